@@ -1,0 +1,49 @@
+#include "common/scene_flags.h"
+
+#include "core/text.h"
+
+namespace mote {
+namespace {
+
+Vec2i parse_size(const std::string& text) {
+    const std::string lower = lower_case(text);
+    const std::vector<std::string_view> sides = split(lower, 'x');
+    const Vec2i size{parse_number<int>(sides.front()).value_or(0), parse_number<int>(sides.back()).value_or(0)};
+    if (sides.size() != 2 || std::min(size.x, size.y) < 1 || std::max(size.x, size.y) > longest_image_side) {
+        throw InputError("--size: \"{}\" is not a size; write one like 1280x720, with sides from 1 to {}", text,
+                         longest_image_side);
+    }
+    return size;
+}
+
+}  // namespace
+
+SceneFlags::SceneFlags(Tool& tool) {
+    tool.require("SCENE", "FILE", input, "A scene; or a model, .vdb or particle file to show.");
+    tool.option("--frames", "LIST", frames, "Only these frames: 7, 1-96 or 1-96x2, joined by commas.");
+    tool.option("--set", "KEY=VALUE", overrides, "Change a value of the scene, as in camera.fov=50.");
+}
+
+RenderFlags::RenderFlags(Tool& tool) : SceneFlags(tool) {
+    tool.option("--size", "WxH", size, "Size of the images, in place of the scene's.");
+    tool.settings(options);
+}
+
+Scene RenderFlags::load(Showing showing) const {
+    Scene scene = load_scene(input, showing, overrides);
+    if (size) {
+        scene.output.size = parse_size(*size);
+    }
+    return scene;
+}
+
+void print_result(const RenderJob& job) {
+    const std::string first = job.images.path(job.frames.front()).string();
+    if (job.frames.size() == 1) {
+        fmt::print("{}\n", first);
+    } else {
+        fmt::print("{} frames: {} to {}\n", job.frames.size(), first, job.images.path(job.frames.back()).string());
+    }
+}
+
+}  // namespace mote

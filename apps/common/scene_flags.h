@@ -1,0 +1,30 @@
+#pragma once
+
+#include "common/tool.h"
+#include "pipeline/preview.h"
+#include "pipeline/shot.h"
+
+namespace mote {
+
+/// The flags of every tool that takes a scene.
+struct SceneFlags {
+    Path input;
+    std::optional<std::string> frames;
+    std::vector<std::string> overrides;
+
+    explicit SceneFlags(Tool& tool);
+};
+
+/// And those of every tool that draws one.
+struct RenderFlags : SceneFlags {
+    std::optional<std::string> size;
+    RenderOptions options;
+
+    explicit RenderFlags(Tool& tool);
+    Scene load(Showing showing) const;
+};
+
+/// Prints the name of the images on standard output.
+void print_result(const RenderJob& job);
+
+}  // namespace mote

@@ -1,0 +1,64 @@
+// `mote X ...` becomes `mote-X ...`: the one beside this program, or else one on the PATH.
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <array>
+#include <filesystem>
+#include <vector>
+
+#include "core/text.h"
+#include "core/version.h"
+
+namespace {
+
+constexpr int bad_usage = 2;
+
+constexpr std::array<std::pair<const char*, const char*>, 7> commands{{
+    {"run", "All stages of a scene, or a particle turntable of a model"},
+    {"voxelize", "Models to coloured OpenVDB"},
+    {"bake", "A recipe's attributes and forces onto voxel files"},
+    {"simulate", "A scene to particle files"},
+    {"render", "A scene or its cache to images, or a preview of a file"},
+    {"info", "What a file holds"},
+    {"reference", "The JSON Schemas and the reference manual"},
+}};
+
+void print_usage(std::FILE* stream) {
+    fmt::print(stream, "Usage: mote COMMAND [ARGUMENTS]\n\n");
+    for (const auto& [name, summary] : commands) {
+        fmt::print(stream, "  {:<11}{}\n", name, summary);
+    }
+    fmt::print(stream, "\nmote COMMAND --help tells more. To start: mote run model.glb -o out\n");
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+    if (argc < 2) {
+        print_usage(stderr);
+        return bad_usage;
+    }
+    const std::string command = argv[1];
+    if (command == "--help" || command == "-h" || command == "help") {
+        print_usage(stdout);
+        return 0;
+    }
+    if (command == "--version") {
+        fmt::print("mote {}\n", mote::version());
+        return 0;
+    }
+    if (command.find('/') == std::string::npos) {
+        std::string program = "mote-" + command;
+        argv[1] = program.data();
+        std::error_code ignored;
+        execv((std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path() / program).c_str(), argv + 1);
+        execvp(program.c_str(), argv + 1);
+    }
+    std::vector<std::string> known;
+    known.reserve(commands.size());
+    for (const auto& [name, summary] : commands) {
+        known.emplace_back(name);
+    }
+    fmt::print(stderr, "mote: error: unknown command \"{}\"; {}\n", command, mote::suggestion(command, known));
+    return bad_usage;
+}

@@ -1,0 +1,38 @@
+# Language level, warnings, and the flags that determinism rests on.
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+# A fused multiply-add rounds once where a product and a sum round twice, so files would differ between CPUs.
+add_compile_options(-ffp-contract=off -fno-math-errno)
+
+# Designated initializers leave out members that have defaults.
+add_compile_options(-Wall -Wextra -Wshadow -Wnon-virtual-dtor -Wno-missing-field-initializers)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+    # GCC 12 reports these inside its own <string> and AVX-512 headers.
+    add_compile_options(-Wno-restrict -Wno-maybe-uninitialized)
+endif()
+if(MOTE_WARNINGS_AS_ERRORS)
+    add_compile_options(-Werror)
+endif()
+
+# A tool that never touches an image must not pay for loading OpenImageIO.
+add_link_options(LINKER:--as-needed)
+
+find_program(MOTE_CCACHE ccache)
+if(MOTE_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+    # With a base directory, checkouts in different folders share their results.
+    set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${MOTE_CCACHE})
+endif()
+find_program(MOTE_MOLD mold)
+if(MOTE_MOLD)
+    add_link_options(-fuse-ld=mold)
+endif()

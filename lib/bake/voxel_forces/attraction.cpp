@@ -1,0 +1,27 @@
+#include "bake/voxel_force.h"
+
+namespace mote {
+namespace {
+
+class Attraction final : public VoxelForce {
+    void declare(Parameters& parameters) override {
+        parameters.add("strength", strength_,
+                       {"The μ in an acceleration of μ r / (r² + 0.15²)^1.5, at r voxels from the centre; above about "
+                        "100, orbits are too fast for 120 steps a second.", "voxels³/s²"});
+    }
+
+    void describe(const VoxelShape& /*shape*/, ForceTerms& terms) const override {
+        terms.set(attribute::force_attraction, strength_);
+    }
+
+    float strength_ = 2;
+};
+
+}  // namespace
+
+KindOf<VoxelForce> attraction_voxel_force() {
+    return kind<VoxelForce, Attraction>(
+        "attraction", "Gravity toward the voxel's centre. Particles born there start on a circular orbit.");
+}
+
+}  // namespace mote

@@ -1,0 +1,27 @@
+#include "bake/voxel_forces/turning.h"
+
+namespace mote {
+namespace {
+
+class Helix final : public VoxelForce {
+    void declare(Parameters& parameters) override {
+        turning_.declare(parameters);
+        parameters.add("speed", speed_, {"Advance along the axis.", "voxels/s"});
+    }
+
+    void describe(const VoxelShape& /*shape*/, ForceTerms& terms) const override {
+        turning_.describe(terms);
+        terms.set(attribute::force_drift, speed_ * normalized(turning_.axis));
+    }
+
+    Turning turning_;
+    float speed_ = 2;
+};
+
+}  // namespace
+
+KindOf<VoxelForce> helix_voxel_force() {
+    return kind<VoxelForce, Helix>("helix", "A spiral that also advances along its axis.");
+}
+
+}  // namespace mote

@@ -1,0 +1,24 @@
+#include "bake/voxel_force.h"
+
+namespace mote {
+namespace {
+
+class LinearForce final : public VoxelForce {
+    void declare(Parameters& parameters) override {
+        parameters.add("acceleration", acceleration_, {"The same all through the voxel.", "voxels/s²"});
+    }
+
+    void describe(const VoxelShape& /*shape*/, ForceTerms& terms) const override {
+        terms.set(attribute::force_linear, acceleration_);
+    }
+
+    Vec3 acceleration_{0, 10, 0};
+};
+
+}  // namespace
+
+KindOf<VoxelForce> linear_voxel_force() {
+    return kind<VoxelForce, LinearForce>("linear", "A steady push, like wind or weight.");
+}
+
+}  // namespace mote

@@ -1,0 +1,21 @@
+#include "bake/voxel_forces/turning.h"
+
+namespace mote {
+namespace {
+
+class Spiral final : public VoxelForce {
+    void declare(Parameters& parameters) override { turning_.declare(parameters); }
+    void describe(const VoxelShape& /*shape*/, ForceTerms& terms) const override { turning_.describe(terms); }
+
+    Turning turning_;
+};
+
+}  // namespace
+
+KindOf<VoxelForce> spiral_voxel_force() {
+    return kind<VoxelForce, Spiral>("spiral",
+                                    "Carries particles around an axis through the voxel's centre. Those born there "
+                                    "start in step; those that come in are drawn into step within a radian or two.");
+}
+
+}  // namespace mote

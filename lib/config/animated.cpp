@@ -1,0 +1,188 @@
+#include "config/animated.h"
+
+#include <algorithm>
+
+#include "core/math.h"
+
+namespace mote {
+namespace {
+
+/// A member that its owner reads itself, declared so that other keys are refused.
+struct ReadByOwner {};
+
+}  // namespace
+
+template <>
+struct Codec<ReadByOwner> {
+    static void read(const Json& /*json*/, const About& /*about*/, ReadByOwner& /*value*/) {}
+    static Json write(const ReadByOwner& /*value*/) { return {}; }
+    static TypeInfo describe(Catalog& /*catalog*/, const About& /*about*/) { return {}; }
+};
+
+namespace {
+
+/// Reads `{key: [[position, value], ...], "interpolation": ...}`.
+template <class T>
+Keyed<T> read_curve(const Json& json, std::string_view key, const About& about, Range positions) {
+    ReadByOwner list;
+    Interpolation interpolation = Interpolation::linear;
+    Parameters parameters;
+    parameters.add(key, list, About{}.needed());
+    parameters.add("interpolation", interpolation, {});
+    parameters.read(json);
+    Keyed<T> curve = read_key_list<T>(json.at(key), about, positions);
+    curve.interpolation = interpolation;
+    return curve;
+}
+
+Json curve_schema(std::string_view key, const Json& value) {
+    const Json interpolation = codec::describe_choice(names_of(Interpolation{})).schema;
+    return codec::record(Json::object({{key, key_list_schema(value)}, {"interpolation", interpolation}}), key);
+}
+
+void refuse_form(const Json& json, std::string_view key, std::string_view why) {
+    if (const Json* found = json.find(key)) {
+        found->place.fail("{}", why);
+    }
+}
+
+constexpr About about_spread{.range = at_least(0), .form = VectorForm::uniform};
+
+float scatter(float mean, float spread, const Range& range, Random& random) {
+    return static_cast<float>(std::clamp<double>(mean + spread * random.symmetric(), range.least, range.most));
+}
+
+Vec3 scatter(Vec3 mean, Vec3 spread, const Range& range, Random& random) {
+    return {scatter(mean.x, spread.x, range, random), scatter(mean.y, spread.y, range, random),
+            scatter(mean.z, spread.z, range, random)};
+}
+
+}  // namespace
+
+Json key_list_schema(const Json& value) {
+    const Json pair = codec::list_of(Json::array({Json::object({{"type", "number"}}), value}), 2);
+    Json list = codec::list_of(pair);
+    list.set("minItems", 1);
+    return list;
+}
+
+template <class T>
+Keyed<T> read_key_list(const Json& json, const About& about, Range positions) {
+    if (json.items().empty()) {
+        json.expected("at least one key");
+    }
+    Keyed<T> curve;
+    curve.keys.clear();
+    for (const Json& pair : json.items()) {
+        if (!pair.is(Json::Type::array) || pair.items().size() != 2) {
+            pair.expected("a key, [position, value]");
+        }
+        typename Keyed<T>::Key key;
+        Codec<double>::read(pair.items()[0], {.range = positions}, key.time);
+        Codec<T>::read(pair.items()[1], about, key.value);
+        if (!curve.keys.empty() && key.time <= curve.keys.back().time) {
+            pair.place.fail("keys must rise, and {} does not come after {}", key.time, curve.keys.back().time);
+        }
+        curve.keys.push_back(key);
+    }
+    return curve;
+}
+
+template <class T>
+T Keyed<T>::at(double time) const {
+    const auto next = std::ranges::upper_bound(keys, time, {}, &Key::time);
+    if (next == keys.begin()) {
+        return next->value;
+    }
+    const Key& previous = *std::prev(next);
+    if (next == keys.end() || interpolation == Interpolation::step) {
+        return previous.value;
+    }
+    const double share = (time - previous.time) / (next->time - previous.time);
+    return mix(previous.value, next->value,
+               static_cast<float>(interpolation == Interpolation::smooth ? smoothstep(share) : share));
+}
+
+template <class T>
+T Scattered<T>::draw(double time, Random& random) const {
+    return scatter(mean.at(time), spread.at(time), range, random);
+}
+
+template <class T>
+void Codec<Keyed<T>>::read(const Json& json, const About& about, Keyed<T>& value) {
+    if (json.is(Json::Type::object)) {
+        refuse_form(json, "mean", "this value is the same for all particles, so it takes a constant or \"keys\"");
+        refuse_form(json, "over_life", "this value cannot change over a particle's life");
+        value = read_curve<T>(json, "keys", about, {});
+    } else {
+        T constant{};
+        Codec<T>::read(json, about, constant);
+        value = constant;
+    }
+}
+
+template <class T>
+TypeInfo Codec<Keyed<T>>::describe(Catalog& catalog, const About& about) {
+    const TypeInfo plain = Codec<T>::describe(catalog, about);
+    return {codec::any_of({plain.schema, curve_schema("keys", plain.schema)}), plain.label + ", keys"};
+}
+
+template <class T>
+void Codec<Scattered<T>>::read(const Json& json, const About& about, Scattered<T>& value) {
+    value = {};
+    value.range = about.range;
+    if (json.find("mean") == nullptr && json.find("spread") == nullptr) {
+        Codec<Keyed<T>>::read(json, about, value.mean);
+        return;
+    }
+    Parameters parameters;
+    parameters.add("mean", value.mean, about.needed());
+    parameters.add("spread", value.spread, about_spread);
+    parameters.read(json);
+}
+
+template <class T>
+Json Codec<Scattered<T>>::write(const Scattered<T>& value) {
+    const T spread = value.spread.at(0);
+    return spread == T{} ? Json(value.mean.at(0)) : Json::object({{"mean", value.mean.at(0)}, {"spread", spread}});
+}
+
+template <class T>
+TypeInfo Codec<Scattered<T>>::describe(Catalog& catalog, const About& about) {
+    const TypeInfo mean = Codec<Keyed<T>>::describe(catalog, about);
+    const TypeInfo spread = Codec<Keyed<T>>::describe(catalog, about_spread);
+    const Json pair = codec::record(Json::object({{"mean", mean.schema}, {"spread", spread.schema}}), "mean");
+    return {codec::any_of({mean.schema, pair}), mean.label + ", spread"};
+}
+
+template <class T>
+void Codec<Lifelong<T>>::read(const Json& json, const About& about, Lifelong<T>& value) {
+    value = {};
+    if (json.find("over_life") != nullptr) {
+        value.over_life = read_curve<T>(json, "over_life", about, between(0, 1));
+    } else {
+        Codec<Scattered<T>>::read(json, about, value.at_birth);
+    }
+}
+
+template <class T>
+TypeInfo Codec<Lifelong<T>>::describe(Catalog& catalog, const About& about) {
+    const TypeInfo at_birth = Codec<Scattered<T>>::describe(catalog, about);
+    const Json over_life = curve_schema("over_life", Codec<T>::describe(catalog, about).schema);
+    return {codec::any_of({at_birth.schema, over_life}), at_birth.label + ", over life"};
+}
+
+template Keyed<float> read_key_list(const Json&, const About&, Range);
+template Keyed<Vec3> read_key_list(const Json&, const About&, Range);
+template struct Keyed<float>;
+template struct Keyed<Vec3>;
+template struct Scattered<float>;
+template struct Scattered<Vec3>;
+template struct Codec<Keyed<float>>;
+template struct Codec<Keyed<Vec3>>;
+template struct Codec<Scattered<float>>;
+template struct Codec<Scattered<Vec3>>;
+template struct Codec<Lifelong<float>>;
+template struct Codec<Lifelong<Vec3>>;
+
+}  // namespace mote

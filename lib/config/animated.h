@@ -1,0 +1,87 @@
+// Values that change with time, between particles, or over a particle's life. Each holds a float or a Vec3.
+#pragma once
+
+#include <array>
+
+#include "config/codecs.h"
+#include "core/random.h"
+
+namespace mote {
+
+enum class Interpolation : std::uint8_t { linear, step, smooth };
+
+constexpr std::array<std::string_view, 3> names_of(Interpolation /*unused*/) {
+    return {"linear", "step", "smooth"};
+}
+
+/// A constant, or `{"keys": [[time, value], ...]}`. The first and last keys hold beyond their times.
+template <class T>
+struct Keyed {
+    struct Key {
+        double time = 0;
+        T value{};
+    };
+
+    std::vector<Key> keys;  ///< At least one, in rising time.
+    Interpolation interpolation = Interpolation::linear;
+
+    Keyed(T constant = {}) : keys{{0, constant}} {}
+
+    bool is_constant() const { return keys.size() == 1; }
+    T at(double time) const;
+};
+
+/// As `Keyed`, or `{"mean": m, "spread": s}`: uniform in m ± s for each particle and axis. Both may be keyed.
+template <class T>
+struct Scattered {
+    Keyed<T> mean;
+    Keyed<T> spread;
+    Range range;  ///< Draws are held within it.
+
+    Scattered(T constant = {}) : mean(constant) {}
+
+    /// Takes the same count of numbers from `random` with or without a spread, so that adding one to this value
+    /// leaves later draws as they were.
+    T draw(double time, Random& random) const;
+};
+
+/// As `Scattered`, or `{"over_life": [[share, value], ...]}` with shares of a particle's life from 0 to 1.
+template <class T>
+struct Lifelong {
+    Scattered<T> at_birth;
+    std::optional<Keyed<T>> over_life;
+
+    Lifelong(T constant = {}) : at_birth(constant) {}
+
+    T at(T birth_value, float share_of_life) const { return over_life ? over_life->at(share_of_life) : birth_value; }
+};
+
+template <class T>
+struct Codec<Keyed<T>> {
+    static void read(const Json& json, const About& about, Keyed<T>& value);
+    static Json write(const Keyed<T>& value) { return value.keys.front().value; }
+    static TypeInfo describe(Catalog& catalog, const About& about);
+};
+
+template <class T>
+struct Codec<Scattered<T>> {
+    static void read(const Json& json, const About& about, Scattered<T>& value);
+    static Json write(const Scattered<T>& value);
+    static TypeInfo describe(Catalog& catalog, const About& about);
+};
+
+template <class T>
+struct Codec<Lifelong<T>> {
+    static void read(const Json& json, const About& about, Lifelong<T>& value);
+    static Json write(const Lifelong<T>& value) { return Codec<Scattered<T>>::write(value.at_birth); }
+    static TypeInfo describe(Catalog& catalog, const About& about);
+};
+
+/// Reads `[[position, value], ...]`, whose positions must rise and lie within `positions`.
+template <class T>
+Keyed<T> read_key_list(const Json& json, const About& about, Range positions);
+
+/// The schema of such a list.
+Json key_list_schema(const Json& value);
+
+}  // namespace mote

@@ -1,0 +1,169 @@
+// How plain values, containers and settings structs are written in JSON.
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "config/catalog.h"
+#include "config/parameters.h"
+
+namespace mote {
+
+/// A file that a JSON file names.
+struct FileName {
+    Path path;  ///< Ready to open.
+    Place place;
+};
+
+/// A name that stands for something else in the document.
+struct Name {
+    std::string text;
+    Place place;
+};
+
+/// The `version` key of a format whose newest version is `Newest`.
+template <int Newest>
+struct FormatVersion {};
+
+/// Declares the codec of a type whose functions are in a source file.
+#define MOTE_PLAIN_CODEC(T)                                               \
+    template <>                                                           \
+    struct Codec<T> {                                                     \
+        using Value = T;                                                  \
+        static void read(const Json& json, const About& about, Value& value); \
+        static Json write(const Value& value);                            \
+        static TypeInfo describe(Catalog& catalog, const About& about);   \
+    }
+
+MOTE_PLAIN_CODEC(bool);
+MOTE_PLAIN_CODEC(int);
+MOTE_PLAIN_CODEC(std::int64_t);
+MOTE_PLAIN_CODEC(float);
+MOTE_PLAIN_CODEC(double);
+MOTE_PLAIN_CODEC(std::string);
+MOTE_PLAIN_CODEC(Vec2i);
+MOTE_PLAIN_CODEC(Vec3);
+MOTE_PLAIN_CODEC(FileName);
+MOTE_PLAIN_CODEC(Name);
+
+/// Helpers for writing codecs.
+namespace codec {
+
+Json any_of(std::vector<Json> schemas);
+Json list_of(Json item, std::optional<int> size = {});
+/// An object with these members and no others, of which `required` must be there.
+Json record(Json properties, std::string_view required);
+/// The position of the JSON string among `names`.
+std::size_t read_choice(const Json& json, std::span<const std::string_view> names);
+TypeInfo describe_choice(std::span<const std::string_view> names);
+void check_version(const Json& json, int newest);
+/// Names end up in file names, so they may hold nothing that would steer one.
+void check_name(const Json::Member& member);
+
+}  // namespace codec
+
+template <int Newest>
+struct Codec<FormatVersion<Newest>> {
+    using Value = FormatVersion<Newest>;
+    static void read(const Json& json, const About& /*about*/, Value& /*value*/) { codec::check_version(json, Newest); }
+    static Json write(const Value& /*value*/) { return Newest; }
+    static TypeInfo describe(Catalog& catalog, const About& /*about*/) {
+        return Codec<int>::describe(catalog, {.range = between(1, Newest)});
+    }
+};
+
+/// An enumeration needs a function `names_of(E)` that returns an array of its names, in order.
+template <class E>
+    requires std::is_enum_v<E>
+struct Codec<E> {
+    static void read(const Json& json, const About& /*about*/, E& value) {
+        value = static_cast<E>(codec::read_choice(json, names_of(E{})));
+    }
+    static Json write(E value) { return names_of(E{})[static_cast<std::size_t>(value)]; }
+    static TypeInfo describe(Catalog& /*catalog*/, const About& /*about*/) {
+        return codec::describe_choice(names_of(E{}));
+    }
+};
+
+template <class T>
+struct Codec<std::optional<T>> {
+    static void read(const Json& json, const About& about, std::optional<T>& value) {
+        T given{};
+        Codec<T>::read(json, about, given);
+        value = std::move(given);
+    }
+    static Json write(const std::optional<T>& value) { return value ? Codec<T>::write(*value) : Json{}; }
+    static TypeInfo describe(Catalog& catalog, const About& about) { return Codec<T>::describe(catalog, about); }
+};
+
+template <class T>
+struct Codec<std::vector<T>> {
+    static void read(const Json& json, const About& about, std::vector<T>& values) {
+        values.clear();
+        for (const Json& item : json.items()) {
+            Codec<T>::read(item, about, values.emplace_back());
+        }
+    }
+    static Json write(const std::vector<T>& /*values*/) { return {}; }
+    static TypeInfo describe(Catalog& catalog, const About& about) {
+        const TypeInfo item = Codec<T>::describe(catalog, about);
+        return {codec::list_of(item.schema), "list of " + item.label};
+    }
+};
+
+/// Things named by the user. They are kept in the order of their names, so the order in the file cannot matter.
+template <class T>
+struct Codec<std::map<std::string, T>> {
+    static void read(const Json& json, const About& about, std::map<std::string, T>& values) {
+        for (const Json::Member& member : json.members()) {
+            codec::check_name(member);
+            Codec<T>::read(member.value, about, values[member.key]);
+        }
+    }
+    static Json write(const std::map<std::string, T>& /*values*/) { return {}; }
+    static TypeInfo describe(Catalog& catalog, const About& about) {
+        const TypeInfo item = Codec<T>::describe(catalog, about);
+        return {Json::object({{"type", "object"}, {"additionalProperties", item.schema}}), "name → " + item.label};
+    }
+};
+
+template <class T>
+concept Settings = requires(T settings, Parameters& parameters) {
+    settings.declare(parameters);
+    T::heading;
+};
+
+template <Settings T>
+struct Codec<T> {
+    static void read(const Json& json, const About& /*about*/, T& settings) {
+        Parameters parameters;
+        settings.declare(parameters);
+        parameters.read(json);
+        if constexpr (requires { settings.check(json); }) {
+            settings.check(json);
+        }
+    }
+    static Json write(const T& /*settings*/) { return {}; }
+    static TypeInfo describe(Catalog& catalog, const About& /*about*/) {
+        T defaults;
+        Parameters parameters;
+        defaults.declare(parameters);
+        return catalog.add_object(T::heading, parameters);
+    }
+};
+
+template <class T>
+T read_settings(const Json& json) {
+    T settings{};
+    Codec<T>::read(json, {}, settings);
+    return settings;
+}
+
+template <Settings T>
+Catalog catalog_of() {
+    Catalog catalog;
+    Codec<T>::describe(catalog, {});
+    return catalog;
+}
+
+}  // namespace mote

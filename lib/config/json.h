@@ -1,0 +1,131 @@
+// JSON values that remember where they were written.
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "core/error.h"
+#include "core/files.h"
+#include "core/vec.h"
+
+namespace mote {
+
+/// Where some JSON came from.
+struct Source {
+    std::string name;  ///< For messages: a file, or a flag.
+    Path folder;       ///< What its paths are relative to.
+};
+
+struct Place {
+    std::shared_ptr<const Source> source;
+    int line = 0;  ///< From 1; 0 where the source is not a file.
+    int column = 0;
+    std::string path;  ///< Such as `systems.sparks.forces[0]`.
+
+    /// `shot.json:14:9: systems.sparks.forces[0]`
+    std::string text() const;
+
+    template <class... Args>
+    [[noreturn]] void fail(fmt::format_string<Args...> format, Args&&... args) const {
+        throw InputError("{}: {}", text(), fmt::format(format, std::forward<Args>(args)...));
+    }
+
+    /// Runs `work`, and puts this place before any InputError that it throws.
+    template <class Work>
+    auto blame(const Work& work) const {
+        try {
+            return work();
+        } catch (const InputError& error) {
+            if (!source) {
+                throw;
+            }
+            fail("{}", error.what());
+        }
+    }
+};
+
+class Json {
+public:
+    enum class Type : std::uint8_t { null, boolean, number, string, array, object };
+    struct Member;
+
+    Json();
+    Json(const Json&);
+    Json(Json&&) noexcept;
+    Json& operator=(const Json&);
+    Json& operator=(Json&&) noexcept;
+    ~Json();
+
+    Json(bool value);
+    Json(double value);
+    /// Keeps the shortest decimal that reads back as `value`: 0.1, not 0.10000000149.
+    Json(float value);
+    template <std::integral Whole>
+    Json(Whole value) : Json(static_cast<double>(value)) {}
+    Json(std::string value);
+    Json(std::string_view value);
+    Json(const char* value);
+    template <class T>
+    Json(Vector3<T> value) : Json(array({value.x, value.y, value.z})) {}
+
+    static Json array(std::vector<Json> items = {});
+    static Json object(std::initializer_list<std::pair<std::string_view, Json>> members = {});
+    template <class Range>
+    static Json array_of(const Range& values) {
+        return array({std::begin(values), std::end(values)});
+    }
+
+    Type type() const { return type_; }
+    bool is(Type type) const { return type_ == type; }
+
+    /// Each of these throws an InputError, with this value's place, if it is of another type.
+    bool boolean() const;
+    double number() const;
+    const std::string& string() const;
+    const std::vector<Json>& items() const;
+    const std::vector<Member>& members() const;
+
+    /// Null if this is no object, or has no such key.
+    const Json* find(std::string_view key) const;
+    Json* find(std::string_view key);
+    const Json& at(std::string_view key) const;
+    Json& item(std::size_t index) { return items_.at(index); }
+
+    Json& push(Json item);
+    /// Replaces the member of that key, or adds one at the end.
+    Json& set(std::string_view key, Json value, Place key_place = {});
+
+    /// Throws "expected `what`, not <this value>".
+    [[noreturn]] void expected(std::string_view what) const;
+
+    Place place;
+
+private:
+    Type type_ = Type::null;
+    double number_ = 0;
+    std::string string_;
+    std::vector<Json> items_;
+    std::vector<Member> members_;
+};
+
+struct Json::Member {
+    std::string key;
+    Place key_place;  ///< Its path is that of the object.
+    Json value;
+};
+
+/// Reads JSON that may hold comments and trailing commas. `origin` gives the source and the path of the top value.
+Json parse_json(std::string text, const Place& origin);
+Json read_json_file(const Path& path);
+
+/// On one line.
+std::string to_text(const Json& value);
+/// Indented, with a final newline.
+std::string to_pretty_text(const Json& value);
+
+}  // namespace mote

@@ -1,0 +1,183 @@
+// nlohmann/json parses, but tells its callbacks no positions. So we feed it through an iterator that shows how far
+// it has read: each token starts at the first character of substance after the token before.
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "config/json.h"
+#include "core/text.h"
+
+namespace mote {
+namespace {
+
+constexpr std::size_t deepest_nesting = 64;
+constexpr std::size_t largest_file = std::size_t{64} << 20U;
+constexpr const char* white_space = " \t\r\n";
+
+/// The end of the string or comment that starts at `at`, or `at` if none does.
+std::size_t skip_string_or_comment(const std::string& text, std::size_t at) {
+    if (text[at] == '"') {
+        std::size_t end = at + 1;
+        while (end < text.size() && text[end] != '"') {
+            end += text[end] == '\\' ? 2 : 1;
+        }
+        return std::min(end + 1, text.size());
+    }
+    if (text.compare(at, 2, "//") == 0) {
+        return std::min(text.find_first_of("\r\n", at), text.size());
+    }
+    const std::size_t close = text.compare(at, 2, "/*") == 0 ? text.find("*/", at + 2) : std::string::npos;
+    return close == std::string::npos ? at : close + 2;
+}
+
+/// Overwrites comments and trailing commas with spaces, which leaves strict JSON with everything in its place.
+void blank_out_extras(std::string& text) {
+    std::size_t previous = 0;
+    bool comma_follows_value = false;
+    for (std::size_t at = text.find_first_not_of(white_space); at < text.size();) {
+        const std::size_t end = std::max(skip_string_or_comment(text, at), at + 1);
+        if (text[at] == '/' && end > at + 1) {
+            std::replace_if(&text[at], &text[end], [](char letter) { return letter != '\n'; }, ' ');
+        } else {
+            if ((text[at] == ']' || text[at] == '}') && comma_follows_value) {
+                text[previous] = ' ';
+            }
+            comma_follows_value = text[at] == ',' && text[previous] != '[' && text[previous] != '{';
+            previous = at;
+        }
+        at = text.find_first_not_of(white_space, end);
+    }
+}
+
+struct WatchedIterator {
+    using iterator_category = std::input_iterator_tag;
+    using value_type = char;
+    using difference_type = std::ptrdiff_t;
+    using pointer = const char*;
+    using reference = const char&;
+
+    const char* at = nullptr;
+    std::size_t* consumed = nullptr;
+
+    reference operator*() const { return *at; }
+    WatchedIterator& operator++() {
+        ++at;
+        ++*consumed;
+        return *this;
+    }
+    bool operator==(const WatchedIterator& other) const { return at == other.at; }
+};
+
+/// Takes nlohmann's SAX events.
+class TreeBuilder {
+public:
+    TreeBuilder(const std::string& text, Place origin) : text_(text), origin_(std::move(origin)) {}
+
+    Json parse() {
+        const char* const start = text_.data();
+        nlohmann::json::sax_parse(WatchedIterator{start, &consumed_}, WatchedIterator{start + text_.size()}, this);
+        return std::move(root_);
+    }
+
+    bool null() { return add({}); }
+    bool boolean(bool value) { return add(value); }
+    bool number_integer(std::int64_t value) { return add(value); }
+    bool number_unsigned(std::uint64_t value) { return add(value); }
+    bool number_float(double value, const std::string& /*text*/) { return add(value); }
+    bool string(std::string& value) { return add(std::move(value)); }
+    static bool binary(nlohmann::json::binary_t& /*value*/) { return false; }
+    bool start_object(std::size_t /*size*/) { return add(Json::object()); }
+    bool start_array(std::size_t /*size*/) { return add(Json::array()); }
+    bool end_object() { return close(); }
+    bool end_array() { return close(); }
+
+    bool key(std::string& key) {
+        key_place_ = next_token(open_.back()->place.path);
+        if (const Json* earlier = open_.back()->find(key)) {
+            key_place_.fail("the key \"{}\" is given twice; it is also on line {}", key, earlier->place.line);
+        }
+        key_ = std::move(key);
+        return true;
+    }
+
+    bool parse_error(std::size_t position, const std::string& /*token*/, const std::exception& error) {
+        // The library's message starts with its own error code and its own idea of the place.
+        std::string_view cause = error.what();
+        const std::size_t dash = cause.find(" - ");
+        cause.remove_prefix(dash != std::string_view::npos ? dash + 3 : cause.find("] ") + 2);
+        const std::size_t token = std::min(text_.find_first_not_of(" \t\r\n,:", token_end_), text_.size());
+        place_at(std::min(token, position - 1), origin_.path).fail("not valid JSON: {}", cause);
+    }
+
+private:
+    Place place_at(std::size_t offset, std::string path) {
+        for (; counted_ < std::min(offset, text_.size()); ++counted_) {
+            const bool continues_character = (static_cast<unsigned char>(text_[counted_]) & 0xc0U) == 0x80U;
+            line_ += text_[counted_] == '\n' ? 1 : 0;
+            column_ = text_[counted_] == '\n' ? 1 : column_ + (continues_character ? 0 : 1);
+        }
+        return {origin_.source, origin_.line > 0 ? line_ : 0, column_, std::move(path)};
+    }
+
+    Place next_token(std::string path) {
+        const std::size_t start = text_.find_first_not_of(" \t\r\n,:", token_end_);
+        token_end_ = consumed_;
+        return place_at(start, std::move(path));
+    }
+
+    bool add(Json value) {
+        Json* added = &root_;
+        if (open_.empty()) {
+            value.place = next_token(origin_.path);
+            root_ = std::move(value);
+        } else if (Json& parent = *open_.back(); parent.is(Json::Type::array)) {
+            value.place = next_token(fmt::format("{}[{}]", parent.place.path, parent.items().size()));
+            added = &parent.push(std::move(value));
+        } else {
+            value.place = next_token(parent.place.path.empty() ? key_ : parent.place.path + "." + key_);
+            added = &parent.set(key_, std::move(value), key_place_);
+        }
+        if (added->is(Json::Type::array) || added->is(Json::Type::object)) {
+            if (open_.size() == deepest_nesting) {
+                place_at(counted_, "").fail("lists and objects nest more than {} deep", deepest_nesting);
+            }
+            open_.push_back(added);
+        }
+        return true;
+    }
+
+    bool close() {
+        token_end_ = consumed_;
+        open_.pop_back();
+        return true;
+    }
+
+    const std::string& text_;
+    Place origin_;
+    Json root_;
+    std::vector<Json*> open_;
+    std::string key_;
+    Place key_place_;
+    std::size_t consumed_ = 0;
+    std::size_t token_end_ = 0;
+    std::size_t counted_ = 0;  ///< The offset that `line_` and `column_` speak of.
+    int line_ = 1;
+    int column_ = 1;
+};
+
+}  // namespace
+
+Json parse_json(std::string text, const Place& origin) {
+    text = decode_text(std::move(text));
+    blank_out_extras(text);
+    return TreeBuilder(text, origin).parse();
+}
+
+Json read_json_file(const Path& path) {
+    std::string text = read_file(path, largest_file + 1);
+    if (text.size() > largest_file) {
+        throw InputError("{}: a JSON file may hold at most {} MiB", path.string(), largest_file >> 20U);
+    }
+    return parse_json(std::move(text), {std::make_shared<Source>(Source{path.string(), path.parent_path()}), 1, 1});
+}
+
+}  // namespace mote

@@ -1,0 +1,82 @@
+#include "config/overrides.h"
+
+#include "core/text.h"
+
+namespace mote {
+namespace {
+
+Json parse_value(const std::string& text, const Place& place) {
+    try {
+        return parse_json(text, place);
+    } catch (const InputError&) {
+        Json value(text);
+        value.place = place;
+        return value;
+    }
+}
+
+struct Segment {
+    std::string key;
+    bool in_brackets = false;
+};
+
+std::vector<Segment> parse_path(std::string_view path, const Place& place) {
+    std::vector<Segment> segments;
+    for (const std::string_view part : split(path, '.')) {
+        bool in_brackets = false;
+        for (std::string_view key : split(part, '[')) {
+            const bool closed = key.ends_with(']');
+            key.remove_suffix(closed ? 1 : 0);
+            if (key.empty() || closed != in_brackets) {
+                place.fail("\"{}\" is not a path; write one like systems.sparks.forces[0].type", path);
+            }
+            segments.push_back({std::string(key), in_brackets});
+            in_brackets = true;
+        }
+    }
+    return segments;
+}
+
+/// The child that `segment` names, made if it is missing. `place` moves from the parent to it.
+Json& descend(Json& parent, const Segment& segment, Place& place) {
+    if (parent.is(Json::Type::null)) {
+        parent = segment.in_brackets ? Json::array() : Json::object();
+        parent.place = place;
+    }
+    if (parent.is(Json::Type::array)) {
+        const std::size_t size = parent.items().size();
+        const std::optional<std::size_t> index = parse_number<std::size_t>(segment.key);
+        if (!index || *index > size) {
+            place.fail("this list has {} items, counted from 0, and none is \"{}\"", size, segment.key);
+        }
+        place.path += fmt::format("[{}]", *index);
+        return *index == size ? parent.push({}) : parent.item(*index);
+    }
+    if (!parent.is(Json::Type::object)) {
+        place.fail("this is {}, which has no key \"{}\"", to_text(parent), segment.key);
+    }
+    Json* child = parent.find(segment.key);
+    Json& result = child != nullptr ? *child : parent.set(segment.key, {}, place);
+    place.path += (place.path.empty() ? "" : ".") + segment.key;
+    return result;
+}
+
+}  // namespace
+
+void apply_overrides(Json& document, std::span<const std::string> assignments) {
+    const Path folder = document.place.source ? document.place.source->folder : Path{};
+    for (const std::string& assignment : assignments) {
+        Place place{std::make_shared<Source>(Source{"--set " + assignment, folder})};
+        const std::size_t equals = assignment.find('=');
+        if (equals == std::string::npos) {
+            place.fail("expected path.to.key=VALUE");
+        }
+        Json* target = &document;
+        for (const Segment& segment : parse_path(std::string_view(assignment).substr(0, equals), place)) {
+            target = &descend(*target, segment, place);
+        }
+        *target = parse_value(assignment.substr(equals + 1), place);
+    }
+}
+
+}  // namespace mote

@@ -1,0 +1,134 @@
+// Declared parameters. A settings struct lists its members once, in `declare`; their initial values are the
+// defaults. Reading, validation, the JSON Schema and the reference manual all follow from that list.
+//
+//     struct Drag {
+//         static constexpr Heading heading{"drag", "Slows particles."};
+//         float rate = 1;
+//         void declare(Parameters& p) { p.add("rate", rate, {"Share of speed lost.", "1/s", at_least(0)}); }
+//     };
+//
+// A struct may also have `void check(const Json& json)`, which runs after reading, for rules between members.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "config/json.h"
+
+namespace mote {
+
+/// The largest size of any number in a file of ours. Its square still fits a float.
+constexpr double largest_value = 1e12;
+
+struct Range {
+    double least = -largest_value;
+    double most = largest_value;
+    bool excludes_least = false;
+};
+
+constexpr Range at_least(double least) {
+    return {.least = least};
+}
+
+constexpr Range between(double least, double most) {
+    return {least, most};
+}
+
+constexpr Range above(double least, double most = largest_value) {
+    return {least, most, true};
+}
+
+/// The ways to write a vector.
+enum class VectorForm : std::uint8_t {
+    plain,      ///< `[x, y, z]`
+    direction,  ///< The same, but not zero.
+    uniform,    ///< The same, or one number for all three.
+    color,      ///< `"#rrggbb"` in sRGB, or `[r, g, b]` in linear light.
+};
+
+struct About {
+    std::string_view doc;  ///< One sentence.
+    std::string_view unit;
+    Range range;  ///< Of every number within the value.
+    VectorForm form = VectorForm::plain;
+    std::string_view if_absent;  ///< In words, where the default is no plain value.
+    bool required = false;
+
+    constexpr About otherwise(std::string_view words) const {
+        About result = *this;
+        result.if_absent = words;
+        return result;
+    }
+
+    constexpr About needed() const {
+        About result = *this;
+        result.required = true;
+        return result;
+    }
+};
+
+constexpr About about_color(std::string_view doc) {
+    return {doc, "", at_least(0), VectorForm::color};
+}
+
+constexpr About about_direction(std::string_view doc) {
+    return {.doc = doc, .form = VectorForm::direction};
+}
+
+/// Names a settings struct, or a kind, in the manual and the schema.
+struct Heading {
+    std::string_view name;
+    std::string_view summary;
+};
+
+/// A type, for validators and for people.
+struct TypeInfo {
+    Json schema;
+    std::string label;  ///< Markdown.
+};
+
+class Catalog;
+
+/// How values of one type are written in JSON. Each specialization has:
+///     static void read(const Json&, const About&, T&);
+///     static Json write(const T&);  // null where a default is not worth showing
+///     static TypeInfo describe(Catalog&, const About&);
+template <class T>
+struct Codec;
+
+class Parameters {
+public:
+    struct Field {
+        std::string name;
+        About about;
+        void* value;
+        void (*read)(const Json&, const About&, void*);
+        Json (*write)(const void*);
+        TypeInfo (*describe)(Catalog&, const About&);
+        Json shown_default;
+    };
+
+    template <class T>
+    void add(std::string_view name, T& value, const About& about) {
+        add({std::string(name), about, &value,
+             [](const Json& json, const About& rules, void* to) { Codec<T>::read(json, rules, *static_cast<T*>(to)); },
+             [](const void* from) { return Codec<T>::write(*static_cast<const T*>(from)); }, Codec<T>::describe});
+    }
+
+    /// Gives the default of the member just added, where that member stays empty unless it is set.
+    void show_default(Json value) { fields_.back().shown_default = std::move(value); }
+
+    /// Fills the declared members from a JSON object. Any other key but `ignored` is an error.
+    void read(const Json& object, std::string_view ignored = {}) const;
+
+    const std::vector<Field>& fields() const { return fields_; }
+
+private:
+    void add(Field field);
+
+    std::vector<Field> fields_;
+};
+
+}  // namespace mote

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "config/animated.h"
+#include "core/affine.h"
+
+namespace mote {
+
+struct Transform {
+    static constexpr Heading heading{"transform", "Places a model in the world: scale, then rotation, then position."};
+
+    Keyed<Vec3> position;
+    Keyed<Vec3> rotation;
+    Keyed<Vec3> scale{Vec3{1, 1, 1}};
+
+    void declare(Parameters& parameters);
+    Affine world_from_model(double time) const;
+};
+
+}  // namespace mote

@@ -1,0 +1,8 @@
+mote_room(core
+    SOURCES affine.cpp color.cpp files.cpp frames.cpp hash.cpp math.cpp parallel.cpp progress.cpp random.cpp
+            report.cpp simd.cpp text.cpp version.cpp
+    PRIVATE TBB::tbb PkgConfig::xxhash)
+target_link_libraries(mote_core PUBLIC fmt::fmt hwy::hwy Threads::Threads)
+# SSSE3 alone is too rare to be worth compiling for, and the kernels keep vectors in structs, which SVE forbids.
+target_compile_definitions(mote_core PUBLIC "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+set_source_files_properties(version.cpp PROPERTIES COMPILE_DEFINITIONS MOTE_VERSION="${PROJECT_VERSION}")

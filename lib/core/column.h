@@ -1,0 +1,101 @@
+#pragma once
+
+#include <cstddef>
+#include <new>
+#include <span>
+#include <vector>
+
+#include "core/simd.h"
+#include "core/vec.h"
+
+namespace mote {
+
+/// Places arrays at the start of a cache line.
+template <class T>
+struct AlignedAllocator {
+    using value_type = T;
+    static constexpr std::align_val_t alignment{64};
+
+    AlignedAllocator() = default;
+    template <class U>
+    explicit AlignedAllocator(const AlignedAllocator<U>& /*other*/) {}
+
+    T* allocate(std::size_t count) { return static_cast<T*>(::operator new(count * sizeof(T), alignment)); }
+    void deallocate(T* values, std::size_t /*count*/) { ::operator delete(values, alignment); }
+    friend bool operator==(AlignedAllocator, AlignedAllocator) { return true; }
+};
+
+/// One attribute of many items. Storage runs on to a multiple of `widest_lanes`, so kernels need no loop for the
+/// last few items; what they leave in that padding is never seen.
+template <class T>
+class Column {
+public:
+    Column() = default;
+    explicit Column(std::size_t size, T fill = {}) { resize(size, fill); }
+
+    void resize(std::size_t size, T fill = {}) {
+        const std::size_t stale_end = std::min(size, values_.size());
+        for (std::size_t index = size_; index < stale_end; ++index) {
+            values_[index] = fill;
+        }
+        values_.resize((size + widest_lanes - 1) / widest_lanes * widest_lanes, fill);
+        size_ = size;
+    }
+
+    void fill(T value) { std::fill(values_.begin(), values_.end(), value); }
+
+    std::size_t size() const { return size_; }
+    bool empty() const { return size_ == 0; }
+    T* data() { return values_.data(); }
+    const T* data() const { return values_.data(); }
+    T* begin() { return data(); }
+    T* end() { return data() + size_; }
+    const T* begin() const { return data(); }
+    const T* end() const { return data() + size_; }
+    T& operator[](std::size_t index) { return values_[index]; }
+    T operator[](std::size_t index) const { return values_[index]; }
+
+    friend bool operator==(const Column& a, const Column& b) {
+        return std::equal(a.begin(), a.end(), b.begin(), b.end());
+    }
+
+private:
+    std::vector<T, AlignedAllocator<T>> values_;
+    std::size_t size_ = 0;
+};
+
+/// A vector attribute, as one column an axis.
+struct Column3 {
+    Column<float> x;
+    Column<float> y;
+    Column<float> z;
+
+    Column3() = default;
+    explicit Column3(std::size_t size, Vec3 value = {}) { resize(size, value); }
+
+    void resize(std::size_t size, Vec3 value = {}) {
+        x.resize(size, value.x);
+        y.resize(size, value.y);
+        z.resize(size, value.z);
+    }
+
+    void fill(Vec3 value) {
+        x.fill(value.x);
+        y.fill(value.y);
+        z.fill(value.z);
+    }
+
+    std::size_t size() const { return x.size(); }
+    bool empty() const { return x.empty(); }
+    Vec3 operator[](std::size_t index) const { return {x[index], y[index], z[index]}; }
+
+    void set(std::size_t index, Vec3 value) {
+        x[index] = value.x;
+        y[index] = value.y;
+        z[index] = value.z;
+    }
+
+    friend bool operator==(const Column3&, const Column3&) = default;
+};
+
+}  // namespace mote

@@ -1,0 +1,123 @@
+#include "core/files.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <cerrno>
+#include <random>
+#include <system_error>
+
+#include "core/error.h"
+#include "core/text.h"
+
+namespace mote {
+namespace {
+
+std::error_code last_error() {
+    return {errno, std::generic_category()};
+}
+
+class Descriptor {
+public:
+    Descriptor(const Path& path, int flags) : number_(::open(path.c_str(), flags | O_CLOEXEC, 0666)) {}
+    Descriptor(const Descriptor&) = delete;
+    Descriptor& operator=(const Descriptor&) = delete;
+    ~Descriptor() { close(); }
+
+    int number() const { return number_; }
+    bool is_open() const { return number_ >= 0; }
+    bool close() { return !is_open() || ::close(std::exchange(number_, -1)) == 0; }
+
+private:
+    int number_;
+};
+
+std::error_code write_directly(const Path& path, std::string_view bytes) {
+    Descriptor file(path, O_WRONLY | O_CREAT | O_TRUNC);
+    if (!file.is_open()) {
+        return last_error();
+    }
+    while (!bytes.empty()) {
+        const ssize_t written = ::write(file.number(), bytes.data(), bytes.size());
+        if (written < 0 && errno != EINTR) {
+            return last_error();
+        }
+        bytes.remove_prefix(written < 0 ? 0 : static_cast<std::size_t>(written));
+    }
+    return file.close() ? std::error_code{} : last_error();
+}
+
+std::error_code write_and_rename(const Path& path, std::string_view bytes) {
+    std::error_code error;
+    if (path.has_parent_path()) {
+        std::filesystem::create_directories(path.parent_path(), error);
+    }
+    if (error) {
+        return error;
+    }
+    // Hidden and without the final extension, so that no glob for frames can pick up half of one.
+    static std::atomic<unsigned> serial{0};
+    // The token keeps apart processes on different hosts that share the folder.
+    static const unsigned token = std::random_device{}();
+    const Path draft = path.parent_path() / fmt::format(".mote-{:x}-{}-{}.part", token, getpid(), serial++);
+    error = write_directly(draft, bytes);
+    if (!error) {
+        std::filesystem::rename(draft, path, error);
+    }
+    if (error) {
+        ::unlink(draft.c_str());
+    }
+    return error;
+}
+
+}  // namespace
+
+void require_file(const Path& path) {
+    if (::access(path.c_str(), R_OK) != 0) {
+        throw InputError("{}: cannot read: {}", path.string(), last_error().message());
+    }
+    if (!std::filesystem::is_regular_file(path)) {
+        throw InputError("{}: cannot read: it is {}", path.string(),
+                         std::filesystem::is_directory(path) ? "a folder" : "not a regular file");
+    }
+}
+
+std::string read_file(const Path& path, std::size_t most) {
+    require_file(path);
+    const Descriptor file(path, O_RDONLY);
+    std::string bytes(std::min<std::size_t>(std::filesystem::file_size(path), most), '\0');
+    std::size_t filled = 0;
+    while (filled < bytes.size()) {
+        const ssize_t count = ::read(file.number(), bytes.data() + filled, bytes.size() - filled);
+        if (count == 0) {
+            break;
+        }
+        if (count < 0 && errno != EINTR) {
+            throw MachineError("{}: cannot read: {}", path.string(), last_error().message());
+        }
+        filled += count < 0 ? 0 : static_cast<std::size_t>(count);
+    }
+    bytes.resize(filled);
+    return bytes;
+}
+
+void write_file(const Path& path, std::string_view bytes) {
+    std::error_code error;
+    // Renaming over /dev/null or a pipe would replace it.
+    const bool is_stream = std::filesystem::is_other(path, error);
+    error = is_stream ? write_directly(path, bytes) : write_and_rename(path, bytes);
+    if (error == std::errc::not_a_directory || error == std::errc::is_a_directory ||
+        error == std::errc::file_exists || error == std::errc::filename_too_long) {
+        throw InputError("{}: cannot write: {}", path.string(), error.message());
+    }
+    if (error) {
+        throw MachineError("{}: cannot write: {}", path.string(), error.message());
+    }
+}
+
+std::string extension_of(const Path& path) {
+    return lower_case(path.extension().string());
+}
+
+}  // namespace mote

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+#include "core/error.h"
+
+namespace mote {
+
+using Path = std::filesystem::path;
+
+/// Throws InputError, naming the cause, unless `path` is a file that can be read.
+void require_file(const Path& path);
+
+/// All of a file's bytes, or the first `most` of them.
+std::string read_file(const Path& path, std::size_t most = std::string::npos);
+
+/// Writes a file so that it appears whole or not at all, making its folders as needed. On failure an earlier file
+/// of that name is left as it was. A path that cannot name a file is an InputError; all else is a MachineError.
+void write_file(const Path& path, std::string_view bytes);
+
+/// Runs `work`, and puts the file's name before any InputError that it throws.
+template <class Work>
+auto naming_file(const Path& path, const Work& work) {
+    try {
+        return work();
+    } catch (const InputError& error) {
+        throw InputError("{}: {}", path.string(), error.what());
+    }
+}
+
+/// The extension in lower case, with its dot.
+std::string extension_of(const Path& path);
+
+}  // namespace mote

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace mote {
+
+/// XXH3, 64 bits.
+std::uint64_t hash_bytes(std::string_view bytes, std::uint64_t seed = 0);
+
+/// XXH3, 128 bits, as 32 hexadecimal digits.
+std::string digest(std::string_view bytes);
+
+}  // namespace mote

@@ -1,0 +1,122 @@
+#include "core/text.h"
+
+#include <fmt/core.h>
+#include <iconv.h>
+
+#include <algorithm>
+#include <memory>
+#include <numeric>
+
+namespace mote {
+namespace {
+
+constexpr std::string_view white_space = " \t\r\n";
+
+/// Levenshtein's distance.
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+    std::vector<std::size_t> row(b.size() + 1);
+    std::iota(row.begin(), row.end(), 0);
+    for (const char letter : a) {
+        std::size_t diagonal = row[0]++;
+        for (std::size_t column = 1; column <= b.size(); ++column) {
+            const std::size_t replaced = diagonal + (letter == b[column - 1] ? 0 : 1);
+            diagonal = row[column];
+            row[column] = std::min({replaced, row[column] + 1, row[column - 1] + 1});
+        }
+    }
+    return row.back();
+}
+
+/// Without a mark, UTF-16 shows in the zero byte beside each ASCII character that our files start with.
+const char* utf16_flavour(std::string_view bytes) {
+    if (bytes.size() < 2) {
+        return nullptr;
+    }
+    if (bytes.starts_with("\xff\xfe") || (bytes[0] != 0 && bytes[1] == 0)) {
+        return "UTF-16LE";
+    }
+    return bytes.starts_with("\xfe\xff") || (bytes[0] == 0 && bytes[1] != 0) ? "UTF-16BE" : nullptr;
+}
+
+/// Bytes that are not valid in `encoding` come back unchanged, for the parser to refuse.
+std::string utf8_from(const char* encoding, std::string bytes) {
+    const std::unique_ptr<void, int (*)(iconv_t)> converter(iconv_open("UTF-8", encoding), iconv_close);
+    std::string result(2 * bytes.size(), '\0');
+    char* input = bytes.data();
+    char* output = result.data();
+    std::size_t input_left = bytes.size();
+    std::size_t output_left = result.size();
+    iconv(converter.get(), &input, &input_left, &output, &output_left);
+    result.resize(result.size() - output_left);
+    return input_left == 0 ? result : bytes;
+}
+
+}  // namespace
+
+std::string lower_case(std::string_view text) {
+    std::string result(text);
+    for (char& letter : result) {
+        if (letter >= 'A' && letter <= 'Z') {
+            letter = static_cast<char>(letter - 'A' + 'a');
+        }
+    }
+    return result;
+}
+
+std::string_view trimmed(std::string_view text) {
+    const std::size_t first = text.find_first_not_of(white_space);
+    return first == std::string_view::npos ? "" : text.substr(first, text.find_last_not_of(white_space) + 1 - first);
+}
+
+std::vector<std::string_view> split(std::string_view text, char separator) {
+    std::vector<std::string_view> parts;
+    for (std::size_t end = text.find(separator); end != std::string_view::npos; end = text.find(separator)) {
+        parts.push_back(text.substr(0, end));
+        text.remove_prefix(end + 1);
+    }
+    parts.push_back(text);
+    return parts;
+}
+
+std::vector<std::string_view> words(std::string_view text) {
+    std::vector<std::string_view> result;
+    for (text = trimmed(text); !text.empty(); text = trimmed(text.substr(result.back().size()))) {
+        result.push_back(text.substr(0, text.find_first_of(white_space)));
+    }
+    return result;
+}
+
+std::string joined(std::span<const std::string> parts, std::string_view separator) {
+    std::string result;
+    for (std::size_t index = 0; index < parts.size(); ++index) {
+        result += index == 0 ? "" : separator;
+        result += parts[index];
+    }
+    return result;
+}
+
+std::string suggestion(std::string_view word, std::span<const std::string> known) {
+    if (known.empty()) {
+        return "there are none to choose from";
+    }
+    const std::string written = lower_case(word);
+    const auto distance = [&](const std::string& name) { return edit_distance(written, lower_case(name)); };
+    const std::string& nearest = *std::ranges::min_element(known, {}, distance);
+    if (known.size() == 1 || distance(nearest) <= std::max<std::size_t>(2, word.size() / 3)) {
+        return fmt::format("did you mean \"{}\"?", nearest);
+    }
+    return fmt::format("the nearest is \"{}\", of: {}", nearest, joined(known, ", "));
+}
+
+std::string decode_text(std::string bytes) {
+    if (const char* encoding = utf16_flavour(bytes)) {
+        bytes = utf8_from(encoding, std::move(bytes));
+    }
+    constexpr std::string_view byte_order_mark = "\xef\xbb\xbf";
+    if (bytes.starts_with(byte_order_mark)) {
+        bytes.erase(0, byte_order_mark.size());
+    }
+    return bytes;
+}
+
+}  // namespace mote

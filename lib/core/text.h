@@ -1,0 +1,42 @@
+#pragma once
+
+#include <charconv>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace mote {
+
+/// ASCII letters only, whatever the locale.
+std::string lower_case(std::string_view text);
+
+std::string_view trimmed(std::string_view text);
+
+/// The parts between separators, empty ones too.
+std::vector<std::string_view> split(std::string_view text, char separator);
+
+/// The runs of characters between white space.
+std::vector<std::string_view> words(std::string_view text);
+
+std::string joined(std::span<const std::string> parts, std::string_view separator);
+
+/// The number that all of `text` spells, whatever the locale.
+template <class Number>
+std::optional<Number> parse_number(std::string_view text) {
+    Number value{};
+    const char* const first = text.data();
+    const char* const last = first + text.size();
+    const auto [end, error] = std::from_chars(first, last, value);
+    return error == std::errc{} && end == last ? std::optional(value) : std::nullopt;
+}
+
+/// Help for someone who wrote `word` and should have written one of `known`: the nearest, and all of them where
+/// even the nearest is far off.
+std::string suggestion(std::string_view word, std::span<const std::string> known);
+
+/// UTF-8 without a byte-order mark, from UTF-8 or UTF-16 with or without one.
+std::string decode_text(std::string bytes);
+
+}  // namespace mote

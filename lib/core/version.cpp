@@ -1,0 +1,9 @@
+#include "core/version.h"
+
+namespace mote {
+
+std::string_view version() {
+    return MOTE_VERSION;
+}
+
+}  // namespace mote

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <string>
+
+namespace mote::gl {
+
+struct Api;
+class Driver;
+
+enum class Backend : std::uint8_t { automatic, egl, osmesa };
+
+constexpr std::array<std::string_view, 3> names_of(Backend /*unused*/) {
+    return {"auto", "egl", "osmesa"};
+}
+
+/// An offscreen OpenGL 3.3 context, current on the thread that made it. A thread may have one at a time.
+class Context {
+public:
+    /// Tries an EGL device, surfaceless EGL, then OSMesa, as far as `backend` allows. If none works, a MachineError
+    /// says what was tried and what to install.
+    explicit Context(Backend backend);
+    Context(const Context&) = delete;
+    Context& operator=(const Context&) = delete;
+    ~Context();
+
+    const Api& api() const { return *api_; }
+    /// Such as "EGL surfaceless: llvmpipe (LLVM 15.0.6, 256 bits)".
+    const std::string& description() const { return description_; }
+    bool is_software() const;
+
+private:
+    std::unique_ptr<Driver> driver_;
+    std::unique_ptr<Api> api_;
+    std::string description_;
+};
+
+}  // namespace mote::gl

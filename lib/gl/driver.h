@@ -1,0 +1,32 @@
+// What EGL and OSMesa have in common. Only this room includes it.
+#pragma once
+
+#include <memory>
+#include <string>
+
+namespace mote::gl {
+
+constexpr int major_version = 3;
+constexpr int minor_version = 3;
+
+/// Owns one OpenGL core context.
+class Driver {
+public:
+    using Procedure = void (*)();
+
+    Driver() = default;
+    Driver(const Driver&) = delete;
+    Driver& operator=(const Driver&) = delete;
+    virtual ~Driver() = default;
+
+    virtual void make_current() const = 0;
+    virtual void release() const = 0;
+    virtual Procedure procedure(const char* name) const = 0;
+};
+
+/// Each throws a MachineError that says why it cannot.
+std::unique_ptr<Driver> open_egl_device();
+std::unique_ptr<Driver> open_egl_surfaceless();
+std::unique_ptr<Driver> open_osmesa();
+
+}  // namespace mote::gl

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "core/files.h"
+#include "core/function_ref.h"
+#include "image/image.h"
+
+namespace mote {
+
+struct ImageFacts {
+    std::string format;
+    Vec2i size;
+    std::vector<std::string> channels;
+    std::string sample_type;
+};
+
+/// Whether OpenImageIO has a reader for this file's extension.
+bool is_image_file(const Path& path);
+ImageFacts inspect_image(const Path& path);
+
+/// Takes an image row by row, top first, in linear light.
+struct RowSink {
+    FunctionRef<void(Vec2i size, bool premultiplied)> begin;
+    FunctionRef<void(const std::vector<Rgba>& row)> row;
+};
+
+/// Decodes the bytes of an image file. `name` is for messages and hints at the format. Whole-number samples are
+/// taken as sRGB, and floats as linear.
+void decode_image(std::string_view bytes, const std::string& name, const RowSink& sink);
+
+Image read_image(const Path& path);
+
+}  // namespace mote

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "core/color.h"
+
+namespace mote {
+
+enum class Wrap : std::uint8_t { repeat, clamp, mirror };
+
+struct Sampler {
+    Wrap wrap_u = Wrap::repeat;
+    Wrap wrap_v = Wrap::repeat;
+    bool nearest = false;  ///< Texels are squares of one colour, and not blended.
+};
+
+/// An image for colouring surfaces: linear, not premultiplied, 0 to 1 in 16 bits, with a pyramid of halved copies.
+/// (0, 0) is its lower left corner and (1, 1) its upper right.
+class Texture {
+public:
+    /// `pixels` run from the top row down.
+    Texture(Vec2i size, const std::vector<Rgba>& pixels);
+    /// From the bytes of an image file. `name` is for messages.
+    static Texture decode(std::string_view bytes, const std::string& name);
+
+    Vec2i size() const { return levels_.front().size; }
+    bool is_opaque() const { return opaque_; }
+
+    /// A texel of level n is the mean of 2^n by 2^n of the image's own.
+    Rgba sample(Vec2d uv, const Sampler& sampler, int level = 0) const;
+
+private:
+    using Texel = std::array<std::uint16_t, 4>;
+
+    struct Level {
+        Vec2i size;
+        std::vector<Texel> texels;
+
+        Rgba at(int x, int y) const;
+    };
+
+    Texture() = default;
+    void append(Rgba pixel);
+    void build_pyramid();
+
+    std::vector<Level> levels_;
+    bool opaque_ = true;
+};
+
+}  // namespace mote

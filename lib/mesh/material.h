@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+
+#include "core/color.h"
+#include "image/texture.h"
+
+namespace mote {
+
+/// A linear map and a shift of texture coordinates.
+struct UvTransform {
+    Vec2d u{1, 0};  ///< Where the u axis goes.
+    Vec2d v{0, 1};
+    Vec2d offset;
+
+    Vec2d apply(Vec2 uv) const { return double{uv.x} * u + double{uv.y} * v + offset; }
+};
+
+/// A texture as one material uses it.
+struct TextureMap {
+    std::shared_ptr<const Texture> texture;
+    Sampler sampler;
+    UvTransform transform;
+    std::size_t uv_set = 0;
+
+    explicit operator bool() const { return texture != nullptr; }
+};
+
+enum class AlphaMode : std::uint8_t { opaque, mask, blend };
+
+/// The colour of a surface that was given none.
+constexpr Rgba plain_grey{{0.8F, 0.8F, 0.8F}, 1};
+
+struct Material {
+    std::string name;
+    Rgba color = opaque_white;
+    TextureMap color_map;
+    /// Its alpha, or its grey where it has none, multiplies the opacity.
+    TextureMap opacity_map;
+    AlphaMode alpha_mode = AlphaMode::blend;
+    float alpha_cutoff = 0.5F;
+
+    /// The opacity of a point whose colours and maps multiply to `alpha`.
+    float opacity(float alpha) const;
+};
+
+}  // namespace mote

@@ -1,0 +1,46 @@
+#include "mesh/mesh.h"
+
+namespace mote {
+
+void Part::transform(const Affine& map) {
+    if (map == Affine{}) {
+        return;
+    }
+    for (Vec3& position : positions) {
+        position = map.point(position);
+    }
+    for (Vec3& normal : normals) {
+        normal = map.normal(normal);
+    }
+    if (map.determinant() < 0) {
+        for (Triangle& triangle : triangles) {
+            std::swap(triangle[1], triangle[2]);
+        }
+    }
+}
+
+std::size_t Mesh::triangle_count() const {
+    std::size_t count = 0;
+    for (const Part& part : parts) {
+        count += part.triangles.size();
+    }
+    return count;
+}
+
+Box Mesh::bounds() const {
+    Box box;
+    for (const Part& part : parts) {
+        for (const Triangle& triangle : part.triangles) {
+            const auto corner = [&](int index) { return part.positions[triangle[index]].as<double>(); };
+            if (cross(corner(1) - corner(0), corner(2) - corner(0)) == Vec3d{}) {
+                continue;
+            }
+            for (const std::uint32_t vertex : triangle) {
+                box.include(part.positions[vertex]);
+            }
+        }
+    }
+    return box;
+}
+
+}  // namespace mote

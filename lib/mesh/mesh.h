@@ -1,0 +1,37 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "core/affine.h"
+#include "mesh/material.h"
+
+namespace mote {
+
+/// Vertex numbers, counter-clockwise seen from outside.
+using Triangle = std::array<std::uint32_t, 3>;
+
+/// Triangles of one material. Each vertex array is empty or as long as `positions`.
+struct Part {
+    std::size_t material = 0;
+    std::vector<Vec3> positions;
+    std::vector<Vec3> normals;
+    std::vector<Rgba> colors;
+    std::vector<std::vector<Vec2>> uv_sets;
+    std::vector<Triangle> triangles;
+
+    /// Through a mirror the triangles are turned over too, so that outside stays outside.
+    void transform(const Affine& map);
+};
+
+/// A model as it stands: all its parts in one space, in metres, Y up.
+struct Mesh {
+    std::vector<Material> materials;
+    std::vector<Part> parts;
+
+    std::size_t triangle_count() const;
+    /// Of the triangles that have an area.
+    Box bounds() const;
+};
+
+}  // namespace mote

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "core/files.h"
+#include "particles/particles.h"
+
+namespace mote {
+
+/// Our files say `comment mote particles <version>` in their header.
+constexpr int particle_format_version = 1;
+
+/// Binary little-endian PLY: the standard floats, `id`, then the extra attributes by name.
+std::string encode_ply(const Particles& particles);
+
+/// Reads the vertices of any PLY file, ASCII or binary. Whole-number colours are taken as sRGB. Without a colour
+/// particles are white and opaque; without a radius they are sized to cover a surface that fills their bounds.
+/// `name` is for messages.
+Particles decode_ply(std::string_view bytes, const std::string& name);
+
+Particles read_ply(const Path& path);
+
+}  // namespace mote

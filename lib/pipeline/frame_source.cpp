@@ -1,0 +1,45 @@
+#include "pipeline/frame_source.h"
+
+#include "core/frames.h"
+#include "particles/ply.h"
+
+namespace mote {
+
+Path cache_file(const Path& folder, const std::string& system, int frame) {
+    return folder / fmt::format("{}.{:04}.ply", system, frame);
+}
+
+FrameSource::FrameSource(const Scene& scene, const World& world, std::optional<Path> cache, Report& report)
+    : scene_(scene), world_(world), cache_(std::move(cache)), report_(report) {}
+
+const Particles& FrameSource::particles(const std::string& system, int frame) {
+    Held& held = held_[system];
+    const auto read = [&](const Path& file) {
+        if (file != held.file) {
+            const StageTimer timer(report_, "read");
+            held = {read_ply(file), file};
+        }
+    };
+    if (const std::optional<FileName>& file = scene_.systems.at(system).file) {
+        file->place.blame([&] { read(FramePattern(file->path).path(frame)); });
+    } else if (cache_) {
+        read(cache_file(*cache_, system, frame));
+    } else {
+        simulate(system, frame, held.particles);
+    }
+    return held.particles;
+}
+
+void FrameSource::simulate(const std::string& system, int frame, Particles& particles) {
+    const StageTimer timer(report_, "simulate");
+    naming_file(fmt::format("{}, frame {}", scene_.place.source->name, frame), [&] {
+        if (!simulation_) {
+            simulation_ = std::make_unique<Simulation>(world_, scene_.simulated_systems(), scene_.simulation_settings());
+        }
+        simulation_->advance_to(scene_.timeline.time_of(frame));
+    });
+    simulation_->capture(system, particles);
+    report_.raise_count("steps", simulation_->steps_taken());
+}
+
+}  // namespace mote

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "pipeline/scene.h"
+
+namespace mote {
+
+/// `DIR/<system>.0001.ply`
+Path cache_file(const Path& folder, const std::string& system, int frame);
+
+/// Supplies each system's particles frame by frame: from its own files, from a cache, or from a running simulation.
+class FrameSource {
+public:
+    /// With a `cache` folder nothing is simulated. The scene and the world must outlive the source.
+    FrameSource(const Scene& scene, const World& world, std::optional<Path> cache, Report& report);
+
+    /// Frames must not fall. The particles last until the system's next call.
+    const Particles& particles(const std::string& system, int frame);
+
+private:
+    struct Held {
+        Particles particles;
+        Path file;  ///< Where they came from, so that a file which serves all frames is read once.
+    };
+
+    void simulate(const std::string& system, int frame, Particles& particles);
+
+    const Scene& scene_;
+    const World& world_;
+    std::optional<Path> cache_;
+    Report& report_;
+    std::unique_ptr<Simulation> simulation_;
+    std::map<std::string, Held> held_;
+};
+
+}  // namespace mote

@@ -1,0 +1,19 @@
+// Scenes made up for inputs that are not scenes.
+#pragma once
+
+#include "pipeline/scene.h"
+
+namespace mote {
+
+enum class FileKind : std::uint8_t { json, voxels, particles, mesh, image, unknown };
+
+/// Goes by the extension, and for PLY by whether there are faces.
+FileKind kind_of(const Path& path);
+
+/// What to make of a model, voxel file or particle file.
+enum class Showing : std::uint8_t { still, turntable };
+
+/// Reads a scene, or makes one that shows the file. `overrides` are the arguments of `--set`, and work on both.
+Scene load_scene(const Path& input, Showing showing, std::span<const std::string> overrides);
+
+}  // namespace mote

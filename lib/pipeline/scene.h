@@ -1,0 +1,80 @@
+#pragma once
+
+#include "bake/recipe.h"
+#include "image/image_writer.h"
+#include "pipeline/timeline.h"
+#include "render/frame.h"
+#include "render/framing.h"
+#include "sim/simulation.h"
+#include "voxelize/voxelize.h"
+
+namespace mote {
+
+constexpr int scene_format_version = 1;
+constexpr int longest_image_side = 16384;
+
+struct ShapeSettings {
+    static constexpr Heading heading{"shape", "Voxels for a shape emitter to fill: from a `mesh`, or a ready `file`."};
+
+    std::optional<FileName> mesh;
+    std::optional<FileName> file;
+    VoxelizeSettings voxelize;
+    std::optional<RecipeReference> recipe;
+    Transform transform;
+
+    void declare(Parameters& parameters);
+    void check(const Json& json) const;
+};
+
+struct SystemSettings {
+    static constexpr Heading heading{"system", "Particles that share forces, a look and a cache file."};
+
+    SystemRules rules;
+    std::optional<FileName> file;
+    Look look;
+
+    void declare(Parameters& parameters);
+    void check(const Json& json) const;
+};
+
+/// A colour, or "transparent".
+struct Background {
+    Rgba color{{}, 1};
+};
+
+MOTE_PLAIN_CODEC(Background);
+
+struct OutputSettings {
+    static constexpr Heading heading{"output", "The images."};
+
+    Vec2i size{1280, 720};
+    Name image{"frame.####.png"};
+    Background background;
+    Precision precision = Precision::half;
+
+    void declare(Parameters& parameters);
+    void check(const Json& json) const;
+};
+
+struct Scene {
+    static constexpr Heading heading{"scene", "One shot."};
+
+    FormatVersion<scene_format_version> version;
+    std::string schema;
+    std::int64_t seed = 0;
+    Timeline timeline;
+    std::map<std::string, ShapeSettings> shapes;
+    std::map<std::string, SystemSettings> systems;
+    CameraSettings camera;
+    OutputSettings output;
+    Place place;
+
+    void declare(Parameters& parameters);
+    void check(const Json& json);
+
+    /// The systems that are simulated, not read from files.
+    std::map<std::string, SystemRules> simulated_systems() const;
+    SimulationSettings simulation_settings() const { return {seed, timeline.step_rate, timeline.warmup}; }
+};
+
+}  // namespace mote

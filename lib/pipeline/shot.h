@@ -1,0 +1,23 @@
+// The stages that work on a scene.
+#pragma once
+
+#include "core/frames.h"
+#include "pipeline/scene.h"
+#include "render/renderer.h"
+
+namespace mote {
+
+/// Writes a particle file for each simulated system and frame.
+void simulate_to_cache(const Scene& scene, std::span<const int> frames, const Path& folder, Report& report);
+
+struct RenderJob {
+    std::vector<int> frames;
+    FramePattern images;
+    /// Where `simulate_to_cache` wrote. Without one, the simulation runs as the frames are drawn.
+    std::optional<Path> cache;
+    RenderOptions options;
+};
+
+void render_frames(const Scene& scene, const RenderJob& job, Report& report);
+
+}  // namespace mote

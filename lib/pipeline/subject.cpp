@@ -1,0 +1,114 @@
+#include "pipeline/subject.h"
+
+#include "core/frames.h"
+#include "particles/ply.h"
+
+namespace mote {
+namespace {
+
+constexpr std::size_t most_glimpses = 96;
+constexpr double scouts_per_emitter = 4000;
+
+std::vector<int> spread_frames(const std::vector<int>& frames, std::size_t most) {
+    const std::size_t count = std::min(frames.size(), most);
+    std::vector<int> chosen;
+    chosen.reserve(count);
+    for (std::size_t index = 0; index < count; ++index) {
+        chosen.push_back(frames[count == 1 ? 0 : index * (frames.size() - 1) / (count - 1)]);
+    }
+    return chosen;
+}
+
+/// Gathers particles, to find a box around all but the share `strays` of them on each side.
+class Bulk {
+public:
+    void add(const Particles& particles) {
+        constexpr std::size_t most_samples = 100'000;
+        for (std::size_t index = 0; index < particles.size(); index += 1 + particles.size() / most_samples) {
+            const float radius = particles.radius[index];
+            if (is_finite(particles.position[index]) && std::isfinite(radius)) {
+                for (int axis = 0; axis < 3; ++axis) {
+                    edges_[axis].push_back(particles.position[index][axis] - radius);
+                    edges_[axis].push_back(particles.position[index][axis] + radius);
+                }
+            }
+        }
+    }
+
+    Box box(double strays) {
+        Box result;
+        for (int axis = 0; axis < 3 && !edges_[axis].empty(); ++axis) {
+            std::vector<float>& edges = edges_[axis];
+            std::ranges::sort(edges);
+            const auto left_out = static_cast<std::size_t>(strays * static_cast<double>(edges.size()));
+            result.low[axis] = edges[left_out];
+            result.high[axis] = edges[edges.size() - 1 - left_out];
+        }
+        return result;
+    }
+
+private:
+    std::array<std::vector<float>, 3> edges_;
+};
+
+/// Of the first, middle and last frames, as far as they exist.
+Box file_bounds(const FileName& file, const Timeline& timeline) {
+    constexpr double strays = 0.001;
+    const FramePattern pattern(file.path);
+    Bulk bulk;
+    for (const int frame : spread_frames(timeline.frames.numbers, pattern.has_number() ? 3 : 1)) {
+        if (std::filesystem::exists(pattern.path(frame))) {
+            bulk.add(file.place.blame([&] { return read_ply(pattern.path(frame)); }));
+        }
+    }
+    return bulk.box(strays);
+}
+
+Box scouted_bounds(const Scene& scene, const World& world, std::span<const Glimpse> moments) {
+    constexpr double strays = 0.01;
+    SimulationSettings settings = scene.simulation_settings();
+    settings.budget = {scouts_per_emitter, settings.warmup + moments.back().time};
+    const std::map<std::string, SystemRules> systems = scene.simulated_systems();
+    Simulation simulation(world, systems, settings);
+    Bulk bulk;
+    Particles particles;
+    for (const Glimpse& moment : moments) {
+        simulation.advance_to(moment.time);
+        for (const auto& [name, rules] : systems) {
+            simulation.capture(name, particles);
+            bulk.add(particles);
+        }
+    }
+    return bulk.box(strays);
+}
+
+}  // namespace
+
+std::vector<Glimpse> find_subject(const Scene& scene, const World& world) {
+    std::vector<Glimpse> subject;
+    for (const int frame : spread_frames(scene.timeline.frames.numbers, most_glimpses)) {
+        subject.push_back({scene.timeline.time_of(frame)});
+    }
+    Box always;
+    for (const auto& [name, system] : scene.systems) {
+        if (system.file) {
+            always.include(file_bounds(*system.file, scene.timeline));
+        }
+    }
+    if (always.empty() && world.shapes.empty()) {
+        always = scouted_bounds(scene, world, subject);
+    }
+    for (Glimpse& glimpse : subject) {
+        for (int corner = 0; corner < 8 && !always.empty(); ++corner) {
+            glimpse.points.push_back(always.corner(corner));
+        }
+        for (const auto& [name, system] : scene.systems) {
+            for (const std::shared_ptr<const Emitter>& emitter : system.rules.emitters) {
+                std::ranges::copy(emitter->outline(world, glimpse.time), std::back_inserter(glimpse.points));
+            }
+        }
+    }
+    return subject;
+}
+
+}  // namespace mote

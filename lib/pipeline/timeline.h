@@ -1,0 +1,33 @@
+#pragma once
+
+#include "config/codecs.h"
+
+namespace mote {
+
+/// Rising frame numbers, written as a string such as "1-96", or as one number.
+struct FrameList {
+    std::string text;
+    std::vector<int> numbers;
+
+    FrameList() = default;
+    explicit FrameList(std::string list);
+};
+
+MOTE_PLAIN_CODEC(FrameList);
+
+struct Timeline {
+    static constexpr Heading heading{"timeline", "The first frame is time 0."};
+
+    FrameList frames{"1-96"};
+    double fps = 24;
+    double step_rate = 120;
+    double warmup = 0;
+
+    void declare(Parameters& parameters);
+
+    double time_of(int frame) const { return (frame - frames.numbers.front()) / fps; }
+    /// The frames that `--frames` asks for, or all. They may run past the last frame, but not start before the first.
+    std::vector<int> select(const std::optional<std::string>& list) const;
+};
+
+}  // namespace mote

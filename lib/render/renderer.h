@@ -1,0 +1,52 @@
+#pragma once
+
+#include <memory>
+
+#include "gl/context.h"
+#include "image/image.h"
+#include "render/frame.h"
+#include "render/projection.h"
+
+namespace mote {
+
+class GlSplatter;
+
+/// `automatic` is the CPU where GL is software, and GL elsewhere.
+enum class Splatter : std::uint8_t { automatic, gl, cpu };
+
+constexpr std::array<std::string_view, 3> names_of(Splatter /*unused*/) {
+    return {"auto", "gl", "cpu"};
+}
+
+struct RenderOptions {
+    gl::Backend backend = gl::Backend::automatic;
+    Splatter splatter = Splatter::automatic;
+
+    void declare(Parameters& parameters) {
+        parameters.add("gl", backend, {"The way to OpenGL; auto tries EGL, then OSMesa."});
+        parameters.add("splatter", splatter, {"What draws sprites; auto is the CPU where OpenGL is software."});
+    }
+};
+
+/// Draws frames. It holds a GL context, so it stays on the thread that made it.
+class Renderer {
+public:
+    /// Throws a MachineError if there is no usable GL.
+    explicit Renderer(const RenderOptions& options);
+    Renderer(const Renderer&) = delete;
+    Renderer& operator=(const Renderer&) = delete;
+    ~Renderer();
+
+    /// Overwrites `image`, using its memory again if it is of the right size.
+    void draw(const Frame& frame, Image& image);
+
+    const std::string& gl_description() const { return context_.description(); }
+    Splatter splatter() const { return gl_splatter_ ? Splatter::gl : Splatter::cpu; }
+
+private:
+    gl::Context context_;
+    std::unique_ptr<GlSplatter> gl_splatter_;
+    Projector projector_;
+};
+
+}  // namespace mote

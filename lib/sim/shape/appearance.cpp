@@ -1,0 +1,58 @@
+#include "sim/shape/appearance.h"
+
+#include "core/math.h"
+
+namespace mote {
+namespace {
+
+float share_done(float elapsed, float duration) {
+    return elapsed < duration ? elapsed / duration : 1;
+}
+
+}  // namespace
+
+VoxelLooks::VoxelLooks(const VoxelShape& shape, float relief)
+    : color_(shape, attribute::color),
+      fade_color_(shape, attribute::fade_color),
+      alpha_(shape, attribute::alpha),
+      radius_(shape, attribute::radius),
+      fade_radius_(shape, attribute::fade_radius),
+      transition_(shape, attribute::transition),
+      life_(shape, attribute::life),
+      sprite_(shape, attribute::sprite),
+      sprite_rate_(shape, attribute::sprite_rate) {
+    const AttributeView<Vec3> normal(shape, attribute::normal);
+    if (relief > 0 && normal.is_stored()) {
+        // The brightest of the sky is high, and a little to the front and left, as in a studio.
+        const Vec3 sky = normalized(Vec3{-0.3F, 0.85F, 0.45F});
+        shades_.resize(shape.voxels.size());
+        parallel_items(shades_.size(), [&](std::size_t voxel) {
+            const float facing = (1 + dot(normal[voxel], sky)) / 2;
+            shades_[voxel] = mix(1.F, facing * facing, relief);
+        });
+    }
+}
+
+Appearance VoxelLooks::at_birth(std::size_t voxel) const {
+    return {shade(voxel) * color_[voxel], saturate(alpha_[voxel]), radius_[voxel], sprite_rate_[voxel]};
+}
+
+Appearance VoxelLooks::inside(const Appearance& from, std::size_t voxel, float elapsed) const {
+    const Appearance to = at_birth(voxel);
+    const float transition = std::max(transition_[voxel], 0.F);
+    const float share = share_done(elapsed, transition);
+    const float rate = mix(from.sprite_rate, to.sprite_rate, share);
+    const float blending = std::min(elapsed, transition);
+    const float frames_played = blending * (from.sprite_rate + rate) / 2 + (elapsed - blending) * rate;
+    return {mix(from.color, to.color, share), mix(from.alpha, to.alpha, share), mix(from.radius, to.radius, share),
+            rate, from.sprite_frame + frames_played};
+}
+
+Appearance VoxelLooks::outside(const Appearance& from, std::size_t voxel, float elapsed) const {
+    const float share = share_done(elapsed, life(voxel));
+    return {mix(from.color, shade(voxel) * fade_color_[voxel], share), mix(from.alpha, 0.F, share),
+            mix(from.radius, fade_radius_[voxel], share), from.sprite_rate,
+            from.sprite_frame + elapsed * from.sprite_rate};
+}
+
+}  // namespace mote

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "sim/emitter.h"
+
+namespace mote {
+
+/// What makes and moves one system's particles.
+struct SystemRules {
+    std::vector<std::shared_ptr<const Emitter>> emitters;
+    Forces forces;
+};
+
+struct SimulationSettings {
+    std::int64_t seed = 0;
+    double step_rate = 120;
+    double warmup = 0;
+    std::optional<EmitterContext::Budget> budget;
+};
+
+/// Steps systems on a fixed clock from the start of the warm-up. Which moments are looked at changes nothing.
+class Simulation {
+public:
+    /// `world` must outlive the simulation.
+    Simulation(const World& world, const std::map<std::string, SystemRules>& systems, const SimulationSettings& settings);
+
+    /// Takes steps until `time` is reached or just passed. Times must not fall.
+    void advance_to(double time);
+    /// Overwrites `frame` with a system's particles at the time last advanced to. Between ticks, positions are
+    /// interpolated.
+    void capture(const std::string& system, Particles& frame) const;
+    std::size_t steps_taken() const { return steps_taken_; }
+
+private:
+    struct System {
+        std::vector<std::shared_ptr<const Emitter>> emitters;
+        Dynamics dynamics;
+        Census census;
+        std::vector<std::unique_ptr<Population>> populations;
+    };
+
+    void for_each_population(FunctionRef<void(System&, Population&)> work);
+
+    std::map<std::string, System> systems_;
+    Step step_;
+    float behind_ = 0;
+    std::size_t steps_taken_ = 0;
+};
+
+}  // namespace mote

@@ -1,0 +1,53 @@
+#include "sim/world.h"
+
+namespace mote {
+namespace {
+
+/// The farthest point of the shape toward each point on the surface of a small cube of whole numbers.
+std::vector<Vec3> outline_of(const VoxelSet& voxels) {
+    constexpr int reach = 2;
+    constexpr int side = 2 * reach + 1;
+    constexpr float room_for_sprites = 1.5F;
+    std::vector<Vec3i> directions;
+    for (int index = 0; index < side * side * side && voxels.size() > 0; ++index) {
+        const Vec3i direction = Vec3i{index % side, index / side % side, index / side / side} - Vec3i::all(reach);
+        if (largest(abs(direction)) == reach) {
+            directions.push_back(direction);
+        }
+    }
+    std::vector<Vec3> points(directions.size());
+    parallel_for(directions.size(), [&](std::size_t index) {
+        const Vec3i direction = directions[index];
+        const int within_brick = (Brick::side - 1) * dot(max(direction, Vec3i{}), Vec3i::all(1));
+        // Only bricks near the farthest one can hold the farthest voxel.
+        const auto height = [&](const Brick& brick) { return dot(brick.origin, direction); };
+        const Brick& leader = *std::ranges::max_element(voxels.bricks(), {}, height);
+        Vec3i farthest;
+        int best = std::numeric_limits<int>::min();
+        const auto search = [&](const Brick& brick) {
+            brick.for_each([&](int offset) {
+                if (dot(brick.cell_at(offset), direction) > best) {
+                    farthest = brick.cell_at(offset);
+                    best = dot(farthest, direction);
+                }
+            });
+        };
+        search(leader);
+        for (const Brick& brick : voxels.bricks()) {
+            if (height(brick) + within_brick > best) {
+                search(brick);
+            }
+        }
+        points[index] = farthest.as<float>() + room_for_sprites * normalized(direction.as<float>());
+    });
+    return points;
+}
+
+}  // namespace
+
+PlacedShape::PlacedShape(VoxelShape voxels, Transform placement)
+    : shape(std::make_shared<VoxelShape>(std::move(voxels))),
+      transform(std::move(placement)),
+      outline(outline_of(shape->voxels)) {}
+
+}  // namespace mote

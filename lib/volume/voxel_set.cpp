@@ -1,0 +1,77 @@
+#include "volume/voxel_set.h"
+
+#include <algorithm>
+
+#include "core/error.h"
+
+namespace mote {
+namespace {
+
+std::vector<Brick> sorted_and_merged(std::vector<Brick> bricks) {
+    std::erase_if(bricks, [](const Brick& brick) { return brick.count() == 0; });
+    std::ranges::sort(bricks, {}, &Brick::origin);
+    std::vector<Brick> merged;
+    for (const Brick& brick : bricks) {
+        if (merged.empty() || merged.back().origin != brick.origin) {
+            merged.push_back({brick.origin});
+        }
+        for (int x = 0; x < Brick::side; ++x) {
+            merged.back().words[x] |= brick.words[x];
+        }
+    }
+    return merged;
+}
+
+}  // namespace
+
+int Brick::count() const {
+    int total = 0;
+    for (const std::uint64_t word : words) {
+        total += std::popcount(word);
+    }
+    return total;
+}
+
+VoxelSet::VoxelSet(std::vector<Brick> bricks)
+    : bricks_(sorted_and_merged(std::move(bricks))),
+      firsts_(bricks_.size()),
+      slots_(std::bit_ceil(4 * bricks_.size() + 1), none) {
+    for (std::size_t index = 0; index < bricks_.size(); ++index) {
+        const Brick& brick = bricks_[index];
+        for (int x = 0; x < Brick::side; ++x) {
+            firsts_[index][x] = static_cast<std::int32_t>(size_);
+            size_ += static_cast<std::size_t>(std::popcount(brick.words[x]));
+        }
+        if (size_ > most_voxels) {
+            throw InputError("there are more than {} active voxels", most_voxels);
+        }
+        std::size_t slot = slot_of(brick.origin);
+        while (slots_[slot] != none) {
+            slot = (slot + 1) & (slots_.size() - 1);
+        }
+        slots_[slot] = static_cast<std::int32_t>(index);
+        const Vec3i far_corner = brick.origin + Vec3i::all(Brick::side - 1);
+        if (min(bounds_.low, brick.origin) != bounds_.low || max(bounds_.high, far_corner) != bounds_.high) {
+            brick.for_each([&](int offset) { bounds_.include(brick.cell_at(offset)); });
+        }
+    }
+}
+
+VoxelSet VoxelSet::of_cells(std::span<const Vec3i> cells) {
+    std::vector<Brick> bricks;
+    for (const Vec3i cell : cells) {
+        if (bricks.empty() || bricks.back().origin != Brick::origin_of(cell)) {
+            bricks.push_back({Brick::origin_of(cell)});
+        }
+        bricks.back().add(Brick::offset_of(cell));
+    }
+    return VoxelSet(std::move(bricks));
+}
+
+std::vector<Vec3i> VoxelSet::cells() const {
+    std::vector<Vec3i> result(size_);
+    for_each_parallel([&](std::size_t voxel, Vec3i cell) { result[voxel] = cell; });
+    return result;
+}
+
+}  // namespace mote

@@ -1,0 +1,115 @@
+// Which voxels are active, and a number for each. Voxels sit in bricks of 8³, as in OpenVDB's leaves. A look-up is
+// one probe of a hash table for the brick and one count of bits within it, whatever the size of the set.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/parallel.h"
+#include "core/vec.h"
+
+namespace mote {
+
+struct Brick {
+    static constexpr int side = 8;
+    static constexpr int cells = side * side * side;
+
+    Vec3i origin;                             ///< A multiple of 8 on each axis.
+    std::array<std::uint64_t, side> words{};  ///< One for each x; bit 8 y + z.
+
+    static Vec3i origin_of(Vec3i cell) { return {cell.x & -side, cell.y & -side, cell.z & -side}; }
+    static int offset_of(Vec3i cell) { return ((cell.x & 7) << 6) | ((cell.y & 7) << 3) | (cell.z & 7); }
+    Vec3i cell_at(int offset) const { return origin + Vec3i{offset >> 6, (offset >> 3) & 7, offset & 7}; }
+
+    bool has(int offset) const { return ((words[offset >> 6] >> (offset & 63)) & 1U) != 0; }
+    void add(int offset) { words[offset >> 6] |= std::uint64_t{1} << (offset & 63); }
+    int count() const;
+
+    /// Calls `visit(offset)` for each active voxel, in order.
+    template <class Visit>
+    void for_each(const Visit& visit) const {
+        for (int x = 0; x < side; ++x) {
+            for (std::uint64_t word = words[x]; word != 0; word &= word - 1) {
+                visit(64 * x + std::countr_zero(word));
+            }
+        }
+    }
+
+    friend bool operator==(const Brick&, const Brick&) = default;
+};
+
+/// Voxels are numbered from 0, by their brick's origin and then by their offset, so equal sets number alike.
+class VoxelSet {
+public:
+    static constexpr std::int32_t none = -1;
+    /// Beyond this a float no longer tells apart places within a voxel.
+    static constexpr int farthest_cell = 1 << 20;
+    static constexpr std::size_t most_voxels = 1'000'000'000;
+
+    VoxelSet() : VoxelSet(std::vector<Brick>{}) {}
+    /// Bricks may come in any order, be empty, or share an origin.
+    explicit VoxelSet(std::vector<Brick> bricks);
+    static VoxelSet of_cells(std::span<const Vec3i> cells);
+
+    std::size_t size() const { return size_; }
+    const Boxi& bounds() const { return bounds_; }
+    std::span<const Brick> bricks() const { return bricks_; }
+    /// The number of the first voxel in a brick.
+    std::size_t first_voxel(std::size_t brick) const { return firsts_[brick][0]; }
+
+    /// The position in `bricks()` of the brick at `origin`, or `none`.
+    std::int32_t find_brick(Vec3i origin) const {
+        std::size_t slot = slot_of(origin);
+        while (slots_[slot] != none && bricks_[slots_[slot]].origin != origin) {
+            slot = (slot + 1) & (slots_.size() - 1);
+        }
+        return slots_[slot];
+    }
+
+    /// The number of the voxel at `cell`, or `none`.
+    std::int32_t find(Vec3i cell) const {
+        const std::int32_t brick = find_brick(Brick::origin_of(cell));
+        const int offset = Brick::offset_of(cell);
+        if (brick == none || !bricks_[brick].has(offset)) {
+            return none;
+        }
+        const std::uint64_t earlier = bricks_[brick].words[offset >> 6] & ((std::uint64_t{1} << (offset & 63)) - 1);
+        return firsts_[brick][offset >> 6] + std::popcount(earlier);
+    }
+
+    /// Calls `visit(voxel, cell)` for every voxel, from several threads.
+    template <class Visit>
+    void for_each_parallel(const Visit& visit) const {
+        constexpr std::size_t bricks_per_chunk = 32;
+        parallel_chunks(bricks_.size(), bricks_per_chunk, [&](Chunk chunk) {
+            std::size_t voxel = first_voxel(chunk.begin);
+            for (const Brick& brick : bricks().subspan(chunk.begin, chunk.size())) {
+                brick.for_each([&](int offset) { visit(voxel++, brick.cell_at(offset)); });
+            }
+        });
+    }
+
+    /// The cell of each voxel.
+    std::vector<Vec3i> cells() const;
+
+    friend bool operator==(const VoxelSet& a, const VoxelSet& b) { return a.bricks_ == b.bricks_; }
+
+private:
+    std::size_t slot_of(Vec3i origin) const {
+        const auto word = [](int value) { return static_cast<std::uint64_t>(value); };
+        const std::uint64_t mixed = word(origin.x) * 0x9e3779b97f4a7c15U + word(origin.y) * 0xc2b2ae3d27d4eb4fU +
+                                    word(origin.z) * 0x165667b19e3779f9U;
+        return ((mixed ^ (mixed >> 32U)) * 0xd6e8feb86659fd93U >> 32U) & (slots_.size() - 1);
+    }
+
+    std::vector<Brick> bricks_;
+    std::vector<std::array<std::int32_t, Brick::side>> firsts_;  ///< The number of the first voxel of each word.
+    std::vector<std::int32_t> slots_;                            ///< At most a quarter full.
+    std::size_t size_ = 0;
+    Boxi bounds_;
+};
+
+}  // namespace mote

@@ -1,0 +1,50 @@
+#include "voxelize/lattice.h"
+
+#include "core/error.h"
+#include "volume/vdb.h"
+
+namespace mote {
+
+Lattice::Lattice(const Box& bounds, int resolution, std::optional<double> voxel_size) {
+    const Vec3d low = bounds.low.as<double>();
+    const Vec3d high = bounds.high.as<double>();
+    const double longest = largest(high - low);
+    corner_ = voxel_size ? Vec3d{} : low;
+    voxel_size_ = voxel_size.value_or(longest / resolution);
+    if (voxel_size_ < smallest_voxel) {
+        throw InputError(
+            "the model is {:.3g} m across, which makes voxels of {:.3g} m, and OpenVDB cannot store any under {} m; "
+            "enlarge the model with --scale (\"scale\" in a scene's shape), or take fewer voxels",
+            longest, voxel_size_, smallest_voxel);
+    }
+    if (longest / voxel_size_ > highest_resolution + 1) {
+        throw InputError("the model is {:.3g} m across, which is {:.0f} voxels of {} m; the most is {}", longest,
+                         longest / voxel_size_, voxel_size_, highest_resolution);
+    }
+    if (largest(max(abs(low - corner_), abs(high - corner_))) / voxel_size_ >= VoxelSet::farthest_cell) {
+        throw InputError("the model is more than {} voxels from the origin; move it nearer, or give a resolution",
+                         VoxelSet::farthest_cell);
+    }
+
+    constexpr double float_rounding = 2.0 * std::numeric_limits<float>::epsilon();
+    constexpr double widest_tolerance = 0.01;
+    tolerance_ = min(float_rounding / voxel_size_ * (max(abs(low), abs(high)) + Vec3d::all(longest)),
+                     Vec3d::all(widest_tolerance));
+    cells_.low = floor(place(bounds.low)).as<int>();
+    cells_.high = max(cells_.low, -floor(-place(bounds.high)).as<int>() - Vec3i::all(1));
+}
+
+Affine Lattice::model_from_index() const {
+    return Affine::translation(corner_ + Vec3d::all(voxel_size_ / 2)) * Affine::scaling(Vec3d::all(voxel_size_));
+}
+
+Vec3d Lattice::place(Vec3 point) const {
+    Vec3d result = (point.as<double>() - corner_) / voxel_size_;
+    for (int axis = 0; axis < 3; ++axis) {
+        const double wall = std::floor(result[axis] + 0.5);
+        result[axis] = std::abs(result[axis] - wall) <= tolerance_[axis] ? wall : result[axis];
+    }
+    return result;
+}
+
+}  // namespace mote

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+
+#include "core/affine.h"
+
+namespace mote {
+
+constexpr int default_resolution = 128;
+constexpr int highest_resolution = 16384;
+
+/// The cells that cover a model. In lattice space, cell (i, j, k) runs from (i, j, k) to (i + 1, j + 1, k + 1).
+class Lattice {
+public:
+    /// With a voxel size the lattice starts at the origin; without, at the lower corner of `bounds`, with
+    /// `resolution` cells along its longest side. Throws an InputError for voxels too small or too many.
+    Lattice(const Box& bounds, int resolution, std::optional<double> voxel_size);
+
+    double voxel_size() const { return voxel_size_; }
+    const Boxi& cells() const { return cells_; }
+    Affine model_from_index() const;
+
+    /// A point in lattice space. One that only its float rounding keeps off a cell's wall is put on the wall.
+    Vec3d place(Vec3 point) const;
+
+private:
+    Vec3d corner_;
+    double voxel_size_;
+    Vec3d tolerance_;
+    Boxi cells_;
+};
+
+}  // namespace mote

@@ -1,0 +1,20 @@
+#!/usr/bin/python3
+"""Makes the models in samples/models. Needs Debian's python3-numpy."""
+import argparse
+from pathlib import Path
+
+from models import ghost
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", nargs="?", type=Path, default=Path(__file__).parents[1] / "samples" / "models")
+    folder: Path = parser.parse_args().folder
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, make in {"ghost.glb": ghost.make}.items():
+        (folder / name).write_bytes(make())
+        print(folder / name)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,37 @@
+find_package(GTest REQUIRED)
+find_package(benchmark REQUIRED)
+
+add_library(mote_test_support STATIC support/meshes.cpp support/scenes.cpp support/support.cpp)
+target_include_directories(mote_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(mote_test_support PUBLIC mote_pipeline)
+set_source_files_properties(support/support.cpp PROPERTIES COMPILE_DEFINITIONS MOTE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+# One program for each room, from every file in its folder.
+foreach(room IN LISTS MOTE_ROOMS)
+    file(GLOB sources CONFIGURE_DEPENDS ${room}/*.cpp)
+    if(NOT sources)
+        continue()
+    endif()
+    add_executable(test_${room} ${sources})
+    target_link_libraries(test_${room} PRIVATE mote_test_support GTest::gmock_main)
+    # Test bodies gain nothing from the optimizer, which would double their time to compile.
+    target_compile_options(test_${room} PRIVATE -O0)
+    set_target_properties(test_${room} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+    add_test(NAME ${room} COMMAND test_${room} --gtest_brief=1)
+endforeach()
+
+# Debian's OpenVDB and OpenImageIO modules belong to the system's Python.
+find_program(MOTE_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH)
+find_program(MOTE_PYTHON python3 REQUIRED)
+file(GLOB scripts CONFIGURE_DEPENDS end_to_end/test_*.py)
+foreach(script IN LISTS scripts)
+    get_filename_component(name ${script} NAME_WE)
+    string(REPLACE test_ end_to_end. name ${name})
+    add_test(NAME ${name} COMMAND ${MOTE_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${script})
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT MOTE_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+endforeach()
+
+file(GLOB sources CONFIGURE_DEPENDS bench/*.cpp)
+add_executable(benchmarks ${sources})
+target_link_libraries(benchmarks PRIVATE mote_test_support benchmark::benchmark_main)
+set_target_properties(benchmarks PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})

@@ -1,0 +1,52 @@
+// Drawing only: from sorted sprites in memory to a float image in memory, at 1080p. Arguments: count, diameter.
+#include <benchmark/benchmark.h>
+
+#include "core/random.h"
+#include "gl/context.h"
+#include "render/cpu_splatter.h"
+#include "render/gl_splatter.h"
+
+namespace mote {
+namespace {
+
+constexpr Vec2i image_size{1920, 1080};
+
+std::vector<Sprite> scattered_sprites(const benchmark::State& state) {
+    const float radius = static_cast<float>(state.range(1)) / 2;
+    std::vector<Sprite> sprites(state.range(0));
+    Random random({}, 0);
+    for (Sprite& sprite : sprites) {
+        sprite = {{random.uniform() * image_size.x, random.uniform() * image_size.y}, radius, 1 / (radius * radius),
+                  premultiplied({{random.uniform(), random.uniform(), random.uniform()}, 0.5F})};
+    }
+    return sprites;
+}
+
+void splat_cpu(benchmark::State& state) {
+    const std::vector<Sprite> sprites = scattered_sprites(state);
+    Image image(image_size);
+    for ([[maybe_unused]] auto pass : state) {
+        splat_on_cpu(sprites, {}, image);
+    }
+}
+
+void splat_gl_points(benchmark::State& state) {
+    const std::vector<Sprite> sprites = scattered_sprites(state);
+    Image image(image_size);
+    const gl::Context context(gl::Backend::automatic);
+    GlSplatter splatter(context.api());
+    splatter.splat(sprites, {}, image);  // The driver compiles its shaders on first use.
+    for ([[maybe_unused]] auto pass : state) {
+        splatter.splat(sprites, {}, image);
+    }
+}
+
+void sizes(benchmark::internal::Benchmark* family) {
+    family->Args({1'000'000, 2})->Args({1'000'000, 8})->Args({20'000, 100})->UseRealTime();
+}
+
+BENCHMARK(splat_cpu)->Apply(sizes);
+BENCHMARK(splat_gl_points)->Apply(sizes);
+
+}  // namespace
+}  // namespace mote

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+
+#include "sim/simulation.h"
+#include "support/support.h"
+
+namespace mote::test {
+
+/// Bakes a recipe's layers, given as the JSON between the list's brackets.
+VoxelShape baked(VoxelShape shape, const std::string& layers);
+
+/// One system, given as a scene would give it. It may fill a shape named "it".
+class Stage {
+public:
+    explicit Stage(const std::string& system, const SimulationSettings& timing = {});
+    Stage(VoxelShape shape, const std::string& system, const std::string& transform = "{}",
+          const SimulationSettings& timing = {});
+
+    /// Times must not fall.
+    Particles at(double time);
+
+private:
+    void start(const std::string& system, const SimulationSettings& timing);
+
+    World world_;
+    std::unique_ptr<Simulation> simulation_;
+};
+
+/// A system that only fills the shape.
+constexpr const char* plain_filling = R"({"emitters": [{"type": "shape", "shape": "it"}]})";
+
+/// The position in the columns of each id.
+std::map<std::uint32_t, std::size_t> index_by_id(const Particles& particles);
+
+}  // namespace mote::test

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "config/codecs.h"
+#include "core/function_ref.h"
+
+namespace mote::test {
+
+/// A file in the project's tree.
+Path project_file(const Path& relative);
+
+/// A folder that is removed with all that is in it.
+class Scratch {
+public:
+    Scratch();
+    Scratch(const Scratch&) = delete;
+    Scratch& operator=(const Scratch&) = delete;
+    ~Scratch();
+
+    Path operator/(const Path& name) const { return folder_ / name; }
+    Path write(const Path& name, std::string_view bytes) const;
+    /// The names of all that is directly in it, hidden files too, in order.
+    std::vector<std::string> names() const;
+
+private:
+    Path folder_;
+};
+
+/// Parses text as though it were the file `test.json`.
+Json json(const std::string& text);
+
+template <class T>
+T settings(const std::string& text) {
+    return read_settings<T>(json(text));
+}
+
+/// The message of the InputError that `work` throws, or "no error".
+std::string error_of(FunctionRef<void()> work);
+
+/// Runs `work` at 1, 2 and 7 threads on every instruction set that this CPU has. It is given a label for each.
+void on_every_machine(FunctionRef<void(const std::string&)> work);
+
+/// Pearson's statistic for counts that should be equal, in standard deviations above its mean.
+double chi_square_excess(const std::vector<int>& counts);
+
+}  // namespace mote::test
