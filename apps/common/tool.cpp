@@ -180,7 +180,8 @@ void Tool::require(const std::string& names, std::vector<Path>& values, const st
 
 void Tool::option(const std::string& names, const std::string& form, std::optional<std::string>& value,
                   const std::string& help) {
-    state_->app.add_option_function<std::string>(names, [&value](const std::string& text) { value = text; }, help)
+    state_->app.add_option_function<std::string>(
+                   names, [&value](const std::string& text) { value = text; }, help)
         ->type_name(form);
 }
 
@@ -211,7 +212,8 @@ void Tool::add_parameters(const Parameters& parameters, std::function<void(const
         }
         help += field.about.unit.empty() ? "" : fmt::format(" Unit: {}.", field.about.unit);
         if (!fallback.is(Json::Type::null) || !field.about.if_absent.empty()) {
-            help += fmt::format(" Default: {}.", field.about.if_absent.empty() ? to_text(fallback) : field.about.if_absent);
+            help +=
+                fmt::format(" Default: {}.", field.about.if_absent.empty() ? to_text(fallback) : field.about.if_absent);
         }
         std::erase_if(help, [](char letter) { return letter == '`' || letter == '"'; });
         option(flag_of(field.name), form_of(schema), texts, help);

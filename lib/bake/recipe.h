@@ -9,8 +9,8 @@ constexpr int recipe_format_version = 1;
 
 /// A value for some of the settable attributes, in their order.
 struct AttributeValues {
-    static constexpr Heading heading{"attributes",
-                                     "Each becomes a grid of the same name. A default holds wherever no layer sets it."};
+    static constexpr Heading heading{
+        "attributes", "Each becomes a grid of the same name. A default holds wherever no layer sets it."};
 
     std::array<std::optional<float>, attribute::settable_scalars.size()> scalars;
     std::array<std::optional<Vec3>, attribute::settable_vectors.size()> vectors;

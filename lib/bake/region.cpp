@@ -31,7 +31,9 @@ std::vector<float> SolidRegion::weights(const VoxelShape& shape) const {
     std::vector<float> result(shape.voxels.size());
     shape.voxels.for_each_parallel([&](std::size_t voxel, Vec3i cell) {
         const double outside = distance(region_from_index.point(cell.as<double>()));
-        result[voxel] = static_cast<float>(outside <= rounding ? 1 : feather_ > 0 ? smoothstep(1 - outside / feather_) : 0);
+        result[voxel] = static_cast<float>(outside <= rounding ? 1
+                                           : feather_ > 0      ? smoothstep(1 - outside / feather_)
+                                                               : 0);
     });
     return result;
 }

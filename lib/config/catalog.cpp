@@ -43,8 +43,8 @@ Json annotated(Json schema, const About& about, const Json& default_value) {
     if (schema.find("$ref") != nullptr) {
         schema = Json::object({{"allOf", Json::array({schema})}});
     }
-    schema.set("description", about.unit.empty() ? std::string(about.doc)
-                                                 : fmt::format("{} Unit: {}.", about.doc, about.unit));
+    schema.set("description",
+               about.unit.empty() ? std::string(about.doc) : fmt::format("{} Unit: {}.", about.doc, about.unit));
     if (!default_value.is(Json::Type::null) && !about.required && about.if_absent.empty()) {
         schema.set("default", default_value);
     }
@@ -80,7 +80,8 @@ TypeInfo Catalog::add_object(Heading heading, const Parameters& parameters, std:
     }
     for (const Parameters::Field& field : parameters.fields()) {
         const TypeInfo info = field.describe(*this, field.about);
-        const Json default_value = field.shown_default.is(Json::Type::null) ? field.write(field.value) : field.shown_default;
+        const Json default_value =
+            field.shown_default.is(Json::Type::null) ? field.write(field.value) : field.shown_default;
         properties.set(field.name, annotated(info.schema, field.about, default_value));
         if (field.about.required) {
             required.push(field.name);

@@ -266,8 +266,10 @@ void check_name(const Json::Member& member) {
     const std::string& name = member.key;
     if (name.empty() || name[0] == '.' || name.find_first_of("/\\#%") != std::string::npos ||
         std::ranges::any_of(name, is_control)) {
-        member.key_place.fail("{} cannot be a name: a name is not empty, does not start with a dot, and has no "
-                              "/, \\, #, % or control character", to_text(name));
+        member.key_place.fail(
+            "{} cannot be a name: a name is not empty, does not start with a dot, and has no "
+            "/, \\, #, % or control character",
+            to_text(name));
     }
 }
 

@@ -26,13 +26,13 @@ template <int Newest>
 struct FormatVersion {};
 
 /// Declares the codec of a type whose functions are in a source file.
-#define MOTE_PLAIN_CODEC(T)                                               \
-    template <>                                                           \
-    struct Codec<T> {                                                     \
-        using Value = T;                                                  \
+#define MOTE_PLAIN_CODEC(T)                                                   \
+    template <>                                                               \
+    struct Codec<T> {                                                         \
+        using Value = T;                                                      \
         static void read(const Json& json, const About& about, Value& value); \
-        static Json write(const Value& value);                            \
-        static TypeInfo describe(Catalog& catalog, const About& about);   \
+        static Json write(const Value& value);                                \
+        static TypeInfo describe(Catalog& catalog, const About& about);       \
     }
 
 MOTE_PLAIN_CODEC(bool);

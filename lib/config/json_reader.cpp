@@ -70,7 +70,10 @@ struct WatchedIterator {
 /// Takes nlohmann's SAX events.
 class TreeBuilder {
 public:
-    TreeBuilder(const std::string& text, Place origin) : text_(text), origin_(std::move(origin)) {}
+    TreeBuilder(std::string text, Place origin)
+        : written_(std::move(text)), text_(written_), origin_(std::move(origin)) {
+        blank_out_extras(text_);
+    }
 
     Json parse() {
         const char* const start = text_.data();
@@ -111,7 +114,7 @@ public:
 private:
     Place place_at(std::size_t offset, std::string path) {
         for (; counted_ < std::min(offset, text_.size()); ++counted_) {
-            const bool continues_character = (static_cast<unsigned char>(text_[counted_]) & 0xc0U) == 0x80U;
+            const bool continues_character = (static_cast<unsigned char>(written_[counted_]) & 0xc0U) == 0x80U;
             line_ += text_[counted_] == '\n' ? 1 : 0;
             column_ = text_[counted_] == '\n' ? 1 : column_ + (continues_character ? 0 : 1);
         }
@@ -151,7 +154,8 @@ private:
         return true;
     }
 
-    const std::string& text_;
+    std::string written_;
+    std::string text_;  ///< As strict JSON.
     Place origin_;
     Json root_;
     std::vector<Json*> open_;
@@ -167,9 +171,7 @@ private:
 }  // namespace
 
 Json parse_json(std::string text, const Place& origin) {
-    text = decode_text(std::move(text));
-    blank_out_extras(text);
-    return TreeBuilder(text, origin).parse();
+    return TreeBuilder(decode_text(std::move(text)), origin).parse();
 }
 
 Json read_json_file(const Path& path) {

@@ -107,8 +107,8 @@ void write_file(const Path& path, std::string_view bytes) {
     // Renaming over /dev/null or a pipe would replace it.
     const bool is_stream = std::filesystem::is_other(path, error);
     error = is_stream ? write_directly(path, bytes) : write_and_rename(path, bytes);
-    if (error == std::errc::not_a_directory || error == std::errc::is_a_directory ||
-        error == std::errc::file_exists || error == std::errc::filename_too_long) {
+    if (error == std::errc::not_a_directory || error == std::errc::is_a_directory || error == std::errc::file_exists ||
+        error == std::errc::filename_too_long) {
         throw InputError("{}: cannot write: {}", path.string(), error.message());
     }
     if (error) {

@@ -18,8 +18,8 @@ FrameRange parse_range(std::string_view text) {
     const auto number = [&](std::string_view digits) {
         const std::optional<int> value = parse_number<int>(trimmed(digits));
         if (!value || *value < 0 || *value > highest_frame) {
-            throw InputError("\"{}\" is not a frame or range; write 7, 1-96 or 1-96x2, with numbers from 0 to {}",
-                             text, highest_frame);
+            throw InputError("\"{}\" is not a frame or range; write 7, 1-96 or 1-96x2, with numbers from 0 to {}", text,
+                             highest_frame);
         }
         return *value;
     };

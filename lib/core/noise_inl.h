@@ -62,12 +62,16 @@ HWY_INLINE Simplex simplex_around(const Floats3& point) {
     const Floats3 leads{hn::IfThenElseZero(d.y <= d.x, one), hn::IfThenElseZero(d.z <= d.y, one),
                         hn::IfThenElseZero(d.x < d.z, one)};
     const Floats3 trails{one - leads.z, one - leads.x, one - leads.y};
-    return {base, d, {lesser(leads.x, trails.x), lesser(leads.y, trails.y), lesser(leads.z, trails.z)},
+    return {base,
+            d,
+            {lesser(leads.x, trails.x), lesser(leads.y, trails.y), lesser(leads.z, trails.z)},
             {greater(leads.x, trails.x), greater(leads.y, trails.y), greater(leads.z, trails.z)}};
 }
 
 HWY_INLINE SimplexCorner corner_of(const Simplex& simplex, int index, std::uint32_t seed) {
-    const Floats3 step = index == 1 ? simplex.to_second : index == 2 ? simplex.to_third : all(Vec3::all(index == 0 ? 0 : 1));
+    const Floats3 step = index == 1   ? simplex.to_second
+                         : index == 2 ? simplex.to_third
+                                      : all(Vec3::all(index == 0 ? 0 : 1));
     const Floats3 offset = simplex.offset - step + all(Vec3::all(static_cast<float>(index) / 6));
     return {offset, greater(all(0.5F) - dot(offset, offset), all(0)), hash_corner(simplex.base + step, seed)};
 }
@@ -81,7 +85,8 @@ HWY_INLINE Floats3 curl_noise(const Floats3& point, std::uint32_t seed) {
         const SimplexCorner corner = corner_of(simplex, index, seed);
         const Floats3 a = random_vector<0>(corner.bits);
         const Floats cubed = corner.falloff * corner.falloff * corner.falloff;
-        const Floats3 gradient = (cubed * corner.falloff) * a - (all(8) * cubed * dot(a, corner.offset)) * corner.offset;
+        const Floats3 gradient =
+            (cubed * corner.falloff) * a - (all(8) * cubed * dot(a, corner.offset)) * corner.offset;
         sum = sum + cross(gradient, random_vector<15>(corner.bits));
     }
     return all(to_unit_size) * sum;

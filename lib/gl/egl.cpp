@@ -42,7 +42,8 @@ struct Egl {
 class EglDriver final : public Driver {
 public:
     EglDriver(const Egl& egl, EGLenum platform, void* device) : egl_(egl) {
-        display_ = egl_.extension<PFNEGLGETPLATFORMDISPLAYEXTPROC>("eglGetPlatformDisplayEXT")(platform, device, nullptr);
+        display_ =
+            egl_.extension<PFNEGLGETPLATFORMDISPLAYEXTPROC>("eglGetPlatformDisplayEXT")(platform, device, nullptr);
         egl_.require(display_ != EGL_NO_DISPLAY, "eglGetPlatformDisplay");
         egl_.require(egl_.initialize(display_, nullptr, nullptr) == EGL_TRUE, "eglInitialize");
         egl_.require(egl_.bind_api(EGL_OPENGL_API) == EGL_TRUE, "eglBindAPI");
@@ -54,8 +55,13 @@ public:
         egl_.choose_config(display_, wanted.data(), &config, 1, &found);
         egl_.require(found > 0, "eglChooseConfig");
 
-        constexpr std::array<EGLint, 7> profile{EGL_CONTEXT_MAJOR_VERSION, major_version, EGL_CONTEXT_MINOR_VERSION,
-            minor_version, EGL_CONTEXT_OPENGL_PROFILE_MASK, EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT, EGL_NONE};
+        constexpr std::array<EGLint, 7> profile{EGL_CONTEXT_MAJOR_VERSION,
+                                                major_version,
+                                                EGL_CONTEXT_MINOR_VERSION,
+                                                minor_version,
+                                                EGL_CONTEXT_OPENGL_PROFILE_MASK,
+                                                EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT,
+                                                EGL_NONE};
         context_ = egl_.create_context(display_, config, EGL_NO_CONTEXT, profile.data());
         egl_.require(context_ != EGL_NO_CONTEXT, "eglCreateContext for OpenGL 3.3");
     }

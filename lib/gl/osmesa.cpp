@@ -20,8 +20,15 @@ constexpr int osmesa_minor_version = 0x37;
 class OsMesaDriver final : public Driver {
 public:
     OsMesaDriver() {
-        constexpr std::array<int, 9> attributes{osmesa_format, GL_RGBA, osmesa_profile, osmesa_core_profile,
-            osmesa_major_version, major_version, osmesa_minor_version, minor_version, 0};
+        constexpr std::array<int, 9> attributes{osmesa_format,
+                                                GL_RGBA,
+                                                osmesa_profile,
+                                                osmesa_core_profile,
+                                                osmesa_major_version,
+                                                major_version,
+                                                osmesa_minor_version,
+                                                minor_version,
+                                                0};
         context_ = library_.function<Create>("OSMesaCreateContextAttribs")(attributes.data(), nullptr);
         if (context_ == nullptr) {
             throw MachineError("it cannot make an OpenGL 3.3 context");

@@ -56,8 +56,8 @@ void read_rows(OIIO::ImageInput& input, const std::string& name, const RowSink& 
     const Sample* sample = samples.data();
     for (int y = 0; y < spec.height; ++y) {
         for (Rgba& pixel : row) {
-            pixel.color = channels < 3 ? Vec3::all(color(sample[0]))
-                                       : Vec3{color(sample[0]), color(sample[1]), color(sample[2])};
+            pixel.color =
+                channels < 3 ? Vec3::all(color(sample[0])) : Vec3{color(sample[0]), color(sample[1]), color(sample[2])};
             pixel.alpha = channels % 2 == 0 ? alpha(sample[channels - 1]) : 1;
             sample += channels;
         }
@@ -95,7 +95,8 @@ void decode_image(std::string_view bytes, const std::string& name, const RowSink
     OIIO::geterror();
     // A few of OpenImageIO's readers work only on files.
     const bool in_memory = input && input->supports("ioproxy") != 0 && input->set_ioproxy(&reader);
-    if (OIIO::ImageSpec opened; !input || !(in_memory || std::filesystem::exists(name)) || !input->open(name, opened, config)) {
+    if (OIIO::ImageSpec opened;
+        !input || !(in_memory || std::filesystem::exists(name)) || !input->open(name, opened, config)) {
         fail(name, input ? input->geterror() : "");
     }
     const OIIO::ImageSpec& spec = input->spec();

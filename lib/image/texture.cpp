@@ -14,16 +14,32 @@ std::array<std::uint16_t, 4> pack(Rgba pixel) {
     return {level(pixel.color.x), level(pixel.color.y), level(pixel.color.z), level(pixel.alpha)};
 }
 
+/// `texel` must be finite.
 int wrapped(double texel, int size, Wrap wrap) {
-    if (texel >= 0 && texel < size) {
-        return static_cast<int>(texel);
-    }
-    if (wrap == Wrap::clamp || !std::isfinite(texel)) {
+    if (wrap == Wrap::clamp) {
         return texel > 0 ? size - 1 : 0;
     }
     const int period = wrap == Wrap::mirror ? 2 * size : size;
     const int within = (static_cast<int>(std::fmod(texel, period)) + period) % period;
     return within < size ? within : period - 1 - within;
+}
+
+/// The two texels around a place along one axis, and the share of the second.
+struct Neighbours {
+    int first = 0;
+    int second = 0;
+    float share = 0;
+};
+
+inline Neighbours neighbours(double place, int size, Wrap wrap, bool nearest) {
+    constexpr double farthest = 1e15;
+    const double start = std::abs(place) < farthest ? place - (nearest ? 0 : 0.5) : 0;
+    const auto truncated = static_cast<double>(static_cast<std::int64_t>(start));
+    const double first = truncated > start ? truncated - 1 : truncated;
+    const auto index = [&](double texel) {
+        return texel >= 0 && texel < size ? static_cast<int>(texel) : wrapped(texel, size, wrap);
+    };
+    return {index(first), index(first + 1), nearest ? 0 : static_cast<float>(start - first)};
 }
 
 }  // namespace
@@ -58,12 +74,6 @@ void Texture::append(Rgba pixel) {
     levels_.front().texels.push_back(pack(pixel));
 }
 
-Rgba Texture::Level::at(int x, int y) const {
-    const Texel& texel = texels[static_cast<std::size_t>(y) * size.x + x];
-    const auto value = [&](int channel) { return static_cast<float>(texel[channel]) / full_scale; };
-    return {{value(0), value(1), value(2)}, value(3)};
-}
-
 void Texture::build_pyramid() {
     while (levels_.back().size != Vec2i{1, 1}) {
         const Level& fine = levels_.back();
@@ -73,8 +83,12 @@ void Texture::build_pyramid() {
             const int below = std::min(y + 1, fine.size.y - 1);
             for (int x = 0; x < fine.size.x; x += 2) {
                 const int right = std::min(x + 1, fine.size.x - 1);
-                const Rgba sum = fine.at(x, y) + fine.at(right, y) + fine.at(x, below) + fine.at(right, below);
-                coarse.texels.push_back(pack(0.25F * sum));
+                Texel& mean = coarse.texels.emplace_back();
+                for (std::size_t channel = 0; channel < mean.size(); ++channel) {
+                    const int sum = fine.at(x, y)[channel] + fine.at(right, y)[channel] + fine.at(x, below)[channel] +
+                                    fine.at(right, below)[channel];
+                    mean[channel] = static_cast<std::uint16_t>((sum + 2) / 4);
+                }
             }
         }
         levels_.push_back(std::move(coarse));
@@ -83,19 +97,19 @@ void Texture::build_pyramid() {
 
 Rgba Texture::sample(Vec2d uv, const Sampler& sampler, int level) const {
     const Level& image = levels_[std::min<std::size_t>(level, levels_.size() - 1)];
-    const auto column = [&](double x) { return wrapped(x, image.size.x, sampler.wrap_u); };
-    const auto row = [&](double y) { return wrapped(y, image.size.y, sampler.wrap_v); };
-    const double x = uv.x * image.size.x;
-    const double y = (1 - uv.y) * image.size.y;
-    if (sampler.nearest || !std::isfinite(x + y)) {
-        return image.at(column(std::floor(x)), row(std::floor(y)));
+    const Vec2d place{uv.x * image.size.x, (1 - uv.y) * image.size.y};
+    const Neighbours x = neighbours(place.x, image.size.x, sampler.wrap_u, sampler.nearest);
+    const Neighbours y = neighbours(place.y, image.size.y, sampler.wrap_v, sampler.nearest);
+    const std::array<Texel, 4> texels{image.at(x.first, y.first), image.at(x.second, y.first),
+                                      image.at(x.first, y.second), image.at(x.second, y.second)};
+    std::array<float, 4> result{};
+    for (std::size_t channel = 0; channel < result.size(); ++channel) {
+        const auto between = [](float from, float to, float share) { return from + share * (to - from); };
+        const float above = between(texels[0][channel], texels[1][channel], x.share);
+        const float below = between(texels[2][channel], texels[3][channel], x.share);
+        result[channel] = between(above, below, y.share) / full_scale;
     }
-    const double left = std::floor(x - 0.5);
-    const double top = std::floor(y - 0.5);
-    const auto across = [&, x0 = column(left), x1 = column(left + 1)](int at_row) {
-        return mix(image.at(x0, at_row), image.at(x1, at_row), static_cast<float>(x - 0.5 - left));
-    };
-    return mix(across(row(top)), across(row(top + 1)), static_cast<float>(y - 0.5 - top));
+    return {{result[0], result[1], result[2]}, result[3]};
 }
 
 }  // namespace mote

@@ -39,7 +39,7 @@ private:
         Vec2i size;
         std::vector<Texel> texels;
 
-        Rgba at(int x, int y) const;
+        const Texel& at(int x, int y) const { return texels[static_cast<std::size_t>(y) * size.x + x]; }
     };
 
     Texture() = default;

@@ -20,7 +20,9 @@ Part convert_part(const aiMesh& source, bool colors_are_linear) {
     part.material = source.mMaterialIndex;
     part.uv_sets.resize(source.GetNumUVChannels());
     for (unsigned vertex = 0; vertex < source.mNumVertices; ++vertex) {
-        const auto vector = [&](const aiVector3D* from) { return Vec3{from[vertex].x, from[vertex].y, from[vertex].z}; };
+        const auto vector = [&](const aiVector3D* from) {
+            return Vec3{from[vertex].x, from[vertex].y, from[vertex].z};
+        };
         part.positions.push_back(vector(source.mVertices));
         if (source.HasNormals()) {
             part.normals.push_back(vector(source.mNormals));
@@ -62,7 +64,8 @@ bool is_mesh_file(const Path& path) {
 Mesh read_mesh(const Path& path, Report& report) {
     require_file(path);
     Assimp::Importer importer;
-    const aiScene* const scene = importer.ReadFile(path.string(), aiProcess_Triangulate | aiProcess_ValidateDataStructure);
+    const aiScene* const scene =
+        importer.ReadFile(path.string(), aiProcess_Triangulate | aiProcess_ValidateDataStructure);
     if (scene == nullptr) {
         throw InputError("{}: cannot read the model: {}", path.string(), importer.GetErrorString());
     }

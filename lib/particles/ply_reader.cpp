@@ -118,9 +118,14 @@ struct Destination {
 
 /// Our name for what other programs write.
 std::string_view own_name(std::string_view name) {
-    constexpr std::array<std::pair<std::string_view, std::string_view>, 8> aliases{
-        {{"r", "red"}, {"g", "green"}, {"b", "blue"}, {"a", "alpha"}, {"diffuse_red", "red"},
-         {"diffuse_green", "green"}, {"diffuse_blue", "blue"}, {"pscale", "radius"}}};
+    constexpr std::array<std::pair<std::string_view, std::string_view>, 8> aliases{{{"r", "red"},
+                                                                                    {"g", "green"},
+                                                                                    {"b", "blue"},
+                                                                                    {"a", "alpha"},
+                                                                                    {"diffuse_red", "red"},
+                                                                                    {"diffuse_green", "green"},
+                                                                                    {"diffuse_blue", "blue"},
+                                                                                    {"pscale", "radius"}}};
     const auto* const found = std::ranges::find(aliases, name, &std::pair<std::string_view, std::string_view>::first);
     return found == aliases.end() ? name : found->second;
 }
@@ -134,12 +139,10 @@ Destination destination_of(const PlyProperty& property, Particles& particles) {
     if (name == "id") {
         return {.ids = particles.id.data()};
     }
-    Particles::for_each_float(particles, [&](std::string_view known, Column<float>& column) {
-        destination.floats = known == name ? column.data() : destination.floats;
-    });
-    if (destination.floats == nullptr) {
-        destination.floats = particles.extra_column(property.name).data();
-    }
+    Column<float>* found = nullptr;
+    Particles::for_each_float(
+        particles, [&](std::string_view known, Column<float>& column) { found = known == name ? &column : found; });
+    destination.floats = (found != nullptr ? *found : particles.extra_column(property.name)).data();
     const bool is_color = name == "red" || name == "green" || name == "blue";
     if ((is_color || name == "alpha") && property.type < PlyType::float32) {
         destination.full_scale = size_of(property.type) == 2 ? 65535 : 255;

@@ -12,8 +12,9 @@ static_assert(std::endian::native == std::endian::little, "values are copied to 
 
 std::string encode_ply(const Particles& particles) {
     constexpr std::size_t value_size = 4;
-    std::string bytes = fmt::format("ply\nformat binary_little_endian 1.0\ncomment mote particles {}\nelement vertex {}\n",
-                                    particle_format_version, particles.size());
+    std::string bytes =
+        fmt::format("ply\nformat binary_little_endian 1.0\ncomment mote particles {}\nelement vertex {}\n",
+                    particle_format_version, particles.size());
     std::vector<const void*> columns;
     Particles::for_each_float(particles, [&](std::string_view name, const Column<float>& column) {
         bytes += fmt::format("property float {}\n", name);

@@ -34,7 +34,8 @@ void FrameSource::simulate(const std::string& system, int frame, Particles& part
     const StageTimer timer(report_, "simulate");
     naming_file(fmt::format("{}, frame {}", scene_.place.source->name, frame), [&] {
         if (!simulation_) {
-            simulation_ = std::make_unique<Simulation>(world_, scene_.simulated_systems(), scene_.simulation_settings());
+            simulation_ =
+                std::make_unique<Simulation>(world_, scene_.simulated_systems(), scene_.simulation_settings());
         }
         simulation_->advance_to(scene_.timeline.time_of(frame));
     });

@@ -11,7 +11,9 @@ constexpr int most_pending = 6;
 }  // namespace
 
 ImageQueue::ImageQueue(Precision precision, Report& report)
-    : precision_(precision), report_(report), depth_(thread_count() == 1 ? 0 : std::min(thread_count(), most_pending)) {}
+    : precision_(precision),
+      report_(report),
+      depth_(thread_count() == 1 ? 0 : std::min(thread_count(), most_pending)) {}
 
 void ImageQueue::write(const Path& path, Image& image) {
     const auto encode = [this](Encoded job) {

@@ -167,8 +167,9 @@ Json describe_file(const Path& path, Report& report) {
             describe_image(path, result);
             break;
         case FileKind::unknown:
-            throw InputError("{}: \"{}\" is not the extension of a voxel file, particle file, model, image, scene or recipe",
-                             path.string(), path.extension().string());
+            throw InputError(
+                "{}: \"{}\" is not the extension of a voxel file, particle file, model, image, scene or recipe",
+                path.string(), path.extension().string());
     }
     return result;
 }

@@ -19,7 +19,7 @@ constexpr const char* still_scene = R"({
   "camera": { "orbit": 30, "elevation": 15 },
   "output": { "background": "#1b1f2a" } })";
 
-constexpr const char* model_system = R"({ "emitters": [ { "type": "shape", "shape": "model", "relief": 0.75 } ] })";
+constexpr const char* model_system = R"({ "emitters": [ { "type": "shape", "shape": "model", "relief": 0.95 } ] })";
 /// Livelier than the defaults, so that a turntable reads as particles and not as a solid.
 constexpr const char* turntable_shape = R"({ "resolution": 176, "recipe": { "layers": [
   { "set": { "capacity": 4, "radius": 0.62, "shimmer": 3, "transition": 0.04, "life": 0.7, "fade_radius": 0.1 } } ] } })";
@@ -34,7 +34,9 @@ Json scene_showing(const Path& input, FileKind kind, Showing showing) {
         scene.set("systems", Json::object({{"model", Json::object({{"file", file}})}}));
         return scene;
     }
-    Json shape = kind == FileKind::mesh ? parse_json(showing == Showing::turntable ? turntable_shape : still_shape, origin) : Json::object();
+    Json shape = kind == FileKind::mesh
+                     ? parse_json(showing == Showing::turntable ? turntable_shape : still_shape, origin)
+                     : Json::object();
     shape.set(kind == FileKind::mesh ? "mesh" : "file", file);
     scene.set("shapes", Json::object({{"model", shape}}));
     scene.set("systems", Json::object({{"model", parse_json(model_system, origin)}}));

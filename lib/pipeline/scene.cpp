@@ -32,8 +32,9 @@ void ShapeSettings::check(const Json& json) const {
 void SystemSettings::declare(Parameters& parameters) {
     parameters.add("emitters", rules.emitters, {"Where its particles come from."});
     parameters.add("forces", rules.forces, {"What moves them."});
-    parameters.add("file", file,
-                   {"In place of emitters: PLY files made elsewhere, only drawn. Without a `#`, one serves all frames."});
+    parameters.add(
+        "file", file,
+        {"In place of emitters: PLY files made elsewhere, only drawn. Without a `#`, one serves all frames."});
     parameters.add("look", look, {"How they are drawn."});
 }
 

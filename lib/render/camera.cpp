@@ -5,7 +5,8 @@
 namespace mote {
 
 Affine Camera::view_from_world() const {
-    const Vec3d ahead = position == look_at ? Vec3d{0, 0, -1} : normalized(look_at.as<double>() - position.as<double>());
+    const Vec3d ahead =
+        position == look_at ? Vec3d{0, 0, -1} : normalized(look_at.as<double>() - position.as<double>());
     Vec3d right = normalized(cross(ahead, up.as<double>()));
     if (right == Vec3d{}) {
         // Looking along `up`, as from straight above: keep x to the right if that can be done.

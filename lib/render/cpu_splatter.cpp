@@ -101,11 +101,12 @@ private:
         for (int x = covered.begin.x; x < covered.end.x; x += static_cast<int>(hn::Lanes(d))) {
             const auto column = centres + hn::Set(d, static_cast<float>(x));
             const auto dx = column - hn::Set(d, sprite.center.x);
-            const auto across = hn::IfThenElseZero(column < hn::Set(d, static_cast<float>(covered.end.x)),
-                                                   one - dx * dx * scale);
+            const auto across =
+                hn::IfThenElseZero(column < hn::Set(d, static_cast<float>(covered.end.x)), one - dx * dx * scale);
             const int at = x - pixels_.begin.x;
             auto row_centre = hn::Set(d, static_cast<float>(covered.begin.y) + 0.5F);
-            for (Row& row : std::span(rows_).subspan(covered.begin.y - pixels_.begin.y, covered.end.y - covered.begin.y)) {
+            for (Row& row :
+                 std::span(rows_).subspan(covered.begin.y - pixels_.begin.y, covered.end.y - covered.begin.y)) {
                 const auto dy = row_centre - hn::Set(d, sprite.center.y);
                 const auto falloff = hn::Max(across - dy * dy * scale, hn::Zero(d));
                 const auto weight = falloff * falloff;

@@ -23,8 +23,9 @@ void CameraSettings::declare(Parameters& parameters) {
     parameters.add("orbit", orbit, {"Swings the position about the vertical through `look_at`.", "degrees"});
     parameters.add("elevation", elevation,
                    {"Without a `position`: how far it looks down.", "degrees", between(-90, 90)});
-    parameters.add("margin", margin,
-                   {"Without a `position`: share of the picture left clear around the subject.", "", between(-10, 0.99)});
+    parameters.add(
+        "margin", margin,
+        {"Without a `position`: share of the picture left clear around the subject.", "", between(-10, 0.99)});
 }
 
 void CameraSettings::check(const Json& json) const {
@@ -65,7 +66,8 @@ Camera CameraSettings::at(double time) const {
     camera.look_at = look_at ? look_at->at(time) : camera.look_at;
     camera.position = position ? position->at(time) : camera.position;
     if (const float degrees = orbit.at(time); degrees != 0) {
-        camera.position = camera.look_at + Affine::rotation({0, 1, 0}, degrees).vector(camera.position - camera.look_at);
+        camera.position =
+            camera.look_at + Affine::rotation({0, 1, 0}, degrees).vector(camera.position - camera.look_at);
     }
     return camera;
 }

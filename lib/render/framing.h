@@ -12,7 +12,8 @@ struct Glimpse {
 };
 
 struct CameraSettings {
-    static constexpr Heading heading{"camera", "A perspective camera. What is left out is chosen to frame the subject."};
+    static constexpr Heading heading{"camera",
+                                     "A perspective camera. What is left out is chosen to frame the subject."};
 
     std::optional<Keyed<Vec3>> position;
     std::optional<Keyed<Vec3>> look_at;

@@ -76,15 +76,18 @@ void project_chunk(const Frame& frame, const ParticleLayer& layer, Chunk chunk, 
                                        radius < all(widest)));
 
         std::array<std::array<float, lanes>, 9> rows;
-        const std::array<Floats, 9> values{x, y, radius, inverse_squared, paint.x, paint.y, paint.z,
-                                           layer.look.blend == Blend::add ? all(0) : alpha, seen.z};
+        const std::array<Floats, 9> values{x,       y,       radius,  inverse_squared,
+                                           paint.x, paint.y, paint.z, layer.look.blend == Blend::add ? all(0) : alpha,
+                                           seen.z};
         for (std::size_t row = 0; row < rows.size(); ++row) {
             store(values[row], rows[row].data());
         }
         const unsigned shown = lane_bits(shows);
         for (std::size_t lane = 0; lane < std::min(lanes, chunk.end - index); ++lane) {
             const auto place = static_cast<std::uint32_t>(first + index + lane);
-            sprites[place] = {{rows[0][lane], rows[1][lane]}, rows[2][lane], rows[3][lane],
+            sprites[place] = {{rows[0][lane], rows[1][lane]},
+                              rows[2][lane],
+                              rows[3][lane],
                               {{rows[4][lane], rows[5][lane], rows[6][lane]}, rows[7][lane]}};
             // The bits of positive floats rise with their value.
             const std::uint32_t key = ~std::bit_cast<std::uint32_t>(rows[8][lane]);

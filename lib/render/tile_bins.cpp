@@ -33,11 +33,13 @@ TileBins::TileBins(std::span<const Sprite> sprites, Vec2i image_size)
     std::size_t taken = 0;
     std::size_t entries = 0;
     while (taken < sprites.size() && entries < most_entries) {
-        const std::span<const Sprite> round = sprites.subspan(taken, std::min(sprites_per_round, sprites.size() - taken));
+        const std::span<const Sprite> round =
+            sprites.subspan(taken, std::min(sprites_per_round, sprites.size() - taken));
         const std::size_t first = batches_.size();
         batches_.resize(first + chunk_count(round.size(), sprites_per_batch));
-        parallel_chunks(round.size(), sprites_per_batch,
-                        [&](Chunk chunk) { batches_[first + chunk.index] = bin(round.subspan(chunk.begin, chunk.size())); });
+        parallel_chunks(round.size(), sprites_per_batch, [&](Chunk chunk) {
+            batches_[first + chunk.index] = bin(round.subspan(chunk.begin, chunk.size()));
+        });
         for (const Batch& batch : std::span(batches_).subspan(first)) {
             entries += batch.entries.size() + batch.starts.size();
         }

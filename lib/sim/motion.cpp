@@ -24,7 +24,8 @@ void integrate(const Pull& pull, Chunk chunk, float duration, Particles& particl
         // of e^h's series keep it stable for any h, and keep the terminal velocity exact.
         const Floats h = lesser(load(pull.damping.data() + index - chunk.begin) * dt, all(1e9F));
         const Floats gain = all(1) + h * (all(1.F / 2) + h * all(1.F / 6));
-        const Floats3 pushed = load(particles.velocity, index) + (dt * gain) * load(pull.acceleration, index - chunk.begin);
+        const Floats3 pushed =
+            load(particles.velocity, index) + (dt * gain) * load(pull.acceleration, index - chunk.begin);
         const Floats3 velocity = (all(1) / (all(1) + h * gain)) * pushed;
         store(velocity, particles.velocity, index);
         store(load(particles.position, index) + dt * velocity, particles.position, index);

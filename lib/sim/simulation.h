@@ -21,7 +21,8 @@ struct SimulationSettings {
 class Simulation {
 public:
     /// `world` must outlive the simulation.
-    Simulation(const World& world, const std::map<std::string, SystemRules>& systems, const SimulationSettings& settings);
+    Simulation(const World& world, const std::map<std::string, SystemRules>& systems,
+               const SimulationSettings& settings);
 
     /// Takes steps until `time` is reached or just passed. Times must not fall.
     void advance_to(double time);

@@ -23,12 +23,13 @@ namespace attribute {
 
 inline constexpr Attribute<float> density{"density", 1, {"Opacity of the surface.", "", between(0, 1)}};
 inline constexpr Attribute<Vec3> normal{"normal", {}, {"Unit vector out of the surface."}};
-inline constexpr Attribute<Vec3> color{"color", {0.8F, 0.8F, 0.8F},
-                                about_color("Colour that the voxel's particles turn to.").otherwise("the model's")};
+inline constexpr Attribute<Vec3> color{
+    "color", {0.8F, 0.8F, 0.8F}, about_color("Colour that the voxel's particles turn to.").otherwise("the model's")};
 
 inline constexpr Attribute<float> capacity{
     "capacity", 4, {"Particles that the voxel keeps filled; 0.25 is one in every fourth voxel.", "", between(0, 1e7)}};
-inline constexpr Attribute<float> radius{"radius", 0.9F, {"Radius that its particles turn to.", "voxels", between(0, 1e6)}};
+inline constexpr Attribute<float> radius{
+    "radius", 0.9F, {"Radius that its particles turn to.", "voxels", between(0, 1e6)}};
 inline constexpr Attribute<float> alpha{
     "alpha", 1, About{"Opacity that its particles turn to.", "", between(0, 1)}.otherwise("`density`"), &density};
 inline constexpr Attribute<float> transition{
@@ -49,14 +50,16 @@ inline constexpr Attribute<float> shimmer{
 
 // A voxel's force is the sum of these terms, so forces of different kinds blend by blending each grid.
 inline constexpr Attribute<Vec3> force_linear{"force_linear", {}, {"Acceleration.", "voxels/s²"}};
-inline constexpr Attribute<float> force_attraction{"force_attraction", 0, {"Pull to the voxel's centre.", "voxels³/s²"}};
-inline constexpr Attribute<Vec3> force_spin{"force_spin", {}, {"Axis through the centre, times the turn.", "degrees/s"}};
+inline constexpr Attribute<float> force_attraction{
+    "force_attraction", 0, {"Pull to the voxel's centre.", "voxels³/s²"}};
+inline constexpr Attribute<Vec3> force_spin{
+    "force_spin", {}, {"Axis through the centre, times the turn.", "degrees/s"}};
 inline constexpr Attribute<float> force_growth{"force_growth", 0, {"Rate at which the turn widens.", "1/s"}};
 inline constexpr Attribute<Vec3> force_drift{"force_drift", {}, {"Velocity along the axis of the turn.", "voxels/s"}};
 
 /// What a recipe's `set` may hold. Each comes after any that it follows.
 inline constexpr std::array settable_scalars{&capacity,    &radius, &alpha,       &transition, &life,
-                                      &fade_radius, &sprite, &sprite_rate, &shimmer};
+                                             &fade_radius, &sprite, &sprite_rate, &shimmer};
 inline constexpr std::array settable_vectors{&color, &fade_color};
 inline constexpr std::array force_scalars{&force_attraction, &force_growth};
 inline constexpr std::array force_vectors{&force_linear, &force_spin, &force_drift};

@@ -14,7 +14,8 @@ namespace mote {
 constexpr const char* format_version_key = "mote_format";
 
 /// The grids of numbers or vectors.
-using ValueGrids = openvdb::TypeList<openvdb::FloatGrid, openvdb::DoubleGrid, openvdb::Int32Grid, openvdb::Vec3SGrid, openvdb::Vec3DGrid>;
+using ValueGrids = openvdb::TypeList<openvdb::FloatGrid, openvdb::DoubleGrid, openvdb::Int32Grid, openvdb::Vec3SGrid,
+                                     openvdb::Vec3DGrid>;
 
 class VdbSource {
 public:

@@ -17,11 +17,12 @@ void keep_only(const std::vector<std::string>& names, VoxelShape& shape) {
 }  // namespace
 
 void VoxelizeSettings::declare(Parameters& parameters) {
-    parameters.add("resolution", resolution,
-                   {"Voxels along the longest side; time and memory grow with its square.", "",
-                    between(1, highest_resolution)});
-    parameters.add("voxel_size", voxel_size,
-                   {"Size of a voxel, in place of a resolution, on a lattice that starts at the origin.", "m", above(0)});
+    parameters.add(
+        "resolution", resolution,
+        {"Voxels along the longest side; time and memory grow with its square.", "", between(1, highest_resolution)});
+    parameters.add(
+        "voxel_size", voxel_size,
+        {"Size of a voxel, in place of a resolution, on a lattice that starts at the origin.", "m", above(0)});
     parameters.add("scale", scale, {"Factor on the model's size.", "", above(0)});
     parameters.add("grids", grids, About{"Grids to make."}.otherwise("`density`, `color`, `normal`"));
 }
@@ -53,9 +54,8 @@ VoxelShape voxelize_file(const Path& path, const VoxelizeSettings& settings, Rep
     if (bounds.empty()) {
         throw InputError("{}: the model has no triangle with an area", path.string());
     }
-    VoxelShape shape = naming_file(path, [&] {
-        return voxelize_surface(mesh, Lattice(bounds, settings.resolution, settings.voxel_size));
-    });
+    VoxelShape shape = naming_file(
+        path, [&] { return voxelize_surface(mesh, Lattice(bounds, settings.resolution, settings.voxel_size)); });
     if (shape.voxels.size() == 0) {
         throw InputError("{}: every surface of the model is fully transparent", path.string());
     }

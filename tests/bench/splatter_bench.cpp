@@ -16,7 +16,9 @@ std::vector<Sprite> scattered_sprites(const benchmark::State& state) {
     std::vector<Sprite> sprites(state.range(0));
     Random random({}, 0);
     for (Sprite& sprite : sprites) {
-        sprite = {{random.uniform() * image_size.x, random.uniform() * image_size.y}, radius, 1 / (radius * radius),
+        sprite = {{random.uniform() * image_size.x, random.uniform() * image_size.y},
+                  radius,
+                  1 / (radius * radius),
                   premultiplied({{random.uniform(), random.uniform(), random.uniform()}, 0.5F})};
     }
     return sprites;

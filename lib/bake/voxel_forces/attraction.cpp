@@ -7,7 +7,8 @@ class Attraction final : public VoxelForce {
     void declare(Parameters& parameters) override {
         parameters.add("strength", strength_,
                        {"The μ in an acceleration of μ r / (r² + 0.15²)^1.5, at r voxels from the centre; above about "
-                        "100, orbits are too fast for 120 steps a second.", "voxels³/s²"});
+                        "100, orbits are too fast for 120 steps a second.",
+                        "voxels³/s²"});
     }
 
     void describe(const VoxelShape& /*shape*/, ForceTerms& terms) const override {

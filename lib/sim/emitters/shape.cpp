@@ -9,12 +9,13 @@ class ShapeEmitter final : public Emitter {
         parameters.add("inherit", options_.inherit, {"Share of the shape's motion that new particles take."});
         parameters.add("shelter", options_.shelter,
                        {"Share of the system's forces that particles inside the shape are spared.", "", between(0, 1)});
-        parameters.add("relief", options_.relief,
-                       {"Darkens voxels that face away from the sky, so that form shows without lights.", "",
-                        between(0, 1)});
+        parameters.add(
+            "relief", options_.relief,
+            {"Darkens voxels that face away from the sky, so that form shows without lights.", "", between(0, 1)});
         parameters.add("crowding", options_.crowding,
                        {"A voxel admits this many times the shape's largest capacity (or 2, if that is more); later "
-                        "arrivals fade as though outside, which bounds the population.", "", between(1, 1e6)});
+                        "arrivals fade as though outside, which bounds the population.",
+                        "", between(1, 1e6)});
     }
 
     const Name* shape() const override { return &shape_; }

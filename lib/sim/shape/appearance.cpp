@@ -24,11 +24,11 @@ VoxelLooks::VoxelLooks(const VoxelShape& shape, float relief)
     const AttributeView<Vec3> normal(shape, attribute::normal);
     if (relief > 0 && normal.is_stored()) {
         // The brightest of the sky is high, and a little to the front and left, as in a studio.
-        const Vec3 sky = normalized(Vec3{-0.3F, 0.85F, 0.45F});
+        const Vec3 sky = normalized(Vec3{-0.15F, 0.95F, 0.25F});
         shades_.resize(shape.voxels.size());
         parallel_items(shades_.size(), [&](std::size_t voxel) {
-            const float facing = (1 + dot(normal[voxel], sky)) / 2;
-            shades_[voxel] = mix(1.F, facing * facing, relief);
+            const float away = saturate((1 - dot(normal[voxel], sky)) / 2);
+            shades_[voxel] = 1 - relief * away * std::sqrt(away);
         });
     }
 }

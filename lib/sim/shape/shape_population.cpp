@@ -85,7 +85,9 @@ public:
         const std::size_t first = frame.size();
         frame.resize(first + particles_.size());
         const auto voxel_size = static_cast<float>(placed_.world_from_index(step.end() - behind).mean_scale());
-        const auto column = [&](const char* name) { return looks_.has_sprites() ? &frame.extra_column(name) : nullptr; };
+        const auto column = [&](const char* name) {
+            return looks_.has_sprites() ? &frame.extra_column(name) : nullptr;
+        };
         Column<float>* const sprite = column("sprite");
         Column<float>* const sprite_rate = column("sprite_rate");
         Column<float>* const sprite_frame = column("sprite_frame");
@@ -279,7 +281,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Population> make_shape_population(const PlacedShape& shape, const ShapeOptions& options, RandomKey key) {
+std::unique_ptr<Population> make_shape_population(const PlacedShape& shape, const ShapeOptions& options,
+                                                  RandomKey key) {
     return std::make_unique<ShapePopulation>(shape, options, key);
 }
 

@@ -59,7 +59,8 @@ Vec3 VoxelForces::velocity_at_birth(std::size_t voxel, Vec3 offset, float step_d
         const Vec3 across = offset - dot(offset, axis[voxel]) * axis[voxel];
         const float real = turn_real[voxel];
         const float imaginary = turn_imaginary[voxel];
-        const Vec3 chord = (real * (1 + real) + imaginary * imaginary) * across + imaginary * cross(axis[voxel], across);
+        const Vec3 chord =
+            (real * (1 + real) + imaginary * imaginary) * across + imaginary * cross(axis[voxel], across);
         const float size_squared = (1 + real) * (1 + real) + imaginary * imaginary;
         velocity += chord / (size_squared * step_duration) + drift[voxel] * axis[voxel];
     }

@@ -1,0 +1,12 @@
+#!/bin/bash
+# Installs what is missing, builds the tools and renders samples/ghost.json. Arguments go to `mote run`.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+scripts/install.sh build
+if [[ ! -f build/build.ninja ]]; then
+    cmake -S . -B build -G Ninja -DMOTE_BUILD_TESTS=OFF
+fi
+cmake --build build --target mote --parallel "$(nproc)"
+build/bin/mote run samples/ghost.json -o out/ghost "$@"
+echo "The frames are in $PWD/out/ghost"

@@ -1,0 +1,66 @@
+#include "particles/ply.h"
+
+#include <gmock/gmock.h>
+
+#include "core/random.h"
+#include "support/support.h"
+
+namespace mote {
+namespace {
+
+using testing::HasSubstr;
+
+Particles random_particles(std::size_t count) {
+    Particles particles;
+    particles.resize(count);
+    particles.extra_column("sprite");
+    Random random({}, 0);
+    Particles::for_each_float(particles, [&](std::string_view, Column<float>& column) {
+        std::ranges::generate(column, [&] { return random.symmetric(); });
+    });
+    std::ranges::generate(particles.id, [&] { return random.bits(); });
+    return particles;
+}
+
+TEST(Ply, KeepsEveryBit) {
+    for (const std::size_t count : {0, 1, 3001}) {
+        EXPECT_TRUE(decode_ply(encode_ply(random_particles(count)), "a.ply") == random_particles(count));
+    }
+}
+
+TEST(Ply, ReadsOtherProgramsText) {
+    const Particles particles = decode_ply(
+        "ply\r\nformat ascii 1.0\r\nelement camera 1\r\nproperty list uchar int a\r\nelement vertex 2\r\n"
+        "property double z\r\nproperty float y\r\nproperty float x\r\nproperty uchar red\r\nend_header\r\n"
+        "2 5 6\r\n1 2 3 128\r\n4 +5 6e0 255\r\n",
+        "a.ply");
+    EXPECT_EQ(particles.position[1], (Vec3{6, 5, 4}));
+    EXPECT_NEAR(particles.color.x[0], 0.2158605, 1e-6);
+    EXPECT_EQ(particles.alpha[0], 1);
+    EXPECT_GT(particles.radius[0], 0);
+}
+
+TEST(Ply, ReadsBigEndian) {
+    const std::string header =
+        "ply\nformat binary_big_endian 1.0\nelement vertex 1\nproperty short x\nproperty float y\nproperty char z\n"
+        "end_header\n";
+    EXPECT_EQ(decode_ply(header + std::string("\x01\x02\x3f\xc0\0\0\xff", 7), "a.ply").position[0],
+              (Vec3{258, 1.5F, -1}));
+}
+
+TEST(Ply, RefusesWhatIsCutOrFromALaterVersion) {
+    const std::string bytes = encode_ply(random_particles(3));
+    for (std::size_t size = 0; size < bytes.size(); ++size) {
+        ASSERT_THROW(decode_ply(bytes.substr(0, size), "a.ply"), InputError) << size;
+    }
+    const auto error_with = [&](const std::string& from, const std::string& to) {
+        return test::error_of(
+            [&] { decode_ply(std::string(bytes).replace(bytes.find(from), from.size(), to), "a.ply"); });
+    };
+    EXPECT_THAT(error_with("particles 1", "particles 2"), HasSubstr("a.ply:3: this file is of version 2"));
+    EXPECT_THAT(error_with("vertex 3", "vertex 999999999999999"), HasSubstr("cut short"));
+    EXPECT_THAT(error_with("float y", "real y"), HasSubstr("a.ply:6: \"real\" is not a PLY type"));
+}
+
+}  // namespace
+}  // namespace mote

@@ -1,0 +1,89 @@
+#include <gmock/gmock.h>
+
+#include "core/hash.h"
+#include "image/image_reader.h"
+#include "particles/ply.h"
+#include "pipeline/frame_source.h"
+#include "pipeline/preview.h"
+#include "pipeline/reference.h"
+#include "pipeline/shot.h"
+#include "pipeline/world_builder.h"
+#include "support/support.h"
+#include "volume/vdb.h"
+
+namespace mote {
+namespace {
+
+Scene everything(const std::vector<std::string>& overrides = {}) {
+    return load_scene(test::project_file("tests/data/everything.json"), Showing::still, overrides);
+}
+
+std::string particles_at(const Scene& scene, const std::string& system, int frame) {
+    Report report;
+    const World world = build_world(scene, report);
+    return digest(encode_ply(FrameSource(scene, world, {}, report).particles(system, frame)));
+}
+
+// A change to these hashes changes every user's files. Make it only on purpose.
+TEST(Determinism, VoxelsParticlesAndPixelsHaveTheirPinnedHashesEverywhere) {
+    const Scene scene = everything();
+    test::on_every_machine([&](const std::string& machine) {
+        SCOPED_TRACE(machine);
+        Report report;
+        const World world = build_world(scene, report);
+        FrameSource source(scene, world, {}, report);
+        const Particles& body = source.particles("body", 8);
+        const Particles& sparks = source.particles("sparks", 8);
+        Image image;
+        Renderer({.splatter = Splatter::cpu})
+            .draw({{320, 180}, {{0, 1, 5}, {0, 1, 0}}, {}, {{&body}, {&sparks, {Blend::add}}}}, image);
+        EXPECT_EQ(digest(encode_shape(*world.shapes.at("ghost").shape)), "5c60de0b80cb67fab7575afb2318734c");
+        EXPECT_EQ(digest(encode_ply(body) + encode_ply(sparks)), "ee75f3477c28b7cb1cc5fa7c7fd9ad24");
+        EXPECT_EQ(digest({reinterpret_cast<const char*>(image.pixels.data()), image.pixels.size() * sizeof(Rgba)}),
+                  "ff4d4d0279ab40e14a41d2a15749776e");
+    });
+}
+
+TEST(Determinism, TheFrameRateOnlyPicksMoments) {
+    const std::string expected = particles_at(everything(), "body", 26);
+    EXPECT_EQ(particles_at(everything({"timeline.fps=24"}), "body", 25), expected);
+    EXPECT_EQ(particles_at(everything({"timeline.fps=60", "timeline.frames=1001-1100"}), "body", 1061), expected);
+}
+
+TEST(Determinism, OtherSystemsDoNotMatterButSeedAndNameDo) {
+    const std::string expected = particles_at(everything(), "sparks", 5);
+    Scene scene = everything();
+    scene.systems["a twin"] = scene.systems.at("sparks");
+    scene.systems.erase("body");
+    EXPECT_EQ(particles_at(scene, "sparks", 5), expected);
+    EXPECT_NE(particles_at(scene, "a twin", 5), expected);
+    EXPECT_NE(particles_at(everything({"seed=4"}), "sparks", 5), expected);
+}
+
+// After looking at the new picture: mote-render tests/data/everything.json --frames 12 -o tests/golden/everything.png
+TEST(Golden, EveryWayOfDrawingMatchesIt) {
+    const Image golden = read_image(test::project_file("tests/golden/everything.png"));
+    for (const RenderOptions options : {RenderOptions{gl::Backend::egl, Splatter::cpu},
+                                        {gl::Backend::egl, Splatter::gl},
+                                        {gl::Backend::osmesa, Splatter::gl}}) {
+        const test::Scratch scratch;
+        Report report;
+        render_frames(everything(), {{12}, FramePattern(scratch / "a.png"), {}, options}, report);
+        const Image image = read_image(scratch / "a.png");
+        ASSERT_EQ(image.size, golden.size);
+        for (std::size_t index = 0; index < image.pixels.size(); ++index) {
+            const Vec3 step =
+                srgb_from_linear(image.pixels[index].color) - srgb_from_linear(golden.pixels[index].color);
+            ASSERT_LT(largest(abs(step)), 1.5 / 255) << index;
+        }
+    }
+}
+
+TEST(Reference, TheCommittedFilesAreCurrent) {
+    for (const auto& [name, text] : reference_files()) {
+        EXPECT_TRUE(read_file(test::project_file(name)) == text) << name << " is stale; run: mote reference -o .";
+    }
+}
+
+}  // namespace
+}  // namespace mote
