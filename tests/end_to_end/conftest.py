@@ -71,3 +71,9 @@ def read_ply(path):
     assert b"format binary_little_endian 1.0" in header
     lines = [line.split() for line in header.decode().splitlines() if line.startswith("property")]
     return np.frombuffer(body, [(name, {"float": "<f4", "uint": "<u4"}[kind]) for _, kind, name in lines])
+
+
+def ascii_ply(names, rows):
+    properties = "".join(f"property float {name}\n" for name in names.split())
+    values = "".join(" ".join(map(str, row)) + "\n" for row in rows)
+    return f"ply\nformat ascii 1.0\nelement vertex {len(rows)}\n{properties}end_header\n{values}"

@@ -38,8 +38,8 @@ SPARKS = {"timeline": {"frames": "1-20"}, "output": {"size": [32, 32]},
     ("render sparks.json --cache nowhere -o a.#.png", "nowhere/sparks.0001.ply: cannot read"),
     ("info junk.ply", "junk.ply: this is not a PLY file")])
 def test_bad_input_exits_2_with_its_cause_and_writes_nothing(arguments, message):
-    for name, content in {"cube.obj": CUBE, "junk.glb": "junk", "junk.vdb": "junk", "junk.ply": "junk", "empty.json": {},
-                          "typo.json": '{\n  "sytems": {}}', "sparks.json": SPARKS}.items():
+    for name, content in {"cube.obj": CUBE, "junk.glb": "junk", "junk.vdb": "junk", "junk.ply": "junk",
+                          "empty.json": {}, "typo.json": '{\n  "sytems": {}}', "sparks.json": SPARKS}.items():
         write(name, content)
     before = contents(".")
     result = mote(*arguments.split(), exit=2)

@@ -6,7 +6,8 @@ import jsonschema
 import numpy as np
 import pyopenvdb as vdb
 import pytest
-from conftest import CUBE, EVERYTHING, GHOST, ROOT, contents, mote, outside_file, read_grid, read_image, read_ply, write
+from conftest import (CUBE, EVERYTHING, GHOST, ROOT, ascii_ply, contents, mote, outside_file, read_grid, read_image,
+                      read_ply, write)
 
 RECIPE = """{ "version": 1,
   "layers": [
@@ -47,8 +48,7 @@ def test_a_whole_scene_runs():
     write("shot/smoulder.json", RECIPE)
     write("shot/ghost.glb", GHOST.read_bytes())
     for frame in (1, 25):
-        write(f"shot/scan.{frame:04}.ply", "ply\nformat ascii 1.0\nelement vertex 1\n" + "".join(
-            f"property float {name}\n" for name in "x y z red green blue radius".split()) + "end_header\n-2 1 0 0 1 0 .2\n")
+        write(f"shot/scan.{frame:04}.ply", ascii_ply("x y z red green blue radius", [[-2, 1, 0, 0, 1, 0, 0.2]]))
     scene = write("shot/scene.json", """{ "version": 1, "seed": 7,
       // A comment.
       "timeline": { "frames": "1-96", "fps": 24, "step_rate": 120, "warmup": 0 },
@@ -68,7 +68,8 @@ def test_a_whole_scene_runs():
     sparks = read_ply("cache/sparks.0025.ply")
     assert " ".join(sparks.dtype.names) == "x y z vx vy vz red green blue alpha radius age life id"
     assert sorted(sparks["id"]) == list(range(600))
-    assert read_ply("cache/body.0025.ply")["x"].mean() - read_ply("cache/body.0001.ply")["x"].mean() == pytest.approx(0.5, abs=0.05)
+    travel = read_ply("cache/body.0025.ply")["x"].mean() - read_ply("cache/body.0001.ply")["x"].mean()
+    assert travel == pytest.approx(0.5, abs=0.05)
 
     mote("run", scene, "-o", "out", "--frames", "1,25")
     image = read_image("out/frame.0025.png")
@@ -80,7 +81,8 @@ def test_a_whole_scene_runs():
 def test_the_same_bytes_on_every_machine():
     for index, machine in enumerate(MACHINES):
         mote("voxelize", GHOST, "--resolution", 70, "-o", f"{index}/ghost.vdb", *machine)
-        mote("bake", f"{index}/ghost.vdb", "--recipe", ROOT / "samples/recipes/wisps.json", "-o", f"{index}/baked.vdb", *machine)
+        mote("bake", f"{index}/ghost.vdb", "--recipe", ROOT / "samples/recipes/wisps.json",
+             "-o", f"{index}/baked.vdb", *machine)
         mote("simulate", EVERYTHING, "-o", index, "--frames", "3,7", *machine)
         mote("run", EVERYTHING, "-o", index, "--frames", 7, *machine)
         mote("render", EVERYTHING, "-o", f"{index}/a.png", "--frames", 7, *machine)
@@ -132,7 +134,8 @@ def test_previews_of_a_model_its_voxels_and_its_particles():
 
 
 def test_the_cows_turntable_shows_its_patches():
-    mote("run", outside_file("assets/classics/spot/spot_textured.obj"), "-o", "out", "--frames", "17,65", "--size", "320x180")
+    mote("run", outside_file("assets/classics/spot/spot_textured.obj"), "-o", "out", "--frames", "17,65",
+         "--size", "320x180")
     for side in ("out/frame.0017.png", "out/frame.0065.png"):
         flank = read_image(side)[85:120, 135:185, 0]
         assert (flank < 0.35).mean() > 0.1 and (flank > 0.7).mean() > 0.3
