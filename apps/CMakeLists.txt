@@ -1,5 +1,5 @@
 # CLI11 is slow to compile, so only common/tool.cpp includes it.
-add_library(mote_tool STATIC common/tool.cpp common/scene_flags.cpp)
+add_library(mote_tool STATIC common/tool.cpp common/batch_flags.cpp common/scene_flags.cpp)
 target_include_directories(mote_tool PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(mote_tool PUBLIC mote_pipeline PRIVATE CLI11::CLI11)
 

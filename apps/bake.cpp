@@ -1,20 +1,28 @@
-#include "common/tool.h"
-#include "pipeline/convert.h"
+#include "common/batch_flags.h"
+
+namespace {
+
+struct Moment {
+    double time = 0;
+
+    void declare(mote::Parameters& parameters) {
+        parameters.add("time", time, {"The moment for a recipe's keys.", "s"});
+    }
+};
+
+}  // namespace
 
 int main(int argc, char** argv) {
     using namespace mote;
-    Tool tool("mote-bake", "Adds a recipe's attributes and forces to a voxel file.");
-    Path input;
+    Tool tool("mote-bake", "Adds a recipe's attributes and forces to voxel files.");
+    BatchFlags flags(tool, ".vdb files, or folders of them.");
     Path recipe;
-    Path output;
     std::vector<std::string> overrides;
-    tool.require("INPUT", "FILE", input, "A .vdb file.");
-    tool.require("--recipe", "FILE", recipe, "The recipe.");
-    tool.require("-o,--output", "FILE", output, "The .vdb file to write.");
+    Moment moment;
+    tool.require("--recipe", "FILE", recipe, "A recipe, or a preset: dissolve, embers, fur, ghost or solid.");
     tool.option("--set", "KEY=VALUE", overrides, "Change a value of the recipe, as in layers[0].set.life=2.");
+    tool.settings(moment);
     return tool.run(argc, argv, [&](Report& report) {
-        bake_to_file(input, read_recipe(recipe, overrides), output, report);
-        fmt::print("{}\n", output.string());
-        return Exit::done;
+        return flags.run(BakeConversion(read_recipe(recipe, overrides), moment.time), report);
     });
 }

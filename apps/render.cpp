@@ -1,4 +1,5 @@
 #include "common/scene_flags.h"
+#include "pipeline/grid_view.h"
 
 int main(int argc, char** argv) {
     using namespace mote;
@@ -8,9 +9,17 @@ int main(int argc, char** argv) {
     std::optional<std::string> cache;
     tool.require("-o,--output", "PATTERN", pattern, "Name of the images, such as out/frame.####.png or .exr.");
     tool.option("--cache", "DIR", cache, "Draw what mote-simulate wrote here, and do not simulate.");
+    GridViewSettings view;
+    tool.settings(view);
     return tool.run(argc, argv, [&](Report& report) {
         const Scene scene = flags.load(Showing::still);
         const RenderJob job{scene.timeline.select(flags.frames), FramePattern(pattern), cache, flags.options};
+        if (view.is_wanted()) {
+            const Path image = job.images.path(job.frames.front());
+            fmt::print("{}{}\n", render_grid_view(scene, job.frames.front(), view, job.options, image, report),
+                       image.string());
+            return Exit::done;
+        }
         render_frames(scene, job, report);
         print_result(job);
         return Exit::done;

@@ -20,10 +20,16 @@ endfunction()
 
 # mote_kinds(TARGET BASE FAMILY NAMES...) compiles <FAMILY>s/<name>.cpp for each name, and defines BASE::kinds() as
 # the list of what their functions <name>_<FAMILY>() return. BASE is declared in <FAMILY>.h.
+# Kinds are small and many, so they share one translation unit, except those with a Highway kernel.
 function(mote_kinds target base family)
     get_filename_component(room ${CMAKE_CURRENT_SOURCE_DIR} NAME)
     foreach(name IN LISTS ARGN)
-        target_sources(${target} PRIVATE ${family}s/${name}.cpp)
+        file(STRINGS ${family}s/${name}.cpp has_kernel REGEX foreach_target)
+        if(has_kernel)
+            target_sources(${target} PRIVATE ${family}s/${name}.cpp)
+        else()
+            string(APPEND includes "#include \"${room}/${family}s/${name}.cpp\"\n")
+        endif()
         string(APPEND declarations "KindOf<${base}> ${name}_${family}();\n")
         string(APPEND entries "${name}_${family}(), ")
     endforeach()

@@ -16,8 +16,11 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 TIDY = "clang-tidy-19"
 PASSES = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "mote-tidy"
-# Kernels are the same text for every instruction set, so checking one is enough.
-OPTIONS = ["--quiet", "--extra-arg=-Wno-unknown-warning-option", "--extra-arg=-DHWY_COMPILE_ONLY_STATIC"]
+OPTIONS = ["--quiet"] + [f"--extra-arg={flag}" for flag in (
+    "-DHWY_COMPILE_ONLY_STATIC",  # Kernels are the same text for every instruction set, so one is enough.
+    "-Wno-unknown-warning-option",
+    "-Wno-deprecated-declarations",  # Raised within libstdc++ 12.
+    "-Wno-enum-constexpr-conversion")]  # Raised within Boost 1.74.
 
 
 @functools.cache
@@ -25,11 +28,15 @@ def content_hash(path: Path) -> bytes:
     return hashlib.sha256(path.read_bytes()).digest()
 
 
+@functools.cache
+def resolved(path: Path) -> Path:
+    return path.resolve()
+
+
 def included_files(build: Path) -> dict[Path, list[Path]]:
     """What the compiler read for each source file, as Ninja recorded it."""
     listing = subprocess.run(["ninja", "-C", build, "-t", "deps"], capture_output=True, text=True, check=True).stdout
-    resolve = functools.cache(lambda name: (build / name).resolve())
-    records = [[resolve(line.strip()) for line in record.splitlines()[1:]] for record in listing.split("\n\n")]
+    records = [[resolved(build / line.strip()) for line in record.splitlines()[1:]] for record in listing.split("\n\n")]
     return {files[0]: files for files in records if files}
 
 
@@ -56,7 +63,7 @@ def main() -> int:
 
     entries = json.loads((build / "compile_commands.json").read_text())
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        results = list(pool.map(passes, [entry for entry in entries if build not in Path(entry["file"]).parents]))
+        results = list(pool.map(passes, entries))
     print(f"clang-tidy: {results.count(False)} of {len(results)} files have findings")
     return 0 if all(results) else 1
 

@@ -1,5 +1,7 @@
 #include "common/tool.h"
 
+#include <unistd.h>
+
 #include <CLI/CLI.hpp>
 #include <csignal>
 #include <deque>
@@ -22,10 +24,18 @@ constexpr int stats_format_version = 1;
 struct MachineSettings {
     int threads = 0;
     SimdLevel simd = SimdLevel::best;
+    double time_limit = ReadLimits{}.seconds;
+    std::optional<int> memory_limit;
+
+    ReadLimits limits() const { return {time_limit, static_cast<std::size_t>(memory_limit.value_or(0))}; }
 
     void declare(Parameters& parameters) {
         parameters.add("threads", threads, {"Threads to use; 0 is one for each core.", "", between(0, 1024)});
         parameters.add("simd", simd, {"Vector instructions to use. Results do not depend on it."});
+        parameters.add("time_limit", time_limit, {"Refuses a model or VDB that takes longer to read.", "s", above(0)});
+        parameters.add(
+            "memory_limit", memory_limit,
+            About{"Refuses one that takes more memory to read.", "MB", at_least(1)}.otherwise("half the machine's"));
     }
 };
 
@@ -96,22 +106,22 @@ void apply(const FlagGroup& group) {
     group.check(json);
 }
 
-template <class Map>
-Json to_object(const Map& map) {
-    Json object = Json::object();
-    for (const auto& [key, value] : map) {
-        object.set(key, value);
+void exit_saying(const char* message) {
+    for (const std::string_view part :
+         {std::string_view("\n"), std::string_view(program_invocation_short_name), std::string_view(": error: "),
+          std::string_view(message), std::string_view("\n")}) {
+        [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, part.data(), part.size());
     }
-    return object;
+    _exit(static_cast<int>(Exit::bad_input));
 }
 
 Json to_stats(const std::string& tool, const Report::Record& record) {
     return Json::object({{"version", stats_format_version},
                          {"tool", tool},
                          {"mote", version()},
-                         {"counts", to_object(record.counts)},
-                         {"seconds", to_object(record.seconds)},
-                         {"machine", to_object(record.facts)},
+                         {"counts", Json::object_of(record.counts)},
+                         {"seconds", Json::object_of(record.seconds)},
+                         {"machine", Json::object_of(record.facts)},
                          {"warnings", Json::array_of(record.warnings)}});
 }
 
@@ -132,6 +142,7 @@ struct Tool::State {
         }
         select_simd(machine.simd);
         Report report(stderr, quiet);
+        const Watchdog watchdog(machine.limits(), exit_saying);
         Exit exit = Exit::done;
         with_threads(machine.threads, [&] {
             const StageTimer timer(report, "total");
@@ -218,6 +229,10 @@ void Tool::add_parameters(const Parameters& parameters, std::function<void(const
         std::erase_if(help, [](char letter) { return letter == '`' || letter == '"'; });
         option(flag_of(field.name), form_of(schema), texts, help);
     }
+}
+
+ReadLimits Tool::read_limits() const {
+    return state_->machine.limits();
 }
 
 int Tool::run(int argc, char** argv, FunctionRef<Exit(Report&)> work) {

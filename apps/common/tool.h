@@ -6,6 +6,7 @@
 #include "config/codecs.h"
 #include "core/function_ref.h"
 #include "core/report.h"
+#include "core/watchdog.h"
 
 namespace mote {
 
@@ -40,6 +41,9 @@ public:
             }
         });
     }
+
+    /// The caps on reading one file, once the command line is parsed.
+    ReadLimits read_limits() const;
 
     /// Parses the command line, does the work, and returns the process's exit code.
     int run(int argc, char** argv, FunctionRef<Exit(Report&)> work);

@@ -1,55 +1,123 @@
 #include "bake/recipe.h"
 
+#include "bake/presets.h"
 #include "config/overrides.h"
+#include "core/hash.h"
+#include "core/text.h"
 
 namespace mote {
+namespace {
+
+/// A file of that name comes before a preset.
+Json open_recipe(const Path& path, const std::string& written, const std::shared_ptr<const Source>& includer) {
+    const bool is_bare = written.find_first_of("./") == std::string::npos;
+    if (std::error_code ignored; !is_bare || std::filesystem::is_regular_file(path, ignored)) {
+        return read_json_file(path, includer);
+    }
+    std::vector<std::string> names;
+    for (const auto& [name, text] : preset_recipes()) {
+        if (name == written) {
+            return parse_json(text, {std::make_shared<Source>(Source{"the preset " + name, "/", includer}), 1, 1});
+        }
+        names.push_back(name);
+    }
+    throw InputError("\"{}\" is neither a file nor a preset; {}", written, suggestion(written, names));
+}
+
+void refuse_cycle(const Path& path, const Place& place) {
+    std::string chain = path.string();
+    for (const Source* source = place.source.get(); source != nullptr; source = source->includer.get()) {
+        chain.insert(0, source->name + " → ");
+        if (std::error_code ignored; std::filesystem::equivalent(source->name, path, ignored)) {
+            place.fail("the recipe includes itself: {}", chain);
+        }
+    }
+}
+
+}  // namespace
 
 void AttributeValues::declare(Parameters& parameters) {
     const auto add_all = [&](const auto& attributes, auto& values) {
         for (std::size_t index = 0; index < attributes.size(); ++index) {
-            parameters.add(attributes[index]->name, values[index], attributes[index]->about);
+            About about = attributes[index]->about;
+            about.range = is_absolute ? about.range : Range{};
+            parameters.add(attributes[index]->name, values[index], about);
             parameters.show_default(attributes[index]->fallback);
         }
     };
     add_all(attribute::settable_vectors, vectors);
     add_all(attribute::settable_scalars, scalars);
+    parameters.leave_ranges_out_of_schema();
 }
 
 void AttributeValues::check(const Json& json) const {
-    for (std::size_t index = 0; index < scalars.size(); ++index) {
-        const Attribute<float>& known = *attribute::settable_scalars[index];
-        if (const float value = scalars[index].value_or(0); known.discrete && value != std::floor(value)) {
-            json.at(known.name).expected("a whole number");
+    for (const Attribute<float>* known : attribute::settable_scalars) {
+        const Json* const value = json.find(known->name);
+        if (is_absolute && known->discrete && value != nullptr && value->is(Json::Type::number) &&
+            value->number() != std::floor(value->number())) {
+            value->expected("a whole number");
         }
     }
 }
 
 void Layer::declare(Parameters& parameters) {
     parameters.add("where", where, About{"The voxels that it applies to."}.otherwise("all"));
+    parameters.add("voxels", voxels,
+                   {"Makes voxels in the region first, or erases them last, wherever its weight is half or more."});
+    parameters.add("include", include, {"Recipes to apply first, within the region."});
+    parameters.add("blend", blend,
+                   {"How its values meet those that are there. Results are held within each attribute's range."});
+    parameters.add("amount", amount,
+                   About{"Factor on the region's weight.", "", between(0, 1)}.otherwise("1; 0.5 for `mix`"));
     parameters.add("set", set, {"Attributes to give them."});
-    parameters.add("force", force, {"A force to give them, in place of any before."});
+    parameters.add("force", force, {"A force to give them; several add up."});
+}
+
+void Layer::prepare(const Json& json) {
+    place = json.place;
+    if (const Json* given = json.find("blend")) {
+        blend = read_settings<LayerBlend>(*given);
+    }
+    set.is_absolute = blend == LayerBlend::replace || blend == LayerBlend::mix;
+}
+
+void Layer::check(const Json& json) const {
+    if (blend == LayerBlend::multiply && !force.empty()) {
+        json.at("force").place.fail("forces cannot be multiplied; use replace, add or mix");
+    }
+    if (voxels == VoxelEdit::create && !where) {
+        json.at("voxels").place.fail("making voxels needs a \"where\"");
+    }
 }
 
 void Recipe::declare(Parameters& parameters) {
     parameters.add("version", version, {"Version of the recipe format."});
     parameters.add("$schema", schema, {"For editors; Mote ignores it."});
+    parameters.add("include", include, {"Recipes to apply before the layers."});
     parameters.add("layers", layers, {"Applied in order."});
 }
 
 Recipe read_recipe(const Path& path, std::span<const std::string> overrides) {
-    Json json = read_json_file(path);
+    Json json = open_recipe(path, path.string(), {});
     apply_overrides(json, overrides);
-    return read_settings<Recipe>(json);
+    auto recipe = read_settings<Recipe>(json);
+    std::string content = to_text(json);
+    for (const Path& named : *json.place.source->files_named) {
+        std::error_code ignored;
+        content += std::filesystem::is_regular_file(named, ignored) ? digest(read_file(named)) : "a preset";
+    }
+    recipe.fingerprint = digest(content);
+    return recipe;
 }
 
 void Codec<RecipeReference>::read(const Json& json, const About& /*about*/, RecipeReference& value) {
-    if (json.is(Json::Type::object)) {
-        value.recipe = read_settings<Recipe>(json);
-        return;
+    Json text = json;
+    if (!json.is(Json::Type::object)) {
+        const auto file = read_settings<FileName>(json);
+        refuse_cycle(file.path, json.place);
+        text = json.place.blame([&] { return open_recipe(file.path, json.string(), json.place.source); });
     }
-    const auto file = read_settings<FileName>(json);
-    json.place.blame([&] { require_file(file.path); });
-    value.recipe = read_recipe(file.path);
+    value.recipe = std::make_shared<Recipe>(read_settings<Recipe>(text));
 }
 
 Json Codec<RecipeReference>::write(const RecipeReference& /*value*/) {
@@ -59,7 +127,7 @@ Json Codec<RecipeReference>::write(const RecipeReference& /*value*/) {
 TypeInfo Codec<RecipeReference>::describe(Catalog& catalog, const About& about) {
     const TypeInfo file = Codec<FileName>::describe(catalog, about);
     const TypeInfo in_place = Codec<Recipe>::describe(catalog, about);
-    return {codec::any_of({file.schema, in_place.schema}), file.label + " or " + in_place.label};
+    return {codec::any_of({file.schema, in_place.schema}), "preset, path or " + in_place.label};
 }
 
 }  // namespace mote

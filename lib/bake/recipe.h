@@ -1,5 +1,6 @@
 #pragma once
 
+#include "bake/pattern.h"
 #include "bake/region.h"
 #include "bake/voxel_force.h"
 
@@ -7,28 +8,55 @@ namespace mote {
 
 constexpr int recipe_format_version = 1;
 
+struct Recipe;
+
+/// A recipe as a scene or another recipe gives it: a preset's name, the path of its file, or written in place.
+struct RecipeReference {
+    std::shared_ptr<const Recipe> recipe;
+};
+
+MOTE_PLAIN_CODEC(RecipeReference);
+
 /// A value for some of the settable attributes, in their order.
 struct AttributeValues {
     static constexpr Heading heading{
         "attributes", "Each becomes a grid of the same name. A default holds wherever no layer sets it."};
 
-    std::array<std::optional<float>, attribute::settable_scalars.size()> scalars;
-    std::array<std::optional<Vec3>, attribute::settable_vectors.size()> vectors;
+    std::array<std::optional<Paint<float>>, attribute::settable_scalars.size()> scalars;
+    std::array<std::optional<Paint<Vec3>>, attribute::settable_vectors.size()> vectors;
+    /// Factors and changes may lie outside the range of what they work on, so they are not held to it.
+    bool is_absolute = true;
 
     void declare(Parameters& parameters);
     void check(const Json& json) const;
 };
 
+enum class LayerBlend : std::uint8_t { replace, add, multiply, mix };
+enum class VoxelEdit : std::uint8_t { keep, create, erase };
+
+constexpr std::array<std::string_view, 4> names_of(LayerBlend /*unused*/) {
+    return {"replace", "add", "multiply", "mix"};
+}
+
+constexpr std::array<std::string_view, 3> names_of(VoxelEdit /*unused*/) {
+    return {"keep", "create", "erase"};
+}
+
 struct Layer {
     static constexpr Heading heading{"layer", "Lays values over those of the layers before it."};
 
     std::shared_ptr<const Region> where;
+    VoxelEdit voxels = VoxelEdit::keep;
+    OneOrMore<RecipeReference> include;
+    LayerBlend blend = LayerBlend::replace;
+    std::optional<Paint<float>> amount;
     AttributeValues set;
-    std::shared_ptr<const VoxelForce> force;
+    OneOrMore<std::shared_ptr<const VoxelForce>> force;
     Place place;
 
     void declare(Parameters& parameters);
-    void check(const Json& json) { place = json.place; }
+    void prepare(const Json& json);
+    void check(const Json& json) const;
 };
 
 struct Recipe {
@@ -36,19 +64,15 @@ struct Recipe {
 
     FormatVersion<recipe_format_version> version;
     std::string schema;
+    OneOrMore<RecipeReference> include;
     std::vector<Layer> layers;
+    /// Changes whenever its text does, or any file that it names. Only `read_recipe` sets it.
+    std::string fingerprint;
 
     void declare(Parameters& parameters);
 };
 
-/// `overrides` are the arguments of `--set`.
+/// Reads a file, or else the preset of that name. `overrides` are the arguments of `--set`.
 Recipe read_recipe(const Path& path, std::span<const std::string> overrides = {});
-
-/// A recipe as a scene gives it: the path of its file, or written in place.
-struct RecipeReference {
-    Recipe recipe;
-};
-
-MOTE_PLAIN_CODEC(RecipeReference);
 
 }  // namespace mote

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "bake/canvas.h"
 #include "config/kind.h"
-#include "volume/voxel_shape.h"
 
 namespace mote {
 
@@ -11,30 +11,58 @@ public:
     static std::vector<KindOf<Region>> kinds();
 
     /// For each voxel: 1 inside, 0 outside, and between the two in the feather.
-    virtual std::vector<float> weights(const VoxelShape& shape) const = 0;
+    virtual std::vector<float> weights(const Canvas& canvas) const = 0;
+    /// Cells that hold all of it, for making voxels in. Empty if it has no bounds of its own.
+    virtual std::optional<Boxi> reach(const Canvas& /*canvas*/) const { return std::nullopt; }
 };
 
-enum class Space : std::uint8_t { bounds, model, voxels };
+using Regions = OneOrMore<std::shared_ptr<const Region>>;
 
-constexpr std::array<std::string_view, 3> names_of(Space /*unused*/) {
-    return {"bounds", "model", "voxels"};
-}
-
-Affine space_from_index(Space space, const VoxelShape& shape);
+/// The greatest of the regions' weights.
+std::vector<float> united_weights(const Regions& regions, const Canvas& canvas);
+/// 1 where `outside` is zero or less, falling smoothly to 0 at `feather`.
+float feathered(double outside, double feather);
+void declare_feather(Parameters& parameters, double& feather, std::string_view unit);
+/// The weight of each value against the range from `least` to `most`.
+std::vector<float> weights_within(std::vector<float> values, double least, double most, double feather);
 
 /// A region with a surface, from which its feather fades outward. A voxel is where its centre is.
 class SolidRegion : public Region {
 public:
     void declare(Parameters& parameters) final;
-    std::vector<float> weights(const VoxelShape& shape) const final;
+    std::vector<float> weights(const Canvas& canvas) const final;
+    std::optional<Boxi> reach(const Canvas& canvas) const final;
+
+protected:
+    struct Geometry {
+        std::function<double(Vec3d)> distance;  ///< Zero or less inside.
+        Box bounds;                             ///< Empty if it is endless.
+    };
 
 private:
     virtual void declare_geometry(Parameters& parameters) = 0;
-    /// Zero or less inside.
-    virtual double distance(Vec3d point) const = 0;
+    virtual Geometry geometry(const Canvas& canvas) const = 0;
 
     Space space_ = Space::bounds;
     double feather_ = 0;
+};
+
+/// Voxels whose part has a name that fits one of some patterns.
+class NamedRegion : public Region {
+public:
+    void declare(Parameters& parameters) final;
+    std::vector<float> weights(const Canvas& canvas) const final;
+
+private:
+    virtual std::vector<std::string> names_in(const PartName& part) const = 0;
+
+    OneOrMore<Name> patterns_;
+};
+
+/// The points within `radius` of a polyline.
+class TubeRegion : public SolidRegion {
+protected:
+    static Geometry tube(std::vector<Vec3> polyline, float radius);
 };
 
 }  // namespace mote

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "bake/canvas.h"
 #include "config/kind.h"
 #include "volume/attributes.h"
 
@@ -33,7 +34,32 @@ public:
     static constexpr Heading family{"voxel force", "Moves the particles within a voxel. It turns with the shape."};
     static std::vector<KindOf<VoxelForce>> kinds();
 
-    virtual void describe(const VoxelShape& shape, ForceTerms& terms) const = 0;
+    virtual void describe(const Canvas& canvas, ForceTerms& terms) const = 0;
+};
+
+/// A push that differs across the model, with a drag to settle the speed that it gives.
+class FieldForce : public VoxelForce {
+public:
+    void declare(Parameters& parameters) final {
+        parameters.add("strength", strength_, {"Acceleration where the field is 1.", "voxels/s²"});
+        parameters.add("drag", drag_, {"Slows particles, toward a speed of `strength` over this.", "1/s", at_least(0)});
+        declare_field(parameters);
+    }
+
+    void describe(const Canvas& canvas, ForceTerms& terms) const final {
+        std::ranges::transform(field(canvas), terms.set(attribute::force_linear).begin(),
+                               [strength = canvas.now(strength_)](Vec3 push) { return strength * push; });
+        if (drag_ > 0) {
+            terms.set(attribute::force_drag, drag_);
+        }
+    }
+
+private:
+    virtual void declare_field(Parameters& /*parameters*/) {}
+    virtual std::vector<Vec3> field(const Canvas& canvas) const = 0;
+
+    Keyed<float> strength_{10};
+    float drag_ = 0;
 };
 
 }  // namespace mote

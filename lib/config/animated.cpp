@@ -7,30 +7,16 @@
 namespace mote {
 namespace {
 
-/// A member that its owner reads itself, declared so that other keys are refused.
-struct ReadByOwner {};
-
-}  // namespace
-
-template <>
-struct Codec<ReadByOwner> {
-    static void read(const Json& /*json*/, const About& /*about*/, ReadByOwner& /*value*/) {}
-    static Json write(const ReadByOwner& /*value*/) { return {}; }
-    static TypeInfo describe(Catalog& /*catalog*/, const About& /*about*/) { return {}; }
-};
-
-namespace {
-
 /// Reads `{key: [[position, value], ...], "interpolation": ...}`.
 template <class T>
 Keyed<T> read_curve(const Json& json, std::string_view key, const About& about, Range positions) {
-    ReadByOwner list;
+    Json list;
     Interpolation interpolation = Interpolation::linear;
     Parameters parameters;
     parameters.add(key, list, About{}.needed());
     parameters.add("interpolation", interpolation, {});
     parameters.read(json);
-    Keyed<T> curve = read_key_list<T>(json.at(key), about, positions);
+    Keyed<T> curve = read_key_list<T>(list, about, positions);
     curve.interpolation = interpolation;
     return curve;
 }

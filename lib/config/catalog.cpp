@@ -79,7 +79,9 @@ TypeInfo Catalog::add_object(Heading heading, const Parameters& parameters, std:
         entry->markdown += "\n| Key | Value | Default | Unit | Range | Meaning |\n|---|---|---|---|---|---|\n";
     }
     for (const Parameters::Field& field : parameters.fields()) {
-        const TypeInfo info = field.describe(*this, field.about);
+        About enforced = field.about;
+        enforced.range = parameters.schema_has_ranges() ? enforced.range : Range{};
+        const TypeInfo info = field.describe(*this, enforced);
         const Json default_value =
             field.shown_default.is(Json::Type::null) ? field.write(field.value) : field.shown_default;
         properties.set(field.name, annotated(info.schema, field.about, default_value));

@@ -195,6 +195,9 @@ void Codec<FileName>::read(const Json& json, const About& /*about*/, FileName& v
     }
     std::ranges::replace(text, '\\', '/');
     value = {json.place.source ? json.place.source->folder / text : Path(text), json.place};
+    if (json.place.source) {
+        json.place.source->files_named->push_back(value.path);
+    }
 }
 
 Json Codec<FileName>::write(const FileName& /*value*/) {
@@ -215,6 +218,18 @@ Json Codec<Name>::write(const Name& value) {
 
 TypeInfo Codec<Name>::describe(Catalog& /*catalog*/, const About& /*about*/) {
     return string_type("name");
+}
+
+void Codec<Json>::read(const Json& json, const About& /*about*/, Json& value) {
+    value = json;
+}
+
+Json Codec<Json>::write(const Json& /*value*/) {
+    return {};
+}
+
+TypeInfo Codec<Json>::describe(Catalog& /*catalog*/, const About& /*about*/) {
+    return {Json::object(), "as described"};
 }
 
 namespace codec {

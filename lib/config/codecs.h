@@ -45,6 +45,8 @@ MOTE_PLAIN_CODEC(Vec2i);
 MOTE_PLAIN_CODEC(Vec3);
 MOTE_PLAIN_CODEC(FileName);
 MOTE_PLAIN_CODEC(Name);
+/// Any value, kept for its owner to read later.
+MOTE_PLAIN_CODEC(Json);
 
 /// Helpers for writing codecs.
 namespace codec {
@@ -111,6 +113,25 @@ struct Codec<std::vector<T>> {
     }
 };
 
+/// A list, whose brackets may be left off around one item.
+template <class T>
+struct OneOrMore : std::vector<T> {};
+
+template <class T>
+struct Codec<OneOrMore<T>> {
+    static void read(const Json& json, const About& about, OneOrMore<T>& values) {
+        Codec<std::vector<T>>::read(json.is(Json::Type::array) ? json : Json::array({json}), about, values);
+        if (values.empty()) {
+            json.expected("at least one");
+        }
+    }
+    static Json write(const OneOrMore<T>& /*values*/) { return {}; }
+    static TypeInfo describe(Catalog& catalog, const About& about) {
+        const TypeInfo item = Codec<T>::describe(catalog, about);
+        return {codec::any_of({item.schema, codec::list_of(item.schema)}), item.label + ", or a list"};
+    }
+};
+
 /// Things named by the user. They are kept in the order of their names, so the order in the file cannot matter.
 template <class T>
 struct Codec<std::map<std::string, T>> {
@@ -136,6 +157,9 @@ concept Settings = requires(T settings, Parameters& parameters) {
 template <Settings T>
 struct Codec<T> {
     static void read(const Json& json, const About& /*about*/, T& settings) {
+        if constexpr (requires { settings.prepare(json); }) {
+            settings.prepare(json);
+        }
         Parameters parameters;
         settings.declare(parameters);
         parameters.read(json);

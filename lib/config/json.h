@@ -19,6 +19,10 @@ namespace mote {
 struct Source {
     std::string name;  ///< For messages: a file, or a flag.
     Path folder;       ///< What its paths are relative to.
+    /// The source that brought this one in, if any.
+    std::shared_ptr<const Source> includer;
+    /// Gains each path that is read from this source, or from those that it brings in.
+    std::shared_ptr<std::vector<Path>> files_named = std::make_shared<std::vector<Path>>();
 };
 
 struct Place {
@@ -80,6 +84,15 @@ public:
         return array({std::begin(values), std::end(values)});
     }
 
+    template <class Map>
+    static Json object_of(const Map& values) {
+        Json result = object();
+        for (const auto& [key, value] : values) {
+            result.set(key, value);
+        }
+        return result;
+    }
+
     Type type() const { return type_; }
     bool is(Type type) const { return type_ == type; }
 
@@ -121,7 +134,7 @@ struct Json::Member {
 
 /// Reads JSON that may hold comments and trailing commas. `origin` gives the source and the path of the top value.
 Json parse_json(std::string text, const Place& origin);
-Json read_json_file(const Path& path);
+Json read_json_file(const Path& path, const std::shared_ptr<const Source>& includer = {});
 
 /// On one line.
 std::string to_text(const Json& value);

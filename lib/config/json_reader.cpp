@@ -174,12 +174,14 @@ Json parse_json(std::string text, const Place& origin) {
     return TreeBuilder(decode_text(std::move(text)), origin).parse();
 }
 
-Json read_json_file(const Path& path) {
+Json read_json_file(const Path& path, const std::shared_ptr<const Source>& includer) {
     std::string text = read_file(path, largest_file + 1);
     if (text.size() > largest_file) {
         throw InputError("{}: a JSON file may hold at most {} MiB", path.string(), largest_file >> 20U);
     }
-    return parse_json(std::move(text), {std::make_shared<Source>(Source{path.string(), path.parent_path()}), 1, 1});
+    const auto source = std::make_shared<Source>(Source{path.string(), path.parent_path(), includer});
+    source->files_named = includer ? includer->files_named : source->files_named;
+    return parse_json(std::move(text), {source, 1, 1});
 }
 
 }  // namespace mote

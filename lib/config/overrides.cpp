@@ -64,9 +64,10 @@ Json& descend(Json& parent, const Segment& segment, Place& place) {
 }  // namespace
 
 void apply_overrides(Json& document, std::span<const std::string> assignments) {
-    const Path folder = document.place.source ? document.place.source->folder : Path{};
     for (const std::string& assignment : assignments) {
-        Place place{std::make_shared<Source>(Source{"--set " + assignment, folder})};
+        const auto source = std::make_shared<Source>(document.place.source ? *document.place.source : Source{});
+        source->name = "--set " + assignment;
+        Place place{source};
         const std::size_t equals = assignment.find('=');
         if (equals == std::string::npos) {
             place.fail("expected path.to.key=VALUE");

@@ -7,7 +7,8 @@
 //         void declare(Parameters& p) { p.add("rate", rate, {"Share of speed lost.", "1/s", at_least(0)}); }
 //     };
 //
-// A struct may also have `void check(const Json& json)`, which runs after reading, for rules between members.
+// A struct may also have `void check(const Json& json)`, which runs after reading, for rules between members,
+// and `void prepare(const Json& json)`, which runs before.
 #pragma once
 
 #include <functional>
@@ -120,6 +121,10 @@ public:
     /// Gives the default of the member just added, where that member stays empty unless it is set.
     void show_default(Json value) { fields_.back().shown_default = std::move(value); }
 
+    /// For ranges that hold only in some uses: the manual shows them, but editors must not enforce them.
+    void leave_ranges_out_of_schema() { schema_has_ranges_ = false; }
+    bool schema_has_ranges() const { return schema_has_ranges_; }
+
     /// Fills the declared members from a JSON object. Any other key but `ignored` is an error.
     void read(const Json& object, std::string_view ignored = {}) const;
 
@@ -129,6 +134,7 @@ private:
     void add(Field field);
 
     std::vector<Field> fields_;
+    bool schema_has_ranges_ = true;
 };
 
 }  // namespace mote

@@ -1,6 +1,6 @@
 mote_room(core
-    SOURCES affine.cpp color.cpp files.cpp frames.cpp hash.cpp math.cpp parallel.cpp progress.cpp random.cpp
-            report.cpp simd.cpp text.cpp version.cpp
+    SOURCES affine.cpp color.cpp files.cpp frames.cpp hash.cpp math.cpp noise.cpp parallel.cpp progress.cpp
+            quaternion.cpp random.cpp report.cpp simd.cpp spline.cpp text.cpp version.cpp watchdog.cpp
     PRIVATE TBB::tbb PkgConfig::xxhash)
 target_link_libraries(mote_core PUBLIC fmt::fmt hwy::hwy Threads::Threads)
 # SSSE3 alone is too rare to be worth compiling for, and the kernels keep vectors in structs, which SVE forbids.

@@ -20,12 +20,15 @@ std::string read_file(const Path& path, std::size_t most = std::string::npos);
 /// of that name is left as it was. A path that cannot name a file is an InputError; all else is a MachineError.
 void write_file(const Path& path, std::string_view bytes);
 
-/// Runs `work`, and puts the file's name before any InputError that it throws.
+/// Runs `work`, and puts the file's name before any InputError of its that does not start with it.
 template <class Work>
 auto naming_file(const Path& path, const Work& work) {
     try {
         return work();
     } catch (const InputError& error) {
+        if (std::string_view(error.what()).starts_with(path.string() + ":")) {
+            throw;
+        }
         throw InputError("{}: {}", path.string(), error.what());
     }
 }

@@ -21,6 +21,10 @@ SinCos sin_cos_degrees(float degrees) {
     return {hn::GetLane(sine), hn::GetLane(cosine)};
 }
 
+float angle_degrees(float y, float x) {
+    return hn::GetLane(kernels::angle_degrees(one_lane, hn::Set(one_lane, y), hn::Set(one_lane, x)));
+}
+
 float exponential(float x) {
     return hn::GetLane(kernels::exponential(one_lane, hn::Set(one_lane, x)));
 }

@@ -16,6 +16,8 @@ struct SinCos {
 
 /// Exact at multiples of 90.
 SinCos sin_cos_degrees(float degrees);
+/// The angle from the x axis to (x, y), from -180 to 180. It is 0 at the origin.
+float angle_degrees(float y, float x);
 /// Arguments are held within ±87, where the result is a normal float.
 float exponential(float x);
 /// The natural logarithm of a positive, normal float.

@@ -74,6 +74,23 @@ HWY_INLINE V logarithm(D d, V x) {
            z * polynomial(d, z * z, 2, 2.F / 3, 2.F / 5, 2.F / 7, 2.F / 9);
 }
 
+/// The angle from the x axis to (x, y), from -180 to 180. It is 0 at the origin.
+template <class D, class V>
+HWY_INLINE V angle_degrees(D d, V y, V x) {
+    constexpr float tan_of_an_eighth = 0.41421356F;
+    const V small = lesser(hn::Abs(x), hn::Abs(y));
+    const V large = greater(greater(hn::Abs(x), hn::Abs(y)), hn::Set(d, std::numeric_limits<float>::min()));
+    const auto near_diagonal = hn::Set(d, tan_of_an_eighth) * large < small;
+    const V t =
+        hn::IfThenElse(near_diagonal, small - large, small) / hn::IfThenElse(near_diagonal, small + large, large);
+    const V series = polynomial(d, t * t, 1, -1.F / 3, 1.F / 5, -1.F / 7, 1.F / 9, -1.F / 11, 1.F / 13, -1.F / 15);
+    V angle =
+        t * series * hn::Set(d, 180 / std::numbers::pi_v<float>) + hn::IfThenElseZero(near_diagonal, hn::Set(d, 45));
+    angle = hn::IfThenElse(hn::Abs(x) < hn::Abs(y), hn::Set(d, 90) - angle, angle);
+    angle = hn::IfThenElse(x < hn::Zero(d), hn::Set(d, 180) - angle, angle);
+    return hn::IfThenElse(y < hn::Zero(d), hn::Zero(d) - angle, angle);
+}
+
 }  // namespace mote::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

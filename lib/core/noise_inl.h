@@ -76,6 +76,19 @@ HWY_INLINE SimplexCorner corner_of(const Simplex& simplex, int index, std::uint3
     return {offset, greater(all(0.5F) - dot(offset, offset), all(0)), hash_corner(simplex.base + step, seed)};
 }
 
+/// Has a mean of 0 and a standard deviation of about 1.
+HWY_INLINE Floats simplex_noise(const Floats3& point, std::uint32_t seed) {
+    constexpr float to_unit_size = 17.3F;
+    const Simplex simplex = simplex_around(point);
+    Floats sum = all(0);
+    for (int index = 0; index < 4; ++index) {
+        const SimplexCorner corner = corner_of(simplex, index, seed);
+        const Floats squared = corner.falloff * corner.falloff;
+        sum = sum + squared * squared * dot(random_vector<0>(corner.bits), corner.offset);
+    }
+    return all(to_unit_size) * sum;
+}
+
 /// Has no divergence. Its length has a root mean square of about 1.
 HWY_INLINE Floats3 curl_noise(const Floats3& point, std::uint32_t seed) {
     constexpr float to_unit_size = 0.171F;

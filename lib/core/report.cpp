@@ -29,6 +29,11 @@ void Report::warn(const std::string& message) {
     }
 }
 
+void Report::error(const std::string& message) {
+    const std::scoped_lock lock(mutex_);
+    print_line("error: " + message);
+}
+
 void Report::note(const std::string& line) {
     const std::scoped_lock lock(mutex_);
     if (!quiet_) {

@@ -26,6 +26,8 @@ public:
     Report(std::FILE* stream, bool quiet);
 
     void warn(const std::string& message);
+    /// For an item of a batch that failed; the job goes on.
+    void error(const std::string& message);
     /// A line of progress.
     void note(const std::string& line);
     /// A line of progress that the next one overwrites; only for a terminal.

@@ -1,9 +1,11 @@
 #include "core/text.h"
 
 #include <fmt/core.h>
+#include <fnmatch.h>
 #include <iconv.h>
 
 #include <algorithm>
+#include <array>
 #include <memory>
 #include <numeric>
 
@@ -11,6 +13,7 @@ namespace mote {
 namespace {
 
 constexpr std::string_view white_space = " \t\r\n";
+constexpr std::string_view base64_digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
 /// Levenshtein's distance.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
@@ -106,6 +109,65 @@ std::string suggestion(std::string_view word, std::span<const std::string> known
         return fmt::format("did you mean \"{}\"?", nearest);
     }
     return fmt::format("the nearest is \"{}\", of: {}", nearest, joined(known, ", "));
+}
+
+bool matches(std::string_view pattern, std::string_view text) {
+    const std::string wanted = lower_case(pattern);
+    const std::string given = lower_case(text);
+    return wanted == given || fnmatch(wanted.c_str(), given.c_str(), FNM_NOESCAPE) == 0;
+}
+
+std::string percent_decoded(std::string_view text) {
+    std::string result;
+    for (std::size_t at = 0; at < text.size(); ++at) {
+        unsigned char letter = text[at];
+        if (letter == '%' && at + 2 < text.size() &&
+            text.substr(at + 1, 2).find_first_not_of("0123456789abcdefABCDEF") == std::string_view::npos) {
+            std::from_chars(&text[at + 1], &text[at + 1] + 2, letter, 16);
+            at += 2;
+        }
+        result += static_cast<char>(letter);
+    }
+    return result;
+}
+
+std::string to_base64(std::string_view bytes) {
+    std::string text;
+    unsigned pending = 0;
+    unsigned bits = 0;
+    for (const unsigned char byte : bytes) {
+        pending = (pending << 8U) | byte;
+        for (bits += 8; bits >= 6; bits -= 6) {
+            text += base64_digits[(pending >> (bits - 6)) & 63U];
+        }
+    }
+    if (bits > 0) {
+        text += base64_digits[(pending << (6 - bits)) & 63U];
+    }
+    return text.append(-text.size() % 4, '=');
+}
+
+std::optional<std::string> from_base64(std::string_view text) {
+    std::array<int, 256> values{};
+    values.fill(-1);
+    for (std::size_t value = 0; value < base64_digits.size(); ++value) {
+        values[static_cast<unsigned char>(base64_digits[value])] = static_cast<int>(value);
+    }
+    std::string bytes;
+    unsigned pending = 0;
+    unsigned bits = 0;
+    for (const unsigned char digit : text.substr(0, text.find_last_not_of('=') + 1)) {
+        if (values[digit] < 0) {
+            return std::nullopt;
+        }
+        pending = (pending << 6U) | static_cast<unsigned>(values[digit]);
+        bits += 6;
+        if (bits >= 8) {
+            bits -= 8;
+            bytes += static_cast<char>(pending >> bits);
+        }
+    }
+    return bytes;
 }
 
 std::string decode_text(std::string bytes) {

@@ -36,6 +36,16 @@ std::optional<Number> parse_number(std::string_view text) {
 /// even the nearest is far off.
 std::string suggestion(std::string_view word, std::span<const std::string> known);
 
+/// Whether `text` fits a pattern in which `*` is any run of characters and `?` any one. Letter case does not matter.
+bool matches(std::string_view pattern, std::string_view text);
+
+/// With each `%20` and the like turned back into its character.
+std::string percent_decoded(std::string_view text);
+
+std::string to_base64(std::string_view bytes);
+/// Empty if `text` is not base64.
+std::optional<std::string> from_base64(std::string_view text);
+
 /// UTF-8 without a byte-order mark, from UTF-8 or UTF-16 with or without one.
 std::string decode_text(std::string bytes);
 

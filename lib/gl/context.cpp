@@ -22,11 +22,16 @@ constexpr std::array<Route, 3> routes{{{Backend::egl, "EGL device", open_egl_dev
                                        {Backend::egl, "EGL surfaceless", open_egl_surfaceless},
                                        {Backend::osmesa, "OSMesa", open_osmesa}}};
 
+thread_local const Context* current = nullptr;
+
 }  // namespace
 
 Context::Context(Backend backend) {
     // llvmpipe has its own threads, and this is the only way to limit them.
     setenv("LP_NUM_THREADS", std::to_string(thread_count()).c_str(), 0);
+    if (current != nullptr) {
+        current->driver_->release();
+    }
     std::string tried;
     for (const Route& route : routes) {
         if (backend != Backend::automatic && backend != route.backend) {
@@ -39,10 +44,14 @@ Context::Context(Backend backend) {
             const auto* const renderer = reinterpret_cast<const char*>(api_->GetString(GL_RENDERER));
             description_ = fmt::format("{}: {}", route.name, renderer != nullptr ? renderer : "unnamed");
             driver_ = std::move(driver);
+            previous_ = std::exchange(current, this);
             return;
         } catch (const MachineError& error) {
             tried += fmt::format("  {}: {}\n", route.name, error.what());
         }
+    }
+    if (current != nullptr) {
+        current->driver_->make_current();
     }
     throw MachineError(
         "no usable OpenGL. Tried:\n{}No display or GPU is needed. On Debian or Ubuntu, install one of:\n"
@@ -53,6 +62,10 @@ Context::Context(Backend backend) {
 
 Context::~Context() {
     driver_->release();
+    current = previous_;
+    if (current != nullptr) {
+        current->driver_->make_current();
+    }
 }
 
 bool Context::is_software() const {

@@ -16,7 +16,8 @@ constexpr std::array<std::string_view, 3> names_of(Backend /*unused*/) {
     return {"auto", "egl", "osmesa"};
 }
 
-/// An offscreen OpenGL 3.3 context, current on the thread that made it. A thread may have one at a time.
+/// An offscreen OpenGL 3.3 context, current on the thread that made it. Of several, only the newest is
+/// current, and the one before it is again when it goes.
 class Context {
 public:
     /// Tries an EGL device, surfaceless EGL, then OSMesa, as far as `backend` allows. If none works, a MachineError
@@ -35,6 +36,7 @@ private:
     std::unique_ptr<Driver> driver_;
     std::unique_ptr<Api> api_;
     std::string description_;
+    const Context* previous_ = nullptr;
 };
 
 }  // namespace mote::gl

@@ -40,7 +40,8 @@ void Program::attach(GLenum stage, const char* source) const {
     }
 }
 
-FloatTarget::FloatTarget(const Api& gl, Vec2i size) : gl_(gl), size_(size), color_(gl), framebuffer_(gl) {
+FloatTarget::FloatTarget(const Api& gl, Vec2i size, bool has_depth)
+    : gl_(gl), size_(size), color_(gl), depth_(gl), framebuffer_(gl) {
     GLint longest_side = 0;
     gl_.GetIntegerv(GL_MAX_RENDERBUFFER_SIZE, &longest_side);
     if (std::max(size.x, size.y) > longest_side) {
@@ -50,6 +51,11 @@ FloatTarget::FloatTarget(const Api& gl, Vec2i size) : gl_(gl), size_(size), colo
     gl_.RenderbufferStorage(GL_RENDERBUFFER, GL_RGBA32F, size.x, size.y);
     bind();
     gl_.FramebufferRenderbuffer(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_RENDERBUFFER, color_.name());
+    if (has_depth) {
+        gl_.BindRenderbuffer(GL_RENDERBUFFER, depth_.name());
+        gl_.RenderbufferStorage(GL_RENDERBUFFER, GL_DEPTH_COMPONENT32F, size.x, size.y);
+        gl_.FramebufferRenderbuffer(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, GL_RENDERBUFFER, depth_.name());
+    }
     gl_.check("making a float target");
     if (gl_.CheckFramebufferStatus(GL_FRAMEBUFFER) != GL_FRAMEBUFFER_COMPLETE) {
         throw MachineError("this OpenGL cannot draw into a {}x{} float target", size.x, size.y);

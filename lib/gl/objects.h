@@ -47,10 +47,10 @@ private:
     GLuint name_;
 };
 
-/// A framebuffer of 32-bit float RGBA.
+/// A framebuffer of 32-bit float RGBA, and on request a float depth buffer.
 class FloatTarget {
 public:
-    FloatTarget(const Api& gl, Vec2i size);
+    FloatTarget(const Api& gl, Vec2i size, bool has_depth = false);
 
     Vec2i size() const { return size_; }
     /// Sends drawing here.
@@ -62,6 +62,7 @@ private:
     const Api& gl_;
     Vec2i size_;
     Renderbuffer color_;
+    Renderbuffer depth_;
     Framebuffer framebuffer_;
 };
 

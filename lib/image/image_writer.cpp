@@ -55,7 +55,7 @@ std::vector<std::uint8_t> straight_srgb(const Image& image) {
     return bytes;
 }
 
-std::string encode(const Path& name, const OIIO::ImageSpec& spec, OIIO::TypeDesc type, const void* pixels) {
+std::string encode(const Path& name, const OIIO::ImageSpec& spec, const OIIO::TypeDesc& type, const void* pixels) {
     OIIO::Filesystem::IOVecOutput bytes;
     const auto output = OIIO::ImageOutput::create("image" + extension_of(name), &bytes);
     if (!output) {

@@ -1,4 +1,8 @@
 mote_room(mesh
-    SOURCES assimp_materials.cpp assimp_reader.cpp material.cpp mesh.cpp texture_store.cpp
-    USES core image
-    PRIVATE assimp::assimp)
+    SOURCES assets.cpp clip.cpp material.cpp mesh.cpp model.cpp model_reader.cpp orientation.cpp triangle_tree.cpp
+            winding.cpp
+            formats/assimp_animation.cpp formats/assimp_materials.cpp formats/assimp_reader.cpp
+            formats/gltf_compression.cpp formats/gltf_document.cpp formats/gltf_materials.cpp formats/gltf_reader.cpp
+            formats/mtl.cpp formats/three_mf.cpp formats/three_mf_properties.cpp formats/zip.cpp
+    USES core config image
+    PRIVATE assimp::assimp meshoptimizer::meshoptimizer PkgConfig::draco PkgConfig::libzip pugixml::pugixml)

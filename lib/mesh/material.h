@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "core/color.h"
 #include "image/texture.h"
@@ -33,10 +34,19 @@ enum class AlphaMode : std::uint8_t { opaque, mask, blend };
 /// The colour of a surface that was given none.
 constexpr Rgba plain_grey{{0.8F, 0.8F, 0.8F}, 1};
 
+/// A texture laid over the colour beneath it, by its own alpha.
+struct Decal {
+    TextureMap map;
+    bool multiplies = false;
+};
+
 struct Material {
     std::string name;
     Rgba color = opaque_white;
     TextureMap color_map;
+    std::vector<Decal> decals;
+    Vec3 emission;
+    TextureMap emission_map;
     /// Its alpha, or its grey where it has none, multiplies the opacity.
     TextureMap opacity_map;
     AlphaMode alpha_mode = AlphaMode::blend;

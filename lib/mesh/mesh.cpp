@@ -12,6 +12,9 @@ void Part::transform(const Affine& map) {
     for (Vec3& normal : normals) {
         normal = map.normal(normal);
     }
+    for (Vec3& velocity : velocities) {
+        velocity = map.vector(velocity);
+    }
     if (map.determinant() < 0) {
         for (Triangle& triangle : triangles) {
             std::swap(triangle[1], triangle[2]);
@@ -27,9 +30,31 @@ std::size_t Mesh::triangle_count() const {
     return count;
 }
 
+std::size_t Mesh::point_count() const {
+    std::size_t count = 0;
+    for (const Part& part : parts) {
+        count += part.points.size();
+    }
+    return count;
+}
+
+std::vector<std::array<Vec3, 3>> Mesh::corners() const {
+    std::vector<std::array<Vec3, 3>> all;
+    all.reserve(triangle_count());
+    for (const Part& part : parts) {
+        for (const Triangle& triangle : part.triangles) {
+            all.push_back(part.corners(triangle));
+        }
+    }
+    return all;
+}
+
 Box Mesh::bounds() const {
     Box box;
     for (const Part& part : parts) {
+        for (const std::uint32_t vertex : part.points) {
+            box.include(part.positions[vertex]);
+        }
         for (const Triangle& triangle : part.triangles) {
             const auto corner = [&](int index) { return part.positions[triangle[index]].as<double>(); };
             if (cross(corner(1) - corner(0), corner(2) - corner(0)) == Vec3d{}) {

@@ -11,7 +11,7 @@ namespace mote {
 /// Vertex numbers, counter-clockwise seen from outside.
 using Triangle = std::array<std::uint32_t, 3>;
 
-/// Triangles of one material. Each vertex array is empty or as long as `positions`.
+/// Triangles and points of one material. Each vertex array is empty or as long as `positions`.
 struct Part {
     std::size_t material = 0;
     std::vector<Vec3> positions;
@@ -19,7 +19,13 @@ struct Part {
     std::vector<Rgba> colors;
     std::vector<std::vector<Vec2>> uv_sets;
     std::vector<Triangle> triangles;
+    std::vector<std::uint32_t> points;  ///< Vertices that stand alone, as in a scan.
+    std::vector<Vec3> velocities;
+    std::vector<std::string> nodes;  ///< The names of its node and of those above, innermost first.
 
+    std::array<Vec3, 3> corners(const Triangle& triangle) const {
+        return {positions[triangle[0]], positions[triangle[1]], positions[triangle[2]]};
+    }
     /// Through a mirror the triangles are turned over too, so that outside stays outside.
     void transform(const Affine& map);
 };
@@ -30,8 +36,11 @@ struct Mesh {
     std::vector<Part> parts;
 
     std::size_t triangle_count() const;
-    /// Of the triangles that have an area.
+    std::size_t point_count() const;
+    /// Of the points, and the triangles that have an area.
     Box bounds() const;
+    /// The corners of every triangle, part by part.
+    std::vector<std::array<Vec3, 3>> corners() const;
 };
 
 }  // namespace mote

@@ -18,4 +18,7 @@ Particles decode_ply(std::string_view bytes, const std::string& name);
 
 Particles read_ply(const Path& path);
 
+/// Throws an InputError unless the file holds all that its header promises.
+void require_whole_ply(const Path& path);
+
 }  // namespace mote

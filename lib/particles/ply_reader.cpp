@@ -240,4 +240,14 @@ Particles read_ply(const Path& path) {
     return decode_ply(read_file(path), path.string());
 }
 
+void require_whole_ply(const Path& path) {
+    const std::string name = path.string();
+    const std::string bytes = read_file(path);
+    const PlyHeader header = parse_ply_header(bytes, name);
+    Cursor cursor(bytes, header, name);
+    for (const PlyElement& element : header.elements) {
+        read_rows(cursor, element, std::vector<Destination>(element.properties.size()));
+    }
+}
+
 }  // namespace mote

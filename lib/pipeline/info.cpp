@@ -1,12 +1,14 @@
 #include "pipeline/info.h"
 
+#include <set>
+
 #include "core/text.h"
 #include "image/image_reader.h"
-#include "mesh/mesh_reader.h"
 #include "particles/ply.h"
 #include "particles/ply_header.h"
 #include "pipeline/preview.h"
 #include "volume/vdb.h"
+#include "voxelize/scan.h"
 
 namespace mote {
 namespace {
@@ -59,11 +61,23 @@ void describe_particles(const Path& path, Json& result) {
 }
 
 void describe_mesh(const Path& path, Report& report, Json& result) {
-    const Mesh mesh = read_mesh(path, report);
+    const Model model = read_model_or_scan(path, {}, report);
+    const Mesh mesh = naming_file(path, [&] { return model.pose(model.find_clip({}), 0); });
     result.set("kind", "mesh");
     result.set("triangles", mesh.triangle_count());
     result.set("parts", mesh.parts.size());
     result.set("bounds", to_json(mesh.bounds()));
+    result.set("points", mesh.point_count());
+    result.set("metres_per_unit", model.metres_per_unit);
+    std::set<std::string> nodes;
+    for (const Part& part : mesh.parts) {
+        nodes.insert(part.nodes.begin(), part.nodes.end());
+    }
+    result.set("nodes", Json::array_of(nodes));
+    Json& clips = result.set("clips", Json::array());
+    for (const Clip& clip : model.clips) {
+        clips.push(Json::object({{"name", clip.name}, {"seconds", clip.duration()}}));
+    }
     Json& materials = result.set("materials", Json::array());
     for (const Material& material : mesh.materials) {
         Json& entry = materials.push(
@@ -94,7 +108,7 @@ Json keys_of(const Map& map) {
 
 void describe_json(const Path& path, Json& result) {
     const Json json = read_json_file(path);
-    if (json.find("layers") != nullptr) {
+    if (json.find("layers") != nullptr || json.find("include") != nullptr) {
         result.set("kind", "recipe");
         result.set("layers", read_settings<Recipe>(json).layers.size());
         return;
@@ -117,7 +131,7 @@ std::string inline_text(const Json& value) {
     std::vector<std::string> parts;
     if (value.is(Json::Type::array)) {
         std::ranges::transform(value.items(), std::back_inserter(parts), inline_text);
-        return joined(parts, " ");
+        return joined(parts, !value.items().empty() && value.items().front().is(Json::Type::string) ? ", " : " ");
     }
     if (value.is(Json::Type::object)) {
         for (const Json::Member& member : value.members()) {

@@ -3,7 +3,7 @@
 #include "config/overrides.h"
 #include "core/frames.h"
 #include "image/image_reader.h"
-#include "mesh/mesh_reader.h"
+#include "mesh/model_reader.h"
 #include "particles/ply_header.h"
 
 namespace mote {
@@ -57,7 +57,7 @@ FileKind kind_of(const Path& path) {
         const bool is_sequence = !std::filesystem::exists(path) && FramePattern(path).has_number();
         return is_sequence || !read_ply_header(path).has_faces() ? FileKind::particles : FileKind::mesh;
     }
-    if (is_mesh_file(path)) {
+    if (is_model_file(path)) {
         return FileKind::mesh;
     }
     return is_image_file(path) ? FileKind::image : FileKind::unknown;

@@ -6,30 +6,36 @@
 namespace mote {
 namespace {
 
-VoxelShape build_shape(const ShapeSettings& settings, Report& report) {
+VoxelShape build_shape(const ShapeSettings& settings, Report& report, double time) {
     VoxelShape shape;
     if (const std::optional<FileName>& mesh = settings.mesh) {
-        shape = mesh->place.blame([&] { return voxelize_file(mesh->path, settings.voxelize, report); });
+        shape = mesh->place.blame([&] {
+            Voxelizer voxelizer(mesh->path, settings.voxelize, std::nullopt, report);
+            if (settings.recipe) {
+                voxelizer.also_make(GridName::part);
+            }
+            return voxelizer.at(0);
+        });
     } else if (const std::optional<FileName>& file = settings.file) {
         const StageTimer timer(report, "read");
         shape = file->place.blame([&] { return read_shape(file->path); });
         report.add_count("voxels", shape.voxels.size());
     }
     if (settings.recipe) {
-        bake(settings.recipe->recipe, shape, report);
+        bake(*settings.recipe->recipe, shape, report, time);
     }
     return shape;
 }
 
 }  // namespace
 
-World build_world(const Scene& scene, Report& report) {
+World build_world(const Scene& scene, Report& report, double time) {
     World world;
     for (const auto& [system_name, system] : scene.systems) {
         for (const std::shared_ptr<const Emitter>& emitter : system.rules.emitters) {
             if (const Name* name = emitter->shape(); name != nullptr && !world.shapes.contains(name->text)) {
                 const ShapeSettings& settings = scene.shapes.at(name->text);
-                VoxelShape shape = build_shape(settings, report);
+                VoxelShape shape = build_shape(settings, report, time);
                 report.note(fmt::format("shape {}: {} voxels", name->text, shape.voxels.size()));
                 world.shapes.try_emplace(name->text, std::move(shape), settings.transform);
             }

@@ -50,4 +50,11 @@ PlacedShape::PlacedShape(VoxelShape voxels, Transform placement)
       transform(std::move(placement)),
       outline(outline_of(shape->voxels)) {}
 
+std::vector<Vec3> PlacedShape::outline_at(double time) const {
+    std::vector<Vec3> points(outline.size());
+    std::ranges::transform(outline, points.begin(),
+                           [map = world_from_index(time)](Vec3 point) { return map.point(point); });
+    return points;
+}
+
 }  // namespace mote

@@ -14,6 +14,8 @@ struct PlacedShape {
     PlacedShape(VoxelShape voxels, Transform placement);
 
     Affine world_from_index(double time) const { return transform.world_from_model(time) * shape->model_from_index; }
+    /// The outline in the world.
+    std::vector<Vec3> outline_at(double time) const;
 };
 
 /// What emitters can refer to by name.

@@ -26,6 +26,11 @@ inline constexpr Attribute<Vec3> normal{"normal", {}, {"Unit vector out of the s
 inline constexpr Attribute<Vec3> color{
     "color", {0.8F, 0.8F, 0.8F}, about_color("Colour that the voxel's particles turn to.").otherwise("the model's")};
 
+inline constexpr Attribute<Vec3> emission{
+    "emission", {}, about_color("Light that they give off, added to their colour.").otherwise("the model's")};
+inline constexpr Attribute<Vec3> velocity{"velocity", {}, {"Motion of an animated model's surface.", "m/s"}};
+inline constexpr Attribute<float> part{"part", -1, {"Number of the material and node with the most area."}};
+
 inline constexpr Attribute<float> capacity{
     "capacity", 4, {"Particles that the voxel keeps filled; 0.25 is one in every fourth voxel.", "", between(0, 1e7)}};
 inline constexpr Attribute<float> radius{
@@ -55,13 +60,14 @@ inline constexpr Attribute<float> force_attraction{
 inline constexpr Attribute<Vec3> force_spin{
     "force_spin", {}, {"Axis through the centre, times the turn.", "degrees/s"}};
 inline constexpr Attribute<float> force_growth{"force_growth", 0, {"Rate at which the turn widens.", "1/s"}};
+inline constexpr Attribute<float> force_drag{"force_drag", 0, {"Loss of velocity relative to the shape.", "1/s"}};
 inline constexpr Attribute<Vec3> force_drift{"force_drift", {}, {"Velocity along the axis of the turn.", "voxels/s"}};
 
 /// What a recipe's `set` may hold. Each comes after any that it follows.
 inline constexpr std::array settable_scalars{&capacity,    &radius, &alpha,       &transition, &life,
                                              &fade_radius, &sprite, &sprite_rate, &shimmer};
-inline constexpr std::array settable_vectors{&color, &fade_color};
-inline constexpr std::array force_scalars{&force_attraction, &force_growth};
+inline constexpr std::array settable_vectors{&color, &fade_color, &emission};
+inline constexpr std::array force_scalars{&force_attraction, &force_growth, &force_drag};
 inline constexpr std::array force_vectors{&force_linear, &force_spin, &force_drift};
 
 }  // namespace attribute

@@ -14,8 +14,8 @@ constexpr int voxel_format_version = 1;
 /// OpenVDB refuses voxels much smaller than this.
 constexpr double smallest_voxel = 1.5e-5;
 
-/// The active voxels of `density`, or else of the first grid of numbers or vectors, with every such grid's values
-/// there. A level set becomes a density of 1 on and within its surface.
+/// The active voxels of `density`, or else of the grid most like it, with the values there of every grid of numbers
+/// or vectors. A level set becomes a density of 1 on and within its surface.
 VoxelShape read_shape(const Path& path);
 
 /// Grids of an earlier file to write again just as they were, along with that file's metadata.

@@ -1,29 +1,12 @@
 #include <algorithm>
 
-#include "core/error.h"
+#include "core/text.h"
 #include "volume/attributes.h"
 #include "volume/vdb.h"
 #include "volume/vdb_source.h"
 
 namespace mote {
 namespace {
-
-Vec3d from_vdb(const openvdb::Vec3d& v) {
-    return {v.x(), v.y(), v.z()};
-}
-
-Vec3i from_vdb(const openvdb::Coord& cell) {
-    return {cell.x(), cell.y(), cell.z()};
-}
-
-template <class Value>
-auto narrowed(const Value& value) {
-    if constexpr (std::is_arithmetic_v<Value>) {
-        return static_cast<float>(value);
-    } else {
-        return from_vdb(openvdb::Vec3d(value)).as<float>();
-    }
-}
 
 /// The voxels of a grid that `keeps(value, is_active)` accepts, with its tiles broken into bricks.
 template <class Grid, class Keeps>
@@ -44,71 +27,99 @@ VoxelSet select_voxels(const Grid& grid, const Keeps& keeps) {
             continue;
         }
         const openvdb::CoordBBox box = tile.getBoundingBox();
-        if (bricks.size() + box.volume() / Brick::cells > VoxelSet::most_voxels / Brick::cells) {
-            throw InputError("there are more than {} active voxels", VoxelSet::most_voxels);
-        }
-        const int side = box.dim().x() / Brick::side;
-        for (int index = 0; index < side * side * side; ++index) {
-            const Vec3i step{index / side / side, index / side % side, index % side};
-            bricks.emplace_back(Brick{from_vdb(box.min()) + Brick::side * step}).words.fill(~std::uint64_t{0});
-        }
+        add_full_bricks({from_vdb(box.min()), from_vdb(box.max())}, bricks);
     }
     return VoxelSet(std::move(bricks));
 }
 
-Affine affine_of(const openvdb::GridBase& grid) {
-    if (!grid.transform().isLinear()) {
-        throw InputError("the grid \"{}\" has a frustum transform; resample it to a plain one", grid.getName());
-    }
-    const openvdb::Mat4d matrix = grid.transform().baseMap()->getAffineMap()->getMat4();
-    const auto row = [&](int index) { return Vec3d{matrix(index, 0), matrix(index, 1), matrix(index, 2)}; };
-    return {row(0), row(1), row(2), row(3)};
+using GridList = std::vector<openvdb::GridBase::Ptr>;
+
+Vec3i nearest_cell(const Affine& to_from_from, Vec3i cell) {
+    constexpr double far = 2.0 * VoxelSet::farthest_cell;
+    const Vec3d place = floor(to_from_from.point(cell.as<double>()) + Vec3d::all(0.5));
+    return max(Vec3d::all(-far), min(place, Vec3d::all(far))).as<int>();
 }
 
-bool is_level_set(const openvdb::GridBase& grid) {
-    return grid.getGridClass() == openvdb::GRID_LEVEL_SET && grid.isType<openvdb::FloatGrid>();
-}
-
-/// Takes the lattice and the active voxels from `grid`.
-void adopt_lattice(const openvdb::GridBase& grid, VoxelShape& shape) {
-    shape.model_from_index = affine_of(grid);
+/// A grid's active voxels; for a level set, those on and within its surface.
+VoxelSet voxels_of(const openvdb::GridBase& grid) {
+    VoxelSet voxels;
     if (is_level_set(grid)) {
         const auto within = [reach = grid.voxelSize().x() / 2](float distance, bool) { return distance < reach; };
-        shape.voxels = select_voxels(static_cast<const openvdb::FloatGrid&>(grid), within);
-        shape.scalars["density"].assign(shape.voxels.size(), 1);
+        voxels = select_voxels(static_cast<const openvdb::FloatGrid&>(grid), within);
     } else {
         grid.apply<ValueGrids>([&](const auto& typed) {
-            shape.voxels = select_voxels(typed, [](const auto&, bool is_active) { return is_active; });
+            voxels = select_voxels(typed, [](const auto&, bool is_active) { return is_active; });
         });
     }
-    const Boxi& cells = shape.voxels.bounds();
+    const Boxi& cells = voxels.bounds();
     if (!cells.empty() &&
         (smallest(cells.low) < -VoxelSet::farthest_cell || largest(cells.high) > VoxelSet::farthest_cell)) {
         throw InputError("it has voxels more than {} cells from its origin", VoxelSet::farthest_cell);
     }
+    return voxels;
 }
 
-/// Adds a grid's values at the shape's voxels. On another lattice, each takes the nearest value.
+/// The cells of another lattice whose centres lie in `voxels`.
+VoxelSet moved_to_lattice(const VoxelSet& voxels, const Affine& to_from_from) {
+    std::vector<Brick> candidates;
+    for (const Brick& brick : voxels.bricks()) {
+        const Vec3d corner = brick.origin.as<double>() - Vec3d::all(0.5);
+        const Boxd box = to_from_from.bounds({corner, corner + Vec3d::all(Brick::side)});
+        add_full_bricks(
+            {nearest_cell(Affine::translation(box.low), {}), nearest_cell(Affine::translation(box.high), {})},
+            candidates);
+    }
+    const Affine from_from_to = to_from_from.inverse();
+    return VoxelSet(std::move(candidates)).filtered([&](std::size_t, Vec3i cell) {
+        return voxels.find(nearest_cell(from_from_to, cell)) != VoxelSet::none;
+    });
+}
+
+/// Takes the lattice from `lead`, and the active voxels from all grids of its name.
+void adopt_lattice(const openvdb::GridBase& lead, const GridList& grids, VoxelShape& shape) {
+    shape.model_from_index = affine_of(lead);
+    shape.voxels = voxels_of(lead);
+    for (const openvdb::GridBase::Ptr& other : grids) {
+        if (other.get() != &lead && other->getName() == lead.getName()) {
+            shape.voxels = shape.voxels.united_with(
+                moved_to_lattice(voxels_of(*other), shape.model_from_index.inverse() * affine_of(*other)));
+        }
+    }
+}
+
+/// Adds a grid's values at the shape's voxels. On another lattice, each takes the nearest value. Of several grids
+/// with one name, the later ones count only where they are active.
 template <class Grid>
 void sample_grid(const Grid& grid, VoxelShape& shape) {
     using Value = decltype(narrowed(grid.background()));
-    std::vector<Value>& values = shape.grids<Value>()[grid.getName()];
-    values.resize(shape.voxels.size());
+    const auto [entry, is_first] = shape.grids<Value>().try_emplace(grid.getName(), shape.voxels.size());
     const Affine model_from_grid = affine_of(grid);
     const bool same_lattice = model_from_grid == shape.model_from_index;
     const Affine grid_from_index = model_from_grid.inverse() * shape.model_from_index;
-    parallel_items(shape.voxels.bricks().size(), [&](std::size_t index) {
+    parallel_items(shape.voxels.bricks().size(), [&, &values = entry->second, is_first = is_first](std::size_t index) {
         const Brick& brick = shape.voxels.bricks()[index];
         const auto accessor = grid.getConstUnsafeAccessor();
         std::size_t voxel = shape.voxels.first_voxel(index);
         brick.for_each([&](int offset) {
-            Vec3i cell = brick.cell_at(offset);
-            if (!same_lattice) {
-                cell = floor(grid_from_index.point(cell.as<double>()) + Vec3d::all(0.5)).as<int>();
+            const Vec3i cell =
+                same_lattice ? brick.cell_at(offset) : nearest_cell(grid_from_index, brick.cell_at(offset));
+            if (typename Grid::ValueType value; accessor.probeValue({cell.x, cell.y, cell.z}, value) || is_first) {
+                values[voxel] = narrowed(value);
             }
-            values[voxel++] = narrowed(accessor.getValue({cell.x, cell.y, cell.z}));
+            ++voxel;
         });
     });
+}
+
+std::vector<PartName> parse_part_names(const std::string& text, const Path& path) {
+    std::vector<PartName> names;
+    const Json list =
+        parse_json(text.empty() ? "[]" : text, {std::make_shared<Source>(Source{path.string()}), 0, 0, part_names_key});
+    for (const Json& entry : list.items()) {
+        PartName& name = names.emplace_back(PartName{entry.at("material").string()});
+        std::ranges::transform(entry.at("nodes").items(), std::back_inserter(name.nodes), &Json::string);
+    }
+    return names;
 }
 
 template <class Grid>
@@ -147,17 +158,29 @@ VoxelShape read_shape(const Path& path) {
     if (grids.empty()) {
         throw InputError("{}: it has no grid of numbers or vectors to make a shape of", path.string());
     }
-    const auto named_density = std::ranges::find(grids, attribute::density.name, &openvdb::GridBase::getName);
-    const openvdb::GridBase& lead = named_density != grids.end() ? **named_density : *grids.front();
-    VoxelShape shape;
+    auto lead = std::ranges::find(grids, attribute::density.name, &openvdb::GridBase::getName);
+    if (lead == grids.end()) {
+        lead = std::ranges::min_element(grids, {}, [](const openvdb::GridBase::Ptr& grid) {
+            return std::pair(!matches("*density*", grid->getName()), !grid->isType<openvdb::FloatGrid>());
+        });
+    }
+    VoxelShape shape{.part_names = parse_part_names(source.text(part_names_key), path),
+                     .is_stored_z_up = source.is_z_up()};
     naming_file(path, [&] {
-        adopt_lattice(lead, shape);
+        adopt_lattice(**lead, grids, shape);
         for (const openvdb::GridBase::Ptr& grid : grids) {
-            if (!shape.scalars.contains(grid->getName()) && !shape.vectors.contains(grid->getName())) {
-                grid->apply<ValueGrids>([&](const auto& typed) { sample_grid(typed, shape); });
-            }
+            grid->apply<ValueGrids>([&](const auto& typed) { sample_grid(typed, shape); });
         }
     });
+    if (is_level_set(**lead)) {
+        shape.add(attribute::density.name, 1.F);
+    } else if (const std::vector<float>* values = shape.find<float>((*lead)->getName());
+               values != nullptr && matches("?*density*", (*lead)->getName())) {
+        shape.scalars.try_emplace(std::string(attribute::density.name), *values);
+    }
+    if (shape.is_stored_z_up) {
+        return shape.turned(z_up_from_y_up.inverse());
+    }
     return shape;
 }
 

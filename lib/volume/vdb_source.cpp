@@ -3,7 +3,7 @@
 #include <cstring>
 #include <fstream>
 
-#include "core/error.h"
+#include "core/watchdog.h"
 #include "volume/vdb.h"
 
 namespace mote {
@@ -77,6 +77,7 @@ void require_whole_file(const Path& path) {
 /// Runs a call into OpenVDB, which throws all manner of things at a damaged file.
 template <class Call>
 auto guarded(const Path& path, const std::string& what, const Call& call) {
+    const RiskyRead risk(path);
     try {
         return call();
     } catch (const std::exception& error) {
@@ -85,6 +86,19 @@ auto guarded(const Path& path, const std::string& what, const Call& call) {
 }
 
 }  // namespace
+
+Affine affine_of(const openvdb::GridBase& grid) {
+    if (!grid.transform().isLinear()) {
+        throw InputError("the grid \"{}\" has a frustum transform; resample it to a plain one", grid.getName());
+    }
+    const openvdb::Mat4d matrix = grid.transform().baseMap()->getAffineMap()->getMat4();
+    const auto row = [&](int index) { return Vec3d{matrix(index, 0), matrix(index, 1), matrix(index, 2)}; };
+    return {row(0), row(1), row(2), row(3)};
+}
+
+bool is_level_set(const openvdb::GridBase& grid) {
+    return grid.getGridClass() == openvdb::GRID_LEVEL_SET && grid.isType<openvdb::FloatGrid>();
+}
 
 VdbSource::VdbSource(const Path& path) : path_(path), file_(path.string()) {
     openvdb::initialize();
@@ -112,6 +126,11 @@ openvdb::GridBase::Ptr VdbSource::read(const std::string& name) {
 std::optional<int> VdbSource::format_version() const {
     const auto version = file_.getMetadata()->getMetadata<openvdb::Int32Metadata>(format_version_key);
     return version ? std::optional(version->value()) : std::nullopt;
+}
+
+std::string VdbSource::text(const char* key) const {
+    const auto value = file_.getMetadata()->getMetadata<openvdb::StringMetadata>(key);
+    return value ? value->value() : "";
 }
 
 }  // namespace mote

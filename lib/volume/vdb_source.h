@@ -7,11 +7,40 @@
 #include <string>
 #include <vector>
 
+#include "core/affine.h"
 #include "core/files.h"
 
 namespace mote {
 
 constexpr const char* format_version_key = "mote_format";
+/// "z" in a file that was turned for programs with Z up.
+constexpr const char* up_axis_key = "mote_up";
+/// JSON: what each number of the `part` grid stands for.
+constexpr const char* part_names_key = "mote_parts";
+
+constexpr Affine z_up_from_y_up{{1, 0, 0}, {0, 0, 1}, {0, -1, 0}, {}};
+
+inline Vec3d from_vdb(const openvdb::Vec3d& v) {
+    return {v.x(), v.y(), v.z()};
+}
+
+inline Vec3i from_vdb(const openvdb::Coord& cell) {
+    return {cell.x(), cell.y(), cell.z()};
+}
+
+/// A grid's value as a float or a Vec3.
+template <class Value>
+auto narrowed(const Value& value) {
+    if constexpr (std::is_arithmetic_v<Value>) {
+        return static_cast<float>(value);
+    } else {
+        return from_vdb(openvdb::Vec3d(value)).as<float>();
+    }
+}
+
+/// Throws an InputError for a frustum transform.
+Affine affine_of(const openvdb::GridBase& grid);
+bool is_level_set(const openvdb::GridBase& grid);
 
 /// The grids of numbers or vectors.
 using ValueGrids = openvdb::TypeList<openvdb::FloatGrid, openvdb::DoubleGrid, openvdb::Int32Grid, openvdb::Vec3SGrid,
@@ -29,6 +58,9 @@ public:
     openvdb::GridBase::Ptr read(const std::string& name);
     openvdb::MetaMap metadata() const { return *file_.getMetadata(); }
     std::optional<int> format_version() const;
+    /// Empty if the file has no such metadata.
+    std::string text(const char* key) const;
+    bool is_z_up() const { return text(up_axis_key) == "z"; }
 
 private:
     Path path_;

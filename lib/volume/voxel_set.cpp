@@ -68,10 +68,71 @@ VoxelSet VoxelSet::of_cells(std::span<const Vec3i> cells) {
     return VoxelSet(std::move(bricks));
 }
 
+VoxelSet VoxelSet::united_with(const VoxelSet& other) const {
+    std::vector<Brick> both = bricks_;
+    both.insert(both.end(), other.bricks_.begin(), other.bricks_.end());
+    return VoxelSet(std::move(both));
+}
+
+VoxelSet VoxelSet::filtered(FunctionRef<bool(std::size_t, Vec3i)> keeps) const {
+    std::vector<Brick> kept(bricks_.size());
+    parallel_for(bricks_.size(), [&](std::size_t index) {
+        kept[index].origin = bricks_[index].origin;
+        std::size_t voxel = first_voxel(index);
+        bricks_[index].for_each([&](int offset) {
+            if (keeps(voxel++, bricks_[index].cell_at(offset))) {
+                kept[index].add(offset);
+            }
+        });
+    });
+    return VoxelSet(std::move(kept));
+}
+
+VoxelSet VoxelSet::dilated(int reach) const {
+    VoxelSet result = *this;
+    for (int axis = 0; axis < 3; ++axis) {
+        // Each brick spreads into itself and its two neighbours along the axis.
+        std::vector<Brick> spread(3 * result.bricks_.size());
+        parallel_items(result.bricks_.size(), [&](std::size_t index) {
+            const Brick& brick = result.bricks_[index];
+            brick.for_each([&](int offset) {
+                for (int shift = -reach; shift <= reach; ++shift) {
+                    Vec3i cell = brick.cell_at(offset);
+                    cell[axis] += shift;
+                    Brick& target = spread[3 * index + (cell[axis] - brick.origin[axis] + Brick::side) / Brick::side];
+                    target.origin = Brick::origin_of(cell);
+                    target.add(Brick::offset_of(cell));
+                }
+            });
+        });
+        result = VoxelSet(std::move(spread));
+    }
+    return result;
+}
+
+bool VoxelSet::borders_on_emptiness(Vec3i cell) const {
+    return std::ranges::any_of(face_steps, [&](Vec3i step) { return find(cell + step) == none; });
+}
+
 std::vector<Vec3i> VoxelSet::cells() const {
     std::vector<Vec3i> result(size_);
     for_each_parallel([&](std::size_t voxel, Vec3i cell) { result[voxel] = cell; });
     return result;
+}
+
+void add_full_bricks(const Boxi& cells, std::vector<Brick>& bricks) {
+    const Vec3i low = Brick::origin_of(cells.low);
+    const Vec3d size = (Brick::origin_of(cells.high) - low + Vec3i::all(Brick::side)).as<double>();
+    if (static_cast<double>(bricks.size() * Brick::cells) + size.x * size.y * size.z > VoxelSet::most_voxels) {
+        throw InputError("there are more than {} active voxels", VoxelSet::most_voxels);
+    }
+    for (int x = low.x; x <= cells.high.x; x += Brick::side) {
+        for (int y = low.y; y <= cells.high.y; y += Brick::side) {
+            for (int z = low.z; z <= cells.high.z; z += Brick::side) {
+                bricks.emplace_back(Brick{{x, y, z}}).words.fill(~std::uint64_t{0});
+            }
+        }
+    }
 }
 
 }  // namespace mote

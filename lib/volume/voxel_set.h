@@ -13,6 +13,9 @@
 
 namespace mote {
 
+/// To the six cells that share a face with a cell.
+constexpr std::array<Vec3i, 6> face_steps{{{-1, 0, 0}, {1, 0, 0}, {0, -1, 0}, {0, 1, 0}, {0, 0, -1}, {0, 0, 1}}};
+
 struct Brick {
     static constexpr int side = 8;
     static constexpr int cells = side * side * side;
@@ -92,6 +95,15 @@ public:
         });
     }
 
+    /// The voxels of either set.
+    VoxelSet united_with(const VoxelSet& other) const;
+    /// The voxels for which `keeps(voxel, cell)` is true. It is called from several threads.
+    VoxelSet filtered(FunctionRef<bool(std::size_t, Vec3i)> keeps) const;
+    /// With every cell that is within `reach` (at most 8) of a voxel on each axis.
+    VoxelSet dilated(int reach) const;
+    /// Whether one of the six cells around `cell` is not active.
+    bool borders_on_emptiness(Vec3i cell) const;
+
     /// The cell of each voxel.
     std::vector<Vec3i> cells() const;
 
@@ -111,5 +123,8 @@ private:
     std::size_t size_ = 0;
     Boxi bounds_;
 };
+
+/// Adds a full brick for each one that `cells` touches. Throws an InputError before there are too many.
+void add_full_bricks(const Boxi& cells, std::vector<Brick>& bricks);
 
 }  // namespace mote

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <tuple>
@@ -15,6 +16,24 @@ namespace mote {
 template <class T>
 using Grids = std::map<std::string, std::vector<T>, std::less<>>;
 
+/// What a number of the `part` grid stands for.
+struct PartName {
+    std::string material;
+    std::vector<std::string> nodes;  ///< Innermost first.
+
+    friend auto operator<=>(const PartName&, const PartName&) = default;
+};
+
+/// Signed distances in metres, negative inside, in a band of voxels around a surface.
+struct DistanceBand {
+    static constexpr int half_width = 3;
+
+    VoxelSet voxels;
+    std::vector<float> distances;
+
+    friend bool operator==(const DistanceBand&, const DistanceBand&) = default;
+};
+
 /// Active voxels and their attributes: what a voxel file holds.
 struct VoxelShape {
     /// Whole numbers are the centres of voxels, as in OpenVDB.
@@ -22,6 +41,10 @@ struct VoxelShape {
     VoxelSet voxels;
     Grids<float> scalars;
     Grids<Vec3> vectors;
+    std::vector<PartName> part_names;
+    std::optional<DistanceBand> sdf;
+    /// Whether its file has Z up. In memory, Y is up all the same.
+    bool is_stored_z_up = false;
 
     template <class T>
     Grids<T>& grids() {
@@ -46,7 +69,18 @@ struct VoxelShape {
     /// Around the outer faces of the voxels, in model space.
     Boxd bounds() const;
 
+    /// The shape on other voxels. Each takes the values of voxel `sources[voxel]`, or zeros for `VoxelSet::none`.
+    VoxelShape rearranged(VoxelSet others, std::span<const std::int32_t> sources) const;
+    /// The shape turned about the model's origin by quarter turns, cells and vectors too.
+    VoxelShape turned(const Affine& turn) const;
+
     friend bool operator==(const VoxelShape&, const VoxelShape&) = default;
 };
+
+/// Whether a vector grid of that name holds directions, which turn with the shape, and not colours.
+bool holds_directions(std::string_view grid);
+
+/// For each voxel of `to`, the voxel of `from` in the same cell, or `VoxelSet::none`.
+std::vector<std::int32_t> matching_voxels(const VoxelSet& to, const VoxelSet& from);
 
 }  // namespace mote

@@ -1,3 +1,4 @@
 mote_room(voxelize
-    SOURCES lattice.cpp surface.cpp surface_shader.cpp voxelize.cpp
-    USES core config mesh volume)
+    SOURCES lattice.cpp scan.cpp slices.cpp solid.cpp surface.cpp surface_shader.cpp voxel_sums.cpp voxelize.cpp
+    USES core config gl mesh volume particles)
+mote_embed(mote_voxelize shaders/slice.vert.glsl shaders/slice.frag.glsl)

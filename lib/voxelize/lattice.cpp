@@ -14,7 +14,7 @@ Lattice::Lattice(const Box& bounds, int resolution, std::optional<double> voxel_
     if (voxel_size_ < smallest_voxel) {
         throw InputError(
             "the model is {:.3g} m across, which makes voxels of {:.3g} m, and OpenVDB cannot store any under {} m; "
-            "enlarge the model with --scale (\"scale\" in a scene's shape), or take fewer voxels",
+            "give its units a greater length with --scale (\"scale\" in a scene's shape), or take fewer voxels",
             longest, voxel_size_, smallest_voxel);
     }
     if (longest / voxel_size_ > highest_resolution + 1) {
@@ -30,8 +30,14 @@ Lattice::Lattice(const Box& bounds, int resolution, std::optional<double> voxel_
     constexpr double widest_tolerance = 0.01;
     tolerance_ = min(float_rounding / voxel_size_ * (max(abs(low), abs(high)) + Vec3d::all(longest)),
                      Vec3d::all(widest_tolerance));
-    cells_.low = floor(place(bounds.low)).as<int>();
-    cells_.high = max(cells_.low, -floor(-place(bounds.high)).as<int>() - Vec3i::all(1));
+    cells_ = covering(bounds).cells_;
+}
+
+Lattice Lattice::covering(const Box& bounds) const {
+    Lattice result = *this;
+    result.cells_.low = floor(place(bounds.low)).as<int>();
+    result.cells_.high = max(result.cells_.low, -floor(-place(bounds.high)).as<int>() - Vec3i::all(1));
+    return result;
 }
 
 Affine Lattice::model_from_index() const {
@@ -45,6 +51,21 @@ Vec3d Lattice::place(Vec3 point) const {
         result[axis] = std::abs(result[axis] - wall) <= tolerance_[axis] ? wall : result[axis];
     }
     return result;
+}
+
+std::array<Vec3d, 3> Lattice::place(const std::array<Vec3, 3>& triangle) const {
+    std::array<Vec3d, 3> corners{place(triangle[0]), place(triangle[1]), place(triangle[2])};
+    for (int axis = 0; axis < 3; ++axis) {
+        const double wall = corners[0][axis];
+        if (wall == corners[1][axis] && wall == corners[2][axis] && wall == std::floor(wall)) {
+            const bool faces_up = cross(corners[1] - corners[0], corners[2] - corners[0])[axis] > 0;
+            const double cell = std::clamp<double>(faces_up ? wall - 1 : wall, cells_.low[axis], cells_.high[axis]);
+            for (Vec3d& corner : corners) {
+                corner[axis] = cell + 0.5;
+            }
+        }
+    }
+    return corners;
 }
 
 }  // namespace mote

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 
 #include "core/affine.h"
@@ -16,12 +17,19 @@ public:
     /// `resolution` cells along its longest side. Throws an InputError for voxels too small or too many.
     Lattice(const Box& bounds, int resolution, std::optional<double> voxel_size);
 
+    /// The same lattice, with the cells that cover another pose of the model.
+    Lattice covering(const Box& bounds) const;
+
     double voxel_size() const { return voxel_size_; }
     const Boxi& cells() const { return cells_; }
     Affine model_from_index() const;
 
     /// A point in lattice space. One that only its float rounding keeps off a cell's wall is put on the wall.
     Vec3d place(Vec3 point) const;
+    /// A triangle in lattice space. One that lies in a wall is moved to the middle of the cells behind it.
+    std::array<Vec3d, 3> place(const std::array<Vec3, 3>& triangle) const;
+    /// The cell that holds a point of the model.
+    Vec3i cell_of(Vec3 point) const { return min(floor(place(point)).as<int>(), cells_.high); }
 
 private:
     Vec3d corner_;

@@ -1,13 +1,18 @@
 #pragma once
 
-#include "mesh/mesh.h"
-#include "volume/voxel_shape.h"
-#include "voxelize/lattice.h"
+#include "voxelize/voxel_sums.h"
 
 namespace mote {
 
-/// The cells that hold some visible area of the mesh, with `density`, `color` and `normal`.
-/// A face that lies in a wall between two cells belongs to the one behind it.
-VoxelShape voxelize_surface(const Mesh& mesh, const Lattice& lattice);
+inline GridNames standard_grids() {
+    return {"density", "color", "normal"};
+}
+
+/// The cells that hold some visible area of the mesh, or one of its points.
+VoxelShape voxelize_surface(const Mesh& mesh, const Lattice& lattice, const GridNames& grids = standard_grids());
+
+/// The same through OpenGL, slab by slab along each axis: the cells where a line through the centre, along an axis,
+/// meets the mesh. That is a thinner shell within the exact one, coloured by samples and not by means.
+VoxelShape voxelize_by_slices(const Mesh& mesh, const Lattice& lattice, const GridNames& grids = standard_grids());
 
 }  // namespace mote

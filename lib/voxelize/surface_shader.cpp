@@ -16,6 +16,8 @@ SurfaceSums& SurfaceSums::operator+=(const SurfaceSums& other) {
     opacity += other.opacity;
     color += other.color;
     normal += other.normal;
+    emission += other.emission;
+    velocity += other.velocity;
     return *this;
 }
 
@@ -49,7 +51,15 @@ SurfaceShader::SurfaceShader(const Material& material, const Part& part, const T
                              const std::array<Vec3d, 3>& corners)
     : material_(material),
       color_map_(material.color_map, part, triangle),
-      opacity_map_(material.opacity_map, part, triangle) {
+      opacity_map_(material.opacity_map, part, triangle),
+      emission_map_(material.emission_map, part, triangle),
+      is_textured_(material.color_map || material.opacity_map || material.emission_map || !material.decals.empty()) {
+    for (const Decal& decal : material.decals) {
+        decals_.emplace_back(decal.map, part, triangle);
+    }
+    if (!part.velocities.empty()) {
+        velocity_ = {part.velocities[triangle[0]], part.velocities[triangle[1]], part.velocities[triangle[2]]};
+    }
     const Vec3d face = cross(corners[1] - corners[0], corners[2] - corners[0]);
     area_ = length(face) / 2;
     const auto color = [&](int corner) {
@@ -72,13 +82,27 @@ SurfaceSums SurfaceShader::integrate(const Polygon& piece) const {
     return sums;
 }
 
+SurfaceSums SurfaceShader::sample(Vec2d barycentric) const {
+    // A step of about one voxel.
+    const double step = 1 / std::sqrt(2 * area_ + 1);
+    SurfaceSums sums;
+    add_sample(barycentric, {step / 2, step / 2}, 1, sums);
+    return sums;
+}
+
 void SurfaceShader::add_triangle(Vec2d corner, Vec2d along, Vec2d across, SurfaceSums& sums) const {
     const double area = area_ * std::abs(along.x * across.y - along.y * across.x);
-    if (color_map_.map == nullptr && opacity_map_.map == nullptr) {
+    if (!is_textured_) {
         add_sample(corner + 1.0 / 3 * (along + across), {}, area, sums);
         return;
     }
-    const auto texels = [&](Vec2d step) { return std::max(color_map_.texels(step), opacity_map_.texels(step)); };
+    const auto texels = [&](Vec2d step) {
+        double most = std::max({color_map_.texels(step), opacity_map_.texels(step), emission_map_.texels(step)});
+        for (const BoundMap& decal : decals_) {
+            most = std::max(most, decal.texels(step));
+        }
+        return most;
+    };
     const Vec2d longest = std::ranges::max({along, across, across - along}, {}, texels);
     const auto divisions = static_cast<int>(std::min(texels(longest) * samples_per_texel + 1, most_divisions));
 
@@ -102,7 +126,15 @@ void SurfaceShader::add_sample(Vec2d barycentric, Vec2d footprint, double area, 
     if (color_map_.map != nullptr) {
         color = color * color_map_.sample(barycentric, footprint);
     }
-    if (opacity_map_.map != nullptr) {
+    for (std::size_t index = 0; index < decals_.size(); ++index) {
+        if (decals_[index].map != nullptr) {
+            const Rgba above = decals_[index].sample(barycentric, footprint);
+            color.color = mix(color.color, material_.decals[index].multiplies ? color.color * above.color : above.color,
+                              above.alpha);
+        }
+    }
+    // Files often name one image for both colour and opacity, and its alpha must count only once.
+    if (opacity_map_.map != nullptr && material_.opacity_map.texture != material_.color_map.texture) {
         const Rgba mask = opacity_map_.sample(barycentric, footprint);
         color.alpha *= opacity_map_.map->texture->is_opaque() ? mask.color.y : mask.alpha;
     }
@@ -111,6 +143,9 @@ void SurfaceShader::add_sample(Vec2d barycentric, Vec2d footprint, double area, 
     sums.opacity += weight;
     sums.color += weight * color.color.as<double>();
     sums.normal += weight * normal_.at(barycentric).as<double>();
+    sums.velocity += weight * velocity_.at(barycentric).as<double>();
+    const Vec3 glow = emission_map_.map != nullptr ? emission_map_.sample(barycentric, footprint).color : Vec3{1, 1, 1};
+    sums.emission += weight * (material_.emission * glow).as<double>();
 }
 
 }  // namespace mote

@@ -11,6 +11,8 @@ struct SurfaceSums {
     double opacity = 0;
     Vec3d color;
     Vec3d normal;
+    Vec3d emission;
+    Vec3d velocity;
 
     SurfaceSums& operator+=(const SurfaceSums& other);
 };
@@ -24,6 +26,8 @@ public:
                   const std::array<Vec3d, 3>& corners);
 
     SurfaceSums integrate(const Polygon& piece) const;
+    /// One point, as though it stood for a unit of area.
+    SurfaceSums sample(Vec2d barycentric) const;
 
 private:
     /// A value that is linear over the triangle.
@@ -59,8 +63,12 @@ private:
     double area_;
     Linear<Rgba> color_;
     Linear<Vec3> normal_;
+    Linear<Vec3> velocity_;
     BoundMap color_map_;
     BoundMap opacity_map_;
+    BoundMap emission_map_;
+    std::vector<BoundMap> decals_;
+    bool is_textured_;
 };
 
 }  // namespace mote

@@ -1,70 +1,157 @@
 #include "voxelize/voxelize.h"
 
-#include "mesh/mesh_reader.h"
-#include "voxelize/surface.h"
+#include "volume/attributes.h"
+#include "voxelize/scan.h"
+#include "voxelize/solid.h"
 
 namespace mote {
 namespace {
 
-constexpr std::array<std::string_view, 3> known_grids{"density", "color", "normal"};
+/// The interval over which a single pose's velocity is measured.
+constexpr double default_fps = 24;
 
-void keep_only(const std::vector<std::string>& names, VoxelShape& shape) {
-    const auto unwanted = [&](const auto& grid) { return std::ranges::find(names, grid.first) == names.end(); };
-    std::erase_if(shape.scalars, unwanted);
-    std::erase_if(shape.vectors, unwanted);
+void require_substance(const Box& bounds, const VoxelizeSettings& settings) {
+    if (bounds.empty()) {
+        throw InputError("the model has no point, and no triangle with an area");
+    }
+    if (largest(bounds.size()) == 0 && !settings.voxel_size) {
+        throw InputError("the model is a single point, which has no side to divide; give a voxel size");
+    }
 }
 
 }  // namespace
 
 void VoxelizeSettings::declare(Parameters& parameters) {
-    parameters.add(
-        "resolution", resolution,
-        {"Voxels along the longest side; time and memory grow with its square.", "", between(1, highest_resolution)});
+    parameters.add("resolution", resolution,
+                   {"Voxels along the longest side; a surface's cost grows with its square, a solid's with its cube.",
+                    "", between(1, highest_resolution)});
     parameters.add(
         "voxel_size", voxel_size,
         {"Size of a voxel, in place of a resolution, on a lattice that starts at the origin.", "m", above(0)});
-    parameters.add("scale", scale, {"Factor on the model's size.", "", above(0)});
-    parameters.add("grids", grids, About{"Grids to make."}.otherwise("`density`, `color`, `normal`"));
+    parameters.add("fill", fill, {"Whether the inside is filled too."});
+    parameters.add("method", method, {"Exact overlap on the CPU, or slabs drawn through OpenGL."});
+    parameters.add("grids", grids,
+                   About{"Grids to make."}.otherwise(
+                       "`density`, `color`, `normal`; `emission` if it glows; `velocity` in a sequence"));
+    model.declare(parameters);
 }
 
 void VoxelizeSettings::check(const Json& json) const {
     if (voxel_size && json.find("resolution") != nullptr) {
         json.at("voxel_size").place.fail("give a resolution or a voxel size, not both");
     }
-    if (grids) {
-        if (grids->empty()) {
-            json.at("grids").expected("at least one grid");
+    if (grids && grids->empty()) {
+        json.at("grids").expected("at least one grid");
+    }
+    model.search_folders();
+}
+
+Voxelizer::Voxelizer(Path path, VoxelizeSettings settings, std::optional<double> fps, Report& report)
+    : path_(std::move(path)), settings_(std::move(settings)), fps_(fps), report_(report) {
+    const StageTimer timer(report_, "read");
+    model_ = read_model_or_scan(path_, settings_.model, report_, &files_used_);
+    for (const GridName grid :
+         settings_.grids.value_or(std::vector{GridName::density, GridName::color, GridName::normal})) {
+        also_make(grid);
+    }
+    if (!settings_.grids &&
+        std::ranges::any_of(model_.materials, [](const Material& material) { return material.emission != Vec3{}; })) {
+        also_make(GridName::emission);
+    }
+    if (!settings_.grids && fps) {
+        also_make(GridName::velocity);
+    }
+    naming_file(path_, [&] {
+        clip_ = model_.find_clip(settings_.model.clip);
+        if (fps) {
+            const Box bounds = bounds_over_clip(*fps);
+            require_substance(bounds, settings_);
+            shared_lattice_.emplace(bounds, settings_.resolution, settings_.voxel_size);
         }
-        for (const Json& name : json.at("grids").items()) {
-            codec::read_choice(name, known_grids);
-        }
+    });
+}
+
+void Voxelizer::also_make(GridName grid) {
+    grids_.emplace(names_of(grid)[static_cast<std::size_t>(grid)]);
+}
+
+Mesh Voxelizer::pose(double time) const {
+    return model_.pose(clip_, settings_.model.time + time);
+}
+
+Box Voxelizer::bounds_over_clip(double fps) const {
+    constexpr double most_samples = 2000;
+    const double duration = clip_ != nullptr ? clip_->duration() : 0;
+    const double interval = std::max(1 / fps, duration / most_samples);
+    std::vector<Box> boxes(static_cast<std::size_t>(std::ceil(duration / interval)) + 1);
+    parallel_for(boxes.size(), [&](std::size_t sample) {
+        boxes[sample] = model_.pose(clip_, static_cast<double>(sample) * interval).bounds();
+    });
+    Box bounds;
+    for (const Box& box : boxes) {
+        bounds.include(box);
+    }
+    return bounds;
+}
+
+/// Over one frame around `time`, or as much of that as lies within the clip.
+void Voxelizer::add_velocities(double time, Mesh& mesh) const {
+    const double now = settings_.model.time + time;
+    const double half_frame = 0.5 / fps_.value_or(default_fps);
+    const double from = std::max(now - half_frame, 0.0);
+    const double to = std::min(now + half_frame, clip_ != nullptr ? clip_->duration() : 0);
+    if (to <= from) {
+        return;
+    }
+    const Mesh before = model_.pose(clip_, from);
+    const Mesh after = model_.pose(clip_, to);
+    for (std::size_t index = 0; index < mesh.parts.size(); ++index) {
+        std::ranges::transform(after.parts[index].positions, before.parts[index].positions,
+                               std::back_inserter(mesh.parts[index].velocities),
+                               [&](Vec3 end, Vec3 start) { return (end - start) / static_cast<float>(to - from); });
     }
 }
 
-VoxelShape voxelize_file(const Path& path, const VoxelizeSettings& settings, Report& report) {
-    Mesh mesh = [&] {
-        const StageTimer timer(report, "read");
-        return read_mesh(path, report);
-    }();
-    const StageTimer timer(report, "voxelize");
-    for (Part& part : mesh.parts) {
-        part.transform(Affine::scaling(Vec3d::all(settings.scale)));
-    }
-    const Box bounds = mesh.bounds();
-    if (bounds.empty()) {
-        throw InputError("{}: the model has no triangle with an area", path.string());
-    }
-    VoxelShape shape = naming_file(
-        path, [&] { return voxelize_surface(mesh, Lattice(bounds, settings.resolution, settings.voxel_size)); });
-    if (shape.voxels.size() == 0) {
-        throw InputError("{}: every surface of the model is fully transparent", path.string());
-    }
-    if (settings.grids) {
-        keep_only(*settings.grids, shape);
-    }
-    report.add_count("triangles", mesh.triangle_count());
-    report.add_count("voxels", shape.voxels.size());
-    return shape;
+VoxelShape Voxelizer::at(double time) const {
+    const StageTimer timer(report_, "voxelize");
+    return naming_file(path_, [&] {
+        Mesh mesh = pose(time);
+        if (grids_.contains(attribute::velocity.name)) {
+            add_velocities(time, mesh);
+        }
+        const Box bounds = mesh.bounds();
+        if (shared_lattice_ && bounds.empty()) {
+            // A sequence may shrink its model to nothing for a while.
+            VoxelShape nothing{shared_lattice_->model_from_index()};
+            nothing.add(attribute::density.name, 0.F);
+            return nothing;
+        }
+        require_substance(bounds, settings_);
+        const Lattice lattice = shared_lattice_ ? shared_lattice_->covering(bounds)
+                                                : Lattice(bounds, settings_.resolution, settings_.voxel_size);
+        VoxelShape shape =
+            (settings_.method == Method::exact ? voxelize_surface : voxelize_by_slices)(mesh, lattice, grids_);
+        if (shape.voxels.size() == 0 && !shared_lattice_) {
+            throw InputError("no voxel is filled: every surface is fully transparent{}",
+                             settings_.method == Method::slices ? ", or too small for slices to meet" : "");
+        }
+        if (settings_.fill == Fill::solid || grids_.contains("sdf")) {
+            const VoxelSet surface = shape.voxels;
+            const Solid solid(mesh, lattice, surface);
+            if (settings_.fill == Fill::solid) {
+                shape = solid.filled(shape);
+            }
+            if (grids_.contains("sdf")) {
+                shape.sdf = solid.distance_band();
+            }
+        }
+        report_.add_count("triangles", mesh.triangle_count());
+        report_.add_count("voxels", shape.voxels.size());
+        if (mesh.point_count() > 0) {
+            report_.add_count("points", mesh.point_count());
+        }
+        return shape;
+    });
 }
 
 }  // namespace mote

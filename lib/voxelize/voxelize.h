@@ -1,24 +1,67 @@
 #pragma once
 
-#include "config/codecs.h"
-#include "core/report.h"
-#include "volume/voxel_shape.h"
-#include "voxelize/lattice.h"
+#include "mesh/model_reader.h"
+#include "voxelize/surface.h"
 
 namespace mote {
+
+enum class Fill : std::uint8_t { surface, solid };
+enum class Method : std::uint8_t { exact, slices };
+enum class GridName : std::uint8_t { density, color, normal, emission, velocity, part, sdf };
+
+constexpr std::array<std::string_view, 2> names_of(Fill /*unused*/) {
+    return {"surface", "solid"};
+}
+
+constexpr std::array<std::string_view, 2> names_of(Method /*unused*/) {
+    return {"exact", "slices"};
+}
+
+constexpr std::array<std::string_view, 7> names_of(GridName /*unused*/) {
+    return {"density", "color", "normal", "emission", "velocity", "part", "sdf"};
+}
 
 /// The flags of mote-voxelize, and the keys of a scene's shape, both come from this declaration.
 struct VoxelizeSettings {
     int resolution = default_resolution;
     std::optional<double> voxel_size;
-    double scale = 1;
-    std::optional<std::vector<std::string>> grids;
+    Fill fill = Fill::surface;
+    Method method = Method::exact;
+    std::optional<std::vector<GridName>> grids;
+    ModelSettings model;
 
     void declare(Parameters& parameters);
     void check(const Json& json) const;
 };
 
-/// Reads a model and voxelizes it.
-VoxelShape voxelize_file(const Path& path, const VoxelizeSettings& settings, Report& report);
+/// Voxelizes a model in its poses. Errors name its file.
+class Voxelizer {
+public:
+    /// Reads the model. With `fps`, it is a sequence: one lattice covers the whole clip, as sampled at that rate,
+    /// and there is a `velocity` grid.
+    Voxelizer(Path path, VoxelizeSettings settings, std::optional<double> fps, Report& report);
+
+    /// Adds a grid to those that the settings ask for.
+    void also_make(GridName grid);
+    /// `time` counts from the settings' own.
+    VoxelShape at(double time) const;
+
+    const Assets::Record& files_used() const { return files_used_; }
+
+private:
+    Mesh pose(double time) const;
+    void add_velocities(double time, Mesh& mesh) const;
+    Box bounds_over_clip(double fps) const;
+
+    Path path_;
+    VoxelizeSettings settings_;
+    std::optional<double> fps_;
+    Report& report_;
+    Assets::Record files_used_;
+    Model model_;
+    const Clip* clip_ = nullptr;
+    GridNames grids_;
+    std::optional<Lattice> shared_lattice_;
+};
 
 }  // namespace mote

@@ -12,7 +12,7 @@ namespace {
 /// The sample ghost, starting with `particles`. Those that move or fade soon add to them.
 VoxelShape ghost(int resolution, double particles, const std::string& force) {
     Report report;
-    VoxelShape shape = voxelize_file(test::project_file("samples/models/ghost.glb"), {resolution}, report);
+    VoxelShape shape = Voxelizer(test::project_file("samples/models/ghost.glb"), {resolution}, {}, report).at(0);
     const double capacity = particles / static_cast<double>(shape.voxels.size());
     return test::baked(std::move(shape), fmt::format(R"({{"set": {{"capacity": {}}}}}, {})", capacity, force));
 }

@@ -10,17 +10,21 @@ class BoxRegion final : public SolidRegion {
     }
 
     void check(const Json& json) override {
-        if (min(low_, high_) != low_) {
-            json.place.fail("\"min\" {} lies above \"max\" {}", to_text(low_), to_text(high_));
+        if (low_.is_constant() && high_.is_constant() && min(low_.at(0), high_.at(0)) != low_.at(0)) {
+            json.place.fail(R"("min" {} lies above "max" {})", to_text(low_.at(0)), to_text(high_.at(0)));
         }
     }
 
-    double distance(Vec3d point) const override {
-        return length(point - max(low_.as<double>(), min(point, high_.as<double>())));
+    Geometry geometry(const Canvas& canvas) const override {
+        const Box box{canvas.now(low_), canvas.now(high_)};
+        return {[box](Vec3d point) {
+                    return length(max(max(box.low.as<double>() - point, point - box.high.as<double>()), {}));
+                },
+                box};
     }
 
-    Vec3 low_;
-    Vec3 high_{1, 1, 1};
+    Keyed<Vec3> low_;
+    Keyed<Vec3> high_{Vec3{1, 1, 1}};
 };
 
 }  // namespace

@@ -3,16 +3,16 @@
 namespace mote {
 namespace {
 
-class SphereRegion final : public SolidRegion {
+class SphereRegion final : public TubeRegion {
     void declare_geometry(Parameters& parameters) override {
         parameters.add("center", center_, {"Its middle.", "`space`"});
         parameters.add("radius", radius_, {"Distance from there to its surface.", "`space`", at_least(0)});
     }
 
-    double distance(Vec3d point) const override { return length(point - center_.as<double>()) - radius_; }
+    Geometry geometry(const Canvas& canvas) const override { return tube({canvas.now(center_)}, canvas.now(radius_)); }
 
-    Vec3 center_{0.5F, 0.5F, 0.5F};
-    double radius_ = 0.5;
+    Keyed<Vec3> center_{Vec3::all(0.5F)};
+    Keyed<float> radius_{0.5F};
 };
 
 }  // namespace

@@ -11,7 +11,7 @@ class Attraction final : public VoxelForce {
                         "voxels³/s²"});
     }
 
-    void describe(const VoxelShape& /*shape*/, ForceTerms& terms) const override {
+    void describe(const Canvas& /*canvas*/, ForceTerms& terms) const override {
         terms.set(attribute::force_attraction, strength_);
     }
 

@@ -9,7 +9,7 @@ class Helix final : public VoxelForce {
         parameters.add("speed", speed_, {"Advance along the axis.", "voxels/s"});
     }
 
-    void describe(const VoxelShape& /*shape*/, ForceTerms& terms) const override {
+    void describe(const Canvas& /*canvas*/, ForceTerms& terms) const override {
         turning_.describe(terms);
         terms.set(attribute::force_drift, speed_ * normalized(turning_.axis));
     }

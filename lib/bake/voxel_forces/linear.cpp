@@ -8,11 +8,11 @@ class LinearForce final : public VoxelForce {
         parameters.add("acceleration", acceleration_, {"The same all through the voxel.", "voxels/s²"});
     }
 
-    void describe(const VoxelShape& /*shape*/, ForceTerms& terms) const override {
-        terms.set(attribute::force_linear, acceleration_);
+    void describe(const Canvas& canvas, ForceTerms& terms) const override {
+        terms.set(attribute::force_linear, canvas.now(acceleration_));
     }
 
-    Vec3 acceleration_{0, 10, 0};
+    Keyed<Vec3> acceleration_{Vec3{0, 10, 0}};
 };
 
 }  // namespace

@@ -5,7 +5,7 @@ namespace {
 
 class NoForce final : public VoxelForce {
     void declare(Parameters& /*parameters*/) override {}
-    void describe(const VoxelShape& /*shape*/, ForceTerms& /*terms*/) const override {}
+    void describe(const Canvas& /*canvas*/, ForceTerms& /*terms*/) const override {}
 };
 
 }  // namespace

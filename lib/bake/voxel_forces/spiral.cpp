@@ -5,7 +5,7 @@ namespace {
 
 class Spiral final : public VoxelForce {
     void declare(Parameters& parameters) override { turning_.declare(parameters); }
-    void describe(const VoxelShape& /*shape*/, ForceTerms& terms) const override { turning_.describe(terms); }
+    void describe(const Canvas& /*canvas*/, ForceTerms& terms) const override { turning_.describe(terms); }
 
     Turning turning_;
 };

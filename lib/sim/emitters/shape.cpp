@@ -21,13 +21,7 @@ class ShapeEmitter final : public Emitter {
     const Name* shape() const override { return &shape_; }
 
     std::vector<Vec3> outline(const World& world, double time) const override {
-        const PlacedShape& placed = world.shapes.at(shape_.text);
-        const Affine world_from_index = placed.world_from_index(time);
-        std::vector<Vec3> points;
-        for (const Vec3 point : placed.outline) {
-            points.push_back(world_from_index.point(point));
-        }
-        return points;
+        return world.shapes.at(shape_.text).outline_at(time);
     }
 
     std::unique_ptr<Population> populate(const EmitterContext& context) const override {

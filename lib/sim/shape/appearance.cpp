@@ -14,6 +14,7 @@ float share_done(float elapsed, float duration) {
 VoxelLooks::VoxelLooks(const VoxelShape& shape, float relief)
     : color_(shape, attribute::color),
       fade_color_(shape, attribute::fade_color),
+      emission_(shape, attribute::emission),
       alpha_(shape, attribute::alpha),
       radius_(shape, attribute::radius),
       fade_radius_(shape, attribute::fade_radius),
@@ -34,7 +35,8 @@ VoxelLooks::VoxelLooks(const VoxelShape& shape, float relief)
 }
 
 Appearance VoxelLooks::at_birth(std::size_t voxel) const {
-    return {shade(voxel) * color_[voxel], saturate(alpha_[voxel]), radius_[voxel], sprite_rate_[voxel]};
+    return {shade(voxel) * color_[voxel] + emission_[voxel], saturate(alpha_[voxel]), radius_[voxel],
+            sprite_rate_[voxel]};
 }
 
 Appearance VoxelLooks::inside(const Appearance& from, std::size_t voxel, float elapsed) const {

@@ -36,6 +36,7 @@ private:
 
     AttributeView<Vec3> color_;
     AttributeView<Vec3> fade_color_;
+    AttributeView<Vec3> emission_;
     AttributeView<float> alpha_;
     AttributeView<float> radius_;
     AttributeView<float> fade_radius_;

@@ -35,11 +35,18 @@ void add_voxel_forces(const VoxelForces& forces, const Pose& pose, float shelter
         const Ints home = load(where.home.data() + index);
         const Mask inside = hn::RebindMask(FloatTag(), hn::Lt(home, hn::Set(IntTag(), outside)));
         Floats3 own = forces.linear.empty() ? all(Vec3{}) : gather(forces.linear, home);
-        if (!forces.attraction.empty() || !forces.axis.empty()) {
+        Floats drag = all(0);
+        Floats3 carried = all(Vec3{});
+        if (!forces.attraction.empty() || !forces.drag.empty() || !forces.axis.empty()) {
             const Floats3 place = map_point(index_from_world, load(particles.position, index));
             const Floats3 offset = place - load(where.cell, index);
             if (!forces.attraction.empty()) {
                 own = own + attraction_on(forces, home, offset);
+            }
+            if (!forces.drag.empty()) {
+                // Drag toward the shape's own velocity is drag toward rest, and a push.
+                drag = greater(gather(forces.drag.data(), home), all(0));
+                carried = drag * map_point(velocity_from_index, place);
             }
             if (!forces.axis.empty()) {
                 const Floats3 relative = load(particles.velocity, index) - map_point(velocity_from_index, place);
@@ -49,8 +56,9 @@ void add_voxel_forces(const VoxelForces& forces, const Pose& pose, float shelter
         const Floats exposure = all(1 - shelter);
         const Floats3 given = load(pull.acceleration, slot);
         const Floats damping = load(&pull.damping[slot]);
-        store(select(inside, exposure * given + map_vector(world_from_index, own), given), pull.acceleration, slot);
-        store(hn::IfThenElse(inside, exposure * damping, damping), &pull.damping[slot]);
+        store(select(inside, exposure * given + map_vector(world_from_index, own) + carried, given), pull.acceleration,
+              slot);
+        store(hn::IfThenElse(inside, exposure * damping + drag, damping), &pull.damping[slot]);
     }
 }
 

@@ -38,9 +38,12 @@ VoxelForces::VoxelForces(const VoxelShape& shape, float step_duration) {
         linear.resize(count + 1);
         parallel_items(count, [&](std::size_t voxel) { linear.set(voxel, (*values)[voxel]); });
     }
-    if (const std::vector<float>* values = shape.find<float>(attribute::force_attraction.name)) {
-        attraction.resize(count + 1);
-        std::ranges::copy(*values, attraction.begin());
+    for (const auto& [term, column] :
+         {std::pair(&attribute::force_attraction, &attraction), {&attribute::force_drag, &drag}}) {
+        if (const std::vector<float>* values = shape.find<float>(term->name)) {
+            column->resize(count + 1);
+            std::ranges::copy(*values, column->begin());
+        }
     }
     tabulate_turns(shape, step_duration, *this);
 }

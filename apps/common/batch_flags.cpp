@@ -1,0 +1,17 @@
+#include "common/batch_flags.h"
+
+namespace mote {
+
+BatchFlags::BatchFlags(Tool& tool, const std::string& input_help) : tool_(tool) {
+    tool.require("INPUT", inputs_, input_help);
+    tool.require("-o,--output", "PATH", output_, "The .vdb for one input file; else a folder that mirrors the inputs.");
+    tool.settings(settings_);
+}
+
+Exit BatchFlags::run(const Conversion& conversion, Report& report) const {
+    const BatchOutcome outcome = convert_all(conversion, inputs_, output_, settings_, tool_.read_limits(), report);
+    fmt::print("{}\n", outcome.summary);
+    return outcome.failed > 0 ? Exit::some_failed : Exit::done;
+}
+
+}  // namespace mote

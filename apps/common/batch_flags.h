@@ -1,0 +1,23 @@
+#pragma once
+
+#include "common/tool.h"
+#include "pipeline/batch/batch.h"
+
+namespace mote {
+
+/// The flags of every tool that converts files and folders.
+class BatchFlags {
+public:
+    BatchFlags(Tool& tool, const std::string& input_help);
+
+    /// Converts, and prints the result.
+    Exit run(const Conversion& conversion, Report& report) const;
+
+private:
+    const Tool& tool_;
+    std::vector<Path> inputs_;
+    Path output_;
+    BatchSettings settings_;
+};
+
+}  // namespace mote

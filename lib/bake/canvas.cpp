@@ -1,0 +1,120 @@
+#include "bake/canvas.h"
+
+#include "core/text.h"
+#include "volume/attributes.h"
+#include "volume/nearest.h"
+
+namespace mote {
+
+void declare_space(Parameters& parameters, Space& space) {
+    parameters.add("space", space, {"What its places and lengths are in; see [Recipes](recipes.md#regions)."});
+}
+
+Canvas::Canvas(const VoxelShape& shape, double time)
+    : shape_(shape),
+      time_(time),
+      bounds_(size() > 0 ? shape.bounds() : Boxd{{}, {1, 1, 1}}),
+      lowest_cell_(size() > 0 ? shape.voxels.bounds().low : Vec3i{}) {}
+
+Affine Canvas::space_from_index(Space space) const {
+    if (space == Space::voxels) {
+        return Affine::translation(Vec3d::all(0.5) - lowest_cell_.as<double>());
+    }
+    if (space == Space::model) {
+        return shape_.model_from_index;
+    }
+    return Affine::scaling(Vec3d::all(1) / bounds_.size()) * Affine::translation(-bounds_.low) *
+           shape_.model_from_index;
+}
+
+std::vector<Vec3> Canvas::normals() const {
+    if (const std::vector<Vec3>* stored = shape_.find<Vec3>(attribute::normal.name)) {
+        return *stored;
+    }
+    const AttributeView<float> density(shape_, attribute::density);
+    std::vector<Vec3> result(size());
+    shape_.voxels.for_each_parallel([&](std::size_t voxel, Vec3i cell) {
+        Vec3 sum;
+        for (int index = 0; index < 27; ++index) {
+            const Vec3i step = Vec3i{index % 3, index / 3 % 3, index / 9} - Vec3i::all(1);
+            const std::int32_t other = shape_.voxels.find(cell + step);
+            sum += (density[voxel] - (other == VoxelSet::none ? 0 : density[other])) * step.as<float>();
+        }
+        result[voxel] = normalized(sum);
+    });
+    return result;
+}
+
+std::vector<float> Canvas::numbers(const Name& grid) const {
+    if (const std::vector<float>* stored = shape_.find<float>(grid.text)) {
+        return *stored;
+    }
+    if (const std::vector<Vec3>* stored = shape_.find<Vec3>(grid.text)) {
+        return map(Space::model, [&](std::size_t voxel, Vec3d) { return length((*stored)[voxel]); });
+    }
+    if (grid.text == "depth") {
+        return depths_of(shape_.voxels);
+    }
+    for (const Attribute<float>* known : attribute::settable_scalars) {
+        if (known->name == grid.text) {
+            return map(Space::model,
+                       [view = AttributeView(shape_, *known)](std::size_t voxel, Vec3d) { return view[voxel]; });
+        }
+    }
+    grid.place.fail("the shape has no grid \"{}\"; {}", grid.text, suggestion(grid.text, shape_.grid_names()));
+}
+
+void NoiseSettings::declare(Parameters& parameters) {
+    parameters.add(
+        "size", size,
+        {"Width of the largest blobs; in `bounds`, a share of the longest side.", "`space`", at_least(1e-6)});
+    declare_space(parameters, space);
+    parameters.add("octaves", octaves, {"Layers of detail, each half the size of the last.", "", between(1, 10)});
+    parameters.add("seed", seed, {"Picks another pattern."});
+    parameters.add("offset", offset, {"Moves the pattern.", "`space`"});
+}
+
+Column3 NoiseSettings::points(const Canvas& canvas) const {
+    Affine place_from_index = canvas.space_from_index(space);
+    if (space == Space::bounds) {
+        // Blobs stay round on a model that is not a cube.
+        const Vec3d scales{length(place_from_index.x), length(place_from_index.y), length(place_from_index.z)};
+        place_from_index = Affine::scaling(Vec3d::all(smallest(scales))) * canvas.space_from_index(Space::voxels);
+    }
+    const Vec3 shift = canvas.now(offset);
+    Column3 result(canvas.size());
+    canvas.shape().voxels.for_each_parallel(
+        [&](std::size_t voxel, Vec3i cell) { result.set(voxel, place_from_index.point(cell.as<float>()) - shift); });
+    return result;
+}
+
+std::vector<float> NoiseSettings::values(const Canvas& canvas) const {
+    const Column<float> noise = even_noise(points(canvas), fractal());
+    return {noise.begin(), noise.end()};
+}
+
+Column3 NoiseSettings::swirls(const Canvas& canvas) const {
+    return swirling_noise(points(canvas), fractal());
+}
+
+void ForeignGrid::declare(Parameters& parameters) {
+    parameters.add("file", file_, About{"A VDB file."}.needed());
+    parameters.add("grid", grid_,
+                   About{"Which of its grids."}.otherwise("`density` or `velocity`, or the first that suits"));
+    parameters.add("fit", fit_, {"Stretches its bounds over the shape's; otherwise both are in the model's space."});
+}
+
+void ForeignGrid::load(GridSampler::Kind kind) {
+    sampler_ = file_.place.blame([&] { return GridSampler(file_.path, grid_, kind); });
+}
+
+Affine ForeignGrid::file_from_model(const Canvas& canvas) const {
+    const Boxd& bounds = sampler().bounds();
+    if (!fit_ || bounds.empty()) {
+        return {};
+    }
+    return Affine::translation(bounds.low) * Affine::scaling(bounds.size()) * canvas.space_from_index(Space::bounds) *
+           canvas.shape().model_from_index.inverse();
+}
+
+}  // namespace mote

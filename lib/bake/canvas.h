@@ -1,0 +1,100 @@
+#pragma once
+
+#include "config/animated.h"
+#include "core/noise.h"
+#include "volume/grid_sampler.h"
+#include "volume/voxel_shape.h"
+
+namespace mote {
+
+enum class Space : std::uint8_t { bounds, model, voxels };
+
+constexpr std::array<std::string_view, 3> names_of(Space /*unused*/) {
+    return {"bounds", "model", "voxels"};
+}
+
+void declare_space(Parameters& parameters, Space& space);
+
+/// The shape being baked, as regions, patterns and forces see it.
+class Canvas {
+public:
+    /// The spaces stay those of the shape as it is now, whatever voxels are later made or erased.
+    Canvas(const VoxelShape& shape, double time);
+
+    const VoxelShape& shape() const { return shape_; }
+    std::size_t size() const { return shape_.voxels.size(); }
+    Affine space_from_index(Space space) const;
+
+    /// A keyed value at the time of baking.
+    template <class T>
+    T now(const Keyed<T>& value) const {
+        if (!value.is_constant()) {
+            first_key_ = std::min(first_key_, value.keys.front().time);
+            last_key_ = std::max(last_key_, value.keys.back().time);
+        }
+        return value.at(time_);
+    }
+
+    /// The times between which the values asked for so far change. If none does, the first is the later.
+    std::pair<double, double> animated_span() const { return {first_key_, last_key_}; }
+
+    /// `value(voxel, place)` for each voxel, with its centre in `space`.
+    template <class Value>
+    auto map(Space space, const Value& value) const {
+        const Affine place_from_index = space_from_index(space);
+        std::vector<decltype(value(std::size_t{}, Vec3d{}))> result(size());
+        shape_.voxels.for_each_parallel([&](std::size_t voxel, Vec3i cell) {
+            result[voxel] = value(voxel, place_from_index.point(cell.as<double>()));
+        });
+        return result;
+    }
+
+    /// The `normal` grid; or for a shape without one, the way that its density falls.
+    std::vector<Vec3> normals() const;
+    /// A grid's numbers, or the lengths of its vectors. Also "depth", and any attribute's default.
+    std::vector<float> numbers(const Name& grid) const;
+
+private:
+    const VoxelShape& shape_;
+    double time_;
+    Boxd bounds_;
+    Vec3i lowest_cell_;
+    mutable double first_key_ = largest_value;
+    mutable double last_key_ = -largest_value;
+};
+
+/// The parameters that all noise in recipes shares.
+struct NoiseSettings {
+    float size = 0.1F;
+    Space space = Space::bounds;
+    int octaves = 2;
+    int seed = 0;
+    Keyed<Vec3> offset;
+
+    void declare(Parameters& parameters);
+    std::vector<float> values(const Canvas& canvas) const;
+    Column3 swirls(const Canvas& canvas) const;
+
+private:
+    Column3 points(const Canvas& canvas) const;
+    Fractal fractal() const { return {size, octaves, 0.5F, RandomKey{static_cast<std::uint64_t>(seed)}}; }
+};
+
+/// A grid of another VDB file, laid over the shape.
+class ForeignGrid {
+public:
+    void declare(Parameters& parameters);
+    void load(GridSampler::Kind kind);
+
+    const GridSampler& sampler() const { return *sampler_; }
+    /// From the canvas's model space to the file's.
+    Affine file_from_model(const Canvas& canvas) const;
+
+private:
+    FileName file_;
+    std::optional<std::string> grid_;
+    bool fit_ = false;
+    std::optional<GridSampler> sampler_;
+};
+
+}  // namespace mote

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "bake/canvas.h"
+#include "config/kind.h"
+
+namespace mote {
+
+/// Gives each voxel a position, and through its stops a value.
+class Pattern : public Kind {
+public:
+    static constexpr Heading family{"pattern", "A value that differs from voxel to voxel."};
+    static std::vector<KindOf<Pattern>> kinds();
+
+    void declare(Parameters& parameters) final;
+    /// Their type and range are those of the attribute, so they are left for it to read.
+    const Json& stops() const { return stops_; }
+    virtual std::vector<float> positions(const Canvas& canvas) const = 0;
+
+private:
+    virtual void declare_own(Parameters& parameters) = 0;
+
+    Json stops_;
+};
+
+/// What a layer lays down: a constant, keys in time, or a pattern. It holds a float or a Vec3.
+template <class T>
+struct Paint {
+    /// By time; or with a pattern, by position.
+    Keyed<T> curve;
+    std::shared_ptr<const Pattern> pattern;
+
+    std::vector<T> values(const Canvas& canvas) const;
+};
+
+template <class T>
+struct Codec<Paint<T>> {
+    static void read(const Json& json, const About& about, Paint<T>& value);
+    static Json write(const Paint<T>& value) { return Codec<Keyed<T>>::write(value.curve); }
+    static TypeInfo describe(Catalog& catalog, const About& about);
+};
+
+}  // namespace mote

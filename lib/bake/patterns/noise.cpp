@@ -1,0 +1,19 @@
+#include "bake/pattern.h"
+
+namespace mote {
+namespace {
+
+class NoisePattern final : public Pattern {
+    void declare_own(Parameters& parameters) override { noise_.declare(parameters); }
+    std::vector<float> positions(const Canvas& canvas) const override { return noise_.values(canvas); }
+
+    NoiseSettings noise_;
+};
+
+}  // namespace
+
+KindOf<Pattern> noise_pattern() {
+    return kind<Pattern, NoisePattern>("noise", "Goes by smooth noise, spread about evenly from 0 to 1.");
+}
+
+}  // namespace mote

@@ -1,0 +1,35 @@
+#include "core/color.h"
+#include "bake/region.h"
+#include "volume/attributes.h"
+
+namespace mote {
+namespace {
+
+class ColorRegion final : public Region {
+    void declare(Parameters& parameters) override {
+        parameters.add("color", color_, about_color("The colour to match.").needed());
+        parameters.add("tolerance", tolerance_,
+                       {"Distance from it that still matches; black to white is 1.73.", "sRGB", at_least(0)});
+        declare_feather(parameters, feather_, "sRGB");
+    }
+
+    std::vector<float> weights(const Canvas& canvas) const override {
+        const AttributeView<Vec3> colors(canvas.shape(), attribute::color);
+        const Vec3 wanted = srgb_from_linear(color_);
+        return canvas.map(Space::model, [&](std::size_t voxel, Vec3d) {
+            return feathered(length(srgb_from_linear(colors[voxel]) - wanted) - tolerance_, feather_);
+        });
+    }
+
+    Vec3 color_;
+    double tolerance_ = 0.15;
+    double feather_ = 0;
+};
+
+}  // namespace
+
+KindOf<Region> color_region() {
+    return kind<Region, ColorRegion>("color", "Voxels of about one colour, as earlier layers left it.");
+}
+
+}  // namespace mote

@@ -1,0 +1,28 @@
+#include "bake/region.h"
+
+namespace mote {
+namespace {
+
+class DepthRegion final : public Region {
+    void declare(Parameters& parameters) override {
+        parameters.add("min", least_, {"Least depth; the outermost voxels are at 0.", "voxels", at_least(0)});
+        parameters.add("max", most_, About{"Greatest depth.", "voxels", at_least(0)}.otherwise("any"));
+        declare_feather(parameters, feather_, "voxels");
+    }
+
+    std::vector<float> weights(const Canvas& canvas) const override {
+        return weights_within(canvas.numbers({"depth"}), canvas.now(least_), canvas.now(most_), feather_);
+    }
+
+    Keyed<float> least_;
+    Keyed<float> most_{largest_value};
+    double feather_ = 0;
+};
+
+}  // namespace
+
+KindOf<Region> depth_region() {
+    return kind<Region, DepthRegion>("depth", "Voxels at some depth below the surface of a solid.");
+}
+
+}  // namespace mote

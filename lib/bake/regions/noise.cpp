@@ -1,0 +1,28 @@
+#include "bake/region.h"
+
+namespace mote {
+namespace {
+
+class NoiseRegion final : public Region {
+    void declare(Parameters& parameters) override {
+        parameters.add("coverage", coverage_, {"About the share of voxels that it holds.", "", between(-1, 2)});
+        declare_feather(parameters, feather_, "coverage");
+        noise_.declare(parameters);
+    }
+
+    std::vector<float> weights(const Canvas& canvas) const override {
+        return weights_within(noise_.values(canvas), -1, canvas.now(coverage_), feather_);
+    }
+
+    Keyed<float> coverage_{0.5F};
+    double feather_ = 0;
+    NoiseSettings noise_;
+};
+
+}  // namespace
+
+KindOf<Region> noise_region() {
+    return kind<Region, NoiseRegion>("noise", "Random patches, which grow and merge as their coverage rises.");
+}
+
+}  // namespace mote

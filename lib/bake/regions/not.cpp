@@ -1,0 +1,26 @@
+#include "bake/region.h"
+
+namespace mote {
+namespace {
+
+class Complement final : public Region {
+    void declare(Parameters& parameters) override { parameters.add("of", regions_, About{"The regions."}.needed()); }
+
+    std::vector<float> weights(const Canvas& canvas) const override {
+        std::vector<float> result = united_weights(regions_, canvas);
+        for (float& weight : result) {
+            weight = 1 - weight;
+        }
+        return result;
+    }
+
+    Regions regions_;
+};
+
+}  // namespace
+
+KindOf<Region> not_region() {
+    return kind<Region, Complement>("not", "What is in none of some regions.");
+}
+
+}  // namespace mote

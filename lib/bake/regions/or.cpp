@@ -1,0 +1,32 @@
+#include "bake/region.h"
+
+namespace mote {
+namespace {
+
+class Union final : public Region {
+    void declare(Parameters& parameters) override { parameters.add("of", regions_, About{"The regions."}.needed()); }
+
+    std::vector<float> weights(const Canvas& canvas) const override { return united_weights(regions_, canvas); }
+
+    std::optional<Boxi> reach(const Canvas& canvas) const override {
+        Boxi all;
+        for (const std::shared_ptr<const Region>& region : regions_) {
+            const std::optional<Boxi> own = region->reach(canvas);
+            if (!own) {
+                return std::nullopt;
+            }
+            all.include(*own);
+        }
+        return all;
+    }
+
+    Regions regions_;
+};
+
+}  // namespace
+
+KindOf<Region> or_region() {
+    return kind<Region, Union>("or", "What is in any of some regions: the greatest of their weights.");
+}
+
+}  // namespace mote

@@ -1,0 +1,37 @@
+#include "bake/region.h"
+#include "core/spline.h"
+
+namespace mote {
+namespace {
+
+class Stroke final : public TubeRegion {
+    void declare_geometry(Parameters& parameters) override {
+        parameters.add("points", points_, About{"The path of the brush.", "`space`"}.needed());
+        parameters.add("radius", radius_, {"Radius of the brush.", "`space`", at_least(0)});
+        parameters.add("smooth", smooth_, {"Follows the points' B-spline, and not straight lines between them."});
+    }
+
+    void check(const Json& json) override {
+        if (points_.empty()) {
+            json.at("points").expected("at least one point");
+        }
+    }
+
+    Geometry geometry(const Canvas& canvas) const override {
+        constexpr int samples_per_span = 8;
+        return tube(smooth_ ? sample_b_spline(points_, samples_per_span) : points_, canvas.now(radius_));
+    }
+
+    std::vector<Vec3> points_;
+    Keyed<float> radius_{0.05F};
+    bool smooth_ = false;
+};
+
+}  // namespace
+
+KindOf<Region> stroke_region() {
+    return kind<Region, Stroke>(
+        "stroke", "A round brush drawn along a polyline. With a layer's `voxels`, it adds to the shape or carves it.");
+}
+
+}  // namespace mote

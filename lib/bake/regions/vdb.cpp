@@ -1,0 +1,38 @@
+#include "bake/region.h"
+
+namespace mote {
+namespace {
+
+class VdbRegion final : public Region {
+    void declare(Parameters& parameters) override {
+        source_.declare(parameters);
+        parameters.add("threshold", threshold_,
+                       About{"It holds values above this; in a level set, distances below it."}.otherwise(
+                           "0.5; 0 in a level set"));
+        declare_feather(parameters, feather_, "the grid's");
+    }
+
+    void check(const Json& /*json*/) override { source_.load(GridSampler::Kind::numbers); }
+
+    std::vector<float> weights(const Canvas& canvas) const override {
+        const GridSampler& grid = source_.sampler();
+        const Affine file_from_model = source_.file_from_model(canvas);
+        const float threshold = canvas.now(threshold_.value_or(grid.is_level_set() ? 0.F : 0.5F));
+        return canvas.map(Space::model, [&](std::size_t, Vec3d place) {
+            const float above = grid.number_at(file_from_model.point(place)) - threshold;
+            return feathered(grid.is_level_set() ? above : -above, feather_);
+        });
+    }
+
+    ForeignGrid source_;
+    std::optional<Keyed<float>> threshold_;
+    double feather_ = 0;
+};
+
+}  // namespace
+
+KindOf<Region> vdb_region() {
+    return kind<Region, VdbRegion>("vdb", "The inside of another volume: a fog or a level set.");
+}
+
+}  // namespace mote

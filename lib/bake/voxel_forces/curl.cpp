@@ -1,0 +1,24 @@
+#include "bake/voxel_force.h"
+
+namespace mote {
+namespace {
+
+class CurlForce final : public FieldForce {
+    void declare_field(Parameters& parameters) override { noise_.declare(parameters); }
+
+    std::vector<Vec3> field(const Canvas& canvas) const override {
+        const Column3 swirls = noise_.swirls(canvas);
+        return canvas.map(Space::model, [&](std::size_t voxel, Vec3d) { return swirls[voxel]; });
+    }
+
+    NoiseSettings noise_;
+};
+
+}  // namespace
+
+KindOf<VoxelForce> curl_voxel_force() {
+    return kind<VoxelForce, CurlForce>(
+        "curl", "Curl noise through the model: swirls that neither gather particles nor part them.");
+}
+
+}  // namespace mote

@@ -1,0 +1,100 @@
+#include "bake/voxel_force.h"
+#include "core/math.h"
+
+namespace mote {
+namespace {
+
+/// Finds where flowing particles would leave the shape: at parts too thin to go round, and at open edges.
+struct Surface {
+    const VoxelSet& voxels;
+    const std::vector<Vec3>& normals;
+    int thin = 0;
+
+    std::int32_t voxel_near(Vec3i cell, Vec3 offset) const {
+        return voxels.find(cell + floor(offset + Vec3::all(0.5F)).as<int>());
+    }
+
+    /// The distance in to the far side, up to `thin`.
+    int thickness(Vec3i cell, Vec3 normal) const {
+        constexpr float opposed = -0.3F;
+        for (int step = 1; step < thin; ++step) {
+            const std::int32_t other = voxel_near(cell, -static_cast<float>(step) * normal);
+            if (other != VoxelSet::none && dot(normals[other], normal) < opposed) {
+                return step;
+            }
+        }
+        return thin;
+    }
+
+    /// The distance for which there is surface ahead, give or take some bending, up to `thin`.
+    int clearance(Vec3i cell, Vec3 normal, Vec3 ahead) const {
+        for (int step = 1; step < thin; ++step) {
+            bool is_there = false;
+            for (int bend = -(step + 1) / 2; bend <= (step + 1) / 2 && !is_there; ++bend) {
+                is_there = voxel_near(cell, static_cast<float>(step) * ahead + static_cast<float>(bend) * normal) !=
+                           VoxelSet::none;
+            }
+            if (!is_there) {
+                return step;
+            }
+        }
+        return thin;
+    }
+
+    /// 1 where it is safe to flow, falling to 0.
+    float safety(Vec3i cell, Vec3 normal, Vec3 ahead) const {
+        if (thin <= 1) {
+            return 1;
+        }
+        // A sheet within one voxel has no far side to find, but it has edges all round.
+        const Vec3 aside = cross(normal, ahead);
+        const int width = clearance(cell, normal, aside) + clearance(cell, normal, -aside) - 1;
+        const int room = std::min({thickness(cell, normal), clearance(cell, normal, ahead), width});
+        return smoothstep(static_cast<float>(room - 1) / static_cast<float>(thin - 1));
+    }
+};
+
+class SurfaceFlow final : public VoxelForce {
+    void declare(Parameters& parameters) override {
+        parameters.add("speed", speed_, {"Speed along the surface.", "voxels/s"});
+        parameters.add("direction", direction_,
+                       about_direction("The way to flow, as far as the surface allows.").otherwise("swirls of noise"));
+        parameters.add(
+            "grip", grip_,
+            {"Rate at which particles take up the flow; too little and they fly off bends.", "1/s", above(0)});
+        parameters.add(
+            "thin", thin_,
+            {"The flow eases to a stop where the model is thinner than this, or ends within it; 0 never stops.",
+             "voxels", between(0, 64)});
+        noise_.declare(parameters);
+    }
+
+    void describe(const Canvas& canvas, ForceTerms& terms) const override {
+        const std::vector<Vec3> normals = canvas.normals();
+        const Column3 swirls = direction_ ? Column3(canvas.size(), normalized(*direction_)) : noise_.swirls(canvas);
+        const Surface surface{canvas.shape().voxels, normals, thin_};
+        const float speed = canvas.now(speed_);
+        std::vector<Vec3>& push = terms.set(attribute::force_linear);
+        surface.voxels.for_each_parallel([&](std::size_t voxel, Vec3i cell) {
+            const Vec3 along = speed * (swirls[voxel] - dot(swirls[voxel], normals[voxel]) * normals[voxel]);
+            push[voxel] = grip_ * surface.safety(cell, normals[voxel], normalized(along)) * along;
+        });
+        terms.set(attribute::force_drag, grip_);
+    }
+
+    Keyed<float> speed_{6};
+    std::optional<Vec3> direction_;
+    float grip_ = 15;
+    int thin_ = 5;
+    NoiseSettings noise_;
+};
+
+}  // namespace
+
+KindOf<VoxelForce> flow_voxel_force() {
+    return kind<VoxelForce, SurfaceFlow>(
+        "flow",
+        "Carries particles along the surface, and leaves thin parts and open edges at rest so that they stay whole.");
+}
+
+}  // namespace mote

@@ -1,0 +1,61 @@
+#include "bake/voxel_force.h"
+#include "core/math.h"
+#include "core/spline.h"
+
+namespace mote {
+namespace {
+
+class VortexForce final : public FieldForce {
+    void declare_field(Parameters& parameters) override {
+        parameters.add("center", center_, {"A point of its axis.", "`space`"});
+        parameters.add("axis", axis_, about_direction("It turns counter-clockwise, seen from this direction's tip."));
+        parameters.add("points", points_,
+                       {"In place of those two: the control points of a B-spline to turn about.", "`space`"});
+        declare_space(parameters, space_);
+        parameters.add(
+            "radius", radius_,
+            About{"Distance from the axis at which it has faded away.", "voxels", above(0)}.otherwise("endless"));
+        parameters.add("pull", pull_, {"Push toward the axis, against the push around it."});
+        parameters.add("lift", lift_, {"Push along the axis, against the push around it."});
+    }
+
+    void check(const Json& json) override {
+        if (json.find("points") != nullptr && points_.size() < 2) {
+            json.at("points").expected("at least two points");
+        }
+    }
+
+    std::vector<Vec3> field(const Canvas& canvas) const override {
+        constexpr int samples_per_span = 8;
+        const Affine voxels_from_given =
+            canvas.space_from_index(Space::voxels) * canvas.space_from_index(space_).inverse();
+        std::vector<Vec3> spine = points_.empty() ? std::vector{center_} : sample_b_spline(points_, samples_per_span);
+        for (Vec3& point : spine) {
+            point = voxels_from_given.point(point);
+        }
+        return canvas.map(Space::voxels, [&](std::size_t, Vec3d place) {
+            const PolylinePoint nearest = nearest_on_polyline(spine, place.as<float>());
+            const Vec3 along = points_.empty() ? normalized(axis_) : nearest.tangent;
+            const Vec3 offset = place.as<float>() - nearest.position;
+            const Vec3 across = offset - dot(offset, along) * along;
+            const float fading = radius_ ? smoothstep(1 - length(points_.empty() ? across : offset) / *radius_) : 1;
+            return fading * (cross(along, normalized(across)) - pull_ * normalized(across) + lift_ * along);
+        });
+    }
+
+    Vec3 center_ = Vec3::all(0.5F);
+    Vec3 axis_{0, 1, 0};
+    std::vector<Vec3> points_;
+    Space space_ = Space::bounds;
+    std::optional<float> radius_;
+    float pull_ = 0;
+    float lift_ = 0;
+};
+
+}  // namespace
+
+KindOf<VoxelForce> vortex_voxel_force() {
+    return kind<VoxelForce, VortexForce>("vortex", "Pushes around one axis or spline through the whole model.");
+}
+
+}  // namespace mote

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "core/affine.h"
+#include "core/files.h"
+
+namespace mote {
+
+/// One grid of a VDB file, as a smooth field in the file's own space. Safe to share between threads.
+class GridSampler {
+public:
+    enum class Kind : std::uint8_t { numbers, vectors };
+
+    /// With no name, `density` or `velocity`, or else the first grid of that kind.
+    GridSampler(const Path& path, const std::optional<std::string>& name, Kind kind);
+
+    /// Trilinear.
+    float number_at(Vec3d point) const;
+    Vec3 vector_at(Vec3d point) const;
+
+    /// Around its active voxels.
+    const Boxd& bounds() const { return bounds_; }
+    double voxel_size() const { return voxel_size_; }
+    bool is_level_set() const { return is_level_set_; }
+
+private:
+    struct Grid;
+
+    std::shared_ptr<const Grid> grid_;
+    Affine index_from_model_;
+    Affine upright_from_file_;
+    Boxd bounds_;
+    double voxel_size_ = 0;
+    bool is_level_set_ = false;
+};
+
+}  // namespace mote

@@ -1,0 +1,59 @@
+#include "voxelize/scan.h"
+
+#include "particles/ply.h"
+#include "particles/ply_header.h"
+
+namespace mote {
+namespace {
+
+Model model_of(const Particles& particles) {
+    Part part;
+    const bool has_normals =
+        particles.extra.contains("nx") && particles.extra.contains("ny") && particles.extra.contains("nz");
+    // An alpha of 0 everywhere is one that was never given.
+    const bool has_alpha = std::ranges::any_of(particles.alpha, [](float alpha) { return alpha > 0; });
+    for (std::size_t index = 0; index < particles.size(); ++index) {
+        // Scanners write NaN where they saw nothing.
+        if (!is_finite(particles.position[index]) || !is_finite(particles.color[index])) {
+            continue;
+        }
+        part.points.push_back(static_cast<std::uint32_t>(part.positions.size()));
+        part.positions.push_back(particles.position[index]);
+        part.colors.push_back({particles.color[index], has_alpha ? particles.alpha[index] : 1});
+        if (has_normals) {
+            part.normals.push_back(
+                {particles.extra.at("nx")[index], particles.extra.at("ny")[index], particles.extra.at("nz")[index]});
+        }
+    }
+    return {{Material{}}, {{std::move(part)}}, {{.placements = {{0}}}}};
+}
+
+bool has_face_colors(const PlyHeader& header) {
+    const PlyElement* const faces = header.find("face");
+    return faces != nullptr &&
+           std::ranges::find(faces->properties, "red", &PlyProperty::name) != faces->properties.end();
+}
+
+}  // namespace
+
+Model read_model_or_scan(const Path& path, const ModelSettings& settings, Report& report, Assets::Record* used) {
+    if (extension_of(path) != ".ply") {
+        return read_model(path, settings, report, used);
+    }
+    const PlyHeader header = read_ply_header(path);
+    if (header.has_faces()) {
+        require_whole_ply(path);
+        if (has_face_colors(header)) {
+            naming_file(path, [&] {
+                Assets(path, {}, settings.strict, report)
+                    .complain("its faces have colours, which are left out; only those of vertices are read");
+            });
+        }
+        return read_model(path, settings, report, used);
+    }
+    Model model = model_of(read_ply(path));
+    settings.apply_to(model);
+    return model;
+}
+
+}  // namespace mote
