@@ -27,24 +27,6 @@ Affine Canvas::space_from_index(Space space) const {
            shape_.model_from_index;
 }
 
-std::vector<Vec3> Canvas::normals() const {
-    if (const std::vector<Vec3>* stored = shape_.find<Vec3>(attribute::normal.name)) {
-        return *stored;
-    }
-    const AttributeView<float> density(shape_, attribute::density);
-    std::vector<Vec3> result(size());
-    shape_.voxels.for_each_parallel([&](std::size_t voxel, Vec3i cell) {
-        Vec3 sum;
-        for (int index = 0; index < 27; ++index) {
-            const Vec3i step = Vec3i{index % 3, index / 3 % 3, index / 9} - Vec3i::all(1);
-            const std::int32_t other = shape_.voxels.find(cell + step);
-            sum += (density[voxel] - (other == VoxelSet::none ? 0 : density[other])) * step.as<float>();
-        }
-        result[voxel] = normalized(sum);
-    });
-    return result;
-}
-
 std::vector<float> Canvas::numbers(const Name& grid) const {
     if (const std::vector<float>* stored = shape_.find<float>(grid.text)) {
         return *stored;

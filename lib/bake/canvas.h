@@ -2,8 +2,8 @@
 
 #include "config/animated.h"
 #include "core/noise.h"
+#include "volume/attributes.h"
 #include "volume/grid_sampler.h"
-#include "volume/voxel_shape.h"
 
 namespace mote {
 
@@ -49,8 +49,7 @@ public:
         return result;
     }
 
-    /// The `normal` grid; or for a shape without one, the way that its density falls.
-    std::vector<Vec3> normals() const;
+    std::vector<Vec3> normals() const { return normals_of(shape_); }
     /// A grid's numbers, or the lengths of its vectors. Also "depth", and any attribute's default.
     std::vector<float> numbers(const Name& grid) const;
 

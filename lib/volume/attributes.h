@@ -92,4 +92,7 @@ private:
     T fallback_;
 };
 
+/// The `normal` grid; or for a shape without one, the way that its density falls.
+std::vector<Vec3> normals_of(const VoxelShape& shape);
+
 }  // namespace mote

@@ -6,6 +6,7 @@
 #include "core/color.h"
 #include "core/column.h"
 #include "core/random.h"
+#include "core/spline.h"
 #include "support/support.h"
 
 namespace mote {
@@ -31,6 +32,22 @@ TEST(Math, ExponentialAndLogarithmMatchLibm) {
     }
     EXPECT_EQ(exponential(0), 1);
     EXPECT_EQ(power(0, 2), 0);
+}
+
+TEST(Math, AnglesMatchLibm) {
+    for (int step = -1799; step <= 1800; ++step) {
+        const double radians = step * std::numbers::pi / 1800;
+        ASSERT_NEAR(angle_degrees(static_cast<float>(3 * std::sin(radians)), static_cast<float>(3 * std::cos(radians))),
+                    step / 10.0, 2e-5);
+    }
+    EXPECT_EQ(angle_degrees(0, 0), 0);
+}
+
+TEST(Spline, FollowsTheCubicBasisAndMeetsItsEnds) {
+    const std::vector<Vec3> points = sample_b_spline(std::vector<Vec3>{{0, 0, 0}, {1, 6, 0}, {2, 0, 0}}, 4);
+    EXPECT_EQ(points.front(), Vec3{});
+    EXPECT_EQ(points[4], (Vec3{1, 4, 0}));
+    EXPECT_EQ(points.back(), (Vec3{2, 0, 0}));
 }
 
 TEST(Color, SrgbFollowsTheStandard) {

@@ -149,7 +149,8 @@ def test_the_bunnys_recipe_gives_red_ears_and_a_white_tail():
     assert (color[-2:][filled[-2:]] > 0.9).all()
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "samples").rglob("*.json")) + [EVERYTHING], ids=lambda path: path.name)
+@pytest.mark.parametrize("path", [*sorted(ROOT.glob("samples/**/*.json")), *sorted(ROOT.glob("configs/recipes/*")),
+                                  EVERYTHING], ids=lambda path: path.name)
 def test_samples_are_valid_by_mote_and_by_its_schemas(path):
     kind = json.loads(mote("info", path, "--json").stdout)["kind"]
     schema = json.loads((ROOT / f"configs/schemas/{kind}.schema.json").read_text())

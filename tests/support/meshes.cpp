@@ -1,5 +1,7 @@
 #include "support/meshes.h"
 
+#include <set>
+
 #include "core/math.h"
 #include "voxelize/surface.h"
 
@@ -66,6 +68,25 @@ std::vector<Vec3i> block(Vec3i size) {
         }
     }
     return cells;
+}
+
+bool leaks(const VoxelSet& voxels, Vec3i start) {
+    std::set<Vec3i> seen{start};
+    for (std::vector<Vec3i> open{start}; !open.empty();) {
+        const Vec3i cell = open.back();
+        open.pop_back();
+        if (max(voxels.bounds().low, min(cell, voxels.bounds().high)) != cell) {
+            return true;
+        }
+        for (int side = 0; side < 6; ++side) {
+            Vec3i next = cell;
+            next[side / 2] += side % 2 * 2 - 1;
+            if (voxels.find(next) == VoxelSet::none && seen.insert(next).second) {
+                open.push_back(next);
+            }
+        }
+    }
+    return false;
 }
 
 }  // namespace mote::test

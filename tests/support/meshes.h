@@ -20,6 +20,9 @@ VoxelShape shape_of(const std::vector<Vec3i>& cells);
 /// The cells from zero up to `size`.
 std::vector<Vec3i> block(Vec3i size);
 
+/// Whether a path through faces leads from `start` out of the voxels' bounds.
+bool leaks(const VoxelSet& voxels, Vec3i start);
+
 /// A grid's value at an active cell.
 template <class T>
 T value_at(const VoxelShape& shape, std::string_view grid, Vec3i cell) {

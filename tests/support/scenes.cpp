@@ -5,9 +5,9 @@
 
 namespace mote::test {
 
-VoxelShape baked(VoxelShape shape, const std::string& layers) {
+VoxelShape baked(VoxelShape shape, const std::string& layers, double time) {
     Report report;
-    bake(settings<Recipe>("{\"layers\": [" + layers + "]}"), shape, report);
+    bake(settings<Recipe>("{\"layers\": [" + layers + "]}"), shape, report, time);
     return shape;
 }
 

@@ -8,7 +8,7 @@
 namespace mote::test {
 
 /// Bakes a recipe's layers, given as the JSON between the list's brackets.
-VoxelShape baked(VoxelShape shape, const std::string& layers);
+VoxelShape baked(VoxelShape shape, const std::string& layers, double time = 0);
 
 /// One system, given as a scene would give it. It may fill a shape named "it".
 class Stage {

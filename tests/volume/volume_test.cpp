@@ -5,6 +5,7 @@
 #include "core/random.h"
 #include "support/meshes.h"
 #include "support/support.h"
+#include "volume/nearest.h"
 #include "volume/vdb.h"
 
 namespace mote {
@@ -41,6 +42,27 @@ TEST(VoxelSet, AgreesWithAnOrderedSet) {
         ASSERT_EQ(voxel != VoxelSet::none, expected.contains(cell));
         ASSERT_TRUE(voxel == VoxelSet::none || cells[voxel] == cell);
     }
+}
+
+TEST(Nearest, EqualsTryingEverySource) {
+    const VoxelSet block = VoxelSet::of_cells(test::block({13, 9, 17}));
+    const auto is_source = [](std::size_t voxel, Vec3i) { return Random({}, voxel).uniform() < 0.01F; };
+    const std::vector<Vec3i> nearest = nearest_sources(block, is_source);
+    const std::vector<Vec3i> sources = block.filtered(is_source).cells();
+    for (const Vec3i cell : block.cells()) {
+        const auto squared = [&](Vec3i other) { return dot(other - cell, other - cell); };
+        ASSERT_EQ(squared(nearest[block.find(cell)]), squared(std::ranges::min(sources, {}, squared)));
+    }
+}
+
+TEST(Vdb, AFileWithZUpReadsBackWithYUp) {
+    const test::Scratch scratch;
+    VoxelShape shape = scattered_shape();
+    shape.add("normal", Vec3{0, 1, 0});
+    shape.is_stored_z_up = true;
+    const Path path = scratch.write("a.vdb", encode_shape(shape));
+    EXPECT_TRUE(read_shape(path) == shape);
+    EXPECT_EQ(inspect_vdb(path).grids.back().range.low, (Vec3d{0, 0, 1}));
 }
 
 TEST(Vdb, AShapeComesBackWhole) {

@@ -2,8 +2,6 @@
 
 #include <gmock/gmock.h>
 
-#include <set>
-
 #include "core/random.h"
 #include "support/meshes.h"
 #include "support/support.h"
@@ -11,6 +9,7 @@
 namespace mote {
 namespace {
 
+using test::leaks;
 using test::mesh_of;
 using test::quad;
 using test::value_at;
@@ -30,25 +29,6 @@ bool overlaps(const std::array<Vec3d, 3>& triangle, Vec3i cell, double half_side
         const double reach = half_side * dot(abs(axis), Vec3d::all(1));
         return std::min({along(0), along(1), along(2)}) > reach || std::max({along(0), along(1), along(2)}) < -reach;
     });
-}
-
-bool leaks(const VoxelSet& voxels, Vec3i start) {
-    std::set<Vec3i> seen{start};
-    for (std::vector<Vec3i> open{start}; !open.empty();) {
-        const Vec3i cell = open.back();
-        open.pop_back();
-        if (max(voxels.bounds().low, min(cell, voxels.bounds().high)) != cell) {
-            return true;
-        }
-        for (int side = 0; side < 6; ++side) {
-            Vec3i next = cell;
-            next[side / 2] += side % 2 * 2 - 1;
-            if (voxels.find(next) == VoxelSet::none && seen.insert(next).second) {
-                open.push_back(next);
-            }
-        }
-    }
-    return false;
 }
 
 Mesh textured_square(Vec2i size, const std::vector<Rgba>& pixels, float repeats = 1) {

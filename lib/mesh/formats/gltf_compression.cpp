@@ -21,7 +21,9 @@ std::string decode_meshopt(const Json& compression, std::string_view bytes) {
     }
     std::string result(count * stride, '\0');
     using Decoder = int (*)(void*, std::size_t, std::size_t, const unsigned char*, std::size_t);
-    const Decoder decode = mode == "ATTRIBUTES" ? Decoder{meshopt_decodeVertexBuffer} : mode == "TRIANGLES" ? Decoder{meshopt_decodeIndexBuffer} : Decoder{meshopt_decodeIndexSequence};
+    const Decoder decode = mode == "ATTRIBUTES"  ? Decoder{meshopt_decodeVertexBuffer}
+                           : mode == "TRIANGLES" ? Decoder{meshopt_decodeIndexBuffer}
+                                                 : Decoder{meshopt_decodeIndexSequence};
     if (decode(result.data(), count, stride, reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size()) != 0) {
         compression.place.fail("the compressed data is damaged, or of a later version");
     }

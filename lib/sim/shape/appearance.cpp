@@ -22,8 +22,8 @@ VoxelLooks::VoxelLooks(const VoxelShape& shape, float relief)
       life_(shape, attribute::life),
       sprite_(shape, attribute::sprite),
       sprite_rate_(shape, attribute::sprite_rate) {
-    const AttributeView<Vec3> normal(shape, attribute::normal);
-    if (relief > 0 && normal.is_stored()) {
+    if (relief > 0) {
+        const std::vector<Vec3> normal = normals_of(shape);
         // The brightest of the sky is high, and a little to the front and left, as in a studio.
         const Vec3 sky = normalized(Vec3{-0.15F, 0.95F, 0.25F});
         shades_.resize(shape.voxels.size());

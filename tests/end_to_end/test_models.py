@@ -1,0 +1,307 @@
+"""Files as other people's programs write them."""
+import json
+import shutil
+import struct
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pyopenvdb as vdb
+import pytest
+from conftest import CUBE, ROOT, ascii_ply, contents, mote, outside_file, read_grid, read_image, write
+
+sys.path.append(str(ROOT / "scripts"))
+from models.glb import Glb, encode_png  # noqa: E402
+
+CASES = ROOT / "tests" / "data" / "cases"
+RED, GREEN, BLUE, WHITE = (1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 1)
+QUADRANTS = np.kron([[RED, GREEN], [BLUE, WHITE]], np.full((16, 16, 1), 255)).astype("u1")
+CORNERS = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]])
+UVS = np.array([[0, 1], [1, 1], [1, 0], [0, 0]])
+
+
+def quadrants(path, grid="color"):
+    """Top left, top right, bottom left, bottom right, at resolution 8."""
+    values = read_grid(path, grid)[..., 0, :]
+    return [tuple(values[x, y].round(2)) for x, y in ((1, 6), (6, 6), (1, 1), (6, 1))]
+
+
+def bounds(path):
+    grid = vdb.read(str(path), "density")
+    low, high = map(np.array, grid.evalActiveVoxelBoundingBox())
+    return [*grid.transform.indexToWorld(tuple(low - 0.5)), *grid.transform.indexToWorld(tuple(high + 0.5))]
+
+
+def square(material=None, primitive=None, attributes=None, **node):
+    """A textured unit square. The arguments are functions of the Glb, or values."""
+    glb = Glb()
+
+    def given(value):
+        return (value(glb) if callable(value) else value) or {}
+
+    texture = {"index": glb.add_texture(QUADRANTS)}
+    glb.add("materials", **{"pbrMetallicRoughness": {"baseColorTexture": texture}} | given(material))
+    names = {"POSITION": glb.add_accessor(CORNERS), "TEXCOORD_0": glb.add_accessor(UVS)} | given(attributes)
+    glb.add("meshes", primitives=[{"attributes": names, "material": 0, "mode": 6} | given(primitive)])
+    glb.add("nodes", **{"mesh": 0} | {key: given(value) for key, value in node.items()})
+    return glb
+
+
+def animate(glb, path, times, values, interpolation="LINEAR", node=0, name="move"):
+    sampler = {"input": glb.add_accessor(np.array(times)), "output": glb.add_accessor(np.array(values)),
+               "interpolation": interpolation}
+    glb.add("animations", name=name, samplers=[sampler],
+            channels=[{"sampler": 0, "target": {"node": node, "path": path}}])
+    return glb
+
+
+def convert(models, *flags, **options):
+    """Voxelizes in one call. Returns each model's output, or its error."""
+    for name, model in models.items():
+        write(f"in/{name}", model.encode() if isinstance(model, Glb) else model)
+    mote("voxelize", "in", "-o", "out", *flags, **options)
+    entries = json.loads(Path("out/manifest.json").read_text())["assets"]
+    return {Path(entry["input"]).stem: entry.get("error") or f"out/{next(iter(entry['outputs']))}" for entry in entries}
+
+
+def test_every_case_gives_the_same_square():
+    shutil.copytree(CASES, "in")
+    text = (CASES / "plain/quad.obj").read_text()
+    library = "newmtl m\nKd 0 0 0\nmap_Kd -s -1 1 -o 1 0 -clamp on -bm 0.5 my image.png\n"
+    write("in/spaces/my image.png", encode_png(QUADRANTS[:, ::-1]))
+    write("in/spaces/QUAD.MTL", library.encode("utf-16"))
+    write("in/spaces/quad.obj", text.encode("utf-16"))
+    mote("voxelize", "in", "-o", "out", "--resolution", 8, "--strict")
+    outputs = sorted(Path("out").glob("*/quad.vdb"))
+    assert len(outputs) == 11
+    for path in outputs:
+        assert quadrants(path) == [RED, GREEN, BLUE, WHITE], path
+        assert read_grid(path, "density") == pytest.approx(0.5 if "half" in str(path) else 1, abs=0.01), path
+
+
+def test_gltf_materials():
+    def textured(**info):
+        return {"pbrMetallicRoughness": {"baseColorTexture": {"index": 0} | info}}
+
+    def faint(mode):
+        return square({"alphaMode": mode, "alphaCutoff": 0.3}, attributes=lambda glb: {
+            "COLOR_0": glb.add_accessor(np.array([[1, 1, 1, x] for x in (0, 0.6, 0.6, 0)]))})
+
+    mirrored = square(attributes=lambda glb: {"TEXCOORD_0": glb.add_accessor(UVS + (1, 0))})
+    mirrored.document["textures"][0]["sampler"] = mirrored.add("samplers", wrapS=33648)
+    out = convert({
+        "turned.glb": square(textured(extensions={"KHR_texture_transform": {"rotation": np.pi / 2}})),
+        "second.glb": square(textured(texCoord=1), None, lambda glb: {"TEXCOORD_1": glb.add_accessor(1 - UVS)}),
+        "mirrored.glb": mirrored, "opaque.glb": faint("OPAQUE"), "mask.glb": faint("MASK"), "blend.glb": faint("BLEND"),
+        "glowing.glb": square({"emissiveFactor": [1, 1, 0], "emissiveTexture": {"index": 0},
+                               "extensions": {"KHR_materials_emissive_strength": {"emissiveStrength": 3}}}),
+    }, "--resolution", 8)
+    assert quadrants(out["turned"]) == [BLUE, RED, WHITE, GREEN]
+    assert quadrants(out["second"]) == [WHITE, BLUE, GREEN, RED]
+    assert quadrants(out["mirrored"]) == [GREEN, RED, WHITE, BLUE]
+    assert quadrants(out["glowing"], "emission") == [(3, 0, 0), (0, 3, 0), (0, 0, 0), (3, 3, 0)]
+    assert (read_grid(out["opaque"], "density") == 1).all()
+    assert read_grid(out["mask"], "density").tolist() == np.ones((4, 8, 1)).tolist()
+    assert read_grid(out["blend"], "density")[:, 0, 0] == pytest.approx(0.6 * (np.arange(8) + 0.5) / 8, abs=1e-5)
+
+
+def test_gltf_geometry():
+    sparse = square()
+    sparse.document["accessors"][0]["sparse"] = {
+        "count": 1, "indices": {"bufferView": sparse.add_view(b"\2"), "componentType": 5121},
+        "values": {"bufferView": sparse.add_view(struct.pack("<3f", 2, 3, 0))}}
+    out = convert({
+        "sparse.glb": sparse, "mirror.glb": square(scale=[1, 1, -2]), "points.glb": square(None, {"mode": 0}),
+        "strip.glb": square(None, lambda glb: {"mode": 5, "indices": glb.add_accessor(np.array([0, 1, 3, 2]), "uint8")}),
+        "many.glb": square(translation=[0, 1, 0], extensions=lambda glb: {"EXT_mesh_gpu_instancing": {"attributes": {
+            "TRANSLATION": glb.add_accessor(np.array([[0, 0, 0], [4, 0, 0]])),
+            "SCALE": glb.add_accessor(np.array([[1, 1, 1], [1, 2, 1]]))}}}),
+    }, "--voxel-size", 0.125)
+    assert bounds(out["sparse"])[3:5] == [2, 3]
+    assert (read_grid(out["mirror"], "normal")[..., 2] == -1).all()
+    assert (read_grid(out["strip"], "normal")[..., 2] == np.ones((8, 8, 1))).all()
+    assert read_grid(out["points"], "density").sum() == 4
+    assert read_grid(out["many"], "density").sum() == 64 + 128 and bounds(out["many"])[3:5] == [5, 3]
+
+
+def test_meshopt_compression_changes_nothing():
+    write("plain.glb", square(None, lambda glb: {
+        "mode": 4, "indices": glb.add_accessor(np.array([0, 1, 2, 0, 2, 3]), "uint16")}).encode())
+    subprocess.run(["gltfpack", "-i", "plain.glb", "-o", "packed.glb", "-cc"], check=True)
+    assert b"EXT_meshopt_compression" in Path("packed.glb").read_bytes()
+    mote("voxelize", "packed.glb", "--resolution", 8, "-o", "a.vdb")
+    assert quadrants("a.vdb") == [RED, GREEN, BLUE, WHITE]
+    assert bounds("a.vdb")[:5] == pytest.approx([0, 0, 0, 1, 1], abs=1e-3)
+
+
+def test_node_skin_and_morph_animation():
+    skinned = square(translation=[9, 9, 9], attributes=lambda glb: {
+        "JOINTS_0": glb.add_accessor(np.array([[0, 1, 0, 0]] * 4), "uint8"),
+        "WEIGHTS_0": glb.add_accessor(np.array([[1, 0, 0, 0]] * 2 + [[0.5, 0.5, 0, 0]] * 2))})
+    skinned.document["nodes"][0]["skin"] = skinned.add("skins", joints=[skinned.add("nodes"), skinned.add("nodes")])
+    slide = ("translation", [0, 2], [[0, 0, 0], [0, 8, 0]])
+    out = convert({
+        "linear.glb": animate(square(), *slide), "step.glb": animate(square(), *slide, "STEP"),
+        "cubic.glb": animate(square(), "translation", [0, 2], [[0, y, 0] for y in (0, 0, 0, 0, 8, 0)], "CUBICSPLINE"),
+        "skinned.glb": animate(skinned, *slide, node=2),
+        "morph.glb": animate(square(None, lambda glb: {"targets": [{"POSITION": glb.add_accessor(CORNERS * (0, 4, 0))}]}),
+                             "weights", [0, 1], [0, 1]),
+    }, "--voxel-size", 0.125, "--time", 0.5)
+    assert {name: bounds(path)[1::3] for name, path in out.items()} == {
+        "linear": [2, 3], "step": [0, 1], "cubic": [1.25, 2.25], "skinned": [0, 2], "morph": [0, 3]}
+
+
+def test_a_sequence_shares_one_lattice_and_has_velocities():
+    glb = animate(animate(square(), "scale", [0], [[1, 1, 1]], name="rest"), "translation", [0, 1], [[0, 0, 0], [3, 0, 0]])
+    flags = (write("a.glb", glb.encode()), "--clip", "move", "--fps", 4, "--resolution", 16)
+    mote("voxelize", *flags, "--frames", "1-7", "-o", "all/a.vdb")
+    mote("voxelize", *flags, "--frames", 3, "-o", "one/a.####.vdb")
+    assert contents("one") == {"a.0003.vdb": contents("all")["a.0003.vdb"]}
+    assert len({vdb.read(str(path), "density").transform.indexToWorld((1, 1, 1)) for path in Path("all").iterdir()}) == 1
+    assert bounds("all/a.0003.vdb")[0::3] == [1.5, 2.5]
+    assert np.unique(read_grid("all/a.0003.vdb", "velocity").reshape(-1, 3), axis=0).tolist() == [[3, 0, 0]]
+    assert not read_grid("all/a.0007.vdb", "velocity").any()
+    assert 'no clip "mvoe"; did you mean "move"?' in mote("voxelize", "a.glb", "--clip", "mvoe", "-o", "b.vdb", exit=2).stderr
+
+
+def three_mf(name, resources, triangle, model=""):
+    corners = "".join(f'<vertex x="{x}" y="0" z="{y}"/>' for x, y, _ in CORNERS)
+    with zipfile.ZipFile(write(name, ""), "w") as archive:
+        archive.writestr("_rels/.rels", '<Relationships><Relationship Target="/m.model" Type="x/3dmodel"/></Relationships>')
+        archive.writestr("t.png", encode_png(QUADRANTS))
+        archive.writestr("m.model", f"""<model unit="inch" {model}><resources>{resources}
+            <object id="8"><mesh><vertices>{corners}</vertices><triangles>
+            <triangle v1="0" v2="1" v3="2" {triangle(0, 1, 2)}/><triangle v1="0" v2="2" v3="3" {triangle(0, 2, 3)}/>
+            </triangles></mesh></object><object id="9"><components><component objectid="8"/></components></object>
+            </resources><build><item objectid="9" transform="1 0 0 0 1 0 0 0 1 0 0 1"/></build></model>""")
+
+
+def test_3mf_units_axes_and_layered_colours():
+    places = "".join(f'<m:tex2coord u="{x}" v="{y}"/>' for x, y, _ in CORNERS)
+    layers = "".join(f'<m:multi pindices="0 {corner}"/>' for corner in range(4))
+    three_mf("a.3mf", f"""<m:colorgroup id="1"><m:color color="#FFFF00"/></m:colorgroup>
+        <m:texture2d id="2" path="/t.png"/><m:texture2dgroup id="3" texid="2">{places}</m:texture2dgroup>
+        <m:multiproperties id="4" pids="1 3" blendmethods="multiply">{layers}</m:multiproperties>""",
+             'pid="4" p1="{}" p2="{}" p3="{}"'.format)
+    mote("voxelize", "a.3mf", "--resolution", 8, "-o", "a.vdb")
+    assert quadrants("a.vdb") == [RED, GREEN, (0, 0, 0), (1, 1, 0)]
+    assert bounds("a.vdb")[1::3] == pytest.approx([0.0254, 0.0508])
+    mote("voxelize", "a.3mf", "--resolution", 8, "--up", "y", "--scale", 1, "-o", "a.vdb")
+    assert bounds("a.vdb")[2::3] == [1, 2]
+
+
+def test_collada_states_its_unit_and_up_axis():
+    write("a.dae", """<COLLADA version="1.4.1"><asset><unit meter="0.5"/><up_axis>Z_UP</up_axis></asset>
+        <library_geometries><geometry id="g"><mesh><source id="p">
+        <float_array id="f" count="9">0 0 0 1 0 0 0 0 4</float_array><technique_common>
+        <accessor source="#f" count="3" stride="3"><param name="X"/><param name="Y"/><param name="Z"/></accessor>
+        </technique_common></source><vertices id="v"><input semantic="POSITION" source="#p"/></vertices>
+        <triangles count="1"><input semantic="VERTEX" source="#v" offset="0"/><p>0 1 2</p></triangles></mesh></geometry>
+        </library_geometries><library_visual_scenes><visual_scene id="s"><node id="n"><instance_geometry url="#g"/></node>
+        </visual_scene></library_visual_scenes><scene><instance_visual_scene url="#s"/></scene></COLLADA>""")
+    mote("voxelize", "a.dae", "--resolution", 8, "-o", "a.vdb")
+    assert bounds("a.vdb")[3:5] == [0.5, 2]
+    mote("voxelize", "a.dae", "--resolution", 8, "--up", "x", "--scale", 1, "-o", "a.vdb")
+    assert bounds("a.vdb")[4:] == [1, 4]
+
+
+def test_coloured_point_clouds_and_vertex_colours():
+    out = convert({"scan.ply": ascii_ply("x y z red green blue", [[0, 0, 0, 1, 0, 0], [0.1, 0, 0, 0, 0, 1], [8, 0, 0, *GREEN]]),
+                   "points.obj": "v 0 0 0 0.5 0.5 0.5\nv 8 0 0 0 1 0\n"}, "--resolution", 8)
+    assert read_grid(out["scan"], "color")[[0, 7], 0, 0].tolist() == [[0.5, 0, 0.5], [0, 1, 0]]
+    assert read_grid(out["points"], "color")[0, 0, 0] == pytest.approx(0.21404, abs=1e-4)
+
+
+def test_a_missing_texture_is_named_and_can_be_supplied():
+    for name in ("quad.obj", "quad.mtl"):
+        write(f"a/b/c/{name}", (CASES / "plain" / name).read_bytes())
+    write("store/QUAD.png", encode_png(QUADRANTS))
+    command = ("voxelize", "a/b/c/quad.obj", "-o", "a.vdb", "--resolution", 8)
+    assert 'warning: a/b/c/quad.obj: the texture "quad.png" was not found' in mote(*command).stderr
+    assert '"quad.png" was not found' in mote(*command, "--strict", exit=2).stderr
+    mote(*command, "--strict", "--texture-path", "store")
+    assert quadrants("a.vdb") == [RED, GREEN, BLUE, WHITE]
+
+
+def test_what_cannot_be_read_is_refused_with_its_cause():
+    future, looped, wild = square(), square(children=[0]), square(None, lambda glb: {
+        "indices": glb.add_accessor(np.array([0, 1, 77]), "uint8")})
+    future.document["extensionsRequired"] = ["KHR_texture_basisu"]
+    three_mf("in/beams.3mf", "", lambda *_: "", 'xmlns:b="http://example.org/beamlattice/2017" requiredextensions="b"')
+    mesh = ascii_ply("x y z", CORNERS).replace("end_header", "element face 2\nproperty list uchar int vertex_indices\nend_header")
+    errors = convert({"future.glb": future, "looped.glb": looped, "wild.glb": wild, "cut.glb": square().encode()[:-9],
+                      "short.ply": mesh + "3 0 1 2\n3 0", "empty.stl": "", "line.obj": "v 0 0 0\nv 1 0 0\nv 2 0 0\nf 1 2 3\n",
+                      "nan.obj": CUBE.replace("v 1 1 1", "v 1 nan 1"), "lfs.fbx": "version https://git-lfs.github"}, exit=1)
+    causes = {"future": "KHR_texture_basisu", "looped": "loop", "wild": "vertex that does not exist", "cut": "cut short",
+              "short": "cut short", "empty": "empty", "line": "no triangle with an area", "nan": "not a finite number",
+              "lfs": "Git LFS", "beams": "beamlattice"}
+    for name, cause in causes.items():
+        assert errors[name].startswith(f"in/{name}.") and cause in errors[name]
+
+
+def test_recipes_find_materials_and_nodes_by_name():
+    write("a.mtl", "newmtl Fur.001\nKd 1 1 1\nnewmtl eye\nKd 1 1 1\n")
+    faces = CUBE[CUBE.index("f "):].splitlines()
+    write("a.obj", "\n".join(["mtllib a.mtl", CUBE[:CUBE.index("f ")], "o back", "usemtl Fur.001", faces[0],
+                              "o front", "usemtl eye", faces[1], ""]))
+    write("r.json", {"layers": [{"where": {"type": "material", "name": "fur*"}, "set": {"life": 7}},
+                                {"where": {"type": "node", "name": ["top", "front"]}, "set": {"life": 9}}]})
+    mote("voxelize", "a.obj", "--resolution", 4, "-o", "a.vdb")
+    assert "--grids" in mote("bake", "a.vdb", "--recipe", "r.json", "-o", "b.vdb", exit=2).stderr
+    mote("voxelize", "a.obj", "--resolution", 4, "--grids", "density,part", "-o", "a.vdb")
+    mote("bake", "a.vdb", "--recipe", "r.json", "-o", "b.vdb")
+    assert read_grid("b.vdb", "life")[1, 1].tolist() == [7, 0, 0, 9]
+
+
+def test_the_sdf_is_a_level_set_with_an_inside():
+    mote("voxelize", write("a.obj", CUBE), "--resolution", 40, "--grids", "density,sdf", "-o", "a.vdb")
+    grid = vdb.read("a.vdb", "sdf")
+    assert grid.gridClass == "level set"
+    assert [grid.getConstAccessor().getValue((x, 20, 20)) * 40 for x in (-30, -1, 1, 20)] == pytest.approx([3, 0.5, -1.5, -3])
+
+
+def test_a_recipe_can_be_seen_before_it_is_simulated():
+    mote("voxelize", write("a.obj", CUBE), "--resolution", 40, "-o", "a.vdb")
+    write("r.json", {"layers": [{"where": {"type": "half_space"}, "set": {"life": 2}, "force": {"type": "normal"}}]})
+    mote("bake", "a.vdb", "--recipe", "r.json", "-o", "a.vdb")
+    assert "life: 0.4 is violet and 2 yellow" in mote("render", "a.vdb", "--show", "life", "--size", "200x200", "-o", "a.png").stdout
+    red, green, blue = np.moveaxis(read_image("a.png")[[70, 140], 100, :3], 1, 0)
+    assert min(red[0], green[0]) > 0.8 > 0.3 > blue[0] and blue[1] > red[1] > green[1]
+    mote("render", "a.vdb", "--show", "forces", "--size", "200x200", "-o", "a.png")
+    coloured = np.ptp(read_image("a.png")[..., :3], axis=2) > 0.2
+    assert coloured[40:90].mean() > 0.1 and not coloured[135:180].any()
+    assert 'did you mean "life"' in mote("render", "a.vdb", "--show", "lief", "-o", "b.png", exit=2).stderr
+
+
+def test_every_outside_model_converts_and_every_volume_opens():
+    assert " 0 failed" in mote("voxelize", outside_file("assets"), "-o", "out", "--resolution", 48, "--strict").stdout
+    plain, draco = (read_grid(f"out/gltf/{name}RiggedFigure.vdb", "density") for name in ("", "draco/RiggedFigure/"))
+    assert (plain == draco).mean() > 0.98
+    for path in outside_file("assets/vdb").iterdir():
+        assert json.loads(mote("info", path, "--json").stdout)["grids"]
+        if "points" not in path.name:
+            mote("bake", path, "--recipe", "solid", "-o", "fog.vdb")
+            mote("simulate", "fog.vdb", "--frames", 1, "--set", "timeline.warmup=0", "--set",
+                 'shapes.model.recipe={"layers": [{"set": {"capacity": 0.2}}]}', "-o", ".")
+            assert Path("model.0001.ply").stat().st_size > 10000
+
+
+def test_blender_loads_an_upright_coloured_volume():
+    if not shutil.which("blender"):
+        pytest.skip("Blender is not installed")
+    mote("voxelize", CASES / "plain/quad.obj", "--resolution", 8, "--z-up", "-o", "model.vdb")
+    script = (ROOT / "docs/blender.md").read_text().split("```python")[1].split("```")[0] + """
+bpy.ops.object.camera_add(location=(0.5, -3, 0.5), rotation=(1.5708, 0, 0))
+scene = bpy.context.scene
+scene.camera, scene.world = bpy.context.object, bpy.data.worlds.new("white")
+scene.camera.data.type, scene.camera.data.ortho_scale, scene.world.color = "ORTHO", 1, (1, 1, 1)
+scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 32, False
+scene.render.resolution_x = scene.render.resolution_y = 16
+scene.view_settings.view_transform, scene.render.filepath = "Standard", os.path.abspath("a.png")
+bpy.ops.render.render(write_still=True)"""
+    write("load.py", "import bpy\nbpy.ops.wm.read_factory_settings(use_empty=True)\n" + script)
+    subprocess.run(["blender", "-b", "--python-exit-code", "1", "-P", "load.py"], env={"PATH": "/usr/bin:/bin"}, check=True)
+    image = read_image("a.png")[..., :3]
+    assert [image[y:y + 4, x:x + 4].mean((0, 1)).argmax() for y, x in ((2, 2), (2, 10), (10, 2))] == [0, 1, 2]
