@@ -1,15 +1,29 @@
 #include "common/scene_flags.h"
 
+namespace {
+
+struct CacheSettings {
+    mote::ParticleFormat format = mote::ParticleFormat::ply;
+
+    void declare(mote::Parameters& parameters) {
+        parameters.add("format", format, {"PLY, Krakatoa's PRT, or OpenVDB points."});
+    }
+};
+
+}  // namespace
+
 int main(int argc, char** argv) {
     using namespace mote;
     Tool tool("mote-simulate", "Simulates a scene, and writes DIR/<system>.0001.ply for each frame.");
     SceneFlags flags(tool);
     Path folder;
     tool.require("-o,--output", "DIR", folder, "Folder for the particle files.");
+    CacheSettings cache;
+    tool.settings(cache);
     return tool.run(argc, argv, [&](Report& report) {
         const Scene scene = load_scene(flags.input, Showing::turntable, flags.overrides);
         const std::vector<int> frames = scene.timeline.select(flags.frames);
-        simulate_to_cache(scene, frames, folder, report);
+        simulate_to_cache(scene, frames, folder, cache.format, report);
         fmt::print("{} {} in {}\n", frames.size(), frames.size() == 1 ? "frame" : "frames", folder.string());
         return Exit::done;
     });

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from models import ghost
+from models import ball, ghost, rabbit, walker
 
 
 def main() -> None:
@@ -11,9 +11,9 @@ def main() -> None:
     parser.add_argument("folder", nargs="?", type=Path, default=Path(__file__).parents[1] / "samples" / "models")
     folder: Path = parser.parse_args().folder
     folder.mkdir(parents=True, exist_ok=True)
-    for name, make in {"ghost.glb": ghost.make}.items():
-        (folder / name).write_bytes(make())
-        print(folder / name)
+    for name, make in {"ball": ball.make, "ghost": ghost.make, "rabbit": rabbit.make, "walker": walker.make}.items():
+        (folder / f"{name}.glb").write_bytes(make())
+        print(folder / f"{name}.glb")
 
 
 if __name__ == "__main__":

@@ -32,6 +32,15 @@ void refuse_form(const Json& json, std::string_view key, std::string_view why) {
     }
 }
 
+template <class T>
+T one() {
+    if constexpr (std::is_same_v<T, Vec3>) {
+        return Vec3::all(1);
+    } else {
+        return 1;
+    }
+}
+
 constexpr About about_spread{.range = at_least(0), .form = VectorForm::uniform};
 
 float scatter(float mean, float spread, const Range& range, Random& random) {
@@ -144,17 +153,27 @@ TypeInfo Codec<Scattered<T>>::describe(Catalog& catalog, const About& about) {
 template <class T>
 void Codec<Lifelong<T>>::read(const Json& json, const About& about, Lifelong<T>& value) {
     value = {};
-    if (json.find("over_life") != nullptr) {
-        value.over_life = read_curve<T>(json, "over_life", about, between(0, 1));
-    } else {
+    if (json.find("over_life") == nullptr) {
         Codec<Scattered<T>>::read(json, about, value.at_birth);
+        return;
     }
+    Json curve = Json::object();
+    Json factor = Json::object({{"mean", one<T>()}});
+    curve.place = factor.place = json.place;
+    for (const Json::Member& member : json.members()) {
+        (member.key == "mean" || member.key == "spread" ? factor : curve)
+            .set(member.key, member.value, member.key_place);
+    }
+    value.over_life = read_curve<T>(curve, "over_life", about, between(0, 1));
+    Codec<Scattered<T>>::read(factor, {.range = at_least(0), .form = about.form}, value.at_birth);
 }
 
 template <class T>
 TypeInfo Codec<Lifelong<T>>::describe(Catalog& catalog, const About& about) {
     const TypeInfo at_birth = Codec<Scattered<T>>::describe(catalog, about);
-    const Json over_life = curve_schema("over_life", Codec<T>::describe(catalog, about).schema);
+    Json over_life = curve_schema("over_life", Codec<T>::describe(catalog, about).schema);
+    over_life.find("properties")->set("mean", Codec<Keyed<T>>::describe(catalog, {.form = about.form}).schema);
+    over_life.find("properties")->set("spread", Codec<Keyed<T>>::describe(catalog, about_spread).schema);
     return {codec::any_of({at_birth.schema, over_life}), at_birth.label + ", over life"};
 }
 

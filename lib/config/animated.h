@@ -46,6 +46,7 @@ struct Scattered {
 };
 
 /// As `Scattered`, or `{"over_life": [[share, value], ...]}` with shares of a particle's life from 0 to 1.
+/// With both, the one is a factor on the other.
 template <class T>
 struct Lifelong {
     Scattered<T> at_birth;
@@ -53,7 +54,9 @@ struct Lifelong {
 
     Lifelong(T constant = {}) : at_birth(constant) {}
 
-    T at(T birth_value, float share_of_life) const { return over_life ? over_life->at(share_of_life) : birth_value; }
+    T at(T birth_value, float share_of_life) const {
+        return over_life ? birth_value * over_life->at(share_of_life) : birth_value;
+    }
 };
 
 template <class T>

@@ -49,6 +49,11 @@ Affine Affine::inverse() const {
     return result;
 }
 
+Affine mix(const Affine& from, const Affine& to, double share) {
+    return {mix(from.x, to.x, share), mix(from.y, to.y, share), mix(from.z, to.z, share),
+            mix(from.origin, to.origin, share)};
+}
+
 Affine rate_of_change(const Affine& from, const Affine& to, double seconds) {
     return {(to.x - from.x) / seconds, (to.y - from.y) / seconds, (to.z - from.z) / seconds,
             (to.origin - from.origin) / seconds};

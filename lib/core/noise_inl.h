@@ -16,15 +16,19 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
+/// Spreads a change in any bit over all of them.
+HWY_INLINE Bits scramble(Bits bits) {
+    bits = hn::Mul(hn::Xor(bits, hn::ShiftRight<16>(bits)), hn::Set(BitsTag(), 0x7feb352dU));
+    bits = hn::Mul(hn::Xor(bits, hn::ShiftRight<15>(bits)), hn::Set(BitsTag(), 0x846ca68bU));
+    return hn::Xor(bits, hn::ShiftRight<16>(bits));
+}
+
 HWY_INLINE Bits hash_corner(const Floats3& corner, std::uint32_t seed) {
     const BitsTag tag;
     const Bits x = hn::Mul(hn::BitCast(tag, hn::ConvertTo(IntTag(), corner.x)), hn::Set(tag, 0x8da6b343U));
     const Bits y = hn::Mul(hn::BitCast(tag, hn::ConvertTo(IntTag(), corner.y)), hn::Set(tag, 0xd8163841U));
     const Bits z = hn::Mul(hn::BitCast(tag, hn::ConvertTo(IntTag(), corner.z)), hn::Set(tag, 0xcb1ab31fU));
-    Bits bits = hn::Add(hn::Add(x, y), hn::Add(z, hn::Set(tag, seed)));
-    bits = hn::Mul(hn::Xor(bits, hn::ShiftRight<16>(bits)), hn::Set(tag, 0x7feb352dU));
-    bits = hn::Mul(hn::Xor(bits, hn::ShiftRight<15>(bits)), hn::Set(tag, 0x846ca68bU));
-    return hn::Xor(bits, hn::ShiftRight<16>(bits));
+    return scramble(hn::Add(hn::Add(x, y), hn::Add(z, hn::Set(tag, seed))));
 }
 
 /// Five bits, from bit `First` on, as a number in ±15.5.

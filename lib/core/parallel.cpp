@@ -17,6 +17,10 @@ void with_threads(int threads, FunctionRef<void()> work) {
     arena.execute(work);
 }
 
+void run_isolated(FunctionRef<void()> work) {
+    tbb::this_task_arena::isolate(work);
+}
+
 int thread_count() {
     return tbb::this_task_arena::max_concurrency();
 }

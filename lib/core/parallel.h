@@ -25,6 +25,10 @@ constexpr std::size_t chunk_count(std::size_t items, std::size_t chunk_size) {
 /// Runs `work`, and every parallel loop within it, on `threads` threads; 0 is one for each core.
 void with_threads(int threads, FunctionRef<void()> work);
 
+/// Runs `work` so that, while it waits for its own parallel loops, the thread takes up no other. That is needed within
+/// a lock, or where thread-local working space is in use.
+void run_isolated(FunctionRef<void()> work);
+
 /// The number of threads that a parallel loop would use here.
 int thread_count();
 

@@ -49,12 +49,12 @@ HWY_INLINE Floats gather(const float* table, Ints index) {
     return hn::GatherIndex(FloatTag(), table, index);
 }
 
-template <class V>
+template <class V, class = hn::DFromV<V>>
 HWY_INLINE V lesser(V a, V b) {
     return hn::IfThenElse(a < b, a, b);
 }
 
-template <class V>
+template <class V, class = hn::DFromV<V>>
 HWY_INLINE V greater(V a, V b) {
     return hn::IfThenElse(b < a, a, b);
 }
@@ -125,6 +125,24 @@ HWY_INLINE Floats3 floor(const Floats3& a) {
 
 HWY_INLINE Floats3 select(Mask mask, const Floats3& yes, const Floats3& no) {
     return {hn::IfThenElse(mask, yes.x, no.x), hn::IfThenElse(mask, yes.y, no.y), hn::IfThenElse(mask, yes.z, no.z)};
+}
+
+HWY_INLINE Floats3 lesser(const Floats3& a, const Floats3& b) {
+    return {lesser(a.x, b.x), lesser(a.y, b.y), lesser(a.z, b.z)};
+}
+
+HWY_INLINE Floats3 greater(const Floats3& a, const Floats3& b) {
+    return {greater(a.x, b.x), greater(a.y, b.y), greater(a.z, b.z)};
+}
+
+/// Where `a` is nowhere above `b`.
+HWY_INLINE Mask all_at_most(const Floats3& a, const Floats3& b) {
+    return hn::And(hn::And(a.x <= b.x, a.y <= b.y), a.z <= b.z);
+}
+
+HWY_INLINE Floats smoothstep(Floats x) {
+    const Floats held = lesser(greater(x, all(0)), all(1));
+    return held * held * (all(3) - all(2) * held);
 }
 
 /// An `Affine` in every lane.

@@ -22,6 +22,16 @@ std::vector<std::string_view> words(std::string_view text);
 
 std::string joined(std::span<const std::string> parts, std::string_view separator);
 
+template <class Map>
+std::vector<std::string> keys_of(const Map& map) {
+    std::vector<std::string> keys;
+    keys.reserve(map.size());
+    for (const auto& [key, value] : map) {
+        keys.emplace_back(key);
+    }
+    return keys;
+}
+
 /// The number that all of `text` spells, whatever the locale.
 template <class Number>
 std::optional<Number> parse_number(std::string_view text) {

@@ -132,4 +132,14 @@ Image read_image(const Path& path) {
     return image;
 }
 
+Image read_image_values(const Path& path) {
+    Image image = read_image(path);
+    if (const std::string type = inspect_image(path).sample_type; type.find("int") != std::string::npos) {
+        for (Rgba& pixel : image.pixels) {
+            pixel.color = srgb_from_linear(pixel.color);
+        }
+    }
+    return image;
+}
+
 }  // namespace mote

@@ -31,5 +31,7 @@ struct RowSink {
 void decode_image(std::string_view bytes, const std::string& name, const RowSink& sink);
 
 Image read_image(const Path& path);
+/// For an image of data and not of light: its samples from 0 to 1, with no sRGB curve taken off.
+Image read_image_values(const Path& path);
 
 }  // namespace mote

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -51,6 +52,23 @@ struct Material {
     TextureMap opacity_map;
     AlphaMode alpha_mode = AlphaMode::blend;
     float alpha_cutoff = 0.5F;
+
+    /// Lays the maps over `base`. `sample(map)` gives a map's value at the point, or nothing where it has none.
+    /// Returns the colour with its opacity, and the emission.
+    template <class Sample>
+    std::pair<Rgba, Vec3> shade(Rgba base, const Sample& sample) const {
+        base = base * sample(color_map).value_or(opaque_white);
+        for (const Decal& decal : decals) {
+            const Rgba above = sample(decal.map).value_or(Rgba{});
+            base.color = mix(base.color, decal.multiplies ? base.color * above.color : above.color, above.alpha);
+        }
+        // Files often name one image for both colour and opacity, and its alpha must count only once.
+        if (opacity_map && opacity_map.texture != color_map.texture) {
+            const Rgba mask = sample(opacity_map).value_or(opaque_white);
+            base.alpha *= opacity_map.texture->is_opaque() ? mask.color.y : mask.alpha;
+        }
+        return {{base.color, opacity(base.alpha)}, emission * sample(emission_map).value_or(opaque_white).color};
+    }
 
     /// The opacity of a point whose colours and maps multiply to `alpha`.
     float opacity(float alpha) const;

@@ -22,6 +22,20 @@ void Part::transform(const Affine& map) {
     }
 }
 
+Rgba color_at(const Material& material, const Part& part, const Triangle& triangle, Vec3 weights) {
+    const auto sample = [&](const TextureMap& map) -> std::optional<Rgba> {
+        if (!map || map.uv_set >= part.uv_sets.size() || part.uv_sets[map.uv_set].empty()) {
+            return std::nullopt;
+        }
+        return map.texture->sample(map.transform.apply(interpolated(part.uv_sets[map.uv_set], triangle, weights)),
+                                   map.sampler);
+    };
+    const Rgba base =
+        part.colors.empty() ? material.color : material.color * interpolated(part.colors, triangle, weights);
+    const auto [color, emission] = material.shade(base, sample);
+    return {color.color + emission, color.alpha};
+}
+
 std::size_t Mesh::triangle_count() const {
     std::size_t count = 0;
     for (const Part& part : parts) {

@@ -30,6 +30,14 @@ struct Part {
     void transform(const Affine& map);
 };
 
+template <class T>
+T interpolated(const std::vector<T>& values, const Triangle& triangle, Vec3 weights) {
+    return weights.x * values[triangle[0]] + weights.y * values[triangle[1]] + weights.z * values[triangle[2]];
+}
+
+/// The colour, with its emission added, and the opacity at one point of a triangle.
+Rgba color_at(const Material& material, const Part& part, const Triangle& triangle, Vec3 weights);
+
 /// A model as it stands: all its parts in one space, in metres, Y up.
 struct Mesh {
     std::vector<Material> materials;

@@ -71,6 +71,25 @@ void TriangleTree::build(std::uint32_t begin, std::uint32_t end, const std::vect
     nodes_[index].bounds.include(nodes_[nodes_[index].second].bounds);
 }
 
+void TriangleTree::refit(std::vector<Corners> moved, const std::vector<Corners>& also) {
+    triangles_ = std::move(moved);
+    for (std::size_t index = nodes_.size(); index-- > 0;) {
+        Node& node = nodes_[index];
+        node.bounds = {};
+        if (node.second != 0) {
+            node.bounds.include(nodes_[index + 1].bounds);
+            node.bounds.include(nodes_[node.second].bounds);
+            continue;
+        }
+        for (const std::uint32_t triangle : triangles_in(node)) {
+            for (std::size_t corner = 0; corner < 3; ++corner) {
+                node.bounds.include(triangles_[triangle][corner]);
+                node.bounds.include(also[triangle][corner]);
+            }
+        }
+    }
+}
+
 TriangleTree::Nearest TriangleTree::nearest(Vec3d point, double reach) const {
     Nearest best{.distance = reach};
     const auto is_near = [&](std::uint32_t node) {

@@ -64,6 +64,9 @@ public:
         }
     }
 
+    /// Moves the triangles, keeping the tree's branches. Its boxes then hold both these and `also`, in the same order.
+    void refit(std::vector<Corners> moved, const std::vector<Corners>& also);
+
     /// Its distance is `reach` if no triangle is nearer than that. Ties go to the lower triangle.
     Nearest nearest(Vec3d point, double reach) const;
 

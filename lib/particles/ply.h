@@ -1,12 +1,8 @@
 #pragma once
 
-#include "core/files.h"
-#include "particles/particles.h"
+#include "particles/particle_files.h"
 
 namespace mote {
-
-/// Our files say `comment mote particles <version>` in their header.
-constexpr int particle_format_version = 1;
 
 /// Binary little-endian PLY: the standard floats, `id`, then the extra attributes by name.
 std::string encode_ply(const Particles& particles);

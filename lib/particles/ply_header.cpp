@@ -69,10 +69,7 @@ void parse_line(const Words& line, PlyHeader& header) {
         header.elements.back().properties.push_back(parse_property(line));
     } else if (line.size() == 4 && line[0] == "comment" && line[1] == "mote" && line[2] == "particles") {
         header.format_version = parse_number<int>(line[3]);
-        if (header.format_version > particle_format_version) {
-            throw InputError("this file is of version {}, and this Mote reads up to version {}", line[3],
-                             particle_format_version);
-        }
+        require_particle_version(header.format_version.value_or(0));
     }
 }
 

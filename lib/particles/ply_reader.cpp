@@ -2,7 +2,6 @@
 #include <array>
 #include <bit>
 #include <cstring>
-#include <numeric>
 
 #include "core/color.h"
 #include "core/error.h"
@@ -190,15 +189,6 @@ bool has_property(const PlyElement& element, std::string_view name) {
                                [&](const PlyProperty& property) { return own_name(property.name) == name; });
 }
 
-float covering_radius(const Particles& particles) {
-    constexpr float for_one_point = 0.01F;
-    constexpr float largest_share = 0.02F;
-    const Box bounds = particles.bounds();
-    const float diagonal = bounds.empty() ? 0 : length(bounds.size());
-    return diagonal > 0 ? diagonal * std::min(largest_share, 1 / std::sqrt(static_cast<float>(particles.size())))
-                        : for_one_point;
-}
-
 }  // namespace
 
 Particles decode_ply(std::string_view bytes, const std::string& name) {
@@ -214,11 +204,7 @@ Particles decode_ply(std::string_view bytes, const std::string& name) {
     }
     cursor.require_room(*vertices);
 
-    Particles particles;
-    particles.resize(vertices->count);
-    particles.color.fill({1, 1, 1});
-    particles.alpha.fill(1);
-    std::iota(particles.id.begin(), particles.id.end(), 0);
+    Particles particles = blank_particles(vertices->count);
     std::vector<Destination> destinations;
     bool has_lists = false;
     for (const PlyProperty& property : vertices->properties) {
@@ -231,7 +217,7 @@ Particles decode_ply(std::string_view bytes, const std::string& name) {
         read_even_rows(cursor.rest(), *vertices, header.encoding == PlyEncoding::big_endian, destinations);
     }
     if (!has_property(*vertices, "radius")) {
-        particles.radius.fill(covering_radius(particles));
+        give_covering_radius(particles);
     }
     return particles;
 }

@@ -1,13 +1,31 @@
 #include "pipeline/frame_source.h"
 
 #include "core/frames.h"
-#include "particles/ply.h"
 
 namespace mote {
 
-Path cache_file(const Path& folder, const std::string& system, int frame) {
-    return folder / fmt::format("{}.{:04}.ply", system, frame);
+Path cache_file(const Path& folder, const std::string& system, int frame, ParticleFormat format) {
+    return folder / fmt::format("{}.{:04}.{}", system, frame, names_of(format)[static_cast<std::size_t>(format)]);
 }
+
+namespace {
+
+/// In whichever format it is. With none, the name that is then reported missing is PLY's.
+Path find_cache_file(const Path& folder, const std::string& system, int frame) {
+    std::vector<Path> found;
+    for (const ParticleFormat format : {ParticleFormat::ply, ParticleFormat::prt, ParticleFormat::vdb}) {
+        if (std::error_code ignored; std::filesystem::exists(cache_file(folder, system, frame, format), ignored)) {
+            found.push_back(cache_file(folder, system, frame, format));
+        }
+    }
+    if (found.size() > 1) {
+        throw InputError("{}: the cache also has {}, and either may be stale; remove one", found[0].string(),
+                         found[1].filename().string());
+    }
+    return found.empty() ? cache_file(folder, system, frame, ParticleFormat::ply) : found.front();
+}
+
+}  // namespace
 
 FrameSource::FrameSource(const Scene& scene, const World& world, std::optional<Path> cache, Report& report)
     : scene_(scene), world_(world), cache_(std::move(cache)), report_(report) {}
@@ -17,13 +35,13 @@ const Particles& FrameSource::particles(const std::string& system, int frame) {
     const auto read = [&](const Path& file) {
         if (file != held.file) {
             const StageTimer timer(report_, "read");
-            held = {read_ply(file), file};
+            held = {read_particles(file), file};
         }
     };
     if (const std::optional<FileName>& file = scene_.systems.at(system).file) {
         file->place.blame([&] { read(FramePattern(file->path).path(frame)); });
     } else if (cache_) {
-        read(cache_file(*cache_, system, frame));
+        read(find_cache_file(*cache_, system, frame));
     } else {
         simulate(system, frame, held.particles);
     }

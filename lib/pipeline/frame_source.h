@@ -1,11 +1,12 @@
 #pragma once
 
+#include "particles/particle_files.h"
 #include "pipeline/scene.h"
 
 namespace mote {
 
 /// `DIR/<system>.0001.ply`
-Path cache_file(const Path& folder, const std::string& system, int frame);
+Path cache_file(const Path& folder, const std::string& system, int frame, ParticleFormat format);
 
 /// Supplies each system's particles frame by frame: from its own files, from a cache, or from a running simulation.
 class FrameSource {

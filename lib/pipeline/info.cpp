@@ -48,15 +48,20 @@ void describe_voxels(const Path& path, Json& result) {
 }
 
 void describe_particles(const Path& path, Json& result) {
-    const Particles particles = read_ply(path);
-    const PlyHeader header = read_ply_header(path);
+    const Particles particles = read_particles(path);
     result.set("kind", "particles");
-    result.set("version", header.format_version ? *header.format_version : Json{});
     result.set("count", particles.size());
     result.set("bounds", to_json(particles.bounds()));
-    Json& properties = result.set("properties", Json::array());
-    for (const PlyProperty& property : header.find("vertex")->properties) {
-        properties.push(property.name);
+    if (extension_of(path) == ".vdb") {
+        describe_voxels(path, result);
+        result.set("kind", "particles");
+    } else if (extension_of(path) == ".ply") {
+        const PlyHeader header = read_ply_header(path);
+        result.set("version", header.format_version ? *header.format_version : Json{});
+        Json& properties = result.set("properties", Json::array());
+        for (const PlyProperty& property : header.find("vertex")->properties) {
+            properties.push(property.name);
+        }
     }
 }
 
@@ -97,15 +102,6 @@ void describe_image(const Path& path, Json& result) {
     result.set("sample_type", facts.sample_type);
 }
 
-template <class Map>
-Json keys_of(const Map& map) {
-    Json keys = Json::array();
-    for (const auto& [key, value] : map) {
-        keys.push(key);
-    }
-    return keys;
-}
-
 void describe_json(const Path& path, Json& result) {
     const Json json = read_json_file(path);
     if (json.find("layers") != nullptr || json.find("include") != nullptr) {
@@ -119,8 +115,9 @@ void describe_json(const Path& path, Json& result) {
     result.set("frame_count", scene.timeline.frames.numbers.size());
     result.set("fps", scene.timeline.fps);
     result.set("size", Codec<Vec2i>::write(scene.output.size));
-    result.set("shapes", keys_of(scene.shapes));
-    result.set("systems", keys_of(scene.systems));
+    result.set("shapes", Json::array_of(keys_of(scene.shapes)));
+    result.set("objects", Json::array_of(keys_of(scene.objects)));
+    result.set("systems", Json::array_of(keys_of(scene.systems)));
 }
 
 bool is_list_of_objects(const Json& value) {

@@ -4,6 +4,7 @@
 #include "core/frames.h"
 #include "image/image_reader.h"
 #include "mesh/model_reader.h"
+#include "particles/particle_files.h"
 #include "particles/ply_header.h"
 
 namespace mote {
@@ -50,11 +51,14 @@ FileKind kind_of(const Path& path) {
     if (extension == ".json" || extension == ".jsonc") {
         return FileKind::json;
     }
+    const bool is_sequence = !std::filesystem::exists(path) && FramePattern(path).has_number();
     if (extension == ".vdb") {
-        return FileKind::voxels;
+        return is_sequence || holds_only_points(path) ? FileKind::particles : FileKind::voxels;
+    }
+    if (extension == ".prt") {
+        return FileKind::particles;
     }
     if (extension == ".ply") {
-        const bool is_sequence = !std::filesystem::exists(path) && FramePattern(path).has_number();
         return is_sequence || !read_ply_header(path).has_faces() ? FileKind::particles : FileKind::mesh;
     }
     if (is_model_file(path)) {

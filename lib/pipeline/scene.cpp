@@ -5,12 +5,35 @@
 #include "core/text.h"
 
 namespace mote {
+namespace {
+
+void check_reference(const Reference& reference, std::vector<std::string> shapes,
+                     const std::vector<std::string>& objects, const std::vector<std::string>& systems) {
+    const bool takes_either = reference.to == Reference::To::shape_or_object;
+    if (takes_either) {
+        shapes.insert(shapes.end(), objects.begin(), objects.end());
+    }
+    const auto [kind, known] = takes_either                            ? std::pair("shape or object", shapes)
+                               : reference.to == Reference::To::shape  ? std::pair("shape", shapes)
+                               : reference.to == Reference::To::object ? std::pair("object", objects)
+                                                                       : std::pair("simulated system", systems);
+    if (std::ranges::find(known, reference.name.text) == known.end()) {
+        reference.name.place.fail("unknown {} \"{}\"; {}", kind, reference.name.text,
+                                  suggestion(reference.name.text, known));
+    }
+}
+
+}  // namespace
 
 void ShapeSettings::declare(Parameters& parameters) {
     parameters.add("mesh", mesh, {"A model to voxelize."});
     parameters.add("file", file, {"A VDB file."});
     voxelize.declare(parameters);
-    parameters.add("recipe", recipe, {"Layers to bake onto it."});
+    playback.declare(parameters);
+    parameters.add("recipe", recipe,
+                   {"Layers to bake onto it. On an animated model its regions are those of the first pose."});
+    parameters.add("recipe_rate", recipe_rate,
+                   {"How often a recipe with keys is baked again.", "1/s", between(0.01, 1e4)});
     parameters.add("transform", transform, {"Where it is, and how it moves."});
 }
 
@@ -31,16 +54,17 @@ void ShapeSettings::check(const Json& json) const {
 
 void SystemSettings::declare(Parameters& parameters) {
     parameters.add("emitters", rules.emitters, {"Where its particles come from."});
-    parameters.add("forces", rules.forces, {"What moves them."});
-    parameters.add(
-        "file", file,
-        {"In place of emitters: PLY files made elsewhere, only drawn. Without a `#`, one serves all frames."});
+    rules.motion.declare(parameters);
+    parameters.add("file", file,
+                   {"In place of emitters: PLY, PRT or VDB files, only drawn. Without a `#`, one serves all frames."});
     parameters.add("look", look, {"How they are drawn."});
 }
 
 void SystemSettings::check(const Json& json) const {
-    if (file && (!rules.emitters.empty() || !rules.forces.empty())) {
-        json.place.fail(R"(a system with a "file" is only drawn, and takes no emitters or forces)");
+    for (const Json::Member& member : json.members()) {
+        if (file && member.key != "file" && member.key != "look") {
+            member.key_place.fail(R"(a system with a "file" is only drawn, and takes no "{}")", member.key);
+        }
     }
     std::set<std::string> names;
     for (const std::shared_ptr<const Emitter>& emitter : rules.emitters) {
@@ -92,25 +116,31 @@ void Scene::declare(Parameters& parameters) {
     parameters.add("seed", seed, {"Picks all the random numbers."});
     parameters.add("timeline", timeline, {"Frames and steps."});
     parameters.add("shapes", shapes, {"Voxel shapes."});
-    parameters.add("systems", systems, {"Particle systems; none affects another."});
+    parameters.add("objects", objects, {"Solids."});
+    parameters.add("systems", systems, {"Particle systems. One affects another only where that one names it."});
     parameters.add("camera", camera, {"The point of view."});
     parameters.add("output", output, {"Size, names and background of the images."});
 }
 
 void Scene::check(const Json& json) {
     place = json.place;
-    std::vector<std::string> known;
-    known.reserve(shapes.size());
-    for (const auto& [name, shape] : shapes) {
-        known.push_back(name);
+    for (const auto& [name, object] : objects) {
+        if (shapes.contains(name)) {
+            json.at("objects").at(name).place.fail("a shape is also named \"{}\"", name);
+        }
     }
-    for (const auto& [name, system] : systems) {
-        for (const std::shared_ptr<const Emitter>& emitter : system.rules.emitters) {
-            if (const Name* shape = emitter->shape(); shape != nullptr && !shapes.contains(shape->text)) {
-                shape->place.fail("unknown shape \"{}\"; {}", shape->text, suggestion(shape->text, known));
+    const std::map<std::string, SystemRules> simulated = simulated_systems();
+    for (const auto& [name, rules] : simulated) {
+        for (const Reference& reference : rules.references()) {
+            check_reference(reference, keys_of(shapes), keys_of(objects), keys_of(simulated));
+        }
+        for (const Name& listed : rules.motion.collide.value_or(std::vector<Name>{})) {
+            if (!objects.at(listed.text)->collide) {
+                listed.place.fail(R"(the object "{}" has no "collide")", listed.text);
             }
         }
     }
+    generations_of(simulated);
 }
 
 std::map<std::string, SystemRules> Scene::simulated_systems() const {

@@ -19,7 +19,9 @@ struct ShapeSettings {
     std::optional<FileName> mesh;
     std::optional<FileName> file;
     VoxelizeSettings voxelize;
+    Performance playback;
     std::optional<RecipeReference> recipe;
+    double recipe_rate = 24;
     Transform transform;
 
     void declare(Parameters& parameters);
@@ -64,6 +66,7 @@ struct Scene {
     std::int64_t seed = 0;
     Timeline timeline;
     std::map<std::string, ShapeSettings> shapes;
+    std::map<std::string, std::shared_ptr<const Object>> objects;
     std::map<std::string, SystemSettings> systems;
     CameraSettings camera;
     OutputSettings output;

@@ -1,7 +1,6 @@
 #include "pipeline/shot.h"
 
 #include "core/progress.h"
-#include "particles/ply.h"
 #include "pipeline/frame_source.h"
 #include "pipeline/image_queue.h"
 #include "pipeline/subject.h"
@@ -24,7 +23,8 @@ void check_job(const Scene& scene, const RenderJob& job) {
 
 }  // namespace
 
-void simulate_to_cache(const Scene& scene, std::span<const int> frames, const Path& folder, Report& report) {
+void simulate_to_cache(const Scene& scene, std::span<const int> frames, const Path& folder, ParticleFormat format,
+                       Report& report) {
     const std::map<std::string, SystemRules> systems = scene.simulated_systems();
     if (systems.empty()) {
         report.warn(fmt::format("{}: the scene has no system to simulate", scene.place.source->name));
@@ -37,7 +37,7 @@ void simulate_to_cache(const Scene& scene, std::span<const int> frames, const Pa
         for (const auto& [name, rules] : systems) {
             const Particles& particles = source.particles(name, frame);
             const StageTimer timer(report, "write");
-            write_file(cache_file(folder, name, frame), encode_ply(particles));
+            write_file(cache_file(folder, name, frame, format), encode_particles(particles, format));
             count += particles.size();
         }
         report.raise_count("particles", count);
@@ -51,6 +51,13 @@ void render_frames(const Scene& scene, const RenderJob& job, Report& report) {
     Renderer renderer(job.options);
     report.set_fact("gl", renderer.gl_description());
     report.set_fact("splatter", std::string(names_of(Splatter{})[static_cast<std::size_t>(renderer.splatter())]));
+
+    for (const auto& [name, object] : scene.objects) {
+        if (object->visible.value_or(Visibility::none) != Visibility::none) {
+            report.warn(fmt::format("{}: the object \"{}\" is not drawn; the renderer draws only particles",
+                                    scene.place.source->name, name));
+        }
+    }
 
     CameraSettings camera = scene.camera;
     const World world = !job.cache || camera.needs_framing() ? build_world(scene, report) : World{};

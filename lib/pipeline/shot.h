@@ -2,13 +2,15 @@
 #pragma once
 
 #include "core/frames.h"
+#include "particles/particle_files.h"
 #include "pipeline/scene.h"
 #include "render/renderer.h"
 
 namespace mote {
 
 /// Writes a particle file for each simulated system and frame.
-void simulate_to_cache(const Scene& scene, std::span<const int> frames, const Path& folder, Report& report);
+void simulate_to_cache(const Scene& scene, std::span<const int> frames, const Path& folder, ParticleFormat format,
+                       Report& report);
 
 struct RenderJob {
     std::vector<int> frames;

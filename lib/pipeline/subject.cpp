@@ -1,7 +1,7 @@
 #include "pipeline/subject.h"
 
 #include "core/frames.h"
-#include "particles/ply.h"
+#include "particles/particle_files.h"
 
 namespace mote {
 namespace {
@@ -58,7 +58,7 @@ Box file_bounds(const FileName& file, const Timeline& timeline) {
     Bulk bulk;
     for (const int frame : spread_frames(timeline.frames.numbers, pattern.has_number() ? 3 : 1)) {
         if (std::filesystem::exists(pattern.path(frame))) {
-            bulk.add(file.place.blame([&] { return read_ply(pattern.path(frame)); }));
+            bulk.add(file.place.blame([&] { return read_particles(pattern.path(frame)); }));
         }
     }
     return bulk.box(strays);

@@ -6,25 +6,37 @@
 namespace mote {
 namespace {
 
-VoxelShape build_shape(const ShapeSettings& settings, Report& report, double time) {
+PlacedShape build_shape(const ShapeSettings& settings, Report& report, double time) {
     VoxelShape shape;
+    Performance performance = settings.playback;
     if (const std::optional<FileName>& mesh = settings.mesh) {
-        shape = mesh->place.blame([&] {
+        mesh->place.blame([&] {
             Voxelizer voxelizer(mesh->path, settings.voxelize, std::nullopt, report);
             if (settings.recipe) {
                 voxelizer.also_make(GridName::part);
             }
-            return voxelizer.at(0);
+            shape = voxelizer.at(0);
+            performance.model = voxelizer.model();
+            performance.clip = voxelizer.clip();
+            performance.offset = settings.voxelize.model.time;
         });
     } else if (const std::optional<FileName>& file = settings.file) {
         const StageTimer timer(report, "read");
         shape = file->place.blame([&] { return read_shape(file->path); });
         report.add_count("voxels", shape.voxels.size());
     }
+    std::optional<PlacedShape::Rebake> rebake;
     if (settings.recipe) {
-        bake(*settings.recipe->recipe, shape, report, time);
+        const auto unbaked = std::make_shared<VoxelShape>(shape);
+        if (const auto span = bake(*settings.recipe->recipe, shape, report, time).animated_span;
+            span.first <= span.second) {
+            rebake = {unbaked, settings.recipe->recipe, span, settings.recipe_rate};
+        }
     }
-    return shape;
+    PlacedShape placed(std::move(shape), settings.transform);
+    placed.performance = performance;
+    placed.rebake = rebake;
+    return placed;
 }
 
 }  // namespace
@@ -32,19 +44,25 @@ VoxelShape build_shape(const ShapeSettings& settings, Report& report, double tim
 World build_world(const Scene& scene, Report& report, double time) {
     World world;
     for (const auto& [system_name, system] : scene.systems) {
-        for (const std::shared_ptr<const Emitter>& emitter : system.rules.emitters) {
-            if (const Name* name = emitter->shape(); name != nullptr && !world.shapes.contains(name->text)) {
-                const ShapeSettings& settings = scene.shapes.at(name->text);
-                VoxelShape shape = build_shape(settings, report, time);
-                report.note(fmt::format("shape {}: {} voxels", name->text, shape.voxels.size()));
-                world.shapes.try_emplace(name->text, std::move(shape), settings.transform);
+        for (const Reference& reference : system.rules.references()) {
+            const std::string& name = reference.name.text;
+            const bool is_shape =
+                reference.to == Reference::To::shape || reference.to == Reference::To::shape_or_object;
+            if (is_shape && scene.shapes.contains(name) && !world.shapes.contains(name)) {
+                const PlacedShape& placed =
+                    world.shapes.try_emplace(name, build_shape(scene.shapes.at(name), report, time)).first->second;
+                report.note(fmt::format("shape {}: {} voxels", name, placed.shape->voxels.size()));
             }
         }
     }
     for (const auto& [name, settings] : scene.shapes) {
         if (!world.shapes.contains(name)) {
-            report.warn(fmt::format("{}: no emitter fills the shape \"{}\"", scene.place.source->name, name));
+            report.warn(fmt::format("{}: nothing uses the shape \"{}\"", scene.place.source->name, name));
         }
+    }
+    for (const auto& [name, object] : scene.objects) {
+        const StageTimer timer(report, "read");
+        world.objects[name] = {object, object->load(report)};
     }
     return world;
 }

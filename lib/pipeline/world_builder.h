@@ -4,7 +4,8 @@
 
 namespace mote {
 
-/// Voxelizes or reads, then bakes, each shape that an emitter fills.
+/// Voxelizes or reads, then bakes, each shape that is used, and reads the objects. A simulation needs
+/// recipes baked at time 0.
 World build_world(const Scene& scene, Report& report, double time = 0);
 
 }  // namespace mote

@@ -3,18 +3,27 @@
 namespace mote {
 namespace {
 
-double burst_step(const BirthSchedule& schedule, const Step& step) {
-    return std::ceil(schedule.start.value_or(0) * step.rate - tick_tolerance);
+double highest(const Scattered<float>& value) {
+    const auto top = [](const Keyed<float>& curve) {
+        return std::ranges::max(curve.keys, {}, &Keyed<float>::Key::value).value;
+    };
+    return top(value.mean) + top(value.spread);
 }
 
 }  // namespace
 
 void BirthSchedule::declare(Parameters& parameters) {
-    parameters.add("rate", rate, {"Steady births, spread evenly through each step.", "1/s", between(0, 1e10)});
-    parameters.add("burst", burst, {"Births all at once, at `start`.", "", between(0, 2e8)});
-    parameters.add("start", start,
-                   About{"When births begin.", "s"}.otherwise("0, but `rate` also runs through the warm-up"));
-    parameters.add("stop", stop, About{"When `rate` ends.", "s"}.otherwise("never"));
+    parameters.add("rate", rate,
+                   {"Steady births, spread evenly through each step. A spread is drawn anew for each step.", "1/s",
+                    between(0, 1e10)});
+    parameters.add("burst", burst, {"Births all at once, at `start`.", "", between(0, 1e8)});
+    parameters.add("burst_every", burst_every, About{"Repeats the burst.", "s", at_least(1e-3)}.otherwise("never"));
+    parameters.add(
+        "start", start,
+        About{"When births begin.", "s", at_least(-3600)}.otherwise("0, but `rate` also runs through the warm-up"));
+    parameters.add("stop", stop, About{"When they end.", "s"}.otherwise("never"));
+    parameters.add("reference_speed", reference_speed,
+                   {"Scales `rate` by the emitter's speed over this.", "m/s", above(0)});
 }
 
 void BirthSchedule::check(const Json& json) const {
@@ -24,32 +33,44 @@ void BirthSchedule::check(const Json& json) const {
 }
 
 double BirthSchedule::most_births(double span) const {
-    return burst + span * std::ranges::max(rate.keys, {}, &Keyed<float>::Key::value).value;
+    return highest(burst) * (1 + (burst_every ? span / *burst_every : 0)) + span * highest(rate);
 }
 
-Births BirthClock::at_beginning(const Step& step) const {
-    if (burst_step(schedule_, step) > static_cast<double>(step.number)) {
-        return {};
+std::vector<BirthRun> BirthClock::take_bursts(const Step& step) {
+    std::vector<BirthRun> runs;
+    for (; bursts_ == 0 || schedule_.burst_every; ++bursts_) {
+        const double time =
+            schedule_.start.value_or(0) + static_cast<double>(bursts_) * schedule_.burst_every.value_or(0);
+        if (time * step.rate - tick_tolerance > static_cast<double>(step.number) ||
+            (bursts_ > 0 && time >= schedule_.stop.value_or(largest_value))) {
+            break;
+        }
+        Random random(key_.child("burst"), bursts_);
+        runs.push_back(
+            {std::ceil(share_ * std::floor(schedule_.burst.draw(time, random) + 0.5)), std::min(time, step.end())});
     }
-    return {std::ceil(share_ * schedule_.burst), step.end()};
+    return runs;
 }
 
-Births BirthClock::during(const Step& step) {
-    Births births;
-    if (burst_step(schedule_, step) == static_cast<double>(step.number)) {
-        births = {std::ceil(share_ * schedule_.burst), std::min(schedule_.start.value_or(0), step.end())};
-    }
+std::vector<BirthRun> BirthClock::at_beginning(const Step& step) {
+    const std::vector<BirthRun> due = take_bursts(step);
+    return due.empty() ? due : std::vector<BirthRun>{{due.back().count, step.end()}};
+}
+
+std::vector<BirthRun> BirthClock::during(const Step& step, float speed) {
+    std::vector<BirthRun> runs = take_bursts(step);
     const double from = std::max(step.start(), schedule_.start.value_or(step.start()));
     const double to = std::min(step.end(), schedule_.stop.value_or(step.end()));
-    const double rate = share_ * schedule_.rate.at((from + to) / 2);
+    Random random(key_.child("rate"), static_cast<std::uint64_t>(step.number));
+    const double rate = share_ * schedule_.rate.draw((from + to) / 2, random) *
+                        (schedule_.reference_speed ? speed / *schedule_.reference_speed : 1);
     if (to > from && rate > 0) {
-        births.interval = 1 / rate;
-        births.first_time = from + (1 - owed_) / rate;
+        const double first_time = from + (1 - owed_) / rate;
         owed_ += rate * (to - from);
-        births.stream = std::floor(owed_);
-        owed_ -= births.stream;
+        runs.push_back({std::floor(owed_), first_time, 1 / rate});
+        owed_ -= runs.back().count;
     }
-    return births;
+    return runs;
 }
 
 }  // namespace mote

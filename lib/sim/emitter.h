@@ -1,13 +1,12 @@
 #pragma once
 
-#include "config/kind.h"
-#include "sim/motion.h"
-#include "sim/world.h"
+#include "sim/dynamics.h"
+#include "sim/surroundings.h"
 
 namespace mote {
 
-/// A system may hold no more; a runaway emitter stops with an error before it takes all memory.
-constexpr std::size_t most_particles = 200'000'000;
+/// An emitter may hold no more; a runaway one stops with an error before it takes all memory.
+constexpr std::size_t most_particles = 100'000'000;
 
 /// Numbers the particles of one system in the order of their birth.
 class Census {
@@ -19,7 +18,22 @@ private:
     std::uint64_t born_ = 0;
 };
 
-/// The living particles of one emitter.
+/// For a rough preview: about the most particles for an emitter to make in `span` seconds.
+struct Budget {
+    double particles = 0;
+    double span = 0;
+};
+
+/// All of it must outlive the population.
+struct EmitterContext {
+    const Surroundings& surroundings;
+    const Dynamics& dynamics;
+    Census& census;
+    RandomKey key;
+    std::optional<Budget> budget;
+};
+
+/// The living particles of one emitter. Where `record` is not null, it adds what happened to it.
 class Population {
 public:
     Population() = default;
@@ -28,21 +42,11 @@ public:
     virtual ~Population() = default;
 
     /// Makes the particles that are there at the end of `step`, where the simulation starts.
-    virtual void begin(const Step& step, Census& census) = 0;
-    virtual void advance(const Step& step, const Dynamics& dynamics, Census& census) = 0;
-    /// Adds the particles as they were `behind` seconds before the end of `step`, which is the last one taken.
-    virtual void append_to(Particles& frame, const Step& step, float behind) const = 0;
-};
-
-struct EmitterContext {
-    const World& world;
-    RandomKey key;
-    /// For a rough preview: about the most particles to make in `span` seconds.
-    struct Budget {
-        double particles = 0;
-        double span = 0;
-    };
-    std::optional<Budget> budget;
+    virtual void begin(const Step& step, Activity* record) = 0;
+    virtual void advance(const Step& step, Activity* record) = 0;
+    /// Writes the particles as they were `behind` seconds before the end of `step`, which is the last one taken.
+    /// They go from item `first` on, in a frame that grows as needed. Returns the item after the last.
+    virtual std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const = 0;
 };
 
 class Emitter : public Kind {
@@ -57,11 +61,10 @@ public:
     }
 
     const Name& name() const { return name_; }
-    /// The shape that it fills, if any.
-    virtual const Name* shape() const { return nullptr; }
+    virtual void list_references(References& references) const = 0;
     /// Points that outline where its particles are born at `time`.
     virtual std::vector<Vec3> outline(const World& world, double time) const = 0;
-    /// The population may refer to this emitter and to the world, which must outlive it.
+    /// The population may refer to this emitter, which must outlive it.
     virtual std::unique_ptr<Population> populate(const EmitterContext& context) const = 0;
 
 private:
@@ -69,5 +72,20 @@ private:
 
     Name name_;
 };
+
+/// A particle at one moment, as an event.
+inline Trace trace_of(const Swarm& swarm, std::size_t index, double time, Vec3 place) {
+    return {
+        swarm.id[index],  time, time, place, place, swarm.full_velocity(index), swarm.color[index], swarm.alpha[index],
+        swarm.mass[index]};
+}
+
+/// The same, for a collision. `trace` is the particle's.
+inline Trace with_impact(Trace trace, const Impact& impact) {
+    trace.velocity = impact.velocity;
+    trace.normal = impact.normal;
+    trace.impact = impact.speed;
+    return trace;
+}
 
 }  // namespace mote

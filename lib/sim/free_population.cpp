@@ -1,104 +1,244 @@
 #include "sim/free_population.h"
 
+#include "core/math.h"
+#include "sim/integrator.h"
+
 namespace mote {
+namespace {
 
 class FreePopulation final : public Population {
 public:
-    FreePopulation(const FreeEmitter& emitter, RandomKey key, double share)
-        : emitter_(emitter), key_(key), clock_(emitter.schedule_, share) {}
+    FreePopulation(std::unique_ptr<BirthSource> source, const Traits& traits, float default_cone,
+                   const EmitterContext& context)
+        : source_(std::move(source)), traits_(traits), cone_(traits.cone.value_or(default_cone)), context_(context) {
+        swarm_.is_carried = source_->ridden_system() != nullptr;
+        context.dynamics.equip(swarm_);
+    }
 
-    void begin(const Step& step, Census& census) override { give_birth(clock_.at_beginning(step), step.end(), census); }
+    void begin(const Step& step, Activity* record) override {
+        give_birth(source_->plan(step, true), step.end(), record);
+        for (std::size_t index = 0; record != nullptr && index < swarm_.size(); ++index) {
+            record->paths.push_back(trace_at(index, step.end(), swarm_.position[index], 0));
+        }
+    }
 
-    void advance(const Step& step, const Dynamics& dynamics, Census& census) override {
+    void advance(const Step& step, Activity* record) override {
         // The dead stay for the step they die in, since a frame within that step may still show them.
-        particles_.resize(close_holes(dead_, particles_.size(),
-                                      [&](std::size_t from, std::size_t to) { particles_.copy(from, to); }));
-        give_birth(clock_.during(step), step.start(), census);
-        std::vector<std::vector<std::uint32_t>> dead(chunk_count(particles_.size(), particles_per_chunk));
-        parallel_chunks(particles_.size(), particles_per_chunk, [&](Chunk chunk) {
-            integrate(dynamics.pull_on(particles_, chunk, step.start()), chunk, step.duration(), particles_);
-            for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
-                if (particles_.age[index] >= particles_.life[index]) {
-                    dead[chunk.index].push_back(static_cast<std::uint32_t>(index));
+        resize(close_holes(dead_, swarm_.size(), [&](std::size_t from, std::size_t to) {
+            swarm_.copy(from, to);
+            births_[to] = births_[from];
+        }));
+        give_birth(source_->plan(step, false), step.start(), record);
+
+        const std::size_t chunks = chunk_count(swarm_.size(), particles_per_chunk);
+        std::vector<std::vector<std::uint32_t>> dead(chunks);
+        std::vector<std::vector<Impact>> impacts(chunks);
+        parallel_chunks(swarm_.size(), particles_per_chunk, [&](Chunk chunk) {
+            const auto ride = [&](Pull& pull, double share) {
+                if (source_->ridden_system() != nullptr && share == 0) {
+                    ride_on_parents(chunk, pull);
+                }
+            };
+            context_.dynamics.move(swarm_, chunk, step, ride, record != nullptr ? &impacts[chunk.index] : nullptr);
+            find_dead(swarm_, chunk, dead[chunk.index]);
+        });
+        dead_ = concatenated(dead);
+        if (record != nullptr) {
+            report(step, concatenated(impacts), *record);
+        }
+    }
+
+    std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const override {
+        // Ages are sums of many steps, so one that should equal a life may fall just short of it.
+        const float rounding = step.duration() / 64;
+        std::vector<std::vector<std::uint32_t>> shown(chunk_count(swarm_.size(), particles_per_chunk));
+        parallel_chunks(swarm_.size(), particles_per_chunk, [&](Chunk chunk) {
+            for (auto index = static_cast<std::uint32_t>(chunk.begin); index < chunk.end; ++index) {
+                const float age = swarm_.age[index] - behind;
+                if (age >= 0 && age < swarm_.life[index] - std::min(rounding, age / 1024)) {
+                    shown[chunk.index].push_back(index);
                 }
             }
         });
-        dead_ = concatenated(dead);
-    }
-
-    void append_to(Particles& frame, const Step& step, float behind) const override {
-        // Ages are sums of many steps, so one that should equal a life may fall just short of it.
-        const float rounding = step.duration() / 64;
-        std::vector<std::uint32_t> shown;
-        for (std::uint32_t index = 0; index < particles_.size(); ++index) {
-            const float age = particles_.age[index] - behind;
-            if (age >= 0 && age < particles_.life[index] - std::min(rounding, age / 1024)) {
-                shown.push_back(index);
-            }
+        std::vector<std::size_t> starts{first};
+        for (const std::vector<std::uint32_t>& some : shown) {
+            starts.push_back(starts.back() + some.size());
         }
-        const std::size_t first = frame.size();
-        frame.resize(first + shown.size());
-        parallel_items(shown.size(), [&](std::size_t item) { show(shown[item], behind, frame, first + item); });
+        frame.resize(std::max(frame.size(), starts.back()));
+        Column<float>* const mass = traits_.has_mass_or_charge ? &frame.extra_column("mass") : nullptr;
+        Column<float>* const charge = traits_.has_mass_or_charge ? &frame.extra_column("charge") : nullptr;
+        parallel_for(shown.size(), [&](std::size_t chunk) {
+            std::size_t to = starts[chunk];
+            for (const std::uint32_t from : shown[chunk]) {
+                show_one(from, step, behind, frame, to);
+                if (mass != nullptr) {
+                    (*mass)[to] = swarm_.mass[from];
+                    (*charge)[to] = swarm_.charge[from];
+                }
+                ++to;
+            }
+        });
+        return starts.back();
     }
 
 private:
+    /// What is kept of a birth, besides the swarm's columns.
+    struct Birth {
+        float life = 0;  ///< As drawn; a kill shortens the swarm's, but ramps go by this.
+        std::uint32_t parent = 0;
+        Vec3 parent_velocity;  ///< As last seen.
+    };
+
+    void resize(std::size_t count) {
+        swarm_.resize(count);
+        births_.resize(count);
+    }
+
     /// Ages count from `now`, so they are negative for those born later in the step.
-    void give_birth(const Births& births, double now, Census& census) {
-        const std::size_t first = particles_.size();
-        const std::uint64_t first_id = census.enrol(births.count(), first);
-        particles_.resize(first + static_cast<std::size_t>(births.count()));
-        parallel_items(particles_.size() - first, [&](std::size_t birth) {
-            const std::size_t index = first + birth;
-            const double time = births.time_of(birth);
-            Random random(key_, first_id + birth);
-            const Launch launch = emitter_.launch(time, random);
-            const Vec3 direction = random.in_cone(launch.direction, emitter_.cone_.at(time));
-            particles_.id[index] = static_cast<std::uint32_t>(first_id + birth);
-            particles_.age[index] = static_cast<float>(now - time);
-            particles_.position.set(index, launch.position);
-            particles_.velocity.set(index, emitter_.speed_.draw(time, random) * direction);
-            particles_.life[index] = emitter_.life_.draw(time, random);
-            particles_.radius[index] = emitter_.radius_.at_birth.draw(time, random);
-            particles_.color.set(index, emitter_.color_.at_birth.draw(time, random));
-            particles_.alpha[index] = emitter_.alpha_.at_birth.draw(time, random);
+    void give_birth(std::vector<BirthRun> runs, double now, Activity* record) {
+        const std::size_t first = swarm_.size();
+        double room = traits_.cap ? *traits_.cap - static_cast<double>(first) : largest_value;
+        std::vector<double> ends;
+        for (BirthRun& run : runs) {
+            run.count = std::min(run.count, room);
+            room -= run.count;
+            ends.push_back((ends.empty() ? 0 : ends.back()) + run.count);
+        }
+        const double total = ends.empty() ? 0 : ends.back();
+        const std::uint64_t first_id = context_.census.enrol(total, first);
+        resize(first + static_cast<std::size_t>(total));
+        parallel_items(swarm_.size() - first, [&](std::size_t birth) {
+            const auto run =
+                static_cast<std::size_t>(std::ranges::upper_bound(ends, static_cast<double>(birth)) - ends.begin());
+            const double time =
+                runs[run].first_time + (static_cast<double>(birth) - ends[run] + runs[run].count) * runs[run].interval;
+            Random random(context_.key, first_id + birth);
+            swarm_.id[first + birth] = static_cast<std::uint32_t>(first_id + birth);
+            swarm_.age[first + birth] = static_cast<float>(now - time);
+            draw_traits(first + birth, source_->launch(run, serial_ + birth, time, random), time, random);
         });
+        serial_ += swarm_.size() - first;
+        for (std::size_t index = first; record != nullptr && index < swarm_.size(); ++index) {
+            record->births.push_back(trace_at(index, now - swarm_.age[index], swarm_.position[index], 0));
+        }
     }
 
-    void show(std::size_t from, float behind, Particles& frame, std::size_t to) const {
-        const float age = particles_.age[from] - behind;
-        const float share = age / particles_.life[from];
-        frame.id[to] = particles_.id[from];
+    void draw_traits(std::size_t index, const Launch& launch, double time, Random& random) {
+        const Vec3 direction = random.in_cone(launch.direction, cone_.at(time));
+        swarm_.place_newborn(index, launch.position, launch.velocity + traits_.speed.draw(time, random) * direction);
+        swarm_.life[index] = traits_.life.draw(time, random);
+        const float radius = traits_.radius.at_birth.draw(time, random);
+        swarm_.radius[index] = traits_.has_own_radius ? radius : launch.radius.value_or(radius);
+        swarm_.color.set(index, launch.tint.color * traits_.color.at_birth.draw(time, random));
+        swarm_.alpha[index] = launch.tint.alpha * traits_.alpha.at_birth.draw(time, random);
+        swarm_.mass[index] = traits_.mass.draw(time, random);
+        swarm_.charge[index] = traits_.charge.draw(time, random);
+        births_[index] = {swarm_.life[index], launch.parent};
+    }
+
+    /// When its parent is gone, a particle keeps the parent's last velocity as its own.
+    void ride_on_parents(Chunk chunk, Pull& pull) {
+        const std::vector<Trace>& parents = context_.surroundings.activity(*source_->ridden_system()).paths;
+        pull.use_carry();
+        for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
+            Birth& birth = births_[index];
+            const auto parent = std::ranges::lower_bound(parents, birth.parent, {}, &Trace::id);
+            if (parent == parents.end() || parent->id != birth.parent) {
+                swarm_.velocity.set(index, swarm_.velocity[index] + std::exchange(birth.parent_velocity, {}));
+                continue;
+            }
+            birth.parent_velocity = parent->end > parent->start
+                                        ? (parent->to - parent->from) / static_cast<float>(parent->end - parent->start)
+                                        : parent->velocity;
+            pull.carry.set(index - chunk.begin, pull.carry[index - chunk.begin] + birth.parent_velocity);
+        }
+    }
+
+    float share_of_life(std::size_t index, float age) const {
+        return births_[index].life > 0 ? age / births_[index].life : 0;
+    }
+
+    Trace trace_at(std::size_t index, double time, Vec3 place, float age) const {
+        Trace trace = trace_of(swarm_, index, time, place);
+        trace.color = traits_.color.at(trace.color, share_of_life(index, age));
+        trace.alpha = traits_.alpha.at(trace.alpha, share_of_life(index, age));
+        return trace;
+    }
+
+    void report(const Step& step, const std::vector<Impact>& impacts, Activity& record) const {
+        std::vector<bool> ended_on_a_surface(swarm_.size());
+        for (const Impact& impact : impacts) {
+            const std::size_t index = impact.particle;
+            const float age = swarm_.age[index] - static_cast<float>(step.end() - impact.time);
+            if (age <= swarm_.life[index] + step.duration() / 64) {
+                record.collisions.push_back(with_impact(trace_at(index, impact.time, impact.place, age), impact));
+            }
+            ended_on_a_surface[index] = impact.place == swarm_.position[index];
+        }
+        for (std::size_t index = 0; index < swarm_.size(); ++index) {
+            const float moved = std::min(swarm_.age[index], step.duration());
+            const float overdue = std::clamp(swarm_.age[index] - swarm_.life[index], 0.F, std::max(moved, 0.F));
+            const Vec3 end = swarm_.position_before(index, ended_on_a_surface[index] ? 0 : overdue, moved);
+            Trace trace = trace_at(index, step.end() - overdue, end, swarm_.age[index] - overdue);
+            trace.survives = !swarm_.is_dead(index);
+            if (!trace.survives) {
+                record.deaths.push_back(trace);
+            }
+            trace.start = moved < step.duration() ? step.end() - moved : step.start();
+            trace.from = swarm_.previous[index];
+            record.paths.push_back(trace);
+        }
+    }
+
+    void show_one(std::size_t from, const Step& step, float behind, Particles& frame, std::size_t to) const {
+        const float age = swarm_.age[from] - behind;
+        const float share = share_of_life(from, age);
+        frame.id[to] = swarm_.id[from];
         frame.age[to] = age;
-        frame.life[to] = particles_.life[from];
-        frame.position.set(to, particles_.position[from] - behind * particles_.velocity[from]);
-        frame.velocity.set(to, particles_.velocity[from]);
-        frame.radius[to] = emitter_.radius_.at(particles_.radius[from], share);
-        frame.color.set(to, emitter_.color_.at(particles_.color[from], share));
-        frame.alpha[to] = emitter_.alpha_.at(particles_.alpha[from], share);
+        frame.life[to] = births_[from].life;
+        frame.position.set(to, swarm_.position_before(from, behind, std::min(swarm_.age[from], step.duration())));
+        frame.velocity.set(to, swarm_.full_velocity(from));
+        frame.radius[to] = traits_.radius.at(swarm_.radius[from], share);
+        frame.color.set(to, traits_.color.at(swarm_.color[from], share));
+        frame.alpha[to] = saturate(traits_.alpha.at(swarm_.alpha[from], share));
     }
 
-    const FreeEmitter& emitter_;
-    RandomKey key_;
-    BirthClock clock_;
-    Particles particles_;
+    std::unique_ptr<BirthSource> source_;
+    const Traits& traits_;
+    Keyed<float> cone_;
+    EmitterContext context_;
+    Swarm swarm_;
+    std::vector<Birth> births_;
     std::vector<std::uint32_t> dead_;
+    std::uint64_t serial_ = 0;
 };
 
-void FreeEmitter::declare_own(Parameters& parameters) {
-    declare_source(parameters);
-    schedule_.declare(parameters);
-    parameters.add("cone", cone_, {"Half-angle within which directions scatter evenly.", "degrees", between(0, 180)});
-    parameters.add("speed", speed_, {"Speed at birth.", "m/s"});
-    parameters.add("life", life_, {"Time from birth to death.", "s", at_least(0)});
-    parameters.add("radius", radius_, {"Radius of the sprite.", "m", at_least(0)});
-    parameters.add("color", color_, about_color("Colour; it may be brighter than 1."));
-    parameters.add("alpha", alpha_, {"Opacity at the sprite's middle.", "", between(0, 1)});
+}  // namespace
+
+void Traits::declare(Parameters& parameters, std::string_view default_cone) {
+    parameters.add("cone", cone,
+                   About{"Half-angle within which directions scatter evenly.", "degrees", between(0, 180)}.otherwise(
+                       default_cone));
+    parameters.add("speed", speed, {"Speed at birth.", "m/s"});
+    parameters.add("life", life, {"Time from birth to death.", "s", at_least(0)});
+    parameters.add("radius", radius, {"Radius of the sprite.", "m", at_least(0)});
+    parameters.add("color", color, about_color("Colour, times any that the source has; it may be brighter than 1."));
+    parameters.add("alpha", alpha, {"Opacity at the sprite's middle.", "", between(0, 1)});
+    parameters.add("mass", mass,
+                   {"For springs, Stokes and quadratic drag, and the Lorentz force.", "kg", at_least(1e-18)});
+    parameters.add("charge", charge, {"For the Lorentz force.", "C"});
+    parameters.add("cap", cap,
+                   About{"Births are left out while this many live.", "", at_least(0)}.otherwise("no limit"));
 }
 
-std::unique_ptr<Population> FreeEmitter::populate(const EmitterContext& context) const {
-    const double share =
-        context.budget ? context.budget->particles / (schedule_.most_births(context.budget->span) + 1) : 1;
-    return std::make_unique<FreePopulation>(*this, context.key, std::min(share, 1.0));
+void Traits::check(const Json& json) {
+    has_own_radius = json.find("radius") != nullptr;
+    has_mass_or_charge = json.find("mass") != nullptr || json.find("charge") != nullptr;
+}
+
+std::unique_ptr<Population> make_free_population(std::unique_ptr<BirthSource> source, const Traits& traits,
+                                                 float default_cone, const EmitterContext& context) {
+    return std::make_unique<FreePopulation>(std::move(source), traits, default_cone, context);
 }
 
 }  // namespace mote

@@ -6,32 +6,54 @@
 
 namespace mote {
 
-/// Where a particle starts, and its way.
+/// Where a particle starts, and what it takes from there.
 struct Launch {
     Vec3 position;
-    Vec3 direction;
+    Vec3 direction{0, 1, 0};
+    Vec3 velocity;  ///< Besides that of its own speed.
+    Rgba tint = opaque_white;
+    std::optional<float> radius;
+    std::uint32_t parent = 0;
 };
 
-/// An emitter that needs only to say where each particle starts.
-class FreeEmitter : public Emitter {
+/// What each particle draws at its birth.
+struct Traits {
+    std::optional<Keyed<float>> cone;
+    Scattered<float> speed{1};
+    Scattered<float> life{2};
+    Lifelong<float> radius{0.02F};
+    Lifelong<Vec3> color{Vec3{1, 1, 1}};
+    Lifelong<float> alpha{1};
+    Scattered<float> mass{1};
+    Scattered<float> charge;
+    std::optional<int> cap;
+    /// Which keys were given, where that matters.
+    bool has_own_radius = false;
+    bool has_mass_or_charge = false;
+
+    /// `default_cone` is in words.
+    void declare(Parameters& parameters, std::string_view default_cone);
+    void check(const Json& json);
+};
+
+/// Decides when and where a population's particles are born.
+class BirthSource {
 public:
-    std::unique_ptr<Population> populate(const EmitterContext& context) const final;
-    void check(const Json& json) override { schedule_.check(json); }
+    BirthSource() = default;
+    BirthSource(const BirthSource&) = delete;
+    BirthSource& operator=(const BirthSource&) = delete;
+    virtual ~BirthSource() = default;
 
-private:
-    friend class FreePopulation;
-
-    void declare_own(Parameters& parameters) final;
-    virtual void declare_source(Parameters& parameters) = 0;
-    virtual Launch launch(double time, Random& random) const = 0;
-
-    BirthSchedule schedule_;
-    Keyed<float> cone_{20};
-    Scattered<float> speed_{1};
-    Scattered<float> life_{2};
-    Lifelong<float> radius_{0.02F};
-    Lifelong<Vec3> color_{Vec3{1, 1, 1}};
-    Lifelong<float> alpha_{1};
+    /// The births of a step; or with `is_beginning`, those at its very end.
+    virtual std::vector<BirthRun> plan(const Step& step, bool is_beginning) = 0;
+    /// For a birth of run number `run`. `serial` counts all of this source's births. Runs on many threads at once.
+    virtual Launch launch(std::size_t run, std::uint64_t serial, double time, Random& random) const = 0;
+    /// The system whose particles its own ride on, if any.
+    virtual const std::string* ridden_system() const { return nullptr; }
 };
+
+/// `traits` must outlive the population.
+std::unique_ptr<Population> make_free_population(std::unique_ptr<BirthSource> source, const Traits& traits,
+                                                 float default_cone, const EmitterContext& context);
 
 }  // namespace mote

@@ -1,43 +1,91 @@
 #include "sim/simulation.h"
 
+#include <set>
+
 namespace mote {
 
 std::uint64_t Census::enrol(double count, std::size_t living) {
-    if (count + static_cast<double>(living) > most_particles) {
+    if (!(count + static_cast<double>(living) <= most_particles)) {
         throw InputError("an emitter would hold {:.0f} particles, and the most is {}; lower its rate, life or capacity",
                          count + static_cast<double>(living), most_particles);
     }
     return std::exchange(born_, born_ + static_cast<std::uint64_t>(count));
 }
 
+References SystemRules::references() const {
+    References all;
+    for (const std::shared_ptr<const Emitter>& emitter : emitters) {
+        emitter->list_references(all);
+    }
+    motion.list_references(all);
+    return all;
+}
+
+std::vector<std::vector<std::string>> generations_of(const std::map<std::string, SystemRules>& systems) {
+    std::vector<std::vector<std::string>> generations;
+    for (std::set<std::string> placed; placed.size() < systems.size();) {
+        std::vector<std::string>& ready = generations.emplace_back();
+        Name awaited;
+        for (const auto& [name, rules] : systems) {
+            const References references = placed.contains(name) ? References{} : rules.references();
+            const auto missing = std::ranges::find_if(references, [&](const Reference& reference) {
+                return reference.to == Reference::To::parent_system && !placed.contains(reference.name.text);
+            });
+            if (missing != references.end()) {
+                awaited = missing->name;
+            } else if (!placed.contains(name)) {
+                ready.push_back(name);
+            }
+        }
+        if (ready.empty()) {
+            awaited.place.fail("\"{}\" descends from a system that is its own ancestor", awaited.text);
+        }
+        placed.insert(ready.begin(), ready.end());
+    }
+    return generations;
+}
+
 Simulation::Simulation(const World& world, const std::map<std::string, SystemRules>& systems,
                        const SimulationSettings& settings)
     : step_{-static_cast<std::int64_t>(std::ceil(settings.warmup * settings.step_rate - tick_tolerance)),
-            settings.step_rate} {
+            settings.step_rate},
+      surroundings_(world, step_),
+      generations_(generations_of(systems)) {
     const RandomKey scene_key{static_cast<std::uint64_t>(settings.seed)};
     for (const auto& [name, rules] : systems) {
-        System& system = systems_[name];
-        system.emitters = rules.emitters;
-        system.dynamics = {rules.forces, scene_key};
+        for (const Reference& reference : rules.references()) {
+            if (reference.to == Reference::To::parent_system || reference.to == Reference::To::carrier_system) {
+                surroundings_.watch(reference.name.text);
+            }
+        }
+        System& system = systems_.try_emplace(name, rules, surroundings_, scene_key).first->second;
         for (const std::shared_ptr<const Emitter>& emitter : rules.emitters) {
             const std::string& given = emitter->name().text;
             const RandomKey key =
                 scene_key.child(name).child(given.empty() ? fmt::format("#{}", system.populations.size()) : given);
-            system.populations.push_back(emitter->populate({world, key, settings.budget}));
+            system.populations.push_back(
+                emitter->populate({surroundings_, system.dynamics, system.census, key, settings.budget}));
         }
     }
-    for_each_population([&](System& system, Population& population) { population.begin(step_, system.census); });
+    run_systems(&Population::begin);
 }
 
-void Simulation::for_each_population(FunctionRef<void(System&, Population&)> work) {
-    for (auto& [name, system] : systems_) {
-        try {
-            for (const std::unique_ptr<Population>& population : system.populations) {
-                work(system, *population);
+void Simulation::run_systems(void (Population::*action)(const Step&, Activity*)) {
+    for (const std::vector<std::string>& generation : generations_) {
+        parallel_for(generation.size(), [&](std::size_t index) {
+            const std::string& name = generation[index];
+            Activity* const record = surroundings_.record_of(name);
+            try {
+                for (const std::unique_ptr<Population>& population : systems_.at(name).populations) {
+                    ((*population).*action)(step_, record);
+                }
+            } catch (const InputError& error) {
+                throw InputError("systems.{}, at {:.3f} s: {}", name, step_.end(), error.what());
             }
-        } catch (const InputError& error) {
-            throw InputError("systems.{}, at {:.3f} s: {}", name, step_.end(), error.what());
-        }
+            if (record != nullptr) {
+                std::ranges::stable_sort(record->paths, {}, &Trace::id);
+            }
+        });
     }
 }
 
@@ -46,18 +94,21 @@ void Simulation::advance_to(double time) {
     while (static_cast<double>(step_.number) < ticks - tick_tolerance) {
         step_ = step_.next();
         ++steps_taken_;
-        for_each_population(
-            [&](System& system, Population& population) { population.advance(step_, system.dynamics, system.census); });
+        surroundings_.advance(step_);
+        run_systems(&Population::advance);
     }
     const double overshoot = static_cast<double>(step_.number) - ticks;
     behind_ = overshoot > tick_tolerance ? static_cast<float>(overshoot / step_.rate) : 0;
 }
 
 void Simulation::capture(const std::string& system, Particles& frame) const {
-    frame.resize(0);
+    // The standard columns keep their memory, and are overwritten.
+    frame.extra.clear();
+    std::size_t count = 0;
     for (const std::unique_ptr<Population>& population : systems_.at(system).populations) {
-        population->append_to(frame, step_, behind_);
+        count = population->show(step_, behind_, frame, count);
     }
+    frame.resize(count);
 }
 
 }  // namespace mote

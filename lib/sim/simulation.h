@@ -7,15 +7,20 @@ namespace mote {
 /// What makes and moves one system's particles.
 struct SystemRules {
     std::vector<std::shared_ptr<const Emitter>> emitters;
-    Forces forces;
+    MotionRules motion;
+
+    References references() const;
 };
 
 struct SimulationSettings {
     std::int64_t seed = 0;
     double step_rate = 120;
     double warmup = 0;
-    std::optional<EmitterContext::Budget> budget;
+    std::optional<Budget> budget;
 };
+
+/// The systems in groups, each of which has its parents in earlier groups. Throws an InputError for a cycle.
+std::vector<std::vector<std::string>> generations_of(const std::map<std::string, SystemRules>& systems);
 
 /// Steps systems on a fixed clock from the start of the warm-up. Which moments are looked at changes nothing.
 class Simulation {
@@ -33,16 +38,21 @@ public:
 
 private:
     struct System {
-        std::vector<std::shared_ptr<const Emitter>> emitters;
+        SystemRules rules;
         Dynamics dynamics;
         Census census;
         std::vector<std::unique_ptr<Population>> populations;
+
+        System(SystemRules given, const Surroundings& surroundings, RandomKey key)
+            : rules(std::move(given)), dynamics(rules.motion, surroundings, key) {}
     };
 
-    void for_each_population(FunctionRef<void(System&, Population&)> work);
+    void run_systems(void (Population::*action)(const Step&, Activity*));
 
-    std::map<std::string, System> systems_;
     Step step_;
+    Surroundings surroundings_;
+    std::vector<std::vector<std::string>> generations_;
+    std::map<std::string, System> systems_;
     float behind_ = 0;
     std::size_t steps_taken_ = 0;
 };

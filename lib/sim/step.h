@@ -18,4 +18,8 @@ struct Step {
 /// Times within this many steps of a tick are on the tick, whichever way their decimals were rounded.
 constexpr double tick_tolerance = 1e-5;
 
+/// Velocities of keyed things are measured over this many seconds ahead: long enough to outweigh the rounding of
+/// floats.
+constexpr double velocity_interval = 1e-3;
+
 }  // namespace mote

@@ -48,13 +48,43 @@ std::vector<Vec3> outline_of(const VoxelSet& voxels) {
 PlacedShape::PlacedShape(VoxelShape voxels, Transform placement)
     : shape(std::make_shared<VoxelShape>(std::move(voxels))),
       transform(std::move(placement)),
-      outline(outline_of(shape->voxels)) {}
+      outline_(outline_of(shape->voxels)) {}
 
 std::vector<Vec3> PlacedShape::outline_at(double time) const {
-    std::vector<Vec3> points(outline.size());
-    std::ranges::transform(outline, points.begin(),
+    if (performance.is_animated()) {
+        return outline_of(performance.pose(time), transform.world_from_model(time));
+    }
+    std::vector<Vec3> points(outline_.size());
+    std::ranges::transform(outline_, points.begin(),
                            [map = world_from_index(time)](Vec3 point) { return map.point(point); });
     return points;
+}
+
+std::vector<Vec3> outline_of(const Mesh& mesh, const Affine& map) {
+    constexpr std::size_t most_per_part = 400;
+    std::vector<Vec3> points;
+    for (const Part& part : mesh.parts) {
+        for (std::size_t vertex = 0; vertex < part.positions.size();
+             vertex += 1 + part.positions.size() / most_per_part) {
+            points.push_back(map.point(part.positions[vertex]));
+        }
+    }
+    return points;
+}
+
+const Transform& World::transform_of(const std::string& name) const {
+    return shapes.contains(name) ? shapes.at(name).transform : objects.at(name).settings->transform;
+}
+
+void Performance::declare(Parameters& parameters) {
+    parameters.add("speed", speed, {"Rate at which its animation plays; 0 holds the pose."});
+    parameters.add("loop", loop, {"Whether the animation starts again at its end."});
+}
+
+Mesh Performance::pose(double time) const {
+    const double moment = offset + speed * time;
+    const double duration = is_animated() && loop ? clip->duration() : 0;
+    return model->pose(clip, duration > 0 ? moment - duration * std::floor(moment / duration) : moment);
 }
 
 }  // namespace mote

@@ -1,26 +1,51 @@
+// What a scene's files hold, ready to simulate. Nothing here changes as the simulation runs.
 #pragma once
 
-#include "config/transform.h"
-#include "volume/voxel_shape.h"
+#include "bake/recipe.h"
+#include "sim/object.h"
 
 namespace mote {
 
 struct PlacedShape {
+    /// Baked as at time 0.
     std::shared_ptr<const VoxelShape> shape;
     Transform transform;
-    /// Points in index space whose hull is close to the shape's, with room for its sprites.
-    std::vector<Vec3> outline;
+    /// If it is animated, the model whose pose at time 0 the voxels are.
+    Performance performance;
+
+    /// If its recipe has keys: what is needed to bake it again.
+    struct Rebake {
+        std::shared_ptr<const VoxelShape> unbaked;
+        std::shared_ptr<const Recipe> recipe;
+        std::pair<double, double> span;
+        double rate = 0;
+    };
+    std::optional<Rebake> rebake;
 
     PlacedShape(VoxelShape voxels, Transform placement);
 
     Affine world_from_index(double time) const { return transform.world_from_model(time) * shape->model_from_index; }
-    /// The outline in the world.
+    /// Points in the world whose hull is close to the shape's, with room for its sprites.
     std::vector<Vec3> outline_at(double time) const;
+
+private:
+    std::vector<Vec3> outline_;  ///< In index space.
 };
 
-/// What emitters can refer to by name.
+struct PlacedObject {
+    std::shared_ptr<const Object> settings;
+    ObjectBody body;
+};
+
 struct World {
     std::map<std::string, PlacedShape> shapes;
+    std::map<std::string, PlacedObject> objects;
+
+    /// Of a shape or an object.
+    const Transform& transform_of(const std::string& name) const;
 };
+
+/// A few hundred of each part's vertices, moved by `map`.
+std::vector<Vec3> outline_of(const Mesh& mesh, const Affine& map);
 
 }  // namespace mote

@@ -28,24 +28,31 @@ auto interpolate(const Grid& grid, Vec3d place) {
     return mix(along_y(low.x), along_y(low.x + 1), share.x);
 }
 
-openvdb::GridBase::Ptr choose_grid(VdbSource& source, const std::optional<std::string>& name, bool wants_vectors) {
+openvdb::GridBase::Ptr choose_grid(VdbSource& source, const std::optional<std::string>& name, GridSampler::Kind kind) {
+    const bool wants_vectors = kind == GridSampler::Kind::vectors;
+    const bool wants_level_set = kind == GridSampler::Kind::level_set;
     std::vector<std::string> names = source.names();
     if (name && std::ranges::find(names, *name) == names.end()) {
         throw InputError("it has no grid \"{}\"; {}", *name, suggestion(*name, names));
     }
-    std::ranges::stable_partition(names, [&](const std::string& known) {
-        return wants_vectors ? known == "velocity" || known == "vel" || known == "v" : known == "density";
+    std::ranges::stable_sort(names, {}, [&](const std::string& known) {
+        const bool is_usual = wants_vectors ? known == "velocity" || known == "vel" || known == "v" : known == "density";
+        return is_usual ? 0 : known == "color" || known == "Cd" || known == "emission" || known == "normal" ? 2 : 1;
     });
     for (const std::string& candidate : name ? std::vector{*name} : names) {
         if (source.holds_values(candidate)) {
             openvdb::GridBase::Ptr grid = source.read(candidate);
-            if (wants_vectors ? grid->isType<openvdb::Vec3SGrid>() : grid->isType<openvdb::FloatGrid>()) {
+            if (wants_vectors     ? grid->isType<openvdb::Vec3SGrid>()
+                : wants_level_set ? is_level_set(*grid)
+                                  : grid->isType<openvdb::FloatGrid>()) {
                 return grid;
             }
         }
     }
     throw InputError("{} of {}", name ? fmt::format("\"{}\" is not a grid", *name) : "it has no grid",
-                     wants_vectors ? "float vectors" : "floats");
+                     wants_vectors     ? "float vectors"
+                     : wants_level_set ? "the level set class"
+                                       : "floats");
 }
 
 }  // namespace
@@ -53,7 +60,7 @@ openvdb::GridBase::Ptr choose_grid(VdbSource& source, const std::optional<std::s
 GridSampler::GridSampler(const Path& path, const std::optional<std::string>& name, Kind kind) {
     VdbSource source(path);
     naming_file(path, [&] {
-        const openvdb::GridBase::Ptr grid = choose_grid(source, name, kind == Kind::vectors);
+        const openvdb::GridBase::Ptr grid = choose_grid(source, name, kind);
         grid_ = std::make_shared<Grid>(
             Grid{openvdb::gridPtrCast<openvdb::FloatGrid>(grid), openvdb::gridPtrCast<openvdb::Vec3SGrid>(grid)});
         upright_from_file_ = source.is_z_up() ? z_up_from_y_up.inverse() : Affine{};
@@ -66,6 +73,10 @@ GridSampler::GridSampler(const Path& path, const std::optional<std::string>& nam
                 model_from_index.bounds({from_vdb(cells.min().asVec3d() - 0.5), from_vdb(cells.max().asVec3d() + 0.5)});
         }
     });
+}
+
+float GridSampler::background() const {
+    return grid_->numbers->background();
 }
 
 float GridSampler::number_at(Vec3d point) const {

@@ -11,7 +11,7 @@ namespace mote {
 /// One grid of a VDB file, as a smooth field in the file's own space. Safe to share between threads.
 class GridSampler {
 public:
-    enum class Kind : std::uint8_t { numbers, vectors };
+    enum class Kind : std::uint8_t { numbers, vectors, level_set };
 
     /// With no name, `density` or `velocity`, or else the first grid of that kind.
     GridSampler(const Path& path, const std::optional<std::string>& name, Kind kind);
@@ -23,6 +23,8 @@ public:
     /// Around its active voxels.
     const Boxd& bounds() const { return bounds_; }
     double voxel_size() const { return voxel_size_; }
+    /// The value of a grid of numbers, far from all its voxels.
+    float background() const;
     bool is_level_set() const { return is_level_set_; }
 
 private:

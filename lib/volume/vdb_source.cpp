@@ -113,10 +113,12 @@ VdbSource::VdbSource(const Path& path) : path_(path), file_(path.string()) {
     }
 }
 
+openvdb::GridBase::Ptr VdbSource::read_metadata(const std::string& name) {
+    return guarded(path_, fmt::format("the grid \"{}\"", name), [&] { return file_.readGridMetadata(name); });
+}
+
 bool VdbSource::holds_values(const std::string& name) {
-    const openvdb::GridBase::Ptr grid =
-        guarded(path_, fmt::format("the grid \"{}\"", name), [&] { return file_.readGridMetadata(name); });
-    return grid->apply<ValueGrids>([](const auto&) {});
+    return read_metadata(name)->apply<ValueGrids>([](const auto&) {});
 }
 
 openvdb::GridBase::Ptr VdbSource::read(const std::string& name) {

@@ -1,4 +1,4 @@
-// An open OpenVDB file. Only this room's sources include it.
+// An open OpenVDB file. It brings in OpenVDB's headers, so only sources that need those include it.
 #pragma once
 
 #include <openvdb/openvdb.h>
@@ -46,12 +46,17 @@ bool is_level_set(const openvdb::GridBase& grid);
 using ValueGrids = openvdb::TypeList<openvdb::FloatGrid, openvdb::DoubleGrid, openvdb::Int32Grid, openvdb::Vec3SGrid,
                                      openvdb::Vec3DGrid>;
 
+/// The bytes of a file, with our version in its metadata and a UUID that follows from its content.
+std::string encode_grids(const openvdb::GridCPtrVec& grids, openvdb::MetaMap metadata);
+
 class VdbSource {
 public:
     explicit VdbSource(const Path& path);
 
     /// In the order of the alphabet. Where several grids share a name they are `name[0]`, `name[1]` and so on.
     const std::vector<std::string>& names() const { return names_; }
+    /// OpenVDB's name for the grid's type.
+    std::string type_of(const std::string& name) { return read_metadata(name)->type(); }
     /// Whether the grid is one of the ValueGrids.
     bool holds_values(const std::string& name);
     /// Grids are read one by one, since one that OpenVDB cannot read would spoil reading them all at once.
@@ -63,6 +68,8 @@ public:
     bool is_z_up() const { return text(up_axis_key) == "z"; }
 
 private:
+    openvdb::GridBase::Ptr read_metadata(const std::string& name);
+
     Path path_;
     openvdb::io::File file_;
     std::vector<std::string> names_;

@@ -127,8 +127,6 @@ std::string encode_as_it_stands(const VoxelShape& shape, const std::optional<Kep
         return std::pair(grid->getName() != attribute::density.name, grid->getName());
     });
 
-    metadata.removeMeta(format_version_key);
-    metadata.insertMeta(format_version_key, openvdb::Int32Metadata(voxel_format_version));
     if (shape.is_stored_z_up) {
         set_text(metadata, up_axis_key, "z");
     }
@@ -139,12 +137,18 @@ std::string encode_as_it_stands(const VoxelShape& shape, const std::optional<Kep
         }
         set_text(metadata, part_names_key, to_text(names));
     }
+    return encode_grids(grids, metadata);
+}
+
+}  // namespace
+
+std::string encode_grids(const openvdb::GridCPtrVec& grids, openvdb::MetaMap metadata) {
+    metadata.removeMeta(format_version_key);
+    metadata.insertMeta(format_version_key, openvdb::Int32Metadata(voxel_format_version));
     std::string bytes = MemoryArchive().encode(grids, metadata);
     derive_uuid(bytes);
     return bytes;
 }
-
-}  // namespace
 
 std::string encode_shape(const VoxelShape& shape, const std::optional<KeptGrids>& kept) {
     openvdb::initialize();

@@ -163,15 +163,18 @@ DistanceBand Solid::distance_band() const {
     const std::vector<Vec3i> nearest_outside =
         nearest_sources(band, [&](std::size_t, Vec3i cell) { return !is_within(cell); });
 
-    // The nearest triangle gives the distance, unless it is buried in another part or there is a hole's cap in place
-    // of one. Both show against the nearest cell on the other side, which is always within a diagonal of the truth.
+    // The nearest triangle gives the distance, unless it is buried in another part, or a hole's cap is nearer. Then the
+    // nearest cell on the other side has to do.
     std::vector<float> distances(band.size());
     band.for_each_parallel([&](std::size_t voxel, Vec3i cell) {
         const bool inside = is_within(cell);
         const double across =
             length((inside ? nearest_outside : nearest_inside)[voxel].as<double>() - cell.as<double>());
-        const double exact = tree_.nearest(cell.as<double>(), reach + 1).distance;
-        const bool is_false = exact > across || (inside && exact < across - std::numbers::sqrt3);
+        const TriangleTree::Nearest nearest = tree_.nearest(cell.as<double>(), reach + 1);
+        const Vec3d beyond = nearest.point + 0.05 * normalized(nearest.point - cell.as<double>());
+        const bool is_buried = inside && nearest.distance > 0 && nearest.distance < across - 0.1 && std::abs(winding_.at(beyond)) > 0.5;
+        const double exact = nearest.distance;
+        const bool is_false = exact > across + 1e-4 || is_buried;
         distances[voxel] = static_cast<float>((inside ? -1 : 1) * (is_false ? across - 0.5 : exact));
     });
     DistanceBand result{band.filtered([&](std::size_t voxel, Vec3i) { return std::abs(distances[voxel]) < reach; })};

@@ -21,20 +21,7 @@ SurfaceSums& SurfaceSums::operator+=(const SurfaceSums& other) {
     return *this;
 }
 
-SurfaceShader::BoundMap::BoundMap(const TextureMap& source, const Part& part, const Triangle& triangle) {
-    if (source && source.uv_set < part.uv_sets.size() && !part.uv_sets[source.uv_set].empty()) {
-        const auto corner = [&](int index) {
-            return source.transform.apply(part.uv_sets[source.uv_set][triangle[index]]);
-        };
-        map = &source;
-        uv = {corner(0), corner(1), corner(2)};
-    }
-}
-
 double SurfaceShader::BoundMap::texels(Vec2d step) const {
-    if (map == nullptr) {
-        return 0;
-    }
     const Vec2d change = uv.change(step);
     const double extent =
         std::max(std::abs(change.x) * map->texture->size().x, std::abs(change.y) * map->texture->size().y);
@@ -49,13 +36,20 @@ Rgba SurfaceShader::BoundMap::sample(Vec2d barycentric, Vec2d footprint) const {
 
 SurfaceShader::SurfaceShader(const Material& material, const Part& part, const Triangle& triangle,
                              const std::array<Vec3d, 3>& corners)
-    : material_(material),
-      color_map_(material.color_map, part, triangle),
-      opacity_map_(material.opacity_map, part, triangle),
-      emission_map_(material.emission_map, part, triangle),
-      is_textured_(material.color_map || material.opacity_map || material.emission_map || !material.decals.empty()) {
+    : material_(material) {
+    const auto bind = [&](const TextureMap& map) {
+        if (map && map.uv_set < part.uv_sets.size() && !part.uv_sets[map.uv_set].empty()) {
+            const auto corner = [&](int index) {
+                return map.transform.apply(part.uv_sets[map.uv_set][triangle[index]]);
+            };
+            maps_.push_back({&map, {corner(0), corner(1), corner(2)}});
+        }
+    };
+    bind(material.color_map);
+    bind(material.opacity_map);
+    bind(material.emission_map);
     for (const Decal& decal : material.decals) {
-        decals_.emplace_back(decal.map, part, triangle);
+        bind(decal.map);
     }
     if (!part.velocities.empty()) {
         velocity_ = {part.velocities[triangle[0]], part.velocities[triangle[1]], part.velocities[triangle[2]]};
@@ -92,14 +86,14 @@ SurfaceSums SurfaceShader::sample(Vec2d barycentric) const {
 
 void SurfaceShader::add_triangle(Vec2d corner, Vec2d along, Vec2d across, SurfaceSums& sums) const {
     const double area = area_ * std::abs(along.x * across.y - along.y * across.x);
-    if (!is_textured_) {
+    if (maps_.empty()) {
         add_sample(corner + 1.0 / 3 * (along + across), {}, area, sums);
         return;
     }
     const auto texels = [&](Vec2d step) {
-        double most = std::max({color_map_.texels(step), opacity_map_.texels(step), emission_map_.texels(step)});
-        for (const BoundMap& decal : decals_) {
-            most = std::max(most, decal.texels(step));
+        double most = 0;
+        for (const BoundMap& map : maps_) {
+            most = std::max(most, map.texels(step));
         }
         return most;
     };
@@ -122,30 +116,17 @@ void SurfaceShader::add_triangle(Vec2d corner, Vec2d along, Vec2d across, Surfac
 }
 
 void SurfaceShader::add_sample(Vec2d barycentric, Vec2d footprint, double area, SurfaceSums& sums) const {
-    Rgba color = color_.at(barycentric);
-    if (color_map_.map != nullptr) {
-        color = color * color_map_.sample(barycentric, footprint);
-    }
-    for (std::size_t index = 0; index < decals_.size(); ++index) {
-        if (decals_[index].map != nullptr) {
-            const Rgba above = decals_[index].sample(barycentric, footprint);
-            color.color = mix(color.color, material_.decals[index].multiplies ? color.color * above.color : above.color,
-                              above.alpha);
-        }
-    }
-    // Files often name one image for both colour and opacity, and its alpha must count only once.
-    if (opacity_map_.map != nullptr && material_.opacity_map.texture != material_.color_map.texture) {
-        const Rgba mask = opacity_map_.sample(barycentric, footprint);
-        color.alpha *= opacity_map_.map->texture->is_opaque() ? mask.color.y : mask.alpha;
-    }
-    const double weight = area * material_.opacity(color.alpha);
+    const auto [color, emission] = material_.shade(color_.at(barycentric), [&](const TextureMap& map) {
+        const auto bound = std::ranges::find(maps_, &map, &BoundMap::map);
+        return bound == maps_.end() ? std::nullopt : std::optional(bound->sample(barycentric, footprint));
+    });
+    const double weight = area * color.alpha;
     sums.area += area;
     sums.opacity += weight;
     sums.color += weight * color.color.as<double>();
     sums.normal += weight * normal_.at(barycentric).as<double>();
     sums.velocity += weight * velocity_.at(barycentric).as<double>();
-    const Vec3 glow = emission_map_.map != nullptr ? emission_map_.sample(barycentric, footprint).color : Vec3{1, 1, 1};
-    sums.emission += weight * (material_.emission * glow).as<double>();
+    sums.emission += weight * emission.as<double>();
 }
 
 }  // namespace mote

@@ -49,7 +49,6 @@ private:
         const TextureMap* map = nullptr;
         Linear<Vec2d, double> uv;
 
-        BoundMap(const TextureMap& source, const Part& part, const Triangle& triangle);
         /// The length of a step across the triangle.
         double texels(Vec2d step) const;
         /// `footprint` is a step as long as the distance between samples.
@@ -64,11 +63,7 @@ private:
     Linear<Rgba> color_;
     Linear<Vec3> normal_;
     Linear<Vec3> velocity_;
-    BoundMap color_map_;
-    BoundMap opacity_map_;
-    BoundMap emission_map_;
-    std::vector<BoundMap> decals_;
-    bool is_textured_;
+    std::vector<BoundMap> maps_;  ///< Those of the material's that have a texture and coordinates.
 };
 
 }  // namespace mote

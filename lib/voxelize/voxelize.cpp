@@ -49,20 +49,20 @@ void VoxelizeSettings::check(const Json& json) const {
 Voxelizer::Voxelizer(Path path, VoxelizeSettings settings, std::optional<double> fps, Report& report)
     : path_(std::move(path)), settings_(std::move(settings)), fps_(fps), report_(report) {
     const StageTimer timer(report_, "read");
-    model_ = read_model_or_scan(path_, settings_.model, report_, &files_used_);
+    model_ = std::make_shared<Model>(read_model_or_scan(path_, settings_.model, report_, &files_used_));
     for (const GridName grid :
          settings_.grids.value_or(std::vector{GridName::density, GridName::color, GridName::normal})) {
         also_make(grid);
     }
     if (!settings_.grids &&
-        std::ranges::any_of(model_.materials, [](const Material& material) { return material.emission != Vec3{}; })) {
+        std::ranges::any_of(model_->materials, [](const Material& material) { return material.emission != Vec3{}; })) {
         also_make(GridName::emission);
     }
     if (!settings_.grids && fps) {
         also_make(GridName::velocity);
     }
     naming_file(path_, [&] {
-        clip_ = model_.find_clip(settings_.model.clip);
+        clip_ = model_->find_clip(settings_.model.clip);
         if (fps) {
             const Box bounds = bounds_over_clip(*fps);
             require_substance(bounds, settings_);
@@ -76,7 +76,7 @@ void Voxelizer::also_make(GridName grid) {
 }
 
 Mesh Voxelizer::pose(double time) const {
-    return model_.pose(clip_, settings_.model.time + time);
+    return model_->pose(clip_, settings_.model.time + time);
 }
 
 Box Voxelizer::bounds_over_clip(double fps) const {
@@ -85,7 +85,7 @@ Box Voxelizer::bounds_over_clip(double fps) const {
     const double interval = std::max(1 / fps, duration / most_samples);
     std::vector<Box> boxes(static_cast<std::size_t>(std::ceil(duration / interval)) + 1);
     parallel_for(boxes.size(), [&](std::size_t sample) {
-        boxes[sample] = model_.pose(clip_, static_cast<double>(sample) * interval).bounds();
+        boxes[sample] = model_->pose(clip_, static_cast<double>(sample) * interval).bounds();
     });
     Box bounds;
     for (const Box& box : boxes) {
@@ -103,8 +103,8 @@ void Voxelizer::add_velocities(double time, Mesh& mesh) const {
     if (to <= from) {
         return;
     }
-    const Mesh before = model_.pose(clip_, from);
-    const Mesh after = model_.pose(clip_, to);
+    const Mesh before = model_->pose(clip_, from);
+    const Mesh after = model_->pose(clip_, to);
     for (std::size_t index = 0; index < mesh.parts.size(); ++index) {
         std::ranges::transform(after.parts[index].positions, before.parts[index].positions,
                                std::back_inserter(mesh.parts[index].velocities),

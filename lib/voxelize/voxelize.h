@@ -46,6 +46,8 @@ public:
     /// `time` counts from the settings' own.
     VoxelShape at(double time) const;
 
+    const std::shared_ptr<const Model>& model() const { return model_; }
+    const Clip* clip() const { return clip_; }
     const Assets::Record& files_used() const { return files_used_; }
 
 private:
@@ -58,7 +60,7 @@ private:
     std::optional<double> fps_;
     Report& report_;
     Assets::Record files_used_;
-    Model model_;
+    std::shared_ptr<const Model> model_;
     const Clip* clip_ = nullptr;
     GridNames grids_;
     std::optional<Lattice> shared_lattice_;

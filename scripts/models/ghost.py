@@ -1,9 +1,11 @@
 """A sheet ghost, 2 m tall, facing +z and waving. Its face is a texture; its sheet's hues are vertex colours."""
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from .glb import Glb
-from .sculpt import Floats, Point, blend, limb, linear_from_srgb, smoothstep, surface_net
+from .sculpt import Field, Floats, Point, blend, limb, linear_from_srgb, smoothstep, surface_net
 
 FACE_CENTER = np.array([0.0, 1.40])
 FACE_SIDE = 0.96
@@ -54,24 +56,24 @@ def paint_face(size: int = 512) -> NDArray[np.uint8]:
     return np.asarray(image.round(), dtype=np.uint8)
 
 
-def sheet_colors(positions: Floats, normals: Floats) -> Floats:
+def sheet_colors(field: Field, positions: Floats, normals: Floats) -> Floats:
     """Hues by height, deepened within the folds and on the side away from a light at the upper left."""
     height = positions[:, 1] + 0.25 * np.maximum(np.abs(positions[:, 0]) - 0.6, 0)
     hue = np.stack([np.interp(height, list(HUES), channel) for channel in zip(*HUES.values())], axis=-1)
     light = smoothstep(-0.55, 0.85, normals @ np.array([-0.48, 0.52, 0.71]))
-    openness = smoothstep(0.3, 1.0, distance(positions + 0.14 * normals) / 0.14)
+    openness = smoothstep(0.3, 1.0, field(positions + 0.14 * normals) / 0.14)
     shadow = np.array([0.10, 0.13, 0.50])
     return np.asarray(linear_from_srgb(hue / 255) * (shadow + (light * (0.4 + 0.6 * openness))[:, None] * (1 - shadow)))
 
 
-def make() -> bytes:
-    positions, normals, triangles = surface_net(distance, (-1.3, -0.15, -0.85), (1.3, 2.15, 0.85), 0.032)
+def add_sheet(glb: Glb, field: Field, cell: float, floor: float) -> tuple[Floats, dict[str, Any]]:
+    """Adds a mesh of the field with the ghost's face and hues. Returns its positions and its vertex attributes."""
+    positions, normals, triangles = surface_net(field, (-1.3, floor, -0.85), (1.3, 2.15, 0.85), cell)
     # The face is projected from the front. Toward the back it slides off the top, into the clamped white border.
     uvs = (positions[:, :2] - FACE_CENTER) * (1, -1) / FACE_SIDE + 0.5
     uvs[:, 1] -= 3 * smoothstep(-0.02, -0.2, positions[:, 2])
-    colors = np.concatenate([sheet_colors(positions, normals), np.ones((len(positions), 1))], axis=-1)
+    colors = np.concatenate([sheet_colors(field, positions, normals), np.ones((len(positions), 1))], axis=-1)
 
-    glb = Glb()
     texture = glb.add_texture(paint_face())
     clamp_to_edge = 33071
     glb.document["textures"][texture]["sampler"] = glb.add("samplers", wrapS=clamp_to_edge, wrapT=clamp_to_edge)
@@ -81,6 +83,12 @@ def make() -> bytes:
                   "TEXCOORD_0": glb.add_accessor(uvs),
                   "COLOR_0": glb.add_accessor((colors * 65535).round(), "uint16", normalized=True)}
     indices = glb.add_accessor(triangles.ravel(), "uint16")
-    mesh = glb.add("meshes", primitives=[{"attributes": attributes, "indices": indices, "material": material}])
-    glb.document["scene"] = glb.add("scenes", nodes=[glb.add("nodes", name="ghost", mesh=mesh)])
+    glb.add("meshes", primitives=[{"attributes": attributes, "indices": indices, "material": material}])
+    return positions, attributes
+
+
+def make() -> bytes:
+    glb = Glb()
+    add_sheet(glb, distance, 0.032, -0.15)
+    glb.document["scene"] = glb.add("scenes", nodes=[glb.add("nodes", name="ghost", mesh=0)])
     return glb.encode()

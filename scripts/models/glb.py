@@ -54,3 +54,13 @@ class Glb:
         chunks = struct.pack("<I4s", len(text), b"JSON") + text
         chunks += struct.pack("<I4s", len(self.buffer), b"BIN\0") + self.buffer
         return struct.pack("<4sII", b"glTF", 2, 12 + len(chunks)) + chunks
+
+
+def plain_glb(name: str, positions: NDArray[Any], normals: NDArray[Any], triangles: NDArray[Any]) -> bytes:
+    """One mesh with no material."""
+    glb = Glb()
+    attributes = {"POSITION": glb.add_accessor(positions), "NORMAL": glb.add_accessor(normals)}
+    primitive = {"attributes": attributes, "indices": glb.add_accessor(triangles.ravel(), "uint16")}
+    node = glb.add("nodes", name=name, mesh=glb.add("meshes", primitives=[primitive]))
+    glb.document["scene"] = glb.add("scenes", nodes=[node])
+    return glb.encode()

@@ -216,7 +216,7 @@ TEST(Forces, FlowLeavesThinPartsTheirParticles) {
         return counts[1] / (counts[0] + counts[1]);
     };
     EXPECT_LT(share_kept_in_the_rod(0), 0.4);
-    EXPECT_GT(share_kept_in_the_rod(5), 0.9);
+    EXPECT_GT(share_kept_in_the_rod(8), 0.9);
 }
 
 TEST(Recipe, IncludesOthersWithinARegionAndRefusesCycles) {

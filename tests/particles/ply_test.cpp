@@ -2,8 +2,9 @@
 
 #include <gmock/gmock.h>
 
+#include "core/parallel.h"
 #include "core/random.h"
-#include "support/support.h"
+#include "support/scenes.h"
 
 namespace mote {
 namespace {
@@ -25,6 +26,39 @@ Particles random_particles(std::size_t count) {
 TEST(Ply, KeepsEveryBit) {
     for (const std::size_t count : {0, 1, 3001}) {
         EXPECT_TRUE(decode_ply(encode_ply(random_particles(count)), "a.ply") == random_particles(count));
+    }
+}
+
+TEST(ParticleFiles, PrtAndVdbKeepEveryBitAndGiveTheSameBytesEachTime) {
+    const test::Scratch scratch;
+    for (const std::size_t count : {0, 1, 3001}) {
+        Particles particles = random_particles(count);
+        for (std::size_t index = 0; index < count; ++index) {
+            particles.position.x[index] *= 1e-3F * static_cast<float>(index * index % 977);
+        }
+        EXPECT_TRUE(decode_prt(encode_prt(particles), "a.prt") == particles);
+        const std::string bytes = encode_vdb_points(particles);
+        with_threads(1, [&] { EXPECT_TRUE(encode_vdb_points(particles) == bytes); });
+
+        Particles read = read_particles(scratch.write("a.vdb", bytes));
+        ASSERT_EQ(read.size(), count);
+        const auto places = test::index_by_id(read);
+        read.resize(2 * count);
+        for (std::size_t index = 0; index < count; ++index) {
+            read.copy(places.at(particles.id[index]), count + index);
+        }
+        for (std::size_t index = 0; index < count; ++index) {
+            read.copy(count + index, index);
+        }
+        read.resize(count);
+        EXPECT_TRUE(count == 0 || read == particles);
+    }
+}
+
+TEST(ParticleFiles, APrtFileCutAnywhereIsRefused) {
+    const std::string bytes = encode_prt(random_particles(3));
+    for (std::size_t size = 0; size < bytes.size(); ++size) {
+        ASSERT_THROW(decode_prt(bytes.substr(0, size), "a.prt"), InputError) << size;
     }
 }
 

@@ -44,6 +44,33 @@ TEST(Determinism, VoxelsParticlesAndPixelsHaveTheirPinnedHashesEverywhere) {
     });
 }
 
+/// All of the scene with every kind of dynamics, at 2 s. Every frame before is looked at too.
+std::string dynamics_at(int fps) {
+    const Scene scene = load_scene(test::project_file("tests/data/dynamics.json"), Showing::still,
+                                   std::vector{fmt::format("timeline.fps={}", fps)});
+    Report report;
+    const World world = build_world(scene, report);
+    FrameSource source(scene, world, {}, report);
+    std::string bytes;
+    for (int frame = 1; frame <= 1 + 2 * fps; ++frame) {
+        bytes.clear();
+        for (const auto& [name, system] : scene.systems) {
+            bytes += encode_ply(source.particles(name, frame));
+        }
+    }
+    return digest(bytes);
+}
+
+TEST(Determinism, AllDynamicsHaveTheirPinnedHashEverywhereAndAtEveryFrameRate) {
+    const std::array rates{24, 25, 60};
+    std::size_t run = 0;
+    test::on_every_machine([&](const std::string& machine) {
+        const int fps = rates[(run + run / 3) % 3];
+        EXPECT_EQ(dynamics_at(fps), "PIN_DYNAMICS") << machine << ", " << fps << " fps";
+        ++run;
+    });
+}
+
 TEST(Determinism, TheFrameRateOnlyPicksMoments) {
     const std::string expected = particles_at(everything(), "body", 26);
     EXPECT_EQ(particles_at(everything({"timeline.fps=24"}), "body", 25), expected);

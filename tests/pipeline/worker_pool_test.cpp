@@ -34,8 +34,9 @@ TEST(WorkerPool, ACrashAHangAndAHogEachFailAlone) {
     std::iota(tasks.begin(), tasks.end(), 0);
     std::map<std::size_t, TaskResult> results;
     with_threads(1, [&] {
-        run_in_workers(tasks, {2, 50}, misbehave,
-                       [&](std::size_t task, const TaskResult& result) { results[task] = result; });
+        run_in_workers(
+            tasks, {2, 50}, [](std::size_t task) { return misbehave(task); },
+            [&](std::size_t task, const TaskResult& result) { results[task] = result; });
     });
     EXPECT_THAT(results[1].text, HasSubstr("model.obj: the reader crashed"));
     EXPECT_THAT(results[2].text, HasSubstr("model.obj: reading it took over 2 s"));

@@ -1,7 +1,8 @@
 #include "support/scenes.h"
 
 #include "bake/bake.h"
-#include "pipeline/scene.h"
+#include "core/hash.h"
+#include "pipeline/world_builder.h"
 
 namespace mote::test {
 
@@ -31,6 +32,31 @@ Particles Stage::at(double time) {
     simulation_->advance_to(time);
     simulation_->capture("test", particles);
     return particles;
+}
+
+Play::Play(const std::string& members) {
+    const auto scene = settings<Scene>("{" + members + "}");
+    Report report;
+    world_ = build_world(scene, report);
+    simulation_ = std::make_unique<Simulation>(world_, scene.simulated_systems(), scene.simulation_settings());
+}
+
+Particles Play::at(double time, const std::string& system) {
+    Particles particles;
+    simulation_->advance_to(time);
+    simulation_->capture(system, particles);
+    return particles;
+}
+
+std::string obj_file(const Scratch& scratch, const Mesh& mesh) {
+    std::string text;
+    for (const auto& corners : mesh.corners()) {
+        for (const Vec3 corner : corners) {
+            text += fmt::format("v {:.9f} {:.9f} {:.9f}\n", corner.x, corner.y, corner.z);
+        }
+        text += "f -3 -2 -1\n";
+    }
+    return to_text(scratch.write(digest(text) + ".obj", text).string());
 }
 
 std::map<std::uint32_t, std::size_t> index_by_id(const Particles& particles) {

@@ -27,6 +27,22 @@ private:
     std::unique_ptr<Simulation> simulation_;
 };
 
+/// A whole scene, given as the JSON between its braces.
+class Play {
+public:
+    explicit Play(const std::string& members);
+
+    /// Times must not fall.
+    Particles at(double time, const std::string& system = "it");
+
+private:
+    World world_;
+    std::unique_ptr<Simulation> simulation_;
+};
+
+/// Writes a mesh's triangles as an OBJ file, and returns its path as a JSON string.
+std::string obj_file(const Scratch& scratch, const Mesh& mesh);
+
 /// A system that only fills the shape.
 constexpr const char* plain_filling = R"({"emitters": [{"type": "shape", "shape": "it"}]})";
 

@@ -95,8 +95,16 @@ TEST(Solid, TheDistanceBandIsThatOfTheUnion) {
     for (const Vec3i cell : shape.sdf->voxels.cells()) {
         const Vec3d place = shape.model_from_index.point(cell.as<double>());
         const double truth = std::min(length(place), length(place - Vec3d{1, 0, 0})) - 1;
-        const bool is_near_the_seam = truth < 0 && std::abs(place.x - 0.5) < 6 * voxel;
-        ASSERT_NEAR(shape.sdf->distances[shape.sdf->voxels.find(cell)], truth, (is_near_the_seam ? 1.8 : 0.02) * voxel);
+        const double other = std::max(length(place), length(place - Vec3d{1, 0, 0})) - 1;
+        // Within both balls the nearest way out is to the circle where they meet.
+        const double to_seam = std::hypot(place.x - 0.5, std::hypot(place.y, place.z) - std::sqrt(0.75));
+        const bool is_buried = truth < 0 && std::abs(other) < std::abs(truth) + voxel;
+        const double found = shape.sdf->distances[shape.sdf->voxels.find(cell)];
+        if (is_buried) {
+            ASSERT_TRUE(found < truth + 0.6 * voxel && found > -to_seam - 1.3 * voxel) << found << " " << truth;
+        } else {
+            ASSERT_NEAR(found, truth, 0.02 * voxel);
+        }
     }
 }
 

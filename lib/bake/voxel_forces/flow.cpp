@@ -50,7 +50,7 @@ struct Surface {
         const Vec3 aside = cross(normal, ahead);
         const int width = clearance(cell, normal, aside) + clearance(cell, normal, -aside) - 1;
         const int room = std::min({thickness(cell, normal), clearance(cell, normal, ahead), width});
-        return smoothstep(static_cast<float>(room - 1) / static_cast<float>(thin - 1));
+        return smoothstep(2 * static_cast<float>(room) / static_cast<float>(thin) - 1);
     }
 };
 
@@ -64,7 +64,7 @@ class SurfaceFlow final : public VoxelForce {
             {"Rate at which particles take up the flow; too little and they fly off bends.", "1/s", above(0)});
         parameters.add(
             "thin", thin_,
-            {"The flow eases to a stop where the model is thinner than this, or ends within it; 0 never stops.",
+            {"The flow slows where the model is thinner than this or ends within it, and stops at half of it.",
              "voxels", between(0, 64)});
         noise_.declare(parameters);
     }
@@ -85,7 +85,7 @@ class SurfaceFlow final : public VoxelForce {
     Keyed<float> speed_{6};
     std::optional<Vec3> direction_;
     float grip_ = 15;
-    int thin_ = 5;
+    int thin_ = 8;
     NoiseSettings noise_;
 };
 

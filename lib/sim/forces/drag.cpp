@@ -1,11 +1,10 @@
-#include "config/animated.h"
-#include "sim/motion.h"
+#include "sim/force.h"
 
 namespace mote {
 namespace {
 
 class Drag final : public Force {
-    void declare(Parameters& parameters) override {
+    void declare_own(Parameters& parameters) override {
         parameters.add("rate", rate_, {"dv/dt = -rate v; it is stable however large.", "1/s", at_least(0)});
     }
 

@@ -1,11 +1,10 @@
-#include "config/animated.h"
-#include "sim/motion.h"
+#include "sim/force.h"
 
 namespace mote {
 namespace {
 
 class Gravity final : public Force {
-    void declare(Parameters& parameters) override {
+    void declare_own(Parameters& parameters) override {
         parameters.add("acceleration", acceleration_, {"The same for every particle.", "m/s²"});
     }
 

@@ -1,4 +1,3 @@
-#include "config/animated.h"
 #include "sim/force.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -6,14 +5,15 @@
 #include <hwy/foreach_target.h>
 
 #include "core/noise_inl.h"
+#include "sim/force_inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
 void add_octave(const ForceInput& input, float frequency, Vec3 shift, std::uint32_t seed, float strength, Pull& pull) {
     for (std::size_t index = 0; index < input.count; index += lanes) {
-        const Floats3 point = all(frequency) * load(input.particles.position, input.first + index) + all(shift);
-        store(load(pull.acceleration, index) + all(strength) * curl_noise(point, seed), pull.acceleration, index);
+        const Floats3 point = all(frequency) * position_at(input, index) + all(shift);
+        accumulate(all(strength) * curl_noise(point, seed), pull.acceleration, index);
     }
 }
 
@@ -28,7 +28,7 @@ HWY_EXPORT(add_octave);
 namespace {
 
 class Turbulence final : public Force {
-    void declare(Parameters& parameters) override {
+    void declare_own(Parameters& parameters) override {
         parameters.add("size", size_, {"Width of the largest swirls.", "m", at_least(1e-6)});
         parameters.add("strength", strength_, {"Root mean square of their acceleration.", "m/s²"});
         parameters.add("octaves", octaves_, {"Layers of swirls, each half the size of the last.", "", between(1, 10)});

@@ -20,6 +20,7 @@ VoxelLooks::VoxelLooks(const VoxelShape& shape, float relief)
       fade_radius_(shape, attribute::fade_radius),
       transition_(shape, attribute::transition),
       life_(shape, attribute::life),
+      shimmer_(shape, attribute::shimmer),
       sprite_(shape, attribute::sprite),
       sprite_rate_(shape, attribute::sprite_rate) {
     if (relief > 0) {
@@ -50,8 +51,8 @@ Appearance VoxelLooks::inside(const Appearance& from, std::size_t voxel, float e
             rate, from.sprite_frame + frames_played};
 }
 
-Appearance VoxelLooks::outside(const Appearance& from, std::size_t voxel, float elapsed) const {
-    const float share = share_done(elapsed, life(voxel));
+Appearance VoxelLooks::outside(const Appearance& from, std::size_t voxel, float elapsed, float life) const {
+    const float share = share_done(elapsed, life);
     return {mix(from.color, shade(voxel) * fade_color_[voxel], share), mix(from.alpha, 0.F, share),
             mix(from.radius, fade_radius_[voxel], share), from.sprite_rate,
             from.sprite_frame + elapsed * from.sprite_rate};

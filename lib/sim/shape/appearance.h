@@ -13,6 +13,8 @@ struct Appearance {
     float radius = 0;  ///< In voxels.
     float sprite_rate = 0;
     float sprite_frame = 0;
+
+    friend bool operator==(const Appearance&, const Appearance&) = default;
 };
 
 /// What each voxel of a shape asks of its particles.
@@ -24,10 +26,11 @@ public:
     Appearance at_birth(std::size_t voxel) const;
     /// The look of a particle `elapsed` seconds after it entered `voxel` looking like `from`.
     Appearance inside(const Appearance& from, std::size_t voxel, float elapsed) const;
-    /// The same, after it left the shape from `voxel`.
-    Appearance outside(const Appearance& from, std::size_t voxel, float elapsed) const;
+    /// The same, after it left the shape from `voxel` with `life` to fade in.
+    Appearance outside(const Appearance& from, std::size_t voxel, float elapsed, float life) const;
 
     float life(std::size_t voxel) const { return std::max(life_[voxel], 0.F); }
+    float shimmer(std::size_t voxel) const { return shimmer_[voxel]; }
     float sprite(std::size_t voxel) const { return sprite_[voxel]; }
     bool has_sprites() const { return sprite_.is_stored() || sprite_rate_.is_stored(); }
 
@@ -42,6 +45,7 @@ private:
     AttributeView<float> fade_radius_;
     AttributeView<float> transition_;
     AttributeView<float> life_;
+    AttributeView<float> shimmer_;
     AttributeView<float> sprite_;
     AttributeView<float> sprite_rate_;
     std::vector<float> shades_;

@@ -25,54 +25,79 @@ HWY_INLINE Floats3 turning_on(const VoxelForces& forces, Ints home, const Floats
     return step_rate * (turn + gather(forces.grip.data(), home) * (wanted - velocity - turn));
 }
 
-void add_voxel_forces(const VoxelForces& forces, const Pose& pose, float shelter, std::int32_t outside, float duration,
-                      const Particles& particles, const Whereabouts& where, Chunk chunk, Pull& pull) {
-    const Affines index_from_world = all(pose.index_from_world);
-    const Affines world_from_index = all(pose.world_from_index);
-    const Affines velocity_from_index = all(pose.velocity_from_index);
-    for (std::size_t index = chunk.begin; index < chunk.end; index += lanes) {
-        const std::size_t slot = index - chunk.begin;
+/// Each particle's map. `only` is the one map of a rigid shape.
+HWY_INLINE Affines map_of(const AffineTable& table, const Affines& only, const std::int32_t* frames) {
+    if (table.size() == 1) {
+        return only;
+    }
+    const Ints frame = load(frames);
+    return {gather(table.x, frame), gather(table.y, frame), gather(table.z, frame), gather(table.origin, frame)};
+}
+
+void add_voxel_forces(const ShapeGrip& grip, const Swarm& swarm, const Whereabouts& where, Chunk chunk, Pull& pull) {
+    const VoxelForces& forces = grip.forces;
+    const Pose& pose = grip.pose;
+    const std::array rigid{all(pose.index_from_world[0]), all(pose.world_from_index[0]),
+                           all(pose.velocity_from_index[0])};
+    const bool needs_place =
+        !forces.attraction.empty() || !forces.drag.empty() || !forces.axis.empty() || grip.follow > 0;
+    const Floats exposure = all(1 - grip.shelter);
+    for (std::size_t index = chunk.begin, slot = 0; index < chunk.end; index += lanes, slot += lanes) {
         const Ints home = load(where.home.data() + index);
-        const Mask inside = hn::RebindMask(FloatTag(), hn::Lt(home, hn::Set(IntTag(), outside)));
+        const Mask inside = hn::RebindMask(FloatTag(), hn::Lt(home, hn::Set(IntTag(), grip.outside)));
+        const std::int32_t* const frames = where.frame.data() + index;
         Floats3 own = forces.linear.empty() ? all(Vec3{}) : gather(forces.linear, home);
         Floats drag = all(0);
-        Floats3 carried = all(Vec3{});
-        if (!forces.attraction.empty() || !forces.drag.empty() || !forces.axis.empty()) {
-            const Floats3 place = map_point(index_from_world, load(particles.position, index));
+        Floats3 motion = all(Vec3{});
+        if (needs_place) {
+            const Affines index_from_world = map_of(pose.index_from_world, rigid[0], frames);
+            Floats3 place = map_point(index_from_world, load(swarm.position, index));
+            motion = map_point(map_of(pose.velocity_from_index, rigid[2], frames), place);
+            place = place - map_vector(index_from_world, all(grip.elapsed) * motion);
             const Floats3 offset = place - load(where.cell, index);
             if (!forces.attraction.empty()) {
                 own = own + attraction_on(forces, home, offset);
             }
             if (!forces.drag.empty()) {
-                // Drag toward the shape's own velocity is drag toward rest, and a push.
                 drag = greater(gather(forces.drag.data(), home), all(0));
-                carried = drag * map_point(velocity_from_index, place);
             }
             if (!forces.axis.empty()) {
-                const Floats3 relative = load(particles.velocity, index) - map_point(velocity_from_index, place);
-                own = own + turning_on(forces, home, offset, map_vector(index_from_world, relative), all(1 / duration));
+                const Floats3 relative = load(swarm.velocity, index) - all(1 - grip.follow) * motion;
+                own = own +
+                      turning_on(forces, home, offset, map_vector(index_from_world, relative), all(1 / grip.duration));
             }
         }
-        const Floats exposure = all(1 - shelter);
+        // Drag toward the shape's own velocity is drag toward rest, and a push.
+        Floats3 push = (all(1 - grip.follow) * drag) * motion;
+        if (!forces.empty()) {
+            push = push + map_vector(map_of(pose.world_from_index, rigid[1], frames), own);
+        }
         const Floats3 given = load(pull.acceleration, slot);
         const Floats damping = load(&pull.damping[slot]);
-        store(select(inside, exposure * given + map_vector(world_from_index, own) + carried, given), pull.acceleration,
-              slot);
+        store(select(inside, exposure * given + push, given), pull.acceleration, slot);
         store(hn::IfThenElse(inside, exposure * damping + drag, damping), &pull.damping[slot]);
+        if (pull.has_spin) {
+            store(select(inside, exposure * load(pull.spin, slot), load(pull.spin, slot)), pull.spin, slot);
+        }
+        if (pull.has_carry) {
+            const Floats3 carry = load(pull.carry, slot);
+            store(select(inside, exposure * carry + all(grip.follow) * motion, carry), pull.carry, slot);
+        }
     }
 }
 
-void find_movers(const Affine& index_from_world, const Particles& particles, Chunk chunk, Whereabouts& where,
-                 std::vector<std::uint32_t>& moved, std::vector<std::uint32_t>& expired) {
-    const Affines map = all(Affine::translation(Vec3d::all(0.5)) * index_from_world);
+void find_movers(const AffineTable& index_from_world, const Box& suspect, const Swarm& swarm, Chunk chunk,
+                 Whereabouts& where, std::vector<std::uint32_t>& moved) {
+    const Affines rigid = all(index_from_world[0]);
     for (std::size_t index = chunk.begin; index < chunk.end; index += lanes) {
-        const Floats3 cell = floor(map_point(map, load(particles.position, index)));
+        const Affines map = map_of(index_from_world, rigid, where.frame.data() + index);
+        const Floats3 cell = floor(map_point(map, load(swarm.position, index)) + all(Vec3::all(0.5F)));
         const Floats3 before = load(where.cell, index);
         const Mask stayed = hn::And(hn::And(cell.x == before.x, cell.y == before.y), cell.z == before.z);
-        const Mask is_past = load(particles.life.data() + index) <= load(particles.age.data() + index);
+        const Mask is_suspect = hn::And(all_at_most(all(suspect.low), cell), all_at_most(cell, all(suspect.high)));
+        const Mask is_dead = load(swarm.life.data() + index) <= load(swarm.age.data() + index);
         store(cell, where.cell, index);
-        append_lanes(lane_bits(hn::Not(stayed)), index, chunk.end, moved);
-        append_lanes(lane_bits(hn::And(stayed, is_past)), index, chunk.end, expired);
+        append_lanes(lane_bits(hn::Or(hn::Not(stayed), hn::Or(is_suspect, is_dead))), index, chunk.end, moved);
     }
 }
 
@@ -85,14 +110,16 @@ namespace mote {
 HWY_EXPORT(add_voxel_forces);
 HWY_EXPORT(find_movers);
 
-void add_voxel_forces(const VoxelForces& forces, const Pose& pose, float shelter, std::int32_t outside, float duration,
-                      const Particles& particles, const Whereabouts& where, Chunk chunk, Pull& pull) {
-    HWY_DYNAMIC_DISPATCH(add_voxel_forces)(forces, pose, shelter, outside, duration, particles, where, chunk, pull);
+void add_voxel_forces(const ShapeGrip& grip, const Swarm& swarm, const Whereabouts& where, Chunk chunk, Pull& pull) {
+    if (grip.follow > 0) {
+        pull.use_carry();
+    }
+    HWY_DYNAMIC_DISPATCH(add_voxel_forces)(grip, swarm, where, chunk, pull);
 }
 
-void find_movers(const Affine& index_from_world, const Particles& particles, Chunk chunk, Whereabouts& where,
-                 std::vector<std::uint32_t>& moved, std::vector<std::uint32_t>& expired) {
-    HWY_DYNAMIC_DISPATCH(find_movers)(index_from_world, particles, chunk, where, moved, expired);
+void find_movers(const AffineTable& index_from_world, const Box& suspect, const Swarm& swarm, Chunk chunk,
+                 Whereabouts& where, std::vector<std::uint32_t>& moved) {
+    HWY_DYNAMIC_DISPATCH(find_movers)(index_from_world, suspect, swarm, chunk, where, moved);
 }
 
 }  // namespace mote

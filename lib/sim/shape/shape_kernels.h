@@ -1,32 +1,37 @@
 // The two passes that visit every particle of a shape in every step.
 #pragma once
 
-#include "sim/motion.h"
+#include "sim/force.h"
+#include "sim/shape/shape_state.h"
 #include "sim/shape/voxel_forces.h"
 
 namespace mote {
-
-/// Where a shape is at one tick, and how it moves from there to the next.
-struct Pose {
-    Affine world_from_index;
-    Affine index_from_world;
-    /// The velocity in the world of a point of the shape.
-    Affine velocity_from_index;
-};
 
 /// Where each particle is within the shape.
 struct Whereabouts {
     Column3 cell;  ///< Whole numbers.
     /// The voxel that it lives in, or the count of voxels if it is outside or crowded out.
     Column<std::int32_t> home;
+    Column<std::int32_t> frame;  ///< That of its last voxel.
 };
 
-/// Spares particles inside the shape the share `shelter` of the pull so far, then adds their voxel's force.
-void add_voxel_forces(const VoxelForces& forces, const Pose& pose, float shelter, std::int32_t outside, float duration,
-                      const Particles& particles, const Whereabouts& where, Chunk chunk, Pull& pull);
+/// How a shape acts on the particles that are inside it.
+struct ShapeGrip {
+    const VoxelForces& forces;
+    const Pose& pose;  ///< At the start of the step.
+    float shelter = 0;
+    float follow = 0;
+    std::int32_t outside = 0;
+    float duration = 0;
+    float elapsed = 0;  ///< Since the start of the step.
+};
 
-/// Brings `where.cell` up to date, and lists in order the particles that are in a new cell or past their life.
-void find_movers(const Affine& index_from_world, const Particles& particles, Chunk chunk, Whereabouts& where,
-                 std::vector<std::uint32_t>& moved, std::vector<std::uint32_t>& expired);
+/// Spares particles inside the shape the share `shelter` of the pull so far, then adds their voxel's force, and carries
+/// them along.
+void add_voxel_forces(const ShapeGrip& grip, const Swarm& swarm, const Whereabouts& where, Chunk chunk, Pull& pull);
+
+/// Brings `where.cell` up to date. Lists in order the particles that are in a new cell, in one of `suspect`'s, or dead.
+void find_movers(const AffineTable& index_from_world, const Box& suspect, const Swarm& swarm, Chunk chunk,
+                 Whereabouts& where, std::vector<std::uint32_t>& moved);
 
 }  // namespace mote

@@ -1,0 +1,136 @@
+#include "sim/dynamics.h"
+
+#include "sim/integrator.h"
+#include "sim/surroundings.h"
+
+namespace mote {
+namespace {
+
+template <class Visit>
+void for_each_within(const Zone& zone, const Swarm& swarm, Chunk chunk, double time, const Visit& visit) {
+    std::array<float, particles_per_chunk> weights;
+    zone.weigh(swarm.position, chunk.begin, chunk.size(), time, weights.data());
+    for (std::size_t slot = 0; slot < chunk.size(); ++slot) {
+        if (weights[slot] >= 0.5F) {
+            visit(chunk.begin + slot);
+        }
+    }
+}
+
+}  // namespace
+
+void KillRules::declare(Parameters& parameters) {
+    parameters.add(
+        "age", age,
+        {"At this age. For a shape's particle, that counts from its last change of voxel.", "s", at_least(0)});
+    parameters.add("distance", distance, {"This far from where they were born.", "m", at_least(0)});
+    parameters.add("where", where, {"In these zones."});
+}
+
+void Teleport::declare(Parameters& parameters) {
+    parameters.add("where", where, About{"The way in."}.needed());
+    parameters.add("offset", offset, About{"How far they jump.", "m"}.needed());
+}
+
+void MotionRules::declare(Parameters& parameters) {
+    parameters.add("forces", forces, {"What moves them."});
+    parameters.add("integrator", integrator,
+                   {"Semi-implicit Euler; or midpoint, which is of second order and finds the forces twice."});
+    parameters.add("collide", collide, About{"The objects that they meet."}.otherwise("all that have `collide`"));
+    parameters.add("kill", kill, {"What ends them early."});
+    parameters.add("teleports", teleports, {"Zones that move them elsewhere."});
+}
+
+void MotionRules::list_references(References& references) const {
+    for (const std::shared_ptr<const Force>& force : forces) {
+        force->list_references(references);
+    }
+    for (const Name& name : collide.value_or(std::vector<Name>{})) {
+        references.push_back({Reference::To::object, name});
+    }
+}
+
+Dynamics::Dynamics(const MotionRules& rules, const Surroundings& surroundings, RandomKey key)
+    : rules_(rules), surroundings_(surroundings), key_(key), forces_(rules.forces) {
+    std::ranges::stable_sort(forces_, {}, &Force::comes_last);
+    for (const auto& [name, solid] : surroundings.solids()) {
+        const bool is_listed =
+            !rules.collide || std::ranges::find(*rules.collide, name, &Name::text) != rules.collide->end();
+        if (is_listed && solid.surface()) {
+            solids_.push_back(&solid);
+        }
+    }
+}
+
+void Dynamics::equip(Swarm& swarm) const {
+    swarm.is_carried = swarm.is_carried || std::ranges::any_of(forces_, &Force::carries);
+    swarm.has_origins = rules_.kill.distance.has_value();
+    swarm.has_anchors = std::ranges::any_of(
+        solids_, [](const SolidState* solid) { return solid->surface()->response == Response::stick; });
+}
+
+void Dynamics::move(Swarm& swarm, Chunk chunk, const Step& step, FunctionRef<void(Pull&, double)> amend,
+                    std::vector<Impact>* impacts) const {
+    thread_local Pull pull;
+    const auto find_pull = [&](double share) {
+        const ForceInput input{&swarm.position,
+                               &swarm.velocity,
+                               chunk.begin,
+                               chunk.size(),
+                               &swarm.radius[chunk.begin],
+                               &swarm.mass[chunk.begin],
+                               &swarm.charge[chunk.begin],
+                               &swarm.id[chunk.begin],
+                               mix(step.start(), step.end(), share),
+                               step.duration(),
+                               key_,
+                               &surroundings_};
+        pull.clear(chunk.size());
+        for (const std::shared_ptr<const Force>& force : forces_) {
+            force->apply(input, pull);
+        }
+        amend(pull, share);
+    };
+    find_pull(0);
+    if (rules_.integrator == Integrator::euler) {
+        euler_step(pull, chunk, step.duration(), swarm);
+    } else {
+        thread_local Column3 start_velocity(particles_per_chunk);
+        begin_midpoint_step(pull, chunk, step.duration(), start_velocity, swarm);
+        find_pull(0.5);
+        finish_midpoint_step(pull, chunk, step.duration(), start_velocity, swarm);
+    }
+    if (!solids_.empty()) {
+        collide(solids_, step, chunk, swarm, impacts);
+    }
+    teleport(swarm, chunk, step.end());
+    kill(swarm, chunk, step.end());
+}
+
+void Dynamics::teleport(Swarm& swarm, Chunk chunk, double time) const {
+    for (const Teleport& gate : rules_.teleports) {
+        for_each_within(*gate.where, swarm, chunk, time, [&, offset = gate.offset.at(time)](std::size_t index) {
+            swarm.position.set(index, swarm.position[index] + offset);
+            // So that a frame within the step does not show it half way.
+            swarm.previous.set(index, swarm.previous[index] + offset);
+        });
+    }
+}
+
+void Dynamics::kill(Swarm& swarm, Chunk chunk, double time) const {
+    const KillRules& rules = rules_.kill;
+    const auto end_now = [&](std::size_t index) { swarm.life[index] = std::min(swarm.life[index], swarm.age[index]); };
+    for (const std::shared_ptr<const Zone>& zone : rules.where) {
+        for_each_within(*zone, swarm, chunk, time, end_now);
+    }
+    for (std::size_t index = chunk.begin; (rules.age || rules.distance) && index < chunk.end; ++index) {
+        // Ages are sums of many steps, so one that should equal the limit may fall just short of it.
+        constexpr float nearly = 0.99999F;
+        if ((rules.age && swarm.age[index] >= nearly * *rules.age) ||
+            (rules.distance && length(swarm.position[index] - swarm.origin[index]) > *rules.distance)) {
+            end_now(index);
+        }
+    }
+}
+
+}  // namespace mote

@@ -1,0 +1,72 @@
+#pragma once
+
+#include "sim/collisions.h"
+#include "sim/force.h"
+
+namespace mote {
+
+enum class Integrator : std::uint8_t { euler, midpoint };
+
+constexpr std::array<std::string_view, 2> names_of(Integrator /*unused*/) {
+    return {"euler", "midpoint"};
+}
+
+struct KillRules {
+    static constexpr Heading heading{"kill", "Ends particles before their life is over."};
+
+    std::optional<float> age;
+    std::optional<float> distance;
+    OneOrMore<std::shared_ptr<const Zone>> where;
+
+    void declare(Parameters& parameters);
+};
+
+struct Teleport {
+    static constexpr Heading heading{"teleport",
+                                     "Moves the particles that enter a zone, at once. They keep their velocity."};
+
+    std::shared_ptr<const Zone> where;
+    Keyed<Vec3> offset;
+
+    void declare(Parameters& parameters);
+};
+
+/// What moves and ends one system's particles.
+struct MotionRules {
+    Forces forces;
+    Integrator integrator = Integrator::euler;
+    std::optional<std::vector<Name>> collide;
+    KillRules kill;
+    std::vector<Teleport> teleports;
+
+    void declare(Parameters& parameters);
+    void list_references(References& references) const;
+};
+
+/// Those rules at work.
+class Dynamics {
+public:
+    /// Both must outlive this.
+    Dynamics(const MotionRules& rules, const Surroundings& surroundings, RandomKey key);
+
+    /// Gives an empty swarm the columns that the rules need.
+    void equip(Swarm& swarm) const;
+    std::span<const SolidState* const> solids() const { return solids_; }
+
+    /// Takes a chunk through a step: forces, collisions, teleports, kills. `amend` may change the pull each time that
+    /// it is found; it is told the share of the step that has passed. `impacts` may be null.
+    void move(Swarm& swarm, Chunk chunk, const Step& step, FunctionRef<void(Pull&, double)> amend,
+              std::vector<Impact>* impacts) const;
+
+private:
+    void teleport(Swarm& swarm, Chunk chunk, double time) const;
+    void kill(Swarm& swarm, Chunk chunk, double time) const;
+
+    const MotionRules& rules_;
+    const Surroundings& surroundings_;
+    RandomKey key_;
+    Forces forces_;
+    std::vector<const SolidState*> solids_;
+};
+
+}  // namespace mote

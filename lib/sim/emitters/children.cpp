@@ -1,0 +1,156 @@
+#include "core/math.h"
+#include "sim/free_population.h"
+
+namespace mote {
+namespace {
+
+enum class Occasion : std::uint8_t { birth, death, collision, path };
+
+constexpr std::array<std::string_view, 4> names_of(Occasion /*unused*/) {
+    return {"birth", "death", "collision", "path"};
+}
+
+struct ChildRules {
+    Name system;
+    Occasion on = Occasion::death;
+    Scattered<float> burst{20};
+    Scattered<float> rate{30};
+    float min_impact = 0.5F;
+    std::optional<Scattered<Vec3>> direction;
+    float scatter = 0;
+    float inherit = 0;
+    float inherit_color = 0;
+    float inherit_alpha = 0;
+    bool local = false;
+
+    void declare(Parameters& parameters) {
+        parameters.add("system", system, About{"The parents."}.needed());
+        parameters.add("on", on, {"When a parent has children."});
+        parameters.add("burst", burst,
+                       {"Children for each birth, death or collision; a fraction is a chance.", "", between(0, 1e8)});
+        parameters.add("rate", rate, {"Children along each parent's path.", "1/s", between(0, 1e10)});
+        parameters.add("min_impact", min_impact,
+                       {"Gentler collisions, such as those of sliding, have none.", "m/s", at_least(0)});
+        parameters.add("direction", direction,
+                       About{"The middle of the cone that they leave in."}.otherwise(
+                           "the parent's, or the normal in a collision"));
+        parameters.add("scatter", scatter,
+                       {"Radius of a ball around the parent that they start in.", "m", at_least(0)});
+        parameters.add("inherit", inherit, {"Share of the parent's velocity that they take."});
+        parameters.add("inherit_color", inherit_color,
+                       {"How far the parent's colour tints theirs.", "", between(0, 1)});
+        parameters.add("inherit_alpha", inherit_alpha, {"How far its alpha scales theirs.", "", between(0, 1)});
+        parameters.add("local", local, {"They live in the parent's frame, and move with it until it dies."});
+    }
+};
+
+class ChildSource final : public BirthSource {
+public:
+    ChildSource(const ChildRules& rules, const EmitterContext& context)
+        : rules_(rules),
+          surroundings_(context.surroundings),
+          key_(context.key.child("parents")),
+          budget_(context.budget) {}
+
+    std::vector<BirthRun> plan(const Step& step, bool /*is_beginning*/) override {
+        const Activity& activity = surroundings_.activity(rules_.system.text);
+        const std::array occasions{&activity.births, &activity.deaths, &activity.collisions, &activity.paths};
+        parents_ = occasions[static_cast<std::size_t>(rules_.on)];
+        std::vector<BirthRun> runs;
+        double total = 0;
+        for (const Trace& parent : *parents_) {
+            runs.push_back(rules_.on == Occasion::path ? along_path(parent) : at_event(parent, step));
+            total += runs.back().count;
+        }
+        if (const double most = budget_ ? budget_->particles / std::sqrt(budget_->span * step.rate + 1) : total;
+            total > most) {
+            for (std::size_t index = 0; index < runs.size(); ++index) {
+                runs[index].count = std::floor(runs[index].count * most / total + Random(key_, index).uniform());
+            }
+        }
+        return runs;
+    }
+
+    Launch launch(std::size_t run, std::uint64_t /*serial*/, double time, Random& random) const override {
+        const Trace& parent = (*parents_)[run];
+        const Vec3 given = rules_.direction                   ? rules_.direction->draw(time, random)
+                           : rules_.on == Occasion::collision ? parent.normal
+                                                              : parent.velocity;
+        Launch launch{
+            parent.position_at(time),
+            given == Vec3{} ? Vec3{0, 1, 0} : normalized(given),
+            rules_.inherit * parent.velocity,
+            {mix(Vec3{1, 1, 1}, parent.color, rules_.inherit_color), mix(1.F, parent.alpha, rules_.inherit_alpha)},
+            {},
+            parent.id};
+        if (rules_.scatter > 0) {
+            const float distance = rules_.scatter * power(random.uniform(), 1.F / 3);
+            launch.position += distance * random.direction();
+        }
+        return launch;
+    }
+
+    const std::string* ridden_system() const override { return rules_.local ? &rules_.system.text : nullptr; }
+
+private:
+    BirthRun at_event(const Trace& parent, const Step& step) const {
+        if (rules_.on == Occasion::collision && parent.impact < rules_.min_impact) {
+            return {};
+        }
+        Random random(key_, (static_cast<std::uint64_t>(step.number) << 32U) | parent.id);
+        const float count = rules_.burst.draw(parent.end, random);
+        return {std::floor(double{count} + random.uniform()), parent.end};
+    }
+
+    /// Each parent has a rate and a phase of its own, so it needs no memory from step to step.
+    BirthRun along_path(const Trace& parent) const {
+        Random random(key_, parent.id);
+        const double rate = rules_.rate.draw(parent.start, random);
+        const double phase = random.uniform();
+        const double earlier = std::floor(rate * parent.start + phase);
+        const double count = std::floor(rate * parent.end + phase) - earlier;
+        return count > 0 ? BirthRun{count, (earlier + 1 - phase) / rate, 1 / rate} : BirthRun{};
+    }
+
+    const ChildRules& rules_;
+    const Surroundings& surroundings_;
+    RandomKey key_;
+    std::optional<Budget> budget_;
+    const std::vector<Trace>* parents_ = nullptr;
+};
+
+class ChildEmitter final : public Emitter {
+    void declare_own(Parameters& parameters) override {
+        rules_.declare(parameters);
+        traits_.declare(parameters, "`180`");
+    }
+
+    void check(const Json& json) override {
+        traits_.check(json);
+        const char* const misplaced = rules_.on == Occasion::path ? "burst" : "rate";
+        if (const Json* given = json.find(misplaced)) {
+            given->place.fail(R"(children come at a "rate" along a path, and in a "burst" on any other occasion)");
+        }
+    }
+
+    void list_references(References& references) const override {
+        references.push_back({Reference::To::parent_system, rules_.system});
+    }
+    std::vector<Vec3> outline(const World& /*world*/, double /*time*/) const override { return {}; }
+
+    std::unique_ptr<Population> populate(const EmitterContext& context) const override {
+        return make_free_population(std::make_unique<ChildSource>(rules_, context), traits_, 180, context);
+    }
+
+    ChildRules rules_;
+    Traits traits_;
+};
+
+}  // namespace
+
+KindOf<Emitter> children_emitter() {
+    return kind<Emitter, ChildEmitter>(
+        "children", "Gives birth from the particles of another system, so that each of those is a system of its own.");
+}
+
+}  // namespace mote

@@ -1,0 +1,60 @@
+#include "particles/particle_files.h"
+#include "sim/free_emitter.h"
+
+namespace mote {
+namespace {
+
+class ListSampler final : public PlaceSampler {
+public:
+    explicit ListSampler(const Particles& particles) : particles_(particles) {}
+
+    Launch sample(std::uint64_t serial, double /*time*/, Random& /*random*/) const override {
+        const std::size_t index = serial % particles_.size();
+        return {particles_.position[index],
+                {0, 1, 0},
+                particles_.velocity[index],
+                {particles_.color[index], particles_.alpha[index]},
+                particles_.radius[index]};
+    }
+
+private:
+    const Particles& particles_;
+};
+
+class FileEmitter final : public FreeEmitter {
+    void declare_source(Parameters& parameters) override {
+        parameters.add("file", file_, About{"A PLY, PRT or VDB file of particles."}.needed());
+    }
+
+    void check(const Json& json) override {
+        FreeEmitter::check(json);
+        particles_ = file_.place.blame([&] { return read_particles(file_.path); });
+        if (particles_.size() == 0) {
+            file_.place.fail("{} holds no particle", file_.path.string());
+        }
+        if (json.find("burst") == nullptr && json.find("rate") == nullptr) {
+            schedule.burst = static_cast<float>(particles_.size());
+        }
+        if (json.find("speed") == nullptr) {
+            traits.speed = 0;
+        }
+    }
+
+    std::unique_ptr<PlaceSampler> make_sampler(const World& /*world*/) const override {
+        return std::make_unique<ListSampler>(particles_);
+    }
+    Box local_bounds(const World& /*world*/, double /*time*/) const override { return particles_.bounds(); }
+
+    FileName file_;
+    Particles particles_;
+};
+
+}  // namespace
+
+KindOf<Emitter> file_emitter() {
+    return kind<Emitter, FileEmitter>("file",
+                                      "Each particle of a file in turn, with its colour and radius, and by `inherit` "
+                                      "its velocity. By default all are born at once, with no speed.");
+}
+
+}  // namespace mote

@@ -1,0 +1,107 @@
+#include "sim/free_emitter.h"
+
+namespace mote {
+namespace {
+
+class MeshSampler final : public PlaceSampler {
+public:
+    explicit MeshSampler(const Performance& performance) : performance_(performance), end_(performance.pose(0)) {
+        weigh();
+    }
+
+    void advance(const Step& step) override {
+        if (performance_.is_animated()) {
+            step_ = step;
+            start_ = start_ ? std::move(end_) : performance_.pose(step.start());
+            end_ = performance_.pose(step.end());
+            weigh();
+        }
+    }
+
+    Launch sample(std::uint64_t /*serial*/, double time, Random& random) const override {
+        // Off the surface by a hair, so that one which is also a collider has its particles on the right side.
+        constexpr float relative_gap = 1e-5F;
+        const auto [part_index, triangle_index] = triangles_[choice_.pick(random)];
+        const Part& part = end_.parts[part_index];
+        const Triangle& triangle = part.triangles[triangle_index];
+        const float reach = std::sqrt(random.uniform());
+        const float side = random.uniform();
+        const Vec3 weights{1 - reach, reach * (1 - side), reach * side};
+        const auto blend = [&](const std::vector<Vec3>& values) { return interpolated(values, triangle, weights); };
+        const std::array<Vec3, 3> corners = part.corners(triangle);
+        const Vec3 face = normalized(cross(corners[1] - corners[0], corners[2] - corners[0]));
+
+        Launch launch{blend(part.positions), part.normals.empty() ? face : normalized(blend(part.normals))};
+        if (start_) {
+            launch.velocity =
+                static_cast<float>(step_.rate) * (launch.position - blend(start_->parts[part_index].positions));
+            launch.position -= static_cast<float>(step_.end() - time) * launch.velocity;
+        }
+        launch.position += relative_gap * (1 + largest(abs(launch.position))) * face;
+        launch.tint = color_at(end_.materials[part.material], part, triangle, weights);
+        return launch;
+    }
+
+private:
+    void weigh() {
+        choice_ = {};
+        triangles_.clear();
+        for (std::uint32_t part = 0; part < end_.parts.size(); ++part) {
+            for (std::uint32_t index = 0; index < end_.parts[part].triangles.size(); ++index) {
+                const std::array<Vec3, 3> corners = end_.parts[part].corners(end_.parts[part].triangles[index]);
+                choice_.add(length(cross(corners[1] - corners[0], corners[2] - corners[0])));
+                triangles_.emplace_back(part, index);
+            }
+        }
+    }
+
+    const Performance& performance_;
+    Step step_;
+    std::optional<Mesh> start_;
+    Mesh end_;
+    WeightedChoice choice_;
+    std::vector<std::pair<std::uint32_t, std::uint32_t>> triangles_;
+};
+
+class MeshEmitter final : public FreeEmitter {
+    void declare_source(Parameters& parameters) override {
+        parameters.add("object", object_,
+                       About{"A mesh or height field among the scene's `objects`; the emitter rides on it."}.needed());
+    }
+
+    void check(const Json& json) override {
+        FreeEmitter::check(json);
+        if (parent) {
+            parent->place.fail("a mesh emitter already rides on its object");
+        }
+        parent = object_;
+    }
+
+    void list_references(References& references) const override {
+        references.push_back({Reference::To::object, object_});
+    }
+
+    const Performance& performance(const World& world) const {
+        const Performance& found = world.objects.at(object_.text).body.performance;
+        if (!found.model) {
+            object_.place.fail("\"{}\" is not a mesh or a height field", object_.text);
+        }
+        return found;
+    }
+
+    std::unique_ptr<PlaceSampler> make_sampler(const World& world) const override {
+        return std::make_unique<MeshSampler>(performance(world));
+    }
+    Box local_bounds(const World& world, double time) const override { return performance(world).pose(time).bounds(); }
+
+    Name object_;
+};
+
+}  // namespace
+
+KindOf<Emitter> mesh_emitter() {
+    return kind<Emitter, MeshEmitter>(
+        "mesh", "A model's surface, evenly by area, with its colours and normals. It follows the model's animation.");
+}
+
+}  // namespace mote

@@ -1,0 +1,62 @@
+#include "volume/vdb.h"
+#include "sim/free_emitter.h"
+
+namespace mote {
+namespace {
+
+class DensitySampler final : public PlaceSampler {
+public:
+    explicit DensitySampler(const VoxelShape& shape) : shape_(shape), cells_(shape.voxels.cells()) {
+        const AttributeView<float> density(shape, attribute::density);
+        for (std::size_t voxel = 0; voxel < cells_.size(); ++voxel) {
+            choice_.add(density[voxel]);
+        }
+    }
+
+    Launch sample(std::uint64_t /*serial*/, double /*time*/, Random& random) const override {
+        const std::size_t voxel = choice_.pick(random);
+        return {shape_.model_from_index.point(cells_[voxel].as<float>() + 0.5F * random.in_cube()), normals_[voxel],
+                velocities_[voxel], colors_.is_stored() ? Rgba{colors_[voxel], 1} : opaque_white};
+    }
+
+private:
+    const VoxelShape& shape_;
+    std::vector<Vec3i> cells_;
+    WeightedChoice choice_;
+    AttributeView<Vec3> colors_{shape_, attribute::color};
+    AttributeView<Vec3> normals_{shape_, attribute::normal};
+    AttributeView<Vec3> velocities_{shape_, attribute::velocity};
+};
+
+class VolumeEmitter final : public FreeEmitter {
+    void declare_source(Parameters& parameters) override {
+        parameters.add("file", file_, About{"A VDB file."}.needed());
+    }
+
+    void check(const Json& json) override {
+        FreeEmitter::check(json);
+        shape_ = file_.place.blame([&] { return read_shape(file_.path); });
+        if (shape_.voxels.size() == 0) {
+            file_.place.fail("{} has no active voxel", file_.path.string());
+        }
+    }
+
+    std::unique_ptr<PlaceSampler> make_sampler(const World& /*world*/) const override {
+        return std::make_unique<DensitySampler>(shape_);
+    }
+    Box local_bounds(const World& /*world*/, double /*time*/) const override {
+        return {shape_.bounds().low.as<float>(), shape_.bounds().high.as<float>()};
+    }
+
+    FileName file_;
+    VoxelShape shape_;
+};
+
+}  // namespace
+
+KindOf<Emitter> vdb_emitter() {
+    return kind<Emitter, VolumeEmitter>(
+        "vdb", "A volume, in proportion to its `density`, with its `color` and `normal` if it has them.");
+}
+
+}  // namespace mote

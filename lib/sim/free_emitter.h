@@ -1,0 +1,75 @@
+#pragma once
+
+#include "sim/free_population.h"
+
+namespace mote {
+
+/// Picks places of birth, in an emitter's own space.
+class PlaceSampler {
+public:
+    PlaceSampler() = default;
+    PlaceSampler(const PlaceSampler&) = delete;
+    PlaceSampler& operator=(const PlaceSampler&) = delete;
+    virtual ~PlaceSampler() = default;
+
+    virtual void advance(const Step& /*step*/) {}
+    /// `serial` counts the emitter's births. Runs on many threads at once.
+    virtual Launch sample(std::uint64_t serial, double time, Random& random) const = 0;
+};
+
+/// An emitter with a schedule and a place. A kind adds only where within it particles start.
+class FreeEmitter : public Emitter {
+public:
+    void check(const Json& json) override;
+    void list_references(References& references) const override;
+    std::vector<Vec3> outline(const World& world, double time) const final;
+    std::unique_ptr<Population> populate(const EmitterContext& context) const final;
+
+protected:
+    BirthSchedule schedule;
+    Traits traits;
+    std::optional<Name> parent;
+
+private:
+    friend class PlacedSource;
+
+    void declare_own(Parameters& parameters) final;
+    virtual void declare_source(Parameters& parameters) = 0;
+    /// It may refer to this emitter and to the world.
+    virtual std::unique_ptr<PlaceSampler> make_sampler(const World& world) const = 0;
+    virtual Box local_bounds(const World& world, double time) const = 0;
+    virtual float default_cone() const { return 0; }
+
+    Scattered<Vec3> position_;
+    Keyed<Vec3> rotation_;
+    std::optional<Scattered<Vec3>> direction_;
+    float inherit_ = 0;
+};
+
+/// For a kind whose places follow from its parameters alone.
+class SimpleEmitter : public FreeEmitter {
+private:
+    friend class SimpleSampler;
+
+    std::unique_ptr<PlaceSampler> make_sampler(const World& world) const final;
+    virtual Launch sample(double time, Random& random) const = 0;
+};
+
+enum class EmitFrom : std::uint8_t { surface, volume };
+
+constexpr std::array<std::string_view, 2> names_of(EmitFrom /*unused*/) {
+    return {"surface", "volume"};
+}
+
+/// Picks items in proportion to their weights.
+class WeightedChoice {
+public:
+    void add(double weight) { sums_.push_back(total() + (weight > 0 && std::isfinite(weight) ? weight : 0)); }
+    double total() const { return sums_.empty() ? 0 : sums_.back(); }
+    std::size_t pick(Random& random) const;
+
+private:
+    std::vector<double> sums_;
+};
+
+}  // namespace mote

@@ -1,0 +1,21 @@
+// Each takes a chunk through a step or part of one. A particle born within the step moves only from its birth.
+#pragma once
+
+#include "core/parallel.h"
+#include "sim/force.h"
+#include "sim/swarm.h"
+
+namespace mote {
+
+/// Semi-implicit Euler: the pull changes the velocity, then the new velocity changes the position.
+void euler_step(const Pull& pull, Chunk chunk, float duration, Swarm& swarm);
+
+/// Moves the chunk to the middle of the step, where the pull is then found again. `start_velocity` keeps what is lost.
+void begin_midpoint_step(const Pull& pull, Chunk chunk, float duration, Column3& start_velocity, Swarm& swarm);
+/// Takes the whole step with that second pull. The carry is that of the first, since carries are exact from there.
+void finish_midpoint_step(const Pull& pull, Chunk chunk, float duration, const Column3& start_velocity, Swarm& swarm);
+
+/// Lists in order the particles that are dead.
+void find_dead(const Swarm& swarm, Chunk chunk, std::vector<std::uint32_t>& dead);
+
+}  // namespace mote

@@ -1,0 +1,82 @@
+#include "sim/object.h"
+#include "volume/grid_sampler.h"
+
+namespace mote {
+namespace {
+
+class LevelSet final : public Geometry {
+public:
+    explicit LevelSet(GridSampler field) : field_(std::move(field)) {}
+
+private:
+    Boxd bounds() const override { return field_.bounds(); }
+
+    /// Strides along the segment by the distance to the surface, and halves the stride in which the sign changes.
+    std::optional<Crossing> first_crossing(const Segment& segment) const override {
+        constexpr int halvings = 24;
+        constexpr double most_strides = 1e4;
+        const double span = length(segment.to - segment.from);
+        const auto value = [&](double share) { return field_.number_at(mix(segment.from, segment.to, share)); };
+        double here = value(0);
+        const bool is_outside = here >= 0;
+        for (double low = 0; low < 1 && span > 0;) {
+            const double stride = std::max(0.9 * std::abs(here), field_.voxel_size() / 4) / span;
+            double high = std::min(low + std::max(stride, 1 / most_strides), 1.0);
+            here = value(high);
+            if ((here >= 0) == is_outside) {
+                low = high;
+                continue;
+            }
+            for (int step = 0; step < halvings; ++step) {
+                ((value((low + high) / 2) >= 0) == is_outside ? low : high) = (low + high) / 2;
+            }
+            const Vec3d normal = (is_outside ? 1.0 : -1.0) * slope(mix(segment.from, segment.to, low));
+            return Crossing{low, dot(normal, segment.to - segment.from) < 0 ? normal : segment.from - segment.to};
+        }
+        return std::nullopt;
+    }
+
+    Vec3d slope(Vec3d point) const {
+        Vec3d result;
+        for (int axis = 0; axis < 3; ++axis) {
+            Vec3d step;
+            step[axis] = field_.voxel_size() / 64;
+            result[axis] = field_.number_at(point + step) - field_.number_at(point - step);
+        }
+        return result;
+    }
+
+    /// Beyond its band, the grid knows only the sign.
+    double distance(Vec3d point, double reach) const override {
+        const double value = field_.number_at(point);
+        return value < 0.99 * field_.background() ? value : std::max(value, reach);
+    }
+
+    GridSampler field_;
+};
+
+class LevelSetObject final : public Object {
+    void declare_own(Parameters& parameters) override {
+        parameters.add("file", file_, About{"A VDB file, such as `mote voxelize --grids sdf` writes."}.needed());
+        parameters.add("grid", grid_, About{"Which of its grids."}.otherwise("the first level set"));
+    }
+
+    ObjectBody load(Report& /*report*/) const override {
+        const GridSampler field =
+            file_.place.blame([&] { return GridSampler(file_.path, grid_, GridSampler::Kind::level_set); });
+        return {[field] { return std::make_unique<LevelSet>(field); }};
+    }
+
+    FileName file_;
+    std::optional<std::string> grid_;
+};
+
+}  // namespace
+
+KindOf<Object> level_set_object() {
+    return kind<Object, LevelSetObject>(
+        "level_set",
+        "The zero surface of a signed-distance grid. Parts thinner than a voxel may let particles through.");
+}
+
+}  // namespace mote

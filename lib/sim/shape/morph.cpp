@@ -1,0 +1,221 @@
+// At a morph's start the old shape gives up its particles, and each is paired with a place in the new one. Both sets
+// are put in the order of a k-d tree, so that neighbours stay neighbours and top goes to top. Where the counts differ,
+// the extra ones fade in or out on the way. In flight, the system's forces push particles off their paths, and that
+// offset is drawn back to nothing as they land.
+#include "sim/shape/morph.h"
+
+#include "core/math.h"
+
+namespace mote {
+namespace {
+
+void sort_in_space(std::span<Resident> residents, int depth) {
+    if (residents.size() < 2) {
+        return;
+    }
+    const int axis = (depth + 1) % 3;
+    const std::size_t half = residents.size() / 2;
+    // With no two keys equal, the halves do not depend on the library's algorithm.
+    std::ranges::nth_element(
+        residents, residents.begin() + static_cast<std::ptrdiff_t>(half), {},
+        [axis](const Resident& resident) { return std::tuple(resident.place[axis], resident.place, resident.id); });
+    sort_in_space(residents.first(half), depth + 1);
+    sort_in_space(residents.subspan(half), depth + 1);
+}
+
+class Flight {
+public:
+    Flight(const Morph& morph, ShapePopulation& from, ShapePopulation& to, const EmitterContext& context,
+           const Step& step)
+        : morph_(morph),
+          from_(from.state()),
+          to_(to.state()),
+          context_(context),
+          first_step_(step.number),
+          last_step_(
+              std::max<std::int64_t>(step.number + 1, std::llround((morph.start + morph.duration) * step.rate))) {
+        std::vector<Resident> sources = from.retire(step);
+        std::vector<Resident> targets = to.plan_filling(step);
+        sort_in_space(sources, 0);
+        sort_in_space(targets, 0);
+        const std::size_t count = sources.empty() || targets.empty() ? 0 : std::max(sources.size(), targets.size());
+        std::uint64_t next_id = context.census.enrol(static_cast<double>(count - std::min(count, sources.size())), 0);
+        context.dynamics.equip(swarm_);
+        swarm_.resize(count);
+        for (std::size_t index = 0; index < count; ++index) {
+            const auto rank = [&](const std::vector<Resident>& among, std::size_t at) {
+                return at * among.size() / count;
+            };
+            const auto is_repeat = [&](const std::vector<Resident>& among) {
+                return index > 0 && rank(among, index) == rank(among, index - 1);
+            };
+            Route& route = routes_.emplace_back(
+                Route{sources[rank(sources, index)], targets[rank(targets, index)], !is_repeat(targets)});
+            route.source.look.alpha *= is_repeat(sources) ? 0 : 1;
+            route.target.look.alpha *= route.lands ? 1 : 0;
+            route.target.id = swarm_.id[index] =
+                is_repeat(sources) ? static_cast<std::uint32_t>(next_id++) : route.source.id;
+            // The top leaves first, with a little disorder.
+            const Boxi& bounds = from_.shape().voxels.bounds();
+            const float height =
+                (route.source.place.y - static_cast<float>(bounds.low.y)) / static_cast<float>(bounds.size().y + 1);
+            route.delay =
+                morph.stagger * saturate(0.8F * (1 - height) + 0.2F * Random(context.key, route.target.id).uniform());
+            swarm_.place_newborn(index, on_path(route, 0, from_.now(), to_.now()), {});
+            swarm_.life[index] = std::numeric_limits<float>::infinity();
+        }
+    }
+
+    bool is_over(const Step& step) const { return step.number >= last_step_; }
+
+    void advance(const Step& step) {
+        parallel_chunks(swarm_.size(), particles_per_chunk, [&](Chunk chunk) {
+            context_.dynamics.move(swarm_, chunk, step, [](Pull&, double) {}, nullptr);
+            for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
+                const Route& route = routes_[index];
+                const float before = progress(route, static_cast<double>(step.number - 1));
+                const float now = progress(route, static_cast<double>(step.number));
+                const Vec3 offset = swarm_.position[index] - on_path(route, before, from_.before(), to_.before());
+                const float kept = now > 0 && before < 1 ? std::sqrt((1 - now) / (1 - before)) : 0;
+                swarm_.position.set(index, on_path(route, now, from_.now(), to_.now()) + kept * offset);
+                swarm_.velocity.set(index, kept > 0 ? swarm_.velocity[index] : Vec3{});
+            }
+        });
+    }
+
+    std::vector<Resident> arrivals() const {
+        std::vector<Resident> landed;
+        for (const Route& route : routes_) {
+            if (route.lands) {
+                landed.push_back(route.target);
+            }
+        }
+        return landed;
+    }
+
+    std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const {
+        frame.resize(std::max(frame.size(), first + routes_.size()));
+        const auto voxel_size = [&](const ShapeState& state) {
+            return static_cast<float>(state.placed().world_from_index(step.end()).mean_scale());
+        };
+        parallel_items(
+            routes_.size(), [&, from_size = voxel_size(from_), to_size = voxel_size(to_)](std::size_t index) {
+                const Appearance& source = routes_[index].source.look;
+                const Appearance& target = routes_[index].target.look;
+                const float share = progress(routes_[index], static_cast<double>(step.number) - behind * step.rate);
+                const std::size_t to = first + index;
+                frame.id[to] = swarm_.id[index];
+                frame.position.set(to, swarm_.position_before(index, behind, step.duration()));
+                frame.velocity.set(to, (swarm_.position[index] - swarm_.previous[index]) / step.duration());
+                frame.color.set(to, mix(source.color, target.color, share));
+                frame.alpha[to] = mix(source.alpha, target.alpha, share);
+                frame.radius[to] = mix(source.radius * from_size, target.radius * to_size, share);
+                frame.age[to] = 0;
+                frame.life[to] = static_cast<float>(morph_.duration);
+            });
+        return first + routes_.size();
+    }
+
+private:
+    struct Route {
+        Resident source;
+        Resident target;
+        bool lands = true;
+        float delay = 0;  ///< As a share of the morph.
+    };
+
+    /// `tick` is a step's number, or a moment between two.
+    float progress(const Route& route, double tick) const {
+        const double share = (tick - static_cast<double>(first_step_)) / static_cast<double>(last_step_ - first_step_);
+        return static_cast<float>(smoothstep((share - route.delay) / (1 - morph_.stagger)));
+    }
+
+    static Vec3 on_path(const Route& route, float share, const Pose& from, const Pose& to) {
+        return mix(from.world_from_index[route.source.frame].point(route.source.place),
+                   to.world_from_index[route.target.frame].point(route.target.place), share);
+    }
+
+    const Morph& morph_;
+    const ShapeState& from_;
+    const ShapeState& to_;
+    EmitterContext context_;
+    std::int64_t first_step_;
+    std::int64_t last_step_;
+    std::vector<Route> routes_;
+    Swarm swarm_;
+};
+
+class MorphingPopulation final : public Population {
+public:
+    MorphingPopulation(const std::string& first_shape, std::span<const Morph> morphs, const ShapeOptions& options,
+                       const EmitterContext& context)
+        : morphs_(morphs), options_(options), context_(context) {
+        stages_.push_back(make_stage(first_shape));
+    }
+
+    void begin(const Step& step, Activity* record) override {
+        stages_.back()->begin(step, record);
+        take_off_if_due(step);
+    }
+
+    void advance(const Step& step, Activity* record) override {
+        for (const std::unique_ptr<ShapePopulation>& stage : stages_) {
+            stage->advance(step, record);
+        }
+        if (flight_) {
+            flight_->advance(step);
+            if (flight_->is_over(step)) {
+                next_->begin_with(flight_->arrivals(), step);
+                stages_.push_back(std::move(next_));
+                flight_.reset();
+            }
+        }
+        take_off_if_due(step);
+    }
+
+    std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const override {
+        for (const std::unique_ptr<ShapePopulation>& stage : stages_) {
+            first = stage->show(step, behind, frame, first);
+        }
+        return flight_ ? flight_->show(step, behind, frame, first) : first;
+    }
+
+private:
+    std::unique_ptr<ShapePopulation> make_stage(const std::string& shape) const {
+        return std::make_unique<ShapePopulation>(context_.surroundings.shape(shape), options_, context_);
+    }
+
+    void take_off_if_due(const Step& step) {
+        if (!flight_ && !morphs_.empty() &&
+            morphs_.front().start * step.rate - tick_tolerance <= static_cast<double>(step.number)) {
+            next_ = make_stage(morphs_.front().shape.text);
+            flight_.emplace(morphs_.front(), *stages_.back(), *next_, context_, step);
+            morphs_ = morphs_.subspan(1);
+        }
+    }
+
+    std::span<const Morph> morphs_;  ///< Those still to come.
+    ShapeOptions options_;
+    EmitterContext context_;
+    /// The last is the living shape, unless there is a flight. The others only see out their fading particles.
+    std::vector<std::unique_ptr<ShapePopulation>> stages_;
+    std::unique_ptr<ShapePopulation> next_;
+    std::optional<Flight> flight_;
+};
+
+}  // namespace
+
+void Morph::declare(Parameters& parameters) {
+    parameters.add("shape", shape, About{"The shape to become."}.needed());
+    parameters.add("start", start, {"When the first particles leave.", "s"});
+    parameters.add("duration", duration, {"Time until the last ones land.", "s", above(0, 1e6)});
+    parameters.add("stagger", stagger,
+                   {"Share of that time over which they leave, from the top down.", "", between(0, 0.95)});
+}
+
+std::unique_ptr<Population> make_morphing_population(const std::string& first_shape, std::span<const Morph> morphs,
+                                                     const ShapeOptions& options, const EmitterContext& context) {
+    return std::make_unique<MorphingPopulation>(first_shape, morphs, options, context);
+}
+
+}  // namespace mote

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "sim/shape/shape_population.h"
+
+namespace mote {
+
+struct Morph {
+    static constexpr Heading heading{
+        "morph", "Flies a shape's particles to their places in another shape, which they then are."};
+
+    Name shape;
+    double start = 0;
+    double duration = 1;
+    float stagger = 0.4F;
+
+    void declare(Parameters& parameters);
+};
+
+/// `morphs` must not overlap in time, and must outlive the population.
+std::unique_ptr<Population> make_morphing_population(const std::string& first_shape, std::span<const Morph> morphs,
+                                                     const ShapeOptions& options, const EmitterContext& context);
+
+}  // namespace mote

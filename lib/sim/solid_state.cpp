@@ -1,0 +1,46 @@
+#include "sim/solid_state.h"
+
+namespace mote {
+
+SolidState::SolidState(const PlacedObject& placed, const Step& step)
+    : placed_(placed), geometry_(placed.body.make_geometry()) {
+    advance(step);
+}
+
+void SolidState::advance(const Step& step) {
+    const Transform& transform = placed_.settings->transform;
+    step_rate_ = step.rate;
+    end_from_local_ = transform.world_from_model(step.end());
+    local_from_start_ = transform.world_from_model(step.start()).inverse();
+    local_from_end_ = end_from_local_.inverse();
+    is_moving_ = local_from_start_ != local_from_end_;
+    scale_ = std::min({length(end_from_local_.x), length(end_from_local_.y), length(end_from_local_.z)});
+    geometry_->advance(step);
+}
+
+Vec3d SolidState::velocity_at(Vec3d point, double time) const {
+    if (!is_moving_) {
+        return {};
+    }
+    // A point of the solid keeps its local place, so its own motion undoes that of the map.
+    return -step_rate_ * world_from_local(time).vector(local_from_end_.point(point) - local_from_start_.point(point));
+}
+
+bool SolidState::may_be_within(Vec3d point, double reach) const {
+    const Vec3d local = local_from_end_.point(point);
+    Boxd bounds = geometry_->bounds();
+    // A plane's inside is all that lies below it.
+    bounds.low.y = bounds.size().x >= largest_value ? -largest_value : bounds.low.y;
+    return largest(max(bounds.low - local, local - bounds.high)) * scale_ <= reach;
+}
+
+double SolidState::distance(Vec3d point, double reach) const {
+    if (!may_be_within(point, reach)) {
+        return reach;
+    }
+    const Vec3d local = local_from_end_.point(point);
+    const double signed_distance = scale_ * geometry_->distance(local, 1.001 * reach / scale_);
+    return surface() && surface()->hollow ? std::abs(signed_distance) : signed_distance;
+}
+
+}  // namespace mote

@@ -1,0 +1,53 @@
+#include "sim/surroundings.h"
+
+namespace mote {
+
+Affine Mount::at(double time) const {
+    return transform_ != nullptr ? transform_->world_from_model(time)
+                                 : mix(start_, end_, (time - step_.start()) * step_.rate);
+}
+
+Vec3 Mount::velocity(Vec3 local, double time) const {
+    const Vec3d point = local.as<double>();
+    return ((at(time + velocity_interval).point(point) - at(time).point(point)) / velocity_interval).as<float>();
+}
+
+Surroundings::Surroundings(const World& world, const Step& step) : world_(world), step_(step) {
+    for (const auto& [name, placed] : world.shapes) {
+        shapes_.try_emplace(name, placed, step);
+    }
+    for (const auto& [name, placed] : world.objects) {
+        solids_.try_emplace(name, placed, step);
+    }
+}
+
+void Surroundings::advance(const Step& step) {
+    step_ = step;
+    for (auto& [name, shape] : shapes_) {
+        shape.advance(step);
+    }
+    for (auto& [name, solid] : solids_) {
+        solid.advance(step);
+    }
+    for (auto& [name, records] : records_) {
+        records.earlier = std::exchange(records.present, {});
+    }
+}
+
+Mount Surroundings::mount(const std::string& name, Vec3 near) const {
+    if (const auto found = shapes_.find(name); found != shapes_.end() && !found->second.is_rigid()) {
+        const ShapeState& shape = found->second;
+        const std::size_t frame = shape.frame_near(near);
+        const Affine index_from_model = shape.shape().model_from_index.inverse();
+        return {shape.before().world_from_index[frame] * index_from_model,
+                shape.now().world_from_index[frame] * index_from_model, step_};
+    }
+    return Mount(world_.transform_of(name));
+}
+
+Activity* Surroundings::record_of(const std::string& system) {
+    const auto found = records_.find(system);
+    return found == records_.end() ? nullptr : &found->second.present;
+}
+
+}  // namespace mote

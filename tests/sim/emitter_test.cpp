@@ -1,0 +1,218 @@
+#include <gmock/gmock.h>
+
+#include "particles/particle_files.h"
+#include "support/meshes.h"
+#include "support/scenes.h"
+#include "volume/vdb.h"
+
+namespace mote {
+namespace {
+
+test::Stage point(const std::string& keys, const std::string& forces = "", const SimulationSettings& timing = {}) {
+    return test::Stage(R"({"emitters": [{"type": "point", )" + keys + R"(}], "forces": [)" + forces + "]}", timing);
+}
+
+TEST(PointEmitter, CountsFollowBurstRateAndLife) {
+    test::Stage stage = point(R"("burst": 100, "rate": 500, "life": 2)");
+    EXPECT_EQ(stage.at(0).size(), 100);
+    EXPECT_EQ(stage.at(0.04).size(), 120);
+    EXPECT_EQ(stage.at(1).size(), 600);
+    EXPECT_EQ(stage.at(1.996).size(), 1098);
+    EXPECT_EQ(stage.at(2).size(), 1000);
+    EXPECT_EQ(stage.at(7.3).size(), 1000);
+}
+
+TEST(PointEmitter, StartsAndStops) {
+    test::Stage stage = point(R"("burst": 7, "rate": 100, "start": 0.503, "stop": 1.003, "life": 9)");
+    EXPECT_EQ(stage.at(0.502).size(), 0);
+    EXPECT_EQ(stage.at(0.504).size(), 7);
+    EXPECT_EQ(stage.at(3).size(), 57);
+}
+
+TEST(PointEmitter, TheWarmUpRunsTheRateButNotTheBurst) {
+    const Particles particles = point(R"("burst": 10, "rate": 100, "life": 9)", "", {.warmup = 1.5}).at(0);
+    EXPECT_EQ(particles.size(), 160);
+    EXPECT_EQ(std::ranges::count(particles.age, 0.F), 10);
+}
+
+TEST(PointEmitter, AFastEmitterLeavesAnEvenTrail) {
+    Particles trail =
+        point(R"("rate": 1000, "speed": 0, "position": {"keys": [[0, [0, 0, 0]], [1, [100, 0, 0]]]})").at(1);
+    std::ranges::sort(trail.position.x);
+    for (std::size_t index = 0; index < 1000; ++index) {
+        ASSERT_NEAR(trail.position.x[index], 0.05 + 0.1 * static_cast<double>(index), 1e-4);
+    }
+}
+
+TEST(PointEmitter, FillsItsConeEvenly) {
+    const Particles particles = point(R"("burst": 20000, "direction": [3, 0, 0], "cone": 60, "speed": 2)").at(0);
+    std::vector<int> bands(20);
+    for (const float along : particles.velocity.x) {
+        ++bands.at(std::min(static_cast<std::size_t>((along - 1) * 20), std::size_t{19}));
+    }
+    EXPECT_LT(test::chi_square_excess(bands), 4);
+}
+
+TEST(PointEmitter, ValuesFollowTheirRampsOverLife) {
+    const Particles particles = point(R"("burst": 1, "life": 4, "alpha": {"over_life": [[0, 1], [0.5, 0]]})").at(0.5);
+    EXPECT_NEAR(particles.alpha[0], 0.75, 1e-5);
+}
+
+TEST(PointEmitter, ARunawayStopsWithItsSystemsName) {
+    EXPECT_THAT(test::error_of([] { point(R"("rate": 1e10)", "", {.step_rate = 10}).at(1); }),
+                testing::HasSubstr("systems.test"));
+}
+
+TEST(Emitters, BurstsRepeatAndACapHolds) {
+    test::Stage bursts = point(R"("burst": {"keys": [[0, 10], [1, 30]]}, "burst_every": 0.5, "stop": 1.2, "life": 9)");
+    EXPECT_EQ(bursts.at(0.49).size(), 10);
+    EXPECT_EQ(bursts.at(0.5).size(), 30);
+    EXPECT_EQ(bursts.at(5).size(), 60);
+    EXPECT_EQ(point(R"("rate": 1000, "cap": 77, "life": 9)").at(3).size(), 77);
+}
+
+TEST(Emitters, AKeyedSpreadWidensAndARampScalesWhatWasDrawn) {
+    const Particles particles =
+        point(R"("rate": 5000, "life": 4, "mass": {"mean": 2, "spread": {"keys": [[0, 0], [1, 1]]}},
+        "radius": {"over_life": [[0, 1], [1, 5]], "mean": 2, "spread": 1})")
+            .at(1);
+    Box extremes;
+    for (std::size_t index = 0; index < particles.size(); ++index) {
+        extremes.include(Vec3{(particles.extra.at("mass")[index] - 2) / (1.001F - particles.age[index]),
+                              particles.radius[index] / (1 + particles.age[index]) - 2, 0});
+    }
+    EXPECT_LT(length(extremes.low - Vec3{-1, -1, 0}) + length(extremes.high - Vec3{1, 1, 0}), 0.02);
+}
+
+TEST(Emitters, RideOnObjectsInheritTheirVelocityAndScaleTheirRate) {
+    const Particles particles = test::Play(R"(
+        "objects": {"arm": {"type": "box", "transform": {"rotation": {"keys": [[0, [0, 0, 0]], [4, [0, 360, 0]]]}}}},
+        "systems": {"it": {"emitters": [{"type": "point", "parent": "arm", "position": [0, 0, 2], "speed": 0, "inherit": 0.5,
+                                         "rate": 1000, "reference_speed": 2, "life": 9}]}})")
+                                    .at(1);
+    EXPECT_NEAR(static_cast<double>(particles.size()), 1000 * std::numbers::pi / 2, 1);
+    for (std::size_t index = 0; index < particles.size(); ++index) {
+        const double turn = (1 - particles.age[index]) * std::numbers::pi / 2;
+        const Vec3d velocity = std::numbers::pi / 2 * Vec3d{std::cos(turn), 0, -std::sin(turn)};
+        ASSERT_LT(length(particles.velocity[index].as<double>() - velocity), 0.003);
+        ASSERT_LT(length(particles.position[index].as<double>() - double{particles.age[index]} * velocity -
+                         2 * Vec3d{std::sin(turn), 0, std::cos(turn)}),
+                  0.003);
+    }
+}
+
+TEST(Emitters, TwoWithEqualSettingsGiveDifferentParticles) {
+    const Particles both = point(R"("burst": 1}, {"type": "point", "burst": 1)").at(0);
+    EXPECT_NE(both.velocity[0], both.velocity[1]);
+}
+
+/// `uniform` takes a particle to three numbers that should each be uniform from 0 to 1, and independent.
+void expect_even(const std::string& emitter, const std::function<Vec3d(Vec3d, Vec3d)>& uniform,
+                 const std::string& objects = "") {
+    SCOPED_TRACE(emitter);
+    const Particles particles = test::Play(R"("objects": {)" + objects +
+                                           R"(}, "systems": {"it": {"emitters": [{"burst": 40000, )" + emitter + "}]}}")
+                                    .at(0);
+    std::array<std::vector<int>, 3> counts{std::vector<int>(36), std::vector<int>(36), std::vector<int>(36)};
+    for (std::size_t index = 0; index < particles.size(); ++index) {
+        Vec3d shares = uniform(particles.position[index].as<double>(), particles.velocity[index].as<double>());
+        // A flat shape has only two; its third is left as -1.
+        shares.z = shares.z == -1 ? Random({}, index).uniform() : shares.z;
+        ASSERT_TRUE(smallest(shares) > -1e-3 && largest(shares) < 1 + 1e-3);
+        const Vec3i bins = min((6 * shares).as<int>(), Vec3i::all(5));
+        for (int axis = 0; axis < 3; ++axis) {
+            ++counts[axis][6 * bins[axis] + bins[(axis + 1) % 3]];
+        }
+    }
+    for (const std::vector<int>& pair : counts) {
+        EXPECT_LT(test::chi_square_excess(pair), 4);
+    }
+}
+
+double turn_of(Vec3d p) {
+    return std::atan2(p.x, p.z) / (2 * std::numbers::pi) + 0.5;
+}
+
+double from_axis_squared(Vec3d p) {
+    return p.x * p.x + p.z * p.z;
+}
+
+TEST(Emitters, EachShapeIsFilledEvenly) {
+    expect_even(R"("type": "sphere", "diameter": 4)", [](Vec3d p, Vec3d v) {
+        EXPECT_LT(length(p - 2 * v), 1e-5);
+        return Vec3d{turn_of(p), p.y / 4 + 0.5, -1};
+    });
+    expect_even(R"("type": "sphere", "diameter": 2, "from": "volume", "max_angle": 90)",
+                [](Vec3d p, Vec3d) { return Vec3d{turn_of(p), p.y / length(p), std::pow(length(p), 3)}; });
+    expect_even(R"("type": "disc", "diameter": 4, "hole": 2)",
+                [](Vec3d p, Vec3d) { return Vec3d{turn_of(p), (from_axis_squared(p) - 1) / 3, -1}; });
+    expect_even(R"("type": "rectangle", "width": 2, "depth": 4, "rotation": [90, 0, 0], "position": [1, 2, 0])",
+                [](Vec3d p, Vec3d v) {
+                    EXPECT_EQ(v, (Vec3d{0, 0, 1}));
+                    return Vec3d{p.x / 2, p.y / 4, -1};
+                });
+    expect_even(R"("type": "box", "size": [1, 2, 3])",
+                [](Vec3d p, Vec3d) { return p / Vec3d{1, 2, 3} + Vec3d::all(0.5); });
+    expect_even(R"("type": "box", "size": [1, 1, 4], "from": "surface")", [](Vec3d p, Vec3d v) {
+        // Unrolled: four sides of area 4, then two ends of area 1.
+        const double face = v.x != 0 ? 2 + 2 * v.x : v.y != 0 ? 10 + 2 * v.y : 16.5 + v.z / 2;
+        return Vec3d{(face + (v.z != 0 ? p.x + 0.5 : p.z + 2)) / 18, (v.y != 0 ? p.x : p.y) + 0.5, -1};
+    });
+    expect_even(R"("type": "cone", "diameter": 2, "height": 2)", [](Vec3d p, Vec3d) {
+        return Vec3d{turn_of(p), std::pow(p.y / 2, 3), 4 * from_axis_squared(p) / (p.y * p.y)};
+    });
+    expect_even(R"("type": "cone", "from": "surface")",
+                [](Vec3d p, Vec3d) { return Vec3d{turn_of(p), p.y * p.y, -1}; });
+    expect_even(R"("type": "ring", "diameter": 4, "thickness": 2)", [](Vec3d p, Vec3d) {
+        // By Pappus, the volume up to an angle a in the section, at a distance d from its middle, goes as 2 a + d sin
+        // a.
+        const double out = std::sqrt(from_axis_squared(p)) - 2;
+        const double angle = std::atan2(p.y, out);
+        const double distance = std::hypot(out, p.y);
+        return Vec3d{turn_of(p), distance * distance,
+                     (angle + distance / 2 * std::sin(angle)) / (2 * std::numbers::pi) + 0.5};
+    });
+}
+
+TEST(Emitters, AMeshIsFilledByAreaAndAVolumeByDensity) {
+    const test::Scratch scratch;
+    const std::string file = test::obj_file(
+        scratch,
+        test::mesh_of({test::quad({}, {0.1F, 0, 0}, {0, 1, 0}), test::quad({0.1F, 0, 0}, {0.9F, 0, 0}, {0, 1, 0})}));
+    expect_even(
+        R"("type": "mesh", "object": "wall")",
+        [](Vec3d p, Vec3d v) {
+            EXPECT_EQ(v, (Vec3d{0, 0, 1}));
+            return Vec3d{p.x, p.y - 3, -1};
+        },
+        R"("wall": {"type": "mesh", "transform": {"position": [0, 3, 0]}, "file": )" + file + "}");
+
+    VoxelShape fog = test::shape_of(test::block({2, 1, 1}));
+    fog.scalars["density"] = {1, 3};
+    expect_even(R"("type": "vdb", "file": )" + to_text(scratch.write("fog.vdb", encode_shape(fog)).string()),
+                [](Vec3d p, Vec3d) {
+                    return Vec3d{p.x < 0.5 ? (p.x + 0.5) / 4 : 0.25 + 0.75 * (p.x - 0.5), p.y + 0.5, p.z + 0.5};
+                });
+}
+
+TEST(Emitters, TakeTheColoursOfAMeshAndTheParticlesOfAFile) {
+    const Particles painted =
+        test::Play(
+            R"("objects": {"a": {"type": "mesh", "file": )" +
+            to_text(test::project_file("tests/data/cases/plain/quad.obj").string()) +
+            R"(}}, "systems": {"it": {"emitters": [{"type": "mesh", "object": "a", "burst": 300, "color": [2, 2, 2]}]}})")
+            .at(0);
+    for (std::size_t index = 0; index < painted.size(); ++index) {
+        if (length(painted.position[index] - Vec3{0.75F, 0.75F, 0}) < 0.2) {
+            EXPECT_EQ(painted.color[index], (Vec3{0, 2, 0}));
+        }
+    }
+    const test::Scratch scratch;
+    const Particles again = test::Play(R"("systems": {"it": {"emitters": [{"type": "file", "inherit": 1, "file": )" +
+                                       to_text(scratch.write("a.prt", encode_prt(painted)).string()) + "}]}}")
+                                .at(0);
+    EXPECT_TRUE(again == painted);
+}
+
+}  // namespace
+}  // namespace mote

@@ -1,0 +1,192 @@
+#include <gtest/gtest.h>
+
+#include "support/meshes.h"
+#include "support/scenes.h"
+#include "volume/vdb.h"
+
+namespace mote {
+namespace {
+
+constexpr double tau = 2 * std::numbers::pi;
+
+test::Stage point(const std::string& keys, const std::string& forces, const std::string& more = "",
+                  double step_rate = 120) {
+    return test::Stage(
+        R"({"emitters": [{"type": "point", "life": 99, )" + keys + R"(}], "forces": [)" + forces + "]" + more + "}",
+        {.step_rate = step_rate});
+}
+
+constexpr const char* midpoint = R"(, "integrator": "midpoint")";
+constexpr const char* along_x = R"("burst": 1, "cone": 0, "direction": [1, 0, 0], )";
+
+double miss(Vec3 found, Vec3d expected) {
+    return length(found.as<double>() - expected);
+}
+
+TEST(Forces, GravityGivesAParabolaAlsoBetweenSteps) {
+    test::Stage stage = point(R"("burst": 1, "cone": 0, "speed": 5)", R"({"type": "gravity"})");
+    for (const double time : {0.04, 0.52, 1.0}) {
+        EXPECT_NEAR(stage.at(time).position.y[0], 5 * time - 9.81 * time * (time + 1.0 / 120) / 2, 1e-4);
+    }
+}
+
+TEST(Forces, DragDecaysExponentiallyAndIsStableWhenStiff) {
+    EXPECT_NEAR(point(R"("burst": 1, "cone": 0)", R"({"type": "drag", "rate": 3})").at(1).velocity.y[0], std::exp(-3),
+                1e-5);
+    EXPECT_NEAR(point(R"("burst": 1)", R"({"type": "drag", "rate": 1e5}, {"type": "gravity"})").at(1).velocity.y[0],
+                -9.81e-5, 1e-9);
+}
+
+TEST(Forces, TurbulenceHasItsStrengthAndNoDrift) {
+    const Particles particles = point(R"("burst": 40000, "speed": 0, "position": {"mean": [0, 0, 0], "spread": 50})",
+                                      R"({"type": "turbulence", "strength": 3})")
+                                    .at(1.0 / 120);
+    Vec3d sum;
+    double squares = 0;
+    for (std::size_t index = 0; index < particles.size(); ++index) {
+        const Vec3d acceleration = 120 * particles.velocity[index].as<double>();
+        sum += acceleration;
+        squares += dot(acceleration, acceleration);
+    }
+    EXPECT_NEAR(std::sqrt(squares / 40000), 3, 0.1);
+    EXPECT_LT(length(sum) / 40000, 0.06);
+}
+
+TEST(Forces, MidpointFallsExactlyAndIsOfSecondOrder) {
+    EXPECT_NEAR(point(R"("burst": 1, "speed": 0)", R"({"type": "gravity"})", midpoint).at(2).position.y[0], -9.81 * 2,
+                1e-4);
+    const auto error_at = [](double step_rate) {
+        return std::abs(point(R"("burst": 1, "speed": 0, "position": [1, 0, 0])",
+                              R"({"type": "spring", "stiffness": 16})", midpoint, step_rate)
+                            .at(2)
+                            .position.x[0] -
+                        std::cos(8));
+    };
+    EXPECT_NEAR(error_at(40) / error_at(80), 4, 0.3);
+    EXPECT_NEAR(
+        point(R"("burst": 1)", R"({"type": "drag", "rate": 1e5}, {"type": "gravity"})", midpoint).at(1).velocity.y[0],
+        -9.81e-5, 1e-9);
+}
+
+TEST(Forces, EachDragHasItsTerminalVelocityHoweverStiff) {
+    for (const double mass : {1e-2, 1e-9}) {
+        const std::string drop = fmt::format(R"("burst": 1, "speed": 0, "radius": 0.05, "mass": {})", mass);
+        const auto terminal = [&](const std::string& drag) {
+            return -point(drop, drag + R"(, {"type": "gravity"})").at(12).velocity.y[0];
+        };
+        EXPECT_NEAR(terminal(R"({"type": "stokes_drag", "viscosity": 0.02})") / (mass * 9.81 / (3 * tau * 0.02 * 0.05)),
+                    1, 1e-3);
+        EXPECT_NEAR(terminal(R"({"type": "quadratic_drag"})") /
+                        std::sqrt(2 * mass * 9.81 / (1.2 * 0.47 * tau / 2 * 0.05 * 0.05)),
+                    1, 1e-3);
+    }
+}
+
+TEST(Forces, AnOrbitKeepsKeplersPeriod) {
+    // An ellipse with a half-axis of 1 / (2 / r - v² / μ).
+    const double period = tau * std::sqrt(std::pow(1 / (2 - 0.64 * 4 / 4), 3) / 4);
+    for (const char* integrator : {"", midpoint}) {
+        test::Stage stage = point(std::string(along_x) + R"("speed": 1.6, "position": [0, 1, 0])",
+                                  R"({"type": "attractor", "strength": 4, "softening": 0})", integrator, 600);
+        EXPECT_LT(miss(stage.at(3 * period).position[0], {0, 1, 0}), 0.003);
+    }
+}
+
+TEST(Forces, ASpringSwingsAboutItsLengthWithItsPeriod) {
+    test::Stage stage = point(R"("burst": 1, "speed": 0, "mass": 2, "position": [0, 3, 0])",
+                              R"({"type": "spring", "stiffness": 18, "length": 2})");
+    EXPECT_NEAR(stage.at(tau / 3 / 2).position.y[0], 1, 1e-3);
+    EXPECT_NEAR(stage.at(5 * tau / 3).position.y[0], 3, 1e-3);
+}
+
+TEST(Forces, AChargeCirclesAtTheCyclotronRadiusAndDriftsAcrossFields) {
+    const std::string charge = std::string(along_x) + R"("speed": 3, "mass": 2, "charge": 4)";
+    test::Stage stage = point(charge, R"({"type": "lorentz", "magnetic": [0, 0.5, 0]})", midpoint);
+    for (const double time : {1.0, 4.0, 60.0}) {
+        // ω = q B / m = 1, and x × y = +z.
+        const Particles now = stage.at(time);
+        EXPECT_LT(miss(now.position[0], {3 * std::sin(time), 0, 3 - 3 * std::cos(time)}), 2e-3);
+        EXPECT_NEAR(length(now.velocity[0]), 3, 1e-3);
+    }
+    EXPECT_LT(miss(point(charge, R"({"type": "lorentz", "magnetic": [0, 0.5, 0], "electric": [1, 0, 0]})")
+                       .at(2 * tau)
+                       .position[0],
+                   {0, 0, 4 * tau}),
+              0.02);
+}
+
+TEST(Forces, ASpiralTurnsEachVelocityAtItsOwnRate) {
+    const Particles particles = point(R"("burst": 4000, "cone": 0, "direction": [0, 1, 1])",
+                                      R"({"type": "spiral", "rate": {"mean": 90, "spread": 45}})")
+                                    .at(1);
+    std::vector<int> counts(10);
+    for (std::size_t index = 0; index < particles.size(); ++index) {
+        ASSERT_NEAR(particles.velocity.y[index], std::sqrt(0.5), 1e-5);
+        ++counts.at(std::min(
+            9, static_cast<int>(
+                   (std::atan2(particles.velocity.x[index], particles.velocity.z[index]) * 360 / tau - 45) / 9)));
+    }
+    EXPECT_LT(test::chi_square_excess(counts), 4);
+}
+
+TEST(Forces, AVortexTurnsByItsFalloffAboutAnAxisOrASpline) {
+    const auto turn_at = [](double distance, const std::string& keys) {
+        const Vec3 place = point(fmt::format(R"("burst": 1, "speed": 0, "position": [0, 1, {}])", distance),
+                                 R"({"type": "vortex", "strength": 60)" + keys + "}")
+                               .at(1)
+                               .position[0];
+        EXPECT_NEAR(std::hypot(place.x, place.z), distance, 1e-4);
+        return std::atan2(place.x, place.z) * 360 / tau;
+    };
+    EXPECT_NEAR(turn_at(2, ""), 30, 0.01);
+    EXPECT_NEAR(turn_at(0.8, R"(, "exponent": 2.5)"), 60 / std::pow(0.8, 2.5), 0.02);
+    EXPECT_NEAR(turn_at(1, R"(, "radius": 2, "sharpness": 4)"), 60 * 0.75 * 0.75 / 2, 0.01);
+    EXPECT_EQ(turn_at(3, R"(, "radius": 2)"), 0);
+    EXPECT_NEAR(turn_at(0.5, R"(, "points": [[0, -5, 0], [0, 0, 0], {"keys": [[0, [0, 5, 0]], [1, [0, 9, 0]]]}])"), 120,
+                0.02);
+}
+
+TEST(Forces, WindCarriesParticlesAndGustsVaryIt) {
+    EXPECT_NEAR(
+        point(R"("burst": 1, "speed": 0)", R"({"type": "wind", "velocity": [5, 0, 0], "rate": 2})").at(1).velocity.x[0],
+        5 * (1 - std::exp(-2)), 1e-4);
+    const Particles gusty = point(R"("burst": 20000, "speed": 0, "position": {"mean": [0, 0, 0], "spread": 99})",
+                                  R"({"type": "wind", "velocity": [5, 0, 0], "rate": 1e6, "gusts": 0.3})")
+                                .at(0.05);
+    double squares = 0;
+    for (const float speed : gusty.velocity.x) {
+        squares += (speed - 5) * (speed - 5);
+    }
+    EXPECT_NEAR(std::sqrt(squares / 20000), 1.5, 0.06);
+}
+
+TEST(Forces, AVectorVolumePushesWithinItsBounds) {
+    const test::Scratch scratch;
+    VoxelShape field = test::shape_of(test::block({9, 9, 9}));
+    field.add("velocity", Vec3{0, 0, 2});
+    const std::string force =
+        R"({"type": "vdb", "transform": {"position": [-4, -4, 4], "rotation": [0, 90, 0]}, "file": )" +
+        to_text(scratch.write("a.vdb", encode_shape(field)).string());
+    EXPECT_LT(miss(point(R"("burst": 1, "speed": 0)", force + "}").at(1).velocity[0], {2, 0, 0}), 1e-4);
+    EXPECT_LT(miss(point(R"("burst": 1, "speed": 0)", force + R"(, "rate": 99, "strength": 0.5})").at(1).velocity[0],
+                   {1, 0, 0}),
+              1e-4);
+}
+
+TEST(Forces, AreKeyedAndLimitedToZones) {
+    const auto gained = [](const std::string& keys) {
+        return point(std::string(along_x) + R"("speed": 1)", R"({"type": "gravity", )" + keys + "}")
+            .at(4)
+            .velocity.y[0];
+    };
+    EXPECT_NEAR(gained(R"("acceleration": {"keys": [[0, [0, 0, 0]], [4, [0, 1, 0]]]})"), 2, 0.01);
+    const std::string slight = R"("acceleration": [0, 0.001, 0], "where": )";
+    EXPECT_NEAR(gained(slight + R"({"type": "box", "min": [1, -1, -1], "max": [2.5, 1, 1]})"), 0.0015, 1e-5);
+    EXPECT_NEAR(gained(slight + R"({"type": "sphere", "center": [2, 0, 0], "radius": 0.5, "feather": 1})"), 0.002,
+                1e-5);
+    EXPECT_NEAR(gained(slight + R"({"type": "half_space", "point": [3, 0, 0], "normal": [1, 0, 0], "outside": true})"),
+                0.003, 1e-5);
+}
+
+}  // namespace
+}  // namespace mote
