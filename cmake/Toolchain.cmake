@@ -14,6 +14,10 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 # A fused multiply-add rounds once where a product and a sum round twice, so files would differ between CPUs.
 add_compile_options(-ffp-contract=off -fno-math-errno)
 
+# GCC 12's vectorizer drops the rounding from a double that is made a float and then a double again, which lets
+# particles through walls. The loops that matter are vectorized by hand.
+add_compile_options(-fno-tree-vectorize)
+
 # Designated initializers leave out members that have defaults.
 add_compile_options(-Wall -Wextra -Wshadow -Wnon-virtual-dtor -Wno-missing-field-initializers)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)

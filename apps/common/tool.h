@@ -35,7 +35,7 @@ public:
     void settings(T& value) {
         Parameters parameters;
         value.declare(parameters);
-        add_parameters(parameters, [&value](const Json& json) {
+        add_parameters(parameters, [&](const Json& json) {
             if constexpr (requires { value.check(json); }) {
                 value.check(json);
             }

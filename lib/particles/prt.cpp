@@ -86,8 +86,11 @@ struct Cursor {
         return std::exchange(rest, rest.substr(size)).substr(0, size);
     }
 
-    std::size_t whole() { return static_cast<std::size_t>(load<std::uint32_t>(take(4).data())); }
-    std::string_view text() { return take(std::min(rest.find('\0'), rest.size()) + 1).data(); }
+    /// The start of the next `size` bytes.
+    const char* pass(std::size_t size) { return take(size).data(); }
+
+    std::size_t whole() { return static_cast<std::size_t>(load<std::uint32_t>(pass(4))); }
+    std::string_view text() { return pass(std::min(rest.find('\0'), rest.size()) + 1); }
 };
 
 const TypeFacts& type_of(std::size_t code) {
@@ -112,7 +115,7 @@ Affine read_metadata(Cursor chunks) {
         const std::string_view name = chunk.text();
         const auto number = [&] {
             const TypeFacts& type = type_of(chunk.whole());
-            return type.load(chunk.take(type.size).data());
+            return type.load(chunk.pass(type.size));
         };
         if (name == "LengthUnitInMeters") {
             const double given = number();
@@ -179,7 +182,7 @@ Particles decode(std::string_view bytes) {
     Cursor cursor{bytes.substr(magic.size())};
     const std::size_t header_size = cursor.whole();
     cursor.take(name_size + 4);
-    const double count = load<std::int64_t>(cursor.take(8).data());
+    const double count = load<std::int64_t>(cursor.pass(8));
     const Affine ours_from_theirs =
         read_metadata({cursor.take(std::max(header_size, first_header_size) - first_header_size)});
     cursor.take(4);

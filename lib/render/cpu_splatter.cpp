@@ -66,6 +66,7 @@ public:
     HWY_INLINE void draw(const Sprite& sprite) {
         constexpr int narrow = 8;
         const PixelRange covered = pixels_covered(sprite, pixels_);
+        // NOLINTNEXTLINE(bugprone-branch-clone): the two differ where vectors are wider than `narrow`.
         if (covered.end.x - covered.begin.x <= narrow) {
             draw(hn::CappedTag<float, narrow>(), sprite, covered);
         } else {

@@ -66,6 +66,11 @@ Vec3d rounded(Vec3d place) {
     return place.as<float>().as<double>();
 }
 
+Vec3d a_hair_off(Vec3d place, Vec3d normal) {
+    constexpr double relative_gap = 2e-6;
+    return rounded(place + relative_gap * (largest(abs(place)) + 1) * normal);
+}
+
 /// One particle's way through one step.
 class Journey {
 public:
@@ -106,7 +111,7 @@ public:
             Anchor anchor = solid.geometry().anchor(meeting->crossing, solid.local_from_world(now_).point(here_), now_);
             anchor.solid = static_cast<std::int32_t>(meeting->solid);
             goal_ = solid.has_changed() && response != Response::die
-                        ? rounded(solid.world_from_local(1).point(solid.geometry().follow(anchor)))
+                        ? kept_clear(solid.world_from_local(1).point(solid.geometry().follow(anchor)))
                         : here_;
             if (response == Response::stick) {
                 swarm_.anchors[index_] = anchor;
@@ -147,17 +152,34 @@ private:
         return first;
     }
 
+    /// The normal at a meeting, on the particle's side, at a share of the step.
+    Vec3d normal_at(const Meeting& meeting, double time) const {
+        const Vec3 local = normalized(meeting.crossing.normal).as<float>();
+        return normalized(solids_[meeting.solid]->world_from_local(time).normal(local).as<double>());
+    }
+
+    /// Rounds a place at the step's end. In a corner that alone can put it beyond a wall; then it is eased back.
+    Vec3d kept_clear(Vec3d place) const {
+        place = rounded(place);
+        for (int tries = 0; tries < most_bounces; ++tries) {
+            const std::optional<Meeting> meeting = first_meeting(place, 1);
+            if (!meeting) {
+                break;
+            }
+            place = a_hair_off(place, normal_at(*meeting, 1));
+        }
+        return place;
+    }
+
     /// Moves up to the surface, stopping a hair short. In a tight corner even that may lie beyond another surface;
     /// then the particle stays where it is. So it only ever moves along paths that were found to be clear.
     Contact approach(const Meeting& meeting) {
-        constexpr double relative_gap = 2e-6;
         const SolidState& solid = *solids_[meeting.solid];
         const double time = mix(now_, 1.0, meeting.crossing.share);
         const Affine world_from_local = solid.world_from_local(time);
         const Vec3d place = world_from_local.point(meeting.local_place);
-        const Vec3d normal =
-            normalized(world_from_local.normal(normalized(meeting.crossing.normal).as<float>()).as<double>());
-        const Vec3d stop = rounded(place + relative_gap * (largest(abs(place)) + 1) * normal);
+        const Vec3d normal = normal_at(meeting, time);
+        const Vec3d stop = a_hair_off(place, normal);
         if (!first_meeting(stop, time)) {
             here_ = stop;
             now_ = time;

@@ -1,8 +1,10 @@
 #include "volume/grid_sampler.h"
 
+#include <map>
+
 #include "core/text.h"
 #include "volume/vdb_source.h"
-#include "volume/voxel_set.h"
+#include "volume/vector_blocks.h"
 
 namespace mote {
 
@@ -36,7 +38,8 @@ openvdb::GridBase::Ptr choose_grid(VdbSource& source, const std::optional<std::s
         throw InputError("it has no grid \"{}\"; {}", *name, suggestion(*name, names));
     }
     std::ranges::stable_sort(names, {}, [&](const std::string& known) {
-        const bool is_usual = wants_vectors ? known == "velocity" || known == "vel" || known == "v" : known == "density";
+        const bool is_usual =
+            wants_vectors ? known == "velocity" || known == "vel" || known == "v" : known == "density";
         return is_usual ? 0 : known == "color" || known == "Cd" || known == "emission" || known == "normal" ? 2 : 1;
     });
     for (const std::string& candidate : name ? std::vector{*name} : names) {
@@ -53,6 +56,39 @@ openvdb::GridBase::Ptr choose_grid(VdbSource& source, const std::optional<std::s
                      wants_vectors     ? "float vectors"
                      : wants_level_set ? "the level set class"
                                        : "floats");
+}
+
+/// The blocks that hold anything but the background.
+VoxelSet block_places(const openvdb::Vec3SGrid& grid) {
+    std::vector<Brick> bricks;
+    const auto add = [&](const openvdb::CoordBBox& cells) {
+        add_full_bricks({from_vdb(cells.min().offsetBy(-1) >> 3), from_vdb(cells.max() >> 3)}, bricks);
+    };
+    auto tile = grid.cbeginValueAll();
+    for (tile.setMaxDepth(tile.getLeafDepth() - 1); tile; ++tile) {
+        if (*tile != grid.background()) {
+            add(tile.getBoundingBox());
+        }
+    }
+    for (auto leaf = grid.tree().cbeginLeaf(); leaf; ++leaf) {
+        for (int corner = 0; corner < 8; ++corner) {
+            const Vec3i place = from_vdb(leaf->origin() >> 3) - Boxi{{}, Vec3i::all(1)}.corner(corner);
+            bricks.emplace_back(Brick{Brick::origin_of(place)}).add(Brick::offset_of(place));
+        }
+    }
+    return VoxelSet(std::move(bricks));
+}
+
+/// The value of a block that lies wholly in tiles which agree.
+std::optional<Vec3> single_value(const openvdb::Vec3SGrid::ConstUnsafeAccessor& accessor, Vec3i origin) {
+    const openvdb::Vec3s first = accessor.getValue({origin.x, origin.y, origin.z});
+    for (int corner = 0; corner < 8; ++corner) {
+        const Vec3i cell = Boxi{origin, origin + Vec3i::all(Brick::side)}.corner(corner);
+        if (accessor.isVoxel({cell.x, cell.y, cell.z}) || accessor.getValue({cell.x, cell.y, cell.z}) != first) {
+            return std::nullopt;
+        }
+    }
+    return narrowed(first);
 }
 
 }  // namespace
@@ -85,6 +121,38 @@ float GridSampler::number_at(Vec3d point) const {
 
 Vec3 GridSampler::vector_at(Vec3d point) const {
     return upright_from_file_.vector(interpolate(*grid_->vectors, index_from_model_.point(point)));
+}
+
+VectorBlocks GridSampler::vector_blocks() const {
+    constexpr int side = VectorBlocks::side;
+    constexpr std::size_t most_blocks = std::numeric_limits<std::int32_t>::max() / VectorBlocks::cells;
+    const openvdb::Vec3SGrid& grid = *grid_->vectors;
+    VectorBlocks blocks{index_from_model_, block_places(grid)};
+    // Each stored block is a single value, or else is read from its origin.
+    std::vector<std::pair<std::optional<Vec3>, Vec3i>> stored{{narrowed(grid.background()), {}}};
+    std::map<Vec3, std::size_t> by_value{{narrowed(grid.background()), 0}};
+    const auto finder = grid.getConstUnsafeAccessor();
+    for (const Vec3i place : blocks.places.cells()) {
+        const std::optional<Vec3> value = single_value(finder, Brick::side * place);
+        const std::size_t number = value ? by_value.try_emplace(*value, stored.size()).first->second : stored.size();
+        if (number >= most_blocks) {
+            throw InputError("its grid is too large; at most {} bricks of it may vary", most_blocks);
+        }
+        if (number == stored.size()) {
+            stored.emplace_back(value, Brick::side * place);
+        }
+        blocks.starts.push_back(static_cast<std::int32_t>(number * VectorBlocks::cells));
+    }
+    blocks.values.resize(stored.size() * VectorBlocks::cells);
+    parallel_items(stored.size(), [&](std::size_t number) {
+        const auto accessor = grid.getConstUnsafeAccessor();
+        for (int item = 0; item < VectorBlocks::cells; ++item) {
+            const Vec3i cell = stored[number].second + Vec3i{item / side / side, item / side % side, item % side};
+            const Vec3 value = stored[number].first.value_or(narrowed(accessor.getValue({cell.x, cell.y, cell.z})));
+            blocks.values.set(number * VectorBlocks::cells + item, upright_from_file_.vector(value));
+        }
+    });
+    return blocks;
 }
 
 }  // namespace mote

@@ -8,6 +8,8 @@
 
 namespace mote {
 
+struct VectorBlocks;
+
 /// One grid of a VDB file, as a smooth field in the file's own space. Safe to share between threads.
 class GridSampler {
 public:
@@ -19,6 +21,8 @@ public:
     /// Trilinear.
     float number_at(Vec3d point) const;
     Vec3 vector_at(Vec3d point) const;
+    /// A copy of a grid of vectors. Throws an InputError if it is too large.
+    VectorBlocks vector_blocks() const;
 
     /// Around its active voxels.
     const Boxd& bounds() const { return bounds_; }

@@ -92,11 +92,12 @@ void adopt_lattice(const openvdb::GridBase& lead, const GridList& grids, VoxelSh
 template <class Grid>
 void sample_grid(const Grid& grid, VoxelShape& shape) {
     using Value = decltype(narrowed(grid.background()));
-    const auto [entry, is_first] = shape.grids<Value>().try_emplace(grid.getName(), shape.voxels.size());
+    const bool is_first = !shape.grids<Value>().contains(grid.getName());
+    auto& values = shape.grids<Value>().try_emplace(grid.getName(), shape.voxels.size()).first->second;
     const Affine model_from_grid = affine_of(grid);
     const bool same_lattice = model_from_grid == shape.model_from_index;
     const Affine grid_from_index = model_from_grid.inverse() * shape.model_from_index;
-    parallel_items(shape.voxels.bricks().size(), [&, &values = entry->second, is_first = is_first](std::size_t index) {
+    parallel_items(shape.voxels.bricks().size(), [&](std::size_t index) {
         const Brick& brick = shape.voxels.bricks()[index];
         const auto accessor = grid.getConstUnsafeAccessor();
         std::size_t voxel = shape.voxels.first_voxel(index);

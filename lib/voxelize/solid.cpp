@@ -172,7 +172,8 @@ DistanceBand Solid::distance_band() const {
             length((inside ? nearest_outside : nearest_inside)[voxel].as<double>() - cell.as<double>());
         const TriangleTree::Nearest nearest = tree_.nearest(cell.as<double>(), reach + 1);
         const Vec3d beyond = nearest.point + 0.05 * normalized(nearest.point - cell.as<double>());
-        const bool is_buried = inside && nearest.distance > 0 && nearest.distance < across - 0.1 && std::abs(winding_.at(beyond)) > 0.5;
+        const bool is_buried =
+            inside && nearest.distance > 0 && nearest.distance < across - 0.1 && std::abs(winding_.at(beyond)) > 0.5;
         const double exact = nearest.distance;
         const bool is_false = exact > across + 1e-4 || is_buried;
         distances[voxel] = static_cast<float>((inside ? -1 : 1) * (is_false ? across - 0.5 : exact));

@@ -114,7 +114,8 @@ def test_gltf_geometry():
         "values": {"bufferView": sparse.add_view(struct.pack("<3f", 2, 3, 0))}}
     out = convert({
         "sparse.glb": sparse, "mirror.glb": square(scale=[1, 1, -2]), "points.glb": square(None, {"mode": 0}),
-        "strip.glb": square(None, lambda glb: {"mode": 5, "indices": glb.add_accessor(np.array([0, 1, 3, 2]), "uint8")}),
+        "strip.glb": square(None, lambda glb: {
+            "mode": 5, "indices": glb.add_accessor(np.array([0, 1, 3, 2]), "uint8")}),
         "many.glb": square(translation=[0, 1, 0], extensions=lambda glb: {"EXT_mesh_gpu_instancing": {"attributes": {
             "TRANSLATION": glb.add_accessor(np.array([[0, 0, 0], [4, 0, 0]])),
             "SCALE": glb.add_accessor(np.array([[1, 1, 1], [1, 2, 1]]))}}}),
@@ -146,7 +147,8 @@ def test_node_skin_and_morph_animation():
         "linear.glb": animate(square(), *slide), "step.glb": animate(square(), *slide, "STEP"),
         "cubic.glb": animate(square(), "translation", [0, 2], [[0, y, 0] for y in (0, 0, 0, 0, 8, 0)], "CUBICSPLINE"),
         "skinned.glb": animate(skinned, *slide, node=2),
-        "morph.glb": animate(square(None, lambda glb: {"targets": [{"POSITION": glb.add_accessor(CORNERS * (0, 4, 0))}]}),
+        "morph.glb": animate(square(None, lambda glb: {
+            "targets": [{"POSITION": glb.add_accessor(CORNERS * (0, 4, 0))}]}),
                              "weights", [0, 1], [0, 1]),
     }, "--voxel-size", 0.125, "--time", 0.5)
     assert {name: bounds(path)[1::3] for name, path in out.items()} == {
@@ -154,22 +156,26 @@ def test_node_skin_and_morph_animation():
 
 
 def test_a_sequence_shares_one_lattice_and_has_velocities():
-    glb = animate(animate(square(), "scale", [0], [[1, 1, 1]], name="rest"), "translation", [0, 1], [[0, 0, 0], [3, 0, 0]])
+    glb = animate(square(), "scale", [0], [[1, 1, 1]], name="rest")
+    glb = animate(glb, "translation", [0, 1], [[0, 0, 0], [3, 0, 0]])
     flags = (write("a.glb", glb.encode()), "--clip", "move", "--fps", 4, "--resolution", 16)
     mote("voxelize", *flags, "--frames", "1-7", "-o", "all/a.vdb")
     mote("voxelize", *flags, "--frames", 3, "-o", "one/a.####.vdb")
     assert contents("one") == {"a.0003.vdb": contents("all")["a.0003.vdb"]}
-    assert len({vdb.read(str(path), "density").transform.indexToWorld((1, 1, 1)) for path in Path("all").iterdir()}) == 1
+    places = {vdb.read(str(path), "density").transform.indexToWorld((1, 1, 1)) for path in Path("all").iterdir()}
+    assert len(places) == 1
     assert bounds("all/a.0003.vdb")[0::3] == [1.5, 2.5]
     assert np.unique(read_grid("all/a.0003.vdb", "velocity").reshape(-1, 3), axis=0).tolist() == [[3, 0, 0]]
     assert not read_grid("all/a.0007.vdb", "velocity").any()
-    assert 'no clip "mvoe"; did you mean "move"?' in mote("voxelize", "a.glb", "--clip", "mvoe", "-o", "b.vdb", exit=2).stderr
+    refused = mote("voxelize", "a.glb", "--clip", "mvoe", "-o", "b.vdb", exit=2)
+    assert 'no clip "mvoe"; did you mean "move"?' in refused.stderr
 
 
 def three_mf(name, resources, triangle, model=""):
     corners = "".join(f'<vertex x="{x}" y="0" z="{y}"/>' for x, y, _ in CORNERS)
     with zipfile.ZipFile(write(name, ""), "w") as archive:
-        archive.writestr("_rels/.rels", '<Relationships><Relationship Target="/m.model" Type="x/3dmodel"/></Relationships>')
+        archive.writestr("_rels/.rels",
+                         '<Relationships><Relationship Target="/m.model" Type="x/3dmodel"/></Relationships>')
         archive.writestr("t.png", encode_png(QUADRANTS))
         archive.writestr("m.model", f"""<model unit="inch" {model}><resources>{resources}
             <object id="8"><mesh><vertices>{corners}</vertices><triangles>
@@ -199,7 +205,8 @@ def test_collada_states_its_unit_and_up_axis():
         <accessor source="#f" count="3" stride="3"><param name="X"/><param name="Y"/><param name="Z"/></accessor>
         </technique_common></source><vertices id="v"><input semantic="POSITION" source="#p"/></vertices>
         <triangles count="1"><input semantic="VERTEX" source="#v" offset="0"/><p>0 1 2</p></triangles></mesh></geometry>
-        </library_geometries><library_visual_scenes><visual_scene id="s"><node id="n"><instance_geometry url="#g"/></node>
+        </library_geometries><library_visual_scenes>
+        <visual_scene id="s"><node id="n"><instance_geometry url="#g"/></node>
         </visual_scene></library_visual_scenes><scene><instance_visual_scene url="#s"/></scene></COLLADA>""")
     mote("voxelize", "a.dae", "--resolution", 8, "-o", "a.vdb")
     assert bounds("a.vdb")[3:5] == [0.5, 2]
@@ -208,7 +215,8 @@ def test_collada_states_its_unit_and_up_axis():
 
 
 def test_coloured_point_clouds_and_vertex_colours():
-    out = convert({"scan.ply": ascii_ply("x y z red green blue", [[0, 0, 0, 1, 0, 0], [0.1, 0, 0, 0, 0, 1], [8, 0, 0, *GREEN]]),
+    out = convert({"scan.ply": ascii_ply("x y z red green blue",
+                                         [[0, 0, 0, 1, 0, 0], [0.1, 0, 0, 0, 0, 1], [8, 0, 0, *GREEN]]),
                    "points.obj": "v 0 0 0 0.5 0.5 0.5\nv 8 0 0 0 1 0\n"}, "--resolution", 8)
     assert read_grid(out["scan"], "color")[[0, 7], 0, 0].tolist() == [[0.5, 0, 0.5], [0, 1, 0]]
     assert read_grid(out["points"], "color")[0, 0, 0] == pytest.approx(0.21404, abs=1e-4)
@@ -230,11 +238,15 @@ def test_what_cannot_be_read_is_refused_with_its_cause():
         "indices": glb.add_accessor(np.array([0, 1, 77]), "uint8")})
     future.document["extensionsRequired"] = ["KHR_texture_basisu"]
     three_mf("in/beams.3mf", "", lambda *_: "", 'xmlns:b="http://example.org/beamlattice/2017" requiredextensions="b"')
-    mesh = ascii_ply("x y z", CORNERS).replace("end_header", "element face 2\nproperty list uchar int vertex_indices\nend_header")
+    faces = "element face 2\nproperty list uchar int vertex_indices\n"
+    mesh = ascii_ply("x y z", CORNERS).replace("end_header", faces + "end_header")
     errors = convert({"future.glb": future, "looped.glb": looped, "wild.glb": wild, "cut.glb": square().encode()[:-9],
-                      "short.ply": mesh + "3 0 1 2\n3 0", "empty.stl": "", "line.obj": "v 0 0 0\nv 1 0 0\nv 2 0 0\nf 1 2 3\n",
-                      "nan.obj": CUBE.replace("v 1 1 1", "v 1 nan 1"), "lfs.fbx": "version https://git-lfs.github"}, exit=1)
-    causes = {"future": "KHR_texture_basisu", "looped": "loop", "wild": "vertex that does not exist", "cut": "cut short",
+                      "short.ply": mesh + "3 0 1 2\n3 0", "empty.stl": "",
+                      "line.obj": "v 0 0 0\nv 1 0 0\nv 2 0 0\nf 1 2 3\n",
+                      "nan.obj": CUBE.replace("v 1 1 1", "v 1 nan 1"),
+                      "lfs.fbx": "version https://git-lfs.github"}, exit=1)
+    causes = {"future": "KHR_texture_basisu", "looped": "loop", "wild": "vertex that does not exist",
+              "cut": "cut short",
               "short": "cut short", "empty": "empty", "line": "no triangle with an area", "nan": "not a finite number",
               "lfs": "Git LFS", "beams": "beamlattice"}
     for name, cause in causes.items():
@@ -259,14 +271,16 @@ def test_the_sdf_is_a_level_set_with_an_inside():
     mote("voxelize", write("a.obj", CUBE), "--resolution", 40, "--grids", "density,sdf", "-o", "a.vdb")
     grid = vdb.read("a.vdb", "sdf")
     assert grid.gridClass == "level set"
-    assert [grid.getConstAccessor().getValue((x, 20, 20)) * 40 for x in (-30, -1, 1, 20)] == pytest.approx([3, 0.5, -1.5, -3])
+    distances = [grid.getConstAccessor().getValue((x, 20, 20)) * 40 for x in (-30, -1, 1, 20)]
+    assert distances == pytest.approx([3, 0.5, -1.5, -3])
 
 
 def test_a_recipe_can_be_seen_before_it_is_simulated():
     mote("voxelize", write("a.obj", CUBE), "--resolution", 40, "-o", "a.vdb")
     write("r.json", {"layers": [{"where": {"type": "half_space"}, "set": {"life": 2}, "force": {"type": "normal"}}]})
     mote("bake", "a.vdb", "--recipe", "r.json", "-o", "a.vdb")
-    assert "life: 0.4 is violet and 2 yellow" in mote("render", "a.vdb", "--show", "life", "--size", "200x200", "-o", "a.png").stdout
+    shown = mote("render", "a.vdb", "--show", "life", "--size", "200x200", "-o", "a.png")
+    assert "life: 0.4 is violet and 2 yellow" in shown.stdout
     red, green, blue = np.moveaxis(read_image("a.png")[[70, 140], 100, :3], 1, 0)
     assert min(red[0], green[0]) > 0.8 > 0.3 > blue[0] and blue[1] > red[1] > green[1]
     mote("render", "a.vdb", "--show", "forces", "--size", "200x200", "-o", "a.png")
@@ -302,6 +316,7 @@ scene.render.resolution_x = scene.render.resolution_y = 16
 scene.view_settings.view_transform, scene.render.filepath = "Standard", os.path.abspath("a.png")
 bpy.ops.render.render(write_still=True)"""
     write("load.py", "import bpy\nbpy.ops.wm.read_factory_settings(use_empty=True)\n" + script)
-    subprocess.run(["blender", "-b", "--python-exit-code", "1", "-P", "load.py"], env={"PATH": "/usr/bin:/bin"}, check=True)
+    subprocess.run(["blender", "-b", "--python-exit-code", "1", "-P", "load.py"], env={"PATH": "/usr/bin:/bin"},
+                   check=True)
     image = read_image("a.png")[..., :3]
     assert [image[y:y + 4, x:x + 4].mean((0, 1)).argmax() for y, x in ((2, 2), (2, 10), (10, 2))] == [0, 1, 2]

@@ -50,6 +50,23 @@ def test_other_programs_particle_files_are_drawn():
         assert read_image("a.png")[..., 3].sum() > 20
 
 
+def test_a_wind_stored_as_tiles_blows_alike_at_both_simd_settings():
+    import pyopenvdb as vdb
+    grid = vdb.Vec3SGrid()
+    grid.name = "wind"
+    grid.fill((-512, -512, -512), (-1, 511, 511), (0, 1, 0))
+    grid.fill((0, -512, -512), (511, 511, 511), (0, 3, 0))
+    grid.getAccessor().setValueOn((300, 300, 300), (0, 3, 0.5))
+    vdb.write("wind.vdb", [grid])
+    system = {"emitters": [{"type": "box", "size": [20, 900, 20], "burst": 2000, "speed": 0}],
+              "forces": [{"type": "vdb", "file": "wind.vdb"}]}
+    for simd in ("best", "baseline"):
+        mote("simulate", write("scene.json", {"systems": {"it": system}}), "--frames", 25, "--simd", simd, "-o", simd)
+    particles = read_ply("best/it.0025.ply")
+    assert particles["vy"] == pytest.approx(np.interp(particles["x"], (-1, 0), (1, 3)), abs=1e-3)
+    assert contents("best") == contents("baseline")
+
+
 def test_a_fox_runs_with_its_colours_in_place():
     fox = str(outside_file("assets/gltf/Fox.glb"))
     scene = {"timeline": {"fps": 20}, "shapes": {"fox": {"mesh": fox, "clip": "Run", "resolution": 64}},
@@ -69,6 +86,8 @@ def test_a_fox_runs_with_its_colours_in_place():
 
 @pytest.mark.parametrize("scene", sorted(ROOT.glob("samples/*.json")), ids=lambda path: path.stem)
 def test_every_sample_draws_something_without_a_warning(scene):
-    coarser = [f"--set=shapes.{name}.resolution=40" for name in json.loads(mote("info", scene, "--json").stdout)["shapes"]]
-    result = mote("run", scene, "-o", ".", "--frames", 12, "--size", "160x90", "--set", "timeline.step_rate=24", "-q", *coarser)
+    shapes = json.loads(mote("info", scene, "--json").stdout)["shapes"]
+    coarser = [f"--set=shapes.{name}.resolution=40" for name in shapes]
+    result = mote("run", scene, "-o", ".", "--frames", 12, "--size", "160x90", "--set", "timeline.step_rate=24", "-q",
+                  *coarser)
     assert result.stderr == "" and read_image("frame.0012.png")[..., :3].max(axis=2).std() > 0.02

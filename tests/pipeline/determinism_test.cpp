@@ -37,10 +37,10 @@ TEST(Determinism, VoxelsParticlesAndPixelsHaveTheirPinnedHashesEverywhere) {
         Image image;
         Renderer({.splatter = Splatter::cpu})
             .draw({{320, 180}, {{0, 1, 5}, {0, 1, 0}}, {}, {{&body}, {&sparks, {Blend::add}}}}, image);
-        EXPECT_EQ(digest(encode_shape(*world.shapes.at("ghost").shape)), "5c60de0b80cb67fab7575afb2318734c");
-        EXPECT_EQ(digest(encode_ply(body) + encode_ply(sparks)), "ee75f3477c28b7cb1cc5fa7c7fd9ad24");
+        EXPECT_EQ(digest(encode_shape(*world.shapes.at("ghost").shape)), "a294b110495cb2db3a6577829481e3bc");
+        EXPECT_EQ(digest(encode_ply(body) + encode_ply(sparks)), "972eee5040647541a7a968802d0a8618");
         EXPECT_EQ(digest({reinterpret_cast<const char*>(image.pixels.data()), image.pixels.size() * sizeof(Rgba)}),
-                  "ff4d4d0279ab40e14a41d2a15749776e");
+                  "8a826bb7e929b010b1898c43efbc24aa");
     });
 }
 
@@ -66,7 +66,7 @@ TEST(Determinism, AllDynamicsHaveTheirPinnedHashEverywhereAndAtEveryFrameRate) {
     std::size_t run = 0;
     test::on_every_machine([&](const std::string& machine) {
         const int fps = rates[(run + run / 3) % 3];
-        EXPECT_EQ(dynamics_at(fps), "PIN_DYNAMICS") << machine << ", " << fps << " fps";
+        EXPECT_EQ(dynamics_at(fps), "ca6dfc15eea46ddb1274553c5012b583") << machine << ", " << fps << " fps";
         ++run;
     });
 }

@@ -17,11 +17,15 @@ using testing::HasSubstr;
 std::string misbehave(std::size_t task) {
     const RiskyRead risk("model.obj");
     std::vector<std::string> hoard;
-    while (task == 2) {
-        pause();
+    if (task == 2) {
+        for (;;) {
+            pause();
+        }
     }
-    while (task == 3) {
-        hoard.emplace_back(std::size_t{1} << 20U, 'x');
+    if (task == 3) {
+        for (;;) {
+            hoard.emplace_back(std::size_t{1} << 20U, 'x');
+        }
     }
     if (task == 1 || task == 4) {
         std::raise(task == 1 ? SIGSEGV : SIGKILL);

@@ -140,10 +140,10 @@ TEST(Render, TheCpuGivesTheSameBitsEverywhere) {
 }
 
 TEST(DepthSort, EqualsAStableSort) {
-    std::vector<SortItem> items;
+    std::vector<SortItem> items(200000);
     Random random({}, 0);
-    for (std::uint32_t index = 0; index < 200000; ++index) {
-        items.push_back({random.bits() & 0xf0000fffU, index});
+    for (std::uint32_t index = 0; index < items.size(); ++index) {
+        items[index] = {random.bits() & 0xf0000fffU, index};
     }
     std::vector<SortItem> expected = items;
     std::vector<SortItem> spare;
@@ -154,9 +154,9 @@ TEST(DepthSort, EqualsAStableSort) {
 
 TEST(Framing, TheSubjectJustFitsAllThroughAnOrbit) {
     auto settings = test::settings<CameraSettings>(R"({"orbit": {"keys": [[0, 0], [8, 360]]}, "margin": 0.1})");
-    std::vector<Glimpse> subject;
+    std::vector<Glimpse> subject(8);
     for (int second = 0; second < 8; ++second) {
-        subject.push_back({static_cast<double>(second), {{100, 5, 0}, {107, 6, 1}, {103, 7, -1}}});
+        subject[second] = {static_cast<double>(second), {{100, 5, 0}, {107, 6, 1}, {103, 7, -1}}};
     }
     settings.frame(subject, 2);
     float farthest = 0;

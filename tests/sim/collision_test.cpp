@@ -102,7 +102,7 @@ TEST(Collisions, TumblingContainersKeepAllTheirParticles) {
                                   R"("type": "mesh", "file": )" +
                                       test::obj_file(scratch, test::mesh_of(test::box(Vec3::all(-1), Vec3::all(1))))}) {
         const Box bounds =
-            among(R"("a": {)" + jar + tumbling,
+            among(fmt::format(R"("a": {{{}{})", jar, tumbling),
                   R"("type": "point", "burst": 3000, "cone": 180, "speed": {"mean": 100, "spread": 100})", falling)
                 .at(1)
                 .bounds();

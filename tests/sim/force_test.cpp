@@ -173,6 +173,28 @@ TEST(Forces, AVectorVolumePushesWithinItsBounds) {
               1e-4);
 }
 
+TEST(Forces, AVectorVolumeIsExactForALinearField) {
+    const auto linear = [](Vec3 at) { return Vec3{at.y + 2 * at.z, 3 - at.x, at.x - at.y + at.z}; };
+    const test::Scratch scratch;
+    std::vector<Vec3i> cells = test::block({30, 30, 30});
+    for (Vec3i& cell : cells) {
+        cell = cell - Vec3i::all(14);
+    }
+    VoxelShape field = test::shape_of(cells);
+    auto& vectors = field.add("velocity", Vec3{});
+    field.voxels.for_each_parallel([&](std::size_t voxel, Vec3i cell) {
+        vectors[voxel] = linear(field.model_from_index.point(cell.as<float>()));
+    });
+    test::Play play(R"("systems": {"it": {"emitters": [{"type": "box", "size": 26, "burst": 5000, "speed": 0}],
+        "forces": [{"type": "vdb", "strength": 1e-6, "file": )" +
+                    to_text(scratch.write("a.vdb", encode_shape(field)).string()) + "}]}}");
+    const Particles particles = play.at(1);
+    ASSERT_EQ(particles.size(), 5000);
+    for (std::size_t index = 0; index < particles.size(); ++index) {
+        ASSERT_LT(length(1e6F * particles.velocity[index] - linear(particles.position[index])), 0.01) << index;
+    }
+}
+
 TEST(Forces, AreKeyedAndLimitedToZones) {
     const auto gained = [](const std::string& keys) {
         return point(std::string(along_x) + R"("speed": 1)", R"({"type": "gravity", )" + keys + "}")

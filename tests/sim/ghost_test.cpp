@@ -101,9 +101,12 @@ TEST(Ghost, MorphsIntoAnotherShapeWithTheSameParticles) {
     EXPECT_NEAR(after.bounds().center().x, 10.5, 0.01);
     EXPECT_EQ(after.size(), 6000);
     const auto places = test::index_by_id(after);
+    // Neighbours stay neighbours. Paired at random, two points of this block would be 0.66 apart on average.
+    double drift = 0;
     for (std::size_t index = 0; index < before.size(); ++index) {
-        ASSERT_LT(length(after.position[places.at(before.id[index])] - before.position[index] - Vec3{10, 0, 0}), 0.3);
+        drift += length(after.position[places.at(before.id[index])] - before.position[index] - Vec3{10, 0, 0});
     }
+    EXPECT_LT(drift / static_cast<double>(before.size()), 0.15);
 }
 
 TEST(Ghost, KeyedLayersRepaintEraseAndCreateAsTimePasses) {

@@ -18,7 +18,7 @@ Stage::Stage(const std::string& system, const SimulationSettings& timing) {
 
 Stage::Stage(VoxelShape shape, const std::string& system, const std::string& transform,
              const SimulationSettings& timing) {
-    world_.shapes.try_emplace("it", std::move(shape), settings<Transform>(transform));
+    world_.shapes.emplace("it", PlacedShape(std::move(shape), settings<Transform>(transform)));
     start(system, timing);
 }
 

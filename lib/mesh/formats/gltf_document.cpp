@@ -204,7 +204,7 @@ void Document::read_elements(const Json& source, int component_type, bool normal
     for (std::size_t index = 0; index < table.values.size(); ++index) {
         const double value =
             component.load(&bytes[offset + index / table.width * stride + index % table.width * component.size]);
-        if (std::is_unsigned_v<T> && !(value >= 0 && value < 0x1p32)) {
+        if (std::is_unsigned_v<T> && (std::isnan(value) || value < 0 || value >= 0x1p32)) {
             source.place.fail("{} is not an index", value);
         }
         table.values[index] = static_cast<T>(normalized ? std::max(value / component.full_scale, -1.0) : value);

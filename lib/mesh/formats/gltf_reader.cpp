@@ -25,11 +25,10 @@ constexpr std::array<std::string_view, 12> harmless_extensions{"KHR_draco_mesh_c
                                                                "KHR_animation_pointer"};
 
 template <class T>
-const Table<T>& of_width(const Table<T>& table, std::size_t least, const Json& owner, std::string_view name) {
+void require_width(const Table<T>& table, std::size_t least, const Json& owner, std::string_view name) {
     if (table.width < least) {
         owner.place.fail("its {} has {} numbers an element, and needs {}", name, table.width, least);
     }
-    return table;
 }
 
 template <class T>
@@ -57,7 +56,8 @@ public:
             const bool is_compressed = draco_ != nullptr && draco_->attributes.contains(name);
             const Table<float> table =
                 is_compressed ? draco_->attributes.at(name) : document_.accessor<float>(names_.at(name));
-            result.reserve(of_width(table, least_width, names_, name).size());
+            require_width(table, least_width, names_, name);
+            result.reserve(table.size());
             for (std::size_t index = 0; index < table.size(); ++index) {
                 result.push_back(convert(table.row(index), table.width));
             }
@@ -219,7 +219,7 @@ private:
         const Json& skin = document_.item("skins", index);
         const Json* const given = skin.find("inverseBindMatrices");
         const Table<double> matrices = given != nullptr ? document_.accessor<double>(*given) : Table<double>{{}, 16};
-        of_width(matrices, 16, skin, "inverseBindMatrices");
+        require_width(matrices, 16, skin, "inverseBindMatrices");
         std::vector<Joint> joints;
         for (const Json& joint : list(skin, "joints")) {
             joints.push_back({node_index(joint),

@@ -1,8 +1,77 @@
-#include "config/transform.h"
 #include "sim/force.h"
-#include "volume/grid_sampler.h"
 
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "sim/forces/vdb.cpp"
+#include <hwy/foreach_target.h>
+
+#include "config/transform.h"
+#include "sim/force_inl.h"
+#include "volume/grid_sampler.h"
+#include "volume/vector_blocks.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+/// Trilinear, at places in index space.
+HWY_INLINE Floats3 sample_blocks(const VectorBlocks& blocks, const Floats3& place) {
+    constexpr int side = VectorBlocks::side;
+    const Floats3 cell = floor(place);
+    const Floats3 block = floor(all(1.F / Brick::side) * cell);
+    std::array<std::array<float, lanes>, 3> block_by_axis{};
+    store(block.x, block_by_axis[0].data());
+    store(block.y, block_by_axis[1].data());
+    store(block.z, block_by_axis[2].data());
+    std::array<std::int32_t, lanes> starts{};
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+        starts[lane] =
+            blocks.start_of(Vec3{block_by_axis[0][lane], block_by_axis[1][lane], block_by_axis[2][lane]}.as<int>());
+    }
+    const Floats offset = dot(cell - all(Brick::side) * block, all(Vec3{side * side, side, 1}));
+    const Ints first = load(starts.data()) + hn::ConvertTo(IntTag(), offset);
+    const Floats3 share = place - cell;
+    Floats3 sum = all(Vec3{});
+    for (int corner = 0; corner < 8; ++corner) {
+        const Vec3i step = Boxi{{}, Vec3i::all(1)}.corner(corner);
+        const Floats weight = (step.x != 0 ? share.x : all(1) - share.x) * (step.y != 0 ? share.y : all(1) - share.y) *
+                              (step.z != 0 ? share.z : all(1) - share.z);
+        sum = sum + weight * gather(blocks.values, first + hn::Set(IntTag(), (step.x * side + step.y) * side + step.z));
+    }
+    return sum;
+}
+
+/// With no `rate`, the vectors are accelerations.
+void add_field(const ForceInput& input, const VectorBlocks& blocks, const Box& bounds, const Affine& world_from_field,
+               float scale, std::optional<float> rate, Pull& pull) {
+    const Affines to_world = all(world_from_field);
+    const Affines to_field = all(world_from_field.inverse());
+    const Affines to_index = all(blocks.index_from_model * world_from_field.inverse());
+    const Floats3 zero = all(Vec3{});
+    const Floats3 farthest = all(Vec3::all(VoxelSet::farthest_cell));
+    for (std::size_t slot = 0; slot < input.count; slot += lanes) {
+        const Floats3 place = map_point(to_field, position_at(input, slot));
+        const Mask inside = hn::And(all_at_most(all(bounds.low), place), all_at_most(place, all(bounds.high)));
+        Floats3 value = zero;
+        if (!hn::AllFalse(FloatTag(), inside)) {
+            const Floats3 index =
+                greater(lesser(map_point(to_index, position_at(input, slot)), farthest), zero - farthest);
+            value = select(inside, all(scale) * map_vector(to_world, sample_blocks(blocks, index)), zero);
+        }
+        if (rate) {
+            add_drag(hn::IfThenElseZero(inside, all(*rate)), value, pull, slot);
+        } else {
+            accumulate(value, pull.acceleration, slot);
+        }
+    }
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace mote {
+
+HWY_EXPORT(add_field);
+
 namespace {
 
 class FieldForce final : public Force {
@@ -18,21 +87,20 @@ class FieldForce final : public Force {
     }
 
     void check(const Json& /*json*/) override {
-        field_ = file_.place.blame([&] { return GridSampler(file_.path, grid_, GridSampler::Kind::vectors); });
+        file_.place.blame([&] {
+            const GridSampler field(file_.path, grid_, GridSampler::Kind::vectors);
+            blocks_ = naming_file(file_.path, [&] { return field.vector_blocks(); });
+            if (!field.bounds().empty()) {
+                bounds_ = {field.bounds().low.as<float>(), field.bounds().high.as<float>()};
+            }
+        });
     }
 
     void add_to(const ForceInput& input, Pull& pull) const override {
         const Affine world_from_field = transform_.world_from_model(input.time);
-        const Affine field_from_world = world_from_field.inverse();
         const float scale = strength_.at(input.time) / static_cast<float>(world_from_field.mean_scale());
-        const float rate = rate_ ? rate_->at(input.time) : 0;
-        for (std::size_t slot = 0; slot < input.count; ++slot) {
-            const Vec3d place = field_from_world.point((*input.position)[input.first + slot].as<double>());
-            if (max(field_->bounds().low, min(place, field_->bounds().high)) == place) {
-                const Vec3 value = scale * world_from_field.vector(field_->vector_at(place));
-                add_to_one(slot, rate_ ? Vec3{} : value, rate, value, pull);
-            }
-        }
+        const std::optional<float> rate = rate_ ? std::optional(rate_->at(input.time)) : std::nullopt;
+        HWY_DYNAMIC_DISPATCH(add_field)(input, blocks_, bounds_, world_from_field, scale, rate, pull);
     }
 
     FileName file_;
@@ -40,7 +108,8 @@ class FieldForce final : public Force {
     Keyed<float> strength_{1};
     std::optional<Keyed<float>> rate_;
     Transform transform_;
-    std::optional<GridSampler> field_;
+    VectorBlocks blocks_;
+    Box bounds_;
 };
 
 }  // namespace
@@ -50,3 +119,4 @@ KindOf<Force> vdb_force() {
 }
 
 }  // namespace mote
+#endif

@@ -9,7 +9,7 @@ constexpr double half_diagonal = std::numbers::sqrt3 / 2;
 
 /// A number for a cell that stays the same when other voxels come and go.
 std::uint64_t item_of(Vec3i cell) {
-    const auto field = [](int value) { return static_cast<std::uint64_t>(value + VoxelSet::farthest_cell); };
+    const auto field = [](int value) { return static_cast<std::uint64_t>(value) + VoxelSet::farthest_cell; };
     return (field(cell.x) << 42U) ^ (field(cell.y) << 21U) ^ field(cell.z);
 }
 

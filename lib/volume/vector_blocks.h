@@ -1,0 +1,26 @@
+#pragma once
+
+#include "core/affine.h"
+#include "core/column.h"
+#include "volume/voxel_set.h"
+
+namespace mote {
+
+/// A vector grid laid out for SIMD gathers. A block is a brick with one more layer on its high sides, so the eight
+/// corners around any place lie in one block. Blocks of a single value share their storage.
+struct VectorBlocks {
+    static constexpr int side = Brick::side + 1;
+    static constexpr int cells = side * side * side;
+
+    Affine index_from_model;
+    VoxelSet places;                   ///< Each block's origin over `Brick::side`.
+    std::vector<std::int32_t> starts;  ///< For each of those, its first item in `values`.
+    Column3 values;                    ///< In model space; z runs fastest. The first block is the background.
+
+    std::int32_t start_of(Vec3i place) const {
+        const std::int32_t block = places.find(place);
+        return block == VoxelSet::none ? 0 : starts[block];
+    }
+};
+
+}  // namespace mote
