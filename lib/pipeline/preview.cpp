@@ -24,7 +24,7 @@ constexpr const char* model_system = R"({ "emitters": [ { "type": "shape", "shap
 /// Livelier than the defaults, so that a turntable reads as particles and not as a solid. The short life keeps
 /// the spray from a running model's limbs close to it.
 constexpr const char* turntable_shape = R"({ "resolution": 176, "recipe": { "layers": [
-  { "set": { "capacity": 4, "radius": 0.62, "shimmer": 4, "transition": 0.04, "life": 0.2, "fade_radius": 0.1 } } ] } })";
+  { "set": { "capacity": 4, "radius": 0.62, "shimmer": 7, "transition": 0.02, "life": 0.18, "fade_radius": 0.1 } } ] } })";
 constexpr const char* still_shape = R"({ "resolution": 256 })";
 
 Json scene_showing(const Path& input, FileKind kind, Showing showing) {
