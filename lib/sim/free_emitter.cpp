@@ -1,6 +1,13 @@
 #include "sim/free_emitter.h"
 
 namespace mote {
+namespace {
+
+Affine frame_on(const Affine& mount, Vec3 position, Vec3 rotation) {
+    return mount * Affine::translation(position.as<double>()) * Affine::euler_rotation(rotation.as<double>());
+}
+
+}  // namespace
 
 class SimpleSampler final : public PlaceSampler {
 public:
@@ -53,8 +60,7 @@ public:
 
 private:
     Affine frame_at(double time) const {
-        return mount_.at(time) * Affine::translation(emitter_.position_.mean.at(time).as<double>()) *
-               Affine::euler_rotation(emitter_.rotation_.at(time).as<double>());
+        return frame_on(mount_.at(time), emitter_.position_.mean.at(time), emitter_.rotation_.at(time));
     }
 
     bool is_steady(const Step& step) const {
@@ -95,9 +101,8 @@ void FreeEmitter::list_references(References& references) const {
 }
 
 std::vector<Vec3> FreeEmitter::outline(const World& world, double time) const {
-    const Affine frame = (parent ? world.transform_of(parent->text).world_from_model(time) : Affine{}) *
-                         Affine::translation(position_.mean.at(time).as<double>()) *
-                         Affine::euler_rotation(rotation_.at(time).as<double>());
+    const Affine frame = frame_on(parent ? world.transform_of(parent->text).world_from_model(time) : Affine{},
+                                  position_.mean.at(time), rotation_.at(time));
     const Box bounds = local_bounds(world, time);
     std::vector<Vec3> points;
     for (int corner = 0; corner < 8 && !bounds.empty(); ++corner) {

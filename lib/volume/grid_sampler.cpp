@@ -61,13 +61,11 @@ openvdb::GridBase::Ptr choose_grid(VdbSource& source, const std::optional<std::s
 /// The blocks that hold anything but the background.
 VoxelSet block_places(const openvdb::Vec3SGrid& grid) {
     std::vector<Brick> bricks;
-    const auto add = [&](const openvdb::CoordBBox& cells) {
-        add_full_bricks({from_vdb(cells.min().offsetBy(-1) >> 3), from_vdb(cells.max() >> 3)}, bricks);
-    };
     auto tile = grid.cbeginValueAll();
     for (tile.setMaxDepth(tile.getLeafDepth() - 1); tile; ++tile) {
         if (*tile != grid.background()) {
-            add(tile.getBoundingBox());
+            const openvdb::CoordBBox cells = tile.getBoundingBox();
+            add_full_bricks({from_vdb(cells.min().offsetBy(-1) >> 3), from_vdb(cells.max() >> 3)}, bricks);
         }
     }
     for (auto leaf = grid.tree().cbeginLeaf(); leaf; ++leaf) {

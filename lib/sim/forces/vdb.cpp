@@ -43,8 +43,9 @@ HWY_INLINE Floats3 sample_blocks(const VectorBlocks& blocks, const Floats3& plac
 void add_field(const ForceInput& input, const VectorBlocks& blocks, const Box& bounds, const Affine& world_from_field,
                float scale, std::optional<float> rate, Pull& pull) {
     const Affines to_world = all(world_from_field);
-    const Affines to_field = all(world_from_field.inverse());
-    const Affines to_index = all(blocks.index_from_model * world_from_field.inverse());
+    const Affine field_from_world = world_from_field.inverse();
+    const Affines to_field = all(field_from_world);
+    const Affines to_index = all(blocks.index_from_model * field_from_world);
     const Floats3 zero = all(Vec3{});
     const Floats3 farthest = all(Vec3::all(VoxelSet::farthest_cell));
     for (std::size_t slot = 0; slot < input.count; slot += lanes) {
