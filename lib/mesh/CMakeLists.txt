@@ -1,6 +1,6 @@
 mote_room(mesh
-    SOURCES assets.cpp clip.cpp material.cpp mesh.cpp model.cpp model_reader.cpp orientation.cpp triangle_tree.cpp
-            winding.cpp
+    SOURCES assets.cpp clip.cpp material.cpp mesh.cpp model.cpp model_reader.cpp orientation.cpp primitives.cpp
+            triangle_tree.cpp winding.cpp
             formats/assimp_animation.cpp formats/assimp_materials.cpp formats/assimp_reader.cpp
             formats/gltf_compression.cpp formats/gltf_document.cpp formats/gltf_materials.cpp formats/gltf_reader.cpp
             formats/mtl.cpp formats/three_mf.cpp formats/three_mf_properties.cpp formats/zip.cpp

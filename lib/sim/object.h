@@ -56,6 +56,9 @@ struct ObjectBody {
     /// Each simulation has a geometry of its own, since one may deform.
     std::function<std::unique_ptr<Geometry>()> make_geometry;
     Performance performance;  ///< Has a model only if the object is a mesh.
+    /// What is drawn of it, unless that is the model as it plays.
+    std::function<Mesh()> make_mesh;
+    bool is_endless = false;  ///< Then its mesh is a square that stands for a whole plane.
 };
 
 class Object : public Kind {

@@ -1,6 +1,7 @@
 #include "volume/grid_sampler.h"
 
 #include <map>
+#include <set>
 
 #include "core/text.h"
 #include "volume/vdb_source.h"
@@ -119,6 +120,29 @@ float GridSampler::number_at(Vec3d point) const {
 
 Vec3 GridSampler::vector_at(Vec3d point) const {
     return upright_from_file_.vector(interpolate(*grid_->vectors, index_from_model_.point(point)));
+}
+
+Contour GridSampler::zero_surface() const {
+    const openvdb::FloatGrid& grid = *grid_->numbers;
+    std::set<Vec3i> near_leaves;
+    for (auto leaf = grid.tree().cbeginLeaf(); leaf; ++leaf) {
+        for (int corner = 0; corner < 8; ++corner) {
+            near_leaves.insert(from_vdb(leaf->origin() >> 3) - Boxi{{}, Vec3i::all(1)}.corner(corner));
+        }
+    }
+    const std::vector<Vec3i> blocks(near_leaves.begin(), near_leaves.end());
+    Contour surface = contour_of(blocks, [&](std::size_t block, ContourBlock& values) {
+        const auto accessor = grid.getConstUnsafeAccessor();
+        for (int item = 0; item < ContourBlock::count; ++item) {
+            const Vec3i cell = ContourBlock::point_of(blocks[block], item);
+            values.inwardness[item] = -accessor.getValue({cell.x, cell.y, cell.z});
+        }
+    });
+    const Affine model_from_index = index_from_model_.inverse();
+    for (Vec3& position : surface.positions) {
+        position = model_from_index.point(position);
+    }
+    return surface;
 }
 
 VectorBlocks GridSampler::vector_blocks() const {

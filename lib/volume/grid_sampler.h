@@ -5,6 +5,7 @@
 
 #include "core/affine.h"
 #include "core/files.h"
+#include "volume/contour.h"
 
 namespace mote {
 
@@ -23,6 +24,9 @@ public:
     Vec3 vector_at(Vec3d point) const;
     /// A copy of a grid of vectors. Throws an InputError if it is too large.
     VectorBlocks vector_blocks() const;
+
+    /// Of a level set, in triangles that face outward.
+    Contour zero_surface() const;
 
     /// Around its active voxels.
     const Boxd& bounds() const { return bounds_; }

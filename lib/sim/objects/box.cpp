@@ -1,4 +1,5 @@
 #include "core/math.h"
+#include "mesh/primitives.h"
 #include "sim/object.h"
 
 namespace mote {
@@ -54,7 +55,9 @@ class BoxObject final : public Object {
         parameters.add("size", size_, {"Its sides.", "m", above(0), VectorForm::uniform});
     }
     ObjectBody load(Report& /*report*/) const override {
-        return {[half = size_.as<double>() / 2] { return std::make_unique<Cuboid>(half); }};
+        return {[half = size_.as<double>() / 2] { return std::make_unique<Cuboid>(half); },
+                {},
+                [size = size_] { return box_mesh(size); }};
     }
 
     Vec3 size_{1, 1, 1};

@@ -1,5 +1,6 @@
 #include "core/noise.h"
 #include "image/image_reader.h"
+#include "mesh/primitives.h"
 #include "sim/mesh_geometry.h"
 
 namespace mote {
@@ -40,6 +41,7 @@ class HeightField final : public Object {
         }
         const auto width = static_cast<std::uint32_t>(image.size.x);
         Part part;
+        std::vector<Vec2> uvs;
         for (int z = 0; z < image.size.y; ++z) {
             for (int x = 0; x < image.size.x; ++x) {
                 const auto across = [](int index, int count) {
@@ -48,16 +50,19 @@ class HeightField final : public Object {
                 const auto here = static_cast<std::uint32_t>(part.positions.size());
                 part.positions.push_back(
                     size_ * Vec3{across(x, image.size.x), image.at(x, z).color.y, across(z, image.size.y)});
+                uvs.push_back({0.5F + across(x, image.size.x), 0.5F - across(z, image.size.y)});
                 if (x > 0 && z > 0) {
                     part.triangles.push_back({here - width - 1, here - 1, here});
                     part.triangles.push_back({here - width - 1, here, here - width});
                 }
             }
         }
+        Mesh drawn = smooth_mesh(part.positions, part.triangles);
+        drawn.parts[0].uv_sets = {uvs};
         const Performance still{
             std::make_shared<Model>(Model{{Material{}}, {{std::move(part)}}, {{.placements = {{0}}}}})};
         still.model->validate();
-        return {[still] { return make_mesh_geometry(still); }, still};
+        return {[still] { return make_mesh_geometry(still); }, still, [drawn] { return drawn; }};
     }
 
     std::optional<FileName> file_;

@@ -1,3 +1,4 @@
+#include "mesh/primitives.h"
 #include "sim/object.h"
 #include "volume/grid_sampler.h"
 
@@ -64,7 +65,12 @@ class LevelSetObject final : public Object {
     ObjectBody load(Report& /*report*/) const override {
         const GridSampler field =
             file_.place.blame([&] { return GridSampler(file_.path, grid_, GridSampler::Kind::level_set); });
-        return {[field] { return std::make_unique<LevelSet>(field); }};
+        return {[field] { return std::make_unique<LevelSet>(field); },
+                {},
+                [field] {
+                    Contour surface = field.zero_surface();
+                    return smooth_mesh(std::move(surface.positions), std::move(surface.triangles));
+                }};
     }
 
     FileName file_;

@@ -1,3 +1,4 @@
+#include "mesh/primitives.h"
 #include "sim/object.h"
 
 namespace mote {
@@ -20,7 +21,7 @@ class Plane final : public Geometry {
 class PlaneObject final : public Object {
     void declare_own(Parameters& /*parameters*/) override {}
     ObjectBody load(Report& /*report*/) const override {
-        return {[] { return std::make_unique<Plane>(); }};
+        return {[] { return std::make_unique<Plane>(); }, {}, square_mesh, true};
     }
 };
 

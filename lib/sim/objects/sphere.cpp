@@ -1,4 +1,5 @@
 #include "core/math.h"
+#include "mesh/primitives.h"
 #include "sim/object.h"
 
 namespace mote {
@@ -37,7 +38,9 @@ class SphereObject final : public Object {
         parameters.add("radius", radius_, {"Its radius.", "m", above(0)});
     }
     ObjectBody load(Report& /*report*/) const override {
-        return {[radius = radius_] { return std::make_unique<Ball>(radius); }};
+        return {[radius = radius_] { return std::make_unique<Ball>(radius); },
+                {},
+                [radius = radius_] { return sphere_mesh(static_cast<float>(radius)); }};
     }
 
     double radius_ = 0.5;

@@ -1,0 +1,16 @@
+// Simple solids as meshes about the origin, with normals, texture coordinates and one grey material.
+#pragma once
+
+#include "mesh/mesh.h"
+
+namespace mote {
+
+/// `rings` bands from pole to pole, and twice as many around.
+Mesh sphere_mesh(float radius, int rings = 64);
+Mesh box_mesh(Vec3 size);
+/// The square from -1 to 1 in the plane y = 0, facing up.
+Mesh square_mesh();
+/// Its normals are the mean of those of the faces around each vertex.
+Mesh smooth_mesh(std::vector<Vec3> positions, std::vector<Triangle> triangles);
+
+}  // namespace mote

@@ -1,0 +1,40 @@
+// The surface where a field on a lattice changes sign.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/function_ref.h"
+#include "core/vec.h"
+
+namespace mote {
+
+/// The field at the corners of 8 by 8 by 8 cells, and of one more layer below them on each axis.
+struct ContourBlock {
+    static constexpr int cells = 8;
+    static constexpr int side = cells + 2;
+    static constexpr int count = side * side * side;
+
+    std::array<float, count> inwardness{};  ///< Positive inside.
+    std::array<Vec3, count> colors{};
+
+    static Vec3i first_point(Vec3i block) { return cells * block - Vec3i::all(1); }
+    static int item_of(Vec3i offset) { return (offset.x * side + offset.y) * side + offset.z; }
+    static Vec3i point_of(Vec3i block, int item) {
+        return first_point(block) + Vec3i{item / side / side, item / side % side, item % side};
+    }
+};
+
+struct Contour {
+    std::vector<Vec3> positions;  ///< In the lattice's own space.
+    std::vector<Vec3> colors;
+    std::vector<std::array<std::uint32_t, 3>> triangles;
+};
+
+/// `fill` gives the values of one of `blocks`, and runs on many threads at once. The surface is closed if the blocks
+/// cover it and agree where they overlap.
+Contour contour_of(std::span<const Vec3i> blocks, FunctionRef<void(std::size_t block, ContourBlock& values)> fill);
+
+}  // namespace mote
