@@ -52,6 +52,44 @@ Vec3 scatter(Vec3 mean, Vec3 spread, const Range& range, Random& random) {
             scatter(mean.z, spread.z, range, random)};
 }
 
+double eased(double share, Interpolation interpolation) {
+    switch (interpolation) {
+        case Interpolation::smooth:
+        case Interpolation::spline:
+            return smoothstep(share);
+        case Interpolation::ease_in:
+            return share * share;
+        case Interpolation::ease_out:
+            return share * (2 - share);
+        default:
+            return share;
+    }
+}
+
+/// Fritsch and Carlson's limit, under which a cubic stays between its two keys, and so within any range.
+float limited(float slope, float before, float after) {
+    const float most = before * after > 0 ? 3 * std::min(std::abs(before), std::abs(after)) : 0;
+    return std::clamp(slope, -most, most);
+}
+
+Vec3 limited(Vec3 slope, Vec3 before, Vec3 after) {
+    return {limited(slope.x, before.x, after.x), limited(slope.y, before.y, after.y),
+            limited(slope.z, before.z, after.z)};
+}
+
+/// Catmull and Rom's: that of the line through the keys on either side.
+template <class T>
+T slope_at(const Keyed<T>& curve, std::size_t key) {
+    const auto between = [&](std::size_t from, std::size_t to) {
+        return (curve.keys[to].value - curve.keys[from].value) /
+               static_cast<float>(curve.keys[to].time - curve.keys[from].time);
+    };
+    if (key == 0 || key + 1 == curve.keys.size()) {
+        return key == 0 ? between(0, 1) : between(key - 1, key);
+    }
+    return limited(between(key - 1, key + 1), between(key - 1, key), between(key, key + 1));
+}
+
 }  // namespace
 
 Json key_list_schema(const Json& value) {
@@ -94,8 +132,14 @@ T Keyed<T>::at(double time) const {
         return previous.value;
     }
     const double share = (time - previous.time) / (next->time - previous.time);
-    return mix(previous.value, next->value,
-               static_cast<float>(interpolation == Interpolation::smooth ? smoothstep(share) : share));
+    const T straight = mix(previous.value, next->value, static_cast<float>(eased(share, interpolation)));
+    if (interpolation != Interpolation::spline) {
+        return straight;
+    }
+    const auto index = static_cast<std::size_t>(next - keys.begin());
+    const auto t = static_cast<float>(share);
+    return straight + static_cast<float>(next->time - previous.time) * t * (1 - t) *
+                          ((1 - t) * slope_at(*this, index - 1) - t * slope_at(*this, index));
 }
 
 template <class T>

@@ -8,10 +8,10 @@
 
 namespace mote {
 
-enum class Interpolation : std::uint8_t { linear, step, smooth };
+enum class Interpolation : std::uint8_t { linear, step, smooth, ease_in, ease_out, spline };
 
-constexpr std::array<std::string_view, 3> names_of(Interpolation /*unused*/) {
-    return {"linear", "step", "smooth"};
+constexpr std::array<std::string_view, 6> names_of(Interpolation /*unused*/) {
+    return {"linear", "step", "smooth", "ease_in", "ease_out", "spline"};
 }
 
 /// A constant, or `{"keys": [[time, value], ...]}`. The first and last keys hold beyond their times.

@@ -8,16 +8,20 @@ namespace mote::gl {
 
 // clang-format off
 #define MOTE_GL_FUNCTIONS(X) \
+    X(PFNGLACTIVETEXTUREPROC, ActiveTexture) \
     X(PFNGLATTACHSHADERPROC, AttachShader) \
     X(PFNGLBINDBUFFERPROC, BindBuffer) \
     X(PFNGLBINDFRAMEBUFFERPROC, BindFramebuffer) \
     X(PFNGLBINDRENDERBUFFERPROC, BindRenderbuffer) \
+    X(PFNGLBINDTEXTUREPROC, BindTexture) \
     X(PFNGLBINDVERTEXARRAYPROC, BindVertexArray) \
     X(PFNGLBLENDFUNCPROC, BlendFunc) \
     X(PFNGLBUFFERDATAPROC, BufferData) \
     X(PFNGLCHECKFRAMEBUFFERSTATUSPROC, CheckFramebufferStatus) \
     X(PFNGLCLEARPROC, Clear) \
+    X(PFNGLCLEARBUFFERUIVPROC, ClearBufferuiv) \
     X(PFNGLCLEARCOLORPROC, ClearColor) \
+    X(PFNGLCLEARDEPTHPROC, ClearDepth) \
     X(PFNGLCOMPILESHADERPROC, CompileShader) \
     X(PFNGLCREATEPROGRAMPROC, CreateProgram) \
     X(PFNGLCREATESHADERPROC, CreateShader) \
@@ -26,7 +30,10 @@ namespace mote::gl {
     X(PFNGLDELETEPROGRAMPROC, DeleteProgram) \
     X(PFNGLDELETERENDERBUFFERSPROC, DeleteRenderbuffers) \
     X(PFNGLDELETESHADERPROC, DeleteShader) \
+    X(PFNGLDELETETEXTURESPROC, DeleteTextures) \
     X(PFNGLDELETEVERTEXARRAYSPROC, DeleteVertexArrays) \
+    X(PFNGLDEPTHFUNCPROC, DepthFunc) \
+    X(PFNGLDISABLEPROC, Disable) \
     X(PFNGLDRAWARRAYSPROC, DrawArrays) \
     X(PFNGLDRAWARRAYSINSTANCEDPROC, DrawArraysInstanced) \
     X(PFNGLENABLEPROC, Enable) \
@@ -35,7 +42,9 @@ namespace mote::gl {
     X(PFNGLGENBUFFERSPROC, GenBuffers) \
     X(PFNGLGENFRAMEBUFFERSPROC, GenFramebuffers) \
     X(PFNGLGENRENDERBUFFERSPROC, GenRenderbuffers) \
+    X(PFNGLGENTEXTURESPROC, GenTextures) \
     X(PFNGLGENVERTEXARRAYSPROC, GenVertexArrays) \
+    X(PFNGLGENERATEMIPMAPPROC, GenerateMipmap) \
     X(PFNGLGETERRORPROC, GetError) \
     X(PFNGLGETFLOATVPROC, GetFloatv) \
     X(PFNGLGETINTEGERVPROC, GetIntegerv) \
@@ -49,10 +58,20 @@ namespace mote::gl {
     X(PFNGLREADPIXELSPROC, ReadPixels) \
     X(PFNGLRENDERBUFFERSTORAGEPROC, RenderbufferStorage) \
     X(PFNGLSHADERSOURCEPROC, ShaderSource) \
+    X(PFNGLTEXBUFFERPROC, TexBuffer) \
+    X(PFNGLTEXIMAGE2DPROC, TexImage2D) \
+    X(PFNGLTEXIMAGE3DPROC, TexImage3D) \
+    X(PFNGLTEXPARAMETERIPROC, TexParameteri) \
+    X(PFNGLUNIFORM1FPROC, Uniform1f) \
     X(PFNGLUNIFORM1IPROC, Uniform1i) \
+    X(PFNGLUNIFORM1UIPROC, Uniform1ui) \
     X(PFNGLUNIFORM2FPROC, Uniform2f) \
+    X(PFNGLUNIFORM3FPROC, Uniform3f) \
+    X(PFNGLUNIFORM4IVPROC, Uniform4iv) \
+    X(PFNGLUNIFORMMATRIX4X3FVPROC, UniformMatrix4x3fv) \
     X(PFNGLUSEPROGRAMPROC, UseProgram) \
     X(PFNGLVERTEXATTRIBDIVISORPROC, VertexAttribDivisor) \
+    X(PFNGLVERTEXATTRIBIPOINTERPROC, VertexAttribIPointer) \
     X(PFNGLVERTEXATTRIBPOINTERPROC, VertexAttribPointer) \
     X(PFNGLVIEWPORTPROC, Viewport)
 // clang-format on

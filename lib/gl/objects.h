@@ -38,6 +38,11 @@ public:
 
     void use() const { gl_.UseProgram(name_); }
     GLint uniform(const char* name) const { return gl_.GetUniformLocation(name_, name); }
+    /// These set a uniform of the program in use.
+    void set(const char* name, int value) const { gl_.Uniform1i(uniform(name), value); }
+    void set(const char* name, float value) const { gl_.Uniform1f(uniform(name), value); }
+    void set(const char* name, Vec2 value) const { gl_.Uniform2f(uniform(name), value.x, value.y); }
+    void set(const char* name, Vec3 value) const { gl_.Uniform3f(uniform(name), value.x, value.y, value.z); }
 
 private:
     explicit Program(const Api& gl) : gl_(gl), name_(gl.CreateProgram()) {}
@@ -47,16 +52,43 @@ private:
     GLuint name_;
 };
 
-/// A framebuffer of 32-bit float RGBA, and on request a float depth buffer.
-class FloatTarget {
+/// Feeds attribute `location` from the bound buffer: 32-bit floats or integers that start `offset` bytes in.
+void point_attribute(const Api& gl, GLuint location, GLenum type, int count, std::size_t stride, std::size_t offset,
+                     bool per_instance);
+
+/// An image of 32-bit floats, or a table, on one texture unit. Filling one also binds it.
+class Texture {
 public:
-    FloatTarget(const Api& gl, Vec2i size, bool has_depth = false);
+    Texture(const Api& gl, int unit) : gl_(gl), unit_(unit), texture_(gl), buffer_(gl) {}
+
+    /// One number a texel, with halved copies if it `is_filtered`.
+    void fill(Vec2i size, const float* values, bool is_filtered = false);
+    /// Four numbers a texel, blended linearly.
+    void fill(Vec3i size, const void* values);
+    /// For `texelFetch` from a buffer sampler.
+    void fill_table(GLenum format, const void* values, std::size_t count, std::size_t item_size);
+    void bind() const;
+
+private:
+    void start(GLenum target, GLint shrinking, GLint growing);
+
+    const Api& gl_;
+    int unit_;
+    GLenum target_ = GL_TEXTURE_2D;
+    Handle<&Api::GenTextures, &Api::DeleteTextures> texture_;
+    Buffer buffer_;
+};
+
+/// A framebuffer of 32-bit float RGBA, or of one whole number a pixel; and on request a float depth buffer.
+class Target {
+public:
+    Target(const Api& gl, Vec2i size, bool has_depth = false, GLenum format = GL_RGBA32F);
 
     Vec2i size() const { return size_; }
     /// Sends drawing here.
     void bind() const;
-    /// Copies out four floats a pixel, starting with the row at window y = 0.
-    void read(void* pixels) const;
+    /// Copies out its pixels, starting with the row at window y = 0.
+    void read(void* pixels, GLenum layout = GL_RGBA, GLenum type = GL_FLOAT) const;
 
 private:
     const Api& gl_;

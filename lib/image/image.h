@@ -22,6 +22,13 @@ struct Image {
     friend bool operator==(const Image&, const Image&) = default;
 };
 
+inline Rgba over(const Rgba& front, const Rgba& back) {
+    return front + (1 - front.alpha) * back;
+}
+
+/// The part of an image from `low` to `high`, in pixels, at another size. Where nothing is scaled, no bit changes.
+Image resampled(const Image& image, Vec2d low, Vec2d high, Vec2i size);
+
 static_assert(sizeof(Rgba) == 4 * sizeof(float), "GL and OpenImageIO take pixels as plain floats");
 
 }  // namespace mote

@@ -214,7 +214,7 @@ std::string render_grid_view(const Scene& scene, int frame, const GridViewSettin
     if (views.front().scale) {
         draw_scale(image);
     }
-    write_file(output, encode_image(image, output, scene.output.precision));
+    write_file(output, encode_image(image, output, {scene.output.precision}));
     return legend;
 }
 

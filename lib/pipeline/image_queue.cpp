@@ -18,7 +18,7 @@ ImageQueue::ImageQueue(Precision precision, Report& report)
 void ImageQueue::write(const Path& path, Image& image) {
     const auto encode = [this](Encoded job) {
         const StageTimer timer(report_, "write");
-        job.bytes = encode_image(job.image, job.path, precision_);
+        job.bytes = encode_image(job.image, job.path, {precision_});
         return job;
     };
     pending_.push_back(

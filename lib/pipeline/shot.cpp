@@ -52,13 +52,6 @@ void render_frames(const Scene& scene, const RenderJob& job, Report& report) {
     report.set_fact("gl", renderer.gl_description());
     report.set_fact("splatter", std::string(names_of(Splatter{})[static_cast<std::size_t>(renderer.splatter())]));
 
-    for (const auto& [name, object] : scene.objects) {
-        if (object->visible.value_or(Visibility::none) != Visibility::none) {
-            report.warn(fmt::format("{}: the object \"{}\" is not drawn; the renderer draws only particles",
-                                    scene.place.source->name, name));
-        }
-    }
-
     CameraSettings camera = scene.camera;
     const World world = !job.cache || camera.needs_framing() ? build_world(scene, report) : World{};
     const Vec2i size = scene.output.size;

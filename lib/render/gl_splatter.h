@@ -24,7 +24,7 @@ private:
     gl::Program program_;
     gl::VertexArray vertex_array_;
     gl::Buffer buffer_;
-    std::optional<gl::FloatTarget> target_;
+    std::optional<gl::Target> target_;
     float widest_point_radius_ = 0;
 };
 

@@ -3,20 +3,16 @@
 #include "config/kind.h"
 #include "config/transform.h"
 #include "core/report.h"
+#include "mesh/finish.h"
 #include "mesh/model.h"
 #include "sim/geometry.h"
 
 namespace mote {
 
 enum class Response : std::uint8_t { bounce, stick, die };
-enum class Visibility : std::uint8_t { solid, matte, none };
 
 constexpr std::array<std::string_view, 3> names_of(Response /*unused*/) {
     return {"bounce", "stick", "die"};
-}
-
-constexpr std::array<std::string_view, 3> names_of(Visibility /*unused*/) {
-    return {"solid", "matte", "none"};
 }
 
 struct Surface {
@@ -63,19 +59,23 @@ struct ObjectBody {
 
 class Object : public Kind {
 public:
-    static constexpr Heading family{"object", "A solid for particles to meet, or for emitters and forces to ride on."};
+    static constexpr Heading family{"object",
+                                    "A solid to draw, for particles to meet, or for emitters and forces to ride on."};
     static std::vector<KindOf<Object>> kinds();
 
     Transform transform;
     std::optional<Surface> collide;
-    std::optional<Visibility> visible;
+    Visibility visible = Visibility::solid;
+    Finish look;
 
     void declare(Parameters& parameters) final {
         declare_own(parameters);
         parameters.add("transform", transform, {"Where it is, and how it moves."});
         parameters.add("collide", collide, About{"Makes particles meet it."}.otherwise("they pass through"));
-        parameters.add("visible", visible,
-                       {"How it is to be drawn. The renderer draws no solids, and warns if asked to."});
+        parameters.add(
+            "visible", visible,
+            {"A `matte` hides what is behind it and shows the background; `shadow` is a matte that catches shadows."});
+        parameters.add("look", look, {"How it is drawn."});
     }
 
     virtual ObjectBody load(Report& report) const = 0;

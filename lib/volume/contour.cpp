@@ -59,7 +59,7 @@ private:
             return known;
         }
         Vec3 offset;
-        Vec3 color;
+        FieldTraits sum;
         float crossings = 0;
         for (int edge = 0; edge < 12; ++edge) {
             const int axis = edge / 4;
@@ -68,15 +68,15 @@ private:
             if (is_inside(from) != is_inside(to)) {
                 const float share = value(from) / (value(from) - value(to));
                 offset += mix((from - cell).as<float>(), (to - cell).as<float>(), share);
-                color +=
-                    mix(values_.colors[ContourBlock::item_of(from)], values_.colors[ContourBlock::item_of(to)], share);
+                sum.add(1 - share, values_.traits[ContourBlock::item_of(from)]);
+                sum.add(share, values_.traits[ContourBlock::item_of(to)]);
                 ++crossings;
             }
         }
         known = static_cast<int>(patch_.cells.size());
         patch_.cells.push_back(first_ + cell);
         patch_.surface.positions.push_back((first_ + cell).as<float>() + offset / crossings);
-        patch_.surface.colors.push_back(color / crossings);
+        patch_.surface.traits.emplace_back().add(1 / crossings, sum);
         return known;
     }
 
@@ -107,7 +107,7 @@ Contour contour_of(std::span<const Vec3i> blocks, FunctionRef<void(std::size_t, 
             numbers.push_back(is_shared ? shared.try_emplace(cell, next).first->second : next);
             if (numbers.back() == next) {
                 whole.positions.push_back(patch.surface.positions[vertex]);
-                whole.colors.push_back(patch.surface.colors[vertex]);
+                whole.traits.push_back(patch.surface.traits[vertex]);
             }
         }
         for (const auto& [a, b, c] : patch.surface.triangles) {

@@ -11,6 +11,19 @@
 
 namespace mote {
 
+/// Values that a field has besides its own, and that its surface takes from it.
+struct FieldTraits {
+    Vec3 color;
+    Vec3 normal;
+    Vec3 velocity;
+
+    void add(float weight, const FieldTraits& other) {
+        color += weight * other.color;
+        normal += weight * other.normal;
+        velocity += weight * other.velocity;
+    }
+};
+
 /// The field at the corners of 8 by 8 by 8 cells, and of one more layer below them on each axis.
 struct ContourBlock {
     static constexpr int cells = 8;
@@ -18,7 +31,7 @@ struct ContourBlock {
     static constexpr int count = side * side * side;
 
     std::array<float, count> inwardness{};  ///< Positive inside.
-    std::array<Vec3, count> colors{};
+    std::array<FieldTraits, count> traits{};
 
     static Vec3i first_point(Vec3i block) { return cells * block - Vec3i::all(1); }
     static int item_of(Vec3i offset) { return (offset.x * side + offset.y) * side + offset.z; }
@@ -29,7 +42,7 @@ struct ContourBlock {
 
 struct Contour {
     std::vector<Vec3> positions;  ///< In the lattice's own space.
-    std::vector<Vec3> colors;
+    std::vector<FieldTraits> traits;
     std::vector<std::array<std::uint32_t, 3>> triangles;
 };
 

@@ -90,7 +90,7 @@ private:
     gl::Program program_{gl_, vertex_shader, fragment_shader};
     gl::VertexArray vertex_array_{gl_};
     gl::Buffer buffer_{gl_};
-    gl::FloatTarget target_;
+    gl::Target target_;
 };
 
 std::vector<Hit> find_hits(const std::vector<Placed>& triangles, const Boxi& cells) {

@@ -8,11 +8,11 @@
 namespace mote::gl {
 namespace {
 
-TEST(Context, EachBackendClearsAFloatTargetBeyondOne) {
+TEST(Context, EachBackendClearsATargetBeyondOne) {
     for (const auto& [backend, name] : {std::pair(Backend::egl, "EGL"), std::pair(Backend::osmesa, "OSMesa")}) {
         const Context context(backend);
         EXPECT_THAT(context.description(), testing::StartsWith(name));
-        const FloatTarget target(context.api(), {1, 1});
+        const Target target(context.api(), {1, 1});
         context.api().ClearColor(12.5F, 0.1F, 0, 1);
         context.api().Clear(GL_COLOR_BUFFER_BIT);
         std::array<float, 4> pixel{};

@@ -10,7 +10,7 @@ namespace {
 
 Image round_trip(const Image& image, const Path& name, Precision precision = Precision::half) {
     const test::Scratch scratch;
-    return read_image(scratch.write(name, encode_image(image, name, precision)));
+    return read_image(scratch.write(name, encode_image(image, name, {precision})));
 }
 
 TEST(Images, FloatExrKeepsEveryBitAndNoDate) {
