@@ -139,6 +139,9 @@ std::optional<std::pair<Path, std::string>> Assets::read(const std::string& writ
 
 std::shared_ptr<const Texture> Assets::texture(const std::string& written) {
     if (!textures_.contains(written)) {
+        if (const std::optional<std::string> packed = archive_ ? archive_(written) : std::nullopt) {
+            return embedded_texture(written, *packed);
+        }
         if (const auto file = read(written)) {
             textures_[written] = embedded_texture(file->first.string(), file->second);
         } else {

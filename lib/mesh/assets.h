@@ -1,6 +1,7 @@
 // The files that a model names: textures, material libraries, buffers.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -45,9 +46,14 @@ public:
     /// What a name led to: a digest of the file, or nothing if it was not found.
     using Record = std::map<std::string, std::string>;
 
+    /// The bytes of a file within the model's own, by its name as written.
+    using Archive = std::function<std::optional<std::string>(const std::string&)>;
+
     /// With `strict`, what would be a warning is an InputError.
     Assets(const Path& model, const std::vector<Path>& search_folders, bool strict, Report& report);
 
+    /// For textures.
+    void look_first_in(Archive archive) { archive_ = std::move(archive); }
     /// The file's path and bytes, if it is found.
     std::optional<std::pair<Path, std::string>> read(const std::string& written);
     /// Each image is decoded once. One that is missing or damaged is a complaint, and null.
@@ -63,6 +69,7 @@ private:
     AssetFinder finder_;
     bool strict_;
     Report& report_;
+    Archive archive_;
     Record record_;
     std::map<std::string, std::shared_ptr<const Texture>> textures_;
 };

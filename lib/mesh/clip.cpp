@@ -40,7 +40,7 @@ std::vector<double> Channel::at(double time) const {
 }
 
 double Clip::duration() const {
-    double last = 0;
+    double last = end - start;
     for (const Channel& channel : channels) {
         last = std::max(last, channel.times.back());
     }

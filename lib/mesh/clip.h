@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "mesh/motion.h"
+
 namespace mote {
 
 /// The keys of one property of one node.
@@ -28,8 +30,13 @@ struct Channel {
 struct Clip {
     std::string name;
     std::vector<Channel> channels;
+    std::vector<Motion> motions;
+    std::vector<WeightMotion> weights;
+    /// The stretch of those two that is played, in their own seconds. `start` is the clip's time 0.
+    double start = 0;
+    double end = 0;
 
-    /// The time of the last key.
+    /// Up to `end`, or the last key of a channel.
     double duration() const;
 };
 

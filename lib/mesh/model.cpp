@@ -55,8 +55,8 @@ public:
         for (const Node& node : model.nodes) {
             states_.push_back({node.translation, node.rotation, node.scale, node.matrix, node.weights});
         }
-        for (std::size_t index = 0; clip != nullptr && index < clip->channels.size(); ++index) {
-            apply(clip->channels[index], time);
+        if (clip != nullptr) {
+            apply(*clip, time);
         }
     }
 
@@ -88,6 +88,19 @@ private:
         std::optional<Affine> matrix;
         std::vector<double> weights;
     };
+
+    void apply(const Clip& clip, double time) {
+        for (const Channel& channel : clip.channels) {
+            apply(channel, time);
+        }
+        const double moment = std::clamp(clip.start + time, clip.start, clip.end);
+        for (const Motion& motion : clip.motions) {
+            states_[motion.node].matrix = motion.at(moment);
+        }
+        for (const WeightMotion& weight : clip.weights) {
+            states_[weight.node].weights[weight.target] = weight.at(moment);
+        }
+    }
 
     void apply(const Channel& channel, double time) {
         State& state = states_[channel.node];
@@ -175,6 +188,7 @@ void Model::validate() const {
     }
     require(vertices <= most_posed_vertices, "with all its instances it has over 500 million vertices");
     for (const Clip& clip : clips) {
+        require(clip.start <= clip.end && std::isfinite(clip.end - clip.start), "a clip has no finite length");
         for (const Channel& channel : clip.channels) {
             validate_channel(channel, nodes.size());
         }

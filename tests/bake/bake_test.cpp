@@ -154,6 +154,24 @@ TEST(Bake, PatternsAndBlends) {
               6);
 }
 
+TEST(Bake, ANoiseValueIsSmoothAndSpreadOverItsStops) {
+    const VoxelShape shape =
+        test::baked(test::shape_of(test::block(Vec3i::all(40))),
+                    R"({"set": {"life": {"type": "noise", "size": 0.15, "stops": [[0, 2], [1, 6]]}}})");
+    const std::vector<float>& life = shape.scalars.at("life");
+    for (const float limit : {2.F, 3.F, 4.F, 5.F, 6.01F}) {
+        const auto below = std::ranges::count_if(life, [&](float value) { return value < limit; });
+        EXPECT_NEAR(static_cast<double>(below) / static_cast<double>(life.size()), (limit - 2) / 4, 0.06);
+    }
+    double change = 0;
+    for (const Vec3i cell : test::block({39, 40, 1})) {
+        change += std::abs(test::value_at<float>(shape, "life", cell + Vec3i{1, 0, 0}) -
+                           test::value_at<float>(shape, "life", cell));
+    }
+    // Unrelated values would differ by a third of the range.
+    EXPECT_LT(change / (39 * 40), 4.0 / 6);
+}
+
 TEST(Forces, AVortexTurnsAboutItsAxisOrSpline) {
     const VoxelShape block = test::shape_of(test::block({5, 5, 5}));
     for (const std::string spine : {"", R"(, "points": [[0.5, 0, 0.5], [0.5, 0.5, 0.5], [0.5, 1, 0.5]])"}) {

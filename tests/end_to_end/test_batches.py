@@ -60,6 +60,8 @@ def test_a_second_run_redoes_only_what_changed():
     write("out/cube.vdb", "damaged")
     assert redone() == ["cube.obj"]
     assert len(redone("--force")) == len(redone("--fill", "solid")) == 2
+    write("in/cube.obj", CUBE.replace("v 1 1 1", "v 1 1 2"))
+    assert redone("--fill", "solid") == ["cube.obj"]
     write("out/manifest.json", "{")
     assert len(redone("--fill", "solid")) == 2
 

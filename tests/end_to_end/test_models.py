@@ -1,4 +1,5 @@
 """Files as other people's programs write them."""
+import base64
 import json
 import shutil
 import struct
@@ -11,6 +12,7 @@ import numpy as np
 import pyopenvdb as vdb
 import pytest
 from conftest import CUBE, ROOT, ascii_ply, contents, mote, outside_file, read_grid, read_image, write
+from fbx_writer import Fbx, record
 
 sys.path.append(str(ROOT / "scripts"))
 from models.glb import Glb, encode_png  # noqa: E402
@@ -137,6 +139,64 @@ def test_meshopt_compression_changes_nothing():
     assert bounds("a.vdb")[:5] == pytest.approx([0, 0, 0, 1, 1], abs=1e-3)
 
 
+def test_draco_compression_changes_nothing():
+    write("a.obj", "".join(f"v {2 * x} {2 * y} 0\nvt {u} {v}\n" for (x, y, _), (u, v) in zip(CORNERS, UVS)) +
+          "f 1/1 2/2 3/3\nf 1/1 3/3 4/4\n")
+    subprocess.run(["draco_encoder", "-i", "a.obj", "-o", "a.drc"], check=True)
+
+    def packed(data):
+        glb = animate(square(None, lambda glb: {"mode": 4, "extensions": {"KHR_draco_mesh_compression": {
+            "bufferView": glb.add_view(data), "attributes": {"POSITION": 0, "TEXCOORD_0": 1}}}}),
+            "translation", [0, 2], [[0, 0, 0], [0, 8, 0]])
+        glb.document["extensionsRequired"] = ["KHR_draco_mesh_compression"]
+        for accessor in glb.document["accessors"][:2]:
+            del accessor["bufferView"]
+        return glb
+
+    data = Path("a.drc").read_bytes()
+    out = convert({"whole.glb": packed(data), "cut.glb": packed(data[:20])}, "--resolution", 8, "--time", 0.5, exit=1)
+    assert quadrants(out["whole"]) == [RED, GREEN, BLUE, WHITE]
+    assert bounds(out["whole"])[:5] == pytest.approx([0, 2, 0, 2, 4], abs=1e-3)
+    assert "Draco cannot decode it" in out["cut"]
+
+
+def test_fbx_colours_textures_units_and_axes():
+    def panel(corners=CORNERS, image=None, texture=None, **settings):
+        fbx = Fbx(**settings)
+        node = fbx.node()
+        fbx.polygon(node, corners, CORNERS[:, :2])
+        paint = fbx.add("Material", "paint", "", node, record("ShadingModel", "phong"), DiffuseColor=(0.25, 0.5, 1),
+                        EmissiveColor=(1, 0, 0), EmissiveFactor=0.5)
+        if texture is not None:
+            name = record("RelativeFilename", "maps\\a.png" if image is None else "packed.png")
+            holder = fbx.add("Texture", "map", "", paint, name, property="DiffuseColor", **texture)
+            fbx.add("Video", "image", "Clip", holder,
+                    record("Type", "Clip"), name, *([record("Content", image)] if image else []))
+        return fbx
+
+    image = write("in/Maps/a.png", encode_png(QUADRANTS)).read_bytes()
+    out = convert({
+        "plain.fbx": panel().text().encode("utf-16"), "beside.fbx": panel(texture={}).binary(),
+        "shifted.fbx": panel(texture={"Translation": (0.5, 0, 0)}).binary(),
+        "clamped.fbx": panel(texture={"Translation": (0.5, 0, 0), "WrapModeU": 1}).binary(),
+        "packed.fbx": panel(image=image, texture={}).binary(7500),
+        "spelled.fbx": panel(image=base64.b64encode(image).decode(), texture={}).text(),
+        "inches.fbx": panel(CORNERS[:, [0, 2, 1]] * (1, 1, 2), None, {}, UnitScaleFactor=2.54, UpAxis=2, FrontAxis=1,
+                            FrontAxisSign=-1).binary()}, "--resolution", 8, "--strict")
+    assert quadrants(out["plain"]) == [(0.25, 0.5, 1)] * 4 and quadrants(out["plain"], "emission") == [(0.5, 0, 0)] * 4
+    assert bounds(out["plain"])[:5] == [0, 0, 0, 1, 1]
+    for name in ("beside", "packed", "spelled"):
+        assert quadrants(out[name]) == [RED, GREEN, BLUE, WHITE], name
+    assert quadrants(out["shifted"]) == [GREEN, RED, WHITE, BLUE]
+    assert quadrants(out["clamped"]) == [GREEN, GREEN, WHITE, WHITE]
+    assert bounds(out["inches"])[:5] == pytest.approx([0, 0, 0, 0.0254, 0.0508])
+    assert tuple(read_grid(out["inches"], "color")[0, 6, 0].round()) == RED
+    assert (read_grid(out["inches"], "normal")[..., 2] == 1).all()
+    turned = write("in/turned.fbx", panel(texture={"Rotation": (0, 0, 90)}).binary())
+    assert 'rotation of the texture "map"' in mote("voxelize", turned, "--resolution", 8, "-o", "a.vdb").stderr
+    assert quadrants("a.vdb") == [RED, GREEN, BLUE, WHITE]
+
+
 def test_node_skin_and_morph_animation():
     skinned = square(translation=[9, 9, 9], attributes=lambda glb: {
         "JOINTS_0": glb.add_accessor(np.array([[0, 1, 0, 0]] * 4), "uint8"),
@@ -214,6 +274,51 @@ def test_collada_states_its_unit_and_up_axis():
     assert bounds("a.vdb")[4:] == [1, 4]
 
 
+def test_a_collada_archive_brings_its_textures_and_their_wrap_modes():
+    def source(name, axes, rows):
+        params = "".join(f'<param name="{axis}"/>' for axis in axes)
+        return f"""<source id="{name}"><float_array id="{name}s" count="{rows.size}">{" ".join(map(str, rows.flat))}
+            </float_array><technique_common><accessor source="#{name}s" count="4" stride="{len(axes)}">{params}
+            </accessor></technique_common></source>"""
+
+    with zipfile.ZipFile("a.zae", "w") as archive:
+        archive.writestr("manifest.xml", "<dae_root>./my%20scene/a.dae#s</dae_root>")
+        archive.writestr("decoy/t.png", encode_png(QUADRANTS[::-1]))
+        archive.writestr("maps/t.png", encode_png(QUADRANTS))
+        archive.writestr("my scene/a.dae", f"""<COLLADA version="1.4.1">
+            <library_images><image id="i"><init_from>../maps/t.png</init_from></image></library_images>
+            <library_effects><effect id="e"><profile_COMMON><newparam sid="surface"><surface type="2D">
+            <init_from>i</init_from></surface></newparam><newparam sid="sampler"><sampler2D><source>surface</source>
+            <wrap_s>MIRROR</wrap_s><wrap_t>CLAMP</wrap_t></sampler2D></newparam>
+            <technique><lambert><emission><color> 0 1 0 1 </color>
+            </emission><diffuse><texture texture="sampler" texcoord="uv"/></diffuse></lambert></technique>
+            </profile_COMMON></effect></library_effects>
+            <library_materials><material id="m"><instance_effect url="#e"/></material>
+            </library_materials><library_geometries><geometry id="g"><mesh>{source("p", "XYZ", CORNERS)}
+            {source("t", "ST", CORNERS[:, :2] + 1)}
+            <vertices id="v"><input semantic="POSITION" source="#p"/></vertices>
+            <triangles count="2" material="m"><input semantic="VERTEX" source="#v" offset="0"/>
+            <input semantic="TEXCOORD" source="#t" offset="0"/><p>0 1 2 0 2 3</p></triangles></mesh></geometry>
+            </library_geometries><library_visual_scenes><visual_scene id="s"><node id="n"><instance_geometry url="#g">
+            <bind_material><technique_common><instance_material symbol="m" target="#m"/></technique_common>
+            </bind_material></instance_geometry></node></visual_scene></library_visual_scenes>
+            <scene><instance_visual_scene url="#s"/></scene></COLLADA>""")
+    mote("voxelize", "a.zae", "--resolution", 8, "--strict", "-o", "a.vdb")
+    assert quadrants("a.vdb") == [GREEN, RED, GREEN, RED] and quadrants("a.vdb", "emission") == [GREEN] * 4
+
+
+def test_stl_as_text_and_binary():
+    triangles = CORNERS[[0, 1, 2, 0, 2, 3]].reshape(2, 3, 3) * (2, 1, 1)
+    facets = "".join("facet normal 0 0 1\nouter loop\n" + "".join("vertex {} {} {}\n".format(*row) for row in one) +
+                     "endloop\nendfacet\n" for one in triangles)
+    packed = b"".join(struct.pack("<12fH", 0, 0, 1, *one.flat, 0) for one in triangles)
+    out = convert({"text.stl": f"solid a\n{facets}endsolid a\n",
+                   "binary.stl": b"solid, as some binary files also start".ljust(80) + struct.pack("<I", 2) + packed},
+                  "--resolution", 8)
+    for path in out.values():
+        assert read_grid(path, "density").sum() == 32 and bounds(path)[3:5] == [2, 1]
+
+
 def test_coloured_point_clouds_and_vertex_colours():
     out = convert({"scan.ply": ascii_ply("x y z red green blue",
                                          [[0, 0, 0, 1, 0, 0], [0.1, 0, 0, 0, 0, 1], [8, 0, 0, *GREEN]]),
@@ -244,10 +349,12 @@ def test_what_cannot_be_read_is_refused_with_its_cause():
                       "short.ply": mesh + "3 0 1 2\n3 0", "empty.stl": "",
                       "line.obj": "v 0 0 0\nv 1 0 0\nv 2 0 0\nf 1 2 3\n",
                       "nan.obj": CUBE.replace("v 1 1 1", "v 1 nan 1"),
+                      "old.fbx": Fbx().binary(6100), "torn.fbx": Fbx().binary()[:300], "open.dae": "<COLLADA>\n<asset>",
                       "lfs.fbx": "version https://git-lfs.github"}, exit=1)
     causes = {"future": "KHR_texture_basisu", "looped": "loop", "wild": "vertex that does not exist",
               "cut": "cut short",
               "short": "cut short", "empty": "empty", "line": "no triangle with an area", "nan": "not a finite number",
+              "old": "FBX version 6100", "torn": "cut short", "open": "line 2: its XML is damaged",
               "lfs": "Git LFS", "beams": "beamlattice"}
     for name, cause in causes.items():
         assert errors[name].startswith(f"in/{name}.") and cause in errors[name]
@@ -300,6 +407,15 @@ def test_every_outside_model_converts_and_every_volume_opens():
             mote("simulate", "fog.vdb", "--frames", 1, "--set", "timeline.warmup=0", "--set",
                  'shapes.model.recipe={"layers": [{"set": {"capacity": 0.2}}]}', "-o", ".")
             assert Path("model.0001.ply").stat().st_size > 10000
+
+
+@pytest.mark.parametrize("name", ["fbx/blender_293_barbarian_7400_binary.fbx", "gltf/RiggedFigure.glb"])
+def test_an_outside_model_is_posed_as_blender_poses_it(name):
+    model, judge = outside_file(f"assets/{name}"), outside_file("tools/compare_with_blender.py")
+    if not shutil.which("blender"):
+        pytest.skip("Blender is not installed")
+    mote("voxelize", model, "--time", 0.5, "--resolution", 96, "-o", "a.vdb")
+    subprocess.run([sys.executable, "-B", judge, model, "a.vdb", "--time", "0.5"], check=True)
 
 
 def test_blender_loads_an_upright_coloured_volume():

@@ -74,9 +74,7 @@ void convert_clips(const aiScene& scene, Model& model, Assets& assets) {
             }
         }
         for (const aiMeshMorphAnim* channel : std::span(source->mMorphMeshChannels, source->mNumMorphMeshChannels)) {
-            // FBX adds "*" and a number to the node's name.
-            const std::string_view name = channel->mName.C_Str();
-            if (const std::optional<std::size_t> node = find_node(model, name.substr(0, name.rfind('*')))) {
+            if (const std::optional<std::size_t> node = find_node(model, channel->mName.C_Str())) {
                 add_morph_channel(*channel, *node, tick_rate, model, clip);
             } else {
                 is_whole = false;

@@ -7,6 +7,8 @@
 
 #include "core/text.h"
 #include "mesh/formats/assimp_parts.h"
+#include "mesh/formats/collada_document.h"
+#include "mesh/formats/fbx_document.h"
 #include "mesh/formats/formats.h"
 #include "mesh/formats/mtl.h"
 
@@ -130,11 +132,13 @@ public:
         for (Node& node : model_.nodes) {
             bind(node);
         }
-        convert_clips(scene_, model_, assets_);
         if (extension_ == ".fbx") {
             take_fbx_units();
-        } else if (extension_ == ".dae" || extension_ == ".zae") {
+        } else if (extension_ == ".dae") {
             take_collada_units();
+        } else {
+            convert_clips(scene_, model_, assets_);
+            complain_of_splines();
         }
         return std::move(model_);
     }
@@ -200,9 +204,19 @@ private:
                 placement.skin.push_back({*joint, affine_from(bone->mOffsetMatrix)});
             }
             node.weights.resize(std::max<std::size_t>(node.weights.size(), mesh.mNumAnimMeshes));
-            // For FBX, Assimp gives each target a weight of 1 whatever the file says.
-            for (unsigned target = 0; target < mesh.mNumAnimMeshes && extension_ != ".fbx"; ++target) {
+            for (unsigned target = 0; target < mesh.mNumAnimMeshes; ++target) {
                 node.weights[target] = mesh.mAnimMeshes[target]->mWeight;
+            }
+        }
+    }
+
+    /// The keys of 3ds Max's own formats lie on splines, whose terms Assimp drops.
+    void complain_of_splines() {
+        const auto bends = [](const Channel& channel) { return channel.times.size() > 2; };
+        for (const Clip& clip : model_.clips) {
+            if ((extension_ == ".3ds" || extension_ == ".ase") && std::ranges::any_of(clip.channels, bends)) {
+                assets_.complain(
+                    fmt::format("the spline keys of the clip \"{}\" are joined by straight lines", clip.name));
             }
         }
     }
@@ -247,6 +261,16 @@ private:
     std::map<std::pair<unsigned, bool>, std::size_t> materials_;
 };
 
+/// FBX and COLLADA also go by other names, such as `.zae` and `.xml`.
+std::string true_extension(const Path& path, std::string_view bytes) {
+    constexpr std::size_t header_size = 1024;
+    const std::string stated = extension_of(path);
+    if (stated == ".zae" || bytes.substr(0, header_size).find("<COLLADA") != std::string_view::npos) {
+        return ".dae";
+    }
+    return bytes.starts_with("Kaydara FBX Binary") || bytes.starts_with("; FBX") ? ".fbx" : stated;
+}
+
 /// Triangulating trusts the indices, and Assimp's own validation refuses point clouds.
 bool has_polygons(const aiScene& scene) {
     bool found = false;
@@ -263,6 +287,43 @@ bool has_polygons(const aiScene& scene) {
     return found;
 }
 
+/// The scene belongs to `importer`, and `bytes` must outlive that.
+const aiScene& load(Assimp::Importer& importer, const Path& path, std::string_view bytes, Assets& assets) {
+    importer.SetIOHandler(new Files(path, bytes, assets));
+    importer.SetPropertyBool(AI_CONFIG_IMPORT_NO_SKELETON_MESHES, true);
+    importer.SetPropertyBool(AI_CONFIG_IMPORT_FBX_PRESERVE_PIVOTS, false);
+    const aiScene* scene = importer.ReadFile(path.string(), 0);
+    if (scene != nullptr && has_polygons(*scene)) {
+        scene = importer.ApplyPostProcessing(aiProcess_Triangulate);
+    }
+    if (scene == nullptr || scene->mRootNode == nullptr) {
+        throw InputError("cannot read the model: {}", trimmed(importer.GetErrorString()));
+    }
+    return *scene;
+}
+
+Model read_fbx(Path path, std::string_view bytes, Assets& assets) {
+    const fbx::Document document(bytes);
+    const std::string mended = document.for_assimp();
+    Assimp::Importer importer;
+    const aiScene& scene = load(importer, path.replace_extension(".fbx"), mended, assets);
+    Model model = Converter(scene, ".fbx", nullptr, assets).convert();
+    mend_fbx_textures(document, model, assets);
+    fbx::rig(document, scene, model, assets);
+    return model;
+}
+
+Model read_collada(Path path, std::string_view bytes, Assets& assets) {
+    const collada::Document document(path, bytes, assets);
+    const std::string mended = document.for_assimp();
+    Assimp::Importer importer;
+    const aiScene& scene = load(importer, path.replace_extension(".dae"), mended, assets);
+    Model model = Converter(scene, ".dae", nullptr, assets).convert();
+    document.add_morphs(scene, model);
+    collada::add_clips(document, scene, model, assets);
+    return model;
+}
+
 }  // namespace
 }  // namespace assimp
 
@@ -272,30 +333,28 @@ bool assimp_knows(const std::string& extension) {
 }
 
 Model read_with_assimp(const Path& path, Assets& assets) {
-    const std::string extension = extension_of(path);
     std::string bytes = read_file(path);
+    const std::string extension = assimp::true_extension(path, bytes);
+    if (extension == ".dae") {
+        return assimp::read_collada(path, bytes, assets);
+    }
     // A binary file of these formats has no byte-order mark, and so is left alone.
     const bool is_marked =
         bytes.starts_with("\xef\xbb\xbf") || bytes.starts_with("\xff\xfe") || bytes.starts_with("\xfe\xff");
-    if (extension == ".obj" || (is_marked && (extension == ".ply" || extension == ".stl" || extension == ".off"))) {
+    if (extension == ".obj" ||
+        (is_marked && (extension == ".ply" || extension == ".stl" || extension == ".off" || extension == ".fbx"))) {
         bytes = decode_text(std::move(bytes));
+    }
+    if (extension == ".fbx") {
+        return assimp::read_fbx(path, bytes, assets);
     }
     std::optional<MaterialLibrary> library;
     if (extension == ".obj") {
         library.emplace(bytes, assets);
     }
-
     Assimp::Importer importer;
-    importer.SetIOHandler(new assimp::Files(path, bytes, assets));
-    importer.SetPropertyBool(AI_CONFIG_IMPORT_NO_SKELETON_MESHES, true);
-    const aiScene* scene = importer.ReadFile(path.string(), 0);
-    if (scene != nullptr && assimp::has_polygons(*scene)) {
-        scene = importer.ApplyPostProcessing(aiProcess_Triangulate);
-    }
-    if (scene == nullptr || scene->mRootNode == nullptr) {
-        throw InputError("cannot read the model: {}", trimmed(importer.GetErrorString()));
-    }
-    return assimp::Converter(*scene, extension, library ? &*library : nullptr, assets).convert();
+    const aiScene& scene = assimp::load(importer, path, bytes, assets);
+    return assimp::Converter(scene, extension, library ? &*library : nullptr, assets).convert();
 }
 
 }  // namespace mote

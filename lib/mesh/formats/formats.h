@@ -1,7 +1,8 @@
 // One reader for each family of formats. Their errors need not name the file.
 //
 // Assimp reads most. It misreads quantized and normalized accessors, cubic keys, instancing and texture transforms in
-// glTF, and drops or crashes on 3MF's colours, so those two formats have readers of their own.
+// glTF, and drops or crashes on 3MF's colours, so those two formats have readers of their own. Of FBX and
+// COLLADA it reads the meshes and materials, but not the animation.
 #pragma once
 
 #include "mesh/assets.h"

@@ -30,4 +30,14 @@ std::optional<std::string> ZipArchive::read(std::string_view name) const {
     return bytes;
 }
 
+std::vector<std::string> ZipArchive::names() const {
+    std::vector<std::string> all;
+    for (zip_int64_t index = 0; index < zip_get_num_entries(archive_.get(), 0); ++index) {
+        if (const char* const name = zip_get_name(archive_.get(), static_cast<zip_uint64_t>(index), 0)) {
+            all.emplace_back(name);
+        }
+    }
+    return all;
+}
+
 }  // namespace mote

@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "core/files.h"
 
@@ -16,6 +17,7 @@ public:
 
     /// Letter case and a leading slash do not matter. Empty if there is no such entry.
     std::optional<std::string> read(std::string_view name) const;
+    std::vector<std::string> names() const;
 
 private:
     std::unique_ptr<zip, void (*)(zip*)> archive_;
