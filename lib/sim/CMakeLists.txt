@@ -1,11 +1,10 @@
 mote_room(sim
-    SOURCES birth_schedule.cpp collisions.cpp dynamics.cpp force.cpp free_emitter.cpp free_population.cpp
-            integrator.cpp mesh_geometry.cpp simulation.cpp solid_state.cpp surroundings.cpp swarm.cpp world.cpp zone.cpp
+    SOURCES birth_schedule.cpp births.cpp collisions.cpp dynamics.cpp emitter_kinds.cpp force.cpp free_emitter.cpp
+            free_population.cpp integrator.cpp mesh_geometry.cpp object_kinds.cpp simulation.cpp solid_state.cpp
+            surroundings.cpp swarm.cpp wide_tree.cpp world.cpp zone.cpp
             shape/appearance.cpp shape/morph.cpp shape/shape_kernels.cpp shape/shape_population.cpp
             shape/shape_state.cpp shape/voxel_forces.cpp shape/voxel_ledger.cpp
     USES core config image mesh volume particles bake)
-mote_kinds(mote_sim Emitter emitter shape point sphere disc ring rectangle box cone mesh vdb file children)
 mote_kinds(mote_sim Force force
     gravity wind drag stokes_drag quadratic_drag attractor spring lorentz turbulence vdb spiral vortex carried shape wake)
-mote_kinds(mote_sim Object object plane sphere box height_field level_set mesh)
 mote_kinds(mote_sim Zone zone box sphere half_space)

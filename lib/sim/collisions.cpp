@@ -1,21 +1,21 @@
-// Vectors of particles are culled against each solid's bounds in floats. The few that are left are swept one by one in
-// doubles, which alone decide.
+// Vectors of particles are culled against each solid's bounds in floats. Those that are left are packed into vectors of
+// doubles, which alone decide, and swept together. No lane's outcome depends on the others in its vector.
 #include "sim/collisions.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "sim/collisions.cpp"
 #include <hwy/foreach_target.h>
 
-#include "core/simd_inl.h"
+#include "sim/solid_inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
 /// Sets `marks` to 1 for each particle whose path comes near the solid's bounds.
 void mark_near(const SolidState& solid, const Swarm& swarm, Chunk chunk, float duration, float* marks) {
-    const Affine start_map = solid.local_from_world(0);
+    const Affine& start_map = solid.local_from_start();
     const Affines local_from_start = all(start_map);
-    const Affines local_from_end = all(solid.local_from_world(1));
+    const Affines local_from_end = all(solid.local_from_end());
     const Boxd bounds = solid.geometry().bounds();
     const Floats scale = all(static_cast<float>(length(start_map.x) + length(start_map.y) + length(start_map.z)));
     for (std::size_t index = chunk.begin; index < chunk.end; index += lanes) {
@@ -42,6 +42,265 @@ void mark_near(const SolidState& solid, const Swarm& swarm, Chunk chunk, float d
     }
 }
 
+constexpr int most_bounces = 16;
+
+/// Where each lane's path first meets a solid.
+struct Meetings {
+    DoubleMask found;
+    Doubles solid;  ///< Its position in the list.
+    Doubles share;  ///< Of the path.
+    Doubles triangle;
+    Doubles3 place;  ///< This and the rest are in the solid's own space.
+    Doubles3 normal;
+    Doubles3 motion;
+};
+
+/// The surface that each lane met, in the world.
+struct Contacts {
+    Doubles3 place;
+    Doubles3 normal;  ///< On the particle's side.
+    Doubles3 velocity;
+    Doubles restitution;
+    Doubles friction;
+    DoubleMask bounces;
+    DoubleMask sticks;
+};
+
+/// Keeps the share `restitution` of the speed into a surface, and loses the share `friction` of the speed along it.
+HWY_INLINE Doubles3 bounce(const Doubles3& velocity, const Contacts& contacts) {
+    const Doubles outward = dot(velocity, contacts.normal);
+    const Doubles3 into = outward * contacts.normal;
+    const Doubles3 along = velocity - into;
+    return (doubles(1) - contacts.friction) * along +
+           hn::IfThenElse(outward < doubles(0), hn::Neg(contacts.restitution), doubles(1)) * into;
+}
+
+/// Rounded, to be a place that a particle can really have.
+HWY_INLINE Doubles3 a_hair_off(const Doubles3& place, const Doubles3& normal) {
+    constexpr double relative_gap = 2e-6;
+    return rounded(place + doubles(relative_gap) * (largest(abs(place)) + doubles(1)) * normal);
+}
+
+/// `time` is a share of the step.
+HWY_INLINE DoubleAffines local_from_world(const SolidState& solid, Doubles time) {
+    const DoubleAffines at_end = doubles(solid.local_from_end());
+    return solid.is_moving() ? mix(doubles(solid.local_from_start()), at_end, time) : at_end;
+}
+
+HWY_INLINE DoubleAffines world_from_local(const SolidState& solid, Doubles time) {
+    const DoubleAffines at_end = doubles(solid.end_from_local());
+    return solid.is_moving() ? select(time < doubles(1), inverse(local_from_world(solid, time)), at_end) : at_end;
+}
+
+/// The ways of a vector of particles through one step. It serves one vector after another.
+class Journeys {
+public:
+    /// `impacts` may be null.
+    Journeys(std::span<const SolidState* const> solids, const Step& step, Swarm& swarm, std::vector<Impact>* impacts)
+        : solids_(solids), step_(step), swarm_(swarm), impacts_(impacts) {}
+
+    /// Takes the first `count` of `particles`, which must run on for a whole vector.
+    void travel(const std::int32_t* particles, std::size_t count) {
+        const HalfInts index = hn::LoadU(HalfIntTag(), particles);
+        const Doubles one = doubles(1);
+        const Doubles rate = doubles(step_.rate);
+        particles_ = particles;
+        here_ = gather_doubles(swarm_.previous, index);
+        goal_ = gather_doubles(swarm_.position, index);
+        now_ = one - lesser(one, gather_doubles(swarm_.age.data(), index) * rate);
+        Meetings meetings = first_meetings(
+            hn::And(hn::And(hn::FirstN(DoubleTag(), count), now_ < one), is_finite(here_ + goal_)), goal_, one);
+        const DoubleMask met = meetings.found;
+        if (!any(met)) {
+            return;
+        }
+        Doubles3 velocity = rate / (one - now_) * (goal_ - here_);
+        Doubles3 own_velocity = gather_doubles(swarm_.velocity, index);
+        // The path's velocity is the step's mean. What the particle's own differs by is kept through each bounce.
+        const Doubles3 surplus = own_velocity - velocity;
+        for (int bounces = 0; any(meetings.found); ++bounces) {
+            const Contacts contacts = approach(meetings);
+            const Doubles speed = dot(contacts.velocity - velocity, contacts.normal);
+            velocity = contacts.velocity +
+                       select(contacts.sticks, doubles(Vec3d{}), bounce(velocity - contacts.velocity, contacts));
+            own_velocity = select(meetings.found, select(contacts.sticks, velocity, velocity + surplus), own_velocity);
+            if (impacts_ != nullptr) {
+                record(meetings.found, contacts.normal, velocity, speed);
+            }
+            const DoubleMask goes_on = bounces < most_bounces ? contacts.bounces : no_lanes();
+            goal_ = select(goes_on, rounded(here_ + (one - now_) / rate * velocity), goal_);
+            if (const DoubleMask stops = hn::AndNot(goes_on, meetings.found); any(stops)) {
+                settle(stops, meetings);
+            }
+            meetings = first_meetings(goes_on, goal_, one);
+        }
+        scatter(met, goal_, swarm_.position);
+        scatter(met, own_velocity, swarm_.velocity);
+    }
+
+private:
+    /// Each solid sees the paths in its own space, where it stands still. Ties go to the earlier solid.
+    Meetings first_meetings(DoubleMask active, const Doubles3& goal, Doubles end) {
+        const Doubles3 zero = doubles(Vec3d{});
+        Meetings first{no_lanes(), zero.x, zero.x, zero.x, zero, zero, zero};
+        segments_.active = lanes_of(active);
+        store(now_, segments_.start);
+        store(end, segments_.end);
+        for (std::size_t index = 0; index < solids_.size() && any(active); ++index) {
+            const SolidState& solid = *solids_[index];
+            const Doubles3 from = map_point(local_from_world(solid, now_), here_);
+            const Doubles3 to = map_point(local_from_world(solid, end), goal);
+            store(from, segments_.from);
+            store(to, segments_.to);
+            solid.geometry().find_crossings(segments_, crossings_);
+            if (crossings_.found == LaneSet{}) {
+                continue;
+            }
+            const Doubles share = load(crossings_.share);
+            const DoubleMask is_first =
+                hn::And(mask_of(crossings_.found), hn::Or(hn::Not(first.found), share < first.share));
+            first = {hn::Or(first.found, is_first),
+                     hn::IfThenElse(is_first, doubles(static_cast<double>(index)), first.solid),
+                     hn::IfThenElse(is_first, share, first.share),
+                     hn::IfThenElse(is_first, load(crossings_.triangle), first.triangle),
+                     select(is_first, mix(from, to, share), first.place),
+                     select(is_first, load(crossings_.normal), first.normal),
+                     select(is_first, load(crossings_.motion), first.motion)};
+        }
+        return first;
+    }
+
+    /// At a share of the step.
+    Contacts contacts_at(const Meetings& meetings, Doubles time) const {
+        const Doubles3 zero = doubles(Vec3d{});
+        const Doubles3 local_normal = rounded(normalized(meetings.normal));
+        Contacts contacts{zero, zero, zero, zero.x, zero.x, no_lanes(), no_lanes()};
+        for (std::size_t index = 0; index < solids_.size(); ++index) {
+            const DoubleMask met = hn::And(meetings.found, meetings.solid == doubles(static_cast<double>(index)));
+            if (!any(met)) {
+                continue;
+            }
+            const SolidState& solid = *solids_[index];
+            const Surface& surface = *solid.surface();
+            const DoubleAffines map = world_from_local(solid, time);
+            const Doubles3 place = map_point(map, meetings.place);
+            const Doubles3 velocity =
+                velocity_of(solid, map, place) + doubles(step_.rate) * map_vector(map, meetings.motion);
+            contacts = {select(met, place, contacts.place),
+                        select(met, normalized(rounded(map_normal(map, local_normal))), contacts.normal),
+                        select(met, velocity, contacts.velocity),
+                        hn::IfThenElse(met, doubles(surface.restitution), contacts.restitution),
+                        hn::IfThenElse(met, doubles(surface.friction), contacts.friction),
+                        surface.response == Response::bounce ? hn::Or(contacts.bounces, met) : contacts.bounces,
+                        surface.response == Response::stick ? hn::Or(contacts.sticks, met) : contacts.sticks};
+        }
+        return contacts;
+    }
+
+    /// Moves up to the surface, stopping a hair short. In a tight corner even that may lie beyond another surface;
+    /// then the particle stays where it is. So it only ever moves along paths that were found to be clear.
+    Contacts approach(const Meetings& meetings) {
+        const Doubles time = mix(now_, doubles(1), meetings.share);
+        const Contacts contacts = contacts_at(meetings, time);
+        const Doubles3 stop = a_hair_off(contacts.place, contacts.normal);
+        const DoubleMask is_clear = hn::AndNot(first_meetings(meetings.found, stop, time).found, meetings.found);
+        here_ = select(is_clear, stop, here_);
+        now_ = hn::IfThenElse(is_clear, time, now_);
+        return contacts;
+    }
+
+    /// Rounds places at the step's end. In a corner that alone can put one beyond a wall; then it is eased back.
+    Doubles3 kept_clear(DoubleMask active, const Doubles3& exact) {
+        Doubles3 place = rounded(exact);
+        for (int tries = 0; tries < most_bounces && any(active); ++tries) {
+            const Meetings meetings = first_meetings(active, place, doubles(1));
+            active = meetings.found;
+            place = select(active, a_hair_off(place, contacts_at(meetings, doubles(1)).normal), place);
+        }
+        return place;
+    }
+
+    /// These particles end the step where they are on the solid that they met.
+    void settle(DoubleMask stops, const Meetings& meetings) {
+        Packet3 places;
+        Packet times{};
+        Packet solids{};
+        Packet triangles{};
+        store(here_, places);
+        store(now_, times);
+        store(meetings.solid, solids);
+        store(meetings.triangle, triangles);
+        LaneSet carried;
+        for (const std::size_t lane : lanes_of(stops)) {
+            const std::size_t particle = particles_[lane];
+            const SolidState& solid = *solids_[static_cast<std::size_t>(solids[lane])];
+            if (solid.surface()->response == Response::die) {
+                const auto early = static_cast<float>((1 - times[lane]) / step_.rate);
+                swarm_.life[particle] = std::min(swarm_.life[particle], swarm_.age[particle] - early);
+                continue;
+            }
+            const Vec3d local =
+                mote::mix(solid.local_from_start(), solid.local_from_end(), times[lane]).point(places[lane]);
+            Anchor anchor = solid.geometry().anchor(static_cast<std::uint32_t>(triangles[lane]), local, times[lane]);
+            anchor.solid = static_cast<std::int32_t>(solids[lane]);
+            if (solid.surface()->response == Response::stick) {
+                swarm_.anchors[particle] = anchor;
+            }
+            if (solid.has_changed()) {
+                carried.add(lane);
+                places.set(lane, solid.end_from_local().point(solid.geometry().follow(anchor)));
+            }
+        }
+        goal_ = select(stops, kept_clear(mask_of(carried), load(places)), goal_);
+    }
+
+    void record(DoubleMask met, const Doubles3& normal, const Doubles3& velocity, Doubles speed) const {
+        Packet3 places;
+        Packet3 normals;
+        Packet3 velocities;
+        Packet times{};
+        Packet speeds{};
+        store(here_, places);
+        store(normal, normals);
+        store(velocity, velocities);
+        store(mix(doubles(step_.start()), doubles(step_.end()), now_), times);
+        store(speed, speeds);
+        for (const std::size_t lane : lanes_of(met)) {
+            impacts_->push_back({static_cast<std::uint32_t>(particles_[lane]), times[lane], places[lane].as<float>(),
+                                 normals[lane].as<float>(), velocities[lane].as<float>(),
+                                 static_cast<float>(speeds[lane])});
+        }
+    }
+
+    void scatter(DoubleMask changed, const Doubles3& value, Column3& column) const {
+        Packet3 values;
+        store(value, values);
+        for (const std::size_t lane : lanes_of(changed)) {
+            column.set(particles_[lane], values[lane].as<float>());
+        }
+    }
+
+    Doubles3 here_;
+    Doubles now_;  ///< As a share of the step.
+    Doubles3 goal_;
+    Segments segments_;
+    Crossings crossings_;
+    std::span<const SolidState* const> solids_;
+    const Step& step_;
+    Swarm& swarm_;
+    std::vector<Impact>* impacts_;
+    const std::int32_t* particles_ = nullptr;
+};
+
+/// `particles` must run on, with valid ones, to a whole vector.
+void sweep(std::span<const SolidState* const> solids, const Step& step, const std::int32_t* particles,
+           std::size_t count, Swarm& swarm, std::vector<Impact>* impacts) {
+    Journeys journeys(solids, step, swarm, impacts);
+    for (std::size_t first = 0; first < count; first += double_lanes) {
+        journeys.travel(particles + first, std::min(count - first, double_lanes));
+    }
+}
+
 }  // namespace mote::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -49,156 +308,13 @@ HWY_AFTER_NAMESPACE();
 namespace mote {
 
 HWY_EXPORT(mark_near);
+HWY_EXPORT(sweep);
 
 namespace {
 
-constexpr int most_bounces = 16;
-
-/// Keeps the share `restitution` of the speed into a surface, and loses the share `friction` of the speed along it.
-Vec3d bounce(Vec3d velocity, Vec3d normal, const Surface& surface) {
-    const Vec3d into = dot(velocity, normal) * normal;
-    const Vec3d along = velocity - into;
-    return (1 - surface.friction) * along + (dot(velocity, normal) < 0 ? -surface.restitution : 1) * into;
-}
-
-/// The place that a particle can really have.
-Vec3d rounded(Vec3d place) {
-    return place.as<float>().as<double>();
-}
-
-Vec3d a_hair_off(Vec3d place, Vec3d normal) {
-    constexpr double relative_gap = 2e-6;
-    return rounded(place + relative_gap * (largest(abs(place)) + 1) * normal);
-}
-
-/// One particle's way through one step.
-class Journey {
-public:
-    Journey(std::span<const SolidState* const> solids, const Step& step, Swarm& swarm, std::uint32_t index)
-        : solids_(solids),
-          step_(step),
-          swarm_(swarm),
-          index_(index),
-          here_(swarm.previous[index].as<double>()),
-          now_(1 - std::min(swarm.age[index] * step.rate, 1.0)),
-          goal_(swarm.position[index].as<double>()) {}
-
-    void travel(std::vector<Impact>* impacts) {
-        if (now_ >= 1 || !is_finite(here_ + goal_)) {
-            return;
-        }
-        Vec3d velocity = step_.rate / (1 - now_) * (goal_ - here_);
-        // The path's velocity is the step's mean. What the particle's own differs by is kept through each bounce.
-        const Vec3d surplus = swarm_.velocity[index_].as<double>() - velocity;
-        for (int bounces = 0; const std::optional<Meeting> meeting = first_meeting(goal_, 1); ++bounces) {
-            const SolidState& solid = *solids_[meeting->solid];
-            const Contact contact = approach(*meeting);
-            const double speed = dot(contact.velocity - velocity, contact.normal);
-            const Response response = solid.surface()->response;
-            velocity = contact.velocity + (response == Response::stick
-                                               ? Vec3d{}
-                                               : bounce(velocity - contact.velocity, contact.normal, *solid.surface()));
-            if (impacts != nullptr) {
-                impacts->push_back({index_, mix(step_.start(), step_.end(), now_), here_.as<float>(),
-                                    contact.normal.as<float>(), velocity.as<float>(), static_cast<float>(speed)});
-            }
-            swarm_.velocity.set(index_, (velocity + surplus).as<float>());
-            if (response == Response::bounce && bounces < most_bounces) {
-                goal_ = rounded(here_ + (1 - now_) / step_.rate * velocity);
-                continue;
-            }
-            // It ends the step where it is on that solid.
-            Anchor anchor = solid.geometry().anchor(meeting->crossing, solid.local_from_world(now_).point(here_), now_);
-            anchor.solid = static_cast<std::int32_t>(meeting->solid);
-            goal_ = solid.has_changed() && response != Response::die
-                        ? kept_clear(solid.world_from_local(1).point(solid.geometry().follow(anchor)))
-                        : here_;
-            if (response == Response::stick) {
-                swarm_.anchors[index_] = anchor;
-                swarm_.velocity.set(index_, velocity.as<float>());
-            } else if (response == Response::die) {
-                swarm_.life[index_] =
-                    std::min(swarm_.life[index_], swarm_.age[index_] - static_cast<float>((1 - now_) / step_.rate));
-            }
-            break;
-        }
-        swarm_.position.set(index_, goal_.as<float>());
-    }
-
-private:
-    struct Meeting {
-        std::size_t solid = 0;
-        Crossing crossing;
-        Vec3d local_place;
-    };
-
-    struct Contact {
-        Vec3d normal;
-        Vec3d velocity;
-    };
-
-    /// Each solid sees the path in its own space, where it stands still. Ties go to the earlier solid.
-    std::optional<Meeting> first_meeting(Vec3d to, double end) const {
-        std::optional<Meeting> first;
-        for (std::size_t index = 0; index < solids_.size(); ++index) {
-            const SolidState& solid = *solids_[index];
-            const Segment segment{solid.local_from_world(now_).point(here_), solid.local_from_world(end).point(to),
-                                  now_, end};
-            const std::optional<Crossing> found = solid.geometry().first_crossing(segment);
-            if (found && (!first || found->share < first->crossing.share)) {
-                first = {index, *found, mix(segment.from, segment.to, found->share)};
-            }
-        }
-        return first;
-    }
-
-    /// The normal at a meeting, on the particle's side, at a share of the step.
-    Vec3d normal_at(const Meeting& meeting, double time) const {
-        const Vec3 local = normalized(meeting.crossing.normal).as<float>();
-        return normalized(solids_[meeting.solid]->world_from_local(time).normal(local).as<double>());
-    }
-
-    /// Rounds a place at the step's end. In a corner that alone can put it beyond a wall; then it is eased back.
-    Vec3d kept_clear(Vec3d place) const {
-        place = rounded(place);
-        for (int tries = 0; tries < most_bounces; ++tries) {
-            const std::optional<Meeting> meeting = first_meeting(place, 1);
-            if (!meeting) {
-                break;
-            }
-            place = a_hair_off(place, normal_at(*meeting, 1));
-        }
-        return place;
-    }
-
-    /// Moves up to the surface, stopping a hair short. In a tight corner even that may lie beyond another surface;
-    /// then the particle stays where it is. So it only ever moves along paths that were found to be clear.
-    Contact approach(const Meeting& meeting) {
-        const SolidState& solid = *solids_[meeting.solid];
-        const double time = mix(now_, 1.0, meeting.crossing.share);
-        const Affine world_from_local = solid.world_from_local(time);
-        const Vec3d place = world_from_local.point(meeting.local_place);
-        const Vec3d normal = normal_at(meeting, time);
-        const Vec3d stop = a_hair_off(place, normal);
-        if (!first_meeting(stop, time)) {
-            here_ = stop;
-            now_ = time;
-        }
-        return {normal, solid.velocity_at(place, time) + step_.rate * world_from_local.vector(meeting.crossing.motion)};
-    }
-
-    std::span<const SolidState* const> solids_;
-    const Step& step_;
-    Swarm& swarm_;
-    std::uint32_t index_;
-    Vec3d here_;
-    double now_;  ///< As a share of the step.
-    Vec3d goal_;
-};
-
 void hold(const SolidState& solid, const Step& step, std::size_t index, Swarm& swarm) {
     const Vec3 place = solid.has_changed()
-                           ? solid.world_from_local(1).point(solid.geometry().follow(swarm.anchors[index])).as<float>()
+                           ? solid.end_from_local().point(solid.geometry().follow(swarm.anchors[index])).as<float>()
                            : swarm.previous[index];
     swarm.position.set(index, place);
     swarm.velocity.set(index, static_cast<float>(step.rate) * (place - swarm.previous[index]));
@@ -215,12 +331,21 @@ void collide(std::span<const SolidState* const> solids, const Step& step, Chunk 
     for (const SolidState* solid : solids) {
         HWY_DYNAMIC_DISPATCH(mark_near)(*solid, swarm, chunk, step.duration(), marks.data());
     }
-    for (auto index = static_cast<std::uint32_t>(chunk.begin); index < chunk.end; ++index) {
+    std::array<std::int32_t, particles_per_chunk + packet_lanes> near;
+    std::size_t count = 0;
+    for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
         if (swarm.has_anchors && swarm.anchors[index].solid != Anchor::loose) {
             hold(*solids[swarm.anchors[index].solid], step, index, swarm);
-        } else if (marks[index - chunk.begin] != 0) {
-            Journey(solids, step, swarm, index).travel(impacts);
+        } else {
+            near[count] = static_cast<std::int32_t>(index);
+            count += marks[index - chunk.begin] != 0 ? 1 : 0;
         }
+    }
+    std::fill_n(near.begin() + count, packet_lanes, static_cast<std::int32_t>(chunk.begin));
+    HWY_DYNAMIC_DISPATCH(sweep)(solids, step, near.data(), count, swarm, impacts);
+    if (impacts != nullptr) {
+        // They came bounce by bounce within each vector, an order that follows its width.
+        std::ranges::stable_sort(*impacts, {}, &Impact::particle);
     }
 }
 

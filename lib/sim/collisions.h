@@ -15,7 +15,7 @@ struct Impact {
 };
 
 /// Sweeps each particle of a chunk from its previous position to its new one, and deals with what it meets on the way.
-/// `impacts` may be null.
+/// `impacts` may be null; they are listed by particle, and then by time.
 void collide(std::span<const SolidState* const> solids, const Step& step, Chunk chunk, Swarm& swarm,
              std::vector<Impact>* impacts);
 

@@ -123,13 +123,8 @@ void Dynamics::kill(Swarm& swarm, Chunk chunk, double time) const {
     for (const std::shared_ptr<const Zone>& zone : rules.where) {
         for_each_within(*zone, swarm, chunk, time, end_now);
     }
-    for (std::size_t index = chunk.begin; (rules.age || rules.distance) && index < chunk.end; ++index) {
-        // Ages are sums of many steps, so one that should equal the limit may fall just short of it.
-        constexpr float nearly = 0.99999F;
-        if ((rules.age && swarm.age[index] >= nearly * *rules.age) ||
-            (rules.distance && length(swarm.position[index] - swarm.origin[index]) > *rules.distance)) {
-            end_now(index);
-        }
+    if (rules.age || rules.distance) {
+        end_beyond(rules.age, rules.distance, chunk, swarm);
     }
 }
 

@@ -171,6 +171,10 @@ void Force::apply_in(const ForceFrame& frame, const ForceInput& input, Pull& pul
     } else {
         scratch->weights.fill(1);
     }
+    if (parent_ && has_own_place()) {
+        own = frame;
+        HWY_DYNAMIC_DISPATCH(enter_frame)(own, input, scratch->position, scratch->velocity);
+    }
     scratch->pull.clear(input.count);
     add_to(local, scratch->pull);
     if (scratch->pull.has_spin) {

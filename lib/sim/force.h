@@ -72,6 +72,8 @@ public:
 private:
     virtual void declare_own(Parameters& parameters) = 0;
     virtual void list_own_references(References& /*references*/) const {}
+    /// Whether it comes from something that has its own place in the world. Then a parent moves only its zone.
+    virtual bool has_own_place() const { return false; }
     virtual void add_to(const ForceInput& input, Pull& pull) const = 0;
 
     std::shared_ptr<const Zone> where_;
@@ -83,11 +85,5 @@ using Forces = std::vector<std::shared_ptr<const Force>>;
 
 /// Adds the same acceleration and damping to each of the first `count` particles.
 void add_uniform(Vec3 acceleration, float damping, std::size_t count, Pull& pull);
-
-/// Adds an acceleration, and a drag at `rate` toward the velocity of a medium, to one particle.
-inline void add_to_one(std::size_t slot, Vec3 acceleration, float rate, Vec3 medium, Pull& pull) {
-    pull.acceleration.set(slot, pull.acceleration[slot] + acceleration + rate * medium);
-    pull.damping[slot] += rate;
-}
 
 }  // namespace mote

@@ -12,9 +12,7 @@ Affine frame_on(const Affine& mount, Vec3 position, Vec3 rotation) {
 class SimpleSampler final : public PlaceSampler {
 public:
     explicit SimpleSampler(const SimpleEmitter& emitter) : emitter_(emitter) {}
-    Launch sample(std::uint64_t /*serial*/, double time, Random& random) const override {
-        return emitter_.sample(time, random);
-    }
+    void sample(Births& births) const override { emitter_.sample(births); }
 
 private:
     const SimpleEmitter& emitter_;
@@ -31,7 +29,7 @@ public:
 
     std::vector<BirthRun> plan(const Step& step, bool is_beginning) override {
         if (emitter_.parent) {
-            mount_ = surroundings_.mount(emitter_.parent->text, emitter_.position_.mean.at(step.end()));
+            mount_ = surroundings_.mount(emitter_.parent->text, emitter_.place_.position.mean.at(step.end()));
         }
         sampler_->advance(step);
         steady_frame_.reset();
@@ -42,25 +40,14 @@ public:
         return is_beginning ? clock_.at_beginning(step) : clock_.during(step, static_cast<float>(speed));
     }
 
-    Launch launch(std::size_t /*run*/, std::uint64_t serial, double time, Random& random) const override {
-        Launch launch = sampler_->sample(serial, time, random);
-        const Vec3d local = (launch.position + emitter_.position_.spread.at(time) * random.in_cube()).as<double>();
-        const Vec3 given = emitter_.direction_ ? normalized(emitter_.direction_->draw(time, random)) : launch.direction;
-        const Affine frame = steady_frame_ ? *steady_frame_ : frame_at(time);
-        launch.position = frame.point(local).as<float>();
-        // Keys that point opposite ways pass through zero.
-        launch.direction = normalized(frame.vector(given == Vec3{} ? Vec3{0, 1, 0} : given));
-        launch.velocity = emitter_.inherit_ * frame.vector(launch.velocity);
-        if (emitter_.inherit_ != 0 && !steady_frame_) {
-            const Vec3d travel = frame_at(time + velocity_interval).point(local) - frame.point(local);
-            launch.velocity += emitter_.inherit_ * (travel / velocity_interval).as<float>();
-        }
-        return launch;
+    void launch(Births& births) const override {
+        sampler_->sample(births);
+        place_in_world(emitter_.place_, mount_, steady_frame_, births);
     }
 
 private:
     Affine frame_at(double time) const {
-        return frame_on(mount_.at(time), emitter_.position_.mean.at(time), emitter_.rotation_.at(time));
+        return frame_on(mount_.at(time), emitter_.place_.position.mean.at(time), emitter_.place_.rotation.at(time));
     }
 
     bool is_steady(const Step& step) const {
@@ -78,12 +65,12 @@ private:
 
 void FreeEmitter::declare_own(Parameters& parameters) {
     declare_source(parameters);
-    parameters.add("position", position_, {"Where it is.", "m"});
-    parameters.add("rotation", rotation_, {"Turns it and its direction about x, then y, then z.", "degrees"});
+    parameters.add("position", place_.position, {"Where it is.", "m"});
+    parameters.add("rotation", place_.rotation, {"Turns it and its direction about x, then y, then z.", "degrees"});
     parameters.add("parent", parent,
                    {"A shape or object that it rides on; on an animated shape, the part at `position`."});
-    parameters.add("inherit", inherit_, {"Share of its own velocity that particles take."});
-    parameters.add("direction", direction_,
+    parameters.add("inherit", place_.inherit, {"Share of its own velocity that particles take."});
+    parameters.add("direction", place_.direction,
                    About{"The middle of the cone that they leave in."}.otherwise("its normal, or +y"));
     schedule.declare(parameters);
     traits.declare(parameters, default_cone() > 0 ? "`20`" : "`0`");
@@ -102,7 +89,7 @@ void FreeEmitter::list_references(References& references) const {
 
 std::vector<Vec3> FreeEmitter::outline(const World& world, double time) const {
     const Affine frame = frame_on(parent ? world.transform_of(parent->text).world_from_model(time) : Affine{},
-                                  position_.mean.at(time), rotation_.at(time));
+                                  place_.position.mean.at(time), place_.rotation.at(time));
     const Box bounds = local_bounds(world, time);
     std::vector<Vec3> points;
     for (int corner = 0; corner < 8 && !bounds.empty(); ++corner) {
@@ -122,10 +109,8 @@ std::unique_ptr<PlaceSampler> SimpleEmitter::make_sampler(const World& /*world*/
     return std::make_unique<SimpleSampler>(*this);
 }
 
-std::size_t WeightedChoice::pick(Random& random) const {
-    // One float has too few bits to choose fairly among millions.
-    const double coarse = random.uniform();
-    const double share = coarse + 0x1p-24 * random.uniform();
+std::size_t WeightedChoice::pick(float coarse, float fine) const {
+    const double share = coarse + 0x1p-24 * fine;
     return std::min<std::size_t>(std::ranges::upper_bound(sums_, share * total()) - sums_.begin(), sums_.size() - 1);
 }
 

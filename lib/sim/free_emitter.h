@@ -13,8 +13,8 @@ public:
     virtual ~PlaceSampler() = default;
 
     virtual void advance(const Step& /*step*/) {}
-    /// `serial` counts the emitter's births. Runs on many threads at once.
-    virtual Launch sample(std::uint64_t serial, double time, Random& random) const = 0;
+    /// Changes what it needs of the cleared launches. Directions may have any length. Runs on many threads at once.
+    virtual void sample(Births& births) const = 0;
 };
 
 /// An emitter with a schedule and a place. A kind adds only where within it particles start.
@@ -40,10 +40,7 @@ private:
     virtual Box local_bounds(const World& world, double time) const = 0;
     virtual float default_cone() const { return 0; }
 
-    Scattered<Vec3> position_;
-    Keyed<Vec3> rotation_;
-    std::optional<Scattered<Vec3>> direction_;
-    float inherit_ = 0;
+    EmitterPlace place_;
 };
 
 /// For a kind whose places follow from its parameters alone.
@@ -52,7 +49,7 @@ private:
     friend class SimpleSampler;
 
     std::unique_ptr<PlaceSampler> make_sampler(const World& world) const final;
-    virtual Launch sample(double time, Random& random) const = 0;
+    virtual void sample(Births& births) const = 0;
 };
 
 enum class EmitFrom : std::uint8_t { surface, volume };
@@ -66,7 +63,8 @@ class WeightedChoice {
 public:
     void add(double weight) { sums_.push_back(total() + (weight > 0 && std::isfinite(weight) ? weight : 0)); }
     double total() const { return sums_.empty() ? 0 : sums_.back(); }
-    std::size_t pick(Random& random) const;
+    /// From two uniform numbers, since one float has too few bits to choose fairly among millions.
+    std::size_t pick(float coarse, float fine) const;
 
 private:
     std::vector<double> sums_;

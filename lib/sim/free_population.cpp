@@ -6,6 +6,28 @@
 namespace mote {
 namespace {
 
+/// Finds the run and the moment of each birth from number `begin` of a step on. `ends` counts births up to each run's
+/// end.
+void time_births(std::span<const BirthRun> runs, std::span<const double> ends, std::size_t begin, Births& births) {
+    auto number = static_cast<double>(begin);
+    auto run = static_cast<std::uint32_t>(std::ranges::upper_bound(ends, number) - ends.begin());
+    double earliest = std::numeric_limits<double>::infinity();
+    double latest = -earliest;
+    for (std::size_t slot = 0; slot < births.count; ++slot, ++number) {
+        while (ends[run] <= number) {
+            ++run;
+        }
+        const double time = runs[run].first_time + (number - ends[run] + runs[run].count) * runs[run].interval;
+        births.run[slot] = run;
+        births.time[slot] = time;
+        births.age[slot] = static_cast<float>(births.now - time);
+        earliest = std::min(earliest, time);
+        latest = std::max(latest, time);
+    }
+    births.earliest = earliest;
+    births.latest = latest;
+}
+
 class FreePopulation final : public Population {
 public:
     FreePopulation(std::unique_ptr<BirthSource> source, const Traits& traits, float default_cone,
@@ -106,34 +128,38 @@ private:
         }
         const double total = ends.empty() ? 0 : ends.back();
         const std::uint64_t first_id = context_.census.enrol(total, first);
-        resize(first + static_cast<std::size_t>(total));
-        parallel_items(swarm_.size() - first, [&](std::size_t birth) {
-            const auto run =
-                static_cast<std::size_t>(std::ranges::upper_bound(ends, static_cast<double>(birth)) - ends.begin());
-            const double time =
-                runs[run].first_time + (static_cast<double>(birth) - ends[run] + runs[run].count) * runs[run].interval;
-            Random random(context_.key, first_id + birth);
-            swarm_.id[first + birth] = static_cast<std::uint32_t>(first_id + birth);
-            swarm_.age[first + birth] = static_cast<float>(now - time);
-            draw_traits(first + birth, source_->launch(run, serial_ + birth, time, random), time, random);
+        const auto count = static_cast<std::size_t>(total);
+        if (count == 0) {
+            return;
+        }
+        // The newborn need not start on a whole vector, so their last may reach beyond the columns' own padding.
+        resize(first + count + widest_lanes);
+        parallel_chunks(count, particles_per_chunk, [&](Chunk chunk) {
+            thread_local Births births;
+            births.key = context_.key;
+            births.now = now;
+            for (std::size_t begin = chunk.begin; begin < chunk.end; begin += Births::most) {
+                births.count = std::min(chunk.end - begin, Births::most);
+                births.first_id = first_id + begin;
+                births.first_serial = serial_ + begin;
+                time_births(runs, ends, begin, births);
+                add_batch(births, first + begin);
+            }
         });
-        serial_ += swarm_.size() - first;
+        resize(first + count);
+        serial_ += count;
         for (std::size_t index = first; record != nullptr && index < swarm_.size(); ++index) {
             record->births.push_back(trace_at(index, now - swarm_.age[index], swarm_.position[index], 0));
         }
     }
 
-    void draw_traits(std::size_t index, const Launch& launch, double time, Random& random) {
-        const Vec3 direction = random.in_cone(launch.direction, cone_.at(time));
-        swarm_.place_newborn(index, launch.position, launch.velocity + traits_.speed.draw(time, random) * direction);
-        swarm_.life[index] = traits_.life.draw(time, random);
-        const float radius = traits_.radius.at_birth.draw(time, random);
-        swarm_.radius[index] = traits_.has_own_radius ? radius : launch.radius.value_or(radius);
-        swarm_.color.set(index, launch.tint.color * traits_.color.at_birth.draw(time, random));
-        swarm_.alpha[index] = launch.tint.alpha * traits_.alpha.at_birth.draw(time, random);
-        swarm_.mass[index] = traits_.mass.draw(time, random);
-        swarm_.charge[index] = traits_.charge.draw(time, random);
-        births_[index] = {swarm_.life[index], launch.parent};
+    void add_batch(Births& births, std::size_t first) {
+        clear_launches(births);
+        source_->launch(births);
+        draw_traits(traits_, cone_, births, swarm_, first);
+        for (std::size_t slot = 0; slot < births.count; ++slot) {
+            births_[first + slot] = {swarm_.life[first + slot], births.parent[slot]};
+        }
     }
 
     /// When its parent is gone, a particle keeps the parent's last velocity as its own.

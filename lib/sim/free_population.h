@@ -2,19 +2,10 @@
 #pragma once
 
 #include "sim/birth_schedule.h"
+#include "sim/births.h"
 #include "sim/emitter.h"
 
 namespace mote {
-
-/// Where a particle starts, and what it takes from there.
-struct Launch {
-    Vec3 position;
-    Vec3 direction{0, 1, 0};
-    Vec3 velocity;  ///< Besides that of its own speed.
-    Rgba tint = opaque_white;
-    std::optional<float> radius;
-    std::uint32_t parent = 0;
-};
 
 /// What each particle draws at its birth.
 struct Traits {
@@ -46,8 +37,9 @@ public:
 
     /// The births of a step; or with `is_beginning`, those at its very end.
     virtual std::vector<BirthRun> plan(const Step& step, bool is_beginning) = 0;
-    /// For a birth of run number `run`. `serial` counts all of this source's births. Runs on many threads at once.
-    virtual Launch launch(std::size_t run, std::uint64_t serial, double time, Random& random) const = 0;
+    /// Changes what it needs of the cleared launches, in the world, and leaves each direction a unit vector. Runs on
+    /// many threads at once.
+    virtual void launch(Births& births) const = 0;
     /// The system whose particles its own ride on, if any.
     virtual const std::string* ridden_system() const { return nullptr; }
 };

@@ -3,23 +3,28 @@
 
 #include <optional>
 
+#include "core/packet.h"
 #include "sim/step.h"
 #include "sim/swarm.h"
 
 namespace mote {
 
-struct Segment {
-    Vec3d from;
-    Vec3d to;
-    double start = 0;
-    double end = 1;
+/// The paths of a vector of particles.
+struct Segments {
+    Packet3 from;
+    Packet3 to;
+    Packet start{};
+    Packet end{};
+    LaneSet active;  ///< The other lanes may hold anything.
 };
 
-struct Crossing {
-    double share = 0;  ///< Of the segment.
-    Vec3d normal;      ///< Toward the side that the segment came from; of any length.
-    Vec3d motion;      ///< How far that point of a deforming surface moves in the whole step.
-    std::uint32_t triangle = 0;
+/// Where each path first meets a surface.
+struct Crossings {
+    Packet3 normal;     ///< Toward the side that the segment came from; of any length.
+    Packet3 motion;     ///< How far that point of a deforming surface moves in the whole step.
+    Packet share{};     ///< Of the segment.
+    Packet triangle{};  ///< Whole numbers; only a mesh sets them.
+    LaneSet found;      ///< The other lanes may hold anything.
 };
 
 /// A surface stops particles from both sides. A point exactly on it counts as outside, so that no path can slip
@@ -35,12 +40,18 @@ public:
     virtual void advance(const Step& /*step*/) {}
     /// Around all of it, all through the step.
     virtual Boxd bounds() const = 0;
-    virtual std::optional<Crossing> first_crossing(const Segment& segment) const = 0;
+    virtual void find_crossings(const Segments& segments, Crossings& first) const = 0;
     /// At the end of the step, and negative inside. Beyond `reach` only its sign need be right.
     virtual double distance(Vec3d point, double reach) const = 0;
+    /// The same, for at least the `active` lanes.
+    virtual void find_distances(const Packet3& points, LaneSet active, double reach, Packet& distances) const {
+        for (const std::size_t lane : active) {
+            distances[lane] = distance(points[lane], reach);
+        }
+    }
 
-    /// Holds on to a point near a crossing, at a time within the step.
-    virtual Anchor anchor(const Crossing& /*crossing*/, Vec3d point, double /*time*/) const { return {.place = point}; }
+    /// Holds on to a point near the triangle of a crossing, at a time within the step.
+    virtual Anchor anchor(std::uint32_t /*triangle*/, Vec3d point, double /*time*/) const { return {.place = point}; }
     /// Where that point is at the end of the step.
     virtual Vec3d follow(const Anchor& anchor) const { return anchor.place; }
 };

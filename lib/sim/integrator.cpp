@@ -83,6 +83,22 @@ void finish_midpoint_step(const Pull& pull, Chunk chunk, float duration, const C
     }
 }
 
+void end_beyond(std::optional<float> most_age, std::optional<float> distance, Chunk chunk, Swarm& swarm) {
+    // Ages are sums of many steps, so one that should equal the limit may fall just short of it.
+    constexpr float nearly = 0.99999F;
+    const Floats limit = all(nearly * most_age.value_or(std::numeric_limits<float>::infinity()));
+    for (std::size_t index = chunk.begin; index < chunk.end; index += lanes) {
+        const Floats age = load(&swarm.age[index]);
+        const Floats life = load(&swarm.life[index]);
+        Mask ends = limit <= age;
+        if (distance) {
+            const Floats3 offset = load(swarm.position, index) - load(swarm.origin, index);
+            ends = hn::Or(ends, all(*distance) < hn::Sqrt(dot(offset, offset)));
+        }
+        store(hn::IfThenElse(ends, lesser(age, life), life), &swarm.life[index]);
+    }
+}
+
 void find_dead(const Swarm& swarm, Chunk chunk, std::vector<std::uint32_t>& dead) {
     for (std::size_t index = chunk.begin; index < chunk.end; index += lanes) {
         append_lanes(lane_bits(load(swarm.life.data() + index) <= load(swarm.age.data() + index)), index, chunk.end,
@@ -99,6 +115,7 @@ namespace mote {
 HWY_EXPORT(euler_step);
 HWY_EXPORT(begin_midpoint_step);
 HWY_EXPORT(finish_midpoint_step);
+HWY_EXPORT(end_beyond);
 HWY_EXPORT(find_dead);
 
 void euler_step(const Pull& pull, Chunk chunk, float duration, Swarm& swarm) {
@@ -111,6 +128,10 @@ void begin_midpoint_step(const Pull& pull, Chunk chunk, float duration, Column3&
 
 void finish_midpoint_step(const Pull& pull, Chunk chunk, float duration, const Column3& start_velocity, Swarm& swarm) {
     HWY_DYNAMIC_DISPATCH(finish_midpoint_step)(pull, chunk, duration, start_velocity, swarm);
+}
+
+void end_beyond(std::optional<float> most_age, std::optional<float> distance, Chunk chunk, Swarm& swarm) {
+    HWY_DYNAMIC_DISPATCH(end_beyond)(most_age, distance, chunk, swarm);
 }
 
 void find_dead(const Swarm& swarm, Chunk chunk, std::vector<std::uint32_t>& dead) {

@@ -15,6 +15,9 @@ void begin_midpoint_step(const Pull& pull, Chunk chunk, float duration, Column3&
 /// Takes the whole step with that second pull. The carry is that of the first, since carries are exact from there.
 void finish_midpoint_step(const Pull& pull, Chunk chunk, float duration, const Column3& start_velocity, Swarm& swarm);
 
+/// Ends now the particles that have reached `most_age`, or are farther than `distance` from where they were born.
+void end_beyond(std::optional<float> most_age, std::optional<float> distance, Chunk chunk, Swarm& swarm);
+
 /// Lists in order the particles that are dead.
 void find_dead(const Swarm& swarm, Chunk chunk, std::vector<std::uint32_t>& dead);
 

@@ -1,103 +1,299 @@
 // A path meets a triangle where it changes sides of the triangle's plane, within its edges. Edges are a hair wide, so
 // a path through one meets both its triangles and never neither. For a moving triangle the side is the sign of a
 // cubic in time, which is searched between its turning points.
+//
+// Each path goes down a wide tree, against all the boxes of a node at once. The pairs of a path and a triangle that
+// are left are then tested a vector at a time.
 #include "sim/mesh_geometry.h"
 
 #include <mutex>
 
 #include "mesh/winding.h"
+#include "sim/wide_tree.h"
 
-namespace mote {
-namespace {
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "sim/mesh_geometry.cpp"
+#include <hwy/foreach_target.h>
+
+#include "core/doubles_inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
 
 constexpr double edge_width = 1e-7;
 
 /// A triangle as a corner and two edges, and a point as seen from that corner.
-struct Wedge {
-    Vec3d first;
-    Vec3d second;
-    Vec3d point;
-
-    Wedge(const Corners& before, const Corners& after, double time, Vec3d place) {
-        const auto corner = [&](std::size_t index) {
-            return mix(before[index].as<double>(), after[index].as<double>(), time);
-        };
-        first = corner(1) - corner(0);
-        second = corner(2) - corner(0);
-        point = place - corner(0);
-    }
-
-    Vec3d normal() const { return cross(first, second); }
-    double height() const { return dot(normal(), point); }
-
-    /// The weights of the two edges, and the distance above the plane.
-    Vec3d coordinates() const {
-        const Vec3d up = normal();
-        return Vec3d{dot(cross(point, second), up), dot(cross(first, point), up), height() * length(up)} / dot(up, up);
-    }
+struct Wedges {
+    Doubles3 first;
+    Doubles3 second;
+    Doubles3 point;
 };
 
-/// The shares of a segment, besides its ends, between which a moving triangle's height rises or falls steadily.
-std::array<double, 2> turning_points(const Wedge& start, const Wedge& end) {
-    const Vec3d first = end.first - start.first;
-    const Vec3d second = end.second - start.second;
-    const Vec3d point = end.point - start.point;
-    const Vec3d mixed = cross(start.first, second) + cross(first, start.second);
-    const double a = 3 * dot(cross(first, second), point);
-    const double b = 2 * (dot(mixed, point) + dot(cross(first, second), start.point));
-    const double c = dot(start.normal(), point) + dot(mixed, start.point);
-    const double discriminant = b * b - 4 * a * c;
-    if (discriminant <= 0) {
-        return {1, 1};
-    }
-    const double q = -(b + std::copysign(std::sqrt(discriminant), b)) / 2;
-    const auto within = [](double share) { return share > 0 && share < 1 ? share : 1; };
-    const auto [low, high] = std::minmax({within(q / a), within(c / q)});
-    return {low, high};
+HWY_INLINE Doubles height_of(const Wedges& wedges) {
+    return dot(cross(wedges.first, wedges.second), wedges.point);
 }
 
-std::optional<Crossing> cross_triangle(const Corners& before, const Corners& after, const Segment& segment) {
+/// In each lane, a path and a triangle that it may meet.
+struct Trials {
+    std::array<Doubles3, 3> before;  ///< The corners at the start of the step.
+    std::array<Doubles3, 3> after;
+    Doubles3 from;
+    Doubles3 to;
+    Doubles start;
+    Doubles end;
+};
+
+/// At a share of the path.
+template <bool deforms>
+HWY_INLINE Wedges wedges_at(const Trials& trials, Doubles share) {
+    const Doubles3 point = mix(trials.from, trials.to, share);
+    if constexpr (deforms) {
+        const Doubles time = mix(trials.start, trials.end, share);
+        const Doubles3 corner = mix(trials.before[0], trials.after[0], time);
+        return {mix(trials.before[1], trials.after[1], time) - corner,
+                mix(trials.before[2], trials.after[2], time) - corner, point - corner};
+    } else {
+        return {trials.after[1] - trials.after[0], trials.after[2] - trials.after[0], point - trials.after[0]};
+    }
+}
+
+HWY_INLINE Doubles within_or_one(DoubleMask exists, Doubles share) {
+    return hn::IfThenElse(hn::And(exists, hn::And(doubles(0) < share, share < doubles(1))), share, doubles(1));
+}
+
+/// The shares of a path up to which a moving triangle's height rises or falls steadily. The last is 1.
+HWY_INLINE std::array<Doubles, 3> steady_stretches(const Wedges& start, const Wedges& end) {
+    const Doubles3 first = end.first - start.first;
+    const Doubles3 second = end.second - start.second;
+    const Doubles3 point = end.point - start.point;
+    const Doubles3 mixed = cross(start.first, second) + cross(first, start.second);
+    const Doubles a = doubles(3) * dot(cross(first, second), point);
+    const Doubles b = doubles(2) * (dot(mixed, point) + dot(cross(first, second), start.point));
+    const Doubles c = dot(cross(start.first, start.second), point) + dot(mixed, start.point);
+    const Doubles discriminant = b * b - doubles(4) * a * c;
+    const Doubles q = doubles(-0.5) * (b + hn::CopySign(hn::Sqrt(greater(discriminant, doubles(0))), b));
+    const Doubles one = within_or_one(doubles(0) < discriminant, q / a);
+    const Doubles other = within_or_one(doubles(0) < discriminant, c / q);
+    return {lesser(one, other), greater(one, other), doubles(1)};
+}
+
+/// The last share, between `low` and `high`, at which a path is still on its side of a moving triangle's plane.
+Doubles last_on_side(const Trials& trials, DoubleMask is_above, Doubles low, Doubles high) {
     constexpr int halvings = 40;
-    const auto at = [&](double share) {
-        return Wedge(before, after, mix(segment.start, segment.end, share), mix(segment.from, segment.to, share));
-    };
-    const Wedge start = at(0);
-    const Wedge end = at(1);
-    const bool is_still = &before == &after;
-    const std::array<double, 2> turns = is_still ? std::array{1.0, 1.0} : turning_points(start, end);
-    bool is_above = start.height() >= 0;
-    double low = 0;
-    for (const double limit : {turns[0], turns[1], 1.0}) {
-        if (limit > low && ((limit == 1 ? end : at(limit)).height() >= 0) != is_above) {
-            double high = limit;
-            for (int step = 0; step < halvings && !is_still; ++step) {
-                const double middle = (low + high) / 2;
-                ((at(middle).height() >= 0) == is_above ? low : high) = middle;
-            }
-            const double share = is_still ? start.height() / (start.height() - end.height()) : low;
-            const Wedge met = at(share);
-            if (const Vec3d place = met.coordinates();
-                std::min({place.x, place.y, 1 - place.x - place.y}) >= -edge_width) {
-                const auto moved = [&](std::size_t index) { return (after[index] - before[index]).as<double>(); };
-                return Crossing{share, is_above ? met.normal() : -met.normal(),
-                                (1 - place.x - place.y) * moved(0) + place.x * moved(1) + place.y * moved(2)};
-            }
-            is_above = !is_above;
+    for (int step = 0; step < halvings; ++step) {
+        const Doubles middle = doubles(0.5) * (low + high);
+        const DoubleMask has_crossed = hn::Xor(doubles(0) <= height_of(wedges_at<true>(trials, middle)), is_above);
+        low = hn::IfThenElse(has_crossed, low, middle);
+        high = hn::IfThenElse(has_crossed, middle, high);
+    }
+    return low;
+}
+
+/// Of the paths that cross their triangle's plane at `share`, adds to `hits` those that do so within its edges.
+template <bool deforms>
+HWY_INLINE void keep_hits(const Trials& trials, DoubleMask crosses, DoubleMask is_above, Doubles share,
+                          Crossings& hits) {
+    const Wedges met = wedges_at<deforms>(trials, share);
+    const Doubles3 up = cross(met.first, met.second);
+    const Doubles second = dot(cross(met.point, met.second), up) / dot(up, up);
+    const Doubles third = dot(cross(met.first, met.point), up) / dot(up, up);
+    const Doubles first = doubles(1) - second - third;
+    const Doubles least = doubles(-edge_width);
+    const DoubleMask hit = hn::And(hn::And(crosses, least <= first), hn::And(least <= second, least <= third));
+    hits.found.bits |= lanes_of(hit).bits;
+    store(hn::IfThenElse(hit, share, load(hits.share)), hits.share);
+    store(select(hit, select(is_above, up, -up), load(hits.normal)), hits.normal);
+    if constexpr (deforms) {
+        const Doubles3 motion = first * rounded(trials.after[0] - trials.before[0]) +
+                                second * rounded(trials.after[1] - trials.before[1]) +
+                                third * rounded(trials.after[2] - trials.before[2]);
+        store(select(hit, motion, load(hits.motion)), hits.motion);
+    }
+}
+
+HWY_INLINE void cross_still(const Trials& trials, DoubleMask active, Crossings& hits) {
+    const Doubles start = height_of(wedges_at<false>(trials, doubles(0)));
+    const Doubles end = height_of(wedges_at<false>(trials, doubles(1)));
+    const DoubleMask is_above = doubles(0) <= start;
+    if (const DoubleMask crosses = hn::And(active, hn::Xor(is_above, doubles(0) <= end)); any(crosses)) {
+        keep_hits<false>(trials, crosses, is_above, start / (start - end), hits);
+    }
+}
+
+void cross_deforming(const Trials& trials, DoubleMask active, Crossings& hits) {
+    const Wedges start = wedges_at<true>(trials, doubles(0));
+    DoubleMask is_above = doubles(0) <= height_of(start);
+    Doubles low = doubles(0);
+    for (const Doubles limit : steady_stretches(start, wedges_at<true>(trials, doubles(1)))) {
+        const DoubleMask is_open = hn::And(hn::AndNot(mask_of(hits.found), active), low < limit);
+        const DoubleMask crosses =
+            hn::And(is_open, hn::Xor(is_above, doubles(0) <= height_of(wedges_at<true>(trials, limit))));
+        if (any(crosses)) {
+            keep_hits<true>(trials, crosses, is_above, last_on_side(trials, is_above, low, limit), hits);
         }
+        is_above = hn::Xor(is_above, crosses);
         low = limit;
     }
-    return std::nullopt;
+}
+
+/// Gathers pairs of a path and a triangle, and tests them whenever there are enough to fill a vector.
+class TrialQueue {
+public:
+    /// `before` is empty if the mesh does not deform.
+    TrialQueue(std::span<const Corners> before, std::span<const Corners> after, const Segments& segments,
+               Crossings& first)
+        : before_(before), after_(after), segments_(segments), first_(first) {}
+
+    void add(std::size_t path, std::uint32_t triangle) {
+        paths_[count_] = static_cast<std::int64_t>(path);
+        triangles_[count_] = static_cast<std::int32_t>(triangle);
+        if (++count_ == double_lanes) {
+            test();
+        }
+    }
+
+    /// Keeps each path's earliest crossing. Ties go to the lower triangle.
+    void test() {
+        if (count_ == 0) {
+            return;
+        }
+        const DoubleMask active = hn::FirstN(DoubleTag(), std::exchange(count_, 0));
+        const std::array<Doubles3, 3> after = corners_of(after_);
+        const Trials trials{before_.empty() ? after : corners_of(before_),
+                            after,
+                            of_paths(segments_.from),
+                            of_paths(segments_.to),
+                            of_paths(segments_.start),
+                            of_paths(segments_.end)};
+        hits_.found = {};
+        if (before_.empty()) {
+            cross_still(trials, active, hits_);
+        } else {
+            cross_deforming(trials, active, hits_);
+        }
+        for (const std::size_t lane : hits_.found) {
+            const std::size_t path = paths_[lane];
+            const std::pair<double, double> rank(hits_.share[lane], triangles_[lane]);
+            if (!first_.found.has(path) || rank < std::pair(first_.share[path], first_.triangle[path])) {
+                first_.found.add(path);
+                std::tie(first_.share[path], first_.triangle[path]) = rank;
+                first_.normal.set(path, hits_.normal[lane]);
+                first_.motion.set(path, hits_.motion[lane]);
+            }
+        }
+    }
+
+private:
+    HWY_INLINE Doubles of_paths(const Packet& values) const {
+        return hn::GatherIndex(DoubleTag(), values.data(), hn::LoadU(hn::RebindToSigned<DoubleTag>(), paths_.data()));
+    }
+
+    HWY_INLINE Doubles3 of_paths(const Packet3& values) const {
+        return {of_paths(values.x), of_paths(values.y), of_paths(values.z)};
+    }
+
+    HWY_INLINE std::array<Doubles3, 3> corners_of(std::span<const Corners> mesh) const {
+        std::array<Packet3, 3> corners;
+        for (std::size_t lane = 0; lane < double_lanes; ++lane) {
+            for (std::size_t corner = 0; corner < 3; ++corner) {
+                corners[corner].set(lane, mesh[triangles_[lane]][corner].as<double>());
+            }
+        }
+        return {load(corners[0]), load(corners[1]), load(corners[2])};
+    }
+
+    Crossings hits_;
+    /// Beyond `count_` these are stale, but valid.
+    std::array<std::int64_t, packet_lanes> paths_{};
+    std::array<std::int32_t, packet_lanes> triangles_{};
+    std::size_t count_ = 0;
+    std::span<const Corners> before_;
+    std::span<const Corners> after_;
+    const Segments& segments_;
+    Crossings& first_;
+};
+
+/// The children of a node whose boxes a path comes within `room` of. It reaches `half` to each side of `middle`.
+HWY_INLINE LaneSet children_near(const WideTree::Node& node, const Floats3& middle, const Floats3& half, Floats room) {
+    const Floats3 size{hn::Abs(half.x), hn::Abs(half.y), hn::Abs(half.z)};
+    unsigned apart = 0;
+    for (std::size_t slot = 0; slot < node.count; slot += lanes) {
+        const Floats3 offset =
+            Floats3{load(&node.center[0][slot]), load(&node.center[1][slot]), load(&node.center[2][slot])} - middle;
+        const Floats3 box{load(&node.half[0][slot]) + room, load(&node.half[1][slot]) + room,
+                          load(&node.half[2][slot]) + room};
+        // Each test is for being apart, so that a sum which overflows keeps the child.
+        Mask is_apart = hn::Or(hn::Or(box.x + size.x < hn::Abs(offset.x), box.y + size.y < hn::Abs(offset.y)),
+                               box.z + size.z < hn::Abs(offset.z));
+        if (!hn::AllTrue(FloatTag(), is_apart)) {
+            // A long, slanting path has a large box, but must also pass close to the child's.
+            const Floats3 miss = cross(half, offset);
+            is_apart = hn::Or(hn::Or(is_apart, box.y * size.z + box.z * size.y < hn::Abs(miss.x)),
+                              hn::Or(box.z * size.x + box.x * size.z < hn::Abs(miss.y),
+                                     box.x * size.y + box.y * size.x < hn::Abs(miss.z)));
+        }
+        apart |= lane_bits(is_apart) << slot;
+    }
+    return {~apart & ((1U << node.count) - 1)};
+}
+
+void cross_mesh(const WideTree& tree, std::span<const Corners> before, std::span<const Corners> after,
+                const Segments& segments, Crossings& first) {
+    first.found = {};
+    if (tree.nodes().empty()) {
+        return;
+    }
+    TrialQueue queue(before, after, segments, first);
+    std::array<std::uint32_t, WideTree::deepest * WideTree::width> pending;
+    for (const std::size_t path : segments.active) {
+        const Vec3 middle = (0.5 * (segments.from[path] + segments.to[path])).as<float>();
+        const Vec3 half = (0.5 * (segments.to[path] - segments.from[path])).as<float>();
+        const float room = WideTree::relative_room * (largest(abs(middle)) + largest(abs(half)));
+        pending[0] = 0;
+        for (std::size_t count = 1; count > 0;) {
+            const WideTree::Node& node = tree.nodes()[pending[--count]];
+            for (const std::size_t slot : children_near(node, all(middle), all(half), all(room))) {
+                if (node.is_leaf) {
+                    queue.add(path, node.children[slot]);
+                } else {
+                    pending[count++] = node.children[slot];
+                }
+            }
+        }
+    }
+    queue.test();
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mote {
+
+HWY_EXPORT(cross_mesh);
+
+namespace {
+
+/// From a triangle's own space, whose axes are two of its edges and its unit normal, at a share of the step.
+Affine frame_on_triangle(const Corners& before, const Corners& after, double time) {
+    const auto corner = [&](std::size_t index) {
+        return mix(before[index].as<double>(), after[index].as<double>(), time);
+    };
+    const Vec3d first = corner(1) - corner(0);
+    const Vec3d second = corner(2) - corner(0);
+    return {first, second, normalized(cross(first, second)), corner(0)};
 }
 
 class MeshGeometry final : public Geometry {
 public:
     explicit MeshGeometry(const Performance& performance)
-        : performance_(performance), tree_(performance.pose(0).corners()) {}
+        : performance_(performance), tree_(performance.pose(0).corners()), wide_tree_(tree_) {}
 
     void advance(const Step& step) override {
         if (performance_.is_animated()) {
             before_ = before_.empty() ? performance_.pose(step.start()).corners() : tree_.triangles();
             tree_.refit(performance_.pose(step.end()).corners(), before_);
+            wide_tree_.refit(tree_, before_);
             winding_ = std::make_unique<LazyWinding>();
         }
     }
@@ -108,33 +304,8 @@ public:
                    : Boxd{tree_.nodes()[0].bounds.low.as<double>(), tree_.nodes()[0].bounds.high.as<double>()};
     }
 
-    std::optional<Crossing> first_crossing(const Segment& segment) const override {
-        const Vec3d along = segment.to - segment.from;
-        const Vec3d slack = Vec3d::all(1e-6 * (largest(abs(segment.from)) + largest(abs(along))));
-        const Box reach{(min(segment.from, segment.to) - slack).as<float>(),
-                        (max(segment.from, segment.to) + slack).as<float>()};
-        const auto is_near = [&](std::uint32_t node) {
-            const Box& box = tree_.nodes()[node].bounds;
-            if (Box{max(box.low, reach.low), min(box.high, reach.high)}.empty()) {
-                return false;
-            }
-            // A long, slanting segment has a large box, but must also pass close to the node's.
-            const Vec3d half = box.size().as<double>() / 2 + slack;
-            const Vec3d miss = abs(cross(along, box.center().as<double>() - segment.from));
-            const Vec3d size = abs(along);
-            return miss.x <= half.y * size.z + half.z * size.y && miss.y <= half.z * size.x + half.x * size.z &&
-                   miss.z <= half.x * size.y + half.y * size.x;
-        };
-        std::optional<Crossing> first;
-        tree_.walk(is_near, [&](std::uint32_t triangle) {
-            const std::optional<Crossing> found =
-                cross_triangle(before(triangle), tree_.triangles()[triangle], segment);
-            if (found && (!first || std::pair(found->share, triangle) < std::pair(first->share, first->triangle))) {
-                first = found;
-                first->triangle = triangle;
-            }
-        });
-        return first;
+    void find_crossings(const Segments& segments, Crossings& first) const override {
+        HWY_DYNAMIC_DISPATCH(cross_mesh)(wide_tree_, before_, tree_.triangles(), segments, first);
     }
 
     double distance(Vec3d point, double reach) const override {
@@ -143,17 +314,14 @@ public:
         return winding_->number->at(point) > 0.5 ? -unsigned_distance : unsigned_distance;
     }
 
-    Anchor anchor(const Crossing& crossing, Vec3d point, double time) const override {
-        return {
-            .triangle = crossing.triangle,
-            .place = Wedge(before(crossing.triangle), tree_.triangles()[crossing.triangle], time, point).coordinates()};
+    Anchor anchor(std::uint32_t triangle, Vec3d point, double time) const override {
+        const Affine frame = frame_on_triangle(before(triangle), tree_.triangles()[triangle], time);
+        return {.triangle = triangle, .place = frame.inverse().vector(point - frame.origin)};
     }
 
     Vec3d follow(const Anchor& anchor) const override {
         const Corners& corners = tree_.triangles()[anchor.triangle];
-        const Wedge wedge(corners, corners, 1, {});
-        return anchor.place.x * wedge.first + anchor.place.y * wedge.second +
-               anchor.place.z * normalized(wedge.normal()) - wedge.point;
+        return frame_on_triangle(corners, corners, 1).point(anchor.place);
     }
 
 private:
@@ -169,6 +337,7 @@ private:
 
     Performance performance_;
     TriangleTree tree_;
+    WideTree wide_tree_;
     std::vector<Corners> before_;  ///< Empty if it does not deform.
     std::unique_ptr<LazyWinding> winding_ = std::make_unique<LazyWinding>();
 };
@@ -180,3 +349,4 @@ std::unique_ptr<Geometry> make_mesh_geometry(const Performance& performance) {
 }
 
 }  // namespace mote
+#endif

@@ -18,19 +18,16 @@ void SolidState::advance(const Step& step) {
     geometry_->advance(step);
 }
 
-Vec3d SolidState::velocity_at(Vec3d point, double time) const {
-    if (!is_moving_) {
-        return {};
-    }
-    // A point of the solid keeps its local place, so its own motion undoes that of the map.
-    return -step_rate_ * world_from_local(time).vector(local_from_end_.point(point) - local_from_start_.point(point));
+Boxd SolidState::filled_bounds() const {
+    Boxd bounds = geometry_->bounds();
+    // A plane's inside is all that lies below it.
+    bounds.low.y = bounds.size().x >= largest_value ? -largest_value : bounds.low.y;
+    return bounds;
 }
 
 bool SolidState::may_be_within(Vec3d point, double reach) const {
     const Vec3d local = local_from_end_.point(point);
-    Boxd bounds = geometry_->bounds();
-    // A plane's inside is all that lies below it.
-    bounds.low.y = bounds.size().x >= largest_value ? -largest_value : bounds.low.y;
+    const Boxd bounds = filled_bounds();
     return largest(max(bounds.low - local, local - bounds.high)) * scale_ <= reach;
 }
 
@@ -39,8 +36,8 @@ double SolidState::distance(Vec3d point, double reach) const {
         return reach;
     }
     const Vec3d local = local_from_end_.point(point);
-    const double signed_distance = scale_ * geometry_->distance(local, 1.001 * reach / scale_);
-    return surface() && surface()->hollow ? std::abs(signed_distance) : signed_distance;
+    const double signed_distance = scale_ * geometry_->distance(local, local_reach(reach));
+    return is_hollow() ? std::abs(signed_distance) : signed_distance;
 }
 
 }  // namespace mote

@@ -17,20 +17,23 @@ public:
     /// Whether it may be anywhere else than in the step before.
     bool has_changed() const { return is_moving_ || placed_.body.performance.is_animated(); }
 
-    /// `time` is a share of the step.
-    Affine local_from_world(double time) const {
-        return is_moving_ ? mix(local_from_start_, local_from_end_, time) : local_from_end_;
-    }
-    Affine world_from_local(double time) const {
-        return is_moving_ && time < 1 ? local_from_world(time).inverse() : end_from_local_;
-    }
-    /// The velocity, at a time within the step, of the solid's own point there, leaving aside any deforming.
-    Vec3d velocity_at(Vec3d point, double time) const;
-    Vec3 velocity_at(Vec3d point) const { return velocity_at(point, 1).as<float>(); }
+    double step_rate() const { return step_rate_; }
+    /// At the start of the step and at its end. In between, the map into its own space goes linearly.
+    const Affine& local_from_start() const { return local_from_start_; }
+    const Affine& local_from_end() const { return local_from_end_; }
+    const Affine& end_from_local() const { return end_from_local_; }
+    /// Its least on any axis, so that distances err on the near side.
+    double scale() const { return scale_; }
+    bool is_hollow() const { return surface() && surface()->hollow; }
+
+    /// Around all of it, inside included, in its own space.
+    Boxd filled_bounds() const;
     /// In metres at the end of the step; negative inside, unless it is hollow. Beyond `reach`, only its sign is right.
     double distance(Vec3d point, double reach) const;
     /// False only if all of it, inside included, is farther away than `reach`.
     bool may_be_within(Vec3d point, double reach) const;
+    /// What its geometry is told, for a `reach` in metres.
+    double local_reach(double reach) const { return 1.001 * reach / scale_; }
 
 private:
     const PlacedObject& placed_;
@@ -40,7 +43,7 @@ private:
     Affine local_from_start_;
     Affine local_from_end_;
     Affine end_from_local_;
-    double scale_ = 1;  ///< Its least on any axis, so that distances err on the near side.
+    double scale_ = 1;
 };
 
 }  // namespace mote

@@ -17,6 +17,12 @@ public:
     Affine at(double time) const;
     Vec3 velocity(Vec3 local, double time) const;
 
+    /// For kernels. Where there is no transform, it goes linearly from `start` to `end` through `step`.
+    const Transform* transform() const { return transform_; }
+    const Affine& start() const { return start_; }
+    const Affine& end() const { return end_; }
+    const Step& step() const { return step_; }
+
 private:
     const Transform* transform_ = nullptr;
     Affine start_;

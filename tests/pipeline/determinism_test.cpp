@@ -38,9 +38,9 @@ TEST(Determinism, VoxelsParticlesAndPixelsHaveTheirPinnedHashesEverywhere) {
         Renderer({.splatter = Splatter::cpu})
             .draw({{320, 180}, {{0, 1, 5}, {0, 1, 0}}, {}, {{&body}, {&sparks, {Blend::add}}}}, image);
         EXPECT_EQ(digest(encode_shape(*world.shapes.at("ghost").shape)), "a294b110495cb2db3a6577829481e3bc");
-        EXPECT_EQ(digest(encode_ply(body) + encode_ply(sparks)), "972eee5040647541a7a968802d0a8618");
+        EXPECT_EQ(digest(encode_ply(body) + encode_ply(sparks)), "dd2a4427271ca04fe518d2ae255e92e5");
         EXPECT_EQ(digest({reinterpret_cast<const char*>(image.pixels.data()), image.pixels.size() * sizeof(Rgba)}),
-                  "8a826bb7e929b010b1898c43efbc24aa");
+                  "7da2b61abc101da751b31be185b44364");
     });
 }
 
@@ -66,7 +66,7 @@ TEST(Determinism, AllDynamicsHaveTheirPinnedHashEverywhereAndAtEveryFrameRate) {
     std::size_t run = 0;
     test::on_every_machine([&](const std::string& machine) {
         const int fps = rates[(run + run / 3) % 3];
-        EXPECT_EQ(dynamics_at(fps), "ca6dfc15eea46ddb1274553c5012b583") << machine << ", " << fps << " fps";
+        EXPECT_EQ(dynamics_at(fps), "608d008c4307766a894e7dfbb5de8822") << machine << ", " << fps << " fps";
         ++run;
     });
 }

@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include "machines.h"
 #include "mesh/model_reader.h"
 #include "support/meshes.h"
 #include "support/scenes.h"
@@ -136,6 +137,113 @@ TEST(Collisions, ASkinnedMeshHoldsWhatIsInsideIt) {
     for (std::size_t index = 0; index < particles.size(); ++index) {
         ASSERT_GT(winding.at(particles.position[index].as<double>()), 0.5) << index;
     }
+}
+
+TEST(Collisions, PathsAimedAtTheCornersAndEdgesOfAFineMeshFarFromItsOriginStayInside) {
+    const Vec3 middle{300, -200, 100};
+    const Mesh ball = test::mesh_of({test::sphere(middle, 1, 40)});
+    Particles shots;
+    for (const Corners& corners : ball.corners()) {
+        for (const Vec3 aim : {corners[0], (corners[0] + corners[1]) / 2, (corners[1] + corners[2]) / 2}) {
+            shots.resize(shots.size() + 1);
+            shots.position.set(shots.size() - 1, middle);
+            shots.velocity.set(shots.size() - 1, 256 * (aim - middle));
+        }
+    }
+    const test::Scratch scratch;
+    const Particles particles =
+        test::Play(
+            R"("timeline": {"step_rate": 128}, "objects": {"a": {"type": "mesh", "collide": {"response": "stick"}, "file": )" +
+            test::obj_file(scratch, ball) +
+            R"(}}, "systems": {"it": {"emitters": [{"type": "file", "inherit": 1, "file": )" +
+            to_text(scratch.write("shots.ply", encode_ply(shots)).string()) + "}]}}")
+            .at(0.5);
+    ASSERT_EQ(particles.size(), shots.size());
+    for (std::size_t index = 0; index < particles.size(); ++index) {
+        ASSERT_NEAR(length(particles.position[index] - middle), 0.997, 0.004) << index;
+    }
+}
+
+TEST(Collisions, EachParticleTakesTheResponseOfTheSolidThatItMeetsFirst) {
+    const Particles particles =
+        among(R"("a far": {"type": "plane", "collide": {"restitution": 0.25}},
+                 "near": {"type": "box", "size": [1, 0.01, 4], "transform": {"position": [0.5, 0.02, 0]}, "collide": {"restitution": 0.75}})",
+              R"("type": "rectangle", "burst": 100, "position": [0, 1.04, 0], "direction": [0, -1, 0], "speed": 12)")
+            .at(0.2);
+    for (std::size_t index = 0; index < particles.size(); ++index) {
+        ASSERT_NEAR(particles.velocity.y[index], particles.position.x[index] > 0 ? 9 : 3, 1e-3) << index;
+    }
+}
+
+TEST(Collisions, WhatSticksToASkinnedMeshRidesOnItsSkin) {
+    const Path file = test::project_file("samples/models/walker.glb");
+    test::Play play =
+        among(R"("a": {"type": "mesh", "collide": {"response": "stick"}, "file": )" + to_text(file.string()) + "}",
+              R"("type": "point", "position": [0, 1.7, 0], "burst": 300, "cone": 180, "speed": 300)");
+    const Particles early = play.at(0.1);
+    const Particles late = play.at(0.4);
+    Report report;
+    const Model model = read_model(file, {}, report);
+    const TriangleTree skin(model.pose(model.find_clip({}), 0.4).corners());
+    float farthest = 0;
+    for (std::size_t index = 0; index < late.size(); ++index) {
+        ASSERT_LT(skin.nearest(late.position[index].as<double>(), 1).distance, 1e-4) << index;
+        farthest = std::max(farthest, length(late.position[index] - early.position[index]));
+    }
+    EXPECT_GT(farthest, 0.01);
+}
+
+TEST(Collisions, ASkinnedMeshHandsOverItsVelocity) {
+    // With no restitution and full friction, a struck particle leaves at the speed of the skin that struck it.
+    const Path file = test::project_file("samples/models/walker.glb");
+    const Particles particles =
+        among(R"("a": {"type": "mesh", "collide": {"restitution": 0, "friction": 1}, "file": )" +
+                  to_text(file.string()) + "}",
+              R"("type": "box", "size": [1, 2, 1], "position": [0, 1, 0], "burst": 50000, "speed": 0)")
+            .at(1.0 / 120);
+    Report report;
+    const Model model = read_model(file, {}, report);
+    const std::vector<Corners> before = model.pose(model.find_clip({}), 0).corners();
+    const TriangleTree after(model.pose(model.find_clip({}), 1.0 / 120).corners());
+    int struck = 0;
+    int matching = 0;
+    for (std::size_t index = 0; index < particles.size(); ++index) {
+        if (length(particles.velocity[index]) > 0.5) {
+            const std::uint32_t triangle = after.nearest(particles.position[index].as<double>(), 1).triangle;
+            const Vec3 skin = 120 * (after.triangles()[triangle][0] - before[triangle][0]);
+            ++struck;
+            matching += length(particles.velocity[index] - skin) < 0.3 * length(skin) ? 1 : 0;
+        }
+    }
+    EXPECT_GT(struck, 20);
+    EXPECT_GT(matching, 0.9 * struck);
+}
+
+TEST(Collisions, AreTheSameBytesEverywhereOnEverySolid) {
+    const test::Scratch scratch;
+    const Mesh slab = test::mesh_of(test::box({-1, 0, 0.5F}, {0, 1, 1}));
+    VoxelShape voxels = test::voxelized(slab, 8);
+    voxels.sdf = Solid(slab, Lattice(slab.bounds(), 8, {}), voxels.voxels).distance_band();
+    const std::string moving =
+        R"("transform": {"rotation": {"keys": [[0, [0, 0, 0]], [1, [300, 100, 200]]]}, "scale": [1, 1.2, 0.9]})";
+    // The children are born in the order of the impacts, so they show that too.
+    test::expect_same_bytes_everywhere(
+        R"("objects": {"floor": {"type": "plane", "collide": {}},
+            "jar": {"type": "box", "size": 4, "collide": {"restitution": 1}, )" +
+            moving + R"(},
+            "ball": {"type": "sphere", "collide": {"response": "stick"}, )" +
+            moving + R"(},
+            "trap": {"type": "sphere", "collide": {"response": "die"}, "transform": {"position": [1, 1, 1]}},
+            "hills": {"type": "height_field", "hills": 1, "size": [4, 0.5, 4], "collide": {}},
+            "slab": {"type": "level_set", "collide": {}, "file": )" +
+            to_text(scratch.write("slab.vdb", encode_shape(voxels)).string()) + R"(},
+            "walker": {"type": "mesh", "collide": {}, "file": )" +
+            to_text(test::project_file("samples/models/walker.glb").string()) + R"(}},
+        "systems": {
+            "shots": {"emitters": [{"type": "box", "position": [0, 1, 0], "burst": 2100, "rate": 5000, "cone": 180,
+                                    "speed": {"mean": 200, "spread": 200}}]},
+            "it": {"collide": [], "emitters": [{"type": "children", "system": "shots", "on": "collision", "burst": 1, "inherit": 1}]}})",
+        0.04, 5000);
 }
 
 }  // namespace

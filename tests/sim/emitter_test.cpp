@@ -1,6 +1,8 @@
 #include <gmock/gmock.h>
 
+#include "machines.h"
 #include "particles/particle_files.h"
+#include "sim/births.h"
 #include "support/meshes.h"
 #include "support/scenes.h"
 #include "volume/vdb.h"
@@ -56,6 +58,8 @@ TEST(PointEmitter, FillsItsConeEvenly) {
 TEST(PointEmitter, ValuesFollowTheirRampsOverLife) {
     const Particles particles = point(R"("burst": 1, "life": 4, "alpha": {"over_life": [[0, 1], [0.5, 0]]})").at(0.5);
     EXPECT_NEAR(particles.alpha[0], 0.75, 1e-5);
+    const Particles cooling = point(R"("burst": 1, "color": {"over_life": [[0, [1, 1, 0]], [1, [0, 0, 1]]]})").at(0.5);
+    EXPECT_LT(length(cooling.color[0] - Vec3{0.75F, 0.75F, 0.25F}), 1e-5);
 }
 
 TEST(PointEmitter, ARunawayStopsWithItsSystemsName) {
@@ -163,6 +167,11 @@ TEST(Emitters, EachShapeIsFilledEvenly) {
     });
     expect_even(R"("type": "cone", "from": "surface")",
                 [](Vec3d p, Vec3d) { return Vec3d{turn_of(p), p.y * p.y, -1}; });
+    expect_even(R"("type": "ring", "diameter": 4)", [](Vec3d p, Vec3d v) {
+        EXPECT_LT(length(p - 2 * v), 1e-5);
+        // A line has only one; the digits of its turn serve as a second.
+        return Vec3d{turn_of(p), std::fmod(6 * turn_of(p), 1), -1};
+    });
     expect_even(R"("type": "ring", "diameter": 4, "thickness": 2)", [](Vec3d p, Vec3d) {
         // By Pappus, the volume up to an angle a in the section, at a distance d from its middle, goes as 2 a + d sin
         // a.
@@ -212,6 +221,176 @@ TEST(Emitters, TakeTheColoursOfAMeshAndTheParticlesOfAFile) {
                                        to_text(scratch.write("a.prt", encode_prt(painted)).string()) + "}]}}")
                                 .at(0);
     EXPECT_TRUE(again == painted);
+}
+
+TEST(Emitters, TakeTheColoursAndNormalsOfAVolumeAndTheSmoothNormalsOfAMesh) {
+    const test::Scratch scratch;
+    VoxelShape fog = test::shape_of(test::block({2, 1, 1}));
+    fog.vectors["color"] = {{1, 0, 0}, {0, 0, 1}};
+    fog.vectors["normal"] = {{-1, 0, 0}, {1, 0, 0}};
+    const Particles puffs = test::Play(R"("systems": {"it": {"emitters": [{"type": "vdb", "burst": 50, "file": )" +
+                                       to_text(scratch.write("fog.vdb", encode_shape(fog)).string()) + "}]}}")
+                                .at(0);
+    const Path leaning = scratch.write("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nvn 0 0 1\nvn 1 0 0\nf 1//1 2//2 3//1\n");
+    const Particles hairs =
+        test::Play(R"("objects": {"a": {"type": "mesh", "file": )" + to_text(leaning.string()) +
+                   R"(}}, "systems": {"it": {"emitters": [{"type": "mesh", "object": "a", "burst": 50}]}})")
+            .at(0);
+    for (std::size_t index = 0; index < 50; ++index) {
+        const std::size_t voxel = puffs.position.x[index] < 0.5 ? 0 : 1;
+        EXPECT_EQ(puffs.color[index], fog.vectors["color"][voxel]);
+        EXPECT_EQ(puffs.velocity[index], fog.vectors["normal"][voxel]);
+        const float x = hairs.position.x[index];
+        EXPECT_LT(length(hairs.velocity[index] - normalized(Vec3{x, 0, 1 - x})), 1e-5);
+    }
+}
+
+TEST(Emitters, EveryTraitTakesAKeyedMeanAndAKeyedSpread) {
+    // At time t, each is uniform in 10 + 2 t ± t. A direction's y and z stay at 1 and 0.
+    const std::string number = R"({"mean": {"keys": [[0, 10], [1, 12]]}, "spread": {"keys": [[0, 0], [1, 1]]}})";
+    const std::string vector = R"({"mean": {"keys": [[0, [10, 1, 0]], [1, [12, 1, 0]]]},
+                                   "spread": {"keys": [[0, [0, 0, 0]], [1, [1, 0, 0]]]}})";
+    for (const auto& [key, column] : {std::pair("speed", "vy"),
+                                      {"life", "life"},
+                                      {"mass", "mass"},
+                                      {"charge", "charge"},
+                                      {"radius", "radius"},
+                                      {"color", "red"},
+                                      {"direction", "vx"}}) {
+        const bool is_direction = key == std::string("direction");
+        const bool is_vector = is_direction || key == std::string("color");
+        const Particles particles =
+            point(fmt::format(R"("rate": 4000, "start": 0.1, "cone": 0, "{}": {})", key, is_vector ? vector : number))
+                .at(1);
+        Column<float> values;
+        Particles::for_each_float(particles, [&, wanted = column](std::string_view name, const Column<float>& found) {
+            values = name == wanted ? found : values;
+        });
+        ASSERT_EQ(values.size(), 3600) << key;
+        std::vector<int> counts(10);
+        for (std::size_t index = 0; index < values.size(); ++index) {
+            const double time = 1 - particles.age[index];
+            const double share =
+                (values[index] / (is_direction ? particles.velocity.y[index] : 1) - 10 - 2 * time) / time;
+            ASSERT_LT(std::abs(share), 1.001) << key;
+            ++counts[std::clamp(static_cast<int>(5 + 5 * share), 0, 9)];
+        }
+        EXPECT_LT(test::chi_square_excess(counts), 4) << key;
+    }
+}
+
+TEST(Emitters, CountsTakeASpread) {
+    test::Stage bursts = point(R"("burst": {"mean": 20, "spread": 10}, "burst_every": 0.05, "life": 0.04)");
+    test::Stage steady = point(R"("rate": {"mean": 2400, "spread": 1200}, "life": 0.008333)");
+    Box counts;
+    for (int round = 1; round <= 200; ++round) {
+        counts.include(Vec3{static_cast<float>(bursts.at(0.05 * round).size()),
+                            static_cast<float>(steady.at(0.05 * round).size()), 0});
+    }
+    EXPECT_LE(largest(abs(counts.low - Vec3{10, 10, 0})), 1);
+    EXPECT_LE(largest(abs(counts.high - Vec3{30, 30, 0})), 1);
+}
+
+TEST(Emitters, ASpreadOnOneValueLeavesTheOthersAsTheyWereAndStaysInRange) {
+    const std::string later = R"("burst": 100, "charge": {"mean": 0, "spread": 1}, )";
+    const Particles plain = point(later + R"("cone": 0)").at(0);
+    const Particles spread =
+        point(
+            later +
+            R"("color": {"mean": [1, 1, 1], "spread": 0.5}, "alpha": {"mean": 1, "spread": 1}, "radius": {"mean": 0, "spread": 1})")
+            .at(0);
+    EXPECT_TRUE(plain.extra.at("charge") == spread.extra.at("charge"));
+    EXPECT_EQ(std::ranges::min(spread.radius), 0);
+}
+
+TEST(Births, EachLaneDrawsWhatRandom123GivesItsParticle) {
+    test::on_every_machine([](const std::string& machine) {
+        Births births;
+        births.count = 37;
+        births.key = RandomKey{7}.child("lanes");
+        // The low word of the counter runs over within a vector.
+        births.first_id = (std::uint64_t{5} << 32U) - 19;
+        draw_uniforms(births.uniforms.size(), births);
+        for (std::size_t slot = 0; slot < births.count; ++slot) {
+            Random random(births.key, births.first_id + slot);
+            for (const Column<float>& column : births.uniforms) {
+                ASSERT_EQ(column[slot], random.uniform()) << machine << ", birth " << slot;
+            }
+        }
+    });
+}
+
+TEST(Births, FollowEveryInterpolationAtTheirOwnMoments) {
+    for (const std::string_view name : names_of(Interpolation{})) {
+        const std::string keys = fmt::format(
+            R"({{"keys": [[0.1, 1], [0.33, 2], [0.34, 5], [0.61, 9], [0.9, 1]], "interpolation": "{}"}})", name);
+        const Keyed<Vec3> curve = test::settings<Transform>(R"({"scale": )" + keys + "}").scale;
+        // Long steps leave a wrong curve room to show.
+        const Particles particles = point(R"("rate": 1000, "radius": )" + keys, "", {.step_rate = 10}).at(1);
+        ASSERT_EQ(particles.size(), 1000);
+        for (std::size_t index = 0; index < particles.size(); ++index) {
+            ASSERT_NEAR(particles.radius[index], curve.at((particles.id[index] + 0.5) / 1000).x, 2e-5) << name << index;
+        }
+    }
+}
+
+TEST(Births, TakeTheirPlaceDirectionAndVelocityFromATumblingFrameOnATumblingParent) {
+    const std::string outer =
+        R"({"position": {"keys": [[0, [1, 2, 3]], [2, [5, 0, 1]]]}, "scale": {"keys": [[0, [1, 2, 3]], [2, [2, 1, 1]]]},
+                                  "rotation": {"keys": [[0, [10, 20, 30]], [2, [-90, 170, 400]]]}})";
+    const std::string inner = R"("position": {"keys": [[0, [0, 1, 0]], [2, [1, 0, 1]]]},
+                                 "rotation": {"keys": [[0, [700, 0, -40]], [2, [800, 100, 60]]]})";
+    const Particles source = point(R"("burst": 1, "position": [0.3, 0.2, 0.1], "speed": 0)").at(0);
+    const test::Scratch scratch;
+    const Particles particles =
+        test::Play(R"("objects": {"arm": {"type": "box", "transform": )" + outer +
+                   R"(}}, "systems": {"it": {"emitters": [
+            {"type": "file", "parent": "arm", "rate": 700, "inherit": 0.5, "direction": [1, 2, 3], "speed": 2, "file": )" +
+                   to_text(scratch.write("a.ply", encode_ply(source)).string()) + ", " + inner + "}]}}")
+            .at(1);
+    const auto frame_at = [arm = test::settings<Transform>(outer), own = test::settings<Transform>("{" + inner + "}")](
+                              double time) { return arm.world_from_model(time) * own.world_from_model(time); };
+    ASSERT_EQ(particles.size(), 700);
+    for (std::size_t index = 0; index < particles.size(); ++index) {
+        const double time = (particles.id[index] + 0.5) / 700;
+        const Vec3d local = source.position[0].as<double>();
+        const Vec3d own = (frame_at(time + 0.001).point(local) - frame_at(time).point(local)) / 0.001;
+        const Vec3d velocity = 0.5 * own + 2 * normalized(frame_at(time).vector(Vec3d{1, 2, 3}));
+        const Vec3d found = particles.velocity[index].as<double>();
+        ASSERT_LT(length(found - velocity), 0.01) << index;
+        ASSERT_LT(length(particles.position[index].as<double>() - (1 - time) * found - frame_at(time).point(local)),
+                  1e-4);
+    }
+}
+
+TEST(Births, AreTheSameBytesEverywhereForEveryKind) {
+    const test::Scratch scratch;
+    const std::string walker = to_text(test::project_file("samples/models/walker.glb").string());
+    const std::string growing = R"({"keys": [[0, 1], [0.021, 2], [1, 9]], "interpolation": "smooth"})";
+    std::string emitters;
+    for (
+        const std::string& kind : std::vector<std::string>{
+            R"("point", "burst": 4500, "parent": "ghost")", R"("sphere", "from": "volume", "max_angle": )" + growing,
+            R"("disc", "parent": "walker", "hole": )" + growing, R"("ring", "thickness": 0.4)",
+            R"("rectangle", "direction": {"mean": [0, 0, 0], "spread": 1})", R"("box", "from": "surface")", R"("box")",
+            R"("cone", "from": "surface")", R"("cone", "position": {"mean": [1, 0, 0], "spread": 2})",
+            R"("mesh", "object": "walker")",
+            R"("vdb", "file": )" +
+                to_text(scratch.write("a.vdb", encode_shape(test::shape_of(test::block({3, 2, 1})))).string()),
+            R"("file", "file": )" + to_text(scratch.write("a.ply", encode_ply(point(R"("burst": 7)").at(1))).string()),
+            R"("children", "system": "parents", "on": "path", "scatter": 0.1, "direction": {"mean": [0, 1, 0], "spread": 1})"}) {
+        emitters +=
+            fmt::format(R"({}{{"type": {}, "rate": 4321, "inherit": 1, "cone": {}, "mass": {{"mean": 1, "spread": {}}},
+            "color": {{"mean": [1, 1, 1], "spread": 1}}}})",
+                        emitters.empty() ? "" : ", ", kind, growing, growing);
+    }
+    test::expect_same_bytes_everywhere(
+        R"("shapes": {"ghost": {"resolution": 8, "mesh": )" + walker +
+            R"(}}, "objects": {"walker": {"type": "mesh", "file": )" + walker +
+            R"(, "transform": {"rotation": {"keys": [[0, [0, 0, 0]], [1, [90, 200, 300]]]}}}},
+        "systems": {"parents": {"emitters": [{"type": "point", "burst": 3}]}, "it": {"emitters": [)" +
+            emitters + "]}}",
+        0.05, 7000);
 }
 
 }  // namespace

@@ -1,5 +1,7 @@
 #include <gtest/gtest.h>
 
+#include "core/math.h"
+#include "machines.h"
 #include "support/meshes.h"
 #include "support/scenes.h"
 #include "volume/vdb.h"
@@ -208,6 +210,99 @@ TEST(Forces, AreKeyedAndLimitedToZones) {
                 1e-5);
     EXPECT_NEAR(gained(slight + R"({"type": "half_space", "point": [3, 0, 0], "normal": [1, 0, 0], "outside": true})"),
                 0.003, 1e-5);
+}
+
+TEST(Forces, AVortexFollowsItsSplineAsThatMoves) {
+    // At 1 s the spline leaps from the y axis to a line along x, through (0, 0, 3).
+    const auto leaping = [](const char* from, const char* to) {
+        return fmt::format(R"({{"keys": [[0, {}], [1, {}]], "interpolation": "step"}})", from, to);
+    };
+    test::Stage stage =
+        point(R"("burst": 1, "speed": 0, "position": [-1, 0, 0])",
+              R"({"type": "vortex", "exponent": 0, "points": [)" + leaping("[0, -5, 0]", "[-5, 0, 3]") + ", " +
+                  leaping("[0, 0, 0]", "[0, 0, 3]") + ", " + leaping("[0, 5, 0]", "[5, 0, 3]") + "]}");
+    EXPECT_LT(miss(stage.at(1).position[0], {0, 0, 1}), 1e-3);
+    EXPECT_LT(miss(stage.at(2).position[0], {0, 2, 3}), 1e-3);
+}
+
+TEST(Forces, AParentMovesAForceAndItsZone) {
+    const Particles particles = test::Play(R"(
+        "objects": {"arm": {"type": "box", "transform": {"position": [5, 0, 0], "rotation": [0, 0, 90]}}},
+        "systems": {"it": {"emitters": [{"type": "box", "size": [20, 0, 0], "burst": 200, "speed": 0}], "forces": [
+            {"type": "gravity", "acceleration": [120, 0, 0], "parent": "arm", "where": {"type": "sphere", "radius": 2}}]}})")
+                                    .at(1.0 / 120);
+    for (std::size_t index = 0; index < particles.size(); ++index) {
+        ASSERT_NEAR(particles.velocity.y[index], std::abs(particles.position.x[index] - 5) < 2 ? 1 : 0, 1e-5);
+    }
+}
+
+/// Particles at rest around a solid that passes (2, 0, 0) at 3 m/s as the first step ends, and feel its wake.
+std::string stirred_by(const std::string& solid, const std::string& more = "") {
+    return R"("objects": {"a": {"transform": {"position": {"keys": [[0, [1.975, 0, 0]], [1, [4.975, 0, 0]]]}, "scale": 2}, )" +
+           solid + R"(}}, "systems": {"it": {"collide": [],
+        "emitters": [{"type": "box", "size": 4, "position": [2, 0, 0], "burst": 2501, "speed": 0}],
+        "forces": [{"type": "wake", "object": "a", "reach": 0.5, "rate": 8)" +
+           more + "}]}}";
+}
+
+TEST(Forces, AWakeFadesWithTheDistanceFromEachSolid) {
+    const auto from_box = [](Vec3 place) { return length(max(abs(place) - Vec3::all(1), {})); };
+    const test::Scratch scratch;
+    const std::string cube = test::obj_file(scratch, test::mesh_of(test::box(Vec3::all(-0.5F), Vec3::all(0.5F))));
+    for (const auto& [scene, distance] : std::vector<std::pair<std::string, std::function<float(Vec3)>>>{
+             {stirred_by(R"("type": "plane")"), [](Vec3 place) { return place.y; }},
+             {stirred_by(R"("type": "sphere")"), [](Vec3 place) { return length(place) - 1; }},
+             {stirred_by(R"("type": "sphere", "collide": {"hollow": true})"),
+              [](Vec3 place) { return std::abs(length(place) - 1); }},
+             {stirred_by(R"("type": "box")"), from_box},
+             {stirred_by(R"("type": "mesh", "file": )" + cube), from_box},
+             // A parent moves the zone, but must not move the solid a second time.
+             {stirred_by(R"("type": "box")", R"(, "parent": "a", "where": {"type": "half_space", "point": [0, 0, 0]})"),
+              [&](Vec3 place) { return place.y > 0 ? from_box(place) : 9; }}}) {
+        test::Play play(scene);
+        const Particles start = play.at(0);
+        const Particles particles = play.at(1.0 / 120);
+        for (std::size_t index = 0; index < particles.size(); ++index) {
+            const double rate = 8 * smoothstep(1 - distance(start.position[index] - Vec3{2, 0, 0}) / 0.5);
+            ASSERT_LT(miss(particles.velocity[index], {3 * (1 - std::exp(-rate / 120)), 0, 0}), 1e-4) << scene;
+        }
+    }
+}
+
+TEST(Forces, AShapePushesAlongItsNormalsOnlyWithinItsVoxels) {
+    VoxelShape shape = test::shape_of({{0, 0, 0}, {2, 0, 0}});
+    shape.vectors["normal"] = {normalized(Vec3{1, 1, 0}), {0, 0, 1}};
+    test::Stage stage(shape, R"({"emitters": [{"type": "box", "size": [3, 7, 2], "burst": 3000, "speed": 0}],
+                                 "forces": [{"type": "shape", "shape": "it", "strength": 120, "rate": 0}]})",
+                      R"({"scale": [1, 2, 1], "rotation": [0, 0, 90]})");
+    const Particles start = stage.at(0);
+    const Particles particles = stage.at(1.0 / 120);
+    for (std::size_t index = 0; index < particles.size(); ++index) {
+        const Vec3 place = start.position[index];
+        const Vec3 cell = floor(Vec3{place.y, -place.x / 2, place.z} + Vec3::all(0.5F));
+        // Stretching a slope tips its normal away from the stretch.
+        const Vec3d expected =
+            cell == Vec3{} ? normalized(Vec3d{-1, 2, 0}) : Vec3d{0, 0, cell == Vec3{2, 0, 0} ? 1.0 : 0.0};
+        ASSERT_LT(miss(particles.velocity[index], expected), 1e-5) << index;
+    }
+}
+
+TEST(Forces, WakesAndShapesAreTheSameBytesEverywhere) {
+    const std::string moving =
+        R"("transform": {"rotation": {"keys": [[0, [0, 0, 0]], [1, [300, 100, 200]]]}, "scale": [1, 1.2, 0.9]})";
+    const auto model = [](const char* name) { return to_text((test::project_file("samples/models") / name).string()); };
+    test::expect_same_bytes_everywhere(
+        R"("objects": {"a": {"type": "plane", )" + moving + R"(}, "b": {"type": "sphere", )" + moving + R"(},
+                       "c": {"type": "box", )" +
+            moving + R"(}, "d": {"type": "height_field", "hills": 1, "size": 0.3, )" + moving + R"(}},
+        "shapes": {"rigid": {"resolution": 8, "fill": "solid", "mesh": )" +
+            model("ball.glb") + ", " + moving + R"(},
+                   "bending": {"resolution": 16, "mesh": )" +
+            model("walker.glb") + R"(}},
+        "systems": {"it": {"emitters": [{"type": "box", "size": 2, "position": [0, 0.7, 0], "burst": 4501}], "forces": [
+            {"type": "wake", "object": "a"}, {"type": "wake", "object": "b"}, {"type": "wake", "object": "c"},
+            {"type": "wake", "object": "d"}, {"type": "shape", "shape": "rigid"}, {"type": "shape", "shape": "bending"}]}})",
+        0.03, 4501);
 }
 
 }  // namespace

@@ -134,5 +134,55 @@ TEST(Ghost, TwoShapesPushEachOthersParticles) {
     EXPECT_LT(std::ranges::min(play.at(0.6, "other").velocity.x), 0.1);
 }
 
+TEST(Ghost, AKeyedLayerIgnitesItFromTheTopDown) {
+    const test::Scratch scratch;
+    test::Play play(R"("shapes": {"s": {)" + block_file(scratch) + R"(, "recipe": {"layers": [
+            {"where": {"type": "half_space", "point": {"keys": [[1, [0, 1.1, 0]], [2, [0, 0.6, 0]]]}},
+             "set": {"color": [0, 1, 0], "transition": 0}, "force": {"type": "linear", "acceleration": [0, 50, 0]}}]}}},
+        "systems": {"it": {"emitters": [{"type": "shape", "shape": "s"}]}})");
+    EXPECT_EQ(std::ranges::max(play.at(1).velocity.y), 0);
+    const Particles burning = play.at(2.5);
+    EXPECT_GT(burning.bounds().high.y, 1.3);
+    for (std::size_t index = 0; index < burning.size(); ++index) {
+        if (const float height = burning.position.y[index]; height < 1) {
+            ASSERT_EQ(burning.color.y[index], height < 0.6 ? 0 : 1) << height;
+        }
+    }
+}
+
+TEST(Ghost, AWalkerSweepsAlongTheParticlesInItsVoxelsAndCarriesAnEmitterOnItsFoot) {
+    const std::string walker = R"("shapes": {"s": {"resolution": 32, "mesh": )" +
+                               to_text(test::project_file("samples/models/walker.glb").string()) + "}}, ";
+    test::Play play(walker + R"("systems": {
+        "body": {"emitters": [{"type": "shape", "shape": "s"}]},
+        "foot": {"emitters": [{"type": "point", "parent": "s", "position": [0.15, 0.05, 0], "rate": 1200, "speed": 0, "inherit": 1}]},
+        "it": {"emitters": [{"type": "box", "size": [1, 2, 2], "position": [0, 1, 0], "burst": 100000, "speed": 0, "start": 0.1}],
+               "forces": [{"type": "shape", "shape": "s", "strength": 0, "rate": 1e6}]}})");
+    const double time = 0.1 + 1.0 / 120;
+    const Particles body = play.at(time, "body");
+    const auto moves_with_the_body = [&](const Particles& particles, std::size_t index) {
+        for (std::size_t other = 0; other < body.size(); ++other) {
+            if (length(body.position[other] - particles.position[index]) < 0.12 &&
+                length(body.velocity[other] - particles.velocity[index]) < 0.3 * length(particles.velocity[index])) {
+                return true;
+            }
+        }
+        return false;
+    };
+    const Particles dust = play.at(time);
+    int swept = 0;
+    int matching = 0;
+    for (std::size_t index = 0; index < dust.size(); ++index) {
+        if (length(dust.velocity[index]) > 1) {
+            ++swept;
+            matching += moves_with_the_body(dust, index) ? 1 : 0;
+        }
+    }
+    EXPECT_GT(swept, 100);
+    EXPECT_GT(matching, 0.95 * swept);
+    const Particles foot = play.at(time, "foot");
+    EXPECT_TRUE(moves_with_the_body(foot, foot.size() - 1));
+}
+
 }  // namespace
 }  // namespace mote

@@ -46,6 +46,18 @@ TEST(Children, InTheirParentsFrameMoveWithItAndThenFlyOn) {
     EXPECT_LT(length(play.at(2.103).position[0] - Vec3{6, 7, 4}), 1e-3);
 }
 
+TEST(Children, StartEvenlyWithinTheirScatterAndTakeTheirParentsVelocity) {
+    const Particles children =
+        family(R"("on": "birth", "burst": 2000, "scatter": 2, "speed": 0, "inherit": 0.5)").at(1);
+    std::vector<int> shells(10);
+    for (std::size_t index = 0; index < children.size(); ++index) {
+        ASSERT_LT(length(children.velocity[index] - Vec3{1.5F, -2, 0}), 1e-5);
+        const Vec3 start = children.position[index] - children.age[index] * children.velocity[index];
+        ++shells.at(static_cast<std::size_t>(9.999 * std::pow(length(start - Vec3{0, 1, 0}) / 2, 3)));
+    }
+    EXPECT_LT(test::chi_square_excess(shells), 4);
+}
+
 TEST(Children, CannotBeTheirOwnAncestors) {
     EXPECT_THAT(
         test::error_of([] { test::Play(R"("systems": {"a": {"emitters": [{"type": "children", "system": "a"}]}})"); }),

@@ -1,6 +1,36 @@
+#include "sim/births_inl.h"
 #include "sim/free_emitter.h"
 
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+void place_in_box(const Keyed<Vec3>& sides, EmitFrom from, Births& births) {
+    const KeyedLanes<Vec3> sizes(sides, births);
+    for (std::size_t slot = 0; slot < births.count; slot += lanes) {
+        RandomLanes random = random_for(Draws::place, births, slot);
+        const Floats3 size = sizes.at(slot);
+        Floats3 place = random.in_cube();
+        if (from == EmitFrom::surface) {
+            const Floats3 areas{size.y * size.z, size.z * size.x, size.x * size.y};
+            const Floats pick = random.uniform() * (areas.x + areas.y + areas.z);
+            const Floats3 axis = select(pick < areas.x, all(Vec3{1, 0, 0}),
+                                        select(pick < areas.x + areas.y, all(Vec3{0, 1, 0}), all(Vec3{0, 0, 1})));
+            const Floats3 normal = select(dot(place, axis) < all(0), all(Vec3{}) - axis, axis);
+            place = place - product(place, axis) + normal;
+            store(normal, births.direction, slot);
+        }
+        store(all(0.5F) * product(place, size), births.position, slot);
+    }
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace mote {
+
+HWY_EXPORT(place_in_box);
+
 namespace {
 
 class BoxEmitter final : public SimpleEmitter {
@@ -9,19 +39,7 @@ class BoxEmitter final : public SimpleEmitter {
         parameters.add("from", from_, {"Where in it particles start. On the surface its normal points outward."});
     }
 
-    Launch sample(double time, Random& random) const override {
-        const Vec3 size = size_.at(time);
-        Vec3 place = random.in_cube();
-        Vec3 normal{0, 1, 0};
-        if (from_ == EmitFrom::surface) {
-            const Vec3 areas{size.y * size.z, size.z * size.x, size.x * size.y};
-            const float pick = random.uniform() * (areas.x + areas.y + areas.z);
-            const int axis = pick < areas.x ? 0 : pick < areas.x + areas.y ? 1 : 2;
-            normal = {};
-            normal[axis] = place[axis] = place[axis] < 0 ? -1 : 1;
-        }
-        return {place * size / 2, normal};
-    }
+    void sample(Births& births) const override { HWY_DYNAMIC_DISPATCH(place_in_box)(size_, from_, births); }
 
     Box local_bounds(const World& /*world*/, double time) const override {
         return {size_.at(time) / -2, size_.at(time) / 2};
@@ -38,3 +56,4 @@ KindOf<Emitter> box_emitter() {
 }
 
 }  // namespace mote
+#endif

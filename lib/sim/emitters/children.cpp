@@ -1,7 +1,36 @@
-#include "core/math.h"
+#include "sim/births_inl.h"
 #include "sim/free_population.h"
 
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+void scatter_children(const std::optional<Scattered<Vec3>>& direction, float radius, Births& births) {
+    if (direction) {
+        const ScatteredLanes<Vec3> directions(*direction, births);
+        for (std::size_t slot = 0; slot < births.count; slot += lanes) {
+            RandomLanes random = random_for(Draws::frame, births, slot);
+            store(directions.draw(slot, random), births.direction, slot);
+        }
+    }
+    for (std::size_t slot = 0; slot < births.count; slot += lanes) {
+        store(unit_or_up(load(births.direction, slot)), births.direction, slot);
+        if (radius > 0) {
+            RandomLanes random = random_for(Draws::place, births, slot);
+            const Floats distance = all(radius) * random.depth_in_ball();
+            store(load(births.position, slot) + distance * random.in_cone(all(Vec3{0, 0, 1}), all(180)),
+                  births.position, slot);
+        }
+    }
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace mote {
+
+HWY_EXPORT(scatter_children);
+
 namespace {
 
 enum class Occasion : std::uint8_t { birth, death, collision, path };
@@ -71,23 +100,17 @@ public:
         return runs;
     }
 
-    Launch launch(std::size_t run, std::uint64_t /*serial*/, double time, Random& random) const override {
-        const Trace& parent = (*parents_)[run];
-        const Vec3 given = rules_.direction                   ? rules_.direction->draw(time, random)
-                           : rules_.on == Occasion::collision ? parent.normal
-                                                              : parent.velocity;
-        Launch launch{
-            parent.position_at(time),
-            given == Vec3{} ? Vec3{0, 1, 0} : normalized(given),
-            rules_.inherit * parent.velocity,
-            {mix(Vec3{1, 1, 1}, parent.color, rules_.inherit_color), mix(1.F, parent.alpha, rules_.inherit_alpha)},
-            {},
-            parent.id};
-        if (rules_.scatter > 0) {
-            const float distance = rules_.scatter * power(random.uniform(), 1.F / 3);
-            launch.position += distance * random.direction();
+    void launch(Births& births) const override {
+        for (std::size_t slot = 0; slot < births.count; ++slot) {
+            const Trace& parent = (*parents_)[births.run[slot]];
+            births.position.set(slot, parent.position_at(births.time[slot]));
+            births.direction.set(slot, rules_.on == Occasion::collision ? parent.normal : parent.velocity);
+            births.velocity.set(slot, rules_.inherit * parent.velocity);
+            births.color.set(slot, mix(Vec3{1, 1, 1}, parent.color, rules_.inherit_color));
+            births.alpha[slot] = mix(1.F, parent.alpha, rules_.inherit_alpha);
+            births.parent[slot] = parent.id;
         }
-        return launch;
+        HWY_DYNAMIC_DISPATCH(scatter_children)(rules_.direction, rules_.scatter, births);
     }
 
     const std::string* ridden_system() const override { return rules_.local ? &rules_.system.text : nullptr; }
@@ -154,3 +177,4 @@ KindOf<Emitter> children_emitter() {
 }
 
 }  // namespace mote
+#endif

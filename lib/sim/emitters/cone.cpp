@@ -1,7 +1,31 @@
-#include "core/math.h"
+#include "sim/births_inl.h"
 #include "sim/free_emitter.h"
 
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+void place_in_cone(const Keyed<float>& diameter, const Keyed<float>& height, EmitFrom from, Births& births) {
+    const KeyedLanes<float> diameters(diameter, births);
+    const KeyedLanes<float> heights(height, births);
+    for (std::size_t slot = 0; slot < births.count; slot += lanes) {
+        RandomLanes random = random_for(Draws::place, births, slot);
+        const Floats across = from == EmitFrom::volume ? hn::Sqrt(random.uniform()) : all(1);
+        Floats3 on_mouth = (across * all(0.5F) * diameters.at(slot)) * random.level();
+        on_mouth.y = heights.at(slot);
+        const Floats along = from == EmitFrom::volume ? random.depth_in_ball() : hn::Sqrt(random.uniform());
+        store(along * on_mouth, births.position, slot);
+        store(on_mouth, births.direction, slot);
+    }
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace mote {
+
+HWY_EXPORT(place_in_cone);
+
 namespace {
 
 class ConeEmitter final : public SimpleEmitter {
@@ -11,11 +35,8 @@ class ConeEmitter final : public SimpleEmitter {
         parameters.add("from", from_, {"Where in it particles start; the surface is its slope."});
     }
 
-    Launch sample(double time, Random& random) const override {
-        const bool is_volume = from_ == EmitFrom::volume;
-        const float across = is_volume ? std::sqrt(random.uniform()) : 1;
-        const Vec3 on_mouth = Vec3{0, height_.at(time), 0} + across * diameter_.at(time) / 2 * random.around({0, 1, 0});
-        return {power(random.uniform(), is_volume ? 1.F / 3 : 0.5F) * on_mouth, normalized(on_mouth)};
+    void sample(Births& births) const override {
+        HWY_DYNAMIC_DISPATCH(place_in_cone)(diameter_, height_, from_, births);
     }
 
     Box local_bounds(const World& /*world*/, double time) const override {
@@ -36,3 +57,4 @@ KindOf<Emitter> cone_emitter() {
 }
 
 }  // namespace mote
+#endif

@@ -1,6 +1,29 @@
+#include "sim/births_inl.h"
 #include "sim/free_emitter.h"
 
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+void place_in_disc(const Keyed<float>& diameter, const Keyed<float>& hole, Births& births) {
+    const KeyedLanes<float> diameters(diameter, births);
+    const KeyedLanes<float> holes(hole, births);
+    for (std::size_t slot = 0; slot < births.count; slot += lanes) {
+        RandomLanes random = random_for(Draws::place, births, slot);
+        const Floats outer = all(0.5F) * diameters.at(slot);
+        const Floats inner = all(0.5F) * holes.at(slot);
+        const Floats distance = hn::Sqrt(inner * inner + random.uniform() * (outer * outer - inner * inner));
+        store(distance * random.level(), births.position, slot);
+    }
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace mote {
+
+HWY_EXPORT(place_in_disc);
+
 namespace {
 
 class DiscEmitter final : public SimpleEmitter {
@@ -9,12 +32,7 @@ class DiscEmitter final : public SimpleEmitter {
         parameters.add("hole", hole_, {"Width of a hole in its middle.", "m", at_least(0)});
     }
 
-    Launch sample(double time, Random& random) const override {
-        const float outer = diameter_.at(time) / 2;
-        const float inner = hole_.at(time) / 2;
-        const float distance = std::sqrt(mix(inner * inner, outer * outer, random.uniform()));
-        return {distance * random.around({0, 1, 0})};
-    }
+    void sample(Births& births) const override { HWY_DYNAMIC_DISPATCH(place_in_disc)(diameter_, hole_, births); }
 
     Box local_bounds(const World& /*world*/, double time) const override {
         const Vec3 half = diameter_.at(time) / 2 * Vec3{1, 0, 1};
@@ -32,3 +50,4 @@ KindOf<Emitter> disc_emitter() {
 }
 
 }  // namespace mote
+#endif

@@ -8,13 +8,16 @@ class ListSampler final : public PlaceSampler {
 public:
     explicit ListSampler(const Particles& particles) : particles_(particles) {}
 
-    Launch sample(std::uint64_t serial, double /*time*/, Random& /*random*/) const override {
-        const std::size_t index = serial % particles_.size();
-        return {particles_.position[index],
-                {0, 1, 0},
-                particles_.velocity[index],
-                {particles_.color[index], particles_.alpha[index]},
-                particles_.radius[index]};
+    void sample(Births& births) const override {
+        births.has_radius = true;
+        for (std::size_t slot = 0; slot < births.count; ++slot) {
+            const std::size_t index = (births.first_serial + slot) % particles_.size();
+            births.position.set(slot, particles_.position[index]);
+            births.velocity.set(slot, particles_.velocity[index]);
+            births.color.set(slot, particles_.color[index]);
+            births.alpha[slot] = particles_.alpha[index];
+            births.radius[slot] = particles_.radius[index];
+        }
     }
 
 private:

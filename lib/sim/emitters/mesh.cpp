@@ -18,31 +18,42 @@ public:
         }
     }
 
-    Launch sample(std::uint64_t /*serial*/, double time, Random& random) const override {
+    void sample(Births& births) const override {
+        draw_uniforms(4, births);
+        for (std::size_t slot = 0; slot < births.count; ++slot) {
+            sample_one(slot, births);
+        }
+    }
+
+private:
+    void sample_one(std::size_t slot, Births& births) const {
         // Off the surface by a hair, so that one which is also a collider has its particles on the right side.
         constexpr float relative_gap = 1e-5F;
-        const auto [part_index, triangle_index] = triangles_[choice_.pick(random)];
+        const auto [part_index, triangle_index] =
+            triangles_[choice_.pick(births.uniforms[0][slot], births.uniforms[1][slot])];
         const Part& part = end_.parts[part_index];
         const Triangle& triangle = part.triangles[triangle_index];
-        const float reach = std::sqrt(random.uniform());
-        const float side = random.uniform();
+        const float reach = std::sqrt(births.uniforms[2][slot]);
+        const float side = births.uniforms[3][slot];
         const Vec3 weights{1 - reach, reach * (1 - side), reach * side};
         const auto blend = [&](const std::vector<Vec3>& values) { return interpolated(values, triangle, weights); };
         const std::array<Vec3, 3> corners = part.corners(triangle);
         const Vec3 face = normalized(cross(corners[1] - corners[0], corners[2] - corners[0]));
 
-        Launch launch{blend(part.positions), part.normals.empty() ? face : normalized(blend(part.normals))};
+        Vec3 position = blend(part.positions);
         if (start_) {
-            launch.velocity =
-                static_cast<float>(step_.rate) * (launch.position - blend(start_->parts[part_index].positions));
-            launch.position -= static_cast<float>(step_.end() - time) * launch.velocity;
+            const Vec3 velocity =
+                static_cast<float>(step_.rate) * (position - blend(start_->parts[part_index].positions));
+            births.velocity.set(slot, velocity);
+            position -= static_cast<float>(step_.end() - births.time[slot]) * velocity;
         }
-        launch.position += relative_gap * (1 + largest(abs(launch.position))) * face;
-        launch.tint = color_at(end_.materials[part.material], part, triangle, weights);
-        return launch;
+        births.position.set(slot, position + relative_gap * (1 + largest(abs(position))) * face);
+        births.direction.set(slot, part.normals.empty() ? face : blend(part.normals));
+        const Rgba tint = color_at(end_.materials[part.material], part, triangle, weights);
+        births.color.set(slot, tint.color);
+        births.alpha[slot] = tint.alpha;
     }
 
-private:
     void weigh() {
         choice_ = {};
         triangles_.clear();

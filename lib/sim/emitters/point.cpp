@@ -5,7 +5,7 @@ namespace {
 
 class PointEmitter final : public SimpleEmitter {
     void declare_source(Parameters& /*parameters*/) override {}
-    Launch sample(double /*time*/, Random& /*random*/) const override { return {}; }
+    void sample(Births& /*births*/) const override {}
     Box local_bounds(const World& /*world*/, double /*time*/) const override { return {{}, {}}; }
     float default_cone() const override { return 20; }
 };

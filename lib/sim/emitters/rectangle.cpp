@@ -1,6 +1,27 @@
+#include "sim/births_inl.h"
 #include "sim/free_emitter.h"
 
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+void place_in_rectangle(const Keyed<float>& width, const Keyed<float>& depth, Births& births) {
+    const KeyedLanes<float> widths(width, births);
+    const KeyedLanes<float> depths(depth, births);
+    for (std::size_t slot = 0; slot < births.count; slot += lanes) {
+        RandomLanes random = random_for(Draws::place, births, slot);
+        store(all(0.5F) * widths.at(slot) * random.symmetric(), &births.position.x[slot]);
+        store(all(0.5F) * depths.at(slot) * random.symmetric(), &births.position.z[slot]);
+    }
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace mote {
+
+HWY_EXPORT(place_in_rectangle);
+
 namespace {
 
 class RectangleEmitter final : public SimpleEmitter {
@@ -10,7 +31,8 @@ class RectangleEmitter final : public SimpleEmitter {
     }
 
     Vec3 half(double time) const { return Vec3{width_.at(time), 0, depth_.at(time)} / 2; }
-    Launch sample(double time, Random& random) const override { return {half(time) * random.in_cube()}; }
+    void sample(Births& births) const override { HWY_DYNAMIC_DISPATCH(place_in_rectangle)(width_, depth_, births); }
+
     Box local_bounds(const World& /*world*/, double time) const override { return {-half(time), half(time)}; }
 
     Keyed<float> width_{1};
@@ -24,3 +46,4 @@ KindOf<Emitter> rectangle_emitter() {
 }
 
 }  // namespace mote
+#endif

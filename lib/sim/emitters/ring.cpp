@@ -1,6 +1,37 @@
+#include "sim/births_inl.h"
 #include "sim/free_emitter.h"
 
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+void place_in_ring(const Keyed<float>& diameter, const Keyed<float>& thickness, Births& births) {
+    const KeyedLanes<float> diameters(diameter, births);
+    const KeyedLanes<float> thicknesses(thickness, births);
+    for (std::size_t slot = 0; slot < births.count; slot += lanes) {
+        RandomLanes random = random_for(Draws::place, births, slot);
+        const Floats radius = all(0.5F) * diameters.at(slot);
+        const Floats tube = lesser(all(0.5F) * thicknesses.at(slot), radius);
+        const Floats3 outward = random.level();
+        const Floats depth = tube * hn::Sqrt(random.uniform());
+        const Floats3 section = depth * random.level();
+        // The outer side of the tube holds more volume, so a place in its section and its mirror image are chosen
+        // between in proportion to their distances from the axis.
+        const Mask is_kept = radius * random.symmetric() < section.x;
+        Floats3 place = hn::IfThenElse(is_kept, radius + section.x, radius - section.x) * outward;
+        place.y = section.z;
+        store(place, births.position, slot);
+        store(outward, births.direction, slot);
+    }
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace mote {
+
+HWY_EXPORT(place_in_ring);
+
 namespace {
 
 class RingEmitter final : public SimpleEmitter {
@@ -9,19 +40,7 @@ class RingEmitter final : public SimpleEmitter {
         parameters.add("thickness", thickness_, {"Width of the tube around that line.", "m", at_least(0)});
     }
 
-    Launch sample(double time, Random& random) const override {
-        const float radius = diameter_.at(time) / 2;
-        const float tube = std::min(thickness_.at(time) / 2, radius);
-        const Vec3 outward = random.around({0, 1, 0});
-        // The outer side of the tube holds more volume, so a place in its section is kept in proportion to its radius.
-        for (;;) {
-            const Vec3 trial = random.in_cube();
-            if (trial.x * trial.x + trial.y * trial.y <= 1 &&
-                std::abs(trial.z) * (radius + tube) <= radius + tube * trial.x) {
-                return {(radius + tube * trial.x) * outward + Vec3{0, tube * trial.y, 0}, outward};
-            }
-        }
-    }
+    void sample(Births& births) const override { HWY_DYNAMIC_DISPATCH(place_in_ring)(diameter_, thickness_, births); }
 
     Box local_bounds(const World& /*world*/, double time) const override {
         const Vec3 half = diameter_.at(time) / 2 * Vec3{1, 0, 1} + Vec3::all(thickness_.at(time) / 2);
@@ -39,3 +58,4 @@ KindOf<Emitter> ring_emitter() {
 }
 
 }  // namespace mote
+#endif

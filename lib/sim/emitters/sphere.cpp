@@ -1,7 +1,41 @@
-#include "core/math.h"
+#include "sim/births_inl.h"
 #include "sim/free_emitter.h"
 
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+HWY_INLINE Floats height_at_angle(Floats degrees) {
+    Floats sine;
+    Floats cosine;
+    sin_cos_degrees(FloatTag(), degrees, sine, cosine);
+    return cosine;
+}
+
+void place_in_sphere(const Keyed<float>& diameter, EmitFrom from, const Keyed<float>& least_angle,
+                     const Keyed<float>& most_angle, Births& births) {
+    const KeyedLanes<float> diameters(diameter, births);
+    const KeyedLanes<float> least_angles(least_angle, births);
+    const KeyedLanes<float> most_angles(most_angle, births);
+    for (std::size_t slot = 0; slot < births.count; slot += lanes) {
+        RandomLanes random = random_for(Draws::place, births, slot);
+        const Floats top = height_at_angle(least_angles.at(slot));
+        const Floats height = top + random.uniform() * (height_at_angle(most_angles.at(slot)) - top);
+        Floats3 outward = hn::Sqrt(greater(all(1) - height * height, all(0))) * random.level();
+        outward.y = height;
+        const Floats depth = from == EmitFrom::volume ? random.depth_in_ball() : all(1);
+        store((depth * all(0.5F) * diameters.at(slot)) * outward, births.position, slot);
+        store(outward, births.direction, slot);
+    }
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace mote {
+
+HWY_EXPORT(place_in_sphere);
+
 namespace {
 
 class SphereEmitter final : public SimpleEmitter {
@@ -13,13 +47,8 @@ class SphereEmitter final : public SimpleEmitter {
                        {"Leaves out all that is farther from +y.", "degrees", between(0, 180)});
     }
 
-    Launch sample(double time, Random& random) const override {
-        const float height = mix(sin_cos_degrees(least_angle_.at(time)).cos, sin_cos_degrees(most_angle_.at(time)).cos,
-                                 random.uniform());
-        const Vec3 outward =
-            Vec3{0, height, 0} + std::sqrt(std::max(1 - height * height, 0.F)) * random.around({0, 1, 0});
-        const float depth = from_ == EmitFrom::volume ? power(random.uniform(), 1.F / 3) : 1;
-        return {depth * diameter_.at(time) / 2 * outward, outward};
+    void sample(Births& births) const override {
+        HWY_DYNAMIC_DISPATCH(place_in_sphere)(diameter_, from_, least_angle_, most_angle_, births);
     }
 
     Box local_bounds(const World& /*world*/, double time) const override {
@@ -39,3 +68,4 @@ KindOf<Emitter> sphere_emitter() {
 }
 
 }  // namespace mote
+#endif

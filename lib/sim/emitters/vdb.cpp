@@ -13,10 +13,19 @@ public:
         }
     }
 
-    Launch sample(std::uint64_t /*serial*/, double /*time*/, Random& random) const override {
-        const std::size_t voxel = choice_.pick(random);
-        return {shape_.model_from_index.point(cells_[voxel].as<float>() + 0.5F * random.in_cube()), normals_[voxel],
-                velocities_[voxel], colors_.is_stored() ? Rgba{colors_[voxel], 1} : opaque_white};
+    void sample(Births& births) const override {
+        draw_uniforms(5, births);
+        const auto& [coarse, fine, x, y, z] = births.uniforms;
+        for (std::size_t slot = 0; slot < births.count; ++slot) {
+            const std::size_t voxel = choice_.pick(coarse[slot], fine[slot]);
+            const Vec3 offset = Vec3{x[slot], y[slot], z[slot]} - Vec3::all(0.5F);
+            births.position.set(slot, shape_.model_from_index.point(cells_[voxel].as<float>() + offset));
+            births.direction.set(slot, normals_[voxel]);
+            births.velocity.set(slot, velocities_[voxel]);
+            if (colors_.is_stored()) {
+                births.color.set(slot, colors_[voxel]);
+            }
+        }
     }
 
 private:

@@ -26,6 +26,8 @@ class CarriedForce final : public Force {
 
     bool carries() const override { return std::ranges::any_of(forces_, &Force::carries); }
 
+    bool has_own_place() const override { return true; }
+
     void add_to(const ForceInput& input, Pull& pull) const override {
         for (const Trace& carrier : input.surroundings->earlier_activity(system_.text).paths) {
             const Vec3 place = carrier.to + static_cast<float>(input.time - carrier.end) * carrier.velocity;

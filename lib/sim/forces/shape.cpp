@@ -1,4 +1,5 @@
 #include "sim/force.h"
+#include "sim/shape/shape_kernels.h"
 #include "sim/surroundings.h"
 
 namespace mote {
@@ -16,15 +17,11 @@ class ShapePush final : public Force {
         references.push_back({Reference::To::shape, shape_});
     }
 
+    bool has_own_place() const override { return true; }
+
     void add_to(const ForceInput& input, Pull& pull) const override {
-        const ShapeState& shape = input.surroundings->shape(shape_.text);
-        const float strength = strength_.at(input.time);
-        const float rate = rate_.at(input.time);
-        for (std::size_t slot = 0; slot < input.count; ++slot) {
-            if (const std::optional<ShapeState::Touch> touch = shape.touch((*input.position)[input.first + slot])) {
-                add_to_one(slot, strength * touch->normal, rate, touch->velocity, pull);
-            }
-        }
+        add_shape_push(input, input.surroundings->shape(shape_.text), strength_.at(input.time), rate_.at(input.time),
+                       pull);
     }
 
     Name shape_;

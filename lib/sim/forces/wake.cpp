@@ -1,8 +1,57 @@
-#include "core/math.h"
 #include "sim/force.h"
 #include "sim/surroundings.h"
 
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "sim/forces/wake.cpp"
+#include <hwy/foreach_target.h>
+
+#include "sim/solid_inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+HWY_INLINE void add_rounded(Doubles value, float* sums) {
+    hn::StoreU(hn::LoadU(HalfFloatTag(), sums) + to_floats(value), HalfFloatTag(), sums);
+}
+
+void add_wake(const ForceInput& input, const SolidState& solid, double reach, float full_rate, Pull& pull) {
+    const Boxd bounds = solid.filled_bounds();
+    const Doubles scale = doubles(solid.scale());
+    Packet3 points;
+    Packet distances{};
+    for (std::size_t slot = 0; slot < input.count; slot += double_lanes) {
+        const Doubles3 place = load_doubles(*input.position, input.first + slot);
+        const Doubles3 local = map_point(doubles(solid.local_from_end()), place);
+        const Doubles gap = largest(greater(local - doubles(bounds.high), doubles(bounds.low) - local)) * scale;
+        const DoubleMask is_near =
+            hn::And(hn::And(hn::FirstN(DoubleTag(), input.count - slot), is_finite(local)), gap <= doubles(reach));
+        if (!any(is_near)) {
+            continue;
+        }
+        store(local, points);
+        solid.geometry().find_distances(points, lanes_of(is_near), solid.local_reach(reach), distances);
+        const Doubles distance = scale * (solid.is_hollow() ? hn::Abs(load(distances)) : load(distances));
+        const DoubleMask is_within = hn::And(is_near, distance < doubles(reach));
+        const Doubles closeness = saturated(doubles(1) - distance / doubles(reach));
+        const Doubles fade = rounded(closeness * closeness * (doubles(3) - doubles(2) * closeness));
+        const Doubles rate = hn::IfThenElseZero(is_within, rounded(doubles(full_rate) * fade));
+        const Doubles3 medium = rounded(velocity_of(solid, doubles(solid.end_from_local()), place));
+        const Doubles3 push = select(is_within, rate * medium, doubles(Vec3d{}));
+        add_rounded(push.x, &pull.acceleration.x[slot]);
+        add_rounded(push.y, &pull.acceleration.y[slot]);
+        add_rounded(push.z, &pull.acceleration.z[slot]);
+        add_rounded(rate, &pull.damping[slot]);
+    }
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace mote {
+
+HWY_EXPORT(add_wake);
+
 namespace {
 
 class Wake final : public Force {
@@ -18,16 +67,11 @@ class Wake final : public Force {
         references.push_back({Reference::To::object, object_});
     }
 
+    bool has_own_place() const override { return true; }
+
     void add_to(const ForceInput& input, Pull& pull) const override {
-        const SolidState& solid = input.surroundings->solid(object_.text);
-        const float rate = rate_.at(input.time);
-        for (std::size_t slot = 0; slot < input.count; ++slot) {
-            const Vec3d place = (*input.position)[input.first + slot].as<double>();
-            if (const double distance = solid.distance(place, reach_); distance < reach_) {
-                add_to_one(slot, {}, rate * static_cast<float>(smoothstep(1 - distance / reach_)),
-                           solid.velocity_at(place), pull);
-            }
-        }
+        HWY_DYNAMIC_DISPATCH(add_wake)(input, input.surroundings->solid(object_.text), reach_, rate_.at(input.time),
+                                       pull);
     }
 
     Name object_;
@@ -42,3 +86,4 @@ KindOf<Force> wake_force() {
 }
 
 }  // namespace mote
+#endif

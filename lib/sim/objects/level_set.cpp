@@ -12,12 +12,27 @@ public:
 private:
     Boxd bounds() const override { return field_.bounds(); }
 
+    void find_crossings(const Segments& segments, Crossings& first) const override {
+        first.found = {};
+        for (const std::size_t lane : segments.active) {
+            const Vec3d from = segments.from[lane];
+            const Vec3d to = segments.to[lane];
+            if (const std::optional<double> share = first_crossing(from, to)) {
+                const Vec3d normal = (field_.number_at(from) >= 0 ? 1.0 : -1.0) * slope(mix(from, to, *share));
+                first.found.add(lane);
+                first.share[lane] = *share;
+                first.normal.set(lane, dot(normal, to - from) < 0 ? normal : from - to);
+                first.motion.set(lane, {});
+            }
+        }
+    }
+
     /// Strides along the segment by the distance to the surface, and halves the stride in which the sign changes.
-    std::optional<Crossing> first_crossing(const Segment& segment) const override {
+    std::optional<double> first_crossing(Vec3d from, Vec3d to) const {
         constexpr int halvings = 24;
         constexpr double most_strides = 1e4;
-        const double span = length(segment.to - segment.from);
-        const auto value = [&](double share) { return field_.number_at(mix(segment.from, segment.to, share)); };
+        const double span = length(to - from);
+        const auto value = [&](double share) { return field_.number_at(mix(from, to, share)); };
         double here = value(0);
         const bool is_outside = here >= 0;
         for (double low = 0; low < 1 && span > 0;) {
@@ -31,8 +46,7 @@ private:
             for (int step = 0; step < halvings; ++step) {
                 ((value((low + high) / 2) >= 0) == is_outside ? low : high) = (low + high) / 2;
             }
-            const Vec3d normal = (is_outside ? 1.0 : -1.0) * slope(mix(segment.from, segment.to, low));
-            return Crossing{low, dot(normal, segment.to - segment.from) < 0 ? normal : segment.from - segment.to};
+            return low;
         }
         return std::nullopt;
     }

@@ -1,21 +1,40 @@
 #include "mesh/primitives.h"
 #include "sim/object.h"
+#include "sim/solid_inl.h"
 
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+void cross_plane(const Segments& segments, Crossings& first) {
+    const Doubles from = load(segments.from.y);
+    const Doubles to = load(segments.to.y);
+    const DoubleMask is_above = doubles(0) <= from;
+    store_crossings(segments, hn::Xor(is_above, doubles(0) <= to), from / (from - to),
+                    {doubles(0), hn::IfThenElse(is_above, doubles(1), doubles(-1)), doubles(0)}, first);
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace mote {
+
+HWY_EXPORT(cross_plane);
+
 namespace {
 
 class Plane final : public Geometry {
     Boxd bounds() const override { return {{-largest_value, 0, -largest_value}, {largest_value, 0, largest_value}}; }
 
-    std::optional<Crossing> first_crossing(const Segment& segment) const override {
-        const bool is_above = segment.from.y >= 0;
-        if (is_above == (segment.to.y >= 0)) {
-            return std::nullopt;
-        }
-        return Crossing{segment.from.y / (segment.from.y - segment.to.y), {0, is_above ? 1.0 : -1.0, 0}};
+    void find_crossings(const Segments& segments, Crossings& first) const override {
+        HWY_DYNAMIC_DISPATCH(cross_plane)(segments, first);
     }
 
     double distance(Vec3d point, double /*reach*/) const override { return point.y; }
+
+    void find_distances(const Packet3& points, LaneSet /*active*/, double /*reach*/, Packet& distances) const override {
+        distances = points.y;
+    }
 };
 
 class PlaneObject final : public Object {
@@ -32,3 +51,4 @@ KindOf<Object> plane_object() {
 }
 
 }  // namespace mote
+#endif

@@ -1,8 +1,46 @@
-#include "core/math.h"
 #include "mesh/primitives.h"
 #include "sim/object.h"
+#include "sim/solid_inl.h"
 
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+void cross_ball(double radius, const Segments& segments, Crossings& first) {
+    const Doubles zero = doubles(0);
+    const Doubles3 from = load(segments.from);
+    const Doubles3 to = load(segments.to);
+    const Doubles3 along = to - from;
+    const Doubles a = dot(along, along);
+    const Doubles b = dot(from, along);
+    const Doubles c = dot(from, from) - doubles(radius * radius);
+    const Doubles discriminant = b * b - a * c;
+    const DoubleMask starts_inside = c < zero;
+    const DoubleMask ends_inside = dot(to, to) < doubles(radius * radius);
+    const DoubleMask passes_through = hn::And(hn::And(b < zero, hn::Neg(b) < a), zero < discriminant);
+    const DoubleMask found =
+        hn::And(zero < a, hn::Or(hn::Xor(starts_inside, ends_inside), hn::AndNot(starts_inside, passes_through)));
+    if (!any(found)) {
+        first.found = {};
+        return;
+    }
+    const Doubles side = hn::IfThenElse(starts_inside, doubles(-1), doubles(1));
+    const Doubles share = saturated((hn::Neg(b) - side * hn::Sqrt(greater(zero, discriminant))) / a);
+    store_crossings(segments, found, share, side * (from + share * along), first);
+}
+
+void measure_ball(double radius, const Packet3& points, Packet& distances) {
+    store(length(load(points)) - doubles(radius), distances);
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace mote {
+
+HWY_EXPORT(cross_ball);
+HWY_EXPORT(measure_ball);
+
 namespace {
 
 class Ball final : public Geometry {
@@ -12,23 +50,15 @@ public:
 private:
     Boxd bounds() const override { return {Vec3d::all(-radius_), Vec3d::all(radius_)}; }
 
-    std::optional<Crossing> first_crossing(const Segment& segment) const override {
-        const Vec3d along = segment.to - segment.from;
-        const double a = dot(along, along);
-        const double b = dot(segment.from, along);
-        const double c = dot(segment.from, segment.from) - radius_ * radius_;
-        const double discriminant = b * b - a * c;
-        const bool ends_inside = dot(segment.to, segment.to) < radius_ * radius_;
-        const bool passes_through = b < 0 && -b < a && discriminant > 0;
-        if (a == 0 || (c < 0 ? ends_inside : !ends_inside && !passes_through)) {
-            return std::nullopt;
-        }
-        const double side = c < 0 ? -1 : 1;
-        const double share = saturate((-b - side * std::sqrt(std::max(discriminant, 0.0))) / a);
-        return Crossing{share, side * (segment.from + share * along)};
+    void find_crossings(const Segments& segments, Crossings& first) const override {
+        HWY_DYNAMIC_DISPATCH(cross_ball)(radius_, segments, first);
     }
 
     double distance(Vec3d point, double /*reach*/) const override { return length(point) - radius_; }
+
+    void find_distances(const Packet3& points, LaneSet /*active*/, double /*reach*/, Packet& distances) const override {
+        HWY_DYNAMIC_DISPATCH(measure_ball)(radius_, points, distances);
+    }
 
     double radius_;
 };
@@ -53,3 +83,4 @@ KindOf<Object> sphere_object() {
 }
 
 }  // namespace mote
+#endif

@@ -152,8 +152,23 @@ void ShapeState::take_pose(const Step& step) {
             frame, is_flat ? Affine{{}, {}, {}, Vec3d::all(2.0 * VoxelSet::farthest_cell)} : frames[frame].inverse());
         now_.velocity_from_index.set(frame, rate_of_change(frames[frame], next_frames_[frame], 1 / step.rate));
     });
-    nearby_ = std::make_unique<Lazy<std::vector<std::int32_t>>>();
+    nearby_ = std::make_unique<Lazy<Nearby>>();
     nearby_scale_ = static_cast<float>(1 / (2 * placed_.world_from_index(step.end()).mean_scale()));
+}
+
+const ShapeState::Nearby& ShapeState::nearby() const {
+    std::call_once(nearby_->once, [&] {
+        Nearby& table = nearby_->value;
+        table.frames.assign(std::bit_ceil(4 * cells_.size() + 1), VoxelSet::none);
+        for (std::size_t voxel = 0; voxel < cells_.size(); ++voxel) {
+            const Affine& frame = now_.world_from_index[frames_[voxel]];
+            const Vec3 center = frame.point(cells_[voxel].as<float>());
+            const Vec3 size = (abs(frame.x) + abs(frame.y) + abs(frame.z)).as<float>();
+            table.frames[slot_of(center)] = frames_[voxel];
+            table.bounds.include(Box{center - size, center + size});
+        }
+    });
+    return nearby_->value;
 }
 
 std::size_t ShapeState::slot_of(Vec3 point) const {
@@ -161,7 +176,7 @@ std::size_t ShapeState::slot_of(Vec3 point) const {
     const auto word = [](float whole) { return std::uint64_t{std::bit_cast<std::uint32_t>(whole + 0.F)}; };
     const std::uint64_t mixed =
         word(cell.x) * 0x9e3779b97f4a7c15U + word(cell.y) * 0xc2b2ae3d27d4eb4fU + word(cell.z) * 0x165667b19e3779f9U;
-    return ((mixed ^ (mixed >> 32U)) * 0xd6e8feb86659fd93U >> 32U) & (nearby_->value.size() - 1);
+    return ((mixed ^ (mixed >> 32U)) * 0xd6e8feb86659fd93U >> 32U) & (nearby_->value.frames.size() - 1);
 }
 
 std::int32_t ShapeState::voxel_by_frame(Vec3 point, std::int32_t frame) const {
@@ -174,14 +189,8 @@ std::int32_t ShapeState::voxel_at(Vec3 point) const {
     if (is_rigid()) {
         return voxel_by_frame(point, 0);
     }
-    std::call_once(nearby_->once, [&] {
-        nearby_->value.assign(std::bit_ceil(4 * cells_.size() + 1), VoxelSet::none);
-        for (std::size_t voxel = 0; voxel < cells_.size(); ++voxel) {
-            nearby_->value[slot_of(now_.world_from_index[frames_[voxel]].point(cells_[voxel].as<float>()))] =
-                frames_[voxel];
-        }
-    });
-    const std::int32_t frame = is_finite(point) ? nearby_->value[slot_of(point)] : VoxelSet::none;
+    const Nearby& table = nearby();
+    const std::int32_t frame = is_finite(point) ? table.frames[slot_of(point)] : VoxelSet::none;
     const std::int32_t guess = frame == VoxelSet::none ? frame : voxel_by_frame(point, frame);
     // The table only proposes a frame. The voxel's own has to agree.
     return guess == VoxelSet::none || frames_[guess] == frame ? guess
@@ -189,15 +198,23 @@ std::int32_t ShapeState::voxel_at(Vec3 point) const {
                                                               : VoxelSet::none;
 }
 
-std::optional<ShapeState::Touch> ShapeState::touch(Vec3 point) const {
-    const std::int32_t voxel = voxel_at(point);
-    if (voxel == VoxelSet::none || is_erased(voxel)) {
-        return std::nullopt;
+Box ShapeState::world_bounds() const {
+    if (!is_rigid()) {
+        return nearby().bounds;
     }
+    if (cells_.empty()) {
+        return {};
+    }
+    // A voxel reaches half a cell from its middle; the other half is room for rounding.
+    const Boxi& cells = shape_->voxels.bounds();
+    const Boxd box = now_.world_from_index[0].bounds(
+        {cells.low.as<double>() - Vec3d::all(1), cells.high.as<double>() + Vec3d::all(1)});
+    return {box.low.as<float>(), box.high.as<float>()};
+}
+
+const std::vector<Vec3>& ShapeState::normals() const {
     std::call_once(normals_->once, [&] { run_isolated([&] { normals_->value = normals_of(*shape_); }); });
-    const std::int32_t frame = frame_of(voxel);
-    return Touch{now_.world_from_index[frame].normal(normals_->value[voxel]),
-                 before_.velocity_from_index[frame].point(cells_[voxel].as<float>())};
+    return normals_->value;
 }
 
 }  // namespace mote

@@ -39,11 +39,6 @@ struct Pose {
 
 class ShapeState {
 public:
-    struct Touch {
-        Vec3 normal;
-        Vec3 velocity;
-    };
-
     ShapeState(const PlacedShape& placed, const Step& step);
 
     void advance(const Step& step);
@@ -67,8 +62,10 @@ public:
 
     /// The voxel that holds a point of the world at the end of the step, or `VoxelSet::none`.
     std::int32_t voxel_at(Vec3 point) const;
-    /// How the shape meets a point that is within it.
-    std::optional<Touch> touch(Vec3 point) const;
+    /// Around every point for which there is such a voxel.
+    Box world_bounds() const;
+    /// Of each voxel, in the first pose.
+    const std::vector<Vec3>& normals() const;
 
 private:
     /// What is made only if it is asked for, once for each step or baking.
@@ -78,10 +75,19 @@ private:
         T value;
     };
 
+    /// Where a bending shape's voxels are in the world.
+    struct Nearby {
+        /// A hash table from cells of the world to a frame that is posed near there. A later voxel overwrites an
+        /// earlier.
+        std::vector<std::int32_t> frames;
+        Box bounds;
+    };
+
     void rebake(double time);
     void adopt(std::shared_ptr<const VoxelShape> shape);
     std::vector<Affine> frames_at(double time) const;
     void take_pose(const Step& step);
+    const Nearby& nearby() const;
     std::size_t slot_of(Vec3 point) const;
     std::int32_t voxel_by_frame(Vec3 point, std::int32_t frame) const;
 
@@ -99,8 +105,7 @@ private:
     std::vector<Affine> next_frames_;
     Pose before_;
     Pose now_;
-    /// A hash table from cells of the world to a frame that is posed near there. A later voxel overwrites an earlier.
-    std::unique_ptr<Lazy<std::vector<std::int32_t>>> nearby_;
+    std::unique_ptr<Lazy<Nearby>> nearby_;
     float nearby_scale_ = 1;
 };
 

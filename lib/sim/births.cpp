@@ -1,0 +1,251 @@
+#include "sim/births.h"
+
+#include "sim/free_population.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "sim/births.cpp"
+#include <hwy/foreach_target.h>
+
+#include "sim/births_inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+void clear_launches(Births& births) {
+    births.has_radius = false;
+    for (std::size_t slot = 0; slot < births.count; slot += lanes) {
+        store(all(Vec3{}), births.position, slot);
+        store(all(Vec3{0, 1, 0}), births.direction, slot);
+        store(all(Vec3{}), births.velocity, slot);
+        store(all(Vec3::all(1)), births.color, slot);
+        store(all(1), &births.alpha[slot]);
+        hn::StoreU(all_bits(0), BitsTag(), &births.parent[slot]);
+    }
+}
+
+void draw_uniforms(std::size_t columns, Births& births) {
+    for (std::size_t slot = 0; slot < births.count; slot += lanes) {
+        RandomLanes random = random_for(Draws::place, births, slot);
+        for (std::size_t column = 0; column < columns; ++column) {
+            store(random.uniform(), &births.uniforms[column][slot]);
+        }
+    }
+}
+
+HWY_INLINE void sin_cos_of_turn(Floats degrees, Floats& sine, Floats& cosine) {
+    sin_cos_degrees(FloatTag(), degrees - all(360) * hn::Floor(degrees / all(360) + all(0.5F)), sine, cosine);
+}
+
+/// Turns about x, then y, then z, and then moves to `origin`.
+Affines turned_frame(const Floats3& degrees, const Floats3& origin) {
+    Floats3 sine;
+    Floats3 cosine;
+    sin_cos_of_turn(degrees.x, sine.x, cosine.x);
+    sin_cos_of_turn(degrees.y, sine.y, cosine.y);
+    sin_cos_of_turn(degrees.z, sine.z, cosine.z);
+    // Where y and z go, leaving aside the turn about x.
+    const Floats3 y{all(0) - sine.z, cosine.z, all(0)};
+    const Floats3 z{sine.y * cosine.z, sine.y * sine.z, cosine.y};
+    return {{cosine.y * cosine.z, cosine.y * sine.z, all(0) - sine.y},
+            cosine.x * y + sine.x * z,
+            cosine.x * z - sine.x * y,
+            origin};
+}
+
+/// An emitter's frame, in two parts. Kept apart, a slow motion in one is not rounded away by a far origin in the other.
+struct Frames {
+    Affines world_from_mount;
+    Affines mount_from_local;
+};
+
+/// Those at the moment of each birth, or `delay` seconds after it.
+class FrameLanes {
+public:
+    FrameLanes(const EmitterPlace& place, const Mount& mount, const Births& births, double delay)
+        : mount_(mount),
+          births_(births),
+          delay_(delay),
+          glide_(rate_of_change(mount.start(), mount.end(), 1 / mount.step().rate)),
+          position_(place.position.mean, births, delay),
+          rotation_(place.rotation, births, delay),
+          mount_position_(transform_of(mount).position, births, delay),
+          mount_rotation_(transform_of(mount).rotation, births, delay),
+          mount_scale_(transform_of(mount).scale, births, delay) {}
+
+    Frames at(std::size_t slot) const {
+        return {mount_.transform() != nullptr ? keyed_mount(slot) : gliding_mount(slot),
+                frame_from(rotation_, position_, slot)};
+    }
+
+private:
+    static const Transform& transform_of(const Mount& mount) {
+        static const Transform none;
+        return mount.transform() != nullptr ? *mount.transform() : none;
+    }
+
+    static Affines frame_from(const KeyedLanes<Vec3>& rotation, const KeyedLanes<Vec3>& position, std::size_t slot) {
+        if (rotation.is_zero()) {
+            return {all(Vec3{1, 0, 0}), all(Vec3{0, 1, 0}), all(Vec3{0, 0, 1}), position.at(slot)};
+        }
+        return turned_frame(rotation.at(slot), position.at(slot));
+    }
+
+    Affines keyed_mount(std::size_t slot) const {
+        const Affines frame = frame_from(mount_rotation_, mount_position_, slot);
+        const Floats3 scale = mount_scale_.at(slot);
+        return {scale.x * frame.x, scale.y * frame.y, scale.z * frame.z, frame.origin};
+    }
+
+    Affines gliding_mount(std::size_t slot) const {
+        const Affines start = all(mount_.start());
+        const Affines rate = all(glide_);
+        const Floats elapsed =
+            all(static_cast<float>(births_.now + delay_ - mount_.step().start())) - load(births_.age.data() + slot);
+        return {start.x + elapsed * rate.x, start.y + elapsed * rate.y, start.z + elapsed * rate.z,
+                start.origin + elapsed * rate.origin};
+    }
+
+    const Mount& mount_;
+    const Births& births_;
+    double delay_;
+    Affine glide_;
+    KeyedLanes<Vec3> position_;
+    KeyedLanes<Vec3> rotation_;
+    KeyedLanes<Vec3> mount_position_;
+    KeyedLanes<Vec3> mount_rotation_;
+    KeyedLanes<Vec3> mount_scale_;
+};
+
+/// How far a point goes from its place under one map to that under another.
+HWY_INLINE Floats3 travel(const Affines& from, const Affines& to, const Floats3& point) {
+    return map_point({to.x - from.x, to.y - from.y, to.z - from.z, to.origin - from.origin}, point);
+}
+
+HWY_INLINE Floats3 travel(const Frames& from, const Frames& to, const Floats3& point) {
+    return travel(from.world_from_mount, to.world_from_mount, map_point(from.mount_from_local, point)) +
+           map_vector(to.world_from_mount, travel(from.mount_from_local, to.mount_from_local, point));
+}
+
+HWY_INLINE Affines joined(const Frames& frames) {
+    const Affines& outer = frames.world_from_mount;
+    const Affines& inner = frames.mount_from_local;
+    return {map_vector(outer, inner.x), map_vector(outer, inner.y), map_vector(outer, inner.z),
+            map_point(outer, inner.origin)};
+}
+
+/// Scatters places and directions within the emitter's own space.
+void scatter_launches(const EmitterPlace& place, Births& births) {
+    const KeyedLanes<Vec3> spread(place.position.spread, births);
+    for (std::size_t slot = 0; !spread.is_zero() && slot < births.count; slot += lanes) {
+        RandomLanes random = random_for(Draws::frame, births, slot);
+        store(load(births.position, slot) + product(spread.at(slot), random.in_cube()), births.position, slot);
+    }
+    if (place.direction) {
+        const ScatteredLanes<Vec3> direction(*place.direction, births);
+        for (std::size_t slot = 0; slot < births.count; slot += lanes) {
+            RandomLanes random = random_for(Draws::frame, births, slot);
+            random.skip(4);
+            store(direction.draw(slot, random), births.direction, slot);
+        }
+    }
+}
+
+HWY_INLINE void launch_through(const Affines& frame, Floats inherit, const Floats3& frame_velocity, Births& births,
+                               std::size_t slot) {
+    store(map_point(frame, load(births.position, slot)), births.position, slot);
+    store(normalized(map_vector(frame, unit_or_up(load(births.direction, slot)))), births.direction, slot);
+    store(inherit * (map_vector(frame, load(births.velocity, slot)) + frame_velocity), births.velocity, slot);
+}
+
+void place_in_world(const EmitterPlace& place, const Mount& mount, const std::optional<Affine>& steady_frame,
+                    Births& births) {
+    scatter_launches(place, births);
+    if (steady_frame) {
+        const Affines frame = all(*steady_frame);
+        for (std::size_t slot = 0; slot < births.count; slot += lanes) {
+            launch_through(frame, all(place.inherit), all(Vec3{}), births, slot);
+        }
+        return;
+    }
+    const FrameLanes at_birth(place, mount, births, 0);
+    const FrameLanes soon_after(place, mount, births, velocity_interval);
+    for (std::size_t slot = 0; slot < births.count; slot += lanes) {
+        const Frames frames = at_birth.at(slot);
+        Floats3 velocity = all(Vec3{});
+        if (place.inherit != 0) {
+            velocity = all(static_cast<float>(1 / velocity_interval)) *
+                       travel(frames, soon_after.at(slot), load(births.position, slot));
+        }
+        launch_through(joined(frames), all(place.inherit), velocity, births, slot);
+    }
+}
+
+void draw_traits(const Traits& traits, const Keyed<float>& half_angle, const Births& births, Swarm& swarm,
+                 std::size_t first) {
+    const KeyedLanes<float> cone(half_angle, births);
+    const ScatteredLanes<float> speed(traits.speed, births);
+    const ScatteredLanes<float> life(traits.life, births);
+    const ScatteredLanes<float> radius(traits.radius.at_birth, births);
+    const ScatteredLanes<Vec3> color(traits.color.at_birth, births);
+    const ScatteredLanes<float> alpha(traits.alpha.at_birth, births);
+    const ScatteredLanes<float> mass(traits.mass, births);
+    const ScatteredLanes<float> charge(traits.charge, births);
+    const bool takes_radius = births.has_radius && !traits.has_own_radius;
+    for (std::size_t slot = 0, index = first; slot < births.count; slot += lanes, index += lanes) {
+        RandomLanes random = random_for(Draws::traits, births, slot);
+        Floats3 direction = load(births.direction, slot);
+        if (cone.is_zero()) {
+            random.skip(2);
+        } else {
+            direction = random.in_cone(direction, cone.at(slot));
+        }
+        const Floats3 position = load(births.position, slot);
+        store(position, swarm.position, index);
+        store(position, swarm.previous, index);
+        if (swarm.has_origins) {
+            store(position, swarm.origin, index);
+        }
+        hn::StoreU(all_bits(births.first_id + slot) + hn::Iota(BitsTag(), 0), BitsTag(), &swarm.id[index]);
+        store(load(births.age.data() + slot), &swarm.age[index]);
+        store(load(births.velocity, slot) + speed.draw(slot, random) * direction, swarm.velocity, index);
+        store(life.draw(slot, random), &swarm.life[index]);
+        const Floats own_radius = radius.draw(slot, random);
+        store(takes_radius ? load(births.radius.data() + slot) : own_radius, &swarm.radius[index]);
+        store(product(load(births.color, slot), color.draw(slot, random)), swarm.color, index);
+        store(load(births.alpha.data() + slot) * alpha.draw(slot, random), &swarm.alpha[index]);
+        store(mass.draw(slot, random), &swarm.mass[index]);
+        store(charge.draw(slot, random), &swarm.charge[index]);
+    }
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mote {
+
+HWY_EXPORT(clear_launches);
+HWY_EXPORT(draw_uniforms);
+HWY_EXPORT(place_in_world);
+HWY_EXPORT(draw_traits);
+
+void clear_launches(Births& births) {
+    HWY_DYNAMIC_DISPATCH(clear_launches)(births);
+}
+
+void draw_uniforms(std::size_t columns, Births& births) {
+    HWY_DYNAMIC_DISPATCH(draw_uniforms)(columns, births);
+}
+
+void place_in_world(const EmitterPlace& place, const Mount& mount, const std::optional<Affine>& steady_frame,
+                    Births& births) {
+    HWY_DYNAMIC_DISPATCH(place_in_world)(place, mount, steady_frame, births);
+}
+
+void draw_traits(const Traits& traits, const Keyed<float>& cone, const Births& births, Swarm& swarm,
+                 std::size_t first) {
+    HWY_DYNAMIC_DISPATCH(draw_traits)(traits, cone, births, swarm, first);
+}
+
+}  // namespace mote
+#endif
