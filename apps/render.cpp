@@ -7,12 +7,13 @@ int main(int argc, char** argv) {
     RenderFlags flags(tool);
     Path pattern;
     std::optional<std::string> cache;
-    tool.require("-o,--output", "PATTERN", pattern, "Name of the images, such as out/frame.####.png or .exr.");
+    tool.require("-o,--output", "PATTERN", pattern,
+                 "Name of the images, such as out/frame.####.png or .exr, or of a movie.");
     tool.option("--cache", "DIR", cache, "Draw what mote-simulate wrote here, and do not simulate.");
     GridViewSettings view;
     tool.settings(view);
     return tool.run(argc, argv, [&](Report& report) {
-        const Scene scene = flags.load(Showing::still);
+        const Scene scene = flags.load(view.is_wanted() ? Showing::still : Showing::preview);
         const RenderJob job{scene.timeline.select(flags.frames), FramePattern(pattern), cache, flags.options};
         if (view.is_wanted()) {
             const Path image = job.images.path(job.frames.front());
@@ -21,7 +22,7 @@ int main(int argc, char** argv) {
             return Exit::done;
         }
         render_frames(scene, job, report);
-        print_result(job);
+        print_result(scene, job);
         return Exit::done;
     });
 }

@@ -11,7 +11,7 @@ int main(int argc, char** argv) {
         const RenderJob job{scene.timeline.select(flags.frames), FramePattern(folder / scene.output.image.text),
                             std::nullopt, flags.options};
         render_frames(scene, job, report);
-        print_result(job);
+        print_result(scene, job);
         return Exit::done;
     });
 }

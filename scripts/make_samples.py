@@ -1,9 +1,9 @@
 #!/usr/bin/python3
-"""Makes the models in samples/models. Needs Debian's python3-numpy."""
+"""Makes the models and the flipbook in samples/models. Needs Debian's python3-numpy."""
 import argparse
 from pathlib import Path
 
-from models import ball, ghost, rabbit, walker
+from models import ball, flame, ghost, rabbit, walker
 
 
 def main() -> None:
@@ -14,6 +14,8 @@ def main() -> None:
     for name, make in {"ball": ball.make, "ghost": ghost.make, "rabbit": rabbit.make, "walker": walker.make}.items():
         (folder / f"{name}.glb").write_bytes(make())
         print(folder / f"{name}.glb")
+    (folder / "flame.png").write_bytes(flame.make())
+    print(folder / "flame.png")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 find_package(GTest REQUIRED)
 find_package(benchmark REQUIRED)
 
-add_library(mote_test_support STATIC support/meshes.cpp support/scenes.cpp support/support.cpp)
+add_library(mote_test_support STATIC support/meshes.cpp support/pictures.cpp support/scenes.cpp support/support.cpp)
 target_include_directories(mote_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(mote_test_support PUBLIC mote_pipeline)
 set_source_files_properties(support/support.cpp PROPERTIES COMPILE_DEFINITIONS MOTE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

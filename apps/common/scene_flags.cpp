@@ -1,6 +1,7 @@
 #include "common/scene_flags.h"
 
 #include "core/text.h"
+#include "pipeline/frame_writer.h"
 
 namespace mote {
 namespace {
@@ -37,9 +38,9 @@ Scene RenderFlags::load(Showing showing) const {
     return scene;
 }
 
-void print_result(const RenderJob& job) {
+void print_result(const Scene& scene, const RenderJob& job) {
     const std::string first = job.images.path(job.frames.front()).string();
-    if (job.frames.size() == 1) {
+    if (job.frames.size() == 1 || FrameWriter::writes_one_file(scene.output, job.images)) {
         fmt::print("{}\n", first);
     } else {
         fmt::print("{} frames: {} to {}\n", job.frames.size(), first, job.images.path(job.frames.back()).string());

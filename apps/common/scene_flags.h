@@ -25,6 +25,6 @@ struct RenderFlags : SceneFlags {
 };
 
 /// Prints the name of the images on standard output.
-void print_result(const RenderJob& job);
+void print_result(const Scene& scene, const RenderJob& job);
 
 }  // namespace mote

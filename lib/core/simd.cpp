@@ -1,17 +1,33 @@
 #include "core/simd.h"
 
-#include <hwy/targets.h>
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/simd.cpp"
+#include <hwy/foreach_target.h>
 
+#include <hwy/highway.h>
+
+namespace mote::HWY_NAMESPACE {
+
+/// A kernel itself, so that the name is that of what really runs.
+const char* target_name() {
+    return hwy::TargetName(HWY_TARGET);
+}
+
+}  // namespace mote::HWY_NAMESPACE
+
+#if HWY_ONCE
 namespace mote {
 
+HWY_EXPORT(target_name);
+
 void select_simd(SimdLevel level) {
-    hwy::DisableTargets(level == SimdLevel::baseline ? ~HWY_STATIC_TARGET : 0);
+    // In Highway 1.0.3, DisableTargets is undone by the next look at the CPU.
+    hwy::SetSupportedTargetsForTest(level == SimdLevel::baseline ? HWY_STATIC_TARGET : 0);
 }
 
 std::string simd_name() {
-    const std::int64_t usable = hwy::SupportedTargets() & HWY_TARGETS;
-    // Highway gives better targets lower bits.
-    return hwy::TargetName(usable & -usable);
+    return HWY_DYNAMIC_DISPATCH(target_name)();
 }
 
 }  // namespace mote
+#endif

@@ -15,6 +15,12 @@ struct Image {
     explicit Image(Vec2i extent, Rgba fill = {})
         : size(extent), pixels(static_cast<std::size_t>(extent.x) * static_cast<std::size_t>(extent.y), fill) {}
 
+    /// Keeps its memory if it can, and leaves the pixels unspecified.
+    void resize(Vec2i extent) {
+        size = extent;
+        pixels.resize(static_cast<std::size_t>(extent.x) * static_cast<std::size_t>(extent.y));
+    }
+
     Rgba& at(int x, int y) { return pixels[offset(x, y)]; }
     const Rgba& at(int x, int y) const { return pixels[offset(x, y)]; }
     std::size_t offset(int x, int y) const { return static_cast<std::size_t>(y) * size.x + x; }

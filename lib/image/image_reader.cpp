@@ -49,8 +49,7 @@ void read_rows(OIIO::ImageInput& input, const std::string& name, const RowSink& 
     const OIIO::ImageSpec& spec = input.spec();
     const int channels = std::min(spec.nchannels, 4);
     std::vector<Sample> samples(spec.image_pixels() * channels);
-    if (!input.read_image(input.current_subimage(), 0, 0, channels, OIIO::BaseTypeFromC<Sample>::value,
-                          samples.data())) {
+    if (!input.read_image(0, 0, 0, channels, OIIO::BaseTypeFromC<Sample>::value, samples.data())) {
         fail(name, input.geterror());
     }
     std::vector<Rgba> row(spec.width);
@@ -64,40 +63,6 @@ void read_rows(OIIO::ImageInput& input, const std::string& name, const RowSink& 
         }
         sink.row(row);
     }
-}
-
-void read_picture(OIIO::ImageInput& input, const std::string& name, const RowSink& sink) {
-    const OIIO::ImageSpec& spec = input.spec();
-    if (spec.image_pixels() == 0 || spec.image_pixels() > most_pixels || spec.depth > 1 || spec.nchannels < 1) {
-        fail(name, fmt::format("its size of {} by {} is out of range", spec.width, spec.height));
-    }
-    if (spec.format.is_floating_point()) {
-        const auto same = [](float value) { return value; };
-        sink.begin({spec.width, spec.height}, spec.get_int_attribute("oiio:UnassociatedAlpha") == 0);
-        read_rows<float>(input, name, sink, same, same);
-    } else {
-        const std::vector<float>& table = linear_from_level();
-        sink.begin({spec.width, spec.height}, false);
-        read_rows<std::uint16_t>(
-            input, name, sink, [&](std::uint16_t level) { return table[level]; },
-            [](std::uint16_t level) { return static_cast<float>(level) / (levels - 1); });
-    }
-}
-
-Image gathered(FunctionRef<void(const RowSink&)> read) {
-    Image image;
-    bool already_premultiplied = false;
-    const auto begin = [&](Vec2i size, bool is_premultiplied) {
-        image.size = size;
-        already_premultiplied = is_premultiplied;
-    };
-    const auto add_row = [&](const std::vector<Rgba>& row) {
-        for (const Rgba& pixel : row) {
-            image.pixels.push_back(already_premultiplied ? pixel : premultiplied(pixel));
-        }
-    };
-    read({begin, add_row});
-    return image;
 }
 
 }  // namespace
@@ -134,30 +99,37 @@ void decode_image(std::string_view bytes, const std::string& name, const RowSink
         !input || !(in_memory || std::filesystem::exists(name)) || !input->open(name, opened, config)) {
         fail(name, input ? input->geterror() : "");
     }
-    read_picture(*input, name, sink);
+    const OIIO::ImageSpec& spec = input->spec();
+    if (spec.image_pixels() == 0 || spec.image_pixels() > most_pixels || spec.depth > 1 || spec.nchannels < 1) {
+        fail(name, fmt::format("its size of {} by {} is out of range", spec.width, spec.height));
+    }
+    if (spec.format.is_floating_point()) {
+        const auto same = [](float value) { return value; };
+        sink.begin({spec.width, spec.height}, spec.get_int_attribute("oiio:UnassociatedAlpha") == 0);
+        read_rows<float>(*input, name, sink, same, same);
+    } else {
+        const std::vector<float>& table = linear_from_level();
+        sink.begin({spec.width, spec.height}, false);
+        read_rows<std::uint16_t>(
+            *input, name, sink, [&](std::uint16_t level) { return table[level]; },
+            [](std::uint16_t level) { return static_cast<float>(level) / (levels - 1); });
+    }
 }
 
 Image read_image(const Path& path) {
-    return gathered([&](const RowSink& sink) { decode_image(read_file(path), path.string(), sink); });
-}
-
-void read_frames(const Path& path, FunctionRef<void(const Image&)> take) {
-    constexpr std::array<std::string_view, 6> moving{".mp4", ".m4v", ".mov", ".avi", ".mpg", ".gif"};
-    if (std::ranges::find(moving, extension_of(path)) == moving.end()) {
-        take(read_image(path));
-        return;
-    }
-    require_file(path);
-    // An absolute path cannot be taken for a URL.
-    const auto input = OIIO::ImageInput::open(std::filesystem::absolute(path).string());
-    if (!input) {
-        fail(path.string(), OIIO::geterror());
-    }
-    const int count = input->spec().get_int_attribute("oiio:subimages", std::numeric_limits<int>::max());
-    for (int frame = 0; frame < count && input->seek_subimage(frame, 0); ++frame) {
-        take(gathered([&](const RowSink& sink) { read_picture(*input, path.string(), sink); }));
-    }
-    input->geterror();
+    Image image;
+    bool already_premultiplied = false;
+    const auto begin = [&](Vec2i size, bool is_premultiplied) {
+        image.size = size;
+        already_premultiplied = is_premultiplied;
+    };
+    const auto add_row = [&](const std::vector<Rgba>& row) {
+        for (const Rgba& pixel : row) {
+            image.pixels.push_back(already_premultiplied ? pixel : premultiplied(pixel));
+        }
+    };
+    decode_image(read_file(path), path.string(), {begin, add_row});
+    return image;
 }
 
 Image read_image_values(const Path& path) {

@@ -31,8 +31,6 @@ struct RowSink {
 void decode_image(std::string_view bytes, const std::string& name, const RowSink& sink);
 
 Image read_image(const Path& path);
-/// Hands over each frame of a video or an animated GIF, or the one picture of any other file.
-void read_frames(const Path& path, FunctionRef<void(const Image&)> take);
 /// For an image of data and not of light: its samples from 0 to 1, with no sRGB curve taken off.
 Image read_image_values(const Path& path);
 

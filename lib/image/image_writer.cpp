@@ -7,6 +7,7 @@
 
 #include "core/error.h"
 #include "core/math.h"
+#include "core/scratch_folder.h"
 
 namespace mote {
 namespace {
@@ -69,16 +70,20 @@ float dither_threshold(std::uint32_t x, std::uint32_t y) {
 
 std::string encode(const Path& name, const OIIO::ImageSpec& spec, const OIIO::TypeDesc& type, const void* pixels,
                    OIIO::stride_t pixel_stride = OIIO::AutoStride) {
+    // OpenImageIO 2.4 writes a TIFF's directory in the wrong place in memory, so that goes through a file.
+    std::optional<ScratchFolder> scratch;
+    const Path draft =
+        extension_of(name).starts_with(".tif") ? scratch.emplace() / "image.tif" : Path("image" + extension_of(name));
     OIIO::Filesystem::IOVecOutput bytes;
-    const auto output = OIIO::ImageOutput::create("image" + extension_of(name), &bytes);
+    const auto output = OIIO::ImageOutput::create(draft.string(), scratch ? nullptr : &bytes);
     if (!output) {
         throw MachineError("{}: OpenImageIO cannot write this format: {}", name.string(), OIIO::geterror());
     }
     output->threads(1);
-    if (!output->open(name.string(), spec) || !output->write_image(type, pixels, pixel_stride) || !output->close()) {
+    if (!output->open(draft.string(), spec) || !output->write_image(type, pixels, pixel_stride) || !output->close()) {
         throw MachineError("{}: cannot encode the image: {}", name.string(), output->geterror());
     }
-    return {bytes.buffer().begin(), bytes.buffer().end()};
+    return scratch ? read_file(draft) : std::string(bytes.buffer().begin(), bytes.buffer().end());
 }
 
 OIIO::ImageSpec srgb_spec(const Image& image, int channel_count, const OIIO::TypeDesc& type) {

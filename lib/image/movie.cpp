@@ -1,22 +1,28 @@
-// No name that a user gave reaches ffmpeg: it reads a socket and writes into a scratch folder.
+// OpenImageIO can read videos too, but 2.4 loses their last frames.
 #include "image/movie.h"
 
-#include <fcntl.h>
-#include <spawn.h>
-#include <sys/socket.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
 #include <array>
-#include <csignal>
-#include <utility>
 
 #include "core/text.h"
+#include "image/image_reader.h"
 
 namespace mote {
 namespace {
 
-std::vector<std::string> arguments_for(const Path& output, Vec2i size, double frame_rate, int quality) {
+/// The file's name is one argument, whatever it holds, and cannot be taken for an option or a URL.
+std::vector<std::string> arguments_around(std::string_view before, const Path& file, std::string_view after) {
+    std::vector<std::string> arguments;
+    for (const std::string_view word : words(before)) {
+        arguments.emplace_back(word);
+    }
+    arguments.push_back("file:" + file.string());
+    for (const std::string_view word : words(after)) {
+        arguments.emplace_back(word);
+    }
+    return arguments;
+}
+
+std::vector<std::string> arguments_to_write(const Path& output, Vec2i size, double frame_rate, int quality) {
     // H.264 needs even sides. Its bytes follow its thread count, so that is fixed.
     const std::string codec =
         extension_of(output) == ".gif"
@@ -26,29 +32,26 @@ std::vector<std::string> arguments_for(const Path& output, Vec2i size, double fr
                   "-c:v libx264 -crf {} -threads 4 -pix_fmt yuv420p -colorspace bt709 -color_primaries bt709 "
                   "-color_trc iec61966-2-1 -movflags +faststart",
                   12 + (100 - quality) * 2 / 5);
-    const std::string line = fmt::format(
-        "ffmpeg -v error -f rawvideo -pix_fmt rgba -s {}x{} -framerate {} -i pipe:0 {} -fflags +bitexact -flags "
-        "+bitexact",
-        size.x, size.y, frame_rate, codec);
-    std::vector<std::string> arguments;
-    for (const std::string_view word : words(line)) {
-        arguments.emplace_back(word);
-    }
-    arguments.push_back("file:" + output.string());
-    return arguments;
+    return arguments_around(
+        fmt::format("-f rawvideo -pix_fmt rgba -s {}x{} -framerate {} -i pipe:0 {} -fflags +bitexact -flags +bitexact",
+                    size.x, size.y, frame_rate, codec),
+        output, "");
 }
 
-/// Returns 0, or an `errno`.
-int spawn(std::vector<std::string> arguments, int input, const Path& log, pid_t& process) {
-    std::vector<char*> pointers(arguments.size() + 1);
-    std::ranges::transform(arguments, pointers.begin(), [](std::string& argument) { return argument.data(); });
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
-    posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, log.c_str(), O_WRONLY | O_CREAT, 0600);
-    const int error = posix_spawnp(&process, pointers[0], &actions, nullptr, pointers.data(), environ);
-    posix_spawn_file_actions_destroy(&actions);
-    return error;
+/// Of the next frame, from its PAM header. Zero at the end.
+Vec2i receive_size(const Ffmpeg& ffmpeg) {
+    std::string header;
+    for (std::uint8_t letter = 0; !header.ends_with("ENDHDR\n"); header += static_cast<char>(letter)) {
+        if (!ffmpeg.receive({&letter, 1})) {
+            return {};
+        }
+    }
+    const std::vector<std::string_view> parts = words(header);
+    const auto number_after = [&](std::string_view key) {
+        const auto found = std::ranges::find(parts, key);
+        return found == parts.end() ? 0 : parse_number<int>(*std::next(found)).value_or(0);
+    };
+    return {number_after("WIDTH"), number_after("HEIGHT")};
 }
 
 }  // namespace
@@ -57,67 +60,56 @@ bool is_movie(const Path& path) {
     return extension_of(path) == ".mp4" || extension_of(path) == ".gif";
 }
 
-MovieWriter::MovieWriter(Path path, Vec2i size, double frame_rate, int quality) : path_(std::move(path)) {
-    std::string folder = (std::filesystem::temp_directory_path() / "mote-XXXXXX").string();
-    std::array<int, 2> ends{};
-    if (mkdtemp(folder.data()) == nullptr || socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
-        throw MachineError("{}: cannot make room for the movie: {}", folder, std::generic_category().message(errno));
-    }
-    scratch_ = Path(folder) / ("movie" + extension_of(path_));
-    const int error =
-        spawn(arguments_for(scratch_, size, frame_rate, quality), ends[1], Path(folder) / "log", process_);
-    close(ends[1]);
-    socket_ = ends[0];
-    if (error != 0) {
-        close(socket_);
-        std::filesystem::remove_all(folder);
-        throw MachineError("{}: a movie needs ffmpeg, which cannot be started: {}; install it, or write images",
-                           path_.string(), std::generic_category().message(error));
-    }
-}
-
-MovieWriter::~MovieWriter() {
-    if (process_ != 0) {
-        kill(process_, SIGKILL);
-        wait();
-    }
-    std::error_code ignored;
-    std::filesystem::remove_all(scratch_.parent_path(), ignored);
-}
-
-bool MovieWriter::wait() {
-    if (process_ == 0) {
-        return false;
-    }
-    close(std::exchange(socket_, -1));
-    int status = -1;
-    while (waitpid(process_, &status, 0) < 0 && errno == EINTR) {
-    }
-    process_ = 0;
-    return status == 0;
-}
-
-void MovieWriter::fail() {
-    wait();
-    const std::string log = read_file(scratch_.parent_path() / "log");
-    throw MachineError("{}: ffmpeg failed: {}", path_.string(), log.empty() ? "it gave no reason" : trimmed(log));
-}
+MovieWriter::MovieWriter(const Path& path, Vec2i size, double frame_rate, int quality)
+    : path_(path),
+      draft_(scratch_ / ("movie" + extension_of(path))),
+      ffmpeg_(path, arguments_to_write(draft_, size, frame_rate, quality)) {}
 
 void MovieWriter::add(std::span<const std::uint8_t> frame) {
-    while (!frame.empty()) {
-        const ssize_t sent = send(socket_, frame.data(), frame.size(), MSG_NOSIGNAL);
-        if (sent < 0 && errno != EINTR) {
-            fail();
-        }
-        frame = frame.subspan(std::max<ssize_t>(sent, 0));
+    if (!ffmpeg_.send(frame)) {
+        throw MachineError("{}: ffmpeg failed: {}", path_.string(), ffmpeg_.finish());
     }
 }
 
 void MovieWriter::finish() {
-    if (!wait() || !std::filesystem::exists(scratch_)) {
-        fail();
+    if (const std::string failure = ffmpeg_.finish(); !failure.empty() || !std::filesystem::exists(draft_)) {
+        throw MachineError("{}: ffmpeg failed: {}", path_.string(), failure.empty() ? "it wrote nothing" : failure);
     }
-    write_file(path_, read_file(scratch_));
+    write_file(path_, read_file(draft_));
+}
+
+void read_frames(const Path& path, FunctionRef<bool(const Image&)> take) {
+    constexpr std::array<std::string_view, 8> videos{".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".mpg", ".gif"};
+    if (std::ranges::find(videos, extension_of(path)) == videos.end()) {
+        take(read_image(path));
+        return;
+    }
+    require_file(path);
+    Ffmpeg ffmpeg(path, arguments_around("-protocol_whitelist file -i", path,
+                                         "-vsync passthrough -sws_flags accurate_rnd+bitexact+full_chroma_int -pix_fmt "
+                                         "rgba -c:v pam -f image2pipe pipe:1"));
+    std::array<float, 256> linear{};
+    for (std::size_t level = 0; level < linear.size(); ++level) {
+        linear[level] = linear_from_srgb(static_cast<float>(level) / 255);
+    }
+    for (Vec2i size = receive_size(ffmpeg); std::min(size.x, size.y) > 0; size = receive_size(ffmpeg)) {
+        Image image(size);
+        std::vector<std::uint8_t> bytes(4 * image.pixels.size());
+        if (!ffmpeg.receive(bytes)) {
+            break;
+        }
+        for (const std::uint8_t* sample = bytes.data(); Rgba & pixel : image.pixels) {
+            pixel = premultiplied(
+                {{linear[sample[0]], linear[sample[1]], linear[sample[2]]}, static_cast<float>(sample[3]) / 255});
+            sample += 4;
+        }
+        if (!take(image)) {
+            return;
+        }
+    }
+    if (const std::string failure = ffmpeg.finish(); !failure.empty()) {
+        throw InputError("{}: cannot read the video: {}", path.string(), failure);
+    }
 }
 
 }  // namespace mote

@@ -202,19 +202,20 @@ std::string render_grid_view(const Scene& scene, int frame, const GridViewSettin
         std::ranges::copy(placed.outline_at(time), std::back_inserter(glimpse.points));
         legend += views.back().legend.empty() ? "" : fmt::format("{}: {}\n", name, views.back().legend);
     }
-    CameraSettings camera = scene.camera;
+    CameraSettings camera = scene.camera.follow ? CameraSettings{} : scene.camera;
     const Vec2i size = scene.output.size;
     camera.frame({&glimpse, 1}, static_cast<float>(size.x) / static_cast<float>(size.y));
-    Frame picture{size, camera.at(time), scene.output.background.color};
+    Frame picture{size, camera.at(time)};
     for (const GridView& view : views) {
         picture.layers.push_back({&view.particles});
     }
     Image image;
     renderer.draw(picture, image);
+    Backdrop(scene.output.background).put_behind(frame, image);
     if (views.front().scale) {
         draw_scale(image);
     }
-    write_file(output, encode_image(image, output, {scene.output.precision}));
+    write_file(output, encode_image(image, output, scene.output.encoding));
     return legend;
 }
 

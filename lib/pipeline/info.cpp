@@ -118,6 +118,8 @@ void describe_json(const Path& path, Json& result) {
     result.set("shapes", Json::array_of(keys_of(scene.shapes)));
     result.set("objects", Json::array_of(keys_of(scene.objects)));
     result.set("systems", Json::array_of(keys_of(scene.systems)));
+    result.set("volumes", Json::array_of(keys_of(scene.volumes)));
+    result.set("lights", scene.lights.size());
 }
 
 bool is_list_of_objects(const Json& value) {

@@ -74,42 +74,6 @@ void SystemSettings::check(const Json& json) const {
     }
 }
 
-void Codec<Background>::read(const Json& json, const About& about, Background& value) {
-    value = {};
-    if (json.is(Json::Type::string) && !json.string().starts_with('#')) {
-        if (json.string() != "transparent") {
-            json.expected(R"("transparent", "#rrggbb" or [r, g, b])");
-        }
-        value.color = {};
-    } else {
-        Codec<Vec3>::read(json, about, value.color.color);
-    }
-}
-
-Json Codec<Background>::write(const Background& value) {
-    return value.color.color;
-}
-
-TypeInfo Codec<Background>::describe(Catalog& catalog, const About& about) {
-    const TypeInfo color = Codec<Vec3>::describe(catalog, about);
-    return {codec::any_of({color.schema, Json::object({{"const", "transparent"}})}), color.label + " or `transparent`"};
-}
-
-void OutputSettings::declare(Parameters& parameters) {
-    parameters.add("size", size, {"Width and height.", "pixels", between(1, longest_image_side)});
-    parameters.add("image", image, {"Name of each frame within the output folder; `.png` or `.exr`."});
-    parameters.add("background", background, about_color("What lies behind everything."));
-    parameters.add("precision", precision, {"The type of an EXR's samples."});
-}
-
-void OutputSettings::check(const Json& /*json*/) const {
-    const Path path = Path(image.text).lexically_normal();
-    image.place.blame([&] { require_image_format(path); });
-    if (path.is_absolute() || *path.begin() == "..") {
-        image.place.fail("\"{}\" lies outside the output folder", image.text);
-    }
-}
-
 void Scene::declare(Parameters& parameters) {
     parameters.add("version", version, {"Version of the scene format."});
     parameters.add("$schema", schema, {"For editors; Mote ignores it."});
@@ -118,8 +82,10 @@ void Scene::declare(Parameters& parameters) {
     parameters.add("shapes", shapes, {"Voxel shapes."});
     parameters.add("objects", objects, {"Solids."});
     parameters.add("systems", systems, {"Particle systems. One affects another only where that one names it."});
+    parameters.add("volumes", volumes, {"Smoke, clouds and fire."});
+    parameters.add("lights", lights, {"With none, things show their own colour."});
     parameters.add("camera", camera, {"The point of view."});
-    parameters.add("output", output, {"Size, names and background of the images."});
+    parameters.add("output", output, {"The images, and what is done to them."});
 }
 
 void Scene::check(const Json& json) {
@@ -141,6 +107,14 @@ void Scene::check(const Json& json) {
         }
     }
     generations_of(simulated);
+    if (const std::optional<Name>& name = camera.follow) {
+        std::vector<std::string> known = keys_of(shapes);
+        std::ranges::copy(keys_of(objects), std::back_inserter(known));
+        std::ranges::copy(keys_of(systems), std::back_inserter(known));
+        if (std::ranges::find(known, name->text) == known.end()) {
+            name->place.fail("unknown shape, object or system \"{}\"; {}", name->text, suggestion(name->text, known));
+        }
+    }
 }
 
 std::map<std::string, SystemRules> Scene::simulated_systems() const {

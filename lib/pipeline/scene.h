@@ -1,8 +1,9 @@
 #pragma once
 
 #include "bake/recipe.h"
-#include "image/image_writer.h"
+#include "pipeline/output.h"
 #include "pipeline/timeline.h"
+#include "pipeline/volume.h"
 #include "render/frame.h"
 #include "render/framing.h"
 #include "sim/simulation.h"
@@ -11,7 +12,6 @@
 namespace mote {
 
 constexpr int scene_format_version = 1;
-constexpr int longest_image_side = 16384;
 
 struct ShapeSettings {
     static constexpr Heading heading{"shape", "Voxels for a shape emitter to fill: from a `mesh`, or a ready `file`."};
@@ -39,25 +39,6 @@ struct SystemSettings {
     void check(const Json& json) const;
 };
 
-/// A colour, or "transparent".
-struct Background {
-    Rgba color{{}, 1};
-};
-
-MOTE_PLAIN_CODEC(Background);
-
-struct OutputSettings {
-    static constexpr Heading heading{"output", "The images."};
-
-    Vec2i size{1280, 720};
-    Name image{"frame.####.png"};
-    Background background;
-    Precision precision = Precision::half;
-
-    void declare(Parameters& parameters);
-    void check(const Json& json) const;
-};
-
 struct Scene {
     static constexpr Heading heading{"scene", "One shot."};
 
@@ -68,6 +49,8 @@ struct Scene {
     std::map<std::string, ShapeSettings> shapes;
     std::map<std::string, std::shared_ptr<const Object>> objects;
     std::map<std::string, SystemSettings> systems;
+    std::map<std::string, std::shared_ptr<const Volume>> volumes;
+    std::vector<std::shared_ptr<const Light>> lights;
     CameraSettings camera;
     OutputSettings output;
     Place place;

@@ -1,40 +1,48 @@
 #include "pipeline/shot.h"
 
+#include <set>
+
 #include "core/progress.h"
-#include "pipeline/frame_source.h"
-#include "pipeline/image_queue.h"
-#include "pipeline/subject.h"
+#include "pipeline/extras.h"
+#include "pipeline/frame_builder.h"
+#include "pipeline/frame_writer.h"
 #include "pipeline/world_builder.h"
 
 namespace mote {
 namespace {
 
-void check_job(const Scene& scene, const RenderJob& job) {
-    const Path first = job.images.path(job.frames.front());
-    require_image_format(first);
-    if (job.frames.size() > 1 && !job.images.has_number()) {
-        throw InputError("{}: {} frames would overwrite one another; put #### in the name, or pick one with --frames",
-                         first.string(), job.frames.size());
+/// Each frame, with the systems to write for it: all for those asked for, and for those before, any whose streaks or
+/// trails need it.
+std::map<int, std::set<std::string>> frames_to_write(const Scene& scene, std::span<const int> frames) {
+    std::map<int, std::set<std::string>> wanted;
+    for (const int frame : frames) {
+        wanted.try_emplace(frame);
+        for (const auto& [name, system] : scene.systems) {
+            if (!system.file) {
+                wanted[frame].insert(name);
+                for (const int earlier : earlier_frames(scene, system, frame)) {
+                    wanted[earlier].insert(name);
+                }
+            }
+        }
     }
-    if (scene.systems.empty()) {
-        scene.place.fail("the scene has no \"systems\", so there is nothing to draw");
-    }
+    return wanted;
 }
 
 }  // namespace
 
 void simulate_to_cache(const Scene& scene, std::span<const int> frames, const Path& folder, ParticleFormat format,
                        Report& report) {
-    const std::map<std::string, SystemRules> systems = scene.simulated_systems();
-    if (systems.empty()) {
+    if (scene.simulated_systems().empty()) {
         report.warn(fmt::format("{}: the scene has no system to simulate", scene.place.source->name));
     }
     const World world = build_world(scene, report);
     FrameSource source(scene, world, std::nullopt, report);
-    Progress progress(report, "simulate", frames.size());
-    for (const int frame : frames) {
+    const std::map<int, std::set<std::string>> wanted = frames_to_write(scene, frames);
+    Progress progress(report, "simulate", wanted.size());
+    for (const auto& [frame, systems] : wanted) {
         std::size_t count = 0;
-        for (const auto& [name, rules] : systems) {
+        for (const std::string& name : systems) {
             const Particles& particles = source.particles(name, frame);
             const StageTimer timer(report, "write");
             write_file(cache_file(folder, name, frame, format), encode_particles(particles, format));
@@ -47,43 +55,48 @@ void simulate_to_cache(const Scene& scene, std::span<const int> frames, const Pa
 }
 
 void render_frames(const Scene& scene, const RenderJob& job, Report& report) {
-    check_job(scene, job);
+    const OutputSettings& output = scene.output;
+    if (scene.systems.empty() && scene.volumes.empty() && scene.objects.empty()) {
+        scene.place.fail(R"(the scene has no "systems", "volumes" or "objects", so there is nothing to draw)");
+    }
+    FrameWriter writer(output, job.images, job.frames, scene.timeline.fps, report);
+    const Path first_name = job.images.path(job.frames.front());
+    const bool has_extras = extension_of(first_name) == ".exr" && !output.atlas;
+    if (!has_extras && !output.passes.empty()) {
+        report.warn(
+            fmt::format("{}: the passes are left out; only a sequence of EXRs can hold them", first_name.string()));
+    }
     Renderer renderer(job.options);
     report.set_fact("gl", renderer.gl_description());
     report.set_fact("splatter", std::string(names_of(Splatter{})[static_cast<std::size_t>(renderer.splatter())]));
 
-    CameraSettings camera = scene.camera;
-    const World world = !job.cache || camera.needs_framing() ? build_world(scene, report) : World{};
-    const Vec2i size = scene.output.size;
-    if (camera.needs_framing()) {
-        camera.frame(find_subject(scene, world), static_cast<float>(size.x) / static_cast<float>(size.y));
-    }
-
-    FrameSource source(scene, world, job.cache, report);
-    ImageQueue queue(scene.output.precision, report);
+    FrameBuilder builder(scene, job.cache, report);
+    Backdrop backdrop(output.background);
     Progress progress(report, "render", job.frames.size());
     Image image;
     for (const int number : job.frames) {
-        Frame frame{size, camera.at(scene.timeline.time_of(number)), scene.output.background.color};
-        std::size_t count = 0;
+        ImageExtras extras;
         try {
-            for (const auto& [name, system] : scene.systems) {
-                frame.layers.push_back({&source.particles(name, number), system.look});
-                count += frame.layers.back().particles->size();
-            }
+            const Frame frame = builder.build(number);
             const StageTimer timer(report, "render");
             renderer.draw(frame, image);
+            output.develop(first_name, number, frame.time, backdrop, image);
+            extras = has_extras ? extras_of(frame, output, scene.timeline.fps, renderer) : ImageExtras{};
+            std::size_t count = 0;
+            for (const ParticleLayer& layer : frame.layers) {
+                count += layer.particles->size();
+            }
+            report.raise_count("particles", count);
         } catch (const std::exception&) {
             // The frames before the one that failed are good, and must not be lost.
-            queue.finish();
+            writer.salvage();
             throw;
         }
-        queue.write(job.images.path(number), image);
-        report.raise_count("particles", count);
+        writer.write(number, image, std::move(extras));
         report.add_count("frames", 1);
         progress.advance();
     }
-    queue.finish();
+    writer.finish();
 }
 
 }  // namespace mote

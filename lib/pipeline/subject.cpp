@@ -1,5 +1,7 @@
 #include "pipeline/subject.h"
 
+#include <numeric>
+
 #include "core/frames.h"
 #include "particles/particle_files.h"
 
@@ -82,9 +84,48 @@ Box scouted_bounds(const Scene& scene, const World& world, std::span<const Glimp
     return bulk.box(strays);
 }
 
+/// A few thousand of its voxels, leaving out those too faint to see.
+void add_volume(const VoxelShape& shape, const Transform& transform, std::span<Glimpse> subject) {
+    constexpr std::size_t most_points = 8000;
+    constexpr float faint = 0.02F;
+    std::vector<std::pair<const std::vector<float>*, float>> grids;
+    for (const auto& [name, values] : shape.scalars) {
+        if ((name == "density" || name == "temperature") && !values.empty()) {
+            grids.emplace_back(&values, faint * static_cast<float>(std::accumulate(values.begin(), values.end(), 0.0) /
+                                                                   static_cast<double>(values.size())));
+        }
+    }
+    const std::vector<Vec3i> cells = shape.voxels.cells();
+    for (Glimpse& glimpse : subject) {
+        const Affine world_from_index = transform.world_from_model(glimpse.time) * shape.model_from_index;
+        for (std::size_t voxel = 0; voxel < cells.size(); voxel += (1 + cells.size() / most_points) | 1U) {
+            if (std::ranges::any_of(grids, [&](const auto& grid) { return (*grid.first)[voxel] >= grid.second; })) {
+                // A voxel's smoke reaches to its neighbours.
+                glimpse.points.push_back(world_from_index.point(cells[voxel].as<float>() + Vec3::all(1)));
+                glimpse.points.push_back(world_from_index.point(cells[voxel].as<float>() - Vec3::all(1)));
+            }
+        }
+    }
+}
+
+void add_solids(const World& world, std::span<Glimpse> subject) {
+    for (const auto& [name, object] : world.objects) {
+        if (object.settings->visible == Visibility::solid && !object.body.is_endless) {
+            const Mesh still = object.body.make_mesh ? object.body.make_mesh() : Mesh{};
+            for (Glimpse& glimpse : subject) {
+                const Affine map = object.settings->transform.world_from_model(glimpse.time);
+                std::ranges::copy(object.body.make_mesh ? outline_of(still, map)
+                                                        : outline_of(object.body.performance.pose(glimpse.time), map),
+                                  std::back_inserter(glimpse.points));
+            }
+        }
+    }
+}
+
 }  // namespace
 
-std::vector<Glimpse> find_subject(const Scene& scene, const World& world) {
+std::vector<Glimpse> find_subject(const Scene& scene, const World& world,
+                                  FunctionRef<const VoxelShape&(const std::string&, int)> voxels_of) {
     std::vector<Glimpse> subject;
     for (const int frame : spread_frames(scene.timeline.frames.numbers, most_glimpses)) {
         subject.push_back({scene.timeline.time_of(frame)});
@@ -97,6 +138,16 @@ std::vector<Glimpse> find_subject(const Scene& scene, const World& world) {
     }
     if (always.empty() && world.shapes.empty()) {
         always = scouted_bounds(scene, world, subject);
+    }
+    for (const auto& [name, volume] : scene.volumes) {
+        for (const int frame : spread_frames(scene.timeline.frames.numbers, volume->is_sequence() ? 3 : 1)) {
+            if (volume->exists_at(frame)) {
+                add_volume(voxels_of(name, frame), volume->transform, subject);
+            }
+        }
+    }
+    if (scene.systems.empty() && scene.volumes.empty()) {
+        add_solids(world, subject);
     }
     for (Glimpse& glimpse : subject) {
         for (int corner = 0; corner < 8 && !always.empty(); ++corner) {

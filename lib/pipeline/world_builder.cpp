@@ -60,11 +60,17 @@ World build_world(const Scene& scene, Report& report, double time) {
             report.warn(fmt::format("{}: nothing uses the shape \"{}\"", scene.place.source->name, name));
         }
     }
+    world.objects = load_objects(scene, report);
+    return world;
+}
+
+std::map<std::string, PlacedObject> load_objects(const Scene& scene, Report& report) {
+    std::map<std::string, PlacedObject> objects;
     for (const auto& [name, object] : scene.objects) {
         const StageTimer timer(report, "read");
-        world.objects[name] = {object, object->load(report)};
+        objects[name] = {object, object->load(report)};
     }
-    return world;
+    return objects;
 }
 
 }  // namespace mote

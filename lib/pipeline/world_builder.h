@@ -8,4 +8,6 @@ namespace mote {
 /// recipes baked at time 0.
 World build_world(const Scene& scene, Report& report, double time = 0);
 
+std::map<std::string, PlacedObject> load_objects(const Scene& scene, Report& report);
+
 }  // namespace mote

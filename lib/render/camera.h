@@ -4,17 +4,43 @@
 
 namespace mote {
 
-/// A pinhole camera at one moment.
+/// A camera at one moment.
 struct Camera {
     Vec3 position{0, 0, 5};
     Vec3 look_at;
     Vec3 up{0, 1, 0};
     float fov = 35;  ///< Vertical, in degrees.
+    /// If above 0 the camera is orthographic, and sees this many metres from top to bottom.
+    float height = 0;
+    float aperture = 0;  ///< Diameter of the lens, in metres.
+    float focus = 1;     ///< The depth that is sharp.
 
     /// In view space x is to the right, y is down, and z is the distance ahead.
     Affine view_from_world() const;
     /// Half the image's height at a distance of 1.
     float half_height() const;
+
+    friend bool operator==(const Camera&, const Camera&) = default;
+};
+
+/// A camera and the pixels that it draws into, which count from the top left corner.
+struct View {
+    Affine view_from_world;
+    Vec2i size;
+    Vec2 center;
+    float focal_length = 1;  ///< Pixels in a metre, at a depth of 1.
+    bool is_orthographic = false;
+
+    View() = default;
+    View(const Camera& camera, Vec2i image_size);
+
+    float scale_at(float depth) const { return is_orthographic ? focal_length : focal_length / depth; }
+    Vec2 pixel_of(Vec3 seen) const { return center + scale_at(seen.z) * Vec2{seen.x, seen.y}; }
+    /// In view space.
+    Vec3d point_at(Vec2 pixel, double depth) const {
+        const double scale = (is_orthographic ? 1 : depth) / focal_length;
+        return {scale * (pixel.x - center.x), scale * (pixel.y - center.y), depth};
+    }
 };
 
 }  // namespace mote

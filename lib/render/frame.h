@@ -1,46 +1,88 @@
 // All that the renderer needs to know of one moment, whoever made it.
 #pragma once
 
-#include "config/codecs.h"
-#include "core/color.h"
+#include <functional>
+
+#include "mesh/mesh.h"
 #include "particles/particles.h"
 #include "render/camera.h"
+#include "render/light.h"
+#include "render/look.h"
+#include "volume/voxel_shape.h"
 
 namespace mote {
 
-enum class Blend : std::uint8_t { over, add };
-
-constexpr std::array<std::string_view, 2> names_of(Blend /*unused*/) {
-    return {"over", "add"};
-}
-
-struct Look {
-    static constexpr Heading heading{"look", "How a system is drawn. Changing it needs no new simulation."};
-
-    Blend blend = Blend::over;
-    float brightness = 1;
-    float opacity = 1;
-    float size = 1;
-
-    void declare(Parameters& parameters) {
-        parameters.add("blend", blend, {"Whether particles hide what is behind them, or only add light."});
-        parameters.add("brightness", brightness, {"Factor on each particle's colour.", "", at_least(0)});
-        parameters.add("opacity", opacity, {"Factor on its alpha.", "", at_least(0)});
-        parameters.add("size", size, {"Factor on its radius.", "", at_least(0)});
-    }
-};
+class Flipbooks;
 
 struct ParticleLayer {
     const Particles* particles = nullptr;
     Look look;
+    std::string name;
+    /// For streaks and trails: the same system in the frames before, latest first, as far as they exist.
+    std::vector<const Particles*> earlier;
+    /// For billboards: the number, among the frame's flipbooks, of its look's first.
+    std::size_t first_flipbook = 0;
+    /// For meshes: what each particle is drawn as.
+    std::shared_ptr<const Mesh> mesh;
+};
+
+/// Where something is, and how it moves.
+struct Bearing {
+    Affine world_from_model;
+    Affine rate{{}, {}, {}, {}};  ///< Takes a point of the model to its velocity.
+
+    bool is_still() const { return rate == Bearing{}.rate; }
+    Affine after(double seconds) const {
+        return {world_from_model.x + seconds * rate.x, world_from_model.y + seconds * rate.y,
+                world_from_model.z + seconds * rate.z, world_from_model.origin + seconds * rate.origin};
+    }
+};
+
+struct Instance {
+    Bearing bearing;
+    Rgba tint = opaque_white;
+};
+
+struct SolidMesh {
+    std::shared_ptr<const Mesh> mesh;
+    std::vector<Instance> instances{Instance{}};
+    std::string name;
+    Visibility visibility = Visibility::solid;
+    Gloss gloss;
+    bool casts_shadows = true;
+    /// The whole plane y = 0 of its model, which gives only the material.
+    bool is_endless = false;
+    bool is_lit = true;
+    float emission = 0;  ///< Share of its own colour that it gives off when lit.
+};
+
+struct Fog {
+    std::shared_ptr<const VoxelShape> voxels;
+    Bearing bearing;
+    FogLook look;
+    std::string name;
 };
 
 struct Frame {
     Vec2i size;
     Camera camera;
-    Rgba background;  ///< Premultiplied.
     /// All are sorted together. At equal depth, later layers and later particles are drawn on top.
     std::vector<ParticleLayer> layers;
+    std::vector<SolidMesh> solids;
+    std::vector<Fog> fogs;
+    /// With none, things show their own colour.
+    std::vector<Lamp> lamps;
+    std::shared_ptr<const Flipbooks> flipbooks;
+
+    double time = 0;
+    float duration = 1.F / 24;  ///< From one frame to the next.
+    float shutter = 0;          ///< Seconds for which it is open, centred on `time`.
+    /// The camera so many seconds from now. Empty if it stands still.
+    std::function<Camera(double)> camera_after;
+    /// How many times solids and blurred volumes are drawn and averaged; 0 picks a number.
+    int samples = 0;
+
+    Camera camera_at(double seconds) const { return camera_after && seconds != 0 ? camera_after(seconds) : camera; }
 };
 
 }  // namespace mote

@@ -26,11 +26,28 @@ void CameraSettings::declare(Parameters& parameters) {
     parameters.add(
         "margin", margin,
         {"Without a `position`: share of the picture left clear around the subject.", "", between(-10, 0.99)});
+    parameters.add("projection", projection, {"Whether far things look smaller."});
+    parameters.add("height", height,
+                   About{"If orthographic: what it sees from top to bottom.", "m", above(0)}.otherwise(
+                       "what `fov` sees at `look_at`"));
+    parameters.add("follow", follow,
+                   {"A shape, object or system; `position` and `look_at` then count from where that is."});
+    parameters.add(
+        "lag", lag,
+        {"Follows a shape's or object's mean place over this long, which smooths the ride.", "s", between(0, 60)});
+    parameters.add(
+        "shutter", shutter,
+        {"Motion blur: 360 is open for the whole frame, and 180 is usual in film.", "degrees", between(0, 1440)});
+    parameters.add("aperture", aperture, {"Depth of field: the diameter of the lens.", "m", at_least(0)});
+    parameters.add("focus", focus, About{"The distance that is sharp.", "m", above(0)}.otherwise("that of `look_at`"));
 }
 
 void CameraSettings::check(const Json& json) const {
     if (position && look_at && position->is_constant() && look_at->is_constant() && position->at(0) == look_at->at(0)) {
         json.at("look_at").place.fail("the camera cannot look at its own position");
+    }
+    if (height && projection != Projection::orthographic) {
+        json.at("height").place.fail(R"(this needs "projection": "orthographic")");
     }
 }
 
@@ -55,13 +72,14 @@ void CameraSettings::frame(std::span<const Glimpse> subject, float aspect) {
         for (const Vec3 point : glimpse.points) {
             const Vec3 seen = view_from_offset.vector(point - look_at->at(glimpse.time));
             const float reach = std::max(std::abs(seen.x) / aspect, std::abs(seen.y));
-            distance = std::max(distance, reach / half_height - seen.z);
+            distance = projection == Projection::perspective ? std::max(distance, reach / half_height - seen.z)
+                                                             : std::max({distance, reach / half_height, -2 * seen.z});
         }
     }
     position = target + (distance > 0 ? distance : distance_to_a_point) * back;
 }
 
-Camera CameraSettings::at(double time) const {
+Camera CameraSettings::at(double time, Vec3 followed) const {
     Camera camera{.up = up.at(time), .fov = fov.at(time)};
     camera.look_at = look_at ? look_at->at(time) : camera.look_at;
     camera.position = position ? position->at(time) : camera.position;
@@ -69,6 +87,14 @@ Camera CameraSettings::at(double time) const {
         camera.position =
             camera.look_at + Affine::rotation({0, 1, 0}, degrees).vector(camera.position - camera.look_at);
     }
+    const float distance = std::max(length(camera.look_at - camera.position), 1e-6F);
+    if (projection == Projection::orthographic) {
+        camera.height = height ? height->at(time) : 2 * distance * camera.half_height();
+    }
+    camera.aperture = aperture.at(time);
+    camera.focus = focus ? focus->at(time) : distance;
+    camera.position += followed;
+    camera.look_at += followed;
     return camera;
 }
 

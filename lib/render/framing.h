@@ -5,6 +5,12 @@
 
 namespace mote {
 
+enum class Projection : std::uint8_t { perspective, orthographic };
+
+constexpr std::array<std::string_view, 2> names_of(Projection /*unused*/) {
+    return {"perspective", "orthographic"};
+}
+
 /// Points of what is to be seen at one time.
 struct Glimpse {
     double time = 0;
@@ -12,8 +18,7 @@ struct Glimpse {
 };
 
 struct CameraSettings {
-    static constexpr Heading heading{"camera",
-                                     "A perspective camera. What is left out is chosen to frame the subject."};
+    static constexpr Heading heading{"camera", "The point of view. What is left out is chosen to frame the subject."};
 
     std::optional<Keyed<Vec3>> position;
     std::optional<Keyed<Vec3>> look_at;
@@ -22,6 +27,13 @@ struct CameraSettings {
     Keyed<float> orbit;
     float elevation = 10;
     float margin = 0.08F;
+    Projection projection = Projection::perspective;
+    std::optional<Keyed<float>> height;
+    std::optional<Name> follow;
+    double lag = 0;
+    float shutter = 0;
+    Keyed<float> aperture;
+    std::optional<Keyed<float>> focus;
 
     void declare(Parameters& parameters);
     void check(const Json& json) const;
@@ -29,7 +41,8 @@ struct CameraSettings {
     bool needs_framing() const { return !position || !look_at; }
     /// Fills in a fixed position and target that keep every glimpse in the picture. `aspect` is width over height.
     void frame(std::span<const Glimpse> subject, float aspect);
-    Camera at(double time) const;
+    /// `followed` is where the thing that it follows is.
+    Camera at(double time, Vec3 followed = {}) const;
 };
 
 }  // namespace mote

@@ -1,28 +1,127 @@
+// Solids are drawn first, then smoke up to them, then sprites against both, each into an image of its own.
 #include "render/renderer.h"
 
-#include "render/cpu_splatter.h"
-#include "render/gl_splatter.h"
+#include "render/cast.h"
+#include "render/solids/strata.h"
+#include "render/sprites/cpu_splatter.h"
+#include "render/sprites/gl_splatter.h"
+#include "render/sprites/projection.h"
+#include "render/volumes/marcher.h"
 
 namespace mote {
 
-Renderer::Renderer(const RenderOptions& options) : context_(options.backend) {
-    if (options.splatter == Splatter::gl || (options.splatter == Splatter::automatic && !context_.is_software())) {
-        gl_splatter_ = std::make_unique<GlSplatter>(context_.api());
+/// All that is kept from one frame to the next. GL's parts are made when first needed.
+struct Renderer::Studio {
+    /// What lies before one stratum of solids.
+    struct Foreground {
+        std::vector<float> depths;
+        Image smoke;
+        Image sprites;
+    };
+
+    const gl::Api& gl;
+    std::optional<GlSplatter> gl_splatter;
+    std::optional<Rasterizer> rasterizer;
+    std::optional<Marcher> marcher;
+    Projector projector;
+    Lighting lighting;
+    const Frame* frame = nullptr;
+    std::optional<Cast> cast;
+    std::vector<Strata> strata;
+    std::array<Foreground, 2> foregrounds;
+
+    void prepare(const Frame& next) {
+        frame = &next;
+        cast.emplace(next);
+        if (!cast->media.empty() && !marcher) {
+            marcher.emplace(gl);
+        }
+        if (!cast->solids.empty()) {
+            (rasterizer ? *rasterizer : rasterizer.emplace(gl)).take(cast->solids);
+        }
+        lighting.prepare(next, cast->casters, cast->solids, cast->solids.empty() ? nullptr : &*rasterizer);
+    }
+
+    /// Returns a target for each stratum.
+    std::vector<SplatTarget> draw_strata(const Pass& pass) {
+        draw_solids(*frame, pass, lighting, *rasterizer, strata);
+        std::vector<SplatTarget> targets;
+        for (std::size_t which = 0; which < foregrounds.size(); ++which) {
+            std::vector<float>& depths = foregrounds[which].depths;
+            depths.resize(strata.size());
+            parallel_items(strata.size(), [&](std::size_t pixel) {
+                depths[pixel] = strata[pixel][which].weight > 0 ? strata[pixel][which].depth : 0;
+            });
+            targets.push_back({&foregrounds[which].sprites, depths.data()});
+        }
+        return targets;
+    }
+
+    void splat(const Pass& pass, const Haze* haze, std::span<const SplatTarget> targets) {
+        for (const SplatTarget& target : targets) {
+            target.image->resize(frame->size);
+        }
+        projector.project({*frame, cast->sprites, pass, lighting, haze}, [&](const SpriteBatch& batch) {
+            gl_splatter ? gl_splatter->splat(batch, targets) : splat_on_cpu(batch, targets);
+        });
+    }
+
+    void draw(const Pass& pass, Image& image) {
+        const bool has_solids = !cast->solids.empty();
+        const std::vector<SplatTarget> targets = has_solids ? draw_strata(pass) : std::vector<SplatTarget>{{&image}};
+        const bool has_smoke = !cast->media.empty() && marcher->take(*frame, pass, lighting, cast->media);
+        for (std::size_t which = 0; has_smoke && which < targets.size(); ++which) {
+            marcher->march(*frame, targets[which].depths, foregrounds[which].smoke);
+        }
+        const std::optional<Haze> haze =
+            has_smoke && !cast->sprites.empty() ? std::optional(marcher->haze(*frame)) : std::nullopt;
+        splat(pass, haze ? &*haze : nullptr, targets);
+        if (!has_solids && !has_smoke) {
+            return;
+        }
+        image.resize(frame->size);
+        parallel_items(image.pixels.size(), [&](std::size_t pixel) {
+            Rgba sum;
+            for (std::size_t which = 0; which < targets.size(); ++which) {
+                const Stratum solid = has_solids ? strata[pixel][which] : Stratum{.weight = 1};
+                if (solid.weight > 0) {
+                    const Rgba behind =
+                        has_smoke ? over(foregrounds[which].smoke.pixels[pixel], solid.color) : solid.color;
+                    sum = sum + solid.weight * over(targets[which].image->pixels[pixel], behind);
+                }
+            }
+            image.pixels[pixel] = {sum.color, std::min(sum.alpha, 1.F)};
+        });
+    }
+};
+
+Renderer::Renderer(const RenderOptions& options)
+    : context_(options.backend),
+      splatter_(options.splatter != Splatter::automatic ? options.splatter
+                : context_.is_software()                ? Splatter::cpu
+                                                        : Splatter::gl),
+      studio_(new Studio{context_.api()}) {
+    if (splatter_ == Splatter::gl) {
+        studio_->gl_splatter.emplace(context_.api());
     }
 }
 
 Renderer::~Renderer() = default;
 
 void Renderer::draw(const Frame& frame, Image& image) {
-    if (image.size != frame.size) {
-        image = Image(frame.size);
-    }
-    const std::span<const Sprite> sprites = projector_.project(frame);
-    if (gl_splatter_) {
-        gl_splatter_->splat(sprites, frame.background, image);
-    } else {
-        splat_on_cpu(sprites, frame.background, image);
-    }
+    studio_->prepare(frame);
+    studio_->draw({}, image);
+}
+
+void Renderer::draw_again(const Pass& pass, Image& image) {
+    studio_->draw(pass, image);
+}
+
+Image draw_sprites(const Frame& frame) {
+    Image image(frame.size);
+    Projector().project({frame, Cast(frame).sprites, {}, {}},
+                        [&](const SpriteBatch& batch) { splat_on_cpu(batch, std::array{SplatTarget{&image}}); });
+    return image;
 }
 
 }  // namespace mote

@@ -4,12 +4,9 @@
 
 #include "gl/context.h"
 #include "image/image.h"
-#include "render/frame.h"
-#include "render/projection.h"
+#include "render/pass.h"
 
 namespace mote {
-
-class GlSplatter;
 
 /// `automatic` is the CPU where GL is software, and GL elsewhere.
 enum class Splatter : std::uint8_t { automatic, gl, cpu };
@@ -37,16 +34,23 @@ public:
     Renderer& operator=(const Renderer&) = delete;
     ~Renderer();
 
-    /// Overwrites `image`, using its memory again if it is of the right size.
+    /// Overwrites `image` with the frame on a transparent background, using its memory again if it can.
     void draw(const Frame& frame, Image& image);
+    /// The frame last drawn, which must still be there, in another pass. Its shadows are used again.
+    void draw_again(const Pass& pass, Image& image);
 
     const std::string& gl_description() const { return context_.description(); }
-    Splatter splatter() const { return gl_splatter_ ? Splatter::gl : Splatter::cpu; }
+    Splatter splatter() const { return splatter_; }
 
 private:
+    struct Studio;
+
     gl::Context context_;
-    std::unique_ptr<GlSplatter> gl_splatter_;
-    Projector projector_;
+    Splatter splatter_;
+    std::unique_ptr<Studio> studio_;
 };
+
+/// A frame of unlit sprites alone, drawn without GL.
+Image draw_sprites(const Frame& frame);
 
 }  // namespace mote

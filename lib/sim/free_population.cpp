@@ -48,7 +48,10 @@ public:
         // The dead stay for the step they die in, since a frame within that step may still show them.
         resize(close_holes(dead_, swarm_.size(), [&](std::size_t from, std::size_t to) {
             swarm_.copy(from, to);
-            births_[to] = births_[from];
+            drawn_lives_[to] = drawn_lives_[from];
+            if (!rides_.empty()) {
+                rides_[to] = rides_[from];
+            }
         }));
         give_birth(source_->plan(step, false), step.start(), record);
 
@@ -104,16 +107,16 @@ public:
     }
 
 private:
-    /// What is kept of a birth, besides the swarm's columns.
-    struct Birth {
-        float life = 0;  ///< As drawn; a kill shortens the swarm's, but ramps go by this.
+    /// What a `local` child keeps of its parent.
+    struct Ride {
         std::uint32_t parent = 0;
         Vec3 parent_velocity;  ///< As last seen.
     };
 
     void resize(std::size_t count) {
         swarm_.resize(count);
-        births_.resize(count);
+        drawn_lives_.resize(count);
+        rides_.resize(source_->ridden_system() != nullptr ? count : 0);
     }
 
     /// Ages count from `now`, so they are negative for those born later in the step.
@@ -158,7 +161,10 @@ private:
         source_->launch(births);
         draw_traits(traits_, cone_, births, swarm_, first);
         for (std::size_t slot = 0; slot < births.count; ++slot) {
-            births_[first + slot] = {swarm_.life[first + slot], births.parent[slot]};
+            drawn_lives_[first + slot] = swarm_.life[first + slot];
+            if (!rides_.empty()) {
+                rides_[first + slot] = {births.parent[slot]};
+            }
         }
     }
 
@@ -167,21 +173,21 @@ private:
         const std::vector<Trace>& parents = context_.surroundings.activity(*source_->ridden_system()).paths;
         pull.use_carry();
         for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
-            Birth& birth = births_[index];
-            const auto parent = std::ranges::lower_bound(parents, birth.parent, {}, &Trace::id);
-            if (parent == parents.end() || parent->id != birth.parent) {
-                swarm_.velocity.set(index, swarm_.velocity[index] + std::exchange(birth.parent_velocity, {}));
+            Ride& ride = rides_[index];
+            const auto parent = std::ranges::lower_bound(parents, ride.parent, {}, &Trace::id);
+            if (parent == parents.end() || parent->id != ride.parent) {
+                swarm_.velocity.set(index, swarm_.velocity[index] + std::exchange(ride.parent_velocity, {}));
                 continue;
             }
-            birth.parent_velocity = parent->end > parent->start
-                                        ? (parent->to - parent->from) / static_cast<float>(parent->end - parent->start)
-                                        : parent->velocity;
-            pull.carry.set(index - chunk.begin, pull.carry[index - chunk.begin] + birth.parent_velocity);
+            ride.parent_velocity = parent->end > parent->start
+                                       ? (parent->to - parent->from) / static_cast<float>(parent->end - parent->start)
+                                       : parent->velocity;
+            pull.carry.set(index - chunk.begin, pull.carry[index - chunk.begin] + ride.parent_velocity);
         }
     }
 
     float share_of_life(std::size_t index, float age) const {
-        return births_[index].life > 0 ? age / births_[index].life : 0;
+        return drawn_lives_[index] > 0 ? age / drawn_lives_[index] : 0;
     }
 
     Trace trace_at(std::size_t index, double time, Vec3 place, float age) const {
@@ -221,7 +227,7 @@ private:
         const float share = share_of_life(from, age);
         frame.id[to] = swarm_.id[from];
         frame.age[to] = age;
-        frame.life[to] = births_[from].life;
+        frame.life[to] = drawn_lives_[from];
         frame.position.set(to, swarm_.position_before(from, behind, std::min(swarm_.age[from], step.duration())));
         frame.velocity.set(to, swarm_.full_velocity(from));
         frame.radius[to] = traits_.radius.at(swarm_.radius[from], share);
@@ -234,7 +240,8 @@ private:
     Keyed<float> cone_;
     EmitterContext context_;
     Swarm swarm_;
-    std::vector<Birth> births_;
+    std::vector<float> drawn_lives_;  ///< A kill shortens the swarm's, but ramps go by these.
+    std::vector<Ride> rides_;
     std::vector<std::uint32_t> dead_;
     std::uint64_t serial_ = 0;
 };

@@ -15,8 +15,9 @@ constexpr int voxel_format_version = 1;
 constexpr double smallest_voxel = 1.5e-5;
 
 /// The active voxels of `density`, or else of the grid most like it, with the values there of every grid of numbers
-/// or vectors. A level set becomes a density of 1 on and within its surface.
-VoxelShape read_shape(const Path& path);
+/// or vectors. A level set becomes a density of 1 on and within its surface. The active voxels of any grids named in
+/// `more` count too.
+VoxelShape read_shape(const Path& path, const std::set<std::string>& more = {});
 
 /// Grids of an earlier file to write again just as they were, along with that file's metadata.
 struct KeptGrids {

@@ -75,14 +75,18 @@ VoxelSet moved_to_lattice(const VoxelSet& voxels, const Affine& to_from_from) {
     });
 }
 
-/// Takes the lattice from `lead`, and the active voxels from all grids of its name.
-void adopt_lattice(const openvdb::GridBase& lead, const GridList& grids, VoxelShape& shape) {
+/// Takes the lattice from `lead`, and the active voxels from all grids of its name, or of one in `more`.
+void adopt_lattice(const openvdb::GridBase& lead, const GridList& grids, const std::set<std::string>& more,
+                   VoxelShape& shape) {
     shape.model_from_index = affine_of(lead);
     shape.voxels = voxels_of(lead);
     for (const openvdb::GridBase::Ptr& other : grids) {
-        if (other.get() != &lead && other->getName() == lead.getName()) {
+        if (other.get() != &lead && (other->getName() == lead.getName() || more.contains(other->getName()))) {
+            const bool same_lattice = affine_of(*other) == shape.model_from_index;
             shape.voxels = shape.voxels.united_with(
-                moved_to_lattice(voxels_of(*other), shape.model_from_index.inverse() * affine_of(*other)));
+                same_lattice
+                    ? voxels_of(*other)
+                    : moved_to_lattice(voxels_of(*other), shape.model_from_index.inverse() * affine_of(*other)));
         }
     }
 }
@@ -148,7 +152,7 @@ GridFacts inspect_grid(const openvdb::GridBase& grid) {
 
 }  // namespace
 
-VoxelShape read_shape(const Path& path) {
+VoxelShape read_shape(const Path& path, const std::set<std::string>& more) {
     VdbSource source(path);
     std::vector<openvdb::GridBase::Ptr> grids;
     for (const std::string& name : source.names()) {
@@ -168,7 +172,7 @@ VoxelShape read_shape(const Path& path) {
     VoxelShape shape{.part_names = parse_part_names(source.text(part_names_key), path),
                      .is_stored_z_up = source.is_z_up()};
     naming_file(path, [&] {
-        adopt_lattice(**lead, grids, shape);
+        adopt_lattice(**lead, grids, more, shape);
         for (const openvdb::GridBase::Ptr& grid : grids) {
             grid->apply<ValueGrids>([&](const auto& typed) { sample_grid(typed, shape); });
         }

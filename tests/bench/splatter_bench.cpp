@@ -3,8 +3,8 @@
 
 #include "core/random.h"
 #include "gl/context.h"
-#include "render/cpu_splatter.h"
-#include "render/gl_splatter.h"
+#include "render/sprites/cpu_splatter.h"
+#include "render/sprites/gl_splatter.h"
 
 namespace mote {
 namespace {
@@ -18,7 +18,7 @@ std::vector<Sprite> scattered_sprites(const benchmark::State& state) {
     for (Sprite& sprite : sprites) {
         sprite = {{random.uniform() * image_size.x, random.uniform() * image_size.y},
                   radius,
-                  1 / (radius * radius),
+                  1,
                   premultiplied({{random.uniform(), random.uniform(), random.uniform()}, 0.5F})};
     }
     return sprites;
@@ -28,7 +28,7 @@ void splat_cpu(benchmark::State& state) {
     const std::vector<Sprite> sprites = scattered_sprites(state);
     Image image(image_size);
     for ([[maybe_unused]] auto pass : state) {
-        splat_on_cpu(sprites, {}, image);
+        splat_on_cpu({sprites, {}, View({}, image_size)}, std::array{SplatTarget{&image}});
     }
 }
 
@@ -37,9 +37,10 @@ void splat_gl_points(benchmark::State& state) {
     Image image(image_size);
     const gl::Context context(gl::Backend::automatic);
     GlSplatter splatter(context.api());
-    splatter.splat(sprites, {}, image);  // The driver compiles its shaders on first use.
+    splatter.splat({sprites, {}, View({}, image_size)},
+                   std::array{SplatTarget{&image}});  // The driver compiles its shaders on first use.
     for ([[maybe_unused]] auto pass : state) {
-        splatter.splat(sprites, {}, image);
+        splatter.splat({sprites, {}, View({}, image_size)}, std::array{SplatTarget{&image}});
     }
 }
 

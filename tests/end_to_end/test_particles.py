@@ -84,10 +84,18 @@ def test_a_fox_runs_with_its_colours_in_place():
         assert on_surface.mean() > 0.65 and (errors[on_surface] < 0.2).mean() > 0.85
 
 
+def test_genesis_has_400_fires_and_750_000_flames():
+    mote("simulate", ROOT / "samples/genesis.json", "--frames", 80, "--set=shapes.planet.resolution=8", "-o", ".")
+    assert len(read_ply("fires.0080.ply")) == 400 and 750_000 <= len(read_ply("flames.0080.ply")) < 780_000
+
+
 @pytest.mark.parametrize("scene", sorted(ROOT.glob("samples/*.json")), ids=lambda path: path.stem)
 def test_every_sample_draws_something_without_a_warning(scene):
-    shapes = json.loads(mote("info", scene, "--json").stdout)["shapes"]
-    coarser = [f"--set=shapes.{name}.resolution=40" for name in shapes]
+    facts = json.loads(mote("info", scene, "--json").stdout)
+    coarser = [f"--set={kind}.{name}.resolution=40" for kind in ("shapes", "volumes") for name in facts[kind]]
+    if scene.stem == "silk":
+        coarser = [f"--set=systems.silk.emitters.{index}.rate=2e4" for index in range(3)]
+        coarser.append("--set=systems.silk.look.size=6")
     result = mote("run", scene, "-o", ".", "--frames", 12, "--size", "160x90", "--set", "timeline.step_rate=24", "-q",
                   *coarser)
     assert result.stderr == "" and read_image("frame.0012.png")[..., :3].max(axis=2).std() > 0.02

@@ -36,11 +36,11 @@ TEST(Determinism, VoxelsParticlesAndPixelsHaveTheirPinnedHashesEverywhere) {
         const Particles& sparks = source.particles("sparks", 8);
         Image image;
         Renderer({.splatter = Splatter::cpu})
-            .draw({{320, 180}, {{0, 1, 5}, {0, 1, 0}}, {}, {{&body}, {&sparks, {Blend::add}}}}, image);
+            .draw({{320, 180}, {{0, 1, 5}, {0, 1, 0}}, {{&body}, {&sparks, {Blend::add}}}}, image);
         EXPECT_EQ(digest(encode_shape(*world.shapes.at("ghost").shape)), "a294b110495cb2db3a6577829481e3bc");
         EXPECT_EQ(digest(encode_ply(body) + encode_ply(sparks)), "dd2a4427271ca04fe518d2ae255e92e5");
         EXPECT_EQ(digest({reinterpret_cast<const char*>(image.pixels.data()), image.pixels.size() * sizeof(Rgba)}),
-                  "7da2b61abc101da751b31be185b44364");
+                  "14845ae2bdbb287a791a338ab5ffb033");
     });
 }
 
@@ -87,21 +87,28 @@ TEST(Determinism, OtherSystemsDoNotMatterButSeedAndNameDo) {
     EXPECT_NE(particles_at(everything({"seed=4"}), "sparks", 5), expected);
 }
 
-// After looking at the new picture: mote-render tests/data/everything.json --frames 12 -o tests/golden/everything.png
-TEST(Golden, EveryWayOfDrawingMatchesIt) {
-    const Image golden = read_image(test::project_file("tests/golden/everything.png"));
-    for (const RenderOptions options : {RenderOptions{gl::Backend::egl, Splatter::cpu},
-                                        {gl::Backend::egl, Splatter::gl},
-                                        {gl::Backend::osmesa, Splatter::gl}}) {
-        const test::Scratch scratch;
-        Report report;
-        render_frames(everything(), {{12}, FramePattern(scratch / "a.png"), {}, options}, report);
-        const Image image = read_image(scratch / "a.png");
-        ASSERT_EQ(image.size, golden.size);
-        for (std::size_t index = 0; index < image.pixels.size(); ++index) {
-            const Vec3 step =
-                srgb_from_linear(image.pixels[index].color) - srgb_from_linear(golden.pixels[index].color);
-            ASSERT_LT(largest(abs(step)), 1.5 / 255) << index;
+// After looking at the new picture: mote-render tests/data/NAME.json --frames 12 -o tests/golden/NAME.png
+TEST(Golden, EveryWayOfDrawingMatchesThem) {
+    for (const std::string name : {"everything", "looks", "lens"}) {
+        const Image golden = read_image(test::project_file("tests/golden/" + name + ".png"));
+        const Scene scene = load_scene(test::project_file("tests/data/" + name + ".json"), Showing::still, {});
+        for (const gl::Backend backend : {gl::Backend::egl, gl::Backend::osmesa}) {
+            for (const Splatter splatter : {Splatter::cpu, Splatter::gl}) {
+                const test::Scratch scratch;
+                Report report;
+                render_frames(scene, {{12}, FramePattern(scratch / "a.png"), {}, {backend, splatter}}, report);
+                const Image image = read_image(scratch / "a.png");
+                ASSERT_EQ(image.size, golden.size);
+                // Another driver may give a sample at an edge to the other side.
+                int strays = 0;
+                for (std::size_t index = 0; index < image.pixels.size(); ++index) {
+                    const Vec3 step =
+                        srgb_from_linear(image.pixels[index].color) - srgb_from_linear(golden.pixels[index].color);
+                    strays += largest(abs(step)) > 1.5 / 255 ? 1 : 0;
+                }
+                EXPECT_LE(strays, scene.objects.empty() ? 0 : 20)
+                    << name << ", " << report.record().facts.at("gl") << ", " << report.record().facts.at("splatter");
+            }
         }
     }
 }

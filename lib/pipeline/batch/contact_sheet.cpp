@@ -3,8 +3,6 @@
 #include "core/text.h"
 #include "image/image_writer.h"
 #include "pipeline/grid_view.h"
-#include "render/cpu_splatter.h"
-#include "render/projection.h"
 #include "volume/vdb.h"
 
 namespace mote {
@@ -54,9 +52,8 @@ std::string thumbnail_of(const Path& voxel_file) {
     const Particles particles = view_grid(placed, 0, {"color"}, std::nullopt).particles;
     CameraSettings camera{.orbit = 30, .elevation = 20};
     camera.frame(std::vector<Glimpse>{{0, placed.outline_at(0)}}, 1);
-    Image image({thumbnail_side, thumbnail_side});
-    splat_on_cpu(Projector().project({image.size, camera.at(0), {}, {{&particles}}}), {}, image);
-    return encode_image(image, "thumbnail.png");
+    return encode_image(draw_sprites({{thumbnail_side, thumbnail_side}, camera.at(0), {{&particles}}}),
+                        "thumbnail.png");
 }
 
 std::string contact_sheet(std::span<const Json> entries, std::span<const std::string> thumbnails) {

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/scratch_folder.h"
+
+namespace mote {
+
+/// An ffmpeg process, started without a shell. One socket is its standard input and output.
+class Ffmpeg {
+public:
+    /// `subject` is the file that messages name. Throws a MachineError if ffmpeg is not installed.
+    Ffmpeg(const Path& subject, std::vector<std::string> arguments);
+    Ffmpeg(const Ffmpeg&) = delete;
+    Ffmpeg& operator=(const Ffmpeg&) = delete;
+    ~Ffmpeg();
+
+    /// Each is false if ffmpeg ended before all the bytes had passed.
+    bool send(std::span<const std::uint8_t> bytes) const;
+    bool receive(std::span<std::uint8_t> bytes) const;
+    /// Ends its input and waits. Returns what it said if it failed, or else nothing.
+    std::string finish();
+
+private:
+    ScratchFolder scratch_;
+    pid_t process_ = 0;
+    int socket_ = -1;
+};
+
+}  // namespace mote

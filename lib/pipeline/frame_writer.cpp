@@ -1,0 +1,115 @@
+#include "pipeline/frame_writer.h"
+
+#include "core/parallel.h"
+
+namespace mote {
+namespace {
+
+/// Each holds a whole float image.
+constexpr int most_pending = 6;
+constexpr int atlas_format_version = 1;
+
+}  // namespace
+
+bool FrameWriter::writes_one_file(const OutputSettings& settings, const FramePattern& names) {
+    return settings.atlas || is_movie(names.path(0));
+}
+
+FrameWriter::FrameWriter(const OutputSettings& settings, FramePattern names, std::span<const int> frames,
+                         double frame_rate, Report& report)
+    : settings_(settings),
+      names_(std::move(names)),
+      first_name_(names_.path(frames.front())),
+      // Every second frame plays at half the rate, and so at true speed.
+      frame_rate_(frames.size() > 1
+                      ? frame_rate * static_cast<double>(frames.size() - 1) / (frames.back() - frames.front())
+                      : frame_rate),
+      report_(report),
+      depth_(thread_count() == 1 ? 0 : std::min(thread_count(), most_pending)) {
+    const std::string name = first_name_.string();
+    if (is_movie(first_name_)) {
+        if (settings.atlas) {
+            throw InputError("{}: an atlas is one image, and not a movie", name);
+        }
+        movie_.emplace(first_name_, settings.size, frame_rate_, settings.encoding.quality);
+        return;
+    }
+    require_image_format(first_name_);
+    if (settings.atlas) {
+        columns_ = settings.atlas->columns.value_or(static_cast<int>(std::ceil(std::sqrt(frames.size()))));
+        const std::size_t width = static_cast<std::size_t>(columns_) * settings.size.x;
+        const std::size_t height = chunk_count(frames.size(), columns_) * settings.size.y;
+        if (std::max(width, height) > longest_image_side) {
+            throw InputError(
+                "{}: the atlas would be {} by {} pixels, and the most is {}; lower --size, or take fewer --frames",
+                name, width, height, longest_image_side);
+        }
+        atlas_ = Image({static_cast<int>(width), static_cast<int>(height)});
+    } else if (frames.size() > 1 && !names_.has_number()) {
+        throw InputError("{}: {} frames would overwrite one another; put #### in the name, or pick one with --frames",
+                         name, frames.size());
+    }
+}
+
+void FrameWriter::write(int frame, Image& image, ImageExtras extras) {
+    if (settings_.atlas) {
+        const auto [row, column] = std::div(placed_++, columns_);
+        for (int y = 0; y < image.size.y; ++y) {
+            std::copy_n(&image.at(0, y), image.size.x, &atlas_.at(column * image.size.x, row * image.size.y + y));
+        }
+        return;
+    }
+    const auto encode = [this](Job job) {
+        const StageTimer timer(report_, "write");
+        if (movie_) {
+            job.movie_frame = srgb_bytes(job.image, false, settings_.encoding.dither);
+        } else {
+            job.bytes = encode_image(job.image, job.path, settings_.encoding, job.extras);
+        }
+        return job;
+    };
+    pending_.push_back(std::async(depth_ == 0 ? std::launch::deferred : std::launch::async, encode,
+                                  Job{names_.path(frame), std::move(image), std::move(extras)}));
+    image = pending_.size() > depth_ ? write_oldest() : Image{};
+}
+
+Image FrameWriter::write_oldest() {
+    std::future<Job> oldest = std::move(pending_.front());
+    pending_.pop_front();
+    Job job = oldest.get();
+    const StageTimer timer(report_, "write");
+    movie_ ? movie_->add(job.movie_frame) : write_file(job.path, job.bytes);
+    return std::move(job.image);
+}
+
+void FrameWriter::write_atlas() const {
+    write_file(first_name_, encode_image(atlas_, first_name_, settings_.encoding, {.frame_rate = frame_rate_}));
+    write_file(first_name_.string() + ".json",
+               to_pretty_text(Json::object({{"version", atlas_format_version},
+                                            {"image", first_name_.filename().string()},
+                                            {"frames", placed_},
+                                            {"columns", columns_},
+                                            {"rows", atlas_.size.y / settings_.size.y},
+                                            {"frame_size", Json::array({settings_.size.x, settings_.size.y})},
+                                            {"fps", frame_rate_}})));
+}
+
+void FrameWriter::salvage() {
+    while (!pending_.empty() && !movie_) {
+        write_oldest();
+    }
+}
+
+void FrameWriter::finish() {
+    while (!pending_.empty()) {
+        write_oldest();
+    }
+    const StageTimer timer(report_, "write");
+    if (movie_) {
+        movie_->finish();
+    } else if (settings_.atlas) {
+        write_atlas();
+    }
+}
+
+}  // namespace mote

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "config/animated.h"
+
+namespace mote {
+
+/// The linear Rec.709 colour of a black body, scaled so that its largest part is 1.
+Vec3 black_body(float kelvin);
+
+/// `[[number, value], ...]`, blended linearly.
+template <class T>
+struct Stops : Keyed<T> {};
+
+template <class T>
+struct Codec<Stops<T>> {
+    static void read(const Json& json, const About& about, Stops<T>& stops) {
+        stops = {read_key_list<T>(json, about, {})};
+    }
+    static Json write(const Stops<T>& /*stops*/) { return {}; }
+    static TypeInfo describe(Catalog& catalog, const About& about) {
+        const TypeInfo value = Codec<T>::describe(catalog, about);
+        return {key_list_schema(value.schema), "list of [number, " + value.label + "]"};
+    }
+};
+
+struct ColorMap {
+    static constexpr Heading heading{"colour map",
+                                     "Colour from a number: through a `ramp`, or else as a black body glows."};
+
+    Name by;
+    std::optional<Stops<Vec3>> ramp;
+    std::optional<Stops<float>> kelvin;
+    float reference = 2000;
+    float contrast = 4;
+
+    void declare(Parameters& parameters);
+    void check(const Json& json) const;
+    Vec3 at(float value) const;
+};
+
+}  // namespace mote

@@ -1,0 +1,160 @@
+#include "render/film.h"
+
+#include "core/frames.h"
+#include "core/math.h"
+#include "core/parallel.h"
+#include "image/image_reader.h"
+
+namespace mote {
+namespace {
+
+template <class Value>
+Image image_of(Vec2i size, const Value& value_at) {
+    Image image(size);
+    parallel_chunks(size.y, 8, [&](Chunk rows) {
+        for (auto y = static_cast<int>(rows.begin); y < static_cast<int>(rows.end); ++y) {
+            for (int x = 0; x < size.x; ++x) {
+                image.at(x, y).color = value_at(x, y);
+            }
+        }
+    });
+    return image;
+}
+
+Vec3 held_at(const Image& image, int x, int y) {
+    return image.at(std::clamp(x, 0, image.size.x - 1), std::clamp(y, 0, image.size.y - 1)).color;
+}
+
+/// By the weights 1 3 3 1 on each axis.
+Image halved(const Image& image) {
+    const Image narrow = image_of({(image.size.x + 1) / 2, image.size.y}, [&](int x, int y) {
+        return held_at(image, 2 * x - 1, y) + held_at(image, 2 * x + 2, y) +
+               3.F * (held_at(image, 2 * x, y) + held_at(image, 2 * x + 1, y));
+    });
+    return image_of({narrow.size.x, (image.size.y + 1) / 2}, [&](int x, int y) {
+        return 1.F / 64 *
+               (held_at(narrow, x, 2 * y - 1) + held_at(narrow, x, 2 * y + 2) +
+                3.F * (held_at(narrow, x, 2 * y) + held_at(narrow, x, 2 * y + 1)));
+    });
+}
+
+/// At a pixel of an image twice its size.
+Vec3 doubled_at(const Image& image, int x, int y) {
+    const Vec2i far{x / 2 + x % 2 * 2 - 1, y / 2 + y % 2 * 2 - 1};
+    return 1.F / 16 *
+           (9.F * held_at(image, x / 2, y / 2) + 3.F * (held_at(image, far.x, y / 2) + held_at(image, x / 2, far.y)) +
+            held_at(image, far.x, far.y));
+}
+
+/// An even mix of blurs from the radius down to a sixteenth of it, which falls off about as a lens's glare does.
+void add_glow(const Glow& glow, float strength, Image& image) {
+    constexpr float octaves = 4;
+    const float top =
+        std::max(logarithm(glow.radius * static_cast<float>(image.size.y)) / std::numbers::ln2_v<float>, 1.F);
+    // The share of the mix that is finer than a level. The first level also stands for any finer ones.
+    const auto finer_than = [&](std::size_t level) {
+        return level == 1 ? 0 : saturate((static_cast<float>(level) - 0.5F - top) / octaves + 1);
+    };
+    std::vector<Image> levels{image_of(image.size, [&](int x, int y) {
+        const Vec3 color = image.at(x, y).color;
+        return largest(color) > glow.threshold ? (1 - glow.threshold / largest(color)) * color : Vec3{};
+    })};
+    while (static_cast<float>(levels.size()) < top + 0.5F) {
+        levels.push_back(halved(levels.back()));
+    }
+    Image sum({1, 1});
+    for (std::size_t level = levels.size() - 1; level > 0; --level) {
+        const float share = finer_than(level + 1) - finer_than(level);
+        sum = image_of(levels[level].size,
+                       [&](int x, int y) { return share * levels[level].at(x, y).color + doubled_at(sum, x, y); });
+    }
+    parallel_for(image.size.y, [&](std::size_t row) {
+        for (int x = 0, y = static_cast<int>(row); x < image.size.x; ++x) {
+            image.at(x, y).color += strength * doubled_at(sum, x, y);
+        }
+    });
+}
+
+}  // namespace
+
+void expose(float stops, const std::optional<Glow>& glow, double time, Image& image) {
+    if (stops != 0) {
+        const float gain = std::ldexp(power(2, stops - std::floor(stops)), static_cast<int>(std::floor(stops)));
+        parallel_items(image.pixels.size(),
+                       [&](std::size_t index) { image.pixels[index].color = gain * image.pixels[index].color; });
+    }
+    if (glow) {
+        add_glow(*glow, glow->strength.at(time), image);
+    }
+}
+
+void apply_filmic(Image& image) {
+    const auto curve = [](float light) {
+        const float held = light > 0 ? std::min(light, 1e6F) : 0;
+        const float toed = held * (1.1F * held + 0.016F) / (held + 0.025F);
+        return toed / std::sqrt(1 + toed * toed);
+    };
+    parallel_items(image.pixels.size(), [&](std::size_t index) {
+        // Very bright light leaks into the other channels, so that a pure colour too ends in white.
+        Vec3& color = image.pixels[index].color;
+        const float peak = std::clamp(largest(color), 0.F, 1e6F);
+        const float leak = 0.04F * peak * peak / (peak + 4);
+        color = {curve(color.x + leak), curve(color.y + leak), curve(color.z + leak)};
+    });
+}
+
+void Background::declare(Parameters& parameters) {
+    parameters.add("gradient", gradient,
+                   about_color("The colour at each height in the picture, from 0 at the bottom to 1."));
+    parameters.add("image", image,
+                   {"An image over that, or a sequence with `#`, scaled and cropped to fill the picture."});
+}
+
+void Codec<BackgroundSetting>::read(const Json& json, const About& about, BackgroundSetting& value) {
+    value = {};
+    if (json.is(Json::Type::object)) {
+        Codec<Background>::read(json, about, value);
+    } else if (json.is(Json::Type::string) && !json.string().starts_with('#')) {
+        if (json.string() != "transparent") {
+            json.expected(R"("transparent", "#rrggbb", [r, g, b], or an object with a "gradient" or an "image")");
+        }
+        value.color = {};
+    } else {
+        Codec<Vec3>::read(json, about, value.color.color);
+    }
+}
+
+Json Codec<BackgroundSetting>::write(const BackgroundSetting& value) {
+    return value.color.color;
+}
+
+TypeInfo Codec<BackgroundSetting>::describe(Catalog& catalog, const About& about) {
+    const TypeInfo color = Codec<Vec3>::describe(catalog, about);
+    const TypeInfo object = Codec<Background>::describe(catalog, about);
+    return {codec::any_of({color.schema, Json::object({{"const", "transparent"}}), object.schema}),
+            color.label + ", `transparent` or " + object.label};
+}
+
+void Backdrop::put_behind(int frame, Image& image) {
+    if (const std::optional<FileName>& file = background_.image) {
+        if (const Path path = FramePattern(file->path).path(frame); path != plate_file_ || plate_.size != image.size) {
+            const Image whole = file->place.blame([&] { return read_image(path); });
+            const double scale = std::min(0.5 * whole.size.x / image.size.x, 0.5 * whole.size.y / image.size.y);
+            const Vec2d middle{0.5 * whole.size.x, 0.5 * whole.size.y};
+            const Vec2d half{scale * image.size.x, scale * image.size.y};
+            plate_ = resampled(whole, middle - half, middle + half, image.size);
+            plate_file_ = path;
+        }
+    }
+    parallel_for(background_.color.alpha > 0 ? image.size.y : 0, [&](std::size_t row) {
+        const auto y = static_cast<int>(row);
+        const Rgba flat =
+            background_.gradient ? Rgba{background_.gradient->at(1 - (y + 0.5) / image.size.y), 1} : background_.color;
+        for (int x = 0; x < image.size.x; ++x) {
+            image.at(x, y) = {over(image.at(x, y), plate_.pixels.empty() ? flat : over(plate_.at(x, y), flat)).color,
+                              1};
+        }
+    });
+}
+
+}  // namespace mote

@@ -1,0 +1,64 @@
+// What is done to a picture once it is drawn.
+#pragma once
+
+#include "image/image.h"
+#include "render/color_map.h"
+
+namespace mote {
+
+struct Glow {
+    static constexpr Heading heading{"glow", "Light that spills around what is bright, as in a lens."};
+
+    Keyed<float> strength{0.3F};
+    float radius = 0.06F;
+    float threshold = 0.5F;
+
+    void declare(Parameters& parameters) {
+        parameters.add("strength", strength,
+                       {"Share of that light which is added again, spread out.", "", at_least(0)});
+        parameters.add("radius", radius,
+                       {"How far it reaches, as a share of the picture's height.", "", between(0.001, 1)});
+        parameters.add("threshold", threshold, {"Only brightness beyond this glows.", "", at_least(0)});
+    }
+};
+
+/// Scales the light by `stops`, and adds its glow. Alpha stays as it is.
+void expose(float stops, const std::optional<Glow>& glow, double time, Image& image);
+
+enum class ToneMap : std::uint8_t { none, filmic };
+
+constexpr std::array<std::string_view, 2> names_of(ToneMap /*unused*/) {
+    return {"none", "filmic"};
+}
+
+/// Leaves middle grey about where it is, deepens the darkest shadows, and takes any brightness smoothly to white.
+void apply_filmic(Image& image);
+
+struct Background {
+    static constexpr Heading heading{"backdrop", "A gradient or an image to put behind everything."};
+
+    Rgba color{{}, 1};
+    std::optional<Stops<Vec3>> gradient;
+    std::optional<FileName> image;
+
+    void declare(Parameters& parameters);
+};
+
+/// A colour, "transparent", or an object.
+struct BackgroundSetting : Background {};
+
+MOTE_PLAIN_CODEC(BackgroundSetting);
+
+class Backdrop {
+public:
+    explicit Backdrop(Background background) : background_(std::move(background)) {}
+
+    void put_behind(int frame, Image& image);
+
+private:
+    Background background_;
+    Path plate_file_;
+    Image plate_;
+};
+
+}  // namespace mote

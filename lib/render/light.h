@@ -1,0 +1,62 @@
+#pragma once
+
+#include "config/animated.h"
+#include "config/kind.h"
+
+namespace mote {
+
+/// One source of light at one moment.
+struct Lamp {
+    Vec3 color;                    ///< What a white surface that faces it shows; for one with a position, at 1 m.
+    std::optional<Vec3> position;  ///< With none, it is infinitely far.
+    Vec3 direction{0, -1, 0};      ///< The way that its light travels; a unit vector.
+    /// The cosines of the angles from `direction` at which a spot starts to fade, and is gone.
+    float inner_cosine = -2;
+    float outer_cosine = -3;
+    /// Its radius: in metres if it has a position, and else the tangent of its angle.
+    float radius = 0;
+    /// 0 for a beam. At 1 it comes from all of the sky around `direction`, and at 2 from everywhere.
+    int spread = 0;
+    /// The most cells across the grid of its shadows; with 0 it has none.
+    int shadow_cells = 0;
+};
+
+class Light : public Kind {
+public:
+    static constexpr Heading family{"light", "Shades particles, volumes and solids."};
+    static std::vector<KindOf<Light>> kinds();
+
+    void declare(Parameters& parameters) final {
+        declare_own(parameters);
+        parameters.add("color", color_, about_color("Its colour."));
+        parameters.add(
+            "intensity", intensity_,
+            {"Factor on that. At 1, white that faces it shows white; for a point or spot, at 1 m.", "", at_least(0)});
+        parameters.add("shadows", has_shadows, {"Whether anything blocks it."});
+        parameters.add("shadow_cells", shadow_cells,
+                       {"The most cells across the grid of shadows from particles and volumes; each takes 4 bytes.", "",
+                        between(8, 1024)});
+    }
+
+    std::vector<Lamp> lamps_at(double time) const {
+        return shaped({.color = intensity_.at(time) * color_.at(time), .shadow_cells = has_shadows ? shadow_cells : 0},
+                      time);
+    }
+
+protected:
+    /// Keys that point opposite ways pass through zero.
+    static Vec3 unit_or_down(Vec3 direction) { return direction == Vec3{} ? Vec3{0, -1, 0} : normalized(direction); }
+
+    bool has_shadows = true;
+    int shadow_cells = 256;
+
+private:
+    virtual void declare_own(Parameters& parameters) = 0;
+    /// `lamp` has the colour and the shadows.
+    virtual std::vector<Lamp> shaped(Lamp lamp, double time) const = 0;
+
+    Keyed<Vec3> color_{Vec3{1, 1, 1}};
+    Keyed<float> intensity_{1};
+};
+
+}  // namespace mote

@@ -1,0 +1,53 @@
+// Included once for each instruction set.
+#if defined(MOTE_RENDER_LIGHT_SPACE_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef MOTE_RENDER_LIGHT_SPACE_INL_H
+#undef MOTE_RENDER_LIGHT_SPACE_INL_H
+#else
+#define MOTE_RENDER_LIGHT_SPACE_INL_H
+#endif
+
+#include "core/simd_inl.h"
+#include "render/lighting/attenuation.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+/// Places, and how far each coordinate moves for a metre.
+struct Located {
+    Floats3 place;
+    Floats3 stretch;
+};
+
+/// Before the bend.
+HWY_INLINE Located seen_from_light(const LightSpace& space, const Floats3& world) {
+    const Floats3 seen = map_point(all(space.light_from_world), world);
+    if (!space.has_position) {
+        return {seen, all(Vec3{1, 1, 1})};
+    }
+    const Floats distance = hn::Sqrt(dot(seen, seen));
+    const Floats shrink = all(1) / (all(1.0001F) * distance + seen.z + all(1e-12F));
+    return {{shrink * seen.x, shrink * seen.y, distance}, {shrink, shrink, all(1)}};
+}
+
+/// Leaves `place` from 1 to 2 short of `cells`, even if it was not a number.
+HWY_INLINE void bend(float center, float inverse_scale, int cells, Floats& place, Floats& stretch) {
+    const Floats half = all(static_cast<float>(cells - 3) / 2);
+    const Floats n = lesser(greater((place - all(center)) * all(inverse_scale), all(-1e3F)), all(1e3F));
+    const Floats squeeze = all(1) / hn::Sqrt(all(1) + n * n);
+    place = all(1) + half + half * n * squeeze;
+    stretch = stretch * half * all(inverse_scale) * squeeze * squeeze * squeeze;
+}
+
+/// Whole numbers are the middles of cells.
+HWY_INLINE Located in_grid(const LightSpace& space, const Floats3& world) {
+    Located at = seen_from_light(space, world);
+    bend(space.center.x, space.inverse_scale.x, space.cells.x, at.place.x, at.stretch.x);
+    bend(space.center.y, space.inverse_scale.y, space.cells.y, at.place.y, at.stretch.y);
+    bend(space.center.z, space.inverse_scale.z, space.cells.z, at.place.z, at.stretch.z);
+    return at;
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,188 @@
+#include "render/lighting/lighting.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "render/lighting/lighting.cpp"
+#include <hwy/foreach_target.h>
+
+#include "render/lighting/light_space_inl.h"
+#include "render/lighting/shadow_map_inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+HWY_INLINE Floats3 unit(const Floats3& v) {
+    return (all(1) / hn::Sqrt(dot(v, v) + all(1e-30F))) * v;
+}
+
+HWY_INLINE Floats3 toward_eye(const Camera& camera, const Floats3& world) {
+    return camera.height > 0 ? all(normalized(camera.position - camera.look_at)) : unit(all(camera.position) - world);
+}
+
+HWY_INLINE void add_light(Floats amount, const Floats3& color, Column3& sums, std::size_t index) {
+    store(load(sums, index) + amount * color, sums, index);
+}
+
+/// A lamp's light before anything blocks it.
+struct Arrival {
+    Floats3 toward;
+    Floats strength;
+
+    HWY_INLINE Arrival(const Lamp& lamp, const Floats3& world) : toward(all(-lamp.direction)), strength(all(1)) {
+        if (lamp.position) {
+            const Floats3 offset = all(*lamp.position) - world;
+            toward = unit(offset);
+            const Floats inside = dot(toward, all(-lamp.direction)) - all(lamp.outer_cosine);
+            strength = smoothstep(inside / all(lamp.inner_cosine - lamp.outer_cosine)) /
+                       greater(dot(offset, offset), all(lamp.radius * lamp.radius));
+        }
+    }
+};
+
+/// Read nearer the lamp by `metres` and then by `cells`.
+HWY_INLINE Floats optical_depth(const Attenuation& grid, const Floats3& world, Floats metres, float cells) {
+    if (grid.depths.empty()) {
+        return all(0);
+    }
+    Located at = in_grid(grid.space, world);
+    at.place.z = greater(at.place.z - metres * at.stretch.z - all(cells), all(0));
+    const Floats3 low = floor(at.place);
+    const Floats3 share = at.place - low;
+    const int row = grid.space.cells.x;
+    const int slice = row * grid.space.cells.y;
+    const Ints first = hn::Add(hn::Mul(hn::ConvertTo(IntTag(), low.z), hn::Set(IntTag(), slice)),
+                               hn::ConvertTo(IntTag(), low.y * all(static_cast<float>(row)) + low.x));
+    Floats sum = all(0);
+    for (int corner = 0; corner < 4; ++corner) {
+        const float* const cell = grid.depths.data() + (corner & 1) * row + (corner / 2) * slice;
+        const Floats left = gather(cell, first);
+        const Floats weight =
+            ((corner & 1) != 0 ? share.y : all(1) - share.y) * (corner >= 2 ? share.z : all(1) - share.z);
+        sum = sum + weight * (left + share.x * (gather(cell + 1, first) - left));
+    }
+    return sum;
+}
+
+HWY_INLINE Floats transmitted(Floats depth, float absorption, float bounce) {
+    const Floats direct = exponential(FloatTag(), all(-absorption) * depth);
+    return bounce > 0 ? direct + all(bounce) * (exponential(FloatTag(), all(-absorption / 6) * depth) - direct)
+                      : direct;
+}
+
+void add_to_cloud(const Lighting::Source& source, const Camera& camera, const Scattering& scattering,
+                  Receivers& points) {
+    const Lamp& lamp = source.lamp;
+    const float g = lamp.spread == 0 ? scattering.anisotropy : 0;
+    const Vec3 absorption = scattering.absorption;
+    for (std::size_t index = 0; index < points.position.size(); index += lanes) {
+        const Floats3 world = load(points.position, index);
+        const Arrival arrival(lamp, world);
+        Floats amount = arrival.strength * clear_of_solids(source.shadows, lamp, world, arrival.toward, arrival.toward,
+                                                           all(0) < arrival.strength);
+        if (g != 0) {
+            // Scaled so that its mean over all directions is 1.
+            const Floats base = all(1 + g * g) + all(2 * g) * dot(arrival.toward, toward_eye(camera, world));
+            amount = amount * all(1 - g * g) / (base * hn::Sqrt(base));
+        }
+        const Floats depth = points.radius.empty()
+                                 ? optical_depth(source.attenuation, world, all(0), 0)
+                                 : optical_depth(source.attenuation, world, all(0.5F) * load(&points.radius[index]), 1);
+        const Floats red = transmitted(depth, absorption.x, scattering.bounce);
+        const bool is_grey = absorption == Vec3::all(absorption.x);
+        add_light(amount,
+                  {all(lamp.color.x) * red,
+                   all(lamp.color.y) * (is_grey ? red : transmitted(depth, absorption.y, scattering.bounce)),
+                   all(lamp.color.z) * (is_grey ? red : transmitted(depth, absorption.z, scattering.bounce))},
+                  points.light, index);
+    }
+}
+
+/// Schlick's share of mirrored light. A surface that mirrors nothing head on mirrors nothing at all.
+HWY_INLINE Floats fresnel(Floats cosine, float head_on, float grazing) {
+    const Floats rest = all(1) - lesser(greater(cosine, all(0)), all(1));
+    return all(head_on) + all(std::min(25 * head_on, 1.F) * grazing * (1 - head_on)) * rest * rest * rest * rest * rest;
+}
+
+/// The GGX distribution with Kelemen's masking, times π, as the diffuse term is.
+HWY_INLINE Floats highlight(const Gloss& gloss, const Floats3& normal, const Floats3& light, const Floats3& eye) {
+    const float width = gloss.roughness * gloss.roughness;
+    const Floats3 middle = unit(light + eye);
+    const Floats cosine = dot(normal, middle);
+    const Floats spread = all(width * width) + all(1 - width * width) * greater(all(1) - cosine * cosine, all(0));
+    const Floats turn = greater(dot(light, middle), all(0.25F));
+    return fresnel(turn, gloss.specular, 1) * all(width * width / 4) / (spread * spread * turn * turn);
+}
+
+void add_to_surface(const Lighting::Source& source, const Camera& camera, const Gloss& gloss, Receivers& points) {
+    const Lamp& lamp = source.lamp;
+    const Floats3 color = all(lamp.color);
+    for (std::size_t index = 0; index < points.position.size(); index += lanes) {
+        const Floats3 world = load(points.position, index);
+        const Floats3 normal = load(points.normal, index);
+        const Floats3 eye = toward_eye(camera, world);
+        const Arrival arrival(lamp, world);
+        const Floats cosine = dot(normal, arrival.toward);
+        const Floats facing = lamp.spread == 2 ? all(1) : lamp.spread == 1 ? all(0.385F) + all(0.77F) * cosine : cosine;
+        const Floats open = arrival.strength * greater(facing, all(0));
+        const Floats amount = open *
+                              clear_of_solids(source.shadows, lamp, world, normal, arrival.toward, all(0) < open) *
+                              transmitted(optical_depth(source.attenuation, world, all(0), 0.5F), 1, 0);
+        add_light(open, color, points.unshadowed, index);
+        add_light(amount, color, points.light, index);
+        const float smoothness = 1 - gloss.roughness;
+        const Floats mirrored = lamp.spread == 0
+                                    ? highlight(gloss, normal, arrival.toward, eye)
+                                    : fresnel(dot(normal, eye), gloss.specular, smoothness * smoothness * smoothness);
+        add_light(amount * mirrored, color, points.gloss, index);
+    }
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mote {
+
+HWY_EXPORT(add_to_cloud);
+HWY_EXPORT(add_to_surface);
+
+namespace {
+
+void clear(std::size_t count, Column3& sums) {
+    sums.resize(count);
+    sums.fill({});
+}
+
+}  // namespace
+
+void Lighting::prepare(const Frame& frame, std::span<const Casters> casters, std::span<const SolidMesh> solids,
+                       Rasterizer* rasterizer) {
+    camera_ = frame.camera;
+    sources_.resize(frame.lamps.size());
+    for (std::size_t index = 0; index < sources_.size(); ++index) {
+        Source& source = sources_[index];
+        source.lamp = frame.lamps[index];
+        const bool has_shadows = source.lamp.shadow_cells > 0 && source.lamp.color != Vec3{};
+        source.attenuation.build(source.lamp, has_shadows ? casters : casters.first(0));
+        source.shadows =
+            has_shadows && rasterizer != nullptr ? ShadowMap(source.lamp, solids, *rasterizer) : ShadowMap();
+    }
+}
+
+void Lighting::light_cloud(const Scattering& scattering, Receivers& points) const {
+    clear(points.position.size(), points.light);
+    for (const Source& source : sources_) {
+        HWY_DYNAMIC_DISPATCH(add_to_cloud)(source, camera_, scattering, points);
+    }
+}
+
+void Lighting::light_surface(const Gloss& gloss, Receivers& points) const {
+    for (Column3* sums : {&points.light, &points.gloss, &points.unshadowed}) {
+        clear(points.position.size(), *sums);
+    }
+    for (const Source& source : sources_) {
+        HWY_DYNAMIC_DISPATCH(add_to_surface)(source, camera_, gloss, points);
+    }
+}
+
+}  // namespace mote
+#endif

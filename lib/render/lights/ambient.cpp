@@ -1,0 +1,42 @@
+#include "render/light.h"
+
+namespace mote {
+namespace {
+
+class Ambient final : public Light {
+public:
+    Ambient() {
+        has_shadows = false;
+        shadow_cells = 96;
+    }
+
+private:
+    void declare_own(Parameters& /*parameters*/) override {}
+
+    std::vector<Lamp> shaped(Lamp lamp, double /*time*/) const override {
+        if (lamp.shadow_cells == 0) {
+            lamp.spread = 2;
+            return {lamp};
+        }
+        // Four wide patches of sky, and a fifth of the light from everywhere.
+        lamp.color = lamp.color / 5.F;
+        std::vector<Lamp> lamps{{.color = lamp.color, .spread = 2}};
+        for (const Vec3 direction : {Vec3{2, -3, 1}, Vec3{-1, -3, 2}, Vec3{-2, -3, -1}, Vec3{1, -3, -2}}) {
+            lamps.push_back({.color = lamp.color,
+                             .direction = normalized(direction),
+                             .radius = 0.7F,
+                             .spread = 1,
+                             .shadow_cells = lamp.shadow_cells});
+        }
+        return lamps;
+    }
+};
+
+}  // namespace
+
+KindOf<Light> ambient_light() {
+    return kind<Light, Ambient>(
+        "ambient", "Light from all around. With `shadows`, most of it comes from the sky, and hollows go dark.");
+}
+
+}  // namespace mote

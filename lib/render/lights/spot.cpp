@@ -1,0 +1,49 @@
+#include "core/math.h"
+#include "render/light.h"
+
+namespace mote {
+namespace {
+
+class Spot final : public Light {
+    void declare_own(Parameters& parameters) override {
+        parameters.add("position", position_, {"Where it is.", "m"});
+        parameters.add("radius", radius_,
+                       {"Its size, which softens the shadows of solids and bounds its brightness.", "m", above(0)});
+        parameters.add("direction", direction_, about_direction("The middle of its cone."));
+        parameters.add("look_at", look_at_, {"In place of that, a place to shine on.", "m"});
+        parameters.add("cone", cone_, {"Half-angle beyond which it is dark.", "degrees", above(0, 180)});
+        parameters.add("feather", feather_, {"Share of that over which it fades.", "", between(0, 1)});
+    }
+
+    std::vector<Lamp> shaped(Lamp lamp, double time) const override {
+        constexpr float narrowest_edge = 1e-6F;
+        lamp.position = position_.at(time);
+        lamp.radius = radius_;
+        lamp.direction = unit_or_down(look_at_ ? look_at_->at(time) - *lamp.position : direction_.at(time));
+        lamp.outer_cosine = sin_cos_degrees(cone_.at(time)).cos;
+        lamp.inner_cosine =
+            std::max(sin_cos_degrees((1 - feather_) * cone_.at(time)).cos, lamp.outer_cosine + narrowest_edge);
+        return {lamp};
+    }
+
+    void check(const Json& json) override {
+        if (look_at_ && json.find("direction") != nullptr) {
+            json.at("look_at").place.fail(R"(give a "direction" or a "look_at", and not both)");
+        }
+    }
+
+    Keyed<Vec3> position_{Vec3{0, 2, 0}};
+    float radius_ = 0.03F;
+    Keyed<Vec3> direction_{Vec3{0, -1, 0}};
+    std::optional<Keyed<Vec3>> look_at_;
+    Keyed<float> cone_{30};
+    float feather_ = 0.3F;
+};
+
+}  // namespace
+
+KindOf<Light> spot_light() {
+    return kind<Light, Spot>("spot", "A point light within a cone.");
+}
+
+}  // namespace mote

@@ -1,0 +1,197 @@
+#include "render/metaballs.h"
+
+#include "render/particle_colors.h"
+#include "volume/attributes.h"
+#include "volume/contour.h"
+
+namespace mote {
+namespace {
+
+/// In the lattice's space.
+struct Ball {
+    Vec3 center;
+    float radius = 0;
+    float strength = 1;
+    Vec3 color;
+    Vec3 velocity;
+
+    Boxi points() const {
+        return {floor(center - Vec3::all(radius)).as<int>() + Vec3i::all(1),
+                floor(center + Vec3::all(radius)).as<int>()};
+    }
+};
+
+/// A power of two, so that the lattice stands still while the particles change.
+float voxel_size_for(const ParticleLayer& layer) {
+    const Particles& particles = *layer.particles;
+    double sum = 0;
+    for (const float radius : particles.radius) {
+        sum += radius > 0 && std::isfinite(radius) ? radius : 0;
+    }
+    const double radius = layer.look.size * sum / static_cast<double>(std::max<std::size_t>(particles.size(), 1));
+    const double wanted = layer.look.type == Form::metaballs
+                              ? radius / 4
+                              : std::max(radius / 2, largest(particles.bounds().size()) / 256.0);
+    return std::ldexp(1.F, std::ilogb(std::clamp(wanted, 1e-6, 1e6)));
+}
+
+class Field {
+public:
+    explicit Field(const ParticleLayer& layer)
+        : voxel_size(layer.look.voxel_size ? *layer.look.voxel_size : voxel_size_for(layer)) {
+        const Particles& particles = *layer.particles;
+        const ParticleColors colors(layer.look, particles);
+        for (std::size_t index = 0; index < particles.size(); ++index) {
+            Ball ball{particles.position[index] / voxel_size, layer.look.size * particles.radius[index] / voxel_size, 1,
+                      colors[index], particles.velocity[index]};
+            if (!(ball.radius > 0 && particles.alpha[index] > 0 && is_finite(ball.center + ball.color) &&
+                  largest(abs(ball.center)) + ball.radius < VoxelSet::farthest_cell)) {
+                continue;
+            }
+            if (layer.look.type == Form::density) {
+                // A sprite hides π r² / 3, and the kernel's integral is 64 π r³ / 315. One that could slip between
+                // the voxels is widened.
+                const float hidden = layer.look.opacity * particles.alpha[index] * ball.radius * ball.radius;
+                ball.radius = std::max(ball.radius, 2.F);
+                ball.strength = 105.F / 64 * hidden / (ball.radius * ball.radius * ball.radius * voxel_size);
+            }
+            balls_.push_back(ball);
+        }
+        list_blocks(layer.name);
+    }
+
+    /// Its traits are sums, weighed by each ball's share of the field.
+    void fill(std::size_t block, ContourBlock& values) const {
+        const Vec3i first = ContourBlock::first_point(blocks[block]);
+        for (std::size_t entry = starts_[block]; entry < starts_[block + 1]; ++entry) {
+            const Ball& ball = balls_[entries_[entry].second];
+            const Vec3i low = max(ball.points().low, first);
+            const Vec3i high = min(ball.points().high, first + Vec3i::all(ContourBlock::side - 1));
+            const float inverse = 1 / (ball.radius * ball.radius);
+            for (int x = low.x; x <= high.x; ++x) {
+                for (int y = low.y; y <= high.y; ++y) {
+                    for (int z = low.z; z <= high.z; ++z) {
+                        const Vec3 offset = Vec3i{x, y, z}.as<float>() - ball.center;
+                        if (const float falloff = 1 - dot(offset, offset) * inverse; falloff > 0) {
+                            const int item = ContourBlock::item_of(Vec3i{x, y, z} - first);
+                            const float weight = ball.strength * falloff * falloff;
+                            values.inwardness[item] += weight * falloff;
+                            values.traits[item].add(weight,
+                                                    {falloff * ball.color, inverse * offset, falloff * ball.velocity});
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    float voxel_size;
+    std::vector<Vec3i> blocks;
+
+private:
+    void list_blocks(const std::string& name) {
+        constexpr double most_entries = 1e8;
+        constexpr std::size_t most_blocks = 500'000;
+        const auto too_fine = [&] {
+            return InputError(
+                R"(systems.{}: voxels of {} m are too many for its particles; give its look a larger "voxel_size")",
+                name, voxel_size);
+        };
+        for (std::uint32_t index = 0; index < balls_.size(); ++index) {
+            const Vec3i low = Brick::origin_of(balls_[index].points().low - Vec3i::all(1)) / Brick::side;
+            const Vec3i size =
+                Brick::origin_of(balls_[index].points().high + Vec3i::all(1)) / Brick::side - low + Vec3i::all(1);
+            if (static_cast<double>(size.x) * size.y * size.z + static_cast<double>(entries_.size()) > most_entries) {
+                throw too_fine();
+            }
+            for (int item = 0; item < size.x * size.y * size.z; ++item) {
+                entries_.emplace_back(low + Vec3i{item % size.x, item / size.x % size.y, item / size.x / size.y},
+                                      index);
+            }
+        }
+        std::ranges::sort(entries_);
+        for (std::size_t entry = 0; entry < entries_.size(); ++entry) {
+            if (blocks.empty() || blocks.back() != entries_[entry].first) {
+                blocks.push_back(entries_[entry].first);
+                starts_.push_back(entry);
+            }
+        }
+        starts_.push_back(entries_.size());
+        if (blocks.size() > most_blocks) {
+            throw too_fine();
+        }
+    }
+
+    std::vector<Ball> balls_;
+    std::vector<std::pair<Vec3i, std::uint32_t>> entries_;
+    std::vector<std::size_t> starts_;
+};
+
+}  // namespace
+
+Mesh metaball_surface(const ParticleLayer& layer) {
+    const Field field(layer);
+    const float threshold = layer.look.threshold;
+    Contour contour = contour_of(field.blocks, [&](std::size_t block, ContourBlock& values) {
+        field.fill(block, values);
+        for (float& value : values.inwardness) {
+            value -= threshold;
+        }
+    });
+    Part part{.triangles = std::move(contour.triangles)};
+    for (std::size_t vertex = 0; vertex < contour.positions.size(); ++vertex) {
+        // On the surface, the weights of the traits add up to the threshold.
+        const FieldTraits& traits = contour.traits[vertex];
+        part.positions.push_back(field.voxel_size * contour.positions[vertex]);
+        part.normals.push_back(normalized(traits.normal));
+        part.colors.push_back({traits.color / threshold, std::min(layer.look.opacity, 1.F)});
+        part.velocities.push_back(traits.velocity / threshold);
+    }
+    return {{Material{}}, {std::move(part)}};
+}
+
+Fog summed_density(const ParticleLayer& layer) {
+    struct Voxel {
+        float density = 0;
+        FieldTraits traits;
+    };
+    const Field field(layer);
+    std::vector<Brick> bricks(field.blocks.size());
+    std::vector<std::vector<Voxel>> voxels(field.blocks.size());
+    parallel_for(bricks.size(), [&](std::size_t block) {
+        const auto values = std::make_unique<ContourBlock>();
+        field.fill(block, *values);
+        bricks[block].origin = Brick::side * field.blocks[block];
+        for (int offset = 0; offset < Brick::cells; ++offset) {
+            const int item = ContourBlock::item_of(Brick{}.cell_at(offset) + Vec3i::all(1));
+            if (values->inwardness[item] > 1e-20F) {
+                bricks[block].add(offset);
+                voxels[block].push_back({values->inwardness[item], values->traits[item]});
+            }
+        }
+    });
+    // The blocks are in the order that a VoxelSet keeps.
+    const auto shape = std::make_shared<VoxelShape>(
+        VoxelShape{Affine::scaling(Vec3d::all(field.voxel_size)), VoxelSet(std::move(bricks))});
+    auto density = shape->add(attribute::density.name, 0.F).begin();
+    auto color = shape->add(attribute::color.name, Vec3{}).begin();
+    auto velocity = shape->add(attribute::velocity.name, Vec3{}).begin();
+    for (const std::vector<Voxel>& some : voxels) {
+        for (const Voxel& voxel : some) {
+            *density++ = voxel.density;
+            *color++ = voxel.traits.color / voxel.density;
+            *velocity++ = voxel.traits.velocity / voxel.density;
+        }
+    }
+    const Look& look = layer.look;
+    return {shape,
+            {},
+            {.shadow = look.opacity > 0 ? look.shadow_density() / look.opacity : 0,
+             .scattering = look.scattering,
+             .is_lit = look.is_lit(),
+             .own_light = look.emission,
+             .hides = look.blend == Blend::over},
+            layer.name};
+}
+
+}  // namespace mote

@@ -1,0 +1,14 @@
+// Particles as one field: the sum, for each, of (1 - d² / radius²)³.
+#pragma once
+
+#include "render/frame.h"
+
+namespace mote {
+
+/// The surface where the field reaches the look's threshold, with the particles' colours and velocities.
+Mesh metaball_surface(const ParticleLayer& layer);
+
+/// The field as smoke, in which each particle hides as much as its sprite would.
+Fog summed_density(const ParticleLayer& layer);
+
+}  // namespace mote

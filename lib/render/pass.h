@@ -1,0 +1,54 @@
+#pragma once
+
+#include "render/frame.h"
+
+namespace mote {
+
+/// What one drawing of a frame shows. Things hide one another alike in all of them, and differ only in colour.
+struct Pass {
+    enum class Shows : std::uint8_t {
+        picture,
+        light_of_one,  ///< All but `name` is black.
+        cover_of_one,  ///< That is white where it hides anything, and all else is black.
+        measures,      ///< Colour is motion and depth. Mattes, and particles that only add light, count as solid.
+    };
+
+    Shows shows = Shows::picture;
+    std::string name;
+
+    bool is_measuring() const { return shows == Shows::measures; }
+    bool shows_light_of(const std::string& thing) const {
+        return shows == Shows::picture || (shows == Shows::light_of_one && thing == name);
+    }
+    /// The colour of a thing whose light is not shown.
+    Vec3 flat_color(const std::string& thing) const {
+        return Vec3::all(shows == Shows::cover_of_one && thing == name ? 1 : 0);
+    }
+};
+
+/// Gives a point's motion in the picture, in pixels a frame to the right and up, and its depth.
+class Gauge {
+public:
+    explicit Gauge(const Frame& frame)
+        : moment_(frame.duration / frame_parts),
+          now_(frame.camera, frame.size),
+          before_(frame.camera_at(-moment_ / 2), frame.size),
+          after_(frame.camera_at(moment_ / 2), frame.size) {}
+
+    Vec3 operator()(Vec3 position, Vec3 velocity) const {
+        const Vec3 from = before_.view_from_world.point(position - moment_ / 2 * velocity);
+        const Vec3 to = after_.view_from_world.point(position + moment_ / 2 * velocity);
+        const Vec2 shift = std::min(from.z, to.z) > 0 ? after_.pixel_of(to) - before_.pixel_of(from) : Vec2{};
+        return {frame_parts * shift.x, -frame_parts * shift.y, now_.view_from_world.point(position).z};
+    }
+
+private:
+    static constexpr float frame_parts = 4;
+
+    float moment_;
+    View now_;
+    View before_;
+    View after_;
+};
+
+}  // namespace mote

@@ -1,0 +1,92 @@
+// Marcher::aim puts the version, `volumes` and `blocks_across` before this.
+//
+// A ray is cut into equal steps, and sampled at the same share of each; that share differs from pixel to pixel, which
+// turns bands into fine grain. Empty blocks say how far it is to the next full one, and those steps are left out.
+
+uniform sampler3D voxels;  // light and extinction, per metre
+uniform isamplerBuffer entries;
+uniform sampler2D depths;
+uniform bool has_depths;
+
+uniform mat4x3 region_from_view[volumes];
+uniform ivec4 regions[volumes];  // blocks on each axis, first entry
+
+uniform vec2 center;
+uniform float focal_length;
+uniform bool is_orthographic;
+uniform float pixels_per_fragment;
+uniform vec2 range;  // of depth
+uniform float step_length;
+uniform float phase;
+uniform float weight;
+
+out vec4 color;
+
+const float never = 1e30;
+const float opaque_enough = 1e-3;
+const float most_steps = 16384.0;
+
+void main() {
+    vec2 offset = (gl_FragCoord.xy * pixels_per_fragment - center) / focal_length;
+    vec3 eye = is_orthographic ? vec3(offset, 0.0) : vec3(0.0);
+    vec3 ahead = is_orthographic ? vec3(0.0, 0.0, 1.0) : vec3(offset, 1.0);
+
+    vec3 origins[volumes];
+    vec3 directions[volumes];
+    vec3 inverses[volumes];
+    vec2 spans[volumes];
+    float start = never;
+    float end = 0.0;
+    for (int v = 0; v < volumes; ++v) {
+        origins[v] = region_from_view[v] * vec4(eye, 1.0);
+        directions[v] = region_from_view[v] * vec4(ahead, 0.0);
+        inverses[v] = 1.0 / mix(directions[v], vec3(1e-12), lessThan(abs(directions[v]), vec3(1e-12)));
+        vec3 low = -origins[v] * inverses[v];
+        vec3 high = (8.0 * vec3(regions[v].xyz) - origins[v]) * inverses[v];
+        vec3 enters = min(low, high);
+        vec3 leaves = max(low, high);
+        spans[v] = vec2(max(max(enters.x, enters.y), enters.z), min(min(leaves.x, leaves.y), leaves.z));
+        spans[v] = spans[v].x < spans[v].y ? spans[v] : vec2(never, 0.0);
+        start = min(start, spans[v].x);
+        end = max(end, spans[v].y);
+    }
+    start = max(start, range.x);
+    end = min(end, has_depths ? texelFetch(depths, ivec2(gl_FragCoord.xy), 0).r : range.y);
+
+    float steps = end > start ? min(ceil((end - start) * length(ahead) / step_length), most_steps) : 0.0;
+    float stride = (end - start) / max(steps, 1.0);
+    float metres = stride * length(ahead);
+    float share = fract(phase + dot(floor(gl_FragCoord.xy), vec2(0.7548777, 0.5698403)));
+    vec3 texel_size = 1.0 / vec3(textureSize(voxels, 0));
+    vec3 light = vec3(0.0);
+    float clear = 1.0;
+    for (float k = 0.0; k < steps && clear > opaque_enough;) {
+        float depth = start + (k + share) * stride;
+        float next = never;
+        vec4 here = vec4(0.0);
+        for (int v = 0; v < volumes; ++v) {
+            vec3 place = origins[v] + depth * directions[v];
+            ivec3 block = clamp(ivec3(place * 0.125), ivec3(0), regions[v].xyz - 1);
+            int entry = texelFetch(entries, regions[v].w + (block.z * regions[v].y + block.y) * regions[v].x + block.x).r;
+            vec3 within = place - 8.0 * vec3(block);
+            if (depth < spans[v].x || depth >= spans[v].y) {
+                next = min(next, depth < spans[v].x ? spans[v].x : never);
+            } else if (entry >= 0) {
+                uvec3 slot = uvec3(entry) / uvec3(blocks_across * blocks_across, 1, blocks_across) % uint(blocks_across);
+                here += textureLod(voxels, (9.0 * vec3(slot) + 0.5 + clamp(within, 0.0, 8.0)) * texel_size, 0.0);
+                next = depth;
+            } else {
+                vec3 exits = (4.0 - within + sign(inverses[v]) * (-8.0 * float(entry) - 4.0)) * inverses[v];
+                next = min(next, depth + min(min(exits.x, exits.y), exits.z));
+            }
+        }
+        // Exact for a step of even smoke.
+        float thickness = here.a * metres;
+        float mean_clear = thickness < 0.02 ? 1.0 - thickness * (0.5 - thickness / 6.0) : (1.0 - exp(-thickness)) / thickness;
+        light += clear * metres * mean_clear * here.rgb;
+        clear *= 1.0 - thickness * mean_clear;
+        k = max(k + 1.0, ceil((next - start) / stride - share));
+    }
+    // What little still gets through is taken to end in more of the same.
+    color = weight * (clear > opaque_enough ? vec4(light, 1.0 - clear) : vec4(light / (1.0 - clear), 1.0));
+}

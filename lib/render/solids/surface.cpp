@@ -1,0 +1,209 @@
+// The pixel's ray is met with the triangle's plane. Light is looked up where that point is at the
+// frame's own time, since shadows are made only for then.
+#include "render/solids/surface.h"
+
+#include <bit>
+
+namespace mote {
+namespace {
+
+float luminance(Vec3 color) {
+    return dot(color, {0.2126F, 0.7152F, 0.0722F});
+}
+
+/// One triangle of one instance, as one exposure sees it.
+class Facet {
+public:
+    Facet(const Draw& draw, std::uint32_t number, const Exposure& exposure)
+        : instance(draw.solid->instances[(number - draw.first_number) / draw.part->triangles.size()]),
+          triangle(draw.part->triangles[(number - draw.first_number) % draw.part->triangles.size()]),
+          view_(exposure.view) {
+        const Part& part = *draw.part;
+        const Affine moved = instance.bearing.after(exposure.delay);
+        const auto seen = [&](int corner) {
+            const std::uint32_t vertex = triangle[corner];
+            const Vec3 shift = part.velocities.empty() ? Vec3{} : exposure.delay * part.velocities[vertex];
+            return view_.view_from_world.point(moved.point((part.positions[vertex] + shift).as<double>()));
+        };
+        origin_ = seen(0);
+        const Vec3d first = seen(1) - origin_;
+        const Vec3d second = seen(2) - origin_;
+        normal_ = cross(first, second);
+        const double area = dot(normal_, normal_) + 1e-300;
+        first_ = cross(second, normal_) / area;
+        second_ = cross(normal_, first) / area;
+
+        const Affine& world_from_model = instance.bearing.world_from_model;
+        const std::array<Vec3, 3> corners = part.corners(triangle);
+        const double facing = view_.is_orthographic ? normal_.z : dot(normal_, origin_);
+        const float side = facing * world_from_model.determinant() < 0 ? 1 : -1;
+        const Vec3 flat = world_from_model.normal(normalized(cross(corners[1] - corners[0], corners[2] - corners[0])));
+        for (int corner = 0; corner < 3; ++corner) {
+            places_[corner] = world_from_model.point(corners[corner].as<double>());
+            const Vec3 smooth = part.normals.empty() ? Vec3{} : world_from_model.normal(part.normals[triangle[corner]]);
+            normals_[corner] = side * (smooth == Vec3{} ? flat : dot(smooth, flat) < -0.5F ? -smooth : smooth);
+        }
+    }
+
+    double depth_at(Vec2 pixel) const {
+        constexpr double least = 1e-6;
+        const Vec3d start = view_.point_at(pixel, 0);
+        const double depth = dot(normal_, origin_ - start) / dot(normal_, view_.point_at(pixel, 1) - start);
+        return depth > least && depth < 1e20 ? depth : std::max(origin_.z, least);
+    }
+
+    Vec3d weights_at(Vec2 pixel, double depth) const {
+        const Vec3d offset = view_.point_at(pixel, depth) - origin_;
+        const double first = std::clamp(dot(offset, first_), -0.5, 1.5);
+        const double second = std::clamp(dot(offset, second_), -0.5, 1.5);
+        return {1 - first - second, first, second};
+    }
+
+    Vec3 place(Vec3d weights) const {
+        return (weights.x * places_[0] + weights.y * places_[1] + weights.z * places_[2]).as<float>();
+    }
+    Vec3 normal(Vec3 weights) const {
+        return normalized(weights.x * normals_[0] + weights.y * normals_[1] + weights.z * normals_[2]);
+    }
+
+    const Instance& instance;
+    const Triangle& triangle;
+
+private:
+    const View& view_;
+    Vec3d origin_;
+    Vec3d normal_;
+    Vec3d first_;  ///< Its product with an offset from the first corner is the weight of the second.
+    Vec3d second_;
+    std::array<Vec3d, 3> places_;
+    std::array<Vec3, 3> normals_;
+};
+
+/// The mean over a pixel, whose sides are `across` and `down`: taps along its longer side, at the shorter's level.
+Rgba filtered(const TextureMap& map, Vec2d uv, Vec2d across, Vec2d down) {
+    constexpr double most_taps = 8;
+    const auto texels = [size = map.texture->size()](Vec2d side) {
+        return length(Vec3d{side.x * size.x, side.y * size.y, 0});
+    };
+    const Vec2d longer = texels(across) > texels(down) ? across : down;
+    const double width = std::max({std::min(texels(across), texels(down)), texels(longer) / most_taps, 1.0});
+    if (!(width < 1e9)) {
+        return map.texture->sample({}, map.sampler, std::numeric_limits<int>::max());
+    }
+    const int level = std::bit_width(static_cast<unsigned>(width)) - 1;
+    const auto coarser = static_cast<float>(width / (1U << level) - 1);
+    const int taps = std::max(1, static_cast<int>(std::ceil(texels(longer) / width - 0.25)));
+    Rgba sum;
+    for (int tap = 0; tap < taps; ++tap) {
+        const Vec2d place = uv + ((tap + 0.5) / taps - 0.5) * longer;
+        const Rgba fine = map.texture->sample(place, map.sampler, level);
+        sum = sum + (coarser > 0 ? mix(fine, map.texture->sample(place, map.sampler, level + 1), coarser) : fine);
+    }
+    return 1 / static_cast<float>(taps) * sum;
+}
+
+/// The colour, and the emission.
+std::pair<Vec3, Vec3> material_at(const Draw& draw, const Facet& facet, Vec2 pixel, Vec3d weights) {
+    const Part& part = *draw.part;
+    const Material& material = draw.solid->mesh->materials[part.material];
+    const auto sample = [&](const TextureMap& map) -> std::optional<Rgba> {
+        if (!map || map.uv_set >= part.uv_sets.size() || part.uv_sets[map.uv_set].empty()) {
+            return std::nullopt;
+        }
+        const auto uv_of = [&](Vec3d at) {
+            const auto corner = [&](int index) {
+                return at[index] * map.transform.apply(part.uv_sets[map.uv_set][facet.triangle[index]]);
+            };
+            return corner(0) + corner(1) + corner(2);
+        };
+        const Vec2d uv = uv_of(weights);
+        // A small step, since a whole pixel may reach far beyond the triangle.
+        const auto side = [&](Vec2 step) {
+            const Vec2 near = pixel + 0.0625F * step;
+            return 16.0 * (uv_of(facet.weights_at(near, facet.depth_at(near))) - uv);
+        };
+        return filtered(map, uv, side({1, 0}), side({0, 1}));
+    };
+    const Rgba base = part.colors.empty()
+                          ? material.color
+                          : material.color * interpolated(part.colors, facet.triangle, weights.as<float>());
+    const auto [color, emission] = material.shade(base, sample);
+    return {max(color.color, Vec3{}) * facet.instance.tint.color, emission};
+}
+
+void apply_light(const Lighting& lighting, const SolidMesh& solid, Receivers& points, std::span<const Vec3> colors,
+                 std::span<Sighting> sightings) {
+    const bool is_lit = lighting.has_lamps() && solid.is_lit;
+    if (is_lit) {
+        lighting.light_surface(solid.gloss, points);
+    }
+    for (std::size_t index = 0; index < sightings.size(); ++index) {
+        Rgba& color = sightings[index].color;
+        if (solid.visibility == Visibility::solid) {
+            color.color += is_lit
+                               ? colors[index] * (points.light[index] + Vec3::all(solid.emission)) + points.gloss[index]
+                               : colors[index];
+        } else {
+            const float open = is_lit ? luminance(points.unshadowed[index]) : 0;
+            color = {{}, open > 0 ? 1 - luminance(points.light[index]) / open : 0};
+        }
+    }
+}
+
+void shade_part(const ShadingContext& context, const Draw& draw, std::span<Sighting> sightings) {
+    const SolidMesh& solid = *draw.solid;
+    const Pass& pass = context.pass;
+    const bool needs_light = pass.shows_light_of(solid.name) && solid.visibility != Visibility::matte;
+    const std::optional<Gauge> gauge = pass.is_measuring() ? std::optional(Gauge(context.frame)) : std::nullopt;
+    Receivers points{.position = Column3(sightings.size()), .normal = Column3(sightings.size())};
+    std::vector<Vec3> colors(sightings.size());
+    std::optional<Facet> facet;
+    for (std::size_t index = 0; index < sightings.size(); ++index) {
+        Sighting& seen = sightings[index];
+        if (index == 0 || seen.triangle != sightings[index - 1].triangle) {
+            facet.emplace(draw, seen.triangle, context.exposure);
+        }
+        const auto [row, column] = std::div(static_cast<int>(seen.pixel), context.frame.size.x);
+        const Vec2 pixel{static_cast<float>(column) + 0.5F, static_cast<float>(row) + 0.5F};
+        const double depth = facet->depth_at(pixel);
+        const Vec3d weights = facet->weights_at(pixel, depth);
+        seen.depth = static_cast<float>(depth);
+        seen.color = {{}, 1};
+        if (gauge) {
+            const Bearing& bearing = facet->instance.bearing;
+            const auto blend = [&](const std::vector<Vec3>& values) {
+                return values.empty() ? Vec3{} : interpolated(values, facet->triangle, weights.as<float>());
+            };
+            const Vec3 velocity = bearing.rate.point(blend(draw.part->positions)) +
+                                  bearing.world_from_model.vector(blend(draw.part->velocities));
+            seen.color.color = (*gauge)(facet->place(weights), velocity);
+        } else if (needs_light) {
+            points.position.set(index, facet->place(weights));
+            points.normal.set(index, facet->normal(weights.as<float>()));
+            std::tie(colors[index], seen.color.color) = material_at(draw, *facet, pixel, weights);
+        } else {
+            seen.color = solid.visibility == Visibility::solid ? Rgba{pass.flat_color(solid.name), 1} : Rgba{};
+        }
+    }
+    if (needs_light) {
+        apply_light(context.lighting, solid, points, colors, sightings);
+    }
+}
+
+}  // namespace
+
+void shade(const ShadingContext& context, std::span<Sighting> sightings) {
+    std::ranges::stable_sort(sightings, {}, &Sighting::triangle);
+    auto run = std::ranges::upper_bound(sightings, 0U, {}, &Sighting::triangle);
+    while (run != sightings.end()) {
+        const std::size_t draw = draw_of(context.draws, run->triangle);
+        const auto end =
+            draw + 1 == context.draws.size()
+                ? sightings.end()
+                : std::ranges::lower_bound(sightings, context.draws[draw + 1].first_number, {}, &Sighting::triangle);
+        shade_part(context, context.draws[draw], {run, end});
+        run = end;
+    }
+}
+
+}  // namespace mote

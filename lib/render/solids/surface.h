@@ -1,0 +1,32 @@
+// The colour of what a pixel sees of a triangle.
+#pragma once
+
+#include "render/lighting/lighting.h"
+#include "render/pass.h"
+#include "render/solids/rasterizer.h"
+
+namespace mote {
+
+struct Sighting {
+    std::uint32_t pixel = 0;
+    std::uint32_t triangle = 0;  ///< As the rasterizer numbers them.
+    Rgba color;
+    float depth = 0;
+};
+
+struct ShadingContext {
+    const Frame& frame;
+    const Pass& pass;
+    const Lighting& lighting;
+    std::span<const Draw> draws;
+    const Exposure& exposure;
+};
+
+inline std::size_t draw_of(std::span<const Draw> draws, std::uint32_t triangle) {
+    return std::ranges::upper_bound(draws, triangle, {}, &Draw::first_number) - draws.begin() - 1;
+}
+
+/// Fills in the colour and depth of each that has a triangle. It puts them in another order.
+void shade(const ShadingContext& context, std::span<Sighting> sightings);
+
+}  // namespace mote

@@ -1,0 +1,267 @@
+// Sprites are listed under each tile of the image that they touch. One thread then draws all of a tile, in planes of
+// floats that stay in its first-level cache, a row of pixels to a vector.
+//
+// A vector may run past a sprite's edge. The weight there is zero, which leaves a pixel's bits as they were, so the
+// picture does not depend on the vector's width.
+#include "render/sprites/cpu_splatter.h"
+
+#include <array>
+
+#include "core/parallel.h"
+#include "render/sprites/tile_bins.h"
+#include "render/volumes/haze.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "render/sprites/cpu_splatter.cpp"
+#include <hwy/foreach_target.h>
+
+#include <hwy/cache_control.h>
+
+#include "render/sprites/brushes_inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+class Tile {
+public:
+    /// It starts clear.
+    Tile(const SpriteBatch& batch, PixelRange pixels, const float* depths) : batch_(batch), pixels_(pixels) {
+        for (int y = pixels.begin.y; depths != nullptr && y < pixels.end.y; ++y) {
+            const std::span row(depths + static_cast<std::size_t>(y) * batch.view.size.x + pixels.begin.x,
+                                pixels.end.x - pixels.begin.x);
+            Plane& plane = depths_[y - pixels.begin.y];
+            std::fill(std::ranges::copy(row, plane.begin()).out, plane.end(), 0.F);
+            const auto [least, most] = std::ranges::minmax(row);
+            nearest_solid_ = std::min(nearest_solid_, least);
+            farthest_solid_ = y == pixels.begin.y ? most : std::max(farthest_solid_, most);
+        }
+    }
+
+    /// Whether solids at a depth of 0 fill it, as they do where a stratum is not needed.
+    bool is_blocked() const { return farthest_solid_ == 0; }
+
+    void read(const Image& image) {
+        for (int y = pixels_.begin.y; y < pixels_.end.y; ++y) {
+            Row& row = rows_[y - pixels_.begin.y];
+            for (int x = 0; x < pixels_.end.x - pixels_.begin.x; ++x) {
+                row.set(x, image.at(pixels_.begin.x + x, y));
+            }
+        }
+    }
+
+    void write(Image& image) const {
+        const auto width = static_cast<std::size_t>(pixels_.end.x - pixels_.begin.x);
+        for (int y = pixels_.begin.y; y < pixels_.end.y; ++y) {
+            const Row& row = rows_[y - pixels_.begin.y];
+            Rgba* const out = &image.at(pixels_.begin.x, y);
+            std::size_t x = 0;
+            for (; x + lanes <= width; x += lanes) {
+                hn::StoreInterleaved4(load(&row.red[x]), load(&row.green[x]), load(&row.blue[x]), load(&row.alpha[x]),
+                                      FloatTag(), reinterpret_cast<float*>(out + x));
+            }
+            for (; x < width; ++x) {
+                out[x] = {{row.red[x], row.green[x], row.blue[x]}, row.alpha[x]};
+            }
+        }
+    }
+
+    HWY_INLINE void draw(std::size_t index) {
+        constexpr int narrow = 8;
+        const Sprite& sprite = batch_.sprites[index];
+        const Vec2 extent = batch_.extent_of(index);
+        const PixelRange covered = pixels_covered(sprite.center, extent, pixels_);
+        const Stroke* const stroke = batch_.strokes.empty() ? nullptr : &batch_.strokes[index];
+        float softness = 0;
+        if (nearest_solid_ < no_solid) {
+            softness = sprite.radius / batch_.view.scale_at(sprite.depth);
+            const float reach = (softness + (stroke != nullptr ? std::abs(stroke->depth_change) : 0)) / 2;
+            if (sprite.depth - reach > farthest_solid_) {
+                return;
+            }
+            softness = sprite.depth + reach > nearest_solid_ ? softness : 0;
+        }
+        const bool is_hazed = batch_.haze != nullptr && std::max(extent.x, extent.y) > widest_evenly_hazed;
+        if (is_hazed || (stroke != nullptr && !stroke->is_round())) {
+            draw_stroke(sprite, stroke != nullptr ? *stroke : Stroke::round(sprite), covered, softness, is_hazed);
+        } else if (softness > 0) {
+            draw_round<true>(FloatTag(), sprite, covered, softness);
+            // NOLINTNEXTLINE(bugprone-branch-clone): the two differ where vectors are wider than `narrow`.
+        } else if (covered.end.x - covered.begin.x <= narrow) {
+            draw_round<false>(hn::CappedTag<float, narrow>(), sprite, covered, 0);
+        } else {
+            draw_round<false>(FloatTag(), sprite, covered, 0);
+        }
+    }
+
+private:
+    /// With room for a vector that starts on the last pixel.
+    using Plane = std::array<float, tile_size.x + widest_lanes>;
+
+    struct Row {
+        Plane red;
+        Plane green;
+        Plane blue;
+        Plane alpha;
+
+        void set(int x, const Rgba& pixel) {
+            red[x] = pixel.color.x;
+            green[x] = pixel.color.y;
+            blue[x] = pixel.color.z;
+            alpha[x] = pixel.alpha;
+        }
+    };
+
+    template <class D, class V>
+    static HWY_INLINE void blend(D d, V paint, V kept, float* pixels) {
+        hn::StoreU(paint + kept * hn::LoadU(d, pixels), d, pixels);
+    }
+
+    static HWY_INLINE Floats share_before(const float* solids, Floats depth, float softness) {
+        return smoothstep((load(solids) - depth) * all(1 / softness) + all(0.5F));
+    }
+
+    template <bool MeetsSolids, class D>
+    HWY_INLINE void draw_round(D d, const Sprite sprite, PixelRange covered, [[maybe_unused]] float softness) {
+        const auto one = hn::Set(d, 1);
+        const auto scale = hn::Set(d, 1 / (sprite.radius * sprite.radius));
+        const auto red = hn::Set(d, sprite.paint.color.x);
+        const auto green = hn::Set(d, sprite.paint.color.y);
+        const auto blue = hn::Set(d, sprite.paint.color.z);
+        const auto alpha = hn::Set(d, sprite.paint.alpha);
+        const auto centres = hn::Iota(d, 0.5F);
+        for (int x = covered.begin.x; x < covered.end.x; x += static_cast<int>(hn::Lanes(d))) {
+            const auto column = centres + hn::Set(d, static_cast<float>(x));
+            const auto dx = column - hn::Set(d, sprite.center.x);
+            const auto across =
+                hn::IfThenElseZero(column < hn::Set(d, static_cast<float>(covered.end.x)), one - dx * dx * scale);
+            const int at = x - pixels_.begin.x;
+            auto row_centre = hn::Set(d, static_cast<float>(covered.begin.y) + 0.5F);
+            for (Row& row :
+                 std::span(rows_).subspan(covered.begin.y - pixels_.begin.y, covered.end.y - covered.begin.y)) {
+                const auto dy = row_centre - hn::Set(d, sprite.center.y);
+                const auto falloff = hn::Max(across - dy * dy * scale, hn::Zero(d));
+                auto weight = falloff * falloff;
+                if constexpr (MeetsSolids) {
+                    weight = weight * share_before(&depths_[&row - rows_.data()][at], all(sprite.depth), softness);
+                }
+                const auto cover = weight * alpha;
+                const auto kept = one - cover;
+                blend(d, weight * red, kept, &row.red[at]);
+                blend(d, weight * green, kept, &row.green[at]);
+                blend(d, weight * blue, kept, &row.blue[at]);
+                blend(d, cover, kept, &row.alpha[at]);
+                row_centre = row_centre + one;
+            }
+        }
+    }
+
+    /// Fills `smoke_` along one row.
+    void find_smoke(int y, Vec2i columns, float depth) {
+        const Haze& haze = *batch_.haze;
+        int known = -1;
+        std::array<Rgba, 2> sides;
+        for (int x = columns.x; x < columns.y; ++x) {
+            const Vec3 place = haze.place_of({static_cast<float>(x) + 0.5F, static_cast<float>(y) + 0.5F}, depth);
+            if (const auto left = static_cast<int>(place.x); left != known) {
+                sides = {haze.at_column(left, place), haze.at_column(left + 1, place)};
+                known = left;
+            }
+            smoke_.set(x - pixels_.begin.x, mix(sides[0], sides[1], place.x - static_cast<float>(known)));
+        }
+    }
+
+    template <class Brush>
+    HWY_INLINE void paint_with(const Brush& brush, const Sprite& sprite, PixelRange covered, float softness,
+                               bool is_hazed) {
+        for (int y = covered.begin.y; y < covered.end.y; ++y) {
+            const float dy = static_cast<float>(y) + 0.5F - sprite.center.y;
+            const Vec2 span = brush.span_at(dy);
+            const PixelRange touched = pixels_covered({sprite.center.x + span.x, 0}, {span.y, 0}, covered);
+            if (is_hazed) {
+                find_smoke(y, {touched.begin.x, touched.end.x}, sprite.depth);
+            }
+            Row& row = rows_[y - pixels_.begin.y];
+            for (int x = touched.begin.x; x < touched.end.x; x += static_cast<int>(lanes)) {
+                const int at = x - pixels_.begin.x;
+                const Floats column = hn::Iota(FloatTag(), 0.5F) + all(static_cast<float>(x));
+                Dab dab = brush.at(column - all(sprite.center.x), all(dy));
+                if (is_hazed) {
+                    const Floats3 smoke{load(&smoke_.red[at]), load(&smoke_.green[at]), load(&smoke_.blue[at])};
+                    dab.color = (all(1) - load(&smoke_.alpha[at])) * dab.color + dab.alpha * smoke;
+                }
+                const Floats shown =
+                    softness > 0 ? share_before(&depths_[y - pixels_.begin.y][at], dab.depth, softness) : all(1);
+                const Mask is_inside = column < all(static_cast<float>(touched.end.x));
+                const Floats3 color = select(is_inside, shown * dab.color, all(Vec3{}));
+                const Floats cover = hn::IfThenElseZero(is_inside, lesser(shown * dab.alpha, all(1)));
+                blend(FloatTag(), color.x, all(1) - cover, &row.red[at]);
+                blend(FloatTag(), color.y, all(1) - cover, &row.green[at]);
+                blend(FloatTag(), color.z, all(1) - cover, &row.blue[at]);
+                blend(FloatTag(), cover, all(1) - cover, &row.alpha[at]);
+            }
+        }
+    }
+
+    HWY_NOINLINE void draw_stroke(const Sprite& sprite, const Stroke& stroke, PixelRange covered, float softness,
+                                  bool is_hazed) {
+        if (stroke.taps > 0) {
+            paint_with(PictureBrush(sprite, stroke, *batch_.flipbooks), sprite, covered, softness, is_hazed);
+        } else {
+            paint_with(DiscBrush(sprite, stroke), sprite, covered, softness, is_hazed);
+        }
+    }
+
+    static constexpr float no_solid = 1e29F;
+
+    alignas(64) std::array<Row, tile_size.y> rows_{};
+    std::array<Plane, tile_size.y> depths_;
+    Row smoke_{};
+    const SpriteBatch& batch_;
+    PixelRange pixels_;
+    float nearest_solid_ = no_solid;
+    float farthest_solid_ = no_solid;
+};
+
+void draw_tile(const SpriteBatch& all, const TileBins& bins, std::size_t tile_index, const SplatTarget& target) {
+    Tile tile(all, bins.pixels_of(tile_index), target.depths);
+    if (!all.is_first) {
+        tile.read(*target.image);
+    }
+    for (std::size_t batch = 0; batch < bins.batch_count() && !tile.is_blocked(); ++batch) {
+        if (batch + 1 < bins.batch_count()) {
+            for (const std::uint16_t index : bins.listed(batch + 1, tile_index)) {
+                hwy::Prefetch(&all.sprites[bins.first_of(batch + 1) + index]);
+                if (!all.strokes.empty()) {
+                    hwy::Prefetch(&all.strokes[bins.first_of(batch + 1) + index]);
+                }
+            }
+        }
+        for (const std::uint16_t index : bins.listed(batch, tile_index)) {
+            tile.draw(bins.first_of(batch) + index);
+        }
+    }
+    tile.write(*target.image);
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mote {
+
+HWY_EXPORT(draw_tile);
+
+void splat_on_cpu(SpriteBatch batch, std::span<const SplatTarget> targets) {
+    for (std::size_t done = 0; batch.is_first || done < batch.sprites.size(); batch.is_first = false) {
+        const TileBins bins(batch, done);
+        parallel_for(bins.tile_count(), [&](std::size_t tile) {
+            for (const SplatTarget& target : targets) {
+                HWY_DYNAMIC_DISPATCH(draw_tile)(batch, bins, tile, target);
+            }
+        });
+        done = bins.end();
+    }
+}
+
+}  // namespace mote
+#endif

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "gl/objects.h"
+#include "render/sprites/sprite.h"
+
+namespace mote {
+
+/// Draws round sprites as GL points, and all others, and those too large for a point, as quads.
+class GlSplatter {
+public:
+    explicit GlSplatter(const gl::Api& gl);
+
+    /// Draws the sprites into each target, in order.
+    void splat(const SpriteBatch& batch, std::span<const SplatTarget> targets);
+
+private:
+    const gl::Program& program_for(const SpriteBatch& batch, bool has_strokes, bool has_depths);
+    void store_tables(const SpriteBatch& batch);
+    void draw_round(const gl::Program& program, std::span<const Sprite> sprites) const;
+    void draw_strokes(const SpriteBatch& batch) const;
+
+    const gl::Api& gl_;
+    std::map<std::pair<bool, bool>, gl::Program> programs_;
+    gl::VertexArray round_array_;
+    gl::VertexArray stroke_array_;
+    gl::Buffer sprites_;
+    gl::Buffer strokes_;
+    gl::Texture depths_;
+    gl::Texture texels_;
+    gl::Texture haze_;
+    std::optional<gl::Target> target_;
+    Image drawn_;
+    float widest_point_radius_ = 0;
+};
+
+}  // namespace mote

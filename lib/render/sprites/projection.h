@@ -1,0 +1,48 @@
+#pragma once
+
+#include "render/lighting/lighting.h"
+#include "render/sprites/depth_sort.h"
+#include "render/sprites/stroke_maker.h"
+
+namespace mote {
+
+struct SpriteScene {
+    const Frame& frame;
+    std::span<const SpriteLayer> layers;
+    const Pass& pass;
+    const Lighting& lighting;
+    const Haze* haze = nullptr;
+};
+
+/// Turns particles into lit, sorted sprites. It keeps its memory from frame to frame.
+class Projector {
+public:
+    /// A batch holds about `batch_size` sprites. That bounds the memory needed, and does not change the picture.
+    explicit Projector(std::size_t batch_size) : batch_size_(batch_size) {}
+    Projector() = default;
+
+    /// Calls `draw` with the sprites that show, farthest first, in one or more batches.
+    void project(const SpriteScene& scene, FunctionRef<void(const SpriteBatch&)> draw);
+
+private:
+    struct Run {
+        const SpriteLayer* layer = nullptr;
+        Chunk chunk;
+        std::size_t first_key = 0;
+    };
+
+    std::vector<std::uint32_t> batch_ends() const;
+    void make_batch(const SpriteScene& scene, std::uint32_t begin, std::uint32_t end, bool has_strokes);
+
+    std::size_t batch_size_ = 1'200'000;
+    std::vector<Run> runs_;
+    std::vector<std::uint32_t> keys_;
+    std::vector<Sprite> unsorted_;
+    std::vector<Sprite> sorted_;
+    std::vector<Stroke> unsorted_strokes_;
+    std::vector<Stroke> sorted_strokes_;
+    std::vector<SortItem> order_;
+    std::vector<SortItem> spare_;
+};
+
+}  // namespace mote

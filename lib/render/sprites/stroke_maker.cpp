@@ -1,0 +1,214 @@
+#include "render/sprites/stroke_maker.h"
+
+#include <bit>
+
+#include "core/math.h"
+#include "render/particle_colors.h"
+#include "render/sprites/flipbooks.h"
+
+namespace mote {
+namespace {
+
+/// Less blur than this, in pixels, cannot be seen.
+constexpr float least_blur = 0.4F;
+
+float length(Vec2 v) {
+    return std::sqrt(v.x * v.x + v.y * v.y);
+}
+
+/// A disc's total weight, as a share of the area of its circle.
+float fill_of(float hardness) {
+    return 1 - 2 / (3 * hardness);
+}
+
+/// Harder edges than this would drown in rounding where they move.
+float held_hardness(float hardness) {
+    return std::clamp(hardness, 1.F, 12.F);
+}
+
+const Column<float>* extra(const Particles& particles, const char* name) {
+    const auto found = particles.extra.find(name);
+    return found == particles.extra.end() ? nullptr : &found->second;
+}
+
+/// Shortens a path that ends behind the camera.
+void keep_ahead(Vec3& end, Vec3 other) {
+    const float nearest = other.z / 20;
+    if (end.z < nearest) {
+        end = mix(other, end, (other.z - nearest) / (other.z - end.z));
+    }
+}
+
+}  // namespace
+
+PointShape::PointShape(float width)
+    : hardness(held_hardness(width / 4)), radius(width / 2 / std::sqrt(fill_of(hardness))) {}
+
+StrokeMaker::StrokeMaker(const Frame& frame, const Pass& pass, const SpriteLayer& layer)
+    : frame_(frame),
+      layer_(layer),
+      look_(layer.source->look),
+      hides_(look_.blend == Blend::over || pass.is_measuring()),
+      keeps_color_(pass.shows_light_of(layer.source->name)),
+      now_(frame.camera, frame.size),
+      opening_(frame.camera_at(-frame.shutter / 2), frame.size),
+      closing_(frame.camera_at(frame.shutter / 2), frame.size),
+      sets_(extra(layer.particles(), "sprite")),
+      rates_(extra(layer.particles(), "sprite_rate")),
+      frames_(extra(layer.particles(), "sprite_frame")) {}
+
+bool StrokeMaker::is_needed(const Frame& frame, const SpriteLayer& layer) {
+    const Look& look = layer.source->look;
+    return frame.shutter > 0 || frame.camera.aperture > 0 || layer.segments != nullptr ||
+           look.type == Form::billboard || (look.type == Form::point && PointShape(look.pixels).hardness > 1);
+}
+
+std::optional<StrokeMaker::Sweep> StrokeMaker::place(const Ends& ends, Sprite& sprite, Stroke& stroke) const {
+    const Vec3 position = layer_.particles().position[ends.index];
+    const Vec3 start = layer_.segments != nullptr ? layer_.segments->tail_position[ends.index] : position;
+    const Vec3 drift = frame_.shutter > 0 ? frame_.shutter / 2 * layer_.particles().velocity[ends.index] : Vec3{};
+    Vec3 head = closing_.view_from_world.point(position + drift);
+    Vec3 tail = opening_.view_from_world.point(start - drift);
+    if (!(std::max(head.z, tail.z) > 0)) {
+        return std::nullopt;
+    }
+    keep_ahead(head.z < tail.z ? head : tail, head.z < tail.z ? tail : head);
+    stroke.motion = closing_.pixel_of(head) - opening_.pixel_of(tail);
+    stroke.depth_change = head.z - tail.z;
+    sprite.center = closing_.pixel_of(head) - 0.5F * stroke.motion;
+    sprite.depth = (head.z + tail.z) / 2;
+
+    const float scale = now_.scale_at(sprite.depth);
+    Sweep sweep{scale * ends.radius,
+                scale * frame_.camera.aperture / 2 * std::abs(1 - sprite.depth / frame_.camera.focus)};
+    if (layer_.segments != nullptr) {
+        const Vec3 still = closing_.view_from_world.point(start + drift);
+        sweep.length = frame_.shutter > 0 && still.z > head.z / 20
+                           ? length(closing_.pixel_of(head) - closing_.pixel_of(still))
+                           : length(stroke.motion);
+    }
+    return sweep;
+}
+
+float StrokeMaker::shape_disc(const Sweep& sweep, Sprite& sprite, Stroke& stroke) const {
+    // Narrower than this, the sum of its weights would change as it crossed pixel centres. Along a path that evens out.
+    const float path = length(stroke.motion);
+    const float least = mix(1.5F, 1.1F, saturate(path / 4));
+    const float sharp =
+        sweep.radius < 2 ? std::sqrt(mix(least * least, 4.F, sweep.radius * sweep.radius / 4)) : sweep.radius;
+    const float own_hardness = look_.type == Form::point ? PointShape(look_.pixels).hardness : 1;
+    // A slight blur adds its variance. A wide one is a flat disc, with an edge as soft as the sprite.
+    const float rim = 1.8F * sharp;
+    sprite.radius = std::sqrt(sharp * sharp + sweep.blur * sweep.blur * (1 + rim / (sweep.blur + rim)));
+    stroke.hardness = held_hardness(std::max(own_hardness * sharp / sprite.radius, sprite.radius / (2.6F * sharp)));
+    stroke.extent = {std::abs(stroke.motion.x) / 2 + sprite.radius, std::abs(stroke.motion.y) / 2 + sprite.radius};
+
+    const float shrunk = sweep.radius / sprite.radius;
+    const float dimming = shrunk * shrunk * fill_of(own_hardness) / fill_of(stroke.hardness);
+    if (layer_.segments == nullptr) {
+        return dimming;
+    }
+    // A piece of path is not spread thin by its length: its middle line has the particle's own alpha.
+    const float widths = sweep.length / (16.F / 15 * sweep.radius);
+    return dimming * (look_.type == Form::streak ? std::max(widths, 1.F) : widths);
+}
+
+Vec2 StrokeMaker::upward(std::size_t index, float degrees) const {
+    Vec2 up{0, -1};
+    if (look_.align) {
+        const Vec3 seen = now_.view_from_world.point(layer_.particles().position[index]);
+        const Vec3 velocity = now_.view_from_world.vector(layer_.particles().velocity[index]);
+        const Vec3 sideways = now_.is_orthographic ? velocity : velocity - velocity.z / seen.z * seen;
+        const float speed = length(Vec2{sideways.x, sideways.y});
+        up = speed > 0 ? Vec2{sideways.x / speed, sideways.y / speed} : up;
+    }
+    const SinCos turn = sin_cos_degrees(degrees);
+    return {turn.cos * up.x + turn.sin * up.y, turn.cos * up.y - turn.sin * up.x};
+}
+
+float StrokeMaker::shape_picture(const Sweep& sweep, std::size_t index, Sprite& sprite, Stroke& stroke,
+                                 float& gain) const {
+    constexpr float most_taps = 12;
+    const auto held = [](float value, float most) { return value > 0 ? std::min(value, most) : 0; };
+    const Particles& particles = layer_.particles();
+    Random luck = luck_of(particles, index);
+    const float rotation = look_.rotation.draw(frame_.time, luck);
+    const Vec2 up =
+        upward(index, rotation + static_cast<float>(std::fmod(frame_.time * look_.spin.draw(frame_.time, luck), 360)));
+    const std::uint32_t chance = luck.bits();
+    const std::size_t set =
+        (sets_ != nullptr ? static_cast<std::size_t>(held((*sets_)[index], 1e6F)) : chance) % look_.textures.size();
+    const FlipbookSettings& settings = look_.textures[set];
+    const Flipbooks::Book& book = frame_.flipbooks->books()[layer_.source->first_flipbook + set];
+
+    const auto count = static_cast<float>(book.frames);
+    const float age = particles.age[index];
+    const float rate = settings.rate.draw(frame_.time, luck);
+    float played = frames_ != nullptr ? (*frames_)[index] : age * (rates_ != nullptr ? (*rates_)[index] : rate);
+    played = settings.over_life ? held(age / particles.life[index], 1) * (count - 1) : played;
+    played += settings.shuffle ? count * luck.uniform() : 0;
+    played = settings.loop ? held(played - count * std::floor(played / count), count) : held(played, count - 1);
+    const auto frame = static_cast<int>(played);
+
+    const float path = length(stroke.motion);
+    stroke.blur = sweep.blur > least_blur ? sweep.blur : 0;
+    stroke.taps = std::floor(held(std::max(path / 1.5F, 3 * stroke.blur), most_taps - 1)) + 1;
+    // Each tap stands for the gap to the next, and so reads a level that coarse.
+    const float gap = std::max({1.F, path / stroke.taps, 1.8F * stroke.blur / std::sqrt(stroke.taps)});
+    sprite.radius = std::max(sweep.radius, gap / std::min(book.aspect, 1.F));
+    const Vec2 half{book.aspect * sprite.radius, sprite.radius};
+    const float texels = std::max(static_cast<float>(book.side) * gap / (2 * std::sqrt(half.x * half.y)), 1.F);
+    const int level = std::bit_width(static_cast<unsigned>(held(texels, static_cast<float>(book.side)))) - 1;
+    stroke.side = static_cast<float>(book.side >> std::max(level, 0));
+    stroke.next_level_share = stroke.side > 1 ? saturate(texels * stroke.side / static_cast<float>(book.side) - 1) : 0;
+    stroke.next_frame_share = book.frames > 1 ? played - static_cast<float>(frame) : 0;
+    stroke.first_texels = {book.start_of(frame % book.frames, std::max(level, 0)),
+                           book.start_of((frame + 1) % book.frames, std::max(level, 0))};
+    stroke.u_axis = 0.5F / half.x * Vec2{-up.y, up.x};
+    stroke.v_axis = -0.5F / half.y * up;
+    stroke.keeps_color = keeps_color_ ? 1 : 0;
+    // Blending with the empty border reaches half a texel of the coarser level beyond the picture.
+    const Vec2 reach = (1 + 2 / stroke.side) * half;
+    stroke.extent = {std::abs(up.y) * reach.x + std::abs(up.x) * reach.y + std::abs(stroke.motion.x) / 2 + stroke.blur,
+                     std::abs(up.x) * reach.x + std::abs(up.y) * reach.y + std::abs(stroke.motion.y) / 2 + stroke.blur};
+    gain = keeps_color_ ? book.gain : 1;
+    return sweep.radius / sprite.radius * sweep.radius / sprite.radius;
+}
+
+StrokeMaker::Result StrokeMaker::make(const Ends& ends, Sprite& sprite, Stroke& stroke) const {
+    constexpr float widest = 1e7F;
+    Sprite made;
+    Stroke shape;
+    const std::optional<Sweep> sweep = place(ends, made, shape);
+    if (!sweep || !(sweep->radius > 0 && sweep->radius + sweep->blur + length(shape.motion) < widest)) {
+        return Result::hidden;
+    }
+    const bool is_picture = look_.type == Form::billboard;
+    const bool is_hard = look_.type == Form::point && PointShape(look_.pixels).hardness > 1;
+    if (!is_picture && !is_hard && layer_.segments == nullptr &&
+        std::max(sweep->blur, length(shape.motion)) < least_blur) {
+        return Result::round;
+    }
+    float gain = 1;
+    const float dimming =
+        (is_picture ? shape_picture(*sweep, ends.index, made, shape, gain) : shape_disc(*sweep, made, shape)) *
+        std::min(made.depth / ends.radius, 1.F);
+    const auto paint_of = [&](Rgba color) {
+        const float alpha = dimming * saturate(color.alpha);
+        return Rgba{gain * alpha * color.color, hides_ ? alpha : 0};
+    };
+    made.paint = paint_of(ends.head);
+    shape.tail_paint = paint_of(ends.tail);
+    const Vec2 miss = made.center - now_.center;
+    // Each test fails for a NaN.
+    if (!(std::abs(miss.x) < now_.center.x + shape.extent.x && std::abs(miss.y) < now_.center.y + shape.extent.y &&
+          dimming * (ends.head.alpha + ends.tail.alpha) > 0 &&
+          is_finite(1e6F * (made.paint.color + shape.tail_paint.color)))) {
+        return Result::hidden;
+    }
+    sprite = made;
+    stroke = shape;
+    return Result::shaped;
+}
+
+}  // namespace mote

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "render/frame.h"
+
+namespace mote {
+
+/// Straight pieces of particles' paths. Their colours are final, but for light.
+struct Segments {
+    Particles heads;
+    Column3 tail_position;
+    Column3 tail_color;
+    Column<float> tail_alpha;
+};
+
+/// A streak is one piece, back to where the particle was. A trail follows it through the earlier frames, thinning and
+/// fading, and outlasts it. Where a frame is missing, or a particle is younger, its velocity says where it was.
+Segments segments_of(const ParticleLayer& layer, float frame_duration);
+
+}  // namespace mote

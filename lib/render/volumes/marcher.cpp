@@ -1,0 +1,148 @@
+#include "render/volumes/marcher.h"
+
+#include "render/volumes/rounding.h"
+
+namespace mote {
+namespace {
+
+constexpr const char* vertex_shader =
+#include "screen.vert.glsl.inc"
+    ;
+constexpr const char* fragment_shader =
+#include "march.frag.glsl.inc"
+    ;
+
+enum Unit : std::uint8_t { voxels_unit, entries_unit, depths_unit };
+
+}  // namespace
+
+Marcher::Marcher(const gl::Api& gl)
+    : gl_(gl), vertex_array_(gl), voxels_(gl, voxels_unit), entries_(gl, entries_unit), depths_(gl, depths_unit) {}
+
+Affine Marcher::Placed::view_from_region(const Exposure& exposure) const {
+    return exposure.view.view_from_world * fog->bearing.after(exposure.delay) * model_from_index *
+           Affine::translation(region.first_cell.as<double>());
+}
+
+bool Marcher::take(const Frame& frame, const Pass& pass, const Lighting& lighting, std::span<const Medium> media) {
+    BrickAtlas atlas;
+    placed_.clear();
+    for (const Medium& medium : media) {
+        const Fog& fog = medium.fog();
+        LitVoxels lit{fog.voxels->model_from_index, fog.voxels->voxels, medium.shine(frame, pass, lighting)};
+        round_off(View(frame.camera, frame.size), fog.bearing.world_from_model, lit);
+        naming_file(fog.name, [&] { atlas.add(lit.voxels, lit.values); });
+        if (const std::optional<BrickAtlas::Region>& region = atlas.regions().back()) {
+            placed_.push_back({&fog, lit.model_from_index, *region});
+        }
+    }
+    if (placed_.size() > most_volumes) {
+        throw InputError("the frame has {} volumes, and the most is {}", placed_.size(), most_volumes);
+    }
+    if (!placed_.empty()) {
+        std::vector<Rgba> texels;
+        const Vec3i size = atlas.lay_out(texels);
+        voxels_.fill(size, texels.data());
+        entries_.fill_table(GL_R32I, atlas.entries().data(), atlas.entries().size(), sizeof(std::int32_t));
+    }
+    return !placed_.empty();
+}
+
+const gl::Program& Marcher::aim(const Exposure& exposure, float stride, Vec2i size, std::optional<gl::Target>& target) {
+    if (!target || target->size() != size) {
+        target.emplace(gl_, size);
+    }
+    target->bind();
+    const std::string source =
+        fmt::format("#version 330 core\nconst int volumes = {};\nconst int blocks_across = {};\n{}", placed_.size(),
+                    BrickAtlas::blocks_across, fragment_shader);
+    const gl::Program& program =
+        programs_.try_emplace(placed_.size(), gl_, vertex_shader, source.c_str()).first->second;
+    program.use();
+    std::vector<std::array<Vec3, 4>> maps;
+    std::vector<std::array<GLint, 4>> regions;
+    double step = largest_value;
+    for (const Placed& placed : placed_) {
+        const Affine map = placed.view_from_region(exposure).inverse();
+        const Vec3i blocks = placed.region.blocks;
+        maps.push_back({map.x.as<float>(), map.y.as<float>(), map.z.as<float>(), map.origin.as<float>()});
+        regions.push_back({blocks.x, blocks.y, blocks.z, placed.region.first_entry});
+        const double voxel_size =
+            (placed.fog->bearing.world_from_model * placed.fog->voxels->model_from_index).mean_scale();
+        step = std::min(step, placed.fog->look.step * std::min(voxel_size, 2 / map.mean_scale()));
+    }
+    const auto count = static_cast<GLsizei>(placed_.size());
+    gl_.UniformMatrix4x3fv(program.uniform("region_from_view"), count, GL_FALSE, &maps[0][0].x);
+    gl_.Uniform4iv(program.uniform("regions"), count, regions[0].data());
+    program.set("voxels", voxels_unit);
+    program.set("entries", entries_unit);
+    program.set("depths", depths_unit);
+    program.set("center", exposure.view.center);
+    program.set("focal_length", exposure.view.focal_length);
+    program.set("is_orthographic", int{exposure.view.is_orthographic});
+    program.set("step_length", stride * static_cast<float>(step));
+    program.set("phase", exposure.threshold);
+    voxels_.bind();
+    entries_.bind();
+    gl_.BindVertexArray(vertex_array_.name());
+    return program;
+}
+
+void Marcher::march(const Frame& frame, const float* depths, Image& image) {
+    std::vector<Exposure> exposures = exposures_of(frame);
+    const auto is_still = [&](const Placed& placed) { return frame.shutter == 0 || placed.fog->bearing.is_still(); };
+    if (!blurs_all(frame) && std::ranges::all_of(placed_, is_still)) {
+        exposures = {exposures.back()};
+    }
+    if (depths != nullptr) {
+        depths_.fill(frame.size, depths);
+    }
+    // Each exposure samples other places along the ray, so together they can afford longer steps.
+    const auto count = static_cast<float>(exposures.size());
+    for (const Exposure& exposure : exposures) {
+        const gl::Program& program = aim(exposure, std::min(std::sqrt(count), 3.F), frame.size, picture_);
+        program.set("pixels_per_fragment", 1.F);
+        program.set("range", Vec2{0, 1e30F});
+        program.set("has_depths", int{depths != nullptr});
+        program.set("weight", 1 / count);
+        (&exposure == &exposures.front() ? gl_.Disable : gl_.Enable)(GL_BLEND);
+        gl_.BlendFunc(GL_ONE, GL_ONE);
+        gl_.DrawArrays(GL_TRIANGLES, 0, 3);
+    }
+    image.resize(frame.size);
+    picture_->read(image.pixels.data());
+}
+
+Haze Marcher::haze(const Frame& frame) {
+    constexpr int most_cells_across = 256;
+    constexpr int slices = 64;
+    const Exposure exposure{View(frame.camera, frame.size)};
+    Boxd seen;
+    for (const Placed& placed : placed_) {
+        seen.include(placed.view_from_region(exposure).bounds({{}, (Brick::side * placed.region.blocks).as<double>()}));
+    }
+    const int cell = (std::max(frame.size.x, frame.size.y) + most_cells_across - 1) / most_cells_across;
+    const Vec2i size{frame.size.x / cell + 2, frame.size.y / cell + 2};
+    const auto nearest = static_cast<float>(std::max(seen.low.z, 0.0));
+    const float thickness = std::max(static_cast<float>(seen.high.z) - nearest, 1e-6F) / slices;
+    Haze haze{{size.x, size.y, slices + 1}, static_cast<float>(cell), nearest, 1 / thickness};
+    const std::size_t area = static_cast<std::size_t>(size.x) * size.y;
+    haze.cells.resize(area * haze.size.z);
+
+    const gl::Program& program = aim(exposure, 1, size, slice_);
+    program.set("pixels_per_fragment", haze.pixels_per_cell);
+    program.set("has_depths", 0);
+    program.set("weight", 1.F);
+    gl_.Disable(GL_BLEND);
+    for (int slice = 0; slice < slices; ++slice) {
+        const float start = nearest + static_cast<float>(slice) * thickness;
+        program.set("range", Vec2{start, start + thickness});
+        gl_.DrawArrays(GL_TRIANGLES, 0, 3);
+        Rgba* const cells = &haze.cells[(slice + 1) * area];
+        slice_->read(cells);
+        std::transform(cells - area, cells, cells, cells, over);
+    }
+    return haze;
+}
+
+}  // namespace mote

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <map>
+
+#include "gl/objects.h"
+#include "image/image.h"
+#include "render/exposure.h"
+#include "render/volumes/brick_atlas.h"
+#include "render/volumes/haze.h"
+#include "render/volumes/medium.h"
+
+namespace mote {
+
+/// Ray-marches all of a frame's volumes together, in GL.
+class Marcher {
+public:
+    static constexpr std::size_t most_volumes = 32;
+
+    explicit Marcher(const gl::Api& gl);
+
+    /// Lights the volumes and hands them to GL. Returns whether any shows. They must last until the next call.
+    bool take(const Frame& frame, const Pass& pass, const Lighting& lighting, std::span<const Medium> media);
+    /// All the smoke up to each pixel's depth, or all there is if `depths` is null.
+    void march(const Frame& frame, const float* depths, Image& image);
+    Haze haze(const Frame& frame);
+
+private:
+    struct Placed {
+        const Fog* fog = nullptr;
+        Affine model_from_index;
+        BrickAtlas::Region region;
+
+        /// In a region's own space, its first voxel is at the origin and voxels are 1 apart.
+        Affine view_from_region(const Exposure& exposure) const;
+    };
+
+    const gl::Program& aim(const Exposure& exposure, float stride, Vec2i size, std::optional<gl::Target>& target);
+
+    const gl::Api& gl_;
+    std::map<std::size_t, gl::Program> programs_;  ///< By the number of volumes.
+    gl::VertexArray vertex_array_;
+    gl::Texture voxels_;
+    gl::Texture entries_;
+    gl::Texture depths_;
+    std::optional<gl::Target> picture_;
+    std::optional<gl::Target> slice_;
+    std::vector<Placed> placed_;
+};
+
+}  // namespace mote

@@ -1,0 +1,138 @@
+#include "render/volumes/medium.h"
+
+#include "core/math.h"
+#include "core/text.h"
+#include "volume/attributes.h"
+
+namespace mote {
+namespace {
+
+/// Under its name here, or the one that Houdini or Blender gives it.
+const std::vector<Vec3>* vectors_named(const VoxelShape& shape, std::string_view names) {
+    for (const std::string_view name : words(names)) {
+        if (const std::vector<Vec3>* found = shape.find<Vec3>(name)) {
+            return found;
+        }
+    }
+    return nullptr;
+}
+
+const std::vector<float>& numbers_for(const ColorMap& map, const VoxelShape& shape) {
+    const std::vector<float>* const found = shape.find<float>(map.by.text);
+    if (found == nullptr) {
+        map.by.place.fail("the volume has no grid of numbers \"{}\"; {}", map.by.text,
+                          suggestion(map.by.text, keys_of(shape.scalars)));
+    }
+    return *found;
+}
+
+/// Solvers keep temperature in kelvin, or from 0 to about 1.
+std::optional<ColorMap> usual_glow(const VoxelShape& shape) {
+    constexpr float least_in_kelvin = 100;
+    constexpr float kelvin_at_one = 2000;
+    const std::vector<float>* const temperature = shape.find<float>("temperature");
+    if (temperature == nullptr || temperature->empty()) {
+        return std::nullopt;
+    }
+    ColorMap map{{"temperature"}};
+    if (std::ranges::max(*temperature) < least_in_kelvin) {
+        map.kelvin.emplace().keys = {{0, 0}, {least_in_kelvin, least_in_kelvin * kelvin_at_one}};
+    }
+    return map;
+}
+
+/// The colours of a volume's voxels.
+class Paint {
+public:
+    Paint(const Fog& fog, double time)
+        : look_(fog.look),
+          emission_(fog.look.emission.at(time)),
+          glow_(fog.look.glow ? fog.look.glow : usual_glow(*fog.voxels)),
+          colors_(vectors_named(*fog.voxels, "color Cd")),
+          emitted_(vectors_named(*fog.voxels, "emission")),
+          color_numbers_(look_.color_by ? &numbers_for(*look_.color_by, *fog.voxels) : nullptr),
+          glow_numbers_(glow_ ? &numbers_for(*glow_, *fog.voxels) : nullptr) {}
+
+    Vec3 color(std::size_t voxel) const {
+        if (color_numbers_ != nullptr) {
+            return look_.color * look_.color_by->at((*color_numbers_)[voxel]);
+        }
+        return colors_ != nullptr ? look_.color * (*colors_)[voxel] : look_.color;
+    }
+
+    Vec3 emission(std::size_t voxel) const {
+        return emission_ * ((emitted_ != nullptr ? (*emitted_)[voxel] : Vec3{}) +
+                            (glow_ ? glow_->at((*glow_numbers_)[voxel]) : Vec3{}));
+    }
+
+private:
+    const FogLook& look_;
+    float emission_;
+    std::optional<ColorMap> glow_;
+    const std::vector<Vec3>* colors_;
+    const std::vector<Vec3>* emitted_;
+    const std::vector<float>* color_numbers_;
+    const std::vector<float>* glow_numbers_;
+};
+
+}  // namespace
+
+Medium::Medium(const Fog& fog, double time)
+    : fog_(fog), position_(fog.voxels->voxels.size()), extinction_(position_.size()) {
+    const Affine world_from_index = fog.bearing.world_from_model * fog.voxels->model_from_index;
+    const AttributeView<float> density(*fog.voxels, attribute::density);
+    const float extinction = fog.look.extinction.at(time);
+    voxel_volume_ = std::abs(world_from_index.determinant());
+    radius_.resize(position_.size(), static_cast<float>(2 * world_from_index.mean_scale()));
+    fog.voxels->voxels.for_each_parallel([&](std::size_t voxel, Vec3i cell) {
+        position_.set(voxel, world_from_index.point(cell.as<float>()));
+        extinction_[voxel] = density[voxel] > 0 && std::isfinite(density[voxel]) ? extinction * density[voxel] : 0;
+    });
+}
+
+Casters Medium::casters() const {
+    const double radius = radius_.empty() ? 1 : radius_[0];
+    return {&position_,
+            &radius_,
+            &extinction_,
+            1,
+            static_cast<float>(fog_.look.shadow * voxel_volume_ / (pi * radius * radius / 3)),
+            true};
+}
+
+std::vector<Rgba> Medium::shine(const Frame& frame, const Pass& pass, const Lighting& lighting) const {
+    constexpr std::size_t voxels_per_chunk = 2048;
+    const FogLook& look = fog_.look;
+    const Paint paint(fog_, frame.time);
+    const Gauge gauge(frame);
+    const std::vector<Vec3>* const velocities = vectors_named(*fog_.voxels, "velocity vel v");
+    const Affine velocity_from_world = fog_.bearing.rate * fog_.bearing.world_from_model.inverse();
+    const bool shows_light = pass.shows_light_of(fog_.name);
+    const bool is_lit = shows_light && look.is_lit && lighting.has_lamps();
+    const Vec3 flat_color = look.hides ? pass.flat_color(fog_.name) : Vec3{};
+    std::vector<Rgba> result(position_.size());
+    parallel_chunks(result.size(), voxels_per_chunk, [&](Chunk chunk) {
+        Receivers points{Column3(is_lit ? chunk.size() : 0)};
+        for (std::size_t slot = 0; slot < points.position.size(); ++slot) {
+            points.position.set(slot, position_[chunk.begin + slot]);
+        }
+        lighting.light_cloud(look.scattering, points);
+        for (std::size_t voxel = chunk.begin; voxel < chunk.end; ++voxel) {
+            const float extinction = extinction_[voxel];
+            Vec3 light = extinction * flat_color;
+            if (pass.is_measuring()) {
+                const Vec3 own =
+                    velocities != nullptr ? fog_.bearing.world_from_model.vector((*velocities)[voxel]) : Vec3{};
+                light = extinction * gauge(position_[voxel], own + velocity_from_world.point(position_[voxel]));
+            } else if (shows_light) {
+                const Vec3 falling =
+                    is_lit ? points.light[voxel - chunk.begin] + Vec3::all(look.own_light) : Vec3::all(1);
+                light = extinction * falling * paint.color(voxel) + paint.emission(voxel);
+            }
+            result[voxel] = {is_finite(light) ? light : Vec3{}, look.hides || pass.is_measuring() ? extinction : 0};
+        }
+    });
+    return result;
+}
+
+}  // namespace mote

@@ -1,0 +1,28 @@
+// A volume as points: what each voxel blocks, and the light that it sends to the camera.
+#pragma once
+
+#include "render/lighting/lighting.h"
+#include "render/pass.h"
+
+namespace mote {
+
+class Medium {
+public:
+    /// The fog must outlive it.
+    Medium(const Fog& fog, double time);
+
+    const Fog& fog() const { return fog_; }
+    /// They refer to this medium.
+    Casters casters() const;
+    /// For each voxel, per metre: the light that it adds as colour, and its extinction as alpha.
+    std::vector<Rgba> shine(const Frame& frame, const Pass& pass, const Lighting& lighting) const;
+
+private:
+    const Fog& fog_;
+    Column3 position_;
+    Column<float> extinction_;
+    Column<float> radius_;
+    double voxel_volume_ = 0;
+};
+
+}  // namespace mote

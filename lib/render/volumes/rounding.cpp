@@ -1,0 +1,45 @@
+// Chaikin's corner cutting: on each axis, each half of a voxel is three quarters itself and a quarter its neighbour.
+#include "render/volumes/rounding.h"
+
+namespace mote {
+namespace {
+
+LitVoxels split(const LitVoxels& coarse) {
+    std::vector<Vec3i> cells;
+    for (const Vec3i cell : coarse.voxels.cells()) {
+        for (int corner = 0; corner < 8; ++corner) {
+            cells.push_back(Boxi{2 * cell, 2 * cell + Vec3i::all(1)}.corner(corner));
+        }
+    }
+    LitVoxels fine{coarse.model_from_index * Affine::translation(Vec3d::all(-0.25)) * Affine::scaling(Vec3d::all(0.5)),
+                   VoxelSet::of_cells(cells).dilated(1)};
+    fine.values.resize(fine.voxels.size());
+    fine.voxels.for_each_parallel([&](std::size_t voxel, Vec3i cell) {
+        const Vec3i own{cell.x >> 1, cell.y >> 1, cell.z >> 1};
+        const Boxi around{own, own + 2 * (cell - 2 * own) - Vec3i::all(1)};
+        for (unsigned corner = 0; corner < 8; ++corner) {
+            constexpr std::array<float, 4> weights{27.F / 64, 9.F / 64, 3.F / 64, 1.F / 64};
+            if (const std::int32_t found = coarse.voxels.find(around.corner(static_cast<int>(corner)));
+                found != VoxelSet::none) {
+                fine.values[voxel] = fine.values[voxel] + weights[std::popcount(corner)] * coarse.values[found];
+            }
+        }
+    });
+    return fine;
+}
+
+}  // namespace
+
+void round_off(const View& view, const Affine& world_from_model, LitVoxels& lit) {
+    constexpr double widest_voxel = 6;
+    constexpr std::size_t most_to_split = 300'000;
+    for (int round = 0; round < 2 && lit.voxels.size() > 0 && lit.voxels.size() <= most_to_split; ++round) {
+        const Affine view_from_index = view.view_from_world * world_from_model * lit.model_from_index;
+        const double depth = view_from_index.point(lit.voxels.bounds().center().as<double>()).z;
+        if (view_from_index.mean_scale() * view.scale_at(static_cast<float>(std::abs(depth))) > widest_voxel) {
+            lit = split(lit);
+        }
+    }
+}
+
+}  // namespace mote
