@@ -31,7 +31,7 @@ constexpr const char* studio_lights = R"([
 
 constexpr const char* model_system = R"({ "emitters": [ { "type": "shape", "shape": "model", "relief": 0.95 } ] })";
 constexpr const char* lit_model_system = R"({ "emitters": [ { "type": "shape", "shape": "model", "relief": 0.6 } ],
-  "look": { "shadow": 0.15, "bounce": 0.3 } })";
+  "look": { "shadow": 0.4, "bounce": 0.2 } })";
 /// Livelier than the defaults, so that a turntable reads as particles and not as a solid. The short life keeps
 /// the spray from a running model's limbs close to it.
 constexpr const char* turntable_shape = R"({ "resolution": 176, "recipe": { "layers": [

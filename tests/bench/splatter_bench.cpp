@@ -2,9 +2,9 @@
 #include <benchmark/benchmark.h>
 
 #include "core/random.h"
-#include "gl/context.h"
 #include "render/sprites/cpu_splatter.h"
 #include "render/sprites/gl_splatter.h"
+#include "support/pictures.h"
 
 namespace mote {
 namespace {
@@ -44,10 +44,27 @@ void splat_gl_points(benchmark::State& state) {
     }
 }
 
+/// From particles in memory, under one sun.
+void shadowed_frame(benchmark::State& state) {
+    Particles particles = test::dust({}, {160, 90, 90}, 0.05F, 1'000'000);
+    particles.radius.fill(0.046F);
+    particles.alpha.fill(1);
+    Frame frame = test::frame_of({{&particles}});
+    frame.size = image_size;
+    frame.lamps = test::lamps(R"({"type": "sun"})");
+    Renderer renderer({});
+    Image image;
+    renderer.draw(frame, image);
+    for ([[maybe_unused]] auto pass : state) {
+        renderer.draw(frame, image);
+    }
+}
+
 void sizes(benchmark::internal::Benchmark* family) {
     family->Args({1'000'000, 2})->Args({1'000'000, 8})->Args({20'000, 100})->UseRealTime();
 }
 
+BENCHMARK(shadowed_frame)->UseRealTime();
 BENCHMARK(splat_cpu)->Apply(sizes);
 BENCHMARK(splat_gl_points)->Apply(sizes);
 

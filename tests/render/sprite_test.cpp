@@ -300,7 +300,7 @@ TEST(Render, BatchesDoNotChangeThePicture) {
     const Cast cast(medley.frame);
     Image image(size);
     int batches = 0;
-    Projector(500).project({medley.frame, cast.sprites, {}, {}}, [&](const SpriteBatch& batch) {
+    Projector(1000).project({medley.frame, cast.sprites, {}, {}}, [&](const SpriteBatch& batch) {
         splat_on_cpu(batch, std::array{SplatTarget{&image}});
         ++batches;
     });

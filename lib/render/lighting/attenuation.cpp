@@ -226,17 +226,20 @@ void Attenuation::build(const Lamp& lamp, std::span<const Casters> casters) {
     constexpr std::size_t items_per_chunk = 4096;
     Survey survey(casters);
     if (survey.weights.empty()) {
-        depths.resize(0);
+        depths = nullptr;
         return;
     }
     space = space_for(lamp, survey);
     const std::size_t columns = static_cast<std::size_t>(space.cells.x) * space.cells.y;
-    if (columns * space.cells.z > depths.size()) {
-        // Growing it would hold the old and the new at once.
-        depths = Column<float>();
+    const std::size_t cells = columns * space.cells.z;
+    if (cells > capacity_) {
+        // The room to grow costs nothing until it is touched.
+        capacity_ = 2 * cells;
+        memory_.reset();
+        memory_ = std::make_unique_for_overwrite<float[]>(capacity_);
     }
-    depths.resize(columns * space.cells.z);
-    parallel_chunks(depths.size(), columns, [&](Chunk slice) { std::fill_n(&depths[slice.begin], slice.size(), 0.F); });
+    depths = memory_.get();
+    parallel_chunks(cells, columns, [&](Chunk slice) { std::fill_n(&depths[slice.begin], slice.size(), 0.F); });
 
     const unsigned teams = std::bit_floor(static_cast<unsigned>(std::clamp(thread_count(), 2, 8)));
     Column3 places(casters_per_round);
@@ -249,12 +252,12 @@ void Attenuation::build(const Lamp& lamp, std::span<const Casters> casters) {
                                                      chunk.begin, places, sizes);
             });
             parallel_for(teams, [&](std::size_t team) {
-                HWY_DYNAMIC_DISPATCH(deposit)(places, sizes, count, team, teams, space.cells, depths.data());
+                HWY_DYNAMIC_DISPATCH(deposit)(places, sizes, count, team, teams, space.cells, depths);
             });
         }
     }
     parallel_chunks(columns, items_per_chunk,
-                    [&](Chunk chunk) { HWY_DYNAMIC_DISPATCH(sum_slices)(chunk, space.cells, depths.data()); });
+                    [&](Chunk chunk) { HWY_DYNAMIC_DISPATCH(sum_slices)(chunk, space.cells, depths); });
 }
 
 }  // namespace mote

@@ -33,11 +33,15 @@ struct LightSpace {
 
 struct Attenuation {
     LightSpace space;
-    /// At the middle of each cell, x fastest. Empty if nothing casts a shadow.
-    Column<float> depths;
+    /// At the middle of each cell, x fastest. Null if nothing casts a shadow.
+    float* depths = nullptr;
 
     /// The result does not depend on the number of threads or the width of vectors.
     void build(const Lamp& lamp, std::span<const Casters> casters);
+
+private:
+    std::unique_ptr<float[]> memory_;
+    std::size_t capacity_ = 0;
 };
 
 }  // namespace mote

@@ -40,7 +40,7 @@ struct Arrival {
 
 /// Read nearer the lamp by `metres` and then by `cells`.
 HWY_INLINE Floats optical_depth(const Attenuation& grid, const Floats3& world, Floats metres, float cells) {
-    if (grid.depths.empty()) {
+    if (grid.depths == nullptr) {
         return all(0);
     }
     Located at = in_grid(grid.space, world);
@@ -53,7 +53,7 @@ HWY_INLINE Floats optical_depth(const Attenuation& grid, const Floats3& world, F
                                hn::ConvertTo(IntTag(), low.y * all(static_cast<float>(row)) + low.x));
     Floats sum = all(0);
     for (int corner = 0; corner < 4; ++corner) {
-        const float* const cell = grid.depths.data() + (corner & 1) * row + (corner / 2) * slice;
+        const float* const cell = grid.depths + (corner & 1) * row + (corner / 2) * slice;
         const Floats left = gather(cell, first);
         const Floats weight =
             ((corner & 1) != 0 ? share.y : all(1) - share.y) * (corner >= 2 ? share.z : all(1) - share.z);
@@ -117,7 +117,7 @@ void add_to_surface(const Lighting::Source& source, const Camera& camera, const 
     const Floats3 color = all(lamp.color);
     for (std::size_t index = 0; index < points.position.size(); index += lanes) {
         const Floats3 world = load(points.position, index);
-        const Floats3 normal = load(points.normal, index);
+        const Floats3 normal = unit(load(points.normal, index));
         const Floats3 eye = toward_eye(camera, world);
         const Arrival arrival(lamp, world);
         const Floats cosine = dot(normal, arrival.toward);

@@ -10,7 +10,7 @@ namespace mote {
 struct Receivers {
     Column3 position;
     Column<float> radius;  ///< Of particles, which must not shadow themselves. Empty for voxels.
-    Column3 normal;        ///< Of surfaces, on the camera's side.
+    Column3 normal;        ///< Of surfaces, on the camera's side; of any length.
 
     Column3 light;       ///< The factor on their colour.
     Column3 gloss;       ///< What surfaces mirror.

@@ -81,6 +81,7 @@ void draw_solids(const Frame& frame, const Pass& pass, const Lighting& lighting,
         const std::vector<std::uint32_t>& numbers = is_middle ? middles : others;
         parallel_chunks(numbers.size(), pixels_per_chunk, [&](Chunk chunk) {
             std::vector<Sighting> sightings;
+            sightings.reserve(chunk.size());
             for (auto pixel = static_cast<std::uint32_t>(chunk.begin); pixel < chunk.end; ++pixel) {
                 const std::uint32_t number = numbers[pixel];
                 if (!is_middle && number == middles[pixel] &&

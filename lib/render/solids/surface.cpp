@@ -63,7 +63,7 @@ public:
         return (weights.x * places_[0] + weights.y * places_[1] + weights.z * places_[2]).as<float>();
     }
     Vec3 normal(Vec3 weights) const {
-        return normalized(weights.x * normals_[0] + weights.y * normals_[1] + weights.z * normals_[2]);
+        return weights.x * normals_[0] + weights.y * normals_[1] + weights.z * normals_[2];
     }
 
     const Instance& instance;
@@ -190,10 +190,24 @@ void shade_part(const ShadingContext& context, const Draw& draw, std::span<Sight
     }
 }
 
+/// Neighbours mostly see the same triangle, so it is their runs that are sorted.
+void group_by_triangle(std::span<Sighting> sightings) {
+    const std::vector<Sighting> given(sightings.begin(), sightings.end());
+    std::vector<std::span<const Sighting>> runs;
+    for (auto begin = given.begin(); begin != given.end(); begin += std::ssize(runs.back())) {
+        runs.emplace_back(begin, std::find_if(begin, given.end(),
+                                              [&](const Sighting& seen) { return seen.triangle != begin->triangle; }));
+    }
+    std::ranges::sort(runs, {}, [](std::span<const Sighting> run) { return run.front().triangle; });
+    for (auto next = sightings.begin(); const std::span<const Sighting> run : runs) {
+        next = std::ranges::copy(run, next).out;
+    }
+}
+
 }  // namespace
 
 void shade(const ShadingContext& context, std::span<Sighting> sightings) {
-    std::ranges::stable_sort(sightings, {}, &Sighting::triangle);
+    group_by_triangle(sightings);
     auto run = std::ranges::upper_bound(sightings, 0U, {}, &Sighting::triangle);
     while (run != sightings.end()) {
         const std::size_t draw = draw_of(context.draws, run->triangle);

@@ -230,11 +230,11 @@ private:
 
 }  // namespace
 
-std::vector<std::uint32_t> Projector::batch_ends() const {
+std::vector<std::uint32_t> Projector::batch_ends(std::size_t batch_size) const {
     constexpr std::size_t samples_per_batch = 500;
-    const std::size_t stride = std::max<std::size_t>(batch_size_ / samples_per_batch, 1);
+    const std::size_t stride = std::max<std::size_t>(batch_size / samples_per_batch, 1);
     std::vector<std::uint32_t> samples;
-    for (std::size_t index = 0; index < keys_.size() && keys_.size() > batch_size_; index += stride) {
+    for (std::size_t index = 0; index < keys_.size() && keys_.size() > batch_size; index += stride) {
         if (keys_[index] != hidden_key) {
             samples.push_back(keys_[index]);
         }
@@ -311,7 +311,7 @@ void Projector::project(const SpriteScene& scene, FunctionRef<void(const SpriteB
     });
     std::uint32_t begin = 0;
     bool is_first = true;
-    for (const std::uint32_t end : batch_ends()) {
+    for (const std::uint32_t end : batch_ends(has_strokes ? batch_size_ / 2 : batch_size_)) {
         make_batch(scene, std::exchange(begin, end), end, has_strokes);
         draw({sorted_, sorted_strokes_, view, scene.frame.flipbooks.get(), scene.haze, std::exchange(is_first, false)});
     }

@@ -17,7 +17,8 @@ struct SpriteScene {
 /// Turns particles into lit, sorted sprites. It keeps its memory from frame to frame.
 class Projector {
 public:
-    /// A batch holds about `batch_size` sprites. That bounds the memory needed, and does not change the picture.
+    /// A batch holds about `batch_size` round sprites, or half as many strokes. That bounds the memory needed, and does
+    /// not change the picture.
     explicit Projector(std::size_t batch_size) : batch_size_(batch_size) {}
     Projector() = default;
 
@@ -31,10 +32,10 @@ private:
         std::size_t first_key = 0;
     };
 
-    std::vector<std::uint32_t> batch_ends() const;
+    std::vector<std::uint32_t> batch_ends(std::size_t batch_size) const;
     void make_batch(const SpriteScene& scene, std::uint32_t begin, std::uint32_t end, bool has_strokes);
 
-    std::size_t batch_size_ = 1'200'000;
+    std::size_t batch_size_ = 1'050'000;
     std::vector<Run> runs_;
     std::vector<std::uint32_t> keys_;
     std::vector<Sprite> unsorted_;
