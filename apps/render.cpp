@@ -1,4 +1,5 @@
 #include "common/scene_flags.h"
+#include "pipeline/flow_view.h"
 #include "pipeline/grid_view.h"
 
 int main(int argc, char** argv) {
@@ -15,6 +16,11 @@ int main(int argc, char** argv) {
     return tool.run(argc, argv, [&](Report& report) {
         const Scene scene = flags.load(view.is_wanted() ? Showing::still : Showing::preview);
         const RenderJob job{scene.timeline.select(flags.frames), FramePattern(pattern), cache, flags.options};
+        if (const std::optional<Quantity> quantity = flow_quantity(scene, view.show.value_or(Name{}).text)) {
+            fmt::print("{}", render_flow_view(scene, job.frames, *quantity, view.volume, job.images, report));
+            print_result(scene, job);
+            return Exit::done;
+        }
         if (view.is_wanted()) {
             const Path image = job.images.path(job.frames.front());
             fmt::print("{}{}\n", render_grid_view(scene, job.frames.front(), view, job.options, image, report),

@@ -14,10 +14,11 @@ struct CacheSettings {
 
 int main(int argc, char** argv) {
     using namespace mote;
-    Tool tool("mote-simulate", "Simulates a scene, and writes DIR/<system>.0001.ply for each frame.");
+    Tool tool("mote-simulate",
+              "Simulates a scene, and writes DIR/<system>.0001.ply and DIR/<volume>.0001.vdb for each frame.");
     SceneFlags flags(tool);
     Path folder;
-    tool.require("-o,--output", "DIR", folder, "Folder for the particle files.");
+    tool.require("-o,--output", "DIR", folder, "Folder for the files.");
     CacheSettings cache;
     tool.settings(cache);
     return tool.run(argc, argv, [&](Report& report) {

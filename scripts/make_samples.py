@@ -1,9 +1,9 @@
 #!/usr/bin/python3
-"""Makes the models and the flipbook in samples/models. Needs Debian's python3-numpy."""
+"""Makes the models and the textures in samples/models. Needs Debian's python3-numpy."""
 import argparse
 from pathlib import Path
 
-from models import ball, flame, ghost, rabbit, walker
+from models import ball, flame, ghost, props, puff, rabbit, walker
 
 
 def main() -> None:
@@ -11,11 +11,12 @@ def main() -> None:
     parser.add_argument("folder", nargs="?", type=Path, default=Path(__file__).parents[1] / "samples" / "models")
     folder: Path = parser.parse_args().folder
     folder.mkdir(parents=True, exist_ok=True)
-    for name, make in {"ball": ball.make, "ghost": ghost.make, "rabbit": rabbit.make, "walker": walker.make}.items():
-        (folder / f"{name}.glb").write_bytes(make())
-        print(folder / f"{name}.glb")
-    (folder / "flame.png").write_bytes(flame.make())
-    print(folder / "flame.png")
+    makers = {"ball.glb": ball.make, "ghost.glb": ghost.make, "rabbit.glb": rabbit.make, "walker.glb": walker.make,
+              "chimney.glb": props.chimney, "cigarette.glb": props.cigarette, "log.glb": props.log,
+              "truck.glb": props.truck, "flame.png": flame.make, "puff.png": puff.make}
+    for name, make in makers.items():
+        (folder / name).write_bytes(make())
+        print(folder / name)
 
 
 if __name__ == "__main__":

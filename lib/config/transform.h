@@ -11,6 +11,7 @@ struct Transform {
     Keyed<Vec3> position;
     Keyed<Vec3> rotation;
     Keyed<Vec3> scale{Vec3{1, 1, 1}};
+    bool steer = false;
 
     void declare(Parameters& parameters);
     Affine world_from_model(double time) const;

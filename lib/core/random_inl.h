@@ -99,7 +99,7 @@ private:
         constexpr int rounds = 10;
         constexpr std::array<std::uint32_t, 2> factors{0xD2511F53, 0xCD9E8D57};
         constexpr std::array<std::uint32_t, 2> key_steps{0x9E3779B9, 0xBB67AE85};
-        const Bits low = all_bits(first_item_) + hn::Iota(BitsTag(), 0);
+        const Bits low = all_bits(first_item_) + lane_numbers(BitsTag());
         const Bits high = all_bits(first_item_ >> 32U) + hn::IfThenElseZero(low < all_bits(first_item_), all_bits(1));
         std::array<Bits, 4> words{low, high, all_bits(block_number_), all_bits(0)};
         std::array<Bits, 2> key{all_bits(key_.bits), all_bits(key_.bits >> 32U)};

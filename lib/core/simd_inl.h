@@ -29,6 +29,14 @@ using Mask = hn::Mask<FloatTag>;
 
 constexpr std::size_t lanes = hn::MaxLanes(FloatTag());
 
+/// 0, 1, 2 and so on. Highway's `Iota` is a loop that only the compiler's vectorizer would fold.
+template <class Tag = FloatTag>
+HWY_INLINE hn::Vec<Tag> lane_numbers(Tag tag = {}) {
+    static constexpr std::array<hn::TFromD<Tag>, widest_lanes> numbers{0, 1, 2,  3,  4,  5,  6,  7,
+                                                                       8, 9, 10, 11, 12, 13, 14, 15};
+    return hn::LoadU(tag, numbers.data());
+}
+
 HWY_INLINE Floats all(float value) {
     return hn::Set(FloatTag(), value);
 }

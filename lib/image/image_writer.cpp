@@ -138,7 +138,7 @@ void describe(const ImageExtras& extras, OIIO::ImageSpec& spec) {
                          is_television ? 1001 : 1000};
         const int common = std::gcd(ratio[0], ratio[1]);
         ratio = {ratio[0] / common, ratio[1] / common};
-        spec.attribute("FramesPerSecond", OIIO::TypeRational, ratio.data());
+        spec.attribute("framesPerSecond", OIIO::TypeRational, ratio.data());
     }
     for (const auto& [key, values] : extras.attributes) {
         spec.attribute(key, values.size() == 1 ? OIIO::TypeFloat : OIIO::TypeMatrix44, values.data());

@@ -84,7 +84,7 @@ FrameBuilder::FrameBuilder(const Scene& scene, const std::optional<Path>& cache,
 
 void FrameBuilder::aim_camera() {
     const auto voxels_at = [&](const std::string& volume, int number) -> const VoxelShape& {
-        return *voxels_of(volume, number);
+        return *voxels_of(volume, number).voxels;
     };
     std::vector<Glimpse> subject = find_subject(scene_, world_, voxels_at);
     if (const Transform* transform = followed_transform(scene_)) {
@@ -105,11 +105,13 @@ void FrameBuilder::aim_camera() {
     }
 }
 
-const std::shared_ptr<const VoxelShape>& FrameBuilder::voxels_of(const std::string& volume, int number) {
+const VolumeVoxels& FrameBuilder::voxels_of(const std::string& volume, int number) {
     auto& [held_number, held] = voxels_[volume];
-    if (!held || (scene_.volumes.at(volume)->is_sequence() && held_number != number)) {
-        const StageTimer timer(report_, "read");
-        held = std::make_shared<VoxelShape>(scene_.volumes.at(volume)->voxels_at(number));
+    if (!held.voxels || (scene_.volumes.at(volume)->is_sequence() && held_number != number)) {
+        const Volume& settings = *scene_.volumes.at(volume);
+        const std::optional<StageTimer> timer =
+            settings.is_made() ? std::nullopt : std::make_optional<StageTimer>(report_, "read");
+        held = settings.voxels_at(source_.moment(volume, number));
         held_number = number;
     }
     return held;
@@ -165,7 +167,8 @@ Frame FrameBuilder::build(int number) {
         frame.solids.push_back(prop.at(time));
     }
     for (const auto& [name, volume] : scene_.volumes) {
-        frame.fogs.push_back({voxels_of(name, number), bearing_of(volume->transform, time), volume->look, name});
+        const VolumeVoxels& held = voxels_of(name, number);
+        frame.fogs.push_back({held.voxels, bearing_of(volume->transform, time), volume->look, name, held.extrusion});
     }
     for (const std::shared_ptr<const Light>& light : scene_.lights) {
         std::ranges::copy(light->lamps_at(time), std::back_inserter(frame.lamps));

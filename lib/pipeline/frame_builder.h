@@ -20,7 +20,7 @@ public:
 
 private:
     void remember_before(int number);
-    const std::shared_ptr<const VoxelShape>& voxels_of(const std::string& volume, int number);
+    const VolumeVoxels& voxels_of(const std::string& volume, int number);
     /// Where the thing that the camera follows is, so many seconds after the frame.
     std::function<Vec3(double)> followed(const Frame& frame) const;
     void aim_camera();
@@ -34,7 +34,7 @@ private:
     std::vector<ParticleLayer> layers_;
     std::shared_ptr<Flipbooks> flipbooks_;
     std::map<std::string, std::map<int, Particles>> past_;
-    std::map<std::string, std::pair<int, std::shared_ptr<const VoxelShape>>> voxels_;
+    std::map<std::string, std::pair<int, VolumeVoxels>> voxels_;
 };
 
 }  // namespace mote

@@ -1,6 +1,7 @@
 #include "pipeline/frame_source.h"
 
 #include "core/frames.h"
+#include "volume/vdb.h"
 
 namespace mote {
 
@@ -43,12 +44,29 @@ const Particles& FrameSource::particles(const std::string& system, int frame) {
     } else if (cache_) {
         read(find_cache_file(*cache_, system, frame));
     } else {
-        simulate(system, frame, held.particles);
+        const Simulation& simulation = simulated_to(frame);
+        const StageTimer timer(report_, "simulate");
+        simulation.capture(system, held.particles);
     }
     return held.particles;
 }
 
-void FrameSource::simulate(const std::string& system, int frame, Particles& particles) {
+const Flow& FrameSource::flow(const std::string& volume, int frame) {
+    return simulated_to(frame).flow(volume);
+}
+
+VolumeMoment FrameSource::moment(const std::string& volume, int frame) {
+    const double time = scene_.timeline.time_of(frame);
+    const auto state = [this, volume, frame, time] {
+        return cache_ ? read_shape(cache_file(*cache_, volume + scene_.volumes.at(volume)->state_suffix(), frame,
+                                              ParticleFormat::vdb))
+                      : flow(volume, frame).snapshot(time);
+    };
+    return {frame, time, volume_key({static_cast<std::uint64_t>(scene_.seed)}, volume), state,
+            [this, frame](const std::string& system) -> const Particles& { return particles(system, frame); }};
+}
+
+const Simulation& FrameSource::simulated_to(int frame) {
     const StageTimer timer(report_, "simulate");
     naming_file(fmt::format("{}, frame {}", scene_.place.source->name, frame), [&] {
         if (!simulation_) {
@@ -57,8 +75,8 @@ void FrameSource::simulate(const std::string& system, int frame, Particles& part
         }
         simulation_->advance_to(scene_.timeline.time_of(frame));
     });
-    simulation_->capture(system, particles);
     report_.raise_count("steps", simulation_->steps_taken());
+    return *simulation_;
 }
 
 }  // namespace mote

@@ -8,7 +8,8 @@ namespace mote {
 /// `DIR/<system>.0001.ply`
 Path cache_file(const Path& folder, const std::string& system, int frame, ParticleFormat format);
 
-/// Supplies each system's particles frame by frame: from its own files, from a cache, or from a running simulation.
+/// Supplies each system's particles and each flow's state, frame by frame: from its own files, from a cache, or from a
+/// running simulation.
 class FrameSource {
 public:
     /// With a `cache` folder nothing is simulated. The scene and the world must outlive the source.
@@ -17,13 +18,17 @@ public:
     /// Frames must not fall. The particles last until the system's next call.
     const Particles& particles(const std::string& system, int frame);
 
+    /// The same goes for these. Without a cache only.
+    const Flow& flow(const std::string& volume, int frame);
+    VolumeMoment moment(const std::string& volume, int frame);
+
 private:
     struct Held {
         Particles particles;
         Path file;  ///< Where they came from, so that a file which serves all frames is read once.
     };
 
-    void simulate(const std::string& system, int frame, Particles& particles);
+    const Simulation& simulated_to(int frame);
 
     const Scene& scene_;
     const World& world_;

@@ -179,10 +179,11 @@ GridView view_grid(const PlacedShape& placed, double time, const Name& grid, std
 }
 
 void GridViewSettings::declare(Parameters& parameters) {
-    parameters.add(
-        "show", show,
-        {"Draws the shapes' voxels by this grid, or by depth, or their forces as strokes, and not particles."});
+    parameters.add("show", show,
+                   {"Draws the shapes' voxels by this grid, or by depth, or their forces as strokes; or a fluid's dye, "
+                    "velocity or pressure."});
     parameters.add("cut", cut, {"With that, takes away the half on this side, to show the inside."});
+    parameters.add("volume", volume, About{"With that, which fluid."}.otherwise("the first"));
 }
 
 std::string render_grid_view(const Scene& scene, int frame, const GridViewSettings& settings,

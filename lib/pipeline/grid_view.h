@@ -21,6 +21,7 @@ GridView view_grid(const PlacedShape& placed, double time, const Name& grid, std
 struct GridViewSettings {
     std::optional<Name> show;
     std::optional<Axis> cut;
+    std::optional<Name> volume;
 
     void declare(Parameters& parameters);
     bool is_wanted() const { return show || cut; }

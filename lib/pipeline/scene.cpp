@@ -7,19 +7,33 @@
 namespace mote {
 namespace {
 
-void check_reference(const Reference& reference, std::vector<std::string> shapes,
-                     const std::vector<std::string>& objects, const std::vector<std::string>& systems) {
-    const bool takes_either = reference.to == Reference::To::shape_or_object;
-    if (takes_either) {
-        shapes.insert(shapes.end(), objects.begin(), objects.end());
+void require_known(const Name& name, std::string_view kind, const std::vector<std::string>& known) {
+    if (std::ranges::find(known, name.text) == known.end()) {
+        name.place.fail("unknown {} \"{}\"; {}", kind, name.text, suggestion(name.text, known));
     }
-    const auto [kind, known] = takes_either                            ? std::pair("shape or object", shapes)
-                               : reference.to == Reference::To::shape  ? std::pair("shape", shapes)
-                               : reference.to == Reference::To::object ? std::pair("object", objects)
-                                                                       : std::pair("simulated system", systems);
-    if (std::ranges::find(known, reference.name.text) == known.end()) {
-        reference.name.place.fail("unknown {} \"{}\"; {}", kind, reference.name.text,
-                                  suggestion(reference.name.text, known));
+}
+
+void check_reference(const Reference& reference, const Scene& scene) {
+    std::vector<std::string> known;
+    switch (reference.to) {
+        case Reference::To::shape:
+            require_known(reference.name, "shape", keys_of(scene.shapes));
+            break;
+        case Reference::To::object:
+            require_known(reference.name, "object", keys_of(scene.objects));
+            break;
+        case Reference::To::shape_or_object:
+            known = keys_of(scene.shapes);
+            std::ranges::copy(keys_of(scene.objects), std::back_inserter(known));
+            require_known(reference.name, "shape or object", known);
+            break;
+        case Reference::To::volume:
+            known = keys_of(scene.volumes);
+            std::erase_if(known, [&](const std::string& name) { return scene.volumes.at(name)->flow() == nullptr; });
+            require_known(reference.name, "simulated volume", known);
+            break;
+        default:
+            require_known(reference.name, "simulated system", keys_of(scene.simulated_systems()));
     }
 }
 
@@ -96,10 +110,19 @@ void Scene::check(const Json& json) {
         }
     }
     const std::map<std::string, SystemRules> simulated = simulated_systems();
-    for (const auto& [name, rules] : simulated) {
-        for (const Reference& reference : rules.references()) {
-            check_reference(reference, keys_of(shapes), keys_of(objects), keys_of(simulated));
+    for (const Reference& reference : references()) {
+        check_reference(reference, *this);
+    }
+    for (const auto& [name, volume] : volumes) {
+        if (const Name* system = volume->system()) {
+            require_known(*system, "system", keys_of(systems));
         }
+        if (volume->is_made() && simulated.contains(name)) {
+            json.at("volumes").at(name).place.fail("a system is also named \"{}\", and their files would collide",
+                                                   name);
+        }
+    }
+    for (const auto& [name, rules] : simulated) {
         for (const Name& listed : rules.motion.collide.value_or(std::vector<Name>{})) {
             if (!objects.at(listed.text)->collide) {
                 listed.place.fail(R"(the object "{}" has no "collide")", listed.text);
@@ -111,10 +134,20 @@ void Scene::check(const Json& json) {
         std::vector<std::string> known = keys_of(shapes);
         std::ranges::copy(keys_of(objects), std::back_inserter(known));
         std::ranges::copy(keys_of(systems), std::back_inserter(known));
-        if (std::ranges::find(known, name->text) == known.end()) {
-            name->place.fail("unknown shape, object or system \"{}\"; {}", name->text, suggestion(name->text, known));
-        }
+        require_known(*name, "shape, object or system", known);
     }
+}
+
+References Scene::references() const {
+    References all;
+    for (const auto& [name, system] : systems) {
+        std::ranges::copy(system.rules.references(), std::back_inserter(all));
+    }
+    for (const auto& [name, volume] : volumes) {
+        std::ranges::copy(volume->flow() != nullptr ? volume->flow()->references() : References{},
+                          std::back_inserter(all));
+    }
+    return all;
 }
 
 std::map<std::string, SystemRules> Scene::simulated_systems() const {

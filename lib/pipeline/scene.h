@@ -60,6 +60,8 @@ struct Scene {
 
     /// The systems that are simulated, not read from files.
     std::map<std::string, SystemRules> simulated_systems() const;
+    /// Of all the systems and flows.
+    References references() const;
     SimulationSettings simulation_settings() const { return {seed, timeline.step_rate, timeline.warmup}; }
 };
 

@@ -7,6 +7,7 @@
 #include "pipeline/frame_builder.h"
 #include "pipeline/frame_writer.h"
 #include "pipeline/world_builder.h"
+#include "volume/vdb.h"
 
 namespace mote {
 namespace {
@@ -33,8 +34,9 @@ std::map<int, std::set<std::string>> frames_to_write(const Scene& scene, std::sp
 
 void simulate_to_cache(const Scene& scene, std::span<const int> frames, const Path& folder, ParticleFormat format,
                        Report& report) {
-    if (scene.simulated_systems().empty()) {
-        report.warn(fmt::format("{}: the scene has no system to simulate", scene.place.source->name));
+    const auto is_made = [](const auto& volume) { return volume.second->is_made(); };
+    if (scene.simulated_systems().empty() && std::ranges::none_of(scene.volumes, is_made)) {
+        report.warn(fmt::format("{}: the scene has no system or volume to simulate", scene.place.source->name));
     }
     const World world = build_world(scene, report);
     FrameSource source(scene, world, std::nullopt, report);
@@ -47,6 +49,15 @@ void simulate_to_cache(const Scene& scene, std::span<const int> frames, const Pa
             const StageTimer timer(report, "write");
             write_file(cache_file(folder, name, frame, format), encode_particles(particles, format));
             count += particles.size();
+        }
+        for (const auto& [name, volume] : scene.volumes) {
+            if (volume->is_made() && std::ranges::binary_search(frames, frame)) {
+                for (const auto& [suffix, voxels] : volume->files_at(source.moment(name, frame))) {
+                    const StageTimer timer(report, "write");
+                    write_file(cache_file(folder, name + suffix, frame, ParticleFormat::vdb), encode_shape(*voxels));
+                    report.raise_count("voxels", voxels->voxels.size());
+                }
+            }
         }
         report.raise_count("particles", count);
         report.add_count("frames", 1);

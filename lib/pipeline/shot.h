@@ -8,7 +8,7 @@
 
 namespace mote {
 
-/// Writes a particle file for each simulated system and frame, and for any frames before that its look needs.
+/// Writes the files of each simulated system and volume for each frame, and for any frames before that its look needs.
 void simulate_to_cache(const Scene& scene, std::span<const int> frames, const Path& folder, ParticleFormat format,
                        Report& report);
 

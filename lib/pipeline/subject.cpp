@@ -136,12 +136,12 @@ std::vector<Glimpse> find_subject(const Scene& scene, const World& world,
             always.include(file_bounds(*system.file, scene.timeline));
         }
     }
-    if (always.empty() && world.shapes.empty()) {
+    if (always.empty() && world.shapes.empty() && world.flows.empty()) {
         always = scouted_bounds(scene, world, subject);
     }
     for (const auto& [name, volume] : scene.volumes) {
         for (const int frame : spread_frames(scene.timeline.frames.numbers, volume->is_sequence() ? 3 : 1)) {
-            if (volume->exists_at(frame)) {
+            if (!volume->is_made() && volume->exists_at(frame)) {
                 add_volume(voxels_of(name, frame), volume->transform, subject);
             }
         }
@@ -152,6 +152,9 @@ std::vector<Glimpse> find_subject(const Scene& scene, const World& world,
     for (Glimpse& glimpse : subject) {
         for (int corner = 0; corner < 8 && !always.empty(); ++corner) {
             glimpse.points.push_back(always.corner(corner));
+        }
+        for (const auto& [name, rules] : world.flows) {
+            std::ranges::copy(rules->outline(world, glimpse.time), std::back_inserter(glimpse.points));
         }
         for (const auto& [name, system] : scene.systems) {
             for (const std::shared_ptr<const Emitter>& emitter : system.rules.emitters) {

@@ -1,15 +1,32 @@
 #pragma once
 
 #include "config/kind.h"
-#include "config/transform.h"
+#include "fluid/extrusion.h"
+#include "particles/particles.h"
 #include "render/look.h"
-#include "volume/voxel_shape.h"
+#include "sim/flow.h"
 
 namespace mote {
 
+/// What a volume may need to know of one frame.
+struct VolumeMoment {
+    int frame = 0;
+    double time = 0;
+    RandomKey key;
+    /// The snapshot of its own flow.
+    std::function<VoxelShape()> state;
+    std::function<const Particles&(const std::string& system)> particles;
+};
+
+struct VolumeVoxels {
+    std::shared_ptr<const VoxelShape> voxels;
+    /// If there is one, it is what is drawn, and the voxels are a coarse copy for its light and shadow.
+    std::shared_ptr<const Extrusion> extrusion;
+};
+
 class Volume : public Kind {
 public:
-    static constexpr Heading family{"volume", "Smoke, cloud or fire, drawn by marching rays through its voxels."};
+    static constexpr Heading family{"volume", "Smoke, cloud or fire, drawn by marching rays through it."};
     static std::vector<KindOf<Volume>> kinds();
 
     Transform transform;
@@ -21,10 +38,25 @@ public:
         look.declare(parameters);
     }
 
+    /// Null unless it is simulated.
+    virtual const FlowRules* flow() const { return nullptr; }
+    /// Null unless it is made of a system's particles.
+    virtual const Name* system() const { return nullptr; }
+    bool is_made() const { return flow() != nullptr || system() != nullptr; }
+
     /// Whether its voxels differ from frame to frame.
-    virtual bool is_sequence() const { return false; }
+    virtual bool is_sequence() const { return is_made(); }
     virtual bool exists_at(int /*frame*/) const { return true; }
-    virtual VoxelShape voxels_at(int frame) const = 0;
+    virtual VolumeVoxels voxels_at(const VolumeMoment& moment) const {
+        return {std::make_shared<VoxelShape>(moment.state())};
+    }
+
+    /// What follows its name in that of the file that caches its flow's snapshot.
+    virtual std::string state_suffix() const { return ""; }
+    /// For one that `is_made`: what `mote simulate` writes, by such suffixes.
+    virtual std::map<std::string, std::shared_ptr<const VoxelShape>> files_at(const VolumeMoment& moment) const {
+        return {{"", voxels_at(moment).voxels}};
+    }
 
 private:
     virtual void declare_own(Parameters& parameters) = 0;

@@ -43,21 +43,23 @@ PlacedShape build_shape(const ShapeSettings& settings, Report& report, double ti
 
 World build_world(const Scene& scene, Report& report, double time) {
     World world;
-    for (const auto& [system_name, system] : scene.systems) {
-        for (const Reference& reference : system.rules.references()) {
-            const std::string& name = reference.name.text;
-            const bool is_shape =
-                reference.to == Reference::To::shape || reference.to == Reference::To::shape_or_object;
-            if (is_shape && scene.shapes.contains(name) && !world.shapes.contains(name)) {
-                const PlacedShape& placed =
-                    world.shapes.try_emplace(name, build_shape(scene.shapes.at(name), report, time)).first->second;
-                report.note(fmt::format("shape {}: {} voxels", name, placed.shape->voxels.size()));
-            }
+    for (const Reference& reference : scene.references()) {
+        const std::string& name = reference.name.text;
+        const bool is_shape = reference.to == Reference::To::shape || reference.to == Reference::To::shape_or_object;
+        if (is_shape && scene.shapes.contains(name) && !world.shapes.contains(name)) {
+            const PlacedShape& placed =
+                world.shapes.try_emplace(name, build_shape(scene.shapes.at(name), report, time)).first->second;
+            report.note(fmt::format("shape {}: {} voxels", name, placed.shape->voxels.size()));
         }
     }
     for (const auto& [name, settings] : scene.shapes) {
         if (!world.shapes.contains(name)) {
             report.warn(fmt::format("{}: nothing uses the shape \"{}\"", scene.place.source->name, name));
+        }
+    }
+    for (const auto& [name, volume] : scene.volumes) {
+        if (volume->flow() != nullptr) {
+            world.flows[name] = {volume, volume->flow()};
         }
     }
     world.objects = load_objects(scene, report);

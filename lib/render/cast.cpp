@@ -76,7 +76,14 @@ Cast::Cast(const Frame& frame) : solids(frame.solids) {
         media.emplace_back(fog, frame.time);
     }
     for (const ParticleLayer& layer : frame.layers) {
-        add(layer, frame);
+        if (const std::optional<OctreeSettings>& octree = layer.look.octree) {
+            auto& [cells, of_cells] = cells_.emplace_back(
+                Octree(*octree, *layer.particles).far_to_near(frame.camera.look_at - frame.camera.position), layer);
+            of_cells.particles = &cells;
+            add(of_cells, frame);
+        } else if (layer.look.type != Form::none) {
+            add(layer, frame);
+        }
     }
     for (const Medium& medium : media) {
         if (medium.fog().look.shadow > 0) {

@@ -22,8 +22,9 @@ struct Cast {
 private:
     void add(const ParticleLayer& layer, const Frame& frame);
 
-    std::deque<Segments> segments_;
+    std::deque<PathPieces> segments_;
     std::deque<Fog> fogs_;
+    std::deque<std::pair<Particles, ParticleLayer>> cells_;
 };
 
 }  // namespace mote

@@ -12,6 +12,7 @@
 
 namespace mote {
 
+class Extrusion;
 class Flipbooks;
 
 struct ParticleLayer {
@@ -61,6 +62,8 @@ struct Fog {
     Bearing bearing;
     FogLook look;
     std::string name;
+    /// If there is one, rays sample it, and the voxels are a coarse copy that only casts shadows and holds the light.
+    std::shared_ptr<const Extrusion> extrusion;
 };
 
 struct Frame {

@@ -57,6 +57,9 @@ void Look::declare(Parameters& parameters) {
     parameters.add("voxel_size", voxel_size,
                    About{"Metaballs and density: spacing of the field's samples.", "m", above(1e-6)}.otherwise(
                        "from the mean radius"));
+    parameters.add(
+        "octree", octree,
+        About{"Sprite, billboard and density: draws its cells in place of the particles."}.otherwise("none"));
 }
 
 void Look::check(const Json& json) {
@@ -72,6 +75,7 @@ void Look::check(const Json& json) {
             }
         }
     };
+    only_for("octree", {Form::sprite, Form::billboard, Form::density});
     only_for("pixels", {Form::point});
     only_for("textures", {Form::billboard});
     only_for("rotation spin align", {Form::billboard, Form::mesh});

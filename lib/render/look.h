@@ -1,20 +1,21 @@
 // How particles and volumes are drawn. Changing a look needs no new simulation.
 #pragma once
 
+#include "fluid/octree.h"
 #include "mesh/finish.h"
 #include "render/color_map.h"
 
 namespace mote {
 
 enum class Blend : std::uint8_t { over, add };
-enum class Form : std::uint8_t { sprite, point, billboard, streak, trail, mesh, metaballs, density };
+enum class Form : std::uint8_t { sprite, point, billboard, streak, trail, mesh, metaballs, density, none };
 
 constexpr std::array<std::string_view, 2> names_of(Blend /*unused*/) {
     return {"over", "add"};
 }
 
-constexpr std::array<std::string_view, 8> names_of(Form /*unused*/) {
-    return {"sprite", "point", "billboard", "streak", "trail", "mesh", "metaballs", "density"};
+constexpr std::array<std::string_view, 9> names_of(Form /*unused*/) {
+    return {"sprite", "point", "billboard", "streak", "trail", "mesh", "metaballs", "density", "none"};
 }
 
 /// How a cloud of anything passes light on.
@@ -65,6 +66,7 @@ struct Look {
     Gloss gloss;
     float threshold = 0.25F;
     std::optional<float> voxel_size;
+    std::optional<OctreeSettings> octree;
 
     void declare(Parameters& parameters);
     void check(const Json& json);

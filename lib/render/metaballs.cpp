@@ -44,8 +44,8 @@ public:
         for (std::size_t index = 0; index < particles.size(); ++index) {
             Ball ball{particles.position[index] / voxel_size, layer.look.size * particles.radius[index] / voxel_size, 1,
                       colors[index], particles.velocity[index]};
-            if (!(ball.radius > 0 && particles.alpha[index] > 0 && is_finite(ball.center + ball.color) &&
-                  largest(abs(ball.center)) + ball.radius < VoxelSet::farthest_cell)) {
+            const bool shows = ball.radius > 0 && particles.alpha[index] > 0 && is_finite(ball.center + ball.color);
+            if (!shows || largest(abs(ball.center)) + ball.radius >= VoxelSet::farthest_cell) {
                 continue;
             }
             if (layer.look.type == Form::density) {

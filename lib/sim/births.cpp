@@ -205,7 +205,7 @@ void draw_traits(const Traits& traits, const Keyed<float>& half_angle, const Bir
         if (swarm.has_origins) {
             store(position, swarm.origin, index);
         }
-        hn::StoreU(all_bits(births.first_id + slot) + hn::Iota(BitsTag(), 0), BitsTag(), &swarm.id[index]);
+        hn::StoreU(all_bits(births.first_id + slot) + lane_numbers(BitsTag()), BitsTag(), &swarm.id[index]);
         store(load(births.age.data() + slot), &swarm.age[index]);
         store(load(births.velocity, slot) + speed.draw(slot, random) * direction, swarm.velocity, index);
         store(life.draw(slot, random), &swarm.life[index]);

@@ -20,12 +20,14 @@
 #include "sim/emitters/point.cpp"
 #include "sim/emitters/shape.cpp"
 #include "sim/emitters/vdb.cpp"
+#include "sim/emitters/wheels.cpp"
 
 namespace mote {
 
 std::vector<KindOf<Emitter>> Emitter::kinds() {
-    return {shape_emitter(), point_emitter(), sphere_emitter(), disc_emitter(), ring_emitter(), rectangle_emitter(),
-            box_emitter(),   cone_emitter(),  mesh_emitter(),   vdb_emitter(),  file_emitter(), children_emitter()};
+    return {shape_emitter(),     point_emitter(),    sphere_emitter(), disc_emitter(), ring_emitter(),
+            rectangle_emitter(), box_emitter(),      cone_emitter(),   mesh_emitter(), vdb_emitter(),
+            file_emitter(),      children_emitter(), wheels_emitter()};
 }
 
 }  // namespace mote

@@ -18,6 +18,17 @@ void add_uniform(Vec3 acceleration, float damping, std::size_t count, Pull& pull
     }
 }
 
+void add_medium(const Column3& velocity, const Column<float>& inside, float scale, std::optional<float> rate,
+                std::size_t count, Pull& pull) {
+    for (std::size_t slot = 0; slot < count; slot += lanes) {
+        if (rate) {
+            add_drag(all(*rate) * load(inside.data() + slot), all(scale) * load(velocity, slot), pull, slot);
+        } else {
+            accumulate(all(scale) * load(velocity, slot), pull.carry, slot);
+        }
+    }
+}
+
 void enter_frame(const ForceFrame& frame, const ForceInput& input, Column3& position, Column3& velocity) {
     const Affines local_from_world = all(frame.world_from_local.inverse());
     for (std::size_t slot = 0; slot < input.count; slot += lanes) {
@@ -52,6 +63,7 @@ HWY_AFTER_NAMESPACE();
 namespace mote {
 
 HWY_EXPORT(add_uniform);
+HWY_EXPORT(add_medium);
 HWY_EXPORT(enter_frame);
 HWY_EXPORT(leave_frame);
 
@@ -188,6 +200,14 @@ void Force::apply_in(const ForceFrame& frame, const ForceInput& input, Pull& pul
 
 void add_uniform(Vec3 acceleration, float damping, std::size_t count, Pull& pull) {
     HWY_DYNAMIC_DISPATCH(add_uniform)(acceleration, damping, count, pull);
+}
+
+void add_medium(const Column3& velocity, const Column<float>& inside, float scale, std::optional<float> rate,
+                std::size_t count, Pull& pull) {
+    if (!rate) {
+        pull.use_carry();
+    }
+    HWY_DYNAMIC_DISPATCH(add_medium)(velocity, inside, scale, rate, count, pull);
 }
 
 }  // namespace mote

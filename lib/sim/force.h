@@ -86,4 +86,8 @@ using Forces = std::vector<std::shared_ptr<const Force>>;
 /// Adds the same acceleration and damping to each of the first `count` particles.
 void add_uniform(Vec3 acceleration, float damping, std::size_t count, Pull& pull);
 
+/// Where `inside` is 1, drags each toward `scale` times its item of `velocity`; or with no `rate`, carries it so fast.
+void add_medium(const Column3& velocity, const Column<float>& inside, float scale, std::optional<float> rate,
+                std::size_t count, Pull& pull);
+
 }  // namespace mote

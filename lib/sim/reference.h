@@ -10,6 +10,7 @@ struct Reference {
         shape,
         object,
         shape_or_object,
+        volume,
         parent_system,   ///< Whose events it needs within the same step.
         carrier_system,  ///< Whose particles it needs as they were at the step's start.
     };

@@ -49,7 +49,7 @@ Simulation::Simulation(const World& world, const std::map<std::string, SystemRul
                        const SimulationSettings& settings)
     : step_{-static_cast<std::int64_t>(std::ceil(settings.warmup * settings.step_rate - tick_tolerance)),
             settings.step_rate},
-      surroundings_(world, step_),
+      surroundings_(world, step_, {static_cast<std::uint64_t>(settings.seed)}),
       generations_(generations_of(systems)) {
     const RandomKey scene_key{static_cast<std::uint64_t>(settings.seed)};
     for (const auto& [name, rules] : systems) {

@@ -34,6 +34,7 @@ public:
     /// Overwrites `frame` with a system's particles at the time last advanced to. Between ticks, positions are
     /// interpolated.
     void capture(const std::string& system, Particles& frame) const;
+    const Flow& flow(const std::string& volume) const { return surroundings_.flow(volume); }
     std::size_t steps_taken() const { return steps_taken_; }
 
 private:

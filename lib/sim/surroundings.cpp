@@ -12,12 +12,20 @@ Vec3 Mount::velocity(Vec3 local, double time) const {
     return ((at(time + velocity_interval).point(point) - at(time).point(point)) / velocity_interval).as<float>();
 }
 
-Surroundings::Surroundings(const World& world, const Step& step) : world_(world), step_(step) {
+Surroundings::Surroundings(const World& world, const Step& step, RandomKey key) : world_(world), step_(step) {
     for (const auto& [name, placed] : world.shapes) {
         shapes_.try_emplace(name, placed, step);
     }
     for (const auto& [name, placed] : world.objects) {
         solids_.try_emplace(name, placed, step);
+    }
+    for (const auto& [name, rules] : world.flows) {
+        flows_[name] = rules->start(step, volume_key(key, name));
+        for (const Reference& reference : rules->references()) {
+            if (reference.to == Reference::To::carrier_system) {
+                watch(reference.name.text);
+            }
+        }
     }
 }
 
@@ -32,6 +40,9 @@ void Surroundings::advance(const Step& step) {
     for (auto& [name, records] : records_) {
         records.earlier = std::exchange(records.present, {});
     }
+    for (auto& [name, flow] : flows_) {
+        flow->advance(step, *this);
+    }
 }
 
 Mount Surroundings::mount(const std::string& name, Vec3 near) const {
@@ -42,7 +53,11 @@ Mount Surroundings::mount(const std::string& name, Vec3 near) const {
         return {shape.before().world_from_index[frame] * index_from_model,
                 shape.now().world_from_index[frame] * index_from_model, step_};
     }
-    return Mount(world_.transform_of(name));
+    const Transform& transform = world_.transform_of(name);
+    // Kernels know keys, but not steering.
+    return transform.steer
+               ? Mount(transform.world_from_model(step_.start()), transform.world_from_model(step_.end()), step_)
+               : Mount(transform);
 }
 
 Activity* Surroundings::record_of(const std::string& system) {

@@ -1,17 +1,23 @@
 #pragma once
 
 #include "sim/activity.h"
+#include "sim/flow.h"
 #include "sim/shape/shape_state.h"
 #include "sim/solid_state.h"
 
 namespace mote {
+
+/// For the random numbers of a volume.
+inline RandomKey volume_key(RandomKey scene, const std::string& name) {
+    return scene.child("volumes/" + name);
+}
 
 /// The frame of something that emitters and forces can ride on. With nothing to ride on, it is the world's.
 class Mount {
 public:
     Mount() = default;
     explicit Mount(const Transform& transform) : transform_(&transform) {}
-    /// A part of a bending shape, from the start of a step to its end.
+    /// A part of a bending shape, or a thing that steers, from the start of a step to its end.
     Mount(const Affine& start, const Affine& end, const Step& step) : start_(start), end_(end), step_(step) {}
 
     Affine at(double time) const;
@@ -34,7 +40,7 @@ private:
 class Surroundings {
 public:
     /// The world must outlive this. `step` is the one at whose end the simulation starts.
-    Surroundings(const World& world, const Step& step);
+    Surroundings(const World& world, const Step& step, RandomKey key = {});
 
     void advance(const Step& step);
 
@@ -42,6 +48,7 @@ public:
     const ShapeState& shape(const std::string& name) const { return shapes_.at(name); }
     const SolidState& solid(const std::string& name) const { return solids_.at(name); }
     const std::map<std::string, SolidState>& solids() const { return solids_; }
+    const Flow& flow(const std::string& name) const { return *flows_.at(name); }
     /// Of a shape or object. On a bending shape, that of the part at `near`, in the model's space.
     Mount mount(const std::string& name, Vec3 near) const;
 
@@ -64,6 +71,7 @@ private:
     std::map<std::string, ShapeState> shapes_;
     std::map<std::string, SolidState> solids_;
     std::map<std::string, Records> records_;
+    std::map<std::string, std::unique_ptr<Flow>> flows_;
 };
 
 }  // namespace mote

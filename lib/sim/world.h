@@ -37,9 +37,12 @@ struct PlacedObject {
     ObjectBody body;
 };
 
+class FlowRules;
+
 struct World {
     std::map<std::string, PlacedShape> shapes;
     std::map<std::string, PlacedObject> objects;
+    std::map<std::string, std::shared_ptr<const FlowRules>> flows;
 
     /// Of a shape or an object.
     const Transform& transform_of(const std::string& name) const;

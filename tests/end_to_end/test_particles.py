@@ -89,13 +89,16 @@ def test_genesis_has_400_fires_and_750_000_flames():
     assert len(read_ply("fires.0080.ply")) == 400 and 750_000 <= len(read_ply("flames.0080.ply")) < 780_000
 
 
+THINNER = {"silk": [f"silk.emitters.{index}.rate=2e4" for index in range(3)] + ["silk.look.size=6"],
+           "cigarette": ["smoke.emitters.0.rate=2e4", "smoke.look.size=4"], "dust-points": ["dust.emitters.0.rate=1e4"]}
+
+
 @pytest.mark.parametrize("scene", sorted(ROOT.glob("samples/*.json")), ids=lambda path: path.stem)
 def test_every_sample_draws_something_without_a_warning(scene):
     facts = json.loads(mote("info", scene, "--json").stdout)
-    coarser = [f"--set={kind}.{name}.resolution=40" for kind in ("shapes", "volumes") for name in facts[kind]]
-    if scene.stem == "silk":
-        coarser = [f"--set=systems.silk.emitters.{index}.rate=2e4" for index in range(3)]
-        coarser.append("--set=systems.silk.look.size=6")
+    coarser = [f"--set={kind}.{name}.resolution=40" for kind in ("shapes", "volumes") for name in facts[kind]
+               if name != "dust"]
+    coarser += [f"--set=systems.{change}" for change in THINNER.get(scene.stem, [])]
     result = mote("run", scene, "-o", ".", "--frames", 12, "--size", "160x90", "--set", "timeline.step_rate=24", "-q",
                   *coarser)
     assert result.stderr == "" and read_image("frame.0012.png")[..., :3].max(axis=2).std() > 0.02

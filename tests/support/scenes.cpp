@@ -34,11 +34,15 @@ Particles Stage::at(double time) {
     return particles;
 }
 
-Play::Play(const std::string& members) {
-    const auto scene = settings<Scene>("{" + members + "}");
+Play::Play(const std::string& members) : scene_(settings<Scene>("{" + members + "}")) {
     Report report;
-    world_ = build_world(scene, report);
-    simulation_ = std::make_unique<Simulation>(world_, scene.simulated_systems(), scene.simulation_settings());
+    world_ = build_world(scene_, report);
+    simulation_ = std::make_unique<Simulation>(world_, scene_.simulated_systems(), scene_.simulation_settings());
+}
+
+const Flow& Play::flow_at(double time, const std::string& volume) {
+    simulation_->advance_to(time);
+    return simulation_->flow(volume);
 }
 
 Particles Play::at(double time, const std::string& system) {

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "pipeline/scene.h"
 #include "sim/simulation.h"
 #include "support/support.h"
 
@@ -34,8 +35,10 @@ public:
 
     /// Times must not fall.
     Particles at(double time, const std::string& system = "it");
+    const Flow& flow_at(double time, const std::string& volume = "air");
 
 private:
+    Scene scene_;
     World world_;
     std::unique_ptr<Simulation> simulation_;
 };

@@ -89,7 +89,7 @@ class Cloud final : public Volume {
         return concatenated(cells);
     }
 
-    VoxelShape voxels_at(int /*frame*/) const override {
+    VolumeVoxels voxels_at(const VolumeMoment& /*moment*/) const override {
         constexpr float edge = 1.5F;
         const auto across = static_cast<float>(resolution_);
         const float voxel_size = largest(size_) / across;
@@ -109,7 +109,7 @@ class Cloud final : public Volume {
             density[shape.voxels.find(cells[index])] =
                 smoothstep((depths[index] + roughness * (2 * noise[index] - 1) + edge) / (2 * edge));
         });
-        return shape;
+        return {std::make_shared<VoxelShape>(std::move(shape))};
     }
 
     Vec3 size_{4, 2.2F, 2.6F};

@@ -21,7 +21,8 @@ class FileVolume final : public Volume {
     bool is_sequence() const override { return FramePattern(file_.path).has_number(); }
     bool exists_at(int frame) const override { return !is_sequence() || std::filesystem::exists(path_at(frame)); }
 
-    VoxelShape voxels_at(int frame) const override {
+    VolumeVoxels voxels_at(const VolumeMoment& moment) const override {
+        const int frame = moment.frame;
         // Fire burns where there is no smoke yet.
         const std::string glowing = look.glow ? look.glow->by.text : "temperature";
         VoxelShape shape = file_.place.blame(
@@ -41,7 +42,7 @@ class FileVolume final : public Volume {
                                       ? other->second
                                       : std::vector<float>(shape.voxels.size(), only_glows ? 0 : 1);
         }
-        return shape;
+        return {std::make_shared<VoxelShape>(std::move(shape))};
     }
 
     FileName file_;

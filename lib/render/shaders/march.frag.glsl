@@ -1,4 +1,4 @@
-// Marcher::aim puts the version, `volumes` and `blocks_across` before this.
+// Marcher::aim puts the version, `volumes`, `is_extruded` and `blocks_across` before this.
 //
 // A ray is cut into equal steps, and sampled at the same share of each; that share differs from pixel to pixel, which
 // turns bands into fine grain. Empty blocks say how far it is to the next full one, and those steps are left out.
@@ -25,6 +25,41 @@ out vec4 color;
 const float never = 1e30;
 const float opaque_enough = 1e-3;
 const float most_steps = 16384.0;
+
+struct Extrusion {
+    vec3 origin;  // with `stride`, takes its region to its cells
+    float stride;
+    vec3 size;
+    float first_slice;
+    float amount;
+    float frequency;
+    vec3 offset;
+};
+
+uniform Extrusion extrusions[volumes];
+uniform sampler3D slices;
+uniform sampler3D noise;
+
+// The twin of `Between` in extrusion.cpp. `light` is what falls there.
+vec4 extruded(Extrusion it, vec3 place, vec3 light) {
+    place = it.origin + it.stride * place;
+    float is_above_ground = step(0.0, place.y);
+    place += it.amount * textureLod(noise, (it.frequency * place + it.offset + 0.5) / vec3(textureSize(noise, 0)), 0.0).xyz;
+    float radius = length(place.xz);
+    float turn = (atan(place.z, place.x + 1e-9) / 3.14159265 + 2.0) * it.size.z;
+    vec3 texel = 1.0 / vec3(textureSize(slices, 0));
+    vec4 sum = vec4(0.0);
+    for (float side = 0.0; side < 2.0; ++side) {
+        float half_slice = floor(turn) + side;
+        float laps = floor((half_slice + 0.5) / it.size.z);
+        vec2 cell = clamp(vec2(it.size.x / 2.0 + (1.0 - 2.0 * mod(laps, 2.0)) * radius, place.y), vec2(0.5), it.size.xy - 0.5);
+        float layer = it.first_slice + half_slice - laps * it.size.z + 0.5;
+        vec4 smoke = textureLod(slices, vec3(cell, layer) * texel, 0.0);
+        vec3 glow = textureLod(slices, vec3(cell, layer + it.size.z) * texel, 0.0).rgb;
+        sum += (1.0 - abs(turn - half_slice)) * vec4(light * smoke.rgb + glow, smoke.a);
+    }
+    return radius < it.size.x / 2.0 && place.y < it.size.y ? is_above_ground * sum : vec4(0.0);
+}
 
 void main() {
     vec2 offset = (gl_FragCoord.xy * pixels_per_fragment - center) / focal_length;
@@ -73,7 +108,11 @@ void main() {
                 next = min(next, depth < spans[v].x ? spans[v].x : never);
             } else if (entry >= 0) {
                 uvec3 slot = uvec3(entry) / uvec3(blocks_across * blocks_across, 1, blocks_across) % uint(blocks_across);
-                here += textureLod(voxels, (9.0 * vec3(slot) + 0.5 + clamp(within, 0.0, 8.0)) * texel_size, 0.0);
+                vec4 found = textureLod(voxels, (9.0 * vec3(slot) + 0.5 + clamp(within, 0.0, 8.0)) * texel_size, 0.0);
+                if (is_extruded[v]) {
+                    found = found.a > 1e-3 ? extruded(extrusions[v], place, found.rgb / found.a) : vec4(0.0);
+                }
+                here += found;
                 next = depth;
             } else {
                 vec3 exits = (4.0 - within + sign(inverses[v]) * (-8.0 * float(entry) - 4.0)) * inverses[v];

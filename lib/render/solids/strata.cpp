@@ -25,12 +25,10 @@ void add(Stratum sample, Strata& strata) {
     constexpr float same_surface = 0.01F;
     sample.color = sample.weight * sample.color;
     auto& [first, second] = strata;
-    if (first.weight == 0 || gap(sample, first) < same_surface) {
-        merge(sample, first);
-    } else if (second.weight == 0 || gap(sample, second) <= std::min(gap(sample, first), gap(first, second))) {
-        merge(sample, second);
-    } else if (gap(sample, first) <= gap(first, second)) {
-        merge(sample, first);
+    const float to_first = first.weight == 0 ? 0 : gap(sample, first);
+    const float to_second = second.weight == 0 ? 0 : gap(sample, second);
+    if (to_first < same_surface || std::min(to_first, to_second) <= gap(first, second)) {
+        merge(sample, to_first < same_surface || to_first < to_second ? first : second);
     } else {
         merge(std::exchange(second, sample), first);
     }

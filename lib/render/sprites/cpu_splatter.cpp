@@ -128,7 +128,7 @@ private:
         const auto green = hn::Set(d, sprite.paint.color.y);
         const auto blue = hn::Set(d, sprite.paint.color.z);
         const auto alpha = hn::Set(d, sprite.paint.alpha);
-        const auto centres = hn::Iota(d, 0.5F);
+        const auto centres = lane_numbers(d) + hn::Set(d, 0.5F);
         for (int x = covered.begin.x; x < covered.end.x; x += static_cast<int>(hn::Lanes(d))) {
             const auto column = centres + hn::Set(d, static_cast<float>(x));
             const auto dx = column - hn::Set(d, sprite.center.x);
@@ -183,7 +183,7 @@ private:
             Row& row = rows_[y - pixels_.begin.y];
             for (int x = touched.begin.x; x < touched.end.x; x += static_cast<int>(lanes)) {
                 const int at = x - pixels_.begin.x;
-                const Floats column = hn::Iota(FloatTag(), 0.5F) + all(static_cast<float>(x));
+                const Floats column = lane_numbers() + all(static_cast<float>(x) + 0.5F);
                 Dab dab = brush.at(column - all(sprite.center.x), all(dy));
                 if (is_hazed) {
                     const Floats3 smoke{load(&smoke_.red[at]), load(&smoke_.green[at]), load(&smoke_.blue[at])};

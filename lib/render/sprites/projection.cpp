@@ -206,7 +206,7 @@ private:
             const std::size_t index = chosen_[slot];
             const Rgba head{color_[slot], alpha_[slot]};
             Rgba tail = head;
-            if (const Segments* segments = layer_.segments) {
+            if (const PathPieces* segments = layer_.segments) {
                 tail = {shows_light ? lit(slot, segments->tail_color[index]) : head.color,
                         look_.opacity * segments->tail_alpha[index]};
             }

@@ -180,7 +180,8 @@ StrokeMaker::Result StrokeMaker::make(const Ends& ends, Sprite& sprite, Stroke& 
     Sprite made;
     Stroke shape;
     const std::optional<Sweep> sweep = place(ends, made, shape);
-    if (!sweep || !(sweep->radius > 0 && sweep->radius + sweep->blur + length(shape.motion) < widest)) {
+    const bool is_sound = sweep && sweep->radius > 0 && sweep->radius + sweep->blur + length(shape.motion) < widest;
+    if (!is_sound) {
         return Result::hidden;
     }
     const bool is_picture = look_.type == Form::billboard;
@@ -201,9 +202,11 @@ StrokeMaker::Result StrokeMaker::make(const Ends& ends, Sprite& sprite, Stroke& 
     shape.tail_paint = paint_of(ends.tail);
     const Vec2 miss = made.center - now_.center;
     // Each test fails for a NaN.
-    if (!(std::abs(miss.x) < now_.center.x + shape.extent.x && std::abs(miss.y) < now_.center.y + shape.extent.y &&
-          dimming * (ends.head.alpha + ends.tail.alpha) > 0 &&
-          is_finite(1e6F * (made.paint.color + shape.tail_paint.color)))) {
+    const bool shows = std::abs(miss.x) < now_.center.x + shape.extent.x &&
+                       std::abs(miss.y) < now_.center.y + shape.extent.y &&
+                       dimming * (ends.head.alpha + ends.tail.alpha) > 0 &&
+                       is_finite(1e6F * (made.paint.color + shape.tail_paint.color));
+    if (!shows) {
         return Result::hidden;
     }
     sprite = made;

@@ -10,7 +10,7 @@ namespace mote {
 /// Particles that are drawn as sprites: a layer's own, or the pieces of their paths.
 struct SpriteLayer {
     const ParticleLayer* source = nullptr;
-    const Segments* segments = nullptr;
+    const PathPieces* segments = nullptr;
 
     const Particles& particles() const { return segments != nullptr ? segments->heads : *source->particles; }
 };

@@ -102,7 +102,7 @@ Piece streak_of(const Snapshot& now, std::size_t index, const Snapshot* before, 
     return {head, coasted(head, std::min(reach, now.particles.age[index]))};
 }
 
-void append(std::span<const Piece> pieces, Segments& segments) {
+void append(std::span<const Piece> pieces, PathPieces& segments) {
     std::size_t index = segments.heads.size();
     segments.heads.resize(index + pieces.size());
     segments.tail_position.resize(segments.heads.size());
@@ -122,7 +122,7 @@ void append(std::span<const Piece> pieces, Segments& segments) {
 
 }  // namespace
 
-Segments segments_of(const ParticleLayer& layer, float frame_duration) {
+PathPieces segments_of(const ParticleLayer& layer, float frame_duration) {
     constexpr std::size_t particles_per_chunk = 2048;
     const float reach = layer.look.reach_back(frame_duration);
     const auto wanted = static_cast<std::size_t>(layer.look.frames_back(frame_duration));
@@ -134,7 +134,7 @@ Segments segments_of(const ParticleLayer& layer, float frame_duration) {
                                                 static_cast<float>(back) * frame_duration);
     };
     const bool is_streak = layer.look.type == Form::streak;
-    Segments segments;
+    PathPieces segments;
     std::unique_ptr<Snapshot> newer = snapshot(0);
     for (std::size_t back = 1; newer && back <= (is_streak ? 1 : wanted); ++back) {
         std::unique_ptr<Snapshot> older = snapshot(is_streak ? wanted : back);

@@ -5,7 +5,7 @@
 namespace mote {
 
 /// Straight pieces of particles' paths. Their colours are final, but for light.
-struct Segments {
+struct PathPieces {
     Particles heads;
     Column3 tail_position;
     Column3 tail_color;
@@ -14,6 +14,6 @@ struct Segments {
 
 /// A streak is one piece, back to where the particle was. A trail follows it through the earlier frames, thinning and
 /// fading, and outlasts it. Where a frame is missing, or a particle is younger, its velocity says where it was.
-Segments segments_of(const ParticleLayer& layer, float frame_duration);
+PathPieces segments_of(const ParticleLayer& layer, float frame_duration);
 
 }  // namespace mote

@@ -1,5 +1,7 @@
 #include "render/volumes/marcher.h"
 
+#include "core/text.h"
+#include "fluid/extrusion.h"
 #include "render/volumes/rounding.h"
 
 namespace mote {
@@ -12,12 +14,18 @@ constexpr const char* fragment_shader =
 #include "march.frag.glsl.inc"
     ;
 
-enum Unit : std::uint8_t { voxels_unit, entries_unit, depths_unit };
+enum Unit : std::uint8_t { voxels_unit, entries_unit, depths_unit, slices_unit, noise_unit };
 
 }  // namespace
 
 Marcher::Marcher(const gl::Api& gl)
-    : gl_(gl), vertex_array_(gl), voxels_(gl, voxels_unit), entries_(gl, entries_unit), depths_(gl, depths_unit) {}
+    : gl_(gl),
+      vertex_array_(gl),
+      voxels_(gl, voxels_unit),
+      entries_(gl, entries_unit),
+      depths_(gl, depths_unit),
+      slices_(gl, slices_unit),
+      noise_(gl, noise_unit) {}
 
 Affine Marcher::Placed::view_from_region(const Exposure& exposure) const {
     return exposure.view.view_from_world * fog->bearing.after(exposure.delay) * model_from_index *
@@ -30,7 +38,9 @@ bool Marcher::take(const Frame& frame, const Pass& pass, const Lighting& lightin
     for (const Medium& medium : media) {
         const Fog& fog = medium.fog();
         LitVoxels lit{fog.voxels->model_from_index, fog.voxels->voxels, medium.shine(frame, pass, lighting)};
-        round_off(View(frame.camera, frame.size), fog.bearing.world_from_model, lit);
+        if (!fog.extrusion) {
+            round_off(View(frame.camera, frame.size), fog.bearing.world_from_model, lit);
+        }
         naming_file(fog.name, [&] { atlas.add(lit.voxels, lit.values); });
         if (const std::optional<BrickAtlas::Region>& region = atlas.regions().back()) {
             placed_.push_back({&fog, lit.model_from_index, *region});
@@ -44,8 +54,70 @@ bool Marcher::take(const Frame& frame, const Pass& pass, const Lighting& lightin
         const Vec3i size = atlas.lay_out(texels);
         voxels_.fill(size, texels.data());
         entries_.fill_table(GL_R32I, atlas.entries().data(), atlas.entries().size(), sizeof(std::int32_t));
+        store_slices(pass, frame.time, media);
     }
     return !placed_.empty();
+}
+
+/// Those of all extrusions, one after another, each in the low corner of its layers.
+void Marcher::store_slices(const Pass& pass, double time, std::span<const Medium> media) {
+    Vec3i size;
+    for (Placed& placed : placed_) {
+        if (const Extrusion* extrusion = placed.fog->extrusion.get()) {
+            placed.first_slice = size.z;
+            size = max(size, extrusion->size() + Vec3i{0, 0, size.z + extrusion->size().z});
+        }
+    }
+    if (size.z == 0) {
+        return;
+    }
+    std::vector<Rgba> texels(static_cast<std::size_t>(size.x) * size.y * size.z);
+    for (const Medium& medium : media) {
+        const auto placed = std::ranges::find(placed_, &medium.fog(), &Placed::fog);
+        if (placed != placed_.end() && medium.fog().extrusion) {
+            const Vec3i own = medium.fog().extrusion->size();
+            const std::vector<Rgba> values = medium.slices(pass, time);
+            for (std::size_t row = 0; row < values.size() / own.x; ++row) {
+                std::copy_n(&values[row * own.x], own.x,
+                            &texels[((placed->first_slice + row / own.y) * size.y + row % own.y) * size.x]);
+            }
+        }
+    }
+    slices_.fill(size, texels.data());
+    if (!std::exchange(has_noise_, true)) {
+        const Column3& table = Extrusion::noise_table();
+        texels.resize(table.size());
+        parallel_items(table.size(), [&](std::size_t index) { texels[index] = {table[index]}; });
+        noise_.fill(Vec3i::all(Extrusion::noise_side), texels.data());
+        for (const GLenum axis : {GL_TEXTURE_WRAP_S, GL_TEXTURE_WRAP_T, GL_TEXTURE_WRAP_R}) {
+            gl_.TexParameteri(GL_TEXTURE_3D, axis, GL_REPEAT);
+        }
+    }
+}
+
+void Marcher::describe_extrusions(const gl::Program& program) const {
+    program.set("slices", slices_unit);
+    program.set("noise", noise_unit);
+    for (std::size_t index = 0; index < placed_.size(); ++index) {
+        const Placed& placed = placed_[index];
+        if (const Extrusion* extrusion = placed.fog->extrusion.get()) {
+            const auto set = [&](const char* member, auto value) {
+                program.set(fmt::format("extrusions[{}].{}", index, member).c_str(), value);
+            };
+            const Affine cell_from_region = Affine::scaling(Vec3d::all(1 / extrusion->cell_size())) *
+                                            placed.model_from_index *
+                                            Affine::translation(placed.region.first_cell.as<double>());
+            set("origin", cell_from_region.origin.as<float>());
+            set("stride", static_cast<float>(cell_from_region.x.x));
+            set("size", extrusion->size().as<float>());
+            set("first_slice", static_cast<float>(placed.first_slice));
+            set("amount", extrusion->noise().amount);
+            set("frequency", extrusion->noise().frequency);
+            set("offset", extrusion->noise().offset);
+            slices_.bind();
+            noise_.bind();
+        }
+    }
 }
 
 const gl::Program& Marcher::aim(const Exposure& exposure, float stride, Vec2i size, std::optional<gl::Target>& target) {
@@ -53,12 +125,17 @@ const gl::Program& Marcher::aim(const Exposure& exposure, float stride, Vec2i si
         target.emplace(gl_, size);
     }
     target->bind();
-    const std::string source =
-        fmt::format("#version 330 core\nconst int volumes = {};\nconst int blocks_across = {};\n{}", placed_.size(),
-                    BrickAtlas::blocks_across, fragment_shader);
+    std::vector<std::string> kinds(placed_.size());
+    std::ranges::transform(placed_, kinds.begin(),
+                           [](const Placed& placed) { return placed.fog->extrusion ? "true" : "false"; });
+    const std::string source = fmt::format(
+        "#version 330 core\nconst int volumes = {};\nconst bool is_extruded[] = bool[]({});\nconst int blocks_across = "
+        "{};\n{}",
+        placed_.size(), joined(kinds, ", "), BrickAtlas::blocks_across, fragment_shader);
     const gl::Program& program =
-        programs_.try_emplace(placed_.size(), gl_, vertex_shader, source.c_str()).first->second;
+        programs_.try_emplace(joined(kinds, ""), gl_, vertex_shader, source.c_str()).first->second;
     program.use();
+    describe_extrusions(program);
     std::vector<std::array<Vec3, 4>> maps;
     std::vector<std::array<GLint, 4>> regions;
     double step = largest_value;
@@ -67,8 +144,10 @@ const gl::Program& Marcher::aim(const Exposure& exposure, float stride, Vec2i si
         const Vec3i blocks = placed.region.blocks;
         maps.push_back({map.x.as<float>(), map.y.as<float>(), map.z.as<float>(), map.origin.as<float>()});
         regions.push_back({blocks.x, blocks.y, blocks.z, placed.region.first_entry});
+        const Fog& fog = *placed.fog;
         const double voxel_size =
-            (placed.fog->bearing.world_from_model * placed.fog->voxels->model_from_index).mean_scale();
+            fog.bearing.world_from_model.mean_scale() *
+            (fog.extrusion ? fog.extrusion->cell_size() : fog.voxels->model_from_index.mean_scale());
         step = std::min(step, placed.fog->look.step * std::min(voxel_size, 2 / map.mean_scale()));
     }
     const auto count = static_cast<GLsizei>(placed_.size());

@@ -29,19 +29,25 @@ private:
         const Fog* fog = nullptr;
         Affine model_from_index;
         BrickAtlas::Region region;
+        int first_slice = 0;  ///< For an extrusion.
 
         /// In a region's own space, its first voxel is at the origin and voxels are 1 apart.
         Affine view_from_region(const Exposure& exposure) const;
     };
 
+    void store_slices(const Pass& pass, double time, std::span<const Medium> media);
+    void describe_extrusions(const gl::Program& program) const;
     const gl::Program& aim(const Exposure& exposure, float stride, Vec2i size, std::optional<gl::Target>& target);
 
     const gl::Api& gl_;
-    std::map<std::size_t, gl::Program> programs_;  ///< By the number of volumes.
+    std::map<std::string, gl::Program> programs_;  ///< By which of their volumes are extruded.
     gl::VertexArray vertex_array_;
     gl::Texture voxels_;
     gl::Texture entries_;
     gl::Texture depths_;
+    gl::Texture slices_;
+    gl::Texture noise_;
+    bool has_noise_ = false;
     std::optional<gl::Target> picture_;
     std::optional<gl::Target> slice_;
     std::vector<Placed> placed_;

@@ -2,6 +2,7 @@
 
 #include "core/math.h"
 #include "core/text.h"
+#include "fluid/extrusion.h"
 #include "volume/attributes.h"
 
 namespace mote {
@@ -31,7 +32,7 @@ std::optional<ColorMap> usual_glow(const VoxelShape& shape) {
     constexpr float least_in_kelvin = 100;
     constexpr float kelvin_at_one = 2000;
     const std::vector<float>* const temperature = shape.find<float>("temperature");
-    if (temperature == nullptr || temperature->empty()) {
+    if (temperature == nullptr || std::ranges::none_of(*temperature, [](float value) { return value > 0; })) {
         return std::nullopt;
     }
     ColorMap map{{"temperature"}};
@@ -44,14 +45,14 @@ std::optional<ColorMap> usual_glow(const VoxelShape& shape) {
 /// The colours of a volume's voxels.
 class Paint {
 public:
-    Paint(const Fog& fog, double time)
-        : look_(fog.look),
-          emission_(fog.look.emission.at(time)),
-          glow_(fog.look.glow ? fog.look.glow : usual_glow(*fog.voxels)),
-          colors_(vectors_named(*fog.voxels, "color Cd")),
-          emitted_(vectors_named(*fog.voxels, "emission")),
-          color_numbers_(look_.color_by ? &numbers_for(*look_.color_by, *fog.voxels) : nullptr),
-          glow_numbers_(glow_ ? &numbers_for(*glow_, *fog.voxels) : nullptr) {}
+    Paint(const FogLook& look, const VoxelShape& shape, double time)
+        : look_(look),
+          emission_(look.emission.at(time)),
+          glow_(look.glow ? look.glow : usual_glow(shape)),
+          colors_(vectors_named(shape, "color Cd")),
+          emitted_(vectors_named(shape, "emission")),
+          color_numbers_(look_.color_by ? &numbers_for(*look_.color_by, shape) : nullptr),
+          glow_numbers_(glow_ ? &numbers_for(*glow_, shape) : nullptr) {}
 
     Vec3 color(std::size_t voxel) const {
         if (color_numbers_ != nullptr) {
@@ -103,7 +104,7 @@ Casters Medium::casters() const {
 std::vector<Rgba> Medium::shine(const Frame& frame, const Pass& pass, const Lighting& lighting) const {
     constexpr std::size_t voxels_per_chunk = 2048;
     const FogLook& look = fog_.look;
-    const Paint paint(fog_, frame.time);
+    const Paint paint(look, *fog_.voxels, frame.time);
     const Gauge gauge(frame);
     const std::vector<Vec3>* const velocities = vectors_named(*fog_.voxels, "velocity vel v");
     const Affine velocity_from_world = fog_.bearing.rate * fog_.bearing.world_from_model.inverse();
@@ -118,7 +119,7 @@ std::vector<Rgba> Medium::shine(const Frame& frame, const Pass& pass, const Ligh
         }
         lighting.light_cloud(look.scattering, points);
         for (std::size_t voxel = chunk.begin; voxel < chunk.end; ++voxel) {
-            const float extinction = extinction_[voxel];
+            const float extinction = fog_.extrusion ? 1 : extinction_[voxel];
             Vec3 light = extinction * flat_color;
             if (pass.is_measuring()) {
                 const Vec3 own =
@@ -127,10 +128,27 @@ std::vector<Rgba> Medium::shine(const Frame& frame, const Pass& pass, const Ligh
             } else if (shows_light) {
                 const Vec3 falling =
                     is_lit ? points.light[voxel - chunk.begin] + Vec3::all(look.own_light) : Vec3::all(1);
-                light = extinction * falling * paint.color(voxel) + paint.emission(voxel);
+                light = fog_.extrusion ? falling : extinction * falling * paint.color(voxel) + paint.emission(voxel);
             }
             result[voxel] = {is_finite(light) ? light : Vec3{}, look.hides || pass.is_measuring() ? extinction : 0};
         }
+    });
+    return result;
+}
+
+std::vector<Rgba> Medium::slices(const Pass& pass, double time) const {
+    const VoxelShape& shape = fog_.extrusion->slices();
+    const Vec3i size = fog_.extrusion->size();
+    const Paint paint(fog_.look, shape, time);
+    const AttributeView<float> density(shape, attribute::density);
+    const float at_full_density = fog_.look.extinction.at(time);
+    const bool shows_light = pass.shows_light_of(fog_.name);
+    std::vector<Rgba> result(2 * shape.voxels.size());
+    shape.voxels.for_each_parallel([&](std::size_t voxel, Vec3i cell) {
+        const std::size_t index = (static_cast<std::size_t>(cell.z) * size.y + cell.y) * size.x + cell.x;
+        const float extinction = density[voxel] > 0 ? at_full_density * density[voxel] : 0;
+        result[index] = {extinction * (shows_light ? paint.color(voxel) : Vec3::all(1)), extinction};
+        result[index + shape.voxels.size()].color = shows_light ? paint.emission(voxel) : Vec3{};
     });
     return result;
 }

@@ -14,8 +14,13 @@ public:
     const Fog& fog() const { return fog_; }
     /// They refer to this medium.
     Casters casters() const;
-    /// For each voxel, per metre: the light that it adds as colour, and its extinction as alpha.
+    /// For each voxel, per metre: the light that it adds as colour, and its extinction as alpha. The voxels of an
+    /// extrusion have only the light that falls on them, and an alpha of 1.
     std::vector<Rgba> shine(const Frame& frame, const Pass& pass, const Lighting& lighting) const;
+
+    /// For an extrusion: each slice, x fastest, as the colour that it scatters per metre and its extinction; and then
+    /// each again, as the light that it gives off.
+    std::vector<Rgba> slices(const Pass& pass, double time) const;
 
 private:
     const Fog& fog_;

@@ -1,0 +1,18 @@
+#include "common/scene_flags.h"
+#include "pipeline/flow_view.h"
+
+int main(int argc, char** argv) {
+    using namespace mote;
+    Tool tool("mote-capture", "Runs a scene to its last frame, and keeps a square of a fluid as a flow template.");
+    SceneFlags flags(tool);
+    Path output;
+    tool.require("-o,--output", "FILE", output, "Named like swirl.velocity.png or hole.pressure.png.");
+    CaptureSettings settings;
+    tool.settings(settings);
+    return tool.run(argc, argv, [&](Report& report) {
+        const Scene scene = load_scene(flags.input, Showing::still, flags.overrides);
+        capture_template(scene, scene.timeline.select(flags.frames).back(), settings, output, report);
+        fmt::print("{}\n", output.string());
+        return Exit::done;
+    });
+}

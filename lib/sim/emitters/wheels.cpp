@@ -1,0 +1,38 @@
+#include "sim/flows/flows.h"
+#include "sim/free_emitter.h"
+
+namespace mote {
+namespace {
+
+class WheelsEmitter final : public SimpleEmitter {
+    void declare_source(Parameters& parameters) override { wheels_.declare(parameters); }
+
+    void check(const Json& json) override {
+        constexpr float usual_speed = 10;
+        SimpleEmitter::check(json);
+        schedule.reference_speed = schedule.reference_speed.value_or(usual_speed);
+    }
+
+    void sample(Births& births) const override {
+        for (std::size_t slot = 0; slot < births.count; ++slot) {
+            births.position.set(slot, wheels_.place(births.first_serial + slot));
+        }
+    }
+
+    Box local_bounds(const World& /*world*/, double /*time*/) const override {
+        return {wheels_.place(0), wheels_.place(3)};
+    }
+    float default_cone() const override { return 20; }
+
+    Wheels wheels_;
+};
+
+}  // namespace
+
+KindOf<Emitter> wheels_emitter() {
+    return kind<Emitter, WheelsEmitter>("wheels",
+                                        "The four wheels of its `parent`, in turn. Its rate follows its speed: "
+                                        "`reference_speed` is 10 m/s unless given.");
+}
+
+}  // namespace mote

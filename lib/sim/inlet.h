@@ -1,0 +1,107 @@
+// Where smoke, heat, fuel and wind enter a fluid.
+#pragma once
+
+#include "fluid/state.h"
+#include "sim/reference.h"
+#include "sim/step.h"
+#include "sim/zone.h"
+
+namespace mote {
+
+class SolidState;
+class Surroundings;
+
+/// Where the cells of a fluid's domain are. Cell (x, y, z) reaches from x to x + 1.
+struct CellSpace {
+    Affine model_from_cell;
+    Affine world_from_model;
+    Vec3i domain;
+    int axes = 3;
+
+    Affine world_from_cell() const { return world_from_model * model_from_cell; }
+    static Vec3d center_of(Vec3i cell) { return cell.as<double>() + Vec3d::all(0.5); }
+    /// Those whose centres may be in a box of another space.
+    Boxi cells_within(const Boxd& box, const Affine& cell_from_other) const;
+};
+
+/// Calls `visit(cell, distance)` for each of `cells` whose centre is in a solid, or within `reach` metres of it.
+void for_each_near(const SolidState& solid, const CellSpace& space, Boxi cells, double reach,
+                   FunctionRef<void(Vec3i, double)> visit);
+/// In the world, leaving aside any deforming.
+Vec3d velocity_within(const SolidState& solid, Vec3d place);
+
+struct InletCell {
+    Vec3i cell;
+    float weight = 1;
+    Vec3 velocity;  ///< Of what the inlet is made of, in the world.
+    Vec3 color{1, 1, 1};
+};
+
+class Inlet : public Kind {
+public:
+    static constexpr Heading family{
+        "source", "Puts smoke, heat, fuel or wind into a fluid. It tops its cells up to the values given."};
+    static std::vector<KindOf<Inlet>> kinds();
+
+    void declare(Parameters& parameters) final;
+    virtual void list_references(References& /*references*/) const {}
+    bool has_dye() const { return color_.has_value() || brings_color(); }
+    bool has_fuel() const { return fuel_.has_value(); }
+
+    /// Each is listed once. There are none outside its time.
+    std::vector<InletCell> cells(const CellSpace& space, const Step& step, const Surroundings& surroundings,
+                                 RandomKey key) const;
+    /// `origin` is the cell of the domain at which the state starts.
+    void pour(std::span<const InletCell> cells, const CellSpace& space, double time, Vec3i origin,
+              FluidState& state) const;
+
+protected:
+    /// The cells of a form about the origin of the space `model_from_form`. `distance` is negative inside it.
+    static std::vector<InletCell> cells_of_form(const CellSpace& space, const Affine& model_from_form, Vec3 half_size,
+                                                FunctionRef<double(Vec3d)> distance);
+    /// Adds the cells within `radius` of a place in the world, and at least the one that holds it. A flat domain takes
+    /// places at any depth. `merge` must follow.
+    static void add_ball(const CellSpace& space, const Affine& cell_from_world, Vec3 place, float radius,
+                         InletCell values, std::vector<InletCell>& cells);
+    /// Keeps the heaviest of those in each cell.
+    static void merge(std::vector<InletCell>& cells);
+
+private:
+    virtual void declare_own(Parameters& parameters) = 0;
+    virtual std::vector<InletCell> find_cells(const CellSpace& space, double time,
+                                              const Surroundings& surroundings) const = 0;
+    virtual bool brings_color() const { return false; }
+
+    Keyed<float> density_{1};
+    Keyed<float> temperature_{0.5F};
+    std::optional<Keyed<float>> fuel_;
+    std::optional<Keyed<Vec3>> color_;
+    std::optional<Keyed<Vec3>> velocity_;
+    float inherit_ = 0;
+    Keyed<float> expansion_;
+    std::optional<double> start_;
+    std::optional<double> stop_;
+    float noise_ = 0;
+    std::optional<float> noise_size_;
+    float noise_rate_ = 3;
+    std::shared_ptr<const Zone> where_;
+};
+
+/// One that has a place in the volume's own space.
+class PlacedInlet : public Inlet {
+protected:
+    void declare_place(Parameters& parameters) {
+        parameters.add("position", position_, {"Its middle, in the volume's own space.", "m"});
+        parameters.add("rotation", rotation_, {"Turns it about x, then y, then z.", "degrees"});
+    }
+    Affine model_from_form(double time) const {
+        return Affine::translation(position_.at(time).as<double>()) *
+               Affine::euler_rotation(rotation_.at(time).as<double>());
+    }
+
+private:
+    Keyed<Vec3> position_;
+    Keyed<Vec3> rotation_;
+};
+
+}  // namespace mote

@@ -1,0 +1,41 @@
+#include "sim/inlet.h"
+#include "sim/surroundings.h"
+
+namespace mote {
+namespace {
+
+class ObjectInlet final : public Inlet {
+    void declare_own(Parameters& parameters) override {
+        parameters.add("object", object_, About{"Which of the scene's `objects`."}.needed());
+        parameters.add("thickness", thickness_, About{"Of that layer.", "m", at_least(0)}.otherwise("2 cells"));
+    }
+
+    void list_references(References& references) const override {
+        references.push_back({Reference::To::object, object_});
+    }
+
+    std::vector<InletCell> find_cells(const CellSpace& space, double /*time*/,
+                                      const Surroundings& surroundings) const override {
+        const SolidState& solid = surroundings.solid(object_.text);
+        const Affine world_from_cell = space.world_from_cell();
+        const double cell_size = world_from_cell.mean_scale();
+        const double reach = thickness_.value_or(2 * cell_size) + cell_size / 2;
+        std::vector<InletCell> cells;
+        for_each_near(solid, space, {{}, space.domain - Vec3i::all(1)}, reach, [&](Vec3i cell, double distance) {
+            cells.push_back({cell, static_cast<float>(std::min((reach - distance) / cell_size, 1.0)),
+                             velocity_within(solid, world_from_cell.point(CellSpace::center_of(cell))).as<float>()});
+        });
+        return cells;
+    }
+
+    Name object_;
+    std::optional<double> thickness_;
+};
+
+}  // namespace
+
+KindOf<Inlet> object_inlet() {
+    return kind<Inlet, ObjectInlet>("object", "A mesh or other solid: its inside, and a layer around it.");
+}
+
+}  // namespace mote

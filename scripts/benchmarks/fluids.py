@@ -1,0 +1,29 @@
+from .timing import ROOT, Rows, in_memory, stats_of, times
+
+
+def fluids() -> Rows:
+    found = in_memory("flat_step|solid_step", repeats=3) | in_memory("templated_step|dust_step", repeats=9)
+    for side, theirs in ((128, 443), (256, 221), (512, 54)):
+        ours = 1000 / found[f"flat_step/{side}"]["ms"]
+        yield f"2D, {side}²", f"{ours:,.0f} steps/s", f"Krüger and Westermann: {theirs} †", times(ours / theirs)
+    for name, life in (("lasting", 96), ("brief", 12)):
+        ours, bare = (found[f"templated_step/{name}{suffix}/256"]["ms"] for suffix in ("", "_stopped"))
+        yield (f"256² with 40 templates that live {life} steps", f"{ours:.2f} ms", f"Without them: {bare:.2f} ms",
+               f"{ours / bare - 1:+.0%}")
+    for side, theirs in ((64, 134), (128, 1160)):
+        ours = found[f"solid_step/{side}"]["ms"]
+        yield f"3D, {side}³", f"{ours:.3g} ms a step", f"Mantaflow: {theirs:,} ms †", times(theirs / ours)
+    small, large = found["dust_step/100"], found["dust_step/1000"]
+    yield (f"Dust, {large['voxels']:,.0f} voxels", f"{large['ms']:.3g} ms a step",
+           f"{small['voxels']:,.0f} voxels: {small['ms']:.3g} ms", f"{times(large['ms'] / small['ms'])} the time")
+
+
+def dust() -> Rows:
+    """The samples' first six frames at 720p, with the dust alone."""
+    bare = [f"--set=objects.{name}.visible=none" for name in ("ground", "truck")] + ['--set=objects.hills={"type": "box"}']
+    for model in ("billboards", "points", "voxels", "octree"):
+        stats = stats_of("run", ROOT / f"samples/dust-{model}.json", "--frames", "1-6", "-o", model, *bare,
+                         "--set=objects.hills.visible=none")
+        yield (model, f"{stats['counts']['particles']:,} particles",
+               f"{2000 * stats['seconds']['simulate'] / stats['counts']['steps']:.2g} ms to simulate a frame",
+               f"{stats['seconds']['render'] / 6:.2g} s to draw it")

@@ -1,0 +1,96 @@
+"""Things for smoke and dust to come from: a chimney, a log, a cigarette and a truck."""
+from typing import Sequence
+
+import numpy as np
+
+from .glb import Glb
+from .sculpt import Floats, Point, linear_from_srgb
+
+Piece = tuple[Floats, Floats, Floats]  # The corners of its triangles, their normals, and their colours.
+
+
+def painted(corners: Floats, normals: Floats, color: str) -> Piece:
+    levels = np.array(list(bytes.fromhex(color))) / 255
+    return corners.reshape(-1, 3), normals.reshape(-1, 3), np.tile(linear_from_srgb(levels), (corners.size // 3, 1))
+
+
+def turned(profile: Sequence[tuple[float, float]], color: str, axis: int = 1, at: Point = (0, 0, 0)) -> Piece:
+    """A line of (radius, height), swept about an axis."""
+    angles = np.linspace(0, 2 * np.pi, 25)
+    corners, normals = [], []
+    for low, high in zip(profile, profile[1:]):
+        slope = np.array([high[1] - low[1], low[0] - high[0]])
+        for first, second in zip(angles, angles[1:]):
+            for (radius, height), angle in ((low, first), (high, first), (high, second),
+                                            (low, first), (high, second), (low, second)):
+                corners.append((radius * np.cos(angle), height, radius * np.sin(angle)))
+                normals.append(np.array([slope[0] * np.cos(angle), slope[1], slope[0] * np.sin(angle)]))
+    unit = np.array(normals) / np.linalg.norm(normals, axis=1, keepdims=True)
+    return painted(np.roll(corners, axis - 1, axis=1) + at, np.roll(unit, axis - 1, axis=1), color)
+
+
+def slab(outline: Sequence[tuple[float, float]], left: float, right: float, color: str) -> Piece:
+    """A convex outline of (z, y), counter-clockwise, from one x to another."""
+    low, high = ([(x, y, z) for z, y in outline] for x in (left, right))
+    faces = [low, high[::-1]] + [[low[i - 1], high[i - 1], high[i], low[i]] for i in range(len(outline))]
+    corners = np.array([(face[0], face[i], face[i + 1]) for face in faces for i in range(1, len(face) - 1)])
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    return painted(corners, np.repeat(normals / np.linalg.norm(normals, axis=1, keepdims=True), 3, axis=0), color)
+
+
+def block(back: float, front: float, bottom: float, top: float, left: float, right: float, color: str) -> Piece:
+    return slab([(back, bottom), (front, bottom), (front, top), (back, top)], left, right, color)
+
+
+def model(name: str, pieces: Sequence[Piece]) -> bytes:
+    vertices, indices = np.unique(np.vstack([np.hstack(piece) for piece in pieces]).round(5), axis=0,
+                                  return_inverse=True)
+    glb = Glb()
+    attributes = {key: glb.add_accessor(vertices[:, 3 * number:3 * number + 3])
+                  for number, key in enumerate(("POSITION", "NORMAL", "COLOR_0"))}
+    mesh = glb.add("meshes", primitives=[{"attributes": attributes, "indices": glb.add_accessor(indices, "uint16")}])
+    glb.document["scene"] = glb.add("scenes", nodes=[glb.add("nodes", name=name, mesh=mesh)])
+    return glb.encode()
+
+
+def chimney() -> bytes:
+    """2 m high."""
+    bands = [turned([(0.25 - 0.035 * low, low), (0.25 - 0.035 * (low + 0.25), low + 0.25)], color)
+             for low, color in zip(np.arange(0, 2, 0.25), ["a83a2c", "e8e2d8"] * 4)]
+    rim = turned([(0.18, 1.93), (0.2, 1.95), (0.2, 2.01), (0.15, 2.01), (0.15, 1.8)], "383432")
+    return model("chimney", [*bands, rim])
+
+
+def log() -> bytes:
+    """1 m long, along x."""
+    random = np.random.RandomState(3)
+    bark = [(0.075 + random.uniform(-0.006, 0.006), float(along)) for along in np.linspace(-0.5, 0.5, 11)]
+    return model("log", [turned(bark, "4a3020", 0), turned([(0, -0.5), bark[0]], "b08850", 0),
+                         turned([bark[-1], (0, 0.5)], "b08850", 0)])
+
+
+def cigarette() -> bytes:
+    """85 mm long, from its burning end at the origin along x."""
+    return model("cigarette", [
+        turned([(0, 0), (0.003, 0.001), (0.0038, 0.006)], "77726e", 0),
+        turned([(0.0038, 0.006), (0.004, 0.009)], "40140a", 0), turned([(0.004, 0.009), (0.004, 0.06)], "f2f0ea", 0),
+        turned([(0.004, 0.06), (0.004, 0.085), (0, 0.085)], "d08a38", 0)])
+
+
+def truck() -> bytes:
+    """A pick-up that faces +z, with a wheelbase of 2.8 m and a track of 1.6 m."""
+    paint, dark, glass = "c22a1e", "202022", "182430"
+    pieces = [
+        slab([(-2.3, 0.5), (2.25, 0.5), (2.3, 0.95), (2.15, 1.12), (-2.3, 1.12)], -0.88, 0.88, paint),
+        slab([(-0.55, 1.12), (1.15, 1.12), (0.65, 1.7), (-0.45, 1.7)], -0.78, 0.78, glass),
+        block(-0.5, 0.68, 1.7, 1.77, -0.8, 0.8, paint), block(-0.58, -0.38, 1.12, 1.7, -0.8, 0.8, paint),
+        block(-2.2, -0.65, 1.12, 1.13, -0.76, 0.76, dark), block(2.2, 2.42, 0.45, 0.64, -0.92, 0.92, "b8b8b8"),
+        block(-2.4, -2.25, 0.45, 0.62, -0.92, 0.92, "b8b8b8"), block(2.25, 2.31, 0.7, 0.94, -0.5, 0.5, dark)]
+    for side in (-1, 1):
+        pieces.append(block(2.25, 2.32, 0.74, 0.93, side * 0.7 - 0.13, side * 0.7 + 0.13, "fff4d0"))
+        for along in (-1.4, 1.4):
+            hub = (side * 0.8, 0.44, along)
+            pieces.append(turned([(0.22, -0.16), (0.4, -0.17), (0.44, -0.1), (0.44, 0.1), (0.4, 0.17), (0.22, 0.16)],
+                                 dark, 0, hub))
+            pieces.append(turned([(0, -0.18), (0.23, -0.15), (0.23, 0.15), (0, 0.18)], "c8c8c8", 0, hub))
+    return model("truck", pieces)
