@@ -9,7 +9,7 @@ include(cmake/Dependencies.cmake)
 include(cmake/Rooms.cmake)
 
 # From the ground up: a room uses only those before it. scripts/check_rooms.py reads this list.
-set(MOTE_ROOMS core config image gl mesh volume particles voxelize bake fluid sim render pipeline)
+set(MOTE_ROOMS core config image gl mesh volume particles voxelize bake fluid grow sim render pipeline)
 foreach(room IN LISTS MOTE_ROOMS)
     add_subdirectory(lib/${room})
 endforeach()

@@ -20,6 +20,7 @@ pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 # Headers only: EGL and OSMesa are loaded at run time.
 find_path(MOTE_EGL_INCLUDE EGL/egl.h REQUIRED)
 find_path(MOTE_GL_INCLUDE GL/glcorearb.h REQUIRED)
+find_path(MOTE_NANOFLANN_INCLUDE nanoflann.hpp REQUIRED)
 find_path(MOTE_RANDOM123_INCLUDE Random123/philox.h REQUIRED)
 
 # OpenVDB's own find module demands the development files of all that the shared library links; we need none.

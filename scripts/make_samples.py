@@ -13,7 +13,8 @@ def main() -> None:
     folder.mkdir(parents=True, exist_ok=True)
     makers = {"ball.glb": ball.make, "ghost.glb": ghost.make, "rabbit.glb": rabbit.make, "walker.glb": walker.make,
               "chimney.glb": props.chimney, "cigarette.glb": props.cigarette, "log.glb": props.log,
-              "truck.glb": props.truck, "flame.png": flame.make, "puff.png": puff.make}
+              "candle.glb": props.candle, "torch.glb": props.torch, "truck.glb": props.truck,
+              "flame.png": flame.make, "puff.png": puff.make}
     for name, make in makers.items():
         (folder / name).write_bytes(make())
         print(folder / name)

@@ -152,6 +152,22 @@ TypeInfo Codec<Vec2i>::describe(Catalog& /*catalog*/, const About& about) {
     return {codec::list_of(number_schema("integer", about.range), 2), "two whole numbers"};
 }
 
+void Codec<Vec2>::read(const Json& json, const About& about, Vec2& value) {
+    if (!json.is(Json::Type::array) || json.items().size() != 2) {
+        json.expected("a list of two numbers");
+    }
+    Codec<float>::read(json.items()[0], about, value.x);
+    Codec<float>::read(json.items()[1], about, value.y);
+}
+
+Json Codec<Vec2>::write(const Vec2& value) {
+    return Json::array({value.x, value.y});
+}
+
+TypeInfo Codec<Vec2>::describe(Catalog& /*catalog*/, const About& about) {
+    return {codec::list_of(number_schema("number", about.range), 2), "two numbers"};
+}
+
 void Codec<Vec3>::read(const Json& json, const About& about, Vec3& value) {
     if (about.form == VectorForm::color && json.is(Json::Type::string)) {
         value = read_hex_color(json);

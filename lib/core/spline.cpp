@@ -4,6 +4,13 @@
 
 namespace mote {
 
+Vec3 b_spline_point(const std::array<Vec3, 4>& controls, float t) {
+    const float s = 1 - t;
+    return (s * s * s * controls[0] + (4 - 3 * t * t * (1 + s)) * controls[1] +
+            (4 - 3 * s * s * (1 + t)) * controls[2] + t * t * t * controls[3]) /
+           6;
+}
+
 std::vector<Vec3> sample_b_spline(std::span<const Vec3> controls, int samples_per_span) {
     const auto last = static_cast<int>(controls.size()) - 1;
     // Mirroring a point beyond each end brings the curve to that end.
@@ -16,10 +23,7 @@ std::vector<Vec3> sample_b_spline(std::span<const Vec3> controls, int samples_pe
     for (int sample = 0; sample < last * samples_per_span; ++sample) {
         const int span = sample / samples_per_span;
         const float t = static_cast<float>(sample % samples_per_span) / static_cast<float>(samples_per_span);
-        const float s = 1 - t;
-        points.push_back((s * s * s * control(span - 1) + (4 - 3 * t * t * (1 + s)) * control(span) +
-                          (4 - 3 * s * s * (1 + t)) * control(span + 1) + t * t * t * control(span + 2)) /
-                         6);
+        points.push_back(b_spline_point({control(span - 1), control(span), control(span + 1), control(span + 2)}, t));
     }
     points.push_back(controls.back());
     return points;

@@ -1,12 +1,16 @@
 // Curves through space, as runs of straight segments.
 #pragma once
 
+#include <array>
 #include <span>
 #include <vector>
 
 #include "core/vec.h"
 
 namespace mote {
+
+/// The point at `t`, from 0 to 1, of the span of a uniform cubic B-spline that has these control points.
+Vec3 b_spline_point(const std::array<Vec3, 4>& controls, float t);
 
 /// Points along the uniform cubic B-spline of two or more control points. It starts and ends on the outer two.
 std::vector<Vec3> sample_b_spline(std::span<const Vec3> controls, int samples_per_span);

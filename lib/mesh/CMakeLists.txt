@@ -1,6 +1,6 @@
 mote_room(mesh
-    SOURCES assets.cpp clip.cpp material.cpp mesh.cpp model.cpp model_reader.cpp orientation.cpp primitives.cpp
-            triangle_tree.cpp winding.cpp
+    SOURCES assets.cpp clip.cpp material.cpp mesh.cpp model.cpp model_reader.cpp model_writer.cpp orientation.cpp
+            primitives.cpp triangle_tree.cpp winding.cpp
             formats/assimp_animation.cpp formats/assimp_materials.cpp formats/assimp_reader.cpp
             formats/collada_animation.cpp formats/collada_document.cpp
             formats/fbx_curve.cpp formats/fbx_document.cpp formats/fbx_rig.cpp motion.cpp

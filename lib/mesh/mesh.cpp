@@ -36,6 +36,23 @@ Rgba color_at(const Material& material, const Part& part, const Triangle& triang
     return {color.color + emission, color.alpha};
 }
 
+Part with_vertex_looks(Part part, const Material& material) {
+    std::vector<Rgba> colors(part.positions.size());
+    std::vector<Vec3> areas(part.positions.size());
+    for (const Triangle& triangle : part.triangles) {
+        const auto [a, b, c] = part.corners(triangle);
+        for (const std::uint32_t vertex : triangle) {
+            colors[vertex] = color_at(material, part, {vertex, vertex, vertex}, {1, 0, 0});
+            areas[vertex] += cross(b - a, c - a);
+        }
+    }
+    part.colors = std::move(colors);
+    if (part.normals.empty()) {
+        std::ranges::transform(areas, std::back_inserter(part.normals), normalized<float>);
+    }
+    return part;
+}
+
 std::size_t Mesh::triangle_count() const {
     std::size_t count = 0;
     for (const Part& part : parts) {

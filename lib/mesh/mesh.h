@@ -38,6 +38,9 @@ T interpolated(const std::vector<T>& values, const Triangle& triangle, Vec3 weig
 /// The colour, with its emission added, and the opacity at one point of a triangle.
 Rgba color_at(const Material& material, const Part& part, const Triangle& triangle, Vec3 weights);
 
+/// With a normal at each vertex, and the colour that the material gives it there.
+Part with_vertex_looks(Part part, const Material& material);
+
 /// A model as it stands: all its parts in one space, in metres, Y up.
 struct Mesh {
     std::vector<Material> materials;

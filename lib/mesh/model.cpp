@@ -214,6 +214,15 @@ const Clip* Model::find_clip(const std::optional<std::string>& name) const {
     throw InputError("it has no clip \"{}\"; {}", *name, suggestion(*name, known));
 }
 
+Model model_of(Mesh mesh) {
+    Model model{std::move(mesh.materials), {}, {Node{}}};
+    for (Part& part : mesh.parts) {
+        model.nodes[0].placements.push_back({model.primitives.size()});
+        model.primitives.push_back({std::move(part)});
+    }
+    return model;
+}
+
 Mesh Model::pose(const Clip* clip, double time) const {
     Skeleton skeleton(*this, clip, time);
     Mesh mesh{materials};

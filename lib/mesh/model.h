@@ -68,4 +68,7 @@ struct Model {
     Mesh pose(const Clip* clip, double time) const;
 };
 
+/// One that never moves.
+Model model_of(Mesh mesh);
+
 }  // namespace mote

@@ -1,5 +1,6 @@
 #include "pipeline/props.h"
 
+#include "core/text.h"
 #include "mesh/model_reader.h"
 #include "mesh/primitives.h"
 
@@ -8,25 +9,6 @@ namespace {
 
 /// Velocities are measured over this many seconds on each side of a moment.
 constexpr double instant = 1.0 / 512;
-
-void apply(const Finish& finish, Mesh& mesh) {
-    TextureMap map{.transform = {{finish.tiles, 0}, {0, finish.tiles}}};
-    if (const std::optional<FileName>& file = finish.texture) {
-        map.texture = file->place.blame(
-            [&] { return std::make_shared<Texture>(Texture::decode(read_file(file->path), file->path.string())); });
-        if (std::ranges::all_of(mesh.parts,
-                                [](const Part& part) { return part.uv_sets.empty() || part.uv_sets[0].empty(); })) {
-            file->place.fail("the object has no texture coordinates to wrap this by");
-        }
-    }
-    for (Material& material : mesh.materials) {
-        material.color.color = finish.color.value_or(map ? opaque_white.color : material.color.color);
-        material.color_map = map ? map : material.color_map;
-        if (finish.emission != Vec3{}) {
-            material.emission = finish.emission;
-        }
-    }
-}
 
 /// Its vertices' velocities. Of the moments before and after, the calmer counts, since a loop may jump between them.
 void add_velocities(const Performance& performance, double time, Mesh& mesh) {
@@ -45,6 +27,26 @@ void add_velocities(const Performance& performance, double time, Mesh& mesh) {
 
 }  // namespace
 
+Mesh finished(Mesh mesh, const Finish& finish) {
+    TextureMap map{.transform = {{finish.tiles, 0}, {0, finish.tiles}}};
+    if (const std::optional<FileName>& file = finish.texture) {
+        map.texture = file->place.blame(
+            [&] { return std::make_shared<Texture>(Texture::decode(read_file(file->path), file->path.string())); });
+        if (std::ranges::all_of(mesh.parts,
+                                [](const Part& part) { return part.uv_sets.empty() || part.uv_sets[0].empty(); })) {
+            file->place.fail("the object has no texture coordinates to wrap this by");
+        }
+    }
+    for (Material& material : mesh.materials) {
+        material.color.color = finish.color.value_or(map ? opaque_white.color : material.color.color);
+        material.color_map = map ? map : material.color_map;
+        if (finish.emission != Vec3{}) {
+            material.emission = finish.emission;
+        }
+    }
+    return mesh;
+}
+
 Bearing bearing_of(const Transform& transform, double time) {
     return {transform.world_from_model(time), rate_of_change(transform.world_from_model(time - instant),
                                                              transform.world_from_model(time + instant), 2 * instant)};
@@ -52,9 +54,7 @@ Bearing bearing_of(const Transform& transform, double time) {
 
 Prop::Prop(std::string name, const PlacedObject& object) : object_(object) {
     const Finish& finish = object.settings->look;
-    Mesh mesh = object.body.make_mesh ? object.body.make_mesh() : object.body.performance.pose(0);
-    apply(finish, mesh);
-    solid_ = {std::make_shared<Mesh>(std::move(mesh)),
+    solid_ = {std::make_shared<Mesh>(finished(object.mesh_at(0), finish)),
               {},
               std::move(name),
               object.settings->visible,
@@ -72,6 +72,27 @@ SolidMesh Prop::at(double time) const {
         solid.mesh = std::make_shared<Mesh>(std::move(mesh));
     }
     return solid;
+}
+
+Mesh joined_mesh(const std::map<std::string, PlacedObject>& objects, std::span<const std::string> names, double time) {
+    for (const std::string& name : names) {
+        if (!objects.contains(name)) {
+            throw InputError("--object: unknown object \"{}\"; {}", name, suggestion(name, keys_of(objects)));
+        }
+    }
+    Mesh all;
+    for (const auto& [name, object] : objects) {
+        if (names.empty() ? object.settings->visible == Visibility::solid && !object.body.is_endless
+                          : std::ranges::count(names, name) > 0) {
+            Mesh mesh = finished(object.mesh_at(time), object.settings->look);
+            for (Part& part : mesh.parts) {
+                part.material += all.materials.size();
+                all.parts.emplace_back(std::move(part)).transform(object.settings->transform.world_from_model(time));
+            }
+            all.materials.insert(all.materials.end(), mesh.materials.begin(), mesh.materials.end());
+        }
+    }
+    return all;
 }
 
 std::shared_ptr<const Mesh> particle_mesh(const Look& look, Report& report) {

@@ -41,6 +41,8 @@ void check_reference(const Reference& reference, const Scene& scene) {
 
 void ShapeSettings::declare(Parameters& parameters) {
     parameters.add("mesh", mesh, {"A model to voxelize."});
+    parameters.add("object", object,
+                   {"One of the scene's `objects` to voxelize, full grown and without its transform."});
     parameters.add("file", file, {"A VDB file."});
     voxelize.declare(parameters);
     playback.declare(parameters);
@@ -52,8 +54,8 @@ void ShapeSettings::declare(Parameters& parameters) {
 }
 
 void ShapeSettings::check(const Json& json) const {
-    if (mesh.has_value() == file.has_value()) {
-        json.place.fail(R"(a shape needs a "mesh" or a "file", and not both)");
+    if (int{mesh.has_value()} + int{object.has_value()} + int{file.has_value()} != 1) {
+        json.place.fail(R"(a shape needs just one of a "mesh", an "object" and a "file")");
     }
     voxelize.check(json);
     VoxelizeSettings any;
@@ -74,7 +76,11 @@ void SystemSettings::declare(Parameters& parameters) {
     parameters.add("look", look, {"How they are drawn."});
 }
 
-void SystemSettings::check(const Json& json) const {
+void SystemSettings::check(const Json& json) {
+    if (!rules.emitters.empty() && std::ranges::all_of(rules.emitters, &Emitter::glows)) {
+        look.lit = look.lit.value_or(false);
+        look.shadow = look.shadow.value_or(0);
+    }
     for (const Json::Member& member : json.members()) {
         if (file && member.key != "file" && member.key != "look") {
             member.key_place.fail(R"(a system with a "file" is only drawn, and takes no "{}")", member.key);
@@ -103,10 +109,22 @@ void Scene::declare(Parameters& parameters) {
 }
 
 void Scene::check(const Json& json) {
+    document = json;
     place = json.place;
     for (const auto& [name, object] : objects) {
         if (shapes.contains(name)) {
             json.at("objects").at(name).place.fail("a shape is also named \"{}\"", name);
+        }
+        for (const Name& needed : object->needs()) {
+            require_known(needed, "object", keys_of(objects));
+            if (!objects.at(needed.text)->needs().empty()) {
+                needed.place.fail("\"{}\" itself depends on an object, and so cannot be used here", needed.text);
+            }
+        }
+    }
+    for (const auto& [name, shape] : shapes) {
+        if (shape.object) {
+            require_known(*shape.object, "object", keys_of(objects));
         }
     }
     const std::map<std::string, SystemRules> simulated = simulated_systems();

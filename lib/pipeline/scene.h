@@ -14,9 +14,11 @@ namespace mote {
 constexpr int scene_format_version = 1;
 
 struct ShapeSettings {
-    static constexpr Heading heading{"shape", "Voxels for a shape emitter to fill: from a `mesh`, or a ready `file`."};
+    static constexpr Heading heading{
+        "shape", "Voxels for a shape emitter to fill: from a `mesh`, an `object`, or a ready `file`."};
 
     std::optional<FileName> mesh;
+    std::optional<Name> object;
     std::optional<FileName> file;
     VoxelizeSettings voxelize;
     Performance playback;
@@ -36,7 +38,7 @@ struct SystemSettings {
     Look look;
 
     void declare(Parameters& parameters);
-    void check(const Json& json) const;
+    void check(const Json& json);
 };
 
 struct Scene {
@@ -53,6 +55,7 @@ struct Scene {
     std::vector<std::shared_ptr<const Light>> lights;
     CameraSettings camera;
     OutputSettings output;
+    Json document;  ///< As it was read.
     Place place;
 
     void declare(Parameters& parameters);

@@ -111,11 +111,12 @@ void add_volume(const VoxelShape& shape, const Transform& transform, std::span<G
 void add_solids(const World& world, std::span<Glimpse> subject) {
     for (const auto& [name, object] : world.objects) {
         if (object.settings->visible == Visibility::solid && !object.body.is_endless) {
-            const Mesh still = object.body.make_mesh ? object.body.make_mesh() : Mesh{};
+            // A plant is framed full grown.
+            const bool is_posed = object.body.performance.is_animated() && !object.body.performance.sculpt;
+            const Mesh still = object.whole_mesh({});
             for (Glimpse& glimpse : subject) {
                 const Affine map = object.settings->transform.world_from_model(glimpse.time);
-                std::ranges::copy(object.body.make_mesh ? outline_of(still, map)
-                                                        : outline_of(object.body.performance.pose(glimpse.time), map),
+                std::ranges::copy(is_posed ? outline_of(object.mesh_at(glimpse.time), map) : outline_of(still, map),
                                   std::back_inserter(glimpse.points));
             }
         }

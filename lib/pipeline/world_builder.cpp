@@ -1,25 +1,30 @@
 #include "pipeline/world_builder.h"
 
 #include "bake/bake.h"
+#include "pipeline/props.h"
 #include "volume/vdb.h"
 
 namespace mote {
 namespace {
 
-PlacedShape build_shape(const ShapeSettings& settings, Report& report, double time) {
+PlacedShape build_shape(const ShapeSettings& settings, const World& world, Report& report, double time) {
     VoxelShape shape;
     Performance performance = settings.playback;
+    const auto voxelize = [&](Voxelizer voxelizer) {
+        if (settings.recipe) {
+            voxelizer.also_make(GridName::part);
+        }
+        shape = voxelizer.at(0);
+        performance.model = voxelizer.model();
+        performance.clip = voxelizer.clip();
+        performance.offset = settings.voxelize.model.time;
+    };
     if (const std::optional<FileName>& mesh = settings.mesh) {
-        mesh->place.blame([&] {
-            Voxelizer voxelizer(mesh->path, settings.voxelize, std::nullopt, report);
-            if (settings.recipe) {
-                voxelizer.also_make(GridName::part);
-            }
-            shape = voxelizer.at(0);
-            performance.model = voxelizer.model();
-            performance.clip = voxelizer.clip();
-            performance.offset = settings.voxelize.model.time;
-        });
+        mesh->place.blame([&] { voxelize({mesh->path, settings.voxelize, std::nullopt, report}); });
+    } else if (const std::optional<Name>& name = settings.object) {
+        const PlacedObject& object = world.objects.at(name->text);
+        voxelize({model_of(finished(object.whole_mesh(*name), object.settings->look)), name->place.text(),
+                  settings.voxelize, report});
     } else if (const std::optional<FileName>& file = settings.file) {
         const StageTimer timer(report, "read");
         shape = file->place.blame([&] { return read_shape(file->path); });
@@ -42,13 +47,13 @@ PlacedShape build_shape(const ShapeSettings& settings, Report& report, double ti
 }  // namespace
 
 World build_world(const Scene& scene, Report& report, double time) {
-    World world;
+    World world{{}, load_objects(scene, report)};
     for (const Reference& reference : scene.references()) {
         const std::string& name = reference.name.text;
         const bool is_shape = reference.to == Reference::To::shape || reference.to == Reference::To::shape_or_object;
         if (is_shape && scene.shapes.contains(name) && !world.shapes.contains(name)) {
             const PlacedShape& placed =
-                world.shapes.try_emplace(name, build_shape(scene.shapes.at(name), report, time)).first->second;
+                world.shapes.try_emplace(name, build_shape(scene.shapes.at(name), world, report, time)).first->second;
             report.note(fmt::format("shape {}: {} voxels", name, placed.shape->voxels.size()));
         }
     }
@@ -62,15 +67,35 @@ World build_world(const Scene& scene, Report& report, double time) {
             world.flows[name] = {volume, volume->flow()};
         }
     }
-    world.objects = load_objects(scene, report);
     return world;
 }
 
 std::map<std::string, PlacedObject> load_objects(const Scene& scene, Report& report) {
     std::map<std::string, PlacedObject> objects;
-    for (const auto& [name, object] : scene.objects) {
-        const StageTimer timer(report, "read");
-        objects[name] = {object, object->load(report)};
+    const References references = scene.references();
+    for (const bool with_needs : {false, true}) {
+        for (const auto& entry : scene.objects) {
+            const auto& [name, object] = entry;
+            if (object->needs().empty() == with_needs) {
+                continue;
+            }
+            const auto mesh_of = [&](const Name& other) {
+                const PlacedObject& placed = objects.at(other.text);
+                Mesh mesh = placed.whole_mesh(other);
+                for (Part& part : mesh.parts) {
+                    part.transform(entry.second->transform.world_from_model(0).inverse() *
+                                   placed.settings->transform.world_from_model(0));
+                }
+                return mesh;
+            };
+            const StageTimer timer(report, "read");
+            const RandomKey key = RandomKey{static_cast<std::uint64_t>(scene.seed)}.child("objects/" + name);
+            const bool is_named = std::ranges::any_of(references, [&](const Reference& reference) {
+                return reference.to == Reference::To::object && reference.name.text == entry.first;
+            });
+            objects[name] = {object, object->load({report, key, scene.document.at("objects").at(name).place, mesh_of}),
+                             is_named || object->collide};
+        }
     }
     return objects;
 }

@@ -62,6 +62,8 @@ public:
 
     const Name& name() const { return name_; }
     virtual void list_references(References& references) const = 0;
+    /// Whether its particles are light, which lamps should leave as it is.
+    virtual bool glows() const { return false; }
     /// Points that outline where its particles are born at `time`.
     virtual std::vector<Vec3> outline(const World& world, double time) const = 0;
     /// The population may refer to this emitter, which must outlive it.

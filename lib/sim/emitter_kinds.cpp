@@ -16,6 +16,7 @@
 
 #if HWY_ONCE
 #include "sim/emitters/file.cpp"
+#include "sim/emitters/flame.cpp"
 #include "sim/emitters/mesh.cpp"
 #include "sim/emitters/point.cpp"
 #include "sim/emitters/shape.cpp"
@@ -27,7 +28,7 @@ namespace mote {
 std::vector<KindOf<Emitter>> Emitter::kinds() {
     return {shape_emitter(),     point_emitter(),    sphere_emitter(), disc_emitter(), ring_emitter(),
             rectangle_emitter(), box_emitter(),      cone_emitter(),   mesh_emitter(), vdb_emitter(),
-            file_emitter(),      children_emitter(), wheels_emitter()};
+            file_emitter(),      children_emitter(), wheels_emitter(), flame_emitter()};
 }
 
 }  // namespace mote

@@ -287,7 +287,9 @@ Affine frame_on_triangle(const Corners& before, const Corners& after, double tim
 class MeshGeometry final : public Geometry {
 public:
     explicit MeshGeometry(const Performance& performance)
-        : performance_(performance), tree_(performance.pose(0).corners()), wide_tree_(tree_) {}
+        : performance_(performance),
+          tree_((performance.sculpt ? performance.model->pose(nullptr, 0) : performance.pose(0)).corners()),
+          wide_tree_(tree_) {}
 
     void advance(const Step& step) override {
         if (performance_.is_animated()) {

@@ -2,6 +2,7 @@
 
 #include "config/kind.h"
 #include "config/transform.h"
+#include "core/function_ref.h"
 #include "core/report.h"
 #include "mesh/finish.h"
 #include "mesh/model.h"
@@ -41,9 +42,11 @@ struct Performance {
     double offset = 0;
     double speed = 1;
     bool loop = true;
+    /// If there is one, it gives the pose at each time, and the model is only the fullest of them.
+    std::function<Mesh(double)> sculpt;
 
     void declare(Parameters& parameters);
-    bool is_animated() const { return clip != nullptr && speed != 0 && clip->duration() > 0; }
+    bool is_animated() const { return sculpt || (clip != nullptr && speed != 0 && clip->duration() > 0); }
     Mesh pose(double time) const;
 };
 
@@ -55,6 +58,14 @@ struct ObjectBody {
     /// What is drawn of it, unless that is the model as it plays.
     std::function<Mesh()> make_mesh;
     bool is_endless = false;  ///< Then its mesh is a square that stands for a whole plane.
+};
+
+struct ObjectContext {
+    Report& report;
+    RandomKey key;
+    const Place& place;
+    /// One of the objects that it `needs`, at time 0 and in its own space.
+    FunctionRef<Mesh(const Name&)> mesh_of;
 };
 
 class Object : public Kind {
@@ -78,7 +89,9 @@ public:
         parameters.add("look", look, {"How it is drawn."});
     }
 
-    virtual ObjectBody load(Report& report) const = 0;
+    /// The other objects that must be loaded first.
+    virtual std::vector<Name> needs() const { return {}; }
+    virtual ObjectBody load(const ObjectContext& context) const = 0;
 
 private:
     virtual void declare_own(Parameters& parameters) = 0;

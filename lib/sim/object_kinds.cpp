@@ -11,14 +11,18 @@
 #include "sim/objects/sphere.cpp"
 
 #if HWY_ONCE
+#include "sim/objects/grass.cpp"
 #include "sim/objects/height_field.cpp"
+#include "sim/objects/leaf.cpp"
 #include "sim/objects/level_set.cpp"
 #include "sim/objects/mesh.cpp"
+#include "sim/objects/tree.cpp"
 
 namespace mote {
 
 std::vector<KindOf<Object>> Object::kinds() {
-    return {plane_object(), sphere_object(), box_object(), height_field_object(), level_set_object(), mesh_object()};
+    return {plane_object(), sphere_object(), box_object(),  height_field_object(), level_set_object(),
+            mesh_object(),  leaf_object(),   tree_object(), grass_object()};
 }
 
 }  // namespace mote

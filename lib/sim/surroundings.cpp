@@ -17,7 +17,9 @@ Surroundings::Surroundings(const World& world, const Step& step, RandomKey key) 
         shapes_.try_emplace(name, placed, step);
     }
     for (const auto& [name, placed] : world.objects) {
-        solids_.try_emplace(name, placed, step);
+        if (placed.is_felt) {
+            solids_.try_emplace(name, placed, step);
+        }
     }
     for (const auto& [name, rules] : world.flows) {
         flows_[name] = rules->start(step, volume_key(key, name));

@@ -72,6 +72,13 @@ std::vector<Vec3> outline_of(const Mesh& mesh, const Affine& map) {
     return points;
 }
 
+Mesh PlacedObject::whole_mesh(const Name& name) const {
+    if (body.is_endless) {
+        name.place.fail("\"{}\" is a plane, which has no end; use a box or a height field", name.text);
+    }
+    return body.performance.sculpt ? body.performance.model->pose(nullptr, 0) : mesh_at(0);
+}
+
 const Transform& World::transform_of(const std::string& name) const {
     return shapes.contains(name) ? shapes.at(name).transform : objects.at(name).settings->transform;
 }
@@ -82,6 +89,9 @@ void Performance::declare(Parameters& parameters) {
 }
 
 Mesh Performance::pose(double time) const {
+    if (sculpt) {
+        return sculpt(time);
+    }
     const double moment = offset + speed * time;
     const double duration = is_animated() && loop ? clip->duration() : 0;
     return model->pose(clip, duration > 0 ? moment - duration * std::floor(moment / duration) : moment);

@@ -35,6 +35,12 @@ private:
 struct PlacedObject {
     std::shared_ptr<const Object> settings;
     ObjectBody body;
+    /// Whether the simulation needs its surface. Most are only drawn.
+    bool is_felt = true;
+
+    Mesh mesh_at(double time) const { return body.make_mesh ? body.make_mesh() : body.performance.pose(time); }
+    /// At time 0; or if it grows, at its fullest. `name` is blamed if it has no end.
+    Mesh whole_mesh(const Name& name) const;
 };
 
 class FlowRules;

@@ -50,6 +50,17 @@ Voxelizer::Voxelizer(Path path, VoxelizeSettings settings, std::optional<double>
     : path_(std::move(path)), settings_(std::move(settings)), fps_(fps), report_(report) {
     const StageTimer timer(report_, "read");
     model_ = std::make_shared<Model>(read_model_or_scan(path_, settings_.model, report_, &files_used_));
+    prepare();
+}
+
+Voxelizer::Voxelizer(Model model, const std::string& name, VoxelizeSettings settings, Report& report)
+    : path_(name), settings_(std::move(settings)), report_(report) {
+    settings_.model.apply_to(model);
+    model_ = std::make_shared<Model>(std::move(model));
+    prepare();
+}
+
+void Voxelizer::prepare() {
     for (const GridName grid :
          settings_.grids.value_or(std::vector{GridName::density, GridName::color, GridName::normal})) {
         also_make(grid);
@@ -58,13 +69,13 @@ Voxelizer::Voxelizer(Path path, VoxelizeSettings settings, std::optional<double>
         std::ranges::any_of(model_->materials, [](const Material& material) { return material.emission != Vec3{}; })) {
         also_make(GridName::emission);
     }
-    if (!settings_.grids && fps) {
+    if (!settings_.grids && fps_) {
         also_make(GridName::velocity);
     }
     naming_file(path_, [&] {
         clip_ = model_->find_clip(settings_.model.clip);
-        if (fps) {
-            const Box bounds = bounds_over_clip(*fps);
+        if (fps_) {
+            const Box bounds = bounds_over_clip(*fps_);
             require_substance(bounds, settings_);
             shared_lattice_.emplace(bounds, settings_.resolution, settings_.voxel_size);
         }

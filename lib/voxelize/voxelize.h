@@ -40,6 +40,8 @@ public:
     /// Reads the model. With `fps`, it is a sequence: one lattice covers the whole clip, as sampled at that rate,
     /// and there is a `velocity` grid.
     Voxelizer(Path path, VoxelizeSettings settings, std::optional<double> fps, Report& report);
+    /// For a model that has no file. Errors start with `name`.
+    Voxelizer(Model model, const std::string& name, VoxelizeSettings settings, Report& report);
 
     /// Adds a grid to those that the settings ask for.
     void also_make(GridName grid);
@@ -51,6 +53,7 @@ public:
     const Assets::Record& files_used() const { return files_used_; }
 
 private:
+    void prepare();
     Mesh pose(double time) const;
     void add_velocities(double time, Mesh& mesh) const;
     Box bounds_over_clip(double fps) const;

@@ -1,4 +1,4 @@
-"""Things for smoke and dust to come from: a chimney, a log, a cigarette and a truck."""
+"""Things for fire, smoke and dust to come from."""
 from typing import Sequence
 
 import numpy as np
@@ -67,6 +67,19 @@ def log() -> bytes:
     bark = [(0.075 + random.uniform(-0.006, 0.006), float(along)) for along in np.linspace(-0.5, 0.5, 11)]
     return model("log", [turned(bark, "4a3020", 0), turned([(0, -0.5), bark[0]], "b08850", 0),
                          turned([bark[-1], (0, 0.5)], "b08850", 0)])
+
+
+def candle() -> bytes:
+    """The top of its wick is at the origin."""
+    wax = [(0.03, -0.3), (0.03, -0.012), (0.028, -0.008), (0.024, -0.009), (0.018, -0.015), (0, -0.017)]
+    return model("candle", [turned(wax, "f0e0c0"), turned([(0.0014, -0.017), (0.0014, 0.006), (0, 0.008)], "181210")])
+
+
+def torch() -> bytes:
+    """The top of its head is at the origin."""
+    rags = [(0.012, -0.1)] + [(0.03 + 0.004 * (turn % 2), 0.01 * turn - 0.09) for turn in range(9)] + [(0.022, 0), (0, 0)]
+    return model("torch", [turned([(0.011, -0.5), (0.016, -0.09)], "7a5230"), turned(rags, "30261e"),
+                           turned([(0.016, -0.125), (0.02, -0.12), (0.034, -0.085), (0.03, -0.08)], "55504c")])
 
 
 def cigarette() -> bytes:

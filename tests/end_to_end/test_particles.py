@@ -89,7 +89,8 @@ def test_genesis_has_400_fires_and_750_000_flames():
     assert len(read_ply("fires.0080.ply")) == 400 and 750_000 <= len(read_ply("flames.0080.ply")) < 780_000
 
 
-THINNER = {"silk": [f"silk.emitters.{index}.rate=2e4" for index in range(3)] + ["silk.look.size=6"],
+THINNER = {"flames": [f"fire.emitters.{index}.samples=2000" for index in range(2)],
+           "silk": [f"silk.emitters.{index}.rate=2e4" for index in range(3)] + ["silk.look.size=6"],
            "cigarette": ["smoke.emitters.0.rate=2e4", "smoke.look.size=4"], "dust-points": ["dust.emitters.0.rate=1e4"]}
 
 

@@ -91,7 +91,7 @@ class BoxObject final : public Object {
     void declare_own(Parameters& parameters) override {
         parameters.add("size", size_, {"Its sides.", "m", above(0), VectorForm::uniform});
     }
-    ObjectBody load(Report& /*report*/) const override {
+    ObjectBody load(const ObjectContext& /*context*/) const override {
         return {[half = size_.as<double>() / 2] { return std::make_unique<Cuboid>(half); },
                 {},
                 [size = size_] { return box_mesh(size); }};

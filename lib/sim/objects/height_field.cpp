@@ -34,7 +34,7 @@ class HeightField final : public Object {
         return image;
     }
 
-    ObjectBody load(Report& /*report*/) const override {
+    ObjectBody load(const ObjectContext& /*context*/) const override {
         const Image image = heights();
         if (std::min(image.size.x, image.size.y) < 2) {
             file_->place.fail("a height field needs at least 2 by 2 pixels");
@@ -59,8 +59,7 @@ class HeightField final : public Object {
         }
         Mesh drawn = smooth_mesh(part.positions, part.triangles);
         drawn.parts[0].uv_sets = {uvs};
-        const Performance still{
-            std::make_shared<Model>(Model{{Material{}}, {{std::move(part)}}, {{.placements = {{0}}}}})};
+        const Performance still{std::make_shared<Model>(model_of({{Material{}}, {std::move(part)}}))};
         still.model->validate();
         return {[still] { return make_mesh_geometry(still); }, still, [drawn] { return drawn; }};
     }

@@ -76,7 +76,7 @@ class LevelSetObject final : public Object {
         parameters.add("grid", grid_, About{"Which of its grids."}.otherwise("the first level set"));
     }
 
-    ObjectBody load(Report& /*report*/) const override {
+    ObjectBody load(const ObjectContext& /*context*/) const override {
         const GridSampler field =
             file_.place.blame([&] { return GridSampler(file_.path, grid_, GridSampler::Kind::level_set); });
         return {[field] { return std::make_unique<LevelSet>(field); },

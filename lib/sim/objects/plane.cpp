@@ -39,7 +39,7 @@ class Plane final : public Geometry {
 
 class PlaneObject final : public Object {
     void declare_own(Parameters& /*parameters*/) override {}
-    ObjectBody load(Report& /*report*/) const override {
+    ObjectBody load(const ObjectContext& /*context*/) const override {
         return {[] { return std::make_unique<Plane>(); }, {}, square_mesh, true};
     }
 };

@@ -67,7 +67,7 @@ class SphereObject final : public Object {
     void declare_own(Parameters& parameters) override {
         parameters.add("radius", radius_, {"Its radius.", "m", above(0)});
     }
-    ObjectBody load(Report& /*report*/) const override {
+    ObjectBody load(const ObjectContext& /*context*/) const override {
         return {[radius = radius_] { return std::make_unique<Ball>(radius); },
                 {},
                 [radius = radius_] { return sphere_mesh(static_cast<float>(radius)); }};

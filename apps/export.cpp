@@ -1,0 +1,26 @@
+#include "common/scene_flags.h"
+#include "mesh/model_writer.h"
+#include "pipeline/props.h"
+#include "pipeline/world_builder.h"
+
+int main(int argc, char** argv) {
+    using namespace mote;
+    Tool tool("mote-export", "Writes a scene's objects, such as a grown tree, as a model.");
+    SceneFlags flags(tool);
+    Path output;
+    std::vector<std::string> names;
+    tool.require("-o,--output", "PATTERN", output, "A .glb, .gltf or .obj: of the last frame, or with #### of each.");
+    tool.option("--object", "NAME", names, "Only this object; may be given many times.");
+    return tool.run(argc, argv, [&](Report& report) {
+        require_model_format(output);
+        const Scene scene = load_scene(flags.input, Showing::still, flags.overrides);
+        const FramePattern pattern(output);
+        const std::vector<int> frames = scene.timeline.select(flags.frames);
+        const std::map<std::string, PlacedObject> objects = load_objects(scene, report);
+        for (const int frame : std::span(frames).last(pattern.has_number() ? frames.size() : 1)) {
+            write_model(joined_mesh(objects, names, scene.timeline.time_of(frame)), pattern.path(frame));
+            fmt::print("{}\n", pattern.path(frame).string());
+        }
+        return Exit::done;
+    });
+}

@@ -1,0 +1,124 @@
+#include "sim/flames/flame_body.h"
+#include "sim/flames/spines.h"
+
+namespace mote {
+namespace {
+
+class FlamePopulation final : public Population {
+public:
+    FlamePopulation(const FlameSettings& settings, const EmitterContext& context, std::size_t samples)
+        : settings_(settings),
+          solids_(context.dynamics.solids()),
+          spines_(settings, context, samples),
+          body_(settings, samples, context.key) {}
+
+    void begin(const Step& step, Activity* /*record*/) override { spines_.begin(step); }
+    void advance(const Step& step, Activity* record) override { spines_.advance(step, record); }
+
+    std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const override {
+        const double time = step.end() - behind;
+        const std::vector<FlameStretch> stretches = stretches_at(time, behind);
+        std::vector<std::size_t> starts{first};
+        for (const FlameStretch& stretch : stretches) {
+            starts.push_back(starts.back() + stretch.count);
+        }
+        frame.resize(std::max(frame.size(), starts.back()));
+        parallel_for(stretches.size(), [&](std::size_t number) {
+            parallel_chunks(stretches[number].count, particles_per_chunk, [&](Chunk chunk) {
+                body_.show(stretches[number], time, chunk, frame, starts[number] + chunk.begin);
+            });
+        });
+        return solids_.empty() ? starts.back() : drop_those_in_solids(frame, first, starts.back());
+    }
+
+private:
+    std::vector<FlameStretch> stretches_at(double time, float behind) const {
+        std::vector<FlameStretch> stretches;
+        for (std::uint32_t number = 0; number < spines_.flames().size(); ++number) {
+            const Flame& flame = spines_.flames()[number];
+            const auto add = [&](const FlamePiece& piece) {
+                const auto count =
+                    static_cast<std::size_t>(std::ceil(static_cast<float>(body_.samples()) * (1 - piece.cut)));
+                FlameStretch stretch{{},         {},
+                                     flame.foot, flame.length,
+                                     piece.cut,  static_cast<float>(time - piece.broken),
+                                     piece.life, piece.first_id,
+                                     number,     count};
+                for (int point = 0; point <= FlameStretch::spans; ++point) {
+                    const double birth = mix(piece.bottom, piece.top, static_cast<double>(point) / FlameStretch::spans);
+                    stretch.spine[point] = spines_.place(number, birth, behind);
+                    // The gas flows along the spine, from the young end to the old.
+                    stretch.velocity[point] =
+                        (spines_.place(number, birth - velocity_interval, behind) - stretch.spine[point]) /
+                        static_cast<float>(velocity_interval);
+                }
+                stretches.push_back(stretch);
+            };
+            if (const auto [top, bottom] = spines_.standing(flame, time); top < bottom) {
+                add({top, bottom, time, settings_.life, 0, flame.first_id});
+            }
+            for (const FlamePiece& piece : flame.pieces) {
+                if (time >= piece.broken && static_cast<float>(time - piece.broken) < piece.life) {
+                    add(piece);
+                }
+            }
+        }
+        return stretches;
+    }
+
+    std::size_t drop_those_in_solids(Particles& frame, std::size_t first, std::size_t end) const {
+        std::vector<std::vector<std::uint32_t>> inside(chunk_count(end - first, particles_per_chunk));
+        parallel_chunks(end - first, particles_per_chunk, [&](Chunk chunk) {
+            for (std::size_t index = first + chunk.begin; index < first + chunk.end; ++index) {
+                const Vec3d place = frame.position[index].as<double>();
+                if (std::ranges::any_of(solids_,
+                                        [&](const SolidState* solid) { return solid->distance(place, 1e-9) < 0; })) {
+                    inside[chunk.index].push_back(index);
+                }
+            }
+        });
+        return close_holes(concatenated(inside), end, [&](std::size_t from, std::size_t to) { frame.copy(from, to); });
+    }
+
+    const FlameSettings& settings_;
+    std::span<const SolidState* const> solids_;
+    Spines spines_;
+    FlameBody body_;
+};
+
+class FlameEmitter final : public Emitter {
+    void declare_own(Parameters& parameters) override { settings_.declare(parameters); }
+    void check(const Json& json) override { settings_.check(json); }
+    bool glows() const override { return true; }
+
+    void list_references(References& references) const override {
+        if (const std::optional<Name>& name = settings_.object ? settings_.object : settings_.parent) {
+            references.push_back({settings_.object ? Reference::To::object : Reference::To::shape_or_object, *name});
+        }
+    }
+
+    std::vector<Vec3> outline(const World& world, double time) const override {
+        const std::optional<Name>& name = settings_.object ? settings_.object : settings_.parent;
+        const Affine map = name ? world.transform_of(name->text).world_from_model(time) : Affine{};
+        std::vector<Vec3> points =
+            settings_.object ? outline_of(world.objects.at(name->text).mesh_at(time), {}) : settings_.points;
+        std::ranges::transform(points, points.begin(), [&](Vec3 point) { return map.point(point); });
+        return points;
+    }
+
+    std::unique_ptr<Population> populate(const EmitterContext& context) const override {
+        constexpr int samples_when_scouting = 30;
+        return std::make_unique<FlamePopulation>(settings_, context,
+                                                 context.budget ? samples_when_scouting : settings_.samples);
+    }
+
+    FlameSettings settings_;
+};
+
+}  // namespace
+
+KindOf<Emitter> flame_emitter() {
+    return kind<Emitter, FlameEmitter>("flame", "Flames, each a burning surface around a spine of rising particles.");
+}
+
+}  // namespace mote

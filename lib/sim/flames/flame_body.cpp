@@ -1,0 +1,122 @@
+#include "sim/flames/flame_body.h"
+
+#include "core/math.h"
+#include "core/noise.h"
+#include "core/spline.h"
+#include "image/texture.h"
+
+namespace mote {
+namespace {
+
+/// In distances at which the density is halved. The light beyond is under 1% of the whole.
+constexpr float farthest = 4;
+
+/// Where a stretch is, and two ways across it, at each point of its spine.
+struct Frames {
+    std::array<Vec3, FlameStretch::spans + 1> across;
+    std::array<Vec3, FlameStretch::spans + 1> deep;
+    float length = 0;
+
+    Frames(const FlameStretch& stretch, Vec3 first) {
+        for (int point = 0; point <= FlameStretch::spans; ++point) {
+            const Vec3 before = stretch.spine[std::max(point - 1, 0)];
+            const Vec3 way = normalized(stretch.spine[std::min(point + 1, FlameStretch::spans)] - before);
+            across[point] = first = normalized(first - dot(first, way) * way);
+            deep[point] = cross(first, way);
+            length += mote::length(stretch.spine[point] - before);
+        }
+    }
+};
+
+}  // namespace
+
+FlameBody::FlameBody(const FlameSettings& settings, std::size_t samples, RandomKey key)
+    : settings_(settings), key_(key), samples_(samples) {
+    std::optional<Texture> image;
+    if (const std::optional<FileName>& file = settings.image) {
+        image = file->place.blame([&] { return Texture::decode(read_file(file->path), file->path.string()); });
+    }
+    // In radii, as (distance from the spine, height).
+    const float tall = 2 / settings.width.at(0);
+    std::vector<Vec3> controls;
+    for (const float radius : settings.profile) {
+        controls.push_back(
+            {radius, tall * static_cast<float>(controls.size()) / static_cast<float>(settings.profile.size() - 1), 0});
+    }
+    const std::vector<Vec3> surface = sample_b_spline(controls, 1 + 16 / static_cast<int>(controls.size()));
+    const float reach = farthest * settings.softness;
+    parallel_items(samples, [&](std::size_t number) {
+        Random random(key, number);
+        Sample& sample = samples_[number];
+        Vec3 place;
+        do {
+            place = {(1 + reach) * std::sqrt(random.uniform()), mix(-reach, tall + reach, random.uniform()), 0};
+            const float distance = length(nearest_on_polyline(surface, place).position - place) / settings.softness;
+            sample.density = distance < farthest ? 1 / (1 + distance * distance) : 0;
+        } while (random.uniform() >= sample.density);
+        const float turn = random.uniform();
+        const SinCos angle = sin_cos_degrees(360 * turn);
+        sample.height = place.y / tall;
+        sample.offset = place.x * Vec2{angle.cos, angle.sin};
+        sample.color =
+            image ? premultiplied(image->sample({turn, sample.height}, {.wrap_v = Wrap::clamp})).color : Vec3::all(1);
+    });
+}
+
+void FlameBody::show(const FlameStretch& stretch, double time, Chunk chunk, Particles& frame, std::size_t first) const {
+    Random random(key_.child("flames"), stretch.flame);
+    const Frames frames(stretch, random.direction());
+    const Vec3 tint = settings_.color.at_birth.draw(time, random);
+    // A flame that has just caught is narrow, and a piece narrows and dims as it burns out.
+    const float left = stretch.cut > 0 ? 1 - stretch.age / stretch.life : 1;
+    const float radius = settings_.width.at(time) / 2 *
+                         std::sqrt(stretch.length * std::min(frames.length, stretch.length) * left) *
+                         (1 - 0.6F * stretch.cut);
+    const float area = 2 * radius * frames.length / static_cast<float>(stretch.count);
+    const float sprite = 2.6F * std::sqrt(area);
+    // The share of the flame's outline that one sample stands for, over the area of its sprite.
+    const float share = area > 0 ? area / (pi / 3 * sprite * sprite) : 0;
+
+    Column3 places(chunk.size());
+    const auto risen = static_cast<float>(std::fmod(time / settings_.life, 4096.0));
+    for (std::size_t slot = 0; slot < chunk.size(); ++slot) {
+        const Sample& sample = samples_[chunk.begin + slot];
+        const float along = sample.height * FlameStretch::spans;
+        const int span = std::clamp(static_cast<int>(along), 0, FlameStretch::spans - 1);
+        const auto blend = [&](const auto& values) {
+            return mix(values[span], values[span + 1], along - static_cast<float>(span));
+        };
+        const Vec3 place = blend(stretch.spine) +
+                           radius * (sample.offset.x * blend(frames.across) + sample.offset.y * blend(frames.deep));
+        frame.position.set(first + slot, place);
+        frame.velocity.set(first + slot, blend(stretch.velocity));
+        places.set(slot, (place - stretch.foot) / stretch.length - risen * normalized(settings_.direction.at(0)));
+    }
+    const float width = settings_.width.at(0);
+    const Column3 noise = swirling_noise(places, {0.8F * width, 3, 0.45F, key_.child(std::to_string(stretch.flame))});
+    const float shake = settings_.noise.at(time) * settings_.width.at(time) * stretch.length;
+    const float intensity = settings_.intensity.at(time) * std::sqrt(left);
+    const float smoke_height = settings_.smoke ? settings_.smoke->height.at(time) * stretch.length : 0;
+    for (std::size_t slot = 0; slot < chunk.size(); ++slot) {
+        constexpr float flame_opacity = 0.02F;
+        const Sample& sample = samples_[chunk.begin + slot];
+        const std::size_t to = first + slot;
+        const float height = mix(stretch.cut, 1.F, saturate(sample.height));
+        const Vec3 place = frame.position[to] + shake * (0.15F + 0.85F * height) * noise[slot];
+        // A fire's light is added, and so is a bright colour at a faint alpha.
+        Rgba light{intensity * sample.color * settings_.color.at(tint, height), flame_opacity};
+        if (const std::optional<FlameSmoke>& smoke = settings_.smoke) {
+            light = mix(light, smoke->opacity * left * Rgba{smoke->color, 1},
+                        smoothstep(4 * (length(place - stretch.foot) / smoke_height - 1)));
+        }
+        frame.position.set(to, place);
+        frame.color.set(to, light.alpha > 0 ? light.color / light.alpha : Vec3{});
+        frame.alpha[to] = saturate(share * sample.density * light.alpha);
+        frame.radius[to] = sprite;
+        frame.age[to] = stretch.cut > 0 ? stretch.age : height * stretch.life;
+        frame.life[to] = stretch.life;
+        frame.id[to] = stretch.first_id + chunk.begin + slot;
+    }
+}
+
+}  // namespace mote

@@ -1,0 +1,71 @@
+// The spines of one emitter's flames (Lamorlette and Foster 2002). Each flame lets go of a massless control point at
+// every tick of its clock, and a B-spline runs through them. A place on it is named by the time of its birth.
+#pragma once
+
+#include "sim/emitter.h"
+#include "sim/flames/flame_settings.h"
+#include "sim/surface_sites.h"
+
+namespace mote {
+
+/// A stretch of spine that has broken off.
+struct FlamePiece {
+    double top = 0;  ///< The births at its two ends.
+    double bottom = 0;
+    double broken = 0;
+    float life = 0;
+    /// Where it began on its flame, from 0 at the foot to 1 at the tip.
+    float cut = 0;
+    std::uint32_t first_id = 0;
+};
+
+struct Flame {
+    Vec3 foot;
+    Vec3 previous_foot;
+    float length = 0;
+    double lit = 0;
+    double top = 0;  ///< Nothing born before this is still joined to it.
+    std::uint32_t first_id = 0;
+    std::vector<FlamePiece> pieces;
+};
+
+class Spines {
+public:
+    /// The settings must outlive it. Each flame and piece takes `samples` ids.
+    Spines(const FlameSettings& settings, const EmitterContext& context, std::size_t samples);
+
+    void begin(const Step& step);
+    void advance(const Step& step, Activity* record);
+
+    const std::vector<Flame>& flames() const { return flames_; }
+    /// The births at the top and the bottom of what still stands. Where they do not rise, nothing does.
+    std::pair<double, double> standing(const Flame& flame, double time) const;
+    /// `behind` seconds before the end of the last step.
+    Vec3 place(std::size_t flame, double birth, float behind) const;
+
+private:
+    void find_feet(double time);
+    /// Its velocity through the air.
+    Vec3 rise(const Flame& flame, float age, double time) const;
+    void let_go(std::int64_t tick, const Step& step);
+    void move_points(const Step& step);
+    void break_off(std::size_t number, const Step& step);
+    std::size_t slot_of(std::size_t flame, std::int64_t tick) const {
+        return flame * ring_ + static_cast<std::size_t>(tick) % ring_;
+    }
+
+    const FlameSettings& settings_;
+    EmitterContext context_;
+    std::size_t samples_;
+    double interval_;
+    std::size_t ring_;  ///< Control points kept for each flame.
+    Mesh surface_;
+    std::vector<SurfaceSite> sites_;
+    std::vector<Flame> flames_;
+    Swarm points_;
+    Step step_;
+    double origin_ = 0;  ///< The time of tick 0.
+    std::int64_t last_tick_ = -1;
+};
+
+}  // namespace mote
