@@ -6,7 +6,7 @@ target_link_libraries(mote_tool PUBLIC mote_pipeline PRIVATE CLI11::CLI11)
 add_executable(mote mote.cpp)
 target_link_libraries(mote PRIVATE mote_core)
 
-foreach(tool bake capture export info reference render run simulate voxelize)
+foreach(tool bake capture check diff export farm info reference render run simulate test voxelize)
     add_executable(mote-${tool} ${tool}.cpp)
     target_link_libraries(mote-${tool} PRIVATE mote_tool)
     add_dependencies(mote mote-${tool})

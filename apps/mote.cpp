@@ -13,12 +13,16 @@ namespace {
 
 constexpr int bad_usage = 2;
 
-constexpr std::array<std::pair<const char*, const char*>, 9> commands{{
+constexpr std::array<std::pair<const char*, const char*>, 13> commands{{
     {"run", "All stages of a scene, or a particle turntable of a model"},
     {"voxelize", "Models to coloured OpenVDB"},
     {"bake", "A recipe's attributes and forces onto voxel files"},
     {"simulate", "A scene to particle and volume files"},
     {"render", "A scene or its cache to images, or a preview of a file"},
+    {"diff", "Compares images, voxel files, particle files or folders"},
+    {"test", "A folder of scenes against their golden images"},
+    {"farm", "A scene or a batch on Slurm"},
+    {"check", "All that is wrong with a scene or recipe"},
     {"capture", "A square of a fluid to a flow template"},
     {"export", "A scene's objects, such as a grown tree, to glTF or OBJ"},
     {"info", "What a file holds"},

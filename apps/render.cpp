@@ -14,7 +14,8 @@ int main(int argc, char** argv) {
     GridViewSettings view;
     tool.settings(view);
     return tool.run(argc, argv, [&](Report& report) {
-        const Scene scene = flags.load(view.is_wanted() ? Showing::still : Showing::preview);
+        const Scene scene =
+            flags.load(flags.input, view.is_wanted() ? Showing::still : Showing::preview, flags.overrides);
         const RenderJob job{scene.timeline.select(flags.frames), FramePattern(pattern), cache, flags.options};
         if (const std::optional<Quantity> quantity = flow_quantity(scene, view.show.value_or(Name{}).text)) {
             fmt::print("{}", render_flow_view(scene, job.frames, *quantity, view.volume, job.images, report));

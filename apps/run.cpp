@@ -1,17 +1,111 @@
+#include "pipeline/run.h"
+
+#include "common/dry_run_flags.h"
 #include "common/scene_flags.h"
+#include "config/overrides.h"
+#include "pipeline/cache_writer.h"
+#include "pipeline/frame_writer.h"
+#include "pipeline/sweep.h"
+
+namespace mote {
+namespace {
+
+struct RunFlags : RenderFlags {
+    Path folder;
+    std::optional<std::string> cache;
+    bool only_simulates = false;
+    ReuseSettings reuse;
+    DryRunFlags dry;
+
+    explicit RunFlags(Tool& tool) : RenderFlags(tool), dry(tool) {
+        tool.require("-o,--output", "DIR", folder, "Folder for the images.");
+        tool.option("--cache", "DIR", cache,
+                    "Keep the simulation here, so that a new look or camera needs no new one.");
+        tool.flag("--simulate-only", only_simulates, "Bring the cache up to date, and draw nothing.");
+        tool.settings(reuse);
+    }
+};
+
+void print_plan(const Scene& scene, const RunJob& job, bool as_json) {
+    const RunPlan plan = plan_run(scene, job);
+    Json work = Json::array();
+    std::string text = plan.chores.empty() ? "nothing to do\n" : "";
+    for (const Chore& chore : plan.chores) {
+        work.push(Json::object({{"stage", chore.stage}, {"what", chore.what}, {"why", chore.why}}));
+        text += fmt::format("{} {}: {}\n", chore.stage, chore.what, chore.why);
+    }
+    const Json json = Json::object(
+        {{"version", DryRunFlags::format_version},
+         {"frames", job.frames.size()},
+         {"is_one_file", FrameWriter::writes_one_file(scene.output, FramePattern(scene.output.image.text))},
+         {"simulate", format_frames(plan.to_simulate)},
+         {"render", format_frames(plan.to_render)},
+         {"work", work}});
+    fmt::print("{}", as_json ? to_pretty_text(json) : text);
+}
+
+void run_variants(const RunFlags& flags, Report& report) {
+    const std::vector<Variant> variants = variants_of(flags.overrides);
+    const bool is_sweep = variants.size() > 1;
+    if (flags.only_simulates && !flags.cache) {
+        throw InputError("--simulate-only needs a --cache");
+    }
+    if (flags.dry.is_json && is_sweep) {
+        throw InputError("--set: a list of values cannot go with --json, or to a farm; give each its own command");
+    }
+    // A mistake in the last should not wait for the first to render.
+    for (const Variant& variant : std::span(variants).subspan(1)) {
+        flags.load(flags.input, Showing::turntable, variant.assignments);
+    }
+    std::vector<SweepResult> results;
+    std::map<std::string, std::string> cache_folders;
+    for (const Variant& variant : variants) {
+        const Scene scene = flags.load(flags.input, Showing::turntable, variant.assignments);
+        const std::string name = folder_of_variant(variant.choices);
+        RunJob job{scene.timeline.select(flags.frames),
+                   is_sweep ? flags.folder / name : flags.folder,
+                   flags.cache,
+                   flags.folder,
+                   flags.options,
+                   flags.reuse,
+                   !flags.only_simulates};
+        if (job.cache && is_sweep) {
+            // Variants that move alike share a simulation.
+            *job.cache /= cache_folders.try_emplace(cache_purpose(scene, Fingerprints(scene)), name).first->second;
+        }
+        if (flags.dry.is_wanted()) {
+            fmt::print("{}", is_sweep ? name + "\n" : "");
+            print_plan(scene, job, flags.dry.is_json);
+            continue;
+        }
+        if (const std::size_t reused = job.frames.size() - run_scene(scene, job, report).to_render.size(); reused > 0) {
+            report.note(fmt::format("{} of {} frames were up to date", reused, job.frames.size()));
+        }
+        if (job.draws) {
+            const FramePattern images(job.folder / scene.output.image.text);
+            print_result(scene, {job.frames, images});
+            results.push_back(
+                {variant.choices, images.path(FrameWriter::writes_one_file(scene.output, images) ? job.frames.front()
+                                                                                                 : job.frames.back())});
+        }
+    }
+    if (results.size() > 1) {
+        write_file(flags.folder / "sweep.html", sweep_sheet(results));
+        fmt::print("{}\n", (flags.folder / "sweep.html").string());
+    }
+}
+
+}  // namespace
+}  // namespace mote
 
 int main(int argc, char** argv) {
     using namespace mote;
-    Tool tool("mote-run", "Runs all stages of a scene. Given a model, renders a particle turntable of it.");
-    RenderFlags flags(tool);
-    Path folder;
-    tool.require("-o,--output", "DIR", folder, "Folder for the images.");
+    Tool tool("mote-run",
+              "Runs all stages of a scene, redoing only what has changed. Given a model, renders a particle turntable "
+              "of it.");
+    RunFlags flags(tool);
     return tool.run(argc, argv, [&](Report& report) {
-        const Scene scene = flags.load(Showing::turntable);
-        const RenderJob job{scene.timeline.select(flags.frames), FramePattern(folder / scene.output.image.text),
-                            std::nullopt, flags.options};
-        render_frames(scene, job, report);
-        print_result(scene, job);
+        run_variants(flags, report);
         return Exit::done;
     });
 }

@@ -1,4 +1,5 @@
 #include "common/scene_flags.h"
+#include "pipeline/run.h"
 
 namespace {
 
@@ -21,10 +22,12 @@ int main(int argc, char** argv) {
     tool.require("-o,--output", "DIR", folder, "Folder for the files.");
     CacheSettings cache;
     tool.settings(cache);
+    ReuseSettings reuse;
+    tool.settings(reuse);
     return tool.run(argc, argv, [&](Report& report) {
         const Scene scene = load_scene(flags.input, Showing::turntable, flags.overrides);
         const std::vector<int> frames = scene.timeline.select(flags.frames);
-        simulate_to_cache(scene, frames, folder, cache.format, report);
+        simulate_to_cache(scene, frames, folder, cache.format, reuse, report);
         fmt::print("{} {} in {}\n", frames.size(), frames.size() == 1 ? "frame" : "frames", folder.string());
         return Exit::done;
     });

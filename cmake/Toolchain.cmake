@@ -28,6 +28,14 @@ if(MOTE_WARNINGS_AS_ERRORS)
     add_compile_options(-Werror)
 endif()
 
+if(MOTE_SANITIZE)
+    set(CMAKE_CXX_FLAGS_RELEASE "-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS")
+    # Clang has these from within libstdc++ 12 and Boost 1.74.
+    add_compile_options(-Wno-deprecated-declarations -Wno-enum-constexpr-conversion)
+    add_compile_options(-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all)
+    add_link_options(-fsanitize=address,undefined)
+endif()
+
 # A tool that never touches an image must not pay for loading OpenImageIO.
 add_link_options(LINKER:--as-needed)
 

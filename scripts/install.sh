@@ -1,5 +1,5 @@
 #!/bin/bash
-# Installs what is missing from the named sections of packages.txt: build, test, lint.
+# Installs what is missing from the named sections of packages.txt, such as build, test and lint.
 set -euo pipefail
 
 mapfile -t wanted < <(awk -v sections=" $* " '

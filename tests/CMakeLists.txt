@@ -1,9 +1,12 @@
 find_package(GTest REQUIRED)
 find_package(benchmark REQUIRED)
 
-add_library(mote_test_support STATIC support/meshes.cpp support/pictures.cpp support/scenes.cpp support/support.cpp)
-target_include_directories(mote_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(mote_test_support PUBLIC mote_pipeline)
+# The lowest rooms' tests need only the basics, so they build quickly on their own.
+add_library(mote_test_basics STATIC support/support.cpp)
+target_include_directories(mote_test_basics PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(mote_test_basics PUBLIC mote_config)
+add_library(mote_test_support STATIC support/meshes.cpp support/pictures.cpp support/readers.cpp support/scenes.cpp)
+target_link_libraries(mote_test_support PUBLIC mote_test_basics mote_pipeline)
 set_source_files_properties(support/support.cpp PROPERTIES COMPILE_DEFINITIONS MOTE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 # One program for each room, from every file in its folder.
@@ -13,12 +16,24 @@ foreach(room IN LISTS MOTE_ROOMS)
         continue()
     endif()
     add_executable(test_${room} ${sources})
-    target_link_libraries(test_${room} PRIVATE mote_test_support GTest::gmock_main)
+    target_link_libraries(test_${room} PRIVATE mote_test_basics GTest::gmock_main)
+    if(NOT room MATCHES "^(core|config)$")
+        target_link_libraries(test_${room} PRIVATE mote_test_support)
+    endif()
     # Test bodies gain nothing from the optimizer, which would double their time to compile.
     target_compile_options(test_${room} PRIVATE -O0)
     set_target_properties(test_${room} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
     add_test(NAME ${room} COMMAND test_${room} --gtest_brief=1)
 endforeach()
+
+# Every build compiles this, so that it cannot rot; only one with Clang's sanitizers can link it.
+add_library(fuzzer_entry OBJECT fuzz/fuzzer.cpp)
+target_link_libraries(fuzzer_entry PUBLIC mote_test_support)
+if(MOTE_SANITIZE)
+    add_executable(fuzzer)
+    target_link_libraries(fuzzer PRIVATE fuzzer_entry -fsanitize=fuzzer)
+    set_target_properties(fuzzer PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+endif()
 
 # Debian's OpenVDB and OpenImageIO modules belong to the system's Python.
 find_program(MOTE_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH)

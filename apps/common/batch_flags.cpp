@@ -2,13 +2,23 @@
 
 namespace mote {
 
-BatchFlags::BatchFlags(Tool& tool, const std::string& input_help) : tool_(tool) {
+BatchFlags::BatchFlags(Tool& tool, const std::string& input_help) : tool_(tool), dry_(tool) {
     tool.require("INPUT", inputs_, input_help);
     tool.require("-o,--output", "PATH", output_, "The .vdb for one input file; else a folder that mirrors the inputs.");
     tool.settings(settings_);
 }
 
 Exit BatchFlags::run(const Conversion& conversion, Report& report) const {
+    if (dry_.is_wanted()) {
+        Json plan = plan_conversion(conversion, inputs_, output_, settings_);
+        std::string text = plan.at("due").items().empty() ? "nothing to do\n" : "";
+        for (const Json& asset : plan.at("due").items()) {
+            text += fmt::format("convert {}: {}\n", asset.at("input").string(), asset.at("why").string());
+        }
+        plan.set("version", DryRunFlags::format_version);
+        fmt::print("{}", dry_.is_json ? to_pretty_text(plan) : text);
+        return Exit::done;
+    }
     const BatchOutcome outcome = convert_all(conversion, inputs_, output_, settings_, tool_.read_limits(), report);
     fmt::print("{}\n", outcome.summary);
     return outcome.failed > 0 ? Exit::some_failed : Exit::done;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/tool.h"
+#include "common/dry_run_flags.h"
 #include "pipeline/batch/batch.h"
 
 namespace mote {
@@ -18,6 +18,7 @@ private:
     std::vector<Path> inputs_;
     Path output_;
     BatchSettings settings_;
+    DryRunFlags dry_;
 };
 
 }  // namespace mote

@@ -19,19 +19,19 @@ Vec2i parse_size(const std::string& text) {
 
 }  // namespace
 
-SceneFlags::SceneFlags(Tool& tool) {
-    tool.require("SCENE", "FILE", input, "A scene; or a model, .vdb or particle file to show.");
+SceneFlags::SceneFlags(Tool& tool, const Heading& argument) {
+    tool.require(std::string(argument.name), "PATH", input, std::string(argument.summary));
     tool.option("--frames", "LIST", frames, "Only these frames: 7, 1-96 or 1-96x2, joined by commas.");
     tool.option("--set", "KEY=VALUE", overrides, "Change a value of the scene, as in camera.fov=50.");
 }
 
-RenderFlags::RenderFlags(Tool& tool) : SceneFlags(tool) {
+RenderFlags::RenderFlags(Tool& tool, const Heading& argument) : SceneFlags(tool, argument) {
     tool.option("--size", "WxH", size, "Size of the images, in place of the scene's.");
     tool.settings(options);
 }
 
-Scene RenderFlags::load(Showing showing) const {
-    Scene scene = load_scene(input, showing, overrides);
+Scene RenderFlags::load(const Path& file, Showing showing, std::span<const std::string> assignments) const {
+    Scene scene = load_scene(file, showing, assignments);
     if (size) {
         scene.output.size = parse_size(*size);
     }

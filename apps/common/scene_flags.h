@@ -6,13 +6,15 @@
 
 namespace mote {
 
+constexpr Heading a_scene{"SCENE", "A scene; or a model, .vdb or particle file to show."};
+
 /// The flags of every tool that takes a scene.
 struct SceneFlags {
     Path input;
     std::optional<std::string> frames;
     std::vector<std::string> overrides;
 
-    explicit SceneFlags(Tool& tool);
+    explicit SceneFlags(Tool& tool, const Heading& argument = a_scene);
 };
 
 /// And those of every tool that draws one.
@@ -20,8 +22,8 @@ struct RenderFlags : SceneFlags {
     std::optional<std::string> size;
     RenderOptions options;
 
-    explicit RenderFlags(Tool& tool);
-    Scene load(Showing showing) const;
+    explicit RenderFlags(Tool& tool, const Heading& argument = a_scene);
+    Scene load(const Path& file, Showing showing, std::span<const std::string> assignments) const;
 };
 
 /// Prints the name of the images on standard output.

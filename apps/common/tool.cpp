@@ -6,6 +6,7 @@
 #include <csignal>
 #include <deque>
 
+#include "core/litter.h"
 #include "core/parallel.h"
 #include "core/simd.h"
 #include "core/text.h"
@@ -160,7 +161,9 @@ struct Tool::State {
     }
 
     int fail(Exit exit, std::string_view message) const {
-        fmt::print(stderr, "{}: error: {}\n", app.get_name(), message);
+        for (const std::string_view line : split(message, '\n')) {
+            fmt::print(stderr, "{}: error: {}\n", app.get_name(), line);
+        }
         return static_cast<int>(exit);
     }
 };
@@ -182,11 +185,15 @@ void Tool::require(const std::string& names, const std::string& form, Path& valu
 }
 
 void Tool::require(const std::string& names, std::vector<Path>& values, const std::string& help) {
+    accept(names, values, help);
+    state_->app.get_option(names)->required();
+}
+
+void Tool::accept(const std::string& names, std::vector<Path>& values, const std::string& help) {
     const auto store = [&values](const std::vector<std::string>& texts) { values.assign(texts.begin(), texts.end()); };
     state_->app.add_option_function<std::vector<std::string>>(names, store, help)
         ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll)
-        ->type_name("PATH")
-        ->required();
+        ->type_name("PATH");
 }
 
 void Tool::option(const std::string& names, const std::string& form, std::optional<std::string>& value,
@@ -242,6 +249,8 @@ int Tool::run(int argc, char** argv, FunctionRef<Exit(Report&)> work) {
     state_->app.set_version_flag("--version", fmt::format("{} {}", state_->app.get_name(), version()));
     // A file-size limit should be a failed write like any other, and not kill the process.
     std::signal(SIGXFSZ, SIG_IGN);
+    stop_cleanly_on_signals(
+        fmt::format("{}{}: stopped\n", isatty(STDERR_FILENO) != 0 ? "\n" : "", state_->app.get_name()));
     try {
         state_->app.parse(argc, argv);
         return static_cast<int>(state_->execute(work));

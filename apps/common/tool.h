@@ -23,6 +23,8 @@ public:
     /// `names` is a flag's spellings, such as "-o,--output", or without dashes the name of an argument.
     void require(const std::string& names, const std::string& form, Path& value, const std::string& help);
     void require(const std::string& names, std::vector<Path>& values, const std::string& help);
+    /// The same, but there may be none.
+    void accept(const std::string& names, std::vector<Path>& values, const std::string& help);
     void option(const std::string& names, const std::string& form, std::optional<std::string>& value,
                 const std::string& help);
     /// May be given many times.

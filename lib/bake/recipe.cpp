@@ -102,9 +102,8 @@ Recipe read_recipe(const Path& path, std::span<const std::string> overrides) {
     apply_overrides(json, overrides);
     auto recipe = read_settings<Recipe>(json);
     std::string content = to_text(json);
-    for (const Path& named : *json.place.source->files_named) {
-        std::error_code ignored;
-        content += std::filesystem::is_regular_file(named, ignored) ? digest(read_file(named)) : "a preset";
+    for (const NamedFile& named : *json.place.source->files_named) {
+        content += digest_of_file(named.path) + "\n";
     }
     recipe.fingerprint = digest(content);
     return recipe;

@@ -205,14 +205,21 @@ TypeInfo Codec<Vec3>::describe(Catalog& /*catalog*/, const About& about) {
 }
 
 void Codec<FileName>::read(const Json& json, const About& /*about*/, FileName& value) {
-    std::string text = json.string();
-    if (text.empty() || text.find('\0') != std::string::npos) {
+    if (json.string().empty() || json.string().find('\0') != std::string::npos) {
         json.expected("a file name");
     }
-    std::ranges::replace(text, '\\', '/');
+    // In a Windows path such as models\tree.glb, JSON has taken a backslash and a letter for a control character.
+    std::string text;
+    for (const char letter : json.string()) {
+        const std::size_t escape = std::string_view("\b\f\n\r\t").find(letter);
+        text += escape != std::string_view::npos ? std::string{'/', "bfnrt"[escape]}
+                                                 : std::string(1, letter == '\\' ? '/' : letter);
+    }
     value = {json.place.source ? json.place.source->folder / text : Path(text), json.place};
     if (json.place.source) {
-        json.place.source->files_named->push_back(value.path);
+        std::vector<NamedFile>& named = *json.place.source->files_named;
+        named.push_back({value.path, json.place.source->includer && !named.empty() ? named.back().key : json.place.path,
+                         json.place.text()});
     }
 }
 

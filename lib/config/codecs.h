@@ -63,6 +63,16 @@ void check_version(const Json& json, int newest);
 /// Names end up in file names, so they may hold nothing that would steer one.
 void check_name(const Json::Member& member);
 
+/// Whether it is a kind that could not be made at all. Lists leave those out, so that the rest can still be checked.
+template <class T>
+bool is_null(const T& value) {
+    if constexpr (requires { value.use_count(); }) {
+        return value == nullptr;
+    } else {
+        return false;
+    }
+}
+
 }  // namespace codec
 
 template <int Newest>
@@ -103,9 +113,14 @@ template <class T>
 struct Codec<std::vector<T>> {
     static void read(const Json& json, const About& about, std::vector<T>& values) {
         values.clear();
+        Faults faults;
         for (const Json& item : json.items()) {
-            Codec<T>::read(item, about, values.emplace_back());
+            if (!faults.attempt([&] { Codec<T>::read(item, about, values.emplace_back()); }) &&
+                codec::is_null(values.back())) {
+                values.pop_back();
+            }
         }
+        faults.raise();
     }
     static Json write(const std::vector<T>& /*values*/) { return {}; }
     static TypeInfo describe(Catalog& catalog, const About& about) {
@@ -137,10 +152,15 @@ struct Codec<OneOrMore<T>> {
 template <class T>
 struct Codec<std::map<std::string, T>> {
     static void read(const Json& json, const About& about, std::map<std::string, T>& values) {
+        Faults faults;
         for (const Json::Member& member : json.members()) {
-            codec::check_name(member);
-            Codec<T>::read(member.value, about, values[member.key]);
+            faults.attempt([&] { codec::check_name(member); });
+            if (!faults.attempt([&] { Codec<T>::read(member.value, about, values[member.key]); }) &&
+                codec::is_null(values[member.key])) {
+                values.erase(member.key);
+            }
         }
+        faults.raise();
     }
     static Json write(const std::map<std::string, T>& /*values*/) { return {}; }
     static TypeInfo describe(Catalog& catalog, const About& about) {
@@ -163,9 +183,16 @@ struct Codec<T> {
         }
         Parameters parameters;
         settings.declare(parameters);
-        parameters.read(json);
-        if constexpr (requires { settings.check(json); }) {
-            settings.check(json);
+        if constexpr (requires(Faults faults) { settings.check(json, faults); }) {
+            Faults faults;
+            faults.attempt([&] { parameters.read(json); });
+            settings.check(json, faults);
+            faults.raise();
+        } else {
+            parameters.read(json);
+            if constexpr (requires { settings.check(json); }) {
+                settings.check(json);
+            }
         }
     }
     static Json write(const T& /*settings*/) { return {}; }

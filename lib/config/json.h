@@ -9,11 +9,19 @@
 #include <utility>
 #include <vector>
 
-#include "core/error.h"
+#include "core/faults.h"
 #include "core/files.h"
 #include "core/vec.h"
 
 namespace mote {
+
+/// A file that some JSON names.
+struct NamedFile {
+    Path path;
+    /// Where the outermost document names it, or else the file that brought it in: `shapes.ghost.mesh`.
+    std::string key;
+    std::string place;  ///< For messages.
+};
 
 /// Where some JSON came from.
 struct Source {
@@ -22,7 +30,7 @@ struct Source {
     /// The source that brought this one in, if any.
     std::shared_ptr<const Source> includer;
     /// Gains each path that is read from this source, or from those that it brings in.
-    std::shared_ptr<std::vector<Path>> files_named = std::make_shared<std::vector<Path>>();
+    std::shared_ptr<std::vector<NamedFile>> files_named = std::make_shared<std::vector<NamedFile>>();
 };
 
 struct Place {
@@ -132,9 +140,10 @@ struct Json::Member {
     Json value;
 };
 
-/// Reads JSON that may hold comments and trailing commas. `origin` gives the source and the path of the top value.
-Json parse_json(std::string text, const Place& origin);
-Json read_json_file(const Path& path, const std::shared_ptr<const Source>& includer = {});
+/// Reads JSON that may hold comments and trailing commas. `origin` gives the source and the path of the top value. Keys
+/// that are given twice are thrown, or else put off into `faults`.
+Json parse_json(std::string text, const Place& origin, Faults* faults = nullptr);
+Json read_json_file(const Path& path, const std::shared_ptr<const Source>& includer = {}, Faults* faults = nullptr);
 
 /// On one line.
 std::string to_text(const Json& value);

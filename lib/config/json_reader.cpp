@@ -29,6 +29,19 @@ std::size_t skip_string_or_comment(const std::string& text, std::size_t at) {
     return close == std::string::npos ? at : close + 2;
 }
 
+/// A backslash that starts no escape is from a Windows path.
+void mend_backslashes(std::span<char> string) {
+    for (std::size_t at = 0; at + 1 < string.size(); ++at) {
+        const std::string_view after(&string[at + 1], string.size() - at - 1);
+        const bool is_code = after[0] == 'u' && after.size() > 4 &&
+                             after.substr(0, 5).find_first_not_of("0123456789abcdefABCDEF", 1) > 4;
+        if (string[at] == '\\' && !is_code && std::string_view("\"\\/bfnrt").find(after[0]) == std::string_view::npos) {
+            string[at] = '/';
+        }
+        at += string[at] == '\\' ? 1 : 0;
+    }
+}
+
 /// Overwrites comments and trailing commas with spaces, which leaves strict JSON with everything in its place.
 void blank_out_extras(std::string& text) {
     std::size_t previous = 0;
@@ -38,6 +51,7 @@ void blank_out_extras(std::string& text) {
         if (text[at] == '/' && end > at + 1) {
             std::replace_if(&text[at], &text[end], [](char letter) { return letter != '\n'; }, ' ');
         } else {
+            mend_backslashes(std::span(text).subspan(at, end - at));
             if ((text[at] == ']' || text[at] == '}') && comma_follows_value) {
                 text[previous] = ' ';
             }
@@ -70,8 +84,8 @@ struct WatchedIterator {
 /// Takes nlohmann's SAX events.
 class TreeBuilder {
 public:
-    TreeBuilder(std::string text, Place origin)
-        : written_(std::move(text)), text_(written_), origin_(std::move(origin)) {
+    TreeBuilder(std::string text, Place origin, Faults& faults)
+        : written_(std::move(text)), text_(written_), origin_(std::move(origin)), faults_(faults) {
         blank_out_extras(text_);
     }
 
@@ -96,7 +110,9 @@ public:
     bool key(std::string& key) {
         key_place_ = next_token(open_.back()->place.path);
         if (const Json* earlier = open_.back()->find(key)) {
-            key_place_.fail("the key \"{}\" is given twice; it is also on line {}", key, earlier->place.line);
+            faults_.attempt([&] {
+                key_place_.fail("the key \"{}\" is given twice; it is also on line {}", key, earlier->place.line);
+            });
         }
         key_ = std::move(key);
         return true;
@@ -157,6 +173,7 @@ private:
     std::string written_;
     std::string text_;  ///< As strict JSON.
     Place origin_;
+    Faults& faults_;
     Json root_;
     std::vector<Json*> open_;
     std::string key_;
@@ -170,18 +187,21 @@ private:
 
 }  // namespace
 
-Json parse_json(std::string text, const Place& origin) {
-    return TreeBuilder(decode_text(std::move(text)), origin).parse();
+Json parse_json(std::string text, const Place& origin, Faults* faults) {
+    Faults own;
+    Json json = TreeBuilder(decode_text(std::move(text)), origin, faults != nullptr ? *faults : own).parse();
+    own.raise();
+    return json;
 }
 
-Json read_json_file(const Path& path, const std::shared_ptr<const Source>& includer) {
+Json read_json_file(const Path& path, const std::shared_ptr<const Source>& includer, Faults* faults) {
     std::string text = read_file(path, largest_file + 1);
     if (text.size() > largest_file) {
         throw InputError("{}: a JSON file may hold at most {} MiB", path.string(), largest_file >> 20U);
     }
     const auto source = std::make_shared<Source>(Source{path.string(), path.parent_path(), includer});
     source->files_named = includer ? includer->files_named : source->files_named;
-    return parse_json(std::move(text), {source, 1, 1});
+    return parse_json(std::move(text), {source, 1, 1}, faults);
 }
 
 }  // namespace mote

@@ -47,9 +47,10 @@ struct Codec<std::shared_ptr<const Base>> {
         const std::shared_ptr<Base> made = kinds[codec::read_choice(json.at("type"), types)].make();
         Parameters parameters;
         made->declare(parameters);
+        // Even one with a bad value may have names to check.
+        value = made;
         parameters.read(json, "type");
         made->check(json);
-        value = made;
     }
 
     static Json write(const std::shared_ptr<const Base>& /*value*/) { return {}; }

@@ -61,7 +61,50 @@ Json& descend(Json& parent, const Segment& segment, Place& place) {
     return result;
 }
 
+/// Split at the commas that are outside brackets and quotes.
+std::vector<std::string> listed_values(std::string_view text) {
+    std::vector<std::string> values(1);
+    int depth = 0;
+    bool is_quoted = false;
+    bool is_escaped = false;
+    for (const char letter : text) {
+        if (letter == ',' && depth == 0 && !is_quoted) {
+            values.emplace_back();
+            continue;
+        }
+        values.back() += letter;
+        is_quoted = is_quoted != (letter == '"' && !is_escaped);
+        is_escaped = is_quoted && letter == '\\' && !is_escaped;
+        depth += is_quoted ? 0 : int{letter == '[' || letter == '{'} - int{letter == ']' || letter == '}'};
+    }
+    return values;
+}
+
 }  // namespace
+
+std::vector<Variant> variants_of(std::span<const std::string> assignments) {
+    constexpr std::size_t most_variants = 1000;
+    std::vector<Variant> variants(1);
+    for (const std::string& assignment : assignments) {
+        const std::string start = assignment.substr(0, assignment.find('=') + 1);
+        const std::string rest = assignment.substr(start.size());
+        const std::vector<std::string> values =
+            start.empty() || start.ends_with("frames=") ? std::vector{rest} : listed_values(rest);
+        if (variants.size() * values.size() > most_variants) {
+            throw InputError("--set {}: the lists make more than {} variants", assignment, most_variants);
+        }
+        for (const Variant& earlier : std::exchange(variants, {})) {
+            for (const std::string& value : values) {
+                Variant& variant = variants.emplace_back(earlier);
+                variant.assignments.push_back(start + value);
+                if (values.size() > 1) {
+                    variant.choices.push_back(start + value);
+                }
+            }
+        }
+    }
+    return variants;
+}
 
 void apply_overrides(Json& document, std::span<const std::string> assignments) {
     for (const std::string& assignment : assignments) {

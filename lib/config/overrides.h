@@ -11,4 +11,13 @@ namespace mote {
 /// string. A list item is `forces[0]` or `forces.0`, and the index just past the end adds one.
 void apply_overrides(Json& document, std::span<const std::string> assignments);
 
+/// One choice from each list in the arguments of `--set`.
+struct Variant {
+    std::vector<std::string> assignments;  ///< All of them, with no lists left.
+    std::vector<std::string> choices;      ///< Only those that came from lists.
+};
+
+/// Every combination. A list is values joined by commas, as in `seed=1,2,3`; but `frames` takes its commas itself.
+std::vector<Variant> variants_of(std::span<const std::string> assignments);
+
 }  // namespace mote

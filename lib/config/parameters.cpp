@@ -11,24 +11,32 @@ void Parameters::add(Field field) {
 }
 
 void Parameters::read(const Json& object, std::string_view ignored) const {
-    // In the order of declaration, so that a file from a later version is refused for its version, not its keys.
+    Faults faults;
     for (const Field& field : fields_) {
-        if (const Json* value = object.find(field.name)) {
-            field.read(*value, field.about, field.value);
+        const Json* const value = object.find(field.name);
+        // A file from a later version is refused for that, and not for its keys.
+        if (value != nullptr && !faults.attempt([&] { field.read(*value, field.about, field.value); }) &&
+            field.name == "version") {
+            faults.raise();
         }
     }
     std::vector<std::string> names;
     std::ranges::transform(fields_, std::back_inserter(names), &Field::name);
+    bool has_unknown_key = false;
     for (const Json::Member& member : object.members()) {
         if ((ignored.empty() || member.key != ignored) && std::ranges::find(names, member.key) == names.end()) {
-            member.key_place.fail("unknown key \"{}\"; {}", member.key, suggestion(member.key, names));
+            has_unknown_key = true;
+            faults.attempt(
+                [&] { member.key_place.fail("unknown key \"{}\"; {}", member.key, suggestion(member.key, names)); });
         }
     }
     for (const Field& field : fields_) {
-        if (field.about.required) {
-            object.at(field.name);
+        // An unknown key may be the missing one, misspelt.
+        if (field.about.required && !has_unknown_key) {
+            faults.attempt([&] { object.at(field.name); });
         }
     }
+    faults.raise();
 }
 
 }  // namespace mote

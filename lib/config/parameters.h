@@ -8,7 +8,7 @@
 //     };
 //
 // A struct may also have `void check(const Json& json)`, which runs after reading, for rules between members,
-// and `void prepare(const Json& json)`, which runs before.
+// and `void prepare(const Json& json)`, which runs before. A `check(json, Faults&)` runs even if reading failed.
 #pragma once
 
 #include <functional>

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <bit>
 #include <cstddef>
+#include <cwchar>
 #include <new>
 #include <span>
 #include <vector>
@@ -9,6 +11,8 @@
 #include "core/vec.h"
 
 namespace mote {
+
+class Archive;
 
 /// Places arrays at the start of a cache line.
 template <class T>
@@ -21,6 +25,8 @@ struct AlignedAllocator {
     explicit AlignedAllocator(const AlignedAllocator<U>& /*other*/) {}
 
     T* allocate(std::size_t count) { return static_cast<T*>(::operator new(count * sizeof(T), alignment)); }
+    /// Leaves it unset, for its owner to fill.
+    void construct(T* /*value*/) {}
     void deallocate(T* values, std::size_t /*count*/) { ::operator delete(values, alignment); }
     friend bool operator==(AlignedAllocator, AlignedAllocator) { return true; }
 };
@@ -34,15 +40,13 @@ public:
     explicit Column(std::size_t size, T fill = {}) { resize(size, fill); }
 
     void resize(std::size_t size, T fill = {}) {
-        const std::size_t stale_end = std::min(size, values_.size());
-        for (std::size_t index = size_; index < stale_end; ++index) {
-            values_[index] = fill;
-        }
-        values_.resize((size + widest_lanes - 1) / widest_lanes * widest_lanes, fill);
+        const std::size_t fresh = size > size_ ? size_ : values_.size();
+        values_.resize((size + widest_lanes - 1) / widest_lanes * widest_lanes);
+        fill_from(fresh, fill);
         size_ = size;
     }
 
-    void fill(T value) { std::fill(values_.begin(), values_.end(), value); }
+    void fill(T value) { fill_from(0, value); }
 
     std::size_t size() const { return size_; }
     bool empty() const { return size_ == 0; }
@@ -60,6 +64,16 @@ public:
     }
 
 private:
+    /// With the compiler's vectorizer off, the C library's loop is far quicker than one of ours.
+    void fill_from(std::size_t first, T value) {
+        if constexpr (sizeof(T) != sizeof(wchar_t)) {
+            std::fill(values_.begin() + std::min(first, values_.size()), values_.end(), value);
+        } else if (first < values_.size()) {
+            std::wmemset(reinterpret_cast<wchar_t*>(&values_[first]), std::bit_cast<wchar_t>(value),
+                         values_.size() - first);
+        }
+    }
+
     std::vector<T, AlignedAllocator<T>> values_;
     std::size_t size_ = 0;
 };

@@ -9,6 +9,7 @@
 #include <system_error>
 
 #include "core/error.h"
+#include "core/litter.h"
 #include "core/text.h"
 
 namespace mote {
@@ -34,7 +35,7 @@ private:
 };
 
 std::error_code write_directly(const Path& path, std::string_view bytes) {
-    Descriptor file(path, O_WRONLY | O_CREAT | O_TRUNC);
+    Descriptor file(path, O_WRONLY);
     if (!file.is_open()) {
         return last_error();
     }
@@ -60,13 +61,14 @@ std::error_code write_and_rename(const Path& path, std::string_view bytes) {
     static std::atomic<unsigned> serial{0};
     // The token keeps apart processes on different hosts that share the folder.
     static const unsigned token = std::random_device{}();
-    const Path draft = path.parent_path() / fmt::format(".mote-{:x}-{}-{}.part", token, getpid(), serial++);
-    error = write_directly(draft, bytes);
+    const Litter draft([&] {
+        Path name = path.parent_path() / fmt::format(".mote-{:x}-{}-{}.part", token, getpid(), serial++);
+        error = Descriptor(name, O_WRONLY | O_CREAT | O_TRUNC).is_open() ? error : last_error();
+        return name;
+    });
+    error = error ? error : write_directly(draft.path(), bytes);
     if (!error) {
-        std::filesystem::rename(draft, path, error);
-    }
-    if (error) {
-        ::unlink(draft.c_str());
+        std::filesystem::rename(draft.path(), path, error);
     }
     return error;
 }
@@ -107,12 +109,26 @@ void write_file(const Path& path, std::string_view bytes) {
     // Renaming over /dev/null or a pipe would replace it.
     const bool is_stream = std::filesystem::is_other(path, error);
     error = is_stream ? write_directly(path, bytes) : write_and_rename(path, bytes);
+    if (error) {
+        fail_to_write(path, error);
+    }
+}
+
+void fail_to_write(const Path& path, std::error_code error) {
     if (error == std::errc::not_a_directory || error == std::errc::is_a_directory || error == std::errc::file_exists ||
         error == std::errc::filename_too_long) {
         throw InputError("{}: cannot write: {}", path.string(), error.message());
     }
-    if (error) {
-        throw MachineError("{}: cannot write: {}", path.string(), error.message());
+    throw MachineError("{}: cannot write: {}", path.string(), error.message());
+}
+
+void remove_old_drafts(const Path& folder) {
+    const auto old = std::filesystem::file_time_type::clock::now() - std::chrono::minutes(10);
+    std::error_code ignored;
+    for (const std::filesystem::directory_entry& entry : std::filesystem::directory_iterator(folder, ignored)) {
+        if (matches(".mote-*.part", entry.path().filename().string()) && entry.last_write_time(ignored) < old) {
+            std::filesystem::remove(entry.path(), ignored);
+        }
     }
 }
 

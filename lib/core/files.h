@@ -20,6 +20,12 @@ std::string read_file(const Path& path, std::size_t most = std::string::npos);
 /// of that name is left as it was. A path that cannot name a file is an InputError; all else is a MachineError.
 void write_file(const Path& path, std::string_view bytes);
 
+/// Throws as `write_file` does.
+[[noreturn]] void fail_to_write(const Path& path, std::error_code error);
+
+/// Removes the drafts that killed processes left in a folder, once they are too old to be anyone's.
+void remove_old_drafts(const Path& folder);
+
 /// Runs `work`, and puts the file's name before any InputError of its that does not start with it.
 template <class Work>
 auto naming_file(const Path& path, const Work& work) {

@@ -58,6 +58,21 @@ std::vector<int> parse_frames(std::string_view list) {
     return frames;
 }
 
+std::string format_frames(std::span<const int> frames) {
+    std::vector<std::string> runs;
+    for (std::size_t first = 0, last = 0; first < frames.size(); first = ++last) {
+        const int step = first + 1 < frames.size() ? frames[first + 1] - frames[first] : 1;
+        while (last + 1 < frames.size() && frames[last + 1] - frames[last] == step) {
+            ++last;
+        }
+        last = step > 1 && last < first + 2 ? first : last;
+        runs.push_back(last == first ? fmt::format("{}", frames[first])
+                                     : fmt::format("{}-{}{}", frames[first], frames[last],
+                                                   step > 1 ? fmt::format("x{}", step) : ""));
+    }
+    return joined(runs, ",");
+}
+
 FramePattern::FramePattern(const Path& pattern) : before_(pattern.string()) {
     const std::string name = pattern.filename().string();
     std::size_t begin = 0;
@@ -81,6 +96,25 @@ FramePattern::FramePattern(const Path& pattern) : before_(pattern.string()) {
     }
     after_ = name.substr(end);
     before_.resize(before_.size() - name.size() + begin);
+}
+
+std::vector<int> FramePattern::frames_on_disk() const {
+    const Path folder = path(0).parent_path();
+    const std::size_t skipped = Path(before_).filename().string().size();
+    std::vector<int> frames;
+    std::error_code ignored;
+    for (const auto& entry : std::filesystem::directory_iterator(folder.empty() ? "." : folder, ignored)) {
+        const std::string name = entry.path().filename().string();
+        if (has_number() && name.size() > skipped + after_.size()) {
+            const std::optional<int> number =
+                parse_number<int>(name.substr(skipped, name.size() - skipped - after_.size()));
+            if (number && path(*number).filename() == name) {
+                frames.push_back(*number);
+            }
+        }
+    }
+    std::ranges::sort(frames);
+    return frames;
 }
 
 Path FramePattern::path(int frame) const {

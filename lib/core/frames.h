@@ -1,6 +1,7 @@
 // Lists of frame numbers, and file names with a place for one.
 #pragma once
 
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -16,6 +17,9 @@ constexpr int most_frames = 1'000'000;
 /// An InputError gives the cause; the caller adds the place.
 std::vector<int> parse_frames(std::string_view list);
 
+/// Rising frames, as `parse_frames` reads them.
+std::string format_frames(std::span<const int> frames);
+
 /// A path whose file name may hold a frame number: each `#` of its last run is one digit, and `%04d` works too.
 class FramePattern {
 public:
@@ -25,6 +29,8 @@ public:
     bool has_number() const { return digits_ > 0; }
     /// A number with more digits than the pattern is written in full.
     Path path(int frame) const;
+    /// The numbers of the files that exist, rising.
+    std::vector<int> frames_on_disk() const;
 
 private:
     std::string before_;

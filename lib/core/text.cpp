@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <memory>
 #include <numeric>
 
@@ -127,6 +128,28 @@ std::string percent_decoded(std::string_view text) {
             at += 2;
         }
         result += static_cast<char>(letter);
+    }
+    return result;
+}
+
+std::string markup_escaped(std::string_view text) {
+    std::string result;
+    while (!text.empty()) {
+        const auto lead = static_cast<unsigned char>(text[0]);
+        const auto size = static_cast<std::size_t>(std::max(std::countl_one(lead), 1));
+        std::uint32_t code = lead & (size == 1 ? 0xffU : 0x7fU >> size);
+        bool is_sound = size <= std::min<std::size_t>(text.size(), 4) && (size > 1 || lead < 0x80);
+        for (std::size_t index = 1; is_sound && index < size; ++index) {
+            is_sound = (static_cast<unsigned char>(text[index]) & 0xc0U) == 0x80;
+            code = code << 6U | (static_cast<unsigned char>(text[index]) & 0x3fU);
+        }
+        const bool is_allowed = code == '\n' || (code >= ' ' && code < 0xd800) || (code >= 0xe000 && code < 0xfffe) ||
+                                (code >= 0x10000 && code < 0x110000);
+        code = is_sound && is_allowed ? code : 0xfffd;
+        const bool is_plain =
+            code < 0x7f && std::string_view("&<>\"'\n").find(static_cast<char>(code)) == std::string_view::npos;
+        result += is_plain ? std::string(1, static_cast<char>(code)) : "&#" + std::to_string(code) + ";";
+        text.remove_prefix(is_sound ? size : 1);
     }
     return result;
 }

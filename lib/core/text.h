@@ -52,6 +52,9 @@ bool matches(std::string_view pattern, std::string_view text);
 /// With each `%20` and the like turned back into its character.
 std::string percent_decoded(std::string_view text);
 
+/// As text within HTML or XML. What is not UTF-8, or is a control character, becomes U+FFFD.
+std::string markup_escaped(std::string_view text);
+
 std::string to_base64(std::string_view bytes);
 /// Empty if `text` is not base64.
 std::optional<std::string> from_base64(std::string_view text);

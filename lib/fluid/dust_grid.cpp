@@ -1,5 +1,6 @@
 #include "fluid/dust_grid.h"
 
+#include "core/archive.h"
 #include "core/math.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -158,6 +159,20 @@ void DustGrid::advance(const Rules& rules, float seconds) {
                 HWY_DYNAMIC_DISPATCH(bleed)(kept * (1 - scale * given), shares, block);
             }
         });
+    }
+}
+
+void DustGrid::transfer(Archive& archive) {
+    const std::vector<Vec3i> origins = [&] {
+        std::vector<Vec3i> listed = origins_;
+        archive(listed);
+        return listed;
+    }();
+    for (const Vec3i origin : origins) {
+        Archive::require(origin == Brick::origin_of(origin) &&
+                         largest(abs(origin.as<double>())) <= 2.0 * VoxelSet::farthest_cell);
+        const std::size_t number = block_at(origin);
+        archive(blocks_[number].values);
     }
 }
 

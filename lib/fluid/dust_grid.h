@@ -26,6 +26,7 @@ public:
     std::size_t brick_count() const { return origins_.size(); }
     /// Its `density`, in cells.
     VoxelShape snapshot() const;
+    void transfer(Archive& archive);
 
     /// A brick with a layer of its neighbours' cells around it, z fastest, and room for a last vector.
     struct Block {

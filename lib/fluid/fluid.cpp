@@ -1,5 +1,6 @@
 #include "fluid/fluid.h"
 
+#include "core/archive.h"
 #include "fluid/terms.h"
 
 namespace mote {
@@ -77,6 +78,25 @@ void Fluid::move_window(const Boxi& window) {
     }
     for (int axis = 0; axis < layout.axes; ++axis) {
         settle_velocity(axis, state_.velocity[axis], still_air);
+    }
+}
+
+void Fluid::transfer(Archive& archive) {
+    Vec3i origin = origin_;
+    Vec3i size = state_.layout.size;
+    archive(origin, size);
+    Archive::require(smallest(origin) >= 0 && smallest(size) > 0 && min(size, domain_ - origin) == size &&
+                     (!fills_domain_ || size == domain_));
+    if (archive.is_reading()) {
+        move_window({origin, origin + size - Vec3i::all(1)});
+    }
+    std::vector<Field*> fields = state_.carried();
+    fields.insert(fields.end(),
+                  {&state_.flame, &state_.pressure, state_.velocity.data(), &state_.velocity[1], &state_.velocity[2]});
+    for (Field* field : fields) {
+        const std::size_t count = field->size();
+        archive(*field);
+        Archive::require(field->size() == count);
     }
 }
 

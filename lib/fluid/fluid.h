@@ -37,6 +37,9 @@ public:
     /// kept, unless it `is_whole`.
     VoxelShape snapshot(float cell_size, float behind, bool is_whole) const;
 
+    /// Between steps. Solids must be set again after restoring.
+    void transfer(Archive& archive);
+
 private:
     void move_window(const Boxi& window);
     void settle_velocity(int axis, Field& field, GhostRule beyond) const;

@@ -1,9 +1,5 @@
 #include "fluid/grid.h"
 
-#include <cstring>
-
-#include "core/parallel.h"
-
 namespace mote {
 
 void fill_ghosts(const Layout& layout, int axis, const std::array<GhostRule, 6>& rules, Field& field) {
@@ -37,13 +33,7 @@ void fill_ghosts(const Layout& layout, const Borders& borders, GhostRule open, G
 
 void reset(const Layout& layout, Field& field, float value) {
     field.resize(layout.count);
-    parallel_chunks(layout.count, 1U << 17U, [&](Chunk chunk) {
-        if (value == 0) {
-            std::memset(&field[chunk.begin], 0, chunk.size() * sizeof(float));
-        } else {
-            std::fill_n(&field[chunk.begin], chunk.size(), value);
-        }
-    });
+    field.fill(value);
 }
 
 }  // namespace mote

@@ -61,7 +61,7 @@ struct GhostRule {
 void fill_ghosts(const Layout& layout, int axis, const std::array<GhostRule, 6>& rules, Field& field);
 void fill_ghosts(const Layout& layout, const Borders& borders, GhostRule open, GhostRule closed, Field& field);
 
-/// Sets every item, ghosts and all, on many threads.
+/// Sets every item, ghosts and all.
 void reset(const Layout& layout, Field& field, float value = 0);
 
 }  // namespace mote

@@ -3,6 +3,8 @@
 // on the cells' faces, where it stays on every level. Outside the air every field is 0, so no sweep needs a branch.
 #include "fluid/pressure.h"
 
+#include "core/error.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "fluid/pressure.cpp"
 #include <hwy/foreach_target.h>
@@ -83,6 +85,9 @@ public:
         float* const residual = top.right.data();
         float* const answer = pressure.data();
         const double scale = remove_mean(top, work.is_sealed && !work.is_pinned);
+        if (!std::isfinite(scale)) {
+            throw InputError("its velocity is no longer a number; lower its forces, or raise its step rate");
+        }
         const double goal = std::max(tolerance * tolerance * scale, 1e-24);
         for_vectors(layout, layout.size, [=](int index, Vec3i) {
             store(apply.in_air(index, scale > 0 ? load(answer + index) : all(0)), answer + index);

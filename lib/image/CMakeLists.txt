@@ -1,4 +1,4 @@
 mote_room(image
-    SOURCES ffmpeg.cpp image.cpp image_reader.cpp image_writer.cpp movie.cpp texture.cpp
+    SOURCES comparison.cpp ffmpeg.cpp image.cpp image_reader.cpp image_writer.cpp movie.cpp texture.cpp
     USES core
     PRIVATE PkgConfig::OpenImageIO)

@@ -32,6 +32,12 @@ std::string format_name(std::string_view bytes, const std::string& name) {
                      cause.empty() ? "it is damaged, or of no known format" : split(trimmed(cause), '\n').front());
 }
 
+void require_sound_size(const OIIO::ImageSpec& spec, const std::string& name) {
+    if (spec.image_pixels() == 0 || spec.image_pixels() > most_pixels || spec.depth > 1 || spec.nchannels < 1) {
+        fail(name, fmt::format("its size of {} by {} is out of range", spec.width, spec.height));
+    }
+}
+
 const std::vector<float>& linear_from_level() {
     static const std::vector<float> table = [] {
         std::vector<float> values(levels);
@@ -87,6 +93,26 @@ ImageFacts inspect_image(const Path& path) {
     return {input->format_name(), {spec.width, spec.height}, spec.channelnames, spec.format.c_str()};
 }
 
+Channels read_channels(const Path& path) {
+    require_file(path);
+    OIIO::ImageSpec config;
+    config.attribute("oiio:UnassociatedAlpha", 1);
+    const auto input = OIIO::ImageInput::open(path.string(), &config);
+    if (!input) {
+        fail(path.string(), OIIO::geterror());
+    }
+    const OIIO::ImageSpec& spec = input->spec();
+    require_sound_size(spec, path.string());
+    Channels channels{{spec.width, spec.height},
+                      spec.channelnames,
+                      std::vector<float>(spec.image_pixels() * spec.nchannels),
+                      spec.format.is_floating_point()};
+    if (!input->read_image(0, 0, 0, spec.nchannels, OIIO::TypeFloat, channels.samples.data())) {
+        fail(path.string(), input->geterror());
+    }
+    return channels;
+}
+
 void decode_image(std::string_view bytes, const std::string& name, const RowSink& sink) {
     OIIO::ImageSpec config;
     config.attribute("oiio:UnassociatedAlpha", 1);
@@ -100,9 +126,7 @@ void decode_image(std::string_view bytes, const std::string& name, const RowSink
         fail(name, input ? input->geterror() : "");
     }
     const OIIO::ImageSpec& spec = input->spec();
-    if (spec.image_pixels() == 0 || spec.image_pixels() > most_pixels || spec.depth > 1 || spec.nchannels < 1) {
-        fail(name, fmt::format("its size of {} by {} is out of range", spec.width, spec.height));
-    }
+    require_sound_size(spec, name);
     if (spec.format.is_floating_point()) {
         const auto same = [](float value) { return value; };
         sink.begin({spec.width, spec.height}, spec.get_int_attribute("oiio:UnassociatedAlpha") == 0);

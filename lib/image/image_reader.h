@@ -20,6 +20,16 @@ struct ImageFacts {
 bool is_image_file(const Path& path);
 ImageFacts inspect_image(const Path& path);
 
+/// All of a file's channels, just as it has them. Whole numbers are scaled to go from 0 to 1.
+struct Channels {
+    Vec2i size;
+    std::vector<std::string> names;
+    std::vector<float> samples;  ///< Pixel by pixel, top row first.
+    bool is_linear = false;
+};
+
+Channels read_channels(const Path& path);
+
 /// Takes an image row by row, top first, in linear light.
 struct RowSink {
     FunctionRef<void(Vec2i size, bool premultiplied)> begin;

@@ -14,12 +14,17 @@ std::string encode_particles(const Particles& particles, ParticleFormat format) 
     return encoders[static_cast<std::size_t>(format)](particles);
 }
 
-Particles read_particles(const Path& path) {
+ParticleFormat particle_format_of(const Path& path) {
     const std::string extension = extension_of(path);
-    if (extension == ".vdb") {
+    return extension == ".vdb" ? ParticleFormat::vdb : extension == ".prt" ? ParticleFormat::prt : ParticleFormat::ply;
+}
+
+Particles read_particles(const Path& path) {
+    const ParticleFormat format = particle_format_of(path);
+    if (format == ParticleFormat::vdb) {
         return read_vdb_points(path);
     }
-    return extension == ".prt" ? decode_prt(read_file(path), path.string()) : read_ply(path);
+    return format == ParticleFormat::prt ? decode_prt(read_file(path), path.string()) : read_ply(path);
 }
 
 Particles blank_particles(std::size_t count) {

@@ -18,6 +18,8 @@ constexpr std::array<std::string_view, 3> names_of(ParticleFormat /*unused*/) {
 /// The version of what we put in a particle file, whichever its format.
 constexpr int particle_format_version = 1;
 
+/// By its extension; PLY unless that says otherwise.
+ParticleFormat particle_format_of(const Path& path);
 std::string encode_particles(const Particles& particles, ParticleFormat format);
 /// The format goes by the extension.
 Particles read_particles(const Path& path);

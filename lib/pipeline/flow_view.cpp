@@ -108,7 +108,7 @@ std::optional<Quantity> flow_quantity(const Scene& scene, const std::string& nam
 std::string render_flow_view(const Scene& scene, std::span<const int> frames, Quantity quantity,
                              const std::optional<Name>& volume, const FramePattern& images, Report& report) {
     const std::string name = chosen_fluid(scene, volume);
-    FrameWriter writer(scene.output, images, frames, scene.timeline.fps, report);
+    FrameWriter writer(scene.output, images, frames, scene.timeline.fps, {}, report);
     const World world = build_world(scene, report);
     FrameSource source(scene, world, std::nullopt, report);
     Image image;

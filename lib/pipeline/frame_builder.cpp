@@ -52,12 +52,12 @@ std::vector<int> earlier_frames(const Scene& scene, const SystemSettings& system
     return frames;
 }
 
-FrameBuilder::FrameBuilder(const Scene& scene, const std::optional<Path>& cache, Report& report)
+FrameBuilder::FrameBuilder(const Scene& scene, const std::optional<Path>& cache, Report& report, const Reuse& reuse)
     : scene_(scene),
       report_(report),
-      world_(!cache || scene.camera.needs_framing() ? build_world(scene, report)
+      world_(!cache || scene.camera.needs_framing() ? build_world(scene, report, 0, reuse.workspace)
                                                     : World{{}, load_objects(scene, report)}),
-      source_(scene, world_, cache, report),
+      source_(scene, world_, cache, report, reuse),
       camera_(scene.camera),
       flipbooks_(std::make_shared<Flipbooks>()) {
     if (camera_.needs_framing()) {

@@ -13,7 +13,7 @@ class FrameBuilder {
 public:
     /// Reads what the frames share, and frames the camera. With a `cache` folder nothing is simulated.
     /// The scene must outlive it.
-    FrameBuilder(const Scene& scene, const std::optional<Path>& cache, Report& report);
+    FrameBuilder(const Scene& scene, const std::optional<Path>& cache, Report& report, const Reuse& reuse = {});
 
     /// Frames must rise. What the frame refers to lasts until the next call.
     Frame build(int number);

@@ -9,9 +9,6 @@ Path cache_file(const Path& folder, const std::string& system, int frame, Partic
     return folder / fmt::format("{}.{:04}.{}", system, frame, names_of(format)[static_cast<std::size_t>(format)]);
 }
 
-namespace {
-
-/// In whichever format it is. With none, the name that is then reported missing is PLY's.
 Path find_cache_file(const Path& folder, const std::string& system, int frame) {
     std::vector<Path> found;
     for (const ParticleFormat format : {ParticleFormat::ply, ParticleFormat::prt, ParticleFormat::vdb}) {
@@ -26,10 +23,20 @@ Path find_cache_file(const Path& folder, const std::string& system, int frame) {
     return found.empty() ? cache_file(folder, system, frame, ParticleFormat::ply) : found.front();
 }
 
-}  // namespace
+FrameSource::FrameSource(const Scene& scene, const World& world, std::optional<Path> cache, Report& report,
+                         const Reuse& reuse)
+    : scene_(scene), world_(world), cache_(std::move(cache)), report_(report), reuse_(reuse), fingerprints_(scene) {}
 
-FrameSource::FrameSource(const Scene& scene, const World& world, std::optional<Path> cache, Report& report)
-    : scene_(scene), world_(world), cache_(std::move(cache)), report_(report) {}
+const Path& FrameSource::checked(const Path& file, const Selection& owner) {
+    const StageTimer timer(report_, "read");
+    const Fingerprints& fingerprints = reuse_.workspace != nullptr ? reuse_.workspace->fingerprints : fingerprints_;
+    if (!require_current(file, fingerprints.of_motion(owner)) && !std::exchange(has_warned_, true)) {
+        report_.warn(fmt::format(
+            "{}: there is no record of how it was made, so it may be stale; a copy of a cache needs its {} folder too",
+            file.string(), hidden_folder));
+    }
+    return file;
+}
 
 const Particles& FrameSource::particles(const std::string& system, int frame) {
     Held& held = held_[system];
@@ -42,11 +49,12 @@ const Particles& FrameSource::particles(const std::string& system, int frame) {
     if (const std::optional<FileName>& file = scene_.systems.at(system).file) {
         file->place.blame([&] { read(FramePattern(file->path).path(frame)); });
     } else if (cache_) {
-        read(find_cache_file(*cache_, system, frame));
+        read(checked(find_cache_file(*cache_, system, frame), {.systems = {system}}));
     } else {
         const Simulation& simulation = simulated_to(frame);
         const StageTimer timer(report_, "simulate");
-        simulation.capture(system, held.particles);
+        naming_file(fmt::format("{}, frame {}", scene_.place.source->name, frame),
+                    [&] { simulation.capture(system, held.particles); });
     }
     return held.particles;
 }
@@ -58,9 +66,10 @@ const Flow& FrameSource::flow(const std::string& volume, int frame) {
 VolumeMoment FrameSource::moment(const std::string& volume, int frame) {
     const double time = scene_.timeline.time_of(frame);
     const auto state = [this, volume, frame, time] {
-        return cache_ ? read_shape(cache_file(*cache_, volume + scene_.volumes.at(volume)->state_suffix(), frame,
-                                              ParticleFormat::vdb))
-                      : flow(volume, frame).snapshot(time);
+        const std::string name = volume + scene_.volumes.at(volume)->file_suffixes().front();
+        return cache_
+                   ? read_shape(checked(cache_file(*cache_, name, frame, ParticleFormat::vdb), {.volumes = {volume}}))
+                   : flow(volume, frame).snapshot(time);
     };
     return {frame, time, volume_key({static_cast<std::uint64_t>(scene_.seed)}, volume), state,
             [this, frame](const std::string& system) -> const Particles& { return particles(system, frame); }};
@@ -69,11 +78,18 @@ VolumeMoment FrameSource::moment(const std::string& volume, int frame) {
 const Simulation& FrameSource::simulated_to(int frame) {
     const StageTimer timer(report_, "simulate");
     naming_file(fmt::format("{}, frame {}", scene_.place.source->name, frame), [&] {
+        const double time = scene_.timeline.time_of(frame);
+        Checkpoints* const checkpoints = reuse_.checkpoints;
         if (!simulation_) {
-            simulation_ =
-                std::make_unique<Simulation>(world_, scene_.simulated_systems(), scene_.simulation_settings());
+            simulation_ = checkpoints != nullptr ? checkpoints->start(world_, time)
+                                                 : std::make_unique<Simulation>(world_, scene_.simulated_systems(),
+                                                                                scene_.simulation_settings());
         }
-        simulation_->advance_to(scene_.timeline.time_of(frame));
+        simulation_->advance_to(time, [&] {
+            if (checkpoints != nullptr) {
+                checkpoints->offer(*simulation_);
+            }
+        });
     });
     report_.raise_count("steps", simulation_->steps_taken());
     return *simulation_;

@@ -9,6 +9,10 @@ namespace {
 constexpr int most_pending = 6;
 constexpr int atlas_format_version = 1;
 
+int columns_of(const AtlasSettings& atlas, std::size_t frames) {
+    return atlas.columns.value_or(static_cast<int>(std::ceil(std::sqrt(frames))));
+}
+
 }  // namespace
 
 bool FrameWriter::writes_one_file(const OutputSettings& settings, const FramePattern& names) {
@@ -16,36 +20,46 @@ bool FrameWriter::writes_one_file(const OutputSettings& settings, const FramePat
 }
 
 FrameWriter::FrameWriter(const OutputSettings& settings, FramePattern names, std::span<const int> frames,
-                         double frame_rate, Report& report)
+                         double frame_rate, std::function<void(int)> written, Report& report)
     : settings_(settings),
       names_(std::move(names)),
+      first_frame_(frames.front()),
       first_name_(names_.path(frames.front())),
+      written_(written ? std::move(written) : [](int) {}),
       // Every second frame plays at half the rate, and so at true speed.
       frame_rate_(frames.size() > 1
                       ? frame_rate * static_cast<double>(frames.size() - 1) / (frames.back() - frames.front())
                       : frame_rate),
       report_(report),
       depth_(thread_count() == 1 ? 0 : std::min(thread_count(), most_pending)) {
-    const std::string name = first_name_.string();
+    require_fit(settings, names_, frames);
     if (is_movie(first_name_)) {
+        movie_.emplace(first_name_, settings.size, frame_rate_, settings.encoding.quality);
+    } else if (settings.atlas) {
+        columns_ = columns_of(*settings.atlas, frames.size());
+        atlas_ = Image(settings.size * Vec2i{columns_, static_cast<int>(chunk_count(frames.size(), columns_))});
+    }
+}
+
+void FrameWriter::require_fit(const OutputSettings& settings, const FramePattern& names, std::span<const int> frames) {
+    const std::string name = names.path(frames.front()).string();
+    if (is_movie(name)) {
         if (settings.atlas) {
             throw InputError("{}: an atlas is one image, and not a movie", name);
         }
-        movie_.emplace(first_name_, settings.size, frame_rate_, settings.encoding.quality);
         return;
     }
-    require_image_format(first_name_);
+    require_image_format(name);
     if (settings.atlas) {
-        columns_ = settings.atlas->columns.value_or(static_cast<int>(std::ceil(std::sqrt(frames.size()))));
-        const std::size_t width = static_cast<std::size_t>(columns_) * settings.size.x;
-        const std::size_t height = chunk_count(frames.size(), columns_) * settings.size.y;
+        const int columns = columns_of(*settings.atlas, frames.size());
+        const std::size_t width = static_cast<std::size_t>(columns) * settings.size.x;
+        const std::size_t height = chunk_count(frames.size(), columns) * settings.size.y;
         if (std::max(width, height) > longest_image_side) {
             throw InputError(
                 "{}: the atlas would be {} by {} pixels, and the most is {}; lower --size, or take fewer --frames",
                 name, width, height, longest_image_side);
         }
-        atlas_ = Image({static_cast<int>(width), static_cast<int>(height)});
-    } else if (frames.size() > 1 && !names_.has_number()) {
+    } else if (frames.size() > 1 && !names.has_number()) {
         throw InputError("{}: {} frames would overwrite one another; put #### in the name, or pick one with --frames",
                          name, frames.size());
     }
@@ -64,21 +78,25 @@ void FrameWriter::write(int frame, Image& image, ImageExtras extras) {
         if (movie_) {
             job.movie_frame = srgb_bytes(job.image, false, settings_.encoding.dither);
         } else {
-            job.bytes = encode_image(job.image, job.path, settings_.encoding, job.extras);
+            const Path path = names_.path(job.frame);
+            write_file(path, encode_image(job.image, path, settings_.encoding, job.extras));
+            written_(job.frame);
         }
         return job;
     };
     pending_.push_back(std::async(depth_ == 0 ? std::launch::deferred : std::launch::async, encode,
-                                  Job{names_.path(frame), std::move(image), std::move(extras)}));
-    image = pending_.size() > depth_ ? write_oldest() : Image{};
+                                  Job{frame, std::move(image), std::move(extras)}));
+    image = pending_.size() > depth_ ? finish_oldest() : Image{};
 }
 
-Image FrameWriter::write_oldest() {
+Image FrameWriter::finish_oldest() {
     std::future<Job> oldest = std::move(pending_.front());
     pending_.pop_front();
     Job job = oldest.get();
-    const StageTimer timer(report_, "write");
-    movie_ ? movie_->add(job.movie_frame) : write_file(job.path, job.bytes);
+    if (movie_) {
+        const StageTimer timer(report_, "write");
+        movie_->add(job.movie_frame);
+    }
     return std::move(job.image);
 }
 
@@ -94,21 +112,18 @@ void FrameWriter::write_atlas() const {
                                             {"fps", frame_rate_}})));
 }
 
-void FrameWriter::salvage() {
-    while (!pending_.empty() && !movie_) {
-        write_oldest();
-    }
-}
-
 void FrameWriter::finish() {
     while (!pending_.empty()) {
-        write_oldest();
+        finish_oldest();
     }
     const StageTimer timer(report_, "write");
     if (movie_) {
         movie_->finish();
     } else if (settings_.atlas) {
         write_atlas();
+    }
+    if (movie_ || settings_.atlas) {
+        written_(first_frame_);
     }
 }
 

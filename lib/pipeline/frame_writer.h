@@ -10,38 +10,40 @@
 
 namespace mote {
 
-/// Writes images, a movie or an atlas. Frames are encoded while the next are being drawn, and still land in order.
+/// Writes images, a movie or an atlas. Frames are encoded while the next are being drawn. If a later frame fails,
+/// the separate images before it are kept; a movie or an atlas is whole, or is not written.
 class FrameWriter {
 public:
-    /// Throws at once if these frames cannot be written under that name.
+    /// Any `written` is called with the frame that each file is named for, once it is there, perhaps on another thread.
     FrameWriter(const OutputSettings& settings, FramePattern names, std::span<const int> frames, double frame_rate,
-                Report& report);
+                std::function<void(int)> written, Report& report);
 
+    /// Throws an InputError if these frames cannot be written under that name.
+    static void require_fit(const OutputSettings& settings, const FramePattern& names, std::span<const int> frames);
     /// Whether all frames go into the file that is named for the first.
     static bool writes_one_file(const OutputSettings& settings, const FramePattern& names);
 
     /// Takes `image`, and leaves in its place one whose memory can be used again.
     void write(int frame, Image& image, ImageExtras extras);
-    /// After a failure: keeps the separate images that are done. A movie or an atlas is whole, or is not written.
-    void salvage();
     /// Waits for all. An error in writing surfaces here, or in a later `write`.
     void finish();
 
 private:
     struct Job {
-        Path path;
+        int frame = 0;
         Image image;
         ImageExtras extras;
-        std::string bytes;
         std::vector<std::uint8_t> movie_frame;
     };
 
-    Image write_oldest();
+    Image finish_oldest();
     void write_atlas() const;
 
     const OutputSettings& settings_;
     FramePattern names_;
+    int first_frame_;
     Path first_name_;
+    std::function<void(int)> written_;
     double frame_rate_;
     Report& report_;
     std::size_t depth_;

@@ -6,6 +6,7 @@
 #include "image/image_reader.h"
 #include "particles/ply.h"
 #include "particles/ply_header.h"
+#include "pipeline/check.h"
 #include "pipeline/preview.h"
 #include "volume/vdb.h"
 #include "voxelize/scan.h"
@@ -104,7 +105,7 @@ void describe_image(const Path& path, Json& result) {
 
 void describe_json(const Path& path, Json& result) {
     const Json json = read_json_file(path);
-    if (json.find("layers") != nullptr || json.find("include") != nullptr) {
+    if (is_recipe(json)) {
         result.set("kind", "recipe");
         result.set("layers", read_settings<Recipe>(json).layers.size());
         return;

@@ -30,7 +30,7 @@ void OutputSettings::check(const Json& /*json*/) const {
     if (!is_movie(path)) {
         image.place.blame([&] { require_image_format(path); });
     }
-    if (path.is_absolute() || *path.begin() == "..") {
+    if (path.is_absolute() || *path.begin() == ".." || image.text.find('\0') != std::string::npos) {
         image.place.fail("\"{}\" lies outside the output folder", image.text);
     }
 }

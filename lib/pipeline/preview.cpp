@@ -66,6 +66,7 @@ Json scene_showing(const Path& input, FileKind kind, Showing showing) {
     Json scene = parse_json(showing == Showing::turntable ? turntable_scene : still_scene, origin);
     // No place, so that an error about the file starts with the file.
     const Json file = input.string();
+    const auto names_it_at = [&](const char* key) { origin.source->files_named->push_back({input, key}); };
     const bool is_lit = showing == Showing::preview;
     if (is_lit) {
         scene.set("lights", parse_json(studio_lights, origin));
@@ -73,6 +74,7 @@ Json scene_showing(const Path& input, FileKind kind, Showing showing) {
     if (kind == FileKind::particles) {
         const Json look = parse_json(lit_model_system, origin).at("look");
         scene.set("systems", Json::object({{"model", Json::object({{"file", file}, {"look", look}})}}));
+        names_it_at("systems.model.file");
         return scene;
     }
     if (const std::optional<double> extinction =
@@ -83,12 +85,14 @@ Json scene_showing(const Path& input, FileKind kind, Showing showing) {
                                        {"emission", *extinction},
                                        {"color", Vec3::all(0.8F)}});
         scene.set("volumes", Json::object({{"model", fog}}));
+        names_it_at("volumes.model.file");
         return scene;
     }
     Json shape = kind == FileKind::mesh
                      ? parse_json(showing == Showing::turntable ? turntable_shape : still_shape, origin)
                      : Json::object();
     shape.set(kind == FileKind::mesh ? "mesh" : "file", file);
+    names_it_at(kind == FileKind::mesh ? "shapes.model.mesh" : "shapes.model.file");
     scene.set("shapes", Json::object({{"model", shape}}));
     scene.set("systems", Json::object({{"model", parse_json(is_lit ? lit_model_system : model_system, origin)}}));
     return scene;

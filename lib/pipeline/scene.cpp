@@ -7,33 +7,118 @@
 namespace mote {
 namespace {
 
-void require_known(const Name& name, std::string_view kind, const std::vector<std::string>& known) {
-    if (std::ranges::find(known, name.text) == known.end()) {
-        name.place.fail("unknown {} \"{}\"; {}", kind, name.text, suggestion(name.text, known));
+/// Those in the document, so that a thing with a fault of its own is not unknown as well.
+std::vector<std::string> names_in(const Scene& scene, std::initializer_list<const char*> sections) {
+    std::vector<std::string> names;
+    for (const char* section : sections) {
+        if (const Json* things = scene.document.find(section); things != nullptr && things->is(Json::Type::object)) {
+            std::ranges::transform(things->members(), std::back_inserter(names), &Json::Member::key);
+        }
+    }
+    return names;
+}
+
+void require_known(const Name& name, std::string_view kind, const std::vector<std::string>& known, Faults& faults) {
+    // A name with no place was never read.
+    if (name.place.source && std::ranges::find(known, name.text) == known.end()) {
+        faults.attempt(
+            [&] { name.place.fail("unknown {} \"{}\"; {}", kind, name.text, suggestion(name.text, known)); });
     }
 }
 
-void check_reference(const Reference& reference, const Scene& scene) {
+void check_reference(const Reference& reference, const Scene& scene, Faults& faults) {
     std::vector<std::string> known;
     switch (reference.to) {
         case Reference::To::shape:
-            require_known(reference.name, "shape", keys_of(scene.shapes));
+            require_known(reference.name, "shape", names_in(scene, {"shapes"}), faults);
             break;
         case Reference::To::object:
-            require_known(reference.name, "object", keys_of(scene.objects));
+            require_known(reference.name, "object", names_in(scene, {"objects"}), faults);
             break;
         case Reference::To::shape_or_object:
-            known = keys_of(scene.shapes);
-            std::ranges::copy(keys_of(scene.objects), std::back_inserter(known));
-            require_known(reference.name, "shape or object", known);
+            require_known(reference.name, "shape or object", names_in(scene, {"shapes", "objects"}), faults);
             break;
         case Reference::To::volume:
-            known = keys_of(scene.volumes);
-            std::erase_if(known, [&](const std::string& name) { return scene.volumes.at(name)->flow() == nullptr; });
-            require_known(reference.name, "simulated volume", known);
+            known = names_in(scene, {"volumes"});
+            std::erase_if(known, [&](const std::string& name) {
+                return scene.volumes.contains(name) && scene.volumes.at(name)->flow() == nullptr;
+            });
+            require_known(reference.name, "simulated volume", known, faults);
             break;
         default:
-            require_known(reference.name, "simulated system", keys_of(scene.simulated_systems()));
+            require_known(reference.name, "simulated system", keys_of(scene.simulated_systems()), faults);
+    }
+}
+
+void check_names(const Scene& scene, Faults& faults) {
+    for (const Reference& reference : scene.references()) {
+        check_reference(reference, scene, faults);
+    }
+    for (const auto& [name, object] : scene.objects) {
+        for (const Name& needed : object->needs()) {
+            check_reference({Reference::To::object, needed}, scene, faults);
+        }
+    }
+    for (const auto& [name, shape] : scene.shapes) {
+        check_reference({Reference::To::object, shape.object.value_or(Name{})}, scene, faults);
+    }
+    for (const auto& [name, volume] : scene.volumes) {
+        require_known(volume->system() != nullptr ? *volume->system() : Name{}, "system", names_in(scene, {"systems"}),
+                      faults);
+    }
+    require_known(scene.camera.follow.value_or(Name{}), "shape, object or system",
+                  names_in(scene, {"shapes", "objects", "systems"}), faults);
+}
+
+/// For a scene whose names are all known.
+void check_relations(const Scene& scene) {
+    for (const auto& [name, object] : scene.objects) {
+        if (scene.shapes.contains(name)) {
+            scene.document.at("objects").at(name).place.fail("a shape is also named \"{}\"", name);
+        }
+        for (const Name& needed : object->needs()) {
+            if (!scene.objects.at(needed.text)->needs().empty()) {
+                needed.place.fail("\"{}\" itself depends on an object, and so cannot be used here", needed.text);
+            }
+        }
+    }
+    const std::map<std::string, SystemRules> simulated = scene.simulated_systems();
+    for (const auto& [name, volume] : scene.volumes) {
+        if (volume->is_made() && simulated.contains(name)) {
+            scene.document.at("volumes").at(name).place.fail(
+                "a system is also named \"{}\", and their files would collide", name);
+        }
+    }
+    for (const auto& [name, rules] : simulated) {
+        for (const Name& listed : rules.motion.collide.value_or(std::vector<Name>{})) {
+            if (!scene.objects.at(listed.text)->collide) {
+                listed.place.fail(R"(the object "{}" has no "collide")", listed.text);
+            }
+        }
+    }
+    generations_of(simulated);
+}
+
+void check_sizes(const Scene& scene) {
+    const Timeline& timeline = scene.timeline;
+    const double end = timeline.time_of(timeline.frames.numbers.back());
+    if (const double steps = (timeline.warmup + end) * timeline.step_rate; steps > most_steps) {
+        scene.document.at("timeline").place.fail("it would take {:.3g} steps, and the most is {}", steps, most_steps);
+    }
+    const bool has_deadly_object = std::ranges::any_of(scene.objects, [](const auto& object) {
+        return object.second->collide.value_or(Surface{}).response == Response::die;
+    });
+    for (const auto& [name, system] : scene.systems) {
+        const Json& json = scene.document.at("systems").at(name);
+        for (std::size_t index = 0;
+             index < system.rules.emitters.size() && !has_deadly_object && json.find("kill") == nullptr; ++index) {
+            if (const double count = system.rules.emitters[index]->demand(-timeline.warmup, end);
+                count > most_particles) {
+                json.at("emitters")
+                    .items()[index]
+                    .place.fail("it would hold {:.0f} particles, and the most is {}", count, most_particles);
+            }
+        }
     }
 }
 
@@ -108,51 +193,25 @@ void Scene::declare(Parameters& parameters) {
     parameters.add("output", output, {"The images, and what is done to them."});
 }
 
-void Scene::check(const Json& json) {
+void Scene::check(const Json& json, Faults& faults) {
     document = json;
     place = json.place;
-    for (const auto& [name, object] : objects) {
-        if (shapes.contains(name)) {
-            json.at("objects").at(name).place.fail("a shape is also named \"{}\"", name);
-        }
-        for (const Name& needed : object->needs()) {
-            require_known(needed, "object", keys_of(objects));
-            if (!objects.at(needed.text)->needs().empty()) {
-                needed.place.fail("\"{}\" itself depends on an object, and so cannot be used here", needed.text);
-            }
-        }
+    check_names(*this, faults);
+    if (faults.empty()) {
+        faults.attempt([&] { check_relations(*this); });
+        faults.attempt([&] { check_sizes(*this); });
     }
-    for (const auto& [name, shape] : shapes) {
-        if (shape.object) {
-            require_known(*shape.object, "object", keys_of(objects));
+}
+
+void Scene::warn_of_unused_shapes(Report& report) const {
+    const References all = references();
+    for (const auto& entry : shapes) {
+        if (std::ranges::none_of(all, [&](const Reference& reference) {
+                return reference.name.text == entry.first &&
+                       (reference.to == Reference::To::shape || reference.to == Reference::To::shape_or_object);
+            })) {
+            report.warn(fmt::format("{}: nothing uses the shape \"{}\"", place.source->name, entry.first));
         }
-    }
-    const std::map<std::string, SystemRules> simulated = simulated_systems();
-    for (const Reference& reference : references()) {
-        check_reference(reference, *this);
-    }
-    for (const auto& [name, volume] : volumes) {
-        if (const Name* system = volume->system()) {
-            require_known(*system, "system", keys_of(systems));
-        }
-        if (volume->is_made() && simulated.contains(name)) {
-            json.at("volumes").at(name).place.fail("a system is also named \"{}\", and their files would collide",
-                                                   name);
-        }
-    }
-    for (const auto& [name, rules] : simulated) {
-        for (const Name& listed : rules.motion.collide.value_or(std::vector<Name>{})) {
-            if (!objects.at(listed.text)->collide) {
-                listed.place.fail(R"(the object "{}" has no "collide")", listed.text);
-            }
-        }
-    }
-    generations_of(simulated);
-    if (const std::optional<Name>& name = camera.follow) {
-        std::vector<std::string> known = keys_of(shapes);
-        std::ranges::copy(keys_of(objects), std::back_inserter(known));
-        std::ranges::copy(keys_of(systems), std::back_inserter(known));
-        require_known(*name, "shape, object or system", known);
     }
 }
 

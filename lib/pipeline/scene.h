@@ -59,8 +59,11 @@ struct Scene {
     Place place;
 
     void declare(Parameters& parameters);
-    void check(const Json& json);
+    void check(const Json& json, Faults& faults);
 
+    /// All that it names, and that its recipes do.
+    const std::vector<NamedFile>& files() const { return *place.source->files_named; }
+    void warn_of_unused_shapes(Report& report) const;
     /// The systems that are simulated, not read from files.
     std::map<std::string, SystemRules> simulated_systems() const;
     /// Of all the systems and flows.

@@ -51,11 +51,11 @@ public:
         return {std::make_shared<VoxelShape>(moment.state())};
     }
 
-    /// What follows its name in that of the file that caches its flow's snapshot.
-    virtual std::string state_suffix() const { return ""; }
-    /// For one that `is_made`: what `mote simulate` writes, by such suffixes.
-    virtual std::map<std::string, std::shared_ptr<const VoxelShape>> files_at(const VolumeMoment& moment) const {
-        return {{"", voxels_at(moment).voxels}};
+    /// For one that `is_made`: what follows its name in each file that `mote simulate` writes. The first holds its
+    /// flow's snapshot.
+    virtual std::vector<std::string> file_suffixes() const { return {""}; }
+    virtual std::shared_ptr<const VoxelShape> file_at(const VolumeMoment& moment, const std::string& /*suffix*/) const {
+        return voxels_at(moment).voxels;
     }
 
 private:

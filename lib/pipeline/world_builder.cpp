@@ -7,23 +7,28 @@
 namespace mote {
 namespace {
 
-PlacedShape build_shape(const ShapeSettings& settings, const World& world, Report& report, double time) {
+PlacedShape build_shape(const std::string& name, const ShapeSettings& settings, const World& world,
+                        const Workspace* workspace, Report& report, double time) {
+    using Kept = Workspace::KeptShape;
+    const auto kept_or = [&](Workspace::Stage stage, FunctionRef<Kept()> make) {
+        return workspace != nullptr ? workspace->shape(name, stage, make) : make();
+    };
     VoxelShape shape;
     Performance performance = settings.playback;
     const auto voxelize = [&](Voxelizer voxelizer) {
         if (settings.recipe) {
             voxelizer.also_make(GridName::part);
         }
-        shape = voxelizer.at(0);
+        shape = kept_or(Workspace::Stage::voxelize, [&] { return Kept{voxelizer.at(0)}; }).shape;
         performance.model = voxelizer.model();
         performance.clip = voxelizer.clip();
         performance.offset = settings.voxelize.model.time;
     };
     if (const std::optional<FileName>& mesh = settings.mesh) {
         mesh->place.blame([&] { voxelize({mesh->path, settings.voxelize, std::nullopt, report}); });
-    } else if (const std::optional<Name>& name = settings.object) {
-        const PlacedObject& object = world.objects.at(name->text);
-        voxelize({model_of(finished(object.whole_mesh(*name), object.settings->look)), name->place.text(),
+    } else if (const std::optional<Name>& source = settings.object) {
+        const PlacedObject& object = world.objects.at(source->text);
+        voxelize({model_of(finished(object.whole_mesh(*source), object.settings->look)), source->place.text(),
                   settings.voxelize, report});
     } else if (const std::optional<FileName>& file = settings.file) {
         const StageTimer timer(report, "read");
@@ -32,11 +37,16 @@ PlacedShape build_shape(const ShapeSettings& settings, const World& world, Repor
     }
     std::optional<PlacedShape::Rebake> rebake;
     if (settings.recipe) {
-        const auto unbaked = std::make_shared<VoxelShape>(shape);
-        if (const auto span = bake(*settings.recipe->recipe, shape, report, time).animated_span;
-            span.first <= span.second) {
-            rebake = {unbaked, settings.recipe->recipe, span, settings.recipe_rate};
+        Kept baked = kept_or(Workspace::Stage::bake, [&] {
+            Kept made{shape};
+            made.animated_span = bake(*settings.recipe->recipe, made.shape, report, time).animated_span;
+            return made;
+        });
+        if (const auto span = baked.animated_span; span.first <= span.second) {
+            rebake = {std::make_shared<VoxelShape>(std::move(shape)), settings.recipe->recipe, span,
+                      settings.recipe_rate};
         }
+        shape = std::move(baked.shape);
     }
     PlacedShape placed(std::move(shape), settings.transform);
     placed.performance = performance;
@@ -46,22 +56,19 @@ PlacedShape build_shape(const ShapeSettings& settings, const World& world, Repor
 
 }  // namespace
 
-World build_world(const Scene& scene, Report& report, double time) {
+World build_world(const Scene& scene, Report& report, double time, const Workspace* workspace) {
     World world{{}, load_objects(scene, report)};
     for (const Reference& reference : scene.references()) {
         const std::string& name = reference.name.text;
         const bool is_shape = reference.to == Reference::To::shape || reference.to == Reference::To::shape_or_object;
         if (is_shape && scene.shapes.contains(name) && !world.shapes.contains(name)) {
             const PlacedShape& placed =
-                world.shapes.try_emplace(name, build_shape(scene.shapes.at(name), world, report, time)).first->second;
+                world.shapes.try_emplace(name, build_shape(name, scene.shapes.at(name), world, workspace, report, time))
+                    .first->second;
             report.note(fmt::format("shape {}: {} voxels", name, placed.shape->voxels.size()));
         }
     }
-    for (const auto& [name, settings] : scene.shapes) {
-        if (!world.shapes.contains(name)) {
-            report.warn(fmt::format("{}: nothing uses the shape \"{}\"", scene.place.source->name, name));
-        }
-    }
+    scene.warn_of_unused_shapes(report);
     for (const auto& [name, volume] : scene.volumes) {
         if (volume->flow() != nullptr) {
             world.flows[name] = {volume, volume->flow()};

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "core/vec.h"
+#include "core/archive.h"
 
 namespace mote {
 
@@ -23,6 +23,10 @@ struct Trace {
     Vec3 normal;       ///< Of the surface, in a collision.
     float impact = 0;  ///< The speed into it.
 
+    void transfer(Archive& archive) {
+        archive(id, start, end, from, to, velocity, color, alpha, mass, survives, normal, impact);
+    }
+
     Vec3 position_at(double time) const {
         return end > start ? mix(from, to, static_cast<float>((time - start) / (end - start))) : to;
     }
@@ -33,6 +37,8 @@ struct Activity {
     std::vector<Trace> deaths;
     std::vector<Trace> collisions;
     std::vector<Trace> paths;  ///< Of all that lived in the step, by rising id.
+
+    void transfer(Archive& archive) { archive(births, deaths, collisions, paths); }
 };
 
 }  // namespace mote

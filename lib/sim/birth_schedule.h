@@ -1,6 +1,7 @@
 #pragma once
 
 #include "config/animated.h"
+#include "core/archive.h"
 #include "sim/step.h"
 
 namespace mote {
@@ -38,6 +39,7 @@ public:
     std::vector<BirthRun> at_beginning(const Step& step);
     /// `speed` is the emitter's.
     std::vector<BirthRun> during(const Step& step, float speed);
+    void transfer(Archive& archive) { archive(bursts_, owed_); }
 
 private:
     /// The bursts that are due by the end of `step`.

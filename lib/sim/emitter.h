@@ -13,6 +13,7 @@ class Census {
 public:
     /// Returns the first of `count` new numbers. Throws an InputError if `living` and they are too many.
     std::uint64_t enrol(double count, std::size_t living);
+    void transfer(Archive& archive) { archive(born_); }
 
 private:
     std::uint64_t born_ = 0;
@@ -47,6 +48,8 @@ public:
     /// Writes the particles as they were `behind` seconds before the end of `step`, which is the last one taken.
     /// They go from item `first` on, in a frame that grows as needed. Returns the item after the last.
     virtual std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const = 0;
+    /// All that later steps and frames depend on, at the end of `step`. Restoring takes the place of `begin`.
+    virtual void transfer(Archive& archive, const Step& step) = 0;
 };
 
 class Emitter : public Kind {
@@ -64,6 +67,8 @@ public:
     virtual void list_references(References& references) const = 0;
     /// Whether its particles are light, which lamps should leave as it is.
     virtual bool glows() const { return false; }
+    /// The fewest that it is sure to hold at once, in a run from `start` to `end` in which nothing kills any.
+    virtual double demand(double /*start*/, double /*end*/) const { return 0; }
     /// Points that outline where its particles are born at `time`.
     virtual std::vector<Vec3> outline(const World& world, double time) const = 0;
     /// The population may refer to this emitter, which must outlive it.

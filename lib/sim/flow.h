@@ -2,7 +2,7 @@
 #pragma once
 
 #include "config/transform.h"
-#include "core/column.h"
+#include "core/archive.h"
 #include "sim/reference.h"
 #include "sim/step.h"
 #include "volume/voxel_shape.h"
@@ -51,11 +51,19 @@ public:
     /// Only fluids have one.
     virtual std::optional<FlowSection> section() const { return std::nullopt; }
 
+    /// At the end of `scene_step`.
+    void transfer(Archive& archive, const Step& scene_step) {
+        archive(step_.number);
+        Archive::require(std::abs(static_cast<double>(step_.number) - scene_step.end() * step_.rate) < 2);
+        transfer_own(archive);
+    }
+
 protected:
     const Step& last_step() const { return step_; }
 
 private:
     virtual void take_step(const Step& step, const Surroundings& surroundings) = 0;
+    virtual void transfer_own(Archive& archive) = 0;
     virtual VoxelShape voxels(float behind) const = 0;
 
     Step step_;

@@ -45,6 +45,8 @@ public:
         place_in_world(emitter_.place_, mount_, steady_frame_, births);
     }
 
+    void transfer(Archive& archive) override { archive(clock_); }
+
 private:
     Affine frame_at(double time) const {
         return frame_on(mount_.at(time), emitter_.place_.position.mean.at(time), emitter_.place_.rotation.at(time));
@@ -85,6 +87,15 @@ void FreeEmitter::list_references(References& references) const {
     if (parent) {
         references.push_back({Reference::To::shape_or_object, *parent});
     }
+}
+
+double FreeEmitter::demand(double start, double end) const {
+    const auto least = [](const Scattered<float>& value) -> double {
+        return std::ranges::min(value.mean.keys, {}, &Keyed<float>::Key::value).value;
+    };
+    const double span = std::min(end, schedule.stop.value_or(end)) - std::max(start, schedule.start.value_or(start));
+    const double held = schedule.reference_speed ? 0 : least(schedule.rate) * std::min(span, least(traits.life));
+    return traits.cap ? std::min<double>(held, *traits.cap) : held;
 }
 
 std::vector<Vec3> FreeEmitter::outline(const World& world, double time) const {

@@ -22,6 +22,7 @@ class FreeEmitter : public Emitter {
 public:
     void check(const Json& json) override;
     void list_references(References& references) const override;
+    double demand(double start, double end) const final;
     std::vector<Vec3> outline(const World& world, double time) const final;
     std::unique_ptr<Population> populate(const EmitterContext& context) const final;
 

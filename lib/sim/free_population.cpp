@@ -106,11 +106,22 @@ public:
         return starts.back();
     }
 
+    void transfer(Archive& archive, const Step& /*step*/) override {
+        archive(swarm_, drawn_lives_, rides_, dead_, serial_, *source_);
+        const std::size_t count = swarm_.size();
+        Archive::require(drawn_lives_.size() == count &&
+                         rides_.size() == (source_->ridden_system() != nullptr ? count : 0) &&
+                         std::ranges::adjacent_find(dead_, std::greater_equal{}) == dead_.end() &&
+                         (dead_.empty() || dead_.back() < count));
+    }
+
 private:
     /// What a `local` child keeps of its parent.
     struct Ride {
         std::uint32_t parent = 0;
         Vec3 parent_velocity;  ///< As last seen.
+
+        void transfer(Archive& archive) { archive(parent, parent_velocity); }
     };
 
     void resize(std::size_t count) {

@@ -42,6 +42,7 @@ public:
     virtual void launch(Births& births) const = 0;
     /// The system whose particles its own ride on, if any.
     virtual const std::string* ridden_system() const { return nullptr; }
+    virtual void transfer(Archive& /*archive*/) {}
 };
 
 /// `traits` must outlive the population.

@@ -3,6 +3,32 @@
 #include <set>
 
 namespace mote {
+namespace {
+
+Step first_step(const SimulationSettings& settings, Archive* saved) {
+    const auto earliest = -static_cast<std::int64_t>(std::ceil(settings.warmup * settings.step_rate - tick_tolerance));
+    Step step{earliest, settings.step_rate};
+    if (saved != nullptr) {
+        (*saved)(step.number);
+        Archive::require(step.number >= earliest && step.number < most_steps);
+    }
+    return step;
+}
+
+void require_numbers(const std::string& system, const Step& step, const Particles& particles) {
+    parallel_chunks(particles.size(), particles_per_chunk, [&](Chunk chunk) {
+        for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
+            if (!is_finite(particles.position[index] + particles.velocity[index])) {
+                throw InputError(
+                    "systems.{}, at {:.3f} s: a particle's place or velocity is no longer a number; lower its "
+                    "forces, or raise the step rate",
+                    system, step.end());
+            }
+        }
+    });
+}
+
+}  // namespace
 
 std::uint64_t Census::enrol(double count, std::size_t living) {
     if (!(count + static_cast<double>(living) <= most_particles)) {
@@ -46,9 +72,8 @@ std::vector<std::vector<std::string>> generations_of(const std::map<std::string,
 }
 
 Simulation::Simulation(const World& world, const std::map<std::string, SystemRules>& systems,
-                       const SimulationSettings& settings)
-    : step_{-static_cast<std::int64_t>(std::ceil(settings.warmup * settings.step_rate - tick_tolerance)),
-            settings.step_rate},
+                       const SimulationSettings& settings, Archive* saved)
+    : step_(first_step(settings, saved)),
       surroundings_(world, step_, {static_cast<std::uint64_t>(settings.seed)}),
       generations_(generations_of(systems)) {
     const RandomKey scene_key{static_cast<std::uint64_t>(settings.seed)};
@@ -67,7 +92,27 @@ Simulation::Simulation(const World& world, const std::map<std::string, SystemRul
                 emitter->populate({surroundings_, system.dynamics, system.census, key, settings.budget}));
         }
     }
-    run_systems(&Population::begin);
+    if (saved == nullptr) {
+        run_systems(&Population::begin);
+        return;
+    }
+    transfer(*saved);
+    Archive::require(saved->is_at_end());
+}
+
+void Simulation::save(Archive& archive) {
+    archive(step_.number);
+    transfer(archive);
+}
+
+void Simulation::transfer(Archive& archive) {
+    archive(surroundings_);
+    for (auto& [name, system] : systems_) {
+        archive(system.census);
+        for (const std::unique_ptr<Population>& population : system.populations) {
+            population->transfer(archive, step_);
+        }
+    }
 }
 
 void Simulation::run_systems(void (Population::*action)(const Step&, Activity*)) {
@@ -89,13 +134,14 @@ void Simulation::run_systems(void (Population::*action)(const Step&, Activity*))
     }
 }
 
-void Simulation::advance_to(double time) {
+void Simulation::advance_to(double time, FunctionRef<void()> after_each_step) {
     const double ticks = time * step_.rate;
     while (static_cast<double>(step_.number) < ticks - tick_tolerance) {
         step_ = step_.next();
         ++steps_taken_;
         surroundings_.advance(step_);
         run_systems(&Population::advance);
+        after_each_step();
     }
     const double overshoot = static_cast<double>(step_.number) - ticks;
     behind_ = overshoot > tick_tolerance ? static_cast<float>(overshoot / step_.rate) : 0;
@@ -109,6 +155,7 @@ void Simulation::capture(const std::string& system, Particles& frame) const {
         count = population->show(step_, behind_, frame, count);
     }
     frame.resize(count);
+    require_numbers(system, step_, frame);
 }
 
 }  // namespace mote

@@ -25,12 +25,18 @@ std::vector<std::vector<std::string>> generations_of(const std::map<std::string,
 /// Steps systems on a fixed clock from the start of the warm-up. Which moments are looked at changes nothing.
 class Simulation {
 public:
-    /// `world` must outlive the simulation.
+    /// `world` must outlive the simulation. With an archive, it goes on from where `save` was called.
     Simulation(const World& world, const std::map<std::string, SystemRules>& systems,
-               const SimulationSettings& settings);
+               const SimulationSettings& settings, Archive* saved = nullptr);
 
     /// Takes steps until `time` is reached or just passed. Times must not fall.
-    void advance_to(double time);
+    void advance_to(double time) {
+        advance_to(time, [] {});
+    }
+    void advance_to(double time, FunctionRef<void()> after_each_step);
+    /// The last that was taken.
+    const Step& step() const { return step_; }
+    void save(Archive& archive);
     /// Overwrites `frame` with a system's particles at the time last advanced to. Between ticks, positions are
     /// interpolated.
     void capture(const std::string& system, Particles& frame) const;
@@ -48,6 +54,7 @@ private:
             : rules(std::move(given)), dynamics(rules.motion, surroundings, key) {}
     };
 
+    void transfer(Archive& archive);
     void run_systems(void (Population::*action)(const Step&, Activity*));
 
     Step step_;

@@ -43,7 +43,23 @@ void Surroundings::advance(const Step& step) {
         records.earlier = std::exchange(records.present, {});
     }
     for (auto& [name, flow] : flows_) {
-        flow->advance(step, *this);
+        try {
+            flow->advance(step, *this);
+        } catch (const InputError& error) {
+            throw InputError("volumes.{}, at {:.3f} s: {}", name, step.end(), error.what());
+        }
+    }
+}
+
+void Surroundings::transfer(Archive& archive) {
+    for (auto& [name, shape] : shapes_) {
+        archive(shape);
+    }
+    for (auto& [name, records] : records_) {
+        archive(records.present);
+    }
+    for (auto& [name, flow] : flows_) {
+        flow->transfer(archive, step_);
     }
 }
 

@@ -43,6 +43,8 @@ public:
     Surroundings(const World& world, const Step& step, RandomKey key = {});
 
     void advance(const Step& step);
+    /// To restore, it must have been made at the step at which it was saved, and watch the same systems.
+    void transfer(Archive& archive);
 
     const World& world() const { return world_; }
     const ShapeState& shape(const std::string& name) const { return shapes_.at(name); }

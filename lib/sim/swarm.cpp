@@ -1,5 +1,7 @@
 #include "sim/swarm.h"
 
+#include "core/archive.h"
+
 namespace mote {
 
 void Swarm::resize(std::size_t count) {
@@ -25,6 +27,28 @@ void Swarm::copy(std::size_t from, std::size_t to) {
     }
     if (has_anchors) {
         anchors[to] = anchors[from];
+    }
+}
+
+void Anchor::transfer(Archive& archive) {
+    archive(solid, triangle, place);
+}
+
+void Swarm::transfer(Archive& archive) {
+    archive(id);
+    const auto whole = [&](auto&... columns) {
+        archive(columns...);
+        Archive::require(((columns.size() == size()) && ...));
+    };
+    whole(position, velocity, color, alpha, radius, age, life, previous, mass, charge);
+    if (is_carried) {
+        whole(carry);
+    }
+    if (has_origins) {
+        whole(origin);
+    }
+    if (has_anchors) {
+        whole(anchors);
     }
 }
 

@@ -16,6 +16,8 @@ struct Anchor {
     std::int32_t solid = loose;
     std::uint32_t triangle = 0;
     Vec3d place;  ///< In terms that the solid's geometry chose.
+
+    void transfer(Archive& archive);
 };
 
 /// Particles under simulation. A negative age is the time until birth. One whose age has reached its life is dead.
@@ -35,6 +37,8 @@ struct Swarm : Particles {
 
     void resize(std::size_t count);
     void copy(std::size_t from, std::size_t to);
+    /// The flags stay as they are.
+    void transfer(Archive& archive);
     void place_newborn(std::size_t index, Vec3 at, Vec3 moving);
 
     Vec3 full_velocity(std::size_t index) const {

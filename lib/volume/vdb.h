@@ -29,6 +29,9 @@ struct KeptGrids {
 /// The bytes of a voxel file. Equal shapes give equal bytes.
 std::string encode_shape(const VoxelShape& shape, const std::optional<KeptGrids>& kept = {});
 
+/// The first difference between two files' grids, or nothing. `tolerance` is against a value, or 1 if that is more.
+std::string compare_vdbs(const Path& expected, const Path& actual, double tolerance);
+
 struct GridFacts {
     std::string name;
     std::string type;

@@ -1,5 +1,7 @@
 #include "volume/voxel_set.h"
 
+#include "core/archive.h"
+
 #include <algorithm>
 
 #include "core/error.h"
@@ -112,6 +114,19 @@ VoxelSet VoxelSet::dilated(int reach) const {
 
 bool VoxelSet::borders_on_emptiness(Vec3i cell) const {
     return std::ranges::any_of(face_steps, [&](Vec3i step) { return find(cell + step) == none; });
+}
+
+void Brick::transfer(Archive& archive) {
+    archive(origin, words);
+    Archive::require(origin == origin_of(origin) && largest(abs(origin.as<double>())) <= 2.0 * VoxelSet::farthest_cell);
+}
+
+void VoxelSet::transfer(Archive& archive) {
+    std::vector<Brick> bricks = bricks_;
+    archive(bricks);
+    if (archive.is_reading()) {
+        *this = VoxelSet(std::move(bricks));
+    }
 }
 
 std::vector<Vec3i> VoxelSet::cells() const {

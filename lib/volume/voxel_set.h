@@ -13,6 +13,8 @@
 
 namespace mote {
 
+class Archive;
+
 /// To the six cells that share a face with a cell.
 constexpr std::array<Vec3i, 6> face_steps{{{-1, 0, 0}, {1, 0, 0}, {0, -1, 0}, {0, 1, 0}, {0, 0, -1}, {0, 0, 1}}};
 
@@ -30,6 +32,7 @@ struct Brick {
     bool has(int offset) const { return ((words[offset >> 6] >> (offset & 63)) & 1U) != 0; }
     void add(int offset) { words[offset >> 6] |= std::uint64_t{1} << (offset & 63); }
     int count() const;
+    void transfer(Archive& archive);
 
     /// Calls `visit(offset)` for each active voxel, in order.
     template <class Visit>
@@ -106,6 +109,8 @@ public:
 
     /// The cell of each voxel.
     std::vector<Vec3i> cells() const;
+
+    void transfer(Archive& archive);
 
     friend bool operator==(const VoxelSet& a, const VoxelSet& b) { return a.bricks_ == b.bricks_; }
 

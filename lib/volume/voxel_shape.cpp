@@ -1,5 +1,7 @@
 #include "volume/voxel_shape.h"
 
+#include "core/archive.h"
+
 #include <algorithm>
 
 namespace mote {
@@ -73,6 +75,21 @@ VoxelShape VoxelShape::turned(const Affine& turn) const {
         result.sdf = {std::move(band), gathered(sdf->distances, band_sources)};
     }
     return result;
+}
+
+void PartName::transfer(Archive& archive) {
+    archive(material, nodes);
+}
+
+void DistanceBand::transfer(Archive& archive) {
+    archive(voxels, distances);
+    Archive::require(distances.size() == voxels.size());
+}
+
+void VoxelShape::transfer(Archive& archive) {
+    archive(model_from_index, voxels, scalars, vectors, part_names, sdf, is_stored_z_up);
+    const auto fits = [&](const auto& grid) { return grid.second.size() == voxels.size(); };
+    Archive::require(std::ranges::all_of(scalars, fits) && std::ranges::all_of(vectors, fits));
 }
 
 bool holds_directions(std::string_view grid) {

@@ -21,6 +21,8 @@ struct PartName {
     std::string material;
     std::vector<std::string> nodes;  ///< Innermost first.
 
+    void transfer(Archive& archive);
+
     friend auto operator<=>(const PartName&, const PartName&) = default;
 };
 
@@ -30,6 +32,8 @@ struct DistanceBand {
 
     VoxelSet voxels;
     std::vector<float> distances;
+
+    void transfer(Archive& archive);
 
     friend bool operator==(const DistanceBand&, const DistanceBand&) = default;
 };
@@ -73,6 +77,8 @@ struct VoxelShape {
     VoxelShape rearranged(VoxelSet others, std::span<const std::int32_t> sources) const;
     /// The shape turned about the model's origin by quarter turns, cells and vectors too.
     VoxelShape turned(const Affine& turn) const;
+
+    void transfer(Archive& archive);
 
     friend bool operator==(const VoxelShape&, const VoxelShape&) = default;
 };

@@ -19,6 +19,30 @@ void require_substance(const Box& bounds, const VoxelizeSettings& settings) {
     }
 }
 
+/// Judges by the mesh's area and volume, before any voxel is made.
+void require_room(const Mesh& mesh, const Lattice& lattice, Fill fill) {
+    const Vec3d cells = (lattice.cells().size() + Vec3i::all(1)).as<double>();
+    if (cells.x * cells.y * cells.z <= VoxelSet::most_voxels) {
+        return;
+    }
+    const Vec3d middle = lattice.cells().center().as<double>();
+    double area = 0;
+    double volume = 0;
+    for (const Part& part : mesh.parts) {
+        for (const Triangle& triangle : part.triangles) {
+            const auto corner = [&](int index) { return lattice.place(part.positions[triangle[index]]) - middle; };
+            const Vec3d sides = cross(corner(1) - corner(0), corner(2) - corner(0));
+            area += dot(abs(sides), Vec3d::all(0.5));
+            volume += dot(sides, corner(0)) / 6;
+        }
+    }
+    if (const double voxels = std::max(area, fill == Fill::solid ? std::abs(volume) : 0);
+        voxels > VoxelSet::most_voxels) {
+        throw InputError("it would have about {:.2g} voxels, and the most is {}; lower the resolution", voxels,
+                         VoxelSet::most_voxels);
+    }
+}
+
 }  // namespace
 
 void VoxelizeSettings::declare(Parameters& parameters) {
@@ -140,6 +164,7 @@ VoxelShape Voxelizer::at(double time) const {
         require_substance(bounds, settings_);
         const Lattice lattice = shared_lattice_ ? shared_lattice_->covering(bounds)
                                                 : Lattice(bounds, settings_.resolution, settings_.voxel_size);
+        require_room(mesh, lattice, settings_.fill);
         VoxelShape shape =
             (settings_.method == Method::exact ? voxelize_surface : voxelize_by_slices)(mesh, lattice, grids_);
         if (shape.voxels.size() == 0 && !shared_lattice_) {

@@ -46,7 +46,9 @@ def outside_file(name):
 
 
 def contents(folder):
-    return {str(path.relative_to(folder)): path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+    """All but what Mote keeps for itself."""
+    return {str(path.relative_to(folder)): path.read_bytes() for path in Path(folder).rglob("*")
+            if path.is_file() and ".mote" not in path.parts}
 
 
 def read_image(path):

@@ -87,32 +87,6 @@ TEST(Determinism, OtherSystemsDoNotMatterButSeedAndNameDo) {
     EXPECT_NE(particles_at(everything({"seed=4"}), "sparks", 5), expected);
 }
 
-// After looking at the new picture: mote-render tests/data/NAME.json --frames 12 -o tests/golden/NAME.png
-TEST(Golden, EveryWayOfDrawingMatchesThem) {
-    for (const std::string name : {"everything", "looks", "lens"}) {
-        const Image golden = read_image(test::project_file("tests/golden/" + name + ".png"));
-        const Scene scene = load_scene(test::project_file("tests/data/" + name + ".json"), Showing::still, {});
-        for (const gl::Backend backend : {gl::Backend::egl, gl::Backend::osmesa}) {
-            for (const Splatter splatter : {Splatter::cpu, Splatter::gl}) {
-                const test::Scratch scratch;
-                Report report;
-                render_frames(scene, {{12}, FramePattern(scratch / "a.png"), {}, {backend, splatter}}, report);
-                const Image image = read_image(scratch / "a.png");
-                ASSERT_EQ(image.size, golden.size);
-                // Another driver may give a sample at an edge to the other side.
-                int strays = 0;
-                for (std::size_t index = 0; index < image.pixels.size(); ++index) {
-                    const Vec3 step =
-                        srgb_from_linear(image.pixels[index].color) - srgb_from_linear(golden.pixels[index].color);
-                    strays += largest(abs(step)) > 1.5 / 255 ? 1 : 0;
-                }
-                EXPECT_LE(strays, scene.objects.empty() ? 0 : 20)
-                    << name << ", " << report.record().facts.at("gl") << ", " << report.record().facts.at("splatter");
-            }
-        }
-    }
-}
-
 TEST(Reference, TheCommittedFilesAreCurrent) {
     for (const auto& [name, text] : reference_files()) {
         EXPECT_TRUE(read_file(test::project_file(name)) == text) << name << " is stale; run: mote reference -o .";

@@ -157,7 +157,8 @@ TEST(Flame, FireSpreadsAlongASurfaceAndBurnsOut) {
             R"("object": "strip", "count": 400, "samples": 4, "width": 0.001, "duration": 1, "spread": {"from": [0, 0, 0], "speed": 1})") +
         R"(, "objects": {"strip": {"type": "mesh", "transform": {"position": [0, 5, 0]}, "file": )" + hairpin + "}}");
     const Box early = play.at(3).bounds();
-    EXPECT_NEAR(early.low.x, 2, 0.25);
+    // The last gas of a flame rises for half a second after it goes out.
+    EXPECT_NEAR(early.low.x, 1.5, 0.25);
     EXPECT_NEAR(early.high.x, 3, 0.25);
     EXPECT_LT(early.high.z, 0.21);
     EXPECT_GT(early.low.y, 4.99);

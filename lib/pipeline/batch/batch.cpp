@@ -1,7 +1,9 @@
 #include "pipeline/batch/batch.h"
 
 #include <numeric>
+#include <set>
 
+#include "core/folder_lock.h"
 #include "core/hash.h"
 #include "core/progress.h"
 #include "core/text.h"
@@ -19,24 +21,71 @@ constexpr const char* manifest_name = "manifest.json";
 /// So that a batch which is killed need not start again from nothing.
 constexpr std::chrono::seconds manifest_interval{2};
 
-std::string digest_or_nothing(const std::optional<Path>& file) {
+/// Each shard of a batch keeps a manifest of its own, until the whole batch is run.
+std::set<Path> shard_manifests(const Path& folder) {
+    std::set<Path> files;
     std::error_code ignored;
-    return file && fs::is_regular_file(*file, ignored) ? digest(read_file(*file)) : "";
+    for (const fs::directory_entry& entry : fs::directory_iterator(folder / ".mote", ignored)) {
+        if (matches("shard-*.json", entry.path().filename().string())) {
+            files.insert(entry.path());
+        }
+    }
+    return files;
 }
 
-/// The manifest's entries by their input. One that cannot be read only means that nothing is skipped.
+/// The manifests' entries by their input. One that cannot be read only means that less is skipped.
 std::map<std::string, Json> earlier_entries(const Path& folder) {
-    try {
-        std::map<std::string, Json> entries;
-        const Json manifest = read_json_file(folder / manifest_name);
-        codec::check_version(manifest.at("version"), manifest_format_version);
-        for (const Json& entry : manifest.at("assets").items()) {
-            entries[entry.at("input").string()] = entry;
-        }
-        return entries;
-    } catch (const InputError&) {
-        return {};
+    std::map<std::string, Json> entries;
+    const auto add = [&](const Path& file) {
+        Faults().attempt([&] {
+            const Json manifest = read_json_file(file);
+            codec::check_version(manifest.at("version"), manifest_format_version);
+            for (const Json& entry : manifest.at("assets").items()) {
+                entries[entry.at("input").string()] = entry;
+            }
+        });
+    };
+    add(folder / manifest_name);
+    std::ranges::for_each(shard_manifests(folder), add);
+    return entries;
+}
+
+/// Which, counted from 1, and of how many.
+std::pair<std::size_t, std::size_t> shard_of(const BatchSettings& settings) {
+    const std::string text = settings.shard.value_or("1/1");
+    const std::vector<std::string_view> sides = split(text, '/');
+    const std::pair shard(parse_number<std::size_t>(sides.front()).value_or(0),
+                          parse_number<std::size_t>(sides.back()).value_or(0));
+    if (sides.size() != 2 || shard.first < 1 || shard.first > shard.second) {
+        throw InputError("--shard: \"{}\" is not one; write one like 3/8", text);
     }
+    return shard;
+}
+
+bool is_one_file(std::span<const Path> inputs) {
+    std::error_code ignored;
+    return inputs.size() == 1 && !fs::is_directory(inputs.front(), ignored);
+}
+
+std::vector<BatchItem> items_of(const Conversion& conversion, std::span<const Path> inputs, const Path& output,
+                                const BatchSettings& settings) {
+    if (is_one_file(inputs)) {
+        throw InputError("{}: a dry run, a shard or a farm needs a folder or several files", inputs.front().string());
+    }
+    if (std::error_code ignored; fs::exists(output, ignored) && !fs::is_directory(output, ignored)) {
+        throw InputError("{}: a batch needs a folder to write in, and this is a file", output.string());
+    }
+    const std::vector<BatchItem> all =
+        plan_batch(inputs, output, [&](const Path& file) { return conversion.accepts(file); });
+    if (all.empty()) {
+        throw InputError("{}: there is no {} in the folder", inputs.front().string(), conversion.input_kind());
+    }
+    const auto [shard, shards] = shard_of(settings);
+    std::vector<BatchItem> items;
+    for (std::size_t index = shard - 1; index < all.size(); index += std::min(shards, all.size())) {
+        items.push_back(all[index]);
+    }
+    return items;
 }
 
 class Batch {
@@ -46,6 +95,8 @@ public:
         : conversion_(conversion),
           items_(std::move(items)),
           folder_(std::move(folder)),
+          manifest_(settings.shard ? folder_ / ".mote" / fmt::format("shard-{}.json", shard_of(settings).first)
+                                   : folder_ / manifest_name),
           settings_(settings),
           report_(report),
           earlier_(earlier_entries(folder_)),
@@ -75,6 +126,9 @@ public:
         };
         run_in_workers(order, limits, [&](std::size_t index) { return to_text(process(items_[index])); }, finished);
         write_manifest();
+        for (const Path& merged : settings_.shard ? std::set<Path>{} : shard_manifests(folder_)) {
+            fs::remove(merged);
+        }
         if (settings_.html) {
             write_file(settings_.html->path, contact_sheet(entries_, thumbnails_));
         }
@@ -86,10 +140,38 @@ public:
         };
         const std::size_t failed = count("failed");
         return {failed, fmt::format("{} converted, {} skipped, {} failed; see {}", count("converted"), count("skipped"),
-                                    failed, (folder_ / manifest_name).string())};
+                                    failed, manifest_.string())};
+    }
+
+    Json plan() const {
+        Json due = Json::array();
+        for (std::size_t index = 0; index < items_.size(); ++index) {
+            if (const std::optional<std::string> why = why_due(items_[index], key_of(items_[index]))) {
+                due.push(Json::object({{"index", index}, {"input", items_[index].name.string()}, {"why", *why}}));
+            }
+        }
+        return Json::object(
+            {{"assets", items_.size()}, {"due", due}, {"has_shards", !shard_manifests(folder_).empty()}});
     }
 
 private:
+    std::string key_of(const BatchItem& item) const {
+        return digest(fmt::format("{}\n{}\n{}\n{}", version(), conversion_.fingerprint(), item.output.string(),
+                                  digest_of_file(item.input)));
+    }
+
+    std::optional<std::string> why_due(const BatchItem& item, const std::string& key) const {
+        const auto earlier = earlier_.find(item.name.string());
+        if (settings_.force || earlier == earlier_.end()) {
+            return settings_.force ? "--force" : "not there yet";
+        }
+        if (earlier->second.find("error") != nullptr) {
+            return "it failed before";
+        }
+        return is_current(earlier->second, item, key) ? std::nullopt
+                                                      : std::optional("its files, the options or its output changed");
+    }
+
     static Json failure(const BatchItem& item, const std::string& message) {
         const std::string prefix = item.input.string() + ":";
         return Json::object({{"input", item.name.string()},
@@ -102,12 +184,9 @@ private:
         Report own;
         Json answer = Json::object();
         try {
-            const std::string key = digest(fmt::format("{}\n{}\n{}\n{}", version(), conversion_.fingerprint(),
-                                                       item.output.string(), digest(read_file(item.input))));
-            const auto earlier = earlier_.find(item.name.string());
-            const bool is_fresh =
-                !settings_.force && earlier != earlier_.end() && is_current(earlier->second, item, key);
-            Json& entry = answer.set("entry", is_fresh ? earlier->second : convert(item, key, own));
+            const std::string key = key_of(item);
+            const bool is_fresh = !why_due(item, key);
+            Json& entry = answer.set("entry", is_fresh ? earlier_.at(item.name.string()) : convert(item, key, own));
             entry.set("status", is_fresh ? "skipped" : "converted");
             if (settings_.html) {
                 answer.set("thumbnail", to_base64(thumbnail_of(folder_ / entry.at("outputs").members().front().key)));
@@ -142,10 +221,10 @@ private:
     bool is_current(const Json& entry, const BatchItem& item, const std::string& key) const {
         AssetFinder finder(item.input, conversion_.search_folders());
         const auto is_same_use = [&](const Json::Member& use) {
-            return digest_or_nothing(finder.find(use.key)) == use.value.string();
+            return digest_of_file(finder.find(use.key).value_or("")) == use.value.string();
         };
         const auto is_intact = [&](const Json::Member& output) {
-            return digest_or_nothing(folder_ / output.key) == output.value.string();
+            return digest_of_file(folder_ / output.key) == output.value.string();
         };
         try {
             return entry.at("key").string() == key && std::ranges::all_of(entry.at("uses").members(), is_same_use) &&
@@ -190,14 +269,14 @@ private:
                 assets.push(earlier->second).set("status", "pending");
             }
         }
-        write_file(folder_ / manifest_name,
-                   to_pretty_text(
-                       Json::object({{"version", manifest_format_version}, {"mote", version()}, {"assets", assets}})));
+        write_file(manifest_, to_pretty_text(Json::object(
+                                  {{"version", manifest_format_version}, {"mote", version()}, {"assets", assets}})));
     }
 
     const Conversion& conversion_;
     std::vector<BatchItem> items_;
     Path folder_;
+    Path manifest_;
     const BatchSettings& settings_;
     Report& report_;
     std::map<std::string, Json> earlier_;
@@ -223,26 +302,28 @@ BatchOutcome convert_one(const Conversion& conversion, const Path& input, Path o
 void BatchSettings::declare(Parameters& parameters) {
     parameters.add("html", html, {"In a batch, writes a contact sheet here."});
     parameters.add("force", force, {"In a batch, converts even what is unchanged."});
+    parameters.add(
+        "shard", shard,
+        {"As in 3/8: takes every eighth asset from the third on. A last run without it writes the manifest."});
 }
 
 BatchOutcome convert_all(const Conversion& conversion, std::span<const Path> inputs, const Path& output,
                          const BatchSettings& settings, const ReadLimits& limits, Report& report) {
-    std::error_code ignored;
-    if (inputs.size() == 1 && !fs::is_directory(inputs.front(), ignored)) {
+    if (is_one_file(inputs) && !settings.shard) {
         if (settings.html) {
             settings.html->place.fail("a contact sheet needs a folder or several files; mote-render shows one");
         }
         return convert_one(conversion, inputs.front(), output, report);
     }
-    if (fs::exists(output, ignored) && !fs::is_directory(output, ignored)) {
-        throw InputError("{}: a batch needs a folder to write in, and this is a file", output.string());
-    }
-    std::vector<BatchItem> items =
-        plan_batch(inputs, output, [&](const Path& file) { return conversion.accepts(file); });
-    if (items.empty()) {
-        throw InputError("{}: there is no {} in the folder", inputs.front().string(), conversion.input_kind());
-    }
+    std::vector<BatchItem> items = items_of(conversion, inputs, output, settings);
+    const FolderLock lock(output / ".mote" / "batch.lock", conversion.fingerprint(), report);
     return Batch(conversion, std::move(items), output, settings, report).run(limits);
+}
+
+Json plan_conversion(const Conversion& conversion, std::span<const Path> inputs, const Path& output,
+                     const BatchSettings& settings) {
+    Report unheard;
+    return Batch(conversion, items_of(conversion, inputs, output, settings), output, settings, unheard).plan();
 }
 
 }  // namespace mote

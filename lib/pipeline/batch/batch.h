@@ -10,6 +10,7 @@ constexpr int manifest_format_version = 1;
 struct BatchSettings {
     std::optional<FileName> html;
     bool force = false;
+    std::optional<std::string> shard;
 
     void declare(Parameters& parameters);
 };
@@ -24,5 +25,10 @@ struct BatchOutcome {
 /// a later batch skip what is unchanged.
 BatchOutcome convert_all(const Conversion& conversion, std::span<const Path> inputs, const Path& output,
                          const BatchSettings& settings, const ReadLimits& limits, Report& report);
+
+/// What a batch would convert: the count of `assets`; the `index`, `input` and `why` of those that are `due`; and
+/// whether it `has_shards` whose records are not yet in the manifest.
+Json plan_conversion(const Conversion& conversion, std::span<const Path> inputs, const Path& output,
+                     const BatchSettings& settings);
 
 }  // namespace mote

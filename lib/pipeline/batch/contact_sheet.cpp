@@ -14,32 +14,23 @@ constexpr const char* style =
 
 constexpr int thumbnail_side = 256;
 
-std::string escaped(std::string_view text) {
-    std::string result;
-    for (const char letter : text) {
-        result += std::string_view("&<>\"'").find(letter) == std::string_view::npos ? std::string(1, letter)
-                                                                                    : fmt::format("&#{};", int{letter});
-    }
-    return result;
-}
-
 std::string figure(const Json& entry, const std::string& thumbnail) {
-    const std::string name = escaped(entry.at("input").string());
-    std::string html = fmt::format("<figure class=\"{}\">", escaped(entry.at("status").string()));
+    const std::string name = markup_escaped(entry.at("input").string());
+    std::string html = fmt::format("<figure class=\"{}\">", markup_escaped(entry.at("status").string()));
     if (!thumbnail.empty()) {
         html += fmt::format(R"(<img alt="{}" src="data:image/png;base64,{}">)", name, thumbnail);
     }
     html += fmt::format("<figcaption><b>{}</b>", name);
     if (const Json* error = entry.find("error")) {
-        html += fmt::format("<p class=\"error\">{}</p>", escaped(error->string()));
+        html += fmt::format("<p class=\"error\">{}</p>", markup_escaped(error->string()));
     } else {
         std::vector<std::string> counts;
         for (const Json::Member& count : entry.at("counts").members()) {
-            counts.push_back(escaped(to_text(count.value) + " " + count.key));
+            counts.push_back(markup_escaped(to_text(count.value) + " " + count.key));
         }
         html += fmt::format("<p>{}</p>", joined(counts, ", "));
         for (const Json& warning : entry.at("warnings").items()) {
-            html += fmt::format("<p class=\"warning\">{}</p>", escaped(warning.string()));
+            html += fmt::format("<p class=\"warning\">{}</p>", markup_escaped(warning.string()));
         }
     }
     return html + "</figcaption></figure>\n";
@@ -65,10 +56,14 @@ std::string contact_sheet(std::span<const Json> entries, std::span<const std::st
         (has_failed ? failed : rest) += figure(entries[index], thumbnails[index]);
         failures += has_failed ? 1 : 0;
     }
+    return page_of_figures(fmt::format("{} assets, {} failed", entries.size(), failures), failed + rest);
+}
+
+std::string page_of_figures(const std::string& heading, const std::string& figures) {
     return fmt::format(
-        "<!doctype html>\n<meta charset=\"utf-8\">\n<title>Contact sheet</title>\n<style>\n{}</style>\n"
-        "<h1>{} assets, {} failed</h1>\n<main>\n{}{}</main>\n",
-        style, entries.size(), failures, failed, rest);
+        "<!doctype html>\n<meta charset=\"utf-8\">\n<title>Contact "
+        "sheet</title>\n<style>\n{}</style>\n<h1>{}</h1>\n<main>\n{}</main>\n",
+        style, heading, figures);
 }
 
 }  // namespace mote

@@ -13,6 +13,7 @@
 #include <list>
 #include <optional>
 
+#include "core/litter.h"
 #include "core/parallel.h"
 
 namespace mote {
@@ -47,7 +48,8 @@ void die_saying(const char* message) {
 
 [[noreturn]] void serve(int socket, int threads, const ReadLimits& limits, FunctionRef<std::string(std::size_t)> work) {
     parent_socket = socket;
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    stop_cleanly_on_signals("");
+    prctl(PR_SET_PDEATHSIG, SIGTERM);
     try {
         const Watchdog watchdog(limits, die_saying);
         with_threads(threads, [&] {

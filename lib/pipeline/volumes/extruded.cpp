@@ -44,16 +44,12 @@ private:
                 extrusion};
     }
 
-    std::string state_suffix() const override { return ".slices"; }
+    std::vector<std::string> file_suffixes() const override {
+        return exports_ ? std::vector<std::string>{".slices", ""} : std::vector<std::string>{".slices"};
+    }
 
-    std::map<std::string, std::shared_ptr<const VoxelShape>> files_at(const VolumeMoment& moment) const override {
-        const std::shared_ptr<const Extrusion> extrusion = extrusion_at(moment);
-        std::map<std::string, std::shared_ptr<const VoxelShape>> files{
-            {state_suffix(), {extrusion, &extrusion->slices()}}};
-        if (exports_) {
-            files[""] = std::make_shared<VoxelShape>(extrusion->voxels(1));
-        }
-        return files;
+    std::shared_ptr<const VoxelShape> file_at(const VolumeMoment& moment, const std::string& suffix) const override {
+        return std::make_shared<VoxelShape>(suffix.empty() ? extrusion_at(moment)->voxels(1) : moment.state());
     }
 
     SliceSettings slices_;

@@ -14,6 +14,7 @@ public:
 
     void begin(const Step& step, Activity* /*record*/) override { spines_.begin(step); }
     void advance(const Step& step, Activity* record) override { spines_.advance(step, record); }
+    void transfer(Archive& archive, const Step& step) override { spines_.transfer(archive, step); }
 
     std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const override {
         const double time = step.end() - behind;
@@ -89,6 +90,9 @@ private:
 class FlameEmitter final : public Emitter {
     void declare_own(Parameters& parameters) override { settings_.declare(parameters); }
     void check(const Json& json) override { settings_.check(json); }
+    double demand(double /*start*/, double /*end*/) const override {
+        return static_cast<double>(settings_.object ? settings_.count : settings_.points.size()) * settings_.samples;
+    }
     bool glows() const override { return true; }
 
     void list_references(References& references) const override {

@@ -59,10 +59,30 @@ Spines::Spines(const FlameSettings& settings, const EmitterContext& context, std
     context.dynamics.equip(points_);
 }
 
-void Spines::begin(const Step& step) {
+void Spines::set_clock(const Step& step) {
     step_ = step;
-    origin_ = step.end();
     ring_ = static_cast<std::size_t>((settings_.life + settings_.breaks.life + 2 / step.rate) / interval_) + 6;
+}
+
+void Spines::transfer(Archive& archive, const Step& step) {
+    set_clock(step);
+    const std::size_t count = flames_.size();
+    archive(flames_, points_, origin_, last_tick_);
+    const auto is_past = [&](double time) { return time >= origin_ && time <= step.end(); };
+    Archive::require(flames_.size() == count && points_.size() == count * ring_ && origin_ > -largest_value &&
+                     is_past(origin_) &&
+                     std::abs(origin_ + static_cast<double>(last_tick_) * interval_ - step.end()) <= 2 * interval_);
+    for (const Flame& flame : flames_) {
+        Archive::require(flame.top >= origin_ && std::isfinite(flame.lit) &&
+                         std::ranges::all_of(flame.pieces, [&](const FlamePiece& piece) {
+                             return is_past(piece.top) && is_past(piece.bottom) && piece.cut > 0 && piece.cut <= 1;
+                         }));
+    }
+}
+
+void Spines::begin(const Step& step) {
+    set_clock(step);
+    origin_ = step.end();
     context_.census.enrol(0, flames_.size() * ring_);
     points_.resize(flames_.size() * ring_);
     std::iota(points_.id.begin(), points_.id.end(), 0);

@@ -17,6 +17,8 @@ struct FlamePiece {
     /// Where it began on its flame, from 0 at the foot to 1 at the tip.
     float cut = 0;
     std::uint32_t first_id = 0;
+
+    void transfer(Archive& archive) { archive(top, bottom, broken, life, cut, first_id); }
 };
 
 struct Flame {
@@ -27,6 +29,8 @@ struct Flame {
     double top = 0;  ///< Nothing born before this is still joined to it.
     std::uint32_t first_id = 0;
     std::vector<FlamePiece> pieces;
+
+    void transfer(Archive& archive) { archive(foot, previous_foot, length, lit, top, first_id, pieces); }
 };
 
 class Spines {
@@ -36,6 +40,7 @@ public:
 
     void begin(const Step& step);
     void advance(const Step& step, Activity* record);
+    void transfer(Archive& archive, const Step& step);
 
     const std::vector<Flame>& flames() const { return flames_; }
     /// The births at the top and the bottom of what still stands. Where they do not rise, nothing does.
@@ -44,6 +49,7 @@ public:
     Vec3 place(std::size_t flame, double birth, float behind) const;
 
 private:
+    void set_clock(const Step& step);
     void find_feet(double time);
     /// Its velocity through the air.
     Vec3 rise(const Flame& flame, float age, double time) const;

@@ -37,6 +37,8 @@ private:
         }
     }
 
+    void transfer_own(Archive& archive) override { archive(grid_); }
+
     VoxelShape voxels(float /*behind*/) const override {
         VoxelShape shape = grid_.snapshot();
         shape.model_from_index = model_from_index_;

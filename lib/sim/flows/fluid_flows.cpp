@@ -40,6 +40,7 @@ public:
 
 private:
     void take_step(const Step& step, const Surroundings& surroundings) override { tank_.take_step(step, surroundings); }
+    void transfer_own(Archive& archive) override { archive(tank_); }
 
     VoxelShape voxels(float behind) const override {
         constexpr float most_layers = 16;
@@ -92,6 +93,12 @@ private:
     void take_step(const Step& step, const Surroundings& surroundings) override {
         parallel_for(tanks_.size(), [&](std::size_t slice) { tanks_[slice].take_step(step, surroundings); });
         lazy_ = std::make_unique<Lazy>();
+    }
+
+    void transfer_own(Archive& archive) override {
+        for (Tank& tank : tanks_) {
+            archive(tank);
+        }
     }
 
     VoxelShape voxels(float behind) const override {

@@ -53,6 +53,13 @@ void Tank::ruffle(float speed) {
     });
 }
 
+void Tank::transfer(Archive& archive) {
+    archive(space_.world_from_model, fluid_);
+    for (TemplatePlacer& placer : placers_) {
+        placer.transfer(archive, space_);
+    }
+}
+
 void Tank::add_forces(const Step& step, const Surroundings& surroundings) {
     struct Scratch {
         Column3 position{particles_per_chunk};

@@ -15,6 +15,7 @@ public:
     void take_step(const Step& step, const Surroundings& surroundings);
     /// Stirs it once, faintly and at random: by about `speed` m/s.
     void ruffle(float speed);
+    void transfer(Archive& archive);
 
     const Fluid& fluid() const { return fluid_; }
     const CellSpace& space() const { return space_; }

@@ -1,5 +1,6 @@
 #include "sim/flows/template_placer.h"
 
+#include "core/archive.h"
 #include "core/math.h"
 
 namespace mote {
@@ -83,6 +84,20 @@ Affine TemplatePlacer::placement(const CellSpace& space, double time, Random& ra
     const Vec3d center = foot + (place * Vec3{1, 1, is_flat ? 0.F : 1.F}).as<double>() / cell_size;
     return Affine{right.as<double>(), up.as<double>(), cross(right, up).as<double>(), center} *
            Affine::rotation({0, 0, 1}, rotation) * Affine::scaling(Vec3d::all(radius));
+}
+
+void TemplatePlacer::transfer(Archive& archive, const CellSpace& space) {
+    archive(born_);
+    for (Copy& copy : copies_) {
+        archive(copy.number, copy.birth, copy.life, copy.domain_from_template);
+        const Affine& place = copy.domain_from_template;
+        if (archive.is_reading() && copy.number) {
+            const double radius = place.mean_scale();
+            Archive::require(is_finite(place.origin) && radius > 1e-3 && radius < 1e19 &&
+                             std::abs(place.determinant()) > 1e-9 * radius * radius * radius);
+            copy.stamp = Stamp(settings_.image, place, space.domain, space.axes);
+        }
+    }
 }
 
 void TemplatePlacer::press(const CellSpace& space, const Step& step, Vec3i origin, FluidState& state) {

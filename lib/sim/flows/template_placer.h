@@ -37,6 +37,7 @@ public:
 
     /// `origin` is the cell of the domain at which the state starts.
     void press(const CellSpace& space, const Step& step, Vec3i origin, FluidState& state);
+    void transfer(Archive& archive, const CellSpace& space);
 
 private:
     struct Copy {

@@ -3,6 +3,7 @@
 // particles that stay where they are, and blends are exactly linear.
 #pragma once
 
+#include "core/archive.h"
 #include "volume/attributes.h"
 
 namespace mote {
@@ -13,6 +14,8 @@ struct Appearance {
     float radius = 0;  ///< In voxels.
     float sprite_rate = 0;
     float sprite_frame = 0;
+
+    void transfer(Archive& archive) { archive(color, alpha, radius, sprite_rate, sprite_frame); }
 
     friend bool operator==(const Appearance&, const Appearance&) = default;
 };

@@ -25,22 +25,23 @@ void sort_in_space(std::span<Resident> residents, int depth) {
 
 class Flight {
 public:
-    Flight(const Morph& morph, ShapePopulation& from, ShapePopulation& to, const EmitterContext& context,
-           const Step& step)
-        : morph_(morph),
-          from_(from.state()),
-          to_(to.state()),
-          context_(context),
-          first_step_(step.number),
-          last_step_(
-              std::max<std::int64_t>(step.number + 1, std::llround((morph.start + morph.duration) * step.rate))) {
+    Flight(const Morph& morph, const ShapeState& from, const EmitterContext& context)
+        : morph_(morph), from_(from), to_(context.surroundings.shape(morph.shape.text)), context_(context) {
+        context.dynamics.equip(swarm_);
+    }
+
+    const Morph& morph() const { return morph_; }
+
+    void take_off(ShapePopulation& from, ShapePopulation& to, const Step& step) {
+        first_step_ = step.number;
+        last_step_ =
+            std::max<std::int64_t>(step.number + 1, std::llround((morph_.start + morph_.duration) * step.rate));
         std::vector<Resident> sources = from.retire(step);
         std::vector<Resident> targets = to.plan_filling(step);
         sort_in_space(sources, 0);
         sort_in_space(targets, 0);
         const std::size_t count = sources.empty() || targets.empty() ? 0 : std::max(sources.size(), targets.size());
-        std::uint64_t next_id = context.census.enrol(static_cast<double>(count - std::min(count, sources.size())), 0);
-        context.dynamics.equip(swarm_);
+        std::uint64_t next_id = context_.census.enrol(static_cast<double>(count - std::min(count, sources.size())), 0);
         swarm_.resize(count);
         for (std::size_t index = 0; index < count; ++index) {
             const auto rank = [&](const std::vector<Resident>& among, std::size_t at) {
@@ -60,7 +61,7 @@ public:
             const float height =
                 (route.source.place.y - static_cast<float>(bounds.low.y)) / static_cast<float>(bounds.size().y + 1);
             route.delay =
-                morph.stagger * saturate(0.8F * (1 - height) + 0.2F * Random(context.key, route.target.id).uniform());
+                morph_.stagger * saturate(0.8F * (1 - height) + 0.2F * Random(context_.key, route.target.id).uniform());
             swarm_.place_newborn(index, on_path(route, 0, from_.now(), to_.now()), {});
             swarm_.life[index] = std::numeric_limits<float>::infinity();
         }
@@ -116,12 +117,24 @@ public:
         return first + routes_.size();
     }
 
+    void transfer(Archive& archive, const Step& step) {
+        archive(first_step_, last_step_, routes_, swarm_);
+        const auto is_sound = [&](const Route& route) {
+            return from_.has_frame(route.source.frame) && to_.has_frame(route.target.frame);
+        };
+        Archive::require(routes_.size() == swarm_.size() && std::ranges::all_of(routes_, is_sound) &&
+                         first_step_ > -most_steps && first_step_ <= step.number && last_step_ > step.number &&
+                         last_step_ < std::numeric_limits<std::int64_t>::max() / 2);
+    }
+
 private:
     struct Route {
         Resident source;
         Resident target;
         bool lands = true;
         float delay = 0;  ///< As a share of the morph.
+
+        void transfer(Archive& archive) { archive(source, target, lands, delay); }
     };
 
     /// `tick` is a step's number, or a moment between two.
@@ -139,8 +152,8 @@ private:
     const ShapeState& from_;
     const ShapeState& to_;
     EmitterContext context_;
-    std::int64_t first_step_;
-    std::int64_t last_step_;
+    std::int64_t first_step_ = 0;
+    std::int64_t last_step_ = 0;
     std::vector<Route> routes_;
     Swarm swarm_;
 };
@@ -165,8 +178,7 @@ public:
         if (flight_) {
             flight_->advance(step);
             if (flight_->is_over(step)) {
-                next_->begin_with(flight_->arrivals(), step);
-                stages_.push_back(std::move(next_));
+                stages_.emplace_back(make_stage(flight_->morph().shape.text))->begin_with(flight_->arrivals(), step);
                 flight_.reset();
             }
         }
@@ -180,6 +192,26 @@ public:
         return flight_ ? flight_->show(step, behind, frame, first) : first;
     }
 
+    void transfer(Archive& archive, const Step& step) override {
+        std::uint64_t landed = stages_.size() - 1;
+        bool is_flying = flight_.has_value();
+        archive(landed, is_flying);
+        for (; stages_.size() <= landed || is_flying != flight_.has_value(); morphs_ = morphs_.subspan(1)) {
+            Archive::require(!morphs_.empty());
+            if (stages_.size() <= landed) {
+                stages_.push_back(make_stage(morphs_.front().shape.text));
+            } else {
+                flight_.emplace(morphs_.front(), stages_.back()->state(), context_);
+            }
+        }
+        for (const std::unique_ptr<ShapePopulation>& stage : stages_) {
+            stage->transfer(archive, step);
+        }
+        if (flight_) {
+            flight_->transfer(archive, step);
+        }
+    }
+
 private:
     std::unique_ptr<ShapePopulation> make_stage(const std::string& shape) const {
         return std::make_unique<ShapePopulation>(context_.surroundings.shape(shape), options_, context_);
@@ -188,8 +220,8 @@ private:
     void take_off_if_due(const Step& step) {
         if (!flight_ && !morphs_.empty() &&
             morphs_.front().start * step.rate - tick_tolerance <= static_cast<double>(step.number)) {
-            next_ = make_stage(morphs_.front().shape.text);
-            flight_.emplace(morphs_.front(), *stages_.back(), *next_, context_, step);
+            flight_.emplace(morphs_.front(), stages_.back()->state(), context_)
+                .take_off(*stages_.back(), *make_stage(morphs_.front().shape.text), step);
             morphs_ = morphs_.subspan(1);
         }
     }
@@ -199,7 +231,6 @@ private:
     EmitterContext context_;
     /// The last is the living shape, unless there is a flight. The others only see out their fading particles.
     std::vector<std::unique_ptr<ShapePopulation>> stages_;
-    std::unique_ptr<ShapePopulation> next_;
     std::optional<Flight> flight_;
 };
 

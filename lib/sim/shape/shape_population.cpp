@@ -320,6 +320,22 @@ std::size_t ShapePopulation::show(const Step& step, float behind, Particles& fra
     return first + size();
 }
 
+void ShapePopulation::transfer(Archive& archive, const Step& step) {
+    if (archive.is_reading()) {
+        adopt_baking(step);
+    }
+    archive(ledger_, swarm_, where_.cell, where_.home, where_.frame, memories_);
+    Archive::require(where_.cell.size() == size() && where_.home.size() == size() && where_.frame.size() == size() &&
+                     memories_.size() == size());
+    for (std::size_t particle = 0; particle < size(); ++particle) {
+        const Memory& memory = memories_[particle];
+        Archive::require(memory.last_voxel >= 0 && memory.last_voxel < outside_ && memory.since <= step.number &&
+                         memory.since > -most_steps &&
+                         (!is_inside(particle) || where_.home[particle] == memory.last_voxel) &&
+                         state_.has_frame(where_.frame[particle]));
+    }
+}
+
 std::vector<Resident> ShapePopulation::retire(const Step& step) {
     std::vector<Resident> residents;
     std::vector<std::uint32_t> taken;

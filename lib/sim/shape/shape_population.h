@@ -24,6 +24,8 @@ struct Resident {
     Vec3 place;  ///< In index space.
     std::int32_t frame = 0;
     Appearance look;
+
+    void transfer(Archive& archive) { archive(id, place, frame, look); }
 };
 
 class ShapePopulation final : public Population {
@@ -33,6 +35,7 @@ public:
     void begin(const Step& step, Activity* record) override;
     void advance(const Step& step, Activity* record) override;
     std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const override;
+    void transfer(Archive& archive, const Step& step) override;
 
     const ShapeState& state() const { return state_; }
     std::size_t size() const { return swarm_.size(); }
@@ -57,6 +60,8 @@ private:
         std::int32_t last_voxel = 0;
         float life = 0;          ///< Of that voxel, when the particle was last in it.
         std::int64_t since = 0;  ///< A step's number.
+
+        void transfer(Archive& archive) { archive(from, last_voxel, life, since); }
     };
 
     /// Returns the voxels that may now want particles.

@@ -1,6 +1,7 @@
 #include "sim/shape/shape_state.h"
 
 #include "bake/bake.h"
+#include "core/archive.h"
 
 namespace mote {
 namespace {
@@ -70,6 +71,19 @@ void ShapeState::advance(const Step& step) {
     }
     std::swap(before_, now_);
     take_pose(step);
+}
+
+void ShapeState::transfer(Archive& archive) {
+    if (placed_.rebake) {
+        VoxelShape shape = *shape_;
+        archive(shape, baked_time_, erased_);
+        Archive::require(shape.model_from_index == shape_->model_from_index &&
+                         (erased_.empty() || erased_.size() == shape.voxels.size()));
+        if (archive.is_reading()) {
+            cells_.clear();
+            adopt(std::make_shared<VoxelShape>(std::move(shape)));
+        }
+    }
 }
 
 void ShapeState::rebake(double time) {

@@ -42,6 +42,8 @@ public:
     ShapeState(const PlacedShape& placed, const Step& step);
 
     void advance(const Step& step);
+    /// Its bakings; its pose follows from the step.
+    void transfer(Archive& archive);
 
     const PlacedShape& placed() const { return placed_; }
     /// Another object whenever it has been baked again. Its voxels only ever gain in number.
@@ -57,6 +59,9 @@ public:
     const Pose& before() const { return before_; }
     const Pose& now() const { return now_; }
     std::int32_t frame_of(std::size_t voxel) const { return is_rigid() ? 0 : frames_[voxel]; }
+    bool has_frame(std::int32_t frame) const {
+        return frame >= 0 && std::cmp_less(frame, now_.world_from_index.size());
+    }
     /// The frame of the triangle nearest to a point of the model.
     std::int32_t frame_near(Vec3 point) const;
 

@@ -78,6 +78,11 @@ std::vector<std::int32_t> VoxelLedger::update_switches(std::span<const SolidStat
     return concatenated(changed);
 }
 
+void VoxelLedger::transfer(Archive& archive) {
+    archive(counts_, is_off_, is_stale_, is_closed_);
+    Archive::require(counts_.size() == quotas_.size() && is_off_.size() == quotas_.size());
+}
+
 void VoxelLedger::switch_all_off() {
     is_closed_ = true;
     std::ranges::fill(is_off_, 1);

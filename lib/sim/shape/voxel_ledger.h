@@ -33,6 +33,9 @@ public:
         return is_on(voxel) ? std::max(quotas_[voxel] - counts_[voxel], 0) : 0;
     }
 
+    /// After `adopt`.
+    void transfer(Archive& archive);
+
 private:
     bool is_touched(std::size_t voxel, std::span<const SolidState* const> solids) const;
 

@@ -1,0 +1,22 @@
+#include "pipeline/check.h"
+
+#include "common/tool.h"
+
+int main(int argc, char** argv) {
+    using namespace mote;
+    Tool tool("mote-check", "Reports all that is wrong with scenes or recipes, without running them.");
+    std::vector<Path> files;
+    std::vector<std::string> overrides;
+    tool.require("FILE", files, "Scenes or recipes.");
+    tool.option("--set", "KEY=VALUE", overrides, "Change a value first, as in camera.fov=50.");
+    return tool.run(argc, argv, [&](Report& /*report*/) {
+        Faults faults;
+        for (const Path& file : files) {
+            if (faults.attempt([&] { check_file(file, overrides); })) {
+                fmt::print("{}: no faults\n", file.string());
+            }
+        }
+        faults.raise();
+        return Exit::done;
+    });
+}

@@ -1,0 +1,28 @@
+#include "common/tool.h"
+#include "pipeline/regression/reports.h"
+
+int main(int argc, char** argv) {
+    using namespace mote;
+    Tool tool("mote-diff", "Compares images, voxel files, particle files, or folders of them.");
+    Path expected;
+    Path actual;
+    tool.require("EXPECTED", "PATH", expected, "What it should be.");
+    tool.require("ACTUAL", "PATH", actual, "What it is.");
+    DiffSettings settings;
+    tool.settings(settings);
+    return tool.run(argc, argv, [&](Report& report) {
+        for (const auto& [path, other] : {std::pair(expected, actual), {actual, expected}}) {
+            if (std::filesystem::is_directory(other) && !std::filesystem::is_directory(path)) {
+                throw InputError("{}: there is no such folder to compare with {}", path.string(), other.string());
+            }
+        }
+        const std::vector<Outcome> outcomes = compare_paths(expected, actual, settings);
+        if (outcomes.empty()) {
+            throw InputError("{}: neither folder has a file to compare", expected.string());
+        }
+        fmt::print("{}", report_outcomes(outcomes, settings));
+        report.add_count("files", outcomes.size());
+        report.add_count("failed", count_failures(outcomes));
+        return count_failures(outcomes) > 0 ? Exit::some_failed : Exit::done;
+    });
+}

@@ -1,0 +1,55 @@
+#include "core/process.h"
+
+#include <fcntl.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "core/scratch_folder.h"
+
+namespace mote {
+
+Finished run_program(std::vector<std::string> words, const Path& folder) {
+    const ScratchFolder scratch;
+    std::vector<char*> pointers(words.size() + 1);
+    std::ranges::transform(words, pointers.begin(), [](std::string& word) { return word.data(); });
+    posix_spawn_file_actions_t actions;
+    posix_spawn_file_actions_init(&actions);
+    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+    posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, (scratch / "output").c_str(), O_WRONLY | O_CREAT, 0600);
+    posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, (scratch / "errors").c_str(), O_WRONLY | O_CREAT, 0600);
+    if (!folder.empty()) {
+        posix_spawn_file_actions_addchdir_np(&actions, folder.c_str());
+    }
+    pid_t process = 0;
+    const int error = posix_spawnp(&process, pointers[0], &actions, nullptr, pointers.data(), environ);
+    posix_spawn_file_actions_destroy(&actions);
+    if (error != 0) {
+        throw MachineError("cannot start {}: {}", words[0], std::generic_category().message(error));
+    }
+    int status = 0;
+    while (waitpid(process, &status, 0) < 0 && errno == EINTR) {
+    }
+    return {WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status), read_file(scratch / "output"),
+            read_file(scratch / "errors")};
+}
+
+std::string shell_quoted(std::string_view word) {
+    constexpr std::string_view plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_=/.,:+%@";
+    if (!word.empty() && word.find_first_not_of(plain) == std::string_view::npos) {
+        return std::string(word);
+    }
+    // A new line is spelt out, so that a word is always on one line.
+    std::string quoted = "'";
+    for (const char letter : word) {
+        quoted += letter == '\''   ? R"('\'')"
+                  : letter == '\n' ? R"('$'\n'')"
+                  : letter == '\r' ? R"('$'\r'')"
+                                   : std::string(1, letter);
+    }
+    return quoted + "'";
+}
+
+}  // namespace mote

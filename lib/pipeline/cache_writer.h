@@ -1,0 +1,42 @@
+#pragma once
+
+#include "particles/particle_files.h"
+#include "pipeline/reuse/workspace.h"
+
+namespace mote {
+
+/// Brings a cache up to date. It simulates only the systems and volumes whose files are due, and what moves them.
+class CacheWriter {
+public:
+    /// The files are those of each frame, and of any before that a look needs. With no `format`, they are only what
+    /// drawing needs, as PLY unless the cache already has another. The scene and the workspace must outlive it.
+    CacheWriter(const Scene& scene, std::span<const int> frames, const Workspace& workspace, const Path& folder,
+                std::optional<ParticleFormat> format);
+
+    std::vector<int> frames_due() const;
+    void list_chores(std::vector<Chore>& chores) const;
+    void write(Report& report) const;
+
+private:
+    struct Output {
+        std::string name;
+        bool is_volume = false;
+        std::string suffix;
+        Path file;
+    };
+
+    const Parts& parts_of(const Output& output) const { return parts_.at({output.name, output.is_volume}); }
+    void consider(int frame, const Output& output);
+
+    const Scene& scene_;
+    const Workspace& workspace_;
+    std::map<std::pair<std::string, bool>, Parts> parts_;
+    std::map<int, std::vector<Output>> due_;
+    Selection selection_;
+    FrameChores chores_;
+};
+
+/// What tells apart runs that may not share a cache at the same time.
+std::string cache_purpose(const Scene& scene, const Fingerprints& fingerprints);
+
+}  // namespace mote

@@ -1,0 +1,34 @@
+#include "pipeline/check.h"
+
+#include "config/overrides.h"
+#include "core/frames.h"
+#include "pipeline/scene.h"
+
+namespace mote {
+
+bool is_recipe(const Json& document) {
+    return document.find("layers") != nullptr || document.find("include") != nullptr;
+}
+
+void check_file(const Path& path, std::span<const std::string> overrides) {
+    Faults faults;
+    Json json;
+    if (!faults.attempt([&] { json = read_json_file(path, {}, &faults); })) {
+        faults.raise();
+    }
+    const std::shared_ptr<const Source> source = json.place.source;
+    faults.attempt([&] { apply_overrides(json, overrides); });
+    faults.attempt([&] { is_recipe(json) ? void(read_settings<Recipe>(json)) : void(read_settings<Scene>(json)); });
+    for (const NamedFile& file : *source->files_named) {
+        std::error_code ignored;
+        // What has no extension is a preset or a folder, and its reader has seen to it.
+        const bool is_there = !file.path.has_extension() || std::filesystem::exists(file.path, ignored) ||
+                              !FramePattern(file.path).frames_on_disk().empty();
+        if (!is_there && !faults.mentions(file.place + ":")) {
+            faults.attempt([&] { throw InputError("{}: {}: there is no such file", file.place, file.path.string()); });
+        }
+    }
+    faults.raise();
+}
+
+}  // namespace mote

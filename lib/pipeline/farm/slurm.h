@@ -1,0 +1,18 @@
+#pragma once
+
+#include <map>
+
+#include "pipeline/farm/farm_job.h"
+
+namespace mote {
+
+/// A bash script that submits the steps, and prints a line for each.
+std::string slurm_script(const FarmJob& job, const FarmPlan& plan);
+
+/// Runs that script, and returns what it printed.
+std::string submit_to_slurm(const FarmJob& job, const FarmPlan& plan);
+/// How many of the job's tasks are in each state, such as "pending" or "running". Empty once all have ended.
+std::map<std::string, int> slurm_queue(const FarmJob& job);
+void cancel_on_slurm(const FarmJob& job);
+
+}  // namespace mote

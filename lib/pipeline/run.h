@@ -1,0 +1,37 @@
+// The stages of a scene, with only what is due being done.
+#pragma once
+
+#include "particles/particle_files.h"
+#include "pipeline/reuse/workspace.h"
+#include "render/renderer.h"
+
+namespace mote {
+
+/// Writes the files of each simulated system and volume, unless they are there and current.
+void simulate_to_cache(const Scene& scene, std::span<const int> frames, const Path& folder, ParticleFormat format,
+                       const ReuseSettings& settings, Report& report);
+
+struct RunJob {
+    std::vector<int> frames;
+    Path folder;
+    /// With none, the simulation runs as the frames are drawn.
+    std::optional<Path> cache;
+    /// Where shapes and checkpoints are kept, if there is no cache.
+    Path workspace = folder;
+    RenderOptions options;
+    ReuseSettings reuse;
+    bool draws = true;
+};
+
+struct RunPlan {
+    std::vector<Chore> chores;
+    std::vector<int> to_simulate;  ///< Into the cache.
+    std::vector<int> to_render;
+};
+
+/// Writes nothing.
+RunPlan plan_run(const Scene& scene, const RunJob& job);
+/// Returns what it did.
+RunPlan run_scene(const Scene& scene, const RunJob& job, Report& report);
+
+}  // namespace mote

@@ -1,0 +1,104 @@
+#include "support/readers.h"
+
+#include "core/frames.h"
+#include "particles/ply.h"
+#include "pipeline/reuse/checkpoints.h"
+#include "pipeline/world_builder.h"
+#include "support/support.h"
+
+namespace mote::test {
+namespace {
+
+/// Tiny, but with every kind of state.
+constexpr const char* stateful_scene = R"({
+  "timeline": {"step_rate": 10},
+  "objects": {"ball": {"type": "sphere", "collide": {"response": "stick"}, "transform": {"position": {"keys": [[0, [2, 0, 0]], [1, [3, 0, 0]]]}}}},
+  "shapes": {"ghost": {"object": "ball", "resolution": 2, "recipe_rate": 2, "recipe": {"layers": [{"set": {"capacity": 1}, "amount": {"keys": [[0, 0], [1, 1]]}}]}}},
+  "volumes": {"air": {"type": "fluid_2d", "resolution": 4, "sources": [{"type": "sphere"}], "templates": [{"image": "jet"}]},
+              "dust": {"type": "dust", "vehicle": "ball", "voxel_size": 100, "wheelbase": 0, "track": 0}},
+  "systems": {"a": {"emitters": [{"type": "shape", "shape": "ghost", "morph": {"shape": "ghost", "start": 0.3, "duration": 0.3}},
+                                 {"type": "flame", "samples": 4, "life": 1, "breaks": {"height": 0.1, "rate": 99, "life": 1}}]},
+              "b": {"emitters": [{"type": "point", "rate": 10, "life": 0.2}], "kill": {"distance": 9}},
+              "c": {"emitters": [{"type": "children", "system": "b", "on": "path", "rate": 10, "local": true}]}}})";
+
+struct Stateful {
+    Report report;
+    Scene scene = settings<Scene>(stateful_scene);
+    World world = build_world(scene, report);
+};
+
+const Stateful& stateful() {
+    static const Stateful only;
+    return only;
+}
+
+std::vector<std::string> saved_states() {
+    Simulation simulation(stateful().world, stateful().scene.simulated_systems(),
+                          stateful().scene.simulation_settings());
+    std::vector<std::string> states;
+    for (const double time : {0.0, 0.5, 0.9}) {
+        simulation.advance_to(time);
+        Archive archive;
+        simulation.save(archive);
+        states.push_back(archive.written());
+    }
+    return states;
+}
+
+/// Past the file's digest, which would stop nearly all damage.
+void restore_state(std::string_view bytes) {
+    Faults().attempt([&] { checkpoint_format.decode(bytes); });
+    const Scene& scene = stateful().scene;
+    Archive archive(bytes);
+    const Simulation simulation(stateful().world, scene.simulated_systems(), scene.simulation_settings(), &archive);
+    Particles particles;
+    for (const auto& [name, system] : scene.systems) {
+        simulation.capture(name, particles);
+    }
+    for (const auto& [name, volume] : scene.volumes) {
+        simulation.flow(name).snapshot(simulation.step().end());
+    }
+}
+
+Particles some_particles() {
+    Particles particles = blank_particles(3);
+    particles.position.set(1, {1, 2, 3});
+    particles.extra_column("mass").fill(2);
+    return particles;
+}
+
+}  // namespace
+
+const std::map<std::string, Reader>& readers() {
+    using Seeds = std::vector<std::string>;
+    static const std::map<std::string, Reader> all{
+        {"checkpoint", {saved_states, restore_state}},
+        {"frames",
+         {[] { return Seeds{"7", "1-96x2,100-103:3, 1001", "shot.%04d.png", "a#b.##.exr"}; },
+          [](std::string_view text) {
+              FramePattern(text).path(12);
+              format_frames(parse_frames(text));
+          }}},
+        {"ply",
+         {[] {
+              return Seeds{
+                  encode_ply(some_particles()),
+                  "ply\nformat ascii 1.0\nelement face 1\nproperty list uchar int v\nelement vertex 2\nproperty double "
+                  "x\n"
+                  "property float y\nproperty short z\nproperty uchar red\nend_header\n3 0 1 2\n1 2 3 4\n5 6 7 8\n"};
+          },
+          [](std::string_view bytes) { decode_ply(bytes, "a.ply"); }}},
+        {"prt",
+         {[] { return Seeds{encode_prt(some_particles())}; },
+          [](std::string_view bytes) { decode_prt(bytes, "a.prt"); }}},
+        {"scene",
+         {[] {
+              return Seeds{read_file(project_file("tests/data/effects.json")),
+                           read_file(project_file("tests/data/dynamics.json")),
+                           read_file(project_file("tests/data/looks.json"))};
+          },
+          [](std::string_view text) { settings<Scene>(std::string(text)); }}}};
+    return all;
+}
+
+}  // namespace mote::test

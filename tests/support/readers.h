@@ -1,0 +1,20 @@
+// The readers that we wrote ourselves, for the fuzzer and for property tests.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <string>
+#include <vector>
+
+namespace mote::test {
+
+struct Reader {
+    /// Sound inputs.
+    std::function<std::vector<std::string>()> seeds;
+    /// Whatever the bytes, it must return or throw an InputError.
+    std::function<void(std::string_view)> read;
+};
+
+const std::map<std::string, Reader>& readers();
+
+}  // namespace mote::test
