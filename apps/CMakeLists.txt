@@ -1,13 +1,15 @@
 # CLI11 is slow to compile, so only common/tool.cpp includes it.
-add_library(mote_tool STATIC common/tool.cpp common/batch_flags.cpp common/scene_flags.cpp)
+add_library(mote_tool STATIC common/batch_flags.cpp common/man_page.cpp common/scene_flags.cpp common/tool.cpp)
 target_include_directories(mote_tool PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(mote_tool PUBLIC mote_pipeline PRIVATE CLI11::CLI11)
+target_link_libraries(mote_tool PUBLIC mote_internals PRIVATE CLI11::CLI11)
 
-add_executable(mote mote.cpp)
+# It only starts another program, so it loads none of the library.
+add_executable(mote mote.cpp common/man_page.cpp)
 target_link_libraries(mote PRIVATE mote_core)
 
-foreach(tool bake capture check diff export farm info reference render run simulate test voxelize)
+foreach(tool IN LISTS MOTE_TOOLS)
     add_executable(mote-${tool} ${tool}.cpp)
     target_link_libraries(mote-${tool} PRIVATE mote_tool)
     add_dependencies(mote mote-${tool})
 endforeach()
+target_include_directories(mote PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})

@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <vector>
 
+#include "common/man_page.h"
 #include "core/text.h"
 #include "core/version.h"
 
@@ -13,7 +14,8 @@ namespace {
 
 constexpr int bad_usage = 2;
 
-constexpr std::array<std::pair<const char*, const char*>, 13> commands{{
+constexpr std::array<std::pair<const char*, const char*>, 14> commands{{
+    {"init", "A starter scene"},
     {"run", "All stages of a scene, or a particle turntable of a model"},
     {"voxelize", "Models to coloured OpenVDB"},
     {"bake", "A recipe's attributes and forces onto voxel files"},
@@ -47,6 +49,16 @@ int main(int argc, char** argv) {
     const std::string command = argv[1];
     if (command == "--help" || command == "-h" || command == "help") {
         print_usage(stdout);
+        return 0;
+    }
+    if (command == "--man") {
+        fmt::print(
+            "{}",
+            mote::ManPage{"mote",
+                          "Voxel, particle and fluid effects. Each command has a page of its own, such as mote-run(1).",
+                          "COMMAND [ARGUMENTS]",
+                          {commands.begin(), commands.end()}}
+                .roff());
         return 0;
     }
     if (command == "--version") {

@@ -10,6 +10,11 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+set(CMAKE_BUILD_RPATH_USE_ORIGIN ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+add_compile_options(-fno-semantic-interposition)
 
 # A fused multiply-add rounds once where a product and a sum round twice, so files would differ between CPUs.
 add_compile_options(-ffp-contract=off -fno-math-errno)
@@ -36,7 +41,7 @@ if(MOTE_SANITIZE)
     add_link_options(-fsanitize=address,undefined)
 endif()
 
-# A tool that never touches an image must not pay for loading OpenImageIO.
+# No program should pay for loading a library that it does not use.
 add_link_options(LINKER:--as-needed)
 
 find_program(MOTE_CCACHE ccache)

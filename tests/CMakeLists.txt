@@ -26,6 +26,10 @@ foreach(room IN LISTS MOTE_ROOMS)
     add_test(NAME ${room} COMMAND test_${room} --gtest_brief=1)
 endforeach()
 
+# tests/end_to_end builds this against an installed Mote. Here it is kept under the compiler's and the linters' eyes.
+add_library(example OBJECT ${PROJECT_SOURCE_DIR}/examples/count-particles/main.cpp)
+target_link_libraries(example PRIVATE mote_library)
+
 # Every build compiles this, so that it cannot rot; only one with Clang's sanitizers can link it.
 add_library(fuzzer_entry OBJECT fuzz/fuzzer.cpp)
 target_link_libraries(fuzzer_entry PUBLIC mote_test_support)

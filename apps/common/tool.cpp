@@ -1,11 +1,13 @@
 #include "common/tool.h"
 
+#include <malloc.h>
 #include <unistd.h>
 
 #include <CLI/CLI.hpp>
 #include <csignal>
 #include <deque>
 
+#include "common/man_page.h"
 #include "core/litter.h"
 #include "core/parallel.h"
 #include "core/simd.h"
@@ -116,6 +118,14 @@ void exit_saying(const char* message) {
     _exit(static_cast<int>(Exit::bad_input));
 }
 
+/// Frames and steps ask for the same large arrays again and again, and fresh pages cost more than the work done in
+/// them.
+void keep_freed_memory() {
+    constexpr int largest_kept = 32 << 20;
+    mallopt(M_MMAP_THRESHOLD, largest_kept);
+    mallopt(M_TRIM_THRESHOLD, 8 * largest_kept);
+}
+
 Json to_stats(const std::string& tool, const Report::Record& record) {
     return Json::object({{"version", stats_format_version},
                          {"tool", tool},
@@ -158,6 +168,19 @@ struct Tool::State {
             throw MachineError("cannot write to standard output");
         }
         return exit;
+    }
+
+    std::string man_page() const {
+        ManPage page{app.get_name(), app.get_description(), "[OPTIONS]"};
+        for (const CLI::Option* option : app.get_options()) {
+            const std::string form =
+                option->get_positional() || option->get_type_size() == 0 ? "" : " " + option->get_type_name();
+            page.entries.emplace_back(option->get_name(true, true) + form, option->get_description());
+            if (option->get_required() || option->get_positional()) {
+                page.usage += " " + option->get_name(option->get_positional()) + form;
+            }
+        }
+        return page.roff();
     }
 
     int fail(Exit exit, std::string_view message) const {
@@ -247,6 +270,11 @@ int Tool::run(int argc, char** argv, FunctionRef<Exit(Report&)> work) {
     option("--stats", "FILE", state_->stats, "Write counts and the seconds of each stage here, as JSON.");
     flag("-q,--quiet", state_->quiet, "Show no progress; warnings and errors still appear.");
     state_->app.set_version_flag("--version", fmt::format("{} {}", state_->app.get_name(), version()));
+    state_->app
+        .add_flag_callback(
+            "--man", [&] { throw CLI::CallForVersion(state_->man_page(), 0); }, "Print the manual page, as roff.")
+        ->trigger_on_parse();
+    keep_freed_memory();
     // A file-size limit should be a failed write like any other, and not kill the process.
     std::signal(SIGXFSZ, SIG_IGN);
     stop_cleanly_on_signals(

@@ -1,12 +1,10 @@
 #include "image/image_reader.h"
 
-#include <OpenImageIO/filesystem.h>
-#include <OpenImageIO/imageio.h>
-
 #include <array>
 
 #include "core/error.h"
 #include "core/text.h"
+#include "image/image_library.h"
 
 namespace mote {
 namespace {
@@ -28,14 +26,36 @@ std::string format_name(std::string_view bytes, const std::string& name) {
 }
 
 [[noreturn]] void fail(const std::string& name, const std::string& cause) {
-    throw InputError("{}: cannot read the image: {}", name,
-                     cause.empty() ? "it is damaged, or of no known format" : split(trimmed(cause), '\n').front());
+    throw InputError("{}: cannot read the image: {}", name, split(trimmed(cause), '\n').front());
 }
 
-void require_sound_size(const OIIO::ImageSpec& spec, const std::string& name) {
-    if (spec.image_pixels() == 0 || spec.image_pixels() > most_pixels || spec.depth > 1 || spec.nchannels < 1) {
-        fail(name, fmt::format("its size of {} by {} is out of range", spec.width, spec.height));
+std::size_t pixels_in(const ImageFile& file) {
+    return static_cast<std::size_t>(std::max(file.size.x, 0)) * std::max(file.size.y, 0);
+}
+
+std::unique_ptr<ImageFile> checked(std::unique_ptr<ImageFile> file, const std::string& name) {
+    if (!file->error.empty()) {
+        fail(name, file->error);
     }
+    if (pixels_in(*file) == 0 || pixels_in(*file) > most_pixels || file->is_deep || file->channels.empty()) {
+        fail(name, fmt::format("its size of {} by {} is out of range", file->size.x, file->size.y));
+    }
+    return file;
+}
+
+std::unique_ptr<ImageFile> opened(const Path& path) {
+    require_file(path);
+    return checked(image_library().open(path.string()), path.string());
+}
+
+template <class Sample>
+std::vector<Sample> samples_of(ImageFile& file, std::size_t channels, const std::string& name) {
+    std::vector<Sample> samples(pixels_in(file) * channels);
+    if (!file.read(static_cast<int>(channels), std::is_same_v<Sample, float> ? SampleType::float32 : SampleType::uint16,
+                   samples.data())) {
+        fail(name, file.error);
+    }
+    return samples;
 }
 
 const std::vector<float>& linear_from_level() {
@@ -51,16 +71,12 @@ const std::vector<float>& linear_from_level() {
 
 /// Hands the sink each row of grey, grey and alpha, RGB or RGBA samples.
 template <class Sample, class Color, class Alpha>
-void read_rows(OIIO::ImageInput& input, const std::string& name, const RowSink& sink, Color color, Alpha alpha) {
-    const OIIO::ImageSpec& spec = input.spec();
-    const int channels = std::min(spec.nchannels, 4);
-    std::vector<Sample> samples(spec.image_pixels() * channels);
-    if (!input.read_image(0, 0, 0, channels, OIIO::BaseTypeFromC<Sample>::value, samples.data())) {
-        fail(name, input.geterror());
-    }
-    std::vector<Rgba> row(spec.width);
+void read_rows(ImageFile& file, const std::string& name, const RowSink& sink, Color color, Alpha alpha) {
+    const std::size_t channels = std::min<std::size_t>(file.channels.size(), 4);
+    const std::vector<Sample> samples = samples_of<Sample>(file, channels, name);
+    std::vector<Rgba> row(file.size.x);
     const Sample* sample = samples.data();
-    for (int y = 0; y < spec.height; ++y) {
+    for (int y = 0; y < file.size.y; ++y) {
         for (Rgba& pixel : row) {
             pixel.color =
                 channels < 3 ? Vec3::all(color(sample[0])) : Vec3{color(sample[0]), color(sample[1]), color(sample[2])};
@@ -75,65 +91,29 @@ void read_rows(OIIO::ImageInput& input, const std::string& name, const RowSink& 
 
 bool is_image_file(const Path& path) {
     const std::string extension = extension_of(path);
-    for (const auto& [format, extensions] : OIIO::get_extension_map()) {
-        if (!extension.empty() && std::ranges::find(extensions, extension.substr(1)) != extensions.end()) {
-            return true;
-        }
-    }
-    return false;
+    return !extension.empty() && image_library().reads(extension.substr(1));
 }
 
 ImageFacts inspect_image(const Path& path) {
-    require_file(path);
-    const auto input = OIIO::ImageInput::open(path.string());
-    if (!input) {
-        fail(path.string(), OIIO::geterror());
-    }
-    const OIIO::ImageSpec& spec = input->spec();
-    return {input->format_name(), {spec.width, spec.height}, spec.channelnames, spec.format.c_str()};
+    const std::unique_ptr<ImageFile> file = opened(path);
+    return {file->format, file->size, file->channels, file->sample_type};
 }
 
 Channels read_channels(const Path& path) {
-    require_file(path);
-    OIIO::ImageSpec config;
-    config.attribute("oiio:UnassociatedAlpha", 1);
-    const auto input = OIIO::ImageInput::open(path.string(), &config);
-    if (!input) {
-        fail(path.string(), OIIO::geterror());
-    }
-    const OIIO::ImageSpec& spec = input->spec();
-    require_sound_size(spec, path.string());
-    Channels channels{{spec.width, spec.height},
-                      spec.channelnames,
-                      std::vector<float>(spec.image_pixels() * spec.nchannels),
-                      spec.format.is_floating_point()};
-    if (!input->read_image(0, 0, 0, spec.nchannels, OIIO::TypeFloat, channels.samples.data())) {
-        fail(path.string(), input->geterror());
-    }
-    return channels;
+    const std::unique_ptr<ImageFile> file = opened(path);
+    return {file->size, file->channels, samples_of<float>(*file, file->channels.size(), path.string()),
+            file->has_floats};
 }
 
 void decode_image(std::string_view bytes, const std::string& name, const RowSink& sink) {
-    OIIO::ImageSpec config;
-    config.attribute("oiio:UnassociatedAlpha", 1);
-    OIIO::Filesystem::IOMemReader reader(const_cast<char*>(bytes.data()), bytes.size());
-    auto input = OIIO::ImageInput::create(format_name(bytes, name));
-    OIIO::geterror();
-    // A few of OpenImageIO's readers work only on files.
-    const bool in_memory = input && input->supports("ioproxy") != 0 && input->set_ioproxy(&reader);
-    if (OIIO::ImageSpec opened;
-        !input || !(in_memory || std::filesystem::exists(name)) || !input->open(name, opened, config)) {
-        fail(name, input ? input->geterror() : "");
-    }
-    const OIIO::ImageSpec& spec = input->spec();
-    require_sound_size(spec, name);
-    if (spec.format.is_floating_point()) {
+    const std::unique_ptr<ImageFile> input =
+        checked(image_library().decode(bytes, format_name(bytes, name), name), name);
+    sink.begin(input->size, input->is_premultiplied);
+    if (input->has_floats) {
         const auto same = [](float value) { return value; };
-        sink.begin({spec.width, spec.height}, spec.get_int_attribute("oiio:UnassociatedAlpha") == 0);
         read_rows<float>(*input, name, sink, same, same);
     } else {
         const std::vector<float>& table = linear_from_level();
-        sink.begin({spec.width, spec.height}, false);
         read_rows<std::uint16_t>(
             *input, name, sink, [&](std::uint16_t level) { return table[level]; },
             [](std::uint16_t level) { return static_cast<float>(level) / (levels - 1); });

@@ -1,13 +1,11 @@
 #include "image/image_writer.h"
 
-#include <OpenImageIO/filesystem.h>
-#include <OpenImageIO/imageio.h>
-
 #include <numeric>
 
 #include "core/error.h"
 #include "core/math.h"
 #include "core/scratch_folder.h"
+#include "image/image_library.h"
 
 namespace mote {
 namespace {
@@ -68,47 +66,47 @@ float dither_threshold(std::uint32_t x, std::uint32_t y) {
     return 0.01F + 0.98F * 0x1p-32F * static_cast<float>(x * 0xc13fa9a9U + y * 0x91e10da5U);
 }
 
-std::string encode(const Path& name, const OIIO::ImageSpec& spec, const OIIO::TypeDesc& type, const void* pixels,
-                   OIIO::stride_t pixel_stride = OIIO::AutoStride) {
+std::string encode(const Path& name, const ImageToWrite& image) {
     // OpenImageIO 2.4 writes a TIFF's directory in the wrong place in memory, so that goes through a file.
     std::optional<ScratchFolder> scratch;
     const Path draft =
         extension_of(name).starts_with(".tif") ? scratch.emplace() / "image.tif" : Path("image" + extension_of(name));
-    OIIO::Filesystem::IOVecOutput bytes;
-    const auto output = OIIO::ImageOutput::create(draft.string(), scratch ? nullptr : &bytes);
-    if (!output) {
-        throw MachineError("{}: OpenImageIO cannot write this format: {}", name.string(), OIIO::geterror());
+    std::string bytes;
+    if (const std::string error = image_library().write(image, draft.string(), scratch ? nullptr : &bytes);
+        !error.empty()) {
+        throw MachineError("{}: {}", name.string(), error);
     }
-    output->threads(1);
-    if (!output->open(draft.string(), spec) || !output->write_image(type, pixels, pixel_stride) || !output->close()) {
-        throw MachineError("{}: cannot encode the image: {}", name.string(), output->geterror());
-    }
-    return scratch ? read_file(draft) : std::string(bytes.buffer().begin(), bytes.buffer().end());
+    return scratch ? read_file(draft) : std::move(bytes);
 }
 
-OIIO::ImageSpec srgb_spec(const Image& image, int channel_count, const OIIO::TypeDesc& type) {
-    OIIO::ImageSpec spec(image.size.x, image.size.y, channel_count, type);
-    spec.attribute("oiio:ColorSpace", "sRGB");
-    spec.attribute("oiio:UnassociatedAlpha", 1);
-    return spec;
+/// `samples` has four channels, of which the file gets `count`.
+template <class Sample>
+std::string encode_srgb(const Path& name, Vec2i size, const std::vector<Sample>& samples, std::size_t count,
+                        decltype(ImageToWrite::attributes) attributes) {
+    const SampleType type = sizeof(Sample) == 1 ? SampleType::uint8 : SampleType::uint16;
+    attributes.insert(attributes.begin(), {{"oiio:ColorSpace", "sRGB"}, {"oiio:UnassociatedAlpha", 1}});
+    ImageToWrite file{size,
+                      {{"R", type}, {"G", type}, {"B", type}, {"A", type}},
+                      std::move(attributes),
+                      type,
+                      samples.data(),
+                      channels * sizeof(Sample)};
+    file.channels.resize(count);
+    return encode(name, file);
 }
 
 std::string encode_png(const Image& image, const Path& name, const Encoding& encoding) {
     // Grainy pictures gain little from zlib's slower levels, or from trying every row filter.
     constexpr int compression_level = 2;
     constexpr int filter_sub = 0x10;
-    OIIO::ImageSpec spec = srgb_spec(image, channels, OIIO::TypeDesc::UINT8);
-    spec.attribute("png:compressionLevel", compression_level);
-    spec.attribute("png:filter", filter_sub);
-    return encode(name, spec, spec.format, srgb_bytes(image, true, encoding.dither).data());
+    return encode_srgb(name, image.size, srgb_bytes(image, true, encoding.dither), channels,
+                       {{"png:compressionLevel", compression_level}, {"png:filter", filter_sub}});
 }
 
 std::string encode_jpeg(const Image& image, const Path& name, const Encoding& encoding) {
-    OIIO::ImageSpec spec = srgb_spec(image, 3, OIIO::TypeDesc::UINT8);
-    spec.attribute("compression", fmt::format("jpeg:{}", encoding.quality));
     // Halved colour would grey out particles of a pixel or two.
-    spec.attribute("jpeg:subsampling", "4:4:4");
-    return encode(name, spec, spec.format, srgb_bytes(image, false, encoding.dither).data(), channels);
+    return encode_srgb(name, image.size, srgb_bytes(image, false, encoding.dither), 3,
+                       {{"compression", fmt::format("jpeg:{}", encoding.quality)}, {"jpeg:subsampling", "4:4:4"}});
 }
 
 std::string encode_tiff(const Image& image, const Path& name) {
@@ -123,43 +121,36 @@ std::string encode_tiff(const Image& image, const Path& name) {
                 static_cast<std::uint16_t>(value > 0 ? std::floor(std::min(value, 1.F) * levels + 0.5F) : 0));
         }
     }
-    OIIO::ImageSpec spec = srgb_spec(image, channels, OIIO::TypeDesc::UINT16);
-    spec.attribute("compression", "zip:2");
-    spec.attribute("DateTime", "");
-    return encode(name, spec, spec.format, samples.data());
+    return encode_srgb(name, image.size, samples, channels, {{"compression", "zip:2"}, {"DateTime", ""}});
 }
 
-void describe(const ImageExtras& extras, OIIO::ImageSpec& spec) {
+void describe(const ImageExtras& extras, ImageToWrite& file) {
     if (const std::optional<double> rate = extras.frame_rate) {
         // Television's rates, such as 23.976, are whole numbers times 1000/1001.
         const double whole = std::round(*rate * 1.001);
         const bool is_television = std::abs(*rate * 1.001 - whole) < 2e-4 && whole >= 1 && whole <= 240;
-        std::array ratio{static_cast<int>(std::round(is_television ? 1000 * whole : 1000 * *rate)),
-                         is_television ? 1001 : 1000};
+        const std::array ratio{static_cast<int>(std::round(is_television ? 1000 * whole : 1000 * *rate)),
+                               is_television ? 1001 : 1000};
         const int common = std::gcd(ratio[0], ratio[1]);
-        ratio = {ratio[0] / common, ratio[1] / common};
-        spec.attribute("framesPerSecond", OIIO::TypeRational, ratio.data());
+        file.attributes.emplace_back("framesPerSecond", Vec2i{ratio[0] / common, ratio[1] / common});
     }
-    for (const auto& [key, values] : extras.attributes) {
-        spec.attribute(key, values.size() == 1 ? OIIO::TypeFloat : OIIO::TypeMatrix44, values.data());
-    }
+    file.attributes.insert(file.attributes.end(), extras.attributes.begin(), extras.attributes.end());
 }
 
 std::string encode_exr(const Image& image, const Path& name, Precision precision, const ImageExtras& extras) {
     constexpr float largest_half = 65504;
-    const OIIO::TypeDesc type = precision == Precision::half ? OIIO::TypeDesc::HALF : OIIO::TypeDesc::FLOAT;
-    OIIO::ImageSpec spec(image.size.x, image.size.y, channels, type);
-    spec.attribute("compression", "zip");
+    const SampleType type = precision == Precision::half ? SampleType::half : SampleType::float32;
     // Given no date, the writer stamps the present one.
-    spec.attribute("DateTime", "");
-    describe(extras, spec);
+    ImageToWrite file{image.size,
+                      {{"R", type}, {"G", type}, {"B", type}, {"A", type}},
+                      {{"compression", "zip:1"}, {"DateTime", ""}},
+                      SampleType::float32};
+    describe(extras, file);
     for (const Plane& plane : extras.planes) {
-        spec.channelformats.resize(spec.nchannels++, type);
-        spec.channelformats.push_back(plane.needs_floats ? OIIO::TypeDesc::FLOAT : type);
-        spec.channelnames.push_back(plane.name);
+        file.channels.emplace_back(plane.name, plane.needs_floats ? SampleType::float32 : type);
     }
     const float most = precision == Precision::half ? largest_half : std::numeric_limits<float>::max();
-    std::vector<float> samples(image.pixels.size() * spec.nchannels);
+    std::vector<float> samples(image.pixels.size() * file.channels.size());
     auto sample = samples.begin();
     for (std::size_t index = 0; index < image.pixels.size(); ++index) {
         const Rgba& pixel = image.pixels[index];
@@ -170,7 +161,9 @@ std::string encode_exr(const Image& image, const Path& name, Precision precision
             *sample++ = plane.needs_floats ? plane.values[index] : std::clamp(plane.values[index], -most, most);
         }
     }
-    return encode(name, spec, OIIO::TypeDesc::FLOAT, samples.data());
+    file.samples = samples.data();
+    file.pixel_bytes = file.channels.size() * sizeof(float);
+    return encode(name, file);
 }
 
 }  // namespace

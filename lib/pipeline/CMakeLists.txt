@@ -8,4 +8,4 @@ mote_room(pipeline
             reuse/checkpoints.cpp reuse/fingerprints.cpp reuse/receipts.cpp reuse/workspace.cpp
     USES core config image mesh volume particles voxelize bake fluid sim render)
 mote_kinds(mote_pipeline Volume volume file cloud fluid fluid_2d extruded dust particles)
-mote_embed(mote_pipeline batch/contact_sheet.css regression/report.html)
+mote_embed(mote_pipeline batch/contact_sheet.css regression/report.html starter.json)

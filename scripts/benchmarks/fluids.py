@@ -2,6 +2,9 @@ from .timing import ROOT, Rows, in_memory, stats_of, times
 
 
 def fluids() -> Rows:
+    ours = 1000 / in_memory("sliced_frame")["sliced_frame"]["ms"]
+    yield ("1,000,000 particles in 128² slices with 50 templates, stepped and drawn at 720p", f"{ours:.1f} frames/s",
+           "Krüger and Westermann: 21 †", times(ours / 21))
     found = in_memory("flat_step|solid_step", repeats=3) | in_memory("templated_step|dust_step", repeats=9)
     for side, theirs in ((128, 443), (256, 221), (512, 54)):
         ours = 1000 / found[f"flat_step/{side}"]["ms"]
@@ -20,10 +23,10 @@ def fluids() -> Rows:
 
 def dust() -> Rows:
     """The samples' first six frames at 720p, with the dust alone."""
-    bare = [f"--set=objects.{name}.visible=none" for name in ("ground", "truck")] + ['--set=objects.hills={"type": "box"}']
+    bare = [f"--set=objects.{name}.visible=none" for name in ("ground", "truck")]
+    bare.append('--set=objects.hills={"type": "box", "visible": "none"}')
     for model in ("billboards", "points", "voxels", "octree"):
-        stats = stats_of("run", ROOT / f"samples/dust-{model}.json", "--frames", "1-6", "-o", model, *bare,
-                         "--set=objects.hills.visible=none")
+        stats = stats_of("run", ROOT / f"samples/dust-{model}.json", "--frames", "1-6", "-o", model, *bare)
         yield (model, f"{stats['counts']['particles']:,} particles",
                f"{2000 * stats['seconds']['simulate'] / stats['counts']['steps']:.2g} ms to simulate a frame",
                f"{stats['seconds']['render'] / 6:.2g} s to draw it")

@@ -1,12 +1,25 @@
+import subprocess
+from pathlib import Path
+
 from .timing import Rows, in_memory, times
 
 
+def blender_step(work: str) -> float:
+    """In milliseconds."""
+    script = Path(__file__).with_name("blender_particles.py")
+    output = subprocess.run(["blender", "-b", "--python-exit-code", "1", "-P", str(script), "--", work],
+                            stdout=subprocess.PIPE, text=True, check=True).stdout
+    return 1000 * float(output.split("seconds ")[1].split()[0])
+
+
 def particles() -> Rows:
-    found = in_memory("shape_step|forces_step|collisions_step|births_step/still|resting_step/plane|grow_a")
-    for name, work in (("shape_step", f"A shape of {found['shape_step']['particles']:,.0f} particles"),
-                       ("forces_step", "1,000,000 under gravity, drag, a vortex and turbulence"),
-                       ("collisions_step", "200,000 falling on 82,000 triangles"),
-                       ("births_step/still", "100,000 births"), ("resting_step/plane", "200,000 resting on a plane")):
+    found = in_memory("shape_step|bare_pass|forces_step|collisions_step|births_step/still|resting_step/plane|grow_a")
+    for name, peer, work in (("forces_step", "forces", "1,000,000 under gravity, drag, a vortex and turbulence"),
+                             ("collisions_step", "rain", "200,000 falling on 82,000 triangles")):
+        ours, theirs = found[name]["ms"], blender_step(peer)
+        yield work, f"{ours:.1f} ms a step", f"Blender: {theirs:.0f} ms", times(theirs / ours)
+    shape, bare = found["shape_step"], found["bare_pass"]["ms"]
+    yield (f"A shape of {shape['particles']:,.0f} particles", f"{shape['ms']:.1f} ms a step",
+           f"A bare pass: {bare:.2f} ms", f"{times(shape['ms'] / bare)} the time")
+    for name, work in (("births_step/still", "100,000 births"), ("resting_step/plane", "200,000 resting on a plane")):
         yield work, f"{found[name]['ms']:.1f} ms a step", "", ""
-    few, many = (found[f"grow_a_tree/{count}"]["ms"] for count in (10_000, 100_000))
-    yield "A tree from 100,000 seeds", f"{many:,.0f} ms", f"10,000 seeds: {few:.0f} ms", f"{times(many / few)} the time"

@@ -1,6 +1,5 @@
 """Ways to time Mote and its peers."""
 import json
-import os
 import re
 import statistics
 import subprocess
@@ -36,15 +35,13 @@ class Cost:
 
 def cost_of(*command: object, repeats: int = 1) -> Cost:
     """Of a whole process: its median time, and its peak memory."""
-    times = []
+    costs = []
     for _ in range(repeats):
         start = time.perf_counter()
-        process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        times.append(time.perf_counter() - start)
-        if status != 0:
-            raise SystemExit(f"This failed: {command}")
-    return Cost(statistics.median(times), usage.ru_maxrss / 1024)
+        # A direct child of ours would count our own memory in its peak.
+        subprocess.run(["time", "-o", "peak", "-f", "%M", *map(str, command)], stdout=subprocess.DEVNULL, check=True)
+        costs.append(time.perf_counter() - start)
+    return Cost(statistics.median(costs), int(Path("peak").read_text()) / 1024)
 
 
 def stats_of(*arguments: object) -> Any:

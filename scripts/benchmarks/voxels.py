@@ -1,20 +1,15 @@
-import shutil
-from pathlib import Path
-
-from .timing import MOTE, ROOT, Rows, cost_of, times
-
-
-def library(count: int) -> Path:
-    """A folder of small textured models."""
-    folder = Path(f"models-{count}")
-    folder.mkdir(exist_ok=True)
-    shutil.copy(ROOT / "tests/data/cases/uv-u16/quad.png", folder)
-    for index in range(count):
-        shutil.copy(ROOT / "tests/data/cases/uv-u16/quad.gltf", folder / f"{index}.gltf")
-    return folder
+from .inputs import library, outside_file, ring
+from .timing import MOTE, Rows, cost_of, times
 
 
 def voxels() -> Rows:
+    bunny = outside_file("assets/classics/stanford-bunny.obj")
+    model = bunny or ring(69_000)
+    ours = cost_of(MOTE, "voxelize", model, "--resolution=1024", "--grids=density,color", "-qo", "a.vdb", repeats=5)
+    theirs = cost_of("vdb_tool", "-quiet", "-read", model, "-mesh2ls", "dim=1024", "-write", "b.vdb", repeats=3)
+    yield (f"{'The Stanford bunny' if bunny else 'A torus'} at 1024, file to file, with colour", str(ours),
+           f"`vdb_tool -mesh2ls`, without: {theirs}",
+           f"{times(theirs.seconds / ours.seconds)}, in {ours.megabytes / theirs.megabytes:.0%} of the memory")
     models = library(200)
     together = cost_of(MOTE, "voxelize", models, "-o", "all", "-q").seconds
     apart = sum(cost_of(MOTE, "voxelize", path, "-o", "one.vdb", "-q").seconds for path in models.glob("*.gltf"))

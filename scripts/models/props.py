@@ -77,7 +77,8 @@ def candle() -> bytes:
 
 def torch() -> bytes:
     """The top of its head is at the origin."""
-    rags = [(0.012, -0.1)] + [(0.03 + 0.004 * (turn % 2), 0.01 * turn - 0.09) for turn in range(9)] + [(0.022, 0), (0, 0)]
+    rags = [(0.012, -0.1)] + [(0.03 + 0.004 * (turn % 2), 0.01 * turn - 0.09)
+                              for turn in range(9)] + [(0.022, 0), (0, 0)]
     return model("torch", [turned([(0.011, -0.5), (0.016, -0.09)], "7a5230"), turned(rags, "30261e"),
                            turned([(0.016, -0.125), (0.02, -0.12), (0.034, -0.085), (0.03, -0.08)], "55504c")])
 

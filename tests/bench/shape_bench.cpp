@@ -1,5 +1,6 @@
 #include <benchmark/benchmark.h>
 
+#include "fluid/terms.h"
 #include "render/framing.h"
 #include "render/renderer.h"
 #include "support/meshes.h"
@@ -51,6 +52,46 @@ void shape_step(benchmark::State& state) {
     state.counters["particles"] = static_cast<double>(particles.size());
 }
 
+/// The least that a step could cost: each position gains its velocity.
+void bare_pass(benchmark::State& state) {
+    constexpr std::size_t count = 1'046'000;
+    Column3 position(count);
+    const Column3 velocity(count, {1, 2, 3});
+    for ([[maybe_unused]] auto pass : state) {
+        parallel_chunks(count, 1U << 15U, [&](Chunk chunk) {
+            for (const auto axis : {&Column3::x, &Column3::y, &Column3::z}) {
+                add_scaled(0.01F, (velocity.*axis).data() + chunk.begin, nullptr, static_cast<int>(chunk.size()),
+                           &(position.*axis)[chunk.begin]);
+            }
+        });
+    }
+}
+
+/// A million particles ride three slices of 128² with 50 templates in each. A frame is one step, drawn at 720p.
+void sliced_frame(benchmark::State& state) {
+    test::Play play(R"("timeline": {"step_rate": 24},
+        "volumes": {"air": {"type": "extruded", "size": 2, "resolution": 128, "step_rate": 24, "buoyancy": 1,
+            "sources": [{"type": "sphere", "position": [0, 0.3, 0], "temperature": 1}],
+            "templates": [{"image": "source", "count": 50, "size": 0.15, "life": 0.5, "strength": {"mean": 0, "spread": 1},
+                           "position": {"mean": [0, 1, 0], "spread": 0.8}}]}},
+        "systems": {"it": {"forces": [{"type": "flow", "volume": "air"}], "emitters": [{"type": "sphere", "from": "volume", "diameter": 1.4,
+            "position": [0, 0.8, 0], "burst": 1000000, "speed": 0, "life": 99, "radius": 0.003, "alpha": 0.2}]}})");
+    Renderer renderer({});
+    Image image;
+    Particles particles;
+    int frame = 12;
+    const auto draw = [&] {
+        play.capture(++frame / 24.0, particles);
+        renderer.draw({{1280, 720}, {{0, 1, 4}, {0, 1, 0}}, {{&particles}}}, image);
+    };
+    draw();
+    for ([[maybe_unused]] auto pass : state) {
+        draw();
+    }
+}
+
+BENCHMARK(bare_pass)->UseRealTime();
+BENCHMARK(sliced_frame)->Iterations(24)->UseRealTime();
 BENCHMARK(paper_scene_frame)->UseRealTime();
 BENCHMARK(shape_step)->UseRealTime();
 

@@ -77,10 +77,10 @@ def test_frames_before_a_missing_cache_file_are_kept():
 def test_a_log_gets_plain_lines_and_a_terminal_a_bar():
     log = mote("simulate", write("sparks.json", SPARKS), "-o", "a").stderr
     assert "simulate: 10/20, " in log and " left\n" in log and "\x1b" not in log
-    assert mote("simulate", "sparks.json", "-o", "a", "--quiet").stderr == ""
+    assert mote("simulate", "sparks.json", "-o", "quiet", "--quiet").stderr == ""
 
     screen, terminal = pty.openpty()
-    subprocess.run([BIN / "mote-simulate", "sparks.json", "-o", "a"], stderr=terminal, check=True)
+    subprocess.run([BIN / "mote-simulate", "sparks.json", "-o", "b"], stderr=terminal, check=True)
     os.close(terminal)
     shown = b""
     while b"took" not in shown:

@@ -45,10 +45,12 @@ def slurm():
         home, host = Path(name), socket.gethostname().split(".")[0]
         home.chmod(0o755)
         write(home / "key", os.urandom(128)).chmod(0o600)
-        nodes = [f"NodeName={node} NodeHostname={host} NodeAddr=127.0.0.1 Port={free_port()} CPUs=1" for node in ("n1", "n2")]
+        nodes = [f"NodeName={node} NodeHostname={host} NodeAddr=127.0.0.1 Port={free_port()} CPUs=1"
+                 for node in ("n1", "n2")]
         settings = f"""ClusterName=test SlurmctldHost={host}(127.0.0.1) SlurmctldPort={free_port()} SlurmUser=root
-            AuthType=auth/munge AuthInfo=socket={home}/munge StateSaveLocation={home}/state SlurmdSpoolDir={home}/spool-%n
-            SlurmctldPidFile={home}/ctld.pid SlurmdPidFile={home}/%n.pid SlurmctldLogFile={home}/ctld.log SlurmdLogFile={home}/%n.log
+            AuthType=auth/munge AuthInfo=socket={home}/munge StateSaveLocation={home}/state
+            SlurmdSpoolDir={home}/spool-%n SlurmctldPidFile={home}/ctld.pid SlurmdPidFile={home}/%n.pid
+            SlurmctldLogFile={home}/ctld.log SlurmdLogFile={home}/%n.log
             ProctrackType=proctrack/linuxproc TaskPlugin=task/none SlurmdParameters=config_overrides MpiDefault=none
             CommunicationParameters=NoCtldInAddrAny,NoInAddrAny ReturnToService=2 MailProg=/bin/true
             SchedulerParameters=batch_sched_delay=0,sched_min_interval=0,sched_interval=1"""
@@ -60,7 +62,8 @@ def slurm():
             daemons.append(subprocess.Popen(command, cwd=home, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL))
 
         try:
-            launch("munged", "--foreground", f"--socket={home}/munge", f"--key-file={home}/key", f"--pid-file={home}/munge.pid",
+            launch("munged", "--foreground", f"--socket={home}/munge", f"--key-file={home}/key",
+                   f"--pid-file={home}/munge.pid",
                    f"--seed-file={home}/seed", f"--log-file={home}/munge.log")
             until((home / "munge").exists, 20)
             launch("slurmctld", "-D")
@@ -97,9 +100,11 @@ def test_after_a_worker_is_killed_only_what_is_missing_is_resubmitted(slurm):
     os.kill(int(output_of("pgrep", "-f", f"{Path('out').absolute()} .*--frames 1001-1006$")), signal.SIGKILL)
     missing = mote("farm", "-o", "out", "--status", "--wait", exit=1).stdout.split("missing: ")[1].split()[0]
     assert missing.endswith("1006") and not missing.startswith(("1001", "1002"))
-    before = {path: path.stat().st_ino for path in Path("out").glob("*.png") if Path(f"out/.mote/{path.name}.json").exists()}
+    before = {path: path.stat().st_ino
+              for path in Path("out").glob("*.png") if Path(f"out/.mote/{path.name}.json").exists()}
     said = mote("farm", "-o", "out", "--resubmit", "--wait").stdout
-    assert "simulate" not in said and ", 1 task\n" in said and all(path.stat().st_ino == before[path] for path in before)
+    assert "simulate" not in said and ", 1 task\n" in said and all(path.stat().st_ino == before[path]
+                                                                   for path in before)
     mote("run", *slow, "-o", "local")
     assert frames_in("out") == frames_in("local")
 
@@ -111,7 +116,8 @@ def test_status_cancel_and_a_simulation_that_fails(slurm):
     assert "still queued" in mote("farm", scene, "-o", "out", exit=2).stderr
     assert "missing: 1001-1012" in mote("farm", "-o", "out", "--cancel", "--wait").stdout
     assert "Slurm failed" in mote("farm", scene, "-o", "out", "--sbatch=--partition=absent", exit=3).stderr
-    mote("farm", scene, "-o", "out", "--set", 'systems.b={"emitters": [{"type": "children", "system": "sparks", "on": "birth", "burst": 1e8}]}',
+    mote("farm", scene, "-o", "out", "--set",
+         'systems.b={"emitters": [{"type": "children", "system": "sparks", "on": "birth", "burst": 1e8}]}',
          "--wait", exit=1)
     assert ["systems.b" in path.read_text() for path in Path("out/.mote/logs").iterdir()] == [True]
 
@@ -121,7 +127,8 @@ def test_a_batch_on_the_farm_equals_one_on_this_machine(slurm):
         write(f"{FOLDER}/in/{index % 2}/{index}.obj", CUBE.replace("1 1 1", f"1 1 {index + 1}"))
     said = mote("farm", f"{FOLDER}/in", "-o", f"{FOLDER}/out", "--chunk", 3, "--pass=--resolution=8", "--wait").stdout
     assert ", 3 tasks" in said and said.endswith("done: 7 of 7 assets\n")
-    assert {asset["status"] for asset in json.loads(Path(FOLDER, "out/manifest.json").read_text())["assets"]} == {"skipped"}
+    assert {asset["status"]
+            for asset in json.loads(Path(FOLDER, "out/manifest.json").read_text())["assets"]} == {"skipped"}
     mote("voxelize", f"{FOLDER}/in", "-o", "local", "--resolution", 8)
     assert contents(f"{FOLDER}/out") | {"manifest.json": 0} == contents("local") | {"manifest.json": 0}
     write(f"{FOLDER}/in/0/4.obj", "junk")
@@ -133,7 +140,8 @@ def test_printing_submits_nothing_and_what_is_printed_does_the_job():
     scene, no_slurm = write(f"{FOLDER}/scene.json", SCENE), {"PATH": "/nowhere"}
     farm = ("farm", scene, "-o", f"{FOLDER}/out", "--chunk", 5, *CHANGE)
     script = mote(*farm, "--print", "slurm", env=no_slurm).stdout
-    assert "--array=0-2" in script and "tasks=(1001-1005 1006-1010 1011-1012)" in script and "--dependency=afterok" in script
+    assert "--array=0-2" in script and "tasks=(1001-1005 1006-1010 1011-1012)" in script
+    assert "--dependency=afterok" in script
     subprocess.run(["bash", "-n"], input=script, text=True, check=True)
     assert "cannot start squeue" in mote(*farm, env=no_slurm, exit=3).stderr
     assert 'unknown key "fvo"' in mote(*farm, "--set", "camera.fvo=1", "--print", "slurm", exit=2).stderr
@@ -143,7 +151,8 @@ def test_printing_submits_nothing_and_what_is_printed_does_the_job():
     assert template["steps"][1]["dependencies"] == [{"dependsOn": template["steps"][0]["name"]}]
     for step in template["steps"]:
         action = step["script"]["actions"]["onRun"]
-        for chunk in step["parameterSpace"]["taskParameterDefinitions"][0]["range"] if "parameterSpace" in step else [""]:
+        space = step.get("parameterSpace")
+        for chunk in space["taskParameterDefinitions"][0]["range"] if space else [""]:
             arguments = [word.replace("{{Task.Param.Chunk}}", chunk) for word in action["args"]]
             assert not any("}}" in word for word in arguments)
             subprocess.run([action["command"], *arguments], cwd="/", check=True, capture_output=True)

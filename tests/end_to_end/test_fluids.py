@@ -13,7 +13,8 @@ FIRE = {"size": [2, 2, 2], "resolution": 48,
 TRUCK = {"type": "box", "size": 0.1, "transform": {"position": {"keys": [[0, [-1, 0.3, 0]], [1, [2, 0.3, 0]]]}}}
 VOLUMES = {"fluid": FIRE, "fluid_2d": FIRE, "extruded": FIRE, "particles": {"system": "motes"},
            "dust": {"vehicle": "truck", "voxel_size": 0.1, "wheelbase": 0.3, "track": 0.3, "spread": 0.03}}
-MOTES = {"emitters": [{"type": "sphere", "position": [0, 1, 0], "burst": 3000, "speed": 0.2, "radius": 0.08, "life": 9}]}
+MOTES = {"emitters": [{"type": "sphere", "position": [0, 1, 0], "burst": 3000, "speed": 0.2, "radius": 0.08,
+                       "life": 9}]}
 
 
 def scene(volume, name="scene.json", **rest):
@@ -44,7 +45,8 @@ def test_an_extrusion_is_drawn_as_its_exported_grid_is():
     shot = scene({"type": "extruded", "noise": {"amount": 0.08}} | FIRE | look | {"resolution": 96})
     mote("simulate", shot, "--frames", 12, "-o", ".")
     mote("render", shot, "--frames", 12, "-o", "sampled.exr")
-    mote("render", scene({"type": "file", "file": "air.0012.vdb"} | look, "file.json"), "--frames", 12, "-o", "built.exr")
+    mote("render", scene({"type": "file", "file": "air.0012.vdb"} | look, "file.json"), "--frames", 12, "-o",
+         "built.exr")
     sampled, built = read_image("sampled.exr")[..., 3], read_image("built.exr")[..., 3]
     assert np.abs(sampled - built).sum() < 0.04 * built.sum() < np.abs(sampled - built[:, ::-1]).sum()
     mote("simulate", shot, "--frames", 12, "--set", "volumes.air.export=false", "-o", "slices")
@@ -56,7 +58,8 @@ def test_particles_as_a_volume_or_as_octree_cells_hide_what_their_sprites_do():
     hidden = []
     for look, volumes in (({}, {}), ({"octree": {"size": 256}}, {}),
                           ({"type": "none"}, {"air": {"type": "particles", "system": "motes"}})):
-        mote("render", scene({}, volumes=volumes, systems={"motes": faint | {"look": look}}), "--frames", 2, "-o", "a.exr")
+        mote("render", scene({}, volumes=volumes, systems={"motes": faint | {"look": look}}), "--frames", 2, "-o",
+             "a.exr")
         hidden.append(-np.log1p(-read_image("a.exr")[..., 3]).sum())
     assert hidden[0] > 50 and hidden[1:] == pytest.approx([hidden[0]] * 2, rel=0.1)
 
@@ -102,7 +105,8 @@ assert volume.data.grids.load() and all(grid.load() for grid in volume.data.grid
 bpy.context.view_layer.update()
 print("FOUND", *sorted(grid.name for grid in volume.data.grids), round(volume.dimensions.y * 24))
 """)
-    output = subprocess.run(["blender", "-b", "--python-exit-code", "1", "-P", script], stdout=subprocess.PIPE, text=True,
+    output = subprocess.run(["blender", "-b", "--python-exit-code", "1", "-P", script], stdout=subprocess.PIPE,
+                            text=True,
                             env={"PATH": "/usr/bin:/bin"}, check=True).stdout
     *names, height = output.split("FOUND ")[1].splitlines()[0].split()
     assert names == ["density", "flame", "temperature", "velocity"]

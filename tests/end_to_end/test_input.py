@@ -20,7 +20,8 @@ SAVINGS = {
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
     "UTF-16": lambda text: text.encode("utf-16"),
     "UTF-16 big-endian, unmarked": lambda text: text.encode("utf-16-be"),
-    "CRLF and comments": lambda text: ("/* a, */\n" + text.replace("\n", ' // "b" \\\n')).replace("\n", "\r\n").encode(),
+    "CRLF and comments": lambda text: ("/* a, */\n" + text.replace("\n", ' // "b" \\\n')).replace("\n",
+                                                                                                  "\r\n").encode(),
     "trailing commas": lambda text: text.replace(" }", ", }").replace(" ]", ",]").encode(),
     "backslashes": lambda text: text.replace("/", "\\\\").encode(),
     "backslashes as pasted": lambda text: text.replace('"mödels', '"./mödels').replace("/", "\\").encode()}
@@ -65,7 +66,8 @@ def test_check_reports_every_fault_with_its_line_and_runs_nothing():
     expected = {3: "given twice", 4: "expected a number", 5: "too small", 6: "no such file", 8: 'unknown shape "b"',
                 9: "too large", 10: 'did you mean "point"', 11: 'unknown key "rat"', 12: '"nobody"'}
     for number, cause in expected.items():
-        assert any(line.startswith(f"mote-check: error: scene.json:{number}:") and cause in line for line in lines), lines
+        assert any(line.startswith(f"mote-check: error: scene.json:{number}:") and cause in line
+                   for line in lines), lines
     assert any("back.json:1:" in line and "includes itself" in line for line in lines)
     assert len(lines) == 10 and contents(".") == before
     assert mote("check", *ROOT.glob("samples/*.json"), *ROOT.glob("configs/recipes/*.json")).stderr == ""
@@ -84,7 +86,8 @@ def voxelizing(**keys):
     (voxelizing(resolution=2000, fill="solid"), "voxels, and the most is"),
     (emitting(burst=2e8), "too large"), (emitting(rate=9e7), "particles, and the most is"),
     (emitting(type="flame", samples=1e7, points=[[0, 0, 0]] * 11), "particles, and the most is"),
-    (emitting() | {"output": {"size": [16385, 9]}}, "16384"), (emitting() | {"timeline": {"frames": "1-2000000"}}, "1000000 frames"),
+    (emitting() | {"output": {"size": [16385, 9]}}, "16384"),
+    (emitting() | {"timeline": {"frames": "1-2000000"}}, "1000000 frames"),
     (emitting() | {"timeline": {"fps": 0.001, "step_rate": 1e6}}, "steps, and the most is"),
     ({"volumes": {"a": {"type": "fluid", "resolution": 1024}}}, "200 million"),
     ("[" * 100_000, "nest more than 64"), (" " * (65 << 20), "at most 64 MiB")], ids=range(12))
@@ -102,7 +105,7 @@ def test_what_is_beyond_a_limit_is_refused_before_memory_is_taken_for_it(scene, 
     ({"systems": {"wild": {"emitters": [{"type": "point", "burst": 9, "start": 0.1}],
                            "forces": [{"type": "spring", "stiffness": 1e12}]}}},
      ("frame ", "systems.wild", "no longer a number")),
-    ({"volumes": {"air": {"type": "fluid_2d", "resolution": 16, "sources": [{"type": "sphere"}], 
+    ({"volumes": {"air": {"type": "fluid_2d", "resolution": 16, "sources": [{"type": "sphere"}],
                           "forces": [{"type": "spring", "stiffness": 1e12, "position": [0, 1e12, 0]}]}}},
      ("frame ", "volumes.air", "no longer a number"))])
 def test_a_runaway_stops_with_its_name_and_the_frame(scene, words):
@@ -128,7 +131,8 @@ def test_what_the_first_release_stored_still_opens():
     """A scene, its recipe, a cache in each format, and a checkpoint. These files are never made again."""
     shutil.copytree(ROOT / "tests/released/1", "old")
     for cache in ("ply", "prt", "vdb"):
-        assert mote("render", "old/scene.json", "--cache", f"old/{cache}", "--frames", 4, "-o", f"{cache}.png", "-q").stderr == ""
+        assert mote("render", "old/scene.json", "--cache", f"old/{cache}", "--frames", 4, "-o", f"{cache}.png",
+                    "-q").stderr == ""
         mote("diff", "old/frame.png", f"{cache}.png")
     mote("simulate", "old/scene.json", "--frames", 4, "-o", "old/cut", "--stats", "stats.json")
     assert json.loads(Path("stats.json").read_text())["counts"]["resumed"] == 1

@@ -49,7 +49,8 @@ def test_wind_bends_grass_without_stretching_it_and_gusts_pass():
 
 
 def test_grass_stands_on_the_top_of_another_object():
-    feet = blades(on="ball", others={"ball": {"type": "sphere", "radius": 2, "transform": {"position": [9, 1, 0]}}})[:, 0]
+    feet = blades(on="ball", others={"ball": {"type": "sphere", "radius": 2, "transform": {"position": [9, 1, 0]}}})[:,
+                                                                                                                     0]
     assert np.linalg.norm(feet - (9, 1, 0), axis=1) == pytest.approx(2, abs=0.01) and feet[:, 1].min() > 1
 
 
@@ -58,7 +59,8 @@ def test_plants_grow_over_the_timeline_and_are_the_same_bytes_everywhere():
     mote("export", garden, "-o", "a/garden.#.glb")
     mote("export", garden, "-o", "b/garden.#.glb", "--threads", 1, "--simd", "baseline")
     assert contents("a") == contents("b")
-    heights = [json.loads(mote("info", f"a/garden.{frame}.glb", "--json").stdout)["bounds"]["max"][1] for frame in (1, 2, 3)]
+    heights = [json.loads(mote("info", f"a/garden.{frame}.glb", "--json").stdout)["bounds"]["max"][1]
+               for frame in (1, 2, 3)]
     assert heights[0] < 2 < heights[1] < heights[2] == pytest.approx(6.8, abs=0.4)
     mote("export", garden, "-o", "other.glb", "--set", "objects.tree.seed=1")
     assert Path("other.glb").read_bytes() != contents("a")["garden.3.glb"]
@@ -109,9 +111,11 @@ for load, name in ((bpy.ops.import_scene.gltf, "garden.glb"), (bpy.ops.wm.obj_im
     load(filepath=name)
     things = [thing for thing in bpy.data.objects if thing.type == "MESH"]
     top = max((thing.matrix_world @ vertex.co).z for thing in things for vertex in thing.data.vertices)
-    print("FOUND", sum(len(thing.data.polygons) for thing in things), top, all(thing.data.color_attributes for thing in things))
+    print("FOUND", sum(len(thing.data.polygons) for thing in things), top,
+          all(thing.data.color_attributes for thing in things))
 """)
-    output = subprocess.run(["blender", "-b", "--python-exit-code", "1", "-P", script], stdout=subprocess.PIPE, text=True,
+    output = subprocess.run(["blender", "-b", "--python-exit-code", "1", "-P", script], stdout=subprocess.PIPE,
+                            text=True,
                             env={"PATH": "/usr/bin:/bin"}, check=True).stdout
     found = [line.split()[1:] for line in output.splitlines() if line.startswith("FOUND")]
     facts = json.loads(mote("info", "garden.glb", "--json").stdout)

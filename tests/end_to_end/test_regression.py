@@ -22,7 +22,8 @@ PICTURE = read_image(GOLDEN / "looks/frame.12.png")
 
 def save(name, pixels, channels=None):
     Path(name).parent.mkdir(exist_ok=True)
-    spec = oiio.ImageSpec(pixels.shape[1], pixels.shape[0], pixels.shape[2], "float" if name.endswith("exr") else "uint8")
+    spec = oiio.ImageSpec(pixels.shape[1], pixels.shape[0], pixels.shape[2], "float" if name.endswith("exr")
+                          else "uint8")
     spec.channelnames = channels or spec.channelnames
     spec.attribute("oiio:UnassociatedAlpha", int(name.endswith("png")))
     image = oiio.ImageBuf(spec)
@@ -76,13 +77,16 @@ def test_rounding_passes_and_every_kind_of_defect_fails():
     names = ("R", "G", "B", "A", "Z")
     with_nan, nearer = linear.copy(), linear.copy()
     with_nan[5, 5, 0], nearer[:6, :6, 4] = np.nan, 3
-    passing = {"noise.png": np.clip(PICTURE + noise, 0, 1), "stray.png": changed(9, 9, 0.4), "rounded.exr": linear * 1.001}
+    passing = {"noise.png": np.clip(PICTURE + noise, 0, 1), "stray.png": changed(9, 9, 0.4),
+               "rounded.exr": linear * 1.001}
     failing = {"blemish.png": (changed(slice(-6, None), slice(-6, None), 4 / 255), "36 pixels are off"),
                "scratch.png": (changed(50, slice(100, 106), 0.05), "6 pixels are off"),
                "sparkle.png": (changed(slice(0, None, 9), slice(0, None, 9), 0.3), "pixels are off"),
                "shift.png": (np.minimum(PICTURE + np.array((2, 2, 2, 0)) / 255, 1), "shifted"),
-               "faded.png": (PICTURE * (1, 1, 1, 0.9), "pixels are off"), "size.png": (PICTURE[:, 1:], "it is 399x225, not 400x225"),
-               "nan.exr": (with_nan, "NaN"), "depth.exr": (nearer, "36 pixels are off"), "flat.exr": (linear[..., :4], "Z is missing")}
+               "faded.png": (PICTURE * (1, 1, 1, 0.9), "pixels are off"),
+               "size.png": (PICTURE[:, 1:], "it is 399x225, not 400x225"),
+               "nan.exr": (with_nan, "NaN"), "depth.exr": (nearer, "36 pixels are off"),
+               "flat.exr": (linear[..., :4], "Z is missing")}
     for name, pixels in (passing | {name: case[0] for name, case in failing.items()}).items():
         is_exr = name.endswith("exr")
         save("a/" + name, linear if is_exr else PICTURE, names if is_exr else None)
@@ -91,7 +95,8 @@ def test_rounding_passes_and_every_kind_of_defect_fails():
         save(f"{folder}/{name}", PICTURE)
     write("b/cut.png", Path("a/cut.png").read_bytes()[:999])
     found = dict(line.split(": ", 1) for line in mote("diff", "a", "b", exit=1).stdout.splitlines()[:-1])
-    expected = {name: case[1] for name, case in failing.items()} | {"gone.png": "missing", "extra.png": "extra", "cut.png": "cannot read"}
+    expected = {name: case[1] for name, case in failing.items()} | {"gone.png": "missing", "extra.png": "extra",
+                                                                    "cut.png": "cannot read"}
     assert set(found) == set(expected) and all(expected[name] in found[name] for name in found), found
     assert mote("diff", "a", "b", "--exact", exit=1).stdout.endswith("15 of 15 differ\n")
     assert mote("diff", "a", "a", "--exact").stdout == "0 of 14 differ\n"
@@ -109,10 +114,12 @@ def test_for_caches_it_names_the_first_frame_particle_and_attribute():
         rows[attribute][np.isin(rows["id"], (1700, 2000))] += 1e-4
         write(path, path.read_bytes()[:-rows.nbytes] + rows.tobytes())
     lines = mote("diff", "a", "b", exit=1).stdout.splitlines()
-    assert lines[0].startswith("sparks.0009.ply: frame 9, particle 1700, attribute vy: ") and lines[2] == "2 of 8 differ"
+    assert lines[0].startswith("sparks.0009.ply: frame 9, particle 1700, attribute vy: ")
+    assert lines[2] == "2 of 8 differ"
     mote("simulate", EVERYTHING, "--frames", 8, "--format", "vdb", "-o", "c")
     mote("diff", "a/sparks.0008.ply", "c/sparks.0008.vdb", "--exact")
-    two, one = (write(f"{name}.ply", ascii_ply("x y z radius", [[0, 0, 0, 1]] * count)) for name, count in (("two", 2), ("one", 1)))
+    two, one = (write(f"{name}.ply", ascii_ply("x y z radius", [[0, 0, 0, 1]] * count))
+                for name, count in (("two", 2), ("one", 1)))
     assert "particle 1 is missing" in mote("diff", two, one, exit=1).stdout
 
 
@@ -160,7 +167,8 @@ def test_junit_keeps_file_names_as_text(reports):
 @pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
 def test_the_html_report_wipes_in_chromium_and_keeps_file_names_as_text(reports):
     probe = """<script>addEventListener("load", () => {
-        const wipe = document.querySelector(".wipe"), slider = document.querySelector("input"), box = wipe.getBoundingClientRect();
+        const wipe = document.querySelector(".wipe"), slider = document.querySelector("input");
+        const box = wipe.getBoundingClientRect();
         const seen = () => document.elementFromPoint(box.left + 0.3 * box.width, box.top + 9).className;
         const before = seen();
         slider.value = 10;
@@ -174,10 +182,12 @@ def test_the_html_report_wipes_in_chromium_and_keeps_file_names_as_text(reports)
             heat: [50, 100].map(x => canvas.getImageData(x, 50, 1, 1).data[0] > 200)}) + "END";
     })</script>"""
     page = write("alone/page.html", Path("report.html").read_text() + probe)
-    quiet = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+    quiet = """--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update
+               --disable-sync"""
     output = subprocess.run(["chromium", "--headless", *quiet.split(), *["--no-sandbox"] * (os.geteuid() == 0),
                              f"--user-data-dir={Path('profile').absolute()}", "--window-size=1000,900", "--dump-dom",
                              page.absolute().as_uri()], capture_output=True, text=True, timeout=120).stdout
     assert json.loads(html.unescape(re.search("FOUND(.*)END", output)[1])) == {
-        "wipe": ["expected", "actual"], "title": "Mote: differences", "fetched": 0, "names": ["\ufffd\ufffd.txt", NASTY],
+        "wipe": ["expected", "actual"], "title": "Mote: differences", "fetched": 0,
+        "names": ["\ufffd\ufffd.txt", NASTY],
         "widths": [400] * 3, "heat": [True, False]}

@@ -17,7 +17,8 @@ SCENE = {"timeline": {"frames": "1001-1004"}, "output": {"size": [48, 32]},
          "shapes": {"quad": {"mesh": "quad/quad.obj", "resolution": 8, "recipe": "recipe.json"}},
          "systems": {"body": {"emitters": [{"type": "shape", "shape": "quad"}]},
                      "sparks": {"emitters": [{"type": "point", "rate": 900}], "look": {"type": "streak"}}}}
-SLOW = {"timeline": {"frames": "1-400"}, "output": {"size": [320, 180]}, "camera": {"position": [0, 0, 5], "look_at": [0, 0, 0]},
+SLOW = {"timeline": {"frames": "1-400"}, "output": {"size": [320, 180]},
+        "camera": {"position": [0, 0, 5], "look_at": [0, 0, 0]},
         "systems": {"sparks": {"emitters": [{"type": "point", "rate": 20000}]}}}
 
 
@@ -60,7 +61,8 @@ def test_a_run_redoes_only_what_a_change_touches(shot):
     assert stages(*run, "--set", "camera.fov=50")[1] == "render 1001-1004: camera changed\n"
     assert stages(*run, "--set", "systems.body.look.size=2")[0] == {"render"}
     body = Path("cache/body.1004.ply").stat().st_ino
-    assert "simulate 1001-1004: systems.sparks.emitters changed" in stages(*run, "--set=systems.sparks.emitters.0.rate=9")[1]
+    assert "simulate 1001-1004: systems.sparks.emitters changed" in stages(*run,
+                                                                           "--set=systems.sparks.emitters.0.rate=9")[1]
     assert Path("cache/body.1004.ply").stat().st_ino == body
     write("recipe.json", {"layers": [{"set": {"capacity": 2}}]})
     assert stages(*run)[0] == {"bake", "simulate", "render"}
@@ -142,7 +144,8 @@ def test_a_damaged_or_foreign_checkpoint_is_passed_over():
 def test_a_signal_stops_it_at_once_and_leaves_no_litter(number, image):
     Path("tmp").mkdir()
     # Its second frame is hours of simulation away.
-    process = start("run", write("slow.json", SLOW), "--frames", "1,9000000", "-o", "out", "--set", f"output.image={image}",
+    process = start("run", write("slow.json", SLOW), "--frames", "1,9000000", "-o", "out", "--set",
+                    f"output.image={image}",
                     env=os.environ | {"TMPDIR": "tmp"}, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     wait_for("out/.mote/a.*.json" if "#" in image else "tmp/mote-*/log", process)
     process.send_signal(number)
@@ -154,7 +157,8 @@ def test_a_full_disk_is_exit_3_and_the_run_goes_on_once_there_is_room():
     run = ("run", write("slow.json", SLOW), "--frames", "1-12", "--set", "output.image=a.##.exr")
     mote(*run, "-o", "whole")
     room = len(contents("whole")["a.06.exr"]) + 1
-    error = mote(*run, "-o", "cut", exit=3, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))).stderr
+    error = mote(*run, "-o", "cut", exit=3,
+                 preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))).stderr
     assert "cut/a.07.exr: cannot write" in error
     assert len(contents("cut")) == 6 and contents("cut").items() <= contents("whole").items()
     assert "6 of 12 frames were up to date" in mote(*run, "-o", "cut").stderr and contents("cut") == contents("whole")
@@ -185,5 +189,6 @@ def test_lists_in_set_sweep_a_parameter(shot):
     assert len({path.read_bytes() for path in frames}) == 4 and frames[0].parent.name.startswith("fov=30,color=")
     sheet = Path("out/sweep.html").read_text()
     assert len(set(re.findall('src="data:image/png;base64,[^"]+', sheet))) == 4 and "camera.fov=60" in sheet
-    mote("run", shot, "-o", "one", "--set=timeline.frames=1,3", "--set=camera.fov=60", "--set=systems.sparks.emitters.0.color=[1,0,0]")
+    mote("run", shot, "-o", "one", "--set=timeline.frames=1,3", "--set=camera.fov=60",
+         "--set=systems.sparks.emitters.0.color=[1,0,0]")
     assert contents("one")["frame.0003.png"] in {path.read_bytes() for path in frames}

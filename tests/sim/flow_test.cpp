@@ -282,7 +282,7 @@ TEST(Flow, BadSettingsAreRefusedWithTheirPlace) {
              {R"("sources": [{"type": "shape", "shape": "nothing"}])", "nothing"},
              {R"("forces": [{"type": "vortex"}])", "cannot act on a fluid"},
              {R"("borders": {"top": "shut"})", "shut"}}) {
-        EXPECT_THAT(test::error_of([&keys = keys] { Play(air("fluid", keys)); }),
+        EXPECT_THAT(test::error_of([scene = air("fluid", keys)] { Play{scene}; }),
                     testing::AllOf(testing::HasSubstr("test.json:1:"), testing::HasSubstr(cause)));
     }
 }

@@ -47,9 +47,13 @@ const Flow& Play::flow_at(double time, const std::string& volume) {
 
 Particles Play::at(double time, const std::string& system) {
     Particles particles;
+    capture(time, particles, system);
+    return particles;
+}
+
+void Play::capture(double time, Particles& particles, const std::string& system) {
     simulation_->advance_to(time);
     simulation_->capture(system, particles);
-    return particles;
 }
 
 std::string obj_file(const Scratch& scratch, const Mesh& mesh) {

@@ -35,6 +35,8 @@ public:
 
     /// Times must not fall.
     Particles at(double time, const std::string& system = "it");
+    /// The same, using the memory of `particles` again.
+    void capture(double time, Particles& particles, const std::string& system = "it");
     const Flow& flow_at(double time, const std::string& volume = "air");
 
 private:

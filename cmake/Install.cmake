@@ -1,0 +1,47 @@
+# What `cmake --install` puts where, and the Debian package of the same.
+include(CMakePackageConfigHelpers)
+
+set(tools ${MOTE_TOOLS})
+list(TRANSFORM tools PREPEND mote-)
+file(RELATIVE_PATH libraries /prefix/${CMAKE_INSTALL_BINDIR} /prefix/${CMAKE_INSTALL_LIBDIR})
+set_target_properties(mote ${tools} PROPERTIES INSTALL_RPATH $ORIGIN/${libraries})
+install(TARGETS mote ${tools})
+install(TARGETS mote_library EXPORT MoteTargets)
+install(TARGETS mote_images DESTINATION ${CMAKE_INSTALL_LIBDIR}/mote)
+install(DIRECTORY lib/api/include/ TYPE INCLUDE)
+
+set(package ${CMAKE_INSTALL_LIBDIR}/cmake/Mote)
+write_basic_package_version_file(MoteConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(EXPORT MoteTargets NAMESPACE Mote:: DESTINATION ${package})
+install(FILES packaging/MoteConfig.cmake ${PROJECT_BINARY_DIR}/MoteConfigVersion.cmake DESTINATION ${package})
+
+# These keep their places in the tree, so that the paths and links between them hold.
+install(DIRECTORY configs docs examples samples DESTINATION ${CMAKE_INSTALL_DATADIR}/mote)
+install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/mote)
+install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/mote RENAME copyright)
+
+foreach(tool IN ITEMS mote ${tools})
+    add_custom_command(OUTPUT man/${tool}.1 COMMAND ${tool} --man > man/${tool}.1 DEPENDS ${tool})
+    list(APPEND pages ${PROJECT_BINARY_DIR}/man/${tool}.1)
+    install(FILES packaging/mote.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME ${tool})
+endforeach()
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/man)
+add_custom_target(man ALL DEPENDS ${pages})
+install(FILES ${pages} DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_NAME mote)
+set(CPACK_PACKAGE_CONTACT "The Mote authors")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "voxel, particle and fluid effects from the command line")
+set(CPACK_PACKAGE_DESCRIPTION "Turns meshes into coloured OpenVDB, simulates particles and fluids\ndeterministically, and renders them with no display or GPU.")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION graphics)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+# OpenGL is loaded at run time, so no tool can see that it is needed.
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "libegl1, libegl-mesa0, libgl1-mesa-dri")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS ffmpeg)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libosmesa6, slurm-client")
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
+include(CPack)

@@ -1,0 +1,70 @@
+// All that we ask of OpenImageIO. It brings in some 260 other libraries, which take longer to load than many jobs take
+// to run, so it sits in a module of its own that is loaded when the first image is read or written.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "core/vec.h"
+
+namespace mote {
+
+enum class SampleType : std::uint8_t { uint8, uint16, half, float32 };
+
+/// An open image. Errors are the library's own words, and empty on success.
+class ImageFile {
+public:
+    std::string error;
+    std::string format;
+    Vec2i size;
+    bool is_deep = false;  ///< With layers of pixels, as a volume has.
+    std::vector<std::string> channels;
+    std::string sample_type;
+    bool has_floats = false;
+    bool is_premultiplied = false;
+
+    ImageFile() = default;
+    ImageFile(const ImageFile&) = delete;
+    ImageFile& operator=(const ImageFile&) = delete;
+    virtual ~ImageFile() = default;
+
+    /// The first `count` channels, with alpha left as the file has it. On failure it sets `error`.
+    virtual bool read(int count, SampleType type, void* samples) = 0;
+};
+
+struct ImageToWrite {
+    /// A string; a whole number; a ratio; or one float, or a matrix of 16.
+    using Attribute = std::variant<std::string, int, Vec2i, std::vector<float>>;
+
+    Vec2i size;
+    std::vector<std::pair<std::string, SampleType>> channels;
+    std::vector<std::pair<std::string, Attribute>> attributes;
+    SampleType given_type = SampleType::uint8;
+    const void* samples = nullptr;
+    std::size_t pixel_bytes = 0;
+};
+
+class ImageLibrary {
+public:
+    ImageLibrary() = default;
+    ImageLibrary(const ImageLibrary&) = delete;
+    ImageLibrary& operator=(const ImageLibrary&) = delete;
+    virtual ~ImageLibrary() = default;
+
+    /// Without its dot.
+    virtual bool reads(const std::string& extension) const = 0;
+    virtual std::unique_ptr<ImageFile> open(const std::string& path) const = 0;
+    /// The bytes must outlive the result. A few formats can be read only from a file, and then `name` is tried as one.
+    virtual std::unique_ptr<ImageFile> decode(std::string_view bytes, const std::string& format,
+                                              const std::string& name) const = 0;
+    /// In the format that `name` says: to `bytes`, or if that is null, to that file. Returns any error.
+    virtual std::string write(const ImageToWrite& image, const std::string& name, std::string* bytes) const = 0;
+};
+
+/// Throws a MachineError if the module cannot be loaded.
+const ImageLibrary& image_library();
+
+}  // namespace mote

@@ -1,0 +1,133 @@
+// The only file that sees OpenImageIO.
+#include <OpenImageIO/filesystem.h>
+#include <OpenImageIO/imageio.h>
+
+#include <array>
+
+#include "image/image_library.h"
+
+namespace mote {
+namespace {
+
+OIIO::TypeDesc type_of(SampleType type) {
+    constexpr std::array types{OIIO::TypeDesc::UINT8, OIIO::TypeDesc::UINT16, OIIO::TypeDesc::HALF,
+                               OIIO::TypeDesc::FLOAT};
+    return types[static_cast<std::size_t>(type)];
+}
+
+OIIO::ImageSpec unassociated() {
+    OIIO::ImageSpec config;
+    config.attribute("oiio:UnassociatedAlpha", 1);
+    return config;
+}
+
+class OpenFile final : public ImageFile {
+public:
+    explicit OpenFile(const std::string& path) : reader_(nullptr, 0) {
+        const OIIO::ImageSpec config = unassociated();
+        input_ = OIIO::ImageInput::open(path, &config);
+        input_ ? describe() : fail(OIIO::geterror());
+    }
+
+    OpenFile(std::string_view bytes, const std::string& format_name, const std::string& name)
+        : reader_(const_cast<char*>(bytes.data()), bytes.size()), input_(OIIO::ImageInput::create(format_name)) {
+        OIIO::geterror();
+        const bool in_memory = input_ && input_->supports("ioproxy") != 0 && input_->set_ioproxy(&reader_);
+        OIIO::ImageSpec opened;
+        const bool is_open =
+            input_ && (in_memory || OIIO::Filesystem::exists(name)) && input_->open(name, opened, unassociated());
+        is_open ? describe() : fail(input_ ? input_->geterror() : "");
+    }
+
+    bool read(int count, SampleType type, void* samples) override {
+        if (!input_->read_image(0, 0, 0, count, type_of(type), samples)) {
+            fail(input_->geterror());
+        }
+        return error.empty();
+    }
+
+private:
+    void fail(const std::string& cause) { error = cause.empty() ? "it is damaged, or of no known format" : cause; }
+
+    void describe() {
+        const OIIO::ImageSpec& spec = input_->spec();
+        format = input_->format_name();
+        size = {spec.width, spec.height};
+        is_deep = spec.depth > 1;
+        channels = spec.channelnames;
+        channels.resize(std::max(spec.nchannels, 0));
+        sample_type = spec.format.c_str();
+        has_floats = spec.format.is_floating_point();
+        is_premultiplied = has_floats && spec.get_int_attribute("oiio:UnassociatedAlpha") == 0;
+    }
+
+    OIIO::Filesystem::IOMemReader reader_;
+    std::unique_ptr<OIIO::ImageInput> input_;
+};
+
+OIIO::ImageSpec spec_of(const ImageToWrite& image) {
+    OIIO::ImageSpec spec(image.size.x, image.size.y, static_cast<int>(image.channels.size()),
+                         type_of(image.channels.front().second));
+    spec.channelnames.clear();
+    for (const auto& [name, type] : image.channels) {
+        spec.channelnames.push_back(name);
+        if (image.channels.size() > 4) {
+            spec.channelformats.push_back(type_of(type));
+        }
+    }
+    for (const auto& [key, value] : image.attributes) {
+        if (const auto* text = std::get_if<std::string>(&value)) {
+            spec.attribute(key, *text);
+        } else if (const auto* number = std::get_if<int>(&value)) {
+            spec.attribute(key, *number);
+        } else if (const auto* ratio = std::get_if<Vec2i>(&value)) {
+            spec.attribute(key, OIIO::TypeRational, ratio);
+        } else {
+            const auto& floats = std::get<std::vector<float>>(value);
+            spec.attribute(key, floats.size() == 1 ? OIIO::TypeFloat : OIIO::TypeMatrix44, floats.data());
+        }
+    }
+    return spec;
+}
+
+class OpenImageIo final : public ImageLibrary {
+    bool reads(const std::string& extension) const override {
+        return std::ranges::any_of(OIIO::get_extension_map(), [&](const auto& format) {
+            return std::ranges::count(format.second, extension) > 0;
+        });
+    }
+
+    std::unique_ptr<ImageFile> open(const std::string& path) const override { return std::make_unique<OpenFile>(path); }
+
+    std::unique_ptr<ImageFile> decode(std::string_view bytes, const std::string& format,
+                                      const std::string& name) const override {
+        return std::make_unique<OpenFile>(bytes, format, name);
+    }
+
+    std::string write(const ImageToWrite& image, const std::string& name, std::string* bytes) const override {
+        OIIO::Filesystem::IOVecOutput memory;
+        const auto output = OIIO::ImageOutput::create(name, bytes != nullptr ? &memory : nullptr);
+        if (!output) {
+            return "OpenImageIO cannot write this format: " + OIIO::geterror();
+        }
+        output->threads(1);
+        if (!output->open(name, spec_of(image)) ||
+            !output->write_image(type_of(image.given_type), image.samples,
+                                 static_cast<OIIO::stride_t>(image.pixel_bytes)) ||
+            !output->close()) {
+            return "cannot encode the image: " + output->geterror();
+        }
+        if (bytes != nullptr) {
+            bytes->assign(reinterpret_cast<const char*>(memory.buffer().data()), memory.buffer().size());
+        }
+        return "";
+    }
+};
+
+}  // namespace
+}  // namespace mote
+
+extern "C" const mote::ImageLibrary* mote_image_library() {
+    static const mote::OpenImageIo library;
+    return &library;
+}
