@@ -3,6 +3,12 @@ add_library(mote_tool STATIC common/batch_flags.cpp common/man_page.cpp common/s
 target_include_directories(mote_tool PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(mote_tool PUBLIC mote_internals PRIVATE CLI11::CLI11)
 
+# The sanitizers have an allocator of their own.
+add_library(mote_memory OBJECT common/memory.cpp)
+if(NOT MOTE_SANITIZE)
+    target_link_libraries(mote_tool INTERFACE $<TARGET_OBJECTS:mote_memory>)
+endif()
+
 # It only starts another program, so it loads none of the library.
 add_executable(mote mote.cpp common/man_page.cpp)
 target_link_libraries(mote PRIVATE mote_core)

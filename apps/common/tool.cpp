@@ -1,6 +1,5 @@
 #include "common/tool.h"
 
-#include <malloc.h>
 #include <unistd.h>
 
 #include <CLI/CLI.hpp>
@@ -116,14 +115,6 @@ void exit_saying(const char* message) {
         [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, part.data(), part.size());
     }
     _exit(static_cast<int>(Exit::bad_input));
-}
-
-/// Frames and steps ask for the same large arrays again and again, and fresh pages cost more than the work done in
-/// them.
-void keep_freed_memory() {
-    constexpr int largest_kept = 32 << 20;
-    mallopt(M_MMAP_THRESHOLD, largest_kept);
-    mallopt(M_TRIM_THRESHOLD, 8 * largest_kept);
 }
 
 Json to_stats(const std::string& tool, const Report::Record& record) {
@@ -274,7 +265,6 @@ int Tool::run(int argc, char** argv, FunctionRef<Exit(Report&)> work) {
         .add_flag_callback(
             "--man", [&] { throw CLI::CallForVersion(state_->man_page(), 0); }, "Print the manual page, as roff.")
         ->trigger_on_parse();
-    keep_freed_memory();
     // A file-size limit should be a failed write like any other, and not kill the process.
     std::signal(SIGXFSZ, SIG_IGN);
     stop_cleanly_on_signals(

@@ -1,7 +1,7 @@
 mote_room(core
     SOURCES affine.cpp archive.cpp color.cpp files.cpp folder_lock.cpp frames.cpp hash.cpp litter.cpp math.cpp noise.cpp
-            parallel.cpp process.cpp progress.cpp quaternion.cpp random.cpp report.cpp simd.cpp spline.cpp text.cpp
-            version.cpp watchdog.cpp
+            parallel.cpp process.cpp progress.cpp quaternion.cpp radix_sort.cpp random.cpp report.cpp simd.cpp
+            spline.cpp text.cpp version.cpp watchdog.cpp
     PRIVATE TBB::tbb PkgConfig::xxhash)
 target_link_libraries(mote_core PUBLIC fmt::fmt hwy::hwy Threads::Threads)
 # SSSE3 alone is too rare to be worth compiling for, and the kernels keep vectors in structs, which SVE forbids.

@@ -1,6 +1,8 @@
 // march.frag.glsl has the twin of `Between`.
 #include "fluid/extrusion.h"
 
+#include <cstring>
+
 #include "core/math.h"
 #include "core/text.h"
 
@@ -13,22 +15,51 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
+/// For each lane, two neighbours of `table`. That is quicker than two gathers.
+HWY_INLINE void gather_pairs(const float* table, const std::array<std::int32_t, lanes>& firsts,
+                             std::array<float, 2 * lanes>& pairs) {
+#pragma GCC unroll 16
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+        std::memcpy(&pairs[2 * lane], table + firsts[lane], 2 * sizeof(float));
+    }
+}
+
+/// The table outgrows the nearer caches. So each lane sums its own corners, whose loads can then all be under way.
 HWY_INLINE Floats3 table_noise(const Floats3& place) {
     constexpr int side = Extrusion::noise_side;
-    const Column3& table = Extrusion::noise_table();
+    const auto* const table = reinterpret_cast<const float*>(Extrusion::noise_table().data());
     const Floats3 low = floor(place);
     const Floats3 share = place - low;
     const auto wrapped = [](Floats whole, int step) {
         return hn::And(hn::Add(hn::ConvertTo(IntTag(), whole), hn::Set(IntTag(), step)), hn::Set(IntTag(), side - 1));
     };
-    Floats3 sum = all(Vec3{});
+    std::array<std::array<float, lanes>, 8> weights;
+    std::array<std::array<std::int32_t, lanes>, 8> points;
+#pragma GCC unroll 8
     for (int corner = 0; corner < 8; ++corner) {
         const Vec3i step = Boxi{{}, Vec3i::all(1)}.corner(corner);
         const Floats weight = (step.x != 0 ? share.x : all(1) - share.x) * (step.y != 0 ? share.y : all(1) - share.y) *
                               (step.z != 0 ? share.z : all(1) - share.z);
         const Ints row = hn::Add(hn::Mul(wrapped(low.z, step.z), hn::Set(IntTag(), side)), wrapped(low.y, step.y));
-        sum = sum + weight * gather(table, hn::Add(hn::Mul(row, hn::Set(IntTag(), side)), wrapped(low.x, step.x)));
+        const Ints point = hn::Add(hn::Mul(row, hn::Set(IntTag(), side)), wrapped(low.x, step.x));
+        store(weight, weights[corner].data());
+        hn::StoreU(hn::ShiftLeft<2>(point), IntTag(), points[corner].data());
     }
+    const hn::CappedTag<float, 4> quad;
+    std::array<float, 4 * lanes> sums;
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+        for (std::size_t part = 0; part < 4; part += hn::Lanes(quad)) {
+            auto sum = hn::Zero(quad);
+#pragma GCC unroll 8
+            for (int corner = 0; corner < 8; ++corner) {
+                sum = sum + hn::Set(quad, weights[corner][lane]) * hn::LoadU(quad, table + points[corner][lane] + part);
+            }
+            hn::StoreU(sum, quad, &sums[4 * lane + part]);
+        }
+    }
+    Floats3 sum;
+    Floats unused;
+    hn::LoadInterleaved4(FloatTag(), sums.data(), sum.x, sum.y, sum.z, unused);
     return sum;
 }
 
@@ -58,22 +89,29 @@ public:
             const Floats x = held(all(size.x / 2) + signs_[side] * radius, size.x);
             shares_across_[side] = x - hn::Floor(x);
             const Ints row = hn::ConvertTo(IntTag(), (half - laps * all(size.z)) * all(size.y) + hn::Floor(y));
-            firsts_[side] = hn::Add(hn::Mul(row, hn::Set(IntTag(), width_)), hn::ConvertTo(IntTag(), hn::Floor(x)));
+            hn::StoreU(hn::Add(hn::Mul(row, hn::Set(IntTag(), width_)), hn::ConvertTo(IntTag(), hn::Floor(x))),
+                       IntTag(), firsts_[side].data());
             weights_[side] = side == 0 ? half + all(1) - turn : turn - hn::Floor(turn);
         }
     }
 
     /// What `is_radial` changes its sign across the axis.
     HWY_INLINE Floats blend(const Column<float>& plane, bool is_radial = false) const {
+        std::array<std::array<float, 2 * lanes>, 4> pairs;
+        for (int row = 0; row < 4; ++row) {
+            gather_pairs(plane.data() + (row % 2 == 0 ? 0 : width_), firsts_[row / 2], pairs[row]);
+        }
         Floats sum = all(0);
         for (int side = 0; side < 2; ++side) {
-            const auto in_row = [&](const float* row) {
-                const Floats left = gather(row, firsts_[side]);
-                return left + shares_across_[side] * (gather(row + 1, firsts_[side]) - left);
+            const auto in_row = [&](int row) HWY_ATTR {
+                Floats left;
+                Floats right;
+                hn::LoadInterleaved2(FloatTag(), pairs[2 * side + row].data(), left, right);
+                return left + shares_across_[side] * (right - left);
             };
-            const Floats below = in_row(plane.data());
+            const Floats below = in_row(0);
             sum = sum + (is_radial ? signs_[side] * weights_[side] : weights_[side]) *
-                            (below + share_up_ * (in_row(plane.data() + width_) - below));
+                            (below + share_up_ * (in_row(1) - below));
         }
         return hn::IfThenElseZero(is_inside, sum);
     }
@@ -91,7 +129,7 @@ private:
     std::array<Floats, 2> signs_;
     std::array<Floats, 2> weights_;
     std::array<Floats, 2> shares_across_;
-    std::array<Ints, 2> firsts_;
+    std::array<std::array<std::int32_t, lanes>, 2> firsts_;
 };
 
 void sample_extruded(const Extrusion& extrusion, const Extrusion::Planes& planes, const Affine& world_from_model,
@@ -140,7 +178,7 @@ namespace {
 /// The widest of the noise's lumps are this many of its points apart.
 constexpr int lump = 16;
 
-void add_octave(int spacing, float strength, Column3& table) {
+void add_octave(int spacing, float strength, std::vector<Rgba>& table) {
     constexpr int side = Extrusion::noise_side;
     const int knots = side / spacing;
     std::vector<Vec3> values(static_cast<std::size_t>(knots) * knots * knots);
@@ -157,15 +195,15 @@ void add_octave(int spacing, float strength, Column3& table) {
             return mix(first[low.x], first[(low.x + 1) % knots], share(0));
         };
         const auto layer = [&](int z) { return mix(row(low.y, z), row(low.y + 1, z), share(1)); };
-        table.set(index, table[index] + mix(layer(low.z), layer(low.z + 1), share(2)));
+        table[index].color += mix(layer(low.z), layer(low.z + 1), share(2));
     }
 }
 
 }  // namespace
 
-const Column3& Extrusion::noise_table() {
-    static const Column3 table = [] {
-        Column3 sum(static_cast<std::size_t>(noise_side) * noise_side * noise_side);
+const std::vector<Rgba>& Extrusion::noise_table() {
+    static const std::vector<Rgba> table = [] {
+        std::vector<Rgba> sum(static_cast<std::size_t>(noise_side) * noise_side * noise_side);
         float strength = 1.2F;
         for (int spacing = lump; spacing > 1; spacing /= 2, strength *= 0.55F) {
             add_octave(spacing, strength, sum);

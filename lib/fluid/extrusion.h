@@ -5,6 +5,7 @@
 #include <map>
 
 #include "config/codecs.h"
+#include "core/color.h"
 #include "core/column.h"
 #include "core/random.h"
 #include "volume/voxel_shape.h"
@@ -47,7 +48,7 @@ public:
     };
     const Noise& noise() const { return noise_; }
     /// It repeats, x fastest, and is blended linearly. Whole numbers are its points.
-    static const Column3& noise_table();
+    static const std::vector<Rgba>& noise_table();
 
     /// As `sample_velocity` does for a grid.
     void sample_velocity(const Affine& world_from_model, const Column3& points, std::size_t first, std::size_t count,

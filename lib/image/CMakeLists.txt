@@ -1,7 +1,8 @@
 mote_room(image
-    SOURCES comparison.cpp ffmpeg.cpp image.cpp image_library.cpp image_reader.cpp image_writer.cpp movie.cpp texture.cpp
+    SOURCES comparison.cpp exr_writer.cpp ffmpeg.cpp image.cpp image_library.cpp image_reader.cpp image_writer.cpp
+            movie.cpp texture.cpp
     USES core
-    PRIVATE ${CMAKE_DL_LIBS})
+    PRIVATE OpenEXR::OpenEXR ${CMAKE_DL_LIBS})
 
 add_library(mote_images MODULE module.cpp)
 target_include_directories(mote_images PRIVATE ${PROJECT_SOURCE_DIR}/lib)

@@ -36,15 +36,11 @@ public:
 };
 
 struct ImageToWrite {
-    /// A string; a whole number; a ratio; or one float, or a matrix of 16.
-    using Attribute = std::variant<std::string, int, Vec2i, std::vector<float>>;
-
     Vec2i size;
-    std::vector<std::pair<std::string, SampleType>> channels;
-    std::vector<std::pair<std::string, Attribute>> attributes;
-    SampleType given_type = SampleType::uint8;
-    const void* samples = nullptr;
-    std::size_t pixel_bytes = 0;
+    int channels = 4;
+    std::vector<std::pair<std::string, std::variant<std::string, int>>> attributes;
+    SampleType type = SampleType::uint8;
+    const void* samples = nullptr;  ///< Four for each pixel, however few the file gets.
 };
 
 class ImageLibrary {

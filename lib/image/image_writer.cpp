@@ -1,10 +1,9 @@
 #include "image/image_writer.h"
 
-#include <numeric>
-
 #include "core/error.h"
 #include "core/math.h"
 #include "core/scratch_folder.h"
+#include "image/exr_writer.h"
 #include "image/image_library.h"
 
 namespace mote {
@@ -81,18 +80,11 @@ std::string encode(const Path& name, const ImageToWrite& image) {
 
 /// `samples` has four channels, of which the file gets `count`.
 template <class Sample>
-std::string encode_srgb(const Path& name, Vec2i size, const std::vector<Sample>& samples, std::size_t count,
+std::string encode_srgb(const Path& name, Vec2i size, const std::vector<Sample>& samples, int count,
                         decltype(ImageToWrite::attributes) attributes) {
     const SampleType type = sizeof(Sample) == 1 ? SampleType::uint8 : SampleType::uint16;
     attributes.insert(attributes.begin(), {{"oiio:ColorSpace", "sRGB"}, {"oiio:UnassociatedAlpha", 1}});
-    ImageToWrite file{size,
-                      {{"R", type}, {"G", type}, {"B", type}, {"A", type}},
-                      std::move(attributes),
-                      type,
-                      samples.data(),
-                      channels * sizeof(Sample)};
-    file.channels.resize(count);
-    return encode(name, file);
+    return encode(name, {size, count, std::move(attributes), type, samples.data()});
 }
 
 std::string encode_png(const Image& image, const Path& name, const Encoding& encoding) {
@@ -122,48 +114,6 @@ std::string encode_tiff(const Image& image, const Path& name) {
         }
     }
     return encode_srgb(name, image.size, samples, channels, {{"compression", "zip:2"}, {"DateTime", ""}});
-}
-
-void describe(const ImageExtras& extras, ImageToWrite& file) {
-    if (const std::optional<double> rate = extras.frame_rate) {
-        // Television's rates, such as 23.976, are whole numbers times 1000/1001.
-        const double whole = std::round(*rate * 1.001);
-        const bool is_television = std::abs(*rate * 1.001 - whole) < 2e-4 && whole >= 1 && whole <= 240;
-        const std::array ratio{static_cast<int>(std::round(is_television ? 1000 * whole : 1000 * *rate)),
-                               is_television ? 1001 : 1000};
-        const int common = std::gcd(ratio[0], ratio[1]);
-        file.attributes.emplace_back("framesPerSecond", Vec2i{ratio[0] / common, ratio[1] / common});
-    }
-    file.attributes.insert(file.attributes.end(), extras.attributes.begin(), extras.attributes.end());
-}
-
-std::string encode_exr(const Image& image, const Path& name, Precision precision, const ImageExtras& extras) {
-    constexpr float largest_half = 65504;
-    const SampleType type = precision == Precision::half ? SampleType::half : SampleType::float32;
-    // Given no date, the writer stamps the present one.
-    ImageToWrite file{image.size,
-                      {{"R", type}, {"G", type}, {"B", type}, {"A", type}},
-                      {{"compression", "zip:1"}, {"DateTime", ""}},
-                      SampleType::float32};
-    describe(extras, file);
-    for (const Plane& plane : extras.planes) {
-        file.channels.emplace_back(plane.name, plane.needs_floats ? SampleType::float32 : type);
-    }
-    const float most = precision == Precision::half ? largest_half : std::numeric_limits<float>::max();
-    std::vector<float> samples(image.pixels.size() * file.channels.size());
-    auto sample = samples.begin();
-    for (std::size_t index = 0; index < image.pixels.size(); ++index) {
-        const Rgba& pixel = image.pixels[index];
-        for (const float value : {pixel.color.x, pixel.color.y, pixel.color.z, pixel.alpha}) {
-            *sample++ = std::min(value, most);
-        }
-        for (const Plane& plane : extras.planes) {
-            *sample++ = plane.needs_floats ? plane.values[index] : std::clamp(plane.values[index], -most, most);
-        }
-    }
-    file.samples = samples.data();
-    file.pixel_bytes = file.channels.size() * sizeof(float);
-    return encode(name, file);
 }
 
 }  // namespace
@@ -196,7 +146,7 @@ std::string encode_image(const Image& image, const Path& name, const Encoding& e
     require_image_format(name);
     const std::string extension = extension_of(name);
     if (extension == ".exr") {
-        return encode_exr(image, name, encoding.precision, extras);
+        return encode_exr(image, encoding.precision, extras);
     }
     if (extension == ".png") {
         return encode_png(image, name, encoding);

@@ -66,26 +66,9 @@ private:
 };
 
 OIIO::ImageSpec spec_of(const ImageToWrite& image) {
-    OIIO::ImageSpec spec(image.size.x, image.size.y, static_cast<int>(image.channels.size()),
-                         type_of(image.channels.front().second));
-    spec.channelnames.clear();
-    for (const auto& [name, type] : image.channels) {
-        spec.channelnames.push_back(name);
-        if (image.channels.size() > 4) {
-            spec.channelformats.push_back(type_of(type));
-        }
-    }
-    for (const auto& [key, value] : image.attributes) {
-        if (const auto* text = std::get_if<std::string>(&value)) {
-            spec.attribute(key, *text);
-        } else if (const auto* number = std::get_if<int>(&value)) {
-            spec.attribute(key, *number);
-        } else if (const auto* ratio = std::get_if<Vec2i>(&value)) {
-            spec.attribute(key, OIIO::TypeRational, ratio);
-        } else {
-            const auto& floats = std::get<std::vector<float>>(value);
-            spec.attribute(key, floats.size() == 1 ? OIIO::TypeFloat : OIIO::TypeMatrix44, floats.data());
-        }
+    OIIO::ImageSpec spec(image.size.x, image.size.y, image.channels, type_of(image.type));
+    for (const auto& attribute : image.attributes) {
+        std::visit([&](const auto& value) { spec.attribute(attribute.first, value); }, attribute.second);
     }
     return spec;
 }
@@ -112,8 +95,8 @@ class OpenImageIo final : public ImageLibrary {
         }
         output->threads(1);
         if (!output->open(name, spec_of(image)) ||
-            !output->write_image(type_of(image.given_type), image.samples,
-                                 static_cast<OIIO::stride_t>(image.pixel_bytes)) ||
+            !output->write_image(type_of(image.type), image.samples,
+                                 static_cast<OIIO::stride_t>(4 * type_of(image.type).size())) ||
             !output->close()) {
             return "cannot encode the image: " + output->geterror();
         }

@@ -4,6 +4,7 @@
 
 #include "core/parallel.h"
 #include "particles/particle_files.h"
+#include "volume/vdb_archive.h"
 #include "volume/vdb_source.h"
 #include "volume/voxel_set.h"
 
@@ -163,7 +164,7 @@ std::string encode_vdb_points(const Particles& particles) {
     });
     grid->setName("points");
     grid->setTransform(openvdb::math::Transform::createLinearTransform(voxel_size));
-    return encode_grids({grid}, {});
+    return encode_grids({{grid}});
 }
 
 Particles read_vdb_points(const Path& path) {

@@ -25,8 +25,8 @@ std::map<std::string, std::vector<float>> camera_attributes(const Frame& frame) 
     const Affine centred =
         view.is_orthographic ? Affine::translation({0.5, 0.5, 0}) : Affine{.z = {0.5, 0.5, 1}, .origin = {0, 0, -0.01}};
     const std::array<double, 4> flat{0, 0, 0, 1};
-    return {{"worldtocamera", matrix_of(Affine::scaling({1, -1, 1}) * seen, flat)},
-            {"worldtoNDC",
+    return {{"worldToCamera", matrix_of(Affine::scaling({1, -1, 1}) * seen, flat)},
+            {"worldToNDC",
              matrix_of(centred * Affine::scaling(zoom) * seen,
                        view.is_orthographic ? flat : std::array{seen.x.z, seen.y.z, seen.z.z, seen.origin.z})},
             {view.is_orthographic ? "mote:height" : "mote:fov",

@@ -24,7 +24,6 @@ void render_frames(const Scene& scene, const RenderJob& job, Report& report) {
             fmt::format("{}: the passes are left out; only a sequence of EXRs can hold them", first_name.string()));
     }
     Renderer renderer(job.options);
-    report.set_fact("gl", renderer.gl_description());
     report.set_fact("splatter", std::string(names_of(Splatter{})[static_cast<std::size_t>(renderer.splatter())]));
 
     FrameBuilder builder(scene, job.cache, report, job.reuse);
@@ -50,6 +49,7 @@ void render_frames(const Scene& scene, const RenderJob& job, Report& report) {
         progress.advance();
     }
     writer.finish();
+    report.set_fact("gl", renderer.gl_description());
 }
 
 }  // namespace mote

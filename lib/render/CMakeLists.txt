@@ -2,7 +2,7 @@ mote_room(render
     SOURCES camera.cpp cast.cpp color_map.cpp exposure.cpp film.cpp framing.cpp look.cpp metaballs.cpp renderer.cpp
             lighting/attenuation.cpp lighting/lighting.cpp lighting/shadow_map.cpp
             solids/rasterizer.cpp solids/strata.cpp solids/surface.cpp
-            sprites/cpu_splatter.cpp sprites/depth_sort.cpp sprites/flipbooks.cpp sprites/gl_splatter.cpp
+            sprites/cpu_splatter.cpp sprites/flipbooks.cpp sprites/gl_splatter.cpp
             sprites/projection.cpp sprites/stroke_maker.cpp sprites/tile_bins.cpp sprites/trails.cpp
             volumes/brick_atlas.cpp volumes/marcher.cpp volumes/medium.cpp volumes/rounding.cpp
     USES core config image gl mesh volume particles fluid)

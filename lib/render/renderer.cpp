@@ -19,7 +19,8 @@ struct Renderer::Studio {
         Image sprites;
     };
 
-    const gl::Api& gl;
+    gl::Backend backend;
+    std::optional<gl::Context> context;
     std::optional<GlSplatter> gl_splatter;
     std::optional<Rasterizer> rasterizer;
     std::optional<Marcher> marcher;
@@ -30,14 +31,16 @@ struct Renderer::Studio {
     std::vector<Strata> strata;
     std::array<Foreground, 2> foregrounds;
 
+    const gl::Context& opened() { return context ? *context : context.emplace(backend); }
+
     void prepare(const Frame& next) {
         frame = &next;
         cast.emplace(next);
         if (!cast->media.empty() && !marcher) {
-            marcher.emplace(gl);
+            marcher.emplace(opened().api());
         }
         if (!cast->solids.empty()) {
-            (rasterizer ? *rasterizer : rasterizer.emplace(gl)).take(cast->solids);
+            (rasterizer ? *rasterizer : rasterizer.emplace(opened().api())).take(cast->solids);
         }
         lighting.prepare(next, cast->casters, cast->solids, cast->solids.empty() ? nullptr : &*rasterizer);
     }
@@ -95,15 +98,17 @@ struct Renderer::Studio {
     }
 };
 
-Renderer::Renderer(const RenderOptions& options)
-    : context_(options.backend),
-      splatter_(options.splatter != Splatter::automatic ? options.splatter
-                : context_.is_software()                ? Splatter::cpu
-                                                        : Splatter::gl),
-      studio_(new Studio{context_.api()}) {
-    if (splatter_ == Splatter::gl) {
-        studio_->gl_splatter.emplace(context_.api());
+Renderer::Renderer(const RenderOptions& options) : studio_(new Studio{options.backend}), splatter_(options.splatter) {
+    if (splatter_ == Splatter::automatic) {
+        splatter_ = studio_->opened().is_software() ? Splatter::cpu : Splatter::gl;
     }
+    if (splatter_ == Splatter::gl) {
+        studio_->gl_splatter.emplace(studio_->opened().api());
+    }
+}
+
+std::string Renderer::gl_description() const {
+    return studio_->context ? studio_->context->description() : "none";
 }
 
 Renderer::~Renderer() = default;

@@ -28,7 +28,8 @@ struct RenderOptions {
 /// Draws frames. It holds a GL context, so it stays on the thread that made it.
 class Renderer {
 public:
-    /// Throws a MachineError if there is no usable GL.
+    /// Throws a MachineError if there is no usable GL. With the CPU splatter asked for, that waits until a frame has
+    /// solids or volumes.
     explicit Renderer(const RenderOptions& options);
     Renderer(const Renderer&) = delete;
     Renderer& operator=(const Renderer&) = delete;
@@ -39,15 +40,15 @@ public:
     /// The frame last drawn, which must still be there, in another pass. Its shadows are used again.
     void draw_again(const Pass& pass, Image& image);
 
-    const std::string& gl_description() const { return context_.description(); }
+    /// "none" until GL is needed.
+    std::string gl_description() const;
     Splatter splatter() const { return splatter_; }
 
 private:
     struct Studio;
 
-    gl::Context context_;
-    Splatter splatter_;
     std::unique_ptr<Studio> studio_;
+    Splatter splatter_;
 };
 
 /// A frame of unlit sprites alone, drawn without GL.

@@ -28,6 +28,34 @@ void time_births(std::span<const BirthRun> runs, std::span<const double> ends, s
     births.latest = latest;
 }
 
+/// Particles, in rising order, that go to a frame's rows from `first` on.
+struct Shown {
+    std::span<const std::uint32_t> particles;
+    std::size_t first = 0;
+
+    template <class Visit>
+    void for_each(const Visit& visit) const {
+        for (std::size_t index = 0; index < particles.size(); ++index) {
+            visit(particles[index], first + index);
+        }
+    }
+
+    template <class Source, class T>
+    void copy(const Source& source, Column<T>& target) const {
+        if (!particles.empty() && particles.back() - particles.front() + 1 == particles.size()) {
+            std::copy_n(source.data() + particles.front(), particles.size(), &target[first]);
+        } else {
+            for_each([&](std::size_t from, std::size_t to) { target[to] = source[from]; });
+        }
+    }
+
+    void copy(const Column3& source, Column3& target) const {
+        copy(source.x, target.x);
+        copy(source.y, target.y);
+        copy(source.z, target.z);
+    }
+};
+
 class FreePopulation final : public Population {
 public:
     FreePopulation(std::unique_ptr<BirthSource> source, const Traits& traits, float default_cone,
@@ -78,6 +106,7 @@ public:
         const float rounding = step.duration() / 64;
         std::vector<std::vector<std::uint32_t>> shown(chunk_count(swarm_.size(), particles_per_chunk));
         parallel_chunks(swarm_.size(), particles_per_chunk, [&](Chunk chunk) {
+            shown[chunk.index].reserve(chunk.size());
             for (auto index = static_cast<std::uint32_t>(chunk.begin); index < chunk.end; ++index) {
                 const float age = swarm_.age[index] - behind;
                 if (age >= 0 && age < swarm_.life[index] - std::min(rounding, age / 1024)) {
@@ -93,14 +122,11 @@ public:
         Column<float>* const mass = traits_.has_mass_or_charge ? &frame.extra_column("mass") : nullptr;
         Column<float>* const charge = traits_.has_mass_or_charge ? &frame.extra_column("charge") : nullptr;
         parallel_for(shown.size(), [&](std::size_t chunk) {
-            std::size_t to = starts[chunk];
-            for (const std::uint32_t from : shown[chunk]) {
-                show_one(from, step, behind, frame, to);
-                if (mass != nullptr) {
-                    (*mass)[to] = swarm_.mass[from];
-                    (*charge)[to] = swarm_.charge[from];
-                }
-                ++to;
+            const Shown some{shown[chunk], starts[chunk]};
+            show_some(some, step, behind, frame);
+            if (mass != nullptr) {
+                some.copy(swarm_.mass, *mass);
+                some.copy(swarm_.charge, *charge);
             }
         });
         return starts.back();
@@ -218,32 +244,53 @@ private:
             }
             ended_on_a_surface[index] = impact.place == swarm_.position[index];
         }
-        for (std::size_t index = 0; index < swarm_.size(); ++index) {
+        const auto path_to_end = [&](std::size_t index) {
             const float moved = std::min(swarm_.age[index], step.duration());
             const float overdue = std::clamp(swarm_.age[index] - swarm_.life[index], 0.F, std::max(moved, 0.F));
             const Vec3 end = swarm_.position_before(index, ended_on_a_surface[index] ? 0 : overdue, moved);
             Trace trace = trace_at(index, step.end() - overdue, end, swarm_.age[index] - overdue);
             trace.survives = !swarm_.is_dead(index);
-            if (!trace.survives) {
-                record.deaths.push_back(trace);
-            }
-            trace.start = moved < step.duration() ? step.end() - moved : step.start();
+            return trace;
+        };
+        const std::size_t first = record.paths.size();
+        record.paths.resize(first + swarm_.size());
+        parallel_items(swarm_.size(), [&](std::size_t index) {
+            Trace& trace = record.paths[first + index] = path_to_end(index);
+            trace.start = swarm_.age[index] < step.duration() ? step.end() - swarm_.age[index] : step.start();
             trace.from = swarm_.previous[index];
-            record.paths.push_back(trace);
+        });
+        for (const std::uint32_t index : dead_) {
+            record.deaths.push_back(path_to_end(index));
         }
     }
 
-    void show_one(std::size_t from, const Step& step, float behind, Particles& frame, std::size_t to) const {
-        const float age = swarm_.age[from] - behind;
-        const float share = share_of_life(from, age);
-        frame.id[to] = swarm_.id[from];
-        frame.age[to] = age;
-        frame.life[to] = drawn_lives_[from];
-        frame.position.set(to, swarm_.position_before(from, behind, std::min(swarm_.age[from], step.duration())));
-        frame.velocity.set(to, swarm_.full_velocity(from));
-        frame.radius[to] = traits_.radius.at(swarm_.radius[from], share);
-        frame.color.set(to, traits_.color.at(swarm_.color[from], share));
-        frame.alpha[to] = saturate(traits_.alpha.at(swarm_.alpha[from], share));
+    /// Copies whole columns, and then mends only those that need it.
+    void show_some(const Shown& some, const Step& step, float behind, Particles& frame) const {
+        some.copy(swarm_.id, frame.id);
+        some.copy(drawn_lives_, frame.life);
+        some.copy(swarm_.position, frame.position);
+        some.copy(swarm_.velocity, frame.velocity);
+        some.copy(swarm_.radius, frame.radius);
+        some.copy(swarm_.color, frame.color);
+        some.for_each([&](std::size_t from, std::size_t to) {
+            frame.age[to] = swarm_.age[from] - behind;
+            frame.alpha[to] = saturate(swarm_.alpha[from]);
+        });
+        if (behind > 0 || swarm_.is_carried) {
+            some.for_each([&](std::size_t from, std::size_t to) {
+                frame.position.set(to,
+                                   swarm_.position_before(from, behind, std::min(swarm_.age[from], step.duration())));
+                frame.velocity.set(to, swarm_.full_velocity(from));
+            });
+        }
+        if (traits_.radius.over_life || traits_.color.over_life || traits_.alpha.over_life) {
+            some.for_each([&](std::size_t from, std::size_t to) {
+                const float share = share_of_life(from, frame.age[to]);
+                frame.radius[to] = traits_.radius.at(swarm_.radius[from], share);
+                frame.color.set(to, traits_.color.at(swarm_.color[from], share));
+                frame.alpha[to] = saturate(traits_.alpha.at(swarm_.alpha[from], share));
+            });
+        }
     }
 
     std::unique_ptr<BirthSource> source_;

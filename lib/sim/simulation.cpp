@@ -1,6 +1,7 @@
 #include "sim/simulation.h"
 
 #include <set>
+#include "core/radix_sort.h"
 
 namespace mote {
 namespace {
@@ -26,6 +27,21 @@ void require_numbers(const std::string& system, const Step& step, const Particle
             }
         }
     });
+}
+
+void sort_by_id(std::vector<Trace>& traces) {
+    if (std::ranges::is_sorted(traces, {}, &Trace::id)) {
+        return;
+    }
+    std::vector<SortItem> order(traces.size());
+    for (std::uint32_t index = 0; index < order.size(); ++index) {
+        order[index] = {traces[index].id, index};
+    }
+    std::vector<SortItem> spare;
+    stable_radix_sort(order, spare);
+    std::vector<Trace> sorted(traces.size());
+    parallel_items(sorted.size(), [&](std::size_t index) { sorted[index] = traces[order[index].index]; });
+    traces = std::move(sorted);
 }
 
 }  // namespace
@@ -128,7 +144,7 @@ void Simulation::run_systems(void (Population::*action)(const Step&, Activity*))
                 throw InputError("systems.{}, at {:.3f} s: {}", name, step_.end(), error.what());
             }
             if (record != nullptr) {
-                std::ranges::stable_sort(record->paths, {}, &Trace::id);
+                sort_by_id(record->paths);
             }
         });
     }

@@ -1,5 +1,6 @@
 #include "core/text.h"
 #include "volume/vdb.h"
+#include "volume/vdb_archive.h"
 #include "volume/vdb_source.h"
 
 namespace mote {
@@ -60,7 +61,7 @@ std::string compare_grids(const openvdb::GridBase& expected, const openvdb::Grid
     if (has_values) {
         return difference;
     }
-    const auto bytes_of = [](const openvdb::GridBase& grid) { return encode_grids({grid.copyGrid()}, {}); };
+    const auto bytes_of = [](const openvdb::GridBase& grid) { return encode_grids({{grid.copyGrid()}}); };
     return bytes_of(expected) == bytes_of(actual) ? "" : "its content differs";
 }
 

@@ -46,9 +46,6 @@ bool is_level_set(const openvdb::GridBase& grid);
 using ValueGrids = openvdb::TypeList<openvdb::FloatGrid, openvdb::DoubleGrid, openvdb::Int32Grid, openvdb::Vec3SGrid,
                                      openvdb::Vec3DGrid>;
 
-/// The bytes of a file, with our version in its metadata and a UUID that follows from its content.
-std::string encode_grids(const openvdb::GridCPtrVec& grids, openvdb::MetaMap metadata);
-
 class VdbSource {
 public:
     explicit VdbSource(const Path& path);

@@ -95,7 +95,9 @@ std::vector<float> number_parts(const Mesh& mesh, std::vector<PartName>& names) 
 }  // namespace
 
 BlockSums::BlockSums(Vec3i origin, int side)
-    : origin_(origin), side_(side), slots_(static_cast<std::size_t>(side) * side * side) {}
+    : origin_(origin), side_(side), slots_(static_cast<std::size_t>(side) * side * side) {
+    cells_.reserve(2 * slots_.size() / side);
+}
 
 void BlockSums::add(Vec3i cell, std::uint32_t part, const SurfaceSums& piece) {
     const Vec3i brick = (cell - origin_) / Brick::side;

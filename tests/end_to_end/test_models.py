@@ -422,7 +422,7 @@ def test_blender_loads_an_upright_coloured_volume():
     if not shutil.which("blender"):
         pytest.skip("Blender is not installed")
     mote("voxelize", CASES / "plain/quad.obj", "--resolution", 8, "--z-up", "-o", "model.vdb")
-    script = (ROOT / "docs/blender.md").read_text().split("```python")[1].split("```")[0] + """
+    script = (ROOT / "docs/other-programs.md").read_text().split("```python")[1].split("```")[0] + """
 bpy.ops.object.camera_add(location=(0.5, -3, 0.5), rotation=(1.5708, 0, 0))
 scene = bpy.context.scene
 scene.camera, scene.world = bpy.context.object, bpy.data.worlds.new("white")

@@ -37,7 +37,7 @@ TEST(Determinism, VoxelsParticlesAndPixelsHaveTheirPinnedHashesEverywhere) {
         Image image;
         Renderer({.splatter = Splatter::cpu})
             .draw({{320, 180}, {{0, 1, 5}, {0, 1, 0}}, {{&body}, {&sparks, {Blend::add}}}}, image);
-        EXPECT_EQ(digest(encode_shape(*world.shapes.at("ghost").shape)), "a294b110495cb2db3a6577829481e3bc");
+        EXPECT_EQ(digest(encode_shape(*world.shapes.at("ghost").shape)), "600ed0aaa24f515633a51160393064d1");
         EXPECT_EQ(digest(encode_ply(body) + encode_ply(sparks)), "dd2a4427271ca04fe518d2ae255e92e5");
         EXPECT_EQ(digest({reinterpret_cast<const char*>(image.pixels.data()), image.pixels.size() * sizeof(Rgba)}),
                   "14845ae2bdbb287a791a338ab5ffb033");

@@ -86,6 +86,8 @@ public:
         } else if (softness > 0) {
             draw_round<true>(FloatTag(), sprite, covered, softness);
             // NOLINTNEXTLINE(bugprone-branch-clone): the two differ where vectors are wider than `narrow`.
+        } else if (std::max(covered.end.x - covered.begin.x, covered.end.y - covered.begin.y) <= speck_rows) {
+            draw_speck(sprite, covered);
         } else if (covered.end.x - covered.begin.x <= narrow) {
             draw_round<false>(hn::CappedTag<float, narrow>(), sprite, covered, 0);
         } else {
@@ -155,6 +157,35 @@ private:
         }
     }
 
+    /// As `draw_round`, but always over the same rows: for so few, guessing wrong how many costs more than one in vain.
+    HWY_INLINE void draw_speck(const Sprite sprite, PixelRange covered) {
+        const hn::CappedTag<float, 4> d;
+        const auto one = hn::Set(d, 1);
+        const auto scale = hn::Set(d, 1 / (sprite.radius * sprite.radius));
+        for (int x = covered.begin.x; x < covered.begin.x + speck_rows; x += static_cast<int>(hn::Lanes(d))) {
+            const auto column = lane_numbers(d) + hn::Set(d, static_cast<float>(x) + 0.5F);
+            const auto dx = column - hn::Set(d, sprite.center.x);
+            const auto across =
+                hn::IfThenElseZero(column < hn::Set(d, static_cast<float>(covered.end.x)), one - dx * dx * scale);
+            const int at = x - pixels_.begin.x;
+            auto row_centre = hn::Set(d, static_cast<float>(covered.begin.y) + 0.5F);
+#pragma GCC unroll 3
+            for (int step = 0; step < speck_rows; ++step) {
+                Row& row = rows_[covered.begin.y - pixels_.begin.y + step];
+                const auto dy = row_centre - hn::Set(d, sprite.center.y);
+                const auto falloff = hn::IfThenElseZero(row_centre < hn::Set(d, static_cast<float>(covered.end.y)),
+                                                        hn::Max(across - dy * dy * scale, hn::Zero(d)));
+                const auto weight = falloff * falloff;
+                const auto cover = weight * hn::Set(d, sprite.paint.alpha);
+                blend(d, weight * hn::Set(d, sprite.paint.color.x), one - cover, &row.red[at]);
+                blend(d, weight * hn::Set(d, sprite.paint.color.y), one - cover, &row.green[at]);
+                blend(d, weight * hn::Set(d, sprite.paint.color.z), one - cover, &row.blue[at]);
+                blend(d, cover, one - cover, &row.alpha[at]);
+                row_centre = row_centre + one;
+            }
+        }
+    }
+
     /// Fills `smoke_` along one row.
     void find_smoke(int y, Vec2i columns, float depth) {
         const Haze& haze = *batch_.haze;
@@ -211,9 +242,10 @@ private:
         }
     }
 
+    static constexpr int speck_rows = 3;
     static constexpr float no_solid = 1e29F;
 
-    alignas(64) std::array<Row, tile_size.y> rows_{};
+    alignas(64) std::array<Row, tile_size.y + speck_rows> rows_{};
     std::array<Plane, tile_size.y> depths_;
     Row smoke_{};
     const SpriteBatch& batch_;

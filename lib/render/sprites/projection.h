@@ -1,7 +1,7 @@
 #pragma once
 
+#include "core/radix_sort.h"
 #include "render/lighting/lighting.h"
-#include "render/sprites/depth_sort.h"
 #include "render/sprites/stroke_maker.h"
 
 namespace mote {

@@ -18,7 +18,7 @@ struct PixelRange {
 };
 
 /// The pixels of `within` whose centres lie within `extent` of `center` on both axes.
-inline PixelRange pixels_covered(Vec2 center, Vec2 extent, PixelRange within) {
+[[gnu::always_inline]] inline PixelRange pixels_covered(Vec2 center, Vec2 extent, PixelRange within) {
     // The number of pixel centres up to `edge`. Holding it in range first makes truncation round down.
     const auto centres_before = [](float edge, int least, int most) {
         return static_cast<int>(std::min(std::max(edge + 0.5F, static_cast<float>(least)), static_cast<float>(most)));

@@ -1,8 +1,8 @@
 #include "render/sprites/trails.h"
 
 #include "core/parallel.h"
+#include "core/radix_sort.h"
 #include "render/particle_colors.h"
-#include "render/sprites/depth_sort.h"
 
 namespace mote {
 namespace {

@@ -85,10 +85,7 @@ void Marcher::store_slices(const Pass& pass, double time, std::span<const Medium
     }
     slices_.fill(size, texels.data());
     if (!std::exchange(has_noise_, true)) {
-        const Column3& table = Extrusion::noise_table();
-        texels.resize(table.size());
-        parallel_items(table.size(), [&](std::size_t index) { texels[index] = {table[index]}; });
-        noise_.fill(Vec3i::all(Extrusion::noise_side), texels.data());
+        noise_.fill(Vec3i::all(Extrusion::noise_side), Extrusion::noise_table().data());
         for (const GLenum axis : {GL_TEXTURE_WRAP_S, GL_TEXTURE_WRAP_T, GL_TEXTURE_WRAP_R}) {
             gl_.TexParameteri(GL_TEXTURE_3D, axis, GL_REPEAT);
         }

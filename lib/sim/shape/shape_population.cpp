@@ -65,6 +65,9 @@ void ShapePopulation::advance(const Step& step, Activity* record) {
     recount(moves, wanting);
     parallel_for(chunks, [&](std::size_t chunk) {
         for (const Move& move : moves[chunk]) {
+            __builtin_prefetch(&memories_[move.particle]);
+        }
+        for (const Move& move : moves[chunk]) {
             settle(move, step, dead[chunk]);
         }
         std::ranges::sort(dead[chunk]);

@@ -1,4 +1,4 @@
-#include "render/sprites/depth_sort.h"
+#include "core/radix_sort.h"
 
 #include <algorithm>
 #include <array>

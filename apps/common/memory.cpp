@@ -1,0 +1,64 @@
+// How a process of ours asks for memory. Touching a fresh page often costs more than the work then done in it, most of
+// all in a virtual machine. So freed arrays are kept for the next frame, and large ones get huge pages.
+// The library leaves such choices to its host.
+#include <malloc.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <cstdlib>
+#include <new>
+
+namespace {
+
+constexpr std::size_t least_large = 1U << 20U;
+/// The heap grows by this much at once.
+constexpr std::size_t heap_step = 16U << 20U;
+/// A block above this gets a mapping of its own, which goes back to the system with it.
+constexpr std::size_t largest_kept = 32U << 20U;
+
+[[gnu::constructor]] void tune_heap() {
+    mallopt(M_TOP_PAD, heap_step);
+    mallopt(M_MMAP_THRESHOLD, largest_kept);
+    mallopt(M_TRIM_THRESHOLD, 8 * largest_kept);
+}
+
+void* advised(void* block, std::size_t size) {
+    if (block == nullptr) {
+        throw std::bad_alloc();
+    }
+    if (size >= least_large) {
+        // Advice must come before the first touch, so it also covers the heap ahead. Where it fails, pages stay small.
+        const std::size_t into_page = reinterpret_cast<std::uintptr_t>(block) % static_cast<std::size_t>(getpagesize());
+        madvise(static_cast<char*>(block) - into_page, into_page + size + (size < largest_kept ? heap_step : 0),
+                MADV_HUGEPAGE);
+    }
+    return block;
+}
+
+}  // namespace
+
+void* operator new(std::size_t size) {
+    return advised(std::malloc(std::max<std::size_t>(size, 1)), size);
+}
+
+void* operator new(std::size_t size, std::align_val_t alignment) {
+    return advised(memalign(static_cast<std::size_t>(alignment), size), size);
+}
+
+void operator delete(void* block) noexcept {
+    std::free(block);
+}
+
+void operator delete(void* block, std::size_t /*size*/) noexcept {
+    std::free(block);
+}
+
+void operator delete(void* block, std::align_val_t /*alignment*/) noexcept {
+    std::free(block);
+}
+
+void operator delete(void* block, std::size_t /*size*/, std::align_val_t /*alignment*/) noexcept {
+    std::free(block);
+}

@@ -1,0 +1,98 @@
+#include "image/exr_writer.h"
+
+#include <ImfChannelList.h>
+#include <ImfFrameBuffer.h>
+#include <ImfHeader.h>
+#include <ImfOutputFile.h>
+#include <ImfStandardAttributes.h>
+#include <ImfStdIO.h>
+#include <half.h>
+
+#include <numeric>
+#include <thread>
+
+#include "core/parallel.h"
+
+namespace mote {
+namespace {
+
+Imf::Rational ratio_of(double rate) {
+    // Television's rates, such as 23.976, are whole numbers times 1000/1001.
+    const double whole = std::round(rate * 1.001);
+    const bool is_television = std::abs(rate * 1.001 - whole) < 2e-4 && whole >= 1 && whole <= 240;
+    const auto above = static_cast<int>(std::round(is_television ? 1000 * whole : 1000 * rate));
+    const int below = is_television ? 1001 : 1000;
+    const int common = std::gcd(above, below);
+    return {above / common, below / common};
+}
+
+Imf::Header header_of(Vec2i size, const ImageExtras& extras) {
+    Imf::Header header(size.x, size.y);
+    header.compression() = Imf::ZIP_COMPRESSION;
+    header.zipCompressionLevel() = 1;
+    if (extras.frame_rate) {
+        Imf::addFramesPerSecond(header, ratio_of(*extras.frame_rate));
+    }
+    for (const auto& [name, numbers] : extras.attributes) {
+        if (numbers.size() == 1) {
+            header.insert(name, Imf::FloatAttribute(numbers.front()));
+        } else {
+            Imath::M44f matrix;
+            std::ranges::copy(numbers, matrix.getValue());
+            header.insert(name, Imf::M44fAttribute(matrix));
+        }
+    }
+    return header;
+}
+
+/// Floats are read where they lie, and halves from copies that this keeps.
+struct Channels {
+    Vec2i size;
+    Imf::Header header;
+    Imf::FrameBuffer buffer;
+    std::vector<std::vector<Imath::half>> copies;
+
+    void add(const std::string& name, const float* first, std::size_t stride, Precision precision) {
+        constexpr float largest_half = 65504;
+        const Imath::Box2i& window = header.dataWindow();
+        header.channels().insert(name, Imf::Channel(precision == Precision::half ? Imf::HALF : Imf::FLOAT));
+        if (precision == Precision::full) {
+            buffer.insert(name, Imf::Slice::Make(Imf::FLOAT, first, window, stride * sizeof(float)));
+            return;
+        }
+        std::vector<Imath::half>& halves = copies.emplace_back(static_cast<std::size_t>(size.x) * size.y);
+        parallel_items(halves.size(), [&](std::size_t pixel) {
+            halves[pixel] = std::clamp(first[stride * pixel], -largest_half, largest_half);
+        });
+        buffer.insert(name, Imf::Slice::Make(Imf::HALF, halves.data(), window));
+    }
+};
+
+}  // namespace
+
+std::string encode_exr(const Image& image, Precision precision, const ImageExtras& extras) {
+    constexpr std::array names{"R", "G", "B", "A"};
+    Channels channels{image.size, header_of(image.size, extras)};
+    for (std::size_t index = 0; index < names.size(); ++index) {
+        channels.add(names[index], reinterpret_cast<const float*>(image.pixels.data()) + index, names.size(),
+                     precision);
+    }
+    for (const Plane& plane : extras.planes) {
+        channels.add(plane.name, plane.values.data(), 1, plane.needs_floats ? Precision::full : precision);
+    }
+    // OpenImageIO shares the pool, and gives it a thread for each core. It is only safe to grow while in use.
+    const int threads = std::min(thread_count(), static_cast<int>(std::thread::hardware_concurrency()));
+    if (threads > std::max(Imf::globalThreadCount(), 1)) {
+        Imf::setGlobalThreadCount(threads);
+    }
+    Imf::StdOSStream stream;
+    {
+        // It finishes the file as it goes out of scope.
+        Imf::OutputFile file(stream, channels.header);
+        file.setFrameBuffer(channels.buffer);
+        file.writePixels(image.size.y);
+    }
+    return stream.str();
+}
+
+}  // namespace mote
