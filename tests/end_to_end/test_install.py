@@ -75,7 +75,7 @@ def test_a_program_builds_against_the_library(home):
     mote("run", sparks, "--frames", 3, "--cache", "cache", "--set", "output.image=a.#.exr", "-o", ".")
     assert float(printed.pop("brightness")) == pytest.approx(read_image("a.3.exr")[..., 1].mean(dtype="f8"), rel=1e-3)
     assert printed == {path.name.split(".")[0]: re.search(rb"vertex (\d+)", path.read_bytes())[1].decode()
-                       for path in Path("cache").glob("*.ply")} != {}
+                       for path in Path("cache").glob("*.0003.ply")} != {}
 
 
 def test_every_tool_has_a_manual_page_and_completion(home):

@@ -24,7 +24,7 @@ if words[0] in ("run", "render", "simulate") and words[1].startswith("samples/")
     words.append("--set=timeline.warmup=0.1")
 os.execv({str(BIN / "mote")!r}, ["mote", *words])
 """
-SPARKS = {"timeline": {"frames": "2"}, "output": {"size": [64, 36]},
+SPARKS = {"timeline": {"frames": "1-2", "warmup": 1}, "output": {"size": [64, 36]},
           "systems": {"it": {"emitters": [{"type": "point", "rate": 900, "cone": 30}]}}}
 
 
@@ -33,7 +33,8 @@ def blocks(page, language):
 
 
 def pages_with(language):
-    return pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, language) and page.stem != "install"],
+    return pytest.mark.parametrize("page",
+                                   [page for page in PAGES if blocks(page, language) and page.stem != "install"],
                                    ids=lambda page: page.stem)
 
 
