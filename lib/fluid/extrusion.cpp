@@ -191,7 +191,7 @@ void add_octave(int spacing, float strength, std::vector<Rgba>& table) {
             return smoothstep(static_cast<float>(point[axis] % spacing) / static_cast<float>(spacing));
         };
         const auto row = [&](int y, int z) {
-            const Vec3* const first = &values[static_cast<std::size_t>((z % knots * knots + y % knots) * knots)];
+            const Vec3* const first = &values[static_cast<std::size_t>(z % knots * knots + y % knots) * knots];
             return mix(first[low.x], first[(low.x + 1) % knots], share(0));
         };
         const auto layer = [&](int z) { return mix(row(low.y, z), row(low.y + 1, z), share(1)); };

@@ -158,7 +158,7 @@ void LeafSettings::check(const Json& json) const {
     float before = 180;
     for (std::size_t index = 0; index < outline.size(); ++index) {
         const float angle = angle_degrees(outline[index].x, outline[index].y);
-        if (!(angle > 0 && angle <= std::exchange(before, angle))) {
+        if (angle <= 0 || angle > std::exchange(before, angle)) {
             json.at("outline").items()[index].place.fail(
                 "each point must be right of the midrib, and farther round toward the tip than the last, so that the "
                 "stalk is in sight of it");

@@ -64,9 +64,9 @@ std::optional<std::uint32_t> PointIndex::nearest(Vec3 place, FunctionRef<bool(st
     const std::array coordinates{place.x, place.y, place.z};
     // The largest trees first, since they most likely hold it.
     const auto& trees = forest_->trees.getAllIndices();
-    for (auto tree = trees.rbegin(); tree != trees.rend(); ++tree) {
-        if (!tree->vAcc.empty()) {
-            tree->findNeighbors(search, coordinates.data(), {});
+    for (std::size_t left = trees.size(); left > 0; --left) {
+        if (const auto& tree = trees[left - 1]; !tree.vAcc.empty()) {
+            tree.findNeighbors(search, coordinates.data(), {});
         }
     }
     return search.full() ? std::optional(search.best.second) : std::nullopt;

@@ -27,7 +27,7 @@ FrameSource::FrameSource(const Scene& scene, const World& world, std::optional<P
                          const Reuse& reuse)
     : scene_(scene), world_(world), cache_(std::move(cache)), report_(report), reuse_(reuse), fingerprints_(scene) {}
 
-const Path& FrameSource::checked(const Path& file, const Selection& owner) {
+Path FrameSource::checked(const Path& file, const Selection& owner) {
     const StageTimer timer(report_, "read");
     const Fingerprints& fingerprints = reuse_.workspace != nullptr ? reuse_.workspace->fingerprints : fingerprints_;
     if (!require_current(file, fingerprints.of_motion(owner)) && !std::exchange(has_warned_, true)) {

@@ -39,7 +39,7 @@ private:
 
     const Simulation& simulated_to(int frame);
     /// Throws an InputError if a file of the cache is not what the scene would make.
-    const Path& checked(const Path& file, const Selection& owner);
+    Path checked(const Path& file, const Selection& owner);
 
     const Scene& scene_;
     const World& world_;

@@ -142,7 +142,8 @@ TEST(Flow, EveryKindOfSourceFillsItsOwnVolume) {
              {R"("type": "object", "object": "ball", "thickness": 0)", round},
              {R"("type": "shape", "shape": "ghost")", round},
              {R"("type": "system", "system": "ball", "radius": 0.5)", round}}) {
-        const Amount smoke(voxels_of(air("fluid", R"("sources": [{)" + source + "}]") + things, 1.0 / 24));
+        const Amount smoke(
+            voxels_of(air("fluid", fmt::format(R"("sources": [{{{}}}])", source)).append(things), 1.0 / 24));
         EXPECT_NEAR(smoke.total, volume, 0.2 * volume) << source;
         EXPECT_LT(length(smoke.center - Vec3d{0.2, 1, 0}), 0.02) << source;
     }

@@ -56,7 +56,8 @@ std::string compare_particles(const Particles& expected, const Particles& actual
         for (std::size_t column = 0; column < columns[0].size(); ++column) {
             const float a = columns[0][column].second[before[rank]];
             const float b = columns[1][column].second[after[rank]];
-            if (a != b && !(std::isfinite(a - b) && std::abs(a - b) <= tolerance * std::max(std::abs(a), 1.F))) {
+            const bool is_near = std::isfinite(a - b) && std::abs(a - b) <= tolerance * std::max(std::abs(a), 1.F);
+            if (a != b && !is_near) {
                 return fmt::format("particle {}, attribute {}: {}, where {} is expected", wanted,
                                    columns[0][column].first, b, a);
             }

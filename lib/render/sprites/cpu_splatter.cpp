@@ -85,9 +85,9 @@ public:
             draw_stroke(sprite, stroke != nullptr ? *stroke : Stroke::round(sprite), covered, softness, is_hazed);
         } else if (softness > 0) {
             draw_round<true>(FloatTag(), sprite, covered, softness);
-            // NOLINTNEXTLINE(bugprone-branch-clone): the two differ where vectors are wider than `narrow`.
         } else if (std::max(covered.end.x - covered.begin.x, covered.end.y - covered.begin.y) <= speck_rows) {
             draw_speck(sprite, covered);
+            // NOLINTNEXTLINE(bugprone-branch-clone): the two differ where vectors are wider than `narrow`.
         } else if (covered.end.x - covered.begin.x <= narrow) {
             draw_round<false>(hn::CappedTag<float, narrow>(), sprite, covered, 0);
         } else {

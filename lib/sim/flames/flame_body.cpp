@@ -39,6 +39,7 @@ FlameBody::FlameBody(const FlameSettings& settings, std::size_t samples, RandomK
     // In radii, as (distance from the spine, height).
     const float tall = 2 / settings.width.at(0);
     std::vector<Vec3> controls;
+    controls.reserve(settings.profile.size());
     for (const float radius : settings.profile) {
         controls.push_back(
             {radius, tall * static_cast<float>(controls.size()) / static_cast<float>(settings.profile.size() - 1), 0});

@@ -105,9 +105,9 @@ void TemplatePlacer::press(const CellSpace& space, const Step& step, Vec3i origi
     if (now < settings_.start.value_or(now) || now > settings_.stop.value_or(now)) {
         return;
     }
-    const bool is_keyed =
-        !(settings_.position.mean.is_constant() && settings_.rotation.mean.is_constant() &&
-          settings_.size.mean.is_constant() && (!settings_.radius || settings_.radius->mean.is_constant()));
+    const bool is_keyed = !settings_.position.mean.is_constant() || !settings_.rotation.mean.is_constant() ||
+                          !settings_.size.mean.is_constant() ||
+                          (settings_.radius && !settings_.radius->mean.is_constant());
     const auto to_cells = static_cast<float>(1 / space.model_from_cell.mean_scale());
     for (Copy& copy : copies_) {
         const bool is_first = !copy.number;
