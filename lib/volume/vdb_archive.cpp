@@ -27,8 +27,10 @@ void put(std::ostream& stream, const T& value) {
     stream.write(reinterpret_cast<const char*>(&value), sizeof value);
 }
 
-std::ostringstream memory_stream() {
-    std::ostringstream stream(std::ios::binary);
+std::ostringstream memory_stream(std::size_t room = 0) {
+    std::string empty;
+    empty.reserve(room);
+    std::ostringstream stream(std::move(empty), std::ios::binary);
     stream.exceptions(std::ios::badbit);
     return stream;
 }
@@ -136,7 +138,13 @@ private:
 class MemoryArchive final : public io::Archive {
 public:
     std::string encode(const std::vector<GridToWrite>& grids, const openvdb::MetaMap& metadata) const {
-        std::ostringstream stream = memory_stream();
+        // Room that is never touched costs nothing, and growing would copy it all.
+        std::size_t room = 0;
+        for (const GridToWrite& next : grids) {
+            room += std::visit([](auto values) { return values.size_bytes(); }, next.values) +
+                    (next.voxels != nullptr ? 3 * next.voxels->bricks().size_bytes() : 0);
+        }
+        std::ostringstream stream = memory_stream(room);
         // Without ours, the stream would be left pointing at one that is gone.
         auto state = std::make_shared<io::StreamMetadata>();
         io::setStreamMetadataPtr(stream, state, /*transfer=*/false);

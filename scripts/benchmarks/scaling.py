@@ -1,5 +1,6 @@
 """Whole processes, at ten times the usual size, and on one thread and two."""
 import json
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from .inputs import library, ring, scene_file, swarm
@@ -40,12 +41,19 @@ def scaling() -> Rows:
 def threads() -> Rows:
     jobs: dict[str, list[object]] = {
         "Voxelize the sample rabbit at 2048":
-            ["voxelize", ROOT / "samples/models/rabbit.glb", "--resolution", 2048, "-o", "a.vdb"],
+            ["voxelize", ROOT / "samples/models/rabbit.glb", "--resolution", 2048],
         "Simulate 1,000,000 particles for two seconds": ["simulate", swarm(1_000_000, 0.04), "--frames", 49],
         "Simulate the `plume` sample for 24 frames": ["simulate", ROOT / "samples/plume.json", "--frames", 24],
         "Run the `ghost` sample for 12 frames": ["run", ROOT / "samples/ghost.json", "--frames", "1-12"],
     }
     for work, job in jobs.items():
-        fresh = [] if job[0] == "voxelize" else ["-o", "out", "--force"]
-        one, two = (cost_of(MOTE, *job, *fresh, "-q", "--threads", count, repeats=3).seconds for count in (1, 2))
-        yield work, f"{two:.2f} s", f"One thread: {one:.2f} s", times(one / two)
+        def seconds(threads: int, name: str = "a") -> float:
+            output = [f"{name}.vdb"] if job[0] == "voxelize" else [name, "--force"]
+            return cost_of(MOTE, *job, "-q", "--threads", threads, "-o", *output, repeats=3).seconds
+
+        one, two = seconds(1), seconds(2)
+        # Two processes that share nothing show how much the machine's second core is worth.
+        with ThreadPoolExecutor() as pool:
+            side_by_side = max(pool.map(seconds, (1, 1), "ab"))
+        yield (work, f"{two:.2f} s", f"One thread: {one:.2f} s",
+               f"{times(one / two)}; two processes: {times(2 * one / side_by_side)}")

@@ -36,12 +36,14 @@ class Cost:
 def cost_of(*command: object, repeats: int = 1) -> Cost:
     """Of a whole process: its median time, and its peak memory."""
     costs = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        # A direct child of ours would count our own memory in its peak.
-        subprocess.run(["time", "-o", "peak", "-f", "%M", *map(str, command)], stdout=subprocess.DEVNULL, check=True)
-        costs.append(time.perf_counter() - start)
-    return Cost(statistics.median(costs), int(Path("peak").read_text()) / 1024)
+    with tempfile.NamedTemporaryFile() as peak:
+        for _ in range(repeats):
+            start = time.perf_counter()
+            # A direct child of ours would count our own memory in its peak.
+            subprocess.run(["time", "-o", peak.name, "-f", "%M", *map(str, command)], stdout=subprocess.DEVNULL,
+                           check=True)
+            costs.append(time.perf_counter() - start)
+        return Cost(statistics.median(costs), int(peak.read()) / 1024)
 
 
 def stats_of(*arguments: object) -> Any:
