@@ -55,7 +55,7 @@ def readers_files():
 @pages_with("sh")
 def test_commands_succeed_and_make_what_they_name(page, readers_files):
     write("bin/mote", SHRINKER).chmod(0o755)
-    # The README's two scripts are this test's own caller, and a test of their own.
+    # The README's scripts would build the project that is under test.
     script = re.sub(r"^scripts/.*\n", "", "".join(blocks(page, "sh")), flags=re.MULTILINE)
     result = subprocess.run(["bash", "-exc", script], capture_output=True, text=True, timeout=300,
                             env=os.environ | {"PATH": f"{Path('bin').resolve()}:{os.environ['PATH']}"})
