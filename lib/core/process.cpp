@@ -1,7 +1,6 @@
 #include "core/process.h"
 
 #include <fcntl.h>
-#include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -11,27 +10,45 @@
 
 namespace mote {
 
-Finished run_program(std::vector<std::string> words, const Path& folder) {
-    const ScratchFolder scratch;
+int start_program(std::vector<std::string> words, FunctionRef<void(posix_spawn_file_actions_t&)> arrange,
+                  pid_t& process) {
     std::vector<char*> pointers(words.size() + 1);
     std::ranges::transform(words, pointers.begin(), [](std::string& word) { return word.data(); });
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-    posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, (scratch / "output").c_str(), O_WRONLY | O_CREAT, 0600);
-    posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, (scratch / "errors").c_str(), O_WRONLY | O_CREAT, 0600);
-    if (!folder.empty()) {
-        posix_spawn_file_actions_addchdir_np(&actions, folder.c_str());
-    }
-    pid_t process = 0;
+    arrange(actions);
     const int error = posix_spawnp(&process, pointers[0], &actions, nullptr, pointers.data(), environ);
     posix_spawn_file_actions_destroy(&actions);
-    if (error != 0) {
+    return error;
+}
+
+std::optional<int> wait_for(pid_t process) {
+    int status = 0;
+    while (waitpid(process, &status, 0) < 0) {
+        if (errno != EINTR) {
+            return std::nullopt;
+        }
+    }
+    return status;
+}
+
+Finished run_program(const std::vector<std::string>& words, const Path& folder) {
+    const ScratchFolder scratch;
+    const auto arrange = [&](posix_spawn_file_actions_t& actions) {
+        posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+        posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, (scratch / "output").c_str(), O_WRONLY | O_CREAT,
+                                         0600);
+        posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, (scratch / "errors").c_str(), O_WRONLY | O_CREAT,
+                                         0600);
+        if (!folder.empty()) {
+            posix_spawn_file_actions_addchdir_np(&actions, folder.c_str());
+        }
+    };
+    pid_t process = 0;
+    if (const int error = start_program(words, arrange, process); error != 0) {
         throw MachineError("cannot start {}: {}", words[0], std::generic_category().message(error));
     }
-    int status = 0;
-    while (waitpid(process, &status, 0) < 0 && errno == EINTR) {
-    }
+    const int status = wait_for(process).value_or(0);
     return {WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status), read_file(scratch / "output"),
             read_file(scratch / "errors")};
 }

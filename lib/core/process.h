@@ -1,11 +1,23 @@
 #pragma once
 
+#include <spawn.h>
+
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "core/files.h"
+#include "core/function_ref.h"
 
 namespace mote {
+
+/// Starts a program without a shell; the first word is looked for on the PATH. `arrange` sets up its files. Returns 0,
+/// or an `errno`.
+int start_program(std::vector<std::string> words, FunctionRef<void(posix_spawn_file_actions_t&)> arrange,
+                  pid_t& process);
+
+/// Its status, as `waitpid` gives it; or nothing if that cannot be had.
+std::optional<int> wait_for(pid_t process);
 
 struct Finished {
     int exit = 0;  ///< For a signal, 128 plus its number.
@@ -15,7 +27,7 @@ struct Finished {
 
 /// Runs a program to its end, without a shell, in `folder` if one is given. The first word is looked for on the PATH.
 /// Throws a MachineError if it cannot be started.
-Finished run_program(std::vector<std::string> words, const Path& folder = {});
+Finished run_program(const std::vector<std::string>& words, const Path& folder = {});
 
 /// As one word of a bash command.
 std::string shell_quoted(std::string_view word);

@@ -163,11 +163,8 @@ void DustGrid::advance(const Rules& rules, float seconds) {
 }
 
 void DustGrid::transfer(Archive& archive) {
-    const std::vector<Vec3i> origins = [&] {
-        std::vector<Vec3i> listed = origins_;
-        archive(listed);
-        return listed;
-    }();
+    std::vector<Vec3i> origins = origins_;
+    archive(origins);
     for (const Vec3i origin : origins) {
         Archive::require(origin == Brick::origin_of(origin) &&
                          largest(abs(origin.as<double>())) <= 2.0 * VoxelSet::farthest_cell);

@@ -1,9 +1,7 @@
 #include "image/ffmpeg.h"
 
 #include <fcntl.h>
-#include <spawn.h>
 #include <sys/socket.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -11,6 +9,7 @@
 #include <csignal>
 #include <utility>
 
+#include "core/process.h"
 #include "core/text.h"
 
 namespace mote {
@@ -19,23 +18,12 @@ namespace {
 /// Returns 0, or an `errno`.
 int spawn(std::vector<std::string> arguments, int socket, const Path& log, pid_t& process) {
     arguments.insert(arguments.begin(), {"ffmpeg", "-nostdin", "-v", "error"});
-    std::vector<char*> pointers(arguments.size() + 1);
-    std::ranges::transform(arguments, pointers.begin(), [](std::string& argument) { return argument.data(); });
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, socket, STDIN_FILENO);
-    posix_spawn_file_actions_adddup2(&actions, socket, STDOUT_FILENO);
-    posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, log.c_str(), O_WRONLY | O_CREAT, 0600);
-    const int error = posix_spawnp(&process, pointers[0], &actions, nullptr, pointers.data(), environ);
-    posix_spawn_file_actions_destroy(&actions);
-    return error;
-}
-
-bool ends_well(pid_t process) {
-    int status = -1;
-    while (waitpid(process, &status, 0) < 0 && errno == EINTR) {
-    }
-    return status == 0;
+    const auto arrange = [&](posix_spawn_file_actions_t& actions) {
+        posix_spawn_file_actions_adddup2(&actions, socket, STDIN_FILENO);
+        posix_spawn_file_actions_adddup2(&actions, socket, STDOUT_FILENO);
+        posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, log.c_str(), O_WRONLY | O_CREAT, 0600);
+    };
+    return start_program(std::move(arguments), arrange, process);
 }
 
 }  // namespace
@@ -58,7 +46,7 @@ Ffmpeg::Ffmpeg(const Path& subject, std::vector<std::string> arguments) {
 Ffmpeg::~Ffmpeg() {
     if (process_ != 0) {
         kill(process_, SIGKILL);
-        ends_well(process_);
+        wait_for(process_);
     }
     close(socket_);
 }
@@ -87,7 +75,7 @@ bool Ffmpeg::receive(std::span<std::uint8_t> bytes) const {
 
 std::string Ffmpeg::finish() {
     shutdown(socket_, SHUT_WR);
-    if (process_ != 0 && ends_well(std::exchange(process_, 0))) {
+    if (process_ != 0 && wait_for(std::exchange(process_, 0)) == 0) {
         return "";
     }
     const std::string log = read_file(scratch_ / "log");

@@ -12,7 +12,7 @@
 
 namespace mote {
 
-enum class SampleType : std::uint8_t { uint8, uint16, half, float32 };
+enum class SampleType : std::uint8_t { uint8, uint16, float32 };
 
 /// An open image. Errors are the library's own words, and empty on success.
 class ImageFile {

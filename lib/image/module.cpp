@@ -10,8 +10,7 @@ namespace mote {
 namespace {
 
 OIIO::TypeDesc type_of(SampleType type) {
-    constexpr std::array types{OIIO::TypeDesc::UINT8, OIIO::TypeDesc::UINT16, OIIO::TypeDesc::HALF,
-                               OIIO::TypeDesc::FLOAT};
+    constexpr std::array types{OIIO::TypeDesc::UINT8, OIIO::TypeDesc::UINT16, OIIO::TypeDesc::FLOAT};
     return types[static_cast<std::size_t>(type)];
 }
 

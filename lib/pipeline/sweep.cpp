@@ -28,9 +28,7 @@ std::string sweep_sheet(const std::vector<SweepResult>& results) {
     for (const SweepResult& result : results) {
         Image last;
         read_frames(result.image, [&](const Image& image) {
-            const int width = std::min(image.size.x, widest);
-            last = resampled(image, {}, {static_cast<double>(image.size.x), static_cast<double>(image.size.y)},
-                             {width, std::max(image.size.y * width / image.size.x, 1)});
+            last = at_most_wide(image, widest);
             return true;
         });
         const std::string label = markup_escaped(joined(result.choices, ", "));

@@ -59,6 +59,12 @@ std::string contact_sheet(std::span<const Json> entries, std::span<const std::st
     return page_of_figures(fmt::format("{} assets, {} failed", entries.size(), failures), failed + rest);
 }
 
+Image at_most_wide(const Image& image, int widest) {
+    const int width = std::min(image.size.x, widest);
+    return resampled(image, {}, {static_cast<double>(image.size.x), static_cast<double>(image.size.y)},
+                     {width, std::max(image.size.y * width / image.size.x, 1)});
+}
+
 std::string page_of_figures(const std::string& heading, const std::string& figures) {
     return fmt::format(
         "<!doctype html>\n<meta charset=\"utf-8\">\n<title>Contact "

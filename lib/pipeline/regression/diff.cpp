@@ -8,6 +8,7 @@
 #include "image/image_writer.h"
 #include "image/movie.h"
 #include "particles/particle_files.h"
+#include "pipeline/batch/contact_sheet.h"
 #include "pipeline/preview.h"
 #include "volume/vdb.h"
 
@@ -69,13 +70,8 @@ std::string compare_particles(const Particles& expected, const Particles& actual
 /// A report of many failures must still open in a browser.
 std::string png_of(const Image& image, std::size_t earlier_failures) {
     constexpr std::size_t most_at_full_size = 20;
-    const int width = std::min(image.size.x, earlier_failures < most_at_full_size ? 4096 : 480);
-    return image.pixels.empty()
-               ? ""
-               : encode_image(
-                     resampled(image, {}, {static_cast<double>(image.size.x), static_cast<double>(image.size.y)},
-                               {width, std::max(image.size.y * width / image.size.x, 1)}),
-                     "a.png");
+    const int widest = earlier_failures < most_at_full_size ? 4096 : 480;
+    return image.pixels.empty() ? "" : encode_image(at_most_wide(image, widest), "a.png");
 }
 
 void compare_files(const Path& expected, const Path& actual, const DiffSettings& settings, std::size_t earlier_failures,

@@ -221,8 +221,9 @@ Parts Fingerprints::of_motion(const Selection& chosen) const {
     for (const std::string& name : all.systems) {
         add_thing("systems", name, "look", parts);
     }
+    static const std::string looks = looks_of_volumes();
     for (const std::string& name : all.volumes) {
-        add_thing("volumes", name, looks_of_volumes(), parts);
+        add_thing("volumes", name, looks, parts);
     }
     return parts;
 }
