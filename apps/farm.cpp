@@ -89,7 +89,7 @@ Exit print_status(const FarmJob& job) {
         fmt::print("{}: {}\n", state, count);
     }
     if (queue.empty() && !plan.missing.empty()) {
-        fmt::print("missing: {}\nlogs: {}\n", plan.missing, (job.output / ".mote" / "logs").string());
+        fmt::print("missing: {}\nlogs: {}\n", plan.missing, (job.output / hidden_folder / "logs").string());
         return Exit::some_failed;
     }
     return Exit::done;

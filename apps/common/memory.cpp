@@ -13,6 +13,7 @@
 namespace {
 
 constexpr std::size_t least_large = 1U << 20U;
+constexpr std::size_t huge_page = 2U << 20U;
 /// The heap grows by this much at once.
 constexpr std::size_t heap_step = 16U << 20U;
 /// A block above this gets a mapping of its own, which goes back to the system with it.
@@ -28,11 +29,15 @@ void* advised(void* block, std::size_t size) {
     if (block == nullptr) {
         throw std::bad_alloc();
     }
-    if (size >= least_large) {
-        // Advice must come before the first touch, so it also covers the heap ahead. Where it fails, pages stay small.
-        const std::size_t into_page = reinterpret_cast<std::uintptr_t>(block) % static_cast<std::size_t>(getpagesize());
-        madvise(static_cast<char*>(block) - into_page, into_page + size + (size < largest_kept ? heap_step : 0),
-                MADV_HUGEPAGE);
+    // Advice must come before the first touch, so it also covers the heap ahead. Where it fails, pages stay small.
+    const auto address = reinterpret_cast<std::uintptr_t>(block);
+    if (size >= largest_kept) {
+        // A huge page across its start would also fill the unused end of the mapping before it.
+        const std::size_t head = huge_page - address % huge_page;
+        madvise(static_cast<char*>(block) + head, size - head, MADV_HUGEPAGE);
+    } else if (size >= least_large) {
+        const std::size_t into_page = address % static_cast<std::size_t>(getpagesize());
+        madvise(static_cast<char*>(block) - into_page, into_page + size + heap_step, MADV_HUGEPAGE);
     }
     return block;
 }

@@ -10,6 +10,12 @@ namespace mote {
 
 static_assert(std::endian::native == std::endian::little);
 
+void Archive::save(Saver saver, ByteSink sink) {
+    Archive archive(sink);
+    saver(archive);
+    sink(archive.pending_);
+}
+
 void Archive::require(bool holds) {
     if (!holds) {
         throw InputError("it is damaged, or is not of this scene");
@@ -20,8 +26,18 @@ void Archive::transfer_bytes(void* data, std::size_t size) {
     if (size == 0) {
         return;
     }
-    if (!is_reading_) {
-        written_.append(static_cast<const char*>(data), size);
+    if (sink_) {
+        constexpr std::size_t most_pending = 1U << 16U;
+        const std::string_view bytes(static_cast<const char*>(data), size);
+        if (pending_.size() + size > most_pending) {
+            (*sink_)(pending_);
+            pending_.clear();
+        }
+        if (size > most_pending) {
+            (*sink_)(bytes);
+        } else {
+            pending_ += bytes;
+        }
         return;
     }
     require(size <= rest_.size());
@@ -32,7 +48,7 @@ void Archive::transfer_bytes(void* data, std::size_t size) {
 std::size_t Archive::transfer_count(std::size_t count, std::size_t least_item_size) {
     std::uint64_t wide = count;
     transfer(wide);
-    require(!is_reading_ || wide <= rest_.size() / least_item_size);
+    require(!is_reading() || wide <= rest_.size() / least_item_size);
     return wide;
 }
 
@@ -54,8 +70,12 @@ void Archive::transfer(Column3& values) {
     require(values.y.size() == values.size() && values.z.size() == values.size());
 }
 
-std::string ArchiveFormat::encode(const Archive& archive) const {
-    return fmt::format("mote {} {} {}\n", kind, version, digest(archive.written())) + archive.written();
+void ArchiveFormat::write(const Path& path, Archive::Saver saver) const {
+    const std::string body_digest = digest([&](ByteSink sink) { Archive::save(saver, sink); });
+    write_file(path, [&](ByteSink sink) {
+        sink(fmt::format("mote {} {} {}\n", kind, version, body_digest));
+        Archive::save(saver, sink);
+    });
 }
 
 std::string_view ArchiveFormat::decode(std::string_view file) const {

@@ -14,13 +14,14 @@ namespace mote {
 
 class Archive {
 public:
-    /// For saving.
-    Archive() = default;
-    /// For restoring. The bytes must outlive it. Any that make no sense are an InputError.
-    explicit Archive(std::string_view bytes) : rest_(bytes), is_reading_(true) {}
+    using Saver = FunctionRef<void(Archive&)>;
 
-    bool is_reading() const { return is_reading_; }
-    const std::string& written() const { return written_; }
+    /// Gives `sink` what `saver` transfers.
+    static void save(Saver saver, ByteSink sink);
+    /// For restoring. The bytes must outlive it. Any that make no sense are an InputError.
+    explicit Archive(std::string_view bytes) : rest_(bytes) {}
+
+    bool is_reading() const { return !sink_; }
     bool is_at_end() const { return rest_.empty(); }
 
     template <class... Values>
@@ -32,6 +33,8 @@ public:
     static void require(bool holds);
 
 private:
+    explicit Archive(ByteSink sink) : sink_(sink) {}
+
     /// Those that are written just as they lie in memory.
     template <class T>
     static constexpr bool is_plain = (std::is_arithmetic_v<T> && !std::is_same_v<T, bool>) || std::is_same_v<T, Vec3> ||
@@ -83,7 +86,7 @@ private:
             keys.push_back(entry.first);
         }
         transfer(keys);
-        if (is_reading_) {
+        if (is_reading()) {
             values.clear();
         }
         for (const std::string& key : keys) {
@@ -91,9 +94,9 @@ private:
         }
     }
 
-    std::string written_;
+    std::optional<ByteSink> sink_;
+    std::string pending_;
     std::string_view rest_;
-    bool is_reading_ = false;
 };
 
 /// A file of such bytes. Its first line is `mote KIND VERSION DIGEST`.
@@ -101,7 +104,8 @@ struct ArchiveFormat {
     std::string_view kind;
     int version = 1;
 
-    std::string encode(const Archive& archive) const;
+    /// As `write_file`. It calls `saver` twice, first for the digest, and so needs no copy of the state in memory.
+    void write(const Path& path, Archive::Saver saver) const;
     /// The bytes for an Archive. Throws an InputError if they are damaged, or of another kind or a later version.
     std::string_view decode(std::string_view file) const;
 };

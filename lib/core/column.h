@@ -46,6 +46,7 @@ public:
         size_ = size;
     }
 
+    void reserve(std::size_t size) { values_.reserve(size); }
     void fill(T value) { fill_from(0, value); }
 
     std::size_t size() const { return size_; }
@@ -91,6 +92,12 @@ struct Column3 {
         x.resize(size, value.x);
         y.resize(size, value.y);
         z.resize(size, value.z);
+    }
+
+    void reserve(std::size_t size) {
+        x.reserve(size);
+        y.reserve(size);
+        z.reserve(size);
     }
 
     void fill(Vec3 value) {

@@ -34,22 +34,23 @@ private:
     int number_;
 };
 
-std::error_code write_directly(const Path& path, std::string_view bytes) {
+std::error_code write_directly(const Path& path, ByteSource source) {
     Descriptor file(path, O_WRONLY);
     if (!file.is_open()) {
         return last_error();
     }
-    while (!bytes.empty()) {
-        const ssize_t written = ::write(file.number(), bytes.data(), bytes.size());
-        if (written < 0 && errno != EINTR) {
-            return last_error();
+    std::error_code error;
+    source([&](std::string_view bytes) {
+        while (!bytes.empty() && !error) {
+            const ssize_t written = ::write(file.number(), bytes.data(), bytes.size());
+            error = written < 0 && errno != EINTR ? last_error() : error;
+            bytes.remove_prefix(written < 0 ? 0 : static_cast<std::size_t>(written));
         }
-        bytes.remove_prefix(written < 0 ? 0 : static_cast<std::size_t>(written));
-    }
-    return file.close() ? std::error_code{} : last_error();
+    });
+    return error || file.close() ? error : last_error();
 }
 
-std::error_code write_and_rename(const Path& path, std::string_view bytes) {
+std::error_code write_and_rename(const Path& path, ByteSource bytes) {
     std::error_code error;
     if (path.has_parent_path()) {
         std::filesystem::create_directories(path.parent_path(), error);
@@ -105,6 +106,10 @@ std::string read_file(const Path& path, std::size_t most) {
 }
 
 void write_file(const Path& path, std::string_view bytes) {
+    write_file(path, [bytes](ByteSink sink) { sink(bytes); });
+}
+
+void write_file(const Path& path, ByteSource bytes) {
     std::error_code error;
     // Renaming over /dev/null or a pipe would replace it.
     const bool is_stream = std::filesystem::is_other(path, error);

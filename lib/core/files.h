@@ -5,10 +5,18 @@
 #include <string_view>
 
 #include "core/error.h"
+#include "core/function_ref.h"
 
 namespace mote {
 
 using Path = std::filesystem::path;
+
+/// Beside its output, Mote keeps its own records in a folder of this name.
+constexpr const char* hidden_folder = ".mote";
+
+using ByteSink = FunctionRef<void(std::string_view)>;
+/// Gives a sink bytes, piece by piece, so that they need never be in memory all at once.
+using ByteSource = FunctionRef<void(ByteSink)>;
 
 /// Throws InputError, naming the cause, unless `path` is a file that can be read.
 void require_file(const Path& path);
@@ -19,6 +27,7 @@ std::string read_file(const Path& path, std::size_t most = std::string::npos);
 /// Writes a file so that it appears whole or not at all, making its folders as needed. On failure an earlier file
 /// of that name is left as it was. A path that cannot name a file is an InputError; all else is a MachineError.
 void write_file(const Path& path, std::string_view bytes);
+void write_file(const Path& path, ByteSource bytes);
 
 /// Throws as `write_file` does.
 [[noreturn]] void fail_to_write(const Path& path, std::error_code error);

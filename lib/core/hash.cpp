@@ -24,17 +24,23 @@ std::string digest(std::string_view bytes) {
     return digits_of(XXH3_128bits(bytes.data(), bytes.size()));
 }
 
+std::string digest(ByteSource bytes) {
+    const std::unique_ptr<XXH3_state_t, decltype(&XXH3_freeState)> state(XXH3_createState(), XXH3_freeState);
+    XXH3_128bits_reset(state.get());
+    bytes([&](std::string_view piece) { XXH3_128bits_update(state.get(), piece.data(), piece.size()); });
+    return digits_of(XXH3_128bits_digest(state.get()));
+}
+
 std::string digest_of_file(const Path& path) {
     if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) {
         return "";
     }
-    const std::unique_ptr<XXH3_state_t, decltype(&XXH3_freeState)> state(XXH3_createState(), XXH3_freeState);
-    XXH3_128bits_reset(state.get());
-    std::ifstream file(path, std::ios::binary);
-    for (std::array<char, 1U << 16U> block; file.read(block.data(), block.size()).gcount() > 0;) {
-        XXH3_128bits_update(state.get(), block.data(), file.gcount());
-    }
-    return digits_of(XXH3_128bits_digest(state.get()));
+    return digest([&](ByteSink sink) {
+        std::ifstream file(path, std::ios::binary);
+        for (std::array<char, 1U << 16U> block; file.read(block.data(), block.size()).gcount() > 0;) {
+            sink({block.data(), static_cast<std::size_t>(file.gcount())});
+        }
+    });
 }
 
 }  // namespace mote

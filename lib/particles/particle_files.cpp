@@ -19,6 +19,14 @@ ParticleFormat particle_format_of(const Path& path) {
     return extension == ".vdb" ? ParticleFormat::vdb : extension == ".prt" ? ParticleFormat::prt : ParticleFormat::ply;
 }
 
+void write_particles(const Path& path, const Particles& particles) {
+    if (const ParticleFormat format = particle_format_of(path); format == ParticleFormat::ply) {
+        write_file(path, [&](ByteSink sink) { stream_ply(particles, sink); });
+    } else {
+        write_file(path, encode_particles(particles, format));
+    }
+}
+
 Particles read_particles(const Path& path) {
     const ParticleFormat format = particle_format_of(path);
     if (format == ParticleFormat::vdb) {
@@ -46,15 +54,14 @@ void give_covering_radius(Particles& particles) {
                               : for_one_point);
 }
 
-std::string interleaved(std::span<const void* const> columns, std::size_t count, std::string bytes) {
+std::string interleaved(std::span<const void* const> columns, std::size_t begin, std::size_t end) {
     static_assert(std::endian::native == std::endian::little, "values are copied to files as they lie in memory");
     constexpr std::size_t value_size = 4;
-    const std::size_t start = bytes.size();
-    bytes.resize(start + count * columns.size() * value_size);
-    parallel_items(count, [&](std::size_t row) {
-        char* out = &bytes[start + row * columns.size() * value_size];
+    std::string bytes((end - begin) * columns.size() * value_size, '\0');
+    parallel_items(end - begin, [&](std::size_t row) {
+        char* out = &bytes[row * columns.size() * value_size];
         for (const void* column : columns) {
-            std::memcpy(out, static_cast<const char*>(column) + row * value_size, value_size);
+            std::memcpy(out, static_cast<const char*>(column) + (begin + row) * value_size, value_size);
             out += value_size;
         }
     });

@@ -21,7 +21,8 @@ constexpr int particle_format_version = 1;
 /// By its extension; PLY unless that says otherwise.
 ParticleFormat particle_format_of(const Path& path);
 std::string encode_particles(const Particles& particles, ParticleFormat format);
-/// The format goes by the extension.
+/// The format of these goes by the extension.
+void write_particles(const Path& path, const Particles& particles);
 Particles read_particles(const Path& path);
 
 /// Krakatoa's PRT 1.1, in metres with Y up.
@@ -40,8 +41,8 @@ bool holds_only_points(const Path& path);
 Particles blank_particles(std::size_t count);
 /// For a file without radii: sizes the particles to cover a surface that fills their bounds.
 void give_covering_radius(Particles& particles);
-/// Appends `count` rows to `bytes`, each with one four-byte value from every column.
-std::string interleaved(std::span<const void* const> columns, std::size_t count, std::string bytes = {});
+/// The rows from `begin` up to `end`, each with one four-byte value from every column.
+std::string interleaved(std::span<const void* const> columns, std::size_t begin, std::size_t end);
 /// Throws an InputError if a file's version is later than ours.
 void require_particle_version(long version);
 

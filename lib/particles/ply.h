@@ -6,6 +6,7 @@ namespace mote {
 
 /// Binary little-endian PLY: the standard floats, `id`, then the extra attributes by name.
 std::string encode_ply(const Particles& particles);
+void stream_ply(const Particles& particles, ByteSink sink);
 
 /// Reads the vertices of any PLY file, ASCII or binary. Whole-number colours are taken as sRGB. Without a colour
 /// particles are white and opaque; without a radius they are sized to cover a surface that fills their bounds.

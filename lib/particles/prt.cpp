@@ -244,7 +244,7 @@ std::string encode_prt(const Particles& particles) {
     add_entry("ID", Type::int32, 1);
     columns.push_back(particles.id.data());
 
-    const std::string rows = interleaved(columns, particles.size());
+    const std::string rows = interleaved(columns, 0, particles.size());
     std::string packed(compressBound(rows.size()), '\0');
     uLongf packed_size = packed.size();
     if (compress2(reinterpret_cast<Bytef*>(packed.data()), &packed_size, reinterpret_cast<const Bytef*>(rows.data()),

@@ -75,14 +75,14 @@ void CacheWriter::write(Report& report) const {
                     ? scene.volumes.at(output.name)->file_at(source.moment(output.name, frame), output.suffix)
                     : nullptr;
             const StageTimer timer(report, "write");
-            write_file(output.file,
-                       voxels ? encode_shape(*voxels) : encode_particles(*particles, particle_format_of(output.file)));
-            write_receipt(output.file, parts_of(output));
             if (voxels) {
+                write_file(output.file, encode_shape(*voxels));
                 report.raise_count("voxels", voxels->voxels.size());
             } else {
+                write_particles(output.file, *particles);
                 count += particles->size();
             }
+            write_receipt(output.file, parts_of(output));
         }
         report.raise_count("particles", count);
         report.add_count("simulated", 1);

@@ -43,6 +43,8 @@ const Particles& FrameSource::particles(const std::string& system, int frame) {
     const auto read = [&](const Path& file) {
         if (file != held.file) {
             const StageTimer timer(report_, "read");
+            // The last frame goes first, so that two are never in memory.
+            held = {};
             held = {read_particles(file), file};
         }
     };

@@ -86,7 +86,8 @@ void FrameWriter::write(int frame, Image& image, ImageExtras extras) {
     };
     pending_.push_back(std::async(depth_ == 0 ? std::launch::deferred : std::launch::async, encode,
                                   Job{frame, std::move(image), std::move(extras)}));
-    image = pending_.size() > depth_ ? finish_oldest() : Image{};
+    const bool is_oldest_done = pending_.front().wait_for(std::chrono::seconds(0)) == std::future_status::ready;
+    image = is_oldest_done || pending_.size() > depth_ ? finish_oldest() : Image{};
 }
 
 Image FrameWriter::finish_oldest() {

@@ -213,8 +213,11 @@ void draw_traits(const Traits& traits, const Keyed<float>& half_angle, const Bir
         store(takes_radius ? load(births.radius.data() + slot) : own_radius, &swarm.radius[index]);
         store(product(load(births.color, slot), color.draw(slot, random)), swarm.color, index);
         store(load(births.alpha.data() + slot) * alpha.draw(slot, random), &swarm.alpha[index]);
-        store(mass.draw(slot, random), &swarm.mass[index]);
-        store(charge.draw(slot, random), &swarm.charge[index]);
+        for (const auto& [trait, own] : {std::pair(&mass, swarm.mass.own()), {&charge, swarm.charge.own()}}) {
+            if (const Floats values = trait->draw(slot, random); own != nullptr) {
+                store(values, &(*own)[index]);
+            }
+        }
     }
 }
 

@@ -45,6 +45,8 @@ public:
     /// Makes the particles that are there at the end of `step`, where the simulation starts.
     virtual void begin(const Step& step, Activity* record) = 0;
     virtual void advance(const Step& step, Activity* record) = 0;
+    /// About how many it will show, or 0 if that takes work to find out.
+    virtual std::size_t size() const { return 0; }
     /// Writes the particles as they were `behind` seconds before the end of `step`, which is the last one taken.
     /// They go from item `first` on, in a frame that grows as needed. Returns the item after the last.
     virtual std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const = 0;

@@ -28,7 +28,7 @@ void time_births(std::span<const BirthRun> runs, std::span<const double> ends, s
     births.latest = latest;
 }
 
-/// Particles, in rising order, that go to a frame's rows from `first` on.
+/// Particles of one chunk, in rising order, that go to a frame's rows from `first` on.
 struct Shown {
     std::span<const std::uint32_t> particles;
     std::size_t first = 0;
@@ -40,10 +40,16 @@ struct Shown {
         }
     }
 
+    template <class T>
+    static const T* values_from(const Column<T>& source, std::size_t index) {
+        return source.data() + index;
+    }
+    static const float* values_from(const TraitColumn& source, std::size_t index) { return source.from(index); }
+
     template <class Source, class T>
     void copy(const Source& source, Column<T>& target) const {
         if (!particles.empty() && particles.back() - particles.front() + 1 == particles.size()) {
-            std::copy_n(source.data() + particles.front(), particles.size(), &target[first]);
+            std::copy_n(values_from(source, particles.front()), particles.size(), &target[first]);
         } else {
             for_each([&](std::size_t from, std::size_t to) { target[to] = source[from]; });
         }
@@ -56,11 +62,23 @@ struct Shown {
     }
 };
 
+/// The value that every draw gives, if there is one.
+std::optional<float> only_value(const Scattered<float>& value) {
+    const bool is_fixed = value.mean.is_constant() && value.spread.is_constant() && value.spread.at(0) == 0;
+    return is_fixed ? std::optional(value.mean.at(0)) : std::nullopt;
+}
+
 class FreePopulation final : public Population {
 public:
     FreePopulation(std::unique_ptr<BirthSource> source, const Traits& traits, float default_cone,
                    const EmitterContext& context)
-        : source_(std::move(source)), traits_(traits), cone_(traits.cone.value_or(default_cone)), context_(context) {
+        : source_(std::move(source)),
+          traits_(traits),
+          cone_(traits.cone.value_or(default_cone)),
+          context_(context),
+          drawn_lives_(only_value(traits.life)) {
+        swarm_.mass = TraitColumn(only_value(traits.mass));
+        swarm_.charge = TraitColumn(only_value(traits.charge));
         swarm_.is_carried = source_->ridden_system() != nullptr;
         context.dynamics.equip(swarm_);
     }
@@ -76,7 +94,7 @@ public:
         // The dead stay for the step they die in, since a frame within that step may still show them.
         resize(close_holes(dead_, swarm_.size(), [&](std::size_t from, std::size_t to) {
             swarm_.copy(from, to);
-            drawn_lives_[to] = drawn_lives_[from];
+            drawn_lives_.copy(from, to);
             if (!rides_.empty()) {
                 rides_[to] = rides_[from];
             }
@@ -100,6 +118,8 @@ public:
             report(step, concatenated(impacts), *record);
         }
     }
+
+    std::size_t size() const override { return swarm_.size(); }
 
     std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const override {
         // Ages are sums of many steps, so one that should equal a life may fall just short of it.
@@ -133,10 +153,10 @@ public:
     }
 
     void transfer(Archive& archive, const Step& /*step*/) override {
-        archive(swarm_, drawn_lives_, rides_, dead_, serial_, *source_);
+        archive(swarm_, rides_, dead_, serial_, *source_);
         const std::size_t count = swarm_.size();
-        Archive::require(drawn_lives_.size() == count &&
-                         rides_.size() == (source_->ridden_system() != nullptr ? count : 0) &&
+        drawn_lives_.transfer(archive, count);
+        Archive::require(rides_.size() == (source_->ridden_system() != nullptr ? count : 0) &&
                          std::ranges::adjacent_find(dead_, std::greater_equal{}) == dead_.end() &&
                          (dead_.empty() || dead_.back() < count));
     }
@@ -151,8 +171,7 @@ private:
     };
 
     void resize(std::size_t count) {
-        swarm_.resize(count);
-        drawn_lives_.resize(count);
+        drawn_lives_.resize(count, swarm_.resize(count));
         rides_.resize(source_->ridden_system() != nullptr ? count : 0);
     }
 
@@ -197,11 +216,11 @@ private:
         clear_launches(births);
         source_->launch(births);
         draw_traits(traits_, cone_, births, swarm_, first);
-        for (std::size_t slot = 0; slot < births.count; ++slot) {
-            drawn_lives_[first + slot] = swarm_.life[first + slot];
-            if (!rides_.empty()) {
-                rides_[first + slot] = {births.parent[slot]};
-            }
+        if (Column<float>* const lives = drawn_lives_.own()) {
+            std::copy_n(&swarm_.life[first], births.count, &(*lives)[first]);
+        }
+        for (std::size_t slot = 0; !rides_.empty() && slot < births.count; ++slot) {
+            rides_[first + slot] = {births.parent[slot]};
         }
     }
 
@@ -298,7 +317,7 @@ private:
     Keyed<float> cone_;
     EmitterContext context_;
     Swarm swarm_;
-    std::vector<float> drawn_lives_;  ///< A kill shortens the swarm's, but ramps go by these.
+    TraitColumn drawn_lives_;  ///< A kill shortens the swarm's, but ramps go by these.
     std::vector<Ride> rides_;
     std::vector<std::uint32_t> dead_;
     std::uint64_t serial_ = 0;

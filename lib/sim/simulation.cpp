@@ -166,6 +166,11 @@ void Simulation::advance_to(double time, FunctionRef<void()> after_each_step) {
 void Simulation::capture(const std::string& system, Particles& frame) const {
     // The standard columns keep their memory, and are overwritten.
     frame.extra.clear();
+    std::size_t expected = 0;
+    for (const std::unique_ptr<Population>& population : systems_.at(system).populations) {
+        expected += population->size();
+    }
+    frame.make_room(expected);
     std::size_t count = 0;
     for (const std::unique_ptr<Population>& population : systems_.at(system).populations) {
         count = population->show(step_, behind_, frame, count);

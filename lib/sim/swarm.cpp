@@ -4,21 +4,26 @@
 
 namespace mote {
 
-void Swarm::resize(std::size_t count) {
+std::size_t Swarm::resize(std::size_t count) {
+    const std::size_t room = make_room(count);
+    previous.reserve(room);
+    carry.reserve(is_carried ? room : 0);
+    origin.reserve(has_origins ? room : 0);
     Particles::resize(count);
     previous.resize(count);
-    mass.resize(count, 1);
-    charge.resize(count);
+    mass.resize(count, room);
+    charge.resize(count, room);
     carry.resize(is_carried ? count : 0);
     origin.resize(has_origins ? count : 0);
     anchors.resize(has_anchors ? count : 0);
+    return room;
 }
 
 void Swarm::copy(std::size_t from, std::size_t to) {
     Particles::copy(from, to);
     previous.set(to, previous[from]);
-    mass[to] = mass[from];
-    charge[to] = charge[from];
+    mass.copy(from, to);
+    charge.copy(from, to);
     if (is_carried) {
         carry.set(to, carry[from]);
     }
@@ -40,7 +45,9 @@ void Swarm::transfer(Archive& archive) {
         archive(columns...);
         Archive::require(((columns.size() == size()) && ...));
     };
-    whole(position, velocity, color, alpha, radius, age, life, previous, mass, charge);
+    whole(position, velocity, color, alpha, radius, age, life, previous);
+    mass.transfer(archive, size());
+    charge.transfer(archive, size());
     if (is_carried) {
         whole(carry);
     }

@@ -3,11 +3,9 @@
 #include <span>
 
 #include "particles/particles.h"
+#include "sim/trait_column.h"
 
 namespace mote {
-
-/// A chunk's columns fit in the second-level cache, and each chunk starts on a whole vector.
-constexpr std::size_t particles_per_chunk = 2048;
 
 /// Where a stuck particle is held.
 struct Anchor {
@@ -23,8 +21,8 @@ struct Anchor {
 /// Particles under simulation. A negative age is the time until birth. One whose age has reached its life is dead.
 struct Swarm : Particles {
     Column3 previous;  ///< The position at the start of the last step, or at birth.
-    Column<float> mass;
-    Column<float> charge;
+    TraitColumn mass{1};
+    TraitColumn charge{0};
 
     /// The columns below are empty unless the flag before them is set.
     bool is_carried = false;
@@ -35,7 +33,8 @@ struct Swarm : Particles {
     bool has_anchors = false;
     std::vector<Anchor> anchors;
 
-    void resize(std::size_t count);
+    /// Returns the count that there is now room for.
+    std::size_t resize(std::size_t count);
     void copy(std::size_t from, std::size_t to);
     /// The flags stay as they are.
     void transfer(Archive& archive);

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "core/hash.h"
+#include "core/scratch_folder.h"
 #include "particles/ply.h"
 #include "pipeline/preview.h"
 #include "pipeline/reuse/checkpoints.h"
@@ -10,6 +11,12 @@
 
 namespace mote {
 namespace {
+
+std::string saved(const ArchiveFormat& format, Archive::Saver saver) {
+    const ScratchFolder folder;
+    format.write(folder / "saved", saver);
+    return read_file(folder / "saved");
+}
 
 std::string all_at(Simulation& simulation, const Scene& scene, double time) {
     simulation.advance_to(time);
@@ -38,9 +45,7 @@ TEST(Checkpoint, ASimulationRestoredAtEveryFrameEqualsOneThatNeverStopped) {
         for (int frame = 0; frame < 28; ++frame) {
             const double time = frame / 13.0;
             broken->advance_to(time);
-            Archive saving;
-            broken->save(saving);
-            const std::string file = checkpoint_format.encode(saving);
+            const std::string file = saved(checkpoint_format, [&](Archive& archive) { broken->save(archive); });
             Archive restoring(checkpoint_format.decode(file));
             broken = start(&restoring);
             ASSERT_EQ(all_at(*broken, scene, time), all_at(*steady, scene, time)) << name << " at " << time;
@@ -49,17 +54,16 @@ TEST(Checkpoint, ASimulationRestoredAtEveryFrameEqualsOneThatNeverStopped) {
 }
 
 TEST(Checkpoint, OneThatIsDamagedOrOfALaterVersionIsRefused) {
-    Archive archive;
     std::string text = "some state";
-    archive(text);
-    const std::string file = checkpoint_format.encode(archive);
+    const auto save = [&](Archive& archive) { archive(text); };
+    const std::string file = saved(checkpoint_format, save);
     const auto error = [](const std::string& bytes) {
         return test::error_of([&] { checkpoint_format.decode(bytes); });
     };
     EXPECT_EQ(error(file), "no error");
     EXPECT_THAT(error(file.substr(0, file.size() - 1)), testing::HasSubstr("cut short"));
-    EXPECT_THAT(error(ArchiveFormat{"checkpoint", 99}.encode(archive)), testing::HasSubstr("version 99"));
-    EXPECT_THAT(error(ArchiveFormat{"shape", 1}.encode(archive)), testing::HasSubstr("not a checkpoint"));
+    EXPECT_THAT(error(saved({"checkpoint", 99}, save)), testing::HasSubstr("version 99"));
+    EXPECT_THAT(error(saved({"shape", 1}, save)), testing::HasSubstr("not a checkpoint"));
 }
 
 }  // namespace

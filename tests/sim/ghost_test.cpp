@@ -109,6 +109,21 @@ TEST(Ghost, MorphsIntoAnotherShapeWithTheSameParticles) {
     EXPECT_LT(drift / static_cast<double>(before.size()), 0.15);
 }
 
+TEST(Ghost, KeepsItsMassAndChargeWhileItMorphs) {
+    const test::Scratch scratch;
+    const auto rise = [&](int mass, int charge) {
+        test::Play play(fmt::format(R"("shapes": {{"a": {{{0}}}, "b": {{{0}}}}},
+            "systems": {{"it": {{"forces": [{{"type": "lorentz", "electric": [0, 1, 0]}}],
+                "emitters": [{{"type": "shape", "shape": "a", "mass": {1}, "charge": {2},
+                               "morph": {{"shape": "b", "start": 0, "duration": 2, "stagger": 0}}}}]}}}})",
+                                    block_file(scratch), mass, charge));
+        return play.at(1).velocity.y[0];
+    };
+    const float neutral = rise(1, 0);
+    EXPECT_GT(rise(1, 1) - neutral, 0.1);
+    EXPECT_NEAR(rise(2, 1) - neutral, (rise(1, 1) - neutral) / 2, 1e-3);
+}
+
 TEST(Ghost, KeyedLayersRepaintEraseAndCreateAsTimePasses) {
     const test::Scratch scratch;
     test::Play play(R"("shapes": {"s": {)" + block_file(scratch) + R"(, "recipe": {"layers": [

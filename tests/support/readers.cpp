@@ -38,9 +38,8 @@ std::vector<std::string> saved_states() {
     std::vector<std::string> states;
     for (const double time : {0.0, 0.5, 0.9}) {
         simulation.advance_to(time);
-        Archive archive;
-        simulation.save(archive);
-        states.push_back(archive.written());
+        Archive::save([&](Archive& archive) { simulation.save(archive); },
+                      [&state = states.emplace_back()](std::string_view bytes) { state += bytes; });
     }
     return states;
 }

@@ -25,7 +25,7 @@ constexpr std::chrono::seconds manifest_interval{2};
 std::set<Path> shard_manifests(const Path& folder) {
     std::set<Path> files;
     std::error_code ignored;
-    for (const fs::directory_entry& entry : fs::directory_iterator(folder / ".mote", ignored)) {
+    for (const fs::directory_entry& entry : fs::directory_iterator(folder / hidden_folder, ignored)) {
         if (matches("shard-*.json", entry.path().filename().string())) {
             files.insert(entry.path());
         }
@@ -95,7 +95,7 @@ public:
         : conversion_(conversion),
           items_(std::move(items)),
           folder_(std::move(folder)),
-          manifest_(settings.shard ? folder_ / ".mote" / fmt::format("shard-{}.json", shard_of(settings).first)
+          manifest_(settings.shard ? folder_ / hidden_folder / fmt::format("shard-{}.json", shard_of(settings).first)
                                    : folder_ / manifest_name),
           settings_(settings),
           report_(report),
@@ -316,7 +316,7 @@ BatchOutcome convert_all(const Conversion& conversion, std::span<const Path> inp
         return convert_one(conversion, inputs.front(), output, report);
     }
     std::vector<BatchItem> items = items_of(conversion, inputs, output, settings);
-    const FolderLock lock(output / ".mote" / "batch.lock", conversion.fingerprint(), report);
+    const FolderLock lock(output / hidden_folder / "batch.lock", conversion.fingerprint(), report);
     return Batch(conversion, std::move(items), output, settings, report).run(limits);
 }
 

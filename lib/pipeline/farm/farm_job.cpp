@@ -17,7 +17,7 @@ constexpr int farm_format_version = 1;
 constexpr std::size_t most_tasks = 1000;
 
 Path record_in(const Path& output) {
-    return output / ".mote" / "farm.json";
+    return output / hidden_folder / "farm.json";
 }
 
 std::vector<std::string> strings_of(const Json& list) {
@@ -93,7 +93,7 @@ FarmPlan plan_assets(const FarmJob& job) {
 }  // namespace
 
 std::string FarmJob::name() const {
-    return "mote-" + digest(std::filesystem::weakly_canonical(output / ".mote").string()).substr(0, 10);
+    return "mote-" + digest(std::filesystem::weakly_canonical(output / hidden_folder).string()).substr(0, 10);
 }
 
 void FarmJob::save() const {

@@ -24,7 +24,7 @@ std::string output_of(const std::vector<std::string>& command) {
 }  // namespace
 
 std::string slurm_script(const FarmJob& job, const FarmPlan& plan) {
-    const Path logs = job.output / ".mote" / "logs";
+    const Path logs = job.output / hidden_folder / "logs";
     std::string script = fmt::format("#!/bin/bash\nset -euo pipefail\nmkdir -p {}\n", shell_quoted(logs.string()));
     for (const FarmStep& step : plan.steps) {
         std::vector<std::string> options{"sbatch", "--parsable", "--nodes=1", "--ntasks=1"};
@@ -54,7 +54,7 @@ std::string slurm_script(const FarmJob& job, const FarmPlan& plan) {
 }
 
 std::string submit_to_slurm(const FarmJob& job, const FarmPlan& plan) {
-    const Path script = job.output / ".mote" / "submit.sh";
+    const Path script = job.output / hidden_folder / "submit.sh";
     job.save();
     write_file(script, slurm_script(job, plan));
     return output_of({"bash", script.string()});

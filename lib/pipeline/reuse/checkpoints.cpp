@@ -69,9 +69,7 @@ void Checkpoints::offer(Simulation& simulation) {
     }
     const StageTimer timer(report_, "checkpoint");
     const std::int64_t now = simulation.step().number;
-    Archive archive;
-    simulation.save(archive);
-    write_file(file_of(now), checkpoint_format.encode(archive));
+    checkpoint_format.write(file_of(now), [&](Archive& archive) { simulation.save(archive); });
     steps_.insert(now);
     // The latest that would do is kept, with all after it.
     const std::int64_t needed = std::min(now, step_at(first_needed_()));

@@ -6,8 +6,6 @@
 
 namespace mote {
 
-constexpr const char* hidden_folder = ".mote";
-
 void write_receipt(const Path& file, const Parts& parts);
 
 /// Why the file must be made again, such as "camera changed"; or nothing if it need not.

@@ -45,9 +45,7 @@ Workspace::KeptShape Workspace::shape(const std::string& name, Stage stage, Func
     }
     kept = make();
     key = key_of(parts);
-    Archive archive;
-    transfer(archive);
-    write_file(file, shape_format.encode(archive));
+    shape_format.write(file, transfer);
     write_receipt(file, parts);
     return kept;
 }

@@ -107,7 +107,7 @@ class GrassObject final : public GrownObject {
             pull.clear(blades.size());
             for (const std::shared_ptr<const Force>& force : forces_) {
                 force->apply({&swarm.position, &swarm.velocity, 0, blades.size(), swarm.radius.data(),
-                              swarm.mass.data(), swarm.charge.data(), swarm.id.data(), time, 0.01F, key},
+                              swarm.mass.from(0), swarm.charge.from(0), swarm.id.data(), time, 0.01F, key},
                              pull);
             }
             for (std::size_t slot = 0; slot < blades.size(); ++slot) {

@@ -25,8 +25,10 @@ void sort_in_space(std::span<Resident> residents, int depth) {
 
 class Flight {
 public:
-    Flight(const Morph& morph, const ShapeState& from, const EmitterContext& context)
+    Flight(const Morph& morph, const ShapeState& from, const ShapeOptions& options, const EmitterContext& context)
         : morph_(morph), from_(from), to_(context.surroundings.shape(morph.shape.text)), context_(context) {
+        swarm_.mass = TraitColumn(options.mass);
+        swarm_.charge = TraitColumn(options.charge);
         context.dynamics.equip(swarm_);
     }
 
@@ -201,7 +203,7 @@ public:
             if (stages_.size() <= landed) {
                 stages_.push_back(make_stage(morphs_.front().shape.text));
             } else {
-                flight_.emplace(morphs_.front(), stages_.back()->state(), context_);
+                flight_.emplace(morphs_.front(), stages_.back()->state(), options_, context_);
             }
         }
         for (const std::unique_ptr<ShapePopulation>& stage : stages_) {
@@ -220,7 +222,7 @@ private:
     void take_off_if_due(const Step& step) {
         if (!flight_ && !morphs_.empty() &&
             morphs_.front().start * step.rate - tick_tolerance <= static_cast<double>(step.number)) {
-            flight_.emplace(morphs_.front(), stages_.back()->state(), context_)
+            flight_.emplace(morphs_.front(), stages_.back()->state(), options_, context_)
                 .take_off(*stages_.back(), *make_stage(morphs_.front().shape.text), step);
             morphs_ = morphs_.subspan(1);
         }

@@ -31,6 +31,8 @@ ShapePopulation::ShapePopulation(const ShapeState& state, const ShapeOptions& op
       follow_(options.follow.value_or(state.is_rigid() ? 0 : 1)),
       inherit_((1 - follow_) * options.inherit.value_or(options.follow ? 0 : 1)),
       ledger_(state, context.key.child("capacity"), options.crowding) {
+    swarm_.mass = TraitColumn(options.mass);
+    swarm_.charge = TraitColumn(options.charge);
     swarm_.is_carried = follow_ > 0;
     context.dynamics.equip(swarm_);
 }
@@ -289,8 +291,6 @@ void ShapePopulation::give_birth(std::size_t particle, std::uint32_t id, Vec3 pl
     swarm_.id[particle] = id;
     swarm_.life[particle] = forever;
     swarm_.radius[particle] = memories_[particle].from.radius * static_cast<float>(length(world_from_index.x));
-    swarm_.mass[particle] = options_.mass;
-    swarm_.charge[particle] = options_.charge;
     where_.cell.set(particle, cell);
     where_.frame[particle] = frame;
 }

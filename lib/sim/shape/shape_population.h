@@ -38,7 +38,7 @@ public:
     void transfer(Archive& archive, const Step& step) override;
 
     const ShapeState& state() const { return state_; }
-    std::size_t size() const { return swarm_.size(); }
+    std::size_t size() const override { return swarm_.size(); }
     /// Takes out all that are inside, and makes no more. Those that are fading go on.
     std::vector<Resident> retire(const Step& step);
     /// The particles that would fill the shape, with no ids yet.
