@@ -2,7 +2,6 @@
 #pragma once
 
 #include "config/codecs.h"
-#include "fluid/state.h"
 #include "image/image.h"
 
 namespace mote {
@@ -29,36 +28,5 @@ struct FlowTemplate {
     /// Scaled so that its largest value is 1.
     Image picture() const;
 };
-
-/// A template where it stands in a grid, with its Gaussian edge. In 3D its picture is the same at every depth, and the
-/// edge is round.
-class Stamp {
-public:
-    enum class Scale : std::uint8_t { none, temperature, dye };
-
-    Stamp() = default;
-    /// In its own space the template reaches from -1 to 1. The map may turn and scale it evenly.
-    Stamp(const FlowTemplate& pattern, const Affine& domain_from_template, Vec3i domain, int axes);
-
-    /// `strength` is in cells a second squared. `origin` is the cell of the domain at which the state starts.
-    void press(float strength, Scale scale, float seconds, Vec3i origin, FluidState& state) const;
-
-private:
-    struct Span {
-        Vec3i first;
-        int count = 0;
-        std::size_t start = 0;
-    };
-
-    bool is_pressure_ = true;
-    float radius_ = 1;
-    std::vector<Span> spans_;
-    /// For pressure, the pin and the pin times the value. For velocity, its three parts.
-    std::array<std::vector<float>, 3> values_;
-};
-
-constexpr std::array<std::string_view, 3> names_of(Stamp::Scale /*unused*/) {
-    return {"none", "temperature", "dye"};
-}
 
 }  // namespace mote

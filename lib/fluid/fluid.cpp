@@ -188,9 +188,6 @@ void Fluid::carry(float seconds) {
     }
     react(rules_, seconds, state_);
     start_forces(rules_, state_, {&traced_, bounds_.data(), &bounds_[1], next_.data()});
-    if (std::exchange(state_.is_pinned, false)) {
-        reset(layout, state_.pin);
-    }
 }
 
 void Fluid::project(float seconds) {

@@ -1,6 +1,6 @@
 // Conjugate gradients, preconditioned by one multigrid V-cycle, after McAdams, Sifakis and Teran (2010). Unlike theirs,
-// transfers are piecewise constant, the smoother is two Jacobi sweeps with Chebyshev's weights, and an open border is
-// on the cells' faces, where it stays on every level. Outside the air every field is 0, so no sweep needs a branch.
+// the smoother is two Jacobi sweeps with Chebyshev's weights, interpolation takes from the air only, and an open border
+// is on the cells' faces, where it stays on every level. Outside the air every field is 0, so no sweep needs a branch.
 #include "fluid/pressure.h"
 
 #include "core/error.h"
@@ -9,29 +9,25 @@
 #define HWY_TARGET_INCLUDE "fluid/pressure.cpp"
 #include <hwy/foreach_target.h>
 
-#include "fluid/rows_inl.h"
+#include "fluid/transfers_inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
 using Level = PressureSolver::Level;
 
-/// Each coarse cell gets `finish` of the sum of its children.
-template <class Finish>
-void gather_children(const Level& fine, const Field& values, const Level& coarse, Field& sums, const Finish& finish) {
-    for_vectors(coarse.layout, coarse.layout.size,
-                [=, layout = fine.layout, width = coarse.layout.size.x, from = values.data(), to = sums.data()](
-                    int index, Vec3i cell) {
-                    Floats sum = all(0);
-                    for (int row = 0; row < 2 * (layout.axes - 1) && cell.x < width; ++row) {
-                        Floats even;
-                        Floats odd;
-                        hn::LoadInterleaved2(FloatTag(), from + layout.index(2 * cell + Vec3i{0, row & 1, row / 2}),
-                                             even, odd);
-                        sum = sum + (even + odd);
-                    }
-                    store(within(width, cell, finish(sum)), to + index);
-                });
+/// Each coarse cell gets `gather(its lowest child, the fine strides)`.
+template <class Gather>
+void coarsen(const Level& fine, const Field& values, const Level& coarse, Field& result, const Gather& gather) {
+    const std::size_t children = fine.layout.axes == 2 ? 4 : 8;
+    for_vectors(
+        coarse.layout, coarse.layout.size,
+        [=, layout = fine.layout, width = coarse.layout.size.x, from = values.data(), to = result.data()](int index,
+                                                                                                          Vec3i cell) {
+            store(cell.x < width ? within(width, cell, gather(from + layout.index(2 * cell), layout.stride)) : all(0),
+                  to + index);
+        },
+        children);
 }
 
 template <int Axes>
@@ -41,8 +37,11 @@ public:
         for (std::size_t number = 0; number < levels.size(); ++number) {
             Level& level = levels[number];
             if (number > 0) {
-                gather_children(levels[number - 1], levels[number - 1].air, level, level.air,
-                                [](Floats sum) { return lesser(sum, all(1)); });
+                coarsen(levels[number - 1], levels[number - 1].air, level, level.air,
+                        [](const float* first, Vec3i stride) {
+                            return lesser(sum_of_children<Axes>(first, stride, [](Floats air) { return air; }), all(1));
+                        });
+                find_blend(borders, level, levels[number - 1]);
             }
             fill_ghosts(level.layout, borders, {0, 2}, {0, 0}, level.air);
             for_vectors(
@@ -64,15 +63,18 @@ public:
                 continue;
             }
             if (number > 0) {
-                gather_children(levels[number - 1], *pin, level, level.pin,
-                                [](Floats sum) { return all(to_coarse) * sum; });
+                coarsen(levels[number - 1], *pin, level, level.pin, [](const float* first, Vec3i stride) {
+                    return all(to_coarse) * sum_of_children<Axes>(first, stride, [](Floats own) {
+                               return own / (all(1) + all(spreading) * own);
+                           });
+                });
                 pin = &level.pin;
             }
             for_vectors(
                 level.layout, level.layout.size,
                 [pins = pin->data(), count = level.neighbours.data(), to = level.diagonal.data()](int index, Vec3i) {
-                    store(hn::IfThenElseZero(all(0) < load(count + index), load(count + index) + load(pins + index)),
-                          to + index);
+                    update(hn::IfThenElseZero(all(0) < load(count + index), load(count + index) + load(pins + index)),
+                           to + index);
                 });
         }
     }
@@ -131,6 +133,8 @@ public:
 private:
     /// A coarse cell is twice as wide, so its equation is four times its children's mean.
     static constexpr float to_coarse = 4.F / (1 << Axes);
+    /// The resistance of the air around a pinned cell, which limits what even the firmest pin draws from a coarser one.
+    static constexpr float spreading = 0.4F / Axes;
     /// Together they damp most the errors that a coarser level cannot see.
     static constexpr float bold = Axes == 2 ? 1.39F : 1.73F;
     static constexpr float timid = Axes == 2 ? 0.562F : 0.57F;
@@ -147,6 +151,10 @@ private:
         HWY_INLINE Floats operator()(const float* field, int index) const {
             return in_air(index,
                           load(diagonal + index) * load(field + index) - sum_around<Axes>(field + index, stride));
+        }
+        /// On its way from or to the next level. The firmer a cell is pinned, the less it takes part.
+        HWY_INLINE Floats blended(const float* blend, int index, Floats value) const {
+            return in_air(index, load(blend + index) / load(diagonal + index) * value);
         }
         HWY_INLINE Floats relaxed(const float* field, const float* right, int index, float weight) const {
             const Floats balanced =
@@ -178,20 +186,39 @@ private:
                         int index, Vec3i) { store(apply.relaxed(field, right, index, weight), out + index); });
     }
 
+    static void find_blend(const Borders& borders, Level& coarse, Level& fine) {
+        // With this weight on the 0 beyond an open border, a cell beside it gets half of its parent.
+        fill_ghosts(coarse.layout, borders, {3, 0}, {0, 0}, coarse.air);
+        for_vectors(
+            fine.layout, fine.layout.size,
+            [layout = coarse.layout, from = coarse.air.data(), count = fine.neighbours.data(), to = fine.blend.data()](
+                int index, Vec3i cell) {
+                const Floats weights = tent_of_parents<Axes>(from + layout.index(cell / 2), layout.stride, cell);
+                store(hn::IfThenElseZero(all(0) < load(count + index), load(count + index) / weights), to + index);
+            });
+    }
+
     static void add_parents(const Level& coarse, Level& fine) {
         for_vectors(fine.layout, fine.layout.size,
-                    [apply = Operator(fine), layout = coarse.layout, from = coarse.answer.data(),
-                     to = fine.answer.data()](int index, Vec3i cell) {
-                        const auto halves = hn::IndicesFromVec(FloatTag(), hn::ShiftRight<1>(lane_numbers(IntTag())));
-                        const Floats parents = hn::TableLookupLanes(load(from + layout.index(cell / 2)), halves);
-                        store(apply.in_air(index, load(to + index) + parents), to + index);
+                    [apply = Operator(fine), blend = fine.blend.data(), layout = coarse.layout,
+                     from = coarse.answer.data(), to = fine.answer.data()](int index, Vec3i cell) {
+                        const Floats parents =
+                            tent_of_parents<Axes>(from + layout.index(cell / 2), layout.stride, cell);
+                        store(load(to + index) + apply.blended(blend, index, parents), to + index);
                     });
     }
 
     /// Turns a level's right side into a rough answer. Returns the product of the two.
     static double cycle(std::vector<Level>& levels, std::size_t number) {
-        constexpr int sweeps_at_the_bottom = 6;
         Level& level = levels[number];
+        const bool is_bottom = number + 1 == levels.size();
+        // Small levels cost next to nothing, and are where templates and obstacles shrink to single cells.
+        const auto smooth_further = [&, pairs = is_bottom ? 3 : static_cast<int>(number >= 2)] {
+            for (int pair = 0; pair < pairs; ++pair) {
+                relax(level, level.answer, timid, level.spare);
+                relax(level, level.spare, bold, level.answer);
+            }
+        };
         const Operator apply(level);
         const float* const right = level.right.data();
         float* const answer = level.answer.data();
@@ -200,19 +227,19 @@ private:
             store(apply.in_air(index, all(timid) * load(right + index) / load(apply.diagonal + index)), spare + index);
         });
         relax(level, level.spare, bold, level.answer);
-        if (number + 1 < levels.size()) {
+        smooth_further();
+        if (!is_bottom) {
             Level& coarse = levels[number + 1];
-            for_vectors(level.layout, level.layout.size, [=](int index, Vec3i) {
-                store(apply.in_air(index, load(right + index) - apply(answer, index)), spare + index);
+            for_vectors(level.layout, level.layout.size, [=, blend = level.blend.data()](int index, Vec3i) {
+                store(apply.blended(blend, index, load(right + index) - apply(answer, index)), spare + index);
             });
-            gather_children(level, level.spare, coarse, coarse.right, [](Floats sum) { return all(to_coarse) * sum; });
+            coarsen(level, level.spare, coarse, coarse.right, [](const float* first, Vec3i stride) {
+                return all(to_coarse) * tent_of_children<Axes>(first, stride);
+            });
             cycle(levels, number + 1);
             add_parents(coarse, level);
         }
-        for (int sweep = 0; number + 1 == levels.size() && sweep < sweeps_at_the_bottom; ++sweep) {
-            relax(level, level.answer, timid, level.spare);
-            relax(level, level.spare, bold, level.answer);
-        }
+        smooth_further();
         relax(level, level.answer, bold, level.spare);
         return sum_vectors(level.layout, [=](int index, Vec3i) {
             const Floats value = apply.relaxed(spare, right, index, timid);
@@ -254,7 +281,8 @@ void PressureSolver::set_domain(const Layout& layout, const Borders& borders, co
             levels.resize(std::max(levels.size(), ++count));
             Level& level = levels[count - 1];
             level.layout = Layout(size, layout.axes);
-            for (Field* field : {&level.air, &level.neighbours, &level.right, &level.answer, &level.spare}) {
+            for (Field* field :
+                 {&level.air, &level.neighbours, &level.blend, &level.right, &level.answer, &level.spare}) {
                 reset(level.layout, *field);
             }
             if (count > 1) {

@@ -17,6 +17,7 @@ public:
         Field neighbours;  ///< Their count, where an open border counts twice.
         Field pin;
         Field diagonal;  ///< 0 outside the air.
+        Field blend;     ///< `neighbours` over the sum of the weights with which it takes from the next level.
         Field right;
         Field answer;
         Field spare;

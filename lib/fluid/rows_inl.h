@@ -13,10 +13,13 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-/// Rows for each task: enough to be worth a thread's while.
-HWY_INLINE std::size_t rows_per_task(Vec3i extent) {
-    constexpr int cells_per_task = 20'000;
-    return 1 + cells_per_task / Layout::whole_vectors(extent.x);
+/// Rows for each task: enough to be worth a thread's while, where each cell is `cost` times the usual work. Tasks are
+/// alike and even in number, so that two threads each keep to their own half of every field.
+HWY_INLINE std::size_t rows_per_task(Vec3i extent, std::size_t cost = 1) {
+    constexpr std::size_t cells_per_task = 20'000;
+    const std::size_t rows = static_cast<std::size_t>(extent.y) * extent.z;
+    const std::size_t tasks = chunk_count(cost * rows * Layout::whole_vectors(extent.x), cells_per_task);
+    return tasks <= 1 ? rows : chunk_count(rows, tasks + tasks % 2);
 }
 
 /// Calls `body(index, cell)` for the first cell of each vector. Rows run on to a multiple of the widest vector.
@@ -35,11 +38,19 @@ HWY_INLINE void visit_rows(const Layout& layout, Vec3i extent, Chunk rows, const
 
 /// `body` should hold its pointers by value. Each task copies it, so that they can stay in registers.
 template <class Body>
-void for_vectors(const Layout& layout, Vec3i extent, const Body& body) {
-    parallel_chunks(static_cast<std::size_t>(extent.y) * extent.z, rows_per_task(extent), [&](Chunk rows) HWY_FLATTEN {
+void for_vectors(const Layout& layout, Vec3i extent, const Body& body, std::size_t cost = 1) {
+    const std::size_t rows = static_cast<std::size_t>(extent.y) * extent.z;
+    parallel_chunks(rows, rows_per_task(extent, cost), [&](Chunk chunk) HWY_FLATTEN {
         const Body own = body;
-        visit_rows(layout, extent, rows, own);
+        visit_rows(layout, extent, chunk, own);
     });
+}
+
+/// Leaves memory alone that holds the value already, so that other cores may keep their copies of it.
+HWY_INLINE void update(Floats value, float* to) {
+    if (!hn::AllTrue(FloatTag(), value == load(to))) {
+        store(value, to);
+    }
 }
 
 /// Adds up what `body` returns for all cells, in an order that does not depend on threads or the width of vectors.

@@ -51,7 +51,11 @@ void react_in_cells(const FluidRules& rules, float seconds, FluidState& state) {
                   &state.dye[part][index]);
         }
         store(all(rules.swelling / seconds) * burnt, &state.expansion[index]);
+        if (state.is_pinned) {
+            update(all(0), &state.pin[index]);
+        }
     });
+    state.is_pinned = false;
 }
 
 /// The change across a cell, along one axis, of the velocity along another.
@@ -132,14 +136,6 @@ void find_imbalances(const FluidState& state, Field& result) {
     });
 }
 
-void add_scaled_run(float amount, const float* values, const float* factors, int count, float* to) {
-    for (int x = 0; x < count; x += static_cast<int>(lanes)) {
-        const Floats factor = factors != nullptr ? lesser(greater(load(factors + x), all(0)), all(1)) : all(1);
-        const Mask is_within = lane_numbers() < all(static_cast<float>(count - x));
-        store(hn::IfThenElse(is_within, load(to + x) + all(amount) * factor * load(values + x), load(to + x)), to + x);
-    }
-}
-
 Boxi find_occupied(const FluidState& state, float faint) {
     const Layout& layout = state.layout;
     std::vector<Boxi> layers(layout.size.z);
@@ -173,7 +169,6 @@ HWY_EXPORT(react_in_cells);
 HWY_EXPORT(find_forces);
 HWY_EXPORT(add_to_faces);
 HWY_EXPORT(find_imbalances);
-HWY_EXPORT(add_scaled_run);
 HWY_EXPORT(find_occupied);
 
 void diffuse(const Layout& layout, int axis, float share, const Field& field, Field& result) {
@@ -203,10 +198,6 @@ void subtract_gradient(FluidState& state) {
     for (int axis = 0; axis < state.layout.axes; ++axis) {
         HWY_DYNAMIC_DISPATCH(add_to_faces)(state.layout, axis, state.pressure, 1, -1, state.velocity[axis]);
     }
-}
-
-void add_scaled(float amount, const float* values, const float* factors, int count, float* to) {
-    HWY_DYNAMIC_DISPATCH(add_scaled_run)(amount, values, factors, count, to);
 }
 
 Boxi occupied_cells(const FluidState& state, float faint) {

@@ -8,7 +8,7 @@ namespace mote {
 /// One explicit step, in which each point takes `share` of its difference from each neighbour.
 void diffuse(const Layout& layout, int axis, float share, const Field& field, Field& result);
 
-/// Burns, cools and dissipates. It starts `expansion`, with the swelling from what burnt.
+/// Burns, cools and dissipates. It starts `expansion`, with the swelling from what burnt, and clears the pins.
 void react(const FluidRules& rules, float seconds, FluidState& state);
 
 /// Starts `force`, with buoyancy, weight and vorticity confinement (Fedkiw, Stam and Jensen 2001).
@@ -22,10 +22,6 @@ void find_imbalance(const FluidState& state, Field& result);
 
 /// `pressure` must have its ghosts filled.
 void subtract_gradient(FluidState& state);
-
-/// Adds `amount` times `count` values, each also times its factor up to 1, if there are factors. All three arrays must
-/// run on for a vector more.
-void add_scaled(float amount, const float* values, const float* factors, int count, float* to);
 
 /// Around the cells in which anything is thicker than `faint`.
 Boxi occupied_cells(const FluidState& state, float faint);

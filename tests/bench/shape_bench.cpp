@@ -1,6 +1,5 @@
 #include <benchmark/benchmark.h>
 
-#include "fluid/terms.h"
 #include "render/framing.h"
 #include "render/renderer.h"
 #include "support/meshes.h"
@@ -52,21 +51,6 @@ void shape_step(benchmark::State& state) {
     state.counters["particles"] = static_cast<double>(particles.size());
 }
 
-/// The least that a step could cost: each position gains its velocity.
-void bare_pass(benchmark::State& state) {
-    constexpr std::size_t count = 1'046'000;
-    Column3 position(count);
-    const Column3 velocity(count, {1, 2, 3});
-    for ([[maybe_unused]] auto pass : state) {
-        parallel_chunks(count, 1U << 15U, [&](Chunk chunk) {
-            for (const auto axis : {&Column3::x, &Column3::y, &Column3::z}) {
-                add_scaled(0.01F, (velocity.*axis).data() + chunk.begin, nullptr, static_cast<int>(chunk.size()),
-                           &(position.*axis)[chunk.begin]);
-            }
-        });
-    }
-}
-
 /// A million particles ride three slices of 128² with 50 templates in each. A frame is one step, drawn at 720p.
 void sliced_frame(benchmark::State& state) {
     test::Play play(R"("timeline": {"step_rate": 24},
@@ -90,7 +74,6 @@ void sliced_frame(benchmark::State& state) {
     }
 }
 
-BENCHMARK(bare_pass)->UseRealTime();
 BENCHMARK(sliced_frame)->Iterations(24)->UseRealTime();
 BENCHMARK(paper_scene_frame)->UseRealTime();
 BENCHMARK(shape_step)->UseRealTime();

@@ -4,8 +4,8 @@
 #include <numbers>
 
 #include "core/random.h"
-#include "fluid/flow_template.h"
 #include "fluid/fluid.h"
+#include "fluid/stamp.h"
 #include "support/support.h"
 
 namespace mote {
@@ -87,6 +87,28 @@ TEST(Solver, IterationsStayLevelAsTheGridGrows) {
             EXPECT_GE(few, 2);
             EXPECT_LE(few, 6);
             EXPECT_LE(iterations(large, axes, borders), few + 1) << axes;
+        }
+    }
+}
+
+TEST(Solver, ItConvergesAmongThinWallsAndScatteredSolids) {
+    for (const Vec3i size : {Vec3i{128, 128, 1}, {101, 77, 1}, {37, 45, 29}}) {
+        for (const Borders& borders : {sealed, Borders{}}) {
+            Fluid fluid(size, size.z == 1 ? 2 : 3, {.borders = borders}, true);
+            Random random({2}, 0);
+            std::vector<SolidCell> solids;
+            for_each_cell(size, [&](Vec3i cell) {
+                // Walls one cell thick, which no coarser level can show, each with a gap at the top.
+                const bool is_wall = cell.x % 25 == 12 && cell.y < size.y - 6;
+                if (is_wall || random.uniform() < 0.02F) {
+                    solids.push_back({cell, {}});
+                }
+            });
+            fluid.set_solids(solids);
+            stir_at_random(fluid.state());
+            fluid.project(1);
+            EXPECT_LT(root_mean_divergence(fluid.state()), 2e-3) << size.x;
+            EXPECT_LE(fluid.iterations(), 15) << size.x;
         }
     }
 }
@@ -201,7 +223,8 @@ double outflow_under(const FlowTemplate& pattern, int side, int axes, float stre
     const Affine place =
         Affine::translation(0.5 * state.layout.size.as<double>()) * Affine::scaling(Vec3d::all(side / 4.0));
     fluid.carry(1);
-    Stamp(pattern, place, state.layout.size, axes).press(strength, Stamp::Scale::none, 1, {}, state);
+    const Stamp stamp(pattern, place, state.layout.size, axes);
+    Stamp::press(std::array{Stamp::Impression{&stamp, strength}}, 1, {}, state);
     if (projects) {
         fluid.project(1);
     } else {
@@ -223,6 +246,62 @@ TEST(Templates, PressureOutflowSurvivesProjectionAndVelocityOutflowDoesNot) {
         EXPECT_GT(outflow_under(source, 32, axes, 1), 0.5 * pushed);
         EXPECT_LT(outflow_under(source, 32, axes, -1), -0.5 * pushed);
     }
+}
+
+TEST(Templates, FortyOfThemAreSolvedForInHardlyMoreIterationsThanNone) {
+    const FlowTemplate source = FlowTemplate::read(test::json(R"("source")"));
+    for (const auto& [axes, side] : {std::pair(2, 256), {3, 48}}) {
+        const auto iterations = [&, axes = axes, side = side](int count) {
+            Fluid fluid(cube(side, axes), axes, {.borders = sealed}, true);
+            FluidState& state = fluid.state();
+            Random random({3}, 0);
+            for (int number = 0; number < count; ++number) {
+                const Vec3d place = Vec3d{random.uniform(), random.uniform(), random.uniform()};
+                const Stamp stamp(source,
+                                  Affine::translation(place * state.layout.size.as<double>()) *
+                                      Affine::scaling(Vec3d::all(side / 16.0)),
+                                  state.layout.size, axes);
+                Stamp::press(std::array{Stamp::Impression{&stamp, 1}}, 1, {}, state);
+            }
+            for_each_cell(state.layout.size / 2 + Vec3i{0, 0, 3 - axes},
+                          [&](Vec3i cell) { state.velocity[1][state.layout.index(cell + Vec3i{3, 3, 0})] = 1; });
+            const auto imbalance = [&] {
+                double sum = 0;
+                for_each_cell(state.layout.size, [&](Vec3i cell) {
+                    const int at = state.layout.index(cell);
+                    sum += std::pow(
+                        divergence_at(state, cell) + state.pin[at] * state.pressure[at] - state.expansion[at], 2);
+                });
+                return std::sqrt(sum);
+            };
+            const double before = imbalance();
+            fluid.project(1);
+            EXPECT_LT(imbalance(), 1.1e-3 * before);
+            return fluid.iterations();
+        };
+        EXPECT_LE(iterations(40), iterations(0) + 1) << axes;
+    }
+}
+
+TEST(Templates, AStampFadesAsAGaussianAndIsCutByTheWindow) {
+    const FlowTemplate rightward{Quantity::velocity, {1, 1}, {{1, 0}}};
+    constexpr double radius = 150;
+    constexpr Vec3i origin{16, 24, 0};
+    const Vec3d center{100.3, 140.8, 0.5};
+    const Stamp stamp(
+        rightward, Affine::translation(center) * Affine::rotation({0, 0, 1}, 30) * Affine::scaling(Vec3d::all(radius)),
+        {400, 400, 1}, 2);
+    Fluid fluid({203, 250, 1}, 2, {}, true);
+    FluidState& state = fluid.state();
+    Stamp::press(std::array{Stamp::Impression{&stamp, 3}, Stamp::Impression{&stamp, -1}}, 1, origin, state);
+    double worst = 0;
+    for_each_cell(state.layout.size, [&](Vec3i cell) {
+        const double distance = length((cell + origin).as<double>() + Vec3d::all(0.5) - center) / radius;
+        const double push = 2 * std::max(std::exp(-3 * distance * distance) - std::exp(-3), 0.0) / (1 - std::exp(-3));
+        worst = std::max({worst, std::abs(state.force[0][state.layout.index(cell)] - push * std::cos(pi / 6)),
+                          std::abs(state.force[1][state.layout.index(cell)] - push / 2)});
+    });
+    EXPECT_LT(worst, 1e-4);
 }
 
 TEST(Templates, ASourceIsAsStrongAtAnyResolution) {

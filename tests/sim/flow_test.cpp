@@ -257,6 +257,7 @@ TEST(Flow, EveryKindGivesTheSameBytesOnEveryMachine) {
         "sources": [{"type": "sphere", "position": [0, 0.4, 0], "fuel": 1, "color": "#ff8040", "noise": 0.7}],
         "templates": [{"image": "source", "count": 4, "life": 0.1, "position": {"mean": [0, 1, 0], "spread": 0.5}},
                       {"image": "vortex", "count": 4, "life": 0.1, "position": {"mean": [0, 1, 0], "spread": 0.5}}])";
+    std::string digests;
     for (const std::string& volume :
          {air("fluid", R"("resolution": 61, )" + burning), air("fluid_2d", R"("resolution": 203, )" + burning),
           air("extruded", R"("resolution": 70, )" + burning),
@@ -270,7 +271,9 @@ TEST(Flow, EveryKindGivesTheSameBytesOnEveryMachine) {
             EXPECT_GT(result.first.voxels.size(), 1000);
             EXPECT_TRUE(result == *first) << machine << volume;
         });
+        digests += first ? first->second : "";
     }
+    EXPECT_EQ(digest(digests), "1752355fd41e687f91c6f6f7e084246a");
 }
 
 TEST(Flow, BadSettingsAreRefusedWithTheirPlace) {

@@ -158,9 +158,11 @@ void Tank::take_step(const Step& step, const Surroundings& surroundings) {
     if (!settings_.forces.empty()) {
         add_forces(step, surroundings);
     }
+    std::vector<Stamp::Impression> impressions;
     for (TemplatePlacer& placer : placers_) {
-        placer.press(space_, step, fluid_.origin(), fluid_.state());
+        placer.advance(space_, step, impressions);
     }
+    Stamp::press(impressions, step.duration(), fluid_.origin(), fluid_.state());
     fluid_.project(step.duration());
 }
 

@@ -100,7 +100,7 @@ void TemplatePlacer::transfer(Archive& archive, const CellSpace& space) {
     }
 }
 
-void TemplatePlacer::press(const CellSpace& space, const Step& step, Vec3i origin, FluidState& state) {
+void TemplatePlacer::advance(const CellSpace& space, const Step& step, std::vector<Stamp::Impression>& impressions) {
     const double now = (step.start() + step.end()) / 2;
     if (now < settings_.start.value_or(now) || now > settings_.stop.value_or(now)) {
         return;
@@ -126,7 +126,7 @@ void TemplatePlacer::press(const CellSpace& space, const Step& step, Vec3i origi
             copy.life = std::max<double>(settings_.life->draw(now, random), step.duration());
             copy.birth = step.start() - (is_first && settings_.count > 1 ? copy.life * random.uniform() : 0);
         }
-        copy.stamp.press(to_cells * strength, settings_.scale_by, step.duration(), origin, state);
+        impressions.push_back({&copy.stamp, to_cells * strength, settings_.scale_by});
     }
 }
 

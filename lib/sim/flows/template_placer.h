@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fluid/flow_template.h"
+#include "fluid/stamp.h"
 #include "sim/inlet.h"
 
 namespace mote {
@@ -35,8 +35,8 @@ public:
     TemplatePlacer(const TemplateSettings& settings, RandomKey key)
         : settings_(settings), key_(key), copies_(settings.count) {}
 
-    /// `origin` is the cell of the domain at which the state starts.
-    void press(const CellSpace& space, const Step& step, Vec3i origin, FluidState& state);
+    /// Adds those that act in the step to the list. They hold until the next call.
+    void advance(const CellSpace& space, const Step& step, std::vector<Stamp::Impression>& impressions);
     void transfer(Archive& archive, const CellSpace& space);
 
 private:
