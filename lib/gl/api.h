@@ -22,6 +22,7 @@ namespace mote::gl {
     X(PFNGLCLEARBUFFERUIVPROC, ClearBufferuiv) \
     X(PFNGLCLEARCOLORPROC, ClearColor) \
     X(PFNGLCLEARDEPTHPROC, ClearDepth) \
+    X(PFNGLCLIENTWAITSYNCPROC, ClientWaitSync) \
     X(PFNGLCOMPILESHADERPROC, CompileShader) \
     X(PFNGLCREATEPROGRAMPROC, CreateProgram) \
     X(PFNGLCREATESHADERPROC, CreateShader) \
@@ -30,6 +31,7 @@ namespace mote::gl {
     X(PFNGLDELETEPROGRAMPROC, DeleteProgram) \
     X(PFNGLDELETERENDERBUFFERSPROC, DeleteRenderbuffers) \
     X(PFNGLDELETESHADERPROC, DeleteShader) \
+    X(PFNGLDELETESYNCPROC, DeleteSync) \
     X(PFNGLDELETETEXTURESPROC, DeleteTextures) \
     X(PFNGLDELETEVERTEXARRAYSPROC, DeleteVertexArrays) \
     X(PFNGLDEPTHFUNCPROC, DepthFunc) \
@@ -38,6 +40,7 @@ namespace mote::gl {
     X(PFNGLDRAWARRAYSINSTANCEDPROC, DrawArraysInstanced) \
     X(PFNGLENABLEPROC, Enable) \
     X(PFNGLENABLEVERTEXATTRIBARRAYPROC, EnableVertexAttribArray) \
+    X(PFNGLFENCESYNCPROC, FenceSync) \
     X(PFNGLFRAMEBUFFERRENDERBUFFERPROC, FramebufferRenderbuffer) \
     X(PFNGLGENBUFFERSPROC, GenBuffers) \
     X(PFNGLGENFRAMEBUFFERSPROC, GenFramebuffers) \

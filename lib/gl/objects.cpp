@@ -130,4 +130,12 @@ void Target::read(void* pixels, GLenum layout, GLenum type) const {
     gl_.check("reading pixels");
 }
 
+Fence::Fence(const Api& gl) : gl_(&gl), sync_(gl.FenceSync(GL_SYNC_GPU_COMMANDS_COMPLETE, 0), gl.DeleteSync) {}
+
+void Fence::wait() const {
+    if (sync_) {
+        gl_->ClientWaitSync(sync_.get(), GL_SYNC_FLUSH_COMMANDS_BIT, std::numeric_limits<GLint64>::max());
+    }
+}
+
 }  // namespace mote::gl

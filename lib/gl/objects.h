@@ -1,6 +1,7 @@
 // Owners of GL objects. Each must go before its context does.
 #pragma once
 
+#include <memory>
 #include <string_view>
 
 #include "core/vec.h"
@@ -96,6 +97,20 @@ private:
     Renderbuffer color_;
     Renderbuffer depth_;
     Framebuffer framebuffer_;
+};
+
+/// Marks the commands given so far.
+class Fence {
+public:
+    Fence() = default;
+    explicit Fence(const Api& gl);
+
+    /// Until they are done.
+    void wait() const;
+
+private:
+    const Api* gl_ = nullptr;
+    std::shared_ptr<std::remove_pointer_t<GLsync>> sync_;
 };
 
 }  // namespace mote::gl

@@ -289,6 +289,10 @@ def test_the_silk_sample_fits_in_2_gb():
     assert json.loads(Path("stats").read_text())["counts"]["particles"] == pytest.approx(1e7, rel=0.001)
 
 
+def test_it_fits_through_gl_too():
+    assert peak_bytes("render", ROOT / "samples/silk.json", "--frames", "1", "--splatter", "gl", "-o", "a.png") < 2e9
+
+
 def test_ten_million_shadowed_particles_fit_in_2_gb_while_checkpoints_are_saved():
     ball = {"type": "sphere", "from": "volume", "diameter": 5, "burst": 10_000_000, "speed": 0, "radius": 0.002}
     scene(systems={"it": {"emitters": [ball]}}, lights=[{"type": "sun", "direction": [1, 0, 0]}])

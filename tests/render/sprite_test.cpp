@@ -2,12 +2,14 @@
 
 #include <cstring>
 
+#include "gl/context.h"
 #include "image/image_writer.h"
 #include "mesh/primitives.h"
 #include "render/cast.h"
 #include "render/framing.h"
 #include "render/sprites/cpu_splatter.h"
 #include "render/sprites/flipbooks.h"
+#include "render/sprites/gl_splatter.h"
 #include "render/sprites/projection.h"
 #include "support/pictures.h"
 #include "support/support.h"
@@ -306,6 +308,29 @@ TEST(Render, BatchesDoNotChangeThePicture) {
     });
     EXPECT_GT(batches, 8);
     EXPECT_TRUE(image == draw_sprites(medley.frame));
+}
+
+TEST(Render, GlDrawsEverySpriteOfSeveralLargeBatches) {
+    const Particles particles = cloud(7, 300'000);
+    const gl::Context context(gl::Backend::automatic);
+    GlSplatter splatter(context.api());
+    for (const float shutter : {0.F, 0.02F}) {
+        Frame frame = frame_of({{&particles}});
+        frame.shutter = shutter;
+        // So faint that the farthest show too.
+        frame.layers[0].look.opacity = 0.005F;
+        const Cast cast(frame);
+        Image image(size);
+        std::vector<std::size_t> counts;
+        Projector(100'000).project({frame, cast.sprites, {}, {}}, [&](const SpriteBatch& batch) {
+            splatter.splat(batch, std::array{SplatTarget{&image}});
+            counts.push_back(batch.sprites.size());
+        });
+        EXPECT_GT(counts.size(), 1);
+        EXPECT_GT(std::ranges::max(counts), shutter == 0 ? 65'536 : 8192);
+        EXPECT_GT(largest_difference(image, Image(size)), 0.5);
+        EXPECT_LT(largest_difference(image, draw_sprites(frame)), 1e-3) << shutter;
+    }
 }
 
 TEST(Render, ColourFollowsAnyAttribute) {

@@ -99,20 +99,40 @@ void GlSplatter::splat(const SpriteBatch& batch, std::span<const SplatTarget> ta
             depths_.fill(batch.view.size, target.depths);
         }
         const gl::Program& program = program_for(batch, has_strokes, target.depths != nullptr);
-        if (has_strokes) {
-            draw_strokes(batch);
-        } else {
-            draw_round(program, batch.sprites);
+        // A driver queues all that it is given, in many times the sprites' own memory. So it is given one piece while
+        // it draws the one before.
+        const std::size_t sprites_per_piece = has_strokes ? 8192 : 65'536;
+        gl::Fence drawing;
+        for (std::size_t first = 0; first < batch.sprites.size(); first += sprites_per_piece) {
+            const std::size_t count = std::min(sprites_per_piece, batch.sprites.size() - first);
+            if (has_strokes) {
+                draw_strokes(batch.sprites.subspan(first, count),
+                             batch.strokes.empty() ? batch.strokes : batch.strokes.subspan(first, count));
+            } else {
+                draw_round(program, batch.sprites.subspan(first, count));
+            }
+            std::exchange(drawing, gl::Fence(gl_)).wait();
         }
-        std::vector<Rgba>& pixels = target.image->pixels;
         if (batch.is_first) {
-            target_->read(pixels.data());
+            target_->read(target.image->pixels.data());
         } else {
-            drawn_.resize(batch.view.size);
-            target_->read(drawn_.pixels.data());
-            std::ranges::transform(drawn_.pixels, pixels, pixels.begin(), over);
+            lay_over(*target.image);
         }
     }
+}
+
+void GlSplatter::lay_over(Image& image) const {
+    constexpr int rows_per_band = 32;
+    const Vec2i size = target_->size();
+    std::vector<Rgba> band;
+    for (int y = 0; y < size.y; y += rows_per_band) {
+        const int rows = std::min(rows_per_band, size.y - y);
+        band.resize(static_cast<std::size_t>(rows) * size.x);
+        gl_.ReadPixels(0, y, size.x, rows, GL_RGBA, GL_FLOAT, band.data());
+        const std::span behind = std::span(image.pixels).subspan(static_cast<std::size_t>(y) * size.x);
+        std::ranges::transform(band, behind, behind.begin(), over);
+    }
+    gl_.check("reading pixels");
 }
 
 void GlSplatter::draw_round(const gl::Program& program, std::span<const Sprite> sprites) const {
@@ -133,20 +153,20 @@ void GlSplatter::draw_round(const gl::Program& program, std::span<const Sprite> 
     }
 }
 
-void GlSplatter::draw_strokes(const SpriteBatch& batch) const {
+void GlSplatter::draw_strokes(std::span<const Sprite> sprites, std::span<const Stroke> strokes) const {
     constexpr GLuint slots = sizeof(Stroke) / attribute_size;
     static_assert(slots == 6 && offsetof(Stroke, first_texels) == 5 * attribute_size, "as in sprite.vert.glsl");
     gl_.BindVertexArray(stroke_array_.name());
-    upload(gl_, sprites_, batch.sprites);
+    upload(gl_, sprites_, sprites);
     point_at_sprites(gl_, 0, true);
-    std::vector<Stroke> round(batch.sprites.size() - batch.strokes.size());
-    std::ranges::transform(batch.sprites.first(round.size()), round.begin(), Stroke::round);
-    upload<Stroke>(gl_, strokes_, batch.strokes.empty() ? round : batch.strokes);
+    std::vector<Stroke> round(sprites.size() - strokes.size());
+    std::ranges::transform(sprites.first(round.size()), round.begin(), Stroke::round);
+    upload<Stroke>(gl_, strokes_, strokes.empty() ? round : strokes);
     for (GLuint slot = 0; slot < slots; ++slot) {
         gl::point_attribute(gl_, 2 + slot, slot + 1 == slots ? GL_INT : GL_FLOAT, 4, sizeof(Stroke),
                             slot * attribute_size, true);
     }
-    gl_.DrawArraysInstanced(GL_TRIANGLE_STRIP, 0, 4, static_cast<GLsizei>(batch.sprites.size()));
+    gl_.DrawArraysInstanced(GL_TRIANGLE_STRIP, 0, 4, static_cast<GLsizei>(sprites.size()));
 }
 
 }  // namespace mote

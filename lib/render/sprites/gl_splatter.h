@@ -19,8 +19,11 @@ public:
 private:
     const gl::Program& program_for(const SpriteBatch& batch, bool has_strokes, bool has_depths);
     void store_tables(const SpriteBatch& batch);
+    /// What has been drawn.
+    void lay_over(Image& image) const;
     void draw_round(const gl::Program& program, std::span<const Sprite> sprites) const;
-    void draw_strokes(const SpriteBatch& batch) const;
+    /// With no strokes, all are round.
+    void draw_strokes(std::span<const Sprite> sprites, std::span<const Stroke> strokes) const;
 
     const gl::Api& gl_;
     std::map<std::pair<bool, bool>, gl::Program> programs_;
@@ -32,7 +35,6 @@ private:
     gl::Texture texels_;
     gl::Texture haze_;
     std::optional<gl::Target> target_;
-    Image drawn_;
     float widest_point_radius_ = 0;
 };
 
