@@ -12,7 +12,8 @@ def fluids() -> Rows:
     # The difference is less than a shared host's drift, so each short run is compared within itself.
     runs = [in_memory("templated_step", repeats=2) for _ in range(25)]
     for name, life in (("lasting", 96), ("brief", 12)):
-        pairs = [[run[f"templated_step/{name}{suffix}/256"]["ms"] for suffix in ("", "_stopped")] for run in runs]
+        pairs: list[list[float]] = [[run[f"templated_step/{name}{suffix}/256"]["ms"] for suffix in ("", "_stopped")]
+                                    for run in runs]
         ours, bare = sorted(pairs, key=lambda pair: pair[0] / pair[1])[len(pairs) // 2]
         yield (f"256² with 40 templates that live {life} steps", f"{ours:.2f} ms", f"Without them: {bare:.2f} ms",
                f"{ours / bare - 1:+.0%}")
