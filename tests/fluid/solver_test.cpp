@@ -250,8 +250,9 @@ TEST(Templates, PressureOutflowSurvivesProjectionAndVelocityOutflowDoesNot) {
 
 TEST(Templates, FortyOfThemAreSolvedForInHardlyMoreIterationsThanNone) {
     const FlowTemplate source = FlowTemplate::read(test::json(R"("source")"));
-    for (const auto& [axes, side] : {std::pair(2, 256), {3, 48}}) {
-        const auto iterations = [&, axes = axes, side = side](int count) {
+    for (const int axes : {2, 3}) {
+        const int side = axes == 2 ? 256 : 48;
+        const auto iterations = [&](int count) {
             Fluid fluid(cube(side, axes), axes, {.borders = sealed}, true);
             FluidState& state = fluid.state();
             Random random({3}, 0);
