@@ -41,6 +41,10 @@ void Anchor::transfer(Archive& archive) {
 
 void Swarm::transfer(Archive& archive) {
     archive(id);
+    if (archive.is_reading()) {
+        // Columns of just the saved length would all move at the next birth.
+        resize(size());
+    }
     const auto whole = [&](auto&... columns) {
         archive(columns...);
         Archive::require(((columns.size() == size()) && ...));

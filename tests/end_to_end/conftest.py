@@ -2,6 +2,7 @@
 import json
 import os
 import subprocess
+import time
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +27,17 @@ def mote(*arguments, exit=0, env=None, **options):
                             errors="replace", timeout=300, **options)
     assert result.returncode == exit, result.stderr
     return result
+
+
+def start(*arguments, **options):
+    return subprocess.Popen([BIN / "mote", *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE,
+                            text=True, **options)
+
+
+def wait_for(pattern, process, count=1):
+    while len(list(Path().glob(pattern))) < count:
+        assert process.poll() is None, process.stderr.read()
+        time.sleep(0.002)
 
 
 def write(name, content):

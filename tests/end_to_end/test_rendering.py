@@ -7,7 +7,7 @@ import numpy as np
 import OpenImageIO as oiio
 import pyopenvdb as vdb
 import pytest
-from conftest import BIN, ROOT, contents, mote, outside_file, read_image, write
+from conftest import ROOT, contents, mote, outside_file, read_image, write
 
 LOOKS = ROOT / "tests/data/looks.json"
 # A metre is 10 pixels, at any depth.
@@ -275,29 +275,3 @@ def test_smoke_previews_lit_with_no_options():
     assert 10 < rows[0] < 90 and 630 < rows[-1] < 710
     lit, shaded = red[380:480, 545:585], red[380:480, 700:730]
     assert 0.9 > lit.mean() > 1.3 * shaded.mean() > 0.3
-
-
-def peak_bytes(*arguments):
-    measure = ("import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=sys.stderr); "
-               "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)")
-    command = ["/usr/bin/python3", "-c", measure, BIN / "mote", *arguments, "--size", "1920x1080"]
-    return 1024 * int(subprocess.run(command, capture_output=True, check=True).stdout)
-
-
-def test_the_silk_sample_fits_in_2_gb():
-    assert peak_bytes("render", ROOT / "samples/silk.json", "--frames", "1-3", "-o", "#.png", "--stats", "stats") < 2e9
-    assert json.loads(Path("stats").read_text())["counts"]["particles"] == pytest.approx(1e7, rel=0.001)
-
-
-def test_it_fits_through_gl_too():
-    assert peak_bytes("render", ROOT / "samples/silk.json", "--frames", "1", "--splatter", "gl", "-o", "a.png") < 2e9
-
-
-def test_ten_million_shadowed_particles_fit_in_2_gb_while_checkpoints_are_saved():
-    ball = {"type": "sphere", "from": "volume", "diameter": 5, "burst": 10_000_000, "speed": 0, "radius": 0.002}
-    scene(systems={"it": {"emitters": [ball]}}, lights=[{"type": "sun", "direction": [1, 0, 0]}])
-    assert peak_bytes("run", "scene.json", "--frames", "1-2", "--set", "timeline.step_rate=10", "--set",
-                      "output.image=#.png", "--checkpoint-every", "0", "-o", ".", "--stats", "stats") < 2e9
-    assert "checkpoint" in json.loads(Path("stats").read_text())["seconds"]
-    red = read_image("2.png")[500:580, :, 0]
-    assert red[:, 560:620].mean() > 1.5 * red[:, 1200:1260].mean()

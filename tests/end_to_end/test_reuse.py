@@ -5,12 +5,10 @@ import re
 import resource
 import shutil
 import signal
-import subprocess
-import time
 from pathlib import Path
 
 import pytest
-from conftest import BIN, ROOT, ascii_ply, contents, mote, write
+from conftest import ROOT, ascii_ply, contents, mote, start, wait_for, write
 
 EFFECTS = ROOT / "tests/data/effects.json"
 SCENE = {"timeline": {"frames": "1001-1004"}, "output": {"size": [48, 32]},
@@ -38,17 +36,6 @@ def stages(*arguments):
     done = {"voxelize", "bake", "simulate", "render"} & set(json.loads(Path("stats.json").read_text())["seconds"])
     assert done == {line.split()[0] for line in plan.splitlines()} - {"nothing"}, plan
     return done, plan
-
-
-def start(*arguments, **options):
-    return subprocess.Popen([BIN / "mote", *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE,
-                            text=True, **options)
-
-
-def wait_for(pattern, process, count=1):
-    while len(list(Path().glob(pattern))) < count:
-        assert process.poll() is None, process.stderr.read()
-        time.sleep(0.002)
 
 
 def test_a_run_redoes_only_what_a_change_touches(shot):
