@@ -9,21 +9,17 @@
 
 namespace mote {
 
-std::string encode_particles(const Particles& particles, ParticleFormat format) {
-    constexpr std::array encoders{encode_ply, encode_prt, encode_vdb_points};
-    return encoders[static_cast<std::size_t>(format)](particles);
-}
-
 ParticleFormat particle_format_of(const Path& path) {
     const std::string extension = extension_of(path);
     return extension == ".vdb" ? ParticleFormat::vdb : extension == ".prt" ? ParticleFormat::prt : ParticleFormat::ply;
 }
 
 void write_particles(const Path& path, const Particles& particles) {
-    if (const ParticleFormat format = particle_format_of(path); format == ParticleFormat::ply) {
-        write_file(path, [&](ByteSink sink) { stream_ply(particles, sink); });
+    if (const ParticleFormat format = particle_format_of(path); format == ParticleFormat::vdb) {
+        write_file(path, encode_vdb_points(particles));
     } else {
-        write_file(path, encode_particles(particles, format));
+        const auto stream = format == ParticleFormat::prt ? stream_prt : stream_ply;
+        write_file(path, [&](ByteSink sink) { stream(particles, sink); });
     }
 }
 

@@ -20,12 +20,12 @@ constexpr int particle_format_version = 1;
 
 /// By its extension; PLY unless that says otherwise.
 ParticleFormat particle_format_of(const Path& path);
-std::string encode_particles(const Particles& particles, ParticleFormat format);
 /// The format of these goes by the extension.
 void write_particles(const Path& path, const Particles& particles);
 Particles read_particles(const Path& path);
 
 /// Krakatoa's PRT 1.1, in metres with Y up.
+void stream_prt(const Particles& particles, ByteSink sink);
 std::string encode_prt(const Particles& particles);
 /// Reads 1.0 and 1.1, and applies the unit and axes that a file states. `name` is for messages.
 Particles decode_prt(std::string_view bytes, const std::string& name);
@@ -41,6 +41,8 @@ bool holds_only_points(const Path& path);
 Particles blank_particles(std::size_t count);
 /// For a file without radii: sizes the particles to cover a surface that fills their bounds.
 void give_covering_radius(Particles& particles);
+/// How many a writer holds at once.
+constexpr std::size_t rows_per_piece = 1U << 16U;
 /// The rows from `begin` up to `end`, each with one four-byte value from every column.
 std::string interleaved(std::span<const void* const> columns, std::size_t begin, std::size_t end);
 /// Throws an InputError if a file's version is later than ours.

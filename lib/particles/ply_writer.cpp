@@ -5,7 +5,6 @@
 namespace mote {
 
 void stream_ply(const Particles& particles, ByteSink sink) {
-    constexpr std::size_t rows_per_piece = 1U << 16U;
     std::string header =
         fmt::format("ply\nformat binary_little_endian 1.0\ncomment mote particles {}\nelement vertex {}\n",
                     particle_format_version, particles.size());

@@ -223,9 +223,29 @@ Particles decode(std::string_view bytes) {
     return particles;
 }
 
+void deflate_rows(std::span<const void* const> columns, std::size_t count, ByteSink sink) {
+    z_stream stream{};
+    if (deflateInit(&stream, Z_BEST_SPEED) != Z_OK) {
+        throw MachineError("zlib cannot compress the particles");
+    }
+    const std::unique_ptr<z_stream, int (*)(z_stream*)> ender(&stream, deflateEnd);
+    std::string packed(1U << 20U, '\0');
+    for (std::size_t row = 0; row <= count; row += rows_per_piece) {
+        std::string rows = interleaved(columns, row, std::min(row + rows_per_piece, count));
+        stream.next_in = reinterpret_cast<Bytef*>(rows.data());
+        stream.avail_in = static_cast<uInt>(rows.size());
+        for (bool is_full = true; is_full; is_full = stream.avail_out == 0) {
+            stream.next_out = reinterpret_cast<Bytef*>(packed.data());
+            stream.avail_out = static_cast<uInt>(packed.size());
+            deflate(&stream, row + rows_per_piece > count ? Z_FINISH : Z_NO_FLUSH);
+            sink({packed.data(), packed.size() - stream.avail_out});
+        }
+    }
+}
+
 }  // namespace
 
-std::string encode_prt(const Particles& particles) {
+void stream_prt(const Particles& particles, ByteSink sink) {
     auto channels = channels_of(particles);
     for (const auto& [name, column] : particles.extra) {
         channels.push_back({name, {&column}});
@@ -244,23 +264,23 @@ std::string encode_prt(const Particles& particles) {
     add_entry("ID", Type::int32, 1);
     columns.push_back(particles.id.data());
 
-    const std::string rows = interleaved(columns, 0, particles.size());
-    std::string packed(compressBound(rows.size()), '\0');
-    uLongf packed_size = packed.size();
-    if (compress2(reinterpret_cast<Bytef*>(packed.data()), &packed_size, reinterpret_cast<const Bytef*>(rows.data()),
-                  rows.size(), Z_BEST_SPEED) != Z_OK) {
-        throw MachineError("zlib cannot compress the particles");
-    }
     const std::string chunks = metadata("LengthUnitInMeters", Type::float64, 1.0) +
                                metadata("CoordSys", Type::int32, static_cast<std::int32_t>(Axes::right_y_up)) +
                                metadata("MoteVersion", Type::int32, std::int32_t{particle_format_version}) + "Stop" +
                                bytes_of(std::int32_t{0});
     constexpr std::int32_t version_1_1 = 2;
     constexpr std::int32_t reserved = 4;
-    return std::string(magic) + bytes_of(static_cast<std::int32_t>(first_header_size + chunks.size())) +
-           padded(signature) + bytes_of(version_1_1) + bytes_of(static_cast<std::int64_t>(particles.size())) + chunks +
-           bytes_of(reserved) + bytes_of(static_cast<std::int32_t>(channels.size() + 1)) +
-           bytes_of(channel_entry_size) + table + packed.substr(0, packed_size);
+    sink(std::string(magic) + bytes_of(static_cast<std::int32_t>(first_header_size + chunks.size())) +
+         padded(signature) + bytes_of(version_1_1) + bytes_of(static_cast<std::int64_t>(particles.size())) + chunks +
+         bytes_of(reserved) + bytes_of(static_cast<std::int32_t>(channels.size() + 1)) + bytes_of(channel_entry_size) +
+         table);
+    deflate_rows(columns, particles.size(), sink);
+}
+
+std::string encode_prt(const Particles& particles) {
+    std::string bytes;
+    stream_prt(particles, [&](std::string_view piece) { bytes += piece; });
+    return bytes;
 }
 
 Particles decode_prt(std::string_view bytes, const std::string& name) {

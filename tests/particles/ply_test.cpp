@@ -55,6 +55,13 @@ TEST(ParticleFiles, PrtAndVdbKeepEveryBitAndGiveTheSameBytesEachTime) {
     }
 }
 
+TEST(ParticleFiles, PrtKeepsTheRowsWhereItsPiecesMeet) {
+    for (const std::size_t count : {rows_per_piece - 1, rows_per_piece, 2 * rows_per_piece + 1}) {
+        const Particles particles = random_particles(count);
+        EXPECT_TRUE(decode_prt(encode_prt(particles), "a.prt") == particles) << count;
+    }
+}
+
 TEST(ParticleFiles, APrtFileCutAnywhereIsRefused) {
     const std::string bytes = encode_prt(random_particles(3));
     for (std::size_t size = 0; size < bytes.size(); ++size) {
