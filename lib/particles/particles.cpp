@@ -7,15 +7,18 @@ void Particles::resize(std::size_t count) {
     id.resize(count);
 }
 
-std::size_t Particles::make_room(std::size_t count) {
+std::size_t Particles::room_for(std::size_t count) {
     // A column that doubles within the heap leaves holes there, which stay in memory. So a long one goes at once to the
     // size from which malloc gives it a mapping of its own, where room costs nothing until it is touched.
     constexpr std::size_t longest_in_heap = 1U << 19U;
     constexpr std::size_t shortest_mapped = 1U << 23U;
-    const std::size_t room = std::bit_ceil(std::max(count, count > longest_in_heap ? shortest_mapped : widest_lanes));
+    return std::bit_ceil(std::max(count, count > longest_in_heap ? shortest_mapped : widest_lanes));
+}
+
+void Particles::make_room(std::size_t count) {
+    const std::size_t room = room_for(count);
     for_each_float(*this, [&](std::string_view, Column<float>& column) { column.reserve(room); });
     id.reserve(room);
-    return room;
 }
 
 Column<float>& Particles::extra_column(const std::string& name) {

@@ -23,8 +23,9 @@ struct Particles {
 
     std::size_t size() const { return id.size(); }
     void resize(std::size_t count);
-    /// Lets the columns grow to `count`, and some way beyond, without moving. Returns how far.
-    std::size_t make_room(std::size_t count);
+    /// What to reserve so that a column can grow to `count`, and some way beyond, without moving.
+    static std::size_t room_for(std::size_t count);
+    void make_room(std::size_t count);
     /// The extra attribute of that name, added if it is missing.
     Column<float>& extra_column(const std::string& name);
     /// Overwrites particle `to` with particle `from`.

@@ -155,7 +155,6 @@ public:
     void transfer(Archive& archive, const Step& /*step*/) override {
         archive(swarm_, rides_, dead_, serial_, *source_);
         const std::size_t count = swarm_.size();
-        drawn_lives_.resize(count, swarm_.make_room(count));
         drawn_lives_.transfer(archive, count);
         Archive::require(rides_.size() == (source_->ridden_system() != nullptr ? count : 0) &&
                          std::ranges::adjacent_find(dead_, std::greater_equal{}) == dead_.end() &&
@@ -172,7 +171,8 @@ private:
     };
 
     void resize(std::size_t count) {
-        drawn_lives_.resize(count, swarm_.resize(count));
+        swarm_.resize(count);
+        drawn_lives_.resize(count);
         rides_.resize(source_->ridden_system() != nullptr ? count : 0);
     }
 

@@ -4,19 +4,19 @@
 
 namespace mote {
 
-std::size_t Swarm::resize(std::size_t count) {
-    const std::size_t room = make_room(count);
+void Swarm::resize(std::size_t count) {
+    make_room(count);
+    const std::size_t room = room_for(count);
     previous.reserve(room);
     carry.reserve(is_carried ? room : 0);
     origin.reserve(has_origins ? room : 0);
     Particles::resize(count);
     previous.resize(count);
-    mass.resize(count, room);
-    charge.resize(count, room);
+    mass.resize(count);
+    charge.resize(count);
     carry.resize(is_carried ? count : 0);
     origin.resize(has_origins ? count : 0);
     anchors.resize(has_anchors ? count : 0);
-    return room;
 }
 
 void Swarm::copy(std::size_t from, std::size_t to) {

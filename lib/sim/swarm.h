@@ -33,8 +33,7 @@ struct Swarm : Particles {
     bool has_anchors = false;
     std::vector<Anchor> anchors;
 
-    /// Returns the count that there is now room for.
-    std::size_t resize(std::size_t count);
+    void resize(std::size_t count);
     void copy(std::size_t from, std::size_t to);
     /// The flags stay as they are.
     void transfer(Archive& archive);

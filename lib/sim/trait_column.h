@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "core/archive.h"
-#include "core/column.h"
+#include "particles/particles.h"
 
 namespace mote {
 
@@ -22,9 +22,9 @@ public:
     /// Null if they are shared.
     Column<float>* own() { return is_shared_ ? nullptr : &values_; }
 
-    void resize(std::size_t count, std::size_t room) {
+    void resize(std::size_t count) {
         if (!is_shared_) {
-            values_.reserve(room);
+            values_.reserve(Particles::room_for(count));
             values_.resize(count);
         }
     }
@@ -37,6 +37,7 @@ public:
 
     void transfer(Archive& archive, std::size_t count) {
         if (!is_shared_) {
+            values_.reserve(Particles::room_for(count));
             archive(values_);
             Archive::require(values_.size() == count);
         }
