@@ -210,6 +210,17 @@ def test_lit_frames_are_the_same_bytes_on_every_machine():
     assert json.loads(Path("b.json").read_text())["machine"]["simd"] in ("SCALAR", "EMU128", "NEON")
 
 
+def test_a_light_follows_the_keys_of_its_colour_and_intensity():
+    sun = {"type": "sun", "direction": [0, 0, -1], "shadows": False, "intensity": {"keys": [[0, 1], [0.4, 3]]},
+           "color": {"keys": [[0, [1, 0, 0]], [0.4, [0, 0, 1]]]}}
+    scene(objects={"wall": {"type": "box", "size": 4, "look": {"color": [1, 1, 1], "roughness": 1}}}, lights=[sun])
+    mote("render", "scene.json", "-o", "#.exr")
+    for frame in range(1, 7):
+        share = min((frame - 1) / 4, 1)
+        expected = (1 + 2 * share) * np.array([1 - share, 0, share])
+        assert read_image(f"{frame}.exr")[30, 40, :3] == pytest.approx(expected, rel=0.02, abs=1e-4), frame
+
+
 @pytest.mark.parametrize("followed, lag, expected", [("it", 0, 40), ("ball", 0, 40), ("ball", 0.4, 50)])
 def test_the_camera_follows(followed, lag, expected):
     ball = {"type": "sphere", "visible": "none", "transform": {"position": {"keys": [[0, [0, 0, 0]], [1, [5, 0, 0]]]}}}

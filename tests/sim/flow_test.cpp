@@ -205,6 +205,27 @@ TEST(Flow, TemplatesArePlacedTurnedScatteredAndScaled) {
     EXPECT_GT(std::min(pushed(region, {1, 1.4F, 0}).y, pushed(region, {1, 2.6F, 0}).y), 0.5 * up.y);
 }
 
+TEST(Flow, TemplatesWorkIn3D) {
+    for (const char* keys : {R"("adaptive": false)", R"("sources": [
+             {"type": "sphere", "position": [0, 2, 0], "diameter": 2, "temperature": 0}])"}) {
+        const auto stirred = [&](const char* image) {
+            return air("fluid", fmt::format(R"("size": 4, "resolution": 48, "borders": {{"bottom": "open"}}, {},
+                "templates": [{{"image": "{}", "position": [0, 2, 0], "size": 1.5}}])",
+                                            keys, image));
+        };
+        const Vec3 center{0, 2, 0};
+        EXPECT_GT(velocity_at(Play(stirred("jet")).flow_at(0.1), center).y, 0.2) << keys;
+        Play play(stirred("source"));
+        const Flow& flow = play.flow_at(0.1);
+        const auto outflow = [&](Vec3 way) { return dot(velocity_at(flow, center + 0.8F * way), way); };
+        // The picture is round, and the same at every depth.
+        for (const auto& [way, like] : {std::pair(Vec3{1, 0, 0}, Vec3{0, -1, 0}), {{0, 0, 1}, {0, 0, -1}}}) {
+            EXPECT_GT(outflow(way), 0.05) << keys;
+            EXPECT_NEAR(outflow(like), outflow(way), 0.02 * outflow(way)) << keys;
+        }
+    }
+}
+
 TEST(Flow, ItCarriesParticlesOrDragsThem) {
     const auto ridden = [](const std::string& keys) {
         return Play(tunnel("fluid") + R"(, "timeline": {"warmup": 0.1}, "systems": {"it": {
