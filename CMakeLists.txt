@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(Mote VERSION 0.1.0 LANGUAGES C CXX)
+project(Mote VERSION 0.2.0 LANGUAGES C CXX)
 
 option(MOTE_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 option(MOTE_SANITIZE "Build with Clang's ASan and UBSan, and for libFuzzer" OFF)

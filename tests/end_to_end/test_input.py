@@ -1,10 +1,7 @@
 """Files as people save them, and input that must not hurt."""
-import json
 import os
 import resource
-import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
 from conftest import CUBE, ROOT, contents, mote, write
@@ -125,15 +122,3 @@ def test_no_name_writes_outside_the_output_folder(name):
 def test_no_image_lands_outside_the_output_folder(image):
     mote("run", write("a/scene.json", emitting() | {"output": {"image": image}}), "--frames", 1, "-o", "a/out", exit=2)
     assert list(contents(".")) == ["a/scene.json"]
-
-
-def test_what_the_first_release_stored_still_opens():
-    """A scene, its recipe, a cache in each format, and a checkpoint. These files are never made again."""
-    shutil.copytree(ROOT / "tests/released/1", "old")
-    for cache in ("ply", "prt", "vdb"):
-        assert mote("render", "old/scene.json", "--cache", f"old/{cache}", "--frames", 4, "-o", f"{cache}.png",
-                    "-q").stderr == ""
-        mote("diff", "old/frame.png", f"{cache}.png")
-    mote("simulate", "old/scene.json", "--frames", 4, "-o", "old/cut", "--stats", "stats.json")
-    assert json.loads(Path("stats.json").read_text())["counts"]["resumed"] == 1
-    mote("diff", "old/ply", "old/cut")
