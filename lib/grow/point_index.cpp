@@ -28,6 +28,8 @@ struct Nearest {
     std::pair<float, std::uint32_t> best{std::numeric_limits<float>::infinity(), 0};
 
     bool full() const { return std::isfinite(best.first); }
+    /// Later versions of the library call this, and one result is always in order.
+    void sort() const {}
     /// With room, so that the library's rounding hides no candidate.
     float worstDist() const { return 1.001F * best.first + std::numeric_limits<float>::min(); }
     bool addPoint(float /*distance*/, std::uint32_t index) {
@@ -65,9 +67,7 @@ std::optional<std::uint32_t> PointIndex::nearest(Vec3 place, FunctionRef<bool(st
     // The largest trees first, since they most likely hold it.
     const auto& trees = forest_->trees.getAllIndices();
     for (std::size_t left = trees.size(); left > 0; --left) {
-        if (const auto& tree = trees[left - 1]; !tree.vAcc.empty()) {
-            tree.findNeighbors(search, coordinates.data(), {});
-        }
+        trees[left - 1].findNeighbors(search, coordinates.data(), {});
     }
     return search.full() ? std::optional(search.best.second) : std::nullopt;
 }
