@@ -256,6 +256,14 @@ std::string Document::for_assimp() const {
         // A name of the same length keeps a binary file's offsets.
         bytes[static_cast<std::size_t>(stack->kind.data() - bytes_.data())] = 'X';
     }
+    for (const Object* object : in_order_) {
+        // The whole name, with its class, has room for the tag. Assimp drops what comes before "::".
+        const std::string_view name = object->record->text(1);
+        const std::string tag = fmt::format("{:<{}}", "::" + tag_of(*object), name.size());
+        if ((object->subtype == "BlendShapeChannel" || object->subtype == "Shape") && tag.size() == name.size()) {
+            bytes.replace(static_cast<std::size_t>(name.data() - bytes_.data()), tag.size(), tag);
+        }
+    }
     return bytes;
 }
 
@@ -264,6 +272,7 @@ void Document::link_objects() {
     for (const Record& record : children_of(top_.find("Objects"))) {
         if (const std::int64_t id = identifier(record, 0); id != 0) {
             objects_[id] = {&record, record.name, record.text(2), name_within(record.text(1), is_binary_)};
+            objects_[id].number = in_order_.size();
             in_order_.push_back(&objects_[id]);
         }
     }

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -46,10 +47,26 @@ struct Object {
     std::string_view name;
     std::vector<Link> sources;  ///< In the file's order, as are the targets.
     std::vector<Link> targets;
+    std::size_t number = 0;  ///< Its place among the file's objects.
 
     /// The sources of one kind that are linked to the whole of it.
     std::vector<const Object*> parts(std::string_view of_kind) const;
 };
+
+/// What an object is called in the file that Assimp gets, since its own name need not be unique.
+inline std::string tag_of(const Object& object) {
+    return fmt::format("<{}>", object.number);
+}
+
+/// A morph target: one shape of one channel.
+struct BlendShape {
+    const Object* channel = nullptr;
+    const Object* shape = nullptr;
+};
+
+/// For each of `shapes`, its place among Assimp's targets, which have these `names`. By version and by mesh, Assimp
+/// names a target after its channel, its shape or both; from 5.3 to 6.0.4 it also lists them in no fixed order.
+std::vector<std::size_t> match_blend_shapes(std::span<const BlendShape> shapes, std::span<const std::string> names);
 
 /// The bytes must outlive it. Its errors give the line or the byte.
 class Document {
@@ -70,7 +87,8 @@ public:
     /// One number of a property, from the object or else from the template of its kind.
     std::optional<double> property(const Object& object, std::string_view name, std::size_t index = 0) const;
 
-    /// The file with its takes hidden. Assimp converts them even when told not to, and aborts on some sound ones.
+    /// The file with its blend shapes named by their tags, and its takes hidden. Assimp converts takes even when told
+    /// not to, and aborts on some sound ones.
     std::string for_assimp() const;
     std::string place(const Record& record) const;
 

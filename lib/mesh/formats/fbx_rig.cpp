@@ -4,6 +4,9 @@
 // (p) for rotation and scaling. Its geometric transform moves its meshes but not its children.
 #include <array>
 #include <cmath>
+#include <numeric>
+#include <set>
+#include <utility>
 
 #include "mesh/formats/fbx_document.h"
 
@@ -149,6 +152,7 @@ public:
             model_.nodes[motion.node].matrix = motion.at(0);
         }
         for (std::size_t node = 0; node < objects_.size(); ++node) {
+            sort_targets(node);
             bind_meshes(node, rest.geometric_transform(*objects_[node]));
         }
         for (const WeightMotion& weight : weights(rest)) {
@@ -264,7 +268,32 @@ private:
         }
     }
 
-    /// Assimp has a target for each shape of each channel, in the file's order.
+    /// Puts the morph targets of the node's meshes in the file's order.
+    void sort_targets(std::size_t node) {
+        std::vector<BlendShape> shapes;
+        for (const Object* channel : deformer_parts(*objects_[node], "BlendShape")) {
+            for (const Object* shape : channel->parts("Geometry")) {
+                shapes.push_back({channel, shape});
+            }
+        }
+        for (const Placement& placement : model_.nodes[node].placements) {
+            const aiMesh& mesh = *scene_.mMeshes[placement.primitive];
+            if (mesh.mNumAnimMeshes != shapes.size() || !sorted_primitives_.insert(placement.primitive).second) {
+                continue;
+            }
+            std::vector<std::string> names;
+            for (const aiAnimMesh* target : std::span(mesh.mAnimMeshes, mesh.mNumAnimMeshes)) {
+                names.emplace_back(target->mName.C_Str());
+            }
+            std::vector<MorphTarget>& targets = model_.primitives[placement.primitive].targets;
+            std::vector<MorphTarget> unsorted = std::exchange(targets, {});
+            for (const std::size_t index : match_blend_shapes(shapes, names)) {
+                targets.push_back(std::move(unsorted[index]));
+            }
+        }
+    }
+
+    /// There is a target for each shape of each channel, in the file's order.
     std::vector<WeightMotion> weights(const Properties& properties) const {
         std::vector<WeightMotion> all;
         for (std::size_t node = 0; node < objects_.size(); ++node) {
@@ -377,11 +406,29 @@ private:
     Model& model_;
     Assets& assets_;
     std::vector<const Object*> objects_;  ///< For each of Assimp's nodes.
-    std::vector<std::size_t> holders_;    ///< For each, the node that has its meshes.
+    std::set<std::size_t> sorted_primitives_;
+    std::vector<std::size_t> holders_;  ///< For each, the node that has its meshes.
     std::map<const Object*, std::size_t> node_of_;
 };
 
 }  // namespace
+
+std::vector<std::size_t> match_blend_shapes(std::span<const BlendShape> shapes, std::span<const std::string> names) {
+    std::vector<std::size_t> free(names.size());
+    std::iota(free.begin(), free.end(), 0);
+    std::vector<std::size_t> places;
+    for (const auto& [channel, shape] : shapes) {
+        const auto fit = [&, channel_tag = tag_of(*channel), shape_tag = tag_of(*shape)](std::size_t index) {
+            return 2 * int{names[index].find(shape_tag) != std::string::npos} +
+                   int{names[index].find(channel_tag) != std::string::npos};
+        };
+        // The versions that name only the channel keep the file's order, so of equals the first is right.
+        const auto best = std::ranges::max_element(free, {}, fit);
+        places.push_back(*best);
+        free.erase(best);
+    }
+    return places;
+}
 
 void rig(const Document& document, const aiScene& scene, Model& model, Assets& assets) {
     Rigger(document, scene, model, assets).rig();
