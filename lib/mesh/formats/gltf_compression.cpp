@@ -1,9 +1,62 @@
 #include <draco/compression/decode.h>
 #include <meshoptimizer.h>
 
+#include <cstring>
+
 #include "mesh/formats/gltf_document.h"
 
 namespace mote::gltf {
+
+namespace {
+
+/// Rewrites each element of four integers. The library's own filters for normals and rotations use approximate square
+/// roots, whose last bits differ between CPUs.
+template <class Integer, class Filter>
+void filter_elements(std::string& bytes, const Filter& filter) {
+    std::array<Integer, 4> element{};
+    for (std::size_t at = 0; at < bytes.size(); at += sizeof element) {
+        std::memcpy(element.data(), &bytes[at], sizeof element);
+        filter(element);
+        std::memcpy(&bytes[at], element.data(), sizeof element);
+    }
+}
+
+template <class Integer>
+Integer nearest_integer(float value) {
+    constexpr float most = std::numeric_limits<Integer>::max();
+    return static_cast<Integer>(std::isnan(value) ? 0 : std::nearbyint(std::clamp(value, -most, most)));
+}
+
+/// A unit vector, from its place on an octahedron whose lower half is folded outward. The third number stands for 1.
+template <class Integer>
+void unfold_octahedron(std::array<Integer, 4>& element) {
+    Vec3 way{static_cast<float>(element[0]), static_cast<float>(element[1]), 0};
+    way.z = static_cast<float>(element[2]) - (std::abs(way.x) + std::abs(way.y));
+    const float fold = std::max(-way.z, 0.F);
+    way.x -= std::copysign(fold, way.x);
+    way.y -= std::copysign(fold, way.y);
+    const float scale =
+        std::numeric_limits<Integer>::max() / std::sqrt(way.x * way.x + (way.y * way.y + way.z * way.z));
+    for (int axis = 0; axis < 3; ++axis) {
+        element[axis] = nearest_integer<Integer>(way[axis] * scale);
+    }
+}
+
+/// A unit quaternion, from its three smallest components. The fourth number holds their scale, and in its two low bits
+/// which component is left out.
+void complete_quaternion(std::array<std::int16_t, 4>& element) {
+    constexpr float full = 32767;
+    const int omitted = element[3] & 3;
+    const float scale = 1 / std::sqrt(2.F) / static_cast<float>(element[3] | 3);
+    const Vec3 kept = scale * Vec3i{element[0], element[1], element[2]}.as<float>();
+    const float rest = 1 - (kept.x * kept.x + (kept.y * kept.y + kept.z * kept.z));
+    element[omitted] = nearest_integer<std::int16_t>(std::sqrt(std::max(rest, 0.F)) * full);
+    for (int axis = 0; axis < 3; ++axis) {
+        element[(omitted + 1 + axis) % 4] = nearest_integer<std::int16_t>(kept[axis] * full);
+    }
+}
+
+}  // namespace
 
 std::string decode_meshopt(const Json& compression, std::string_view bytes) {
     constexpr std::size_t widest_element = 256;
@@ -27,10 +80,12 @@ std::string decode_meshopt(const Json& compression, std::string_view bytes) {
     if (decode(result.data(), count, stride, reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size()) != 0) {
         compression.place.fail("the compressed data is damaged, or of a later version");
     }
-    if (filter == "OCTAHEDRAL" && (stride == 4 || stride == 8)) {
-        meshopt_decodeFilterOct(result.data(), count, stride);
+    if (filter == "OCTAHEDRAL" && stride == 4) {
+        filter_elements<std::int8_t>(result, unfold_octahedron<std::int8_t>);
+    } else if (filter == "OCTAHEDRAL" && stride == 8) {
+        filter_elements<std::int16_t>(result, unfold_octahedron<std::int16_t>);
     } else if (filter == "QUATERNION" && stride == 8) {
-        meshopt_decodeFilterQuat(result.data(), count, stride);
+        filter_elements<std::int16_t>(result, complete_quaternion);
     } else if (filter == "EXPONENTIAL" && stride % 4 == 0) {
         meshopt_decodeFilterExp(result.data(), count, stride);
     } else if (filter != "NONE") {
