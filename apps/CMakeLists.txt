@@ -5,6 +5,8 @@ target_link_libraries(mote_tool PUBLIC mote_internals PRIVATE CLI11::CLI11)
 
 # The sanitizers have an allocator of their own.
 add_library(mote_memory OBJECT common/memory.cpp)
+target_include_directories(mote_memory PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+target_link_libraries(mote_memory PRIVATE fmt::fmt)
 if(NOT MOTE_SANITIZE)
     target_link_libraries(mote_tool INTERFACE $<TARGET_OBJECTS:mote_memory>)
 endif()

@@ -1,5 +1,6 @@
 #include "common/scene_flags.h"
 #include "pipeline/flow_view.h"
+#include "pipeline/scene_files.h"
 
 int main(int argc, char** argv) {
     using namespace mote;
@@ -11,6 +12,9 @@ int main(int argc, char** argv) {
     tool.settings(settings);
     return tool.run(argc, argv, [&](Report& report) {
         const Scene scene = load_scene(flags.input, Showing::still, flags.overrides);
+        require_template_name(output);
+        tool.guard().writes(output, file_type::of_picture_or_model(output));
+        guard_inputs(scene, tool.guard());
         capture_template(scene, scene.timeline.select(flags.frames).back(), settings, output, report);
         fmt::print("{}\n", output.string());
         return Exit::done;

@@ -4,15 +4,16 @@
 
 int main(int argc, char** argv) {
     using namespace mote;
-    Tool tool("mote-check", "Reports all that is wrong with scenes or recipes, without running them.");
+    Tool tool("mote-check",
+              "Reports all that is wrong with scenes or recipes, and warns of what would come to nothing.");
     std::vector<Path> files;
     std::vector<std::string> overrides;
     tool.require("FILE", files, "Scenes or recipes.");
     tool.option("--set", "KEY=VALUE", overrides, "Change a value first, as in camera.fov=50.");
-    return tool.run(argc, argv, [&](Report& /*report*/) {
+    return tool.run(argc, argv, [&](Report& report) {
         Faults faults;
         for (const Path& file : files) {
-            if (faults.attempt([&] { check_file(file, overrides); })) {
+            if (faults.attempt([&] { check_file(file, overrides, report); })) {
                 fmt::print("{}: no faults\n", file.string());
             }
         }

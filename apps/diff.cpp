@@ -16,6 +16,13 @@ int main(int argc, char** argv) {
                 throw InputError("{}: there is no such folder to compare with {}", path.string(), other.string());
             }
         }
+        settings.guard_outputs(tool.guard());
+        for (const Path& path : {expected, actual}) {
+            tool.guard().reads(path);
+            for (const Path& name : tool.guard().replaces_files() ? visible_files(path) : std::set<Path>{}) {
+                tool.guard().reads(path / name);
+            }
+        }
         const std::vector<Outcome> outcomes = compare_paths(expected, actual, settings);
         if (outcomes.empty()) {
             throw InputError("{}: neither folder has a file to compare", expected.string());

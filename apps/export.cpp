@@ -1,6 +1,8 @@
 #include "common/scene_flags.h"
 #include "mesh/model_writer.h"
+#include "pipeline/outputs/leftovers.h"
 #include "pipeline/props.h"
+#include "pipeline/scene_files.h"
 #include "pipeline/world_builder.h"
 
 int main(int argc, char** argv) {
@@ -16,11 +18,20 @@ int main(int argc, char** argv) {
         const Scene scene = load_scene(flags.input, Showing::still, flags.overrides);
         const FramePattern pattern(output);
         const std::vector<int> frames = scene.timeline.select(flags.frames);
+        const std::span<const int> written = std::span(frames).last(pattern.has_number() ? frames.size() : 1);
+        for (const int frame : written) {
+            tool.guard().writes(pattern.path(frame), file_type::of_picture_or_model(output));
+            if (extension_of(output) == ".obj") {
+                tool.guard().writes(pattern.path(frame).replace_extension(".mtl"), file_type::own_mtl);
+            }
+        }
+        guard_inputs(scene, tool.guard());
         const std::map<std::string, PlacedObject> objects = load_objects(scene, report);
-        for (const int frame : std::span(frames).last(pattern.has_number() ? frames.size() : 1)) {
+        for (const int frame : written) {
             write_model(joined_mesh(objects, names, scene.timeline.time_of(frame)), pattern.path(frame));
             fmt::print("{}\n", pattern.path(frame).string());
         }
+        warn_of_other_frames(pattern, frames, scene.timeline.frames.numbers, report);
         return Exit::done;
     });
 }

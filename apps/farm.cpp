@@ -26,7 +26,8 @@ struct FarmFlags {
     std::vector<std::string> overrides;
     std::vector<std::string> passed;
     std::vector<std::string> sbatch;
-    int chunk = 10;
+    std::optional<int> chunk;
+    std::optional<int> throttle;
     std::optional<Dialect> print;
     bool status = false;
     bool cancel = false;
@@ -34,11 +35,14 @@ struct FarmFlags {
     bool wait = false;
 
     void declare(Parameters& parameters) {
-        parameters.add("chunk", chunk, {"Frames or assets for each task.", "", at_least(1)});
+        parameters.add("chunk", chunk, About{"Frames or assets for each task.", "", at_least(1)}.otherwise("10"));
+        parameters.add("throttle", throttle,
+                       About{"The most tasks that run at once.", "", at_least(1)}.otherwise("no limit"));
         parameters.add("print", print, {"Prints the script or the template, and submits nothing."});
         parameters.add("status", status, {"Says what is done, queued and missing in the output folder."});
         parameters.add("cancel", cancel, {"Cancels its jobs."});
-        parameters.add("resubmit", resubmit, {"Submits what is missing there, with the same options as before."});
+        parameters.add("resubmit", resubmit,
+                       {"Submits what is missing there, with the options as before, and any given now."});
         parameters.add("wait", wait, {"Returns only when the jobs have ended."});
     }
 
@@ -46,44 +50,61 @@ struct FarmFlags {
         if (const int actions = int{status} + int{cancel} + int{resubmit} + int{!inputs.empty()}; actions != 1) {
             throw InputError("give just one of: something to submit, --status, --cancel and --resubmit");
         }
-        if (inputs.empty()) {
-            FarmJob earlier = FarmJob::load(output);
-            earlier.sbatch.insert(earlier.sbatch.end(), sbatch.begin(), sbatch.end());
-            return earlier;
-        }
+        FarmJob made = inputs.empty() ? FarmJob::load(output) : new_job();
+        add_options(made);
+        return made;
+    }
+
+private:
+    FarmJob new_job() const {
+        constexpr int usual_chunk = 10;
         const bool is_batch = recipe || inputs.size() > 1 || fs::is_directory(inputs.front());
         const char* const tool = recipe ? "mote-bake" : is_batch ? "mote-voxelize" : "mote-run";
         FarmJob made{{(fs::read_symlink("/proc/self/exe").parent_path() / tool).string()},
                      fs::current_path(),
                      fs::absolute(output),
-                     is_batch ? std::nullopt : frames,
-                     chunk,
-                     sbatch};
+                     std::nullopt,
+                     usual_chunk};
         std::ranges::transform(inputs, std::back_inserter(made.command),
                                [](const Path& input) { return fs::absolute(input).string(); });
+        made.command.push_back("--output=" + made.output.string());
+        if (!is_batch && !cache) {
+            made.command.push_back("--cache=" + (made.output / "cache").string());
+        }
+        for (const char* variable : {"SLURM_CLUSTERS", "SBATCH_CLUSTERS"}) {
+            const char* const value = std::getenv(variable);
+            made.clusters = value != nullptr ? value : made.clusters;
+        }
+        return made;
+    }
+
+    /// They follow any earlier ones, and so win.
+    void add_options(FarmJob& job) const {
         const auto add = [&](const char* flag, const std::optional<std::string>& value) {
             if (value) {
-                made.command.push_back(fmt::format("--{}={}", flag, *value));
+                job.command.push_back(fmt::format("--{}={}", flag, *value));
             }
         };
-        add("output", made.output.string());
-        add("cache",
-            cache || !is_batch ? std::optional(fs::absolute(cache.value_or(output / "cache")).string()) : std::nullopt);
+        add("cache", cache ? std::optional(fs::absolute(*cache).string()) : std::nullopt);
         add("recipe", recipe && fs::exists(*recipe) ? fs::absolute(*recipe).string() : recipe);
-        add("frames", is_batch ? frames : std::nullopt);
+        add("frames", job.is_scene() ? std::nullopt : frames);
         add("size", size);
         for (const std::string& assignment : overrides) {
             add("set", assignment);
         }
-        made.command.insert(made.command.end(), passed.begin(), passed.end());
-        return made;
+        job.pass(passed);
+        job.add_sbatch_flags(sbatch);
+        job.frames = job.is_scene() && frames ? frames : job.frames;
+        job.chunk = chunk.value_or(job.chunk);
+        job.throttle = throttle ? throttle : job.throttle;
     }
 };
 
-Exit print_status(const FarmJob& job) {
+Exit print_status(FarmJob job, Report& report) {
+    job.force = false;
     // The queue first: a task that ends in between is then counted as done, and not as lost.
     const std::map<std::string, int> queue = slurm_queue(job);
-    const FarmPlan plan = plan_farm(job);
+    const FarmPlan plan = plan_farm(job, report);
     fmt::print("done: {} of {} {}\n", plan.done, plan.total, job.is_scene() ? "frames" : "assets");
     for (const auto& [state, count] : queue) {
         fmt::print("{}: {}\n", state, count);
@@ -95,15 +116,22 @@ Exit print_status(const FarmJob& job) {
     return Exit::done;
 }
 
+/// Here, or on the cluster that the folder's last job went to.
+bool is_queued(const FarmJob& job) {
+    FarmJob earlier = job;
+    Faults().attempt([&] { earlier = FarmJob::load(job.output); });
+    return !slurm_queue(job).empty() || (earlier.clusters != job.clusters && !slurm_queue(earlier).empty());
+}
+
 Exit act(const FarmFlags& flags, Report& report) {
     const FarmJob job = flags.job();
     if (flags.cancel) {
         cancel_on_slurm(job);
     } else if (!flags.status) {
-        if (!flags.print && !slurm_queue(job).empty()) {
+        if (!flags.print && is_queued(job)) {
             throw InputError("{}: its jobs are still queued; see --status, or --cancel them", flags.output.string());
         }
-        const FarmPlan plan = plan_farm(job);
+        const FarmPlan plan = plan_farm(job, report);
         if (plan.steps.empty()) {
             report.note("nothing is missing");
         } else if (flags.print) {
@@ -117,11 +145,11 @@ Exit act(const FarmFlags& flags, Report& report) {
         return Exit::done;
     }
     std::fflush(stdout);
-    for (std::chrono::milliseconds pause(500); flags.wait && !slurm_queue(job).empty();
+    for (std::chrono::milliseconds pause(500); flags.wait && !slurm_queue(job, std::chrono::minutes(2)).empty();
          pause = std::min<std::chrono::milliseconds>(pause * 11 / 10, std::chrono::seconds(30))) {
         std::this_thread::sleep_for(pause);
     }
-    const Exit exit = print_status(job);
+    const Exit exit = print_status(job, report);
     return flags.cancel ? Exit::done : exit;
 }
 

@@ -1,5 +1,5 @@
 // `mote X ...` becomes `mote-X ...`: the one beside this program, or else one on the PATH.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <array>

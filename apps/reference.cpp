@@ -8,7 +8,11 @@ int main(int argc, char** argv) {
     Path folder;
     tool.require("-o,--output", "DIR", folder, "Folder to write configs/schemas and docs under.");
     return tool.run(argc, argv, [&](Report&) {
-        for (const auto& [name, text] : reference_files()) {
+        const std::map<std::string, std::string> files = reference_files();
+        for (const auto& [name, text] : files) {
+            tool.guard().writes(folder / name, file_type::reference);
+        }
+        for (const auto& [name, text] : files) {
             write_file(folder / name, text);
             fmt::print("{}\n", (folder / name).string());
         }

@@ -1,6 +1,10 @@
 #include "common/scene_flags.h"
 #include "pipeline/flow_view.h"
+#include "pipeline/frame_writer.h"
 #include "pipeline/grid_view.h"
+#include "pipeline/outputs/leftovers.h"
+#include "pipeline/scene_files.h"
+#include "pipeline/warnings/scene_warnings.h"
 
 int main(int argc, char** argv) {
     using namespace mote;
@@ -17,18 +21,26 @@ int main(int argc, char** argv) {
         const Scene scene =
             flags.load(flags.input, view.is_wanted() ? Showing::still : Showing::preview, flags.overrides);
         const RenderJob job{scene.timeline.select(flags.frames), FramePattern(pattern), cache, flags.options};
-        if (const std::optional<Quantity> quantity = flow_quantity(scene, view.show.value_or(Name{}).text)) {
-            fmt::print("{}", render_flow_view(scene, job.frames, *quantity, view.volume, job.images, report));
-            print_result(scene, job);
-            return Exit::done;
-        }
-        if (view.is_wanted()) {
+        const std::optional<Quantity> quantity = flow_quantity(scene, view.show.value_or(Name{}).text);
+        const bool is_grid_view = view.is_wanted() && !quantity;
+        FrameWriter::guard_outputs(scene.output, job.images,
+                                   std::span(job.frames).first(is_grid_view ? 1 : job.frames.size()), tool.guard(),
+                                   has_receipt);
+        guard_inputs(scene, tool.guard());
+        if (is_grid_view) {
             const Path image = job.images.path(job.frames.front());
             fmt::print("{}{}\n", render_grid_view(scene, job.frames.front(), view, job.options, image, report),
                        image.string());
             return Exit::done;
         }
-        render_frames(scene, job, report);
+        if (quantity) {
+            fmt::print("{}", render_flow_view(scene, job.frames, *quantity, view.volume, job.images, report));
+        } else {
+            warn_of_idle_emitters(scene, job.frames, report);
+            warn_of_gaps(scene, job.frames, report);
+            render_frames(scene, job, report);
+        }
+        warn_of_other_frames(job.images, job.frames, scene.timeline.frames.numbers, report);
         print_result(scene, job);
         return Exit::done;
     });

@@ -26,8 +26,8 @@ struct RunFlags : RenderFlags {
     }
 };
 
-void print_plan(const Scene& scene, const RunJob& job, bool as_json) {
-    const RunPlan plan = plan_run(scene, job);
+void print_plan(const Scene& scene, const RunJob& job, bool as_json, Report& report) {
+    const RunPlan plan = plan_run(scene, job, report);
     Json work = Json::array();
     std::string text = plan.chores.empty() ? "nothing to do\n" : "";
     for (const Chore& chore : plan.chores) {
@@ -44,7 +44,15 @@ void print_plan(const Scene& scene, const RunJob& job, bool as_json) {
     fmt::print("{}", as_json ? to_pretty_text(json) : text);
 }
 
-void run_variants(const RunFlags& flags, Report& report) {
+struct PlannedRun {
+    Variant variant;
+    std::string name;
+    Scene scene;
+    RunJob job;
+};
+
+/// All are read and guarded at the start, since a mistake in the last should not wait for the first to render.
+std::vector<PlannedRun> plan_variants(const RunFlags& flags, OutputGuard& guard) {
     const std::vector<Variant> variants = variants_of(flags.overrides);
     const bool is_sweep = variants.size() > 1;
     if (flags.only_simulates && !flags.cache) {
@@ -53,29 +61,41 @@ void run_variants(const RunFlags& flags, Report& report) {
     if (flags.dry.is_json && is_sweep) {
         throw InputError("--set: a list of values cannot go with --json, or to a farm; give each its own command");
     }
-    // A mistake in the last should not wait for the first to render.
-    for (const Variant& variant : std::span(variants).subspan(1)) {
-        flags.load(flags.input, Showing::turntable, variant.assignments);
-    }
-    std::vector<SweepResult> results;
+    std::vector<PlannedRun> runs;
     std::map<std::string, std::string> cache_folders;
     for (const Variant& variant : variants) {
-        const Scene scene = flags.load(flags.input, Showing::turntable, variant.assignments);
-        const std::string name = folder_of_variant(variant.choices);
-        RunJob job{scene.timeline.select(flags.frames),
-                   is_sweep ? flags.folder / name : flags.folder,
+        PlannedRun& run =
+            runs.emplace_back(PlannedRun{variant, is_sweep ? folder_of_variant(variant.choices) : "",
+                                         flags.load(flags.input, Showing::turntable, variant.assignments)});
+        run.job = {run.scene.timeline.select(flags.frames),
+                   is_sweep ? flags.folder / run.name : flags.folder,
                    flags.cache,
                    flags.folder,
                    flags.options,
                    flags.reuse,
                    !flags.only_simulates};
-        if (job.cache && is_sweep) {
+        if (run.job.cache && is_sweep) {
             // Variants that move alike share a simulation.
-            *job.cache /= cache_folders.try_emplace(cache_purpose(scene, Fingerprints(scene)), name).first->second;
+            *run.job.cache /=
+                cache_folders.try_emplace(cache_purpose(run.scene, Fingerprints(run.scene)), run.name).first->second;
         }
+        guard_run_outputs(run.scene, run.job, guard);
+    }
+    if (is_sweep && !flags.only_simulates) {
+        guard.writes(flags.folder / "sweep.html", file_type::contact_sheet);
+    }
+    for (const PlannedRun& run : runs) {
+        guard_inputs(run.scene, guard);
+    }
+    return runs;
+}
+
+void run_variants(const RunFlags& flags, OutputGuard& guard, Report& report) {
+    std::vector<SweepResult> results;
+    for (const auto& [variant, name, scene, job] : plan_variants(flags, guard)) {
         if (flags.dry.is_wanted()) {
-            fmt::print("{}", is_sweep ? name + "\n" : "");
-            print_plan(scene, job, flags.dry.is_json);
+            fmt::print("{}", name.empty() ? "" : name + "\n");
+            print_plan(scene, job, flags.dry.is_json, report);
             continue;
         }
         if (const std::size_t reused = job.frames.size() - run_scene(scene, job, report).to_render.size(); reused > 0) {
@@ -105,7 +125,7 @@ int main(int argc, char** argv) {
               "of it.");
     RunFlags flags(tool);
     return tool.run(argc, argv, [&](Report& report) {
-        run_variants(flags, report);
+        run_variants(flags, tool.guard(), report);
         return Exit::done;
     });
 }

@@ -27,6 +27,7 @@ int main(int argc, char** argv) {
     return tool.run(argc, argv, [&](Report& report) {
         const Scene scene = load_scene(flags.input, Showing::turntable, flags.overrides);
         const std::vector<int> frames = scene.timeline.select(flags.frames);
+        guard_simulation(scene, frames, folder, cache.format, tool.guard());
         simulate_to_cache(scene, frames, folder, cache.format, reuse, report);
         fmt::print("{} {} in {}\n", frames.size(), frames.size() == 1 ? "frame" : "frames", folder.string());
         return Exit::done;

@@ -17,7 +17,8 @@ int main(int argc, char** argv) {
         job = {flags.input, goldens.value_or(flags.input / "golden"), renders, flags.frames, job.update, flags.options,
                job.diff};
         const GoldenResult result = test_goldens(
-            job, [&](const Path& scene) { return flags.load(scene, Showing::still, flags.overrides); }, report);
+            job, [&](const Path& scene) { return flags.load(scene, Showing::still, flags.overrides); }, tool.guard(),
+            report);
         fmt::print("{}", report_outcomes(result.outcomes, job.diff));
         if (job.update) {
             fmt::print("{} updated in {}\n", count_failures(result.outcomes) - result.broken, job.goldens.string());

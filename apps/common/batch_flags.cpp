@@ -1,5 +1,7 @@
 #include "common/batch_flags.h"
 
+#include "pipeline/batch/worker_pool.h"
+
 namespace mote {
 
 BatchFlags::BatchFlags(Tool& tool, const std::string& input_help) : tool_(tool), dry_(tool) {
@@ -9,8 +11,12 @@ BatchFlags::BatchFlags(Tool& tool, const std::string& input_help) : tool_(tool),
 }
 
 Exit BatchFlags::run(const Conversion& conversion, Report& report) const {
+    if (worker_threads()) {
+        serve_batch(conversion);
+    }
+    const BatchJob job{conversion, inputs_, output_, settings_, tool_.arguments()};
     if (dry_.is_wanted()) {
-        Json plan = plan_conversion(conversion, inputs_, output_, settings_);
+        Json plan = plan_conversion(job, tool_.guard());
         std::string text = plan.at("due").items().empty() ? "nothing to do\n" : "";
         for (const Json& asset : plan.at("due").items()) {
             text += fmt::format("convert {}: {}\n", asset.at("input").string(), asset.at("why").string());
@@ -19,7 +25,7 @@ Exit BatchFlags::run(const Conversion& conversion, Report& report) const {
         fmt::print("{}", dry_.is_json ? to_pretty_text(plan) : text);
         return Exit::done;
     }
-    const BatchOutcome outcome = convert_all(conversion, inputs_, output_, settings_, tool_.read_limits(), report);
+    const BatchOutcome outcome = convert_all(job, tool_.guard(), report);
     fmt::print("{}\n", outcome.summary);
     return outcome.failed > 0 ? Exit::some_failed : Exit::done;
 }

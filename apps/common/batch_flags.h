@@ -14,7 +14,7 @@ public:
     Exit run(const Conversion& conversion, Report& report) const;
 
 private:
-    const Tool& tool_;
+    Tool& tool_;
     std::vector<Path> inputs_;
     Path output_;
     BatchSettings settings_;

@@ -1,6 +1,6 @@
 #include "common/man_page.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/version.h"
 

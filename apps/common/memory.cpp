@@ -10,6 +10,8 @@
 #include <cstdlib>
 #include <new>
 
+#include "core/error.h"
+
 namespace {
 
 constexpr std::size_t least_large = 1U << 20U;
@@ -27,7 +29,11 @@ constexpr std::size_t largest_kept = 32U << 20U;
 
 void* advised(void* block, std::size_t size) {
     if (block == nullptr) {
-        throw std::bad_alloc();
+        // The message itself needs a little memory.
+        if (size < least_large) {
+            throw std::bad_alloc();
+        }
+        throw mote::OutOfMemory("out of memory, asking for " + std::to_string(size >> 20U) + " MB more");
     }
     // Advice must come before the first touch, so it also covers the heap ahead. Where it fails, pages stay small.
     const auto address = reinterpret_cast<std::uintptr_t>(block);

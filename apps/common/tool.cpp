@@ -12,6 +12,8 @@
 #include "core/simd.h"
 #include "core/text.h"
 #include "core/version.h"
+#include "core/watchdog.h"
+#include "pipeline/batch/worker_pool.h"
 
 namespace mote {
 
@@ -32,12 +34,13 @@ struct MachineSettings {
     ReadLimits limits() const { return {time_limit, static_cast<std::size_t>(memory_limit.value_or(0))}; }
 
     void declare(Parameters& parameters) {
-        parameters.add("threads", threads, {"Threads to use; 0 is one for each core.", "", between(0, 1024)});
+        parameters.add("threads", threads,
+                       {"Threads to use; 0 is one for each core that Slurm and cgroups allow.", "", between(0, 1024)});
         parameters.add("simd", simd, {"Vector instructions to use. Results do not depend on it."});
         parameters.add("time_limit", time_limit, {"Refuses a model or VDB that takes longer to read.", "s", above(0)});
-        parameters.add(
-            "memory_limit", memory_limit,
-            About{"Refuses one that takes more memory to read.", "MB", at_least(1)}.otherwise("half the machine's"));
+        parameters.add("memory_limit", memory_limit,
+                       About{"Refuses one that takes more memory to read.", "MB", at_least(1)}.otherwise(
+                           "half of what the process may use"));
     }
 };
 
@@ -135,18 +138,23 @@ struct Tool::State {
     MachineSettings machine;
     std::optional<std::string> stats;
     bool quiet = false;
+    std::vector<std::string> arguments;
+    OutputGuard guard;
 
     State(const std::string& name, const std::string& summary) : app(summary, name) {}
 
-    Exit execute(FunctionRef<Exit(Report&)> work) const {
+    Exit execute(FunctionRef<Exit(Report&)> work) {
         for (const FlagGroup& group : groups) {
             apply(group);
         }
         select_simd(machine.simd);
         Report report(stderr, quiet);
-        const Watchdog watchdog(machine.limits(), exit_saying);
+        const Watchdog watchdog(machine.limits(), worker_threads() ? abandon_task : exit_saying);
+        if (stats && !worker_threads()) {
+            guard.writes(*stats, file_type::stats);
+        }
         Exit exit = Exit::done;
-        with_threads(machine.threads, [&] {
+        with_threads(worker_threads().value_or(machine.threads), [&] {
             const StageTimer timer(report, "total");
             report.set_fact("simd", simd_name());
             report.raise_count("threads", thread_count());
@@ -252,8 +260,12 @@ void Tool::add_parameters(const Parameters& parameters, std::function<void(const
     }
 }
 
-ReadLimits Tool::read_limits() const {
-    return state_->machine.limits();
+OutputGuard& Tool::guard() {
+    return state_->guard;
+}
+
+const std::vector<std::string>& Tool::arguments() const {
+    return state_->arguments;
 }
 
 int Tool::run(int argc, char** argv, FunctionRef<Exit(Report&)> work) {
@@ -267,8 +279,12 @@ int Tool::run(int argc, char** argv, FunctionRef<Exit(Report&)> work) {
         ->trigger_on_parse();
     // A file-size limit should be a failed write like any other, and not kill the process.
     std::signal(SIGXFSZ, SIG_IGN);
-    stop_cleanly_on_signals(
-        fmt::format("{}{}: stopped\n", isatty(STDERR_FILENO) != 0 ? "\n" : "", state_->app.get_name()));
+    // Were this inherited as ignored, the kernel would drop the exit status of every program that we start.
+    std::signal(SIGCHLD, SIG_DFL);
+    stop_cleanly_on_signals(worker_threads() ? ""
+                                             : fmt::format("{}{}: stopped\n", isatty(STDERR_FILENO) != 0 ? "\n" : "",
+                                                           state_->app.get_name()));
+    state_->arguments.assign(argv + 1, argv + argc);
     try {
         state_->app.parse(argc, argv);
         return static_cast<int>(state_->execute(work));
@@ -278,8 +294,8 @@ int Tool::run(int argc, char** argv, FunctionRef<Exit(Report&)> work) {
         return state_->fail(Exit::bad_input, fmt::format("{}; see {} --help", error.what(), state_->app.get_name()));
     } catch (const InputError& error) {
         return state_->fail(Exit::bad_input, error.what());
-    } catch (const std::bad_alloc&) {
-        return state_->fail(Exit::machine_failed, "out of memory");
+    } catch (const std::bad_alloc& error) {
+        return state_->fail(Exit::machine_failed, OutOfMemory::text_of(error));
     } catch (const std::exception& error) {
         return state_->fail(Exit::machine_failed, error.what());
     }

@@ -6,7 +6,7 @@
 #include "config/codecs.h"
 #include "core/function_ref.h"
 #include "core/report.h"
-#include "core/watchdog.h"
+#include "pipeline/outputs/output_guard.h"
 
 namespace mote {
 
@@ -44,8 +44,11 @@ public:
         });
     }
 
-    /// The caps on reading one file, once the command line is parsed.
-    ReadLimits read_limits() const;
+    /// The work must declare its files here before it starts. `--stats` is declared already.
+    OutputGuard& guard();
+
+    /// The command line without the program's name, once `run` has it.
+    const std::vector<std::string>& arguments() const;
 
     /// Parses the command line, does the work, and returns the process's exit code.
     int run(int argc, char** argv, FunctionRef<Exit(Report&)> work);

@@ -19,6 +19,8 @@ auto guarded(const Work& work) {
         return work();
     } catch (const InputError& error) {
         throw Error(error.what(), true);
+    } catch (const std::bad_alloc& error) {
+        throw Error(OutOfMemory::text_of(error), false);
     } catch (const std::exception& error) {
         throw Error(error.what(), false);
     }
@@ -52,6 +54,8 @@ void voxelize(const std::filesystem::path& model, const std::filesystem::path& v
         conversion.declare(parameters);
         parameters.read(json);
         conversion.check(json);
+        OutputGuard guard;
+        conversion.guard_files(model, vdb, file_type::vdb, guard, [](const Path&) { return false; });
         Report report;
         conversion.convert(model, vdb, report);
     });
@@ -142,7 +146,13 @@ Picture Shot::draw(int frame) {
 }
 
 void Shot::run(const std::filesystem::path& folder) {
-    guarded([&] { run_scene(state_->scene, {frames(), folder}, state_->report); });
+    guarded([&] {
+        const RunJob job{frames(), folder};
+        OutputGuard guard;
+        guard_run_outputs(state_->scene, job, guard);
+        guard_inputs(state_->scene, guard);
+        run_scene(state_->scene, job, state_->report);
+    });
 }
 
 std::vector<std::string> Shot::warnings() const {

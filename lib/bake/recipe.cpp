@@ -104,7 +104,9 @@ Recipe read_recipe(const Path& path, std::span<const std::string> overrides) {
     std::string content = to_text(json);
     for (const NamedFile& named : *json.place.source->files_named) {
         content += digest_of_file(named.path) + "\n";
+        recipe.files.push_back(named.stamp);
     }
+    recipe.name = path.lexically_normal().string();
     recipe.fingerprint = digest(content);
     return recipe;
 }

@@ -66,8 +66,10 @@ struct Recipe {
     std::string schema;
     OneOrMore<RecipeReference> include;
     std::vector<Layer> layers;
-    /// Changes whenever its text does, or any file that it names. Only `read_recipe` sets it.
+    /// Only `read_recipe` sets these. The fingerprint changes whenever its text does, or any file that it names.
     std::string fingerprint;
+    std::string name;
+    std::vector<FileStamp> files;
 
     void declare(Parameters& parameters);
 };

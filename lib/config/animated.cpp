@@ -1,6 +1,7 @@
 #include "config/animated.h"
 
 #include <algorithm>
+#include <numbers>
 
 #include "core/math.h"
 
@@ -145,6 +146,33 @@ T Keyed<T>::at(double time) const {
 template <class T>
 T Scattered<T>::draw(double time, Random& random) const {
     return scatter(mean.at(time), spread.at(time), range, random);
+}
+
+float DrawnRate::at(double time) const {
+    const float value = rate_.mean.at(time) + rate_.spread.at(time) * deviation_;
+    return static_cast<float>(std::clamp<double>(value, rate_.range.least, rate_.range.most));
+}
+
+double DrawnRate::integral(double from, double to) const {
+    if (!rate_.is_keyed()) {
+        return at(0) * (to - from);
+    }
+    if (to < from) {
+        return -integral(to, from);
+    }
+    // Between keys every interpolation is at most a cubic, for which two-point Gauss-Legendre quadrature is exact.
+    constexpr double node = std::numbers::inv_sqrt3 / 2;
+    double sum = 0;
+    while (from < to) {
+        double end = to;
+        for (const Keyed<float>* curve : {&rate_.mean, &rate_.spread}) {
+            const auto next = std::ranges::upper_bound(curve->keys, from, {}, &Keyed<float>::Key::time);
+            end = next != curve->keys.end() ? std::min(end, next->time) : end;
+        }
+        sum += (end - from) * (double{at(mix(from, end, 0.5 - node))} + at(mix(from, end, 0.5 + node))) / 2;
+        from = end;
+    }
+    return sum;
 }
 
 template <class T>

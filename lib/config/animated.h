@@ -29,6 +29,9 @@ struct Keyed {
 
     bool is_constant() const { return keys.size() == 1; }
     T at(double time) const;
+
+    /// Whether it changes all at once, at a `step` key, between two times.
+    bool jumps(double from, double to) const { return interpolation == Interpolation::step && at(from) != at(to); }
 };
 
 /// As `Keyed`, or `{"mean": m, "spread": s}`: uniform in m ± s for each particle and axis. Both may be keyed.
@@ -40,9 +43,26 @@ struct Scattered {
 
     Scattered(T constant = {}) : mean(constant) {}
 
+    bool is_keyed() const { return !mean.is_constant() || !spread.is_constant(); }
+
     /// Takes the same count of numbers from `random` with or without a spread, so that adding one to this value
     /// leaves later draws as they were.
     T draw(double time, Random& random) const;
+};
+
+/// One particle's draw of a rate that may be keyed, such as a spin. What the rate drives follows its integral.
+class DrawnRate {
+public:
+    /// Takes one number from `random`, as `Scattered::draw` does. `rate` must outlive this.
+    DrawnRate(const Scattered<float>& rate, Random& random) : rate_(rate), deviation_(random.symmetric()) {}
+
+    float at(double time) const;
+    /// Negative if `to` comes before `from`.
+    double integral(double from, double to) const;
+
+private:
+    const Scattered<float>& rate_;
+    float deviation_;
 };
 
 /// As `Scattered`, or `{"over_life": [[share, value], ...]}` with shares of a particle's life from 0 to 1.

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "core/faults.h"
+#include "core/file_stamp.h"
 #include "core/files.h"
 #include "core/vec.h"
 
@@ -21,6 +22,8 @@ struct NamedFile {
     /// Where the outermost document names it, or else the file that brought it in: `shapes.ghost.mesh`.
     std::string key;
     std::string place;  ///< For messages.
+    /// Taken as it is named, and so before anything reads it.
+    FileStamp stamp{path};
 };
 
 /// Where some JSON came from.
@@ -47,7 +50,7 @@ struct Place {
         throw InputError("{}: {}", text(), fmt::format(format, std::forward<Args>(args)...));
     }
 
-    /// Runs `work`, and puts this place before any InputError that it throws.
+    /// Runs `work`, and puts this place before any InputError or OutOfMemory that it throws.
     template <class Work>
     auto blame(const Work& work) const {
         try {
@@ -57,6 +60,11 @@ struct Place {
                 throw;
             }
             fail("{}", error.what());
+        } catch (const std::bad_alloc& error) {
+            if (!source) {
+                throw;
+            }
+            throw OutOfMemory(text(), error);
         }
     }
 };

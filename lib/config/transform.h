@@ -15,6 +15,11 @@ struct Transform {
 
     void declare(Parameters& parameters);
     Affine world_from_model(double time) const;
+
+    bool is_constant() const { return position.is_constant() && rotation.is_constant() && scale.is_constant(); }
+    bool jumps(double from, double to) const {
+        return position.jumps(from, to) || rotation.jumps(from, to) || scale.jumps(from, to);
+    }
 };
 
 }  // namespace mote

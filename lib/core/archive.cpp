@@ -78,20 +78,21 @@ void ArchiveFormat::write(const Path& path, Archive::Saver saver) const {
     });
 }
 
-std::string_view ArchiveFormat::decode(std::string_view file) const {
+Archive ArchiveFormat::decode(std::string_view file) const {
     constexpr std::size_t longest_header = 100;
     const std::size_t end = file.substr(0, longest_header).find('\n');
     const std::vector<std::string_view> header = words(file.substr(0, end == std::string_view::npos ? 0 : end));
     if (header.size() != 4 || header[0] != "mote" || header[1] != kind) {
         throw InputError("this is not a {} file", kind);
     }
-    if (const int found = parse_number<int>(header[2]).value_or(0); found < 1 || found > version) {
+    const int found = parse_number<int>(header[2]).value_or(0);
+    if (found < 1 || found > version) {
         throw InputError("this file is of version {}, and this Mote reads up to version {}", header[2], version);
     }
     if (digest(file.substr(end + 1)) != header[3]) {
         throw InputError("it is cut short or damaged");
     }
-    return file.substr(end + 1);
+    return Archive(file.substr(end + 1), found);
 }
 
 }  // namespace mote

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <limits>
 #include <map>
 #include <optional>
 #include <string>
@@ -15,11 +16,15 @@ namespace mote {
 class Archive {
 public:
     using Saver = FunctionRef<void(Archive&)>;
+    static constexpr int latest = std::numeric_limits<int>::max();
 
     /// Gives `sink` what `saver` transfers.
     static void save(Saver saver, ByteSink sink);
     /// For restoring. The bytes must outlive it. Any that make no sense are an InputError.
-    explicit Archive(std::string_view bytes) : rest_(bytes) {}
+    explicit Archive(std::string_view bytes, int version = latest) : rest_(bytes), version_(version) {}
+
+    /// Whether the bytes are of a version of their format before this one, and so lack what it added.
+    bool is_before_version(int version) const { return version_ < version; }
 
     bool is_reading() const { return !sink_; }
     bool is_at_end() const { return rest_.empty(); }
@@ -97,6 +102,7 @@ private:
     std::optional<ByteSink> sink_;
     std::string pending_;
     std::string_view rest_;
+    int version_ = latest;
 };
 
 /// A file of such bytes. Its first line is `mote KIND VERSION DIGEST`.
@@ -106,8 +112,8 @@ struct ArchiveFormat {
 
     /// As `write_file`. It calls `saver` twice, first for the digest, and so needs no copy of the state in memory.
     void write(const Path& path, Archive::Saver saver) const;
-    /// The bytes for an Archive. Throws an InputError if they are damaged, or of another kind or a later version.
-    std::string_view decode(std::string_view file) const;
+    /// `file` must outlive the result. Throws an InputError if it is damaged, or of another kind or a later version.
+    Archive decode(std::string_view file) const;
 };
 
 }  // namespace mote

@@ -34,8 +34,8 @@ private:
     int number_;
 };
 
-std::error_code write_directly(const Path& path, ByteSource source) {
-    Descriptor file(path, O_WRONLY);
+std::error_code write_directly(const Path& path, ByteSource source, bool syncs) {
+    Descriptor file(path, O_WRONLY | O_APPEND);
     if (!file.is_open()) {
         return last_error();
     }
@@ -47,6 +47,10 @@ std::error_code write_directly(const Path& path, ByteSource source) {
             bytes.remove_prefix(written < 0 ? 0 : static_cast<std::size_t>(written));
         }
     });
+    // Otherwise the new name may reach the disk before the bytes do. EINVAL is a file system that cannot sync.
+    if (!error && syncs && ::fsync(file.number()) != 0 && errno != EINVAL) {
+        error = last_error();
+    }
     return error || file.close() ? error : last_error();
 }
 
@@ -67,7 +71,7 @@ std::error_code write_and_rename(const Path& path, ByteSource bytes) {
         error = Descriptor(name, O_WRONLY | O_CREAT | O_TRUNC).is_open() ? error : last_error();
         return name;
     });
-    error = error ? error : write_directly(draft.path(), bytes);
+    error = error ? error : write_directly(draft.path(), bytes, true);
     if (!error) {
         std::filesystem::rename(draft.path(), path, error);
     }
@@ -110,13 +114,40 @@ void write_file(const Path& path, std::string_view bytes) {
 }
 
 void write_file(const Path& path, ByteSource bytes) {
-    std::error_code error;
-    // Renaming over /dev/null or a pipe would replace it.
-    const bool is_stream = std::filesystem::is_other(path, error);
-    error = is_stream ? write_directly(path, bytes) : write_and_rename(path, bytes);
+    const std::error_code error = is_stream(path) ? write_directly(path, bytes, false) : write_and_rename(path, bytes);
     if (error) {
         fail_to_write(path, error);
     }
+}
+
+void copy_file_whole(const Path& source, const Path& path) {
+    require_file(source);
+    write_file(path, [&](ByteSink sink) {
+        const Descriptor file(source, O_RDONLY);
+        std::string block(std::size_t{1} << 20U, '\0');
+        while (const ssize_t count = ::read(file.number(), block.data(), block.size())) {
+            if (count < 0 && errno != EINTR) {
+                throw MachineError("{}: cannot read: {}", source.string(), last_error().message());
+            }
+            sink({block.data(), static_cast<std::size_t>(std::max<ssize_t>(count, 0))});
+        }
+    });
+}
+
+bool is_stream(const Path& path) {
+    // These are links, which lead to a regular file when the shell has redirected to one.
+    const bool is_descriptor = path == "/dev/stdout" || path == "/dev/stderr" || path.parent_path() == "/dev/fd" ||
+                               path.parent_path() == "/proc/self/fd";
+    std::error_code ignored;
+    return is_descriptor || std::filesystem::is_other(path, ignored);
+}
+
+bool can_write_in(const Path& folder) {
+    Path nearest = std::filesystem::absolute(folder.empty() ? "." : folder);
+    while (::access(nearest.c_str(), F_OK) != 0 && nearest.has_relative_path()) {
+        nearest = nearest.parent_path();
+    }
+    return ::access(nearest.c_str(), W_OK) == 0;
 }
 
 void fail_to_write(const Path& path, std::error_code error) {

@@ -24,10 +24,20 @@ void require_file(const Path& path);
 /// All of a file's bytes, or the first `most` of them.
 std::string read_file(const Path& path, std::size_t most = std::string::npos);
 
-/// Writes a file so that it appears whole or not at all, making its folders as needed. On failure an earlier file
-/// of that name is left as it was. A path that cannot name a file is an InputError; all else is a MachineError.
+/// Writes a file so that it appears whole or not at all, even after a power cut, making its folders as needed. On
+/// failure an earlier file of that name is left as it was. A path that cannot name a file is an InputError; all else is
+/// a MachineError.
 void write_file(const Path& path, std::string_view bytes);
 void write_file(const Path& path, ByteSource bytes);
+
+/// Writes a copy of `source` as `write_file` does, without holding it in memory.
+void copy_file_whole(const Path& source, const Path& path);
+
+/// Whether writing there goes to a device, a pipe or an open descriptor such as /dev/stdout, and replaces no file.
+bool is_stream(const Path& path);
+
+/// Whether this process may make files in a folder, making the folder too if need be.
+bool can_write_in(const Path& folder);
 
 /// Throws as `write_file` does.
 [[noreturn]] void fail_to_write(const Path& path, std::error_code error);
@@ -35,7 +45,7 @@ void write_file(const Path& path, ByteSource bytes);
 /// Removes the drafts that killed processes left in a folder, once they are too old to be anyone's.
 void remove_old_drafts(const Path& folder);
 
-/// Runs `work`, and puts the file's name before any InputError of its that does not start with it.
+/// Runs `work`, and puts the file's name before any InputError or OutOfMemory that does not start with it.
 template <class Work>
 auto naming_file(const Path& path, const Work& work) {
     try {
@@ -45,6 +55,11 @@ auto naming_file(const Path& path, const Work& work) {
             throw;
         }
         throw InputError("{}: {}", path.string(), error.what());
+    } catch (const std::bad_alloc& error) {
+        if (std::string_view(error.what()).starts_with(path.string() + ":")) {
+            throw;
+        }
+        throw OutOfMemory(path.string(), error);
     }
 }
 

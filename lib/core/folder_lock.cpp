@@ -25,7 +25,8 @@ FolderLock::FolderLock(const Path& file, std::string_view purpose, Report& repor
     std::error_code error;
     std::filesystem::create_directories(file.parent_path(), error);
     descriptor_ = error ? -1 : open(file.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-    if (descriptor_ < 0) {
+    // Another user's lock file, in a folder that we may write in, only means that we cannot lock.
+    if (descriptor_ < 0 && (error || errno != EACCES || !can_write_in(file.parent_path()))) {
         fail_to_write(file, error ? error : std::error_code(errno, std::generic_category()));
     }
     const auto own = static_cast<off_t>(2 + (hash_bytes(purpose) >> 34U));

@@ -1,6 +1,5 @@
 #include "core/litter.h"
 
-#include <pthread.h>
 #include <semaphore.h>
 #include <unistd.h>
 
@@ -22,15 +21,7 @@ struct Bin {
 };
 
 Bin& bin() {
-    static Bin* const only = [] {
-        // A child starts with none of its parent's.
-        pthread_atfork([] { bin().mutex.lock(); }, [] { bin().mutex.unlock(); },
-                       [] {
-                           bin().paths.clear();
-                           bin().mutex.unlock();
-                       });
-        return new Bin;
-    }();
+    static Bin* const only = new Bin;
     return *only;
 }
 

@@ -23,7 +23,7 @@ private:
 };
 
 /// From now on those two signals remove all litter, print `last_words`, and then end the process as they would have.
-/// One that is ignored stays so. A forked child must call this again.
+/// One that is ignored stays so.
 void stop_cleanly_on_signals(std::string last_words);
 
 }  // namespace mote

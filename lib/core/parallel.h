@@ -22,7 +22,7 @@ constexpr std::size_t chunk_count(std::size_t items, std::size_t chunk_size) {
     return (items + chunk_size - 1) / chunk_size;
 }
 
-/// Runs `work`, and every parallel loop within it, on `threads` threads; 0 is one for each core.
+/// Runs `work`, and every parallel loop within it, on `threads` threads; 0 is one for each core that it may use.
 void with_threads(int threads, FunctionRef<void()> work);
 
 /// Runs `work` so that, while it waits for its own parallel loops, the thread takes up no other. That is needed within

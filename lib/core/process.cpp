@@ -10,14 +10,31 @@
 
 namespace mote {
 
-int start_program(std::vector<std::string> words, FunctionRef<void(posix_spawn_file_actions_t&)> arrange,
-                  pid_t& process) {
+namespace {
+
+std::vector<char*> pointers_to(std::vector<std::string>& words) {
     std::vector<char*> pointers(words.size() + 1);
     std::ranges::transform(words, pointers.begin(), [](std::string& word) { return word.data(); });
+    return pointers;
+}
+
+}  // namespace
+
+std::vector<std::string> own_environment() {
+    std::vector<std::string> variables;
+    for (char** variable = environ; variable != nullptr && *variable != nullptr; ++variable) {
+        variables.emplace_back(*variable);
+    }
+    return variables;
+}
+
+int start_program(std::vector<std::string> words, FunctionRef<void(posix_spawn_file_actions_t&)> arrange,
+                  pid_t& process, std::vector<std::string> environment) {
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
     arrange(actions);
-    const int error = posix_spawnp(&process, pointers[0], &actions, nullptr, pointers.data(), environ);
+    const int error = posix_spawnp(&process, words[0].c_str(), &actions, nullptr, pointers_to(words).data(),
+                                   pointers_to(environment).data());
     posix_spawn_file_actions_destroy(&actions);
     return error;
 }
@@ -32,7 +49,7 @@ std::optional<int> wait_for(pid_t process) {
     return status;
 }
 
-Finished run_program(const std::vector<std::string>& words, const Path& folder) {
+Finished run_program(const std::vector<std::string>& words, const Path& folder, std::vector<std::string> environment) {
     const ScratchFolder scratch;
     const auto arrange = [&](posix_spawn_file_actions_t& actions) {
         posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
@@ -45,10 +62,14 @@ Finished run_program(const std::vector<std::string>& words, const Path& folder) 
         }
     };
     pid_t process = 0;
-    if (const int error = start_program(words, arrange, process); error != 0) {
+    if (const int error = start_program(words, arrange, process, std::move(environment)); error != 0) {
         throw MachineError("cannot start {}: {}", words[0], std::generic_category().message(error));
     }
-    const int status = wait_for(process).value_or(0);
+    const std::optional<int> ending = wait_for(process);
+    if (!ending) {
+        throw MachineError("cannot learn how {} ended, since this process ignores SIGCHLD", words[0]);
+    }
+    const int status = *ending;
     return {WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status), read_file(scratch / "output"),
             read_file(scratch / "errors")};
 }

@@ -1,6 +1,6 @@
 #include "core/text.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <fnmatch.h>
 #include <iconv.h>
 
@@ -9,6 +9,7 @@
 #include <bit>
 #include <memory>
 #include <numeric>
+#include <utility>
 
 namespace mote {
 namespace {
@@ -16,16 +17,20 @@ namespace {
 constexpr std::string_view white_space = " \t\r\n";
 constexpr std::string_view base64_digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
-/// Levenshtein's distance.
+/// The letters that must be added, dropped, changed or swapped with a neighbour: the optimal string alignment distance.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
     std::vector<std::size_t> row(b.size() + 1);
     std::iota(row.begin(), row.end(), 0);
-    for (const char letter : a) {
-        std::size_t diagonal = row[0]++;
+    std::vector<std::size_t> above = row;
+    for (std::size_t line = 1; line <= a.size(); ++line) {
+        const std::vector<std::size_t> two_above = std::exchange(above, row);
+        row[0] = line;
         for (std::size_t column = 1; column <= b.size(); ++column) {
-            const std::size_t replaced = diagonal + (letter == b[column - 1] ? 0 : 1);
-            diagonal = row[column];
-            row[column] = std::min({replaced, row[column] + 1, row[column - 1] + 1});
+            const std::size_t changed = above[column - 1] + (a[line - 1] == b[column - 1] ? 0 : 1);
+            row[column] = std::min({changed, above[column] + 1, row[column - 1] + 1});
+            if (line > 1 && column > 1 && a[line - 1] == b[column - 2] && a[line - 2] == b[column - 1]) {
+                row[column] = std::min(row[column], two_above[column - 2] + 1);
+            }
         }
     }
     return row.back();
@@ -106,10 +111,12 @@ std::string suggestion(std::string_view word, std::span<const std::string> known
     const std::string written = lower_case(word);
     const auto distance = [&](const std::string& name) { return edit_distance(written, lower_case(name)); };
     const std::string& nearest = *std::ranges::min_element(known, {}, distance);
-    if (known.size() == 1 || distance(nearest) <= std::max<std::size_t>(2, word.size() / 3)) {
+    // A slip changes at most a third of a word. Beyond two slips in a short word, or three in any, it is another word.
+    const std::size_t longer = std::max(word.size(), nearest.size());
+    if (distance(nearest) <= std::min<std::size_t>(longer / 3, longer < 12 ? 2 : 3)) {
         return fmt::format("did you mean \"{}\"?", nearest);
     }
-    return fmt::format("the nearest is \"{}\", of: {}", nearest, joined(known, ", "));
+    return fmt::format("choose from: {}", joined(known, ", "));
 }
 
 bool matches(std::string_view pattern, std::string_view text) {

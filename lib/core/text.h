@@ -42,8 +42,7 @@ std::optional<Number> parse_number(std::string_view text) {
     return error == std::errc{} && end == last ? std::optional(value) : std::nullopt;
 }
 
-/// Help for someone who wrote `word` and should have written one of `known`: the nearest, and all of them where
-/// even the nearest is far off.
+/// Help for someone who wrote `word` and should have written one of `known`: the one that it nearly is, or else all.
 std::string suggestion(std::string_view word, std::span<const std::string> known);
 
 /// Whether `text` fits a pattern in which `*` is any run of characters and `?` any one. Letter case does not matter.

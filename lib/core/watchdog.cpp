@@ -10,6 +10,8 @@
 #include <csignal>
 #include <cstring>
 
+#include "core/allowance.h"
+
 namespace mote {
 namespace {
 
@@ -91,7 +93,8 @@ RiskyRead::~RiskyRead() {
 Watchdog::Watchdog(const ReadLimits& limits, LastWords last_words) {
     speak = last_words;
     handle_fatal_signals(on_fatal_signal);
-    const std::size_t megabytes = limits.megabytes > 0 ? limits.megabytes : megabytes_of(sysconf(_SC_PHYS_PAGES)) / 2;
+    const std::size_t megabytes =
+        limits.megabytes > 0 ? limits.megabytes : std::max<std::size_t>((usable_memory() >> 20U) / 2, 1);
     const std::string too_slow = fmt::format(": reading it took over {} s; --time-limit allows more", limits.seconds);
     const std::string too_large = fmt::format(": reading it took over {} MB; --memory-limit allows more", megabytes);
     thread_ = std::jthread([=](const std::stop_token& stop) {

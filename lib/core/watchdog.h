@@ -24,7 +24,7 @@ private:
 
 struct ReadLimits {
     double seconds = 120;
-    std::size_t megabytes = 0;  ///< Of growth in resident memory; 0 is half of the machine's.
+    std::size_t megabytes = 0;  ///< Of growth in resident memory; 0 is half of what the process may use.
 };
 
 /// Watches risky reads for as long as it lives. A process may have one at a time.

@@ -1,4 +1,5 @@
 mote_room(gl
     SOURCES api.cpp context.cpp egl.cpp objects.cpp osmesa.cpp shared_library.cpp
     USES core
-    PRIVATE ${CMAKE_DL_LIBS})
+    PRIVATE Headers::EGL ${CMAKE_DL_LIBS})
+target_link_libraries(mote_gl PUBLIC Headers::GL)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <functional>
 
 #include "core/error.h"
 #include "core/parallel.h"
@@ -13,30 +14,49 @@ namespace mote::gl {
 namespace {
 
 struct Route {
-    Backend backend;
-    std::string_view name;
-    std::unique_ptr<Driver> (*open)();
+    std::string name;
+    std::function<std::unique_ptr<Driver>()> open;
 };
 
-constexpr std::array<Route, 3> routes{{{Backend::egl, "EGL device", open_egl_device},
-                                       {Backend::egl, "EGL surfaceless", open_egl_surfaceless},
-                                       {Backend::osmesa, "OSMesa", open_osmesa}}};
+std::optional<int> device_in_environment() {
+    const char* const text = std::getenv("MOTE_EGL_DEVICE");
+    if (text == nullptr || *text == '\0') {
+        return std::nullopt;
+    }
+    const std::optional<int> number = parse_number<int>(text);
+    if (!(number >= 0)) {
+        throw InputError("MOTE_EGL_DEVICE: \"{}\" is not a device's number, such as 0", text);
+    }
+    return number;
+}
+
+std::vector<Route> routes_for(Backend backend, std::optional<int> device) {
+    const Route osmesa{"OSMesa", open_osmesa};
+    if (backend == Backend::osmesa) {
+        return {osmesa};
+    }
+    if (const std::optional<int> chosen = device ? device : device_in_environment()) {
+        return {{fmt::format("EGL device {}", *chosen), [=] { return open_numbered_egl_device(*chosen); }}};
+    }
+    std::vector<Route> routes{{"EGL device", open_egl_device}, {"EGL surfaceless", open_egl_surfaceless}};
+    if (backend == Backend::automatic) {
+        routes.push_back(osmesa);
+    }
+    return routes;
+}
 
 thread_local const Context* current = nullptr;
 
 }  // namespace
 
-Context::Context(Backend backend) {
+Context::Context(Backend backend, std::optional<int> egl_device) {
     // llvmpipe has its own threads, and this is the only way to limit them.
     setenv("LP_NUM_THREADS", std::to_string(thread_count()).c_str(), 0);
     if (current != nullptr) {
         current->driver_->release();
     }
     std::string tried;
-    for (const Route& route : routes) {
-        if (backend != Backend::automatic && backend != route.backend) {
-            continue;
-        }
+    for (const Route& route : routes_for(backend, egl_device)) {
         try {
             std::unique_ptr<Driver> driver = route.open();
             api_ = std::make_unique<Api>(*driver);

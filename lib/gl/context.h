@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 
 namespace mote::gl {
@@ -21,8 +22,9 @@ constexpr std::array<std::string_view, 3> names_of(Backend /*unused*/) {
 class Context {
 public:
     /// Tries an EGL device, surfaceless EGL, then OSMesa, as far as `backend` allows. If none works, a MachineError
-    /// says what was tried and what to install.
-    explicit Context(Backend backend);
+    /// says what was tried and what to install. With an `egl_device`, or else one in the variable MOTE_EGL_DEVICE, only
+    /// the EGL device of that number is tried.
+    explicit Context(Backend backend, std::optional<int> egl_device = std::nullopt);
     Context(const Context&) = delete;
     Context& operator=(const Context&) = delete;
     ~Context();

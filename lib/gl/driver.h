@@ -26,6 +26,8 @@ public:
 
 /// Each throws a MachineError that says why it cannot.
 std::unique_ptr<Driver> open_egl_device();
+/// An InputError lists the devices if there is none of that number.
+std::unique_ptr<Driver> open_numbered_egl_device(int number);
 std::unique_ptr<Driver> open_egl_surfaceless();
 std::unique_ptr<Driver> open_osmesa();
 

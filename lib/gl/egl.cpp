@@ -4,6 +4,7 @@
 
 #include <array>
 #include <string_view>
+#include <vector>
 
 #include "core/error.h"
 #include "gl/driver.h"
@@ -84,29 +85,58 @@ private:
     EGLContext context_ = EGL_NO_CONTEXT;
 };
 
+std::vector<EGLDeviceEXT> devices_of(const Egl& egl) {
+    constexpr EGLint most_devices = 32;
+    std::vector<EGLDeviceEXT> devices(most_devices);
+    EGLint count = 0;
+    egl.extension<PFNEGLQUERYDEVICESEXTPROC>("eglQueryDevicesEXT")(most_devices, devices.data(), &count);
+    devices.resize(count);
+    return devices;
+}
+
+std::string text_of(const Egl& egl, EGLDeviceEXT device, EGLint name) {
+    const char* const text = egl.extension<PFNEGLQUERYDEVICESTRINGEXTPROC>("eglQueryDeviceStringEXT")(device, name);
+    return text != nullptr ? text : "";
+}
+
+bool is_software(const Egl& egl, EGLDeviceEXT device) {
+    return text_of(egl, device, EGL_EXTENSIONS).find("device_software") != std::string::npos;
+}
+
 }  // namespace
 
 std::unique_ptr<Driver> open_egl_device() {
-    constexpr EGLint most_devices = 32;
     const Egl egl;
-    std::array<EGLDeviceEXT, most_devices> devices{};
-    EGLint count = 0;
-    egl.extension<PFNEGLQUERYDEVICESEXTPROC>("eglQueryDevicesEXT")(most_devices, devices.data(), &count);
     std::string failure = "no device found";
-    for (EGLint index = 0; index < count; ++index) {
-        const char* const extensions =
-            egl.extension<PFNEGLQUERYDEVICESTRINGEXTPROC>("eglQueryDeviceStringEXT")(devices[index], EGL_EXTENSIONS);
+    for (EGLDeviceEXT device : devices_of(egl)) {
         // Mesa lists its software renderer as a device, maybe ahead of a real one. The surfaceless platform reaches it.
-        if (extensions != nullptr && std::string_view(extensions).find("device_software") != std::string_view::npos) {
+        if (is_software(egl, device)) {
             continue;
         }
         try {
-            return std::make_unique<EglDriver>(egl, EGL_PLATFORM_DEVICE_EXT, devices[index]);
+            return std::make_unique<EglDriver>(egl, EGL_PLATFORM_DEVICE_EXT, device);
         } catch (const MachineError& error) {
             failure = error.what();
         }
     }
     throw MachineError("{}", failure);
+}
+
+std::unique_ptr<Driver> open_numbered_egl_device(int number) {
+    const Egl egl;
+    const std::vector<EGLDeviceEXT> devices = devices_of(egl);
+    if (number < std::ssize(devices)) {
+        return std::make_unique<EglDriver>(egl, EGL_PLATFORM_DEVICE_EXT, devices[number]);
+    }
+    std::string list;
+    for (std::size_t index = 0; index < devices.size(); ++index) {
+        const std::string file = text_of(egl, devices[index], EGL_DRM_DEVICE_FILE_EXT);
+        list += fmt::format("{}{} ({})", index > 0 ? ", " : "", index,
+                            is_software(egl, devices[index]) ? "software"
+                            : file.empty()                   ? "a GPU"
+                                                             : file);
+    }
+    throw InputError("there is no EGL device {}; this machine has {}", number, list.empty() ? "none" : list);
 }
 
 std::unique_ptr<Driver> open_egl_surfaceless() {

@@ -83,6 +83,12 @@ void Texture::fill(Vec3i size, const void* values) {
     gl_.check(fmt::format("storing {} by {} by {} voxels", size.x, size.y, size.z));
 }
 
+void Texture::fill_layers(Vec3i size, const void* values) {
+    start(GL_TEXTURE_2D_ARRAY, GL_LINEAR, GL_LINEAR);
+    gl_.TexImage3D(target_, 0, GL_RGBA32F, size.x, size.y, size.z, 0, GL_RGBA, GL_FLOAT, values);
+    gl_.check(fmt::format("storing {} layers of {} by {}", size.z, size.x, size.y));
+}
+
 void Texture::fill_table(GLenum format, const void* values, std::size_t count, std::size_t item_size) {
     GLint most = 0;
     gl_.GetIntegerv(GL_MAX_TEXTURE_BUFFER_SIZE, &most);
@@ -113,7 +119,7 @@ Target::Target(const Api& gl, Vec2i size, bool has_depth, GLenum format)
         gl_.RenderbufferStorage(GL_RENDERBUFFER, GL_DEPTH_COMPONENT32F, size.x, size.y);
         gl_.FramebufferRenderbuffer(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, GL_RENDERBUFFER, depth_.name());
     }
-    gl_.check("making a target");
+    gl_.check(fmt::format("making a {}x{} target", size.x, size.y));
     if (gl_.CheckFramebufferStatus(GL_FRAMEBUFFER) != GL_FRAMEBUFFER_COMPLETE) {
         throw MachineError("this OpenGL cannot draw into a {}x{} target", size.x, size.y);
     }

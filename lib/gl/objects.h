@@ -9,6 +9,9 @@
 
 namespace mote::gl {
 
+/// llvmpipe addresses a texture or a target with 31 bits, and reports a larger one as "out of memory".
+constexpr std::size_t most_texture_bytes = (std::size_t{1} << 31U) - 1;
+
 /// An object that GL makes and deletes through a pair like `glGenBuffers` and `glDeleteBuffers`.
 template <auto Generate, auto Delete>
 class Handle {
@@ -66,6 +69,8 @@ public:
     void fill(Vec2i size, const float* values, bool is_filtered = false);
     /// Four numbers a texel, blended linearly.
     void fill(Vec3i size, const void* values);
+    /// The same as an array of 2D layers, which may be far wider than a 3D image.
+    void fill_layers(Vec3i size, const void* values);
     /// For `texelFetch` from a buffer sampler.
     void fill_table(GLenum format, const void* values, std::size_t count, std::size_t item_size);
     void bind() const;

@@ -24,7 +24,7 @@ Inside inside_of(const Crown& crown, Report& report) {
         };
     }
     const Mesh mesh =
-        crown.file->place.blame([&] { return read_model(crown.file->path, {}, report).pose(nullptr, 0); });
+        crown.file->place.blame([&] { return read_model(crown.file->path, {}, report)->pose(nullptr, 0); });
     const auto tree = std::make_shared<TriangleTree>(mesh.corners());
     const Box bounds = mesh.bounds();
     const Vec3 half = largest(bounds.size() / crown.size) / 2 * crown.size;

@@ -11,7 +11,7 @@ constexpr double most_foliage_vertices = 1e8;
 void add_foliage(const Foliage& foliage, RandomKey key, Report& report, Plant& plant) {
     Part sprig = foliage.form == SprigForm::twig ? twig_sprig() : leaf_sprig();
     if (const std::optional<FileName>& file = foliage.file) {
-        const Mesh mesh = file->place.blame([&] { return read_model(file->path, {}, report).pose(nullptr, 0); });
+        const Mesh mesh = file->place.blame([&] { return read_model(file->path, {}, report)->pose(nullptr, 0); });
         if (mesh.triangle_count() == 0 || mesh.bounds().empty()) {
             file->place.fail("{}: the model has no triangles", file->path.string());
         }

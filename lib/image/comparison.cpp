@@ -23,6 +23,12 @@ public:
           is_alpha_(name == "A") {}
 
     static bool is_color(const std::string& name) { return name == "R" || name == "G" || name == "B"; }
+    /// Also of a layer, as in `smoke.R`. Other channels hold data, such as depth.
+    static bool is_light(const std::string& name) {
+        const std::string last = name.substr(name.rfind('.') + 1);
+        return is_color(last) || last == "A" || name == "Y";
+    }
+
     bool exists() const { return index_ >= 0 || is_alpha_; }
     float raw(std::size_t pixel) const { return value(pixel, index_); }
 
@@ -114,9 +120,112 @@ Image heat_map(const Errors& errors, const ChannelView& picture, float limit) {
     return heat;
 }
 
-std::size_t count_nans(const Channels& image) {
-    return std::ranges::count_if(image.samples, [](float sample) { return std::isnan(sample); });
+/// What is wrong with an image whatever it is compared with, or nothing. Some programs mean "no depth" by an infinity.
+std::string find_non_numbers(const Channels& image) {
+    std::size_t nans = 0;
+    std::size_t infinities = 0;
+    for (std::size_t sample = 0; sample < image.samples.size(); ++sample) {
+        if (!std::isfinite(image.samples[sample])) {
+            const bool is_nan = std::isnan(image.samples[sample]);
+            nans += is_nan ? 1 : 0;
+            infinities += !is_nan && ChannelView::is_light(image.names[sample % image.names.size()]) ? 1 : 0;
+        }
+    }
+    return nans + infinities == 0
+               ? ""
+               : fmt::format("{} of its samples are {}", nans > 0 ? nans : infinities, nans > 0 ? "NaN" : "infinite");
 }
+
+std::string compare_windows(const Channels& expected, const Channels& actual) {
+    const auto text = [](Vec2i size, Vec2i origin) {
+        return fmt::format("{}x{}{:+}{:+}", size.x, size.y, origin.x, origin.y);
+    };
+    if (expected.origin != actual.origin) {
+        return fmt::format("its data window is {}, not {}", text(actual.size, actual.origin),
+                           text(expected.size, expected.origin));
+    }
+    if (expected.display_origin != actual.display_origin || expected.display_size != actual.display_size) {
+        return fmt::format("its display window is {}, not {}", text(actual.display_size, actual.display_origin),
+                           text(expected.display_size, expected.display_origin));
+    }
+    return "";
+}
+
+/// Sorts out the pixels that are off, but too scattered to make a blemish. One on an edge lies, in both images, between
+/// the values of neighbours on which the images agree. A spark that has come, gone or moved does not.
+class StrayCheck {
+public:
+    StrayCheck(const Errors& errors, float limit) : errors_(errors), limit_(limit) {
+        for (std::size_t pixel = 0; pixel < errors.levels.size(); ++pixel) {
+            if (errors.levels[pixel] > limit) {
+                strays_.push_back(pixel);
+            }
+        }
+    }
+
+    void add(const std::string& name, const ChannelView& expected, const ChannelView& actual) {
+        std::optional<std::pair<float, float>> range;
+        for (const std::size_t pixel : strays_) {
+            const auto [low, high] = std::minmax({expected.shown(pixel), actual.shown(pixel)});
+            if (255 * (high - low) <= limit_ || low == high || is_on_edge(pixel, expected, low, high)) {
+                continue;
+            }
+            range = range ? range : agreed_range(expected);
+            const bool is_out_of_range = 255 * std::max(range->first - low, high - range->second) > limit_;
+            if (wild_.empty() && (is_out_of_range || (ChannelView::is_light(name) && high - low > 1))) {
+                const auto [y, x] = std::div(static_cast<int>(pixel), errors_.size.x);
+                wild_ = fmt::format("{} is {:.4g} at {}, {}, where {:.4g} is expected", name, actual.raw(pixel), x, y,
+                                    expected.raw(pixel));
+            }
+            isolated_.insert(pixel);
+        }
+    }
+
+    /// `allowed` isolated pixels pass in each half megapixel, since a sliver of a solid may catch one driver's sample.
+    std::string verdict(int allowed) const {
+        if (!wild_.empty() || isolated_.size() <= allowed * (1 + errors_.levels.size() / 500'000)) {
+            return wild_;
+        }
+        const auto [y, x] = std::div(static_cast<int>(*isolated_.begin()), errors_.size.x);
+        return fmt::format("{} pixels are off that lie on no edge, as sparks do; the first is at {}, {}",
+                           isolated_.size(), x, y);
+    }
+
+private:
+    bool is_on_edge(std::size_t pixel, const ChannelView& channel, float low, float high) const {
+        const auto [y, x] = std::div(static_cast<int>(pixel), errors_.size.x);
+        bool has_lower = false;
+        bool has_higher = false;
+        for (int row = std::max(y - 1, 0); row <= std::min(y + 1, errors_.size.y - 1); ++row) {
+            for (int column = std::max(x - 1, 0); column <= std::min(x + 1, errors_.size.x - 1); ++column) {
+                if (const std::size_t other = static_cast<std::size_t>(row) * errors_.size.x + column;
+                    errors_.levels[other] <= limit_) {
+                    has_lower = has_lower || channel.shown(other) <= low + limit_ / 255;
+                    has_higher = has_higher || channel.shown(other) >= high - limit_ / 255;
+                }
+            }
+        }
+        return has_lower && has_higher;
+    }
+
+    /// From black to white, and any farther that the channel goes where the images agree.
+    std::pair<float, float> agreed_range(const ChannelView& channel) const {
+        std::pair range(0.F, 1.F);
+        for (std::size_t pixel = 0; pixel < errors_.levels.size(); ++pixel) {
+            if (errors_.levels[pixel] <= limit_) {
+                const float value = channel.shown(pixel);
+                range = {std::min(range.first, value), std::max(range.second, value)};
+            }
+        }
+        return range;
+    }
+
+    const Errors& errors_;
+    float limit_;
+    std::vector<std::size_t> strays_;
+    std::set<std::size_t> isolated_;
+    std::string wild_;  ///< About the first value that no rounding or edge could explain.
+};
 
 std::string judged(const Errors& errors, const std::optional<ImageTolerance>& tolerance) {
     const float limit = tolerance ? tolerance->levels : 0;
@@ -142,6 +251,9 @@ ImageComparison compare_images(const Channels& expected, const Channels& actual,
     if (expected.size != actual.size) {
         return {fmt::format("it is {}x{}, not {}x{}", actual.size.x, actual.size.y, expected.size.x, expected.size.y)};
     }
+    if (const std::string moved = compare_windows(expected, actual); !moved.empty()) {
+        return {moved};
+    }
     std::set<std::string> names(expected.names.begin(), expected.names.end());
     names.insert(actual.names.begin(), actual.names.end());
     if (names.contains("R")) {
@@ -158,10 +270,19 @@ ImageComparison compare_images(const Channels& expected, const Channels& actual,
             difference = fmt::format("the channel {} is {}", name, before.exists() ? "missing" : "extra");
         }
     }
-    if (const std::size_t nans = count_nans(actual); nans + count_nans(expected) > 0) {
-        difference = nans > 0 ? fmt::format("{} of its samples are NaN", nans) : "the expected image has NaNs";
+    if (const std::string own = find_non_numbers(actual); !own.empty()) {
+        difference = own;
+    } else if (const std::string other = find_non_numbers(expected); !other.empty()) {
+        difference = "the expected image is unsound: " + other;
     }
     difference = difference.empty() ? judged(errors, tolerance) : difference;
+    if (difference.empty() && tolerance) {
+        StrayCheck strays(errors, tolerance->levels);
+        for (const std::string& name : names) {
+            strays.add(name, {expected, name}, {actual, name});
+        }
+        difference = strays.verdict(tolerance->strays);
+    }
     return {difference,
             difference.empty() ? Image{} : heat_map(errors, {expected, "G"}, tolerance ? tolerance->levels : 0)};
 }

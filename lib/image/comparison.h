@@ -9,7 +9,8 @@ namespace mote {
 struct ImageTolerance {
     /// A pixel is off if any channel is by more than this.
     float levels = 2.5F;
-    /// Drivers may give a lone sample at an edge to the other side. This many pixels may be off in any 6 by 6.
+    /// Drivers may give a lone sample at an edge to the other side. This many pixels may be off in any 6 by 6, and
+    /// about this many in all that lie on no edge.
     int strays = 4;
 };
 
@@ -18,7 +19,8 @@ struct ImageComparison {
     Image heat;              ///< Where they differ, if they do and are of one size.
 };
 
-/// With no tolerance, every sample must be the same. A NaN differs even from another.
+/// With no tolerance, every sample must be the same. A NaN differs even from another, and so does an infinite
+/// colour or alpha.
 ImageComparison compare_images(const Channels& expected, const Channels& actual,
                                const std::optional<ImageTolerance>& tolerance);
 

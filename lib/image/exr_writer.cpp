@@ -8,30 +8,21 @@
 #include <ImfStdIO.h>
 #include <half.h>
 
-#include <numeric>
 #include <thread>
 
 #include "core/parallel.h"
+#include "image/frame_rate.h"
 
 namespace mote {
 namespace {
-
-Imf::Rational ratio_of(double rate) {
-    // Television's rates, such as 23.976, are whole numbers times 1000/1001.
-    const double whole = std::round(rate * 1.001);
-    const bool is_television = std::abs(rate * 1.001 - whole) < 2e-4 && whole >= 1 && whole <= 240;
-    const auto above = static_cast<int>(std::round(is_television ? 1000 * whole : 1000 * rate));
-    const int below = is_television ? 1001 : 1000;
-    const int common = std::gcd(above, below);
-    return {above / common, below / common};
-}
 
 Imf::Header header_of(Vec2i size, const ImageExtras& extras) {
     Imf::Header header(size.x, size.y);
     header.compression() = Imf::ZIP_COMPRESSION;
     header.zipCompressionLevel() = 1;
     if (extras.frame_rate) {
-        Imf::addFramesPerSecond(header, ratio_of(*extras.frame_rate));
+        const FrameRate rate = FrameRate::of(*extras.frame_rate);
+        Imf::addFramesPerSecond(header, {static_cast<int>(rate.frames), static_cast<int>(rate.seconds)});
     }
     for (const auto& [name, numbers] : extras.attributes) {
         if (numbers.size() == 1) {

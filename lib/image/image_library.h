@@ -20,6 +20,10 @@ public:
     std::string error;
     std::string format;
     Vec2i size;
+    /// Where the pixels lie, as in an EXR: the corner of the data window, and the display window.
+    Vec2i origin;
+    Vec2i display_origin;
+    Vec2i display_size;
     bool is_deep = false;  ///< With layers of pixels, as a volume has.
     std::vector<std::string> channels;
     std::string sample_type;
@@ -30,6 +34,9 @@ public:
     ImageFile(const ImageFile&) = delete;
     ImageFile& operator=(const ImageFile&) = delete;
     virtual ~ImageFile() = default;
+
+    /// Turns to another part of an EXR, page of a TIFF, or frame, counted from 0. False if there is no such.
+    virtual bool seek_part(int part) = 0;
 
     /// The first `count` channels, with alpha left as the file has it. On failure it sets `error`.
     virtual bool read(int count, SampleType type, void* samples) = 0;

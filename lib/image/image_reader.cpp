@@ -99,10 +99,15 @@ ImageFacts inspect_image(const Path& path) {
     return {file->format, file->size, file->channels, file->sample_type};
 }
 
-Channels read_channels(const Path& path) {
-    const std::unique_ptr<ImageFile> file = opened(path);
-    return {file->size, file->channels, samples_of<float>(*file, file->channels.size(), path.string()),
-            file->has_floats};
+std::optional<Channels> read_channels(const Path& path, int part) {
+    std::unique_ptr<ImageFile> file = opened(path);
+    if (part > 0 && !file->seek_part(part)) {
+        return std::nullopt;
+    }
+    file = checked(std::move(file), path.string());
+    return Channels{file->size,        file->channels, samples_of<float>(*file, file->channels.size(), path.string()),
+                    file->has_floats,  file->origin,   file->display_origin,
+                    file->display_size};
 }
 
 void decode_image(std::string_view bytes, const std::string& name, const RowSink& sink) {

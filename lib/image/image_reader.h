@@ -26,9 +26,13 @@ struct Channels {
     std::vector<std::string> names;
     std::vector<float> samples;  ///< Pixel by pixel, top row first.
     bool is_linear = false;
+    Vec2i origin;  ///< Of the data window.
+    Vec2i display_origin;
+    Vec2i display_size;
 };
 
-Channels read_channels(const Path& path);
+/// Of one part of an EXR, or page of a TIFF, counted from 0. Empty past the last.
+std::optional<Channels> read_channels(const Path& path, int part = 0);
 
 /// Takes an image row by row, top first, in linear light.
 struct RowSink {

@@ -38,8 +38,17 @@ public:
         is_open ? describe() : fail(input_ ? input_->geterror() : "");
     }
 
+    bool seek_part(int part) override {
+        const bool is_there = input_->seek_subimage(part, 0);
+        input_->geterror();
+        if (is_there) {
+            describe();
+        }
+        return is_there;
+    }
+
     bool read(int count, SampleType type, void* samples) override {
-        if (!input_->read_image(0, 0, 0, count, type_of(type), samples)) {
+        if (!input_->read_image(input_->current_subimage(), 0, 0, count, type_of(type), samples)) {
             fail(input_->geterror());
         }
         return error.empty();
@@ -52,7 +61,10 @@ private:
         const OIIO::ImageSpec& spec = input_->spec();
         format = input_->format_name();
         size = {spec.width, spec.height};
-        is_deep = spec.depth > 1;
+        origin = {spec.x, spec.y};
+        display_origin = {spec.full_x, spec.full_y};
+        display_size = {spec.full_width, spec.full_height};
+        is_deep = spec.depth > 1 || spec.deep;
         channels = spec.channelnames;
         channels.resize(std::max(spec.nchannels, 0));
         sample_type = spec.format.c_str();

@@ -2,6 +2,7 @@
 
 #include "core/function_ref.h"
 #include "image/ffmpeg.h"
+#include "image/frame_rate.h"
 #include "image/image.h"
 
 namespace mote {
@@ -9,11 +10,20 @@ namespace mote {
 /// Whether it is one that we write: `.mp4` or `.gif`.
 bool is_movie(const Path& path);
 
+/// Whether `read_frames` goes through ffmpeg for it.
+bool is_video_file(const Path& path);
+
+/// Browsers show a GIF's frame for a tenth of a second if it asks for less than two hundredths.
+constexpr int fastest_gif_rate = 50;
+
 /// The file appears whole, in `finish`, or not at all.
 class MovieWriter {
 public:
     /// Throws a MachineError if ffmpeg is not installed. `quality` is from 1 to 100.
-    MovieWriter(const Path& path, Vec2i size, double frame_rate, int quality);
+    MovieWriter(const Path& path, Vec2i size, FrameRate rate, int quality);
+
+    /// It keeps one frame in so many, which is more than 1 only for a GIF that would be too fast.
+    int stride() const { return stride_; }
 
     /// As `srgb_bytes` gives them.
     void add(std::span<const std::uint8_t> frame);
@@ -23,6 +33,8 @@ private:
     Path path_;
     ScratchFolder scratch_;
     Path draft_;
+    int stride_;
+    int added_ = 0;
     Ffmpeg ffmpeg_;
 };
 

@@ -123,15 +123,13 @@ std::optional<Path> AssetFinder::find(const std::string& written) {
     return std::nullopt;
 }
 
-Assets::Assets(const Path& model, const std::vector<Path>& search_folders, bool strict, Report& report)
-    : model_(model), finder_(model, search_folders), strict_(strict), report_(report) {}
-
 std::optional<std::pair<Path, std::string>> Assets::read(const std::string& written) {
     const std::optional<Path> path = finder_.find(written);
     record_[written] = "";
     if (!path) {
         return std::nullopt;
     }
+    stamps_.emplace_back(*path);
     std::string bytes = read_file(*path);
     record_[written] = digest(bytes);
     return std::pair(*path, std::move(bytes));
@@ -161,13 +159,6 @@ std::shared_ptr<const Texture> Assets::embedded_texture(const std::string& name,
         }
     }
     return entry->second;
-}
-
-void Assets::complain(const std::string& message) {
-    if (strict_) {
-        throw InputError("{}", message);
-    }
-    report_.warn(fmt::format("{}: {}", model_.string(), message));
 }
 
 }  // namespace mote

@@ -7,6 +7,7 @@
 #include <optional>
 #include <vector>
 
+#include "core/file_stamp.h"
 #include "core/files.h"
 #include "core/report.h"
 #include "image/texture.h"
@@ -49,8 +50,7 @@ public:
     /// The bytes of a file within the model's own, by its name as written.
     using Archive = std::function<std::optional<std::string>(const std::string&)>;
 
-    /// With `strict`, what would be a warning is an InputError.
-    Assets(const Path& model, const std::vector<Path>& search_folders, bool strict, Report& report);
+    Assets(const Path& model, const std::vector<Path>& search_folders) : finder_(model, search_folders) {}
 
     /// For textures.
     void look_first_in(Archive archive) { archive_ = std::move(archive); }
@@ -60,17 +60,19 @@ public:
     std::shared_ptr<const Texture> texture(const std::string& written);
     std::shared_ptr<const Texture> embedded_texture(const std::string& name, std::string_view bytes);
     /// Says that the result will lack something that the file asks for.
-    void complain(const std::string& message);
+    void complain(const std::string& message) { complaints_.push_back(message); }
 
     const Record& record() const { return record_; }
+    /// Of the files that were read, each taken just before.
+    const std::vector<FileStamp>& stamps() const { return stamps_; }
+    const std::vector<std::string>& complaints() const { return complaints_; }
 
 private:
-    Path model_;
     AssetFinder finder_;
-    bool strict_;
-    Report& report_;
     Archive archive_;
     Record record_;
+    std::vector<FileStamp> stamps_;
+    std::vector<std::string> complaints_;
     std::map<std::string, std::shared_ptr<const Texture>> textures_;
 };
 

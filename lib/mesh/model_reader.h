@@ -35,7 +35,23 @@ struct ModelSettings {
 /// Whether the extension is that of a model format.
 bool is_model_file(const Path& path);
 
-/// `used`, if given, receives the other files that the model named.
-Model read_model(const Path& path, const ModelSettings& settings, Report& report, Assets::Record* used = nullptr);
+/// A model as its file gives it, before any settings.
+struct ImportedModel {
+    Model model;
+    Assets::Record files_used;
+    std::vector<FileStamp> stamps;  ///< Of the model's file and of those.
+    std::vector<std::string> complaints;
+};
+
+/// Importing is slow, so for as long as anyone holds the result and its files are untouched, all callers share it.
+std::shared_ptr<const ImportedModel> import_model(const Path& path, const std::vector<Path>& search_folders);
+
+/// Warns that something of a model is left out; or with `strict`, throws an InputError.
+void report_complaint(const Path& model, const std::string& complaint, bool strict, Report& report);
+
+/// Imports a model, reports its complaints, and applies the settings. `used`, if given, receives the other files that
+/// the model named.
+std::shared_ptr<const Model> read_model(const Path& path, const ModelSettings& settings, Report& report,
+                                        Assets::Record* used = nullptr);
 
 }  // namespace mote

@@ -40,4 +40,21 @@ Box Particles::bounds() const {
     return box;
 }
 
+Particles Particles::subset(std::span<const std::uint32_t> indices) const {
+    Particles some;
+    some.resize(indices.size());
+    for (const auto& [name, column] : extra) {
+        some.extra_column(name);
+    }
+    const auto gather = [&](const auto& from, auto& to) {
+        std::ranges::transform(indices, to.begin(), [&](std::uint32_t index) { return from[index]; });
+    };
+    std::vector<const Column<float>*> sources;
+    for_each_float(*this, [&](std::string_view /*name*/, const Column<float>& column) { sources.push_back(&column); });
+    auto source = sources.begin();
+    for_each_float(some, [&](std::string_view /*name*/, Column<float>& column) { gather(**source++, column); });
+    gather(id, some.id);
+    return some;
+}
+
 }  // namespace mote

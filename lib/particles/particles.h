@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <map>
+#include <span>
 #include <string>
 
 #include "core/column.h"
@@ -30,6 +31,8 @@ struct Particles {
     Column<float>& extra_column(const std::string& name);
     /// Overwrites particle `to` with particle `from`.
     void copy(std::size_t from, std::size_t to);
+    Particles subset(std::span<const std::uint32_t> indices) const;
+
     /// Of the positions that are finite.
     Box bounds() const;
 

@@ -1,16 +1,20 @@
 #include "pipeline/cache_writer.h"
 
 #include "core/progress.h"
+#include "core/text.h"
 #include "pipeline/frame_builder.h"
+#include "pipeline/outputs/leftovers.h"
 #include "pipeline/reuse/checkpoints.h"
 #include "pipeline/world_builder.h"
 #include "volume/vdb.h"
 
 namespace mote {
 
-CacheWriter::CacheWriter(const Scene& scene, std::span<const int> frames, const Workspace& workspace,
-                         const Path& folder, std::optional<ParticleFormat> format)
-    : scene_(scene), workspace_(workspace) {
+std::vector<std::pair<int, CacheWriter::Output>> CacheWriter::outputs_of(const Scene& scene,
+                                                                         std::span<const int> frames,
+                                                                         const Path& folder,
+                                                                         std::optional<ParticleFormat> format) {
+    std::vector<std::pair<int, Output>> outputs;
     for (const auto& [name, system] : scene.systems) {
         std::set<int> wanted;
         for (const int frame : system.file ? std::span<const int>{} : frames) {
@@ -18,8 +22,9 @@ CacheWriter::CacheWriter(const Scene& scene, std::span<const int> frames, const 
             std::ranges::copy(earlier_frames(scene, system, frame), std::inserter(wanted, wanted.end()));
         }
         for (const int frame : wanted) {
-            consider(frame, {name, false, "",
-                             format ? cache_file(folder, name, frame, *format) : find_cache_file(folder, name, frame)});
+            outputs.emplace_back(frame, Output{name, false, "",
+                                               format ? cache_file(folder, name, frame, *format)
+                                                      : find_cache_file(folder, name, frame)});
         }
     }
     for (const auto& [name, volume] : scene.volumes) {
@@ -27,11 +32,34 @@ CacheWriter::CacheWriter(const Scene& scene, std::span<const int> frames, const 
         for (const int frame : is_wanted ? frames : std::span<const int>{}) {
             for (const std::string& suffix :
                  format ? volume->file_suffixes() : std::vector{volume->file_suffixes().front()}) {
-                consider(frame, {name, true, suffix, cache_file(folder, name + suffix, frame, ParticleFormat::vdb)});
+                outputs.emplace_back(
+                    frame, Output{name, true, suffix, cache_file(folder, name + suffix, frame, ParticleFormat::vdb)});
             }
         }
     }
+    return outputs;
+}
+
+CacheWriter::CacheWriter(const Scene& scene, std::span<const int> frames, const Workspace& workspace,
+                         const Path& folder, std::optional<ParticleFormat> format)
+    : scene_(scene), workspace_(workspace) {
+    for (const auto& [frame, output] : outputs_of(scene, frames, folder, format)) {
+        consider(frame, output);
+    }
     selection_ = with_causes(scene, selection_);
+}
+
+void CacheWriter::guard_outputs(const Scene& scene, std::span<const int> frames, const Path& folder,
+                                std::optional<ParticleFormat> format, OutputGuard& guard) {
+    for (const auto& [frame, output] : outputs_of(scene, frames, folder, format)) {
+        constexpr std::array types{&file_type::own_ply, &file_type::own_prt, &file_type::own_vdb};
+        guard.writes(output.file, *types[static_cast<std::size_t>(particle_format_of(output.file))],
+                     has_receipt(output.file));
+    }
+}
+
+Parts CacheWriter::parts_of(const Output& output, int frame) const {
+    return workspace_.fingerprints.at_frame(parts_.at({output.name, output.is_volume}), frame);
 }
 
 void CacheWriter::consider(int frame, const Output& output) {
@@ -39,7 +67,7 @@ void CacheWriter::consider(int frame, const Output& output) {
         found->second = workspace_.fingerprints.of_motion(output.is_volume ? Selection{.volumes = {output.name}}
                                                                            : Selection{.systems = {output.name}});
     }
-    if (const std::optional<std::string> why = workspace_.why_outdated(output.file, parts_of(output))) {
+    if (const std::optional<std::string> why = workspace_.why_outdated(output.file, parts_of(output, frame))) {
         due_[frame].push_back(output);
         chores_.add(frame, *why);
         (output.is_volume ? selection_.volumes : selection_.systems).insert(output.name);
@@ -63,7 +91,8 @@ void CacheWriter::write(Report& report) const {
     }
     const Scene scene = reduced(scene_, selection_);
     const World world = build_world(scene, report, 0, &workspace_);
-    Checkpoints checkpoints(workspace_, scene, [] { return largest_value; }, report);
+    Checkpoints checkpoints(workspace_, scene,
+                            {[] { return largest_value; }, scene.timeline.time_of(due_.rbegin()->first)}, report);
     FrameSource source(scene, world, std::nullopt, report, {.checkpoints = &checkpoints});
     Progress progress(report, "simulate", due_.size());
     for (const auto& [frame, outputs] : due_) {
@@ -76,23 +105,51 @@ void CacheWriter::write(Report& report) const {
                     : nullptr;
             const StageTimer timer(report, "write");
             if (voxels) {
-                write_file(output.file, encode_shape(*voxels));
+                naming_memory(output.file.string(), [&] { write_file(output.file, encode_shape(*voxels)); });
                 report.raise_count("voxels", voxels->voxels.size());
             } else {
-                write_particles(output.file, *particles);
+                naming_memory(output.file.string(), [&] { write_particles(output.file, *particles); });
                 count += particles->size();
             }
-            write_receipt(output.file, parts_of(output));
+            write_receipt(output.file, parts_of(output, frame), report);
         }
         report.raise_count("particles", count);
         report.add_count("simulated", 1);
         progress.advance();
     }
-    checkpoints.clear();
+    checkpoints.finish();
 }
 
 std::string cache_purpose(const Scene& scene, const Fingerprints& fingerprints) {
     return key_of(fingerprints.of_motion(all_simulated(scene)));
+}
+
+void warn_of_cache_leftovers(const Scene& scene, std::span<const int> frames, const Path& folder, Report& report) {
+    std::set<std::string> names;
+    for (const auto& [name, rules] : scene.simulated_systems()) {
+        names.insert(name);
+    }
+    for (const auto& [name, volume] : scene.volumes) {
+        for (const std::string& suffix : volume->is_made() ? volume->file_suffixes() : std::vector<std::string>{}) {
+            names.insert(name + suffix);
+        }
+    }
+    const std::vector<int>& timeline = scene.timeline.frames.numbers;
+    std::map<Path, std::vector<int>> sequences;
+    for (const Path& file : files_with_receipts(folder)) {
+        const std::string extension = file.extension().string();
+        const std::string name = file.stem().stem().string();
+        const std::optional<int> frame = parse_number<int>(file.stem().extension().string().erase(0, 1));
+        if (frame && (extension == ".ply" || extension == ".prt" || extension == ".vdb") &&
+            (!names.contains(name) || *frame < timeline.front() || *frame > std::max(timeline.back(), frames.back()))) {
+            sequences[folder / fmt::format("{}.####{}", name, extension)].push_back(*frame);
+        }
+    }
+    for (auto& [pattern, numbers] : sequences) {
+        std::ranges::sort(numbers);
+        warn_of_leftover_frames(FramePattern(pattern), numbers,
+                                "left over from an earlier run, and no part of this one", report);
+    }
 }
 
 }  // namespace mote

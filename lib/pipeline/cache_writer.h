@@ -13,6 +13,10 @@ public:
     CacheWriter(const Scene& scene, std::span<const int> frames, const Workspace& workspace, const Path& folder,
                 std::optional<ParticleFormat> format);
 
+    /// Declares all its files, whether they are due or not. This reads none of them.
+    static void guard_outputs(const Scene& scene, std::span<const int> frames, const Path& folder,
+                              std::optional<ParticleFormat> format, OutputGuard& guard);
+
     std::vector<int> frames_due() const;
     void list_chores(std::vector<Chore>& chores) const;
     void write(Report& report) const;
@@ -25,7 +29,10 @@ private:
         Path file;
     };
 
-    const Parts& parts_of(const Output& output) const { return parts_.at({output.name, output.is_volume}); }
+    /// With the frame of each.
+    static std::vector<std::pair<int, Output>> outputs_of(const Scene& scene, std::span<const int> frames,
+                                                          const Path& folder, std::optional<ParticleFormat> format);
+    Parts parts_of(const Output& output, int frame) const;
     void consider(int frame, const Output& output);
 
     const Scene& scene_;
@@ -38,5 +45,9 @@ private:
 
 /// What tells apart runs that may not share a cache at the same time.
 std::string cache_purpose(const Scene& scene, const Fingerprints& fingerprints);
+
+/// Names the files that Mote once wrote in a cache, and that are of no system or volume of the scene, or of a frame
+/// beyond both `frames` and the timeline.
+void warn_of_cache_leftovers(const Scene& scene, std::span<const int> frames, const Path& folder, Report& report);
 
 }  // namespace mote

@@ -3,14 +3,22 @@
 #include "config/overrides.h"
 #include "core/frames.h"
 #include "pipeline/scene.h"
+#include "pipeline/warnings/trial.h"
 
 namespace mote {
 
 bool is_recipe(const Json& document) {
-    return document.find("layers") != nullptr || document.find("include") != nullptr;
+    const auto has = [&](const char* key) { return document.find(key) != nullptr; };
+    // One with a key that only scenes have is a scene, whatever else it holds.
+    Scene scene;
+    Parameters parameters;
+    scene.declare(parameters);
+    return (has("layers") || has("include")) && std::ranges::none_of(parameters.fields(), [&](const auto& field) {
+               return field.name != "version" && field.name != "$schema" && has(field.name.c_str());
+           });
 }
 
-void check_file(const Path& path, std::span<const std::string> overrides) {
+void check_file(const Path& path, std::span<const std::string> overrides, Report& report) {
     Faults faults;
     Json json;
     if (!faults.attempt([&] { json = read_json_file(path, {}, &faults); })) {
@@ -18,7 +26,9 @@ void check_file(const Path& path, std::span<const std::string> overrides) {
     }
     const std::shared_ptr<const Source> source = json.place.source;
     faults.attempt([&] { apply_overrides(json, overrides); });
-    faults.attempt([&] { is_recipe(json) ? void(read_settings<Recipe>(json)) : void(read_settings<Scene>(json)); });
+    std::optional<Scene> scene;
+    faults.attempt(
+        [&] { is_recipe(json) ? void(read_settings<Recipe>(json)) : void(scene = read_settings<Scene>(json)); });
     for (const NamedFile& file : *source->files_named) {
         std::error_code ignored;
         // What has no extension is a preset or a folder, and its reader has seen to it.
@@ -29,6 +39,9 @@ void check_file(const Path& path, std::span<const std::string> overrides) {
         }
     }
     faults.raise();
+    if (scene) {
+        warn_from_trial(*scene, report);
+    }
 }
 
 }  // namespace mote

@@ -3,6 +3,7 @@
 #include <span>
 
 #include "config/json.h"
+#include "core/report.h"
 
 namespace mote {
 
@@ -10,6 +11,7 @@ namespace mote {
 bool is_recipe(const Json& document);
 
 /// Throws one InputError, with a line for each fault of a scene or recipe, and for each file of its that is missing.
-void check_file(const Path& path, std::span<const std::string> overrides);
+/// A scene with no fault is then tried, for its warnings.
+void check_file(const Path& path, std::span<const std::string> overrides, Report& report);
 
 }  // namespace mote

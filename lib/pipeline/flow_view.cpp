@@ -133,13 +133,17 @@ void CaptureSettings::declare(Parameters& parameters) {
                    {"Takes off the mean at its edge: the stream that an eddy rides on, or the pressure around."});
 }
 
+void require_template_name(const Path& output) {
+    FlowTemplate::quantity_in(output.string());
+    if (extension_of(output) != ".png") {
+        throw InputError("{}: a template is written as a .png", output.string());
+    }
+}
+
 void capture_template(const Scene& scene, int frame, const CaptureSettings& settings, const Path& output,
                       Report& report) {
     constexpr int side = 64;
     FlowTemplate pattern{FlowTemplate::quantity_in(output.string()), {side, side}};
-    if (extension_of(output) != ".png") {
-        throw InputError("{}: a template is written as a .png", output.string());
-    }
     const std::string name = chosen_fluid(scene, settings.volume);
     const World world = build_world(scene, report);
     const FlowSection section = *FrameSource(scene, world, std::nullopt, report).flow(name, frame).section();

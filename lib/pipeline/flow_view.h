@@ -27,4 +27,7 @@ struct CaptureSettings {
 void capture_template(const Scene& scene, int frame, const CaptureSettings& settings, const Path& output,
                       Report& report);
 
+/// Throws an InputError unless it is named like `swirl.velocity.png`, as `capture_template` needs.
+void require_template_name(const Path& output);
+
 }  // namespace mote

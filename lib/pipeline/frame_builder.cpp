@@ -4,6 +4,7 @@
 
 #include "core/frames.h"
 #include "pipeline/subject.h"
+#include "pipeline/warnings/sunk_models.h"
 #include "pipeline/world_builder.h"
 #include "render/sprites/flipbooks.h"
 
@@ -64,6 +65,7 @@ FrameBuilder::FrameBuilder(const Scene& scene, const std::optional<Path>& cache,
         aim_camera();
     }
     const StageTimer timer(report, "read");
+    warn_of_sunk_models(scene, world_, report);
     for (const auto& [name, object] : world_.objects) {
         if (object.settings->visible != Visibility::none) {
             props_.emplace_back(name, object);
@@ -75,7 +77,8 @@ FrameBuilder::FrameBuilder(const Scene& scene, const std::optional<Path>& cache,
                            name,
                            {},
                            flipbooks_->books().size(),
-                           system.look.type == Form::mesh ? particle_mesh(system.look, report) : nullptr});
+                           system.look.type == Form::mesh ? particle_mesh(system.look, report) : nullptr,
+                           scene.seed});
         for (const FlipbookSettings& textures : system.look.textures) {
             flipbooks_->add(textures);
         }
@@ -111,7 +114,7 @@ const VolumeVoxels& FrameBuilder::voxels_of(const std::string& volume, int numbe
         const Volume& settings = *scene_.volumes.at(volume);
         const std::optional<StageTimer> timer =
             settings.is_made() ? std::nullopt : std::make_optional<StageTimer>(report_, "read");
-        held = settings.voxels_at(source_.moment(volume, number));
+        held = naming_memory("volumes." + volume, [&] { return settings.voxels_at(source_.moment(volume, number)); });
         held_number = number;
     }
     return held;

@@ -1,6 +1,7 @@
 #include "pipeline/frame_source.h"
 
 #include "core/frames.h"
+#include "pipeline/warnings/scene_warnings.h"
 #include "volume/vdb.h"
 
 namespace mote {
@@ -27,10 +28,11 @@ FrameSource::FrameSource(const Scene& scene, const World& world, std::optional<P
                          const Reuse& reuse)
     : scene_(scene), world_(world), cache_(std::move(cache)), report_(report), reuse_(reuse), fingerprints_(scene) {}
 
-Path FrameSource::checked(const Path& file, const Selection& owner) {
+Path FrameSource::checked(const Path& file, const Selection& owner, int frame) {
     const StageTimer timer(report_, "read");
     const Fingerprints& fingerprints = reuse_.workspace != nullptr ? reuse_.workspace->fingerprints : fingerprints_;
-    if (!require_current(file, fingerprints.of_motion(owner)) && !std::exchange(has_warned_, true)) {
+    if (!require_current(file, fingerprints.at_frame(fingerprints.of_motion(owner), frame)) &&
+        !std::exchange(has_warned_, true)) {
         report_.warn(fmt::format(
             "{}: there is no record of how it was made, so it may be stale; a copy of a cache needs its {} folder too",
             file.string(), hidden_folder));
@@ -51,7 +53,7 @@ const Particles& FrameSource::particles(const std::string& system, int frame) {
     if (const std::optional<FileName>& file = scene_.systems.at(system).file) {
         file->place.blame([&] { read(FramePattern(file->path).path(frame)); });
     } else if (cache_) {
-        read(checked(find_cache_file(*cache_, system, frame), {.systems = {system}}));
+        read(checked(find_cache_file(*cache_, system, frame), {.systems = {system}}, frame));
     } else {
         const Simulation& simulation = simulated_to(frame);
         const StageTimer timer(report_, "simulate");
@@ -69,9 +71,9 @@ VolumeMoment FrameSource::moment(const std::string& volume, int frame) {
     const double time = scene_.timeline.time_of(frame);
     const auto state = [this, volume, frame, time] {
         const std::string name = volume + scene_.volumes.at(volume)->file_suffixes().front();
-        return cache_
-                   ? read_shape(checked(cache_file(*cache_, name, frame, ParticleFormat::vdb), {.volumes = {volume}}))
-                   : flow(volume, frame).snapshot(time);
+        return cache_ ? read_shape(checked(cache_file(*cache_, name, frame, ParticleFormat::vdb), {.volumes = {volume}},
+                                           frame))
+                      : flow(volume, frame).snapshot(time);
     };
     return {frame, time, volume_key({static_cast<std::uint64_t>(scene_.seed)}, volume), state,
             [this, frame](const std::string& system) -> const Particles& { return particles(system, frame); }};
@@ -93,6 +95,9 @@ const Simulation& FrameSource::simulated_to(int frame) {
             }
         });
     });
+    if (std::exchange(simulated_frame_, frame) != frame) {
+        warn_of_idle_parts(scene_, *simulation_, frame, report_);
+    }
     report_.raise_count("steps", simulation_->steps_taken());
     return *simulation_;
 }

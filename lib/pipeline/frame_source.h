@@ -39,7 +39,7 @@ private:
 
     const Simulation& simulated_to(int frame);
     /// Throws an InputError if a file of the cache is not what the scene would make.
-    Path checked(const Path& file, const Selection& owner);
+    Path checked(const Path& file, const Selection& owner, int frame);
 
     const Scene& scene_;
     const World& world_;
@@ -49,6 +49,7 @@ private:
     Fingerprints fingerprints_;
     bool has_warned_ = false;
     std::unique_ptr<Simulation> simulation_;
+    std::optional<int> simulated_frame_;
     std::map<std::string, Held> held_;
 };
 

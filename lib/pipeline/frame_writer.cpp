@@ -34,10 +34,18 @@ FrameWriter::FrameWriter(const OutputSettings& settings, FramePattern names, std
       depth_(thread_count() == 1 ? 0 : std::min(thread_count(), most_pending)) {
     require_fit(settings, names_, frames);
     if (is_movie(first_name_)) {
-        movie_.emplace(first_name_, settings.size, frame_rate_, settings.encoding.quality);
+        const FrameRate rate =
+            frames.size() > 1 ? FrameRate::of(frame_rate).times(std::ssize(frames) - 1, frames.back() - frames.front())
+                              : FrameRate::of(frame_rate);
+        if (movie_.emplace(first_name_, settings.size, rate, settings.encoding.quality).stride() > 1) {
+            report.warn(
+                fmt::format("{}: browsers slow down a GIF of over {} frames a second, so it keeps one frame in {}",
+                            first_name_.string(), fastest_gif_rate, movie_->stride()));
+        }
     } else if (settings.atlas) {
         columns_ = columns_of(*settings.atlas, frames.size());
-        atlas_ = Image(settings.size * Vec2i{columns_, static_cast<int>(chunk_count(frames.size(), columns_))});
+        const Vec2i size = settings.size * Vec2i{columns_, static_cast<int>(chunk_count(frames.size(), columns_))};
+        atlas_ = naming_memory(fmt::format("the {}x{} atlas", size.x, size.y), [&] { return Image(size); });
     }
 }
 
@@ -65,6 +73,20 @@ void FrameWriter::require_fit(const OutputSettings& settings, const FramePattern
     }
 }
 
+void FrameWriter::guard_outputs(const OutputSettings& settings, const FramePattern& names, std::span<const int> frames,
+                                OutputGuard& guard, bool (*is_recorded)(const Path&)) {
+    require_fit(settings, names, frames);
+    const auto declare = [&](const Path& file, const FileType& type) {
+        guard.writes(file, type, is_recorded != nullptr && is_recorded(file));
+    };
+    for (const int frame : writes_one_file(settings, names) ? frames.first(1) : frames) {
+        declare(names.path(frame), file_type::of_picture_or_model(names.path(frame)));
+    }
+    if (settings.atlas) {
+        declare(description_of(names.path(frames.front())), file_type::atlas);
+    }
+}
+
 void FrameWriter::write(int frame, Image& image, ImageExtras extras) {
     if (settings_.atlas) {
         const auto [row, column] = std::div(placed_++, columns_);
@@ -79,7 +101,8 @@ void FrameWriter::write(int frame, Image& image, ImageExtras extras) {
             job.movie_frame = srgb_bytes(job.image, false, settings_.encoding.dither);
         } else {
             const Path path = names_.path(job.frame);
-            write_file(path, encode_image(job.image, path, settings_.encoding, job.extras));
+            naming_memory(path.string(),
+                          [&] { write_file(path, encode_image(job.image, path, settings_.encoding, job.extras)); });
             written_(job.frame);
         }
         return job;
@@ -103,7 +126,7 @@ Image FrameWriter::finish_oldest() {
 
 void FrameWriter::write_atlas() const {
     write_file(first_name_, encode_image(atlas_, first_name_, settings_.encoding, {.frame_rate = frame_rate_}));
-    write_file(first_name_.string() + ".json",
+    write_file(description_of(first_name_),
                to_pretty_text(Json::object({{"version", atlas_format_version},
                                             {"image", first_name_.filename().string()},
                                             {"frames", placed_},

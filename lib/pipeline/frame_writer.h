@@ -7,6 +7,7 @@
 #include "core/report.h"
 #include "image/movie.h"
 #include "pipeline/output.h"
+#include "pipeline/outputs/output_guard.h"
 
 namespace mote {
 
@@ -22,6 +23,13 @@ public:
     static void require_fit(const OutputSettings& settings, const FramePattern& names, std::span<const int> frames);
     /// Whether all frames go into the file that is named for the first.
     static bool writes_one_file(const OutputSettings& settings, const FramePattern& names);
+
+    /// The description that lies beside an atlas.
+    static Path description_of(const Path& atlas) { return atlas.string() + ".json"; }
+
+    /// Declares the files that it would write. Those that `is_recorded` picks may be replaced whatever they hold.
+    static void guard_outputs(const OutputSettings& settings, const FramePattern& names, std::span<const int> frames,
+                              OutputGuard& guard, bool (*is_recorded)(const Path&) = nullptr);
 
     /// Takes `image`, and leaves in its place one whose memory can be used again.
     void write(int frame, Image& image, ImageExtras extras);

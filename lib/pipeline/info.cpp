@@ -67,7 +67,8 @@ void describe_particles(const Path& path, Json& result) {
 }
 
 void describe_mesh(const Path& path, Report& report, Json& result) {
-    const Model model = read_model_or_scan(path, {}, report);
+    const std::shared_ptr<const Model> read = read_model_or_scan(path, {}, report);
+    const Model& model = *read;
     const Mesh mesh = naming_file(path, [&] { return model.pose(model.find_clip({}), 0); });
     result.set("kind", "mesh");
     result.set("triangles", mesh.triangle_count());

@@ -100,7 +100,7 @@ std::shared_ptr<const Mesh> particle_mesh(const Look& look, Report& report) {
     if (!look.mesh) {
         return std::make_shared<Mesh>(Mesh{{Material{}}, sphere_mesh(1, rings).parts});
     }
-    Mesh mesh = look.mesh->place.blame([&] { return read_model(look.mesh->path, {}, report).pose(nullptr, 0); });
+    Mesh mesh = look.mesh->place.blame([&] { return read_model(look.mesh->path, {}, report)->pose(nullptr, 0); });
     const Vec3 center = mesh.bounds().center();
     float radius = 0;
     for (const std::array<Vec3, 3>& corners : mesh.corners()) {

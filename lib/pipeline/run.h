@@ -7,6 +7,10 @@
 
 namespace mote {
 
+/// Declares what `simulate_to_cache` would write and read.
+void guard_simulation(const Scene& scene, std::span<const int> frames, const Path& folder, ParticleFormat format,
+                      OutputGuard& guard);
+
 /// Writes the files of each simulated system and volume, unless they are there and current.
 void simulate_to_cache(const Scene& scene, std::span<const int> frames, const Path& folder, ParticleFormat format,
                        const ReuseSettings& settings, Report& report);
@@ -29,8 +33,11 @@ struct RunPlan {
     std::vector<int> to_render;
 };
 
+/// Declares what the job would write. `guard_inputs` must follow.
+void guard_run_outputs(const Scene& scene, const RunJob& job, OutputGuard& guard);
+
 /// Writes nothing.
-RunPlan plan_run(const Scene& scene, const RunJob& job);
+RunPlan plan_run(const Scene& scene, const RunJob& job, Report& report);
 /// Returns what it did.
 RunPlan run_scene(const Scene& scene, const RunJob& job, Report& report);
 

@@ -57,6 +57,10 @@ struct Scene {
     OutputSettings output;
     Json document;  ///< As it was read.
     Place place;
+    /// The models that have been imported for it, by their key. See `imported_model`.
+    std::shared_ptr<std::map<std::string, std::shared_ptr<const ImportedModel>>> models =
+        std::make_shared<std::map<std::string, std::shared_ptr<const ImportedModel>>>();
+    std::optional<Budget> budget;  ///< For a trial, in place of the real simulation.
 
     void declare(Parameters& parameters);
     void check(const Json& json, Faults& faults);
@@ -68,7 +72,7 @@ struct Scene {
     std::map<std::string, SystemRules> simulated_systems() const;
     /// Of all the systems and flows.
     References references() const;
-    SimulationSettings simulation_settings() const { return {seed, timeline.step_rate, timeline.warmup}; }
+    SimulationSettings simulation_settings() const { return {seed, timeline.step_rate, timeline.warmup, budget}; }
 };
 
 }  // namespace mote

@@ -18,7 +18,8 @@ struct RenderJob {
     std::function<void(int)> written;
 };
 
-void require_something_to_draw(const Scene& scene);
+/// Throws an InputError if the scene is empty, or holds what no frame could draw.
+void require_drawable(const Scene& scene);
 void render_frames(const Scene& scene, const RenderJob& job, Report& report);
 
 }  // namespace mote

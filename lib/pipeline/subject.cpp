@@ -9,17 +9,6 @@ namespace mote {
 namespace {
 
 constexpr std::size_t most_glimpses = 96;
-constexpr double scouts_per_emitter = 4000;
-
-std::vector<int> spread_frames(const std::vector<int>& frames, std::size_t most) {
-    const std::size_t count = std::min(frames.size(), most);
-    std::vector<int> chosen;
-    chosen.reserve(count);
-    for (std::size_t index = 0; index < count; ++index) {
-        chosen.push_back(frames[count == 1 ? 0 : index * (frames.size() - 1) / (count - 1)]);
-    }
-    return chosen;
-}
 
 /// Gathers particles, to find a box around all but the share `strays` of them on each side.
 class Bulk {
@@ -58,7 +47,7 @@ Box file_bounds(const FileName& file, const Timeline& timeline) {
     constexpr double strays = 0.001;
     const FramePattern pattern(file.path);
     Bulk bulk;
-    for (const int frame : spread_frames(timeline.frames.numbers, pattern.has_number() ? 3 : 1)) {
+    for (const int frame : timeline.spread_frames(pattern.has_number() ? files_for_framing : 1)) {
         if (std::filesystem::exists(pattern.path(frame))) {
             bulk.add(file.place.blame([&] { return read_particles(pattern.path(frame)); }));
         }
@@ -128,7 +117,7 @@ void add_solids(const World& world, std::span<Glimpse> subject) {
 std::vector<Glimpse> find_subject(const Scene& scene, const World& world,
                                   FunctionRef<const VoxelShape&(const std::string&, int)> voxels_of) {
     std::vector<Glimpse> subject;
-    for (const int frame : spread_frames(scene.timeline.frames.numbers, most_glimpses)) {
+    for (const int frame : scene.timeline.spread_frames(most_glimpses)) {
         subject.push_back({scene.timeline.time_of(frame)});
     }
     Box always;
@@ -141,7 +130,7 @@ std::vector<Glimpse> find_subject(const Scene& scene, const World& world,
         always = scouted_bounds(scene, world, subject);
     }
     for (const auto& [name, volume] : scene.volumes) {
-        for (const int frame : spread_frames(scene.timeline.frames.numbers, volume->is_sequence() ? 3 : 1)) {
+        for (const int frame : scene.timeline.spread_frames(volume->is_sequence() ? files_for_framing : 1)) {
             if (!volume->is_made() && volume->exists_at(frame)) {
                 add_volume(voxels_of(name, frame), volume->transform, subject);
             }

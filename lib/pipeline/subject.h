@@ -4,6 +4,11 @@
 
 namespace mote {
 
+/// Of a sequence, the default camera looks at so many files, spread over the timeline.
+constexpr std::size_t files_for_framing = 3;
+/// A thinned-out run of the simulation has about so many particles from each emitter.
+constexpr double scouts_per_emitter = 4000;
+
 /// What the default camera frames, at moments all through the timeline. It follows from the scene alone, so one frame,
 /// the whole range and a cache all get the same camera.
 ///

@@ -38,4 +38,14 @@ std::vector<int> Timeline::select(const std::optional<std::string>& list) const 
     return chosen;
 }
 
+std::vector<int> Timeline::spread_frames(std::size_t most) const {
+    const std::size_t count = std::min(frames.numbers.size(), most);
+    std::vector<int> chosen;
+    chosen.reserve(count);
+    for (std::size_t index = 0; index < count; ++index) {
+        chosen.push_back(frames.numbers[count == 1 ? 0 : index * (frames.numbers.size() - 1) / (count - 1)]);
+    }
+    return chosen;
+}
+
 }  // namespace mote

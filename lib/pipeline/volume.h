@@ -46,10 +46,19 @@ public:
 
     /// Whether its voxels differ from frame to frame.
     virtual bool is_sequence() const { return is_made(); }
+    /// The file or sequence that it is read from, if any, and what is added to a frame's number.
+    struct Files {
+        FileName name;
+        int offset = 0;
+    };
+    virtual std::optional<Files> files() const { return std::nullopt; }
     virtual bool exists_at(int /*frame*/) const { return true; }
     virtual VolumeVoxels voxels_at(const VolumeMoment& moment) const {
         return {std::make_shared<VoxelShape>(moment.state())};
     }
+
+    /// For an extrusion: the cells of a slice, and the number of slices.
+    virtual Vec3i slices_size() const { return {}; }
 
     /// For one that `is_made`: what follows its name in each file that `mote simulate` writes. The first holds its
     /// flow's snapshot.

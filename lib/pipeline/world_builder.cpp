@@ -11,7 +11,7 @@ PlacedShape build_shape(const std::string& name, const ShapeSettings& settings, 
                         const Workspace* workspace, Report& report, double time) {
     using Kept = Workspace::KeptShape;
     const auto kept_or = [&](Workspace::Stage stage, FunctionRef<Kept()> make) {
-        return workspace != nullptr ? workspace->shape(name, stage, make) : make();
+        return workspace != nullptr ? workspace->shape(name, stage, make, report) : make();
     };
     VoxelShape shape;
     Performance performance = settings.playback;
@@ -63,7 +63,12 @@ World build_world(const Scene& scene, Report& report, double time, const Workspa
         const bool is_shape = reference.to == Reference::To::shape || reference.to == Reference::To::shape_or_object;
         if (is_shape && scene.shapes.contains(name) && !world.shapes.contains(name)) {
             const PlacedShape& placed =
-                world.shapes.try_emplace(name, build_shape(name, scene.shapes.at(name), world, workspace, report, time))
+                world.shapes
+                    .try_emplace(name, naming_memory("shapes." + name,
+                                                     [&] {
+                                                         return build_shape(name, scene.shapes.at(name), world,
+                                                                            workspace, report, time);
+                                                     }))
                     .first->second;
             report.note(fmt::format("shape {}: {} voxels", name, placed.shape->voxels.size()));
         }
@@ -100,7 +105,8 @@ std::map<std::string, PlacedObject> load_objects(const Scene& scene, Report& rep
             const bool is_named = std::ranges::any_of(references, [&](const Reference& reference) {
                 return reference.to == Reference::To::object && reference.name.text == entry.first;
             });
-            objects[name] = {object, object->load({report, key, scene.document.at("objects").at(name).place, mesh_of}),
+            const ObjectContext context{report, key, scene.document.at("objects").at(name).place, mesh_of};
+            objects[name] = {object, naming_memory("objects." + name, [&] { return entry.second->load(context); }),
                              is_named || object->collide};
         }
     }

@@ -15,18 +15,18 @@ std::vector<Instance> instances_of(const ParticleLayer& layer, double time) {
     const ParticleColors colors(look, particles);
     std::vector<Instance> instances(particles.size());
     parallel_items(particles.size(), [&](std::size_t index) {
-        Random luck = luck_of(particles, index);
+        Random luck = luck_of(layer, index);
         const float rotation = look.rotation.draw(time, luck);
-        const double spin = look.spin.draw(time, luck);
+        const DrawnRate spin(look.spin, luck);
         const Vec3d velocity = particles.velocity[index].as<double>();
         const Vec3d heading = velocity == Vec3d{} ? Vec3d{0, 1, 0} : normalized(velocity);
         const Vec3d axis = look.align ? heading : luck.direction().as<double>();
         const Vec3d side = perpendicular(heading);
-        Affine map = Affine::rotation(axis, std::fmod(rotation + spin * time, 360)) *
+        Affine map = Affine::rotation(axis, std::fmod(rotation + spin.integral(0, time), 360)) *
                      (look.align ? Affine{side, heading, cross(side, heading), {}} : Affine{}) *
                      Affine::scaling(Vec3d::all(look.size * particles.radius[index]));
         map.origin = particles.position[index].as<double>();
-        const Vec3d turning = spin * radians_per_degree * axis;
+        const Vec3d turning = double{spin.at(time)} * radians_per_degree * axis;
         instances[index] = {{map, {cross(turning, map.x), cross(turning, map.y), cross(turning, map.z), velocity}},
                             {colors[index], std::min(look.opacity * particles.alpha[index], 1.F)}};
     });
@@ -51,7 +51,14 @@ void Cast::add(const ParticleLayer& layer, const Frame& frame) {
         return;
     }
     if (look.type == Form::density) {
-        media.emplace_back(fogs_.emplace_back(summed_density(layer)), frame.time);
+        // A lone particle's smoke looks like its sprite, which needs no voxels to reach it.
+        auto& [strays, of_strays] = derived_.emplace_back(Particles{}, layer);
+        media.emplace_back(fogs_.emplace_back(summed_density(layer, &strays)), frame.time);
+        if (strays.size() > 0) {
+            of_strays.particles = &strays;
+            of_strays.look.type = Form::sprite;
+            add(of_strays, frame);
+        }
         return;
     }
     if (look.type == Form::streak || look.type == Form::trail) {
@@ -77,12 +84,12 @@ Cast::Cast(const Frame& frame) : solids(frame.solids) {
     }
     for (const ParticleLayer& layer : frame.layers) {
         if (const std::optional<OctreeSettings>& octree = layer.look.octree) {
-            auto& [cells, of_cells] = cells_.emplace_back(
+            auto& [cells, of_cells] = derived_.emplace_back(
                 Octree(*octree, *layer.particles).far_to_near(frame.camera.look_at - frame.camera.position), layer);
             of_cells.particles = &cells;
             add(of_cells, frame);
         } else if (layer.look.type != Form::none) {
-            add(layer, frame);
+            naming_memory("systems." + layer.name, [&] { add(layer, frame); });
         }
     }
     for (const Medium& medium : media) {

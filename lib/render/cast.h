@@ -24,7 +24,8 @@ private:
 
     std::deque<PathPieces> segments_;
     std::deque<Fog> fogs_;
-    std::deque<std::pair<Particles, ParticleLayer>> cells_;
+    /// Layers made of the frame's: the cells of an octree, or the strays of a `density` look.
+    std::deque<std::pair<Particles, ParticleLayer>> derived_;
 };
 
 }  // namespace mote

@@ -25,6 +25,7 @@ struct ParticleLayer {
     std::size_t first_flipbook = 0;
     /// For meshes: what each particle is drawn as.
     std::shared_ptr<const Mesh> mesh;
+    std::int64_t seed = 0;  ///< The scene's, for what the look leaves to chance.
 };
 
 /// Where something is, and how it moves.
@@ -87,5 +88,10 @@ struct Frame {
 
     Camera camera_at(double seconds) const { return camera_after && seconds != 0 ? camera_after(seconds) : camera; }
 };
+
+/// A look's random numbers for one particle, which stay the same all through its life.
+inline Random luck_of(const ParticleLayer& layer, std::size_t index) {
+    return {RandomKey{0x6c6f6f6bU ^ static_cast<std::uint64_t>(layer.seed)}, layer.particles->id[index]};
+}
 
 }  // namespace mote

@@ -1,5 +1,6 @@
 #include "render/metaballs.h"
 
+#include "core/strays.h"
 #include "render/particle_colors.h"
 #include "volume/attributes.h"
 #include "volume/contour.h"
@@ -22,30 +23,74 @@ struct Ball {
 };
 
 /// A power of two, so that the lattice stands still while the particles change.
-float voxel_size_for(const ParticleLayer& layer) {
-    const Particles& particles = *layer.particles;
+float power_of_two_below(double size) {
+    return std::ldexp(1.F, std::ilogb(std::clamp(size, 1e-6, 1e6)));
+}
+
+double mean_radius(const ParticleLayer& layer) {
     double sum = 0;
-    for (const float radius : particles.radius) {
+    for (const float radius : layer.particles->radius) {
         sum += radius > 0 && std::isfinite(radius) ? radius : 0;
     }
-    const double radius = layer.look.size * sum / static_cast<double>(std::max<std::size_t>(particles.size(), 1));
-    const double wanted = layer.look.type == Form::metaballs
-                              ? radius / 4
-                              : std::max(radius / 2, largest(particles.bounds().size()) / 256.0);
-    return std::ldexp(1.F, std::ilogb(std::clamp(wanted, 1e-6, 1e6)));
+    return layer.look.size * sum / static_cast<double>(std::max<std::size_t>(layer.particles->size(), 1));
+}
+
+/// The voxels of a field, and the box outside which particles are left out of it, if there is one.
+struct FieldLattice {
+    float voxel_size = 0;
+    std::optional<Box> kept;
+};
+
+std::vector<std::uint32_t> particles_outside(const Box& box, const Particles& particles) {
+    std::vector<std::uint32_t> outside;
+    for (std::uint32_t index = 0; index < particles.size(); ++index) {
+        if (!is_within(box, particles.position[index])) {
+            outside.push_back(index);
+        }
+    }
+    return outside;
+}
+
+FieldLattice density_lattice(const ParticleLayer& layer, bool may_leave_out_strays) {
+    constexpr double most_across = 256;
+    const double finest = mean_radius(layer) / 2;
+    const auto voxel_size_for = [&](const Box& bounds) {
+        return power_of_two_below(std::max(finest, largest(bounds.size()) / most_across));
+    };
+    const Box all = layer.particles->bounds();
+    if (layer.look.voxel_size || voxel_size_for(all) == power_of_two_below(finest)) {
+        return {layer.look.voxel_size.value_or(voxel_size_for(all))};
+    }
+    const Box bulk = bounds_without_strays(layer.particles->position);
+    float voxel_size = voxel_size_for(bulk);
+    if (voxel_size == voxel_size_for(all) || may_leave_out_strays) {
+        return {voxel_size, voxel_size != voxel_size_for(all) ? std::optional(bulk) : std::nullopt};
+    }
+    // The marcher can give a few strays a region each. With more, one region must hold them all.
+    constexpr std::size_t most_regions = 8;
+    constexpr double most_voxels_in_region = 1.6e10;
+    const auto fits = [&] {
+        const Vec3d sides = all.size().as<double>() / double{voxel_size} + Vec3d::all(4 * Brick::side);
+        return sides.x * sides.y * sides.z <= most_voxels_in_region;
+    };
+    const bool are_many = particles_outside(bulk, *layer.particles).size() > most_regions;
+    while (are_many && !fits() && voxel_size < voxel_size_for(all)) {
+        voxel_size *= 2;
+    }
+    return {voxel_size};
 }
 
 class Field {
 public:
-    explicit Field(const ParticleLayer& layer)
-        : voxel_size(layer.look.voxel_size ? *layer.look.voxel_size : voxel_size_for(layer)) {
+    Field(const ParticleLayer& layer, const FieldLattice& lattice) : voxel_size(lattice.voxel_size) {
         const Particles& particles = *layer.particles;
         const ParticleColors colors(layer.look, particles);
         for (std::size_t index = 0; index < particles.size(); ++index) {
             Ball ball{particles.position[index] / voxel_size, layer.look.size * particles.radius[index] / voxel_size, 1,
                       colors[index], particles.velocity[index]};
             const bool shows = ball.radius > 0 && particles.alpha[index] > 0 && is_finite(ball.center + ball.color);
-            if (!shows || largest(abs(ball.center)) + ball.radius >= VoxelSet::farthest_cell) {
+            if (!shows || (lattice.kept && !is_within(*lattice.kept, particles.position[index])) ||
+                largest(abs(ball.center)) + ball.radius >= VoxelSet::farthest_cell) {
                 continue;
             }
             if (layer.look.type == Form::density) {
@@ -130,7 +175,7 @@ private:
 }  // namespace
 
 Mesh metaball_surface(const ParticleLayer& layer) {
-    const Field field(layer);
+    const Field field(layer, {layer.look.voxel_size.value_or(power_of_two_below(mean_radius(layer) / 4))});
     const float threshold = layer.look.threshold;
     Contour contour = contour_of(field.blocks, [&](std::size_t block, ContourBlock& values) {
         field.fill(block, values);
@@ -150,12 +195,16 @@ Mesh metaball_surface(const ParticleLayer& layer) {
     return {{Material{}}, {std::move(part)}};
 }
 
-Fog summed_density(const ParticleLayer& layer) {
+Fog summed_density(const ParticleLayer& layer, Particles* strays) {
     struct Voxel {
         float density = 0;
         FieldTraits traits;
     };
-    const Field field(layer);
+    const FieldLattice lattice = density_lattice(layer, strays != nullptr);
+    if (lattice.kept) {
+        *strays = layer.particles->subset(particles_outside(*lattice.kept, *layer.particles));
+    }
+    const Field field(layer, lattice);
     std::vector<Brick> bricks(field.blocks.size());
     std::vector<std::vector<Voxel>> voxels(field.blocks.size());
     parallel_for(bricks.size(), [&](std::size_t block) {

@@ -8,7 +8,8 @@ namespace mote {
 /// The surface where the field reaches the look's threshold, with the particles' colours and velocities.
 Mesh metaball_surface(const ParticleLayer& layer);
 
-/// The field as smoke, in which each particle hides as much as its sprite would.
-Fog summed_density(const ParticleLayer& layer);
+/// The field as smoke, in which each particle hides as much as its sprite would. A few particles far from the rest do
+/// not coarsen its voxels. Given `strays`, those that would have done so are copied there, and left out of the smoke.
+Fog summed_density(const ParticleLayer& layer, Particles* strays = nullptr);
 
 }  // namespace mote

@@ -52,9 +52,4 @@ private:
     const Column<float>* column_ = nullptr;
 };
 
-/// Draws for one particle that stay the same all through its life.
-inline Random luck_of(const Particles& particles, std::size_t index) {
-    return {RandomKey{0x6c6f6f6b}, particles.id[index]};
-}
-
 }  // namespace mote

@@ -19,7 +19,7 @@ struct Renderer::Studio {
         Image sprites;
     };
 
-    gl::Backend backend;
+    RenderOptions options;
     std::optional<gl::Context> context;
     std::optional<GlSplatter> gl_splatter;
     std::optional<Rasterizer> rasterizer;
@@ -31,13 +31,13 @@ struct Renderer::Studio {
     std::vector<Strata> strata;
     std::array<Foreground, 2> foregrounds;
 
-    const gl::Context& opened() { return context ? *context : context.emplace(backend); }
+    const gl::Context& opened() { return context ? *context : context.emplace(options.backend, options.egl_device); }
 
     void prepare(const Frame& next) {
         frame = &next;
         cast.emplace(next);
         if (!cast->media.empty() && !marcher) {
-            marcher.emplace(opened().api());
+            marcher.emplace(opened().api(), options.texture_bytes.value_or(gl::most_texture_bytes));
         }
         if (!cast->solids.empty()) {
             (rasterizer ? *rasterizer : rasterizer.emplace(opened().api())).take(cast->solids);
@@ -98,12 +98,22 @@ struct Renderer::Studio {
     }
 };
 
-Renderer::Renderer(const RenderOptions& options) : studio_(new Studio{options.backend}), splatter_(options.splatter) {
+Renderer::Renderer(const RenderOptions& options) : studio_(new Studio{options}), splatter_(options.splatter) {
     if (splatter_ == Splatter::automatic) {
         splatter_ = studio_->opened().is_software() ? Splatter::cpu : Splatter::gl;
     }
     if (splatter_ == Splatter::gl) {
         studio_->gl_splatter.emplace(studio_->opened().api());
+    }
+}
+
+void Renderer::require_size(Vec2i size) const {
+    if (studio_->gl_splatter && studio_->context->is_software() &&
+        sizeof(Rgba) * size.x * size.y > gl::most_texture_bytes) {
+        throw InputError(
+            "--splatter gl: a {}x{} image takes over 2 GiB, the most that software OpenGL holds in one "
+            "target; use --splatter cpu",
+            size.x, size.y);
     }
 }
 

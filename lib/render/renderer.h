@@ -18,10 +18,16 @@ constexpr std::array<std::string_view, 3> names_of(Splatter /*unused*/) {
 struct RenderOptions {
     gl::Backend backend = gl::Backend::automatic;
     Splatter splatter = Splatter::automatic;
+    std::optional<int> egl_device;
+    /// Volumes and their pictures that would need a larger texture are split. If empty, what llvmpipe can hold.
+    std::optional<std::size_t> texture_bytes;
 
     void declare(Parameters& parameters) {
         parameters.add("gl", backend, {"The way to OpenGL; auto tries EGL, then OSMesa."});
         parameters.add("splatter", splatter, {"What draws sprites; auto is the CPU where OpenGL is software."});
+        parameters.add("egl_device", egl_device,
+                       About{"The EGL device to draw with, counted from 0.", "", at_least(0)}.otherwise(
+                           "MOTE_EGL_DEVICE, or else the first GPU that works"));
     }
 };
 
@@ -34,6 +40,9 @@ public:
     Renderer(const Renderer&) = delete;
     Renderer& operator=(const Renderer&) = delete;
     ~Renderer();
+
+    /// Throws an InputError, with the cause, if images of this size cannot be drawn with these options.
+    void require_size(Vec2i size) const;
 
     /// Overwrites `image` with the frame on a transparent background, using its memory again if it can.
     void draw(const Frame& frame, Image& image);

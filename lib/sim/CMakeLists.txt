@@ -1,7 +1,8 @@
 mote_room(sim
-    SOURCES birth_schedule.cpp births.cpp collisions.cpp dynamics.cpp emitter_kinds.cpp force.cpp free_emitter.cpp
-            free_population.cpp grown_object.cpp inlet.cpp integrator.cpp mesh_geometry.cpp object_kinds.cpp
-            simulation.cpp solid_state.cpp surface_sites.cpp surroundings.cpp swarm.cpp wide_tree.cpp world.cpp zone.cpp
+    SOURCES birth_schedule.cpp births.cpp census.cpp collisions.cpp dynamics.cpp emitter_kinds.cpp force.cpp
+            free_emitter.cpp free_population.cpp grown_object.cpp inlet.cpp integrator.cpp mesh_geometry.cpp
+            object_kinds.cpp simulation.cpp solid_state.cpp surface_sites.cpp surroundings.cpp swarm.cpp wide_tree.cpp
+            world.cpp zone.cpp
             flames/flame_body.cpp flames/flame_settings.cpp flames/spines.cpp
             flows/dust_flow.cpp flows/fluid_flows.cpp flows/fluid_settings.cpp flows/tank.cpp flows/template_placer.cpp
             shape/appearance.cpp shape/morph.cpp shape/shape_kernels.cpp shape/shape_population.cpp

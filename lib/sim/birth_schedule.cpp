@@ -1,16 +1,12 @@
 #include "sim/birth_schedule.h"
 
 namespace mote {
-namespace {
-
-double highest(const Scattered<float>& value) {
+double highest_value(const Scattered<float>& value) {
     const auto top = [](const Keyed<float>& curve) {
         return std::ranges::max(curve.keys, {}, &Keyed<float>::Key::value).value;
     };
     return top(value.mean) + top(value.spread);
 }
-
-}  // namespace
 
 void BirthSchedule::declare(Parameters& parameters) {
     parameters.add("rate", rate,
@@ -33,7 +29,22 @@ void BirthSchedule::check(const Json& json) const {
 }
 
 double BirthSchedule::most_births(double span) const {
-    return highest(burst) * (1 + (burst_every ? span / *burst_every : 0)) + span * highest(rate);
+    return highest_value(burst) * (1 + (burst_every ? span / *burst_every : 0)) + span * highest_value(rate);
+}
+
+std::string BirthSchedule::why_idle(double run_start, double run_end) const {
+    const bool has_burst = highest_value(burst) >= 0.5;
+    if (!has_burst && highest_value(rate) <= 0) {
+        return R"(it has no "rate" and no "burst")";
+    }
+    if (start > run_end) {
+        return fmt::format("it starts at {} s, and the last frame is at {:.4g} s", *start, run_end);
+    }
+    const double span = std::min(run_end, stop.value_or(run_end)) - std::max(run_start, start.value_or(run_start));
+    if (!has_burst && !reference_speed && span * highest_value(rate) < 0.5) {
+        return fmt::format(R"(its "rate" gives no particle in the {:.4g} s that it runs)", std::max(span, 0.0));
+    }
+    return "";
 }
 
 std::vector<BirthRun> BirthClock::take_bursts(const Step& step) {

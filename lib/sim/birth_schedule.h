@@ -6,6 +6,9 @@
 
 namespace mote {
 
+/// No draw at any time is above it.
+double highest_value(const Scattered<float>& value);
+
 /// When an emitter gives birth.
 struct BirthSchedule {
     Scattered<float> rate;
@@ -19,6 +22,9 @@ struct BirthSchedule {
     void check(const Json& json) const;
     /// No fewer than it makes in any `span` seconds, at its reference speed.
     double most_births(double span) const;
+
+    /// Why it has no birth in a run between these times; or empty.
+    std::string why_idle(double run_start, double run_end) const;
 };
 
 /// Births at even intervals; a burst has none between them.

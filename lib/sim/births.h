@@ -18,7 +18,8 @@ struct Births {
     std::size_t count = 0;
     RandomKey key;
     std::uint64_t first_id = 0;
-    std::uint64_t first_serial = 0;  ///< Counts the births of this emitter alone.
+    std::uint64_t first_serial = 0;  ///< Picks its random numbers; see Census.
+    std::uint64_t first_birth = 0;   ///< Counts the births of this emitter alone.
     double now = 0;                  ///< Ages count from then, so they are negative for those born later.
     double earliest = 0;
     double latest = 0;

@@ -16,7 +16,7 @@ namespace mote::HWY_NAMESPACE {
 enum class Draws : std::uint8_t { place = 0, frame = 16, traits = 32 };
 
 HWY_INLINE RandomLanes random_for(Draws stage, const Births& births, std::size_t slot) {
-    RandomLanes random(births.key, births.first_id + slot);
+    RandomLanes random(births.key, births.first_serial + slot);
     random.skip(static_cast<std::uint32_t>(stage));
     return random;
 }

@@ -84,7 +84,8 @@ void Dynamics::move(Swarm& swarm, Chunk chunk, const Step& step, FunctionRef<voi
                                mix(step.start(), step.end(), share),
                                step.duration(),
                                key_,
-                               &surroundings_};
+                               &surroundings_,
+                               swarm.census};
         pull.clear(chunk.size());
         for (const std::shared_ptr<const Force>& force : forces_) {
             force->apply(input, pull);

@@ -1,29 +1,20 @@
 #pragma once
 
+#include "sim/census.h"
 #include "sim/dynamics.h"
 #include "sim/surroundings.h"
 
 namespace mote {
 
-/// An emitter may hold no more; a runaway one stops with an error before it takes all memory.
-constexpr std::size_t most_particles = 100'000'000;
-
-/// Numbers the particles of one system in the order of their birth.
-class Census {
-public:
-    /// Returns the first of `count` new numbers. Throws an InputError if `living` and they are too many.
-    std::uint64_t enrol(double count, std::size_t living);
-    void transfer(Archive& archive) { archive(born_); }
-
-private:
-    std::uint64_t born_ = 0;
-};
-
 /// For a rough preview: about the most particles for an emitter to make in `span` seconds.
 struct Budget {
     double particles = 0;
     double span = 0;
+    /// The simulation throws BudgetSpent after about so many steps of one particle, or work that takes as long.
+    double work = std::numeric_limits<double>::infinity();
 };
+
+class BudgetSpent : public std::exception {};
 
 /// All of it must outlive the population.
 struct EmitterContext {
@@ -71,6 +62,9 @@ public:
     virtual bool glows() const { return false; }
     /// The fewest that it is sure to hold at once, in a run from `start` to `end` in which nothing kills any.
     virtual double demand(double /*start*/, double /*end*/) const { return 0; }
+    /// Why it is sure to emit nothing in a run from `start` to `end`; or empty.
+    virtual std::string why_idle(double /*start*/, double /*end*/) const { return ""; }
+
     /// Points that outline where its particles are born at `time`.
     virtual std::vector<Vec3> outline(const World& world, double time) const = 0;
     /// The population may refer to this emitter, which must outlive it.

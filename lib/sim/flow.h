@@ -21,6 +21,14 @@ struct FlowSection {
     std::vector<float> pressure;  ///< Over the density of the air, in m²/s².
 };
 
+/// What a source has done so far, from least to most.
+enum class SourceReach : std::uint8_t {
+    unused,      ///< Its time has not come.
+    missed,      ///< It has been outside the domain, but may yet move in.
+    fixed_miss,  ///< It stands still outside the domain.
+    reached,
+};
+
 class Flow {
 public:
     /// Its clock starts at the last tick of `rate` that is not after the end of `start`.
@@ -32,7 +40,13 @@ public:
 
     /// Takes its own steps, up to or just past the end of the scene's.
     void advance(const Step& scene_step, const Surroundings& surroundings) {
-        while (static_cast<double>(step_.number) < scene_step.end() * step_.rate - tick_tolerance) {
+        const auto is_due = [&] {
+            return static_cast<double>(step_.number) < scene_step.end() * step_.rate - tick_tolerance;
+        };
+        if (!is_due()) {
+            observe(step_.next(), surroundings);
+        }
+        while (is_due()) {
             step_ = step_.next();
             take_step(step_, surroundings);
         }
@@ -51,6 +65,9 @@ public:
     /// Only fluids have one.
     virtual std::optional<FlowSection> section() const { return std::nullopt; }
 
+    /// For each of a fluid's sources.
+    virtual std::vector<SourceReach> source_reaches() const { return {}; }
+
     /// At the end of `scene_step`.
     void transfer(Archive& archive, const Step& scene_step) {
         archive(step_.number);
@@ -63,6 +80,8 @@ protected:
 
 private:
     virtual void take_step(const Step& step, const Surroundings& surroundings) = 0;
+    /// For a step of the scene in which it takes none of its own: it keeps what its `next` step must know of.
+    virtual void observe(const Step& /*next*/, const Surroundings& /*surroundings*/) {}
     virtual void transfer_own(Archive& archive) = 0;
     virtual VoxelShape voxels(float behind) const = 0;
 

@@ -5,6 +5,7 @@
 
 namespace mote {
 
+class Census;
 class Surroundings;
 
 /// The sum of the forces on a run of particles:
@@ -44,6 +45,7 @@ struct ForceInput {
     /// The scene's, so that systems which share a force also share its pattern.
     RandomKey key;
     const Surroundings* surroundings = nullptr;
+    const Census* census = nullptr;  ///< Turns ids into serials, for random numbers. With none they are the same.
 };
 
 /// A moving frame of reference for a force.

@@ -98,6 +98,10 @@ double FreeEmitter::demand(double start, double end) const {
     return traits.cap ? std::min<double>(held, *traits.cap) : held;
 }
 
+std::string FreeEmitter::why_idle(double start, double end) const {
+    return traits.why_idle().empty() ? schedule.why_idle(start, end) : traits.why_idle();
+}
+
 std::vector<Vec3> FreeEmitter::outline(const World& world, double time) const {
     const Affine frame = frame_on(parent ? world.transform_of(parent->text).world_from_model(time) : Affine{},
                                   place_.position.mean.at(time), place_.rotation.at(time));

@@ -23,6 +23,7 @@ public:
     void check(const Json& json) override;
     void list_references(References& references) const override;
     double demand(double start, double end) const final;
+    std::string why_idle(double start, double end) const final;
     std::vector<Vec3> outline(const World& world, double time) const final;
     std::unique_ptr<Population> populate(const EmitterContext& context) const final;
 

@@ -80,6 +80,7 @@ public:
         swarm_.mass = TraitColumn(only_value(traits.mass));
         swarm_.charge = TraitColumn(only_value(traits.charge));
         swarm_.is_carried = source_->ridden_system() != nullptr;
+        swarm_.census = &context.census;
         context.dynamics.equip(swarm_);
     }
 
@@ -153,7 +154,7 @@ public:
     }
 
     void transfer(Archive& archive, const Step& /*step*/) override {
-        archive(swarm_, rides_, dead_, serial_, *source_);
+        archive(swarm_, rides_, dead_, born_, *source_);
         const std::size_t count = swarm_.size();
         drawn_lives_.transfer(archive, count);
         Archive::require(rides_.size() == (source_->ridden_system() != nullptr ? count : 0) &&
@@ -201,13 +202,14 @@ private:
             for (std::size_t begin = chunk.begin; begin < chunk.end; begin += Births::most) {
                 births.count = std::min(chunk.end - begin, Births::most);
                 births.first_id = first_id + begin;
-                births.first_serial = serial_ + begin;
+                births.first_serial = context_.census.serial_of(first_id) + begin;
+                births.first_birth = born_ + begin;
                 time_births(runs, ends, begin, births);
                 add_batch(births, first + begin);
             }
         });
         resize(first + count);
-        serial_ += count;
+        born_ += count;
         for (std::size_t index = first; record != nullptr && index < swarm_.size(); ++index) {
             record->births.push_back(trace_at(index, now - swarm_.age[index], swarm_.position[index], 0));
         }
@@ -321,7 +323,7 @@ private:
     TraitColumn drawn_lives_;  ///< A kill shortens the swarm's, but ramps go by these.
     std::vector<Ride> rides_;
     std::vector<std::uint32_t> dead_;
-    std::uint64_t serial_ = 0;
+    std::uint64_t born_ = 0;
 };
 
 }  // namespace
@@ -340,6 +342,10 @@ void Traits::declare(Parameters& parameters, std::string_view default_cone) {
     parameters.add("charge", charge, {"For the Lorentz force.", "C"});
     parameters.add("cap", cap,
                    About{"Births are left out while this many live.", "", at_least(0)}.otherwise("no limit"));
+}
+
+std::string Traits::why_idle() const {
+    return cap == 0 ? R"(its "cap" is 0)" : highest_value(life) <= 0 ? R"(its "life" is 0)" : "";
 }
 
 void Traits::check(const Json& json) {

@@ -25,6 +25,8 @@ struct Traits {
     /// `default_cone` is in words.
     void declare(Parameters& parameters, std::string_view default_cone);
     void check(const Json& json);
+    /// Why no particle can ever show; or empty.
+    std::string why_idle() const;
 };
 
 /// Decides when and where a population's particles are born.

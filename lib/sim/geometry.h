@@ -50,6 +50,10 @@ public:
         }
     }
 
+    /// The velocity that deforming gives the point of the surface nearest to `point`, at the end of the step. The
+    /// search is quickest if that is within `reach`.
+    virtual Vec3d surface_velocity(Vec3d /*point*/, double /*reach*/) const { return {}; }
+
     /// Holds on to a point near the triangle of a crossing, at a time within the step.
     virtual Anchor anchor(std::uint32_t /*triangle*/, Vec3d point, double /*time*/) const { return {.place = point}; }
     /// Where that point is at the end of the step.

@@ -2,7 +2,7 @@
 
 #include "core/math.h"
 #include "core/noise.h"
-#include "sim/solid_state.h"
+#include "sim/surroundings.h"
 
 namespace mote {
 
@@ -47,10 +47,13 @@ void for_each_near(const SolidState& solid, const CellSpace& space, Boxi cells, 
     }
 }
 
-Vec3d velocity_within(const SolidState& solid, Vec3d place) {
-    // A point of the solid keeps its local place, so its own motion undoes that of the map.
-    return -solid.step_rate() *
-           solid.end_from_local().vector(solid.local_from_end().point(place) - solid.local_from_start().point(place));
+void InletState::transfer(Archive& archive, const CellSpace& space) {
+    auto number = static_cast<std::uint8_t>(reach);
+    archive(passed, number);
+    reach = static_cast<SourceReach>(number);
+    Archive::require(reach <= SourceReach::reached && std::ranges::all_of(passed, [&](const InletCell& one) {
+                         return smallest(one.cell) >= 0 && smallest(space.domain - one.cell) > 0;
+                     }));
 }
 
 void Inlet::declare(Parameters& parameters) {
@@ -77,14 +80,116 @@ void Inlet::declare(Parameters& parameters) {
     parameters.add("where", where_, About{"Limits it to a zone of the world."}.otherwise("everywhere"));
 }
 
-std::vector<InletCell> Inlet::cells(const CellSpace& space, const Step& step, const Surroundings& surroundings,
-                                    RandomKey key) const {
+bool Inlet::acts_in(const Step& step) const {
     // A source that is shorter than a step still acts in one.
-    if ((start_ && step.end() <= *start_ + tick_tolerance / step.rate) ||
-        (stop_ && step.start() >= *stop_ - tick_tolerance / step.rate)) {
+    return (!start_ || step.end() > *start_ + tick_tolerance / step.rate) &&
+           (!stop_ || step.start() < *stop_ - tick_tolerance / step.rate);
+}
+
+void Inlet::observe(CellSpace space, const Step& next, const Surroundings& surroundings, InletState& state) const {
+    if (follows_particles() && acts_in(next)) {
+        space.world_from_model = space.transform->world_from_model(surroundings.step().end());
+        // Of equal weights the first is kept, so the latest go first.
+        state.passed = concatenated<InletCell>({find_cells(space, next.end(), surroundings), state.passed});
+        merge(state.passed);
+    }
+}
+
+void Inlet::sweep(const RigidMotion& motion, double seconds, double cell_size, std::vector<InletCell>& cells) const {
+    constexpr int pieces = 8;
+    constexpr double widest_spacing = 0.25;
+    constexpr int most_halvings = 10;
+    const double from = std::max(motion.now - seconds, start_.value_or(-largest_value));
+    if (motion.is_fixed || motion.bounds.empty() || from >= motion.now || motion.jumps(from, motion.now)) {
+        return;
+    }
+    // Distances are in its own widths.
+    const Affine source_from_model = motion.model_from_source(motion.now).inverse();
+    const Vec3d width = motion.bounds.size() + Vec3d::all(cell_size * source_from_model.mean_scale());
+    const auto center_at = [&](double time) {
+        return source_from_model.point(motion.model_from_source(time).point(motion.bounds.center())) / width;
+    };
+    struct Stretch {
+        double start = 0;
+        double end = 0;
+        int halvings = 0;
+    };
+    std::vector<Stretch> waiting;
+    double way = 0;
+    for (double piece = 0; piece < pieces; ++piece) {
+        waiting.push_back({mix(from, motion.now, piece / pieces), mix(from, motion.now, (piece + 1) / pieces)});
+        way += length(center_at(waiting.back().end) - center_at(waiting.back().start));
+    }
+    if (!(way > 1)) {
+        return;
+    }
+    // Its speed may vary within the step, so each stretch is halved until it is short.
+    while (!waiting.empty()) {
+        const auto [start, end, halvings] = waiting.back();
+        waiting.pop_back();
+        if (halvings < most_halvings && length(center_at(end) - center_at(start)) > widest_spacing) {
+            waiting.push_back({start, (start + end) / 2, halvings + 1});
+            waiting.push_back({(start + end) / 2, end, halvings + 1});
+        } else {
+            std::ranges::copy(motion.cells_at(start), std::back_inserter(cells));
+        }
+    }
+    merge(cells);
+}
+
+Inlet::RigidMotion Inlet::motion_in_world(const CellSpace& space, const Surroundings& surroundings,
+                                          const Transform& transform, const Boxd& bounds, bool is_deforming) const {
+    const double now = surroundings.step().end();
+    const auto model_from_source = [&](double time) {
+        return space.transform->world_from_model(time).inverse() * transform.world_from_model(time);
+    };
+    const auto cells_at = [=, this, &space, &surroundings, &transform](double time) {
+        // The source stays where it is now, and the domain goes to where it then lay from the source.
+        CellSpace moved = space;
+        moved.world_from_model = transform.world_from_model(now) * model_from_source(time).inverse();
+        return find_cells(moved, time, surroundings);
+    };
+    return {bounds,
+            model_from_source,
+            transform.is_constant() && space.transform->is_constant() && !is_deforming,
+            [&](double from, double to) { return transform.jumps(from, to) || space.transform->jumps(from, to); },
+            cells_at,
+            now,
+            true};
+}
+
+std::optional<Inlet::RigidMotion> PlacedInlet::motion(const CellSpace& space, double time,
+                                                      const Surroundings& surroundings) const {
+    const Vec3d half = half_size(time).as<double>();
+    return RigidMotion{
+        {-half, half},
+        [this](double moment) { return model_from_form(moment); },
+        position_.is_constant() && rotation_.is_constant() && half_size(largest_value) == half_size(time),
+        [this](double from, double to) { return position_.jumps(from, to); },
+        [&, this](double moment) { return find_cells(space, moment, surroundings); },
+        time};
+}
+
+std::vector<InletCell> Inlet::cells(const CellSpace& space, const Step& step, const Surroundings& surroundings,
+                                    RandomKey key, InletState& state) const {
+    if (!acts_in(step)) {
         return {};
     }
     std::vector<InletCell> found = find_cells(space, step.end(), surroundings);
+    const std::optional<RigidMotion> moving = motion(space, step.end(), surroundings);
+    if (moving) {
+        // What is known only at the scene's steps was last seen a whole number of those ago.
+        const double scene_rate = surroundings.step().rate;
+        const double seconds =
+            moving->is_on_scene_clock ? std::ceil(scene_rate / step.rate - tick_tolerance) / scene_rate : 1 / step.rate;
+        sweep(*moving, seconds, space.model_from_cell.mean_scale(), found);
+    } else if (!state.passed.empty()) {
+        std::ranges::copy(std::exchange(state.passed, {}), std::back_inserter(found));
+        merge(found);
+    }
+    const SourceReach miss = moving && moving->is_fixed ? SourceReach::fixed_miss : SourceReach::missed;
+    state.reach = std::max(state.reach, found.empty() ? miss : SourceReach::reached);
+
     const auto places_by = [&](const Affine& map) {
         Column3 places(found.size());
         parallel_items(found.size(), [&](std::size_t index) {

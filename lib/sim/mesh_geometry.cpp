@@ -8,6 +8,7 @@
 
 #include <mutex>
 
+#include "core/parallel.h"
 #include "mesh/winding.h"
 #include "sim/wide_tree.h"
 
@@ -284,6 +285,18 @@ Affine frame_on_triangle(const Corners& before, const Corners& after, double tim
     return {first, second, normalized(cross(first, second)), corner(0)};
 }
 
+/// The weights of a triangle's corners at a point in its plane. Without an area, its first corner stands for it.
+Vec3d barycentric(const Corners& corners, Vec3d point) {
+    const Vec3d first = corners[1].as<double>() - corners[0].as<double>();
+    const Vec3d second = corners[2].as<double>() - corners[0].as<double>();
+    const Vec3d offset = point - corners[0].as<double>();
+    const Vec3d normal = cross(first, second);
+    const double area = dot(normal, normal);
+    const double u = area > 0 ? std::clamp(dot(cross(offset, second), normal) / area, 0.0, 1.0) : 0;
+    const double v = area > 0 ? std::clamp(dot(cross(first, offset), normal) / area, 0.0, 1.0) : 0;
+    return {1 - u - v, u, v};
+}
+
 class MeshGeometry final : public Geometry {
 public:
     explicit MeshGeometry(const Performance& performance)
@@ -297,6 +310,8 @@ public:
             tree_.refit(performance_.pose(step.end()).corners(), before_);
             wide_tree_.refit(tree_, before_);
             winding_ = std::make_unique<LazyWinding>();
+            next_ = std::make_unique<LazyPose>();
+            step_ = step;
         }
     }
 
@@ -316,6 +331,31 @@ public:
         return winding_->number->at(point) > 0.5 ? -unsigned_distance : unsigned_distance;
     }
 
+    Vec3d surface_velocity(Vec3d point, double reach) const override {
+        if (before_.empty()) {
+            return {};
+        }
+        std::call_once(next_->once, [&] {
+            run_isolated([&] { next_->corners = performance_.pose(step_.next().end()).corners(); });
+        });
+        TriangleTree::Nearest nearest = tree_.nearest(point, reach);
+        // Deep inside, the surface is farther away.
+        while (nearest.distance >= reach && reach < largest_value) {
+            reach = std::max(4 * reach, 1e-6);
+            nearest = tree_.nearest(point, reach);
+        }
+        const Corners& now = tree_.triangles()[nearest.triangle];
+        const Vec3d weights = barycentric(now, nearest.point);
+        const auto point_of = [&](const Corners& corners) {
+            return weights.x * corners[0].as<double>() + weights.y * corners[1].as<double>() +
+                   weights.z * corners[2].as<double>();
+        };
+        // A clip may jump where it loops, so the calmer of this step and the next counts.
+        const Vec3d behind = point_of(now) - point_of(before_[nearest.triangle]);
+        const Vec3d ahead = point_of(next_->corners[nearest.triangle]) - point_of(now);
+        return step_.rate * (dot(behind, behind) <= dot(ahead, ahead) ? behind : ahead);
+    }
+
     Anchor anchor(std::uint32_t triangle, Vec3d point, double time) const override {
         const Affine frame = frame_on_triangle(before(triangle), tree_.triangles()[triangle], time);
         return {.triangle = triangle, .place = frame.inverse().vector(point - frame.origin)};
@@ -333,6 +373,12 @@ private:
         std::optional<WindingNumber> number;
     };
 
+    /// The pose one step on, which only wakes and fluids need.
+    struct LazyPose {
+        std::once_flag once;
+        std::vector<Corners> corners;
+    };
+
     const Corners& before(std::uint32_t triangle) const {
         return (before_.empty() ? tree_.triangles() : before_)[triangle];
     }
@@ -342,6 +388,8 @@ private:
     WideTree wide_tree_;
     std::vector<Corners> before_;  ///< Empty if it does not deform.
     std::unique_ptr<LazyWinding> winding_ = std::make_unique<LazyWinding>();
+    std::unique_ptr<LazyPose> next_;
+    Step step_;
 };
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include "sim/simulation.h"
 
+#include <numeric>
 #include <set>
 #include "core/radix_sort.h"
 
@@ -44,15 +45,23 @@ void sort_by_id(std::vector<Trace>& traces) {
     traces = std::move(sorted);
 }
 
-}  // namespace
-
-std::uint64_t Census::enrol(double count, std::size_t living) {
-    if (!(count + static_cast<double>(living) <= most_particles)) {
-        throw InputError("an emitter would hold {:.0f} particles, and the most is {}; lower its rate, life or capacity",
-                         count + static_cast<double>(living), most_particles);
+/// Emitters take their ids in this order: as listed, but with the named ones sorted among their places, so that
+/// reordering those changes nothing.
+std::vector<std::size_t> order_of_births(const SystemRules& rules) {
+    const auto name_of = [&](std::size_t index) { return rules.emitters[index]->name().text; };
+    std::vector<std::size_t> order(rules.emitters.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::vector<std::size_t> named = order;
+    std::erase_if(named, [&](std::size_t index) { return name_of(index).empty(); });
+    std::ranges::stable_sort(named, {}, name_of);
+    auto next = named.begin();
+    for (std::size_t& index : order) {
+        index = name_of(index).empty() ? index : *next++;
     }
-    return std::exchange(born_, born_ + static_cast<std::uint64_t>(count));
+    return order;
 }
+
+}  // namespace
 
 References SystemRules::references() const {
     References all;
@@ -91,7 +100,8 @@ Simulation::Simulation(const World& world, const std::map<std::string, SystemRul
                        const SimulationSettings& settings, Archive* saved)
     : step_(first_step(settings, saved)),
       surroundings_(world, step_, {static_cast<std::uint64_t>(settings.seed)}),
-      generations_(generations_of(systems)) {
+      generations_(generations_of(systems)),
+      work_left_(settings.budget.value_or(Budget{}).work) {
     const RandomKey scene_key{static_cast<std::uint64_t>(settings.seed)};
     for (const auto& [name, rules] : systems) {
         for (const Reference& reference : rules.references()) {
@@ -100,12 +110,15 @@ Simulation::Simulation(const World& world, const std::map<std::string, SystemRul
             }
         }
         System& system = systems_.try_emplace(name, rules, surroundings_, scene_key).first->second;
+        system.order = order_of_births(rules);
         for (const std::shared_ptr<const Emitter>& emitter : rules.emitters) {
             const std::string& given = emitter->name().text;
             const RandomKey key =
                 scene_key.child(name).child(given.empty() ? fmt::format("#{}", system.populations.size()) : given);
-            system.populations.push_back(
-                emitter->populate({surroundings_, system.dynamics, system.census, key, settings.budget}));
+            Census& census = system.censuses.emplace_back(system.next_id, !given.empty());
+            system.populations.push_back(naming_memory("systems." + name, [&] {
+                return emitter->populate({surroundings_, system.dynamics, census, key, settings.budget});
+            }));
         }
     }
     if (saved == nullptr) {
@@ -124,9 +137,12 @@ void Simulation::save(Archive& archive) {
 void Simulation::transfer(Archive& archive) {
     archive(surroundings_);
     for (auto& [name, system] : systems_) {
-        archive(system.census);
-        for (const std::unique_ptr<Population>& population : system.populations) {
-            population->transfer(archive, step_);
+        archive(system.next_id);
+        // Version 1 stepped the emitters as listed.
+        for (std::size_t rank = 0; rank < system.order.size(); ++rank) {
+            const std::size_t index = archive.is_before_version(2) ? rank : system.order[rank];
+            archive(system.censuses[index]);
+            system.populations[index]->transfer(archive, step_);
         }
     }
 }
@@ -137,11 +153,14 @@ void Simulation::run_systems(void (Population::*action)(const Step&, Activity*))
             const std::string& name = generation[index];
             Activity* const record = surroundings_.record_of(name);
             try {
-                for (const std::unique_ptr<Population>& population : systems_.at(name).populations) {
-                    ((*population).*action)(step_, record);
+                const System& system = systems_.at(name);
+                for (const std::size_t emitter : system.order) {
+                    ((*system.populations[emitter]).*action)(step_, record);
                 }
             } catch (const InputError& error) {
                 throw InputError("systems.{}, at {:.3f} s: {}", name, step_.end(), error.what());
+            } catch (const std::bad_alloc& error) {
+                throw OutOfMemory(fmt::format("systems.{}, at {:.3f} s", name, step_.end()), error);
             }
             if (record != nullptr) {
                 sort_by_id(record->paths);
@@ -153,6 +172,10 @@ void Simulation::run_systems(void (Population::*action)(const Step&, Activity*))
 void Simulation::advance_to(double time, FunctionRef<void()> after_each_step) {
     const double ticks = time * step_.rate;
     while (static_cast<double>(step_.number) < ticks - tick_tolerance) {
+        work_left_ -= work_of_step();
+        if (work_left_ < 0) {
+            throw BudgetSpent();
+        }
         step_ = step_.next();
         ++steps_taken_;
         surroundings_.advance(step_);
@@ -170,13 +193,27 @@ void Simulation::capture(const std::string& system, Particles& frame) const {
     for (const std::unique_ptr<Population>& population : systems_.at(system).populations) {
         expected += population->size();
     }
-    frame.make_room(expected);
     std::size_t count = 0;
-    for (const std::unique_ptr<Population>& population : systems_.at(system).populations) {
-        count = population->show(step_, behind_, frame, count);
-    }
+    naming_memory("systems." + system, [&] {
+        frame.make_room(expected);
+        for (const std::size_t emitter : systems_.at(system).order) {
+            count = systems_.at(system).populations[emitter]->show(step_, behind_, frame, count);
+        }
+    });
     frame.resize(count);
     require_numbers(system, step_, frame);
+}
+
+double Simulation::work_of_step() const {
+    constexpr std::size_t for_any_step = 200;
+    constexpr std::size_t for_each_flow = 10'000;
+    std::size_t count = for_any_step + for_each_flow * surroundings_.world().flows.size();
+    for (const auto& [name, system] : systems_) {
+        for (const std::unique_ptr<Population>& population : system.populations) {
+            count += population->size();
+        }
+    }
+    return static_cast<double>(count);
 }
 
 }  // namespace mote

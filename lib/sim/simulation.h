@@ -1,5 +1,7 @@
 #pragma once
 
+#include <deque>
+
 #include "sim/emitter.h"
 
 namespace mote {
@@ -42,19 +44,27 @@ public:
     void capture(const std::string& system, Particles& frame) const;
     const Flow& flow(const std::string& volume) const { return surroundings_.flow(volume); }
     std::size_t steps_taken() const { return steps_taken_; }
+    bool has_emitted(const std::string& system, std::size_t emitter) const {
+        return systems_.at(system).censuses.at(emitter).births() > 0;
+    }
 
 private:
     struct System {
         SystemRules rules;
         Dynamics dynamics;
-        Census census;
+        std::uint64_t next_id = 0;
+        /// These two have an item for each emitter, as the scene lists them.
+        std::deque<Census> censuses;
         std::vector<std::unique_ptr<Population>> populations;
+        std::vector<std::size_t> order;  ///< In which the emitters are stepped.
 
         System(SystemRules given, const Surroundings& surroundings, RandomKey key)
             : rules(std::move(given)), dynamics(rules.motion, surroundings, key) {}
     };
 
     void transfer(Archive& archive);
+    /// Of one step, roughly, in the units of a Budget.
+    double work_of_step() const;
     void run_systems(void (Population::*action)(const Step&, Activity*));
 
     Step step_;
@@ -62,6 +72,7 @@ private:
     std::vector<std::vector<std::string>> generations_;
     std::map<std::string, System> systems_;
     float behind_ = 0;
+    double work_left_;
     std::size_t steps_taken_ = 0;
 };
 

@@ -14,9 +14,10 @@ public:
     const Geometry& geometry() const { return *geometry_; }
     const std::optional<Surface>& surface() const { return placed_.settings->collide; }
     bool is_moving() const { return is_moving_; }
+    bool is_deforming() const { return placed_.body.performance.is_animated(); }
     /// Whether it may be anywhere else than in the step before.
-    bool has_changed() const { return is_moving_ || placed_.body.performance.is_animated(); }
-
+    bool has_changed() const { return is_moving_ || is_deforming(); }
+    const Transform& transform() const { return placed_.settings->transform; }
     double step_rate() const { return step_rate_; }
     /// At the start of the step and at its end. In between, the map into its own space goes linearly.
     const Affine& local_from_start() const { return local_from_start_; }
@@ -32,6 +33,11 @@ public:
     double distance(Vec3d point, double reach) const;
     /// False only if all of it, inside included, is farther away than `reach`.
     bool may_be_within(Vec3d point, double reach) const;
+    /// The velocity in the world that its deforming gives a point in it, or within `reach` metres of it.
+    Vec3d deforming_velocity(Vec3d point, double reach) const;
+    /// That, and the velocity of its transform. A jump at a `step` key is no motion.
+    Vec3d velocity_at(Vec3d point, double reach) const;
+
     /// What its geometry is told, for a `reach` in metres.
     double local_reach(double reach) const { return 1.001 * reach / scale_; }
 
@@ -40,6 +46,7 @@ private:
     std::unique_ptr<Geometry> geometry_;
     double step_rate_ = 1;
     bool is_moving_ = false;
+    bool has_jumped_ = false;
     Affine local_from_start_;
     Affine local_from_end_;
     Affine end_from_local_;

@@ -22,7 +22,7 @@ Surroundings::Surroundings(const World& world, const Step& step, RandomKey key) 
         }
     }
     for (const auto& [name, rules] : world.flows) {
-        flows_[name] = rules->start(step, volume_key(key, name));
+        flows_[name] = naming_memory("volumes." + name, [&] { return rules->start(step, volume_key(key, name)); });
         for (const Reference& reference : rules->references()) {
             if (reference.to == Reference::To::carrier_system) {
                 watch(reference.name.text);
@@ -47,6 +47,8 @@ void Surroundings::advance(const Step& step) {
             flow->advance(step, *this);
         } catch (const InputError& error) {
             throw InputError("volumes.{}, at {:.3f} s: {}", name, step.end(), error.what());
+        } catch (const std::bad_alloc& error) {
+            throw OutOfMemory(fmt::format("volumes.{}, at {:.3f} s", name, step.end()), error);
         }
     }
 }

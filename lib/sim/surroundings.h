@@ -47,6 +47,7 @@ public:
     void transfer(Archive& archive);
 
     const World& world() const { return world_; }
+    const Step& step() const { return step_; }
     const ShapeState& shape(const std::string& name) const { return shapes_.at(name); }
     const SolidState& solid(const std::string& name) const { return solids_.at(name); }
     const std::map<std::string, SolidState>& solids() const { return solids_; }

@@ -7,6 +7,8 @@
 
 namespace mote {
 
+class Census;
+
 /// Where a stuck particle is held.
 struct Anchor {
     static constexpr std::int32_t loose = -1;
@@ -23,6 +25,7 @@ struct Swarm : Particles {
     Column3 previous;  ///< The position at the start of the last step, or at birth.
     TraitColumn mass{1};
     TraitColumn charge{0};
+    const Census* census = nullptr;  ///< What gave out the ids, if anything did.
 
     /// The columns below are empty unless the flag before them is set.
     bool is_carried = false;

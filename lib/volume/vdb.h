@@ -24,7 +24,12 @@ struct KeptGrids {
     Path file;
     /// The shape's grids of these names are written, and take the place of the file's. Its others are not.
     std::set<std::string> except;
+    /// Metadata to add, or to take the place of the file's.
+    std::map<std::string, std::string> texts;
 };
+
+/// One item of a file's own metadata, if it is there and is text.
+std::optional<std::string> read_vdb_text(const Path& path, const std::string& key);
 
 /// The bytes of a voxel file. Equal shapes give equal bytes.
 std::string encode_shape(const VoxelShape& shape, const std::optional<KeptGrids>& kept = {});

@@ -27,7 +27,7 @@ template <class Grid>
 std::string compare_values(const Grid& expected, const Grid& actual, double tolerance) {
     const auto are_near = [&](const auto& a, const auto& b) {
         const Vec3d gap = abs(parts_of(a) - parts_of(b));
-        return a == b || (is_finite(gap) && largest(gap) <= tolerance * std::max(largest(abs(parts_of(a))), 1.0));
+        return is_finite(gap) && (a == b || largest(gap) <= tolerance * std::max(largest(abs(parts_of(a))), 1.0));
     };
     const auto before = expected.getConstUnsafeAccessor();
     const auto after = actual.getConstUnsafeAccessor();
@@ -44,7 +44,9 @@ std::string compare_values(const Grid& expected, const Grid& actual, double tole
             }
         }
     }
-    return are_near(expected.background(), actual.background()) ? "" : "its background differs";
+    const bool is_same_background =
+        expected.background() == actual.background() || are_near(expected.background(), actual.background());
+    return is_same_background ? "" : "its background differs";
 }
 
 std::string compare_grids(const openvdb::GridBase& expected, const openvdb::GridBase& actual, double tolerance) {

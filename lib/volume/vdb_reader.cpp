@@ -202,4 +202,9 @@ VdbFacts inspect_vdb(const Path& path) {
     return facts;
 }
 
+std::optional<std::string> read_vdb_text(const Path& path, const std::string& key) {
+    const auto text = VdbSource(path).metadata().getMetadata<openvdb::StringMetadata>(key);
+    return text ? std::optional(text->value()) : std::nullopt;
+}
+
 }  // namespace mote

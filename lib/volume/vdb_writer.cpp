@@ -63,6 +63,9 @@ std::string encode_as_it_stands(const VoxelShape& shape, const std::optional<Kep
     if (kept) {
         VdbSource source(kept->file);
         metadata = source.metadata();
+        for (const auto& [key, text] : kept->texts) {
+            set_text(metadata, key.c_str(), text);
+        }
         for (const std::string& name : source.names()) {
             if (const openvdb::GridBase::Ptr grid = source.read(name); !kept->except.contains(grid->getName())) {
                 grids.push_back({grid});

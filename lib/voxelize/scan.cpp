@@ -36,7 +36,8 @@ bool has_face_colors(const PlyHeader& header) {
 
 }  // namespace
 
-Model read_model_or_scan(const Path& path, const ModelSettings& settings, Report& report, Assets::Record* used) {
+std::shared_ptr<const Model> read_model_or_scan(const Path& path, const ModelSettings& settings, Report& report,
+                                                Assets::Record* used) {
     if (extension_of(path) != ".ply") {
         return read_model(path, settings, report, used);
     }
@@ -44,15 +45,13 @@ Model read_model_or_scan(const Path& path, const ModelSettings& settings, Report
     if (header.has_faces()) {
         require_whole_ply(path);
         if (has_face_colors(header)) {
-            naming_file(path, [&] {
-                Assets(path, {}, settings.strict, report)
-                    .complain("its faces have colours, which are left out; only those of vertices are read");
-            });
+            report_complaint(path, "its faces have colours, which are left out; only those of vertices are read",
+                             settings.strict, report);
         }
         return read_model(path, settings, report, used);
     }
-    Model model = model_of(read_ply(path));
-    settings.apply_to(model);
+    const auto model = std::make_shared<Model>(model_of(read_ply(path)));
+    settings.apply_to(*model);
     return model;
 }
 

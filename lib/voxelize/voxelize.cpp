@@ -73,7 +73,7 @@ void VoxelizeSettings::check(const Json& json) const {
 Voxelizer::Voxelizer(Path path, VoxelizeSettings settings, std::optional<double> fps, Report& report)
     : path_(std::move(path)), settings_(std::move(settings)), fps_(fps), report_(report) {
     const StageTimer timer(report_, "read");
-    model_ = std::make_shared<Model>(read_model_or_scan(path_, settings_.model, report_, &files_used_));
+    model_ = read_model_or_scan(path_, settings_.model, report_, &files_used_);
     prepare();
 }
 

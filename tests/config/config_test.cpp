@@ -2,6 +2,7 @@
 
 #include "config/animated.h"
 #include "config/overrides.h"
+#include "core/text.h"
 #include "support/support.h"
 
 namespace mote {
@@ -110,6 +111,35 @@ TEST(Catalog, TheManualAndSchemaComeFromTheDeclaration) {
     const Catalog catalog = catalog_of<Knob>();
     EXPECT_THAT(catalog.markdown(), HasSubstr("| `strength` | number, keys | `2` | N | 0 to 10 | How hard. |"));
     EXPECT_THAT(to_text(catalog.schema()), HasSubstr(R"({"type":"number","minimum":0,"maximum":10})"));
+}
+
+TEST(Suggestion, OnlyANearMissIsOffered) {
+    const std::vector<std::string> known{"fov", "up", "size", "strength", "interpolation"};
+    for (const auto& [slip, meant] :
+         {std::pair("fvo", "fov"), {"Up", "up"}, {"sise", "size"}, {"stregnht", "strength"}}) {
+        EXPECT_EQ(suggestion(slip, known), fmt::format("did you mean \"{}\"?", meant));
+    }
+    for (const char* other : {"id", "for_", "life", "length", "integration"}) {
+        EXPECT_EQ(suggestion(other, known), "choose from: fov, up, size, strength, interpolation");
+    }
+    EXPECT_EQ(suggestion("banana", std::span(known).first(1)), "choose from: fov");
+}
+
+TEST(DrawnRate, ItsIntegralIsExactForEveryInterpolation) {
+    // From 2 to 6 in two seconds: twice the sum of 2 and 4 times the mean of the easing.
+    for (const auto& [name, mean_share] : {std::pair("linear", 0.5),
+                                           {"step", 0.0},
+                                           {"smooth", 0.5},
+                                           {"ease_in", 1.0 / 3},
+                                           {"ease_out", 2.0 / 3},
+                                           {"spline", 0.5}}) {
+        const auto rate = test::settings<Scattered<float>>(
+            fmt::format(R"({{"keys": [[1, 2], [3, 6]], "interpolation": "{}"}})", name));
+        Random random({}, 0);
+        const DrawnRate drawn(rate, random);
+        EXPECT_NEAR(drawn.integral(0, 4), 2 + 2 * (2 + 4 * mean_share) + 6, 1e-5) << name;
+        EXPECT_NEAR(drawn.integral(0, 1.7) - drawn.integral(4, 1.7), drawn.integral(0, 4), 1e-5) << name;
+    }
 }
 
 }  // namespace

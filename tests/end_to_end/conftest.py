@@ -14,6 +14,9 @@ GHOST = ROOT / "samples" / "models" / "ghost.glb"
 EVERYTHING = ROOT / "tests" / "data" / "everything.json"
 CUBE = """v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nv 0 0 1\nv 1 0 1\nv 1 1 1\nv 0 1 1
 f 1 4 3 2\nf 5 6 7 8\nf 1 2 6 5\nf 3 4 8 7\nf 2 3 7 6\nf 1 5 8 4\n"""
+CAMERA = {"position": [0, 0, 4], "look_at": [0, 0, 0]}
+SPRAY = {"timeline": {"frames": "1-3"}, "output": {"size": [64, 36]}, "camera": CAMERA,
+         "systems": {"p": {"emitters": [{"type": "point", "rate": 500}]}}}
 
 
 @pytest.fixture(autouse=True)
@@ -27,6 +30,18 @@ def mote(*arguments, exit=0, env=None, **options):
                             errors="replace", timeout=300, **options)
     assert result.returncode == exit, result.stderr
     return result
+
+
+def counts(*arguments, **options):
+    """Runs a command, and returns the counts of its --stats."""
+    mote(*arguments, "--stats", "stats.json", **options)
+    return json.loads(Path("stats.json").read_text())["counts"]
+
+
+def stub(name, script):
+    """Writes a shell script that stands in for a program, and returns the variables that put it on the PATH."""
+    write(f"stubs/{name}", f"#!/bin/bash\n{script}\n").chmod(0o755)
+    return {"PATH": f"{Path('stubs').absolute()}:{os.environ['PATH']}"}
 
 
 def start(*arguments, **options):

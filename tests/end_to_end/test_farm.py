@@ -94,18 +94,22 @@ def test_farm_frames_equal_local_ones(slurm):
 
 
 def test_after_a_worker_is_killed_only_what_is_missing_is_resubmitted(slurm):
-    slow = (write("scene.json", SCENE), "--size", "640x360")
-    mote("farm", *slow, "-o", "out", "--chunk", 6)
-    until(Path("out/.mote/frame.1002.png.json").exists)
+    shot = (write("scene.json", SCENE), "--size", "160x90")
+    # The worker cannot end before it is killed, since nothing reads this pipe. Its other frames come in any order.
+    Path("out").mkdir()
+    os.mkfifo("out/frame.1003.png")
+    mote("farm", *shot, "-o", "out", "--chunk", 6)
+    until(lambda: all(Path(f"out/.mote/frame.{frame}.png.json").exists() for frame in (1001, 1002)))
     os.kill(int(output_of("pgrep", "-f", f"{Path('out').absolute()} .*--frames 1001-1006$")), signal.SIGKILL)
+    Path("out/frame.1003.png").unlink()
     missing = mote("farm", "-o", "out", "--status", "--wait", exit=1).stdout.split("missing: ")[1].split()[0]
-    assert missing.endswith("1006") and not missing.startswith(("1001", "1002"))
+    assert missing.startswith("1003") and "101" not in missing
     before = {path: path.stat().st_ino
               for path in Path("out").glob("*.png") if Path(f"out/.mote/{path.name}.json").exists()}
     said = mote("farm", "-o", "out", "--resubmit", "--wait").stdout
     assert "simulate" not in said and ", 1 task\n" in said and all(path.stat().st_ino == before[path]
                                                                    for path in before)
-    mote("run", *slow, "-o", "local")
+    mote("run", *shot, "-o", "local")
     assert frames_in("out") == frames_in("local")
 
 

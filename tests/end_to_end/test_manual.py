@@ -59,7 +59,8 @@ def test_commands_succeed_and_make_what_they_name(page, readers_files):
     script = re.sub(r"^scripts/.*\n", "", "".join(blocks(page, "sh")), flags=re.MULTILINE)
     result = subprocess.run(["bash", "-exc", script], capture_output=True, text=True, timeout=300,
                             env=os.environ | {"PATH": f"{Path('bin').resolve()}:{os.environ['PATH']}"})
-    assert result.returncode == 0 and "warning" not in result.stderr, result.stderr
+    # Cut so short, a sample may not have begun to show.
+    assert result.returncode == 0 and not re.search("warning(?!.*nothing is in view)", result.stderr), result.stderr
     for output in re.findall(r" -o (\S+)", script):
         assert "--dry-run" in script or list(Path().glob(re.sub("#+", "*", output.rstrip("/")))), output
 

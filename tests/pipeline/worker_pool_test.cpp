@@ -1,4 +1,5 @@
 #include "pipeline/batch/worker_pool.h"
+#include "core/watchdog.h"
 
 #include <gmock/gmock.h>
 #include <unistd.h>
@@ -34,14 +35,20 @@ std::string misbehave(std::size_t task) {
 }
 
 TEST(WorkerPool, ACrashAHangAndAHogEachFailAlone) {
+    // The workers are this same test.
+    if (worker_threads()) {
+        const Watchdog watchdog({2, 50}, abandon_task);
+        serve_tasks([](const std::string& request) { return misbehave(std::stoul(request)); });
+    }
     std::vector<std::size_t> tasks(40);
     std::iota(tasks.begin(), tasks.end(), 0);
     std::map<std::size_t, TaskResult> results;
     with_threads(1, [&] {
         run_in_workers(
-            tasks, {2, 50}, [](std::size_t task) { return misbehave(task); },
+            {"--gtest_filter=WorkerPool.ACrash*"}, tasks, [](std::size_t task) { return std::to_string(task); },
             [&](std::size_t task, const TaskResult& result) { results[task] = result; });
     });
+
     EXPECT_THAT(results[1].text, HasSubstr("model.obj: the reader crashed"));
     EXPECT_THAT(results[2].text, HasSubstr("model.obj: reading it took over 2 s"));
     EXPECT_THAT(results[3].text, HasSubstr("model.obj: reading it took over 50 MB"));

@@ -131,7 +131,7 @@ TEST(Collisions, ASkinnedMeshHoldsWhatIsInsideIt) {
             R"("type": "point", "position": [0, 1.7, 0], "burst": 1500, "cone": 180, "speed": {"mean": 6, "spread": 6})")
             .at(0.5);
     Report report;
-    const Model model = read_model(test::project_file("samples/models/walker.glb"), {}, report);
+    const Model model = *read_model(test::project_file("samples/models/walker.glb"), {}, report);
     const TriangleTree tree(model.pose(model.find_clip({}), 0.5).corners());
     const WindingNumber winding(tree);
     for (std::size_t index = 0; index < particles.size(); ++index) {
@@ -183,7 +183,7 @@ TEST(Collisions, WhatSticksToASkinnedMeshRidesOnItsSkin) {
     const Particles early = play.at(0.1);
     const Particles late = play.at(0.4);
     Report report;
-    const Model model = read_model(file, {}, report);
+    const Model model = *read_model(file, {}, report);
     const TriangleTree skin(model.pose(model.find_clip({}), 0.4).corners());
     float farthest = 0;
     for (std::size_t index = 0; index < late.size(); ++index) {
@@ -202,7 +202,7 @@ TEST(Collisions, ASkinnedMeshHandsOverItsVelocity) {
               R"("type": "box", "size": [1, 2, 1], "position": [0, 1, 0], "burst": 50000, "speed": 0)")
             .at(1.0 / 120);
     Report report;
-    const Model model = read_model(file, {}, report);
+    const Model model = *read_model(file, {}, report);
     const std::vector<Corners> before = model.pose(model.find_clip({}), 0).corners();
     const TriangleTree after(model.pose(model.find_clip({}), 1.0 / 120).corners());
     int struck = 0;

@@ -309,10 +309,10 @@ TEST(Births, EachLaneDrawsWhatRandom123GivesItsParticle) {
         births.count = 37;
         births.key = RandomKey{7}.child("lanes");
         // The low word of the counter runs over within a vector.
-        births.first_id = (std::uint64_t{5} << 32U) - 19;
+        births.first_serial = (std::uint64_t{5} << 32U) - 19;
         draw_uniforms(births.uniforms.size(), births);
         for (std::size_t slot = 0; slot < births.count; ++slot) {
-            Random random(births.key, births.first_id + slot);
+            Random random(births.key, births.first_serial + slot);
             for (const Column<float>& column : births.uniforms) {
                 ASSERT_EQ(column[slot], random.uniform()) << machine << ", birth " << slot;
             }

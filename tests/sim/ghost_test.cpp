@@ -62,7 +62,7 @@ TEST(Ghost, ARecipeStaysOnItsBodyPartAndFollowSetsTheTrail) {
                           std::to_string(follow) + "}]}}");
     };
     Report report;
-    const Model model = read_model(file, {}, report);
+    const Model model = *read_model(file, {}, report);
     const Mesh rest = model.pose(model.find_clip({}), 0);
     test::Play following = walker(1);
     const std::size_t at_first = following.at(0).size();

@@ -1,11 +1,8 @@
 #pragma once
 
-#include "core/watchdog.h"
 #include "pipeline/batch/conversions.h"
 
 namespace mote {
-
-constexpr int manifest_format_version = 1;
 
 struct BatchSettings {
     std::optional<FileName> html;
@@ -20,15 +17,25 @@ struct BatchOutcome {
     std::string summary;
 };
 
+struct BatchJob {
+    const Conversion& conversion;
+    std::vector<Path> inputs;
+    Path output;
+    BatchSettings settings;
+    /// With these, this program makes the same conversion and calls `serve_batch`.
+    std::vector<std::string> worker_arguments;
+};
+
 /// Converts one file in this process, with errors as exceptions. Folders or several files are a batch: they are
-/// converted in worker processes into a mirrored tree under `output`, whose `manifest.json` says how each went and lets
-/// a later batch skip what is unchanged.
-BatchOutcome convert_all(const Conversion& conversion, std::span<const Path> inputs, const Path& output,
-                         const BatchSettings& settings, const ReadLimits& limits, Report& report);
+/// converted in worker processes into a mirrored tree under the output, whose `manifest.json` says how each went and
+/// lets a later batch skip what is unchanged.
+BatchOutcome convert_all(const BatchJob& job, OutputGuard& guard, Report& report);
 
 /// What a batch would convert: the count of `assets`; the `index`, `input` and `why` of those that are `due`; and
 /// whether it `has_shards` whose records are not yet in the manifest.
-Json plan_conversion(const Conversion& conversion, std::span<const Path> inputs, const Path& output,
-                     const BatchSettings& settings);
+Json plan_conversion(const BatchJob& job, OutputGuard& guard);
+
+/// For a worker process.
+[[noreturn]] void serve_batch(const Conversion& conversion);
 
 }  // namespace mote

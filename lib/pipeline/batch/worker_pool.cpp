@@ -1,6 +1,7 @@
-// The parent sends a task's number down a socket. The child answers with a mark, a text and a zero byte.
+// The parent sends a request and a zero byte down a socket. The worker answers with a mark, a text and a zero byte.
 #include "pipeline/batch/worker_pool.h"
 
+#include <fcntl.h>
 #include <poll.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
@@ -9,12 +10,14 @@
 
 #include <array>
 #include <csignal>
+#include <cstdlib>
 #include <cstring>
 #include <list>
 #include <optional>
 
-#include "core/litter.h"
 #include "core/parallel.h"
+#include "core/process.h"
+#include "core/text.h"
 
 namespace mote {
 namespace {
@@ -22,8 +25,10 @@ namespace {
 constexpr char returned_mark = 'R';
 constexpr char dying_mark = 'D';
 
-/// In a child, its end of the socket. It is here for the watchdog's last words, which can take no argument.
-int parent_socket = -1;
+/// In a worker, its end of the socket.
+constexpr int parent_socket = 3;
+/// Marks a worker, and holds its number of threads.
+constexpr const char* worker_variable = "MOTE_WORKER_THREADS";
 
 void send_all(int socket, const void* data, std::size_t size) {
     for (const char* at = static_cast<const char*>(data); size > 0;) {
@@ -41,46 +46,33 @@ void answer(char mark, const char* text) {
     send_all(parent_socket, text, std::strlen(text) + 1);
 }
 
-void die_saying(const char* message) {
-    answer(dying_mark, message);
-    _exit(1);
-}
-
-[[noreturn]] void serve(int socket, int threads, const ReadLimits& limits, FunctionRef<std::string(std::size_t)> work) {
-    parent_socket = socket;
-    stop_cleanly_on_signals("");
-    prctl(PR_SET_PDEATHSIG, SIGTERM);
-    try {
-        const Watchdog watchdog(limits, die_saying);
-        with_threads(threads, [&] {
-            for (std::size_t task = 0; recv(socket, &task, sizeof task, MSG_WAITALL) == sizeof task;) {
-                answer(returned_mark, work(task).c_str());
-            }
-        });
-    } catch (const std::exception& error) {
-        die_saying(error.what());
-    }
-    // Not exit(): the parent's buffers and exit handlers are not ours to run.
-    _exit(0);
+/// By its own name, so that it is listed as that; unless the file has been replaced since.
+std::string own_program() {
+    std::error_code ignored;
+    const Path file = std::filesystem::read_symlink("/proc/self/exe", ignored);
+    return std::filesystem::equivalent(file, "/proc/self/exe", ignored) ? file.string() : "/proc/self/exe";
 }
 
 class Worker {
 public:
-    explicit Worker(FunctionRef<void(int)> run_child) {
+    Worker(std::vector<std::string> arguments, int threads) {
         std::array<int, 2> ends{};
         if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
             throw MachineError("cannot make a socket for a worker process: {}", std::strerror(errno));
         }
-        process_ = fork();
-        if (process_ == 0) {
-            close(ends[0]);
-            run_child(ends[1]);
-        }
+        const auto arrange = [&](posix_spawn_file_actions_t& actions) {
+            posix_spawn_file_actions_adddup2(&actions, ends[1], parent_socket);
+            posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
+        };
+        arguments.insert(arguments.begin(), own_program());
+        std::vector<std::string> environment = own_environment();
+        environment.push_back(fmt::format("{}={}", worker_variable, threads));
+        const int error = start_program(std::move(arguments), arrange, process_, std::move(environment));
         close(ends[1]);
         socket_ = ends[0];
-        if (process_ < 0) {
+        if (error != 0) {
             close(socket_);
-            throw MachineError("cannot start a worker process: {}", std::strerror(errno));
+            throw MachineError("cannot start a worker process: {}", std::strerror(error));
         }
     }
 
@@ -98,10 +90,10 @@ public:
     int socket() const { return socket_; }
     std::size_t task() const { return task_; }
 
-    void start(std::size_t task) {
+    void start(std::size_t task, const std::string& request) {
         task_ = task;
         received_.clear();
-        send_all(socket_, &task, sizeof task);
+        send_all(socket_, request.c_str(), request.size() + 1);
     }
 
     /// Takes what has arrived. Empty until the answer is whole.
@@ -132,17 +124,46 @@ private:
 
 }  // namespace
 
-void run_in_workers(std::span<const std::size_t> tasks, const ReadLimits& limits,
-                    FunctionRef<std::string(std::size_t)> work,
+std::optional<int> worker_threads() {
+    const char* const value = std::getenv(worker_variable);
+    return parse_number<int>(value != nullptr ? value : "");
+}
+
+void abandon_task(const char* message) {
+    answer(dying_mark, message);
+    _exit(1);
+}
+
+void serve_tasks(FunctionRef<std::string(const std::string& request)> answer_to) {
+    prctl(PR_SET_PDEATHSIG, SIGTERM);
+    fcntl(parent_socket, F_SETFD, FD_CLOEXEC);
+    try {
+        std::string request;
+        std::array<char, std::size_t{1} << 16U> block{};
+        for (ssize_t count = 1; count > 0 || (count < 0 && errno == EINTR);) {
+            count = recv(parent_socket, block.data(), block.size(), 0);
+            request.append(block.data(), std::max<ssize_t>(count, 0));
+            if (request.ends_with('\0')) {
+                request.pop_back();
+                answer(returned_mark, answer_to(std::exchange(request, {})).c_str());
+            }
+        }
+    } catch (const std::exception& error) {
+        abandon_task(error.what());
+    }
+    // The command's own ending, such as writing its statistics, is the parent's to do.
+    _exit(0);
+}
+
+void run_in_workers(const std::vector<std::string>& arguments, std::span<const std::size_t> tasks,
+                    FunctionRef<std::string(std::size_t)> request_of,
                     FunctionRef<void(std::size_t, const TaskResult&)> finished) {
     const std::size_t most_workers = std::min<std::size_t>(thread_count(), tasks.size());
-    const auto run_child = [&](int socket) {
-        serve(socket, thread_count() / static_cast<int>(most_workers), limits, work);
-    };
     std::list<Worker> busy;
     while (!tasks.empty() || !busy.empty()) {
         for (; !tasks.empty() && busy.size() < most_workers; tasks = tasks.subspan(1)) {
-            busy.emplace_back(run_child).start(tasks.front());
+            busy.emplace_back(arguments, thread_count() / static_cast<int>(most_workers))
+                .start(tasks.front(), request_of(tasks.front()));
         }
         std::vector<pollfd> sockets;
         sockets.reserve(busy.size());
@@ -161,7 +182,7 @@ void run_in_workers(std::span<const std::size_t> tasks, const ReadLimits& limits
             if (result->died || tasks.empty()) {
                 busy.erase(worker);
             } else {
-                worker->start(tasks.front());
+                worker->start(tasks.front(), request_of(tasks.front()));
                 tasks = tasks.subspan(1);
             }
             finished(task, *result);

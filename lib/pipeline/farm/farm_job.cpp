@@ -31,7 +31,11 @@ std::vector<std::string> with(std::vector<std::string> command, std::initializer
     return command;
 }
 
-Json dry_run(const FarmJob& job, const std::vector<std::string>& command) {
+std::vector<std::string> forced_command(const FarmJob& job) {
+    return job.force ? with(job.command, {"--force"}) : job.command;
+}
+
+Json dry_run(const FarmJob& job, const std::vector<std::string>& command, Report& report) {
     const Finished result = run_program(with(command, {"--dry-run", "--json", "--quiet"}), job.directory);
     const std::string_view errors = trimmed(result.errors);
     if (result.exit == 2) {
@@ -40,17 +44,24 @@ Json dry_run(const FarmJob& job, const std::vector<std::string>& command) {
     if (result.exit != 0) {
         throw MachineError("{} failed: {}", command.front(), errors);
     }
+    for (const std::string_view line : split(errors, '\n')) {
+        if (constexpr std::string_view mark = "warning: "; line.starts_with(mark)) {
+            report.warn(std::string(line.substr(mark.size())));
+        }
+    }
     return parse_json(result.output, {});
 }
 
-FarmPlan plan_scene(const FarmJob& job) {
-    const Json due = dry_run(job, job.frames ? with(job.command, {"--frames", *job.frames}) : job.command);
+FarmPlan plan_scene(const FarmJob& job, Report& report) {
+    const std::vector<std::string> forced = forced_command(job);
+    const Json due = dry_run(job, job.frames ? with(forced, {"--frames", *job.frames}) : forced, report);
     const std::string& missing = due.at("render").string();
     const std::vector<int> frames = missing.empty() ? std::vector<int>{} : parse_frames(missing);
     const auto total = static_cast<std::size_t>(due.at("frames").number());
     FarmPlan plan{total, total - frames.size(), missing};
-    if (!due.at("simulate").string().empty()) {
-        plan.steps.push_back({"simulate", with(job.command, {"--simulate-only", "--frames", missing})});
+    // Only this step is forced, or every chunk would simulate again. It marks the frames as due.
+    if (!due.at("simulate").string().empty() || job.force) {
+        plan.steps.push_back({"simulate", with(forced, {"--simulate-only", "--frames", missing})});
     }
     const std::size_t size = due.at("is_one_file").boolean()
                                  ? total
@@ -65,9 +76,9 @@ FarmPlan plan_scene(const FarmJob& job) {
     return plan;
 }
 
-FarmPlan plan_assets(const FarmJob& job) {
+FarmPlan plan_assets(const FarmJob& job, Report& report) {
     constexpr std::size_t most_named = 5;
-    const Json due = dry_run(job, job.command);
+    const Json due = dry_run(job, forced_command(job), report);
     const auto total = static_cast<std::size_t>(due.at("assets").number());
     const std::size_t shards = std::min(chunk_count(total, job.chunk), most_tasks);
     std::set<std::size_t> needed;
@@ -79,7 +90,7 @@ FarmPlan plan_assets(const FarmJob& job) {
     FarmPlan plan{total, total - names.size(),
                   joined(std::span(names).first(std::min(names.size(), most_named + 1)), ", ")};
     if (!needed.empty()) {
-        FarmStep& convert = plan.steps.emplace_back(FarmStep{"convert", with(job.command, {"--shard"})});
+        FarmStep& convert = plan.steps.emplace_back(FarmStep{"convert", with(forced_command(job), {"--shard"})});
         for (const std::size_t shard : needed) {
             convert.tasks.push_back(fmt::format("{}/{}", shard + 1, shards));
         }
@@ -92,6 +103,41 @@ FarmPlan plan_assets(const FarmJob& job) {
 
 }  // namespace
 
+void FarmJob::pass(std::span<const std::string> flags) {
+    force = force || std::ranges::count(flags, "--force") > 0;
+    std::ranges::remove_copy(flags, std::back_inserter(command), "--force");
+}
+
+void FarmJob::add_sbatch_flags(std::span<const std::string> flags) {
+    for (std::size_t index = 0; index < flags.size(); ++index) {
+        const std::string& flag = flags[index];
+        // Its value may be joined to it, or be the next word. Long names may be cut short.
+        const auto value_of = [&](std::string_view letter, std::string_view name,
+                                  std::size_t shortest) -> std::optional<std::string> {
+            const std::string_view given = std::string_view(flag).substr(0, flag.find('='));
+            const bool is_long = given.size() >= shortest && name.starts_with(given);
+            if (!is_long && !flag.starts_with(letter)) {
+                return std::nullopt;
+            }
+            const std::size_t start = is_long ? given.size() + 1 : letter.size();
+            return start < flag.size() ? flag.substr(start) : index + 1 < flags.size() ? flags[++index] : "";
+        };
+        if (const std::optional<std::string> names =
+                value_of("-M", "--clusters", std::string_view("--cluster").size())) {
+            clusters = *names;
+        } else if (const std::optional<std::string> array =
+                       value_of("-a", "--array", std::string_view("--ar").size())) {
+            throttle = array->starts_with('%') ? parse_number<int>(array->substr(1)) : std::nullopt;
+            if (!(throttle > 0)) {
+                throw InputError(
+                    "--sbatch: Mote numbers the array itself; to run fewer tasks at once, give --throttle");
+            }
+        } else {
+            sbatch.push_back(flag);
+        }
+    }
+}
+
 std::string FarmJob::name() const {
     return "mote-" + digest(std::filesystem::weakly_canonical(output / hidden_folder).string()).substr(0, 10);
 }
@@ -102,7 +148,9 @@ void FarmJob::save() const {
                                                                {"directory", directory.string()},
                                                                {"frames", frames ? Json(*frames) : Json{}},
                                                                {"chunk", chunk},
-                                                               {"sbatch", Json::array_of(sbatch)}})));
+                                                               {"sbatch", Json::array_of(sbatch)},
+                                                               {"throttle", throttle ? Json(*throttle) : Json{}},
+                                                               {"clusters", clusters}})));
 }
 
 FarmJob FarmJob::load(const Path& output) {
@@ -111,12 +159,20 @@ FarmJob FarmJob::load(const Path& output) {
     }
     const Json json = read_json_file(record_in(output));
     codec::check_version(json.at("version"), farm_format_version);
-    FarmJob job{strings_of(json.at("command")),
+    FarmJob job{{},
                 json.at("directory").string(),
                 std::filesystem::absolute(output),
-                json.at("frames").is(Json::Type::null) ? std::nullopt : std::optional(json.at("frames").string()),
-                0,
-                strings_of(json.at("sbatch"))};
+                json.at("frames").is(Json::Type::null) ? std::nullopt : std::optional(json.at("frames").string())};
+    // Release 1 kept --force and --clusters among the other flags.
+    job.pass(strings_of(json.at("command")));
+    job.force = false;
+    job.add_sbatch_flags(strings_of(json.at("sbatch")));
+    if (const Json* throttle = json.find("throttle"); throttle != nullptr && !throttle->is(Json::Type::null)) {
+        Codec<std::optional<int>>::read(*throttle, {.range = at_least(1)}, job.throttle);
+    }
+    if (const Json* clusters = json.find("clusters")) {
+        job.clusters = clusters->string();
+    }
     Codec<int>::read(json.at("chunk"), {.range = at_least(1)}, job.chunk);
     if (job.command.empty()) {
         json.at("command").expected("a command");
@@ -124,8 +180,8 @@ FarmJob FarmJob::load(const Path& output) {
     return job;
 }
 
-FarmPlan plan_farm(const FarmJob& job) {
-    return job.is_scene() ? plan_scene(job) : plan_assets(job);
+FarmPlan plan_farm(const FarmJob& job, Report& report) {
+    return job.is_scene() ? plan_scene(job, report) : plan_assets(job, report);
 }
 
 }  // namespace mote

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <optional>
+#include <span>
 
 #include "config/json.h"
+#include "core/report.h"
 
 namespace mote {
 
@@ -15,6 +17,15 @@ struct FarmJob {
     std::optional<std::string> frames;  ///< Of a scene.
     int chunk = 0;
     std::vector<std::string> sbatch;
+    std::optional<int> throttle;  ///< The most tasks of an array that may run at once.
+    std::string clusters;         ///< As for Slurm's `--clusters`; empty for the local one.
+    /// It holds for one submission, so it is neither in the command nor saved.
+    bool force = false;
+
+    /// Adds flags for the tool that the nodes run.
+    void pass(std::span<const std::string> flags);
+    /// Adds flags for sbatch, and takes `throttle` and `clusters` from them.
+    void add_sbatch_flags(std::span<const std::string> flags);
 
     bool is_scene() const { return Path(command.front()).filename() == "mote-run"; }
     /// The same for all jobs that write to one folder.
@@ -41,7 +52,7 @@ struct FarmPlan {
     std::vector<FarmStep> steps;  ///< Each follows the one before.
 };
 
-/// Only for what is missing. Throws the tool's own error if the job is wrong.
-FarmPlan plan_farm(const FarmJob& job);
+/// Only for what is missing. Throws the tool's own error if the job is wrong, and passes on its warnings.
+FarmPlan plan_farm(const FarmJob& job, Report& report);
 
 }  // namespace mote

@@ -8,6 +8,7 @@
 #include "image/image_writer.h"
 #include "image/movie.h"
 #include "particles/particle_files.h"
+#include "particles/ply_header.h"
 #include "pipeline/batch/contact_sheet.h"
 #include "pipeline/preview.h"
 #include "volume/vdb.h"
@@ -58,7 +59,8 @@ std::string compare_particles(const Particles& expected, const Particles& actual
             const float a = columns[0][column].second[before[rank]];
             const float b = columns[1][column].second[after[rank]];
             const bool is_near = std::isfinite(a - b) && std::abs(a - b) <= tolerance * std::max(std::abs(a), 1.F);
-            if (a != b && !is_near) {
+            // Only a life may be endless.
+            if (!is_near && !(a == b && columns[0][column].first == "life")) {
                 return fmt::format("particle {}, attribute {}: {}, where {} is expected", wanted,
                                    columns[0][column].first, b, a);
             }
@@ -74,19 +76,53 @@ std::string png_of(const Image& image, std::size_t earlier_failures) {
     return image.pixels.empty() ? "" : encode_image(at_most_wide(image, widest), "a.png");
 }
 
+void compare_pictures(const Path& expected, const Path& actual, const DiffSettings& settings,
+                      std::size_t earlier_failures, Outcome& outcome) {
+    ImageComparison result;
+    for (int part = 0; result.difference.empty(); ++part) {
+        const std::optional<Channels> before = read_channels(expected, part);
+        const std::optional<Channels> after = read_channels(actual, part);
+        if (!before && !after) {
+            return;
+        }
+        result = before && after
+                     ? compare_images(*before, *after, settings.exact ? std::nullopt : std::optional(settings.images))
+                     : ImageComparison{before ? "it is missing" : "it is extra"};
+        outcome.difference =
+            (part > 0 && !result.difference.empty() ? fmt::format("part {}: ", part) : "") + result.difference;
+    }
+    if (settings.html) {
+        outcome.expected = png_of(read_image(expected), earlier_failures);
+        outcome.actual = png_of(read_image(actual), earlier_failures);
+        outcome.heat = png_of(result.heat, earlier_failures);
+    }
+}
+
+/// As `kind_of`; but a file that holds more than we would read of its kind is of none, and so goes by its bytes.
+FileKind kind_to_compare(const Path& file) {
+    require_file(file);
+    const FileKind kind = is_video_file(file) ? FileKind::unknown : kind_of(file);
+    const auto is_more = [](const PlyElement& element) {
+        return element.count > 0 &&
+               (element.name != "vertex" || std::ranges::any_of(element.properties, [](const PlyProperty& one) {
+                    return one.length_type.has_value();
+                }));
+    };
+    const bool holds_more = kind == FileKind::particles && extension_of(file) == ".ply" &&
+                            std::ranges::any_of(read_ply_header(file).elements, is_more);
+    return holds_more ? FileKind::unknown : kind;
+}
+
 void compare_files(const Path& expected, const Path& actual, const DiffSettings& settings, std::size_t earlier_failures,
                    Outcome& outcome) {
-    const FileKind kind = is_movie(expected) ? FileKind::unknown : kind_of(expected);
+    FileKind kind = kind_to_compare(expected);
+    if (kind_to_compare(actual) != kind) {
+        kind =
+            extension_of(expected) == ".vdb" && extension_of(actual) == ".vdb" ? FileKind::voxels : FileKind::unknown;
+    }
     const double tolerance = settings.exact ? 0 : relative_tolerance;
     if (kind == FileKind::image) {
-        const ImageComparison result = compare_images(read_channels(expected), read_channels(actual),
-                                                      settings.exact ? std::nullopt : std::optional(settings.images));
-        outcome.difference = result.difference;
-        if (settings.html && !result.difference.empty()) {
-            outcome.expected = png_of(read_image(expected), earlier_failures);
-            outcome.actual = png_of(read_image(actual), earlier_failures);
-            outcome.heat = png_of(result.heat, earlier_failures);
-        }
+        compare_pictures(expected, actual, settings, earlier_failures, outcome);
     } else if (kind == FileKind::particles || kind == FileKind::voxels) {
         const std::string difference =
             kind == FileKind::voxels ? compare_vdbs(expected, actual, tolerance)
@@ -96,6 +132,28 @@ void compare_files(const Path& expected, const Path& actual, const DiffSettings&
             frame && !difference.empty() ? fmt::format("frame {}, {}", *frame, difference) : difference;
     } else if (digest_of_file(expected) != digest_of_file(actual)) {
         outcome.difference = "its bytes differ";
+    }
+}
+
+/// `above` holds the folders that lead here, so that a link back to one of them is not followed for ever.
+void list_files(const Path& root, const Path& within, std::set<Path> above, std::set<Path>& files) {
+    std::error_code error;
+    if (!above.insert(fs::canonical(root / within, error)).second) {
+        return;
+    }
+    for (const fs::directory_entry& entry : fs::directory_iterator(root / within, error)) {
+        const Path name = entry.path().filename();
+        if (name.string().starts_with('.')) {
+            continue;
+        }
+        if (std::error_code ignored; entry.is_directory(ignored)) {
+            list_files(root, within / name, above, files);
+        } else {
+            files.insert(within / name);
+        }
+    }
+    if (error) {
+        throw InputError("{}: cannot read the folder: {}", (root / within).string(), error.message());
     }
 }
 
@@ -118,45 +176,54 @@ void DiffSettings::check(const Json& json) const {
     }
 }
 
-std::vector<Path> visible_files(const Path& folder) {
-    std::vector<Path> files;
-    if (std::error_code ignored; !fs::is_directory(folder, ignored)) {
-        return files;
+void DiffSettings::guard_outputs(OutputGuard& guard) const {
+    if (html) {
+        guard.writes(html->path, file_type::html);
     }
-    for (auto entry = fs::recursive_directory_iterator(folder); entry != fs::recursive_directory_iterator(); ++entry) {
-        if (entry->path().filename().string().starts_with('.')) {
-            entry.disable_recursion_pending();
-        } else if (!entry->is_directory()) {
-            files.push_back(entry->path().lexically_relative(folder));
-        }
+    if (junit) {
+        guard.writes(junit->path, file_type::junit);
+    }
+}
+
+std::set<Path> visible_files(const Path& folder) {
+    std::set<Path> files;
+    if (std::error_code ignored; fs::is_directory(folder, ignored)) {
+        list_files(folder, "", {}, files);
     }
     return files;
 }
 
-std::vector<Outcome> compare_paths(const Path& expected, const Path& actual, const DiffSettings& settings,
-                                   const std::string& prefix) {
+std::vector<Outcome> compare_paths(const Path& expected, const Path& actual, const DiffSettings& settings) {
     if (std::error_code ignored; !fs::is_directory(expected, ignored) && !fs::is_directory(actual, ignored)) {
-        require_file(expected);
-        require_file(actual);
-        Outcome outcome{prefix + actual.filename().string()};
+        Outcome outcome{actual.filename().string()};
         compare_files(expected, actual, settings, 0, outcome);
         return {outcome};
     }
-    std::set<std::tuple<Path, std::optional<int>, Path>> names;
-    for (const Path& folder : {expected, actual}) {
-        for (const Path& name : visible_files(folder)) {
-            names.emplace(name.parent_path(), frame_of(name), name);
-        }
+    std::set<Path> names = visible_files(expected);
+    names.merge(visible_files(actual));
+    return compare_named(expected, actual, names, settings);
+}
+
+std::vector<Outcome> compare_named(const Path& expected, const Path& actual, const std::set<Path>& names,
+                                   const DiffSettings& settings) {
+    std::set<std::tuple<Path, std::optional<int>, Path>> in_order;
+    for (const Path& name : names) {
+        in_order.emplace(name.parent_path(), frame_of(name), name);
     }
+    // A broken link is there, and fails as a file that cannot be read.
+    const auto is_there = [](const Path& file) {
+        std::error_code ignored;
+        return fs::exists(fs::symlink_status(file, ignored));
+    };
     std::vector<Outcome> outcomes;
     std::size_t failures = 0;
-    for (const auto& [folder, frame, name] : names) {
-        Outcome& outcome = outcomes.emplace_back(Outcome{prefix + name.string()});
+    for (const auto& [folder, frame, name] : in_order) {
+        Outcome& outcome = outcomes.emplace_back(Outcome{name.string()});
         try {
-            if (fs::exists(expected / name) && fs::exists(actual / name)) {
+            if (is_there(expected / name) && is_there(actual / name)) {
                 compare_files(expected / name, actual / name, settings, failures, outcome);
             } else {
-                outcome.difference = fs::exists(expected / name) ? "it is missing" : "it is extra";
+                outcome.difference = is_there(expected / name) ? "it is missing" : "it is extra";
             }
         } catch (const InputError& error) {
             outcome.difference = error.what();

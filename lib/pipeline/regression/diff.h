@@ -1,9 +1,12 @@
 // Compares images, voxel files, particle files, or folders of them.
 #pragma once
 
+#include <set>
+
 #include "config/codecs.h"
 #include "core/report.h"
 #include "image/comparison.h"
+#include "pipeline/outputs/output_guard.h"
 
 namespace mote {
 
@@ -15,6 +18,8 @@ struct DiffSettings {
 
     void declare(Parameters& parameters);
     void check(const Json& json) const;
+    /// Declares the reports.
+    void guard_outputs(OutputGuard& guard) const;
 };
 
 struct Outcome {
@@ -27,11 +32,14 @@ struct Outcome {
 };
 
 /// Files go by their extension; those of no known kind must have the same bytes. In folders, hidden files are passed
-/// over, and frames come in order of number, so the first difference is the earliest. `prefix` goes before each name.
-std::vector<Outcome> compare_paths(const Path& expected, const Path& actual, const DiffSettings& settings,
-                                   const std::string& prefix = "");
+/// over, and frames come in order of number, so the first difference is the earliest.
+std::vector<Outcome> compare_paths(const Path& expected, const Path& actual, const DiffSettings& settings);
 
-/// The names of all files within a folder that are not hidden.
-std::vector<Path> visible_files(const Path& folder);
+/// The same for the files of these names in two folders.
+std::vector<Outcome> compare_named(const Path& expected, const Path& actual, const std::set<Path>& names,
+                                   const DiffSettings& settings);
+
+/// The names of all files within a folder that are not hidden, through links too.
+std::set<Path> visible_files(const Path& folder);
 
 }  // namespace mote

@@ -26,6 +26,7 @@ struct GoldenResult {
     std::size_t broken = 0;
 };
 
-GoldenResult test_goldens(const GoldenJob& job, FunctionRef<Scene(const Path&)> load, Report& report);
+GoldenResult test_goldens(const GoldenJob& job, FunctionRef<Scene(const Path&)> load, OutputGuard& guard,
+                          Report& report);
 
 }  // namespace mote

@@ -4,7 +4,7 @@
 #include "core/hash.h"
 #include "core/text.h"
 #include "core/version.h"
-#include "pipeline/frame_builder.h"
+#include "pipeline/subject.h"
 
 namespace mote {
 namespace {
@@ -41,6 +41,11 @@ void add_references(const Scene& scene, const References& references, Selection&
 }
 
 }  // namespace
+
+const FileStamp* Parts::touched_file() const {
+    const auto found = std::ranges::find_if_not(files, &FileStamp::is_current);
+    return found == files.end() ? nullptr : &*found;
+}
 
 std::string key_of(const Parts& parts) {
     return digest(to_text(Json::object_of(parts))).substr(0, digits_kept);
@@ -106,34 +111,39 @@ Scene reduced(Scene scene, const Selection& kept) {
     return scene;
 }
 
-std::string Fingerprints::content_of(const NamedFile& file) const {
+std::string Fingerprints::content_of(const NamedFile& file, Parts& parts) const {
     const std::lock_guard lock(mutex_);
     const auto [found, is_new] = contents_.try_emplace({file.path, file.key});
-    std::string& content = found->second;
-    if (!is_new) {
-        return content;
-    }
-    content = digest_of_file(file.path);
-    const FramePattern pattern(file.path);
-    for (const int frame : pattern.has_number() ? pattern.frames_on_disk() : std::vector<int>{}) {
-        content += fmt::format("{} {}", frame, digest_of_file(pattern.path(frame)));
-    }
-    // Only reading a model tells which textures and buffers it uses.
-    if (!content.empty() && is_model_file(file.path) &&
-        (file.key.starts_with("objects.") || file.key.ends_with(".mesh"))) {
-        ModelSettings settings;
-        for (const NamedFile& folder : scene_.files()) {
-            if (is_within(folder.key, file.key.substr(0, file.key.rfind('.')) + ".texture_path")) {
-                settings.texture_path.push_back({folder.path});
-            }
+    Content& content = found->second;
+    if (is_new) {
+        content = {digest_of_file(file.path), {file.stamp}};
+        // Here a pattern is a flipbook, all of whose files serve every frame.
+        const FramePattern pattern(file.path);
+        for (const int number :
+             pattern.has_number() && !file.key.empty() ? pattern.frames_on_disk() : std::vector<int>{}) {
+            content.files.emplace_back(pattern.path(number));
+            content.digest += fmt::format("{} {}", number, digest_of_file(pattern.path(number)));
         }
-        Report unheard;
-        Assets::Record used;
-        // If it cannot be read, whoever needs it will say so.
-        Faults().attempt([&] { read_model(file.path, settings, unheard, &used); });
-        content += key_of(used);
+        if (!content.digest.empty() && is_model_file(file.path) &&
+            (file.key.starts_with("objects.") || file.key.ends_with(".mesh"))) {
+            Parts used;
+            if (const std::shared_ptr<const ImportedModel> model = imported_model(scene_, file)) {
+                used.insert(model->files_used.begin(), model->files_used.end());
+                std::ranges::copy(model->stamps, std::back_inserter(content.files));
+            }
+            content.digest += key_of(used);
+        }
     }
-    return content;
+    std::ranges::copy(content.files, std::back_inserter(parts.files));
+    return content.digest;
+}
+
+std::string Fingerprints::content_of(const FileSequence& sequence, int frame, Parts& parts) const {
+    std::string contents;
+    for (const Path& file : sequence.files_at(frame)) {
+        contents += content_of({file}, parts) + ";";
+    }
+    return contents;
 }
 
 std::string Fingerprints::canonical(const Json& value, const std::string& key) const {
@@ -162,8 +172,9 @@ void Fingerprints::add(const std::string& key, const Json* value, Parts& parts) 
     std::string text = canonical(*value, key);
     bool is_whole = true;
     for (const NamedFile& file : scene_.files()) {
-        if (is_within(file.key, key)) {
-            const std::string content = content_of(file);
+        // A sequence that follows the timeline is left to `at_frame`.
+        if (is_within(file.key, key) && std::ranges::count(sequences_, file.key, &FileSequence::key) == 0) {
+            const std::string content = content_of(file, parts);
             // What has no extension is a folder or a preset.
             is_whole = is_whole && (!content.empty() || !file.path.has_extension() || file.key.ends_with("]"));
             text += content + ";";
@@ -183,7 +194,7 @@ void Fingerprints::add_thing(const std::string& section, const std::string& name
 }
 
 void Fingerprints::add_shape(const std::string& name, std::string_view left_out, Parts& parts) const {
-    parts[version_part] = version();
+    parts[version_part] = build_id();
     add_thing("shapes", name, left_out, parts);
     if (scene_.shapes.at(name).object) {
         parts["seed"] = std::to_string(scene_.seed);
@@ -207,7 +218,7 @@ Parts Fingerprints::of_baking(const std::string& shape) const {
 
 Parts Fingerprints::of_motion(const Selection& chosen) const {
     const Timeline& timeline = scene_.timeline;
-    Parts parts{{version_part, std::string(version())},
+    Parts parts{{version_part, build_id()},
                 {"seed", std::to_string(scene_.seed)},
                 {"timeline", fmt::format("{} {} {} {}", timeline.frames.numbers.front(), timeline.fps,
                                          timeline.step_rate, timeline.warmup)}};
@@ -228,39 +239,44 @@ Parts Fingerprints::of_motion(const Selection& chosen) const {
     return parts;
 }
 
-Parts Fingerprints::of_picture(std::optional<int> frame) const {
+Parts Fingerprints::of_picture() const {
     Parts parts = of_motion(all_simulated(scene_));
     const Json& document = scene_.document;
     parts["size"] = fmt::format("{}x{}", scene_.output.size.x, scene_.output.size.y);
     for (const char* key : {"camera", "lights", "output"}) {
         add(key, document.find(key), parts);
     }
-    const bool is_framed = scene_.camera.needs_framing();
-    if (is_framed) {
-        parts["timeline.frames"] = digest(format_frames(scene_.timeline.frames.numbers));
-    }
     for (const auto& [section, names] : {std::pair("shapes", keys_of(scene_.shapes)),
                                          {"objects", keys_of(scene_.objects)},
+                                         {"systems", keys_of(scene_.systems)},
                                          {"volumes", keys_of(scene_.volumes)}}) {
         for (const std::string& name : names) {
             add_thing(section, name, "", parts);
         }
     }
-    for (const auto& [name, system] : scene_.systems) {
-        // Unless the camera looks at them all, each file of a sequence touches only its own frames.
-        const bool is_by_frame = system.file && !is_framed && FramePattern(system.file->path).has_number();
-        add_thing("systems", name, is_by_frame ? "file" : "", parts);
-        if (is_by_frame && frame) {
-            std::vector<int> frames = earlier_frames(scene_, system, *frame);
-            frames.push_back(*frame);
-            std::string contents;
-            for (const int number : frames) {
-                contents += content_of({FramePattern(system.file->path).path(number)}) + ";";
+    if (scene_.camera.needs_framing()) {
+        parts["timeline.frames"] = digest(format_frames(scene_.timeline.frames.numbers));
+        std::string framed;
+        for (const FileSequence& sequence : sequences_) {
+            for (const int frame :
+                 scene_.timeline.spread_frames(sequence.key.starts_with("output.") ? 0 : files_for_framing)) {
+                framed += content_of({sequence.files_at(frame).back()}, parts) + ";";
             }
-            parts["systems." + name + ".file"] = digest(contents).substr(0, digits_kept);
         }
+        parts["what the camera frames"] = digest(framed).substr(0, digits_kept);
     }
     return parts;
+}
+
+Parts Fingerprints::at_frame(Parts shared, int frame) const {
+    shared[frame_part] = std::to_string(frame);
+    for (const FileSequence& sequence : sequences_) {
+        // The plate's key lies within the part "output".
+        if (shared.contains(sequence.key) || shared.contains(sequence.key.substr(0, sequence.key.find('.')))) {
+            shared[sequence.key] = digest(content_of(sequence, frame, shared)).substr(0, digits_kept);
+        }
+    }
+    return shared;
 }
 
 }  // namespace mote

@@ -4,15 +4,24 @@
 #include <mutex>
 #include <set>
 
-#include "pipeline/scene.h"
+#include "pipeline/scene_files.h"
 
 namespace mote {
 
 /// A digest for each part of a scene, by its key: `systems.sparks.forces`.
-using Parts = std::map<std::string, std::string>;
+struct Parts : std::map<std::string, std::string> {
+    using map::map;
 
-/// The part that stands for Mote's own version.
+    /// The files whose content went into them, each as it was before it was first read.
+    std::vector<FileStamp> files;
+
+    /// One of those that has been touched since, if any. What was read of it may then differ from what was hashed.
+    const FileStamp* touched_file() const;
+};
+
+/// The parts that stand for Mote's own build, and for the number of a frame.
 constexpr const char* version_part = "Mote";
+constexpr const char* frame_part = "frame";
 /// In place of the digest of a part whose file is not there.
 constexpr const char* missing_file = "missing";
 
@@ -33,17 +42,20 @@ Selection all_simulated(const Scene& scene);
 /// The scene without the rest. What is left moves just as it did.
 Scene reduced(Scene scene, const Selection& kept);
 
-/// Each file is read only once. Safe to share between threads.
+/// Each file is hashed only once, and of a sequence only those that are asked about. Safe to share between threads.
 class Fingerprints {
 public:
     /// The scene must outlive it.
-    explicit Fingerprints(const Scene& scene) : scene_(scene) {}
+    explicit Fingerprints(const Scene& scene) : scene_(scene), sequences_(sequences_of(scene)) {}
 
     Parts of_voxels(const std::string& shape) const;
     Parts of_baking(const std::string& shape) const;
+    /// These two are what all frames share.
     Parts of_motion(const Selection& chosen) const;
-    /// With no frame, what all frames share.
-    Parts of_picture(std::optional<int> frame) const;
+    Parts of_picture() const;
+
+    /// Adds what is one frame's own: its number, and its files of the sequences that `shared` names.
+    Parts at_frame(Parts shared, int frame) const;
 
 private:
     void add(const std::string& key, const Json* value, Parts& parts) const;
@@ -51,11 +63,19 @@ private:
     void add_thing(const std::string& section, const std::string& name, std::string_view left_out, Parts& parts) const;
     void add_shape(const std::string& name, std::string_view left_out, Parts& parts) const;
     std::string canonical(const Json& value, const std::string& key) const;
-    std::string content_of(const NamedFile& file) const;
+    /// Each adds the files that it has hashed to those of `parts`.
+    std::string content_of(const NamedFile& file, Parts& parts) const;
+    std::string content_of(const FileSequence& sequence, int frame, Parts& parts) const;
+
+    struct Content {
+        std::string digest;
+        std::vector<FileStamp> files;
+    };
 
     const Scene& scene_;
+    std::vector<FileSequence> sequences_;
     mutable std::mutex mutex_;
-    mutable std::map<std::pair<Path, std::string>, std::string> contents_;
+    mutable std::map<std::pair<Path, std::string>, Content> contents_;
 };
 
 }  // namespace mote

@@ -45,7 +45,46 @@ std::optional<std::string> changes(const Parts& before, const Parts& now) {
 
 }  // namespace
 
-void write_receipt(const Path& file, const Parts& parts) {
+bool has_receipt(const Path& file) {
+    std::error_code ignored;
+    return std::filesystem::exists(receipt_path(file), ignored);
+}
+
+void remove_receipt(const Path& file) {
+    std::error_code ignored;
+    std::filesystem::remove(receipt_path(file), ignored);
+}
+
+std::vector<Path> files_with_receipts(const Path& folder) {
+    std::vector<Path> files;
+    std::error_code ignored;
+    for (const auto& entry : std::filesystem::directory_iterator(folder / hidden_folder, ignored)) {
+        if (const Path file = folder / entry.path().stem();
+            entry.path().extension() == ".json" && std::filesystem::exists(file, ignored)) {
+            files.push_back(file);
+        }
+    }
+    std::ranges::sort(files);
+    return files;
+}
+
+bool is_of_other_parts(const Path& file, const Parts& shared, std::span<const FileSequence> sequences) {
+    const auto without_frame = [&](Parts parts) {
+        parts.erase(frame_part);
+        std::ranges::for_each(sequences, [&](const FileSequence& sequence) { parts.erase(sequence.key); });
+        return parts;
+    };
+    const std::optional<Receipt> receipt = read_receipt(file);
+    return receipt && changes(without_frame(receipt->parts), without_frame(shared)).has_value();
+}
+
+void write_receipt(const Path& file, const Parts& parts, Report& report) {
+    if (const FileStamp* touched = parts.touched_file()) {
+        report.warn(fmt::format("{}: it changed during this run, so what is made of it will be made again next time",
+                                touched->path().string()));
+        remove_receipt(file);
+        return;
+    }
     write_file(receipt_path(file), to_text(Json::object({{"version", receipt_format_version},
                                                          {"digest", digest_of_file(file)},
                                                          {"parts", Json::object_of(parts)}})));
@@ -72,7 +111,8 @@ bool require_current(const Path& file, const Parts& parts) {
         return false;
     }
     for (const auto& [key, value] : parts) {
-        if (key == version_part || value == missing_file) {
+        // Release 1 recorded no frame.
+        if (key == version_part || value == missing_file || (key == frame_part && !receipt->parts.contains(key))) {
             receipt->parts[key] = value;
         }
     }

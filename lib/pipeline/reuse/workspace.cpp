@@ -25,7 +25,8 @@ std::optional<std::string> Workspace::why_outdated(const Path& file, const Parts
     return settings.force ? "--force" : mote::why_outdated(file, parts);
 }
 
-Workspace::KeptShape Workspace::shape(const std::string& name, Stage stage, FunctionRef<KeptShape()> make) const {
+Workspace::KeptShape Workspace::shape(const std::string& name, Stage stage, FunctionRef<KeptShape()> make,
+                                      Report& report) const {
     const auto [file, parts] = file_and_parts(*this, name, stage);
     KeptShape kept;
     // The key is in the file too, since another run may replace it between the check and the reading.
@@ -44,9 +45,11 @@ Workspace::KeptShape Workspace::shape(const std::string& name, Stage stage, Func
         }
     }
     kept = make();
-    key = key_of(parts);
-    shape_format.write(file, transfer);
-    write_receipt(file, parts);
+    if (is_writable()) {
+        key = parts.touched_file() == nullptr ? key_of(parts) : "";
+        shape_format.write(file, transfer);
+        write_receipt(file, parts, report);
+    }
     return kept;
 }
 

@@ -37,6 +37,11 @@ struct Workspace {
     Path folder;
     const Fingerprints& fingerprints;
     ReuseSettings settings;
+    /// Tells this run from others in the folder, and is the same when it is run again.
+    std::string run_name;
+
+    /// What it holds is used even if it is not.
+    bool is_writable() const { return can_write_in(folder) && can_write_in(folder / hidden_folder); }
 
     std::optional<std::string> why_outdated(const Path& file, const Parts& parts) const;
 
@@ -48,7 +53,7 @@ struct Workspace {
     enum class Stage : std::uint8_t { voxelize, bake };
 
     /// What an earlier run kept, or else what `make` makes.
-    KeptShape shape(const std::string& name, Stage stage, FunctionRef<KeptShape()> make) const;
+    KeptShape shape(const std::string& name, Stage stage, FunctionRef<KeptShape()> make, Report& report) const;
     void list_shape_chores(const Scene& scene, const std::set<std::string>& shapes, std::vector<Chore>& chores) const;
 };
 

@@ -44,6 +44,8 @@ private:
                 extrusion};
     }
 
+    Vec3i slices_size() const override { return settings.domain() * Vec3i{1, 1, slices_.count}; }
+
     std::vector<std::string> file_suffixes() const override {
         return exports_ ? std::vector<std::string>{".slices", ""} : std::vector<std::string>{".slices"};
     }

@@ -19,6 +19,7 @@ class FileVolume final : public Volume {
 
     Path path_at(int frame) const { return FramePattern(file_.path).path(frame + offset_); }
     bool is_sequence() const override { return FramePattern(file_.path).has_number(); }
+    std::optional<Files> files() const override { return Files{file_, offset_}; }
     bool exists_at(int frame) const override { return !is_sequence() || std::filesystem::exists(path_at(frame)); }
 
     VolumeVoxels voxels_at(const VolumeMoment& moment) const override {

@@ -6,6 +6,7 @@
 
 #include "core/math.h"
 #include "core/parallel.h"
+#include "core/strays.h"
 #include "render/camera.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -190,6 +191,25 @@ struct Survey {
     Vec3d center() const {
         return mean([&](std::size_t index) { return places[index].as<double>(); });
     }
+
+    /// The mean distance from the centre on each axis.
+    Vec3d spread() const {
+        return mean([&, middle = center()](std::size_t index) { return abs(places[index].as<double>() - middle); });
+    }
+
+    /// Gives strays no weight, if they alone widen the spread by a tenth. The grid still reaches them.
+    void discount_strays() {
+        const Box bulk = bounds_without_strays(places);
+        Survey without = *this;
+        without.total = 0;
+        for (std::size_t index = 0; index < weights.size(); ++index) {
+            without.weights[index] = is_within(bulk, places[index]) ? weights[index] : 0;
+            without.total += without.weights[index];
+        }
+        if (without.total != total && largest(spread()) > 1.1 * largest(without.spread())) {
+            *this = std::move(without);
+        }
+    }
 };
 
 /// Among the casters a cell is half as wide as their radius, unless that takes more cells than the lamp allows or than
@@ -205,9 +225,7 @@ LightSpace space_for(const Lamp& lamp, Survey& survey) {
         const double across = std::min(survey.radii[index] * stretches[index], 2.0);
         return Vec3d{across, across, survey.radii[index]};
     });
-    const Vec3d scale =
-        2.0 *
-        (radius + survey.mean([&](std::size_t index) { return abs(survey.places[index].as<double>() - center); }));
+    const Vec3d scale = 2.0 * (radius + survey.spread());
     const double most =
         std::min<double>(lamp.shadow_cells, 48 + 4 * power(static_cast<float>(survey.casters), 1.F / 3));
     space.center = center.as<float>();
@@ -229,6 +247,7 @@ void Attenuation::build(const Lamp& lamp, std::span<const Casters> casters) {
         depths = nullptr;
         return;
     }
+    survey.discount_strays();
     space = space_for(lamp, survey);
     const std::size_t columns = static_cast<std::size_t>(space.cells.x) * space.cells.y;
     const std::size_t cells = columns * space.cells.z;

@@ -1,9 +1,9 @@
-// Marcher::aim puts the version, `volumes`, `is_extruded` and `blocks_across` before this.
+// Marcher::shader_source puts the version, the constants that are not defined here, and IN_PAGE before this.
 //
 // A ray is cut into equal steps, and sampled at the same share of each; that share differs from pixel to pixel, which
 // turns bands into fine grain. Empty blocks say how far it is to the next full one, and those steps are left out.
 
-uniform sampler3D voxels;  // light and extinction, per metre
+uniform sampler3D pages[page_count];  // light and extinction, per metre
 uniform isamplerBuffer entries;
 uniform sampler2D depths;
 uniform bool has_depths;
@@ -15,6 +15,7 @@ uniform vec2 center;
 uniform float focal_length;
 uniform bool is_orthographic;
 uniform float pixels_per_fragment;
+uniform float first_row;  // of the picture, where the target is a band of it
 uniform vec2 range;  // of depth
 uniform float step_length;
 uniform float phase;
@@ -37,7 +38,7 @@ struct Extrusion {
 };
 
 uniform Extrusion extrusions[volumes];
-uniform sampler3D slices;
+uniform sampler2DArray slices;
 uniform sampler3D noise;
 
 // The twin of `Between` in extrusion.cpp. `light` is what falls there.
@@ -47,13 +48,13 @@ vec4 extruded(Extrusion it, vec3 place, vec3 light) {
     place += it.amount * textureLod(noise, (it.frequency * place + it.offset + 0.5) / vec3(textureSize(noise, 0)), 0.0).xyz;
     float radius = length(place.xz);
     float turn = (atan(place.z, place.x + 1e-9) / 3.14159265 + 2.0) * it.size.z;
-    vec3 texel = 1.0 / vec3(textureSize(slices, 0));
+    vec3 texel = vec3(1.0 / vec2(textureSize(slices, 0).xy), 1.0);
     vec4 sum = vec4(0.0);
     for (float side = 0.0; side < 2.0; ++side) {
         float half_slice = floor(turn) + side;
         float laps = floor((half_slice + 0.5) / it.size.z);
         vec2 cell = clamp(vec2(it.size.x / 2.0 + (1.0 - 2.0 * mod(laps, 2.0)) * radius, place.y), vec2(0.5), it.size.xy - 0.5);
-        float layer = it.first_slice + half_slice - laps * it.size.z + 0.5;
+        float layer = it.first_slice + half_slice - laps * it.size.z;
         vec4 smoke = textureLod(slices, vec3(cell, layer) * texel, 0.0);
         vec3 glow = textureLod(slices, vec3(cell, layer + it.size.z) * texel, 0.0).rgb;
         sum += (1.0 - abs(turn - half_slice)) * vec4(light * smoke.rgb + glow, smoke.a);
@@ -61,8 +62,21 @@ vec4 extruded(Extrusion it, vec3 place, vec3 light) {
     return radius < it.size.x / 2.0 && place.y < it.size.y ? is_above_ground * sum : vec4(0.0);
 }
 
+vec4 read_page(sampler3D page, vec3 texel) {
+    return textureLod(page, texel * (1.0 / vec3(textureSize(page, 0))), 0.0);
+}
+
+// `within` is in voxels from the block's low corner.
+vec4 read_block(int block, vec3 within) {
+    int page = page_count > 1 ? block / blocks_per_page : 0;
+    uvec3 slot = uvec3(block - page * blocks_per_page) / uvec3(blocks_across * blocks_across, 1, blocks_across) % uint(blocks_across);
+    vec3 texel = 9.0 * vec3(slot) + 0.5 + clamp(within, 0.0, 8.0);
+    return IN_PAGE;
+}
+
 void main() {
-    vec2 offset = (gl_FragCoord.xy * pixels_per_fragment - center) / focal_length;
+    vec2 fragment = gl_FragCoord.xy + vec2(0.0, first_row);
+    vec2 offset = (fragment * pixels_per_fragment - center) / focal_length;
     vec3 eye = is_orthographic ? vec3(offset, 0.0) : vec3(0.0);
     vec3 ahead = is_orthographic ? vec3(0.0, 0.0, 1.0) : vec3(offset, 1.0);
 
@@ -72,6 +86,7 @@ void main() {
     vec2 spans[volumes];
     float start = never;
     float end = 0.0;
+    float crossed = 0.0;
     for (int v = 0; v < volumes; ++v) {
         origins[v] = region_from_view[v] * vec4(eye, 1.0);
         directions[v] = region_from_view[v] * vec4(ahead, 0.0);
@@ -84,15 +99,17 @@ void main() {
         spans[v] = spans[v].x < spans[v].y ? spans[v] : vec2(never, 0.0);
         start = min(start, spans[v].x);
         end = max(end, spans[v].y);
+        crossed += max(spans[v].y - spans[v].x, 0.0);
     }
     start = max(start, range.x);
-    end = min(end, has_depths ? texelFetch(depths, ivec2(gl_FragCoord.xy), 0).r : range.y);
+    end = min(end, has_depths ? texelFetch(depths, ivec2(fragment), 0).r : range.y);
 
-    float steps = end > start ? min(ceil((end - start) * length(ahead) / step_length), most_steps) : 0.0;
+    // The steps between regions are skipped, and so do not count against the limit. A float counts exactly to 2^24.
+    float allowed = min(most_steps * max((end - start) / max(crossed, 1e-20), 1.0), 4e6);
+    float steps = end > start ? min(ceil((end - start) * length(ahead) / step_length), allowed) : 0.0;
     float stride = (end - start) / max(steps, 1.0);
     float metres = stride * length(ahead);
-    float share = fract(phase + dot(floor(gl_FragCoord.xy), vec2(0.7548777, 0.5698403)));
-    vec3 texel_size = 1.0 / vec3(textureSize(voxels, 0));
+    float share = fract(phase + dot(floor(fragment), vec2(0.7548777, 0.5698403)));
     vec3 light = vec3(0.0);
     float clear = 1.0;
     for (float k = 0.0; k < steps && clear > opaque_enough;) {
@@ -107,8 +124,7 @@ void main() {
             if (depth < spans[v].x || depth >= spans[v].y) {
                 next = min(next, depth < spans[v].x ? spans[v].x : never);
             } else if (entry >= 0) {
-                uvec3 slot = uvec3(entry) / uvec3(blocks_across * blocks_across, 1, blocks_across) % uint(blocks_across);
-                vec4 found = textureLod(voxels, (9.0 * vec3(slot) + 0.5 + clamp(within, 0.0, 8.0)) * texel_size, 0.0);
+                vec4 found = read_block(entry, within);
                 if (is_extruded[v]) {
                     found = found.a > 1e-3 ? extruded(extrusions[v], place, found.rgb / found.a) : vec4(0.0);
                 }

@@ -131,10 +131,10 @@ float StrokeMaker::shape_picture(const Sweep& sweep, std::size_t index, Sprite& 
     constexpr float most_taps = 12;
     const auto held = [](float value, float most) { return value > 0 ? std::min(value, most) : 0; };
     const Particles& particles = layer_.particles();
-    Random luck = luck_of(particles, index);
+    Random luck = luck_of(*layer_.source, index);
     const float rotation = look_.rotation.draw(frame_.time, luck);
-    const Vec2 up =
-        upward(index, rotation + static_cast<float>(std::fmod(frame_.time * look_.spin.draw(frame_.time, luck), 360)));
+    const Vec2 up = upward(
+        index, rotation + static_cast<float>(std::fmod(DrawnRate(look_.spin, luck).integral(0, frame_.time), 360)));
     const std::uint32_t chance = luck.bits();
     const std::size_t set =
         (sets_ != nullptr ? static_cast<std::size_t>(held((*sets_)[index], 1e6F)) : chance) % look_.textures.size();
@@ -143,8 +143,11 @@ float StrokeMaker::shape_picture(const Sweep& sweep, std::size_t index, Sprite& 
 
     const auto count = static_cast<float>(book.frames);
     const float age = particles.age[index];
-    const float rate = settings.rate.draw(frame_.time, luck);
-    float played = frames_ != nullptr ? (*frames_)[index] : age * (rates_ != nullptr ? (*rates_)[index] : rate);
+    const DrawnRate rate(settings.rate, luck);
+    float played = frames_ != nullptr         ? (*frames_)[index]
+                   : rates_ != nullptr        ? age * (*rates_)[index]
+                   : settings.rate.is_keyed() ? static_cast<float>(rate.integral(frame_.time - age, frame_.time))
+                                              : age * rate.at(0);
     played = settings.over_life ? held(age / particles.life[index], 1) * (count - 1) : played;
     played += settings.shuffle ? count * luck.uniform() : 0;
     played = settings.loop ? held(played - count * std::floor(played / count), count) : held(played, count - 1);

@@ -1,5 +1,10 @@
 #include "render/volumes/brick_atlas.h"
 
+#include <atomic>
+#include <set>
+#include <tuple>
+#include <utility>
+
 #include "core/error.h"
 
 namespace mote {
@@ -63,62 +68,136 @@ void measure_distances(Vec3i size, std::span<std::int32_t> entries) {
     }
 }
 
+/// Some of a volume's blocks.
+struct Cluster {
+    std::vector<std::uint32_t> blocks;  ///< Numbers among `origins`.
+    Boxi bounds;
+
+    Cluster(std::vector<std::uint32_t> members, std::span<const Vec3i> origins) : blocks(std::move(members)) {
+        std::ranges::for_each(blocks, [&](std::uint32_t block) { bounds.include(origins[block]); });
+    }
+
+    Vec3i size() const { return bounds.size() / Brick::side + Vec3i::all(1); }
+    double entries() const { return static_cast<double>(size().x) * size().y * size().z; }
+};
+
+/// Cuts it in two at its widest empty layer, if that is wide enough to be worth a region.
+std::optional<std::pair<Cluster, Cluster>> cut_at_gap(const Cluster& cluster, std::span<const Vec3i> origins) {
+    constexpr int narrowest_gap = 256 * Brick::side;
+    std::tuple<int, int, int> widest{narrowest_gap, -1, 0};  // Width, axis, and where it ends.
+    for (int axis = 0; axis < 3; ++axis) {
+        std::set<int> layers;
+        for (const std::uint32_t block :
+             cluster.bounds.size()[axis] >= narrowest_gap ? cluster.blocks : std::vector<std::uint32_t>{}) {
+            layers.insert(origins[block][axis]);
+        }
+        int previous = cluster.bounds.low[axis];
+        for (const int layer : layers) {
+            widest = std::max(widest, {layer - std::exchange(previous, layer), axis, layer});
+        }
+    }
+    const auto [width, axis, end] = widest;
+    if (axis < 0) {
+        return std::nullopt;
+    }
+    std::array<std::vector<std::uint32_t>, 2> sides;
+    for (const std::uint32_t block : cluster.blocks) {
+        sides[origins[block][axis] < end ? 0 : 1].push_back(block);
+    }
+    return std::pair(Cluster(std::move(sides[0]), origins), Cluster(std::move(sides[1]), origins));
+}
+
+/// Every region costs each ray some time, so only the largest few gaps are cut out.
+std::vector<Cluster> clusters_of(Cluster whole, std::span<const Vec3i> origins, std::size_t most) {
+    std::vector<Cluster> done;
+    std::vector<Cluster> waiting{std::move(whole)};
+    while (!waiting.empty()) {
+        std::ranges::stable_sort(waiting, {}, &Cluster::entries);
+        auto halves = done.size() + waiting.size() < most ? cut_at_gap(waiting.back(), origins) : std::nullopt;
+        if (halves) {
+            waiting.back() = std::move(halves->first);
+            waiting.push_back(std::move(halves->second));
+        } else {
+            done.push_back(std::move(waiting.back()));
+            waiting.pop_back();
+        }
+    }
+    return done;
+}
+
 }  // namespace
 
-void BrickAtlas::add(const VoxelSet& voxels, std::span<const Rgba> values) {
+BrickAtlas::BrickAtlas(std::size_t page_bytes) {
+    // A page's image is a box, so it ends after a whole layer of blocks, or at least a whole row.
+    const std::size_t fit = page_bytes / (sizeof(Rgba) * side * side * side);
+    const std::size_t unit = fit >= blocks_across * blocks_across ? blocks_across * blocks_across : blocks_across;
+    blocks_per_page_ = static_cast<int>(std::max<std::size_t>(fit / unit, 1) * unit);
+}
+
+std::vector<BrickAtlas::Region> BrickAtlas::add(const VoxelSet& voxels, std::span<const Rgba> values,
+                                                std::size_t most_regions) {
     constexpr double most_entries = 1 << 26;
+    const std::size_t most_blocks = static_cast<std::size_t>(most_pages) * blocks_per_page_;
     const std::vector<Vec3i> origins = blocks_touching(voxels);
     std::vector<std::vector<Rgba>> found(origins.size());
+    std::atomic<std::size_t> total = blocks_.size();
     parallel_chunks(origins.size(), 32, [&](Chunk chunk) {
         for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
             found[index] = block_values(voxels, values, origins[index]);
+            if (!found[index].empty() && ++total > most_blocks) {
+                throw InputError("a frame's volumes may fill {} bricks of 8³ voxels, and with this one they fill more",
+                                 most_blocks);
+            }
         }
     });
-    Boxi bounds;
-    for (std::size_t index = 0; index < origins.size(); ++index) {
+    std::vector<std::uint32_t> filled;
+    for (std::uint32_t index = 0; index < origins.size(); ++index) {
         if (!found[index].empty()) {
-            bounds.include(origins[index]);
+            filled.push_back(index);
         }
     }
-    if (bounds.empty()) {
-        regions_.emplace_back();
-        return;
-    }
-    const Vec3i size = bounds.size() / Brick::side + Vec3i::all(1);
-    if (static_cast<double>(size.x) * size.y * size.z + static_cast<double>(entries_.size()) > most_entries) {
-        throw InputError("its voxels span {} by {} by {}, and all volumes together may span about 3200³",
-                         Brick::side * size.x, Brick::side * size.y, Brick::side * size.z);
-    }
-    const std::size_t first = entries_.size();
-    regions_.emplace_back(Region{bounds.low, size, static_cast<int>(first)});
-    entries_.resize(first + static_cast<std::size_t>(size.x) * size.y * size.z, -farthest);
-    for (std::size_t index = 0; index < origins.size(); ++index) {
-        if (!found[index].empty()) {
-            const Vec3i block = (origins[index] - bounds.low) / Brick::side;
+    std::vector<Region> regions;
+    for (const Cluster& cluster :
+         filled.empty() ? std::vector<Cluster>{} : clusters_of({filled, origins}, origins, most_regions)) {
+        const Vec3i size = cluster.size();
+        if (cluster.entries() + static_cast<double>(entries_.size()) > most_entries) {
+            throw InputError("its voxels span {} by {} by {}, and all volumes together may span about 3200³",
+                             Brick::side * size.x, Brick::side * size.y, Brick::side * size.z);
+        }
+        const std::size_t first = entries_.size();
+        regions.push_back(
+            {cluster.bounds.low, size, static_cast<int>(first), 20 * cluster.blocks.size() < filled.size()});
+        entries_.resize(first + static_cast<std::size_t>(cluster.entries()), -farthest);
+        for (const std::uint32_t index : cluster.blocks) {
+            const Vec3i block = (origins[index] - cluster.bounds.low) / Brick::side;
             entries_[first + (block.z * size.y + block.y) * size.x + block.x] =
                 static_cast<std::int32_t>(blocks_.size());
             blocks_.push_back(std::move(found[index]));
         }
+        measure_distances(size, std::span(entries_).subspan(first));
     }
-    measure_distances(size, std::span(entries_).subspan(first));
+    return regions;
 }
 
-Vec3i BrickAtlas::lay_out(std::vector<Rgba>& texels) const {
+Vec3i BrickAtlas::take_page(int page, std::vector<Rgba>& texels) {
     const auto place_of = [](std::size_t block) {
         const auto number = static_cast<int>(block);
         return Vec3i{number / blocks_across / blocks_across, number % blocks_across,
                      number / blocks_across % blocks_across};
     };
-    const Vec3i last = place_of(blocks_.size() - 1);
+    const std::size_t first = static_cast<std::size_t>(page) * blocks_per_page_;
+    const std::size_t count = std::min<std::size_t>(blocks_.size() - first, blocks_per_page_);
+    const Vec3i last = place_of(count - 1);
     const Vec3i size = side * Vec3i{last.x + 1, last.x + last.z > 0 ? blocks_across : last.y + 1,
                                     last.x > 0 ? blocks_across : last.z + 1};
     texels.assign(static_cast<std::size_t>(size.x) * size.y * size.z, {});
-    parallel_items(blocks_.size(), [&](std::size_t block) {
+    parallel_items(count, [&](std::size_t block) {
+        const std::vector<Rgba> values = std::move(blocks_[first + block]);
         const Vec3i corner = side * place_of(block);
         for (int row = 0; row < side * side; ++row) {
             const std::size_t start =
                 (static_cast<std::size_t>(corner.z + row / side) * size.y + corner.y + row % side) * size.x;
-            std::copy_n(&blocks_[block][row * side], side, &texels[start + corner.x]);
+            std::copy_n(&values[row * side], side, &texels[start + corner.x]);
         }
     });
     return size;

@@ -13,29 +13,39 @@ class BrickAtlas {
 public:
     static constexpr int block_side = Brick::side + 1;
 
-    /// One volume's box of blocks.
+    /// A box of one volume's blocks.
     struct Region {
         Vec3i first_cell;
         Vec3i blocks;
         int first_entry = 0;
+        bool is_stray = false;  ///< Whether it holds only a sliver of its volume.
     };
 
-    /// `values` has an item for each voxel, and all else is zero. Throws an InputError if it spans too much.
-    void add(const VoxelSet& voxels, std::span<const Rgba> values);
+    /// A page is one texture, of at most `page_bytes`.
+    explicit BrickAtlas(std::size_t page_bytes);
 
-    /// None for a volume that holds only zeros.
-    const std::vector<std::optional<Region>>& regions() const { return regions_; }
+    /// `values` has an item for each voxel, and all else is zero. Returns the regions that cover the volume: none for
+    /// zeros alone, and more than one, up to `most_regions`, only where its parts lie very far apart. Throws an
+    /// InputError if it spans too much even so, or if the atlas would outgrow its pages.
+    std::vector<Region> add(const VoxelSet& voxels, std::span<const Rgba> values, std::size_t most_regions);
+
     /// For each block of each region, x fastest: its number, or if it is empty, minus the distance to the nearest that
     /// is not, in blocks along the farthest axis.
     const std::vector<std::int32_t>& entries() const { return entries_; }
-    /// The blocks in a 3D image, y fastest, then z, then x. Returns its size.
-    Vec3i lay_out(std::vector<Rgba>& texels) const;
+    int blocks_per_page() const { return blocks_per_page_; }
+    int page_count() const { return static_cast<int>((blocks_.size() + blocks_per_page_ - 1) / blocks_per_page_); }
+
+    /// Moves one page's blocks into a 3D image, y fastest, then z, then x. Returns its size.
+    Vec3i take_page(int page, std::vector<Rgba>& texels);
+
+    /// With the marcher's other textures, these fill the 16 units that every GL has.
+    static constexpr int most_pages = 12;
 
     /// The most blocks along y and z of that image, which every GL of our time can hold.
     static constexpr int blocks_across = 128;
 
 private:
-    std::vector<std::optional<Region>> regions_;
+    int blocks_per_page_;
     std::vector<std::int32_t> entries_;
     std::vector<std::vector<Rgba>> blocks_;
 };

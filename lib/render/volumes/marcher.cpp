@@ -14,14 +14,14 @@ constexpr const char* fragment_shader =
 #include "march.frag.glsl.inc"
     ;
 
-enum Unit : std::uint8_t { voxels_unit, entries_unit, depths_unit, slices_unit, noise_unit };
+enum Unit : std::uint8_t { entries_unit, depths_unit, slices_unit, noise_unit, first_page_unit };
 
 }  // namespace
 
-Marcher::Marcher(const gl::Api& gl)
+Marcher::Marcher(const gl::Api& gl, std::size_t texture_bytes)
     : gl_(gl),
       vertex_array_(gl),
-      voxels_(gl, voxels_unit),
+      texture_bytes_(texture_bytes),
       entries_(gl, entries_unit),
       depths_(gl, depths_unit),
       slices_(gl, slices_unit),
@@ -33,26 +33,40 @@ Affine Marcher::Placed::view_from_region(const Exposure& exposure) const {
 }
 
 bool Marcher::take(const Frame& frame, const Pass& pass, const Lighting& lighting, std::span<const Medium> media) {
-    BrickAtlas atlas;
+    constexpr std::size_t most_regions_each = 16;
+    BrickAtlas atlas(texture_bytes_);
     placed_.clear();
     for (const Medium& medium : media) {
         const Fog& fog = medium.fog();
-        LitVoxels lit{fog.voxels->model_from_index, fog.voxels->voxels, medium.shine(frame, pass, lighting)};
-        if (!fog.extrusion) {
-            round_off(View(frame.camera, frame.size), fog.bearing.world_from_model, lit);
-        }
-        naming_file(fog.name, [&] { atlas.add(lit.voxels, lit.values); });
-        if (const std::optional<BrickAtlas::Region>& region = atlas.regions().back()) {
-            placed_.push_back({&fog, lit.model_from_index, *region});
-        }
+        // Each volume that is still to come needs one region.
+        const auto taken = std::ssize(placed_) + (&media.back() - &medium);
+        const auto most_regions = static_cast<std::size_t>(
+            std::clamp<std::ptrdiff_t>(static_cast<std::ptrdiff_t>(most_volumes) - taken, 1, most_regions_each));
+        naming_file(fog.name, [&] {
+            LitVoxels lit{fog.voxels->model_from_index, fog.voxels->voxels, medium.shine(frame, pass, lighting)};
+            if (!fog.extrusion) {
+                round_off(View(frame.camera, frame.size), fog.bearing.world_from_model, lit);
+            }
+            for (const BrickAtlas::Region& region :
+                 atlas.add(lit.voxels, lit.values, fog.extrusion ? 1 : most_regions)) {
+                placed_.push_back({&fog, lit.model_from_index, region});
+            }
+        });
     }
     if (placed_.size() > most_volumes) {
         throw InputError("the frame has {} volumes, and the most is {}", placed_.size(), most_volumes);
     }
     if (!placed_.empty()) {
         std::vector<Rgba> texels;
-        const Vec3i size = atlas.lay_out(texels);
-        voxels_.fill(size, texels.data());
+        blocks_per_page_ = atlas.blocks_per_page();
+        while (std::ssize(pages_) > atlas.page_count()) {
+            pages_.pop_back();
+        }
+        for (int page = 0; page < atlas.page_count(); ++page) {
+            const Vec3i size = atlas.take_page(page, texels);
+            (page < std::ssize(pages_) ? pages_[page] : pages_.emplace_back(gl_, first_page_unit + page))
+                .fill(size, texels.data());
+        }
         entries_.fill_table(GL_R32I, atlas.entries().data(), atlas.entries().size(), sizeof(std::int32_t));
         store_slices(pass, frame.time, media);
     }
@@ -83,13 +97,30 @@ void Marcher::store_slices(const Pass& pass, double time, std::span<const Medium
             }
         }
     }
-    slices_.fill(size, texels.data());
+    slices_.fill_layers(size, texels.data());
     if (!std::exchange(has_noise_, true)) {
         noise_.fill(Vec3i::all(Extrusion::noise_side), Extrusion::noise_table().data());
         for (const GLenum axis : {GL_TEXTURE_WRAP_S, GL_TEXTURE_WRAP_T, GL_TEXTURE_WRAP_R}) {
             gl_.TexParameteri(GL_TEXTURE_3D, axis, GL_REPEAT);
         }
     }
+}
+
+std::string Marcher::shader_source() const {
+    std::vector<std::string> kinds(placed_.size());
+    std::ranges::transform(placed_, kinds.begin(),
+                           [](const Placed& placed) { return placed.fog->extrusion ? "true" : "false"; });
+    // GLSL 3.3 picks a sampler from an array only by a constant.
+    std::string in_page;
+    for (std::size_t page = 1; page < pages_.size(); ++page) {
+        in_page += fmt::format("page == {0} ? read_page(pages[{0}], texel) : ", page);
+    }
+    return fmt::format(
+        "#version 330 core\nconst int volumes = {};\nconst bool is_extruded[] = bool[]({});\n"
+        "const int blocks_across = {};\nconst int page_count = {};\nconst int blocks_per_page = {};\n"
+        "#define IN_PAGE {}read_page(pages[0], texel)\n{}",
+        placed_.size(), joined(kinds, ", "), BrickAtlas::blocks_across, pages_.size(), blocks_per_page_, in_page,
+        fragment_shader);
 }
 
 void Marcher::describe_extrusions(const gl::Program& program) const {
@@ -122,15 +153,8 @@ const gl::Program& Marcher::aim(const Exposure& exposure, float stride, Vec2i si
         target.emplace(gl_, size);
     }
     target->bind();
-    std::vector<std::string> kinds(placed_.size());
-    std::ranges::transform(placed_, kinds.begin(),
-                           [](const Placed& placed) { return placed.fog->extrusion ? "true" : "false"; });
-    const std::string source = fmt::format(
-        "#version 330 core\nconst int volumes = {};\nconst bool is_extruded[] = bool[]({});\nconst int blocks_across = "
-        "{};\n{}",
-        placed_.size(), joined(kinds, ", "), BrickAtlas::blocks_across, fragment_shader);
-    const gl::Program& program =
-        programs_.try_emplace(joined(kinds, ""), gl_, vertex_shader, source.c_str()).first->second;
+    const std::string source = shader_source();
+    const gl::Program& program = programs_.try_emplace(source, gl_, vertex_shader, source.c_str()).first->second;
     program.use();
     describe_extrusions(program);
     std::vector<std::array<Vec3, 4>> maps;
@@ -150,7 +174,10 @@ const gl::Program& Marcher::aim(const Exposure& exposure, float stride, Vec2i si
     const auto count = static_cast<GLsizei>(placed_.size());
     gl_.UniformMatrix4x3fv(program.uniform("region_from_view"), count, GL_FALSE, &maps[0][0].x);
     gl_.Uniform4iv(program.uniform("regions"), count, regions[0].data());
-    program.set("voxels", voxels_unit);
+    for (int page = 0; page < std::ssize(pages_); ++page) {
+        program.set(fmt::format("pages[{}]", page).c_str(), first_page_unit + page);
+        pages_[page].bind();
+    }
     program.set("entries", entries_unit);
     program.set("depths", depths_unit);
     program.set("center", exposure.view.center);
@@ -158,7 +185,6 @@ const gl::Program& Marcher::aim(const Exposure& exposure, float stride, Vec2i si
     program.set("is_orthographic", int{exposure.view.is_orthographic});
     program.set("step_length", stride * static_cast<float>(step));
     program.set("phase", exposure.threshold);
-    voxels_.bind();
     entries_.bind();
     gl_.BindVertexArray(vertex_array_.name());
     return program;
@@ -175,18 +201,26 @@ void Marcher::march(const Frame& frame, const float* depths, Image& image) {
     }
     // Each exposure samples other places along the ray, so together they can afford longer steps.
     const auto count = static_cast<float>(exposures.size());
-    for (const Exposure& exposure : exposures) {
-        const gl::Program& program = aim(exposure, std::min(std::sqrt(count), 3.F), frame.size, picture_);
-        program.set("pixels_per_fragment", 1.F);
-        program.set("range", Vec2{0, 1e30F});
-        program.set("has_depths", int{depths != nullptr});
-        program.set("weight", 1 / count);
-        (&exposure == &exposures.front() ? gl_.Disable : gl_.Enable)(GL_BLEND);
-        gl_.BlendFunc(GL_ONE, GL_ONE);
-        gl_.DrawArrays(GL_TRIANGLES, 0, 3);
-    }
+    // A picture too large for one target is drawn in bands, of which the last may overlap the one before.
+    const auto bands = static_cast<int>(
+        chunk_count(frame.size.y, std::max<std::size_t>(texture_bytes_ / sizeof(Rgba) / frame.size.x, 1)));
+    const Vec2i band{frame.size.x, static_cast<int>(chunk_count(frame.size.y, bands))};
     image.resize(frame.size);
-    picture_->read(image.pixels.data());
+    for (int index = 0; index < bands; ++index) {
+        const int first_row = std::min(index * band.y, frame.size.y - band.y);
+        for (const Exposure& exposure : exposures) {
+            const gl::Program& program = aim(exposure, std::min(std::sqrt(count), 3.F), band, picture_);
+            program.set("first_row", static_cast<float>(first_row));
+            program.set("pixels_per_fragment", 1.F);
+            program.set("range", Vec2{0, 1e30F});
+            program.set("has_depths", int{depths != nullptr});
+            program.set("weight", 1 / count);
+            (&exposure == &exposures.front() ? gl_.Disable : gl_.Enable)(GL_BLEND);
+            gl_.BlendFunc(GL_ONE, GL_ONE);
+            gl_.DrawArrays(GL_TRIANGLES, 0, 3);
+        }
+        picture_->read(&image.at(0, first_row));
+    }
 }
 
 Haze Marcher::haze(const Frame& frame) {
@@ -195,7 +229,8 @@ Haze Marcher::haze(const Frame& frame) {
     const Exposure exposure{View(frame.camera, frame.size)};
     Boxd seen;
     for (const Placed& placed : placed_) {
-        seen.include(placed.view_from_region(exposure).bounds({{}, (Brick::side * placed.region.blocks).as<double>()}));
+        const Boxd region{{}, (Brick::side * placed.region.blocks).as<double>()};
+        seen.include(placed.region.is_stray ? Boxd{} : placed.view_from_region(exposure).bounds(region));
     }
     const int cell = (std::max(frame.size.x, frame.size.y) + most_cells_across - 1) / most_cells_across;
     const Vec2i size{frame.size.x / cell + 2, frame.size.y / cell + 2};
@@ -206,6 +241,7 @@ Haze Marcher::haze(const Frame& frame) {
     haze.cells.resize(area * haze.size.z);
 
     const gl::Program& program = aim(exposure, 1, size, slice_);
+    program.set("first_row", 0.F);
     program.set("pixels_per_fragment", haze.pixels_per_cell);
     program.set("has_depths", 0);
     program.set("weight", 1.F);

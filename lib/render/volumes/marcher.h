@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <map>
 
 #include "gl/objects.h"
@@ -16,7 +17,8 @@ class Marcher {
 public:
     static constexpr std::size_t most_volumes = 32;
 
-    explicit Marcher(const gl::Api& gl);
+    /// No texture or target of its own is larger than `texture_bytes`, but for the slices of extrusions.
+    Marcher(const gl::Api& gl, std::size_t texture_bytes);
 
     /// Lights the volumes and hands them to GL. Returns whether any shows. They must last until the next call.
     bool take(const Frame& frame, const Pass& pass, const Lighting& lighting, std::span<const Medium> media);
@@ -36,13 +38,16 @@ private:
     };
 
     void store_slices(const Pass& pass, double time, std::span<const Medium> media);
+    std::string shader_source() const;
     void describe_extrusions(const gl::Program& program) const;
     const gl::Program& aim(const Exposure& exposure, float stride, Vec2i size, std::optional<gl::Target>& target);
 
     const gl::Api& gl_;
-    std::map<std::string, gl::Program> programs_;  ///< By which of their volumes are extruded.
+    std::map<std::string, gl::Program> programs_;  ///< By their source.
     gl::VertexArray vertex_array_;
-    gl::Texture voxels_;
+    std::size_t texture_bytes_;
+    std::deque<gl::Texture> pages_;
+    int blocks_per_page_ = 0;
     gl::Texture entries_;
     gl::Texture depths_;
     gl::Texture slices_;

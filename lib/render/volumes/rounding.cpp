@@ -1,6 +1,8 @@
 // Chaikin's corner cutting: on each axis, each half of a voxel is three quarters itself and a quarter its neighbour.
 #include "render/volumes/rounding.h"
 
+#include "core/strays.h"
+
 namespace mote {
 namespace {
 
@@ -28,6 +30,19 @@ LitVoxels split(const LitVoxels& coarse) {
     return fine;
 }
 
+/// The middle of their bounds, leaving out any stray bricks.
+Vec3d middle_of(const VoxelSet& voxels) {
+    Column3 origins(voxels.bricks().size());
+    for (std::size_t brick = 0; brick < origins.size(); ++brick) {
+        origins.set(brick, voxels.bricks()[brick].origin.as<float>());
+    }
+    const Box bulk = bounds_without_strays(origins);
+    const Boxi all = voxels.bounds();
+    return Boxi{max(all.low, bulk.low.as<int>()), min(all.high, bulk.high.as<int>() + Vec3i::all(Brick::side - 1))}
+        .center()
+        .as<double>();
+}
+
 }  // namespace
 
 void round_off(const View& view, const Affine& world_from_model, LitVoxels& lit) {
@@ -35,7 +50,7 @@ void round_off(const View& view, const Affine& world_from_model, LitVoxels& lit)
     constexpr std::size_t most_to_split = 300'000;
     for (int round = 0; round < 2 && lit.voxels.size() > 0 && lit.voxels.size() <= most_to_split; ++round) {
         const Affine view_from_index = view.view_from_world * world_from_model * lit.model_from_index;
-        const double depth = view_from_index.point(lit.voxels.bounds().center().as<double>()).z;
+        const double depth = view_from_index.point(middle_of(lit.voxels)).z;
         if (view_from_index.mean_scale() * view.scale_at(static_cast<float>(std::abs(depth))) > widest_voxel) {
             lit = split(lit);
         }

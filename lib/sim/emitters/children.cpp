@@ -128,11 +128,20 @@ private:
     /// Each parent has a rate and a phase of its own, so it needs no memory from step to step.
     BirthRun along_path(const Trace& parent) const {
         Random random(key_, parent.id);
-        const double rate = rules_.rate.draw(parent.start, random);
+        const DrawnRate rate(rules_.rate, random);
         const double phase = random.uniform();
-        const double earlier = std::floor(rate * parent.start + phase);
-        const double count = std::floor(rate * parent.end + phase) - earlier;
-        return count > 0 ? BirthRun{count, (earlier + 1 - phase) / rate, 1 / rate} : BirthRun{};
+        // A child is born whenever this count passes a whole number.
+        const double before = rate.integral(0, parent.start) + phase;
+        const double after = rate.integral(0, parent.end) + phase;
+        const double count = std::floor(after) - std::floor(before);
+        if (!(count > 0)) {
+            return {};
+        }
+        if (rules_.rate.is_keyed()) {
+            const double interval = (parent.end - parent.start) / (after - before);
+            return {count, parent.start + (std::floor(before) + 1 - before) * interval, interval};
+        }
+        return {count, (std::floor(before) + 1 - phase) / rate.at(0), 1.0 / rate.at(0)};
     }
 
     const ChildRules& rules_;
@@ -159,6 +168,13 @@ class ChildEmitter final : public Emitter {
     void list_references(References& references) const override {
         references.push_back({Reference::To::parent_system, rules_.system});
     }
+    std::string why_idle(double /*start*/, double /*end*/) const override {
+        const bool is_on_path = rules_.on == Occasion::path;
+        return highest_value(is_on_path ? rules_.rate : rules_.burst) > 0
+                   ? traits_.why_idle()
+                   : fmt::format("its \"{}\" is 0", is_on_path ? "rate" : "burst");
+    }
+
     std::vector<Vec3> outline(const World& /*world*/, double /*time*/) const override { return {}; }
 
     std::unique_ptr<Population> populate(const EmitterContext& context) const override {

@@ -11,7 +11,7 @@ public:
     void sample(Births& births) const override {
         births.has_radius = true;
         for (std::size_t slot = 0; slot < births.count; ++slot) {
-            const std::size_t index = (births.first_serial + slot) % particles_.size();
+            const std::size_t index = (births.first_birth + slot) % particles_.size();
             births.position.set(slot, particles_.position[index]);
             births.velocity.set(slot, particles_.velocity[index]);
             births.color.set(slot, particles_.color[index]);

@@ -15,7 +15,7 @@ class WheelsEmitter final : public SimpleEmitter {
 
     void sample(Births& births) const override {
         for (std::size_t slot = 0; slot < births.count; ++slot) {
-            births.position.set(slot, wheels_.place(births.first_serial + slot));
+            births.position.set(slot, wheels_.place(births.first_birth + slot));
         }
     }
 

@@ -40,6 +40,8 @@ public:
 
 private:
     void take_step(const Step& step, const Surroundings& surroundings) override { tank_.take_step(step, surroundings); }
+    void observe(const Step& next, const Surroundings& surroundings) override { tank_.observe(next, surroundings); }
+    std::vector<SourceReach> source_reaches() const override { return tank_.source_reaches(); }
     void transfer_own(Archive& archive) override { archive(tank_); }
 
     VoxelShape voxels(float behind) const override {
@@ -93,6 +95,18 @@ private:
     void take_step(const Step& step, const Surroundings& surroundings) override {
         parallel_for(tanks_.size(), [&](std::size_t slice) { tanks_[slice].take_step(step, surroundings); });
         lazy_ = std::make_unique<Lazy>();
+    }
+
+    void observe(const Step& next, const Surroundings& surroundings) override {
+        parallel_for(tanks_.size(), [&](std::size_t slice) { tanks_[slice].observe(next, surroundings); });
+    }
+
+    std::vector<SourceReach> source_reaches() const override {
+        std::vector<SourceReach> most(settings_.sources.size());
+        for (const Tank& tank : tanks_) {
+            std::ranges::transform(most, tank.source_reaches(), most.begin(), std::ranges::max);
+        }
+        return most;
     }
 
     void transfer_own(Archive& archive) override {

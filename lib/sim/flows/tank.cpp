@@ -33,8 +33,9 @@ Tank::Tank(const FluidSettings& settings, const Transform& transform, RandomKey 
       key_(key),
       space_{Affine::rotation({0, 1, 0}, -degrees) * Affine::scaling(Vec3d::all(settings.cell_size())) *
                  Affine::translation(Vec3d{-0.5, 0, -0.5} * settings.domain().as<double>()),
-             transform.world_from_model(0), settings.domain(), settings.axes},
-      fluid_(settings.domain(), settings.axes, settings.rules(), fills_domain(settings)) {
+             transform.world_from_model(0), settings.domain(), settings.axes, &transform},
+      fluid_(settings.domain(), settings.axes, settings.rules(), fills_domain(settings)),
+      inlets_(settings.sources.size()) {
     for (const TemplateSettings& pattern : settings.templates) {
         placers_.emplace_back(pattern, key.child(fmt::format("template {}", placers_.size())));
     }
@@ -58,6 +59,25 @@ void Tank::transfer(Archive& archive) {
     for (TemplatePlacer& placer : placers_) {
         placer.transfer(archive, space_);
     }
+    for (InletState& inlet : inlets_) {
+        if (archive.is_before_version(2)) {
+            inlet.reach = SourceReach::reached;
+        } else {
+            inlet.transfer(archive, space_);
+        }
+    }
+}
+
+void Tank::observe(const Step& next, const Surroundings& surroundings) {
+    for (std::size_t index = 0; index < inlets_.size(); ++index) {
+        settings_.sources[index]->observe(space_, next, surroundings, inlets_[index]);
+    }
+}
+
+std::vector<SourceReach> Tank::source_reaches() const {
+    std::vector<SourceReach> reaches(inlets_.size());
+    std::ranges::transform(inlets_, reaches.begin(), &InletState::reach);
+    return reaches;
 }
 
 void Tank::add_forces(const Step& step, const Surroundings& surroundings) {
@@ -113,12 +133,14 @@ void Tank::find_solids(const Surroundings& surroundings) {
         }
     }
     const Vec3i size = fluid_.state().layout.size;
-    const std::pair window(size, world_from_window());
+    // A solid that stands still now may have moved since the fluid last looked, so its place is compared too.
+    std::pair layout(size, std::vector{world_from_window()});
+    std::ranges::transform(solids, std::back_inserter(layout.second), &SolidState::end_from_local);
     const bool are_still = std::ranges::none_of(solids, &SolidState::has_changed);
-    if (solids.empty() || (are_still && solids_known_for_ == window)) {
+    if (solids.empty() || (are_still && solids_known_for_ == layout)) {
         return;
     }
-    solids_known_for_ = are_still ? std::optional(window) : std::nullopt;
+    solids_known_for_ = are_still ? std::optional(layout) : std::nullopt;
     const Affine world_from_cell = space_.world_from_cell();
     const Affine cell_from_world = world_from_cell.inverse();
     // Of two neighbours on either side of a sheet, one is within half a cell of it. The hair less leaves the cells free
@@ -131,7 +153,7 @@ void Tank::find_solids(const Surroundings& surroundings) {
                          fluid_.origin() + Vec3i{size.x, static_cast<int>(rows.end), size.z} - Vec3i::all(1)};
         for (const SolidState* solid : solids) {
             for_each_near(*solid, space_, cells, reach, [&](Vec3i cell, double /*distance*/) {
-                const Vec3d velocity = velocity_within(*solid, world_from_cell.point(CellSpace::center_of(cell)));
+                const Vec3d velocity = solid->velocity_at(world_from_cell.point(CellSpace::center_of(cell)), 2 * reach);
                 found[rows.index].push_back({cell - fluid_.origin(), cell_from_world.vector(velocity).as<float>()});
             });
         }
@@ -144,7 +166,8 @@ void Tank::take_step(const Step& step, const Surroundings& surroundings) {
     std::vector<std::vector<InletCell>> cells;
     Boxi poured;
     for (const std::shared_ptr<const Inlet>& source : settings_.sources) {
-        cells.push_back(source->cells(space_, step, surroundings, key_.child(fmt::format("source {}", cells.size()))));
+        const RandomKey key = key_.child(fmt::format("source {}", cells.size()));
+        cells.push_back(source->cells(space_, step, surroundings, key, inlets_[cells.size()]));
         for (const InletCell& cell : cells.back()) {
             poured.include(cell.cell);
         }

@@ -13,6 +13,9 @@ public:
     Tank(const FluidSettings& settings, const Transform& transform, RandomKey key, double degrees = 0);
 
     void take_step(const Step& step, const Surroundings& surroundings);
+    /// As `Flow::observe`.
+    void observe(const Step& next, const Surroundings& surroundings);
+    std::vector<SourceReach> source_reaches() const;
     /// Stirs it once, faintly and at random: by about `speed` m/s.
     void ruffle(float speed);
     void transfer(Archive& archive);
@@ -35,8 +38,10 @@ private:
     CellSpace space_;
     Fluid fluid_;
     std::vector<TemplatePlacer> placers_;
-    /// The window and the map for which the solids were found, if they all stood still.
-    std::optional<std::pair<Vec3i, Affine>> solids_known_for_;
+    std::vector<InletState> inlets_;
+    /// The window's size, and the places of the window and of each solid, if all stood still when the solids were
+    /// found.
+    std::optional<std::pair<Vec3i, std::vector<Affine>>> solids_known_for_;
 };
 
 }  // namespace mote

@@ -1,4 +1,5 @@
 #include "core/math.h"
+#include "sim/census.h"
 #include "sim/force.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -50,8 +51,16 @@ class Spiral final : public Force {
     void add_to(const ForceInput& input, Pull& pull) const override {
         const double time = input.time;
         pull.use_spin();
+        ForceInput by_serial = input;
+        if (input.census != nullptr && !input.census->are_serials_ids()) {
+            thread_local Column<std::uint32_t> serials;
+            serials.resize(input.count);
+            std::transform(input.id, input.id + input.count, serials.begin(),
+                           [&](std::uint32_t id) { return static_cast<std::uint32_t>(input.census->serial_of(id)); });
+            by_serial.id = serials.data();
+        }
         HWY_DYNAMIC_DISPATCH(add_spiral)(
-            input, axis_.mean.at(time), axis_.spread.at(time), radians_per_degree * rate_.mean.at(time),
+            by_serial, axis_.mean.at(time), axis_.spread.at(time), radians_per_degree * rate_.mean.at(time),
             radians_per_degree * rate_.spread.at(time), Random(input.key.child("spiral"), 0).bits(), pull);
     }
 

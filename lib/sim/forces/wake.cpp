@@ -35,8 +35,17 @@ void add_wake(const ForceInput& input, const SolidState& solid, double reach, fl
         const Doubles closeness = saturated(doubles(1) - distance / doubles(reach));
         const Doubles fade = rounded(closeness * closeness * (doubles(3) - doubles(2) * closeness));
         const Doubles rate = hn::IfThenElseZero(is_within, rounded(doubles(full_rate) * fade));
-        const Doubles3 medium = rounded(velocity_of(solid, doubles(solid.end_from_local()), place));
-        const Doubles3 push = select(is_within, rate * medium, doubles(Vec3d{}));
+        Doubles3 medium = velocity_of(solid, doubles(solid.end_from_local()), place);
+        if (solid.is_deforming()) {
+            Packet3 deforming;
+            store(doubles(Vec3d{}), deforming);
+            for (const std::size_t lane : lanes_of(is_within)) {
+                const Vec3 point = (*input.position)[input.first + slot + lane];
+                deforming.set(lane, solid.deforming_velocity(point.as<double>(), reach));
+            }
+            medium = medium + load(deforming);
+        }
+        const Doubles3 push = select(is_within, rate * rounded(medium), doubles(Vec3d{}));
         add_rounded(push.x, &pull.acceleration.x[slot]);
         add_rounded(push.y, &pull.acceleration.y[slot]);
         add_rounded(push.z, &pull.acceleration.z[slot]);

@@ -10,9 +10,13 @@ class CylinderInlet final : public PlacedInlet {
         parameters.add("height", height_, {"Its height.", "m", at_least(0)});
     }
 
+    Vec3 half_size(double time) const override {
+        return Vec3{diameter_.at(time), height_.at(time), diameter_.at(time)} / 2.F;
+    }
+
     std::vector<InletCell> find_cells(const CellSpace& space, double time,
                                       const Surroundings& /*surroundings*/) const override {
-        const Vec3 half = Vec3{diameter_.at(time), height_.at(time), diameter_.at(time)} / 2.F;
+        const Vec3 half = half_size(time);
         return cells_of_form(space, model_from_form(time), half, [&](Vec3d place) {
             return std::max(length(Vec3d{place.x, 0, place.z}) - half.x, std::abs(place.y) - half.y);
         });

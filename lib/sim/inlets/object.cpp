@@ -23,9 +23,18 @@ class ObjectInlet final : public Inlet {
         std::vector<InletCell> cells;
         for_each_near(solid, space, {{}, space.domain - Vec3i::all(1)}, reach, [&](Vec3i cell, double distance) {
             cells.push_back({cell, static_cast<float>(std::min((reach - distance) / cell_size, 1.0)),
-                             velocity_within(solid, world_from_cell.point(CellSpace::center_of(cell))).as<float>()});
+                             solid.velocity_at(world_from_cell.point(CellSpace::center_of(cell)), reach).as<float>()});
         });
         return cells;
+    }
+
+    std::optional<RigidMotion> motion(const CellSpace& space, double /*time*/,
+                                      const Surroundings& surroundings) const override {
+        const SolidState& solid = surroundings.solid(object_.text);
+        const Boxd bounds = solid.geometry().bounds();
+        const Vec3d layer = Vec3d::all(thickness_.value_or(2 * space.world_from_cell().mean_scale()) / solid.scale());
+        return motion_in_world(space, surroundings, solid.transform(), {bounds.low - layer, bounds.high + layer},
+                               solid.is_deforming());
     }
 
     Name object_;

@@ -40,6 +40,16 @@ class ShapeInlet final : public Inlet {
         return cells;
     }
 
+    std::optional<RigidMotion> motion(const CellSpace& space, double /*time*/,
+                                      const Surroundings& surroundings) const override {
+        const PlacedShape& placed = surroundings.world().shapes.at(shape_.text);
+        const Boxi& cells = placed.shape->voxels.bounds();
+        const Boxd bounds = placed.shape->model_from_index.bounds(
+            {cells.low.as<double>() - Vec3d::all(0.5), cells.high.as<double>() + Vec3d::all(0.5)});
+        return motion_in_world(space, surroundings, placed.transform, cells.empty() ? Boxd{} : bounds,
+                               placed.performance.is_animated() || placed.rebake.has_value());
+    }
+
     Name shape_;
     bool own_color_ = false;
 };

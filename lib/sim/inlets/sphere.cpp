@@ -9,6 +9,8 @@ class SphereInlet final : public PlacedInlet {
         parameters.add("diameter", diameter_, {"Its width.", "m", at_least(0)});
     }
 
+    Vec3 half_size(double time) const override { return Vec3::all(diameter_.at(time) / 2); }
+
     std::vector<InletCell> find_cells(const CellSpace& space, double time,
                                       const Surroundings& /*surroundings*/) const override {
         const float radius = diameter_.at(time) / 2;

@@ -14,7 +14,7 @@ class MeshObject final : public Object {
     ObjectBody load(const ObjectContext& context) const override {
         Performance performance = playback_;
         file_.place.blame([&] {
-            performance.model = std::make_shared<Model>(read_model(file_.path, settings_, context.report));
+            performance.model = read_model(file_.path, settings_, context.report);
             performance.clip = performance.model->find_clip(settings_.clip);
             performance.offset = settings_.time;
             if (performance.pose(0).triangle_count() == 0) {

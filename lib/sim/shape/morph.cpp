@@ -29,6 +29,7 @@ public:
         : morph_(morph), from_(from), to_(context.surroundings.shape(morph.shape.text)), context_(context) {
         swarm_.mass = TraitColumn(options.mass);
         swarm_.charge = TraitColumn(options.charge);
+        swarm_.census = &context.census;
         context.dynamics.equip(swarm_);
     }
 
@@ -62,8 +63,8 @@ public:
             const Boxi& bounds = from_.shape().voxels.bounds();
             const float height =
                 (route.source.place.y - static_cast<float>(bounds.low.y)) / static_cast<float>(bounds.size().y + 1);
-            route.delay =
-                morph_.stagger * saturate(0.8F * (1 - height) + 0.2F * Random(context_.key, route.target.id).uniform());
+            Random random(context_.key, context_.census.serial_of(route.target.id));
+            route.delay = morph_.stagger * saturate(0.8F * (1 - height) + 0.2F * random.uniform());
             swarm_.place_newborn(index, on_path(route, 0, from_.now(), to_.now()), {});
             swarm_.life[index] = std::numeric_limits<float>::infinity();
         }

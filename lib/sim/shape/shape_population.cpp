@@ -34,6 +34,7 @@ ShapePopulation::ShapePopulation(const ShapeState& state, const ShapeOptions& op
     swarm_.mass = TraitColumn(options.mass);
     swarm_.charge = TraitColumn(options.charge);
     swarm_.is_carried = follow_ > 0;
+    swarm_.census = &context.census;
     context.dynamics.equip(swarm_);
 }
 
@@ -245,7 +246,7 @@ void ShapePopulation::refill(const std::vector<std::int32_t>& voxels, const Step
     for (const std::int32_t voxel : voxels) {
         most += ledger_.shortfall(voxel);
     }
-    Census{}.enrol(most, size());
+    require_room_for(most + static_cast<double>(size()));
     // A voxel may be listed twice, so the true count is known only afterwards.
     std::vector<std::int32_t> homes;
     for (const std::int32_t voxel : voxels) {
@@ -255,9 +256,10 @@ void ShapePopulation::refill(const std::vector<std::int32_t>& voxels, const Step
     }
     const std::size_t first = size();
     const std::uint64_t first_id = context_.census.enrol(static_cast<double>(homes.size()), first);
+    const std::uint64_t first_serial = context_.census.serial_of(first_id);
     resize(first + homes.size());
     parallel_items(homes.size(), [&](std::size_t birth) {
-        Random random(context_.key, first_id + birth);
+        Random random(context_.key, first_serial + birth);
         where_.home[first + birth] = homes[birth];
         give_birth(first + birth, static_cast<std::uint32_t>(first_id + birth), draw_place(homes[birth], random),
                    random, step);
@@ -360,7 +362,7 @@ std::vector<Resident> ShapePopulation::plan_filling(const Step& step) {
     Box suspect;
     std::vector<Resident> residents;
     for (const std::int32_t voxel : catch_up(step, suspect)) {
-        Census{}.enrol(ledger_.shortfall(voxel), residents.size());
+        require_room_for(ledger_.shortfall(voxel) + static_cast<double>(residents.size()));
         for (std::int32_t count = 0; count < ledger_.shortfall(voxel); ++count) {
             Random random(context_.key, ~residents.size());
             residents.push_back({0, draw_place(voxel, random), state_.frame_of(voxel), looks_->at_birth(voxel)});
@@ -377,7 +379,7 @@ void ShapePopulation::begin_with(std::span<const Resident> residents, const Step
         if (voxel != VoxelSet::none && ledger_.is_on(voxel) && ledger_.enter(voxel)) {
             resize(size() + 1);
             where_.home[size() - 1] = voxel;
-            Random random(context_.key, resident.id);
+            Random random(context_.key, context_.census.serial_of(resident.id));
             give_birth(size() - 1, resident.id, resident.place, random, step);
             memories_.back().from = resident.look;
         }

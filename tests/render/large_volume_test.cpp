@@ -1,0 +1,45 @@
+#include <gmock/gmock.h>
+
+#include "support/pictures.h"
+#include "support/support.h"
+
+namespace mote {
+namespace {
+
+using namespace test;
+
+/// Of 1,331 blocks, no two alike.
+Frame frame_of_uneven_smoke() {
+    Fog fog = smoke({-40, -40, -40}, {80, 80, 80}, 0.03F);
+    VoxelShape shape = *fog.voxels;
+    Random random({}, 0);
+    for (float& density : shape.add("density", 1.F)) {
+        density *= random.uniform();
+    }
+    fog.voxels = std::make_shared<VoxelShape>(std::move(shape));
+    Frame frame = frame_of();
+    frame.fogs = {fog};
+    return frame;
+}
+
+constexpr std::size_t block_bytes = sizeof(Rgba) * 9 * 9 * 9;
+
+TEST(LargeVolumes, SplitIntoPagesAndBandsTheyDrawTheSame) {
+    Frame frame = frame_of_uneven_smoke();
+    frame.size = {601, 403};
+    const Image whole = draw(frame);
+    ASSERT_GT(whole.at(300, 200).alpha, 0.5);
+    // Eleven pages, and three bands.
+    EXPECT_LT(largest_difference(draw(frame, {.splatter = Splatter::cpu, .texture_bytes = 128 * block_bytes}), whole),
+              1e-4);
+}
+
+TEST(LargeVolumes, MoreBricksThanAllPagesHoldAreRefusedForThatCause) {
+    Frame frame = frame_of_uneven_smoke();
+    frame.fogs.push_back(frame.fogs.front());
+    EXPECT_THAT(error_of([&] { draw(frame, {.splatter = Splatter::cpu, .texture_bytes = 128 * block_bytes}); }),
+                testing::HasSubstr("may fill 1536 bricks"));
+}
+
+}  // namespace
+}  // namespace mote
