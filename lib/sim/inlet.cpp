@@ -87,12 +87,52 @@ bool Inlet::acts_in(const Step& step) const {
 }
 
 void Inlet::observe(CellSpace space, const Step& next, const Surroundings& surroundings, InletState& state) const {
-    if (follows_particles() && acts_in(next)) {
-        space.world_from_model = space.transform->world_from_model(surroundings.step().end());
-        // Of equal weights the first is kept, so the latest go first.
-        state.passed = concatenated<InletCell>({find_cells(space, next.end(), surroundings), state.passed});
-        merge(state.passed);
+    if (!acts_in(next)) {
+        return;
     }
+    space.world_from_model = space.transform->world_from_model(surroundings.step().end());
+    const std::optional<RigidMotion> moving = motion(space, next.end(), surroundings);
+    if (moving && !moving->is_deforming) {
+        return;
+    }
+    const std::vector<InletCell> found = find_cells(space, next.end(), surroundings);
+    // Of equal weights the first is kept, so the latest go first.
+    state.passed =
+        concatenated<InletCell>({moving ? trace_limbs(found, space, next, surroundings.step()) : found, state.passed});
+    merge(state.passed);
+}
+
+std::vector<InletCell> Inlet::trace_limbs(std::span<const InletCell> cells, const CellSpace& space,
+                                          const Step& fluid_step, const Step& scene_step) const {
+    // In cells for each step. A slower limb overlaps its last place.
+    constexpr double least_speed = 3;
+    const double now = scene_step.end();
+    const double from = std::max(scene_step.start(), start_.value_or(-largest_value));
+    if (from >= now || space.transform->jumps(from, now)) {
+        return {};
+    }
+    const Affine world_from_cell = space.transform->world_from_model(now) * space.model_from_cell;
+    const Affine earlier_cell_from_world = (space.transform->world_from_model(from) * space.model_from_cell).inverse();
+    const double shortest_way = least_speed * (now - from) * std::min(fluid_step.rate, scene_step.rate);
+    const double longest_way = length(space.domain.as<double>());
+    std::vector<InletCell> passed;
+    for (InletCell cell : cells) {
+        const Vec3d center = CellSpace::center_of(cell.cell);
+        const Vec3d earlier =
+            world_from_cell.point(center) - (now - from) * cell.approach.value_or(cell.velocity).as<double>();
+        Vec3d back = earlier_cell_from_world.point(earlier) - center;
+        back.z = space.axes == 2 ? 0 : back.z;
+        const double way = length(back);
+        const double stops = way > shortest_way ? std::min(way, longest_way) : 0;
+        for (int stop = 0; stop < stops; ++stop) {
+            cell.cell = floor(center + static_cast<double>(stop) / way * back).as<int>();
+            if (smallest(cell.cell) >= 0 && smallest(space.domain - cell.cell) > 0) {
+                passed.push_back(cell);
+            }
+        }
+    }
+    merge(passed);
+    return passed;
 }
 
 void Inlet::sweep(const RigidMotion& motion, double seconds, double cell_size, std::vector<InletCell>& cells) const {
@@ -155,7 +195,8 @@ Inlet::RigidMotion Inlet::motion_in_world(const CellSpace& space, const Surround
             [&](double from, double to) { return transform.jumps(from, to) || space.transform->jumps(from, to); },
             cells_at,
             now,
-            true};
+            true,
+            is_deforming};
 }
 
 std::optional<Inlet::RigidMotion> PlacedInlet::motion(const CellSpace& space, double time,
@@ -177,13 +218,17 @@ std::vector<InletCell> Inlet::cells(const CellSpace& space, const Step& step, co
     }
     std::vector<InletCell> found = find_cells(space, step.end(), surroundings);
     const std::optional<RigidMotion> moving = motion(space, step.end(), surroundings);
+    if (moving && moving->is_deforming) {
+        state.passed = concatenated<InletCell>({trace_limbs(found, space, step, surroundings.step()), state.passed});
+    }
     if (moving) {
         // What is known only at the scene's steps was last seen a whole number of those ago.
         const double scene_rate = surroundings.step().rate;
         const double seconds =
             moving->is_on_scene_clock ? std::ceil(scene_rate / step.rate - tick_tolerance) / scene_rate : 1 / step.rate;
         sweep(*moving, seconds, space.model_from_cell.mean_scale(), found);
-    } else if (!state.passed.empty()) {
+    }
+    if (!state.passed.empty()) {
         std::ranges::copy(std::exchange(state.passed, {}), std::back_inserter(found));
         merge(found);
     }

@@ -36,13 +36,15 @@ struct InletCell {
     float weight = 1;
     Vec3 velocity;  ///< Of what the inlet is made of, in the world.
     Vec3 color{1, 1, 1};
+    /// The velocity with which a deforming source came here, if that is not `velocity`. It is not kept past a step.
+    std::optional<Vec3> approach;
 
     void transfer(Archive& archive) { archive(cell, weight, velocity, color); }
 };
 
 /// What a fluid keeps of one source from step to step.
 struct InletState {
-    /// Where particles have passed since the fluid's last step.
+    /// Where particles and fast limbs have passed since the fluid's last step.
     std::vector<InletCell> passed;
     SourceReach reach = SourceReach::unused;
 
@@ -83,6 +85,7 @@ protected:
         std::function<std::vector<InletCell>(double time)> cells_at;
         double now = 0;  ///< The time of which `find_cells` tells.
         bool is_on_scene_clock = false;
+        bool is_deforming = false;
     };
 
     virtual std::vector<InletCell> find_cells(const CellSpace& space, double time,
@@ -107,12 +110,15 @@ private:
     /// Empty for particles, which bring their own paths.
     virtual std::optional<RigidMotion> motion(const CellSpace& space, double time,
                                               const Surroundings& surroundings) const = 0;
-    virtual bool follows_particles() const { return false; }
     virtual bool brings_color() const { return false; }
 
     bool acts_in(const Step& step) const;
     /// If it has moved so far in the last `seconds` as to leave a gap, adds the cells along its way.
     void sweep(const RigidMotion& motion, double seconds, double cell_size, std::vector<InletCell>& cells) const;
+    /// Of a deforming source's `cells`: those that move far in a step of the fluid, and the cells that they have come
+    /// through in the scene's last step.
+    std::vector<InletCell> trace_limbs(std::span<const InletCell> cells, const CellSpace& space, const Step& fluid_step,
+                                       const Step& scene_step) const;
 
     Keyed<float> density_{1};
     Keyed<float> temperature_{0.5F};

@@ -14,6 +14,8 @@ public:
     const Geometry& geometry() const { return *geometry_; }
     const std::optional<Surface>& surface() const { return placed_.settings->collide; }
     bool is_moving() const { return is_moving_; }
+    /// Whether its transform has passed a `step` key, and so changed place without moving.
+    bool has_jumped() const { return has_jumped_; }
     bool is_deforming() const { return placed_.body.performance.is_animated(); }
     /// Whether it may be anywhere else than in the step before.
     bool has_changed() const { return is_moving_ || is_deforming(); }

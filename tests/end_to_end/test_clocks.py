@@ -142,9 +142,9 @@ def test_the_seed_reaches_looks(form, arrow):
     assert len(set(pictures)) == 3 and pictures[1] == pictures[3]
 
 
-def skinned_box(name):
+def skinned_box(name, half_side=0.21):
     """A box whose one joint goes along x at 1 m/s for a second."""
-    corners = np.float32([[x, y, z] for x in (-1, 1) for y in (-1, 1) for z in (-1, 1)]) * np.float32(0.21)
+    corners = np.float32([[x, y, z] for x in (-1, 1) for y in (-1, 1) for z in (-1, 1)]) * np.float32(half_side)
     faces = np.uint16([1, 3, 2, 1, 2, 0, 4, 6, 7, 4, 7, 5, 0, 4, 5, 0, 5, 1, 2, 3, 7, 2, 7, 6, 0, 2, 6, 0, 6, 4,
                        1, 5, 7, 1, 7, 3])
     tables = [(corners, "VEC3"), (faces, "SCALAR"), (np.zeros((8, 4), "u2"), "VEC4"),
@@ -182,6 +182,40 @@ def test_a_limb_stirs_particles_and_air_as_the_same_motion_by_keys_does():
         np.testing.assert_allclose(read("limb"), read("keyed"), atol=0.01)
     # The clip loops at frame 25, and its jump back is no motion.
     assert read_ply("limb/dust.0026.ply")["vx"].min() >= 0
+
+
+@pytest.mark.parametrize("source", [{"type": "object", "object": "hand"}, {"type": "shape", "shape": "glove"}],
+                         ids=lambda source: source["type"])
+@pytest.mark.parametrize("scene_rate, fluid_rate", [(120, 7), (9, 48)])
+def test_a_fast_limb_leaves_an_unbroken_trail_and_none_where_its_clip_loops(source, scene_rate, fluid_rate):
+    hand = {"speed": 2, "transform": {"position": [-0.5, 0.5, 0]}}
+    box = skinned_box("box.gltf", half_side=0.02)
+    scene = {"timeline": {"step_rate": scene_rate}, "objects": {"hand": hand | {"type": "mesh", "file": box}},
+             "shapes": {"glove": hand | {"mesh": box, "resolution": 3}},
+             "volumes": {"air": STILL_AIR | {"size": [4, 1, 0.1], "resolution": 256, "step_rate": fluid_rate,
+                                             "sources": [source]}}}
+    along = read_grid(f"{simulate(scene, 12)}/air.0012.vdb", "density").max(axis=(1, 2))
+    assert len(along) >= 55 and along[2:-2].min() > 0.4
+    # Going on from there, past the loop: all stays within a step of the metre that it travels.
+    assert len(read_grid(f"{simulate(scene, 30)}/air.0030.vdb", "density")) <= 64 + 20
+    assert contents(simulate(scene, 30, "whole")).items() <= contents("out").items()
+
+
+def test_a_solid_that_jumps_leaves_no_wake():
+    jump = keys([0, [0, 50, 0]], [0.11, [0, 0, 0]], interpolation="step")
+    simulate({"objects": {"door": {"type": "box", "size": 0.5, "transform": {"position": jump}}},
+              "systems": {"dust": {"emitters": [{"type": "box", "burst": 99, "speed": 0}],
+                                   "forces": [{"type": "wake", "object": "door"}]}}}, 6)
+    assert abs(read_ply("out/dust.0006.ply")["vy"]).max() == 0
+
+
+def test_grass_follows_the_keys_of_its_length_and_speed():
+    def lawn(name, length, speed):
+        grass = {"type": "grass", "count": 50, "length": length, "speed": speed}
+        mote("export", write("s.json", {"objects": {"lawn": grass}}), "--frames", 25, "-o", name)
+        return [line for line in Path(name).read_text().splitlines() if line.startswith("v ")]
+    keyed = lawn("a.obj", keys([0, 0.1], [1, 0.5]), keys([0, 1], [1, 3]))
+    assert keyed == lawn("b.obj", 0.5, 3) != lawn("c.obj", 0.1, 1)
 
 
 @pytest.mark.parametrize("place", [[0, -300, 0], [300, 300, -300], [0, 4e4, -9e4]])

@@ -104,7 +104,8 @@ void TemplatePlacer::advance(const CellSpace& space, const Step& step, std::vect
     const double now = (step.start() + step.end()) / 2;
     // One whose time falls between the middles of two steps acts in the later.
     const bool was_missed = settings_.start > now - 1 / step.rate && settings_.start < settings_.stop;
-    if (now < settings_.start.value_or(now) || (now > settings_.stop.value_or(now) && !(was_missed && born_ == 0))) {
+    const bool is_overdue = was_missed && born_ == 0;
+    if (now < settings_.start.value_or(now) || (now > settings_.stop.value_or(now) && !is_overdue)) {
         return;
     }
     const bool is_keyed = !settings_.position.mean.is_constant() || !settings_.rotation.mean.is_constant() ||

@@ -35,7 +35,8 @@ void add_wake(const ForceInput& input, const SolidState& solid, double reach, fl
         const Doubles closeness = saturated(doubles(1) - distance / doubles(reach));
         const Doubles fade = rounded(closeness * closeness * (doubles(3) - doubles(2) * closeness));
         const Doubles rate = hn::IfThenElseZero(is_within, rounded(doubles(full_rate) * fade));
-        Doubles3 medium = velocity_of(solid, doubles(solid.end_from_local()), place);
+        Doubles3 medium =
+            solid.has_jumped() ? doubles(Vec3d{}) : velocity_of(solid, doubles(solid.end_from_local()), place);
         if (solid.is_deforming()) {
             Packet3 deforming;
             store(doubles(Vec3d{}), deforming);

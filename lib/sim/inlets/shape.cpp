@@ -28,10 +28,14 @@ class ShapeInlet final : public Inlet {
             if (!shape.is_erased(voxel)) {
                 const Vec3 place = shape.cells()[voxel].as<float>();
                 const Affine& world_from_index = shape.now().world_from_index[shape.frame_of(voxel)];
+                const Vec3 velocity = shape.now().velocity_from_index[shape.frame_of(voxel)].point(place);
+                const Vec3 before = shape.before().velocity_from_index[shape.frame_of(voxel)].point(place);
+                // A clip may jump where it loops, so the calmer of the last step and the next counts.
                 const InletCell values{{},
                                        saturate(alphas[voxel]),
-                                       shape.now().velocity_from_index[shape.frame_of(voxel)].point(place),
-                                       own_color_ ? colors[voxel] : Vec3::all(1)};
+                                       velocity,
+                                       own_color_ ? colors[voxel] : Vec3::all(1),
+                                       dot(before, before) < dot(velocity, velocity) ? before : velocity};
                 add_ball(space, cell_from_world, world_from_index.point(place),
                          static_cast<float>(0.7 * length(world_from_index.x)), values, cells);
             }

@@ -17,8 +17,6 @@ class SystemInlet final : public Inlet {
     }
     bool brings_color() const override { return own_color_; }
 
-    bool follows_particles() const override { return true; }
-
     std::optional<RigidMotion> motion(const CellSpace& /*space*/, double /*time*/,
                                       const Surroundings& /*surroundings*/) const override {
         return std::nullopt;

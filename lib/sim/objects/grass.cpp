@@ -50,7 +50,8 @@ class GrassObject final : public GrownObject {
     }
 
     std::vector<Name> needs() const override { return on_ ? std::vector{*on_} : std::vector<Name>{}; }
-    bool sways() const override { return !forces_.empty(); }
+    bool sways() const override { return !forces_.empty() || is_keyed(); }
+    bool is_keyed() const { return length_.is_keyed() || speed_.is_keyed(); }
 
     Sculptor sprout(const ObjectContext& context, RandomKey key) const override {
         const Mesh ground = on_ ? context.mesh_of(*on_) : Mesh{};
@@ -61,21 +62,31 @@ class GrassObject final : public GrownObject {
             feet.set(index, on_ ? sites[index].place_on(ground)
                                 : Vec3{0.5F, 0, 0.5F} * size_ * Random(key.child("feet"), index).in_cube());
         }
-        const Column<float> lush = even_noise(feet, {tufts_, 3, 0.7F, key});
+        Column<float> lush = even_noise(feet, {tufts_, 3, 0.7F, key});
+        if (is_keyed()) {
+            return [this, feet = std::move(feet), lush = std::move(lush), key](float growth, double time) {
+                return sculpt(blades_at(time, feet, lush, key), growth, time, key);
+            };
+        }
+        return [this, blades = blades_at(0, feet, lush, key), key](float growth, double time) {
+            return sculpt(blades, growth, time, key);
+        };
+    }
+
+    /// `lush` runs from 0 to 1 across the tufts.
+    std::vector<Blade> blades_at(double time, const Column3& feet, const Column<float>& lush, RandomKey key) const {
         std::vector<Blade> blades(count_);
         parallel_items(blades.size(), [&](std::size_t index) {
             Random random(key, index);
             const Vec3 way = random.in_cone({0, 1, 0}, cone_);
             const float dry = mix(1 - lush[index], random.uniform(), 0.6F);
             const float share = 0.6F + 0.8F * lush[index];
-            blades[index] = {feet[index], std::sqrt(share) * speed_.draw(0, random) * way,
+            blades[index] = {feet[index], std::sqrt(share) * speed_.draw(time, random) * way,
                              normalized(cross(way, {0, 1, 0}) + 0.15F * random.around(way)),
                              (0.8F + 0.4F * random.uniform()) * Vec3{0.5F + 1.5F * dry * dry, 0.8F + 0.4F * dry, 1},
-                             share * length_.draw(0, random)};
+                             share * length_.draw(time, random)};
         });
-        return [this, blades = std::move(blades), key](float growth, double time) {
-            return sculpt(blades, growth, time, key);
-        };
+        return blades;
     }
 
     Mesh sculpt(std::span<const Blade> blades, float growth, double time, RandomKey key) const {
