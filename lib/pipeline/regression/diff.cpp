@@ -60,7 +60,7 @@ std::string compare_particles(const Particles& expected, const Particles& actual
             const float b = columns[1][column].second[after[rank]];
             const bool is_near = std::isfinite(a - b) && std::abs(a - b) <= tolerance * std::max(std::abs(a), 1.F);
             // Only a life may be endless.
-            if (!is_near && !(a == b && columns[0][column].first == "life")) {
+            if (!is_near && (a != b || columns[0][column].first != "life")) {
                 return fmt::format("particle {}, attribute {}: {}, where {} is expected", wanted,
                                    columns[0][column].first, b, a);
             }
