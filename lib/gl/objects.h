@@ -9,8 +9,15 @@
 
 namespace mote::gl {
 
-/// llvmpipe addresses a texture or a target with 31 bits, and reports a larger one as "out of memory".
-constexpr std::size_t most_texture_bytes = (std::size_t{1} << 31U) - 1;
+/// llvmpipe addresses a texture or a target with 31 bits, and reports a larger one as "out of memory". A texture is
+/// judged with a full chain of mipmaps, up to a third more, even if it will have none.
+constexpr std::size_t most_texture_bytes = 1'550'000'000;
+
+/// Whether llvmpipe can make a target of RGBA floats, whose sides it rounds up to whole tiles.
+constexpr bool fits_software_target(Vec2i size) {
+    const auto padded = [](std::size_t side) { return (side + 63) / 64 * 64; };
+    return 4 * sizeof(float) * padded(size.x) * padded(size.y) < std::size_t{1} << 31U;
+}
 
 /// An object that GL makes and deletes through a pair like `glGenBuffers` and `glDeleteBuffers`.
 template <auto Generate, auto Delete>

@@ -20,8 +20,8 @@ void require_drawable(const Scene& scene) {
         slices = max(slices, own + Vec3d{0, 0, slices.z + own.z});
         if (const double bytes = sizeof(Rgba) * slices.x * slices.y * slices.z; bytes > gl::most_texture_bytes) {
             scene.document.at("volumes").at(name).place.fail(
-                R"(to be drawn, the scene's slices need a texture of {:.1f} GiB, and the most is 2; lower "resolution" or "slices")",
-                bytes / (1 << 30));
+                R"(to be drawn, the scene's slices need a texture of {:.2f} GB, and the most is {}; lower "resolution" or "slices")",
+                bytes / 1e9, gl::most_texture_bytes / 1e9);
         }
     }
 }

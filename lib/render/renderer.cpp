@@ -108,8 +108,7 @@ Renderer::Renderer(const RenderOptions& options) : studio_(new Studio{options}),
 }
 
 void Renderer::require_size(Vec2i size) const {
-    if (studio_->gl_splatter && studio_->context->is_software() &&
-        sizeof(Rgba) * size.x * size.y > gl::most_texture_bytes) {
+    if (studio_->gl_splatter && studio_->context->is_software() && !gl::fits_software_target(size)) {
         throw InputError(
             "--splatter gl: a {}x{} image takes over 2 GiB, the most that software OpenGL holds in one "
             "target; use --splatter cpu",

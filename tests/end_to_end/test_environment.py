@@ -52,7 +52,7 @@ def test_what_opengl_cannot_hold_is_refused_at_once_with_its_cause():
     assert "over 2 GiB" in mote("render", "s.json", "-o", "a.#.png", "--size", "16384x16384", "--splatter", "gl",
                                 "--gl", "osmesa", exit=2).stderr
     fire = '--set=volumes.fire={"type":"extruded","size":1,"resolution":4096,"slices":8,"export":false}'
-    assert "a texture of 4.0 GiB" in mote("run", "s.json", "-o", "out", "--cache", "cache", fire, exit=2).stderr
+    assert "a texture of 4.29 GB" in mote("run", "s.json", "-o", "out", "--cache", "cache", fire, exit=2).stderr
     assert not Path("cache").exists()
 
 

@@ -1,5 +1,8 @@
 #include <gmock/gmock.h>
 
+#include "gl/context.h"
+#include "gl/objects.h"
+#include "render/volumes/brick_atlas.h"
 #include "support/pictures.h"
 #include "support/support.h"
 
@@ -32,6 +35,19 @@ TEST(LargeVolumes, SplitIntoPagesAndBandsTheyDrawTheSame) {
     // Eleven pages, and three bands.
     EXPECT_LT(largest_difference(draw(frame, {.splatter = Splatter::cpu, .texture_bytes = 128 * block_bytes}), whole),
               1e-4);
+}
+
+TEST(LargeVolumes, TheDriverTakesTheLargestPageSlicesAndTarget) {
+    constexpr int across = BrickAtlas::blocks_across;
+    constexpr int odd_side = 221;
+    constexpr Vec2i largest_target{16384, 8128};
+    static_assert(gl::fits_software_target(largest_target) && !gl::fits_software_target(largest_target + Vec2i{0, 1}));
+    const gl::Context context(gl::Backend::osmesa);
+    const int layers = BrickAtlas(gl::most_texture_bytes).blocks_per_page() / across / across;
+    const auto slices = static_cast<int>(gl::most_texture_bytes / sizeof(Rgba) / odd_side / odd_side);
+    EXPECT_NO_THROW(gl::Texture(context.api(), 0).fill(9 * Vec3i{layers, across, across}, nullptr));
+    EXPECT_NO_THROW(gl::Texture(context.api(), 0).fill_layers({odd_side, odd_side, slices}, nullptr));
+    EXPECT_NO_THROW(gl::Target(context.api(), largest_target));
 }
 
 TEST(LargeVolumes, MoreBricksThanAllPagesHoldAreRefusedForThatCause) {
