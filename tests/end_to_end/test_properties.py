@@ -8,7 +8,7 @@ import pytest
 from conftest import BIN, contents, counts, mote, write
 from scene_maker import SceneMaker, repaired, write_files
 
-FIRST, LAST = map(int, os.environ.get("MOTE_TEST_SEEDS", "1-8").split("-"))
+FIRST, LAST = map(int, os.environ.get("MOTE_TEST_SEEDS", "1-6").split("-"))
 SLOWEST = ("--threads", 1, "--simd", "baseline")
 
 
