@@ -9,13 +9,16 @@ namespace mote {
 
 bool is_recipe(const Json& document) {
     const auto has = [&](const char* key) { return document.find(key) != nullptr; };
+    if (!has("layers") && !has("include")) {
+        return false;
+    }
     // One with a key that only scenes have is a scene, whatever else it holds.
     Scene scene;
     Parameters parameters;
     scene.declare(parameters);
-    return (has("layers") || has("include")) && std::ranges::none_of(parameters.fields(), [&](const auto& field) {
-               return field.name != "version" && field.name != "$schema" && has(field.name.c_str());
-           });
+    return std::ranges::none_of(parameters.fields(), [&](const auto& field) {
+        return field.name != "version" && field.name != "$schema" && has(field.name.c_str());
+    });
 }
 
 void check_file(const Path& path, std::span<const std::string> overrides, Report& report) {

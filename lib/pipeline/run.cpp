@@ -157,8 +157,9 @@ private:
             return scene_.timeline.time_of(earliest_needed(unwritten.empty() ? frames.back() : *unwritten.begin()));
         };
         const auto written = [&](int frame) {
+            const Parts parts = parts_of(frame);
             for (const Path& file : files_of(frame)) {
-                write_receipt(file, parts_of(frame), report_);
+                write_receipt(file, parts, report_);
             }
             const std::lock_guard lock(mutex);
             unwritten.erase(frame);
