@@ -2,20 +2,17 @@ cmake_minimum_required(VERSION 3.25)
 project(Mote VERSION 0.2.0 LANGUAGES C CXX)
 
 option(MOTE_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
-option(MOTE_SANITIZE "Build with Clang's ASan and UBSan, and for libFuzzer" OFF)
+option(MOTE_UNITY_BUILD "Compile the files of each folder together, which halves the time of a first build" ON)
+option(MOTE_CHECKED "Check assertions, and bounds on columns and standard containers" OFF)
+set(MOTE_SANITIZE "" CACHE STRING "Clang's sanitizers: address (with undefined, and for libFuzzer) or thread")
 option(MOTE_BUILD_TESTS "Build the tests and benchmarks" ON)
 
 include(GNUInstallDirs)
 include(cmake/Toolchain.cmake)
 include(cmake/Dependencies.cmake)
-include(cmake/Rooms.cmake)
+include(cmake/Modules.cmake)
 
-# From the ground up: a room uses only those before it. scripts/check_rooms.py reads this list.
-set(MOTE_ROOMS core config image gl mesh volume particles voxelize bake fluid grow sim render pipeline)
-foreach(room IN LISTS MOTE_ROOMS)
-    add_subdirectory(lib/${room})
-endforeach()
-add_subdirectory(lib/api)
+add_subdirectory(lib)
 
 set(MOTE_TOOLS bake capture check diff export farm info init reference render run simulate test voxelize)
 add_subdirectory(apps)

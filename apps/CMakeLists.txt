@@ -1,5 +1,6 @@
 # CLI11 is slow to compile, so only common/tool.cpp includes it.
-add_library(mote_tool STATIC common/batch_flags.cpp common/man_page.cpp common/scene_flags.cpp common/tool.cpp)
+add_library(mote_tool STATIC)
+mote_add_sources(mote_tool common/batch_flags.cpp common/man_page.cpp common/scene_flags.cpp common/tool.cpp)
 target_include_directories(mote_tool PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(mote_tool PUBLIC mote_internals PRIVATE CLI11::CLI11)
 
@@ -13,7 +14,7 @@ endif()
 
 # It only starts another program, so it loads none of the library.
 add_executable(mote mote.cpp common/man_page.cpp)
-target_link_libraries(mote PRIVATE mote_core)
+target_link_libraries(mote PRIVATE mote_headers mote_base)
 
 foreach(tool IN LISTS MOTE_TOOLS)
     add_executable(mote-${tool} ${tool}.cpp)

@@ -1,6 +1,6 @@
 #include "common/scene_flags.h"
-#include "pipeline/flow_view.h"
-#include "pipeline/scene_files.h"
+#include "inspect/flow_view.h"
+#include "scene/scene_files.h"
 
 int main(int argc, char** argv) {
     using namespace mote;

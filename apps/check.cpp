@@ -1,4 +1,4 @@
-#include "pipeline/check.h"
+#include "inspect/check.h"
 
 #include "common/tool.h"
 

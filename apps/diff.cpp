@@ -1,5 +1,5 @@
 #include "common/tool.h"
-#include "pipeline/regression/reports.h"
+#include "inspect/regression/reports.h"
 
 int main(int argc, char** argv) {
     using namespace mote;

@@ -1,9 +1,9 @@
 #include "common/scene_flags.h"
-#include "mesh/model_writer.h"
-#include "pipeline/outputs/leftovers.h"
-#include "pipeline/props.h"
-#include "pipeline/scene_files.h"
-#include "pipeline/world_builder.h"
+#include "io/guard/leftovers.h"
+#include "io/models/model_writer.h"
+#include "scene/object_meshes.h"
+#include "scene/scene_files.h"
+#include "shot/world_builder.h"
 
 int main(int argc, char** argv) {
     using namespace mote;

@@ -1,9 +1,9 @@
 #include <thread>
 
+#include "base/text.h"
 #include "common/tool.h"
-#include "core/text.h"
-#include "pipeline/farm/open_job.h"
-#include "pipeline/farm/slurm.h"
+#include "jobs/farm/open_job.h"
+#include "jobs/farm/slurm.h"
 
 namespace mote {
 namespace {

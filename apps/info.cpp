@@ -1,4 +1,4 @@
-#include "pipeline/info.h"
+#include "inspect/info.h"
 
 #include "common/tool.h"
 

@@ -1,5 +1,5 @@
 #include "common/tool.h"
-#include "pipeline/reference.h"
+#include "inspect/reference.h"
 
 int main(int argc, char** argv) {
     using namespace mote;

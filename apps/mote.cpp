@@ -6,9 +6,9 @@
 #include <filesystem>
 #include <vector>
 
+#include "base/text.h"
+#include "base/version.h"
 #include "common/man_page.h"
-#include "core/text.h"
-#include "core/version.h"
 
 namespace {
 

@@ -1,4 +1,4 @@
-#include "pipeline/reference.h"
+#include "inspect/reference.h"
 
 #include "common/tool.h"
 

@@ -1,10 +1,10 @@
 #include "common/scene_flags.h"
-#include "pipeline/flow_view.h"
-#include "pipeline/frame_writer.h"
-#include "pipeline/grid_view.h"
-#include "pipeline/outputs/leftovers.h"
-#include "pipeline/scene_files.h"
-#include "pipeline/warnings/scene_warnings.h"
+#include "inspect/flow_view.h"
+#include "inspect/grid_view.h"
+#include "io/guard/leftovers.h"
+#include "scene/scene_files.h"
+#include "scene/scene_warnings.h"
+#include "shot/frame_writer.h"
 
 int main(int argc, char** argv) {
     using namespace mote;

@@ -1,11 +1,11 @@
-#include "pipeline/run.h"
+#include "jobs/run.h"
 
 #include "common/dry_run_flags.h"
 #include "common/scene_flags.h"
 #include "config/overrides.h"
-#include "pipeline/cache_writer.h"
-#include "pipeline/frame_writer.h"
-#include "pipeline/sweep.h"
+#include "jobs/sweep.h"
+#include "shot/cache_writer.h"
+#include "shot/frame_writer.h"
 
 namespace mote {
 namespace {

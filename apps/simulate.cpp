@@ -1,5 +1,5 @@
 #include "common/scene_flags.h"
-#include "pipeline/run.h"
+#include "jobs/run.h"
 
 namespace {
 

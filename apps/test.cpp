@@ -1,6 +1,6 @@
 #include "common/scene_flags.h"
-#include "pipeline/regression/goldens.h"
-#include "pipeline/regression/reports.h"
+#include "inspect/regression/goldens.h"
+#include "inspect/regression/reports.h"
 
 int main(int argc, char** argv) {
     using namespace mote;

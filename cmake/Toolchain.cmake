@@ -29,14 +29,26 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_L
     # GCC 12 reports these inside its own <string> and AVX-512 headers.
     add_compile_options(-Wno-restrict -Wno-maybe-uninitialized)
 endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # In a unity build GCC takes each source file for a header, whose private types might clash.
+    add_compile_options(-Wno-subobject-linkage)
+endif()
 if(MOTE_WARNINGS_AS_ERRORS)
     add_compile_options(-Werror)
 endif()
 
+if(MOTE_CHECKED OR MOTE_SANITIZE)
+    add_compile_definitions(MOTE_CHECKED _GLIBCXX_ASSERTIONS)
+endif()
 if(MOTE_SANITIZE)
-    set(CMAKE_CXX_FLAGS_RELEASE "-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS")
+    set(CMAKE_CXX_FLAGS_RELEASE "-O1 -gline-tables-only")
     # Clang has these from within libstdc++ 12 and Boost 1.74.
     add_compile_options(-Wno-deprecated-declarations -Wno-enum-constexpr-conversion)
+endif()
+if(MOTE_SANITIZE STREQUAL thread)
+    add_compile_options(-fsanitize=thread)
+    add_link_options(-fsanitize=thread)
+elseif(MOTE_SANITIZE)
     add_compile_options(-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all)
     add_link_options(-fsanitize=address,undefined)
 endif()

@@ -1,6 +1,6 @@
 #include "common/batch_flags.h"
 
-#include "pipeline/batch/worker_pool.h"
+#include "jobs/batch/worker_pool.h"
 
 namespace mote {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "common/dry_run_flags.h"
-#include "pipeline/batch/batch.h"
+#include "jobs/batch/batch.h"
 
 namespace mote {
 

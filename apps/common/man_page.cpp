@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "core/version.h"
+#include "base/version.h"
 
 namespace mote {
 namespace {

@@ -1,7 +1,7 @@
 #include "common/scene_flags.h"
 
-#include "core/text.h"
-#include "pipeline/frame_writer.h"
+#include "base/text.h"
+#include "shot/frame_writer.h"
 
 namespace mote {
 namespace {

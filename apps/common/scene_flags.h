@@ -1,8 +1,8 @@
 #pragma once
 
 #include "common/tool.h"
-#include "pipeline/preview.h"
-#include "pipeline/shot.h"
+#include "scene/load_scene.h"
+#include "shot/shot.h"
 
 namespace mote {
 

@@ -6,14 +6,14 @@
 #include <csignal>
 #include <deque>
 
+#include "base/text.h"
+#include "base/version.h"
 #include "common/man_page.h"
-#include "core/litter.h"
-#include "core/parallel.h"
-#include "core/simd.h"
-#include "core/text.h"
-#include "core/version.h"
-#include "core/watchdog.h"
-#include "pipeline/batch/worker_pool.h"
+#include "jobs/batch/worker_pool.h"
+#include "os/parallel.h"
+#include "os/temporary_path.h"
+#include "os/watchdog.h"
+#include "simd/simd.h"
 
 namespace mote {
 

@@ -3,10 +3,10 @@
 #include <memory>
 #include <optional>
 
+#include "base/function_ref.h"
 #include "config/codecs.h"
-#include "core/function_ref.h"
-#include "core/report.h"
-#include "pipeline/outputs/output_guard.h"
+#include "io/guard/output_guard.h"
+#include "os/report.h"
 
 namespace mote {
 

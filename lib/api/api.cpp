@@ -1,14 +1,14 @@
 #include <cstring>
 
-#include "core/frames.h"
-#include "core/text.h"
-#include "core/version.h"
+#include "base/text.h"
+#include "base/version.h"
+#include "jobs/batch/conversions.h"
+#include "jobs/run.h"
 #include "mote/mote.h"
-#include "pipeline/batch/conversions.h"
-#include "pipeline/frame_builder.h"
-#include "pipeline/preview.h"
-#include "pipeline/run.h"
-#include "pipeline/world_builder.h"
+#include "os/frames.h"
+#include "scene/load_scene.h"
+#include "shot/frame_builder.h"
+#include "shot/world_builder.h"
 
 namespace mote::api {
 namespace {

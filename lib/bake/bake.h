@@ -3,7 +3,7 @@
 #include <set>
 
 #include "bake/recipe.h"
-#include "core/report.h"
+#include "os/report.h"
 
 namespace mote {
 

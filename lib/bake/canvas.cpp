@@ -1,6 +1,6 @@
 #include "bake/canvas.h"
 
-#include "core/text.h"
+#include "base/text.h"
 #include "volume/attributes.h"
 #include "volume/nearest.h"
 

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "config/animated.h"
-#include "core/noise.h"
+#include "io/vdb/grid_sampler.h"
+#include "simd/noise.h"
 #include "volume/attributes.h"
-#include "volume/grid_sampler.h"
 
 namespace mote {
 

@@ -1,9 +1,9 @@
 #include "bake/recipe.h"
 
 #include "bake/presets.h"
+#include "base/text.h"
 #include "config/overrides.h"
-#include "core/hash.h"
-#include "core/text.h"
+#include "os/hash.h"
 
 namespace mote {
 namespace {

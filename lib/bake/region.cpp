@@ -1,8 +1,8 @@
 #include "bake/region.h"
 
-#include "core/math.h"
-#include "core/spline.h"
-#include "core/text.h"
+#include "base/text.h"
+#include "math/math.h"
+#include "math/spline.h"
 #include "volume/attributes.h"
 
 namespace mote {

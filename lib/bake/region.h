@@ -1,7 +1,7 @@
 #pragma once
 
 #include "bake/canvas.h"
-#include "config/kind.h"
+#include "config/registered_type.h"
 
 namespace mote {
 

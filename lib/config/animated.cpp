@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include "core/math.h"
+#include "math/math.h"
 
 namespace mote {
 namespace {

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "config/codecs.h"
-#include "core/random.h"
+#include "math/random.h"
 
 namespace mote {
 

@@ -3,8 +3,8 @@
 #include <deque>
 #include <span>
 
+#include "base/function_ref.h"
 #include "config/parameters.h"
-#include "core/function_ref.h"
 
 namespace mote {
 

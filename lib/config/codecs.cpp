@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "core/color.h"
-#include "core/text.h"
+#include "base/text.h"
+#include "math/color.h"
 
 namespace mote {
 namespace {

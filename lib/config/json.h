@@ -9,10 +9,10 @@
 #include <utility>
 #include <vector>
 
-#include "core/faults.h"
-#include "core/file_stamp.h"
-#include "core/files.h"
-#include "core/vec.h"
+#include "base/diagnostics.h"
+#include "math/vec.h"
+#include "os/file_stamp.h"
+#include "os/files.h"
 
 namespace mote {
 

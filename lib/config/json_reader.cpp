@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "base/text.h"
 #include "config/json.h"
-#include "core/text.h"
 
 namespace mote {
 namespace {

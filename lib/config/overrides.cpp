@@ -1,6 +1,6 @@
 #include "config/overrides.h"
 
-#include "core/text.h"
+#include "base/text.h"
 
 namespace mote {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "config/animated.h"
-#include "core/affine.h"
+#include "math/affine.h"
 
 namespace mote {
 

@@ -1,6 +1,6 @@
 #include "gl/api.h"
 
-#include "core/error.h"
+#include "base/error.h"
 #include "gl/driver.h"
 
 namespace mote::gl {

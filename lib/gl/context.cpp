@@ -4,11 +4,11 @@
 #include <cstdlib>
 #include <functional>
 
-#include "core/error.h"
-#include "core/parallel.h"
-#include "core/text.h"
+#include "base/error.h"
+#include "base/text.h"
 #include "gl/api.h"
 #include "gl/driver.h"
+#include "os/parallel.h"
 
 namespace mote::gl {
 namespace {

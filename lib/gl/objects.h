@@ -4,8 +4,8 @@
 #include <memory>
 #include <string_view>
 
-#include "core/vec.h"
 #include "gl/api.h"
+#include "math/vec.h"
 
 namespace mote::gl {
 

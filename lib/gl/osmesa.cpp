@@ -4,7 +4,7 @@
 #include <array>
 #include <cstdint>
 
-#include "core/error.h"
+#include "base/error.h"
 #include "gl/driver.h"
 #include "gl/shared_library.h"
 

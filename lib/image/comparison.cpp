@@ -3,9 +3,9 @@
 #include <numeric>
 #include <set>
 
-#include "core/math.h"
-#include "core/parallel.h"
-#include "core/text.h"
+#include "base/text.h"
+#include "math/math.h"
+#include "os/parallel.h"
 
 namespace mote {
 namespace {

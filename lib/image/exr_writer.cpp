@@ -10,8 +10,8 @@
 
 #include <thread>
 
-#include "core/parallel.h"
 #include "image/frame_rate.h"
+#include "os/parallel.h"
 
 namespace mote {
 namespace {
@@ -37,7 +37,7 @@ Imf::Header header_of(Vec2i size, const ImageExtras& extras) {
 }
 
 /// Floats are read where they lie, and halves from copies that this keeps.
-struct Channels {
+struct ExrChannels {
     Vec2i size;
     Imf::Header header;
     Imf::FrameBuffer buffer;
@@ -45,17 +45,17 @@ struct Channels {
 
     void add(const std::string& name, const float* first, std::size_t stride, Precision precision) {
         constexpr float largest_half = 65504;
-        const Imath::Box2i& window = header.dataWindow();
+        const Imath::Box2i& data_window = header.dataWindow();
         header.channels().insert(name, Imf::Channel(precision == Precision::half ? Imf::HALF : Imf::FLOAT));
         if (precision == Precision::full) {
-            buffer.insert(name, Imf::Slice::Make(Imf::FLOAT, first, window, stride * sizeof(float)));
+            buffer.insert(name, Imf::Slice::Make(Imf::FLOAT, first, data_window, stride * sizeof(float)));
             return;
         }
         std::vector<Imath::half>& halves = copies.emplace_back(static_cast<std::size_t>(size.x) * size.y);
         parallel_items(halves.size(), [&](std::size_t pixel) {
             halves[pixel] = std::clamp(first[stride * pixel], -largest_half, largest_half);
         });
-        buffer.insert(name, Imf::Slice::Make(Imf::HALF, halves.data(), window));
+        buffer.insert(name, Imf::Slice::Make(Imf::HALF, halves.data(), data_window));
     }
 };
 
@@ -63,7 +63,7 @@ struct Channels {
 
 std::string encode_exr(const Image& image, Precision precision, const ImageExtras& extras) {
     constexpr std::array names{"R", "G", "B", "A"};
-    Channels channels{image.size, header_of(image.size, extras)};
+    ExrChannels channels{image.size, header_of(image.size, extras)};
     for (std::size_t index = 0; index < names.size(); ++index) {
         channels.add(names[index], reinterpret_cast<const float*>(image.pixels.data()) + index, names.size(),
                      precision);

@@ -9,8 +9,8 @@
 #include <csignal>
 #include <utility>
 
-#include "core/process.h"
-#include "core/text.h"
+#include "base/text.h"
+#include "os/process.h"
 
 namespace mote {
 namespace {

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "core/scratch_folder.h"
+#include "os/scratch_folder.h"
 
 namespace mote {
 

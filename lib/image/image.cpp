@@ -1,6 +1,6 @@
 #include "image/image.h"
 
-#include "core/parallel.h"
+#include "os/parallel.h"
 
 namespace mote {
 namespace {

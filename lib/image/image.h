@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "core/color.h"
+#include "math/color.h"
 
 namespace mote {
 

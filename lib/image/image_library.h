@@ -8,7 +8,7 @@
 #include <variant>
 #include <vector>
 
-#include "core/vec.h"
+#include "math/vec.h"
 
 namespace mote {
 

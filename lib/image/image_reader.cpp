@@ -2,15 +2,15 @@
 
 #include <array>
 
-#include "core/error.h"
-#include "core/text.h"
+#include "base/error.h"
+#include "base/text.h"
 #include "image/image_library.h"
 
 namespace mote {
 namespace {
 
 constexpr std::size_t most_pixels = std::size_t{1} << 30U;
-constexpr std::size_t levels = 65536;
+constexpr std::size_t levels_of_16_bits = 65536;
 
 /// Editors and exporters often keep a name whose extension is wrong, and embedded images have none.
 std::string format_name(std::string_view bytes, const std::string& name) {
@@ -60,9 +60,9 @@ std::vector<Sample> samples_of(ImageFile& file, std::size_t channels, const std:
 
 const std::vector<float>& linear_from_level() {
     static const std::vector<float> table = [] {
-        std::vector<float> values(levels);
-        for (std::size_t level = 0; level < levels; ++level) {
-            values[level] = linear_from_srgb(static_cast<float>(level) / (levels - 1));
+        std::vector<float> values(levels_of_16_bits);
+        for (std::size_t level = 0; level < levels_of_16_bits; ++level) {
+            values[level] = linear_from_srgb(static_cast<float>(level) / (levels_of_16_bits - 1));
         }
         return values;
     }();
@@ -121,7 +121,7 @@ void decode_image(std::string_view bytes, const std::string& name, const RowSink
         const std::vector<float>& table = linear_from_level();
         read_rows<std::uint16_t>(
             *input, name, sink, [&](std::uint16_t level) { return table[level]; },
-            [](std::uint16_t level) { return static_cast<float>(level) / (levels - 1); });
+            [](std::uint16_t level) { return static_cast<float>(level) / (levels_of_16_bits - 1); });
     }
 }
 

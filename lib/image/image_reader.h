@@ -3,9 +3,9 @@
 #include <optional>
 #include <string>
 
-#include "core/files.h"
-#include "core/function_ref.h"
+#include "base/function_ref.h"
 #include "image/image.h"
+#include "os/files.h"
 
 namespace mote {
 

@@ -1,10 +1,10 @@
 #include "image/image_writer.h"
 
-#include "core/error.h"
-#include "core/math.h"
-#include "core/scratch_folder.h"
+#include "base/error.h"
 #include "image/exr_writer.h"
 #include "image/image_library.h"
+#include "math/math.h"
+#include "os/scratch_folder.h"
 
 namespace mote {
 namespace {

@@ -6,8 +6,8 @@
 #include <optional>
 #include <string>
 
-#include "core/files.h"
 #include "image/image.h"
+#include "os/files.h"
 
 namespace mote {
 

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "core/text.h"
+#include "base/text.h"
 #include "image/image_reader.h"
 
 namespace mote {

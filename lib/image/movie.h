@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/function_ref.h"
+#include "base/function_ref.h"
 #include "image/ffmpeg.h"
 #include "image/frame_rate.h"
 #include "image/image.h"

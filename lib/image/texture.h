@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "core/color.h"
+#include "math/color.h"
 
 namespace mote {
 

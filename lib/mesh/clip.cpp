@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <span>
 
-#include "core/quaternion.h"
+#include "math/quaternion.h"
 
 namespace mote {
 

@@ -1,6 +1,6 @@
 #include "mesh/material.h"
 
-#include "core/math.h"
+#include "math/math.h"
 
 namespace mote {
 

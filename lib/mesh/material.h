@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "core/color.h"
 #include "image/texture.h"
+#include "math/color.h"
 
 namespace mote {
 

@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "core/affine.h"
+#include "math/affine.h"
 #include "mesh/material.h"
 
 namespace mote {

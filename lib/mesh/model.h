@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "core/quaternion.h"
+#include "math/quaternion.h"
 #include "mesh/clip.h"
 #include "mesh/mesh.h"
 

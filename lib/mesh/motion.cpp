@@ -5,7 +5,7 @@
 #include <cmath>
 #include <span>
 
-#include "core/quaternion.h"
+#include "math/quaternion.h"
 
 namespace mote {
 namespace {

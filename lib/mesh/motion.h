@@ -6,7 +6,7 @@
 #include <limits>
 #include <vector>
 
-#include "core/affine.h"
+#include "math/affine.h"
 
 namespace mote {
 

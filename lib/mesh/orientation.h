@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mesh/triangle_tree.h"
+#include "mesh/bvh.h"
 
 namespace mote {
 

@@ -1,6 +1,6 @@
 #include "mesh/winding.h"
 
-#include "core/math.h"
+#include "math/math.h"
 
 namespace mote {
 namespace {

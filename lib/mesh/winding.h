@@ -3,7 +3,7 @@
 // inward, and it falls smoothly across a hole. Far clusters of triangles count as one flat patch (Barill et al. 2018).
 #pragma once
 
-#include "mesh/triangle_tree.h"
+#include "mesh/bvh.h"
 
 namespace mote {
 

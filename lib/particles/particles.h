@@ -5,7 +5,7 @@
 #include <span>
 #include <string>
 
-#include "core/column.h"
+#include "simd/column.h"
 
 namespace mote {
 

@@ -1,6 +1,6 @@
 #include "render/camera.h"
 
-#include "core/math.h"
+#include "math/math.h"
 
 namespace mote {
 

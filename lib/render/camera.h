@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/affine.h"
+#include "math/affine.h"
 
 namespace mote {
 

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "core/math.h"
+#include "math/math.h"
 
 namespace mote {
 namespace {

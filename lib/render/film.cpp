@@ -1,9 +1,9 @@
 #include "render/film.h"
 
-#include "core/frames.h"
-#include "core/math.h"
-#include "core/parallel.h"
 #include "image/image_reader.h"
+#include "math/math.h"
+#include "os/frames.h"
+#include "os/parallel.h"
 
 namespace mote {
 namespace {

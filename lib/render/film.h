@@ -2,7 +2,7 @@
 #pragma once
 
 #include "image/image.h"
-#include "render/color_map.h"
+#include "volume/color_map.h"
 
 namespace mote {
 

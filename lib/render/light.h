@@ -1,7 +1,7 @@
 #pragma once
 
 #include "config/animated.h"
-#include "config/kind.h"
+#include "config/registered_type.h"
 
 namespace mote {
 

@@ -1,9 +1,9 @@
 // How particles and volumes are drawn. Changing a look needs no new simulation.
 #pragma once
 
-#include "fluid/octree.h"
-#include "mesh/finish.h"
-#include "render/color_map.h"
+#include "mesh/object_material.h"
+#include "particles/octree.h"
+#include "volume/volume_look.h"
 
 namespace mote {
 
@@ -17,15 +17,6 @@ constexpr std::array<std::string_view, 2> names_of(Blend /*unused*/) {
 constexpr std::array<std::string_view, 9> names_of(Form /*unused*/) {
     return {"sprite", "point", "billboard", "streak", "trail", "mesh", "metaballs", "density", "none"};
 }
-
-/// How a cloud of anything passes light on.
-struct Scattering {
-    float anisotropy = 0;
-    float bounce = 0;
-    Vec3 absorption{1, 1, 1};
-
-    void declare(Parameters& parameters);
-};
 
 struct FlipbookSettings {
     static constexpr Heading heading{"texture set", "One picture, or frames that play on each particle."};
@@ -77,24 +68,6 @@ struct Look {
     float reach_back(float frame_duration) const;
     /// How many frames before the present that takes.
     int frames_back(float frame_duration) const;
-};
-
-struct FogLook {
-    Keyed<float> extinction{1};
-    float shadow = 1;
-    Vec3 color{1, 1, 1};
-    std::optional<ColorMap> color_by;
-    Keyed<float> emission{1};
-    std::optional<ColorMap> glow;
-    Scattering scattering;
-    float step = 0.7F;
-    bool is_lit = true;
-    /// Share of its own colour that it gives off when lit.
-    float own_light = 0;
-    /// Whether it hides what is behind it.
-    bool hides = true;
-
-    void declare(Parameters& parameters);
 };
 
 }  // namespace mote

@@ -1,7 +1,7 @@
 #include "render/metaballs.h"
 
-#include "core/strays.h"
 #include "render/particle_colors.h"
+#include "simd/robust_bounds.h"
 #include "volume/attributes.h"
 #include "volume/contour.h"
 

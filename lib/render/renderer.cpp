@@ -1,8 +1,8 @@
 // Solids are drawn first, then smoke up to them, then sprites against both, each into an image of its own.
 #include "render/renderer.h"
 
-#include "render/cast.h"
-#include "render/solids/strata.h"
+#include "render/draw_list.h"
+#include "render/solids/depth_layers.h"
 #include "render/sprites/cpu_splatter.h"
 #include "render/sprites/gl_splatter.h"
 #include "render/sprites/projection.h"

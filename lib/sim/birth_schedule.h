@@ -1,8 +1,8 @@
 #pragma once
 
+#include "archive/archive.h"
 #include "config/animated.h"
-#include "core/archive.h"
-#include "sim/step.h"
+#include "particles/step.h"
 
 namespace mote {
 

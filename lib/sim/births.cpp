@@ -1,10 +1,6 @@
 #include "sim/births.h"
 
-#include "sim/free_population.h"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "sim/births.cpp"
-#include <hwy/foreach_target.h>
+#include "sim/free_particles.h"
 
 #include "sim/births_inl.h"
 

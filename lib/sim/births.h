@@ -3,8 +3,8 @@
 #pragma once
 
 #include "config/animated.h"
-#include "core/affine.h"
-#include "sim/swarm.h"
+#include "math/affine.h"
+#include "particles/particle_buffer.h"
 
 namespace mote {
 

@@ -6,8 +6,8 @@
 #define MOTE_SIM_BIRTHS_INL_H
 #endif
 
-#include "core/random_inl.h"
 #include "sim/births.h"
+#include "simd/random_inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {

@@ -1,7 +1,7 @@
 #include "sim/dynamics.h"
 
-#include "sim/integrator.h"
-#include "sim/surroundings.h"
+#include "forces/integrator.h"
+#include "world/simulation_context.h"
 
 namespace mote {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "sim/collisions.h"
-#include "sim/force.h"
+#include "collision/collisions.h"
+#include "forces/force.h"
 
 namespace mote {
 

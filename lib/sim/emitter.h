@@ -1,8 +1,8 @@
 #pragma once
 
-#include "sim/census.h"
+#include "particles/id_allocator.h"
 #include "sim/dynamics.h"
-#include "sim/surroundings.h"
+#include "world/simulation_context.h"
 
 namespace mote {
 

@@ -124,9 +124,4 @@ std::unique_ptr<PlaceSampler> SimpleEmitter::make_sampler(const World& /*world*/
     return std::make_unique<SimpleSampler>(*this);
 }
 
-std::size_t WeightedChoice::pick(float coarse, float fine) const {
-    const double share = coarse + 0x1p-24 * fine;
-    return std::min<std::size_t>(std::ranges::upper_bound(sums_, share * total()) - sums_.begin(), sums_.size() - 1);
-}
-
 }  // namespace mote

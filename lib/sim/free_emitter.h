@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sim/free_population.h"
+#include "sim/free_particles.h"
 
 namespace mote {
 
@@ -59,17 +59,5 @@ enum class EmitFrom : std::uint8_t { surface, volume };
 constexpr std::array<std::string_view, 2> names_of(EmitFrom /*unused*/) {
     return {"surface", "volume"};
 }
-
-/// Picks items in proportion to their weights.
-class WeightedChoice {
-public:
-    void add(double weight) { sums_.push_back(total() + (weight > 0 && std::isfinite(weight) ? weight : 0)); }
-    double total() const { return sums_.empty() ? 0 : sums_.back(); }
-    /// From two uniform numbers, since one float has too few bits to choose fairly among millions.
-    std::size_t pick(float coarse, float fine) const;
-
-private:
-    std::vector<double> sums_;
-};
 
 }  // namespace mote

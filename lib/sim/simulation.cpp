@@ -2,7 +2,7 @@
 
 #include <numeric>
 #include <set>
-#include "core/radix_sort.h"
+#include "math/radix_sort.h"
 
 namespace mote {
 namespace {

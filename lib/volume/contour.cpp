@@ -5,7 +5,7 @@
 #include <map>
 #include <memory>
 
-#include "core/parallel.h"
+#include "os/parallel.h"
 
 namespace mote {
 namespace {

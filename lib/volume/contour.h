@@ -6,8 +6,8 @@
 #include <span>
 #include <vector>
 
-#include "core/function_ref.h"
-#include "core/vec.h"
+#include "base/function_ref.h"
+#include "math/vec.h"
 
 namespace mote {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/affine.h"
-#include "core/column.h"
+#include "math/affine.h"
+#include "simd/column.h"
 #include "volume/voxel_set.h"
 
 namespace mote {

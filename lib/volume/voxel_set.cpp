@@ -1,10 +1,10 @@
 #include "volume/voxel_set.h"
 
-#include "core/archive.h"
+#include "archive/archive.h"
 
 #include <algorithm>
 
-#include "core/error.h"
+#include "base/error.h"
 
 namespace mote {
 namespace {

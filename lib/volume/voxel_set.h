@@ -8,8 +8,8 @@
 #include <span>
 #include <vector>
 
-#include "core/parallel.h"
-#include "core/vec.h"
+#include "math/vec.h"
+#include "os/parallel.h"
 
 namespace mote {
 

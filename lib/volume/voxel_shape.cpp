@@ -1,6 +1,6 @@
 #include "volume/voxel_shape.h"
 
-#include "core/archive.h"
+#include "archive/archive.h"
 
 #include <algorithm>
 

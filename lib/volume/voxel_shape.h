@@ -7,7 +7,7 @@
 #include <tuple>
 #include <vector>
 
-#include "core/affine.h"
+#include "math/affine.h"
 #include "volume/voxel_set.h"
 
 namespace mote {

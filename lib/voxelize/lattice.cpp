@@ -1,7 +1,7 @@
 #include "voxelize/lattice.h"
 
-#include "core/error.h"
-#include "volume/vdb.h"
+#include "base/error.h"
+#include "io/vdb/vdb.h"
 
 namespace mote {
 

@@ -3,7 +3,7 @@
 #include <array>
 #include <optional>
 
-#include "core/affine.h"
+#include "math/affine.h"
 
 namespace mote {
 

@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "core/vec.h"
+#include "math/vec.h"
 
 namespace mote {
 

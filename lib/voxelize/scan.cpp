@@ -1,7 +1,7 @@
 #include "voxelize/scan.h"
 
-#include "particles/ply.h"
-#include "particles/ply_header.h"
+#include "io/particles/ply.h"
+#include "io/particles/ply_header.h"
 
 namespace mote {
 namespace {

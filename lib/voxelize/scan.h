@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mesh/model_reader.h"
+#include "io/models/model_reader.h"
 
 namespace mote {
 

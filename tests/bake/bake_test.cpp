@@ -2,9 +2,9 @@
 
 #include <gmock/gmock.h>
 
+#include "io/vdb/vdb.h"
 #include "support/meshes.h"
 #include "support/scenes.h"
-#include "volume/vdb.h"
 
 namespace mote {
 namespace {

@@ -1,13 +1,9 @@
 // The least that a step could cost: each position gains its velocity.
 #include <benchmark/benchmark.h>
 
-#include "core/parallel.h"
+#include "os/parallel.h"
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "bench/bare_bench.cpp"
-#include <hwy/foreach_target.h>
-
-#include "core/simd_inl.h"
+#include "simd/simd_inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {

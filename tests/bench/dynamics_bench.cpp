@@ -1,7 +1,7 @@
 // One step of free particles.
 #include <benchmark/benchmark.h>
 
-#include "pipeline/world_builder.h"
+#include "shot/world_builder.h"
 #include "support/meshes.h"
 #include "support/scenes.h"
 

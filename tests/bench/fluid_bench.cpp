@@ -1,7 +1,7 @@
 // One step of a fluid, and of a dust grid.
 #include <benchmark/benchmark.h>
 
-#include "fluid/dust_grid.h"
+#include "fluid/solver/dust_grid.h"
 #include "support/scenes.h"
 
 namespace mote {

@@ -1,7 +1,7 @@
 // From settings to a mesh. The argument is the count of seeds.
 #include <benchmark/benchmark.h>
 
-#include "grow/tree.h"
+#include "procedural/tree.h"
 
 namespace mote {
 namespace {

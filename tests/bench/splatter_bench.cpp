@@ -1,7 +1,7 @@
 // Drawing only: from sorted sprites in memory to a float image in memory, at 1080p. Arguments: count, diameter.
 #include <benchmark/benchmark.h>
 
-#include "core/random.h"
+#include "math/random.h"
 #include "render/sprites/cpu_splatter.h"
 #include "render/sprites/gl_splatter.h"
 #include "support/pictures.h"

@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 
+#include "base/text.h"
 #include "config/animated.h"
 #include "config/overrides.h"
-#include "core/text.h"
 #include "support/support.h"
 
 namespace mote {

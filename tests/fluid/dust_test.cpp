@@ -2,9 +2,9 @@
 
 #include <set>
 
-#include "core/random.h"
-#include "fluid/dust_grid.h"
-#include "fluid/octree.h"
+#include "fluid/solver/dust_grid.h"
+#include "math/random.h"
+#include "particles/octree.h"
 #include "support/pictures.h"
 
 namespace mote {

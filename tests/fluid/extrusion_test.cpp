@@ -1,17 +1,17 @@
-#include "fluid/extrusion.h"
+#include "volume/extrusion.h"
 
 #include <gtest/gtest.h>
 
 namespace mote {
 namespace {
 
-constexpr int side = 32;
+constexpr int slice_side = 32;
 
 /// `density` is given the distance along a slice from the axis, the height, and the slice's number.
 VoxelShape slices_of(int count, const std::function<float(Vec3)>& density) {
-    std::vector<Vec3i> cells(static_cast<std::size_t>(side) * side * count);
+    std::vector<Vec3i> cells(static_cast<std::size_t>(slice_side) * slice_side * count);
     for (int number = 0; number < std::ssize(cells); ++number) {
-        cells[number] = {number % side, number / side % side, number / side / side};
+        cells[number] = {number % slice_side, number / slice_side % slice_side, number / slice_side / slice_side};
     }
     VoxelShape slices{Affine::scaling(Vec3d::all(0.5)), VoxelSet::of_cells(cells)};
     slices.add("density", 0.F);
@@ -19,7 +19,7 @@ VoxelShape slices_of(int count, const std::function<float(Vec3)>& density) {
     slices.add("flame", 0.F);
     slices.add("velocity", Vec3{});
     for (const Vec3i cell : cells) {
-        const Vec3 place = cell.as<float>() + Vec3{0.5F - side / 2.F, 0.5F, 0};
+        const Vec3 place = cell.as<float>() + Vec3{0.5F - slice_side / 2.F, 0.5F, 0};
         slices.scalars["density"][slices.voxels.find(cell)] = density(place);
         slices.vectors["velocity"][slices.voxels.find(cell)] = {0.1F * place.x, 2, 0};
     }
@@ -33,7 +33,7 @@ float density_at(const VoxelShape& shape, Vec3d place) {
 }
 
 float cone(Vec3 place) {
-    return std::max(1 - std::abs(place.x) / 12, 0.F) * (1 + place.y / side);
+    return std::max(1 - std::abs(place.x) / 12, 0.F) * (1 + place.y / slice_side);
 }
 
 /// The root mean square of the difference from `cone`, swept about the axis.
@@ -50,7 +50,7 @@ double departure(const VoxelShape& shape) {
 TEST(Extrusion, EqualSlicesWithoutNoiseAreSymmetricAboutTheAxis) {
     for (const int count : {1, 3, 4}) {
         const VoxelShape shape = Extrusion(slices_of(count, cone), {.amount = 0}, {1}, 0).voxels(1);
-        EXPECT_GT(shape.voxels.size(), 400 * side);
+        EXPECT_GT(shape.voxels.size(), 400 * slice_side);
         EXPECT_LT(departure(shape), 0.01);
         for (const Vec3i cell : shape.voxels.cells()) {
             const Vec3d place = shape.model_from_index.point(cell.as<double>());

@@ -3,9 +3,9 @@
 
 #include <numbers>
 
-#include "core/random.h"
-#include "fluid/fluid.h"
-#include "fluid/stamp.h"
+#include "fluid/solver/fluid.h"
+#include "fluid/solver/template_splat.h"
+#include "math/random.h"
 #include "support/support.h"
 
 namespace mote {

@@ -1,8 +1,8 @@
 // libFuzzer's way in. MOTE_READER names the reader, and its seeds are written to the folder that is given last.
 #include <cstdlib>
 
-#include "core/faults.h"
-#include "core/files.h"
+#include "base/diagnostics.h"
+#include "os/files.h"
 #include "support/readers.h"
 
 namespace {

@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "mesh/formats/fbx_document.h"
+#include "io/models/fbx_document.h"
 
 namespace mote::fbx {
 namespace {

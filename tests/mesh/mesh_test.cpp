@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
-#include "core/random.h"
-#include "mesh/assets.h"
+#include "io/models/assets.h"
+#include "math/random.h"
 #include "mesh/model.h"
 #include "mesh/winding.h"
 #include "support/meshes.h"

@@ -11,7 +11,7 @@ namespace {
 
 using namespace test;
 
-constexpr double pi = std::numbers::pi;
+using std::numbers::pi;
 
 /// A white wall that faces the camera and fills the picture.
 SolidMesh wall(float z) {

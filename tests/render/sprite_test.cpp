@@ -5,7 +5,7 @@
 #include "gl/context.h"
 #include "image/image_writer.h"
 #include "mesh/primitives.h"
-#include "render/cast.h"
+#include "render/draw_list.h"
 #include "render/framing.h"
 #include "render/sprites/cpu_splatter.h"
 #include "render/sprites/flipbooks.h"
@@ -20,7 +20,7 @@ namespace {
 using namespace test;
 
 constexpr Vec2i size = picture_size;
-constexpr double pi = std::numbers::pi;
+using std::numbers::pi;
 
 /// Of all sizes, some far outside the frame and some behind the camera.
 Particles cloud(std::uint64_t seed, int count) {

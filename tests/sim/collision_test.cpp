@@ -1,10 +1,10 @@
 #include <gtest/gtest.h>
 
+#include "io/models/model_reader.h"
+#include "io/vdb/vdb.h"
 #include "machines.h"
-#include "mesh/model_reader.h"
 #include "support/meshes.h"
 #include "support/scenes.h"
-#include "volume/vdb.h"
 #include "voxelize/solid.h"
 
 namespace mote {

@@ -1,11 +1,11 @@
 #include <gmock/gmock.h>
 
+#include "io/particles/particle_files.h"
+#include "io/vdb/vdb.h"
 #include "machines.h"
-#include "particles/particle_files.h"
 #include "sim/births.h"
 #include "support/meshes.h"
 #include "support/scenes.h"
-#include "volume/vdb.h"
 
 namespace mote {
 namespace {

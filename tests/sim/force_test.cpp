@@ -1,17 +1,17 @@
 #include <gtest/gtest.h>
 
-#include "core/math.h"
+#include "io/vdb/vdb.h"
 #include "machines.h"
+#include "math/math.h"
 #include "support/meshes.h"
 #include "support/scenes.h"
-#include "volume/vdb.h"
 
 namespace mote {
 namespace {
 
-constexpr double tau = 2 * std::numbers::pi;
+using test::tau;
 
-test::Stage point(const std::string& keys, const std::string& forces, const std::string& more = "",
+test::Stage point_under(const std::string& keys, const std::string& forces, const std::string& more = "",
                   double step_rate = 120) {
     return test::Stage(
         R"({"emitters": [{"type": "point", "life": 99, )" + keys + R"(}], "forces": [)" + forces + "]" + more + "}",
@@ -26,21 +26,21 @@ double miss(Vec3 found, Vec3d expected) {
 }
 
 TEST(Forces, GravityGivesAParabolaAlsoBetweenSteps) {
-    test::Stage stage = point(R"("burst": 1, "cone": 0, "speed": 5)", R"({"type": "gravity"})");
+    test::Stage stage = point_under(R"("burst": 1, "cone": 0, "speed": 5)", R"({"type": "gravity"})");
     for (const double time : {0.04, 0.52, 1.0}) {
         EXPECT_NEAR(stage.at(time).position.y[0], 5 * time - 9.81 * time * (time + 1.0 / 120) / 2, 1e-4);
     }
 }
 
 TEST(Forces, DragDecaysExponentiallyAndIsStableWhenStiff) {
-    EXPECT_NEAR(point(R"("burst": 1, "cone": 0)", R"({"type": "drag", "rate": 3})").at(1).velocity.y[0], std::exp(-3),
+    EXPECT_NEAR(point_under(R"("burst": 1, "cone": 0)", R"({"type": "drag", "rate": 3})").at(1).velocity.y[0], std::exp(-3),
                 1e-5);
-    EXPECT_NEAR(point(R"("burst": 1)", R"({"type": "drag", "rate": 1e5}, {"type": "gravity"})").at(1).velocity.y[0],
+    EXPECT_NEAR(point_under(R"("burst": 1)", R"({"type": "drag", "rate": 1e5}, {"type": "gravity"})").at(1).velocity.y[0],
                 -9.81e-5, 1e-9);
 }
 
 TEST(Forces, TurbulenceHasItsStrengthAndNoDrift) {
-    const Particles particles = point(R"("burst": 40000, "speed": 0, "position": {"mean": [0, 0, 0], "spread": 50})",
+    const Particles particles = point_under(R"("burst": 40000, "speed": 0, "position": {"mean": [0, 0, 0], "spread": 50})",
                                       R"({"type": "turbulence", "strength": 3})")
                                     .at(1.0 / 120);
     Vec3d sum;
@@ -55,10 +55,10 @@ TEST(Forces, TurbulenceHasItsStrengthAndNoDrift) {
 }
 
 TEST(Forces, MidpointFallsExactlyAndIsOfSecondOrder) {
-    EXPECT_NEAR(point(R"("burst": 1, "speed": 0)", R"({"type": "gravity"})", midpoint).at(2).position.y[0], -9.81 * 2,
+    EXPECT_NEAR(point_under(R"("burst": 1, "speed": 0)", R"({"type": "gravity"})", midpoint).at(2).position.y[0], -9.81 * 2,
                 1e-4);
     const auto error_at = [](double step_rate) {
-        return std::abs(point(R"("burst": 1, "speed": 0, "position": [1, 0, 0])",
+        return std::abs(point_under(R"("burst": 1, "speed": 0, "position": [1, 0, 0])",
                               R"({"type": "spring", "stiffness": 16})", midpoint, step_rate)
                             .at(2)
                             .position.x[0] -
@@ -66,7 +66,7 @@ TEST(Forces, MidpointFallsExactlyAndIsOfSecondOrder) {
     };
     EXPECT_NEAR(error_at(40) / error_at(80), 4, 0.3);
     EXPECT_NEAR(
-        point(R"("burst": 1)", R"({"type": "drag", "rate": 1e5}, {"type": "gravity"})", midpoint).at(1).velocity.y[0],
+        point_under(R"("burst": 1)", R"({"type": "drag", "rate": 1e5}, {"type": "gravity"})", midpoint).at(1).velocity.y[0],
         -9.81e-5, 1e-9);
 }
 
@@ -74,7 +74,7 @@ TEST(Forces, EachDragHasItsTerminalVelocityHoweverStiff) {
     for (const double mass : {1e-2, 1e-9}) {
         const std::string drop = fmt::format(R"("burst": 1, "speed": 0, "radius": 0.05, "mass": {})", mass);
         const auto terminal = [&](const std::string& drag) {
-            return -point(drop, drag + R"(, {"type": "gravity"})").at(12).velocity.y[0];
+            return -point_under(drop, drag + R"(, {"type": "gravity"})").at(12).velocity.y[0];
         };
         EXPECT_NEAR(terminal(R"({"type": "stokes_drag", "viscosity": 0.02})") / (mass * 9.81 / (3 * tau * 0.02 * 0.05)),
                     1, 1e-3);
@@ -88,14 +88,14 @@ TEST(Forces, AnOrbitKeepsKeplersPeriod) {
     // An ellipse with a half-axis of 1 / (2 / r - v² / μ).
     const double period = tau * std::sqrt(std::pow(1 / (2 - 0.64 * 4 / 4), 3) / 4);
     for (const char* integrator : {"", midpoint}) {
-        test::Stage stage = point(std::string(along_x) + R"("speed": 1.6, "position": [0, 1, 0])",
+        test::Stage stage = point_under(std::string(along_x) + R"("speed": 1.6, "position": [0, 1, 0])",
                                   R"({"type": "attractor", "strength": 4, "softening": 0})", integrator, 600);
         EXPECT_LT(miss(stage.at(3 * period).position[0], {0, 1, 0}), 0.003);
     }
 }
 
 TEST(Forces, ASpringSwingsAboutItsLengthWithItsPeriod) {
-    test::Stage stage = point(R"("burst": 1, "speed": 0, "mass": 2, "position": [0, 3, 0])",
+    test::Stage stage = point_under(R"("burst": 1, "speed": 0, "mass": 2, "position": [0, 3, 0])",
                               R"({"type": "spring", "stiffness": 18, "length": 2})");
     EXPECT_NEAR(stage.at(tau / 3 / 2).position.y[0], 1, 1e-3);
     EXPECT_NEAR(stage.at(5 * tau / 3).position.y[0], 3, 1e-3);
@@ -103,14 +103,14 @@ TEST(Forces, ASpringSwingsAboutItsLengthWithItsPeriod) {
 
 TEST(Forces, AChargeCirclesAtTheCyclotronRadiusAndDriftsAcrossFields) {
     const std::string charge = std::string(along_x) + R"("speed": 3, "mass": 2, "charge": 4)";
-    test::Stage stage = point(charge, R"({"type": "lorentz", "magnetic": [0, 0.5, 0]})", midpoint);
+    test::Stage stage = point_under(charge, R"({"type": "lorentz", "magnetic": [0, 0.5, 0]})", midpoint);
     for (const double time : {1.0, 4.0, 60.0}) {
         // ω = q B / m = 1, and x × y = +z.
         const Particles now = stage.at(time);
         EXPECT_LT(miss(now.position[0], {3 * std::sin(time), 0, 3 - 3 * std::cos(time)}), 2e-3);
         EXPECT_NEAR(length(now.velocity[0]), 3, 1e-3);
     }
-    EXPECT_LT(miss(point(charge, R"({"type": "lorentz", "magnetic": [0, 0.5, 0], "electric": [1, 0, 0]})")
+    EXPECT_LT(miss(point_under(charge, R"({"type": "lorentz", "magnetic": [0, 0.5, 0], "electric": [1, 0, 0]})")
                        .at(2 * tau)
                        .position[0],
                    {0, 0, 4 * tau}),
@@ -118,7 +118,7 @@ TEST(Forces, AChargeCirclesAtTheCyclotronRadiusAndDriftsAcrossFields) {
 }
 
 TEST(Forces, ASpiralTurnsEachVelocityAtItsOwnRate) {
-    const Particles particles = point(R"("burst": 4000, "cone": 0, "direction": [0, 1, 1])",
+    const Particles particles = point_under(R"("burst": 4000, "cone": 0, "direction": [0, 1, 1])",
                                       R"({"type": "spiral", "rate": {"mean": 90, "spread": 45}})")
                                     .at(1);
     std::vector<int> counts(10);
@@ -133,7 +133,7 @@ TEST(Forces, ASpiralTurnsEachVelocityAtItsOwnRate) {
 
 TEST(Forces, AVortexTurnsByItsFalloffAboutAnAxisOrASpline) {
     const auto turn_at = [](double distance, const std::string& keys) {
-        const Vec3 place = point(fmt::format(R"("burst": 1, "speed": 0, "position": [0, 1, {}])", distance),
+        const Vec3 place = point_under(fmt::format(R"("burst": 1, "speed": 0, "position": [0, 1, {}])", distance),
                                  R"({"type": "vortex", "strength": 60)" + keys + "}")
                                .at(1)
                                .position[0];
@@ -150,9 +150,9 @@ TEST(Forces, AVortexTurnsByItsFalloffAboutAnAxisOrASpline) {
 
 TEST(Forces, WindCarriesParticlesAndGustsVaryIt) {
     EXPECT_NEAR(
-        point(R"("burst": 1, "speed": 0)", R"({"type": "wind", "velocity": [5, 0, 0], "rate": 2})").at(1).velocity.x[0],
+        point_under(R"("burst": 1, "speed": 0)", R"({"type": "wind", "velocity": [5, 0, 0], "rate": 2})").at(1).velocity.x[0],
         5 * (1 - std::exp(-2)), 1e-4);
-    const Particles gusty = point(R"("burst": 20000, "speed": 0, "position": {"mean": [0, 0, 0], "spread": 99})",
+    const Particles gusty = point_under(R"("burst": 20000, "speed": 0, "position": {"mean": [0, 0, 0], "spread": 99})",
                                   R"({"type": "wind", "velocity": [5, 0, 0], "rate": 1e6, "gusts": 0.3})")
                                 .at(0.05);
     double squares = 0;
@@ -169,8 +169,8 @@ TEST(Forces, AVectorVolumePushesWithinItsBounds) {
     const std::string force =
         R"({"type": "vdb", "transform": {"position": [-4, -4, 4], "rotation": [0, 90, 0]}, "file": )" +
         to_text(scratch.write("a.vdb", encode_shape(field)).string());
-    EXPECT_LT(miss(point(R"("burst": 1, "speed": 0)", force + "}").at(1).velocity[0], {2, 0, 0}), 1e-4);
-    EXPECT_LT(miss(point(R"("burst": 1, "speed": 0)", force + R"(, "rate": 99, "strength": 0.5})").at(1).velocity[0],
+    EXPECT_LT(miss(point_under(R"("burst": 1, "speed": 0)", force + "}").at(1).velocity[0], {2, 0, 0}), 1e-4);
+    EXPECT_LT(miss(point_under(R"("burst": 1, "speed": 0)", force + R"(, "rate": 99, "strength": 0.5})").at(1).velocity[0],
                    {1, 0, 0}),
               1e-4);
 }
@@ -199,7 +199,7 @@ TEST(Forces, AVectorVolumeIsExactForALinearField) {
 
 TEST(Forces, AreKeyedAndLimitedToZones) {
     const auto gained = [](const std::string& keys) {
-        return point(std::string(along_x) + R"("speed": 1)", R"({"type": "gravity", )" + keys + "}")
+        return point_under(std::string(along_x) + R"("speed": 1)", R"({"type": "gravity", )" + keys + "}")
             .at(4)
             .velocity.y[0];
     };
@@ -218,7 +218,7 @@ TEST(Forces, AVortexFollowsItsSplineAsThatMoves) {
         return fmt::format(R"({{"keys": [[0, {}], [1, {}]], "interpolation": "step"}})", from, to);
     };
     test::Stage stage =
-        point(R"("burst": 1, "speed": 0, "position": [-1, 0, 0])",
+        point_under(R"("burst": 1, "speed": 0, "position": [-1, 0, 0])",
               R"({"type": "vortex", "exponent": 0, "points": [)" + leaping("[0, -5, 0]", "[-5, 0, 3]") + ", " +
                   leaping("[0, 0, 0]", "[0, 0, 3]") + ", " + leaping("[0, 5, 0]", "[5, 0, 3]") + "]}");
     EXPECT_LT(miss(stage.at(1).position[0], {0, 0, 1}), 1e-3);

@@ -1,10 +1,10 @@
 // Shapes that meet solids, bend, morph and change in time.
 #include <gtest/gtest.h>
 
-#include "mesh/model_reader.h"
+#include "io/models/model_reader.h"
+#include "io/vdb/vdb.h"
 #include "support/meshes.h"
 #include "support/scenes.h"
-#include "volume/vdb.h"
 
 namespace mote {
 namespace {

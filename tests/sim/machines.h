@@ -2,9 +2,9 @@
 
 #include <gtest/gtest.h>
 
-#include "core/hash.h"
-#include "particles/ply.h"
-#include "pipeline/world_builder.h"
+#include "io/particles/ply.h"
+#include "os/hash.h"
+#include "shot/world_builder.h"
 #include "support/scenes.h"
 
 namespace mote::test {

@@ -9,7 +9,7 @@
 namespace mote {
 namespace {
 
-constexpr double tau = 2 * std::numbers::pi;
+using test::tau;
 
 /// Particles are born in the cell at the origin only. `cells` all have the force.
 test::Stage stage_with(const std::string& force, const std::vector<Vec3i>& cells = {{}},

@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "core/math.h"
+#include "math/math.h"
 #include "voxelize/surface.h"
 
 namespace mote::test {

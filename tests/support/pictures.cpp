@@ -1,6 +1,6 @@
 #include "support/pictures.h"
 
-#include "core/math.h"
+#include "math/math.h"
 #include "support/support.h"
 
 namespace mote::test {

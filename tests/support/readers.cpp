@@ -1,9 +1,9 @@
 #include "support/readers.h"
 
-#include "core/frames.h"
-#include "particles/ply.h"
-#include "pipeline/reuse/checkpoints.h"
-#include "pipeline/world_builder.h"
+#include "cache/checkpoints.h"
+#include "io/particles/ply.h"
+#include "os/frames.h"
+#include "shot/world_builder.h"
 #include "support/support.h"
 
 namespace mote::test {

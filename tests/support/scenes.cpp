@@ -1,8 +1,8 @@
 #include "support/scenes.h"
 
 #include "bake/bake.h"
-#include "core/hash.h"
-#include "pipeline/world_builder.h"
+#include "os/hash.h"
+#include "shot/world_builder.h"
 
 namespace mote::test {
 

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "pipeline/scene.h"
+#include "scene/scene.h"
 #include "sim/simulation.h"
 #include "support/support.h"
 

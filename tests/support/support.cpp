@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <numeric>
 
-#include "core/parallel.h"
+#include "os/parallel.h"
 
 namespace mote::test {
 

@@ -1,12 +1,15 @@
 #pragma once
 
+#include <numbers>
 #include <string>
 #include <vector>
 
+#include "base/function_ref.h"
 #include "config/codecs.h"
-#include "core/function_ref.h"
 
 namespace mote::test {
+
+constexpr double tau = 2 * std::numbers::pi;
 
 /// A file in the project's tree.
 Path project_file(const Path& relative);

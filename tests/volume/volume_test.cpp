@@ -2,11 +2,11 @@
 
 #include <set>
 
-#include "core/random.h"
+#include "io/vdb/vdb.h"
+#include "math/random.h"
 #include "support/meshes.h"
 #include "support/support.h"
 #include "volume/nearest.h"
-#include "volume/vdb.h"
 
 namespace mote {
 namespace {

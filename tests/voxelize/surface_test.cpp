@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "core/random.h"
+#include "math/random.h"
 #include "support/meshes.h"
 #include "support/support.h"
 

@@ -1,4 +1,4 @@
-#include "core/color.h"
+#include "math/color.h"
 #include "bake/region.h"
 #include "volume/attributes.h"
 

@@ -1,5 +1,5 @@
 #include "bake/region.h"
-#include "core/spline.h"
+#include "math/spline.h"
 
 namespace mote {
 namespace {

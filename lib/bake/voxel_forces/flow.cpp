@@ -1,5 +1,5 @@
 #include "bake/voxel_force.h"
-#include "core/math.h"
+#include "math/math.h"
 
 namespace mote {
 namespace {

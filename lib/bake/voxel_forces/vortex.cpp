@@ -1,6 +1,6 @@
 #include "bake/voxel_force.h"
-#include "core/math.h"
-#include "core/spline.h"
+#include "math/math.h"
+#include "math/spline.h"
 
 namespace mote {
 namespace {

@@ -1,13 +1,13 @@
 // Included once for each instruction set.
-#if defined(MOTE_RENDER_LIGHT_SPACE_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef MOTE_RENDER_LIGHT_SPACE_INL_H
-#undef MOTE_RENDER_LIGHT_SPACE_INL_H
+#if defined(MOTE_RENDER_LIGHTING_LIGHT_SPACE_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef MOTE_RENDER_LIGHTING_LIGHT_SPACE_INL_H
+#undef MOTE_RENDER_LIGHTING_LIGHT_SPACE_INL_H
 #else
-#define MOTE_RENDER_LIGHT_SPACE_INL_H
+#define MOTE_RENDER_LIGHTING_LIGHT_SPACE_INL_H
 #endif
 
-#include "core/simd_inl.h"
-#include "render/lighting/attenuation.h"
+#include "render/lighting/transmittance.h"
+#include "simd/simd_inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {

@@ -1,9 +1,5 @@
 #include "render/lighting/lighting.h"
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "render/lighting/lighting.cpp"
-#include <hwy/foreach_target.h>
-
 #include "render/lighting/light_space_inl.h"
 #include "render/lighting/shadow_map_inl.h"
 

@@ -1,8 +1,8 @@
 // The light that reaches any point. Particles, voxels and the surfaces of solids all ask here, so all shadow all.
 #pragma once
 
-#include "render/lighting/attenuation.h"
 #include "render/lighting/shadow_map.h"
+#include "render/lighting/transmittance.h"
 
 namespace mote {
 

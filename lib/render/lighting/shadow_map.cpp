@@ -1,6 +1,6 @@
 #include "render/lighting/shadow_map.h"
 
-#include "core/math.h"
+#include "math/math.h"
 #include "render/solids/rasterizer.h"
 
 namespace mote {

@@ -1,8 +1,8 @@
 // The shadows of solids: their depth, as a lamp sees it.
 #pragma once
 
-#include "core/column.h"
 #include "render/frame.h"
+#include "simd/column.h"
 
 namespace mote {
 

@@ -1,14 +1,15 @@
 // Percentage-closer soft shadows (Fernando 2005): a few taps find how far the blockers are, which says how wide the
 // penumbra is, and many more over that width find how much of the lamp shows. Included once for each instruction set.
-#if defined(MOTE_RENDER_SHADOW_MAP_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef MOTE_RENDER_SHADOW_MAP_INL_H
-#undef MOTE_RENDER_SHADOW_MAP_INL_H
+#if defined(MOTE_RENDER_LIGHTING_SHADOW_MAP_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef MOTE_RENDER_LIGHTING_SHADOW_MAP_INL_H
+#undef MOTE_RENDER_LIGHTING_SHADOW_MAP_INL_H
 #else
-#define MOTE_RENDER_SHADOW_MAP_INL_H
+#define MOTE_RENDER_LIGHTING_SHADOW_MAP_INL_H
 #endif
 
-#include "core/math_inl.h"
+#include "math/math_inl.h"
 #include "render/lighting/shadow_map.h"
+#include "simd/simd_inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {

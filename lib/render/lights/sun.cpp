@@ -1,4 +1,4 @@
-#include "core/math.h"
+#include "math/math.h"
 #include "render/light.h"
 
 namespace mote {

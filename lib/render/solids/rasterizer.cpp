@@ -1,6 +1,6 @@
 #include "render/solids/rasterizer.h"
 
-#include "core/parallel.h"
+#include "os/parallel.h"
 
 namespace mote {
 namespace {

@@ -4,9 +4,9 @@
 #include <map>
 #include <span>
 
-#include "core/column.h"
 #include "gl/objects.h"
 #include "render/exposure.h"
+#include "simd/column.h"
 
 namespace mote {
 

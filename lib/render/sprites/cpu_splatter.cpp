@@ -7,17 +7,13 @@
 
 #include <array>
 
-#include "core/parallel.h"
+#include "os/parallel.h"
 #include "render/sprites/tile_bins.h"
-#include "render/volumes/haze.h"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "render/sprites/cpu_splatter.cpp"
-#include <hwy/foreach_target.h>
+#include "render/volumes/froxel_grid.h"
 
 #include <hwy/cache_control.h>
 
-#include "render/sprites/brushes_inl.h"
+#include "render/sprites/kernels_inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {

@@ -2,8 +2,8 @@
 
 #include <bit>
 
-#include "core/frames.h"
 #include "image/movie.h"
+#include "os/frames.h"
 
 namespace mote {
 namespace {

@@ -1,7 +1,7 @@
 #include "render/sprites/gl_splatter.h"
 
 #include "render/sprites/flipbooks.h"
-#include "render/volumes/haze.h"
+#include "render/volumes/froxel_grid.h"
 
 namespace mote {
 namespace {

@@ -3,15 +3,11 @@
 // true total, π radius² / 3. From two pixels up they do so by themselves, to within 2%.
 #include "render/sprites/projection.h"
 
-#include "core/math.h"
+#include "math/math.h"
 #include "render/particle_colors.h"
-#include "render/volumes/haze.h"
+#include "render/volumes/froxel_grid.h"
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "render/sprites/projection.cpp"
-#include <hwy/foreach_target.h>
-
-#include "core/simd_inl.h"
+#include "simd/simd_inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {

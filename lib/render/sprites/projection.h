@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/radix_sort.h"
+#include "math/radix_sort.h"
 #include "render/lighting/lighting.h"
 #include "render/sprites/stroke_maker.h"
 

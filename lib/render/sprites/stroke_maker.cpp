@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "core/math.h"
+#include "math/math.h"
 #include "render/particle_colors.h"
 #include "render/sprites/flipbooks.h"
 

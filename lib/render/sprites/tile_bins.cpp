@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "core/parallel.h"
+#include "os/parallel.h"
 
 namespace mote {
 namespace {

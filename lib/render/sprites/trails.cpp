@@ -1,7 +1,7 @@
 #include "render/sprites/trails.h"
 
-#include "core/parallel.h"
-#include "core/radix_sort.h"
+#include "math/radix_sort.h"
+#include "os/parallel.h"
 #include "render/particle_colors.h"
 
 namespace mote {

@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "core/color.h"
+#include "math/color.h"
 #include "volume/voxel_set.h"
 
 namespace mote {

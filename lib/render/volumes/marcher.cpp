@@ -1,8 +1,8 @@
 #include "render/volumes/marcher.h"
 
-#include "core/text.h"
-#include "fluid/extrusion.h"
+#include "base/text.h"
 #include "render/volumes/rounding.h"
+#include "volume/extrusion.h"
 
 namespace mote {
 namespace {

@@ -7,7 +7,7 @@
 #include "image/image.h"
 #include "render/exposure.h"
 #include "render/volumes/brick_atlas.h"
-#include "render/volumes/haze.h"
+#include "render/volumes/froxel_grid.h"
 #include "render/volumes/medium.h"
 
 namespace mote {

@@ -1,9 +1,9 @@
 #include "render/volumes/medium.h"
 
-#include "core/math.h"
-#include "core/text.h"
-#include "fluid/extrusion.h"
+#include "base/text.h"
+#include "math/math.h"
 #include "volume/attributes.h"
+#include "volume/extrusion.h"
 
 namespace mote {
 namespace {

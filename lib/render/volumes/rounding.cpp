@@ -1,7 +1,7 @@
 // Chaikin's corner cutting: on each axis, each half of a voxel is three quarters itself and a quarter its neighbour.
 #include "render/volumes/rounding.h"
 
-#include "core/strays.h"
+#include "simd/robust_bounds.h"
 
 namespace mote {
 namespace {

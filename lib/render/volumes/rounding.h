@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/color.h"
+#include "math/color.h"
 #include "render/camera.h"
 #include "volume/voxel_set.h"
 

@@ -1,5 +1,5 @@
 #include "sim/births_inl.h"
-#include "sim/free_population.h"
+#include "sim/free_particles.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {

@@ -1,4 +1,4 @@
-#include "particles/particle_files.h"
+#include "io/particles/particle_files.h"
 #include "sim/free_emitter.h"
 
 namespace mote {

@@ -1,3 +1,4 @@
+#include "math/discrete_distribution.h"
 #include "sim/free_emitter.h"
 
 namespace mote {

@@ -1,4 +1,5 @@
-#include "volume/vdb.h"
+#include "io/vdb/vdb.h"
+#include "math/discrete_distribution.h"
 #include "sim/free_emitter.h"
 
 namespace mote {

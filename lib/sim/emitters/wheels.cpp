@@ -1,4 +1,4 @@
-#include "sim/flows/flows.h"
+#include "fluid/flows.h"
 #include "sim/free_emitter.h"
 
 namespace mote {

@@ -1,9 +1,9 @@
 #include "sim/flames/flame_body.h"
 
-#include "core/math.h"
-#include "core/noise.h"
-#include "core/spline.h"
 #include "image/texture.h"
+#include "math/math.h"
+#include "math/spline.h"
+#include "simd/noise.h"
 
 namespace mote {
 namespace {

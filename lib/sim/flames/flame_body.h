@@ -2,7 +2,7 @@
 // spine in each frame.
 #pragma once
 
-#include "core/parallel.h"
+#include "os/parallel.h"
 #include "particles/particles.h"
 #include "sim/flames/flame_settings.h"
 

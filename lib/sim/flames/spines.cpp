@@ -2,9 +2,9 @@
 
 #include <numeric>
 
-#include "core/math.h"
-#include "core/noise.h"
-#include "core/spline.h"
+#include "math/math.h"
+#include "math/spline.h"
+#include "simd/noise.h"
 
 namespace mote {
 namespace {

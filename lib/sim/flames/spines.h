@@ -2,9 +2,9 @@
 // every tick of its clock, and a B-spline runs through them. A place on it is named by the time of its birth.
 #pragma once
 
+#include "procedural/surface_sites.h"
 #include "sim/emitter.h"
 #include "sim/flames/flame_settings.h"
-#include "sim/surface_sites.h"
 
 namespace mote {
 

@@ -1,6 +1,6 @@
 #include "sim/shape/appearance.h"
 
-#include "core/math.h"
+#include "math/math.h"
 
 namespace mote {
 namespace {

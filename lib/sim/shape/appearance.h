@@ -3,7 +3,7 @@
 // particles that stay where they are, and blends are exactly linear.
 #pragma once
 
-#include "core/archive.h"
+#include "archive/archive.h"
 #include "volume/attributes.h"
 
 namespace mote {

@@ -4,7 +4,7 @@
 // offset is drawn back to nothing as they land.
 #include "sim/shape/morph.h"
 
-#include "core/math.h"
+#include "math/math.h"
 
 namespace mote {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sim/shape/shape_population.h"
+#include "sim/shape/shape_particles.h"
 
 namespace mote {
 

@@ -1,12 +1,9 @@
 #include "sim/shape/shape_kernels.h"
 
-#include "core/packet.h"
+#include "simd/packet.h"
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "sim/shape/shape_kernels.cpp"
-#include <hwy/foreach_target.h>
-
-#include "sim/force_inl.h"
+#include "forces/force_inl.h"
+#include "world/shape_inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
@@ -25,15 +22,6 @@ HWY_INLINE Floats3 turning_on(const VoxelForces& forces, Ints home, const Floats
     const Floats3 chord = real * (offset - dot(offset, axis) * axis) + imaginary * cross(axis, offset);
     const Floats3 wanted = step_rate * chord + gather(forces.drift.data(), home) * axis;
     return step_rate * (turn + gather(forces.grip.data(), home) * (wanted - velocity - turn));
-}
-
-/// Each particle's map. `only` is the one map of a rigid shape.
-HWY_INLINE Affines map_of(const AffineTable& table, const Affines& only, const std::int32_t* frames) {
-    if (table.size() == 1) {
-        return only;
-    }
-    const Ints frame = load(frames);
-    return {gather(table.x, frame), gather(table.y, frame), gather(table.z, frame), gather(table.origin, frame)};
 }
 
 void add_voxel_forces(const ShapeGrip& grip, const Swarm& swarm, const Whereabouts& where, Chunk chunk, Pull& pull) {
@@ -103,98 +91,6 @@ void find_movers(const AffineTable& index_from_world, const Box& suspect, const 
     }
 }
 
-/// The unit normal of a surface after the map, on the same side of it, also through a mirror.
-HWY_INLINE Floats3 map_normal(const Affines& map, const Floats3& normal) {
-    // At their own size, the products of a tiny voxel's sides would fall below the least float.
-    const Floats unit = inverse_length(dot(map.x, map.x));
-    const Floats3 x = unit * map.x;
-    const Floats3 y = unit * map.y;
-    const Floats3 z = unit * map.z;
-    const Floats3 turned = normal.x * cross(y, z) + normal.y * cross(z, x) + normal.z * cross(x, y);
-    return hn::CopySign(inverse_length(dot(turned, turned)), dot(x, cross(y, z))) * turned;
-}
-
-/// The voxels that a run of particles are in, packed, with one item for each particle that is in one.
-struct Touches {
-    std::size_t count = 0;
-    Column<std::int32_t> slot{particles_per_chunk};
-    Column<std::int32_t> voxel{particles_per_chunk};
-    Column<std::int32_t> frame{particles_per_chunk};
-    Column3 cell{particles_per_chunk};
-    Column3 normal{particles_per_chunk};
-};
-
-void find_touches(const ForceInput& input, const ShapeState& shape, Touches& touches) {
-    const Box bounds = shape.world_bounds();
-    const Affines rigid = all(shape.now().index_from_world[0]);
-    const Floats3 farthest = all(Vec3::all(VoxelSet::farthest_cell + 1));
-    const VoxelSet& voxels = shape.shape().voxels;
-    std::array<std::array<std::int32_t, lanes>, 3> cells{};
-    std::size_t count = 0;
-    for (std::size_t first = 0; first < input.count; first += lanes) {
-        const Floats3 place = position_at(input, first);
-        const Mask is_near =
-            hn::And(hn::FirstN(FloatTag(), input.count - first),
-                    hn::And(all_at_most(all(bounds.low), place), all_at_most(place, all(bounds.high))));
-        if (hn::AllFalse(FloatTag(), is_near)) {
-            continue;
-        }
-        const Floats3 index = greater(lesser(map_point(rigid, place), farthest), all(Vec3{}) - farthest);
-        const Floats3 cell = floor(index + all(Vec3::all(0.5F)));
-        hn::StoreU(hn::ConvertTo(IntTag(), cell.x), IntTag(), cells[0].data());
-        hn::StoreU(hn::ConvertTo(IntTag(), cell.y), IntTag(), cells[1].data());
-        hn::StoreU(hn::ConvertTo(IntTag(), cell.z), IntTag(), cells[2].data());
-        for (const std::size_t lane : LaneSet{lane_bits(is_near)}) {
-            const std::int32_t voxel = shape.is_rigid() ? voxels.find({cells[0][lane], cells[1][lane], cells[2][lane]})
-                                                        : shape.voxel_at((*input.position)[input.first + first + lane]);
-            touches.slot[count] = static_cast<std::int32_t>(first + lane);
-            touches.voxel[count] = voxel;
-            count += voxel != VoxelSet::none && !shape.is_erased(voxel) ? 1 : 0;
-        }
-    }
-    touches.count = count;
-}
-
-HWY_INLINE void add_at(Floats value, const std::int32_t* slots, std::size_t count, Column<float>& sums) {
-    std::array<float, lanes> values;
-    store(value, values.data());
-    for (std::size_t lane = 0; lane < count; ++lane) {
-        sums[slots[lane]] += values[lane];
-    }
-}
-
-void add_shape_push(const ForceInput& input, const ShapeState& shape, float strength, float rate, Pull& pull) {
-    thread_local Touches touches;
-    find_touches(input, shape, touches);
-    if (touches.count == 0) {
-        return;
-    }
-    const std::vector<Vec3>& normals = shape.normals();
-    for (std::size_t touch = 0; touch < touches.count; ++touch) {
-        const std::int32_t voxel = touches.voxel[touch];
-        touches.frame[touch] = shape.frame_of(voxel);
-        touches.cell.set(touch, shape.cells()[voxel].as<float>());
-        touches.normal.set(touch, normals[voxel]);
-    }
-    // What is left there may be a frame of another shape.
-    std::fill(touches.frame.data() + touches.count, touches.frame.data() + chunk_count(touches.count, lanes) * lanes,
-              0);
-    const AffineTable& world_from_index = shape.now().world_from_index;
-    const AffineTable& velocity_from_index = shape.before().velocity_from_index;
-    const std::array rigid{all(world_from_index[0]), all(velocity_from_index[0])};
-    for (std::size_t touch = 0; touch < touches.count; touch += lanes) {
-        const std::int32_t* const frames = &touches.frame[touch];
-        const Floats3 normal = map_normal(map_of(world_from_index, rigid[0], frames), load(touches.normal, touch));
-        const Floats3 velocity = map_point(map_of(velocity_from_index, rigid[1], frames), load(touches.cell, touch));
-        const Floats3 push = all(strength) * normal + all(rate) * velocity;
-        const std::size_t count = std::min(lanes, touches.count - touch);
-        add_at(push.x, &touches.slot[touch], count, pull.acceleration.x);
-        add_at(push.y, &touches.slot[touch], count, pull.acceleration.y);
-        add_at(push.z, &touches.slot[touch], count, pull.acceleration.z);
-        add_at(all(rate), &touches.slot[touch], count, pull.damping);
-    }
-}
-
 }  // namespace mote::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -203,7 +99,6 @@ namespace mote {
 
 HWY_EXPORT(add_voxel_forces);
 HWY_EXPORT(find_movers);
-HWY_EXPORT(add_shape_push);
 
 void add_voxel_forces(const ShapeGrip& grip, const Swarm& swarm, const Whereabouts& where, Chunk chunk, Pull& pull) {
     if (grip.follow > 0) {
@@ -215,10 +110,6 @@ void add_voxel_forces(const ShapeGrip& grip, const Swarm& swarm, const Whereabou
 void find_movers(const AffineTable& index_from_world, const Box& suspect, const Swarm& swarm, Chunk chunk,
                  Whereabouts& where, std::vector<std::uint32_t>& moved) {
     HWY_DYNAMIC_DISPATCH(find_movers)(index_from_world, suspect, swarm, chunk, where, moved);
-}
-
-void add_shape_push(const ForceInput& input, const ShapeState& shape, float strength, float rate, Pull& pull) {
-    HWY_DYNAMIC_DISPATCH(add_shape_push)(input, shape, strength, rate, pull);
 }
 
 }  // namespace mote

@@ -1,9 +1,9 @@
 // The passes that take every particle of a system through a shape's frames in every step.
 #pragma once
 
-#include "sim/force.h"
-#include "sim/shape/shape_state.h"
+#include "forces/force.h"
 #include "sim/shape/voxel_forces.h"
+#include "world/shape_state.h"
 
 namespace mote {
 
@@ -33,8 +33,5 @@ void add_voxel_forces(const ShapeGrip& grip, const Swarm& swarm, const Whereabou
 /// Brings `where.cell` up to date. Lists in order the particles that are in a new cell, in one of `suspect`'s, or dead.
 void find_movers(const AffineTable& index_from_world, const Box& suspect, const Swarm& swarm, Chunk chunk,
                  Whereabouts& where, std::vector<std::uint32_t>& moved);
-
-/// Accelerates the particles that are in a shape's voxels along its normals, and drags them toward its velocity.
-void add_shape_push(const ForceInput& input, const ShapeState& shape, float strength, float rate, Pull& pull);
 
 }  // namespace mote

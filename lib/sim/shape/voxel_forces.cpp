@@ -1,6 +1,6 @@
 #include "sim/shape/voxel_forces.h"
 
-#include "core/math.h"
+#include "math/math.h"
 
 namespace mote {
 namespace {

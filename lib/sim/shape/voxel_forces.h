@@ -10,8 +10,8 @@
 //              the rate of the turn, which lets a feathered force fade out smoothly.
 #pragma once
 
-#include "core/column.h"
-#include "core/random.h"
+#include "math/random.h"
+#include "simd/column.h"
 #include "volume/attributes.h"
 
 namespace mote {

@@ -1,0 +1,76 @@
+# The modules, from the ground up. A module includes only those before it; scripts/check_modules.py reads this order.
+mote_module(base)
+mote_module(os LIBRARIES TBB::tbb PkgConfig::xxhash ${CMAKE_DL_LIBS})
+mote_module(math LIBRARIES Headers::RANDOM123)
+mote_module(simd)
+mote_module(archive)
+mote_module(config LIBRARIES nlohmann_json::nlohmann_json)
+mote_module(image LIBRARIES OpenEXR::OpenEXR ${CMAKE_DL_LIBS} EXCEPT module.cpp)
+mote_module(gl LIBRARIES Headers::EGL ${CMAKE_DL_LIBS})
+mote_module(mesh)
+mote_module(volume)
+mote_module(particles)
+mote_module(io LIBRARIES assimp::assimp Imath::Imath meshoptimizer::meshoptimizer OpenVDB::openvdb PkgConfig::draco
+            PkgConfig::libzip pugixml::pugixml ZLIB::ZLIB)
+mote_module(render)
+mote_module(voxelize)
+mote_module(bake)
+mote_module(procedural LIBRARIES Headers::NANOFLANN)
+mote_module(collision)
+mote_module(world)
+mote_module(forces)
+mote_module(fluid)
+mote_module(sim)
+mote_module(scene)
+mote_module(cache)
+mote_module(shot)
+mote_module(inspect)
+mote_module(jobs)
+
+# The registered types. The name `drag` in the family `force` stands for the function `drag_force()`.
+mote_types(Region bake/region.h region
+    box sphere half_space capsule stroke color material node normal depth range noise vdb and or not)
+mote_types(Pattern bake/pattern.h pattern gradient ramp noise)
+mote_types(VoxelForce bake/voxel_force.h voxel_force linear spiral attraction helix normal curl vortex vdb flow none)
+mote_types(Object world/object.h object plane sphere box height_field level_set mesh leaf tree grass)
+mote_types(Emitter sim/emitter.h emitter
+    shape point sphere disc ring rectangle box cone mesh vdb file children wheels flame)
+mote_types(Force forces/force.h force
+    gravity wind drag stokes_drag quadratic_drag attractor spring lorentz turbulence vdb spiral vortex carried shape wake
+    flow)
+mote_types(Zone forces/zone.h zone box sphere half_space)
+mote_types(Volume world/volume.h volume file cloud fluid fluid_2d extruded dust particles)
+mote_types(Inlet fluid/source.h inlet sphere box cylinder object shape system)
+mote_types(Light render/light.h light ambient point spot sun)
+
+target_compile_definitions(mote_base PRIVATE MOTE_VERSION="${PROJECT_VERSION}")
+file(GLOB presets CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/configs/recipes/*.json)
+file(GLOB templates CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/configs/templates/*.png)
+file(GLOB render_shaders CONFIGURE_DEPENDS render/shaders/*.glsl)
+mote_embed(mote_bake ${presets})
+mote_embed(mote_inspect inspect/contact_sheet.css inspect/regression/report.html inspect/starter.json)
+mote_embed(mote_render ${render_shaders})
+mote_embed(mote_voxelize voxelize/shaders/slice.vert.glsl voxelize/shaders/slice.frag.glsl)
+mote_embed_bytes(mote_fluid templates ${templates})
+
+# OpenImageIO is slow to load, so it sits in a plug-in that is loaded for the first image.
+add_library(mote_images MODULE image/module.cpp)
+target_include_directories(mote_images PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(mote_images PRIVATE PkgConfig::OpenImageIO)
+set_target_properties(mote_images PROPERTIES
+    PREFIX "" OUTPUT_NAME images LIBRARY_OUTPUT_DIRECTORY ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/mote)
+
+# libmote.so holds every module. Our own tools use all of it; other programs get only api/include/mote/mote.h.
+mote_write_type_registry(${CMAKE_CURRENT_BINARY_DIR}/type_registry.cpp)
+add_library(mote_library SHARED api/api.cpp ${CMAKE_CURRENT_BINARY_DIR}/type_registry.cpp)
+get_property(modules GLOBAL PROPERTY MOTE_MODULE_TARGETS)
+target_link_libraries(mote_library PRIVATE mote_headers ${modules})
+add_dependencies(mote_library mote_images)
+target_include_directories(mote_library PUBLIC
+    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/api/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(mote_library INTERFACE cxx_std_17)
+target_link_options(mote_library PRIVATE LINKER:-Bsymbolic-functions)
+set_target_properties(mote_library PROPERTIES OUTPUT_NAME mote EXPORT_NAME mote VERSION ${PROJECT_VERSION} SOVERSION 1)
+
+add_library(mote_internals INTERFACE)
+target_link_libraries(mote_internals INTERFACE mote_headers mote_library)

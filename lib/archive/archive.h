@@ -1,0 +1,119 @@
+// State as bytes. A type lists its members once, in `transfer(Archive&)`, and that both saves and restores them.
+#pragma once
+
+#include <array>
+#include <limits>
+#include <map>
+#include <optional>
+#include <string>
+
+#include "math/affine.h"
+#include "os/files.h"
+#include "simd/column.h"
+
+namespace mote {
+
+class Archive {
+public:
+    using Saver = FunctionRef<void(Archive&)>;
+    static constexpr int latest = std::numeric_limits<int>::max();
+
+    /// Gives `sink` what `saver` transfers.
+    static void save(Saver saver, ByteSink sink);
+    /// For restoring. The bytes must outlive it. Any that make no sense are an InputError.
+    explicit Archive(std::string_view bytes, int version = latest) : rest_(bytes), version_(version) {}
+
+    /// Whether the bytes are of a version of their format before this one, and so lack what it added.
+    bool is_before_version(int version) const { return version_ < version; }
+
+    bool is_reading() const { return !sink_; }
+    bool is_at_end() const { return rest_.empty(); }
+
+    template <class... Values>
+    void operator()(Values&... values) {
+        (transfer(values), ...);
+    }
+
+    /// For what must hold between restored values before they are used.
+    static void require(bool holds);
+
+private:
+    explicit Archive(ByteSink sink) : sink_(sink) {}
+
+    /// Those that are written just as they lie in memory.
+    template <class T>
+    static constexpr bool is_plain = (std::is_arithmetic_v<T> && !std::is_same_v<T, bool>) || std::is_same_v<T, Vec3> ||
+                                     std::is_same_v<T, Vec3d> || std::is_same_v<T, Vec3i> || std::is_same_v<T, Affine>;
+
+    void transfer_bytes(void* data, std::size_t size);
+    /// A false count is refused before anything is allocated for it.
+    std::size_t transfer_count(std::size_t count, std::size_t least_item_size);
+    void transfer(bool& value);
+    void transfer(std::vector<bool>& values);
+    void transfer(Column3& values);
+
+    template <class T>
+    void transfer(T& value) {
+        if constexpr (is_plain<T>) {
+            transfer_bytes(&value, sizeof value);
+        } else if constexpr (requires { value.transfer(*this); }) {
+            value.transfer(*this);
+        } else {
+            using Item = std::remove_reference_t<decltype(*value.data())>;
+            if constexpr (requires { value.resize(0); }) {
+                value.resize(transfer_count(value.size(), is_plain<Item> ? sizeof(Item) : 4));
+            }
+            if constexpr (is_plain<Item>) {
+                transfer_bytes(value.data(), value.size() * sizeof(Item));
+            } else {
+                for (Item& item : value) {
+                    transfer(item);
+                }
+            }
+        }
+    }
+
+    template <class T>
+    void transfer(std::optional<T>& value) {
+        bool is_there = value.has_value();
+        transfer(is_there);
+        value = is_there ? std::optional(value.value_or(T{})) : std::nullopt;
+        if (value) {
+            transfer(*value);
+        }
+    }
+
+    template <class T, class Order>
+    void transfer(std::map<std::string, T, Order>& values) {
+        std::vector<std::string> keys;
+        keys.reserve(values.size());
+        for (const auto& entry : values) {
+            keys.push_back(entry.first);
+        }
+        transfer(keys);
+        if (is_reading()) {
+            values.clear();
+        }
+        for (const std::string& key : keys) {
+            transfer(values[key]);
+        }
+    }
+
+    std::optional<ByteSink> sink_;
+    std::string pending_;
+    std::string_view rest_;
+    int version_ = latest;
+};
+
+/// A file of such bytes. Its first line is `mote KIND VERSION DIGEST`.
+struct ArchiveFormat {
+    std::string_view kind;
+    int version = 1;
+
+    /// As `write_file`. It calls `saver` twice, first for the digest, and so needs no copy of the state in memory.
+    void write(const Path& path, Archive::Saver saver) const;
+    /// `file` must outlive the result. Throws an InputError if it is damaged, or of another kind or a later version.
+    Archive decode(std::string_view file) const;
+};
+
+}  // namespace mote

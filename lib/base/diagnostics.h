@@ -1,0 +1,43 @@
+#pragma once
+
+#include <algorithm>
+#include <string>
+
+#include "base/error.h"
+
+namespace mote {
+
+/// Gathers input errors, so that one run can tell of them all.
+class Faults {
+public:
+    /// Returns whether `work` threw none.
+    template <class Work>
+    bool attempt(const Work& work) {
+        constexpr int most_lines = 100;
+        try {
+            work();
+            return true;
+        } catch (const InputError& error) {
+            lines_ += (lines_.empty() ? "" : "\n") + std::string(error.what());
+        }
+        if (std::ranges::count(lines_, '\n') >= most_lines) {
+            raise();
+        }
+        return false;
+    }
+
+    bool empty() const { return lines_.empty(); }
+    bool mentions(const std::string& text) const { return lines_.find(text) != std::string::npos; }
+
+    /// If there were any, throws one InputError with a line for each.
+    void raise() const {
+        if (!empty()) {
+            throw InputError("{}", lines_);
+        }
+    }
+
+private:
+    std::string lines_;
+};
+
+}  // namespace mote

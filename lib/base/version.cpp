@@ -1,0 +1,9 @@
+#include "base/version.h"
+
+namespace mote {
+
+std::string_view version() {
+    return MOTE_VERSION;
+}
+
+}  // namespace mote

@@ -1,0 +1,282 @@
+#include "cache/cache_keys.h"
+
+#include "base/text.h"
+#include "base/version.h"
+#include "os/frames.h"
+#include "os/hash.h"
+#include "scene/subject.h"
+
+namespace mote {
+namespace {
+
+constexpr std::size_t digits_kept = 16;
+
+bool is_within(const std::string& key, const std::string& outer) {
+    return key == outer || key.starts_with(outer + ".") || key.starts_with(outer + "[");
+}
+
+/// The keys of a volume that only say how it is drawn or written.
+std::string looks_of_volumes() {
+    FogLook look;
+    Parameters parameters;
+    look.declare(parameters);
+    std::string keys = "export";
+    for (const Parameters::Field& field : parameters.fields()) {
+        keys += " " + field.name;
+    }
+    return keys;
+}
+
+void add_references(const Scene& scene, const References& references, Selection& chosen) {
+    for (const auto& [to, name] : references) {
+        const bool is_shape =
+            to == Reference::To::shape || (to == Reference::To::shape_or_object && scene.shapes.contains(name.text));
+        const bool is_system = to == Reference::To::parent_system || to == Reference::To::carrier_system;
+        (is_shape                      ? chosen.shapes
+         : is_system                   ? chosen.systems
+         : to == Reference::To::volume ? chosen.volumes
+                                       : chosen.objects)
+            .insert(name.text);
+    }
+}
+
+}  // namespace
+
+const FileStamp* Parts::touched_file() const {
+    const auto found = std::ranges::find_if_not(files, &FileStamp::is_current);
+    return found == files.end() ? nullptr : &*found;
+}
+
+std::string key_of(const Parts& parts) {
+    return digest(to_text(Json::object_of(parts))).substr(0, digits_kept);
+}
+
+Selection with_causes(const Scene& scene, Selection chosen) {
+    bool meets_all = false;
+    for (std::size_t known = 0; std::exchange(known, chosen.systems.size() + chosen.volumes.size()) != known;) {
+        for (const std::string& name : std::set(chosen.systems)) {
+            const SystemSettings& system = scene.systems.at(name);
+            add_references(scene, system.rules.references(), chosen);
+            meets_all = meets_all || (!system.file && !system.rules.motion.collide);
+        }
+        for (const std::string& name : std::set(chosen.volumes)) {
+            const Volume& volume = *scene.volumes.at(name);
+            if (volume.flow() != nullptr) {
+                add_references(scene, volume.flow()->references(), chosen);
+                meets_all = meets_all || scene.document.at("volumes").at(name).find("obstacles") == nullptr;
+            } else if (volume.system() != nullptr) {
+                chosen.systems.insert(volume.system()->text);
+            }
+        }
+    }
+    for (const auto& [name, object] : scene.objects) {
+        if (meets_all && object->collide) {
+            chosen.objects.insert(name);
+        }
+    }
+    for (const std::string& name : chosen.shapes) {
+        if (const std::optional<Name>& object = scene.shapes.at(name).object) {
+            chosen.objects.insert(object->text);
+        }
+    }
+    for (const std::string& name : std::set(chosen.objects)) {
+        for (const Name& needed : scene.objects.at(name)->needs()) {
+            chosen.objects.insert(needed.text);
+        }
+    }
+    return chosen;
+}
+
+Selection all_simulated(const Scene& scene) {
+    Selection all;
+    for (const std::string& name : keys_of(scene.simulated_systems())) {
+        all.systems.insert(name);
+    }
+    for (const auto& [name, volume] : scene.volumes) {
+        if (volume->flow() != nullptr) {
+            all.volumes.insert(name);
+        }
+    }
+    return all;
+}
+
+Scene reduced(Scene scene, const Selection& kept) {
+    const auto keep = [](auto& things, const std::set<std::string>& names) {
+        std::erase_if(things, [&](const auto& thing) { return !names.contains(thing.first); });
+    };
+    keep(scene.shapes, kept.shapes);
+    keep(scene.objects, kept.objects);
+    keep(scene.systems, kept.systems);
+    keep(scene.volumes, kept.volumes);
+    return scene;
+}
+
+std::string Fingerprints::content_of(const NamedFile& file, Parts& parts) const {
+    const std::lock_guard lock(mutex_);
+    const auto [found, is_new] = contents_.try_emplace({file.path, file.key});
+    Content& content = found->second;
+    if (is_new) {
+        content = {digest_of_file(file.path), {file.stamp}};
+        // Here a pattern is a flipbook, all of whose files serve every frame.
+        const FramePattern pattern(file.path);
+        for (const int number :
+             pattern.has_number() && !file.key.empty() ? pattern.frames_on_disk() : std::vector<int>{}) {
+            content.files.emplace_back(pattern.path(number));
+            content.digest += fmt::format("{} {}", number, digest_of_file(pattern.path(number)));
+        }
+        if (!content.digest.empty() && is_model_file(file.path) &&
+            (file.key.starts_with("objects.") || file.key.ends_with(".mesh"))) {
+            Parts used;
+            if (const std::shared_ptr<const ImportedModel> model = imported_model(scene_, file)) {
+                used.insert(model->files_used.begin(), model->files_used.end());
+                std::ranges::copy(model->stamps, std::back_inserter(content.files));
+            }
+            content.digest += key_of(used);
+        }
+    }
+    std::ranges::copy(content.files, std::back_inserter(parts.files));
+    return content.digest;
+}
+
+std::string Fingerprints::content_of(const FileSequence& sequence, int frame, Parts& parts) const {
+    std::string contents;
+    for (const Path& file : sequence.files_at(frame)) {
+        contents += content_of({file}, parts) + ";";
+    }
+    return contents;
+}
+
+std::string Fingerprints::canonical(const Json& value, const std::string& key) const {
+    std::vector<std::string> items;
+    if (value.is(Json::Type::object)) {
+        for (const Json::Member& member : value.members()) {
+            items.push_back(to_text(member.key) + canonical(member.value, key + "." + member.key));
+        }
+        std::ranges::sort(items);
+    } else if (value.is(Json::Type::array)) {
+        for (const Json& item : value.items()) {
+            items.push_back(canonical(item, fmt::format("{}[{}]", key, items.size())));
+        }
+    } else {
+        const auto file = value.is(Json::Type::string) ? std::ranges::find(scene_.files(), key, &NamedFile::key)
+                                                       : scene_.files().end();
+        return to_text(file != scene_.files().end() ? file->path.filename().string() : value);
+    }
+    return fmt::format("{}({})", static_cast<int>(value.type()), joined(items, ","));
+}
+
+void Fingerprints::add(const std::string& key, const Json* value, Parts& parts) const {
+    if (value == nullptr) {
+        return;
+    }
+    std::string text = canonical(*value, key);
+    bool is_whole = true;
+    for (const NamedFile& file : scene_.files()) {
+        // A sequence that follows the timeline is left to `at_frame`.
+        if (is_within(file.key, key) && std::ranges::count(sequences_, file.key, &FileSequence::key) == 0) {
+            const std::string content = content_of(file, parts);
+            // What has no extension is a folder or a preset.
+            is_whole = is_whole && (!content.empty() || !file.path.has_extension() || file.key.ends_with("]"));
+            text += content + ";";
+        }
+    }
+    parts[key] = is_whole ? digest(text).substr(0, digits_kept) : missing_file;
+}
+
+void Fingerprints::add_thing(const std::string& section, const std::string& name, std::string_view left_out,
+                             Parts& parts) const {
+    const std::vector<std::string_view> keys = words(left_out);
+    for (const Json::Member& member : scene_.document.at(section).at(name).members()) {
+        if (std::ranges::find(keys, member.key) == keys.end()) {
+            add(fmt::format("{}.{}.{}", section, name, member.key), &member.value, parts);
+        }
+    }
+}
+
+void Fingerprints::add_shape(const std::string& name, std::string_view left_out, Parts& parts) const {
+    parts[version_part] = build_id();
+    add_thing("shapes", name, left_out, parts);
+    if (scene_.shapes.at(name).object) {
+        parts["seed"] = std::to_string(scene_.seed);
+        for (const std::string& object : with_causes(scene_, {.shapes = {name}}).objects) {
+            add_thing("objects", object, "visible collide", parts);
+        }
+    }
+}
+
+Parts Fingerprints::of_voxels(const std::string& shape) const {
+    Parts parts{{"whether there is a recipe", scene_.shapes.at(shape).recipe ? "yes" : "no"}};
+    add_shape(shape, "transform speed loop recipe recipe_rate", parts);
+    return parts;
+}
+
+Parts Fingerprints::of_baking(const std::string& shape) const {
+    Parts parts;
+    add_shape(shape, "transform speed loop recipe_rate", parts);
+    return parts;
+}
+
+Parts Fingerprints::of_motion(const Selection& chosen) const {
+    const Timeline& timeline = scene_.timeline;
+    Parts parts{{version_part, build_id()},
+                {"seed", std::to_string(scene_.seed)},
+                {"timeline", fmt::format("{} {} {} {}", timeline.frames.numbers.front(), timeline.fps,
+                                         timeline.step_rate, timeline.warmup)}};
+    const Selection all = with_causes(scene_, chosen);
+    for (const std::string& name : all.shapes) {
+        add_shape(name, "", parts);
+    }
+    for (const std::string& name : all.objects) {
+        add_thing("objects", name, "look visible", parts);
+    }
+    for (const std::string& name : all.systems) {
+        add_thing("systems", name, "look", parts);
+    }
+    static const std::string looks = looks_of_volumes();
+    for (const std::string& name : all.volumes) {
+        add_thing("volumes", name, looks, parts);
+    }
+    return parts;
+}
+
+Parts Fingerprints::of_picture() const {
+    Parts parts = of_motion(all_simulated(scene_));
+    const Json& document = scene_.document;
+    parts["size"] = fmt::format("{}x{}", scene_.output.size.x, scene_.output.size.y);
+    for (const char* key : {"camera", "lights", "output"}) {
+        add(key, document.find(key), parts);
+    }
+    for (const auto& [section, names] : {std::pair("shapes", keys_of(scene_.shapes)),
+                                         {"objects", keys_of(scene_.objects)},
+                                         {"systems", keys_of(scene_.systems)},
+                                         {"volumes", keys_of(scene_.volumes)}}) {
+        for (const std::string& name : names) {
+            add_thing(section, name, "", parts);
+        }
+    }
+    if (scene_.camera.needs_framing()) {
+        parts["timeline.frames"] = digest(format_frames(scene_.timeline.frames.numbers));
+        std::string framed;
+        for (const FileSequence& sequence : sequences_) {
+            for (const int frame :
+                 scene_.timeline.spread_frames(sequence.key.starts_with("output.") ? 0 : files_for_framing)) {
+                framed += content_of({sequence.files_at(frame).back()}, parts) + ";";
+            }
+        }
+        parts["what the camera frames"] = digest(framed).substr(0, digits_kept);
+    }
+    return parts;
+}
+
+Parts Fingerprints::at_frame(Parts shared, int frame) const {
+    shared[frame_part] = std::to_string(frame);
+    for (const FileSequence& sequence : sequences_) {
+        // The plate's key lies within the part "output".
+        if (shared.contains(sequence.key) || shared.contains(sequence.key.substr(0, sequence.key.find('.')))) {
+            shared[sequence.key] = digest(content_of(sequence, frame, shared)).substr(0, digits_kept);
+        }
+    }
+    return shared;
+}
+
+}  // namespace mote

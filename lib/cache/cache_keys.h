@@ -1,0 +1,81 @@
+// What each result depends on, judged by content: no date, folder, comment or order of keys counts.
+#pragma once
+
+#include <mutex>
+#include <set>
+
+#include "scene/scene_files.h"
+
+namespace mote {
+
+/// A digest for each part of a scene, by its key: `systems.sparks.forces`.
+struct Parts : std::map<std::string, std::string> {
+    using map::map;
+
+    /// The files whose content went into them, each as it was before it was first read.
+    std::vector<FileStamp> files;
+
+    /// One of those that has been touched since, if any. What was read of it may then differ from what was hashed.
+    const FileStamp* touched_file() const;
+};
+
+/// The parts that stand for Mote's own build, and for the number of a frame.
+constexpr const char* version_part = "Mote";
+constexpr const char* frame_part = "frame";
+/// In place of the digest of a part whose file is not there.
+constexpr const char* missing_file = "missing";
+
+std::string key_of(const Parts& parts);
+
+/// The names of some of a scene's things.
+struct Selection {
+    std::set<std::string> shapes;
+    std::set<std::string> objects;
+    std::set<std::string> systems;
+    std::set<std::string> volumes;
+};
+
+/// With all that their motion depends on.
+Selection with_causes(const Scene& scene, Selection chosen);
+/// Every system and volume that is simulated.
+Selection all_simulated(const Scene& scene);
+/// The scene without the rest. What is left moves just as it did.
+Scene reduced(Scene scene, const Selection& kept);
+
+/// Each file is hashed only once, and of a sequence only those that are asked about. Safe to share between threads.
+class Fingerprints {
+public:
+    /// The scene must outlive it.
+    explicit Fingerprints(const Scene& scene) : scene_(scene), sequences_(sequences_of(scene)) {}
+
+    Parts of_voxels(const std::string& shape) const;
+    Parts of_baking(const std::string& shape) const;
+    /// These two are what all frames share.
+    Parts of_motion(const Selection& chosen) const;
+    Parts of_picture() const;
+
+    /// Adds what is one frame's own: its number, and its files of the sequences that `shared` names.
+    Parts at_frame(Parts shared, int frame) const;
+
+private:
+    void add(const std::string& key, const Json* value, Parts& parts) const;
+    /// All of one thing's keys, but those that are `left_out`.
+    void add_thing(const std::string& section, const std::string& name, std::string_view left_out, Parts& parts) const;
+    void add_shape(const std::string& name, std::string_view left_out, Parts& parts) const;
+    std::string canonical(const Json& value, const std::string& key) const;
+    /// Each adds the files that it has hashed to those of `parts`.
+    std::string content_of(const NamedFile& file, Parts& parts) const;
+    std::string content_of(const FileSequence& sequence, int frame, Parts& parts) const;
+
+    struct Content {
+        std::string digest;
+        std::vector<FileStamp> files;
+    };
+
+    const Scene& scene_;
+    std::vector<FileSequence> sequences_;
+    mutable std::mutex mutex_;
+    mutable std::map<std::pair<Path, std::string>, Content> contents_;
+};
+
+}  // namespace mote

@@ -1,0 +1,60 @@
+#pragma once
+
+#include "cache/cache_records.h"
+
+namespace mote {
+
+struct ReuseSettings {
+    bool force = false;
+    double checkpoint_every = 60;
+
+    void declare(Parameters& parameters) {
+        parameters.add("force", force, {"Redoes everything, whatever is there."});
+        parameters.add("checkpoint_every", checkpoint_every,
+                       {"Time by the clock between checkpoints of the simulation.", "s", at_least(0)});
+    }
+};
+
+/// One piece of work that is due.
+struct Chore {
+    std::string stage;
+    std::string what;
+    std::string why;
+};
+
+/// Gathers frames by the reason why they are due.
+class FrameChores {
+public:
+    void add(int frame, const std::string& why) { frames_[why].insert(frame); }
+    void list(const std::string& stage, std::vector<Chore>& chores) const;
+
+private:
+    std::map<std::string, std::set<int>> frames_;
+};
+
+/// A folder in which a run keeps what later runs can use: shapes and checkpoints.
+struct Workspace {
+    Path folder;
+    const Fingerprints& fingerprints;
+    ReuseSettings settings;
+    /// Tells this run from others in the folder, and is the same when it is run again.
+    std::string run_name;
+
+    /// What it holds is used even if it is not.
+    bool is_writable() const { return can_write_in(folder) && can_write_in(folder / hidden_folder); }
+
+    std::optional<std::string> why_outdated(const Path& file, const Parts& parts) const;
+
+    /// A shape's voxels, and the times between which its recipe changes.
+    struct KeptShape {
+        VoxelShape shape;
+        std::pair<double, double> animated_span;
+    };
+    enum class Stage : std::uint8_t { voxelize, bake };
+
+    /// What an earlier run kept, or else what `make` makes.
+    KeptShape shape(const std::string& name, Stage stage, FunctionRef<KeptShape()> make, Report& report) const;
+    void list_shape_chores(const Scene& scene, const std::set<std::string>& shapes, std::vector<Chore>& chores) const;
+};
+
+}  // namespace mote

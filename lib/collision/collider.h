@@ -1,0 +1,88 @@
+#pragma once
+
+#include "collision/geometry.h"
+#include "config/transform.h"
+
+namespace mote {
+
+enum class Response : std::uint8_t { bounce, stick, die };
+
+constexpr std::array<std::string_view, 3> names_of(Response /*unused*/) {
+    return {"bounce", "stick", "die"};
+}
+
+struct Surface {
+    static constexpr Heading heading{"collision", "What an object does to the particles that meet it."};
+
+    Response response = Response::bounce;
+    double restitution = 0.5;
+    double friction = 0.1;
+    bool hollow = false;
+
+    void declare(Parameters& parameters) {
+        parameters.add("response", response, {"What becomes of them."});
+        parameters.add("restitution", restitution,
+                       {"Share of the speed into it that a bounce keeps.", "", between(0, 1)});
+        parameters.add("friction", friction,
+                       {"Share of the speed along it that a bounce loses; a sliding particle bounces every step.", "",
+                        between(0, 1)});
+        parameters.add("hollow", hollow, {"For a room or a jar: shapes within it stay switched on."});
+    }
+};
+
+/// An object as it moves through the present step.
+class SolidState {
+public:
+    /// The transform must outlive the collider. An object without a `surface` is only measured, by forces and fluids.
+    SolidState(std::unique_ptr<Geometry> geometry, bool is_deforming, const Transform& transform,
+               const std::optional<Surface>& surface, const Step& step);
+
+    void advance(const Step& step);
+
+    const Geometry& geometry() const { return *geometry_; }
+    const std::optional<Surface>& surface() const { return surface_; }
+    bool is_moving() const { return is_moving_; }
+    /// Whether its transform has passed a `step` key, and so changed place without moving.
+    bool has_jumped() const { return has_jumped_; }
+    bool is_deforming() const { return is_deforming_; }
+    /// Whether it may be anywhere else than in the step before.
+    bool has_changed() const { return is_moving_ || is_deforming(); }
+    const Transform& transform() const { return transform_; }
+    double step_rate() const { return step_rate_; }
+    /// At the start of the step and at its end. In between, the map into its own space goes linearly.
+    const Affine& local_from_start() const { return local_from_start_; }
+    const Affine& local_from_end() const { return local_from_end_; }
+    const Affine& end_from_local() const { return end_from_local_; }
+    /// Its least on any axis, so that distances err on the near side.
+    double scale() const { return scale_; }
+    bool is_hollow() const { return surface() && surface()->hollow; }
+
+    /// Around all of it, inside included, in its own space.
+    Boxd filled_bounds() const;
+    /// In metres at the end of the step; negative inside, unless it is hollow. Beyond `reach`, only its sign is right.
+    double distance(Vec3d point, double reach) const;
+    /// False only if all of it, inside included, is farther away than `reach`.
+    bool may_be_within(Vec3d point, double reach) const;
+    /// The velocity in the world that its deforming gives a point in it, or within `reach` metres of it.
+    Vec3d deforming_velocity(Vec3d point, double reach) const;
+    /// That, and the velocity of its transform. A jump at a `step` key is no motion.
+    Vec3d velocity_at(Vec3d point, double reach) const;
+
+    /// What its geometry is told, for a `reach` in metres.
+    double local_reach(double reach) const { return 1.001 * reach / scale_; }
+
+private:
+    std::unique_ptr<Geometry> geometry_;
+    bool is_deforming_;
+    const Transform& transform_;
+    std::optional<Surface> surface_;
+    double step_rate_ = 1;
+    bool is_moving_ = false;
+    bool has_jumped_ = false;
+    Affine local_from_start_;
+    Affine local_from_end_;
+    Affine end_from_local_;
+    double scale_ = 1;
+};
+
+}  // namespace mote

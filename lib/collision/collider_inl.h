@@ -1,0 +1,38 @@
+// What the kernels that deal with solids share. Included once for each instruction set.
+#if defined(MOTE_COLLISION_COLLIDER_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef MOTE_COLLISION_COLLIDER_INL_H
+#undef MOTE_COLLISION_COLLIDER_INL_H
+#else
+#define MOTE_COLLISION_COLLIDER_INL_H
+#endif
+
+#include "collision/collider.h"
+#include "simd/doubles_inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+/// For a surface that does not deform.
+HWY_INLINE void store_crossings(const Segments& segments, DoubleMask found, Doubles share, const Doubles3& normal,
+                                Crossings& first) {
+    first.found = {segments.active.bits & lanes_of(found).bits};
+    store(share, first.share);
+    store(normal, first.normal);
+    store(doubles(Vec3d{}), first.motion);
+}
+
+/// The velocity of a solid's own point at `place`, leaving aside any deforming. `world_from_local` is of that moment.
+HWY_INLINE Doubles3 velocity_of(const SolidState& solid, const DoubleAffines& world_from_local, const Doubles3& place) {
+    if (!solid.is_moving()) {
+        return doubles(Vec3d{});
+    }
+    // A point of the solid keeps its local place, so its own motion undoes that of the map.
+    const Doubles3 slip =
+        map_point(doubles(solid.local_from_end()), place) - map_point(doubles(solid.local_from_start()), place);
+    return doubles(-solid.step_rate()) * map_vector(world_from_local, slip);
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

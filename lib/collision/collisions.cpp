@@ -1,0 +1,349 @@
+// Vectors of particles are culled against each solid's bounds in floats. Those that are left are packed into vectors of
+// doubles, which alone decide, and swept together. No lane's outcome depends on the others in its vector.
+#include "collision/collisions.h"
+
+#include "collision/collider_inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+/// Sets `marks` to 1 for each particle whose path comes near the solid's bounds.
+void mark_near(const SolidState& solid, const Swarm& swarm, Chunk chunk, float duration, float* marks) {
+    const Affine& start_map = solid.local_from_start();
+    const Affines local_from_start = all(start_map);
+    const Affines local_from_end = all(solid.local_from_end());
+    const Boxd bounds = solid.geometry().bounds();
+    const Floats scale = all(static_cast<float>(length(start_map.x) + length(start_map.y) + length(start_map.z)));
+    for (std::size_t index = chunk.begin; index < chunk.end; index += lanes) {
+        const Floats3 start = load(swarm.previous, index);
+        const Floats3 end = load(swarm.position, index);
+        const Floats3 from = map_point(local_from_start, start);
+        const Floats3 to = map_point(local_from_end, end);
+        // Far more than the rounding of these floats.
+        const Floats room = all(1e-5F) * (scale * (hn::Abs(end.x) + hn::Abs(end.y) + hn::Abs(end.z) + hn::Abs(start.x) +
+                                                   hn::Abs(start.y) + hn::Abs(start.z)) +
+                                          all(static_cast<float>(length(start_map.origin))));
+        Floats3 low = lesser(from, to);
+        Floats3 high = greater(from, to);
+        if (!hn::AllFalse(FloatTag(), load(swarm.age.data() + index) < all(duration))) {
+            // One born within the step starts from somewhere between these two.
+            const Floats3 late = map_point(local_from_end, start);
+            low = lesser(low, late);
+            high = greater(high, late);
+        }
+        const Mask is_near = hn::And(all_at_most(low - Floats3{room, room, room}, all(bounds.high.as<float>())),
+                                     all_at_most(all(bounds.low.as<float>()), high + Floats3{room, room, room}));
+        float* const mark = marks + index - chunk.begin;
+        store(hn::IfThenElse(is_near, all(1), load(mark)), mark);
+    }
+}
+
+constexpr int most_bounces = 16;
+
+/// Where each lane's path first meets a solid.
+struct Meetings {
+    DoubleMask found;
+    Doubles solid;  ///< Its position in the list.
+    Doubles share;  ///< Of the path.
+    Doubles triangle;
+    Doubles3 place;  ///< This and the rest are in the solid's own space.
+    Doubles3 normal;
+    Doubles3 motion;
+};
+
+/// The surface that each lane met, in the world.
+struct Contacts {
+    Doubles3 place;
+    Doubles3 normal;  ///< On the particle's side.
+    Doubles3 velocity;
+    Doubles restitution;
+    Doubles friction;
+    DoubleMask bounces;
+    DoubleMask sticks;
+};
+
+/// Keeps the share `restitution` of the speed into a surface, and loses the share `friction` of the speed along it.
+HWY_INLINE Doubles3 bounce(const Doubles3& velocity, const Contacts& contacts) {
+    const Doubles outward = dot(velocity, contacts.normal);
+    const Doubles3 into = outward * contacts.normal;
+    const Doubles3 along = velocity - into;
+    return (doubles(1) - contacts.friction) * along +
+           hn::IfThenElse(outward < doubles(0), hn::Neg(contacts.restitution), doubles(1)) * into;
+}
+
+/// Rounded, to be a place that a particle can really have.
+HWY_INLINE Doubles3 a_hair_off(const Doubles3& place, const Doubles3& normal) {
+    constexpr double relative_gap = 2e-6;
+    return rounded(place + doubles(relative_gap) * (largest(abs(place)) + doubles(1)) * normal);
+}
+
+/// `time` is a share of the step.
+HWY_INLINE DoubleAffines local_from_world(const SolidState& solid, Doubles time) {
+    const DoubleAffines at_end = doubles(solid.local_from_end());
+    return solid.is_moving() ? mix(doubles(solid.local_from_start()), at_end, time) : at_end;
+}
+
+HWY_INLINE DoubleAffines world_from_local(const SolidState& solid, Doubles time) {
+    const DoubleAffines at_end = doubles(solid.end_from_local());
+    return solid.is_moving() ? select(time < doubles(1), inverse(local_from_world(solid, time)), at_end) : at_end;
+}
+
+/// The ways of a vector of particles through one step. It serves one vector after another.
+class Journeys {
+public:
+    /// `impacts` may be null.
+    Journeys(std::span<const SolidState* const> solids, const Step& step, Swarm& swarm, std::vector<Impact>* impacts)
+        : solids_(solids), step_(step), swarm_(swarm), impacts_(impacts) {}
+
+    /// Takes the first `count` of `particles`, which must run on for a whole vector.
+    void travel(const std::int32_t* particles, std::size_t count) {
+        const HalfInts index = hn::LoadU(HalfIntTag(), particles);
+        const Doubles one = doubles(1);
+        const Doubles rate = doubles(step_.rate);
+        particles_ = particles;
+        here_ = gather_doubles(swarm_.previous, index);
+        goal_ = gather_doubles(swarm_.position, index);
+        now_ = one - lesser(one, gather_doubles(swarm_.age.data(), index) * rate);
+        Meetings meetings = first_meetings(
+            hn::And(hn::And(hn::FirstN(DoubleTag(), count), now_ < one), is_finite(here_ + goal_)), goal_, one);
+        const DoubleMask met = meetings.found;
+        if (!any(met)) {
+            return;
+        }
+        Doubles3 velocity = rate / (one - now_) * (goal_ - here_);
+        Doubles3 own_velocity = gather_doubles(swarm_.velocity, index);
+        // The path's velocity is the step's mean. What the particle's own differs by is kept through each bounce.
+        const Doubles3 surplus = own_velocity - velocity;
+        for (int bounces = 0; any(meetings.found); ++bounces) {
+            const Contacts contacts = approach(meetings);
+            const Doubles speed = dot(contacts.velocity - velocity, contacts.normal);
+            velocity = contacts.velocity +
+                       select(contacts.sticks, doubles(Vec3d{}), bounce(velocity - contacts.velocity, contacts));
+            own_velocity = select(meetings.found, select(contacts.sticks, velocity, velocity + surplus), own_velocity);
+            if (impacts_ != nullptr) {
+                record(meetings.found, contacts.normal, velocity, speed);
+            }
+            const DoubleMask goes_on = bounces < most_bounces ? contacts.bounces : no_lanes();
+            goal_ = select(goes_on, rounded(here_ + (one - now_) / rate * velocity), goal_);
+            if (const DoubleMask stops = hn::AndNot(goes_on, meetings.found); any(stops)) {
+                settle(stops, meetings);
+            }
+            meetings = first_meetings(goes_on, goal_, one);
+        }
+        scatter(met, goal_, swarm_.position);
+        scatter(met, own_velocity, swarm_.velocity);
+    }
+
+private:
+    /// Each solid sees the paths in its own space, where it stands still. Ties go to the earlier solid.
+    Meetings first_meetings(DoubleMask active, const Doubles3& goal, Doubles end) {
+        const Doubles3 zero = doubles(Vec3d{});
+        Meetings first{no_lanes(), zero.x, zero.x, zero.x, zero, zero, zero};
+        segments_.active = lanes_of(active);
+        store(now_, segments_.start);
+        store(end, segments_.end);
+        for (std::size_t index = 0; index < solids_.size() && any(active); ++index) {
+            const SolidState& solid = *solids_[index];
+            const Doubles3 from = map_point(local_from_world(solid, now_), here_);
+            const Doubles3 to = map_point(local_from_world(solid, end), goal);
+            store(from, segments_.from);
+            store(to, segments_.to);
+            solid.geometry().find_crossings(segments_, crossings_);
+            if (crossings_.found == LaneSet{}) {
+                continue;
+            }
+            const Doubles share = load(crossings_.share);
+            const DoubleMask is_first =
+                hn::And(mask_of(crossings_.found), hn::Or(hn::Not(first.found), share < first.share));
+            first = {hn::Or(first.found, is_first),
+                     hn::IfThenElse(is_first, doubles(static_cast<double>(index)), first.solid),
+                     hn::IfThenElse(is_first, share, first.share),
+                     hn::IfThenElse(is_first, load(crossings_.triangle), first.triangle),
+                     select(is_first, mix(from, to, share), first.place),
+                     select(is_first, load(crossings_.normal), first.normal),
+                     select(is_first, load(crossings_.motion), first.motion)};
+        }
+        return first;
+    }
+
+    /// At a share of the step.
+    Contacts contacts_at(const Meetings& meetings, Doubles time) const {
+        const Doubles3 zero = doubles(Vec3d{});
+        const Doubles3 local_normal = rounded(normalized(meetings.normal));
+        Contacts contacts{zero, zero, zero, zero.x, zero.x, no_lanes(), no_lanes()};
+        for (std::size_t index = 0; index < solids_.size(); ++index) {
+            const DoubleMask met = hn::And(meetings.found, meetings.solid == doubles(static_cast<double>(index)));
+            if (!any(met)) {
+                continue;
+            }
+            const SolidState& solid = *solids_[index];
+            const Surface& surface = *solid.surface();
+            const DoubleAffines map = world_from_local(solid, time);
+            const Doubles3 place = map_point(map, meetings.place);
+            const Doubles3 velocity =
+                velocity_of(solid, map, place) + doubles(step_.rate) * map_vector(map, meetings.motion);
+            contacts = {select(met, place, contacts.place),
+                        select(met, normalized(rounded(map_normal(map, local_normal))), contacts.normal),
+                        select(met, velocity, contacts.velocity),
+                        hn::IfThenElse(met, doubles(surface.restitution), contacts.restitution),
+                        hn::IfThenElse(met, doubles(surface.friction), contacts.friction),
+                        surface.response == Response::bounce ? hn::Or(contacts.bounces, met) : contacts.bounces,
+                        surface.response == Response::stick ? hn::Or(contacts.sticks, met) : contacts.sticks};
+        }
+        return contacts;
+    }
+
+    /// Moves up to the surface, stopping a hair short. In a tight corner even that may lie beyond another surface;
+    /// then the particle stays where it is. So it only ever moves along paths that were found to be clear.
+    Contacts approach(const Meetings& meetings) {
+        const Doubles time = mix(now_, doubles(1), meetings.share);
+        const Contacts contacts = contacts_at(meetings, time);
+        const Doubles3 stop = a_hair_off(contacts.place, contacts.normal);
+        const DoubleMask is_clear = hn::AndNot(first_meetings(meetings.found, stop, time).found, meetings.found);
+        here_ = select(is_clear, stop, here_);
+        now_ = hn::IfThenElse(is_clear, time, now_);
+        return contacts;
+    }
+
+    /// Rounds places at the step's end. In a corner that alone can put one beyond a wall; then it is eased back.
+    Doubles3 kept_clear(DoubleMask active, const Doubles3& exact) {
+        Doubles3 place = rounded(exact);
+        for (int tries = 0; tries < most_bounces && any(active); ++tries) {
+            const Meetings meetings = first_meetings(active, place, doubles(1));
+            active = meetings.found;
+            place = select(active, a_hair_off(place, contacts_at(meetings, doubles(1)).normal), place);
+        }
+        return place;
+    }
+
+    /// These particles end the step where they are on the solid that they met.
+    void settle(DoubleMask stops, const Meetings& meetings) {
+        Packet3 places;
+        Packet times{};
+        Packet solids{};
+        Packet triangles{};
+        store(here_, places);
+        store(now_, times);
+        store(meetings.solid, solids);
+        store(meetings.triangle, triangles);
+        LaneSet carried;
+        for (const std::size_t lane : lanes_of(stops)) {
+            const std::size_t particle = particles_[lane];
+            const SolidState& solid = *solids_[static_cast<std::size_t>(solids[lane])];
+            if (solid.surface()->response == Response::die) {
+                const auto early = static_cast<float>((1 - times[lane]) / step_.rate);
+                swarm_.life[particle] = std::min(swarm_.life[particle], swarm_.age[particle] - early);
+                continue;
+            }
+            const Vec3d local =
+                mote::mix(solid.local_from_start(), solid.local_from_end(), times[lane]).point(places[lane]);
+            Anchor anchor = solid.geometry().anchor(static_cast<std::uint32_t>(triangles[lane]), local, times[lane]);
+            anchor.solid = static_cast<std::int32_t>(solids[lane]);
+            if (solid.surface()->response == Response::stick) {
+                swarm_.anchors[particle] = anchor;
+            }
+            if (solid.has_changed()) {
+                carried.add(lane);
+                places.set(lane, solid.end_from_local().point(solid.geometry().follow(anchor)));
+            }
+        }
+        goal_ = select(stops, kept_clear(mask_of(carried), load(places)), goal_);
+    }
+
+    void record(DoubleMask met, const Doubles3& normal, const Doubles3& velocity, Doubles speed) const {
+        Packet3 places;
+        Packet3 normals;
+        Packet3 velocities;
+        Packet times{};
+        Packet speeds{};
+        store(here_, places);
+        store(normal, normals);
+        store(velocity, velocities);
+        store(mix(doubles(step_.start()), doubles(step_.end()), now_), times);
+        store(speed, speeds);
+        for (const std::size_t lane : lanes_of(met)) {
+            impacts_->push_back({static_cast<std::uint32_t>(particles_[lane]), times[lane], places[lane].as<float>(),
+                                 normals[lane].as<float>(), velocities[lane].as<float>(),
+                                 static_cast<float>(speeds[lane])});
+        }
+    }
+
+    void scatter(DoubleMask changed, const Doubles3& value, Column3& column) const {
+        Packet3 values;
+        store(value, values);
+        for (const std::size_t lane : lanes_of(changed)) {
+            column.set(particles_[lane], values[lane].as<float>());
+        }
+    }
+
+    Doubles3 here_;
+    Doubles now_;  ///< As a share of the step.
+    Doubles3 goal_;
+    Segments segments_;
+    Crossings crossings_;
+    std::span<const SolidState* const> solids_;
+    const Step& step_;
+    Swarm& swarm_;
+    std::vector<Impact>* impacts_;
+    const std::int32_t* particles_ = nullptr;
+};
+
+/// `particles` must run on, with valid ones, to a whole vector.
+void sweep(std::span<const SolidState* const> solids, const Step& step, const std::int32_t* particles,
+           std::size_t count, Swarm& swarm, std::vector<Impact>* impacts) {
+    Journeys journeys(solids, step, swarm, impacts);
+    for (std::size_t first = 0; first < count; first += double_lanes) {
+        journeys.travel(particles + first, std::min(count - first, double_lanes));
+    }
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mote {
+
+HWY_EXPORT(mark_near);
+HWY_EXPORT(sweep);
+
+namespace {
+
+void hold(const SolidState& solid, const Step& step, std::size_t index, Swarm& swarm) {
+    const Vec3 place = solid.has_changed()
+                           ? solid.end_from_local().point(solid.geometry().follow(swarm.anchors[index])).as<float>()
+                           : swarm.previous[index];
+    swarm.position.set(index, place);
+    swarm.velocity.set(index, static_cast<float>(step.rate) * (place - swarm.previous[index]));
+    if (swarm.is_carried) {
+        swarm.carry.set(index, {});
+    }
+}
+
+}  // namespace
+
+void collide(std::span<const SolidState* const> solids, const Step& step, Chunk chunk, Swarm& swarm,
+             std::vector<Impact>* impacts) {
+    std::array<float, particles_per_chunk> marks{};
+    for (const SolidState* solid : solids) {
+        HWY_DYNAMIC_DISPATCH(mark_near)(*solid, swarm, chunk, step.duration(), marks.data());
+    }
+    std::array<std::int32_t, particles_per_chunk + packet_lanes> near;
+    std::size_t count = 0;
+    for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
+        if (swarm.has_anchors && swarm.anchors[index].solid != Anchor::loose) {
+            hold(*solids[swarm.anchors[index].solid], step, index, swarm);
+        } else {
+            near[count] = static_cast<std::int32_t>(index);
+            count += marks[index - chunk.begin] != 0 ? 1 : 0;
+        }
+    }
+    std::fill_n(near.begin() + count, packet_lanes, static_cast<std::int32_t>(chunk.begin));
+    HWY_DYNAMIC_DISPATCH(sweep)(solids, step, near.data(), count, swarm, impacts);
+    if (impacts != nullptr) {
+        // They came bounce by bounce within each vector, an order that follows its width.
+        std::ranges::stable_sort(*impacts, {}, &Impact::particle);
+    }
+}
+
+}  // namespace mote
+#endif

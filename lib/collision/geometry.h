@@ -1,0 +1,63 @@
+// A solid's surface in its own space, as collisions ask about it. Within a step, time is a share from 0 to 1.
+#pragma once
+
+#include <optional>
+
+#include "particles/particle_buffer.h"
+#include "particles/step.h"
+#include "simd/packet.h"
+
+namespace mote {
+
+/// The paths of a vector of particles.
+struct Segments {
+    Packet3 from;
+    Packet3 to;
+    Packet start{};
+    Packet end{};
+    LaneSet active;  ///< The other lanes may hold anything.
+};
+
+/// Where each path first meets a surface.
+struct Crossings {
+    Packet3 normal;     ///< Toward the side that the segment came from; of any length.
+    Packet3 motion;     ///< How far that point of a deforming surface moves in the whole step.
+    Packet share{};     ///< Of the segment.
+    Packet triangle{};  ///< Whole numbers; only a mesh sets them.
+    LaneSet found;      ///< The other lanes may hold anything.
+};
+
+/// A surface stops particles from both sides. A point exactly on it counts as outside, so that no path can slip
+/// through by ending there.
+class Geometry {
+public:
+    Geometry() = default;
+    Geometry(const Geometry&) = delete;
+    Geometry& operator=(const Geometry&) = delete;
+    virtual ~Geometry() = default;
+
+    /// For a surface that deforms.
+    virtual void advance(const Step& /*step*/) {}
+    /// Around all of it, all through the step.
+    virtual Boxd bounds() const = 0;
+    virtual void find_crossings(const Segments& segments, Crossings& first) const = 0;
+    /// At the end of the step, and negative inside. Beyond `reach` only its sign need be right.
+    virtual double distance(Vec3d point, double reach) const = 0;
+    /// The same, for at least the `active` lanes.
+    virtual void find_distances(const Packet3& points, LaneSet active, double reach, Packet& distances) const {
+        for (const std::size_t lane : active) {
+            distances[lane] = distance(points[lane], reach);
+        }
+    }
+
+    /// The velocity that deforming gives the point of the surface nearest to `point`, at the end of the step. The
+    /// search is quickest if that is within `reach`.
+    virtual Vec3d surface_velocity(Vec3d /*point*/, double /*reach*/) const { return {}; }
+
+    /// Holds on to a point near the triangle of a crossing, at a time within the step.
+    virtual Anchor anchor(std::uint32_t /*triangle*/, Vec3d point, double /*time*/) const { return {.place = point}; }
+    /// Where that point is at the end of the step.
+    virtual Vec3d follow(const Anchor& anchor) const { return anchor.place; }
+};
+
+}  // namespace mote

@@ -1,0 +1,398 @@
+// A path meets a triangle where it changes sides of the triangle's plane, within its edges. Edges are a hair wide, so
+// a path through one meets both its triangles and never neither. For a moving triangle the side is the sign of a
+// cubic in time, which is searched between its turning points.
+//
+// Each path goes down a wide tree, against all the boxes of a node at once. The pairs of a path and a triangle that
+// are left are then tested a vector at a time.
+#include "collision/mesh_geometry.h"
+
+#include <mutex>
+
+#include "collision/wide_bvh.h"
+#include "mesh/winding.h"
+#include "os/parallel.h"
+
+#include "simd/doubles_inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+constexpr double edge_width = 1e-7;
+
+/// A triangle as a corner and two edges, and a point as seen from that corner.
+struct Wedges {
+    Doubles3 first;
+    Doubles3 second;
+    Doubles3 point;
+};
+
+HWY_INLINE Doubles height_of(const Wedges& wedges) {
+    return dot(cross(wedges.first, wedges.second), wedges.point);
+}
+
+/// In each lane, a path and a triangle that it may meet.
+struct Trials {
+    std::array<Doubles3, 3> before;  ///< The corners at the start of the step.
+    std::array<Doubles3, 3> after;
+    Doubles3 from;
+    Doubles3 to;
+    Doubles start;
+    Doubles end;
+};
+
+/// At a share of the path.
+template <bool deforms>
+HWY_INLINE Wedges wedges_at(const Trials& trials, Doubles share) {
+    const Doubles3 point = mix(trials.from, trials.to, share);
+    if constexpr (deforms) {
+        const Doubles time = mix(trials.start, trials.end, share);
+        const Doubles3 corner = mix(trials.before[0], trials.after[0], time);
+        return {mix(trials.before[1], trials.after[1], time) - corner,
+                mix(trials.before[2], trials.after[2], time) - corner, point - corner};
+    } else {
+        return {trials.after[1] - trials.after[0], trials.after[2] - trials.after[0], point - trials.after[0]};
+    }
+}
+
+HWY_INLINE Doubles within_or_one(DoubleMask exists, Doubles share) {
+    return hn::IfThenElse(hn::And(exists, hn::And(doubles(0) < share, share < doubles(1))), share, doubles(1));
+}
+
+/// The shares of a path up to which a moving triangle's height rises or falls steadily. The last is 1.
+HWY_INLINE std::array<Doubles, 3> steady_stretches(const Wedges& start, const Wedges& end) {
+    const Doubles3 first = end.first - start.first;
+    const Doubles3 second = end.second - start.second;
+    const Doubles3 point = end.point - start.point;
+    const Doubles3 mixed = cross(start.first, second) + cross(first, start.second);
+    const Doubles a = doubles(3) * dot(cross(first, second), point);
+    const Doubles b = doubles(2) * (dot(mixed, point) + dot(cross(first, second), start.point));
+    const Doubles c = dot(cross(start.first, start.second), point) + dot(mixed, start.point);
+    const Doubles discriminant = b * b - doubles(4) * a * c;
+    const Doubles q = doubles(-0.5) * (b + hn::CopySign(hn::Sqrt(greater(discriminant, doubles(0))), b));
+    const Doubles one = within_or_one(doubles(0) < discriminant, q / a);
+    const Doubles other = within_or_one(doubles(0) < discriminant, c / q);
+    return {lesser(one, other), greater(one, other), doubles(1)};
+}
+
+/// The last share, between `low` and `high`, at which a path is still on its side of a moving triangle's plane.
+Doubles last_on_side(const Trials& trials, DoubleMask is_above, Doubles low, Doubles high) {
+    constexpr int halvings = 40;
+    for (int step = 0; step < halvings; ++step) {
+        const Doubles middle = doubles(0.5) * (low + high);
+        const DoubleMask has_crossed = hn::Xor(doubles(0) <= height_of(wedges_at<true>(trials, middle)), is_above);
+        low = hn::IfThenElse(has_crossed, low, middle);
+        high = hn::IfThenElse(has_crossed, middle, high);
+    }
+    return low;
+}
+
+/// Of the paths that cross their triangle's plane at `share`, adds to `hits` those that do so within its edges.
+template <bool deforms>
+HWY_INLINE void keep_hits(const Trials& trials, DoubleMask crosses, DoubleMask is_above, Doubles share,
+                          Crossings& hits) {
+    const Wedges met = wedges_at<deforms>(trials, share);
+    const Doubles3 up = cross(met.first, met.second);
+    const Doubles second = dot(cross(met.point, met.second), up) / dot(up, up);
+    const Doubles third = dot(cross(met.first, met.point), up) / dot(up, up);
+    const Doubles first = doubles(1) - second - third;
+    const Doubles least = doubles(-edge_width);
+    const DoubleMask hit = hn::And(hn::And(crosses, least <= first), hn::And(least <= second, least <= third));
+    hits.found.bits |= lanes_of(hit).bits;
+    store(hn::IfThenElse(hit, share, load(hits.share)), hits.share);
+    store(select(hit, select(is_above, up, -up), load(hits.normal)), hits.normal);
+    if constexpr (deforms) {
+        const Doubles3 motion = first * rounded(trials.after[0] - trials.before[0]) +
+                                second * rounded(trials.after[1] - trials.before[1]) +
+                                third * rounded(trials.after[2] - trials.before[2]);
+        store(select(hit, motion, load(hits.motion)), hits.motion);
+    }
+}
+
+HWY_INLINE void cross_still(const Trials& trials, DoubleMask active, Crossings& hits) {
+    const Doubles start = height_of(wedges_at<false>(trials, doubles(0)));
+    const Doubles end = height_of(wedges_at<false>(trials, doubles(1)));
+    const DoubleMask is_above = doubles(0) <= start;
+    if (const DoubleMask crosses = hn::And(active, hn::Xor(is_above, doubles(0) <= end)); any(crosses)) {
+        keep_hits<false>(trials, crosses, is_above, start / (start - end), hits);
+    }
+}
+
+void cross_deforming(const Trials& trials, DoubleMask active, Crossings& hits) {
+    const Wedges start = wedges_at<true>(trials, doubles(0));
+    DoubleMask is_above = doubles(0) <= height_of(start);
+    Doubles low = doubles(0);
+    for (const Doubles limit : steady_stretches(start, wedges_at<true>(trials, doubles(1)))) {
+        const DoubleMask is_open = hn::And(hn::AndNot(mask_of(hits.found), active), low < limit);
+        const DoubleMask crosses =
+            hn::And(is_open, hn::Xor(is_above, doubles(0) <= height_of(wedges_at<true>(trials, limit))));
+        if (any(crosses)) {
+            keep_hits<true>(trials, crosses, is_above, last_on_side(trials, is_above, low, limit), hits);
+        }
+        is_above = hn::Xor(is_above, crosses);
+        low = limit;
+    }
+}
+
+/// Gathers pairs of a path and a triangle, and tests them whenever there are enough to fill a vector.
+class TrialQueue {
+public:
+    /// `before` is empty if the mesh does not deform.
+    TrialQueue(std::span<const Corners> before, std::span<const Corners> after, const Segments& segments,
+               Crossings& first)
+        : before_(before), after_(after), segments_(segments), first_(first) {}
+
+    void add(std::size_t path, std::uint32_t triangle) {
+        paths_[count_] = static_cast<std::int64_t>(path);
+        triangles_[count_] = static_cast<std::int32_t>(triangle);
+        if (++count_ == double_lanes) {
+            test();
+        }
+    }
+
+    /// Keeps each path's earliest crossing. Ties go to the lower triangle.
+    void test() {
+        if (count_ == 0) {
+            return;
+        }
+        const DoubleMask active = hn::FirstN(DoubleTag(), std::exchange(count_, 0));
+        const std::array<Doubles3, 3> after = corners_of(after_);
+        const Trials trials{before_.empty() ? after : corners_of(before_),
+                            after,
+                            of_paths(segments_.from),
+                            of_paths(segments_.to),
+                            of_paths(segments_.start),
+                            of_paths(segments_.end)};
+        hits_.found = {};
+        if (before_.empty()) {
+            cross_still(trials, active, hits_);
+        } else {
+            cross_deforming(trials, active, hits_);
+        }
+        for (const std::size_t lane : hits_.found) {
+            const std::size_t path = paths_[lane];
+            const std::pair<double, double> rank(hits_.share[lane], triangles_[lane]);
+            if (!first_.found.has(path) || rank < std::pair(first_.share[path], first_.triangle[path])) {
+                first_.found.add(path);
+                std::tie(first_.share[path], first_.triangle[path]) = rank;
+                first_.normal.set(path, hits_.normal[lane]);
+                first_.motion.set(path, hits_.motion[lane]);
+            }
+        }
+    }
+
+private:
+    HWY_INLINE Doubles of_paths(const Packet& values) const {
+        return hn::GatherIndex(DoubleTag(), values.data(), hn::LoadU(hn::RebindToSigned<DoubleTag>(), paths_.data()));
+    }
+
+    HWY_INLINE Doubles3 of_paths(const Packet3& values) const {
+        return {of_paths(values.x), of_paths(values.y), of_paths(values.z)};
+    }
+
+    HWY_INLINE std::array<Doubles3, 3> corners_of(std::span<const Corners> mesh) const {
+        std::array<Packet3, 3> corners;
+        for (std::size_t lane = 0; lane < double_lanes; ++lane) {
+            for (std::size_t corner = 0; corner < 3; ++corner) {
+                corners[corner].set(lane, mesh[triangles_[lane]][corner].as<double>());
+            }
+        }
+        return {load(corners[0]), load(corners[1]), load(corners[2])};
+    }
+
+    Crossings hits_;
+    /// Beyond `count_` these are stale, but valid.
+    std::array<std::int64_t, packet_lanes> paths_{};
+    std::array<std::int32_t, packet_lanes> triangles_{};
+    std::size_t count_ = 0;
+    std::span<const Corners> before_;
+    std::span<const Corners> after_;
+    const Segments& segments_;
+    Crossings& first_;
+};
+
+/// The children of a node whose boxes a path comes within `room` of. It reaches `half` to each side of `middle`.
+HWY_INLINE LaneSet children_near(const WideTree::Node& node, const Floats3& middle, const Floats3& half, Floats room) {
+    const Floats3 size{hn::Abs(half.x), hn::Abs(half.y), hn::Abs(half.z)};
+    unsigned apart = 0;
+    for (std::size_t slot = 0; slot < node.count; slot += lanes) {
+        const Floats3 offset =
+            Floats3{load(&node.center[0][slot]), load(&node.center[1][slot]), load(&node.center[2][slot])} - middle;
+        const Floats3 box{load(&node.half[0][slot]) + room, load(&node.half[1][slot]) + room,
+                          load(&node.half[2][slot]) + room};
+        // Each test is for being apart, so that a sum which overflows keeps the child.
+        Mask is_apart = hn::Or(hn::Or(box.x + size.x < hn::Abs(offset.x), box.y + size.y < hn::Abs(offset.y)),
+                               box.z + size.z < hn::Abs(offset.z));
+        if (!hn::AllTrue(FloatTag(), is_apart)) {
+            // A long, slanting path has a large box, but must also pass close to the child's.
+            const Floats3 miss = cross(half, offset);
+            is_apart = hn::Or(hn::Or(is_apart, box.y * size.z + box.z * size.y < hn::Abs(miss.x)),
+                              hn::Or(box.z * size.x + box.x * size.z < hn::Abs(miss.y),
+                                     box.x * size.y + box.y * size.x < hn::Abs(miss.z)));
+        }
+        apart |= lane_bits(is_apart) << slot;
+    }
+    return {~apart & ((1U << node.count) - 1)};
+}
+
+void cross_mesh(const WideTree& tree, std::span<const Corners> before, std::span<const Corners> after,
+                const Segments& segments, Crossings& first) {
+    first.found = {};
+    if (tree.nodes().empty()) {
+        return;
+    }
+    TrialQueue queue(before, after, segments, first);
+    std::array<std::uint32_t, WideTree::deepest * WideTree::width> pending;
+    for (const std::size_t path : segments.active) {
+        const Vec3 middle = (0.5 * (segments.from[path] + segments.to[path])).as<float>();
+        const Vec3 half = (0.5 * (segments.to[path] - segments.from[path])).as<float>();
+        const float room = WideTree::relative_room * (largest(abs(middle)) + largest(abs(half)));
+        pending[0] = 0;
+        for (std::size_t count = 1; count > 0;) {
+            const WideTree::Node& node = tree.nodes()[pending[--count]];
+            for (const std::size_t slot : children_near(node, all(middle), all(half), all(room))) {
+                if (node.is_leaf) {
+                    queue.add(path, node.children[slot]);
+                } else {
+                    pending[count++] = node.children[slot];
+                }
+            }
+        }
+    }
+    queue.test();
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mote {
+
+HWY_EXPORT(cross_mesh);
+
+namespace {
+
+/// From a triangle's own space, whose axes are two of its edges and its unit normal, at a share of the step.
+Affine frame_on_triangle(const Corners& before, const Corners& after, double time) {
+    const auto corner = [&](std::size_t index) {
+        return mix(before[index].as<double>(), after[index].as<double>(), time);
+    };
+    const Vec3d first = corner(1) - corner(0);
+    const Vec3d second = corner(2) - corner(0);
+    return {first, second, normalized(cross(first, second)), corner(0)};
+}
+
+/// The weights of a triangle's corners at a point in its plane. Without an area, its first corner stands for it.
+Vec3d barycentric(const Corners& corners, Vec3d point) {
+    const Vec3d first = corners[1].as<double>() - corners[0].as<double>();
+    const Vec3d second = corners[2].as<double>() - corners[0].as<double>();
+    const Vec3d offset = point - corners[0].as<double>();
+    const Vec3d normal = cross(first, second);
+    const double area = dot(normal, normal);
+    const double u = area > 0 ? std::clamp(dot(cross(offset, second), normal) / area, 0.0, 1.0) : 0;
+    const double v = area > 0 ? std::clamp(dot(cross(first, offset), normal) / area, 0.0, 1.0) : 0;
+    return {1 - u - v, u, v};
+}
+
+class MeshGeometry final : public Geometry {
+public:
+    explicit MeshGeometry(const Performance& performance)
+        : performance_(performance),
+          tree_((performance.sculpt ? performance.model->pose(nullptr, 0) : performance.pose(0)).corners()),
+          wide_tree_(tree_) {}
+
+    void advance(const Step& step) override {
+        if (performance_.is_animated()) {
+            before_ = before_.empty() ? performance_.pose(step.start()).corners() : tree_.triangles();
+            tree_.refit(performance_.pose(step.end()).corners(), before_);
+            wide_tree_.refit(tree_, before_);
+            winding_ = std::make_unique<LazyWinding>();
+            next_ = std::make_unique<LazyPose>();
+            step_ = step;
+        }
+    }
+
+    Boxd bounds() const override {
+        return tree_.nodes().empty()
+                   ? Boxd{}
+                   : Boxd{tree_.nodes()[0].bounds.low.as<double>(), tree_.nodes()[0].bounds.high.as<double>()};
+    }
+
+    void find_crossings(const Segments& segments, Crossings& first) const override {
+        HWY_DYNAMIC_DISPATCH(cross_mesh)(wide_tree_, before_, tree_.triangles(), segments, first);
+    }
+
+    double distance(Vec3d point, double reach) const override {
+        std::call_once(winding_->once, [&] { winding_->number.emplace(tree_); });
+        const double unsigned_distance = tree_.nearest(point, reach).distance;
+        return winding_->number->at(point) > 0.5 ? -unsigned_distance : unsigned_distance;
+    }
+
+    Vec3d surface_velocity(Vec3d point, double reach) const override {
+        if (before_.empty()) {
+            return {};
+        }
+        std::call_once(next_->once, [&] {
+            run_isolated([&] { next_->corners = performance_.pose(step_.next().end()).corners(); });
+        });
+        TriangleTree::Nearest nearest = tree_.nearest(point, reach);
+        // Deep inside, the surface is farther away.
+        while (nearest.distance >= reach && reach < largest_value) {
+            reach = std::max(4 * reach, 1e-6);
+            nearest = tree_.nearest(point, reach);
+        }
+        const Corners& now = tree_.triangles()[nearest.triangle];
+        const Vec3d weights = barycentric(now, nearest.point);
+        const auto point_of = [&](const Corners& corners) {
+            return weights.x * corners[0].as<double>() + weights.y * corners[1].as<double>() +
+                   weights.z * corners[2].as<double>();
+        };
+        // A clip may jump where it loops, so the calmer of this step and the next counts.
+        const Vec3d behind = point_of(now) - point_of(before_[nearest.triangle]);
+        const Vec3d ahead = point_of(next_->corners[nearest.triangle]) - point_of(now);
+        return step_.rate * (dot(behind, behind) <= dot(ahead, ahead) ? behind : ahead);
+    }
+
+    Anchor anchor(std::uint32_t triangle, Vec3d point, double time) const override {
+        const Affine frame = frame_on_triangle(before(triangle), tree_.triangles()[triangle], time);
+        return {.triangle = triangle, .place = frame.inverse().vector(point - frame.origin)};
+    }
+
+    Vec3d follow(const Anchor& anchor) const override {
+        const Corners& corners = tree_.triangles()[anchor.triangle];
+        return frame_on_triangle(corners, corners, 1).point(anchor.place);
+    }
+
+private:
+    /// Only shapes and wakes need it.
+    struct LazyWinding {
+        std::once_flag once;
+        std::optional<WindingNumber> number;
+    };
+
+    /// The pose one step on, which only wakes and fluids need.
+    struct LazyPose {
+        std::once_flag once;
+        std::vector<Corners> corners;
+    };
+
+    const Corners& before(std::uint32_t triangle) const {
+        return (before_.empty() ? tree_.triangles() : before_)[triangle];
+    }
+
+    Performance performance_;
+    TriangleTree tree_;
+    WideTree wide_tree_;
+    std::vector<Corners> before_;  ///< Empty if it does not deform.
+    std::unique_ptr<LazyWinding> winding_ = std::make_unique<LazyWinding>();
+    std::unique_ptr<LazyPose> next_;
+    Step step_;
+};
+
+}  // namespace
+
+std::unique_ptr<Geometry> make_mesh_geometry(const Performance& performance) {
+    return std::make_unique<MeshGeometry>(performance);
+}
+
+}  // namespace mote
+#endif

@@ -1,0 +1,75 @@
+#include "collision/wide_bvh.h"
+
+namespace mote {
+namespace {
+
+/// Lists the highest nodes from `index` down that have at most `most` triangles.
+void list_branches(const TriangleTree& tree, std::uint32_t index, std::size_t most, std::vector<std::uint32_t>& list) {
+    const TriangleTree::Node& node = tree.nodes()[index];
+    if (tree.triangles_in(node).size() <= most) {
+        list.push_back(index);
+        return;
+    }
+    list_branches(tree, index + 1, most, list);
+    list_branches(tree, node.second, most, list);
+}
+
+Box bounds_of(const Corners& one, const Corners& other) {
+    Box box;
+    for (std::size_t corner = 0; corner < 3; ++corner) {
+        box.include(one[corner]);
+        box.include(other[corner]);
+    }
+    return box;
+}
+
+}  // namespace
+
+WideTree::WideTree(const TriangleTree& tree) {
+    if (!tree.nodes().empty()) {
+        build(tree, 0);
+    }
+    refit(tree, tree.triangles());
+}
+
+std::uint32_t WideTree::build(const TriangleTree& tree, std::uint32_t source) {
+    const auto index = static_cast<std::uint32_t>(nodes_.size());
+    const std::span<const std::uint32_t> triangles = tree.triangles_in(tree.nodes()[source]);
+    nodes_.push_back({.is_leaf = triangles.size() <= width});
+    sources_.push_back(source);
+    std::vector<std::uint32_t> children;
+    if (nodes_[index].is_leaf) {
+        children.assign(triangles.begin(), triangles.end());
+    } else {
+        // The narrow tree halves its triangles, so cutting it at powers of `width` fills every node but the root.
+        std::size_t most = width;
+        while (most * width < triangles.size()) {
+            most *= width;
+        }
+        list_branches(tree, source, most, children);
+        for (std::uint32_t& child : children) {
+            child = build(tree, child);
+        }
+    }
+    for (const std::uint32_t child : children) {
+        nodes_[index].children.at(nodes_[index].count++) = child;
+    }
+    return index;
+}
+
+void WideTree::refit(const TriangleTree& tree, const std::vector<Corners>& also) {
+    for (Node& node : nodes_) {
+        for (std::size_t slot = 0; slot < node.count; ++slot) {
+            const std::uint32_t child = node.children[slot];
+            const Box box =
+                node.is_leaf ? bounds_of(tree.triangles()[child], also[child]) : tree.nodes()[sources_[child]].bounds;
+            const float room = relative_room * largest(max(abs(box.low), abs(box.high)));
+            for (int axis = 0; axis < 3; ++axis) {
+                node.center[axis][slot] = box.center()[axis];
+                node.half[axis][slot] = box.size()[axis] / 2 + room;
+            }
+        }
+    }
+}
+
+}  // namespace mote

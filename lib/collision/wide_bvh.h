@@ -1,0 +1,39 @@
+// A TriangleTree with its levels merged, so that a kernel can test all the boxes of a node at once.
+#pragma once
+
+#include "mesh/bvh.h"
+#include "simd/simd.h"
+
+namespace mote {
+
+class WideTree {
+public:
+    static constexpr std::size_t width = widest_lanes;
+    /// Each level divides the triangles by `width`, and there are at most 2³².
+    static constexpr std::size_t deepest = 8;
+    /// Boxes are wider than what they hold by this share of their coordinates: far more than a test in floats rounds.
+    static constexpr float relative_room = 2e-6F;
+
+    struct alignas(width * sizeof(float)) Node {
+        std::array<std::array<float, width>, 3> center{};  ///< Of each child's box, axis by axis.
+        std::array<std::array<float, width>, 3> half{};
+        std::array<std::uint32_t, width> children{};  ///< Triangles in a leaf, and otherwise nodes.
+        std::uint32_t count = 0;
+        bool is_leaf = false;
+    };
+
+    explicit WideTree(const TriangleTree& tree);
+
+    /// The first is the root.
+    const std::vector<Node>& nodes() const { return nodes_; }
+    /// Follows `TriangleTree::refit` on the tree that it was made from.
+    void refit(const TriangleTree& tree, const std::vector<Corners>& also);
+
+private:
+    std::uint32_t build(const TriangleTree& tree, std::uint32_t source);
+
+    std::vector<Node> nodes_;
+    std::vector<std::uint32_t> sources_;  ///< The node of the narrow tree that each stands for.
+};
+
+}  // namespace mote

@@ -1,9 +1,0 @@
-#include "core/version.h"
-
-namespace mote {
-
-std::string_view version() {
-    return MOTE_VERSION;
-}
-
-}  // namespace mote

@@ -1,0 +1,157 @@
+#include <deque>
+#include <mutex>
+
+#include "fluid/flows.h"
+#include "fluid/fluid_domain.h"
+
+namespace mote {
+namespace {
+
+/// Flat shapes, each in a layer of its own.
+VoxelShape stacked(std::span<const VoxelShape* const> layers) {
+    std::vector<Vec3i> cells;
+    for (int layer = 0; layer < std::ssize(layers); ++layer) {
+        std::ranges::transform(layers[layer]->voxels.cells(), std::back_inserter(cells),
+                               [&](Vec3i cell) { return cell + Vec3i{0, 0, layer}; });
+    }
+    VoxelShape stack{layers.front()->model_from_index, VoxelSet::of_cells(cells)};
+    std::vector<std::int32_t> voxels(cells.size());
+    std::ranges::transform(cells, voxels.begin(), [&](Vec3i cell) { return stack.voxels.find(cell); });
+    const auto copy = [&]<class T>(const Grids<T>& grids) {
+        for (const auto& grid : grids) {
+            std::vector<T>& values = stack.add(grid.first, T{});
+            auto voxel = voxels.begin();
+            for (const VoxelShape* layer : layers) {
+                for (const T& value : *layer->find<T>(grid.first)) {
+                    values[*voxel++] = value;
+                }
+            }
+        }
+    };
+    copy(layers.front()->scalars);
+    copy(layers.front()->vectors);
+    return stack;
+}
+
+class GridFlow final : public Flow {
+public:
+    GridFlow(const FluidSettings& settings, const Transform& transform, const Step& step, RandomKey key)
+        : Flow(step, settings.step_rate), settings_(settings), tank_(settings, transform, key) {}
+
+private:
+    void take_step(const Step& step, const Surroundings& surroundings) override { tank_.take_step(step, surroundings); }
+    void observe(const Step& next, const Surroundings& surroundings) override { tank_.observe(next, surroundings); }
+    std::vector<SourceReach> source_reaches() const override { return tank_.source_reaches(); }
+    void transfer_own(Archive& archive) override { archive(tank_); }
+
+    VoxelShape voxels(float behind) const override {
+        constexpr float most_layers = 16;
+        VoxelShape shape = tank_.fluid().snapshot(settings_.cell_size(), behind, false);
+        Vec3d first_center = Vec3d::all(0.5);
+        if (settings_.axes == 2) {
+            const std::vector<const VoxelShape*> layers(
+                static_cast<std::size_t>(std::clamp(settings_.size.z / settings_.cell_size() + 0.5F, 1.F, most_layers)),
+                &shape);
+            first_center.z = 1 - static_cast<double>(layers.size()) / 2;
+            shape = stacked(layers);
+        }
+        shape.model_from_index = tank_.space().model_from_cell * Affine::translation(first_center);
+        return shape;
+    }
+
+    void sample(const Column3& points, std::size_t first, std::size_t count, Column3& velocity,
+                Column<float>& inside) const override {
+        const FluidState& state = tank_.fluid().state();
+        sample_velocity(state.layout, state.velocity, tank_.world_from_window(), points, first, count, velocity,
+                        inside);
+    }
+
+    std::optional<FlowSection> section() const override { return tank_.section(last_step().duration()); }
+
+    const FluidSettings& settings_;
+    Tank tank_;
+};
+
+class SlicedFlow final : public Flow {
+public:
+    SlicedFlow(const FluidSettings& settings, const SliceSettings& slices, const Transform& transform, const Step& step,
+               RandomKey key)
+        : Flow(step, settings.step_rate), settings_(settings), slices_(slices), key_(key) {
+        for (int slice = 0; slice < slices.count; ++slice) {
+            tanks_
+                .emplace_back(settings, transform, key.child(fmt::format("slice {}", slice)),
+                              180.0 * slice / slices.count)
+                .ruffle(slices.variety);
+        }
+    }
+
+private:
+    /// It is made only if particles ask for it, once in each step.
+    struct Lazy {
+        std::once_flag once;
+        std::optional<Extrusion> extrusion;
+    };
+
+    void take_step(const Step& step, const Surroundings& surroundings) override {
+        parallel_for(tanks_.size(), [&](std::size_t slice) { tanks_[slice].take_step(step, surroundings); });
+        lazy_ = std::make_unique<Lazy>();
+    }
+
+    void observe(const Step& next, const Surroundings& surroundings) override {
+        parallel_for(tanks_.size(), [&](std::size_t slice) { tanks_[slice].observe(next, surroundings); });
+    }
+
+    std::vector<SourceReach> source_reaches() const override {
+        std::vector<SourceReach> most(settings_.sources.size());
+        for (const Tank& tank : tanks_) {
+            std::ranges::transform(most, tank.source_reaches(), most.begin(), std::ranges::max);
+        }
+        return most;
+    }
+
+    void transfer_own(Archive& archive) override {
+        for (Tank& tank : tanks_) {
+            archive(tank);
+        }
+    }
+
+    VoxelShape voxels(float behind) const override {
+        std::vector<VoxelShape> slices(tanks_.size());
+        std::vector<const VoxelShape*> layers(tanks_.size());
+        parallel_for(tanks_.size(), [&](std::size_t slice) {
+            layers[slice] = &(slices[slice] = tanks_[slice].fluid().snapshot(settings_.cell_size(), behind, true));
+        });
+        return stacked(layers);
+    }
+
+    void sample(const Column3& points, std::size_t first, std::size_t count, Column3& velocity,
+                Column<float>& inside) const override {
+        std::call_once(lazy_->once, [&] {
+            run_isolated([&] { lazy_->extrusion.emplace(voxels(0), slices_.disturbance, key_, last_step().end()); });
+        });
+        lazy_->extrusion->sample_velocity(tanks_.front().space().world_from_model, points, first, count, velocity,
+                                          inside);
+    }
+
+    std::optional<FlowSection> section() const override { return tanks_.front().section(last_step().duration()); }
+
+    const FluidSettings& settings_;
+    const SliceSettings& slices_;
+    RandomKey key_;
+    std::deque<Tank> tanks_;
+    std::unique_ptr<Lazy> lazy_ = std::make_unique<Lazy>();
+};
+
+}  // namespace
+
+std::unique_ptr<Flow> start_grid(const FluidSettings& settings, const Transform& transform, const Step& step,
+                                 RandomKey key) {
+    return std::make_unique<GridFlow>(settings, transform, step, key);
+}
+
+std::unique_ptr<Flow> start_slices(const FluidSettings& settings, const SliceSettings& slices,
+                                   const Transform& transform, const Step& step, RandomKey key) {
+    return std::make_unique<SlicedFlow>(settings, slices, transform, step, key);
+}
+
+}  // namespace mote

@@ -1,0 +1,75 @@
+#pragma once
+
+#include "fluid/template_placer.h"
+#include "forces/force.h"
+
+namespace mote {
+
+MOTE_PLAIN_CODEC(Border);
+
+struct BorderSettings {
+    static constexpr Heading heading{"borders",
+                                     "Each side is `open`; `closed`, and slippery; a `wall` that the fluid clings to; "
+                                     "or the velocity of such a wall, in m/s, "
+                                     "which makes a moving lid or an inflow."};
+
+    Borders sides{{{}, {}, {false}}};
+
+    void declare(Parameters& parameters);
+};
+
+struct Combustion {
+    static constexpr Heading heading{"combustion", "What becomes of fuel."};
+
+    float ignition = 0.15F;
+    float rate = 6;
+    float heat = 1.2F;
+    float soot = 0.5F;
+    float expansion = 0.5F;
+    Vec3 soot_color{1, 1, 1};
+
+    void declare(Parameters& parameters);
+};
+
+enum class Advection : std::uint8_t { maccormack, semi_lagrangian };
+
+constexpr std::array<std::string_view, 2> names_of(Advection /*unused*/) {
+    return {"maccormack", "semi_lagrangian"};
+}
+
+/// What flat, extruded and solid fluids share.
+struct FluidSettings {
+    int axes = 3;
+    Vec3 size{2, 3, 2};
+    int resolution = 128;
+    double step_rate = 48;
+    std::vector<std::shared_ptr<const Inlet>> sources;
+    std::vector<TemplateSettings> templates;
+    Forces forces;
+    std::optional<std::vector<Name>> obstacles;
+    BorderSettings borders;
+    Advection advection = Advection::maccormack;
+    std::optional<float> reynolds;
+    float vorticity = 2;
+    float buoyancy = 5;
+    float weight = 0;
+    float cooling = 0.5F;
+    float dissipation = 0.1F;
+    Combustion combustion;
+    float tolerance = 1e-3F;
+    /// Only a solid fluid has these.
+    bool adaptive = true;
+    int margin = 6;
+
+    void declare(Parameters& parameters);
+    void check(const Json& json) const;
+
+    float cell_size() const;
+    Vec3i domain() const;
+    FluidRules rules() const;
+    References references() const;
+    /// The corners of its domain, in its own space.
+    Boxd bounds() const;
+};
+
+}  // namespace mote

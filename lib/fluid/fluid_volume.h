@@ -1,0 +1,33 @@
+#pragma once
+
+#include "fluid/flows.h"
+#include "world/volume.h"
+
+namespace mote {
+
+/// What the volumes that solve for a fluid share.
+class FluidVolume : public Volume, protected FlowRules {
+protected:
+    FluidSettings settings;
+
+    void declare_own(Parameters& parameters) override { settings.declare(parameters); }
+    void check(const Json& json) override { settings.check(json); }
+
+private:
+    const FlowRules* flow() const final { return this; }
+    References references() const final { return settings.references(); }
+
+    std::vector<Vec3> outline(const World& /*world*/, double time) const final {
+        std::vector<Vec3> corners(8);
+        for (int corner = 0; corner < 8; ++corner) {
+            corners[corner] = transform.world_from_model(time).point(settings.bounds().corner(corner)).as<float>();
+        }
+        return corners;
+    }
+
+    std::unique_ptr<Flow> start(const Step& step, RandomKey key) const override {
+        return start_grid(settings, transform, step, key);
+    }
+};
+
+}  // namespace mote

@@ -1,0 +1,225 @@
+#include "fluid/solver/fluid.h"
+
+#include "archive/archive.h"
+#include "fluid/solver/terms.h"
+
+namespace mote {
+namespace {
+
+/// Thinner smoke than this is let go of.
+constexpr float faintest_tracked = 2e-3F;
+constexpr GhostRule nothing{0, 0};
+constexpr GhostRule same{1, 0};
+/// What advection finds beyond an open border. Were air to come in at the speed that it meets, a draught would feed
+/// itself.
+constexpr GhostRule still_air = nothing;
+
+Boxi grown(const Boxi& cells, int margin, Vec3i domain) {
+    const auto aligned = [](Vec3i cell) { return Brick::origin_of(cell); };
+    return {max(aligned(cells.low - Vec3i::all(margin)), Vec3i{}),
+            min(aligned(cells.high + Vec3i::all(margin + Brick::side)), domain) - Vec3i::all(1)};
+}
+
+double volume_of(const Boxi& cells) {
+    const Vec3d size = (cells.size() + Vec3i::all(1)).as<double>();
+    return size.x * size.y * size.z;
+}
+
+}  // namespace
+
+Fluid::Fluid(Vec3i domain, int axes, const FluidRules& rules, bool fills_domain)
+    : domain_(domain), rules_(rules), fills_domain_(fills_domain) {
+    state_.layout.axes = axes;
+    move_window(fills_domain ? Boxi{{}, domain - Vec3i::all(1)} : grown({{}, {}}, 0, domain));
+}
+
+void Fluid::move_window(const Boxi& window) {
+    const Layout old = state_.layout;
+    const Layout layout(window.size() + Vec3i::all(1), old.axes);
+    const Vec3i low = max(window.low, origin_);
+    const Vec3i shared = min(window.high + Vec3i::all(1), origin_ + old.size) - low;
+    const auto move = [&](Field& field, int axis) {
+        reset(layout, traced_);
+        const Vec3i extent = shared + layout.extent(axis) - layout.size;
+        parallel_for(field.empty() || smallest(shared) <= 0 ? 0 : extent.z, [&](std::size_t z) {
+            for (Vec3i row = low + Vec3i{0, 0, static_cast<int>(z)}; row.y < low.y + extent.y; ++row.y) {
+                std::copy_n(&field[old.index(row - origin_)], extent.x, &traced_[layout.index(row - window.low)]);
+            }
+        });
+        std::swap(field, traced_);
+    };
+    for (int axis = 0; axis < layout.axes; ++axis) {
+        move(state_.velocity[axis], axis);
+        reset(layout, state_.force[axis]);
+        reset(layout, next_[axis]);
+    }
+    for (const auto& [field, is_used] : {std::pair(&state_.density, true),
+                                         {&state_.temperature, true},
+                                         {&state_.pressure, true},
+                                         {&state_.fuel, rules_.has_fuel},
+                                         {&state_.flame, rules_.has_fuel},
+                                         {state_.dye.data(), rules_.has_dye},
+                                         {&state_.dye[1], rules_.has_dye},
+                                         {&state_.dye[2], rules_.has_dye}}) {
+        if (is_used) {
+            move(*field, Layout::centres);
+        }
+    }
+    for (Field* field : {&state_.expansion, &state_.pin, &traced_, bounds_.data(), &bounds_[1]}) {
+        reset(layout, *field);
+    }
+    state_.layout = layout;
+    origin_ = window.low;
+    solids_.clear();
+    is_domain_stale_ = true;
+    for (int axis = 0; axis < 3; ++axis) {
+        borders_[2 * axis] = window.low[axis] == 0 ? rules_.borders[2 * axis] : Border{};
+        borders_[2 * axis + 1] = window.high[axis] + 1 == domain_[axis] ? rules_.borders[2 * axis + 1] : Border{};
+    }
+    for (int axis = 0; axis < layout.axes; ++axis) {
+        settle_velocity(axis, state_.velocity[axis], still_air);
+    }
+}
+
+void Fluid::transfer(Archive& archive) {
+    Vec3i origin = origin_;
+    Vec3i size = state_.layout.size;
+    archive(origin, size);
+    Archive::require(smallest(origin) >= 0 && smallest(size) > 0 && min(size, domain_ - origin) == size &&
+                     (!fills_domain_ || size == domain_));
+    if (archive.is_reading()) {
+        move_window({origin, origin + size - Vec3i::all(1)});
+    }
+    std::vector<Field*> fields = state_.carried();
+    fields.insert(fields.end(),
+                  {&state_.flame, &state_.pressure, state_.velocity.data(), &state_.velocity[1], &state_.velocity[2]});
+    for (Field* field : fields) {
+        const std::size_t count = field->size();
+        archive(*field);
+        Archive::require(field->size() == count);
+    }
+}
+
+void Fluid::make_room(Boxi cells, int margin) {
+    if (fills_domain_) {
+        return;
+    }
+    if (const Boxi smoke = occupied_cells(state_, faintest_tracked); !smoke.empty()) {
+        cells.include(Boxi{origin_ + smoke.low, origin_ + smoke.high});
+    }
+    const Boxi wanted = grown(cells.empty() ? Boxi{origin_, origin_} : cells, margin, domain_);
+    const Boxi window{origin_, origin_ + state_.layout.size - Vec3i::all(1)};
+    Boxi both = window;
+    both.include(wanted);
+    // It shrinks only when that saves much, since each move loses the flow beyond it.
+    if (volume_of(both) > 1.6 * volume_of(wanted)) {
+        move_window(wanted);
+    } else if (volume_of(both) > volume_of(window)) {
+        move_window(both);
+    }
+}
+
+void Fluid::set_solids(std::vector<SolidCell> solids) {
+    is_domain_stale_ = is_domain_stale_ || !std::ranges::equal(solids, solids_, {}, &SolidCell::cell, &SolidCell::cell);
+    solids_ = std::move(solids);
+}
+
+/// Gives the faces of solids and closed borders their velocities, and fills the ghosts. `beyond` is for the flow
+/// through an open border.
+void Fluid::settle_velocity(int axis, Field& field, GhostRule beyond) const {
+    const Layout& layout = state_.layout;
+    for (const SolidCell& solid : solids_) {
+        field[layout.index(solid.cell)] = field[layout.index(solid.cell) + layout.stride[axis]] = solid.velocity[axis];
+    }
+    std::array<GhostRule, 6> rules;
+    for (int side = 0; side < 2 * layout.axes; ++side) {
+        const Border& border = borders_[side];
+        if (side / 2 != axis) {
+            rules[side] = border.velocity ? GhostRule{-1, 2 * (*border.velocity)[axis]} : same;
+        } else if (border.is_open) {
+            rules[side] = beyond;
+        } else {
+            Vec3i extent = layout.size;
+            extent[axis] = 1;
+            const int first = layout.first + side % 2 * layout.size[axis] * layout.stride[axis];
+            for (int row = 0; row < extent.y * extent.z; ++row) {
+                std::fill_n(&field[first + row % extent.y * layout.stride.y + row / extent.y * layout.stride.z],
+                            extent.x, border.velocity.value_or(Vec3{})[axis]);
+            }
+        }
+    }
+    fill_ghosts(layout, axis, rules, field);
+}
+
+void Fluid::advect(float seconds, int axis, const Field& field, Field& result) {
+    const Layout& layout = state_.layout;
+    if (!rules_.maccormack) {
+        trace_back(layout, state_.velocity, seconds, axis, field, result);
+        return;
+    }
+    trace_back(layout, state_.velocity, seconds, axis, field, traced_, &bounds_);
+    fill_ghosts(layout, axis, {}, traced_);
+    correct(layout, state_.velocity, seconds, axis, field, traced_, bounds_);
+    std::swap(result, bounds_[0]);
+}
+
+void Fluid::carry(float seconds) {
+    const Layout& layout = state_.layout;
+    for (Field* field : state_.carried()) {
+        fill_ghosts(layout, borders_, nothing, same, *field);
+        advect(seconds, Layout::centres, *field, next_[0]);
+        std::swap(*field, next_[0]);
+    }
+    for (int axis = 0; axis < layout.axes; ++axis) {
+        advect(seconds, axis, state_.velocity[axis], next_[axis]);
+    }
+    // Each substep must leave a point more of itself than it takes from any neighbour.
+    const auto substeps =
+        static_cast<int>(std::ceil(rules_.viscosity * seconds * static_cast<float>(2 * layout.axes + 1)));
+    for (int axis = 0; axis < layout.axes; ++axis) {
+        std::swap(state_.velocity[axis], next_[axis]);
+        settle_velocity(axis, state_.velocity[axis], same);
+        for (int substep = 0; substep < substeps; ++substep) {
+            diffuse(layout, axis, rules_.viscosity * seconds / static_cast<float>(substeps), state_.velocity[axis],
+                    next_[axis]);
+            std::swap(state_.velocity[axis], next_[axis]);
+            settle_velocity(axis, state_.velocity[axis], same);
+        }
+    }
+    react(rules_, seconds, state_);
+    start_forces(rules_, state_, {&traced_, bounds_.data(), &bounds_[1], next_.data()});
+}
+
+void Fluid::project(float seconds) {
+    const Layout& layout = state_.layout;
+    if (std::exchange(is_domain_stale_, false)) {
+        reset(layout, traced_, 1);
+        for (const SolidCell& solid : solids_) {
+            traced_[layout.index(solid.cell)] = 0;
+        }
+        solver_.set_domain(layout, borders_, traced_);
+    }
+    for (int axis = 0; axis < layout.axes; ++axis) {
+        fill_ghosts(layout, Layout::centres, {}, state_.force[axis]);
+    }
+    accelerate(seconds, state_);
+    for (int axis = 0; axis < layout.axes; ++axis) {
+        settle_velocity(axis, state_.velocity[axis], still_air);
+    }
+    find_imbalance(state_, solver_.right());
+    iterations_ = solver_.solve(state_.is_pinned ? &state_.pin : nullptr, rules_.tolerance, state_.pressure);
+    fill_ghosts(layout, borders_, {-1, 0}, same, state_.pressure);
+    subtract_gradient(state_);
+    fill_ghosts(layout, borders_, nothing, nothing, state_.pressure);
+    for (int axis = 0; axis < layout.axes; ++axis) {
+        settle_velocity(axis, state_.velocity[axis], still_air);
+    }
+    for (Field* field : state_.carried()) {
+        for (const SolidCell& solid : solids_) {
+            (*field)[layout.index(solid.cell)] = 0;
+        }
+        fill_ghosts(layout, borders_, nothing, same, *field);
+    }
+}
+
+}  // namespace mote

@@ -1,0 +1,179 @@
+// The paper blends a template into the pressure at each iteration of the solver, which conjugate gradients do not
+// survive. The fixed point of that blending is the solution of  -∇²p + pin (p - template) = -∇·u,  and so that is
+// solved.
+#include "fluid/solver/template_splat.h"
+
+#include "math/math.h"
+
+#include "fluid/solver/rows_inl.h"
+#include "math/math_inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+/// The four texels around each of a vector of places.
+class Texels {
+public:
+    HWY_INLINE Texels(Vec2i size, const Floats3& place) {
+        const auto along = [](Floats share, int count) {
+            const auto side = static_cast<float>(count);
+            return lesser(greater(share * all(side / 2) + all(side / 2 - 0.5F), all(0)), all(side - 1));
+        };
+        const Floats3 texel{along(place.x, size.x), along(place.y, size.y), all(0)};
+        const Floats3 low = floor(texel);
+        share_ = texel - low;
+        for (int corner = 0; corner < 4; ++corner) {
+            const Ints x = hn::ConvertTo(IntTag(), (corner & 1) != 0 ? hn::Ceil(texel.x) : low.x);
+            const Ints y = hn::ConvertTo(IntTag(), corner >= 2 ? hn::Ceil(texel.y) : low.y);
+            corners_[corner] = hn::ShiftLeft<1>(hn::Add(x, hn::Mul(y, hn::Set(IntTag(), size.x))));
+        }
+    }
+
+    /// `first` is one of the two parts of the first texel.
+    HWY_INLINE Floats blend(const float* first) const {
+        const auto between = [](Floats from, Floats to, Floats share) { return from + share * (to - from); };
+        return between(between(gather(first, corners_[0]), gather(first, corners_[1]), share_.x),
+                       between(gather(first, corners_[2]), gather(first, corners_[3]), share_.x), share_.y);
+    }
+
+private:
+    Floats3 share_;
+    std::array<Ints, 4> corners_;
+};
+
+/// Fills those of `values` that are not empty.
+void sample_template(const FlowTemplate& pattern, const Affine& domain_from_template,
+                     std::span<const Stamp::Span> spans, std::array<Field, 3>& values) {
+    const auto radius = static_cast<float>(domain_from_template.mean_scale());
+    // Firm enough that the middle has most of the template's pressure, at any resolution.
+    const float firmness = 24 / (radius * radius);
+    // The edge is e^(-3 r²), lowered to meet 0 at a radius of 1.
+    const float rim = mote::exponential(-3);
+    const Affine inverse = domain_from_template.inverse();
+    const Floats3 step = all(inverse.x.as<float>());
+    const Vec3 right = domain_from_template.x.as<float>() / radius;
+    const Vec3 up = domain_from_template.y.as<float>() / radius;
+    for (const Stamp::Span& span : spans) {
+        const Floats3 first = all(inverse.point(span.first.as<float>() + Vec3::all(0.5F)));
+        for (int x = 0; x < span.count; x += static_cast<int>(lanes)) {
+            const Floats3 place = first + (lane_numbers() + all(static_cast<float>(x))) * step;
+            const Floats bell = exponential(FloatTag(), all(-3) * lesser(dot(place, place), all(1)));
+            const Floats weight = greater(bell - all(rim), all(0)) * all(1 / (1 - rim));
+            const Texels texels(pattern.size, place);
+            const Floats value = texels.blend(&pattern.values[0].x);
+            if (pattern.quantity == Quantity::pressure) {
+                const Floats pin = all(firmness) * weight * hn::Abs(value);
+                store(pin, &values[0][span.start + x]);
+                store(pin * value, &values[1][span.start + x]);
+                continue;
+            }
+            const Floats upward = texels.blend(&pattern.values[0].y);
+            for (int axis = 0; axis < 3 && !values[axis].empty(); ++axis) {
+                store(weight * (value * all(right[axis]) + upward * all(up[axis])), &values[axis][span.start + x]);
+            }
+        }
+    }
+}
+
+/// Adds `amount` times the values, each also times its cell's factor up to 1, if there are factors.
+void add_spans(std::span<const Stamp::Span> spans, const float* values, float amount, const float* factors,
+               Layout layout, Vec3i origin, float* field) {
+    for (const Stamp::Span& span : spans) {
+        const Vec3i first = span.first - origin;
+        const int end = layout.holds({0, first.y, first.z}) ? std::min(first.x + span.count, layout.size.x) : 0;
+        // Whole vectors of the row, which therefore never reach into the next, and another thread's.
+        constexpr auto width = static_cast<int>(lanes);
+        for (Vec3i cell{std::max(first.x, 0) / width * width, first.y, first.z}; cell.x < end; cell.x += width) {
+            const int index = layout.index(cell);
+            const Floats factor = factors != nullptr ? lesser(greater(load(factors + index), all(0)), all(1)) : all(1);
+            const Floats columns = columns_from(cell);
+            const Mask is_within =
+                hn::And(all(static_cast<float>(first.x - 1)) < columns, columns < all(static_cast<float>(end)));
+            const Floats before = load(field + index);
+            const Floats added = all(amount) * factor * load(values + span.start + (cell.x - first.x));
+            store(hn::IfThenElse(is_within, before + added, before), field + index);
+        }
+    }
+}
+
+/// Shares out the rows as the other passes do, so that each thread finds its own in its cache.
+void for_row_tasks(Vec3i size, FunctionRef<void(Chunk)> body) {
+    parallel_chunks(static_cast<std::size_t>(size.y) * size.z, rows_per_task(size), body);
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mote {
+
+HWY_EXPORT(sample_template);
+HWY_EXPORT(add_spans);
+HWY_EXPORT(for_row_tasks);
+
+Stamp::Stamp(const FlowTemplate& pattern, const Affine& domain_from_template, Vec3i domain, int axes)
+    : is_pressure_(pattern.quantity == Quantity::pressure),
+      radius_(static_cast<float>(domain_from_template.mean_scale())) {
+    const Vec3d center = domain_from_template.origin - Vec3d::all(0.5);
+    // The first cell whose middle is beyond that far from the centre.
+    const auto cell_after = [&](int axis, double offset) {
+        return static_cast<int>(std::clamp<double>(center[axis] + offset + 1, 0, domain[axis]));
+    };
+    // A vector may start before the first span, and end after the last.
+    std::size_t count = widest_lanes;
+    for (int z = axes == 2 ? 0 : cell_after(2, -radius_); z < (axes == 2 ? 1 : cell_after(2, radius_)); ++z) {
+        for (int y = cell_after(1, -radius_); y < cell_after(1, radius_); ++y) {
+            const Vec3d offset = Vec3i{0, y, z}.as<double>() - center;
+            const double reach =
+                std::sqrt(std::max(double{radius_} * radius_ - offset.y * offset.y - offset.z * offset.z, 0.0));
+            const int first = cell_after(0, -reach);
+            spans_.push_back({{first, y, z}, cell_after(0, reach) - first, count});
+            count += spans_.back().count;
+        }
+    }
+    for (int part = 0; part < (is_pressure_ ? 2 : axes); ++part) {
+        values_[part].resize(count + widest_lanes);
+    }
+    HWY_DYNAMIC_DISPATCH(sample_template)(pattern, domain_from_template, spans_, values_);
+}
+
+void Stamp::press_rows(const Impression& impression, float seconds, Vec3i origin, Chunk rows, FluidState& state) const {
+    const auto first_span_from = [&, height = state.layout.size.y](std::size_t row) {
+        const std::pair wanted(origin.z + static_cast<int>(row) / height, origin.y + static_cast<int>(row) % height);
+        return std::ranges::lower_bound(spans_, wanted, {},
+                                        [](const Span& span) { return std::pair(span.first.z, span.first.y); });
+    };
+    const std::span spans(first_span_from(rows.begin), first_span_from(rows.end));
+    if (spans.empty()) {
+        return;
+    }
+    const Field& scale = impression.scale == Scale::dye ? state.density : state.temperature;
+    const float* const factors = impression.scale == Scale::none ? nullptr : scale.data();
+    const auto add = [&](const Field& values, float amount, Field& field) {
+        HWY_DYNAMIC_DISPATCH(add_spans)(spans, values.data(), amount, factors, state.layout, origin, field.data());
+    };
+    if (is_pressure_) {
+        add(values_[0], 1, state.pin);
+        // A pressure that falls to 0 over the radius pushes as hard as the force would.
+        add(values_[1], impression.strength * radius_ * seconds, state.expansion);
+    }
+    for (int axis = 0; !is_pressure_ && axis < state.layout.axes; ++axis) {
+        add(values_[axis], impression.strength, state.force[axis]);
+    }
+}
+
+void Stamp::press(std::span<const Impression> impressions, float seconds, Vec3i origin, FluidState& state) {
+    if (impressions.empty()) {
+        return;
+    }
+    state.is_pinned = state.is_pinned ||
+                      std::ranges::any_of(impressions, [](const Impression& one) { return one.stamp->is_pressure_; });
+    HWY_DYNAMIC_DISPATCH(for_row_tasks)(state.layout.size, [&](Chunk rows) {
+        for (const Impression& impression : impressions) {
+            impression.stamp->press_rows(impression, seconds, origin, rows, state);
+        }
+    });
+}
+
+}  // namespace mote
+#endif

@@ -1,0 +1,161 @@
+// Where smoke, heat, fuel and wind enter a fluid.
+#pragma once
+
+#include <functional>
+
+#include "fluid/solver/state.h"
+#include "forces/zone.h"
+#include "particles/step.h"
+#include "world/flow.h"
+#include "world/reference.h"
+
+namespace mote {
+
+class SolidState;
+class Surroundings;
+
+/// Where the cells of a fluid's domain are. Cell (x, y, z) reaches from x to x + 1.
+struct CellSpace {
+    Affine model_from_cell;
+    Affine world_from_model;
+    Vec3i domain;
+    int axes = 3;
+    const Transform* transform = nullptr;  ///< The volume's, which gives `world_from_model` at any time.
+
+    Affine world_from_cell() const { return world_from_model * model_from_cell; }
+    static Vec3d center_of(Vec3i cell) { return cell.as<double>() + Vec3d::all(0.5); }
+    /// Those whose centres may be in a box of another space.
+    Boxi cells_within(const Boxd& box, const Affine& cell_from_other) const;
+};
+
+/// Calls `visit(cell, distance)` for each of `cells` whose centre is in a solid, or within `reach` metres of it.
+void for_each_near(const SolidState& solid, const CellSpace& space, Boxi cells, double reach,
+                   FunctionRef<void(Vec3i, double)> visit);
+struct InletCell {
+    Vec3i cell;
+    float weight = 1;
+    Vec3 velocity;  ///< Of what the inlet is made of, in the world.
+    Vec3 color{1, 1, 1};
+    /// The velocity with which a deforming source came here, if that is not `velocity`. It is not kept past a step.
+    std::optional<Vec3> approach;
+
+    void transfer(Archive& archive) { archive(cell, weight, velocity, color); }
+};
+
+/// What a fluid keeps of one source from step to step.
+struct InletState {
+    /// Where particles and fast limbs have passed since the fluid's last step.
+    std::vector<InletCell> passed;
+    SourceReach reach = SourceReach::unused;
+
+    void transfer(Archive& archive, const CellSpace& space);
+};
+
+class Inlet : public Kind {
+public:
+    static constexpr Heading family{
+        "source", "Puts smoke, heat, fuel or wind into a fluid. It tops its cells up to the values given."};
+    static std::vector<KindOf<Inlet>> kinds();
+
+    void declare(Parameters& parameters) final;
+    virtual void list_references(References& /*references*/) const {}
+    bool has_dye() const { return color_.has_value() || brings_color(); }
+    bool has_fuel() const { return fuel_.has_value(); }
+
+    /// For a step of the scene that comes before the fluid's `next` one, and in which the fluid stands still.
+    void observe(CellSpace space, const Step& next, const Surroundings& surroundings, InletState& state) const;
+
+    /// All that it has covered since the fluid's last step, each listed once. There are none outside its time.
+    std::vector<InletCell> cells(const CellSpace& space, const Step& step, const Surroundings& surroundings,
+                                 RandomKey key, InletState& state) const;
+
+    /// `origin` is the cell of the domain at which the state starts.
+    void pour(std::span<const InletCell> cells, const CellSpace& space, double time, Vec3i origin,
+              FluidState& state) const;
+
+protected:
+    /// How a source moves as a whole, through the volume's own space.
+    struct RigidMotion {
+        Boxd bounds;  ///< In the source's own space.
+        std::function<Affine(double time)> model_from_source;
+        bool is_fixed = false;
+        /// Whether it changes place at once between two times, and so does not pass through what lies between.
+        std::function<bool(double from, double to)> jumps;
+        /// The cells that it would have at a time.
+        std::function<std::vector<InletCell>(double time)> cells_at;
+        double now = 0;  ///< The time of which `find_cells` tells.
+        bool is_on_scene_clock = false;
+        bool is_deforming = false;
+    };
+
+    virtual std::vector<InletCell> find_cells(const CellSpace& space, double time,
+                                              const Surroundings& surroundings) const = 0;
+
+    /// For an object or a shape, whose pose is known only at the end of the scene's step.
+    RigidMotion motion_in_world(const CellSpace& space, const Surroundings& surroundings, const Transform& transform,
+                                const Boxd& bounds, bool is_deforming) const;
+
+    /// The cells of a form about the origin of the space `model_from_form`. `distance` is negative inside it.
+    static std::vector<InletCell> cells_of_form(const CellSpace& space, const Affine& model_from_form, Vec3 half_size,
+                                                FunctionRef<double(Vec3d)> distance);
+    /// Adds the cells within `radius` of a place in the world, and at least the one that holds it. A flat domain takes
+    /// places at any depth. `merge` must follow.
+    static void add_ball(const CellSpace& space, const Affine& cell_from_world, Vec3 place, float radius,
+                         InletCell values, std::vector<InletCell>& cells);
+    /// Keeps the heaviest of those in each cell.
+    static void merge(std::vector<InletCell>& cells);
+
+private:
+    virtual void declare_own(Parameters& parameters) = 0;
+    /// Empty for particles, which bring their own paths.
+    virtual std::optional<RigidMotion> motion(const CellSpace& space, double time,
+                                              const Surroundings& surroundings) const = 0;
+    virtual bool brings_color() const { return false; }
+
+    bool acts_in(const Step& step) const;
+    /// If it has moved so far in the last `seconds` as to leave a gap, adds the cells along its way.
+    void sweep(const RigidMotion& motion, double seconds, double cell_size, std::vector<InletCell>& cells) const;
+    /// Of a deforming source's `cells`: those that move far in a step of the fluid, and the cells that they have come
+    /// through in the scene's last step.
+    std::vector<InletCell> trace_limbs(std::span<const InletCell> cells, const CellSpace& space, const Step& fluid_step,
+                                       const Step& scene_step) const;
+
+    Keyed<float> density_{1};
+    Keyed<float> temperature_{0.5F};
+    std::optional<Keyed<float>> fuel_;
+    std::optional<Keyed<Vec3>> color_;
+    std::optional<Keyed<Vec3>> velocity_;
+    float inherit_ = 0;
+    Keyed<float> expansion_;
+    std::optional<double> start_;
+    std::optional<double> stop_;
+    float noise_ = 0;
+    std::optional<float> noise_size_;
+    float noise_rate_ = 3;
+    std::shared_ptr<const Zone> where_;
+};
+
+/// One that has a place in the volume's own space.
+class PlacedInlet : public Inlet {
+protected:
+    void declare_place(Parameters& parameters) {
+        parameters.add("position", position_, {"Its middle, in the volume's own space.", "m"});
+        parameters.add("rotation", rotation_, {"Turns it about x, then y, then z.", "degrees"});
+    }
+    Affine model_from_form(double time) const {
+        return Affine::translation(position_.at(time).as<double>()) *
+               Affine::euler_rotation(rotation_.at(time).as<double>());
+    }
+
+    /// Half the sides of a box around it.
+    virtual Vec3 half_size(double time) const = 0;
+
+private:
+    std::optional<RigidMotion> motion(const CellSpace& space, double time,
+                                      const Surroundings& surroundings) const final;
+
+    Keyed<Vec3> position_;
+    Keyed<Vec3> rotation_;
+};
+
+}  // namespace mote

@@ -1,0 +1,67 @@
+#include "fluid/source.h"
+#include "math/math.h"
+#include "volume/attributes.h"
+#include "world/simulation_context.h"
+
+namespace mote {
+namespace {
+
+class ShapeInlet final : public Inlet {
+    void declare_own(Parameters& parameters) override {
+        parameters.add("shape", shape_, About{"Which of the scene's `shapes`."}.needed());
+        parameters.add("own_color", own_color_, {"Dyes the smoke with their colours."});
+    }
+
+    void list_references(References& references) const override {
+        references.push_back({Reference::To::shape, shape_});
+    }
+    bool brings_color() const override { return own_color_; }
+
+    std::vector<InletCell> find_cells(const CellSpace& space, double /*time*/,
+                                      const Surroundings& surroundings) const override {
+        const ShapeState& shape = surroundings.shape(shape_.text);
+        const AttributeView<float> alphas(shape.shape(), attribute::alpha);
+        const AttributeView<Vec3> colors(shape.shape(), attribute::color);
+        const Affine cell_from_world = space.world_from_cell().inverse();
+        std::vector<InletCell> cells;
+        for (std::size_t voxel = 0; voxel < shape.cells().size(); ++voxel) {
+            if (!shape.is_erased(voxel)) {
+                const Vec3 place = shape.cells()[voxel].as<float>();
+                const Affine& world_from_index = shape.now().world_from_index[shape.frame_of(voxel)];
+                const Vec3 velocity = shape.now().velocity_from_index[shape.frame_of(voxel)].point(place);
+                const Vec3 before = shape.before().velocity_from_index[shape.frame_of(voxel)].point(place);
+                // A clip may jump where it loops, so the calmer of the last step and the next counts.
+                const InletCell values{{},
+                                       saturate(alphas[voxel]),
+                                       velocity,
+                                       own_color_ ? colors[voxel] : Vec3::all(1),
+                                       dot(before, before) < dot(velocity, velocity) ? before : velocity};
+                add_ball(space, cell_from_world, world_from_index.point(place),
+                         static_cast<float>(0.7 * length(world_from_index.x)), values, cells);
+            }
+        }
+        merge(cells);
+        return cells;
+    }
+
+    std::optional<RigidMotion> motion(const CellSpace& space, double /*time*/,
+                                      const Surroundings& surroundings) const override {
+        const PlacedShape& placed = surroundings.world().shapes.at(shape_.text);
+        const Boxi& cells = placed.shape->voxels.bounds();
+        const Boxd bounds = placed.shape->model_from_index.bounds(
+            {cells.low.as<double>() - Vec3d::all(0.5), cells.high.as<double>() + Vec3d::all(0.5)});
+        return motion_in_world(space, surroundings, placed.transform, cells.empty() ? Boxd{} : bounds,
+                               placed.performance.is_animated() || placed.rebake.has_value());
+    }
+
+    Name shape_;
+    bool own_color_ = false;
+};
+
+}  // namespace
+
+KindOf<Inlet> shape_inlet() {
+    return kind<Inlet, ShapeInlet>("shape", "A shape's voxels, as they move, by their `alpha`.");
+}
+
+}  // namespace mote

@@ -1,0 +1,136 @@
+#include "fluid/template_placer.h"
+
+#include "archive/archive.h"
+#include "math/math.h"
+
+namespace mote {
+namespace {
+
+/// A place chosen evenly along a line, and the line's direction there.
+std::pair<Vec3, Vec3> along_contour(std::span<const Vec3> points, float share) {
+    float left = 0;
+    for (std::size_t index = 1; index < points.size(); ++index) {
+        left += share * length(points[index] - points[index - 1]);
+    }
+    std::size_t index = 1;
+    for (; index + 1 < points.size() && left >= length(points[index] - points[index - 1]); ++index) {
+        left -= length(points[index] - points[index - 1]);
+    }
+    const Vec3 way = normalized(points[index] - points[index - 1]);
+    return {points[index - 1] + left * way, way};
+}
+
+}  // namespace
+
+void Codec<FlowTemplate>::read(const Json& json, const About& /*about*/, FlowTemplate& value) {
+    value = FlowTemplate::read(json);
+}
+
+Json Codec<FlowTemplate>::write(const FlowTemplate& /*value*/) {
+    return {};
+}
+
+TypeInfo Codec<FlowTemplate>::describe(Catalog& catalog, const About& about) {
+    return {Codec<std::string>::describe(catalog, about).schema, "name or file"};
+}
+
+void TemplateSettings::declare(Parameters& parameters) {
+    parameters.add("image", image,
+                   About{"One of `configs/templates` by its first name, such as `source`, or a file."}.needed());
+    parameters.add("position", position, {"Its middle, in the volume's own space; a spread makes a region.", "m"});
+    parameters.add("rotation", rotation, {"Counter-clockwise, in its own plane.", "degrees"});
+    parameters.add("size", size, {"Its width.", "m", at_least(0)});
+    parameters.add("strength", strength,
+                   {"How hard it pushes; below 0 it does the opposite.", "m/s²", between(-1e6, 1e6)});
+    parameters.add("count", count, {"Copies at any one time.", "", between(0, 10'000)});
+    parameters.add("life", life,
+                   About{"How long each stays before another is placed.", "s", at_least(0)}.otherwise("for ever"));
+    parameters.add("radius", radius, {"Puts each this far from `position`, with its top outward.", "m", at_least(0)});
+    parameters.add("contour", contour,
+                   {"Puts each on this line, counted from `position`, with its right along it.", "m"});
+    parameters.add("scale_by", scale_by,
+                   {"What its strength follows, cell by cell, up to a value of 1; `dye` is the density."});
+    parameters.add("start", start, About{"When it begins.", "s"}.otherwise("with the warm-up"));
+    parameters.add("stop", stop, About{"When it ends.", "s"}.otherwise("never"));
+}
+
+void TemplateSettings::check(const Json& json) const {
+    if (const Json* given = json.find("contour"); given != nullptr && (contour.size() < 2 || radius)) {
+        given->place.fail(R"(a contour needs at least two points, and no "radius")");
+    }
+}
+
+/// In a slice, the volume's x and y are the slice's own.
+Affine TemplatePlacer::placement(const CellSpace& space, double time, Random& random) const {
+    const bool is_flat = space.axes == 2;
+    Vec3 place = settings_.position.draw(time, random);
+    const float rotation = settings_.rotation.draw(time, random);
+    const double cell_size = space.model_from_cell.mean_scale();
+    const double radius = std::max(settings_.size.draw(time, random) / 2 / cell_size, 0.01);
+    Vec3 up{0, 1, 0};
+    Vec3 right = is_flat || settings_.count == 1 ? Vec3{1, 0, 0} : random.around(up);
+    if (settings_.radius) {
+        up = is_flat ? random.around({0, 0, 1}) : random.direction();
+        right = is_flat ? cross(up, {0, 0, 1}) : random.around(up);
+        place += settings_.radius->draw(time, random) * up;
+    } else if (!settings_.contour.empty()) {
+        const auto [point, way] = along_contour(settings_.contour, random.uniform());
+        place += point;
+        const Vec3 left = normalized(cross({0, 0, 1}, way));
+        up = left == Vec3{} ? up : left;
+        right = way == Vec3{} ? right : is_flat ? cross(up, {0, 0, 1}) : way;
+    }
+    const Vec3d foot = Vec3d{0.5, 0, 0.5} * space.domain.as<double>();
+    const Vec3d center = foot + (place * Vec3{1, 1, is_flat ? 0.F : 1.F}).as<double>() / cell_size;
+    return Affine{right.as<double>(), up.as<double>(), cross(right, up).as<double>(), center} *
+           Affine::rotation({0, 0, 1}, rotation) * Affine::scaling(Vec3d::all(radius));
+}
+
+void TemplatePlacer::transfer(Archive& archive, const CellSpace& space) {
+    archive(born_);
+    for (Copy& copy : copies_) {
+        archive(copy.number, copy.birth, copy.life, copy.domain_from_template);
+        const Affine& place = copy.domain_from_template;
+        if (archive.is_reading() && copy.number) {
+            const double radius = place.mean_scale();
+            Archive::require(is_finite(place.origin) && radius > 1e-3 && radius < 1e19 &&
+                             std::abs(place.determinant()) > 1e-9 * radius * radius * radius);
+            copy.stamp = Stamp(settings_.image, place, space.domain, space.axes);
+        }
+    }
+}
+
+void TemplatePlacer::advance(const CellSpace& space, const Step& step, std::vector<Stamp::Impression>& impressions) {
+    const double now = (step.start() + step.end()) / 2;
+    // One whose time falls between the middles of two steps acts in the later.
+    const bool was_missed = settings_.start > now - 1 / step.rate && settings_.start < settings_.stop;
+    const bool is_overdue = was_missed && born_ == 0;
+    if (now < settings_.start.value_or(now) || (now > settings_.stop.value_or(now) && !is_overdue)) {
+        return;
+    }
+    const bool is_keyed = !settings_.position.mean.is_constant() || !settings_.rotation.mean.is_constant() ||
+                          !settings_.size.mean.is_constant() ||
+                          (settings_.radius && !settings_.radius->mean.is_constant());
+    const auto to_cells = static_cast<float>(1 / space.model_from_cell.mean_scale());
+    for (Copy& copy : copies_) {
+        const bool is_first = !copy.number;
+        const bool is_new = is_first || (settings_.life && now >= copy.birth + copy.life);
+        copy.number = is_new ? born_++ : *copy.number;
+        Random random(key_, *copy.number);
+        const float strength = settings_.strength.draw(now, random);
+        if (is_new || is_keyed) {
+            if (const Affine placed = placement(space, now, random); is_new || placed != copy.domain_from_template) {
+                copy.domain_from_template = placed;
+                copy.stamp = Stamp(settings_.image, placed, space.domain, space.axes);
+            }
+        }
+        if (is_new && settings_.life) {
+            // The first are part-way through their lives, or all would end together.
+            copy.life = std::max<double>(settings_.life->draw(now, random), step.duration());
+            copy.birth = step.start() - (is_first && settings_.count > 1 ? copy.life * random.uniform() : 0);
+        }
+        impressions.push_back({&copy.stamp, to_cells * strength, settings_.scale_by});
+    }
+}
+
+}  // namespace mote

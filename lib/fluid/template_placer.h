@@ -1,0 +1,59 @@
+#pragma once
+
+#include "fluid/solver/template_splat.h"
+#include "fluid/source.h"
+
+namespace mote {
+
+MOTE_PLAIN_CODEC(FlowTemplate);
+
+struct TemplateSettings {
+    static constexpr Heading heading{
+        "template", "A picture of pressure or velocity that is blended into the flow: one, or many scattered."};
+
+    FlowTemplate image;
+    Scattered<Vec3> position;
+    Scattered<float> rotation;
+    Scattered<float> size{0.4F};
+    Scattered<float> strength{10};
+    int count = 1;
+    std::optional<Scattered<float>> life;
+    std::optional<Scattered<float>> radius;
+    std::vector<Vec3> contour;
+    Stamp::Scale scale_by = Stamp::Scale::none;
+    std::optional<double> start;
+    std::optional<double> stop;
+
+    void declare(Parameters& parameters);
+    void check(const Json& json) const;
+};
+
+/// Keeps `count` copies of a template in a fluid, and places each anew when its life is over.
+class TemplatePlacer {
+public:
+    /// The settings must outlive it.
+    TemplatePlacer(const TemplateSettings& settings, RandomKey key)
+        : settings_(settings), key_(key), copies_(settings.count) {}
+
+    /// Adds those that act in the step to the list. They hold until the next call.
+    void advance(const CellSpace& space, const Step& step, std::vector<Stamp::Impression>& impressions);
+    void transfer(Archive& archive, const CellSpace& space);
+
+private:
+    struct Copy {
+        std::optional<std::uint64_t> number;
+        double birth = 0;
+        double life = 0;
+        Affine domain_from_template;
+        Stamp stamp;
+    };
+
+    Affine placement(const CellSpace& space, double time, Random& random) const;
+
+    const TemplateSettings& settings_;
+    RandomKey key_;
+    std::vector<Copy> copies_;
+    std::uint64_t born_ = 0;
+};
+
+}  // namespace mote

@@ -1,0 +1,34 @@
+#include "fluid/flows.h"
+#include "world/volume.h"
+#include "world/world.h"
+
+namespace mote {
+namespace {
+
+class DustVolume final : public Volume, FlowRules {
+    void declare_own(Parameters& parameters) override { settings_.declare(parameters); }
+    const FlowRules* flow() const override { return this; }
+    References references() const override { return {{Reference::To::shape_or_object, settings_.vehicle}}; }
+
+    std::vector<Vec3> outline(const World& world, double time) const override {
+        const Affine world_from_vehicle = world.transform_of(settings_.vehicle.text).world_from_model(time);
+        return {world_from_vehicle.point(2.F * settings_.wheels.place(0)),
+                world_from_vehicle.point(2.F * settings_.wheels.place(3) + Vec3{0, 3, 0})};
+    }
+
+    std::unique_ptr<Flow> start(const Step& step, RandomKey /*key*/) const override {
+        return start_dust(settings_, transform, step);
+    }
+
+    DustSettings settings_;
+};
+
+}  // namespace
+
+KindOf<Volume> dust_volume() {
+    return kind<Volume, DustVolume>("dust",
+                                    "Dust from a vehicle's wheels, in voxels that bleed into their neighbours. It has "
+                                    "no bounds, and its ground is y = 0.");
+}
+
+}  // namespace mote

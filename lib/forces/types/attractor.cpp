@@ -1,0 +1,52 @@
+#include "forces/force.h"
+
+#include "forces/force_inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+void add_attraction(const ForceInput& input, Vec3 center, float strength, float softening, Pull& pull) {
+    for (std::size_t slot = 0; slot < input.count; slot += lanes) {
+        const Floats3 toward = all(center) - position_at(input, slot);
+        const Floats inverse = inverse_length(dot(toward, toward) + all(softening * softening));
+        accumulate((all(strength) * inverse * inverse * inverse) * toward, pull.acceleration, slot);
+    }
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mote {
+
+HWY_EXPORT(add_attraction);
+
+namespace {
+
+class Attractor final : public Force {
+    void declare_own(Parameters& parameters) override {
+        parameters.add("position", position_, {"Its centre.", "m"});
+        parameters.add("strength", strength_, {"The acceleration at 1 m; below 0 it repels.", "m³/s²"});
+        parameters.add("softening", softening_,
+                       {"Radius within which the pull eases off; too small, and close passes fling particles away.",
+                        "m", at_least(0)});
+    }
+
+    void add_to(const ForceInput& input, Pull& pull) const override {
+        HWY_DYNAMIC_DISPATCH(add_attraction)(input, position_.at(input.time), strength_.at(input.time), softening_,
+                                             pull);
+    }
+
+    Keyed<Vec3> position_;
+    Keyed<float> strength_{1};
+    float softening_ = 0.02F;
+};
+
+}  // namespace
+
+KindOf<Force> attractor_force() {
+    return kind<Force, Attractor>("attractor", "Gravity toward a point, by the inverse square of the distance.");
+}
+
+}  // namespace mote
+#endif

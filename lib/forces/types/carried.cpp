@@ -1,0 +1,54 @@
+#include "forces/force.h"
+#include "world/simulation_context.h"
+
+namespace mote {
+namespace {
+
+enum class Weight : std::uint8_t { none, mass, alpha };
+
+constexpr std::array<std::string_view, 3> names_of(Weight /*unused*/) {
+    return {"none", "mass", "alpha"};
+}
+
+class CarriedForce final : public Force {
+    void declare_own(Parameters& parameters) override {
+        parameters.add("system", system_, About{"The system whose particles carry it."}.needed());
+        parameters.add("force", forces_, About{"What each carries; its places count from that particle."}.needed());
+        parameters.add("weight", weight_, {"The carrier's attribute that scales it."});
+    }
+
+    void list_own_references(References& references) const override {
+        references.push_back({Reference::To::carrier_system, system_});
+        for (const std::shared_ptr<const Force>& force : forces_) {
+            force->list_references(references);
+        }
+    }
+
+    bool carries() const override { return std::ranges::any_of(forces_, &Force::carries); }
+
+    bool has_own_place() const override { return true; }
+
+    void add_to(const ForceInput& input, Pull& pull) const override {
+        for (const Trace& carrier : input.surroundings->earlier_activity(system_.text).paths) {
+            const Vec3 place = carrier.to + static_cast<float>(input.time - carrier.end) * carrier.velocity;
+            const float weight = weight_ == Weight::mass ? carrier.mass : weight_ == Weight::alpha ? carrier.alpha : 1;
+            for (std::size_t index = 0; carrier.survives && index < forces_.size(); ++index) {
+                forces_[index]->apply_in({Affine::translation(place.as<double>()), carrier.velocity, weight}, input,
+                                         pull);
+            }
+        }
+    }
+
+    Name system_;
+    OneOrMore<std::shared_ptr<const Force>> forces_;
+    Weight weight_ = Weight::none;
+};
+
+}  // namespace
+
+KindOf<Force> carried_force() {
+    return kind<Force, CarriedForce>(
+        "carried", "A force from each particle of a system. Its cost is the product of the two systems' sizes.");
+}
+
+}  // namespace mote

@@ -1,0 +1,24 @@
+#include "forces/force.h"
+
+namespace mote {
+namespace {
+
+class Drag final : public Force {
+    void declare_own(Parameters& parameters) override {
+        parameters.add("rate", rate_, {"dv/dt = -rate v; it is stable however large.", "1/s", at_least(0)});
+    }
+
+    void add_to(const ForceInput& input, Pull& pull) const override {
+        add_uniform({}, rate_.at(input.time), input.count, pull);
+    }
+
+    Keyed<float> rate_{1};
+};
+
+}  // namespace
+
+KindOf<Force> drag_force() {
+    return kind<Force, Drag>("drag", "Slows particles in proportion to their speed.");
+}
+
+}  // namespace mote

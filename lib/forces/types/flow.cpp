@@ -1,0 +1,42 @@
+#include "forces/force.h"
+#include "world/simulation_context.h"
+
+namespace mote {
+namespace {
+
+class FlowForce final : public Force {
+    void declare_own(Parameters& parameters) override {
+        parameters.add("volume", volume_, About{"Which of the scene's simulated `volumes`."}.needed());
+        parameters.add("strength", strength_, {"Factor on its velocity."});
+        parameters.add(
+            "rate", rate_,
+            About{"Particles take up its velocity at this rate, as heavy ones do.", "1/s", at_least(0)}.otherwise(
+                "it carries them, on top of their own motion"));
+    }
+
+    void list_own_references(References& references) const override {
+        references.push_back({Reference::To::volume, volume_});
+    }
+    bool has_own_place() const override { return true; }
+    bool carries() const override { return !rate_; }
+
+    void add_to(const ForceInput& input, Pull& pull) const override {
+        thread_local Column3 velocity(particles_per_chunk);
+        thread_local Column<float> inside(particles_per_chunk);
+        input.surroundings->flow(volume_.text).sample(*input.position, input.first, input.count, velocity, inside);
+        add_medium(velocity, inside, strength_.at(input.time),
+                   rate_ ? std::optional(rate_->at(input.time)) : std::nullopt, input.count, pull);
+    }
+
+    Name volume_;
+    Keyed<float> strength_{1};
+    std::optional<Keyed<float>> rate_;
+};
+
+}  // namespace
+
+KindOf<Force> flow_force() {
+    return kind<Force, FlowForce>("flow", "The velocity of a fluid, within the part of it that is solved.");
+}
+
+}  // namespace mote

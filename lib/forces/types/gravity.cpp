@@ -1,0 +1,24 @@
+#include "forces/force.h"
+
+namespace mote {
+namespace {
+
+class Gravity final : public Force {
+    void declare_own(Parameters& parameters) override {
+        parameters.add("acceleration", acceleration_, {"The same for every particle.", "m/s²"});
+    }
+
+    void add_to(const ForceInput& input, Pull& pull) const override {
+        add_uniform(acceleration_.at(input.time), 0, input.count, pull);
+    }
+
+    Keyed<Vec3> acceleration_{Vec3{0, -9.81F, 0}};
+};
+
+}  // namespace
+
+KindOf<Force> gravity_force() {
+    return kind<Force, Gravity>("gravity", "A steady acceleration.");
+}
+
+}  // namespace mote

@@ -1,0 +1,59 @@
+#include "forces/force.h"
+#include "math/math.h"
+
+#include "forces/force_inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+void add_quadratic_drag(const ForceInput& input, float factor, Vec3 fluid, Pull& pull) {
+    for (std::size_t slot = 0; slot < input.count; slot += lanes) {
+        const Floats radius = load(input.radius + slot);
+        const Floats per_metre = all(factor) * radius * radius / load(input.mass + slot);
+        const Floats3 relative = velocity_at(input, slot) - all(fluid);
+        // The rate at the old speed would overshoot when stiff. This is the rate at the speed that backward Euler
+        // reaches under this drag and the pull so far, which at the terminal velocity is the same.
+        const Floats3 pushed = relative + all(input.duration) * load(pull.acceleration, slot);
+        const Floats drive = per_metre * hn::Sqrt(dot(pushed, pushed));
+        add_drag(drive / (all(0.5F) + hn::Sqrt(all(0.25F) + all(input.duration) * drive)), all(fluid), pull, slot);
+    }
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mote {
+
+HWY_EXPORT(add_quadratic_drag);
+
+namespace {
+
+class QuadraticDrag final : public Force {
+    void declare_own(Parameters& parameters) override {
+        parameters.add("density", density_, {"ρ: 1.2 for air, 1000 for water.", "kg/m³", at_least(0)});
+        parameters.add("coefficient", coefficient_, {"c: 0.47 for a sphere.", "", at_least(0)});
+        parameters.add("velocity", velocity_, {"The fluid's velocity.", "m/s"});
+    }
+
+    bool comes_last() const override { return true; }
+
+    void add_to(const ForceInput& input, Pull& pull) const override {
+        HWY_DYNAMIC_DISPATCH(add_quadratic_drag)(input, pi / 2 * density_.at(input.time) * coefficient_.at(input.time),
+                                                 velocity_.at(input.time), pull);
+    }
+
+    Keyed<float> density_{1.2F};
+    Keyed<float> coefficient_{0.47F};
+    Keyed<Vec3> velocity_;
+};
+
+}  // namespace
+
+KindOf<Force> quadratic_drag_force() {
+    return kind<Force, QuadraticDrag>("quadratic_drag",
+                                      "Drag on a fast sphere: a force of ρ c π r² v² / 2, with the radius at birth.");
+}
+
+}  // namespace mote
+#endif

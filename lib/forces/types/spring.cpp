@@ -1,0 +1,55 @@
+#include "forces/force.h"
+
+#include "forces/force_inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+void add_spring(const ForceInput& input, Vec3 anchor, float stiffness, float rest_length, float damping, Pull& pull) {
+    for (std::size_t slot = 0; slot < input.count; slot += lanes) {
+        const Floats3 toward = all(anchor) - position_at(input, slot);
+        const Floats stretch = all(1) - all(rest_length) * inverse_length(dot(toward, toward));
+        const Floats mass = load(input.mass + slot);
+        accumulate((all(stiffness) * stretch / mass) * toward, pull.acceleration, slot);
+        add_drag(all(damping) / mass, all(Vec3{}), pull, slot);
+    }
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mote {
+
+HWY_EXPORT(add_spring);
+
+namespace {
+
+class Spring final : public Force {
+    void declare_own(Parameters& parameters) override {
+        parameters.add("position", position_, {"The point that it is tied to.", "m"});
+        parameters.add("stiffness", stiffness_,
+                       {"Force for each metre of stretch; a period under four steps is unstable.", "N/m", at_least(0)});
+        parameters.add("length", length_, {"Length at rest.", "m", at_least(0)});
+        parameters.add("damping", damping_, {"Force against each unit of speed.", "N s/m", at_least(0)});
+    }
+
+    void add_to(const ForceInput& input, Pull& pull) const override {
+        HWY_DYNAMIC_DISPATCH(add_spring)(input, position_.at(input.time), stiffness_.at(input.time),
+                                         length_.at(input.time), damping_.at(input.time), pull);
+    }
+
+    Keyed<Vec3> position_;
+    Keyed<float> stiffness_{10};
+    Keyed<float> length_;
+    Keyed<float> damping_;
+};
+
+}  // namespace
+
+KindOf<Force> spring_force() {
+    return kind<Force, Spring>("spring", "Ties each particle to a point by Hooke's law.");
+}
+
+}  // namespace mote
+#endif

@@ -1,0 +1,48 @@
+#include "forces/force.h"
+#include "math/math.h"
+
+#include "forces/force_inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+void add_stokes_drag(const ForceInput& input, float factor, Vec3 fluid, Pull& pull) {
+    for (std::size_t slot = 0; slot < input.count; slot += lanes) {
+        add_drag(all(factor) * load(input.radius + slot) / load(input.mass + slot), all(fluid), pull, slot);
+    }
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mote {
+
+HWY_EXPORT(add_stokes_drag);
+
+namespace {
+
+class StokesDrag final : public Force {
+    void declare_own(Parameters& parameters) override {
+        parameters.add("viscosity", viscosity_, {"η: 1.8e-5 for air, 1e-3 for water.", "Pa s", at_least(0)});
+        parameters.add("velocity", velocity_, {"The fluid's velocity.", "m/s"});
+    }
+
+    void add_to(const ForceInput& input, Pull& pull) const override {
+        HWY_DYNAMIC_DISPATCH(add_stokes_drag)(input, 6 * pi * viscosity_.at(input.time), velocity_.at(input.time),
+                                              pull);
+    }
+
+    Keyed<float> viscosity_{1.8e-5F};
+    Keyed<Vec3> velocity_;
+};
+
+}  // namespace
+
+KindOf<Force> stokes_drag_force() {
+    return kind<Force, StokesDrag>("stokes_drag",
+                                   "Drag on a slow sphere: a force of 6π η r v, with the radius at birth.");
+}
+
+}  // namespace mote
+#endif

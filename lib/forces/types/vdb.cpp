@@ -1,0 +1,119 @@
+#include "forces/force.h"
+
+#include "config/transform.h"
+#include "forces/force_inl.h"
+#include "io/vdb/grid_sampler.h"
+#include "volume/vector_blocks.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+/// Trilinear, at places in index space.
+HWY_INLINE Floats3 sample_blocks(const VectorBlocks& blocks, const Floats3& place) {
+    constexpr int side = VectorBlocks::side;
+    const Floats3 cell = floor(place);
+    const Floats3 block = floor(all(1.F / Brick::side) * cell);
+    std::array<std::array<float, lanes>, 3> block_by_axis{};
+    store(block.x, block_by_axis[0].data());
+    store(block.y, block_by_axis[1].data());
+    store(block.z, block_by_axis[2].data());
+    std::array<std::int32_t, lanes> starts{};
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+        starts[lane] =
+            blocks.start_of(Vec3{block_by_axis[0][lane], block_by_axis[1][lane], block_by_axis[2][lane]}.as<int>());
+    }
+    const Floats offset = dot(cell - all(Brick::side) * block, all(Vec3{side * side, side, 1}));
+    const Ints first = load(starts.data()) + hn::ConvertTo(IntTag(), offset);
+    const Floats3 share = place - cell;
+    Floats3 sum = all(Vec3{});
+    for (int corner = 0; corner < 8; ++corner) {
+        const Vec3i step = Boxi{{}, Vec3i::all(1)}.corner(corner);
+        const Floats weight = (step.x != 0 ? share.x : all(1) - share.x) * (step.y != 0 ? share.y : all(1) - share.y) *
+                              (step.z != 0 ? share.z : all(1) - share.z);
+        sum = sum + weight * gather(blocks.values, first + hn::Set(IntTag(), (step.x * side + step.y) * side + step.z));
+    }
+    return sum;
+}
+
+/// With no `rate`, the vectors are accelerations.
+void add_field(const ForceInput& input, const VectorBlocks& blocks, const Box& bounds, const Affine& world_from_field,
+               float scale, std::optional<float> rate, Pull& pull) {
+    const Affines to_world = all(world_from_field);
+    const Affine field_from_world = world_from_field.inverse();
+    const Affines to_field = all(field_from_world);
+    const Affines to_index = all(blocks.index_from_model * field_from_world);
+    const Floats3 zero = all(Vec3{});
+    const Floats3 farthest = all(Vec3::all(VoxelSet::farthest_cell));
+    for (std::size_t slot = 0; slot < input.count; slot += lanes) {
+        const Floats3 place = map_point(to_field, position_at(input, slot));
+        const Mask inside = hn::And(all_at_most(all(bounds.low), place), all_at_most(place, all(bounds.high)));
+        Floats3 value = zero;
+        if (!hn::AllFalse(FloatTag(), inside)) {
+            const Floats3 index =
+                greater(lesser(map_point(to_index, position_at(input, slot)), farthest), zero - farthest);
+            value = select(inside, all(scale) * map_vector(to_world, sample_blocks(blocks, index)), zero);
+        }
+        if (rate) {
+            add_drag(hn::IfThenElseZero(inside, all(*rate)), value, pull, slot);
+        } else {
+            accumulate(value, pull.acceleration, slot);
+        }
+    }
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mote {
+
+HWY_EXPORT(add_field);
+
+namespace {
+
+class VectorGridForce final : public Force {
+    void declare_own(Parameters& parameters) override {
+        parameters.add("file", file_, About{"A VDB file."}.needed());
+        parameters.add("grid", grid_, About{"Which of its vector grids."}.otherwise("`velocity`, or the first"));
+        parameters.add("strength", strength_, {"Factor on the vectors."});
+        parameters.add(
+            "rate", rate_,
+            About{"Makes the vectors a wind that particles take up at this rate.", "1/s", at_least(0)}.otherwise(
+                "they are accelerations"));
+        parameters.add("transform", transform_, {"Where the field is."});
+    }
+
+    void check(const Json& /*json*/) override {
+        file_.place.blame([&] {
+            const GridSampler field(file_.path, grid_, GridSampler::Kind::vectors);
+            blocks_ = naming_file(file_.path, [&] { return field.vector_blocks(); });
+            if (!field.bounds().empty()) {
+                bounds_ = {field.bounds().low.as<float>(), field.bounds().high.as<float>()};
+            }
+        });
+    }
+
+    void add_to(const ForceInput& input, Pull& pull) const override {
+        const Affine world_from_field = transform_.world_from_model(input.time);
+        const float scale = strength_.at(input.time) / static_cast<float>(world_from_field.mean_scale());
+        const std::optional<float> rate = rate_ ? std::optional(rate_->at(input.time)) : std::nullopt;
+        HWY_DYNAMIC_DISPATCH(add_field)(input, blocks_, bounds_, world_from_field, scale, rate, pull);
+    }
+
+    FileName file_;
+    std::optional<std::string> grid_;
+    Keyed<float> strength_{1};
+    std::optional<Keyed<float>> rate_;
+    Transform transform_;
+    VectorBlocks blocks_;
+    Box bounds_;
+};
+
+}  // namespace
+
+KindOf<Force> vdb_force() {
+    return kind<Force, VectorGridForce>("vdb", "A vector grid, within its bounds.");
+}
+
+}  // namespace mote
+#endif

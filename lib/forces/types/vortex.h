@@ -1,0 +1,24 @@
+#pragma once
+
+#include <vector>
+
+#include "math/vec.h"
+
+namespace mote {
+
+/// A vortex at one moment, as its kernel takes it.
+struct VortexState {
+    /// Two points of an endless axis, or the points along a spline.
+    std::vector<Vec3> spine;
+    bool is_endless = true;
+    bool is_compact = false;
+    float strength = 0;
+    float exponent = 0;
+    float core = 0;
+    float radius = 0;
+    float sharpness = 0;
+    float pull = 0;
+    float lift = 0;
+};
+
+}  // namespace mote

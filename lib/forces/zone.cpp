@@ -1,0 +1,42 @@
+#include "forces/zone.h"
+
+#include "simd/simd_inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace mote::HWY_NAMESPACE {
+
+void weigh_points(const RoundedBox& zone, float feather, bool outside, const Column3& points, std::size_t first,
+                  std::size_t count, float* weights) {
+    const Affines local_from_world = all(zone.local_from_world);
+    for (std::size_t slot = 0; slot < count; slot += lanes) {
+        const Floats3 place = map_point(local_from_world, load(points, first + slot));
+        const Floats3 gap = greater(greater(all(zone.box.low) - place, place - all(zone.box.high)), all(Vec3{}));
+        const Floats distance = hn::Sqrt(dot(gap, gap)) - all(zone.radius);
+        Floats weight = hn::IfThenElseZero(distance <= all(0), all(1));
+        if (feather > 0) {
+            weight = smoothstep(all(1) - distance / all(feather));
+        }
+        store(outside ? all(1) - weight : weight, weights + slot);
+    }
+}
+
+}  // namespace mote::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mote {
+
+HWY_EXPORT(weigh_points);
+
+void Zone::declare(Parameters& parameters) {
+    declare_geometry(parameters);
+    parameters.add("feather", feather_, {"Distance outside it over which a force fades to nothing.", "m", at_least(0)});
+    parameters.add("outside", outside_, {"Turns it inside out."});
+}
+
+void Zone::weigh(const Column3& points, std::size_t first, std::size_t count, double time, float* weights) const {
+    HWY_DYNAMIC_DISPATCH(weigh_points)(geometry(time), feather_, outside_, points, first, count, weights);
+}
+
+}  // namespace mote
+#endif

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "config/animated.h"
+#include "config/registered_type.h"
+#include "math/affine.h"
+#include "simd/column.h"
+
+namespace mote {
+
+/// All points within `radius` of a box, which may be flat or endless. Every zone is one.
+struct RoundedBox {
+    Affine local_from_world;
+    Box box;
+    float radius = 0;
+};
+
+class Zone : public Kind {
+public:
+    static constexpr Heading family{"zone", "A region of the world, for limiting a force, killing or teleporting."};
+    static std::vector<KindOf<Zone>> kinds();
+
+    void declare(Parameters& parameters) final;
+    /// Writes a weight for each of `count` points from `first` on: 1 inside, 0 outside, between in the feather.
+    void weigh(const Column3& points, std::size_t first, std::size_t count, double time, float* weights) const;
+
+private:
+    virtual void declare_geometry(Parameters& parameters) = 0;
+    virtual RoundedBox geometry(double time) const = 0;
+
+    float feather_ = 0;
+    bool outside_ = false;
+};
+
+}  // namespace mote

@@ -1,0 +1,26 @@
+#include "forces/zone.h"
+
+namespace mote {
+namespace {
+
+class BoxZone final : public Zone {
+    void declare_geometry(Parameters& parameters) override {
+        parameters.add("min", low_, About{"Lower corner.", "m"}.needed());
+        parameters.add("max", high_, About{"Upper corner.", "m"}.needed());
+    }
+
+    RoundedBox geometry(double time) const override {
+        return {{}, {min(low_.at(time), high_.at(time)), max(low_.at(time), high_.at(time))}};
+    }
+
+    Keyed<Vec3> low_;
+    Keyed<Vec3> high_;
+};
+
+}  // namespace
+
+KindOf<Zone> box_zone() {
+    return kind<Zone, BoxZone>("box", "A box along the axes.");
+}
+
+}  // namespace mote

@@ -1,0 +1,30 @@
+#include "forces/zone.h"
+
+namespace mote {
+namespace {
+
+class HalfSpaceZone final : public Zone {
+    void declare_geometry(Parameters& parameters) override {
+        parameters.add("point", point_, {"A point of the plane.", "m"});
+        parameters.add("normal", normal_, about_direction("Points from the plane into the zone."));
+    }
+
+    RoundedBox geometry(double time) const override {
+        constexpr float endless = std::numeric_limits<float>::max();
+        // Only the height above the plane matters, so the map keeps nothing else.
+        const Vec3d up = normalized(normal_.at(time).as<double>());
+        return {{{up.x, 0, 0}, {up.y, 0, 0}, {up.z, 0, 0}, {-dot(up, point_.at(time).as<double>()), 0, 0}},
+                {{}, {endless, 0, 0}}};
+    }
+
+    Keyed<Vec3> point_;
+    Keyed<Vec3> normal_{Vec3{0, 1, 0}};
+};
+
+}  // namespace
+
+KindOf<Zone> half_space_zone() {
+    return kind<Zone, HalfSpaceZone>("half_space", "All that lies on one side of a plane.");
+}
+
+}  // namespace mote

@@ -1,0 +1,26 @@
+#include "forces/zone.h"
+
+namespace mote {
+namespace {
+
+class SphereZone final : public Zone {
+    void declare_geometry(Parameters& parameters) override {
+        parameters.add("center", center_, {"Its middle.", "m"});
+        parameters.add("radius", radius_, {"Distance from there to its surface.", "m", at_least(0)});
+    }
+
+    RoundedBox geometry(double time) const override {
+        return {{}, {center_.at(time), center_.at(time)}, radius_.at(time)};
+    }
+
+    Keyed<Vec3> center_;
+    Keyed<float> radius_{1};
+};
+
+}  // namespace
+
+KindOf<Zone> sphere_zone() {
+    return kind<Zone, SphereZone>("sphere", "A ball.");
+}
+
+}  // namespace mote

@@ -1,0 +1,75 @@
+#include "inspect/contact_sheet.h"
+
+#include "base/text.h"
+#include "image/image_writer.h"
+#include "inspect/grid_view.h"
+#include "io/vdb/vdb.h"
+
+namespace mote {
+namespace {
+
+constexpr const char* style =
+#include "contact_sheet.css.inc"
+    ;
+
+constexpr int thumbnail_side = 256;
+
+std::string figure(const Json& entry, const std::string& thumbnail) {
+    const std::string name = markup_escaped(entry.at("input").string());
+    std::string html = fmt::format("<figure class=\"{}\">", markup_escaped(entry.at("status").string()));
+    if (!thumbnail.empty()) {
+        html += fmt::format(R"(<img alt="{}" src="data:image/png;base64,{}">)", name, thumbnail);
+    }
+    html += fmt::format("<figcaption><b>{}</b>", name);
+    if (const Json* error = entry.find("error")) {
+        html += fmt::format("<p class=\"error\">{}</p>", markup_escaped(error->string()));
+    } else {
+        std::vector<std::string> counts;
+        for (const Json::Member& count : entry.at("counts").members()) {
+            counts.push_back(markup_escaped(to_text(count.value) + " " + count.key));
+        }
+        html += fmt::format("<p>{}</p>", joined(counts, ", "));
+        for (const Json& warning : entry.at("warnings").items()) {
+            html += fmt::format("<p class=\"warning\">{}</p>", markup_escaped(warning.string()));
+        }
+    }
+    return html + "</figcaption></figure>\n";
+}
+
+}  // namespace
+
+std::string thumbnail_of(const Path& voxel_file) {
+    const PlacedShape placed(read_shape(voxel_file), {});
+    const Particles particles = view_grid(placed, 0, {"color"}, std::nullopt).particles;
+    CameraSettings camera{.orbit = 30, .elevation = 20};
+    camera.frame(std::vector<Glimpse>{{0, placed.outline_at(0)}}, 1);
+    return encode_image(draw_sprites({{thumbnail_side, thumbnail_side}, camera.at(0), {{&particles}}}),
+                        "thumbnail.png");
+}
+
+std::string contact_sheet(std::span<const Json> entries, std::span<const std::string> thumbnails) {
+    std::string failed;
+    std::string rest;
+    std::size_t failures = 0;
+    for (std::size_t index = 0; index < entries.size(); ++index) {
+        const bool has_failed = entries[index].find("error") != nullptr;
+        (has_failed ? failed : rest) += figure(entries[index], thumbnails[index]);
+        failures += has_failed ? 1 : 0;
+    }
+    return page_of_figures(fmt::format("{} assets, {} failed", entries.size(), failures), failed + rest);
+}
+
+Image at_most_wide(const Image& image, int widest) {
+    const int width = std::min(image.size.x, widest);
+    return resampled(image, {}, {static_cast<double>(image.size.x), static_cast<double>(image.size.y)},
+                     {width, std::max(image.size.y * width / image.size.x, 1)});
+}
+
+std::string page_of_figures(const std::string& heading, const std::string& figures) {
+    return fmt::format(
+        "<!doctype html>\n<meta charset=\"utf-8\">\n<title>Contact "
+        "sheet</title>\n<style>\n{}</style>\n<h1>{}</h1>\n<main>\n{}</main>\n",
+        style, heading, figures);
+}
+
+}  // namespace mote

@@ -1,0 +1,179 @@
+#include "inspect/flow_view.h"
+
+#include "base/text.h"
+#include "fluid/fluid_volume.h"
+#include "math/math.h"
+#include "shot/frame_source.h"
+#include "shot/frame_writer.h"
+#include "shot/world_builder.h"
+
+namespace mote {
+namespace {
+
+std::vector<std::string> fluids_of(const Scene& scene) {
+    std::vector<std::string> names;
+    for (const auto& [name, volume] : scene.volumes) {
+        if (dynamic_cast<const FluidVolume*>(volume.get()) != nullptr) {
+            names.push_back(name);
+        }
+    }
+    return names;
+}
+
+std::string chosen_fluid(const Scene& scene, const std::optional<Name>& wanted) {
+    const std::vector<std::string> names = fluids_of(scene);
+    if (names.empty()) {
+        scene.place.fail(R"(the scene has no fluid among its "volumes")");
+    }
+    if (wanted && std::ranges::find(names, wanted->text) == names.end()) {
+        wanted->place.fail("unknown fluid \"{}\"; {}", wanted->text, suggestion(wanted->text, names));
+    }
+    return wanted ? wanted->text : names.front();
+}
+
+/// Whole numbers are the centres of cells.
+template <class T>
+T blended(const std::vector<T>& values, Vec2i size, Vec2 place) {
+    const Vec2 held{std::clamp(place.x, 0.F, static_cast<float>(size.x) - 1.001F),
+                    std::clamp(place.y, 0.F, static_cast<float>(size.y) - 1.001F)};
+    const Vec2i low{static_cast<int>(held.x), static_cast<int>(held.y)};
+    const auto in_row = [&](const T* first) { return mix(first[0], first[1], held.x - static_cast<float>(low.x)); };
+    const T* const first = &values[static_cast<std::size_t>(low.y) * size.x + low.x];
+    return mix(in_row(first), in_row(first + size.x), held.y - static_cast<float>(low.y));
+}
+
+float speed_of(Vec2 velocity) {
+    return length(Vec3{velocity.x, velocity.y, 0});
+}
+
+/// Hue is direction and brightness is speed. Noise smeared along the flow shows its lines (Cabral and Leedom 1993).
+Vec3 velocity_color(const FlowSection& section, Vec2 place, float cells_per_pixel, float fastest) {
+    constexpr int steps = 10;
+    const float stride = 1.5F * cells_per_pixel;
+    float grain = 0;
+    for (const float way : {stride, -stride}) {
+        Vec2 here = place;
+        for (int step = 0; step < steps; ++step) {
+            const Vec2 velocity = blended(section.velocity, section.size, here);
+            here = here + way / (speed_of(velocity) + 1e-20F) * velocity;
+            const auto spot = [&](float cells) {
+                return static_cast<std::uint64_t>(std::max(cells / stride + 99, 0.F));
+            };
+            grain += Random({spot(here.x)}, spot(here.y)).uniform() / steps;
+        }
+    }
+    const Vec2 velocity = 1 / fastest * blended(section.velocity, section.size, place);
+    const Vec3 hue = Vec3::all(speed_of(velocity)) +
+                     Vec3{velocity.x, 0.87F * velocity.y - 0.5F * velocity.x, -0.87F * velocity.y - 0.5F * velocity.x};
+    return grain * grain * grain * (0.5F * max(hue, Vec3{}) + Vec3::all(0.01F));
+}
+
+/// Returns the value that is brightest.
+float draw_section(const FlowSection& section, Quantity quantity, Image& image) {
+    float most = 1e-20F;
+    for (std::size_t cell = 0; cell < section.pressure.size(); ++cell) {
+        most = std::max(
+            most, quantity == Quantity::pressure ? std::abs(section.pressure[cell]) : speed_of(section.velocity[cell]));
+    }
+    const Vec2 cells{static_cast<float>(section.size.x), static_cast<float>(section.size.y)};
+    const Vec2 pixels{static_cast<float>(image.size.x), static_cast<float>(image.size.y)};
+    const float scale = std::max(cells.x / pixels.x, cells.y / pixels.y);
+    parallel_items(image.pixels.size(), [&](std::size_t index) {
+        const auto [row, column] = std::div(static_cast<int>(index), image.size.x);
+        const Vec2 offset = scale * Vec2{static_cast<float>(column) + 0.5F - pixels.x / 2,
+                                         pixels.y / 2 - static_cast<float>(row) - 0.5F};
+        const Vec2 place = offset + 0.5F * cells - Vec2{0.5F, 0.5F};
+        Vec3 color = Vec3::all(0.02F);
+        if (std::abs(offset.x) < cells.x / 2 && std::abs(offset.y) < cells.y / 2) {
+            const float pressure = blended(section.pressure, section.size, place) / most;
+            color = quantity == Quantity::dye        ? blended(section.dye, section.size, place)
+                    : quantity == Quantity::pressure ? max(Vec3{-pressure, pressure, 0}, Vec3{})
+                                                     : velocity_color(section, place, scale, most);
+        }
+        image.pixels[index] = {color, 1};
+    });
+    return most;
+}
+
+}  // namespace
+
+std::optional<Quantity> flow_quantity(const Scene& scene, const std::string& name) {
+    constexpr std::array names = names_of(Quantity{});
+    const auto* const found = std::ranges::find(names, name);
+    return found == names.end() || fluids_of(scene).empty()
+               ? std::nullopt
+               : std::optional(static_cast<Quantity>(found - names.begin()));
+}
+
+std::string render_flow_view(const Scene& scene, std::span<const int> frames, Quantity quantity,
+                             const std::optional<Name>& volume, const FramePattern& images, Report& report) {
+    const std::string name = chosen_fluid(scene, volume);
+    FrameWriter writer(scene.output, images, frames, scene.timeline.fps, {}, report);
+    const World world = build_world(scene, report);
+    FrameSource source(scene, world, std::nullopt, report);
+    Image image;
+    float most = 0;
+    for (const int frame : frames) {
+        image.resize(scene.output.size);
+        most = draw_section(*source.flow(name, frame).section(), quantity, image);
+        writer.write(frame, image, {});
+    }
+    writer.finish();
+    return quantity == Quantity::dye ? ""
+           : quantity == Quantity::pressure
+               ? fmt::format("{}: in the last frame, full green is {:.4g} m²/s², and red as far below 0\n", name, most)
+               : fmt::format("{}: hue is direction; in the last frame, the brightest is {:.4g} m/s\n", name, most);
+}
+
+void CaptureSettings::declare(Parameters& parameters) {
+    parameters.add("volume", volume, About{"The fluid to take it from."}.otherwise("the first"));
+    parameters.add("center", center, {"Middle of the square, in the volume's own space.", "m"});
+    parameters.add("width", width, About{"Its side.", "m", above(0)}.needed());
+    parameters.add("relative", relative,
+                   {"Takes off the mean at its edge: the stream that an eddy rides on, or the pressure around."});
+}
+
+void require_template_name(const Path& output) {
+    FlowTemplate::quantity_in(output.string());
+    if (extension_of(output) != ".png") {
+        throw InputError("{}: a template is written as a .png", output.string());
+    }
+}
+
+void capture_template(const Scene& scene, int frame, const CaptureSettings& settings, const Path& output,
+                      Report& report) {
+    constexpr int side = 64;
+    FlowTemplate pattern{FlowTemplate::quantity_in(output.string()), {side, side}};
+    const std::string name = chosen_fluid(scene, settings.volume);
+    const World world = build_world(scene, report);
+    const FlowSection section = *FrameSource(scene, world, std::nullopt, report).flow(name, frame).section();
+    const float width = *settings.width / section.cell_size;
+    const Vec2 corner{settings.center.x / section.cell_size + (static_cast<float>(section.size.x) - width) / 2,
+                      settings.center.y / section.cell_size - width / 2};
+    if (std::min(corner.x, corner.y) < -0.5F || corner.x + width > static_cast<float>(section.size.x) + 0.5F ||
+        corner.y + width > static_cast<float>(section.size.y) + 0.5F) {
+        throw InputError(
+            "--center: the square reaches outside \"{}\", which is {:.4g} m wide about x = 0, and {:.4g} m high from y "
+            "= 0",
+            name, section.cell_size * static_cast<float>(section.size.x),
+            section.cell_size * static_cast<float>(section.size.y));
+    }
+    Vec2 edge;
+    for (int y = 0; y < side; ++y) {
+        for (int x = 0; x < side; ++x) {
+            const Vec2 place = corner +
+                               width / side * Vec2{static_cast<float>(x) + 0.5F, static_cast<float>(y) + 0.5F} -
+                               Vec2{0.5F, 0.5F};
+            pattern.values.push_back(pattern.quantity == Quantity::pressure
+                                         ? Vec2{blended(section.pressure, section.size, place), 0}
+                                         : blended(section.velocity, section.size, place));
+            edge = edge + (x % (side - 1) == 0 || y % (side - 1) == 0 ? 0.25F / (side - 1) : 0) * pattern.values.back();
+        }
+    }
+    for (Vec2& value : pattern.values) {
+        value = settings.relative ? value - edge : value;
+    }
+    write_file(output, encode_image(pattern.picture(), output));
+}
+
+}  // namespace mote

@@ -1,0 +1,198 @@
+#include "inspect/info.h"
+
+#include <set>
+
+#include "base/text.h"
+#include "image/image_reader.h"
+#include "inspect/check.h"
+#include "io/particles/ply.h"
+#include "io/particles/ply_header.h"
+#include "io/vdb/vdb.h"
+#include "scene/load_scene.h"
+#include "voxelize/scan.h"
+
+namespace mote {
+namespace {
+
+template <class T>
+Json to_json(const Box3<T>& box) {
+    return box.empty() ? Json{} : Json::object({{"min", box.low}, {"max", box.high}});
+}
+
+Json describe_grid(const GridFacts& grid) {
+    if (!grid.problem.empty()) {
+        return Json::object({{"name", grid.name}, {"problem", grid.problem}});
+    }
+    Json result = Json::object({{"name", grid.name},
+                                {"type", grid.type},
+                                {"class", grid.grid_class},
+                                {"active_voxels", grid.active_voxels},
+                                {"voxel_size", grid.voxel_size},
+                                {"dimensions", grid.cells.empty() ? Vec3i{} : grid.cells.size() + Vec3i::all(1)},
+                                {"index_bounds", to_json(grid.cells)},
+                                {"bounds", to_json(grid.bounds)}});
+    if (!grid.range.empty()) {
+        const auto value = [&](Vec3d all) { return grid.components == 1 ? Json(all.as<float>().x) : all.as<float>(); };
+        result.set("values", Json::object({{"min", value(grid.range.low)}, {"max", value(grid.range.high)}}));
+    }
+    return result;
+}
+
+void describe_voxels(const Path& path, Json& result) {
+    const VdbFacts facts = inspect_vdb(path);
+    result.set("kind", "voxels");
+    result.set("version", facts.format_version ? *facts.format_version : Json{});
+    Json& grids = result.set("grids", Json::array());
+    for (const GridFacts& grid : facts.grids) {
+        grids.push(describe_grid(grid));
+    }
+}
+
+void describe_particles(const Path& path, Json& result) {
+    const Particles particles = read_particles(path);
+    result.set("kind", "particles");
+    result.set("count", particles.size());
+    result.set("bounds", to_json(particles.bounds()));
+    if (extension_of(path) == ".vdb") {
+        describe_voxels(path, result);
+        result.set("kind", "particles");
+    } else if (extension_of(path) == ".ply") {
+        const PlyHeader header = read_ply_header(path);
+        result.set("version", header.format_version ? *header.format_version : Json{});
+        Json& properties = result.set("properties", Json::array());
+        for (const PlyProperty& property : header.find("vertex")->properties) {
+            properties.push(property.name);
+        }
+    }
+}
+
+void describe_mesh(const Path& path, Report& report, Json& result) {
+    const std::shared_ptr<const Model> read = read_model_or_scan(path, {}, report);
+    const Model& model = *read;
+    const Mesh mesh = naming_file(path, [&] { return model.pose(model.find_clip({}), 0); });
+    result.set("kind", "mesh");
+    result.set("triangles", mesh.triangle_count());
+    result.set("parts", mesh.parts.size());
+    result.set("bounds", to_json(mesh.bounds()));
+    result.set("points", mesh.point_count());
+    result.set("metres_per_unit", model.metres_per_unit);
+    std::set<std::string> nodes;
+    for (const Part& part : mesh.parts) {
+        nodes.insert(part.nodes.begin(), part.nodes.end());
+    }
+    result.set("nodes", Json::array_of(nodes));
+    Json& clips = result.set("clips", Json::array());
+    for (const Clip& clip : model.clips) {
+        clips.push(Json::object({{"name", clip.name}, {"seconds", clip.duration()}}));
+    }
+    Json& materials = result.set("materials", Json::array());
+    for (const Material& material : mesh.materials) {
+        Json& entry = materials.push(
+            Json::object({{"name", material.name}, {"color", material.color.color}, {"alpha", material.color.alpha}}));
+        if (material.color_map) {
+            entry.set("texture_size", Codec<Vec2i>::write(material.color_map.texture->size()));
+        }
+    }
+}
+
+void describe_image(const Path& path, Json& result) {
+    const ImageFacts facts = inspect_image(path);
+    result.set("kind", "image");
+    result.set("format", facts.format);
+    result.set("size", Codec<Vec2i>::write(facts.size));
+    result.set("channels", Json::array_of(facts.channels));
+    result.set("sample_type", facts.sample_type);
+}
+
+void describe_json(const Path& path, Json& result) {
+    const Json json = read_json_file(path);
+    if (is_recipe(json)) {
+        result.set("kind", "recipe");
+        result.set("layers", read_settings<Recipe>(json).layers.size());
+        return;
+    }
+    const auto scene = read_settings<Scene>(json);
+    result.set("kind", "scene");
+    result.set("frames", scene.timeline.frames.text);
+    result.set("frame_count", scene.timeline.frames.numbers.size());
+    result.set("fps", scene.timeline.fps);
+    result.set("size", Codec<Vec2i>::write(scene.output.size));
+    result.set("shapes", Json::array_of(keys_of(scene.shapes)));
+    result.set("objects", Json::array_of(keys_of(scene.objects)));
+    result.set("systems", Json::array_of(keys_of(scene.systems)));
+    result.set("volumes", Json::array_of(keys_of(scene.volumes)));
+    result.set("lights", scene.lights.size());
+}
+
+bool is_list_of_objects(const Json& value) {
+    return value.is(Json::Type::array) && !value.items().empty() && value.items().front().is(Json::Type::object);
+}
+
+std::string inline_text(const Json& value) {
+    std::vector<std::string> parts;
+    if (value.is(Json::Type::array)) {
+        std::ranges::transform(value.items(), std::back_inserter(parts), inline_text);
+        return joined(parts, !value.items().empty() && value.items().front().is(Json::Type::string) ? ", " : " ");
+    }
+    if (value.is(Json::Type::object)) {
+        for (const Json::Member& member : value.members()) {
+            parts.push_back(member.key + " " + inline_text(member.value));
+        }
+        return joined(parts, ", ");
+    }
+    if (value.is(Json::Type::number) && value.number() != std::floor(value.number())) {
+        return fmt::format("{:.5g}", value.number());
+    }
+    return value.is(Json::Type::string) ? value.string() : to_text(value);
+}
+
+void add_lines(const Json& object, std::string indent, std::string& text) {
+    for (const Json::Member& member : object.members()) {
+        if (is_list_of_objects(member.value)) {
+            text += fmt::format("{}{}:\n", indent, member.key);
+            for (const Json& item : member.value.items()) {
+                add_lines(item, std::string(indent.size(), ' ') + "  - ", text);
+            }
+        } else if (!member.value.is(Json::Type::null)) {
+            text += fmt::format("{}{}: {}\n", indent, member.key, inline_text(member.value));
+        }
+        indent.assign(indent.size(), ' ');
+    }
+}
+
+}  // namespace
+
+Json describe_file(const Path& path, Report& report) {
+    require_file(path);
+    Json result = Json::object({{"file", path.string()}, {"bytes", std::filesystem::file_size(path)}});
+    switch (kind_of(path)) {
+        case FileKind::json:
+            describe_json(path, result);
+            break;
+        case FileKind::voxels:
+            describe_voxels(path, result);
+            break;
+        case FileKind::particles:
+            describe_particles(path, result);
+            break;
+        case FileKind::mesh:
+            describe_mesh(path, report, result);
+            break;
+        case FileKind::image:
+            describe_image(path, result);
+            break;
+        case FileKind::unknown:
+            throw InputError(
+                "{}: \"{}\" is not the extension of a voxel file, particle file, model, image, scene or recipe",
+                path.string(), path.extension().string());
+    }
+    return result;
+}
+
+std::string to_outline(const Json& description) {
+    std::string text;
+    add_lines(description, "", text);
+    return text;
+}
+
+}  // namespace mote

@@ -1,0 +1,141 @@
+#include "inspect/trial.h"
+
+#include "scene/scene_warnings.h"
+#include "scene/subject.h"
+#include "shot/frame_builder.h"
+#include "shot/shot.h"
+
+namespace mote {
+namespace {
+
+constexpr int coarse_resolution = 24;
+
+Scene rough_copy(Scene scene) {
+    const Timeline& timeline = scene.timeline;
+    constexpr double most_work = 3e7;
+    scene.budget = {scouts_per_emitter, timeline.warmup + timeline.time_of(timeline.frames.numbers.back()), most_work};
+    for (auto& [name, shape] : scene.shapes) {
+        shape.voxelize = {.resolution = coarse_resolution, .model = shape.voxelize.model};
+        shape.recipe.reset();
+    }
+    for (auto& [name, system] : scene.systems) {
+        system.look = {.size = system.look.size, .type = system.look.type == Form::none ? Form::none : Form::sprite};
+    }
+    for (auto& entry : scene.volumes) {
+        Json json = scene.document.at("volumes").at(entry.first);
+        if (const Json* given = json.find("resolution"); given == nullptr || given->number() > coarse_resolution) {
+            json.set("resolution", coarse_resolution);
+            // A type that has no resolution stays as it is.
+            Faults().attempt([&] { entry.second = read_settings<std::shared_ptr<const Volume>>(json); });
+        }
+    }
+    return scene;
+}
+
+/// Tests things against the sides of what a camera sees.
+class Frustum {
+public:
+    explicit Frustum(const Frame& frame) : view_(frame.camera, frame.size) {}
+
+    bool touches(Vec3 center, float radius) const { return sides_beyond(center, radius) == 0; }
+
+    /// It errs toward true, for a box that passes close by a corner.
+    bool touches(const Boxd& box, const Affine& world_from_box) const {
+        unsigned shared = ~0U;
+        for (int corner = 0; corner < 8 && !box.empty(); ++corner) {
+            shared &= sides_beyond(world_from_box.point(box.corner(corner)).as<float>(), 0);
+        }
+        return shared == 0;
+    }
+
+    /// Whether the ray through any corner of the picture meets the plane y = 0 of a model.
+    bool touches_plane(const Affine& world_from_model) const {
+        const Affine model_from_view = (view_.view_from_world * world_from_model).inverse();
+        for (const int corner : {0, 1, 2, 3}) {
+            const Vec2 pixel{static_cast<float>(corner % 2 * view_.size.x),
+                             static_cast<float>(corner < 2 ? 0 : view_.size.y)};
+            const double start = model_from_view.point(view_.point_at(pixel, 0)).y;
+            if (start * (model_from_view.point(view_.point_at(pixel, 1)).y - start) < 0) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+private:
+    /// A bit for each side that a ball lies wholly beyond.
+    unsigned sides_beyond(Vec3 center, float radius) const {
+        const Vec3 seen = view_.view_from_world.point(center);
+        const Vec2 half = (view_.is_orthographic ? 1 : seen.z + radius) / view_.focal_length * view_.center;
+        unsigned sides = seen.z < -radius ? 1 : 0;
+        for (const float beyond : {seen.x - half.x, -seen.x - half.x, seen.y - half.y, -seen.y - half.y}) {
+            sides = 2 * sides + (beyond > radius ? 1 : 0);
+        }
+        return sides;
+    }
+
+    View view_;
+};
+
+bool has_anything_in_view(const Frame& frame) {
+    const Frustum frustum(frame);
+    const auto shows_particles = [&](const ParticleLayer& layer) {
+        const Particles& particles = *layer.particles;
+        for (std::size_t index = 0; index < particles.size() && layer.look.type != Form::none; ++index) {
+            if (frustum.touches(particles.position[index], layer.look.size * particles.radius[index])) {
+                return true;
+            }
+        }
+        return false;
+    };
+    const auto shows_solid = [&](const SolidMesh& solid) {
+        const Affine& map = solid.instances.front().bearing.world_from_model;
+        const Box box = solid.mesh->bounds();
+        return solid.visibility != Visibility::matte &&
+               (solid.is_endless ? frustum.touches_plane(map)
+                                 : frustum.touches({box.low.as<double>(), box.high.as<double>()}, map));
+    };
+    const auto shows_fog = [&](const Fog& fog) {
+        const Boxi& cells = fog.voxels->voxels.bounds();
+        return fog.voxels->voxels.size() > 0 &&
+               frustum.touches({cells.low.as<double>() - Vec3d::all(1), cells.high.as<double>() + Vec3d::all(1)},
+                               fog.bearing.world_from_model * fog.voxels->model_from_index);
+    };
+    return std::ranges::any_of(frame.layers, shows_particles) || std::ranges::any_of(frame.solids, shows_solid) ||
+           std::ranges::any_of(frame.fogs, shows_fog);
+}
+
+}  // namespace
+
+void warn_from_trial(const Scene& scene, Report& report) {
+    const std::vector<int>& timeline = scene.timeline.frames.numbers;
+    warn_of_idle_emitters(scene, timeline, report);
+    const std::set<int> lacking = warn_of_gaps(scene, timeline, report);
+    // Each frame of a sequence is read in full, so fewer are tried.
+    std::vector<int> frames = scene.timeline.spread_frames(sequences_of(scene).empty() ? 24 : 5);
+    std::erase_if(frames, [&](int frame) { return lacking.contains(frame); });
+
+    const Scene rough = rough_copy(scene);
+    Report own;
+    std::vector<int> blank;
+    std::size_t tried = 0;
+    try {
+        require_drawable(scene);
+        FrameBuilder builder(rough, std::nullopt, own);
+        for (; tried < frames.size(); ++tried) {
+            if (!has_anything_in_view(builder.build(frames[tried]))) {
+                blank.push_back(frames[tried]);
+            }
+        }
+    } catch (const InputError& error) {
+        own.warn(fmt::format("a run would stop: {}", error.what()));
+    } catch (const BudgetSpent&) {
+        report.note(fmt::format("{}: it is too large to try in full, so only a run can give all warnings",
+                                scene.place.source->name));
+    }
+    warn_of_blank_frames(scene, blank, tried, fmt::format("of {} frames tried, nothing seems to be in view", tried),
+                         own);
+    std::ranges::for_each(own.record().warnings, [&](const std::string& warning) { report.warn(warning); });
+}
+
+}  // namespace mote

@@ -1,0 +1,79 @@
+// The files that a model names: textures, material libraries, buffers.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "image/texture.h"
+#include "os/file_stamp.h"
+#include "os/files.h"
+#include "os/report.h"
+
+namespace mote {
+
+/// Looks for a file as a person would. Slashes of either kind, letter case and `%20` do not matter. In order:
+///   1. the name as written, then ever shorter ends of it, under the model's folder and each search folder;
+///   2. its last part anywhere up to three folders below those, nearest first;
+///   3. the same in folders with names like "textures" beside the model's folder or beside its parent, then beside
+///      the model's folder itself;
+///   4. all that again for an image of the same name in another format.
+class AssetFinder {
+public:
+    AssetFinder(const Path& model, const std::vector<Path>& search_folders);
+
+    std::optional<Path> find(const std::string& written);
+
+private:
+    struct Listing {
+        std::vector<Path> files;
+        std::vector<Path> folders;
+    };
+
+    const Listing& list(const Path& folder);
+    std::optional<Path> find_name(const Path& name);
+    std::optional<Path> follow(Path folder, const Path& relative);
+    std::optional<Path> search_below(std::vector<Path> folders, const Path& file_name, int depth);
+
+    std::vector<Path> roots_;
+    std::map<Path, Listing> listings_;
+};
+
+/// Supplies one model's reader with what the model names, and takes its complaints.
+class Assets {
+public:
+    /// What a name led to: a digest of the file, or nothing if it was not found.
+    using Record = std::map<std::string, std::string>;
+
+    /// The bytes of a file within the model's own, by its name as written.
+    using Archive = std::function<std::optional<std::string>(const std::string&)>;
+
+    Assets(const Path& model, const std::vector<Path>& search_folders) : finder_(model, search_folders) {}
+
+    /// For textures.
+    void look_first_in(Archive archive) { archive_ = std::move(archive); }
+    /// The file's path and bytes, if it is found.
+    std::optional<std::pair<Path, std::string>> read(const std::string& written);
+    /// Each image is decoded once. One that is missing or damaged is a complaint, and null.
+    std::shared_ptr<const Texture> texture(const std::string& written);
+    std::shared_ptr<const Texture> embedded_texture(const std::string& name, std::string_view bytes);
+    /// Says that the result will lack something that the file asks for.
+    void complain(const std::string& message) { complaints_.push_back(message); }
+
+    const Record& record() const { return record_; }
+    /// Of the files that were read, each taken just before.
+    const std::vector<FileStamp>& stamps() const { return stamps_; }
+    const std::vector<std::string>& complaints() const { return complaints_; }
+
+private:
+    AssetFinder finder_;
+    Archive archive_;
+    Record record_;
+    std::vector<FileStamp> stamps_;
+    std::vector<std::string> complaints_;
+    std::map<std::string, std::shared_ptr<const Texture>> textures_;
+};
+
+}  // namespace mote

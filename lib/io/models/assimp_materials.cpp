@@ -1,0 +1,125 @@
+#include "io/models/assimp_parts.h"
+#include "io/models/fbx_document.h"
+#include "math/math.h"
+
+namespace mote::assimp {
+namespace {
+
+Wrap wrap_from(aiTextureMapMode mode) {
+    return mode == aiTextureMapMode_Wrap ? Wrap::repeat : mode == aiTextureMapMode_Mirror ? Wrap::mirror : Wrap::clamp;
+}
+
+std::shared_ptr<const Texture> load_texture(const aiString& name, const aiScene& scene, Assets& assets) {
+    const aiTexture* const embedded = scene.GetEmbeddedTexture(name.C_Str());
+    if (embedded == nullptr) {
+        return name.length == 0 ? nullptr : assets.texture(name.C_Str());
+    }
+    if (embedded->mHeight == 0) {
+        return assets.embedded_texture(std::string(name.C_Str()) + "." + embedded->achFormatHint,
+                                       {reinterpret_cast<const char*>(embedded->pcData), embedded->mWidth});
+    }
+    std::vector<Rgba> pixels;
+    for (const aiTexel& texel : std::span(embedded->pcData, std::size_t{embedded->mWidth} * embedded->mHeight)) {
+        const Vec3 encoded = Vec3i{texel.r, texel.g, texel.b}.as<float>() / 255;
+        pixels.push_back({linear_from_srgb(encoded), static_cast<float>(texel.a) / 255});
+    }
+    const Vec2i size{static_cast<int>(embedded->mWidth), static_cast<int>(embedded->mHeight)};
+    return pixels.empty() ? nullptr : std::make_shared<Texture>(size, pixels);
+}
+
+/// Assimp scales, then turns about the middle of the image, then shifts.
+UvTransform convert_transform(const aiUVTransform& source) {
+    const SinCos turn = sin_cos_degrees(source.mRotation / radians_per_degree);
+    const UvTransform about_origin{{turn.cos, turn.sin}, {-turn.sin, turn.cos}};
+    const Vec2d shift{0.5 + source.mTranslation.x, 0.5 + source.mTranslation.y};
+    return {double{source.mScaling.x} * about_origin.u, double{source.mScaling.y} * about_origin.v,
+            shift - about_origin.apply({0.5F, 0.5F})};
+}
+
+TextureMap convert_map(const aiMaterial& source, std::initializer_list<aiTextureType> types, const aiScene& scene,
+                       Assets& assets) {
+    for (const aiTextureType type : types) {
+        aiString name;
+        unsigned uv_set = 0;
+        std::array<aiTextureMapMode, 3> modes{aiTextureMapMode_Wrap, aiTextureMapMode_Wrap, aiTextureMapMode_Wrap};
+        if (source.GetTexture(type, 0, &name, nullptr, &uv_set, nullptr, nullptr, modes.data()) != aiReturn_SUCCESS) {
+            continue;
+        }
+        if (source.GetTextureCount(type) > 1) {
+            assets.complain(fmt::format("the material \"{}\" layers its textures, and only the first is used",
+                                        source.GetName().C_Str()));
+        }
+        aiUVTransform transform;
+        source.Get(AI_MATKEY_UVTRANSFORM(type, 0), transform);
+        return {load_texture(name, scene, assets),
+                {wrap_from(modes[0]), wrap_from(modes[1])},
+                convert_transform(transform),
+                uv_set < AI_MAX_NUMBER_OF_TEXTURECOORDS ? uv_set : 0};
+    }
+    return {};
+}
+
+/// Null for a property whose texture is not used.
+TextureMap* map_for(std::string_view fbx_property, Material& material) {
+    if (fbx_property == "DiffuseColor" || fbx_property.ends_with("|baseColor") ||
+        fbx_property.ends_with("|base_color_map")) {
+        return &material.color_map;
+    }
+    if (fbx_property.starts_with("Emissive")) {
+        return &material.emission_map;
+    }
+    return fbx_property.starts_with("Transparen") ? &material.opacity_map : nullptr;
+}
+
+}  // namespace
+
+void mend_fbx_textures(const fbx::Document& document, Model& model, Assets& assets) {
+    for (const fbx::Object* texture : document.all("Texture")) {
+        const auto number = [&](std::string_view name, std::size_t index, double usual) {
+            return document.property(*texture, name, index).value_or(usual);
+        };
+        const auto wrap = [&](std::string_view name) { return number(name, 0, 0) != 0 ? Wrap::clamp : Wrap::repeat; };
+        for (const auto& [user, property] : texture->targets) {
+            for (Material& material : model.materials) {
+                TextureMap* const map = material.name == user->name ? map_for(property, material) : nullptr;
+                if (map == nullptr) {
+                    continue;
+                }
+                map->sampler = {wrap("WrapModeU"), wrap("WrapModeV")};
+                // Blender writes it in radians and Autodesk's programs in degrees, about other centres.
+                if (number("Rotation", 2, 0) != 0) {
+                    assets.complain(fmt::format("the rotation of the texture \"{}\" is left out", texture->name));
+                    map->transform = {{number("Scaling", 0, 1), 0},
+                                      {0, number("Scaling", 1, 1)},
+                                      {number("Translation", 0, 0), number("Translation", 1, 0)}};
+                }
+            }
+        }
+    }
+}
+
+Material convert_material(const aiMaterial& source, const aiScene& scene, std::string_view extension, Assets& assets) {
+    Material material{source.GetName().C_Str()};
+    aiColor3D color(1, 1, 1);
+    aiColor3D emission;
+    source.Get(AI_MATKEY_COLOR_DIFFUSE, color);
+    source.Get(AI_MATKEY_COLOR_EMISSIVE, emission);
+    source.Get(AI_MATKEY_OPACITY, material.color.alpha);
+    material.color_map = convert_map(source, {aiTextureType_DIFFUSE, aiTextureType_BASE_COLOR}, scene, assets);
+    material.emission_map = convert_map(source, {aiTextureType_EMISSIVE, aiTextureType_EMISSION_COLOR}, scene, assets);
+    material.opacity_map = convert_map(source, {aiTextureType_OPACITY}, scene, assets);
+
+    const bool texture_is_all = extension == ".fbx" || extension == ".dae" || extension == ".3ds";
+    const auto factor = [&](const aiColor3D& given, const TextureMap& map) {
+        return map && (texture_is_all || given.IsBlack()) ? Vec3{1, 1, 1} : Vec3{given.r, given.g, given.b};
+    };
+    material.color.color = factor(color, material.color_map);
+    material.emission = factor(emission, material.emission_map);
+    // Exporters disagree on which way opacity runs, and none means a material to be wholly invisible.
+    if (!(material.color.alpha > 0) || material.opacity_map) {
+        material.color.alpha = 1;
+    }
+    return material;
+}
+
+}  // namespace mote::assimp

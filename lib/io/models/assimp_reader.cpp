@@ -1,0 +1,360 @@
+#include <assimp/DefaultIOSystem.h>
+#include <assimp/MemoryIOWrapper.h>
+#include <assimp/config.h>
+#include <assimp/postprocess.h>
+
+#include <assimp/Importer.hpp>
+
+#include "base/text.h"
+#include "io/models/assimp_parts.h"
+#include "io/models/collada_document.h"
+#include "io/models/fbx_document.h"
+#include "io/models/formats.h"
+#include "io/models/mtl.h"
+
+namespace mote {
+namespace assimp {
+namespace {
+
+/// Hands Assimp the model from memory, and finds and records the other files that it opens.
+class Files final : public Assimp::DefaultIOSystem {
+public:
+    Files(const Path& model, std::string_view bytes, Assets& assets) : model_(model), bytes_(bytes), assets_(assets) {}
+
+    bool Exists(const char* name) const override {
+        return model_ == name || is_library(name) || DefaultIOSystem::Exists(name);
+    }
+
+    Assimp::IOStream* Open(const char* name, const char* /*mode*/) override {
+        std::string_view bytes = bytes_;
+        if (is_library(name)) {
+            bytes = "# Read by MaterialLibrary.\n";
+        } else if (model_ != name) {
+            const Path relative = Path(name).lexically_relative(model_.parent_path());
+            auto file = Exists(name) ? assets_.read(relative.empty() ? name : relative.string()) : std::nullopt;
+            if (!file) {
+                return nullptr;
+            }
+            bytes = others_.try_emplace(name, std::move(file->second)).first->second;
+        }
+        return new Assimp::MemoryIOStream(reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size());
+    }
+
+private:
+    bool is_library(const char* name) const { return extension_of(model_) == ".obj" && model_ != name; }
+
+    Path model_;
+    std::string_view bytes_;
+    Assets& assets_;
+    std::map<std::string, std::string> others_;
+};
+
+Affine affine_from(const aiMatrix4x4& m) {
+    return {{m.a1, m.b1, m.c1}, {m.a2, m.b2, m.c2}, {m.a3, m.b3, m.c3}, {m.a4, m.b4, m.c4}};
+}
+
+std::vector<Vec3> vectors_from(const aiVector3D* values, std::size_t count) {
+    std::vector<Vec3> result(values != nullptr ? count : 0);
+    std::transform(values, values + result.size(), result.begin(), vector_from);
+    return result;
+}
+
+/// Formats other than glTF keep vertex colours as they are shown, in sRGB.
+std::vector<Rgba> colors_of(const aiMesh& mesh) {
+    const std::span<const aiColor4D> given(mesh.mColors[0], mesh.HasVertexColors(0) ? mesh.mNumVertices : 0);
+    const bool in_bytes = std::ranges::any_of(given, [](const aiColor4D& c) { return std::max({c.r, c.g, c.b}) > 2; });
+    // An alpha of 0 everywhere is one that was never given.
+    const bool has_alpha = std::ranges::any_of(given, [](const aiColor4D& c) { return c.a > 0; });
+    std::vector<Rgba> colors;
+    colors.reserve(given.size());
+    for (const aiColor4D& c : given) {
+        colors.push_back({linear_from_srgb(Vec3{c.r, c.g, c.b} / (in_bytes ? 255 : 1)), has_alpha ? c.a : 1});
+    }
+    return colors;
+}
+
+std::vector<Vec3> changes_from(std::vector<Vec3> target, const std::vector<Vec3>& base) {
+    target.resize(target.size() == base.size() ? base.size() : 0);
+    std::ranges::transform(target, base, target.begin(), std::minus());
+    return target;
+}
+
+Primitive convert_mesh(const aiMesh& mesh, Assets& assets) {
+    Primitive primitive{{0, vectors_from(mesh.mVertices, mesh.mNumVertices),
+                         vectors_from(mesh.mNormals, mesh.mNumVertices), colors_of(mesh)}};
+    Part& part = primitive.part;
+    for (unsigned set = 0; set < AI_MAX_NUMBER_OF_TEXTURECOORDS && mesh.HasTextureCoords(set); ++set) {
+        std::vector<Vec2>& uvs = part.uv_sets.emplace_back();
+        for (const aiVector3D& uv : std::span(mesh.mTextureCoords[set], mesh.mNumVertices)) {
+            uvs.push_back({uv.x, uv.y});
+        }
+    }
+    bool has_lines = false;
+    for (const aiFace& face : std::span(mesh.mFaces, mesh.mNumFaces)) {
+        if (face.mNumIndices == 3) {
+            part.triangles.push_back({face.mIndices[0], face.mIndices[1], face.mIndices[2]});
+        } else if (face.mNumIndices == 1) {
+            part.points.push_back(face.mIndices[0]);
+        }
+        has_lines = has_lines || face.mNumIndices == 2;
+    }
+    if (has_lines) {
+        assets.complain("its lines have no area, and are left out");
+    }
+    for (std::uint32_t vertex = 0; mesh.mNumFaces == 0 && vertex < part.positions.size(); ++vertex) {
+        part.points.push_back(vertex);
+    }
+    for (std::uint32_t bone = 0; bone < mesh.mNumBones; ++bone) {
+        for (const aiVertexWeight& pull : std::span(mesh.mBones[bone]->mWeights, mesh.mBones[bone]->mNumWeights)) {
+            primitive.influences.push_back({pull.mVertexId, bone, pull.mWeight});
+        }
+    }
+    std::ranges::stable_sort(primitive.influences, {}, &Influence::vertex);
+    for (const aiAnimMesh* target : std::span(mesh.mAnimMeshes, mesh.mNumAnimMeshes)) {
+        primitive.targets.push_back(
+            {changes_from(vectors_from(target->mVertices, target->mNumVertices), part.positions),
+             changes_from(vectors_from(target->mNormals, target->mNumVertices), part.normals)});
+    }
+    return primitive;
+}
+
+class Converter {
+public:
+    Converter(const aiScene& scene, std::string extension, const MaterialLibrary* library, Assets& assets)
+        : scene_(scene), extension_(std::move(extension)), library_(library), assets_(assets) {}
+
+    Model convert() {
+        for (const aiMesh* mesh : std::span(scene_.mMeshes, scene_.mNumMeshes)) {
+            Part& part = model_.primitives.emplace_back(convert_mesh(*mesh, assets_)).part;
+            part.material = material_of(mesh->mMaterialIndex, !part.colors.empty());
+        }
+        add_node(*scene_.mRootNode, std::nullopt);
+        for (Node& node : model_.nodes) {
+            bind(node);
+        }
+        if (extension_ == ".fbx") {
+            take_fbx_units();
+        } else if (extension_ == ".dae") {
+            take_collada_units();
+        } else {
+            convert_clips(scene_, model_, assets_);
+            complain_of_splines();
+        }
+        return std::move(model_);
+    }
+
+private:
+    std::size_t material_of(unsigned index, bool has_vertex_colors) {
+        const auto [known, is_new] = materials_.try_emplace({index, has_vertex_colors}, model_.materials.size());
+        if (!is_new) {
+            return known->second;
+        }
+        const std::string name =
+            index < scene_.mNumMaterials ? scene_.mMaterials[index]->GetName().C_Str() : AI_DEFAULT_MATERIAL_NAME;
+        std::optional<Material> material;
+        if (library_ != nullptr) {
+            material = library_->material(name);
+            if (!material && !library_->is_incomplete() && name != AI_DEFAULT_MATERIAL_NAME && name != "(null)" &&
+                name != "None") {
+                assets_.complain(fmt::format("the material \"{}\" is in no material library", name));
+            }
+        } else if (name != AI_DEFAULT_MATERIAL_NAME) {
+            material = convert_material(*scene_.mMaterials[index], scene_, extension_, assets_);
+        }
+        // For PLY, Assimp makes up a nameless white one.
+        if (!material || (extension_ == ".ply" && !material->color_map && material->color == opaque_white)) {
+            material = {name == AI_DEFAULT_MATERIAL_NAME ? "" : name, has_vertex_colors ? opaque_white : plain_grey};
+        }
+        model_.materials.push_back(*material);
+        return known->second;
+    }
+
+    void add_node(const aiNode& source, std::optional<std::size_t> parent) {
+        aiVector3D scale;
+        aiQuaternion turn;
+        aiVector3D offset;
+        source.mTransformation.Decompose(scale, turn, offset);
+        const std::size_t index = model_.nodes.size();
+        model_.nodes.push_back({source.mName.C_Str(),
+                                parent,
+                                vector_from(offset).as<double>(),
+                                {{turn.x, turn.y, turn.z}, turn.w},
+                                vector_from(scale).as<double>(),
+                                affine_from(source.mTransformation)});
+        for (const unsigned mesh : std::span(source.mMeshes, source.mNumMeshes)) {
+            model_.nodes[index].placements.push_back({mesh});
+        }
+        for (const aiNode* child : std::span(source.mChildren, source.mNumChildren)) {
+            add_node(*child, index);
+        }
+    }
+
+    /// Gives a node's meshes their joints and morph weights, once all nodes are known.
+    void bind(Node& node) {
+        for (Placement& placement : node.placements) {
+            if (placement.primitive >= scene_.mNumMeshes) {
+                continue;
+            }
+            const aiMesh& mesh = *scene_.mMeshes[placement.primitive];
+            for (const aiBone* bone : std::span(mesh.mBones, mesh.mNumBones)) {
+                const std::optional<std::size_t> joint = find_node(model_, bone->mName.C_Str());
+                if (!joint) {
+                    throw InputError("its skin has a bone \"{}\" that its skeleton lacks", bone->mName.C_Str());
+                }
+                placement.skin.push_back({*joint, affine_from(bone->mOffsetMatrix)});
+            }
+            node.weights.resize(std::max<std::size_t>(node.weights.size(), mesh.mNumAnimMeshes));
+            for (unsigned target = 0; target < mesh.mNumAnimMeshes; ++target) {
+                node.weights[target] = mesh.mAnimMeshes[target]->mWeight;
+            }
+        }
+    }
+
+    /// The keys of 3ds Max's own formats lie on splines, whose terms Assimp drops.
+    void complain_of_splines() {
+        const auto bends = [](const Channel& channel) { return channel.times.size() > 2; };
+        for (const Clip& clip : model_.clips) {
+            if ((extension_ == ".3ds" || extension_ == ".ase") && std::ranges::any_of(clip.channels, bends)) {
+                assets_.complain(
+                    fmt::format("the spline keys of the clip \"{}\" are joined by straight lines", clip.name));
+            }
+        }
+    }
+
+    /// Assimp leaves them in the metadata, unapplied.
+    void take_fbx_units() {
+        const auto setting = [&](const std::string& key, auto value) {
+            if (scene_.mMetaData != nullptr) {
+                scene_.mMetaData->Get(key, value);
+            }
+            return value;
+        };
+        const auto axis = [&](const std::string& key, std::int32_t usual) {
+            Vec3d direction;
+            direction[std::clamp(setting(key, usual), 0, 2)] = setting(key + "Sign", std::int32_t{1}) < 0 ? -1 : 1;
+            return direction;
+        };
+        constexpr double centimetre = 0.01;
+        model_.metres_per_unit = centimetre * setting("UnitScaleFactor", double{setting("UnitScaleFactor", 1.F)});
+        const Affine file_from_upright{axis("CoordAxis", 0), axis("UpAxis", 1), axis("FrontAxis", 2), {}};
+        if (file_from_upright.determinant() != 0) {
+            model_.upright_from_file = file_from_upright.inverse();
+        }
+    }
+
+    /// Assimp puts them in the root's transform, where they could not be overridden.
+    void take_collada_units() {
+        Node& root = model_.nodes.front();
+        const Affine stated = root.matrix.value_or(Affine{});
+        if (const double unit = length(stated.x); unit > 0) {
+            model_.metres_per_unit = unit;
+            model_.upright_from_file = Affine::scaling(Vec3d::all(1 / unit)) * stated;
+            root.matrix = Affine{};
+        }
+    }
+
+    const aiScene& scene_;
+    std::string extension_;
+    const MaterialLibrary* library_;
+    Assets& assets_;
+    Model model_;
+    std::map<std::pair<unsigned, bool>, std::size_t> materials_;
+};
+
+/// FBX and COLLADA also go by other names, such as `.zae` and `.xml`.
+std::string true_extension(const Path& path, std::string_view bytes) {
+    constexpr std::size_t header_size = 1024;
+    const std::string stated = extension_of(path);
+    if (stated == ".zae" || bytes.substr(0, header_size).find("<COLLADA") != std::string_view::npos) {
+        return ".dae";
+    }
+    return bytes.starts_with("Kaydara FBX Binary") || bytes.starts_with("; FBX") ? ".fbx" : stated;
+}
+
+/// Triangulating trusts the indices, and Assimp's own validation refuses point clouds.
+bool has_polygons(const aiScene& scene) {
+    bool found = false;
+    for (const aiMesh* mesh : std::span(scene.mMeshes, scene.mNumMeshes)) {
+        for (const aiFace& face : std::span(mesh->mFaces, mesh->mNumFaces)) {
+            for (const unsigned vertex : std::span(face.mIndices, face.mNumIndices)) {
+                if (vertex >= mesh->mNumVertices) {
+                    throw InputError("a face has vertex {} of {}", vertex, mesh->mNumVertices);
+                }
+            }
+            found = found || face.mNumIndices > 3;
+        }
+    }
+    return found;
+}
+
+/// The scene belongs to `importer`, and `bytes` must outlive that.
+const aiScene& load(Assimp::Importer& importer, const Path& path, std::string_view bytes, Assets& assets) {
+    importer.SetIOHandler(new Files(path, bytes, assets));
+    importer.SetPropertyBool(AI_CONFIG_IMPORT_NO_SKELETON_MESHES, true);
+    importer.SetPropertyBool(AI_CONFIG_IMPORT_FBX_PRESERVE_PIVOTS, false);
+    const aiScene* scene = importer.ReadFile(path.string(), 0);
+    if (scene != nullptr && has_polygons(*scene)) {
+        scene = importer.ApplyPostProcessing(aiProcess_Triangulate);
+    }
+    if (scene == nullptr || scene->mRootNode == nullptr) {
+        throw InputError("cannot read the model: {}", trimmed(importer.GetErrorString()));
+    }
+    return *scene;
+}
+
+Model read_fbx(Path path, std::string_view bytes, Assets& assets) {
+    const fbx::Document document(bytes);
+    const std::string mended = document.for_assimp();
+    Assimp::Importer importer;
+    const aiScene& scene = load(importer, path.replace_extension(".fbx"), mended, assets);
+    Model model = Converter(scene, ".fbx", nullptr, assets).convert();
+    mend_fbx_textures(document, model, assets);
+    fbx::rig(document, scene, model, assets);
+    return model;
+}
+
+Model read_collada(Path path, std::string_view bytes, Assets& assets) {
+    const collada::Document document(path, bytes, assets);
+    const std::string mended = document.for_assimp();
+    Assimp::Importer importer;
+    const aiScene& scene = load(importer, path.replace_extension(".dae"), mended, assets);
+    Model model = Converter(scene, ".dae", nullptr, assets).convert();
+    document.add_morphs(scene, model);
+    collada::add_clips(document, scene, model, assets);
+    return model;
+}
+
+}  // namespace
+}  // namespace assimp
+
+bool assimp_knows(const std::string& extension) {
+    static const Assimp::Importer importer;
+    return extension == ".vrm" || importer.IsExtensionSupported(extension);
+}
+
+Model read_with_assimp(const Path& path, Assets& assets) {
+    std::string bytes = read_file(path);
+    const std::string extension = assimp::true_extension(path, bytes);
+    if (extension == ".dae") {
+        return assimp::read_collada(path, bytes, assets);
+    }
+    // A binary file of these formats has no byte-order mark, and so is left alone.
+    const bool is_marked =
+        bytes.starts_with("\xef\xbb\xbf") || bytes.starts_with("\xff\xfe") || bytes.starts_with("\xfe\xff");
+    if (extension == ".obj" ||
+        (is_marked && (extension == ".ply" || extension == ".stl" || extension == ".off" || extension == ".fbx"))) {
+        bytes = decode_text(std::move(bytes));
+    }
+    if (extension == ".fbx") {
+        return assimp::read_fbx(path, bytes, assets);
+    }
+    std::optional<MaterialLibrary> library;
+    if (extension == ".obj") {
+        library.emplace(bytes, assets);
+    }
+    Assimp::Importer importer;
+    const aiScene& scene = assimp::load(importer, path, bytes, assets);
+    return assimp::Converter(scene, extension, library ? &*library : nullptr, assets).convert();
+}
+
+}  // namespace mote

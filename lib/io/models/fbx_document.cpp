@@ -1,0 +1,411 @@
+#include "io/models/fbx_document.h"
+
+#include <zlib.h>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+
+#include "base/error.h"
+#include "base/text.h"
+
+namespace mote::fbx {
+namespace {
+
+constexpr std::string_view binary_magic = "Kaydara FBX Binary";
+constexpr int most_depth = 64;
+
+/// 0 for a letter that is not that of a number.
+std::size_t size_of(char type) {
+    const auto is_in = [&](std::string_view letters) { return letters.find(type) != std::string_view::npos; };
+    return is_in("DdLl") ? 8 : is_in("FfIi") ? 4 : is_in("Y") ? 2 : is_in("BbCc") ? 1 : 0;
+}
+
+template <class Number>
+Number load(std::string_view bytes) {
+    static_assert(std::endian::native == std::endian::little);
+    std::array<char, sizeof(Number)> first{};
+    bytes.copy(first.data(), first.size());
+    return std::bit_cast<Number>(first);
+}
+
+double load_number(char type, std::string_view bytes) {
+    switch (type) {
+        case 'D':
+        case 'd':
+            return load<double>(bytes);
+        case 'F':
+        case 'f':
+            return load<float>(bytes);
+        case 'L':
+        case 'l':
+            return static_cast<double>(load<std::int64_t>(bytes));
+        case 'I':
+        case 'i':
+            return load<std::int32_t>(bytes);
+        case 'Y':
+            return load<std::int16_t>(bytes);
+        default:
+            return load<std::uint8_t>(bytes);
+    }
+}
+
+std::size_t line_at(std::string_view text, std::size_t offset) {
+    return 1 + static_cast<std::size_t>(std::ranges::count(text.substr(0, offset), '\n'));
+}
+
+class BinaryParser {
+public:
+    explicit BinaryParser(std::string_view bytes) : bytes_(bytes) {
+        constexpr std::size_t version_offset = 23;
+        constexpr std::uint32_t first_wide_version = 7500;
+        take(version_offset);
+        is_wide_ = load<std::uint32_t>(take(4)) >= first_wide_version;
+    }
+
+    /// Up to `end`, or a record of zeros.
+    std::vector<Record> records(std::size_t end, int depth) {
+        std::vector<Record> found;
+        while (at_ < end) {
+            const std::size_t record_end = offset();
+            if (record_end == 0) {
+                break;
+            }
+            const std::size_t count = offset();
+            offset();  // The length of the values, which they also tell themselves.
+            Record& record = found.emplace_back(Record{take(load<std::uint8_t>(take(1)))});
+            while (record.values.size() < count) {
+                record.values.push_back(value());
+            }
+            if (record_end > bytes_.size()) {
+                throw InputError("the file is cut short within the record {}", record.name);
+            }
+            if (record_end < at_ || record_end > end || depth > most_depth) {
+                throw InputError("byte {}: the record {} does not fit in the one around it", at_, record.name);
+            }
+            record.children = records(record_end, depth + 1);
+            at_ = record_end;
+        }
+        return found;
+    }
+
+private:
+    std::string_view take(std::size_t count) {
+        if (count > bytes_.size() - at_) {
+            throw InputError("byte {}: the file is cut short", at_);
+        }
+        at_ += count;
+        return bytes_.substr(at_ - count, count);
+    }
+
+    std::size_t word() { return load<std::uint32_t>(take(4)); }
+    std::size_t offset() { return is_wide_ ? load<std::uint64_t>(take(8)) : word(); }
+
+    Value value() {
+        const char type = take(1).front();
+        if (type == 'S' || type == 'R') {
+            return {type, take(word())};
+        }
+        if (size_of(type) == 0) {
+            throw InputError("byte {}: a value has the unknown type {}", at_, int{type});
+        }
+        if (type < 'a') {
+            return {type, take(size_of(type))};
+        }
+        const std::size_t count = word();
+        const bool is_deflated = word() != 0;
+        return {type, take(word()), count, is_deflated};
+    }
+
+    std::string_view bytes_;
+    std::size_t at_ = 0;
+    bool is_wide_ = false;
+};
+
+/// `Name: value, value { records }`, in which an array is `*count { a: numbers }`, and `;` starts a comment.
+class TextParser {
+public:
+    explicit TextParser(std::string_view text) : text_(text) {}
+
+    std::vector<Record> records(int depth) {
+        if (depth > most_depth) {
+            throw InputError("line {}: its records nest over {} deep", line_at(text_, at_), most_depth);
+        }
+        std::vector<Record> found;
+        for (std::string_view word = token(); !word.empty() && word != "}"; word = token()) {
+            if (word.ends_with(':')) {
+                found.push_back({word.substr(0, word.size() - 1)});
+            } else if (found.empty()) {
+                throw InputError("line {}: it is not an FBX file, or a value belongs to no record",
+                                 line_at(text_, at_));
+            } else if (word == "{") {
+                found.back().children = records(depth + 1);
+            } else if (word.starts_with('"')) {
+                found.back().values.push_back({'S', word.substr(1, word.size() - 2)});
+            } else if (word.starts_with('*')) {
+                const std::string_view block = until('}');
+                found.back().values.push_back(
+                    {Value::text, block.substr(std::min(block.find(':'), block.size() - 1) + 1)});
+            } else {
+                found.back().values.push_back({Value::text, word});
+            }
+        }
+        return found;
+    }
+
+private:
+    /// Passes `closer`, and returns what lay before it.
+    std::string_view until(char closer) {
+        const std::size_t start = at_;
+        const std::size_t end = text_.find(closer, at_);
+        if (end == std::string_view::npos) {
+            throw InputError("line {}: the file is cut short before a closing {}", line_at(text_, at_), closer);
+        }
+        at_ = end + 1;
+        return text_.substr(start, end - start);
+    }
+
+    /// Empty at the end.
+    std::string_view token() {
+        const auto skip_to = [&](std::size_t place) { at_ = std::min(place, text_.size()); };
+        const auto skip_space = [&] { skip_to(text_.find_first_not_of(" \t\r\n,", at_)); };
+        for (skip_space(); text_.substr(at_).starts_with(';'); skip_space()) {
+            skip_to(text_.find_first_of("\r\n", at_));
+        }
+        const std::size_t start = at_;
+        if (at_ == text_.size()) {
+            return {};
+        }
+        const char first = text_[at_++];
+        if (first == '"') {
+            until('"');
+        } else if (first != '{' && first != '}') {
+            skip_to(text_.find_first_of(" \t\r\n,{};:", at_));
+            at_ += text_.substr(at_).starts_with(':') ? 1 : 0;
+        }
+        return text_.substr(start, at_ - start);
+    }
+
+    std::string_view text_;
+    std::size_t at_ = 0;
+};
+
+std::vector<std::string_view> items_of(std::string_view list) {
+    std::vector<std::string_view> items = split(list, ',');
+    std::ranges::transform(items, items.begin(), trimmed);
+    std::erase(items, "");
+    return items;
+}
+
+/// Binary files have the name, 0, 1 and the class; text files have `Class::name`.
+std::string_view name_within(std::string_view full, bool is_binary) {
+    if (is_binary) {
+        return full.substr(0, full.find('\0'));
+    }
+    const std::size_t mark = full.find("::");
+    return mark == std::string_view::npos ? full : full.substr(mark + 2);
+}
+
+const std::vector<Record>& children_of(const Record* record) {
+    static const std::vector<Record> none;
+    return record != nullptr ? record->children : none;
+}
+
+}  // namespace
+
+const Record* Record::find(std::string_view child) const {
+    const auto found = std::ranges::find(children, child, &Record::name);
+    return found == children.end() ? nullptr : &*found;
+}
+
+std::vector<const Object*> Object::parts(std::string_view of_kind) const {
+    std::vector<const Object*> found;
+    for (const Link& link : sources) {
+        if (link.property.empty() && link.object->kind == of_kind) {
+            found.push_back(link.object);
+        }
+    }
+    return found;
+}
+
+Document::Document(std::string_view bytes) : bytes_(bytes), is_binary_(bytes.starts_with(binary_magic)) {
+    top_.children = is_binary_ ? BinaryParser(bytes).records(bytes.size(), 0) : TextParser(bytes).records(0);
+    constexpr double oldest_version = 7100;
+    if (version() < oldest_version) {
+        throw InputError("it is FBX version {}, and the oldest that can be read is {} (FBX 2011)", version(),
+                         oldest_version);
+    }
+    for (const Record& type : children_of(top_.find("Definitions"))) {
+        templates_[type.text(0)] = type.find("PropertyTemplate");
+    }
+    link_objects();
+}
+
+double Document::version() const {
+    const Record* const header = top_.find("FBXHeaderExtension");
+    const std::vector<double> stated = header != nullptr ? numbers(*header, "FBXVersion") : std::vector<double>();
+    if (stated.empty()) {
+        throw InputError("it is not an FBX file, for it has no FBXHeaderExtension with a version");
+    }
+    return stated.front();
+}
+
+std::string Document::for_assimp() const {
+    std::string bytes(bytes_);
+    for (const Object* stack : all("AnimationStack")) {
+        // A name of the same length keeps a binary file's offsets.
+        bytes[static_cast<std::size_t>(stack->kind.data() - bytes_.data())] = 'X';
+    }
+    for (const Object* object : in_order_) {
+        // The whole name, with its class, has room for the tag. Assimp drops what comes before "::".
+        const std::string_view name = object->record->text(1);
+        const std::string tag = fmt::format("{:<{}}", "::" + tag_of(*object), name.size());
+        if ((object->subtype == "BlendShapeChannel" || object->subtype == "Shape") && tag.size() == name.size()) {
+            bytes.replace(static_cast<std::size_t>(name.data() - bytes_.data()), tag.size(), tag);
+        }
+    }
+    return bytes;
+}
+
+void Document::link_objects() {
+    objects_[0].record = &top_;
+    for (const Record& record : children_of(top_.find("Objects"))) {
+        if (const std::int64_t id = identifier(record, 0); id != 0) {
+            objects_[id] = {&record, record.name, record.text(2), name_within(record.text(1), is_binary_)};
+            objects_[id].number = in_order_.size();
+            in_order_.push_back(&objects_[id]);
+        }
+    }
+    for (const Record& link : children_of(top_.find("Connections"))) {
+        if (link.text(0) != "OO" && link.text(0) != "OP") {
+            continue;
+        }
+        const auto source = objects_.find(identifier(link, 1));
+        const auto target = objects_.find(identifier(link, 2));
+        if (source != objects_.end() && target != objects_.end()) {
+            source->second.targets.push_back({&target->second, link.text(3)});
+            target->second.sources.push_back({&source->second, link.text(3)});
+        }
+    }
+}
+
+std::int64_t Document::identifier(const Record& record, std::size_t index) const {
+    if (index < record.values.size() && record.values[index].type == 'L') {
+        return load<std::int64_t>(record.text(index));
+    }
+    if (const auto id = parse_number<std::int64_t>(record.text(index))) {
+        return *id;
+    }
+    if (const auto id = parse_number<std::uint64_t>(record.text(index))) {
+        return static_cast<std::int64_t>(*id);
+    }
+    throw InputError("{}: it lacks the number of an object", place(record));
+}
+
+std::vector<const Object*> Document::all(std::string_view kind) const {
+    std::vector<const Object*> found;
+    std::ranges::copy_if(in_order_, std::back_inserter(found), [&](const Object* one) { return one->kind == kind; });
+    return found;
+}
+
+double Document::ticks_per_second() const {
+    constexpr double usual_rate = 46'186'158'000;
+    constexpr double newer_rate = 141'120'000;
+    constexpr double usual_definition = 127;
+    const Record* const header = top_.find("FBXHeaderExtension");
+    const Record* const flags = header != nullptr ? header->find("OtherFlags") : nullptr;
+    const std::vector<double> stated = flags != nullptr ? numbers(*flags, "TCDefinition") : std::vector<double>();
+    return stated.empty() || stated.front() == usual_definition ? usual_rate : newer_rate;
+}
+
+std::string Document::place(const Record& record) const {
+    const auto offset = static_cast<std::size_t>(record.name.data() - bytes_.data());
+    return fmt::format("{} {}, {}", is_binary_ ? "byte" : "line", is_binary_ ? offset : line_at(bytes_, offset),
+                       record.name);
+}
+
+std::string Document::inflated(const Record& record, const Value& value) const {
+    constexpr std::size_t best_deflate_ratio = 1032;
+    const std::size_t size = value.count * size_of(value.type);
+    if (size_of(value.type) > 0 && !value.is_deflated && size == value.bytes.size()) {
+        return std::string(value.bytes);
+    }
+    if (value.is_deflated && size <= best_deflate_ratio * value.bytes.size()) {
+        std::string bytes(size, '\0');
+        uLongf written = size;
+        const int status = uncompress(reinterpret_cast<Bytef*>(bytes.data()), &written,
+                                      reinterpret_cast<const Bytef*>(value.bytes.data()), value.bytes.size());
+        if (status == Z_OK && written == size) {
+            return bytes;
+        }
+    }
+    throw InputError("{}: its numbers are damaged", place(record));
+}
+
+std::vector<double> Document::decode(const Record& record, const Value& value) const {
+    std::vector<double> result;
+    if (value.type == Value::text) {
+        for (const std::string_view item : items_of(value.bytes)) {
+            const std::optional<double> number = parse_number<double>(item);
+            if (!number) {
+                throw InputError("{}: \"{}\" is not a number", place(record), item);
+            }
+            result.push_back(*number);
+        }
+        return result;
+    }
+    const std::string bytes = inflated(record, value);
+    for (std::size_t offset = 0; offset < bytes.size(); offset += size_of(value.type)) {
+        result.push_back(load_number(value.type, std::string_view(bytes).substr(offset)));
+    }
+    return result;
+}
+
+std::vector<double> Document::numbers(const Record& record, std::string_view child) const {
+    const Record* const found = record.find(child);
+    return found == nullptr || found->values.empty() ? std::vector<double>() : decode(*found, found->values.front());
+}
+
+std::vector<std::uint32_t> Document::float_bits(const Record& record, std::string_view child) const {
+    constexpr double first_version_with_bits = 7200;
+    const Record* const found = record.find(child);
+    std::vector<std::uint32_t> bits;
+    if (found == nullptr || found->values.empty()) {
+        return bits;
+    }
+    const Value& value = found->values.front();
+    if (size_of(value.type) == sizeof(float)) {
+        const std::string bytes = inflated(*found, value);
+        for (std::size_t offset = 0; offset < bytes.size(); offset += sizeof(float)) {
+            bits.push_back(load<std::uint32_t>(std::string_view(bytes).substr(offset)));
+        }
+        return bits;
+    }
+    // Text files came to spell each float's bits as an integer.
+    const bool may_be_bits = !is_binary_ && version() >= first_version_with_bits;
+    const std::vector<double> plain = decode(*found, value);
+    const std::vector<std::string_view> items = items_of(may_be_bits ? value.bytes : "");
+    for (std::size_t index = 0; index < plain.size(); ++index) {
+        const auto whole = may_be_bits ? parse_number<std::int64_t>(items[index]) : std::nullopt;
+        bits.push_back(whole ? static_cast<std::uint32_t>(*whole)
+                             : std::bit_cast<std::uint32_t>(static_cast<float>(plain[index])));
+    }
+    return bits;
+}
+
+std::optional<double> Document::property(const Object& object, std::string_view name, std::size_t index) const {
+    // After the name come a type, a label and flags.
+    const std::size_t slot = 4 + index;
+    const auto pattern = templates_.find(object.kind);
+    for (const Record* owner : {object.record, pattern != templates_.end() ? pattern->second : nullptr}) {
+        for (const Record& entry : children_of(owner != nullptr ? owner->find("Properties70") : nullptr)) {
+            if (entry.text(0) == name && slot < entry.values.size()) {
+                const std::vector<double> found = decode(entry, entry.values[slot]);
+                return found.empty() ? std::nullopt : std::optional(found.front());
+            }
+        }
+    }
+    return std::nullopt;
+}
+
+}  // namespace mote::fbx

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <array>
+
+#include "config/codecs.h"
+#include "io/models/assets.h"
+#include "mesh/model.h"
+
+namespace mote {
+
+enum class Axis : std::uint8_t { x, y, z, minus_x, minus_y, minus_z };
+
+constexpr std::array<std::string_view, 6> names_of(Axis /*unused*/) {
+    return {"x", "y", "z", "-x", "-y", "-z"};
+}
+
+/// The quarter or half turn that brings `up` to +Y. From +Z it is that of Blender's exporters.
+Affine upright_from(Axis up);
+
+/// How to read a model, and which of its poses to take.
+struct ModelSettings {
+    std::optional<Axis> up;
+    std::optional<double> scale;
+    std::vector<FileName> texture_path;
+    bool strict = false;
+    std::optional<std::string> clip;
+    double time = 0;
+
+    void declare(Parameters& parameters);
+    std::vector<Path> search_folders() const;
+    /// Overrides what the model's file states.
+    void apply_to(Model& model) const;
+};
+
+/// Whether the extension is that of a model format.
+bool is_model_file(const Path& path);
+
+/// A model as its file gives it, before any settings.
+struct ImportedModel {
+    Model model;
+    Assets::Record files_used;
+    std::vector<FileStamp> stamps;  ///< Of the model's file and of those.
+    std::vector<std::string> complaints;
+};
+
+/// Importing is slow, so for as long as anyone holds the result and its files are untouched, all callers share it.
+std::shared_ptr<const ImportedModel> import_model(const Path& path, const std::vector<Path>& search_folders);
+
+/// Warns that something of a model is left out; or with `strict`, throws an InputError.
+void report_complaint(const Path& model, const std::string& complaint, bool strict, Report& report);
+
+/// Imports a model, reports its complaints, and applies the settings. `used`, if given, receives the other files that
+/// the model named.
+std::shared_ptr<const Model> read_model(const Path& path, const ModelSettings& settings, Report& report,
+                                        Assets::Record* used = nullptr);
+
+}  // namespace mote

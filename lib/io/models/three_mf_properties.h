@@ -1,0 +1,32 @@
+// The colours of 3MF: base materials, colour groups, textures, composites, and layers of these.
+#pragma once
+
+#include <pugixml.hpp>
+
+#include "io/models/assets.h"
+#include "io/models/zip.h"
+#include "mesh/material.h"
+
+namespace mote::three_mf {
+
+/// An element's name without its namespace prefix.
+std::string_view name_of(pugi::xml_node element);
+/// The children of that name, whatever their prefix.
+std::vector<pugi::xml_node> children(pugi::xml_node parent, std::string_view name);
+/// Throws an InputError if the attribute is missing or is no such number.
+std::uint32_t index_in(pugi::xml_node element, const char* attribute);
+std::vector<double> numbers_in(pugi::xml_node element, const char* attribute);
+
+/// One group of properties, each of which gives a triangle's corner a colour and a place in each texture.
+struct PropertyGroup {
+    Material material;
+    std::vector<Rgba> colors;
+    std::vector<std::vector<Vec2>> uv_sets;
+    std::vector<std::string> names;  ///< Of base materials, which are each a material of their own.
+};
+
+/// By id.
+std::map<std::uint32_t, PropertyGroup> read_property_groups(pugi::xml_node resources, const ZipArchive& archive,
+                                                            Assets& assets);
+
+}  // namespace mote::three_mf

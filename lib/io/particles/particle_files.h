@@ -1,0 +1,51 @@
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "os/files.h"
+#include "particles/particles.h"
+
+namespace mote {
+
+/// Each name is also the extension.
+enum class ParticleFormat : std::uint8_t { ply, prt, vdb };
+
+constexpr std::array<std::string_view, 3> names_of(ParticleFormat /*unused*/) {
+    return {"ply", "prt", "vdb"};
+}
+
+/// The version of what we put in a particle file, whichever its format.
+constexpr int particle_format_version = 1;
+
+/// By its extension; PLY unless that says otherwise.
+ParticleFormat particle_format_of(const Path& path);
+/// The format of these goes by the extension.
+void write_particles(const Path& path, const Particles& particles);
+Particles read_particles(const Path& path);
+
+/// Krakatoa's PRT 1.1, in metres with Y up.
+void stream_prt(const Particles& particles, ByteSink sink);
+std::string encode_prt(const Particles& particles);
+/// Reads 1.0 and 1.1, and applies the unit and axes that a file states. `name` is for messages.
+Particles decode_prt(std::string_view bytes, const std::string& name);
+
+/// One OpenVDB points grid, with Houdini's names for the attributes. Particles are put in the order of their voxels.
+std::string encode_vdb_points(const Particles& particles);
+/// Reads every points grid of a file.
+Particles read_vdb_points(const Path& path);
+/// Whether a VDB file has points, and no grid of numbers or vectors.
+bool holds_only_points(const Path& path);
+
+/// `count` white, opaque particles numbered in order, for a reader to fill in.
+Particles blank_particles(std::size_t count);
+/// For a file without radii: sizes the particles to cover a surface that fills their bounds.
+void give_covering_radius(Particles& particles);
+/// How many a writer holds at once.
+constexpr std::size_t rows_per_piece = 1U << 16U;
+/// The rows from `begin` up to `end`, each with one four-byte value from every column.
+std::string interleaved(std::span<const void* const> columns, std::size_t begin, std::size_t end);
+/// Throws an InputError if a file's version is later than ours.
+void require_particle_version(long version);
+
+}  // namespace mote

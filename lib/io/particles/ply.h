@@ -1,0 +1,21 @@
+#pragma once
+
+#include "io/particles/particle_files.h"
+
+namespace mote {
+
+/// Binary little-endian PLY: the standard floats, `id`, then the extra attributes by name.
+std::string encode_ply(const Particles& particles);
+void stream_ply(const Particles& particles, ByteSink sink);
+
+/// Reads the vertices of any PLY file, ASCII or binary. Whole-number colours are taken as sRGB. Without a colour
+/// particles are white and opaque; without a radius they are sized to cover a surface that fills their bounds.
+/// `name` is for messages.
+Particles decode_ply(std::string_view bytes, const std::string& name);
+
+Particles read_ply(const Path& path);
+
+/// Throws an InputError unless the file holds all that its header promises.
+void require_whole_ply(const Path& path);
+
+}  // namespace mote

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "os/files.h"
+
+namespace mote {
+
+enum class PlyType : std::uint8_t { int8, uint8, int16, uint16, int32, uint32, float32, float64 };
+enum class PlyEncoding : std::uint8_t { ascii, little_endian, big_endian };
+
+std::size_t size_of(PlyType type);
+
+struct PlyProperty {
+    std::string name;
+    PlyType type = PlyType::float32;
+    std::optional<PlyType> length_type;  ///< Set for a list.
+};
+
+struct PlyElement {
+    std::string name;
+    std::size_t count = 0;
+    std::vector<PlyProperty> properties;
+};
+
+struct PlyHeader {
+    PlyEncoding encoding = PlyEncoding::ascii;
+    std::vector<PlyElement> elements;
+    std::optional<int> format_version;  ///< Set if Mote wrote the file.
+    std::size_t size = 0;               ///< In bytes.
+
+    /// Null if there is none.
+    const PlyElement* find(std::string_view name) const;
+    bool has_faces() const;
+};
+
+/// `name` is for messages.
+PlyHeader parse_ply_header(std::string_view bytes, const std::string& name);
+PlyHeader read_ply_header(const Path& path);
+
+}  // namespace mote

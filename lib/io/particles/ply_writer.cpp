@@ -1,0 +1,32 @@
+#include <fmt/format.h>
+
+#include "io/particles/ply.h"
+
+namespace mote {
+
+void stream_ply(const Particles& particles, ByteSink sink) {
+    std::string header =
+        fmt::format("ply\nformat binary_little_endian 1.0\ncomment mote particles {}\nelement vertex {}\n",
+                    particle_format_version, particles.size());
+    std::vector<const void*> columns;
+    Particles::for_each_float(particles, [&](std::string_view name, const Column<float>& column) {
+        header += fmt::format("property float {}\n", name);
+        columns.push_back(column.data());
+        if (&column == &particles.life) {
+            header += "property uint id\n";
+            columns.push_back(particles.id.data());
+        }
+    });
+    sink(header + "end_header\n");
+    for (std::size_t row = 0; row < particles.size(); row += rows_per_piece) {
+        sink(interleaved(columns, row, std::min(row + rows_per_piece, particles.size())));
+    }
+}
+
+std::string encode_ply(const Particles& particles) {
+    std::string bytes;
+    stream_ply(particles, [&](std::string_view piece) { bytes += piece; });
+    return bytes;
+}
+
+}  // namespace mote

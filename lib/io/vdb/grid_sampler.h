@@ -1,0 +1,49 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "math/affine.h"
+#include "os/files.h"
+#include "volume/contour.h"
+
+namespace mote {
+
+struct VectorBlocks;
+
+/// One grid of a VDB file, as a smooth field in the file's own space. Safe to share between threads.
+class GridSampler {
+public:
+    enum class Kind : std::uint8_t { numbers, vectors, level_set };
+
+    /// With no name, `density` or `velocity`, or else the first grid of that kind.
+    GridSampler(const Path& path, const std::optional<std::string>& name, Kind kind);
+
+    /// Trilinear.
+    float number_at(Vec3d point) const;
+    Vec3 vector_at(Vec3d point) const;
+    /// A copy of a grid of vectors. Throws an InputError if it is too large.
+    VectorBlocks vector_blocks() const;
+
+    /// Of a level set, in triangles that face outward.
+    Contour zero_surface() const;
+
+    /// Around its active voxels.
+    const Boxd& bounds() const { return bounds_; }
+    double voxel_size() const { return voxel_size_; }
+    /// The value of a grid of numbers, far from all its voxels.
+    float background() const;
+    bool is_level_set() const { return is_level_set_; }
+
+private:
+    struct Grid;
+
+    std::shared_ptr<const Grid> grid_;
+    Affine index_from_model_;
+    Affine upright_from_file_;
+    Boxd bounds_;
+    double voxel_size_ = 0;
+    bool is_level_set_ = false;
+};
+
+}  // namespace mote

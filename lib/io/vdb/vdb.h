@@ -1,0 +1,62 @@
+// Voxel files. OpenVDB's headers stay behind this one.
+#pragma once
+
+#include <optional>
+#include <set>
+
+#include "os/files.h"
+#include "volume/voxel_shape.h"
+
+namespace mote {
+
+/// The file's `mote_format` metadata. Files from elsewhere have none, and are read all the same.
+constexpr int voxel_format_version = 1;
+/// OpenVDB refuses voxels much smaller than this.
+constexpr double smallest_voxel = 1.5e-5;
+
+/// The active voxels of `density`, or else of the grid most like it, with the values there of every grid of numbers
+/// or vectors. A level set becomes a density of 1 on and within its surface. The active voxels of any grids named in
+/// `more` count too.
+VoxelShape read_shape(const Path& path, const std::set<std::string>& more = {});
+
+/// Grids of an earlier file to write again just as they were, along with that file's metadata.
+struct KeptGrids {
+    Path file;
+    /// The shape's grids of these names are written, and take the place of the file's. Its others are not.
+    std::set<std::string> except;
+    /// Metadata to add, or to take the place of the file's.
+    std::map<std::string, std::string> texts;
+};
+
+/// One item of a file's own metadata, if it is there and is text.
+std::optional<std::string> read_vdb_text(const Path& path, const std::string& key);
+
+/// The bytes of a voxel file. Equal shapes give equal bytes.
+std::string encode_shape(const VoxelShape& shape, const std::optional<KeptGrids>& kept = {});
+
+/// The first difference between two files' grids, or nothing. `tolerance` is against a value, or 1 if that is more.
+std::string compare_vdbs(const Path& expected, const Path& actual, double tolerance);
+
+struct GridFacts {
+    std::string name;
+    std::string type;
+    std::string grid_class;
+    std::uint64_t active_voxels = 0;
+    Boxi cells;
+    Boxd bounds;
+    Vec3d voxel_size;
+    /// Of the active values, where they are numbers (one component) or vectors (three).
+    int components = 0;
+    Boxd range;
+    /// Why the grid cannot be read, or empty.
+    std::string problem;
+};
+
+struct VdbFacts {
+    std::optional<int> format_version;
+    std::vector<GridFacts> grids;
+};
+
+VdbFacts inspect_vdb(const Path& path);
+
+}  // namespace mote

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "base/function_ref.h"
+#include "os/files.h"
+
+namespace mote {
+
+struct BatchItem {
+    Path input;
+    Path name;    ///< The input's place in the mirrored tree.
+    Path output;  ///< Within the output folder.
+};
+
+/// The files given, and those under the folders given that `accepts`, in order of name. The tree that is mirrored
+/// starts at the deepest folder that holds all the inputs. `a.obj` becomes `a.vdb`, or `a.obj.vdb` if there is also an
+/// `a.fbx`. Hidden files, and an output folder within an input folder, are passed over.
+std::vector<BatchItem> plan_batch(std::span<const Path> inputs, const Path& output_folder,
+                                  FunctionRef<bool(const Path&)> accepts);
+
+}  // namespace mote

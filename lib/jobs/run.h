@@ -1,0 +1,44 @@
+// The stages of a scene, with only what is due being done.
+#pragma once
+
+#include "cache/workspace.h"
+#include "io/particles/particle_files.h"
+#include "render/renderer.h"
+
+namespace mote {
+
+/// Declares what `simulate_to_cache` would write and read.
+void guard_simulation(const Scene& scene, std::span<const int> frames, const Path& folder, ParticleFormat format,
+                      OutputGuard& guard);
+
+/// Writes the files of each simulated system and volume, unless they are there and current.
+void simulate_to_cache(const Scene& scene, std::span<const int> frames, const Path& folder, ParticleFormat format,
+                       const ReuseSettings& settings, Report& report);
+
+struct RunJob {
+    std::vector<int> frames;
+    Path folder;
+    /// With none, the simulation runs as the frames are drawn.
+    std::optional<Path> cache;
+    /// Where shapes and checkpoints are kept, if there is no cache.
+    Path workspace = folder;
+    RenderOptions options;
+    ReuseSettings reuse;
+    bool draws = true;
+};
+
+struct RunPlan {
+    std::vector<Chore> chores;
+    std::vector<int> to_simulate;  ///< Into the cache.
+    std::vector<int> to_render;
+};
+
+/// Declares what the job would write. `guard_inputs` must follow.
+void guard_run_outputs(const Scene& scene, const RunJob& job, OutputGuard& guard);
+
+/// Writes nothing.
+RunPlan plan_run(const Scene& scene, const RunJob& job, Report& report);
+/// Returns what it did.
+RunPlan run_scene(const Scene& scene, const RunJob& job, Report& report);
+
+}  // namespace mote

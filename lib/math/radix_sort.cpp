@@ -1,0 +1,49 @@
+#include "math/radix_sort.h"
+
+#include <algorithm>
+#include <array>
+
+#include "os/parallel.h"
+
+namespace mote {
+namespace {
+
+constexpr unsigned digit_bits = 11;
+constexpr std::size_t digit_values = std::size_t{1} << digit_bits;
+constexpr std::size_t items_per_chunk = std::size_t{1} << 16U;
+
+}  // namespace
+
+void stable_radix_sort(std::vector<SortItem>& items, std::vector<SortItem>& spare) {
+    spare.resize(items.size());
+    std::vector<std::array<std::uint32_t, digit_values>> places(chunk_count(items.size(), items_per_chunk));
+    for (unsigned shift = 0; shift < 32; shift += digit_bits) {
+        const auto digit = [shift](SortItem item) { return (item.key >> shift) & (digit_values - 1); };
+        parallel_chunks(items.size(), items_per_chunk, [&](Chunk chunk) {
+            places[chunk.index].fill(0);
+            for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
+                ++places[chunk.index][digit(items[index])];
+            }
+        });
+        std::uint32_t next = 0;
+        bool all_alike = false;
+        for (std::size_t value = 0; value < digit_values; ++value) {
+            const std::uint32_t first = next;
+            for (auto& counts : places) {
+                next += std::exchange(counts[value], next);
+            }
+            all_alike = all_alike || next - first == items.size();
+        }
+        if (all_alike) {
+            continue;
+        }
+        parallel_chunks(items.size(), items_per_chunk, [&](Chunk chunk) {
+            for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
+                spare[places[chunk.index][digit(items[index])]++] = items[index];
+            }
+        });
+        items.swap(spare);
+    }
+}
+
+}  // namespace mote

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <functional>
+
+#include "config/codecs.h"
+#include "mesh/model.h"
+
+namespace mote {
+
+/// A model, and how it plays.
+struct Performance {
+    std::shared_ptr<const Model> model;
+    const Clip* clip = nullptr;
+    double offset = 0;
+    double speed = 1;
+    bool loop = true;
+    /// If there is one, it gives the pose at each time, and the model is only the fullest of them.
+    std::function<Mesh(double)> sculpt;
+
+    void declare(Parameters& parameters);
+    bool is_animated() const { return sculpt || (clip != nullptr && speed != 0 && clip->duration() > 0); }
+    Mesh pose(double time) const;
+};
+
+}  // namespace mote

@@ -1,0 +1,45 @@
+#include "os/parallel.h"
+
+#include <tbb/global_control.h>
+#include <tbb/info.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+
+#include "os/resource_limits.h"
+
+namespace mote {
+
+void with_threads(int threads, FunctionRef<void()> work) {
+    const int cores = tbb::info::default_concurrency();
+    const int count = threads > 0 ? threads : std::min(cores, read_allowance().cores.value_or(cores));
+    // The control lets an arena have more threads than there are cores, and also binds the libraries we call.
+    const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, static_cast<std::size_t>(count));
+    tbb::task_arena arena(count);
+    arena.execute(work);
+}
+
+void run_isolated(FunctionRef<void()> work) {
+    tbb::this_task_arena::isolate(work);
+}
+
+int thread_count() {
+    return tbb::this_task_arena::max_concurrency();
+}
+
+void parallel_for(std::size_t count, FunctionRef<void(std::size_t)> body) {
+    if (count == 1) {
+        body(0);
+        return;
+    }
+    tbb::parallel_for(std::size_t{0}, count, body);
+}
+
+void parallel_chunks(std::size_t items, std::size_t chunk_size, FunctionRef<void(Chunk)> body) {
+    parallel_for(chunk_count(items, chunk_size), [&](std::size_t index) {
+        body({index, index * chunk_size, std::min(items, (index + 1) * chunk_size)});
+    });
+}
+
+}  // namespace mote

@@ -1,0 +1,24 @@
+// How much of the machine this process may use. A scheduler or a container often grants less than the machine has.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+
+#include "os/files.h"
+
+namespace mote {
+
+/// Each is empty where nothing sets a limit.
+struct Allowance {
+    std::optional<int> cores;
+    std::optional<std::size_t> bytes;
+};
+
+/// The least that Slurm's variables, and this process's control groups and their ancestors, allow. Both versions of
+/// cgroups are read. `process` is the folder that holds the process's `cgroup` and `mountinfo`.
+Allowance read_allowance(const Path& process = "/proc/self");
+
+/// The machine's memory, or the allowance if that is less.
+std::size_t usable_memory();
+
+}  // namespace mote

@@ -1,0 +1,77 @@
+#include "os/temporary_path.h"
+
+#include <semaphore.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <csignal>
+#include <mutex>
+#include <set>
+#include <thread>
+
+namespace mote {
+namespace {
+
+/// A signal's handler can reach nothing but globals. This one outlives them all, since a signal may come at exit.
+struct Bin {
+    std::mutex mutex;
+    std::set<const Path*> paths;
+    sem_t alarm{};
+    std::atomic<int> signal{0};
+};
+
+Bin& bin() {
+    static Bin* const only = new Bin;
+    return *only;
+}
+
+void remove_quietly(const Path& path) {
+    std::error_code ignored;
+    std::filesystem::remove_all(path, ignored);
+}
+
+void raise_alarm(int signal) {
+    bin().signal = signal;
+    sem_post(&bin().alarm);
+}
+
+void wait_for_alarm(const std::string& last_words) {
+    while (sem_wait(&bin().alarm) != 0) {
+    }
+    // It stays locked, so that no more can be made.
+    bin().mutex.lock();
+    for (const Path* path : bin().paths) {
+        remove_quietly(*path);
+    }
+    [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, last_words.data(), last_words.size());
+    std::signal(bin().signal, SIG_DFL);
+    std::raise(bin().signal);
+    // The first process of a container is spared signals that it does not handle.
+    _exit(128 + bin().signal);
+}
+
+}  // namespace
+
+Litter::Litter(FunctionRef<Path()> make) {
+    const std::lock_guard lock(bin().mutex);
+    path_ = make();
+    bin().paths.insert(&path_);
+}
+
+Litter::~Litter() {
+    const std::lock_guard lock(bin().mutex);
+    remove_quietly(path_);
+    bin().paths.erase(&path_);
+}
+
+void stop_cleanly_on_signals(std::string last_words) {
+    sem_init(&bin().alarm, 0, 0);
+    std::thread(wait_for_alarm, std::move(last_words)).detach();
+    for (const int signal : {SIGINT, SIGTERM}) {
+        if (std::signal(signal, raise_alarm) == SIG_IGN) {
+            std::signal(signal, SIG_IGN);
+        }
+    }
+}
+
+}  // namespace mote

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "archive/archive.h"
+
+namespace mote {
+
+/// An emitter may hold no more; a runaway one stops with an error before it takes all memory.
+constexpr std::size_t most_particles = 100'000'000;
+
+/// Throws an InputError if one emitter cannot hold so many particles.
+void require_room_for(double particles);
+
+/// Numbers one emitter's particles. Their ids count the births of the whole system, so they depend on its other
+/// emitters. A particle's serial, which picks its random numbers, counts only its own emitter's if that has a name.
+class Census {
+public:
+    /// `next_id` is shared by the system's emitters, and must outlive this.
+    Census(std::uint64_t& next_id, bool is_named) : next_id_(next_id), is_named_(is_named) {}
+
+    /// Returns the first of `count` new ids. Throws an InputError if `living` and they are too many.
+    std::uint64_t enrol(double count, std::size_t living);
+
+    std::uint64_t births() const { return births_; }
+
+    /// For an id that this census gave out.
+    std::uint64_t serial_of(std::uint64_t id) const;
+    bool are_serials_ids() const { return runs_.empty(); }
+
+    /// The system's `next_id` must be restored first.
+    void transfer(Archive& archive);
+
+private:
+    /// From `first_id` on, serials are `lag` less than ids.
+    struct Run {
+        std::uint64_t first_id = 0;
+        std::uint64_t lag = 0;
+
+        void transfer(Archive& archive) { archive(first_id, lag); }
+    };
+
+    std::uint64_t& next_id_;
+    bool is_named_;
+    std::uint64_t births_ = 0;
+    std::vector<Run> runs_;
+};
+
+}  // namespace mote

@@ -1,0 +1,35 @@
+// Where a tree's seeds fall: within a crown, and more thickly where more light reaches.
+#pragma once
+
+#include "config/codecs.h"
+#include "math/random.h"
+#include "mesh/mesh.h"
+#include "os/report.h"
+
+namespace mote {
+
+enum class CrownForm : std::uint8_t { sphere, dome, cone, cylinder, box };
+
+constexpr std::array<std::string_view, 5> names_of(CrownForm /*unused*/) {
+    return {"sphere", "dome", "cone", "cylinder", "box"};
+}
+
+struct Crown {
+    static constexpr Heading heading{"crown", "The space that a tree fills."};
+
+    CrownForm form = CrownForm::sphere;
+    std::optional<FileName> file;
+    Vec3 size{6, 5, 6};
+    Vec3 position{0, 4.3F, 0};
+    float clumps = 0.6F;
+    Vec3 light{0, -1, 0};
+    float shade = 2;
+
+    void declare(Parameters& parameters);
+};
+
+/// Casts rays from a grid over the crown toward the light, through the crown itself and the triangles of `obstacles`.
+std::vector<Vec3> sow(const Crown& crown, std::span<const Mesh> obstacles, std::size_t count, RandomKey key,
+                      Report& report);
+
+}  // namespace mote

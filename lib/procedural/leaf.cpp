@@ -1,0 +1,181 @@
+// A leaf is grown flat and 1 long, and then bent and scaled.
+#include "procedural/leaf.h"
+
+#include "math/math.h"
+#include "math/spline.h"
+#include "mesh/primitives.h"
+#include "os/parallel.h"
+#include "procedural/point_index.h"
+
+namespace mote {
+namespace {
+
+float angle_of(Vec3 place) {
+    return angle_degrees(std::abs(place.x), place.y);
+}
+
+/// The edge of the right half, at even steps from the tip to the stalk.
+class Margin {
+public:
+    explicit Margin(const LeafSettings& settings) {
+        constexpr int steps = 360;
+        std::vector<Vec3> controls{{0, 1, 0}};
+        std::ranges::transform(settings.outline.rbegin(), settings.outline.rend(), std::back_inserter(controls),
+                               [](Vec2 point) { return Vec3{point.x, point.y, 0}; });
+        controls.emplace_back();
+        const std::vector<Vec3> curve = sample_b_spline(controls, 64);
+        std::vector<float> ways{0};
+        for (std::size_t index = 1; index < curve.size(); ++index) {
+            ways.push_back(ways.back() + length(curve[index] - curve[index - 1]));
+        }
+        for (int step = 0; step < steps; ++step) {
+            const float share = static_cast<float>(step) / steps;
+            const auto after = std::ranges::upper_bound(ways, share * ways.back()) - ways.begin();
+            const Vec3 point = mix(curve[after - 1], curve[after],
+                                   (share * ways.back() - ways[after - 1]) / (ways[after] - ways[after - 1]));
+            // A saw's teeth, which lean toward the tip.
+            const float phase = share * static_cast<float>(settings.teeth);
+            const float cut = std::min(phase - std::floor(phase), 4 * (std::ceil(phase) - phase));
+            points_.push_back((1 - (1 - share) * share * cut * 2.4F / static_cast<float>(settings.teeth + 8)) * point);
+            angles_.push_back(std::max(angle_of(point), angles_.empty() ? 0 : angles_.back()));
+            half_.include(point);
+        }
+    }
+
+    const std::vector<Vec3>& points() const { return points_; }
+    const Box& half() const { return half_; }
+
+    bool holds(Vec3 place) const {
+        const auto after =
+            static_cast<std::size_t>(std::ranges::upper_bound(angles_, angle_of(place)) - angles_.begin());
+        return after < points_.size() && length(place) < std::min(length(points_[after - 1]), length(points_[after]));
+    }
+
+private:
+    std::vector<Vec3> points_;
+    std::vector<float> angles_;
+    Box half_;
+};
+
+Sowing sow(const LeafSettings& settings, const Margin& margin, RandomKey key) {
+    Sowing sowing{.seeds = {{0, 0.985F, 0}},
+                  .ribs = 2 * static_cast<std::size_t>(settings.ribs),
+                  .foot = {0, -settings.stalk, 0},
+                  .key = key};
+    Random random(key.child("seeds"), 0);
+    for (std::size_t rib = 0; rib < sowing.ribs; ++rib) {
+        const float share = 0.06F + 0.76F * (static_cast<float>(rib) + 0.5F + 0.3F * random.symmetric()) /
+                                        static_cast<float>(sowing.ribs);
+        const Vec3 point =
+            margin.points()[static_cast<std::size_t>(share * static_cast<float>(margin.points().size()))];
+        sowing.seeds.push_back(Vec3{rib % 2 == 0 ? 0.975F : -0.975F, 0.975F, 0} * point);
+    }
+    const Box& half = margin.half();
+    std::size_t tried = 0;
+    for (; std::ssize(sowing.seeds) < settings.seeds; ++tried) {
+        if (tried > 1000 * (sowing.seeds.size() + 10)) {
+            throw InputError("its outline has hardly any room inside");
+        }
+        const Vec3 place{half.high.x * random.symmetric(), mix(half.low.y, half.high.y, random.uniform()), 0};
+        if (margin.holds(place)) {
+            sowing.seeds.push_back(place);
+        }
+    }
+    sowing.seeds.resize(settings.seeds);
+    sowing.step =
+        std::max(0.35F * std::sqrt(2 * half.high.x * half.size().y / static_cast<float>(settings.seeds + 1000)), 1e-4F);
+    return sowing;
+}
+
+/// It folds along the midrib, droops toward the tip, and ripples at the edge.
+Vec3 bent(const LeafSettings& settings, Vec3 place) {
+    const float fold = std::sqrt(place.x * place.x + 1e-4F) - 2 * place.x * place.x;
+    const float ripple = 0.5F * place.x * place.x * sin_cos_degrees(1100 * place.y + 300 * place.x).sin;
+    const float droop = (place.y - 0.3F) * (place.y - 0.3F) - 0.09F;
+    return settings.length * (place + Vec3{0, 0, settings.curl * (fold + ripple - droop)});
+}
+
+/// A fan about the stalk. It is paler near the veins, and puffs up between the thick ones.
+Part blade_of(const LeafSettings& settings, const Margin& margin, const Network& veins, float step) {
+    constexpr std::uint32_t rings = 200;
+    std::vector<Vec3> edge(margin.points().rbegin(), margin.points().rend());
+    std::ranges::transform(margin.points().begin() + 1, margin.points().end(), std::back_inserter(edge),
+                           [](Vec3 point) { return Vec3{-1, 1, 1} * point; });
+    std::vector<Vec3> positions(edge.size() * (rings + 1));
+    std::vector<Rgba> colors(positions.size());
+    const PointIndex index(veins.positions);
+    parallel_items(positions.size(), [&](std::size_t vertex) {
+        const Vec3 place = static_cast<float>(vertex % (rings + 1)) / rings * edge[vertex / (rings + 1)];
+        const auto gap = [&](std::uint32_t least_area) {
+            const auto is_thick = [&](std::uint32_t node) { return node == 0 || veins.areas[node] >= least_area; };
+            return length(veins.positions[*index.nearest(place, is_thick)] - place) / step;
+        };
+        const float to_thick = gap(24);
+        const float puff = 1 - exponential(-to_thick * to_thick / 40);
+        positions[vertex] = bent(settings, place + Vec3{0, 0, 0.2F * step * (puff - 1)});
+        colors[vertex] = {mix(settings.blade_color, settings.vein_color,
+                              0.2F * exponential(-to_thick / 3.5F) + 0.05F * (1 - place.y)),
+                          1};
+    });
+    std::vector<Triangle> triangles;
+    for (std::uint32_t vertex = 0; vertex + rings + 1 < positions.size(); ++vertex) {
+        if (const std::uint32_t ring = vertex % (rings + 1); ring < rings) {
+            triangles.push_back({vertex, vertex + 1, vertex + rings + 2});
+            if (ring > 0) {
+                triangles.push_back({vertex, vertex + rings + 2, vertex + rings + 1});
+            }
+        }
+    }
+    Part blade = std::move(smooth_mesh(std::move(positions), std::move(triangles)).parts[0]);
+    blade.colors = std::move(colors);
+    return blade;
+}
+
+}  // namespace
+
+void LeafSettings::declare(Parameters& parameters) {
+    parameters.add("seeds", seeds, {"Particles, each of which leaves the end of one vein.", "", between(1, 2e6)});
+    parameters.add("length", length, {"From the stalk to the tip.", "m", above(0, 1e4)});
+    parameters.add(
+        "outline", outline,
+        About{"Control points of its right edge, from the stalk at [0, 0] to the tip at [0, 1], leaving out both.", "",
+              between(-4, 4)}
+            .otherwise("an oval with a point"));
+    parameters.add("teeth", teeth, {"Along each edge.", "", between(0, 60)});
+    parameters.add("ribs", ribs, {"Pairs of side veins, from the edge to the midrib.", "", between(0, 200)});
+    parameters.add("stalk", stalk, {"Its length, against the blade's.", "", between(0, 10)});
+    parameters.add("thickness", thickness, {"The stalk's diameter, against the same.", "", above(0, 1)});
+    parameters.add("curl", curl, {"How far it is from flat.", "", between(-2, 2)});
+    branching.declare(parameters);
+    parameters.add("blade_color", blade_color, about_color("Between the veins."));
+    parameters.add("vein_color", vein_color, about_color("Of the veins and the stalk."));
+}
+
+void LeafSettings::check(const Json& json) const {
+    if (outline.empty()) {
+        json.at("outline").expected("at least one point");
+    }
+    float before = 180;
+    for (std::size_t index = 0; index < outline.size(); ++index) {
+        const float angle = angle_degrees(outline[index].x, outline[index].y);
+        if (angle <= 0 || angle > std::exchange(before, angle)) {
+            json.at("outline").items()[index].place.fail(
+                "each point must be right of the midrib, and farther round toward the tip than the last, so that the "
+                "stalk is in sight of it");
+        }
+    }
+}
+
+Plant grow_leaf(const LeafSettings& settings, RandomKey key) {
+    const Margin margin(settings);
+    const Sowing sowing = sow(settings, margin, key);
+    Network veins = grow_network(sowing, settings.branching, [&](Vec3 place) { return margin.holds(place); });
+    Part blade = blade_of(settings, margin, veins, sowing.step);
+    std::ranges::transform(veins.positions, veins.positions.begin(), [&](Vec3 place) { return bent(settings, place); });
+    Plant plant(std::move(veins));
+    plant.add_tubes("veins", settings.length * settings.thickness / 2, {settings.vein_color, settings.vein_color}, 0);
+    plant.add_fixed("blade", std::move(blade));
+    return plant;
+}
+
+}  // namespace mote

@@ -1,0 +1,54 @@
+// Veins and branches as the paths of particles (after Rodkaew and others 2003). Each particle starts at a seed and
+// steps toward the root, drawn to the nearest other particle or path. On meeting one it merges, and their
+// cross-sections add.
+//
+// Seeds set out in waves that double in size, so the first make the main limbs and the last the finest twigs, and the
+// work is n log n. Every step ends nearer the root than it began, so there can be no cycle.
+#pragma once
+
+#include <span>
+
+#include "base/function_ref.h"
+#include "config/codecs.h"
+#include "math/random.h"
+
+namespace mote {
+
+/// Node 0 is the root, and is its own parent. Any other's parent has a lower number.
+struct Network {
+    std::vector<Vec3> positions;
+    std::vector<std::uint32_t> parents;
+    /// The cross-section, as the count of tips that drain through a node.
+    std::vector<std::uint32_t> areas;
+    std::vector<std::uint32_t> tips;
+
+    std::size_t size() const { return positions.size(); }
+};
+
+struct Branching {
+    float attraction = 0.6F;
+    float wander = 0.2F;
+
+    void declare(Parameters& parameters) {
+        parameters.add("attraction", attraction,
+                       {"Pull of the nearest particle or path, against the root's; more makes wider forks.", "",
+                        between(0, 0.95)});
+        parameters.add("wander", wander, {"How crooked the paths are.", "", between(0, 1)});
+    }
+};
+
+struct Sowing {
+    Vec3 root;
+    std::vector<Vec3> seeds;
+    /// The first seed goes alone. So many after it then go together, and heed only its path.
+    std::size_t ribs = 0;
+    float step = 0;
+    /// A bare stem goes on from the root to here, and its end becomes the root.
+    Vec3 foot;
+    RandomKey key;
+};
+
+/// No path leaves the places that `allows`, if the root is in sight from all of them.
+Network grow_network(const Sowing& sowing, const Branching& branching, FunctionRef<bool(Vec3)> allows);
+
+}  // namespace mote

@@ -1,0 +1,19 @@
+// Reads a scene file, or makes up a scene that shows a model, a volume or particles.
+#pragma once
+
+#include "scene/scene.h"
+
+namespace mote {
+
+enum class FileKind : std::uint8_t { json, voxels, particles, mesh, image, unknown };
+
+/// Goes by the extension, and for PLY by whether there are faces.
+FileKind kind_of(const Path& path);
+
+/// What to make of a model, voxel file or particle file. A `preview` is a still in which fog is drawn as a volume.
+enum class Showing : std::uint8_t { still, preview, turntable };
+
+/// Reads a scene, or makes one that shows the file. `overrides` are the arguments of `--set`, and work on both.
+Scene load_scene(const Path& input, Showing showing, std::span<const std::string> overrides);
+
+}  // namespace mote

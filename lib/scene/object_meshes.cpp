@@ -1,0 +1,119 @@
+#include "scene/object_meshes.h"
+
+#include "base/text.h"
+#include "io/models/model_reader.h"
+#include "mesh/primitives.h"
+
+namespace mote {
+namespace {
+
+/// Velocities are measured over this many seconds on each side of a moment.
+constexpr double instant = 1.0 / 512;
+
+/// Its vertices' velocities. Of the moments before and after, the calmer counts, since a loop may jump between them.
+void add_velocities(const Performance& performance, double time, Mesh& mesh) {
+    const std::array neighbours{performance.pose(time - instant), performance.pose(time + instant)};
+    for (std::size_t index = 0; index < mesh.parts.size(); ++index) {
+        Part& part = mesh.parts[index];
+        part.velocities.resize(part.positions.size());
+        for (std::size_t vertex = 0; vertex < part.positions.size(); ++vertex) {
+            const Vec3 before = part.positions[vertex] - neighbours[0].parts[index].positions[vertex];
+            const Vec3 after = neighbours[1].parts[index].positions[vertex] - part.positions[vertex];
+            part.velocities[vertex] =
+                (dot(before, before) < dot(after, after) ? before : after) / static_cast<float>(instant);
+        }
+    }
+}
+
+}  // namespace
+
+Mesh finished(Mesh mesh, const Finish& finish) {
+    TextureMap map{.transform = {{finish.tiles, 0}, {0, finish.tiles}}};
+    if (const std::optional<FileName>& file = finish.texture) {
+        map.texture = file->place.blame(
+            [&] { return std::make_shared<Texture>(Texture::decode(read_file(file->path), file->path.string())); });
+        if (std::ranges::all_of(mesh.parts,
+                                [](const Part& part) { return part.uv_sets.empty() || part.uv_sets[0].empty(); })) {
+            file->place.fail("the object has no texture coordinates to wrap this by");
+        }
+    }
+    for (Material& material : mesh.materials) {
+        material.color.color = finish.color.value_or(map ? opaque_white.color : material.color.color);
+        material.color_map = map ? map : material.color_map;
+        if (finish.emission != Vec3{}) {
+            material.emission = finish.emission;
+        }
+    }
+    return mesh;
+}
+
+Bearing bearing_of(const Transform& transform, double time) {
+    return {transform.world_from_model(time), rate_of_change(transform.world_from_model(time - instant),
+                                                             transform.world_from_model(time + instant), 2 * instant)};
+}
+
+Prop::Prop(std::string name, const PlacedObject& object) : object_(object) {
+    const Finish& finish = object.settings->look;
+    solid_ = {std::make_shared<Mesh>(finished(object.mesh_at(0), finish)),
+              {},
+              std::move(name),
+              object.settings->visible,
+              finish.gloss,
+              finish.shadows,
+              object.body.is_endless};
+}
+
+SolidMesh Prop::at(double time) const {
+    SolidMesh solid = solid_;
+    solid.instances = {{bearing_of(object_.settings->transform, time)}};
+    if (const Performance& performance = object_.body.performance; performance.is_animated()) {
+        Mesh mesh{solid_.mesh->materials, performance.pose(time).parts};
+        add_velocities(performance, time, mesh);
+        solid.mesh = std::make_shared<Mesh>(std::move(mesh));
+    }
+    return solid;
+}
+
+Mesh joined_mesh(const std::map<std::string, PlacedObject>& objects, std::span<const std::string> names, double time) {
+    for (const std::string& name : names) {
+        if (!objects.contains(name)) {
+            throw InputError("--object: unknown object \"{}\"; {}", name, suggestion(name, keys_of(objects)));
+        }
+    }
+    Mesh all;
+    for (const auto& [name, object] : objects) {
+        if (names.empty() ? object.settings->visible == Visibility::solid && !object.body.is_endless
+                          : std::ranges::count(names, name) > 0) {
+            Mesh mesh = finished(object.mesh_at(time), object.settings->look);
+            for (Part& part : mesh.parts) {
+                part.material += all.materials.size();
+                all.parts.emplace_back(std::move(part)).transform(object.settings->transform.world_from_model(time));
+            }
+            all.materials.insert(all.materials.end(), mesh.materials.begin(), mesh.materials.end());
+        }
+    }
+    return all;
+}
+
+std::shared_ptr<const Mesh> particle_mesh(const Look& look, Report& report) {
+    constexpr int rings = 8;
+    if (!look.mesh) {
+        return std::make_shared<Mesh>(Mesh{{Material{}}, sphere_mesh(1, rings).parts});
+    }
+    Mesh mesh = look.mesh->place.blame([&] { return read_model(look.mesh->path, {}, report)->pose(nullptr, 0); });
+    const Vec3 center = mesh.bounds().center();
+    float radius = 0;
+    for (const std::array<Vec3, 3>& corners : mesh.corners()) {
+        radius =
+            std::max({radius, length(corners[0] - center), length(corners[1] - center), length(corners[2] - center)});
+    }
+    if (!(radius > 0)) {
+        look.mesh->place.fail("{}: the model has no triangles", look.mesh->path.string());
+    }
+    for (Part& part : mesh.parts) {
+        part.transform(Affine::scaling(Vec3d::all(1 / radius)) * Affine::translation(-center.as<double>()));
+    }
+    return std::make_shared<Mesh>(std::move(mesh));
+}
+
+}  // namespace mote

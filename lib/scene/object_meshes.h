@@ -1,0 +1,32 @@
+// A scene's objects, as the renderer takes them.
+#pragma once
+
+#include "render/frame.h"
+#include "world/world.h"
+
+namespace mote {
+
+Bearing bearing_of(const Transform& transform, double time);
+
+/// With the look's colour, texture and emission in its materials.
+Mesh finished(Mesh mesh, const Finish& finish);
+
+class Prop {
+public:
+    /// Reads its texture. The object must outlive it.
+    Prop(std::string name, const PlacedObject& object);
+
+    SolidMesh at(double time) const;
+
+private:
+    const PlacedObject& object_;
+    SolidMesh solid_;
+};
+
+/// In the world. With no names, all the solid ones but planes.
+Mesh joined_mesh(const std::map<std::string, PlacedObject>& objects, std::span<const std::string> names, double time);
+
+/// What a look of the type `mesh` draws: within a ball of radius 1 about the origin.
+std::shared_ptr<const Mesh> particle_mesh(const Look& look, Report& report);
+
+}  // namespace mote

@@ -1,0 +1,178 @@
+// Each blade is the path of a particle thrown up from the ground, through the forces as they are at that moment.
+#include "forces/integrator.h"
+#include "procedural/surface_sites.h"
+#include "scene/grown_object.h"
+#include "simd/noise.h"
+
+namespace mote {
+namespace {
+
+class GrassObject final : public GrownObject {
+    struct Blade {
+        Vec3 foot;
+        Vec3 velocity;
+        Vec3 across;
+        Vec3 tint;
+        float length = 0;
+    };
+
+    void declare_plant(Parameters& parameters) override {
+        parameters.add("count", count_, {"Blades.", "", between(1, 5e6)});
+        parameters.add("size", size_,
+                       {"The patch about its origin; only x and z count.", "m", at_least(0), VectorForm::uniform});
+        parameters.add("on", on_, {"Another object whose upward faces it covers, in place of that patch."});
+        parameters.add("length", length_, {"Of a blade.", "m", between(1e-6, 1e4)});
+        parameters.add("width", width_, {"Of a blade, at its widest.", "m", above(0, 1e4)});
+        parameters.add("segments", segments_, {"Along a blade.", "", between(1, 32)});
+        parameters.add("speed", speed_,
+                       {"At which its particle is thrown; more makes it stiffer.", "m/s", between(1e-3, 1e4)});
+        parameters.add("cone", cone_,
+                       {"Half-angle about the vertical within which they are thrown.", "degrees", between(0, 90)});
+        parameters.add("gravity", gravity_, {"Bends them down.", "m/s²", between(-1e5, 1e5)});
+        parameters.add("forces", forces_,
+                       {"Such as `wind`, in its own space. They may name nothing else in the scene."});
+        parameters.add("tufts", tufts_, {"Width of the patches in which length and colour vary.", "m", above(0)});
+        parameters.add("root_color", root_color_, about_color("At the ground."));
+        parameters.add("tip_color", tip_color_, about_color("At the other end."));
+    }
+
+    void check(const Json& json) override {
+        for (const std::shared_ptr<const Force>& force : forces_) {
+            References references;
+            force->list_references(references);
+            if (!references.empty()) {
+                references.front().name.place.fail("a force on grass cannot depend on anything else in the scene");
+            }
+        }
+        if (const Json* size = json.find("size"); size != nullptr && on_) {
+            size->place.fail(R"(give a "size" or an object to be "on", not both)");
+        }
+    }
+
+    std::vector<Name> needs() const override { return on_ ? std::vector{*on_} : std::vector<Name>{}; }
+    bool sways() const override { return !forces_.empty() || is_keyed(); }
+    bool is_keyed() const { return length_.is_keyed() || speed_.is_keyed(); }
+
+    Sculptor sprout(const ObjectContext& context, RandomKey key) const override {
+        const Mesh ground = on_ ? context.mesh_of(*on_) : Mesh{};
+        const std::vector<SurfaceSite> sites =
+            on_ ? scatter_sites(ground, count_, true, key.child("sites"), *on_) : std::vector<SurfaceSite>{};
+        Column3 feet(count_);
+        for (std::size_t index = 0; index < feet.size(); ++index) {
+            feet.set(index, on_ ? sites[index].place_on(ground)
+                                : Vec3{0.5F, 0, 0.5F} * size_ * Random(key.child("feet"), index).in_cube());
+        }
+        Column<float> lush = even_noise(feet, {tufts_, 3, 0.7F, key});
+        if (is_keyed()) {
+            return [this, feet = std::move(feet), lush = std::move(lush), key](float growth, double time) {
+                return sculpt(blades_at(time, feet, lush, key), growth, time, key);
+            };
+        }
+        return [this, blades = blades_at(0, feet, lush, key), key](float growth, double time) {
+            return sculpt(blades, growth, time, key);
+        };
+    }
+
+    /// `lush` runs from 0 to 1 across the tufts.
+    std::vector<Blade> blades_at(double time, const Column3& feet, const Column<float>& lush, RandomKey key) const {
+        std::vector<Blade> blades(count_);
+        parallel_items(blades.size(), [&](std::size_t index) {
+            Random random(key, index);
+            const Vec3 way = random.in_cone({0, 1, 0}, cone_);
+            const float dry = mix(1 - lush[index], random.uniform(), 0.6F);
+            const float share = 0.6F + 0.8F * lush[index];
+            blades[index] = {feet[index], std::sqrt(share) * speed_.draw(time, random) * way,
+                             normalized(cross(way, {0, 1, 0}) + 0.15F * random.around(way)),
+                             (0.8F + 0.4F * random.uniform()) * Vec3{0.5F + 1.5F * dry * dry, 0.8F + 0.4F * dry, 1},
+                             share * length_.draw(time, random)};
+        });
+        return blades;
+    }
+
+    Mesh sculpt(std::span<const Blade> blades, float growth, double time, RandomKey key) const {
+        const std::size_t vertices = blades.size() * (2 * segments_ + 1);
+        Mesh mesh{{{.name = "grass", .alpha_mode = AlphaMode::opaque}}, {{}}};
+        Part& part = mesh.parts[0];
+        part.positions.resize(vertices);
+        part.normals.resize(vertices);
+        part.colors.resize(vertices);
+        part.triangles.resize(vertices - 2 * blades.size());
+        parallel_chunks(blades.size(), particles_per_chunk, [&](Chunk chunk) {
+            trace(blades.subspan(chunk.begin, chunk.size()), chunk.begin, growth, time, key, part);
+        });
+        return mesh;
+    }
+
+    /// Steps are of one length and not of one duration, so the wind bends a blade and does not stretch it.
+    void trace(std::span<const Blade> blades, std::size_t first, float growth, double time, RandomKey key,
+               Part& part) const {
+        Swarm swarm;
+        swarm.resize(blades.size());
+        swarm.radius.fill(width_ / 2);
+        for (std::size_t slot = 0; slot < blades.size(); ++slot) {
+            swarm.place_newborn(slot, blades[slot].foot, blades[slot].velocity);
+            swarm.id[slot] = first + slot;
+        }
+        Pull pull;
+        for (int segment = 0; segment <= segments_; ++segment) {
+            pull.clear(blades.size());
+            for (const std::shared_ptr<const Force>& force : forces_) {
+                force->apply({&swarm.position, &swarm.velocity, 0, blades.size(), swarm.radius.data(),
+                              swarm.mass.from(0), swarm.charge.from(0), swarm.id.data(), time, 0.01F, key},
+                             pull);
+            }
+            for (std::size_t slot = 0; slot < blades.size(); ++slot) {
+                const Blade& blade = blades[slot];
+                const Vec3 before = swarm.velocity[slot];
+                add_row(blade, first + slot, segment, growth, swarm.position[slot], normalized(before), part);
+                const float step = growth * blade.length / static_cast<float>(segments_);
+                const float seconds = step / std::max(length(before), length(blade.velocity) / 3);
+                const Vec3 push = pull.acceleration[slot] - Vec3{0, gravity_, 0} +
+                                  (pull.has_spin ? cross(pull.spin[slot], before) : Vec3{});
+                const Vec3 after = (before + seconds * push) / (1 + seconds * pull.damping[slot]);
+                const Vec3 way = normalized(0.5F * (before + after) + (pull.has_carry ? pull.carry[slot] : Vec3{}));
+                swarm.place_newborn(slot, swarm.position[slot] + step * way, after);
+            }
+        }
+    }
+
+    /// Two vertices across a blade, or one at its tip.
+    void add_row(const Blade& blade, std::size_t number, int segment, float growth, Vec3 place, Vec3 way,
+                 Part& part) const {
+        const float share = static_cast<float>(segment) / static_cast<float>(segments_);
+        const float half_width = std::sqrt(growth) * width_ / 2 * (1 - share * share * share);
+        const auto first = static_cast<std::uint32_t>(number * (2 * segments_ + 1) + 2 * segment);
+        for (std::uint32_t side = 0; side < (segment < segments_ ? 2 : 1); ++side) {
+            const Vec3 outward = side == 0 ? -blade.across : blade.across;
+            part.positions[first + side] = place + half_width * outward;
+            part.normals[first + side] = normalized(cross(blade.across, way) + 0.35F * outward);
+            part.colors[first + side] = {min(blade.tint * mix(root_color_, tip_color_, share), Vec3::all(1)), 1};
+            if (segment > 0) {
+                part.triangles[first + side - 2 * number - 2] =
+                    side == 0 ? Triangle{first - 2, first - 1, first} : Triangle{first - 1, first + 1, first};
+            }
+        }
+    }
+
+    int count_ = 20'000;
+    Vec3 size_{3, 0, 3};
+    std::optional<Name> on_;
+    Scattered<float> length_{0.3F};
+    float width_ = 0.008F;
+    int segments_ = 5;
+    Scattered<float> speed_{2.4F};
+    float cone_ = 22;
+    float gravity_ = 9.81F;
+    Forces forces_;
+    float tufts_ = 0.3F;
+    Vec3 root_color_{0.02F, 0.06F, 0.008F};
+    Vec3 tip_color_{0.2F, 0.38F, 0.05F};
+};
+
+}  // namespace
+
+KindOf<Object> grass_object() {
+    return kind<Object, GrassObject>("grass", "The paths of particles under gravity and wind, kept as tapered blades.");
+}
+
+}  // namespace mote

@@ -1,0 +1,28 @@
+#include "procedural/leaf.h"
+
+#include "scene/grown_object.h"
+
+namespace mote {
+namespace {
+
+class LeafObject final : public GrownObject {
+    void declare_plant(Parameters& parameters) override { settings_.declare(parameters); }
+    void check(const Json& json) override { settings_.check(json); }
+
+    Sculptor sprout(const ObjectContext& context, RandomKey key) const override {
+        return [plant = context.place.blame([&] { return grow_leaf(settings_, key); })](float growth, double /*time*/) {
+            return plant.at(growth);
+        };
+    }
+
+    LeafSettings settings_;
+};
+
+}  // namespace
+
+KindOf<Object> leaf_object() {
+    return kind<Object, LeafObject>(
+        "leaf", "A blade that points up and faces +z. Its veins are the paths of particles to its stalk.");
+}
+
+}  // namespace mote

@@ -1,0 +1,102 @@
+#include "io/vdb/grid_sampler.h"
+#include "mesh/primitives.h"
+#include "world/object.h"
+
+namespace mote {
+namespace {
+
+class LevelSet final : public Geometry {
+public:
+    explicit LevelSet(GridSampler field) : field_(std::move(field)) {}
+
+private:
+    Boxd bounds() const override { return field_.bounds(); }
+
+    void find_crossings(const Segments& segments, Crossings& first) const override {
+        first.found = {};
+        for (const std::size_t lane : segments.active) {
+            const Vec3d from = segments.from[lane];
+            const Vec3d to = segments.to[lane];
+            if (const std::optional<double> share = first_crossing(from, to)) {
+                const Vec3d normal = (field_.number_at(from) >= 0 ? 1.0 : -1.0) * slope(mix(from, to, *share));
+                first.found.add(lane);
+                first.share[lane] = *share;
+                first.normal.set(lane, dot(normal, to - from) < 0 ? normal : from - to);
+                first.motion.set(lane, {});
+            }
+        }
+    }
+
+    /// Strides along the segment by the distance to the surface, and halves the stride in which the sign changes.
+    std::optional<double> first_crossing(Vec3d from, Vec3d to) const {
+        constexpr int halvings = 24;
+        constexpr double most_strides = 1e4;
+        const double span = length(to - from);
+        const auto value = [&](double share) { return field_.number_at(mix(from, to, share)); };
+        double here = value(0);
+        const bool is_outside = here >= 0;
+        for (double low = 0; low < 1 && span > 0;) {
+            const double stride = std::max(0.9 * std::abs(here), field_.voxel_size() / 4) / span;
+            double high = std::min(low + std::max(stride, 1 / most_strides), 1.0);
+            here = value(high);
+            if ((here >= 0) == is_outside) {
+                low = high;
+                continue;
+            }
+            for (int step = 0; step < halvings; ++step) {
+                ((value((low + high) / 2) >= 0) == is_outside ? low : high) = (low + high) / 2;
+            }
+            return low;
+        }
+        return std::nullopt;
+    }
+
+    Vec3d slope(Vec3d point) const {
+        Vec3d result;
+        for (int axis = 0; axis < 3; ++axis) {
+            Vec3d step;
+            step[axis] = field_.voxel_size() / 64;
+            result[axis] = field_.number_at(point + step) - field_.number_at(point - step);
+        }
+        return result;
+    }
+
+    /// Beyond its band, the grid knows only the sign.
+    double distance(Vec3d point, double reach) const override {
+        const double value = field_.number_at(point);
+        return value < 0.99 * field_.background() ? value : std::max(value, reach);
+    }
+
+    GridSampler field_;
+};
+
+class LevelSetObject final : public Object {
+    void declare_own(Parameters& parameters) override {
+        parameters.add("file", file_, About{"A VDB file, such as `mote voxelize --grids sdf` writes."}.needed());
+        parameters.add("grid", grid_, About{"Which of its grids."}.otherwise("the first level set"));
+    }
+
+    ObjectBody load(const ObjectContext& /*context*/) const override {
+        const GridSampler field =
+            file_.place.blame([&] { return GridSampler(file_.path, grid_, GridSampler::Kind::level_set); });
+        return {[field] { return std::make_unique<LevelSet>(field); },
+                {},
+                [field] {
+                    Contour surface = field.zero_surface();
+                    return smooth_mesh(std::move(surface.positions), std::move(surface.triangles));
+                }};
+    }
+
+    FileName file_;
+    std::optional<std::string> grid_;
+};
+
+}  // namespace
+
+KindOf<Object> level_set_object() {
+    return kind<Object, LevelSetObject>(
+        "level_set",
+        "The zero surface of a signed-distance grid. Parts thinner than a voxel may let particles through.");
+}
+
+}  // namespace mote

@@ -1,0 +1,35 @@
+#include "procedural/tree.h"
+
+#include "scene/grown_object.h"
+
+namespace mote {
+namespace {
+
+class TreeObject final : public GrownObject {
+    void declare_plant(Parameters& parameters) override {
+        settings_.declare(parameters);
+        parameters.add("shaded_by", shaded_by_,
+                       {"Other objects that keep the light from it, as they stand at time 0."});
+    }
+
+    std::vector<Name> needs() const override { return shaded_by_; }
+
+    Sculptor sprout(const ObjectContext& context, RandomKey key) const override {
+        std::vector<Mesh> obstacles;
+        std::ranges::transform(shaded_by_, std::back_inserter(obstacles), context.mesh_of);
+        return [plant = context.place.blame([&] { return grow_tree(settings_, obstacles, key, context.report); })](
+                   float growth, double /*time*/) { return plant.at(growth); };
+    }
+
+    TreeSettings settings_;
+    std::vector<Name> shaded_by_;
+};
+
+}  // namespace
+
+KindOf<Object> tree_object() {
+    return kind<Object, TreeObject>("tree",
+                                    "The paths of particles from a crown to a trunk, with leaves at their tips.");
+}
+
+}  // namespace mote

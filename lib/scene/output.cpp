@@ -1,0 +1,46 @@
+#include "scene/output.h"
+
+#include "image/movie.h"
+
+namespace mote {
+
+void OutputSettings::declare(Parameters& parameters) {
+    parameters.add("size", size, {"Width and height.", "pixels", between(1, longest_image_side)});
+    parameters.add(
+        "image", image,
+        {"Name within the output folder: `.png`, `.exr`, `.tif` or `.jpg` for each frame, or one `.mp4` or `.gif`."});
+    parameters.add("background", background, about_color("What lies behind everything."));
+    parameters.add("exposure", exposure,
+                   {"Each stop doubles the light of all but the background.", "stops", between(-30, 30)});
+    parameters.add("glow", glow, About{"Makes bright things glow."}.otherwise("none"));
+    parameters.add("tone_map", tone_map, {"How light beyond white is shown. An EXR stays linear."});
+    parameters.add("dither", encoding.dither, {"Hides the steps between 8-bit levels in fine grain."});
+    parameters.add("quality", encoding.quality, {"Of a JPEG or an MP4.", "", between(1, 100)});
+    parameters.add("precision", encoding.precision, {"The type of an EXR's samples."});
+    parameters.add(
+        "samples", samples,
+        About{"How many times solids, and blurred volumes, are drawn and averaged; made odd.", "", between(1, 1023)}
+            .otherwise("9, or 21 with blur"));
+    parameters.add("passes", passes, {"More channels for an EXR."});
+    parameters.add("atlas", atlas, About{"Writes one image that holds all frames."}.otherwise("none"));
+}
+
+void OutputSettings::check(const Json& /*json*/) const {
+    const Path path = Path(image.text).lexically_normal();
+    if (!is_movie(path)) {
+        image.place.blame([&] { require_image_format(path); });
+    }
+    if (path.is_absolute() || *path.begin() == ".." || image.text.find('\0') != std::string::npos) {
+        image.place.fail("\"{}\" lies outside the output folder", image.text);
+    }
+}
+
+void OutputSettings::develop(const Path& name, int frame, double time, Backdrop& backdrop, Image& picture) const {
+    expose(exposure.at(time), glow, time, picture);
+    backdrop.put_behind(frame, picture);
+    if (tone_map == ToneMap::filmic && extension_of(name) != ".exr") {
+        apply_filmic(picture);
+    }
+}
+
+}  // namespace mote

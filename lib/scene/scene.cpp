@@ -1,0 +1,240 @@
+#include "scene/scene.h"
+
+#include <set>
+
+#include "base/text.h"
+
+namespace mote {
+namespace {
+
+/// Those in the document, so that a thing with a fault of its own is not unknown as well.
+std::vector<std::string> names_in(const Scene& scene, std::initializer_list<const char*> sections) {
+    std::vector<std::string> names;
+    for (const char* section : sections) {
+        if (const Json* things = scene.document.find(section); things != nullptr && things->is(Json::Type::object)) {
+            std::ranges::transform(things->members(), std::back_inserter(names), &Json::Member::key);
+        }
+    }
+    return names;
+}
+
+void require_known(const Name& name, std::string_view kind, const std::vector<std::string>& known, Faults& faults) {
+    // A name with no place was never read.
+    if (name.place.source && std::ranges::find(known, name.text) == known.end()) {
+        faults.attempt(
+            [&] { name.place.fail("unknown {} \"{}\"; {}", kind, name.text, suggestion(name.text, known)); });
+    }
+}
+
+void check_reference(const Reference& reference, const Scene& scene, Faults& faults) {
+    std::vector<std::string> known;
+    switch (reference.to) {
+        case Reference::To::shape:
+            require_known(reference.name, "shape", names_in(scene, {"shapes"}), faults);
+            break;
+        case Reference::To::object:
+            require_known(reference.name, "object", names_in(scene, {"objects"}), faults);
+            break;
+        case Reference::To::shape_or_object:
+            require_known(reference.name, "shape or object", names_in(scene, {"shapes", "objects"}), faults);
+            break;
+        case Reference::To::volume:
+            known = names_in(scene, {"volumes"});
+            std::erase_if(known, [&](const std::string& name) {
+                return scene.volumes.contains(name) && scene.volumes.at(name)->flow() == nullptr;
+            });
+            require_known(reference.name, "simulated volume", known, faults);
+            break;
+        default:
+            require_known(reference.name, "simulated system", keys_of(scene.simulated_systems()), faults);
+    }
+}
+
+void check_names(const Scene& scene, Faults& faults) {
+    for (const Reference& reference : scene.references()) {
+        check_reference(reference, scene, faults);
+    }
+    for (const auto& [name, object] : scene.objects) {
+        for (const Name& needed : object->needs()) {
+            check_reference({Reference::To::object, needed}, scene, faults);
+        }
+    }
+    for (const auto& [name, shape] : scene.shapes) {
+        check_reference({Reference::To::object, shape.object.value_or(Name{})}, scene, faults);
+    }
+    for (const auto& [name, volume] : scene.volumes) {
+        require_known(volume->system() != nullptr ? *volume->system() : Name{}, "system", names_in(scene, {"systems"}),
+                      faults);
+    }
+    require_known(scene.camera.follow.value_or(Name{}), "shape, object or system",
+                  names_in(scene, {"shapes", "objects", "systems"}), faults);
+}
+
+/// For a scene whose names are all known.
+void check_relations(const Scene& scene) {
+    for (const auto& [name, object] : scene.objects) {
+        if (scene.shapes.contains(name)) {
+            scene.document.at("objects").at(name).place.fail("a shape is also named \"{}\"", name);
+        }
+        for (const Name& needed : object->needs()) {
+            if (!scene.objects.at(needed.text)->needs().empty()) {
+                needed.place.fail("\"{}\" itself depends on an object, and so cannot be used here", needed.text);
+            }
+        }
+    }
+    const std::map<std::string, SystemRules> simulated = scene.simulated_systems();
+    for (const auto& [name, volume] : scene.volumes) {
+        if (volume->is_made() && simulated.contains(name)) {
+            scene.document.at("volumes").at(name).place.fail(
+                "a system is also named \"{}\", and their files would collide", name);
+        }
+    }
+    for (const auto& [name, rules] : simulated) {
+        for (const Name& listed : rules.motion.collide.value_or(std::vector<Name>{})) {
+            if (!scene.objects.at(listed.text)->collide) {
+                listed.place.fail(R"(the object "{}" has no "collide")", listed.text);
+            }
+        }
+    }
+    generations_of(simulated);
+}
+
+void check_sizes(const Scene& scene) {
+    const Timeline& timeline = scene.timeline;
+    const double end = timeline.time_of(timeline.frames.numbers.back());
+    if (const double steps = (timeline.warmup + end) * timeline.step_rate; steps > most_steps) {
+        scene.document.at("timeline").place.fail("it would take {:.3g} steps, and the most is {}", steps, most_steps);
+    }
+    const bool has_deadly_object = std::ranges::any_of(scene.objects, [](const auto& object) {
+        return object.second->collide.value_or(Surface{}).response == Response::die;
+    });
+    for (const auto& [name, system] : scene.systems) {
+        const Json& json = scene.document.at("systems").at(name);
+        for (std::size_t index = 0;
+             index < system.rules.emitters.size() && !has_deadly_object && json.find("kill") == nullptr; ++index) {
+            if (const double count = system.rules.emitters[index]->demand(-timeline.warmup, end);
+                count > most_particles) {
+                json.at("emitters")
+                    .items()[index]
+                    .place.fail("it would hold {:.0f} particles, and the most is {}", count, most_particles);
+            }
+        }
+    }
+}
+
+}  // namespace
+
+void ShapeSettings::declare(Parameters& parameters) {
+    parameters.add("mesh", mesh, {"A model to voxelize."});
+    parameters.add("object", object,
+                   {"One of the scene's `objects` to voxelize, full grown and without its transform."});
+    parameters.add("file", file, {"A VDB file."});
+    voxelize.declare(parameters);
+    playback.declare(parameters);
+    parameters.add("recipe", recipe,
+                   {"Layers to bake onto it. On an animated model its regions are those of the first pose."});
+    parameters.add("recipe_rate", recipe_rate,
+                   {"How often a recipe with keys is baked again.", "1/s", between(0.01, 1e4)});
+    parameters.add("transform", transform, {"Where it is, and how it moves."});
+}
+
+void ShapeSettings::check(const Json& json) const {
+    if (int{mesh.has_value()} + int{object.has_value()} + int{file.has_value()} != 1) {
+        json.place.fail(R"(a shape needs just one of a "mesh", an "object" and a "file")");
+    }
+    voxelize.check(json);
+    VoxelizeSettings any;
+    Parameters mesh_only;
+    any.declare(mesh_only);
+    for (const Parameters::Field& field : mesh_only.fields()) {
+        if (const Json* given = json.find(field.name); given != nullptr && file) {
+            given->place.fail(R"(this applies to a "mesh"; a "file" is voxels already)");
+        }
+    }
+}
+
+void SystemSettings::declare(Parameters& parameters) {
+    parameters.add("emitters", rules.emitters, {"Where its particles come from."});
+    rules.motion.declare(parameters);
+    parameters.add("file", file,
+                   {"In place of emitters: PLY, PRT or VDB files, only drawn. Without a `#`, one serves all frames."});
+    parameters.add("look", look, {"How they are drawn."});
+}
+
+void SystemSettings::check(const Json& json) {
+    if (!rules.emitters.empty() && std::ranges::all_of(rules.emitters, &Emitter::glows)) {
+        look.lit = look.lit.value_or(false);
+        look.shadow = look.shadow.value_or(0);
+    }
+    for (const Json::Member& member : json.members()) {
+        if (file && member.key != "file" && member.key != "look") {
+            member.key_place.fail(R"(a system with a "file" is only drawn, and takes no "{}")", member.key);
+        }
+    }
+    std::set<std::string> names;
+    for (const std::shared_ptr<const Emitter>& emitter : rules.emitters) {
+        if (const Name& name = emitter->name(); !name.text.empty() && !names.insert(name.text).second) {
+            name.place.fail("another emitter of this system is named \"{}\"", name.text);
+        }
+    }
+}
+
+void Scene::declare(Parameters& parameters) {
+    parameters.add("version", version, {"Version of the scene format."});
+    parameters.add("$schema", schema, {"For editors; Mote ignores it."});
+    parameters.add("seed", seed, {"Picks all the random numbers."});
+    parameters.add("timeline", timeline, {"Frames and steps."});
+    parameters.add("shapes", shapes, {"Voxel shapes."});
+    parameters.add("objects", objects, {"Solids."});
+    parameters.add("systems", systems, {"Particle systems. One affects another only where that one names it."});
+    parameters.add("volumes", volumes, {"Smoke, clouds and fire."});
+    parameters.add("lights", lights, {"With none, things show their own colour."});
+    parameters.add("camera", camera, {"The point of view."});
+    parameters.add("output", output, {"The images, and what is done to them."});
+}
+
+void Scene::check(const Json& json, Faults& faults) {
+    document = json;
+    place = json.place;
+    check_names(*this, faults);
+    if (faults.empty()) {
+        faults.attempt([&] { check_relations(*this); });
+        faults.attempt([&] { check_sizes(*this); });
+    }
+}
+
+void Scene::warn_of_unused_shapes(Report& report) const {
+    const References all = references();
+    for (const auto& entry : shapes) {
+        if (std::ranges::none_of(all, [&](const Reference& reference) {
+                return reference.name.text == entry.first &&
+                       (reference.to == Reference::To::shape || reference.to == Reference::To::shape_or_object);
+            })) {
+            report.warn(fmt::format("{}: nothing uses the shape \"{}\"", place.source->name, entry.first));
+        }
+    }
+}
+
+References Scene::references() const {
+    References all;
+    for (const auto& [name, system] : systems) {
+        std::ranges::copy(system.rules.references(), std::back_inserter(all));
+    }
+    for (const auto& [name, volume] : volumes) {
+        std::ranges::copy(volume->flow() != nullptr ? volume->flow()->references() : References{},
+                          std::back_inserter(all));
+    }
+    return all;
+}
+
+std::map<std::string, SystemRules> Scene::simulated_systems() const {
+    std::map<std::string, SystemRules> result;
+    for (const auto& [name, system] : systems) {
+        if (!system.file) {
+            result[name] = system.rules;
+        }
+    }
+    return result;
+}
+
+}  // namespace mote

@@ -1,0 +1,78 @@
+#pragma once
+
+#include "bake/recipe.h"
+#include "render/frame.h"
+#include "render/framing.h"
+#include "scene/output.h"
+#include "scene/timeline.h"
+#include "sim/simulation.h"
+#include "voxelize/voxelize.h"
+#include "world/volume.h"
+
+namespace mote {
+
+constexpr int scene_format_version = 1;
+
+struct ShapeSettings {
+    static constexpr Heading heading{
+        "shape", "Voxels for a shape emitter to fill: from a `mesh`, an `object`, or a ready `file`."};
+
+    std::optional<FileName> mesh;
+    std::optional<Name> object;
+    std::optional<FileName> file;
+    VoxelizeSettings voxelize;
+    Performance playback;
+    std::optional<RecipeReference> recipe;
+    double recipe_rate = 24;
+    Transform transform;
+
+    void declare(Parameters& parameters);
+    void check(const Json& json) const;
+};
+
+struct SystemSettings {
+    static constexpr Heading heading{"system", "Particles that share forces, a look and a cache file."};
+
+    SystemRules rules;
+    std::optional<FileName> file;
+    Look look;
+
+    void declare(Parameters& parameters);
+    void check(const Json& json);
+};
+
+struct Scene {
+    static constexpr Heading heading{"scene", "One shot."};
+
+    FormatVersion<scene_format_version> version;
+    std::string schema;
+    std::int64_t seed = 0;
+    Timeline timeline;
+    std::map<std::string, ShapeSettings> shapes;
+    std::map<std::string, std::shared_ptr<const Object>> objects;
+    std::map<std::string, SystemSettings> systems;
+    std::map<std::string, std::shared_ptr<const Volume>> volumes;
+    std::vector<std::shared_ptr<const Light>> lights;
+    CameraSettings camera;
+    OutputSettings output;
+    Json document;  ///< As it was read.
+    Place place;
+    /// The models that have been imported for it, by their key. See `imported_model`.
+    std::shared_ptr<std::map<std::string, std::shared_ptr<const ImportedModel>>> models =
+        std::make_shared<std::map<std::string, std::shared_ptr<const ImportedModel>>>();
+    std::optional<Budget> budget;  ///< For a trial, in place of the real simulation.
+
+    void declare(Parameters& parameters);
+    void check(const Json& json, Faults& faults);
+
+    /// All that it names, and that its recipes do.
+    const std::vector<NamedFile>& files() const { return *place.source->files_named; }
+    void warn_of_unused_shapes(Report& report) const;
+    /// The systems that are simulated, not read from files.
+    std::map<std::string, SystemRules> simulated_systems() const;
+    /// Of all the systems and flows.
+    References references() const;
+    SimulationSettings simulation_settings() const { return {seed, timeline.step_rate, timeline.warmup, budget}; }
+};
+
+}  // namespace mote

@@ -1,0 +1,96 @@
+#include "scene/scene_files.h"
+
+#include "scene/load_scene.h"
+
+namespace mote {
+
+std::vector<Path> FileSequence::files_at(int frame) const {
+    std::vector<Path> files;
+    for (const int number : numbers_at(frame)) {
+        files.push_back(FramePattern(name.path).path(number));
+    }
+    return files;
+}
+
+std::vector<FileSequence> sequences_of(const Scene& scene) {
+    std::vector<FileSequence> sequences;
+    for (const auto& entry : scene.systems) {
+        if (const SystemSettings& system = entry.second; system.file) {
+            sequences.push_back({"systems." + entry.first + ".file", *system.file, [&](int frame) {
+                                     std::vector<int> numbers = earlier_frames(scene, system, frame);
+                                     numbers.push_back(frame);
+                                     return numbers;
+                                 }});
+        }
+    }
+    for (const auto& [name, volume] : scene.volumes) {
+        if (const std::optional<Volume::Files> files = volume->files()) {
+            sequences.push_back({"volumes." + name + ".file", files->name,
+                                 [offset = files->offset](int frame) { return std::vector{frame + offset}; }});
+        }
+    }
+    if (const std::optional<FileName>& plate = scene.output.background.image) {
+        sequences.push_back({"output.background.image", *plate, [](int frame) { return std::vector{frame}; }});
+    }
+    std::erase_if(sequences, [](const FileSequence& one) { return !FramePattern(one.name.path).has_number(); });
+    return sequences;
+}
+
+std::shared_ptr<const ImportedModel> imported_model(const Scene& scene, const NamedFile& file) {
+    if (!(file.key.starts_with("objects.") || file.key.ends_with(".mesh")) || !is_model_file(file.path)) {
+        return nullptr;
+    }
+    std::vector<Path> folders;
+    for (const NamedFile& folder : scene.files()) {
+        if (folder.key.starts_with(file.key.substr(0, file.key.rfind('.')) + ".texture_path")) {
+            folders.push_back(folder.path);
+        }
+    }
+    std::shared_ptr<const ImportedModel>& held = (*scene.models)[file.key];
+    // If it cannot be read, whoever needs it will say so.
+    if (!Faults().attempt(
+            [&] { held = kind_of(file.path) == FileKind::mesh ? import_model(file.path, folders) : nullptr; })) {
+        held = nullptr;
+    }
+    return held;
+}
+
+void guard_inputs(const Scene& scene, OutputGuard& guard) {
+    guard_inputs(scene, guard, [](const std::string& /*key*/, const Path& /*file*/) { return true; });
+}
+
+void guard_inputs(const Scene& scene, OutputGuard& guard,
+                  FunctionRef<bool(const std::string& key, const Path&)> wanted) {
+    if (!guard.replaces_files()) {
+        return;
+    }
+    guard.reads(scene.place.source->name);
+    for (const NamedFile& named : scene.files()) {
+        std::vector<Path> files{named.path};
+        const FramePattern pattern(named.path);
+        for (const int number : pattern.has_number() ? pattern.frames_on_disk() : std::vector<int>{}) {
+            files.push_back(pattern.path(number));
+        }
+        if (const std::shared_ptr<const ImportedModel> model = imported_model(scene, named)) {
+            std::ranges::transform(model->stamps, std::back_inserter(files), &FileStamp::path);
+        }
+        for (const Path& file : files) {
+            if (wanted(named.key, file)) {
+                guard.reads(file);
+            }
+        }
+    }
+}
+
+std::vector<int> earlier_frames(const Scene& scene, const SystemSettings& system, int frame) {
+    const bool never_changes = system.file && !FramePattern(system.file->path).has_number();
+    const int count = never_changes ? 0 : system.look.frames_back(static_cast<float>(1 / scene.timeline.fps));
+    std::vector<int> frames;
+    for (int earlier = frame - 1; earlier >= std::max(frame - count, scene.timeline.frames.numbers.front());
+         --earlier) {
+        frames.push_back(earlier);
+    }
+    return frames;
+}
+
+}  // namespace mote

@@ -1,0 +1,158 @@
+#include "scene/subject.h"
+
+#include <numeric>
+
+#include "io/particles/particle_files.h"
+#include "os/frames.h"
+
+namespace mote {
+namespace {
+
+constexpr std::size_t most_glimpses = 96;
+
+/// Gathers particles, to find a box around all but the share `strays` of them on each side.
+class Bulk {
+public:
+    void add(const Particles& particles) {
+        constexpr std::size_t most_samples = 100'000;
+        for (std::size_t index = 0; index < particles.size(); index += 1 + particles.size() / most_samples) {
+            const float radius = particles.radius[index];
+            if (is_finite(particles.position[index]) && std::isfinite(radius)) {
+                for (int axis = 0; axis < 3; ++axis) {
+                    edges_[axis].push_back(particles.position[index][axis] - radius);
+                    edges_[axis].push_back(particles.position[index][axis] + radius);
+                }
+            }
+        }
+    }
+
+    Box box(double strays) {
+        Box result;
+        for (int axis = 0; axis < 3 && !edges_[axis].empty(); ++axis) {
+            std::vector<float>& edges = edges_[axis];
+            std::ranges::sort(edges);
+            const auto left_out = static_cast<std::size_t>(strays * static_cast<double>(edges.size()));
+            result.low[axis] = edges[left_out];
+            result.high[axis] = edges[edges.size() - 1 - left_out];
+        }
+        return result;
+    }
+
+private:
+    std::array<std::vector<float>, 3> edges_;
+};
+
+/// Of the first, middle and last frames, as far as they exist.
+Box file_bounds(const FileName& file, const Timeline& timeline) {
+    constexpr double strays = 0.001;
+    const FramePattern pattern(file.path);
+    Bulk bulk;
+    for (const int frame : timeline.spread_frames(pattern.has_number() ? files_for_framing : 1)) {
+        if (std::filesystem::exists(pattern.path(frame))) {
+            bulk.add(file.place.blame([&] { return read_particles(pattern.path(frame)); }));
+        }
+    }
+    return bulk.box(strays);
+}
+
+Box scouted_bounds(const Scene& scene, const World& world, std::span<const Glimpse> moments) {
+    constexpr double strays = 0.01;
+    SimulationSettings settings = scene.simulation_settings();
+    settings.budget = {scouts_per_emitter, settings.warmup + moments.back().time};
+    const std::map<std::string, SystemRules> systems = scene.simulated_systems();
+    Simulation simulation(world, systems, settings);
+    Bulk bulk;
+    Particles particles;
+    for (const Glimpse& moment : moments) {
+        simulation.advance_to(moment.time);
+        for (const auto& [name, rules] : systems) {
+            simulation.capture(name, particles);
+            bulk.add(particles);
+        }
+    }
+    return bulk.box(strays);
+}
+
+/// A few thousand of its voxels, leaving out those too faint to see.
+void add_volume(const VoxelShape& shape, const Transform& transform, std::span<Glimpse> subject) {
+    constexpr std::size_t most_points = 8000;
+    constexpr float faint = 0.02F;
+    std::vector<std::pair<const std::vector<float>*, float>> grids;
+    for (const auto& [name, values] : shape.scalars) {
+        if ((name == "density" || name == "temperature") && !values.empty()) {
+            grids.emplace_back(&values, faint * static_cast<float>(std::accumulate(values.begin(), values.end(), 0.0) /
+                                                                   static_cast<double>(values.size())));
+        }
+    }
+    const std::vector<Vec3i> cells = shape.voxels.cells();
+    for (Glimpse& glimpse : subject) {
+        const Affine world_from_index = transform.world_from_model(glimpse.time) * shape.model_from_index;
+        for (std::size_t voxel = 0; voxel < cells.size(); voxel += (1 + cells.size() / most_points) | 1U) {
+            if (std::ranges::any_of(grids, [&](const auto& grid) { return (*grid.first)[voxel] >= grid.second; })) {
+                // A voxel's smoke reaches to its neighbours.
+                glimpse.points.push_back(world_from_index.point(cells[voxel].as<float>() + Vec3::all(1)));
+                glimpse.points.push_back(world_from_index.point(cells[voxel].as<float>() - Vec3::all(1)));
+            }
+        }
+    }
+}
+
+void add_solids(const World& world, std::span<Glimpse> subject) {
+    for (const auto& [name, object] : world.objects) {
+        if (object.settings->visible == Visibility::solid && !object.body.is_endless) {
+            // A plant is framed full grown.
+            const bool is_posed = object.body.performance.is_animated() && !object.body.performance.sculpt;
+            const Mesh still = object.whole_mesh({});
+            for (Glimpse& glimpse : subject) {
+                const Affine map = object.settings->transform.world_from_model(glimpse.time);
+                std::ranges::copy(is_posed ? outline_of(object.mesh_at(glimpse.time), map) : outline_of(still, map),
+                                  std::back_inserter(glimpse.points));
+            }
+        }
+    }
+}
+
+}  // namespace
+
+std::vector<Glimpse> find_subject(const Scene& scene, const World& world,
+                                  FunctionRef<const VoxelShape&(const std::string&, int)> voxels_of) {
+    std::vector<Glimpse> subject;
+    for (const int frame : scene.timeline.spread_frames(most_glimpses)) {
+        subject.push_back({scene.timeline.time_of(frame)});
+    }
+    Box always;
+    for (const auto& [name, system] : scene.systems) {
+        if (system.file) {
+            always.include(file_bounds(*system.file, scene.timeline));
+        }
+    }
+    if (always.empty() && world.shapes.empty() && world.flows.empty()) {
+        always = scouted_bounds(scene, world, subject);
+    }
+    for (const auto& [name, volume] : scene.volumes) {
+        for (const int frame : scene.timeline.spread_frames(volume->is_sequence() ? files_for_framing : 1)) {
+            if (!volume->is_made() && volume->exists_at(frame)) {
+                add_volume(voxels_of(name, frame), volume->transform, subject);
+            }
+        }
+    }
+    if (scene.systems.empty() && scene.volumes.empty()) {
+        add_solids(world, subject);
+    }
+    for (Glimpse& glimpse : subject) {
+        for (int corner = 0; corner < 8 && !always.empty(); ++corner) {
+            glimpse.points.push_back(always.corner(corner));
+        }
+        for (const auto& [name, rules] : world.flows) {
+            std::ranges::copy(rules->outline(world, glimpse.time), std::back_inserter(glimpse.points));
+        }
+        for (const auto& [name, system] : scene.systems) {
+            for (const std::shared_ptr<const Emitter>& emitter : system.rules.emitters) {
+                std::ranges::copy(emitter->outline(world, glimpse.time), std::back_inserter(glimpse.points));
+            }
+        }
+    }
+    return subject;
+}
+
+}  // namespace mote

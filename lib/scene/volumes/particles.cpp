@@ -1,0 +1,43 @@
+#include "render/metaballs.h"
+#include "world/volume.h"
+
+namespace mote {
+namespace {
+
+class ParticleVolume final : public Volume {
+    void declare_own(Parameters& parameters) override {
+        parameters.add(
+            "system", system_,
+            About{"Which of the scene's `systems`. To hide its own sprites, give it the look `none`."}.needed());
+        parameters.add("voxel_size", voxel_size_,
+                       About{"Side of a voxel.", "m", above(1e-4)}.otherwise("from the mean radius"));
+        parameters.add("octree", octree_, About{"First gathers the particles into cells."}.otherwise("none"));
+    }
+
+    const Name* system() const override { return &system_; }
+
+    VolumeVoxels voxels_at(const VolumeMoment& moment) const override {
+        const Particles& particles = moment.particles(system_.text);
+        const Particles cells = octree_ ? Octree(*octree_, particles).far_to_near({}) : Particles{};
+        VoxelShape shape =
+            *summed_density(
+                 {octree_ ? &cells : &particles, {.type = Form::density, .voxel_size = voxel_size_}, system_.text})
+                 .voxels;
+        shape.add("temperature", 0.F);
+        shape.add("flame", 0.F);
+        return {std::make_shared<VoxelShape>(std::move(shape))};
+    }
+
+    Name system_;
+    std::optional<float> voxel_size_;
+    std::optional<OctreeSettings> octree_;
+};
+
+}  // namespace
+
+KindOf<Volume> particles_volume() {
+    return kind<Volume, ParticleVolume>("particles",
+                                        "A system's particles as density, which hides as much as their sprites would.");
+}
+
+}  // namespace mote

@@ -1,0 +1,155 @@
+#include "shot/cache_writer.h"
+
+#include "base/text.h"
+#include "cache/checkpoints.h"
+#include "io/guard/leftovers.h"
+#include "io/vdb/vdb.h"
+#include "os/progress.h"
+#include "shot/frame_builder.h"
+#include "shot/world_builder.h"
+
+namespace mote {
+
+std::vector<std::pair<int, CacheWriter::Output>> CacheWriter::outputs_of(const Scene& scene,
+                                                                         std::span<const int> frames,
+                                                                         const Path& folder,
+                                                                         std::optional<ParticleFormat> format) {
+    std::vector<std::pair<int, Output>> outputs;
+    for (const auto& [name, system] : scene.systems) {
+        std::set<int> wanted;
+        for (const int frame : system.file ? std::span<const int>{} : frames) {
+            wanted.insert(frame);
+            std::ranges::copy(earlier_frames(scene, system, frame), std::inserter(wanted, wanted.end()));
+        }
+        for (const int frame : wanted) {
+            outputs.emplace_back(frame, Output{name, false, "",
+                                               format ? cache_file(folder, name, frame, *format)
+                                                      : find_cache_file(folder, name, frame)});
+        }
+    }
+    for (const auto& [name, volume] : scene.volumes) {
+        const bool is_wanted = format ? volume->is_made() : volume->flow() != nullptr;
+        for (const int frame : is_wanted ? frames : std::span<const int>{}) {
+            for (const std::string& suffix :
+                 format ? volume->file_suffixes() : std::vector{volume->file_suffixes().front()}) {
+                outputs.emplace_back(
+                    frame, Output{name, true, suffix, cache_file(folder, name + suffix, frame, ParticleFormat::vdb)});
+            }
+        }
+    }
+    return outputs;
+}
+
+CacheWriter::CacheWriter(const Scene& scene, std::span<const int> frames, const Workspace& workspace,
+                         const Path& folder, std::optional<ParticleFormat> format)
+    : scene_(scene), workspace_(workspace) {
+    for (const auto& [frame, output] : outputs_of(scene, frames, folder, format)) {
+        consider(frame, output);
+    }
+    selection_ = with_causes(scene, selection_);
+}
+
+void CacheWriter::guard_outputs(const Scene& scene, std::span<const int> frames, const Path& folder,
+                                std::optional<ParticleFormat> format, OutputGuard& guard) {
+    for (const auto& [frame, output] : outputs_of(scene, frames, folder, format)) {
+        constexpr std::array types{&file_type::own_ply, &file_type::own_prt, &file_type::own_vdb};
+        guard.writes(output.file, *types[static_cast<std::size_t>(particle_format_of(output.file))],
+                     has_receipt(output.file));
+    }
+}
+
+Parts CacheWriter::parts_of(const Output& output, int frame) const {
+    return workspace_.fingerprints.at_frame(parts_.at({output.name, output.is_volume}), frame);
+}
+
+void CacheWriter::consider(int frame, const Output& output) {
+    if (const auto [found, is_new] = parts_.try_emplace({output.name, output.is_volume}); is_new) {
+        found->second = workspace_.fingerprints.of_motion(output.is_volume ? Selection{.volumes = {output.name}}
+                                                                           : Selection{.systems = {output.name}});
+    }
+    if (const std::optional<std::string> why = workspace_.why_outdated(output.file, parts_of(output, frame))) {
+        due_[frame].push_back(output);
+        chores_.add(frame, *why);
+        (output.is_volume ? selection_.volumes : selection_.systems).insert(output.name);
+    }
+}
+
+std::vector<int> CacheWriter::frames_due() const {
+    std::vector<int> frames;
+    std::ranges::transform(due_, std::back_inserter(frames), [](const auto& entry) { return entry.first; });
+    return frames;
+}
+
+void CacheWriter::list_chores(std::vector<Chore>& chores) const {
+    workspace_.list_shape_chores(scene_, selection_.shapes, chores);
+    chores_.list("simulate", chores);
+}
+
+void CacheWriter::write(Report& report) const {
+    if (due_.empty()) {
+        return;
+    }
+    const Scene scene = reduced(scene_, selection_);
+    const World world = build_world(scene, report, 0, &workspace_);
+    Checkpoints checkpoints(workspace_, scene,
+                            {[] { return largest_value; }, scene.timeline.time_of(due_.rbegin()->first)}, report);
+    FrameSource source(scene, world, std::nullopt, report, {.checkpoints = &checkpoints});
+    Progress progress(report, "simulate", due_.size());
+    for (const auto& [frame, outputs] : due_) {
+        std::size_t count = 0;
+        for (const Output& output : outputs) {
+            const Particles* const particles = output.is_volume ? nullptr : &source.particles(output.name, frame);
+            const std::shared_ptr<const VoxelShape> voxels =
+                output.is_volume
+                    ? scene.volumes.at(output.name)->file_at(source.moment(output.name, frame), output.suffix)
+                    : nullptr;
+            const StageTimer timer(report, "write");
+            if (voxels) {
+                naming_memory(output.file.string(), [&] { write_file(output.file, encode_shape(*voxels)); });
+                report.raise_count("voxels", voxels->voxels.size());
+            } else {
+                naming_memory(output.file.string(), [&] { write_particles(output.file, *particles); });
+                count += particles->size();
+            }
+            write_receipt(output.file, parts_of(output, frame), report);
+        }
+        report.raise_count("particles", count);
+        report.add_count("simulated", 1);
+        progress.advance();
+    }
+    checkpoints.finish();
+}
+
+std::string cache_purpose(const Scene& scene, const Fingerprints& fingerprints) {
+    return key_of(fingerprints.of_motion(all_simulated(scene)));
+}
+
+void warn_of_cache_leftovers(const Scene& scene, std::span<const int> frames, const Path& folder, Report& report) {
+    std::set<std::string> names;
+    for (const auto& [name, rules] : scene.simulated_systems()) {
+        names.insert(name);
+    }
+    for (const auto& [name, volume] : scene.volumes) {
+        for (const std::string& suffix : volume->is_made() ? volume->file_suffixes() : std::vector<std::string>{}) {
+            names.insert(name + suffix);
+        }
+    }
+    const std::vector<int>& timeline = scene.timeline.frames.numbers;
+    std::map<Path, std::vector<int>> sequences;
+    for (const Path& file : files_with_receipts(folder)) {
+        const std::string extension = file.extension().string();
+        const std::string name = file.stem().stem().string();
+        const std::optional<int> frame = parse_number<int>(file.stem().extension().string().erase(0, 1));
+        if (frame && (extension == ".ply" || extension == ".prt" || extension == ".vdb") &&
+            (!names.contains(name) || *frame < timeline.front() || *frame > std::max(timeline.back(), frames.back()))) {
+            sequences[folder / fmt::format("{}.####{}", name, extension)].push_back(*frame);
+        }
+    }
+    for (auto& [pattern, numbers] : sequences) {
+        std::ranges::sort(numbers);
+        warn_of_leftover_frames(FramePattern(pattern), numbers,
+                                "left over from an earlier run, and no part of this one", report);
+    }
+}
+
+}  // namespace mote

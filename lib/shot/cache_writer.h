@@ -1,0 +1,53 @@
+#pragma once
+
+#include "cache/workspace.h"
+#include "io/particles/particle_files.h"
+
+namespace mote {
+
+/// Brings a cache up to date. It simulates only the systems and volumes whose files are due, and what moves them.
+class CacheWriter {
+public:
+    /// The files are those of each frame, and of any before that a look needs. With no `format`, they are only what
+    /// drawing needs, as PLY unless the cache already has another. The scene and the workspace must outlive it.
+    CacheWriter(const Scene& scene, std::span<const int> frames, const Workspace& workspace, const Path& folder,
+                std::optional<ParticleFormat> format);
+
+    /// Declares all its files, whether they are due or not. This reads none of them.
+    static void guard_outputs(const Scene& scene, std::span<const int> frames, const Path& folder,
+                              std::optional<ParticleFormat> format, OutputGuard& guard);
+
+    std::vector<int> frames_due() const;
+    void list_chores(std::vector<Chore>& chores) const;
+    void write(Report& report) const;
+
+private:
+    struct Output {
+        std::string name;
+        bool is_volume = false;
+        std::string suffix;
+        Path file;
+    };
+
+    /// With the frame of each.
+    static std::vector<std::pair<int, Output>> outputs_of(const Scene& scene, std::span<const int> frames,
+                                                          const Path& folder, std::optional<ParticleFormat> format);
+    Parts parts_of(const Output& output, int frame) const;
+    void consider(int frame, const Output& output);
+
+    const Scene& scene_;
+    const Workspace& workspace_;
+    std::map<std::pair<std::string, bool>, Parts> parts_;
+    std::map<int, std::vector<Output>> due_;
+    Selection selection_;
+    FrameChores chores_;
+};
+
+/// What tells apart runs that may not share a cache at the same time.
+std::string cache_purpose(const Scene& scene, const Fingerprints& fingerprints);
+
+/// Names the files that Mote once wrote in a cache, and that are of no system or volume of the scene, or of a frame
+/// beyond both `frames` and the timeline.
+void warn_of_cache_leftovers(const Scene& scene, std::span<const int> frames, const Path& folder, Report& report);
+
+}  // namespace mote

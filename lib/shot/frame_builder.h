@@ -1,0 +1,37 @@
+#pragma once
+
+#include "scene/object_meshes.h"
+#include "shot/frame_source.h"
+
+namespace mote {
+
+/// Gathers all that the renderer needs for each frame of a scene.
+class FrameBuilder {
+public:
+    /// Reads what the frames share, and frames the camera. With a `cache` folder nothing is simulated.
+    /// The scene must outlive it.
+    FrameBuilder(const Scene& scene, const std::optional<Path>& cache, Report& report, const Reuse& reuse = {});
+
+    /// Frames must rise. What the frame refers to lasts until the next call.
+    Frame build(int number);
+
+private:
+    void remember_before(int number);
+    const VolumeVoxels& voxels_of(const std::string& volume, int number);
+    /// Where the thing that the camera follows is, so many seconds after the frame.
+    std::function<Vec3(double)> followed(const Frame& frame) const;
+    void aim_camera();
+
+    const Scene& scene_;
+    Report& report_;
+    World world_;
+    FrameSource source_;
+    CameraSettings camera_;
+    std::vector<Prop> props_;
+    std::vector<ParticleLayer> layers_;
+    std::shared_ptr<Flipbooks> flipbooks_;
+    std::map<std::string, std::map<int, Particles>> past_;
+    std::map<std::string, std::pair<int, VolumeVoxels>> voxels_;
+};
+
+}  // namespace mote

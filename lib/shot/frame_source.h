@@ -1,0 +1,56 @@
+#pragma once
+
+#include "cache/checkpoints.h"
+#include "io/particles/particle_files.h"
+
+namespace mote {
+
+/// `DIR/<system>.0001.ply`
+Path cache_file(const Path& folder, const std::string& system, int frame, ParticleFormat format);
+/// The same, in whichever format it is there; or else PLY.
+Path find_cache_file(const Path& folder, const std::string& system, int frame);
+
+/// What lets a run use the work of earlier ones. Either may be null.
+struct Reuse {
+    const Workspace* workspace = nullptr;
+    Checkpoints* checkpoints = nullptr;
+};
+
+/// Supplies each system's particles and each flow's state, frame by frame: from its own files, from a cache, or from a
+/// running simulation.
+class FrameSource {
+public:
+    /// With a `cache` folder nothing is simulated. The scene and the world must outlive the source.
+    FrameSource(const Scene& scene, const World& world, std::optional<Path> cache, Report& report,
+                const Reuse& reuse = {});
+
+    /// Frames must not fall. The particles last until the system's next call.
+    const Particles& particles(const std::string& system, int frame);
+
+    /// The same goes for these. Without a cache only.
+    const Flow& flow(const std::string& volume, int frame);
+    VolumeMoment moment(const std::string& volume, int frame);
+
+private:
+    struct Held {
+        Particles particles;
+        Path file;  ///< Where they came from, so that a file which serves all frames is read once.
+    };
+
+    const Simulation& simulated_to(int frame);
+    /// Throws an InputError if a file of the cache is not what the scene would make.
+    Path checked(const Path& file, const Selection& owner, int frame);
+
+    const Scene& scene_;
+    const World& world_;
+    std::optional<Path> cache_;
+    Report& report_;
+    Reuse reuse_;
+    Fingerprints fingerprints_;
+    bool has_warned_ = false;
+    std::unique_ptr<Simulation> simulation_;
+    std::optional<int> simulated_frame_;
+    std::map<std::string, Held> held_;
+};
+
+}  // namespace mote

@@ -1,0 +1,154 @@
+#include "shot/frame_writer.h"
+
+#include "os/parallel.h"
+
+namespace mote {
+namespace {
+
+/// Each holds a whole float image.
+constexpr int most_pending = 6;
+constexpr int atlas_format_version = 1;
+
+int columns_of(const AtlasSettings& atlas, std::size_t frames) {
+    return atlas.columns.value_or(static_cast<int>(std::ceil(std::sqrt(frames))));
+}
+
+}  // namespace
+
+bool FrameWriter::writes_one_file(const OutputSettings& settings, const FramePattern& names) {
+    return settings.atlas || is_movie(names.path(0));
+}
+
+FrameWriter::FrameWriter(const OutputSettings& settings, FramePattern names, std::span<const int> frames,
+                         double frame_rate, std::function<void(int)> written, Report& report)
+    : settings_(settings),
+      names_(std::move(names)),
+      first_frame_(frames.front()),
+      first_name_(names_.path(frames.front())),
+      written_(written ? std::move(written) : [](int) {}),
+      // Every second frame plays at half the rate, and so at true speed.
+      frame_rate_(frames.size() > 1
+                      ? frame_rate * static_cast<double>(frames.size() - 1) / (frames.back() - frames.front())
+                      : frame_rate),
+      report_(report),
+      depth_(thread_count() == 1 ? 0 : std::min(thread_count(), most_pending)) {
+    require_fit(settings, names_, frames);
+    if (is_movie(first_name_)) {
+        const FrameRate rate =
+            frames.size() > 1 ? FrameRate::of(frame_rate).times(std::ssize(frames) - 1, frames.back() - frames.front())
+                              : FrameRate::of(frame_rate);
+        if (movie_.emplace(first_name_, settings.size, rate, settings.encoding.quality).stride() > 1) {
+            report.warn(
+                fmt::format("{}: browsers slow down a GIF of over {} frames a second, so it keeps one frame in {}",
+                            first_name_.string(), fastest_gif_rate, movie_->stride()));
+        }
+    } else if (settings.atlas) {
+        columns_ = columns_of(*settings.atlas, frames.size());
+        const Vec2i size = settings.size * Vec2i{columns_, static_cast<int>(chunk_count(frames.size(), columns_))};
+        atlas_ = naming_memory(fmt::format("the {}x{} atlas", size.x, size.y), [&] { return Image(size); });
+    }
+}
+
+void FrameWriter::require_fit(const OutputSettings& settings, const FramePattern& names, std::span<const int> frames) {
+    const std::string name = names.path(frames.front()).string();
+    if (is_movie(name)) {
+        if (settings.atlas) {
+            throw InputError("{}: an atlas is one image, and not a movie", name);
+        }
+        return;
+    }
+    require_image_format(name);
+    if (settings.atlas) {
+        const int columns = columns_of(*settings.atlas, frames.size());
+        const std::size_t width = static_cast<std::size_t>(columns) * settings.size.x;
+        const std::size_t height = chunk_count(frames.size(), columns) * settings.size.y;
+        if (std::max(width, height) > longest_image_side) {
+            throw InputError(
+                "{}: the atlas would be {} by {} pixels, and the most is {}; lower --size, or take fewer --frames",
+                name, width, height, longest_image_side);
+        }
+    } else if (frames.size() > 1 && !names.has_number()) {
+        throw InputError("{}: {} frames would overwrite one another; put #### in the name, or pick one with --frames",
+                         name, frames.size());
+    }
+}
+
+void FrameWriter::guard_outputs(const OutputSettings& settings, const FramePattern& names, std::span<const int> frames,
+                                OutputGuard& guard, bool (*is_recorded)(const Path&)) {
+    require_fit(settings, names, frames);
+    const auto declare = [&](const Path& file, const FileType& type) {
+        guard.writes(file, type, is_recorded != nullptr && is_recorded(file));
+    };
+    for (const int frame : writes_one_file(settings, names) ? frames.first(1) : frames) {
+        declare(names.path(frame), file_type::of_picture_or_model(names.path(frame)));
+    }
+    if (settings.atlas) {
+        declare(description_of(names.path(frames.front())), file_type::atlas);
+    }
+}
+
+void FrameWriter::write(int frame, Image& image, ImageExtras extras) {
+    if (settings_.atlas) {
+        const auto [row, column] = std::div(placed_++, columns_);
+        for (int y = 0; y < image.size.y; ++y) {
+            std::copy_n(&image.at(0, y), image.size.x, &atlas_.at(column * image.size.x, row * image.size.y + y));
+        }
+        return;
+    }
+    const auto encode = [this](Job job) {
+        const StageTimer timer(report_, "write");
+        if (movie_) {
+            job.movie_frame = srgb_bytes(job.image, false, settings_.encoding.dither);
+        } else {
+            const Path path = names_.path(job.frame);
+            naming_memory(path.string(),
+                          [&] { write_file(path, encode_image(job.image, path, settings_.encoding, job.extras)); });
+            written_(job.frame);
+        }
+        return job;
+    };
+    pending_.push_back(std::async(depth_ == 0 ? std::launch::deferred : std::launch::async, encode,
+                                  Job{frame, std::move(image), std::move(extras)}));
+    const bool is_oldest_done = pending_.front().wait_for(std::chrono::seconds(0)) == std::future_status::ready;
+    image = is_oldest_done || pending_.size() > depth_ ? finish_oldest() : Image{};
+}
+
+Image FrameWriter::finish_oldest() {
+    std::future<Job> oldest = std::move(pending_.front());
+    pending_.pop_front();
+    Job job = oldest.get();
+    if (movie_) {
+        const StageTimer timer(report_, "write");
+        movie_->add(job.movie_frame);
+    }
+    return std::move(job.image);
+}
+
+void FrameWriter::write_atlas() const {
+    write_file(first_name_, encode_image(atlas_, first_name_, settings_.encoding, {.frame_rate = frame_rate_}));
+    write_file(description_of(first_name_),
+               to_pretty_text(Json::object({{"version", atlas_format_version},
+                                            {"image", first_name_.filename().string()},
+                                            {"frames", placed_},
+                                            {"columns", columns_},
+                                            {"rows", atlas_.size.y / settings_.size.y},
+                                            {"frame_size", Json::array({settings_.size.x, settings_.size.y})},
+                                            {"fps", frame_rate_}})));
+}
+
+void FrameWriter::finish() {
+    while (!pending_.empty()) {
+        finish_oldest();
+    }
+    const StageTimer timer(report_, "write");
+    if (movie_) {
+        movie_->finish();
+    } else if (settings_.atlas) {
+        write_atlas();
+    }
+    if (movie_ || settings_.atlas) {
+        written_(first_frame_);
+    }
+}
+
+}  // namespace mote

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <deque>
+#include <future>
+
+#include "image/movie.h"
+#include "io/guard/output_guard.h"
+#include "os/frames.h"
+#include "os/report.h"
+#include "scene/output.h"
+
+namespace mote {
+
+/// Writes images, a movie or an atlas. Frames are encoded while the next are being drawn. If a later frame fails,
+/// the separate images before it are kept; a movie or an atlas is whole, or is not written.
+class FrameWriter {
+public:
+    /// Any `written` is called with the frame that each file is named for, once it is there, perhaps on another thread.
+    FrameWriter(const OutputSettings& settings, FramePattern names, std::span<const int> frames, double frame_rate,
+                std::function<void(int)> written, Report& report);
+
+    /// Throws an InputError if these frames cannot be written under that name.
+    static void require_fit(const OutputSettings& settings, const FramePattern& names, std::span<const int> frames);
+    /// Whether all frames go into the file that is named for the first.
+    static bool writes_one_file(const OutputSettings& settings, const FramePattern& names);
+
+    /// The description that lies beside an atlas.
+    static Path description_of(const Path& atlas) { return atlas.string() + ".json"; }
+
+    /// Declares the files that it would write. Those that `is_recorded` picks may be replaced whatever they hold.
+    static void guard_outputs(const OutputSettings& settings, const FramePattern& names, std::span<const int> frames,
+                              OutputGuard& guard, bool (*is_recorded)(const Path&) = nullptr);
+
+    /// Takes `image`, and leaves in its place one whose memory can be used again.
+    void write(int frame, Image& image, ImageExtras extras);
+    /// Waits for all. An error in writing surfaces here, or in a later `write`.
+    void finish();
+
+private:
+    struct Job {
+        int frame = 0;
+        Image image;
+        ImageExtras extras;
+        std::vector<std::uint8_t> movie_frame;
+    };
+
+    Image finish_oldest();
+    void write_atlas() const;
+
+    const OutputSettings& settings_;
+    FramePattern names_;
+    int first_frame_;
+    Path first_name_;
+    std::function<void(int)> written_;
+    double frame_rate_;
+    Report& report_;
+    std::size_t depth_;
+    std::optional<MovieWriter> movie_;
+    Image atlas_;
+    int columns_ = 0;
+    int placed_ = 0;
+    std::deque<std::future<Job>> pending_;
+};
+
+}  // namespace mote

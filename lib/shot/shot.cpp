@@ -1,0 +1,74 @@
+#include "shot/shot.h"
+
+#include "gl/objects.h"
+#include "os/progress.h"
+#include "scene/scene_warnings.h"
+#include "shot/exr_extras.h"
+#include "shot/frame_builder.h"
+#include "shot/frame_writer.h"
+
+namespace mote {
+
+void require_drawable(const Scene& scene) {
+    if (scene.systems.empty() && scene.volumes.empty() && scene.objects.empty()) {
+        scene.place.fail(R"(the scene has no "systems", "volumes" or "objects", so there is nothing to draw)");
+    }
+    // All slices share one texture, with two layers for each.
+    Vec3d slices;
+    for (const auto& [name, volume] : scene.volumes) {
+        const Vec3d own = volume->slices_size().as<double>();
+        slices = max(slices, own + Vec3d{0, 0, slices.z + own.z});
+        if (const double bytes = sizeof(Rgba) * slices.x * slices.y * slices.z; bytes > gl::most_texture_bytes) {
+            scene.document.at("volumes").at(name).place.fail(
+                R"(to be drawn, the scene's slices need a texture of {:.2f} GB, and the most is {}; lower "resolution" or "slices")",
+                bytes / 1e9, gl::most_texture_bytes / 1e9);
+        }
+    }
+}
+
+void render_frames(const Scene& scene, const RenderJob& job, Report& report) {
+    const OutputSettings& output = scene.output;
+    require_drawable(scene);
+    FrameWriter writer(output, job.images, job.frames, scene.timeline.fps, job.written, report);
+    const Path first_name = job.images.path(job.frames.front());
+    const bool has_extras = extension_of(first_name) == ".exr" && !output.atlas;
+    if (!has_extras && !output.passes.empty()) {
+        report.warn(
+            fmt::format("{}: the passes are left out; only a sequence of EXRs can hold them", first_name.string()));
+    }
+    Renderer renderer(job.options);
+    renderer.require_size(output.size);
+    report.set_fact("splatter", std::string(names_of(Splatter{})[static_cast<std::size_t>(renderer.splatter())]));
+
+    FrameBuilder builder(scene, job.cache, report, job.reuse);
+    Backdrop backdrop(output.background);
+    Progress progress(report, "render", job.frames.size());
+    Image image;
+    std::vector<int> blank;
+    for (const int number : job.frames) {
+        const Frame frame = builder.build(number);
+        ImageExtras extras;
+        naming_memory(fmt::format("drawing frame {} at {}x{}", number, frame.size.x, frame.size.y), [&] {
+            const StageTimer timer(report, "render");
+            renderer.draw(frame, image);
+            if (std::ranges::all_of(image.pixels, [](const Rgba& pixel) { return pixel == Rgba{}; })) {
+                blank.push_back(number);
+            }
+            output.develop(first_name, number, frame.time, backdrop, image);
+            extras = has_extras ? extras_of(frame, output, scene.timeline.fps, renderer) : ImageExtras{};
+        });
+        std::size_t count = 0;
+        for (const ParticleLayer& layer : frame.layers) {
+            count += layer.particles->size();
+        }
+        report.raise_count("particles", count);
+        writer.write(number, image, std::move(extras));
+        report.add_count("frames", 1);
+        progress.advance();
+    }
+    writer.finish();
+    warn_of_blank_frames(scene, blank, job.frames.size(), "nothing is in view", report);
+    report.set_fact("gl", renderer.gl_description());
+}
+
+}  // namespace mote

@@ -1,0 +1,116 @@
+#include "shot/world_builder.h"
+
+#include "bake/bake.h"
+#include "io/vdb/vdb.h"
+#include "scene/object_meshes.h"
+
+namespace mote {
+namespace {
+
+PlacedShape build_shape(const std::string& name, const ShapeSettings& settings, const World& world,
+                        const Workspace* workspace, Report& report, double time) {
+    using Kept = Workspace::KeptShape;
+    const auto kept_or = [&](Workspace::Stage stage, FunctionRef<Kept()> make) {
+        return workspace != nullptr ? workspace->shape(name, stage, make, report) : make();
+    };
+    VoxelShape shape;
+    Performance performance = settings.playback;
+    const auto voxelize = [&](Voxelizer voxelizer) {
+        if (settings.recipe) {
+            voxelizer.also_make(GridName::part);
+        }
+        shape = kept_or(Workspace::Stage::voxelize, [&] { return Kept{voxelizer.at(0)}; }).shape;
+        performance.model = voxelizer.model();
+        performance.clip = voxelizer.clip();
+        performance.offset = settings.voxelize.model.time;
+    };
+    if (const std::optional<FileName>& mesh = settings.mesh) {
+        mesh->place.blame([&] { voxelize({mesh->path, settings.voxelize, std::nullopt, report}); });
+    } else if (const std::optional<Name>& source = settings.object) {
+        const PlacedObject& object = world.objects.at(source->text);
+        voxelize({model_of(finished(object.whole_mesh(*source), object.settings->look)), source->place.text(),
+                  settings.voxelize, report});
+    } else if (const std::optional<FileName>& file = settings.file) {
+        const StageTimer timer(report, "read");
+        shape = file->place.blame([&] { return read_shape(file->path); });
+        report.add_count("voxels", shape.voxels.size());
+    }
+    std::optional<PlacedShape::Rebake> rebake;
+    if (settings.recipe) {
+        Kept baked = kept_or(Workspace::Stage::bake, [&] {
+            Kept made{shape};
+            made.animated_span = bake(*settings.recipe->recipe, made.shape, report, time).animated_span;
+            return made;
+        });
+        if (const auto span = baked.animated_span; span.first <= span.second) {
+            rebake = {std::make_shared<VoxelShape>(std::move(shape)), settings.recipe->recipe, span,
+                      settings.recipe_rate};
+        }
+        shape = std::move(baked.shape);
+    }
+    PlacedShape placed(std::move(shape), settings.transform);
+    placed.performance = performance;
+    placed.rebake = rebake;
+    return placed;
+}
+
+}  // namespace
+
+World build_world(const Scene& scene, Report& report, double time, const Workspace* workspace) {
+    World world{{}, load_objects(scene, report)};
+    for (const Reference& reference : scene.references()) {
+        const std::string& name = reference.name.text;
+        const bool is_shape = reference.to == Reference::To::shape || reference.to == Reference::To::shape_or_object;
+        if (is_shape && scene.shapes.contains(name) && !world.shapes.contains(name)) {
+            const PlacedShape& placed =
+                world.shapes
+                    .try_emplace(name, naming_memory("shapes." + name,
+                                                     [&] {
+                                                         return build_shape(name, scene.shapes.at(name), world,
+                                                                            workspace, report, time);
+                                                     }))
+                    .first->second;
+            report.note(fmt::format("shape {}: {} voxels", name, placed.shape->voxels.size()));
+        }
+    }
+    scene.warn_of_unused_shapes(report);
+    for (const auto& [name, volume] : scene.volumes) {
+        if (volume->flow() != nullptr) {
+            world.flows[name] = {volume, volume->flow()};
+        }
+    }
+    return world;
+}
+
+std::map<std::string, PlacedObject> load_objects(const Scene& scene, Report& report) {
+    std::map<std::string, PlacedObject> objects;
+    const References references = scene.references();
+    for (const bool with_needs : {false, true}) {
+        for (const auto& entry : scene.objects) {
+            const auto& [name, object] = entry;
+            if (object->needs().empty() == with_needs) {
+                continue;
+            }
+            const auto mesh_of = [&](const Name& other) {
+                const PlacedObject& placed = objects.at(other.text);
+                Mesh mesh = placed.whole_mesh(other);
+                for (Part& part : mesh.parts) {
+                    part.transform(entry.second->transform.world_from_model(0).inverse() *
+                                   placed.settings->transform.world_from_model(0));
+                }
+                return mesh;
+            };
+            const StageTimer timer(report, "read");
+            const RandomKey key = RandomKey{static_cast<std::uint64_t>(scene.seed)}.child("objects/" + name);
+            const bool is_named = std::ranges::any_of(references, [&](const Reference& reference) {
+                return reference.to == Reference::To::object && reference.name.text == entry.first;
+            });
+            const ObjectContext context{report, key, scene.document.at("objects").at(name).place, mesh_of};
+            objects[name] = {object, naming_memory("objects." + name, [&] { return entry.second->load(context); }),
+                             is_named || object->collide};
+        }
+    }
+    return objects;
+}
+
+}  // namespace mote

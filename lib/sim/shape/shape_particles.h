@@ -1,0 +1,103 @@
+#pragma once
+
+#include "sim/emitter.h"
+#include "sim/shape/appearance.h"
+#include "sim/shape/shape_kernels.h"
+#include "sim/shape/voxel_occupancy.h"
+
+namespace mote {
+
+/// The shape emitter's parameters, which it declares.
+struct ShapeOptions {
+    std::optional<float> follow;
+    std::optional<float> inherit;
+    float shelter = 0;
+    float relief = 0;
+    float crowding = 4;
+    float mass = 1;
+    float charge = 0;
+};
+
+/// A particle that is inside a shape, in terms that hold however the shape moves.
+struct Resident {
+    std::uint32_t id = 0;
+    Vec3 place;  ///< In index space.
+    std::int32_t frame = 0;
+    Appearance look;
+
+    void transfer(Archive& archive) { archive(id, place, frame, look); }
+};
+
+class ShapePopulation final : public Population {
+public:
+    ShapePopulation(const ShapeState& state, const ShapeOptions& options, const EmitterContext& context);
+
+    void begin(const Step& step, Activity* record) override;
+    void advance(const Step& step, Activity* record) override;
+    std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const override;
+    void transfer(Archive& archive, const Step& step) override;
+
+    const ShapeState& state() const { return state_; }
+    std::size_t size() const override { return swarm_.size(); }
+    /// Takes out all that are inside, and makes no more. Those that are fading go on.
+    std::vector<Resident> retire(const Step& step);
+    /// The particles that would fill the shape, with no ids yet.
+    std::vector<Resident> plan_filling(const Step& step);
+    /// In place of `begin`: takes these in, and fills what they leave empty.
+    void begin_with(std::span<const Resident> residents, const Step& step);
+
+private:
+    /// A particle that may be in another voxel.
+    struct Move {
+        std::uint32_t particle = 0;
+        std::int32_t from = 0;
+        std::int32_t to = 0;
+    };
+
+    /// What a particle's look is worked out from.
+    struct Memory {
+        Appearance from;
+        std::int32_t last_voxel = 0;
+        float life = 0;          ///< Of that voxel, when the particle was last in it.
+        std::int64_t since = 0;  ///< A step's number.
+
+        void transfer(Archive& archive) { archive(from, last_voxel, life, since); }
+    };
+
+    /// Returns the voxels that may now want particles.
+    std::vector<std::int32_t> catch_up(const Step& step, Box& suspect);
+    void adopt_baking(const Step& step);
+    std::vector<Move> locate(Chunk chunk, const Box& suspect, std::vector<std::uint32_t>& dead);
+    void recount(std::vector<std::vector<Move>>& moves, std::vector<std::int32_t>& drained);
+    void settle(const Move& move, const Step& step, std::vector<std::uint32_t>& dead);
+    void report(const Step& step, const std::vector<Impact>& impacts, Activity& record) const;
+    void remove(const std::vector<std::uint32_t>& dead);
+    void refill(const std::vector<std::int32_t>& voxels, const Step& step, Activity* record);
+    Vec3 draw_place(std::size_t voxel, Random& random) const;
+    void give_birth(std::size_t particle, std::uint32_t id, Vec3 place, Random& random, const Step& step);
+    void resize(std::size_t count);
+
+    bool is_inside(std::size_t particle) const { return where_.home[particle] != outside_; }
+    float seconds_since_change(std::size_t particle, const Step& step) const;
+    Appearance appearance(std::size_t particle, float elapsed) const;
+    Trace trace_at(std::size_t particle, const Step& step, double time, Vec3 place) const;
+
+    const ShapeState& state_;
+    ShapeOptions options_;
+    EmitterContext context_;
+    float follow_;
+    float inherit_;
+
+    std::shared_ptr<const VoxelShape> baked_;
+    std::int32_t outside_ = 0;
+    std::optional<VoxelLooks> looks_;
+    VoxelForces forces_;
+    VoxelLedger ledger_;
+
+    /// Here `life` is endless inside the shape, and colour and alpha are unused.
+    Swarm swarm_;
+    Whereabouts where_;
+    std::vector<Memory> memories_;
+};
+
+}  // namespace mote

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "collision/collider.h"
+#include "world/shape_state.h"
+
+namespace mote {
+
+/// How many particles each voxel holds and wants, and which voxels are switched off.
+class VoxelLedger {
+public:
+    VoxelLedger(const ShapeState& state, RandomKey key, float crowding)
+        : state_(state), key_(key), crowding_(crowding) {}
+
+    /// Takes the capacities of a new baking. `sources` gives each voxel's number before it, or `VoxelSet::none`.
+    void adopt(std::span<const std::int32_t> sources);
+
+    /// Switches off the voxels that are erased, shrunk to nothing or touched by a solid, and the others on.
+    /// Returns those that changed.
+    std::vector<std::int32_t> update_switches(std::span<const SolidState* const> solids);
+    /// For good.
+    void switch_all_off();
+    bool is_on(std::size_t voxel) const { return is_off_[voxel] == 0; }
+
+    /// Returns whether that takes the voxel below its quota.
+    bool leave(std::size_t voxel) { return counts_[voxel]-- == quotas_[voxel]; }
+    /// Returns whether there is room.
+    bool enter(std::size_t voxel) {
+        const bool has_room = counts_[voxel] < crowd_limit_;
+        counts_[voxel] += has_room ? 1 : 0;
+        return has_room;
+    }
+    std::int32_t shortfall(std::size_t voxel) const {
+        return is_on(voxel) ? std::max(quotas_[voxel] - counts_[voxel], 0) : 0;
+    }
+
+    /// After `adopt`.
+    void transfer(Archive& archive);
+
+private:
+    bool is_touched(std::size_t voxel, std::span<const SolidState* const> solids) const;
+
+    const ShapeState& state_;
+    RandomKey key_;
+    float crowding_;
+    std::vector<std::int32_t> counts_;
+    std::vector<std::int32_t> quotas_;
+    std::vector<std::uint8_t> is_off_;
+    std::int32_t crowd_limit_ = 0;
+    bool is_stale_ = true;
+    bool is_closed_ = false;
+};
+
+}  // namespace mote

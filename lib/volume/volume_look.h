@@ -1,0 +1,35 @@
+#pragma once
+
+#include "config/codecs.h"
+#include "volume/color_map.h"
+
+namespace mote {
+
+/// How a cloud of anything passes light on.
+struct Scattering {
+    float anisotropy = 0;
+    float bounce = 0;
+    Vec3 absorption{1, 1, 1};
+
+    void declare(Parameters& parameters);
+};
+
+struct FogLook {
+    Keyed<float> extinction{1};
+    float shadow = 1;
+    Vec3 color{1, 1, 1};
+    std::optional<ColorMap> color_by;
+    Keyed<float> emission{1};
+    std::optional<ColorMap> glow;
+    Scattering scattering;
+    float step = 0.7F;
+    bool is_lit = true;
+    /// Share of its own colour that it gives off when lit.
+    float own_light = 0;
+    /// Whether it hides what is behind it.
+    bool hides = true;
+
+    void declare(Parameters& parameters);
+};
+
+}  // namespace mote

@@ -1,0 +1,106 @@
+// A volume that is simulated.
+#pragma once
+
+#include "archive/archive.h"
+#include "config/transform.h"
+#include "particles/step.h"
+#include "volume/voxel_shape.h"
+#include "world/reference.h"
+
+namespace mote {
+
+class Surroundings;
+struct World;
+
+/// The upright plane through the middle of a fluid, from the bottom row up.
+struct FlowSection {
+    Vec2i size;
+    float cell_size = 0;
+    std::vector<Vec3> dye;
+    std::vector<Vec2> velocity;   ///< In m/s.
+    std::vector<float> pressure;  ///< Over the density of the air, in m²/s².
+};
+
+/// What a source has done so far, from least to most.
+enum class SourceReach : std::uint8_t {
+    unused,      ///< Its time has not come.
+    missed,      ///< It has been outside the domain, but may yet move in.
+    fixed_miss,  ///< It stands still outside the domain.
+    reached,
+};
+
+class Flow {
+public:
+    /// Its clock starts at the last tick of `rate` that is not after the end of `start`.
+    Flow(const Step& start, double rate)
+        : step_{static_cast<std::int64_t>(std::floor(start.end() * rate + tick_tolerance)), rate} {}
+    Flow(const Flow&) = delete;
+    Flow& operator=(const Flow&) = delete;
+    virtual ~Flow() = default;
+
+    /// Takes its own steps, up to or just past the end of the scene's.
+    void advance(const Step& scene_step, const Surroundings& surroundings) {
+        const auto is_due = [&] {
+            return static_cast<double>(step_.number) < scene_step.end() * step_.rate - tick_tolerance;
+        };
+        if (!is_due()) {
+            observe(step_.next(), surroundings);
+        }
+        while (is_due()) {
+            step_ = step_.next();
+            take_step(step_, surroundings);
+        }
+    }
+
+    /// In its own space, at a time that is not after its last step.
+    VoxelShape snapshot(double time) const {
+        const double ticks = static_cast<double>(step_.number) - time * step_.rate;
+        return voxels(ticks > tick_tolerance ? static_cast<float>(ticks / step_.rate) : 0);
+    }
+
+    /// The velocity at `count` points of the world from item `first` on, and 1 for those that it reaches and 0 for the
+    /// rest. Results start at item 0. Runs on many threads at once.
+    virtual void sample(const Column3& points, std::size_t first, std::size_t count, Column3& velocity,
+                        Column<float>& inside) const = 0;
+    /// Only fluids have one.
+    virtual std::optional<FlowSection> section() const { return std::nullopt; }
+
+    /// For each of a fluid's sources.
+    virtual std::vector<SourceReach> source_reaches() const { return {}; }
+
+    /// At the end of `scene_step`.
+    void transfer(Archive& archive, const Step& scene_step) {
+        archive(step_.number);
+        Archive::require(std::abs(static_cast<double>(step_.number) - scene_step.end() * step_.rate) < 2);
+        transfer_own(archive);
+    }
+
+protected:
+    const Step& last_step() const { return step_; }
+
+private:
+    virtual void take_step(const Step& step, const Surroundings& surroundings) = 0;
+    /// For a step of the scene in which it takes none of its own: it keeps what its `next` step must know of.
+    virtual void observe(const Step& /*next*/, const Surroundings& /*surroundings*/) {}
+    virtual void transfer_own(Archive& archive) = 0;
+    virtual VoxelShape voxels(float behind) const = 0;
+
+    Step step_;
+};
+
+/// What a scene says of one.
+class FlowRules {
+public:
+    FlowRules() = default;
+    FlowRules(const FlowRules&) = delete;
+    FlowRules& operator=(const FlowRules&) = delete;
+    virtual ~FlowRules() = default;
+
+    virtual References references() const = 0;
+    /// Points of the world around all that it may fill.
+    virtual std::vector<Vec3> outline(const World& world, double time) const = 0;
+    /// The flow may refer to these rules, which must outlive it.
+    virtual std::unique_ptr<Flow> start(const Step& step, RandomKey key) const = 0;
+};
+
+}  // namespace mote

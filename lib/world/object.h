@@ -1,0 +1,60 @@
+#pragma once
+
+#include "base/function_ref.h"
+#include "collision/collider.h"
+#include "config/registered_type.h"
+#include "config/transform.h"
+#include "mesh/object_material.h"
+#include "mesh/playback.h"
+#include "os/report.h"
+
+namespace mote {
+
+/// What an object has read from its files.
+struct ObjectBody {
+    /// Each simulation has a geometry of its own, since one may deform.
+    std::function<std::unique_ptr<Geometry>()> make_geometry;
+    Performance performance;  ///< Has a model only if the object is a mesh.
+    /// What is drawn of it, unless that is the model as it plays.
+    std::function<Mesh()> make_mesh;
+    bool is_endless = false;  ///< Then its mesh is a square that stands for a whole plane.
+};
+
+struct ObjectContext {
+    Report& report;
+    RandomKey key;
+    const Place& place;
+    /// One of the objects that it `needs`, at time 0 and in its own space.
+    FunctionRef<Mesh(const Name&)> mesh_of;
+};
+
+class Object : public Kind {
+public:
+    static constexpr Heading family{"object",
+                                    "A solid to draw, for particles to meet, or for emitters and forces to ride on."};
+    static std::vector<KindOf<Object>> kinds();
+
+    Transform transform;
+    std::optional<Surface> collide;
+    Visibility visible = Visibility::solid;
+    Finish look;
+
+    void declare(Parameters& parameters) final {
+        declare_own(parameters);
+        parameters.add("transform", transform, {"Where it is, and how it moves."});
+        parameters.add("collide", collide, About{"Makes particles meet it."}.otherwise("they pass through"));
+        parameters.add(
+            "visible", visible,
+            {"A `matte` hides what is behind it and shows the background; `shadow` is a matte that catches shadows."});
+        parameters.add("look", look, {"How it is drawn."});
+    }
+
+    /// The other objects that must be loaded first.
+    virtual std::vector<Name> needs() const { return {}; }
+    virtual ObjectBody load(const ObjectContext& context) const = 0;
+
+private:
+    virtual void declare_own(Parameters& parameters) = 0;
+};
+
+}  // namespace mote

@@ -1,0 +1,89 @@
+#include "world/simulation_context.h"
+
+namespace mote {
+
+Affine Mount::at(double time) const {
+    return transform_ != nullptr ? transform_->world_from_model(time)
+                                 : mix(start_, end_, (time - step_.start()) * step_.rate);
+}
+
+Vec3 Mount::velocity(Vec3 local, double time) const {
+    const Vec3d point = local.as<double>();
+    return ((at(time + velocity_interval).point(point) - at(time).point(point)) / velocity_interval).as<float>();
+}
+
+Surroundings::Surroundings(const World& world, const Step& step, RandomKey key) : world_(world), step_(step) {
+    for (const auto& [name, placed] : world.shapes) {
+        shapes_.try_emplace(name, placed, step);
+    }
+    for (const auto& [name, placed] : world.objects) {
+        if (placed.is_felt) {
+            solids_.try_emplace(name, placed.body.make_geometry(), placed.body.performance.is_animated(),
+                                placed.settings->transform, placed.settings->collide, step);
+        }
+    }
+    for (const auto& [name, rules] : world.flows) {
+        flows_[name] = naming_memory("volumes." + name, [&] { return rules->start(step, volume_key(key, name)); });
+        for (const Reference& reference : rules->references()) {
+            if (reference.to == Reference::To::carrier_system) {
+                watch(reference.name.text);
+            }
+        }
+    }
+}
+
+void Surroundings::advance(const Step& step) {
+    step_ = step;
+    for (auto& [name, shape] : shapes_) {
+        shape.advance(step);
+    }
+    for (auto& [name, solid] : solids_) {
+        solid.advance(step);
+    }
+    for (auto& [name, records] : records_) {
+        records.earlier = std::exchange(records.present, {});
+    }
+    for (auto& [name, flow] : flows_) {
+        try {
+            flow->advance(step, *this);
+        } catch (const InputError& error) {
+            throw InputError("volumes.{}, at {:.3f} s: {}", name, step.end(), error.what());
+        } catch (const std::bad_alloc& error) {
+            throw OutOfMemory(fmt::format("volumes.{}, at {:.3f} s", name, step.end()), error);
+        }
+    }
+}
+
+void Surroundings::transfer(Archive& archive) {
+    for (auto& [name, shape] : shapes_) {
+        archive(shape);
+    }
+    for (auto& [name, records] : records_) {
+        archive(records.present);
+    }
+    for (auto& [name, flow] : flows_) {
+        flow->transfer(archive, step_);
+    }
+}
+
+Mount Surroundings::mount(const std::string& name, Vec3 near) const {
+    if (const auto found = shapes_.find(name); found != shapes_.end() && !found->second.is_rigid()) {
+        const ShapeState& shape = found->second;
+        const std::size_t frame = shape.frame_near(near);
+        const Affine index_from_model = shape.shape().model_from_index.inverse();
+        return {shape.before().world_from_index[frame] * index_from_model,
+                shape.now().world_from_index[frame] * index_from_model, step_};
+    }
+    const Transform& transform = world_.transform_of(name);
+    // Kernels know keys, but not steering.
+    return transform.steer
+               ? Mount(transform.world_from_model(step_.start()), transform.world_from_model(step_.end()), step_)
+               : Mount(transform);
+}
+
+Activity* Surroundings::record_of(const std::string& system) {
+    const auto found = records_.find(system);
+    return found == records_.end() ? nullptr : &found->second.present;
+}
+
+}  // namespace mote

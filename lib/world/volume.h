@@ -1,0 +1,74 @@
+#pragma once
+
+#include "config/registered_type.h"
+#include "particles/particles.h"
+#include "volume/extrusion.h"
+#include "volume/volume_look.h"
+#include "world/flow.h"
+
+namespace mote {
+
+/// What a volume may need to know of one frame.
+struct VolumeMoment {
+    int frame = 0;
+    double time = 0;
+    RandomKey key;
+    /// The snapshot of its own flow.
+    std::function<VoxelShape()> state;
+    std::function<const Particles&(const std::string& system)> particles;
+};
+
+struct VolumeVoxels {
+    std::shared_ptr<const VoxelShape> voxels;
+    /// If there is one, it is what is drawn, and the voxels are a coarse copy for its light and shadow.
+    std::shared_ptr<const Extrusion> extrusion;
+};
+
+class Volume : public Kind {
+public:
+    static constexpr Heading family{"volume", "Smoke, cloud or fire, drawn by marching rays through it."};
+    static std::vector<KindOf<Volume>> kinds();
+
+    Transform transform;
+    FogLook look;
+
+    void declare(Parameters& parameters) final {
+        declare_own(parameters);
+        parameters.add("transform", transform, {"Where it is, and how it moves."});
+        look.declare(parameters);
+    }
+
+    /// Null unless it is simulated.
+    virtual const FlowRules* flow() const { return nullptr; }
+    /// Null unless it is made of a system's particles.
+    virtual const Name* system() const { return nullptr; }
+    bool is_made() const { return flow() != nullptr || system() != nullptr; }
+
+    /// Whether its voxels differ from frame to frame.
+    virtual bool is_sequence() const { return is_made(); }
+    /// The file or sequence that it is read from, if any, and what is added to a frame's number.
+    struct Files {
+        FileName name;
+        int offset = 0;
+    };
+    virtual std::optional<Files> files() const { return std::nullopt; }
+    virtual bool exists_at(int /*frame*/) const { return true; }
+    virtual VolumeVoxels voxels_at(const VolumeMoment& moment) const {
+        return {std::make_shared<VoxelShape>(moment.state())};
+    }
+
+    /// For an extrusion: the cells of a slice, and the number of slices.
+    virtual Vec3i slices_size() const { return {}; }
+
+    /// For one that `is_made`: what follows its name in each file that `mote simulate` writes. The first holds its
+    /// flow's snapshot.
+    virtual std::vector<std::string> file_suffixes() const { return {""}; }
+    virtual std::shared_ptr<const VoxelShape> file_at(const VolumeMoment& moment, const std::string& /*suffix*/) const {
+        return voxels_at(moment).voxels;
+    }
+
+private:
+    virtual void declare_own(Parameters& parameters) = 0;
+};
+
+}  // namespace mote
