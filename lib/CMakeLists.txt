@@ -35,12 +35,14 @@ mote_types(VoxelForce bake/voxel_force.h voxel_force linear spiral attraction he
 mote_types(Object world/object.h object plane sphere box height_field level_set mesh leaf tree grass)
 mote_types(Emitter sim/emitter.h emitter
     shape point sphere disc ring rectangle box cone mesh vdb file children wheels flame)
+mote_types(OptionalAttribute sim/optional_attribute.h attribute orientation)
 mote_types(Force forces/force.h force
     gravity wind drag stokes_drag quadratic_drag attractor spring lorentz turbulence vdb spiral vortex carried shape wake
     flow)
 mote_types(Zone forces/zone.h zone box sphere half_space)
 mote_types(Volume world/volume.h volume file cloud fluid fluid_2d extruded dust particles)
 mote_types(Inlet fluid/source.h inlet sphere box cylinder object shape system)
+mote_types(Look render/look.h look sprite point billboard streak trail mesh metaballs density none)
 mote_types(Light render/light.h light ambient point spot sun)
 
 target_compile_definitions(mote_base PRIVATE MOTE_VERSION="${PROJECT_VERSION}")

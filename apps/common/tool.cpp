@@ -56,7 +56,7 @@ std::string flag_of(std::string key) {
     return "--" + key;
 }
 
-Json schema_of(const Parameters::Field& field) {
+Json schema_of_flag(const Parameters::Field& field) {
     Catalog unused;
     return field.describe(unused, field.about).schema;
 }
@@ -104,7 +104,7 @@ void apply(const FlagGroup& group) {
     for (const Parameters::Field& field : group.parameters.fields()) {
         if (const std::vector<std::string>& texts = group.given.at(field.name); !texts.empty()) {
             const Place place{std::make_shared<Source>(Source{flag_of(field.name), {}})};
-            json.set(field.name, json_from_flag(texts, schema_of(field), place));
+            json.set(field.name, json_from_flag(texts, schema_of_flag(field), place));
         }
     }
     group.parameters.read(json);
@@ -243,7 +243,7 @@ void Tool::add_parameters(const Parameters& parameters, std::function<void(const
     FlagGroup& group = state_->groups.emplace_back(FlagGroup{parameters, std::move(check)});
     for (const Parameters::Field& field : parameters.fields()) {
         std::vector<std::string>& texts = group.given[field.name];
-        const Json schema = schema_of(field);
+        const Json schema = schema_of_flag(field);
         const Json fallback = field.write(field.value);
         std::string help(field.about.doc);
         if (has_type(schema, "boolean")) {

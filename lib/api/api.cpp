@@ -64,13 +64,21 @@ void voxelize(const std::filesystem::path& model, const std::filesystem::path& v
 struct Shot::State {
     Scene scene;
     Report report;
-    std::optional<World> world;
+    std::shared_ptr<const World> world;
     std::optional<FrameSource> source;
     std::shared_ptr<Renderer> renderer;
     std::optional<FrameBuilder> builder;
     /// The frames that those two last reached.
     int simulated = 0;
     int drawn = 0;
+
+    /// Reading and voxelizing happen once, whichever call needs them first.
+    const std::shared_ptr<const World>& built_world() {
+        if (!world) {
+            world = std::make_shared<World>(build_world(scene, report));
+        }
+        return world;
+    }
 
     void require_frame(int frame) const {
         if (frame < scene.timeline.frames.numbers.front() || frame > highest_frame) {
@@ -100,12 +108,9 @@ std::vector<Particle> Shot::particles(const std::string& system, int frame) {
         if (!state.scene.systems.contains(system)) {
             throw InputError("unknown system \"{}\"; {}", system, suggestion(system, systems()));
         }
-        if (!state.world) {
-            state.world = build_world(state.scene, state.report);
-        }
         // After a failure it starts again too.
         if (std::exchange(state.simulated, highest_frame + 1) > frame || !state.source) {
-            state.source.emplace(state.scene, *state.world, std::nullopt, state.report);
+            state.source.emplace(state.scene, *state.built_world(), std::nullopt, state.report);
         }
         const Particles& all = state.source->particles(system, frame);
         state.simulated = frame;
@@ -131,7 +136,7 @@ Picture Shot::draw(int frame) {
             state.renderer = shared_renderer();
         }
         if (std::exchange(state.drawn, highest_frame + 1) > frame || !state.builder) {
-            state.builder.emplace(state.scene, std::nullopt, state.report);
+            state.builder.emplace(state.scene, state.built_world(), state.report);
         }
         const Frame built = state.builder->build(frame);
         state.drawn = frame;

@@ -86,8 +86,9 @@ void ForeignGrid::declare(Parameters& parameters) {
     parameters.add("fit", fit_, {"Stretches its bounds over the shape's; otherwise both are in the model's space."});
 }
 
-void ForeignGrid::load(GridSampler::Kind kind) {
-    sampler_ = file_.place.blame([&] { return GridSampler(file_.path, grid_, kind); });
+void ForeignGrid::open(GridSampler::Kind kind) {
+    file_.place.blame([&] { require_vdb(file_.path, grid_); });
+    sampler_ = {file_, [path = file_.path, grid = grid_, kind] { return GridSampler(path, grid, kind); }};
 }
 
 Affine ForeignGrid::file_from_model(const Canvas& canvas) const {

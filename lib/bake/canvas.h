@@ -1,6 +1,7 @@
 #pragma once
 
 #include "config/animated.h"
+#include "config/deferred.h"
 #include "io/vdb/grid_sampler.h"
 #include "simd/noise.h"
 #include "volume/attributes.h"
@@ -83,7 +84,8 @@ private:
 class ForeignGrid {
 public:
     void declare(Parameters& parameters);
-    void load(GridSampler::Kind kind);
+    /// Checks the file's list of grids. The voxels are read on first use.
+    void open(GridSampler::Kind kind);
 
     const GridSampler& sampler() const { return *sampler_; }
     /// From the canvas's model space to the file's.
@@ -93,7 +95,7 @@ private:
     FileName file_;
     std::optional<std::string> grid_;
     bool fit_ = false;
-    std::optional<GridSampler> sampler_;
+    Deferred<GridSampler> sampler_;
 };
 
 }  // namespace mote

@@ -24,16 +24,6 @@ Json open_recipe(const Path& path, const std::string& written, const std::shared
     throw InputError("\"{}\" is neither a file nor a preset; {}", written, suggestion(written, names));
 }
 
-void refuse_cycle(const Path& path, const Place& place) {
-    std::string chain = path.string();
-    for (const Source* source = place.source.get(); source != nullptr; source = source->includer.get()) {
-        chain.insert(0, source->name + " → ");
-        if (std::error_code ignored; std::filesystem::equivalent(source->name, path, ignored)) {
-            place.fail("the recipe includes itself: {}", chain);
-        }
-    }
-}
-
 }  // namespace
 
 void AttributeValues::declare(Parameters& parameters) {
@@ -115,7 +105,7 @@ void Codec<RecipeReference>::read(const Json& json, const About& /*about*/, Reci
     Json text = json;
     if (!json.is(Json::Type::object)) {
         const auto file = read_settings<FileName>(json);
-        refuse_cycle(file.path, json.place);
+        refuse_include_cycle(file.path, json.place, "recipe");
         text = json.place.blame([&] { return open_recipe(file.path, json.string(), json.place.source); });
     }
     value.recipe = std::make_shared<Recipe>(read_settings<Recipe>(text));

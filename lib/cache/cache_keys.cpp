@@ -15,16 +15,10 @@ bool is_within(const std::string& key, const std::string& outer) {
     return key == outer || key.starts_with(outer + ".") || key.starts_with(outer + "[");
 }
 
-/// The keys of a volume that only say how it is drawn or written.
-std::string looks_of_volumes() {
-    FogLook look;
-    Parameters parameters;
-    look.declare(parameters);
-    std::string keys = "export";
-    for (const Parameters::Field& field : parameters.fields()) {
-        keys += " " + field.name;
-    }
-    return keys;
+template <class Item>
+std::set<std::string> names_in(const std::map<std::string, Item>& items) {
+    const std::vector<std::string> names = keys_of(items);
+    return {names.begin(), names.end()};
 }
 
 void add_references(const Scene& scene, const References& references, Selection& chosen) {
@@ -63,7 +57,7 @@ Selection with_causes(const Scene& scene, Selection chosen) {
             const Volume& volume = *scene.volumes.at(name);
             if (volume.flow() != nullptr) {
                 add_references(scene, volume.flow()->references(), chosen);
-                meets_all = meets_all || scene.document.at("volumes").at(name).find("obstacles") == nullptr;
+                meets_all = meets_all || volume.flow()->meets_all_colliders();
             } else if (volume.system() != nullptr) {
                 chosen.systems.insert(volume.system()->text);
             }
@@ -124,8 +118,7 @@ std::string Fingerprints::content_of(const NamedFile& file, Parts& parts) const 
             content.files.emplace_back(pattern.path(number));
             content.digest += fmt::format("{} {}", number, digest_of_file(pattern.path(number)));
         }
-        if (!content.digest.empty() && is_model_file(file.path) &&
-            (file.key.starts_with("objects.") || file.key.ends_with(".mesh"))) {
+        if (!content.digest.empty() && names_model(file)) {
             Parts used;
             if (const std::shared_ptr<const ImportedModel> model = imported_model(scene_, file)) {
                 used.insert(model->files_used.begin(), model->files_used.end());
@@ -183,36 +176,48 @@ void Fingerprints::add(const std::string& key, const Json* value, Parts& parts) 
     parts[key] = is_whole ? digest(text).substr(0, digits_kept) : missing_file;
 }
 
-void Fingerprints::add_thing(const std::string& section, const std::string& name, std::string_view left_out,
-                             Parts& parts) const {
-    const std::vector<std::string_view> keys = words(left_out);
-    for (const Json::Member& member : scene_.document.at(section).at(name).members()) {
-        if (std::ranges::find(keys, member.key) == keys.end()) {
-            add(fmt::format("{}.{}.{}", section, name, member.key), &member.value, parts);
+void Fingerprints::add_item(const std::string& section, const std::string& name, const Parameters& declared,
+                            Stage stage, Parts& parts) const {
+    const Json& item = scene_.document.at(section).at(name);
+    const std::string prefix = fmt::format("{}.{}.", section, name);
+    // `type` is no parameter: it picks which parameters there are.
+    add(prefix + "type", item.find("type"), parts);
+    for (const Parameters::Field& field : declared.fields()) {
+        if (field.about.stages.contains(stage)) {
+            add(prefix + field.name, item.find(field.name), parts);
         }
     }
 }
 
-void Fingerprints::add_shape(const std::string& name, std::string_view left_out, Parts& parts) const {
-    parts[version_part] = build_id();
-    add_thing("shapes", name, left_out, parts);
-    if (scene_.shapes.at(name).object) {
-        parts["seed"] = std::to_string(scene_.seed);
-        for (const std::string& object : with_causes(scene_, {.shapes = {name}}).objects) {
-            add_thing("objects", object, "visible collide", parts);
+void Fingerprints::add_items(const Selection& items, Stage stage, Parts& parts) const {
+    for (const std::string& name : items.shapes) {
+        add_item("shapes", name, parameters_of(scene_.shapes.at(name)), stage, parts);
+        if (scene_.shapes.at(name).object) {
+            parts["seed"] = std::to_string(scene_.seed);
+            add_items({.objects = with_causes(scene_, {.shapes = {name}}).objects}, Stage::voxelize, parts);
         }
+    }
+    for (const std::string& name : items.objects) {
+        add_item("objects", name, parameters_of(*scene_.objects.at(name)), stage, parts);
+    }
+    for (const std::string& name : items.systems) {
+        add_item("systems", name, parameters_of(scene_.systems.at(name)), stage, parts);
+    }
+    for (const std::string& name : items.volumes) {
+        add_item("volumes", name, parameters_of(*scene_.volumes.at(name)), stage, parts);
     }
 }
 
 Parts Fingerprints::of_voxels(const std::string& shape) const {
-    Parts parts{{"whether there is a recipe", scene_.shapes.at(shape).recipe ? "yes" : "no"}};
-    add_shape(shape, "transform speed loop recipe recipe_rate", parts);
+    Parts parts{{version_part, build_id()},
+                {"whether there is a recipe", scene_.shapes.at(shape).recipe ? "yes" : "no"}};
+    add_items({.shapes = {shape}}, Stage::voxelize, parts);
     return parts;
 }
 
 Parts Fingerprints::of_baking(const std::string& shape) const {
-    Parts parts;
-    add_shape(shape, "transform speed loop recipe_rate", parts);
+    Parts parts{{version_part, build_id()}};
+    add_items({.shapes = {shape}}, Stage::bake, parts);
     return parts;
 }
 
@@ -222,38 +227,21 @@ Parts Fingerprints::of_motion(const Selection& chosen) const {
                 {"seed", std::to_string(scene_.seed)},
                 {"timeline", fmt::format("{} {} {} {}", timeline.frames.numbers.front(), timeline.fps,
                                          timeline.step_rate, timeline.warmup)}};
-    const Selection all = with_causes(scene_, chosen);
-    for (const std::string& name : all.shapes) {
-        add_shape(name, "", parts);
-    }
-    for (const std::string& name : all.objects) {
-        add_thing("objects", name, "look visible", parts);
-    }
-    for (const std::string& name : all.systems) {
-        add_thing("systems", name, "look", parts);
-    }
-    static const std::string looks = looks_of_volumes();
-    for (const std::string& name : all.volumes) {
-        add_thing("volumes", name, looks, parts);
-    }
+    add_items(with_causes(scene_, chosen), Stage::simulate, parts);
     return parts;
 }
 
 Parts Fingerprints::of_picture() const {
     Parts parts = of_motion(all_simulated(scene_));
-    const Json& document = scene_.document;
     parts["size"] = fmt::format("{}x{}", scene_.output.size.x, scene_.output.size.y);
-    for (const char* key : {"camera", "lights", "output"}) {
-        add(key, document.find(key), parts);
-    }
-    for (const auto& [section, names] : {std::pair("shapes", keys_of(scene_.shapes)),
-                                         {"objects", keys_of(scene_.objects)},
-                                         {"systems", keys_of(scene_.systems)},
-                                         {"volumes", keys_of(scene_.volumes)}}) {
-        for (const std::string& name : names) {
-            add_thing(section, name, "", parts);
+    const Parameters declared = parameters_of(scene_);
+    for (const Parameters::Field& field : declared.fields()) {
+        if (field.about.stages.contains(Stage::render) && !field.about.stages.contains(Stage::simulate)) {
+            add(field.name, scene_.document.find(field.name), parts);
         }
     }
+    add_items({names_in(scene_.shapes), names_in(scene_.objects), names_in(scene_.systems), names_in(scene_.volumes)},
+              Stage::render, parts);
     if (scene_.camera.needs_framing()) {
         parts["timeline.frames"] = digest(format_frames(scene_.timeline.frames.numbers));
         std::string framed;

@@ -59,9 +59,10 @@ public:
 
 private:
     void add(const std::string& key, const Json* value, Parts& parts) const;
-    /// All of one thing's keys, but those that are `left_out`.
-    void add_thing(const std::string& section, const std::string& name, std::string_view left_out, Parts& parts) const;
-    void add_shape(const std::string& name, std::string_view left_out, Parts& parts) const;
+    /// Adds the keys of one shape, object, system or volume that are declared to affect `stage`.
+    void add_item(const std::string& section, const std::string& name, const Parameters& declared, Stage stage,
+                  Parts& parts) const;
+    void add_items(const Selection& items, Stage stage, Parts& parts) const;
     std::string canonical(const Json& value, const std::string& key) const;
     /// Each adds the files that it has hashed to those of `parts`.
     std::string content_of(const NamedFile& file, Parts& parts) const;

@@ -78,10 +78,14 @@ bool is_of_other_parts(const Path& file, const Parts& shared, std::span<const Fi
     return receipt && changes(without_frame(receipt->parts), without_frame(shared)).has_value();
 }
 
+void warn_of_changed_input(const FileStamp& input, Report& report) {
+    report.warn(fmt::format("{}: it changed during this run, so what is made of it will be made again next time",
+                            input.path().string()));
+}
+
 void write_receipt(const Path& file, const Parts& parts, Report& report) {
     if (const FileStamp* touched = parts.touched_file()) {
-        report.warn(fmt::format("{}: it changed during this run, so what is made of it will be made again next time",
-                                touched->path().string()));
+        warn_of_changed_input(*touched, report);
         remove_receipt(file);
         return;
     }

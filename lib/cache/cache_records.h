@@ -6,6 +6,9 @@
 
 namespace mote {
 
+/// For an input that was touched between being hashed and being read.
+void warn_of_changed_input(const FileStamp& input, Report& report);
+
 /// If an input has been touched since it was hashed, this warns, and leaves the file with no receipt.
 void write_receipt(const Path& file, const Parts& parts, Report& report);
 

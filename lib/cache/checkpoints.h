@@ -13,8 +13,9 @@
 
 namespace mote {
 
-/// Version 2 added each emitter's census, and what fluids keep of their sources.
-constexpr ArchiveFormat checkpoint_format{"checkpoint", 2};
+/// Version 2 added each emitter's census, and what fluids keep of their sources. Version 3 holds each particle table by
+/// the names of its attributes.
+constexpr ArchiveFormat checkpoint_format{"checkpoint", 3};
 
 /// Saves a simulation's whole state now and then, and resumes from it.
 class Checkpoints {

@@ -7,8 +7,8 @@ namespace {
 
 constexpr ArchiveFormat shape_format{"shape", 1};
 
-std::pair<Path, Parts> file_and_parts(const Workspace& workspace, const std::string& name, Workspace::Stage stage) {
-    const bool is_baked = stage == Workspace::Stage::bake;
+std::pair<Path, Parts> file_and_parts(const Workspace& workspace, const std::string& name, Stage stage) {
+    const bool is_baked = stage == Stage::bake;
     return {workspace.folder / hidden_folder / (name + (is_baked ? ".baked" : ".voxels")),
             is_baked ? workspace.fingerprints.of_baking(name) : workspace.fingerprints.of_voxels(name)};
 }

@@ -41,7 +41,7 @@ struct Workspace {
     std::string run_name;
 
     /// What it holds is used even if it is not.
-    bool is_writable() const { return can_write_in(folder) && can_write_in(folder / hidden_folder); }
+    bool is_writable() const { return can_keep_records_in(folder); }
 
     std::optional<std::string> why_outdated(const Path& file, const Parts& parts) const;
 
@@ -50,7 +50,6 @@ struct Workspace {
         VoxelShape shape;
         std::pair<double, double> animated_span;
     };
-    enum class Stage : std::uint8_t { voxelize, bake };
 
     /// What an earlier run kept, or else what `make` makes.
     KeptShape shape(const std::string& name, Stage stage, FunctionRef<KeptShape()> make, Report& report) const;

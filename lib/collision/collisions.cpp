@@ -240,7 +240,7 @@ private:
             Anchor anchor = solid.geometry().anchor(static_cast<std::uint32_t>(triangles[lane]), local, times[lane]);
             anchor.solid = static_cast<std::int32_t>(solids[lane]);
             if (solid.surface()->response == Response::stick) {
-                swarm_.anchors[particle] = anchor;
+                (*swarm_.anchors)[particle] = anchor;
             }
             if (solid.has_changed()) {
                 carried.add(lane);
@@ -310,12 +310,12 @@ namespace {
 
 void hold(const SolidState& solid, const Step& step, std::size_t index, Swarm& swarm) {
     const Vec3 place = solid.has_changed()
-                           ? solid.end_from_local().point(solid.geometry().follow(swarm.anchors[index])).as<float>()
+                           ? solid.end_from_local().point(solid.geometry().follow((*swarm.anchors)[index])).as<float>()
                            : swarm.previous[index];
     swarm.position.set(index, place);
     swarm.velocity.set(index, static_cast<float>(step.rate) * (place - swarm.previous[index]));
-    if (swarm.is_carried) {
-        swarm.carry.set(index, {});
+    if (swarm.carry != nullptr) {
+        swarm.carry->set(index, {});
     }
 }
 
@@ -330,8 +330,8 @@ void collide(std::span<const SolidState* const> solids, const Step& step, Chunk 
     std::array<std::int32_t, particles_per_chunk + packet_lanes> near;
     std::size_t count = 0;
     for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
-        if (swarm.has_anchors && swarm.anchors[index].solid != Anchor::loose) {
-            hold(*solids[swarm.anchors[index].solid], step, index, swarm);
+        if (swarm.anchors != nullptr && (*swarm.anchors)[index].solid != Anchor::loose) {
+            hold(*solids[(*swarm.anchors)[index].solid], step, index, swarm);
         } else {
             near[count] = static_cast<std::int32_t>(index);
             count += marks[index - chunk.begin] != 0 ? 1 : 0;

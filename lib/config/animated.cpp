@@ -191,7 +191,8 @@ void Codec<Keyed<T>>::read(const Json& json, const About& about, Keyed<T>& value
 template <class T>
 TypeInfo Codec<Keyed<T>>::describe(Catalog& catalog, const About& about) {
     const TypeInfo plain = Codec<T>::describe(catalog, about);
-    return {codec::any_of({plain.schema, curve_schema("keys", plain.schema)}), plain.label + ", keys"};
+    return catalog.add_value(
+        {codec::any_of({plain.schema, curve_schema("keys", plain.schema)}), plain.label + ", keys"});
 }
 
 template <class T>
@@ -219,7 +220,7 @@ TypeInfo Codec<Scattered<T>>::describe(Catalog& catalog, const About& about) {
     const TypeInfo mean = Codec<Keyed<T>>::describe(catalog, about);
     const TypeInfo spread = Codec<Keyed<T>>::describe(catalog, about_spread);
     const Json pair = codec::record(Json::object({{"mean", mean.schema}, {"spread", spread.schema}}), "mean");
-    return {codec::any_of({mean.schema, pair}), mean.label + ", spread"};
+    return catalog.add_value({codec::any_of({mean.schema, pair}), mean.label + ", spread"});
 }
 
 template <class T>
@@ -246,7 +247,7 @@ TypeInfo Codec<Lifelong<T>>::describe(Catalog& catalog, const About& about) {
     Json over_life = curve_schema("over_life", Codec<T>::describe(catalog, about).schema);
     over_life.find("properties")->set("mean", Codec<Keyed<T>>::describe(catalog, {.form = about.form}).schema);
     over_life.find("properties")->set("spread", Codec<Keyed<T>>::describe(catalog, about_spread).schema);
-    return {codec::any_of({at_birth.schema, over_life}), at_birth.label + ", over life"};
+    return catalog.add_value({codec::any_of({at_birth.schema, over_life}), at_birth.label + ", over life"});
 }
 
 template Keyed<float> read_key_list(const Json&, const About&, Range);

@@ -1,21 +1,15 @@
 #include "config/catalog.h"
 
-#include <algorithm>
-
+#include "base/assert.h"
 #include "base/text.h"
 
 namespace mote {
 namespace {
 
-std::string slug(std::string_view name) {
+std::string slug_of(std::string_view name) {
     std::string result = lower_case(name);
     std::ranges::replace(result, ' ', '-');
     return result;
-}
-
-TypeInfo reference_to(Heading heading) {
-    return {Json::object({{"$ref", "#/definitions/" + slug(heading.name)}}),
-            fmt::format("[{}](#{})", heading.name, slug(heading.name))};
 }
 
 std::string range_text(const Range& range) {
@@ -53,87 +47,74 @@ Json annotated(Json schema, const About& about, const Json& default_value) {
 
 }  // namespace
 
-Catalog::Entry* Catalog::open(Heading heading) {
-    if (std::ranges::find(entries_, heading.name, &Entry::name) != entries_.end()) {
-        return nullptr;
+Json schema_reference(const std::string& name) {
+    return Json::object({{"$ref", "#/definitions/" + name}});
+}
+
+std::string Catalog::Entry::slug() const {
+    return slug_of(name);
+}
+
+std::vector<const Catalog::Entry*> Catalog::Entry::types_with(const Key& key) const {
+    std::vector<const Entry*> found;
+    std::ranges::copy_if(types, std::back_inserter(found), [&](const Entry* member) {
+        return std::ranges::find(member->keys, key.row, &Key::row) != member->keys.end();
+    });
+    return found;
+}
+
+TypeInfo Catalog::add_entry(Heading heading, FunctionRef<void(Entry&)> fill) {
+    if (std::ranges::find(entries_, heading.name, &Entry::name) == entries_.end()) {
+        Entry& entry = entries_.emplace_back(Entry{std::string(heading.name), std::string(heading.summary), "", open_});
+        Entry* const outer = std::exchange(open_, &entry);
+        fill(entry);
+        open_ = outer;
     }
-    entries_.push_back({std::string(heading.name), Json::object({{"description", heading.summary}})});
-    return &entries_.back();
+    return {schema_reference(slug_of(heading.name)), fmt::format("[{}](#{})", heading.name, slug_of(heading.name))};
 }
 
 TypeInfo Catalog::add_object(Heading heading, const Parameters& parameters, std::string_view type) {
-    Entry* entry = open(heading);
-    if (entry == nullptr) {
-        return reference_to(heading);
-    }
-    Json properties = Json::object();
-    Json required = Json::array();
-    if (type.empty()) {
-        entry->markdown = fmt::format("\n## {}\n\n{}\n", heading.name, heading.summary);
-    } else {
-        entry->markdown = fmt::format("\n### {}\n\n`\"type\": \"{}\"`. {}\n", heading.name, type, heading.summary);
-        properties.set("type", Json::object({{"const", type}}));
-        required.push("type");
-    }
-    if (!parameters.fields().empty()) {
-        entry->markdown += "\n| Key | Value | Default | Unit | Range | Meaning |\n|---|---|---|---|---|---|\n";
-    }
-    for (const Parameters::Field& field : parameters.fields()) {
-        About enforced = field.about;
-        enforced.range = parameters.schema_has_ranges() ? enforced.range : Range{};
-        const TypeInfo info = field.describe(*this, enforced);
-        const Json default_value =
-            field.shown_default.is(Json::Type::null) ? field.write(field.value) : field.shown_default;
-        properties.set(field.name, annotated(info.schema, field.about, default_value));
-        if (field.about.required) {
-            required.push(field.name);
+    Entry* const family = type.empty() ? nullptr : open_;
+    MOTE_ASSERT(type.empty() || family != nullptr);
+    return add_entry(heading, [&](Entry& entry) {
+        entry.type = type;
+        if (family != nullptr) {
+            family->types.push_back(&entry);
         }
-        entry->markdown +=
-            fmt::format("| `{}` | {} | {} | {} | {} | {} |\n", field.name, info.label,
-                        default_text(field.about, default_value), field.about.unit,
-                        field.about.form == VectorForm::color ? "" : range_text(field.about.range), field.about.doc);
-    }
-    entry->schema.set("type", "object");
-    entry->schema.set("properties", properties);
-    entry->schema.set("additionalProperties", false);
-    if (!required.items().empty()) {
-        entry->schema.set("required", required);
-    }
-    return reference_to(heading);
-}
-
-TypeInfo Catalog::add_family(Heading heading, FunctionRef<std::vector<TypeInfo>()> add_kinds) {
-    if (Entry* entry = open(heading)) {
-        Json schemas = Json::array();
-        std::vector<std::string> links;
-        for (const TypeInfo& kind : add_kinds()) {
-            schemas.push(kind.schema);
-            links.push_back(kind.label);
+        for (const Parameters::Field& field : parameters.fields()) {
+            About enforced = field.about;
+            enforced.range = parameters.schema_has_ranges() ? enforced.range : Range{};
+            const TypeInfo info = field.describe(*this, enforced);
+            const Json default_value =
+                field.shown_default.is(Json::Type::null) ? field.write(field.value) : field.shown_default;
+            entry.keys.push_back(
+                {field.name, annotated(info.schema, field.about, default_value),
+                 fmt::format("| `{}` | {} | {} | {} | {} | {} |\n", field.name, info.label,
+                             default_text(field.about, default_value), field.about.unit,
+                             field.about.form == VectorForm::color ? "" : range_text(field.about.range),
+                             field.about.doc),
+                 field.about.required});
         }
-        entry->schema.set("oneOf", schemas);
-        entry->markdown =
-            fmt::format("\n## {}\n\n{} One of: {}.\n", heading.name, heading.summary, joined(links, ", "));
-    }
-    return reference_to(heading);
+    });
 }
 
-Json Catalog::schema() const {
-    Json definitions = Json::object();
-    for (const Entry& entry : entries_) {
-        definitions.set(slug(entry.name), entry.schema);
-    }
-    return Json::object({{"$schema", "http://json-schema.org/draft-07/schema#"},
-                         {"title", "Mote " + entries_.front().name},
-                         {"allOf", Json::array({reference_to({entries_.front().name}).schema})},
-                         {"definitions", definitions}});
+TypeInfo Catalog::add_family(Heading heading, bool is_type_optional, FunctionRef<void()> add_types) {
+    return add_entry(heading, [&](Entry& entry) {
+        entry.is_type_optional = is_type_optional;
+        add_types();
+    });
 }
 
-std::string Catalog::markdown() const {
-    std::string result;
-    for (const Entry& entry : entries_) {
-        result += entry.markdown;
+TypeInfo Catalog::add_value(TypeInfo value) {
+    std::string stem = value.label;
+    std::erase(stem, ',');
+    // Values of one form differ in their ranges, and are told apart by a number.
+    for (int number = 1;; ++number) {
+        const auto [known, is_new] = values_.try_emplace(fmt::format("{}.{}", slug_of(stem), number), value.schema);
+        if (is_new || to_text(known->second) == to_text(value.schema)) {
+            return {schema_reference(known->first), std::move(value.label)};
+        }
     }
-    return result;
 }
 
 }  // namespace mote

@@ -218,8 +218,8 @@ void Codec<FileName>::read(const Json& json, const About& /*about*/, FileName& v
     value = {json.place.source ? json.place.source->folder / text : Path(text), json.place};
     if (json.place.source) {
         std::vector<NamedFile>& named = *json.place.source->files_named;
-        named.push_back({value.path, json.place.source->includer && !named.empty() ? named.back().key : json.place.path,
-                         json.place.text()});
+        const bool is_nested = json.place.source->includer && !json.place.source->is_merged && !named.empty();
+        named.push_back({value.path, is_nested ? named.back().key : json.place.path, json.place.text()});
     }
 }
 
@@ -291,12 +291,13 @@ TypeInfo describe_choice(std::span<const std::string_view> names) {
     return {Json::object({{"enum", Json::array_of(names)}}), "`" + joined(known, "`, `") + "`"};
 }
 
-void check_version(const Json& json, int newest) {
+int check_version(const Json& json, int newest) {
     const int version = read_whole<int>(json, at_least(1));
     if (version > newest) {
         json.place.fail("this file is of version {}, and this Mote reads up to version {}; it needs a newer Mote",
                         version, newest);
     }
+    return version;
 }
 
 void check_name(const Json::Member& member) {

@@ -21,9 +21,11 @@ struct Name {
     Place place;
 };
 
-/// The `version` key of a format whose newest version is `Newest`.
+/// The `version` key of a format whose newest version is `Newest`. A file without the key is of version 1.
 template <int Newest>
-struct FormatVersion {};
+struct FormatVersion {
+    int number = 1;
+};
 
 /// Declares the codec of a type whose functions are in a source file.
 #define MOTE_PLAIN_CODEC(T)                                                   \
@@ -59,7 +61,8 @@ Json record(Json properties, std::string_view required);
 /// The position of the JSON string among `names`.
 std::size_t read_choice(const Json& json, std::span<const std::string_view> names);
 TypeInfo describe_choice(std::span<const std::string_view> names);
-void check_version(const Json& json, int newest);
+/// Returns the version. Throws an InputError if it is later than `newest`.
+int check_version(const Json& json, int newest);
 /// Names end up in file names, so they may hold nothing that would steer one.
 void check_name(const Json::Member& member);
 
@@ -78,8 +81,10 @@ bool is_null(const T& value) {
 template <int Newest>
 struct Codec<FormatVersion<Newest>> {
     using Value = FormatVersion<Newest>;
-    static void read(const Json& json, const About& /*about*/, Value& /*value*/) { codec::check_version(json, Newest); }
-    static Json write(const Value& /*value*/) { return Newest; }
+    static void read(const Json& json, const About& /*about*/, Value& value) {
+        value.number = codec::check_version(json, Newest);
+    }
+    static Json write(const Value& value) { return value.number; }
     static TypeInfo describe(Catalog& catalog, const About& /*about*/) {
         return Codec<int>::describe(catalog, {.range = between(1, Newest)});
     }

@@ -108,6 +108,10 @@ Json& Json::set(std::string_view key, Json value, Place key_place) {
     return members_.back().value;
 }
 
+void Json::erase(std::string_view key) {
+    std::erase_if(members_, [&](const Member& member) { return member.key == key; });
+}
+
 void Json::expected(std::string_view what) const {
     constexpr std::size_t longest_quote = 60;
     const std::string text = to_text(*this);

@@ -3,6 +3,7 @@
 
 #include <concepts>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -24,6 +25,8 @@ struct NamedFile {
     std::string place;  ///< For messages.
     /// Taken as it is named, and so before anything reads it.
     FileStamp stamp{path};
+    /// Set for a file that is read on first use: reads it now. See `Deferred`.
+    std::function<void()> load;
 };
 
 /// Where some JSON came from.
@@ -34,6 +37,8 @@ struct Source {
     std::shared_ptr<const Source> includer;
     /// Gains each path that is read from this source, or from those that it brings in.
     std::shared_ptr<std::vector<NamedFile>> files_named = std::make_shared<std::vector<NamedFile>>();
+    /// Whether its keys become keys of its includer's document, as an included scene's do and a recipe's do not.
+    bool is_merged = false;
 };
 
 struct Place {
@@ -129,6 +134,8 @@ public:
     /// Replaces the member of that key, or adds one at the end.
     Json& set(std::string_view key, Json value, Place key_place = {});
 
+    void erase(std::string_view key);
+
     /// Throws "expected `what`, not <this value>".
     [[noreturn]] void expected(std::string_view what) const;
 
@@ -152,6 +159,11 @@ struct Json::Member {
 /// that are given twice are thrown, or else put off into `faults`.
 Json parse_json(std::string text, const Place& origin, Faults* faults = nullptr);
 Json read_json_file(const Path& path, const std::shared_ptr<const Source>& includer = {}, Faults* faults = nullptr);
+/// The same, for a file whose keys are to be merged into the includer's.
+Json read_merged_json_file(const Path& path, const std::shared_ptr<const Source>& includer, Faults* faults = nullptr);
+/// Throws an InputError if `path`, which is named at `place`, is among the files that led there. `noun` says what
+/// they are, such as "recipe".
+void refuse_include_cycle(const Path& path, const Place& place, std::string_view noun);
 
 /// On one line.
 std::string to_text(const Json& value);

@@ -194,14 +194,37 @@ Json parse_json(std::string text, const Place& origin, Faults* faults) {
     return json;
 }
 
-Json read_json_file(const Path& path, const std::shared_ptr<const Source>& includer, Faults* faults) {
+namespace {
+
+Json read_source(const Path& path, const std::shared_ptr<const Source>& includer, bool is_merged, Faults* faults) {
     std::string text = read_file(path, largest_file + 1);
     if (text.size() > largest_file) {
         throw InputError("{}: a JSON file may hold at most {} MiB", path.string(), largest_file >> 20U);
     }
     const auto source = std::make_shared<Source>(Source{path.string(), path.parent_path(), includer});
     source->files_named = includer ? includer->files_named : source->files_named;
+    source->is_merged = is_merged;
     return parse_json(std::move(text), {source, 1, 1}, faults);
+}
+
+}  // namespace
+
+Json read_json_file(const Path& path, const std::shared_ptr<const Source>& includer, Faults* faults) {
+    return read_source(path, includer, false, faults);
+}
+
+Json read_merged_json_file(const Path& path, const std::shared_ptr<const Source>& includer, Faults* faults) {
+    return read_source(path, includer, true, faults);
+}
+
+void refuse_include_cycle(const Path& path, const Place& place, std::string_view noun) {
+    std::string chain = path.string();
+    for (const Source* source = place.source.get(); source != nullptr; source = source->includer.get()) {
+        chain.insert(0, source->name + " → ");
+        if (std::error_code ignored; std::filesystem::equivalent(source->name, path, ignored)) {
+            place.fail("the {} includes itself: {}", noun, chain);
+        }
+    }
 }
 
 }  // namespace mote

@@ -2,12 +2,19 @@
 
 #include <algorithm>
 
+#include "base/assert.h"
 #include "base/text.h"
 
 namespace mote {
 
 void Parameters::add(Field field) {
+    MOTE_ASSERT(find(field.name) == nullptr);
     fields_.push_back(std::move(field));
+}
+
+const Parameters::Field* Parameters::find(std::string_view name) const {
+    const auto found = std::ranges::find(fields_, name, &Field::name);
+    return found == fields_.end() ? nullptr : &*found;
 }
 
 void Parameters::read(const Json& object, std::string_view ignored) const {

@@ -17,6 +17,7 @@
 #include <vector>
 
 #include "config/json.h"
+#include "config/stage.h"
 
 namespace mote {
 
@@ -56,12 +57,24 @@ struct About {
     VectorForm form = VectorForm::plain;
     std::string_view if_absent;  ///< In words, where the default is no plain value.
     bool required = false;
+    /// It counts for the keys of a scene and of its shapes, objects, systems and volumes; all that lies within such a
+    /// key goes with it. The default is safe: it can only cause work to be done again.
+    Stages stages = Stages::all();
 
     constexpr About otherwise(std::string_view words) const {
         About result = *this;
         result.if_absent = words;
         return result;
     }
+
+    constexpr About affects(Stages affected) const {
+        About result = *this;
+        result.stages = affected;
+        return result;
+    }
+
+    /// For a parameter that no stage before `first` reads.
+    constexpr About affects(Stage first) const { return affects(Stages::from(first)); }
 
     constexpr About needed() const {
         About result = *this;
@@ -118,6 +131,16 @@ public:
              [](const void* from) { return Codec<T>::write(*static_cast<const T*>(from)); }, Codec<T>::describe});
     }
 
+    /// Lets `group` declare its members, none of which any stage before `first` reads.
+    template <class Group>
+    void add_group(Group& group, Stage first) {
+        const std::size_t count = fields_.size();
+        group.declare(*this);
+        for (std::size_t index = count; index < fields_.size(); ++index) {
+            fields_[index].about.stages = Stages::from(first);
+        }
+    }
+
     /// Gives the default of the member just added, where that member stays empty unless it is set.
     void show_default(Json value) { fields_.back().shown_default = std::move(value); }
 
@@ -129,6 +152,8 @@ public:
     void read(const Json& object, std::string_view ignored = {}) const;
 
     const std::vector<Field>& fields() const { return fields_; }
+    /// Null if no parameter has that name.
+    const Field* find(std::string_view name) const;
 
 private:
     void add(Field field);
@@ -136,5 +161,14 @@ private:
     std::vector<Field> fields_;
     bool schema_has_ranges_ = true;
 };
+
+/// The declarations of some settings, for looking at: nothing may be read into them.
+template <class T>
+Parameters parameters_of(const T& settings) {
+    Parameters parameters;
+    // `declare` only takes the addresses of members.
+    const_cast<T&>(settings).declare(parameters);
+    return parameters;
+}
 
 }  // namespace mote

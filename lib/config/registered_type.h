@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "base/text.h"
 #include "config/codecs.h"
 
 namespace mote {
@@ -32,9 +33,16 @@ KindOf<Base> kind(std::string_view type, std::string_view summary) {
     return {{type, summary}, []() -> std::shared_ptr<Base> { return std::make_shared<Derived>(); }};
 }
 
-template <std::derived_from<Kind> Base>
-struct Codec<std::shared_ptr<const Base>> {
-    static void read(const Json& json, const About& /*about*/, std::shared_ptr<const Base>& value) {
+/// A family whose "type" may be left out has `static std::string_view implied_type(const Json&)`.
+template <class Base>
+concept HasImpliedType = requires(const Json& json) { Base::implied_type(json); };
+
+template <class Pointee>
+    requires std::derived_from<Pointee, Kind>
+struct Codec<std::shared_ptr<Pointee>> {
+    using Base = std::remove_const_t<Pointee>;
+
+    static void read(const Json& json, const About& /*about*/, std::shared_ptr<Pointee>& value) {
         const std::vector<KindOf<Base>> kinds = Base::kinds();
         std::vector<std::string_view> types;
         types.reserve(kinds.size());
@@ -42,31 +50,60 @@ struct Codec<std::shared_ptr<const Base>> {
             types.push_back(known.heading.name);
         }
         if (!json.is(Json::Type::object)) {
-            json.expected("an object with a \"type\"");
+            json.expected(HasImpliedType<Base> ? "an object, { ... }" : "an object with a \"type\"");
         }
-        const std::shared_ptr<Base> made = kinds[codec::read_choice(json.at("type"), types)].make();
+        const KindOf<Base>& chosen = kinds[codec::read_choice(type_of(json), types)];
+        const std::shared_ptr<Base> made = chosen.make();
         Parameters parameters;
         made->declare(parameters);
         // Even one with a bad value may have names to check.
         value = made;
+        if constexpr (HasImpliedType<Base>) {
+            refuse_keys_of_other_types(json, chosen.heading.name, parameters);
+        }
         parameters.read(json, "type");
         made->check(json);
     }
 
-    static Json write(const std::shared_ptr<const Base>& /*value*/) { return {}; }
+    static Json write(const std::shared_ptr<Pointee>& /*value*/) { return {}; }
 
     static TypeInfo describe(Catalog& catalog, const About& /*about*/) {
-        return catalog.add_family(Base::family, [&] {
-            std::vector<TypeInfo> described;
+        return catalog.add_family(Base::family, HasImpliedType<Base>, [&] {
             for (const KindOf<Base>& known : Base::kinds()) {
                 const std::shared_ptr<Base> defaults = known.make();
-                Parameters parameters;
-                defaults->declare(parameters);
                 const std::string name = fmt::format("{} {}", known.heading.name, Base::family.name);
-                described.push_back(catalog.add_object({name, known.heading.summary}, parameters, known.heading.name));
+                catalog.add_object({name, known.heading.summary}, parameters_of(*defaults), known.heading.name);
             }
-            return described;
         });
+    }
+
+private:
+    static Json type_of(const Json& json) {
+        if constexpr (HasImpliedType<Base>) {
+            if (json.find("type") == nullptr) {
+                return Base::implied_type(json);
+            }
+        }
+        return json.at("type");
+    }
+
+    /// Where the type can be left out, a key of another type most likely means that it was forgotten.
+    static void refuse_keys_of_other_types(const Json& json, std::string_view type, const Parameters& own) {
+        for (const Json::Member& member : json.members()) {
+            if (member.key == "type" || own.find(member.key) != nullptr) {
+                continue;
+            }
+            std::vector<std::string> owners;
+            for (const KindOf<Base>& other : Base::kinds()) {
+                if (parameters_of(*other.make()).find(member.key) != nullptr) {
+                    owners.emplace_back(other.heading.name);
+                }
+            }
+            if (!owners.empty()) {
+                member.value.place.fail(R"(this is for a {} whose "type" is "{}", not "{}")", Base::family.name,
+                                        joined(owners, R"(" or ")"), type);
+            }
+        }
     }
 };
 

@@ -1,5 +1,6 @@
 #include "fluid/fluid_domain.h"
 
+#include "forces/integrator.h"
 #include "simd/noise.h"
 #include "world/simulation_context.h"
 
@@ -105,18 +106,13 @@ void Tank::add_forces(const Step& step, const Surroundings& surroundings) {
             air.position.set(slot, first_center + outward(cell.as<float>()));
             air.velocity.set(slot, outward(state.velocity_at(state.layout.index(cell))));
         });
-        air.pull.clear(chunk.size());
-        for (const std::shared_ptr<const Force>& force : settings_.forces) {
-            force->apply({&air.position, &air.velocity, 0, chunk.size(), ones.data(), ones.data(), ones.data(),
-                          ids.data(), step.start(), step.duration(), key_, &surroundings},
-                         air.pull);
-        }
+        sum_forces(settings_.forces,
+                   {&air.position, &air.velocity, 0, chunk.size(), ones.data(), ones.data(), ones.data(), ids.data(),
+                    step.start(), step.duration(), key_, &surroundings},
+                   air.pull);
         for_each_cell(state.layout.size, chunk, [&](std::size_t slot, Vec3i cell) {
-            // The drag is implicit, and so stable however strong.
-            const float damping = air.pull.damping[slot];
-            const Vec3 turning = air.pull.has_spin ? cross(air.pull.spin[slot], air.velocity[slot]) : Vec3{};
-            const Vec3 push = inward(1 / (1 + damping * step.duration()) *
-                                     (air.pull.acceleration[slot] + turning - damping * air.velocity[slot]));
+            const Vec3 push =
+                inward(BackwardEuler(air.pull, slot, air.velocity[slot], step.duration()).mean_acceleration());
             for (int axis = 0; axis < space_.axes; ++axis) {
                 state.force[axis][state.layout.index(cell)] += push[axis];
             }

@@ -16,6 +16,7 @@ protected:
 private:
     const FlowRules* flow() const final { return this; }
     References references() const final { return settings.references(); }
+    bool meets_all_colliders() const final { return !settings.obstacles; }
 
     std::vector<Vec3> outline(const World& /*world*/, double time) const final {
         std::vector<Vec3> corners(8);

@@ -194,6 +194,14 @@ void Force::apply_in(const ForceFrame& frame, const ForceInput& input, Pull& pul
     HWY_DYNAMIC_DISPATCH(leave_frame)(own, scratch->pull, scratch->weights.data(), input.count, pull);
 }
 
+void sum_forces(const Forces& forces, const ForceInput& input, Pull& pull) {
+    MOTE_ASSERT(input.count <= particles_per_chunk && input.first + input.count <= input.position->size());
+    pull.clear(input.count);
+    for (const std::shared_ptr<const Force>& force : forces) {
+        force->apply(input, pull);
+    }
+}
+
 void add_uniform(Vec3 acceleration, float damping, std::size_t count, Pull& pull) {
     HWY_DYNAMIC_DISPATCH(add_uniform)(acceleration, damping, count, pull);
 }

@@ -6,6 +6,7 @@
 namespace mote {
 
 class Census;
+class Particles;
 class Surroundings;
 
 /// The sum of the forces on a run of particles:
@@ -46,6 +47,9 @@ struct ForceInput {
     RandomKey key;
     const Surroundings* surroundings = nullptr;
     const Census* census = nullptr;  ///< Turns ids into serials, for random numbers. With none they are the same.
+    /// For a force that `reads_system`: the living particles of all the system's emitters as the step began, in the
+    /// world. Nothing changes them during the step. Null where the force acts on a fluid or on grass.
+    const Particles* system = nullptr;
 };
 
 /// A moving frame of reference for a force.
@@ -64,6 +68,8 @@ public:
     void list_references(References& references) const;
     /// Whether it adds to `carry`.
     virtual bool carries() const { return false; }
+    /// Whether it reads other particles, from `ForceInput::system`.
+    virtual bool reads_system() const { return false; }
     /// Whether it needs to see the sum of the others.
     virtual bool comes_last() const { return false; }
 
@@ -84,6 +90,9 @@ private:
 };
 
 using Forces = std::vector<std::shared_ptr<const Force>>;
+
+/// Clears the sum, and adds each force to it in turn.
+void sum_forces(const Forces& forces, const ForceInput& input, Pull& pull);
 
 /// Adds the same acceleration and damping to each of the first `count` particles.
 void add_uniform(Vec3 acceleration, float damping, std::size_t count, Pull& pull);

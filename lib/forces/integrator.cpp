@@ -1,5 +1,6 @@
 #include "forces/integrator.h"
 #include "math/math.h"
+#include "particles/age.h"
 
 #include "forces/force_inl.h"
 #include "math/math_inl.h"
@@ -35,8 +36,8 @@ HWY_INLINE Floats time_alive(const Swarm& swarm, std::size_t index, float durati
 /// Records the pull's carry, and returns it.
 HWY_INLINE Floats3 take_carry(const Pull& pull, std::size_t slot, Swarm& swarm, std::size_t index) {
     const Floats3 carry = pull.has_carry ? load(pull.carry, slot) : all(Vec3{});
-    if (swarm.is_carried) {
-        store(carry, swarm.carry, index);
+    if (swarm.carry != nullptr) {
+        store(carry, *swarm.carry, index);
     }
     return carry;
 }
@@ -71,7 +72,7 @@ void finish_midpoint_step(const Pull& pull, Chunk chunk, float duration, const C
     for (std::size_t index = chunk.begin, slot = 0; index < chunk.end; index += lanes, slot += lanes) {
         const Floats dt = time_alive(swarm, index, duration);
         const Floats3 before = load(start_velocity, slot);
-        const Floats3 carry = swarm.is_carried ? load(swarm.carry, index) : all(Vec3{});
+        const Floats3 carry = swarm.carry != nullptr ? load(*swarm.carry, index) : all(Vec3{});
         store(pulled(before, pull, slot, dt), swarm.velocity, index);
         store(load(swarm.previous, index) + dt * (pulled(before, pull, slot, all(0.5F) * dt) + carry), swarm.position,
               index);
@@ -80,15 +81,14 @@ void finish_midpoint_step(const Pull& pull, Chunk chunk, float duration, const C
 }
 
 void end_beyond(std::optional<float> most_age, std::optional<float> distance, Chunk chunk, Swarm& swarm) {
-    // Ages are sums of many steps, so one that should equal the limit may fall just short of it.
-    constexpr float nearly = 0.99999F;
-    const Floats limit = all(nearly * most_age.value_or(std::numeric_limits<float>::infinity()));
+    MOTE_ASSERT(!distance || swarm.origin != nullptr);
+    const Floats limit = all(age_that_reaches(most_age.value_or(std::numeric_limits<float>::infinity())));
     for (std::size_t index = chunk.begin; index < chunk.end; index += lanes) {
         const Floats age = load(&swarm.age[index]);
         const Floats life = load(&swarm.life[index]);
         Mask ends = limit <= age;
         if (distance) {
-            const Floats3 offset = load(swarm.position, index) - load(swarm.origin, index);
+            const Floats3 offset = load(swarm.position, index) - load(*swarm.origin, index);
             ends = hn::Or(ends, all(*distance) < hn::Sqrt(dot(offset, offset)));
         }
         store(hn::IfThenElse(ends, lesser(age, life), life), &swarm.life[index]);

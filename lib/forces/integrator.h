@@ -15,6 +15,25 @@ void begin_midpoint_step(const Pull& pull, Chunk chunk, float duration, Column3&
 /// Takes the whole step with that second pull. The carry is that of the first, since carries are exact from there.
 void finish_midpoint_step(const Pull& pull, Chunk chunk, float duration, const Column3& start_velocity, Swarm& swarm);
 
+/// One step of backward Euler, in which damping is implicit and so stable however strong, for what is stepped one item
+/// at a time: a blade of grass, or a cell of a fluid. `weight` is taken off the acceleration.
+struct BackwardEuler {
+    BackwardEuler(const Pull& pull, std::size_t slot, Vec3 start_velocity, float duration, Vec3 weight = {})
+        : velocity(start_velocity),
+          push(pull.acceleration[slot] - weight + (pull.has_spin ? cross(pull.spin[slot], velocity) : Vec3{})),
+          damping(pull.damping[slot]),
+          seconds(duration) {}
+
+    Vec3 end_velocity() const { return (velocity + seconds * push) / (1 + seconds * damping); }
+    /// The change of velocity over the duration, without the rounding of a difference.
+    Vec3 mean_acceleration() const { return 1 / (1 + damping * seconds) * (push - damping * velocity); }
+
+    Vec3 velocity;
+    Vec3 push;
+    float damping;
+    float seconds;
+};
+
 /// Ends now the particles that have reached `most_age`, or are farther than `distance` from where they were born.
 void end_beyond(std::optional<float> most_age, std::optional<float> distance, Chunk chunk, Swarm& swarm);
 

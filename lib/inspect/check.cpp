@@ -3,7 +3,7 @@
 #include "config/overrides.h"
 #include "inspect/trial.h"
 #include "os/frames.h"
-#include "scene/scene.h"
+#include "scene/load_scene.h"
 
 namespace mote {
 
@@ -13,12 +13,26 @@ bool is_recipe(const Json& document) {
         return false;
     }
     // One with a key that only scenes have is a scene, whatever else it holds.
-    Scene scene;
-    Parameters parameters;
-    scene.declare(parameters);
-    return std::ranges::none_of(parameters.fields(), [&](const auto& field) {
-        return field.name != "version" && field.name != "$schema" && has(field.name.c_str());
+    const Scene scene;
+    const Recipe recipe;
+    const Parameters of_scenes = parameters_of(scene);
+    const Parameters of_recipes = parameters_of(recipe);
+    if (std::ranges::any_of(document.members(), [&](const Json::Member& member) {
+            return of_scenes.find(member.key) != nullptr && of_recipes.find(member.key) == nullptr;
+        })) {
+        return false;
+    }
+    // Both can include, so a file that does nothing else is whatever it includes. A name that is no file is a preset.
+    bool includes_scene = false;
+    Faults().attempt([&] {
+        for (const Json& name :
+             has("layers") ? std::vector<Json>{} : read_settings<OneOrMore<Json>>(document.at("include"))) {
+            const Path path = name.place.source->folder / name.string();
+            refuse_include_cycle(path, name.place, "file");
+            includes_scene = includes_scene || !is_recipe(read_json_file(path, name.place.source));
+        }
     });
+    return !includes_scene;
 }
 
 void check_file(const Path& path, std::span<const std::string> overrides, Report& report) {
@@ -28,10 +42,14 @@ void check_file(const Path& path, std::span<const std::string> overrides, Report
         faults.raise();
     }
     const std::shared_ptr<const Source> source = json.place.source;
-    faults.attempt([&] { apply_overrides(json, overrides); });
+    std::optional<Recipe> recipe;
     std::optional<Scene> scene;
-    faults.attempt(
-        [&] { is_recipe(json) ? void(read_settings<Recipe>(json)) : void(scene = read_settings<Scene>(json)); });
+    if (is_recipe(json)) {
+        faults.attempt([&] { apply_overrides(json, overrides); });
+        faults.attempt([&] { recipe = read_settings<Recipe>(json); });
+    } else {
+        faults.attempt([&] { scene = read_settings<Scene>(assemble_scene(json, overrides, &faults)); });
+    }
     for (const NamedFile& file : *source->files_named) {
         std::error_code ignored;
         // What has no extension is a preset or a folder, and its reader has seen to it.
@@ -39,6 +57,8 @@ void check_file(const Path& path, std::span<const std::string> overrides, Report
                               !FramePattern(file.path).frames_on_disk().empty();
         if (!is_there && !faults.mentions(file.place + ":")) {
             faults.attempt([&] { throw InputError("{}: {}: there is no such file", file.place, file.path.string()); });
+        } else if (file.load) {
+            faults.attempt(file.load);
         }
     }
     faults.raise();

@@ -111,7 +111,7 @@ void describe_json(const Path& path, Json& result) {
         result.set("layers", read_settings<Recipe>(json).layers.size());
         return;
     }
-    const auto scene = read_settings<Scene>(json);
+    const auto scene = read_settings<Scene>(assemble_scene(json));
     result.set("kind", "scene");
     result.set("frames", scene.timeline.frames.text);
     result.set("frame_count", scene.timeline.frames.numbers.size());

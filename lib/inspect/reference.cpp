@@ -6,12 +6,29 @@
 namespace mote {
 namespace {
 
-constexpr const char* manual_head = R"(# Scene and recipe reference
+constexpr const char* made_by =
+    "<!-- Made by `mote reference -o .` from the declarations in lib/. Edit those, not this. -->";
 
-<!-- Made by `mote reference -o .` from the declarations in lib/. Edit those, not this. -->
+struct Topic {
+    std::string title;
+    std::string summary;
+    ManualPage page;
+};
 
-[Scenes](scenes.md) explains the value forms: `keys`, `spread` and `over life`. Recipes start at [recipe](#recipe).
-)";
+std::vector<Topic> topics() {
+    return {
+        {"Scene", "The top level, the timeline and transforms", {"scene.md", {"scene", "transform"}}},
+        {"Shapes", "Voxel shapes, and how models become them", {"shapes.md", {"shape"}}},
+        {"Recipes", "Layers, regions, patterns, attributes and voxel forces", {"recipes.md", {"recipe"}}},
+        {"Objects", "Solids, plants, their materials and collisions", {"objects.md", {"object"}}},
+        {"Systems", "Particle systems, kill rules and teleports", {"systems.md", {"system"}}},
+        {"Emitters", "Where and when particles are born", {"emitters.md", {"emitter"}}},
+        {"Forces", "Forces, and the zones that limit them", {"forces.md", {"force", "zone"}}},
+        {"Looks", "How particles are drawn", {"looks.md", {"look"}}},
+        {"Volumes", "Fluids, their sources and templates; clouds and VDB files", {"volumes.md", {"volume"}}},
+        {"Lights", "Suns, point and spot lights, and ambient light", {"lights.md", {"light"}}},
+        {"Camera and output", "The camera, the images and what is done to them", {"output.md", {"camera", "output"}}}};
+}
 
 constexpr std::string_view starter =
 #include "starter.json.inc"
@@ -21,9 +38,26 @@ constexpr std::string_view starter =
 
 std::map<std::string, std::string> reference_files() {
     const Catalog scene = catalog_of<Scene>();
-    return {{"configs/schemas/scene.schema.json", to_pretty_text(scene.schema())},
-            {"configs/schemas/recipe.schema.json", to_pretty_text(catalog_of<Recipe>().schema())},
-            {"docs/reference.md", manual_head + scene.markdown()}};
+    std::map<std::string, std::string> files{
+        {"configs/schemas/scene.schema.json", to_pretty_text(schema_of(scene))},
+        {"configs/schemas/recipe.schema.json", to_pretty_text(schema_of(catalog_of<Recipe>()))}};
+    const std::vector<Topic> all = topics();
+    std::vector<ManualPage> pages;
+    std::ranges::transform(all, std::back_inserter(pages), &Topic::page);
+    const std::map<std::string, std::string> texts = manual_of(scene, pages);
+    std::string index = fmt::format(
+        "# Scene and recipe reference\n\n{}\n\nEvery key, with its unit, default and range. [Scenes](scenes.md) "
+        "explains the "
+        "forms that a value can take:\n`keys`, `spread` and `over life`.\n\n| Page | Holds |\n|---|---|\n",
+        made_by);
+    for (const auto& [title, summary, page] : all) {
+        index += fmt::format("| [{}](reference/{}) | {} |\n", title, page.file, summary);
+        files["docs/reference/" + page.file] =
+            fmt::format("# {}\n\n{}\n\n{}. Part of the [reference](../reference.md).\n{}", title, made_by, summary,
+                        texts.at(page.file));
+    }
+    files["docs/reference.md"] = index;
+    return files;
 }
 
 void write_starter(const Path& scene) {
@@ -32,7 +66,7 @@ void write_starter(const Path& scene) {
     }
     constexpr std::string_view usual_name = "scene.json";
     std::string text(starter);
-    write_file(scene.parent_path() / ".mote/scene.schema.json", to_text(catalog_of<Scene>().schema()));
+    write_file(scene.parent_path() / ".mote/scene.schema.json", to_text(schema_of(catalog_of<Scene>())));
     write_file(scene, text.replace(text.find(usual_name), usual_name.size(), shell_quoted(scene.filename().string())));
 }
 

@@ -19,7 +19,11 @@ Scene rough_copy(Scene scene) {
         shape.recipe.reset();
     }
     for (auto& [name, system] : scene.systems) {
-        system.look = {.size = system.look.size, .type = system.look.type == Form::none ? Form::none : Form::sprite};
+        if (system.look->is_drawn()) {
+            const float size = system.look->size;
+            system.look = Look::make_default();
+            system.look->size = size;
+        }
     }
     for (auto& entry : scene.volumes) {
         Json json = scene.document.at("volumes").at(entry.first);
@@ -81,8 +85,8 @@ bool has_anything_in_view(const Frame& frame) {
     const Frustum frustum(frame);
     const auto shows_particles = [&](const ParticleLayer& layer) {
         const Particles& particles = *layer.particles;
-        for (std::size_t index = 0; index < particles.size() && layer.look.type != Form::none; ++index) {
-            if (frustum.touches(particles.position[index], layer.look.size * particles.radius[index])) {
+        for (std::size_t index = 0; index < particles.size() && layer.look->is_drawn(); ++index) {
+            if (frustum.touches(particles.position[index], layer.look->size * particles.radius[index])) {
                 return true;
             }
         }

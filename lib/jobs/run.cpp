@@ -16,8 +16,7 @@ namespace {
 /// A folder that is there but is read-only needs none.
 std::unique_ptr<FolderLock> lock_on(const Path& folder, const std::string& names, const std::string& purpose,
                                     Report& report) {
-    if (std::error_code ignored; std::filesystem::is_directory(folder, ignored) &&
-                                 (!can_write_in(folder) || !can_write_in(folder / hidden_folder))) {
+    if (std::error_code ignored; std::filesystem::is_directory(folder, ignored) && !can_keep_records_in(folder)) {
         return nullptr;
     }
     remove_old_drafts(folder);

@@ -1,5 +1,8 @@
 #include "math/quaternion.h"
 
+#include <array>
+#include <numbers>
+
 #include "math/math.h"
 
 namespace mote {
@@ -21,6 +24,32 @@ Affine Quaternion::rotation() const {
         return size_squared > 0 ? v + 2 / size_squared * cross(vector, cross(vector, v) + scalar * v) : v;
     };
     return {turn({1, 0, 0}), turn({0, 1, 0}), turn({0, 0, 1}), {}};
+}
+
+Quaternion Quaternion::from_rotation_vector(Vec3d radians) {
+    const double half_degrees = length(radians) * (90 / std::numbers::pi);
+    if (!std::isfinite(half_degrees)) {
+        return {};
+    }
+    const SinCos half = sin_cos_degrees(static_cast<float>(std::fmod(half_degrees, 360)));
+    return {double{half.sin} * normalized(radians), half.cos};
+}
+
+Quaternion Quaternion::from_affine(const Affine& map) {
+    const Vec3d x = normalized(map.x);
+    const Vec3d z = normalized(cross(x, map.y));
+    const Vec3d y = cross(z, x);
+    // Shepperd's method: each of these is the quaternion times one of its own parts, and the largest is the most exact.
+    const std::array<Quaternion, 4> scaled{{{{1 + x.x - y.y - z.z, x.y + y.x, x.z + z.x}, y.z - z.y},
+                                            {{x.y + y.x, 1 - x.x + y.y - z.z, y.z + z.y}, z.x - x.z},
+                                            {{x.z + z.x, y.z + z.y, 1 - x.x - y.y + z.z}, x.y - y.x},
+                                            {{y.z - z.y, z.x - x.z, x.y - y.x}, 1 + x.x + y.y + z.z}}};
+    return normalized(std::ranges::max(scaled, {}, [](const Quaternion& one) { return dot(one, one); }));
+}
+
+Quaternion normalized(const Quaternion& rotation) {
+    const double size = std::sqrt(dot(rotation, rotation));
+    return size > 0 && std::isfinite(size) ? Quaternion{rotation.vector / size, rotation.scalar / size} : Quaternion{};
 }
 
 Quaternion slerp(Quaternion from, Quaternion to, double share) {

@@ -10,7 +10,24 @@ struct Quaternion {
 
     /// The rotation that it stands for, whatever its length.
     Affine rotation() const;
+    /// Turns a vector. The quaternion must have unit length.
+    Vec3d rotate(Vec3d v) const { return v + 2.0 * cross(vector, cross(vector, v) + scalar * v); }
+    Vec3 rotate(Vec3 v) const { return rotate(v.as<double>()).as<float>(); }
+
+    /// A rotation about `radians`, counter-clockwise by its length.
+    static Quaternion from_rotation_vector(Vec3d radians);
+    /// The rotation of a map, without its scale and shear. The map's x axis keeps its direction.
+    static Quaternion from_affine(const Affine& map);
+
+    /// `b` first, then `a`.
+    friend Quaternion operator*(const Quaternion& a, const Quaternion& b) {
+        return {a.scalar * b.vector + b.scalar * a.vector + cross(a.vector, b.vector),
+                a.scalar * b.scalar - dot(a.vector, b.vector)};
+    }
 };
+
+/// With unit length. One that is zero, or not finite, becomes the identity.
+Quaternion normalized(const Quaternion& rotation);
 
 /// Turns from one rotation to the other the short way, at a steady rate.
 Quaternion slerp(Quaternion from, Quaternion to, double share);

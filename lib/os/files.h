@@ -39,6 +39,11 @@ bool is_stream(const Path& path);
 /// Whether this process may make files in a folder, making the folder too if need be.
 bool can_write_in(const Path& folder);
 
+/// Whether it may also make files in the hidden folder within.
+inline bool can_keep_records_in(const Path& folder) {
+    return can_write_in(folder) && can_write_in(folder / hidden_folder);
+}
+
 /// Throws as `write_file` does.
 [[noreturn]] void fail_to_write(const Path& path, std::error_code error);
 

@@ -5,34 +5,8 @@
 namespace mote {
 
 void Swarm::resize(std::size_t count) {
-    make_room(count);
-    const std::size_t room = room_for(count);
-    previous.reserve(room);
-    carry.reserve(is_carried ? room : 0);
-    origin.reserve(has_origins ? room : 0);
+    reserve(count);
     Particles::resize(count);
-    previous.resize(count);
-    mass.resize(count);
-    charge.resize(count);
-    carry.resize(is_carried ? count : 0);
-    origin.resize(has_origins ? count : 0);
-    anchors.resize(has_anchors ? count : 0);
-}
-
-void Swarm::copy(std::size_t from, std::size_t to) {
-    Particles::copy(from, to);
-    previous.set(to, previous[from]);
-    mass.copy(from, to);
-    charge.copy(from, to);
-    if (is_carried) {
-        carry.set(to, carry[from]);
-    }
-    if (has_origins) {
-        origin.set(to, origin[from]);
-    }
-    if (has_anchors) {
-        anchors[to] = anchors[from];
-    }
 }
 
 void Anchor::transfer(Archive& archive) {
@@ -40,26 +14,33 @@ void Anchor::transfer(Archive& archive) {
 }
 
 void Swarm::transfer(Archive& archive) {
-    archive(id);
+    // The ids come first, and give the count of rows.
+    archive(static_cast<Column<std::uint32_t>&>(id));
     if (archive.is_reading()) {
-        // Columns of just the saved length would all move at the next birth.
         resize(size());
     }
-    const auto whole = [&](auto&... columns) {
-        archive(columns...);
-        Archive::require(((columns.size() == size()) && ...));
-    };
-    whole(position, velocity, color, alpha, radius, age, life, previous);
-    mass.transfer(archive, size());
-    charge.transfer(archive, size());
-    if (is_carried) {
-        whole(carry);
+    if (archive.is_before_version(3)) {
+        restore_unnamed(archive, {"position", "velocity", "color", "alpha", "radius", "age", "life", "previous", "mass",
+                                  "charge", "carry", "origin", "anchor"});
+        return;
     }
-    if (has_origins) {
-        whole(origin);
+    for (ParticleAttribute* attribute : attributes()) {
+        if (attribute != &id) {
+            std::string name = attribute->name();
+            archive(name);
+            Archive::require(name == attribute->name());
+            attribute->transfer_rows(archive, size());
+        }
     }
-    if (has_anchors) {
-        whole(anchors);
+}
+
+void Swarm::restore_unnamed(Archive& archive, std::initializer_list<std::string_view> names) {
+    MOTE_ASSERT(archive.is_reading());
+    const std::vector<ParticleAttribute*> all = attributes();
+    for (const std::string_view name : names) {
+        if (const auto found = std::ranges::find(all, name, &ParticleAttribute::name); found != all.end()) {
+            (*found)->transfer_rows(archive, size());
+        }
     }
 }
 
@@ -67,8 +48,8 @@ void Swarm::place_newborn(std::size_t index, Vec3 at, Vec3 moving) {
     position.set(index, at);
     previous.set(index, at);
     velocity.set(index, moving);
-    if (has_origins) {
-        origin.set(index, at);
+    if (origin != nullptr) {
+        origin->set(index, at);
     }
 }
 

@@ -20,30 +20,44 @@ struct Anchor {
     void transfer(Archive& archive);
 };
 
-/// Particles under simulation. A negative age is the time until birth. One whose age has reached its life is dead.
+/// One emitter's rows of its system's table, under simulation. A negative age is the time until birth. A particle whose
+/// age has reached its life is dead.
 struct Swarm : Particles {
-    Column3 previous;  ///< The position at the start of the last step, or at birth.
+    /// The position at the start of the last step, or at birth.
+    Column3& previous = add_internal<Column3>("previous");
     TraitColumn mass{1};
     TraitColumn charge{0};
     const Census* census = nullptr;  ///< What gave out the ids, if anything did.
 
-    /// The columns below are empty unless the flag before them is set.
-    bool is_carried = false;
+    // These attributes are null until a rule that needs them adds them.
     /// Velocity that moves a particle without becoming its own, as a vortex's or a parent's does.
-    Column3 carry;
-    bool has_origins = false;
-    Column3 origin;
-    bool has_anchors = false;
-    std::vector<Anchor> anchors;
+    Column3* carry = nullptr;
+    Column3* origin = nullptr;  ///< The position at birth.
+    std::vector<Anchor>* anchors = nullptr;
 
+    Swarm() = default;
+    Swarm(const Swarm&) = delete;
+    Swarm& operator=(const Swarm&) = delete;
+
+    void add_carry() { carry = &add_internal<Column3>("carry"); }
+    void add_origin() { origin = &add_internal<Column3>("origin"); }
+    void add_anchors() { anchors = &add_internal<std::vector<Anchor>>("anchor"); }
+
+    /// As the table's own, with room to grow.
     void resize(std::size_t count);
-    void copy(std::size_t from, std::size_t to);
-    /// The flags stay as they are.
+    /// Removes the rows `holes`, which must rise, by filling them from the end.
+    void remove(std::span<const std::uint32_t> holes) { resize(close_holes(holes, size())); }
+
+    /// Saves or restores every attribute, with its name. To restore, the same attributes must have been added.
     void transfer(Archive& archive);
+    /// Before version 3, a checkpoint held no names, and each emitter put its own attributes after the rest, in its own
+    /// order. This restores those of `names` that the table has; `transfer` has restored the rest.
+    void restore_unnamed(Archive& archive, std::initializer_list<std::string_view> names);
+
     void place_newborn(std::size_t index, Vec3 at, Vec3 moving);
 
     Vec3 full_velocity(std::size_t index) const {
-        return is_carried ? velocity[index] + carry[index] : velocity[index];
+        return carry != nullptr ? velocity[index] + (*carry)[index] : velocity[index];
     }
     bool is_dead(std::size_t index) const { return age[index] >= life[index]; }
     /// The position `behind` seconds before the end of the last step, which moved the particle for `moved` seconds.
@@ -52,20 +66,5 @@ struct Swarm : Particles {
                                        : position[index];
     }
 };
-
-/// Removes the items at `holes`, which must rise, by filling them from the end. Returns the new size.
-template <class Copy>
-std::size_t close_holes(std::span<const std::uint32_t> holes, std::size_t size, const Copy& copy) {
-    while (!holes.empty()) {
-        --size;
-        if (holes.back() == size) {
-            holes = holes.first(holes.size() - 1);
-        } else {
-            copy(size, holes.front());
-            holes = holes.subspan(1);
-        }
-    }
-    return size;
-}
 
 }  // namespace mote

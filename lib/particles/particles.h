@@ -1,63 +1,109 @@
+// The particle table: a row for each particle, and named, typed attributes. Whatever copies, compacts, saves, writes or
+// reads particles walks the table, so a new attribute needs no change to any of that code.
 #pragma once
 
 #include <cstdint>
-#include <map>
-#include <span>
-#include <string>
+#include <optional>
 
-#include "simd/column.h"
+#include "particles/attribute.h"
 
 namespace mote {
 
-/// Particles as one column an attribute. Lengths are in metres, times in seconds, colours linear.
-struct Particles {
-    Column3 position;
-    Column3 velocity;
-    Column3 color;
-    Column<float> alpha;
-    Column<float> radius;
-    Column<float> age;
-    Column<float> life;
-    Column<std::uint32_t> id;
-    /// Attributes that only some particles have, such as `sprite_rate`. They are 0 for the rest.
-    std::map<std::string, Column<float>> extra;
+/// Optional attributes that several modules know by name.
+namespace attribute_name {
+/// A `QuaternionColumn`: the rotation from a particle's own axes to the world's.
+constexpr const char* orientation = "orientation";
+/// A `Column3`, in radians a second about the world's axes.
+constexpr const char* angular_velocity = "angular_velocity";
+}  // namespace attribute_name
+
+/// Lengths are in metres, times in seconds, and colours linear.
+class Particles {
+public:
+    // The standard attributes, which every table has. `standard` lists them.
+    TypedAttribute<Column3> position{"position"};
+    TypedAttribute<Column3> velocity{"velocity"};
+    TypedAttribute<Column3> color{"color"};
+    TypedAttribute<Column<float>> alpha{"alpha"};
+    TypedAttribute<Column<float>> radius{"radius"};
+    TypedAttribute<Column<float>> age{"age"};
+    TypedAttribute<Column<float>> life{"life"};
+    TypedAttribute<Column<std::uint32_t>> id{"id"};
+
+    Particles() = default;
+    /// Copies all but the internal attributes.
+    Particles(const Particles& other);
+    Particles& operator=(const Particles& other);
+    Particles(Particles&&) noexcept = default;
+    Particles& operator=(Particles&&) noexcept = default;
+    ~Particles() = default;
+
+    /// The optional attribute of that name, added if it is missing; every row then has the default. The reference
+    /// stays good as others are added. Throws an InputError if the name is taken by one of another type.
+    template <class Storage>
+    Storage& add(const std::string& name, typename TypedAttribute<Storage>::Value default_value = {}) {
+        return static_cast<TypedAttribute<Storage>&>(
+            add(std::make_unique<TypedAttribute<Storage>>(name, default_value)));
+    }
+    /// The same, for an attribute that is left out of frames and caches.
+    template <class Storage>
+    Storage& add_internal(const std::string& name) {
+        return static_cast<TypedAttribute<Storage>&>(
+            add(std::make_unique<TypedAttribute<Storage>>(name, typename TypedAttribute<Storage>::Value{}, true)));
+    }
+    ParticleAttribute& add(std::unique_ptr<ParticleAttribute> attribute);
+    /// Adds those of the other table's optional attributes that are not internal.
+    void add_attributes_of(const Particles& other);
+    void clear_optional() { optional_.clear(); }
+
+    /// Null if there is no optional attribute of that name and type.
+    template <class Storage>
+    const Storage* find(std::string_view name) const {
+        return dynamic_cast<const TypedAttribute<Storage>*>(find_optional(name));
+    }
+    template <class Storage>
+    Storage* find(std::string_view name) {
+        return dynamic_cast<TypedAttribute<Storage>*>(find_optional(name));
+    }
+
+    /// The standard attributes, then the optional ones by name.
+    std::vector<ParticleAttribute*> attributes();
+    std::vector<const ParticleAttribute*> attributes() const;
+    bool is_standard(const ParticleAttribute& attribute) const { return find_optional(attribute.name()) != &attribute; }
+    /// Every column of the attributes that are not internal, in that order. The standard vectors' are named `x`, `vx`,
+    /// `red` and so on.
+    std::vector<AttributeComponent> components() const;
+    std::optional<AttributeComponent> find_component(std::string_view name) const;
 
     std::size_t size() const { return id.size(); }
     void resize(std::size_t count);
-    /// What to reserve so that a column can grow to `count`, and some way beyond, without moving.
-    static std::size_t room_for(std::size_t count);
-    void make_room(std::size_t count);
-    /// The extra attribute of that name, added if it is missing.
-    Column<float>& extra_column(const std::string& name);
-    /// Overwrites particle `to` with particle `from`.
-    void copy(std::size_t from, std::size_t to);
-    Particles subset(std::span<const std::uint32_t> indices) const;
+    /// Lets the table grow to `count` rows, and some way beyond, without moving.
+    void reserve(std::size_t count);
+    /// Fills the rows `holes`, which must rise, with those just before row `end`. Returns the new end, and does not
+    /// resize.
+    std::size_t close_holes(std::span<const std::uint32_t> holes, std::size_t end);
+    /// Copies some of another table's rows to the rows from `first` on. Each of the other's attributes that is not
+    /// internal must be here too. Several threads may fill different rows at once.
+    void copy_rows(const Particles& source, std::span<const std::uint32_t> rows, std::size_t first);
+    /// The same, leaving the standard attributes as they are.
+    void copy_optional_rows(const Particles& source, std::span<const std::uint32_t> rows, std::size_t first);
+    Particles subset(std::span<const std::uint32_t> rows) const;
 
     /// Of the positions that are finite.
     Box bounds() const;
 
-    /// Calls `visit(name, column)` for each float column, under its name in files and in their order.
-    template <class Self, class Visit>
-    static void for_each_float(Self& self, const Visit& visit) {
-        visit("x", self.position.x);
-        visit("y", self.position.y);
-        visit("z", self.position.z);
-        visit("vx", self.velocity.x);
-        visit("vy", self.velocity.y);
-        visit("vz", self.velocity.z);
-        visit("red", self.color.x);
-        visit("green", self.color.y);
-        visit("blue", self.color.z);
-        visit("alpha", self.alpha);
-        visit("radius", self.radius);
-        visit("age", self.age);
-        visit("life", self.life);
-        for (auto& [name, column] : self.extra) {
-            visit(name, column);
-        }
-    }
+    /// Compares names, types and values, but no internal attribute.
+    friend bool operator==(const Particles& a, const Particles& b);
 
-    friend bool operator==(const Particles&, const Particles&) = default;
+private:
+    template <class Self>
+    static auto standard(Self& self) {
+        return std::array<std::conditional_t<std::is_const_v<Self>, const ParticleAttribute, ParticleAttribute>*, 8>{
+            &self.position, &self.velocity, &self.color, &self.alpha, &self.radius, &self.age, &self.life, &self.id};
+    }
+    ParticleAttribute* find_optional(std::string_view name) const;
+
+    std::vector<std::unique_ptr<ParticleAttribute>> optional_;  ///< Sorted by name.
 };
 
 }  // namespace mote

@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "mesh/mesh.h"
+#include "mesh/object_material.h"
 #include "particles/particles.h"
 #include "render/camera.h"
 #include "render/light.h"
@@ -17,7 +18,7 @@ class Flipbooks;
 
 struct ParticleLayer {
     const Particles* particles = nullptr;
-    Look look;
+    std::shared_ptr<const Look> look = Look::make_default();
     std::string name;
     /// For streaks and trails: the same system in the frames before, latest first, as far as they exist.
     std::vector<const Particles*> earlier;

@@ -1,73 +1,67 @@
-// How particles and volumes are drawn. Changing a look needs no new simulation.
+// How particles are drawn. Each type of look is one file in render/looks.
 #pragma once
 
-#include "mesh/object_material.h"
-#include "particles/octree.h"
+#include "config/registered_type.h"
+#include "os/report.h"
+#include "render/sprites/flipbooks.h"
 #include "volume/volume_look.h"
 
 namespace mote {
 
+struct Cast;
+struct Frame;
+struct ParticleLayer;
+
 enum class Blend : std::uint8_t { over, add };
-enum class Form : std::uint8_t { sprite, point, billboard, streak, trail, mesh, metaballs, density, none };
 
 constexpr std::array<std::string_view, 2> names_of(Blend /*unused*/) {
     return {"over", "add"};
 }
 
-constexpr std::array<std::string_view, 9> names_of(Form /*unused*/) {
-    return {"sprite", "point", "billboard", "streak", "trail", "mesh", "metaballs", "density", "none"};
-}
-
-struct FlipbookSettings {
-    static constexpr Heading heading{"texture set", "One picture, or frames that play on each particle."};
-
-    FileName file;
-    Vec2i grid{1, 1};
-    std::optional<int> count;
-    Scattered<float> rate{24};
-    bool over_life = false;
-    bool loop = true;
-    bool shuffle = false;
-
-    void declare(Parameters& parameters);
-};
-
-struct Look {
-    static constexpr Heading heading{"look", "How a system is drawn. Changing it needs no new simulation."};
+class Look : public Kind {
+public:
+    static constexpr Heading family{
+        "look",
+        "How a system's particles are drawn. Changing it needs no new simulation. Without a `type`, it is a billboard "
+        "if it has `textures`, a mesh if it has a `mesh`, and otherwise a sprite."};
+    static std::vector<KindOf<Look>> kinds();
+    static std::string_view implied_type(const Json& json);
+    /// Plain sprites, as a system with no `look` has.
+    static std::shared_ptr<Look> make_default();
 
     Blend blend = Blend::over;
     float brightness = 1;
     float opacity = 1;
     float size = 1;
-    Form type = Form::sprite;
     std::optional<ColorMap> color;
-
     std::optional<bool> lit;
     float emission = 0;
     std::optional<float> shadow;
     Scattering scattering;
 
-    float pixels = 1;
-    OneOrMore<FlipbookSettings> textures;
-    Scattered<float> rotation;
-    Scattered<float> spin;
-    bool align = false;
-    std::optional<float> length;
-    std::optional<FileName> mesh;
-    Gloss gloss;
-    float threshold = 0.25F;
-    std::optional<float> voxel_size;
-    std::optional<OctreeSettings> octree;
-
-    void declare(Parameters& parameters);
-    void check(const Json& json);
+    void declare(Parameters& parameters) final;
 
     bool is_lit() const { return lit.value_or(blend == Blend::over); }
     float shadow_density() const { return shadow.value_or(blend == Blend::over ? 1 : 0); }
-    /// Seconds of a particle's past that are drawn.
-    float reach_back(float frame_duration) const;
-    /// How many frames before the present that takes.
+    /// How many frames before the present it draws from.
     int frames_back(float frame_duration) const;
+
+    /// Reads its files, once for all frames, into the layer or the scene's flipbooks.
+    virtual void load(ParticleLayer& /*layer*/, Flipbooks& /*flipbooks*/, Report& /*report*/) const {}
+    /// Adds a layer's particles to the list as sprites, solids or smoke.
+    virtual void draw(const ParticleLayer& layer, const Frame& frame, Cast& cast) const = 0;
+
+    virtual bool is_drawn() const { return true; }
+    /// Seconds of a particle's past that are drawn.
+    virtual float reach_back(float /*frame_duration*/) const { return 0; }
+    virtual std::span<const FlipbookSettings> texture_sets() const { return {}; }
+
+protected:
+    /// For the `check` of a look that makes a surface.
+    void refuse_additive_blend(const Json& json) const;
+
+private:
+    virtual void declare_own(Parameters& /*parameters*/) {}
 };
 
 }  // namespace mote

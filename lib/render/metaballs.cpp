@@ -32,7 +32,7 @@ double mean_radius(const ParticleLayer& layer) {
     for (const float radius : layer.particles->radius) {
         sum += radius > 0 && std::isfinite(radius) ? radius : 0;
     }
-    return layer.look.size * sum / static_cast<double>(std::max<std::size_t>(layer.particles->size(), 1));
+    return layer.look->size * sum / static_cast<double>(std::max<std::size_t>(layer.particles->size(), 1));
 }
 
 /// The voxels of a field, and the box outside which particles are left out of it, if there is one.
@@ -51,15 +51,15 @@ std::vector<std::uint32_t> particles_outside(const Box& box, const Particles& pa
     return outside;
 }
 
-FieldLattice density_lattice(const ParticleLayer& layer, bool may_leave_out_strays) {
+FieldLattice density_lattice(const ParticleLayer& layer, std::optional<float> given_size, bool may_leave_out_strays) {
     constexpr double most_across = 256;
     const double finest = mean_radius(layer) / 2;
     const auto voxel_size_for = [&](const Box& bounds) {
         return power_of_two_below(std::max(finest, largest(bounds.size()) / most_across));
     };
     const Box all = layer.particles->bounds();
-    if (layer.look.voxel_size || voxel_size_for(all) == power_of_two_below(finest)) {
-        return {layer.look.voxel_size.value_or(voxel_size_for(all))};
+    if (given_size || voxel_size_for(all) == power_of_two_below(finest)) {
+        return {given_size.value_or(voxel_size_for(all))};
     }
     const Box bulk = bounds_without_strays(layer.particles->position);
     float voxel_size = voxel_size_for(bulk);
@@ -82,21 +82,22 @@ FieldLattice density_lattice(const ParticleLayer& layer, bool may_leave_out_stra
 
 class Field {
 public:
-    Field(const ParticleLayer& layer, const FieldLattice& lattice) : voxel_size(lattice.voxel_size) {
+    /// With `is_density`, each particle is weighed so that it hides as much as its sprite.
+    Field(const ParticleLayer& layer, const FieldLattice& lattice, bool is_density) : voxel_size(lattice.voxel_size) {
         const Particles& particles = *layer.particles;
-        const ParticleColors colors(layer.look, particles);
+        const ParticleColors colors(*layer.look, particles);
         for (std::size_t index = 0; index < particles.size(); ++index) {
-            Ball ball{particles.position[index] / voxel_size, layer.look.size * particles.radius[index] / voxel_size, 1,
-                      colors[index], particles.velocity[index]};
+            Ball ball{particles.position[index] / voxel_size, layer.look->size * particles.radius[index] / voxel_size,
+                      1, colors[index], particles.velocity[index]};
             const bool shows = ball.radius > 0 && particles.alpha[index] > 0 && is_finite(ball.center + ball.color);
             if (!shows || (lattice.kept && !is_within(*lattice.kept, particles.position[index])) ||
                 largest(abs(ball.center)) + ball.radius >= VoxelSet::farthest_cell) {
                 continue;
             }
-            if (layer.look.type == Form::density) {
+            if (is_density) {
                 // A sprite hides π r² / 3, and the kernel's integral is 64 π r³ / 315. One that could slip between
                 // the voxels is widened.
-                const float hidden = layer.look.opacity * particles.alpha[index] * ball.radius * ball.radius;
+                const float hidden = layer.look->opacity * particles.alpha[index] * ball.radius * ball.radius;
                 ball.radius = std::max(ball.radius, 2.F);
                 ball.strength = 105.F / 64 * hidden / (ball.radius * ball.radius * ball.radius * voxel_size);
             }
@@ -174,9 +175,8 @@ private:
 
 }  // namespace
 
-Mesh metaball_surface(const ParticleLayer& layer) {
-    const Field field(layer, {layer.look.voxel_size.value_or(power_of_two_below(mean_radius(layer) / 4))});
-    const float threshold = layer.look.threshold;
+Mesh metaball_surface(const ParticleLayer& layer, float threshold, std::optional<float> voxel_size) {
+    const Field field(layer, {voxel_size.value_or(power_of_two_below(mean_radius(layer) / 4))}, false);
     Contour contour = contour_of(field.blocks, [&](std::size_t block, ContourBlock& values) {
         field.fill(block, values);
         for (float& value : values.inwardness) {
@@ -189,22 +189,22 @@ Mesh metaball_surface(const ParticleLayer& layer) {
         const FieldTraits& traits = contour.traits[vertex];
         part.positions.push_back(field.voxel_size * contour.positions[vertex]);
         part.normals.push_back(normalized(traits.normal));
-        part.colors.push_back({traits.color / threshold, std::min(layer.look.opacity, 1.F)});
+        part.colors.push_back({traits.color / threshold, std::min(layer.look->opacity, 1.F)});
         part.velocities.push_back(traits.velocity / threshold);
     }
     return {{Material{}}, {std::move(part)}};
 }
 
-Fog summed_density(const ParticleLayer& layer, Particles* strays) {
+Fog summed_density(const ParticleLayer& layer, std::optional<float> voxel_size, Particles* strays) {
     struct Voxel {
         float density = 0;
         FieldTraits traits;
     };
-    const FieldLattice lattice = density_lattice(layer, strays != nullptr);
+    const FieldLattice lattice = density_lattice(layer, voxel_size, strays != nullptr);
     if (lattice.kept) {
         *strays = layer.particles->subset(particles_outside(*lattice.kept, *layer.particles));
     }
-    const Field field(layer, lattice);
+    const Field field(layer, lattice, true);
     std::vector<Brick> bricks(field.blocks.size());
     std::vector<std::vector<Voxel>> voxels(field.blocks.size());
     parallel_for(bricks.size(), [&](std::size_t block) {
@@ -232,7 +232,7 @@ Fog summed_density(const ParticleLayer& layer, Particles* strays) {
             *velocity++ = voxel.traits.velocity / voxel.density;
         }
     }
-    const Look& look = layer.look;
+    const Look& look = *layer.look;
     return {shape,
             {},
             {.shadow = look.opacity > 0 ? look.shadow_density() / look.opacity : 0,

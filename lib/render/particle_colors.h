@@ -15,13 +15,11 @@ public:
             return;
         }
         const Name& by = look.color->by;
-        std::vector<std::string> known{"speed", "share_of_life", "id"};
+        std::vector<std::string> known{"speed", "share_of_life"};
         derived_ = static_cast<Derived>(std::ranges::find(known, by.text) - known.begin());
-        Particles::for_each_float(particles, [&](std::string_view name, const Column<float>& column) {
-            known.emplace_back(name);
-            column_ = name == by.text ? &column : column_;
-        });
-        if (derived_ == Derived::no && column_ == nullptr && particles.size() > 0) {
+        column_ = particles.find_component(by.text);
+        if (derived_ == Derived::no && !column_ && particles.size() > 0) {
+            std::ranges::transform(particles.components(), std::back_inserter(known), &AttributeComponent::name);
             by.place.fail("the particles have no attribute \"{}\"; {}", by.text, suggestion(by.text, known));
         }
     }
@@ -31,7 +29,7 @@ public:
     }
 
 private:
-    enum class Derived : std::uint8_t { speed, share_of_life, id, no };
+    enum class Derived : std::uint8_t { speed, share_of_life, no };
 
     float value(std::size_t index) const {
         switch (derived_) {
@@ -39,17 +37,15 @@ private:
                 return length(particles_.velocity[index]);
             case Derived::share_of_life:
                 return particles_.life[index] > 0 ? particles_.age[index] / particles_.life[index] : 0;
-            case Derived::id:
-                return static_cast<float>(particles_.id[index]);
             default:
-                return (*column_)[index];
+                return static_cast<float>((*column_)[index]);
         }
     }
 
     const Look& look_;
     const Particles& particles_;
     Derived derived_ = Derived::no;
-    const Column<float>* column_ = nullptr;
+    std::optional<AttributeComponent> column_;
 };
 
 }  // namespace mote

@@ -8,6 +8,7 @@
 #include "io/vdb/vdb.h"
 #include "math/math.h"
 #include "os/frames.h"
+#include "scene/includes.h"
 #include "volume/attributes.h"
 
 namespace mote {
@@ -121,15 +122,33 @@ FileKind kind_of(const Path& path) {
     return is_image_file(path) ? FileKind::image : FileKind::unknown;
 }
 
+Json assemble_scene(Json document, std::span<const std::string> overrides, Faults* faults) {
+    // A `--set` of the includes themselves must come before the merging. Any other may reach into what they bring.
+    std::vector<std::string> of_includes;
+    std::vector<std::string> others;
+    for (const std::string& assignment : overrides) {
+        const bool is_of_includes = assignment.substr(0, assignment.find_first_of("=.[")) == "include";
+        (is_of_includes ? of_includes : others).push_back(assignment);
+    }
+    apply_overrides(document, of_includes);
+    document = merge_includes(document, faults);
+    if (faults != nullptr) {
+        faults->attempt([&] { apply_overrides(document, others); });
+    } else {
+        apply_overrides(document, others);
+    }
+    apply_version_defaults(document);
+    return document;
+}
+
 Scene load_scene(const Path& input, Showing showing, std::span<const std::string> overrides) {
     const FileKind kind = kind_of(input);
     if (kind == FileKind::image) {
         throw InputError("{}: this is an image; give a scene, a model, a .vdb or a particle file", input.string());
     }
-    Json json = kind == FileKind::json || kind == FileKind::unknown ? read_json_file(input)
-                                                                    : scene_showing(input, kind, showing);
-    apply_overrides(json, overrides);
-    return read_settings<Scene>(json);
+    const bool is_scene = kind == FileKind::json || kind == FileKind::unknown;
+    return read_settings<Scene>(
+        assemble_scene(is_scene ? read_json_file(input) : scene_showing(input, kind, showing), overrides));
 }
 
 }  // namespace mote

@@ -1,8 +1,7 @@
 #include "scene/object_meshes.h"
 
 #include "base/text.h"
-#include "io/models/model_reader.h"
-#include "mesh/primitives.h"
+#include "os/report.h"
 
 namespace mote {
 namespace {
@@ -93,27 +92,6 @@ Mesh joined_mesh(const std::map<std::string, PlacedObject>& objects, std::span<c
         }
     }
     return all;
-}
-
-std::shared_ptr<const Mesh> particle_mesh(const Look& look, Report& report) {
-    constexpr int rings = 8;
-    if (!look.mesh) {
-        return std::make_shared<Mesh>(Mesh{{Material{}}, sphere_mesh(1, rings).parts});
-    }
-    Mesh mesh = look.mesh->place.blame([&] { return read_model(look.mesh->path, {}, report)->pose(nullptr, 0); });
-    const Vec3 center = mesh.bounds().center();
-    float radius = 0;
-    for (const std::array<Vec3, 3>& corners : mesh.corners()) {
-        radius =
-            std::max({radius, length(corners[0] - center), length(corners[1] - center), length(corners[2] - center)});
-    }
-    if (!(radius > 0)) {
-        look.mesh->place.fail("{}: the model has no triangles", look.mesh->path.string());
-    }
-    for (Part& part : mesh.parts) {
-        part.transform(Affine::scaling(Vec3d::all(1 / radius)) * Affine::translation(-center.as<double>()));
-    }
-    return std::make_shared<Mesh>(std::move(mesh));
 }
 
 }  // namespace mote

@@ -26,7 +26,4 @@ private:
 /// In the world. With no names, all the solid ones but planes.
 Mesh joined_mesh(const std::map<std::string, PlacedObject>& objects, std::span<const std::string> names, double time);
 
-/// What a look of the type `mesh` draws: within a ball of radius 1 about the origin.
-std::shared_ptr<const Mesh> particle_mesh(const Look& look, Report& report);
-
 }  // namespace mote

@@ -130,12 +130,15 @@ void ShapeSettings::declare(Parameters& parameters) {
                    {"One of the scene's `objects` to voxelize, full grown and without its transform."});
     parameters.add("file", file, {"A VDB file."});
     voxelize.declare(parameters);
-    playback.declare(parameters);
-    parameters.add("recipe", recipe,
-                   {"Layers to bake onto it. On an animated model its regions are those of the first pose."});
-    parameters.add("recipe_rate", recipe_rate,
-                   {"How often a recipe with keys is baked again.", "1/s", between(0.01, 1e4)});
-    parameters.add("transform", transform, {"Where it is, and how it moves."});
+    parameters.add_group(playback, Stage::simulate);
+    parameters.add(
+        "recipe", recipe,
+        About{"Layers to bake onto it. On an animated model its regions are those of the first pose."}.affects(
+            Stage::bake));
+    parameters.add(
+        "recipe_rate", recipe_rate,
+        About{"How often a recipe with keys is baked again.", "1/s", between(0.01, 1e4)}.affects(Stage::simulate));
+    parameters.add("transform", transform, About{"Where it is, and how it moves."}.affects(Stage::simulate));
 }
 
 void ShapeSettings::check(const Json& json) const {
@@ -158,13 +161,13 @@ void SystemSettings::declare(Parameters& parameters) {
     rules.motion.declare(parameters);
     parameters.add("file", file,
                    {"In place of emitters: PLY, PRT or VDB files, only drawn. Without a `#`, one serves all frames."});
-    parameters.add("look", look, {"How they are drawn."});
+    parameters.add("look", look, About{"How they are drawn."}.affects(Stage::render));
 }
 
 void SystemSettings::check(const Json& json) {
     if (!rules.emitters.empty() && std::ranges::all_of(rules.emitters, &Emitter::glows)) {
-        look.lit = look.lit.value_or(false);
-        look.shadow = look.shadow.value_or(0);
+        look->lit = look->lit.value_or(false);
+        look->shadow = look->shadow.value_or(0);
     }
     for (const Json::Member& member : json.members()) {
         if (file && member.key != "file" && member.key != "look") {
@@ -180,17 +183,24 @@ void SystemSettings::check(const Json& json) {
 }
 
 void Scene::declare(Parameters& parameters) {
-    parameters.add("version", version, {"Version of the scene format."});
-    parameters.add("$schema", schema, {"For editors; Mote ignores it."});
+    // These two act only by adding keys to the document, and those keys count as any others do.
+    parameters.add(
+        "version", version,
+        About{"Version of the scene format, which picks the defaults of other keys."}.affects(Stages::none()));
+    parameters.add("include", include,
+                   About{"Scene files whose keys this scene starts from. Its own keys win, and a later file wins over "
+                         "an earlier one."}
+                       .affects(Stages::none()));
+    parameters.add("$schema", schema, About{"For editors; Mote ignores it."}.affects(Stages::none()));
     parameters.add("seed", seed, {"Picks all the random numbers."});
     parameters.add("timeline", timeline, {"Frames and steps."});
     parameters.add("shapes", shapes, {"Voxel shapes."});
     parameters.add("objects", objects, {"Solids."});
     parameters.add("systems", systems, {"Particle systems. One affects another only where that one names it."});
     parameters.add("volumes", volumes, {"Smoke, clouds and fire."});
-    parameters.add("lights", lights, {"With none, things show their own colour."});
-    parameters.add("camera", camera, {"The point of view."});
-    parameters.add("output", output, {"The images, and what is done to them."});
+    parameters.add("lights", lights, About{"With none, things show their own colour."}.affects(Stage::render));
+    parameters.add("camera", camera, About{"The point of view."}.affects(Stage::render));
+    parameters.add("output", output, About{"The images, and what is done to them."}.affects(Stage::render));
 }
 
 void Scene::check(const Json& json, Faults& faults) {

@@ -5,13 +5,12 @@
 #include "render/framing.h"
 #include "scene/output.h"
 #include "scene/timeline.h"
+#include "scene/versions.h"
 #include "sim/simulation.h"
 #include "voxelize/voxelize.h"
 #include "world/volume.h"
 
 namespace mote {
-
-constexpr int scene_format_version = 1;
 
 struct ShapeSettings {
     static constexpr Heading heading{
@@ -35,7 +34,7 @@ struct SystemSettings {
 
     SystemRules rules;
     std::optional<FileName> file;
-    Look look;
+    std::shared_ptr<Look> look = Look::make_default();
 
     void declare(Parameters& parameters);
     void check(const Json& json);
@@ -45,6 +44,7 @@ struct Scene {
     static constexpr Heading heading{"scene", "One shot."};
 
     FormatVersion<scene_format_version> version;
+    OneOrMore<FileName> include;  ///< Already merged into the document by `assemble_scene`.
     std::string schema;
     std::int64_t seed = 0;
     Timeline timeline;
@@ -55,7 +55,7 @@ struct Scene {
     std::vector<std::shared_ptr<const Light>> lights;
     CameraSettings camera;
     OutputSettings output;
-    Json document;  ///< As it was read.
+    Json document;  ///< As `assemble_scene` made it.
     Place place;
     /// The models that have been imported for it, by their key. See `imported_model`.
     std::shared_ptr<std::map<std::string, std::shared_ptr<const ImportedModel>>> models =

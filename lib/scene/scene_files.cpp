@@ -36,8 +36,12 @@ std::vector<FileSequence> sequences_of(const Scene& scene) {
     return sequences;
 }
 
+bool names_model(const NamedFile& file) {
+    return (file.key.starts_with("objects.") || file.key.ends_with(".mesh")) && is_model_file(file.path);
+}
+
 std::shared_ptr<const ImportedModel> imported_model(const Scene& scene, const NamedFile& file) {
-    if (!(file.key.starts_with("objects.") || file.key.ends_with(".mesh")) || !is_model_file(file.path)) {
+    if (!names_model(file)) {
         return nullptr;
     }
     std::vector<Path> folders;
@@ -84,7 +88,7 @@ void guard_inputs(const Scene& scene, OutputGuard& guard,
 
 std::vector<int> earlier_frames(const Scene& scene, const SystemSettings& system, int frame) {
     const bool never_changes = system.file && !FramePattern(system.file->path).has_number();
-    const int count = never_changes ? 0 : system.look.frames_back(static_cast<float>(1 / scene.timeline.fps));
+    const int count = never_changes ? 0 : system.look->frames_back(static_cast<float>(1 / scene.timeline.fps));
     std::vector<int> frames;
     for (int earlier = frame - 1; earlier >= std::max(frame - count, scene.timeline.frames.numbers.front());
          --earlier) {

@@ -77,7 +77,7 @@ std::set<int> warn_of_gaps(const Scene& scene, std::span<const int> frames, Repo
         }
     }
     for (const auto& [name, system] : scene.systems) {
-        for (const FlipbookSettings& textures : system.look.textures) {
+        for (const FlipbookSettings& textures : system.look->texture_sets()) {
             warn_of_flipbook_gap(textures, report);
         }
     }

@@ -43,34 +43,33 @@ const Transform* followed_transform(const Scene& scene) {
 }  // namespace
 
 FrameBuilder::FrameBuilder(const Scene& scene, const std::optional<Path>& cache, Report& report, const Reuse& reuse)
+    : FrameBuilder(scene,
+                   std::make_shared<World>(!cache || scene.camera.needs_framing()
+                                               ? build_world(scene, report, 0, reuse.workspace)
+                                               : World{{}, load_objects(scene, report)}),
+                   cache, report, reuse) {}
+
+FrameBuilder::FrameBuilder(const Scene& scene, std::shared_ptr<const World> world, const std::optional<Path>& cache,
+                           Report& report, const Reuse& reuse)
     : scene_(scene),
       report_(report),
-      world_(!cache || scene.camera.needs_framing() ? build_world(scene, report, 0, reuse.workspace)
-                                                    : World{{}, load_objects(scene, report)}),
-      source_(scene, world_, cache, report, reuse),
+      world_(std::move(world)),
+      source_(scene, *world_, cache, report, reuse),
       camera_(scene.camera),
       flipbooks_(std::make_shared<Flipbooks>()) {
     if (camera_.needs_framing()) {
         aim_camera();
     }
     const StageTimer timer(report, "read");
-    warn_of_sunk_models(scene, world_, report);
-    for (const auto& [name, object] : world_.objects) {
+    warn_of_sunk_models(scene, *world_, report);
+    for (const auto& [name, object] : world_->objects) {
         if (object.settings->visible != Visibility::none) {
             props_.emplace_back(name, object);
         }
     }
     for (const auto& [name, system] : scene.systems) {
-        layers_.push_back({nullptr,
-                           system.look,
-                           name,
-                           {},
-                           flipbooks_->books().size(),
-                           system.look.type == Form::mesh ? particle_mesh(system.look, report) : nullptr,
-                           scene.seed});
-        for (const FlipbookSettings& textures : system.look.textures) {
-            flipbooks_->add(textures);
-        }
+        system.look->load(layers_.emplace_back(ParticleLayer{.look = system.look, .name = name, .seed = scene.seed}),
+                          *flipbooks_, report);
     }
 }
 
@@ -78,7 +77,7 @@ void FrameBuilder::aim_camera() {
     const auto voxels_at = [&](const std::string& volume, int number) -> const VoxelShape& {
         return *voxels_of(volume, number).voxels;
     };
-    std::vector<Glimpse> subject = find_subject(scene_, world_, voxels_at);
+    std::vector<Glimpse> subject = find_subject(scene_, *world_, voxels_at);
     if (const Transform* transform = followed_transform(scene_)) {
         for (Glimpse& glimpse : subject) {
             const Vec3 place = lagging_place(*transform, glimpse.time, camera_.lag);

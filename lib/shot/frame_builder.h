@@ -11,11 +11,17 @@ public:
     /// Reads what the frames share, and frames the camera. With a `cache` folder nothing is simulated.
     /// The scene must outlive it.
     FrameBuilder(const Scene& scene, const std::optional<Path>& cache, Report& report, const Reuse& reuse = {});
+    /// For a caller that has the scene's whole world already, and simulates.
+    FrameBuilder(const Scene& scene, std::shared_ptr<const World> world, Report& report)
+        : FrameBuilder(scene, std::move(world), std::nullopt, report, {}) {}
 
     /// Frames must rise. What the frame refers to lasts until the next call.
     Frame build(int number);
 
 private:
+    FrameBuilder(const Scene& scene, std::shared_ptr<const World> world, const std::optional<Path>& cache,
+                 Report& report, const Reuse& reuse);
+
     void remember_before(int number);
     const VolumeVoxels& voxels_of(const std::string& volume, int number);
     /// Where the thing that the camera follows is, so many seconds after the frame.
@@ -24,7 +30,7 @@ private:
 
     const Scene& scene_;
     Report& report_;
-    World world_;
+    std::shared_ptr<const World> world_;
     FrameSource source_;
     CameraSettings camera_;
     std::vector<Prop> props_;

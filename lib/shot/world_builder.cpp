@@ -10,7 +10,7 @@ namespace {
 PlacedShape build_shape(const std::string& name, const ShapeSettings& settings, const World& world,
                         const Workspace* workspace, Report& report, double time) {
     using Kept = Workspace::KeptShape;
-    const auto kept_or = [&](Workspace::Stage stage, FunctionRef<Kept()> make) {
+    const auto kept_or = [&](Stage stage, FunctionRef<Kept()> make) {
         return workspace != nullptr ? workspace->shape(name, stage, make, report) : make();
     };
     VoxelShape shape;
@@ -19,7 +19,7 @@ PlacedShape build_shape(const std::string& name, const ShapeSettings& settings, 
         if (settings.recipe) {
             voxelizer.also_make(GridName::part);
         }
-        shape = kept_or(Workspace::Stage::voxelize, [&] { return Kept{voxelizer.at(0)}; }).shape;
+        shape = kept_or(Stage::voxelize, [&] { return Kept{voxelizer.at(0)}; }).shape;
         performance.model = voxelizer.model();
         performance.clip = voxelizer.clip();
         performance.offset = settings.voxelize.model.time;
@@ -37,7 +37,7 @@ PlacedShape build_shape(const std::string& name, const ShapeSettings& settings, 
     }
     std::optional<PlacedShape::Rebake> rebake;
     if (settings.recipe) {
-        Kept baked = kept_or(Workspace::Stage::bake, [&] {
+        Kept baked = kept_or(Stage::bake, [&] {
             Kept made{shape};
             made.animated_span = bake(*settings.recipe->recipe, made.shape, report, time).animated_span;
             return made;

@@ -198,8 +198,8 @@ void draw_traits(const Traits& traits, const Keyed<float>& half_angle, const Bir
         const Floats3 position = load(births.position, slot);
         store(position, swarm.position, index);
         store(position, swarm.previous, index);
-        if (swarm.has_origins) {
-            store(position, swarm.origin, index);
+        if (swarm.origin != nullptr) {
+            store(position, *swarm.origin, index);
         }
         hn::StoreU(all_bits(births.first_id + slot) + lane_numbers(BitsTag()), BitsTag(), &swarm.id[index]);
         store(load(births.age.data() + slot), &swarm.age[index]);

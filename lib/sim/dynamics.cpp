@@ -50,8 +50,12 @@ void MotionRules::list_references(References& references) const {
     }
 }
 
-Dynamics::Dynamics(const MotionRules& rules, const Surroundings& surroundings, RandomKey key)
-    : rules_(rules), surroundings_(surroundings), key_(key), forces_(rules.forces) {
+Dynamics::Dynamics(const MotionRules& rules, const Surroundings& surroundings, RandomKey key, const Particles& system)
+    : rules_(rules),
+      surroundings_(surroundings),
+      key_(key),
+      forces_(rules.forces),
+      system_(std::ranges::any_of(forces_, &Force::reads_system) ? &system : nullptr) {
     std::ranges::stable_sort(forces_, {}, &Force::comes_last);
     for (const auto& [name, solid] : surroundings.solids()) {
         const bool is_listed =
@@ -63,14 +67,22 @@ Dynamics::Dynamics(const MotionRules& rules, const Surroundings& surroundings, R
 }
 
 void Dynamics::equip(Swarm& swarm) const {
-    swarm.is_carried = swarm.is_carried || std::ranges::any_of(forces_, &Force::carries);
-    swarm.has_origins = rules_.kill.distance.has_value();
-    swarm.has_anchors = std::ranges::any_of(
-        solids_, [](const SolidState* solid) { return solid->surface()->response == Response::stick; });
+    MOTE_ASSERT(swarm.size() == 0);
+    if (std::ranges::any_of(forces_, &Force::carries)) {
+        swarm.add_carry();
+    }
+    if (rules_.kill.distance) {
+        swarm.add_origin();
+    }
+    if (std::ranges::any_of(solids_,
+                            [](const SolidState* solid) { return solid->surface()->response == Response::stick; })) {
+        swarm.add_anchors();
+    }
 }
 
 void Dynamics::move(Swarm& swarm, Chunk chunk, const Step& step, FunctionRef<void(Pull&, double)> amend,
                     std::vector<Impact>* impacts) const {
+    MOTE_ASSERT(chunk.size() <= particles_per_chunk && chunk.begin % widest_lanes == 0 && chunk.end <= swarm.size());
     thread_local Pull pull;
     const auto find_pull = [&](double share) {
         const ForceInput input{&swarm.position,
@@ -85,11 +97,9 @@ void Dynamics::move(Swarm& swarm, Chunk chunk, const Step& step, FunctionRef<voi
                                step.duration(),
                                key_,
                                &surroundings_,
-                               swarm.census};
-        pull.clear(chunk.size());
-        for (const std::shared_ptr<const Force>& force : forces_) {
-            force->apply(input, pull);
-        }
+                               swarm.census,
+                               system_};
+        sum_forces(forces_, input, pull);
         amend(pull, share);
     };
     find_pull(0);

@@ -46,8 +46,11 @@ struct MotionRules {
 /// Those rules at work.
 class Dynamics {
 public:
-    /// Both must outlive this.
-    Dynamics(const MotionRules& rules, const Surroundings& surroundings, RandomKey key);
+    /// All three must outlive this. `system` is what forces get as `ForceInput::system`.
+    Dynamics(const MotionRules& rules, const Surroundings& surroundings, RandomKey key, const Particles& system);
+
+    /// Whether any force reads other particles, so that `system` must be filled before each step's forces.
+    bool reads_system() const { return system_ != nullptr; }
 
     /// Gives an empty swarm the columns that the rules need.
     void equip(Swarm& swarm) const;
@@ -66,6 +69,7 @@ private:
     const Surroundings& surroundings_;
     RandomKey key_;
     Forces forces_;
+    const Particles* system_;
     std::vector<const SolidState*> solids_;
 };
 

@@ -25,7 +25,7 @@ struct EmitterContext {
     std::optional<Budget> budget;
 };
 
-/// The living particles of one emitter. Where `record` is not null, it adds what happened to it.
+/// The living particles of one emitter. Where `record` is not null, each phase adds what happened to it.
 class Population {
 public:
     Population() = default;
@@ -35,7 +35,18 @@ public:
 
     /// Makes the particles that are there at the end of `step`, where the simulation starts.
     virtual void begin(const Step& step, Activity* record) = 0;
-    virtual void advance(const Step& step, Activity* record) = 0;
+
+    // The phases of a step, in their order. See simulation.h.
+    /// Births, each at its own moment within the step.
+    virtual void emit(const Step& /*step*/, Activity* /*record*/) {}
+    /// Forces, integration and collisions.
+    virtual void move(const Step& step, bool is_recorded) = 0;
+    /// Events, then deaths.
+    virtual void finish(const Step& step, Activity* record) = 0;
+    /// Whether `finish` takes ids too, as a shape does to replace what has left its voxels.
+    virtual bool takes_ids_last() const { return true; }
+
+    virtual bool has_orientation() const { return false; }
     /// About how many it will show, or 0 if that takes work to find out.
     virtual std::size_t size() const { return 0; }
     /// Writes the particles as they were `behind` seconds before the end of `step`, which is the last one taken.
@@ -75,20 +86,5 @@ private:
 
     Name name_;
 };
-
-/// A particle at one moment, as an event.
-inline Trace trace_of(const Swarm& swarm, std::size_t index, double time, Vec3 place) {
-    return {
-        swarm.id[index],  time, time, place, place, swarm.full_velocity(index), swarm.color[index], swarm.alpha[index],
-        swarm.mass[index]};
-}
-
-/// The same, for a collision. `trace` is the particle's.
-inline Trace with_impact(Trace trace, const Impact& impact) {
-    trace.velocity = impact.velocity;
-    trace.normal = impact.normal;
-    trace.impact = impact.speed;
-    return trace;
-}
 
 }  // namespace mote

@@ -25,7 +25,7 @@ public:
         : emitter_(emitter),
           surroundings_(context.surroundings),
           sampler_(emitter.make_sampler(context.surroundings.world())),
-          clock_(emitter.schedule, context.key, share) {}
+          clock_(emitter.full_schedule(), context.key, share) {}
 
     std::vector<BirthRun> plan(const Step& step, bool is_beginning) override {
         if (emitter_.parent) {
@@ -43,6 +43,10 @@ public:
     void launch(Births& births) const override {
         sampler_->sample(births);
         place_in_world(emitter_.place_, mount_, steady_frame_, births);
+    }
+
+    Quaternion frame_of(const Births& births, std::size_t slot) const override {
+        return Quaternion::from_affine(steady_frame_ ? *steady_frame_ : frame_at(births.time[slot]));
     }
 
     void transfer(Archive& archive) override { archive(clock_); }
@@ -115,7 +119,7 @@ std::vector<Vec3> FreeEmitter::outline(const World& world, double time) const {
 
 std::unique_ptr<Population> FreeEmitter::populate(const EmitterContext& context) const {
     const double share =
-        context.budget ? context.budget->particles / (schedule.most_births(context.budget->span) + 1) : 1;
+        context.budget ? context.budget->particles / (full_schedule().most_births(context.budget->span) + 1) : 1;
     return make_free_population(std::make_unique<PlacedSource>(*this, context, std::min(share, 1.0)), traits,
                                 default_cone(), context);
 }

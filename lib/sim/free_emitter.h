@@ -40,6 +40,8 @@ private:
     /// It may refer to this emitter and to the world.
     virtual std::unique_ptr<PlaceSampler> make_sampler(const World& world) const = 0;
     virtual Box local_bounds(const World& world, double time) const = 0;
+    /// The schedule, with whatever only the emitter's file can tell.
+    virtual BirthSchedule full_schedule() const { return schedule; }
     virtual float default_cone() const { return 0; }
 
     EmitterPlace place_;

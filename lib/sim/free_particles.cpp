@@ -2,6 +2,9 @@
 
 #include "forces/integrator.h"
 #include "math/math.h"
+#include "particles/age.h"
+#include "sim/parent_link.h"
+#include "sim/traces.h"
 
 namespace mote {
 namespace {
@@ -28,44 +31,16 @@ void time_births(std::span<const BirthRun> runs, std::span<const double> ends, s
     births.latest = latest;
 }
 
-/// Particles of one chunk, in rising order, that go to a frame's rows from `first` on.
-struct Shown {
-    std::span<const std::uint32_t> particles;
-    std::size_t first = 0;
-
-    template <class Visit>
-    void for_each(const Visit& visit) const {
-        for (std::size_t index = 0; index < particles.size(); ++index) {
-            visit(particles[index], first + index);
-        }
-    }
-
-    template <class T>
-    static const T* values_from(const Column<T>& source, std::size_t index) {
-        return source.data() + index;
-    }
-    static const float* values_from(const TraitColumn& source, std::size_t index) { return source.from(index); }
-
-    template <class Source, class T>
-    void copy(const Source& source, Column<T>& target) const {
-        if (!particles.empty() && particles.back() - particles.front() + 1 == particles.size()) {
-            std::copy_n(values_from(source, particles.front()), particles.size(), &target[first]);
-        } else {
-            for_each([&](std::size_t from, std::size_t to) { target[to] = source[from]; });
-        }
-    }
-
-    void copy(const Column3& source, Column3& target) const {
-        copy(source.x, target.x);
-        copy(source.y, target.y);
-        copy(source.z, target.z);
-    }
-};
-
 /// The value that every draw gives, if there is one.
 std::optional<float> only_value(const Scattered<float>& value) {
     const bool is_fixed = value.mean.is_constant() && value.spread.is_constant() && value.spread.at(0) == 0;
     return is_fixed ? std::optional(value.mean.at(0)) : std::nullopt;
+}
+
+/// A column of the table, unless every draw gives the same value.
+TraitColumn column_for(const Scattered<float>& value, FunctionRef<Column<float>&()> add_column) {
+    const std::optional<float> only = only_value(value);
+    return only ? TraitColumn(*only) : TraitColumn(add_column());
 }
 
 class FreePopulation final : public Population {
@@ -76,61 +51,73 @@ public:
           traits_(traits),
           cone_(traits.cone.value_or(default_cone)),
           context_(context),
-          drawn_lives_(only_value(traits.life)) {
-        swarm_.mass = TraitColumn(only_value(traits.mass));
-        swarm_.charge = TraitColumn(only_value(traits.charge));
-        swarm_.is_carried = source_->ridden_system() != nullptr;
+          drawn_lives_(
+              column_for(traits.life, [&]() -> auto& { return swarm_.add_internal<Column<float>>("drawn_life"); })),
+          attributes_(traits.attributes, context.key, swarm_, turns_with_parent() ? attribute_name::orientation : "") {
+        swarm_.mass = column_for(traits.mass, [&]() -> auto& { return swarm_.add<Column<float>>("mass"); });
+        swarm_.charge = column_for(traits.charge, [&]() -> auto& { return swarm_.add<Column<float>>("charge"); });
         swarm_.census = &context.census;
+        if (const std::string* const parents = source_->ridden_system()) {
+            link_.emplace(*parents, context.surroundings, swarm_);
+        }
         context.dynamics.equip(swarm_);
     }
 
     void begin(const Step& step, Activity* record) override {
         give_birth(source_->plan(step, true), step.end(), record);
-        for (std::size_t index = 0; record != nullptr && index < swarm_.size(); ++index) {
-            record->paths.push_back(trace_at(index, step.end(), swarm_.position[index], 0));
+        if (record == nullptr) {
+            return;
+        }
+        RotationRecorder recorder(swarm_, *record);
+        for (std::size_t index = 0; index < swarm_.size(); ++index) {
+            record->paths.push_back(
+                recorder.with_rotation(trace_at(index, step.end(), swarm_.position[index], 0), index, step.end()));
         }
     }
 
-    void advance(const Step& step, Activity* record) override {
+    void emit(const Step& step, Activity* record) override {
         // The dead stay for the step they die in, since a frame within that step may still show them.
-        resize(close_holes(dead_, swarm_.size(), [&](std::size_t from, std::size_t to) {
-            swarm_.copy(from, to);
-            drawn_lives_.copy(from, to);
-            if (!rides_.empty()) {
-                rides_[to] = rides_[from];
-            }
-        }));
+        swarm_.remove(std::exchange(dead_, {}));
         give_birth(source_->plan(step, false), step.start(), record);
+    }
 
+    void move(const Step& step, bool is_recorded) override {
         const std::size_t chunks = chunk_count(swarm_.size(), particles_per_chunk);
         std::vector<std::vector<std::uint32_t>> dead(chunks);
         std::vector<std::vector<Impact>> impacts(chunks);
         parallel_chunks(swarm_.size(), particles_per_chunk, [&](Chunk chunk) {
-            const auto ride = [&](Pull& pull, double share) {
-                if (source_->ridden_system() != nullptr && share == 0) {
-                    ride_on_parents(chunk, pull);
+            const auto follow_parents = [&](Pull& pull, double share) {
+                if (link_) {
+                    link_->add_to(chunk, step, share, pull);
                 }
             };
-            context_.dynamics.move(swarm_, chunk, step, ride, record != nullptr ? &impacts[chunk.index] : nullptr);
+            context_.dynamics.move(swarm_, chunk, step, follow_parents, is_recorded ? &impacts[chunk.index] : nullptr);
+            attributes_.advance(chunk, step.duration());
             find_dead(swarm_, chunk, dead[chunk.index]);
         });
         dead_ = concatenated(dead);
+        impacts_ = concatenated(impacts);
+    }
+
+    void finish(const Step& step, Activity* record) override {
         if (record != nullptr) {
-            report(step, concatenated(impacts), *record);
+            report(step, impacts_, *record);
         }
     }
 
+    bool takes_ids_last() const override { return false; }
+    bool has_orientation() const override {
+        return swarm_.find<QuaternionColumn>(attribute_name::orientation) != nullptr;
+    }
     std::size_t size() const override { return swarm_.size(); }
 
     std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const override {
-        // Ages are sums of many steps, so one that should equal a life may fall just short of it.
-        const float rounding = step.duration() / 64;
+        const float duration = step.duration();
         std::vector<std::vector<std::uint32_t>> shown(chunk_count(swarm_.size(), particles_per_chunk));
         parallel_chunks(swarm_.size(), particles_per_chunk, [&](Chunk chunk) {
             shown[chunk.index].reserve(chunk.size());
             for (auto index = static_cast<std::uint32_t>(chunk.begin); index < chunk.end; ++index) {
-                const float age = swarm_.age[index] - behind;
-                if (age >= 0 && age < swarm_.life[index] - std::min(rounding, age / 1024)) {
+                if (is_alive(swarm_.age[index] - behind, swarm_.life[index], duration)) {
                     shown[chunk.index].push_back(index);
                 }
             }
@@ -140,41 +127,37 @@ public:
             starts.push_back(starts.back() + some.size());
         }
         frame.resize(std::max(frame.size(), starts.back()));
-        Column<float>* const mass = traits_.has_mass_or_charge ? &frame.extra_column("mass") : nullptr;
-        Column<float>* const charge = traits_.has_mass_or_charge ? &frame.extra_column("charge") : nullptr;
-        parallel_for(shown.size(), [&](std::size_t chunk) {
-            const Shown some{shown[chunk], starts[chunk]};
-            show_some(some, step, behind, frame);
-            if (mass != nullptr) {
-                some.copy(swarm_.mass, *mass);
-                some.copy(swarm_.charge, *charge);
+        frame.add_attributes_of(swarm_);
+        // A value that all share has no column here, but a frame gives it like any other.
+        for (const auto& [name, values] : {std::pair("mass", &swarm_.mass), {"charge", &swarm_.charge}}) {
+            if (traits_.has_mass_or_charge && values->own() == nullptr) {
+                std::fill_n(frame.add<Column<float>>(name).data() + first, starts.back() - first, (*values)[0]);
             }
-        });
+        }
+        parallel_for(shown.size(),
+                     [&](std::size_t chunk) { show_rows(shown[chunk], step, behind, frame, starts[chunk]); });
         return starts.back();
     }
 
     void transfer(Archive& archive, const Step& /*step*/) override {
-        archive(swarm_, rides_, dead_, born_, *source_);
-        const std::size_t count = swarm_.size();
-        drawn_lives_.transfer(archive, count);
-        Archive::require(rides_.size() == (source_->ridden_system() != nullptr ? count : 0) &&
-                         std::ranges::adjacent_find(dead_, std::greater_equal{}) == dead_.end() &&
-                         (dead_.empty() || dead_.back() < count));
+        archive(swarm_);
+        if (archive.is_before_version(3)) {
+            // The list of parents was there even when it was empty.
+            std::uint64_t no_parents = 0;
+            link_ ? swarm_.restore_unnamed(archive, {"parent"}) : archive(no_parents);
+            Archive::require(no_parents == 0);
+        }
+        archive(dead_, born_, *source_);
+        if (archive.is_before_version(3)) {
+            swarm_.restore_unnamed(archive, {"drawn_life"});
+        }
+        Archive::require(std::ranges::adjacent_find(dead_, std::greater_equal{}) == dead_.end() &&
+                         (dead_.empty() || dead_.back() < swarm_.size()));
     }
 
 private:
-    /// What a `local` child keeps of its parent.
-    struct Ride {
-        std::uint32_t parent = 0;
-        Vec3 parent_velocity;  ///< As last seen.
-
-        void transfer(Archive& archive) { archive(parent, parent_velocity); }
-    };
-
-    void resize(std::size_t count) {
-        swarm_.resize(count);
-        drawn_lives_.resize(count);
-        rides_.resize(source_->ridden_system() != nullptr ? count : 0);
+    bool turns_with_parent() const {
+        return source_->ridden_system() != nullptr && context_.surroundings.is_oriented(*source_->ridden_system());
     }
 
     /// Ages count from `now`, so they are negative for those born later in the step.
@@ -194,7 +177,7 @@ private:
             return;
         }
         // The newborn need not start on a whole vector, so their last may reach beyond the columns' own padding.
-        resize(first + count + widest_lanes);
+        swarm_.resize(first + count + widest_lanes);
         parallel_chunks(count, particles_per_chunk, [&](Chunk chunk) {
             thread_local Births births;
             births.key = context_.key;
@@ -208,10 +191,16 @@ private:
                 add_batch(births, first + begin);
             }
         });
-        resize(first + count);
+        swarm_.resize(first + count);
         born_ += count;
-        for (std::size_t index = first; record != nullptr && index < swarm_.size(); ++index) {
-            record->births.push_back(trace_at(index, now - swarm_.age[index], swarm_.position[index], 0));
+        if (record == nullptr) {
+            return;
+        }
+        RotationRecorder recorder(swarm_, *record);
+        for (std::size_t index = first; index < swarm_.size(); ++index) {
+            const double time = now - swarm_.age[index];
+            record->births.push_back(
+                recorder.with_rotation(trace_at(index, time, swarm_.position[index], 0), index, time));
         }
     }
 
@@ -222,27 +211,13 @@ private:
         if (Column<float>* const lives = drawn_lives_.own()) {
             std::copy_n(&swarm_.life[first], births.count, &(*lives)[first]);
         }
-        for (std::size_t slot = 0; !rides_.empty() && slot < births.count; ++slot) {
-            rides_[first + slot] = {births.parent[slot]};
+        if (link_) {
+            link_->initialize(births, first);
         }
-    }
-
-    /// When its parent is gone, a particle keeps the parent's last velocity as its own.
-    void ride_on_parents(Chunk chunk, Pull& pull) {
-        const std::vector<Trace>& parents = context_.surroundings.activity(*source_->ridden_system()).paths;
-        pull.use_carry();
-        for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
-            Ride& ride = rides_[index];
-            const auto parent = std::ranges::lower_bound(parents, ride.parent, {}, &Trace::id);
-            if (parent == parents.end() || parent->id != ride.parent) {
-                swarm_.velocity.set(index, swarm_.velocity[index] + std::exchange(ride.parent_velocity, {}));
-                continue;
-            }
-            ride.parent_velocity = parent->end > parent->start
-                                       ? (parent->to - parent->from) / static_cast<float>(parent->end - parent->start)
-                                       : parent->velocity;
-            pull.carry.set(index - chunk.begin, pull.carry[index - chunk.begin] + ride.parent_velocity);
-        }
+        attributes_.initialize({0, first, first + births.count}, [&](std::size_t row) {
+            const std::size_t slot = row - first;
+            return BirthState{births.time[slot], births.first_serial + slot, source_->frame_of(births, slot)};
+        });
     }
 
     float share_of_life(std::size_t index, float age) const {
@@ -257,12 +232,14 @@ private:
     }
 
     void report(const Step& step, const std::vector<Impact>& impacts, Activity& record) const {
+        RotationRecorder recorder(swarm_, record);
         std::vector<bool> ended_on_a_surface(swarm_.size());
         for (const Impact& impact : impacts) {
             const std::size_t index = impact.particle;
             const float age = swarm_.age[index] - static_cast<float>(step.end() - impact.time);
-            if (age <= swarm_.life[index] + step.duration() / 64) {
-                record.collisions.push_back(with_impact(trace_at(index, impact.time, impact.place, age), impact));
+            if (age <= swarm_.life[index] + age_tolerance(step.duration())) {
+                record.collisions.push_back(recorder.with_rotation(
+                    with_impact(trace_at(index, impact.time, impact.place, age), impact), index, step.end()));
             }
             ended_on_a_surface[index] = impact.place == swarm_.position[index];
         }
@@ -281,32 +258,38 @@ private:
             trace.start = swarm_.age[index] < step.duration() ? step.end() - swarm_.age[index] : step.start();
             trace.from = swarm_.previous[index];
         });
+        for (std::size_t index = 0; recorder.has_rotations() && index < swarm_.size(); ++index) {
+            record.paths[first + index] = recorder.with_rotation(record.paths[first + index], index, step.end());
+        }
         for (const std::uint32_t index : dead_) {
-            record.deaths.push_back(path_to_end(index));
+            record.deaths.push_back(recorder.with_rotation(path_to_end(index), index, step.end()));
         }
     }
 
-    /// Copies whole columns, and then mends only those that need it.
-    void show_some(const Shown& some, const Step& step, float behind, Particles& frame) const {
-        some.copy(swarm_.id, frame.id);
-        some.copy(drawn_lives_, frame.life);
-        some.copy(swarm_.position, frame.position);
-        some.copy(swarm_.velocity, frame.velocity);
-        some.copy(swarm_.radius, frame.radius);
-        some.copy(swarm_.color, frame.color);
-        some.for_each([&](std::size_t from, std::size_t to) {
-            frame.age[to] = swarm_.age[from] - behind;
-            frame.alpha[to] = saturate(swarm_.alpha[from]);
+    /// Copies some rows to a frame's rows from `first` on, and then mends only the attributes that need it.
+    void show_rows(std::span<const std::uint32_t> rows, const Step& step, float behind, Particles& frame,
+                   std::size_t first) const {
+        const auto for_each_row = [&](const auto& visit) {
+            for (std::size_t index = 0; index < rows.size(); ++index) {
+                visit(rows[index], first + index);
+            }
+        };
+        frame.copy_rows(swarm_, rows, first);
+        attributes_.rewind(frame, {0, first, first + rows.size()}, behind);
+        for_each_row([&](std::size_t from, std::size_t to) {
+            frame.age[to] -= behind;
+            frame.alpha[to] = saturate(frame.alpha[to]);
+            frame.life[to] = drawn_lives_[from];
         });
-        if (behind > 0 || swarm_.is_carried) {
-            some.for_each([&](std::size_t from, std::size_t to) {
+        if (behind > 0 || swarm_.carry != nullptr) {
+            for_each_row([&](std::size_t from, std::size_t to) {
                 frame.position.set(to,
                                    swarm_.position_before(from, behind, std::min(swarm_.age[from], step.duration())));
                 frame.velocity.set(to, swarm_.full_velocity(from));
             });
         }
         if (traits_.radius.over_life || traits_.color.over_life || traits_.alpha.over_life) {
-            some.for_each([&](std::size_t from, std::size_t to) {
+            for_each_row([&](std::size_t from, std::size_t to) {
                 const float share = share_of_life(from, frame.age[to]);
                 frame.radius[to] = traits_.radius.at(swarm_.radius[from], share);
                 frame.color.set(to, traits_.color.at(swarm_.color[from], share));
@@ -321,7 +304,9 @@ private:
     EmitterContext context_;
     Swarm swarm_;
     TraitColumn drawn_lives_;  ///< A kill shortens the swarm's, but ramps go by these.
-    std::vector<Ride> rides_;
+    ActiveAttributes attributes_;
+    std::optional<ParentLink> link_;
+    std::vector<Impact> impacts_;  ///< From `move`, for `finish`.
     std::vector<std::uint32_t> dead_;
     std::uint64_t born_ = 0;
 };
@@ -342,6 +327,7 @@ void Traits::declare(Parameters& parameters, std::string_view default_cone) {
     parameters.add("charge", charge, {"For the Lorentz force.", "C"});
     parameters.add("cap", cap,
                    About{"Births are left out while this many live.", "", at_least(0)}.otherwise("no limit"));
+    attributes.declare(parameters);
 }
 
 std::string Traits::why_idle() const {

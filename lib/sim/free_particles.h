@@ -4,6 +4,7 @@
 #include "sim/birth_schedule.h"
 #include "sim/births.h"
 #include "sim/emitter.h"
+#include "sim/optional_attribute.h"
 
 namespace mote {
 
@@ -18,6 +19,7 @@ struct Traits {
     Scattered<float> mass{1};
     Scattered<float> charge;
     std::optional<int> cap;
+    AttributeSettings attributes;
     /// Which keys were given, where that matters.
     bool has_own_radius = false;
     bool has_mass_or_charge = false;
@@ -42,6 +44,8 @@ public:
     /// Changes what it needs of the cleared launches, in the world, and leaves each direction a unit vector. Runs on
     /// many threads at once.
     virtual void launch(Births& births) const = 0;
+    /// The rotation of the frame in which one of a launched batch is born.
+    virtual Quaternion frame_of(const Births& births, std::size_t slot) const = 0;
     /// The system whose particles its own ride on, if any.
     virtual const std::string* ridden_system() const { return nullptr; }
     virtual void transfer(Archive& /*archive*/) {}

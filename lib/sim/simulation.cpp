@@ -61,6 +61,20 @@ std::vector<std::size_t> order_of_births(const SystemRules& rules) {
     return order;
 }
 
+/// Ids are given out emitter by emitter, so an emitter that follows one that `takes_ids_last` must wait for that one to
+/// finish its step, and starts a new round. Where forces read other particles, all emitters must move together.
+std::vector<std::vector<Population*>> rounds_of(const std::vector<std::unique_ptr<Population>>& populations,
+                                                std::span<const std::size_t> order, bool move_together) {
+    std::vector<std::vector<Population*>> rounds;
+    for (const std::size_t emitter : order) {
+        if (rounds.empty() || (!move_together && rounds.back().back()->takes_ids_last())) {
+            rounds.emplace_back();
+        }
+        rounds.back().push_back(populations[emitter].get());
+    }
+    return rounds;
+}
+
 }  // namespace
 
 References SystemRules::references() const {
@@ -102,31 +116,47 @@ Simulation::Simulation(const World& world, const std::map<std::string, SystemRul
       surroundings_(world, step_, {static_cast<std::uint64_t>(settings.seed)}),
       generations_(generations_of(systems)),
       work_left_(settings.budget.value_or(Budget{}).work) {
-    const RandomKey scene_key{static_cast<std::uint64_t>(settings.seed)};
     for (const auto& [name, rules] : systems) {
         for (const Reference& reference : rules.references()) {
             if (reference.to == Reference::To::parent_system || reference.to == Reference::To::carrier_system) {
                 surroundings_.watch(reference.name.text);
             }
         }
-        System& system = systems_.try_emplace(name, rules, surroundings_, scene_key).first->second;
-        system.order = order_of_births(rules);
-        for (const std::shared_ptr<const Emitter>& emitter : rules.emitters) {
-            const std::string& given = emitter->name().text;
-            const RandomKey key =
-                scene_key.child(name).child(given.empty() ? fmt::format("#{}", system.populations.size()) : given);
-            Census& census = system.censuses.emplace_back(system.next_id, !given.empty());
-            system.populations.push_back(naming_memory("systems." + name, [&] {
-                return emitter->populate({surroundings_, system.dynamics, census, key, settings.budget});
-            }));
+    }
+    for (const std::vector<std::string>& generation : generations_) {
+        for (const std::string& name : generation) {
+            start_system(name, systems.at(name), settings);
         }
     }
     if (saved == nullptr) {
-        run_systems(&Population::begin);
+        for_each_system([&](System& system, Activity* record) {
+            for (const std::size_t emitter : system.order) {
+                system.populations[emitter]->begin(step_, record);
+            }
+        });
         return;
     }
     transfer(*saved);
     Archive::require(saved->is_at_end());
+}
+
+void Simulation::start_system(const std::string& name, const SystemRules& rules, const SimulationSettings& settings) {
+    const RandomKey scene_key{static_cast<std::uint64_t>(settings.seed)};
+    System& system = systems_.try_emplace(name, rules, surroundings_, scene_key).first->second;
+    system.order = order_of_births(rules);
+    for (const std::shared_ptr<const Emitter>& emitter : rules.emitters) {
+        const std::string& given = emitter->name().text;
+        const RandomKey key =
+            scene_key.child(name).child(given.empty() ? fmt::format("#{}", system.populations.size()) : given);
+        Census& census = system.censuses.emplace_back(system.next_id, !given.empty());
+        system.populations.push_back(naming_memory("systems." + name, [&] {
+            return emitter->populate({surroundings_, system.dynamics, census, key, settings.budget});
+        }));
+    }
+    system.rounds = rounds_of(system.populations, system.order, system.dynamics.reads_system());
+    if (std::ranges::any_of(system.populations, &Population::has_orientation)) {
+        surroundings_.mark_oriented(name);
+    }
 }
 
 void Simulation::save(Archive& archive) {
@@ -147,16 +177,30 @@ void Simulation::transfer(Archive& archive) {
     }
 }
 
-void Simulation::run_systems(void (Population::*action)(const Step&, Activity*)) {
+void Simulation::step_system(System& system, Activity* record) const {
+    for (const std::vector<Population*>& round : system.rounds) {
+        for (Population* population : round) {
+            population->emit(step_, record);
+        }
+        if (system.dynamics.reads_system()) {
+            capture(system, {step_.number - 1, step_.rate}, 0, system.at_step_start);
+        }
+        for (Population* population : round) {
+            population->move(step_, record != nullptr);
+        }
+        for (Population* population : round) {
+            population->finish(step_, record);
+        }
+    }
+}
+
+void Simulation::for_each_system(FunctionRef<void(System&, Activity*)> action) {
     for (const std::vector<std::string>& generation : generations_) {
         parallel_for(generation.size(), [&](std::size_t index) {
             const std::string& name = generation[index];
             Activity* const record = surroundings_.record_of(name);
             try {
-                const System& system = systems_.at(name);
-                for (const std::size_t emitter : system.order) {
-                    ((*system.populations[emitter]).*action)(step_, record);
-                }
+                action(systems_.at(name), record);
             } catch (const InputError& error) {
                 throw InputError("systems.{}, at {:.3f} s: {}", name, step_.end(), error.what());
             } catch (const std::bad_alloc& error) {
@@ -179,28 +223,31 @@ void Simulation::advance_to(double time, FunctionRef<void()> after_each_step) {
         step_ = step_.next();
         ++steps_taken_;
         surroundings_.advance(step_);
-        run_systems(&Population::advance);
+        for_each_system([&](System& system, Activity* record) { step_system(system, record); });
         after_each_step();
     }
     const double overshoot = static_cast<double>(step_.number) - ticks;
     behind_ = overshoot > tick_tolerance ? static_cast<float>(overshoot / step_.rate) : 0;
 }
 
-void Simulation::capture(const std::string& system, Particles& frame) const {
+void Simulation::capture(const System& system, const Step& step, float behind, Particles& frame) {
     // The standard columns keep their memory, and are overwritten.
-    frame.extra.clear();
+    frame.clear_optional();
     std::size_t expected = 0;
-    for (const std::unique_ptr<Population>& population : systems_.at(system).populations) {
+    for (const std::unique_ptr<Population>& population : system.populations) {
         expected += population->size();
     }
+    frame.reserve(expected);
     std::size_t count = 0;
-    naming_memory("systems." + system, [&] {
-        frame.make_room(expected);
-        for (const std::size_t emitter : systems_.at(system).order) {
-            count = systems_.at(system).populations[emitter]->show(step_, behind_, frame, count);
-        }
-    });
+    for (const std::size_t emitter : system.order) {
+        count = system.populations[emitter]->show(step, behind, frame, count);
+        MOTE_ASSERT(count <= frame.size());
+    }
     frame.resize(count);
+}
+
+void Simulation::capture(const std::string& system, Particles& frame) const {
+    naming_memory("systems." + system, [&] { capture(systems_.at(system), step_, behind_, frame); });
     require_numbers(system, step_, frame);
 }
 

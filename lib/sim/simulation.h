@@ -1,3 +1,16 @@
+// The particle simulation. A step first moves the shapes and colliders and steps the fluids. Systems then run in
+// parallel, parents before children, each through these phases:
+//
+//   1. births
+//   2. the system's table is captured, if any of its forces reads other particles
+//   3. forces, which only read
+//   4. integration
+//   5. collisions, teleports and kills
+//   6. events, for children, fluids and carried forces
+//   7. deaths
+//
+// Phases 3 to 5 read no other particle but those of phase 2, so they are fused: each chunk goes through all three while
+// it is in the cache.
 #pragma once
 
 #include <deque>
@@ -51,21 +64,28 @@ public:
 private:
     struct System {
         SystemRules rules;
+        Particles at_step_start;  ///< Only if a force reads it.
         Dynamics dynamics;
         std::uint64_t next_id = 0;
         /// These two have an item for each emitter, as the scene lists them.
         std::deque<Census> censuses;
         std::vector<std::unique_ptr<Population>> populations;
         std::vector<std::size_t> order;  ///< In which the emitters are stepped.
+        /// The same, in groups that go through the phases together. See `rounds_of`.
+        std::vector<std::vector<Population*>> rounds;
 
         System(SystemRules given, const Surroundings& surroundings, RandomKey key)
-            : rules(std::move(given)), dynamics(rules.motion, surroundings, key) {}
+            : rules(std::move(given)), dynamics(rules.motion, surroundings, key, at_step_start) {}
     };
 
     void transfer(Archive& archive);
     /// Of one step, roughly, in the units of a Budget.
     double work_of_step() const;
-    void run_systems(void (Population::*action)(const Step&, Activity*));
+    void start_system(const std::string& name, const SystemRules& rules, const SimulationSettings& settings);
+    /// Parents before children, and otherwise in parallel. Errors get the system's name and the time.
+    void for_each_system(FunctionRef<void(System&, Activity*)> action);
+    void step_system(System& system, Activity* record) const;
+    static void capture(const System& system, const Step& step, float behind, Particles& frame);
 
     Step step_;
     Surroundings surroundings_;

@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "base/assert.h"
 #include "math/vec.h"
 #include "simd/simd.h"
 
@@ -57,8 +58,16 @@ public:
     T* end() { return data() + size_; }
     const T* begin() const { return data(); }
     const T* end() const { return data() + size_; }
-    T& operator[](std::size_t index) { return values_[index]; }
-    T operator[](std::size_t index) const { return values_[index]; }
+    /// The size with its padding: how far a kernel may read and write.
+    std::size_t padded_size() const { return values_.size(); }
+    T& operator[](std::size_t index) {
+        MOTE_ASSERT(index < size_);
+        return values_[index];
+    }
+    T operator[](std::size_t index) const {
+        MOTE_ASSERT(index < size_);
+        return values_[index];
+    }
 
     friend bool operator==(const Column& a, const Column& b) {
         return std::equal(a.begin(), a.end(), b.begin(), b.end());

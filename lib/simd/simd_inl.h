@@ -81,10 +81,12 @@ HWY_INLINE Floats3 all(Vec3 value) {
 }
 
 HWY_INLINE Floats3 load(const Column3& from, std::size_t index) {
+    MOTE_ASSERT(index + lanes <= from.x.padded_size());
     return {load(from.x.data() + index), load(from.y.data() + index), load(from.z.data() + index)};
 }
 
 HWY_INLINE void store(const Floats3& value, Column3& to, std::size_t index) {
+    MOTE_ASSERT(index + lanes <= to.x.padded_size());
     store(value.x, to.x.data() + index);
     store(value.y, to.y.data() + index);
     store(value.z, to.z.data() + index);

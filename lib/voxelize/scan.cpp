@@ -8,8 +8,9 @@ namespace {
 
 Model model_of(const Particles& particles) {
     Part part;
-    const bool has_normals =
-        particles.extra.contains("nx") && particles.extra.contains("ny") && particles.extra.contains("nz");
+    const std::array normal{particles.find_component("nx"), particles.find_component("ny"),
+                            particles.find_component("nz")};
+    const bool has_normals = normal[0] && normal[1] && normal[2];
     // An alpha of 0 everywhere is one that was never given.
     const bool has_alpha = std::ranges::any_of(particles.alpha, [](float alpha) { return alpha > 0; });
     for (std::size_t index = 0; index < particles.size(); ++index) {
@@ -21,8 +22,7 @@ Model model_of(const Particles& particles) {
         part.positions.push_back(particles.position[index]);
         part.colors.push_back({particles.color[index], has_alpha ? particles.alpha[index] : 1});
         if (has_normals) {
-            part.normals.push_back(
-                {particles.extra.at("nx")[index], particles.extra.at("ny")[index], particles.extra.at("nz")[index]});
+            part.normals.push_back(Vec3d{(*normal[0])[index], (*normal[1])[index], (*normal[2])[index]}.as<float>());
         }
     }
     return {{Material{}}, {{std::move(part)}}, {{.placements = {{0}}}}};

@@ -4,13 +4,27 @@
 #include <cstdint>
 #include <vector>
 
-#include "archive/archive.h"
+#include "particles/particles.h"
 
 namespace mote {
 
+/// How a particle is turned at one moment, and how it turns.
+struct Rotation {
+    double time = 0;
+    Quaternion orientation;
+    Vec3 angular_velocity;
+
+    Quaternion orientation_at(double other_time) const {
+        return Quaternion::from_rotation_vector((other_time - time) * angular_velocity.as<double>()) * orientation;
+    }
+};
+
 /// A particle's path through part of a step. For an event, both ends are the same.
 struct Trace {
+    static constexpr std::uint32_t unturned = ~0U;
+
     std::uint32_t id = 0;
+    std::uint32_t rotation = unturned;  ///< Its item of the log's `rotations`.
     double start = 0;
     double end = 0;
     Vec3 from;
@@ -37,6 +51,13 @@ struct Activity {
     std::vector<Trace> deaths;
     std::vector<Trace> collisions;
     std::vector<Trace> paths;  ///< Of all that lived in the step, by rising id.
+    /// Only for particles with an orientation. Children read them within the step, so no checkpoint holds them.
+    std::vector<Rotation> rotations;
+
+    /// Null for a particle with no orientation.
+    const Rotation* rotation_of(const Trace& trace) const {
+        return trace.rotation == Trace::unturned ? nullptr : &rotations[trace.rotation];
+    }
 
     void transfer(Archive& archive) { archive(births, deaths, collisions, paths); }
 };

@@ -97,6 +97,8 @@ public:
     virtual ~FlowRules() = default;
 
     virtual References references() const = 0;
+    /// Whether it may meet every object that has `collide`, and not only those among its references.
+    virtual bool meets_all_colliders() const { return true; }
     /// Points of the world around all that it may fill.
     virtual std::vector<Vec3> outline(const World& world, double time) const = 0;
     /// The flow may refer to these rules, which must outlive it.

@@ -42,11 +42,15 @@ public:
     void declare(Parameters& parameters) final {
         declare_own(parameters);
         parameters.add("transform", transform, {"Where it is, and how it moves."});
-        parameters.add("collide", collide, About{"Makes particles meet it."}.otherwise("they pass through"));
+        parameters.add("collide", collide,
+                       About{"Makes particles meet it."}.otherwise("they pass through").affects(Stage::simulate));
         parameters.add(
             "visible", visible,
-            {"A `matte` hides what is behind it and shows the background; `shadow` is a matte that catches shadows."});
-        parameters.add("look", look, {"How it is drawn."});
+            About{
+                "A `matte` hides what is behind it and shows the background; `shadow` is a matte that catches shadows."}
+                .affects(Stage::render));
+        // A shape that is made of the object takes its colours.
+        parameters.add("look", look, About{"How it is drawn."}.affects(Stages::all().without(Stage::simulate)));
     }
 
     /// The other objects that must be loaded first.

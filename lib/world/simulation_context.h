@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "collision/collider.h"
 #include "world/event_log.h"
 #include "world/flow.h"
@@ -57,6 +59,9 @@ public:
 
     /// Has a system keep a record of each step.
     void watch(const std::string& system) { records_.try_emplace(system); }
+    /// For children, which learn as they are made whether their parents turn.
+    void mark_oriented(const std::string& system) { oriented_.insert(system); }
+    bool is_oriented(const std::string& system) const { return oriented_.contains(system); }
     /// Null if no one watches it.
     Activity* record_of(const std::string& system);
     /// Of the present step. Only a system's children may ask, since they are stepped after it.
@@ -74,6 +79,7 @@ private:
     std::map<std::string, ShapeState> shapes_;
     std::map<std::string, SolidState> solids_;
     std::map<std::string, Records> records_;
+    std::set<std::string> oriented_;
     std::map<std::string, std::unique_ptr<Flow>> flows_;
 };
 

@@ -35,7 +35,7 @@ public:
     void declare(Parameters& parameters) final {
         declare_own(parameters);
         parameters.add("transform", transform, {"Where it is, and how it moves."});
-        look.declare(parameters);
+        parameters.add_group(look, Stage::render);
     }
 
     /// Null unless it is simulated.

@@ -205,9 +205,9 @@ TEST(Forces, FurPointsOutAndFlowRunsAlongAtItsSpeed) {
     EXPECT_NEAR(
         test::value_at<Vec3>(test::baked(ball, R"({"force": {"type": "normal"}})"), "force_linear", {40, 20, 20}).x, 10,
         0.01);
-    const Particles particles = test::Stage(test::baked(ball, R"({"set": {"shimmer": 0, "capacity": 1},
+    const Particles particles = test::OneSystem(test::baked(ball, R"({"set": {"shimmer": 0, "capacity": 1},
         "force": {"type": "flow", "direction": [0, 1, 0], "speed": 4, "grip": 60}})"),
-                                            test::plain_filling)
+                                                test::plain_filling)
                                     .at(0.15);
     const Vec3 place = particles.position[ball.voxels.find({40, 20, 20})];
     ASSERT_GT(place.x, 0.9);
@@ -220,7 +220,7 @@ TEST(Forces, FlowLeavesThinPartsTheirParticles) {
     parts.push_back(test::sphere({}, 1, 40));
     const VoxelShape shape = test::voxelized(test::mesh_of(parts), 60);
     const auto share_kept_in_the_rod = [&](int thin) {
-        test::Stage stage(
+        test::OneSystem stage(
             test::baked(
                 shape, fmt::format(R"({{"set": {{"shimmer": 0, "life": 0}}, "force": {{"type": "flow", "thin": {}}}}})",
                                    thin)),

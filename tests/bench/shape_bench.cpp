@@ -21,7 +21,7 @@ VoxelShape ghost(int resolution, double particles, const std::string& force) {
 /// capture, the sort, and drawing at 720p.
 void paper_scene_frame(benchmark::State& state) {
     constexpr Vec2i size{1280, 720};
-    test::Stage stage(ghost(50, 24'000, R"({"force": {"type": "helix", "speed": 1}})"), test::plain_filling);
+    test::OneSystem stage(ghost(50, 24'000, R"({"force": {"type": "helix", "speed": 1}})"), test::plain_filling);
     Particles particles = stage.at(2);
     const Box bounds = particles.bounds();
     CameraSettings camera;

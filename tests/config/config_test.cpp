@@ -109,8 +109,9 @@ TEST(Overrides, TakeJsonOrElseAString) {
 
 TEST(Catalog, TheManualAndSchemaComeFromTheDeclaration) {
     const Catalog catalog = catalog_of<Knob>();
-    EXPECT_THAT(catalog.markdown(), HasSubstr("| `strength` | number, keys | `2` | N | 0 to 10 | How hard. |"));
-    EXPECT_THAT(to_text(catalog.schema()), HasSubstr(R"({"type":"number","minimum":0,"maximum":10})"));
+    EXPECT_THAT(manual_of(catalog, std::vector<ManualPage>{{"a.md", {catalog.entries().front().name}}}).at("a.md"),
+                HasSubstr("| `strength` | number, keys | `2` | N | 0 to 10 | How hard. |"));
+    EXPECT_THAT(to_text(schema_of(catalog)), HasSubstr(R"({"type":"number","minimum":0,"maximum":10})"));
 }
 
 TEST(Suggestion, OnlyANearMissIsOffered) {

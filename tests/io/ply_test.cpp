@@ -14,11 +14,13 @@ using testing::HasSubstr;
 Particles random_particles(std::size_t count) {
     Particles particles;
     particles.resize(count);
-    particles.extra_column("sprite");
+    particles.add<Column<float>>("sprite");
     Random random({}, 0);
-    Particles::for_each_float(particles, [&](std::string_view, Column<float>& column) {
-        std::ranges::generate(column, [&] { return random.symmetric(); });
-    });
+    for (const AttributeComponent& column : particles.components()) {
+        if (column.type == AttributeType::number) {
+            std::generate_n(static_cast<float*>(column.data), count, [&] { return random.symmetric(); });
+        }
+    }
     std::ranges::generate(particles.id, [&] { return random.bits(); });
     return particles;
 }
@@ -43,14 +45,9 @@ TEST(ParticleFiles, PrtAndVdbKeepEveryBitAndGiveTheSameBytesEachTime) {
         Particles read = read_particles(scratch.write("a.vdb", bytes));
         ASSERT_EQ(read.size(), count);
         const auto places = test::index_by_id(read);
-        read.resize(2 * count);
-        for (std::size_t index = 0; index < count; ++index) {
-            read.copy(places.at(particles.id[index]), count + index);
-        }
-        for (std::size_t index = 0; index < count; ++index) {
-            read.copy(count + index, index);
-        }
-        read.resize(count);
+        std::vector<std::uint32_t> rows;
+        std::ranges::transform(particles.id, std::back_inserter(rows), [&](std::uint32_t id) { return places.at(id); });
+        read = read.subset(rows);
         EXPECT_TRUE(count == 0 || read == particles);
     }
 }

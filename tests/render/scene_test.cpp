@@ -20,13 +20,14 @@ SolidMesh wall(float z) {
 
 /// What specks that cast no shadow show there. `patch` scatters them across x, to even out the grain of particles'
 /// shadows.
-Vec3 light_on_a_particle(Frame frame, Vec3 place, float patch = 0, Look look = {}) {
+Vec3 light_on_a_particle(Frame frame, Vec3 place, float patch = 0,
+                         const std::shared_ptr<Look>& look = Look::make_default()) {
     Particles probe;
     Random random({}, 0);
     for (int speck = 0; speck < 200; ++speck) {
         add(probe, place + Vec3{0, patch, patch} * random.in_cube(), 0.01F);
     }
-    look.shadow = 0;
+    look->shadow = 0;
     frame.layers.push_back({&probe, look, "probe"});
     Renderer renderer({.splatter = Splatter::cpu});
     Image image;
@@ -49,9 +50,9 @@ TEST(BeerLambert, ASlabDimsWhatIsBehindItAsAVolumeAndAsParticles) {
         const Particles particles = dust({}, {60, 60, 20}, depth / 20, 300'000);
         EXPECT_NEAR(-std::log(1 - mean_at(draw(flat_frame_of({{&particles}})), {}, 20).alpha), depth, 0.025 * depth);
         EXPECT_NEAR(
-            -std::log(
-                1 -
-                mean_at(draw(flat_frame_of({{&particles, {.type = Form::density, .voxel_size = 1}}})), {}, 20).alpha),
+            -std::log(1 - mean_at(draw(flat_frame_of({{&particles, look_of(R"("type": "density", "voxel_size": 1)")}})),
+                                  {}, 20)
+                              .alpha),
             depth, 0.025 * depth);
     }
 }
@@ -82,22 +83,22 @@ TEST(BeerLambert, LightFadesThroughASlabOfEither) {
 
 TEST(Light, CameraAndLightsSeeSeparateDensities) {
     const Particles particles = dust({}, {20, 60, 60}, 0.05F, 100'000);
-    Frame frame = flat_frame_of({{&particles, {.opacity = 0, .shadow = 2}}});
+    Frame frame = flat_frame_of({{&particles, look_of(R"("opacity": 0, "shadow": 2)")}});
     frame.lamps = lamps(R"({"type": "sun", "direction": [1, 0, 0], "color": [1, 2, 3]})");
     EXPECT_EQ(Moments(draw(frame)).total, 0);
     const Vec3 light =
-        light_on_a_particle(frame, {45, 0, 0}, 20, {.emission = 0.25F, .scattering = {.absorption = {1, 0.5F, 0}}});
+        light_on_a_particle(frame, {45, 0, 0}, 20, look_of(R"("emission": 0.25, "absorption": [1, 0.5, 0])"));
     EXPECT_NEAR(light.x, 0.25 + std::exp(-2), 0.02);
     EXPECT_NEAR(light.y, 0.25 + 2 * std::exp(-1), 0.05);
     EXPECT_NEAR(light.z, 3.25, 1e-3);
-    EXPECT_NEAR(light_on_a_particle(frame, {45, 0, 0}, 20, {.scattering = {.bounce = 1}}).x, std::exp(-2.0 / 6), 0.02);
-    EXPECT_NEAR(light_on_a_particle(frame, {45, 0, 0}, 20, {.lit = false}).z, 1, 1e-4);
+    EXPECT_NEAR(light_on_a_particle(frame, {45, 0, 0}, 20, look_of(R"("bounce": 1)")).x, std::exp(-2.0 / 6), 0.02);
+    EXPECT_NEAR(light_on_a_particle(frame, {45, 0, 0}, 20, look_of(R"("lit": false)")).z, 1, 1e-4);
 }
 
 TEST(Light, AStrayParticleDoesNotBlurTheShadowsOfTheRest) {
     Particles particles = dust({0, 0, 50}, {20, 20, 4}, 0.5F, 40'000);
     add(particles, {5000, 9000, -3000}, particles.radius[0], {{}, particles.alpha[0]});
-    Frame frame = flat_frame_of({{&particles, {.opacity = 0}}});
+    Frame frame = flat_frame_of({{&particles, look_of(R"("opacity": 0)")}});
     frame.solids = {wall(0)};
     frame.lamps = lamps(R"({"type": "sun", "direction": [0, 0, -1]})");
     const Image image = draw(frame);
@@ -109,7 +110,7 @@ TEST(Light, ThePhaseFunctionIsHenyeyAndGreensteins) {
     Frame frame = flat_frame_of();
     for (const auto& [direction, cosine] : {std::pair("[0, 0, 1]", 1.0), {"[1, 0, 0]", 0}, {"[0, 3, -4]", -0.8}}) {
         frame.lamps = lamps(fmt::format(R"({{"type": "sun", "direction": {}}})", direction));
-        EXPECT_NEAR(light_on_a_particle(frame, {}, 0, {.scattering = {0.6F}}).x,
+        EXPECT_NEAR(light_on_a_particle(frame, {}, 0, look_of(R"("anisotropy": 0.6)")).x,
                     0.64 / std::pow(1.36 - 1.2 * cosine, 1.5), 1e-3);
     }
 }
@@ -298,7 +299,7 @@ TEST(Solids, ShowTheirTexturesAndTheirHoles) {
 TEST(Solids, MattesHoldOutAndACatcherKeepsOnlyShadows) {
     Particles particles;
     add(particles, {0, 0, -100}, 60);
-    Frame frame = flat_frame_of({{&particles, {.shadow = 0}}});
+    Frame frame = flat_frame_of({{&particles, look_of(R"("shadow": 0)")}});
     frame.solids = {wall(0), solid(box_mesh({20, 20, 1}), {-40, 0, 40})};
     frame.lamps = lamps(R"({"type": "sun", "direction": [1, 0, -1], "intensity": 1.41421356})");
     frame.lamps.push_back(lamps(R"({"type": "ambient", "intensity": 0.25})")[0]);
@@ -345,8 +346,8 @@ TEST(Solids, InstancesTakeTheirParticlesPlaceSizeColourAndHeading) {
     add(particles, {-30, 0, 0}, 20, {{1, 0, 0}, 1}, {5, 0, 0});
     add(particles, {30, 0, 0}, 10, {{0, 1, 0}, 1}, {0, 5, 0});
     const auto rod = solid(box_mesh({0.2F, 2, 0.2F}), {}).mesh;
-    const Image image =
-        draw(flat_frame_of({{.particles = &particles, .look = {.type = Form::mesh, .align = true}, .mesh = rod}}));
+    const Image image = draw(
+        flat_frame_of({{.particles = &particles, .look = look_of(R"("type": "mesh", "align": true)"), .mesh = rod}}));
     EXPECT_EQ(mean_at(image, {-48, 0}), (Rgba{{1, 0, 0}, 1}));
     EXPECT_EQ(mean_at(image, {30, 8}), (Rgba{{0, 1, 0}, 1}));
     EXPECT_NEAR(Moments(image).total, 40 * 4 + 20 * 2, 1);
@@ -355,8 +356,8 @@ TEST(Solids, InstancesTakeTheirParticlesPlaceSizeColourAndHeading) {
 TEST(Metaballs, OneIsABallAndTwoGrowANeck) {
     Particles particles;
     add(particles, {-27, 0, 0}, 40, {{1, 0, 0}, 1});
-    Frame frame =
-        flat_frame_of({{&particles, {.type = Form::metaballs, .gloss = {0}, .threshold = 0.25F, .voxel_size = 2}}});
+    Frame frame = flat_frame_of(
+        {{&particles, look_of(R"("type": "metaballs", "specular": 0, "threshold": 0.25, "voxel_size": 2)")}});
     const double radius = 40 * std::sqrt(1 - std::cbrt(0.25));
     EXPECT_NEAR(std::sqrt(Moments(draw(frame)).total / pi), radius, 0.15);
     frame.lamps = lamps(R"({"type": "sun", "direction": [0, 0, -1]})");

@@ -41,10 +41,11 @@ void give_textures(Frame& frame, const std::vector<Image>& frames, const std::st
     for (std::size_t index = 0; index < frames.size(); ++index) {
         scratch.write(fmt::format("a.{}.exr", index + 7), encode_image(frames[index], "a.exr"));
     }
-    frame.layers[0].look = settings<Look>(
-        fmt::format(R"({{{} "textures": {{{} "file": "{}"}}}})", look, set, (scratch / "a.#.exr").string()));
+    frame.layers[0].look =
+        look_of(fmt::format(R"({} "textures": {{{} "file": "{}"}})", look, set, (scratch / "a.#.exr").string()));
     const auto flipbooks = std::make_shared<Flipbooks>();
-    flipbooks->add(frame.layers[0].look.textures[0]);
+    Report report;
+    frame.layers[0].look->load(frame.layers[0], *flipbooks, report);
     frame.flipbooks = flipbooks;
 }
 
@@ -103,7 +104,7 @@ TEST_P(EachSplatter, BlendsBackToFrontAcrossSystems) {
     add(solid, {0, 0, 2}, 500, {{1, 0, 0}, 0.5F});
     add(solid, {0, 0, -2}, 500, {{0, 1, 0}, 0.5F});
     add(light, {0, 0, 0}, 500, {{0, 0, 4}, 0.5F});
-    const Rgba middle = draw(frame_of({{&solid}, {&light, {Blend::add}}}), GetParam()).at(75, 50);
+    const Rgba middle = draw(frame_of({{&solid}, {&light, look_of(R"("blend": "add")")}}), GetParam()).at(75, 50);
     EXPECT_LT(length(middle.color - Vec3{0.5F, 0.25F, 1}), 1e-4);
     EXPECT_NEAR(middle.alpha, 0.75, 1e-4);
 }
@@ -111,7 +112,7 @@ TEST_P(EachSplatter, BlendsBackToFrontAcrossSystems) {
 TEST_P(EachSplatter, AgreesWithTheCpuOnACloud) {
     const Particles solid = cloud(1, 5000);
     const Particles light = cloud(2, 1500);
-    Frame frame = frame_of({{&solid}, {&light, {Blend::add}}});
+    Frame frame = frame_of({{&solid}, {&light, look_of(R"("blend": "add")")}});
     const Image expected = draw(frame);
     EXPECT_GT(largest_difference(expected, Image(size)), 0.5);
     EXPECT_LT(largest_difference(draw(frame, GetParam()), expected), 2e-5);
@@ -163,7 +164,8 @@ TEST_P(EachSplatter, PointsAreAsWideAtAnyDistance) {
     for (const auto& [pixels, depth] : {std::pair(1.F, 0.F), {1, -9000}, {20, 900}, {20, -9000}}) {
         Particles particles;
         add(particles, {0, 0, depth}, 1e-4F, {{1, 1, 1}, 0.5F});
-        const Image image = draw(frame_of({{&particles, {.type = Form::point, .pixels = pixels}}}), GetParam());
+        const Image image = draw(
+            frame_of({{&particles, look_of(fmt::format(R"("type": "point", "pixels": {})", pixels))}}), GetParam());
         EXPECT_NEAR(Moments(image).total / (0.5 * pi * pixels * pixels / 4), 1, 0.01);
         EXPECT_TRUE(pixels == 1 || std::abs(mean_at(image, {6, 0}).alpha - 0.5) < 1e-4);
     }
@@ -176,7 +178,7 @@ TEST_P(EachSplatter, AStreakRunsFromThePreviousPlaceAndColour) {
     add(before, {0, 40, 0}, 3);
     add(before, {-40, 0.5F, 0}, 3, {{0, 0, 1}, 0.5F});
     now.id[0] = 1;
-    const Image image = draw(frame_of({{&now, {.type = Form::streak}, "", {&before}}}), GetParam());
+    const Image image = draw(frame_of({{&now, look_of(R"("type": "streak")"), "", {&before}}}), GetParam());
     EXPECT_LT(length(image.at(95, 49).color - 0.5F * Vec3{60.5F / 80, 0, 19.5F / 80}), 1e-3);
     EXPECT_NEAR(image.at(40, 49).alpha, 0.5, 1e-3);
     EXPECT_NEAR(std::sqrt(12 * Moments(image).variance.x), 80, 0.2);
@@ -186,7 +188,8 @@ TEST_P(EachSplatter, AStreakRunsFromThePreviousPlaceAndColour) {
 TEST_P(EachSplatter, ATrailCurvesThroughThePastAndFades) {
     // Half a circle of radius 40 in four frames.
     std::vector<Particles> frames(5);
-    ParticleLayer layer{frames.data(), {.blend = Blend::add, .type = Form::trail, .length = 4.F / 24}};
+    ParticleLayer layer{frames.data(),
+                        look_of(fmt::format(R"("blend": "add", "type": "trail", "length": {})", 4.F / 24))};
     for (int back = 0; back < 5; ++back) {
         const Vec3 out = Vec3d{std::cos(back * pi / 4), std::sin(back * pi / 4), 0}.as<float>();
         add(frames[back], 40.F * out, 6, opaque_white, static_cast<float>(40 * 6 * pi) * Vec3{out.y, -out.x, 0});
@@ -240,9 +243,9 @@ TEST(Billboards, PlayAtTheirOwnRateOrTheSets) {
     EXPECT_NEAR(shown(R"("rate": 14, "count": 3,)"), 1, 1e-3);
     EXPECT_NEAR(shown(R"("rate": 14, "loop": false,)"), 4, 1e-3);
     EXPECT_NEAR(shown(R"("over_life": true,)"), 1, 1e-3);
-    particles.extra_column("sprite_rate")[0] = 6;
+    particles.add<Column<float>>("sprite_rate")[0] = 6;
     EXPECT_NEAR(shown(""), 3, 1e-3);
-    particles.extra_column("sprite_frame")[0] = -1.75F;
+    particles.add<Column<float>>("sprite_frame")[0] = -1.75F;
     EXPECT_NEAR(shown(""), 3.25, 1e-3);
 }
 
@@ -265,20 +268,19 @@ TEST_P(EachSplatter, ASpriteFadesIntoASolid) {
 struct Medley {
     std::array<Particles, 3> systems{cloud(4, 400), cloud(5, 1500), cloud(6, 3000)};
     Frame frame =
-        frame_of({{systems.data()}, {&systems[1], {.blend = Blend::add, .type = Form::streak}}, {&systems[2]}});
+        frame_of({{systems.data()},
+                  {&systems[1], look_of(R"("blend": "add", "type": "streak", "opacity": 0.2, "shadow": 0.1)")},
+                  {&systems[2], look_of(R"("opacity": 0.2, "shadow": 0.1)")}});
 
     Medley() {
         systems[1].age.fill(1);
-        give_textures(frame, {quadrants(), Image({3, 3}, opaque_white)}, R"("rotation": {"mean": 0, "spread": 180},)",
+        give_textures(frame, {quadrants(), Image({3, 3}, opaque_white)},
+                      R"("rotation": {"mean": 0, "spread": 180}, "opacity": 0.2, "shadow": 0.1,)",
                       R"("shuffle": true,)");
         frame.shutter = 0.02F;
         frame.camera.aperture = 5;
         frame.camera.focus = 900;
         frame.lamps = lamps(R"({"type": "sun"})");
-        for (ParticleLayer& layer : frame.layers) {
-            layer.look.opacity = 0.2F;
-            layer.look.shadow = 0.1F;
-        }
     }
 };
 
@@ -318,7 +320,7 @@ TEST(Render, GlDrawsEverySpriteOfSeveralLargeBatches) {
         Frame frame = frame_of({{&particles}});
         frame.shutter = shutter;
         // So faint that the farthest show too.
-        frame.layers[0].look.opacity = 0.005F;
+        frame.layers[0].look = look_of(R"("opacity": 0.005)");
         const Cast cast(frame);
         Image image(size);
         std::vector<std::size_t> counts;
@@ -338,10 +340,9 @@ TEST(Render, ColourFollowsAnyAttribute) {
     add(particles, {}, 500, opaque_white, {3, 4, 0});
     particles.age[0] = 2;
     particles.life[0] = 8;
-    particles.extra_column("mass")[0] = 7;
+    particles.add<Column<float>>("mass")[0] = 7;
     const auto red_by = [&](const std::string& name) {
-        const auto look =
-            settings<Look>(R"({"color": {"ramp": [[0, [0, 0, 0]], [10, [10, 0, 0]]], "by": ")" + name + "\"}}");
+        const auto look = look_of(R"("color": {"ramp": [[0, [0, 0, 0]], [10, [10, 0, 0]]], "by": ")" + name + "\"}");
         return draw_sprites(frame_of({{&particles, look}})).at(75, 50).color.x;
     };
     for (const auto& [name, value] : {std::pair("speed", 5.0), {"age", 2}, {"share_of_life", 0.25}, {"mass", 7}}) {
@@ -381,8 +382,8 @@ TEST(Render, WhatIsBehindOrNotANumberIsNotDrawn) {
     frame.camera.aperture = 1;
     frame.lamps = lamps(R"({"type": "point"})");
     particles.radius[0] = 0;
-    for (const Form form : {Form::sprite, Form::streak, Form::trail}) {
-        frame.layers[0].look.type = form;
+    for (const char* type : {"sprite", "streak", "trail"}) {
+        frame.layers[0].look = look_of(fmt::format(R"("type": "{}")", type));
         EXPECT_TRUE(draw(frame) == Image(size));
     }
 }

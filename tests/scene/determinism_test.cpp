@@ -9,6 +9,7 @@
 #include "shot/frame_source.h"
 #include "shot/shot.h"
 #include "shot/world_builder.h"
+#include "support/pictures.h"
 #include "support/support.h"
 
 namespace mote {
@@ -36,7 +37,8 @@ TEST(Determinism, VoxelsParticlesAndPixelsHaveTheirPinnedHashesEverywhere) {
         const Particles& sparks = source.particles("sparks", 8);
         Image image;
         Renderer({.splatter = Splatter::cpu})
-            .draw({{320, 180}, {{0, 1, 5}, {0, 1, 0}}, {{&body}, {&sparks, {Blend::add}}}}, image);
+            .draw({{320, 180}, {{0, 1, 5}, {0, 1, 0}}, {{&body}, {&sparks, test::look_of(R"("blend": "add")")}}},
+                  image);
         EXPECT_EQ(digest(encode_shape(*world.shapes.at("ghost").shape)), "600ed0aaa24f515633a51160393064d1");
         EXPECT_EQ(digest(encode_ply(body) + encode_ply(sparks)), "dd2a4427271ca04fe518d2ae255e92e5");
         EXPECT_EQ(digest({reinterpret_cast<const char*>(image.pixels.data()), image.pixels.size() * sizeof(Rgba)}),

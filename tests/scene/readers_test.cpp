@@ -102,10 +102,13 @@ TEST(Readers, AnyParticlesReadBackWholeAndNoCutFileIsTakenForFewer) {
     for (int trial = 0; trial < 30; ++trial) {
         Random random({}, trial);
         Particles particles = blank_particles(1 + below(40, random));
-        Particles::for_each_float(particles, [&](std::string_view, Column<float>& column) {
-            std::ranges::generate(
-                column, [&] { return std::ldexp(random.symmetric(), static_cast<int>(below(60, random)) - 30); });
-        });
+        for (const AttributeComponent& column : particles.components()) {
+            if (column.type == AttributeType::number) {
+                std::generate_n(static_cast<float*>(column.data), particles.size(), [&] {
+                    return std::ldexp(random.symmetric(), static_cast<int>(below(60, random)) - 30);
+                });
+            }
+        }
         for (const auto& [bytes, decode] :
              {std::pair(encode_ply(particles), &decode_ply), {encode_prt(particles), &decode_prt}}) {
             EXPECT_TRUE(decode(bytes, "a") == particles);

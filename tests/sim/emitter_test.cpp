@@ -10,12 +10,12 @@
 namespace mote {
 namespace {
 
-test::Stage point(const std::string& keys, const std::string& forces = "", const SimulationSettings& timing = {}) {
-    return test::Stage(R"({"emitters": [{"type": "point", )" + keys + R"(}], "forces": [)" + forces + "]}", timing);
+test::OneSystem point(const std::string& keys, const std::string& forces = "", const SimulationSettings& timing = {}) {
+    return test::OneSystem(R"({"emitters": [{"type": "point", )" + keys + R"(}], "forces": [)" + forces + "]}", timing);
 }
 
 TEST(PointEmitter, CountsFollowBurstRateAndLife) {
-    test::Stage stage = point(R"("burst": 100, "rate": 500, "life": 2)");
+    test::OneSystem stage = point(R"("burst": 100, "rate": 500, "life": 2)");
     EXPECT_EQ(stage.at(0).size(), 100);
     EXPECT_EQ(stage.at(0.04).size(), 120);
     EXPECT_EQ(stage.at(1).size(), 600);
@@ -25,7 +25,7 @@ TEST(PointEmitter, CountsFollowBurstRateAndLife) {
 }
 
 TEST(PointEmitter, StartsAndStops) {
-    test::Stage stage = point(R"("burst": 7, "rate": 100, "start": 0.503, "stop": 1.003, "life": 9)");
+    test::OneSystem stage = point(R"("burst": 7, "rate": 100, "start": 0.503, "stop": 1.003, "life": 9)");
     EXPECT_EQ(stage.at(0.502).size(), 0);
     EXPECT_EQ(stage.at(0.504).size(), 7);
     EXPECT_EQ(stage.at(3).size(), 57);
@@ -68,7 +68,8 @@ TEST(PointEmitter, ARunawayStopsWithItsSystemsName) {
 }
 
 TEST(Emitters, BurstsRepeatAndACapHolds) {
-    test::Stage bursts = point(R"("burst": {"keys": [[0, 10], [1, 30]]}, "burst_every": 0.5, "stop": 1.2, "life": 9)");
+    test::OneSystem bursts =
+        point(R"("burst": {"keys": [[0, 10], [1, 30]]}, "burst_every": 0.5, "stop": 1.2, "life": 9)");
     EXPECT_EQ(bursts.at(0.49).size(), 10);
     EXPECT_EQ(bursts.at(0.5).size(), 30);
     EXPECT_EQ(bursts.at(5).size(), 60);
@@ -82,7 +83,7 @@ TEST(Emitters, AKeyedSpreadWidensAndARampScalesWhatWasDrawn) {
             .at(1);
     Box extremes;
     for (std::size_t index = 0; index < particles.size(); ++index) {
-        extremes.include(Vec3{(particles.extra.at("mass")[index] - 2) / (1.001F - particles.age[index]),
+        extremes.include(Vec3{(test::numbers(particles, "mass")[index] - 2) / (1.001F - particles.age[index]),
                               particles.radius[index] / (1 + particles.age[index]) - 2, 0});
     }
     EXPECT_LT(length(extremes.low - Vec3{-1, -1, 0}) + length(extremes.high - Vec3{1, 1, 0}), 0.02);
@@ -262,10 +263,8 @@ TEST(Emitters, EveryTraitTakesAKeyedMeanAndAKeyedSpread) {
         const Particles particles =
             point(fmt::format(R"("rate": 4000, "start": 0.1, "cone": 0, "{}": {})", key, is_vector ? vector : number))
                 .at(1);
-        Column<float> values;
-        Particles::for_each_float(particles, [&, wanted = column](std::string_view name, const Column<float>& found) {
-            values = name == wanted ? found : values;
-        });
+        const std::span values(static_cast<const float*>(particles.find_component(column).value().data),
+                               particles.size());
         ASSERT_EQ(values.size(), 3600) << key;
         std::vector<int> counts(10);
         for (std::size_t index = 0; index < values.size(); ++index) {
@@ -280,8 +279,8 @@ TEST(Emitters, EveryTraitTakesAKeyedMeanAndAKeyedSpread) {
 }
 
 TEST(Emitters, CountsTakeASpread) {
-    test::Stage bursts = point(R"("burst": {"mean": 20, "spread": 10}, "burst_every": 0.05, "life": 0.04)");
-    test::Stage steady = point(R"("rate": {"mean": 2400, "spread": 1200}, "life": 0.008333)");
+    test::OneSystem bursts = point(R"("burst": {"mean": 20, "spread": 10}, "burst_every": 0.05, "life": 0.04)");
+    test::OneSystem steady = point(R"("rate": {"mean": 2400, "spread": 1200}, "life": 0.008333)");
     Box counts;
     for (int round = 1; round <= 200; ++round) {
         counts.include(Vec3{static_cast<float>(bursts.at(0.05 * round).size()),
@@ -299,7 +298,7 @@ TEST(Emitters, ASpreadOnOneValueLeavesTheOthersAsTheyWereAndStaysInRange) {
             later +
             R"("color": {"mean": [1, 1, 1], "spread": 0.5}, "alpha": {"mean": 1, "spread": 1}, "radius": {"mean": 0, "spread": 1})")
             .at(0);
-    EXPECT_TRUE(plain.extra.at("charge") == spread.extra.at("charge"));
+    EXPECT_TRUE(test::numbers(plain, "charge") == test::numbers(spread, "charge"));
     EXPECT_EQ(std::ranges::min(spread.radius), 0);
 }
 

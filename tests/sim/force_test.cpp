@@ -11,9 +11,9 @@ namespace {
 
 using test::tau;
 
-test::Stage point_under(const std::string& keys, const std::string& forces, const std::string& more = "",
-                  double step_rate = 120) {
-    return test::Stage(
+test::OneSystem point_under(const std::string& keys, const std::string& forces, const std::string& more = "",
+                            double step_rate = 120) {
+    return test::OneSystem(
         R"({"emitters": [{"type": "point", "life": 99, )" + keys + R"(}], "forces": [)" + forces + "]" + more + "}",
         {.step_rate = step_rate});
 }
@@ -26,23 +26,25 @@ double miss(Vec3 found, Vec3d expected) {
 }
 
 TEST(Forces, GravityGivesAParabolaAlsoBetweenSteps) {
-    test::Stage stage = point_under(R"("burst": 1, "cone": 0, "speed": 5)", R"({"type": "gravity"})");
+    test::OneSystem stage = point_under(R"("burst": 1, "cone": 0, "speed": 5)", R"({"type": "gravity"})");
     for (const double time : {0.04, 0.52, 1.0}) {
         EXPECT_NEAR(stage.at(time).position.y[0], 5 * time - 9.81 * time * (time + 1.0 / 120) / 2, 1e-4);
     }
 }
 
 TEST(Forces, DragDecaysExponentiallyAndIsStableWhenStiff) {
-    EXPECT_NEAR(point_under(R"("burst": 1, "cone": 0)", R"({"type": "drag", "rate": 3})").at(1).velocity.y[0], std::exp(-3),
-                1e-5);
-    EXPECT_NEAR(point_under(R"("burst": 1)", R"({"type": "drag", "rate": 1e5}, {"type": "gravity"})").at(1).velocity.y[0],
-                -9.81e-5, 1e-9);
+    EXPECT_NEAR(point_under(R"("burst": 1, "cone": 0)", R"({"type": "drag", "rate": 3})").at(1).velocity.y[0],
+                std::exp(-3), 1e-5);
+    EXPECT_NEAR(
+        point_under(R"("burst": 1)", R"({"type": "drag", "rate": 1e5}, {"type": "gravity"})").at(1).velocity.y[0],
+        -9.81e-5, 1e-9);
 }
 
 TEST(Forces, TurbulenceHasItsStrengthAndNoDrift) {
-    const Particles particles = point_under(R"("burst": 40000, "speed": 0, "position": {"mean": [0, 0, 0], "spread": 50})",
-                                      R"({"type": "turbulence", "strength": 3})")
-                                    .at(1.0 / 120);
+    const Particles particles =
+        point_under(R"("burst": 40000, "speed": 0, "position": {"mean": [0, 0, 0], "spread": 50})",
+                    R"({"type": "turbulence", "strength": 3})")
+            .at(1.0 / 120);
     Vec3d sum;
     double squares = 0;
     for (std::size_t index = 0; index < particles.size(); ++index) {
@@ -55,19 +57,20 @@ TEST(Forces, TurbulenceHasItsStrengthAndNoDrift) {
 }
 
 TEST(Forces, MidpointFallsExactlyAndIsOfSecondOrder) {
-    EXPECT_NEAR(point_under(R"("burst": 1, "speed": 0)", R"({"type": "gravity"})", midpoint).at(2).position.y[0], -9.81 * 2,
-                1e-4);
+    EXPECT_NEAR(point_under(R"("burst": 1, "speed": 0)", R"({"type": "gravity"})", midpoint).at(2).position.y[0],
+                -9.81 * 2, 1e-4);
     const auto error_at = [](double step_rate) {
         return std::abs(point_under(R"("burst": 1, "speed": 0, "position": [1, 0, 0])",
-                              R"({"type": "spring", "stiffness": 16})", midpoint, step_rate)
+                                    R"({"type": "spring", "stiffness": 16})", midpoint, step_rate)
                             .at(2)
                             .position.x[0] -
                         std::cos(8));
     };
     EXPECT_NEAR(error_at(40) / error_at(80), 4, 0.3);
-    EXPECT_NEAR(
-        point_under(R"("burst": 1)", R"({"type": "drag", "rate": 1e5}, {"type": "gravity"})", midpoint).at(1).velocity.y[0],
-        -9.81e-5, 1e-9);
+    EXPECT_NEAR(point_under(R"("burst": 1)", R"({"type": "drag", "rate": 1e5}, {"type": "gravity"})", midpoint)
+                    .at(1)
+                    .velocity.y[0],
+                -9.81e-5, 1e-9);
 }
 
 TEST(Forces, EachDragHasItsTerminalVelocityHoweverStiff) {
@@ -88,22 +91,22 @@ TEST(Forces, AnOrbitKeepsKeplersPeriod) {
     // An ellipse with a half-axis of 1 / (2 / r - v² / μ).
     const double period = tau * std::sqrt(std::pow(1 / (2 - 0.64 * 4 / 4), 3) / 4);
     for (const char* integrator : {"", midpoint}) {
-        test::Stage stage = point_under(std::string(along_x) + R"("speed": 1.6, "position": [0, 1, 0])",
-                                  R"({"type": "attractor", "strength": 4, "softening": 0})", integrator, 600);
+        test::OneSystem stage = point_under(std::string(along_x) + R"("speed": 1.6, "position": [0, 1, 0])",
+                                            R"({"type": "attractor", "strength": 4, "softening": 0})", integrator, 600);
         EXPECT_LT(miss(stage.at(3 * period).position[0], {0, 1, 0}), 0.003);
     }
 }
 
 TEST(Forces, ASpringSwingsAboutItsLengthWithItsPeriod) {
-    test::Stage stage = point_under(R"("burst": 1, "speed": 0, "mass": 2, "position": [0, 3, 0])",
-                              R"({"type": "spring", "stiffness": 18, "length": 2})");
+    test::OneSystem stage = point_under(R"("burst": 1, "speed": 0, "mass": 2, "position": [0, 3, 0])",
+                                        R"({"type": "spring", "stiffness": 18, "length": 2})");
     EXPECT_NEAR(stage.at(tau / 3 / 2).position.y[0], 1, 1e-3);
     EXPECT_NEAR(stage.at(5 * tau / 3).position.y[0], 3, 1e-3);
 }
 
 TEST(Forces, AChargeCirclesAtTheCyclotronRadiusAndDriftsAcrossFields) {
     const std::string charge = std::string(along_x) + R"("speed": 3, "mass": 2, "charge": 4)";
-    test::Stage stage = point_under(charge, R"({"type": "lorentz", "magnetic": [0, 0.5, 0]})", midpoint);
+    test::OneSystem stage = point_under(charge, R"({"type": "lorentz", "magnetic": [0, 0.5, 0]})", midpoint);
     for (const double time : {1.0, 4.0, 60.0}) {
         // ω = q B / m = 1, and x × y = +z.
         const Particles now = stage.at(time);
@@ -119,7 +122,7 @@ TEST(Forces, AChargeCirclesAtTheCyclotronRadiusAndDriftsAcrossFields) {
 
 TEST(Forces, ASpiralTurnsEachVelocityAtItsOwnRate) {
     const Particles particles = point_under(R"("burst": 4000, "cone": 0, "direction": [0, 1, 1])",
-                                      R"({"type": "spiral", "rate": {"mean": 90, "spread": 45}})")
+                                            R"({"type": "spiral", "rate": {"mean": 90, "spread": 45}})")
                                     .at(1);
     std::vector<int> counts(10);
     for (std::size_t index = 0; index < particles.size(); ++index) {
@@ -134,7 +137,7 @@ TEST(Forces, ASpiralTurnsEachVelocityAtItsOwnRate) {
 TEST(Forces, AVortexTurnsByItsFalloffAboutAnAxisOrASpline) {
     const auto turn_at = [](double distance, const std::string& keys) {
         const Vec3 place = point_under(fmt::format(R"("burst": 1, "speed": 0, "position": [0, 1, {}])", distance),
-                                 R"({"type": "vortex", "strength": 60)" + keys + "}")
+                                       R"({"type": "vortex", "strength": 60)" + keys + "}")
                                .at(1)
                                .position[0];
         EXPECT_NEAR(std::hypot(place.x, place.z), distance, 1e-4);
@@ -149,11 +152,12 @@ TEST(Forces, AVortexTurnsByItsFalloffAboutAnAxisOrASpline) {
 }
 
 TEST(Forces, WindCarriesParticlesAndGustsVaryIt) {
-    EXPECT_NEAR(
-        point_under(R"("burst": 1, "speed": 0)", R"({"type": "wind", "velocity": [5, 0, 0], "rate": 2})").at(1).velocity.x[0],
-        5 * (1 - std::exp(-2)), 1e-4);
+    EXPECT_NEAR(point_under(R"("burst": 1, "speed": 0)", R"({"type": "wind", "velocity": [5, 0, 0], "rate": 2})")
+                    .at(1)
+                    .velocity.x[0],
+                5 * (1 - std::exp(-2)), 1e-4);
     const Particles gusty = point_under(R"("burst": 20000, "speed": 0, "position": {"mean": [0, 0, 0], "spread": 99})",
-                                  R"({"type": "wind", "velocity": [5, 0, 0], "rate": 1e6, "gusts": 0.3})")
+                                        R"({"type": "wind", "velocity": [5, 0, 0], "rate": 1e6, "gusts": 0.3})")
                                 .at(0.05);
     double squares = 0;
     for (const float speed : gusty.velocity.x) {
@@ -170,9 +174,10 @@ TEST(Forces, AVectorVolumePushesWithinItsBounds) {
         R"({"type": "vdb", "transform": {"position": [-4, -4, 4], "rotation": [0, 90, 0]}, "file": )" +
         to_text(scratch.write("a.vdb", encode_shape(field)).string());
     EXPECT_LT(miss(point_under(R"("burst": 1, "speed": 0)", force + "}").at(1).velocity[0], {2, 0, 0}), 1e-4);
-    EXPECT_LT(miss(point_under(R"("burst": 1, "speed": 0)", force + R"(, "rate": 99, "strength": 0.5})").at(1).velocity[0],
-                   {1, 0, 0}),
-              1e-4);
+    EXPECT_LT(
+        miss(point_under(R"("burst": 1, "speed": 0)", force + R"(, "rate": 99, "strength": 0.5})").at(1).velocity[0],
+             {1, 0, 0}),
+        1e-4);
 }
 
 TEST(Forces, AVectorVolumeIsExactForALinearField) {
@@ -217,10 +222,10 @@ TEST(Forces, AVortexFollowsItsSplineAsThatMoves) {
     const auto leaping = [](const char* from, const char* to) {
         return fmt::format(R"({{"keys": [[0, {}], [1, {}]], "interpolation": "step"}})", from, to);
     };
-    test::Stage stage =
+    test::OneSystem stage =
         point_under(R"("burst": 1, "speed": 0, "position": [-1, 0, 0])",
-              R"({"type": "vortex", "exponent": 0, "points": [)" + leaping("[0, -5, 0]", "[-5, 0, 3]") + ", " +
-                  leaping("[0, 0, 0]", "[0, 0, 3]") + ", " + leaping("[0, 5, 0]", "[5, 0, 3]") + "]}");
+                    R"({"type": "vortex", "exponent": 0, "points": [)" + leaping("[0, -5, 0]", "[-5, 0, 3]") + ", " +
+                        leaping("[0, 0, 0]", "[0, 0, 3]") + ", " + leaping("[0, 5, 0]", "[5, 0, 3]") + "]}");
     EXPECT_LT(miss(stage.at(1).position[0], {0, 0, 1}), 1e-3);
     EXPECT_LT(miss(stage.at(2).position[0], {0, 2, 3}), 1e-3);
 }
@@ -272,9 +277,9 @@ TEST(Forces, AWakeFadesWithTheDistanceFromEachSolid) {
 TEST(Forces, AShapePushesAlongItsNormalsOnlyWithinItsVoxels) {
     VoxelShape shape = test::shape_of({{0, 0, 0}, {2, 0, 0}});
     shape.vectors["normal"] = {normalized(Vec3{1, 1, 0}), {0, 0, 1}};
-    test::Stage stage(shape, R"({"emitters": [{"type": "box", "size": [3, 7, 2], "burst": 3000, "speed": 0}],
+    test::OneSystem stage(shape, R"({"emitters": [{"type": "box", "size": [3, 7, 2], "burst": 3000, "speed": 0}],
                                  "forces": [{"type": "shape", "shape": "it", "strength": 120, "rate": 0}]})",
-                      R"({"scale": [1, 2, 1], "rotation": [0, 0, 90]})");
+                          R"({"scale": [1, 2, 1], "rotation": [0, 0, 90]})");
     const Particles start = stage.at(0);
     const Particles particles = stage.at(1.0 / 120);
     for (std::size_t index = 0; index < particles.size(); ++index) {

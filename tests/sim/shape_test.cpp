@@ -8,8 +8,8 @@ namespace mote {
 namespace {
 
 using test::baked;
+using test::OneSystem;
 using test::shape_of;
-using test::Stage;
 
 constexpr double tick = 1.0 / 120;
 
@@ -32,7 +32,7 @@ double crossing_time(double from, double wall) {
 
 /// Steps through the journeys of the particles that start in the voxel at x = 0. `check` is given the time, the
 /// particle's first x, and its index, if it still lives.
-void journeys(Stage stage, double until,
+void journeys(OneSystem stage, double until,
               FunctionRef<void(double, double, const Particles&, std::optional<std::size_t>)> check) {
     const Particles first = stage.at(0);
     ASSERT_GE(first.size(), 10);
@@ -54,9 +54,9 @@ double share(double elapsed, double duration) {
 }
 
 TEST(Shape, ParticlesAreBornToCapacityWithTheVoxelsValues) {
-    Stage stage(baked(shape_of({{2, 0, 0}}), R"({"set": {"capacity": 8000, "color": [0.1, 0.2, 0.3], "alpha": 0.5,
+    OneSystem stage(baked(shape_of({{2, 0, 0}}), R"({"set": {"capacity": 8000, "color": [0.1, 0.2, 0.3], "alpha": 0.5,
                       "radius": 0.25, "life": 3, "sprite": 2, "sprite_rate": 12, "shimmer": 1.5}})"),
-                test::plain_filling, R"({"scale": 2})");
+                    test::plain_filling, R"({"scale": 2})");
     const Particles particles = stage.at(0);
     ASSERT_EQ(particles.size(), 8000);
     std::vector<int> octants(8);
@@ -69,17 +69,18 @@ TEST(Shape, ParticlesAreBornToCapacityWithTheVoxelsValues) {
     EXPECT_LT(test::chi_square_excess(octants), 4);
     EXPECT_EQ(particles.color[9], (Vec3{0.1F, 0.2F, 0.3F}));
     EXPECT_EQ(std::tuple(particles.alpha[9], particles.radius[9], particles.life[9]), std::tuple(0.5F, 0.5F, 3.F));
-    EXPECT_EQ(particles.extra.at("sprite")[9], 2);
-    EXPECT_EQ(particles.extra.at("sprite_rate")[9], 12);
+    EXPECT_EQ(test::numbers(particles, "sprite")[9], 2);
+    EXPECT_EQ(test::numbers(particles, "sprite_rate")[9], 12);
 }
 
 TEST(Shape, AFractionalCapacityHoldsOnAverage) {
-    Stage stage(baked(shape_of(test::block({20, 20, 20})), R"({"set": {"capacity": 1.25}})"), test::plain_filling);
+    OneSystem stage(baked(shape_of(test::block({20, 20, 20})), R"({"set": {"capacity": 1.25}})"), test::plain_filling);
     EXPECT_NEAR(static_cast<double>(stage.at(0).size()), 10000, 4 * std::sqrt(8000 * 0.25 * 0.75));
 }
 
 TEST(Shape, ParticlesInsideOutliveAnyLife) {
-    Stage stage(baked(shape_of({{}}), R"({"set": {"capacity": 5, "life": 0.1, "shimmer": 0}})"), test::plain_filling);
+    OneSystem stage(baked(shape_of({{}}), R"({"set": {"capacity": 5, "life": 0.1, "shimmer": 0}})"),
+                    test::plain_filling);
     const Particles first = stage.at(0);
     EXPECT_TRUE(stage.at(30) == first);
 }
@@ -91,7 +92,7 @@ TEST(Shape, EnteringAVoxelBlendsLinearlyOverItsTransition) {
         at_x(
             0,
             R"("set": {"capacity": 20, "color": [1, 0, 0], "alpha": 1, "radius": 1, "sprite_rate": 10, "transition": 9})");
-    journeys(Stage(baked(shape_of({{0, 0, 0}, {1, 0, 0}}), layers), blown), 1.2,
+    journeys(OneSystem(baked(shape_of({{0, 0, 0}, {1, 0, 0}}), layers), blown), 1.2,
              [](double time, double start, const Particles& now, std::optional<std::size_t> index) {
                  if (time >= crossing_time(start, 1.5)) {
                      return;
@@ -102,16 +103,16 @@ TEST(Shape, EnteringAVoxelBlendsLinearlyOverItsTransition) {
                  EXPECT_NEAR(now.color.z[at], done, 1e-5);
                  EXPECT_NEAR(now.alpha[at], 1 - 0.8 * done, 1e-5);
                  EXPECT_NEAR(now.radius[at], 1 + 2 * done, 1e-5);
-                 EXPECT_NEAR(now.extra.at("sprite_rate")[at], 10 + 20 * done, 1e-4);
-                 EXPECT_NEAR(now.extra.at("sprite_frame")[at], 10 * time + 20 * (inside - done * 0.25 * (1 - done / 2)),
-                             1e-4);
+                 EXPECT_NEAR(test::numbers(now, "sprite_rate")[at], 10 + 20 * done, 1e-4);
+                 EXPECT_NEAR(test::numbers(now, "sprite_frame")[at],
+                             10 * time + 20 * (inside - done * 0.25 * (1 - done / 2)), 1e-4);
              });
 }
 
 TEST(Shape, ATransitionOfZeroIsAtOnce) {
     const std::string layers =
         R"({"set": {"capacity": 20, "shimmer": 0, "transition": 0}})" + at_x(1, R"("set": {"radius": 5})");
-    journeys(Stage(baked(shape_of({{0, 0, 0}, {1, 0, 0}}), layers), blown), 0.9,
+    journeys(OneSystem(baked(shape_of({{0, 0, 0}, {1, 0, 0}}), layers), blown), 0.9,
              [](double, double, const Particles& now, std::optional<std::size_t> index) {
                  EXPECT_EQ(now.radius[index.value()], now.position.x[index.value()] < 0.5 ? 0.9F : 5);
              });
@@ -120,7 +121,7 @@ TEST(Shape, ATransitionOfZeroIsAtOnce) {
 TEST(Shape, OutsideTheyFadeAsTheirLastVoxelSaysAndThenDie) {
     const std::string layers = R"({"set": {"capacity": 20, "shimmer": 0, "life": 9, "transition": 0, "radius": 1}})" +
                                at_x(1, R"("set": {"life": 0.5, "fade_color": [3, 0, 0], "fade_radius": 2})");
-    journeys(Stage(baked(shape_of({{0, 0, 0}, {1, 0, 0}}), layers), blown), 2.2,
+    journeys(OneSystem(baked(shape_of({{0, 0, 0}, {1, 0, 0}}), layers), blown), 2.2,
              [](double time, double start, const Particles& now, std::optional<std::size_t> index) {
                  const double outside = std::max(time - crossing_time(start, 1.5), 0.0);
                  ASSERT_EQ(index.has_value(), outside < 0.5 - tick / 2) << time;
@@ -135,7 +136,7 @@ TEST(Shape, OutsideTheyFadeAsTheirLastVoxelSaysAndThenDie) {
 
 TEST(Shape, AParticleThatComesBackRevivesWithItsWholeLife) {
     const std::string layers = R"({"set": {"capacity": 20, "shimmer": 0, "life": 1, "transition": 0.1}})";
-    journeys(Stage(baked(shape_of({{0, 0, 0}, {2, 0, 0}}), layers), blown), 3,
+    journeys(OneSystem(baked(shape_of({{0, 0, 0}, {2, 0, 0}}), layers), blown), 3,
              [](double time, double start, const Particles& now, std::optional<std::size_t> index) {
                  const double left = crossing_time(start, 0.5);
                  const double back = crossing_time(start, 1.5);
@@ -153,7 +154,7 @@ TEST(Shape, OfTwoVoxelsOneTrailsSlowlyAndTheOtherEndsAtOnce) {
     const std::string layers = R"({"set": {"capacity": 500, "shimmer": 1, "transition": 0.3}})" +
                                at_x(0, R"("set": {"color": [1, 0, 0], "life": 2, "fade_color": [1, 0, 0]})") +
                                at_x(1, R"("set": {"color": [0, 0, 1], "life": 0})");
-    const Particles particles = Stage(baked(shape_of({{0, 0, 0}, {1, 0, 0}}), layers), test::plain_filling).at(6);
+    const Particles particles = OneSystem(baked(shape_of({{0, 0, 0}, {1, 0, 0}}), layers), test::plain_filling).at(6);
     int fading = 0;
     int blending = 0;
     float farthest = 0;
@@ -182,8 +183,8 @@ TEST(Shape, EveryVoxelStaysFilledAndASinkCannotHoardParticles) {
         "force": {"type": "linear", "acceleration": [60, 0, 0]}})" +
                                at_x(1, R"("force": {"type": "none"})") +
                                at_x(2, R"("force": {"type": "linear", "acceleration": [-60, 0, 0]})");
-    Stage stage(baked(shape_of(test::block({3, 1, 1})), layers),
-                R"({"emitters": [{"type": "shape", "shape": "it"}], "forces": [{"type": "drag", "rate": 20}]})");
+    OneSystem stage(baked(shape_of(test::block({3, 1, 1})), layers),
+                    R"({"emitters": [{"type": "shape", "shape": "it"}], "forces": [{"type": "drag", "rate": 20}]})");
     for (const double time : {5, 60}) {
         const Particles particles = stage.at(time);
         std::array<int, 3> living{};
@@ -198,8 +199,8 @@ TEST(Shape, EveryVoxelStaysFilledAndASinkCannotHoardParticles) {
 }
 
 TEST(Shape, AMovingShapeSmearsAndFormsAgainWhenItStops) {
-    Stage stage(baked(shape_of(test::block({4, 4, 4})), R"({"set": {"shimmer": 0, "life": 0.5}})"), test::plain_filling,
-                R"({"position": {"keys": [[1, [0, 0, 0]], [2, [20, 0, 0]]]}})");
+    OneSystem stage(baked(shape_of(test::block({4, 4, 4})), R"({"set": {"shimmer": 0, "life": 0.5}})"),
+                    test::plain_filling, R"({"position": {"keys": [[1, [0, 0, 0]], [2, [20, 0, 0]]]}})");
     EXPECT_EQ(stage.at(0.5).size(), 256);
 
     const Particles moving = stage.at(1.4);
@@ -218,16 +219,17 @@ TEST(Shape, AMovingShapeSmearsAndFormsAgainWhenItStops) {
 }
 
 TEST(Shape, NewParticlesInheritItsTurn) {
-    const Particles particles = Stage(baked(shape_of({{10, 0, 0}}), R"({"set": {"shimmer": 0}})"), test::plain_filling,
-                                      R"({"rotation": {"keys": [[0, [0, 0, 0]], [4, [0, 360, 0]]]}})")
-                                    .at(0);
+    const Particles particles =
+        OneSystem(baked(shape_of({{10, 0, 0}}), R"({"set": {"shimmer": 0}})"), test::plain_filling,
+                  R"({"rotation": {"keys": [[0, [0, 0, 0]], [4, [0, 360, 0]]]}})")
+            .at(0);
     const Vec3 rigid = cross(Vec3{0, std::numbers::pi / 2, 0}, particles.position[0]);
     EXPECT_LT(length(particles.velocity[0] - rigid), 0.01 * length(rigid));
 }
 
 TEST(Shape, WithNoRecipeItHoldsItsFormAndShimmers) {
     const VoxelShape ball = test::voxelized(test::mesh_of({test::sphere({}, 1, 24)}), 24);
-    Stage stage(ball, test::plain_filling);
+    OneSystem stage(ball, test::plain_filling);
     const std::size_t settled = stage.at(10).size();
     const Particles particles = stage.at(20);
     EXPECT_NEAR(static_cast<double>(particles.size()) / static_cast<double>(settled), 1, 0.03);

@@ -12,15 +12,15 @@ namespace {
 using test::tau;
 
 /// Particles are born in the cell at the origin only. `cells` all have the force.
-test::Stage stage_with(const std::string& force, const std::vector<Vec3i>& cells = {{}},
-                       const std::string& transform = "{}") {
+test::OneSystem stage_with(const std::string& force, const std::vector<Vec3i>& cells = {{}},
+                           const std::string& transform = "{}") {
     const std::string layers = R"({"set": {"capacity": 0, "shimmer": 0, "life": 0}, "force": )" + force + R"(},
         {"where": {"type": "sphere", "space": "model", "center": [0, 0, 0]}, "set": {"capacity": 400}})";
     return {test::baked(test::shape_of(cells), layers), test::plain_filling, transform};
 }
 
 /// Calls `check(start, end, start velocity)` for each of the first particles that `chosen` accepts. All must survive.
-void follow(test::Stage stage, double time, bool (*chosen)(Vec3), FunctionRef<void(Vec3d, Vec3d, Vec3d)> check) {
+void follow(test::OneSystem stage, double time, bool (*chosen)(Vec3), FunctionRef<void(Vec3d, Vec3d, Vec3d)> check) {
     const Particles before = stage.at(0);
     const Particles after = stage.at(time);
     const auto later = test::index_by_id(after);
@@ -96,7 +96,7 @@ TEST(VoxelForce, ASpiralRidesAlongWithAMovingShape) {
 TEST(VoxelForce, AParticleThatComesInIsDrawnIntoTheTurn) {
     const VoxelShape shape =
         test::baked(test::shape_of({{}}), R"({"set": {"capacity": 300, "shimmer": 0.3}, "force": {"type": "spiral"}})");
-    test::Stage stage(shape, test::plain_filling);
+    test::OneSystem stage(shape, test::plain_filling);
     const Particles settled = stage.at(3);
     int old = 0;
     for (std::size_t index = 0; index < settled.size(); ++index) {

@@ -49,6 +49,10 @@ std::vector<Lamp> lamps(const std::string& light) {
     return settings<std::shared_ptr<const Light>>(light)->lamps_at(0);
 }
 
+std::shared_ptr<Look> look_of(const std::string& members) {
+    return settings<std::shared_ptr<Look>>("{" + members + "}");
+}
+
 Frame frame_of(std::vector<ParticleLayer> layers) {
     return {picture_size,
             {{0, 0, 1000}, {}, {0, 1, 0}, static_cast<float>(2 * std::atan(0.05) * 180 / std::numbers::pi)},

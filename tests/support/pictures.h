@@ -13,6 +13,8 @@ Particles dust(Vec3 center, Vec3 size, float extinction, int count);
 /// The same as voxels, a metre apart.
 Fog smoke(Vec3i low, Vec3i size, float extinction, Vec3 color = {1, 1, 1});
 SolidMesh solid(Mesh mesh, Vec3 position, Vec3 color = {1, 1, 1});
+/// From the JSON between its braces.
+std::shared_ptr<Look> look_of(const std::string& members);
 /// From a light as a scene would give it.
 std::vector<Lamp> lamps(const std::string& light);
 

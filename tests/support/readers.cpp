@@ -62,7 +62,7 @@ void restore_state(std::string_view bytes) {
 Particles some_particles() {
     Particles particles = blank_particles(3);
     particles.position.set(1, {1, 2, 3});
-    particles.extra_column("mass").fill(2);
+    particles.add<Column<float>>("mass").fill(2);
     return particles;
 }
 

@@ -12,22 +12,22 @@ VoxelShape baked(VoxelShape shape, const std::string& layers, double time) {
     return shape;
 }
 
-Stage::Stage(const std::string& system, const SimulationSettings& timing) {
+OneSystem::OneSystem(const std::string& system, const SimulationSettings& timing) {
     start(system, timing);
 }
 
-Stage::Stage(VoxelShape shape, const std::string& system, const std::string& transform,
-             const SimulationSettings& timing) {
+OneSystem::OneSystem(VoxelShape shape, const std::string& system, const std::string& transform,
+                     const SimulationSettings& timing) {
     world_.shapes.emplace("it", PlacedShape(std::move(shape), settings<Transform>(transform)));
     start(system, timing);
 }
 
-void Stage::start(const std::string& system, const SimulationSettings& timing) {
+void OneSystem::start(const std::string& system, const SimulationSettings& timing) {
     const std::map<std::string, SystemRules> systems{{"test", settings<SystemSettings>(system).rules}};
     simulation_ = std::make_unique<Simulation>(world_, systems, timing);
 }
 
-Particles Stage::at(double time) {
+Particles OneSystem::at(double time) {
     Particles particles;
     simulation_->advance_to(time);
     simulation_->capture("test", particles);
@@ -73,6 +73,11 @@ std::map<std::uint32_t, std::size_t> index_by_id(const Particles& particles) {
         result[particles.id[index]] = index;
     }
     return result;
+}
+
+const Column<float>& numbers(const Particles& particles, const std::string& name) {
+    const auto* const column = particles.find<Column<float>>(name);
+    return column != nullptr ? *column : throw InputError("the particles have no attribute {}", name);
 }
 
 }  // namespace mote::test

@@ -12,11 +12,11 @@ namespace mote::test {
 VoxelShape baked(VoxelShape shape, const std::string& layers, double time = 0);
 
 /// One system, given as a scene would give it. It may fill a shape named "it".
-class Stage {
+class OneSystem {
 public:
-    explicit Stage(const std::string& system, const SimulationSettings& timing = {});
-    Stage(VoxelShape shape, const std::string& system, const std::string& transform = "{}",
-          const SimulationSettings& timing = {});
+    explicit OneSystem(const std::string& system, const SimulationSettings& timing = {});
+    OneSystem(VoxelShape shape, const std::string& system, const std::string& transform = "{}",
+              const SimulationSettings& timing = {});
 
     /// Times must not fall.
     Particles at(double time);
@@ -50,6 +50,9 @@ std::string obj_file(const Scratch& scratch, const Mesh& mesh);
 
 /// A system that only fills the shape.
 constexpr const char* plain_filling = R"({"emitters": [{"type": "shape", "shape": "it"}]})";
+
+/// An optional attribute of numbers. Throws if there is none.
+const Column<float>& numbers(const Particles& particles, const std::string& name);
 
 /// The position in the columns of each id.
 std::map<std::uint32_t, std::size_t> index_by_id(const Particles& particles);

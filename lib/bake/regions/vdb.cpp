@@ -12,7 +12,7 @@ class VdbRegion final : public Region {
         declare_feather(parameters, feather_, "the grid's");
     }
 
-    void check(const Json& /*json*/) override { source_.load(GridSampler::Kind::numbers); }
+    void check(const Json& /*json*/) override { source_.open(GridSampler::Kind::numbers); }
 
     std::vector<float> weights(const Canvas& canvas) const override {
         const GridSampler& grid = source_.sampler();

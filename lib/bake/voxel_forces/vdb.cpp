@@ -5,7 +5,7 @@ namespace {
 
 class VdbForce final : public FieldForce {
     void declare_field(Parameters& parameters) override { source_.declare(parameters); }
-    void check(const Json& /*json*/) override { source_.load(GridSampler::Kind::vectors); }
+    void check(const Json& /*json*/) override { source_.open(GridSampler::Kind::vectors); }
 
     std::vector<Vec3> field(const Canvas& canvas) const override {
         const Affine file_from_model = source_.file_from_model(canvas);

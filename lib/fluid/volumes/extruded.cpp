@@ -12,7 +12,8 @@ private:
         FluidVolume::declare_own(parameters);
         slices_.declare(parameters);
         parameters.add("export", exports_,
-                       {"Whether `mote simulate` builds and writes its 3D grids, besides its slices."});
+                       About{"Whether `mote simulate` builds and writes its 3D grids, besides its slices."}.affects(
+                           Stage::render));
     }
 
     void check(const Json& json) override {

@@ -26,6 +26,7 @@ class CarriedForce final : public Force {
 
     bool carries() const override { return std::ranges::any_of(forces_, &Force::carries); }
 
+    bool reads_system() const override { return std::ranges::any_of(forces_, &Force::reads_system); }
     bool has_own_place() const override { return true; }
 
     void add_to(const ForceInput& input, Pull& pull) const override {

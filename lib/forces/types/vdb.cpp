@@ -1,3 +1,4 @@
+#include "config/deferred.h"
 #include "forces/force.h"
 
 #include "config/transform.h"
@@ -8,7 +9,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-/// Trilinear, at places in index space.
+/// Trilinear interpolation at points in index space, as a weighted sum of the eight corners. `GridSampler` nests three
+/// linear interpolations, which rounds differently; scenes keep their bytes only while each keeps its own order.
 HWY_INLINE Floats3 sample_blocks(const VectorBlocks& blocks, const Floats3& place) {
     constexpr int side = VectorBlocks::side;
     const Floats3 cell = floor(place);
@@ -71,6 +73,11 @@ HWY_EXPORT(add_field);
 
 namespace {
 
+struct VectorField {
+    VectorBlocks blocks;
+    Box bounds;
+};
+
 class VectorGridForce final : public Force {
     void declare_own(Parameters& parameters) override {
         parameters.add("file", file_, About{"A VDB file."}.needed());
@@ -84,20 +91,20 @@ class VectorGridForce final : public Force {
     }
 
     void check(const Json& /*json*/) override {
-        file_.place.blame([&] {
-            const GridSampler field(file_.path, grid_, GridSampler::Kind::vectors);
-            blocks_ = naming_file(file_.path, [&] { return field.vector_blocks(); });
-            if (!field.bounds().empty()) {
-                bounds_ = {field.bounds().low.as<float>(), field.bounds().high.as<float>()};
-            }
-        });
+        file_.place.blame([&] { require_vdb(file_.path, grid_); });
+        field_ = {file_, [path = file_.path, grid = grid_] {
+                      const GridSampler sampler(path, grid, GridSampler::Kind::vectors);
+                      const Boxd& bounds = sampler.bounds();
+                      return VectorField{naming_file(path, [&] { return sampler.vector_blocks(); }),
+                                         bounds.empty() ? Box{} : Box{bounds.low.as<float>(), bounds.high.as<float>()}};
+                  }};
     }
 
     void add_to(const ForceInput& input, Pull& pull) const override {
         const Affine world_from_field = transform_.world_from_model(input.time);
         const float scale = strength_.at(input.time) / static_cast<float>(world_from_field.mean_scale());
         const std::optional<float> rate = rate_ ? std::optional(rate_->at(input.time)) : std::nullopt;
-        HWY_DYNAMIC_DISPATCH(add_field)(input, blocks_, bounds_, world_from_field, scale, rate, pull);
+        HWY_DYNAMIC_DISPATCH(add_field)(input, field_->blocks, field_->bounds, world_from_field, scale, rate, pull);
     }
 
     FileName file_;
@@ -105,8 +112,7 @@ class VectorGridForce final : public Force {
     Keyed<float> strength_{1};
     std::optional<Keyed<float>> rate_;
     Transform transform_;
-    VectorBlocks blocks_;
-    Box bounds_;
+    Deferred<VectorField> field_;
 };
 
 }  // namespace

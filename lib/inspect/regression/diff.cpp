@@ -34,17 +34,29 @@ std::vector<std::size_t> order_by_id(const Particles& particles) {
     return order;
 }
 
+std::size_t standard_component_count() {
+    return Particles().components().size();
+}
+
+std::vector<AttributeComponent> sorted_components(const Particles& particles) {
+    std::vector<AttributeComponent> all = particles.components();
+    std::ranges::sort(std::span(all).subspan(standard_component_count()), {}, &AttributeComponent::name);
+    return all;
+}
+
+std::string further_names(std::span<const AttributeComponent> components) {
+    std::vector<std::string> names;
+    std::ranges::transform(components.subspan(standard_component_count()), std::back_inserter(names),
+                           &AttributeComponent::name);
+    return joined(names, ", ");
+}
+
 std::string compare_particles(const Particles& expected, const Particles& actual, double tolerance) {
-    if (keys_of(expected.extra) != keys_of(actual.extra)) {
-        return fmt::format("its further attributes are [{}], not [{}]", joined(keys_of(actual.extra), ", "),
-                           joined(keys_of(expected.extra), ", "));
-    }
-    std::array<std::vector<std::pair<std::string, const float*>>, 2> columns;
-    for (std::size_t side = 0; side < 2; ++side) {
-        Particles::for_each_float(side == 0 ? expected : actual,
-                                  [&](std::string_view name, const Column<float>& column) {
-                                      columns[side].emplace_back(name, column.data());
-                                  });
+    // Sorted, since the order of a file's attributes makes no difference.
+    const std::array columns{sorted_components(expected), sorted_components(actual)};
+    if (!std::ranges::equal(columns[0], columns[1], {}, &AttributeComponent::name, &AttributeComponent::name)) {
+        return fmt::format("its further attributes are [{}], not [{}]", further_names(columns[1]),
+                           further_names(columns[0]));
     }
     const std::vector<std::size_t> before = order_by_id(expected);
     const std::vector<std::size_t> after = order_by_id(actual);
@@ -56,13 +68,18 @@ std::string compare_particles(const Particles& expected, const Particles& actual
                                wanted < found ? "missing" : "extra", after.size(), before.size());
         }
         for (std::size_t column = 0; column < columns[0].size(); ++column) {
-            const float a = columns[0][column].second[before[rank]];
-            const float b = columns[1][column].second[after[rank]];
-            const bool is_near = std::isfinite(a - b) && std::abs(a - b) <= tolerance * std::max(std::abs(a), 1.F);
+            const double a = columns[0][column][before[rank]];
+            const double b = columns[1][column][after[rank]];
+            const bool is_whole = columns[0][column].type != AttributeType::number;
+            const bool is_near =
+                std::isfinite(a - b) && std::abs(a - b) <= (is_whole ? 0 : tolerance * std::max(std::abs(a), 1.0));
+            const auto text_of = [&](double value) {
+                return is_whole ? fmt::format("{}", value) : fmt::format("{}", static_cast<float>(value));
+            };
             // Only a life may be endless.
-            if (!is_near && (a != b || columns[0][column].first != "life")) {
+            if (!is_near && (a != b || columns[0][column].name != "life")) {
                 return fmt::format("particle {}, attribute {}: {}, where {} is expected", wanted,
-                                   columns[0][column].first, b, a);
+                                   columns[0][column].name, text_of(b), text_of(a));
             }
         }
     }

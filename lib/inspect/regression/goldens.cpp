@@ -4,6 +4,8 @@
 #include "inspect/check.h"
 #include "io/guard/leftovers.h"
 #include "os/scratch_folder.h"
+#include "scene/includes.h"
+#include "scene/load_scene.h"
 #include "scene/scene_files.h"
 #include "scene/scene_warnings.h"
 #include "shot/frame_writer.h"
@@ -14,27 +16,42 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// A sound recipe is passed over, unless it has goldens. Any other JSON is a scene, and passes or fails as one.
+/// A sound recipe is passed over, and so is a file that draws nothing and that another includes, unless they have
+/// goldens. Any other JSON is a scene, and passes or fails as one.
 std::set<Path> scenes_in(const GoldenJob& job) {
     std::error_code error;
     std::set<Path> scenes;
+    std::set<Path> passed_over;
+    std::set<Path> drawing_nothing;
+    std::set<Path> included;
     for (const fs::directory_entry& entry : fs::directory_iterator(job.scenes, error)) {
         const Path& path = entry.path();
         if ((extension_of(path) != ".json" && extension_of(path) != ".jsonc") ||
             path.filename().string().starts_with('.')) {
             continue;
         }
-        bool is_scene = true;
+        scenes.insert(path);
         Faults().attempt([&] {
-            if (const Json json = read_json_file(path); is_recipe(json)) {
+            const Json json = read_json_file(path);
+            if (is_recipe(json)) {
                 read_settings<Recipe>(json);
-                is_scene = !visible_files(job.goldens / path.stem()).empty();
+                passed_over.insert(path);
+                return;
+            }
+            const Json whole = merge_includes(json);
+            for (const NamedFile& file : *json.place.source->files_named) {
+                included.insert(file.path.lexically_normal());
+            }
+            if (std::ranges::none_of(std::array{"systems", "volumes", "objects"},
+                                     [&](const char* key) { return whole.find(key) != nullptr; })) {
+                drawing_nothing.insert(path);
             }
         });
-        if (is_scene) {
-            scenes.insert(path);
-        }
     }
+    std::erase_if(scenes, [&](const Path& path) {
+        const bool is_fragment = drawing_nothing.contains(path) && included.contains(path.lexically_normal());
+        return (is_fragment || passed_over.contains(path)) && visible_files(job.goldens / path.stem()).empty();
+    });
     if (scenes.empty()) {
         throw InputError("{}: {}", job.scenes.string(), error ? error.message() : "there is no scene in the folder");
     }

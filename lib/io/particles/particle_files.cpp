@@ -64,6 +64,50 @@ std::string interleaved(std::span<const void* const> columns, std::size_t begin,
     return bytes;
 }
 
+std::string name_in_file(const ParticleAttribute& attribute, AttributeAliases aliases) {
+    const auto found = std::ranges::find(aliases, attribute.name(), &AttributeAliases::value_type::first);
+    return found == aliases.end() ? attribute.name() : std::string(found->second);
+}
+
+ParticleAttribute& attribute_for(const std::string& name, AttributeType type, AttributeAliases aliases,
+                                 Particles& particles) {
+    for (ParticleAttribute* known : particles.attributes()) {
+        if (known->type() == type && name_in_file(*known, aliases) == name) {
+            return *known;
+        }
+    }
+    const auto alias = std::ranges::find(aliases, name, &AttributeAliases::value_type::second);
+    const std::string_view meant = alias == aliases.end() ? "" : alias->first;
+    const bool is_rotation = (meant == attribute_name::orientation && type == AttributeType::quaternion) ||
+                             (meant == attribute_name::angular_velocity && type == AttributeType::vector);
+    const std::string own = is_rotation ? std::string(meant) : name;
+    switch (type) {
+        case AttributeType::integer:
+            return particles.add(std::make_unique<TypedAttribute<Column<std::int32_t>>>(own));
+        case AttributeType::vector:
+            return particles.add(std::make_unique<TypedAttribute<Column3>>(own));
+        case AttributeType::quaternion:
+            return particles.add(std::make_unique<TypedAttribute<QuaternionColumn>>(own));
+        default:
+            MOTE_ASSERT(type == AttributeType::number);
+            return particles.add(std::make_unique<TypedAttribute<Column<float>>>(own));
+    }
+}
+
+void require_storable_names(std::vector<std::string> names, std::string_view format, std::size_t longest) {
+    constexpr std::string_view letters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_";
+    for (const std::string& name : names) {
+        if (name.empty() || name.size() > longest || name.find_first_not_of(letters) != std::string::npos) {
+            throw InputError("{} cannot hold an attribute named \"{}\"; use up to {} letters, digits and _", format,
+                             name, longest);
+        }
+    }
+    std::ranges::sort(names);
+    if (const auto twice = std::ranges::adjacent_find(names); twice != names.end()) {
+        throw InputError("in {}, two attributes would be named \"{}\"", format, *twice);
+    }
+}
+
 void require_particle_version(long version) {
     if (version > particle_format_version) {
         throw InputError("this file is of version {}, and this Mote reads up to version {}", version,

@@ -45,6 +45,18 @@ void give_covering_radius(Particles& particles);
 constexpr std::size_t rows_per_piece = 1U << 16U;
 /// The rows from `begin` up to `end`, each with one four-byte value from every column.
 std::string interleaved(std::span<const void* const> columns, std::size_t begin, std::size_t end);
+/// The names that another program gives some attributes: pairs of ours and theirs. Any other keeps its name.
+using AttributeAliases = std::span<const std::pair<std::string_view, std::string_view>>;
+std::string name_in_file(const ParticleAttribute& attribute, AttributeAliases aliases);
+
+/// The attribute that a file's one of this name and type is read into, added if it is not there. `type` is `number`,
+/// `integer`, `vector` or `quaternion`.
+ParticleAttribute& attribute_for(const std::string& name, AttributeType type, AttributeAliases aliases,
+                                 Particles& particles);
+
+/// Throws an InputError unless the names differ, and are made of letters, digits and `_`, at most `longest` of them.
+void require_storable_names(std::vector<std::string> names, std::string_view format, std::size_t longest = 255);
+
 /// Throws an InputError if a file's version is later than ours.
 void require_particle_version(long version);
 

@@ -4,7 +4,7 @@
 
 namespace mote {
 
-/// Binary little-endian PLY: the standard floats, `id`, then the extra attributes by name.
+/// Binary little-endian PLY: a property for each of the table's components, in their order.
 std::string encode_ply(const Particles& particles);
 void stream_ply(const Particles& particles, ByteSink sink);
 

@@ -106,6 +106,7 @@ struct Destination {
     std::uint32_t* ids = nullptr;
     float full_scale = 1;
     bool is_srgb = false;
+    std::int32_t* integers = nullptr;
 
     void store(std::size_t index, double value) const {
         if (floats != nullptr) {
@@ -113,6 +114,8 @@ struct Destination {
             floats[index] = is_srgb ? linear_from_srgb(scaled) : scaled;
         } else if (ids != nullptr) {
             ids[index] = value >= 0 && value < 0x1p32 ? static_cast<std::uint32_t>(value) : 0;
+        } else if (integers != nullptr) {
+            integers[index] = std::abs(value + 0.5) < 0x1p31 ? static_cast<std::int32_t>(value) : 0;
         }
     }
 };
@@ -131,6 +134,25 @@ std::string_view own_name(std::string_view name) {
     return found == aliases.end() ? name : found->second;
 }
 
+/// Adds a vector for each run of floats named `NAME_x`, `NAME_y`, `NAME_z`, or a quaternion if `NAME_w` follows.
+void add_vector_attributes(const PlyElement& vertices, Particles& particles) {
+    const std::vector<PlyProperty>& all = vertices.properties;
+    for (std::size_t first = 0; first < all.size(); ++first) {
+        const std::string stem = all[first].name.substr(0, std::max<std::size_t>(all[first].name.size(), 2) - 2);
+        std::size_t width = 0;
+        while (width < 4 && first + width < all.size() && all[first + width].name == stem + '_' + "xyzw"[width] &&
+               all[first + width].type >= PlyType::float32 && !all[first + width].length_type) {
+            ++width;
+        }
+        // Names such as `color_x` are not the standard attributes, whose columns have names of their own.
+        if (width == 3) {
+            particles.add<Column3>(stem);
+        } else if (width == 4) {
+            particles.add<QuaternionColumn>(stem);
+        }
+    }
+}
+
 Destination destination_of(const PlyProperty& property, Particles& particles) {
     const std::string_view name = own_name(property.name);
     Destination destination;
@@ -140,10 +162,16 @@ Destination destination_of(const PlyProperty& property, Particles& particles) {
     if (name == "id") {
         return {.ids = particles.id.data()};
     }
-    Column<float>* found = nullptr;
-    Particles::for_each_float(
-        particles, [&](std::string_view known, Column<float>& column) { found = known == name ? &column : found; });
-    destination.floats = (found != nullptr ? *found : particles.extra_column(property.name)).data();
+    std::optional<AttributeComponent> found = particles.find_component(name);
+    if (!found) {
+        // An unsigned 32-bit value may not fit an integer.
+        const AttributeType type = property.type < PlyType::uint32 ? AttributeType::integer : AttributeType::number;
+        found = attribute_for(property.name, type, {}, particles).components().front();
+    }
+    if (found->type == AttributeType::integer) {
+        return {.integers = static_cast<std::int32_t*>(found->data)};
+    }
+    destination.floats = static_cast<float*>(found->data);
     const bool is_color = name == "red" || name == "green" || name == "blue";
     if ((is_color || name == "alpha") && property.type < PlyType::float32) {
         destination.full_scale = size_of(property.type) == 2 ? 65535 : 255;
@@ -209,10 +237,13 @@ Particles decode_ply(std::string_view bytes, const std::string& name) {
     Particles particles = blank_particles(vertices->count);
     std::vector<Destination> destinations;
     bool has_lists = false;
-    for (const PlyProperty& property : vertices->properties) {
-        destinations.push_back(destination_of(property, particles));
-        has_lists = has_lists || property.length_type;
-    }
+    naming_file(name, [&] {
+        add_vector_attributes(*vertices, particles);
+        for (const PlyProperty& property : vertices->properties) {
+            destinations.push_back(destination_of(property, particles));
+            has_lists = has_lists || property.length_type;
+        }
+    });
     if (header.encoding == PlyEncoding::ascii || has_lists) {
         read_rows(cursor, *vertices, destinations);
     } else {

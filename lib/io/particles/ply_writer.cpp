@@ -9,14 +9,15 @@ void stream_ply(const Particles& particles, ByteSink sink) {
         fmt::format("ply\nformat binary_little_endian 1.0\ncomment mote particles {}\nelement vertex {}\n",
                     particle_format_version, particles.size());
     std::vector<const void*> columns;
-    Particles::for_each_float(particles, [&](std::string_view name, const Column<float>& column) {
-        header += fmt::format("property float {}\n", name);
-        columns.push_back(column.data());
-        if (&column == &particles.life) {
-            header += "property uint id\n";
-            columns.push_back(particles.id.data());
-        }
-    });
+    std::vector<std::string> names;
+    for (const AttributeComponent& component : particles.components()) {
+        const char* const type = component.type == AttributeType::number ? "float"
+                                 : component.type == AttributeType::id   ? "uint"
+                                                                         : "int";
+        header += fmt::format("property {} {}\n", type, names.emplace_back(component.name));
+        columns.push_back(component.data);
+    }
+    require_storable_names(names, "PLY");
     sink(header + "end_header\n");
     for (std::size_t row = 0; row < particles.size(); row += rows_per_piece) {
         sink(interleaved(columns, row, std::min(row + rows_per_piece, particles.size())));

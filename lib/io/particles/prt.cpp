@@ -34,31 +34,33 @@ double load(const char* from) {
 struct TypeFacts {
     std::size_t size;
     double (*load)(const char*);
+    bool fits_integer = false;  ///< Whether a 32-bit signed integer can hold each of its values.
 };
 
-constexpr std::array<TypeFacts, 11> types{{{2, load<std::int16_t>},
-                                           {4, load<std::int32_t>},
+constexpr std::array<TypeFacts, 11> types{{{2, load<std::int16_t>, true},
+                                           {4, load<std::int32_t>, true},
                                            {8, load<std::int64_t>},
                                            {2, load<Imath::half>},
                                            {4, load<float>},
                                            {8, load<double>},
-                                           {2, load<std::uint16_t>},
+                                           {2, load<std::uint16_t>, true},
                                            {4, load<std::uint32_t>},
                                            {8, load<std::uint64_t>},
-                                           {1, load<std::int8_t>},
-                                           {1, load<std::uint8_t>}}};
+                                           {1, load<std::int8_t>, true},
+                                           {1, load<std::uint8_t>, true}}};
 
-/// Krakatoa's names for our float columns.
-template <class Self>
-auto channels_of(Self& particles) {
-    using Columns = std::vector<decltype(&particles.alpha)>;
-    const auto three = [](auto& column) { return Columns{&column.x, &column.y, &column.z}; };
-    return std::vector<std::pair<std::string, Columns>>{
-        {"Position", three(particles.position)}, {"Velocity", three(particles.velocity)},
-        {"Color", three(particles.color)},       {"Density", {&particles.alpha}},
-        {"Radius", {&particles.radius}},         {"Age", {&particles.age}},
-        {"LifeSpan", {&particles.life}}};
-}
+/// Krakatoa's names. It has none for an angular velocity that is a vector.
+constexpr std::array<AttributeAliases::value_type, 10> prt_aliases{
+    {{"position", "Position"},
+     {"velocity", "Velocity"},
+     {"color", "Color"},
+     {"alpha", "Density"},
+     {"radius", "Radius"},
+     {"age", "Age"},
+     {"life", "LifeSpan"},
+     {"id", "ID"},
+     {attribute_name::orientation, "Orientation"},
+     {attribute_name::angular_velocity, "AngularVelocity"}}};
 
 template <class Number>
 std::string bytes_of(Number value) {
@@ -148,6 +150,29 @@ struct Channel {
     std::size_t offset;
 };
 
+/// Where a channel's values go. One with a width that no attribute has becomes numbers: `NAME_0`, `NAME_1` and so on.
+std::vector<AttributeComponent> columns_for(const Channel& channel, Particles& particles) {
+    constexpr std::size_t widest_kept = 16;
+    for (const ParticleAttribute* known : particles.attributes()) {
+        if (particles.is_standard(*known) && name_in_file(*known, prt_aliases) == channel.name) {
+            return known->components();
+        }
+    }
+    const AttributeType scalar = channel.type.fits_integer ? AttributeType::integer : AttributeType::number;
+    if (channel.width == 1 || channel.width == 3 || channel.width == 4) {
+        const AttributeType type = channel.width == 1   ? scalar
+                                   : channel.width == 3 ? AttributeType::vector
+                                                        : AttributeType::quaternion;
+        return attribute_for(channel.name, type, prt_aliases, particles).components();
+    }
+    std::vector<AttributeComponent> columns;
+    for (std::size_t part = 0; part < std::min(channel.width, widest_kept); ++part) {
+        columns.push_back(
+            attribute_for(fmt::format("{}_{}", channel.name, part), scalar, {}, particles).components().front());
+    }
+    return columns;
+}
+
 void read_channel(const Channel& channel, std::string_view rows, std::size_t row_size, Particles& particles) {
     const auto value = [&](std::size_t row, std::size_t part) {
         return channel.type.load(&rows[row * row_size + channel.offset + part * channel.type.size]);
@@ -160,17 +185,33 @@ void read_channel(const Channel& channel, std::string_view rows, std::size_t row
         }
         return;
     }
-    std::vector<Column<float>*> columns;
-    for (const auto& [name, known] : channels_of(particles)) {
-        columns = name == channel.name ? known : columns;
-    }
-    if (columns.empty() && channel.width == 1) {
-        columns = {&particles.extra_column(channel.name)};
-    }
+    const std::vector<AttributeComponent> columns = columns_for(channel, particles);
     for (std::size_t part = 0; part < std::min(columns.size(), channel.width); ++part) {
         for (std::size_t row = 0; row < particles.size(); ++row) {
-            (*columns[part])[row] = static_cast<float>(value(row, part));
+            if (columns[part].type == AttributeType::integer) {
+                static_cast<std::int32_t*>(columns[part].data)[row] = static_cast<std::int32_t>(value(row, part));
+            } else {
+                static_cast<float*>(columns[part].data)[row] = static_cast<float>(value(row, part));
+            }
         }
+    }
+}
+
+/// Turns all that has a direction or a length from the file's space to ours.
+void transform_particles(const Affine& map, Particles& particles) {
+    QuaternionColumn* const orientation = particles.find<QuaternionColumn>(attribute_name::orientation);
+    // An axis of rotation keeps its length, and a mirror turns it round.
+    const auto axis_scale = static_cast<float>(std::copysign(1 / map.mean_scale(), map.determinant()));
+    for (Column3* axes : {orientation != nullptr ? &orientation->vector : nullptr,
+                          particles.find<Column3>(attribute_name::angular_velocity)}) {
+        for (std::size_t index = 0; axes != nullptr && index < particles.size(); ++index) {
+            axes->set(index, axis_scale * map.vector((*axes)[index]));
+        }
+    }
+    for (std::size_t index = 0; index < particles.size(); ++index) {
+        particles.position.set(index, map.point(particles.position[index]));
+        particles.velocity.set(index, map.vector(particles.velocity[index]));
+        particles.radius[index] *= static_cast<float>(map.mean_scale());
     }
 }
 
@@ -212,10 +253,8 @@ Particles decode(std::string_view bytes) {
     for (const Channel& channel : channels) {
         read_channel(channel, rows, row_size, particles);
     }
-    for (std::size_t index = 0; ours_from_theirs != Affine{} && index < particles.size(); ++index) {
-        particles.position.set(index, ours_from_theirs.point(particles.position[index]));
-        particles.velocity.set(index, ours_from_theirs.vector(particles.velocity[index]));
-        particles.radius[index] *= static_cast<float>(ours_from_theirs.mean_scale());
+    if (ours_from_theirs != Affine{}) {
+        transform_particles(ours_from_theirs, particles);
     }
     if (!has("Radius")) {
         give_covering_radius(particles);
@@ -246,24 +285,21 @@ void deflate_rows(std::span<const void* const> columns, std::size_t count, ByteS
 }  // namespace
 
 void stream_prt(const Particles& particles, ByteSink sink) {
-    auto channels = channels_of(particles);
-    for (const auto& [name, column] : particles.extra) {
-        channels.push_back({name, {&column}});
-    }
+    std::vector<const ParticleAttribute*> channels = particles.attributes();
+    std::erase_if(channels, [&](const ParticleAttribute* one) { return one->is_internal() || one == &particles.id; });
+    channels.push_back(&particles.id);
     std::string table;
+    std::vector<std::string> names;
     std::vector<const void*> columns;
-    const auto add_entry = [&](std::string_view name, Type type, std::size_t width) {
-        table += padded(name) + bytes_of(static_cast<std::int32_t>(type)) + bytes_of(static_cast<std::int32_t>(width)) +
+    for (const ParticleAttribute* channel : channels) {
+        const std::vector<AttributeComponent> parts = channel->components();
+        const Type type = parts.front().type == AttributeType::number ? Type::float32 : Type::int32;
+        table += padded(names.emplace_back(name_in_file(*channel, prt_aliases))) +
+                 bytes_of(static_cast<std::int32_t>(type)) + bytes_of(static_cast<std::int32_t>(parts.size())) +
                  bytes_of(static_cast<std::int32_t>(columns.size() * sizeof(float)));
-    };
-    for (const auto& [name, parts] : channels) {
-        add_entry(name, Type::float32, parts.size());
-        std::ranges::transform(parts, std::back_inserter(columns),
-                               [](const Column<float>* column) { return column->data(); });
+        std::ranges::transform(parts, std::back_inserter(columns), &AttributeComponent::data);
     }
-    add_entry("ID", Type::int32, 1);
-    columns.push_back(particles.id.data());
-
+    require_storable_names(names, "PRT", name_size - 1);
     const std::string chunks = metadata("LengthUnitInMeters", Type::float64, 1.0) +
                                metadata("CoordSys", Type::int32, static_cast<std::int32_t>(Axes::right_y_up)) +
                                metadata("MoteVersion", Type::int32, std::int32_t{particle_format_version}) + "Stop" +
@@ -272,7 +308,7 @@ void stream_prt(const Particles& particles, ByteSink sink) {
     constexpr std::int32_t reserved = 4;
     sink(std::string(magic) + bytes_of(static_cast<std::int32_t>(first_header_size + chunks.size())) +
          padded(signature) + bytes_of(version_1_1) + bytes_of(static_cast<std::int64_t>(particles.size())) + chunks +
-         bytes_of(reserved) + bytes_of(static_cast<std::int32_t>(channels.size() + 1)) + bytes_of(channel_entry_size) +
+         bytes_of(reserved) + bytes_of(static_cast<std::int32_t>(channels.size())) + bytes_of(channel_entry_size) +
          table);
     deflate_rows(columns, particles.size(), sink);
 }

@@ -31,13 +31,17 @@ auto interpolate(const Grid& grid, Vec3d place) {
     return mix(along_y(low.x), along_y(low.x + 1), share.x);
 }
 
+void require_name(const std::vector<std::string>& names, const std::optional<std::string>& name) {
+    if (name && std::ranges::find(names, *name) == names.end()) {
+        throw InputError("it has no grid \"{}\"; {}", *name, suggestion(*name, names));
+    }
+}
+
 openvdb::GridBase::Ptr choose_grid(VdbSource& source, const std::optional<std::string>& name, GridSampler::Kind kind) {
     const bool wants_vectors = kind == GridSampler::Kind::vectors;
     const bool wants_level_set = kind == GridSampler::Kind::level_set;
     std::vector<std::string> names = source.names();
-    if (name && std::ranges::find(names, *name) == names.end()) {
-        throw InputError("it has no grid \"{}\"; {}", *name, suggestion(*name, names));
-    }
+    require_name(names, name);
     std::ranges::stable_sort(names, {}, [&](const std::string& known) {
         const bool is_usual =
             wants_vectors ? known == "velocity" || known == "vel" || known == "v" : known == "density";
@@ -91,6 +95,11 @@ std::optional<Vec3> single_value(const openvdb::Vec3SGrid::ConstUnsafeAccessor& 
 }
 
 }  // namespace
+
+void require_vdb(const Path& path, const std::optional<std::string>& grid) {
+    const VdbSource source(path);
+    naming_file(path, [&] { require_name(source.names(), grid); });
+}
 
 GridSampler::GridSampler(const Path& path, const std::optional<std::string>& name, Kind kind) {
     VdbSource source(path);

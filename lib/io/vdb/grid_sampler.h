@@ -11,6 +11,9 @@ namespace mote {
 
 struct VectorBlocks;
 
+/// Throws an InputError unless the file is a whole VDB file, with the grid if one is named. It reads no voxels.
+void require_vdb(const Path& path, const std::optional<std::string>& grid = std::nullopt);
+
 /// One grid of a VDB file, as a smooth field in the file's own space. Safe to share between threads.
 class GridSampler {
 public:

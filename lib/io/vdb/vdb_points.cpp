@@ -14,20 +14,58 @@ namespace {
 namespace points = openvdb::points;
 using PointLeaf = points::PointDataTree::LeafNodeType;
 
-/// Houdini's names for our columns.
-template <class Self>
-auto vectors_of(Self& particles) {
-    return std::array{std::pair("v", &particles.velocity), std::pair("Cd", &particles.color)};
+/// Houdini's names.
+constexpr std::array<AttributeAliases::value_type, 7> houdini_aliases{{{"position", "P"},
+                                                                       {"velocity", "v"},
+                                                                       {"color", "Cd"},
+                                                                       {"alpha", "Alpha"},
+                                                                       {"radius", "pscale"},
+                                                                       {attribute_name::orientation, "orient"},
+                                                                       {attribute_name::angular_velocity, "w"}}};
+
+/// Calls `visit(Value{}, type)` for each type of attribute, with the value that OpenVDB stores it as.
+template <class Visit>
+void for_each_point_type(const Visit& visit) {
+    visit(float{}, AttributeType::number);
+    visit(std::int32_t{}, AttributeType::integer);
+    visit(openvdb::Vec3s{0, 0, 0}, AttributeType::vector);
+    visit(openvdb::math::Quats::zero(), AttributeType::quaternion);
 }
 
-template <class Self>
-auto numbers_of(Self& particles) {
-    std::map<std::string, decltype(&particles.alpha)> columns{
-        {"Alpha", &particles.alpha}, {"pscale", &particles.radius}, {"age", &particles.age}, {"life", &particles.life}};
-    for (auto& [name, column] : particles.extra) {
-        columns.try_emplace(name, &column);
+/// One part of such a value.
+template <class Value>
+auto& part_of(Value& value, std::size_t part) {
+    if constexpr (std::is_arithmetic_v<Value>) {
+        return value;
+    } else {
+        return value[static_cast<int>(part)];
     }
-    return columns;
+}
+
+/// An attribute of the table under its name in the file.
+struct PointAttribute {
+    std::string name;
+    AttributeType type;
+    std::vector<AttributeComponent> parts;
+};
+
+/// All but the position and the id, in the file's order: the vectors, then the rest by name.
+std::vector<PointAttribute> attributes_to_write(const Particles& particles) {
+    std::vector<PointAttribute> all;
+    std::vector<std::string> names;
+    for (const ParticleAttribute* attribute : particles.attributes()) {
+        if (attribute->is_internal()) {
+            continue;
+        }
+        names.push_back(name_in_file(*attribute, houdini_aliases));
+        if (attribute != &particles.position && attribute != &particles.id) {
+            all.push_back({names.back(), attribute->type(), attribute->components()});
+        }
+    }
+    require_storable_names(names, "VDB");
+    std::ranges::stable_sort(
+        all, {}, [](const PointAttribute& one) { return one.type == AttributeType::vector ? "" : one.name; });
+    return all;
 }
 
 /// Aims at a few points to a voxel if they lie on a surface, and keeps every cell within an int's range.
@@ -60,7 +98,8 @@ openvdb::Vec3s to_vdb(Vec3 value) {
     return {value.x, value.y, value.z};
 }
 
-void fill_leaf(PointLeaf& leaf, std::span<const Slot> slots, const Particles& particles, double voxel_size) {
+void fill_leaf(PointLeaf& leaf, std::span<const Slot> slots, const Particles& particles,
+               std::span<const PointAttribute> attributes, double voxel_size) {
     std::vector<PointLeaf::ValueType> ends(Brick::cells);
     for (std::size_t offset = 0, taken = 0; offset < ends.size(); ++offset) {
         for (; taken < slots.size() && slots[taken].offset == static_cast<int>(offset); ++taken) {
@@ -74,13 +113,19 @@ void fill_leaf(PointLeaf& leaf, std::span<const Slot> slots, const Particles& pa
                           .as<float>());
     });
     write_attribute<std::int64_t>(leaf, "id", slots, [&](const Slot& slot) { return particles.id[slot.particle]; });
-    for (const auto& vector : vectors_of(particles)) {
-        write_attribute<openvdb::Vec3s>(leaf, vector.first, slots,
-                                        [&](const Slot& slot) { return to_vdb((*vector.second)[slot.particle]); });
-    }
-    for (const auto& number : numbers_of(particles)) {
-        write_attribute<float>(leaf, number.first, slots,
-                               [&](const Slot& slot) { return (*number.second)[slot.particle]; });
+    for (const PointAttribute& attribute : attributes) {
+        for_each_point_type([&]<class Value>(Value value, AttributeType type) {
+            if (type == attribute.type) {
+                write_attribute<Value>(leaf, attribute.name, slots, [&](const Slot& slot) {
+                    for (std::size_t part = 0; part < attribute.parts.size(); ++part) {
+                        std::memcpy(&part_of(value, part),
+                                    static_cast<const float*>(attribute.parts[part].data) + slot.particle,
+                                    sizeof(float));
+                    }
+                    return value;
+                });
+            }
+        });
     }
 }
 
@@ -105,23 +150,27 @@ bool read_leaf(const PointLeaf& leaf, const Affine& model_from_index, std::size_
             first + *point,
             model_from_index.point(from_vdb(point.getCoord().asVec3d() + offsets.get(*point))).as<float>());
     }
-    for (const auto& vector : vectors_of(particles)) {
-        read_attribute<openvdb::Vec3s>(leaf, vector.first, [&](std::size_t point, const openvdb::Vec3s& value) {
-            vector.second->set(first + point, narrowed(value));
-        });
-    }
     const auto store_id = [&](std::size_t point, std::int64_t id) {
         particles.id[first + point] = static_cast<std::uint32_t>(id);
     };
     if (!read_attribute<std::int64_t>(leaf, "id", store_id)) {
         read_attribute<std::int32_t>(leaf, "id", store_id);
     }
-    for (const auto& [name, position] : leaf.attributeSet().descriptor().map()) {
-        if (leaf.constAttributeArray(position).hasValueType<float>()) {
-            const auto known = numbers_of(particles);
-            Column<float>& column = known.contains(name) ? *known.at(name) : particles.extra_column(name);
-            read_attribute<float>(leaf, name, [&](std::size_t point, float value) { column[first + point] = value; });
-        }
+    for (const auto& entry : leaf.attributeSet().descriptor().map()) {
+        const std::string& name = entry.first;
+        for_each_point_type([&]<class Value>(Value /*unused*/, AttributeType type) {
+            if (name == "P" || name == "id" || !leaf.constAttributeArray(entry.second).template hasValueType<Value>()) {
+                return;
+            }
+            const std::vector<AttributeComponent> parts =
+                attribute_for(name, type, houdini_aliases, particles).components();
+            read_attribute<Value>(leaf, name, [&](std::size_t point, Value value) {
+                for (std::size_t part = 0; part < parts.size(); ++part) {
+                    std::memcpy(static_cast<float*>(parts[part].data) + first + point, &part_of(value, part),
+                                sizeof(float));
+                }
+            });
+        });
     }
     return leaf.hasAttribute("pscale");
 }
@@ -143,11 +192,13 @@ std::string encode_vdb_points(const Particles& particles) {
         points::AttributeSet::Descriptor::create(points::TypedAttributeArray<openvdb::Vec3s>::attributeType());
     points::AttributeSet layout(descriptor, 1);
     layout.appendAttribute("id", points::TypedAttributeArray<std::int64_t>::attributeType());
-    for (const auto& [name, column] : vectors_of(particles)) {
-        layout.appendAttribute(name, points::TypedAttributeArray<openvdb::Vec3s>::attributeType());
-    }
-    for (const auto& [name, column] : numbers_of(particles)) {
-        layout.appendAttribute(name, points::TypedAttributeArray<float>::attributeType());
+    const std::vector<PointAttribute> attributes = attributes_to_write(particles);
+    for (const PointAttribute& attribute : attributes) {
+        for_each_point_type([&]<class Value>(Value /*unused*/, AttributeType type) {
+            if (type == attribute.type) {
+                layout.appendAttribute(attribute.name, points::TypedAttributeArray<Value>::attributeType());
+            }
+        });
     }
     const points::PointDataGrid::Ptr grid = points::PointDataGrid::create();
     std::vector<std::pair<PointLeaf*, std::span<const Slot>>> leaves;
@@ -160,7 +211,7 @@ std::string encode_vdb_points(const Particles& particles) {
         first = last;
     }
     parallel_for(leaves.size(), [&](std::size_t index) {
-        fill_leaf(*leaves[index].first, leaves[index].second, particles, voxel_size);
+        fill_leaf(*leaves[index].first, leaves[index].second, particles, attributes, voxel_size);
     });
     grid->setName("points");
     grid->setTransform(openvdb::math::Transform::createLinearTransform(voxel_size));
@@ -190,7 +241,8 @@ Particles read_vdb_points(const Path& path) {
             const Affine model_from_index = affine_of(*grid);
             for (auto leaf = grid->tree().cbeginLeaf(); leaf; ++leaf) {
                 leaf->validateOffsets();
-                has_radii = read_leaf(*leaf, model_from_index, first, particles) && has_radii;
+                has_radii = naming_file(path, [&] { return read_leaf(*leaf, model_from_index, first, particles); }) &&
+                            has_radii;
                 first += leaf->pointCount();
             }
         }

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "base/version.h"
+#include "cache/cache_records.h"
 #include "inspect/contact_sheet.h"
 #include "os/hash.h"
 
@@ -42,8 +43,7 @@ Json convert(const AssetTask& task, const Conversion& conversion, Report& own) {
     // The input is hashed after it was read. That is the same content, as long as the file has not been touched.
     std::string key = key_of(conversion, item);
     if (const auto touched = std::ranges::find_if_not(inputs, &FileStamp::is_current); touched != inputs.end()) {
-        own.warn(fmt::format("{}: it changed during this run, so what is made of it will be made again next time",
-                             touched->path().string()));
+        warn_of_changed_input(*touched, own);
         key.clear();
     }
     Json outputs = Json::object();

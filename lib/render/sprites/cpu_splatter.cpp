@@ -82,7 +82,7 @@ public:
         } else if (softness > 0) {
             draw_round<true>(FloatTag(), sprite, covered, softness);
         } else if (std::max(covered.end.x - covered.begin.x, covered.end.y - covered.begin.y) <= speck_rows) {
-            draw_speck(sprite, covered);
+            draw_round<false, true>(hn::CappedTag<float, 4>(), sprite, covered, 0);
             // NOLINTNEXTLINE(bugprone-branch-clone): the two differ where vectors are wider than `narrow`.
         } else if (covered.end.x - covered.begin.x <= narrow) {
             draw_round<false>(hn::CappedTag<float, narrow>(), sprite, covered, 0);
@@ -118,7 +118,9 @@ private:
         return smoothstep((load(solids) - depth) * all(1 / softness) + all(0.5F));
     }
 
-    template <bool MeetsSolids, class D>
+    /// A speck is always drawn over `speck_rows` rows and columns: for so few, a mispredicted branch costs more than a
+    /// row drawn in vain.
+    template <bool MeetsSolids, bool IsSpeck = false, class D>
     HWY_INLINE void draw_round(D d, const Sprite sprite, PixelRange covered, [[maybe_unused]] float softness) {
         const auto one = hn::Set(d, 1);
         const auto scale = hn::Set(d, 1 / (sprite.radius * sprite.radius));
@@ -127,17 +129,20 @@ private:
         const auto blue = hn::Set(d, sprite.paint.color.z);
         const auto alpha = hn::Set(d, sprite.paint.alpha);
         const auto centres = lane_numbers(d) + hn::Set(d, 0.5F);
-        for (int x = covered.begin.x; x < covered.end.x; x += static_cast<int>(hn::Lanes(d))) {
+        const Vec2i end = IsSpeck ? covered.begin + Vec2i{speck_rows, speck_rows} : covered.end;
+        for (int x = covered.begin.x; x < end.x; x += static_cast<int>(hn::Lanes(d))) {
             const auto column = centres + hn::Set(d, static_cast<float>(x));
             const auto dx = column - hn::Set(d, sprite.center.x);
             const auto across =
                 hn::IfThenElseZero(column < hn::Set(d, static_cast<float>(covered.end.x)), one - dx * dx * scale);
             const int at = x - pixels_.begin.x;
             auto row_centre = hn::Set(d, static_cast<float>(covered.begin.y) + 0.5F);
-            for (Row& row :
-                 std::span(rows_).subspan(covered.begin.y - pixels_.begin.y, covered.end.y - covered.begin.y)) {
+            const auto draw_row = [&](Row& row) HWY_ATTR __attribute__((always_inline)) {
                 const auto dy = row_centre - hn::Set(d, sprite.center.y);
-                const auto falloff = hn::Max(across - dy * dy * scale, hn::Zero(d));
+                auto falloff = hn::Max(across - dy * dy * scale, hn::Zero(d));
+                if constexpr (IsSpeck) {
+                    falloff = hn::IfThenElseZero(row_centre < hn::Set(d, static_cast<float>(covered.end.y)), falloff);
+                }
                 auto weight = falloff * falloff;
                 if constexpr (MeetsSolids) {
                     weight = weight * share_before(&depths_[&row - rows_.data()][at], all(sprite.depth), softness);
@@ -149,35 +154,17 @@ private:
                 blend(d, weight * blue, kept, &row.blue[at]);
                 blend(d, cover, kept, &row.alpha[at]);
                 row_centre = row_centre + one;
-            }
-        }
-    }
-
-    /// As `draw_round`, but always over the same rows: for so few, guessing wrong how many costs more than one in vain.
-    HWY_INLINE void draw_speck(const Sprite sprite, PixelRange covered) {
-        const hn::CappedTag<float, 4> d;
-        const auto one = hn::Set(d, 1);
-        const auto scale = hn::Set(d, 1 / (sprite.radius * sprite.radius));
-        for (int x = covered.begin.x; x < covered.begin.x + speck_rows; x += static_cast<int>(hn::Lanes(d))) {
-            const auto column = lane_numbers(d) + hn::Set(d, static_cast<float>(x) + 0.5F);
-            const auto dx = column - hn::Set(d, sprite.center.x);
-            const auto across =
-                hn::IfThenElseZero(column < hn::Set(d, static_cast<float>(covered.end.x)), one - dx * dx * scale);
-            const int at = x - pixels_.begin.x;
-            auto row_centre = hn::Set(d, static_cast<float>(covered.begin.y) + 0.5F);
+            };
+            Row* const first_row = &rows_[covered.begin.y - pixels_.begin.y];
+            if constexpr (IsSpeck) {
 #pragma GCC unroll 3
-            for (int step = 0; step < speck_rows; ++step) {
-                Row& row = rows_[covered.begin.y - pixels_.begin.y + step];
-                const auto dy = row_centre - hn::Set(d, sprite.center.y);
-                const auto falloff = hn::IfThenElseZero(row_centre < hn::Set(d, static_cast<float>(covered.end.y)),
-                                                        hn::Max(across - dy * dy * scale, hn::Zero(d)));
-                const auto weight = falloff * falloff;
-                const auto cover = weight * hn::Set(d, sprite.paint.alpha);
-                blend(d, weight * hn::Set(d, sprite.paint.color.x), one - cover, &row.red[at]);
-                blend(d, weight * hn::Set(d, sprite.paint.color.y), one - cover, &row.green[at]);
-                blend(d, weight * hn::Set(d, sprite.paint.color.z), one - cover, &row.blue[at]);
-                blend(d, cover, one - cover, &row.alpha[at]);
-                row_centre = row_centre + one;
+                for (int row = 0; row < speck_rows; ++row) {
+                    draw_row(first_row[row]);
+                }
+            } else {
+                for (Row& row : std::span(first_row, end.y - covered.begin.y)) {
+                    draw_row(row);
+                }
             }
         }
     }

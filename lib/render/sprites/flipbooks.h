@@ -1,9 +1,23 @@
 #pragma once
 
+#include "config/animated.h"
 #include "image/image.h"
-#include "render/look.h"
 
 namespace mote {
+
+struct FlipbookSettings {
+    static constexpr Heading heading{"texture set", "One picture, or frames that play on each particle."};
+
+    FileName file;
+    Vec2i grid{1, 1};
+    std::optional<int> count;
+    Scattered<float> rate{24};
+    bool over_life = false;
+    bool loop = true;
+    bool shuffle = false;
+
+    void declare(Parameters& parameters);
+};
 
 /// The pictures of all billboards, in one table. Each frame is stretched to a square whose side is a power of two,
 /// and is followed by halved copies down to one texel. Each of those has a border of one empty texel.

@@ -125,7 +125,7 @@ public:
               std::span<const std::uint32_t> chosen)
         : scene_(scene),
           layer_(layer),
-          look_(layer.source->look),
+          look_(*layer.source->look),
           view_(view),
           chosen_(chosen),
           points_{Column3(chosen.size()), Column<float>(chosen.size())},
@@ -138,8 +138,8 @@ public:
             alpha_[slot] = look_.opacity * particles.alpha[chosen[slot]];
         }
         paint();
-        if (look_.type == Form::point) {
-            const float radius = PointShape(look_.pixels).radius;
+        if (layer.point) {
+            const float radius = layer.point->radius;
             for (std::size_t slot = 0; slot < chosen.size(); ++slot) {
                 points_.radius[slot] = radius / view.scale_at(view.view_from_world.point(points_.position[slot]).z);
             }

@@ -26,11 +26,6 @@ float held_hardness(float hardness) {
     return std::clamp(hardness, 1.F, 12.F);
 }
 
-const Column<float>* extra(const Particles& particles, const char* name) {
-    const auto found = particles.extra.find(name);
-    return found == particles.extra.end() ? nullptr : &found->second;
-}
-
 /// Shortens a path that ends behind the camera.
 void keep_ahead(Vec3& end, Vec3 other) {
     const float nearest = other.z / 20;
@@ -47,20 +42,23 @@ PointShape::PointShape(float width)
 StrokeMaker::StrokeMaker(const Frame& frame, const Pass& pass, const SpriteLayer& layer)
     : frame_(frame),
       layer_(layer),
-      look_(layer.source->look),
+      look_(*layer.source->look),
       hides_(look_.blend == Blend::over || pass.is_measuring()),
       keeps_color_(pass.shows_light_of(layer.source->name)),
       now_(frame.camera, frame.size),
       opening_(frame.camera_at(-frame.shutter / 2), frame.size),
-      closing_(frame.camera_at(frame.shutter / 2), frame.size),
-      sets_(extra(layer.particles(), "sprite")),
-      rates_(extra(layer.particles(), "sprite_rate")),
-      frames_(extra(layer.particles(), "sprite_frame")) {}
+      closing_(frame.camera_at(frame.shutter / 2), frame.size) {
+    if (layer.billboard != nullptr) {
+        sets_ = layer.particles().find_component("sprite");
+        rates_ = layer.particles().find_component("sprite_rate");
+        frames_ = layer.particles().find_component("sprite_frame");
+        orientations_ = layer.billboard->turning.orientations_of(layer.particles());
+    }
+}
 
 bool StrokeMaker::is_needed(const Frame& frame, const SpriteLayer& layer) {
-    const Look& look = layer.source->look;
-    return frame.shutter > 0 || frame.camera.aperture > 0 || layer.segments != nullptr ||
-           look.type == Form::billboard || (look.type == Form::point && PointShape(look.pixels).hardness > 1);
+    return frame.shutter > 0 || frame.camera.aperture > 0 || layer.segments != nullptr || layer.billboard != nullptr ||
+           layer.hardness() > 1;
 }
 
 std::optional<StrokeMaker::Sweep> StrokeMaker::place(const Ends& ends, Sprite& sprite, Stroke& stroke) const {
@@ -96,7 +94,7 @@ float StrokeMaker::shape_disc(const Sweep& sweep, Sprite& sprite, Stroke& stroke
     const float least = mix(1.5F, 1.1F, saturate(path / 4));
     const float sharp =
         sweep.radius < 2 ? std::sqrt(mix(least * least, 4.F, sweep.radius * sweep.radius / 4)) : sweep.radius;
-    const float own_hardness = look_.type == Form::point ? PointShape(look_.pixels).hardness : 1;
+    const float own_hardness = layer_.hardness();
     // A slight blur adds its variance. A wide one is a flat disc, with an edge as soft as the sprite.
     const float rim = 1.8F * sharp;
     sprite.radius = std::sqrt(sharp * sharp + sweep.blur * sweep.blur * (1 + rim / (sweep.blur + rim)));
@@ -110,20 +108,48 @@ float StrokeMaker::shape_disc(const Sweep& sweep, Sprite& sprite, Stroke& stroke
     }
     // A piece of path is not spread thin by its length: its middle line has the particle's own alpha.
     const float widths = sweep.length / (16.F / 15 * sweep.radius);
-    return dimming * (look_.type == Form::streak ? std::max(widths, 1.F) : widths);
+    return dimming * (layer_.is_streak ? std::max(widths, 1.F) : widths);
 }
 
-Vec2 StrokeMaker::upward(std::size_t index, float degrees) const {
-    Vec2 up{0, -1};
-    if (look_.align) {
-        const Vec3 seen = now_.view_from_world.point(layer_.particles().position[index]);
-        const Vec3 velocity = now_.view_from_world.vector(layer_.particles().velocity[index]);
-        const Vec3 sideways = now_.is_orthographic ? velocity : velocity - velocity.z / seen.z * seen;
-        const float speed = length(Vec2{sideways.x, sideways.y});
-        up = speed > 0 ? Vec2{sideways.x / speed, sideways.y / speed} : up;
-    }
+Vec2 StrokeMaker::on_screen(std::size_t index, Vec3 direction) const {
+    const Vec3 seen = now_.view_from_world.point(layer_.particles().position[index]);
+    const Vec3 turned = now_.view_from_world.vector(direction);
+    const Vec3 sideways = now_.is_orthographic ? turned : turned - turned.z / seen.z * seen;
+    return {sideways.x, sideways.y};
+}
+
+StrokeMaker::Card StrokeMaker::card_of(std::size_t index, float degrees, float min_thickness) const {
     const SinCos turn = sin_cos_degrees(degrees);
-    return {turn.cos * up.x + turn.sin * up.y, turn.cos * up.y - turn.sin * up.x};
+    if (orientations_ == nullptr) {
+        const Vec2 heading =
+            layer_.billboard->turning.align ? on_screen(index, layer_.particles().velocity[index]) : Vec2{};
+        const float speed = length(heading);
+        const Vec2 top = speed > 0 ? Vec2{heading.x / speed, heading.y / speed} : Vec2{0, -1};
+        const Vec2 up{turn.cos * top.x + turn.sin * top.y, turn.cos * top.y - turn.sin * top.x};
+        return {{-up.y, up.x}, up, {-up.y, up.x}, up};
+    }
+    const Quaternion orientation = normalized((*orientations_)[index]);
+    Vec2 right = on_screen(index, orientation.rotate(Vec3{turn.cos, turn.sin, 0}));
+    Vec2 up = on_screen(index, orientation.rotate(Vec3{-turn.sin, turn.cos, 0}));
+    const auto signed_area = [&] { return right.x * up.y - right.y * up.x; };
+    const float true_area = std::abs(signed_area());
+    if (true_area < min_thickness) {
+        // Edge-on it would slip between the pixels. It is blended toward the nearest card that faces the camera, which
+        // is the rotation in the polar decomposition of its axes.
+        const float side = signed_area() > 0 ? 1 : -1;
+        const Vec2 sum = right + side * Vec2{up.y, -up.x};
+        const Vec2 facing = 1 / length(sum) * sum;
+        const float blend = (min_thickness - true_area) / (1 - true_area);
+        right = mix(right, facing, blend);
+        up = mix(up, side * Vec2{-facing.y, facing.x}, blend);
+    }
+    const float area = signed_area();
+    return {right,
+            up,
+            1 / area * Vec2{up.y, -up.x},
+            1 / area * Vec2{-right.y, right.x},
+            std::abs(area),
+            true_area / std::abs(area)};
 }
 
 float StrokeMaker::shape_picture(const Sweep& sweep, std::size_t index, Sprite& sprite, Stroke& stroke,
@@ -132,20 +158,24 @@ float StrokeMaker::shape_picture(const Sweep& sweep, std::size_t index, Sprite& 
     const auto held = [](float value, float most) { return value > 0 ? std::min(value, most) : 0; };
     const Particles& particles = layer_.particles();
     Random luck = luck_of(*layer_.source, index);
-    const float rotation = look_.rotation.draw(frame_.time, luck);
-    const Vec2 up = upward(
-        index, rotation + static_cast<float>(std::fmod(DrawnRate(look_.spin, luck).integral(0, frame_.time), 360)));
+    const BillboardStyle& style = *layer_.billboard;
+    const float rotation = style.turning.rotation.draw(frame_.time, luck);
+    const float degrees =
+        rotation + static_cast<float>(std::fmod(DrawnRate(style.turning.spin, luck).integral(0, frame_.time), 360));
+    const auto value_of = [index](const std::optional<AttributeComponent>& column) {
+        return static_cast<float>((*column)[index]);
+    };
     const std::uint32_t chance = luck.bits();
     const std::size_t set =
-        (sets_ != nullptr ? static_cast<std::size_t>(held((*sets_)[index], 1e6F)) : chance) % look_.textures.size();
-    const FlipbookSettings& settings = look_.textures[set];
+        (sets_ ? static_cast<std::size_t>(held(value_of(sets_), 1e6F)) : chance) % style.textures.size();
+    const FlipbookSettings& settings = style.textures[set];
     const Flipbooks::Book& book = frame_.flipbooks->books()[layer_.source->first_flipbook + set];
 
     const auto count = static_cast<float>(book.frames);
     const float age = particles.age[index];
     const DrawnRate rate(settings.rate, luck);
-    float played = frames_ != nullptr         ? (*frames_)[index]
-                   : rates_ != nullptr        ? age * (*rates_)[index]
+    float played = frames_                    ? value_of(frames_)
+                   : rates_                   ? age * value_of(rates_)
                    : settings.rate.is_keyed() ? static_cast<float>(rate.integral(frame_.time - age, frame_.time))
                                               : age * rate.at(0);
     played = settings.over_life ? held(age / particles.life[index], 1) * (count - 1) : played;
@@ -160,22 +190,25 @@ float StrokeMaker::shape_picture(const Sweep& sweep, std::size_t index, Sprite& 
     const float gap = std::max({1.F, path / stroke.taps, 1.8F * stroke.blur / std::sqrt(stroke.taps)});
     sprite.radius = std::max(sweep.radius, gap / std::min(book.aspect, 1.F));
     const Vec2 half{book.aspect * sprite.radius, sprite.radius};
-    const float texels = std::max(static_cast<float>(book.side) * gap / (2 * std::sqrt(half.x * half.y)), 1.F);
+    const Card card = card_of(index, degrees, std::min(1.5F * gap / std::min(half.x, half.y), 1.F));
+    const float texels =
+        std::max(static_cast<float>(book.side) * gap / (2 * std::sqrt(half.x * half.y * card.area)), 1.F);
     const int level = std::bit_width(static_cast<unsigned>(held(texels, static_cast<float>(book.side)))) - 1;
     stroke.side = static_cast<float>(book.side >> std::max(level, 0));
     stroke.next_level_share = stroke.side > 1 ? saturate(texels * stroke.side / static_cast<float>(book.side) - 1) : 0;
     stroke.next_frame_share = book.frames > 1 ? played - static_cast<float>(frame) : 0;
     stroke.first_texels = {book.start_of(frame % book.frames, std::max(level, 0)),
                            book.start_of((frame + 1) % book.frames, std::max(level, 0))};
-    stroke.u_axis = 0.5F / half.x * Vec2{-up.y, up.x};
-    stroke.v_axis = -0.5F / half.y * up;
+    stroke.u_axis = 0.5F / half.x * card.dual_right;
+    stroke.v_axis = -0.5F / half.y * card.dual_up;
     stroke.keeps_color = keeps_color_ ? 1 : 0;
     // Blending with the empty border reaches half a texel of the coarser level beyond the picture.
     const Vec2 reach = (1 + 2 / stroke.side) * half;
-    stroke.extent = {std::abs(up.y) * reach.x + std::abs(up.x) * reach.y + std::abs(stroke.motion.x) / 2 + stroke.blur,
-                     std::abs(up.x) * reach.x + std::abs(up.y) * reach.y + std::abs(stroke.motion.y) / 2 + stroke.blur};
+    stroke.extent = {
+        std::abs(card.right.x) * reach.x + std::abs(card.up.x) * reach.y + std::abs(stroke.motion.x) / 2 + stroke.blur,
+        std::abs(card.right.y) * reach.x + std::abs(card.up.y) * reach.y + std::abs(stroke.motion.y) / 2 + stroke.blur};
     gain = keeps_color_ ? book.gain : 1;
-    return sweep.radius / sprite.radius * sweep.radius / sprite.radius;
+    return sweep.radius / sprite.radius * sweep.radius / sprite.radius * card.dimming;
 }
 
 StrokeMaker::Result StrokeMaker::make(const Ends& ends, Sprite& sprite, Stroke& stroke) const {
@@ -187,8 +220,8 @@ StrokeMaker::Result StrokeMaker::make(const Ends& ends, Sprite& sprite, Stroke& 
     if (!is_sound) {
         return Result::hidden;
     }
-    const bool is_picture = look_.type == Form::billboard;
-    const bool is_hard = look_.type == Form::point && PointShape(look_.pixels).hardness > 1;
+    const bool is_picture = layer_.billboard != nullptr;
+    const bool is_hard = layer_.hardness() > 1;
     if (!is_picture && !is_hard && layer_.segments == nullptr &&
         std::max(sweep->blur, length(shape.motion)) < least_blur) {
         return Result::round;

@@ -2,18 +2,12 @@
 #pragma once
 
 #include "render/pass.h"
+#include "render/sprites/flipbooks.h"
 #include "render/sprites/sprite.h"
 #include "render/sprites/trails.h"
+#include "render/turning.h"
 
 namespace mote {
-
-/// Particles that are drawn as sprites: a layer's own, or the pieces of their paths.
-struct SpriteLayer {
-    const ParticleLayer* source = nullptr;
-    const PathPieces* segments = nullptr;
-
-    const Particles& particles() const { return segments != nullptr ? segments->heads : *source->particles; }
-};
 
 /// A point is a disc whose middle has the particle's alpha, and whose edge is about a pixel wide.
 struct PointShape {
@@ -21,6 +15,24 @@ struct PointShape {
     float radius = 0;  ///< In pixels.
 
     explicit PointShape(float width);
+};
+
+struct BillboardStyle {
+    OneOrMore<FlipbookSettings> textures;
+    TurnSettings turning;
+};
+
+/// Particles that are drawn as sprites: a layer's own, or the pieces of their paths.
+struct SpriteLayer {
+    const ParticleLayer* source = nullptr;
+    const PathPieces* segments = nullptr;
+    bool is_streak = false;  ///< A streak that is shorter than it is wide is still as bright as its sprite.
+    /// With neither of these, they are soft discs.
+    std::optional<PointShape> point;
+    const BillboardStyle* billboard = nullptr;
+
+    float hardness() const { return point ? point->hardness : 1; }
+    const Particles& particles() const { return segments != nullptr ? segments->heads : *source->particles; }
 };
 
 class StrokeMaker {
@@ -50,11 +62,25 @@ private:
         float length = 0;  ///< Of the piece of path that it is, leaving aside the shutter.
     };
 
+    /// A billboard's axes in the picture, which have unit length unless it is tilted.
+    struct Card {
+        Vec2 right;
+        Vec2 up;
+        /// The dual axes: their products with an offset in the picture give that offset along `right` and `up`.
+        Vec2 dual_right;
+        Vec2 dual_up;
+        float area = 1;
+        float dimming = 1;  ///< Makes up for its being drawn thicker than it is.
+    };
+
     std::optional<Sweep> place(const Ends& ends, Sprite& sprite, Stroke& stroke) const;
     /// These return the factor on its alpha.
     float shape_disc(const Sweep& sweep, Sprite& sprite, Stroke& stroke) const;
     float shape_picture(const Sweep& sweep, std::size_t index, Sprite& sprite, Stroke& stroke, float& gain) const;
-    Vec2 upward(std::size_t index, float degrees) const;
+    /// What a particle's direction in the world looks like in the picture, in units of the particle's own size.
+    Vec2 on_screen(std::size_t index, Vec3 direction) const;
+    /// `min_thickness` is how far it may be foreshortened, from 0 to 1.
+    Card card_of(std::size_t index, float degrees, float min_thickness) const;
 
     const Frame& frame_;
     const SpriteLayer& layer_;
@@ -64,9 +90,10 @@ private:
     View now_;
     View opening_;
     View closing_;
-    const Column<float>* sets_;
-    const Column<float>* rates_;
-    const Column<float>* frames_;
+    std::optional<AttributeComponent> sets_;
+    std::optional<AttributeComponent> rates_;
+    std::optional<AttributeComponent> frames_;
+    const QuaternionColumn* orientations_ = nullptr;
 };
 
 }  // namespace mote

@@ -122,18 +122,18 @@ void append(std::span<const Piece> pieces, PathPieces& segments) {
 
 }  // namespace
 
-PathPieces segments_of(const ParticleLayer& layer, float frame_duration) {
+PathPieces segments_of(const ParticleLayer& layer, PathStyle style, float frame_duration) {
     constexpr std::size_t particles_per_chunk = 2048;
-    const float reach = layer.look.reach_back(frame_duration);
-    const auto wanted = static_cast<std::size_t>(layer.look.frames_back(frame_duration));
+    const float reach = layer.look->reach_back(frame_duration);
+    const auto wanted = static_cast<std::size_t>(layer.look->frames_back(frame_duration));
     const std::size_t known = std::min(wanted, layer.earlier.size());
     const auto snapshot = [&](std::size_t back) {
         return back > known
                    ? nullptr
-                   : std::make_unique<Snapshot>(layer.look, back == 0 ? *layer.particles : *layer.earlier[back - 1],
+                   : std::make_unique<Snapshot>(*layer.look, back == 0 ? *layer.particles : *layer.earlier[back - 1],
                                                 static_cast<float>(back) * frame_duration);
     };
-    const bool is_streak = layer.look.type == Form::streak;
+    const bool is_streak = style == PathStyle::streak;
     PathPieces segments;
     std::unique_ptr<Snapshot> newer = snapshot(0);
     for (std::size_t back = 1; newer && back <= (is_streak ? 1 : wanted); ++back) {

@@ -115,21 +115,17 @@ class GrassObject final : public GrownObject {
         }
         Pull pull;
         for (int segment = 0; segment <= segments_; ++segment) {
-            pull.clear(blades.size());
-            for (const std::shared_ptr<const Force>& force : forces_) {
-                force->apply({&swarm.position, &swarm.velocity, 0, blades.size(), swarm.radius.data(),
-                              swarm.mass.from(0), swarm.charge.from(0), swarm.id.data(), time, 0.01F, key},
-                             pull);
-            }
+            sum_forces(forces_,
+                       {&swarm.position, &swarm.velocity, 0, blades.size(), swarm.radius.data(), swarm.mass.from(0),
+                        swarm.charge.from(0), swarm.id.data(), time, 0.01F, key},
+                       pull);
             for (std::size_t slot = 0; slot < blades.size(); ++slot) {
                 const Blade& blade = blades[slot];
                 const Vec3 before = swarm.velocity[slot];
                 add_row(blade, first + slot, segment, growth, swarm.position[slot], normalized(before), part);
                 const float step = growth * blade.length / static_cast<float>(segments_);
                 const float seconds = step / std::max(length(before), length(blade.velocity) / 3);
-                const Vec3 push = pull.acceleration[slot] - Vec3{0, gravity_, 0} +
-                                  (pull.has_spin ? cross(pull.spin[slot], before) : Vec3{});
-                const Vec3 after = (before + seconds * push) / (1 + seconds * pull.damping[slot]);
+                const Vec3 after = BackwardEuler(pull, slot, before, seconds, {0, gravity_, 0}).end_velocity();
                 const Vec3 way = normalized(0.5F * (before + after) + (pull.has_carry ? pull.carry[slot] : Vec3{}));
                 swarm.place_newborn(slot, swarm.position[slot] + step * way, after);
             }

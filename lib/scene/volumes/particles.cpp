@@ -1,3 +1,4 @@
+#include "particles/octree.h"
 #include "render/metaballs.h"
 #include "world/volume.h"
 
@@ -20,9 +21,7 @@ class ParticleVolume final : public Volume {
         const Particles& particles = moment.particles(system_.text);
         const Particles cells = octree_ ? Octree(*octree_, particles).far_to_near({}) : Particles{};
         VoxelShape shape =
-            *summed_density(
-                 {octree_ ? &cells : &particles, {.type = Form::density, .voxel_size = voxel_size_}, system_.text})
-                 .voxels;
+            *summed_density({octree_ ? &cells : &particles, Look::make_default(), system_.text}, voxel_size_).voxels;
         shape.add("temperature", 0.F);
         shape.add("flame", 0.F);
         return {std::make_shared<VoxelShape>(std::move(shape))};

@@ -69,7 +69,9 @@ struct ChildRules {
         parameters.add("inherit_color", inherit_color,
                        {"How far the parent's colour tints theirs.", "", between(0, 1)});
         parameters.add("inherit_alpha", inherit_alpha, {"How far its alpha scales theirs.", "", between(0, 1)});
-        parameters.add("local", local, {"They live in the parent's frame, and move with it until it dies."});
+        parameters.add("local", local,
+                       {"Children live in their parent's frame: they move with it until it dies, and turn with it if "
+                        "it has an orientation."});
     }
 };
 
@@ -84,6 +86,7 @@ public:
     std::vector<BirthRun> plan(const Step& step, bool /*is_beginning*/) override {
         const Activity& activity = surroundings_.activity(rules_.system.text);
         const std::array occasions{&activity.births, &activity.deaths, &activity.collisions, &activity.paths};
+        log_ = &activity;
         parents_ = occasions[static_cast<std::size_t>(rules_.on)];
         std::vector<BirthRun> runs;
         double total = 0;
@@ -111,6 +114,15 @@ public:
             births.parent[slot] = parent.id;
         }
         HWY_DYNAMIC_DISPATCH(scatter_children)(rules_.direction, rules_.scatter, births);
+        const bool aims_in_parent = rules_.local && rules_.direction && !log_->rotations.empty();
+        for (std::size_t slot = 0; aims_in_parent && slot < births.count; ++slot) {
+            births.direction.set(slot, frame_of(births, slot).rotate(births.direction[slot]));
+        }
+    }
+
+    Quaternion frame_of(const Births& births, std::size_t slot) const override {
+        const Rotation* const rotation = rules_.local ? log_->rotation_of((*parents_)[births.run[slot]]) : nullptr;
+        return rotation != nullptr ? rotation->orientation_at(births.time[slot]) : Quaternion{};
     }
 
     const std::string* ridden_system() const override { return rules_.local ? &rules_.system.text : nullptr; }
@@ -148,6 +160,7 @@ private:
     const Surroundings& surroundings_;
     RandomKey key_;
     std::optional<Budget> budget_;
+    const Activity* log_ = nullptr;
     const std::vector<Trace>* parents_ = nullptr;
 };
 

@@ -1,3 +1,4 @@
+#include "config/deferred.h"
 #include "io/particles/particle_files.h"
 #include "sim/free_emitter.h"
 
@@ -31,25 +32,38 @@ class FileEmitter final : public FreeEmitter {
 
     void check(const Json& json) override {
         FreeEmitter::check(json);
-        particles_ = file_.place.blame([&] { return read_particles(file_.path); });
-        if (particles_.size() == 0) {
-            file_.place.fail("{} holds no particle", file_.path.string());
-        }
-        if (json.find("burst") == nullptr && json.find("rate") == nullptr) {
-            schedule.burst = static_cast<float>(particles_.size());
+        particles_ = {file_, [path = file_.path] {
+                          Particles particles = read_particles(path);
+                          if (particles.size() == 0) {
+                              throw InputError("{} holds no particle", path.string());
+                          }
+                          return particles;
+                      }};
+        emits_all_ = json.find("burst") == nullptr && json.find("rate") == nullptr;
+        if (emits_all_) {
+            schedule.burst = 1;  // As much as is known before the file is read.
         }
         if (json.find("speed") == nullptr) {
             traits.speed = 0;
         }
     }
 
-    std::unique_ptr<PlaceSampler> make_sampler(const World& /*world*/) const override {
-        return std::make_unique<ListSampler>(particles_);
+    BirthSchedule full_schedule() const override {
+        BirthSchedule full = schedule;
+        if (emits_all_) {
+            full.burst = static_cast<float>(particles_->size());
+        }
+        return full;
     }
-    Box local_bounds(const World& /*world*/, double /*time*/) const override { return particles_.bounds(); }
+
+    std::unique_ptr<PlaceSampler> make_sampler(const World& /*world*/) const override {
+        return std::make_unique<ListSampler>(*particles_);
+    }
+    Box local_bounds(const World& /*world*/, double /*time*/) const override { return particles_->bounds(); }
 
     FileName file_;
-    Particles particles_;
+    Deferred<Particles> particles_;
+    bool emits_all_ = false;
 };
 
 }  // namespace

@@ -13,7 +13,8 @@ public:
           body_(settings, samples, context.key) {}
 
     void begin(const Step& step, Activity* /*record*/) override { spines_.begin(step); }
-    void advance(const Step& step, Activity* record) override { spines_.advance(step, record); }
+    void move(const Step& step, bool /*is_recorded*/) override { spines_.move(step); }
+    void finish(const Step& step, Activity* record) override { spines_.finish(step, record); }
     void transfer(Archive& archive, const Step& step) override { spines_.transfer(archive, step); }
 
     std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const override {
@@ -78,7 +79,7 @@ private:
                 }
             }
         });
-        return close_holes(concatenated(inside), end, [&](std::size_t from, std::size_t to) { frame.copy(from, to); });
+        return frame.close_holes(concatenated(inside), end);
     }
 
     const FlameSettings& settings_;

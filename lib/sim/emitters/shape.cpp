@@ -25,6 +25,7 @@ class ShapeEmitter final : public Emitter {
                         "", between(1, 1e6)});
         parameters.add("mass", options_.mass, {"Of each particle.", "kg", at_least(1e-18)});
         parameters.add("charge", options_.charge, {"Of each particle.", "C"});
+        options_.attributes.declare(parameters);
         parameters.add("morph", morphs_, {"Other shapes to turn into, in order."});
     }
 

@@ -1,4 +1,6 @@
 #include "io/vdb/vdb.h"
+#include "config/deferred.h"
+#include "io/vdb/grid_sampler.h"
 #include "math/discrete_distribution.h"
 #include "sim/free_emitter.h"
 
@@ -45,21 +47,25 @@ class VolumeEmitter final : public FreeEmitter {
 
     void check(const Json& json) override {
         FreeEmitter::check(json);
-        shape_ = file_.place.blame([&] { return read_shape(file_.path); });
-        if (shape_.voxels.size() == 0) {
-            file_.place.fail("{} has no active voxel", file_.path.string());
-        }
+        file_.place.blame([&] { require_vdb(file_.path); });
+        shape_ = {file_, [path = file_.path] {
+                      VoxelShape shape = read_shape(path);
+                      if (shape.voxels.size() == 0) {
+                          throw InputError("{} has no active voxel", path.string());
+                      }
+                      return shape;
+                  }};
     }
 
     std::unique_ptr<PlaceSampler> make_sampler(const World& /*world*/) const override {
-        return std::make_unique<DensitySampler>(shape_);
+        return std::make_unique<DensitySampler>(*shape_);
     }
     Box local_bounds(const World& /*world*/, double /*time*/) const override {
-        return {shape_.bounds().low.as<float>(), shape_.bounds().high.as<float>()};
+        return {shape_->bounds().low.as<float>(), shape_->bounds().high.as<float>()};
     }
 
     FileName file_;
-    VoxelShape shape_;
+    Deferred<VoxelShape> shape_;
 };
 
 }  // namespace

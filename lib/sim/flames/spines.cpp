@@ -4,6 +4,7 @@
 
 #include "math/math.h"
 #include "math/spline.h"
+#include "sim/traces.h"
 #include "simd/noise.h"
 
 namespace mote {
@@ -55,7 +56,7 @@ Spines::Spines(const FlameSettings& settings, const EmitterContext& context, std
         surface_ = context.surroundings.world().objects.at(name->text).whole_mesh(*name);
         sites_ = scatter_sites(surface_, flames_.size(), false, context.key.child("sites"), *name);
     }
-    points_.is_carried = true;
+    points_.add_carry();
     context.dynamics.equip(points_);
 }
 
@@ -141,8 +142,8 @@ void Spines::let_go(std::int64_t tick, const Step& step) {
         points_.age[slot] = -wait;
         points_.life[slot] = largest_value;
         points_.radius[slot] = settings_.width.at(step.start()) * flames_[number].length / 2;
-        if (points_.has_anchors) {
-            points_.anchors[slot] = {};
+        if (points_.anchors != nullptr) {
+            (*points_.anchors)[slot] = {};
         }
     }
 }
@@ -198,13 +199,16 @@ void Spines::break_off(std::size_t number, const Step& step) {
     }
 }
 
-void Spines::advance(const Step& step, Activity* record) {
+void Spines::move(const Step& step) {
     step_ = step;
     find_feet(step.end());
     while (origin_ + static_cast<double>(last_tick_ + 1) * interval_ <= step.end()) {
         let_go(++last_tick_, step);
     }
     move_points(step);
+}
+
+void Spines::finish(const Step& step, Activity* record) {
     for (std::size_t number = 0; number < flames_.size(); ++number) {
         break_off(number, step);
         const auto [top, bottom] = standing(flames_[number], step.end());
@@ -213,9 +217,9 @@ void Spines::advance(const Step& step, Activity* record) {
             const std::size_t slot = slot_of(number, tick);
             if (origin_ + static_cast<double>(tick) * interval_ <= bottom) {
                 Trace& trace = record->paths.emplace_back(trace_of(points_, slot, step.end(), points_.position[slot]));
-                trace = {trace.id,   std::max(step.start(), step.end() - points_.age[slot]),
-                         step.end(), points_.previous[slot],
-                         trace.to,   trace.velocity};
+                trace = {trace.id,      Trace::unturned,        std::max(step.start(), step.end() - points_.age[slot]),
+                         step.end(),    points_.previous[slot], trace.to,
+                         trace.velocity};
             }
         }
     }

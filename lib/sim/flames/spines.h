@@ -39,7 +39,10 @@ public:
     Spines(const FlameSettings& settings, const EmitterContext& context, std::size_t samples);
 
     void begin(const Step& step);
-    void advance(const Step& step, Activity* record);
+    /// Lets go of the control points that are due, and moves all of them.
+    void move(const Step& step);
+    /// Breaks pieces off, and records the points' paths.
+    void finish(const Step& step, Activity* record);
     void transfer(Archive& archive, const Step& step);
 
     const std::vector<Flame>& flames() const { return flames_; }

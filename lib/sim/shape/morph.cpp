@@ -26,7 +26,11 @@ void sort_in_space(std::span<Resident> residents, int depth) {
 class Flight {
 public:
     Flight(const Morph& morph, const ShapeState& from, const ShapeOptions& options, const EmitterContext& context)
-        : morph_(morph), from_(from), to_(context.surroundings.shape(morph.shape.text)), context_(context) {
+        : morph_(morph),
+          from_(from),
+          to_(context.surroundings.shape(morph.shape.text)),
+          context_(context),
+          attributes_(options.attributes, context.key, swarm_) {
         swarm_.mass = TraitColumn(options.mass);
         swarm_.charge = TraitColumn(options.charge);
         swarm_.census = &context.census;
@@ -39,7 +43,8 @@ public:
         first_step_ = step.number;
         last_step_ =
             std::max<std::int64_t>(step.number + 1, std::llround((morph_.start + morph_.duration) * step.rate));
-        std::vector<Resident> sources = from.retire(step);
+        Particles retired;
+        std::vector<Resident> sources = from.retire(step, retired);
         std::vector<Resident> targets = to.plan_filling(step);
         sort_in_space(sources, 0);
         sort_in_space(targets, 0);
@@ -66,6 +71,7 @@ public:
             Random random(context_.key, context_.census.serial_of(route.target.id));
             route.delay = morph_.stagger * saturate(0.8F * (1 - height) + 0.2F * random.uniform());
             swarm_.place_newborn(index, on_path(route, 0, from_.now(), to_.now()), {});
+            swarm_.copy_optional_rows(retired, {&route.source.row, 1}, index);
             swarm_.life[index] = std::numeric_limits<float>::infinity();
         }
     }
@@ -75,6 +81,7 @@ public:
     void advance(const Step& step) {
         parallel_chunks(swarm_.size(), particles_per_chunk, [&](Chunk chunk) {
             context_.dynamics.move(swarm_, chunk, step, [](Pull&, double) {}, nullptr);
+            attributes_.advance(chunk, step.duration());
             for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
                 const Route& route = routes_[index];
                 const float before = progress(route, static_cast<double>(step.number - 1));
@@ -89,13 +96,15 @@ public:
 
     std::vector<Resident> arrivals() const {
         std::vector<Resident> landed;
-        for (const Route& route : routes_) {
-            if (route.lands) {
-                landed.push_back(route.target);
+        for (std::uint32_t row = 0; row < routes_.size(); ++row) {
+            if (routes_[row].lands) {
+                landed.emplace_back(routes_[row].target).row = row;
             }
         }
         return landed;
     }
+
+    const Particles& rows() const { return swarm_; }
 
     std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const {
         frame.resize(std::max(frame.size(), first + routes_.size()));
@@ -117,6 +126,7 @@ public:
                 frame.age[to] = 0;
                 frame.life[to] = static_cast<float>(morph_.duration);
             });
+        attributes_.show(behind, frame, first);
         return first + routes_.size();
     }
 
@@ -159,6 +169,7 @@ private:
     std::int64_t last_step_ = 0;
     std::vector<Route> routes_;
     Swarm swarm_;
+    ActiveAttributes attributes_;
 };
 
 class MorphingPopulation final : public Population {
@@ -174,16 +185,25 @@ public:
         take_off_if_due(step);
     }
 
-    void advance(const Step& step, Activity* record) override {
+    void move(const Step& step, bool is_recorded) override {
         for (const std::unique_ptr<ShapePopulation>& stage : stages_) {
-            stage->advance(step, record);
+            stage->move(step, is_recorded);
         }
         if (flight_) {
             flight_->advance(step);
-            if (flight_->is_over(step)) {
-                stages_.emplace_back(make_stage(flight_->morph().shape.text))->begin_with(flight_->arrivals(), step);
-                flight_.reset();
-            }
+        }
+    }
+
+    bool has_orientation() const override { return stages_.front()->has_orientation(); }
+
+    void finish(const Step& step, Activity* record) override {
+        for (const std::unique_ptr<ShapePopulation>& stage : stages_) {
+            stage->finish(step, record);
+        }
+        if (flight_ && flight_->is_over(step)) {
+            stages_.emplace_back(make_stage(flight_->morph().shape.text))
+                ->begin_with(flight_->arrivals(), flight_->rows(), step);
+            flight_.reset();
         }
         take_off_if_due(step);
     }

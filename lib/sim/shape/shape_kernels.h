@@ -2,6 +2,7 @@
 #pragma once
 
 #include "forces/force.h"
+#include "particles/particle_buffer.h"
 #include "sim/shape/voxel_forces.h"
 #include "world/shape_state.h"
 
@@ -9,10 +10,16 @@ namespace mote {
 
 /// Where each particle is within the shape.
 struct Whereabouts {
-    Column3 cell;  ///< Whole numbers.
+    /// Adds its attributes to a table, which must outlive it.
+    explicit Whereabouts(Swarm& swarm)
+        : cell(swarm.add_internal<Column3>("cell")),
+          home(swarm.add_internal<Column<std::int32_t>>("voxel")),
+          frame(swarm.add_internal<Column<std::int32_t>>("voxel_frame")) {}
+
+    Column3& cell;  ///< Whole numbers.
     /// The voxel that it lives in, or the count of voxels if it is outside or crowded out.
-    Column<std::int32_t> home;
-    Column<std::int32_t> frame;  ///< That of its last voxel.
+    Column<std::int32_t>& home;
+    Column<std::int32_t>& frame;  ///< That of its last voxel.
 };
 
 /// How a shape acts on the particles that are inside it.

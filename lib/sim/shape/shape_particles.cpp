@@ -11,6 +11,9 @@
 
 #include <numeric>
 
+#include "particles/age.h"
+#include "sim/traces.h"
+
 namespace mote {
 namespace {
 
@@ -33,7 +36,9 @@ ShapePopulation::ShapePopulation(const ShapeState& state, const ShapeOptions& op
       ledger_(state, context.key.child("capacity"), options.crowding) {
     swarm_.mass = TraitColumn(options.mass);
     swarm_.charge = TraitColumn(options.charge);
-    swarm_.is_carried = follow_ > 0;
+    if (follow_ > 0) {
+        swarm_.add_carry();
+    }
     swarm_.census = &context.census;
     context.dynamics.equip(swarm_);
 }
@@ -47,7 +52,7 @@ void ShapePopulation::begin(const Step& step, Activity* record) {
     }
 }
 
-void ShapePopulation::advance(const Step& step, Activity* record) {
+void ShapePopulation::move(const Step& step, bool is_recorded) {
     Box suspect;
     std::vector<std::int32_t> wanting = catch_up(step, suspect);
     const std::size_t chunks = chunk_count(size(), particles_per_chunk);
@@ -62,7 +67,8 @@ void ShapePopulation::advance(const Step& step, Activity* record) {
                                  swarm_, where_, chunk, pull);
             }
         };
-        context_.dynamics.move(swarm_, chunk, step, grip, record != nullptr ? &impacts[chunk.index] : nullptr);
+        context_.dynamics.move(swarm_, chunk, step, grip, is_recorded ? &impacts[chunk.index] : nullptr);
+        attributes_.advance(chunk, step.duration());
         moves[chunk.index] = locate(chunk, suspect, dead[chunk.index]);
     });
     recount(moves, wanting);
@@ -75,11 +81,16 @@ void ShapePopulation::advance(const Step& step, Activity* record) {
         }
         std::ranges::sort(dead[chunk]);
     });
+    moved_ = {std::move(wanting), concatenated(dead), concatenated(impacts)};
+}
+
+void ShapePopulation::finish(const Step& step, Activity* record) {
+    const Moved moved = std::exchange(moved_, {});
     if (record != nullptr) {
-        report(step, concatenated(impacts), *record);
+        report(step, moved.impacts, *record);
     }
-    remove(concatenated(dead));
-    refill(wanting, step, record);
+    swarm_.remove(moved.dead);
+    refill(moved.wanting, step, record);
 }
 
 std::vector<std::int32_t> ShapePopulation::catch_up(const Step& step, Box& suspect) {
@@ -172,8 +183,7 @@ void ShapePopulation::settle(const Move& move, const Step& step, std::vector<std
         where_.home[particle] = move.to;
         where_.frame[particle] = state_.frame_of(voxel);
         swarm_.age[particle] = 0;
-        // Ages are sums of many steps, so one that should equal the life may fall just short of it.
-        swarm_.life[particle] = move.to != outside_ ? forever : memory.life - step.duration() / 64;
+        swarm_.life[particle] = move.to != outside_ ? forever : memory.life - age_tolerance(step.duration());
         if (follow_ > 0 && (move.from == outside_ || move.to == outside_)) {
             // The shape's motion passes between the particle's own velocity and its carry, so that its path has no
             // kink.
@@ -181,7 +191,7 @@ void ShapePopulation::settle(const Move& move, const Step& step, std::vector<std
                                                state_.cells()[voxel].as<float>());
             const Vec3 handed_over = move.to == outside_ ? carried : -carried;
             swarm_.velocity.set(particle, swarm_.velocity[particle] + handed_over);
-            swarm_.carry.set(particle, swarm_.carry[particle] - handed_over);
+            swarm_.carry->set(particle, (*swarm_.carry)[particle] - handed_over);
         }
     }
     if (swarm_.is_dead(particle)) {
@@ -208,11 +218,14 @@ Trace ShapePopulation::trace_at(std::size_t particle, const Step& step, double t
 }
 
 void ShapePopulation::report(const Step& step, const std::vector<Impact>& impacts, Activity& record) const {
+    RotationRecorder recorder(swarm_, record);
     for (const Impact& impact : impacts) {
-        record.collisions.push_back(with_impact(trace_at(impact.particle, step, impact.time, impact.place), impact));
+        const Trace trace = with_impact(trace_at(impact.particle, step, impact.time, impact.place), impact);
+        record.collisions.push_back(recorder.with_rotation(trace, impact.particle, step.end()));
     }
     for (std::size_t particle = 0; particle < size(); ++particle) {
-        Trace trace = trace_at(particle, step, step.end(), swarm_.position[particle]);
+        Trace trace = recorder.with_rotation(trace_at(particle, step, step.end(), swarm_.position[particle]), particle,
+                                             step.end());
         trace.survives = !swarm_.is_dead(particle);
         if (!trace.survives) {
             record.deaths.push_back(trace);
@@ -221,24 +234,6 @@ void ShapePopulation::report(const Step& step, const std::vector<Impact>& impact
         trace.from = swarm_.previous[particle];
         record.paths.push_back(trace);
     }
-}
-
-void ShapePopulation::resize(std::size_t count) {
-    swarm_.resize(count);
-    where_.cell.resize(count);
-    where_.home.resize(count);
-    where_.frame.resize(count);
-    memories_.resize(count);
-}
-
-void ShapePopulation::remove(const std::vector<std::uint32_t>& dead) {
-    resize(close_holes(dead, size(), [&](std::size_t from, std::size_t to) {
-        swarm_.copy(from, to);
-        where_.cell.set(to, where_.cell[from]);
-        where_.home[to] = where_.home[from];
-        where_.frame[to] = where_.frame[from];
-        memories_[to] = memories_[from];
-    }));
 }
 
 void ShapePopulation::refill(const std::vector<std::int32_t>& voxels, const Step& step, Activity* record) {
@@ -257,15 +252,27 @@ void ShapePopulation::refill(const std::vector<std::int32_t>& voxels, const Step
     const std::size_t first = size();
     const std::uint64_t first_id = context_.census.enrol(static_cast<double>(homes.size()), first);
     const std::uint64_t first_serial = context_.census.serial_of(first_id);
-    resize(first + homes.size());
+    swarm_.resize(first + homes.size());
     parallel_items(homes.size(), [&](std::size_t birth) {
         Random random(context_.key, first_serial + birth);
         where_.home[first + birth] = homes[birth];
         give_birth(first + birth, static_cast<std::uint32_t>(first_id + birth), draw_place(homes[birth], random),
                    random, step);
     });
-    for (std::size_t particle = first; record != nullptr && particle < size(); ++particle) {
-        record->births.push_back(trace_at(particle, step, step.end(), swarm_.position[particle]));
+    parallel_chunks(attributes_.empty() ? 0 : homes.size(), particles_per_chunk, [&](Chunk chunk) {
+        attributes_.initialize({chunk.index, first + chunk.begin, first + chunk.end}, [&](std::size_t row) {
+            const Affine world_from_model =
+                state_.now().world_from_index[where_.frame[row]] * baked_->model_from_index.inverse();
+            return BirthState{step.end(), first_serial + row - first, Quaternion::from_affine(world_from_model)};
+        });
+    });
+    if (record == nullptr) {
+        return;
+    }
+    RotationRecorder recorder(swarm_, *record);
+    for (std::size_t particle = first; particle < size(); ++particle) {
+        const Trace trace = trace_at(particle, step, step.end(), swarm_.position[particle]);
+        record->births.push_back(recorder.with_rotation(trace, particle, step.end()));
     }
 }
 
@@ -287,7 +294,7 @@ void ShapePopulation::give_birth(std::size_t particle, std::uint32_t id, Vec3 pl
     // A frame within the step shows it where its voxel was then.
     swarm_.previous.set(particle, state_.before().world_from_index[frame].point(place));
     if (follow_ > 0) {
-        swarm_.carry.set(particle, follow_ * motion);
+        swarm_.carry->set(particle, follow_ * motion);
     }
     memories_[particle] = {looks_->at_birth(voxel), voxel, looks_->life(voxel), step.number};
     swarm_.id[particle] = id;
@@ -300,7 +307,9 @@ void ShapePopulation::give_birth(std::size_t particle, std::uint32_t id, Vec3 pl
 std::size_t ShapePopulation::show(const Step& step, float behind, Particles& frame, std::size_t first) const {
     frame.resize(std::max(frame.size(), first + size()));
     const auto voxel_size = static_cast<float>(state_.placed().world_from_index(step.end() - behind).mean_scale());
-    const auto column = [&](const char* name) { return looks_->has_sprites() ? &frame.extra_column(name) : nullptr; };
+    const auto column = [&](const char* name) {
+        return looks_->has_sprites() ? &frame.add<Column<float>>(name) : nullptr;
+    };
     Column<float>* const sprite = column("sprite");
     Column<float>* const sprite_rate = column("sprite_rate");
     Column<float>* const sprite_frame = column("sprite_frame");
@@ -322,6 +331,7 @@ std::size_t ShapePopulation::show(const Step& step, float behind, Particles& fra
             (*sprite_frame)[to] = look.sprite_frame;
         }
     });
+    attributes_.show(behind, frame, first);
     return first + size();
 }
 
@@ -329,9 +339,10 @@ void ShapePopulation::transfer(Archive& archive, const Step& step) {
     if (archive.is_reading()) {
         adopt_baking(step);
     }
-    archive(ledger_, swarm_, where_.cell, where_.home, where_.frame, memories_);
-    Archive::require(where_.cell.size() == size() && where_.home.size() == size() && where_.frame.size() == size() &&
-                     memories_.size() == size());
+    archive(ledger_, swarm_);
+    if (archive.is_before_version(3)) {
+        swarm_.restore_unnamed(archive, {"cell", "voxel", "voxel_frame", "memory"});
+    }
     for (std::size_t particle = 0; particle < size(); ++particle) {
         const Memory& memory = memories_[particle];
         Archive::require(memory.last_voxel >= 0 && memory.last_voxel < outside_ && memory.since <= step.number &&
@@ -341,19 +352,20 @@ void ShapePopulation::transfer(Archive& archive, const Step& step) {
     }
 }
 
-std::vector<Resident> ShapePopulation::retire(const Step& step) {
+std::vector<Resident> ShapePopulation::retire(const Step& step, Particles& rows) {
     std::vector<Resident> residents;
     std::vector<std::uint32_t> taken;
     for (std::uint32_t particle = 0; particle < size(); ++particle) {
         if (is_inside(particle)) {
             const std::int32_t frame = where_.frame[particle];
-            residents.push_back({swarm_.id[particle],
-                                 state_.now().index_from_world[frame].point(swarm_.position[particle]), frame,
-                                 appearance(particle, seconds_since_change(particle, step))});
+            residents.push_back(
+                {swarm_.id[particle], state_.now().index_from_world[frame].point(swarm_.position[particle]), frame,
+                 appearance(particle, seconds_since_change(particle, step)), static_cast<std::uint32_t>(taken.size())});
             taken.push_back(particle);
         }
     }
-    remove(taken);
+    rows = swarm_.subset(taken);
+    swarm_.remove(taken);
     ledger_.switch_all_off();
     return residents;
 }
@@ -371,17 +383,18 @@ std::vector<Resident> ShapePopulation::plan_filling(const Step& step) {
     return residents;
 }
 
-void ShapePopulation::begin_with(std::span<const Resident> residents, const Step& step) {
+void ShapePopulation::begin_with(std::span<const Resident> residents, const Particles& rows, const Step& step) {
     Box suspect;
     catch_up(step, suspect);
     for (const Resident& resident : residents) {
         const std::int32_t voxel = baked_->voxels.find(floor(resident.place + Vec3::all(0.5F)).as<int>());
         if (voxel != VoxelSet::none && ledger_.is_on(voxel) && ledger_.enter(voxel)) {
-            resize(size() + 1);
+            swarm_.resize(size() + 1);
             where_.home[size() - 1] = voxel;
             Random random(context_.key, context_.census.serial_of(resident.id));
             give_birth(size() - 1, resident.id, resident.place, random, step);
             memories_.back().from = resident.look;
+            swarm_.copy_optional_rows(rows, {&resident.row, 1}, size() - 1);
         }
     }
     refill(all_voxels(state_.cells().size()), step, nullptr);

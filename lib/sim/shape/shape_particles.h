@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sim/emitter.h"
+#include "sim/optional_attribute.h"
 #include "sim/shape/appearance.h"
 #include "sim/shape/shape_kernels.h"
 #include "sim/shape/voxel_occupancy.h"
@@ -16,6 +17,7 @@ struct ShapeOptions {
     float crowding = 4;
     float mass = 1;
     float charge = 0;
+    AttributeSettings attributes;
 };
 
 /// A particle that is inside a shape, in terms that hold however the shape moves.
@@ -24,6 +26,8 @@ struct Resident {
     Vec3 place;  ///< In index space.
     std::int32_t frame = 0;
     Appearance look;
+    /// Its row of the table that is handed over with it, which has its optional attributes. It is not kept.
+    std::uint32_t row = 0;
 
     void transfer(Archive& archive) { archive(id, place, frame, look); }
 };
@@ -33,18 +37,22 @@ public:
     ShapePopulation(const ShapeState& state, const ShapeOptions& options, const EmitterContext& context);
 
     void begin(const Step& step, Activity* record) override;
-    void advance(const Step& step, Activity* record) override;
+    void move(const Step& step, bool is_recorded) override;
+    void finish(const Step& step, Activity* record) override;
+    bool has_orientation() const override {
+        return swarm_.find<QuaternionColumn>(attribute_name::orientation) != nullptr;
+    }
     std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const override;
     void transfer(Archive& archive, const Step& step) override;
 
     const ShapeState& state() const { return state_; }
     std::size_t size() const override { return swarm_.size(); }
-    /// Takes out all that are inside, and makes no more. Those that are fading go on.
-    std::vector<Resident> retire(const Step& step);
+    /// Takes out all that are inside, and makes no more. Those that are fading go on. `rows` gets their attributes.
+    std::vector<Resident> retire(const Step& step, Particles& rows);
     /// The particles that would fill the shape, with no ids yet.
     std::vector<Resident> plan_filling(const Step& step);
     /// In place of `begin`: takes these in, and fills what they leave empty.
-    void begin_with(std::span<const Resident> residents, const Step& step);
+    void begin_with(std::span<const Resident> residents, const Particles& rows, const Step& step);
 
 private:
     /// A particle that may be in another voxel.
@@ -71,11 +79,9 @@ private:
     void recount(std::vector<std::vector<Move>>& moves, std::vector<std::int32_t>& drained);
     void settle(const Move& move, const Step& step, std::vector<std::uint32_t>& dead);
     void report(const Step& step, const std::vector<Impact>& impacts, Activity& record) const;
-    void remove(const std::vector<std::uint32_t>& dead);
     void refill(const std::vector<std::int32_t>& voxels, const Step& step, Activity* record);
     Vec3 draw_place(std::size_t voxel, Random& random) const;
     void give_birth(std::size_t particle, std::uint32_t id, Vec3 place, Random& random, const Step& step);
-    void resize(std::size_t count);
 
     bool is_inside(std::size_t particle) const { return where_.home[particle] != outside_; }
     float seconds_since_change(std::size_t particle, const Step& step) const;
@@ -96,8 +102,17 @@ private:
 
     /// Here `life` is endless inside the shape, and colour and alpha are unused.
     Swarm swarm_;
-    Whereabouts where_;
-    std::vector<Memory> memories_;
+    Whereabouts where_{swarm_};
+    std::vector<Memory>& memories_ = swarm_.add_internal<std::vector<Memory>>("memory");
+    ActiveAttributes attributes_{options_.attributes, context_.key, swarm_};
+
+    /// What `move` leaves for `finish`.
+    struct Moved {
+        std::vector<std::int32_t> wanting;  ///< Voxels that may be below capacity.
+        std::vector<std::uint32_t> dead;
+        std::vector<Impact> impacts;
+    };
+    Moved moved_;
 };
 
 }  // namespace mote

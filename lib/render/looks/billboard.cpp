@@ -1,0 +1,47 @@
+#include "render/draw_list.h"
+
+namespace mote {
+namespace {
+
+class BillboardLook final : public Look {
+    void declare_own(Parameters& parameters) override {
+        parameters.add(
+            "textures", style_.textures,
+            {"The texture sets. A particle's `sprite` attribute picks one; without that, each gets one at random."});
+        style_.turning.declare(parameters);
+        parameters.add(
+            "octree", octree_,
+            About{"Gathers the particles into the cells of an octree, and draws those cells instead."}.otherwise(
+                "none"));
+    }
+
+    void check(const Json& json) override {
+        if (style_.textures.empty()) {
+            json.place.fail(R"(a billboard needs "textures")");
+        }
+    }
+
+    std::span<const FlipbookSettings> texture_sets() const override { return style_.textures; }
+
+    void load(ParticleLayer& layer, Flipbooks& flipbooks, Report& /*report*/) const override {
+        layer.first_flipbook = flipbooks.books().size();
+        for (const FlipbookSettings& textures : style_.textures) {
+            flipbooks.add(textures);
+        }
+    }
+
+    void draw(const ParticleLayer& layer, const Frame& frame, Cast& cast) const override {
+        cast.add_sprites({.source = &cast.gathered(layer, octree_, frame.camera), .billboard = &style_});
+    }
+
+    BillboardStyle style_;
+    std::optional<OctreeSettings> octree_;
+};
+
+}  // namespace
+
+KindOf<Look> billboard_look() {
+    return kind<Look, BillboardLook>("billboard", "A picture, or a flipbook of pictures, on each particle.");
+}
+
+}  // namespace mote

@@ -1,0 +1,39 @@
+#include "render/draw_list.h"
+#include "render/metaballs.h"
+
+namespace mote {
+namespace {
+
+class DensityLook final : public Look {
+    void declare_own(Parameters& parameters) override {
+        parameters.add(
+            "voxel_size", voxel_size_,
+            About{"Spacing of the grid on which the particles' field is sampled.", "m", above(1e-6)}.otherwise(
+                "from the mean radius"));
+        parameters.add(
+            "octree", octree_,
+            About{"Gathers the particles into the cells of an octree, and draws those cells instead."}.otherwise(
+                "none"));
+    }
+
+    void draw(const ParticleLayer& layer, const Frame& frame, Cast& cast) const override {
+        const ParticleLayer& source = cast.gathered(layer, octree_, frame.camera);
+        Particles strays;
+        cast.add_smoke(summed_density(source, voxel_size_, &strays), frame.time);
+        // A lone particle's smoke looks like its sprite, which needs no voxels to reach it.
+        if (strays.size() > 0) {
+            cast.add_sprites({&cast.derive(source, std::move(strays))});
+        }
+    }
+
+    std::optional<float> voxel_size_;
+    std::optional<OctreeSettings> octree_;
+};
+
+}  // namespace
+
+KindOf<Look> density_look() {
+    return kind<Look, DensityLook>("density", "Smoke, in which each particle hides as much as its sprite would.");
+}
+
+}  // namespace mote

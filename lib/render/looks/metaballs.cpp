@@ -1,0 +1,38 @@
+#include "render/metaballs.h"
+#include "render/draw_list.h"
+
+namespace mote {
+namespace {
+
+class MetaballsLook final : public Look {
+    void declare_own(Parameters& parameters) override {
+        parameters.add("threshold", threshold_,
+                       {"Value of the summed field at the surface. Each particle adds 1 at its centre, falling to 0 at "
+                        "its radius.",
+                        "", above(0.001, 1e4)});
+        parameters.add(
+            "voxel_size", voxel_size_,
+            About{"Spacing of the grid on which the particles' field is sampled.", "m", above(1e-6)}.otherwise(
+                "from the mean radius"));
+        gloss_.declare(parameters);
+    }
+
+    void check(const Json& json) override { refuse_additive_blend(json); }
+
+    void draw(const ParticleLayer& layer, const Frame& /*frame*/, Cast& cast) const override {
+        cast.add_surface(layer, std::make_shared<Mesh>(metaball_surface(layer, threshold_, voxel_size_)), {Instance{}},
+                         gloss_);
+    }
+
+    float threshold_ = 0.25F;
+    std::optional<float> voxel_size_;
+    Gloss gloss_;
+};
+
+}  // namespace
+
+KindOf<Look> metaballs_look() {
+    return kind<Look, MetaballsLook>("metaballs", "One smooth surface around all the particles, like a liquid's.");
+}
+
+}  // namespace mote

@@ -1,0 +1,24 @@
+#include "render/draw_list.h"
+
+namespace mote {
+namespace {
+
+class PointLook final : public Look {
+    void declare_own(Parameters& parameters) override {
+        parameters.add("pixels", pixels_, {"Width of each point in the picture.", "pixels", above(0, 1e4)});
+    }
+
+    void draw(const ParticleLayer& layer, const Frame& /*frame*/, Cast& cast) const override {
+        cast.add_sprites({.source = &layer, .point = PointShape(pixels_)});
+    }
+
+    float pixels_ = 1;
+};
+
+}  // namespace
+
+KindOf<Look> point_look() {
+    return kind<Look, PointLook>("point", "A disc that has the same size in the picture at any distance.");
+}
+
+}  // namespace mote

@@ -1,0 +1,29 @@
+#include "render/draw_list.h"
+
+namespace mote {
+namespace {
+
+class StreakLook final : public Look {
+    void declare_own(Parameters& parameters) override {
+        parameters.add("length", length_,
+                       About{"How far back in time each streak reaches.", "s", above(0, 60)}.otherwise("one frame"));
+    }
+
+    float reach_back(float frame_duration) const override { return length_.value_or(frame_duration); }
+
+    void draw(const ParticleLayer& layer, const Frame& frame, Cast& cast) const override {
+        cast.add_sprites({.source = &layer,
+                          .segments = &cast.keep(segments_of(layer, PathStyle::streak, frame.duration)),
+                          .is_streak = true});
+    }
+
+    std::optional<float> length_;
+};
+
+}  // namespace
+
+KindOf<Look> streak_look() {
+    return kind<Look, StreakLook>("streak", "A straight line from each particle back to where it was.");
+}
+
+}  // namespace mote

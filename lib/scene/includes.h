@@ -1,0 +1,15 @@
+// Scenes that are built on other scene files.
+#pragma once
+
+#include "config/json.h"
+
+namespace mote {
+
+/// The scene's document laid over those of the files that its `include` names, each laid over those before it.
+///
+/// Objects merge key by key, and `null` removes an included key. Anything else is replaced whole: a list, an object of
+/// another `type`, and a value with `keys`, `mean` or `over_life`. Each value keeps its source, so its paths
+/// stay relative to its own file, and errors point there. `faults` is as for `read_json_file`.
+Json merge_includes(const Json& scene, Faults* faults = nullptr);
+
+}  // namespace mote

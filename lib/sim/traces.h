@@ -1,0 +1,49 @@
+// Turns particles into the traces of an event log.
+#pragma once
+
+#include "collision/collisions.h"
+#include "world/event_log.h"
+
+namespace mote {
+
+/// Adds the rotations of one emitter's particles to an event log.
+class RotationRecorder {
+public:
+    RotationRecorder(const Swarm& swarm, Activity& log)
+        : log_(log),
+          orientation_(swarm.find<QuaternionColumn>(attribute_name::orientation)),
+          angular_velocity_(swarm.find<Column3>(attribute_name::angular_velocity)) {}
+
+    bool has_rotations() const { return orientation_ != nullptr && angular_velocity_ != nullptr; }
+
+    /// The trace with its particle's rotation, if it has one. `time` is the moment that the row stands for.
+    Trace with_rotation(Trace trace, std::size_t row, double time) {
+        if (has_rotations()) {
+            trace.rotation = static_cast<std::uint32_t>(log_.rotations.size());
+            log_.rotations.push_back({time, (*orientation_)[row], (*angular_velocity_)[row]});
+        }
+        return trace;
+    }
+
+private:
+    Activity& log_;
+    const QuaternionColumn* orientation_;
+    const Column3* angular_velocity_;
+};
+
+/// A particle at one moment, as an event.
+inline Trace trace_of(const Swarm& swarm, std::size_t index, double time, Vec3 place) {
+    return {
+        swarm.id[index],    Trace::unturned,  time, time, place, place, swarm.full_velocity(index), swarm.color[index],
+        swarm.alpha[index], swarm.mass[index]};
+}
+
+/// The same, for a collision. `trace` is the particle's.
+inline Trace with_impact(Trace trace, const Impact& impact) {
+    trace.velocity = impact.velocity;
+    trace.normal = impact.normal;
+    trace.impact = impact.speed;
+    return trace;
+}
+
+}  // namespace mote
