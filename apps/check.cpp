@@ -11,13 +11,13 @@ int main(int argc, char** argv) {
     tool.require("FILE", files, "Scenes or recipes.");
     tool.option("--set", "KEY=VALUE", overrides, "Change a value first, as in camera.fov=50.");
     return tool.run(argc, argv, [&](Report& report) {
-        Faults faults;
+        Diagnostics diagnostics;
         for (const Path& file : files) {
-            if (faults.attempt([&] { check_file(file, overrides, report); })) {
+            if (diagnostics.attempt([&] { check_file(file, overrides, report); })) {
                 fmt::print("{}: no faults\n", file.string());
             }
         }
-        faults.raise();
+        diagnostics.raise();
         return Exit::done;
     });
 }

@@ -119,7 +119,7 @@ Exit print_status(FarmJob job, Report& report) {
 /// Here, or on the cluster that the folder's last job went to.
 bool is_queued(const FarmJob& job) {
     FarmJob earlier = job;
-    Faults().attempt([&] { earlier = FarmJob::load(job.output); });
+    Diagnostics().attempt([&] { earlier = FarmJob::load(job.output); });
     return !slurm_queue(job).empty() || (earlier.clusters != job.clusters && !slurm_queue(earlier).empty());
 }
 

@@ -25,7 +25,7 @@ int main(int argc, char** argv) {
         const bool is_grid_view = view.is_wanted() && !quantity;
         FrameWriter::guard_outputs(scene.output, job.images,
                                    std::span(job.frames).first(is_grid_view ? 1 : job.frames.size()), tool.guard(),
-                                   has_receipt);
+                                   has_cache_record);
         guard_inputs(scene, tool.guard());
         if (is_grid_view) {
             const Path image = job.images.path(job.frames.front());

@@ -29,10 +29,10 @@ struct RunFlags : RenderFlags {
 void print_plan(const Scene& scene, const RunJob& job, bool as_json, Report& report) {
     const RunPlan plan = plan_run(scene, job, report);
     Json work = Json::array();
-    std::string text = plan.chores.empty() ? "nothing to do\n" : "";
-    for (const Chore& chore : plan.chores) {
-        work.push(Json::object({{"stage", chore.stage}, {"what", chore.what}, {"why", chore.why}}));
-        text += fmt::format("{} {}: {}\n", chore.stage, chore.what, chore.why);
+    std::string text = plan.tasks.empty() ? "nothing to do\n" : "";
+    for (const Task& task : plan.tasks) {
+        work.push(Json::object({{"stage", task.stage}, {"what", task.what}, {"why", task.why}}));
+        text += fmt::format("{} {}: {}\n", task.stage, task.what, task.why);
     }
     const Json json = Json::object(
         {{"version", DryRunFlags::format_version},
@@ -77,7 +77,7 @@ std::vector<PlannedRun> plan_variants(const RunFlags& flags, OutputGuard& guard)
         if (run.job.cache && is_sweep) {
             // Variants that move alike share a simulation.
             *run.job.cache /=
-                cache_folders.try_emplace(cache_purpose(run.scene, Fingerprints(run.scene)), run.name).first->second;
+                cache_folders.try_emplace(cache_purpose(run.scene, CacheKeys(run.scene)), run.name).first->second;
         }
         guard_run_outputs(run.scene, run.job, guard);
     }

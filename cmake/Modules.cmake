@@ -52,16 +52,16 @@ function(mote_module name)
     set_property(GLOBAL APPEND PROPERTY MOTE_MODULE_TARGETS mote_${name})
 endfunction()
 
-# mote_types(BASE HEADER FAMILY NAMES...) registers the types of one family: BASE::kinds() then lists what the
+# mote_types(BASE HEADER FAMILY NAMES...) registers the types of one family: BASE::types() then lists what the
 # functions <name>_<FAMILY>() return. HEADER declares BASE.
 function(mote_types base header family)
     foreach(name IN LISTS ARGN)
-        string(APPEND declarations "KindOf<${base}> ${name}_${family}();\n")
+        string(APPEND declarations "TypeEntry<${base}> ${name}_${family}();\n")
         string(APPEND entries "${name}_${family}(), ")
     endforeach()
     set_property(GLOBAL APPEND_STRING PROPERTY MOTE_TYPE_HEADERS "#include \"${header}\"\n")
     set_property(GLOBAL APPEND_STRING PROPERTY MOTE_TYPE_LISTS
-        "${declarations}\nstd::vector<KindOf<${base}>> ${base}::kinds() {\n    return {${entries}};\n}\n\n")
+        "${declarations}\nstd::vector<TypeEntry<${base}>> ${base}::types() {\n    return {${entries}};\n}\n\n")
 endfunction()
 
 # Writes the source file that holds what `mote_types` has registered.

@@ -41,7 +41,7 @@ mote_types(Force forces/force.h force
     flow)
 mote_types(Zone forces/zone.h zone box sphere half_space)
 mote_types(Volume world/volume.h volume file cloud fluid fluid_2d extruded dust particles)
-mote_types(Inlet fluid/source.h inlet sphere box cylinder object shape system)
+mote_types(FluidSource fluid/source.h source sphere box cylinder object shape system)
 mote_types(Look render/look.h look sprite point billboard streak trail mesh metaballs density none)
 mote_types(Light render/light.h light ambient point spot sun)
 

@@ -14,7 +14,7 @@
 
 namespace {
 
-constexpr std::size_t least_large = 1U << 20U;
+constexpr std::size_t min_large = 1U << 20U;
 constexpr std::size_t huge_page = 2U << 20U;
 /// The heap grows by this much at once.
 constexpr std::size_t heap_step = 16U << 20U;
@@ -30,7 +30,7 @@ constexpr std::size_t largest_kept = 32U << 20U;
 void* advised(void* block, std::size_t size) {
     if (block == nullptr) {
         // The message itself needs a little memory.
-        if (size < least_large) {
+        if (size < min_large) {
             throw std::bad_alloc();
         }
         throw mote::OutOfMemory("out of memory, asking for " + std::to_string(size >> 20U) + " MB more");
@@ -41,7 +41,7 @@ void* advised(void* block, std::size_t size) {
         // A huge page across its start would also fill the unused end of the mapping before it.
         const std::size_t head = huge_page - address % huge_page;
         madvise(static_cast<char*>(block) + head, size - head, MADV_HUGEPAGE);
-    } else if (size >= least_large) {
+    } else if (size >= min_large) {
         const std::size_t into_page = address % static_cast<std::size_t>(getpagesize());
         madvise(static_cast<char*>(block) - into_page, into_page + size + heap_step, MADV_HUGEPAGE);
     }

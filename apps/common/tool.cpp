@@ -80,13 +80,13 @@ std::string form_of(const Json& schema) {
 }
 
 /// A flag's text as the JSON that a file would hold. A list may be joined by commas, or the flag repeated.
-Json json_from_flag(const std::vector<std::string>& texts, const Json& schema, const Place& place) {
+Json json_from_flag(const std::vector<std::string>& texts, const Json& schema, const SourceLocation& location) {
     Json value = texts.back();
     if (has_type(schema, "array")) {
         value = Json::array();
         for (const std::string& text : texts) {
             for (const std::string_view item : split(text, ',')) {
-                value.push(json_from_flag({std::string(trimmed(item))}, schema.at("items"), place));
+                value.push(json_from_flag({std::string(trimmed(item))}, schema.at("items"), location));
             }
         }
     } else if (has_type(schema, "boolean")) {
@@ -95,7 +95,7 @@ Json json_from_flag(const std::vector<std::string>& texts, const Json& schema, c
                number && std::isfinite(*number) && (has_type(schema, "number") || has_type(schema, "integer"))) {
         value = *number;
     }
-    value.place = place;
+    value.location = location;
     return value;
 }
 
@@ -103,8 +103,8 @@ void apply(const FlagGroup& group) {
     Json json = Json::object();
     for (const Parameters::Field& field : group.parameters.fields()) {
         if (const std::vector<std::string>& texts = group.given.at(field.name); !texts.empty()) {
-            const Place place{std::make_shared<Source>(Source{flag_of(field.name), {}})};
-            json.set(field.name, json_from_flag(texts, schema_of_flag(field), place));
+            const SourceLocation location{std::make_shared<Source>(Source{flag_of(field.name), {}})};
+            json.set(field.name, json_from_flag(texts, schema_of_flag(field), location));
         }
     }
     group.parameters.read(json);

@@ -143,7 +143,7 @@ Picture Shot::draw(int frame) {
         Image image;
         state.renderer->draw(built, image);
         Backdrop backdrop(state.scene.output.background);
-        state.scene.output.develop("a.exr", frame, built.time, backdrop, image);
+        state.scene.output.post_process("a.exr", frame, built.time, backdrop, image);
         Picture picture{image.size.x, image.size.y, std::vector<float>(4 * image.pixels.size())};
         std::memcpy(picture.samples.data(), image.pixels.data(), image.pixels.size() * sizeof(Rgba));
         return picture;

@@ -22,18 +22,18 @@ void Archive::require(bool holds) {
     }
 }
 
-void Archive::transfer_bytes(void* data, std::size_t size) {
+void Archive::serialize_bytes(void* data, std::size_t size) {
     if (size == 0) {
         return;
     }
     if (sink_) {
-        constexpr std::size_t most_pending = 1U << 16U;
+        constexpr std::size_t max_pending = 1U << 16U;
         const std::string_view bytes(static_cast<const char*>(data), size);
-        if (pending_.size() + size > most_pending) {
+        if (pending_.size() + size > max_pending) {
             (*sink_)(pending_);
             pending_.clear();
         }
-        if (size > most_pending) {
+        if (size > max_pending) {
             (*sink_)(bytes);
         } else {
             pending_ += bytes;
@@ -45,27 +45,27 @@ void Archive::transfer_bytes(void* data, std::size_t size) {
     rest_.remove_prefix(size);
 }
 
-std::size_t Archive::transfer_count(std::size_t count, std::size_t least_item_size) {
+std::size_t Archive::serialize_count(std::size_t count, std::size_t min_item_size) {
     std::uint64_t wide = count;
-    transfer(wide);
-    require(!is_reading() || wide <= rest_.size() / least_item_size);
+    serialize(wide);
+    require(!is_reading() || wide <= rest_.size() / min_item_size);
     return wide;
 }
 
-void Archive::transfer(bool& value) {
+void Archive::serialize(bool& value) {
     std::uint8_t byte = value ? 1 : 0;
-    transfer(byte);
+    serialize(byte);
     require(byte <= 1);
     value = byte == 1;
 }
 
-void Archive::transfer(std::vector<bool>& values) {
+void Archive::serialize(std::vector<bool>& values) {
     std::vector<std::uint8_t> bytes(values.begin(), values.end());
-    transfer(bytes);
+    serialize(bytes);
     values.assign(bytes.begin(), bytes.end());
 }
 
-void Archive::transfer(Column3& values) {
+void Archive::serialize(Column3& values) {
     (*this)(values.x, values.y, values.z);
     require(values.y.size() == values.size() && values.z.size() == values.size());
 }

@@ -31,7 +31,7 @@ public:
 
     template <class... Values>
     void operator()(Values&... values) {
-        (transfer(values), ...);
+        (serialize(values), ...);
     }
 
     /// For what must hold between restored values before they are used.
@@ -45,57 +45,57 @@ private:
     static constexpr bool is_plain = (std::is_arithmetic_v<T> && !std::is_same_v<T, bool>) || std::is_same_v<T, Vec3> ||
                                      std::is_same_v<T, Vec3d> || std::is_same_v<T, Vec3i> || std::is_same_v<T, Affine>;
 
-    void transfer_bytes(void* data, std::size_t size);
+    void serialize_bytes(void* data, std::size_t size);
     /// A false count is refused before anything is allocated for it.
-    std::size_t transfer_count(std::size_t count, std::size_t least_item_size);
-    void transfer(bool& value);
-    void transfer(std::vector<bool>& values);
-    void transfer(Column3& values);
+    std::size_t serialize_count(std::size_t count, std::size_t min_item_size);
+    void serialize(bool& value);
+    void serialize(std::vector<bool>& values);
+    void serialize(Column3& values);
 
     template <class T>
-    void transfer(T& value) {
+    void serialize(T& value) {
         if constexpr (is_plain<T>) {
-            transfer_bytes(&value, sizeof value);
-        } else if constexpr (requires { value.transfer(*this); }) {
-            value.transfer(*this);
+            serialize_bytes(&value, sizeof value);
+        } else if constexpr (requires { value.serialize(*this); }) {
+            value.serialize(*this);
         } else {
             using Item = std::remove_reference_t<decltype(*value.data())>;
             if constexpr (requires { value.resize(0); }) {
-                value.resize(transfer_count(value.size(), is_plain<Item> ? sizeof(Item) : 4));
+                value.resize(serialize_count(value.size(), is_plain<Item> ? sizeof(Item) : 4));
             }
             if constexpr (is_plain<Item>) {
-                transfer_bytes(value.data(), value.size() * sizeof(Item));
+                serialize_bytes(value.data(), value.size() * sizeof(Item));
             } else {
                 for (Item& item : value) {
-                    transfer(item);
+                    serialize(item);
                 }
             }
         }
     }
 
     template <class T>
-    void transfer(std::optional<T>& value) {
+    void serialize(std::optional<T>& value) {
         bool is_there = value.has_value();
-        transfer(is_there);
+        serialize(is_there);
         value = is_there ? std::optional(value.value_or(T{})) : std::nullopt;
         if (value) {
-            transfer(*value);
+            serialize(*value);
         }
     }
 
     template <class T, class Order>
-    void transfer(std::map<std::string, T, Order>& values) {
+    void serialize(std::map<std::string, T, Order>& values) {
         std::vector<std::string> keys;
         keys.reserve(values.size());
         for (const auto& entry : values) {
             keys.push_back(entry.first);
         }
-        transfer(keys);
+        serialize(keys);
         if (is_reading()) {
             values.clear();
         }
         for (const std::string& key : keys) {
-            transfer(values[key]);
+            serialize(values[key]);
         }
     }
 

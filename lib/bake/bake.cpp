@@ -13,13 +13,14 @@ T splat(float value) {
 }
 
 float held(float value, const Attribute<float>& rules) {
-    const auto within = static_cast<float>(std::clamp<double>(value, rules.about.range.least, rules.about.range.most));
+    const auto within =
+        static_cast<float>(std::clamp<double>(value, rules.about.range.minimum, rules.about.range.maximum));
     return rules.discrete ? std::floor(within + 0.5F) : within;
 }
 
 Vec3 held(Vec3 value, const Attribute<Vec3>& rules) {
-    return max(Vec3::all(static_cast<float>(rules.about.range.least)),
-               min(value, Vec3::all(static_cast<float>(rules.about.range.most))));
+    return max(Vec3::all(static_cast<float>(rules.about.range.minimum)),
+               min(value, Vec3::all(static_cast<float>(rules.about.range.maximum))));
 }
 
 class Baker {
@@ -56,7 +57,7 @@ private:
         const bool is_still = canvas_.animated_span().first > canvas_.animated_span().second;
         if (layer.where && enclosing_.empty() && is_still &&
             std::ranges::none_of(weights, [](float weight) { return weight > 0; })) {
-            report_.warn(fmt::format("{}: the layer's region holds no voxel", layer.place.text()));
+            report_.warn(fmt::format("{}: the layer's region holds no voxel", layer.location.text()));
         }
         // All values are worked out before any is laid down, so that a layer sees only the layers before it.
         const auto scalars = values_of(layer.set.scalars);
@@ -94,11 +95,11 @@ private:
     void create_voxels(const Layer& layer) {
         const std::optional<Boxi> reach = layer.where->reach(canvas_);
         if (!reach) {
-            layer.place.fail("making voxels needs a region with bounds: a box, sphere, capsule or stroke");
+            layer.location.fail("making voxels needs a region with bounds: a box, sphere, capsule or stroke");
         }
         const VoxelSet before = shape_.voxels;
         std::vector<Brick> bricks;
-        layer.place.blame([&] { add_full_bricks(reach->empty() ? Boxi{{}, {}} : *reach, bricks); });
+        layer.location.locate_errors([&] { add_full_bricks(reach->empty() ? Boxi{{}, {}} : *reach, bricks); });
         move_to(before.united_with(VoxelSet(std::move(bricks))));
         enclosing_.push_back(&layer);
         const std::vector<float> weights = present_weights();

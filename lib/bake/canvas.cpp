@@ -43,7 +43,7 @@ std::vector<float> Canvas::numbers(const Name& grid) const {
                        [view = AttributeView(shape_, *known)](std::size_t voxel, Vec3d) { return view[voxel]; });
         }
     }
-    grid.place.fail("the shape has no grid \"{}\"; {}", grid.text, suggestion(grid.text, shape_.grid_names()));
+    grid.location.fail("the shape has no grid \"{}\"; {}", grid.text, suggestion(grid.text, shape_.grid_names()));
 }
 
 void NoiseSettings::declare(Parameters& parameters) {
@@ -57,16 +57,16 @@ void NoiseSettings::declare(Parameters& parameters) {
 }
 
 Column3 NoiseSettings::points(const Canvas& canvas) const {
-    Affine place_from_index = canvas.space_from_index(space);
+    Affine position_from_index = canvas.space_from_index(space);
     if (space == Space::bounds) {
         // Blobs stay round on a model that is not a cube.
-        const Vec3d scales{length(place_from_index.x), length(place_from_index.y), length(place_from_index.z)};
-        place_from_index = Affine::scaling(Vec3d::all(smallest(scales))) * canvas.space_from_index(Space::voxels);
+        const Vec3d scales{length(position_from_index.x), length(position_from_index.y), length(position_from_index.z)};
+        position_from_index = Affine::scaling(Vec3d::all(smallest(scales))) * canvas.space_from_index(Space::voxels);
     }
     const Vec3 shift = canvas.now(offset);
     Column3 result(canvas.size());
     canvas.shape().voxels.for_each_parallel(
-        [&](std::size_t voxel, Vec3i cell) { result.set(voxel, place_from_index.point(cell.as<float>()) - shift); });
+        [&](std::size_t voxel, Vec3i cell) { result.set(voxel, position_from_index.point(cell.as<float>()) - shift); });
     return result;
 }
 
@@ -87,7 +87,7 @@ void ForeignGrid::declare(Parameters& parameters) {
 }
 
 void ForeignGrid::open(GridSampler::Kind kind) {
-    file_.place.blame([&] { require_vdb(file_.path, grid_); });
+    file_.location.locate_errors([&] { require_vdb(file_.path, grid_); });
     sampler_ = {file_, [path = file_.path, grid = grid_, kind] { return GridSampler(path, grid, kind); }};
 }
 

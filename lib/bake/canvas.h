@@ -42,10 +42,10 @@ public:
     /// `value(voxel, place)` for each voxel, with its centre in `space`.
     template <class Value>
     auto map(Space space, const Value& value) const {
-        const Affine place_from_index = space_from_index(space);
+        const Affine position_from_index = space_from_index(space);
         std::vector<decltype(value(std::size_t{}, Vec3d{}))> result(size());
         shape_.voxels.for_each_parallel([&](std::size_t voxel, Vec3i cell) {
-            result[voxel] = value(voxel, place_from_index.point(cell.as<double>()));
+            result[voxel] = value(voxel, position_from_index.point(cell.as<double>()));
         });
         return result;
     }

@@ -6,10 +6,10 @@
 namespace mote {
 
 /// Gives each voxel a position, and through its stops a value.
-class Pattern : public Kind {
+class Pattern : public RegisteredType {
 public:
     static constexpr Heading family{"pattern", "A value that differs from voxel to voxel."};
-    static std::vector<KindOf<Pattern>> kinds();
+    static std::vector<TypeEntry<Pattern>> types();
 
     void declare(Parameters& parameters) final;
     /// Their type and range are those of the attribute, so they are left for it to read.

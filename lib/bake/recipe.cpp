@@ -64,7 +64,7 @@ void Layer::declare(Parameters& parameters) {
 }
 
 void Layer::prepare(const Json& json) {
-    place = json.place;
+    location = json.location;
     if (const Json* given = json.find("blend")) {
         blend = read_settings<LayerBlend>(*given);
     }
@@ -73,10 +73,10 @@ void Layer::prepare(const Json& json) {
 
 void Layer::check(const Json& json) const {
     if (blend == LayerBlend::multiply && !force.empty()) {
-        json.at("force").place.fail("forces cannot be multiplied; use replace, add or mix");
+        json.at("force").location.fail("forces cannot be multiplied; use replace, add or mix");
     }
     if (voxels == VoxelEdit::create && !where) {
-        json.at("voxels").place.fail("making voxels needs a \"where\"");
+        json.at("voxels").location.fail("making voxels needs a \"where\"");
     }
 }
 
@@ -92,7 +92,7 @@ Recipe read_recipe(const Path& path, std::span<const std::string> overrides) {
     apply_overrides(json, overrides);
     auto recipe = read_settings<Recipe>(json);
     std::string content = to_text(json);
-    for (const NamedFile& named : *json.place.source->files_named) {
+    for (const NamedFile& named : *json.location.source->files_named) {
         content += digest_of_file(named.path) + "\n";
         recipe.files.push_back(named.stamp);
     }
@@ -105,8 +105,8 @@ void Codec<RecipeReference>::read(const Json& json, const About& /*about*/, Reci
     Json text = json;
     if (!json.is(Json::Type::object)) {
         const auto file = read_settings<FileName>(json);
-        refuse_include_cycle(file.path, json.place, "recipe");
-        text = json.place.blame([&] { return open_recipe(file.path, json.string(), json.place.source); });
+        refuse_include_cycle(file.path, json.location, "recipe");
+        text = json.location.locate_errors([&] { return open_recipe(file.path, json.string(), json.location.source); });
     }
     value.recipe = std::make_shared<Recipe>(read_settings<Recipe>(text));
 }

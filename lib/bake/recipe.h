@@ -52,7 +52,7 @@ struct Layer {
     std::optional<Paint<float>> amount;
     AttributeValues set;
     OneOrMore<std::shared_ptr<const VoxelForce>> force;
-    Place place;
+    SourceLocation location;
 
     void declare(Parameters& parameters);
     void prepare(const Json& json);

@@ -28,9 +28,9 @@ void declare_feather(Parameters& parameters, double& feather, std::string_view u
                    {"Distance outside it over which the layer fades smoothly to nothing.", unit, at_least(0)});
 }
 
-std::vector<float> weights_within(std::vector<float> values, double least, double most, double feather) {
+std::vector<float> weights_within(std::vector<float> values, double minimum, double maximum, double feather) {
     parallel_items(values.size(), [&](std::size_t voxel) {
-        values[voxel] = feathered(std::max(least - values[voxel], values[voxel] - most), feather);
+        values[voxel] = feathered(std::max(minimum - values[voxel], values[voxel] - maximum), feather);
     });
     return values;
 }
@@ -43,7 +43,8 @@ void SolidRegion::declare(Parameters& parameters) {
 
 std::vector<float> SolidRegion::weights(const Canvas& canvas) const {
     const Geometry solid = geometry(canvas);
-    return canvas.map(space_, [&](std::size_t, Vec3d place) { return feathered(solid.distance(place), feather_); });
+    return canvas.map(space_,
+                      [&](std::size_t, Vec3d position) { return feathered(solid.distance(position), feather_); });
 }
 
 std::optional<Boxi> SolidRegion::reach(const Canvas& canvas) const {
@@ -67,7 +68,7 @@ void NamedRegion::declare(Parameters& parameters) {
 std::vector<float> NamedRegion::weights(const Canvas& canvas) const {
     const std::vector<float>* const parts = canvas.shape().find<float>(attribute::part.name);
     if (parts == nullptr) {
-        patterns_.front().place.fail(
+        patterns_.front().location.fail(
             "the shape has no \"part\" grid to find names in; voxelize it with --grids density,color,normal,part");
     }
     std::vector<float> by_part;

@@ -5,10 +5,10 @@
 
 namespace mote {
 
-class Region : public Kind {
+class Region : public RegisteredType {
 public:
     static constexpr Heading family{"region", "The part of a shape that a layer applies to."};
-    static std::vector<KindOf<Region>> kinds();
+    static std::vector<TypeEntry<Region>> types();
 
     /// For each voxel: 1 inside, 0 outside, and between the two in the feather.
     virtual std::vector<float> weights(const Canvas& canvas) const = 0;
@@ -24,7 +24,7 @@ std::vector<float> united_weights(const Regions& regions, const Canvas& canvas);
 float feathered(double outside, double feather);
 void declare_feather(Parameters& parameters, double& feather, std::string_view unit);
 /// The weight of each value against the range from `least` to `most`.
-std::vector<float> weights_within(std::vector<float> values, double least, double most, double feather);
+std::vector<float> weights_within(std::vector<float> values, double minimum, double maximum, double feather);
 
 /// A region with a surface, from which its feather fades outward. A voxel is where its centre is.
 class SolidRegion : public Region {

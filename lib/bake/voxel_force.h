@@ -29,10 +29,10 @@ private:
     std::tuple<Grids<float>, Grids<Vec3>> grids_;
 };
 
-class VoxelForce : public Kind {
+class VoxelForce : public RegisteredType {
 public:
     static constexpr Heading family{"voxel force", "Moves the particles within a voxel. It turns with the shape."};
-    static std::vector<KindOf<VoxelForce>> kinds();
+    static std::vector<TypeEntry<VoxelForce>> types();
 
     virtual void describe(const Canvas& canvas, ForceTerms& terms) const = 0;
 };

@@ -8,19 +8,19 @@
 namespace mote {
 
 /// Gathers input errors, so that one run can tell of them all.
-class Faults {
+class Diagnostics {
 public:
     /// Returns whether `work` threw none.
     template <class Work>
     bool attempt(const Work& work) {
-        constexpr int most_lines = 100;
+        constexpr int max_lines = 100;
         try {
             work();
             return true;
         } catch (const InputError& error) {
             lines_ += (lines_.empty() ? "" : "\n") + std::string(error.what());
         }
-        if (std::ranges::count(lines_, '\n') >= most_lines) {
+        if (std::ranges::count(lines_, '\n') >= max_lines) {
             raise();
         }
         return false;

@@ -36,12 +36,12 @@ void add_references(const Scene& scene, const References& references, Selection&
 
 }  // namespace
 
-const FileStamp* Parts::touched_file() const {
+const FileStamp* KeyInputs::touched_file() const {
     const auto found = std::ranges::find_if_not(files, &FileStamp::is_current);
     return found == files.end() ? nullptr : &*found;
 }
 
-std::string key_of(const Parts& parts) {
+std::string key_of(const KeyInputs& parts) {
     return digest(to_text(Json::object_of(parts))).substr(0, digits_kept);
 }
 
@@ -105,7 +105,7 @@ Scene reduced(Scene scene, const Selection& kept) {
     return scene;
 }
 
-std::string Fingerprints::content_of(const NamedFile& file, Parts& parts) const {
+std::string CacheKeys::content_of(const NamedFile& file, KeyInputs& parts) const {
     const std::lock_guard lock(mutex_);
     const auto [found, is_new] = contents_.try_emplace({file.path, file.key});
     Content& content = found->second;
@@ -119,7 +119,7 @@ std::string Fingerprints::content_of(const NamedFile& file, Parts& parts) const 
             content.digest += fmt::format("{} {}", number, digest_of_file(pattern.path(number)));
         }
         if (!content.digest.empty() && names_model(file)) {
-            Parts used;
+            KeyInputs used;
             if (const std::shared_ptr<const ImportedModel> model = imported_model(scene_, file)) {
                 used.insert(model->files_used.begin(), model->files_used.end());
                 std::ranges::copy(model->stamps, std::back_inserter(content.files));
@@ -131,7 +131,7 @@ std::string Fingerprints::content_of(const NamedFile& file, Parts& parts) const 
     return content.digest;
 }
 
-std::string Fingerprints::content_of(const FileSequence& sequence, int frame, Parts& parts) const {
+std::string CacheKeys::content_of(const FileSequence& sequence, int frame, KeyInputs& parts) const {
     std::string contents;
     for (const Path& file : sequence.files_at(frame)) {
         contents += content_of({file}, parts) + ";";
@@ -139,7 +139,7 @@ std::string Fingerprints::content_of(const FileSequence& sequence, int frame, Pa
     return contents;
 }
 
-std::string Fingerprints::canonical(const Json& value, const std::string& key) const {
+std::string CacheKeys::canonical(const Json& value, const std::string& key) const {
     std::vector<std::string> items;
     if (value.is(Json::Type::object)) {
         for (const Json::Member& member : value.members()) {
@@ -158,7 +158,7 @@ std::string Fingerprints::canonical(const Json& value, const std::string& key) c
     return fmt::format("{}({})", static_cast<int>(value.type()), joined(items, ","));
 }
 
-void Fingerprints::add(const std::string& key, const Json* value, Parts& parts) const {
+void CacheKeys::add(const std::string& key, const Json* value, KeyInputs& parts) const {
     if (value == nullptr) {
         return;
     }
@@ -176,8 +176,8 @@ void Fingerprints::add(const std::string& key, const Json* value, Parts& parts) 
     parts[key] = is_whole ? digest(text).substr(0, digits_kept) : missing_file;
 }
 
-void Fingerprints::add_item(const std::string& section, const std::string& name, const Parameters& declared,
-                            Stage stage, Parts& parts) const {
+void CacheKeys::add_item(const std::string& section, const std::string& name, const Parameters& declared, Stage stage,
+                         KeyInputs& parts) const {
     const Json& item = scene_.document.at(section).at(name);
     const std::string prefix = fmt::format("{}.{}.", section, name);
     // `type` is no parameter: it picks which parameters there are.
@@ -189,7 +189,7 @@ void Fingerprints::add_item(const std::string& section, const std::string& name,
     }
 }
 
-void Fingerprints::add_items(const Selection& items, Stage stage, Parts& parts) const {
+void CacheKeys::add_items(const Selection& items, Stage stage, KeyInputs& parts) const {
     for (const std::string& name : items.shapes) {
         add_item("shapes", name, parameters_of(scene_.shapes.at(name)), stage, parts);
         if (scene_.shapes.at(name).object) {
@@ -208,31 +208,31 @@ void Fingerprints::add_items(const Selection& items, Stage stage, Parts& parts) 
     }
 }
 
-Parts Fingerprints::of_voxels(const std::string& shape) const {
-    Parts parts{{version_part, build_id()},
-                {"whether there is a recipe", scene_.shapes.at(shape).recipe ? "yes" : "no"}};
+KeyInputs CacheKeys::of_voxels(const std::string& shape) const {
+    KeyInputs parts{{version_part, build_id()},
+                    {"whether there is a recipe", scene_.shapes.at(shape).recipe ? "yes" : "no"}};
     add_items({.shapes = {shape}}, Stage::voxelize, parts);
     return parts;
 }
 
-Parts Fingerprints::of_baking(const std::string& shape) const {
-    Parts parts{{version_part, build_id()}};
+KeyInputs CacheKeys::of_baking(const std::string& shape) const {
+    KeyInputs parts{{version_part, build_id()}};
     add_items({.shapes = {shape}}, Stage::bake, parts);
     return parts;
 }
 
-Parts Fingerprints::of_motion(const Selection& chosen) const {
+KeyInputs CacheKeys::of_motion(const Selection& chosen) const {
     const Timeline& timeline = scene_.timeline;
-    Parts parts{{version_part, build_id()},
-                {"seed", std::to_string(scene_.seed)},
-                {"timeline", fmt::format("{} {} {} {}", timeline.frames.numbers.front(), timeline.fps,
-                                         timeline.step_rate, timeline.warmup)}};
+    KeyInputs parts{{version_part, build_id()},
+                    {"seed", std::to_string(scene_.seed)},
+                    {"timeline", fmt::format("{} {} {} {}", timeline.frames.numbers.front(), timeline.fps,
+                                             timeline.step_rate, timeline.warmup)}};
     add_items(with_causes(scene_, chosen), Stage::simulate, parts);
     return parts;
 }
 
-Parts Fingerprints::of_picture() const {
-    Parts parts = of_motion(all_simulated(scene_));
+KeyInputs CacheKeys::of_picture() const {
+    KeyInputs parts = of_motion(all_simulated(scene_));
     parts["size"] = fmt::format("{}x{}", scene_.output.size.x, scene_.output.size.y);
     const Parameters declared = parameters_of(scene_);
     for (const Parameters::Field& field : declared.fields()) {
@@ -256,7 +256,7 @@ Parts Fingerprints::of_picture() const {
     return parts;
 }
 
-Parts Fingerprints::at_frame(Parts shared, int frame) const {
+KeyInputs CacheKeys::at_frame(KeyInputs shared, int frame) const {
     shared[frame_part] = std::to_string(frame);
     for (const FileSequence& sequence : sequences_) {
         // The plate's key lies within the part "output".

@@ -9,7 +9,7 @@
 namespace mote {
 
 /// A digest for each part of a scene, by its key: `systems.sparks.forces`.
-struct Parts : std::map<std::string, std::string> {
+struct KeyInputs : std::map<std::string, std::string> {
     using map::map;
 
     /// The files whose content went into them, each as it was before it was first read.
@@ -25,7 +25,7 @@ constexpr const char* frame_part = "frame";
 /// In place of the digest of a part whose file is not there.
 constexpr const char* missing_file = "missing";
 
-std::string key_of(const Parts& parts);
+std::string key_of(const KeyInputs& parts);
 
 /// The names of some of a scene's things.
 struct Selection {
@@ -43,30 +43,30 @@ Selection all_simulated(const Scene& scene);
 Scene reduced(Scene scene, const Selection& kept);
 
 /// Each file is hashed only once, and of a sequence only those that are asked about. Safe to share between threads.
-class Fingerprints {
+class CacheKeys {
 public:
     /// The scene must outlive it.
-    explicit Fingerprints(const Scene& scene) : scene_(scene), sequences_(sequences_of(scene)) {}
+    explicit CacheKeys(const Scene& scene) : scene_(scene), sequences_(sequences_of(scene)) {}
 
-    Parts of_voxels(const std::string& shape) const;
-    Parts of_baking(const std::string& shape) const;
+    KeyInputs of_voxels(const std::string& shape) const;
+    KeyInputs of_baking(const std::string& shape) const;
     /// These two are what all frames share.
-    Parts of_motion(const Selection& chosen) const;
-    Parts of_picture() const;
+    KeyInputs of_motion(const Selection& chosen) const;
+    KeyInputs of_picture() const;
 
     /// Adds what is one frame's own: its number, and its files of the sequences that `shared` names.
-    Parts at_frame(Parts shared, int frame) const;
+    KeyInputs at_frame(KeyInputs shared, int frame) const;
 
 private:
-    void add(const std::string& key, const Json* value, Parts& parts) const;
+    void add(const std::string& key, const Json* value, KeyInputs& parts) const;
     /// Adds the keys of one shape, object, system or volume that are declared to affect `stage`.
     void add_item(const std::string& section, const std::string& name, const Parameters& declared, Stage stage,
-                  Parts& parts) const;
-    void add_items(const Selection& items, Stage stage, Parts& parts) const;
+                  KeyInputs& parts) const;
+    void add_items(const Selection& items, Stage stage, KeyInputs& parts) const;
     std::string canonical(const Json& value, const std::string& key) const;
     /// Each adds the files that it has hashed to those of `parts`.
-    std::string content_of(const NamedFile& file, Parts& parts) const;
-    std::string content_of(const FileSequence& sequence, int frame, Parts& parts) const;
+    std::string content_of(const NamedFile& file, KeyInputs& parts) const;
+    std::string content_of(const FileSequence& sequence, int frame, KeyInputs& parts) const;
 
     struct Content {
         std::string digest;

@@ -10,22 +10,22 @@ namespace mote {
 void warn_of_changed_input(const FileStamp& input, Report& report);
 
 /// If an input has been touched since it was hashed, this warns, and leaves the file with no receipt.
-void write_receipt(const Path& file, const Parts& parts, Report& report);
+void write_cache_record(const Path& file, const KeyInputs& parts, Report& report);
 
-bool has_receipt(const Path& file);
-void remove_receipt(const Path& file);
+bool has_cache_record(const Path& file);
+void remove_cache_record(const Path& file);
 
 /// The files of a folder that have a receipt, by name.
-std::vector<Path> files_with_receipts(const Path& folder);
+std::vector<Path> files_with_cache_records(const Path& folder);
 
 /// Whether the file's receipt shows that it was made from other parts than `shared`, whatever its frame's own are.
-bool is_of_other_parts(const Path& file, const Parts& shared, std::span<const FileSequence> sequences);
+bool is_of_other_parts(const Path& file, const KeyInputs& shared, std::span<const FileSequence> sequences);
 
 /// Why the file must be made again, such as "camera changed"; or nothing if it need not.
-std::optional<std::string> why_outdated(const Path& file, const Parts& parts);
+std::optional<std::string> why_outdated(const Path& file, const KeyInputs& parts);
 
 /// For a cache that is only read: throws an InputError if the file is damaged or from other parts. Mote's build does
 /// not count, nor do parts whose files are not here. Returns false if there is no receipt to tell by.
-bool require_current(const Path& file, const Parts& parts);
+bool require_current(const Path& file, const KeyInputs& parts);
 
 }  // namespace mote

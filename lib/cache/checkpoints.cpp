@@ -41,7 +41,7 @@ std::size_t bytes_of(Simulation& simulation) {
 Checkpoints::Checkpoints(const Workspace& workspace, const Scene& scene, Needs needs, Report& report)
     : scene_(scene),
       folder_(workspace.folder / hidden_folder),
-      parts_(workspace.fingerprints.of_motion(all_simulated(scene))),
+      parts_(workspace.cache_keys.of_motion(all_simulated(scene))),
       owner_(tag_of('r', workspace.run_name)),
       settings_(workspace.settings),
       is_writable_(workspace.is_writable()),
@@ -78,7 +78,7 @@ bool Checkpoints::is_usable(const Entry& entry) const {
 
 std::int64_t Checkpoints::step_at(double time) const {
     return static_cast<std::int64_t>(
-        std::ceil(std::min<double>(time * scene_.timeline.step_rate - tick_tolerance, most_steps)));
+        std::ceil(std::min<double>(time * scene_.timeline.step_rate - tick_tolerance, max_steps)));
 }
 
 std::unique_ptr<Simulation> Checkpoints::start(const World& world, double time) {
@@ -120,7 +120,7 @@ Path Checkpoints::save(Simulation& simulation, const std::string& owner) const {
 
 void Checkpoints::offer(Simulation& simulation) {
     const std::int64_t now = simulation.step().number;
-    if (now == step_at(needs_.kept_time) && bytes_of(simulation) <= needs_.most_kept_bytes) {
+    if (now == step_at(needs_.kept_time) && bytes_of(simulation) <= needs_.max_kept_bytes) {
         kept_ = save(simulation, kept_owner);
         return;
     }
@@ -142,8 +142,8 @@ void Checkpoints::offer(Simulation& simulation) {
 }
 
 void Checkpoints::finish() {
-    constexpr std::size_t most_kept = 2;
-    constexpr std::size_t most_unfinished = 8;
+    constexpr std::size_t max_kept = 2;
+    constexpr std::size_t max_unfinished = 8;
     // Those of finished runs and those of others, each by its cost to make again: its steps times its size.
     std::array<std::multimap<double, Path, std::greater<>>, 2> others;
     for (const Entry& entry : is_writable_ ? entries() : std::vector<Entry>{}) {
@@ -156,8 +156,8 @@ void Checkpoints::finish() {
                 steps * static_cast<double>(std::filesystem::file_size(entry.file, ignored)), entry.file);
         }
     }
-    for (const auto& [files, most] : {std::pair(others[0], most_kept), {others[1], most_unfinished}}) {
-        for (const auto& [cost, file] : files | std::views::drop(most)) {
+    for (const auto& [files, maximum] : {std::pair(others[0], max_kept), {others[1], max_unfinished}}) {
+        for (const auto& [cost, file] : files | std::views::drop(maximum)) {
             remove_file(file);
         }
     }

@@ -26,7 +26,7 @@ public:
         /// The time whose state the frame after this run would go on from.
         double kept_time = 0;
         /// A larger state is not kept once the run is done.
-        std::size_t most_kept_bytes = std::numeric_limits<std::size_t>::max();
+        std::size_t max_kept_bytes = std::numeric_limits<std::size_t>::max();
     };
 
     /// The scene must outlive this. In a workspace that cannot be written, it only resumes.
@@ -59,7 +59,7 @@ private:
 
     const Scene& scene_;
     Path folder_;
-    Parts parts_;
+    KeyInputs parts_;
     std::string key_;
     std::string owner_;
     ReuseSettings settings_;

@@ -7,21 +7,21 @@ namespace {
 
 constexpr ArchiveFormat shape_format{"shape", 1};
 
-std::pair<Path, Parts> file_and_parts(const Workspace& workspace, const std::string& name, Stage stage) {
+std::pair<Path, KeyInputs> file_and_parts(const Workspace& workspace, const std::string& name, Stage stage) {
     const bool is_baked = stage == Stage::bake;
     return {workspace.folder / hidden_folder / (name + (is_baked ? ".baked" : ".voxels")),
-            is_baked ? workspace.fingerprints.of_baking(name) : workspace.fingerprints.of_voxels(name)};
+            is_baked ? workspace.cache_keys.of_baking(name) : workspace.cache_keys.of_voxels(name)};
 }
 
 }  // namespace
 
-void FrameChores::list(const std::string& stage, std::vector<Chore>& chores) const {
+void FrameTasks::list(const std::string& stage, std::vector<Task>& tasks) const {
     for (const auto& [why, frames] : frames_) {
-        chores.push_back({stage, format_frames(std::vector(frames.begin(), frames.end())), why});
+        tasks.push_back({stage, format_frames(std::vector(frames.begin(), frames.end())), why});
     }
 }
 
-std::optional<std::string> Workspace::why_outdated(const Path& file, const Parts& parts) const {
+std::optional<std::string> Workspace::why_outdated(const Path& file, const KeyInputs& parts) const {
     return settings.force ? "--force" : mote::why_outdated(file, parts);
 }
 
@@ -31,14 +31,14 @@ Workspace::KeptShape Workspace::shape(const std::string& name, Stage stage, Func
     KeptShape kept;
     // The key is in the file too, since another run may replace it between the check and the reading.
     std::string key;
-    const auto transfer = [&](Archive& archive) {
+    const auto serialize = [&](Archive& archive) {
         archive(key, kept.shape, kept.animated_span.first, kept.animated_span.second);
     };
     if (!why_outdated(file, parts)) {
         const std::string bytes = read_file(file);
-        const bool is_read = Faults().attempt([&] {
+        const bool is_read = Diagnostics().attempt([&] {
             Archive archive(shape_format.decode(bytes));
-            transfer(archive);
+            serialize(archive);
         });
         if (is_read && key == key_of(parts)) {
             return kept;
@@ -47,19 +47,19 @@ Workspace::KeptShape Workspace::shape(const std::string& name, Stage stage, Func
     kept = make();
     if (is_writable()) {
         key = parts.touched_file() == nullptr ? key_of(parts) : "";
-        shape_format.write(file, transfer);
-        write_receipt(file, parts, report);
+        shape_format.write(file, serialize);
+        write_cache_record(file, parts, report);
     }
     return kept;
 }
 
-void Workspace::list_shape_chores(const Scene& scene, const std::set<std::string>& shapes,
-                                  std::vector<Chore>& chores) const {
+void Workspace::list_shape_tasks(const Scene& scene, const std::set<std::string>& shapes,
+                                 std::vector<Task>& tasks) const {
     for (const std::string& name : shapes) {
         const auto check = [&](Stage stage, const char* label) {
             const auto [file, parts] = file_and_parts(*this, name, stage);
             if (const std::optional<std::string> why = why_outdated(file, parts)) {
-                chores.push_back({label, name, *why});
+                tasks.push_back({label, name, *why});
             }
         };
         if (!scene.shapes.at(name).file) {

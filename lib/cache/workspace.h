@@ -16,17 +16,17 @@ struct ReuseSettings {
 };
 
 /// One piece of work that is due.
-struct Chore {
+struct Task {
     std::string stage;
     std::string what;
     std::string why;
 };
 
 /// Gathers frames by the reason why they are due.
-class FrameChores {
+class FrameTasks {
 public:
     void add(int frame, const std::string& why) { frames_[why].insert(frame); }
-    void list(const std::string& stage, std::vector<Chore>& chores) const;
+    void list(const std::string& stage, std::vector<Task>& tasks) const;
 
 private:
     std::map<std::string, std::set<int>> frames_;
@@ -35,7 +35,7 @@ private:
 /// A folder in which a run keeps what later runs can use: shapes and checkpoints.
 struct Workspace {
     Path folder;
-    const Fingerprints& fingerprints;
+    const CacheKeys& cache_keys;
     ReuseSettings settings;
     /// Tells this run from others in the folder, and is the same when it is run again.
     std::string run_name;
@@ -43,7 +43,7 @@ struct Workspace {
     /// What it holds is used even if it is not.
     bool is_writable() const { return can_keep_records_in(folder); }
 
-    std::optional<std::string> why_outdated(const Path& file, const Parts& parts) const;
+    std::optional<std::string> why_outdated(const Path& file, const KeyInputs& parts) const;
 
     /// A shape's voxels, and the times between which its recipe changes.
     struct KeptShape {
@@ -53,7 +53,7 @@ struct Workspace {
 
     /// What an earlier run kept, or else what `make` makes.
     KeptShape shape(const std::string& name, Stage stage, FunctionRef<KeptShape()> make, Report& report) const;
-    void list_shape_chores(const Scene& scene, const std::set<std::string>& shapes, std::vector<Chore>& chores) const;
+    void list_shape_tasks(const Scene& scene, const std::set<std::string>& shapes, std::vector<Task>& tasks) const;
 };
 
 }  // namespace mote

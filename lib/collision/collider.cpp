@@ -2,13 +2,13 @@
 
 namespace mote {
 
-SolidState::SolidState(std::unique_ptr<Geometry> geometry, bool is_deforming, const Transform& transform,
-                       const std::optional<Surface>& surface, const Step& step)
+Collider::Collider(std::unique_ptr<Geometry> geometry, bool is_deforming, const Transform& transform,
+                   const std::optional<Surface>& surface, const Step& step)
     : geometry_(std::move(geometry)), is_deforming_(is_deforming), transform_(transform), surface_(surface) {
     advance(step);
 }
 
-void SolidState::advance(const Step& step) {
+void Collider::advance(const Step& step) {
     step_rate_ = step.rate;
     end_from_local_ = transform_.world_from_model(step.end());
     local_from_start_ = transform_.world_from_model(step.start()).inverse();
@@ -19,20 +19,20 @@ void SolidState::advance(const Step& step) {
     geometry_->advance(step);
 }
 
-Boxd SolidState::filled_bounds() const {
+Boxd Collider::filled_bounds() const {
     Boxd bounds = geometry_->bounds();
     // A plane's inside is all that lies below it.
     bounds.low.y = bounds.size().x >= largest_value ? -largest_value : bounds.low.y;
     return bounds;
 }
 
-bool SolidState::may_be_within(Vec3d point, double reach) const {
+bool Collider::may_be_within(Vec3d point, double reach) const {
     const Vec3d local = local_from_end_.point(point);
     const Boxd bounds = filled_bounds();
     return largest(max(bounds.low - local, local - bounds.high)) * scale_ <= reach;
 }
 
-double SolidState::distance(Vec3d point, double reach) const {
+double Collider::distance(Vec3d point, double reach) const {
     if (!may_be_within(point, reach)) {
         return reach;
     }
@@ -41,11 +41,11 @@ double SolidState::distance(Vec3d point, double reach) const {
     return is_hollow() ? std::abs(signed_distance) : signed_distance;
 }
 
-Vec3d SolidState::deforming_velocity(Vec3d point, double reach) const {
+Vec3d Collider::deforming_velocity(Vec3d point, double reach) const {
     return end_from_local_.vector(geometry_->surface_velocity(local_from_end_.point(point), local_reach(reach)));
 }
 
-Vec3d SolidState::velocity_at(Vec3d point, double reach) const {
+Vec3d Collider::velocity_at(Vec3d point, double reach) const {
     // A point of the solid keeps its local place, so its own motion undoes that of the map.
     const Vec3d slip = has_jumped_ ? Vec3d{} : local_from_end_.point(point) - local_from_start_.point(point);
     const Vec3d rigid = -step_rate_ * end_from_local_.vector(slip);

@@ -31,11 +31,11 @@ struct Surface {
 };
 
 /// An object as it moves through the present step.
-class SolidState {
+class Collider {
 public:
     /// The transform must outlive the collider. An object without a `surface` is only measured, by forces and fluids.
-    SolidState(std::unique_ptr<Geometry> geometry, bool is_deforming, const Transform& transform,
-               const std::optional<Surface>& surface, const Step& step);
+    Collider(std::unique_ptr<Geometry> geometry, bool is_deforming, const Transform& transform,
+             const std::optional<Surface>& surface, const Step& step);
 
     void advance(const Step& step);
 

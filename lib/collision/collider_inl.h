@@ -13,22 +13,23 @@ HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
 /// For a surface that does not deform.
-HWY_INLINE void store_crossings(const Segments& segments, DoubleMask found, Doubles share, const Doubles3& normal,
+HWY_INLINE void store_crossings(const Segments& segments, DoubleMask found, Doubles fraction, const Doubles3& normal,
                                 Crossings& first) {
     first.found = {segments.active.bits & lanes_of(found).bits};
-    store(share, first.share);
+    store(fraction, first.fraction);
     store(normal, first.normal);
     store(doubles(Vec3d{}), first.motion);
 }
 
 /// The velocity of a solid's own point at `place`, leaving aside any deforming. `world_from_local` is of that moment.
-HWY_INLINE Doubles3 velocity_of(const SolidState& solid, const DoubleAffines& world_from_local, const Doubles3& place) {
+HWY_INLINE Doubles3 velocity_of(const Collider& solid, const DoubleAffines& world_from_local,
+                                const Doubles3& position) {
     if (!solid.is_moving()) {
         return doubles(Vec3d{});
     }
     // A point of the solid keeps its local place, so its own motion undoes that of the map.
     const Doubles3 slip =
-        map_point(doubles(solid.local_from_end()), place) - map_point(doubles(solid.local_from_start()), place);
+        map_point(doubles(solid.local_from_end()), position) - map_point(doubles(solid.local_from_start()), position);
     return doubles(-solid.step_rate()) * map_vector(world_from_local, slip);
 }
 

@@ -8,15 +8,15 @@ HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
 /// Sets `marks` to 1 for each particle whose path comes near the solid's bounds.
-void mark_near(const SolidState& solid, const Swarm& swarm, Chunk chunk, float duration, float* marks) {
+void mark_near(const Collider& solid, const ParticleBuffer& buffer, Chunk chunk, float duration, float* marks) {
     const Affine& start_map = solid.local_from_start();
     const Affines local_from_start = all(start_map);
     const Affines local_from_end = all(solid.local_from_end());
     const Boxd bounds = solid.geometry().bounds();
     const Floats scale = all(static_cast<float>(length(start_map.x) + length(start_map.y) + length(start_map.z)));
     for (std::size_t index = chunk.begin; index < chunk.end; index += lanes) {
-        const Floats3 start = load(swarm.previous, index);
-        const Floats3 end = load(swarm.position, index);
+        const Floats3 start = load(buffer.previous, index);
+        const Floats3 end = load(buffer.position, index);
         const Floats3 from = map_point(local_from_start, start);
         const Floats3 to = map_point(local_from_end, end);
         // Far more than the rounding of these floats.
@@ -25,7 +25,7 @@ void mark_near(const SolidState& solid, const Swarm& swarm, Chunk chunk, float d
                                           all(static_cast<float>(length(start_map.origin))));
         Floats3 low = lesser(from, to);
         Floats3 high = greater(from, to);
-        if (!hn::AllFalse(FloatTag(), load(swarm.age.data() + index) < all(duration))) {
+        if (!hn::AllFalse(FloatTag(), load(buffer.age.data() + index) < all(duration))) {
             // One born within the step starts from somewhere between these two.
             const Floats3 late = map_point(local_from_end, start);
             low = lesser(low, late);
@@ -38,22 +38,22 @@ void mark_near(const SolidState& solid, const Swarm& swarm, Chunk chunk, float d
     }
 }
 
-constexpr int most_bounces = 16;
+constexpr int max_bounces = 16;
 
 /// Where each lane's path first meets a solid.
-struct Meetings {
+struct Hits {
     DoubleMask found;
-    Doubles solid;  ///< Its position in the list.
-    Doubles share;  ///< Of the path.
+    Doubles solid;     ///< Its position in the list.
+    Doubles fraction;  ///< Of the path.
     Doubles triangle;
-    Doubles3 place;  ///< This and the rest are in the solid's own space.
+    Doubles3 position;  ///< This and the rest are in the solid's own space.
     Doubles3 normal;
     Doubles3 motion;
 };
 
 /// The surface that each lane met, in the world.
 struct Contacts {
-    Doubles3 place;
+    Doubles3 position;
     Doubles3 normal;  ///< On the particle's side.
     Doubles3 velocity;
     Doubles restitution;
@@ -72,28 +72,29 @@ HWY_INLINE Doubles3 bounce(const Doubles3& velocity, const Contacts& contacts) {
 }
 
 /// Rounded, to be a place that a particle can really have.
-HWY_INLINE Doubles3 a_hair_off(const Doubles3& place, const Doubles3& normal) {
+HWY_INLINE Doubles3 offset_by_epsilon(const Doubles3& position, const Doubles3& normal) {
     constexpr double relative_gap = 2e-6;
-    return rounded(place + doubles(relative_gap) * (largest(abs(place)) + doubles(1)) * normal);
+    return rounded(position + doubles(relative_gap) * (largest(abs(position)) + doubles(1)) * normal);
 }
 
 /// `time` is a share of the step.
-HWY_INLINE DoubleAffines local_from_world(const SolidState& solid, Doubles time) {
+HWY_INLINE DoubleAffines local_from_world(const Collider& solid, Doubles time) {
     const DoubleAffines at_end = doubles(solid.local_from_end());
     return solid.is_moving() ? mix(doubles(solid.local_from_start()), at_end, time) : at_end;
 }
 
-HWY_INLINE DoubleAffines world_from_local(const SolidState& solid, Doubles time) {
+HWY_INLINE DoubleAffines world_from_local(const Collider& solid, Doubles time) {
     const DoubleAffines at_end = doubles(solid.end_from_local());
     return solid.is_moving() ? select(time < doubles(1), inverse(local_from_world(solid, time)), at_end) : at_end;
 }
 
 /// The ways of a vector of particles through one step. It serves one vector after another.
-class Journeys {
+class Sweeps {
 public:
     /// `impacts` may be null.
-    Journeys(std::span<const SolidState* const> solids, const Step& step, Swarm& swarm, std::vector<Impact>* impacts)
-        : solids_(solids), step_(step), swarm_(swarm), impacts_(impacts) {}
+    Sweeps(std::span<const Collider* const> solids, const Step& step, ParticleBuffer& buffer,
+           std::vector<Impact>* impacts)
+        : solids_(solids), step_(step), buffer_(buffer), impacts_(impacts) {}
 
     /// Takes the first `count` of `particles`, which must run on for a whole vector.
     void travel(const std::int32_t* particles, std::size_t count) {
@@ -101,49 +102,49 @@ public:
         const Doubles one = doubles(1);
         const Doubles rate = doubles(step_.rate);
         particles_ = particles;
-        here_ = gather_doubles(swarm_.previous, index);
-        goal_ = gather_doubles(swarm_.position, index);
-        now_ = one - lesser(one, gather_doubles(swarm_.age.data(), index) * rate);
-        Meetings meetings = first_meetings(
-            hn::And(hn::And(hn::FirstN(DoubleTag(), count), now_ < one), is_finite(here_ + goal_)), goal_, one);
-        const DoubleMask met = meetings.found;
+        here_ = gather_doubles(buffer_.previous, index);
+        goal_ = gather_doubles(buffer_.position, index);
+        now_ = one - lesser(one, gather_doubles(buffer_.age.data(), index) * rate);
+        Hits hits = first_hits(hn::And(hn::And(hn::FirstN(DoubleTag(), count), now_ < one), is_finite(here_ + goal_)),
+                               goal_, one);
+        const DoubleMask met = hits.found;
         if (!any(met)) {
             return;
         }
         Doubles3 velocity = rate / (one - now_) * (goal_ - here_);
-        Doubles3 own_velocity = gather_doubles(swarm_.velocity, index);
+        Doubles3 own_velocity = gather_doubles(buffer_.velocity, index);
         // The path's velocity is the step's mean. What the particle's own differs by is kept through each bounce.
         const Doubles3 surplus = own_velocity - velocity;
-        for (int bounces = 0; any(meetings.found); ++bounces) {
-            const Contacts contacts = approach(meetings);
+        for (int bounces = 0; any(hits.found); ++bounces) {
+            const Contacts contacts = approach(hits);
             const Doubles speed = dot(contacts.velocity - velocity, contacts.normal);
             velocity = contacts.velocity +
                        select(contacts.sticks, doubles(Vec3d{}), bounce(velocity - contacts.velocity, contacts));
-            own_velocity = select(meetings.found, select(contacts.sticks, velocity, velocity + surplus), own_velocity);
+            own_velocity = select(hits.found, select(contacts.sticks, velocity, velocity + surplus), own_velocity);
             if (impacts_ != nullptr) {
-                record(meetings.found, contacts.normal, velocity, speed);
+                record(hits.found, contacts.normal, velocity, speed);
             }
-            const DoubleMask goes_on = bounces < most_bounces ? contacts.bounces : no_lanes();
+            const DoubleMask goes_on = bounces < max_bounces ? contacts.bounces : no_lanes();
             goal_ = select(goes_on, rounded(here_ + (one - now_) / rate * velocity), goal_);
-            if (const DoubleMask stops = hn::AndNot(goes_on, meetings.found); any(stops)) {
-                settle(stops, meetings);
+            if (const DoubleMask stops = hn::AndNot(goes_on, hits.found); any(stops)) {
+                settle(stops, hits);
             }
-            meetings = first_meetings(goes_on, goal_, one);
+            hits = first_hits(goes_on, goal_, one);
         }
-        scatter(met, goal_, swarm_.position);
-        scatter(met, own_velocity, swarm_.velocity);
+        scatter(met, goal_, buffer_.position);
+        scatter(met, own_velocity, buffer_.velocity);
     }
 
 private:
     /// Each solid sees the paths in its own space, where it stands still. Ties go to the earlier solid.
-    Meetings first_meetings(DoubleMask active, const Doubles3& goal, Doubles end) {
+    Hits first_hits(DoubleMask active, const Doubles3& goal, Doubles end) {
         const Doubles3 zero = doubles(Vec3d{});
-        Meetings first{no_lanes(), zero.x, zero.x, zero.x, zero, zero, zero};
+        Hits first{no_lanes(), zero.x, zero.x, zero.x, zero, zero, zero};
         segments_.active = lanes_of(active);
         store(now_, segments_.start);
         store(end, segments_.end);
         for (std::size_t index = 0; index < solids_.size() && any(active); ++index) {
-            const SolidState& solid = *solids_[index];
+            const Collider& solid = *solids_[index];
             const Doubles3 from = map_point(local_from_world(solid, now_), here_);
             const Doubles3 to = map_point(local_from_world(solid, end), goal);
             store(from, segments_.from);
@@ -152,14 +153,14 @@ private:
             if (crossings_.found == LaneSet{}) {
                 continue;
             }
-            const Doubles share = load(crossings_.share);
+            const Doubles fraction = load(crossings_.fraction);
             const DoubleMask is_first =
-                hn::And(mask_of(crossings_.found), hn::Or(hn::Not(first.found), share < first.share));
+                hn::And(mask_of(crossings_.found), hn::Or(hn::Not(first.found), fraction < first.fraction));
             first = {hn::Or(first.found, is_first),
                      hn::IfThenElse(is_first, doubles(static_cast<double>(index)), first.solid),
-                     hn::IfThenElse(is_first, share, first.share),
+                     hn::IfThenElse(is_first, fraction, first.fraction),
                      hn::IfThenElse(is_first, load(crossings_.triangle), first.triangle),
-                     select(is_first, mix(from, to, share), first.place),
+                     select(is_first, mix(from, to, fraction), first.position),
                      select(is_first, load(crossings_.normal), first.normal),
                      select(is_first, load(crossings_.motion), first.motion)};
         }
@@ -167,22 +168,22 @@ private:
     }
 
     /// At a share of the step.
-    Contacts contacts_at(const Meetings& meetings, Doubles time) const {
+    Contacts contacts_at(const Hits& hits, Doubles time) const {
         const Doubles3 zero = doubles(Vec3d{});
-        const Doubles3 local_normal = rounded(normalized(meetings.normal));
+        const Doubles3 local_normal = rounded(normalized(hits.normal));
         Contacts contacts{zero, zero, zero, zero.x, zero.x, no_lanes(), no_lanes()};
         for (std::size_t index = 0; index < solids_.size(); ++index) {
-            const DoubleMask met = hn::And(meetings.found, meetings.solid == doubles(static_cast<double>(index)));
+            const DoubleMask met = hn::And(hits.found, hits.solid == doubles(static_cast<double>(index)));
             if (!any(met)) {
                 continue;
             }
-            const SolidState& solid = *solids_[index];
+            const Collider& solid = *solids_[index];
             const Surface& surface = *solid.surface();
             const DoubleAffines map = world_from_local(solid, time);
-            const Doubles3 place = map_point(map, meetings.place);
+            const Doubles3 position = map_point(map, hits.position);
             const Doubles3 velocity =
-                velocity_of(solid, map, place) + doubles(step_.rate) * map_vector(map, meetings.motion);
-            contacts = {select(met, place, contacts.place),
+                velocity_of(solid, map, position) + doubles(step_.rate) * map_vector(map, hits.motion);
+            contacts = {select(met, position, contacts.position),
                         select(met, normalized(rounded(map_normal(map, local_normal))), contacts.normal),
                         select(met, velocity, contacts.velocity),
                         hn::IfThenElse(met, doubles(surface.restitution), contacts.restitution),
@@ -195,11 +196,11 @@ private:
 
     /// Moves up to the surface, stopping a hair short. In a tight corner even that may lie beyond another surface;
     /// then the particle stays where it is. So it only ever moves along paths that were found to be clear.
-    Contacts approach(const Meetings& meetings) {
-        const Doubles time = mix(now_, doubles(1), meetings.share);
-        const Contacts contacts = contacts_at(meetings, time);
-        const Doubles3 stop = a_hair_off(contacts.place, contacts.normal);
-        const DoubleMask is_clear = hn::AndNot(first_meetings(meetings.found, stop, time).found, meetings.found);
+    Contacts approach(const Hits& hits) {
+        const Doubles time = mix(now_, doubles(1), hits.fraction);
+        const Contacts contacts = contacts_at(hits, time);
+        const Doubles3 stop = offset_by_epsilon(contacts.position, contacts.normal);
+        const DoubleMask is_clear = hn::AndNot(first_hits(hits.found, stop, time).found, hits.found);
         here_ = select(is_clear, stop, here_);
         now_ = hn::IfThenElse(is_clear, time, now_);
         return contacts;
@@ -207,62 +208,62 @@ private:
 
     /// Rounds places at the step's end. In a corner that alone can put one beyond a wall; then it is eased back.
     Doubles3 kept_clear(DoubleMask active, const Doubles3& exact) {
-        Doubles3 place = rounded(exact);
-        for (int tries = 0; tries < most_bounces && any(active); ++tries) {
-            const Meetings meetings = first_meetings(active, place, doubles(1));
-            active = meetings.found;
-            place = select(active, a_hair_off(place, contacts_at(meetings, doubles(1)).normal), place);
+        Doubles3 position = rounded(exact);
+        for (int tries = 0; tries < max_bounces && any(active); ++tries) {
+            const Hits hits = first_hits(active, position, doubles(1));
+            active = hits.found;
+            position = select(active, offset_by_epsilon(position, contacts_at(hits, doubles(1)).normal), position);
         }
-        return place;
+        return position;
     }
 
     /// These particles end the step where they are on the solid that they met.
-    void settle(DoubleMask stops, const Meetings& meetings) {
-        Packet3 places;
+    void settle(DoubleMask stops, const Hits& hits) {
+        Packet3 positions;
         Packet times{};
         Packet solids{};
         Packet triangles{};
-        store(here_, places);
+        store(here_, positions);
         store(now_, times);
-        store(meetings.solid, solids);
-        store(meetings.triangle, triangles);
+        store(hits.solid, solids);
+        store(hits.triangle, triangles);
         LaneSet carried;
         for (const std::size_t lane : lanes_of(stops)) {
             const std::size_t particle = particles_[lane];
-            const SolidState& solid = *solids_[static_cast<std::size_t>(solids[lane])];
+            const Collider& solid = *solids_[static_cast<std::size_t>(solids[lane])];
             if (solid.surface()->response == Response::die) {
                 const auto early = static_cast<float>((1 - times[lane]) / step_.rate);
-                swarm_.life[particle] = std::min(swarm_.life[particle], swarm_.age[particle] - early);
+                buffer_.life[particle] = std::min(buffer_.life[particle], buffer_.age[particle] - early);
                 continue;
             }
             const Vec3d local =
-                mote::mix(solid.local_from_start(), solid.local_from_end(), times[lane]).point(places[lane]);
+                mote::mix(solid.local_from_start(), solid.local_from_end(), times[lane]).point(positions[lane]);
             Anchor anchor = solid.geometry().anchor(static_cast<std::uint32_t>(triangles[lane]), local, times[lane]);
             anchor.solid = static_cast<std::int32_t>(solids[lane]);
             if (solid.surface()->response == Response::stick) {
-                (*swarm_.anchors)[particle] = anchor;
+                (*buffer_.anchors)[particle] = anchor;
             }
             if (solid.has_changed()) {
                 carried.add(lane);
-                places.set(lane, solid.end_from_local().point(solid.geometry().follow(anchor)));
+                positions.set(lane, solid.end_from_local().point(solid.geometry().follow(anchor)));
             }
         }
-        goal_ = select(stops, kept_clear(mask_of(carried), load(places)), goal_);
+        goal_ = select(stops, kept_clear(mask_of(carried), load(positions)), goal_);
     }
 
     void record(DoubleMask met, const Doubles3& normal, const Doubles3& velocity, Doubles speed) const {
-        Packet3 places;
+        Packet3 positions;
         Packet3 normals;
         Packet3 velocities;
         Packet times{};
         Packet speeds{};
-        store(here_, places);
+        store(here_, positions);
         store(normal, normals);
         store(velocity, velocities);
         store(mix(doubles(step_.start()), doubles(step_.end()), now_), times);
         store(speed, speeds);
         for (const std::size_t lane : lanes_of(met)) {
-            impacts_->push_back({static_cast<std::uint32_t>(particles_[lane]), times[lane], places[lane].as<float>(),
+            impacts_->push_back({static_cast<std::uint32_t>(particles_[lane]), times[lane], positions[lane].as<float>(),
                                  normals[lane].as<float>(), velocities[lane].as<float>(),
                                  static_cast<float>(speeds[lane])});
         }
@@ -281,19 +282,19 @@ private:
     Doubles3 goal_;
     Segments segments_;
     Crossings crossings_;
-    std::span<const SolidState* const> solids_;
+    std::span<const Collider* const> solids_;
     const Step& step_;
-    Swarm& swarm_;
+    ParticleBuffer& buffer_;
     std::vector<Impact>* impacts_;
     const std::int32_t* particles_ = nullptr;
 };
 
 /// `particles` must run on, with valid ones, to a whole vector.
-void sweep(std::span<const SolidState* const> solids, const Step& step, const std::int32_t* particles,
-           std::size_t count, Swarm& swarm, std::vector<Impact>* impacts) {
-    Journeys journeys(solids, step, swarm, impacts);
+void sweep(std::span<const Collider* const> solids, const Step& step, const std::int32_t* particles, std::size_t count,
+           ParticleBuffer& buffer, std::vector<Impact>* impacts) {
+    Sweeps sweeps(solids, step, buffer, impacts);
     for (std::size_t first = 0; first < count; first += double_lanes) {
-        journeys.travel(particles + first, std::min(count - first, double_lanes));
+        sweeps.travel(particles + first, std::min(count - first, double_lanes));
     }
 }
 
@@ -308,37 +309,38 @@ HWY_EXPORT(sweep);
 
 namespace {
 
-void hold(const SolidState& solid, const Step& step, std::size_t index, Swarm& swarm) {
-    const Vec3 place = solid.has_changed()
-                           ? solid.end_from_local().point(solid.geometry().follow((*swarm.anchors)[index])).as<float>()
-                           : swarm.previous[index];
-    swarm.position.set(index, place);
-    swarm.velocity.set(index, static_cast<float>(step.rate) * (place - swarm.previous[index]));
-    if (swarm.carry != nullptr) {
-        swarm.carry->set(index, {});
+void hold(const Collider& solid, const Step& step, std::size_t index, ParticleBuffer& buffer) {
+    const Vec3 position =
+        solid.has_changed()
+            ? solid.end_from_local().point(solid.geometry().follow((*buffer.anchors)[index])).as<float>()
+            : buffer.previous[index];
+    buffer.position.set(index, position);
+    buffer.velocity.set(index, static_cast<float>(step.rate) * (position - buffer.previous[index]));
+    if (buffer.carry != nullptr) {
+        buffer.carry->set(index, {});
     }
 }
 
 }  // namespace
 
-void collide(std::span<const SolidState* const> solids, const Step& step, Chunk chunk, Swarm& swarm,
+void collide(std::span<const Collider* const> solids, const Step& step, Chunk chunk, ParticleBuffer& buffer,
              std::vector<Impact>* impacts) {
     std::array<float, particles_per_chunk> marks{};
-    for (const SolidState* solid : solids) {
-        HWY_DYNAMIC_DISPATCH(mark_near)(*solid, swarm, chunk, step.duration(), marks.data());
+    for (const Collider* solid : solids) {
+        HWY_DYNAMIC_DISPATCH(mark_near)(*solid, buffer, chunk, step.duration(), marks.data());
     }
     std::array<std::int32_t, particles_per_chunk + packet_lanes> near;
     std::size_t count = 0;
     for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
-        if (swarm.anchors != nullptr && (*swarm.anchors)[index].solid != Anchor::loose) {
-            hold(*solids[(*swarm.anchors)[index].solid], step, index, swarm);
+        if (buffer.anchors != nullptr && (*buffer.anchors)[index].solid != Anchor::loose) {
+            hold(*solids[(*buffer.anchors)[index].solid], step, index, buffer);
         } else {
             near[count] = static_cast<std::int32_t>(index);
             count += marks[index - chunk.begin] != 0 ? 1 : 0;
         }
     }
     std::fill_n(near.begin() + count, packet_lanes, static_cast<std::int32_t>(chunk.begin));
-    HWY_DYNAMIC_DISPATCH(sweep)(solids, step, near.data(), count, swarm, impacts);
+    HWY_DYNAMIC_DISPATCH(sweep)(solids, step, near.data(), count, buffer, impacts);
     if (impacts != nullptr) {
         // They came bounce by bounce within each vector, an order that follows its width.
         std::ranges::stable_sort(*impacts, {}, &Impact::particle);

@@ -8,7 +8,7 @@ namespace mote {
 struct Impact {
     std::uint32_t particle = 0;
     double time = 0;
-    Vec3 place;
+    Vec3 position;
     Vec3 normal;
     Vec3 velocity;    ///< Afterwards.
     float speed = 0;  ///< Into the surface.
@@ -16,7 +16,7 @@ struct Impact {
 
 /// Sweeps each particle of a chunk from its previous position to its new one, and deals with what it meets on the way.
 /// `impacts` may be null; they are listed by particle, and then by time.
-void collide(std::span<const SolidState* const> solids, const Step& step, Chunk chunk, Swarm& swarm,
+void collide(std::span<const Collider* const> solids, const Step& step, Chunk chunk, ParticleBuffer& buffer,
              std::vector<Impact>* impacts);
 
 }  // namespace mote

@@ -22,7 +22,7 @@ struct Segments {
 struct Crossings {
     Packet3 normal;     ///< Toward the side that the segment came from; of any length.
     Packet3 motion;     ///< How far that point of a deforming surface moves in the whole step.
-    Packet share{};     ///< Of the segment.
+    Packet fraction{};  ///< Of the segment.
     Packet triangle{};  ///< Whole numbers; only a mesh sets them.
     LaneSet found;      ///< The other lanes may hold anything.
 };
@@ -55,9 +55,11 @@ public:
     virtual Vec3d surface_velocity(Vec3d /*point*/, double /*reach*/) const { return {}; }
 
     /// Holds on to a point near the triangle of a crossing, at a time within the step.
-    virtual Anchor anchor(std::uint32_t /*triangle*/, Vec3d point, double /*time*/) const { return {.place = point}; }
+    virtual Anchor anchor(std::uint32_t /*triangle*/, Vec3d point, double /*time*/) const {
+        return {.position = point};
+    }
     /// Where that point is at the end of the step.
-    virtual Vec3d follow(const Anchor& anchor) const { return anchor.place; }
+    virtual Vec3d follow(const Anchor& anchor) const { return anchor.position; }
 };
 
 }  // namespace mote

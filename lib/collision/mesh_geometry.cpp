@@ -42,10 +42,10 @@ struct Trials {
 
 /// At a share of the path.
 template <bool deforms>
-HWY_INLINE Wedges wedges_at(const Trials& trials, Doubles share) {
-    const Doubles3 point = mix(trials.from, trials.to, share);
+HWY_INLINE Wedges wedges_at(const Trials& trials, Doubles fraction) {
+    const Doubles3 point = mix(trials.from, trials.to, fraction);
     if constexpr (deforms) {
-        const Doubles time = mix(trials.start, trials.end, share);
+        const Doubles time = mix(trials.start, trials.end, fraction);
         const Doubles3 corner = mix(trials.before[0], trials.after[0], time);
         return {mix(trials.before[1], trials.after[1], time) - corner,
                 mix(trials.before[2], trials.after[2], time) - corner, point - corner};
@@ -54,8 +54,8 @@ HWY_INLINE Wedges wedges_at(const Trials& trials, Doubles share) {
     }
 }
 
-HWY_INLINE Doubles within_or_one(DoubleMask exists, Doubles share) {
-    return hn::IfThenElse(hn::And(exists, hn::And(doubles(0) < share, share < doubles(1))), share, doubles(1));
+HWY_INLINE Doubles within_or_one(DoubleMask exists, Doubles fraction) {
+    return hn::IfThenElse(hn::And(exists, hn::And(doubles(0) < fraction, fraction < doubles(1))), fraction, doubles(1));
 }
 
 /// The shares of a path up to which a moving triangle's height rises or falls steadily. The last is 1.
@@ -88,17 +88,17 @@ Doubles last_on_side(const Trials& trials, DoubleMask is_above, Doubles low, Dou
 
 /// Of the paths that cross their triangle's plane at `share`, adds to `hits` those that do so within its edges.
 template <bool deforms>
-HWY_INLINE void keep_hits(const Trials& trials, DoubleMask crosses, DoubleMask is_above, Doubles share,
+HWY_INLINE void keep_hits(const Trials& trials, DoubleMask crosses, DoubleMask is_above, Doubles fraction,
                           Crossings& hits) {
-    const Wedges met = wedges_at<deforms>(trials, share);
+    const Wedges met = wedges_at<deforms>(trials, fraction);
     const Doubles3 up = cross(met.first, met.second);
     const Doubles second = dot(cross(met.point, met.second), up) / dot(up, up);
     const Doubles third = dot(cross(met.first, met.point), up) / dot(up, up);
     const Doubles first = doubles(1) - second - third;
-    const Doubles least = doubles(-edge_width);
-    const DoubleMask hit = hn::And(hn::And(crosses, least <= first), hn::And(least <= second, least <= third));
+    const Doubles minimum = doubles(-edge_width);
+    const DoubleMask hit = hn::And(hn::And(crosses, minimum <= first), hn::And(minimum <= second, minimum <= third));
     hits.found.bits |= lanes_of(hit).bits;
-    store(hn::IfThenElse(hit, share, load(hits.share)), hits.share);
+    store(hn::IfThenElse(hit, fraction, load(hits.fraction)), hits.fraction);
     store(select(hit, select(is_above, up, -up), load(hits.normal)), hits.normal);
     if constexpr (deforms) {
         const Doubles3 motion = first * rounded(trials.after[0] - trials.before[0]) +
@@ -170,10 +170,10 @@ public:
         }
         for (const std::size_t lane : hits_.found) {
             const std::size_t path = paths_[lane];
-            const std::pair<double, double> rank(hits_.share[lane], triangles_[lane]);
-            if (!first_.found.has(path) || rank < std::pair(first_.share[path], first_.triangle[path])) {
+            const std::pair<double, double> rank(hits_.fraction[lane], triangles_[lane]);
+            if (!first_.found.has(path) || rank < std::pair(first_.fraction[path], first_.triangle[path])) {
                 first_.found.add(path);
-                std::tie(first_.share[path], first_.triangle[path]) = rank;
+                std::tie(first_.fraction[path], first_.triangle[path]) = rank;
                 first_.normal.set(path, hits_.normal[lane]);
                 first_.motion.set(path, hits_.motion[lane]);
             }
@@ -211,7 +211,7 @@ private:
 };
 
 /// The children of a node whose boxes a path comes within `room` of. It reaches `half` to each side of `middle`.
-HWY_INLINE LaneSet children_near(const WideTree::Node& node, const Floats3& middle, const Floats3& half, Floats room) {
+HWY_INLINE LaneSet children_near(const WideBvh::Node& node, const Floats3& middle, const Floats3& half, Floats room) {
     const Floats3 size{hn::Abs(half.x), hn::Abs(half.y), hn::Abs(half.z)};
     unsigned apart = 0;
     for (std::size_t slot = 0; slot < node.count; slot += lanes) {
@@ -234,21 +234,21 @@ HWY_INLINE LaneSet children_near(const WideTree::Node& node, const Floats3& midd
     return {~apart & ((1U << node.count) - 1)};
 }
 
-void cross_mesh(const WideTree& tree, std::span<const Corners> before, std::span<const Corners> after,
+void cross_mesh(const WideBvh& tree, std::span<const Corners> before, std::span<const Corners> after,
                 const Segments& segments, Crossings& first) {
     first.found = {};
     if (tree.nodes().empty()) {
         return;
     }
     TrialQueue queue(before, after, segments, first);
-    std::array<std::uint32_t, WideTree::deepest * WideTree::width> pending;
+    std::array<std::uint32_t, WideBvh::deepest * WideBvh::width> pending;
     for (const std::size_t path : segments.active) {
         const Vec3 middle = (0.5 * (segments.from[path] + segments.to[path])).as<float>();
         const Vec3 half = (0.5 * (segments.to[path] - segments.from[path])).as<float>();
-        const float room = WideTree::relative_room * (largest(abs(middle)) + largest(abs(half)));
+        const float room = WideBvh::relative_room * (largest(abs(middle)) + largest(abs(half)));
         pending[0] = 0;
         for (std::size_t count = 1; count > 0;) {
-            const WideTree::Node& node = tree.nodes()[pending[--count]];
+            const WideBvh::Node& node = tree.nodes()[pending[--count]];
             for (const std::size_t slot : children_near(node, all(middle), all(half), all(room))) {
                 if (node.is_leaf) {
                     queue.add(path, node.children[slot]);
@@ -295,15 +295,15 @@ Vec3d barycentric(const Corners& corners, Vec3d point) {
 
 class MeshGeometry final : public Geometry {
 public:
-    explicit MeshGeometry(const Performance& performance)
-        : performance_(performance),
-          tree_((performance.sculpt ? performance.model->pose(nullptr, 0) : performance.pose(0)).corners()),
+    explicit MeshGeometry(const Playback& playback)
+        : playback_(playback),
+          tree_((playback.deform ? playback.model->pose(nullptr, 0) : playback.pose(0)).corners()),
           wide_tree_(tree_) {}
 
     void advance(const Step& step) override {
-        if (performance_.is_animated()) {
-            before_ = before_.empty() ? performance_.pose(step.start()).corners() : tree_.triangles();
-            tree_.refit(performance_.pose(step.end()).corners(), before_);
+        if (playback_.is_animated()) {
+            before_ = before_.empty() ? playback_.pose(step.start()).corners() : tree_.triangles();
+            tree_.refit(playback_.pose(step.end()).corners(), before_);
             wide_tree_.refit(tree_, before_);
             winding_ = std::make_unique<LazyWinding>();
             next_ = std::make_unique<LazyPose>();
@@ -331,10 +331,9 @@ public:
         if (before_.empty()) {
             return {};
         }
-        std::call_once(next_->once, [&] {
-            run_isolated([&] { next_->corners = performance_.pose(step_.next().end()).corners(); });
-        });
-        TriangleTree::Nearest nearest = tree_.nearest(point, reach);
+        std::call_once(next_->once,
+                       [&] { run_isolated([&] { next_->corners = playback_.pose(step_.next().end()).corners(); }); });
+        Bvh::Nearest nearest = tree_.nearest(point, reach);
         // Deep inside, the surface is farther away.
         while (nearest.distance >= reach && reach < largest_value) {
             reach = std::max(4 * reach, 1e-6);
@@ -354,12 +353,12 @@ public:
 
     Anchor anchor(std::uint32_t triangle, Vec3d point, double time) const override {
         const Affine frame = frame_on_triangle(before(triangle), tree_.triangles()[triangle], time);
-        return {.triangle = triangle, .place = frame.inverse().vector(point - frame.origin)};
+        return {.triangle = triangle, .position = frame.inverse().vector(point - frame.origin)};
     }
 
     Vec3d follow(const Anchor& anchor) const override {
         const Corners& corners = tree_.triangles()[anchor.triangle];
-        return frame_on_triangle(corners, corners, 1).point(anchor.place);
+        return frame_on_triangle(corners, corners, 1).point(anchor.position);
     }
 
 private:
@@ -379,9 +378,9 @@ private:
         return (before_.empty() ? tree_.triangles() : before_)[triangle];
     }
 
-    Performance performance_;
-    TriangleTree tree_;
-    WideTree wide_tree_;
+    Playback playback_;
+    Bvh tree_;
+    WideBvh wide_tree_;
     std::vector<Corners> before_;  ///< Empty if it does not deform.
     std::unique_ptr<LazyWinding> winding_ = std::make_unique<LazyWinding>();
     std::unique_ptr<LazyPose> next_;
@@ -390,8 +389,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Geometry> make_mesh_geometry(const Performance& performance) {
-    return std::make_unique<MeshGeometry>(performance);
+std::unique_ptr<Geometry> make_mesh_geometry(const Playback& playback) {
+    return std::make_unique<MeshGeometry>(playback);
 }
 
 }  // namespace mote

@@ -6,6 +6,6 @@
 namespace mote {
 
 /// Triangles as a collision surface. Within a step, those of an animated model move in straight lines.
-std::unique_ptr<Geometry> make_mesh_geometry(const Performance& performance);
+std::unique_ptr<Geometry> make_mesh_geometry(const Playback& playback);
 
 }  // namespace mote

@@ -4,14 +4,14 @@ namespace mote {
 namespace {
 
 /// Lists the highest nodes from `index` down that have at most `most` triangles.
-void list_branches(const TriangleTree& tree, std::uint32_t index, std::size_t most, std::vector<std::uint32_t>& list) {
-    const TriangleTree::Node& node = tree.nodes()[index];
-    if (tree.triangles_in(node).size() <= most) {
+void list_branches(const Bvh& tree, std::uint32_t index, std::size_t maximum, std::vector<std::uint32_t>& list) {
+    const Bvh::Node& node = tree.nodes()[index];
+    if (tree.triangles_in(node).size() <= maximum) {
         list.push_back(index);
         return;
     }
-    list_branches(tree, index + 1, most, list);
-    list_branches(tree, node.second, most, list);
+    list_branches(tree, index + 1, maximum, list);
+    list_branches(tree, node.second, maximum, list);
 }
 
 Box bounds_of(const Corners& one, const Corners& other) {
@@ -25,14 +25,14 @@ Box bounds_of(const Corners& one, const Corners& other) {
 
 }  // namespace
 
-WideTree::WideTree(const TriangleTree& tree) {
+WideBvh::WideBvh(const Bvh& tree) {
     if (!tree.nodes().empty()) {
         build(tree, 0);
     }
     refit(tree, tree.triangles());
 }
 
-std::uint32_t WideTree::build(const TriangleTree& tree, std::uint32_t source) {
+std::uint32_t WideBvh::build(const Bvh& tree, std::uint32_t source) {
     const auto index = static_cast<std::uint32_t>(nodes_.size());
     const std::span<const std::uint32_t> triangles = tree.triangles_in(tree.nodes()[source]);
     nodes_.push_back({.is_leaf = triangles.size() <= width});
@@ -42,11 +42,11 @@ std::uint32_t WideTree::build(const TriangleTree& tree, std::uint32_t source) {
         children.assign(triangles.begin(), triangles.end());
     } else {
         // The narrow tree halves its triangles, so cutting it at powers of `width` fills every node but the root.
-        std::size_t most = width;
-        while (most * width < triangles.size()) {
-            most *= width;
+        std::size_t maximum = width;
+        while (maximum * width < triangles.size()) {
+            maximum *= width;
         }
-        list_branches(tree, source, most, children);
+        list_branches(tree, source, maximum, children);
         for (std::uint32_t& child : children) {
             child = build(tree, child);
         }
@@ -57,7 +57,7 @@ std::uint32_t WideTree::build(const TriangleTree& tree, std::uint32_t source) {
     return index;
 }
 
-void WideTree::refit(const TriangleTree& tree, const std::vector<Corners>& also) {
+void WideBvh::refit(const Bvh& tree, const std::vector<Corners>& also) {
     for (Node& node : nodes_) {
         for (std::size_t slot = 0; slot < node.count; ++slot) {
             const std::uint32_t child = node.children[slot];

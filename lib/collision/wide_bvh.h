@@ -1,4 +1,4 @@
-// A TriangleTree with its levels merged, so that a kernel can test all the boxes of a node at once.
+// A Bvh with its levels merged, so that a kernel can test all the boxes of a node at once.
 #pragma once
 
 #include "mesh/bvh.h"
@@ -6,7 +6,7 @@
 
 namespace mote {
 
-class WideTree {
+class WideBvh {
 public:
     static constexpr std::size_t width = widest_lanes;
     /// Each level divides the triangles by `width`, and there are at most 2³².
@@ -22,15 +22,15 @@ public:
         bool is_leaf = false;
     };
 
-    explicit WideTree(const TriangleTree& tree);
+    explicit WideBvh(const Bvh& tree);
 
     /// The first is the root.
     const std::vector<Node>& nodes() const { return nodes_; }
-    /// Follows `TriangleTree::refit` on the tree that it was made from.
-    void refit(const TriangleTree& tree, const std::vector<Corners>& also);
+    /// Follows `Bvh::refit` on the tree that it was made from.
+    void refit(const Bvh& tree, const std::vector<Corners>& also);
 
 private:
-    std::uint32_t build(const TriangleTree& tree, std::uint32_t source);
+    std::uint32_t build(const Bvh& tree, std::uint32_t source);
 
     std::vector<Node> nodes_;
     std::vector<std::uint32_t> sources_;  ///< The node of the narrow tree that each stands for.

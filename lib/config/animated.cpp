@@ -29,7 +29,7 @@ Json curve_schema(std::string_view key, const Json& value) {
 
 void refuse_form(const Json& json, std::string_view key, std::string_view why) {
     if (const Json* found = json.find(key)) {
-        found->place.fail("{}", why);
+        found->location.fail("{}", why);
     }
 }
 
@@ -45,7 +45,7 @@ T one() {
 constexpr About about_spread{.range = at_least(0), .form = VectorForm::uniform};
 
 float scatter(float mean, float spread, const Range& range, Random& random) {
-    return static_cast<float>(std::clamp<double>(mean + spread * random.symmetric(), range.least, range.most));
+    return static_cast<float>(std::clamp<double>(mean + spread * random.symmetric(), range.minimum, range.maximum));
 }
 
 Vec3 scatter(Vec3 mean, Vec3 spread, const Range& range, Random& random) {
@@ -53,24 +53,24 @@ Vec3 scatter(Vec3 mean, Vec3 spread, const Range& range, Random& random) {
             scatter(mean.z, spread.z, range, random)};
 }
 
-double eased(double share, Interpolation interpolation) {
+double eased(double fraction, Interpolation interpolation) {
     switch (interpolation) {
         case Interpolation::smooth:
         case Interpolation::spline:
-            return smoothstep(share);
+            return smoothstep(fraction);
         case Interpolation::ease_in:
-            return share * share;
+            return fraction * fraction;
         case Interpolation::ease_out:
-            return share * (2 - share);
+            return fraction * (2 - fraction);
         default:
-            return share;
+            return fraction;
     }
 }
 
 /// Fritsch and Carlson's limit, under which a cubic stays between its two keys, and so within any range.
 float limited(float slope, float before, float after) {
-    const float most = before * after > 0 ? 3 * std::min(std::abs(before), std::abs(after)) : 0;
-    return std::clamp(slope, -most, most);
+    const float maximum = before * after > 0 ? 3 * std::min(std::abs(before), std::abs(after)) : 0;
+    return std::clamp(slope, -maximum, maximum);
 }
 
 Vec3 limited(Vec3 slope, Vec3 before, Vec3 after) {
@@ -115,7 +115,7 @@ Keyed<T> read_key_list(const Json& json, const About& about, Range positions) {
         Codec<double>::read(pair.items()[0], {.range = positions}, key.time);
         Codec<T>::read(pair.items()[1], about, key.value);
         if (!curve.keys.empty() && key.time <= curve.keys.back().time) {
-            pair.place.fail("keys must rise, and {} does not come after {}", key.time, curve.keys.back().time);
+            pair.location.fail("keys must rise, and {} does not come after {}", key.time, curve.keys.back().time);
         }
         curve.keys.push_back(key);
     }
@@ -132,25 +132,25 @@ T Keyed<T>::at(double time) const {
     if (next == keys.end() || interpolation == Interpolation::step) {
         return previous.value;
     }
-    const double share = (time - previous.time) / (next->time - previous.time);
-    const T straight = mix(previous.value, next->value, static_cast<float>(eased(share, interpolation)));
+    const double fraction = (time - previous.time) / (next->time - previous.time);
+    const T straight = mix(previous.value, next->value, static_cast<float>(eased(fraction, interpolation)));
     if (interpolation != Interpolation::spline) {
         return straight;
     }
     const auto index = static_cast<std::size_t>(next - keys.begin());
-    const auto t = static_cast<float>(share);
+    const auto t = static_cast<float>(fraction);
     return straight + static_cast<float>(next->time - previous.time) * t * (1 - t) *
                           ((1 - t) * slope_at(*this, index - 1) - t * slope_at(*this, index));
 }
 
 template <class T>
-T Scattered<T>::draw(double time, Random& random) const {
+T RandomRange<T>::draw(double time, Random& random) const {
     return scatter(mean.at(time), spread.at(time), range, random);
 }
 
 float DrawnRate::at(double time) const {
     const float value = rate_.mean.at(time) + rate_.spread.at(time) * deviation_;
-    return static_cast<float>(std::clamp<double>(value, rate_.range.least, rate_.range.most));
+    return static_cast<float>(std::clamp<double>(value, rate_.range.minimum, rate_.range.maximum));
 }
 
 double DrawnRate::integral(double from, double to) const {
@@ -196,7 +196,7 @@ TypeInfo Codec<Keyed<T>>::describe(Catalog& catalog, const About& about) {
 }
 
 template <class T>
-void Codec<Scattered<T>>::read(const Json& json, const About& about, Scattered<T>& value) {
+void Codec<RandomRange<T>>::read(const Json& json, const About& about, RandomRange<T>& value) {
     value = {};
     value.range = about.range;
     if (json.find("mean") == nullptr && json.find("spread") == nullptr) {
@@ -210,13 +210,13 @@ void Codec<Scattered<T>>::read(const Json& json, const About& about, Scattered<T
 }
 
 template <class T>
-Json Codec<Scattered<T>>::write(const Scattered<T>& value) {
+Json Codec<RandomRange<T>>::write(const RandomRange<T>& value) {
     const T spread = value.spread.at(0);
     return spread == T{} ? Json(value.mean.at(0)) : Json::object({{"mean", value.mean.at(0)}, {"spread", spread}});
 }
 
 template <class T>
-TypeInfo Codec<Scattered<T>>::describe(Catalog& catalog, const About& about) {
+TypeInfo Codec<RandomRange<T>>::describe(Catalog& catalog, const About& about) {
     const TypeInfo mean = Codec<Keyed<T>>::describe(catalog, about);
     const TypeInfo spread = Codec<Keyed<T>>::describe(catalog, about_spread);
     const Json pair = codec::record(Json::object({{"mean", mean.schema}, {"spread", spread.schema}}), "mean");
@@ -224,26 +224,26 @@ TypeInfo Codec<Scattered<T>>::describe(Catalog& catalog, const About& about) {
 }
 
 template <class T>
-void Codec<Lifelong<T>>::read(const Json& json, const About& about, Lifelong<T>& value) {
+void Codec<RampOverLife<T>>::read(const Json& json, const About& about, RampOverLife<T>& value) {
     value = {};
     if (json.find("over_life") == nullptr) {
-        Codec<Scattered<T>>::read(json, about, value.at_birth);
+        Codec<RandomRange<T>>::read(json, about, value.at_birth);
         return;
     }
     Json curve = Json::object();
     Json factor = Json::object({{"mean", one<T>()}});
-    curve.place = factor.place = json.place;
+    curve.location = factor.location = json.location;
     for (const Json::Member& member : json.members()) {
         (member.key == "mean" || member.key == "spread" ? factor : curve)
-            .set(member.key, member.value, member.key_place);
+            .set(member.key, member.value, member.key_location);
     }
     value.over_life = read_curve<T>(curve, "over_life", about, between(0, 1));
-    Codec<Scattered<T>>::read(factor, {.range = at_least(0), .form = about.form}, value.at_birth);
+    Codec<RandomRange<T>>::read(factor, {.range = at_least(0), .form = about.form}, value.at_birth);
 }
 
 template <class T>
-TypeInfo Codec<Lifelong<T>>::describe(Catalog& catalog, const About& about) {
-    const TypeInfo at_birth = Codec<Scattered<T>>::describe(catalog, about);
+TypeInfo Codec<RampOverLife<T>>::describe(Catalog& catalog, const About& about) {
+    const TypeInfo at_birth = Codec<RandomRange<T>>::describe(catalog, about);
     Json over_life = curve_schema("over_life", Codec<T>::describe(catalog, about).schema);
     over_life.find("properties")->set("mean", Codec<Keyed<T>>::describe(catalog, {.form = about.form}).schema);
     over_life.find("properties")->set("spread", Codec<Keyed<T>>::describe(catalog, about_spread).schema);
@@ -254,13 +254,13 @@ template Keyed<float> read_key_list(const Json&, const About&, Range);
 template Keyed<Vec3> read_key_list(const Json&, const About&, Range);
 template struct Keyed<float>;
 template struct Keyed<Vec3>;
-template struct Scattered<float>;
-template struct Scattered<Vec3>;
+template struct RandomRange<float>;
+template struct RandomRange<Vec3>;
 template struct Codec<Keyed<float>>;
 template struct Codec<Keyed<Vec3>>;
-template struct Codec<Scattered<float>>;
-template struct Codec<Scattered<Vec3>>;
-template struct Codec<Lifelong<float>>;
-template struct Codec<Lifelong<Vec3>>;
+template struct Codec<RandomRange<float>>;
+template struct Codec<RandomRange<Vec3>>;
+template struct Codec<RampOverLife<float>>;
+template struct Codec<RampOverLife<Vec3>>;
 
 }  // namespace mote

@@ -36,12 +36,12 @@ struct Keyed {
 
 /// As `Keyed`, or `{"mean": m, "spread": s}`: uniform in m ± s for each particle and axis. Both may be keyed.
 template <class T>
-struct Scattered {
+struct RandomRange {
     Keyed<T> mean;
     Keyed<T> spread;
     Range range;  ///< Draws are held within it.
 
-    Scattered(T constant = {}) : mean(constant) {}
+    RandomRange(T constant = {}) : mean(constant) {}
 
     bool is_keyed() const { return !mean.is_constant() || !spread.is_constant(); }
 
@@ -54,25 +54,25 @@ struct Scattered {
 class DrawnRate {
 public:
     /// Takes one number from `random`, as `Scattered::draw` does. `rate` must outlive this.
-    DrawnRate(const Scattered<float>& rate, Random& random) : rate_(rate), deviation_(random.symmetric()) {}
+    DrawnRate(const RandomRange<float>& rate, Random& random) : rate_(rate), deviation_(random.symmetric()) {}
 
     float at(double time) const;
     /// Negative if `to` comes before `from`.
     double integral(double from, double to) const;
 
 private:
-    const Scattered<float>& rate_;
+    const RandomRange<float>& rate_;
     float deviation_;
 };
 
 /// As `Scattered`, or `{"over_life": [[share, value], ...]}` with shares of a particle's life from 0 to 1.
 /// With both, the one is a factor on the other.
 template <class T>
-struct Lifelong {
-    Scattered<T> at_birth;
+struct RampOverLife {
+    RandomRange<T> at_birth;
     std::optional<Keyed<T>> over_life;
 
-    Lifelong(T constant = {}) : at_birth(constant) {}
+    RampOverLife(T constant = {}) : at_birth(constant) {}
 
     T at(T birth_value, float share_of_life) const {
         return over_life ? birth_value * over_life->at(share_of_life) : birth_value;
@@ -87,16 +87,16 @@ struct Codec<Keyed<T>> {
 };
 
 template <class T>
-struct Codec<Scattered<T>> {
-    static void read(const Json& json, const About& about, Scattered<T>& value);
-    static Json write(const Scattered<T>& value);
+struct Codec<RandomRange<T>> {
+    static void read(const Json& json, const About& about, RandomRange<T>& value);
+    static Json write(const RandomRange<T>& value);
     static TypeInfo describe(Catalog& catalog, const About& about);
 };
 
 template <class T>
-struct Codec<Lifelong<T>> {
-    static void read(const Json& json, const About& about, Lifelong<T>& value);
-    static Json write(const Lifelong<T>& value) { return Codec<Scattered<T>>::write(value.at_birth); }
+struct Codec<RampOverLife<T>> {
+    static void read(const Json& json, const About& about, RampOverLife<T>& value);
+    static Json write(const RampOverLife<T>& value) { return Codec<RandomRange<T>>::write(value.at_birth); }
     static TypeInfo describe(Catalog& catalog, const About& about);
 };
 

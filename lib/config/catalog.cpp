@@ -13,15 +13,15 @@ std::string slug_of(std::string_view name) {
 }
 
 std::string range_text(const Range& range) {
-    const bool has_least = range.least > -largest_value;
-    const bool has_most = range.most < largest_value;
-    if (has_least && has_most) {
-        return fmt::format("{}{} to {}", range.excludes_least ? "over " : "", range.least, range.most);
+    const bool has_minimum = range.minimum > -largest_value;
+    const bool has_maximum = range.maximum < largest_value;
+    if (has_minimum && has_maximum) {
+        return fmt::format("{}{} to {}", range.excludes_minimum ? "over " : "", range.minimum, range.maximum);
     }
-    if (has_least) {
-        return fmt::format("{} {}", range.excludes_least ? ">" : "≥", range.least);
+    if (has_minimum) {
+        return fmt::format("{} {}", range.excludes_minimum ? ">" : "≥", range.minimum);
     }
-    return has_most ? fmt::format("≤ {}", range.most) : "";
+    return has_maximum ? fmt::format("≤ {}", range.maximum) : "";
 }
 
 std::string default_text(const About& about, const Json& value) {

@@ -10,20 +10,20 @@ namespace {
 
 double read_in_range(const Json& json, const Range& range) {
     const double value = json.number();
-    if (value < range.least || (value == range.least && range.excludes_least)) {
-        json.place.fail("{} is too small; it must be {} {}", value, range.excludes_least ? "more than" : "at least",
-                        range.least);
+    if (value < range.minimum || (value == range.minimum && range.excludes_minimum)) {
+        json.location.fail("{} is too small; it must be {} {}", value,
+                           range.excludes_minimum ? "more than" : "at least", range.minimum);
     }
-    if (value > range.most) {
-        json.place.fail("{} is too large; it must be at most {}", value, range.most);
+    if (value > range.maximum) {
+        json.location.fail("{} is too large; it must be at most {}", value, range.maximum);
     }
     return value;
 }
 
 template <class Whole>
 Whole read_whole(const Json& json, Range range) {
-    range.least = std::max(range.least, static_cast<double>(std::numeric_limits<Whole>::min()));
-    range.most = std::min(range.most, static_cast<double>(std::numeric_limits<Whole>::max()));
+    range.minimum = std::max(range.minimum, static_cast<double>(std::numeric_limits<Whole>::min()));
+    range.maximum = std::min(range.maximum, static_cast<double>(std::numeric_limits<Whole>::max()));
     const double value = read_in_range(json, range);
     if (value != std::floor(value)) {
         json.expected("a whole number");
@@ -33,11 +33,11 @@ Whole read_whole(const Json& json, Range range) {
 
 Json number_schema(const char* type, const Range& range) {
     Json schema = Json::object({{"type", type}});
-    if (range.least > -largest_value) {
-        schema.set(range.excludes_least ? "exclusiveMinimum" : "minimum", range.least);
+    if (range.minimum > -largest_value) {
+        schema.set(range.excludes_minimum ? "exclusiveMinimum" : "minimum", range.minimum);
     }
-    if (range.most < largest_value) {
-        schema.set("maximum", range.most);
+    if (range.maximum < largest_value) {
+        schema.set("maximum", range.maximum);
     }
     return schema;
 }
@@ -100,8 +100,8 @@ TypeInfo Codec<std::int64_t>::describe(Catalog& catalog, const About& about) {
 
 void Codec<float>::read(const Json& json, const About& about, float& value) {
     value = static_cast<float>(read_in_range(json, about.range));
-    if (about.range.excludes_least && value <= about.range.least) {
-        json.place.fail("{} is too small; it rounds to {}", json.number(), about.range.least);
+    if (about.range.excludes_minimum && value <= about.range.minimum) {
+        json.location.fail("{} is too small; it rounds to {}", json.number(), about.range.minimum);
     }
 }
 
@@ -215,11 +215,11 @@ void Codec<FileName>::read(const Json& json, const About& /*about*/, FileName& v
         text += escape != std::string_view::npos ? std::string{'/', "bfnrt"[escape]}
                                                  : std::string(1, letter == '\\' ? '/' : letter);
     }
-    value = {json.place.source ? json.place.source->folder / text : Path(text), json.place};
-    if (json.place.source) {
-        std::vector<NamedFile>& named = *json.place.source->files_named;
-        const bool is_nested = json.place.source->includer && !json.place.source->is_merged && !named.empty();
-        named.push_back({value.path, is_nested ? named.back().key : json.place.path, json.place.text()});
+    value = {json.location.source ? json.location.source->folder / text : Path(text), json.location};
+    if (json.location.source) {
+        std::vector<NamedFile>& named = *json.location.source->files_named;
+        const bool is_nested = json.location.source->includer && !json.location.source->is_merged && !named.empty();
+        named.push_back({value.path, is_nested ? named.back().key : json.location.path, json.location.text()});
     }
 }
 
@@ -232,7 +232,7 @@ TypeInfo Codec<FileName>::describe(Catalog& /*catalog*/, const About& /*about*/)
 }
 
 void Codec<Name>::read(const Json& json, const About& /*about*/, Name& value) {
-    value = {json.string(), json.place};
+    value = {json.string(), json.location};
 }
 
 Json Codec<Name>::write(const Name& value) {
@@ -281,7 +281,7 @@ std::size_t read_choice(const Json& json, std::span<const std::string_view> name
     const auto found = std::ranges::find(names, json.string());
     if (found == names.end()) {
         const std::vector<std::string> known(names.begin(), names.end());
-        json.place.fail("unknown value \"{}\"; {}", json.string(), suggestion(json.string(), known));
+        json.location.fail("unknown value \"{}\"; {}", json.string(), suggestion(json.string(), known));
     }
     return static_cast<std::size_t>(found - names.begin());
 }
@@ -294,8 +294,8 @@ TypeInfo describe_choice(std::span<const std::string_view> names) {
 int check_version(const Json& json, int newest) {
     const int version = read_whole<int>(json, at_least(1));
     if (version > newest) {
-        json.place.fail("this file is of version {}, and this Mote reads up to version {}; it needs a newer Mote",
-                        version, newest);
+        json.location.fail("this file is of version {}, and this Mote reads up to version {}; it needs a newer Mote",
+                           version, newest);
     }
     return version;
 }
@@ -305,7 +305,7 @@ void check_name(const Json::Member& member) {
     const std::string& name = member.key;
     if (name.empty() || name[0] == '.' || name.find_first_of("/\\#%") != std::string::npos ||
         std::ranges::any_of(name, is_control)) {
-        member.key_place.fail(
+        member.key_location.fail(
             "{} cannot be a name: a name is not empty, does not start with a dot, and has no "
             "/, \\, #, % or control character",
             to_text(name));

@@ -12,13 +12,13 @@ namespace mote {
 /// A file that a JSON file names.
 struct FileName {
     Path path;  ///< Ready to open.
-    Place place;
+    SourceLocation location;
 };
 
 /// A name that stands for something else in the document.
 struct Name {
     std::string text;
-    Place place;
+    SourceLocation location;
 };
 
 /// The `version` key of a format whose newest version is `Newest`. A file without the key is of version 1.
@@ -118,14 +118,14 @@ template <class T>
 struct Codec<std::vector<T>> {
     static void read(const Json& json, const About& about, std::vector<T>& values) {
         values.clear();
-        Faults faults;
+        Diagnostics diagnostics;
         for (const Json& item : json.items()) {
-            if (!faults.attempt([&] { Codec<T>::read(item, about, values.emplace_back()); }) &&
+            if (!diagnostics.attempt([&] { Codec<T>::read(item, about, values.emplace_back()); }) &&
                 codec::is_null(values.back())) {
                 values.pop_back();
             }
         }
-        faults.raise();
+        diagnostics.raise();
     }
     static Json write(const std::vector<T>& /*values*/) { return {}; }
     static TypeInfo describe(Catalog& catalog, const About& about) {
@@ -157,15 +157,15 @@ struct Codec<OneOrMore<T>> {
 template <class T>
 struct Codec<std::map<std::string, T>> {
     static void read(const Json& json, const About& about, std::map<std::string, T>& values) {
-        Faults faults;
+        Diagnostics diagnostics;
         for (const Json::Member& member : json.members()) {
-            faults.attempt([&] { codec::check_name(member); });
-            if (!faults.attempt([&] { Codec<T>::read(member.value, about, values[member.key]); }) &&
+            diagnostics.attempt([&] { codec::check_name(member); });
+            if (!diagnostics.attempt([&] { Codec<T>::read(member.value, about, values[member.key]); }) &&
                 codec::is_null(values[member.key])) {
                 values.erase(member.key);
             }
         }
-        faults.raise();
+        diagnostics.raise();
     }
     static Json write(const std::map<std::string, T>& /*values*/) { return {}; }
     static TypeInfo describe(Catalog& catalog, const About& about) {
@@ -188,11 +188,11 @@ struct Codec<T> {
         }
         Parameters parameters;
         settings.declare(parameters);
-        if constexpr (requires(Faults faults) { settings.check(json, faults); }) {
-            Faults faults;
-            faults.attempt([&] { parameters.read(json); });
-            settings.check(json, faults);
-            faults.raise();
+        if constexpr (requires(Diagnostics diagnostics) { settings.check(json, diagnostics); }) {
+            Diagnostics diagnostics;
+            diagnostics.attempt([&] { parameters.read(json); });
+            settings.check(json, diagnostics);
+            diagnostics.raise();
         } else {
             parameters.read(json);
             if constexpr (requires { settings.check(json); }) {

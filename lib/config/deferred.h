@@ -17,13 +17,13 @@ public:
 
     /// Throws an InputError at once if the file cannot be opened. Errors from `read` get the place of the name.
     Deferred(const FileName& file, std::function<Content()> read) : state_(std::make_shared<State>()) {
-        file.place.blame([&] { require_file(file.path); });
-        state_->read = [place = file.place, read = std::move(read)] { return place.blame(read); };
-        if (!file.place.source) {
+        file.location.locate_errors([&] { require_file(file.path); });
+        state_->read = [location = file.location, read = std::move(read)] { return location.locate_errors(read); };
+        if (!file.location.source) {
             return;
         }
-        for (NamedFile& named : *file.place.source->files_named) {
-            if (named.place == file.place.text()) {
+        for (NamedFile& named : *file.location.source->files_named) {
+            if (named.location == file.location.text()) {
                 // Weak, since the state holds the source that holds this.
                 named.load = [known = std::weak_ptr(state_)] {
                     if (const std::shared_ptr<State> state = known.lock()) {

@@ -6,7 +6,7 @@
 
 namespace mote {
 
-std::string Place::text() const {
+std::string SourceLocation::text() const {
     std::string result = source ? source->name : "<built in>";
     if (line > 0) {
         result += fmt::format(":{}:{}", line, column);
@@ -91,7 +91,7 @@ Json* Json::find(std::string_view key) {
 const Json& Json::at(std::string_view key) const {
     const Json* value = find(key);
     if (value == nullptr) {
-        place.fail("the key \"{}\" is missing", key);
+        location.fail("the key \"{}\" is missing", key);
     }
     return *value;
 }
@@ -100,11 +100,11 @@ Json& Json::push(Json item) {
     return items_.emplace_back(std::move(item));
 }
 
-Json& Json::set(std::string_view key, Json value, Place key_place) {
+Json& Json::set(std::string_view key, Json value, SourceLocation key_location) {
     if (Json* existing = find(key)) {
         return *existing = std::move(value);
     }
-    members_.push_back({std::string(key), std::move(key_place), std::move(value)});
+    members_.push_back({std::string(key), std::move(key_location), std::move(value)});
     return members_.back().value;
 }
 
@@ -116,7 +116,7 @@ void Json::expected(std::string_view what) const {
     constexpr std::size_t longest_quote = 60;
     const std::string text = to_text(*this);
     const char* const kind = is(Type::object) ? "an object" : is(Type::array) ? "this list" : "this string";
-    place.fail("expected {}, not {}", what, text.size() > longest_quote ? kind : text);
+    location.fail("expected {}, not {}", what, text.size() > longest_quote ? kind : text);
 }
 
 }  // namespace mote

@@ -22,7 +22,7 @@ struct NamedFile {
     Path path;
     /// Where the outermost document names it, or else the file that brought it in: `shapes.ghost.mesh`.
     std::string key;
-    std::string place;  ///< For messages.
+    std::string location;  ///< For messages.
     /// Taken as it is named, and so before anything reads it.
     FileStamp stamp{path};
     /// Set for a file that is read on first use: reads it now. See `Deferred`.
@@ -41,7 +41,7 @@ struct Source {
     bool is_merged = false;
 };
 
-struct Place {
+struct SourceLocation {
     std::shared_ptr<const Source> source;
     int line = 0;  ///< From 1; 0 where the source is not a file.
     int column = 0;
@@ -57,7 +57,7 @@ struct Place {
 
     /// Runs `work`, and puts this place before any InputError or OutOfMemory that it throws.
     template <class Work>
-    auto blame(const Work& work) const {
+    auto locate_errors(const Work& work) const {
         try {
             return work();
         } catch (const InputError& error) {
@@ -132,14 +132,14 @@ public:
 
     Json& push(Json item);
     /// Replaces the member of that key, or adds one at the end.
-    Json& set(std::string_view key, Json value, Place key_place = {});
+    Json& set(std::string_view key, Json value, SourceLocation key_location = {});
 
     void erase(std::string_view key);
 
     /// Throws "expected `what`, not <this value>".
     [[noreturn]] void expected(std::string_view what) const;
 
-    Place place;
+    SourceLocation location;
 
 private:
     Type type_ = Type::null;
@@ -151,19 +151,21 @@ private:
 
 struct Json::Member {
     std::string key;
-    Place key_place;  ///< Its path is that of the object.
+    SourceLocation key_location;  ///< Its path is that of the object.
     Json value;
 };
 
 /// Reads JSON that may hold comments and trailing commas. `origin` gives the source and the path of the top value. Keys
 /// that are given twice are thrown, or else put off into `faults`.
-Json parse_json(std::string text, const Place& origin, Faults* faults = nullptr);
-Json read_json_file(const Path& path, const std::shared_ptr<const Source>& includer = {}, Faults* faults = nullptr);
+Json parse_json(std::string text, const SourceLocation& origin, Diagnostics* diagnostics = nullptr);
+Json read_json_file(const Path& path, const std::shared_ptr<const Source>& includer = {},
+                    Diagnostics* diagnostics = nullptr);
 /// The same, for a file whose keys are to be merged into the includer's.
-Json read_merged_json_file(const Path& path, const std::shared_ptr<const Source>& includer, Faults* faults = nullptr);
+Json read_merged_json_file(const Path& path, const std::shared_ptr<const Source>& includer,
+                           Diagnostics* diagnostics = nullptr);
 /// Throws an InputError if `path`, which is named at `place`, is among the files that led there. `noun` says what
 /// they are, such as "recipe".
-void refuse_include_cycle(const Path& path, const Place& place, std::string_view noun);
+void refuse_include_cycle(const Path& path, const SourceLocation& location, std::string_view noun);
 
 /// On one line.
 std::string to_text(const Json& value);

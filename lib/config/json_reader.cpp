@@ -84,8 +84,8 @@ struct WatchedIterator {
 /// Takes nlohmann's SAX events.
 class TreeBuilder {
 public:
-    TreeBuilder(std::string text, Place origin, Faults& faults)
-        : written_(std::move(text)), text_(written_), origin_(std::move(origin)), faults_(faults) {
+    TreeBuilder(std::string text, SourceLocation origin, Diagnostics& diagnostics)
+        : written_(std::move(text)), text_(written_), origin_(std::move(origin)), diagnostics_(diagnostics) {
         blank_out_extras(text_);
     }
 
@@ -108,10 +108,10 @@ public:
     bool end_array() { return close(); }
 
     bool key(std::string& key) {
-        key_place_ = next_token(open_.back()->place.path);
+        key_location_ = next_token(open_.back()->location.path);
         if (const Json* earlier = open_.back()->find(key)) {
-            faults_.attempt([&] {
-                key_place_.fail("the key \"{}\" is given twice; it is also on line {}", key, earlier->place.line);
+            diagnostics_.attempt([&] {
+                key_location_.fail("the key \"{}\" is given twice; it is also on line {}", key, earlier->location.line);
             });
         }
         key_ = std::move(key);
@@ -124,11 +124,11 @@ public:
         const std::size_t dash = cause.find(" - ");
         cause.remove_prefix(dash != std::string_view::npos ? dash + 3 : cause.find("] ") + 2);
         const std::size_t token = std::min(text_.find_first_not_of(" \t\r\n,:", token_end_), text_.size());
-        place_at(std::min(token, position - 1), origin_.path).fail("not valid JSON: {}", cause);
+        position_at_index(std::min(token, position - 1), origin_.path).fail("not valid JSON: {}", cause);
     }
 
 private:
-    Place place_at(std::size_t offset, std::string path) {
+    SourceLocation position_at_index(std::size_t offset, std::string path) {
         for (; counted_ < std::min(offset, text_.size()); ++counted_) {
             const bool continues_character = (static_cast<unsigned char>(written_[counted_]) & 0xc0U) == 0x80U;
             line_ += text_[counted_] == '\n' ? 1 : 0;
@@ -137,27 +137,27 @@ private:
         return {origin_.source, origin_.line > 0 ? line_ : 0, column_, std::move(path)};
     }
 
-    Place next_token(std::string path) {
+    SourceLocation next_token(std::string path) {
         const std::size_t start = text_.find_first_not_of(" \t\r\n,:", token_end_);
         token_end_ = consumed_;
-        return place_at(start, std::move(path));
+        return position_at_index(start, std::move(path));
     }
 
     bool add(Json value) {
         Json* added = &root_;
         if (open_.empty()) {
-            value.place = next_token(origin_.path);
+            value.location = next_token(origin_.path);
             root_ = std::move(value);
         } else if (Json& parent = *open_.back(); parent.is(Json::Type::array)) {
-            value.place = next_token(fmt::format("{}[{}]", parent.place.path, parent.items().size()));
+            value.location = next_token(fmt::format("{}[{}]", parent.location.path, parent.items().size()));
             added = &parent.push(std::move(value));
         } else {
-            value.place = next_token(parent.place.path.empty() ? key_ : parent.place.path + "." + key_);
-            added = &parent.set(key_, std::move(value), key_place_);
+            value.location = next_token(parent.location.path.empty() ? key_ : parent.location.path + "." + key_);
+            added = &parent.set(key_, std::move(value), key_location_);
         }
         if (added->is(Json::Type::array) || added->is(Json::Type::object)) {
             if (open_.size() == deepest_nesting) {
-                place_at(counted_, "").fail("lists and objects nest more than {} deep", deepest_nesting);
+                position_at_index(counted_, "").fail("lists and objects nest more than {} deep", deepest_nesting);
             }
             open_.push_back(added);
         }
@@ -172,12 +172,12 @@ private:
 
     std::string written_;
     std::string text_;  ///< As strict JSON.
-    Place origin_;
-    Faults& faults_;
+    SourceLocation origin_;
+    Diagnostics& diagnostics_;
     Json root_;
     std::vector<Json*> open_;
     std::string key_;
-    Place key_place_;
+    SourceLocation key_location_;
     std::size_t consumed_ = 0;
     std::size_t token_end_ = 0;
     std::size_t counted_ = 0;  ///< The offset that `line_` and `column_` speak of.
@@ -187,16 +187,17 @@ private:
 
 }  // namespace
 
-Json parse_json(std::string text, const Place& origin, Faults* faults) {
-    Faults own;
-    Json json = TreeBuilder(decode_text(std::move(text)), origin, faults != nullptr ? *faults : own).parse();
+Json parse_json(std::string text, const SourceLocation& origin, Diagnostics* diagnostics) {
+    Diagnostics own;
+    Json json = TreeBuilder(decode_text(std::move(text)), origin, diagnostics != nullptr ? *diagnostics : own).parse();
     own.raise();
     return json;
 }
 
 namespace {
 
-Json read_source(const Path& path, const std::shared_ptr<const Source>& includer, bool is_merged, Faults* faults) {
+Json read_source(const Path& path, const std::shared_ptr<const Source>& includer, bool is_merged,
+                 Diagnostics* diagnostics) {
     std::string text = read_file(path, largest_file + 1);
     if (text.size() > largest_file) {
         throw InputError("{}: a JSON file may hold at most {} MiB", path.string(), largest_file >> 20U);
@@ -204,25 +205,25 @@ Json read_source(const Path& path, const std::shared_ptr<const Source>& includer
     const auto source = std::make_shared<Source>(Source{path.string(), path.parent_path(), includer});
     source->files_named = includer ? includer->files_named : source->files_named;
     source->is_merged = is_merged;
-    return parse_json(std::move(text), {source, 1, 1}, faults);
+    return parse_json(std::move(text), {source, 1, 1}, diagnostics);
 }
 
 }  // namespace
 
-Json read_json_file(const Path& path, const std::shared_ptr<const Source>& includer, Faults* faults) {
-    return read_source(path, includer, false, faults);
+Json read_json_file(const Path& path, const std::shared_ptr<const Source>& includer, Diagnostics* diagnostics) {
+    return read_source(path, includer, false, diagnostics);
 }
 
-Json read_merged_json_file(const Path& path, const std::shared_ptr<const Source>& includer, Faults* faults) {
-    return read_source(path, includer, true, faults);
+Json read_merged_json_file(const Path& path, const std::shared_ptr<const Source>& includer, Diagnostics* diagnostics) {
+    return read_source(path, includer, true, diagnostics);
 }
 
-void refuse_include_cycle(const Path& path, const Place& place, std::string_view noun) {
+void refuse_include_cycle(const Path& path, const SourceLocation& location, std::string_view noun) {
     std::string chain = path.string();
-    for (const Source* source = place.source.get(); source != nullptr; source = source->includer.get()) {
+    for (const Source* source = location.source.get(); source != nullptr; source = source->includer.get()) {
         chain.insert(0, source->name + " → ");
         if (std::error_code ignored; std::filesystem::equivalent(source->name, path, ignored)) {
-            place.fail("the {} includes itself: {}", noun, chain);
+            location.fail("the {} includes itself: {}", noun, chain);
         }
     }
 }

@@ -5,12 +5,12 @@
 namespace mote {
 namespace {
 
-Json parse_value(const std::string& text, const Place& place) {
+Json parse_value(const std::string& text, const SourceLocation& location) {
     try {
-        return parse_json(text, place);
+        return parse_json(text, location);
     } catch (const InputError&) {
         Json value(text);
-        value.place = place;
+        value.location = location;
         return value;
     }
 }
@@ -20,7 +20,7 @@ struct Segment {
     bool in_brackets = false;
 };
 
-std::vector<Segment> parse_path(std::string_view path, const Place& place) {
+std::vector<Segment> parse_path(std::string_view path, const SourceLocation& location) {
     std::vector<Segment> segments;
     for (const std::string_view part : split(path, '.')) {
         bool in_brackets = false;
@@ -28,7 +28,7 @@ std::vector<Segment> parse_path(std::string_view path, const Place& place) {
             const bool closed = key.ends_with(']');
             key.remove_suffix(closed ? 1 : 0);
             if (key.empty() || closed != in_brackets) {
-                place.fail("\"{}\" is not a path; write one like systems.sparks.forces[0].type", path);
+                location.fail("\"{}\" is not a path; write one like systems.sparks.forces[0].type", path);
             }
             segments.push_back({std::string(key), in_brackets});
             in_brackets = true;
@@ -38,26 +38,26 @@ std::vector<Segment> parse_path(std::string_view path, const Place& place) {
 }
 
 /// The child that `segment` names, made if it is missing. `place` moves from the parent to it.
-Json& descend(Json& parent, const Segment& segment, Place& place) {
+Json& descend(Json& parent, const Segment& segment, SourceLocation& location) {
     if (parent.is(Json::Type::null)) {
         parent = segment.in_brackets ? Json::array() : Json::object();
-        parent.place = place;
+        parent.location = location;
     }
     if (parent.is(Json::Type::array)) {
         const std::size_t size = parent.items().size();
         const std::optional<std::size_t> index = parse_number<std::size_t>(segment.key);
         if (!index || *index > size) {
-            place.fail("this list has {} items, counted from 0, and none is \"{}\"", size, segment.key);
+            location.fail("this list has {} items, counted from 0, and none is \"{}\"", size, segment.key);
         }
-        place.path += fmt::format("[{}]", *index);
+        location.path += fmt::format("[{}]", *index);
         return *index == size ? parent.push({}) : parent.item(*index);
     }
     if (!parent.is(Json::Type::object)) {
-        place.fail("this is {}, which has no key \"{}\"", to_text(parent), segment.key);
+        location.fail("this is {}, which has no key \"{}\"", to_text(parent), segment.key);
     }
     Json* child = parent.find(segment.key);
-    Json& result = child != nullptr ? *child : parent.set(segment.key, {}, place);
-    place.path += (place.path.empty() ? "" : ".") + segment.key;
+    Json& result = child != nullptr ? *child : parent.set(segment.key, {}, location);
+    location.path += (location.path.empty() ? "" : ".") + segment.key;
     return result;
 }
 
@@ -83,15 +83,15 @@ std::vector<std::string> listed_values(std::string_view text) {
 }  // namespace
 
 std::vector<Variant> variants_of(std::span<const std::string> assignments) {
-    constexpr std::size_t most_variants = 1000;
+    constexpr std::size_t max_variants = 1000;
     std::vector<Variant> variants(1);
     for (const std::string& assignment : assignments) {
         const std::string start = assignment.substr(0, assignment.find('=') + 1);
         const std::string rest = assignment.substr(start.size());
         const std::vector<std::string> values =
             start.empty() || start.ends_with("frames=") ? std::vector{rest} : listed_values(rest);
-        if (variants.size() * values.size() > most_variants) {
-            throw InputError("--set {}: the lists make more than {} variants", assignment, most_variants);
+        if (variants.size() * values.size() > max_variants) {
+            throw InputError("--set {}: the lists make more than {} variants", assignment, max_variants);
         }
         for (const Variant& earlier : std::exchange(variants, {})) {
             for (const std::string& value : values) {
@@ -108,18 +108,18 @@ std::vector<Variant> variants_of(std::span<const std::string> assignments) {
 
 void apply_overrides(Json& document, std::span<const std::string> assignments) {
     for (const std::string& assignment : assignments) {
-        const auto source = std::make_shared<Source>(document.place.source ? *document.place.source : Source{});
+        const auto source = std::make_shared<Source>(document.location.source ? *document.location.source : Source{});
         source->name = "--set " + assignment;
-        Place place{source};
+        SourceLocation location{source};
         const std::size_t equals = assignment.find('=');
         if (equals == std::string::npos) {
-            place.fail("expected path.to.key=VALUE");
+            location.fail("expected path.to.key=VALUE");
         }
         Json* target = &document;
-        for (const Segment& segment : parse_path(std::string_view(assignment).substr(0, equals), place)) {
-            target = &descend(*target, segment, place);
+        for (const Segment& segment : parse_path(std::string_view(assignment).substr(0, equals), location)) {
+            target = &descend(*target, segment, location);
         }
-        *target = parse_value(assignment.substr(equals + 1), place);
+        *target = parse_value(assignment.substr(equals + 1), location);
     }
 }
 

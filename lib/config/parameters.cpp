@@ -18,13 +18,13 @@ const Parameters::Field* Parameters::find(std::string_view name) const {
 }
 
 void Parameters::read(const Json& object, std::string_view ignored) const {
-    Faults faults;
+    Diagnostics diagnostics;
     for (const Field& field : fields_) {
         const Json* const value = object.find(field.name);
         // A file from a later version is refused for that, and not for its keys.
-        if (value != nullptr && !faults.attempt([&] { field.read(*value, field.about, field.value); }) &&
+        if (value != nullptr && !diagnostics.attempt([&] { field.read(*value, field.about, field.value); }) &&
             field.name == "version") {
-            faults.raise();
+            diagnostics.raise();
         }
     }
     std::vector<std::string> names;
@@ -33,17 +33,17 @@ void Parameters::read(const Json& object, std::string_view ignored) const {
     for (const Json::Member& member : object.members()) {
         if ((ignored.empty() || member.key != ignored) && std::ranges::find(names, member.key) == names.end()) {
             has_unknown_key = true;
-            faults.attempt(
-                [&] { member.key_place.fail("unknown key \"{}\"; {}", member.key, suggestion(member.key, names)); });
+            diagnostics.attempt(
+                [&] { member.key_location.fail("unknown key \"{}\"; {}", member.key, suggestion(member.key, names)); });
         }
     }
     for (const Field& field : fields_) {
         // An unknown key may be the missing one, misspelt.
         if (field.about.required && !has_unknown_key) {
-            faults.attempt([&] { object.at(field.name); });
+            diagnostics.attempt([&] { object.at(field.name); });
         }
     }
-    faults.raise();
+    diagnostics.raise();
 }
 
 }  // namespace mote

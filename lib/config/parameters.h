@@ -25,21 +25,21 @@ namespace mote {
 constexpr double largest_value = 1e12;
 
 struct Range {
-    double least = -largest_value;
-    double most = largest_value;
-    bool excludes_least = false;
+    double minimum = -largest_value;
+    double maximum = largest_value;
+    bool excludes_minimum = false;
 };
 
-constexpr Range at_least(double least) {
-    return {.least = least};
+constexpr Range at_least(double minimum) {
+    return {.minimum = minimum};
 }
 
-constexpr Range between(double least, double most) {
-    return {least, most};
+constexpr Range between(double minimum, double maximum) {
+    return {minimum, maximum};
 }
 
-constexpr Range above(double least, double most = largest_value) {
-    return {least, most, true};
+constexpr Range above(double minimum, double maximum = largest_value) {
+    return {minimum, maximum, true};
 }
 
 /// The ways to write a vector.

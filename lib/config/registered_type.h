@@ -9,13 +9,13 @@
 namespace mote {
 
 /// The base of a family's base class, which adds `static constexpr Heading family` and
-/// `static std::vector<KindOf<Base>> kinds()`. The build defines the latter; see `mote_kinds`.
-class Kind {
+/// `static std::vector<TypeEntry<Base>> kinds()`. The build defines the latter; see `mote_kinds`.
+class RegisteredType {
 public:
-    Kind() = default;
-    Kind(const Kind&) = delete;
-    Kind& operator=(const Kind&) = delete;
-    virtual ~Kind() = default;
+    RegisteredType() = default;
+    RegisteredType(const RegisteredType&) = delete;
+    RegisteredType& operator=(const RegisteredType&) = delete;
+    virtual ~RegisteredType() = default;
 
     virtual void declare(Parameters& parameters) = 0;
     /// Runs after reading, for rules between parameters.
@@ -23,13 +23,13 @@ public:
 };
 
 template <class Base>
-struct KindOf {
+struct TypeEntry {
     Heading heading;  ///< Its name is the value of "type".
     std::shared_ptr<Base> (*make)();
 };
 
 template <class Base, class Derived>
-KindOf<Base> kind(std::string_view type, std::string_view summary) {
+TypeEntry<Base> type_entry(std::string_view type, std::string_view summary) {
     return {{type, summary}, []() -> std::shared_ptr<Base> { return std::make_shared<Derived>(); }};
 }
 
@@ -38,21 +38,21 @@ template <class Base>
 concept HasImpliedType = requires(const Json& json) { Base::implied_type(json); };
 
 template <class Pointee>
-    requires std::derived_from<Pointee, Kind>
+    requires std::derived_from<Pointee, RegisteredType>
 struct Codec<std::shared_ptr<Pointee>> {
     using Base = std::remove_const_t<Pointee>;
 
     static void read(const Json& json, const About& /*about*/, std::shared_ptr<Pointee>& value) {
-        const std::vector<KindOf<Base>> kinds = Base::kinds();
-        std::vector<std::string_view> types;
-        types.reserve(kinds.size());
-        for (const KindOf<Base>& known : kinds) {
-            types.push_back(known.heading.name);
+        const std::vector<TypeEntry<Base>> types = Base::types();
+        std::vector<std::string_view> names;
+        names.reserve(types.size());
+        for (const TypeEntry<Base>& known : types) {
+            names.push_back(known.heading.name);
         }
         if (!json.is(Json::Type::object)) {
             json.expected(HasImpliedType<Base> ? "an object, { ... }" : "an object with a \"type\"");
         }
-        const KindOf<Base>& chosen = kinds[codec::read_choice(type_of(json), types)];
+        const TypeEntry<Base>& chosen = types[codec::read_choice(type_of(json), names)];
         const std::shared_ptr<Base> made = chosen.make();
         Parameters parameters;
         made->declare(parameters);
@@ -69,7 +69,7 @@ struct Codec<std::shared_ptr<Pointee>> {
 
     static TypeInfo describe(Catalog& catalog, const About& /*about*/) {
         return catalog.add_family(Base::family, HasImpliedType<Base>, [&] {
-            for (const KindOf<Base>& known : Base::kinds()) {
+            for (const TypeEntry<Base>& known : Base::types()) {
                 const std::shared_ptr<Base> defaults = known.make();
                 const std::string name = fmt::format("{} {}", known.heading.name, Base::family.name);
                 catalog.add_object({name, known.heading.summary}, parameters_of(*defaults), known.heading.name);
@@ -94,14 +94,14 @@ private:
                 continue;
             }
             std::vector<std::string> owners;
-            for (const KindOf<Base>& other : Base::kinds()) {
+            for (const TypeEntry<Base>& other : Base::types()) {
                 if (parameters_of(*other.make()).find(member.key) != nullptr) {
                     owners.emplace_back(other.heading.name);
                 }
             }
             if (!owners.empty()) {
-                member.value.place.fail(R"(this is for a {} whose "type" is "{}", not "{}")", Base::family.name,
-                                        joined(owners, R"(" or ")"), type);
+                member.value.location.fail(R"(this is for a {} whose "type" is "{}", not "{}")", Base::family.name,
+                                           joined(owners, R"(" or ")"), type);
             }
         }
     }

@@ -5,12 +5,13 @@ namespace {
 
 /// At rest it faces along the nearest motion.
 Affine heading_along(const Keyed<Vec3>& path, double time) {
-    constexpr int most_doublings = 16;
-    for (int doubling = 0; doubling < most_doublings; ++doubling) {
+    constexpr int max_doublings = 16;
+    for (int doubling = 0; doubling < max_doublings; ++doubling) {
         const double reach = std::ldexp(0.125, doubling);
-        const Vec3d way = normalized((path.at(time + reach) - path.at(time - reach)).as<double>() * Vec3d{1, 0, 1});
-        if (way != Vec3d{}) {
-            return {{way.z, 0, -way.x}, {0, 1, 0}, way, {}};
+        const Vec3d direction =
+            normalized((path.at(time + reach) - path.at(time - reach)).as<double>() * Vec3d{1, 0, 1});
+        if (direction != Vec3d{}) {
+            return {{direction.z, 0, -direction.x}, {0, 1, 0}, direction, {}};
         }
     }
     return {};

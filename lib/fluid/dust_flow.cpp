@@ -14,30 +14,30 @@ public:
           model_from_index_(Affine::scaling(Vec3d::all(settings.voxel_size)) * Affine::translation(Vec3d::all(0.5))) {}
 
 private:
-    void take_step(const Step& step, const Surroundings& surroundings) override {
-        constexpr double most_stops = 4096;
+    void take_step(const Step& step, const SimulationContext& sim_context) override {
+        constexpr double max_stops = 4096;
         const float size = settings_.voxel_size;
         grid_.advance({settings_.spread / (size * size), settings_.fade, settings_.wind.at(step.start()) / size},
                       step.duration());
-        const Transform& vehicle = surroundings.world().transform_of(settings_.vehicle.text);
+        const Transform& vehicle = sim_context.world().transform_of(settings_.vehicle.text);
         const Affine index_from_world = (transform_.world_from_model(step.end()) * model_from_index_).inverse();
         const Affine before = index_from_world * vehicle.world_from_model(step.start());
         const Affine after = index_from_world * vehicle.world_from_model(step.end());
         for (int wheel = 0; wheel < 4; ++wheel) {
-            const Vec3 from = before.point(settings_.wheels.place(wheel));
-            const Vec3 to = after.point(settings_.wheels.place(wheel));
-            const float way = length(to - from);
+            const Vec3 from = before.point(settings_.wheels.position_of(wheel));
+            const Vec3 to = after.point(settings_.wheels.position_of(wheel));
+            const float direction = length(to - from);
             const int stops = largest(max(abs(from), abs(to))) < VoxelSet::farthest_cell
-                                  ? static_cast<int>(std::ceil(std::min(2.0 * way, most_stops)))
+                                  ? static_cast<int>(std::ceil(std::min(2.0 * direction, max_stops)))
                                   : 0;
             for (int stop = 0; stop < stops; ++stop) {
                 grid_.add(mix(from, to, (static_cast<float>(stop) + 0.5F) / static_cast<float>(stops)),
-                          settings_.amount.at(step.start()) * way / static_cast<float>(stops) / (size * size));
+                          settings_.amount.at(step.start()) * direction / static_cast<float>(stops) / (size * size));
             }
         }
     }
 
-    void transfer_own(Archive& archive) override { archive(grid_); }
+    void serialize_own(Archive& archive) override { archive(grid_); }
 
     VoxelShape voxels(float /*behind*/) const override {
         VoxelShape shape = grid_.snapshot();

@@ -36,7 +36,7 @@ struct Wheels {
         parameters.add("wheelbase", wheelbase, {"From the back wheels to the front, along z.", "m", at_least(0)});
         parameters.add("track", track, {"From the left wheels to the right.", "m", at_least(0)});
     }
-    Vec3 place(std::uint64_t number) const {
+    Vec3 position_of(std::uint64_t number) const {
         return {(number & 1U) != 0 ? track / 2 : -track / 2, 0, (number & 2U) != 0 ? wheelbase / 2 : -wheelbase / 2};
     }
 };

@@ -28,7 +28,7 @@ void for_each_cell(Vec3i size, Chunk chunk, const Visit& visit) {
 
 }  // namespace
 
-Tank::Tank(const FluidSettings& settings, const Transform& transform, RandomKey key, double degrees)
+FluidDomain::FluidDomain(const FluidSettings& settings, const Transform& transform, RandomKey key, double degrees)
     : settings_(settings),
       transform_(transform),
       key_(key),
@@ -36,18 +36,18 @@ Tank::Tank(const FluidSettings& settings, const Transform& transform, RandomKey 
                  Affine::translation(Vec3d{-0.5, 0, -0.5} * settings.domain().as<double>()),
              transform.world_from_model(0), settings.domain(), settings.axes, &transform},
       fluid_(settings.domain(), settings.axes, settings.rules(), fills_domain(settings)),
-      inlets_(settings.sources.size()) {
+      source_states_(settings.sources.size()) {
     for (const TemplateSettings& pattern : settings.templates) {
         placers_.emplace_back(pattern, key.child(fmt::format("template {}", placers_.size())));
     }
 }
 
-void Tank::ruffle(float speed) {
+void FluidDomain::perturb(float speed) {
     FluidState& state = fluid_.state();
     const Chunk all{0, 0, state.layout.cells()};
-    Column3 places(all.size());
-    for_each_cell(state.layout.size, all, [&](std::size_t slot, Vec3i cell) { places.set(slot, cell.as<float>()); });
-    const Column3 swirls = swirling_noise(places, {static_cast<float>(state.layout.size.x) / 8, 2, 0.5F, key_});
+    Column3 positions(all.size());
+    for_each_cell(state.layout.size, all, [&](std::size_t slot, Vec3i cell) { positions.set(slot, cell.as<float>()); });
+    const Column3 swirls = swirling_noise(positions, {static_cast<float>(state.layout.size.x) / 8, 2, 0.5F, key_});
     for_each_cell(state.layout.size, all, [&](std::size_t slot, Vec3i cell) {
         for (int axis = 0; axis < space_.axes; ++axis) {
             state.velocity[axis][state.layout.index(cell)] += speed / settings_.cell_size() * swirls[slot][axis];
@@ -55,37 +55,37 @@ void Tank::ruffle(float speed) {
     });
 }
 
-void Tank::transfer(Archive& archive) {
+void FluidDomain::serialize(Archive& archive) {
     archive(space_.world_from_model, fluid_);
     for (TemplatePlacer& placer : placers_) {
-        placer.transfer(archive, space_);
+        placer.serialize(archive, space_);
     }
-    for (InletState& inlet : inlets_) {
+    for (SourceState& source_state : source_states_) {
         if (archive.is_before_version(2)) {
-            inlet.reach = SourceReach::reached;
+            source_state.reach = SourceReach::reached;
         } else {
-            inlet.transfer(archive, space_);
+            source_state.serialize(archive, space_);
         }
     }
 }
 
-void Tank::observe(const Step& next, const Surroundings& surroundings) {
-    for (std::size_t index = 0; index < inlets_.size(); ++index) {
-        settings_.sources[index]->observe(space_, next, surroundings, inlets_[index]);
+void FluidDomain::observe(const Step& next, const SimulationContext& sim_context) {
+    for (std::size_t index = 0; index < source_states_.size(); ++index) {
+        settings_.sources[index]->observe(space_, next, sim_context, source_states_[index]);
     }
 }
 
-std::vector<SourceReach> Tank::source_reaches() const {
-    std::vector<SourceReach> reaches(inlets_.size());
-    std::ranges::transform(inlets_, reaches.begin(), &InletState::reach);
+std::vector<SourceReach> FluidDomain::source_reaches() const {
+    std::vector<SourceReach> reaches(source_states_.size());
+    std::ranges::transform(source_states_, reaches.begin(), &SourceState::reach);
     return reaches;
 }
 
-void Tank::add_forces(const Step& step, const Surroundings& surroundings) {
+void FluidDomain::add_forces(const Step& step, const SimulationContext& sim_context) {
     struct Scratch {
         Column3 position{particles_per_chunk};
         Column3 velocity{particles_per_chunk};
-        Pull pull;
+        ForceAccumulator accumulator;
     };
     FluidState& state = fluid_.state();
     const Affine to_world = world_from_window();
@@ -108,11 +108,11 @@ void Tank::add_forces(const Step& step, const Surroundings& surroundings) {
         });
         sum_forces(settings_.forces,
                    {&air.position, &air.velocity, 0, chunk.size(), ones.data(), ones.data(), ones.data(), ids.data(),
-                    step.start(), step.duration(), key_, &surroundings},
-                   air.pull);
+                    step.start(), step.duration(), key_, &sim_context},
+                   air.accumulator);
         for_each_cell(state.layout.size, chunk, [&](std::size_t slot, Vec3i cell) {
             const Vec3 push =
-                inward(BackwardEuler(air.pull, slot, air.velocity[slot], step.duration()).mean_acceleration());
+                inward(BackwardEuler(air.accumulator, slot, air.velocity[slot], step.duration()).mean_acceleration());
             for (int axis = 0; axis < space_.axes; ++axis) {
                 state.force[axis][state.layout.index(cell)] += push[axis];
             }
@@ -120,9 +120,9 @@ void Tank::add_forces(const Step& step, const Surroundings& surroundings) {
     });
 }
 
-void Tank::find_solids(const Surroundings& surroundings) {
-    std::vector<const SolidState*> solids;
-    for (const auto& [name, solid] : surroundings.solids()) {
+void FluidDomain::find_solids(const SimulationContext& sim_context) {
+    std::vector<const Collider*> solids;
+    for (const auto& [name, solid] : sim_context.solids()) {
         const std::optional<std::vector<Name>>& listed = settings_.obstacles;
         if (listed ? std::ranges::find(*listed, name, &Name::text) != listed->end() : solid.surface().has_value()) {
             solids.push_back(&solid);
@@ -131,8 +131,8 @@ void Tank::find_solids(const Surroundings& surroundings) {
     const Vec3i size = fluid_.state().layout.size;
     // A solid that stands still now may have moved since the fluid last looked, so its place is compared too.
     std::pair layout(size, std::vector{world_from_window()});
-    std::ranges::transform(solids, std::back_inserter(layout.second), &SolidState::end_from_local);
-    const bool are_still = std::ranges::none_of(solids, &SolidState::has_changed);
+    std::ranges::transform(solids, std::back_inserter(layout.second), &Collider::end_from_local);
+    const bool are_still = std::ranges::none_of(solids, &Collider::has_changed);
     if (solids.empty() || (are_still && solids_known_for_ == layout)) {
         return;
     }
@@ -147,7 +147,7 @@ void Tank::find_solids(const Surroundings& surroundings) {
     parallel_chunks(size.y, rows_per_task, [&](Chunk rows) {
         const Boxi cells{fluid_.origin() + Vec3i{0, static_cast<int>(rows.begin), 0},
                          fluid_.origin() + Vec3i{size.x, static_cast<int>(rows.end), size.z} - Vec3i::all(1)};
-        for (const SolidState* solid : solids) {
+        for (const Collider* solid : solids) {
             for_each_near(*solid, space_, cells, reach, [&](Vec3i cell, double /*distance*/) {
                 const Vec3d velocity = solid->velocity_at(world_from_cell.point(CellSpace::center_of(cell)), 2 * reach);
                 found[rows.index].push_back({cell - fluid_.origin(), cell_from_world.vector(velocity).as<float>()});
@@ -157,35 +157,35 @@ void Tank::find_solids(const Surroundings& surroundings) {
     fluid_.set_solids(concatenated(found));
 }
 
-void Tank::take_step(const Step& step, const Surroundings& surroundings) {
+void FluidDomain::take_step(const Step& step, const SimulationContext& sim_context) {
     space_.world_from_model = transform_.world_from_model(step.end());
-    std::vector<std::vector<InletCell>> cells;
+    std::vector<std::vector<SourceCell>> cells;
     Boxi poured;
-    for (const std::shared_ptr<const Inlet>& source : settings_.sources) {
+    for (const std::shared_ptr<const FluidSource>& source : settings_.sources) {
         const RandomKey key = key_.child(fmt::format("source {}", cells.size()));
-        cells.push_back(source->cells(space_, step, surroundings, key, inlets_[cells.size()]));
-        for (const InletCell& cell : cells.back()) {
+        cells.push_back(source->cells(space_, step, sim_context, key, source_states_[cells.size()]));
+        for (const SourceCell& cell : cells.back()) {
             poured.include(cell.cell);
         }
     }
     fluid_.make_room(poured, settings_.margin);
-    find_solids(surroundings);
+    find_solids(sim_context);
     fluid_.carry(step.duration());
     for (std::size_t index = 0; index < cells.size(); ++index) {
-        settings_.sources[index]->pour(cells[index], space_, step.end(), fluid_.origin(), fluid_.state());
+        settings_.sources[index]->inject(cells[index], space_, step.end(), fluid_.origin(), fluid_.state());
     }
     if (!settings_.forces.empty()) {
-        add_forces(step, surroundings);
+        add_forces(step, sim_context);
     }
-    std::vector<Stamp::Impression> impressions;
+    std::vector<TemplateSplat::Use> uses;
     for (TemplatePlacer& placer : placers_) {
-        placer.advance(space_, step, impressions);
+        placer.advance(space_, step, uses);
     }
-    Stamp::press(impressions, step.duration(), fluid_.origin(), fluid_.state());
+    TemplateSplat::splat(uses, step.duration(), fluid_.origin(), fluid_.state());
     fluid_.project(step.duration());
 }
 
-FlowSection Tank::section(float seconds) const {
+FlowSection FluidDomain::section(float seconds) const {
     const FluidState& state = fluid_.state();
     const float cell_size = settings_.cell_size();
     const std::size_t count = static_cast<std::size_t>(space_.domain.x) * space_.domain.y;
@@ -194,8 +194,9 @@ FlowSection Tank::section(float seconds) const {
                         std::vector<Vec3>(count),
                         std::vector<Vec2>(count),
                         std::vector<float>(count)};
-    for_each_cell(space_.domain, {0, 0, count}, [&](std::size_t slot, Vec3i place) {
-        if (const Vec3i cell = place + Vec3i{0, 0, space_.domain.z / 2} - fluid_.origin(); state.layout.holds(cell)) {
+    for_each_cell(space_.domain, {0, 0, count}, [&](std::size_t slot, Vec3i position) {
+        if (const Vec3i cell = position + Vec3i{0, 0, space_.domain.z / 2} - fluid_.origin();
+            state.layout.holds(cell)) {
             const int index = state.layout.index(cell);
             const Vec3 velocity = cell_size * state.velocity_at(index);
             section.dye[slot] = state.dye[0].empty()

@@ -7,18 +7,18 @@
 namespace mote {
 
 /// One fluid grid in a scene: with its sources, forces, templates and obstacles.
-class Tank {
+class FluidDomain {
 public:
     /// The settings and the transform must outlive it. A slice is turned `degrees` from x toward z.
-    Tank(const FluidSettings& settings, const Transform& transform, RandomKey key, double degrees = 0);
+    FluidDomain(const FluidSettings& settings, const Transform& transform, RandomKey key, double degrees = 0);
 
-    void take_step(const Step& step, const Surroundings& surroundings);
+    void take_step(const Step& step, const SimulationContext& sim_context);
     /// As `Flow::observe`.
-    void observe(const Step& next, const Surroundings& surroundings);
+    void observe(const Step& next, const SimulationContext& sim_context);
     std::vector<SourceReach> source_reaches() const;
     /// Stirs it once, faintly and at random: by about `speed` m/s.
-    void ruffle(float speed);
-    void transfer(Archive& archive);
+    void perturb(float speed);
+    void serialize(Archive& archive);
 
     const Fluid& fluid() const { return fluid_; }
     const CellSpace& space() const { return space_; }
@@ -29,8 +29,8 @@ public:
     FlowSection section(float seconds) const;
 
 private:
-    void add_forces(const Step& step, const Surroundings& surroundings);
-    void find_solids(const Surroundings& surroundings);
+    void add_forces(const Step& step, const SimulationContext& sim_context);
+    void find_solids(const SimulationContext& sim_context);
 
     const FluidSettings& settings_;
     const Transform& transform_;
@@ -38,7 +38,7 @@ private:
     CellSpace space_;
     Fluid fluid_;
     std::vector<TemplatePlacer> placers_;
-    std::vector<InletState> inlets_;
+    std::vector<SourceState> source_states_;
     /// The window's size, and the places of the window and of each solid, if all stood still when the solids were
     /// found.
     std::optional<std::pair<Vec3i, std::vector<Affine>>> solids_known_for_;

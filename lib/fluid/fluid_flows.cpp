@@ -36,40 +36,44 @@ VoxelShape stacked(std::span<const VoxelShape* const> layers) {
 class GridFlow final : public Flow {
 public:
     GridFlow(const FluidSettings& settings, const Transform& transform, const Step& step, RandomKey key)
-        : Flow(step, settings.step_rate), settings_(settings), tank_(settings, transform, key) {}
+        : Flow(step, settings.step_rate), settings_(settings), domain_(settings, transform, key) {}
 
 private:
-    void take_step(const Step& step, const Surroundings& surroundings) override { tank_.take_step(step, surroundings); }
-    void observe(const Step& next, const Surroundings& surroundings) override { tank_.observe(next, surroundings); }
-    std::vector<SourceReach> source_reaches() const override { return tank_.source_reaches(); }
-    void transfer_own(Archive& archive) override { archive(tank_); }
+    void take_step(const Step& step, const SimulationContext& sim_context) override {
+        domain_.take_step(step, sim_context);
+    }
+    void observe(const Step& next, const SimulationContext& sim_context) override {
+        domain_.observe(next, sim_context);
+    }
+    std::vector<SourceReach> source_reaches() const override { return domain_.source_reaches(); }
+    void serialize_own(Archive& archive) override { archive(domain_); }
 
     VoxelShape voxels(float behind) const override {
-        constexpr float most_layers = 16;
-        VoxelShape shape = tank_.fluid().snapshot(settings_.cell_size(), behind, false);
+        constexpr float max_layers = 16;
+        VoxelShape shape = domain_.fluid().snapshot(settings_.cell_size(), behind, false);
         Vec3d first_center = Vec3d::all(0.5);
         if (settings_.axes == 2) {
             const std::vector<const VoxelShape*> layers(
-                static_cast<std::size_t>(std::clamp(settings_.size.z / settings_.cell_size() + 0.5F, 1.F, most_layers)),
+                static_cast<std::size_t>(std::clamp(settings_.size.z / settings_.cell_size() + 0.5F, 1.F, max_layers)),
                 &shape);
             first_center.z = 1 - static_cast<double>(layers.size()) / 2;
             shape = stacked(layers);
         }
-        shape.model_from_index = tank_.space().model_from_cell * Affine::translation(first_center);
+        shape.model_from_index = domain_.space().model_from_cell * Affine::translation(first_center);
         return shape;
     }
 
     void sample(const Column3& points, std::size_t first, std::size_t count, Column3& velocity,
                 Column<float>& inside) const override {
-        const FluidState& state = tank_.fluid().state();
-        sample_velocity(state.layout, state.velocity, tank_.world_from_window(), points, first, count, velocity,
+        const FluidState& state = domain_.fluid().state();
+        sample_velocity(state.layout, state.velocity, domain_.world_from_window(), points, first, count, velocity,
                         inside);
     }
 
-    std::optional<FlowSection> section() const override { return tank_.section(last_step().duration()); }
+    std::optional<FlowSection> section() const override { return domain_.section(last_step().duration()); }
 
     const FluidSettings& settings_;
-    Tank tank_;
+    FluidDomain domain_;
 };
 
 class SlicedFlow final : public Flow {
@@ -78,10 +82,10 @@ public:
                RandomKey key)
         : Flow(step, settings.step_rate), settings_(settings), slices_(slices), key_(key) {
         for (int slice = 0; slice < slices.count; ++slice) {
-            tanks_
+            domains_
                 .emplace_back(settings, transform, key.child(fmt::format("slice {}", slice)),
                               180.0 * slice / slices.count)
-                .ruffle(slices.variety);
+                .perturb(slices.variety);
         }
     }
 
@@ -92,34 +96,34 @@ private:
         std::optional<Extrusion> extrusion;
     };
 
-    void take_step(const Step& step, const Surroundings& surroundings) override {
-        parallel_for(tanks_.size(), [&](std::size_t slice) { tanks_[slice].take_step(step, surroundings); });
+    void take_step(const Step& step, const SimulationContext& sim_context) override {
+        parallel_for(domains_.size(), [&](std::size_t slice) { domains_[slice].take_step(step, sim_context); });
         lazy_ = std::make_unique<Lazy>();
     }
 
-    void observe(const Step& next, const Surroundings& surroundings) override {
-        parallel_for(tanks_.size(), [&](std::size_t slice) { tanks_[slice].observe(next, surroundings); });
+    void observe(const Step& next, const SimulationContext& sim_context) override {
+        parallel_for(domains_.size(), [&](std::size_t slice) { domains_[slice].observe(next, sim_context); });
     }
 
     std::vector<SourceReach> source_reaches() const override {
-        std::vector<SourceReach> most(settings_.sources.size());
-        for (const Tank& tank : tanks_) {
-            std::ranges::transform(most, tank.source_reaches(), most.begin(), std::ranges::max);
+        std::vector<SourceReach> maximum(settings_.sources.size());
+        for (const FluidDomain& domain : domains_) {
+            std::ranges::transform(maximum, domain.source_reaches(), maximum.begin(), std::ranges::max);
         }
-        return most;
+        return maximum;
     }
 
-    void transfer_own(Archive& archive) override {
-        for (Tank& tank : tanks_) {
-            archive(tank);
+    void serialize_own(Archive& archive) override {
+        for (FluidDomain& domain : domains_) {
+            archive(domain);
         }
     }
 
     VoxelShape voxels(float behind) const override {
-        std::vector<VoxelShape> slices(tanks_.size());
-        std::vector<const VoxelShape*> layers(tanks_.size());
-        parallel_for(tanks_.size(), [&](std::size_t slice) {
-            layers[slice] = &(slices[slice] = tanks_[slice].fluid().snapshot(settings_.cell_size(), behind, true));
+        std::vector<VoxelShape> slices(domains_.size());
+        std::vector<const VoxelShape*> layers(domains_.size());
+        parallel_for(domains_.size(), [&](std::size_t slice) {
+            layers[slice] = &(slices[slice] = domains_[slice].fluid().snapshot(settings_.cell_size(), behind, true));
         });
         return stacked(layers);
     }
@@ -129,16 +133,16 @@ private:
         std::call_once(lazy_->once, [&] {
             run_isolated([&] { lazy_->extrusion.emplace(voxels(0), slices_.disturbance, key_, last_step().end()); });
         });
-        lazy_->extrusion->sample_velocity(tanks_.front().space().world_from_model, points, first, count, velocity,
+        lazy_->extrusion->sample_velocity(domains_.front().space().world_from_model, points, first, count, velocity,
                                           inside);
     }
 
-    std::optional<FlowSection> section() const override { return tanks_.front().section(last_step().duration()); }
+    std::optional<FlowSection> section() const override { return domains_.front().section(last_step().duration()); }
 
     const FluidSettings& settings_;
     const SliceSettings& slices_;
     RandomKey key_;
-    std::deque<Tank> tanks_;
+    std::deque<FluidDomain> domains_;
     std::unique_ptr<Lazy> lazy_ = std::make_unique<Lazy>();
 };
 

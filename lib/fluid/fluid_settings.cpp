@@ -79,22 +79,22 @@ void FluidSettings::declare(Parameters& parameters) {
 }
 
 void FluidSettings::check(const Json& json) const {
-    constexpr double most_cells = 2e8;
-    constexpr double most_substeps = 2000;
+    constexpr double max_cells = 2e8;
+    constexpr double max_substeps = 2000;
     const Vec3d cells = domain().as<double>();
-    if (cells.x * cells.y * cells.z > most_cells) {
-        json.place.fail("its {} by {} by {} cells are more than 200 million; lower its \"resolution\"", cells.x,
-                        cells.y, cells.z);
+    if (cells.x * cells.y * cells.z > max_cells) {
+        json.location.fail("its {} by {} by {} cells are more than 200 million; lower its \"resolution\"", cells.x,
+                           cells.y, cells.z);
     }
-    if (const double substeps = rules().viscosity / step_rate * (2 * axes + 1); substeps > most_substeps) {
+    if (const double substeps = rules().viscosity / step_rate * (2 * axes + 1); substeps > max_substeps) {
         json.at("reynolds")
-            .place.fail(
+            .location.fail(
                 "so thick a fluid would take {:.0f} substeps, and the most is {}; raise this or the \"step_rate\"",
-                substeps, most_substeps);
+                substeps, max_substeps);
     }
     for (std::size_t index = 0; index < forces.size(); ++index) {
         if (forces[index]->carries()) {
-            json.at("forces").items()[index].place.fail(
+            json.at("forces").items()[index].location.fail(
                 "this moves particles without pushing them, and cannot act on a fluid; try a template");
         }
     }
@@ -124,8 +124,8 @@ FluidRules FluidSettings::rules() const {
             cooling,
             dissipation,
             tolerance,
-            std::ranges::any_of(sources, &Inlet::has_dye),
-            std::ranges::any_of(sources, &Inlet::has_fuel),
+            std::ranges::any_of(sources, &FluidSource::has_dye),
+            std::ranges::any_of(sources, &FluidSource::has_fuel),
             combustion.ignition,
             combustion.rate,
             combustion.heat,
@@ -136,7 +136,7 @@ FluidRules FluidSettings::rules() const {
 
 References FluidSettings::references() const {
     References all;
-    for (const std::shared_ptr<const Inlet>& source : sources) {
+    for (const std::shared_ptr<const FluidSource>& source : sources) {
         source->list_references(all);
     }
     for (const std::shared_ptr<const Force>& force : forces) {

@@ -43,7 +43,7 @@ struct FluidSettings {
     Vec3 size{2, 3, 2};
     int resolution = 128;
     double step_rate = 48;
-    std::vector<std::shared_ptr<const Inlet>> sources;
+    std::vector<std::shared_ptr<const FluidSource>> sources;
     std::vector<TemplateSettings> templates;
     Forces forces;
     std::optional<std::vector<Name>> obstacles;

@@ -8,14 +8,14 @@ namespace mote {
 
 Boxi CellSpace::cells_within(const Boxd& box, const Affine& cell_from_other) const {
     const Boxd cells = cell_from_other.bounds(box);
-    const auto held = [&](Vec3d place) {
-        return floor(max(Vec3d::all(-1), min(place - Vec3d::all(0.5), (domain - Vec3i::all(1)).as<double>())))
+    const auto held = [&](Vec3d position) {
+        return floor(max(Vec3d::all(-1), min(position - Vec3d::all(0.5), (domain - Vec3i::all(1)).as<double>())))
             .as<int>();
     };
     return box.empty() ? Boxi{} : Boxi{held(cells.low) + Vec3i::all(1), held(cells.high)};
 }
 
-void for_each_near(const SolidState& solid, const CellSpace& space, Boxi cells, double reach,
+void for_each_near(const Collider& solid, const CellSpace& space, Boxi cells, double reach,
                    FunctionRef<void(Vec3i, double)> visit) {
     const Affine world_from_cell = space.world_from_cell();
     std::vector<Boxi> waiting{cells};
@@ -47,16 +47,16 @@ void for_each_near(const SolidState& solid, const CellSpace& space, Boxi cells, 
     }
 }
 
-void InletState::transfer(Archive& archive, const CellSpace& space) {
+void SourceState::serialize(Archive& archive, const CellSpace& space) {
     auto number = static_cast<std::uint8_t>(reach);
     archive(passed, number);
     reach = static_cast<SourceReach>(number);
-    Archive::require(reach <= SourceReach::reached && std::ranges::all_of(passed, [&](const InletCell& one) {
+    Archive::require(reach <= SourceReach::reached && std::ranges::all_of(passed, [&](const SourceCell& one) {
                          return smallest(one.cell) >= 0 && smallest(space.domain - one.cell) > 0;
                      }));
 }
 
-void Inlet::declare(Parameters& parameters) {
+void FluidSource::declare(Parameters& parameters) {
     declare_own(parameters);
     parameters.add("density", density_, {"Smoke.", "", at_least(0)});
     parameters.add("temperature", temperature_,
@@ -80,32 +80,33 @@ void Inlet::declare(Parameters& parameters) {
     parameters.add("where", where_, About{"Limits it to a zone of the world."}.otherwise("everywhere"));
 }
 
-bool Inlet::acts_in(const Step& step) const {
+bool FluidSource::acts_in(const Step& step) const {
     // A source that is shorter than a step still acts in one.
     return (!start_ || step.end() > *start_ + tick_tolerance / step.rate) &&
            (!stop_ || step.start() < *stop_ - tick_tolerance / step.rate);
 }
 
-void Inlet::observe(CellSpace space, const Step& next, const Surroundings& surroundings, InletState& state) const {
+void FluidSource::observe(CellSpace space, const Step& next, const SimulationContext& sim_context,
+                          SourceState& state) const {
     if (!acts_in(next)) {
         return;
     }
-    space.world_from_model = space.transform->world_from_model(surroundings.step().end());
-    const std::optional<RigidMotion> moving = motion(space, next.end(), surroundings);
+    space.world_from_model = space.transform->world_from_model(sim_context.step().end());
+    const std::optional<RigidMotion> moving = motion(space, next.end(), sim_context);
     if (moving && !moving->is_deforming) {
         return;
     }
-    const std::vector<InletCell> found = find_cells(space, next.end(), surroundings);
+    const std::vector<SourceCell> found = find_cells(space, next.end(), sim_context);
     // Of equal weights the first is kept, so the latest go first.
     state.passed =
-        concatenated<InletCell>({moving ? trace_limbs(found, space, next, surroundings.step()) : found, state.passed});
+        concatenated<SourceCell>({moving ? trace_limbs(found, space, next, sim_context.step()) : found, state.passed});
     merge(state.passed);
 }
 
-std::vector<InletCell> Inlet::trace_limbs(std::span<const InletCell> cells, const CellSpace& space,
-                                          const Step& fluid_step, const Step& scene_step) const {
+std::vector<SourceCell> FluidSource::trace_limbs(std::span<const SourceCell> cells, const CellSpace& space,
+                                                 const Step& fluid_step, const Step& scene_step) const {
     // In cells for each step. A slower limb overlaps its last place.
-    constexpr double least_speed = 3;
+    constexpr double min_speed = 3;
     const double now = scene_step.end();
     const double from = std::max(scene_step.start(), start_.value_or(-largest_value));
     if (from >= now || space.transform->jumps(from, now)) {
@@ -113,19 +114,19 @@ std::vector<InletCell> Inlet::trace_limbs(std::span<const InletCell> cells, cons
     }
     const Affine world_from_cell = space.transform->world_from_model(now) * space.model_from_cell;
     const Affine earlier_cell_from_world = (space.transform->world_from_model(from) * space.model_from_cell).inverse();
-    const double shortest_way = least_speed * (now - from) * std::min(fluid_step.rate, scene_step.rate);
-    const double longest_way = length(space.domain.as<double>());
-    std::vector<InletCell> passed;
-    for (InletCell cell : cells) {
+    const double shortest_distance = min_speed * (now - from) * std::min(fluid_step.rate, scene_step.rate);
+    const double longest_distance = length(space.domain.as<double>());
+    std::vector<SourceCell> passed;
+    for (SourceCell cell : cells) {
         const Vec3d center = CellSpace::center_of(cell.cell);
         const Vec3d earlier =
             world_from_cell.point(center) - (now - from) * cell.approach.value_or(cell.velocity).as<double>();
         Vec3d back = earlier_cell_from_world.point(earlier) - center;
         back.z = space.axes == 2 ? 0 : back.z;
-        const double way = length(back);
-        const double stops = way > shortest_way ? std::min(way, longest_way) : 0;
+        const double direction = length(back);
+        const double stops = direction > shortest_distance ? std::min(direction, longest_distance) : 0;
         for (int stop = 0; stop < stops; ++stop) {
-            cell.cell = floor(center + static_cast<double>(stop) / way * back).as<int>();
+            cell.cell = floor(center + static_cast<double>(stop) / direction * back).as<int>();
             if (smallest(cell.cell) >= 0 && smallest(space.domain - cell.cell) > 0) {
                 passed.push_back(cell);
             }
@@ -135,10 +136,11 @@ std::vector<InletCell> Inlet::trace_limbs(std::span<const InletCell> cells, cons
     return passed;
 }
 
-void Inlet::sweep(const RigidMotion& motion, double seconds, double cell_size, std::vector<InletCell>& cells) const {
+void FluidSource::sweep(const RigidMotion& motion, double seconds, double cell_size,
+                        std::vector<SourceCell>& cells) const {
     constexpr int pieces = 8;
     constexpr double widest_spacing = 0.25;
-    constexpr int most_halvings = 10;
+    constexpr int max_halvings = 10;
     const double from = std::max(motion.now - seconds, start_.value_or(-largest_value));
     if (motion.is_fixed || motion.bounds.empty() || from >= motion.now || motion.jumps(from, motion.now)) {
         return;
@@ -155,19 +157,19 @@ void Inlet::sweep(const RigidMotion& motion, double seconds, double cell_size, s
         int halvings = 0;
     };
     std::vector<Stretch> waiting;
-    double way = 0;
+    double direction = 0;
     for (double piece = 0; piece < pieces; ++piece) {
         waiting.push_back({mix(from, motion.now, piece / pieces), mix(from, motion.now, (piece + 1) / pieces)});
-        way += length(center_at(waiting.back().end) - center_at(waiting.back().start));
+        direction += length(center_at(waiting.back().end) - center_at(waiting.back().start));
     }
-    if (!(way > 1)) {
+    if (!(direction > 1)) {
         return;
     }
     // Its speed may vary within the step, so each stretch is halved until it is short.
     while (!waiting.empty()) {
         const auto [start, end, halvings] = waiting.back();
         waiting.pop_back();
-        if (halvings < most_halvings && length(center_at(end) - center_at(start)) > widest_spacing) {
+        if (halvings < max_halvings && length(center_at(end) - center_at(start)) > widest_spacing) {
             waiting.push_back({start, (start + end) / 2, halvings + 1});
             waiting.push_back({(start + end) / 2, end, halvings + 1});
         } else {
@@ -177,17 +179,18 @@ void Inlet::sweep(const RigidMotion& motion, double seconds, double cell_size, s
     merge(cells);
 }
 
-Inlet::RigidMotion Inlet::motion_in_world(const CellSpace& space, const Surroundings& surroundings,
-                                          const Transform& transform, const Boxd& bounds, bool is_deforming) const {
-    const double now = surroundings.step().end();
+FluidSource::RigidMotion FluidSource::motion_in_world(const CellSpace& space, const SimulationContext& sim_context,
+                                                      const Transform& transform, const Boxd& bounds,
+                                                      bool is_deforming) const {
+    const double now = sim_context.step().end();
     const auto model_from_source = [&](double time) {
         return space.transform->world_from_model(time).inverse() * transform.world_from_model(time);
     };
-    const auto cells_at = [=, this, &space, &surroundings, &transform](double time) {
+    const auto cells_at = [=, this, &space, &sim_context, &transform](double time) {
         // The source stays where it is now, and the domain goes to where it then lay from the source.
         CellSpace moved = space;
         moved.world_from_model = transform.world_from_model(now) * model_from_source(time).inverse();
-        return find_cells(moved, time, surroundings);
+        return find_cells(moved, time, sim_context);
     };
     return {bounds,
             model_from_source,
@@ -199,31 +202,32 @@ Inlet::RigidMotion Inlet::motion_in_world(const CellSpace& space, const Surround
             is_deforming};
 }
 
-std::optional<Inlet::RigidMotion> PlacedInlet::motion(const CellSpace& space, double time,
-                                                      const Surroundings& surroundings) const {
+std::optional<FluidSource::RigidMotion> PrimitiveSource::motion(const CellSpace& space, double time,
+                                                                const SimulationContext& sim_context) const {
     const Vec3d half = half_size(time).as<double>();
     return RigidMotion{
         {-half, half},
         [this](double moment) { return model_from_form(moment); },
         position_.is_constant() && rotation_.is_constant() && half_size(largest_value) == half_size(time),
         [this](double from, double to) { return position_.jumps(from, to); },
-        [&, this](double moment) { return find_cells(space, moment, surroundings); },
+        [&, this](double moment) { return find_cells(space, moment, sim_context); },
         time};
 }
 
-std::vector<InletCell> Inlet::cells(const CellSpace& space, const Step& step, const Surroundings& surroundings,
-                                    RandomKey key, InletState& state) const {
+std::vector<SourceCell> FluidSource::cells(const CellSpace& space, const Step& step,
+                                           const SimulationContext& sim_context, RandomKey key,
+                                           SourceState& state) const {
     if (!acts_in(step)) {
         return {};
     }
-    std::vector<InletCell> found = find_cells(space, step.end(), surroundings);
-    const std::optional<RigidMotion> moving = motion(space, step.end(), surroundings);
+    std::vector<SourceCell> found = find_cells(space, step.end(), sim_context);
+    const std::optional<RigidMotion> moving = motion(space, step.end(), sim_context);
     if (moving && moving->is_deforming) {
-        state.passed = concatenated<InletCell>({trace_limbs(found, space, step, surroundings.step()), state.passed});
+        state.passed = concatenated<SourceCell>({trace_limbs(found, space, step, sim_context.step()), state.passed});
     }
     if (moving) {
         // What is known only at the scene's steps was last seen a whole number of those ago.
-        const double scene_rate = surroundings.step().rate;
+        const double scene_rate = sim_context.step().rate;
         const double seconds =
             moving->is_on_scene_clock ? std::ceil(scene_rate / step.rate - tick_tolerance) / scene_rate : 1 / step.rate;
         sweep(*moving, seconds, space.model_from_cell.mean_scale(), found);
@@ -236,11 +240,11 @@ std::vector<InletCell> Inlet::cells(const CellSpace& space, const Step& step, co
     state.reach = std::max(state.reach, found.empty() ? miss : SourceReach::reached);
 
     const auto places_by = [&](const Affine& map) {
-        Column3 places(found.size());
+        Column3 positions(found.size());
         parallel_items(found.size(), [&](std::size_t index) {
-            places.set(index, map.point(CellSpace::center_of(found[index].cell)).as<float>());
+            positions.set(index, map.point(CellSpace::center_of(found[index].cell)).as<float>());
         });
-        return places;
+        return positions;
     };
     Column<float> weights(found.size(), 1);
     if (where_) {
@@ -258,12 +262,12 @@ std::vector<InletCell> Inlet::cells(const CellSpace& space, const Step& step, co
     for (std::size_t index = 0; index < found.size(); ++index) {
         found[index].weight *= weights[index];
     }
-    std::erase_if(found, [](const InletCell& cell) { return !(cell.weight > 0); });
+    std::erase_if(found, [](const SourceCell& cell) { return !(cell.weight > 0); });
     return found;
 }
 
-void Inlet::pour(std::span<const InletCell> cells, const CellSpace& space, double time, Vec3i origin,
-                 FluidState& state) const {
+void FluidSource::inject(std::span<const SourceCell> cells, const CellSpace& space, double time, Vec3i origin,
+                         FluidState& state) const {
     const float density = density_.at(time);
     const float temperature = temperature_.at(time);
     const float fuel = fuel_ ? fuel_->at(time) : 0;
@@ -271,7 +275,7 @@ void Inlet::pour(std::span<const InletCell> cells, const CellSpace& space, doubl
     const Vec3 color = color_ ? color_->at(time) : Vec3::all(1);
     const Vec3 blown = space.model_from_cell.inverse().vector(velocity_ ? velocity_->at(time) : Vec3{});
     const Affine cell_from_world = space.world_from_cell().inverse();
-    for (const InletCell& cell : cells) {
+    for (const SourceCell& cell : cells) {
         const int index = state.layout.index(cell.cell - origin);
         const float before = state.density[index];
         state.density[index] = std::max(before, cell.weight * density);
@@ -295,8 +299,8 @@ void Inlet::pour(std::span<const InletCell> cells, const CellSpace& space, doubl
     }
 }
 
-std::vector<InletCell> Inlet::cells_of_form(const CellSpace& space, const Affine& model_from_form, Vec3 half_size,
-                                            FunctionRef<double(Vec3d)> distance) {
+std::vector<SourceCell> FluidSource::cells_of_form(const CellSpace& space, const Affine& model_from_form,
+                                                   Vec3 half_size, FunctionRef<double(Vec3d)> distance) {
     const double cell_size = space.model_from_cell.mean_scale();
     const Affine form_from_cell = model_from_form.inverse() * space.model_from_cell;
     const Vec3d reach = half_size.as<double>() + Vec3d::all(cell_size);
@@ -304,7 +308,7 @@ std::vector<InletCell> Inlet::cells_of_form(const CellSpace& space, const Affine
     const Vec3i size = box.empty() ? Vec3i{} : box.size() + Vec3i::all(1);
     const std::size_t rows = static_cast<std::size_t>(size.y) * size.z;
     const std::size_t rows_per_task = 1 + 2000 / (size.x + 1);
-    std::vector<std::vector<InletCell>> found(chunk_count(rows, rows_per_task));
+    std::vector<std::vector<SourceCell>> found(chunk_count(rows, rows_per_task));
     parallel_chunks(rows, rows_per_task, [&](Chunk chunk) {
         for (auto row = static_cast<int>(chunk.begin); row < static_cast<int>(chunk.end); ++row) {
             for (Vec3i cell = box.low + Vec3i{0, row % size.y, row / size.y}; cell.x <= box.high.x; ++cell.x) {
@@ -320,9 +324,9 @@ std::vector<InletCell> Inlet::cells_of_form(const CellSpace& space, const Affine
     return concatenated(found);
 }
 
-void Inlet::add_ball(const CellSpace& space, const Affine& cell_from_world, Vec3 place, float radius, InletCell values,
-                     std::vector<InletCell>& cells) {
-    Vec3d center = cell_from_world.point(place.as<double>());
+void FluidSource::add_ball(const CellSpace& space, const Affine& cell_from_world, Vec3 position, float radius,
+                           SourceCell values, std::vector<SourceCell>& cells) {
+    Vec3d center = cell_from_world.point(position.as<double>());
     center.z = space.axes == 2 ? 0.5 : center.z;
     if (!is_finite(center)) {
         return;
@@ -341,11 +345,11 @@ void Inlet::add_ball(const CellSpace& space, const Affine& cell_from_world, Vec3
     }
 }
 
-void Inlet::merge(std::vector<InletCell>& cells) {
-    std::ranges::stable_sort(cells, {}, [](const InletCell& cell) {
+void FluidSource::merge(std::vector<SourceCell>& cells) {
+    std::ranges::stable_sort(cells, {}, [](const SourceCell& cell) {
         return std::tuple(cell.cell.z, cell.cell.y, cell.cell.x, -cell.weight);
     });
-    cells.erase(std::ranges::unique(cells, {}, &InletCell::cell).begin(), cells.end());
+    cells.erase(std::ranges::unique(cells, {}, &SourceCell::cell).begin(), cells.end());
 }
 
 }  // namespace mote

@@ -11,8 +11,8 @@
 
 namespace mote {
 
-class SolidState;
-class Surroundings;
+class Collider;
+class SimulationContext;
 
 /// Where the cells of a fluid's domain are. Cell (x, y, z) reaches from x to x + 1.
 struct CellSpace {
@@ -29,9 +29,9 @@ struct CellSpace {
 };
 
 /// Calls `visit(cell, distance)` for each of `cells` whose centre is in a solid, or within `reach` metres of it.
-void for_each_near(const SolidState& solid, const CellSpace& space, Boxi cells, double reach,
+void for_each_near(const Collider& solid, const CellSpace& space, Boxi cells, double reach,
                    FunctionRef<void(Vec3i, double)> visit);
-struct InletCell {
+struct SourceCell {
     Vec3i cell;
     float weight = 1;
     Vec3 velocity;  ///< Of what the inlet is made of, in the world.
@@ -39,23 +39,23 @@ struct InletCell {
     /// The velocity with which a deforming source came here, if that is not `velocity`. It is not kept past a step.
     std::optional<Vec3> approach;
 
-    void transfer(Archive& archive) { archive(cell, weight, velocity, color); }
+    void serialize(Archive& archive) { archive(cell, weight, velocity, color); }
 };
 
 /// What a fluid keeps of one source from step to step.
-struct InletState {
+struct SourceState {
     /// Where particles and fast limbs have passed since the fluid's last step.
-    std::vector<InletCell> passed;
+    std::vector<SourceCell> passed;
     SourceReach reach = SourceReach::unused;
 
-    void transfer(Archive& archive, const CellSpace& space);
+    void serialize(Archive& archive, const CellSpace& space);
 };
 
-class Inlet : public Kind {
+class FluidSource : public RegisteredType {
 public:
     static constexpr Heading family{
         "source", "Puts smoke, heat, fuel or wind into a fluid. It tops its cells up to the values given."};
-    static std::vector<KindOf<Inlet>> kinds();
+    static std::vector<TypeEntry<FluidSource>> types();
 
     void declare(Parameters& parameters) final;
     virtual void list_references(References& /*references*/) const {}
@@ -63,15 +63,15 @@ public:
     bool has_fuel() const { return fuel_.has_value(); }
 
     /// For a step of the scene that comes before the fluid's `next` one, and in which the fluid stands still.
-    void observe(CellSpace space, const Step& next, const Surroundings& surroundings, InletState& state) const;
+    void observe(CellSpace space, const Step& next, const SimulationContext& sim_context, SourceState& state) const;
 
     /// All that it has covered since the fluid's last step, each listed once. There are none outside its time.
-    std::vector<InletCell> cells(const CellSpace& space, const Step& step, const Surroundings& surroundings,
-                                 RandomKey key, InletState& state) const;
+    std::vector<SourceCell> cells(const CellSpace& space, const Step& step, const SimulationContext& sim_context,
+                                  RandomKey key, SourceState& state) const;
 
     /// `origin` is the cell of the domain at which the state starts.
-    void pour(std::span<const InletCell> cells, const CellSpace& space, double time, Vec3i origin,
-              FluidState& state) const;
+    void inject(std::span<const SourceCell> cells, const CellSpace& space, double time, Vec3i origin,
+                FluidState& state) const;
 
 protected:
     /// How a source moves as a whole, through the volume's own space.
@@ -82,43 +82,43 @@ protected:
         /// Whether it changes place at once between two times, and so does not pass through what lies between.
         std::function<bool(double from, double to)> jumps;
         /// The cells that it would have at a time.
-        std::function<std::vector<InletCell>(double time)> cells_at;
+        std::function<std::vector<SourceCell>(double time)> cells_at;
         double now = 0;  ///< The time of which `find_cells` tells.
         bool is_on_scene_clock = false;
         bool is_deforming = false;
     };
 
-    virtual std::vector<InletCell> find_cells(const CellSpace& space, double time,
-                                              const Surroundings& surroundings) const = 0;
+    virtual std::vector<SourceCell> find_cells(const CellSpace& space, double time,
+                                               const SimulationContext& sim_context) const = 0;
 
     /// For an object or a shape, whose pose is known only at the end of the scene's step.
-    RigidMotion motion_in_world(const CellSpace& space, const Surroundings& surroundings, const Transform& transform,
-                                const Boxd& bounds, bool is_deforming) const;
+    RigidMotion motion_in_world(const CellSpace& space, const SimulationContext& sim_context,
+                                const Transform& transform, const Boxd& bounds, bool is_deforming) const;
 
     /// The cells of a form about the origin of the space `model_from_form`. `distance` is negative inside it.
-    static std::vector<InletCell> cells_of_form(const CellSpace& space, const Affine& model_from_form, Vec3 half_size,
-                                                FunctionRef<double(Vec3d)> distance);
+    static std::vector<SourceCell> cells_of_form(const CellSpace& space, const Affine& model_from_form, Vec3 half_size,
+                                                 FunctionRef<double(Vec3d)> distance);
     /// Adds the cells within `radius` of a place in the world, and at least the one that holds it. A flat domain takes
     /// places at any depth. `merge` must follow.
-    static void add_ball(const CellSpace& space, const Affine& cell_from_world, Vec3 place, float radius,
-                         InletCell values, std::vector<InletCell>& cells);
+    static void add_ball(const CellSpace& space, const Affine& cell_from_world, Vec3 position, float radius,
+                         SourceCell values, std::vector<SourceCell>& cells);
     /// Keeps the heaviest of those in each cell.
-    static void merge(std::vector<InletCell>& cells);
+    static void merge(std::vector<SourceCell>& cells);
 
 private:
     virtual void declare_own(Parameters& parameters) = 0;
     /// Empty for particles, which bring their own paths.
     virtual std::optional<RigidMotion> motion(const CellSpace& space, double time,
-                                              const Surroundings& surroundings) const = 0;
+                                              const SimulationContext& sim_context) const = 0;
     virtual bool brings_color() const { return false; }
 
     bool acts_in(const Step& step) const;
     /// If it has moved so far in the last `seconds` as to leave a gap, adds the cells along its way.
-    void sweep(const RigidMotion& motion, double seconds, double cell_size, std::vector<InletCell>& cells) const;
+    void sweep(const RigidMotion& motion, double seconds, double cell_size, std::vector<SourceCell>& cells) const;
     /// Of a deforming source's `cells`: those that move far in a step of the fluid, and the cells that they have come
     /// through in the scene's last step.
-    std::vector<InletCell> trace_limbs(std::span<const InletCell> cells, const CellSpace& space, const Step& fluid_step,
-                                       const Step& scene_step) const;
+    std::vector<SourceCell> trace_limbs(std::span<const SourceCell> cells, const CellSpace& space,
+                                        const Step& fluid_step, const Step& scene_step) const;
 
     Keyed<float> density_{1};
     Keyed<float> temperature_{0.5F};
@@ -136,9 +136,9 @@ private:
 };
 
 /// One that has a place in the volume's own space.
-class PlacedInlet : public Inlet {
+class PrimitiveSource : public FluidSource {
 protected:
-    void declare_place(Parameters& parameters) {
+    void declare_placement(Parameters& parameters) {
         parameters.add("position", position_, {"Its middle, in the volume's own space.", "m"});
         parameters.add("rotation", rotation_, {"Turns it about x, then y, then z.", "degrees"});
     }
@@ -152,7 +152,7 @@ protected:
 
 private:
     std::optional<RigidMotion> motion(const CellSpace& space, double time,
-                                      const Surroundings& surroundings) const final;
+                                      const SimulationContext& sim_context) const final;
 
     Keyed<Vec3> position_;
     Keyed<Vec3> rotation_;

@@ -7,17 +7,17 @@ namespace mote {
 namespace {
 
 /// A place chosen evenly along a line, and the line's direction there.
-std::pair<Vec3, Vec3> along_contour(std::span<const Vec3> points, float share) {
+std::pair<Vec3, Vec3> along_contour(std::span<const Vec3> points, float fraction) {
     float left = 0;
     for (std::size_t index = 1; index < points.size(); ++index) {
-        left += share * length(points[index] - points[index - 1]);
+        left += fraction * length(points[index] - points[index - 1]);
     }
     std::size_t index = 1;
     for (; index + 1 < points.size() && left >= length(points[index] - points[index - 1]); ++index) {
         left -= length(points[index] - points[index - 1]);
     }
-    const Vec3 way = normalized(points[index] - points[index - 1]);
-    return {points[index - 1] + left * way, way};
+    const Vec3 direction = normalized(points[index] - points[index - 1]);
+    return {points[index - 1] + left * direction, direction};
 }
 
 }  // namespace
@@ -56,51 +56,51 @@ void TemplateSettings::declare(Parameters& parameters) {
 
 void TemplateSettings::check(const Json& json) const {
     if (const Json* given = json.find("contour"); given != nullptr && (contour.size() < 2 || radius)) {
-        given->place.fail(R"(a contour needs at least two points, and no "radius")");
+        given->location.fail(R"(a contour needs at least two points, and no "radius")");
     }
 }
 
 /// In a slice, the volume's x and y are the slice's own.
 Affine TemplatePlacer::placement(const CellSpace& space, double time, Random& random) const {
-    const bool is_flat = space.axes == 2;
-    Vec3 place = settings_.position.draw(time, random);
+    const bool is_2d = space.axes == 2;
+    Vec3 position = settings_.position.draw(time, random);
     const float rotation = settings_.rotation.draw(time, random);
     const double cell_size = space.model_from_cell.mean_scale();
     const double radius = std::max(settings_.size.draw(time, random) / 2 / cell_size, 0.01);
     Vec3 up{0, 1, 0};
-    Vec3 right = is_flat || settings_.count == 1 ? Vec3{1, 0, 0} : random.around(up);
+    Vec3 right = is_2d || settings_.count == 1 ? Vec3{1, 0, 0} : random.around(up);
     if (settings_.radius) {
-        up = is_flat ? random.around({0, 0, 1}) : random.direction();
-        right = is_flat ? cross(up, {0, 0, 1}) : random.around(up);
-        place += settings_.radius->draw(time, random) * up;
+        up = is_2d ? random.around({0, 0, 1}) : random.direction();
+        right = is_2d ? cross(up, {0, 0, 1}) : random.around(up);
+        position += settings_.radius->draw(time, random) * up;
     } else if (!settings_.contour.empty()) {
-        const auto [point, way] = along_contour(settings_.contour, random.uniform());
-        place += point;
-        const Vec3 left = normalized(cross({0, 0, 1}, way));
+        const auto [point, direction] = along_contour(settings_.contour, random.uniform());
+        position += point;
+        const Vec3 left = normalized(cross({0, 0, 1}, direction));
         up = left == Vec3{} ? up : left;
-        right = way == Vec3{} ? right : is_flat ? cross(up, {0, 0, 1}) : way;
+        right = direction == Vec3{} ? right : is_2d ? cross(up, {0, 0, 1}) : direction;
     }
     const Vec3d foot = Vec3d{0.5, 0, 0.5} * space.domain.as<double>();
-    const Vec3d center = foot + (place * Vec3{1, 1, is_flat ? 0.F : 1.F}).as<double>() / cell_size;
+    const Vec3d center = foot + (position * Vec3{1, 1, is_2d ? 0.F : 1.F}).as<double>() / cell_size;
     return Affine{right.as<double>(), up.as<double>(), cross(right, up).as<double>(), center} *
            Affine::rotation({0, 0, 1}, rotation) * Affine::scaling(Vec3d::all(radius));
 }
 
-void TemplatePlacer::transfer(Archive& archive, const CellSpace& space) {
+void TemplatePlacer::serialize(Archive& archive, const CellSpace& space) {
     archive(born_);
     for (Copy& copy : copies_) {
         archive(copy.number, copy.birth, copy.life, copy.domain_from_template);
-        const Affine& place = copy.domain_from_template;
+        const Affine& position = copy.domain_from_template;
         if (archive.is_reading() && copy.number) {
-            const double radius = place.mean_scale();
-            Archive::require(is_finite(place.origin) && radius > 1e-3 && radius < 1e19 &&
-                             std::abs(place.determinant()) > 1e-9 * radius * radius * radius);
-            copy.stamp = Stamp(settings_.image, place, space.domain, space.axes);
+            const double radius = position.mean_scale();
+            Archive::require(is_finite(position.origin) && radius > 1e-3 && radius < 1e19 &&
+                             std::abs(position.determinant()) > 1e-9 * radius * radius * radius);
+            copy.stamp = TemplateSplat(settings_.image, position, space.domain, space.axes);
         }
     }
 }
 
-void TemplatePlacer::advance(const CellSpace& space, const Step& step, std::vector<Stamp::Impression>& impressions) {
+void TemplatePlacer::advance(const CellSpace& space, const Step& step, std::vector<TemplateSplat::Use>& uses) {
     const double now = (step.start() + step.end()) / 2;
     // One whose time falls between the middles of two steps acts in the later.
     const bool was_missed = settings_.start > now - 1 / step.rate && settings_.start < settings_.stop;
@@ -121,7 +121,7 @@ void TemplatePlacer::advance(const CellSpace& space, const Step& step, std::vect
         if (is_new || is_keyed) {
             if (const Affine placed = placement(space, now, random); is_new || placed != copy.domain_from_template) {
                 copy.domain_from_template = placed;
-                copy.stamp = Stamp(settings_.image, placed, space.domain, space.axes);
+                copy.stamp = TemplateSplat(settings_.image, placed, space.domain, space.axes);
             }
         }
         if (is_new && settings_.life) {
@@ -129,7 +129,7 @@ void TemplatePlacer::advance(const CellSpace& space, const Step& step, std::vect
             copy.life = std::max<double>(settings_.life->draw(now, random), step.duration());
             copy.birth = step.start() - (is_first && settings_.count > 1 ? copy.life * random.uniform() : 0);
         }
-        impressions.push_back({&copy.stamp, to_cells * strength, settings_.scale_by});
+        uses.push_back({&copy.stamp, to_cells * strength, settings_.scale_by});
     }
 }
 

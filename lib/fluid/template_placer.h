@@ -12,15 +12,15 @@ struct TemplateSettings {
         "template", "A picture of pressure or velocity that is blended into the flow: one, or many scattered."};
 
     FlowTemplate image;
-    Scattered<Vec3> position;
-    Scattered<float> rotation;
-    Scattered<float> size{0.4F};
-    Scattered<float> strength{10};
+    RandomRange<Vec3> position;
+    RandomRange<float> rotation;
+    RandomRange<float> size{0.4F};
+    RandomRange<float> strength{10};
     int count = 1;
-    std::optional<Scattered<float>> life;
-    std::optional<Scattered<float>> radius;
+    std::optional<RandomRange<float>> life;
+    std::optional<RandomRange<float>> radius;
     std::vector<Vec3> contour;
-    Stamp::Scale scale_by = Stamp::Scale::none;
+    TemplateSplat::Scale scale_by = TemplateSplat::Scale::none;
     std::optional<double> start;
     std::optional<double> stop;
 
@@ -36,8 +36,8 @@ public:
         : settings_(settings), key_(key), copies_(settings.count) {}
 
     /// Adds those that act in the step to the list. They hold until the next call.
-    void advance(const CellSpace& space, const Step& step, std::vector<Stamp::Impression>& impressions);
-    void transfer(Archive& archive, const CellSpace& space);
+    void advance(const CellSpace& space, const Step& step, std::vector<TemplateSplat::Use>& uses);
+    void serialize(Archive& archive, const CellSpace& space);
 
 private:
     struct Copy {
@@ -45,7 +45,7 @@ private:
         double birth = 0;
         double life = 0;
         Affine domain_from_template;
-        Stamp stamp;
+        TemplateSplat stamp;
     };
 
     Affine placement(const CellSpace& space, double time, Random& random) const;

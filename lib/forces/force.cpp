@@ -7,20 +7,20 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-void add_uniform(Vec3 acceleration, float damping, std::size_t count, Pull& pull) {
+void add_uniform(Vec3 acceleration, float damping, std::size_t count, ForceAccumulator& accumulator) {
     for (std::size_t slot = 0; slot < count; slot += lanes) {
-        accumulate(all(acceleration), pull.acceleration, slot);
-        store(load(&pull.damping[slot]) + all(damping), &pull.damping[slot]);
+        accumulate(all(acceleration), accumulator.acceleration, slot);
+        store(load(&accumulator.damping[slot]) + all(damping), &accumulator.damping[slot]);
     }
 }
 
 void add_medium(const Column3& velocity, const Column<float>& inside, float scale, std::optional<float> rate,
-                std::size_t count, Pull& pull) {
+                std::size_t count, ForceAccumulator& accumulator) {
     for (std::size_t slot = 0; slot < count; slot += lanes) {
         if (rate) {
-            add_drag(all(*rate) * load(inside.data() + slot), all(scale) * load(velocity, slot), pull, slot);
+            add_drag(all(*rate) * load(inside.data() + slot), all(scale) * load(velocity, slot), accumulator, slot);
         } else {
-            accumulate(all(scale) * load(velocity, slot), pull.carry, slot);
+            accumulate(all(scale) * load(velocity, slot), accumulator.carry, slot);
         }
     }
 }
@@ -34,20 +34,22 @@ void enter_frame(const ForceFrame& frame, const ForceInput& input, Column3& posi
 }
 
 /// Adds a pull found within a frame to one in the world.
-void leave_frame(const ForceFrame& frame, const Pull& local, const float* weights, std::size_t count, Pull& pull) {
+void leave_frame(const ForceFrame& frame, const ForceAccumulator& local, const float* weights, std::size_t count,
+                 ForceAccumulator& accumulator) {
     const Affines world_from_local = all(frame.world_from_local);
     const Floats unscaled = all(static_cast<float>(1 / frame.world_from_local.mean_scale()));
     for (std::size_t slot = 0; slot < count; slot += lanes) {
         const Floats weight = all(frame.weight) * load(weights + slot);
-        accumulate(weight * map_vector(world_from_local, load(local.acceleration, slot)), pull.acceleration, slot);
-        add_drag(weight * load(local.damping.data() + slot), all(frame.velocity), pull, slot);
+        accumulate(weight * map_vector(world_from_local, load(local.acceleration, slot)), accumulator.acceleration,
+                   slot);
+        add_drag(weight * load(local.damping.data() + slot), all(frame.velocity), accumulator, slot);
         if (local.has_spin) {
             const Floats3 spin = (weight * unscaled) * map_vector(world_from_local, load(local.spin, slot));
-            accumulate(spin, pull.spin, slot);
-            accumulate(cross(all(frame.velocity), spin), pull.acceleration, slot);
+            accumulate(spin, accumulator.spin, slot);
+            accumulate(cross(all(frame.velocity), spin), accumulator.acceleration, slot);
         }
         if (local.has_carry) {
-            accumulate(weight * map_vector(world_from_local, load(local.carry, slot)), pull.carry, slot);
+            accumulate(weight * map_vector(world_from_local, load(local.carry, slot)), accumulator.carry, slot);
         }
     }
 }
@@ -69,7 +71,7 @@ struct FrameScratch {
     Column3 position{particles_per_chunk};
     Column3 velocity{particles_per_chunk};
     Column<float> weights{particles_per_chunk};
-    Pull pull;
+    ForceAccumulator accumulator;
 };
 
 /// Lends working space. Forces may hold forces, so a thread may need several at once.
@@ -109,13 +111,13 @@ void zero(Column3& column, std::size_t count) {
 
 }  // namespace
 
-Pull::Pull()
+ForceAccumulator::ForceAccumulator()
     : acceleration(particles_per_chunk),
       damping(particles_per_chunk),
       spin(particles_per_chunk),
       carry(particles_per_chunk) {}
 
-void Pull::clear(std::size_t count) {
+void ForceAccumulator::clear(std::size_t count) {
     count_ = count;
     zero(acceleration, count);
     zero(damping, count);
@@ -123,13 +125,13 @@ void Pull::clear(std::size_t count) {
     has_carry = false;
 }
 
-void Pull::use_spin() {
+void ForceAccumulator::use_spin() {
     if (!std::exchange(has_spin, true)) {
         zero(spin, count_);
     }
 }
 
-void Pull::use_carry() {
+void ForceAccumulator::use_carry() {
     if (!std::exchange(has_carry, true)) {
         zero(carry, count_);
     }
@@ -149,20 +151,20 @@ void Force::list_references(References& references) const {
     list_own_references(references);
 }
 
-void Force::apply(const ForceInput& input, Pull& pull) const {
+void Force::apply(const ForceInput& input, ForceAccumulator& accumulator) const {
     if (where_ || parent_) {
-        apply_in({}, input, pull);
+        apply_in({}, input, accumulator);
     } else {
-        add_to(input, pull);
+        add_to(input, accumulator);
     }
 }
 
-void Force::apply_in(const ForceFrame& frame, const ForceInput& input, Pull& pull) const {
+void Force::apply_in(const ForceFrame& frame, const ForceInput& input, ForceAccumulator& accumulator) const {
     ForceFrame own = frame;
     if (parent_) {
-        const Mount mount = input.surroundings->mount(parent_->text, parent_at_);
-        own.world_from_local = frame.world_from_local * mount.at(input.time);
-        own.velocity += mount.velocity(parent_at_, input.time);
+        const ParentTransform parent_transform = input.sim_context->parent_transform(parent_->text, parent_at_);
+        own.world_from_local = frame.world_from_local * parent_transform.at(input.time);
+        own.velocity += parent_transform.velocity(parent_at_, input.time);
     }
     const ScratchLoan scratch;
     HWY_DYNAMIC_DISPATCH(enter_frame)(own, input, scratch->position, scratch->velocity);
@@ -179,39 +181,39 @@ void Force::apply_in(const ForceFrame& frame, const ForceInput& input, Pull& pul
     } else {
         scratch->weights.fill(1);
     }
-    if (parent_ && has_own_place()) {
+    if (parent_ && has_own_frame()) {
         own = frame;
         HWY_DYNAMIC_DISPATCH(enter_frame)(own, input, scratch->position, scratch->velocity);
     }
-    scratch->pull.clear(input.count);
-    add_to(local, scratch->pull);
-    if (scratch->pull.has_spin) {
-        pull.use_spin();
+    scratch->accumulator.clear(input.count);
+    add_to(local, scratch->accumulator);
+    if (scratch->accumulator.has_spin) {
+        accumulator.use_spin();
     }
-    if (scratch->pull.has_carry) {
-        pull.use_carry();
+    if (scratch->accumulator.has_carry) {
+        accumulator.use_carry();
     }
-    HWY_DYNAMIC_DISPATCH(leave_frame)(own, scratch->pull, scratch->weights.data(), input.count, pull);
+    HWY_DYNAMIC_DISPATCH(leave_frame)(own, scratch->accumulator, scratch->weights.data(), input.count, accumulator);
 }
 
-void sum_forces(const Forces& forces, const ForceInput& input, Pull& pull) {
+void sum_forces(const Forces& forces, const ForceInput& input, ForceAccumulator& accumulator) {
     MOTE_ASSERT(input.count <= particles_per_chunk && input.first + input.count <= input.position->size());
-    pull.clear(input.count);
+    accumulator.clear(input.count);
     for (const std::shared_ptr<const Force>& force : forces) {
-        force->apply(input, pull);
+        force->apply(input, accumulator);
     }
 }
 
-void add_uniform(Vec3 acceleration, float damping, std::size_t count, Pull& pull) {
-    HWY_DYNAMIC_DISPATCH(add_uniform)(acceleration, damping, count, pull);
+void add_uniform(Vec3 acceleration, float damping, std::size_t count, ForceAccumulator& accumulator) {
+    HWY_DYNAMIC_DISPATCH(add_uniform)(acceleration, damping, count, accumulator);
 }
 
 void add_medium(const Column3& velocity, const Column<float>& inside, float scale, std::optional<float> rate,
-                std::size_t count, Pull& pull) {
+                std::size_t count, ForceAccumulator& accumulator) {
     if (!rate) {
-        pull.use_carry();
+        accumulator.use_carry();
     }
-    HWY_DYNAMIC_DISPATCH(add_medium)(velocity, inside, scale, rate, count, pull);
+    HWY_DYNAMIC_DISPATCH(add_medium)(velocity, inside, scale, rate, count, accumulator);
 }
 
 }  // namespace mote

@@ -5,15 +5,15 @@
 
 namespace mote {
 
-class Census;
+class IdAllocator;
 class Particles;
-class Surroundings;
+class SimulationContext;
 
 /// The sum of the forces on a run of particles:
 ///     dv/dt = acceleration - damping v + spin × v,   dx/dt = v + carry
 /// The terms are kept apart so that the integrator can stay stable however strong the damping, and keep the speed
 /// through any spin.
-struct Pull {
+struct ForceAccumulator {
     Column3 acceleration;
     Column<float> damping;
     Column3 spin;  ///< In radians a second. It means nothing until `use_spin` is called.
@@ -21,7 +21,7 @@ struct Pull {
     bool has_spin = false;
     bool has_carry = false;
 
-    Pull();
+    ForceAccumulator();
     /// Sets every term of the first `count` particles to zero.
     void clear(std::size_t count);
     void use_spin();
@@ -45,8 +45,8 @@ struct ForceInput {
     float duration = 0;  ///< Of the step.
     /// The scene's, so that systems which share a force also share its pattern.
     RandomKey key;
-    const Surroundings* surroundings = nullptr;
-    const Census* census = nullptr;  ///< Turns ids into serials, for random numbers. With none they are the same.
+    const SimulationContext* sim_context = nullptr;
+    const IdAllocator* ids = nullptr;  ///< Turns ids into serials, for random numbers. With none they are the same.
     /// For a force that `reads_system`: the living particles of all the system's emitters as the step began, in the
     /// world. Nothing changes them during the step. Null where the force acts on a fluid or on grass.
     const Particles* system = nullptr;
@@ -59,10 +59,10 @@ struct ForceFrame {
     float weight = 1;
 };
 
-class Force : public Kind {
+class Force : public RegisteredType {
 public:
     static constexpr Heading family{"force", "Acts on the particles of a system."};
-    static std::vector<KindOf<Force>> kinds();
+    static std::vector<TypeEntry<Force>> types();
 
     void declare(Parameters& parameters) final;
     void list_references(References& references) const;
@@ -74,15 +74,15 @@ public:
     virtual bool comes_last() const { return false; }
 
     /// Adds the force, within its zone and in its parent's frame. Runs on many threads at once.
-    void apply(const ForceInput& input, Pull& pull) const;
-    void apply_in(const ForceFrame& frame, const ForceInput& input, Pull& pull) const;
+    void apply(const ForceInput& input, ForceAccumulator& accumulator) const;
+    void apply_in(const ForceFrame& frame, const ForceInput& input, ForceAccumulator& accumulator) const;
 
 private:
     virtual void declare_own(Parameters& parameters) = 0;
     virtual void list_own_references(References& /*references*/) const {}
     /// Whether it comes from something that has its own place in the world. Then a parent moves only its zone.
-    virtual bool has_own_place() const { return false; }
-    virtual void add_to(const ForceInput& input, Pull& pull) const = 0;
+    virtual bool has_own_frame() const { return false; }
+    virtual void add_to(const ForceInput& input, ForceAccumulator& accumulator) const = 0;
 
     std::shared_ptr<const Zone> where_;
     std::optional<Name> parent_;
@@ -92,13 +92,13 @@ private:
 using Forces = std::vector<std::shared_ptr<const Force>>;
 
 /// Clears the sum, and adds each force to it in turn.
-void sum_forces(const Forces& forces, const ForceInput& input, Pull& pull);
+void sum_forces(const Forces& forces, const ForceInput& input, ForceAccumulator& accumulator);
 
 /// Adds the same acceleration and damping to each of the first `count` particles.
-void add_uniform(Vec3 acceleration, float damping, std::size_t count, Pull& pull);
+void add_uniform(Vec3 acceleration, float damping, std::size_t count, ForceAccumulator& accumulator);
 
 /// Where `inside` is 1, drags each toward `scale` times its item of `velocity`; or with no `rate`, carries it so fast.
 void add_medium(const Column3& velocity, const Column<float>& inside, float scale, std::optional<float> rate,
-                std::size_t count, Pull& pull);
+                std::size_t count, ForceAccumulator& accumulator);
 
 }  // namespace mote

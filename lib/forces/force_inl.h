@@ -25,9 +25,9 @@ HWY_INLINE void accumulate(const Floats3& value, Column3& sums, std::size_t slot
 }
 
 /// A drag at `rate` toward the velocity of a medium.
-HWY_INLINE void add_drag(Floats rate, const Floats3& medium, Pull& pull, std::size_t slot) {
-    accumulate(rate * medium, pull.acceleration, slot);
-    store(load(&pull.damping[slot]) + rate, &pull.damping[slot]);
+HWY_INLINE void add_drag(Floats rate, const Floats3& medium, ForceAccumulator& accumulator, std::size_t slot) {
+    accumulate(rate * medium, accumulator.acceleration, slot);
+    store(load(&accumulator.damping[slot]) + rate, &accumulator.damping[slot]);
 }
 
 /// 1 / sqrt(squared), or 0 for 0.

@@ -8,20 +8,24 @@
 namespace mote {
 
 /// Semi-implicit Euler: the pull changes the velocity, then the new velocity changes the position.
-void euler_step(const Pull& pull, Chunk chunk, float duration, Swarm& swarm);
+void euler_step(const ForceAccumulator& accumulator, Chunk chunk, float duration, ParticleBuffer& buffer);
 
 /// Moves the chunk to the middle of the step, where the pull is then found again. `start_velocity` keeps what is lost.
-void begin_midpoint_step(const Pull& pull, Chunk chunk, float duration, Column3& start_velocity, Swarm& swarm);
+void begin_midpoint_step(const ForceAccumulator& accumulator, Chunk chunk, float duration, Column3& start_velocity,
+                         ParticleBuffer& buffer);
 /// Takes the whole step with that second pull. The carry is that of the first, since carries are exact from there.
-void finish_midpoint_step(const Pull& pull, Chunk chunk, float duration, const Column3& start_velocity, Swarm& swarm);
+void finish_midpoint_step(const ForceAccumulator& accumulator, Chunk chunk, float duration,
+                          const Column3& start_velocity, ParticleBuffer& buffer);
 
 /// One step of backward Euler, in which damping is implicit and so stable however strong, for what is stepped one item
 /// at a time: a blade of grass, or a cell of a fluid. `weight` is taken off the acceleration.
 struct BackwardEuler {
-    BackwardEuler(const Pull& pull, std::size_t slot, Vec3 start_velocity, float duration, Vec3 weight = {})
+    BackwardEuler(const ForceAccumulator& accumulator, std::size_t slot, Vec3 start_velocity, float duration,
+                  Vec3 weight = {})
         : velocity(start_velocity),
-          push(pull.acceleration[slot] - weight + (pull.has_spin ? cross(pull.spin[slot], velocity) : Vec3{})),
-          damping(pull.damping[slot]),
+          push(accumulator.acceleration[slot] - weight +
+               (accumulator.has_spin ? cross(accumulator.spin[slot], velocity) : Vec3{})),
+          damping(accumulator.damping[slot]),
           seconds(duration) {}
 
     Vec3 end_velocity() const { return (velocity + seconds * push) / (1 + seconds * damping); }
@@ -35,9 +39,9 @@ struct BackwardEuler {
 };
 
 /// Ends now the particles that have reached `most_age`, or are farther than `distance` from where they were born.
-void end_beyond(std::optional<float> most_age, std::optional<float> distance, Chunk chunk, Swarm& swarm);
+void end_beyond(std::optional<float> max_age, std::optional<float> distance, Chunk chunk, ParticleBuffer& buffer);
 
 /// Lists in order the particles that are dead.
-void find_dead(const Swarm& swarm, Chunk chunk, std::vector<std::uint32_t>& dead);
+void find_dead(const ParticleBuffer& buffer, Chunk chunk, std::vector<std::uint32_t>& dead);
 
 }  // namespace mote

@@ -9,8 +9,8 @@ void weigh_points(const RoundedBox& zone, float feather, bool outside, const Col
                   std::size_t count, float* weights) {
     const Affines local_from_world = all(zone.local_from_world);
     for (std::size_t slot = 0; slot < count; slot += lanes) {
-        const Floats3 place = map_point(local_from_world, load(points, first + slot));
-        const Floats3 gap = greater(greater(all(zone.box.low) - place, place - all(zone.box.high)), all(Vec3{}));
+        const Floats3 position = map_point(local_from_world, load(points, first + slot));
+        const Floats3 gap = greater(greater(all(zone.box.low) - position, position - all(zone.box.high)), all(Vec3{}));
         const Floats distance = hn::Sqrt(dot(gap, gap)) - all(zone.radius);
         Floats weight = hn::IfThenElseZero(distance <= all(0), all(1));
         if (feather > 0) {

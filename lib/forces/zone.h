@@ -14,10 +14,10 @@ struct RoundedBox {
     float radius = 0;
 };
 
-class Zone : public Kind {
+class Zone : public RegisteredType {
 public:
     static constexpr Heading family{"zone", "A region of the world, for limiting a force, killing or teleporting."};
-    static std::vector<KindOf<Zone>> kinds();
+    static std::vector<TypeEntry<Zone>> types();
 
     void declare(Parameters& parameters) final;
     /// Writes a weight for each of `count` points from `first` on: 1 inside, 0 outside, between in the feather.

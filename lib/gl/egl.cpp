@@ -86,10 +86,10 @@ private:
 };
 
 std::vector<EGLDeviceEXT> devices_of(const Egl& egl) {
-    constexpr EGLint most_devices = 32;
-    std::vector<EGLDeviceEXT> devices(most_devices);
+    constexpr EGLint max_devices = 32;
+    std::vector<EGLDeviceEXT> devices(max_devices);
     EGLint count = 0;
-    egl.extension<PFNEGLQUERYDEVICESEXTPROC>("eglQueryDevicesEXT")(most_devices, devices.data(), &count);
+    egl.extension<PFNEGLQUERYDEVICESEXTPROC>("eglQueryDevicesEXT")(max_devices, devices.data(), &count);
     devices.resize(count);
     return devices;
 }

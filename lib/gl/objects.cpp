@@ -90,10 +90,10 @@ void Texture::fill_layers(Vec3i size, const void* values) {
 }
 
 void Texture::fill_table(GLenum format, const void* values, std::size_t count, std::size_t item_size) {
-    GLint most = 0;
-    gl_.GetIntegerv(GL_MAX_TEXTURE_BUFFER_SIZE, &most);
-    if (count > static_cast<std::size_t>(most)) {
-        throw MachineError("this OpenGL holds at most {} items in a table, not {}", most, count);
+    GLint maximum = 0;
+    gl_.GetIntegerv(GL_MAX_TEXTURE_BUFFER_SIZE, &maximum);
+    if (count > static_cast<std::size_t>(maximum)) {
+        throw MachineError("this OpenGL holds at most {} items in a table, not {}", maximum, count);
     }
     gl_.BindBuffer(GL_TEXTURE_BUFFER, buffer_.name());
     gl_.BufferData(GL_TEXTURE_BUFFER, static_cast<GLsizeiptr>(count * item_size), values, GL_STATIC_DRAW);

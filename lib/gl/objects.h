@@ -11,7 +11,7 @@ namespace mote::gl {
 
 /// llvmpipe addresses a texture or a target with 31 bits, and reports a larger one as "out of memory". A texture is
 /// judged with a full chain of mipmaps, up to a third more, even if it will have none.
-constexpr std::size_t most_texture_bytes = 1'550'000'000;
+constexpr std::size_t max_texture_bytes = 1'550'000'000;
 
 /// Whether llvmpipe can make a target of RGBA floats, whose sides it rounds up to whole tiles.
 constexpr bool fits_software_target(Vec2i size) {

@@ -110,10 +110,10 @@ Image heat_map(const Errors& errors, const ChannelView& picture, float limit) {
     Image heat(errors.size);
     parallel_items(heat.pixels.size(), [&](std::size_t pixel) {
         const float level = errors.levels[pixel];
-        const float share = saturate(std::sqrt(level / 128));
+        const float fraction = saturate(std::sqrt(level / 128));
         const float grey =
             picture.exists() && picture.shown(pixel) > 0 ? 0.04F * std::min(picture.shown(pixel), 1.F) : 0;
-        heat.pixels[pixel] = {level > limit ? Vec3{1, share * share, std::max(3 * share - 2, 0.F)}
+        heat.pixels[pixel] = {level > limit ? Vec3{1, fraction * fraction, std::max(3 * fraction - 2, 0.F)}
                                             : Vec3{grey, grey, level > 0 ? 0.15F : grey},
                               1};
     });

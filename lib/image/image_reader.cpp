@@ -9,7 +9,7 @@
 namespace mote {
 namespace {
 
-constexpr std::size_t most_pixels = std::size_t{1} << 30U;
+constexpr std::size_t max_pixels = std::size_t{1} << 30U;
 constexpr std::size_t levels_of_16_bits = 65536;
 
 /// Editors and exporters often keep a name whose extension is wrong, and embedded images have none.
@@ -37,7 +37,7 @@ std::unique_ptr<ImageFile> checked(std::unique_ptr<ImageFile> file, const std::s
     if (!file->error.empty()) {
         fail(name, file->error);
     }
-    if (pixels_in(*file) == 0 || pixels_in(*file) > most_pixels || file->is_deep || file->channels.empty()) {
+    if (pixels_in(*file) == 0 || pixels_in(*file) > max_pixels || file->is_deep || file->channels.empty()) {
         fail(name, fmt::format("its size of {} by {} is out of range", file->size.x, file->size.y));
     }
     return file;

@@ -28,12 +28,12 @@ int wrapped(double texel, int size, Wrap wrap) {
 struct Neighbours {
     int first = 0;
     int second = 0;
-    float share = 0;
+    float fraction = 0;
 };
 
-inline Neighbours neighbours(double place, int size, Wrap wrap, bool nearest) {
+inline Neighbours neighbours(double position, int size, Wrap wrap, bool nearest) {
     constexpr double farthest = 1e15;
-    const double start = std::abs(place) < farthest ? place - (nearest ? 0 : 0.5) : 0;
+    const double start = std::abs(position) < farthest ? position - (nearest ? 0 : 0.5) : 0;
     const auto truncated = static_cast<double>(static_cast<std::int64_t>(start));
     const double first = truncated > start ? truncated - 1 : truncated;
     const auto index = [&](double texel) {
@@ -97,17 +97,17 @@ void Texture::build_pyramid() {
 
 Rgba Texture::sample(Vec2d uv, const Sampler& sampler, int level) const {
     const Level& image = levels_[std::min<std::size_t>(level, levels_.size() - 1)];
-    const Vec2d place{uv.x * image.size.x, (1 - uv.y) * image.size.y};
-    const Neighbours x = neighbours(place.x, image.size.x, sampler.wrap_u, sampler.nearest);
-    const Neighbours y = neighbours(place.y, image.size.y, sampler.wrap_v, sampler.nearest);
+    const Vec2d position{uv.x * image.size.x, (1 - uv.y) * image.size.y};
+    const Neighbours x = neighbours(position.x, image.size.x, sampler.wrap_u, sampler.nearest);
+    const Neighbours y = neighbours(position.y, image.size.y, sampler.wrap_v, sampler.nearest);
     const std::array<Texel, 4> texels{image.at(x.first, y.first), image.at(x.second, y.first),
                                       image.at(x.first, y.second), image.at(x.second, y.second)};
     std::array<float, 4> result{};
     for (std::size_t channel = 0; channel < result.size(); ++channel) {
-        const auto between = [](float from, float to, float share) { return from + share * (to - from); };
-        const float above = between(texels[0][channel], texels[1][channel], x.share);
-        const float below = between(texels[2][channel], texels[3][channel], x.share);
-        result[channel] = between(above, below, y.share) / full_scale;
+        const auto between = [](float from, float to, float fraction) { return from + fraction * (to - from); };
+        const float above = between(texels[0][channel], texels[1][channel], x.fraction);
+        const float below = between(texels[2][channel], texels[3][channel], x.fraction);
+        result[channel] = between(above, below, y.fraction) / full_scale;
     }
     return {{result[0], result[1], result[2]}, result[3]};
 }

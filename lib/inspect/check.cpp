@@ -24,44 +24,45 @@ bool is_recipe(const Json& document) {
     }
     // Both can include, so a file that does nothing else is whatever it includes. A name that is no file is a preset.
     bool includes_scene = false;
-    Faults().attempt([&] {
+    Diagnostics().attempt([&] {
         for (const Json& name :
              has("layers") ? std::vector<Json>{} : read_settings<OneOrMore<Json>>(document.at("include"))) {
-            const Path path = name.place.source->folder / name.string();
-            refuse_include_cycle(path, name.place, "file");
-            includes_scene = includes_scene || !is_recipe(read_json_file(path, name.place.source));
+            const Path path = name.location.source->folder / name.string();
+            refuse_include_cycle(path, name.location, "file");
+            includes_scene = includes_scene || !is_recipe(read_json_file(path, name.location.source));
         }
     });
     return !includes_scene;
 }
 
 void check_file(const Path& path, std::span<const std::string> overrides, Report& report) {
-    Faults faults;
+    Diagnostics diagnostics;
     Json json;
-    if (!faults.attempt([&] { json = read_json_file(path, {}, &faults); })) {
-        faults.raise();
+    if (!diagnostics.attempt([&] { json = read_json_file(path, {}, &diagnostics); })) {
+        diagnostics.raise();
     }
-    const std::shared_ptr<const Source> source = json.place.source;
+    const std::shared_ptr<const Source> source = json.location.source;
     std::optional<Recipe> recipe;
     std::optional<Scene> scene;
     if (is_recipe(json)) {
-        faults.attempt([&] { apply_overrides(json, overrides); });
-        faults.attempt([&] { recipe = read_settings<Recipe>(json); });
+        diagnostics.attempt([&] { apply_overrides(json, overrides); });
+        diagnostics.attempt([&] { recipe = read_settings<Recipe>(json); });
     } else {
-        faults.attempt([&] { scene = read_settings<Scene>(assemble_scene(json, overrides, &faults)); });
+        diagnostics.attempt([&] { scene = read_settings<Scene>(assemble_scene(json, overrides, &diagnostics)); });
     }
     for (const NamedFile& file : *source->files_named) {
         std::error_code ignored;
         // What has no extension is a preset or a folder, and its reader has seen to it.
         const bool is_there = !file.path.has_extension() || std::filesystem::exists(file.path, ignored) ||
                               !FramePattern(file.path).frames_on_disk().empty();
-        if (!is_there && !faults.mentions(file.place + ":")) {
-            faults.attempt([&] { throw InputError("{}: {}: there is no such file", file.place, file.path.string()); });
+        if (!is_there && !diagnostics.mentions(file.location + ":")) {
+            diagnostics.attempt(
+                [&] { throw InputError("{}: {}: there is no such file", file.location, file.path.string()); });
         } else if (file.load) {
-            faults.attempt(file.load);
+            diagnostics.attempt(file.load);
         }
     }
-    faults.raise();
+    diagnostics.raise();
     if (scene) {
         warn_from_trial(*scene, report);
     }

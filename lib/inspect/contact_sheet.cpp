@@ -42,7 +42,7 @@ std::string thumbnail_of(const Path& voxel_file) {
     const PlacedShape placed(read_shape(voxel_file), {});
     const Particles particles = view_grid(placed, 0, {"color"}, std::nullopt).particles;
     CameraSettings camera{.orbit = 30, .elevation = 20};
-    camera.frame(std::vector<Glimpse>{{0, placed.outline_at(0)}}, 1);
+    camera.frame(std::vector<FramingSample>{{0, placed.outline_at(0)}}, 1);
     return encode_image(draw_sprites({{thumbnail_side, thumbnail_side}, camera.at(0), {{&particles}}}),
                         "thumbnail.png");
 }

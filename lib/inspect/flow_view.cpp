@@ -23,19 +23,19 @@ std::vector<std::string> fluids_of(const Scene& scene) {
 std::string chosen_fluid(const Scene& scene, const std::optional<Name>& wanted) {
     const std::vector<std::string> names = fluids_of(scene);
     if (names.empty()) {
-        scene.place.fail(R"(the scene has no fluid among its "volumes")");
+        scene.location.fail(R"(the scene has no fluid among its "volumes")");
     }
     if (wanted && std::ranges::find(names, wanted->text) == names.end()) {
-        wanted->place.fail("unknown fluid \"{}\"; {}", wanted->text, suggestion(wanted->text, names));
+        wanted->location.fail("unknown fluid \"{}\"; {}", wanted->text, suggestion(wanted->text, names));
     }
     return wanted ? wanted->text : names.front();
 }
 
 /// Whole numbers are the centres of cells.
 template <class T>
-T blended(const std::vector<T>& values, Vec2i size, Vec2 place) {
-    const Vec2 held{std::clamp(place.x, 0.F, static_cast<float>(size.x) - 1.001F),
-                    std::clamp(place.y, 0.F, static_cast<float>(size.y) - 1.001F)};
+T blended(const std::vector<T>& values, Vec2i size, Vec2 position) {
+    const Vec2 held{std::clamp(position.x, 0.F, static_cast<float>(size.x) - 1.001F),
+                    std::clamp(position.y, 0.F, static_cast<float>(size.y) - 1.001F)};
     const Vec2i low{static_cast<int>(held.x), static_cast<int>(held.y)};
     const auto in_row = [&](const T* first) { return mix(first[0], first[1], held.x - static_cast<float>(low.x)); };
     const T* const first = &values[static_cast<std::size_t>(low.y) * size.x + low.x];
@@ -47,22 +47,22 @@ float speed_of(Vec2 velocity) {
 }
 
 /// Hue is direction and brightness is speed. Noise smeared along the flow shows its lines (Cabral and Leedom 1993).
-Vec3 velocity_color(const FlowSection& section, Vec2 place, float cells_per_pixel, float fastest) {
+Vec3 velocity_color(const FlowSection& section, Vec2 position, float cells_per_pixel, float fastest) {
     constexpr int steps = 10;
     const float stride = 1.5F * cells_per_pixel;
     float grain = 0;
-    for (const float way : {stride, -stride}) {
-        Vec2 here = place;
+    for (const float direction : {stride, -stride}) {
+        Vec2 here = position;
         for (int step = 0; step < steps; ++step) {
             const Vec2 velocity = blended(section.velocity, section.size, here);
-            here = here + way / (speed_of(velocity) + 1e-20F) * velocity;
+            here = here + direction / (speed_of(velocity) + 1e-20F) * velocity;
             const auto spot = [&](float cells) {
                 return static_cast<std::uint64_t>(std::max(cells / stride + 99, 0.F));
             };
             grain += Random({spot(here.x)}, spot(here.y)).uniform() / steps;
         }
     }
-    const Vec2 velocity = 1 / fastest * blended(section.velocity, section.size, place);
+    const Vec2 velocity = 1 / fastest * blended(section.velocity, section.size, position);
     const Vec3 hue = Vec3::all(speed_of(velocity)) +
                      Vec3{velocity.x, 0.87F * velocity.y - 0.5F * velocity.x, -0.87F * velocity.y - 0.5F * velocity.x};
     return grain * grain * grain * (0.5F * max(hue, Vec3{}) + Vec3::all(0.01F));
@@ -70,10 +70,10 @@ Vec3 velocity_color(const FlowSection& section, Vec2 place, float cells_per_pixe
 
 /// Returns the value that is brightest.
 float draw_section(const FlowSection& section, Quantity quantity, Image& image) {
-    float most = 1e-20F;
+    float maximum = 1e-20F;
     for (std::size_t cell = 0; cell < section.pressure.size(); ++cell) {
-        most = std::max(
-            most, quantity == Quantity::pressure ? std::abs(section.pressure[cell]) : speed_of(section.velocity[cell]));
+        maximum = std::max(maximum, quantity == Quantity::pressure ? std::abs(section.pressure[cell])
+                                                                   : speed_of(section.velocity[cell]));
     }
     const Vec2 cells{static_cast<float>(section.size.x), static_cast<float>(section.size.y)};
     const Vec2 pixels{static_cast<float>(image.size.x), static_cast<float>(image.size.y)};
@@ -82,17 +82,17 @@ float draw_section(const FlowSection& section, Quantity quantity, Image& image) 
         const auto [row, column] = std::div(static_cast<int>(index), image.size.x);
         const Vec2 offset = scale * Vec2{static_cast<float>(column) + 0.5F - pixels.x / 2,
                                          pixels.y / 2 - static_cast<float>(row) - 0.5F};
-        const Vec2 place = offset + 0.5F * cells - Vec2{0.5F, 0.5F};
+        const Vec2 position = offset + 0.5F * cells - Vec2{0.5F, 0.5F};
         Vec3 color = Vec3::all(0.02F);
         if (std::abs(offset.x) < cells.x / 2 && std::abs(offset.y) < cells.y / 2) {
-            const float pressure = blended(section.pressure, section.size, place) / most;
-            color = quantity == Quantity::dye        ? blended(section.dye, section.size, place)
+            const float pressure = blended(section.pressure, section.size, position) / maximum;
+            color = quantity == Quantity::dye        ? blended(section.dye, section.size, position)
                     : quantity == Quantity::pressure ? max(Vec3{-pressure, pressure, 0}, Vec3{})
-                                                     : velocity_color(section, place, scale, most);
+                                                     : velocity_color(section, position, scale, maximum);
         }
         image.pixels[index] = {color, 1};
     });
-    return most;
+    return maximum;
 }
 
 }  // namespace
@@ -112,17 +112,18 @@ std::string render_flow_view(const Scene& scene, std::span<const int> frames, Qu
     const World world = build_world(scene, report);
     FrameSource source(scene, world, std::nullopt, report);
     Image image;
-    float most = 0;
+    float maximum = 0;
     for (const int frame : frames) {
         image.resize(scene.output.size);
-        most = draw_section(*source.flow(name, frame).section(), quantity, image);
+        maximum = draw_section(*source.flow(name, frame).section(), quantity, image);
         writer.write(frame, image, {});
     }
     writer.finish();
     return quantity == Quantity::dye ? ""
            : quantity == Quantity::pressure
-               ? fmt::format("{}: in the last frame, full green is {:.4g} m²/s², and red as far below 0\n", name, most)
-               : fmt::format("{}: hue is direction; in the last frame, the brightest is {:.4g} m/s\n", name, most);
+               ? fmt::format("{}: in the last frame, full green is {:.4g} m²/s², and red as far below 0\n", name,
+                             maximum)
+               : fmt::format("{}: hue is direction; in the last frame, the brightest is {:.4g} m/s\n", name, maximum);
 }
 
 void CaptureSettings::declare(Parameters& parameters) {
@@ -161,12 +162,12 @@ void capture_template(const Scene& scene, int frame, const CaptureSettings& sett
     Vec2 edge;
     for (int y = 0; y < side; ++y) {
         for (int x = 0; x < side; ++x) {
-            const Vec2 place = corner +
-                               width / side * Vec2{static_cast<float>(x) + 0.5F, static_cast<float>(y) + 0.5F} -
-                               Vec2{0.5F, 0.5F};
+            const Vec2 position = corner +
+                                  width / side * Vec2{static_cast<float>(x) + 0.5F, static_cast<float>(y) + 0.5F} -
+                                  Vec2{0.5F, 0.5F};
             pattern.values.push_back(pattern.quantity == Quantity::pressure
-                                         ? Vec2{blended(section.pressure, section.size, place), 0}
-                                         : blended(section.velocity, section.size, place));
+                                         ? Vec2{blended(section.pressure, section.size, position), 0}
+                                         : blended(section.velocity, section.size, position));
             edge = edge + (x % (side - 1) == 0 || y % (side - 1) == 0 ? 0.25F / (side - 1) : 0) * pattern.values.back();
         }
     }

@@ -10,12 +10,12 @@ namespace mote {
 namespace {
 
 /// Dark blue through green to yellow, ever lighter, so that order shows even in grey.
-Vec3 false_color(float share) {
+Vec3 false_color(float fraction) {
     constexpr std::array<Vec3, 5> stops{
         {{0.3F, 0.1F, 0.55F}, {0.2F, 0.4F, 0.75F}, {0.1F, 0.68F, 0.62F}, {0.55F, 0.85F, 0.3F}, {1, 0.93F, 0.2F}}};
-    const float place = (share > 0 ? std::min(share, 1.F) : 0) * (stops.size() - 1);
-    const auto below = std::min(static_cast<std::size_t>(place), stops.size() - 2);
-    return linear_from_srgb(mix(stops[below], stops[below + 1], place - static_cast<float>(below)));
+    const float position = (fraction > 0 ? std::min(fraction, 1.F) : 0) * (stops.size() - 1);
+    const auto below = std::min(static_cast<std::size_t>(position), stops.size() - 2);
+    return linear_from_srgb(mix(stops[below], stops[below + 1], position - static_cast<float>(below)));
 }
 
 class Viewer {
@@ -69,21 +69,22 @@ private:
     static constexpr int dots_per_stroke = 40;
 
     void set_scale(const std::string& name, const std::vector<float>& values) {
-        const auto [least, most] = values.empty() ? std::ranges::min_max_result<float>{} : std::ranges::minmax(values);
-        view_.scale = {least, most};
-        view_.legend = fmt::format("{}: {:.4g} is violet and {:.4g} yellow", name, least, most);
+        const auto [minimum, maximum] =
+            values.empty() ? std::ranges::min_max_result<float>{} : std::ranges::minmax(values);
+        view_.scale = {minimum, maximum};
+        view_.legend = fmt::format("{}: {:.4g} is violet and {:.4g} yellow", name, minimum, maximum);
     }
 
     Vec3 color_of(float value) const {
-        const auto [least, most] = *view_.scale;
-        return false_color(most > least ? (value - least) / (most - least) : 0.5F);
+        const auto [minimum, maximum] = *view_.scale;
+        return false_color(maximum > minimum ? (value - minimum) / (maximum - minimum) : 0.5F);
     }
 
-    void add_dot(Vec3 index_place, float radius, Rgba color) {
+    void add_dot(Vec3 index_position, float radius, Rgba color) {
         Particles& dots = view_.particles;
         const std::size_t index = dots.size();
         dots.resize(index + 1);
-        dots.position.set(index, world_from_index_.point(index_place));
+        dots.position.set(index, world_from_index_.point(index_position));
         dots.radius[index] = radius * static_cast<float>(world_from_index_.mean_scale());
         dots.color.set(index, color.color);
         dots.alpha[index] = color.alpha;
@@ -115,8 +116,8 @@ private:
             // Lifted clear of the grey, so that strokes along the surface show.
             const Vec3 start = cells_[voxel].as<float>() + 1.5F * normals[voxel];
             for (int dot = 0; dot < dots_per_stroke; ++dot) {
-                const float share = static_cast<float>(dot) / dots_per_stroke;
-                add_dot(start + reach * path(voxel, share), static_cast<float>(spacing) * 0.14F * (1.15F - share),
+                const float fraction = static_cast<float>(dot) / dots_per_stroke;
+                add_dot(start + reach * path(voxel, fraction), static_cast<float>(spacing) * 0.14F * (1.15F - fraction),
                         {color_of(sizes[voxel]), 1});
             }
         }
@@ -125,7 +126,7 @@ private:
 
     void add_arrows(const std::string& name, const std::vector<Vec3>& vectors) {
         add_strokes(name, canvas_.numbers({name}),
-                    [&](std::size_t voxel, float share) { return share * normalized(vectors[voxel]); });
+                    [&](std::size_t voxel, float fraction) { return fraction * normalized(vectors[voxel]); });
     }
 
     /// A push is straight, a turn coils about its axis, and an attraction winds in to a point.
@@ -144,12 +145,12 @@ private:
         const std::vector<float> sizes = canvas_.map(Space::model, [&](std::size_t voxel, Vec3d) {
             return length(linear[voxel]) + turning(voxel) + pulling(voxel);
         });
-        add_strokes("forces, in voxels/s²", sizes, [&](std::size_t voxel, float share) {
+        add_strokes("forces, in voxels/s²", sizes, [&](std::size_t voxel, float fraction) {
             const Vec3 axis = spin[voxel] == Vec3{} ? Vec3{0, 0, 1} : normalized(spin[voxel]);
-            const SinCos angle = sin_cos_degrees(540 * share);
+            const SinCos angle = sin_cos_degrees(540 * fraction);
             const Vec3 around = 0.2F * (angle.cos * perpendicular(axis) + angle.sin * cross(axis, perpendicular(axis)));
-            const Vec3 coil = around + 0.7F * share * normalized(drift[voxel]);
-            return (share * linear[voxel] + turning(voxel) * coil + pulling(voxel) * (1 - share) * around) /
+            const Vec3 coil = around + 0.7F * fraction * normalized(drift[voxel]);
+            return (fraction * linear[voxel] + turning(voxel) * coil + pulling(voxel) * (1 - fraction) * around) /
                    sizes[voxel];
         });
     }
@@ -196,16 +197,16 @@ std::string render_grid_view(const Scene& scene, int frame, const GridViewSettin
         throw InputError("--show: there is no shape to show");
     }
     std::vector<GridView> views;
-    Glimpse glimpse{time};
+    FramingSample sample{time};
     std::string legend;
     for (const auto& [name, placed] : world.shapes) {
         views.push_back(view_grid(placed, time, settings.show.value_or(Name{"color"}), settings.cut));
-        std::ranges::copy(placed.outline_at(time), std::back_inserter(glimpse.points));
+        std::ranges::copy(placed.outline_at(time), std::back_inserter(sample.points));
         legend += views.back().legend.empty() ? "" : fmt::format("{}: {}\n", name, views.back().legend);
     }
     CameraSettings camera = scene.camera.follow ? CameraSettings{} : scene.camera;
     const Vec2i size = scene.output.size;
-    camera.frame({&glimpse, 1}, static_cast<float>(size.x) / static_cast<float>(size.y));
+    camera.frame({&sample, 1}, static_cast<float>(size.x) / static_cast<float>(size.y));
     Frame picture{size, camera.at(time)};
     for (const GridView& view : views) {
         picture.layers.push_back({&view.particles});

@@ -12,8 +12,9 @@ constexpr int coarse_resolution = 24;
 
 Scene rough_copy(Scene scene) {
     const Timeline& timeline = scene.timeline;
-    constexpr double most_work = 3e7;
-    scene.budget = {scouts_per_emitter, timeline.warmup + timeline.time_of(timeline.frames.numbers.back()), most_work};
+    constexpr double max_work = 3e7;
+    scene.budget = {trial_particles_per_emitter, timeline.warmup + timeline.time_of(timeline.frames.numbers.back()),
+                    max_work};
     for (auto& [name, shape] : scene.shapes) {
         shape.voxelize = {.resolution = coarse_resolution, .model = shape.voxelize.model};
         shape.recipe.reset();
@@ -30,7 +31,7 @@ Scene rough_copy(Scene scene) {
         if (const Json* given = json.find("resolution"); given == nullptr || given->number() > coarse_resolution) {
             json.set("resolution", coarse_resolution);
             // A type that has no resolution stays as it is.
-            Faults().attempt([&] { entry.second = read_settings<std::shared_ptr<const Volume>>(json); });
+            Diagnostics().attempt([&] { entry.second = read_settings<std::shared_ptr<const Volume>>(json); });
         }
     }
     return scene;
@@ -93,20 +94,20 @@ bool has_anything_in_view(const Frame& frame) {
         return false;
     };
     const auto shows_solid = [&](const SolidMesh& solid) {
-        const Affine& map = solid.instances.front().bearing.world_from_model;
+        const Affine& map = solid.instances.front().placement.world_from_model;
         const Box box = solid.mesh->bounds();
         return solid.visibility != Visibility::matte &&
-               (solid.is_endless ? frustum.touches_plane(map)
-                                 : frustum.touches({box.low.as<double>(), box.high.as<double>()}, map));
+               (solid.is_infinite ? frustum.touches_plane(map)
+                                  : frustum.touches({box.low.as<double>(), box.high.as<double>()}, map));
     };
-    const auto shows_fog = [&](const Fog& fog) {
+    const auto shows_fog = [&](const VolumeInstance& fog) {
         const Boxi& cells = fog.voxels->voxels.bounds();
         return fog.voxels->voxels.size() > 0 &&
                frustum.touches({cells.low.as<double>() - Vec3d::all(1), cells.high.as<double>() + Vec3d::all(1)},
-                               fog.bearing.world_from_model * fog.voxels->model_from_index);
+                               fog.placement.world_from_model * fog.voxels->model_from_index);
     };
     return std::ranges::any_of(frame.layers, shows_particles) || std::ranges::any_of(frame.solids, shows_solid) ||
-           std::ranges::any_of(frame.fogs, shows_fog);
+           std::ranges::any_of(frame.volumes, shows_fog);
 }
 
 }  // namespace
@@ -135,7 +136,7 @@ void warn_from_trial(const Scene& scene, Report& report) {
         own.warn(fmt::format("a run would stop: {}", error.what()));
     } catch (const BudgetSpent&) {
         report.note(fmt::format("{}: it is too large to try in full, so only a run can give all warnings",
-                                scene.place.source->name));
+                                scene.location.source->name));
     }
     warn_of_blank_frames(scene, blank, tried, fmt::format("of {} frames tried, nothing seems to be in view", tried),
                          own);

@@ -39,8 +39,8 @@ public:
           job_(job),
           report_(report),
           cache_(job.cache),
-          fingerprints_(scene),
-          workspace_{job.cache.value_or(job.workspace), fingerprints_, job.reuse,
+          cache_keys_(scene),
+          workspace_{job.cache.value_or(job.workspace), cache_keys_, job.reuse,
                      format_frames(job.frames) + (job.cache ? "" : scene.output.image.text)},
           images_(job.folder / scene.output.image.text),
           is_one_file_(FrameWriter::writes_one_file(scene.output, images_)) {
@@ -48,14 +48,14 @@ public:
         FrameWriter::require_fit(scene.output, images_, job.frames);
         warn_of_idle_emitters(scene, job.frames, report);
         warn_of_gaps(scene, job.frames, report);
-        shared_ = fingerprints_.of_picture();
+        shared_ = cache_keys_.of_picture();
         shared_["--gl and --splatter"] =
             fmt::format("{} {}", static_cast<int>(job.options.backend), static_cast<int>(job.options.splatter));
     }
 
     RunPlan plan() {
         RunPlan plan;
-        FrameChores frames;
+        FrameTasks frames;
         std::optional<std::string> why;
         for (const int frame : job_.frames) {
             why = is_one_file_ && frame != job_.frames.front() ? why : why_due(frame);
@@ -70,17 +70,17 @@ public:
         const Selection all = with_causes(scene_, all_simulated(scene_));
         const std::string why_streamed = cache_ ? plan_cache(plan) : "no --cache is kept";
         if (!cache_ || scene_.camera.needs_framing()) {
-            workspace_.list_shape_chores(scene_, all.shapes, plan.chores);
+            workspace_.list_shape_tasks(scene_, all.shapes, plan.tasks);
         }
         if (cache_) {
-            writer_->list_chores(plan.chores);
+            writer_->list_tasks(plan.tasks);
         } else if (!all.systems.empty() || !all.volumes.empty()) {
-            plan.chores.push_back({"simulate", format_frames(plan.to_render), why_streamed});
+            plan.tasks.push_back({"simulate", format_frames(plan.to_render), why_streamed});
         }
-        frames.list("render", plan.chores);
+        frames.list("render", plan.tasks);
         std::set<std::pair<std::string, std::string>> seen;
-        std::erase_if(plan.chores, [&](const Chore& chore) {
-            return chore.stage != "simulate" && !seen.emplace(chore.stage, chore.what).second;
+        std::erase_if(plan.tasks, [&](const Task& task) {
+            return task.stage != "simulate" && !seen.emplace(task.stage, task.what).second;
         });
         return plan;
     }
@@ -88,7 +88,7 @@ public:
     RunPlan execute() {
         const auto lock = lock_on(job_.folder, scene_.output.image.text,
                                   key_of(shared_) + (is_one_file_ ? format_frames(job_.frames) : ""), report_);
-        const auto cache_lock = cache_ ? lock_on(*cache_, "", cache_purpose(scene_, fingerprints_), report_) : nullptr;
+        const auto cache_lock = cache_ ? lock_on(*cache_, "", cache_purpose(scene_, cache_keys_), report_) : nullptr;
         RunPlan done = plan();
         if (writer_) {
             require_writable(workspace_, done.to_simulate);
@@ -101,7 +101,7 @@ public:
             draw(done.to_render);
         } else if (job_.reuse.force) {
             // The runs that draw from this cache then do their part again, without forcing a simulation each.
-            std::ranges::for_each(job_.frames, [&](int frame) { remove_receipt(images_.path(frame)); });
+            std::ranges::for_each(job_.frames, [&](int frame) { remove_cache_record(images_.path(frame)); });
         }
         warn_of_leftover_files();
         return done;
@@ -130,7 +130,7 @@ private:
     }
 
     std::optional<std::string> why_due(int frame) const {
-        const Parts parts = parts_of(frame);
+        const KeyInputs parts = parts_of(frame);
         for (const Path& file : files_of(frame)) {
             if (std::optional<std::string> why = workspace_.why_outdated(file, parts)) {
                 return why;
@@ -156,9 +156,9 @@ private:
             return scene_.timeline.time_of(earliest_needed(unwritten.empty() ? frames.back() : *unwritten.begin()));
         };
         const auto written = [&](int frame) {
-            const Parts parts = parts_of(frame);
+            const KeyInputs parts = parts_of(frame);
             for (const Path& file : files_of(frame)) {
-                write_receipt(file, parts, report_);
+                write_cache_record(file, parts, report_);
             }
             const std::lock_guard lock(mutex);
             unwritten.erase(frame);
@@ -170,7 +170,7 @@ private:
                 first_needed, scene_.timeline.time_of(std::min(earliest_needed(frames.back() + 1), frames.back()))};
             // A finished shot is seldom made longer, and its folder should not hide a large file on that chance.
             if (frames.back() >= scene_.timeline.frames.numbers.back()) {
-                needs.most_kept_bytes = std::size_t{64} << 20U;
+                needs.max_kept_bytes = std::size_t{64} << 20U;
             }
             checkpoints.emplace(workspace_, scene_, needs, report_);
         }
@@ -201,14 +201,14 @@ private:
                                 report_);
     }
 
-    Parts parts_of(int frame) const {
+    KeyInputs parts_of(int frame) const {
         if (!is_one_file_) {
-            return fingerprints_.at_frame(shared_, frame);
+            return cache_keys_.at_frame(shared_, frame);
         }
-        Parts parts = shared_;
+        KeyInputs parts = shared_;
         std::string all;
         for (const int number : job_.frames) {
-            const Parts own = fingerprints_.at_frame(shared_, number);
+            const KeyInputs own = cache_keys_.at_frame(shared_, number);
             all += key_of(own) + ";";
             parts.files.insert(parts.files.end(), own.files.begin() + std::ssize(shared_.files), own.files.end());
         }
@@ -220,11 +220,11 @@ private:
     const RunJob& job_;
     Report& report_;
     std::optional<Path> cache_;
-    Fingerprints fingerprints_;
+    CacheKeys cache_keys_;
     Workspace workspace_;
     FramePattern images_;
     bool is_one_file_;
-    Parts shared_;  ///< By all frames.
+    KeyInputs shared_;  ///< By all frames.
     std::optional<CacheWriter> writer_;
 };
 
@@ -236,7 +236,7 @@ void guard_simulation(const Scene& scene, std::span<const int> frames, const Pat
     // A scene may draw its own cache a second time, as a sequence of files, which simulating does not read.
     const std::vector<FileSequence> sequences = sequences_of(scene);
     guard_inputs(scene, guard, [&](const std::string& key, const Path& file) {
-        return std::ranges::count(sequences, key, &FileSequence::key) == 0 || !has_receipt(file);
+        return std::ranges::count(sequences, key, &FileSequence::key) == 0 || !has_cache_record(file);
     });
 }
 
@@ -244,13 +244,13 @@ void simulate_to_cache(const Scene& scene, std::span<const int> frames, const Pa
                        const ReuseSettings& settings, Report& report) {
     const auto is_made = [](const auto& volume) { return volume.second->is_made(); };
     if (scene.simulated_systems().empty() && std::ranges::none_of(scene.volumes, is_made)) {
-        report.warn(fmt::format("{}: the scene has no system or volume to simulate", scene.place.source->name));
+        report.warn(fmt::format("{}: the scene has no system or volume to simulate", scene.location.source->name));
     }
     scene.warn_of_unused_shapes(report);
     warn_of_idle_emitters(scene, frames, report);
-    const Fingerprints fingerprints(scene);
-    const Workspace workspace{folder, fingerprints, settings, format_frames(frames)};
-    const auto lock = lock_on(folder, "", cache_purpose(scene, fingerprints), report);
+    const CacheKeys cache_keys(scene);
+    const Workspace workspace{folder, cache_keys, settings, format_frames(frames)};
+    const auto lock = lock_on(folder, "", cache_purpose(scene, cache_keys), report);
     const CacheWriter writer(scene, frames, workspace, folder, format);
     require_writable(workspace, writer.frames_due());
     writer.write(report);
@@ -262,7 +262,7 @@ void guard_run_outputs(const Scene& scene, const RunJob& job, OutputGuard& guard
     require_drawable(scene);
     if (job.draws) {
         FrameWriter::guard_outputs(scene.output, FramePattern(job.folder / scene.output.image.text), job.frames, guard,
-                                   has_receipt);
+                                   has_cache_record);
     }
     if (job.cache && can_write_in(*job.cache)) {
         CacheWriter::guard_outputs(scene, job.frames, *job.cache, std::nullopt, guard);

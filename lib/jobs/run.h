@@ -28,7 +28,7 @@ struct RunJob {
 };
 
 struct RunPlan {
-    std::vector<Chore> chores;
+    std::vector<Task> tasks;
     std::vector<int> to_simulate;  ///< Into the cache.
     std::vector<int> to_render;
 };

@@ -49,9 +49,9 @@ Affine Affine::inverse() const {
     return result;
 }
 
-Affine mix(const Affine& from, const Affine& to, double share) {
-    return {mix(from.x, to.x, share), mix(from.y, to.y, share), mix(from.z, to.z, share),
-            mix(from.origin, to.origin, share)};
+Affine mix(const Affine& from, const Affine& to, double fraction) {
+    return {mix(from.x, to.x, fraction), mix(from.y, to.y, fraction), mix(from.z, to.z, fraction),
+            mix(from.origin, to.origin, fraction)};
 }
 
 Affine rate_of_change(const Affine& from, const Affine& to, double seconds) {

@@ -39,7 +39,7 @@ struct Affine {
 };
 
 /// Each point goes the share `share` of the way from its place under `from` to that under `to`.
-Affine mix(const Affine& from, const Affine& to, double share);
+Affine mix(const Affine& from, const Affine& to, double fraction);
 
 /// The map from a point to the velocity that takes it from its place under `from` to that under `to` in `seconds`.
 Affine rate_of_change(const Affine& from, const Affine& to, double seconds);

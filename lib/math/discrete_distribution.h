@@ -7,14 +7,14 @@
 namespace mote {
 
 /// Picks items in proportion to their weights.
-class WeightedChoice {
+class DiscreteDistribution {
 public:
     void add(double weight) { sums_.push_back(total() + (weight > 0 && std::isfinite(weight) ? weight : 0)); }
     double total() const { return sums_.empty() ? 0 : sums_.back(); }
     /// From two uniform numbers, since one float has too few bits to choose fairly among millions.
     std::size_t pick(float coarse, float fine) const {
-        const double share = coarse + 0x1p-24 * fine;
-        return std::min<std::size_t>(std::ranges::upper_bound(sums_, share * total()) - sums_.begin(),
+        const double fraction = coarse + 0x1p-24 * fine;
+        return std::min<std::size_t>(std::ranges::upper_bound(sums_, fraction * total()) - sums_.begin(),
                                      sums_.size() - 1);
     }
 

@@ -52,18 +52,18 @@ Quaternion normalized(const Quaternion& rotation) {
     return size > 0 && std::isfinite(size) ? Quaternion{rotation.vector / size, rotation.scalar / size} : Quaternion{};
 }
 
-Quaternion slerp(Quaternion from, Quaternion to, double share) {
-    constexpr float least_angle = 0.01F;
+Quaternion slerp(Quaternion from, Quaternion to, double fraction) {
+    constexpr float min_angle = 0.01F;
     const double side = dot(from, to) < 0 ? -1 : 1;
     const Quaternion gap = weighted_sum(1, from, -side, to);
     const Quaternion sum = weighted_sum(1, from, side, to);
     const float angle =
         2 * angle_degrees(static_cast<float>(std::sqrt(dot(gap, gap))), static_cast<float>(std::sqrt(dot(sum, sum))));
     const auto weight = [&](double part) {
-        return angle < least_angle ? part
-                                   : sin_cos_degrees(static_cast<float>(part * angle)).sin / sin_cos_degrees(angle).sin;
+        return angle < min_angle ? part
+                                 : sin_cos_degrees(static_cast<float>(part * angle)).sin / sin_cos_degrees(angle).sin;
     };
-    return weighted_sum(weight(1 - share), from, side * weight(share), to);
+    return weighted_sum(weight(1 - fraction), from, side * weight(fraction), to);
 }
 
 }  // namespace mote

@@ -30,6 +30,6 @@ struct Quaternion {
 Quaternion normalized(const Quaternion& rotation);
 
 /// Turns from one rotation to the other the short way, at a steady rate.
-Quaternion slerp(Quaternion from, Quaternion to, double share);
+Quaternion slerp(Quaternion from, Quaternion to, double fraction);
 
 }  // namespace mote

@@ -16,20 +16,20 @@ constexpr std::size_t items_per_chunk = std::size_t{1} << 16U;
 
 void stable_radix_sort(std::vector<SortItem>& items, std::vector<SortItem>& spare) {
     spare.resize(items.size());
-    std::vector<std::array<std::uint32_t, digit_values>> places(chunk_count(items.size(), items_per_chunk));
+    std::vector<std::array<std::uint32_t, digit_values>> positions(chunk_count(items.size(), items_per_chunk));
     for (unsigned shift = 0; shift < 32; shift += digit_bits) {
         const auto digit = [shift](SortItem item) { return (item.key >> shift) & (digit_values - 1); };
         parallel_chunks(items.size(), items_per_chunk, [&](Chunk chunk) {
-            places[chunk.index].fill(0);
+            positions[chunk.index].fill(0);
             for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
-                ++places[chunk.index][digit(items[index])];
+                ++positions[chunk.index][digit(items[index])];
             }
         });
         std::uint32_t next = 0;
         bool all_alike = false;
         for (std::size_t value = 0; value < digit_values; ++value) {
             const std::uint32_t first = next;
-            for (auto& counts : places) {
+            for (auto& counts : positions) {
                 next += std::exchange(counts[value], next);
             }
             all_alike = all_alike || next - first == items.size();
@@ -39,7 +39,7 @@ void stable_radix_sort(std::vector<SortItem>& items, std::vector<SortItem>& spar
         }
         parallel_chunks(items.size(), items_per_chunk, [&](Chunk chunk) {
             for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
-                spare[places[chunk.index][digit(items[index])]++] = items[index];
+                spare[positions[chunk.index][digit(items[index])]++] = items[index];
             }
         });
         items.swap(spare);

@@ -31,7 +31,7 @@ std::vector<Vec3> sample_b_spline(std::span<const Vec3> controls, int samples_pe
 
 PolylinePoint nearest_on_polyline(std::span<const Vec3> polyline, Vec3 point) {
     PolylinePoint best{polyline.front()};
-    float least = std::numeric_limits<float>::infinity();
+    float minimum = std::numeric_limits<float>::infinity();
     for (std::size_t index = 1; index < polyline.size(); ++index) {
         const Vec3 start = polyline[index - 1];
         const Vec3 along = polyline[index] - start;
@@ -39,8 +39,8 @@ PolylinePoint nearest_on_polyline(std::span<const Vec3> polyline, Vec3 point) {
             continue;
         }
         const Vec3 foot = start + saturate(dot(point - start, along) / dot(along, along)) * along;
-        if (const float squared = dot(point - foot, point - foot); squared < least) {
-            least = squared;
+        if (const float squared = dot(point - foot, point - foot); squared < minimum) {
+            minimum = squared;
             best = {foot, along};
         }
     }

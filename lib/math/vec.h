@@ -121,8 +121,8 @@ bool is_finite(Vector3<T> a) {
 
 /// Exactly `from` at 0, exactly `to` at 1, and constant where the two are equal.
 template <class T, class Share>
-constexpr T mix(T from, T to, Share share) {
-    return share == 1 ? to : from + share * (to - from);
+constexpr T mix(T from, T to, Share fraction) {
+    return fraction == 1 ? to : from + fraction * (to - from);
 }
 
 /// An axis-aligned box that holds its corners. It starts empty.

@@ -10,7 +10,7 @@ Vec3d nearest_on_triangle(const Corners& triangle, Vec3d point) {
     const std::array<Vec3d, 3> corners{triangle[0].as<double>(), triangle[1].as<double>(), triangle[2].as<double>()};
     const Vec3d normal = cross(corners[1] - corners[0], corners[2] - corners[0]);
     Vec3d best;
-    double least = std::numeric_limits<double>::infinity();
+    double minimum = std::numeric_limits<double>::infinity();
     for (std::size_t edge = 0; edge < 3; ++edge) {
         const Vec3d along = corners[(edge + 1) % 3] - corners[edge];
         const Vec3d offset = point - corners[edge];
@@ -19,17 +19,16 @@ Vec3d nearest_on_triangle(const Corners& triangle, Vec3d point) {
         }
         const Vec3d foot =
             corners[edge] + (along == Vec3d{} ? 0 : saturate(dot(offset, along) / dot(along, along))) * along;
-        if (const double squared = dot(point - foot, point - foot); squared < least) {
-            least = squared;
+        if (const double squared = dot(point - foot, point - foot); squared < minimum) {
+            minimum = squared;
             best = foot;
         }
     }
     // Within all three edges, the nearest point is straight below.
-    return std::isfinite(least) ? best : point - dot(point - corners[0], normal) / dot(normal, normal) * normal;
+    return std::isfinite(minimum) ? best : point - dot(point - corners[0], normal) / dot(normal, normal) * normal;
 }
 
-TriangleTree::TriangleTree(std::vector<Corners> triangles)
-    : triangles_(std::move(triangles)), order_(triangles_.size()) {
+Bvh::Bvh(std::vector<Corners> triangles) : triangles_(std::move(triangles)), order_(triangles_.size()) {
     std::iota(order_.begin(), order_.end(), 0);
     std::vector<Vec3> centres;
     centres.reserve(triangles_.size());
@@ -41,7 +40,7 @@ TriangleTree::TriangleTree(std::vector<Corners> triangles)
     }
 }
 
-void TriangleTree::build(std::uint32_t begin, std::uint32_t end, const std::vector<Vec3>& centres) {
+void Bvh::build(std::uint32_t begin, std::uint32_t end, const std::vector<Vec3>& centres) {
     constexpr std::uint32_t leaf_size = 4;
     const std::size_t index = nodes_.size();
     nodes_.push_back({.begin = begin, .end = end});
@@ -71,7 +70,7 @@ void TriangleTree::build(std::uint32_t begin, std::uint32_t end, const std::vect
     nodes_[index].bounds.include(nodes_[nodes_[index].second].bounds);
 }
 
-void TriangleTree::refit(std::vector<Corners> moved, const std::vector<Corners>& also) {
+void Bvh::refit(std::vector<Corners> moved, const std::vector<Corners>& also) {
     triangles_ = std::move(moved);
     for (std::size_t index = nodes_.size(); index-- > 0;) {
         Node& node = nodes_[index];
@@ -90,7 +89,7 @@ void TriangleTree::refit(std::vector<Corners> moved, const std::vector<Corners>&
     }
 }
 
-TriangleTree::Nearest TriangleTree::nearest(Vec3d point, double reach) const {
+Bvh::Nearest Bvh::nearest(Vec3d point, double reach) const {
     Nearest best{.distance = reach};
     const auto is_near = [&](std::uint32_t node) {
         const Box& box = nodes_[node].bounds;

@@ -15,7 +15,7 @@ using Corners = std::array<Vec3, 3>;
 /// The point of a triangle that is nearest to `point`.
 Vec3d nearest_on_triangle(const Corners& triangle, Vec3d point);
 
-class TriangleTree {
+class Bvh {
 public:
     /// An inner node's children are the next node and node `second`.
     struct Node {
@@ -31,7 +31,7 @@ public:
         double distance = 0;
     };
 
-    explicit TriangleTree(std::vector<Corners> triangles);
+    explicit Bvh(std::vector<Corners> triangles);
 
     const std::vector<Corners>& triangles() const { return triangles_; }
     const std::vector<Node>& nodes() const { return nodes_; }

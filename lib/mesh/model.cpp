@@ -8,7 +8,7 @@
 namespace mote {
 namespace {
 
-constexpr std::size_t most_posed_vertices = 500'000'000;
+constexpr std::size_t max_posed_vertices = 500'000'000;
 
 void require(bool sound, std::string_view fault) {
     if (!sound) {
@@ -186,7 +186,7 @@ void Model::validate() const {
             }
         }
     }
-    require(vertices <= most_posed_vertices, "with all its instances it has over 500 million vertices");
+    require(vertices <= max_posed_vertices, "with all its instances it has over 500 million vertices");
     for (const Clip& clip : clips) {
         require(clip.start <= clip.end && std::isfinite(clip.end - clip.start), "a clip has no finite length");
         for (const Channel& channel : clip.channels) {

@@ -24,7 +24,7 @@ std::span<const Key> keys_around(std::span<const Key> keys, double time) {
     return {next - 1, next == keys.end() ? next : next + 1};
 }
 
-double share_between(const Key& from, const Key& to, double time) {
+double fraction_between(const Key& from, const Key& to, double time) {
     return std::max(time - from.time, 0.0) / (to.time - from.time);
 }
 
@@ -34,16 +34,16 @@ double bezier(double a, double b, double c, double d, double t) {
 }
 
 /// Time is itself a cubic of the curve's parameter. It rises so long as both handles stay between the keys.
-double along_bezier(const Key& from, const Key& to, double share) {
+double along_bezier(const Key& from, const Key& to, double fraction) {
     constexpr int halvings = 40;
     const double span = to.time - from.time;
     const double first = std::clamp(from.out.x / span, 0.0, 1.0);
     const double second = std::clamp(1 + to.in.x / span, 0.0, 1.0);
     double parameter = 0;
     double stride = 1;
-    for (int round = 0; round < halvings && share > 0; ++round) {
+    for (int round = 0; round < halvings && fraction > 0; ++round) {
         stride /= 2;
-        parameter += bezier(0, first, second, 1, parameter + stride) <= share ? stride : 0;
+        parameter += bezier(0, first, second, 1, parameter + stride) <= fraction ? stride : 0;
     }
     return bezier(from.value, from.value + from.out.y, to.value + to.in.y, to.value, parameter);
 }
@@ -58,17 +58,17 @@ double within_keys(std::span<const Key> keys, double time) {
     if (from.shape == Curve::Shape::jump) {
         return time > from.time + time_slack ? to.value : from.value;
     }
-    const double share = share_between(from, to, time);
-    return from.shape == Curve::Shape::line ? mix(from.value, to.value, share) : along_bezier(from, to, share);
+    const double fraction = fraction_between(from, to, time);
+    return from.shape == Curve::Shape::line ? mix(from.value, to.value, fraction) : along_bezier(from, to, fraction);
 }
 
 /// At the end of a pair of keys that has `handle`.
 double end_slope(std::span<const Key> pair, Vec2d handle) {
     const Vec2d chord{pair[1].time - pair[0].time, pair[1].value - pair[0].value};
-    const Vec2d way = pair[0].shape == Curve::Shape::line     ? chord
-                      : pair[0].shape == Curve::Shape::bezier ? handle
-                                                              : Vec2d{};
-    return way.x != 0 ? way.y / way.x : 0;
+    const Vec2d direction = pair[0].shape == Curve::Shape::line     ? chord
+                            : pair[0].shape == Curve::Shape::bezier ? handle
+                                                                    : Vec2d{};
+    return direction.x != 0 ? direction.y / direction.x : 0;
 }
 
 /// Gram-Schmidt. It is not finite for a map that flattens x or y.
@@ -92,15 +92,15 @@ Quaternion quaternion_from(const Affine& turn) {
 }
 
 /// The turn goes by slerp, and the stretch and the shift in straight lines.
-Affine mix_poses(const Affine& from, const Affine& to, double share) {
-    const Affine straight = mix(from, to, share);
+Affine mix_poses(const Affine& from, const Affine& to, double fraction) {
+    const Affine straight = mix(from, to, fraction);
     if (!(from.determinant() * to.determinant() > 0)) {
         return straight;
     }
     const Affine first = turn_within(from);
     const Affine second = turn_within(to);
-    Affine result = slerp(quaternion_from(first), quaternion_from(second), share).rotation() *
-                    mix(first.inverse() * from, second.inverse() * to, share);
+    Affine result = slerp(quaternion_from(first), quaternion_from(second), fraction).rotation() *
+                    mix(first.inverse() * from, second.inverse() * to, fraction);
     result.origin = straight.origin;
     return result;
 }
@@ -118,7 +118,7 @@ Affine pose_at(std::span<const Curve> numbers, double time) {
         return matrix_at(numbers, time);
     }
     return mix_poses(matrix_at(numbers, around[0].time), matrix_at(numbers, around[1].time),
-                     share_between(around[0], around[1], time));
+                     fraction_between(around[0], around[1], time));
 }
 
 Affine forward_at(const TransformStep& step, double time) {

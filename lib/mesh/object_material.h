@@ -12,7 +12,7 @@ constexpr std::array<std::string_view, 4> names_of(Visibility /*unused*/) {
     return {"solid", "matte", "shadow", "none"};
 }
 
-struct Gloss {
+struct Specular {
     float specular = 0.04F;
     float roughness = 0.5F;
 
@@ -23,14 +23,14 @@ struct Gloss {
     }
 };
 
-struct Finish {
+struct ObjectMaterial {
     static constexpr Heading heading{"finish", "How an object is drawn."};
 
     std::optional<Vec3> color;
     std::optional<FileName> texture;
     double tiles = 1;
     Vec3 emission;
-    Gloss gloss;
+    Specular gloss;
     bool shadows = true;
 
     void declare(Parameters& parameters) {

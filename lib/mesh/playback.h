@@ -8,17 +8,17 @@
 namespace mote {
 
 /// A model, and how it plays.
-struct Performance {
+struct Playback {
     std::shared_ptr<const Model> model;
     const Clip* clip = nullptr;
     double offset = 0;
     double speed = 1;
     bool loop = true;
     /// If there is one, it gives the pose at each time, and the model is only the fullest of them.
-    std::function<Mesh(double)> sculpt;
+    std::function<Mesh(double)> deform;
 
     void declare(Parameters& parameters);
-    bool is_animated() const { return sculpt || (clip != nullptr && speed != 0 && clip->duration() > 0); }
+    bool is_animated() const { return deform || (clip != nullptr && speed != 0 && clip->duration() > 0); }
     Mesh pose(double time) const;
 };
 

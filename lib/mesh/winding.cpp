@@ -22,10 +22,10 @@ double solid_angle(const Corners& triangle, Vec3d point) {
 
 }  // namespace
 
-WindingNumber::WindingNumber(const TriangleTree& tree) : tree_(tree), patches_(tree.nodes().size()) {
+WindingNumber::WindingNumber(const Bvh& tree) : tree_(tree), patches_(tree.nodes().size()) {
     std::vector<double> areas(patches_.size());
     for (std::size_t index = patches_.size(); index-- > 0;) {
-        const TriangleTree::Node& node = tree.nodes()[index];
+        const Bvh::Node& node = tree.nodes()[index];
         Vec3d moment;
         const auto add = [&](Vec3d center, Vec3d facing, double area) {
             moment += area * center;

@@ -10,7 +10,7 @@ namespace mote {
 class WindingNumber {
 public:
     /// The tree must outlive this.
-    explicit WindingNumber(const TriangleTree& tree);
+    explicit WindingNumber(const Bvh& tree);
 
     /// Right to within a few hundredths.
     double at(Vec3d point) const;
@@ -22,7 +22,7 @@ private:
         double far_squared = 0;
     };
 
-    const TriangleTree& tree_;
+    const Bvh& tree_;
     std::vector<Patch> patches_;
 };
 

@@ -66,7 +66,7 @@ std::error_code write_and_rename(const Path& path, ByteSource bytes) {
     static std::atomic<unsigned> serial{0};
     // The token keeps apart processes on different hosts that share the folder.
     static const unsigned token = std::random_device{}();
-    const Litter draft([&] {
+    const TemporaryPath draft([&] {
         Path name = path.parent_path() / fmt::format(".mote-{:x}-{}-{}.part", token, getpid(), serial++);
         error = Descriptor(name, O_WRONLY | O_CREAT | O_TRUNC).is_open() ? error : last_error();
         return name;
@@ -90,10 +90,10 @@ void require_file(const Path& path) {
     }
 }
 
-std::string read_file(const Path& path, std::size_t most) {
+std::string read_file(const Path& path, std::size_t maximum) {
     require_file(path);
     const Descriptor file(path, O_RDONLY);
-    std::string bytes(std::min<std::size_t>(std::filesystem::file_size(path), most), '\0');
+    std::string bytes(std::min<std::size_t>(std::filesystem::file_size(path), maximum), '\0');
     std::size_t filled = 0;
     while (filled < bytes.size()) {
         const ssize_t count = ::read(file.number(), bytes.data() + filled, bytes.size() - filled);

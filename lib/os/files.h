@@ -22,7 +22,7 @@ using ByteSource = FunctionRef<void(ByteSink)>;
 void require_file(const Path& path);
 
 /// All of a file's bytes, or the first `most` of them.
-std::string read_file(const Path& path, std::size_t most = std::string::npos);
+std::string read_file(const Path& path, std::size_t maximum = std::string::npos);
 
 /// Writes a file so that it appears whole or not at all, even after a power cut, making its folders as needed. On
 /// failure an earlier file of that name is left as it was. A path that cannot name a file is an InputError; all else is

@@ -46,8 +46,8 @@ std::vector<int> parse_frames(std::string_view list) {
     std::vector<int> frames;
     for (const std::string_view part : split(list, ',')) {
         const FrameRange range = parse_range(trimmed(part));
-        if (std::ssize(frames) + (range.last - range.first) / range.step >= most_frames) {
-            throw InputError("\"{}\" holds more than {} frames", list, most_frames);
+        if (std::ssize(frames) + (range.last - range.first) / range.step >= max_frames) {
+            throw InputError("\"{}\" holds more than {} frames", list, max_frames);
         }
         for (int frame = range.first; frame <= range.last; frame += range.step) {
             frames.push_back(frame);

@@ -11,7 +11,7 @@
 namespace mote {
 
 constexpr int highest_frame = 9'999'999;
-constexpr int most_frames = 1'000'000;
+constexpr int max_frames = 1'000'000;
 
 /// Reads `7`, `1-96`, `1-96x2` or `1-96:2`, or several joined by commas. The result rises and has no repeats.
 /// An InputError gives the cause; the caller adds the place.

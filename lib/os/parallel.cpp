@@ -13,7 +13,7 @@ namespace mote {
 
 void with_threads(int threads, FunctionRef<void()> work) {
     const int cores = tbb::info::default_concurrency();
-    const int count = threads > 0 ? threads : std::min(cores, read_allowance().cores.value_or(cores));
+    const int count = threads > 0 ? threads : std::min(cores, read_resource_limits().cores.value_or(cores));
     // The control lets an arena have more threads than there are cores, and also binds the libraries we call.
     const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, static_cast<std::size_t>(count));
     tbb::task_arena arena(count);

@@ -42,7 +42,7 @@ void lower(std::optional<T>& limit, std::optional<double> value) {
     }
 }
 
-void read_group(const Path& group, Allowance& allowance) {
+void read_group(const Path& group, ResourceLimits& allowance) {
     const std::string cpu = kernel_text(group / "cpu.max") + kernel_text(group / "cpu.cfs_quota_us") + " " +
                             kernel_text(group / "cpu.cfs_period_us");
     if (const auto quota = positive_number(cpu), period = positive_number(cpu, 1); quota && period) {
@@ -69,7 +69,7 @@ std::optional<Path> group_in(std::string_view memberships, bool is_version_2, st
     return std::nullopt;
 }
 
-void read_control_groups(const Path& process, Allowance& allowance) {
+void read_control_groups(const Path& process, ResourceLimits& allowance) {
     const std::string memberships = kernel_text(process / "cgroup");
     const std::string mounts = kernel_text(process / "mountinfo");
     for (const std::string_view line : split(mounts, '\n')) {
@@ -94,9 +94,9 @@ void read_control_groups(const Path& process, Allowance& allowance) {
 
 }  // namespace
 
-Allowance read_allowance(const Path& process) {
+ResourceLimits read_resource_limits(const Path& process) {
     constexpr double megabyte = 1 << 20;
-    Allowance allowance;
+    ResourceLimits allowance;
     read_control_groups(process, allowance);
     lower(allowance.cores, variable("SLURM_CPUS_PER_TASK"));
     if (const std::optional<double> per_node = variable("SLURM_MEM_PER_NODE")) {
@@ -110,7 +110,7 @@ Allowance read_allowance(const Path& process) {
 
 std::size_t usable_memory() {
     const auto installed = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
-    return std::min(installed, read_allowance().bytes.value_or(installed));
+    return std::min(installed, read_resource_limits().bytes.value_or(installed));
 }
 
 }  // namespace mote

@@ -9,14 +9,14 @@
 namespace mote {
 
 /// Each is empty where nothing sets a limit.
-struct Allowance {
+struct ResourceLimits {
     std::optional<int> cores;
     std::optional<std::size_t> bytes;
 };
 
 /// The least that Slurm's variables, and this process's control groups and their ancestors, allow. Both versions of
 /// cgroups are read. `process` is the folder that holds the process's `cgroup` and `mountinfo`.
-Allowance read_allowance(const Path& process = "/proc/self");
+ResourceLimits read_resource_limits(const Path& process = "/proc/self");
 
 /// The machine's memory, or the allowance if that is less.
 std::size_t usable_memory();

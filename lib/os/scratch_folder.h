@@ -12,7 +12,7 @@ public:
     Path operator/(const Path& name) const { return folder_.path() / name; }
 
 private:
-    Litter folder_{[] {
+    TemporaryPath folder_{[] {
         std::error_code error;
         std::string name = (std::filesystem::temp_directory_path(error) / "mote-XXXXXX").string();
         if (error || mkdtemp(name.data()) == nullptr) {

@@ -52,13 +52,13 @@ void wait_for_alarm(const std::string& last_words) {
 
 }  // namespace
 
-Litter::Litter(FunctionRef<Path()> make) {
+TemporaryPath::TemporaryPath(FunctionRef<Path()> make) {
     const std::lock_guard lock(bin().mutex);
     path_ = make();
     bin().paths.insert(&path_);
 }
 
-Litter::~Litter() {
+TemporaryPath::~TemporaryPath() {
     const std::lock_guard lock(bin().mutex);
     remove_quietly(path_);
     bin().paths.erase(&path_);

@@ -8,13 +8,13 @@
 namespace mote {
 
 /// A temporary file or folder, which is removed when this ends or the process is stopped.
-class Litter {
+class TemporaryPath {
 public:
     /// `make` makes it, and returns its path.
-    explicit Litter(FunctionRef<Path()> make);
-    Litter(const Litter&) = delete;
-    Litter& operator=(const Litter&) = delete;
-    ~Litter();
+    explicit TemporaryPath(FunctionRef<Path()> make);
+    TemporaryPath(const TemporaryPath&) = delete;
+    TemporaryPath& operator=(const TemporaryPath&) = delete;
+    ~TemporaryPath();
 
     const Path& path() const { return path_; }
 

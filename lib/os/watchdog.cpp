@@ -28,7 +28,7 @@ std::atomic<Clock::time_point> started;
 std::atomic<std::size_t> megabytes_before{0};
 std::array<char, 2 * longest_name> message;
 std::size_t name_length = 0;
-Watchdog::LastWords speak = nullptr;
+Watchdog::FatalHandler speak = nullptr;
 
 std::size_t megabytes_of(std::size_t pages) {
     return pages * static_cast<std::size_t>(sysconf(_SC_PAGESIZE)) >> 20U;
@@ -90,7 +90,7 @@ RiskyRead::~RiskyRead() {
     --depth;
 }
 
-Watchdog::Watchdog(const ReadLimits& limits, LastWords last_words) {
+Watchdog::Watchdog(const ReadLimits& limits, FatalHandler last_words) {
     speak = last_words;
     handle_fatal_signals(on_fatal_signal);
     const std::size_t megabytes =

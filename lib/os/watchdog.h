@@ -32,9 +32,9 @@ class Watchdog {
 public:
     /// Gets a message such as "a.3mf: the reader crashed", and must end the process. It may be called from a signal
     /// handler, with the heap in ruins.
-    using LastWords = void (*)(const char* message);
+    using FatalHandler = void (*)(const char* message);
 
-    Watchdog(const ReadLimits& limits, LastWords last_words);
+    Watchdog(const ReadLimits& limits, FatalHandler last_words);
     Watchdog(const Watchdog&) = delete;
     Watchdog& operator=(const Watchdog&) = delete;
     ~Watchdog();

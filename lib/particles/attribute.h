@@ -68,7 +68,7 @@ public:
     virtual void copy_rows(const ParticleAttribute& source, std::span<const std::uint32_t> rows, bool is_run,
                            std::size_t first) = 0;
     /// Saves or restores it. It must have `count` rows.
-    virtual void transfer_rows(Archive& archive, std::size_t count) = 0;
+    virtual void serialize_rows(Archive& archive, std::size_t count) = 0;
     /// With the same name, type and default, and no rows.
     virtual std::unique_ptr<ParticleAttribute> empty_copy() const = 0;
     /// Each is named for the attribute, with `_x`, `_y`, `_z` and `_w` if there are several. A record has none.
@@ -126,7 +126,7 @@ public:
         }
     }
 
-    void transfer_rows(Archive& archive, std::size_t count) override {
+    void serialize_rows(Archive& archive, std::size_t count) override {
         for (auto* const column : columns_of(*this)) {
             archive(*column);
             Archive::require(column->size() == count);

@@ -8,20 +8,20 @@
 namespace mote {
 
 /// An emitter may hold no more; a runaway one stops with an error before it takes all memory.
-constexpr std::size_t most_particles = 100'000'000;
+constexpr std::size_t max_particles = 100'000'000;
 
 /// Throws an InputError if one emitter cannot hold so many particles.
-void require_room_for(double particles);
+void require_within_limit(double particles);
 
 /// Numbers one emitter's particles. Their ids count the births of the whole system, so they depend on its other
 /// emitters. A particle's serial, which picks its random numbers, counts only its own emitter's if that has a name.
-class Census {
+class IdAllocator {
 public:
     /// `next_id` is shared by the system's emitters, and must outlive this.
-    Census(std::uint64_t& next_id, bool is_named) : next_id_(next_id), is_named_(is_named) {}
+    IdAllocator(std::uint64_t& next_id, bool is_named) : next_id_(next_id), is_named_(is_named) {}
 
     /// Returns the first of `count` new ids. Throws an InputError if `living` and they are too many.
-    std::uint64_t enrol(double count, std::size_t living);
+    std::uint64_t allocate(double count, std::size_t living);
 
     std::uint64_t births() const { return births_; }
 
@@ -30,7 +30,7 @@ public:
     bool are_serials_ids() const { return runs_.empty(); }
 
     /// The system's `next_id` must be restored first.
-    void transfer(Archive& archive);
+    void serialize(Archive& archive);
 
 private:
     /// From `first_id` on, serials are `lag` less than ids.
@@ -38,7 +38,7 @@ private:
         std::uint64_t first_id = 0;
         std::uint64_t lag = 0;
 
-        void transfer(Archive& archive) { archive(first_id, lag); }
+        void serialize(Archive& archive) { archive(first_id, lag); }
     };
 
     std::uint64_t& next_id_;

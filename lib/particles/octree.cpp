@@ -29,50 +29,51 @@ Octree::Octree(const OctreeSettings& settings, const Particles& particles) : set
     constexpr std::size_t particles_per_chunk = 1024;
     const int depth = settings.depth;
     const float finest = std::ldexp(settings.size, -depth);
-    std::vector<std::vector<Cell>> shares(chunk_count(particles.size(), particles_per_chunk));
+    std::vector<std::vector<Cell>> fractions(chunk_count(particles.size(), particles_per_chunk));
     parallel_chunks(particles.size(), particles_per_chunk, [&](Chunk chunk) {
         for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
-            const Vec3d place =
+            const Vec3d position =
                 (particles.position[index] - settings.center).as<double>() / double{settings.size} + Vec3d::all(0.5);
             const float area = particles.alpha[index] * particles.radius[index] * particles.radius[index];
             const float age = particles.age[index] > 0 ? particles.age[index] : 0;
             const float rise =
                 std::min<float>(logarithm(1 + settings.growth * age / finest) / std::numbers::ln2_v<float>,
                                 static_cast<float>(depth - 1));
-            for (int share = 0; share < 16 && area > 0 && is_finite(place) && largest(abs(place)) < 2; ++share) {
-                const int height = static_cast<int>(rise) + share / 8;
-                const Vec3d scaled = std::ldexp(1.0, depth - height) * place - Vec3d::all(0.5);
-                const Vec3i cell = floor(scaled).as<int>() + Boxi{{}, Vec3i::all(1)}.corner(share % 8);
+            for (int fraction = 0; fraction < 16 && area > 0 && is_finite(position) && largest(abs(position)) < 2;
+                 ++fraction) {
+                const int height = static_cast<int>(rise) + fraction / 8;
+                const Vec3d scaled = std::ldexp(1.0, depth - height) * position - Vec3d::all(0.5);
+                const Vec3i cell = floor(scaled).as<int>() + Boxi{{}, Vec3i::all(1)}.corner(fraction % 8);
                 const Vec3 near = (Vec3d::all(1) - abs(scaled - cell.as<double>())).as<float>();
                 const float part = area * near.x * near.y * near.z * (1 - std::abs(rise - static_cast<float>(height)));
                 if (part > 0 && smallest(cell) >= 0 && largest(cell) < 1 << (depth - height)) {
                     const std::uint64_t code = interleaved(cell, depth - height) << (3 * height);
-                    shares[chunk.index].push_back({code << level_bits | static_cast<unsigned>(depth - height), part,
-                                                   part * particles.color[index], part * particles.velocity[index],
-                                                   part * age});
+                    fractions[chunk.index].push_back({code << level_bits | static_cast<unsigned>(depth - height), part,
+                                                      part * particles.color[index], part * particles.velocity[index],
+                                                      part * age});
                 }
             }
         }
     });
-    std::vector<Cell> all = concatenated(shares);
+    std::vector<Cell> all = concatenated(fractions);
     std::ranges::stable_sort(all, {}, &Cell::key);
-    for (const Cell& share : all) {
-        if (cells_.empty() || cells_.back().key != share.key) {
-            cells_.push_back({share.key});
+    for (const Cell& fraction : all) {
+        if (cells_.empty() || cells_.back().key != fraction.key) {
+            cells_.push_back({fraction.key});
         }
         Cell& sum = cells_.back();
-        sum = {sum.key, sum.area + share.area, sum.color + share.color, sum.velocity + share.velocity,
-               sum.age + share.age};
+        sum = {sum.key, sum.area + fraction.area, sum.color + fraction.color, sum.velocity + fraction.velocity,
+               sum.age + fraction.age};
     }
 }
 
 Vec3d Octree::center_of(std::uint64_t code, int level) const {
-    Vec3d place = Vec3d::all(std::ldexp(0.5, settings_.depth - level));
+    Vec3d position = Vec3d::all(std::ldexp(0.5, settings_.depth - level));
     for (int bit = 0; bit < 3 * settings_.depth; ++bit) {
-        place[bit % 3] += static_cast<double>((code >> bit & 1U) << (bit / 3));
+        position[bit % 3] += static_cast<double>((code >> bit & 1U) << (bit / 3));
     }
     return settings_.center.as<double>() +
-           double{settings_.size} * (std::ldexp(1.0, -settings_.depth) * place - Vec3d::all(0.5));
+           double{settings_.size} * (std::ldexp(1.0, -settings_.depth) * position - Vec3d::all(0.5));
 }
 
 void Octree::show(const Cell& cell, std::size_t index, Particles& shown) const {
@@ -101,7 +102,7 @@ Particles Octree::far_to_near(Vec3 ahead) const {
             return std::pair(depth, begin) < std::pair(other.depth, other.begin);
         }
     };
-    const Vec3d way = ahead.as<double>();
+    const Vec3d direction = ahead.as<double>();
     const auto code_at = [&](const Cell& cell, int level) {
         const int below = 3 * (settings_.depth - level);
         return cell.key >> level_bits >> below << below;
@@ -125,9 +126,10 @@ Particles Octree::far_to_near(Vec3 ahead) const {
             const std::size_t end = begin + (std::ranges::partition_point(
                                                  run, [&](const Cell& cell) { return code_at(cell, level) == code; }) -
                                              run.begin());
-            const double reach = is_own ? 0 : std::ldexp(0.5 * settings_.size, -level) * dot(abs(way), Vec3d::all(1));
-            waiting.push(
-                {dot(center_of(code, level), way) + reach, begin, end, is_own ? std::nullopt : std::optional(level)});
+            const double reach =
+                is_own ? 0 : std::ldexp(0.5 * settings_.size, -level) * dot(abs(direction), Vec3d::all(1));
+            waiting.push({dot(center_of(code, level), direction) + reach, begin, end,
+                          is_own ? std::nullopt : std::optional(level)});
             begin = end;
         }
     }

@@ -4,16 +4,16 @@
 
 namespace mote {
 
-void Swarm::resize(std::size_t count) {
+void ParticleBuffer::resize(std::size_t count) {
     reserve(count);
     Particles::resize(count);
 }
 
-void Anchor::transfer(Archive& archive) {
-    archive(solid, triangle, place);
+void Anchor::serialize(Archive& archive) {
+    archive(solid, triangle, position);
 }
 
-void Swarm::transfer(Archive& archive) {
+void ParticleBuffer::serialize(Archive& archive) {
     // The ids come first, and give the count of rows.
     archive(static_cast<Column<std::uint32_t>&>(id));
     if (archive.is_reading()) {
@@ -29,22 +29,22 @@ void Swarm::transfer(Archive& archive) {
             std::string name = attribute->name();
             archive(name);
             Archive::require(name == attribute->name());
-            attribute->transfer_rows(archive, size());
+            attribute->serialize_rows(archive, size());
         }
     }
 }
 
-void Swarm::restore_unnamed(Archive& archive, std::initializer_list<std::string_view> names) {
+void ParticleBuffer::restore_unnamed(Archive& archive, std::initializer_list<std::string_view> names) {
     MOTE_ASSERT(archive.is_reading());
     const std::vector<ParticleAttribute*> all = attributes();
     for (const std::string_view name : names) {
         if (const auto found = std::ranges::find(all, name, &ParticleAttribute::name); found != all.end()) {
-            (*found)->transfer_rows(archive, size());
+            (*found)->serialize_rows(archive, size());
         }
     }
 }
 
-void Swarm::place_newborn(std::size_t index, Vec3 at, Vec3 moving) {
+void ParticleBuffer::place_newborn(std::size_t index, Vec3 at, Vec3 moving) {
     position.set(index, at);
     previous.set(index, at);
     velocity.set(index, moving);

@@ -7,7 +7,7 @@
 
 namespace mote {
 
-class Census;
+class IdAllocator;
 
 /// Where a stuck particle is held.
 struct Anchor {
@@ -15,19 +15,19 @@ struct Anchor {
 
     std::int32_t solid = loose;
     std::uint32_t triangle = 0;
-    Vec3d place;  ///< In terms that the solid's geometry chose.
+    Vec3d position;  ///< In terms that the solid's geometry chose.
 
-    void transfer(Archive& archive);
+    void serialize(Archive& archive);
 };
 
 /// One emitter's rows of its system's table, under simulation. A negative age is the time until birth. A particle whose
 /// age has reached its life is dead.
-struct Swarm : Particles {
+struct ParticleBuffer : Particles {
     /// The position at the start of the last step, or at birth.
     Column3& previous = add_internal<Column3>("previous");
-    TraitColumn mass{1};
-    TraitColumn charge{0};
-    const Census* census = nullptr;  ///< What gave out the ids, if anything did.
+    UniformColumn mass{1};
+    UniformColumn charge{0};
+    const IdAllocator* ids = nullptr;  ///< What gave out the ids, if anything did.
 
     // These attributes are null until a rule that needs them adds them.
     /// Velocity that moves a particle without becoming its own, as a vortex's or a parent's does.
@@ -35,9 +35,9 @@ struct Swarm : Particles {
     Column3* origin = nullptr;  ///< The position at birth.
     std::vector<Anchor>* anchors = nullptr;
 
-    Swarm() = default;
-    Swarm(const Swarm&) = delete;
-    Swarm& operator=(const Swarm&) = delete;
+    ParticleBuffer() = default;
+    ParticleBuffer(const ParticleBuffer&) = delete;
+    ParticleBuffer& operator=(const ParticleBuffer&) = delete;
 
     void add_carry() { carry = &add_internal<Column3>("carry"); }
     void add_origin() { origin = &add_internal<Column3>("origin"); }
@@ -49,7 +49,7 @@ struct Swarm : Particles {
     void remove(std::span<const std::uint32_t> holes) { resize(close_holes(holes, size())); }
 
     /// Saves or restores every attribute, with its name. To restore, the same attributes must have been added.
-    void transfer(Archive& archive);
+    void serialize(Archive& archive);
     /// Before version 3, a checkpoint held no names, and each emitter put its own attributes after the rest, in its own
     /// order. This restores those of `names` that the table has; `transfer` has restored the rest.
     void restore_unnamed(Archive& archive, std::initializer_list<std::string_view> names);

@@ -16,7 +16,7 @@ struct Step {
 };
 
 /// The most that one clock may take in a run.
-constexpr std::int64_t most_steps = 4'000'000'000;
+constexpr std::int64_t max_steps = 4'000'000'000;
 
 /// Times within this many steps of a tick are on the tick, whichever way their decimals were rounded.
 constexpr double tick_tolerance = 1e-5;

@@ -10,11 +10,11 @@ namespace mote {
 constexpr std::size_t particles_per_chunk = 2048;
 
 /// A number for each particle, such as its mass. Where all have the same, it takes no column of their table.
-class TraitColumn {
+class UniformColumn {
 public:
-    explicit TraitColumn(float shared) : shared_(particles_per_chunk, shared) {}
+    explicit UniformColumn(float shared) : shared_(particles_per_chunk, shared) {}
     /// For one that varies. The column must outlive this.
-    explicit TraitColumn(Column<float>& own) : own_(&own) {}
+    explicit UniformColumn(Column<float>& own) : own_(&own) {}
 
     float operator[](std::size_t index) const { return own_ != nullptr ? (*own_)[index] : shared_[0]; }
     /// The values of up to a chunk of particles.

@@ -10,8 +10,8 @@
 namespace mote {
 namespace {
 
-float angle_of(Vec3 place) {
-    return angle_degrees(std::abs(place.x), place.y);
+float angle_of(Vec3 position) {
+    return angle_degrees(std::abs(position.x), position.y);
 }
 
 /// The edge of the right half, at even steps from the tip to the stalk.
@@ -24,19 +24,21 @@ public:
                                [](Vec2 point) { return Vec3{point.x, point.y, 0}; });
         controls.emplace_back();
         const std::vector<Vec3> curve = sample_b_spline(controls, 64);
-        std::vector<float> ways{0};
+        std::vector<float> distances{0};
         for (std::size_t index = 1; index < curve.size(); ++index) {
-            ways.push_back(ways.back() + length(curve[index] - curve[index - 1]));
+            distances.push_back(distances.back() + length(curve[index] - curve[index - 1]));
         }
         for (int step = 0; step < steps; ++step) {
-            const float share = static_cast<float>(step) / steps;
-            const auto after = std::ranges::upper_bound(ways, share * ways.back()) - ways.begin();
-            const Vec3 point = mix(curve[after - 1], curve[after],
-                                   (share * ways.back() - ways[after - 1]) / (ways[after] - ways[after - 1]));
+            const float fraction = static_cast<float>(step) / steps;
+            const auto after = std::ranges::upper_bound(distances, fraction * distances.back()) - distances.begin();
+            const Vec3 point =
+                mix(curve[after - 1], curve[after],
+                    (fraction * distances.back() - distances[after - 1]) / (distances[after] - distances[after - 1]));
             // A saw's teeth, which lean toward the tip.
-            const float phase = share * static_cast<float>(settings.teeth);
+            const float phase = fraction * static_cast<float>(settings.teeth);
             const float cut = std::min(phase - std::floor(phase), 4 * (std::ceil(phase) - phase));
-            points_.push_back((1 - (1 - share) * share * cut * 2.4F / static_cast<float>(settings.teeth + 8)) * point);
+            points_.push_back((1 - (1 - fraction) * fraction * cut * 2.4F / static_cast<float>(settings.teeth + 8)) *
+                              point);
             angles_.push_back(std::max(angle_of(point), angles_.empty() ? 0 : angles_.back()));
             half_.include(point);
         }
@@ -45,10 +47,11 @@ public:
     const std::vector<Vec3>& points() const { return points_; }
     const Box& half() const { return half_; }
 
-    bool holds(Vec3 place) const {
+    bool holds(Vec3 position) const {
         const auto after =
-            static_cast<std::size_t>(std::ranges::upper_bound(angles_, angle_of(place)) - angles_.begin());
-        return after < points_.size() && length(place) < std::min(length(points_[after - 1]), length(points_[after]));
+            static_cast<std::size_t>(std::ranges::upper_bound(angles_, angle_of(position)) - angles_.begin());
+        return after < points_.size() &&
+               length(position) < std::min(length(points_[after - 1]), length(points_[after]));
     }
 
 private:
@@ -64,10 +67,10 @@ Sowing sow(const LeafSettings& settings, const Margin& margin, RandomKey key) {
                   .key = key};
     Random random(key.child("seeds"), 0);
     for (std::size_t rib = 0; rib < sowing.ribs; ++rib) {
-        const float share = 0.06F + 0.76F * (static_cast<float>(rib) + 0.5F + 0.3F * random.symmetric()) /
-                                        static_cast<float>(sowing.ribs);
+        const float fraction = 0.06F + 0.76F * (static_cast<float>(rib) + 0.5F + 0.3F * random.symmetric()) /
+                                           static_cast<float>(sowing.ribs);
         const Vec3 point =
-            margin.points()[static_cast<std::size_t>(share * static_cast<float>(margin.points().size()))];
+            margin.points()[static_cast<std::size_t>(fraction * static_cast<float>(margin.points().size()))];
         sowing.seeds.push_back(Vec3{rib % 2 == 0 ? 0.975F : -0.975F, 0.975F, 0} * point);
     }
     const Box& half = margin.half();
@@ -76,9 +79,9 @@ Sowing sow(const LeafSettings& settings, const Margin& margin, RandomKey key) {
         if (tried > 1000 * (sowing.seeds.size() + 10)) {
             throw InputError("its outline has hardly any room inside");
         }
-        const Vec3 place{half.high.x * random.symmetric(), mix(half.low.y, half.high.y, random.uniform()), 0};
-        if (margin.holds(place)) {
-            sowing.seeds.push_back(place);
+        const Vec3 position{half.high.x * random.symmetric(), mix(half.low.y, half.high.y, random.uniform()), 0};
+        if (margin.holds(position)) {
+            sowing.seeds.push_back(position);
         }
     }
     sowing.seeds.resize(settings.seeds);
@@ -88,11 +91,11 @@ Sowing sow(const LeafSettings& settings, const Margin& margin, RandomKey key) {
 }
 
 /// It folds along the midrib, droops toward the tip, and ripples at the edge.
-Vec3 bent(const LeafSettings& settings, Vec3 place) {
-    const float fold = std::sqrt(place.x * place.x + 1e-4F) - 2 * place.x * place.x;
-    const float ripple = 0.5F * place.x * place.x * sin_cos_degrees(1100 * place.y + 300 * place.x).sin;
-    const float droop = (place.y - 0.3F) * (place.y - 0.3F) - 0.09F;
-    return settings.length * (place + Vec3{0, 0, settings.curl * (fold + ripple - droop)});
+Vec3 bent(const LeafSettings& settings, Vec3 position) {
+    const float fold = std::sqrt(position.x * position.x + 1e-4F) - 2 * position.x * position.x;
+    const float ripple = 0.5F * position.x * position.x * sin_cos_degrees(1100 * position.y + 300 * position.x).sin;
+    const float droop = (position.y - 0.3F) * (position.y - 0.3F) - 0.09F;
+    return settings.length * (position + Vec3{0, 0, settings.curl * (fold + ripple - droop)});
 }
 
 /// A fan about the stalk. It is paler near the veins, and puffs up between the thick ones.
@@ -105,16 +108,16 @@ Part blade_of(const LeafSettings& settings, const Margin& margin, const Network&
     std::vector<Rgba> colors(positions.size());
     const PointIndex index(veins.positions);
     parallel_items(positions.size(), [&](std::size_t vertex) {
-        const Vec3 place = static_cast<float>(vertex % (rings + 1)) / rings * edge[vertex / (rings + 1)];
-        const auto gap = [&](std::uint32_t least_area) {
-            const auto is_thick = [&](std::uint32_t node) { return node == 0 || veins.areas[node] >= least_area; };
-            return length(veins.positions[*index.nearest(place, is_thick)] - place) / step;
+        const Vec3 position = static_cast<float>(vertex % (rings + 1)) / rings * edge[vertex / (rings + 1)];
+        const auto gap = [&](std::uint32_t min_area) {
+            const auto is_thick = [&](std::uint32_t node) { return node == 0 || veins.areas[node] >= min_area; };
+            return length(veins.positions[*index.nearest(position, is_thick)] - position) / step;
         };
         const float to_thick = gap(24);
         const float puff = 1 - exponential(-to_thick * to_thick / 40);
-        positions[vertex] = bent(settings, place + Vec3{0, 0, 0.2F * step * (puff - 1)});
+        positions[vertex] = bent(settings, position + Vec3{0, 0, 0.2F * step * (puff - 1)});
         colors[vertex] = {mix(settings.blade_color, settings.vein_color,
-                              0.2F * exponential(-to_thick / 3.5F) + 0.05F * (1 - place.y)),
+                              0.2F * exponential(-to_thick / 3.5F) + 0.05F * (1 - position.y)),
                           1};
     });
     std::vector<Triangle> triangles;
@@ -159,7 +162,7 @@ void LeafSettings::check(const Json& json) const {
     for (std::size_t index = 0; index < outline.size(); ++index) {
         const float angle = angle_degrees(outline[index].x, outline[index].y);
         if (angle <= 0 || angle > std::exchange(before, angle)) {
-            json.at("outline").items()[index].place.fail(
+            json.at("outline").items()[index].location.fail(
                 "each point must be right of the midrib, and farther round toward the tip than the last, so that the "
                 "stalk is in sight of it");
         }
@@ -169,9 +172,10 @@ void LeafSettings::check(const Json& json) const {
 Plant grow_leaf(const LeafSettings& settings, RandomKey key) {
     const Margin margin(settings);
     const Sowing sowing = sow(settings, margin, key);
-    Network veins = grow_network(sowing, settings.branching, [&](Vec3 place) { return margin.holds(place); });
+    Network veins = grow_network(sowing, settings.branching, [&](Vec3 position) { return margin.holds(position); });
     Part blade = blade_of(settings, margin, veins, sowing.step);
-    std::ranges::transform(veins.positions, veins.positions.begin(), [&](Vec3 place) { return bent(settings, place); });
+    std::ranges::transform(veins.positions, veins.positions.begin(),
+                           [&](Vec3 position) { return bent(settings, position); });
     Plant plant(std::move(veins));
     plant.add_tubes("veins", settings.length * settings.thickness / 2, {settings.vein_color, settings.vein_color}, 0);
     plant.add_fixed("blade", std::move(blade));

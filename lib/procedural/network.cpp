@@ -84,11 +84,11 @@ private:
         std::uint32_t joins = none;
     };
 
-    float depth_of(Vec3 place) const { return length(place - sowing_.root); }
+    float depth_of(Vec3 position) const { return length(position - sowing_.root); }
 
-    std::uint32_t add_node(Vec3 place, bool is_tip) {
-        positions_.push_back(place);
-        depths_.push_back(depth_of(place));
+    std::uint32_t add_node(Vec3 position, bool is_tip) {
+        positions_.push_back(position);
+        depths_.push_back(depth_of(position));
         parents_.push_back(none);
         is_tip_.push_back(is_tip);
         return positions_.size() - 1;
@@ -102,13 +102,13 @@ private:
     }
 
     void plan(Walker& walker, std::uint32_t heeded) const {
-        const Vec3 place = positions_[walker.node];
+        const Vec3 position = positions_[walker.node];
         const float depth = depths_[walker.node];
         const float step = sowing_.step;
-        const std::uint32_t nearest = *index_.nearest(place, [&](std::uint32_t node) {
+        const std::uint32_t nearest = *index_.nearest(position, [&](std::uint32_t node) {
             return node == 0 || (node < heeded && !is_tip_[node] && depths_[node] < depth - 0.3F * step);
         });
-        const float gap = length(positions_[nearest] - place);
+        const float gap = length(positions_[nearest] - position);
         if (gap < 1.5F * step) {
             walker.joins = nearest;
             return;
@@ -116,15 +116,15 @@ private:
         walker.first_gap = std::max(walker.first_gap, gap);
         // Turns and bends are in proportion to the whole way, so limbs and twigs are crooked alike.
         const float change = saturate(8 * step / walker.first_gap);
-        const Vec3 homeward = (sowing_.root - place) / depth;
+        const Vec3 homeward = (sowing_.root - position) / depth;
         walker.drift = (1 - change) * walker.drift + std::sqrt(change * (2 - change)) * walker.random.in_cube();
         // The stem that ribs join is nearly straight.
         const float wander = branching_.wander * (walker.is_first && sowing_.ribs > 0 ? 0.1F : 1);
         Vec3 wish = mix(homeward, lure_of(nearest, walker), branching_.attraction) + wander * walker.drift;
         wish.z = is_flat_ ? 0 : wish.z;
         walker.heading = normalized(mix(walker.heading, normalized(wish), saturate(2 * change)));
-        for (const float share : {0.F, 0.3F, 0.6F, 1.F}) {
-            walker.next = place + step * normalized(mix(walker.heading, homeward, share));
+        for (const float fraction : {0.F, 0.3F, 0.6F, 1.F}) {
+            walker.next = position + step * normalized(mix(walker.heading, homeward, fraction));
             if (depth_of(walker.next) < depth - 0.1F * step && allows_(walker.next)) {
                 break;
             }

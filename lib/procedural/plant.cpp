@@ -37,13 +37,13 @@ void join_rings(std::uint32_t first, std::uint32_t sides, Part& part) {
 
 void roughen(float radius, float roughness, std::span<const Vec3> centers, std::span<const std::uint32_t> nodes,
              Part& part) {
-    Column3 places(part.positions.size());
-    for (std::size_t vertex = 0; vertex < places.size(); ++vertex) {
+    Column3 positions(part.positions.size());
+    for (std::size_t vertex = 0; vertex < positions.size(); ++vertex) {
         // Furrows run up and down.
-        places.set(vertex, Vec3{1, 0.2F, 1} * part.positions[vertex]);
+        positions.set(vertex, Vec3{1, 0.2F, 1} * part.positions[vertex]);
     }
-    const Column<float> noise = even_noise(places, {radius / 4, 2, 0.6F});
-    for (std::size_t vertex = 0; vertex < places.size(); ++vertex) {
+    const Column<float> noise = even_noise(positions, {radius / 4, 2, 0.6F});
+    for (std::size_t vertex = 0; vertex < positions.size(); ++vertex) {
         const float change = roughness * (2 * noise[vertex] - 1);
         part.positions[vertex] = mix(centers[nodes[vertex]], part.positions[vertex], 1 + 0.2F * change);
         part.colors[vertex].color = min((1 + change) * part.colors[vertex].color, Vec3::all(1));
@@ -64,33 +64,36 @@ void Plant::add_fixed(const std::string& name, Part part) {
 }
 
 void Plant::add_tubes(const std::string& name, float radius, std::pair<Vec3, Vec3> colors, float roughness) {
-    const auto share_at = [&](std::uint32_t node) {
+    const auto fraction_at = [&](std::uint32_t node) {
         return std::sqrt(static_cast<float>(network_.areas[node]) / static_cast<float>(network_.areas[0]));
     };
     Part part;
     std::vector<std::uint32_t> nodes;
     for (const std::vector<std::uint32_t>& limb : limbs_of(network_)) {
-        const auto sides = static_cast<std::uint32_t>(3 + 29 * share_at(limb[1]));
+        const auto sides = static_cast<std::uint32_t>(3 + 29 * fraction_at(limb[1]));
         Vec3 across;
-        float share = share_at(limb[1]);
+        float fraction = fraction_at(limb[1]);
         for (std::size_t ring = 0; ring < limb.size(); ++ring) {
-            const auto place = [&](std::size_t at) { return network_.positions[limb[std::min(at, limb.size() - 1)]]; };
+            const auto position = [&](std::size_t at) {
+                return network_.positions[limb[std::min(at, limb.size() - 1)]];
+            };
             // A thick limb looks far ahead and narrows slowly, or its discs would cut one another at a fork.
-            const float step = length(place(ring + 1) - place(ring));
-            const auto reach = static_cast<std::size_t>(1 + std::min(radius * share / (step + 1e-20F), 8.F));
-            const Vec3 way = normalized(place(ring + reach) - place(ring - std::min(reach, ring)));
-            across = normalized(across - dot(across, way) * way);
-            across = across == Vec3{} ? perpendicular(way) : across;
-            share = mix(share, share_at(limb[std::max<std::size_t>(ring, 1)]), 1 / static_cast<float>(reach));
+            const float step = length(position(ring + 1) - position(ring));
+            const auto reach = static_cast<std::size_t>(1 + std::min(radius * fraction / (step + 1e-20F), 8.F));
+            const Vec3 direction = normalized(position_of(ring + reach) - position_of(ring - std::min(reach, ring)));
+            across = normalized(across - dot(across, direction) * direction);
+            across = across == Vec3{} ? perpendicular(direction) : across;
+            fraction = mix(fraction, fraction_at(limb[std::max<std::size_t>(ring, 1)]), 1 / static_cast<float>(reach));
             if (ring > 0) {
                 join_rings(part.positions.size() - sides, sides, part);
             }
             for (std::uint32_t side = 0; side < sides; ++side) {
                 const SinCos turn = sin_cos_degrees(360.F * static_cast<float>(side) / static_cast<float>(sides));
-                const Vec3 outward = turn.cos * across + turn.sin * cross(way, across);
-                part.positions.push_back(place(ring) + (ring + 1 < limb.size() ? radius * share : 0) * outward);
+                const Vec3 outward = turn.cos * across + turn.sin * cross(direction, across);
+                part.positions.push_back(position_of(ring) +
+                                         (ring + 1 < limb.size() ? radius * fraction : 0) * outward);
                 part.normals.push_back(outward == Vec3{} ? Vec3{0, 1, 0} : outward);
-                part.colors.push_back({mix(colors.first, colors.second, std::sqrt(share)), 1});
+                part.colors.push_back({mix(colors.first, colors.second, std::sqrt(fraction)), 1});
                 nodes.push_back(limb[ring]);
             }
         }
@@ -106,23 +109,23 @@ void Plant::add_tubes(const std::string& name, float radius, std::pair<Vec3, Vec
 }
 
 void Plant::add_sprigs(const Part& sprig, int count, float size, std::pair<Vec3, Vec3> colors, RandomKey key) {
-    Column3 places(network_.tips.size());
+    Column3 positions(network_.tips.size());
     Box crown;
-    for (std::size_t tip = 0; tip < places.size(); ++tip) {
-        places.set(tip, network_.positions[network_.tips[tip]]);
-        crown.include(places[tip]);
+    for (std::size_t tip = 0; tip < positions.size(); ++tip) {
+        positions.set(tip, network_.positions[network_.tips[tip]]);
+        crown.include(positions[tip]);
     }
-    const Column<float> patches = even_noise(places, {0.15F * length(crown.size()) + size, 2, 0.5F, key});
+    const Column<float> patches = even_noise(positions, {0.15F * length(crown.size()) + size, 2, 0.5F, key});
     Part part;
     std::vector<std::uint32_t> nodes;
-    for (std::size_t tip = 0; tip < places.size(); ++tip) {
+    for (std::size_t tip = 0; tip < positions.size(); ++tip) {
         Random random(key, tip);
         const std::uint32_t parent = network_.parents[network_.tips[tip]];
-        const Vec3 onward = normalized(places[tip] - network_.positions[parent]);
-        const Vec3 to_light = normalized(places[tip] - crown.center()) + Vec3{0, 1, 0};
+        const Vec3 onward = normalized(positions[tip] - network_.positions[parent]);
+        const Vec3 to_light = normalized(positions[tip] - crown.center()) + Vec3{0, 1, 0};
         for (int copy = 0; copy < count; ++copy) {
             const Vec3 foot =
-                mix(places[tip], network_.positions[parent], static_cast<float>(copy) / static_cast<float>(count));
+                mix(positions[tip], network_.positions[parent], static_cast<float>(copy) / static_cast<float>(count));
             // Leaves spread out, and turn their faces to the light.
             const Vec3 face = normalized(to_light + 0.9F * random.direction() + Vec3{0, 1e-3F, 0});
             const Vec3 right = normalized(cross(0.6F * onward + random.direction(), face));
@@ -151,22 +154,22 @@ Mesh Plant::at(float growth) const {
         return mesh;
     }
     // Along the paths from the root: to each node, and to the farthest tip beyond it.
-    std::vector<float> ways(network_.size());
-    for (std::size_t node = 1; node < ways.size(); ++node) {
+    std::vector<float> distances(network_.size());
+    for (std::size_t node = 1; node < distances.size(); ++node) {
         const std::uint32_t parent = network_.parents[node];
-        ways[node] = ways[parent] + length(network_.positions[node] - network_.positions[parent]);
+        distances[node] = distances[parent] + length(network_.positions[node] - network_.positions[parent]);
     }
-    std::vector<float> farthest = ways;
-    for (std::size_t node = ways.size() - 1; node > 0; --node) {
+    std::vector<float> farthest = distances;
+    for (std::size_t node = distances.size() - 1; node > 0; --node) {
         farthest[network_.parents[node]] = std::max(farthest[network_.parents[node]], farthest[node]);
     }
     // What the front has not reached waits at the front.
     const float front = growth * farthest[0];
-    std::vector<Vec3> places = network_.positions;
-    for (std::size_t node = 1; node < ways.size(); ++node) {
+    std::vector<Vec3> positions = network_.positions;
+    for (std::size_t node = 1; node < distances.size(); ++node) {
         const std::uint32_t parent = network_.parents[node];
-        places[node] =
-            mix(places[parent], places[node], saturate((front - ways[parent]) / (ways[node] - ways[parent] + 1e-20F)));
+        positions[node] = mix(positions[parent], positions[node],
+                              saturate((front - distances[parent]) / (distances[node] - distances[parent] + 1e-20F)));
     }
     for (std::size_t index = 0; index < mesh.parts.size(); ++index) {
         const Role role = growths_[index].first;
@@ -174,10 +177,10 @@ Mesh Plant::at(float growth) const {
         parallel_items(nodes.size(), [&](std::size_t vertex) {
             const std::uint32_t node = nodes[vertex];
             const float size = role == Role::tube
-                                   ? saturate((front - ways[node]) / (farthest[node] - ways[node] + 1e-20F))
-                                   : std::sqrt(saturate(1.25F * front / (ways[node] + 1e-20F) - 0.25F));
+                                   ? saturate((front - distances[node]) / (farthest[node] - distances[node] + 1e-20F))
+                                   : std::sqrt(saturate(1.25F * front / (distances[node] + 1e-20F) - 0.25F));
             Vec3& position = mesh.parts[index].positions[vertex];
-            position = places[node] + size * (position - network_.positions[node]);
+            position = positions[node] + size * (position - network_.positions[node]);
         });
     }
     return mesh;

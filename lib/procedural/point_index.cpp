@@ -23,7 +23,7 @@ struct Nearest {
     using IndexType = std::uint32_t;
 
     const std::vector<Vec3>& points;
-    Vec3 place;
+    Vec3 position;
     FunctionRef<bool(std::uint32_t)> accepts;
     std::pair<float, std::uint32_t> best{std::numeric_limits<float>::infinity(), 0};
 
@@ -33,7 +33,7 @@ struct Nearest {
     /// With room, so that the library's rounding hides no candidate.
     float worstDist() const { return 1.001F * best.first + std::numeric_limits<float>::min(); }
     bool addPoint(float /*distance*/, std::uint32_t index) {
-        const std::pair rank(dot(points[index] - place, points[index] - place), index);
+        const std::pair rank(dot(points[index] - position, points[index] - position), index);
         best = rank < best && accepts(index) ? rank : best;
         return true;
     }
@@ -61,9 +61,9 @@ void PointIndex::catch_up() {
     }
 }
 
-std::optional<std::uint32_t> PointIndex::nearest(Vec3 place, FunctionRef<bool(std::uint32_t)> accepts) const {
-    Nearest search{forest_->cloud.points, place, accepts};
-    const std::array coordinates{place.x, place.y, place.z};
+std::optional<std::uint32_t> PointIndex::nearest(Vec3 position, FunctionRef<bool(std::uint32_t)> accepts) const {
+    Nearest search{forest_->cloud.points, position, accepts};
+    const std::array coordinates{position.x, position.y, position.z};
     // The largest trees first, since they most likely hold it.
     const auto& trees = forest_->trees.getAllIndices();
     for (std::size_t left = trees.size(); left > 0; --left) {

@@ -22,7 +22,7 @@ public:
     /// Takes in the points that were added since the last call.
     void catch_up();
     /// Among those that `accepts`. Ties go to the lower number. Runs on many threads at once.
-    std::optional<std::uint32_t> nearest(Vec3 place, FunctionRef<bool(std::uint32_t)> accepts) const;
+    std::optional<std::uint32_t> nearest(Vec3 position, FunctionRef<bool(std::uint32_t)> accepts) const;
 
 private:
     struct Forest;

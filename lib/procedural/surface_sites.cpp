@@ -13,7 +13,7 @@ Vec3 area_of(const Part& part, const Triangle& triangle) {
 
 }  // namespace
 
-Vec3 SurfaceSite::place_on(const Mesh& mesh, float lift) const {
+Vec3 SurfaceSite::position_on(const Mesh& mesh, float lift) const {
     const Part& own = mesh.parts[part];
     return interpolated(own.positions, own.triangles[triangle], weights) +
            lift * normalized(area_of(own, own.triangles[triangle]));
@@ -21,7 +21,7 @@ Vec3 SurfaceSite::place_on(const Mesh& mesh, float lift) const {
 
 std::vector<SurfaceSite> scatter_sites(const Mesh& mesh, std::size_t count, bool from_above, RandomKey key,
                                        const Name& owner) {
-    WeightedChoice choice;
+    DiscreteDistribution choice;
     std::vector<SurfaceSite> faces;
     for (std::uint32_t part = 0; part < mesh.parts.size(); ++part) {
         for (std::uint32_t triangle = 0; triangle < mesh.parts[part].triangles.size(); ++triangle) {
@@ -31,7 +31,7 @@ std::vector<SurfaceSite> scatter_sites(const Mesh& mesh, std::size_t count, bool
         }
     }
     if (choice.total() <= 0) {
-        owner.place.fail("\"{}\" has no surface{}", owner.text, from_above ? " that faces up" : "");
+        owner.location.fail("\"{}\" has no surface{}", owner.text, from_above ? " that faces up" : "");
     }
     std::vector<SurfaceSite> sites(count);
     parallel_items(count, [&](std::size_t index) {

@@ -13,7 +13,7 @@ struct SurfaceSite {
     Vec3 weights;
 
     /// `lift` metres out from the surface.
-    Vec3 place_on(const Mesh& mesh, float lift = 0) const;
+    Vec3 position_on(const Mesh& mesh, float lift = 0) const;
 };
 
 /// Evenly by area; or with `from_above`, by the area that faces up. `owner` is blamed if there is none.

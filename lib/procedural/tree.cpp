@@ -6,19 +6,20 @@
 namespace mote {
 namespace {
 
-constexpr double most_foliage_vertices = 1e8;
+constexpr double max_foliage_vertices = 1e8;
 
 void add_foliage(const Foliage& foliage, RandomKey key, Report& report, Plant& plant) {
     Part sprig = foliage.form == SprigForm::twig ? twig_sprig() : leaf_sprig();
     if (const std::optional<FileName>& file = foliage.file) {
-        const Mesh mesh = file->place.blame([&] { return read_model(file->path, {}, report)->pose(nullptr, 0); });
+        const Mesh mesh =
+            file->location.locate_errors([&] { return read_model(file->path, {}, report)->pose(nullptr, 0); });
         if (mesh.triangle_count() == 0 || mesh.bounds().empty()) {
-            file->place.fail("{}: the model has no triangles", file->path.string());
+            file->location.fail("{}: the model has no triangles", file->path.string());
         }
         sprig = sprig_of(mesh);
     }
     const double vertices = static_cast<double>(sprig.positions.size() * plant.network().tips.size()) * foliage.count;
-    if (vertices > most_foliage_vertices) {
+    if (vertices > max_foliage_vertices) {
         throw InputError("its foliage would have {:.0f} vertices, and the most is 100 million", vertices);
     }
     const Vec3 color = foliage.color.value_or(foliage.file ? Vec3::all(1) : Vec3{0.06F, 0.17F, 0.025F});

@@ -5,51 +5,51 @@
 
 namespace mote {
 
-void Cast::add_sprites(const SpriteLayer& layer) {
+void DrawList::add_sprites(const SpriteLayer& layer) {
     sprites.push_back(layer);
     add_shadows(*layer.source);
 }
 
-void Cast::add_shadows(const ParticleLayer& layer) {
+void DrawList::add_shadows(const ParticleLayer& layer) {
     if (const float density = layer.look->shadow_density(); density > 0) {
         casters.push_back(
             {&layer.particles->position, &layer.particles->radius, &layer.particles->alpha, layer.look->size, density});
     }
 }
 
-void Cast::add_surface(const ParticleLayer& layer, std::shared_ptr<const Mesh> mesh, std::vector<Instance> instances,
-                       const Gloss& gloss) {
+void DrawList::add_surface(const ParticleLayer& layer, std::shared_ptr<const Mesh> mesh,
+                           std::vector<Instance> instances, const Specular& gloss) {
     const Look& look = *layer.look;
     solids.push_back({std::move(mesh), std::move(instances), layer.name, Visibility::solid, gloss,
                       look.shadow_density() > 0, false, look.is_lit(), look.emission});
 }
 
-const ParticleLayer& Cast::derive(const ParticleLayer& layer, Particles particles) {
+const ParticleLayer& DrawList::derive(const ParticleLayer& layer, Particles particles) {
     auto& [own, derived] = derived_.emplace_back(std::move(particles), layer);
     derived.particles = &own;
     return derived;
 }
 
-const ParticleLayer& Cast::gathered(const ParticleLayer& layer, const std::optional<OctreeSettings>& octree,
-                                    const Camera& camera) {
+const ParticleLayer& DrawList::gathered(const ParticleLayer& layer, const std::optional<OctreeSettings>& octree,
+                                        const Camera& camera) {
     return octree ? derive(layer, Octree(*octree, *layer.particles).far_to_near(camera.look_at - camera.position))
                   : layer;
 }
 
-Cast::Cast(const Frame& frame) : solids(frame.solids) {
+DrawList::DrawList(const Frame& frame) : solids(frame.solids) {
     for (SolidMesh& solid : solids) {
-        if (solid.is_endless) {
+        if (solid.is_infinite) {
             solid.mesh = std::make_shared<Mesh>(plane_around(solid, frame.camera));
         }
     }
-    for (const Fog& fog : frame.fogs) {
-        media.emplace_back(fog, frame.time);
+    for (const VolumeInstance& volume : frame.volumes) {
+        media.emplace_back(volume, frame.time);
     }
     for (const ParticleLayer& layer : frame.layers) {
         naming_memory("systems." + layer.name, [&] { layer.look->draw(layer, frame, *this); });
     }
     for (const Medium& medium : media) {
-        if (medium.fog().look.shadow > 0) {
+        if (medium.volume().look.shadow > 0) {
             casters.push_back(medium.casters());
         }
     }

@@ -9,24 +9,26 @@
 namespace mote {
 
 /// A frame's things, sorted by how they are drawn: a system may be sprites, a solid or smoke.
-struct Cast {
+struct DrawList {
     std::vector<SpriteLayer> sprites;
     std::vector<SolidMesh> solids;
     std::vector<Medium> media;
     std::vector<Casters> casters;
 
     /// The frame must outlive it.
-    explicit Cast(const Frame& frame);
-    Cast(const Cast&) = delete;
-    Cast& operator=(const Cast&) = delete;
+    explicit DrawList(const Frame& frame);
+    DrawList(const DrawList&) = delete;
+    DrawList& operator=(const DrawList&) = delete;
 
     // For looks. What these return lasts as long as the list.
     /// Adds the sprites, and their shadows.
     void add_sprites(const SpriteLayer& layer);
     void add_shadows(const ParticleLayer& layer);
     void add_surface(const ParticleLayer& layer, std::shared_ptr<const Mesh> mesh, std::vector<Instance> instances,
-                     const Gloss& gloss);
-    void add_smoke(Fog fog, double time) { media.emplace_back(fogs_.emplace_back(std::move(fog)), time); }
+                     const Specular& gloss);
+    void add_smoke(VolumeInstance volume, double time) {
+        media.emplace_back(volumes_.emplace_back(std::move(volume)), time);
+    }
     const PathPieces& keep(PathPieces segments) { return segments_.emplace_back(std::move(segments)); }
     /// A layer like `layer`, with other particles.
     const ParticleLayer& derive(const ParticleLayer& layer, Particles particles);
@@ -36,7 +38,7 @@ struct Cast {
 
 private:
     std::deque<PathPieces> segments_;
-    std::deque<Fog> fogs_;
+    std::deque<VolumeInstance> volumes_;
     std::deque<std::pair<Particles, ParticleLayer>> derived_;
 };
 

@@ -8,8 +8,8 @@ namespace mote {
 namespace {
 
 /// A stride near `share` of `count` that visits every place in a ring of that many.
-int stride_near(double share, int count) {
-    int stride = std::max(1, static_cast<int>(std::round(share * count)));
+int stride_near(double fraction, int count) {
+    int stride = std::max(1, static_cast<int>(std::round(fraction * count)));
     while (std::gcd(stride, count) != 1) {
         ++stride;
     }
@@ -33,8 +33,8 @@ std::vector<Exposure> exposures_of(const Frame& frame) {
         const int pair = (order + 1) / 2;
         const float side = order % 2 == 0 ? 1 : -1;
         const auto spread = [&](int stride) {
-            const int place = (pair * stride + count / 2) % count - count / 2;
-            return side * static_cast<float>(place) / static_cast<float>(count);
+            const int position = (pair * stride + count / 2) % count - count / 2;
+            return side * static_cast<float>(position) / static_cast<float>(count);
         };
         const float delay = frame.shutter * spread(stride_near(0.28, count));
         const Camera camera = frame.camera_at(delay);

@@ -64,9 +64,9 @@ void add_glow(const Glow& glow, float strength, Image& image) {
     }
     Image sum({1, 1});
     for (std::size_t level = levels.size() - 1; level > 0; --level) {
-        const float share = finer_than(level + 1) - finer_than(level);
+        const float fraction = finer_than(level + 1) - finer_than(level);
         sum = image_of(levels[level].size,
-                       [&](int x, int y) { return share * levels[level].at(x, y).color + doubled_at(sum, x, y); });
+                       [&](int x, int y) { return fraction * levels[level].at(x, y).color + doubled_at(sum, x, y); });
     }
     parallel_for(image.size.y, [&](std::size_t row) {
         for (int x = 0, y = static_cast<int>(row); x < image.size.x; ++x) {
@@ -138,7 +138,7 @@ TypeInfo Codec<BackgroundSetting>::describe(Catalog& catalog, const About& about
 void Backdrop::put_behind(int frame, Image& image) {
     if (const std::optional<FileName>& file = background_.image) {
         if (const Path path = FramePattern(file->path).path(frame); path != plate_file_ || plate_.size != image.size) {
-            const Image whole = file->place.blame([&] { return read_image(path); });
+            const Image whole = file->location.locate_errors([&] { return read_image(path); });
             const double scale = std::min(0.5 * whole.size.x / image.size.x, 0.5 * whole.size.y / image.size.y);
             const Vec2d middle{0.5 * whole.size.x, 0.5 * whole.size.y};
             const Vec2d half{scale * image.size.x, scale * image.size.y};

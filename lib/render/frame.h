@@ -30,11 +30,11 @@ struct ParticleLayer {
 };
 
 /// Where something is, and how it moves.
-struct Bearing {
+struct MovingTransform {
     Affine world_from_model;
     Affine rate{{}, {}, {}, {}};  ///< Takes a point of the model to its velocity.
 
-    bool is_still() const { return rate == Bearing{}.rate; }
+    bool is_still() const { return rate == MovingTransform{}.rate; }
     Affine after(double seconds) const {
         return {world_from_model.x + seconds * rate.x, world_from_model.y + seconds * rate.y,
                 world_from_model.z + seconds * rate.z, world_from_model.origin + seconds * rate.origin};
@@ -42,7 +42,7 @@ struct Bearing {
 };
 
 struct Instance {
-    Bearing bearing;
+    MovingTransform placement;
     Rgba tint = opaque_white;
 };
 
@@ -51,18 +51,18 @@ struct SolidMesh {
     std::vector<Instance> instances{Instance{}};
     std::string name;
     Visibility visibility = Visibility::solid;
-    Gloss gloss;
+    Specular gloss;
     bool casts_shadows = true;
     /// The whole plane y = 0 of its model, which gives only the material.
-    bool is_endless = false;
+    bool is_infinite = false;
     bool is_lit = true;
     float emission = 0;  ///< Share of its own colour that it gives off when lit.
 };
 
-struct Fog {
+struct VolumeInstance {
     std::shared_ptr<const VoxelShape> voxels;
-    Bearing bearing;
-    FogLook look;
+    MovingTransform placement;
+    VolumeLook look;
     std::string name;
     /// If there is one, rays sample it, and the voxels are a coarse copy that only casts shadows and holds the light.
     std::shared_ptr<const Extrusion> extrusion;
@@ -74,7 +74,7 @@ struct Frame {
     /// All are sorted together. At equal depth, later layers and later particles are drawn on top.
     std::vector<ParticleLayer> layers;
     std::vector<SolidMesh> solids;
-    std::vector<Fog> fogs;
+    std::vector<VolumeInstance> volumes;
     /// With none, things show their own colour.
     std::vector<Lamp> lamps;
     std::shared_ptr<const Flipbooks> flipbooks;
@@ -91,7 +91,7 @@ struct Frame {
 };
 
 /// A look's random numbers for one particle, which stay the same all through its life.
-inline Random luck_of(const ParticleLayer& layer, std::size_t index) {
+inline Random random_of(const ParticleLayer& layer, std::size_t index) {
     return {RandomKey{0x6c6f6f6bU ^ static_cast<std::uint64_t>(layer.seed)}, layer.particles->id[index]};
 }
 

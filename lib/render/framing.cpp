@@ -3,10 +3,10 @@
 namespace mote {
 namespace {
 
-Box bounds_of(std::span<const Glimpse> subject) {
+Box bounds_of(std::span<const FramingSample> subject) {
     Box bounds;
-    for (const Glimpse& glimpse : subject) {
-        for (const Vec3 point : glimpse.points) {
+    for (const FramingSample& sample : subject) {
+        for (const Vec3 point : sample.points) {
             bounds.include(point);
         }
     }
@@ -44,14 +44,14 @@ void CameraSettings::declare(Parameters& parameters) {
 
 void CameraSettings::check(const Json& json) const {
     if (position && look_at && position->is_constant() && look_at->is_constant() && position->at(0) == look_at->at(0)) {
-        json.at("look_at").place.fail("the camera cannot look at its own position");
+        json.at("look_at").location.fail("the camera cannot look at its own position");
     }
     if (height && projection != Projection::orthographic) {
-        json.at("height").place.fail(R"(this needs "projection": "orthographic")");
+        json.at("height").location.fail(R"(this needs "projection": "orthographic")");
     }
 }
 
-void CameraSettings::frame(std::span<const Glimpse> subject, float aspect) {
+void CameraSettings::frame(std::span<const FramingSample> subject, float aspect) {
     constexpr float distance_to_a_point = 5;
     const Box bounds = bounds_of(subject);
     if (!look_at) {
@@ -63,14 +63,14 @@ void CameraSettings::frame(std::span<const Glimpse> subject, float aspect) {
     const Vec3 target = look_at->at(subject.empty() ? 0 : subject.front().time);
     const Vec3 back = Affine::rotation({1, 0, 0}, -elevation).vector(Vec3{0, 0, 1});
     float distance = 0;
-    for (const Glimpse& glimpse : subject) {
+    for (const FramingSample& sample : subject) {
         // A camera at the target, already turned the way that it will look.
-        const Vec3 turned_back = Affine::rotation({0, 1, 0}, orbit.at(glimpse.time)).vector(back);
-        const Camera camera{{}, -turned_back, up.at(glimpse.time), fov.at(glimpse.time)};
+        const Vec3 turned_back = Affine::rotation({0, 1, 0}, orbit.at(sample.time)).vector(back);
+        const Camera camera{{}, -turned_back, up.at(sample.time), fov.at(sample.time)};
         const Affine view_from_offset = camera.view_from_world();
         const float half_height = camera.half_height() * (1 - margin);
-        for (const Vec3 point : glimpse.points) {
-            const Vec3 seen = view_from_offset.vector(point - look_at->at(glimpse.time));
+        for (const Vec3 point : sample.points) {
+            const Vec3 seen = view_from_offset.vector(point - look_at->at(sample.time));
             const float reach = std::max(std::abs(seen.x) / aspect, std::abs(seen.y));
             distance = projection == Projection::perspective ? std::max(distance, reach / half_height - seen.z)
                                                              : std::max({distance, reach / half_height, -2 * seen.z});

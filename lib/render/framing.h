@@ -12,7 +12,7 @@ constexpr std::array<std::string_view, 2> names_of(Projection /*unused*/) {
 }
 
 /// Points of what is to be seen at one time.
-struct Glimpse {
+struct FramingSample {
     double time = 0;
     std::vector<Vec3> points;
 };
@@ -40,7 +40,7 @@ struct CameraSettings {
 
     bool needs_framing() const { return !position || !look_at; }
     /// Fills in a fixed position and target that keep every glimpse in the picture. `aspect` is width over height.
-    void frame(std::span<const Glimpse> subject, float aspect);
+    void frame(std::span<const FramingSample> subject, float aspect);
     /// `followed` is where the thing that it follows is.
     Camera at(double time, Vec3 followed = {}) const;
 };

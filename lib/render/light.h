@@ -21,10 +21,10 @@ struct Lamp {
     int shadow_cells = 0;
 };
 
-class Light : public Kind {
+class Light : public RegisteredType {
 public:
     static constexpr Heading family{"light", "Shades particles, volumes and solids."};
-    static std::vector<KindOf<Light>> kinds();
+    static std::vector<TypeEntry<Light>> types();
 
     void declare(Parameters& parameters) final {
         declare_own(parameters);

@@ -27,7 +27,7 @@ void Look::declare(Parameters& parameters) {
 
 void Look::refuse_additive_blend(const Json& json) const {
     if (blend == Blend::add) {
-        json.at("blend").place.fail(R"(a surface hides what is behind it; for one that glows, set "lit" to false)");
+        json.at("blend").location.fail(R"(a surface hides what is behind it; for one that glows, set "lit" to false)");
     }
 }
 

@@ -8,7 +8,7 @@
 
 namespace mote {
 
-struct Cast;
+struct DrawList;
 struct Frame;
 struct ParticleLayer;
 
@@ -18,13 +18,13 @@ constexpr std::array<std::string_view, 2> names_of(Blend /*unused*/) {
     return {"over", "add"};
 }
 
-class Look : public Kind {
+class Look : public RegisteredType {
 public:
     static constexpr Heading family{
         "look",
         "How a system's particles are drawn. Changing it needs no new simulation. Without a `type`, it is a billboard "
         "if it has `textures`, a mesh if it has a `mesh`, and otherwise a sprite."};
-    static std::vector<KindOf<Look>> kinds();
+    static std::vector<TypeEntry<Look>> types();
     static std::string_view implied_type(const Json& json);
     /// Plain sprites, as a system with no `look` has.
     static std::shared_ptr<Look> make_default();
@@ -49,7 +49,7 @@ public:
     /// Reads its files, once for all frames, into the layer or the scene's flipbooks.
     virtual void load(ParticleLayer& /*layer*/, Flipbooks& /*flipbooks*/, Report& /*report*/) const {}
     /// Adds a layer's particles to the list as sprites, solids or smoke.
-    virtual void draw(const ParticleLayer& layer, const Frame& frame, Cast& cast) const = 0;
+    virtual void draw(const ParticleLayer& layer, const Frame& frame, DrawList& draw_list) const = 0;
 
     virtual bool is_drawn() const { return true; }
     /// Seconds of a particle's past that are drawn.

@@ -52,10 +52,10 @@ std::vector<std::uint32_t> particles_outside(const Box& box, const Particles& pa
 }
 
 FieldLattice density_lattice(const ParticleLayer& layer, std::optional<float> given_size, bool may_leave_out_strays) {
-    constexpr double most_across = 256;
+    constexpr double max_across = 256;
     const double finest = mean_radius(layer) / 2;
     const auto voxel_size_for = [&](const Box& bounds) {
-        return power_of_two_below(std::max(finest, largest(bounds.size()) / most_across));
+        return power_of_two_below(std::max(finest, largest(bounds.size()) / max_across));
     };
     const Box all = layer.particles->bounds();
     if (given_size || voxel_size_for(all) == power_of_two_below(finest)) {
@@ -67,13 +67,13 @@ FieldLattice density_lattice(const ParticleLayer& layer, std::optional<float> gi
         return {voxel_size, voxel_size != voxel_size_for(all) ? std::optional(bulk) : std::nullopt};
     }
     // The marcher can give a few strays a region each. With more, one region must hold them all.
-    constexpr std::size_t most_regions = 8;
-    constexpr double most_voxels_in_region = 1.6e10;
+    constexpr std::size_t max_regions = 8;
+    constexpr double max_voxels_in_region = 1.6e10;
     const auto fits = [&] {
         const Vec3d sides = all.size().as<double>() / double{voxel_size} + Vec3d::all(4 * Brick::side);
-        return sides.x * sides.y * sides.z <= most_voxels_in_region;
+        return sides.x * sides.y * sides.z <= max_voxels_in_region;
     };
-    const bool are_many = particles_outside(bulk, *layer.particles).size() > most_regions;
+    const bool are_many = particles_outside(bulk, *layer.particles).size() > max_regions;
     while (are_many && !fits() && voxel_size < voxel_size_for(all)) {
         voxel_size *= 2;
     }
@@ -122,8 +122,8 @@ public:
                             const int item = ContourBlock::item_of(Vec3i{x, y, z} - first);
                             const float weight = ball.strength * falloff * falloff;
                             values.inwardness[item] += weight * falloff;
-                            values.traits[item].add(weight,
-                                                    {falloff * ball.color, inverse * offset, falloff * ball.velocity});
+                            values.attributes[item].add(
+                                weight, {falloff * ball.color, inverse * offset, falloff * ball.velocity});
                         }
                     }
                 }
@@ -136,8 +136,8 @@ public:
 
 private:
     void list_blocks(const std::string& name) {
-        constexpr double most_entries = 1e8;
-        constexpr std::size_t most_blocks = 500'000;
+        constexpr double max_entries = 1e8;
+        constexpr std::size_t max_blocks = 500'000;
         const auto too_fine = [&] {
             return InputError(
                 R"(systems.{}: voxels of {} m are too many for its particles; give its look a larger "voxel_size")",
@@ -147,7 +147,7 @@ private:
             const Vec3i low = Brick::origin_of(balls_[index].points().low - Vec3i::all(1)) / Brick::side;
             const Vec3i size =
                 Brick::origin_of(balls_[index].points().high + Vec3i::all(1)) / Brick::side - low + Vec3i::all(1);
-            if (static_cast<double>(size.x) * size.y * size.z + static_cast<double>(entries_.size()) > most_entries) {
+            if (static_cast<double>(size.x) * size.y * size.z + static_cast<double>(entries_.size()) > max_entries) {
                 throw too_fine();
             }
             for (int item = 0; item < size.x * size.y * size.z; ++item) {
@@ -163,7 +163,7 @@ private:
             }
         }
         starts_.push_back(entries_.size());
-        if (blocks.size() > most_blocks) {
+        if (blocks.size() > max_blocks) {
             throw too_fine();
         }
     }
@@ -186,19 +186,19 @@ Mesh metaball_surface(const ParticleLayer& layer, float threshold, std::optional
     Part part{.triangles = std::move(contour.triangles)};
     for (std::size_t vertex = 0; vertex < contour.positions.size(); ++vertex) {
         // On the surface, the weights of the traits add up to the threshold.
-        const FieldTraits& traits = contour.traits[vertex];
+        const FieldAttributes& attributes = contour.attributes[vertex];
         part.positions.push_back(field.voxel_size * contour.positions[vertex]);
-        part.normals.push_back(normalized(traits.normal));
-        part.colors.push_back({traits.color / threshold, std::min(layer.look->opacity, 1.F)});
-        part.velocities.push_back(traits.velocity / threshold);
+        part.normals.push_back(normalized(attributes.normal));
+        part.colors.push_back({attributes.color / threshold, std::min(layer.look->opacity, 1.F)});
+        part.velocities.push_back(attributes.velocity / threshold);
     }
     return {{Material{}}, {std::move(part)}};
 }
 
-Fog summed_density(const ParticleLayer& layer, std::optional<float> voxel_size, Particles* strays) {
+VolumeInstance summed_density(const ParticleLayer& layer, std::optional<float> voxel_size, Particles* strays) {
     struct Voxel {
         float density = 0;
-        FieldTraits traits;
+        FieldAttributes attributes;
     };
     const FieldLattice lattice = density_lattice(layer, voxel_size, strays != nullptr);
     if (lattice.kept) {
@@ -215,7 +215,7 @@ Fog summed_density(const ParticleLayer& layer, std::optional<float> voxel_size, 
             const int item = ContourBlock::item_of(Brick{}.cell_at(offset) + Vec3i::all(1));
             if (values->inwardness[item] > 1e-20F) {
                 bricks[block].add(offset);
-                voxels[block].push_back({values->inwardness[item], values->traits[item]});
+                voxels[block].push_back({values->inwardness[item], values->attributes[item]});
             }
         }
     });
@@ -228,8 +228,8 @@ Fog summed_density(const ParticleLayer& layer, std::optional<float> voxel_size, 
     for (const std::vector<Voxel>& some : voxels) {
         for (const Voxel& voxel : some) {
             *density++ = voxel.density;
-            *color++ = voxel.traits.color / voxel.density;
-            *velocity++ = voxel.traits.velocity / voxel.density;
+            *color++ = voxel.attributes.color / voxel.density;
+            *velocity++ = voxel.attributes.velocity / voxel.density;
         }
     }
     const Look& look = *layer.look;

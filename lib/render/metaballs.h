@@ -10,6 +10,6 @@ Mesh metaball_surface(const ParticleLayer& layer, float threshold, std::optional
 
 /// The field as smoke, in which each particle hides as much as its sprite would. A few particles far from the rest do
 /// not coarsen its voxels. Given `strays`, those that would have done so are copied there, and left out of the smoke.
-Fog summed_density(const ParticleLayer& layer, std::optional<float> voxel_size, Particles* strays = nullptr);
+VolumeInstance summed_density(const ParticleLayer& layer, std::optional<float> voxel_size, Particles* strays = nullptr);
 
 }  // namespace mote

@@ -20,7 +20,7 @@ public:
         column_ = particles.find_component(by.text);
         if (derived_ == Derived::no && !column_ && particles.size() > 0) {
             std::ranges::transform(particles.components(), std::back_inserter(known), &AttributeComponent::name);
-            by.place.fail("the particles have no attribute \"{}\"; {}", by.text, suggestion(by.text, known));
+            by.location.fail("the particles have no attribute \"{}\"; {}", by.text, suggestion(by.text, known));
         }
     }
 

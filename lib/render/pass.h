@@ -27,9 +27,9 @@ struct Pass {
 };
 
 /// Gives a point's motion in the picture, in pixels a frame to the right and up, and its depth.
-class Gauge {
+class MotionDepthAov {
 public:
-    explicit Gauge(const Frame& frame)
+    explicit MotionDepthAov(const Frame& frame)
         : moment_(frame.duration / frame_parts),
           now_(frame.camera, frame.size),
           before_(frame.camera_at(-moment_ / 2), frame.size),

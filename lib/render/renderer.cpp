@@ -11,7 +11,7 @@
 namespace mote {
 
 /// All that is kept from one frame to the next. GL's parts are made when first needed.
-struct Renderer::Studio {
+struct Renderer::Implementation {
     /// What lies before one stratum of solids.
     struct Foreground {
         std::vector<float> depths;
@@ -27,58 +27,60 @@ struct Renderer::Studio {
     Projector projector;
     Lighting lighting;
     const Frame* frame = nullptr;
-    std::optional<Cast> cast;
-    std::vector<Strata> strata;
+    std::optional<DrawList> draw_list;
+    std::vector<DepthLayers> depth_layers;
     std::array<Foreground, 2> foregrounds;
 
     const gl::Context& opened() { return context ? *context : context.emplace(options.backend, options.egl_device); }
 
     void prepare(const Frame& next) {
         frame = &next;
-        cast.emplace(next);
-        if (!cast->media.empty() && !marcher) {
-            marcher.emplace(opened().api(), options.texture_bytes.value_or(gl::most_texture_bytes));
+        draw_list.emplace(next);
+        if (!draw_list->media.empty() && !marcher) {
+            marcher.emplace(opened().api(), options.texture_bytes.value_or(gl::max_texture_bytes));
         }
-        if (!cast->solids.empty()) {
-            (rasterizer ? *rasterizer : rasterizer.emplace(opened().api())).take(cast->solids);
+        if (!draw_list->solids.empty()) {
+            (rasterizer ? *rasterizer : rasterizer.emplace(opened().api())).take(draw_list->solids);
         }
-        lighting.prepare(next, cast->casters, cast->solids, cast->solids.empty() ? nullptr : &*rasterizer);
+        lighting.prepare(next, draw_list->casters, draw_list->solids,
+                         draw_list->solids.empty() ? nullptr : &*rasterizer);
     }
 
     /// Returns a target for each stratum.
-    std::vector<SplatTarget> draw_strata(const Pass& pass) {
-        draw_solids(*frame, pass, lighting, *rasterizer, strata);
+    std::vector<SplatTarget> draw_depth_layers(const Pass& pass) {
+        draw_solids(*frame, pass, lighting, *rasterizer, depth_layers);
         std::vector<SplatTarget> targets;
         for (std::size_t which = 0; which < foregrounds.size(); ++which) {
             std::vector<float>& depths = foregrounds[which].depths;
-            depths.resize(strata.size());
-            parallel_items(strata.size(), [&](std::size_t pixel) {
-                depths[pixel] = strata[pixel][which].weight > 0 ? strata[pixel][which].depth : 0;
+            depths.resize(depth_layers.size());
+            parallel_items(depth_layers.size(), [&](std::size_t pixel) {
+                depths[pixel] = depth_layers[pixel][which].weight > 0 ? depth_layers[pixel][which].depth : 0;
             });
             targets.push_back({&foregrounds[which].sprites, depths.data()});
         }
         return targets;
     }
 
-    void splat(const Pass& pass, const Haze* haze, std::span<const SplatTarget> targets) {
+    void splat(const Pass& pass, const FroxelGrid* froxels, std::span<const SplatTarget> targets) {
         for (const SplatTarget& target : targets) {
             target.image->resize(frame->size);
         }
-        projector.project({*frame, cast->sprites, pass, lighting, haze}, [&](const SpriteBatch& batch) {
+        projector.project({*frame, draw_list->sprites, pass, lighting, froxels}, [&](const SpriteBatch& batch) {
             gl_splatter ? gl_splatter->splat(batch, targets) : splat_on_cpu(batch, targets);
         });
     }
 
     void draw(const Pass& pass, Image& image) {
-        const bool has_solids = !cast->solids.empty();
-        const std::vector<SplatTarget> targets = has_solids ? draw_strata(pass) : std::vector<SplatTarget>{{&image}};
-        const bool has_smoke = !cast->media.empty() && marcher->take(*frame, pass, lighting, cast->media);
+        const bool has_solids = !draw_list->solids.empty();
+        const std::vector<SplatTarget> targets =
+            has_solids ? draw_depth_layers(pass) : std::vector<SplatTarget>{{&image}};
+        const bool has_smoke = !draw_list->media.empty() && marcher->take(*frame, pass, lighting, draw_list->media);
         for (std::size_t which = 0; has_smoke && which < targets.size(); ++which) {
             marcher->march(*frame, targets[which].depths, foregrounds[which].smoke);
         }
-        const std::optional<Haze> haze =
-            has_smoke && !cast->sprites.empty() ? std::optional(marcher->haze(*frame)) : std::nullopt;
-        splat(pass, haze ? &*haze : nullptr, targets);
+        const std::optional<FroxelGrid> froxels =
+            has_smoke && !draw_list->sprites.empty() ? std::optional(marcher->froxels(*frame)) : std::nullopt;
+        splat(pass, froxels ? &*froxels : nullptr, targets);
         if (!has_solids && !has_smoke) {
             return;
         }
@@ -86,7 +88,7 @@ struct Renderer::Studio {
         parallel_items(image.pixels.size(), [&](std::size_t pixel) {
             Rgba sum;
             for (std::size_t which = 0; which < targets.size(); ++which) {
-                const Stratum solid = has_solids ? strata[pixel][which] : Stratum{.weight = 1};
+                const DepthLayer solid = has_solids ? depth_layers[pixel][which] : DepthLayer{.weight = 1};
                 if (solid.weight > 0) {
                     const Rgba behind =
                         has_smoke ? over(foregrounds[which].smoke.pixels[pixel], solid.color) : solid.color;
@@ -98,17 +100,18 @@ struct Renderer::Studio {
     }
 };
 
-Renderer::Renderer(const RenderOptions& options) : studio_(new Studio{options}), splatter_(options.splatter) {
+Renderer::Renderer(const RenderOptions& options)
+    : implementation_(new Implementation{options}), splatter_(options.splatter) {
     if (splatter_ == Splatter::automatic) {
-        splatter_ = studio_->opened().is_software() ? Splatter::cpu : Splatter::gl;
+        splatter_ = implementation_->opened().is_software() ? Splatter::cpu : Splatter::gl;
     }
     if (splatter_ == Splatter::gl) {
-        studio_->gl_splatter.emplace(studio_->opened().api());
+        implementation_->gl_splatter.emplace(implementation_->opened().api());
     }
 }
 
 void Renderer::require_size(Vec2i size) const {
-    if (studio_->gl_splatter && studio_->context->is_software() && !gl::fits_software_target(size)) {
+    if (implementation_->gl_splatter && implementation_->context->is_software() && !gl::fits_software_target(size)) {
         throw InputError(
             "--splatter gl: a {}x{} image takes over 2 GiB, the most that software OpenGL holds in one "
             "target; use --splatter cpu",
@@ -117,23 +120,23 @@ void Renderer::require_size(Vec2i size) const {
 }
 
 std::string Renderer::gl_description() const {
-    return studio_->context ? studio_->context->description() : "none";
+    return implementation_->context ? implementation_->context->description() : "none";
 }
 
 Renderer::~Renderer() = default;
 
 void Renderer::draw(const Frame& frame, Image& image) {
-    studio_->prepare(frame);
-    studio_->draw({}, image);
+    implementation_->prepare(frame);
+    implementation_->draw({}, image);
 }
 
 void Renderer::draw_again(const Pass& pass, Image& image) {
-    studio_->draw(pass, image);
+    implementation_->draw(pass, image);
 }
 
 Image draw_sprites(const Frame& frame) {
     Image image(frame.size);
-    Projector().project({frame, Cast(frame).sprites, {}, {}},
+    Projector().project({frame, DrawList(frame).sprites, {}, {}},
                         [&](const SpriteBatch& batch) { splat_on_cpu(batch, std::array{SplatTarget{&image}}); });
     return image;
 }

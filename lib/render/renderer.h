@@ -54,9 +54,9 @@ public:
     Splatter splatter() const { return splatter_; }
 
 private:
-    struct Studio;
+    struct Implementation;
 
-    std::unique_ptr<Studio> studio_;
+    std::unique_ptr<Implementation> implementation_;
     Splatter splatter_;
 };
 

@@ -7,8 +7,8 @@ namespace mote {
 
 /// How billboards and meshes are turned.
 struct TurnSettings {
-    Scattered<float> rotation;
-    Scattered<float> spin;
+    RandomRange<float> rotation;
+    RandomRange<float> spin;
     bool align = false;
     bool oriented = true;
 

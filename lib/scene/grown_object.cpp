@@ -12,13 +12,12 @@ void GrownObject::declare_own(Parameters& parameters) {
 
 ObjectBody GrownObject::load(const ObjectContext& context) const {
     const StageTimer timer(context.report, "grow");
-    const auto sculptor = std::make_shared<const Sculptor>(sprout(context, context.key.child(std::to_string(seed_))));
-    Performance performance{
-        std::make_shared<Model>(model_of((*sculptor)(growth_.is_constant() ? growth_.at(0) : 1, 0)))};
+    const auto deformer = std::make_shared<const Deformer>(sprout(context, context.key.child(std::to_string(seed_))));
+    Playback playback{std::make_shared<Model>(model_of((*deformer)(growth_.is_constant() ? growth_.at(0) : 1, 0)))};
     if (sways() || !growth_.is_constant()) {
-        performance.sculpt = [this, sculptor](double time) { return (*sculptor)(growth_.at(time), time); };
+        playback.deform = [this, deformer](double time) { return (*deformer)(growth_.at(time), time); };
     }
-    return {[performance] { return make_mesh_geometry(performance); }, performance};
+    return {[playback] { return make_mesh_geometry(playback); }, playback};
 }
 
 }  // namespace mote

@@ -11,12 +11,12 @@ public:
 
 protected:
     /// Its vertices and triangles are the same ones at any growth and time. It may refer to the object.
-    using Sculptor = std::function<Mesh(float growth, double time)>;
+    using Deformer = std::function<Mesh(float growth, double time)>;
 
 private:
     void declare_own(Parameters& parameters) final;
     virtual void declare_plant(Parameters& parameters) = 0;
-    virtual Sculptor sprout(const ObjectContext& context, RandomKey key) const = 0;
+    virtual Deformer sprout(const ObjectContext& context, RandomKey key) const = 0;
     /// Whether it changes with time even when it is full grown.
     virtual bool sways() const { return false; }
 

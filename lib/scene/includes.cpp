@@ -26,7 +26,7 @@ bool can_merge(const Json& under, const Json& over, bool holds_names) {
 }
 
 void lay_over(Json& under, const Json& over, int depth) {
-    under.place = over.place;
+    under.location = over.location;
     for (const Json::Member& member : over.members()) {
         Json* const old = under.find(member.key);
         if (old != nullptr && member.value.is(Json::Type::null)) {
@@ -35,14 +35,14 @@ void lay_over(Json& under, const Json& over, int depth) {
             lay_over(*old, member.value, depth + 1);
         } else {
             under.erase(member.key);
-            under.set(member.key, member.value, member.key_place);
+            under.set(member.key, member.value, member.key_location);
         }
     }
 }
 
 }  // namespace
 
-Json merge_includes(const Json& scene, Faults* faults) {
+Json merge_includes(const Json& scene, Diagnostics* diagnostics) {
     if (const Json* version = scene.find("version")) {
         codec::check_version(*version, scene_format_version);
     }
@@ -52,9 +52,10 @@ Json merge_includes(const Json& scene, Faults* faults) {
     }
     Json merged = Json::object();
     for (const FileName& file : read_settings<OneOrMore<FileName>>(*include)) {
-        refuse_include_cycle(file.path, file.place, "scene");
-        file.place.blame([&] { require_file(file.path); });
-        lay_over(merged, merge_includes(read_merged_json_file(file.path, file.place.source, faults), faults), 0);
+        refuse_include_cycle(file.path, file.location, "scene");
+        file.location.locate_errors([&] { require_file(file.path); });
+        lay_over(merged,
+                 merge_includes(read_merged_json_file(file.path, file.location.source, diagnostics), diagnostics), 0);
     }
     lay_over(merged, scene, 0);
     return merged;

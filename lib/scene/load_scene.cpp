@@ -63,7 +63,7 @@ std::optional<double> extinction_of_fog(const Path& path) {
 }
 
 Json scene_showing(const Path& input, FileKind kind, Showing showing) {
-    const Place origin{std::make_shared<Source>(Source{"the scene made for " + input.string(), {}})};
+    const SourceLocation origin{std::make_shared<Source>(Source{"the scene made for " + input.string(), {}})};
     Json scene = parse_json(showing == Showing::turntable ? turntable_scene : still_scene, origin);
     // No place, so that an error about the file starts with the file.
     const Json file = input.string();
@@ -122,7 +122,7 @@ FileKind kind_of(const Path& path) {
     return is_image_file(path) ? FileKind::image : FileKind::unknown;
 }
 
-Json assemble_scene(Json document, std::span<const std::string> overrides, Faults* faults) {
+Json assemble_scene(Json document, std::span<const std::string> overrides, Diagnostics* diagnostics) {
     // A `--set` of the includes themselves must come before the merging. Any other may reach into what they bring.
     std::vector<std::string> of_includes;
     std::vector<std::string> others;
@@ -131,9 +131,9 @@ Json assemble_scene(Json document, std::span<const std::string> overrides, Fault
         (is_of_includes ? of_includes : others).push_back(assignment);
     }
     apply_overrides(document, of_includes);
-    document = merge_includes(document, faults);
-    if (faults != nullptr) {
-        faults->attempt([&] { apply_overrides(document, others); });
+    document = merge_includes(document, diagnostics);
+    if (diagnostics != nullptr) {
+        diagnostics->attempt([&] { apply_overrides(document, others); });
     } else {
         apply_overrides(document, others);
     }

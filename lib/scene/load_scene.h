@@ -15,7 +15,7 @@ enum class Showing : std::uint8_t { still, preview, turntable };
 
 /// The document that a `Scene` is read from: with its includes, then the arguments of `--set`, then the defaults of its
 /// version. Errors that leave the rest readable are put off into `faults`, if that is given.
-Json assemble_scene(Json document, std::span<const std::string> overrides = {}, Faults* faults = nullptr);
+Json assemble_scene(Json document, std::span<const std::string> overrides = {}, Diagnostics* diagnostics = nullptr);
 
 /// Reads a scene, or makes one that shows the file. `overrides` are the arguments of `--set`, and work on both.
 Scene load_scene(const Path& input, Showing showing, std::span<const std::string> overrides);

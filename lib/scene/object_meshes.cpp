@@ -10,8 +10,8 @@ namespace {
 constexpr double instant = 1.0 / 512;
 
 /// Its vertices' velocities. Of the moments before and after, the calmer counts, since a loop may jump between them.
-void add_velocities(const Performance& performance, double time, Mesh& mesh) {
-    const std::array neighbours{performance.pose(time - instant), performance.pose(time + instant)};
+void add_velocities(const Playback& playback, double time, Mesh& mesh) {
+    const std::array neighbours{playback.pose(time - instant), playback.pose(time + instant)};
     for (std::size_t index = 0; index < mesh.parts.size(); ++index) {
         Part& part = mesh.parts[index];
         part.velocities.resize(part.positions.size());
@@ -26,48 +26,48 @@ void add_velocities(const Performance& performance, double time, Mesh& mesh) {
 
 }  // namespace
 
-Mesh finished(Mesh mesh, const Finish& finish) {
-    TextureMap map{.transform = {{finish.tiles, 0}, {0, finish.tiles}}};
-    if (const std::optional<FileName>& file = finish.texture) {
-        map.texture = file->place.blame(
+Mesh with_material(Mesh mesh, const ObjectMaterial& surface) {
+    TextureMap map{.transform = {{surface.tiles, 0}, {0, surface.tiles}}};
+    if (const std::optional<FileName>& file = surface.texture) {
+        map.texture = file->location.locate_errors(
             [&] { return std::make_shared<Texture>(Texture::decode(read_file(file->path), file->path.string())); });
         if (std::ranges::all_of(mesh.parts,
                                 [](const Part& part) { return part.uv_sets.empty() || part.uv_sets[0].empty(); })) {
-            file->place.fail("the object has no texture coordinates to wrap this by");
+            file->location.fail("the object has no texture coordinates to wrap this by");
         }
     }
     for (Material& material : mesh.materials) {
-        material.color.color = finish.color.value_or(map ? opaque_white.color : material.color.color);
+        material.color.color = surface.color.value_or(map ? opaque_white.color : material.color.color);
         material.color_map = map ? map : material.color_map;
-        if (finish.emission != Vec3{}) {
-            material.emission = finish.emission;
+        if (surface.emission != Vec3{}) {
+            material.emission = surface.emission;
         }
     }
     return mesh;
 }
 
-Bearing bearing_of(const Transform& transform, double time) {
+MovingTransform moving_transform_of(const Transform& transform, double time) {
     return {transform.world_from_model(time), rate_of_change(transform.world_from_model(time - instant),
                                                              transform.world_from_model(time + instant), 2 * instant)};
 }
 
-Prop::Prop(std::string name, const PlacedObject& object) : object_(object) {
-    const Finish& finish = object.settings->look;
-    solid_ = {std::make_shared<Mesh>(finished(object.mesh_at(0), finish)),
+DrawnObject::DrawnObject(std::string name, const PlacedObject& object) : object_(object) {
+    const ObjectMaterial& surface = object.settings->look;
+    solid_ = {std::make_shared<Mesh>(with_material(object.mesh_at(0), surface)),
               {},
               std::move(name),
               object.settings->visible,
-              finish.gloss,
-              finish.shadows,
-              object.body.is_endless};
+              surface.gloss,
+              surface.shadows,
+              object.body.is_infinite};
 }
 
-SolidMesh Prop::at(double time) const {
+SolidMesh DrawnObject::at(double time) const {
     SolidMesh solid = solid_;
-    solid.instances = {{bearing_of(object_.settings->transform, time)}};
-    if (const Performance& performance = object_.body.performance; performance.is_animated()) {
-        Mesh mesh{solid_.mesh->materials, performance.pose(time).parts};
-        add_velocities(performance, time, mesh);
+    solid.instances = {{moving_transform_of(object_.settings->transform, time)}};
+    if (const Playback& playback = object_.body.playback; playback.is_animated()) {
+        Mesh mesh{solid_.mesh->materials, playback.pose(time).parts};
+        add_velocities(playback, time, mesh);
         solid.mesh = std::make_shared<Mesh>(std::move(mesh));
     }
     return solid;
@@ -81,9 +81,9 @@ Mesh joined_mesh(const std::map<std::string, PlacedObject>& objects, std::span<c
     }
     Mesh all;
     for (const auto& [name, object] : objects) {
-        if (names.empty() ? object.settings->visible == Visibility::solid && !object.body.is_endless
+        if (names.empty() ? object.settings->visible == Visibility::solid && !object.body.is_infinite
                           : std::ranges::count(names, name) > 0) {
-            Mesh mesh = finished(object.mesh_at(time), object.settings->look);
+            Mesh mesh = with_material(object.mesh_at(time), object.settings->look);
             for (Part& part : mesh.parts) {
                 part.material += all.materials.size();
                 all.parts.emplace_back(std::move(part)).transform(object.settings->transform.world_from_model(time));

@@ -6,15 +6,15 @@
 
 namespace mote {
 
-Bearing bearing_of(const Transform& transform, double time);
+MovingTransform moving_transform_of(const Transform& transform, double time);
 
 /// With the look's colour, texture and emission in its materials.
-Mesh finished(Mesh mesh, const Finish& finish);
+Mesh with_material(Mesh mesh, const ObjectMaterial& surface);
 
-class Prop {
+class DrawnObject {
 public:
     /// Reads its texture. The object must outlive it.
-    Prop(std::string name, const PlacedObject& object);
+    DrawnObject(std::string name, const PlacedObject& object);
 
     SolidMesh at(double time) const;
 

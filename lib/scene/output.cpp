@@ -28,14 +28,14 @@ void OutputSettings::declare(Parameters& parameters) {
 void OutputSettings::check(const Json& /*json*/) const {
     const Path path = Path(image.text).lexically_normal();
     if (!is_movie(path)) {
-        image.place.blame([&] { require_image_format(path); });
+        image.location.locate_errors([&] { require_image_format(path); });
     }
     if (path.is_absolute() || *path.begin() == ".." || image.text.find('\0') != std::string::npos) {
-        image.place.fail("\"{}\" lies outside the output folder", image.text);
+        image.location.fail("\"{}\" lies outside the output folder", image.text);
     }
 }
 
-void OutputSettings::develop(const Path& name, int frame, double time, Backdrop& backdrop, Image& picture) const {
+void OutputSettings::post_process(const Path& name, int frame, double time, Backdrop& backdrop, Image& picture) const {
     expose(exposure.at(time), glow, time, picture);
     backdrop.put_behind(frame, picture);
     if (tone_map == ToneMap::filmic && extension_of(name) != ".exr") {

@@ -44,7 +44,7 @@ struct OutputSettings {
 
     bool wants(ExtraPass pass) const { return std::ranges::find(passes, pass) != passes.end(); }
     /// Exposure, glow, the background and the tone map, as a file of that name gets them.
-    void develop(const Path& name, int frame, double time, Backdrop& backdrop, Image& picture) const;
+    void post_process(const Path& name, int frame, double time, Backdrop& backdrop, Image& picture) const;
 };
 
 }  // namespace mote

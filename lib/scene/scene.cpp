@@ -18,81 +18,82 @@ std::vector<std::string> names_in(const Scene& scene, std::initializer_list<cons
     return names;
 }
 
-void require_known(const Name& name, std::string_view kind, const std::vector<std::string>& known, Faults& faults) {
+void require_known(const Name& name, std::string_view kind, const std::vector<std::string>& known,
+                   Diagnostics& diagnostics) {
     // A name with no place was never read.
-    if (name.place.source && std::ranges::find(known, name.text) == known.end()) {
-        faults.attempt(
-            [&] { name.place.fail("unknown {} \"{}\"; {}", kind, name.text, suggestion(name.text, known)); });
+    if (name.location.source && std::ranges::find(known, name.text) == known.end()) {
+        diagnostics.attempt(
+            [&] { name.location.fail("unknown {} \"{}\"; {}", kind, name.text, suggestion(name.text, known)); });
     }
 }
 
-void check_reference(const Reference& reference, const Scene& scene, Faults& faults) {
+void check_reference(const Reference& reference, const Scene& scene, Diagnostics& diagnostics) {
     std::vector<std::string> known;
     switch (reference.to) {
         case Reference::To::shape:
-            require_known(reference.name, "shape", names_in(scene, {"shapes"}), faults);
+            require_known(reference.name, "shape", names_in(scene, {"shapes"}), diagnostics);
             break;
         case Reference::To::object:
-            require_known(reference.name, "object", names_in(scene, {"objects"}), faults);
+            require_known(reference.name, "object", names_in(scene, {"objects"}), diagnostics);
             break;
         case Reference::To::shape_or_object:
-            require_known(reference.name, "shape or object", names_in(scene, {"shapes", "objects"}), faults);
+            require_known(reference.name, "shape or object", names_in(scene, {"shapes", "objects"}), diagnostics);
             break;
         case Reference::To::volume:
             known = names_in(scene, {"volumes"});
             std::erase_if(known, [&](const std::string& name) {
                 return scene.volumes.contains(name) && scene.volumes.at(name)->flow() == nullptr;
             });
-            require_known(reference.name, "simulated volume", known, faults);
+            require_known(reference.name, "simulated volume", known, diagnostics);
             break;
         default:
-            require_known(reference.name, "simulated system", keys_of(scene.simulated_systems()), faults);
+            require_known(reference.name, "simulated system", keys_of(scene.simulated_systems()), diagnostics);
     }
 }
 
-void check_names(const Scene& scene, Faults& faults) {
+void check_names(const Scene& scene, Diagnostics& diagnostics) {
     for (const Reference& reference : scene.references()) {
-        check_reference(reference, scene, faults);
+        check_reference(reference, scene, diagnostics);
     }
     for (const auto& [name, object] : scene.objects) {
         for (const Name& needed : object->needs()) {
-            check_reference({Reference::To::object, needed}, scene, faults);
+            check_reference({Reference::To::object, needed}, scene, diagnostics);
         }
     }
     for (const auto& [name, shape] : scene.shapes) {
-        check_reference({Reference::To::object, shape.object.value_or(Name{})}, scene, faults);
+        check_reference({Reference::To::object, shape.object.value_or(Name{})}, scene, diagnostics);
     }
     for (const auto& [name, volume] : scene.volumes) {
         require_known(volume->system() != nullptr ? *volume->system() : Name{}, "system", names_in(scene, {"systems"}),
-                      faults);
+                      diagnostics);
     }
     require_known(scene.camera.follow.value_or(Name{}), "shape, object or system",
-                  names_in(scene, {"shapes", "objects", "systems"}), faults);
+                  names_in(scene, {"shapes", "objects", "systems"}), diagnostics);
 }
 
 /// For a scene whose names are all known.
 void check_relations(const Scene& scene) {
     for (const auto& [name, object] : scene.objects) {
         if (scene.shapes.contains(name)) {
-            scene.document.at("objects").at(name).place.fail("a shape is also named \"{}\"", name);
+            scene.document.at("objects").at(name).location.fail("a shape is also named \"{}\"", name);
         }
         for (const Name& needed : object->needs()) {
             if (!scene.objects.at(needed.text)->needs().empty()) {
-                needed.place.fail("\"{}\" itself depends on an object, and so cannot be used here", needed.text);
+                needed.location.fail("\"{}\" itself depends on an object, and so cannot be used here", needed.text);
             }
         }
     }
     const std::map<std::string, SystemRules> simulated = scene.simulated_systems();
     for (const auto& [name, volume] : scene.volumes) {
         if (volume->is_made() && simulated.contains(name)) {
-            scene.document.at("volumes").at(name).place.fail(
+            scene.document.at("volumes").at(name).location.fail(
                 "a system is also named \"{}\", and their files would collide", name);
         }
     }
     for (const auto& [name, rules] : simulated) {
         for (const Name& listed : rules.motion.collide.value_or(std::vector<Name>{})) {
             if (!scene.objects.at(listed.text)->collide) {
-                listed.place.fail(R"(the object "{}" has no "collide")", listed.text);
+                listed.location.fail(R"(the object "{}" has no "collide")", listed.text);
             }
         }
     }
@@ -102,8 +103,8 @@ void check_relations(const Scene& scene) {
 void check_sizes(const Scene& scene) {
     const Timeline& timeline = scene.timeline;
     const double end = timeline.time_of(timeline.frames.numbers.back());
-    if (const double steps = (timeline.warmup + end) * timeline.step_rate; steps > most_steps) {
-        scene.document.at("timeline").place.fail("it would take {:.3g} steps, and the most is {}", steps, most_steps);
+    if (const double steps = (timeline.warmup + end) * timeline.step_rate; steps > max_steps) {
+        scene.document.at("timeline").location.fail("it would take {:.3g} steps, and the most is {}", steps, max_steps);
     }
     const bool has_deadly_object = std::ranges::any_of(scene.objects, [](const auto& object) {
         return object.second->collide.value_or(Surface{}).response == Response::die;
@@ -113,10 +114,10 @@ void check_sizes(const Scene& scene) {
         for (std::size_t index = 0;
              index < system.rules.emitters.size() && !has_deadly_object && json.find("kill") == nullptr; ++index) {
             if (const double count = system.rules.emitters[index]->demand(-timeline.warmup, end);
-                count > most_particles) {
+                count > max_particles) {
                 json.at("emitters")
                     .items()[index]
-                    .place.fail("it would hold {:.0f} particles, and the most is {}", count, most_particles);
+                    .location.fail("it would hold {:.0f} particles, and the most is {}", count, max_particles);
             }
         }
     }
@@ -143,7 +144,7 @@ void ShapeSettings::declare(Parameters& parameters) {
 
 void ShapeSettings::check(const Json& json) const {
     if (int{mesh.has_value()} + int{object.has_value()} + int{file.has_value()} != 1) {
-        json.place.fail(R"(a shape needs just one of a "mesh", an "object" and a "file")");
+        json.location.fail(R"(a shape needs just one of a "mesh", an "object" and a "file")");
     }
     voxelize.check(json);
     VoxelizeSettings any;
@@ -151,7 +152,7 @@ void ShapeSettings::check(const Json& json) const {
     any.declare(mesh_only);
     for (const Parameters::Field& field : mesh_only.fields()) {
         if (const Json* given = json.find(field.name); given != nullptr && file) {
-            given->place.fail(R"(this applies to a "mesh"; a "file" is voxels already)");
+            given->location.fail(R"(this applies to a "mesh"; a "file" is voxels already)");
         }
     }
 }
@@ -171,13 +172,13 @@ void SystemSettings::check(const Json& json) {
     }
     for (const Json::Member& member : json.members()) {
         if (file && member.key != "file" && member.key != "look") {
-            member.key_place.fail(R"(a system with a "file" is only drawn, and takes no "{}")", member.key);
+            member.key_location.fail(R"(a system with a "file" is only drawn, and takes no "{}")", member.key);
         }
     }
     std::set<std::string> names;
     for (const std::shared_ptr<const Emitter>& emitter : rules.emitters) {
         if (const Name& name = emitter->name(); !name.text.empty() && !names.insert(name.text).second) {
-            name.place.fail("another emitter of this system is named \"{}\"", name.text);
+            name.location.fail("another emitter of this system is named \"{}\"", name.text);
         }
     }
 }
@@ -203,13 +204,13 @@ void Scene::declare(Parameters& parameters) {
     parameters.add("output", output, About{"The images, and what is done to them."}.affects(Stage::render));
 }
 
-void Scene::check(const Json& json, Faults& faults) {
+void Scene::check(const Json& json, Diagnostics& diagnostics) {
     document = json;
-    place = json.place;
-    check_names(*this, faults);
-    if (faults.empty()) {
-        faults.attempt([&] { check_relations(*this); });
-        faults.attempt([&] { check_sizes(*this); });
+    location = json.location;
+    check_names(*this, diagnostics);
+    if (diagnostics.empty()) {
+        diagnostics.attempt([&] { check_relations(*this); });
+        diagnostics.attempt([&] { check_sizes(*this); });
     }
 }
 
@@ -220,7 +221,7 @@ void Scene::warn_of_unused_shapes(Report& report) const {
                 return reference.name.text == entry.first &&
                        (reference.to == Reference::To::shape || reference.to == Reference::To::shape_or_object);
             })) {
-            report.warn(fmt::format("{}: nothing uses the shape \"{}\"", place.source->name, entry.first));
+            report.warn(fmt::format("{}: nothing uses the shape \"{}\"", location.source->name, entry.first));
         }
     }
 }

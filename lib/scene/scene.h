@@ -20,7 +20,7 @@ struct ShapeSettings {
     std::optional<Name> object;
     std::optional<FileName> file;
     VoxelizeSettings voxelize;
-    Performance playback;
+    Playback playback;
     std::optional<RecipeReference> recipe;
     double recipe_rate = 24;
     Transform transform;
@@ -56,17 +56,17 @@ struct Scene {
     CameraSettings camera;
     OutputSettings output;
     Json document;  ///< As `assemble_scene` made it.
-    Place place;
+    SourceLocation location;
     /// The models that have been imported for it, by their key. See `imported_model`.
     std::shared_ptr<std::map<std::string, std::shared_ptr<const ImportedModel>>> models =
         std::make_shared<std::map<std::string, std::shared_ptr<const ImportedModel>>>();
     std::optional<Budget> budget;  ///< For a trial, in place of the real simulation.
 
     void declare(Parameters& parameters);
-    void check(const Json& json, Faults& faults);
+    void check(const Json& json, Diagnostics& diagnostics);
 
     /// All that it names, and that its recipes do.
-    const std::vector<NamedFile>& files() const { return *place.source->files_named; }
+    const std::vector<NamedFile>& files() const { return *location.source->files_named; }
     void warn_of_unused_shapes(Report& report) const;
     /// The systems that are simulated, not read from files.
     std::map<std::string, SystemRules> simulated_systems() const;

@@ -52,7 +52,7 @@ std::shared_ptr<const ImportedModel> imported_model(const Scene& scene, const Na
     }
     std::shared_ptr<const ImportedModel>& held = (*scene.models)[file.key];
     // If it cannot be read, whoever needs it will say so.
-    if (!Faults().attempt(
+    if (!Diagnostics().attempt(
             [&] { held = kind_of(file.path) == FileKind::mesh ? import_model(file.path, folders) : nullptr; })) {
         held = nullptr;
     }
@@ -68,7 +68,7 @@ void guard_inputs(const Scene& scene, OutputGuard& guard,
     if (!guard.replaces_files()) {
         return;
     }
-    guard.reads(scene.place.source->name);
+    guard.reads(scene.location.source->name);
     for (const NamedFile& named : scene.files()) {
         std::vector<Path> files{named.path};
         const FramePattern pattern(named.path);

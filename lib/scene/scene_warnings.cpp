@@ -13,14 +13,14 @@ void for_each_emitter(const Scene& scene, int frame, const Visit& visit) {
     const double end = timeline.time_of(std::max(frame, timeline.frames.numbers.back()));
     for (const auto& [name, system] : scene.systems) {
         for (std::size_t index = 0; index < system.rules.emitters.size(); ++index) {
-            visit(name, index, scene.document.at("systems").at(name).at("emitters").items()[index].place,
+            visit(name, index, scene.document.at("systems").at(name).at("emitters").items()[index].location,
                   system.rules.emitters[index]->why_idle(-timeline.warmup, end));
         }
     }
 }
 
-void warn_at(const Place& place, std::string_view message, Report& report) {
-    report.warn(place.source ? fmt::format("{}: {}", place.text(), message) : std::string(message));
+void warn_at(const SourceLocation& location, std::string_view message, Report& report) {
+    report.warn(location.source ? fmt::format("{}: {}", location.text(), message) : std::string(message));
 }
 
 void warn_of_flipbook_gap(const FlipbookSettings& settings, Report& report) {
@@ -29,7 +29,7 @@ void warn_of_flipbook_gap(const FlipbookSettings& settings, Report& report) {
     const auto last = std::ranges::adjacent_find(numbers, [](int a, int b) { return b != a + 1; });
     const std::ptrdiff_t frames = (last - numbers.begin() + 1) * settings.grid.x * settings.grid.y;
     if (last != numbers.end() && frames < settings.count.value_or(std::numeric_limits<int>::max())) {
-        warn_at(settings.file.place,
+        warn_at(settings.file.location,
                 fmt::format("{} is missing, so the pictures after it are left out", pattern.path(*last + 1).string()),
                 report);
     }
@@ -39,14 +39,15 @@ void warn_of_flipbook_gap(const FlipbookSettings& settings, Report& report) {
 
 void warn_of_idle_emitters(const Scene& scene, std::span<const int> frames, Report& report) {
     for_each_emitter(scene, frames.back(),
-                     [&](auto& /*system*/, auto /*index*/, const Place& place, const std::string& why) {
+                     [&](auto& /*system*/, auto /*index*/, const SourceLocation& location, const std::string& why) {
                          if (!why.empty()) {
-                             warn_at(place, "this emitter never emits: " + why, report);
+                             warn_at(location, "this emitter never emits: " + why, report);
                          }
                      });
     for (const auto& [name, system] : scene.systems) {
         if (!system.file && system.rules.emitters.empty()) {
-            warn_at(scene.document.at("systems").at(name).place, "this system has no emitter, and never emits", report);
+            warn_at(scene.document.at("systems").at(name).location, "this system has no emitter, and never emits",
+                    report);
         }
     }
 }
@@ -71,7 +72,7 @@ std::set<int> warn_of_gaps(const Scene& scene, std::span<const int> frames, Repo
                                                          format_frames(std::vector(missing.begin(), missing.end())))
                                            : "";
             warn_at(
-                sequence.name.place,
+                sequence.name.location,
                 fmt::format("the sequence has a gap: {} is missing{}", pattern.path(*missing.begin()).string(), others),
                 report);
         }
@@ -90,21 +91,23 @@ void warn_of_idle_parts(const Scene& scene, const Simulation& simulation, int fr
         const std::vector<SourceReach> reaches =
             volume->flow() != nullptr ? simulation.flow(name).source_reaches() : std::vector<SourceReach>{};
         for (std::size_t index = 0; index < reaches.size(); ++index) {
-            const Place& place = scene.document.at("volumes").at(name).at("sources").items()[index].place;
+            const SourceLocation& location =
+                scene.document.at("volumes").at(name).at("sources").items()[index].location;
             if (reaches[index] == SourceReach::fixed_miss || (is_at_end && reaches[index] == SourceReach::missed)) {
-                warn_at(place, "this source lies outside its fluid, and adds nothing to it", report);
+                warn_at(location, "this source lies outside its fluid, and adds nothing to it", report);
             } else if (is_at_end && reaches[index] == SourceReach::unused) {
-                warn_at(place, "this source never acts before the last frame", report);
+                warn_at(location, "this source never acts before the last frame", report);
             }
         }
     }
     if (is_at_end) {
-        for_each_emitter(scene, frame,
-                         [&](const std::string& system, std::size_t index, const Place& place, const std::string& why) {
-                             if (why.empty() && !simulation.has_emitted(system, index)) {
-                                 warn_at(place, "this emitter never emits before the last frame", report);
-                             }
-                         });
+        for_each_emitter(
+            scene, frame,
+            [&](const std::string& system, std::size_t index, const SourceLocation& location, const std::string& why) {
+                if (why.empty() && !simulation.has_emitted(system, index)) {
+                    warn_at(location, "this emitter never emits before the last frame", report);
+                }
+            });
     }
 }
 
@@ -112,7 +115,7 @@ void warn_of_blank_frames(const Scene& scene, std::span<const int> blank, std::s
                           Report& report) {
     const bool is_only_start = blank.size() == 1 && blank.front() == scene.timeline.frames.numbers.front() && tried > 1;
     if (!blank.empty() && !is_only_start) {
-        report.warn(fmt::format("{}: {} in {} {}", scene.place.source->name, finding,
+        report.warn(fmt::format("{}: {} in {} {}", scene.location.source->name, finding,
                                 blank.size() == 1 ? "frame" : "frames", format_frames(blank)));
     }
 }

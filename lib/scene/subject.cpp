@@ -8,14 +8,14 @@
 namespace mote {
 namespace {
 
-constexpr std::size_t most_glimpses = 96;
+constexpr std::size_t max_framing_samples = 96;
 
 /// Gathers particles, to find a box around all but the share `strays` of them on each side.
-class Bulk {
+class RobustBounds {
 public:
     void add(const Particles& particles) {
-        constexpr std::size_t most_samples = 100'000;
-        for (std::size_t index = 0; index < particles.size(); index += 1 + particles.size() / most_samples) {
+        constexpr std::size_t max_sampled_points = 100'000;
+        for (std::size_t index = 0; index < particles.size(); index += 1 + particles.size() / max_sampled_points) {
             const float radius = particles.radius[index];
             if (is_finite(particles.position[index]) && std::isfinite(radius)) {
                 for (int axis = 0; axis < 3; ++axis) {
@@ -46,24 +46,24 @@ private:
 Box file_bounds(const FileName& file, const Timeline& timeline) {
     constexpr double strays = 0.001;
     const FramePattern pattern(file.path);
-    Bulk bulk;
+    RobustBounds bulk;
     for (const int frame : timeline.spread_frames(pattern.has_number() ? files_for_framing : 1)) {
         if (std::filesystem::exists(pattern.path(frame))) {
-            bulk.add(file.place.blame([&] { return read_particles(pattern.path(frame)); }));
+            bulk.add(file.location.locate_errors([&] { return read_particles(pattern.path(frame)); }));
         }
     }
     return bulk.box(strays);
 }
 
-Box scouted_bounds(const Scene& scene, const World& world, std::span<const Glimpse> moments) {
+Box scouted_bounds(const Scene& scene, const World& world, std::span<const FramingSample> moments) {
     constexpr double strays = 0.01;
     SimulationSettings settings = scene.simulation_settings();
-    settings.budget = {scouts_per_emitter, settings.warmup + moments.back().time};
+    settings.budget = {trial_particles_per_emitter, settings.warmup + moments.back().time};
     const std::map<std::string, SystemRules> systems = scene.simulated_systems();
     Simulation simulation(world, systems, settings);
-    Bulk bulk;
+    RobustBounds bulk;
     Particles particles;
-    for (const Glimpse& moment : moments) {
+    for (const FramingSample& moment : moments) {
         simulation.advance_to(moment.time);
         for (const auto& [name, rules] : systems) {
             simulation.capture(name, particles);
@@ -74,8 +74,8 @@ Box scouted_bounds(const Scene& scene, const World& world, std::span<const Glimp
 }
 
 /// A few thousand of its voxels, leaving out those too faint to see.
-void add_volume(const VoxelShape& shape, const Transform& transform, std::span<Glimpse> subject) {
-    constexpr std::size_t most_points = 8000;
+void add_volume(const VoxelShape& shape, const Transform& transform, std::span<FramingSample> subject) {
+    constexpr std::size_t max_points = 8000;
     constexpr float faint = 0.02F;
     std::vector<std::pair<const std::vector<float>*, float>> grids;
     for (const auto& [name, values] : shape.scalars) {
@@ -85,28 +85,28 @@ void add_volume(const VoxelShape& shape, const Transform& transform, std::span<G
         }
     }
     const std::vector<Vec3i> cells = shape.voxels.cells();
-    for (Glimpse& glimpse : subject) {
-        const Affine world_from_index = transform.world_from_model(glimpse.time) * shape.model_from_index;
-        for (std::size_t voxel = 0; voxel < cells.size(); voxel += (1 + cells.size() / most_points) | 1U) {
+    for (FramingSample& sample : subject) {
+        const Affine world_from_index = transform.world_from_model(sample.time) * shape.model_from_index;
+        for (std::size_t voxel = 0; voxel < cells.size(); voxel += (1 + cells.size() / max_points) | 1U) {
             if (std::ranges::any_of(grids, [&](const auto& grid) { return (*grid.first)[voxel] >= grid.second; })) {
                 // A voxel's smoke reaches to its neighbours.
-                glimpse.points.push_back(world_from_index.point(cells[voxel].as<float>() + Vec3::all(1)));
-                glimpse.points.push_back(world_from_index.point(cells[voxel].as<float>() - Vec3::all(1)));
+                sample.points.push_back(world_from_index.point(cells[voxel].as<float>() + Vec3::all(1)));
+                sample.points.push_back(world_from_index.point(cells[voxel].as<float>() - Vec3::all(1)));
             }
         }
     }
 }
 
-void add_solids(const World& world, std::span<Glimpse> subject) {
+void add_solids(const World& world, std::span<FramingSample> subject) {
     for (const auto& [name, object] : world.objects) {
-        if (object.settings->visible == Visibility::solid && !object.body.is_endless) {
+        if (object.settings->visible == Visibility::solid && !object.body.is_infinite) {
             // A plant is framed full grown.
-            const bool is_posed = object.body.performance.is_animated() && !object.body.performance.sculpt;
+            const bool is_posed = object.body.playback.is_animated() && !object.body.playback.deform;
             const Mesh still = object.whole_mesh({});
-            for (Glimpse& glimpse : subject) {
-                const Affine map = object.settings->transform.world_from_model(glimpse.time);
-                std::ranges::copy(is_posed ? outline_of(object.mesh_at(glimpse.time), map) : outline_of(still, map),
-                                  std::back_inserter(glimpse.points));
+            for (FramingSample& sample : subject) {
+                const Affine map = object.settings->transform.world_from_model(sample.time);
+                std::ranges::copy(is_posed ? outline_of(object.mesh_at(sample.time), map) : outline_of(still, map),
+                                  std::back_inserter(sample.points));
             }
         }
     }
@@ -114,10 +114,10 @@ void add_solids(const World& world, std::span<Glimpse> subject) {
 
 }  // namespace
 
-std::vector<Glimpse> find_subject(const Scene& scene, const World& world,
-                                  FunctionRef<const VoxelShape&(const std::string&, int)> voxels_of) {
-    std::vector<Glimpse> subject;
-    for (const int frame : scene.timeline.spread_frames(most_glimpses)) {
+std::vector<FramingSample> find_subject(const Scene& scene, const World& world,
+                                        FunctionRef<const VoxelShape&(const std::string&, int)> voxels_of) {
+    std::vector<FramingSample> subject;
+    for (const int frame : scene.timeline.spread_frames(max_framing_samples)) {
         subject.push_back({scene.timeline.time_of(frame)});
     }
     Box always;
@@ -139,16 +139,16 @@ std::vector<Glimpse> find_subject(const Scene& scene, const World& world,
     if (scene.systems.empty() && scene.volumes.empty()) {
         add_solids(world, subject);
     }
-    for (Glimpse& glimpse : subject) {
+    for (FramingSample& sample : subject) {
         for (int corner = 0; corner < 8 && !always.empty(); ++corner) {
-            glimpse.points.push_back(always.corner(corner));
+            sample.points.push_back(always.corner(corner));
         }
         for (const auto& [name, rules] : world.flows) {
-            std::ranges::copy(rules->outline(world, glimpse.time), std::back_inserter(glimpse.points));
+            std::ranges::copy(rules->outline(world, sample.time), std::back_inserter(sample.points));
         }
         for (const auto& [name, system] : scene.systems) {
             for (const std::shared_ptr<const Emitter>& emitter : system.rules.emitters) {
-                std::ranges::copy(emitter->outline(world, glimpse.time), std::back_inserter(glimpse.points));
+                std::ranges::copy(emitter->outline(world, sample.time), std::back_inserter(sample.points));
             }
         }
     }

@@ -7,7 +7,7 @@ namespace mote {
 /// Of a sequence, the default camera looks at so many files, spread over the timeline.
 constexpr std::size_t files_for_framing = 3;
 /// A thinned-out run of the simulation has about so many particles from each emitter.
-constexpr double scouts_per_emitter = 4000;
+constexpr double trial_particles_per_emitter = 4000;
 
 /// What the default camera frames, at moments all through the timeline. It follows from the scene alone, so one frame,
 /// the whole range and a cache all get the same camera.
@@ -15,7 +15,7 @@ constexpr double scouts_per_emitter = 4000;
 /// Shapes, volumes and particle files are the subject, along with the places where other emitters stand. Without a
 /// shape, file or flow, so is the bulk of the particles in a thinned-out run of the simulation. Solids count only where
 /// there is nothing else. `voxels_of` gives a volume's voxels at a frame.
-std::vector<Glimpse> find_subject(const Scene& scene, const World& world,
-                                  FunctionRef<const VoxelShape&(const std::string&, int)> voxels_of);
+std::vector<FramingSample> find_subject(const Scene& scene, const World& world,
+                                        FunctionRef<const VoxelShape&(const std::string&, int)> voxels_of);
 
 }  // namespace mote

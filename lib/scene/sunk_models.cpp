@@ -10,14 +10,14 @@ Box bounds_of(std::span<const Vec3> points) {
 }
 
 /// The height of the highest triangle above or below a place.
-std::optional<float> top_at(const Mesh& mesh, const Affine& map, Vec3 place) {
+std::optional<float> top_at(const Mesh& mesh, const Affine& map, Vec3 position) {
     std::optional<float> top;
     for (std::array<Vec3, 3> corners : mesh.corners()) {
-        std::ranges::transform(corners, corners.begin(), [&](Vec3 corner) { return map.point(corner) - place; });
+        std::ranges::transform(corners, corners.begin(), [&](Vec3 corner) { return map.point(corner) - position; });
         Vec3 weights{cross(corners[1], corners[2]).y, cross(corners[2], corners[0]).y, cross(corners[0], corners[1]).y};
         weights = weights / (weights.x + weights.y + weights.z);
         if (is_finite(weights) && smallest(weights) >= 0) {
-            const float height = place.y + dot(weights, Vec3{corners[0].y, corners[1].y, corners[2].y});
+            const float height = position.y + dot(weights, Vec3{corners[0].y, corners[1].y, corners[2].y});
             top = std::max(top.value_or(height), height);
         }
     }
@@ -27,7 +27,7 @@ std::optional<float> top_at(const Mesh& mesh, const Affine& map, Vec3 place) {
 /// Of an object at the middle of a model's bounds, if it is ground to that model.
 std::optional<float> ground_height(const PlacedObject& ground, const Mesh& mesh, const Box& model, double time) {
     const Affine map = ground.settings->transform.world_from_model(time);
-    if (ground.body.is_endless) {
+    if (ground.body.is_infinite) {
         const Vec3 up = map.normal({0, 1, 0});
         return up.y > 0.9F ? std::optional(model.center().y + dot(up, map.origin.as<float>() - model.center()) / up.y)
                            : std::nullopt;
@@ -46,7 +46,7 @@ public:
         : scene_(scene), world_(world), report_(report) {
         for (const auto& [name, object] : world.objects) {
             const bool is_there = object.settings->visible != Visibility::none || object.settings->collide;
-            if (is_there && !object.body.performance.is_animated()) {
+            if (is_there && !object.body.playback.is_animated()) {
                 grounds_.push_back(name);
             }
         }
@@ -56,23 +56,24 @@ public:
 
     /// `outline_at` gives points of the world around the model.
     void check(const char* section, const std::string& name, FunctionRef<std::vector<Vec3>(double)> outline_at) {
-        constexpr float least_share = 0.2F;
+        constexpr float min_fraction = 0.2F;
         constexpr std::size_t moments = 5;
         for (const std::string& ground : grounds_) {
-            float share = ground == name ? 0 : 1;
+            float fraction = ground == name ? 0 : 1;
             for (const int frame : scene_.timeline.spread_frames(moments)) {
-                if (!(share >= least_share)) {
+                if (!(fraction >= min_fraction)) {
                     break;
                 }
                 const double time = scene_.timeline.time_of(frame);
                 const Box bounds = bounds_of(outline_at(time));
                 const std::optional<float> height =
                     ground_height(world_.objects.at(ground), mesh_of(ground), bounds, time);
-                share = height && bounds.size().y > 0 ? std::min(share, (*height - bounds.low.y) / bounds.size().y) : 0;
+                fraction =
+                    height && bounds.size().y > 0 ? std::min(fraction, (*height - bounds.low.y) / bounds.size().y) : 0;
             }
-            if (share >= least_share) {
+            if (fraction >= min_fraction) {
                 report_.warn(fmt::format("{}: this model is sunk in the ground: {:.0f}% of its height is below \"{}\"",
-                                         scene_.document.at(section).at(name).place.text(), 100 * share, ground));
+                                         scene_.document.at(section).at(name).location.text(), 100 * fraction, ground));
             }
         }
     }
@@ -94,10 +95,10 @@ private:
 };
 
 /// For a shape that was not voxelized, since its particles come from a cache. It has no model if that cannot be read.
-Performance playback_of(const ShapeSettings& shape) {
-    Performance playback = shape.playback;
+Playback playback_of(const ShapeSettings& shape) {
+    Playback playback = shape.playback;
     Report unheard;
-    Faults().attempt([&] {
+    Diagnostics().attempt([&] {
         const std::shared_ptr<const Model> model = read_model(shape.mesh->path, shape.voxelize.model, unheard);
         playback.clip = model->find_clip(shape.voxelize.model.clip);
         playback.offset = shape.voxelize.model.time;
@@ -113,13 +114,13 @@ void warn_of_sunk_models(const Scene& scene, const World& world, Report& report)
     if (!sinking.has_ground()) {
         return;
     }
-    const auto check_posed = [&](const char* section, const std::string& name, const Performance& playback,
+    const auto check_posed = [&](const char* section, const std::string& name, const Playback& playback,
                                  const Transform& transform) {
         sinking.check(section, name,
                       [&](double time) { return outline_of(playback.pose(time), transform.world_from_model(time)); });
     };
     for (const auto& [name, object] : world.objects) {
-        const Performance& playback = object.body.performance;
+        const Playback& playback = object.body.playback;
         if (object.settings->visible == Visibility::solid &&
             scene.document.at("objects").at(name).at("type").string() == "mesh") {
             check_posed("objects", name, playback, object.settings->transform);
@@ -130,7 +131,7 @@ void warn_of_sunk_models(const Scene& scene, const World& world, Report& report)
         if (placed != world.shapes.end() && shape.file) {
             sinking.check("shapes", name, [&](double time) { return placed->second.outline_at(time); });
         } else if (shape.mesh) {
-            const Performance playback = placed != world.shapes.end() ? placed->second.performance : playback_of(shape);
+            const Playback playback = placed != world.shapes.end() ? placed->second.playback : playback_of(shape);
             if (playback.model) {
                 check_posed("shapes", name, playback, shape.transform);
             }

@@ -8,7 +8,7 @@ FrameList::FrameList(std::string list) : text(std::move(list)), numbers(parse_fr
 
 void Codec<FrameList>::read(const Json& json, const About& /*about*/, FrameList& value) {
     const std::string text = json.is(Json::Type::number) ? to_text(json) : json.string();
-    value = json.place.blame([&] { return FrameList(text); });
+    value = json.location.locate_errors([&] { return FrameList(text); });
 }
 
 Json Codec<FrameList>::write(const FrameList& value) {
@@ -38,8 +38,8 @@ std::vector<int> Timeline::select(const std::optional<std::string>& list) const 
     return chosen;
 }
 
-std::vector<int> Timeline::spread_frames(std::size_t most) const {
-    const std::size_t count = std::min(frames.numbers.size(), most);
+std::vector<int> Timeline::spread_frames(std::size_t maximum) const {
+    const std::size_t count = std::min(frames.numbers.size(), maximum);
     std::vector<int> chosen;
     chosen.reserve(count);
     for (std::size_t index = 0; index < count; ++index) {

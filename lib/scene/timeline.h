@@ -27,7 +27,7 @@ struct Timeline {
 
     double time_of(int frame) const { return (frame - frames.numbers.front()) / fps; }
     /// At most so many of its frames, evenly spread from the first to the last.
-    std::vector<int> spread_frames(std::size_t most) const;
+    std::vector<int> spread_frames(std::size_t maximum) const;
 
     /// The frames that `--frames` asks for, or all. They may run past the last frame, but not start before the first.
     std::vector<int> select(const std::optional<std::string>& list) const;

@@ -12,10 +12,10 @@ void set_if_absent(Json& object, std::span<const std::string_view> key, const Ve
     }
     Json* member = object.find(key.front());
     if (member == nullptr) {
-        Place place = object.place;
-        place.path += fmt::format("{}{}", place.path.empty() ? "" : ".", key.front());
-        member =
-            &object.set(key.front(), parse_json(std::string(key.size() == 1 ? row.value : "{}"), place), object.place);
+        SourceLocation location = object.location;
+        location.path += fmt::format("{}{}", location.path.empty() ? "" : ".", key.front());
+        member = &object.set(key.front(), parse_json(std::string(key.size() == 1 ? row.value : "{}"), location),
+                             object.location);
     }
     if (key.size() > 1) {
         set_if_absent(*member, key.subspan(1), row);

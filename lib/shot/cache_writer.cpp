@@ -54,22 +54,22 @@ void CacheWriter::guard_outputs(const Scene& scene, std::span<const int> frames,
     for (const auto& [frame, output] : outputs_of(scene, frames, folder, format)) {
         constexpr std::array types{&file_type::own_ply, &file_type::own_prt, &file_type::own_vdb};
         guard.writes(output.file, *types[static_cast<std::size_t>(particle_format_of(output.file))],
-                     has_receipt(output.file));
+                     has_cache_record(output.file));
     }
 }
 
-Parts CacheWriter::parts_of(const Output& output, int frame) const {
-    return workspace_.fingerprints.at_frame(parts_.at({output.name, output.is_volume}), frame);
+KeyInputs CacheWriter::parts_of(const Output& output, int frame) const {
+    return workspace_.cache_keys.at_frame(parts_.at({output.name, output.is_volume}), frame);
 }
 
 void CacheWriter::consider(int frame, const Output& output) {
     if (const auto [found, is_new] = parts_.try_emplace({output.name, output.is_volume}); is_new) {
-        found->second = workspace_.fingerprints.of_motion(output.is_volume ? Selection{.volumes = {output.name}}
-                                                                           : Selection{.systems = {output.name}});
+        found->second = workspace_.cache_keys.of_motion(output.is_volume ? Selection{.volumes = {output.name}}
+                                                                         : Selection{.systems = {output.name}});
     }
     if (const std::optional<std::string> why = workspace_.why_outdated(output.file, parts_of(output, frame))) {
         due_[frame].push_back(output);
-        chores_.add(frame, *why);
+        tasks_.add(frame, *why);
         (output.is_volume ? selection_.volumes : selection_.systems).insert(output.name);
     }
 }
@@ -80,9 +80,9 @@ std::vector<int> CacheWriter::frames_due() const {
     return frames;
 }
 
-void CacheWriter::list_chores(std::vector<Chore>& chores) const {
-    workspace_.list_shape_chores(scene_, selection_.shapes, chores);
-    chores_.list("simulate", chores);
+void CacheWriter::list_tasks(std::vector<Task>& tasks) const {
+    workspace_.list_shape_tasks(scene_, selection_.shapes, tasks);
+    tasks_.list("simulate", tasks);
 }
 
 void CacheWriter::write(Report& report) const {
@@ -111,7 +111,7 @@ void CacheWriter::write(Report& report) const {
                 naming_memory(output.file.string(), [&] { write_particles(output.file, *particles); });
                 count += particles->size();
             }
-            write_receipt(output.file, parts_of(output, frame), report);
+            write_cache_record(output.file, parts_of(output, frame), report);
         }
         report.raise_count("particles", count);
         report.add_count("simulated", 1);
@@ -120,8 +120,8 @@ void CacheWriter::write(Report& report) const {
     checkpoints.finish();
 }
 
-std::string cache_purpose(const Scene& scene, const Fingerprints& fingerprints) {
-    return key_of(fingerprints.of_motion(all_simulated(scene)));
+std::string cache_purpose(const Scene& scene, const CacheKeys& cache_keys) {
+    return key_of(cache_keys.of_motion(all_simulated(scene)));
 }
 
 void warn_of_cache_leftovers(const Scene& scene, std::span<const int> frames, const Path& folder, Report& report) {
@@ -136,7 +136,7 @@ void warn_of_cache_leftovers(const Scene& scene, std::span<const int> frames, co
     }
     const std::vector<int>& timeline = scene.timeline.frames.numbers;
     std::map<Path, std::vector<int>> sequences;
-    for (const Path& file : files_with_receipts(folder)) {
+    for (const Path& file : files_with_cache_records(folder)) {
         const std::string extension = file.extension().string();
         const std::string name = file.stem().stem().string();
         const std::optional<int> frame = parse_number<int>(file.stem().extension().string().erase(0, 1));

@@ -18,7 +18,7 @@ public:
                               std::optional<ParticleFormat> format, OutputGuard& guard);
 
     std::vector<int> frames_due() const;
-    void list_chores(std::vector<Chore>& chores) const;
+    void list_tasks(std::vector<Task>& tasks) const;
     void write(Report& report) const;
 
 private:
@@ -32,19 +32,19 @@ private:
     /// With the frame of each.
     static std::vector<std::pair<int, Output>> outputs_of(const Scene& scene, std::span<const int> frames,
                                                           const Path& folder, std::optional<ParticleFormat> format);
-    Parts parts_of(const Output& output, int frame) const;
+    KeyInputs parts_of(const Output& output, int frame) const;
     void consider(int frame, const Output& output);
 
     const Scene& scene_;
     const Workspace& workspace_;
-    std::map<std::pair<std::string, bool>, Parts> parts_;
+    std::map<std::pair<std::string, bool>, KeyInputs> parts_;
     std::map<int, std::vector<Output>> due_;
     Selection selection_;
-    FrameChores chores_;
+    FrameTasks tasks_;
 };
 
 /// What tells apart runs that may not share a cache at the same time.
-std::string cache_purpose(const Scene& scene, const Fingerprints& fingerprints);
+std::string cache_purpose(const Scene& scene, const CacheKeys& cache_keys);
 
 /// Names the files that Mote once wrote in a cache, and that are of no system or volume of the scene, or of a frame
 /// beyond both `frames` and the timeline.

@@ -67,7 +67,7 @@ void add_layers(const Frame& frame, const OutputSettings& settings, Renderer& re
     std::set<std::string> names;
     std::ranges::transform(frame.layers, std::inserter(names, names.end()), &ParticleLayer::name);
     std::ranges::transform(frame.solids, std::inserter(names, names.end()), &SolidMesh::name);
-    std::ranges::transform(frame.fogs, std::inserter(names, names.end()), &Fog::name);
+    std::ranges::transform(frame.volumes, std::inserter(names, names.end()), &VolumeInstance::name);
     Image image;
     for (const std::string& name : names) {
         renderer.draw_again({Pass::Shows::light_of_one, name}, image);

@@ -11,7 +11,7 @@
 namespace mote {
 namespace {
 
-Vec3 lagging_place(const Transform& transform, double time, double lag) {
+Vec3 lagging_position(const Transform& transform, double time, double lag) {
     const int samples = lag > 0 ? 64 : 1;
     Vec3d sum;
     for (int sample = 0; sample < samples; ++sample) {
@@ -64,7 +64,7 @@ FrameBuilder::FrameBuilder(const Scene& scene, std::shared_ptr<const World> worl
     warn_of_sunk_models(scene, *world_, report);
     for (const auto& [name, object] : world_->objects) {
         if (object.settings->visible != Visibility::none) {
-            props_.emplace_back(name, object);
+            drawn_objects_.emplace_back(name, object);
         }
     }
     for (const auto& [name, system] : scene.systems) {
@@ -77,11 +77,11 @@ void FrameBuilder::aim_camera() {
     const auto voxels_at = [&](const std::string& volume, int number) -> const VoxelShape& {
         return *voxels_of(volume, number).voxels;
     };
-    std::vector<Glimpse> subject = find_subject(scene_, *world_, voxels_at);
+    std::vector<FramingSample> subject = find_subject(scene_, *world_, voxels_at);
     if (const Transform* transform = followed_transform(scene_)) {
-        for (Glimpse& glimpse : subject) {
-            const Vec3 place = lagging_place(*transform, glimpse.time, camera_.lag);
-            std::ranges::for_each(glimpse.points, [&](Vec3& point) { point -= place; });
+        for (FramingSample& sample : subject) {
+            const Vec3 position = lagging_position(*transform, sample.time, camera_.lag);
+            std::ranges::for_each(sample.points, [&](Vec3& point) { point -= position; });
         }
     }
     const bool has_target = camera_.look_at.has_value();
@@ -128,13 +128,13 @@ void FrameBuilder::remember_before(int number) {
 std::function<Vec3(double)> FrameBuilder::followed(const Frame& frame) const {
     if (const Transform* transform = followed_transform(scene_)) {
         return [transform, time = frame.time, lag = camera_.lag](double delay) {
-            return lagging_place(*transform, time + delay, lag);
+            return lagging_position(*transform, time + delay, lag);
         };
     }
     const auto layer = std::ranges::find(frame.layers, camera_.follow.value_or(Name{}).text, &ParticleLayer::name);
-    const Vec3 place = layer != frame.layers.end() ? mean_of(layer->particles->position) : Vec3{};
+    const Vec3 position = layer != frame.layers.end() ? mean_of(layer->particles->position) : Vec3{};
     const Vec3 velocity = layer != frame.layers.end() ? mean_of(layer->particles->velocity) : Vec3{};
-    return [place, velocity](double delay) { return place + static_cast<float>(delay) * velocity; };
+    return [position, velocity](double delay) { return position + static_cast<float>(delay) * velocity; };
 }
 
 Frame FrameBuilder::build(int number) {
@@ -154,18 +154,19 @@ Frame FrameBuilder::build(int number) {
             layer.earlier.push_back(&past_.at(layer.name).at(earlier));
         }
     }
-    for (const Prop& prop : props_) {
-        frame.solids.push_back(prop.at(time));
+    for (const DrawnObject& object_mesh : drawn_objects_) {
+        frame.solids.push_back(object_mesh.at(time));
     }
     for (const auto& [name, volume] : scene_.volumes) {
         const VolumeVoxels& held = voxels_of(name, number);
-        frame.fogs.push_back({held.voxels, bearing_of(volume->transform, time), volume->look, name, held.extrusion});
+        frame.volumes.push_back(
+            {held.voxels, moving_transform_of(volume->transform, time), volume->look, name, held.extrusion});
     }
     for (const std::shared_ptr<const Light>& light : scene_.lights) {
         std::ranges::copy(light->lamps_at(time), std::back_inserter(frame.lamps));
     }
-    frame.camera_after = [this, time, place_after = followed(frame)](double delay) {
-        return camera_.at(time + delay, place_after(delay));
+    frame.camera_after = [this, time, position_after = followed(frame)](double delay) {
+        return camera_.at(time + delay, position_after(delay));
     };
     frame.camera = frame.camera_after(0);
     return frame;

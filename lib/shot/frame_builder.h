@@ -33,7 +33,7 @@ private:
     std::shared_ptr<const World> world_;
     FrameSource source_;
     CameraSettings camera_;
-    std::vector<Prop> props_;
+    std::vector<DrawnObject> drawn_objects_;
     std::vector<ParticleLayer> layers_;
     std::shared_ptr<Flipbooks> flipbooks_;
     std::map<std::string, std::map<int, Particles>> past_;

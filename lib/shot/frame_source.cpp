@@ -26,12 +26,12 @@ Path find_cache_file(const Path& folder, const std::string& system, int frame) {
 
 FrameSource::FrameSource(const Scene& scene, const World& world, std::optional<Path> cache, Report& report,
                          const Reuse& reuse)
-    : scene_(scene), world_(world), cache_(std::move(cache)), report_(report), reuse_(reuse), fingerprints_(scene) {}
+    : scene_(scene), world_(world), cache_(std::move(cache)), report_(report), reuse_(reuse), cache_keys_(scene) {}
 
 Path FrameSource::checked(const Path& file, const Selection& owner, int frame) {
     const StageTimer timer(report_, "read");
-    const Fingerprints& fingerprints = reuse_.workspace != nullptr ? reuse_.workspace->fingerprints : fingerprints_;
-    if (!require_current(file, fingerprints.at_frame(fingerprints.of_motion(owner), frame)) &&
+    const CacheKeys& cache_keys = reuse_.workspace != nullptr ? reuse_.workspace->cache_keys : cache_keys_;
+    if (!require_current(file, cache_keys.at_frame(cache_keys.of_motion(owner), frame)) &&
         !std::exchange(has_warned_, true)) {
         report_.warn(fmt::format(
             "{}: there is no record of how it was made, so it may be stale; a copy of a cache needs its {} folder too",
@@ -51,13 +51,13 @@ const Particles& FrameSource::particles(const std::string& system, int frame) {
         }
     };
     if (const std::optional<FileName>& file = scene_.systems.at(system).file) {
-        file->place.blame([&] { read(FramePattern(file->path).path(frame)); });
+        file->location.locate_errors([&] { read(FramePattern(file->path).path(frame)); });
     } else if (cache_) {
         read(checked(find_cache_file(*cache_, system, frame), {.systems = {system}}, frame));
     } else {
         const Simulation& simulation = simulated_to(frame);
         const StageTimer timer(report_, "simulate");
-        naming_file(fmt::format("{}, frame {}", scene_.place.source->name, frame),
+        naming_file(fmt::format("{}, frame {}", scene_.location.source->name, frame),
                     [&] { simulation.capture(system, held.particles); });
     }
     return held.particles;
@@ -81,7 +81,7 @@ VolumeMoment FrameSource::moment(const std::string& volume, int frame) {
 
 const Simulation& FrameSource::simulated_to(int frame) {
     const StageTimer timer(report_, "simulate");
-    naming_file(fmt::format("{}, frame {}", scene_.place.source->name, frame), [&] {
+    naming_file(fmt::format("{}, frame {}", scene_.location.source->name, frame), [&] {
         const double time = scene_.timeline.time_of(frame);
         Checkpoints* const checkpoints = reuse_.checkpoints;
         if (!simulation_) {

@@ -46,7 +46,7 @@ private:
     std::optional<Path> cache_;
     Report& report_;
     Reuse reuse_;
-    Fingerprints fingerprints_;
+    CacheKeys cache_keys_;
     bool has_warned_ = false;
     std::unique_ptr<Simulation> simulation_;
     std::optional<int> simulated_frame_;

@@ -6,7 +6,7 @@ namespace mote {
 namespace {
 
 /// Each holds a whole float image.
-constexpr int most_pending = 6;
+constexpr int max_pending = 6;
 constexpr int atlas_format_version = 1;
 
 int columns_of(const AtlasSettings& atlas, std::size_t frames) {
@@ -31,7 +31,7 @@ FrameWriter::FrameWriter(const OutputSettings& settings, FramePattern names, std
                       ? frame_rate * static_cast<double>(frames.size() - 1) / (frames.back() - frames.front())
                       : frame_rate),
       report_(report),
-      depth_(thread_count() == 1 ? 0 : std::min(thread_count(), most_pending)) {
+      depth_(thread_count() == 1 ? 0 : std::min(thread_count(), max_pending)) {
     require_fit(settings, names_, frames);
     if (is_movie(first_name_)) {
         const FrameRate rate =

@@ -11,17 +11,17 @@ namespace mote {
 
 void require_drawable(const Scene& scene) {
     if (scene.systems.empty() && scene.volumes.empty() && scene.objects.empty()) {
-        scene.place.fail(R"(the scene has no "systems", "volumes" or "objects", so there is nothing to draw)");
+        scene.location.fail(R"(the scene has no "systems", "volumes" or "objects", so there is nothing to draw)");
     }
     // All slices share one texture, with two layers for each.
     Vec3d slices;
     for (const auto& [name, volume] : scene.volumes) {
         const Vec3d own = volume->slices_size().as<double>();
         slices = max(slices, own + Vec3d{0, 0, slices.z + own.z});
-        if (const double bytes = sizeof(Rgba) * slices.x * slices.y * slices.z; bytes > gl::most_texture_bytes) {
-            scene.document.at("volumes").at(name).place.fail(
+        if (const double bytes = sizeof(Rgba) * slices.x * slices.y * slices.z; bytes > gl::max_texture_bytes) {
+            scene.document.at("volumes").at(name).location.fail(
                 R"(to be drawn, the scene's slices need a texture of {:.2f} GB, and the most is {}; lower "resolution" or "slices")",
-                bytes / 1e9, gl::most_texture_bytes / 1e9);
+                bytes / 1e9, gl::max_texture_bytes / 1e9);
         }
     }
 }
@@ -54,7 +54,7 @@ void render_frames(const Scene& scene, const RenderJob& job, Report& report) {
             if (std::ranges::all_of(image.pixels, [](const Rgba& pixel) { return pixel == Rgba{}; })) {
                 blank.push_back(number);
             }
-            output.develop(first_name, number, frame.time, backdrop, image);
+            output.post_process(first_name, number, frame.time, backdrop, image);
             extras = has_extras ? extras_of(frame, output, scene.timeline.fps, renderer) : ImageExtras{};
         });
         std::size_t count = 0;

@@ -14,25 +14,25 @@ PlacedShape build_shape(const std::string& name, const ShapeSettings& settings, 
         return workspace != nullptr ? workspace->shape(name, stage, make, report) : make();
     };
     VoxelShape shape;
-    Performance performance = settings.playback;
+    Playback playback = settings.playback;
     const auto voxelize = [&](Voxelizer voxelizer) {
         if (settings.recipe) {
             voxelizer.also_make(GridName::part);
         }
         shape = kept_or(Stage::voxelize, [&] { return Kept{voxelizer.at(0)}; }).shape;
-        performance.model = voxelizer.model();
-        performance.clip = voxelizer.clip();
-        performance.offset = settings.voxelize.model.time;
+        playback.model = voxelizer.model();
+        playback.clip = voxelizer.clip();
+        playback.offset = settings.voxelize.model.time;
     };
     if (const std::optional<FileName>& mesh = settings.mesh) {
-        mesh->place.blame([&] { voxelize({mesh->path, settings.voxelize, std::nullopt, report}); });
+        mesh->location.locate_errors([&] { voxelize({mesh->path, settings.voxelize, std::nullopt, report}); });
     } else if (const std::optional<Name>& source = settings.object) {
         const PlacedObject& object = world.objects.at(source->text);
-        voxelize({model_of(finished(object.whole_mesh(*source), object.settings->look)), source->place.text(),
+        voxelize({model_of(with_material(object.whole_mesh(*source), object.settings->look)), source->location.text(),
                   settings.voxelize, report});
     } else if (const std::optional<FileName>& file = settings.file) {
         const StageTimer timer(report, "read");
-        shape = file->place.blame([&] { return read_shape(file->path); });
+        shape = file->location.locate_errors([&] { return read_shape(file->path); });
         report.add_count("voxels", shape.voxels.size());
     }
     std::optional<PlacedShape::Rebake> rebake;
@@ -49,7 +49,7 @@ PlacedShape build_shape(const std::string& name, const ShapeSettings& settings, 
         shape = std::move(baked.shape);
     }
     PlacedShape placed(std::move(shape), settings.transform);
-    placed.performance = performance;
+    placed.playback = playback;
     placed.rebake = rebake;
     return placed;
 }
@@ -105,7 +105,7 @@ std::map<std::string, PlacedObject> load_objects(const Scene& scene, Report& rep
             const bool is_named = std::ranges::any_of(references, [&](const Reference& reference) {
                 return reference.to == Reference::To::object && reference.name.text == entry.first;
             });
-            const ObjectContext context{report, key, scene.document.at("objects").at(name).place, mesh_of};
+            const ObjectContext context{report, key, scene.document.at("objects").at(name).location, mesh_of};
             objects[name] = {object, naming_memory("objects." + name, [&] { return entry.second->load(context); }),
                              is_named || object->collide};
         }

@@ -1,7 +1,7 @@
 #include "sim/birth_schedule.h"
 
 namespace mote {
-double highest_value(const Scattered<float>& value) {
+double highest_value(const RandomRange<float>& value) {
     const auto top = [](const Keyed<float>& curve) {
         return std::ranges::max(curve.keys, {}, &Keyed<float>::Key::value).value;
     };
@@ -24,11 +24,11 @@ void BirthSchedule::declare(Parameters& parameters) {
 
 void BirthSchedule::check(const Json& json) const {
     if (start && stop && *stop < *start) {
-        json.at("stop").place.fail("{} comes before the start, {}", *stop, *start);
+        json.at("stop").location.fail("{} comes before the start, {}", *stop, *start);
     }
 }
 
-double BirthSchedule::most_births(double span) const {
+double BirthSchedule::max_births(double span) const {
     return highest_value(burst) * (1 + (burst_every ? span / *burst_every : 0)) + span * highest_value(rate);
 }
 
@@ -58,7 +58,7 @@ std::vector<BirthRun> BirthClock::take_bursts(const Step& step) {
         }
         Random random(key_.child("burst"), bursts_);
         runs.push_back(
-            {std::ceil(share_ * std::floor(schedule_.burst.draw(time, random) + 0.5)), std::min(time, step.end())});
+            {std::ceil(fraction_ * std::floor(schedule_.burst.draw(time, random) + 0.5)), std::min(time, step.end())});
     }
     return runs;
 }
@@ -73,7 +73,7 @@ std::vector<BirthRun> BirthClock::during(const Step& step, float speed) {
     const double from = std::max(step.start(), schedule_.start.value_or(step.start()));
     const double to = std::min(step.end(), schedule_.stop.value_or(step.end()));
     Random random(key_.child("rate"), static_cast<std::uint64_t>(step.number));
-    const double rate = share_ * schedule_.rate.draw((from + to) / 2, random) *
+    const double rate = fraction_ * schedule_.rate.draw((from + to) / 2, random) *
                         (schedule_.reference_speed ? speed / *schedule_.reference_speed : 1);
     if (to > from && rate > 0) {
         const double first_time = from + (1 - owed_) / rate;

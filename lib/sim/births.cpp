@@ -21,7 +21,7 @@ void clear_launches(Births& births) {
 
 void draw_uniforms(std::size_t columns, Births& births) {
     for (std::size_t slot = 0; slot < births.count; slot += lanes) {
-        RandomLanes random = random_for(Draws::place, births, slot);
+        RandomLanes random = random_for(Draws::position, births, slot);
         for (std::size_t column = 0; column < columns; ++column) {
             store(random.uniform(), &births.uniforms[column][slot]);
         }
@@ -50,33 +50,34 @@ Affines turned_frame(const Floats3& degrees, const Floats3& origin) {
 
 /// An emitter's frame, in two parts. Kept apart, a slow motion in one is not rounded away by a far origin in the other.
 struct Frames {
-    Affines world_from_mount;
-    Affines mount_from_local;
+    Affines world_from_parent;
+    Affines parent_from_local;
 };
 
 /// Those at the moment of each birth, or `delay` seconds after it.
 class FrameLanes {
 public:
-    FrameLanes(const EmitterPlace& place, const Mount& mount, const Births& births, double delay)
-        : mount_(mount),
+    FrameLanes(const EmitterPlacement& placement, const ParentTransform& parent_transform, const Births& births,
+               double delay)
+        : parent_(parent_transform),
           births_(births),
           delay_(delay),
-          glide_(rate_of_change(mount.start(), mount.end(), 1 / mount.step().rate)),
-          position_(place.position.mean, births, delay),
-          rotation_(place.rotation, births, delay),
-          mount_position_(transform_of(mount).position, births, delay),
-          mount_rotation_(transform_of(mount).rotation, births, delay),
-          mount_scale_(transform_of(mount).scale, births, delay) {}
+          glide_(rate_of_change(parent_transform.start(), parent_transform.end(), 1 / parent_transform.step().rate)),
+          position_(placement.position.mean, births, delay),
+          rotation_(placement.rotation, births, delay),
+          parent_position_(transform_of(parent_transform).position, births, delay),
+          parent_rotation_(transform_of(parent_transform).rotation, births, delay),
+          parent_scale_(transform_of(parent_transform).scale, births, delay) {}
 
     Frames at(std::size_t slot) const {
-        return {mount_.transform() != nullptr ? keyed_mount(slot) : gliding_mount(slot),
+        return {parent_.transform() != nullptr ? keyed_parent(slot) : interpolated_parent(slot),
                 frame_from(rotation_, position_, slot)};
     }
 
 private:
-    static const Transform& transform_of(const Mount& mount) {
+    static const Transform& transform_of(const ParentTransform& parent_transform) {
         static const Transform none;
-        return mount.transform() != nullptr ? *mount.transform() : none;
+        return parent_transform.transform() != nullptr ? *parent_transform.transform() : none;
     }
 
     static Affines frame_from(const KeyedLanes<Vec3>& rotation, const KeyedLanes<Vec3>& position, std::size_t slot) {
@@ -86,30 +87,30 @@ private:
         return turned_frame(rotation.at(slot), position.at(slot));
     }
 
-    Affines keyed_mount(std::size_t slot) const {
-        const Affines frame = frame_from(mount_rotation_, mount_position_, slot);
-        const Floats3 scale = mount_scale_.at(slot);
+    Affines keyed_parent(std::size_t slot) const {
+        const Affines frame = frame_from(parent_rotation_, parent_position_, slot);
+        const Floats3 scale = parent_scale_.at(slot);
         return {scale.x * frame.x, scale.y * frame.y, scale.z * frame.z, frame.origin};
     }
 
-    Affines gliding_mount(std::size_t slot) const {
-        const Affines start = all(mount_.start());
+    Affines interpolated_parent(std::size_t slot) const {
+        const Affines start = all(parent_.start());
         const Affines rate = all(glide_);
         const Floats elapsed =
-            all(static_cast<float>(births_.now + delay_ - mount_.step().start())) - load(births_.age.data() + slot);
+            all(static_cast<float>(births_.now + delay_ - parent_.step().start())) - load(births_.age.data() + slot);
         return {start.x + elapsed * rate.x, start.y + elapsed * rate.y, start.z + elapsed * rate.z,
                 start.origin + elapsed * rate.origin};
     }
 
-    const Mount& mount_;
+    const ParentTransform& parent_;
     const Births& births_;
     double delay_;
     Affine glide_;
     KeyedLanes<Vec3> position_;
     KeyedLanes<Vec3> rotation_;
-    KeyedLanes<Vec3> mount_position_;
-    KeyedLanes<Vec3> mount_rotation_;
-    KeyedLanes<Vec3> mount_scale_;
+    KeyedLanes<Vec3> parent_position_;
+    KeyedLanes<Vec3> parent_rotation_;
+    KeyedLanes<Vec3> parent_scale_;
 };
 
 /// How far a point goes from its place under one map to that under another.
@@ -118,26 +119,26 @@ HWY_INLINE Floats3 travel(const Affines& from, const Affines& to, const Floats3&
 }
 
 HWY_INLINE Floats3 travel(const Frames& from, const Frames& to, const Floats3& point) {
-    return travel(from.world_from_mount, to.world_from_mount, map_point(from.mount_from_local, point)) +
-           map_vector(to.world_from_mount, travel(from.mount_from_local, to.mount_from_local, point));
+    return travel(from.world_from_parent, to.world_from_parent, map_point(from.parent_from_local, point)) +
+           map_vector(to.world_from_parent, travel(from.parent_from_local, to.parent_from_local, point));
 }
 
 HWY_INLINE Affines joined(const Frames& frames) {
-    const Affines& outer = frames.world_from_mount;
-    const Affines& inner = frames.mount_from_local;
+    const Affines& outer = frames.world_from_parent;
+    const Affines& inner = frames.parent_from_local;
     return {map_vector(outer, inner.x), map_vector(outer, inner.y), map_vector(outer, inner.z),
             map_point(outer, inner.origin)};
 }
 
 /// Scatters places and directions within the emitter's own space.
-void scatter_launches(const EmitterPlace& place, Births& births) {
-    const KeyedLanes<Vec3> spread(place.position.spread, births);
+void scatter_launches(const EmitterPlacement& placement, Births& births) {
+    const KeyedLanes<Vec3> spread(placement.position.spread, births);
     for (std::size_t slot = 0; !spread.is_zero() && slot < births.count; slot += lanes) {
         RandomLanes random = random_for(Draws::frame, births, slot);
         store(load(births.position, slot) + product(spread.at(slot), random.in_cube()), births.position, slot);
     }
-    if (place.direction) {
-        const ScatteredLanes<Vec3> direction(*place.direction, births);
+    if (placement.direction) {
+        const RandomRangeLanes<Vec3> direction(*placement.direction, births);
         for (std::size_t slot = 0; slot < births.count; slot += lanes) {
             RandomLanes random = random_for(Draws::frame, births, slot);
             random.skip(4);
@@ -153,42 +154,42 @@ HWY_INLINE void launch_through(const Affines& frame, Floats inherit, const Float
     store(inherit * (map_vector(frame, load(births.velocity, slot)) + frame_velocity), births.velocity, slot);
 }
 
-void place_in_world(const EmitterPlace& place, const Mount& mount, const std::optional<Affine>& steady_frame,
-                    Births& births) {
-    scatter_launches(place, births);
+void place_in_world(const EmitterPlacement& placement, const ParentTransform& parent_transform,
+                    const std::optional<Affine>& steady_frame, Births& births) {
+    scatter_launches(placement, births);
     if (steady_frame) {
         const Affines frame = all(*steady_frame);
         for (std::size_t slot = 0; slot < births.count; slot += lanes) {
-            launch_through(frame, all(place.inherit), all(Vec3{}), births, slot);
+            launch_through(frame, all(placement.inherit), all(Vec3{}), births, slot);
         }
         return;
     }
-    const FrameLanes at_birth(place, mount, births, 0);
-    const FrameLanes soon_after(place, mount, births, velocity_interval);
+    const FrameLanes at_birth(placement, parent_transform, births, 0);
+    const FrameLanes soon_after(placement, parent_transform, births, velocity_interval);
     for (std::size_t slot = 0; slot < births.count; slot += lanes) {
         const Frames frames = at_birth.at(slot);
         Floats3 velocity = all(Vec3{});
-        if (place.inherit != 0) {
+        if (placement.inherit != 0) {
             velocity = all(static_cast<float>(1 / velocity_interval)) *
                        travel(frames, soon_after.at(slot), load(births.position, slot));
         }
-        launch_through(joined(frames), all(place.inherit), velocity, births, slot);
+        launch_through(joined(frames), all(placement.inherit), velocity, births, slot);
     }
 }
 
-void draw_traits(const Traits& traits, const Keyed<float>& half_angle, const Births& births, Swarm& swarm,
-                 std::size_t first) {
+void draw_initial_attributes(const InitialAttributes& initial, const Keyed<float>& half_angle, const Births& births,
+                             ParticleBuffer& buffer, std::size_t first) {
     const KeyedLanes<float> cone(half_angle, births);
-    const ScatteredLanes<float> speed(traits.speed, births);
-    const ScatteredLanes<float> life(traits.life, births);
-    const ScatteredLanes<float> radius(traits.radius.at_birth, births);
-    const ScatteredLanes<Vec3> color(traits.color.at_birth, births);
-    const ScatteredLanes<float> alpha(traits.alpha.at_birth, births);
-    const ScatteredLanes<float> mass(traits.mass, births);
-    const ScatteredLanes<float> charge(traits.charge, births);
-    const bool takes_radius = births.has_radius && !traits.has_own_radius;
+    const RandomRangeLanes<float> speed(initial.speed, births);
+    const RandomRangeLanes<float> life(initial.life, births);
+    const RandomRangeLanes<float> radius(initial.radius.at_birth, births);
+    const RandomRangeLanes<Vec3> color(initial.color.at_birth, births);
+    const RandomRangeLanes<float> alpha(initial.alpha.at_birth, births);
+    const RandomRangeLanes<float> mass(initial.mass, births);
+    const RandomRangeLanes<float> charge(initial.charge, births);
+    const bool takes_radius = births.has_radius && !initial.has_own_radius;
     for (std::size_t slot = 0, index = first; slot < births.count; slot += lanes, index += lanes) {
-        RandomLanes random = random_for(Draws::traits, births, slot);
+        RandomLanes random = random_for(Draws::initial, births, slot);
         Floats3 direction = load(births.direction, slot);
         if (cone.is_zero()) {
             random.skip(2);
@@ -196,20 +197,20 @@ void draw_traits(const Traits& traits, const Keyed<float>& half_angle, const Bir
             direction = random.in_cone(direction, cone.at(slot));
         }
         const Floats3 position = load(births.position, slot);
-        store(position, swarm.position, index);
-        store(position, swarm.previous, index);
-        if (swarm.origin != nullptr) {
-            store(position, *swarm.origin, index);
+        store(position, buffer.position, index);
+        store(position, buffer.previous, index);
+        if (buffer.origin != nullptr) {
+            store(position, *buffer.origin, index);
         }
-        hn::StoreU(all_bits(births.first_id + slot) + lane_numbers(BitsTag()), BitsTag(), &swarm.id[index]);
-        store(load(births.age.data() + slot), &swarm.age[index]);
-        store(load(births.velocity, slot) + speed.draw(slot, random) * direction, swarm.velocity, index);
-        store(life.draw(slot, random), &swarm.life[index]);
+        hn::StoreU(all_bits(births.first_id + slot) + lane_numbers(BitsTag()), BitsTag(), &buffer.id[index]);
+        store(load(births.age.data() + slot), &buffer.age[index]);
+        store(load(births.velocity, slot) + speed.draw(slot, random) * direction, buffer.velocity, index);
+        store(life.draw(slot, random), &buffer.life[index]);
         const Floats own_radius = radius.draw(slot, random);
-        store(takes_radius ? load(births.radius.data() + slot) : own_radius, &swarm.radius[index]);
-        store(product(load(births.color, slot), color.draw(slot, random)), swarm.color, index);
-        store(load(births.alpha.data() + slot) * alpha.draw(slot, random), &swarm.alpha[index]);
-        for (const auto& [trait, own] : {std::pair(&mass, swarm.mass.own()), {&charge, swarm.charge.own()}}) {
+        store(takes_radius ? load(births.radius.data() + slot) : own_radius, &buffer.radius[index]);
+        store(product(load(births.color, slot), color.draw(slot, random)), buffer.color, index);
+        store(load(births.alpha.data() + slot) * alpha.draw(slot, random), &buffer.alpha[index]);
+        for (const auto& [trait, own] : {std::pair(&mass, buffer.mass.own()), {&charge, buffer.charge.own()}}) {
             if (const Floats values = trait->draw(slot, random); own != nullptr) {
                 store(values, &(*own)[index]);
             }
@@ -226,7 +227,7 @@ namespace mote {
 HWY_EXPORT(clear_launches);
 HWY_EXPORT(draw_uniforms);
 HWY_EXPORT(place_in_world);
-HWY_EXPORT(draw_traits);
+HWY_EXPORT(draw_initial_attributes);
 
 void clear_launches(Births& births) {
     HWY_DYNAMIC_DISPATCH(clear_launches)(births);
@@ -236,14 +237,14 @@ void draw_uniforms(std::size_t columns, Births& births) {
     HWY_DYNAMIC_DISPATCH(draw_uniforms)(columns, births);
 }
 
-void place_in_world(const EmitterPlace& place, const Mount& mount, const std::optional<Affine>& steady_frame,
-                    Births& births) {
-    HWY_DYNAMIC_DISPATCH(place_in_world)(place, mount, steady_frame, births);
+void place_in_world(const EmitterPlacement& placement, const ParentTransform& parent_transform,
+                    const std::optional<Affine>& steady_frame, Births& births) {
+    HWY_DYNAMIC_DISPATCH(place_in_world)(placement, parent_transform, steady_frame, births);
 }
 
-void draw_traits(const Traits& traits, const Keyed<float>& cone, const Births& births, Swarm& swarm,
-                 std::size_t first) {
-    HWY_DYNAMIC_DISPATCH(draw_traits)(traits, cone, births, swarm, first);
+void draw_initial_attributes(const InitialAttributes& initial, const Keyed<float>& cone, const Births& births,
+                             ParticleBuffer& buffer, std::size_t first) {
+    HWY_DYNAMIC_DISPATCH(draw_initial_attributes)(initial, cone, births, buffer, first);
 }
 
 }  // namespace mote

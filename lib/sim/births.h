@@ -8,12 +8,12 @@
 
 namespace mote {
 
-class Mount;
-struct Traits;
+class ParentTransform;
+struct InitialAttributes;
 
 struct Births {
     /// A whole number of vectors, and few enough for the columns to stay in the first-level cache.
-    static constexpr std::size_t most = 256;
+    static constexpr std::size_t maximum = 256;
 
     std::size_t count = 0;
     RandomKey key;
@@ -23,30 +23,30 @@ struct Births {
     double now = 0;                  ///< Ages count from then, so they are negative for those born later.
     double earliest = 0;
     double latest = 0;
-    Column<double> time{most};
-    Column<float> age{most};
-    Column<std::uint32_t> run{most};  ///< Which of the planned runs each belongs to.
+    Column<double> time{maximum};
+    Column<float> age{maximum};
+    Column<std::uint32_t> run{maximum};  ///< Which of the planned runs each belongs to.
 
     /// Where each starts, and what it takes from there. `clear_launches` gives these their defaults.
-    Column3 position{most};
-    Column3 direction{most};
-    Column3 velocity{most};  ///< Besides that of its own speed.
-    Column3 color{most};
-    Column<float> alpha{most};
-    Column<std::uint32_t> parent{most};
+    Column3 position{maximum};
+    Column3 direction{maximum};
+    Column3 velocity{maximum};  ///< Besides that of its own speed.
+    Column3 color{maximum};
+    Column<float> alpha{maximum};
+    Column<std::uint32_t> parent{maximum};
     bool has_radius = false;
-    Column<float> radius{most};
+    Column<float> radius{maximum};
 
     /// Filled by `draw_uniforms`.
-    std::array<Column<float>, 5> uniforms{Column<float>(most), Column<float>(most), Column<float>(most),
-                                          Column<float>(most), Column<float>(most)};
+    std::array<Column<float>, 5> uniforms{Column<float>(maximum), Column<float>(maximum), Column<float>(maximum),
+                                          Column<float>(maximum), Column<float>(maximum)};
 };
 
 /// Where an emitter is on what it rides on, and how it sends particles off.
-struct EmitterPlace {
-    Scattered<Vec3> position;
+struct EmitterPlacement {
+    RandomRange<Vec3> position;
     Keyed<Vec3> rotation;
-    std::optional<Scattered<Vec3>> direction;
+    std::optional<RandomRange<Vec3>> direction;
     float inherit = 0;
 };
 
@@ -58,10 +58,11 @@ void draw_uniforms(std::size_t columns, Births& births);
 
 /// Takes births from an emitter's own space to the world, each at its own moment. `steady_frame` is the map, if that
 /// stays the same throughout.
-void place_in_world(const EmitterPlace& place, const Mount& mount, const std::optional<Affine>& steady_frame,
-                    Births& births);
+void place_in_world(const EmitterPlacement& placement, const ParentTransform& parent_transform,
+                    const std::optional<Affine>& steady_frame, Births& births);
 
 /// Draws the rest, and writes the births from item `first` on. The swarm must have room for a whole last vector.
-void draw_traits(const Traits& traits, const Keyed<float>& cone, const Births& births, Swarm& swarm, std::size_t first);
+void draw_initial_attributes(const InitialAttributes& initial, const Keyed<float>& cone, const Births& births,
+                             ParticleBuffer& buffer, std::size_t first);
 
 }  // namespace mote

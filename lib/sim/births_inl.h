@@ -13,7 +13,7 @@ HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
 /// Where each stage starts among a particle's random numbers, so that none disturbs another.
-enum class Draws : std::uint8_t { place = 0, frame = 16, traits = 32 };
+enum class Draws : std::uint8_t { position = 0, frame = 16, initial = 32 };
 
 HWY_INLINE RandomLanes random_for(Draws stage, const Births& births, std::size_t slot) {
     RandomLanes random(births.key, births.first_serial + slot);
@@ -108,13 +108,13 @@ private:
 
 /// Draws a scattered value at the moment of each birth.
 template <class T>
-class ScatteredLanes {
+class RandomRangeLanes {
 public:
-    ScatteredLanes(const Scattered<T>& value, const Births& births)
+    RandomRangeLanes(const RandomRange<T>& value, const Births& births)
         : mean_(value.mean, births),
           spread_(value.spread, births),
-          least_(static_cast<float>(value.range.least)),
-          most_(static_cast<float>(value.range.most)) {}
+          minimum_(static_cast<float>(value.range.minimum)),
+          maximum_(static_cast<float>(value.range.maximum)) {}
 
     /// Moves on by the same count of numbers with or without a spread.
     HWY_INLINE LanesOf<T> draw(std::size_t slot, RandomLanes& random) const {
@@ -134,13 +134,13 @@ public:
 
 private:
     HWY_INLINE Floats scatter(Floats mean, Floats spread, RandomLanes& random) const {
-        return lesser(greater(mean + spread * random.symmetric(), all(least_)), all(most_));
+        return lesser(greater(mean + spread * random.symmetric(), all(minimum_)), all(maximum_));
     }
 
     KeyedLanes<T> mean_;
     KeyedLanes<T> spread_;
-    float least_;
-    float most_;
+    float minimum_;
+    float maximum_;
 };
 
 /// Axis by axis.

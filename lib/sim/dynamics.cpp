@@ -7,9 +7,9 @@ namespace mote {
 namespace {
 
 template <class Visit>
-void for_each_within(const Zone& zone, const Swarm& swarm, Chunk chunk, double time, const Visit& visit) {
+void for_each_within(const Zone& zone, const ParticleBuffer& buffer, Chunk chunk, double time, const Visit& visit) {
     std::array<float, particles_per_chunk> weights;
-    zone.weigh(swarm.position, chunk.begin, chunk.size(), time, weights.data());
+    zone.weigh(buffer.position, chunk.begin, chunk.size(), time, weights.data());
     for (std::size_t slot = 0; slot < chunk.size(); ++slot) {
         if (weights[slot] >= 0.5F) {
             visit(chunk.begin + slot);
@@ -50,14 +50,15 @@ void MotionRules::list_references(References& references) const {
     }
 }
 
-Dynamics::Dynamics(const MotionRules& rules, const Surroundings& surroundings, RandomKey key, const Particles& system)
+Dynamics::Dynamics(const MotionRules& rules, const SimulationContext& sim_context, RandomKey key,
+                   const Particles& system)
     : rules_(rules),
-      surroundings_(surroundings),
+      sim_context_(sim_context),
       key_(key),
       forces_(rules.forces),
       system_(std::ranges::any_of(forces_, &Force::reads_system) ? &system : nullptr) {
     std::ranges::stable_sort(forces_, {}, &Force::comes_last);
-    for (const auto& [name, solid] : surroundings.solids()) {
+    for (const auto& [name, solid] : sim_context.solids()) {
         const bool is_listed =
             !rules.collide || std::ranges::find(*rules.collide, name, &Name::text) != rules.collide->end();
         if (is_listed && solid.surface()) {
@@ -66,76 +67,78 @@ Dynamics::Dynamics(const MotionRules& rules, const Surroundings& surroundings, R
     }
 }
 
-void Dynamics::equip(Swarm& swarm) const {
-    MOTE_ASSERT(swarm.size() == 0);
+void Dynamics::add_attributes(ParticleBuffer& buffer) const {
+    MOTE_ASSERT(buffer.size() == 0);
     if (std::ranges::any_of(forces_, &Force::carries)) {
-        swarm.add_carry();
+        buffer.add_carry();
     }
     if (rules_.kill.distance) {
-        swarm.add_origin();
+        buffer.add_origin();
     }
     if (std::ranges::any_of(solids_,
-                            [](const SolidState* solid) { return solid->surface()->response == Response::stick; })) {
-        swarm.add_anchors();
+                            [](const Collider* solid) { return solid->surface()->response == Response::stick; })) {
+        buffer.add_anchors();
     }
 }
 
-void Dynamics::move(Swarm& swarm, Chunk chunk, const Step& step, FunctionRef<void(Pull&, double)> amend,
-                    std::vector<Impact>* impacts) const {
-    MOTE_ASSERT(chunk.size() <= particles_per_chunk && chunk.begin % widest_lanes == 0 && chunk.end <= swarm.size());
-    thread_local Pull pull;
-    const auto find_pull = [&](double share) {
-        const ForceInput input{&swarm.position,
-                               &swarm.velocity,
+void Dynamics::move(ParticleBuffer& buffer, Chunk chunk, const Step& step,
+                    FunctionRef<void(ForceAccumulator&, double)> amend, std::vector<Impact>* impacts) const {
+    MOTE_ASSERT(chunk.size() <= particles_per_chunk && chunk.begin % widest_lanes == 0 && chunk.end <= buffer.size());
+    thread_local ForceAccumulator accumulator;
+    const auto accumulate_forces = [&](double fraction) {
+        const ForceInput input{&buffer.position,
+                               &buffer.velocity,
                                chunk.begin,
                                chunk.size(),
-                               &swarm.radius[chunk.begin],
-                               swarm.mass.from(chunk.begin),
-                               swarm.charge.from(chunk.begin),
-                               &swarm.id[chunk.begin],
-                               mix(step.start(), step.end(), share),
+                               &buffer.radius[chunk.begin],
+                               buffer.mass.from(chunk.begin),
+                               buffer.charge.from(chunk.begin),
+                               &buffer.id[chunk.begin],
+                               mix(step.start(), step.end(), fraction),
                                step.duration(),
                                key_,
-                               &surroundings_,
-                               swarm.census,
+                               &sim_context_,
+                               buffer.ids,
                                system_};
-        sum_forces(forces_, input, pull);
-        amend(pull, share);
+        sum_forces(forces_, input, accumulator);
+        amend(accumulator, fraction);
     };
-    find_pull(0);
+    accumulate_forces(0);
     if (rules_.integrator == Integrator::euler) {
-        euler_step(pull, chunk, step.duration(), swarm);
+        euler_step(accumulator, chunk, step.duration(), buffer);
     } else {
         thread_local Column3 start_velocity(particles_per_chunk);
-        begin_midpoint_step(pull, chunk, step.duration(), start_velocity, swarm);
-        find_pull(0.5);
-        finish_midpoint_step(pull, chunk, step.duration(), start_velocity, swarm);
+        begin_midpoint_step(accumulator, chunk, step.duration(), start_velocity, buffer);
+        accumulate_forces(0.5);
+        finish_midpoint_step(accumulator, chunk, step.duration(), start_velocity, buffer);
     }
     if (!solids_.empty()) {
-        collide(solids_, step, chunk, swarm, impacts);
+        collide(solids_, step, chunk, buffer, impacts);
     }
-    teleport(swarm, chunk, step.end());
-    kill(swarm, chunk, step.end());
+    teleport(buffer, chunk, step.end());
+    kill(buffer, chunk, step.end());
 }
 
-void Dynamics::teleport(Swarm& swarm, Chunk chunk, double time) const {
+void Dynamics::teleport(ParticleBuffer& buffer, Chunk chunk, double time) const {
     for (const Teleport& gate : rules_.teleports) {
-        for_each_within(*gate.where, swarm, chunk, time, [&, offset = gate.offset.at(time)](std::size_t index) {
-            swarm.position.set(index, swarm.position[index] + offset);
+        for_each_within(*gate.where, buffer, chunk, time, [&, offset = gate.offset.at(time)](std::size_t index) {
+            buffer.position.set(index, buffer.position[index] + offset);
             // So that a frame within the step does not show it half way.
-            swarm.previous.set(index, swarm.previous[index] + offset);
+            buffer.previous.set(index, buffer.previous[index] + offset);
         });
     }
 }
 
-void Dynamics::kill(Swarm& swarm, Chunk chunk, double time) const {
+void Dynamics::kill(ParticleBuffer& buffer, Chunk chunk, double time) const {
     const KillRules& rules = rules_.kill;
-    const auto end_now = [&](std::size_t index) { swarm.life[index] = std::min(swarm.life[index], swarm.age[index]); };
+    const auto end_now = [&](std::size_t index) {
+        buffer.life[index] = std::min(buffer.life[index], buffer.age[index]);
+    };
     for (const std::shared_ptr<const Zone>& zone : rules.where) {
-        for_each_within(*zone, swarm, chunk, time, end_now);
+        for_each_within(*zone, buffer, chunk, time, end_now);
     }
     if (rules.age || rules.distance) {
-        end_beyond(rules.age, rules.distance, chunk, swarm);
+        end_beyond(rules.age, rules.distance, chunk, buffer);
     }
 }
 

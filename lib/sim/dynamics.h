@@ -47,30 +47,30 @@ struct MotionRules {
 class Dynamics {
 public:
     /// All three must outlive this. `system` is what forces get as `ForceInput::system`.
-    Dynamics(const MotionRules& rules, const Surroundings& surroundings, RandomKey key, const Particles& system);
+    Dynamics(const MotionRules& rules, const SimulationContext& sim_context, RandomKey key, const Particles& system);
 
     /// Whether any force reads other particles, so that `system` must be filled before each step's forces.
     bool reads_system() const { return system_ != nullptr; }
 
     /// Gives an empty swarm the columns that the rules need.
-    void equip(Swarm& swarm) const;
-    std::span<const SolidState* const> solids() const { return solids_; }
+    void add_attributes(ParticleBuffer& buffer) const;
+    std::span<const Collider* const> solids() const { return solids_; }
 
     /// Takes a chunk through a step: forces, collisions, teleports, kills. `amend` may change the pull each time that
     /// it is found; it is told the share of the step that has passed. `impacts` may be null.
-    void move(Swarm& swarm, Chunk chunk, const Step& step, FunctionRef<void(Pull&, double)> amend,
+    void move(ParticleBuffer& buffer, Chunk chunk, const Step& step, FunctionRef<void(ForceAccumulator&, double)> amend,
               std::vector<Impact>* impacts) const;
 
 private:
-    void teleport(Swarm& swarm, Chunk chunk, double time) const;
-    void kill(Swarm& swarm, Chunk chunk, double time) const;
+    void teleport(ParticleBuffer& buffer, Chunk chunk, double time) const;
+    void kill(ParticleBuffer& buffer, Chunk chunk, double time) const;
 
     const MotionRules& rules_;
-    const Surroundings& surroundings_;
+    const SimulationContext& sim_context_;
     RandomKey key_;
     Forces forces_;
     const Particles* system_;
-    std::vector<const SolidState*> solids_;
+    std::vector<const Collider*> solids_;
 };
 
 }  // namespace mote

@@ -18,31 +18,31 @@ class BudgetSpent : public std::exception {};
 
 /// All of it must outlive the population.
 struct EmitterContext {
-    const Surroundings& surroundings;
+    const SimulationContext& sim_context;
     const Dynamics& dynamics;
-    Census& census;
+    IdAllocator& ids;
     RandomKey key;
     std::optional<Budget> budget;
 };
 
 /// The living particles of one emitter. Where `record` is not null, each phase adds what happened to it.
-class Population {
+class EmitterState {
 public:
-    Population() = default;
-    Population(const Population&) = delete;
-    Population& operator=(const Population&) = delete;
-    virtual ~Population() = default;
+    EmitterState() = default;
+    EmitterState(const EmitterState&) = delete;
+    EmitterState& operator=(const EmitterState&) = delete;
+    virtual ~EmitterState() = default;
 
     /// Makes the particles that are there at the end of `step`, where the simulation starts.
-    virtual void begin(const Step& step, Activity* record) = 0;
+    virtual void begin(const Step& step, EventLog* record) = 0;
 
     // The phases of a step, in their order. See simulation.h.
     /// Births, each at its own moment within the step.
-    virtual void emit(const Step& /*step*/, Activity* /*record*/) {}
+    virtual void emit(const Step& /*step*/, EventLog* /*record*/) {}
     /// Forces, integration and collisions.
     virtual void move(const Step& step, bool is_recorded) = 0;
     /// Events, then deaths.
-    virtual void finish(const Step& step, Activity* record) = 0;
+    virtual void finish(const Step& step, EventLog* record) = 0;
     /// Whether `finish` takes ids too, as a shape does to replace what has left its voxels.
     virtual bool takes_ids_last() const { return true; }
 
@@ -53,13 +53,13 @@ public:
     /// They go from item `first` on, in a frame that grows as needed. Returns the item after the last.
     virtual std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const = 0;
     /// All that later steps and frames depend on, at the end of `step`. Restoring takes the place of `begin`.
-    virtual void transfer(Archive& archive, const Step& step) = 0;
+    virtual void serialize(Archive& archive, const Step& step) = 0;
 };
 
-class Emitter : public Kind {
+class Emitter : public RegisteredType {
 public:
     static constexpr Heading family{"emitter", "Gives birth to particles."};
-    static std::vector<KindOf<Emitter>> kinds();
+    static std::vector<TypeEntry<Emitter>> types();
 
     void declare(Parameters& parameters) final {
         declare_own(parameters);
@@ -79,7 +79,7 @@ public:
     /// Points that outline where its particles are born at `time`.
     virtual std::vector<Vec3> outline(const World& world, double time) const = 0;
     /// The population may refer to this emitter, which must outlive it.
-    virtual std::unique_ptr<Population> populate(const EmitterContext& context) const = 0;
+    virtual std::unique_ptr<EmitterState> make_state(const EmitterContext& context) const = 0;
 
 private:
     virtual void declare_own(Parameters& parameters) = 0;

@@ -3,13 +3,14 @@
 namespace mote {
 namespace {
 
-Affine frame_on(const Affine& mount, Vec3 position, Vec3 rotation) {
-    return mount * Affine::translation(position.as<double>()) * Affine::euler_rotation(rotation.as<double>());
+Affine frame_on(const Affine& parent_transform, Vec3 position, Vec3 rotation) {
+    return parent_transform * Affine::translation(position.as<double>()) *
+           Affine::euler_rotation(rotation.as<double>());
 }
 
 }  // namespace
 
-class SimpleSampler final : public PlaceSampler {
+class SimpleSampler final : public PositionSampler {
 public:
     explicit SimpleSampler(const SimpleEmitter& emitter) : emitter_(emitter) {}
     void sample(Births& births) const override { emitter_.sample(births); }
@@ -21,15 +22,16 @@ private:
 /// Each birth takes the emitter's place at its own moment, so a fast emitter leaves an even trail.
 class PlacedSource final : public BirthSource {
 public:
-    PlacedSource(const FreeEmitter& emitter, const EmitterContext& context, double share)
+    PlacedSource(const FreeEmitter& emitter, const EmitterContext& context, double fraction)
         : emitter_(emitter),
-          surroundings_(context.surroundings),
-          sampler_(emitter.make_sampler(context.surroundings.world())),
-          clock_(emitter.full_schedule(), context.key, share) {}
+          sim_context_(context.sim_context),
+          sampler_(emitter.make_sampler(context.sim_context.world())),
+          clock_(emitter.full_schedule(), context.key, fraction) {}
 
     std::vector<BirthRun> plan(const Step& step, bool is_beginning) override {
         if (emitter_.parent) {
-            mount_ = surroundings_.mount(emitter_.parent->text, emitter_.place_.position.mean.at(step.end()));
+            parent_ =
+                sim_context_.parent_transform(emitter_.parent->text, emitter_.placement_.position.mean.at(step.end()));
         }
         sampler_->advance(step);
         steady_frame_.reset();
@@ -42,18 +44,19 @@ public:
 
     void launch(Births& births) const override {
         sampler_->sample(births);
-        place_in_world(emitter_.place_, mount_, steady_frame_, births);
+        place_in_world(emitter_.placement_, parent_, steady_frame_, births);
     }
 
     Quaternion frame_of(const Births& births, std::size_t slot) const override {
         return Quaternion::from_affine(steady_frame_ ? *steady_frame_ : frame_at(births.time[slot]));
     }
 
-    void transfer(Archive& archive) override { archive(clock_); }
+    void serialize(Archive& archive) override { archive(clock_); }
 
 private:
     Affine frame_at(double time) const {
-        return frame_on(mount_.at(time), emitter_.place_.position.mean.at(time), emitter_.place_.rotation.at(time));
+        return frame_on(parent_.at(time), emitter_.placement_.position.mean.at(time),
+                        emitter_.placement_.rotation.at(time));
     }
 
     bool is_steady(const Step& step) const {
@@ -62,29 +65,29 @@ private:
     }
 
     const FreeEmitter& emitter_;
-    const Surroundings& surroundings_;
-    std::unique_ptr<PlaceSampler> sampler_;
+    const SimulationContext& sim_context_;
+    std::unique_ptr<PositionSampler> sampler_;
     BirthClock clock_;
-    Mount mount_;
+    ParentTransform parent_;
     std::optional<Affine> steady_frame_;
 };
 
 void FreeEmitter::declare_own(Parameters& parameters) {
     declare_source(parameters);
-    parameters.add("position", place_.position, {"Where it is.", "m"});
-    parameters.add("rotation", place_.rotation, {"Turns it and its direction about x, then y, then z.", "degrees"});
+    parameters.add("position", placement_.position, {"Where it is.", "m"});
+    parameters.add("rotation", placement_.rotation, {"Turns it and its direction about x, then y, then z.", "degrees"});
     parameters.add("parent", parent,
                    {"A shape or object that it rides on; on an animated shape, the part at `position`."});
-    parameters.add("inherit", place_.inherit, {"Share of its own velocity that particles take."});
-    parameters.add("direction", place_.direction,
+    parameters.add("inherit", placement_.inherit, {"Share of its own velocity that particles take."});
+    parameters.add("direction", placement_.direction,
                    About{"The middle of the cone that they leave in."}.otherwise("its normal, or +y"));
     schedule.declare(parameters);
-    traits.declare(parameters, default_cone() > 0 ? "`20`" : "`0`");
+    initial.declare(parameters, default_cone() > 0 ? "`20`" : "`0`");
 }
 
 void FreeEmitter::check(const Json& json) {
     schedule.check(json);
-    traits.check(json);
+    initial.check(json);
 }
 
 void FreeEmitter::list_references(References& references) const {
@@ -94,21 +97,21 @@ void FreeEmitter::list_references(References& references) const {
 }
 
 double FreeEmitter::demand(double start, double end) const {
-    const auto least = [](const Scattered<float>& value) -> double {
+    const auto minimum = [](const RandomRange<float>& value) -> double {
         return std::ranges::min(value.mean.keys, {}, &Keyed<float>::Key::value).value;
     };
     const double span = std::min(end, schedule.stop.value_or(end)) - std::max(start, schedule.start.value_or(start));
-    const double held = schedule.reference_speed ? 0 : least(schedule.rate) * std::min(span, least(traits.life));
-    return traits.cap ? std::min<double>(held, *traits.cap) : held;
+    const double held = schedule.reference_speed ? 0 : minimum(schedule.rate) * std::min(span, minimum(initial.life));
+    return initial.cap ? std::min<double>(held, *initial.cap) : held;
 }
 
 std::string FreeEmitter::why_idle(double start, double end) const {
-    return traits.why_idle().empty() ? schedule.why_idle(start, end) : traits.why_idle();
+    return initial.why_idle().empty() ? schedule.why_idle(start, end) : initial.why_idle();
 }
 
 std::vector<Vec3> FreeEmitter::outline(const World& world, double time) const {
     const Affine frame = frame_on(parent ? world.transform_of(parent->text).world_from_model(time) : Affine{},
-                                  place_.position.mean.at(time), place_.rotation.at(time));
+                                  placement_.position.mean.at(time), placement_.rotation.at(time));
     const Box bounds = local_bounds(world, time);
     std::vector<Vec3> points;
     for (int corner = 0; corner < 8 && !bounds.empty(); ++corner) {
@@ -117,14 +120,14 @@ std::vector<Vec3> FreeEmitter::outline(const World& world, double time) const {
     return points;
 }
 
-std::unique_ptr<Population> FreeEmitter::populate(const EmitterContext& context) const {
-    const double share =
-        context.budget ? context.budget->particles / (full_schedule().most_births(context.budget->span) + 1) : 1;
-    return make_free_population(std::make_unique<PlacedSource>(*this, context, std::min(share, 1.0)), traits,
-                                default_cone(), context);
+std::unique_ptr<EmitterState> FreeEmitter::make_state(const EmitterContext& context) const {
+    const double fraction =
+        context.budget ? context.budget->particles / (full_schedule().max_births(context.budget->span) + 1) : 1;
+    return make_free_particles(std::make_unique<PlacedSource>(*this, context, std::min(fraction, 1.0)), initial,
+                               default_cone(), context);
 }
 
-std::unique_ptr<PlaceSampler> SimpleEmitter::make_sampler(const World& /*world*/) const {
+std::unique_ptr<PositionSampler> SimpleEmitter::make_sampler(const World& /*world*/) const {
     return std::make_unique<SimpleSampler>(*this);
 }
 

@@ -5,12 +5,12 @@
 namespace mote {
 
 /// Picks places of birth, in an emitter's own space.
-class PlaceSampler {
+class PositionSampler {
 public:
-    PlaceSampler() = default;
-    PlaceSampler(const PlaceSampler&) = delete;
-    PlaceSampler& operator=(const PlaceSampler&) = delete;
-    virtual ~PlaceSampler() = default;
+    PositionSampler() = default;
+    PositionSampler(const PositionSampler&) = delete;
+    PositionSampler& operator=(const PositionSampler&) = delete;
+    virtual ~PositionSampler() = default;
 
     virtual void advance(const Step& /*step*/) {}
     /// Changes what it needs of the cleared launches. Directions may have any length. Runs on many threads at once.
@@ -25,11 +25,11 @@ public:
     double demand(double start, double end) const final;
     std::string why_idle(double start, double end) const final;
     std::vector<Vec3> outline(const World& world, double time) const final;
-    std::unique_ptr<Population> populate(const EmitterContext& context) const final;
+    std::unique_ptr<EmitterState> make_state(const EmitterContext& context) const final;
 
 protected:
     BirthSchedule schedule;
-    Traits traits;
+    InitialAttributes initial;
     std::optional<Name> parent;
 
 private:
@@ -38,13 +38,13 @@ private:
     void declare_own(Parameters& parameters) final;
     virtual void declare_source(Parameters& parameters) = 0;
     /// It may refer to this emitter and to the world.
-    virtual std::unique_ptr<PlaceSampler> make_sampler(const World& world) const = 0;
+    virtual std::unique_ptr<PositionSampler> make_sampler(const World& world) const = 0;
     virtual Box local_bounds(const World& world, double time) const = 0;
     /// The schedule, with whatever only the emitter's file can tell.
     virtual BirthSchedule full_schedule() const { return schedule; }
     virtual float default_cone() const { return 0; }
 
-    EmitterPlace place_;
+    EmitterPlacement placement_;
 };
 
 /// For a kind whose places follow from its parameters alone.
@@ -52,7 +52,7 @@ class SimpleEmitter : public FreeEmitter {
 private:
     friend class SimpleSampler;
 
-    std::unique_ptr<PlaceSampler> make_sampler(const World& world) const final;
+    std::unique_ptr<PositionSampler> make_sampler(const World& world) const final;
     virtual void sample(Births& births) const = 0;
 };
 

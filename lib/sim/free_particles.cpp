@@ -32,74 +32,75 @@ void time_births(std::span<const BirthRun> runs, std::span<const double> ends, s
 }
 
 /// The value that every draw gives, if there is one.
-std::optional<float> only_value(const Scattered<float>& value) {
+std::optional<float> only_value(const RandomRange<float>& value) {
     const bool is_fixed = value.mean.is_constant() && value.spread.is_constant() && value.spread.at(0) == 0;
     return is_fixed ? std::optional(value.mean.at(0)) : std::nullopt;
 }
 
 /// A column of the table, unless every draw gives the same value.
-TraitColumn column_for(const Scattered<float>& value, FunctionRef<Column<float>&()> add_column) {
+UniformColumn column_for(const RandomRange<float>& value, FunctionRef<Column<float>&()> add_column) {
     const std::optional<float> only = only_value(value);
-    return only ? TraitColumn(*only) : TraitColumn(add_column());
+    return only ? UniformColumn(*only) : UniformColumn(add_column());
 }
 
-class FreePopulation final : public Population {
+class FreeParticles final : public EmitterState {
 public:
-    FreePopulation(std::unique_ptr<BirthSource> source, const Traits& traits, float default_cone,
-                   const EmitterContext& context)
+    FreeParticles(std::unique_ptr<BirthSource> source, const InitialAttributes& initial, float default_cone,
+                  const EmitterContext& context)
         : source_(std::move(source)),
-          traits_(traits),
-          cone_(traits.cone.value_or(default_cone)),
+          initial_(initial),
+          cone_(initial.cone.value_or(default_cone)),
           context_(context),
           drawn_lives_(
-              column_for(traits.life, [&]() -> auto& { return swarm_.add_internal<Column<float>>("drawn_life"); })),
-          attributes_(traits.attributes, context.key, swarm_, turns_with_parent() ? attribute_name::orientation : "") {
-        swarm_.mass = column_for(traits.mass, [&]() -> auto& { return swarm_.add<Column<float>>("mass"); });
-        swarm_.charge = column_for(traits.charge, [&]() -> auto& { return swarm_.add<Column<float>>("charge"); });
-        swarm_.census = &context.census;
-        if (const std::string* const parents = source_->ridden_system()) {
-            link_.emplace(*parents, context.surroundings, swarm_);
+              column_for(initial.life, [&]() -> auto& { return buffer_.add_internal<Column<float>>("drawn_life"); })),
+          attributes_(initial.attributes, context.key, buffer_,
+                      turns_with_parent() ? attribute_name::orientation : "") {
+        buffer_.mass = column_for(initial.mass, [&]() -> auto& { return buffer_.add<Column<float>>("mass"); });
+        buffer_.charge = column_for(initial.charge, [&]() -> auto& { return buffer_.add<Column<float>>("charge"); });
+        buffer_.ids = &context.ids;
+        if (const std::string* const parents = source_->parent_system()) {
+            link_.emplace(*parents, context.sim_context, buffer_);
         }
-        context.dynamics.equip(swarm_);
+        context.dynamics.add_attributes(buffer_);
     }
 
-    void begin(const Step& step, Activity* record) override {
+    void begin(const Step& step, EventLog* record) override {
         give_birth(source_->plan(step, true), step.end(), record);
         if (record == nullptr) {
             return;
         }
-        RotationRecorder recorder(swarm_, *record);
-        for (std::size_t index = 0; index < swarm_.size(); ++index) {
+        RotationRecorder recorder(buffer_, *record);
+        for (std::size_t index = 0; index < buffer_.size(); ++index) {
             record->paths.push_back(
-                recorder.with_rotation(trace_at(index, step.end(), swarm_.position[index], 0), index, step.end()));
+                recorder.with_rotation(trace_at(index, step.end(), buffer_.position[index], 0), index, step.end()));
         }
     }
 
-    void emit(const Step& step, Activity* record) override {
+    void emit(const Step& step, EventLog* record) override {
         // The dead stay for the step they die in, since a frame within that step may still show them.
-        swarm_.remove(std::exchange(dead_, {}));
+        buffer_.remove(std::exchange(dead_, {}));
         give_birth(source_->plan(step, false), step.start(), record);
     }
 
     void move(const Step& step, bool is_recorded) override {
-        const std::size_t chunks = chunk_count(swarm_.size(), particles_per_chunk);
+        const std::size_t chunks = chunk_count(buffer_.size(), particles_per_chunk);
         std::vector<std::vector<std::uint32_t>> dead(chunks);
         std::vector<std::vector<Impact>> impacts(chunks);
-        parallel_chunks(swarm_.size(), particles_per_chunk, [&](Chunk chunk) {
-            const auto follow_parents = [&](Pull& pull, double share) {
+        parallel_chunks(buffer_.size(), particles_per_chunk, [&](Chunk chunk) {
+            const auto follow_parents = [&](ForceAccumulator& accumulator, double fraction) {
                 if (link_) {
-                    link_->add_to(chunk, step, share, pull);
+                    link_->add_to(chunk, step, fraction, accumulator);
                 }
             };
-            context_.dynamics.move(swarm_, chunk, step, follow_parents, is_recorded ? &impacts[chunk.index] : nullptr);
+            context_.dynamics.move(buffer_, chunk, step, follow_parents, is_recorded ? &impacts[chunk.index] : nullptr);
             attributes_.advance(chunk, step.duration());
-            find_dead(swarm_, chunk, dead[chunk.index]);
+            find_dead(buffer_, chunk, dead[chunk.index]);
         });
         dead_ = concatenated(dead);
         impacts_ = concatenated(impacts);
     }
 
-    void finish(const Step& step, Activity* record) override {
+    void finish(const Step& step, EventLog* record) override {
         if (record != nullptr) {
             report(step, impacts_, *record);
         }
@@ -107,17 +108,17 @@ public:
 
     bool takes_ids_last() const override { return false; }
     bool has_orientation() const override {
-        return swarm_.find<QuaternionColumn>(attribute_name::orientation) != nullptr;
+        return buffer_.find<QuaternionColumn>(attribute_name::orientation) != nullptr;
     }
-    std::size_t size() const override { return swarm_.size(); }
+    std::size_t size() const override { return buffer_.size(); }
 
     std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const override {
         const float duration = step.duration();
-        std::vector<std::vector<std::uint32_t>> shown(chunk_count(swarm_.size(), particles_per_chunk));
-        parallel_chunks(swarm_.size(), particles_per_chunk, [&](Chunk chunk) {
+        std::vector<std::vector<std::uint32_t>> shown(chunk_count(buffer_.size(), particles_per_chunk));
+        parallel_chunks(buffer_.size(), particles_per_chunk, [&](Chunk chunk) {
             shown[chunk.index].reserve(chunk.size());
             for (auto index = static_cast<std::uint32_t>(chunk.begin); index < chunk.end; ++index) {
-                if (is_alive(swarm_.age[index] - behind, swarm_.life[index], duration)) {
+                if (is_alive(buffer_.age[index] - behind, buffer_.life[index], duration)) {
                     shown[chunk.index].push_back(index);
                 }
             }
@@ -127,10 +128,10 @@ public:
             starts.push_back(starts.back() + some.size());
         }
         frame.resize(std::max(frame.size(), starts.back()));
-        frame.add_attributes_of(swarm_);
+        frame.add_attributes_of(buffer_);
         // A value that all share has no column here, but a frame gives it like any other.
-        for (const auto& [name, values] : {std::pair("mass", &swarm_.mass), {"charge", &swarm_.charge}}) {
-            if (traits_.has_mass_or_charge && values->own() == nullptr) {
+        for (const auto& [name, values] : {std::pair("mass", &buffer_.mass), {"charge", &buffer_.charge}}) {
+            if (initial_.has_mass_or_charge && values->own() == nullptr) {
                 std::fill_n(frame.add<Column<float>>(name).data() + first, starts.back() - first, (*values)[0]);
             }
         }
@@ -139,31 +140,31 @@ public:
         return starts.back();
     }
 
-    void transfer(Archive& archive, const Step& /*step*/) override {
-        archive(swarm_);
+    void serialize(Archive& archive, const Step& /*step*/) override {
+        archive(buffer_);
         if (archive.is_before_version(3)) {
             // The list of parents was there even when it was empty.
             std::uint64_t no_parents = 0;
-            link_ ? swarm_.restore_unnamed(archive, {"parent"}) : archive(no_parents);
+            link_ ? buffer_.restore_unnamed(archive, {"parent"}) : archive(no_parents);
             Archive::require(no_parents == 0);
         }
         archive(dead_, born_, *source_);
         if (archive.is_before_version(3)) {
-            swarm_.restore_unnamed(archive, {"drawn_life"});
+            buffer_.restore_unnamed(archive, {"drawn_life"});
         }
         Archive::require(std::ranges::adjacent_find(dead_, std::greater_equal{}) == dead_.end() &&
-                         (dead_.empty() || dead_.back() < swarm_.size()));
+                         (dead_.empty() || dead_.back() < buffer_.size()));
     }
 
 private:
     bool turns_with_parent() const {
-        return source_->ridden_system() != nullptr && context_.surroundings.is_oriented(*source_->ridden_system());
+        return source_->parent_system() != nullptr && context_.sim_context.is_oriented(*source_->parent_system());
     }
 
     /// Ages count from `now`, so they are negative for those born later in the step.
-    void give_birth(std::vector<BirthRun> runs, double now, Activity* record) {
-        const std::size_t first = swarm_.size();
-        double room = traits_.cap ? *traits_.cap - static_cast<double>(first) : largest_value;
+    void give_birth(std::vector<BirthRun> runs, double now, EventLog* record) {
+        const std::size_t first = buffer_.size();
+        double room = initial_.cap ? *initial_.cap - static_cast<double>(first) : largest_value;
         std::vector<double> ends;
         for (BirthRun& run : runs) {
             run.count = std::min(run.count, room);
@@ -171,45 +172,45 @@ private:
             ends.push_back((ends.empty() ? 0 : ends.back()) + run.count);
         }
         const double total = ends.empty() ? 0 : ends.back();
-        const std::uint64_t first_id = context_.census.enrol(total, first);
+        const std::uint64_t first_id = context_.ids.allocate(total, first);
         const auto count = static_cast<std::size_t>(total);
         if (count == 0) {
             return;
         }
         // The newborn need not start on a whole vector, so their last may reach beyond the columns' own padding.
-        swarm_.resize(first + count + widest_lanes);
+        buffer_.resize(first + count + widest_lanes);
         parallel_chunks(count, particles_per_chunk, [&](Chunk chunk) {
             thread_local Births births;
             births.key = context_.key;
             births.now = now;
-            for (std::size_t begin = chunk.begin; begin < chunk.end; begin += Births::most) {
-                births.count = std::min(chunk.end - begin, Births::most);
+            for (std::size_t begin = chunk.begin; begin < chunk.end; begin += Births::maximum) {
+                births.count = std::min(chunk.end - begin, Births::maximum);
                 births.first_id = first_id + begin;
-                births.first_serial = context_.census.serial_of(first_id) + begin;
+                births.first_serial = context_.ids.serial_of(first_id) + begin;
                 births.first_birth = born_ + begin;
                 time_births(runs, ends, begin, births);
                 add_batch(births, first + begin);
             }
         });
-        swarm_.resize(first + count);
+        buffer_.resize(first + count);
         born_ += count;
         if (record == nullptr) {
             return;
         }
-        RotationRecorder recorder(swarm_, *record);
-        for (std::size_t index = first; index < swarm_.size(); ++index) {
-            const double time = now - swarm_.age[index];
+        RotationRecorder recorder(buffer_, *record);
+        for (std::size_t index = first; index < buffer_.size(); ++index) {
+            const double time = now - buffer_.age[index];
             record->births.push_back(
-                recorder.with_rotation(trace_at(index, time, swarm_.position[index], 0), index, time));
+                recorder.with_rotation(trace_at(index, time, buffer_.position[index], 0), index, time));
         }
     }
 
     void add_batch(Births& births, std::size_t first) {
         clear_launches(births);
         source_->launch(births);
-        draw_traits(traits_, cone_, births, swarm_, first);
+        draw_initial_attributes(initial_, cone_, births, buffer_, first);
         if (Column<float>* const lives = drawn_lives_.own()) {
-            std::copy_n(&swarm_.life[first], births.count, &(*lives)[first]);
+            std::copy_n(&buffer_.life[first], births.count, &(*lives)[first]);
         }
         if (link_) {
             link_->initialize(births, first);
@@ -224,41 +225,41 @@ private:
         return drawn_lives_[index] > 0 ? age / drawn_lives_[index] : 0;
     }
 
-    Trace trace_at(std::size_t index, double time, Vec3 place, float age) const {
-        Trace trace = trace_of(swarm_, index, time, place);
-        trace.color = traits_.color.at(trace.color, share_of_life(index, age));
-        trace.alpha = traits_.alpha.at(trace.alpha, share_of_life(index, age));
+    Trace trace_at(std::size_t index, double time, Vec3 position, float age) const {
+        Trace trace = trace_of(buffer_, index, time, position);
+        trace.color = initial_.color.at(trace.color, share_of_life(index, age));
+        trace.alpha = initial_.alpha.at(trace.alpha, share_of_life(index, age));
         return trace;
     }
 
-    void report(const Step& step, const std::vector<Impact>& impacts, Activity& record) const {
-        RotationRecorder recorder(swarm_, record);
-        std::vector<bool> ended_on_a_surface(swarm_.size());
+    void report(const Step& step, const std::vector<Impact>& impacts, EventLog& record) const {
+        RotationRecorder recorder(buffer_, record);
+        std::vector<bool> ended_on_a_surface(buffer_.size());
         for (const Impact& impact : impacts) {
             const std::size_t index = impact.particle;
-            const float age = swarm_.age[index] - static_cast<float>(step.end() - impact.time);
-            if (age <= swarm_.life[index] + age_tolerance(step.duration())) {
+            const float age = buffer_.age[index] - static_cast<float>(step.end() - impact.time);
+            if (age <= buffer_.life[index] + age_tolerance(step.duration())) {
                 record.collisions.push_back(recorder.with_rotation(
-                    with_impact(trace_at(index, impact.time, impact.place, age), impact), index, step.end()));
+                    with_impact(trace_at(index, impact.time, impact.position, age), impact), index, step.end()));
             }
-            ended_on_a_surface[index] = impact.place == swarm_.position[index];
+            ended_on_a_surface[index] = impact.position == buffer_.position[index];
         }
         const auto path_to_end = [&](std::size_t index) {
-            const float moved = std::min(swarm_.age[index], step.duration());
-            const float overdue = std::clamp(swarm_.age[index] - swarm_.life[index], 0.F, std::max(moved, 0.F));
-            const Vec3 end = swarm_.position_before(index, ended_on_a_surface[index] ? 0 : overdue, moved);
-            Trace trace = trace_at(index, step.end() - overdue, end, swarm_.age[index] - overdue);
-            trace.survives = !swarm_.is_dead(index);
+            const float moved = std::min(buffer_.age[index], step.duration());
+            const float overdue = std::clamp(buffer_.age[index] - buffer_.life[index], 0.F, std::max(moved, 0.F));
+            const Vec3 end = buffer_.position_before(index, ended_on_a_surface[index] ? 0 : overdue, moved);
+            Trace trace = trace_at(index, step.end() - overdue, end, buffer_.age[index] - overdue);
+            trace.survives = !buffer_.is_dead(index);
             return trace;
         };
         const std::size_t first = record.paths.size();
-        record.paths.resize(first + swarm_.size());
-        parallel_items(swarm_.size(), [&](std::size_t index) {
+        record.paths.resize(first + buffer_.size());
+        parallel_items(buffer_.size(), [&](std::size_t index) {
             Trace& trace = record.paths[first + index] = path_to_end(index);
-            trace.start = swarm_.age[index] < step.duration() ? step.end() - swarm_.age[index] : step.start();
-            trace.from = swarm_.previous[index];
+            trace.start = buffer_.age[index] < step.duration() ? step.end() - buffer_.age[index] : step.start();
+            trace.from = buffer_.previous[index];
         });
-        for (std::size_t index = 0; recorder.has_rotations() && index < swarm_.size(); ++index) {
+        for (std::size_t index = 0; recorder.has_rotations() && index < buffer_.size(); ++index) {
             record.paths[first + index] = recorder.with_rotation(record.paths[first + index], index, step.end());
         }
         for (const std::uint32_t index : dead_) {
@@ -274,36 +275,36 @@ private:
                 visit(rows[index], first + index);
             }
         };
-        frame.copy_rows(swarm_, rows, first);
+        frame.copy_rows(buffer_, rows, first);
         attributes_.rewind(frame, {0, first, first + rows.size()}, behind);
         for_each_row([&](std::size_t from, std::size_t to) {
             frame.age[to] -= behind;
             frame.alpha[to] = saturate(frame.alpha[to]);
             frame.life[to] = drawn_lives_[from];
         });
-        if (behind > 0 || swarm_.carry != nullptr) {
+        if (behind > 0 || buffer_.carry != nullptr) {
             for_each_row([&](std::size_t from, std::size_t to) {
                 frame.position.set(to,
-                                   swarm_.position_before(from, behind, std::min(swarm_.age[from], step.duration())));
-                frame.velocity.set(to, swarm_.full_velocity(from));
+                                   buffer_.position_before(from, behind, std::min(buffer_.age[from], step.duration())));
+                frame.velocity.set(to, buffer_.full_velocity(from));
             });
         }
-        if (traits_.radius.over_life || traits_.color.over_life || traits_.alpha.over_life) {
+        if (initial_.radius.over_life || initial_.color.over_life || initial_.alpha.over_life) {
             for_each_row([&](std::size_t from, std::size_t to) {
-                const float share = share_of_life(from, frame.age[to]);
-                frame.radius[to] = traits_.radius.at(swarm_.radius[from], share);
-                frame.color.set(to, traits_.color.at(swarm_.color[from], share));
-                frame.alpha[to] = saturate(traits_.alpha.at(swarm_.alpha[from], share));
+                const float fraction = share_of_life(from, frame.age[to]);
+                frame.radius[to] = initial_.radius.at(buffer_.radius[from], fraction);
+                frame.color.set(to, initial_.color.at(buffer_.color[from], fraction));
+                frame.alpha[to] = saturate(initial_.alpha.at(buffer_.alpha[from], fraction));
             });
         }
     }
 
     std::unique_ptr<BirthSource> source_;
-    const Traits& traits_;
+    const InitialAttributes& initial_;
     Keyed<float> cone_;
     EmitterContext context_;
-    Swarm swarm_;
-    TraitColumn drawn_lives_;  ///< A kill shortens the swarm's, but ramps go by these.
+    ParticleBuffer buffer_;
+    UniformColumn drawn_lives_;  ///< A kill shortens the swarm's, but ramps go by these.
     ActiveAttributes attributes_;
     std::optional<ParentLink> link_;
     std::vector<Impact> impacts_;  ///< From `move`, for `finish`.
@@ -313,7 +314,7 @@ private:
 
 }  // namespace
 
-void Traits::declare(Parameters& parameters, std::string_view default_cone) {
+void InitialAttributes::declare(Parameters& parameters, std::string_view default_cone) {
     parameters.add("cone", cone,
                    About{"Half-angle within which directions scatter evenly.", "degrees", between(0, 180)}.otherwise(
                        default_cone));
@@ -330,18 +331,18 @@ void Traits::declare(Parameters& parameters, std::string_view default_cone) {
     attributes.declare(parameters);
 }
 
-std::string Traits::why_idle() const {
+std::string InitialAttributes::why_idle() const {
     return cap == 0 ? R"(its "cap" is 0)" : highest_value(life) <= 0 ? R"(its "life" is 0)" : "";
 }
 
-void Traits::check(const Json& json) {
+void InitialAttributes::check(const Json& json) {
     has_own_radius = json.find("radius") != nullptr;
     has_mass_or_charge = json.find("mass") != nullptr || json.find("charge") != nullptr;
 }
 
-std::unique_ptr<Population> make_free_population(std::unique_ptr<BirthSource> source, const Traits& traits,
-                                                 float default_cone, const EmitterContext& context) {
-    return std::make_unique<FreePopulation>(std::move(source), traits, default_cone, context);
+std::unique_ptr<EmitterState> make_free_particles(std::unique_ptr<BirthSource> source, const InitialAttributes& initial,
+                                                  float default_cone, const EmitterContext& context) {
+    return std::make_unique<FreeParticles>(std::move(source), initial, default_cone, context);
 }
 
 }  // namespace mote

@@ -9,15 +9,15 @@
 namespace mote {
 
 /// What each particle draws at its birth.
-struct Traits {
+struct InitialAttributes {
     std::optional<Keyed<float>> cone;
-    Scattered<float> speed{1};
-    Scattered<float> life{2};
-    Lifelong<float> radius{0.02F};
-    Lifelong<Vec3> color{Vec3{1, 1, 1}};
-    Lifelong<float> alpha{1};
-    Scattered<float> mass{1};
-    Scattered<float> charge;
+    RandomRange<float> speed{1};
+    RandomRange<float> life{2};
+    RampOverLife<float> radius{0.02F};
+    RampOverLife<Vec3> color{Vec3{1, 1, 1}};
+    RampOverLife<float> alpha{1};
+    RandomRange<float> mass{1};
+    RandomRange<float> charge;
     std::optional<int> cap;
     AttributeSettings attributes;
     /// Which keys were given, where that matters.
@@ -47,12 +47,12 @@ public:
     /// The rotation of the frame in which one of a launched batch is born.
     virtual Quaternion frame_of(const Births& births, std::size_t slot) const = 0;
     /// The system whose particles its own ride on, if any.
-    virtual const std::string* ridden_system() const { return nullptr; }
-    virtual void transfer(Archive& /*archive*/) {}
+    virtual const std::string* parent_system() const { return nullptr; }
+    virtual void serialize(Archive& /*archive*/) {}
 };
 
 /// `traits` must outlive the population.
-std::unique_ptr<Population> make_free_population(std::unique_ptr<BirthSource> source, const Traits& traits,
-                                                 float default_cone, const EmitterContext& context);
+std::unique_ptr<EmitterState> make_free_particles(std::unique_ptr<BirthSource> source, const InitialAttributes& initial,
+                                                  float default_cone, const EmitterContext& context);
 
 }  // namespace mote

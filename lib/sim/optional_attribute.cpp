@@ -5,7 +5,7 @@
 namespace mote {
 
 AttributeSettings::AttributeSettings() {
-    for (const KindOf<OptionalAttribute>& type : OptionalAttribute::kinds()) {
+    for (const TypeEntry<OptionalAttribute>& type : OptionalAttribute::types()) {
         all_.emplace_back(type.heading.name, type.make());
     }
 }
@@ -16,12 +16,12 @@ void AttributeSettings::declare(Parameters& parameters) {
     }
 }
 
-ActiveAttributes::ActiveAttributes(const AttributeSettings& settings, RandomKey key, Swarm& swarm,
+ActiveAttributes::ActiveAttributes(const AttributeSettings& settings, RandomKey key, ParticleBuffer& buffer,
                                    std::string_view required)
-    : swarm_(swarm) {
+    : buffer_(buffer) {
     for (const auto& [name, attribute] : settings.all_) {
         if (attribute->is_set() || name == required) {
-            attribute->add_columns(swarm);
+            attribute->add_columns(buffer);
             active_.emplace_back(attribute.get(), key.child("attributes").child(name));
         }
     }
@@ -29,13 +29,13 @@ ActiveAttributes::ActiveAttributes(const AttributeSettings& settings, RandomKey 
 
 void ActiveAttributes::initialize(Chunk rows, FunctionRef<BirthState(std::size_t row)> birth_of) const {
     for (const auto& [attribute, key] : active_) {
-        attribute->initialize(swarm_, rows, key, birth_of);
+        attribute->initialize(buffer_, rows, key, birth_of);
     }
 }
 
 void ActiveAttributes::advance(Chunk rows, float duration) const {
     for (const auto& [attribute, key] : active_) {
-        attribute->advance(swarm_, rows, duration);
+        attribute->advance(buffer_, rows, duration);
     }
 }
 
@@ -48,11 +48,11 @@ void ActiveAttributes::rewind(Particles& frame, Chunk rows, float seconds) const
 }
 
 void ActiveAttributes::show(float behind, Particles& frame, std::size_t first) const {
-    frame.add_attributes_of(swarm_);
-    parallel_chunks(empty() ? 0 : swarm_.size(), particles_per_chunk, [&](Chunk chunk) {
+    frame.add_attributes_of(buffer_);
+    parallel_chunks(empty() ? 0 : buffer_.size(), particles_per_chunk, [&](Chunk chunk) {
         std::vector<std::uint32_t> rows(chunk.size());
         std::iota(rows.begin(), rows.end(), chunk.begin);
-        frame.copy_optional_rows(swarm_, rows, first + chunk.begin);
+        frame.copy_optional_rows(buffer_, rows, first + chunk.begin);
         rewind(frame, {chunk.index, first + chunk.begin, first + chunk.end}, behind);
     });
 }

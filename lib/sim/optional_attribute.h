@@ -16,22 +16,22 @@ struct BirthState {
     Quaternion frame;          ///< The rotation of the emitter, or of the parent of a `local` child.
 };
 
-class OptionalAttribute : public Kind {
+class OptionalAttribute : public RegisteredType {
 public:
     static constexpr Heading family{"attribute", "Something that an emitter may give its particles."};
-    static std::vector<KindOf<OptionalAttribute>> kinds();
+    static std::vector<TypeEntry<OptionalAttribute>> types();
 
     /// `declare` adds its keys to those of every emitter that has attributes. This tells whether any was given.
     virtual bool is_set() const = 0;
     /// Adds its columns to an empty table.
-    virtual void add_columns(Swarm& swarm) const = 0;
+    virtual void add_columns(ParticleBuffer& buffer) const = 0;
 
     // These run on many threads at once, each with rows of its own.
     /// `key` is this attribute's own, so it disturbs no other random numbers.
-    virtual void initialize(Swarm& swarm, Chunk rows, RandomKey key,
+    virtual void initialize(ParticleBuffer& buffer, Chunk rows, RandomKey key,
                             FunctionRef<BirthState(std::size_t row)> birth_of) const = 0;
     /// After the rows have moved through a step of `duration` seconds.
-    virtual void advance(Swarm& /*swarm*/, Chunk /*rows*/, float /*duration*/) const {}
+    virtual void advance(ParticleBuffer& /*buffer*/, Chunk /*rows*/, float /*duration*/) const {}
     /// For a frame that falls so many `seconds` before the end of the step.
     virtual void rewind(Particles& /*frame*/, Chunk /*rows*/, float /*seconds*/) const {}
 };
@@ -52,7 +52,8 @@ class ActiveAttributes {
 public:
     /// Adds the columns of those that are set, and of the one named `required` even if it is not. The settings and
     /// the table must outlive this.
-    ActiveAttributes(const AttributeSettings& settings, RandomKey key, Swarm& swarm, std::string_view required = {});
+    ActiveAttributes(const AttributeSettings& settings, RandomKey key, ParticleBuffer& buffer,
+                     std::string_view required = {});
 
     bool empty() const { return active_.empty(); }
     void initialize(Chunk rows, FunctionRef<BirthState(std::size_t row)> birth_of) const;
@@ -63,7 +64,7 @@ public:
     void show(float behind, Particles& frame, std::size_t first) const;
 
 private:
-    Swarm& swarm_;
+    ParticleBuffer& buffer_;
     std::vector<std::pair<const OptionalAttribute*, RandomKey>> active_;
 };
 

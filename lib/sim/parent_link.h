@@ -12,27 +12,27 @@ namespace mote {
 class ParentLink {
 public:
     /// Adds its attributes to the children's empty table. All three must outlive it.
-    ParentLink(const std::string& parent_system, const Surroundings& surroundings, Swarm& swarm);
+    ParentLink(const std::string& parent_system, const SimulationContext& sim_context, ParticleBuffer& buffer);
 
     /// For a batch that was written from row `first` on.
     void initialize(const Births& births, std::size_t first);
     /// Adds the parents' motion to a chunk's forces, each time that those are found: `share` of the step has passed.
-    void add_to(Chunk chunk, const Step& step, double share, Pull& pull);
+    void add_to(Chunk chunk, const Step& step, double fraction, ForceAccumulator& accumulator);
 
 private:
     struct Parent {
         std::uint32_t id = 0;
         Vec3 velocity;  ///< That it last gave the child.
 
-        void transfer(Archive& archive) { archive(id, velocity); }
+        void serialize(Archive& archive) { archive(id, velocity); }
     };
 
     /// Returns the velocity that the parent's turning gives the child.
     Vec3 turn_with(const Trace& parent, const Rotation& rotation, std::size_t row, const Step& step);
 
     const std::string& system_;
-    const Surroundings& surroundings_;
-    Swarm& swarm_;
+    const SimulationContext& sim_context_;
+    ParticleBuffer& buffer_;
     std::vector<Parent>& parents_;
     /// The angular velocity of each child's parent, as last seen. Null if the parents have no orientation.
     Column3* parent_spin_ = nullptr;

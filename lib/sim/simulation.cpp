@@ -12,7 +12,7 @@ Step first_step(const SimulationSettings& settings, Archive* saved) {
     Step step{earliest, settings.step_rate};
     if (saved != nullptr) {
         (*saved)(step.number);
-        Archive::require(step.number >= earliest && step.number < most_steps);
+        Archive::require(step.number >= earliest && step.number < max_steps);
     }
     return step;
 }
@@ -63,14 +63,14 @@ std::vector<std::size_t> order_of_births(const SystemRules& rules) {
 
 /// Ids are given out emitter by emitter, so an emitter that follows one that `takes_ids_last` must wait for that one to
 /// finish its step, and starts a new round. Where forces read other particles, all emitters must move together.
-std::vector<std::vector<Population*>> rounds_of(const std::vector<std::unique_ptr<Population>>& populations,
-                                                std::span<const std::size_t> order, bool move_together) {
-    std::vector<std::vector<Population*>> rounds;
+std::vector<std::vector<EmitterState*>> rounds_of(const std::vector<std::unique_ptr<EmitterState>>& emitter_states,
+                                                  std::span<const std::size_t> order, bool move_together) {
+    std::vector<std::vector<EmitterState*>> rounds;
     for (const std::size_t emitter : order) {
         if (rounds.empty() || (!move_together && rounds.back().back()->takes_ids_last())) {
             rounds.emplace_back();
         }
-        rounds.back().push_back(populations[emitter].get());
+        rounds.back().push_back(emitter_states[emitter].get());
     }
     return rounds;
 }
@@ -103,7 +103,7 @@ std::vector<std::vector<std::string>> generations_of(const std::map<std::string,
             }
         }
         if (ready.empty()) {
-            awaited.place.fail("\"{}\" descends from a system that is its own ancestor", awaited.text);
+            awaited.location.fail("\"{}\" descends from a system that is its own ancestor", awaited.text);
         }
         placed.insert(ready.begin(), ready.end());
     }
@@ -113,13 +113,13 @@ std::vector<std::vector<std::string>> generations_of(const std::map<std::string,
 Simulation::Simulation(const World& world, const std::map<std::string, SystemRules>& systems,
                        const SimulationSettings& settings, Archive* saved)
     : step_(first_step(settings, saved)),
-      surroundings_(world, step_, {static_cast<std::uint64_t>(settings.seed)}),
+      sim_context_(world, step_, {static_cast<std::uint64_t>(settings.seed)}),
       generations_(generations_of(systems)),
       work_left_(settings.budget.value_or(Budget{}).work) {
     for (const auto& [name, rules] : systems) {
         for (const Reference& reference : rules.references()) {
             if (reference.to == Reference::To::parent_system || reference.to == Reference::To::carrier_system) {
-                surroundings_.watch(reference.name.text);
+                sim_context_.watch(reference.name.text);
             }
         }
     }
@@ -129,76 +129,76 @@ Simulation::Simulation(const World& world, const std::map<std::string, SystemRul
         }
     }
     if (saved == nullptr) {
-        for_each_system([&](System& system, Activity* record) {
+        for_each_system([&](System& system, EventLog* record) {
             for (const std::size_t emitter : system.order) {
-                system.populations[emitter]->begin(step_, record);
+                system.emitter_states[emitter]->begin(step_, record);
             }
         });
         return;
     }
-    transfer(*saved);
+    serialize(*saved);
     Archive::require(saved->is_at_end());
 }
 
 void Simulation::start_system(const std::string& name, const SystemRules& rules, const SimulationSettings& settings) {
     const RandomKey scene_key{static_cast<std::uint64_t>(settings.seed)};
-    System& system = systems_.try_emplace(name, rules, surroundings_, scene_key).first->second;
+    System& system = systems_.try_emplace(name, rules, sim_context_, scene_key).first->second;
     system.order = order_of_births(rules);
     for (const std::shared_ptr<const Emitter>& emitter : rules.emitters) {
         const std::string& given = emitter->name().text;
         const RandomKey key =
-            scene_key.child(name).child(given.empty() ? fmt::format("#{}", system.populations.size()) : given);
-        Census& census = system.censuses.emplace_back(system.next_id, !given.empty());
-        system.populations.push_back(naming_memory("systems." + name, [&] {
-            return emitter->populate({surroundings_, system.dynamics, census, key, settings.budget});
+            scene_key.child(name).child(given.empty() ? fmt::format("#{}", system.emitter_states.size()) : given);
+        IdAllocator& ids = system.id_allocators.emplace_back(system.next_id, !given.empty());
+        system.emitter_states.push_back(naming_memory("systems." + name, [&] {
+            return emitter->make_state({sim_context_, system.dynamics, ids, key, settings.budget});
         }));
     }
-    system.rounds = rounds_of(system.populations, system.order, system.dynamics.reads_system());
-    if (std::ranges::any_of(system.populations, &Population::has_orientation)) {
-        surroundings_.mark_oriented(name);
+    system.rounds = rounds_of(system.emitter_states, system.order, system.dynamics.reads_system());
+    if (std::ranges::any_of(system.emitter_states, &EmitterState::has_orientation)) {
+        sim_context_.mark_oriented(name);
     }
 }
 
 void Simulation::save(Archive& archive) {
     archive(step_.number);
-    transfer(archive);
+    serialize(archive);
 }
 
-void Simulation::transfer(Archive& archive) {
-    archive(surroundings_);
+void Simulation::serialize(Archive& archive) {
+    archive(sim_context_);
     for (auto& [name, system] : systems_) {
         archive(system.next_id);
         // Version 1 stepped the emitters as listed.
         for (std::size_t rank = 0; rank < system.order.size(); ++rank) {
             const std::size_t index = archive.is_before_version(2) ? rank : system.order[rank];
-            archive(system.censuses[index]);
-            system.populations[index]->transfer(archive, step_);
+            archive(system.id_allocators[index]);
+            system.emitter_states[index]->serialize(archive, step_);
         }
     }
 }
 
-void Simulation::step_system(System& system, Activity* record) const {
-    for (const std::vector<Population*>& round : system.rounds) {
-        for (Population* population : round) {
-            population->emit(step_, record);
+void Simulation::step_system(System& system, EventLog* record) const {
+    for (const std::vector<EmitterState*>& round : system.rounds) {
+        for (EmitterState* state : round) {
+            state->emit(step_, record);
         }
         if (system.dynamics.reads_system()) {
             capture(system, {step_.number - 1, step_.rate}, 0, system.at_step_start);
         }
-        for (Population* population : round) {
-            population->move(step_, record != nullptr);
+        for (EmitterState* state : round) {
+            state->move(step_, record != nullptr);
         }
-        for (Population* population : round) {
-            population->finish(step_, record);
+        for (EmitterState* state : round) {
+            state->finish(step_, record);
         }
     }
 }
 
-void Simulation::for_each_system(FunctionRef<void(System&, Activity*)> action) {
+void Simulation::for_each_system(FunctionRef<void(System&, EventLog*)> action) {
     for (const std::vector<std::string>& generation : generations_) {
         parallel_for(generation.size(), [&](std::size_t index) {
             const std::string& name = generation[index];
-            Activity* const record = surroundings_.record_of(name);
+            EventLog* const record = sim_context_.record_of(name);
             try {
                 action(systems_.at(name), record);
             } catch (const InputError& error) {
@@ -222,8 +222,8 @@ void Simulation::advance_to(double time, FunctionRef<void()> after_each_step) {
         }
         step_ = step_.next();
         ++steps_taken_;
-        surroundings_.advance(step_);
-        for_each_system([&](System& system, Activity* record) { step_system(system, record); });
+        sim_context_.advance(step_);
+        for_each_system([&](System& system, EventLog* record) { step_system(system, record); });
         after_each_step();
     }
     const double overshoot = static_cast<double>(step_.number) - ticks;
@@ -234,13 +234,13 @@ void Simulation::capture(const System& system, const Step& step, float behind, P
     // The standard columns keep their memory, and are overwritten.
     frame.clear_optional();
     std::size_t expected = 0;
-    for (const std::unique_ptr<Population>& population : system.populations) {
-        expected += population->size();
+    for (const std::unique_ptr<EmitterState>& state : system.emitter_states) {
+        expected += state->size();
     }
     frame.reserve(expected);
     std::size_t count = 0;
     for (const std::size_t emitter : system.order) {
-        count = system.populations[emitter]->show(step, behind, frame, count);
+        count = system.emitter_states[emitter]->show(step, behind, frame, count);
         MOTE_ASSERT(count <= frame.size());
     }
     frame.resize(count);
@@ -254,10 +254,10 @@ void Simulation::capture(const std::string& system, Particles& frame) const {
 double Simulation::work_of_step() const {
     constexpr std::size_t for_any_step = 200;
     constexpr std::size_t for_each_flow = 10'000;
-    std::size_t count = for_any_step + for_each_flow * surroundings_.world().flows.size();
+    std::size_t count = for_any_step + for_each_flow * sim_context_.world().flows.size();
     for (const auto& [name, system] : systems_) {
-        for (const std::unique_ptr<Population>& population : system.populations) {
-            count += population->size();
+        for (const std::unique_ptr<EmitterState>& state : system.emitter_states) {
+            count += state->size();
         }
     }
     return static_cast<double>(count);

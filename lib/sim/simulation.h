@@ -55,10 +55,10 @@ public:
     /// Overwrites `frame` with a system's particles at the time last advanced to. Between ticks, positions are
     /// interpolated.
     void capture(const std::string& system, Particles& frame) const;
-    const Flow& flow(const std::string& volume) const { return surroundings_.flow(volume); }
+    const Flow& flow(const std::string& volume) const { return sim_context_.flow(volume); }
     std::size_t steps_taken() const { return steps_taken_; }
     bool has_emitted(const std::string& system, std::size_t emitter) const {
-        return systems_.at(system).censuses.at(emitter).births() > 0;
+        return systems_.at(system).id_allocators.at(emitter).births() > 0;
     }
 
 private:
@@ -68,27 +68,27 @@ private:
         Dynamics dynamics;
         std::uint64_t next_id = 0;
         /// These two have an item for each emitter, as the scene lists them.
-        std::deque<Census> censuses;
-        std::vector<std::unique_ptr<Population>> populations;
+        std::deque<IdAllocator> id_allocators;
+        std::vector<std::unique_ptr<EmitterState>> emitter_states;
         std::vector<std::size_t> order;  ///< In which the emitters are stepped.
         /// The same, in groups that go through the phases together. See `rounds_of`.
-        std::vector<std::vector<Population*>> rounds;
+        std::vector<std::vector<EmitterState*>> rounds;
 
-        System(SystemRules given, const Surroundings& surroundings, RandomKey key)
-            : rules(std::move(given)), dynamics(rules.motion, surroundings, key, at_step_start) {}
+        System(SystemRules given, const SimulationContext& sim_context, RandomKey key)
+            : rules(std::move(given)), dynamics(rules.motion, sim_context, key, at_step_start) {}
     };
 
-    void transfer(Archive& archive);
+    void serialize(Archive& archive);
     /// Of one step, roughly, in the units of a Budget.
     double work_of_step() const;
     void start_system(const std::string& name, const SystemRules& rules, const SimulationSettings& settings);
     /// Parents before children, and otherwise in parallel. Errors get the system's name and the time.
-    void for_each_system(FunctionRef<void(System&, Activity*)> action);
-    void step_system(System& system, Activity* record) const;
+    void for_each_system(FunctionRef<void(System&, EventLog*)> action);
+    void step_system(System& system, EventLog* record) const;
     static void capture(const System& system, const Step& step, float behind, Particles& frame);
 
     Step step_;
-    Surroundings surroundings_;
+    SimulationContext sim_context_;
     std::vector<std::vector<std::string>> generations_;
     std::map<std::string, System> systems_;
     float behind_ = 0;

@@ -9,10 +9,10 @@ namespace mote {
 /// Adds the rotations of one emitter's particles to an event log.
 class RotationRecorder {
 public:
-    RotationRecorder(const Swarm& swarm, Activity& log)
+    RotationRecorder(const ParticleBuffer& buffer, EventLog& log)
         : log_(log),
-          orientation_(swarm.find<QuaternionColumn>(attribute_name::orientation)),
-          angular_velocity_(swarm.find<Column3>(attribute_name::angular_velocity)) {}
+          orientation_(buffer.find<QuaternionColumn>(attribute_name::orientation)),
+          angular_velocity_(buffer.find<Column3>(attribute_name::angular_velocity)) {}
 
     bool has_rotations() const { return orientation_ != nullptr && angular_velocity_ != nullptr; }
 
@@ -26,16 +26,23 @@ public:
     }
 
 private:
-    Activity& log_;
+    EventLog& log_;
     const QuaternionColumn* orientation_;
     const Column3* angular_velocity_;
 };
 
 /// A particle at one moment, as an event.
-inline Trace trace_of(const Swarm& swarm, std::size_t index, double time, Vec3 place) {
-    return {
-        swarm.id[index],    Trace::unturned,  time, time, place, place, swarm.full_velocity(index), swarm.color[index],
-        swarm.alpha[index], swarm.mass[index]};
+inline Trace trace_of(const ParticleBuffer& buffer, std::size_t index, double time, Vec3 position) {
+    return {buffer.id[index],
+            Trace::unturned,
+            time,
+            time,
+            position,
+            position,
+            buffer.full_velocity(index),
+            buffer.color[index],
+            buffer.alpha[index],
+            buffer.mass[index]};
 }
 
 /// The same, for a collision. `trace` is the particle's.

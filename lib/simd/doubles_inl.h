@@ -80,8 +80,8 @@ HWY_INLINE Doubles saturated(Doubles x) {
     return lesser(doubles(1), greater(doubles(0), x));
 }
 
-HWY_INLINE Doubles mix(Doubles from, Doubles to, Doubles share) {
-    return hn::IfThenElse(share == doubles(1), to, from + share * (to - from));
+HWY_INLINE Doubles mix(Doubles from, Doubles to, Doubles fraction) {
+    return hn::IfThenElse(fraction == doubles(1), to, from + fraction * (to - from));
 }
 
 struct Doubles3 {
@@ -176,8 +176,8 @@ HWY_INLINE DoubleMask is_finite(const Doubles3& a) {
     return hn::And(hn::And(hn::IsFinite(a.x), hn::IsFinite(a.y)), hn::IsFinite(a.z));
 }
 
-HWY_INLINE Doubles3 mix(const Doubles3& from, const Doubles3& to, Doubles share) {
-    return select(share == doubles(1), to, from + share * (to - from));
+HWY_INLINE Doubles3 mix(const Doubles3& from, const Doubles3& to, Doubles fraction) {
+    return select(fraction == doubles(1), to, from + fraction * (to - from));
 }
 
 /// An `Affine` in each lane.
@@ -218,9 +218,9 @@ HWY_INLINE DoubleAffines inverse(const DoubleAffines& map) {
             -Doubles3{dot(row_x, map.origin), dot(row_y, map.origin), dot(row_z, map.origin)}};
 }
 
-HWY_INLINE DoubleAffines mix(const DoubleAffines& from, const DoubleAffines& to, Doubles share) {
-    return {mix(from.x, to.x, share), mix(from.y, to.y, share), mix(from.z, to.z, share),
-            mix(from.origin, to.origin, share)};
+HWY_INLINE DoubleAffines mix(const DoubleAffines& from, const DoubleAffines& to, Doubles fraction) {
+    return {mix(from.x, to.x, fraction), mix(from.y, to.y, fraction), mix(from.z, to.z, fraction),
+            mix(from.origin, to.origin, fraction)};
 }
 
 HWY_INLINE DoubleAffines select(DoubleMask mask, const DoubleAffines& yes, const DoubleAffines& no) {

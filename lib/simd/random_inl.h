@@ -67,8 +67,9 @@ public:
 
     /// The distance from the middle of a point that is uniform in a ball of radius 1.
     HWY_INLINE Floats depth_in_ball() {
-        const Floats share = uniform();
-        return hn::IfThenElseZero(all(0) < share, exponential(FloatTag(), all(1.F / 3) * logarithm(FloatTag(), share)));
+        const Floats fraction = uniform();
+        return hn::IfThenElseZero(all(0) < fraction,
+                                  exponential(FloatTag(), all(1.F / 3) * logarithm(FloatTag(), fraction)));
     }
 
     HWY_INLINE Floats3 in_cone(const Floats3& axis, Floats half_angle) {
@@ -90,9 +91,9 @@ public:
 
     /// Uniform over the directions at right angles to +y.
     HWY_INLINE Floats3 level() {
-        Floats3 way = all(Vec3{});
-        sin_cos_degrees(FloatTag(), all(360) * uniform(), way.x, way.z);
-        return way;
+        Floats3 direction = all(Vec3{});
+        sin_cos_degrees(FloatTag(), all(360) * uniform(), direction.x, direction.z);
+        return direction;
     }
 
 private:

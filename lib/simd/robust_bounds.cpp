@@ -6,7 +6,7 @@ namespace mote {
 
 Box bounds_without_strays(const Column3& points) {
     constexpr std::size_t fewest_points = 10;
-    constexpr std::size_t most_trimmed = 1000;
+    constexpr std::size_t max_trimmed = 1000;
     constexpr float room_around_bulk = 4;
     Box bulk;
     std::vector<float> values;
@@ -21,7 +21,7 @@ Box bounds_without_strays(const Column3& points) {
             return {};
         }
         const std::size_t trimmed =
-            values.size() < fewest_points ? 0 : std::clamp<std::size_t>(values.size() / 100, 1, most_trimmed);
+            values.size() < fewest_points ? 0 : std::clamp<std::size_t>(values.size() / 100, 1, max_trimmed);
         const auto ranked = [&](std::size_t rank) {
             std::ranges::nth_element(values, values.begin() + static_cast<std::ptrdiff_t>(rank));
             return values[rank];

@@ -45,9 +45,9 @@ Vec3 black_body(float kelvin) {
         }
         return colors;
     }();
-    const float place = kelvin > coldest ? table_steps * coldest / kelvin : table_steps;
-    const auto below = static_cast<std::size_t>(place);
-    return mix(table[below], table[below + 1], place - static_cast<float>(below));
+    const float position = kelvin > coldest ? table_steps * coldest / kelvin : table_steps;
+    const auto below = static_cast<std::size_t>(position);
+    return mix(table[below], table[below + 1], position - static_cast<float>(below));
 }
 
 void ColorMap::declare(Parameters& parameters) {
@@ -65,7 +65,7 @@ void ColorMap::declare(Parameters& parameters) {
 
 void ColorMap::check(const Json& json) const {
     if (ramp && kelvin) {
-        json.at("kelvin").place.fail(R"(give a "ramp" or "kelvin", and not both)");
+        json.at("kelvin").location.fail(R"(give a "ramp" or "kelvin", and not both)");
     }
 }
 

@@ -59,24 +59,24 @@ private:
             return known;
         }
         Vec3 offset;
-        FieldTraits sum;
+        FieldAttributes sum;
         float crossings = 0;
         for (int edge = 0; edge < 12; ++edge) {
             const int axis = edge / 4;
             const Vec3i from = cell + (edge & 1) * unit(axis + 1) + (edge / 2 & 1) * unit(axis + 2);
             const Vec3i to = from + unit(axis);
             if (is_inside(from) != is_inside(to)) {
-                const float share = value(from) / (value(from) - value(to));
-                offset += mix((from - cell).as<float>(), (to - cell).as<float>(), share);
-                sum.add(1 - share, values_.traits[ContourBlock::item_of(from)]);
-                sum.add(share, values_.traits[ContourBlock::item_of(to)]);
+                const float fraction = value(from) / (value(from) - value(to));
+                offset += mix((from - cell).as<float>(), (to - cell).as<float>(), fraction);
+                sum.add(1 - fraction, values_.attributes[ContourBlock::item_of(from)]);
+                sum.add(fraction, values_.attributes[ContourBlock::item_of(to)]);
                 ++crossings;
             }
         }
         known = static_cast<int>(patch_.cells.size());
         patch_.cells.push_back(first_ + cell);
         patch_.surface.positions.push_back((first_ + cell).as<float>() + offset / crossings);
-        patch_.surface.traits.emplace_back().add(1 / crossings, sum);
+        patch_.surface.attributes.emplace_back().add(1 / crossings, sum);
         return known;
     }
 
@@ -102,12 +102,12 @@ Contour contour_of(std::span<const Vec3i> blocks, FunctionRef<void(std::size_t, 
         for (std::size_t vertex = 0; vertex < patch.cells.size(); ++vertex) {
             const Vec3i cell = patch.cells[vertex];
             const auto next = static_cast<std::uint32_t>(whole.positions.size());
-            const auto on_seam = [](int place) { return (place + 1) % ContourBlock::cells == 0; };
+            const auto on_seam = [](int position) { return (position + 1) % ContourBlock::cells == 0; };
             const bool is_shared = on_seam(cell.x) || on_seam(cell.y) || on_seam(cell.z);
             numbers.push_back(is_shared ? shared.try_emplace(cell, next).first->second : next);
             if (numbers.back() == next) {
                 whole.positions.push_back(patch.surface.positions[vertex]);
-                whole.traits.push_back(patch.surface.traits[vertex]);
+                whole.attributes.push_back(patch.surface.attributes[vertex]);
             }
         }
         for (const auto& [a, b, c] : patch.surface.triangles) {

@@ -12,12 +12,12 @@
 namespace mote {
 
 /// Values that a field has besides its own, and that its surface takes from it.
-struct FieldTraits {
+struct FieldAttributes {
     Vec3 color;
     Vec3 normal;
     Vec3 velocity;
 
-    void add(float weight, const FieldTraits& other) {
+    void add(float weight, const FieldAttributes& other) {
         color += weight * other.color;
         normal += weight * other.normal;
         velocity += weight * other.velocity;
@@ -31,7 +31,7 @@ struct ContourBlock {
     static constexpr int count = side * side * side;
 
     std::array<float, count> inwardness{};  ///< Positive inside.
-    std::array<FieldTraits, count> traits{};
+    std::array<FieldAttributes, count> attributes{};
 
     static Vec3i first_point(Vec3i block) { return cells * block - Vec3i::all(1); }
     static int item_of(Vec3i offset) { return (offset.x * side + offset.y) * side + offset.z; }
@@ -42,7 +42,7 @@ struct ContourBlock {
 
 struct Contour {
     std::vector<Vec3> positions;  ///< In the lattice's own space.
-    std::vector<FieldTraits> traits;
+    std::vector<FieldAttributes> attributes;
     std::vector<std::array<std::uint32_t, 3>> triangles;
 };
 

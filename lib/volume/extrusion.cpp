@@ -22,11 +22,11 @@ HWY_INLINE void gather_pairs(const float* table, const std::array<std::int32_t, 
 }
 
 /// The table outgrows the nearer caches. So each lane sums its own corners, whose loads can then all be under way.
-HWY_INLINE Floats3 table_noise(const Floats3& place) {
+HWY_INLINE Floats3 table_noise(const Floats3& position) {
     constexpr int side = Extrusion::noise_side;
     const auto* const table = reinterpret_cast<const float*>(Extrusion::noise_table().data());
-    const Floats3 low = floor(place);
-    const Floats3 share = place - low;
+    const Floats3 low = floor(position);
+    const Floats3 fraction = position - low;
     const auto wrapped = [](Floats whole, int step) {
         return hn::And(hn::Add(hn::ConvertTo(IntTag(), whole), hn::Set(IntTag(), step)), hn::Set(IntTag(), side - 1));
     };
@@ -35,8 +35,9 @@ HWY_INLINE Floats3 table_noise(const Floats3& place) {
 #pragma GCC unroll 8
     for (int corner = 0; corner < 8; ++corner) {
         const Vec3i step = Boxi{{}, Vec3i::all(1)}.corner(corner);
-        const Floats weight = (step.x != 0 ? share.x : all(1) - share.x) * (step.y != 0 ? share.y : all(1) - share.y) *
-                              (step.z != 0 ? share.z : all(1) - share.z);
+        const Floats weight = (step.x != 0 ? fraction.x : all(1) - fraction.x) *
+                              (step.y != 0 ? fraction.y : all(1) - fraction.y) *
+                              (step.z != 0 ? fraction.z : all(1) - fraction.z);
         const Ints row = hn::Add(hn::Mul(wrapped(low.z, step.z), hn::Set(IntTag(), side)), wrapped(low.y, step.y));
         const Ints point = hn::Add(hn::Mul(row, hn::Set(IntTag(), side)), wrapped(low.x, step.x));
         store(weight, weights[corner].data());
@@ -63,28 +64,28 @@ HWY_INLINE Floats3 table_noise(const Floats3& place) {
 /// Points, as places in the two half-slices on either side of each.
 class Between {
 public:
-    HWY_INLINE Between(const Extrusion& extrusion, Floats3 place) : width_(extrusion.size().x) {
+    HWY_INLINE Between(const Extrusion& extrusion, Floats3 position) : width_(extrusion.size().x) {
         const Extrusion::Noise& noise = extrusion.noise();
         const Vec3 size = extrusion.size().as<float>();
-        place = lesser(greater(place, all(Vec3::all(-1e5F))), all(Vec3::all(1e5F)));
+        position = lesser(greater(position, all(Vec3::all(-1e5F))), all(Vec3::all(1e5F)));
         if (noise.amount > 0) {
-            place = place + all(noise.amount) * table_noise(all(noise.frequency) * place + all(noise.offset));
+            position = position + all(noise.amount) * table_noise(all(noise.frequency) * position + all(noise.offset));
         }
-        const Floats radius = hn::Sqrt(place.x * place.x + place.z * place.z);
-        is_inside = hn::And(radius < all(size.x / 2), place.y < all(size.y));
-        outward = (all(1) / greater(radius, all(1e-6F))) * Floats3{place.x, all(0), place.z};
-        const Floats turn = (angle_degrees(FloatTag(), place.z, place.x) + all(360)) * all(size.z / 180);
-        const auto held = [](Floats value, float most) {
-            return lesser(greater(value - all(0.5F), all(0)), all(most - 1));
+        const Floats radius = hn::Sqrt(position.x * position.x + position.z * position.z);
+        is_inside = hn::And(radius < all(size.x / 2), position.y < all(size.y));
+        outward = (all(1) / greater(radius, all(1e-6F))) * Floats3{position.x, all(0), position.z};
+        const Floats turn = (angle_degrees(FloatTag(), position.z, position.x) + all(360)) * all(size.z / 180);
+        const auto held = [](Floats value, float maximum) {
+            return lesser(greater(value - all(0.5F), all(0)), all(maximum - 1));
         };
-        const Floats y = held(place.y, size.y);
-        share_up_ = y - hn::Floor(y);
+        const Floats y = held(position.y, size.y);
+        fraction_up_ = y - hn::Floor(y);
         for (int side = 0; side < 2; ++side) {
             const Floats half = hn::Floor(turn) + all(static_cast<float>(side));
             const Floats laps = hn::Floor((half + all(0.5F)) / all(size.z));
             signs_[side] = all(1) - all(2) * (laps - all(2) * hn::Floor(all(0.5F) * laps));
             const Floats x = held(all(size.x / 2) + signs_[side] * radius, size.x);
-            shares_across_[side] = x - hn::Floor(x);
+            fractions_across_[side] = x - hn::Floor(x);
             const Ints row = hn::ConvertTo(IntTag(), (half - laps * all(size.z)) * all(size.y) + hn::Floor(y));
             hn::StoreU(hn::Add(hn::Mul(row, hn::Set(IntTag(), width_)), hn::ConvertTo(IntTag(), hn::Floor(x))),
                        IntTag(), firsts_[side].data());
@@ -104,11 +105,11 @@ public:
                 Floats left;
                 Floats right;
                 hn::LoadInterleaved2(FloatTag(), pairs[2 * side + row].data(), left, right);
-                return left + shares_across_[side] * (right - left);
+                return left + fractions_across_[side] * (right - left);
             };
             const Floats below = in_row(0);
             sum = sum + (is_radial ? signs_[side] * weights_[side] : weights_[side]) *
-                            (below + share_up_ * (in_row(1) - below));
+                            (below + fraction_up_ * (in_row(1) - below));
         }
         return hn::IfThenElseZero(is_inside, sum);
     }
@@ -122,10 +123,10 @@ public:
 
 private:
     int width_;
-    Floats share_up_;
+    Floats fraction_up_;
     std::array<Floats, 2> signs_;
     std::array<Floats, 2> weights_;
-    std::array<Floats, 2> shares_across_;
+    std::array<Floats, 2> fractions_across_;
     std::array<std::array<std::int32_t, lanes>, 2> firsts_;
 };
 
@@ -137,20 +138,20 @@ void sample_extruded(const Extrusion& extrusion, const Extrusion::Planes& planes
     const Column<float>& across = planes.at("velocity.0");
     const Column<float>& up = planes.at("velocity.1");
     for (std::size_t slot = 0; slot < count; slot += lanes) {
-        const Floats3 place = map_point(to_cells, load(points, first + slot));
-        const Between between(extrusion, place);
-        const Mask is_inside = hn::And(between.is_inside, all(0) <= place.y);
+        const Floats3 position = map_point(to_cells, load(points, first + slot));
+        const Between between(extrusion, position);
+        const Mask is_inside = hn::And(between.is_inside, all(0) <= position.y);
         store(select(is_inside, map_vector(to_world, between.velocity(across, up)), all(Vec3{})), result, slot);
         store(hn::IfThenElseZero(is_inside, all(1)), &inside[slot]);
     }
 }
 
 /// Fills `values` with each plane in turn at each place, and then the velocity.
-void sample_planes(const Extrusion& extrusion, std::span<const Column<float>* const> planes, const Column3& places,
+void sample_planes(const Extrusion& extrusion, std::span<const Column<float>* const> planes, const Column3& positions,
                    std::vector<Column<float>>& values) {
     const std::size_t plain = planes.size() - 2;
-    for (std::size_t slot = 0; slot < places.size(); slot += lanes) {
-        const Between between(extrusion, load(places, slot));
+    for (std::size_t slot = 0; slot < positions.size(); slot += lanes) {
+        const Between between(extrusion, load(positions, slot));
         for (std::size_t plane = 0; plane < plain; ++plane) {
             store(between.blend(*planes[plane]), &values[plane][slot]);
         }
@@ -184,15 +185,15 @@ void add_octave(int spacing, float strength, std::vector<Rgba>& table) {
     for (int index = 0; index < side * side * side; ++index) {
         const Vec3i point{index % side, index / side % side, index / side / side};
         const Vec3i low = point / spacing;
-        const auto share = [&](int axis) {
+        const auto fraction = [&](int axis) {
             return smoothstep(static_cast<float>(point[axis] % spacing) / static_cast<float>(spacing));
         };
         const auto row = [&](int y, int z) {
             const Vec3* const first = &values[static_cast<std::size_t>(z % knots * knots + y % knots) * knots];
-            return mix(first[low.x], first[(low.x + 1) % knots], share(0));
+            return mix(first[low.x], first[(low.x + 1) % knots], fraction(0));
         };
-        const auto layer = [&](int z) { return mix(row(low.y, z), row(low.y + 1, z), share(1)); };
-        table[index].color += mix(layer(low.z), layer(low.z + 1), share(2));
+        const auto layer = [&](int z) { return mix(row(low.y, z), row(low.y + 1, z), fraction(1)); };
+        table[index].color += mix(layer(low.z), layer(low.z + 1), fraction(2));
     }
 }
 
@@ -226,11 +227,11 @@ Extrusion::Extrusion(VoxelShape slices, const Disturbance& disturbance, RandomKe
     noise_ = {disturbance.amount.value_or(width / 40) / cell_size_, per_metre * cell_size_,
               float{noise_side} * Random(key, 0).in_cube() - Vec3{0, risen, 0}};
 
-    const std::vector<Vec3i> places = slices_.voxels.cells();
+    const std::vector<Vec3i> positions = slices_.voxels.cells();
     const auto add_plane = [&](const std::string& name, const auto& value_of) {
         Column<float>& plane = planes_.try_emplace(name, cells + size_.x + 1).first->second;
         for (std::size_t voxel = 0; voxel < cells; ++voxel) {
-            plane[(places[voxel].z * size_.y + places[voxel].y) * size_.x + places[voxel].x] = value_of(voxel);
+            plane[(positions[voxel].z * size_.y + positions[voxel].y) * size_.x + positions[voxel].x] = value_of(voxel);
         }
     };
     for (const auto& grid : slices_.scalars) {
@@ -269,12 +270,12 @@ VoxelShape Extrusion::voxels(int stride) const {
     std::vector<std::vector<float>> kept(bricks.size());
     parallel_for(bricks.size(), [&](std::size_t number) {
         Brick& brick = bricks[number] = {bricks[number].origin};
-        Column3 places(Brick::cells);
+        Column3 positions(Brick::cells);
         for (int offset = 0; offset < Brick::cells; ++offset) {
-            places.set(offset, cell_from_index.point(brick.cell_at(offset).as<float>()));
+            positions.set(offset, cell_from_index.point(brick.cell_at(offset).as<float>()));
         }
         std::vector<Column<float>> values(planes.size() + 1, Column<float>(Brick::cells));
-        HWY_DYNAMIC_DISPATCH(sample_planes)(*this, planes, places, values);
+        HWY_DYNAMIC_DISPATCH(sample_planes)(*this, planes, positions, values);
         for (int offset = 0; offset < Brick::cells; ++offset) {
             if (std::any_of(values.begin(), values.begin() + std::ssize(slices_.scalars),
                             [&](const Column<float>& grid) { return grid[offset] > faint; })) {

@@ -53,11 +53,11 @@ void sweep_row(const VoxelSet& voxels, Vec3i start, int axis, std::vector<Vec3i>
         }
         offers[kept++] = next;
     }
-    for (std::size_t place = 0, lowest = 0; place < row.size(); ++place) {
-        while (lowest + 1 < kept && offers[lowest + 1].lowest_from < static_cast<double>(place)) {
+    for (std::size_t position = 0, lowest = 0; position < row.size(); ++position) {
+        while (lowest + 1 < kept && offers[lowest + 1].lowest_from < static_cast<double>(position)) {
             ++lowest;
         }
-        nearest[row[place]] = offers[lowest].source;
+        nearest[row[position]] = offers[lowest].source;
     }
 }
 

@@ -13,12 +13,12 @@ struct VectorBlocks {
     static constexpr int cells = side * side * side;
 
     Affine index_from_model;
-    VoxelSet places;                   ///< Each block's origin over `Brick::side`.
+    VoxelSet positions;                ///< Each block's origin over `Brick::side`.
     std::vector<std::int32_t> starts;  ///< For each of those, its first item in `values`.
     Column3 values;                    ///< In model space; z runs fastest. The first block is the background.
 
-    std::int32_t start_of(Vec3i place) const {
-        const std::int32_t block = places.find(place);
+    std::int32_t start_of(Vec3i position) const {
+        const std::int32_t block = positions.find(position);
         return block == VoxelSet::none ? 0 : starts[block];
     }
 };

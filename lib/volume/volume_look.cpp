@@ -14,7 +14,7 @@ void Scattering::declare(Parameters& parameters) {
                     at_least(0), VectorForm::uniform});
 }
 
-void FogLook::declare(Parameters& parameters) {
+void VolumeLook::declare(Parameters& parameters) {
     parameters.add("extinction", extinction, {"Light lost at a density of 1.", "1/m", at_least(0)});
     parameters.add("shadow", shadow, {"Factor on that, as lights see it.", "", at_least(0)});
     parameters.add("color", color, about_color("Share of the light that it scatters, times its `color` grid."));

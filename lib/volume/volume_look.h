@@ -14,7 +14,7 @@ struct Scattering {
     void declare(Parameters& parameters);
 };
 
-struct FogLook {
+struct VolumeLook {
     Keyed<float> extinction{1};
     float shadow = 1;
     Vec3 color{1, 1, 1};

@@ -44,8 +44,8 @@ VoxelSet::VoxelSet(std::vector<Brick> bricks)
             firsts_[index][x] = static_cast<std::int32_t>(size_);
             size_ += static_cast<std::size_t>(std::popcount(brick.words[x]));
         }
-        if (size_ > most_voxels) {
-            throw InputError("there are more than {} active voxels", most_voxels);
+        if (size_ > max_voxels) {
+            throw InputError("there are more than {} active voxels", max_voxels);
         }
         std::size_t slot = slot_of(brick.origin);
         while (slots_[slot] != none) {
@@ -116,12 +116,12 @@ bool VoxelSet::borders_on_emptiness(Vec3i cell) const {
     return std::ranges::any_of(face_steps, [&](Vec3i step) { return find(cell + step) == none; });
 }
 
-void Brick::transfer(Archive& archive) {
+void Brick::serialize(Archive& archive) {
     archive(origin, words);
     Archive::require(origin == origin_of(origin) && largest(abs(origin.as<double>())) <= 2.0 * VoxelSet::farthest_cell);
 }
 
-void VoxelSet::transfer(Archive& archive) {
+void VoxelSet::serialize(Archive& archive) {
     std::vector<Brick> bricks = bricks_;
     archive(bricks);
     if (archive.is_reading()) {
@@ -138,8 +138,8 @@ std::vector<Vec3i> VoxelSet::cells() const {
 void add_full_bricks(const Boxi& cells, std::vector<Brick>& bricks) {
     const Vec3i low = Brick::origin_of(cells.low);
     const Vec3d size = (Brick::origin_of(cells.high) - low + Vec3i::all(Brick::side)).as<double>();
-    if (static_cast<double>(bricks.size() * Brick::cells) + size.x * size.y * size.z > VoxelSet::most_voxels) {
-        throw InputError("there are more than {} active voxels", VoxelSet::most_voxels);
+    if (static_cast<double>(bricks.size() * Brick::cells) + size.x * size.y * size.z > VoxelSet::max_voxels) {
+        throw InputError("there are more than {} active voxels", VoxelSet::max_voxels);
     }
     for (int x = low.x; x <= cells.high.x; x += Brick::side) {
         for (int y = low.y; y <= cells.high.y; y += Brick::side) {

@@ -32,7 +32,7 @@ struct Brick {
     bool has(int offset) const { return ((words[offset >> 6] >> (offset & 63)) & 1U) != 0; }
     void add(int offset) { words[offset >> 6] |= std::uint64_t{1} << (offset & 63); }
     int count() const;
-    void transfer(Archive& archive);
+    void serialize(Archive& archive);
 
     /// Calls `visit(offset)` for each active voxel, in order.
     template <class Visit>
@@ -53,7 +53,7 @@ public:
     static constexpr std::int32_t none = -1;
     /// Beyond this a float no longer tells apart places within a voxel.
     static constexpr int farthest_cell = 1 << 20;
-    static constexpr std::size_t most_voxels = 1'000'000'000;
+    static constexpr std::size_t max_voxels = 1'000'000'000;
 
     VoxelSet() : VoxelSet(std::vector<Brick>{}) {}
     /// Bricks may come in any order, be empty, or share an origin.
@@ -110,7 +110,7 @@ public:
     /// The cell of each voxel.
     std::vector<Vec3i> cells() const;
 
-    void transfer(Archive& archive);
+    void serialize(Archive& archive);
 
     friend bool operator==(const VoxelSet& a, const VoxelSet& b) { return a.bricks_ == b.bricks_; }
 

@@ -77,16 +77,16 @@ VoxelShape VoxelShape::turned(const Affine& turn) const {
     return result;
 }
 
-void PartName::transfer(Archive& archive) {
+void PartName::serialize(Archive& archive) {
     archive(material, nodes);
 }
 
-void DistanceBand::transfer(Archive& archive) {
+void DistanceBand::serialize(Archive& archive) {
     archive(voxels, distances);
     Archive::require(distances.size() == voxels.size());
 }
 
-void VoxelShape::transfer(Archive& archive) {
+void VoxelShape::serialize(Archive& archive) {
     archive(model_from_index, voxels, scalars, vectors, part_names, sdf, is_stored_z_up);
     const auto fits = [&](const auto& grid) { return grid.second.size() == voxels.size(); };
     Archive::require(std::ranges::all_of(scalars, fits) && std::ranges::all_of(vectors, fits));

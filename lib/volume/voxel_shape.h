@@ -21,7 +21,7 @@ struct PartName {
     std::string material;
     std::vector<std::string> nodes;  ///< Innermost first.
 
-    void transfer(Archive& archive);
+    void serialize(Archive& archive);
 
     friend auto operator<=>(const PartName&, const PartName&) = default;
 };
@@ -33,7 +33,7 @@ struct DistanceBand {
     VoxelSet voxels;
     std::vector<float> distances;
 
-    void transfer(Archive& archive);
+    void serialize(Archive& archive);
 
     friend bool operator==(const DistanceBand&, const DistanceBand&) = default;
 };
@@ -78,7 +78,7 @@ struct VoxelShape {
     /// The shape turned about the model's origin by quarter turns, cells and vectors too.
     VoxelShape turned(const Affine& turn) const;
 
-    void transfer(Archive& archive);
+    void serialize(Archive& archive);
 
     friend bool operator==(const VoxelShape&, const VoxelShape&) = default;
 };

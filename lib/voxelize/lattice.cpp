@@ -35,8 +35,8 @@ Lattice::Lattice(const Box& bounds, int resolution, std::optional<double> voxel_
 
 Lattice Lattice::covering(const Box& bounds) const {
     Lattice result = *this;
-    result.cells_.low = floor(place(bounds.low)).as<int>();
-    result.cells_.high = max(result.cells_.low, -floor(-place(bounds.high)).as<int>() - Vec3i::all(1));
+    result.cells_.low = floor(position_of(bounds.low)).as<int>();
+    result.cells_.high = max(result.cells_.low, -floor(-position_of(bounds.high)).as<int>() - Vec3i::all(1));
     return result;
 }
 
@@ -44,7 +44,7 @@ Affine Lattice::model_from_index() const {
     return Affine::translation(corner_ + Vec3d::all(voxel_size_ / 2)) * Affine::scaling(Vec3d::all(voxel_size_));
 }
 
-Vec3d Lattice::place(Vec3 point) const {
+Vec3d Lattice::position_of(Vec3 point) const {
     Vec3d result = (point.as<double>() - corner_) / voxel_size_;
     for (int axis = 0; axis < 3; ++axis) {
         const double wall = std::floor(result[axis] + 0.5);
@@ -53,8 +53,8 @@ Vec3d Lattice::place(Vec3 point) const {
     return result;
 }
 
-std::array<Vec3d, 3> Lattice::place(const std::array<Vec3, 3>& triangle) const {
-    std::array<Vec3d, 3> corners{place(triangle[0]), place(triangle[1]), place(triangle[2])};
+std::array<Vec3d, 3> Lattice::position_of(const std::array<Vec3, 3>& triangle) const {
+    std::array<Vec3d, 3> corners{position_of(triangle[0]), position_of(triangle[1]), position_of(triangle[2])};
     for (int axis = 0; axis < 3; ++axis) {
         const double wall = corners[0][axis];
         if (wall == corners[1][axis] && wall == corners[2][axis] && wall == std::floor(wall)) {

@@ -25,11 +25,11 @@ public:
     Affine model_from_index() const;
 
     /// A point in lattice space. One that only its float rounding keeps off a cell's wall is put on the wall.
-    Vec3d place(Vec3 point) const;
+    Vec3d position_of(Vec3 point) const;
     /// A triangle in lattice space. One that lies in a wall is moved to the middle of the cells behind it.
-    std::array<Vec3d, 3> place(const std::array<Vec3, 3>& triangle) const;
+    std::array<Vec3d, 3> position_of(const std::array<Vec3, 3>& triangle) const;
     /// The cell that holds a point of the model.
-    Vec3i cell_of(Vec3 point) const { return min(floor(place(point)).as<int>(), cells_.high); }
+    Vec3i cell_of(Vec3 point) const { return min(floor(position_of(point)).as<int>(), cells_.high); }
 
 private:
     Vec3d corner_;

@@ -13,9 +13,9 @@ namespace mote {
 struct Polygon {
     using Corner = std::array<double, 5>;
     /// Six walls add at most six corners to three; the rest is room for rounding.
-    static constexpr int most_corners = 12;
+    static constexpr int max_corners = 12;
 
-    std::array<Corner, most_corners> corners;
+    std::array<Corner, max_corners> corners;
     int count = 0;
 
     /// Leaves the corners unset, since clearing them would cost as much as a cut.
@@ -28,7 +28,7 @@ struct Polygon {
     }
 
     void add(const Corner& corner) {
-        if (count < most_corners) {
+        if (count < max_corners) {
             corners[count++] = corner;
         }
     }
@@ -45,10 +45,10 @@ void split(const Polygon& whole, double wall, Polygon& below, Polygon& above) {
         const Polygon::Corner& from = whole.corners[previous];
         const Polygon::Corner& to = whole.corners[index];
         if ((from[Axis] < wall && to[Axis] > wall) || (from[Axis] > wall && to[Axis] < wall)) {
-            const double share = (wall - from[Axis]) / (to[Axis] - from[Axis]);
+            const double fraction = (wall - from[Axis]) / (to[Axis] - from[Axis]);
             Polygon::Corner crossing;
             for (std::size_t value = 0; value < crossing.size(); ++value) {
-                crossing[value] = from[value] + share * (to[value] - from[value]);
+                crossing[value] = from[value] + fraction * (to[value] - from[value]);
             }
             crossing[Axis] = wall;
             below.add(crossing);

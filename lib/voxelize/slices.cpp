@@ -120,7 +120,7 @@ VoxelShape voxelize_by_slices(const Mesh& mesh, const Lattice& lattice, const Gr
     for (std::uint32_t part = 0; part < mesh.parts.size(); ++part) {
         const Part& source = mesh.parts[part];
         for (std::uint32_t index = 0; index < source.triangles.size(); ++index) {
-            triangles.push_back({part, index, lattice.place(source.corners(source.triangles[index]))});
+            triangles.push_back({part, index, lattice.position_of(source.corners(source.triangles[index]))});
         }
     }
     const std::vector<Hit> hits = find_hits(triangles, lattice.cells());

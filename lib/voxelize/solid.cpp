@@ -31,7 +31,7 @@ std::vector<Corners> in_index_space(const Mesh& mesh, const Lattice& lattice) {
     std::vector<Corners> triangles = consistently_oriented(mesh.corners());
     for (Corners& corners : triangles) {
         for (Vec3& corner : corners) {
-            corner = (lattice.place(corner) - Vec3d::all(0.5)).as<float>();
+            corner = (lattice.position_of(corner) - Vec3d::all(0.5)).as<float>();
         }
     }
     return triangles;
@@ -170,7 +170,7 @@ DistanceBand Solid::distance_band() const {
         const bool inside = is_within(cell);
         const double across =
             length((inside ? nearest_outside : nearest_inside)[voxel].as<double>() - cell.as<double>());
-        const TriangleTree::Nearest nearest = tree_.nearest(cell.as<double>(), reach + 1);
+        const Bvh::Nearest nearest = tree_.nearest(cell.as<double>(), reach + 1);
         const Vec3d beyond = nearest.point + 0.05 * normalized(nearest.point - cell.as<double>());
         const bool is_buried =
             inside && nearest.distance > 0 && nearest.distance < across - 0.1 && std::abs(winding_.at(beyond)) > 0.5;

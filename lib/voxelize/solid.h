@@ -29,7 +29,7 @@ private:
     Boxi cells_;
     double voxel_size_;
     const VoxelSet& surface_;
-    TriangleTree tree_;  ///< In index space.
+    Bvh tree_;  ///< In index space.
     WindingNumber winding_;
     VoxelSet voxels_;  ///< Surface and inside.
 };

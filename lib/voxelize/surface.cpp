@@ -16,7 +16,7 @@ std::vector<BlockEntry> triangles_in_blocks(const Mesh& mesh, const Lattice& lat
         found.resize(first + chunk_count(part.triangles.size(), triangles_per_chunk));
         parallel_chunks(part.triangles.size(), triangles_per_chunk, [&](Chunk chunk) {
             for (auto index = static_cast<std::uint32_t>(chunk.begin); index < chunk.end; ++index) {
-                const std::array<Vec3d, 3> corners = lattice.place(part.corners(part.triangles[index]));
+                const std::array<Vec3d, 3> corners = lattice.position_of(part.corners(part.triangles[index]));
                 if (cross(corners[1] - corners[0], corners[2] - corners[0]) != Vec3d{}) {
                     dice(Polygon(corners), side, all_blocks, [&](Vec3i block, const Polygon&) {
                         found[first + chunk.index].push_back({block, number, index});
@@ -35,7 +35,7 @@ VoxelShape voxelize_surface(const Mesh& mesh, const Lattice& lattice, const Grid
         mesh, lattice, grids, triangles_in_blocks(mesh, lattice), [&](const BlockEntry& entry, BlockSums& sums) {
             const Part& part = mesh.parts[entry.part];
             const Triangle& triangle = part.triangles[entry.item];
-            const std::array<Vec3d, 3> corners = lattice.place(part.corners(triangle));
+            const std::array<Vec3d, 3> corners = lattice.position_of(part.corners(triangle));
             const SurfaceShader shader(mesh.materials[part.material], part, triangle, corners);
             dice(Polygon(corners), 1, sums.range(),
                  [&](Vec3i cell, const Polygon& piece) { sums.add(cell, entry.part, shader.integrate(piece)); });

@@ -7,7 +7,7 @@ namespace {
 
 constexpr double samples_per_texel = 1.25;
 /// Beyond this many samples along an edge, coarser copies of the texture do the rest of the averaging.
-constexpr double most_divisions = 12;
+constexpr double max_divisions = 12;
 
 }  // namespace
 
@@ -91,14 +91,14 @@ void SurfaceShader::add_triangle(Vec2d corner, Vec2d along, Vec2d across, Surfac
         return;
     }
     const auto texels = [&](Vec2d step) {
-        double most = 0;
+        double maximum = 0;
         for (const BoundMap& map : maps_) {
-            most = std::max(most, map.texels(step));
+            maximum = std::max(maximum, map.texels(step));
         }
-        return most;
+        return maximum;
     };
     const Vec2d longest = std::ranges::max({along, across, across - along}, {}, texels);
-    const auto divisions = static_cast<int>(std::min(texels(longest) * samples_per_texel + 1, most_divisions));
+    const auto divisions = static_cast<int>(std::min(texels(longest) * samples_per_texel + 1, max_divisions));
 
     // Dividing each edge in n makes n² equal triangles, upright and inverted by turns.
     const double step = 1.0 / divisions;

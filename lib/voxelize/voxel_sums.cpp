@@ -6,15 +6,15 @@ namespace mote {
 namespace {
 
 /// Less than this, in square voxels, is rounding where a triangle only touches a cell.
-constexpr double least_area = 1e-11;
+constexpr double min_area = 1e-11;
 /// Marks the item of an entry as a point.
 constexpr std::uint32_t point_bit = 1U << 31U;
 
 using Cell = BlockSums::Cell;
 
 Vec3 mean_normal(const Cell& cell) {
-    constexpr double least_agreement = 0.05;
-    if (length(cell.total.normal) > least_agreement * cell.total.opacity) {
+    constexpr double min_agreement = 0.05;
+    if (length(cell.total.normal) > min_agreement * cell.total.opacity) {
         return normalized(cell.total.normal).as<float>();
     }
     // The two sides of a thin sheet cancel. All its voxels take the same one: that which faces more up and forward.
@@ -121,7 +121,7 @@ std::vector<const Cell*> BlockSums::filled_cells() const {
     std::vector<const Cell*> filled;
     filled.reserve(cells_.size());
     for (const std::uint16_t slot : slots_) {
-        if (slot != 0 && cells_[slot - 1].total.opacity > least_area) {
+        if (slot != 0 && cells_[slot - 1].total.opacity > min_area) {
             filled.push_back(&cells_[slot - 1]);
         }
     }

@@ -22,7 +22,7 @@ void require_substance(const Box& bounds, const VoxelizeSettings& settings) {
 /// Judges by the mesh's area and volume, before any voxel is made.
 void require_room(const Mesh& mesh, const Lattice& lattice, Fill fill) {
     const Vec3d cells = (lattice.cells().size() + Vec3i::all(1)).as<double>();
-    if (cells.x * cells.y * cells.z <= VoxelSet::most_voxels) {
+    if (cells.x * cells.y * cells.z <= VoxelSet::max_voxels) {
         return;
     }
     const Vec3d middle = lattice.cells().center().as<double>();
@@ -30,16 +30,18 @@ void require_room(const Mesh& mesh, const Lattice& lattice, Fill fill) {
     double volume = 0;
     for (const Part& part : mesh.parts) {
         for (const Triangle& triangle : part.triangles) {
-            const auto corner = [&](int index) { return lattice.place(part.positions[triangle[index]]) - middle; };
+            const auto corner = [&](int index) {
+                return lattice.position_of(part.positions[triangle[index]]) - middle;
+            };
             const Vec3d sides = cross(corner(1) - corner(0), corner(2) - corner(0));
             area += dot(abs(sides), Vec3d::all(0.5));
             volume += dot(sides, corner(0)) / 6;
         }
     }
     if (const double voxels = std::max(area, fill == Fill::solid ? std::abs(volume) : 0);
-        voxels > VoxelSet::most_voxels) {
+        voxels > VoxelSet::max_voxels) {
         throw InputError("it would have about {:.2g} voxels, and the most is {}; lower the resolution", voxels,
-                         VoxelSet::most_voxels);
+                         VoxelSet::max_voxels);
     }
 }
 
@@ -62,7 +64,7 @@ void VoxelizeSettings::declare(Parameters& parameters) {
 
 void VoxelizeSettings::check(const Json& json) const {
     if (voxel_size && json.find("resolution") != nullptr) {
-        json.at("voxel_size").place.fail("give a resolution or a voxel size, not both");
+        json.at("voxel_size").location.fail("give a resolution or a voxel size, not both");
     }
     if (grids && grids->empty()) {
         json.at("grids").expected("at least one grid");
@@ -115,9 +117,9 @@ Mesh Voxelizer::pose(double time) const {
 }
 
 Box Voxelizer::bounds_over_clip(double fps) const {
-    constexpr double most_samples = 2000;
+    constexpr double max_samples = 2000;
     const double duration = clip_ != nullptr ? clip_->duration() : 0;
-    const double interval = std::max(1 / fps, duration / most_samples);
+    const double interval = std::max(1 / fps, duration / max_samples);
     std::vector<Box> boxes(static_cast<std::size_t>(std::ceil(duration / interval)) + 1);
     parallel_for(boxes.size(), [&](std::size_t sample) {
         boxes[sample] = model_->pose(clip_, static_cast<double>(sample) * interval).bounds();

@@ -37,7 +37,7 @@ struct Trace {
     Vec3 normal;       ///< Of the surface, in a collision.
     float impact = 0;  ///< The speed into it.
 
-    void transfer(Archive& archive) {
+    void serialize(Archive& archive) {
         archive(id, start, end, from, to, velocity, color, alpha, mass, survives, normal, impact);
     }
 
@@ -46,7 +46,7 @@ struct Trace {
     }
 };
 
-struct Activity {
+struct EventLog {
     std::vector<Trace> births;
     std::vector<Trace> deaths;
     std::vector<Trace> collisions;
@@ -59,7 +59,7 @@ struct Activity {
         return trace.rotation == Trace::unturned ? nullptr : &rotations[trace.rotation];
     }
 
-    void transfer(Archive& archive) { archive(births, deaths, collisions, paths); }
+    void serialize(Archive& archive) { archive(births, deaths, collisions, paths); }
 };
 
 }  // namespace mote

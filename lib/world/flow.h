@@ -9,7 +9,7 @@
 
 namespace mote {
 
-class Surroundings;
+class SimulationContext;
 struct World;
 
 /// The upright plane through the middle of a fluid, from the bottom row up.
@@ -39,16 +39,16 @@ public:
     virtual ~Flow() = default;
 
     /// Takes its own steps, up to or just past the end of the scene's.
-    void advance(const Step& scene_step, const Surroundings& surroundings) {
+    void advance(const Step& scene_step, const SimulationContext& sim_context) {
         const auto is_due = [&] {
             return static_cast<double>(step_.number) < scene_step.end() * step_.rate - tick_tolerance;
         };
         if (!is_due()) {
-            observe(step_.next(), surroundings);
+            observe(step_.next(), sim_context);
         }
         while (is_due()) {
             step_ = step_.next();
-            take_step(step_, surroundings);
+            take_step(step_, sim_context);
         }
     }
 
@@ -69,20 +69,20 @@ public:
     virtual std::vector<SourceReach> source_reaches() const { return {}; }
 
     /// At the end of `scene_step`.
-    void transfer(Archive& archive, const Step& scene_step) {
+    void serialize(Archive& archive, const Step& scene_step) {
         archive(step_.number);
         Archive::require(std::abs(static_cast<double>(step_.number) - scene_step.end() * step_.rate) < 2);
-        transfer_own(archive);
+        serialize_own(archive);
     }
 
 protected:
     const Step& last_step() const { return step_; }
 
 private:
-    virtual void take_step(const Step& step, const Surroundings& surroundings) = 0;
+    virtual void take_step(const Step& step, const SimulationContext& sim_context) = 0;
     /// For a step of the scene in which it takes none of its own: it keeps what its `next` step must know of.
-    virtual void observe(const Step& /*next*/, const Surroundings& /*surroundings*/) {}
-    virtual void transfer_own(Archive& archive) = 0;
+    virtual void observe(const Step& /*next*/, const SimulationContext& /*sim_context*/) {}
+    virtual void serialize_own(Archive& archive) = 0;
     virtual VoxelShape voxels(float behind) const = 0;
 
     Step step_;

@@ -14,30 +14,30 @@ namespace mote {
 struct ObjectBody {
     /// Each simulation has a geometry of its own, since one may deform.
     std::function<std::unique_ptr<Geometry>()> make_geometry;
-    Performance performance;  ///< Has a model only if the object is a mesh.
+    Playback playback;  ///< Has a model only if the object is a mesh.
     /// What is drawn of it, unless that is the model as it plays.
     std::function<Mesh()> make_mesh;
-    bool is_endless = false;  ///< Then its mesh is a square that stands for a whole plane.
+    bool is_infinite = false;  ///< Then its mesh is a square that stands for a whole plane.
 };
 
 struct ObjectContext {
     Report& report;
     RandomKey key;
-    const Place& place;
+    const SourceLocation& location;
     /// One of the objects that it `needs`, at time 0 and in its own space.
     FunctionRef<Mesh(const Name&)> mesh_of;
 };
 
-class Object : public Kind {
+class Object : public RegisteredType {
 public:
     static constexpr Heading family{"object",
                                     "A solid to draw, for particles to meet, or for emitters and forces to ride on."};
-    static std::vector<KindOf<Object>> kinds();
+    static std::vector<TypeEntry<Object>> types();
 
     Transform transform;
     std::optional<Surface> collide;
     Visibility visible = Visibility::solid;
-    Finish look;
+    ObjectMaterial look;
 
     void declare(Parameters& parameters) final {
         declare_own(parameters);

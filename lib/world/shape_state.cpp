@@ -16,9 +16,9 @@ Affine triangle_frame(const Corners& corners) {
 
 /// Slivers are left out, since the least bend would stretch their frames wildly.
 bool can_hold_voxels(const Corners& corners) {
-    constexpr double least_width = 0.02;
+    constexpr double min_width = 0.02;
     const Affine frame = triangle_frame(corners);
-    return dot(frame.z, frame.z) > least_width * std::max(dot(frame.x, frame.x), dot(frame.y, frame.y));
+    return dot(frame.z, frame.z) > min_width * std::max(dot(frame.x, frame.x), dot(frame.y, frame.y));
 }
 
 }  // namespace
@@ -40,7 +40,7 @@ void AffineTable::set(std::size_t index, const Affine& map) {
 
 ShapeState::ShapeState(const PlacedShape& placed, const Step& step) : placed_(placed) {
     std::vector<Corners> triangles =
-        placed.performance.is_animated() ? placed.performance.pose(0).corners() : std::vector<Corners>{};
+        placed.playback.is_animated() ? placed.playback.pose(0).corners() : std::vector<Corners>{};
     std::vector<Corners> holders;
     for (std::size_t index = 0; index < triangles.size(); ++index) {
         if (can_hold_voxels(triangles[index])) {
@@ -73,7 +73,7 @@ void ShapeState::advance(const Step& step) {
     take_pose(step);
 }
 
-void ShapeState::transfer(Archive& archive) {
+void ShapeState::serialize(Archive& archive) {
     if (placed_.rebake) {
         VoxelShape shape = *shape_;
         archive(shape, baked_time_, erased_);
@@ -131,8 +131,7 @@ void ShapeState::adopt(std::shared_ptr<const VoxelShape> shape) {
 std::int32_t ShapeState::frame_near(Vec3 point) const {
     // A short reach prunes most of the tree.
     for (double reach = shape_->model_from_index.mean_scale(); reach < largest_value; reach *= 3) {
-        if (const TriangleTree::Nearest found = rest_tree_->nearest(point.as<double>(), reach);
-            found.distance < reach) {
+        if (const Bvh::Nearest found = rest_tree_->nearest(point.as<double>(), reach); found.distance < reach) {
             return static_cast<std::int32_t>(found.triangle);
         }
     }
@@ -143,7 +142,7 @@ std::vector<Affine> ShapeState::frames_at(double time) const {
     if (is_rigid()) {
         return {placed_.world_from_index(time)};
     }
-    const std::vector<Corners> triangles = placed_.performance.pose(time).corners();
+    const std::vector<Corners> triangles = placed_.playback.pose(time).corners();
     const Affine world_from_model = placed_.transform.world_from_model(time);
     std::vector<Affine> frames(holder_numbers_.size());
     parallel_items(frames.size(), [&](std::size_t frame) {

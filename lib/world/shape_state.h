@@ -43,7 +43,7 @@ public:
 
     void advance(const Step& step);
     /// Its bakings; its pose follows from the step.
-    void transfer(Archive& archive);
+    void serialize(Archive& archive);
 
     const PlacedShape& placed() const { return placed_; }
     /// Another object whenever it has been baked again. Its voxels only ever gain in number.
@@ -103,7 +103,7 @@ private:
     std::vector<bool> erased_;
     std::unique_ptr<Lazy<std::vector<Vec3>>> normals_;
 
-    std::optional<TriangleTree> rest_tree_;
+    std::optional<Bvh> rest_tree_;
     std::vector<std::size_t> holder_numbers_;  ///< The triangle of the mesh that each frame follows.
     std::vector<Affine> triangle_from_index_;
     std::vector<std::int32_t> frames_;

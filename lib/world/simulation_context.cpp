@@ -2,23 +2,23 @@
 
 namespace mote {
 
-Affine Mount::at(double time) const {
+Affine ParentTransform::at(double time) const {
     return transform_ != nullptr ? transform_->world_from_model(time)
                                  : mix(start_, end_, (time - step_.start()) * step_.rate);
 }
 
-Vec3 Mount::velocity(Vec3 local, double time) const {
+Vec3 ParentTransform::velocity(Vec3 local, double time) const {
     const Vec3d point = local.as<double>();
     return ((at(time + velocity_interval).point(point) - at(time).point(point)) / velocity_interval).as<float>();
 }
 
-Surroundings::Surroundings(const World& world, const Step& step, RandomKey key) : world_(world), step_(step) {
+SimulationContext::SimulationContext(const World& world, const Step& step, RandomKey key) : world_(world), step_(step) {
     for (const auto& [name, placed] : world.shapes) {
         shapes_.try_emplace(name, placed, step);
     }
     for (const auto& [name, placed] : world.objects) {
-        if (placed.is_felt) {
-            solids_.try_emplace(name, placed.body.make_geometry(), placed.body.performance.is_animated(),
+        if (placed.is_collider) {
+            solids_.try_emplace(name, placed.body.make_geometry(), placed.body.playback.is_animated(),
                                 placed.settings->transform, placed.settings->collide, step);
         }
     }
@@ -32,7 +32,7 @@ Surroundings::Surroundings(const World& world, const Step& step, RandomKey key) 
     }
 }
 
-void Surroundings::advance(const Step& step) {
+void SimulationContext::advance(const Step& step) {
     step_ = step;
     for (auto& [name, shape] : shapes_) {
         shape.advance(step);
@@ -54,7 +54,7 @@ void Surroundings::advance(const Step& step) {
     }
 }
 
-void Surroundings::transfer(Archive& archive) {
+void SimulationContext::serialize(Archive& archive) {
     for (auto& [name, shape] : shapes_) {
         archive(shape);
     }
@@ -62,11 +62,11 @@ void Surroundings::transfer(Archive& archive) {
         archive(records.present);
     }
     for (auto& [name, flow] : flows_) {
-        flow->transfer(archive, step_);
+        flow->serialize(archive, step_);
     }
 }
 
-Mount Surroundings::mount(const std::string& name, Vec3 near) const {
+ParentTransform SimulationContext::parent_transform(const std::string& name, Vec3 near) const {
     if (const auto found = shapes_.find(name); found != shapes_.end() && !found->second.is_rigid()) {
         const ShapeState& shape = found->second;
         const std::size_t frame = shape.frame_near(near);
@@ -76,12 +76,12 @@ Mount Surroundings::mount(const std::string& name, Vec3 near) const {
     }
     const Transform& transform = world_.transform_of(name);
     // Kernels know keys, but not steering.
-    return transform.steer
-               ? Mount(transform.world_from_model(step_.start()), transform.world_from_model(step_.end()), step_)
-               : Mount(transform);
+    return transform.steer ? ParentTransform(transform.world_from_model(step_.start()),
+                                             transform.world_from_model(step_.end()), step_)
+                           : ParentTransform(transform);
 }
 
-Activity* Surroundings::record_of(const std::string& system) {
+EventLog* SimulationContext::record_of(const std::string& system) {
     const auto found = records_.find(system);
     return found == records_.end() ? nullptr : &found->second.present;
 }

@@ -15,12 +15,12 @@ inline RandomKey volume_key(RandomKey scene, const std::string& name) {
 }
 
 /// The frame of something that emitters and forces can ride on. With nothing to ride on, it is the world's.
-class Mount {
+class ParentTransform {
 public:
-    Mount() = default;
-    explicit Mount(const Transform& transform) : transform_(&transform) {}
+    ParentTransform() = default;
+    explicit ParentTransform(const Transform& transform) : transform_(&transform) {}
     /// A part of a bending shape, or a thing that steers, from the start of a step to its end.
-    Mount(const Affine& start, const Affine& end, const Step& step) : start_(start), end_(end), step_(step) {}
+    ParentTransform(const Affine& start, const Affine& end, const Step& step) : start_(start), end_(end), step_(step) {}
 
     Affine at(double time) const;
     Vec3 velocity(Vec3 local, double time) const;
@@ -39,23 +39,23 @@ private:
 };
 
 /// All that systems can see besides themselves, in the present step.
-class Surroundings {
+class SimulationContext {
 public:
     /// The world must outlive this. `step` is the one at whose end the simulation starts.
-    Surroundings(const World& world, const Step& step, RandomKey key = {});
+    SimulationContext(const World& world, const Step& step, RandomKey key = {});
 
     void advance(const Step& step);
     /// To restore, it must have been made at the step at which it was saved, and watch the same systems.
-    void transfer(Archive& archive);
+    void serialize(Archive& archive);
 
     const World& world() const { return world_; }
     const Step& step() const { return step_; }
     const ShapeState& shape(const std::string& name) const { return shapes_.at(name); }
-    const SolidState& solid(const std::string& name) const { return solids_.at(name); }
-    const std::map<std::string, SolidState>& solids() const { return solids_; }
+    const Collider& solid(const std::string& name) const { return solids_.at(name); }
+    const std::map<std::string, Collider>& solids() const { return solids_; }
     const Flow& flow(const std::string& name) const { return *flows_.at(name); }
     /// Of a shape or object. On a bending shape, that of the part at `near`, in the model's space.
-    Mount mount(const std::string& name, Vec3 near) const;
+    ParentTransform parent_transform(const std::string& name, Vec3 near) const;
 
     /// Has a system keep a record of each step.
     void watch(const std::string& system) { records_.try_emplace(system); }
@@ -63,21 +63,21 @@ public:
     void mark_oriented(const std::string& system) { oriented_.insert(system); }
     bool is_oriented(const std::string& system) const { return oriented_.contains(system); }
     /// Null if no one watches it.
-    Activity* record_of(const std::string& system);
+    EventLog* record_of(const std::string& system);
     /// Of the present step. Only a system's children may ask, since they are stepped after it.
-    const Activity& activity(const std::string& system) const { return records_.at(system).present; }
-    const Activity& earlier_activity(const std::string& system) const { return records_.at(system).earlier; }
+    const EventLog& events(const std::string& system) const { return records_.at(system).present; }
+    const EventLog& earlier_events(const std::string& system) const { return records_.at(system).earlier; }
 
 private:
     struct Records {
-        Activity present;
-        Activity earlier;
+        EventLog present;
+        EventLog earlier;
     };
 
     const World& world_;
     Step step_;
     std::map<std::string, ShapeState> shapes_;
-    std::map<std::string, SolidState> solids_;
+    std::map<std::string, Collider> solids_;
     std::map<std::string, Records> records_;
     std::set<std::string> oriented_;
     std::map<std::string, std::unique_ptr<Flow>> flows_;

@@ -24,13 +24,13 @@ struct VolumeVoxels {
     std::shared_ptr<const Extrusion> extrusion;
 };
 
-class Volume : public Kind {
+class Volume : public RegisteredType {
 public:
     static constexpr Heading family{"volume", "Smoke, cloud or fire, drawn by marching rays through it."};
-    static std::vector<KindOf<Volume>> kinds();
+    static std::vector<TypeEntry<Volume>> types();
 
     Transform transform;
-    FogLook look;
+    VolumeLook look;
 
     void declare(Parameters& parameters) final {
         declare_own(parameters);

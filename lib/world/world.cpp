@@ -51,8 +51,8 @@ PlacedShape::PlacedShape(VoxelShape voxels, Transform placement)
       outline_(outline_of(shape->voxels)) {}
 
 std::vector<Vec3> PlacedShape::outline_at(double time) const {
-    if (performance.is_animated()) {
-        return outline_of(performance.pose(time), transform.world_from_model(time));
+    if (playback.is_animated()) {
+        return outline_of(playback.pose(time), transform.world_from_model(time));
     }
     std::vector<Vec3> points(outline_.size());
     std::ranges::transform(outline_, points.begin(),
@@ -61,11 +61,11 @@ std::vector<Vec3> PlacedShape::outline_at(double time) const {
 }
 
 std::vector<Vec3> outline_of(const Mesh& mesh, const Affine& map) {
-    constexpr std::size_t most_per_part = 400;
+    constexpr std::size_t max_per_part = 400;
     std::vector<Vec3> points;
     for (const Part& part : mesh.parts) {
         for (std::size_t vertex = 0; vertex < part.positions.size();
-             vertex += 1 + part.positions.size() / most_per_part) {
+             vertex += 1 + part.positions.size() / max_per_part) {
             points.push_back(map.point(part.positions[vertex]));
         }
     }
@@ -73,10 +73,10 @@ std::vector<Vec3> outline_of(const Mesh& mesh, const Affine& map) {
 }
 
 Mesh PlacedObject::whole_mesh(const Name& name) const {
-    if (body.is_endless) {
-        name.place.fail("\"{}\" is a plane, which has no end; use a box or a height field", name.text);
+    if (body.is_infinite) {
+        name.location.fail("\"{}\" is a plane, which has no end; use a box or a height field", name.text);
     }
-    return body.performance.sculpt ? body.performance.model->pose(nullptr, 0) : mesh_at(0);
+    return body.playback.deform ? body.playback.model->pose(nullptr, 0) : mesh_at(0);
 }
 
 const Transform& World::transform_of(const std::string& name) const {

@@ -11,7 +11,7 @@ struct PlacedShape {
     std::shared_ptr<const VoxelShape> shape;
     Transform transform;
     /// If it is animated, the model whose pose at time 0 the voxels are.
-    Performance performance;
+    Playback playback;
 
     /// If its recipe has keys: what is needed to bake it again.
     struct Rebake {
@@ -36,9 +36,9 @@ struct PlacedObject {
     std::shared_ptr<const Object> settings;
     ObjectBody body;
     /// Whether the simulation needs its surface. Most are only drawn.
-    bool is_felt = true;
+    bool is_collider = true;
 
-    Mesh mesh_at(double time) const { return body.make_mesh ? body.make_mesh() : body.performance.pose(time); }
+    Mesh mesh_at(double time) const { return body.make_mesh ? body.make_mesh() : body.playback.pose(time); }
     /// At time 0; or if it grows, at its fullest. `name` is blamed if it has no end.
     Mesh whole_mesh(const Name& name) const;
 };

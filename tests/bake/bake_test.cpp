@@ -209,8 +209,8 @@ TEST(Forces, FurPointsOutAndFlowRunsAlongAtItsSpeed) {
         "force": {"type": "flow", "direction": [0, 1, 0], "speed": 4, "grip": 60}})"),
                                                 test::plain_filling)
                                     .at(0.15);
-    const Vec3 place = particles.position[ball.voxels.find({40, 20, 20})];
-    ASSERT_GT(place.x, 0.9);
+    const Vec3 position = particles.position[ball.voxels.find({40, 20, 20})];
+    ASSERT_GT(position.x, 0.9);
     EXPECT_LT(length(particles.velocity[ball.voxels.find({40, 20, 20})] * Vec3::all(41.F / 2) - Vec3{0, 4, 0}), 0.2);
 }
 

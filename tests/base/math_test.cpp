@@ -79,10 +79,10 @@ TEST(Random, IsPhiloxWithItsPublishedAnswer) {
 TEST(Random, DirectionsAreUniformOverItems) {
     std::vector<int> counts(64);
     for (std::uint64_t item = 0; item < 64000; ++item) {
-        const Vec3 way = Random(RandomKey{3}.child("a"), item).direction();
-        ASSERT_NEAR(length(way), 1, 1e-5);
-        const int band = std::min(7, static_cast<int>(4 * (way.y + 1)));
-        const int sector = std::min(7, static_cast<int>(4 * (std::atan2(way.x, way.z) / pi + 1)));
+        const Vec3 direction = Random(RandomKey{3}.child("a"), item).direction();
+        ASSERT_NEAR(length(direction), 1, 1e-5);
+        const int band = std::min(7, static_cast<int>(4 * (direction.y + 1)));
+        const int sector = std::min(7, static_cast<int>(4 * (std::atan2(direction.x, direction.z) / pi + 1)));
         ++counts[8 * band + sector];
     }
     EXPECT_LT(test::chi_square_excess(counts), 4);

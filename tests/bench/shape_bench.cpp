@@ -25,7 +25,7 @@ void paper_scene_frame(benchmark::State& state) {
     Particles particles = stage.at(2);
     const Box bounds = particles.bounds();
     CameraSettings camera;
-    camera.frame(std::vector<Glimpse>{{0, {bounds.low, bounds.high}}}, 16.F / 9);
+    camera.frame(std::vector<FramingSample>{{0, {bounds.low, bounds.high}}}, 16.F / 9);
     Renderer renderer({});
     Image image;
     int frame = 0;

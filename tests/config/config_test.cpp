@@ -17,7 +17,7 @@ struct Knob {
     static constexpr Heading heading{"knob", "For tests."};
 
     Keyed<float> strength{2};
-    Lifelong<Vec3> color;
+    RampOverLife<Vec3> color;
     int count = 1;
 
     void declare(Parameters& parameters) {
@@ -35,10 +35,10 @@ std::string error_in(const std::string& text) {
 
 TEST(Json, ValuesKnowTheirPlace) {
     const Json document = json("{ /* é */ \"a\": [1,\n\t -2.5e3 , \"x//y\",],  // note\r\n \"b\":{\"c\":true,},}");
-    EXPECT_EQ(document.at("a").place.text(), "test.json:1:16: a");
-    EXPECT_EQ(document.at("a").items()[1].place.text(), "test.json:2:3: a[1]");
-    EXPECT_EQ(document.at("a").items()[2].place.text(), "test.json:2:12: a[2]");
-    EXPECT_EQ(document.at("b").at("c").place.text(), "test.json:3:11: b.c");
+    EXPECT_EQ(document.at("a").location.text(), "test.json:1:16: a");
+    EXPECT_EQ(document.at("a").items()[1].location.text(), "test.json:2:3: a[1]");
+    EXPECT_EQ(document.at("a").items()[2].location.text(), "test.json:2:12: a[2]");
+    EXPECT_EQ(document.at("b").at("c").location.text(), "test.json:3:11: b.c");
     EXPECT_EQ(to_text(document), R"({"a":[1,-2500,"x//y"],"b":{"c":true}})");
 }
 
@@ -82,7 +82,7 @@ TEST(Animated, KeysInterpolateAndHoldAtTheEnds) {
 }
 
 TEST(Animated, ASpreadIsUniformAboutItsMean) {
-    const auto speed = test::settings<Scattered<float>>(R"({"mean": {"keys": [[0, 0], [2, 6]]}, "spread": 1})");
+    const auto speed = test::settings<RandomRange<float>>(R"({"mean": {"keys": [[0, 0], [2, 6]]}, "spread": 1})");
     std::vector<int> counts(20);
     for (std::uint64_t item = 0; item < 20000; ++item) {
         Random random({1}, item);
@@ -134,7 +134,7 @@ TEST(DrawnRate, ItsIntegralIsExactForEveryInterpolation) {
                                            {"ease_in", 1.0 / 3},
                                            {"ease_out", 2.0 / 3},
                                            {"spline", 0.5}}) {
-        const auto rate = test::settings<Scattered<float>>(
+        const auto rate = test::settings<RandomRange<float>>(
             fmt::format(R"({{"keys": [[1, 2], [3, 6]], "interpolation": "{}"}})", name));
         Random random({}, 0);
         const DrawnRate drawn(rate, random);

@@ -14,13 +14,13 @@ struct Spread {
     double total = 0;
     Vec3d center;
     Vec3d variance;
-    float most = 0;
+    float maximum = 0;
 
     explicit Spread(const DustGrid& grid) {
         const VoxelShape shape = grid.snapshot();
         auto density = shape.find<float>("density")->begin();
         for (const Vec3i cell : shape.voxels.cells()) {
-            most = std::max(most, *density);
+            maximum = std::max(maximum, *density);
             total += *density;
             center += double{*density} * cell.as<double>();
             variance += double{*density++} * cell.as<double>() * cell.as<double>();
@@ -47,11 +47,11 @@ TEST(DustGrid, IsStableAtAnyRateAndLosesNoneToTheGround) {
     for (const float diffusion : {0.1F, 30.F, 1e9F}) {
         DustGrid grid;
         grid.add({0, 0, 0}, 1e6F);
-        float most = 1e6F;
+        float maximum = 1e6F;
         for (int step = 0; step < 3; ++step) {
             grid.advance({.diffusion = diffusion, .drift = {0, -diffusion, 0}}, 1);
             const Spread spread(grid);
-            EXPECT_LT(spread.most, std::exchange(most, spread.most));
+            EXPECT_LT(spread.maximum, std::exchange(maximum, spread.maximum));
             EXPECT_NEAR(spread.total, 1e6, 500);
         }
     }
@@ -60,8 +60,8 @@ TEST(DustGrid, IsStableAtAnyRateAndLosesNoneToTheGround) {
 TEST(DustGrid, KeepsOnlyTheBricksThatHoldDust) {
     DustGrid grid;
     // The corners of a square kilometre, at half a metre.
-    for (const Vec3 place : {Vec3{-996, 3, -996}, {996, 3, -996}, {-996, 3, 996}, {996, 3, 996}}) {
-        grid.add(place, 1);
+    for (const Vec3 position : {Vec3{-996, 3, -996}, {996, 3, -996}, {-996, 3, 996}, {996, 3, 996}}) {
+        grid.add(position, 1);
     }
     grid.advance({.diffusion = 0.1F}, 1);
     EXPECT_EQ(grid.brick_count(), 4);

@@ -19,30 +19,31 @@ VoxelShape slices_of(int count, const std::function<float(Vec3)>& density) {
     slices.add("flame", 0.F);
     slices.add("velocity", Vec3{});
     for (const Vec3i cell : cells) {
-        const Vec3 place = cell.as<float>() + Vec3{0.5F - slice_side / 2.F, 0.5F, 0};
-        slices.scalars["density"][slices.voxels.find(cell)] = density(place);
-        slices.vectors["velocity"][slices.voxels.find(cell)] = {0.1F * place.x, 2, 0};
+        const Vec3 position = cell.as<float>() + Vec3{0.5F - slice_side / 2.F, 0.5F, 0};
+        slices.scalars["density"][slices.voxels.find(cell)] = density(position);
+        slices.vectors["velocity"][slices.voxels.find(cell)] = {0.1F * position.x, 2, 0};
     }
     return slices;
 }
 
-float density_at(const VoxelShape& shape, Vec3d place) {
+float density_at(const VoxelShape& shape, Vec3d position) {
     const std::int32_t voxel =
-        shape.voxels.find(floor(shape.model_from_index.inverse().point(place) + Vec3d::all(0.5)).as<int>());
+        shape.voxels.find(floor(shape.model_from_index.inverse().point(position) + Vec3d::all(0.5)).as<int>());
     return voxel == VoxelSet::none ? 0 : (*shape.find<float>("density"))[voxel];
 }
 
-float cone(Vec3 place) {
-    return std::max(1 - std::abs(place.x) / 12, 0.F) * (1 + place.y / slice_side);
+float cone(Vec3 position) {
+    return std::max(1 - std::abs(position.x) / 12, 0.F) * (1 + position.y / slice_side);
 }
 
 /// The root mean square of the difference from `cone`, swept about the axis.
 double departure(const VoxelShape& shape) {
     double sum = 0;
     for (const Vec3i cell : shape.voxels.cells()) {
-        const Vec3d place = shape.model_from_index.point(cell.as<double>());
-        sum += std::pow(
-            density_at(shape, place) - cone(2.F * Vec3d{std::hypot(place.x, place.z), place.y, 0}.as<float>()), 2);
+        const Vec3d position = shape.model_from_index.point(cell.as<double>());
+        sum += std::pow(density_at(shape, position) -
+                            cone(2.F * Vec3d{std::hypot(position.x, position.z), position.y, 0}.as<float>()),
+                        2);
     }
     return std::sqrt(sum / static_cast<double>(shape.voxels.size()));
 }
@@ -53,9 +54,9 @@ TEST(Extrusion, EqualSlicesWithoutNoiseAreSymmetricAboutTheAxis) {
         EXPECT_GT(shape.voxels.size(), 400 * slice_side);
         EXPECT_LT(departure(shape), 0.01);
         for (const Vec3i cell : shape.voxels.cells()) {
-            const Vec3d place = shape.model_from_index.point(cell.as<double>());
-            ASSERT_NEAR(density_at(shape, place), density_at(shape, {-place.z, place.y, place.x}), 1e-5);
-            ASSERT_NEAR(density_at(shape, place), density_at(shape, {-place.x, place.y, place.z}), 1e-5);
+            const Vec3d position = shape.model_from_index.point(cell.as<double>());
+            ASSERT_NEAR(density_at(shape, position), density_at(shape, {-position.z, position.y, position.x}), 1e-5);
+            ASSERT_NEAR(density_at(shape, position), density_at(shape, {-position.x, position.y, position.z}), 1e-5);
         }
     }
 }
@@ -66,11 +67,11 @@ TEST(Extrusion, NoiseBreaksTheSymmetry) {
 
 TEST(Extrusion, APointBetweenTwoHalfSlicesBlendsThemByAngle) {
     // Going round from +x toward +z, the half-slices hold 1, 2, 3 and 4.
-    const auto numbered = [](Vec3 place) { return place.z + (place.x > 0 ? 1.F : 3.F); };
+    const auto numbered = [](Vec3 position) { return position.z + (position.x > 0 ? 1.F : 3.F); };
     const VoxelShape shape = Extrusion(slices_of(2, numbered), {.amount = 0}, {1}, 0).voxels(1);
-    for (const Vec3d place : {Vec3d{4.25, 3.25, 1.25}, {-1.25, 3.25, 4.25}, {-3.25, 3.25, -2.75}}) {
-        const double quarters = std::fmod(std::atan2(place.z, place.x) / (std::numbers::pi / 2) + 4, 4);
-        EXPECT_NEAR(density_at(shape, place), 1 + quarters, 0.02);
+    for (const Vec3d position : {Vec3d{4.25, 3.25, 1.25}, {-1.25, 3.25, 4.25}, {-3.25, 3.25, -2.75}}) {
+        const double quarters = std::fmod(std::atan2(position.z, position.x) / (std::numbers::pi / 2) + 4, 4);
+        EXPECT_NEAR(density_at(shape, position), 1 + quarters, 0.02);
     }
 }
 

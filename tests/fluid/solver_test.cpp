@@ -75,8 +75,8 @@ TEST(Solver, IterationsStayLevelAsTheGridGrows) {
         FluidState& state = fluid.state();
         // A rising blob, whose divergence is of all scales and not only the finest.
         for_each_cell(state.layout.size, [&](Vec3i cell) {
-            const Vec3 place = (cell.as<float>() + Vec3::all(0.5F)) / state.layout.size.as<float>();
-            state.velocity[1][state.layout.index(cell)] = length(place - Vec3{0.4F, 0.3F, 0.5F}) < 0.2F ? 1 : 0;
+            const Vec3 position = (cell.as<float>() + Vec3::all(0.5F)) / state.layout.size.as<float>();
+            state.velocity[1][state.layout.index(cell)] = length(position - Vec3{0.4F, 0.3F, 0.5F}) < 0.2F ? 1 : 0;
         });
         fluid.project(1);
         return fluid.iterations();
@@ -220,11 +220,11 @@ TEST(Solver, ConfinementKeepsAVortexSpinning) {
 double outflow_under(const FlowTemplate& pattern, int side, int axes, float strength, bool projects = true) {
     Fluid fluid(cube(side, axes), axes, {.tolerance = 1e-5F}, true);
     FluidState& state = fluid.state();
-    const Affine place =
+    const Affine position =
         Affine::translation(0.5 * state.layout.size.as<double>()) * Affine::scaling(Vec3d::all(side / 4.0));
     fluid.carry(1);
-    const Stamp stamp(pattern, place, state.layout.size, axes);
-    Stamp::press(std::array{Stamp::Impression{&stamp, strength}}, 1, {}, state);
+    const TemplateSplat stamp(pattern, position, state.layout.size, axes);
+    TemplateSplat::splat(std::array{TemplateSplat::Use{&stamp, strength}}, 1, {}, state);
     if (projects) {
         fluid.project(1);
     } else {
@@ -257,12 +257,12 @@ TEST(Templates, FortyOfThemAreSolvedForInHardlyMoreIterationsThanNone) {
             FluidState& state = fluid.state();
             Random random({3}, 0);
             for (int number = 0; number < count; ++number) {
-                const Vec3d place = Vec3d{random.uniform(), random.uniform(), random.uniform()};
-                const Stamp stamp(source,
-                                  Affine::translation(place * state.layout.size.as<double>()) *
-                                      Affine::scaling(Vec3d::all(side / 16.0)),
-                                  state.layout.size, axes);
-                Stamp::press(std::array{Stamp::Impression{&stamp, 1}}, 1, {}, state);
+                const Vec3d position = Vec3d{random.uniform(), random.uniform(), random.uniform()};
+                const TemplateSplat stamp(source,
+                                          Affine::translation(position * state.layout.size.as<double>()) *
+                                              Affine::scaling(Vec3d::all(side / 16.0)),
+                                          state.layout.size, axes);
+                TemplateSplat::splat(std::array{TemplateSplat::Use{&stamp, 1}}, 1, {}, state);
             }
             for_each_cell(state.layout.size / 2 + Vec3i{0, 0, 3 - axes},
                           [&](Vec3i cell) { state.velocity[1][state.layout.index(cell + Vec3i{3, 3, 0})] = 1; });
@@ -289,12 +289,12 @@ TEST(Templates, AStampFadesAsAGaussianAndIsCutByTheWindow) {
     constexpr double radius = 150;
     constexpr Vec3i origin{16, 24, 0};
     const Vec3d center{100.3, 140.8, 0.5};
-    const Stamp stamp(
+    const TemplateSplat stamp(
         rightward, Affine::translation(center) * Affine::rotation({0, 0, 1}, 30) * Affine::scaling(Vec3d::all(radius)),
         {400, 400, 1}, 2);
     Fluid fluid({203, 250, 1}, 2, {}, true);
     FluidState& state = fluid.state();
-    Stamp::press(std::array{Stamp::Impression{&stamp, 3}, Stamp::Impression{&stamp, -1}}, 1, origin, state);
+    TemplateSplat::splat(std::array{TemplateSplat::Use{&stamp, 3}, TemplateSplat::Use{&stamp, -1}}, 1, origin, state);
     double worst = 0;
     for_each_cell(state.layout.size, [&](Vec3i cell) {
         const double distance = length((cell + origin).as<double>() + Vec3d::all(0.5) - center) / radius;

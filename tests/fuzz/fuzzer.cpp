@@ -23,6 +23,6 @@ extern "C" int LLVMFuzzerInitialize(const int* count, char*** arguments) {
 }
 
 extern "C" int LLVMFuzzerTestOneInput(const char* bytes, std::size_t size) {
-    mote::Faults().attempt([&] { chosen->read({bytes, size}); });
+    mote::Diagnostics().attempt([&] { chosen->read({bytes, size}); });
     return 0;
 }

@@ -44,9 +44,10 @@ TEST(ParticleFiles, PrtAndVdbKeepEveryBitAndGiveTheSameBytesEachTime) {
 
         Particles read = read_particles(scratch.write("a.vdb", bytes));
         ASSERT_EQ(read.size(), count);
-        const auto places = test::index_by_id(read);
+        const auto positions = test::index_by_id(read);
         std::vector<std::uint32_t> rows;
-        std::ranges::transform(particles.id, std::back_inserter(rows), [&](std::uint32_t id) { return places.at(id); });
+        std::ranges::transform(particles.id, std::back_inserter(rows),
+                               [&](std::uint32_t id) { return positions.at(id); });
         read = read.subset(rows);
         EXPECT_TRUE(count == 0 || read == particles);
     }

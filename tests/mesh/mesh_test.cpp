@@ -33,18 +33,18 @@ TEST(Channel, AStepKeptAsAFloatStillFallsOnItsTime) {
 }
 
 TEST(Winding, CountsSurfacesAndFallsAcrossAHole) {
-    const TriangleTree balls(test::mesh_of({test::sphere({}, 1, 30), test::sphere({1, 0, 0}, 1, 30)}).corners());
+    const Bvh balls(test::mesh_of({test::sphere({}, 1, 30), test::sphere({1, 0, 0}, 1, 30)}).corners());
     EXPECT_NEAR(WindingNumber(balls).at({0.5, 0, 0}), 2, 0.04);
     EXPECT_NEAR(WindingNumber(balls).at({-0.9, 0, 0}), 1, 0.04);
     EXPECT_NEAR(WindingNumber(balls).at({0, 1.1, 0}), 0, 0.04);
     std::vector<Part> open = test::box(Vec3::all(-1), Vec3::all(1));
     open.pop_back();
-    const TriangleTree tree(test::mesh_of(open).corners());
+    const Bvh tree(test::mesh_of(open).corners());
     EXPECT_NEAR(WindingNumber(tree).at({}), 5.0 / 6, 1e-6);
 }
 
-TEST(TriangleTree, FindsTheDistanceToABox) {
-    const TriangleTree tree(test::mesh_of(test::box(Vec3::all(-1), Vec3::all(1))).corners());
+TEST(Bvh, FindsTheDistanceToABox) {
+    const Bvh tree(test::mesh_of(test::box(Vec3::all(-1), Vec3::all(1))).corners());
     Random random({}, 0);
     for (int trial = 0; trial < 500; ++trial) {
         const Vec3d point = 2 * random.in_cube().as<double>();

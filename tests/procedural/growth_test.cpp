@@ -37,12 +37,12 @@ TEST(PointIndex, FindsWhatASearchOfAllDoesAsItGrows) {
         // On a lattice, so that there are ties.
         std::generate_n(std::back_inserter(points), 7, [&] { return floor(5 * random.in_cube()); });
         index.catch_up();
-        const Vec3 place = floor(5 * random.in_cube());
+        const Vec3 position = floor(5 * random.in_cube());
         std::uint32_t best = 1;
         for (std::uint32_t point = 1; point < points.size(); point += 2) {
-            best = length(points[point] - place) < length(points[best] - place) ? point : best;
+            best = length(points[point] - position) < length(points[best] - position) ? point : best;
         }
-        ASSERT_EQ(index.nearest(place, is_odd), best);
+        ASSERT_EQ(index.nearest(position, is_odd), best);
     }
 }
 
@@ -124,7 +124,7 @@ TEST(Growth, VeinsStayOnALobedBlade) {
                                    .stalk = 0,
                                    .curl = 0},
                                   {1});
-    const TriangleTree blade(Mesh{{}, {plant.at(1).parts[1]}}.corners());
+    const Bvh blade(Mesh{{}, {plant.at(1).parts[1]}}.corners());
     for (const Vec3 node : plant.network().positions) {
         ASSERT_LT(blade.nearest(node.as<double>(), 1).distance, 0.005);
     }

@@ -13,7 +13,7 @@ using namespace test;
 
 /// Of 1,331 blocks, no two alike.
 Frame frame_of_uneven_smoke() {
-    Fog fog = smoke({-40, -40, -40}, {80, 80, 80}, 0.03F);
+    VolumeInstance fog = smoke({-40, -40, -40}, {80, 80, 80}, 0.03F);
     VoxelShape shape = *fog.voxels;
     Random random({}, 0);
     for (float& density : shape.add("density", 1.F)) {
@@ -21,7 +21,7 @@ Frame frame_of_uneven_smoke() {
     }
     fog.voxels = std::make_shared<VoxelShape>(std::move(shape));
     Frame frame = frame_of();
-    frame.fogs = {fog};
+    frame.volumes = {fog};
     return frame;
 }
 
@@ -43,8 +43,8 @@ TEST(LargeVolumes, TheDriverTakesTheLargestPageSlicesAndTarget) {
     constexpr Vec2i largest_target{16384, 8128};
     static_assert(gl::fits_software_target(largest_target) && !gl::fits_software_target(largest_target + Vec2i{0, 1}));
     const gl::Context context(gl::Backend::osmesa);
-    const int layers = BrickAtlas(gl::most_texture_bytes).blocks_per_page() / across / across;
-    const auto slices = static_cast<int>(gl::most_texture_bytes / sizeof(Rgba) / odd_side / odd_side);
+    const int layers = BrickAtlas(gl::max_texture_bytes).blocks_per_page() / across / across;
+    const auto slices = static_cast<int>(gl::max_texture_bytes / sizeof(Rgba) / odd_side / odd_side);
     EXPECT_NO_THROW(gl::Texture(context.api(), 0).fill(9 * Vec3i{layers, across, across}, nullptr));
     EXPECT_NO_THROW(gl::Texture(context.api(), 0).fill_layers({odd_side, odd_side, slices}, nullptr));
     EXPECT_NO_THROW(gl::Target(context.api(), largest_target));
@@ -52,7 +52,7 @@ TEST(LargeVolumes, TheDriverTakesTheLargestPageSlicesAndTarget) {
 
 TEST(LargeVolumes, MoreBricksThanAllPagesHoldAreRefusedForThatCause) {
     Frame frame = frame_of_uneven_smoke();
-    frame.fogs.push_back(frame.fogs.front());
+    frame.volumes.push_back(frame.volumes.front());
     EXPECT_THAT(error_of([&] { draw(frame, {.splatter = Splatter::cpu, .texture_bytes = 128 * block_bytes}); }),
                 testing::HasSubstr("may fill 1536 bricks"));
 }

@@ -20,12 +20,12 @@ SolidMesh wall(float z) {
 
 /// What specks that cast no shadow show there. `patch` scatters them across x, to even out the grain of particles'
 /// shadows.
-Vec3 light_on_a_particle(Frame frame, Vec3 place, float patch = 0,
+Vec3 light_on_a_particle(Frame frame, Vec3 position, float patch = 0,
                          const std::shared_ptr<Look>& look = Look::make_default()) {
     Particles probe;
     Random random({}, 0);
     for (int speck = 0; speck < 200; ++speck) {
-        add(probe, place + Vec3{0, patch, patch} * random.in_cube(), 0.01F);
+        add(probe, position + Vec3{0, patch, patch} * random.in_cube(), 0.01F);
     }
     look->shadow = 0;
     frame.layers.push_back({&probe, look, "probe"});
@@ -43,7 +43,7 @@ Vec3 light_on_a_particle(Frame frame, Vec3 place, float patch = 0,
 TEST(BeerLambert, ASlabDimsWhatIsBehindItAsAVolumeAndAsParticles) {
     for (const float depth : {0.3F, 1.F, 3.F}) {
         Frame frame = flat_frame_of();
-        frame.fogs = {smoke({-30, -30, 0}, {60, 60, 20}, depth / 20, {0.5F, 1, 0})};
+        frame.volumes = {smoke({-30, -30, 0}, {60, 60, 20}, depth / 20, {0.5F, 1, 0})};
         const Rgba voxels = mean_at(draw(frame), {}, 20);
         EXPECT_NEAR(-std::log(1 - voxels.alpha), depth, 0.005 * depth);
         EXPECT_NEAR(voxels.color.x, 0.5 * voxels.alpha, 1e-4);
@@ -61,7 +61,7 @@ TEST(BeerLambert, LightFadesThroughASlabOfEither) {
     // Lit from the left, and seen from the front: 60 m across, at 0.05 a metre.
     const Particles particles = dust({}, {60, 60, 30}, 0.05F, 300'000);
     Frame as_voxels = flat_frame_of();
-    as_voxels.fogs = {smoke({-30, -30, -15}, {60, 60, 30}, 0.05F)};
+    as_voxels.volumes = {smoke({-30, -30, -15}, {60, 60, 30}, 0.05F)};
     for (Frame frame : {as_voxels, flat_frame_of({{&particles}})}) {
         for (const char* light : {R"({"type": "sun", "direction": [1, 0, 0]})",
                                   R"({"type": "point", "position": [-1e4, 0, 0], "intensity": 1e8})"}) {
@@ -118,9 +118,9 @@ TEST(Light, ThePhaseFunctionIsHenyeyAndGreensteins) {
 TEST(Light, FallsOnAWallByTheCosineAndTheInverseSquare) {
     Frame frame = flat_frame_of();
     frame.solids = {wall(0)};
-    const auto lit = [&](const std::string& light, Vec2i place) {
+    const auto lit = [&](const std::string& light, Vec2i position) {
         frame.lamps = lamps(light);
-        return mean_at(draw(frame), place).color.x;
+        return mean_at(draw(frame), position).color.x;
     };
     EXPECT_NEAR(lit(R"({"type": "sun", "direction": [3, 0, -4], "intensity": {"keys": [[-1, 1], [1, 3]]}})", {}), 1.6,
                 1e-4);
@@ -149,7 +149,7 @@ TEST(Shadows, ParticlesVolumesAndSolidsAllShadeOneAnother) {
         if (kind == 0) {
             frame.layers = {{&blocker}};
         } else if (kind == 1) {
-            frame.fogs = {smoke({-35, -25, -25}, {10, 50, 50}, 0.1F)};
+            frame.volumes = {smoke({-35, -25, -25}, {10, 50, 50}, 0.1F)};
         } else {
             frame.solids = {solid(box_mesh({10, 50, 50}), {-30, 0, 0})};
         }
@@ -157,7 +157,7 @@ TEST(Shadows, ParticlesVolumesAndSolidsAllShadeOneAnother) {
         EXPECT_NEAR(light_on_a_particle(frame, {30, 0, 0}, 15).x, expected, 0.015) << kind;
         EXPECT_NEAR(light_on_a_particle(frame, {30, 40, 0}).x, 1, 0.01) << kind;
         Frame with_smoke = frame;
-        with_smoke.fogs.push_back(smoke({25, -5, -5}, {10, 10, 10}, 0.001F));
+        with_smoke.volumes.push_back(smoke({25, -5, -5}, {10, 10, 10}, 0.001F));
         const Rgba smoky = mean_at(draw(with_smoke), {30, 0}, 2);
         EXPECT_NEAR(smoky.color.x / smoky.alpha, expected, 0.03) << kind;
         frame.solids.push_back(solid(sphere_mesh(10), {36, 0, 0}));
@@ -168,11 +168,11 @@ TEST(Shadows, ParticlesVolumesAndSolidsAllShadeOneAnother) {
 TEST(Shadows, ALampAmongSolidsCastsThemEveryWayWithAPenumbra) {
     Frame frame = flat_frame_of();
     frame.lamps = lamps(R"({"type": "point", "position": [0, 0, 0], "intensity": 1600, "radius": 0.01})");
-    for (const Vec3i way : face_steps) {
-        frame.solids.push_back(solid(sphere_mesh(2, 8), 10.F * way.as<float>()));
+    for (const Vec3i direction : face_steps) {
+        frame.solids.push_back(solid(sphere_mesh(2, 8), 10.F * direction.as<float>()));
     }
-    for (const Vec3 place : {Vec3{40, 0, 0}, Vec3{0, -40, 0}, Vec3{3, 0, 40}}) {
-        EXPECT_EQ(light_on_a_particle(frame, place).x, 0);
+    for (const Vec3 position : {Vec3{40, 0, 0}, Vec3{0, -40, 0}, Vec3{3, 0, 40}}) {
+        EXPECT_EQ(light_on_a_particle(frame, position).x, 0);
     }
     EXPECT_NEAR(light_on_a_particle(frame, {24, 32, 0}).x, 1, 1e-3);
 
@@ -194,7 +194,7 @@ TEST(Volumes, ParticlesInSmokeAreDimmedByWhatIsBeforeAndHideWhatIsBehind) {
             Particles particles;
             add(particles, {0.5F, 0.5F, 10}, radius, {{1, 0, 0}, 1});
             Frame frame = flat_frame_of({{&particles}});
-            frame.fogs = {smoke({-20, -20, -20}, {40, 40, 40}, 0.05F, {0, 0, 1})};
+            frame.volumes = {smoke({-20, -20, -20}, {40, 40, 40}, 0.05F, {0, 0, 1})};
             const Rgba seen = draw(frame, {.splatter = splatter}).at(75, 49);
             EXPECT_NEAR(seen.color.x, std::exp(-0.5), 0.01);
             EXPECT_NEAR(seen.color.z, 1 - std::exp(-0.5), 0.01);
@@ -205,8 +205,8 @@ TEST(Volumes, ParticlesInSmokeAreDimmedByWhatIsBeforeAndHideWhatIsBehind) {
 
 TEST(Volumes, OverlapSkipGapsAndStopAtSolids) {
     Frame frame = flat_frame_of();
-    frame.fogs = {smoke({-20, -20, 0}, {40, 40, 10}, 0.05F, {1, 0, 0}),
-                  smoke({-20, -20, 0}, {40, 40, 10}, 0.15F, {0, 1, 0})};
+    frame.volumes = {smoke({-20, -20, 0}, {40, 40, 10}, 0.05F, {1, 0, 0}),
+                     smoke({-20, -20, 0}, {40, 40, 10}, 0.15F, {0, 1, 0})};
     const Rgba mixed = mean_at(draw(frame), {}, 10);
     EXPECT_LT(length(mixed.color - static_cast<float>(1 - std::exp(-2)) * Vec3{0.25F, 0.75F, 0}), 2e-3);
 
@@ -215,7 +215,7 @@ TEST(Volumes, OverlapSkipGapsAndStopAtSolids) {
     for (const int z : {-97, 7, 8, 16, 200}) {
         sheets.voxels = sheets.voxels.united_with(smoke({-40, -40, z}, {80, 80, 1}, 1).voxels->voxels);
     }
-    frame.fogs = {{std::make_shared<VoxelShape>(sheets), {}, {.extinction = 0.2F}}};
+    frame.volumes = {{std::make_shared<VoxelShape>(sheets), {}, {.extinction = 0.2F}}};
     frame.camera.position = {50, 30, 1000};
     EXPECT_NEAR(-std::log(1 - mean_at(draw(frame), {}, 10).alpha), 1.2, 0.01);
     frame.solids = {wall(-50)};
@@ -225,8 +225,9 @@ TEST(Volumes, OverlapSkipGapsAndStopAtSolids) {
 
 TEST(Volumes, CoarseVoxelsAreRoundedAndKeepTheirTotal) {
     Frame frame = flat_frame_of();
-    frame.fogs = {smoke({}, {1, 1, 1}, 5e-4F)};
-    frame.fogs[0].bearing.world_from_model = Affine::scaling(Vec3d::all(30)) * Affine::translation(Vec3d::all(-0.5));
+    frame.volumes = {smoke({}, {1, 1, 1}, 5e-4F)};
+    frame.volumes[0].placement.world_from_model =
+        Affine::scaling(Vec3d::all(30)) * Affine::translation(Vec3d::all(-0.5));
     const Image image = draw(frame);
     EXPECT_NEAR(Moments(image).total / (5e-4 * 30 * 30 * 30), 1, 0.02);
     EXPECT_NEAR(Moments(image).center.x, 0, 0.1);
@@ -240,15 +241,15 @@ TEST(Volumes, ShowColourTemperatureAndEmissionWithoutBands) {
     shape.add("emission", Vec3{0, 0, 0.5F});
     shape.add("color", Vec3{0, 1, 0});
     Frame frame = flat_frame_of();
-    frame.fogs = {{std::make_shared<VoxelShape>(shape), {}, {.extinction = 0.1F, .emission = 0.02F}}};
+    frame.volumes = {{std::make_shared<VoxelShape>(shape), {}, {.extinction = 0.1F, .emission = 0.02F}}};
     const Vec3 per_metre = 0.02F * (std::pow(1.5F, 4.F) * black_body(3000) + Vec3{0, 0, 0.5F}) + Vec3{0, 0.1F, 0};
     EXPECT_LT(length(mean_at(draw(frame), {}, 10).color - static_cast<float>((1 - std::exp(-1)) / 0.1) * per_metre),
               4e-3);
 
     // Steps three times as long as a slanting sheet is thick would show it as stripes.
-    frame.fogs = {smoke({-70, -40, 0}, {140, 80, 1}, 0.1F), smoke({-70, -40, 40}, {140, 80, 1}, 1e-6F)};
-    frame.fogs[0].bearing.world_from_model = Affine::rotation({0, 1, 0}, 10);
-    frame.fogs[0].look.step = frame.fogs[1].look.step = 3;
+    frame.volumes = {smoke({-70, -40, 0}, {140, 80, 1}, 0.1F), smoke({-70, -40, 40}, {140, 80, 1}, 1e-6F)};
+    frame.volumes[0].placement.world_from_model = Affine::rotation({0, 1, 0}, 10);
+    frame.volumes[0].look.step = frame.volumes[1].look.step = 3;
     const Image image = draw(frame);
     for (int x = 20; x < 130; ++x) {
         double column = 0;
@@ -315,7 +316,7 @@ TEST(Solids, MattesHoldOutAndACatcherKeepsOnlyShadows) {
 TEST(Solids, APlaneReachesTheHorizonAndKeepsLightFromBelow) {
     Frame frame{picture_size, {{500, 2, 0}, {500, 2, -1}}};
     frame.solids = {solid(square_mesh(), {})};
-    frame.solids[0].is_endless = true;
+    frame.solids[0].is_infinite = true;
     EXPECT_NEAR(Moments(draw(frame)).total, 150 * 50, 5);
     frame.lamps = lamps(R"({"type": "sun", "direction": [0, 1, 0]})");
     EXPECT_EQ(light_on_a_particle(frame, {500, 2, -9}).x, 0);
@@ -328,14 +329,14 @@ TEST(Solids, AndVolumesBlurWithMotionAndFocus) {
         if (is_solid) {
             frame.solids = {solid(box_mesh({10, 10, 1}), {})};
         } else {
-            frame.fogs = {smoke({-5, -5, -2}, {10, 10, 4}, 0.002F)};
+            frame.volumes = {smoke({-5, -5, -2}, {10, 10, 4}, 0.002F)};
         }
         const double sharp = Moments(draw(frame)).variance.x;
         frame.camera.aperture = 40;
         frame.camera.focus = 500;
         EXPECT_NEAR(4 * std::sqrt(Moments(draw(frame)).variance.x - sharp), 40, 2.5) << is_solid;
         frame.camera.aperture = 0;
-        (is_solid ? frame.solids[0].instances[0].bearing : frame.fogs[0].bearing).rate.origin = {2400, 0, 0};
+        (is_solid ? frame.solids[0].instances[0].placement : frame.volumes[0].placement).rate.origin = {2400, 0, 0};
         frame.shutter = 1.F / 48;
         EXPECT_NEAR(std::sqrt(12 * (Moments(draw(frame)).variance.x - sharp)), 50, 1) << is_solid;
     }

@@ -89,9 +89,9 @@ TEST_P(EachSplatter, ASpriteKeepsItsTotalAtAnySizeAndOffset) {
     Renderer renderer(GetParam());
     Image image;
     for (const float radius : {0.03F, 0.06F, 0.3F, 0.6F, 0.9F, 1.F, 1.5F, 1.99F, 2.F, 2.4F, 3.F, 6.F}) {
-        for (const Vec3 place : {Vec3{}, Vec3{0.5F, 0.5F, 0}, Vec3{0.5F, 0, 0}, Vec3{0.23F, 0.81F, 0}}) {
+        for (const Vec3 position : {Vec3{}, Vec3{0.5F, 0.5F, 0}, Vec3{0.5F, 0, 0}, Vec3{0.23F, 0.81F, 0}}) {
             Particles particles;
-            add(particles, place, radius, opaque_white);
+            add(particles, position, radius, opaque_white);
             renderer.draw(frame_of({{&particles}}), image);
             EXPECT_NEAR(Moments(image).total / (pi * radius * radius / 3), 1, radius < 1.995 ? 0.002 : 0.02) << radius;
         }
@@ -196,10 +196,10 @@ TEST_P(EachSplatter, ATrailCurvesThroughThePastAndFades) {
         layer.earlier.resize(back, &frames[back]);
     }
     const Image image = draw(frame_of({layer}), GetParam());
-    for (const double share : {0.125, 0.25, 0.375, 0.625}) {
-        const Vec2i place{static_cast<int>(std::round(40 * std::cos(share * pi))),
-                          static_cast<int>(std::round(40 * std::sin(share * pi)))};
-        EXPECT_NEAR(mean_at(image, place).color.x, 1 - share, 0.06) << share;
+    for (const double fraction : {0.125, 0.25, 0.375, 0.625}) {
+        const Vec2i position{static_cast<int>(std::round(40 * std::cos(fraction * pi))),
+                             static_cast<int>(std::round(40 * std::sin(fraction * pi)))};
+        EXPECT_NEAR(mean_at(image, position).color.x, 1 - fraction, 0.06) << fraction;
     }
     EXPECT_EQ(mean_at(image, {0, 30}).color.x, 0);
 }
@@ -255,12 +255,12 @@ TEST_P(EachSplatter, ASpriteFadesIntoASolid) {
     Frame frame = flat_frame_of({{&particles}});
     // The wall's depth runs from 300 behind the sprite to 300 before it.
     frame.solids = {solid(square_mesh(), {}, {})};
-    frame.solids[0].instances[0].bearing.world_from_model = {{75, 0, 300}, {0, 0, 1}, {0, -50, 0}, {}};
+    frame.solids[0].instances[0].placement.world_from_model = {{75, 0, 300}, {0, 0, 1}, {0, -50, 0}, {}};
     const Image image = draw(frame, GetParam());
     for (int x = 0; x < size.x; x += 5) {
-        const double share = std::clamp(0.5 - 4 * (x + 0.5 - 75) / 400, 0.0, 1.0);
+        const double fraction = std::clamp(0.5 - 4 * (x + 0.5 - 75) / 400, 0.0, 1.0);
         const double weight = std::pow(1 - std::pow((x + 0.5 - 75) / 400, 2), 2);
-        EXPECT_NEAR(image.at(x, 50).color.x, weight * share * share * (3 - 2 * share), 2e-3) << x;
+        EXPECT_NEAR(image.at(x, 50).color.x, weight * fraction * fraction * (3 - 2 * fraction), 2e-3) << x;
     }
 }
 
@@ -287,7 +287,7 @@ struct Medley {
 TEST_P(EachSplatter, AgreesWithTheCpuOnEveryKindOfStroke) {
     Medley medley;
     medley.frame.solids = {solid(sphere_mesh(30), {20, 0, 300})};
-    medley.frame.fogs = {smoke({-40, -20, 400}, {40, 40, 30}, 0.03F)};
+    medley.frame.volumes = {smoke({-40, -20, 400}, {40, 40, 30}, 0.03F)};
     const Image expected = draw(medley.frame);
     EXPECT_GT(largest_difference(expected, Image(size)), 0.5);
     EXPECT_LT(largest_difference(draw(medley.frame, GetParam()), expected), 2e-3);
@@ -301,10 +301,10 @@ TEST(Render, StrokesAndShadowsHaveTheSameBitsEverywhere) {
 
 TEST(Render, BatchesDoNotChangeThePicture) {
     const Medley medley;
-    const Cast cast(medley.frame);
+    const DrawList draw_list(medley.frame);
     Image image(size);
     int batches = 0;
-    Projector(1000).project({medley.frame, cast.sprites, {}, {}}, [&](const SpriteBatch& batch) {
+    Projector(1000).project({medley.frame, draw_list.sprites, {}, {}}, [&](const SpriteBatch& batch) {
         splat_on_cpu(batch, std::array{SplatTarget{&image}});
         ++batches;
     });
@@ -321,10 +321,10 @@ TEST(Render, GlDrawsEverySpriteOfSeveralLargeBatches) {
         frame.shutter = shutter;
         // So faint that the farthest show too.
         frame.layers[0].look = look_of(R"("opacity": 0.005)");
-        const Cast cast(frame);
+        const DrawList draw_list(frame);
         Image image(size);
         std::vector<std::size_t> counts;
-        Projector(100'000).project({frame, cast.sprites, {}, {}}, [&](const SpriteBatch& batch) {
+        Projector(100'000).project({frame, draw_list.sprites, {}, {}}, [&](const SpriteBatch& batch) {
             splatter.splat(batch, std::array{SplatTarget{&image}});
             counts.push_back(batch.sprites.size());
         });
@@ -413,15 +413,15 @@ TEST(DepthSort, EqualsAStableSort) {
 
 TEST(Framing, TheSubjectJustFitsAllThroughAnOrbit) {
     auto settings = test::settings<CameraSettings>(R"({"orbit": {"keys": [[0, 0], [8, 360]]}, "margin": 0.1})");
-    std::vector<Glimpse> subject(8);
+    std::vector<FramingSample> subject(8);
     for (int second = 0; second < 8; ++second) {
         subject[second] = {static_cast<double>(second), {{100, 5, 0}, {107, 6, 1}, {103, 7, -1}}};
     }
     settings.frame(subject, 2);
     float farthest = 0;
-    for (const Glimpse& glimpse : subject) {
-        const Camera camera = settings.at(glimpse.time);
-        for (const Vec3 point : glimpse.points) {
+    for (const FramingSample& sample : subject) {
+        const Camera camera = settings.at(sample.time);
+        for (const Vec3 point : sample.points) {
             const Vec3 seen = camera.view_from_world().point(point);
             ASSERT_GT(seen.z, 0);
             farthest =

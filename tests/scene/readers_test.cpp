@@ -73,11 +73,11 @@ TEST(Readers, AWrongValueAnywhereInASceneIsBlamedOnItsLine) {
     visit_values(scene, [&](Json& value) {
         const Json kept = value;
         value = std::array<Json, 3>{Json{}, 1e30, Json::array({Json::array({Json{}})})}[below(3, random)];
-        visit_values(value, [&](Json& part) { part.place = kept.place; });
+        visit_values(value, [&](Json& part) { part.location = kept.location; });
         EXPECT_NE(
-            test::error_of([&] { read_settings<Scene>(scene); }).find(fmt::format("test.json:{}:", kept.place.line)),
+            test::error_of([&] { read_settings<Scene>(scene); }).find(fmt::format("test.json:{}:", kept.location.line)),
             std::string::npos)
-            << kept.place.text();
+            << kept.location.text();
         value = kept;
     });
 }

@@ -79,7 +79,7 @@ TEST(Collisions, NoneOfAHundredThousandLeavesAClosedMeshAt600MetresASecond) {
     }
     const test::Scratch scratch;
     const Mesh mesh = test::mesh_of({star});
-    const TriangleTree tree(mesh.corners());
+    const Bvh tree(mesh.corners());
     const WindingNumber winding(tree);
     test::Play play = among(R"("a": {"type": "mesh", "file": )" + test::obj_file(scratch, mesh) + ", " + elastic + "}",
                             R"("type": "point", "burst": 100000, "cone": 180, "speed": {"mean": 300, "spread": 300})");
@@ -132,7 +132,7 @@ TEST(Collisions, ASkinnedMeshHoldsWhatIsInsideIt) {
             .at(0.5);
     Report report;
     const Model model = *read_model(test::project_file("samples/models/walker.glb"), {}, report);
-    const TriangleTree tree(model.pose(model.find_clip({}), 0.5).corners());
+    const Bvh tree(model.pose(model.find_clip({}), 0.5).corners());
     const WindingNumber winding(tree);
     for (std::size_t index = 0; index < particles.size(); ++index) {
         ASSERT_GT(winding.at(particles.position[index].as<double>()), 0.5) << index;
@@ -184,7 +184,7 @@ TEST(Collisions, WhatSticksToASkinnedMeshRidesOnItsSkin) {
     const Particles late = play.at(0.4);
     Report report;
     const Model model = *read_model(file, {}, report);
-    const TriangleTree skin(model.pose(model.find_clip({}), 0.4).corners());
+    const Bvh skin(model.pose(model.find_clip({}), 0.4).corners());
     float farthest = 0;
     for (std::size_t index = 0; index < late.size(); ++index) {
         ASSERT_LT(skin.nearest(late.position[index].as<double>(), 1).distance, 1e-4) << index;
@@ -204,7 +204,7 @@ TEST(Collisions, ASkinnedMeshHandsOverItsVelocity) {
     Report report;
     const Model model = *read_model(file, {}, report);
     const std::vector<Corners> before = model.pose(model.find_clip({}), 0).corners();
-    const TriangleTree after(model.pose(model.find_clip({}), 1.0 / 120).corners());
+    const Bvh after(model.pose(model.find_clip({}), 1.0 / 120).corners());
     int struck = 0;
     int matching = 0;
     for (std::size_t index = 0; index < particles.size(); ++index) {

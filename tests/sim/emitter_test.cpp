@@ -120,11 +120,11 @@ void expect_even(const std::string& emitter, const std::function<Vec3d(Vec3d, Ve
                                     .at(0);
     std::array<std::vector<int>, 3> counts{std::vector<int>(36), std::vector<int>(36), std::vector<int>(36)};
     for (std::size_t index = 0; index < particles.size(); ++index) {
-        Vec3d shares = uniform(particles.position[index].as<double>(), particles.velocity[index].as<double>());
+        Vec3d fractions = uniform(particles.position[index].as<double>(), particles.velocity[index].as<double>());
         // A flat shape has only two; its third is left as -1.
-        shares.z = shares.z == -1 ? Random({}, index).uniform() : shares.z;
-        ASSERT_TRUE(smallest(shares) > -1e-3 && largest(shares) < 1 + 1e-3);
-        const Vec3i bins = min((6 * shares).as<int>(), Vec3i::all(5));
+        fractions.z = fractions.z == -1 ? Random({}, index).uniform() : fractions.z;
+        ASSERT_TRUE(smallest(fractions) > -1e-3 && largest(fractions) < 1 + 1e-3);
+        const Vec3i bins = min((6 * fractions).as<int>(), Vec3i::all(5));
         for (int axis = 0; axis < 3; ++axis) {
             ++counts[axis][6 * bins[axis] + bins[(axis + 1) % 3]];
         }
@@ -269,10 +269,10 @@ TEST(Emitters, EveryTraitTakesAKeyedMeanAndAKeyedSpread) {
         std::vector<int> counts(10);
         for (std::size_t index = 0; index < values.size(); ++index) {
             const double time = 1 - particles.age[index];
-            const double share =
+            const double fraction =
                 (values[index] / (is_direction ? particles.velocity.y[index] : 1) - 10 - 2 * time) / time;
-            ASSERT_LT(std::abs(share), 1.001) << key;
-            ++counts[std::clamp(static_cast<int>(5 + 5 * share), 0, 9)];
+            ASSERT_LT(std::abs(fraction), 1.001) << key;
+            ++counts[std::clamp(static_cast<int>(5 + 5 * fraction), 0, 9)];
         }
         EXPECT_LT(test::chi_square_excess(counts), 4) << key;
     }

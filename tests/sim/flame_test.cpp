@@ -48,8 +48,8 @@ TEST(Flame, SamplesThinAndDimAsOneOverOnePlusDistanceSquared) {
     double total = 0;
     const float brightest = std::ranges::max(particles.alpha);
     for (std::size_t index = 0; index < particles.size(); index += 1) {
-        if (const Vec3 place = particles.position[index]; place.y > 0.1F && place.y < 0.9F) {
-            const double radius = std::hypot(place.x, place.z);
+        if (const Vec3 position = particles.position[index]; position.y > 0.1F && position.y < 0.9F) {
+            const double radius = std::hypot(position.x, position.z);
             const double distance = (radius - 0.1) / 0.02;
             ASSERT_NEAR(particles.alpha[index] / brightest, 1 / (1 + distance * distance), 0.02);
             counts[std::clamp(static_cast<int>(distance + 4), 0, 7)] += 1 / radius;

@@ -29,12 +29,12 @@ std::string tunnel(const std::string& type, const std::string& keys = R"("source
 struct Amount {
     double total = 0;
     Vec3d center;
-    float most = 0;
+    float maximum = 0;
 
     explicit Amount(const VoxelShape& shape, const char* grid = "density") {
         auto value = shape.find<float>(grid)->begin();
         for (const Vec3i cell : shape.voxels.cells()) {
-            most = std::max(most, *value);
+            maximum = std::max(maximum, *value);
             total += *value;
             center += double{*value++} * shape.model_from_index.point(cell.as<double>());
         }
@@ -47,9 +47,9 @@ VoxelShape voxels_of(const std::string& scene, double time) {
     return Play(scene).flow_at(time).snapshot(time);
 }
 
-Vec3 velocity_at(const Flow& flow, Vec3 place) {
+Vec3 velocity_at(const Flow& flow, Vec3 position) {
     Column3 points(1);
-    points.set(0, place);
+    points.set(0, position);
     Column3 velocity(1);
     Column<float> inside(1);
     flow.sample(points, 0, 1, velocity, inside);
@@ -91,8 +91,8 @@ TEST(Flow, SmokeFadesAndCoolsAtTheRatesGivenAtAnyStepRate) {
             "sources": [{{"type": "box", "position": [0, 1, 0], "size": 1, "temperature": 1, "stop": 0.1}}])",
                                            rate)));
         const VoxelShape later = play.flow_at(1.1).snapshot(1.1);
-        EXPECT_NEAR(Amount(later).most, std::exp(-0.5), 1e-4);
-        EXPECT_NEAR(Amount(later, "temperature").most, std::exp(-2), 1e-4);
+        EXPECT_NEAR(Amount(later).maximum, std::exp(-0.5), 1e-4);
+        EXPECT_NEAR(Amount(later, "temperature").maximum, std::exp(-2), 1e-4);
     }
 }
 
@@ -117,14 +117,14 @@ TEST(Flow, FuelBurnsIntoHeatSootAndGasOnlyWhereItIsHot) {
                          0.25);
     };
     // The first step only brings the fuel.
-    const double share = 1 - std::exp(-5 * 23.0 / 96);
-    EXPECT_NEAR(Amount(burnt(0.5, 0)).most, 0.5 * share, 1e-3);
-    EXPECT_NEAR(Amount(burnt(0.5, 0), "temperature").most, 0.5 + 2 * share, 1e-3);
-    EXPECT_GT(Amount(burnt(0.5, 0), "flame").most, 0.25);
-    EXPECT_EQ(Amount(burnt(0.05, 0)).most, 0);
+    const double fraction = 1 - std::exp(-5 * 23.0 / 96);
+    EXPECT_NEAR(Amount(burnt(0.5, 0)).maximum, 0.5 * fraction, 1e-3);
+    EXPECT_NEAR(Amount(burnt(0.5, 0), "temperature").maximum, 0.5 + 2 * fraction, 1e-3);
+    EXPECT_GT(Amount(burnt(0.5, 0), "flame").maximum, 0.25);
+    EXPECT_EQ(Amount(burnt(0.05, 0)).maximum, 0);
     // Its soft edge has less fuel, and swells less.
     EXPECT_THAT(Amount(burnt(0.5, 1)).total / Amount(burnt(0.5, 0)).total,
-                testing::AllOf(testing::Gt(0.8 * std::exp(share)), testing::Lt(std::exp(share))));
+                testing::AllOf(testing::Gt(0.8 * std::exp(fraction)), testing::Lt(std::exp(fraction))));
 }
 
 TEST(Flow, EveryKindOfSourceFillsItsOwnVolume) {
@@ -186,12 +186,12 @@ TEST(Flow, AWindowAroundTheSmokeGivesNearlyTheWholeDomainsPlume) {
 }
 
 TEST(Flow, TemplatesArePlacedTurnedScatteredAndScaled) {
-    const auto pushed = [](const std::string& keys, Vec3 place) {
+    const auto pushed = [](const std::string& keys, Vec3 position) {
         Play play(air("fluid_2d", R"("size": 4, "resolution": 96, "borders": {"bottom": "open"},
             "sources": [{"type": "box", "position": [-1, 2, 0], "size": [2, 4, 1], "temperature": 1}],
             "templates": [{"image": "jet", )" +
                                       keys + "}]"));
-        return velocity_at(play.flow_at(0.1), place);
+        return velocity_at(play.flow_at(0.1), position);
     };
     const Vec3 up = pushed(R"("position": [1, 2, 0])", {1, 2, 0});
     EXPECT_GT(up.y, 0.2);
@@ -217,11 +217,13 @@ TEST(Flow, TemplatesWorkIn3D) {
         EXPECT_GT(velocity_at(Play(stirred("jet")).flow_at(0.1), center).y, 0.2) << keys;
         Play play(stirred("source"));
         const Flow& flow = play.flow_at(0.1);
-        const auto outflow = [&](Vec3 way) { return dot(velocity_at(flow, center + 0.8F * way), way); };
+        const auto outflow = [&](Vec3 direction) {
+            return dot(velocity_at(flow, center + 0.8F * direction), direction);
+        };
         // The picture is round, and the same at every depth.
-        for (const auto& [way, like] : {std::pair(Vec3{1, 0, 0}, Vec3{0, -1, 0}), {{0, 0, 1}, {0, 0, -1}}}) {
-            EXPECT_GT(outflow(way), 0.05) << keys;
-            EXPECT_NEAR(outflow(like), outflow(way), 0.02 * outflow(way)) << keys;
+        for (const auto& [direction, like] : {std::pair(Vec3{1, 0, 0}, Vec3{0, -1, 0}), {{0, 0, 1}, {0, 0, -1}}}) {
+            EXPECT_GT(outflow(direction), 0.05) << keys;
+            EXPECT_NEAR(outflow(like), outflow(direction), 0.02 * outflow(direction)) << keys;
         }
     }
 }

@@ -136,12 +136,12 @@ TEST(Forces, ASpiralTurnsEachVelocityAtItsOwnRate) {
 
 TEST(Forces, AVortexTurnsByItsFalloffAboutAnAxisOrASpline) {
     const auto turn_at = [](double distance, const std::string& keys) {
-        const Vec3 place = point_under(fmt::format(R"("burst": 1, "speed": 0, "position": [0, 1, {}])", distance),
-                                       R"({"type": "vortex", "strength": 60)" + keys + "}")
-                               .at(1)
-                               .position[0];
-        EXPECT_NEAR(std::hypot(place.x, place.z), distance, 1e-4);
-        return std::atan2(place.x, place.z) * 360 / tau;
+        const Vec3 position = point_under(fmt::format(R"("burst": 1, "speed": 0, "position": [0, 1, {}])", distance),
+                                          R"({"type": "vortex", "strength": 60)" + keys + "}")
+                                  .at(1)
+                                  .position[0];
+        EXPECT_NEAR(std::hypot(position.x, position.z), distance, 1e-4);
+        return std::atan2(position.x, position.z) * 360 / tau;
     };
     EXPECT_NEAR(turn_at(2, ""), 30, 0.01);
     EXPECT_NEAR(turn_at(0.8, R"(, "exponent": 2.5)"), 60 / std::pow(0.8, 2.5), 0.02);
@@ -251,19 +251,19 @@ std::string stirred_by(const std::string& solid, const std::string& more = "") {
 }
 
 TEST(Forces, AWakeFadesWithTheDistanceFromEachSolid) {
-    const auto from_box = [](Vec3 place) { return length(max(abs(place) - Vec3::all(1), {})); };
+    const auto from_box = [](Vec3 position) { return length(max(abs(position) - Vec3::all(1), {})); };
     const test::Scratch scratch;
     const std::string cube = test::obj_file(scratch, test::mesh_of(test::box(Vec3::all(-0.5F), Vec3::all(0.5F))));
     for (const auto& [scene, distance] : std::vector<std::pair<std::string, std::function<float(Vec3)>>>{
-             {stirred_by(R"("type": "plane")"), [](Vec3 place) { return place.y; }},
-             {stirred_by(R"("type": "sphere")"), [](Vec3 place) { return length(place) - 1; }},
+             {stirred_by(R"("type": "plane")"), [](Vec3 position) { return position.y; }},
+             {stirred_by(R"("type": "sphere")"), [](Vec3 position) { return length(position) - 1; }},
              {stirred_by(R"("type": "sphere", "collide": {"hollow": true})"),
-              [](Vec3 place) { return std::abs(length(place) - 1); }},
+              [](Vec3 position) { return std::abs(length(position) - 1); }},
              {stirred_by(R"("type": "box")"), from_box},
              {stirred_by(R"("type": "mesh", "file": )" + cube), from_box},
              // A parent moves the zone, but must not move the solid a second time.
              {stirred_by(R"("type": "box")", R"(, "parent": "a", "where": {"type": "half_space", "point": [0, 0, 0]})"),
-              [&](Vec3 place) { return place.y > 0 ? from_box(place) : 9; }}}) {
+              [&](Vec3 position) { return position.y > 0 ? from_box(position) : 9; }}}) {
         test::Play play(scene);
         const Particles start = play.at(0);
         const Particles particles = play.at(1.0 / 120);
@@ -283,8 +283,8 @@ TEST(Forces, AShapePushesAlongItsNormalsOnlyWithinItsVoxels) {
     const Particles start = stage.at(0);
     const Particles particles = stage.at(1.0 / 120);
     for (std::size_t index = 0; index < particles.size(); ++index) {
-        const Vec3 place = start.position[index];
-        const Vec3 cell = floor(Vec3{place.y, -place.x / 2, place.z} + Vec3::all(0.5F));
+        const Vec3 position = start.position[index];
+        const Vec3 cell = floor(Vec3{position.y, -position.x / 2, position.z} + Vec3::all(0.5F));
         // Stretching a slope tips its normal away from the stretch.
         const Vec3d expected =
             cell == Vec3{} ? normalized(Vec3d{-1, 2, 0}) : Vec3d{0, 0, cell == Vec3{2, 0, 0} ? 1.0 : 0.0};

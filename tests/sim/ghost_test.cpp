@@ -70,7 +70,7 @@ TEST(Ghost, ARecipeStaysOnItsBodyPartAndFollowSetsTheTrail) {
         const Mesh posed = model.pose(model.find_clip({}), time - std::floor(time));
         Box foot;
         for (std::size_t vertex = 0; vertex < rest.parts[0].positions.size(); ++vertex) {
-            if (const Vec3 place = rest.parts[0].positions[vertex]; place.x > 0.05 && place.y < 0.2) {
+            if (const Vec3 position = rest.parts[0].positions[vertex]; position.x > 0.05 && position.y < 0.2) {
                 foot.include(posed.parts[0].positions[vertex]);
             }
         }
@@ -100,11 +100,11 @@ TEST(Ghost, MorphsIntoAnotherShapeWithTheSameParticles) {
     EXPECT_NEAR(half_way.color.y[0], 0.5, 1e-4);
     EXPECT_NEAR(after.bounds().center().x, 10.5, 0.01);
     EXPECT_EQ(after.size(), 6000);
-    const auto places = test::index_by_id(after);
+    const auto positions = test::index_by_id(after);
     // Neighbours stay neighbours. Paired at random, two points of this block would be 0.66 apart on average.
     double drift = 0;
     for (std::size_t index = 0; index < before.size(); ++index) {
-        drift += length(after.position[places.at(before.id[index])] - before.position[index] - Vec3{10, 0, 0});
+        drift += length(after.position[positions.at(before.id[index])] - before.position[index] - Vec3{10, 0, 0});
     }
     EXPECT_LT(drift / static_cast<double>(before.size()), 0.15);
 }

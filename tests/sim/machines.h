@@ -10,7 +10,7 @@
 namespace mote::test {
 
 /// Plays a scene up to `time` at every SIMD width and thread count. Its system "it" must come out the same on each.
-inline void expect_same_bytes_everywhere(const std::string& members, double time, std::size_t least_particles) {
+inline void expect_same_bytes_everywhere(const std::string& members, double time, std::size_t min_particles) {
     const auto scene = settings<Scene>("{" + members + "}");
     Report report;
     const World world = build_world(scene, report);
@@ -22,7 +22,7 @@ inline void expect_same_bytes_everywhere(const std::string& members, double time
         simulation.capture("it", particles);
         const std::string hash = digest(encode_ply(particles));
         first = first.empty() ? hash : first;
-        EXPECT_GE(particles.size(), least_particles) << machine;
+        EXPECT_GE(particles.size(), min_particles) << machine;
         EXPECT_EQ(hash, first) << machine;
     });
 }

@@ -32,8 +32,8 @@ double crossing_time(double from, double wall) {
 
 /// Steps through the journeys of the particles that start in the voxel at x = 0. `check` is given the time, the
 /// particle's first x, and its index, if it still lives.
-void journeys(OneSystem stage, double until,
-              FunctionRef<void(double, double, const Particles&, std::optional<std::size_t>)> check) {
+void sweeps(OneSystem stage, double until,
+            FunctionRef<void(double, double, const Particles&, std::optional<std::size_t>)> check) {
     const Particles first = stage.at(0);
     ASSERT_GE(first.size(), 10);
     for (int step = 0; step * tick < until && !testing::Test::HasFailure(); ++step) {
@@ -49,7 +49,7 @@ void journeys(OneSystem stage, double until,
     }
 }
 
-double share(double elapsed, double duration) {
+double fraction(double elapsed, double duration) {
     return std::clamp(elapsed / duration, 0.0, 1.0);
 }
 
@@ -92,61 +92,61 @@ TEST(Shape, EnteringAVoxelBlendsLinearlyOverItsTransition) {
         at_x(
             0,
             R"("set": {"capacity": 20, "color": [1, 0, 0], "alpha": 1, "radius": 1, "sprite_rate": 10, "transition": 9})");
-    journeys(OneSystem(baked(shape_of({{0, 0, 0}, {1, 0, 0}}), layers), blown), 1.2,
-             [](double time, double start, const Particles& now, std::optional<std::size_t> index) {
-                 if (time >= crossing_time(start, 1.5)) {
-                     return;
-                 }
-                 const double inside = std::max(time - crossing_time(start, 0.5), 0.0);
-                 const double done = share(inside, 0.25);
-                 const std::size_t at = index.value();
-                 EXPECT_NEAR(now.color.z[at], done, 1e-5);
-                 EXPECT_NEAR(now.alpha[at], 1 - 0.8 * done, 1e-5);
-                 EXPECT_NEAR(now.radius[at], 1 + 2 * done, 1e-5);
-                 EXPECT_NEAR(test::numbers(now, "sprite_rate")[at], 10 + 20 * done, 1e-4);
-                 EXPECT_NEAR(test::numbers(now, "sprite_frame")[at],
-                             10 * time + 20 * (inside - done * 0.25 * (1 - done / 2)), 1e-4);
-             });
+    sweeps(OneSystem(baked(shape_of({{0, 0, 0}, {1, 0, 0}}), layers), blown), 1.2,
+           [](double time, double start, const Particles& now, std::optional<std::size_t> index) {
+               if (time >= crossing_time(start, 1.5)) {
+                   return;
+               }
+               const double inside = std::max(time - crossing_time(start, 0.5), 0.0);
+               const double done = fraction(inside, 0.25);
+               const std::size_t at = index.value();
+               EXPECT_NEAR(now.color.z[at], done, 1e-5);
+               EXPECT_NEAR(now.alpha[at], 1 - 0.8 * done, 1e-5);
+               EXPECT_NEAR(now.radius[at], 1 + 2 * done, 1e-5);
+               EXPECT_NEAR(test::numbers(now, "sprite_rate")[at], 10 + 20 * done, 1e-4);
+               EXPECT_NEAR(test::numbers(now, "sprite_frame")[at],
+                           10 * time + 20 * (inside - done * 0.25 * (1 - done / 2)), 1e-4);
+           });
 }
 
 TEST(Shape, ATransitionOfZeroIsAtOnce) {
     const std::string layers =
         R"({"set": {"capacity": 20, "shimmer": 0, "transition": 0}})" + at_x(1, R"("set": {"radius": 5})");
-    journeys(OneSystem(baked(shape_of({{0, 0, 0}, {1, 0, 0}}), layers), blown), 0.9,
-             [](double, double, const Particles& now, std::optional<std::size_t> index) {
-                 EXPECT_EQ(now.radius[index.value()], now.position.x[index.value()] < 0.5 ? 0.9F : 5);
-             });
+    sweeps(OneSystem(baked(shape_of({{0, 0, 0}, {1, 0, 0}}), layers), blown), 0.9,
+           [](double, double, const Particles& now, std::optional<std::size_t> index) {
+               EXPECT_EQ(now.radius[index.value()], now.position.x[index.value()] < 0.5 ? 0.9F : 5);
+           });
 }
 
 TEST(Shape, OutsideTheyFadeAsTheirLastVoxelSaysAndThenDie) {
     const std::string layers = R"({"set": {"capacity": 20, "shimmer": 0, "life": 9, "transition": 0, "radius": 1}})" +
                                at_x(1, R"("set": {"life": 0.5, "fade_color": [3, 0, 0], "fade_radius": 2})");
-    journeys(OneSystem(baked(shape_of({{0, 0, 0}, {1, 0, 0}}), layers), blown), 2.2,
-             [](double time, double start, const Particles& now, std::optional<std::size_t> index) {
-                 const double outside = std::max(time - crossing_time(start, 1.5), 0.0);
-                 ASSERT_EQ(index.has_value(), outside < 0.5 - tick / 2) << time;
-                 if (index) {
-                     EXPECT_NEAR(now.age[*index], outside, 1e-5);
-                     EXPECT_NEAR(now.alpha[*index], 1 - 2 * outside, 1e-5);
-                     EXPECT_NEAR(now.color.x[*index], 1 + 4 * outside, 1e-5);
-                     EXPECT_NEAR(now.radius[*index], 1 + 2 * outside, 1e-5);
-                 }
-             });
+    sweeps(OneSystem(baked(shape_of({{0, 0, 0}, {1, 0, 0}}), layers), blown), 2.2,
+           [](double time, double start, const Particles& now, std::optional<std::size_t> index) {
+               const double outside = std::max(time - crossing_time(start, 1.5), 0.0);
+               ASSERT_EQ(index.has_value(), outside < 0.5 - tick / 2) << time;
+               if (index) {
+                   EXPECT_NEAR(now.age[*index], outside, 1e-5);
+                   EXPECT_NEAR(now.alpha[*index], 1 - 2 * outside, 1e-5);
+                   EXPECT_NEAR(now.color.x[*index], 1 + 4 * outside, 1e-5);
+                   EXPECT_NEAR(now.radius[*index], 1 + 2 * outside, 1e-5);
+               }
+           });
 }
 
 TEST(Shape, AParticleThatComesBackRevivesWithItsWholeLife) {
     const std::string layers = R"({"set": {"capacity": 20, "shimmer": 0, "life": 1, "transition": 0.1}})";
-    journeys(OneSystem(baked(shape_of({{0, 0, 0}, {2, 0, 0}}), layers), blown), 3,
-             [](double time, double start, const Particles& now, std::optional<std::size_t> index) {
-                 const double left = crossing_time(start, 0.5);
-                 const double back = crossing_time(start, 1.5);
-                 const double gone = crossing_time(start, 2.5);
-                 ASSERT_EQ(index.has_value(), time < gone + 1 - tick / 2);
-                 if (index && time >= back && time < gone) {
-                     EXPECT_EQ(now.age[*index], 0);
-                     EXPECT_NEAR(now.alpha[*index], 1 - (back - left) * (1 - share(time - back, 0.1)), 1e-5);
-                 }
-             });
+    sweeps(OneSystem(baked(shape_of({{0, 0, 0}, {2, 0, 0}}), layers), blown), 3,
+           [](double time, double start, const Particles& now, std::optional<std::size_t> index) {
+               const double left = crossing_time(start, 0.5);
+               const double back = crossing_time(start, 1.5);
+               const double gone = crossing_time(start, 2.5);
+               ASSERT_EQ(index.has_value(), time < gone + 1 - tick / 2);
+               if (index && time >= back && time < gone) {
+                   EXPECT_EQ(now.age[*index], 0);
+                   EXPECT_NEAR(now.alpha[*index], 1 - (back - left) * (1 - fraction(time - back, 0.1)), 1e-5);
+               }
+           });
 }
 
 // Figure 4 of the particle-shape paper.
@@ -159,17 +159,17 @@ TEST(Shape, OfTwoVoxelsOneTrailsSlowlyAndTheOtherEndsAtOnce) {
     int blending = 0;
     float farthest = 0;
     for (std::size_t index = 0; index < particles.size(); ++index) {
-        const Vec3 place = particles.position[index];
-        if (largest(abs(place)) > 0.5 && largest(abs(place - Vec3{1, 0, 0})) > 0.5) {
+        const Vec3 position = particles.position[index];
+        if (largest(abs(position)) > 0.5 && largest(abs(position - Vec3{1, 0, 0})) > 0.5) {
             // Paths are straight, so going back by its age finds where it left: beside the left voxel.
-            const Vec3 exit = place - particles.age[index] * particles.velocity[index];
+            const Vec3 exit = position - particles.age[index] * particles.velocity[index];
             ASSERT_LE(largest(abs(exit)), 0.5 + tick + 1e-4);
             ASSERT_NEAR(particles.alpha[index], 1 - particles.age[index] / 2, 1e-5);
-            farthest = std::max(farthest, length(place - exit));
+            farthest = std::max(farthest, length(position - exit));
             ++fading;
         } else if (particles.color.x[index] > 0 && particles.color.z[index] > 0) {
             ASSERT_NEAR(particles.color.x[index] + particles.color.z[index], 1, 1e-5);
-            blending += std::abs(place.x - 0.5) < 0.3 + tick ? 1 : 0;
+            blending += std::abs(position.x - 0.5) < 0.3 + tick ? 1 : 0;
         }
     }
     EXPECT_GT(fading, 1000);

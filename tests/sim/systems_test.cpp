@@ -18,15 +18,15 @@ test::Play family(const std::string& children, const std::string& more = "") {
 }
 
 TEST(Children, AreBornWhereAndWhenTheirParentIsBornCollidesOrDies) {
-    for (const auto& [occasion, time, place] : {std::tuple("birth", 0.103, Vec3{0, 1, 0}),
-                                                {"collision", 0.353, {0.75F, 0, 0}},
-                                                {"death", 1.103, {3, 3, 0}}}) {
+    for (const auto& [occasion, time, position] : {std::tuple("birth", 0.103, Vec3{0, 1, 0}),
+                                                   {"collision", 0.353, {0.75F, 0, 0}},
+                                                   {"death", 1.103, {3, 3, 0}}}) {
         test::Play play = family(fmt::format(R"("on": "{}", "burst": 5, "speed": 0, "inherit_color": 1)", occasion));
         EXPECT_EQ(play.at(time - 0.001).size(), 0);
         const Particles children = play.at(2);
         ASSERT_EQ(children.size(), 10) << occasion;
         EXPECT_NEAR(children.age[7], 2 - time, 1e-4);
-        EXPECT_LT(length(children.position[7] - place), 1e-3);
+        EXPECT_LT(length(children.position[7] - position), 1e-3);
         EXPECT_EQ(children.color[7], (Vec3{1, 0.5F, 0}));
     }
 }

@@ -28,7 +28,7 @@ Particles dust(Vec3 center, Vec3 size, float extinction, int count) {
     return particles;
 }
 
-Fog smoke(Vec3i low, Vec3i size, float extinction, Vec3 color) {
+VolumeInstance smoke(Vec3i low, Vec3i size, float extinction, Vec3 color) {
     std::vector<Vec3i> cells(static_cast<std::size_t>(size.x) * size.y * size.z);
     for (int index = 0; index < size.x * size.y * size.z; ++index) {
         cells[index] = low + Vec3i{index % size.x, index / size.x % size.y, index / size.x / size.y};
@@ -71,11 +71,11 @@ Image draw(const Frame& frame, RenderOptions options) {
     return image;
 }
 
-Rgba mean_at(const Image& image, Vec2i place, int reach) {
+Rgba mean_at(const Image& image, Vec2i position, int reach) {
     Rgba sum;
     for (int y = -reach; y < reach; ++y) {
         for (int x = -reach; x < reach; ++x) {
-            sum = sum + image.at(image.size.x / 2 + place.x + x, image.size.y / 2 - place.y + y);
+            sum = sum + image.at(image.size.x / 2 + position.x + x, image.size.y / 2 - position.y + y);
         }
     }
     return 0.25F / static_cast<float>(reach * reach) * sum;
@@ -97,10 +97,10 @@ Moments::Moments(const Image& image) {
     for (int y = 0; y < image.size.y; ++y) {
         for (int x = 0; x < image.size.x; ++x) {
             const double alpha = image.at(x, y).alpha;
-            const Vec2d place{x + 0.5 - 0.5 * image.size.x, 0.5 * image.size.y - y - 0.5};
+            const Vec2d position{x + 0.5 - 0.5 * image.size.x, 0.5 * image.size.y - y - 0.5};
             total += alpha;
-            center = center + alpha * place;
-            variance = variance + alpha * place * place;
+            center = center + alpha * position;
+            variance = variance + alpha * position * position;
         }
     }
     center = 1 / total * center;

@@ -11,7 +11,7 @@ void add(Particles& particles, Vec3 position, float radius, Rgba color = opaque_
 /// Evenly scattered through a box about `center`, and so many that a path of 1 m has an optical depth of `extinction`.
 Particles dust(Vec3 center, Vec3 size, float extinction, int count);
 /// The same as voxels, a metre apart.
-Fog smoke(Vec3i low, Vec3i size, float extinction, Vec3 color = {1, 1, 1});
+VolumeInstance smoke(Vec3i low, Vec3i size, float extinction, Vec3 color = {1, 1, 1});
 SolidMesh solid(Mesh mesh, Vec3 position, Vec3 color = {1, 1, 1});
 /// From the JSON between its braces.
 std::shared_ptr<Look> look_of(const std::string& members);
@@ -25,7 +25,7 @@ Frame flat_frame_of(std::vector<ParticleLayer> layers = {});
 Image draw(const Frame& frame, RenderOptions options = {.splatter = Splatter::cpu});
 
 /// The mean of the pixels within `reach` of a place in the plane z = 0.
-Rgba mean_at(const Image& image, Vec2i place, int reach = 1);
+Rgba mean_at(const Image& image, Vec2i point, int reach = 1);
 float largest_difference(const Image& a, const Image& b);
 
 /// Of the alpha, in pixels to the right and up from the middle.

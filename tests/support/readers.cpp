@@ -46,7 +46,7 @@ std::vector<std::string> saved_states() {
 
 /// Past the file's digest, which would stop nearly all damage.
 void restore_state(std::string_view bytes) {
-    Faults().attempt([&] { checkpoint_format.decode(bytes); });
+    Diagnostics().attempt([&] { checkpoint_format.decode(bytes); });
     const Scene& scene = stateful().scene;
     Archive archive(bytes);
     const Simulation simulation(stateful().world, scene.simulated_systems(), scene.simulation_settings(), &archive);

@@ -93,11 +93,11 @@ TEST(Solid, TheDistanceBandIsThatOfTheUnion) {
     const double voxel = 3.0 / 48;
     EXPECT_GT(shape.sdf->voxels.size(), 25000);
     for (const Vec3i cell : shape.sdf->voxels.cells()) {
-        const Vec3d place = shape.model_from_index.point(cell.as<double>());
-        const double truth = std::min(length(place), length(place - Vec3d{1, 0, 0})) - 1;
-        const double other = std::max(length(place), length(place - Vec3d{1, 0, 0})) - 1;
+        const Vec3d position = shape.model_from_index.point(cell.as<double>());
+        const double truth = std::min(length(position), length(position - Vec3d{1, 0, 0})) - 1;
+        const double other = std::max(length(position), length(position - Vec3d{1, 0, 0})) - 1;
         // Within both balls the nearest way out is to the circle where they meet.
-        const double to_seam = std::hypot(place.x - 0.5, std::hypot(place.y, place.z) - std::sqrt(0.75));
+        const double to_seam = std::hypot(position.x - 0.5, std::hypot(position.y, position.z) - std::sqrt(0.75));
         const bool is_buried = truth < 0 && std::abs(other) < std::abs(truth) + voxel;
         const double found = shape.sdf->distances[shape.sdf->voxels.find(cell)];
         if (is_buried) {

@@ -74,8 +74,8 @@ TEST(Surface, RandomTrianglesMatchTheSeparatingAxisTest) {
         const Mesh mesh = mesh_of({part});
         const Lattice lattice(mesh.bounds(), 20, {});
         const VoxelSet voxels = voxelize_surface(mesh, lattice).voxels;
-        const std::array corners{lattice.place(part.positions[0]), lattice.place(part.positions[1]),
-                                 lattice.place(part.positions[2])};
+        const std::array corners{lattice.position_of(part.positions[0]), lattice.position_of(part.positions[1]),
+                                 lattice.position_of(part.positions[2])};
         for (const Vec3i cell : test::block(Vec3i::all(21))) {
             const bool is_active = voxels.find(cell) != VoxelSet::none;
             ASSERT_TRUE(is_active ? overlaps(corners, cell, 0.5 + 1e-9) : !overlaps(corners, cell, 0.5 - 1e-4));

@@ -15,8 +15,8 @@ class Gradient final : public Pattern {
         const Vec3d from = canvas.now(from_).as<double>();
         const Vec3d along = canvas.now(to_).as<double>() - from;
         const double span = std::max(length(along), double{std::numeric_limits<float>::min()});
-        return canvas.map(space_, [&](std::size_t, Vec3d place) {
-            return static_cast<float>((radial_ ? length(place - from) : dot(place - from, along) / span) / span);
+        return canvas.map(space_, [&](std::size_t, Vec3d position) {
+            return static_cast<float>((radial_ ? length(position - from) : dot(position - from, along) / span) / span);
         });
     }
 
@@ -28,9 +28,9 @@ class Gradient final : public Pattern {
 
 }  // namespace
 
-KindOf<Pattern> gradient_pattern() {
-    return kind<Pattern, Gradient>("gradient",
-                                   "Goes by place; by default from 0 at the bottom of the model to 1 at its top.");
+TypeEntry<Pattern> gradient_pattern() {
+    return type_entry<Pattern, Gradient>(
+        "gradient", "Goes by place; by default from 0 at the bottom of the model to 1 at its top.");
 }
 
 }  // namespace mote

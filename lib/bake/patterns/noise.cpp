@@ -12,8 +12,8 @@ class NoisePattern final : public Pattern {
 
 }  // namespace
 
-KindOf<Pattern> noise_pattern() {
-    return kind<Pattern, NoisePattern>("noise", "Goes by smooth noise, spread about evenly from 0 to 1.");
+TypeEntry<Pattern> noise_pattern() {
+    return type_entry<Pattern, NoisePattern>("noise", "Goes by smooth noise, spread about evenly from 0 to 1.");
 }
 
 }  // namespace mote

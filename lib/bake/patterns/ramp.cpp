@@ -17,8 +17,8 @@ class Ramp final : public Pattern {
 
 }  // namespace
 
-KindOf<Pattern> ramp_pattern() {
-    return kind<Pattern, Ramp>("ramp", "Goes by the value of a grid, as earlier layers left it.");
+TypeEntry<Pattern> ramp_pattern() {
+    return type_entry<Pattern, Ramp>("ramp", "Goes by the value of a grid, as earlier layers left it.");
 }
 
 }  // namespace mote

@@ -29,8 +29,8 @@ class Intersection final : public Region {
 
 }  // namespace
 
-KindOf<Region> and_region() {
-    return kind<Region, Intersection>("and", "What is in all of some regions: the least of their weights.");
+TypeEntry<Region> and_region() {
+    return type_entry<Region, Intersection>("and", "What is in all of some regions: the least of their weights.");
 }
 
 }  // namespace mote

@@ -11,7 +11,7 @@ class BoxRegion final : public SolidRegion {
 
     void check(const Json& json) override {
         if (low_.is_constant() && high_.is_constant() && min(low_.at(0), high_.at(0)) != low_.at(0)) {
-            json.place.fail(R"("min" {} lies above "max" {})", to_text(low_.at(0)), to_text(high_.at(0)));
+            json.location.fail(R"("min" {} lies above "max" {})", to_text(low_.at(0)), to_text(high_.at(0)));
         }
     }
 
@@ -29,8 +29,8 @@ class BoxRegion final : public SolidRegion {
 
 }  // namespace
 
-KindOf<Region> box_region() {
-    return kind<Region, BoxRegion>("box", "A box along the axes.");
+TypeEntry<Region> box_region() {
+    return type_entry<Region, BoxRegion>("box", "A box along the axes.");
 }
 
 }  // namespace mote

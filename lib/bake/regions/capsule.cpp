@@ -21,8 +21,8 @@ class Capsule final : public TubeRegion {
 
 }  // namespace
 
-KindOf<Region> capsule_region() {
-    return kind<Region, Capsule>("capsule", "A rod with round ends.");
+TypeEntry<Region> capsule_region() {
+    return type_entry<Region, Capsule>("capsule", "A rod with round ends.");
 }
 
 }  // namespace mote

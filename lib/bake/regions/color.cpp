@@ -28,8 +28,8 @@ class ColorRegion final : public Region {
 
 }  // namespace
 
-KindOf<Region> color_region() {
-    return kind<Region, ColorRegion>("color", "Voxels of about one colour, as earlier layers left it.");
+TypeEntry<Region> color_region() {
+    return type_entry<Region, ColorRegion>("color", "Voxels of about one colour, as earlier layers left it.");
 }
 
 }  // namespace mote

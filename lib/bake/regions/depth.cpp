@@ -5,24 +5,24 @@ namespace {
 
 class DepthRegion final : public Region {
     void declare(Parameters& parameters) override {
-        parameters.add("min", least_, {"Least depth; the outermost voxels are at 0.", "voxels", at_least(0)});
-        parameters.add("max", most_, About{"Greatest depth.", "voxels", at_least(0)}.otherwise("any"));
+        parameters.add("min", minimum_, {"Least depth; the outermost voxels are at 0.", "voxels", at_least(0)});
+        parameters.add("max", maximum_, About{"Greatest depth.", "voxels", at_least(0)}.otherwise("any"));
         declare_feather(parameters, feather_, "voxels");
     }
 
     std::vector<float> weights(const Canvas& canvas) const override {
-        return weights_within(canvas.numbers({"depth"}), canvas.now(least_), canvas.now(most_), feather_);
+        return weights_within(canvas.numbers({"depth"}), canvas.now(minimum_), canvas.now(maximum_), feather_);
     }
 
-    Keyed<float> least_;
-    Keyed<float> most_{largest_value};
+    Keyed<float> minimum_;
+    Keyed<float> maximum_{largest_value};
     double feather_ = 0;
 };
 
 }  // namespace
 
-KindOf<Region> depth_region() {
-    return kind<Region, DepthRegion>("depth", "Voxels at some depth below the surface of a solid.");
+TypeEntry<Region> depth_region() {
+    return type_entry<Region, DepthRegion>("depth", "Voxels at some depth below the surface of a solid.");
 }
 
 }  // namespace mote

@@ -21,8 +21,8 @@ class HalfSpace final : public SolidRegion {
 
 }  // namespace
 
-KindOf<Region> half_space_region() {
-    return kind<Region, HalfSpace>("half_space", "All that lies on one side of a plane.");
+TypeEntry<Region> half_space_region() {
+    return type_entry<Region, HalfSpace>("half_space", "All that lies on one side of a plane.");
 }
 
 }  // namespace mote

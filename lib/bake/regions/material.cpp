@@ -9,8 +9,8 @@ class MaterialRegion final : public NamedRegion {
 
 }  // namespace
 
-KindOf<Region> material_region() {
-    return kind<Region, MaterialRegion>(
+TypeEntry<Region> material_region() {
+    return type_entry<Region, MaterialRegion>(
         "material", "Voxels of the model's materials of some name. A VDB needs its `part` grid for this.");
 }
 

@@ -9,8 +9,8 @@ class NodeRegion final : public NamedRegion {
 
 }  // namespace
 
-KindOf<Region> node_region() {
-    return kind<Region, NodeRegion>(
+TypeEntry<Region> node_region() {
+    return type_entry<Region, NodeRegion>(
         "node",
         "Voxels of the model's nodes of some name, and of all below them. A VDB needs its `part` grid for this.");
 }

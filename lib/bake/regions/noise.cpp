@@ -21,8 +21,8 @@ class NoiseRegion final : public Region {
 
 }  // namespace
 
-KindOf<Region> noise_region() {
-    return kind<Region, NoiseRegion>("noise", "Random patches, which grow and merge as their coverage rises.");
+TypeEntry<Region> noise_region() {
+    return type_entry<Region, NoiseRegion>("noise", "Random patches, which grow and merge as their coverage rises.");
 }
 
 }  // namespace mote

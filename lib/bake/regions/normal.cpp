@@ -28,8 +28,8 @@ class NormalRegion final : public Region {
 
 }  // namespace
 
-KindOf<Region> normal_region() {
-    return kind<Region, NormalRegion>("normal", "Voxels that face one way, as where snow would settle.");
+TypeEntry<Region> normal_region() {
+    return type_entry<Region, NormalRegion>("normal", "Voxels that face one way, as where snow would settle.");
 }
 
 }  // namespace mote

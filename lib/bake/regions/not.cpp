@@ -19,8 +19,8 @@ class Complement final : public Region {
 
 }  // namespace
 
-KindOf<Region> not_region() {
-    return kind<Region, Complement>("not", "What is in none of some regions.");
+TypeEntry<Region> not_region() {
+    return type_entry<Region, Complement>("not", "What is in none of some regions.");
 }
 
 }  // namespace mote

@@ -25,8 +25,8 @@ class Union final : public Region {
 
 }  // namespace
 
-KindOf<Region> or_region() {
-    return kind<Region, Union>("or", "What is in any of some regions: the greatest of their weights.");
+TypeEntry<Region> or_region() {
+    return type_entry<Region, Union>("or", "What is in any of some regions: the greatest of their weights.");
 }
 
 }  // namespace mote

@@ -17,8 +17,8 @@ class SphereRegion final : public TubeRegion {
 
 }  // namespace
 
-KindOf<Region> sphere_region() {
-    return kind<Region, SphereRegion>("sphere", "A ball; in `bounds` space it takes the model's proportions.");
+TypeEntry<Region> sphere_region() {
+    return type_entry<Region, SphereRegion>("sphere", "A ball; in `bounds` space it takes the model's proportions.");
 }
 
 }  // namespace mote

@@ -29,8 +29,8 @@ class Stroke final : public TubeRegion {
 
 }  // namespace
 
-KindOf<Region> stroke_region() {
-    return kind<Region, Stroke>(
+TypeEntry<Region> stroke_region() {
+    return type_entry<Region, Stroke>(
         "stroke", "A round brush drawn along a polyline. With a layer's `voxels`, it adds to the shape or carves it.");
 }
 

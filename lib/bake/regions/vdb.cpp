@@ -18,8 +18,8 @@ class VdbRegion final : public Region {
         const GridSampler& grid = source_.sampler();
         const Affine file_from_model = source_.file_from_model(canvas);
         const float threshold = canvas.now(threshold_.value_or(grid.is_level_set() ? 0.F : 0.5F));
-        return canvas.map(Space::model, [&](std::size_t, Vec3d place) {
-            const float above = grid.number_at(file_from_model.point(place)) - threshold;
+        return canvas.map(Space::model, [&](std::size_t, Vec3d position) {
+            const float above = grid.number_at(file_from_model.point(position)) - threshold;
             return feathered(grid.is_level_set() ? above : -above, feather_);
         });
     }
@@ -31,8 +31,8 @@ class VdbRegion final : public Region {
 
 }  // namespace
 
-KindOf<Region> vdb_region() {
-    return kind<Region, VdbRegion>("vdb", "The inside of another volume: a fog or a level set.");
+TypeEntry<Region> vdb_region() {
+    return type_entry<Region, VdbRegion>("vdb", "The inside of another volume: a fog or a level set.");
 }
 
 }  // namespace mote

@@ -20,8 +20,8 @@ class Attraction final : public VoxelForce {
 
 }  // namespace
 
-KindOf<VoxelForce> attraction_voxel_force() {
-    return kind<VoxelForce, Attraction>(
+TypeEntry<VoxelForce> attraction_voxel_force() {
+    return type_entry<VoxelForce, Attraction>(
         "attraction", "Gravity toward the voxel's centre. Particles born there start on a circular orbit.");
 }
 

@@ -16,8 +16,8 @@ class CurlForce final : public FieldForce {
 
 }  // namespace
 
-KindOf<VoxelForce> curl_voxel_force() {
-    return kind<VoxelForce, CurlForce>(
+TypeEntry<VoxelForce> curl_voxel_force() {
+    return type_entry<VoxelForce, CurlForce>(
         "curl", "Curl noise through the model: swirls that neither gather particles nor part them.");
 }
 

@@ -91,8 +91,8 @@ class SurfaceFlow final : public VoxelForce {
 
 }  // namespace
 
-KindOf<VoxelForce> flow_voxel_force() {
-    return kind<VoxelForce, SurfaceFlow>(
+TypeEntry<VoxelForce> flow_voxel_force() {
+    return type_entry<VoxelForce, SurfaceFlow>(
         "flow",
         "Carries particles along the surface, and leaves thin parts and open edges at rest so that they stay whole.");
 }

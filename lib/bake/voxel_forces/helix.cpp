@@ -20,8 +20,8 @@ class Helix final : public VoxelForce {
 
 }  // namespace
 
-KindOf<VoxelForce> helix_voxel_force() {
-    return kind<VoxelForce, Helix>("helix", "A spiral that also advances along its axis.");
+TypeEntry<VoxelForce> helix_voxel_force() {
+    return type_entry<VoxelForce, Helix>("helix", "A spiral that also advances along its axis.");
 }
 
 }  // namespace mote

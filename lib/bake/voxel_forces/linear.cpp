@@ -17,8 +17,8 @@ class LinearForce final : public VoxelForce {
 
 }  // namespace
 
-KindOf<VoxelForce> linear_voxel_force() {
-    return kind<VoxelForce, LinearForce>("linear", "A steady push, like wind or weight.");
+TypeEntry<VoxelForce> linear_voxel_force() {
+    return type_entry<VoxelForce, LinearForce>("linear", "A steady push, like wind or weight.");
 }
 
 }  // namespace mote

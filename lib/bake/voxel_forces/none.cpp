@@ -10,8 +10,8 @@ class NoForce final : public VoxelForce {
 
 }  // namespace
 
-KindOf<VoxelForce> none_voxel_force() {
-    return kind<VoxelForce, NoForce>("none", "Takes away the force of earlier layers.");
+TypeEntry<VoxelForce> none_voxel_force() {
+    return type_entry<VoxelForce, NoForce>("none", "Takes away the force of earlier layers.");
 }
 
 }  // namespace mote

@@ -9,8 +9,8 @@ class NormalForce final : public FieldForce {
 
 }  // namespace
 
-KindOf<VoxelForce> normal_voxel_force() {
-    return kind<VoxelForce, NormalForce>("normal", "Pushes out along the normals, which makes fur.");
+TypeEntry<VoxelForce> normal_voxel_force() {
+    return type_entry<VoxelForce, NormalForce>("normal", "Pushes out along the normals, which makes fur.");
 }
 
 }  // namespace mote

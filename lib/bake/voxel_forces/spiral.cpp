@@ -12,10 +12,11 @@ class Spiral final : public VoxelForce {
 
 }  // namespace
 
-KindOf<VoxelForce> spiral_voxel_force() {
-    return kind<VoxelForce, Spiral>("spiral",
-                                    "Carries particles around an axis through the voxel's centre. Those born there "
-                                    "start in step; those that come in are drawn into step within a radian or two.");
+TypeEntry<VoxelForce> spiral_voxel_force() {
+    return type_entry<VoxelForce, Spiral>(
+        "spiral",
+        "Carries particles around an axis through the voxel's centre. Those born there "
+        "start in step; those that come in are drawn into step within a radian or two.");
 }
 
 }  // namespace mote

@@ -9,8 +9,8 @@ class VdbForce final : public FieldForce {
 
     std::vector<Vec3> field(const Canvas& canvas) const override {
         const Affine file_from_model = source_.file_from_model(canvas);
-        return canvas.map(Space::model, [&](std::size_t, Vec3d place) {
-            return source_.sampler().vector_at(file_from_model.point(place));
+        return canvas.map(Space::model, [&](std::size_t, Vec3d position) {
+            return source_.sampler().vector_at(file_from_model.point(position));
         });
     }
 
@@ -19,8 +19,8 @@ class VdbForce final : public FieldForce {
 
 }  // namespace
 
-KindOf<VoxelForce> vdb_voxel_force() {
-    return kind<VoxelForce, VdbForce>("vdb", "A vector grid of another file, such as a wind or stress field.");
+TypeEntry<VoxelForce> vdb_voxel_force() {
+    return type_entry<VoxelForce, VdbForce>("vdb", "A vector grid of another file, such as a wind or stress field.");
 }
 
 }  // namespace mote

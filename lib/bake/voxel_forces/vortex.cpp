@@ -15,7 +15,7 @@ class VortexForce final : public FieldForce {
         parameters.add(
             "radius", radius_,
             About{"Distance from the axis at which it has faded away.", "voxels", above(0)}.otherwise("endless"));
-        parameters.add("pull", pull_, {"Push toward the axis, against the push around it."});
+        parameters.add("pull", accumulator_, {"Push toward the axis, against the push around it."});
         parameters.add("lift", lift_, {"Push along the axis, against the push around it."});
     }
 
@@ -33,13 +33,13 @@ class VortexForce final : public FieldForce {
         for (Vec3& point : spine) {
             point = voxels_from_given.point(point);
         }
-        return canvas.map(Space::voxels, [&](std::size_t, Vec3d place) {
-            const PolylinePoint nearest = nearest_on_polyline(spine, place.as<float>());
+        return canvas.map(Space::voxels, [&](std::size_t, Vec3d position) {
+            const PolylinePoint nearest = nearest_on_polyline(spine, position.as<float>());
             const Vec3 along = points_.empty() ? normalized(axis_) : nearest.tangent;
-            const Vec3 offset = place.as<float>() - nearest.position;
+            const Vec3 offset = position.as<float>() - nearest.position;
             const Vec3 across = offset - dot(offset, along) * along;
             const float fading = radius_ ? smoothstep(1 - length(points_.empty() ? across : offset) / *radius_) : 1;
-            return fading * (cross(along, normalized(across)) - pull_ * normalized(across) + lift_ * along);
+            return fading * (cross(along, normalized(across)) - accumulator_ * normalized(across) + lift_ * along);
         });
     }
 
@@ -48,14 +48,14 @@ class VortexForce final : public FieldForce {
     std::vector<Vec3> points_;
     Space space_ = Space::bounds;
     std::optional<float> radius_;
-    float pull_ = 0;
+    float accumulator_ = 0;
     float lift_ = 0;
 };
 
 }  // namespace
 
-KindOf<VoxelForce> vortex_voxel_force() {
-    return kind<VoxelForce, VortexForce>("vortex", "Pushes around one axis or spline through the whole model.");
+TypeEntry<VoxelForce> vortex_voxel_force() {
+    return type_entry<VoxelForce, VortexForce>("vortex", "Pushes around one axis or spline through the whole model.");
 }
 
 }  // namespace mote

@@ -12,9 +12,9 @@ public:
     /// The field is on the faces across `axis`, or at the centres. Places stop at its ghosts.
     HWY_INLINE Surround(const Layout& layout, int axis, const Floats3& wanted, const float* field) {
         const Vec3 last = layout.extent(axis).as<float>() - Vec3::all(1.F / 1024);
-        const Floats3 place = lesser(greater(wanted, all(Vec3::all(-1))), all(last));
-        const Floats3 low = floor(place);
-        share_ = place - low;
+        const Floats3 position = lesser(greater(wanted, all(Vec3::all(-1))), all(last));
+        const Floats3 low = floor(position);
+        fraction_ = position - low;
         Ints index = hn::ConvertTo(IntTag(), low.x + low.y * all(static_cast<float>(layout.stride.y)));
         if constexpr (Axes == 3) {
             index = hn::Add(index, hn::Mul(hn::ConvertTo(IntTag(), low.z), hn::Set(IntTag(), layout.stride.z)));
@@ -30,15 +30,15 @@ public:
     }
 
     HWY_INLINE Floats blend() const {
-        const auto between = [](Floats from, Floats to, Floats share) { return from + share * (to - from); };
+        const auto between = [](Floats from, Floats to, Floats fraction) { return from + fraction * (to - from); };
         const auto layer = [&](int first) {
-            return between(between(values_[first], values_[first + 1], share_.x),
-                           between(values_[first + 2], values_[first + 3], share_.x), share_.y);
+            return between(between(values_[first], values_[first + 1], fraction_.x),
+                           between(values_[first + 2], values_[first + 3], fraction_.x), fraction_.y);
         };
-        return Axes == 2 ? layer(0) : between(layer(0), layer(4 * (Axes - 2)), share_.z);
+        return Axes == 2 ? layer(0) : between(layer(0), layer(4 * (Axes - 2)), fraction_.z);
     }
 
-    HWY_INLINE void find_bounds(float* least, float* most) const {
+    HWY_INLINE void find_bounds(float* minimum, float* maximum) const {
         Floats low = values_[0];
         Floats high = values_[0];
         HWY_UNROLL(8)
@@ -46,8 +46,8 @@ public:
             low = lesser(low, values_[corner]);
             high = greater(high, values_[corner]);
         }
-        store(low, least);
-        store(high, most);
+        store(low, minimum);
+        store(high, maximum);
     }
 
 private:
@@ -66,14 +66,14 @@ private:
         std::array<int, 3> farthest{};
         HWY_UNROLL(3)
         for (int axis = 0; axis < Axes; ++axis) {
-            const Floats least = hn::MinOfLanes(FloatTag(), cells[axis]);
-            if (!hn::AllFalse(FloatTag(), least + all(1) < cells[axis])) {
+            const Floats minimum = hn::MinOfLanes(FloatTag(), cells[axis]);
+            if (!hn::AllFalse(FloatTag(), minimum + all(1) < cells[axis])) {
                 return false;
             }
-            is_beyond[axis] = least < cells[axis];
+            is_beyond[axis] = minimum < cells[axis];
             // What no lane wants may be outside the field.
             farthest[axis] = (hn::AllFalse(FloatTag(), is_beyond[axis]) ? 1 : 2) * layout.stride[axis];
-            origin += static_cast<int>(hn::GetLane(least)) * layout.stride[axis];
+            origin += static_cast<int>(hn::GetLane(minimum)) * layout.stride[axis];
         }
         const auto layer = [&](const float* first) {
             std::array<Floats, 6> rows;
@@ -99,7 +99,7 @@ private:
         return true;
     }
 
-    Floats3 share_;
+    Floats3 fraction_;
     std::array<Floats, (1 << Axes)> values_;
 };
 
@@ -137,29 +137,30 @@ struct Tracer {
 template <int Axes>
 void trace_back_in(const Tracer<Axes>& tracer, const float* field, float* result, std::array<Field, 2>* bounds) {
     const Vec3i extent = tracer.layout.extent(tracer.axis);
-    float* const least = bounds != nullptr ? (*bounds)[0].data() : nullptr;
-    float* const most = bounds != nullptr ? (*bounds)[1].data() : nullptr;
+    float* const minimum = bounds != nullptr ? (*bounds)[0].data() : nullptr;
+    float* const maximum = bounds != nullptr ? (*bounds)[1].data() : nullptr;
     for_vectors(tracer.layout, extent, [=](int index, Vec3i cell) {
         const Surround<Axes> around = tracer.look(field, index, cell);
         store(within(extent.x, cell, around.blend()), result + index);
-        if (least != nullptr) {
-            around.find_bounds(least + index, most + index);
+        if (minimum != nullptr) {
+            around.find_bounds(minimum + index, maximum + index);
         }
     });
 }
 
 template <int Axes>
-void correct_in(const Tracer<Axes>& tracer, const float* field, const float* traced, float* least, const float* most) {
+void correct_in(const Tracer<Axes>& tracer, const float* field, const float* traced, float* minimum,
+                const float* maximum) {
     const Vec3i extent = tracer.layout.extent(tracer.axis);
     for_vectors(tracer.layout, extent, [=](int index, Vec3i cell) {
-        Floats value = load(least + index);
+        Floats value = load(minimum + index);
         // Where the bounds meet, as in empty air, they leave no choice.
-        if (!hn::AllTrue(FloatTag(), value == load(most + index))) {
+        if (!hn::AllTrue(FloatTag(), value == load(maximum + index))) {
             const Floats error = load(field + index) - tracer.look(traced, index, cell).blend();
-            const Floats held = lesser(greater(load(traced + index) + all(0.5F) * error, value), load(most + index));
-            value = hn::IfThenElse(value == load(most + index), value, held);
+            const Floats held = lesser(greater(load(traced + index) + all(0.5F) * error, value), load(maximum + index));
+            value = hn::IfThenElse(value == load(maximum + index), value, held);
         }
-        store(within(extent.x, cell, value), least + index);
+        store(within(extent.x, cell, value), minimum + index);
     });
 }
 
@@ -188,13 +189,13 @@ void sample_faces(const Layout& layout, const Velocity& velocity, const Affine& 
     const Affines to_cells = all(world_from_cell.inverse());
     const Affines to_world = all(world_from_cell);
     for (std::size_t slot = 0; slot < count; slot += lanes) {
-        Floats3 place = map_point(to_cells, load(points, first + slot));
-        place.z = layout.axes == 2 ? all(0.5F) : place.z;
+        Floats3 position = map_point(to_cells, load(points, first + slot));
+        position.z = layout.axes == 2 ? all(0.5F) : position.z;
         const Mask is_inside =
-            hn::And(all_at_most(all(Vec3{}), place), all_at_most(place, all(layout.size.as<float>())));
+            hn::And(all_at_most(all(Vec3{}), position), all_at_most(position, all(layout.size.as<float>())));
         const auto along = [&](int axis, Vec3 offset) {
-            return layout.axes == 2 ? Surround<2>(layout, axis, place - all(offset), velocity[axis].data()).blend()
-                                    : Surround<3>(layout, axis, place - all(offset), velocity[axis].data()).blend();
+            return layout.axes == 2 ? Surround<2>(layout, axis, position - all(offset), velocity[axis].data()).blend()
+                                    : Surround<3>(layout, axis, position - all(offset), velocity[axis].data()).blend();
         };
         const Floats3 found{along(0, {0, 0.5F, 0.5F}), along(1, {0.5F, 0, 0.5F}),
                             layout.axes == 2 ? all(0) : along(2, {0.5F, 0.5F, 0})};

@@ -10,13 +10,13 @@ namespace mote::HWY_NAMESPACE {
 
 /// Each cell keeps `own` of its dust, and takes `shares` of that in the cells at `face_steps`. The outer layer is left
 /// meaningless.
-void bleed(float own, const std::array<float, 6>& shares, DustGrid::Block& block) {
+void bleed(float own, const std::array<float, 6>& fractions, DustGrid::Block& block) {
     using Block = DustGrid::Block;
     const Block before = block;
     for (int index = Block::stride.x; index < (Block::side - 1) * Block::stride.x; index += static_cast<int>(lanes)) {
         Floats sum = all(own) * load(&before.values[index]);
-        for (std::size_t side = 0; side < shares.size(); ++side) {
-            sum = sum + all(shares[side]) * load(&before.values[index + dot(face_steps[side], Block::stride)]);
+        for (std::size_t side = 0; side < fractions.size(); ++side) {
+            sum = sum + all(fractions[side]) * load(&before.values[index + dot(face_steps[side], Block::stride)]);
         }
         store(hn::IfThenElseZero(all(1e-12F) < sum, sum), &block.values[index]);
     }
@@ -57,11 +57,11 @@ std::size_t DustGrid::block_at(Vec3i origin) {
     return found->second;
 }
 
-void DustGrid::add(Vec3 place, float amount) {
-    const Vec3i low = floor(place).as<int>();
+void DustGrid::add(Vec3 position, float amount) {
+    const Vec3i low = floor(position).as<int>();
     for (int corner = 0; corner < 8; ++corner) {
         Vec3i cell = Boxi{low, low + Vec3i::all(1)}.corner(corner);
-        const Vec3 weights = Vec3::all(1) - abs(place - cell.as<float>());
+        const Vec3 weights = Vec3::all(1) - abs(position - cell.as<float>());
         cell.y = std::max(cell.y, 0);
         const std::size_t number = block_at(Brick::origin_of(cell));
         blocks_[number].values[Block::index(cell - origins_[number])] += amount * weights.x * weights.y * weights.z;
@@ -125,20 +125,20 @@ void DustGrid::exchange_faces() {
 }
 
 void DustGrid::advance(const Rules& rules, float seconds) {
-    constexpr float most_substeps = 64;
-    constexpr float most_given = 6.F / 7;
+    constexpr float max_substeps = 64;
+    constexpr float max_given = 6.F / 7;
     // The rate at which a cell takes from each neighbour. Drift comes from upwind.
-    std::array<float, 6> shares{};
+    std::array<float, 6> fractions{};
     float given = 0;
-    for (std::size_t side = 0; side < shares.size(); ++side) {
-        given += shares[side] =
+    for (std::size_t side = 0; side < fractions.size(); ++side) {
+        given += fractions[side] =
             seconds * (rules.diffusion + std::max(-dot(face_steps[side].as<float>(), rules.drift), 0.F));
     }
-    const float substeps = std::clamp(std::ceil(given / most_given), 1.F, most_substeps);
+    const float substeps = std::clamp(std::ceil(given / max_given), 1.F, max_substeps);
     const float kept = exponential(-rules.fade * seconds / substeps);
-    const float scale = 1 / std::max(substeps, given / most_given);
-    for (float& share : shares) {
-        share *= kept * scale;
+    const float scale = 1 / std::max(substeps, given / max_given);
+    for (float& fraction : fractions) {
+        fraction *= kept * scale;
     }
     for (int substep = 0; substep < static_cast<int>(substeps); ++substep) {
         follow_the_dust();
@@ -146,19 +146,19 @@ void DustGrid::advance(const Rules& rules, float seconds) {
         parallel_chunks(blocks_.size(), 64, [&](Chunk chunk) {
             for (std::size_t number = chunk.begin; number < chunk.end; ++number) {
                 Block& block = blocks_[number];
-                if (origins_[number].y == 0 && shares[2] > 0) {
+                if (origins_[number].y == 0 && fractions[2] > 0) {
                     // What a cell would give to the ground, it takes back.
                     for_each_on_face(2, [&](int index) {
-                        block.values[index - Block::stride.y] = shares[3] / shares[2] * block.values[index];
+                        block.values[index - Block::stride.y] = fractions[3] / fractions[2] * block.values[index];
                     });
                 }
-                HWY_DYNAMIC_DISPATCH(bleed)(kept * (1 - scale * given), shares, block);
+                HWY_DYNAMIC_DISPATCH(bleed)(kept * (1 - scale * given), fractions, block);
             }
         });
     }
 }
 
-void DustGrid::transfer(Archive& archive) {
+void DustGrid::serialize(Archive& archive) {
     std::vector<Vec3i> origins = origins_;
     archive(origins);
     for (const Vec3i origin : origins) {

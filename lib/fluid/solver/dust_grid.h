@@ -18,7 +18,7 @@ public:
     };
 
     /// Shares `amount` among the eight cells around a place, where whole numbers are their centres.
-    void add(Vec3 place, float amount);
+    void add(Vec3 position, float amount);
     /// No cell ever gives away more than it has, so this is stable for any rules. Past 64 substeps, dust spreads and
     /// drifts more slowly than they say.
     void advance(const Rules& rules, float seconds);
@@ -26,7 +26,7 @@ public:
     std::size_t brick_count() const { return origins_.size(); }
     /// Its `density`, in cells.
     VoxelShape snapshot() const;
-    void transfer(Archive& archive);
+    void serialize(Archive& archive);
 
     /// A brick with a layer of its neighbours' cells around it, z fastest, and room for a last vector.
     struct Block {

@@ -48,7 +48,7 @@ FlowTemplate FlowTemplate::decode(std::string_view bytes, const std::string& nam
 FlowTemplate FlowTemplate::read(const Json& name) {
     if (Path(name.string()).has_extension()) {
         const auto file = read_settings<FileName>(name);
-        return file.place.blame([&] { return decode(read_file(file.path), file.path.string()); });
+        return file.location.locate_errors([&] { return decode(read_file(file.path), file.path.string()); });
     }
     std::vector<std::string> known;
     for (const auto& [file, bytes] : shipped_templates()) {
@@ -57,17 +57,17 @@ FlowTemplate FlowTemplate::read(const Json& name) {
             return decode({reinterpret_cast<const char*>(bytes.data()), bytes.size()}, file);
         }
     }
-    name.place.fail("unknown template \"{}\"; {}", name.string(), suggestion(name.string(), known));
+    name.location.fail("unknown template \"{}\"; {}", name.string(), suggestion(name.string(), known));
 }
 
 Image FlowTemplate::picture() const {
-    float most = 1e-30F;
+    float maximum = 1e-30F;
     for (const Vec2 value : values) {
-        most = std::max(most, length(Vec3{value.x, value.y, 0}));
+        maximum = std::max(maximum, length(Vec3{value.x, value.y, 0}));
     }
     Image image(size);
     for (int index = 0; index < size.x * size.y; ++index) {
-        const Vec2 value = 1 / most * values[index];
+        const Vec2 value = 1 / maximum * values[index];
         const Vec3 levels = quantity == Quantity::pressure
                                 ? max(Vec3{-value.x, value.x, 0}, Vec3{})
                                 : Vec3::all(middle_level) + half_range * Vec3{value.x, value.y, 0};

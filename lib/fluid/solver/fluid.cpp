@@ -81,7 +81,7 @@ void Fluid::move_window(const Boxi& window) {
     }
 }
 
-void Fluid::transfer(Archive& archive) {
+void Fluid::serialize(Archive& archive) {
     Vec3i origin = origin_;
     Vec3i size = state_.layout.size;
     archive(origin, size);
@@ -206,7 +206,7 @@ void Fluid::project(float seconds) {
     for (int axis = 0; axis < layout.axes; ++axis) {
         settle_velocity(axis, state_.velocity[axis], still_air);
     }
-    find_imbalance(state_, solver_.right());
+    find_divergence_error(state_, solver_.right());
     iterations_ = solver_.solve(state_.is_pinned ? &state_.pin : nullptr, rules_.tolerance, state_.pressure);
     fill_ghosts(layout, borders_, {-1, 0}, same, state_.pressure);
     subtract_gradient(state_);

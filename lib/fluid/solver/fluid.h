@@ -38,7 +38,7 @@ public:
     VoxelShape snapshot(float cell_size, float behind, bool is_whole) const;
 
     /// Between steps. Solids must be set again after restoring.
-    void transfer(Archive& archive);
+    void serialize(Archive& archive);
 
 private:
     void move_window(const Boxi& window);

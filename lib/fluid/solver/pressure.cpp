@@ -76,7 +76,7 @@ public:
     }
 
     static int solve(PressureSolver::Work& work, double tolerance, Field& pressure) {
-        constexpr int most_iterations = 60;
+        constexpr int max_iterations = 60;
         Level& top = work.levels.front();
         const Layout& layout = top.layout;
         const Operator apply(top);
@@ -99,7 +99,7 @@ public:
         float* const direction = work.direction.data();
         double alignment = 0;
         int iterations = 0;
-        for (; left > goal && left < hopeless && iterations < most_iterations; ++iterations) {
+        for (; left > goal && left < hopeless && iterations < max_iterations; ++iterations) {
             const double next_alignment = cycle(work.levels, 0);
             const auto keep = static_cast<float>(iterations == 0 ? 0 : next_alignment / alignment);
             alignment = next_alignment;
@@ -251,11 +251,11 @@ void prepare_levels(const Borders& borders, std::vector<Level>& levels) {
 }
 
 int solve_pressure(PressureSolver::Work& work, const Field* pin, float tolerance, Field& pressure) {
-    const bool is_flat = work.levels.front().layout.axes == 2;
+    const bool is_2d = work.levels.front().layout.axes == 2;
     if (std::exchange(work.is_pinned, pin != nullptr) || pin != nullptr) {
-        (is_flat ? Multigrid<2>::add_pins : Multigrid<3>::add_pins)(pin, work.levels);
+        (is_2d ? Multigrid<2>::add_pins : Multigrid<3>::add_pins)(pin, work.levels);
     }
-    return (is_flat ? Multigrid<2>::solve : Multigrid<3>::solve)(work, tolerance, pressure);
+    return (is_2d ? Multigrid<2>::solve : Multigrid<3>::solve)(work, tolerance, pressure);
 }
 
 }  // namespace mote::HWY_NAMESPACE

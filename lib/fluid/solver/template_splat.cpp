@@ -14,14 +14,14 @@ namespace mote::HWY_NAMESPACE {
 /// The four texels around each of a vector of places.
 class Texels {
 public:
-    HWY_INLINE Texels(Vec2i size, const Floats3& place) {
-        const auto along = [](Floats share, int count) {
+    HWY_INLINE Texels(Vec2i size, const Floats3& position) {
+        const auto along = [](Floats fraction, int count) {
             const auto side = static_cast<float>(count);
-            return lesser(greater(share * all(side / 2) + all(side / 2 - 0.5F), all(0)), all(side - 1));
+            return lesser(greater(fraction * all(side / 2) + all(side / 2 - 0.5F), all(0)), all(side - 1));
         };
-        const Floats3 texel{along(place.x, size.x), along(place.y, size.y), all(0)};
+        const Floats3 texel{along(position.x, size.x), along(position.y, size.y), all(0)};
         const Floats3 low = floor(texel);
-        share_ = texel - low;
+        fraction_ = texel - low;
         for (int corner = 0; corner < 4; ++corner) {
             const Ints x = hn::ConvertTo(IntTag(), (corner & 1) != 0 ? hn::Ceil(texel.x) : low.x);
             const Ints y = hn::ConvertTo(IntTag(), corner >= 2 ? hn::Ceil(texel.y) : low.y);
@@ -31,19 +31,19 @@ public:
 
     /// `first` is one of the two parts of the first texel.
     HWY_INLINE Floats blend(const float* first) const {
-        const auto between = [](Floats from, Floats to, Floats share) { return from + share * (to - from); };
-        return between(between(gather(first, corners_[0]), gather(first, corners_[1]), share_.x),
-                       between(gather(first, corners_[2]), gather(first, corners_[3]), share_.x), share_.y);
+        const auto between = [](Floats from, Floats to, Floats fraction) { return from + fraction * (to - from); };
+        return between(between(gather(first, corners_[0]), gather(first, corners_[1]), fraction_.x),
+                       between(gather(first, corners_[2]), gather(first, corners_[3]), fraction_.x), fraction_.y);
     }
 
 private:
-    Floats3 share_;
+    Floats3 fraction_;
     std::array<Ints, 4> corners_;
 };
 
 /// Fills those of `values` that are not empty.
 void sample_template(const FlowTemplate& pattern, const Affine& domain_from_template,
-                     std::span<const Stamp::Span> spans, std::array<Field, 3>& values) {
+                     std::span<const TemplateSplat::Span> spans, std::array<Field, 3>& values) {
     const auto radius = static_cast<float>(domain_from_template.mean_scale());
     // Firm enough that the middle has most of the template's pressure, at any resolution.
     const float firmness = 24 / (radius * radius);
@@ -53,13 +53,13 @@ void sample_template(const FlowTemplate& pattern, const Affine& domain_from_temp
     const Floats3 step = all(inverse.x.as<float>());
     const Vec3 right = domain_from_template.x.as<float>() / radius;
     const Vec3 up = domain_from_template.y.as<float>() / radius;
-    for (const Stamp::Span& span : spans) {
+    for (const TemplateSplat::Span& span : spans) {
         const Floats3 first = all(inverse.point(span.first.as<float>() + Vec3::all(0.5F)));
         for (int x = 0; x < span.count; x += static_cast<int>(lanes)) {
-            const Floats3 place = first + (lane_numbers() + all(static_cast<float>(x))) * step;
-            const Floats bell = exponential(FloatTag(), all(-3) * lesser(dot(place, place), all(1)));
+            const Floats3 position = first + (lane_numbers() + all(static_cast<float>(x))) * step;
+            const Floats bell = exponential(FloatTag(), all(-3) * lesser(dot(position, position), all(1)));
             const Floats weight = greater(bell - all(rim), all(0)) * all(1 / (1 - rim));
-            const Texels texels(pattern.size, place);
+            const Texels texels(pattern.size, position);
             const Floats value = texels.blend(&pattern.values[0].x);
             if (pattern.quantity == Quantity::pressure) {
                 const Floats pin = all(firmness) * weight * hn::Abs(value);
@@ -76,9 +76,9 @@ void sample_template(const FlowTemplate& pattern, const Affine& domain_from_temp
 }
 
 /// Adds `amount` times the values, each also times its cell's factor up to 1, if there are factors.
-void add_spans(std::span<const Stamp::Span> spans, const float* values, float amount, const float* factors,
+void add_spans(std::span<const TemplateSplat::Span> spans, const float* values, float amount, const float* factors,
                Layout layout, Vec3i origin, float* field) {
-    for (const Stamp::Span& span : spans) {
+    for (const TemplateSplat::Span& span : spans) {
         const Vec3i first = span.first - origin;
         const int end = layout.holds({0, first.y, first.z}) ? std::min(first.x + span.count, layout.size.x) : 0;
         // Whole vectors of the row, which therefore never reach into the next, and another thread's.
@@ -111,7 +111,7 @@ HWY_EXPORT(sample_template);
 HWY_EXPORT(add_spans);
 HWY_EXPORT(for_row_tasks);
 
-Stamp::Stamp(const FlowTemplate& pattern, const Affine& domain_from_template, Vec3i domain, int axes)
+TemplateSplat::TemplateSplat(const FlowTemplate& pattern, const Affine& domain_from_template, Vec3i domain, int axes)
     : is_pressure_(pattern.quantity == Quantity::pressure),
       radius_(static_cast<float>(domain_from_template.mean_scale())) {
     const Vec3d center = domain_from_template.origin - Vec3d::all(0.5);
@@ -137,7 +137,7 @@ Stamp::Stamp(const FlowTemplate& pattern, const Affine& domain_from_template, Ve
     HWY_DYNAMIC_DISPATCH(sample_template)(pattern, domain_from_template, spans_, values_);
 }
 
-void Stamp::press_rows(const Impression& impression, float seconds, Vec3i origin, Chunk rows, FluidState& state) const {
+void TemplateSplat::splat_rows(const Use& use, float seconds, Vec3i origin, Chunk rows, FluidState& state) const {
     const auto first_span_from = [&, height = state.layout.size.y](std::size_t row) {
         const std::pair wanted(origin.z + static_cast<int>(row) / height, origin.y + static_cast<int>(row) % height);
         return std::ranges::lower_bound(spans_, wanted, {},
@@ -147,30 +147,30 @@ void Stamp::press_rows(const Impression& impression, float seconds, Vec3i origin
     if (spans.empty()) {
         return;
     }
-    const Field& scale = impression.scale == Scale::dye ? state.density : state.temperature;
-    const float* const factors = impression.scale == Scale::none ? nullptr : scale.data();
+    const Field& scale = use.scale == Scale::dye ? state.density : state.temperature;
+    const float* const factors = use.scale == Scale::none ? nullptr : scale.data();
     const auto add = [&](const Field& values, float amount, Field& field) {
         HWY_DYNAMIC_DISPATCH(add_spans)(spans, values.data(), amount, factors, state.layout, origin, field.data());
     };
     if (is_pressure_) {
         add(values_[0], 1, state.pin);
         // A pressure that falls to 0 over the radius pushes as hard as the force would.
-        add(values_[1], impression.strength * radius_ * seconds, state.expansion);
+        add(values_[1], use.strength * radius_ * seconds, state.expansion);
     }
     for (int axis = 0; !is_pressure_ && axis < state.layout.axes; ++axis) {
-        add(values_[axis], impression.strength, state.force[axis]);
+        add(values_[axis], use.strength, state.force[axis]);
     }
 }
 
-void Stamp::press(std::span<const Impression> impressions, float seconds, Vec3i origin, FluidState& state) {
-    if (impressions.empty()) {
+void TemplateSplat::splat(std::span<const Use> uses, float seconds, Vec3i origin, FluidState& state) {
+    if (uses.empty()) {
         return;
     }
-    state.is_pinned = state.is_pinned ||
-                      std::ranges::any_of(impressions, [](const Impression& one) { return one.stamp->is_pressure_; });
+    state.is_pinned =
+        state.is_pinned || std::ranges::any_of(uses, [](const Use& one) { return one.stamp->is_pressure_; });
     HWY_DYNAMIC_DISPATCH(for_row_tasks)(state.layout.size, [&](Chunk rows) {
-        for (const Impression& impression : impressions) {
-            impression.stamp->press_rows(impression, seconds, origin, rows, state);
+        for (const Use& use : uses) {
+            use.stamp->splat_rows(use, seconds, origin, rows, state);
         }
     });
 }

@@ -8,7 +8,7 @@ namespace mote {
 
 /// A template where it stands in a grid, with its Gaussian edge. In 3D its picture is the same at every depth, and the
 /// edge is round.
-class Stamp {
+class TemplateSplat {
 public:
     enum class Scale : std::uint8_t { none, temperature, dye };
 
@@ -19,23 +19,23 @@ public:
         std::size_t start = 0;  ///< Where their values are.
     };
 
-    Stamp() = default;
+    TemplateSplat() = default;
     /// In its own space the template reaches from -1 to 1. The map may turn and scale it evenly.
-    Stamp(const FlowTemplate& pattern, const Affine& domain_from_template, Vec3i domain, int axes);
+    TemplateSplat(const FlowTemplate& pattern, const Affine& domain_from_template, Vec3i domain, int axes);
 
     /// One step's use of a stamp.
-    struct Impression {
-        const Stamp* stamp = nullptr;
+    struct Use {
+        const TemplateSplat* stamp = nullptr;
         float strength = 0;  ///< In cells a second squared.
         Scale scale = Scale::none;
     };
 
     /// Adds them to the state in order. `origin` is the cell of the domain at which it starts.
-    static void press(std::span<const Impression> impressions, float seconds, Vec3i origin, FluidState& state);
+    static void splat(std::span<const Use> uses, float seconds, Vec3i origin, FluidState& state);
 
 private:
     /// Within the state's rows from `rows.begin` up to `rows.end`, counted through all its layers.
-    void press_rows(const Impression& impression, float seconds, Vec3i origin, Chunk rows, FluidState& state) const;
+    void splat_rows(const Use& use, float seconds, Vec3i origin, Chunk rows, FluidState& state) const;
 
     bool is_pressure_ = true;
     float radius_ = 1;
@@ -44,7 +44,7 @@ private:
     std::array<Field, 3> values_;
 };
 
-constexpr std::array<std::string_view, 3> names_of(Stamp::Scale /*unused*/) {
+constexpr std::array<std::string_view, 3> names_of(TemplateSplat::Scale /*unused*/) {
     return {"none", "temperature", "dye"};
 }
 

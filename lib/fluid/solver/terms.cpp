@@ -14,13 +14,13 @@ HWY_INLINE Floats faded(Floats value, float kept) {
     return hn::IfThenElseZero(all(1e-9F) < hn::Abs(value), all(kept) * value);
 }
 
-void diffuse_field(const Layout& layout, int axis, float share, const Field& field, Field& result) {
+void diffuse_field(const Layout& layout, int axis, float fraction, const Field& field, Field& result) {
     for_vectors(layout, layout.extent(axis), [=, from = field.data(), to = result.data()](int index, Vec3i cell) {
         const Floats around =
             layout.axes == 2 ? sum_around<2>(from + index, layout.stride) : sum_around<3>(from + index, layout.stride);
         const Floats own = load(from + index);
         store(within(layout.extent(axis).x, cell,
-                     own + all(share) * (around - all(static_cast<float>(2 * layout.axes)) * own)),
+                     own + all(fraction) * (around - all(static_cast<float>(2 * layout.axes)) * own)),
               to + index);
     });
 }
@@ -138,10 +138,10 @@ Boxi find_occupied(const FluidState& state, float faint) {
     parallel_for(layers.size(), [&](std::size_t z) {
         const Chunk rows{0, z * layout.size.y, (z + 1) * layout.size.y};
         visit_rows(layout, layout.size, rows, [&](int index, Vec3i cell) {
-            const Floats most =
+            const Floats maximum =
                 greater(greater(load(state.density.data() + index), load(state.temperature.data() + index)),
                         state.fuel.empty() ? all(0) : load(state.fuel.data() + index));
-            if (const unsigned found = lane_bits(all(faint) < within(layout.size.x, cell, most)); found != 0) {
+            if (const unsigned found = lane_bits(all(faint) < within(layout.size.x, cell, maximum)); found != 0) {
                 layers[z].include(cell + Vec3i{std::countr_zero(found), 0, 0});
                 layers[z].include(cell + Vec3i{static_cast<int>(std::bit_width(found)) - 1, 0, 0});
             }
@@ -167,8 +167,8 @@ HWY_EXPORT(add_to_faces);
 HWY_EXPORT(find_imbalances);
 HWY_EXPORT(find_occupied);
 
-void diffuse(const Layout& layout, int axis, float share, const Field& field, Field& result) {
-    HWY_DYNAMIC_DISPATCH(diffuse_field)(layout, axis, share, field, result);
+void diffuse(const Layout& layout, int axis, float fraction, const Field& field, Field& result) {
+    HWY_DYNAMIC_DISPATCH(diffuse_field)(layout, axis, fraction, field, result);
 }
 
 void react(const FluidRules& rules, float seconds, FluidState& state) {
@@ -186,7 +186,7 @@ void accelerate(float seconds, FluidState& state) {
     }
 }
 
-void find_imbalance(const FluidState& state, Field& result) {
+void find_divergence_error(const FluidState& state, Field& result) {
     HWY_DYNAMIC_DISPATCH(find_imbalances)(state, result);
 }
 

@@ -6,7 +6,7 @@
 namespace mote {
 
 /// One explicit step, in which each point takes `share` of its difference from each neighbour.
-void diffuse(const Layout& layout, int axis, float share, const Field& field, Field& result);
+void diffuse(const Layout& layout, int axis, float fraction, const Field& field, Field& result);
 
 /// Burns, cools and dissipates. It starts `expansion`, with the swelling from what burnt, and clears the pins.
 void react(const FluidRules& rules, float seconds, FluidState& state);
@@ -18,7 +18,7 @@ void start_forces(const FluidRules& rules, FluidState& state, const std::array<F
 void accelerate(float seconds, FluidState& state);
 
 /// `expansion`, less the divergence.
-void find_imbalance(const FluidState& state, Field& result);
+void find_divergence_error(const FluidState& state, Field& result);
 
 /// `pressure` must have its ghosts filled.
 void subtract_gradient(FluidState& state);

@@ -3,9 +3,9 @@
 namespace mote {
 namespace {
 
-class CylinderInlet final : public PlacedInlet {
+class CylinderSource final : public PrimitiveSource {
     void declare_own(Parameters& parameters) override {
-        declare_place(parameters);
+        declare_placement(parameters);
         parameters.add("diameter", diameter_, {"Its width.", "m", at_least(0)});
         parameters.add("height", height_, {"Its height.", "m", at_least(0)});
     }
@@ -14,11 +14,11 @@ class CylinderInlet final : public PlacedInlet {
         return Vec3{diameter_.at(time), height_.at(time), diameter_.at(time)} / 2.F;
     }
 
-    std::vector<InletCell> find_cells(const CellSpace& space, double time,
-                                      const Surroundings& /*surroundings*/) const override {
+    std::vector<SourceCell> find_cells(const CellSpace& space, double time,
+                                       const SimulationContext& /*sim_context*/) const override {
         const Vec3 half = half_size(time);
-        return cells_of_form(space, model_from_form(time), half, [&](Vec3d place) {
-            return std::max(length(Vec3d{place.x, 0, place.z}) - half.x, std::abs(place.y) - half.y);
+        return cells_of_form(space, model_from_form(time), half, [&](Vec3d position) {
+            return std::max(length(Vec3d{position.x, 0, position.z}) - half.x, std::abs(position.y) - half.y);
         });
     }
 
@@ -28,8 +28,8 @@ class CylinderInlet final : public PlacedInlet {
 
 }  // namespace
 
-KindOf<Inlet> cylinder_inlet() {
-    return kind<Inlet, CylinderInlet>("cylinder", "An upright cylinder.");
+TypeEntry<FluidSource> cylinder_source() {
+    return type_entry<FluidSource, CylinderSource>("cylinder", "An upright cylinder.");
 }
 
 }  // namespace mote

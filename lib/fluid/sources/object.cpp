@@ -4,7 +4,7 @@
 namespace mote {
 namespace {
 
-class ObjectInlet final : public Inlet {
+class ObjectSource final : public FluidSource {
     void declare_own(Parameters& parameters) override {
         parameters.add("object", object_, About{"Which of the scene's `objects`."}.needed());
         parameters.add("thickness", thickness_, About{"Of that layer.", "m", at_least(0)}.otherwise("2 cells"));
@@ -14,13 +14,13 @@ class ObjectInlet final : public Inlet {
         references.push_back({Reference::To::object, object_});
     }
 
-    std::vector<InletCell> find_cells(const CellSpace& space, double /*time*/,
-                                      const Surroundings& surroundings) const override {
-        const SolidState& solid = surroundings.solid(object_.text);
+    std::vector<SourceCell> find_cells(const CellSpace& space, double /*time*/,
+                                       const SimulationContext& sim_context) const override {
+        const Collider& solid = sim_context.solid(object_.text);
         const Affine world_from_cell = space.world_from_cell();
         const double cell_size = world_from_cell.mean_scale();
         const double reach = thickness_.value_or(2 * cell_size) + cell_size / 2;
-        std::vector<InletCell> cells;
+        std::vector<SourceCell> cells;
         for_each_near(solid, space, {{}, space.domain - Vec3i::all(1)}, reach, [&](Vec3i cell, double distance) {
             cells.push_back({cell, static_cast<float>(std::min((reach - distance) / cell_size, 1.0)),
                              solid.velocity_at(world_from_cell.point(CellSpace::center_of(cell)), reach).as<float>()});
@@ -29,11 +29,11 @@ class ObjectInlet final : public Inlet {
     }
 
     std::optional<RigidMotion> motion(const CellSpace& space, double /*time*/,
-                                      const Surroundings& surroundings) const override {
-        const SolidState& solid = surroundings.solid(object_.text);
+                                      const SimulationContext& sim_context) const override {
+        const Collider& solid = sim_context.solid(object_.text);
         const Boxd bounds = solid.geometry().bounds();
         const Vec3d layer = Vec3d::all(thickness_.value_or(2 * space.world_from_cell().mean_scale()) / solid.scale());
-        return motion_in_world(space, surroundings, solid.transform(), {bounds.low - layer, bounds.high + layer},
+        return motion_in_world(space, sim_context, solid.transform(), {bounds.low - layer, bounds.high + layer},
                                solid.is_deforming());
     }
 
@@ -43,8 +43,8 @@ class ObjectInlet final : public Inlet {
 
 }  // namespace
 
-KindOf<Inlet> object_inlet() {
-    return kind<Inlet, ObjectInlet>("object", "A mesh or other solid: its inside, and a layer around it.");
+TypeEntry<FluidSource> object_source() {
+    return type_entry<FluidSource, ObjectSource>("object", "A mesh or other solid: its inside, and a layer around it.");
 }
 
 }  // namespace mote

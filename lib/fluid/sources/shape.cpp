@@ -6,7 +6,7 @@
 namespace mote {
 namespace {
 
-class ShapeInlet final : public Inlet {
+class ShapeSource final : public FluidSource {
     void declare_own(Parameters& parameters) override {
         parameters.add("shape", shape_, About{"Which of the scene's `shapes`."}.needed());
         parameters.add("own_color", own_color_, {"Dyes the smoke with their colours."});
@@ -17,26 +17,26 @@ class ShapeInlet final : public Inlet {
     }
     bool brings_color() const override { return own_color_; }
 
-    std::vector<InletCell> find_cells(const CellSpace& space, double /*time*/,
-                                      const Surroundings& surroundings) const override {
-        const ShapeState& shape = surroundings.shape(shape_.text);
+    std::vector<SourceCell> find_cells(const CellSpace& space, double /*time*/,
+                                       const SimulationContext& sim_context) const override {
+        const ShapeState& shape = sim_context.shape(shape_.text);
         const AttributeView<float> alphas(shape.shape(), attribute::alpha);
         const AttributeView<Vec3> colors(shape.shape(), attribute::color);
         const Affine cell_from_world = space.world_from_cell().inverse();
-        std::vector<InletCell> cells;
+        std::vector<SourceCell> cells;
         for (std::size_t voxel = 0; voxel < shape.cells().size(); ++voxel) {
             if (!shape.is_erased(voxel)) {
-                const Vec3 place = shape.cells()[voxel].as<float>();
+                const Vec3 position = shape.cells()[voxel].as<float>();
                 const Affine& world_from_index = shape.now().world_from_index[shape.frame_of(voxel)];
-                const Vec3 velocity = shape.now().velocity_from_index[shape.frame_of(voxel)].point(place);
-                const Vec3 before = shape.before().velocity_from_index[shape.frame_of(voxel)].point(place);
+                const Vec3 velocity = shape.now().velocity_from_index[shape.frame_of(voxel)].point(position);
+                const Vec3 before = shape.before().velocity_from_index[shape.frame_of(voxel)].point(position);
                 // A clip may jump where it loops, so the calmer of the last step and the next counts.
-                const InletCell values{{},
-                                       saturate(alphas[voxel]),
-                                       velocity,
-                                       own_color_ ? colors[voxel] : Vec3::all(1),
-                                       dot(before, before) < dot(velocity, velocity) ? before : velocity};
-                add_ball(space, cell_from_world, world_from_index.point(place),
+                const SourceCell values{{},
+                                        saturate(alphas[voxel]),
+                                        velocity,
+                                        own_color_ ? colors[voxel] : Vec3::all(1),
+                                        dot(before, before) < dot(velocity, velocity) ? before : velocity};
+                add_ball(space, cell_from_world, world_from_index.point(position),
                          static_cast<float>(0.7 * length(world_from_index.x)), values, cells);
             }
         }
@@ -45,13 +45,13 @@ class ShapeInlet final : public Inlet {
     }
 
     std::optional<RigidMotion> motion(const CellSpace& space, double /*time*/,
-                                      const Surroundings& surroundings) const override {
-        const PlacedShape& placed = surroundings.world().shapes.at(shape_.text);
+                                      const SimulationContext& sim_context) const override {
+        const PlacedShape& placed = sim_context.world().shapes.at(shape_.text);
         const Boxi& cells = placed.shape->voxels.bounds();
         const Boxd bounds = placed.shape->model_from_index.bounds(
             {cells.low.as<double>() - Vec3d::all(0.5), cells.high.as<double>() + Vec3d::all(0.5)});
-        return motion_in_world(space, surroundings, placed.transform, cells.empty() ? Boxd{} : bounds,
-                               placed.performance.is_animated() || placed.rebake.has_value());
+        return motion_in_world(space, sim_context, placed.transform, cells.empty() ? Boxd{} : bounds,
+                               placed.playback.is_animated() || placed.rebake.has_value());
     }
 
     Name shape_;
@@ -60,8 +60,8 @@ class ShapeInlet final : public Inlet {
 
 }  // namespace
 
-KindOf<Inlet> shape_inlet() {
-    return kind<Inlet, ShapeInlet>("shape", "A shape's voxels, as they move, by their `alpha`.");
+TypeEntry<FluidSource> shape_source() {
+    return type_entry<FluidSource, ShapeSource>("shape", "A shape's voxels, as they move, by their `alpha`.");
 }
 
 }  // namespace mote

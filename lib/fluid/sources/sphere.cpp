@@ -3,19 +3,19 @@
 namespace mote {
 namespace {
 
-class SphereInlet final : public PlacedInlet {
+class SphereSource final : public PrimitiveSource {
     void declare_own(Parameters& parameters) override {
-        declare_place(parameters);
+        declare_placement(parameters);
         parameters.add("diameter", diameter_, {"Its width.", "m", at_least(0)});
     }
 
     Vec3 half_size(double time) const override { return Vec3::all(diameter_.at(time) / 2); }
 
-    std::vector<InletCell> find_cells(const CellSpace& space, double time,
-                                      const Surroundings& /*surroundings*/) const override {
+    std::vector<SourceCell> find_cells(const CellSpace& space, double time,
+                                       const SimulationContext& /*sim_context*/) const override {
         const float radius = diameter_.at(time) / 2;
         return cells_of_form(space, model_from_form(time), Vec3::all(radius),
-                             [&](Vec3d place) { return length(place) - radius; });
+                             [&](Vec3d position) { return length(position) - radius; });
     }
 
     Keyed<float> diameter_{0.4F};
@@ -23,8 +23,8 @@ class SphereInlet final : public PlacedInlet {
 
 }  // namespace
 
-KindOf<Inlet> sphere_inlet() {
-    return kind<Inlet, SphereInlet>("sphere", "A ball.");
+TypeEntry<FluidSource> sphere_source() {
+    return type_entry<FluidSource, SphereSource>("sphere", "A ball.");
 }
 
 }  // namespace mote

@@ -5,7 +5,7 @@
 namespace mote {
 namespace {
 
-class SystemInlet final : public Inlet {
+class SystemSource final : public FluidSource {
     void declare_own(Parameters& parameters) override {
         parameters.add("system", system_, About{"Which of the scene's `systems`."}.needed());
         parameters.add("radius", radius_, About{"Of each.", "m", at_least(0)}.otherwise("one cell is filled"));
@@ -18,7 +18,7 @@ class SystemInlet final : public Inlet {
     bool brings_color() const override { return own_color_; }
 
     std::optional<RigidMotion> motion(const CellSpace& /*space*/, double /*time*/,
-                                      const Surroundings& /*surroundings*/) const override {
+                                      const SimulationContext& /*sim_context*/) const override {
         return std::nullopt;
     }
 
@@ -37,14 +37,14 @@ class SystemInlet final : public Inlet {
         return part;
     }
 
-    std::vector<InletCell> find_cells(const CellSpace& space, double /*time*/,
-                                      const Surroundings& surroundings) const override {
+    std::vector<SourceCell> find_cells(const CellSpace& space, double /*time*/,
+                                       const SimulationContext& sim_context) const override {
         constexpr double longest_unclipped = 64;
-        constexpr double most_stops = 8192;
+        constexpr double max_stops = 8192;
         const Affine cell_from_world = space.world_from_cell().inverse();
-        std::vector<InletCell> cells;
-        for (const Trace& path : surroundings.earlier_activity(system_.text).paths) {
-            const InletCell values{{}, saturate(path.alpha), path.velocity, own_color_ ? path.color : Vec3::all(1)};
+        std::vector<SourceCell> cells;
+        for (const Trace& path : sim_context.earlier_events(system_.text).paths) {
+            const SourceCell values{{}, saturate(path.alpha), path.velocity, own_color_ ? path.color : Vec3::all(1)};
             // A particle's whole way is covered, so that a fast one leaves no gaps.
             Vec3 to = path.to;
             Vec3 from = path.from;
@@ -56,8 +56,8 @@ class SystemInlet final : public Inlet {
                 to = mix(path.to.as<double>(), path.from.as<double>(), first).as<float>();
                 from = mix(path.to.as<double>(), path.from.as<double>(), last).as<float>();
             }
-            const double way = length(cell_from_world.vector(to - from));
-            const int stops = 1 + static_cast<int>(way < most_stops ? way : most_stops);
+            const double direction = length(cell_from_world.vector(to - from));
+            const int stops = 1 + static_cast<int>(direction < max_stops ? direction : max_stops);
             for (int stop = 0; stop < stops; ++stop) {
                 add_ball(space, cell_from_world, mix(to, from, static_cast<float>(stop) / static_cast<float>(stops)),
                          radius_, values, cells);
@@ -74,9 +74,9 @@ class SystemInlet final : public Inlet {
 
 }  // namespace
 
-KindOf<Inlet> system_inlet() {
-    return kind<Inlet, SystemInlet>("system",
-                                    "The paths of a system's particles since the fluid's last step, by their alpha.");
+TypeEntry<FluidSource> system_source() {
+    return type_entry<FluidSource, SystemSource>(
+        "system", "The paths of a system's particles since the fluid's last step, by their alpha.");
 }
 
 }  // namespace mote

@@ -12,8 +12,8 @@ class DustVolume final : public Volume, FlowRules {
 
     std::vector<Vec3> outline(const World& world, double time) const override {
         const Affine world_from_vehicle = world.transform_of(settings_.vehicle.text).world_from_model(time);
-        return {world_from_vehicle.point(2.F * settings_.wheels.place(0)),
-                world_from_vehicle.point(2.F * settings_.wheels.place(3) + Vec3{0, 3, 0})};
+        return {world_from_vehicle.point(2.F * settings_.wheels.position_of(0)),
+                world_from_vehicle.point(2.F * settings_.wheels.position_of(3) + Vec3{0, 3, 0})};
     }
 
     std::unique_ptr<Flow> start(const Step& step, RandomKey /*key*/) const override {
@@ -25,10 +25,11 @@ class DustVolume final : public Volume, FlowRules {
 
 }  // namespace
 
-KindOf<Volume> dust_volume() {
-    return kind<Volume, DustVolume>("dust",
-                                    "Dust from a vehicle's wheels, in voxels that bleed into their neighbours. It has "
-                                    "no bounds, and its ground is y = 0.");
+TypeEntry<Volume> dust_volume() {
+    return type_entry<Volume, DustVolume>(
+        "dust",
+        "Dust from a vehicle's wheels, in voxels that bleed into their neighbours. It has "
+        "no bounds, and its ground is y = 0.");
 }
 
 }  // namespace mote

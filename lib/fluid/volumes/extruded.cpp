@@ -17,12 +17,12 @@ private:
     }
 
     void check(const Json& json) override {
-        constexpr int most_to_export = 1024;
+        constexpr int max_to_export = 1024;
         settings.size.z = settings.size.x;
         FluidVolume::check(json);
-        if (exports_ && settings.resolution > most_to_export) {
+        if (exports_ && settings.resolution > max_to_export) {
             json.at("resolution")
-                .place.fail(R"(above {} its 3D grids are too large; set "export" to false)", most_to_export);
+                .location.fail(R"(above {} its 3D grids are too large; set "export" to false)", max_to_export);
         }
     }
 
@@ -35,10 +35,10 @@ private:
     }
 
     VolumeVoxels voxels_at(const VolumeMoment& moment) const override {
-        constexpr int most_lit_across = 96;
+        constexpr int max_lit_across = 96;
         const std::shared_ptr<const Extrusion> extrusion = extrusion_at(moment);
         const VoxelShape coarse =
-            extrusion->voxels(std::max((settings.resolution + most_lit_across - 1) / most_lit_across, 2));
+            extrusion->voxels(std::max((settings.resolution + max_lit_across - 1) / max_lit_across, 2));
         // With a rim, since thin wisps slip between its voxels.
         const VoxelSet wider = coarse.voxels.dilated(2);
         return {std::make_shared<VoxelShape>(coarse.rearranged(wider, matching_voxels(wider, coarse.voxels))),
@@ -61,8 +61,8 @@ private:
 
 }  // namespace
 
-KindOf<Volume> extruded_volume() {
-    return kind<Volume, ExtrudedFluid>(
+TypeEntry<Volume> extruded_volume() {
+    return type_entry<Volume, ExtrudedFluid>(
         "extruded", "A fluid solved in a few upright slices, and swept about its axis. Its depth is its width.");
 }
 

@@ -3,12 +3,12 @@
 namespace mote {
 namespace {
 
-class SolidFluid final : public FluidVolume {};
+class Fluid3d final : public FluidVolume {};
 
 }  // namespace
 
-KindOf<Volume> fluid_volume() {
-    return kind<Volume, SolidFluid>("fluid", "Smoke and fire, solved in 3D.");
+TypeEntry<Volume> fluid_volume() {
+    return type_entry<Volume, Fluid3d>("fluid", "Smoke and fire, solved in 3D.");
 }
 
 }  // namespace mote

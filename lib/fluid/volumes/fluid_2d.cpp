@@ -3,9 +3,9 @@
 namespace mote {
 namespace {
 
-class FlatFluid final : public FluidVolume {
+class Fluid2d final : public FluidVolume {
 public:
-    FlatFluid() {
+    Fluid2d() {
         settings.axes = 2;
         settings.size.z = 0.1F;
     }
@@ -13,8 +13,8 @@ public:
 
 }  // namespace
 
-KindOf<Volume> fluid_2d_volume() {
-    return kind<Volume, FlatFluid>(
+TypeEntry<Volume> fluid_2d_volume() {
+    return type_entry<Volume, Fluid2d>(
         "fluid_2d", "A fluid solved in the plane z = 0. It is drawn as deep as its `size`, up to 16 cells.");
 }
 

@@ -5,11 +5,12 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-void add_attraction(const ForceInput& input, Vec3 center, float strength, float softening, Pull& pull) {
+void add_attraction(const ForceInput& input, Vec3 center, float strength, float softening,
+                    ForceAccumulator& accumulator) {
     for (std::size_t slot = 0; slot < input.count; slot += lanes) {
         const Floats3 toward = all(center) - position_at(input, slot);
         const Floats inverse = inverse_length(dot(toward, toward) + all(softening * softening));
-        accumulate((all(strength) * inverse * inverse * inverse) * toward, pull.acceleration, slot);
+        accumulate((all(strength) * inverse * inverse * inverse) * toward, accumulator.acceleration, slot);
     }
 }
 
@@ -32,9 +33,9 @@ class Attractor final : public Force {
                         "m", at_least(0)});
     }
 
-    void add_to(const ForceInput& input, Pull& pull) const override {
+    void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
         HWY_DYNAMIC_DISPATCH(add_attraction)(input, position_.at(input.time), strength_.at(input.time), softening_,
-                                             pull);
+                                             accumulator);
     }
 
     Keyed<Vec3> position_;
@@ -44,8 +45,8 @@ class Attractor final : public Force {
 
 }  // namespace
 
-KindOf<Force> attractor_force() {
-    return kind<Force, Attractor>("attractor", "Gravity toward a point, by the inverse square of the distance.");
+TypeEntry<Force> attractor_force() {
+    return type_entry<Force, Attractor>("attractor", "Gravity toward a point, by the inverse square of the distance.");
 }
 
 }  // namespace mote

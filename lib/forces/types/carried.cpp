@@ -27,15 +27,15 @@ class CarriedForce final : public Force {
     bool carries() const override { return std::ranges::any_of(forces_, &Force::carries); }
 
     bool reads_system() const override { return std::ranges::any_of(forces_, &Force::reads_system); }
-    bool has_own_place() const override { return true; }
+    bool has_own_frame() const override { return true; }
 
-    void add_to(const ForceInput& input, Pull& pull) const override {
-        for (const Trace& carrier : input.surroundings->earlier_activity(system_.text).paths) {
-            const Vec3 place = carrier.to + static_cast<float>(input.time - carrier.end) * carrier.velocity;
+    void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
+        for (const Trace& carrier : input.sim_context->earlier_events(system_.text).paths) {
+            const Vec3 position = carrier.to + static_cast<float>(input.time - carrier.end) * carrier.velocity;
             const float weight = weight_ == Weight::mass ? carrier.mass : weight_ == Weight::alpha ? carrier.alpha : 1;
             for (std::size_t index = 0; carrier.survives && index < forces_.size(); ++index) {
-                forces_[index]->apply_in({Affine::translation(place.as<double>()), carrier.velocity, weight}, input,
-                                         pull);
+                forces_[index]->apply_in({Affine::translation(position.as<double>()), carrier.velocity, weight}, input,
+                                         accumulator);
             }
         }
     }
@@ -47,8 +47,8 @@ class CarriedForce final : public Force {
 
 }  // namespace
 
-KindOf<Force> carried_force() {
-    return kind<Force, CarriedForce>(
+TypeEntry<Force> carried_force() {
+    return type_entry<Force, CarriedForce>(
         "carried", "A force from each particle of a system. Its cost is the product of the two systems' sizes.");
 }
 

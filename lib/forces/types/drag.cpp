@@ -8,8 +8,8 @@ class Drag final : public Force {
         parameters.add("rate", rate_, {"dv/dt = -rate v; it is stable however large.", "1/s", at_least(0)});
     }
 
-    void add_to(const ForceInput& input, Pull& pull) const override {
-        add_uniform({}, rate_.at(input.time), input.count, pull);
+    void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
+        add_uniform({}, rate_.at(input.time), input.count, accumulator);
     }
 
     Keyed<float> rate_{1};
@@ -17,8 +17,8 @@ class Drag final : public Force {
 
 }  // namespace
 
-KindOf<Force> drag_force() {
-    return kind<Force, Drag>("drag", "Slows particles in proportion to their speed.");
+TypeEntry<Force> drag_force() {
+    return type_entry<Force, Drag>("drag", "Slows particles in proportion to their speed.");
 }
 
 }  // namespace mote

@@ -17,15 +17,15 @@ class FlowForce final : public Force {
     void list_own_references(References& references) const override {
         references.push_back({Reference::To::volume, volume_});
     }
-    bool has_own_place() const override { return true; }
+    bool has_own_frame() const override { return true; }
     bool carries() const override { return !rate_; }
 
-    void add_to(const ForceInput& input, Pull& pull) const override {
+    void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
         thread_local Column3 velocity(particles_per_chunk);
         thread_local Column<float> inside(particles_per_chunk);
-        input.surroundings->flow(volume_.text).sample(*input.position, input.first, input.count, velocity, inside);
+        input.sim_context->flow(volume_.text).sample(*input.position, input.first, input.count, velocity, inside);
         add_medium(velocity, inside, strength_.at(input.time),
-                   rate_ ? std::optional(rate_->at(input.time)) : std::nullopt, input.count, pull);
+                   rate_ ? std::optional(rate_->at(input.time)) : std::nullopt, input.count, accumulator);
     }
 
     Name volume_;
@@ -35,8 +35,8 @@ class FlowForce final : public Force {
 
 }  // namespace
 
-KindOf<Force> flow_force() {
-    return kind<Force, FlowForce>("flow", "The velocity of a fluid, within the part of it that is solved.");
+TypeEntry<Force> flow_force() {
+    return type_entry<Force, FlowForce>("flow", "The velocity of a fluid, within the part of it that is solved.");
 }
 
 }  // namespace mote

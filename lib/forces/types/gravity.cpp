@@ -8,8 +8,8 @@ class Gravity final : public Force {
         parameters.add("acceleration", acceleration_, {"The same for every particle.", "m/s²"});
     }
 
-    void add_to(const ForceInput& input, Pull& pull) const override {
-        add_uniform(acceleration_.at(input.time), 0, input.count, pull);
+    void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
+        add_uniform(acceleration_.at(input.time), 0, input.count, accumulator);
     }
 
     Keyed<Vec3> acceleration_{Vec3{0, -9.81F, 0}};
@@ -17,8 +17,8 @@ class Gravity final : public Force {
 
 }  // namespace
 
-KindOf<Force> gravity_force() {
-    return kind<Force, Gravity>("gravity", "A steady acceleration.");
+TypeEntry<Force> gravity_force() {
+    return type_entry<Force, Gravity>("gravity", "A steady acceleration.");
 }
 
 }  // namespace mote

@@ -5,11 +5,11 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-void add_lorentz(const ForceInput& input, Vec3 electric, Vec3 magnetic, Pull& pull) {
+void add_lorentz(const ForceInput& input, Vec3 electric, Vec3 magnetic, ForceAccumulator& accumulator) {
     for (std::size_t slot = 0; slot < input.count; slot += lanes) {
         const Floats ratio = load(input.charge + slot) / load(input.mass + slot);
-        accumulate(ratio * all(electric), pull.acceleration, slot);
-        accumulate(ratio * all(-magnetic), pull.spin, slot);
+        accumulate(ratio * all(electric), accumulator.acceleration, slot);
+        accumulate(ratio * all(-magnetic), accumulator.spin, slot);
     }
 }
 
@@ -29,9 +29,9 @@ class Lorentz final : public Force {
         parameters.add("electric", electric_, {"E.", "V/m"});
     }
 
-    void add_to(const ForceInput& input, Pull& pull) const override {
-        pull.use_spin();
-        HWY_DYNAMIC_DISPATCH(add_lorentz)(input, electric_.at(input.time), magnetic_.at(input.time), pull);
+    void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
+        accumulator.use_spin();
+        HWY_DYNAMIC_DISPATCH(add_lorentz)(input, electric_.at(input.time), magnetic_.at(input.time), accumulator);
     }
 
     Keyed<Vec3> magnetic_{Vec3{0, 1, 0}};
@@ -40,8 +40,8 @@ class Lorentz final : public Force {
 
 }  // namespace
 
-KindOf<Force> lorentz_force() {
-    return kind<Force, Lorentz>("lorentz", "The force q (E + v × B) on particles with a `charge`.");
+TypeEntry<Force> lorentz_force() {
+    return type_entry<Force, Lorentz>("lorentz", "The force q (E + v × B) on particles with a `charge`.");
 }
 
 }  // namespace mote

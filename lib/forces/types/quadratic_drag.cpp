@@ -6,16 +6,17 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-void add_quadratic_drag(const ForceInput& input, float factor, Vec3 fluid, Pull& pull) {
+void add_quadratic_drag(const ForceInput& input, float factor, Vec3 fluid, ForceAccumulator& accumulator) {
     for (std::size_t slot = 0; slot < input.count; slot += lanes) {
         const Floats radius = load(input.radius + slot);
         const Floats per_metre = all(factor) * radius * radius / load(input.mass + slot);
         const Floats3 relative = velocity_at(input, slot) - all(fluid);
         // The rate at the old speed would overshoot when stiff. This is the rate at the speed that backward Euler
         // reaches under this drag and the pull so far, which at the terminal velocity is the same.
-        const Floats3 pushed = relative + all(input.duration) * load(pull.acceleration, slot);
+        const Floats3 pushed = relative + all(input.duration) * load(accumulator.acceleration, slot);
         const Floats drive = per_metre * hn::Sqrt(dot(pushed, pushed));
-        add_drag(drive / (all(0.5F) + hn::Sqrt(all(0.25F) + all(input.duration) * drive)), all(fluid), pull, slot);
+        add_drag(drive / (all(0.5F) + hn::Sqrt(all(0.25F) + all(input.duration) * drive)), all(fluid), accumulator,
+                 slot);
     }
 }
 
@@ -38,9 +39,9 @@ class QuadraticDrag final : public Force {
 
     bool comes_last() const override { return true; }
 
-    void add_to(const ForceInput& input, Pull& pull) const override {
+    void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
         HWY_DYNAMIC_DISPATCH(add_quadratic_drag)(input, pi / 2 * density_.at(input.time) * coefficient_.at(input.time),
-                                                 velocity_.at(input.time), pull);
+                                                 velocity_.at(input.time), accumulator);
     }
 
     Keyed<float> density_{1.2F};
@@ -50,9 +51,9 @@ class QuadraticDrag final : public Force {
 
 }  // namespace
 
-KindOf<Force> quadratic_drag_force() {
-    return kind<Force, QuadraticDrag>("quadratic_drag",
-                                      "Drag on a fast sphere: a force of ρ c π r² v² / 2, with the radius at birth.");
+TypeEntry<Force> quadratic_drag_force() {
+    return type_entry<Force, QuadraticDrag>(
+        "quadratic_drag", "Drag on a fast sphere: a force of ρ c π r² v² / 2, with the radius at birth.");
 }
 
 }  // namespace mote

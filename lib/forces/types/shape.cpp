@@ -34,14 +34,14 @@ void find_touches(const ForceInput& input, const ShapeState& shape, Touches& tou
     std::array<std::array<std::int32_t, lanes>, 3> cells{};
     std::size_t count = 0;
     for (std::size_t first = 0; first < input.count; first += lanes) {
-        const Floats3 place = position_at(input, first);
+        const Floats3 position = position_at(input, first);
         const Mask is_near =
             hn::And(hn::FirstN(FloatTag(), input.count - first),
-                    hn::And(all_at_most(all(bounds.low), place), all_at_most(place, all(bounds.high))));
+                    hn::And(all_at_most(all(bounds.low), position), all_at_most(position, all(bounds.high))));
         if (hn::AllFalse(FloatTag(), is_near)) {
             continue;
         }
-        const Floats3 index = greater(lesser(map_point(rigid, place), farthest), all(Vec3{}) - farthest);
+        const Floats3 index = greater(lesser(map_point(rigid, position), farthest), all(Vec3{}) - farthest);
         const Floats3 cell = floor(index + all(Vec3::all(0.5F)));
         hn::StoreU(hn::ConvertTo(IntTag(), cell.x), IntTag(), cells[0].data());
         hn::StoreU(hn::ConvertTo(IntTag(), cell.y), IntTag(), cells[1].data());
@@ -66,7 +66,8 @@ HWY_INLINE void add_at(Floats value, const std::int32_t* slots, std::size_t coun
 }
 
 /// Accelerates the particles that are in a shape's voxels along its normals, and drags them toward its velocity.
-void add_shape_push(const ForceInput& input, const ShapeState& shape, float strength, float rate, Pull& pull) {
+void add_shape_push(const ForceInput& input, const ShapeState& shape, float strength, float rate,
+                    ForceAccumulator& accumulator) {
     thread_local Touches touches;
     find_touches(input, shape, touches);
     if (touches.count == 0) {
@@ -91,10 +92,10 @@ void add_shape_push(const ForceInput& input, const ShapeState& shape, float stre
         const Floats3 velocity = map_point(map_of(velocity_from_index, rigid[1], frames), load(touches.cell, touch));
         const Floats3 push = all(strength) * normal + all(rate) * velocity;
         const std::size_t count = std::min(lanes, touches.count - touch);
-        add_at(push.x, &touches.slot[touch], count, pull.acceleration.x);
-        add_at(push.y, &touches.slot[touch], count, pull.acceleration.y);
-        add_at(push.z, &touches.slot[touch], count, pull.acceleration.z);
-        add_at(all(rate), &touches.slot[touch], count, pull.damping);
+        add_at(push.x, &touches.slot[touch], count, accumulator.acceleration.x);
+        add_at(push.y, &touches.slot[touch], count, accumulator.acceleration.y);
+        add_at(push.z, &touches.slot[touch], count, accumulator.acceleration.z);
+        add_at(all(rate), &touches.slot[touch], count, accumulator.damping);
     }
 }
 
@@ -120,11 +121,11 @@ class ShapePush final : public Force {
         references.push_back({Reference::To::shape, shape_});
     }
 
-    bool has_own_place() const override { return true; }
+    bool has_own_frame() const override { return true; }
 
-    void add_to(const ForceInput& input, Pull& pull) const override {
-        HWY_DYNAMIC_DISPATCH(add_shape_push)(input, input.surroundings->shape(shape_.text), strength_.at(input.time),
-                                             rate_.at(input.time), pull);
+    void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
+        HWY_DYNAMIC_DISPATCH(add_shape_push)(input, input.sim_context->shape(shape_.text), strength_.at(input.time),
+                                             rate_.at(input.time), accumulator);
     }
 
     Name shape_;
@@ -134,8 +135,8 @@ class ShapePush final : public Force {
 
 }  // namespace
 
-KindOf<Force> shape_force() {
-    return kind<Force, ShapePush>(
+TypeEntry<Force> shape_force() {
+    return type_entry<Force, ShapePush>(
         "shape",
         "Pushes particles out of a shape's voxels, and sweeps them along. Give each of two systems the other's shape.");
 }

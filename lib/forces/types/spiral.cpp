@@ -16,7 +16,7 @@ HWY_INLINE Floats symmetric_from(Bits bits) {
 }
 
 void add_spiral(const ForceInput& input, Vec3 axis, Vec3 axis_spread, float rate, float rate_spread, std::uint32_t seed,
-                Pull& pull) {
+                ForceAccumulator& accumulator) {
     for (std::size_t slot = 0; slot < input.count; slot += lanes) {
         const Bits first = scramble(hn::Xor(hn::LoadU(BitsTag(), input.id + slot), hn::Set(BitsTag(), seed)));
         const Bits second = scramble(hn::Not(first));
@@ -24,7 +24,7 @@ void add_spiral(const ForceInput& input, Vec3 axis, Vec3 axis_spread, float rate
                                                      all(axis_spread.y) * symmetric_from<16>(first),
                                                      all(axis_spread.z) * symmetric_from<0>(second)};
         const Floats own_rate = all(rate) + all(rate_spread) * symmetric_from<16>(second);
-        accumulate((own_rate * inverse_length(dot(own_axis, own_axis))) * own_axis, pull.spin, slot);
+        accumulate((own_rate * inverse_length(dot(own_axis, own_axis))) * own_axis, accumulator.spin, slot);
     }
 }
 
@@ -44,30 +44,30 @@ class Spiral final : public Force {
         parameters.add("rate", rate_, {"Turn of the velocity.", "degrees/s", between(-1e6, 1e6)});
     }
 
-    void add_to(const ForceInput& input, Pull& pull) const override {
+    void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
         const double time = input.time;
-        pull.use_spin();
+        accumulator.use_spin();
         ForceInput by_serial = input;
-        if (input.census != nullptr && !input.census->are_serials_ids()) {
+        if (input.ids != nullptr && !input.ids->are_serials_ids()) {
             thread_local Column<std::uint32_t> serials;
             serials.resize(input.count);
             std::transform(input.id, input.id + input.count, serials.begin(),
-                           [&](std::uint32_t id) { return static_cast<std::uint32_t>(input.census->serial_of(id)); });
+                           [&](std::uint32_t id) { return static_cast<std::uint32_t>(input.ids->serial_of(id)); });
             by_serial.id = serials.data();
         }
         HWY_DYNAMIC_DISPATCH(add_spiral)(
             by_serial, axis_.mean.at(time), axis_.spread.at(time), radians_per_degree * rate_.mean.at(time),
-            radians_per_degree * rate_.spread.at(time), Random(input.key.child("spiral"), 0).bits(), pull);
+            radians_per_degree * rate_.spread.at(time), Random(input.key.child("spiral"), 0).bits(), accumulator);
     }
 
-    Scattered<Vec3> axis_{Vec3{0, 1, 0}};
-    Scattered<float> rate_{180};
+    RandomRange<Vec3> axis_{Vec3{0, 1, 0}};
+    RandomRange<float> rate_{180};
 };
 
 }  // namespace
 
-KindOf<Force> spiral_force() {
-    return kind<Force, Spiral>(
+TypeEntry<Force> spiral_force() {
+    return type_entry<Force, Spiral>(
         "spiral", "Turns each particle's velocity, so that each flies on a helix of its own, like snow or sparks.");
 }
 

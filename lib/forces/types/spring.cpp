@@ -5,13 +5,14 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-void add_spring(const ForceInput& input, Vec3 anchor, float stiffness, float rest_length, float damping, Pull& pull) {
+void add_spring(const ForceInput& input, Vec3 anchor, float stiffness, float rest_length, float damping,
+                ForceAccumulator& accumulator) {
     for (std::size_t slot = 0; slot < input.count; slot += lanes) {
         const Floats3 toward = all(anchor) - position_at(input, slot);
         const Floats stretch = all(1) - all(rest_length) * inverse_length(dot(toward, toward));
         const Floats mass = load(input.mass + slot);
-        accumulate((all(stiffness) * stretch / mass) * toward, pull.acceleration, slot);
-        add_drag(all(damping) / mass, all(Vec3{}), pull, slot);
+        accumulate((all(stiffness) * stretch / mass) * toward, accumulator.acceleration, slot);
+        add_drag(all(damping) / mass, all(Vec3{}), accumulator, slot);
     }
 }
 
@@ -34,9 +35,9 @@ class Spring final : public Force {
         parameters.add("damping", damping_, {"Force against each unit of speed.", "N s/m", at_least(0)});
     }
 
-    void add_to(const ForceInput& input, Pull& pull) const override {
+    void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
         HWY_DYNAMIC_DISPATCH(add_spring)(input, position_.at(input.time), stiffness_.at(input.time),
-                                         length_.at(input.time), damping_.at(input.time), pull);
+                                         length_.at(input.time), damping_.at(input.time), accumulator);
     }
 
     Keyed<Vec3> position_;
@@ -47,8 +48,8 @@ class Spring final : public Force {
 
 }  // namespace
 
-KindOf<Force> spring_force() {
-    return kind<Force, Spring>("spring", "Ties each particle to a point by Hooke's law.");
+TypeEntry<Force> spring_force() {
+    return type_entry<Force, Spring>("spring", "Ties each particle to a point by Hooke's law.");
 }
 
 }  // namespace mote

@@ -6,9 +6,9 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-void add_stokes_drag(const ForceInput& input, float factor, Vec3 fluid, Pull& pull) {
+void add_stokes_drag(const ForceInput& input, float factor, Vec3 fluid, ForceAccumulator& accumulator) {
     for (std::size_t slot = 0; slot < input.count; slot += lanes) {
-        add_drag(all(factor) * load(input.radius + slot) / load(input.mass + slot), all(fluid), pull, slot);
+        add_drag(all(factor) * load(input.radius + slot) / load(input.mass + slot), all(fluid), accumulator, slot);
     }
 }
 
@@ -28,9 +28,9 @@ class StokesDrag final : public Force {
         parameters.add("velocity", velocity_, {"The fluid's velocity.", "m/s"});
     }
 
-    void add_to(const ForceInput& input, Pull& pull) const override {
+    void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
         HWY_DYNAMIC_DISPATCH(add_stokes_drag)(input, 6 * pi * viscosity_.at(input.time), velocity_.at(input.time),
-                                              pull);
+                                              accumulator);
     }
 
     Keyed<float> viscosity_{1.8e-5F};
@@ -39,9 +39,9 @@ class StokesDrag final : public Force {
 
 }  // namespace
 
-KindOf<Force> stokes_drag_force() {
-    return kind<Force, StokesDrag>("stokes_drag",
-                                   "Drag on a slow sphere: a force of 6π η r v, with the radius at birth.");
+TypeEntry<Force> stokes_drag_force() {
+    return type_entry<Force, StokesDrag>("stokes_drag",
+                                         "Drag on a slow sphere: a force of 6π η r v, with the radius at birth.");
 }
 
 }  // namespace mote

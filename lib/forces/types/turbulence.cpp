@@ -6,10 +6,11 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-void add_octave(const ForceInput& input, float frequency, Vec3 shift, std::uint32_t seed, float strength, Pull& pull) {
+void add_octave(const ForceInput& input, float frequency, Vec3 shift, std::uint32_t seed, float strength,
+                ForceAccumulator& accumulator) {
     for (std::size_t index = 0; index < input.count; index += lanes) {
         const Floats3 point = all(frequency) * position_at(input, index) + all(shift);
-        accumulate(all(strength) * curl_noise(point, seed), pull.acceleration, index);
+        accumulate(all(strength) * curl_noise(point, seed), accumulator.acceleration, index);
     }
 }
 
@@ -33,7 +34,7 @@ class Turbulence final : public Force {
         parameters.add("seed", seed_, {"Picks another pattern."});
     }
 
-    void add_to(const ForceInput& input, Pull& pull) const override {
+    void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
         float frequency = 1 / (2 * size_);
         float strength = strength_.at(input.time);
         for (int octave = 0; octave < octaves_; ++octave) {
@@ -42,7 +43,7 @@ class Turbulence final : public Force {
             const Vec3 origin = random.in_cube();
             // Each layer slides its own way.
             const Vec3 shift = origin + static_cast<float>(input.time * evolution_ / 2) * random.direction();
-            HWY_DYNAMIC_DISPATCH(add_octave)(input, frequency, shift, pattern, strength, pull);
+            HWY_DYNAMIC_DISPATCH(add_octave)(input, frequency, shift, pattern, strength, accumulator);
             frequency *= 2;
             strength *= roughness_;
         }
@@ -58,8 +59,9 @@ class Turbulence final : public Force {
 
 }  // namespace
 
-KindOf<Force> turbulence_force() {
-    return kind<Force, Turbulence>("turbulence", "Curl noise: swirls that neither gather particles nor part them.");
+TypeEntry<Force> turbulence_force() {
+    return type_entry<Force, Turbulence>("turbulence",
+                                         "Curl noise: swirls that neither gather particles nor part them.");
 }
 
 }  // namespace mote

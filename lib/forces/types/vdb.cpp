@@ -11,9 +11,9 @@ namespace mote::HWY_NAMESPACE {
 
 /// Trilinear interpolation at points in index space, as a weighted sum of the eight corners. `GridSampler` nests three
 /// linear interpolations, which rounds differently; scenes keep their bytes only while each keeps its own order.
-HWY_INLINE Floats3 sample_blocks(const VectorBlocks& blocks, const Floats3& place) {
+HWY_INLINE Floats3 sample_blocks(const VectorBlocks& blocks, const Floats3& position) {
     constexpr int side = VectorBlocks::side;
-    const Floats3 cell = floor(place);
+    const Floats3 cell = floor(position);
     const Floats3 block = floor(all(1.F / Brick::side) * cell);
     std::array<std::array<float, lanes>, 3> block_by_axis{};
     store(block.x, block_by_axis[0].data());
@@ -26,12 +26,13 @@ HWY_INLINE Floats3 sample_blocks(const VectorBlocks& blocks, const Floats3& plac
     }
     const Floats offset = dot(cell - all(Brick::side) * block, all(Vec3{side * side, side, 1}));
     const Ints first = load(starts.data()) + hn::ConvertTo(IntTag(), offset);
-    const Floats3 share = place - cell;
+    const Floats3 fraction = position - cell;
     Floats3 sum = all(Vec3{});
     for (int corner = 0; corner < 8; ++corner) {
         const Vec3i step = Boxi{{}, Vec3i::all(1)}.corner(corner);
-        const Floats weight = (step.x != 0 ? share.x : all(1) - share.x) * (step.y != 0 ? share.y : all(1) - share.y) *
-                              (step.z != 0 ? share.z : all(1) - share.z);
+        const Floats weight = (step.x != 0 ? fraction.x : all(1) - fraction.x) *
+                              (step.y != 0 ? fraction.y : all(1) - fraction.y) *
+                              (step.z != 0 ? fraction.z : all(1) - fraction.z);
         sum = sum + weight * gather(blocks.values, first + hn::Set(IntTag(), (step.x * side + step.y) * side + step.z));
     }
     return sum;
@@ -39,7 +40,7 @@ HWY_INLINE Floats3 sample_blocks(const VectorBlocks& blocks, const Floats3& plac
 
 /// With no `rate`, the vectors are accelerations.
 void add_field(const ForceInput& input, const VectorBlocks& blocks, const Box& bounds, const Affine& world_from_field,
-               float scale, std::optional<float> rate, Pull& pull) {
+               float scale, std::optional<float> rate, ForceAccumulator& accumulator) {
     const Affines to_world = all(world_from_field);
     const Affine field_from_world = world_from_field.inverse();
     const Affines to_field = all(field_from_world);
@@ -47,8 +48,8 @@ void add_field(const ForceInput& input, const VectorBlocks& blocks, const Box& b
     const Floats3 zero = all(Vec3{});
     const Floats3 farthest = all(Vec3::all(VoxelSet::farthest_cell));
     for (std::size_t slot = 0; slot < input.count; slot += lanes) {
-        const Floats3 place = map_point(to_field, position_at(input, slot));
-        const Mask inside = hn::And(all_at_most(all(bounds.low), place), all_at_most(place, all(bounds.high)));
+        const Floats3 position = map_point(to_field, position_at(input, slot));
+        const Mask inside = hn::And(all_at_most(all(bounds.low), position), all_at_most(position, all(bounds.high)));
         Floats3 value = zero;
         if (!hn::AllFalse(FloatTag(), inside)) {
             const Floats3 index =
@@ -56,9 +57,9 @@ void add_field(const ForceInput& input, const VectorBlocks& blocks, const Box& b
             value = select(inside, all(scale) * map_vector(to_world, sample_blocks(blocks, index)), zero);
         }
         if (rate) {
-            add_drag(hn::IfThenElseZero(inside, all(*rate)), value, pull, slot);
+            add_drag(hn::IfThenElseZero(inside, all(*rate)), value, accumulator, slot);
         } else {
-            accumulate(value, pull.acceleration, slot);
+            accumulate(value, accumulator.acceleration, slot);
         }
     }
 }
@@ -91,7 +92,7 @@ class VectorGridForce final : public Force {
     }
 
     void check(const Json& /*json*/) override {
-        file_.place.blame([&] { require_vdb(file_.path, grid_); });
+        file_.location.locate_errors([&] { require_vdb(file_.path, grid_); });
         field_ = {file_, [path = file_.path, grid = grid_] {
                       const GridSampler sampler(path, grid, GridSampler::Kind::vectors);
                       const Boxd& bounds = sampler.bounds();
@@ -100,11 +101,12 @@ class VectorGridForce final : public Force {
                   }};
     }
 
-    void add_to(const ForceInput& input, Pull& pull) const override {
+    void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
         const Affine world_from_field = transform_.world_from_model(input.time);
         const float scale = strength_.at(input.time) / static_cast<float>(world_from_field.mean_scale());
         const std::optional<float> rate = rate_ ? std::optional(rate_->at(input.time)) : std::nullopt;
-        HWY_DYNAMIC_DISPATCH(add_field)(input, field_->blocks, field_->bounds, world_from_field, scale, rate, pull);
+        HWY_DYNAMIC_DISPATCH(add_field)(input, field_->blocks, field_->bounds, world_from_field, scale, rate,
+                                        accumulator);
     }
 
     FileName file_;
@@ -117,8 +119,8 @@ class VectorGridForce final : public Force {
 
 }  // namespace
 
-KindOf<Force> vdb_force() {
-    return kind<Force, VectorGridForce>("vdb", "A vector grid, within its bounds.");
+TypeEntry<Force> vdb_force() {
+    return type_entry<Force, VectorGridForce>("vdb", "A vector grid, within its bounds.");
 }
 
 }  // namespace mote

@@ -21,7 +21,7 @@ HWY_INLINE SpinePoint nearest_on_spine(const VortexState& vortex, const Floats3&
         const Floats3 tangent = all(normalized(along));
         const Floats3 from_start = point - all(vortex.spine[index - 1]);
         Floats travel = dot(from_start, tangent);
-        if (!vortex.is_endless) {
+        if (!vortex.is_infinite) {
             travel = lesser(greater(travel, all(0)), all(length(along)));
         }
         const Floats3 offset = from_start - travel * tangent;
@@ -45,7 +45,7 @@ HWY_INLINE Floats vortex_falloff(const VortexState& vortex, Floats distance_squa
     return exponential(FloatTag(), all(-vortex.exponent / 2) * logarithm(FloatTag(), squared));
 }
 
-void add_vortex(const ForceInput& input, const VortexState& vortex, Pull& pull) {
+void add_vortex(const ForceInput& input, const VortexState& vortex, ForceAccumulator& accumulator) {
     for (std::size_t slot = 0; slot < input.count; slot += lanes) {
         const SpinePoint nearest = nearest_on_spine(vortex, position_at(input, slot));
         const Floats falloff = vortex_falloff(vortex, nearest.distance_squared);
@@ -55,9 +55,9 @@ void add_vortex(const ForceInput& input, const VortexState& vortex, Pull& pull) 
         // The chord of the step's turn, so that particles keep to their circles however fast it is.
         const Floats3 turn = turn_change(nearest.offset, nearest.tangent, sine, cosine);
         const Floats3 across = nearest.offset + turn - dot(nearest.offset, nearest.tangent) * nearest.tangent;
-        const Floats inward = lesser(all(vortex.pull * input.duration) * falloff, all(1));
+        const Floats inward = lesser(all(vortex.accumulator * input.duration) * falloff, all(1));
         accumulate(all(1 / input.duration) * (turn - inward * across) + (all(vortex.lift) * falloff) * nearest.tangent,
-                   pull.carry, slot);
+                   accumulator.carry, slot);
     }
 }
 
@@ -85,7 +85,7 @@ class Vortex final : public Force {
             "radius", radius_,
             {"Makes it compact, with f = (1 - s²)² / (1 + d s²), where s is r over this.", "m", at_least(1e-6)});
         parameters.add("sharpness", sharpness_, {"That d.", "", at_least(0)});
-        parameters.add("pull", pull_, {"Share of its distance that a particle is drawn in, times f.", "1/s"});
+        parameters.add("pull", accumulator_, {"Share of its distance that a particle is drawn in, times f.", "1/s"});
         parameters.add("lift", lift_, {"Speed along the axis, times f.", "m/s"});
     }
 
@@ -97,7 +97,7 @@ class Vortex final : public Force {
 
     bool carries() const override { return true; }
 
-    void add_to(const ForceInput& input, Pull& pull) const override {
+    void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
         constexpr int samples_per_span = 6;
         const double time = input.time;
         std::vector<Vec3> spine{position_.at(time), position_.at(time) + normalized(axis_.at(time))};
@@ -106,12 +106,12 @@ class Vortex final : public Force {
             std::ranges::transform(points_, spine.begin(), [&](const Keyed<Vec3>& point) { return point.at(time); });
             spine = sample_b_spline(spine, samples_per_span);
         }
-        pull.use_carry();
+        accumulator.use_carry();
         HWY_DYNAMIC_DISPATCH(add_vortex)(
             input,
             {spine, points_.empty(), radius_.has_value(), strength_.at(time), exponent_, core_,
-             radius_ ? radius_->at(time) : 0, sharpness_, pull_.at(time), lift_.at(time)},
-            pull);
+             radius_ ? radius_->at(time) : 0, sharpness_, accumulator_.at(time), lift_.at(time)},
+            accumulator);
     }
 
     Keyed<Vec3> position_;
@@ -122,14 +122,14 @@ class Vortex final : public Force {
     float core_ = 0.05F;
     std::optional<Keyed<float>> radius_;
     float sharpness_ = 0;
-    Keyed<float> pull_;
+    Keyed<float> accumulator_;
     Keyed<float> lift_;
 };
 
 }  // namespace
 
-KindOf<Force> vortex_force() {
-    return kind<Force, Vortex>(
+TypeEntry<Force> vortex_force() {
+    return type_entry<Force, Vortex>(
         "vortex",
         "Turns particles' places about an axis or spline at strength × f(r). It leaves their own velocity alone.");
 }

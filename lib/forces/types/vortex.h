@@ -10,14 +10,14 @@ namespace mote {
 struct VortexState {
     /// Two points of an endless axis, or the points along a spline.
     std::vector<Vec3> spine;
-    bool is_endless = true;
+    bool is_infinite = true;
     bool is_compact = false;
     float strength = 0;
     float exponent = 0;
     float core = 0;
     float radius = 0;
     float sharpness = 0;
-    float pull = 0;
+    float accumulator = 0;
     float lift = 0;
 };
 

@@ -10,14 +10,15 @@ HWY_INLINE void add_rounded(Doubles value, float* sums) {
     hn::StoreU(hn::LoadU(HalfFloatTag(), sums) + to_floats(value), HalfFloatTag(), sums);
 }
 
-void add_wake(const ForceInput& input, const SolidState& solid, double reach, float full_rate, Pull& pull) {
+void add_wake(const ForceInput& input, const Collider& solid, double reach, float full_rate,
+              ForceAccumulator& accumulator) {
     const Boxd bounds = solid.filled_bounds();
     const Doubles scale = doubles(solid.scale());
     Packet3 points;
     Packet distances{};
     for (std::size_t slot = 0; slot < input.count; slot += double_lanes) {
-        const Doubles3 place = load_doubles(*input.position, input.first + slot);
-        const Doubles3 local = map_point(doubles(solid.local_from_end()), place);
+        const Doubles3 position = load_doubles(*input.position, input.first + slot);
+        const Doubles3 local = map_point(doubles(solid.local_from_end()), position);
         const Doubles gap = largest(greater(local - doubles(bounds.high), doubles(bounds.low) - local)) * scale;
         const DoubleMask is_near =
             hn::And(hn::And(hn::FirstN(DoubleTag(), input.count - slot), is_finite(local)), gap <= doubles(reach));
@@ -32,7 +33,7 @@ void add_wake(const ForceInput& input, const SolidState& solid, double reach, fl
         const Doubles fade = rounded(closeness * closeness * (doubles(3) - doubles(2) * closeness));
         const Doubles rate = hn::IfThenElseZero(is_within, rounded(doubles(full_rate) * fade));
         Doubles3 medium =
-            solid.has_jumped() ? doubles(Vec3d{}) : velocity_of(solid, doubles(solid.end_from_local()), place);
+            solid.has_jumped() ? doubles(Vec3d{}) : velocity_of(solid, doubles(solid.end_from_local()), position);
         if (solid.is_deforming()) {
             Packet3 deforming;
             store(doubles(Vec3d{}), deforming);
@@ -43,10 +44,10 @@ void add_wake(const ForceInput& input, const SolidState& solid, double reach, fl
             medium = medium + load(deforming);
         }
         const Doubles3 push = select(is_within, rate * rounded(medium), doubles(Vec3d{}));
-        add_rounded(push.x, &pull.acceleration.x[slot]);
-        add_rounded(push.y, &pull.acceleration.y[slot]);
-        add_rounded(push.z, &pull.acceleration.z[slot]);
-        add_rounded(rate, &pull.damping[slot]);
+        add_rounded(push.x, &accumulator.acceleration.x[slot]);
+        add_rounded(push.y, &accumulator.acceleration.y[slot]);
+        add_rounded(push.z, &accumulator.acceleration.z[slot]);
+        add_rounded(rate, &accumulator.damping[slot]);
     }
 }
 
@@ -73,11 +74,11 @@ class Wake final : public Force {
         references.push_back({Reference::To::object, object_});
     }
 
-    bool has_own_place() const override { return true; }
+    bool has_own_frame() const override { return true; }
 
-    void add_to(const ForceInput& input, Pull& pull) const override {
-        HWY_DYNAMIC_DISPATCH(add_wake)(input, input.surroundings->solid(object_.text), reach_, rate_.at(input.time),
-                                       pull);
+    void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
+        HWY_DYNAMIC_DISPATCH(add_wake)(input, input.sim_context->solid(object_.text), reach_, rate_.at(input.time),
+                                       accumulator);
     }
 
     Name object_;
@@ -87,8 +88,9 @@ class Wake final : public Force {
 
 }  // namespace
 
-KindOf<Force> wake_force() {
-    return kind<Force, Wake>("wake", "Drags particles along with a moving solid nearby, as a fluid around it would.");
+TypeEntry<Force> wake_force() {
+    return type_entry<Force, Wake>("wake",
+                                   "Drags particles along with a moving solid nearby, as a fluid around it would.");
 }
 
 }  // namespace mote

@@ -7,11 +7,11 @@ HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
 void add_wind(const ForceInput& input, Vec3 velocity, float rate, float gusts, float frequency, Vec3 shift,
-              std::uint32_t seed, Pull& pull) {
+              std::uint32_t seed, ForceAccumulator& accumulator) {
     for (std::size_t slot = 0; slot < input.count; slot += lanes) {
         const Floats gust =
             gusts > 0 ? simplex_noise(all(frequency) * position_at(input, slot) + all(shift), seed) : all(0);
-        add_drag(all(rate), (all(1) + all(gusts) * gust) * all(velocity), pull, slot);
+        add_drag(all(rate), (all(1) + all(gusts) * gust) * all(velocity), accumulator, slot);
     }
 }
 
@@ -34,14 +34,14 @@ class Wind final : public Force {
         parameters.add("gust_time", gust_time_, {"Time that one takes to pass.", "s", at_least(1e-3)});
     }
 
-    void add_to(const ForceInput& input, Pull& pull) const override {
+    void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
         // Gusts travel the way that the wind blows at first, so that a turn of the wind does not whirl them about.
-        const Vec3 way = normalized(velocity_.at(0) == Vec3{} ? Vec3{1, 0, 0} : velocity_.at(0));
+        const Vec3 direction = normalized(velocity_.at(0) == Vec3{} ? Vec3{1, 0, 0} : velocity_.at(0));
         Random random(input.key.child("wind"), 0);
         const std::uint32_t pattern = random.bits();
-        const Vec3 shift = random.in_cube() - static_cast<float>(input.time / (2 * gust_time_)) * way;
+        const Vec3 shift = random.in_cube() - static_cast<float>(input.time / (2 * gust_time_)) * direction;
         HWY_DYNAMIC_DISPATCH(add_wind)(input, velocity_.at(input.time), rate_.at(input.time), gusts_.at(input.time),
-                                       1 / (2 * gust_size_), shift, pattern, pull);
+                                       1 / (2 * gust_size_), shift, pattern, accumulator);
     }
 
     Keyed<Vec3> velocity_{Vec3{1, 0, 0}};
@@ -53,8 +53,8 @@ class Wind final : public Force {
 
 }  // namespace
 
-KindOf<Force> wind_force() {
-    return kind<Force, Wind>("wind", "Moving air that drags particles along, with gusts.");
+TypeEntry<Force> wind_force() {
+    return type_entry<Force, Wind>("wind", "Moving air that drags particles along, with gusts.");
 }
 
 }  // namespace mote

@@ -19,8 +19,8 @@ class BoxZone final : public Zone {
 
 }  // namespace
 
-KindOf<Zone> box_zone() {
-    return kind<Zone, BoxZone>("box", "A box along the axes.");
+TypeEntry<Zone> box_zone() {
+    return type_entry<Zone, BoxZone>("box", "A box along the axes.");
 }
 
 }  // namespace mote

@@ -23,8 +23,8 @@ class HalfSpaceZone final : public Zone {
 
 }  // namespace
 
-KindOf<Zone> half_space_zone() {
-    return kind<Zone, HalfSpaceZone>("half_space", "All that lies on one side of a plane.");
+TypeEntry<Zone> half_space_zone() {
+    return type_entry<Zone, HalfSpaceZone>("half_space", "All that lies on one side of a plane.");
 }
 
 }  // namespace mote

@@ -19,8 +19,8 @@ class SphereZone final : public Zone {
 
 }  // namespace
 
-KindOf<Zone> sphere_zone() {
-    return kind<Zone, SphereZone>("sphere", "A ball.");
+TypeEntry<Zone> sphere_zone() {
+    return type_entry<Zone, SphereZone>("sphere", "A ball.");
 }
 
 }  // namespace mote

@@ -88,8 +88,8 @@ std::string compare_particles(const Particles& expected, const Particles& actual
 
 /// A report of many failures must still open in a browser.
 std::string png_of(const Image& image, std::size_t earlier_failures) {
-    constexpr std::size_t most_at_full_size = 20;
-    const int widest = earlier_failures < most_at_full_size ? 4096 : 480;
+    constexpr std::size_t max_at_full_size = 20;
+    const int widest = earlier_failures < max_at_full_size ? 4096 : 480;
     return image.pixels.empty() ? "" : encode_image(at_most_wide(image, widest), "a.png");
 }
 
@@ -188,7 +188,7 @@ void DiffSettings::declare(Parameters& parameters) {
 void DiffSettings::check(const Json& json) const {
     for (const char* key : {"tolerance", "strays"}) {
         if (const Json* given = json.find(key); given != nullptr && exact) {
-            given->place.fail("--exact allows none");
+            given->location.fail("--exact allows none");
         }
     }
 }

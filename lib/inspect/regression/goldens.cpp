@@ -31,7 +31,7 @@ std::set<Path> scenes_in(const GoldenJob& job) {
             continue;
         }
         scenes.insert(path);
-        Faults().attempt([&] {
+        Diagnostics().attempt([&] {
             const Json json = read_json_file(path);
             if (is_recipe(json)) {
                 read_settings<Recipe>(json);
@@ -39,7 +39,7 @@ std::set<Path> scenes_in(const GoldenJob& job) {
                 return;
             }
             const Json whole = merge_includes(json);
-            for (const NamedFile& file : *json.place.source->files_named) {
+            for (const NamedFile& file : *json.location.source->files_named) {
                 included.insert(file.path.lexically_normal());
             }
             if (std::ranges::none_of(std::array{"systems", "volumes", "objects"},
@@ -62,7 +62,7 @@ std::set<Path> scenes_in(const GoldenJob& job) {
 std::vector<Path> images_in(const Path& folder) {
     std::vector<Path> images;
     for (const Path& name : visible_files(folder)) {
-        if (Faults().attempt([&] { require_image_format(name); })) {
+        if (Diagnostics().attempt([&] { require_image_format(name); })) {
             images.push_back(name);
         }
     }

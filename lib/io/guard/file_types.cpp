@@ -28,7 +28,7 @@ bool is_json_with(const Path& file, std::string_view start, std::string_view fir
     std::string squeezed(start.substr(0, 100));
     std::erase_if(squeezed, [](char letter) { return letter == ' ' || letter == '\n'; });
     bool is_ours = begins(squeezed, fmt::format(R"({{"version":1,"{}":)", first_key));
-    Faults().attempt([&] {
+    Diagnostics().attempt([&] {
         const Json json = read_json_file(file);
         is_ours =
             json.find("version") != nullptr && json.find(first_key) != nullptr && json.find(second_key) != nullptr;

@@ -7,14 +7,13 @@
 namespace mote {
 
 void warn_of_leftovers(std::span<const Path> files, std::string_view what, Report& report) {
-    constexpr std::size_t most_named = 20;
+    constexpr std::size_t max_named = 20;
     std::vector<std::string> names;
-    for (const Path& file : files.first(std::min(files.size(), most_named))) {
+    for (const Path& file : files.first(std::min(files.size(), max_named))) {
         names.push_back(file.string());
     }
     if (!files.empty()) {
-        const std::string rest =
-            files.size() > most_named ? fmt::format(" and {} more", files.size() - most_named) : "";
+        const std::string rest = files.size() > max_named ? fmt::format(" and {} more", files.size() - max_named) : "";
         report.warn(fmt::format("{}{}: {}", joined(names, ", "), rest, what));
     }
 }

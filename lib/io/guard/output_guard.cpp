@@ -76,11 +76,11 @@ void OutputGuard::writes(const Path& file, const FileType& type, bool is_recorde
     if (is_stream(file)) {
         return;
     }
-    const Path place = resolved(file);
+    const Path position = resolved(file);
     for (const auto& [folder, reason] : closed_folders_) {
-        require_outside(folder, reason, place);
+        require_outside(folder, reason, position);
     }
-    const auto [earlier, is_new] = written_.try_emplace(place, &type);
+    const auto [earlier, is_new] = written_.try_emplace(position, &type);
     if (earlier->second != &type) {
         throw InputError("{}: this command would write it twice, as {} and as {}", file.string(), earlier->second->name,
                          type.name);
@@ -102,11 +102,11 @@ void OutputGuard::writes(const Path& file, const FileType& type, bool is_recorde
 }
 
 void OutputGuard::keeps_out_of(const Path& folder, const std::string& reason) {
-    const Path place = resolved(folder / "any").parent_path();
+    const Path position = resolved(folder / "any").parent_path();
     for (const auto& [file, type] : written_) {
-        require_outside(place, reason, file);
+        require_outside(position, reason, file);
     }
-    closed_folders_.emplace(place, reason);
+    closed_folders_.emplace(position, reason);
 }
 
 }  // namespace mote

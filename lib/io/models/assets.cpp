@@ -11,7 +11,7 @@ namespace {
 
 constexpr int search_depth = 3;
 /// Keeps a model that sits in a home folder from setting off a search of all of it.
-constexpr std::size_t most_folders_searched = 2000;
+constexpr std::size_t max_folders_searched = 2000;
 constexpr std::array<std::string_view, 9> image_extensions{".png",  ".jpg", ".jpeg", ".tga", ".tif",
                                                            ".tiff", ".bmp", ".dds",  ".webp"};
 constexpr std::array<std::string_view, 6> texture_folders{"tex*", "*textures", "material*", "map*", "*images", "img*"};
@@ -62,7 +62,7 @@ std::optional<Path> AssetFinder::follow(Path folder, const Path& relative) {
 }
 
 std::optional<Path> AssetFinder::search_below(std::vector<Path> folders, const Path& file_name, int depth) {
-    for (; depth >= 0 && folders.size() < most_folders_searched; --depth) {
+    for (; depth >= 0 && folders.size() < max_folders_searched; --depth) {
         std::vector<Path> below;
         for (const Path& folder : folders) {
             if (std::optional<Path> found = pick(list(folder).files, file_name)) {

@@ -105,8 +105,9 @@ Primitive convert_mesh(const aiMesh& mesh, Assets& assets) {
         part.points.push_back(vertex);
     }
     for (std::uint32_t bone = 0; bone < mesh.mNumBones; ++bone) {
-        for (const aiVertexWeight& pull : std::span(mesh.mBones[bone]->mWeights, mesh.mBones[bone]->mNumWeights)) {
-            primitive.influences.push_back({pull.mVertexId, bone, pull.mWeight});
+        for (const aiVertexWeight& accumulator :
+             std::span(mesh.mBones[bone]->mWeights, mesh.mBones[bone]->mNumWeights)) {
+            primitive.influences.push_back({accumulator.mVertexId, bone, accumulator.mWeight});
         }
     }
     std::ranges::stable_sort(primitive.influences, {}, &Influence::vertex);

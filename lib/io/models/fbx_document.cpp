@@ -13,7 +13,7 @@ namespace mote::fbx {
 namespace {
 
 constexpr std::string_view binary_magic = "Kaydara FBX Binary";
-constexpr int most_depth = 64;
+constexpr int max_depth = 64;
 
 /// 0 for a letter that is not that of a number.
 std::size_t size_of(char type) {
@@ -80,7 +80,7 @@ public:
             if (record_end > bytes_.size()) {
                 throw InputError("the file is cut short within the record {}", record.name);
             }
-            if (record_end < at_ || record_end > end || depth > most_depth) {
+            if (record_end < at_ || record_end > end || depth > max_depth) {
                 throw InputError("byte {}: the record {} does not fit in the one around it", at_, record.name);
             }
             record.children = records(record_end, depth + 1);
@@ -128,8 +128,8 @@ public:
     explicit TextParser(std::string_view text) : text_(text) {}
 
     std::vector<Record> records(int depth) {
-        if (depth > most_depth) {
-            throw InputError("line {}: its records nest over {} deep", line_at(text_, at_), most_depth);
+        if (depth > max_depth) {
+            throw InputError("line {}: its records nest over {} deep", line_at(text_, at_), max_depth);
         }
         std::vector<Record> found;
         for (std::string_view word = token(); !word.empty() && word != "}"; word = token()) {
@@ -167,7 +167,7 @@ private:
 
     /// Empty at the end.
     std::string_view token() {
-        const auto skip_to = [&](std::size_t place) { at_ = std::min(place, text_.size()); };
+        const auto skip_to = [&](std::size_t position) { at_ = std::min(position, text_.size()); };
         const auto skip_space = [&] { skip_to(text_.find_first_not_of(" \t\r\n,", at_)); };
         for (skip_space(); text_.substr(at_).starts_with(';'); skip_space()) {
             skip_to(text_.find_first_of("\r\n", at_));
@@ -299,7 +299,7 @@ std::int64_t Document::identifier(const Record& record, std::size_t index) const
     if (const auto id = parse_number<std::uint64_t>(record.text(index))) {
         return static_cast<std::int64_t>(*id);
     }
-    throw InputError("{}: it lacks the number of an object", place(record));
+    throw InputError("{}: it lacks the number of an object", position_of(record));
 }
 
 std::vector<const Object*> Document::all(std::string_view kind) const {
@@ -318,7 +318,7 @@ double Document::ticks_per_second() const {
     return stated.empty() || stated.front() == usual_definition ? usual_rate : newer_rate;
 }
 
-std::string Document::place(const Record& record) const {
+std::string Document::position_of(const Record& record) const {
     const auto offset = static_cast<std::size_t>(record.name.data() - bytes_.data());
     return fmt::format("{} {}, {}", is_binary_ ? "byte" : "line", is_binary_ ? offset : line_at(bytes_, offset),
                        record.name);
@@ -339,7 +339,7 @@ std::string Document::inflated(const Record& record, const Value& value) const {
             return bytes;
         }
     }
-    throw InputError("{}: its numbers are damaged", place(record));
+    throw InputError("{}: its numbers are damaged", position_of(record));
 }
 
 std::vector<double> Document::decode(const Record& record, const Value& value) const {
@@ -348,7 +348,7 @@ std::vector<double> Document::decode(const Record& record, const Value& value) c
         for (const std::string_view item : items_of(value.bytes)) {
             const std::optional<double> number = parse_number<double>(item);
             if (!number) {
-                throw InputError("{}: \"{}\" is not a number", place(record), item);
+                throw InputError("{}: \"{}\" is not a number", position_of(record), item);
             }
             result.push_back(*number);
         }

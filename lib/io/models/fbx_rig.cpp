@@ -76,7 +76,7 @@ public:
         constexpr std::array<std::string_view, 7> orders{"xyz", "xzy", "yzx", "yxz", "zxy", "zyx", "xyz"};
         const double order = setting(node, "RotationOrder", 0);
         if (std::isnan(order) || order < 0 || order >= orders.size()) {
-            throw InputError("{}: there is no rotation order {}", document_.place(*node.record), order);
+            throw InputError("{}: there is no rotation order {}", document_.position_of(*node.record), order);
         }
         Steps steps;
         for (const std::string_view name : {"Lcl Translation", "RotationOffset", "RotationPivot"}) {
@@ -259,7 +259,7 @@ private:
                 const std::vector<double> m = document_.numbers(*cluster->record, "Transform");
                 if (m.size() != 16 || !node_of_.contains(bone)) {
                     throw InputError("{}: it lacks a matrix, or its bone is not in the scene",
-                                     document_.place(*cluster->record));
+                                     document_.position_of(*cluster->record));
                 }
                 const Affine joint_from_node{
                     {m[0], m[1], m[2]}, {m[4], m[5], m[6]}, {m[8], m[9], m[10]}, {m[12], m[13], m[14]}};
@@ -342,9 +342,9 @@ private:
                     fmt::format(R"(in the clip "{}", {} of "{}" {})", clip.name, property, object->name, fault));
             };
             const bool is_node = object->kind == "Model";
-            const bool places = is_node && std::ranges::count(placing_properties, property) > 0;
+            const bool positions = is_node && std::ranges::count(placing_properties, property) > 0;
             const bool varies = std::ranges::any_of(curves, &Curve::varies);
-            if (!places && property != "DeformPercent") {
+            if (!positions && property != "DeformPercent") {
                 const bool shows = object->kind == "Material" || object->kind == "Texture" ||
                                    (is_node && (property == "Visibility" || property.starts_with("Geometric")));
                 if (shows && varies) {
@@ -416,7 +416,7 @@ private:
 std::vector<std::size_t> match_blend_shapes(std::span<const BlendShape> shapes, std::span<const std::string> names) {
     std::vector<std::size_t> free(names.size());
     std::iota(free.begin(), free.end(), 0);
-    std::vector<std::size_t> places;
+    std::vector<std::size_t> positions;
     for (const auto& [channel, shape] : shapes) {
         const auto fit = [&, channel_tag = tag_of(*channel), shape_tag = tag_of(*shape)](std::size_t index) {
             return 2 * int{names[index].find(shape_tag) != std::string::npos} +
@@ -424,10 +424,10 @@ std::vector<std::size_t> match_blend_shapes(std::span<const BlendShape> shapes, 
         };
         // The versions that name only the channel keep the file's order, so of equals the first is right.
         const auto best = std::ranges::max_element(free, {}, fit);
-        places.push_back(*best);
+        positions.push_back(*best);
         free.erase(best);
     }
-    return places;
+    return positions;
 }
 
 void rig(const Document& document, const aiScene& scene, Model& model, Assets& assets) {

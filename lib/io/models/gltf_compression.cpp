@@ -23,22 +23,22 @@ void filter_elements(std::string& bytes, const Filter& filter) {
 
 template <class Integer>
 Integer nearest_integer(float value) {
-    constexpr float most = std::numeric_limits<Integer>::max();
-    return static_cast<Integer>(std::isnan(value) ? 0 : std::nearbyint(std::clamp(value, -most, most)));
+    constexpr float maximum = std::numeric_limits<Integer>::max();
+    return static_cast<Integer>(std::isnan(value) ? 0 : std::nearbyint(std::clamp(value, -maximum, maximum)));
 }
 
 /// A unit vector, from its place on an octahedron whose lower half is folded outward. The third number stands for 1.
 template <class Integer>
 void unfold_octahedron(std::array<Integer, 4>& element) {
-    Vec3 way{static_cast<float>(element[0]), static_cast<float>(element[1]), 0};
-    way.z = static_cast<float>(element[2]) - (std::abs(way.x) + std::abs(way.y));
-    const float fold = std::max(-way.z, 0.F);
-    way.x -= std::copysign(fold, way.x);
-    way.y -= std::copysign(fold, way.y);
-    const float scale =
-        std::numeric_limits<Integer>::max() / std::sqrt(way.x * way.x + (way.y * way.y + way.z * way.z));
+    Vec3 direction{static_cast<float>(element[0]), static_cast<float>(element[1]), 0};
+    direction.z = static_cast<float>(element[2]) - (std::abs(direction.x) + std::abs(direction.y));
+    const float fold = std::max(-direction.z, 0.F);
+    direction.x -= std::copysign(fold, direction.x);
+    direction.y -= std::copysign(fold, direction.y);
+    const float scale = std::numeric_limits<Integer>::max() /
+                        std::sqrt(direction.x * direction.x + (direction.y * direction.y + direction.z * direction.z));
     for (int axis = 0; axis < 3; ++axis) {
-        element[axis] = nearest_integer<Integer>(way[axis] * scale);
+        element[axis] = nearest_integer<Integer>(direction[axis] * scale);
     }
 }
 
@@ -60,7 +60,7 @@ void complete_quaternion(std::array<std::int16_t, 4>& element) {
 
 std::string decode_meshopt(const Json& compression, std::string_view bytes) {
     constexpr std::size_t widest_element = 256;
-    constexpr std::size_t most_bytes = std::size_t{1} << 32U;
+    constexpr std::size_t max_bytes = std::size_t{1} << 32U;
     const std::size_t count = whole(compression.at("count"));
     const std::size_t stride = whole(compression.at("byteStride"));
     const std::string mode = compression.at("mode").string();
@@ -69,8 +69,8 @@ std::string decode_meshopt(const Json& compression, std::string_view bytes) {
     const bool is_sound = mode == "ATTRIBUTES"
                               ? stride > 0 && stride % 4 == 0 && stride <= widest_element
                               : (stride == 2 || stride == 4) && (mode != "TRIANGLES" || count % 3 == 0);
-    if (!is_sound || count * stride > most_bytes) {
-        compression.place.fail("a count of {} and a stride of {} do not suit the mode {}", count, stride, mode);
+    if (!is_sound || count * stride > max_bytes) {
+        compression.location.fail("a count of {} and a stride of {} do not suit the mode {}", count, stride, mode);
     }
     std::string result(count * stride, '\0');
     using Decoder = int (*)(void*, std::size_t, std::size_t, const unsigned char*, std::size_t);
@@ -78,7 +78,7 @@ std::string decode_meshopt(const Json& compression, std::string_view bytes) {
                            : mode == "TRIANGLES" ? Decoder{meshopt_decodeIndexBuffer}
                                                  : Decoder{meshopt_decodeIndexSequence};
     if (decode(result.data(), count, stride, reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size()) != 0) {
-        compression.place.fail("the compressed data is damaged, or of a later version");
+        compression.location.fail("the compressed data is damaged, or of a later version");
     }
     if (filter == "OCTAHEDRAL" && stride == 4) {
         filter_elements<std::int8_t>(result, unfold_octahedron<std::int8_t>);
@@ -89,7 +89,7 @@ std::string decode_meshopt(const Json& compression, std::string_view bytes) {
     } else if (filter == "EXPONENTIAL" && stride % 4 == 0) {
         meshopt_decodeFilterExp(result.data(), count, stride);
     } else if (filter != "NONE") {
-        compression.place.fail("the filter {} with a stride of {} is not supported", filter, stride);
+        compression.location.fail("the filter {} with a stride of {} is not supported", filter, stride);
     }
     return result;
 }
@@ -100,7 +100,7 @@ DracoMesh decode_draco(Document& document, const Json& primitive, const Json& co
     buffer.Init(bytes.data(), bytes.size());
     const auto decoded = draco::Decoder().DecodeMeshFromBuffer(&buffer);
     if (!decoded.ok()) {
-        compression.place.fail("Draco cannot decode it: {}", decoded.status().error_msg_string());
+        compression.location.fail("Draco cannot decode it: {}", decoded.status().error_msg_string());
     }
     const draco::Mesh& mesh = *decoded.value();
     DracoMesh result;
@@ -112,7 +112,7 @@ DracoMesh decode_draco(Document& document, const Json& primitive, const Json& co
     for (const Json::Member& member : compression.at("attributes").members()) {
         const draco::PointAttribute* const attribute = mesh.GetAttributeByUniqueId(whole(member.value));
         if (attribute == nullptr || attribute->num_components() == 0) {
-            member.value.place.fail("the compressed mesh has no such attribute");
+            member.value.location.fail("the compressed mesh has no such attribute");
         }
         // Draco makes fractions only of what it was told is normalized, and it is not always told.
         const Json& accessor = document.item("accessors", primitive.at("attributes").at(member.key));

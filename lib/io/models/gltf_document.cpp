@@ -8,7 +8,7 @@
 namespace mote::gltf {
 namespace {
 
-constexpr std::size_t most_values = std::size_t{1} << 31U;
+constexpr std::size_t max_values = std::size_t{1} << 31U;
 
 template <class Number>
 double load(const char* from) {
@@ -138,7 +138,7 @@ Document::Document(const Path& path, Assets& assets) : assets_(assets), file_(re
 const Json& Document::item(std::string_view kind, const Json& index) const {
     const std::span<const Json> all = list(root_, kind);
     if (whole(index) >= all.size()) {
-        index.place.fail("there are {} {}, so none is number {}", all.size(), kind, whole(index));
+        index.location.fail("there are {} {}, so none is number {}", all.size(), kind, whole(index));
     }
     return all[whole(index)];
 }
@@ -150,7 +150,7 @@ std::optional<std::string> Document::inline_data(const Json& uri) {
     }
     std::optional<std::string> bytes = from_base64(text.substr(text.find(',') + 1));
     if (!bytes) {
-        uri.place.fail("the data is not valid base64");
+        uri.location.fail("the data is not valid base64");
     }
     return bytes;
 }
@@ -165,7 +165,7 @@ std::string_view Document::buffer_range(const Json& range) {
             } else if (auto file = assets_.read(uri->string())) {
                 buffers_[whole(index)] = std::move(file->second);
             } else {
-                uri->place.fail("the buffer \"{}\" was not found", uri->string());
+                uri->location.fail("the buffer \"{}\" was not found", uri->string());
             }
         }
         bytes = buffers_[whole(index)];
@@ -173,7 +173,7 @@ std::string_view Document::buffer_range(const Json& range) {
     const std::size_t offset = whole_or(range, "byteOffset", 0);
     const std::size_t size = whole(range.at("byteLength"));
     if (offset + size > bytes.size()) {
-        range.place.fail("it ends at byte {} of a buffer that has {}", offset + size, bytes.size());
+        range.location.fail("it ends at byte {} of a buffer that has {}", offset + size, bytes.size());
     }
     return bytes.substr(offset, size);
 }
@@ -199,13 +199,14 @@ void Document::read_elements(const Json& source, int component_type, bool normal
         std::max(whole_or(item("bufferViews", source.at("bufferView")), "byteStride", 0), element_size);
     const std::size_t offset = whole_or(source, "byteOffset", 0);
     if (table.size() > 0 && offset + (table.size() - 1) * stride + element_size > bytes.size()) {
-        source.place.fail("its {} elements run past the end of a buffer view of {} bytes", table.size(), bytes.size());
+        source.location.fail("its {} elements run past the end of a buffer view of {} bytes", table.size(),
+                             bytes.size());
     }
     for (std::size_t index = 0; index < table.values.size(); ++index) {
         const double value =
             component.load(&bytes[offset + index / table.width * stride + index % table.width * component.size]);
         if (std::is_unsigned_v<T> && (std::isnan(value) || value < 0 || value >= 0x1p32)) {
-            source.place.fail("{} is not an index", value);
+            source.location.fail("{} is not an index", value);
         }
         table.values[index] = static_cast<T>(normalized ? std::max(value / component.full_scale, -1.0) : value);
     }
@@ -220,8 +221,8 @@ Table<T> Document::accessor(const Json& index) {
     const std::size_t width = width_of(described.at("type"));
     const std::size_t count = whole(described.at("count"));
     const Json* const dense = described.find("bufferView");
-    if (count * width > (dense != nullptr ? view(*dense).size() : most_values)) {
-        described.place.fail("its count of {} is more than its data can hold", count);
+    if (count * width > (dense != nullptr ? view(*dense).size() : max_values)) {
+        described.location.fail("its count of {} is more than its data can hold", count);
     }
     Table<T> table{std::vector<T>(count * width), width};
     if (dense != nullptr) {
@@ -229,15 +230,15 @@ Table<T> Document::accessor(const Json& index) {
     }
     if (const Json* sparse = described.find("sparse")) {
         const std::size_t changes = std::min(whole(sparse->at("count")), count);
-        Table<std::uint32_t> places{std::vector<std::uint32_t>(changes)};
+        Table<std::uint32_t> positions{std::vector<std::uint32_t>(changes)};
         Table<T> values{std::vector<T>(changes * width), width};
-        read_elements(sparse->at("indices"), type_of(sparse->at("indices")), false, places);
+        read_elements(sparse->at("indices"), type_of(sparse->at("indices")), false, positions);
         read_elements(sparse->at("values"), type_of(described), normalized, values);
         for (std::size_t change = 0; change < changes; ++change) {
-            if (places.values[change] >= count) {
-                sparse->place.fail("it changes element {} of {}", places.values[change], count);
+            if (positions.values[change] >= count) {
+                sparse->location.fail("it changes element {} of {}", positions.values[change], count);
             }
-            std::copy_n(values.row(change), width, &table.values[places.values[change] * width]);
+            std::copy_n(values.row(change), width, &table.values[positions.values[change] * width]);
         }
     }
     return table;

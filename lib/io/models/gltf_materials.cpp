@@ -24,15 +24,15 @@ std::shared_ptr<const Texture> read_image(Document& document, const Json& textur
         }
     }
     if (source == nullptr) {
-        document.assets().complain(fmt::format("{} has no image in a format that can be read", texture.place.path));
+        document.assets().complain(fmt::format("{} has no image in a format that can be read", texture.location.path));
         return nullptr;
     }
     const Json& image = document.item("images", *source);
     if (const Json* view = image.find("bufferView")) {
-        return document.assets().embedded_texture(image.place.path, document.view(*view));
+        return document.assets().embedded_texture(image.location.path, document.view(*view));
     }
     const std::optional<std::string> data = Document::inline_data(image.at("uri"));
-    return data ? document.assets().embedded_texture(image.place.path, *data)
+    return data ? document.assets().embedded_texture(image.location.path, *data)
                 : document.assets().texture(image.at("uri").string());
 }
 

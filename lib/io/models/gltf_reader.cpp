@@ -25,9 +25,9 @@ constexpr std::array<std::string_view, 12> harmless_extensions{"KHR_draco_mesh_c
                                                                "KHR_animation_pointer"};
 
 template <class T>
-void require_width(const Table<T>& table, std::size_t least, const Json& owner, std::string_view name) {
-    if (table.width < least) {
-        owner.place.fail("its {} has {} numbers an element, and needs {}", name, table.width, least);
+void require_width(const Table<T>& table, std::size_t minimum, const Json& owner, std::string_view name) {
+    if (table.width < minimum) {
+        owner.location.fail("its {} has {} numbers an element, and needs {}", name, table.width, minimum);
     }
 }
 
@@ -50,13 +50,13 @@ public:
 
     /// Calls `convert(row, width)` for each element, if the attribute is there.
     template <class Convert>
-    auto read(const std::string& name, std::size_t least_width, const Convert& convert) const {
+    auto read(const std::string& name, std::size_t min_width, const Convert& convert) const {
         std::vector<decltype(convert(nullptr, 0))> result;
         if (has(name)) {
             const bool is_compressed = draco_ != nullptr && draco_->attributes.contains(name);
             const Table<float> table =
                 is_compressed ? draco_->attributes.at(name) : document_.accessor<float>(names_.at(name));
-            require_width(table, least_width, names_, name);
+            require_width(table, min_width, names_, name);
             result.reserve(table.size());
             for (std::size_t index = 0; index < table.size(); ++index) {
                 result.push_back(convert(table.row(index), table.width));
@@ -115,7 +115,7 @@ public:
     Model read() {
         for (const Json& name : list(root_, "extensionsRequired")) {
             if (std::ranges::none_of(harmless_extensions, [&](auto known) { return matches(known, name.string()); })) {
-                name.place.fail("the model needs the extension {}, which Mote does not support", name.string());
+                name.location.fail("the model needs the extension {}, which Mote does not support", name.string());
             }
         }
         model_.nodes.resize(list(root_, "nodes").size());
@@ -153,7 +153,7 @@ private:
         }
         for (const Json& child : list(json, "children")) {
             if (std::exchange(model_.nodes[node_index(child)].parent, index)) {
-                child.place.fail("node {} has two parents", whole(child));
+                child.location.fail("node {} has two parents", whole(child));
             }
         }
     }

@@ -60,7 +60,7 @@ std::vector<Path> ModelSettings::search_folders() const {
     std::vector<Path> folders;
     for (const FileName& folder : texture_path) {
         if (std::error_code ignored; !std::filesystem::is_directory(folder.path, ignored)) {
-            folder.place.fail("there is no folder {}", folder.path.string());
+            folder.location.fail("there is no folder {}", folder.path.string());
         }
         folders.push_back(folder.path);
     }

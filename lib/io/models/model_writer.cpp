@@ -89,10 +89,10 @@ Json gltf_of(const Mesh& mesh, std::string& data) {
 }
 
 void write_gltf(const Mesh& mesh, const Path& path) {
-    constexpr std::size_t most_bytes = 4'000'000'000;
+    constexpr std::size_t max_bytes = 4'000'000'000;
     std::string data;
     Json document = gltf_of(mesh, data);
-    if (data.size() > most_bytes) {
+    if (data.size() > max_bytes) {
         throw InputError("{}: the model is over 4 GB, which glTF cannot hold", path.string());
     }
     Json& buffer = document.set("buffers", Json::array()).push(Json::object({{"byteLength", data.size()}}));

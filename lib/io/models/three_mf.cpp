@@ -9,7 +9,7 @@ namespace three_mf {
 namespace {
 
 constexpr std::size_t deepest_assembly = 64;
-constexpr std::size_t most_nodes = 1'000'000;
+constexpr std::size_t max_nodes = 1'000'000;
 
 /// One XML file within the archive.
 class XmlFile {
@@ -81,7 +81,7 @@ public:
         model_.metres_per_unit = metres_per_unit(root.attribute("unit").as_string("millimeter"));
         model_.upright_from_file = upright_from(Axis::z);
         for (const pugi::xml_node item : children(child(root, "build"), "item")) {
-            place(item, start, std::nullopt, 0);
+            position_of(item, start, std::nullopt, 0);
         }
         return std::move(model_);
     }
@@ -108,7 +108,7 @@ private:
     }
 
     /// `use` is a build item or a component.
-    void place(pugi::xml_node use, std::string file_name, std::optional<std::size_t> parent, std::size_t depth) {
+    void position_of(pugi::xml_node use, std::string file_name, std::optional<std::size_t> parent, std::size_t depth) {
         for (const pugi::xml_attribute attribute : use.attributes()) {
             file_name = std::string_view(attribute.name()).ends_with(":path") ? attribute.value() : file_name;
         }
@@ -117,7 +117,7 @@ private:
         if (!file.objects.contains(id)) {
             throw InputError("{} has no object {}", file_name, id);
         }
-        if (depth > deepest_assembly || model_.nodes.size() > most_nodes) {
+        if (depth > deepest_assembly || model_.nodes.size() > max_nodes) {
             throw InputError("object {} holds itself, or too many others", id);
         }
         const pugi::xml_node object = file.objects[id];
@@ -130,7 +130,7 @@ private:
                                 .matrix = transform_of(use),
                                 .placements = file.meshes[id]});
         for (const pugi::xml_node component : children(child(object, "components"), "component")) {
-            place(component, file_name, node, depth + 1);
+            position_of(component, file_name, node, depth + 1);
         }
     }
 

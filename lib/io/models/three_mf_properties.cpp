@@ -59,10 +59,10 @@ PropertyGroup read_texture_group(pugi::xml_node element, const ZipArchive& archi
             assets.complain(fmt::format("the texture \"{}\" is not in the archive", path));
         }
     }
-    for (const pugi::xml_node place : children(element, "tex2coord")) {
+    for (const pugi::xml_node position : children(element, "tex2coord")) {
         group.colors.push_back(opaque_white);
-        group.uv_sets[0].push_back({static_cast<float>(property_at(numbers_in(place, "u"), 0)),
-                                    static_cast<float>(property_at(numbers_in(place, "v"), 0))});
+        group.uv_sets[0].push_back({static_cast<float>(property_at(numbers_in(position, "u"), 0)),
+                                    static_cast<float>(property_at(numbers_in(position, "v"), 0))});
     }
     return group;
 }
@@ -72,13 +72,13 @@ PropertyGroup read_composites(pugi::xml_node element, const Groups& groups) {
     const std::vector<double> indices = numbers_in(element, "matindices");
     PropertyGroup group;
     for (const pugi::xml_node composite : children(element, "composite")) {
-        std::vector<double> shares = numbers_in(composite, "values");
-        shares.resize(indices.size());
+        std::vector<double> fractions = numbers_in(composite, "values");
+        fractions.resize(indices.size());
         Rgba sum;
         double total = 0;
         for (std::size_t index = 0; index < indices.size(); ++index) {
-            sum = sum + static_cast<float>(shares[index]) * property_at(bases.colors, indices[index]);
-            total += shares[index];
+            sum = sum + static_cast<float>(fractions[index]) * property_at(bases.colors, indices[index]);
+            total += fractions[index];
         }
         group.colors.push_back(total > 0 ? static_cast<float>(1 / total) * sum : plain_grey);
     }

@@ -42,11 +42,11 @@ Particles blank_particles(std::size_t count) {
 
 void give_covering_radius(Particles& particles) {
     constexpr float for_one_point = 0.01F;
-    constexpr float largest_share = 0.02F;
+    constexpr float max_fraction = 0.02F;
     const Box bounds = particles.bounds();
     const float diagonal = bounds.empty() ? 0 : length(bounds.size());
     particles.radius.fill(diagonal > 0
-                              ? diagonal * std::min(largest_share, 1 / std::sqrt(static_cast<float>(particles.size())))
+                              ? diagonal * std::min(max_fraction, 1 / std::sqrt(static_cast<float>(particles.size())))
                               : for_one_point);
 }
 

@@ -53,11 +53,11 @@ public:
 
     /// Throws unless the file is long enough for all of `element`, so that a false count allocates nothing.
     void require_room(const PlyElement& element) const {
-        std::size_t least_row = 0;
+        std::size_t min_row = 0;
         for (const PlyProperty& property : element.properties) {
-            least_row += encoding_ == PlyEncoding::ascii ? 1 : size_of(property.length_type.value_or(property.type));
+            min_row += encoding_ == PlyEncoding::ascii ? 1 : size_of(property.length_type.value_or(property.type));
         }
-        if (least_row > 0 && element.count > rest().size() / least_row) {
+        if (min_row > 0 && element.count > rest().size() / min_row) {
             throw InputError("{}: the file is cut short: {} bytes are left for {} of \"{}\"", name_, rest().size(),
                              element.count, element.name);
         }

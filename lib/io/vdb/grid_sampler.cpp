@@ -17,18 +17,19 @@ struct GridSampler::Grid {
 namespace {
 
 template <class Grid>
-auto interpolate(const Grid& grid, Vec3d place) {
-    if (!is_finite(place) || largest(abs(place)) > VoxelSet::farthest_cell) {
+auto interpolate(const Grid& grid, Vec3d position) {
+    if (!is_finite(position) || largest(abs(position)) > VoxelSet::farthest_cell) {
         return narrowed(grid.background());
     }
     const auto accessor = grid.getConstUnsafeAccessor();
-    const Vec3i low = floor(place).as<int>();
-    const Vec3 share = (place - low.as<double>()).as<float>();
+    const Vec3i low = floor(position).as<int>();
+    const Vec3 fraction = (position - low.as<double>()).as<float>();
     const auto along_z = [&](int x, int y) {
-        return mix(narrowed(accessor.getValue({x, y, low.z})), narrowed(accessor.getValue({x, y, low.z + 1})), share.z);
+        return mix(narrowed(accessor.getValue({x, y, low.z})), narrowed(accessor.getValue({x, y, low.z + 1})),
+                   fraction.z);
     };
-    const auto along_y = [&](int x) { return mix(along_z(x, low.y), along_z(x, low.y + 1), share.y); };
-    return mix(along_y(low.x), along_y(low.x + 1), share.x);
+    const auto along_y = [&](int x) { return mix(along_z(x, low.y), along_z(x, low.y + 1), fraction.y); };
+    return mix(along_y(low.x), along_y(low.x + 1), fraction.x);
 }
 
 void require_name(const std::vector<std::string>& names, const std::optional<std::string>& name) {
@@ -64,7 +65,7 @@ openvdb::GridBase::Ptr choose_grid(VdbSource& source, const std::optional<std::s
 }
 
 /// The blocks that hold anything but the background.
-VoxelSet block_places(const openvdb::Vec3SGrid& grid) {
+VoxelSet block_coordinates(const openvdb::Vec3SGrid& grid) {
     std::vector<Brick> bricks;
     auto tile = grid.cbeginValueAll();
     for (tile.setMaxDepth(tile.getLeafDepth() - 1); tile; ++tile) {
@@ -75,8 +76,8 @@ VoxelSet block_places(const openvdb::Vec3SGrid& grid) {
     }
     for (auto leaf = grid.tree().cbeginLeaf(); leaf; ++leaf) {
         for (int corner = 0; corner < 8; ++corner) {
-            const Vec3i place = from_vdb(leaf->origin() >> 3) - Boxi{{}, Vec3i::all(1)}.corner(corner);
-            bricks.emplace_back(Brick{Brick::origin_of(place)}).add(Brick::offset_of(place));
+            const Vec3i position = from_vdb(leaf->origin() >> 3) - Boxi{{}, Vec3i::all(1)}.corner(corner);
+            bricks.emplace_back(Brick{Brick::origin_of(position)}).add(Brick::offset_of(position));
         }
     }
     return VoxelSet(std::move(bricks));
@@ -156,21 +157,21 @@ Contour GridSampler::zero_surface() const {
 
 VectorBlocks GridSampler::vector_blocks() const {
     constexpr int side = VectorBlocks::side;
-    constexpr std::size_t most_blocks = std::numeric_limits<std::int32_t>::max() / VectorBlocks::cells;
+    constexpr std::size_t max_blocks = std::numeric_limits<std::int32_t>::max() / VectorBlocks::cells;
     const openvdb::Vec3SGrid& grid = *grid_->vectors;
-    VectorBlocks blocks{index_from_model_, block_places(grid)};
+    VectorBlocks blocks{index_from_model_, block_coordinates(grid)};
     // Each stored block is a single value, or else is read from its origin.
     std::vector<std::pair<std::optional<Vec3>, Vec3i>> stored{{narrowed(grid.background()), {}}};
     std::map<Vec3, std::size_t> by_value{{narrowed(grid.background()), 0}};
     const auto finder = grid.getConstUnsafeAccessor();
-    for (const Vec3i place : blocks.places.cells()) {
-        const std::optional<Vec3> value = single_value(finder, Brick::side * place);
+    for (const Vec3i position : blocks.positions.cells()) {
+        const std::optional<Vec3> value = single_value(finder, Brick::side * position);
         const std::size_t number = value ? by_value.try_emplace(*value, stored.size()).first->second : stored.size();
-        if (number >= most_blocks) {
-            throw InputError("its grid is too large; at most {} bricks of it may vary", most_blocks);
+        if (number >= max_blocks) {
+            throw InputError("its grid is too large; at most {} bricks of it may vary", max_blocks);
         }
         if (number == stored.size()) {
-            stored.emplace_back(value, Brick::side * place);
+            stored.emplace_back(value, Brick::side * position);
         }
         blocks.starts.push_back(static_cast<std::int32_t>(number * VectorBlocks::cells));
     }

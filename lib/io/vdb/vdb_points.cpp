@@ -182,8 +182,8 @@ std::string encode_vdb_points(const Particles& particles) {
     const double voxel_size = voxel_size_for(particles);
     std::vector<Slot> slots;
     for (std::uint32_t particle = 0; particle < particles.size(); ++particle) {
-        const Vec3d place = particles.position[particle].as<double>() / voxel_size;
-        const Vec3i cell = is_finite(place) ? floor(place + Vec3d::all(0.5)).as<int>() : Vec3i{};
+        const Vec3d position = particles.position[particle].as<double>() / voxel_size;
+        const Vec3i cell = is_finite(position) ? floor(position + Vec3d::all(0.5)).as<int>() : Vec3i{};
         slots.push_back({Brick::origin_of(cell), Brick::offset_of(cell), particle});
     }
     std::sort(slots.begin(), slots.end());

@@ -36,8 +36,8 @@ using GridList = std::vector<openvdb::GridBase::Ptr>;
 
 Vec3i nearest_cell(const Affine& to_from_from, Vec3i cell) {
     constexpr double far = 2.0 * VoxelSet::farthest_cell;
-    const Vec3d place = floor(to_from_from.point(cell.as<double>()) + Vec3d::all(0.5));
-    return max(Vec3d::all(-far), min(place, Vec3d::all(far))).as<int>();
+    const Vec3d position = floor(to_from_from.point(cell.as<double>()) + Vec3d::all(0.5));
+    return max(Vec3d::all(-far), min(position, Vec3d::all(far))).as<int>();
 }
 
 /// A grid's active voxels; for a level set, those on and within its surface.

@@ -243,7 +243,7 @@ BatchOutcome convert_all(const BatchJob& job, OutputGuard& guard, Report& report
     guard_shared_files(job.conversion, guard);
     if (is_one_file(job.inputs) && !job.settings.shard) {
         if (job.settings.html) {
-            job.settings.html->place.fail("a contact sheet needs a folder or several files; mote-render shows one");
+            job.settings.html->location.fail("a contact sheet needs a folder or several files; mote-render shows one");
         }
         return convert_one(job.conversion, job.inputs.front(), job.output, guard, report);
     }

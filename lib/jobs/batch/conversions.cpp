@@ -53,9 +53,9 @@ std::optional<std::pair<FramePattern, std::vector<int>>> VoxelizeConversion::seq
         return std::nullopt;
     }
     // A "#" that comes from the input's own name is no place for the number.
-    const bool has_own_place = FramePattern(output).has_number() && !FramePattern(input).has_number();
+    const bool has_own_frame = FramePattern(output).has_number() && !FramePattern(input).has_number();
     return std::pair(
-        FramePattern(has_own_place ? output : Path(output).replace_extension(".####" + output.extension().string())),
+        FramePattern(has_own_frame ? output : Path(output).replace_extension(".####" + output.extension().string())),
         frames_->numbers);
 }
 

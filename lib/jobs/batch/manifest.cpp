@@ -39,11 +39,11 @@ std::set<Path> shard_manifests_in(const Path& folder) {
 EarlierBatches::EarlierBatches(const Path& folder) {
     const auto add = [&](const Path& file) {
         Json manifest;
-        if (!Faults().attempt([&] { manifest = read_json_file(file); }) || manifest.find("mote") == nullptr) {
+        if (!Diagnostics().attempt([&] { manifest = read_json_file(file); }) || manifest.find("mote") == nullptr) {
             return;
         }
         codec::check_version(manifest.at("version"), manifest_format_version);
-        Faults().attempt([&] {
+        Diagnostics().attempt([&] {
             for (const Json& entry : manifest.at("assets").items()) {
                 std::ranges::copy(outputs_of(entry), std::inserter(outputs, outputs.end()));
                 entries[entry.at("input").string()] = entry;

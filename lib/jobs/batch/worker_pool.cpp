@@ -158,11 +158,11 @@ void serve_tasks(FunctionRef<std::string(const std::string& request)> answer_to)
 void run_in_workers(const std::vector<std::string>& arguments, std::span<const std::size_t> tasks,
                     FunctionRef<std::string(std::size_t)> request_of,
                     FunctionRef<void(std::size_t, const TaskResult&)> finished) {
-    const std::size_t most_workers = std::min<std::size_t>(thread_count(), tasks.size());
+    const std::size_t max_workers = std::min<std::size_t>(thread_count(), tasks.size());
     std::list<Worker> busy;
     while (!tasks.empty() || !busy.empty()) {
-        for (; !tasks.empty() && busy.size() < most_workers; tasks = tasks.subspan(1)) {
-            busy.emplace_back(arguments, thread_count() / static_cast<int>(most_workers))
+        for (; !tasks.empty() && busy.size() < max_workers; tasks = tasks.subspan(1)) {
+            busy.emplace_back(arguments, thread_count() / static_cast<int>(max_workers))
                 .start(tasks.front(), request_of(tasks.front()));
         }
         std::vector<pollfd> sockets;

@@ -14,7 +14,7 @@ namespace {
 
 constexpr int farm_format_version = 1;
 /// Slurm's arrays stop at 1,001 by default, and Open Job Description's lists at 1,024.
-constexpr std::size_t most_tasks = 1000;
+constexpr std::size_t max_tasks = 1000;
 
 Path record_in(const Path& output) {
     return output / hidden_folder / "farm.json";
@@ -65,7 +65,7 @@ FarmPlan plan_scene(const FarmJob& job, Report& report) {
     }
     const std::size_t size = due.at("is_one_file").boolean()
                                  ? total
-                                 : std::max<std::size_t>(job.chunk, chunk_count(frames.size(), most_tasks));
+                                 : std::max<std::size_t>(job.chunk, chunk_count(frames.size(), max_tasks));
     FarmStep render{"render", with(job.command, {"--frames"})};
     for (std::size_t first = 0; first < frames.size(); first += size) {
         render.tasks.push_back(format_frames(std::span(frames).subspan(first, std::min(size, frames.size() - first))));
@@ -77,18 +77,18 @@ FarmPlan plan_scene(const FarmJob& job, Report& report) {
 }
 
 FarmPlan plan_assets(const FarmJob& job, Report& report) {
-    constexpr std::size_t most_named = 5;
+    constexpr std::size_t max_named = 5;
     const Json due = dry_run(job, forced_command(job), report);
     const auto total = static_cast<std::size_t>(due.at("assets").number());
-    const std::size_t shards = std::min(chunk_count(total, job.chunk), most_tasks);
+    const std::size_t shards = std::min(chunk_count(total, job.chunk), max_tasks);
     std::set<std::size_t> needed;
     std::vector<std::string> names;
     for (const Json& asset : due.at("due").items()) {
         needed.insert(static_cast<std::size_t>(asset.at("index").number()) % shards);
-        names.push_back(names.size() < most_named ? asset.at("input").string() : "...");
+        names.push_back(names.size() < max_named ? asset.at("input").string() : "...");
     }
     FarmPlan plan{total, total - names.size(),
-                  joined(std::span(names).first(std::min(names.size(), most_named + 1)), ", ")};
+                  joined(std::span(names).first(std::min(names.size(), max_named + 1)), ", ")};
     if (!needed.empty()) {
         FarmStep& convert = plan.steps.emplace_back(FarmStep{"convert", with(forced_command(job), {"--shard"})});
         for (const std::size_t shard : needed) {

@@ -14,7 +14,7 @@ namespace mote::HWY_NAMESPACE {
 
 /// Places, and how far each coordinate moves for a metre.
 struct Located {
-    Floats3 place;
+    Floats3 position;
     Floats3 stretch;
 };
 
@@ -30,20 +30,20 @@ HWY_INLINE Located seen_from_light(const LightSpace& space, const Floats3& world
 }
 
 /// Leaves `place` from 1 to 2 short of `cells`, even if it was not a number.
-HWY_INLINE void bend(float center, float inverse_scale, int cells, Floats& place, Floats& stretch) {
+HWY_INLINE void bend(float center, float inverse_scale, int cells, Floats& position, Floats& stretch) {
     const Floats half = all(static_cast<float>(cells - 3) / 2);
-    const Floats n = lesser(greater((place - all(center)) * all(inverse_scale), all(-1e3F)), all(1e3F));
+    const Floats n = lesser(greater((position - all(center)) * all(inverse_scale), all(-1e3F)), all(1e3F));
     const Floats squeeze = all(1) / hn::Sqrt(all(1) + n * n);
-    place = all(1) + half + half * n * squeeze;
+    position = all(1) + half + half * n * squeeze;
     stretch = stretch * half * all(inverse_scale) * squeeze * squeeze * squeeze;
 }
 
 /// Whole numbers are the middles of cells.
 HWY_INLINE Located in_grid(const LightSpace& space, const Floats3& world) {
     Located at = seen_from_light(space, world);
-    bend(space.center.x, space.inverse_scale.x, space.cells.x, at.place.x, at.stretch.x);
-    bend(space.center.y, space.inverse_scale.y, space.cells.y, at.place.y, at.stretch.y);
-    bend(space.center.z, space.inverse_scale.z, space.cells.z, at.place.z, at.stretch.z);
+    bend(space.center.x, space.inverse_scale.x, space.cells.x, at.position.x, at.stretch.x);
+    bend(space.center.y, space.inverse_scale.y, space.cells.y, at.position.y, at.stretch.y);
+    bend(space.center.z, space.inverse_scale.z, space.cells.z, at.position.z, at.stretch.z);
     return at;
 }
 

@@ -35,14 +35,14 @@ struct Arrival {
 };
 
 /// Read nearer the lamp by `metres` and then by `cells`.
-HWY_INLINE Floats optical_depth(const Attenuation& grid, const Floats3& world, Floats metres, float cells) {
+HWY_INLINE Floats optical_depth(const TransmittanceGrid& grid, const Floats3& world, Floats metres, float cells) {
     if (grid.depths == nullptr) {
         return all(0);
     }
     Located at = in_grid(grid.space, world);
-    at.place.z = greater(at.place.z - metres * at.stretch.z - all(cells), all(0));
-    const Floats3 low = floor(at.place);
-    const Floats3 share = at.place - low;
+    at.position.z = greater(at.position.z - metres * at.stretch.z - all(cells), all(0));
+    const Floats3 low = floor(at.position);
+    const Floats3 fraction = at.position - low;
     const int row = grid.space.cells.x;
     const int slice = row * grid.space.cells.y;
     const Ints first = hn::Add(hn::Mul(hn::ConvertTo(IntTag(), low.z), hn::Set(IntTag(), slice)),
@@ -52,8 +52,8 @@ HWY_INLINE Floats optical_depth(const Attenuation& grid, const Floats3& world, F
         const float* const cell = grid.depths + (corner & 1) * row + (corner / 2) * slice;
         const Floats left = gather(cell, first);
         const Floats weight =
-            ((corner & 1) != 0 ? share.y : all(1) - share.y) * (corner >= 2 ? share.z : all(1) - share.z);
-        sum = sum + weight * (left + share.x * (gather(cell + 1, first) - left));
+            ((corner & 1) != 0 ? fraction.y : all(1) - fraction.y) * (corner >= 2 ? fraction.z : all(1) - fraction.z);
+        sum = sum + weight * (left + fraction.x * (gather(cell + 1, first) - left));
     }
     return sum;
 }
@@ -79,9 +79,9 @@ void add_to_cloud(const Lighting::Source& source, const Camera& camera, const Sc
             const Floats base = all(1 + g * g) + all(2 * g) * dot(arrival.toward, toward_eye(camera, world));
             amount = amount * all(1 - g * g) / (base * hn::Sqrt(base));
         }
-        const Floats depth = points.radius.empty()
-                                 ? optical_depth(source.attenuation, world, all(0), 0)
-                                 : optical_depth(source.attenuation, world, all(0.5F) * load(&points.radius[index]), 1);
+        const Floats depth = points.radius.empty() ? optical_depth(source.transmittance, world, all(0), 0)
+                                                   : optical_depth(source.transmittance, world,
+                                                                   all(0.5F) * load(&points.radius[index]), 1);
         const Floats red = transmitted(depth, absorption.x, scattering.bounce);
         const bool is_grey = absorption == Vec3::all(absorption.x);
         add_light(amount,
@@ -99,7 +99,7 @@ HWY_INLINE Floats fresnel(Floats cosine, float head_on, float grazing) {
 }
 
 /// The GGX distribution with Kelemen's masking, times π, as the diffuse term is.
-HWY_INLINE Floats highlight(const Gloss& gloss, const Floats3& normal, const Floats3& light, const Floats3& eye) {
+HWY_INLINE Floats highlight(const Specular& gloss, const Floats3& normal, const Floats3& light, const Floats3& eye) {
     const float width = gloss.roughness * gloss.roughness;
     const Floats3 middle = unit(light + eye);
     const Floats cosine = dot(normal, middle);
@@ -108,7 +108,7 @@ HWY_INLINE Floats highlight(const Gloss& gloss, const Floats3& normal, const Flo
     return fresnel(turn, gloss.specular, 1) * all(width * width / 4) / (spread * spread * turn * turn);
 }
 
-void add_to_surface(const Lighting::Source& source, const Camera& camera, const Gloss& gloss, Receivers& points) {
+void add_to_surface(const Lighting::Source& source, const Camera& camera, const Specular& gloss, Receivers& points) {
     const Lamp& lamp = source.lamp;
     const Floats3 color = all(lamp.color);
     for (std::size_t index = 0; index < points.position.size(); index += lanes) {
@@ -121,7 +121,7 @@ void add_to_surface(const Lighting::Source& source, const Camera& camera, const 
         const Floats open = arrival.strength * greater(facing, all(0));
         const Floats amount = open *
                               clear_of_solids(source.shadows, lamp, world, normal, arrival.toward, all(0) < open) *
-                              transmitted(optical_depth(source.attenuation, world, all(0), 0.5F), 1, 0);
+                              transmitted(optical_depth(source.transmittance, world, all(0), 0.5F), 1, 0);
         add_light(open, color, points.unshadowed, index);
         add_light(amount, color, points.light, index);
         const float smoothness = 1 - gloss.roughness;
@@ -158,7 +158,7 @@ void Lighting::prepare(const Frame& frame, std::span<const Casters> casters, std
         Source& source = sources_[index];
         source.lamp = frame.lamps[index];
         const bool has_shadows = source.lamp.shadow_cells > 0 && source.lamp.color != Vec3{};
-        source.attenuation.build(source.lamp, has_shadows ? casters : casters.first(0));
+        source.transmittance.build(source.lamp, has_shadows ? casters : casters.first(0));
         source.shadows =
             has_shadows && rasterizer != nullptr ? ShadowMap(source.lamp, solids, *rasterizer) : ShadowMap();
     }
@@ -171,7 +171,7 @@ void Lighting::light_cloud(const Scattering& scattering, Receivers& points) cons
     }
 }
 
-void Lighting::light_surface(const Gloss& gloss, Receivers& points) const {
+void Lighting::light_surface(const Specular& gloss, Receivers& points) const {
     for (Column3* sums : {&points.light, &points.gloss, &points.unshadowed}) {
         clear(points.position.size(), *sums);
     }

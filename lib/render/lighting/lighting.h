@@ -26,11 +26,11 @@ public:
     bool has_lamps() const { return !sources_.empty(); }
     /// These run on many threads at once.
     void light_cloud(const Scattering& scattering, Receivers& points) const;
-    void light_surface(const Gloss& gloss, Receivers& points) const;
+    void light_surface(const Specular& gloss, Receivers& points) const;
 
     struct Source {
         Lamp lamp;
-        Attenuation attenuation;
+        TransmittanceGrid transmittance;
         ShadowMap shadows;
     };
 

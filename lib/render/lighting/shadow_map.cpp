@@ -10,11 +10,11 @@ namespace {
 std::vector<Vec3d> corners_of(std::span<const SolidMesh> solids) {
     std::vector<Vec3d> corners;
     for (const SolidMesh& solid : solids) {
-        const Box bounds = solid.casts_shadows && !solid.is_endless ? solid.mesh->bounds() : Box{};
+        const Box bounds = solid.casts_shadows && !solid.is_infinite ? solid.mesh->bounds() : Box{};
         for (std::size_t index = 0; index < solid.instances.size() && !bounds.empty(); ++index) {
             for (int corner = 0; corner < 8; ++corner) {
                 corners.push_back(
-                    solid.instances[index].bearing.world_from_model.point(bounds.corner(corner).as<double>()));
+                    solid.instances[index].placement.world_from_model.point(bounds.corner(corner).as<double>()));
             }
         }
     }
@@ -68,9 +68,9 @@ std::vector<View> views_from(const Lamp& lamp, std::span<const Vec3d> corners) {
 
 ShadowMap::ShadowMap(const Lamp& lamp, std::span<const SolidMesh> solids, Rasterizer& rasterizer) {
     for (const SolidMesh& solid : solids) {
-        if (solid.is_endless && solid.casts_shadows) {
-            const Affine& place = solid.instances.front().bearing.world_from_model;
-            planes.push_back({place.origin.as<float>(), place.normal({0, 1, 0})});
+        if (solid.is_infinite && solid.casts_shadows) {
+            const Affine& position = solid.instances.front().placement.world_from_model;
+            planes.push_back({position.origin.as<float>(), position.normal({0, 1, 0})});
         }
     }
     if (const std::vector<Vec3d> corners = corners_of(solids); !corners.empty()) {

@@ -51,13 +51,13 @@ public:
         Floats depths = all(0);
         const Floats found = count_blockers(search_taps, penumbra(lamp, all(face_.nearest)), sine, cosine, depths);
         const Mask is_edge = hn::And(wanted, hn::And(all(0) < found, found < all(search_taps)));
-        Floats share = found / all(search_taps);
+        Floats fraction = found / all(search_taps);
         if (!hn::AllFalse(FloatTag(), is_edge)) {
             const Floats width = penumbra(lamp, depths / found);
-            share = hn::IfThenElse(is_edge, count_blockers(filter_taps, width, sine, cosine, depths) / all(filter_taps),
-                                   share);
+            fraction = hn::IfThenElse(
+                is_edge, count_blockers(filter_taps, width, sine, cosine, depths) / all(filter_taps), fraction);
         }
-        return hn::IfThenElseZero(wanted, share);
+        return hn::IfThenElseZero(wanted, fraction);
     }
 
     Mask is_in_cube_face;
@@ -72,7 +72,9 @@ private:
     /// Taps a disc along a sunflower's spiral, from its very middle.
     HWY_INLINE Floats count_blockers(int taps, Floats radius, Floats sine, Floats cosine, Floats& summed_depths) const {
         const Floats last = all(static_cast<float>(face_.view.size.x - 1));
-        const auto texel = [&](Floats place) { return hn::ConvertTo(IntTag(), lesser(greater(place, all(0)), last)); };
+        const auto texel = [&](Floats position) {
+            return hn::ConvertTo(IntTag(), lesser(greater(position, all(0)), last));
+        };
         Floats count = all(0);
         for (int tap = 0; tap < taps; ++tap) {
             const Floats reach = all(std::sqrt(static_cast<float>(tap) / static_cast<float>(taps - 1))) * radius;

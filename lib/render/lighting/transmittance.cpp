@@ -16,16 +16,16 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-void view_samples(const LightSpace& space, Column3& places, Column<float>& stretches) {
-    for (std::size_t index = 0; index < places.size(); index += lanes) {
-        const Located at = seen_from_light(space, load(places, index));
-        store(at.place, places, index);
+void view_samples(const LightSpace& space, Column3& positions, Column<float>& stretches) {
+    for (std::size_t index = 0; index < positions.size(); index += lanes) {
+        const Located at = seen_from_light(space, load(positions, index));
+        store(at.position, positions, index);
         store(at.stretch.x, &stretches[index]);
     }
 }
 
 /// For the casters of `chunk`, from item `to` on: their places in the grid, and their half-widths and areas in cells.
-void locate_casters(const LightSpace& space, const Casters& casters, Chunk chunk, std::size_t to, Column3& places,
+void locate_casters(const LightSpace& space, const Casters& casters, Chunk chunk, std::size_t to, Column3& positions,
                     Column3& sizes) {
     // A footprint of (1 - x²)² (1 - y²)² this wide has the variance of a round sprite.
     const Floats footprint = all(casters.is_lattice ? 1 : 0.935F);
@@ -39,7 +39,7 @@ void locate_casters(const LightSpace& space, const Casters& casters, Chunk chunk
         const Floats area = all(casters.strength * pi / 3) * load(casters.alpha->data() + index) * width * height;
         const Mask is_sound =
             hn::And(hn::And(all(0) < radius, all(0) < area), area + dot(position, position) < all(1e25F));
-        store(at.place, places, to);
+        store(at.position, positions, to);
         store({greater(footprint * width, narrowest), greater(footprint * height, narrowest),
                hn::IfThenElseZero(is_sound, area)},
               sizes, to);
@@ -55,14 +55,14 @@ struct Profile {
     float scale = 0;
     std::array<float, 256> weights;
 
-    HWY_INLINE Profile(float place, float half_width, int cells) {
+    HWY_INLINE Profile(float position, float half_width, int cells) {
         half_width = std::clamp(half_width, 1.F, widest);
-        first = static_cast<int>(std::max(place - half_width + 1, 0.F));
-        count = std::min(static_cast<int>(place + half_width) + 1, cells) - first;
+        first = static_cast<int>(std::max(position - half_width + 1, 0.F));
+        count = std::min(static_cast<int>(position + half_width) + 1, cells) - first;
         const float inverse = 1 / half_width;
         float sum = 0;
         for (int cell = 0; cell < count; ++cell) {
-            const float offset = (static_cast<float>(first + cell) - place) * inverse;
+            const float offset = (static_cast<float>(first + cell) - position) * inverse;
             const float falloff = std::max(1 - offset * offset, 0.F);
             sum += weights[cell] = falloff * falloff;
         }
@@ -73,8 +73,8 @@ struct Profile {
 
 /// Adds to those slices whose number, modulo `teams`, is `team`. `teams` is a power of two, and at least 2, so that a
 /// caster has at most one such slice.
-void deposit(const Column3& places, const Column3& sizes, std::size_t count, unsigned team, unsigned teams, Vec3i cells,
-             float* depths) {
+void deposit(const Column3& positions, const Column3& sizes, std::size_t count, unsigned team, unsigned teams,
+             Vec3i cells, float* depths) {
     constexpr std::size_t look_ahead = 12;
     constexpr float widest_point = 1.25F;
     const hn::CappedTag<float, 4> four;
@@ -82,35 +82,35 @@ void deposit(const Column3& places, const Column3& sizes, std::size_t count, uns
         return depths + (static_cast<std::size_t>(z) * cells.y + y) * cells.x + x;
     };
     const auto slice_of = [&](std::size_t index) {
-        const auto below = static_cast<unsigned>(places.z[index]);
+        const auto below = static_cast<unsigned>(positions.z[index]);
         return static_cast<int>(below + ((team - below) & (teams - 1)));
     };
     for (std::size_t index = 0; index < count; ++index) {
         if (const std::size_t next = index + look_ahead; next < count) {
-            const float* const soon = cell_of(static_cast<int>(places.x[next]), static_cast<int>(places.y[next]),
+            const float* const soon = cell_of(static_cast<int>(positions.x[next]), static_cast<int>(positions.y[next]),
                                               std::min(slice_of(next), cells.z - 1));
             hwy::Prefetch(soon);
             hwy::Prefetch(soon + cells.x);
         }
-        const Vec3 place = places[index];
+        const Vec3 position = positions[index];
         const int slice = slice_of(index);
-        const float area = sizes.z[index] * (1 - std::abs(place.z - static_cast<float>(slice)));
+        const float area = sizes.z[index] * (1 - std::abs(position.z - static_cast<float>(slice)));
         if (!(area > 0)) {
             continue;
         }
         if (std::max(sizes.x[index], sizes.y[index]) < widest_point) {
-            const Vec3i low = place.as<int>();
-            const Vec3 share = place - low.as<float>();
+            const Vec3i low = position.as<int>();
+            const Vec3 fraction = position - low.as<float>();
             float* const cell = cell_of(low.x, low.y, slice);
-            cell[0] += area * (1 - share.y) * (1 - share.x);
-            cell[1] += area * (1 - share.y) * share.x;
-            cell[cells.x] += area * share.y * (1 - share.x);
-            cell[cells.x + 1] += area * share.y * share.x;
+            cell[0] += area * (1 - fraction.y) * (1 - fraction.x);
+            cell[1] += area * (1 - fraction.y) * fraction.x;
+            cell[cells.x] += area * fraction.y * (1 - fraction.x);
+            cell[cells.x + 1] += area * fraction.y * fraction.x;
             continue;
         }
         // The last row is left out, so that no vector runs on into another team's slice.
-        const Profile across(place.x, sizes.x[index], cells.x);
-        const Profile down(place.y, sizes.y[index], cells.y - 1);
+        const Profile across(position.x, sizes.x[index], cells.x);
+        const Profile down(position.y, sizes.y[index], cells.y - 1);
         for (int row = 0; row < down.count; ++row) {
             const auto amount = hn::Set(four, area * across.scale * down.scale * down.weights[row]);
             float* const cell = cell_of(across.first, down.first + row, slice);
@@ -149,24 +149,24 @@ namespace {
 
 /// Some of the casters, each weighed by the area that it stands for.
 struct Survey {
-    Column3 places;
+    Column3 positions;
     std::vector<double> radii;
     std::vector<double> weights;
     std::size_t casters = 0;
     double total = 0;
 
     explicit Survey(std::span<const Casters> all) {
-        constexpr std::size_t most_samples = 50'000;
+        constexpr std::size_t max_samples = 50'000;
         for (const Casters& some : all) {
-            const std::size_t stride = (1 + some.position->size() / most_samples) | 1U;
+            const std::size_t stride = (1 + some.position->size() / max_samples) | 1U;
             casters += some.position->size();
             for (std::size_t index = 0; index < some.position->size(); index += stride) {
                 const double radius = some.size * (*some.radius)[index];
                 const double weight =
                     static_cast<double>(stride) * some.strength * (*some.alpha)[index] * radius * radius;
                 if (radius > 0 && weight > 0 && std::isfinite(weight) && is_finite((*some.position)[index])) {
-                    places.resize(weights.size() + 1);
-                    places.set(weights.size(), (*some.position)[index]);
+                    positions.resize(weights.size() + 1);
+                    positions.set(weights.size(), (*some.position)[index]);
                     radii.push_back(radius);
                     weights.push_back(weight);
                     total += weight;
@@ -185,21 +185,21 @@ struct Survey {
     }
 
     Vec3d center() const {
-        return mean([&](std::size_t index) { return places[index].as<double>(); });
+        return mean([&](std::size_t index) { return positions[index].as<double>(); });
     }
 
     /// The mean distance from the centre on each axis.
     Vec3d spread() const {
-        return mean([&, middle = center()](std::size_t index) { return abs(places[index].as<double>() - middle); });
+        return mean([&, middle = center()](std::size_t index) { return abs(positions[index].as<double>() - middle); });
     }
 
     /// Gives strays no weight, if they alone widen the spread by a tenth. The grid still reaches them.
     void discount_strays() {
-        const Box bulk = bounds_without_strays(places);
+        const Box bulk = bounds_without_strays(positions);
         Survey without = *this;
         without.total = 0;
         for (std::size_t index = 0; index < weights.size(); ++index) {
-            without.weights[index] = is_within(bulk, places[index]) ? weights[index] : 0;
+            without.weights[index] = is_within(bulk, positions[index]) ? weights[index] : 0;
             without.total += without.weights[index];
         }
         if (without.total != total && largest(spread()) > 1.1 * largest(without.spread())) {
@@ -214,28 +214,28 @@ LightSpace space_for(const Lamp& lamp, Survey& survey) {
     const Camera camera =
         lamp.position ? Camera{*lamp.position, survey.center().as<float>()} : Camera{{}, lamp.direction};
     LightSpace space{camera.view_from_world(), lamp.position.has_value()};
-    Column<float> stretches(survey.places.size());
-    HWY_DYNAMIC_DISPATCH(view_samples)(space, survey.places, stretches);
+    Column<float> stretches(survey.positions.size());
+    HWY_DYNAMIC_DISPATCH(view_samples)(space, survey.positions, stretches);
     const Vec3d center = survey.center();
     const Vec3d radius = survey.mean([&](std::size_t index) {
         const double across = std::min(survey.radii[index] * stretches[index], 2.0);
         return Vec3d{across, across, survey.radii[index]};
     });
     const Vec3d scale = 2.0 * (radius + survey.spread());
-    const double most =
+    const double maximum =
         std::min<double>(lamp.shadow_cells, 48 + 4 * power(static_cast<float>(survey.casters), 1.F / 3));
     space.center = center.as<float>();
     space.inverse_scale = (Vec3d::all(1) / scale).as<float>();
     for (int axis = 0; axis < 3; ++axis) {
         // Multiples of four make each slice a whole number of vectors.
-        space.cells[axis] = 4 * static_cast<int>(std::min(std::max(scale[axis] / radius[axis], 8.0), most / 4));
+        space.cells[axis] = 4 * static_cast<int>(std::min(std::max(scale[axis] / radius[axis], 8.0), maximum / 4));
     }
     return space;
 }
 
 }  // namespace
 
-void Attenuation::build(const Lamp& lamp, std::span<const Casters> casters) {
+void TransmittanceGrid::build(const Lamp& lamp, std::span<const Casters> casters) {
     constexpr std::size_t casters_per_round = 1U << 16U;
     constexpr std::size_t items_per_chunk = 4096;
     Survey survey(casters);
@@ -257,17 +257,17 @@ void Attenuation::build(const Lamp& lamp, std::span<const Casters> casters) {
     parallel_chunks(cells, columns, [&](Chunk slice) { std::fill_n(&depths[slice.begin], slice.size(), 0.F); });
 
     const unsigned teams = std::bit_floor(static_cast<unsigned>(std::clamp(thread_count(), 2, 8)));
-    Column3 places(casters_per_round);
+    Column3 positions(casters_per_round);
     Column3 sizes(casters_per_round);
     for (const Casters& some : casters) {
         for (std::size_t first = 0; first < some.position->size(); first += casters_per_round) {
             const std::size_t count = std::min(casters_per_round, some.position->size() - first);
             parallel_chunks(count, items_per_chunk, [&](Chunk chunk) {
                 HWY_DYNAMIC_DISPATCH(locate_casters)(space, some, {0, first + chunk.begin, first + chunk.end},
-                                                     chunk.begin, places, sizes);
+                                                     chunk.begin, positions, sizes);
             });
             parallel_for(teams, [&](std::size_t team) {
-                HWY_DYNAMIC_DISPATCH(deposit)(places, sizes, count, team, teams, space.cells, depths);
+                HWY_DYNAMIC_DISPATCH(deposit)(positions, sizes, count, team, teams, space.cells, depths);
             });
         }
     }

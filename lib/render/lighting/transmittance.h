@@ -31,7 +31,7 @@ struct LightSpace {
     Vec3i cells;
 };
 
-struct Attenuation {
+struct TransmittanceGrid {
     LightSpace space;
     /// At the middle of each cell, x fastest. Null if nothing casts a shadow.
     float* depths = nullptr;

@@ -34,8 +34,8 @@ private:
 
 }  // namespace
 
-KindOf<Light> ambient_light() {
-    return kind<Light, Ambient>(
+TypeEntry<Light> ambient_light() {
+    return type_entry<Light, Ambient>(
         "ambient", "Light from all around. With `shadows`, most of it comes from the sky, and hollows go dark.");
 }
 

@@ -22,8 +22,8 @@ class PointLight final : public Light {
 
 }  // namespace
 
-KindOf<Light> point_light() {
-    return kind<Light, PointLight>("point", "Light from one place, fading as the square of the distance.");
+TypeEntry<Light> point_light() {
+    return type_entry<Light, PointLight>("point", "Light from one place, fading as the square of the distance.");
 }
 
 }  // namespace mote

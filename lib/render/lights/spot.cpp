@@ -28,7 +28,7 @@ class Spot final : public Light {
 
     void check(const Json& json) override {
         if (look_at_ && json.find("direction") != nullptr) {
-            json.at("look_at").place.fail(R"(give a "direction" or a "look_at", and not both)");
+            json.at("look_at").location.fail(R"(give a "direction" or a "look_at", and not both)");
         }
     }
 
@@ -42,8 +42,8 @@ class Spot final : public Light {
 
 }  // namespace
 
-KindOf<Light> spot_light() {
-    return kind<Light, Spot>("spot", "A point light within a cone.");
+TypeEntry<Light> spot_light() {
+    return type_entry<Light, Spot>("spot", "A point light within a cone.");
 }
 
 }  // namespace mote

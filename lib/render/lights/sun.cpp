@@ -24,8 +24,8 @@ class Sun final : public Light {
 
 }  // namespace
 
-KindOf<Light> sun_light() {
-    return kind<Light, Sun>("sun", "Parallel light from far away.");
+TypeEntry<Light> sun_light() {
+    return type_entry<Light, Sun>("sun", "Parallel light from far away.");
 }
 
 }  // namespace mote

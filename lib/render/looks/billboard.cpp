@@ -17,7 +17,7 @@ class BillboardLook final : public Look {
 
     void check(const Json& json) override {
         if (style_.textures.empty()) {
-            json.place.fail(R"(a billboard needs "textures")");
+            json.location.fail(R"(a billboard needs "textures")");
         }
     }
 
@@ -30,8 +30,8 @@ class BillboardLook final : public Look {
         }
     }
 
-    void draw(const ParticleLayer& layer, const Frame& frame, Cast& cast) const override {
-        cast.add_sprites({.source = &cast.gathered(layer, octree_, frame.camera), .billboard = &style_});
+    void draw(const ParticleLayer& layer, const Frame& frame, DrawList& draw_list) const override {
+        draw_list.add_sprites({.source = &draw_list.gathered(layer, octree_, frame.camera), .billboard = &style_});
     }
 
     BillboardStyle style_;
@@ -40,8 +40,8 @@ class BillboardLook final : public Look {
 
 }  // namespace
 
-KindOf<Look> billboard_look() {
-    return kind<Look, BillboardLook>("billboard", "A picture, or a flipbook of pictures, on each particle.");
+TypeEntry<Look> billboard_look() {
+    return type_entry<Look, BillboardLook>("billboard", "A picture, or a flipbook of pictures, on each particle.");
 }
 
 }  // namespace mote

@@ -16,13 +16,13 @@ class DensityLook final : public Look {
                 "none"));
     }
 
-    void draw(const ParticleLayer& layer, const Frame& frame, Cast& cast) const override {
-        const ParticleLayer& source = cast.gathered(layer, octree_, frame.camera);
+    void draw(const ParticleLayer& layer, const Frame& frame, DrawList& draw_list) const override {
+        const ParticleLayer& source = draw_list.gathered(layer, octree_, frame.camera);
         Particles strays;
-        cast.add_smoke(summed_density(source, voxel_size_, &strays), frame.time);
+        draw_list.add_smoke(summed_density(source, voxel_size_, &strays), frame.time);
         // A lone particle's smoke looks like its sprite, which needs no voxels to reach it.
         if (strays.size() > 0) {
-            cast.add_sprites({&cast.derive(source, std::move(strays))});
+            draw_list.add_sprites({&draw_list.derive(source, std::move(strays))});
         }
     }
 
@@ -32,8 +32,8 @@ class DensityLook final : public Look {
 
 }  // namespace
 
-KindOf<Look> density_look() {
-    return kind<Look, DensityLook>("density", "Smoke, in which each particle hides as much as its sprite would.");
+TypeEntry<Look> density_look() {
+    return type_entry<Look, DensityLook>("density", "Smoke, in which each particle hides as much as its sprite would.");
 }
 
 }  // namespace mote

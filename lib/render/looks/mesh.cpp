@@ -15,7 +15,7 @@ std::shared_ptr<const Mesh> particle_mesh(const std::optional<FileName>& file, R
     if (!file) {
         return std::make_shared<Mesh>(Mesh{{Material{}}, sphere_mesh(1, rings).parts});
     }
-    Mesh mesh = file->place.blame([&] { return read_model(file->path, {}, report)->pose(nullptr, 0); });
+    Mesh mesh = file->location.locate_errors([&] { return read_model(file->path, {}, report)->pose(nullptr, 0); });
     const Vec3 center = mesh.bounds().center();
     float radius = 0;
     for (const std::array<Vec3, 3>& corners : mesh.corners()) {
@@ -23,7 +23,7 @@ std::shared_ptr<const Mesh> particle_mesh(const std::optional<FileName>& file, R
             std::max({radius, length(corners[0] - center), length(corners[1] - center), length(corners[2] - center)});
     }
     if (!(radius > 0)) {
-        file->place.fail("{}: the model has no triangles", file->path.string());
+        file->location.fail("{}: the model has no triangles", file->path.string());
     }
     for (Part& part : mesh.parts) {
         part.transform(Affine::scaling(Vec3d::all(1 / radius)) * Affine::translation(-center.as<double>()));
@@ -41,12 +41,12 @@ std::vector<Instance> instances_of(const ParticleLayer& layer, const TurnSetting
     const auto* const angular_velocity = particles.find<Column3>(attribute_name::angular_velocity);
     std::vector<Instance> instances(particles.size());
     parallel_items(particles.size(), [&](std::size_t index) {
-        Random luck = luck_of(layer, index);
-        const float rotation = turning.rotation.draw(time, luck);
-        const DrawnRate spin(turning.spin, luck);
+        Random random = random_of(layer, index);
+        const float rotation = turning.rotation.draw(time, random);
+        const DrawnRate spin(turning.spin, random);
         const Vec3d velocity = particles.velocity[index].as<double>();
         const Vec3d heading = velocity == Vec3d{} ? Vec3d{0, 1, 0} : normalized(velocity);
-        const Vec3d axis = turning.align ? heading : luck.direction().as<double>();
+        const Vec3d axis = turning.align ? heading : random.direction().as<double>();
         const Vec3d side = perpendicular(heading);
         Affine map = Affine::rotation(axis, std::fmod(rotation + spin.integral(0, time), 360)) *
                      (turning.align ? Affine{side, heading, cross(side, heading), {}} : Affine{}) *
@@ -63,8 +63,8 @@ std::vector<Instance> instances_of(const ParticleLayer& layer, const TurnSetting
                             {colors[index], std::min(look.opacity * particles.alpha[index], 1.F)}};
     });
     std::erase_if(instances, [](const Instance& instance) {
-        const Affine map = instance.bearing.after(1);
-        return !(instance.tint.alpha > 0 && instance.bearing.world_from_model.determinant() > 0 &&
+        const Affine map = instance.placement.after(1);
+        return !(instance.tint.alpha > 0 && instance.placement.world_from_model.determinant() > 0 &&
                  is_finite(map.x + map.origin) && is_finite(instance.tint.color));
     });
     return instances;
@@ -86,19 +86,19 @@ class MeshLook final : public Look {
         layer.mesh = particle_mesh(file_, report);
     }
 
-    void draw(const ParticleLayer& layer, const Frame& frame, Cast& cast) const override {
-        cast.add_surface(layer, layer.mesh, instances_of(layer, turning_, frame.time), gloss_);
+    void draw(const ParticleLayer& layer, const Frame& frame, DrawList& draw_list) const override {
+        draw_list.add_surface(layer, layer.mesh, instances_of(layer, turning_, frame.time), gloss_);
     }
 
     std::optional<FileName> file_;
     TurnSettings turning_;
-    Gloss gloss_;
+    Specular gloss_;
 };
 
 }  // namespace
 
-KindOf<Look> mesh_look() {
-    return kind<Look, MeshLook>("mesh", "A copy of a model, or a ball, for each particle.");
+TypeEntry<Look> mesh_look() {
+    return type_entry<Look, MeshLook>("mesh", "A copy of a model, or a ball, for each particle.");
 }
 
 }  // namespace mote

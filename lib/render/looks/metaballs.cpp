@@ -19,20 +19,21 @@ class MetaballsLook final : public Look {
 
     void check(const Json& json) override { refuse_additive_blend(json); }
 
-    void draw(const ParticleLayer& layer, const Frame& /*frame*/, Cast& cast) const override {
-        cast.add_surface(layer, std::make_shared<Mesh>(metaball_surface(layer, threshold_, voxel_size_)), {Instance{}},
-                         gloss_);
+    void draw(const ParticleLayer& layer, const Frame& /*frame*/, DrawList& draw_list) const override {
+        draw_list.add_surface(layer, std::make_shared<Mesh>(metaball_surface(layer, threshold_, voxel_size_)),
+                              {Instance{}}, gloss_);
     }
 
     float threshold_ = 0.25F;
     std::optional<float> voxel_size_;
-    Gloss gloss_;
+    Specular gloss_;
 };
 
 }  // namespace
 
-KindOf<Look> metaballs_look() {
-    return kind<Look, MetaballsLook>("metaballs", "One smooth surface around all the particles, like a liquid's.");
+TypeEntry<Look> metaballs_look() {
+    return type_entry<Look, MetaballsLook>("metaballs",
+                                           "One smooth surface around all the particles, like a liquid's.");
 }
 
 }  // namespace mote

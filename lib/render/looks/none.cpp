@@ -4,14 +4,14 @@ namespace mote {
 namespace {
 
 class NoLook final : public Look {
-    void draw(const ParticleLayer& /*layer*/, const Frame& /*frame*/, Cast& /*cast*/) const override {}
+    void draw(const ParticleLayer& /*layer*/, const Frame& /*frame*/, DrawList& /*draw_list*/) const override {}
     bool is_drawn() const override { return false; }
 };
 
 }  // namespace
 
-KindOf<Look> none_look() {
-    return kind<Look, NoLook>("none", "Draws nothing, for a system that only drives other things.");
+TypeEntry<Look> none_look() {
+    return type_entry<Look, NoLook>("none", "Draws nothing, for a system that only drives other things.");
 }
 
 }  // namespace mote

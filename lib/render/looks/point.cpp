@@ -8,8 +8,8 @@ class PointLook final : public Look {
         parameters.add("pixels", pixels_, {"Width of each point in the picture.", "pixels", above(0, 1e4)});
     }
 
-    void draw(const ParticleLayer& layer, const Frame& /*frame*/, Cast& cast) const override {
-        cast.add_sprites({.source = &layer, .point = PointShape(pixels_)});
+    void draw(const ParticleLayer& layer, const Frame& /*frame*/, DrawList& draw_list) const override {
+        draw_list.add_sprites({.source = &layer, .point = PointShape(pixels_)});
     }
 
     float pixels_ = 1;
@@ -17,8 +17,8 @@ class PointLook final : public Look {
 
 }  // namespace
 
-KindOf<Look> point_look() {
-    return kind<Look, PointLook>("point", "A disc that has the same size in the picture at any distance.");
+TypeEntry<Look> point_look() {
+    return type_entry<Look, PointLook>("point", "A disc that has the same size in the picture at any distance.");
 }
 
 }  // namespace mote

@@ -11,8 +11,8 @@ class SpriteLook final : public Look {
                 "none"));
     }
 
-    void draw(const ParticleLayer& layer, const Frame& frame, Cast& cast) const override {
-        cast.add_sprites({&cast.gathered(layer, octree_, frame.camera)});
+    void draw(const ParticleLayer& layer, const Frame& frame, DrawList& draw_list) const override {
+        draw_list.add_sprites({&draw_list.gathered(layer, octree_, frame.camera)});
     }
 
     std::optional<OctreeSettings> octree_;
@@ -20,8 +20,8 @@ class SpriteLook final : public Look {
 
 }  // namespace
 
-KindOf<Look> sprite_look() {
-    return kind<Look, SpriteLook>("sprite", "A soft, round disc of the particle's radius.");
+TypeEntry<Look> sprite_look() {
+    return type_entry<Look, SpriteLook>("sprite", "A soft, round disc of the particle's radius.");
 }
 
 }  // namespace mote

@@ -11,10 +11,10 @@ class StreakLook final : public Look {
 
     float reach_back(float frame_duration) const override { return length_.value_or(frame_duration); }
 
-    void draw(const ParticleLayer& layer, const Frame& frame, Cast& cast) const override {
-        cast.add_sprites({.source = &layer,
-                          .segments = &cast.keep(segments_of(layer, PathStyle::streak, frame.duration)),
-                          .is_streak = true});
+    void draw(const ParticleLayer& layer, const Frame& frame, DrawList& draw_list) const override {
+        draw_list.add_sprites({.source = &layer,
+                               .segments = &draw_list.keep(segments_of(layer, PathStyle::streak, frame.duration)),
+                               .is_streak = true});
     }
 
     std::optional<float> length_;
@@ -22,8 +22,8 @@ class StreakLook final : public Look {
 
 }  // namespace
 
-KindOf<Look> streak_look() {
-    return kind<Look, StreakLook>("streak", "A straight line from each particle back to where it was.");
+TypeEntry<Look> streak_look() {
+    return type_entry<Look, StreakLook>("streak", "A straight line from each particle back to where it was.");
 }
 
 }  // namespace mote

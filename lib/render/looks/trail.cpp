@@ -10,9 +10,9 @@ class TrailLook final : public Look {
 
     float reach_back(float /*frame_duration*/) const override { return length_; }
 
-    void draw(const ParticleLayer& layer, const Frame& frame, Cast& cast) const override {
-        cast.sprites.push_back({&layer, &cast.keep(segments_of(layer, PathStyle::trail, frame.duration))});
-        cast.add_sprites({&layer});
+    void draw(const ParticleLayer& layer, const Frame& frame, DrawList& draw_list) const override {
+        draw_list.sprites.push_back({&layer, &draw_list.keep(segments_of(layer, PathStyle::trail, frame.duration))});
+        draw_list.add_sprites({&layer});
     }
 
     float length_ = 0.5F;
@@ -20,8 +20,8 @@ class TrailLook final : public Look {
 
 }  // namespace
 
-KindOf<Look> trail_look() {
-    return kind<Look, TrailLook>("trail", "A sprite with its path behind it, which thins and fades.");
+TypeEntry<Look> trail_look() {
+    return type_entry<Look, TrailLook>("trail", "A sprite with its path behind it, which thins and fades.");
 }
 
 }  // namespace mote

@@ -9,22 +9,22 @@ namespace mote {
 namespace {
 
 /// From 0 for equal depths to 1.
-float gap(const Stratum& a, const Stratum& b) {
+float gap(const DepthLayer& a, const DepthLayer& b) {
     return std::abs(a.depth - b.depth) / std::max(a.depth, b.depth);
 }
 
 /// Until the end, a stratum's colour is a sum.
-void merge(const Stratum& from, Stratum& to) {
+void merge(const DepthLayer& from, DepthLayer& to) {
     to.depth = from.weight > to.weight ? from.depth : to.depth;
     to.color = to.color + from.color;
     to.weight += from.weight;
 }
 
 /// Of three depths, the two that are closest become one.
-void add(Stratum sample, Strata& strata) {
+void add(DepthLayer sample, DepthLayers& depth_layers) {
     constexpr float same_surface = 0.01F;
     sample.color = sample.weight * sample.color;
-    auto& [first, second] = strata;
+    auto& [first, second] = depth_layers;
     const float to_first = first.weight == 0 ? 0 : gap(sample, first);
     const float to_second = second.weight == 0 ? 0 : gap(sample, second);
     if (to_first < same_surface || std::min(to_first, to_second) <= gap(first, second)) {
@@ -34,28 +34,29 @@ void add(Stratum sample, Strata& strata) {
     }
 }
 
-void finish(Strata& strata) {
-    const float total = strata[0].weight + strata[1].weight;
-    for (Stratum& stratum : strata) {
-        if (stratum.weight > 0) {
-            stratum.color = {stratum.color.color / stratum.weight, stratum.color.alpha / stratum.weight};
-            stratum.weight /= total;
+void finish(DepthLayers& depth_layers) {
+    const float total = depth_layers[0].weight + depth_layers[1].weight;
+    for (DepthLayer& depth_layer : depth_layers) {
+        if (depth_layer.weight > 0) {
+            depth_layer.color = {depth_layer.color.color / depth_layer.weight,
+                                 depth_layer.color.alpha / depth_layer.weight};
+            depth_layer.weight /= total;
         }
     }
-    if (strata[1].weight > strata[0].weight) {
-        std::swap(strata[0], strata[1]);
+    if (depth_layers[1].weight > depth_layers[0].weight) {
+        std::swap(depth_layers[0], depth_layers[1]);
     }
 }
 
 bool stands_still(const Draw& draw) {
     return draw.part->velocities.empty() &&
-           std::ranges::all_of(draw.solid->instances, &Bearing::is_still, &Instance::bearing);
+           std::ranges::all_of(draw.solid->instances, &MovingTransform::is_still, &Instance::placement);
 }
 
 }  // namespace
 
 void draw_solids(const Frame& frame, const Pass& pass, const Lighting& lighting, Rasterizer& rasterizer,
-                 std::vector<Strata>& pixels) {
+                 std::vector<DepthLayers>& pixels) {
     constexpr std::size_t pixels_per_chunk = 4096;
     const std::vector<Exposure> exposures = exposures_of(frame);
     const std::vector<Draw>& draws = rasterizer.draws();
@@ -78,7 +79,7 @@ void draw_solids(const Frame& frame, const Pass& pass, const Lighting& lighting,
         }
         const std::vector<std::uint32_t>& numbers = is_middle ? middles : others;
         parallel_chunks(numbers.size(), pixels_per_chunk, [&](Chunk chunk) {
-            std::vector<Sighting> sightings;
+            std::vector<VisibilitySample> sightings;
             sightings.reserve(chunk.size());
             for (auto pixel = static_cast<std::uint32_t>(chunk.begin); pixel < chunk.end; ++pixel) {
                 const std::uint32_t number = numbers[pixel];
@@ -90,7 +91,7 @@ void draw_solids(const Frame& frame, const Pass& pass, const Lighting& lighting,
                 }
             }
             shade({frame, pass, lighting, draws, exposure}, sightings);
-            for (const Sighting& seen : sightings) {
+            for (const VisibilitySample& seen : sightings) {
                 add({seen.color, seen.depth, is_middle ? 1.F + static_cast<float>(repeats[seen.pixel]) : 1},
                     pixels[seen.pixel]);
                 if (is_middle) {
@@ -104,7 +105,7 @@ void draw_solids(const Frame& frame, const Pass& pass, const Lighting& lighting,
 Mesh plane_around(const SolidMesh& solid, const Camera& camera) {
     constexpr std::uint32_t rings = 5;
     constexpr float growth = 8;
-    const Vec3 eye = solid.instances.front().bearing.world_from_model.inverse().point(camera.position);
+    const Vec3 eye = solid.instances.front().placement.world_from_model.inverse().point(camera.position);
     float reach = 4 * std::max({std::abs(eye.y), camera.height, 0.01F});
     Part part{.uv_sets = {{}}, .triangles = {{0, 1, 2}, {0, 2, 3}}};
     for (std::uint32_t first = 0; first < 4 * rings; first += 4, reach *= growth) {

@@ -9,18 +9,18 @@
 
 namespace mote {
 
-struct Stratum {
+struct DepthLayer {
     Rgba color;
     float depth = 0;
     float weight = 0;  ///< Its share of the pixel; at 0 the rest means nothing.
 };
 
 /// The first is the heavier.
-using Strata = std::array<Stratum, 2>;
+using DepthLayers = std::array<DepthLayer, 2>;
 
 /// Draws the solids that `rasterizer` has been given.
 void draw_solids(const Frame& frame, const Pass& pass, const Lighting& lighting, Rasterizer& rasterizer,
-                 std::vector<Strata>& pixels);
+                 std::vector<DepthLayers>& pixels);
 
 /// For an endless solid: enough of its plane to reach the horizon, in rings around the camera, so that the triangles
 /// nearby are small and precise.

@@ -133,7 +133,7 @@ void Rasterizer::draw(const Exposure& exposure, bool is_shadow, std::optional<gl
     std::vector<PlacedInstance> placed;
     for (const SolidMesh& solid : solids_) {
         for (const Instance& instance : solid.instances) {
-            const Affine map = view.view_from_world * instance.bearing.after(exposure.delay);
+            const Affine map = view.view_from_world * instance.placement.after(exposure.delay);
             placed.push_back({{map.x.as<float>(), map.y.as<float>(), map.z.as<float>(), map.origin.as<float>()},
                               instance.tint.alpha});
         }
@@ -143,7 +143,7 @@ void Rasterizer::draw(const Exposure& exposure, bool is_shadow, std::optional<gl
     gl_.BufferData(GL_ARRAY_BUFFER, static_cast<GLsizeiptr>(std::span(placed).size_bytes()), placed.data(),
                    GL_STREAM_DRAW);
     for (const Draw& draw : draws_) {
-        if (is_shadow && (draw.solid->is_endless || !draw.solid->casts_shadows)) {
+        if (is_shadow && (draw.solid->is_infinite || !draw.solid->casts_shadows)) {
             continue;
         }
         gl_.BindBuffer(GL_ARRAY_BUFFER, vertices_.name());

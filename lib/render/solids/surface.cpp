@@ -19,7 +19,7 @@ public:
           triangle(draw.part->triangles[(number - draw.first_number) % draw.part->triangles.size()]),
           view_(exposure.view) {
         const Part& part = *draw.part;
-        const Affine moved = instance.bearing.after(exposure.delay);
+        const Affine moved = instance.placement.after(exposure.delay);
         const auto seen = [&](int corner) {
             const std::uint32_t vertex = triangle[corner];
             const Vec3 shift = part.velocities.empty() ? Vec3{} : exposure.delay * part.velocities[vertex];
@@ -33,23 +33,23 @@ public:
         first_ = cross(second, normal_) / area;
         second_ = cross(normal_, first) / area;
 
-        const Affine& world_from_model = instance.bearing.world_from_model;
+        const Affine& world_from_model = instance.placement.world_from_model;
         const std::array<Vec3, 3> corners = part.corners(triangle);
         const double facing = view_.is_orthographic ? normal_.z : dot(normal_, origin_);
         const float side = facing * world_from_model.determinant() < 0 ? 1 : -1;
         const Vec3 flat = world_from_model.normal(normalized(cross(corners[1] - corners[0], corners[2] - corners[0])));
         for (int corner = 0; corner < 3; ++corner) {
-            places_[corner] = world_from_model.point(corners[corner].as<double>());
+            positions_[corner] = world_from_model.point(corners[corner].as<double>());
             const Vec3 smooth = part.normals.empty() ? Vec3{} : world_from_model.normal(part.normals[triangle[corner]]);
             normals_[corner] = side * (smooth == Vec3{} ? flat : dot(smooth, flat) < -0.5F ? -smooth : smooth);
         }
     }
 
     double depth_at(Vec2 pixel) const {
-        constexpr double least = 1e-6;
+        constexpr double minimum = 1e-6;
         const Vec3d start = view_.point_at(pixel, 0);
         const double depth = dot(normal_, origin_ - start) / dot(normal_, view_.point_at(pixel, 1) - start);
-        return depth > least && depth < 1e20 ? depth : std::max(origin_.z, least);
+        return depth > minimum && depth < 1e20 ? depth : std::max(origin_.z, minimum);
     }
 
     Vec3d weights_at(Vec2 pixel, double depth) const {
@@ -59,8 +59,8 @@ public:
         return {1 - first - second, first, second};
     }
 
-    Vec3 place(Vec3d weights) const {
-        return (weights.x * places_[0] + weights.y * places_[1] + weights.z * places_[2]).as<float>();
+    Vec3 position_of(Vec3d weights) const {
+        return (weights.x * positions_[0] + weights.y * positions_[1] + weights.z * positions_[2]).as<float>();
     }
     Vec3 normal(Vec3 weights) const {
         return weights.x * normals_[0] + weights.y * normals_[1] + weights.z * normals_[2];
@@ -75,18 +75,18 @@ private:
     Vec3d normal_;
     Vec3d first_;  ///< Its product with an offset from the first corner is the weight of the second.
     Vec3d second_;
-    std::array<Vec3d, 3> places_;
+    std::array<Vec3d, 3> positions_;
     std::array<Vec3, 3> normals_;
 };
 
 /// The mean over a pixel, whose sides are `across` and `down`: taps along its longer side, at the shorter's level.
 Rgba filtered(const TextureMap& map, Vec2d uv, Vec2d across, Vec2d down) {
-    constexpr double most_taps = 8;
+    constexpr double max_taps = 8;
     const auto texels = [size = map.texture->size()](Vec2d side) {
         return length(Vec3d{side.x * size.x, side.y * size.y, 0});
     };
     const Vec2d longer = texels(across) > texels(down) ? across : down;
-    const double width = std::max({std::min(texels(across), texels(down)), texels(longer) / most_taps, 1.0});
+    const double width = std::max({std::min(texels(across), texels(down)), texels(longer) / max_taps, 1.0});
     if (!(width < 1e9)) {
         return map.texture->sample({}, map.sampler, std::numeric_limits<int>::max());
     }
@@ -95,9 +95,9 @@ Rgba filtered(const TextureMap& map, Vec2d uv, Vec2d across, Vec2d down) {
     const int taps = std::max(1, static_cast<int>(std::ceil(texels(longer) / width - 0.25)));
     Rgba sum;
     for (int tap = 0; tap < taps; ++tap) {
-        const Vec2d place = uv + ((tap + 0.5) / taps - 0.5) * longer;
-        const Rgba fine = map.texture->sample(place, map.sampler, level);
-        sum = sum + (coarser > 0 ? mix(fine, map.texture->sample(place, map.sampler, level + 1), coarser) : fine);
+        const Vec2d position = uv + ((tap + 0.5) / taps - 0.5) * longer;
+        const Rgba fine = map.texture->sample(position, map.sampler, level);
+        sum = sum + (coarser > 0 ? mix(fine, map.texture->sample(position, map.sampler, level + 1), coarser) : fine);
     }
     return 1 / static_cast<float>(taps) * sum;
 }
@@ -132,7 +132,7 @@ std::pair<Vec3, Vec3> material_at(const Draw& draw, const Facet& facet, Vec2 pix
 }
 
 void apply_light(const Lighting& lighting, const SolidMesh& solid, Receivers& points, std::span<const Vec3> colors,
-                 std::span<Sighting> sightings) {
+                 std::span<VisibilitySample> sightings) {
     const bool is_lit = lighting.has_lamps() && solid.is_lit;
     if (is_lit) {
         lighting.light_surface(solid.gloss, points);
@@ -150,16 +150,17 @@ void apply_light(const Lighting& lighting, const SolidMesh& solid, Receivers& po
     }
 }
 
-void shade_part(const ShadingContext& context, const Draw& draw, std::span<Sighting> sightings) {
+void shade_part(const ShadingContext& context, const Draw& draw, std::span<VisibilitySample> sightings) {
     const SolidMesh& solid = *draw.solid;
     const Pass& pass = context.pass;
     const bool needs_light = pass.shows_light_of(solid.name) && solid.visibility != Visibility::matte;
-    const std::optional<Gauge> gauge = pass.is_measuring() ? std::optional(Gauge(context.frame)) : std::nullopt;
+    const std::optional<MotionDepthAov> aov =
+        pass.is_measuring() ? std::optional(MotionDepthAov(context.frame)) : std::nullopt;
     Receivers points{.position = Column3(sightings.size()), .normal = Column3(sightings.size())};
     std::vector<Vec3> colors(sightings.size());
     std::optional<Facet> facet;
     for (std::size_t index = 0; index < sightings.size(); ++index) {
-        Sighting& seen = sightings[index];
+        VisibilitySample& seen = sightings[index];
         if (index == 0 || seen.triangle != sightings[index - 1].triangle) {
             facet.emplace(draw, seen.triangle, context.exposure);
         }
@@ -169,16 +170,16 @@ void shade_part(const ShadingContext& context, const Draw& draw, std::span<Sight
         const Vec3d weights = facet->weights_at(pixel, depth);
         seen.depth = static_cast<float>(depth);
         seen.color = {{}, 1};
-        if (gauge) {
-            const Bearing& bearing = facet->instance.bearing;
+        if (aov) {
+            const MovingTransform& placement = facet->instance.placement;
             const auto blend = [&](const std::vector<Vec3>& values) {
                 return values.empty() ? Vec3{} : interpolated(values, facet->triangle, weights.as<float>());
             };
-            const Vec3 velocity = bearing.rate.point(blend(draw.part->positions)) +
-                                  bearing.world_from_model.vector(blend(draw.part->velocities));
-            seen.color.color = (*gauge)(facet->place(weights), velocity);
+            const Vec3 velocity = placement.rate.point(blend(draw.part->positions)) +
+                                  placement.world_from_model.vector(blend(draw.part->velocities));
+            seen.color.color = (*aov)(facet->position_of(weights), velocity);
         } else if (needs_light) {
-            points.position.set(index, facet->place(weights));
+            points.position.set(index, facet->position_of(weights));
             points.normal.set(index, facet->normal(weights.as<float>()));
             std::tie(colors[index], seen.color.color) = material_at(draw, *facet, pixel, weights);
         } else {
@@ -191,30 +192,31 @@ void shade_part(const ShadingContext& context, const Draw& draw, std::span<Sight
 }
 
 /// Neighbours mostly see the same triangle, so it is their runs that are sorted.
-void group_by_triangle(std::span<Sighting> sightings) {
-    const std::vector<Sighting> given(sightings.begin(), sightings.end());
-    std::vector<std::span<const Sighting>> runs;
+void group_by_triangle(std::span<VisibilitySample> sightings) {
+    const std::vector<VisibilitySample> given(sightings.begin(), sightings.end());
+    std::vector<std::span<const VisibilitySample>> runs;
     for (auto begin = given.begin(); begin != given.end(); begin += std::ssize(runs.back())) {
-        runs.emplace_back(begin, std::find_if(begin, given.end(),
-                                              [&](const Sighting& seen) { return seen.triangle != begin->triangle; }));
+        runs.emplace_back(begin, std::find_if(begin, given.end(), [&](const VisibilitySample& seen) {
+                              return seen.triangle != begin->triangle;
+                          }));
     }
-    std::ranges::sort(runs, {}, [](std::span<const Sighting> run) { return run.front().triangle; });
-    for (auto next = sightings.begin(); const std::span<const Sighting> run : runs) {
+    std::ranges::sort(runs, {}, [](std::span<const VisibilitySample> run) { return run.front().triangle; });
+    for (auto next = sightings.begin(); const std::span<const VisibilitySample> run : runs) {
         next = std::ranges::copy(run, next).out;
     }
 }
 
 }  // namespace
 
-void shade(const ShadingContext& context, std::span<Sighting> sightings) {
+void shade(const ShadingContext& context, std::span<VisibilitySample> sightings) {
     group_by_triangle(sightings);
-    auto run = std::ranges::upper_bound(sightings, 0U, {}, &Sighting::triangle);
+    auto run = std::ranges::upper_bound(sightings, 0U, {}, &VisibilitySample::triangle);
     while (run != sightings.end()) {
         const std::size_t draw = draw_of(context.draws, run->triangle);
-        const auto end =
-            draw + 1 == context.draws.size()
-                ? sightings.end()
-                : std::ranges::lower_bound(sightings, context.draws[draw + 1].first_number, {}, &Sighting::triangle);
+        const auto end = draw + 1 == context.draws.size()
+                             ? sightings.end()
+                             : std::ranges::lower_bound(sightings, context.draws[draw + 1].first_number, {},
+                                                        &VisibilitySample::triangle);
         shade_part(context, context.draws[draw], {run, end});
         run = end;
     }

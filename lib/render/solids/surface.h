@@ -7,7 +7,7 @@
 
 namespace mote {
 
-struct Sighting {
+struct VisibilitySample {
     std::uint32_t pixel = 0;
     std::uint32_t triangle = 0;  ///< As the rasterizer numbers them.
     Rgba color;
@@ -27,6 +27,6 @@ inline std::size_t draw_of(std::span<const Draw> draws, std::uint32_t triangle) 
 }
 
 /// Fills in the colour and depth of each that has a triangle. It puts them in another order.
-void shade(const ShadingContext& context, std::span<Sighting> sightings);
+void shade(const ShadingContext& context, std::span<VisibilitySample> sightings);
 
 }  // namespace mote

@@ -27,9 +27,9 @@ public:
                                 pixels.end.x - pixels.begin.x);
             Plane& plane = depths_[y - pixels.begin.y];
             std::fill(std::ranges::copy(row, plane.begin()).out, plane.end(), 0.F);
-            const auto [least, most] = std::ranges::minmax(row);
-            nearest_solid_ = std::min(nearest_solid_, least);
-            farthest_solid_ = y == pixels.begin.y ? most : std::max(farthest_solid_, most);
+            const auto [minimum, maximum] = std::ranges::minmax(row);
+            nearest_solid_ = std::min(nearest_solid_, minimum);
+            farthest_solid_ = y == pixels.begin.y ? maximum : std::max(farthest_solid_, maximum);
         }
     }
 
@@ -76,9 +76,10 @@ public:
             }
             softness = sprite.depth + reach > nearest_solid_ ? softness : 0;
         }
-        const bool is_hazed = batch_.haze != nullptr && std::max(extent.x, extent.y) > widest_evenly_hazed;
-        if (is_hazed || (stroke != nullptr && !stroke->is_round())) {
-            draw_stroke(sprite, stroke != nullptr ? *stroke : Stroke::round(sprite), covered, softness, is_hazed);
+        const bool samples_froxels = batch_.froxels != nullptr && std::max(extent.x, extent.y) > widest_with_one_froxel;
+        if (samples_froxels || (stroke != nullptr && !stroke->is_round())) {
+            draw_stroke(sprite, stroke != nullptr ? *stroke : Stroke::round(sprite), covered, softness,
+                        samples_froxels);
         } else if (softness > 0) {
             draw_round<true>(FloatTag(), sprite, covered, softness);
         } else if (std::max(covered.end.x - covered.begin.x, covered.end.y - covered.begin.y) <= speck_rows) {
@@ -114,7 +115,7 @@ private:
         hn::StoreU(paint + kept * hn::LoadU(d, pixels), d, pixels);
     }
 
-    static HWY_INLINE Floats share_before(const float* solids, Floats depth, float softness) {
+    static HWY_INLINE Floats fraction_before(const float* solids, Floats depth, float softness) {
         return smoothstep((load(solids) - depth) * all(1 / softness) + all(0.5F));
     }
 
@@ -145,7 +146,7 @@ private:
                 }
                 auto weight = falloff * falloff;
                 if constexpr (MeetsSolids) {
-                    weight = weight * share_before(&depths_[&row - rows_.data()][at], all(sprite.depth), softness);
+                    weight = weight * fraction_before(&depths_[&row - rows_.data()][at], all(sprite.depth), softness);
                 }
                 const auto cover = weight * alpha;
                 const auto kept = one - cover;
@@ -171,43 +172,45 @@ private:
 
     /// Fills `smoke_` along one row.
     void find_smoke(int y, Vec2i columns, float depth) {
-        const Haze& haze = *batch_.haze;
+        const FroxelGrid& froxels = *batch_.froxels;
         int known = -1;
         std::array<Rgba, 2> sides;
         for (int x = columns.x; x < columns.y; ++x) {
-            const Vec3 place = haze.place_of({static_cast<float>(x) + 0.5F, static_cast<float>(y) + 0.5F}, depth);
-            if (const auto left = static_cast<int>(place.x); left != known) {
-                sides = {haze.at_column(left, place), haze.at_column(left + 1, place)};
+            const Vec3 position =
+                froxels.position_of({static_cast<float>(x) + 0.5F, static_cast<float>(y) + 0.5F}, depth);
+            if (const auto left = static_cast<int>(position.x); left != known) {
+                sides = {froxels.at_column(left, position), froxels.at_column(left + 1, position)};
                 known = left;
             }
-            smoke_.set(x - pixels_.begin.x, mix(sides[0], sides[1], place.x - static_cast<float>(known)));
+            smoke_.set(x - pixels_.begin.x, mix(sides[0], sides[1], position.x - static_cast<float>(known)));
         }
     }
 
-    template <class Brush>
-    HWY_INLINE void paint_with(const Brush& brush, const Sprite& sprite, PixelRange covered, float softness,
-                               bool is_hazed) {
+    template <class Kernel>
+    HWY_INLINE void paint_with(const Kernel& kernel, const Sprite& sprite, PixelRange covered, float softness,
+                               bool samples_froxels) {
         for (int y = covered.begin.y; y < covered.end.y; ++y) {
             const float dy = static_cast<float>(y) + 0.5F - sprite.center.y;
-            const Vec2 span = brush.span_at(dy);
+            const Vec2 span = kernel.span_at(dy);
             const PixelRange touched = pixels_covered({sprite.center.x + span.x, 0}, {span.y, 0}, covered);
-            if (is_hazed) {
+            if (samples_froxels) {
                 find_smoke(y, {touched.begin.x, touched.end.x}, sprite.depth);
             }
             Row& row = rows_[y - pixels_.begin.y];
             for (int x = touched.begin.x; x < touched.end.x; x += static_cast<int>(lanes)) {
                 const int at = x - pixels_.begin.x;
                 const Floats column = lane_numbers() + all(static_cast<float>(x) + 0.5F);
-                Dab dab = brush.at(column - all(sprite.center.x), all(dy));
-                if (is_hazed) {
+                Fragment fragment = kernel.at(column - all(sprite.center.x), all(dy));
+                if (samples_froxels) {
                     const Floats3 smoke{load(&smoke_.red[at]), load(&smoke_.green[at]), load(&smoke_.blue[at])};
-                    dab.color = (all(1) - load(&smoke_.alpha[at])) * dab.color + dab.alpha * smoke;
+                    fragment.color = (all(1) - load(&smoke_.alpha[at])) * fragment.color + fragment.alpha * smoke;
                 }
-                const Floats shown =
-                    softness > 0 ? share_before(&depths_[y - pixels_.begin.y][at], dab.depth, softness) : all(1);
+                const Floats shown = softness > 0
+                                         ? fraction_before(&depths_[y - pixels_.begin.y][at], fragment.depth, softness)
+                                         : all(1);
                 const Mask is_inside = column < all(static_cast<float>(touched.end.x));
-                const Floats3 color = select(is_inside, shown * dab.color, all(Vec3{}));
-                const Floats cover = hn::IfThenElseZero(is_inside, lesser(shown * dab.alpha, all(1)));
+                const Floats3 color = select(is_inside, shown * fragment.color, all(Vec3{}));
+                const Floats cover = hn::IfThenElseZero(is_inside, lesser(shown * fragment.alpha, all(1)));
                 blend(FloatTag(), color.x, all(1) - cover, &row.red[at]);
                 blend(FloatTag(), color.y, all(1) - cover, &row.green[at]);
                 blend(FloatTag(), color.z, all(1) - cover, &row.blue[at]);
@@ -217,11 +220,11 @@ private:
     }
 
     HWY_NOINLINE void draw_stroke(const Sprite& sprite, const Stroke& stroke, PixelRange covered, float softness,
-                                  bool is_hazed) {
+                                  bool samples_froxels) {
         if (stroke.taps > 0) {
-            paint_with(PictureBrush(sprite, stroke, *batch_.flipbooks), sprite, covered, softness, is_hazed);
+            paint_with(TextureKernel(sprite, stroke, *batch_.flipbooks), sprite, covered, softness, samples_froxels);
         } else {
-            paint_with(DiscBrush(sprite, stroke), sprite, covered, softness, is_hazed);
+            paint_with(DiscKernel(sprite, stroke), sprite, covered, softness, samples_froxels);
         }
     }
 

@@ -8,7 +8,7 @@
 namespace mote {
 namespace {
 
-constexpr std::size_t most_texels = std::size_t{1} << 27U;
+constexpr std::size_t max_texels = std::size_t{1} << 27U;
 
 std::int32_t texels_before(int side, int end_side) {
     std::int32_t count = 0;
@@ -44,7 +44,7 @@ std::int32_t Flipbooks::Book::start_of(int frame, int level) const {
 }
 
 float Flipbooks::add_frame(Image square, Book& book) {
-    if (texels_.size() + texels_before(book.side, 0) > most_texels) {
+    if (texels_.size() + texels_before(book.side, 0) > max_texels) {
         throw InputError(R"(at its frame {}, the scene's textures pass 1 GB; use smaller ones, or a "count")",
                          book.frames + 1);
     }
@@ -88,7 +88,7 @@ void Flipbooks::add(const FlipbookSettings& settings) {
         }
         return book.frames != settings.count;
     };
-    settings.file.place.blame([&] {
+    settings.file.location.locate_errors([&] {
         const std::vector<Path> files = files_of(settings.file.path);
         const auto read_all = [&] {
             for (std::size_t index = 0; index < files.size() && book.frames != settings.count; ++index) {

@@ -11,7 +11,7 @@ struct FlipbookSettings {
     FileName file;
     Vec2i grid{1, 1};
     std::optional<int> count;
-    Scattered<float> rate{24};
+    RandomRange<float> rate{24};
     bool over_life = false;
     bool loop = true;
     bool shuffle = false;

@@ -13,7 +13,7 @@ constexpr const char* fragment_shader =
 #include "sprite.frag.glsl.inc"
     ;
 
-enum Unit : std::uint8_t { depths_unit, texels_unit, haze_unit };
+enum Unit : std::uint8_t { depths_unit, texels_unit, froxel_unit };
 
 constexpr std::size_t attribute_size = 4 * sizeof(float);
 
@@ -40,7 +40,7 @@ GlSplatter::GlSplatter(const gl::Api& gl)
       strokes_(gl),
       depths_(gl, depths_unit),
       texels_(gl, texels_unit),
-      haze_(gl, haze_unit) {
+      froxels_(gl, froxel_unit) {
     std::array<float, 2> point_sizes{};
     gl_.GetFloatv(GL_POINT_SIZE_RANGE, point_sizes.data());
     widest_point_radius_ = point_sizes[1] / 2 - 1;
@@ -60,12 +60,13 @@ const gl::Program& GlSplatter::program_for(const SpriteBatch& batch, bool has_st
     program.set("shortest_path", shortest_path);
     program.set("depths", depths_unit);
     program.set("texels", texels_unit);
-    program.set("haze", haze_unit);
-    program.set("widest_evenly_hazed", batch.haze != nullptr ? widest_evenly_hazed : 1e30F);
-    if (const Haze* haze = batch.haze) {
-        program.set("haze_scale", Vec3{1 / haze->pixels_per_cell, 1 / haze->pixels_per_cell, haze->slices_per_metre} /
-                                      haze->size.as<float>());
-        program.set("haze_start", haze->nearest - 0.5F / haze->slices_per_metre);
+    program.set("haze", froxel_unit);
+    program.set("widest_evenly_hazed", batch.froxels != nullptr ? widest_with_one_froxel : 1e30F);
+    if (const FroxelGrid* froxels = batch.froxels) {
+        program.set("haze_scale",
+                    Vec3{1 / froxels->pixels_per_cell, 1 / froxels->pixels_per_cell, froxels->slices_per_metre} /
+                        froxels->size.as<float>());
+        program.set("haze_start", froxels->nearest - 0.5F / froxels->slices_per_metre);
     }
     return program;
 }
@@ -75,8 +76,8 @@ void GlSplatter::store_tables(const SpriteBatch& batch) {
         const std::vector<Flipbooks::Texel>& texels = batch.flipbooks->texels();
         texels_.fill_table(GL_RGBA16, texels.data(), texels.size(), sizeof(Flipbooks::Texel));
     }
-    if (batch.haze != nullptr) {
-        haze_.fill(batch.haze->size, batch.haze->cells.data());
+    if (batch.froxels != nullptr) {
+        froxels_.fill(batch.froxels->size, batch.froxels->cells.data());
     }
 }
 
@@ -87,7 +88,7 @@ void GlSplatter::splat(const SpriteBatch& batch, std::span<const SplatTarget> ta
     if (batch.is_first) {
         store_tables(batch);
     }
-    const bool has_strokes = !batch.strokes.empty() || batch.haze != nullptr;
+    const bool has_strokes = !batch.strokes.empty() || batch.froxels != nullptr;
     for (const SplatTarget& target : targets) {
         target_->bind();
         gl_.ClearColor(0, 0, 0, 0);

@@ -33,7 +33,7 @@ private:
     gl::Buffer strokes_;
     gl::Texture depths_;
     gl::Texture texels_;
-    gl::Texture haze_;
+    gl::Texture froxels_;
     std::optional<gl::Target> target_;
     float widest_point_radius_ = 0;
 };

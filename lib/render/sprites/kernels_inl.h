@@ -13,20 +13,20 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-struct Dab {
+struct Fragment {
     Floats3 color;
     Floats alpha;
     Floats depth;
 };
 
-HWY_INLINE Floats clamped(Floats value, Floats least, Floats most) {
-    return lesser(greater(value, least), most);
+HWY_INLINE Floats clamped(Floats value, Floats minimum, Floats maximum) {
+    return lesser(greater(value, minimum), maximum);
 }
 
 /// A disc's weight along a line is a polynomial, so its mean over the path is exact.
-class DiscBrush {
+class DiscKernel {
 public:
-    HWY_INLINE DiscBrush(const Sprite& sprite, const Stroke& stroke) : sprite_(sprite), stroke_(stroke) {
+    HWY_INLINE DiscKernel(const Sprite& sprite, const Stroke& stroke) : sprite_(sprite), stroke_(stroke) {
         const float pixels = std::sqrt(stroke.motion.x * stroke.motion.x + stroke.motion.y * stroke.motion.y);
         path_ = pixels / sprite.radius;
         along_ = path_ < shortest_path ? Vec2{1 / sprite.radius, 0} : 1 / (pixels * sprite.radius) * stroke.motion;
@@ -38,7 +38,7 @@ public:
         return is_steep ? Vec2{dy * along_.x / along_.y, 1 / std::abs(along_.y)} : Vec2{0, stroke_.extent.x};
     }
 
-    HWY_INLINE Dab at(Floats dx, Floats dy) const {
+    HWY_INLINE Fragment at(Floats dx, Floats dy) const {
         const Floats u = dx * all(along_.x) + dy * all(along_.y);
         const Floats v = dy * all(along_.x) - dx * all(along_.y);
         const Floats chord_squared = greater(all(1) - v * v, all(0));
@@ -81,15 +81,15 @@ private:
     float path_;  ///< In radii.
 };
 
-class PictureBrush {
+class TextureKernel {
 public:
-    HWY_INLINE PictureBrush(const Sprite& sprite, const Stroke& stroke, const Flipbooks& flipbooks)
+    HWY_INLINE TextureKernel(const Sprite& sprite, const Stroke& stroke, const Flipbooks& flipbooks)
         : sprite_(sprite), stroke_(stroke), words_(reinterpret_cast<const std::int32_t*>(flipbooks.texels().data())) {}
 
     HWY_INLINE Vec2 span_at(float /*dy*/) const { return {0, stroke_.extent.x}; }
 
-    HWY_INLINE Dab at(Floats dx, Floats dy) const {
-        Dab sum{all(Vec3{}), all(0), all(sprite_.depth)};
+    HWY_INLINE Fragment at(Floats dx, Floats dy) const {
+        Fragment sum{all(Vec3{}), all(0), all(sprite_.depth)};
         Vec2 spoke{1, 0};
         for (int tap = 0; tap < static_cast<int>(stroke_.taps); ++tap) {
             const float middle = static_cast<float>(tap) + 0.5F;
@@ -101,9 +101,9 @@ public:
             const Floats y = dy - all(offset.y);
             const Floats u = x * all(stroke_.u_axis.x) + y * all(stroke_.u_axis.y) + all(0.5F);
             const Floats v = x * all(stroke_.v_axis.x) + y * all(stroke_.v_axis.y) + all(0.5F);
-            add_level(u, v, stroke_.side, 0, 1 - stroke_.next_level_share, sum);
+            add_level(u, v, stroke_.side, 0, 1 - stroke_.next_level_weight, sum);
             const int finer = static_cast<int>(stroke_.side) + 2;
-            add_level(u, v, stroke_.side / 2, finer * finer, stroke_.next_level_share, sum);
+            add_level(u, v, stroke_.side / 2, finer * finer, stroke_.next_level_weight, sum);
         }
         const float scale = 1 / (65535 * stroke_.taps);
         const Floats3 paint = all(scale * sprite_.paint.color);
@@ -114,17 +114,18 @@ public:
     }
 
 private:
-    HWY_INLINE void add_level(Floats u, Floats v, float side, int skipped, float share, Dab& sum) const {
+    HWY_INLINE void add_level(Floats u, Floats v, float side, int skipped, float fraction, Fragment& sum) const {
         const Floats x = clamped(u * all(side) + all(0.5F), all(0), all(side + 1));
         const Floats y = clamped(v * all(side) + all(0.5F), all(0), all(side + 1));
-        if (share == 0 || hn::AllFalse(FloatTag(), hn::And(all(0) < lesser(x, y), greater(x, y) < all(side + 1)))) {
+        if (fraction == 0 || hn::AllFalse(FloatTag(), hn::And(all(0) < lesser(x, y), greater(x, y) < all(side + 1)))) {
             return;
         }
         const Floats left = lesser(hn::Floor(x), all(side));
         const Floats top = lesser(hn::Floor(y), all(side));
         const Ints first = hn::ConvertTo(IntTag(), all(2) * (top * all(side + 2) + left));
-        for (int frame = 0; frame < (stroke_.next_frame_share > 0 ? 2 : 1); ++frame) {
-            const Floats amount = all(share * (frame == 0 ? 1 - stroke_.next_frame_share : stroke_.next_frame_share));
+        for (int frame = 0; frame < (stroke_.next_frame_weight > 0 ? 2 : 1); ++frame) {
+            const Floats amount =
+                all(fraction * (frame == 0 ? 1 - stroke_.next_frame_weight : stroke_.next_frame_weight));
             for (int corner = 0; corner < 4; ++corner) {
                 const std::ptrdiff_t texel =
                     stroke_.first_texels[frame] + skipped + (corner & 1) + corner / 2 * (static_cast<int>(side) + 2);

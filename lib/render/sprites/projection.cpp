@@ -153,15 +153,15 @@ public:
         if (strokes != nullptr) {
             shape(sprites, strokes);
         }
-        for (std::size_t slot = 0; scene_.haze != nullptr && slot < chosen_.size(); ++slot) {
+        for (std::size_t slot = 0; scene_.froxels != nullptr && slot < chosen_.size(); ++slot) {
             Sprite& sprite = sprites[slot];
             const float reach =
                 strokes != nullptr ? std::max(strokes[slot].extent.x, strokes[slot].extent.y) : sprite.radius;
-            if (sprite.radius > 0 && reach <= widest_evenly_hazed) {
-                sprite.paint = scene_.haze->dimmed(sprite.paint, sprite.center, sprite.depth);
+            if (sprite.radius > 0 && reach <= widest_with_one_froxel) {
+                sprite.paint = scene_.froxels->dimmed(sprite.paint, sprite.center, sprite.depth);
                 if (strokes != nullptr) {
                     strokes[slot].tail_paint =
-                        scene_.haze->dimmed(strokes[slot].tail_paint, sprite.center, sprite.depth);
+                        scene_.froxels->dimmed(strokes[slot].tail_paint, sprite.center, sprite.depth);
                 }
             }
         }
@@ -176,9 +176,9 @@ private:
         const Particles& particles = layer_.particles();
         const Pass& pass = scene_.pass;
         if (pass.is_measuring()) {
-            const Gauge gauge(scene_.frame);
+            const MotionDepthAov aov(scene_.frame);
             for (std::size_t slot = 0; slot < chosen_.size(); ++slot) {
-                color_.set(slot, gauge(points_.position[slot], particles.velocity[chosen_[slot]]));
+                color_.set(slot, aov(points_.position[slot], particles.velocity[chosen_[slot]]));
             }
         } else if (!pass.shows_light_of(layer_.source->name)) {
             color_.fill(look_.blend == Blend::over ? pass.flat_color(layer_.source->name) : Vec3{});
@@ -270,13 +270,13 @@ void Projector::make_batch(const SpriteScene& scene, std::uint32_t begin, std::u
     const View view(scene.frame.camera, scene.frame.size);
     parallel_for(runs_.size(), [&](std::size_t number) {
         const Run& run = runs_[number];
-        auto place = static_cast<std::uint32_t>(starts[number]);
+        auto position = static_cast<std::uint32_t>(starts[number]);
         Gathering(scene, *run.layer, view, chosen[number])
-            .make(unsorted_.data() + place, has_strokes ? unsorted_strokes_.data() + place : nullptr);
+            .make(unsorted_.data() + position, has_strokes ? unsorted_strokes_.data() + position : nullptr);
         for (const std::uint32_t index : chosen[number]) {
-            order_[place] = {unsorted_[place].radius > 0 ? keys_[run.first_key + index - run.chunk.begin] : hidden_key,
-                             place};
-            ++place;
+            order_[position] = {
+                unsorted_[position].radius > 0 ? keys_[run.first_key + index - run.chunk.begin] : hidden_key, position};
+            ++position;
         }
     });
     stable_radix_sort(order_, spare_);
@@ -309,7 +309,8 @@ void Projector::project(const SpriteScene& scene, FunctionRef<void(const SpriteB
     bool is_first = true;
     for (const std::uint32_t end : batch_ends(has_strokes ? batch_size_ / 2 : batch_size_)) {
         make_batch(scene, std::exchange(begin, end), end, has_strokes);
-        draw({sorted_, sorted_strokes_, view, scene.frame.flipbooks.get(), scene.haze, std::exchange(is_first, false)});
+        draw({sorted_, sorted_strokes_, view, scene.frame.flipbooks.get(), scene.froxels,
+              std::exchange(is_first, false)});
     }
 }
 

@@ -11,7 +11,7 @@ struct SpriteScene {
     std::span<const SpriteLayer> layers;
     const Pass& pass;
     const Lighting& lighting;
-    const Haze* haze = nullptr;
+    const FroxelGrid* froxels = nullptr;
 };
 
 /// Turns particles into lit, sorted sprites. It keeps its memory from frame to frame.

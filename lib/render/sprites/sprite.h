@@ -11,7 +11,7 @@
 namespace mote {
 
 class Flipbooks;
-struct Haze;
+struct FroxelGrid;
 
 /// At a pixel whose centre is d from the sprite's,
 ///     weight = max(0, 1 - d² / radius²)²
@@ -42,8 +42,8 @@ struct Stroke {
     Vec2 u_axis;  ///< Its product with an offset in pixels is that in the picture, which is 1 across.
     Vec2 v_axis;
     float side = 0;  ///< Of the finer of two levels, in texels.
-    float next_frame_share = 0;
-    float next_level_share = 0;
+    float next_frame_weight = 0;
+    float next_level_weight = 0;
     float keeps_color = 0;                       ///< At 0 only the picture's alpha counts.
     std::array<std::int32_t, 4> first_texels{};  ///< Of that level, in this frame and the next. GL wants four.
 
@@ -59,7 +59,7 @@ struct SpriteBatch {
     std::span<const Stroke> strokes;  ///< One for each, or none if all are round.
     View view;
     const Flipbooks* flipbooks = nullptr;
-    const Haze* haze = nullptr;
+    const FroxelGrid* froxels = nullptr;
     /// The first of a frame is drawn on nothing, and later ones over what is there.
     bool is_first = true;
 

@@ -10,7 +10,7 @@ namespace mote {
 namespace {
 
 /// Less blur than this, in pixels, cannot be seen.
-constexpr float least_blur = 0.4F;
+constexpr float min_blur = 0.4F;
 
 float length(Vec2 v) {
     return std::sqrt(v.x * v.x + v.y * v.y);
@@ -61,7 +61,7 @@ bool StrokeMaker::is_needed(const Frame& frame, const SpriteLayer& layer) {
            layer.hardness() > 1;
 }
 
-std::optional<StrokeMaker::Sweep> StrokeMaker::place(const Ends& ends, Sprite& sprite, Stroke& stroke) const {
+std::optional<StrokeMaker::Sweep> StrokeMaker::project(const Ends& ends, Sprite& sprite, Stroke& stroke) const {
     const Vec3 position = layer_.particles().position[ends.index];
     const Vec3 start = layer_.segments != nullptr ? layer_.segments->tail_position[ends.index] : position;
     const Vec3 drift = frame_.shutter > 0 ? frame_.shutter / 2 * layer_.particles().velocity[ends.index] : Vec3{};
@@ -91,9 +91,9 @@ std::optional<StrokeMaker::Sweep> StrokeMaker::place(const Ends& ends, Sprite& s
 float StrokeMaker::shape_disc(const Sweep& sweep, Sprite& sprite, Stroke& stroke) const {
     // Narrower than this, the sum of its weights would change as it crossed pixel centres. Along a path that evens out.
     const float path = length(stroke.motion);
-    const float least = mix(1.5F, 1.1F, saturate(path / 4));
+    const float minimum = mix(1.5F, 1.1F, saturate(path / 4));
     const float sharp =
-        sweep.radius < 2 ? std::sqrt(mix(least * least, 4.F, sweep.radius * sweep.radius / 4)) : sweep.radius;
+        sweep.radius < 2 ? std::sqrt(mix(minimum * minimum, 4.F, sweep.radius * sweep.radius / 4)) : sweep.radius;
     const float own_hardness = layer_.hardness();
     // A slight blur adds its variance. A wide one is a flat disc, with an edge as soft as the sprite.
     const float rim = 1.8F * sharp;
@@ -154,18 +154,18 @@ StrokeMaker::Card StrokeMaker::card_of(std::size_t index, float degrees, float m
 
 float StrokeMaker::shape_picture(const Sweep& sweep, std::size_t index, Sprite& sprite, Stroke& stroke,
                                  float& gain) const {
-    constexpr float most_taps = 12;
-    const auto held = [](float value, float most) { return value > 0 ? std::min(value, most) : 0; };
+    constexpr float max_taps = 12;
+    const auto held = [](float value, float maximum) { return value > 0 ? std::min(value, maximum) : 0; };
     const Particles& particles = layer_.particles();
-    Random luck = luck_of(*layer_.source, index);
+    Random random = random_of(*layer_.source, index);
     const BillboardStyle& style = *layer_.billboard;
-    const float rotation = style.turning.rotation.draw(frame_.time, luck);
+    const float rotation = style.turning.rotation.draw(frame_.time, random);
     const float degrees =
-        rotation + static_cast<float>(std::fmod(DrawnRate(style.turning.spin, luck).integral(0, frame_.time), 360));
+        rotation + static_cast<float>(std::fmod(DrawnRate(style.turning.spin, random).integral(0, frame_.time), 360));
     const auto value_of = [index](const std::optional<AttributeComponent>& column) {
         return static_cast<float>((*column)[index]);
     };
-    const std::uint32_t chance = luck.bits();
+    const std::uint32_t chance = random.bits();
     const std::size_t set =
         (sets_ ? static_cast<std::size_t>(held(value_of(sets_), 1e6F)) : chance) % style.textures.size();
     const FlipbookSettings& settings = style.textures[set];
@@ -173,19 +173,19 @@ float StrokeMaker::shape_picture(const Sweep& sweep, std::size_t index, Sprite& 
 
     const auto count = static_cast<float>(book.frames);
     const float age = particles.age[index];
-    const DrawnRate rate(settings.rate, luck);
+    const DrawnRate rate(settings.rate, random);
     float played = frames_                    ? value_of(frames_)
                    : rates_                   ? age * value_of(rates_)
                    : settings.rate.is_keyed() ? static_cast<float>(rate.integral(frame_.time - age, frame_.time))
                                               : age * rate.at(0);
     played = settings.over_life ? held(age / particles.life[index], 1) * (count - 1) : played;
-    played += settings.shuffle ? count * luck.uniform() : 0;
+    played += settings.shuffle ? count * random.uniform() : 0;
     played = settings.loop ? held(played - count * std::floor(played / count), count) : held(played, count - 1);
     const auto frame = static_cast<int>(played);
 
     const float path = length(stroke.motion);
-    stroke.blur = sweep.blur > least_blur ? sweep.blur : 0;
-    stroke.taps = std::floor(held(std::max(path / 1.5F, 3 * stroke.blur), most_taps - 1)) + 1;
+    stroke.blur = sweep.blur > min_blur ? sweep.blur : 0;
+    stroke.taps = std::floor(held(std::max(path / 1.5F, 3 * stroke.blur), max_taps - 1)) + 1;
     // Each tap stands for the gap to the next, and so reads a level that coarse.
     const float gap = std::max({1.F, path / stroke.taps, 1.8F * stroke.blur / std::sqrt(stroke.taps)});
     sprite.radius = std::max(sweep.radius, gap / std::min(book.aspect, 1.F));
@@ -195,8 +195,8 @@ float StrokeMaker::shape_picture(const Sweep& sweep, std::size_t index, Sprite& 
         std::max(static_cast<float>(book.side) * gap / (2 * std::sqrt(half.x * half.y * card.area)), 1.F);
     const int level = std::bit_width(static_cast<unsigned>(held(texels, static_cast<float>(book.side)))) - 1;
     stroke.side = static_cast<float>(book.side >> std::max(level, 0));
-    stroke.next_level_share = stroke.side > 1 ? saturate(texels * stroke.side / static_cast<float>(book.side) - 1) : 0;
-    stroke.next_frame_share = book.frames > 1 ? played - static_cast<float>(frame) : 0;
+    stroke.next_level_weight = stroke.side > 1 ? saturate(texels * stroke.side / static_cast<float>(book.side) - 1) : 0;
+    stroke.next_frame_weight = book.frames > 1 ? played - static_cast<float>(frame) : 0;
     stroke.first_texels = {book.start_of(frame % book.frames, std::max(level, 0)),
                            book.start_of((frame + 1) % book.frames, std::max(level, 0))};
     stroke.u_axis = 0.5F / half.x * card.dual_right;
@@ -215,7 +215,7 @@ StrokeMaker::Result StrokeMaker::make(const Ends& ends, Sprite& sprite, Stroke& 
     constexpr float widest = 1e7F;
     Sprite made;
     Stroke shape;
-    const std::optional<Sweep> sweep = place(ends, made, shape);
+    const std::optional<Sweep> sweep = project(ends, made, shape);
     const bool is_sound = sweep && sweep->radius > 0 && sweep->radius + sweep->blur + length(shape.motion) < widest;
     if (!is_sound) {
         return Result::hidden;
@@ -223,7 +223,7 @@ StrokeMaker::Result StrokeMaker::make(const Ends& ends, Sprite& sprite, Stroke& 
     const bool is_picture = layer_.billboard != nullptr;
     const bool is_hard = layer_.hardness() > 1;
     if (!is_picture && !is_hard && layer_.segments == nullptr &&
-        std::max(sweep->blur, length(shape.motion)) < least_blur) {
+        std::max(sweep->blur, length(shape.motion)) < min_blur) {
         return Result::round;
     }
     float gain = 1;

@@ -73,7 +73,7 @@ private:
         float dimming = 1;  ///< Makes up for its being drawn thicker than it is.
     };
 
-    std::optional<Sweep> place(const Ends& ends, Sprite& sprite, Stroke& stroke) const;
+    std::optional<Sweep> project(const Ends& ends, Sprite& sprite, Stroke& stroke) const;
     /// These return the factor on its alpha.
     float shape_disc(const Sweep& sweep, Sprite& sprite, Stroke& stroke) const;
     float shape_picture(const Sweep& sweep, std::size_t index, Sprite& sprite, Stroke& stroke, float& gain) const;

@@ -7,7 +7,7 @@
 namespace mote {
 namespace {
 
-constexpr std::size_t most_entries = std::size_t{1} << 26U;
+constexpr std::size_t max_entries = std::size_t{1} << 26U;
 
 /// Tiles from `begin` up to `end`, small enough for a batch of them to stay in cache.
 struct TileRange {
@@ -33,7 +33,7 @@ TileBins::TileBins(const SpriteBatch& all, std::size_t first)
     // A few batches at a time, since one batch of sprites that each fill the image takes much memory by itself.
     const std::size_t sprites_per_round = 4 * static_cast<std::size_t>(thread_count()) * sprites_per_batch;
     std::size_t entries = 0;
-    while (end_ < all.sprites.size() && entries < most_entries) {
+    while (end_ < all.sprites.size() && entries < max_entries) {
         const std::size_t count = std::min(sprites_per_round, all.sprites.size() - end_);
         const std::size_t earlier = batches_.size();
         batches_.resize(earlier + chunk_count(count, sprites_per_batch));

@@ -20,12 +20,13 @@ struct PixelRange {
 /// The pixels of `within` whose centres lie within `extent` of `center` on both axes.
 [[gnu::always_inline]] inline PixelRange pixels_covered(Vec2 center, Vec2 extent, PixelRange within) {
     // The number of pixel centres up to `edge`. Holding it in range first makes truncation round down.
-    const auto centres_before = [](float edge, int least, int most) {
-        return static_cast<int>(std::min(std::max(edge + 0.5F, static_cast<float>(least)), static_cast<float>(most)));
+    const auto centres_before = [](float edge, int minimum, int maximum) {
+        return static_cast<int>(
+            std::min(std::max(edge + 0.5F, static_cast<float>(minimum)), static_cast<float>(maximum)));
     };
-    const auto corner = [&](Vec2 place) {
-        return Vec2i{centres_before(place.x, within.begin.x, within.end.x),
-                     centres_before(place.y, within.begin.y, within.end.y)};
+    const auto corner = [&](Vec2 position) {
+        return Vec2i{centres_before(position.x, within.begin.x, within.end.x),
+                     centres_before(position.y, within.begin.y, within.end.y)};
     };
     return {corner(center - extent), corner(center + extent)};
 }

@@ -55,16 +55,17 @@ Moment coasted(Moment from, float seconds) {
 }
 
 /// On the cubic that has their velocities. Those are held to the distance gone, so that a bounce makes no loop.
-Moment between(const Moment& newer, const Moment& older, float share) {
+Moment between(const Moment& newer, const Moment& older, float fraction) {
     const Vec3 chord = older.position - newer.position;
     const auto bulge = [&](Vec3 velocity) {
         const Vec3 tangent = (newer.back - older.back) * velocity;
         return std::min(1.5F * length(chord) / (length(tangent) + 1e-30F), 1.F) * tangent - chord;
     };
-    const Vec3 curve = share * (1 - share) * ((1 - share) * bulge(newer.velocity) - share * bulge(older.velocity));
-    return {mix(newer.back, older.back, share), mix(newer.position, older.position, share) + curve,
-            mix(newer.velocity, older.velocity, share), mix(newer.color, older.color, share),
-            mix(newer.radius, older.radius, share)};
+    const Vec3 curve =
+        fraction * (1 - fraction) * ((1 - fraction) * bulge(newer.velocity) - fraction * bulge(older.velocity));
+    return {mix(newer.back, older.back, fraction), mix(newer.position, older.position, fraction) + curve,
+            mix(newer.velocity, older.velocity, fraction), mix(newer.color, older.color, fraction),
+            mix(newer.radius, older.radius, fraction)};
 }
 
 using Piece = std::pair<Moment, Moment>;
@@ -79,14 +80,14 @@ Moment faded(Moment moment, float reach) {
 
 /// In more pieces where it bends, or where it is long enough to thin.
 void add_trail(const Moment& newer, const Moment& older, float reach, std::vector<Piece>& pieces) {
-    constexpr float most_pieces = 6;
+    constexpr float max_pieces = 6;
     if (!(older.back > newer.back) || older.position == newer.position) {
         return;
     }
     const float end = std::min((reach - newer.back) / (older.back - newer.back), 1.F);
     const float bend = length(normalized(newer.velocity) - normalized(older.velocity));
-    const float wanted = std::max(8 * bend, most_pieces * (older.back - newer.back) / reach);
-    const float count = wanted < most_pieces ? std::floor(wanted) + 1 : most_pieces;
+    const float wanted = std::max(8 * bend, max_pieces * (older.back - newer.back) / reach);
+    const float count = wanted < max_pieces ? std::floor(wanted) + 1 : max_pieces;
     Moment head = faded(newer, reach);
     for (int piece = 1; piece <= static_cast<int>(count); ++piece) {
         const Moment tail = faded(between(newer, older, end * static_cast<float>(piece) / count), reach);

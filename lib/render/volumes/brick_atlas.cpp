@@ -41,9 +41,9 @@ std::vector<Rgba> block_values(const VoxelSet& voxels, std::span<const Rgba> val
             ((corner & 1) != 0 ? 0700 : 0) | ((corner & 2) != 0 ? 070 : 0) | ((corner & 4) != 0 ? 07 : 0);
         brick.for_each([&](int offset) {
             if ((offset & must_be_zero) == 0 && *value != Rgba{}) {
-                const Vec3i place = brick.cell_at(offset) - origin;
+                const Vec3i position = brick.cell_at(offset) - origin;
                 block.resize(side * side * side);
-                block[(place.z * side + place.y) * side + place.x] = *value;
+                block[(position.z * side + position.y) * side + position.x] = *value;
             }
             ++value;
         });
@@ -54,11 +54,12 @@ std::vector<Rgba> block_values(const VoxelSet& voxels, std::span<const Rgba> val
 /// Two sweeps, each of which looks at the thirteen neighbours that it has passed.
 void measure_distances(Vec3i size, std::span<std::int32_t> entries) {
     const auto count = static_cast<int>(entries.size());
-    for (const int way : {1, -1}) {
-        for (int index = way > 0 ? 0 : count - 1; index >= 0 && index < count; index += way) {
+    for (const int direction : {1, -1}) {
+        for (int index = direction > 0 ? 0 : count - 1; index >= 0 && index < count; index += direction) {
             const Vec3i block{index % size.x, index / size.x % size.y, index / size.x / size.y};
             for (int neighbour = 0; neighbour < 13 && entries[index] < -1; ++neighbour) {
-                const Vec3i other = block + way * Vec3i{neighbour % 3 - 1, neighbour / 3 % 3 - 1, neighbour / 9 - 1};
+                const Vec3i other =
+                    block + direction * Vec3i{neighbour % 3 - 1, neighbour / 3 % 3 - 1, neighbour / 9 - 1};
                 if (smallest(other) >= 0 && smallest(size - other) > 0) {
                     const std::int32_t entry = entries[(other.z * size.y + other.y) * size.x + other.x];
                     entries[index] = std::max(entries[index], std::min(entry, 0) - 1);
@@ -108,12 +109,12 @@ std::optional<std::pair<Cluster, Cluster>> cut_at_gap(const Cluster& cluster, st
 }
 
 /// Every region costs each ray some time, so only the largest few gaps are cut out.
-std::vector<Cluster> clusters_of(Cluster whole, std::span<const Vec3i> origins, std::size_t most) {
+std::vector<Cluster> clusters_of(Cluster whole, std::span<const Vec3i> origins, std::size_t maximum) {
     std::vector<Cluster> done;
     std::vector<Cluster> waiting{std::move(whole)};
     while (!waiting.empty()) {
         std::ranges::stable_sort(waiting, {}, &Cluster::entries);
-        auto halves = done.size() + waiting.size() < most ? cut_at_gap(waiting.back(), origins) : std::nullopt;
+        auto halves = done.size() + waiting.size() < maximum ? cut_at_gap(waiting.back(), origins) : std::nullopt;
         if (halves) {
             waiting.back() = std::move(halves->first);
             waiting.push_back(std::move(halves->second));
@@ -135,18 +136,18 @@ BrickAtlas::BrickAtlas(std::size_t page_bytes) {
 }
 
 std::vector<BrickAtlas::Region> BrickAtlas::add(const VoxelSet& voxels, std::span<const Rgba> values,
-                                                std::size_t most_regions) {
-    constexpr double most_entries = 1 << 26;
-    const std::size_t most_blocks = static_cast<std::size_t>(most_pages) * blocks_per_page_;
+                                                std::size_t max_regions) {
+    constexpr double max_entries = 1 << 26;
+    const std::size_t max_blocks = static_cast<std::size_t>(max_pages) * blocks_per_page_;
     const std::vector<Vec3i> origins = blocks_touching(voxels);
     std::vector<std::vector<Rgba>> found(origins.size());
     std::atomic<std::size_t> total = blocks_.size();
     parallel_chunks(origins.size(), 32, [&](Chunk chunk) {
         for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
             found[index] = block_values(voxels, values, origins[index]);
-            if (!found[index].empty() && ++total > most_blocks) {
+            if (!found[index].empty() && ++total > max_blocks) {
                 throw InputError("a frame's volumes may fill {} bricks of 8³ voxels, and with this one they fill more",
-                                 most_blocks);
+                                 max_blocks);
             }
         }
     });
@@ -158,9 +159,9 @@ std::vector<BrickAtlas::Region> BrickAtlas::add(const VoxelSet& voxels, std::spa
     }
     std::vector<Region> regions;
     for (const Cluster& cluster :
-         filled.empty() ? std::vector<Cluster>{} : clusters_of({filled, origins}, origins, most_regions)) {
+         filled.empty() ? std::vector<Cluster>{} : clusters_of({filled, origins}, origins, max_regions)) {
         const Vec3i size = cluster.size();
-        if (cluster.entries() + static_cast<double>(entries_.size()) > most_entries) {
+        if (cluster.entries() + static_cast<double>(entries_.size()) > max_entries) {
             throw InputError("its voxels span {} by {} by {}, and all volumes together may span about 3200³",
                              Brick::side * size.x, Brick::side * size.y, Brick::side * size.z);
         }
@@ -180,20 +181,20 @@ std::vector<BrickAtlas::Region> BrickAtlas::add(const VoxelSet& voxels, std::spa
 }
 
 Vec3i BrickAtlas::take_page(int page, std::vector<Rgba>& texels) {
-    const auto place_of = [](std::size_t block) {
+    const auto position_of = [](std::size_t block) {
         const auto number = static_cast<int>(block);
         return Vec3i{number / blocks_across / blocks_across, number % blocks_across,
                      number / blocks_across % blocks_across};
     };
     const std::size_t first = static_cast<std::size_t>(page) * blocks_per_page_;
     const std::size_t count = std::min<std::size_t>(blocks_.size() - first, blocks_per_page_);
-    const Vec3i last = place_of(count - 1);
+    const Vec3i last = position_of(count - 1);
     const Vec3i size = side * Vec3i{last.x + 1, last.x + last.z > 0 ? blocks_across : last.y + 1,
                                     last.x > 0 ? blocks_across : last.z + 1};
     texels.assign(static_cast<std::size_t>(size.x) * size.y * size.z, {});
     parallel_items(count, [&](std::size_t block) {
         const std::vector<Rgba> values = std::move(blocks_[first + block]);
-        const Vec3i corner = side * place_of(block);
+        const Vec3i corner = side * position_of(block);
         for (int row = 0; row < side * side; ++row) {
             const std::size_t start =
                 (static_cast<std::size_t>(corner.z + row / side) * size.y + corner.y + row % side) * size.x;

@@ -27,7 +27,7 @@ public:
     /// `values` has an item for each voxel, and all else is zero. Returns the regions that cover the volume: none for
     /// zeros alone, and more than one, up to `most_regions`, only where its parts lie very far apart. Throws an
     /// InputError if it spans too much even so, or if the atlas would outgrow its pages.
-    std::vector<Region> add(const VoxelSet& voxels, std::span<const Rgba> values, std::size_t most_regions);
+    std::vector<Region> add(const VoxelSet& voxels, std::span<const Rgba> values, std::size_t max_regions);
 
     /// For each block of each region, x fastest: its number, or if it is empty, minus the distance to the nearest that
     /// is not, in blocks along the farthest axis.
@@ -39,7 +39,7 @@ public:
     Vec3i take_page(int page, std::vector<Rgba>& texels);
 
     /// With the marcher's other textures, these fill the 16 units that every GL has.
-    static constexpr int most_pages = 12;
+    static constexpr int max_pages = 12;
 
     /// The most blocks along y and z of that image, which every GL of our time can hold.
     static constexpr int blocks_across = 128;

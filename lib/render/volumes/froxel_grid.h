@@ -10,9 +10,9 @@
 namespace mote {
 
 /// Sprites that reach farther than this many pixels look the smoke up at each pixel, and others at their centre.
-constexpr float widest_evenly_hazed = 4;
+constexpr float widest_with_one_froxel = 4;
 
-struct Haze {
+struct FroxelGrid {
     Vec3i size;  ///< Columns, rows and depths.
     float pixels_per_cell = 1;
     float nearest = 0;
@@ -20,26 +20,27 @@ struct Haze {
     std::vector<Rgba> cells;  ///< x fastest.
 
     /// In cells, whose middles are whole numbers.
-    Vec3 place_of(Vec2 pixel, float depth) const {
-        const Vec3 place{pixel.x / pixels_per_cell - 0.5F, pixel.y / pixels_per_cell - 0.5F,
-                         (depth - nearest) * slices_per_metre};
-        return max(Vec3{}, min(place, size.as<float>() - Vec3::all(1.001F)));
+    Vec3 position_of(Vec2 pixel, float depth) const {
+        const Vec3 position{pixel.x / pixels_per_cell - 0.5F, pixel.y / pixels_per_cell - 0.5F,
+                            (depth - nearest) * slices_per_metre};
+        return max(Vec3{}, min(position, size.as<float>() - Vec3::all(1.001F)));
     }
 
     /// Along one column of cells.
-    Rgba at_column(int column, Vec3 place) const {
-        const Vec3i low = place.as<int>();
+    Rgba at_column(int column, Vec3 position) const {
+        const Vec3i low = position.as<int>();
         const Rgba* const cell = &cells[(static_cast<std::size_t>(low.z) * size.y + low.y) * size.x + column];
         const auto in_slice = [&](const Rgba* first) {
-            return mix(first[0], first[size.x], place.y - static_cast<float>(low.y));
+            return mix(first[0], first[size.x], position.y - static_cast<float>(low.y));
         };
-        return mix(in_slice(cell), in_slice(cell + size.x * size.y), place.z - static_cast<float>(low.z));
+        return mix(in_slice(cell), in_slice(cell + size.x * size.y), position.z - static_cast<float>(low.z));
     }
 
     Rgba dimmed(Rgba paint, Vec2 pixel, float depth) const {
-        const Vec3 place = place_of(pixel, depth);
-        const auto left = static_cast<int>(place.x);
-        const Rgba smoke = mix(at_column(left, place), at_column(left + 1, place), place.x - static_cast<float>(left));
+        const Vec3 position = position_of(pixel, depth);
+        const auto left = static_cast<int>(position.x);
+        const Rgba smoke =
+            mix(at_column(left, position), at_column(left + 1, position), position.x - static_cast<float>(left));
         return {(1 - smoke.alpha) * paint.color + paint.alpha * smoke.color, paint.alpha};
     }
 };

@@ -28,33 +28,34 @@ Marcher::Marcher(const gl::Api& gl, std::size_t texture_bytes)
       noise_(gl, noise_unit) {}
 
 Affine Marcher::Placed::view_from_region(const Exposure& exposure) const {
-    return exposure.view.view_from_world * fog->bearing.after(exposure.delay) * model_from_index *
+    return exposure.view.view_from_world * volume->placement.after(exposure.delay) * model_from_index *
            Affine::translation(region.first_cell.as<double>());
 }
 
 bool Marcher::take(const Frame& frame, const Pass& pass, const Lighting& lighting, std::span<const Medium> media) {
-    constexpr std::size_t most_regions_each = 16;
+    constexpr std::size_t max_regions_each = 16;
     BrickAtlas atlas(texture_bytes_);
     placed_.clear();
     for (const Medium& medium : media) {
-        const Fog& fog = medium.fog();
+        const VolumeInstance& volume = medium.volume();
         // Each volume that is still to come needs one region.
         const auto taken = std::ssize(placed_) + (&media.back() - &medium);
-        const auto most_regions = static_cast<std::size_t>(
-            std::clamp<std::ptrdiff_t>(static_cast<std::ptrdiff_t>(most_volumes) - taken, 1, most_regions_each));
-        naming_file(fog.name, [&] {
-            LitVoxels lit{fog.voxels->model_from_index, fog.voxels->voxels, medium.shine(frame, pass, lighting)};
-            if (!fog.extrusion) {
-                round_off(View(frame.camera, frame.size), fog.bearing.world_from_model, lit);
+        const auto max_regions = static_cast<std::size_t>(
+            std::clamp<std::ptrdiff_t>(static_cast<std::ptrdiff_t>(max_volumes) - taken, 1, max_regions_each));
+        naming_file(volume.name, [&] {
+            LitVoxels lit{volume.voxels->model_from_index, volume.voxels->voxels,
+                          medium.in_scatter(frame, pass, lighting)};
+            if (!volume.extrusion) {
+                round_off(View(frame.camera, frame.size), volume.placement.world_from_model, lit);
             }
             for (const BrickAtlas::Region& region :
-                 atlas.add(lit.voxels, lit.values, fog.extrusion ? 1 : most_regions)) {
-                placed_.push_back({&fog, lit.model_from_index, region});
+                 atlas.add(lit.voxels, lit.values, volume.extrusion ? 1 : max_regions)) {
+                placed_.push_back({&volume, lit.model_from_index, region});
             }
         });
     }
-    if (placed_.size() > most_volumes) {
-        throw InputError("the frame has {} volumes, and the most is {}", placed_.size(), most_volumes);
+    if (placed_.size() > max_volumes) {
+        throw InputError("the frame has {} volumes, and the most is {}", placed_.size(), max_volumes);
     }
     if (!placed_.empty()) {
         std::vector<Rgba> texels;
@@ -77,7 +78,7 @@ bool Marcher::take(const Frame& frame, const Pass& pass, const Lighting& lightin
 void Marcher::store_slices(const Pass& pass, double time, std::span<const Medium> media) {
     Vec3i size;
     for (Placed& placed : placed_) {
-        if (const Extrusion* extrusion = placed.fog->extrusion.get()) {
+        if (const Extrusion* extrusion = placed.volume->extrusion.get()) {
             placed.first_slice = size.z;
             size = max(size, extrusion->size() + Vec3i{0, 0, size.z + extrusion->size().z});
         }
@@ -87,9 +88,9 @@ void Marcher::store_slices(const Pass& pass, double time, std::span<const Medium
     }
     std::vector<Rgba> texels(static_cast<std::size_t>(size.x) * size.y * size.z);
     for (const Medium& medium : media) {
-        const auto placed = std::ranges::find(placed_, &medium.fog(), &Placed::fog);
-        if (placed != placed_.end() && medium.fog().extrusion) {
-            const Vec3i own = medium.fog().extrusion->size();
+        const auto placed = std::ranges::find(placed_, &medium.volume(), &Placed::volume);
+        if (placed != placed_.end() && medium.volume().extrusion) {
+            const Vec3i own = medium.volume().extrusion->size();
             const std::vector<Rgba> values = medium.slices(pass, time);
             for (std::size_t row = 0; row < values.size() / own.x; ++row) {
                 std::copy_n(&values[row * own.x], own.x,
@@ -109,7 +110,7 @@ void Marcher::store_slices(const Pass& pass, double time, std::span<const Medium
 std::string Marcher::shader_source() const {
     std::vector<std::string> kinds(placed_.size());
     std::ranges::transform(placed_, kinds.begin(),
-                           [](const Placed& placed) { return placed.fog->extrusion ? "true" : "false"; });
+                           [](const Placed& placed) { return placed.volume->extrusion ? "true" : "false"; });
     // GLSL 3.3 picks a sampler from an array only by a constant.
     std::string in_page;
     for (std::size_t page = 1; page < pages_.size(); ++page) {
@@ -128,7 +129,7 @@ void Marcher::describe_extrusions(const gl::Program& program) const {
     program.set("noise", noise_unit);
     for (std::size_t index = 0; index < placed_.size(); ++index) {
         const Placed& placed = placed_[index];
-        if (const Extrusion* extrusion = placed.fog->extrusion.get()) {
+        if (const Extrusion* extrusion = placed.volume->extrusion.get()) {
             const auto set = [&](const char* member, auto value) {
                 program.set(fmt::format("extrusions[{}].{}", index, member).c_str(), value);
             };
@@ -165,11 +166,11 @@ const gl::Program& Marcher::aim(const Exposure& exposure, float stride, Vec2i si
         const Vec3i blocks = placed.region.blocks;
         maps.push_back({map.x.as<float>(), map.y.as<float>(), map.z.as<float>(), map.origin.as<float>()});
         regions.push_back({blocks.x, blocks.y, blocks.z, placed.region.first_entry});
-        const Fog& fog = *placed.fog;
+        const VolumeInstance& volume = *placed.volume;
         const double voxel_size =
-            fog.bearing.world_from_model.mean_scale() *
-            (fog.extrusion ? fog.extrusion->cell_size() : fog.voxels->model_from_index.mean_scale());
-        step = std::min(step, placed.fog->look.step * std::min(voxel_size, 2 / map.mean_scale()));
+            volume.placement.world_from_model.mean_scale() *
+            (volume.extrusion ? volume.extrusion->cell_size() : volume.voxels->model_from_index.mean_scale());
+        step = std::min(step, placed.volume->look.step * std::min(voxel_size, 2 / map.mean_scale()));
     }
     const auto count = static_cast<GLsizei>(placed_.size());
     gl_.UniformMatrix4x3fv(program.uniform("region_from_view"), count, GL_FALSE, &maps[0][0].x);
@@ -192,7 +193,9 @@ const gl::Program& Marcher::aim(const Exposure& exposure, float stride, Vec2i si
 
 void Marcher::march(const Frame& frame, const float* depths, Image& image) {
     std::vector<Exposure> exposures = exposures_of(frame);
-    const auto is_still = [&](const Placed& placed) { return frame.shutter == 0 || placed.fog->bearing.is_still(); };
+    const auto is_still = [&](const Placed& placed) {
+        return frame.shutter == 0 || placed.volume->placement.is_still();
+    };
     if (!blurs_all(frame) && std::ranges::all_of(placed_, is_still)) {
         exposures = {exposures.back()};
     }
@@ -223,8 +226,8 @@ void Marcher::march(const Frame& frame, const float* depths, Image& image) {
     }
 }
 
-Haze Marcher::haze(const Frame& frame) {
-    constexpr int most_cells_across = 256;
+FroxelGrid Marcher::froxels(const Frame& frame) {
+    constexpr int max_cells_across = 256;
     constexpr int slices = 64;
     const Exposure exposure{View(frame.camera, frame.size)};
     Boxd seen;
@@ -232,17 +235,17 @@ Haze Marcher::haze(const Frame& frame) {
         const Boxd region{{}, (Brick::side * placed.region.blocks).as<double>()};
         seen.include(placed.region.is_stray ? Boxd{} : placed.view_from_region(exposure).bounds(region));
     }
-    const int cell = (std::max(frame.size.x, frame.size.y) + most_cells_across - 1) / most_cells_across;
+    const int cell = (std::max(frame.size.x, frame.size.y) + max_cells_across - 1) / max_cells_across;
     const Vec2i size{frame.size.x / cell + 2, frame.size.y / cell + 2};
     const auto nearest = static_cast<float>(std::max(seen.low.z, 0.0));
     const float thickness = std::max(static_cast<float>(seen.high.z) - nearest, 1e-6F) / slices;
-    Haze haze{{size.x, size.y, slices + 1}, static_cast<float>(cell), nearest, 1 / thickness};
+    FroxelGrid froxels{{size.x, size.y, slices + 1}, static_cast<float>(cell), nearest, 1 / thickness};
     const std::size_t area = static_cast<std::size_t>(size.x) * size.y;
-    haze.cells.resize(area * haze.size.z);
+    froxels.cells.resize(area * froxels.size.z);
 
     const gl::Program& program = aim(exposure, 1, size, slice_);
     program.set("first_row", 0.F);
-    program.set("pixels_per_fragment", haze.pixels_per_cell);
+    program.set("pixels_per_fragment", froxels.pixels_per_cell);
     program.set("has_depths", 0);
     program.set("weight", 1.F);
     gl_.Disable(GL_BLEND);
@@ -250,11 +253,11 @@ Haze Marcher::haze(const Frame& frame) {
         const float start = nearest + static_cast<float>(slice) * thickness;
         program.set("range", Vec2{start, start + thickness});
         gl_.DrawArrays(GL_TRIANGLES, 0, 3);
-        Rgba* const cells = &haze.cells[(slice + 1) * area];
+        Rgba* const cells = &froxels.cells[(slice + 1) * area];
         slice_->read(cells);
         std::transform(cells - area, cells, cells, cells, over);
     }
-    return haze;
+    return froxels;
 }
 
 }  // namespace mote

@@ -15,7 +15,7 @@ namespace mote {
 /// Ray-marches all of a frame's volumes together, in GL.
 class Marcher {
 public:
-    static constexpr std::size_t most_volumes = 32;
+    static constexpr std::size_t max_volumes = 32;
 
     /// No texture or target of its own is larger than `texture_bytes`, but for the slices of extrusions.
     Marcher(const gl::Api& gl, std::size_t texture_bytes);
@@ -24,11 +24,11 @@ public:
     bool take(const Frame& frame, const Pass& pass, const Lighting& lighting, std::span<const Medium> media);
     /// All the smoke up to each pixel's depth, or all there is if `depths` is null.
     void march(const Frame& frame, const float* depths, Image& image);
-    Haze haze(const Frame& frame);
+    FroxelGrid froxels(const Frame& frame);
 
 private:
     struct Placed {
-        const Fog* fog = nullptr;
+        const VolumeInstance* volume = nullptr;
         Affine model_from_index;
         BrickAtlas::Region region;
         int first_slice = 0;  ///< For an extrusion.

@@ -21,23 +21,23 @@ const std::vector<Vec3>* vectors_named(const VoxelShape& shape, std::string_view
 const std::vector<float>& numbers_for(const ColorMap& map, const VoxelShape& shape) {
     const std::vector<float>* const found = shape.find<float>(map.by.text);
     if (found == nullptr) {
-        map.by.place.fail("the volume has no grid of numbers \"{}\"; {}", map.by.text,
-                          suggestion(map.by.text, keys_of(shape.scalars)));
+        map.by.location.fail("the volume has no grid of numbers \"{}\"; {}", map.by.text,
+                             suggestion(map.by.text, keys_of(shape.scalars)));
     }
     return *found;
 }
 
 /// Solvers keep temperature in kelvin, or from 0 to about 1.
 std::optional<ColorMap> usual_glow(const VoxelShape& shape) {
-    constexpr float least_in_kelvin = 100;
+    constexpr float min_in_kelvin = 100;
     constexpr float kelvin_at_one = 2000;
     const std::vector<float>* const temperature = shape.find<float>("temperature");
     if (temperature == nullptr || std::ranges::none_of(*temperature, [](float value) { return value > 0; })) {
         return std::nullopt;
     }
     ColorMap map{{"temperature"}};
-    if (std::ranges::max(*temperature) < least_in_kelvin) {
-        map.kelvin.emplace().keys = {{0, 0}, {least_in_kelvin, least_in_kelvin * kelvin_at_one}};
+    if (std::ranges::max(*temperature) < min_in_kelvin) {
+        map.kelvin.emplace().keys = {{0, 0}, {min_in_kelvin, min_in_kelvin * kelvin_at_one}};
     }
     return map;
 }
@@ -45,7 +45,7 @@ std::optional<ColorMap> usual_glow(const VoxelShape& shape) {
 /// The colours of a volume's voxels.
 class Paint {
 public:
-    Paint(const FogLook& look, const VoxelShape& shape, double time)
+    Paint(const VolumeLook& look, const VoxelShape& shape, double time)
         : look_(look),
           emission_(look.emission.at(time)),
           glow_(look.glow ? look.glow : usual_glow(shape)),
@@ -67,7 +67,7 @@ public:
     }
 
 private:
-    const FogLook& look_;
+    const VolumeLook& look_;
     float emission_;
     std::optional<ColorMap> glow_;
     const std::vector<Vec3>* colors_;
@@ -78,14 +78,14 @@ private:
 
 }  // namespace
 
-Medium::Medium(const Fog& fog, double time)
-    : fog_(fog), position_(fog.voxels->voxels.size()), extinction_(position_.size()) {
-    const Affine world_from_index = fog.bearing.world_from_model * fog.voxels->model_from_index;
-    const AttributeView<float> density(*fog.voxels, attribute::density);
-    const float extinction = fog.look.extinction.at(time);
+Medium::Medium(const VolumeInstance& volume, double time)
+    : volume_(volume), position_(volume.voxels->voxels.size()), extinction_(position_.size()) {
+    const Affine world_from_index = volume.placement.world_from_model * volume.voxels->model_from_index;
+    const AttributeView<float> density(*volume.voxels, attribute::density);
+    const float extinction = volume.look.extinction.at(time);
     voxel_volume_ = std::abs(world_from_index.determinant());
     radius_.resize(position_.size(), static_cast<float>(2 * world_from_index.mean_scale()));
-    fog.voxels->voxels.for_each_parallel([&](std::size_t voxel, Vec3i cell) {
+    volume.voxels->voxels.for_each_parallel([&](std::size_t voxel, Vec3i cell) {
         position_.set(voxel, world_from_index.point(cell.as<float>()));
         extinction_[voxel] = density[voxel] > 0 && std::isfinite(density[voxel]) ? extinction * density[voxel] : 0;
     });
@@ -97,20 +97,20 @@ Casters Medium::casters() const {
             &radius_,
             &extinction_,
             1,
-            static_cast<float>(fog_.look.shadow * voxel_volume_ / (pi * radius * radius / 3)),
+            static_cast<float>(volume_.look.shadow * voxel_volume_ / (pi * radius * radius / 3)),
             true};
 }
 
-std::vector<Rgba> Medium::shine(const Frame& frame, const Pass& pass, const Lighting& lighting) const {
+std::vector<Rgba> Medium::in_scatter(const Frame& frame, const Pass& pass, const Lighting& lighting) const {
     constexpr std::size_t voxels_per_chunk = 2048;
-    const FogLook& look = fog_.look;
-    const Paint paint(look, *fog_.voxels, frame.time);
-    const Gauge gauge(frame);
-    const std::vector<Vec3>* const velocities = vectors_named(*fog_.voxels, "velocity vel v");
-    const Affine velocity_from_world = fog_.bearing.rate * fog_.bearing.world_from_model.inverse();
-    const bool shows_light = pass.shows_light_of(fog_.name);
+    const VolumeLook& look = volume_.look;
+    const Paint paint(look, *volume_.voxels, frame.time);
+    const MotionDepthAov aov(frame);
+    const std::vector<Vec3>* const velocities = vectors_named(*volume_.voxels, "velocity vel v");
+    const Affine velocity_from_world = volume_.placement.rate * volume_.placement.world_from_model.inverse();
+    const bool shows_light = pass.shows_light_of(volume_.name);
     const bool is_lit = shows_light && look.is_lit && lighting.has_lamps();
-    const Vec3 flat_color = look.hides ? pass.flat_color(fog_.name) : Vec3{};
+    const Vec3 flat_color = look.hides ? pass.flat_color(volume_.name) : Vec3{};
     std::vector<Rgba> result(position_.size());
     parallel_chunks(result.size(), voxels_per_chunk, [&](Chunk chunk) {
         Receivers points{Column3(is_lit ? chunk.size() : 0)};
@@ -119,16 +119,16 @@ std::vector<Rgba> Medium::shine(const Frame& frame, const Pass& pass, const Ligh
         }
         lighting.light_cloud(look.scattering, points);
         for (std::size_t voxel = chunk.begin; voxel < chunk.end; ++voxel) {
-            const float extinction = fog_.extrusion ? 1 : extinction_[voxel];
+            const float extinction = volume_.extrusion ? 1 : extinction_[voxel];
             Vec3 light = extinction * flat_color;
             if (pass.is_measuring()) {
                 const Vec3 own =
-                    velocities != nullptr ? fog_.bearing.world_from_model.vector((*velocities)[voxel]) : Vec3{};
-                light = extinction * gauge(position_[voxel], own + velocity_from_world.point(position_[voxel]));
+                    velocities != nullptr ? volume_.placement.world_from_model.vector((*velocities)[voxel]) : Vec3{};
+                light = extinction * aov(position_[voxel], own + velocity_from_world.point(position_[voxel]));
             } else if (shows_light) {
                 const Vec3 falling =
                     is_lit ? points.light[voxel - chunk.begin] + Vec3::all(look.own_light) : Vec3::all(1);
-                light = fog_.extrusion ? falling : extinction * falling * paint.color(voxel) + paint.emission(voxel);
+                light = volume_.extrusion ? falling : extinction * falling * paint.color(voxel) + paint.emission(voxel);
             }
             result[voxel] = {is_finite(light) ? light : Vec3{}, look.hides || pass.is_measuring() ? extinction : 0};
         }
@@ -137,12 +137,12 @@ std::vector<Rgba> Medium::shine(const Frame& frame, const Pass& pass, const Ligh
 }
 
 std::vector<Rgba> Medium::slices(const Pass& pass, double time) const {
-    const VoxelShape& shape = fog_.extrusion->slices();
-    const Vec3i size = fog_.extrusion->size();
-    const Paint paint(fog_.look, shape, time);
+    const VoxelShape& shape = volume_.extrusion->slices();
+    const Vec3i size = volume_.extrusion->size();
+    const Paint paint(volume_.look, shape, time);
     const AttributeView<float> density(shape, attribute::density);
-    const float at_full_density = fog_.look.extinction.at(time);
-    const bool shows_light = pass.shows_light_of(fog_.name);
+    const float at_full_density = volume_.look.extinction.at(time);
+    const bool shows_light = pass.shows_light_of(volume_.name);
     std::vector<Rgba> result(2 * shape.voxels.size());
     shape.voxels.for_each_parallel([&](std::size_t voxel, Vec3i cell) {
         const std::size_t index = (static_cast<std::size_t>(cell.z) * size.y + cell.y) * size.x + cell.x;

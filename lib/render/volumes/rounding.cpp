@@ -47,8 +47,8 @@ Vec3d middle_of(const VoxelSet& voxels) {
 
 void round_off(const View& view, const Affine& world_from_model, LitVoxels& lit) {
     constexpr double widest_voxel = 6;
-    constexpr std::size_t most_to_split = 300'000;
-    for (int round = 0; round < 2 && lit.voxels.size() > 0 && lit.voxels.size() <= most_to_split; ++round) {
+    constexpr std::size_t max_to_split = 300'000;
+    for (int round = 0; round < 2 && lit.voxels.size() > 0 && lit.voxels.size() <= max_to_split; ++round) {
         const Affine view_from_index = view.view_from_world * world_from_model * lit.model_from_index;
         const double depth = view_from_index.point(middle_of(lit.voxels)).z;
         if (view_from_index.mean_scale() * view.scale_at(static_cast<float>(std::abs(depth))) > widest_voxel) {

@@ -102,8 +102,8 @@ class BoxObject final : public Object {
 
 }  // namespace
 
-KindOf<Object> box_object() {
-    return kind<Object, BoxObject>("box", "A box about its origin.");
+TypeEntry<Object> box_object() {
+    return type_entry<Object, BoxObject>("box", "A box about its origin.");
 }
 
 }  // namespace mote

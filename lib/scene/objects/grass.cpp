@@ -41,11 +41,11 @@ class GrassObject final : public GrownObject {
             References references;
             force->list_references(references);
             if (!references.empty()) {
-                references.front().name.place.fail("a force on grass cannot depend on anything else in the scene");
+                references.front().name.location.fail("a force on grass cannot depend on anything else in the scene");
             }
         }
         if (const Json* size = json.find("size"); size != nullptr && on_) {
-            size->place.fail(R"(give a "size" or an object to be "on", not both)");
+            size->location.fail(R"(give a "size" or an object to be "on", not both)");
         }
     }
 
@@ -53,23 +53,23 @@ class GrassObject final : public GrownObject {
     bool sways() const override { return !forces_.empty() || is_keyed(); }
     bool is_keyed() const { return length_.is_keyed() || speed_.is_keyed(); }
 
-    Sculptor sprout(const ObjectContext& context, RandomKey key) const override {
+    Deformer sprout(const ObjectContext& context, RandomKey key) const override {
         const Mesh ground = on_ ? context.mesh_of(*on_) : Mesh{};
         const std::vector<SurfaceSite> sites =
             on_ ? scatter_sites(ground, count_, true, key.child("sites"), *on_) : std::vector<SurfaceSite>{};
         Column3 feet(count_);
         for (std::size_t index = 0; index < feet.size(); ++index) {
-            feet.set(index, on_ ? sites[index].place_on(ground)
+            feet.set(index, on_ ? sites[index].position_on(ground)
                                 : Vec3{0.5F, 0, 0.5F} * size_ * Random(key.child("feet"), index).in_cube());
         }
         Column<float> lush = even_noise(feet, {tufts_, 3, 0.7F, key});
         if (is_keyed()) {
             return [this, feet = std::move(feet), lush = std::move(lush), key](float growth, double time) {
-                return sculpt(blades_at(time, feet, lush, key), growth, time, key);
+                return deform(blades_at(time, feet, lush, key), growth, time, key);
             };
         }
         return [this, blades = blades_at(0, feet, lush, key), key](float growth, double time) {
-            return sculpt(blades, growth, time, key);
+            return deform(blades, growth, time, key);
         };
     }
 
@@ -78,18 +78,18 @@ class GrassObject final : public GrownObject {
         std::vector<Blade> blades(count_);
         parallel_items(blades.size(), [&](std::size_t index) {
             Random random(key, index);
-            const Vec3 way = random.in_cone({0, 1, 0}, cone_);
+            const Vec3 direction = random.in_cone({0, 1, 0}, cone_);
             const float dry = mix(1 - lush[index], random.uniform(), 0.6F);
-            const float share = 0.6F + 0.8F * lush[index];
-            blades[index] = {feet[index], std::sqrt(share) * speed_.draw(time, random) * way,
-                             normalized(cross(way, {0, 1, 0}) + 0.15F * random.around(way)),
+            const float fraction = 0.6F + 0.8F * lush[index];
+            blades[index] = {feet[index], std::sqrt(fraction) * speed_.draw(time, random) * direction,
+                             normalized(cross(direction, {0, 1, 0}) + 0.15F * random.around(direction)),
                              (0.8F + 0.4F * random.uniform()) * Vec3{0.5F + 1.5F * dry * dry, 0.8F + 0.4F * dry, 1},
-                             share * length_.draw(time, random)};
+                             fraction * length_.draw(time, random)};
         });
         return blades;
     }
 
-    Mesh sculpt(std::span<const Blade> blades, float growth, double time, RandomKey key) const {
+    Mesh deform(std::span<const Blade> blades, float growth, double time, RandomKey key) const {
         const std::size_t vertices = blades.size() * (2 * segments_ + 1);
         Mesh mesh{{{.name = "grass", .alpha_mode = AlphaMode::opaque}}, {{}}};
         Part& part = mesh.parts[0];
@@ -106,43 +106,44 @@ class GrassObject final : public GrownObject {
     /// Steps are of one length and not of one duration, so the wind bends a blade and does not stretch it.
     void trace(std::span<const Blade> blades, std::size_t first, float growth, double time, RandomKey key,
                Part& part) const {
-        Swarm swarm;
-        swarm.resize(blades.size());
-        swarm.radius.fill(width_ / 2);
+        ParticleBuffer buffer;
+        buffer.resize(blades.size());
+        buffer.radius.fill(width_ / 2);
         for (std::size_t slot = 0; slot < blades.size(); ++slot) {
-            swarm.place_newborn(slot, blades[slot].foot, blades[slot].velocity);
-            swarm.id[slot] = first + slot;
+            buffer.place_newborn(slot, blades[slot].foot, blades[slot].velocity);
+            buffer.id[slot] = first + slot;
         }
-        Pull pull;
+        ForceAccumulator accumulator;
         for (int segment = 0; segment <= segments_; ++segment) {
             sum_forces(forces_,
-                       {&swarm.position, &swarm.velocity, 0, blades.size(), swarm.radius.data(), swarm.mass.from(0),
-                        swarm.charge.from(0), swarm.id.data(), time, 0.01F, key},
-                       pull);
+                       {&buffer.position, &buffer.velocity, 0, blades.size(), buffer.radius.data(), buffer.mass.from(0),
+                        buffer.charge.from(0), buffer.id.data(), time, 0.01F, key},
+                       accumulator);
             for (std::size_t slot = 0; slot < blades.size(); ++slot) {
                 const Blade& blade = blades[slot];
-                const Vec3 before = swarm.velocity[slot];
-                add_row(blade, first + slot, segment, growth, swarm.position[slot], normalized(before), part);
+                const Vec3 before = buffer.velocity[slot];
+                add_row(blade, first + slot, segment, growth, buffer.position[slot], normalized(before), part);
                 const float step = growth * blade.length / static_cast<float>(segments_);
                 const float seconds = step / std::max(length(before), length(blade.velocity) / 3);
-                const Vec3 after = BackwardEuler(pull, slot, before, seconds, {0, gravity_, 0}).end_velocity();
-                const Vec3 way = normalized(0.5F * (before + after) + (pull.has_carry ? pull.carry[slot] : Vec3{}));
-                swarm.place_newborn(slot, swarm.position[slot] + step * way, after);
+                const Vec3 after = BackwardEuler(accumulator, slot, before, seconds, {0, gravity_, 0}).end_velocity();
+                const Vec3 direction =
+                    normalized(0.5F * (before + after) + (accumulator.has_carry ? accumulator.carry[slot] : Vec3{}));
+                buffer.place_newborn(slot, buffer.position[slot] + step * direction, after);
             }
         }
     }
 
     /// Two vertices across a blade, or one at its tip.
-    void add_row(const Blade& blade, std::size_t number, int segment, float growth, Vec3 place, Vec3 way,
+    void add_row(const Blade& blade, std::size_t number, int segment, float growth, Vec3 position, Vec3 direction,
                  Part& part) const {
-        const float share = static_cast<float>(segment) / static_cast<float>(segments_);
-        const float half_width = std::sqrt(growth) * width_ / 2 * (1 - share * share * share);
+        const float fraction = static_cast<float>(segment) / static_cast<float>(segments_);
+        const float half_width = std::sqrt(growth) * width_ / 2 * (1 - fraction * fraction * fraction);
         const auto first = static_cast<std::uint32_t>(number * (2 * segments_ + 1) + 2 * segment);
         for (std::uint32_t side = 0; side < (segment < segments_ ? 2 : 1); ++side) {
             const Vec3 outward = side == 0 ? -blade.across : blade.across;
-            part.positions[first + side] = place + half_width * outward;
-            part.normals[first + side] = normalized(cross(blade.across, way) + 0.35F * outward);
-            part.colors[first + side] = {min(blade.tint * mix(root_color_, tip_color_, share), Vec3::all(1)), 1};
+            part.positions[first + side] = position + half_width * outward;
+            part.normals[first + side] = normalized(cross(blade.across, direction) + 0.35F * outward);
+            part.colors[first + side] = {min(blade.tint * mix(root_color_, tip_color_, fraction), Vec3::all(1)), 1};
             if (segment > 0) {
                 part.triangles[first + side - 2 * number - 2] =
                     side == 0 ? Triangle{first - 2, first - 1, first} : Triangle{first - 1, first + 1, first};
@@ -153,10 +154,10 @@ class GrassObject final : public GrownObject {
     int count_ = 20'000;
     Vec3 size_{3, 0, 3};
     std::optional<Name> on_;
-    Scattered<float> length_{0.3F};
+    RandomRange<float> length_{0.3F};
     float width_ = 0.008F;
     int segments_ = 5;
-    Scattered<float> speed_{2.4F};
+    RandomRange<float> speed_{2.4F};
     float cone_ = 22;
     float gravity_ = 9.81F;
     Forces forces_;
@@ -167,8 +168,9 @@ class GrassObject final : public GrownObject {
 
 }  // namespace
 
-KindOf<Object> grass_object() {
-    return kind<Object, GrassObject>("grass", "The paths of particles under gravity and wind, kept as tapered blades.");
+TypeEntry<Object> grass_object() {
+    return type_entry<Object, GrassObject>("grass",
+                                           "The paths of particles under gravity and wind, kept as tapered blades.");
 }
 
 }  // namespace mote

@@ -21,7 +21,7 @@ class HeightField final : public Object {
     /// Rows from -z, each from -x.
     Image heights() const {
         if (file_) {
-            return file_->place.blame([&] { return read_image_values(file_->path); });
+            return file_->location.locate_errors([&] { return read_image_values(file_->path); });
         }
         const int side = std::clamp(static_cast<int>(32 * hills_), 32, 1024);
         Column3 points(static_cast<std::size_t>(side) * side);
@@ -37,7 +37,7 @@ class HeightField final : public Object {
     ObjectBody load(const ObjectContext& /*context*/) const override {
         const Image image = heights();
         if (std::min(image.size.x, image.size.y) < 2) {
-            file_->place.fail("a height field needs at least 2 by 2 pixels");
+            file_->location.fail("a height field needs at least 2 by 2 pixels");
         }
         const auto width = static_cast<std::uint32_t>(image.size.x);
         Part part;
@@ -59,7 +59,7 @@ class HeightField final : public Object {
         }
         Mesh drawn = smooth_mesh(part.positions, part.triangles);
         drawn.parts[0].uv_sets = {uvs};
-        const Performance still{std::make_shared<Model>(model_of({{Material{}}, {std::move(part)}}))};
+        const Playback still{std::make_shared<Model>(model_of({{Material{}}, {std::move(part)}}))};
         still.model->validate();
         return {[still] { return make_mesh_geometry(still); }, still, [drawn] { return drawn; }};
     }
@@ -72,8 +72,8 @@ class HeightField final : public Object {
 
 }  // namespace
 
-KindOf<Object> height_field_object() {
-    return kind<Object, HeightField>("height_field", "Terrain about its origin, rising from y = 0.");
+TypeEntry<Object> height_field_object() {
+    return type_entry<Object, HeightField>("height_field", "Terrain about its origin, rising from y = 0.");
 }
 
 }  // namespace mote

@@ -9,10 +9,9 @@ class LeafObject final : public GrownObject {
     void declare_plant(Parameters& parameters) override { settings_.declare(parameters); }
     void check(const Json& json) override { settings_.check(json); }
 
-    Sculptor sprout(const ObjectContext& context, RandomKey key) const override {
-        return [plant = context.place.blame([&] { return grow_leaf(settings_, key); })](float growth, double /*time*/) {
-            return plant.at(growth);
-        };
+    Deformer sprout(const ObjectContext& context, RandomKey key) const override {
+        return [plant = context.location.locate_errors([&] { return grow_leaf(settings_, key); })](
+                   float growth, double /*time*/) { return plant.at(growth); };
     }
 
     LeafSettings settings_;
@@ -20,8 +19,8 @@ class LeafObject final : public GrownObject {
 
 }  // namespace
 
-KindOf<Object> leaf_object() {
-    return kind<Object, LeafObject>(
+TypeEntry<Object> leaf_object() {
+    return type_entry<Object, LeafObject>(
         "leaf", "A blade that points up and faces +z. Its veins are the paths of particles to its stalk.");
 }
 

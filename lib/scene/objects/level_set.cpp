@@ -17,10 +17,10 @@ private:
         for (const std::size_t lane : segments.active) {
             const Vec3d from = segments.from[lane];
             const Vec3d to = segments.to[lane];
-            if (const std::optional<double> share = first_crossing(from, to)) {
-                const Vec3d normal = (field_.number_at(from) >= 0 ? 1.0 : -1.0) * slope(mix(from, to, *share));
+            if (const std::optional<double> fraction = first_crossing(from, to)) {
+                const Vec3d normal = (field_.number_at(from) >= 0 ? 1.0 : -1.0) * slope(mix(from, to, *fraction));
                 first.found.add(lane);
-                first.share[lane] = *share;
+                first.fraction[lane] = *fraction;
                 first.normal.set(lane, dot(normal, to - from) < 0 ? normal : from - to);
                 first.motion.set(lane, {});
             }
@@ -30,14 +30,14 @@ private:
     /// Strides along the segment by the distance to the surface, and halves the stride in which the sign changes.
     std::optional<double> first_crossing(Vec3d from, Vec3d to) const {
         constexpr int halvings = 24;
-        constexpr double most_strides = 1e4;
+        constexpr double max_strides = 1e4;
         const double span = length(to - from);
-        const auto value = [&](double share) { return field_.number_at(mix(from, to, share)); };
+        const auto value = [&](double fraction) { return field_.number_at(mix(from, to, fraction)); };
         double here = value(0);
         const bool is_outside = here >= 0;
         for (double low = 0; low < 1 && span > 0;) {
             const double stride = std::max(0.9 * std::abs(here), field_.voxel_size() / 4) / span;
-            double high = std::min(low + std::max(stride, 1 / most_strides), 1.0);
+            double high = std::min(low + std::max(stride, 1 / max_strides), 1.0);
             here = value(high);
             if ((here >= 0) == is_outside) {
                 low = high;
@@ -78,7 +78,7 @@ class LevelSetObject final : public Object {
 
     ObjectBody load(const ObjectContext& /*context*/) const override {
         const GridSampler field =
-            file_.place.blame([&] { return GridSampler(file_.path, grid_, GridSampler::Kind::level_set); });
+            file_.location.locate_errors([&] { return GridSampler(file_.path, grid_, GridSampler::Kind::level_set); });
         return {[field] { return std::make_unique<LevelSet>(field); },
                 {},
                 [field] {
@@ -93,8 +93,8 @@ class LevelSetObject final : public Object {
 
 }  // namespace
 
-KindOf<Object> level_set_object() {
-    return kind<Object, LevelSetObject>(
+TypeEntry<Object> level_set_object() {
+    return type_entry<Object, LevelSetObject>(
         "level_set",
         "The zero surface of a signed-distance grid. Parts thinner than a voxel may let particles through.");
 }

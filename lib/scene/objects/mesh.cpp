@@ -12,27 +12,27 @@ class MeshObject final : public Object {
     }
 
     ObjectBody load(const ObjectContext& context) const override {
-        Performance performance = playback_;
-        file_.place.blame([&] {
-            performance.model = read_model(file_.path, settings_, context.report);
-            performance.clip = performance.model->find_clip(settings_.clip);
-            performance.offset = settings_.time;
-            if (performance.pose(0).triangle_count() == 0) {
+        Playback playback = playback_;
+        file_.location.locate_errors([&] {
+            playback.model = read_model(file_.path, settings_, context.report);
+            playback.clip = playback.model->find_clip(settings_.clip);
+            playback.offset = settings_.time;
+            if (playback.pose(0).triangle_count() == 0) {
                 throw InputError("{}: the model has no triangles", file_.path.string());
             }
         });
-        return {[performance] { return make_mesh_geometry(performance); }, performance};
+        return {[playback] { return make_mesh_geometry(playback); }, playback};
     }
 
     FileName file_;
     ModelSettings settings_;
-    Performance playback_;
+    Playback playback_;
 };
 
 }  // namespace
 
-KindOf<Object> mesh_object() {
-    return kind<Object, MeshObject>("mesh", "A model's triangles, which may be animated or skinned.");
+TypeEntry<Object> mesh_object() {
+    return type_entry<Object, MeshObject>("mesh", "A model's triangles, which may be animated or skinned.");
 }
 
 }  // namespace mote

@@ -46,8 +46,8 @@ class PlaneObject final : public Object {
 
 }  // namespace
 
-KindOf<Object> plane_object() {
-    return kind<Object, PlaneObject>("plane", "The endless plane y = 0.");
+TypeEntry<Object> plane_object() {
+    return type_entry<Object, PlaneObject>("plane", "The endless plane y = 0.");
 }
 
 }  // namespace mote

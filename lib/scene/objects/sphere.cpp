@@ -24,8 +24,8 @@ void cross_ball(double radius, const Segments& segments, Crossings& first) {
         return;
     }
     const Doubles side = hn::IfThenElse(starts_inside, doubles(-1), doubles(1));
-    const Doubles share = saturated((hn::Neg(b) - side * hn::Sqrt(greater(zero, discriminant))) / a);
-    store_crossings(segments, found, share, side * (from + share * along), first);
+    const Doubles fraction = saturated((hn::Neg(b) - side * hn::Sqrt(greater(zero, discriminant))) / a);
+    store_crossings(segments, found, fraction, side * (from + fraction * along), first);
 }
 
 void measure_ball(double radius, const Packet3& points, Packet& distances) {
@@ -78,8 +78,8 @@ class SphereObject final : public Object {
 
 }  // namespace
 
-KindOf<Object> sphere_object() {
-    return kind<Object, SphereObject>("sphere", "A ball about its origin.");
+TypeEntry<Object> sphere_object() {
+    return type_entry<Object, SphereObject>("sphere", "A ball about its origin.");
 }
 
 }  // namespace mote

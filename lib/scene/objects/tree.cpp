@@ -14,11 +14,12 @@ class TreeObject final : public GrownObject {
 
     std::vector<Name> needs() const override { return shaded_by_; }
 
-    Sculptor sprout(const ObjectContext& context, RandomKey key) const override {
+    Deformer sprout(const ObjectContext& context, RandomKey key) const override {
         std::vector<Mesh> obstacles;
         std::ranges::transform(shaded_by_, std::back_inserter(obstacles), context.mesh_of);
-        return [plant = context.place.blame([&] { return grow_tree(settings_, obstacles, key, context.report); })](
-                   float growth, double /*time*/) { return plant.at(growth); };
+        return [plant = context.location.locate_errors([&] {
+            return grow_tree(settings_, obstacles, key, context.report);
+        })](float growth, double /*time*/) { return plant.at(growth); };
     }
 
     TreeSettings settings_;
@@ -27,9 +28,9 @@ class TreeObject final : public GrownObject {
 
 }  // namespace
 
-KindOf<Object> tree_object() {
-    return kind<Object, TreeObject>("tree",
-                                    "The paths of particles from a crown to a trunk, with leaves at their tips.");
+TypeEntry<Object> tree_object() {
+    return type_entry<Object, TreeObject>("tree",
+                                          "The paths of particles from a crown to a trunk, with leaves at their tips.");
 }
 
 }  // namespace mote

@@ -35,9 +35,9 @@ std::vector<Puff> heap_of_puffs(Vec3 size, int towers, Random& random) {
         for (const std::size_t end = puffs.size(); first < end; ++first) {
             for (int bud = 0; bud < buds + 3 * generation; ++bud) {
                 const Puff parent = puffs[first];
-                const Vec3 way = random.in_cone({0, 1, 0}, 125);
-                puffs.push_back(
-                    {parent.center + 0.88F * parent.radius * way, parent.radius * (0.22F + 0.3F * random.uniform())});
+                const Vec3 direction = random.in_cone({0, 1, 0}, 125);
+                puffs.push_back({parent.center + 0.88F * parent.radius * direction,
+                                 parent.radius * (0.22F + 0.3F * random.uniform())});
             }
         }
     }
@@ -99,9 +99,9 @@ class Cloud final : public Volume {
         std::vector<float> depths;
         std::vector<Vec3i> cells =
             cells_near(heap_of_puffs(max(size_ / voxel_size, Vec3::all(4)), towers_, random), roughness + edge, depths);
-        Column3 places(cells.size());
-        parallel_items(cells.size(), [&](std::size_t index) { places.set(index, cells[index].as<float>()); });
-        const Column<float> noise = even_noise(places, {across / 14, 4, 0.62F, key});
+        Column3 positions(cells.size());
+        parallel_items(cells.size(), [&](std::size_t index) { positions.set(index, cells[index].as<float>()); });
+        const Column<float> noise = even_noise(positions, {across / 14, 4, 0.62F, key});
 
         VoxelShape shape{Affine::scaling(Vec3d::all(voxel_size)), VoxelSet::of_cells(cells)};
         std::vector<float>& density = shape.add(attribute::density.name, 0.F);
@@ -121,8 +121,8 @@ class Cloud final : public Volume {
 
 }  // namespace
 
-KindOf<Volume> cloud_volume() {
-    return kind<Volume, Cloud>("cloud", "A heaped, flat-bottomed cloud, with a density of 1 inside.");
+TypeEntry<Volume> cloud_volume() {
+    return type_entry<Volume, Cloud>("cloud", "A heaped, flat-bottomed cloud, with a density of 1 inside.");
 }
 
 }  // namespace mote

@@ -26,13 +26,13 @@ class FileVolume final : public Volume {
         const int frame = moment.frame;
         // Fire burns where there is no smoke yet.
         const std::string glowing = look.glow ? look.glow->by.text : "temperature";
-        VoxelShape shape = file_.place.blame(
+        VoxelShape shape = file_.location.locate_errors(
             [&] { return read_shape(path_at(frame), {glowing, "emission", density_ ? density_->text : ""}); });
         const std::string name(attribute::density.name);
         if (density_) {
             if (!shape.scalars.contains(density_->text)) {
-                density_->place.fail("{} has no grid of numbers \"{}\"; {}", path_at(frame).string(), density_->text,
-                                     suggestion(density_->text, keys_of(shape.scalars)));
+                density_->location.fail("{} has no grid of numbers \"{}\"; {}", path_at(frame).string(), density_->text,
+                                        suggestion(density_->text, keys_of(shape.scalars)));
             }
             shape.scalars[name] = shape.scalars.at(density_->text);
         } else if (!shape.scalars.contains(name)) {
@@ -53,8 +53,8 @@ class FileVolume final : public Volume {
 
 }  // namespace
 
-KindOf<Volume> file_volume() {
-    return kind<Volume, FileVolume>(
+TypeEntry<Volume> file_volume() {
+    return type_entry<Volume, FileVolume>(
         "file", "OpenVDB grids: `density`, and `color`, `temperature` and `emission` if it has them.");
 }
 

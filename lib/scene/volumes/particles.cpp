@@ -34,9 +34,9 @@ class ParticleVolume final : public Volume {
 
 }  // namespace
 
-KindOf<Volume> particles_volume() {
-    return kind<Volume, ParticleVolume>("particles",
-                                        "A system's particles as density, which hides as much as their sprites would.");
+TypeEntry<Volume> particles_volume() {
+    return type_entry<Volume, ParticleVolume>(
+        "particles", "A system's particles as density, which hides as much as their sprites would.");
 }
 
 }  // namespace mote

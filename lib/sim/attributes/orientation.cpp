@@ -69,16 +69,16 @@ class Orientation final : public OptionalAttribute {
 
     bool is_set() const override { return angles_ || is_random_ || angular_velocity_; }
 
-    void add_columns(Swarm& swarm) const override {
-        swarm.add<QuaternionColumn>(attribute_name::orientation);
-        swarm.add<Column3>(attribute_name::angular_velocity);
+    void add_columns(ParticleBuffer& buffer) const override {
+        buffer.add<QuaternionColumn>(attribute_name::orientation);
+        buffer.add<Column3>(attribute_name::angular_velocity);
     }
 
-    void initialize(Swarm& swarm, Chunk rows, RandomKey key,
+    void initialize(ParticleBuffer& buffer, Chunk rows, RandomKey key,
                     FunctionRef<BirthState(std::size_t row)> birth_of) const override {
-        QuaternionColumn& orientation = *swarm.find<QuaternionColumn>(attribute_name::orientation);
-        Column3& angular_velocity = *swarm.find<Column3>(attribute_name::angular_velocity);
-        const Scattered<Vec3> none;
+        QuaternionColumn& orientation = *buffer.find<QuaternionColumn>(attribute_name::orientation);
+        Column3& angular_velocity = *buffer.find<Column3>(attribute_name::angular_velocity);
+        const RandomRange<Vec3> none;
         for (std::size_t row = rows.begin; row < rows.end; ++row) {
             const BirthState birth = birth_of(row);
             Random random(key, birth.serial);
@@ -92,15 +92,15 @@ class Orientation final : public OptionalAttribute {
         }
     }
 
-    void advance(Swarm& swarm, Chunk rows, float duration) const override {
-        Column3& angular_velocity = *swarm.find<Column3>(attribute_name::angular_velocity);
-        for (std::size_t row = rows.begin; swarm.anchors != nullptr && row < rows.end; ++row) {
-            if ((*swarm.anchors)[row].solid != Anchor::loose) {
+    void advance(ParticleBuffer& buffer, Chunk rows, float duration) const override {
+        Column3& angular_velocity = *buffer.find<Column3>(attribute_name::angular_velocity);
+        for (std::size_t row = rows.begin; buffer.anchors != nullptr && row < rows.end; ++row) {
+            if ((*buffer.anchors)[row].solid != Anchor::loose) {
                 angular_velocity.set(row, {});
             }
         }
-        HWY_DYNAMIC_DISPATCH(turn_orientations)(angular_velocity, swarm.age, rows, duration,
-                                                *swarm.find<QuaternionColumn>(attribute_name::orientation));
+        HWY_DYNAMIC_DISPATCH(turn_orientations)(angular_velocity, buffer.age, rows, duration,
+                                                *buffer.find<QuaternionColumn>(attribute_name::orientation));
     }
 
     void rewind(Particles& frame, Chunk rows, float seconds) const override {
@@ -112,16 +112,16 @@ class Orientation final : public OptionalAttribute {
         }
     }
 
-    std::optional<Scattered<Vec3>> angles_;
+    std::optional<RandomRange<Vec3>> angles_;
     bool is_random_ = false;
-    std::optional<Scattered<Vec3>> angular_velocity_;
+    std::optional<RandomRange<Vec3>> angular_velocity_;
 };
 
 }  // namespace
 
-KindOf<OptionalAttribute> orientation_attribute() {
-    return kind<OptionalAttribute, Orientation>(attribute_name::orientation,
-                                                "A rotation, and a steady angular velocity.");
+TypeEntry<OptionalAttribute> orientation_attribute() {
+    return type_entry<OptionalAttribute, Orientation>(attribute_name::orientation,
+                                                      "A rotation, and a steady angular velocity.");
 }
 
 }  // namespace mote

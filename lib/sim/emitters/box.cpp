@@ -4,22 +4,22 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-void place_in_box(const Keyed<Vec3>& sides, EmitFrom from, Births& births) {
+void sample_box(const Keyed<Vec3>& sides, EmitFrom from, Births& births) {
     const KeyedLanes<Vec3> sizes(sides, births);
     for (std::size_t slot = 0; slot < births.count; slot += lanes) {
-        RandomLanes random = random_for(Draws::place, births, slot);
+        RandomLanes random = random_for(Draws::position, births, slot);
         const Floats3 size = sizes.at(slot);
-        Floats3 place = random.in_cube();
+        Floats3 position = random.in_cube();
         if (from == EmitFrom::surface) {
             const Floats3 areas{size.y * size.z, size.z * size.x, size.x * size.y};
             const Floats pick = random.uniform() * (areas.x + areas.y + areas.z);
             const Floats3 axis = select(pick < areas.x, all(Vec3{1, 0, 0}),
                                         select(pick < areas.x + areas.y, all(Vec3{0, 1, 0}), all(Vec3{0, 0, 1})));
-            const Floats3 normal = select(dot(place, axis) < all(0), all(Vec3{}) - axis, axis);
-            place = place - product(place, axis) + normal;
+            const Floats3 normal = select(dot(position, axis) < all(0), all(Vec3{}) - axis, axis);
+            position = position - product(position, axis) + normal;
             store(normal, births.direction, slot);
         }
-        store(all(0.5F) * product(place, size), births.position, slot);
+        store(all(0.5F) * product(position, size), births.position, slot);
     }
 }
 
@@ -29,7 +29,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace mote {
 
-HWY_EXPORT(place_in_box);
+HWY_EXPORT(sample_box);
 
 namespace {
 
@@ -39,7 +39,7 @@ class BoxEmitter final : public SimpleEmitter {
         parameters.add("from", from_, {"Where in it particles start. On the surface its normal points outward."});
     }
 
-    void sample(Births& births) const override { HWY_DYNAMIC_DISPATCH(place_in_box)(size_, from_, births); }
+    void sample(Births& births) const override { HWY_DYNAMIC_DISPATCH(sample_box)(size_, from_, births); }
 
     Box local_bounds(const World& /*world*/, double time) const override {
         return {size_.at(time) / -2, size_.at(time) / 2};
@@ -51,8 +51,8 @@ class BoxEmitter final : public SimpleEmitter {
 
 }  // namespace
 
-KindOf<Emitter> box_emitter() {
-    return kind<Emitter, BoxEmitter>("box", "A box about its position.");
+TypeEntry<Emitter> box_emitter() {
+    return type_entry<Emitter, BoxEmitter>("box", "A box about its position.");
 }
 
 }  // namespace mote

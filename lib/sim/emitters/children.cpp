@@ -4,9 +4,9 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-void scatter_children(const std::optional<Scattered<Vec3>>& direction, float radius, Births& births) {
+void scatter_children(const std::optional<RandomRange<Vec3>>& direction, float radius, Births& births) {
     if (direction) {
-        const ScatteredLanes<Vec3> directions(*direction, births);
+        const RandomRangeLanes<Vec3> directions(*direction, births);
         for (std::size_t slot = 0; slot < births.count; slot += lanes) {
             RandomLanes random = random_for(Draws::frame, births, slot);
             store(directions.draw(slot, random), births.direction, slot);
@@ -15,7 +15,7 @@ void scatter_children(const std::optional<Scattered<Vec3>>& direction, float rad
     for (std::size_t slot = 0; slot < births.count; slot += lanes) {
         store(unit_or_up(load(births.direction, slot)), births.direction, slot);
         if (radius > 0) {
-            RandomLanes random = random_for(Draws::place, births, slot);
+            RandomLanes random = random_for(Draws::position, births, slot);
             const Floats distance = all(radius) * random.depth_in_ball();
             store(load(births.position, slot) + distance * random.in_cone(all(Vec3{0, 0, 1}), all(180)),
                   births.position, slot);
@@ -33,19 +33,19 @@ HWY_EXPORT(scatter_children);
 
 namespace {
 
-enum class Occasion : std::uint8_t { birth, death, collision, path };
+enum class Trigger : std::uint8_t { birth, death, collision, path };
 
-constexpr std::array<std::string_view, 4> names_of(Occasion /*unused*/) {
+constexpr std::array<std::string_view, 4> names_of(Trigger /*unused*/) {
     return {"birth", "death", "collision", "path"};
 }
 
 struct ChildRules {
     Name system;
-    Occasion on = Occasion::death;
-    Scattered<float> burst{20};
-    Scattered<float> rate{30};
+    Trigger on = Trigger::death;
+    RandomRange<float> burst{20};
+    RandomRange<float> rate{30};
     float min_impact = 0.5F;
-    std::optional<Scattered<Vec3>> direction;
+    std::optional<RandomRange<Vec3>> direction;
     float scatter = 0;
     float inherit = 0;
     float inherit_color = 0;
@@ -79,25 +79,25 @@ class ChildSource final : public BirthSource {
 public:
     ChildSource(const ChildRules& rules, const EmitterContext& context)
         : rules_(rules),
-          surroundings_(context.surroundings),
+          sim_context_(context.sim_context),
           key_(context.key.child("parents")),
           budget_(context.budget) {}
 
     std::vector<BirthRun> plan(const Step& step, bool /*is_beginning*/) override {
-        const Activity& activity = surroundings_.activity(rules_.system.text);
-        const std::array occasions{&activity.births, &activity.deaths, &activity.collisions, &activity.paths};
-        log_ = &activity;
-        parents_ = occasions[static_cast<std::size_t>(rules_.on)];
+        const EventLog& events = sim_context_.events(rules_.system.text);
+        const std::array triggers{&events.births, &events.deaths, &events.collisions, &events.paths};
+        log_ = &events;
+        parents_ = triggers[static_cast<std::size_t>(rules_.on)];
         std::vector<BirthRun> runs;
         double total = 0;
         for (const Trace& parent : *parents_) {
-            runs.push_back(rules_.on == Occasion::path ? along_path(parent) : at_event(parent, step));
+            runs.push_back(rules_.on == Trigger::path ? along_path(parent) : at_event(parent, step));
             total += runs.back().count;
         }
-        if (const double most = budget_ ? budget_->particles / std::sqrt(budget_->span * step.rate + 1) : total;
-            total > most) {
+        if (const double maximum = budget_ ? budget_->particles / std::sqrt(budget_->span * step.rate + 1) : total;
+            total > maximum) {
             for (std::size_t index = 0; index < runs.size(); ++index) {
-                runs[index].count = std::floor(runs[index].count * most / total + Random(key_, index).uniform());
+                runs[index].count = std::floor(runs[index].count * maximum / total + Random(key_, index).uniform());
             }
         }
         return runs;
@@ -107,7 +107,7 @@ public:
         for (std::size_t slot = 0; slot < births.count; ++slot) {
             const Trace& parent = (*parents_)[births.run[slot]];
             births.position.set(slot, parent.position_at(births.time[slot]));
-            births.direction.set(slot, rules_.on == Occasion::collision ? parent.normal : parent.velocity);
+            births.direction.set(slot, rules_.on == Trigger::collision ? parent.normal : parent.velocity);
             births.velocity.set(slot, rules_.inherit * parent.velocity);
             births.color.set(slot, mix(Vec3{1, 1, 1}, parent.color, rules_.inherit_color));
             births.alpha[slot] = mix(1.F, parent.alpha, rules_.inherit_alpha);
@@ -125,11 +125,11 @@ public:
         return rotation != nullptr ? rotation->orientation_at(births.time[slot]) : Quaternion{};
     }
 
-    const std::string* ridden_system() const override { return rules_.local ? &rules_.system.text : nullptr; }
+    const std::string* parent_system() const override { return rules_.local ? &rules_.system.text : nullptr; }
 
 private:
     BirthRun at_event(const Trace& parent, const Step& step) const {
-        if (rules_.on == Occasion::collision && parent.impact < rules_.min_impact) {
+        if (rules_.on == Trigger::collision && parent.impact < rules_.min_impact) {
             return {};
         }
         Random random(key_, (static_cast<std::uint64_t>(step.number) << 32U) | parent.id);
@@ -157,24 +157,24 @@ private:
     }
 
     const ChildRules& rules_;
-    const Surroundings& surroundings_;
+    const SimulationContext& sim_context_;
     RandomKey key_;
     std::optional<Budget> budget_;
-    const Activity* log_ = nullptr;
+    const EventLog* log_ = nullptr;
     const std::vector<Trace>* parents_ = nullptr;
 };
 
 class ChildEmitter final : public Emitter {
     void declare_own(Parameters& parameters) override {
         rules_.declare(parameters);
-        traits_.declare(parameters, "`180`");
+        initial_.declare(parameters, "`180`");
     }
 
     void check(const Json& json) override {
-        traits_.check(json);
-        const char* const misplaced = rules_.on == Occasion::path ? "burst" : "rate";
+        initial_.check(json);
+        const char* const misplaced = rules_.on == Trigger::path ? "burst" : "rate";
         if (const Json* given = json.find(misplaced)) {
-            given->place.fail(R"(children come at a "rate" along a path, and in a "burst" on any other occasion)");
+            given->location.fail(R"(children come at a "rate" along a path, and in a "burst" on any other occasion)");
         }
     }
 
@@ -182,26 +182,26 @@ class ChildEmitter final : public Emitter {
         references.push_back({Reference::To::parent_system, rules_.system});
     }
     std::string why_idle(double /*start*/, double /*end*/) const override {
-        const bool is_on_path = rules_.on == Occasion::path;
+        const bool is_on_path = rules_.on == Trigger::path;
         return highest_value(is_on_path ? rules_.rate : rules_.burst) > 0
-                   ? traits_.why_idle()
+                   ? initial_.why_idle()
                    : fmt::format("its \"{}\" is 0", is_on_path ? "rate" : "burst");
     }
 
     std::vector<Vec3> outline(const World& /*world*/, double /*time*/) const override { return {}; }
 
-    std::unique_ptr<Population> populate(const EmitterContext& context) const override {
-        return make_free_population(std::make_unique<ChildSource>(rules_, context), traits_, 180, context);
+    std::unique_ptr<EmitterState> make_state(const EmitterContext& context) const override {
+        return make_free_particles(std::make_unique<ChildSource>(rules_, context), initial_, 180, context);
     }
 
     ChildRules rules_;
-    Traits traits_;
+    InitialAttributes initial_;
 };
 
 }  // namespace
 
-KindOf<Emitter> children_emitter() {
-    return kind<Emitter, ChildEmitter>(
+TypeEntry<Emitter> children_emitter() {
+    return type_entry<Emitter, ChildEmitter>(
         "children", "Gives birth from the particles of another system, so that each of those is a system of its own.");
 }
 

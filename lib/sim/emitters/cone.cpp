@@ -4,11 +4,11 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-void place_in_cone(const Keyed<float>& diameter, const Keyed<float>& height, EmitFrom from, Births& births) {
+void sample_cone(const Keyed<float>& diameter, const Keyed<float>& height, EmitFrom from, Births& births) {
     const KeyedLanes<float> diameters(diameter, births);
     const KeyedLanes<float> heights(height, births);
     for (std::size_t slot = 0; slot < births.count; slot += lanes) {
-        RandomLanes random = random_for(Draws::place, births, slot);
+        RandomLanes random = random_for(Draws::position, births, slot);
         const Floats across = from == EmitFrom::volume ? hn::Sqrt(random.uniform()) : all(1);
         Floats3 on_mouth = (across * all(0.5F) * diameters.at(slot)) * random.level();
         on_mouth.y = heights.at(slot);
@@ -24,7 +24,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace mote {
 
-HWY_EXPORT(place_in_cone);
+HWY_EXPORT(sample_cone);
 
 namespace {
 
@@ -35,9 +35,7 @@ class ConeEmitter final : public SimpleEmitter {
         parameters.add("from", from_, {"Where in it particles start; the surface is its slope."});
     }
 
-    void sample(Births& births) const override {
-        HWY_DYNAMIC_DISPATCH(place_in_cone)(diameter_, height_, from_, births);
-    }
+    void sample(Births& births) const override { HWY_DYNAMIC_DISPATCH(sample_cone)(diameter_, height_, from_, births); }
 
     Box local_bounds(const World& /*world*/, double time) const override {
         const float radius = diameter_.at(time) / 2;
@@ -51,8 +49,8 @@ class ConeEmitter final : public SimpleEmitter {
 
 }  // namespace
 
-KindOf<Emitter> cone_emitter() {
-    return kind<Emitter, ConeEmitter>(
+TypeEntry<Emitter> cone_emitter() {
+    return type_entry<Emitter, ConeEmitter>(
         "cone", "A cone with its tip at its position, opening toward +y. Its normal points away from the tip.");
 }
 

@@ -4,11 +4,11 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-void place_in_disc(const Keyed<float>& diameter, const Keyed<float>& hole, Births& births) {
+void sample_disc(const Keyed<float>& diameter, const Keyed<float>& hole, Births& births) {
     const KeyedLanes<float> diameters(diameter, births);
     const KeyedLanes<float> holes(hole, births);
     for (std::size_t slot = 0; slot < births.count; slot += lanes) {
-        RandomLanes random = random_for(Draws::place, births, slot);
+        RandomLanes random = random_for(Draws::position, births, slot);
         const Floats outer = all(0.5F) * diameters.at(slot);
         const Floats inner = all(0.5F) * holes.at(slot);
         const Floats distance = hn::Sqrt(inner * inner + random.uniform() * (outer * outer - inner * inner));
@@ -22,7 +22,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace mote {
 
-HWY_EXPORT(place_in_disc);
+HWY_EXPORT(sample_disc);
 
 namespace {
 
@@ -32,7 +32,7 @@ class DiscEmitter final : public SimpleEmitter {
         parameters.add("hole", hole_, {"Width of a hole in its middle.", "m", at_least(0)});
     }
 
-    void sample(Births& births) const override { HWY_DYNAMIC_DISPATCH(place_in_disc)(diameter_, hole_, births); }
+    void sample(Births& births) const override { HWY_DYNAMIC_DISPATCH(sample_disc)(diameter_, hole_, births); }
 
     Box local_bounds(const World& /*world*/, double time) const override {
         const Vec3 half = diameter_.at(time) / 2 * Vec3{1, 0, 1};
@@ -45,8 +45,8 @@ class DiscEmitter final : public SimpleEmitter {
 
 }  // namespace
 
-KindOf<Emitter> disc_emitter() {
-    return kind<Emitter, DiscEmitter>("disc", "A flat disc that faces +y.");
+TypeEntry<Emitter> disc_emitter() {
+    return type_entry<Emitter, DiscEmitter>("disc", "A flat disc that faces +y.");
 }
 
 }  // namespace mote

@@ -5,7 +5,7 @@
 namespace mote {
 namespace {
 
-class ListSampler final : public PlaceSampler {
+class ListSampler final : public PositionSampler {
 public:
     explicit ListSampler(const Particles& particles) : particles_(particles) {}
 
@@ -44,7 +44,7 @@ class FileEmitter final : public FreeEmitter {
             schedule.burst = 1;  // As much as is known before the file is read.
         }
         if (json.find("speed") == nullptr) {
-            traits.speed = 0;
+            initial.speed = 0;
         }
     }
 
@@ -56,7 +56,7 @@ class FileEmitter final : public FreeEmitter {
         return full;
     }
 
-    std::unique_ptr<PlaceSampler> make_sampler(const World& /*world*/) const override {
+    std::unique_ptr<PositionSampler> make_sampler(const World& /*world*/) const override {
         return std::make_unique<ListSampler>(*particles_);
     }
     Box local_bounds(const World& /*world*/, double /*time*/) const override { return particles_->bounds(); }
@@ -68,10 +68,11 @@ class FileEmitter final : public FreeEmitter {
 
 }  // namespace
 
-KindOf<Emitter> file_emitter() {
-    return kind<Emitter, FileEmitter>("file",
-                                      "Each particle of a file in turn, with its colour and radius, and by `inherit` "
-                                      "its velocity. By default all are born at once, with no speed.");
+TypeEntry<Emitter> file_emitter() {
+    return type_entry<Emitter, FileEmitter>(
+        "file",
+        "Each particle of a file in turn, with its colour and radius, and by `inherit` "
+        "its velocity. By default all are born at once, with no speed.");
 }
 
 }  // namespace mote

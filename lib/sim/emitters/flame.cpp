@@ -4,18 +4,18 @@
 namespace mote {
 namespace {
 
-class FlamePopulation final : public Population {
+class FlameParticles final : public EmitterState {
 public:
-    FlamePopulation(const FlameSettings& settings, const EmitterContext& context, std::size_t samples)
+    FlameParticles(const FlameSettings& settings, const EmitterContext& context, std::size_t samples)
         : settings_(settings),
           solids_(context.dynamics.solids()),
           spines_(settings, context, samples),
           body_(settings, samples, context.key) {}
 
-    void begin(const Step& step, Activity* /*record*/) override { spines_.begin(step); }
+    void begin(const Step& step, EventLog* /*record*/) override { spines_.begin(step); }
     void move(const Step& step, bool /*is_recorded*/) override { spines_.move(step); }
-    void finish(const Step& step, Activity* record) override { spines_.finish(step, record); }
-    void transfer(Archive& archive, const Step& step) override { spines_.transfer(archive, step); }
+    void finish(const Step& step, EventLog* record) override { spines_.finish(step, record); }
+    void serialize(Archive& archive, const Step& step) override { spines_.serialize(archive, step); }
 
     std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const override {
         const double time = step.end() - behind;
@@ -48,10 +48,10 @@ private:
                                      number,     count};
                 for (int point = 0; point <= FlameStretch::spans; ++point) {
                     const double birth = mix(piece.bottom, piece.top, static_cast<double>(point) / FlameStretch::spans);
-                    stretch.spine[point] = spines_.place(number, birth, behind);
+                    stretch.spine[point] = spines_.position_of(number, birth, behind);
                     // The gas flows along the spine, from the young end to the old.
                     stretch.velocity[point] =
-                        (spines_.place(number, birth - velocity_interval, behind) - stretch.spine[point]) /
+                        (spines_.position_of(number, birth - velocity_interval, behind) - stretch.spine[point]) /
                         static_cast<float>(velocity_interval);
                 }
                 stretches.push_back(stretch);
@@ -72,9 +72,9 @@ private:
         std::vector<std::vector<std::uint32_t>> inside(chunk_count(end - first, particles_per_chunk));
         parallel_chunks(end - first, particles_per_chunk, [&](Chunk chunk) {
             for (std::size_t index = first + chunk.begin; index < first + chunk.end; ++index) {
-                const Vec3d place = frame.position[index].as<double>();
+                const Vec3d position = frame.position[index].as<double>();
                 if (std::ranges::any_of(solids_,
-                                        [&](const SolidState* solid) { return solid->distance(place, 1e-9) < 0; })) {
+                                        [&](const Collider* solid) { return solid->distance(position, 1e-9) < 0; })) {
                     inside[chunk.index].push_back(index);
                 }
             }
@@ -83,7 +83,7 @@ private:
     }
 
     const FlameSettings& settings_;
-    std::span<const SolidState* const> solids_;
+    std::span<const Collider* const> solids_;
     Spines spines_;
     FlameBody body_;
 };
@@ -111,10 +111,10 @@ class FlameEmitter final : public Emitter {
         return points;
     }
 
-    std::unique_ptr<Population> populate(const EmitterContext& context) const override {
-        constexpr int samples_when_scouting = 30;
-        return std::make_unique<FlamePopulation>(settings_, context,
-                                                 context.budget ? samples_when_scouting : settings_.samples);
+    std::unique_ptr<EmitterState> make_state(const EmitterContext& context) const override {
+        constexpr int samples_in_trial = 30;
+        return std::make_unique<FlameParticles>(settings_, context,
+                                                context.budget ? samples_in_trial : settings_.samples);
     }
 
     FlameSettings settings_;
@@ -122,8 +122,9 @@ class FlameEmitter final : public Emitter {
 
 }  // namespace
 
-KindOf<Emitter> flame_emitter() {
-    return kind<Emitter, FlameEmitter>("flame", "Flames, each a burning surface around a spine of rising particles.");
+TypeEntry<Emitter> flame_emitter() {
+    return type_entry<Emitter, FlameEmitter>("flame",
+                                             "Flames, each a burning surface around a spine of rising particles.");
 }
 
 }  // namespace mote

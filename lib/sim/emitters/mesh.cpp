@@ -4,17 +4,15 @@
 namespace mote {
 namespace {
 
-class MeshSampler final : public PlaceSampler {
+class MeshSampler final : public PositionSampler {
 public:
-    explicit MeshSampler(const Performance& performance) : performance_(performance), end_(performance.pose(0)) {
-        weigh();
-    }
+    explicit MeshSampler(const Playback& playback) : playback_(playback), end_(playback.pose(0)) { weigh(); }
 
     void advance(const Step& step) override {
-        if (performance_.is_animated()) {
+        if (playback_.is_animated()) {
             step_ = step;
-            start_ = start_ ? std::move(end_) : performance_.pose(step.start());
-            end_ = performance_.pose(step.end());
+            start_ = start_ ? std::move(end_) : playback_.pose(step.start());
+            end_ = playback_.pose(step.end());
             weigh();
         }
     }
@@ -67,11 +65,11 @@ private:
         }
     }
 
-    const Performance& performance_;
+    const Playback& playback_;
     Step step_;
     std::optional<Mesh> start_;
     Mesh end_;
-    WeightedChoice choice_;
+    DiscreteDistribution choice_;
     std::vector<std::pair<std::uint32_t, std::uint32_t>> triangles_;
 };
 
@@ -84,7 +82,7 @@ class MeshEmitter final : public FreeEmitter {
     void check(const Json& json) override {
         FreeEmitter::check(json);
         if (parent) {
-            parent->place.fail("a mesh emitter already rides on its object");
+            parent->location.fail("a mesh emitter already rides on its object");
         }
         parent = object_;
     }
@@ -93,26 +91,26 @@ class MeshEmitter final : public FreeEmitter {
         references.push_back({Reference::To::object, object_});
     }
 
-    const Performance& performance(const World& world) const {
-        const Performance& found = world.objects.at(object_.text).body.performance;
+    const Playback& playback(const World& world) const {
+        const Playback& found = world.objects.at(object_.text).body.playback;
         if (!found.model) {
-            object_.place.fail("\"{}\" is not a mesh or a height field", object_.text);
+            object_.location.fail("\"{}\" is not a mesh or a height field", object_.text);
         }
         return found;
     }
 
-    std::unique_ptr<PlaceSampler> make_sampler(const World& world) const override {
-        return std::make_unique<MeshSampler>(performance(world));
+    std::unique_ptr<PositionSampler> make_sampler(const World& world) const override {
+        return std::make_unique<MeshSampler>(playback(world));
     }
-    Box local_bounds(const World& world, double time) const override { return performance(world).pose(time).bounds(); }
+    Box local_bounds(const World& world, double time) const override { return playback(world).pose(time).bounds(); }
 
     Name object_;
 };
 
 }  // namespace
 
-KindOf<Emitter> mesh_emitter() {
-    return kind<Emitter, MeshEmitter>(
+TypeEntry<Emitter> mesh_emitter() {
+    return type_entry<Emitter, MeshEmitter>(
         "mesh", "A model's surface, evenly by area, with its colours and normals. It follows the model's animation.");
 }
 

@@ -12,8 +12,8 @@ class PointEmitter final : public SimpleEmitter {
 
 }  // namespace
 
-KindOf<Emitter> point_emitter() {
-    return kind<Emitter, PointEmitter>("point", "Sprays particles from one place.");
+TypeEntry<Emitter> point_emitter() {
+    return type_entry<Emitter, PointEmitter>("point", "Sprays particles from one place.");
 }
 
 }  // namespace mote

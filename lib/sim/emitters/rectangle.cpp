@@ -4,11 +4,11 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-void place_in_rectangle(const Keyed<float>& width, const Keyed<float>& depth, Births& births) {
+void sample_rectangle(const Keyed<float>& width, const Keyed<float>& depth, Births& births) {
     const KeyedLanes<float> widths(width, births);
     const KeyedLanes<float> depths(depth, births);
     for (std::size_t slot = 0; slot < births.count; slot += lanes) {
-        RandomLanes random = random_for(Draws::place, births, slot);
+        RandomLanes random = random_for(Draws::position, births, slot);
         store(all(0.5F) * widths.at(slot) * random.symmetric(), &births.position.x[slot]);
         store(all(0.5F) * depths.at(slot) * random.symmetric(), &births.position.z[slot]);
     }
@@ -20,7 +20,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace mote {
 
-HWY_EXPORT(place_in_rectangle);
+HWY_EXPORT(sample_rectangle);
 
 namespace {
 
@@ -31,7 +31,7 @@ class RectangleEmitter final : public SimpleEmitter {
     }
 
     Vec3 half(double time) const { return Vec3{width_.at(time), 0, depth_.at(time)} / 2; }
-    void sample(Births& births) const override { HWY_DYNAMIC_DISPATCH(place_in_rectangle)(width_, depth_, births); }
+    void sample(Births& births) const override { HWY_DYNAMIC_DISPATCH(sample_rectangle)(width_, depth_, births); }
 
     Box local_bounds(const World& /*world*/, double time) const override { return {-half(time), half(time)}; }
 
@@ -41,8 +41,8 @@ class RectangleEmitter final : public SimpleEmitter {
 
 }  // namespace
 
-KindOf<Emitter> rectangle_emitter() {
-    return kind<Emitter, RectangleEmitter>("rectangle", "A flat rectangle that faces +y.");
+TypeEntry<Emitter> rectangle_emitter() {
+    return type_entry<Emitter, RectangleEmitter>("rectangle", "A flat rectangle that faces +y.");
 }
 
 }  // namespace mote

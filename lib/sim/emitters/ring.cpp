@@ -4,11 +4,11 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-void place_in_ring(const Keyed<float>& diameter, const Keyed<float>& thickness, Births& births) {
+void sample_ring(const Keyed<float>& diameter, const Keyed<float>& thickness, Births& births) {
     const KeyedLanes<float> diameters(diameter, births);
     const KeyedLanes<float> thicknesses(thickness, births);
     for (std::size_t slot = 0; slot < births.count; slot += lanes) {
-        RandomLanes random = random_for(Draws::place, births, slot);
+        RandomLanes random = random_for(Draws::position, births, slot);
         const Floats radius = all(0.5F) * diameters.at(slot);
         const Floats tube = lesser(all(0.5F) * thicknesses.at(slot), radius);
         const Floats3 outward = random.level();
@@ -17,9 +17,9 @@ void place_in_ring(const Keyed<float>& diameter, const Keyed<float>& thickness, 
         // The outer side of the tube holds more volume, so a place in its section and its mirror image are chosen
         // between in proportion to their distances from the axis.
         const Mask is_kept = radius * random.symmetric() < section.x;
-        Floats3 place = hn::IfThenElse(is_kept, radius + section.x, radius - section.x) * outward;
-        place.y = section.z;
-        store(place, births.position, slot);
+        Floats3 position = hn::IfThenElse(is_kept, radius + section.x, radius - section.x) * outward;
+        position.y = section.z;
+        store(position, births.position, slot);
         store(outward, births.direction, slot);
     }
 }
@@ -30,7 +30,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace mote {
 
-HWY_EXPORT(place_in_ring);
+HWY_EXPORT(sample_ring);
 
 namespace {
 
@@ -40,7 +40,7 @@ class RingEmitter final : public SimpleEmitter {
         parameters.add("thickness", thickness_, {"Width of the tube around that line.", "m", at_least(0)});
     }
 
-    void sample(Births& births) const override { HWY_DYNAMIC_DISPATCH(place_in_ring)(diameter_, thickness_, births); }
+    void sample(Births& births) const override { HWY_DYNAMIC_DISPATCH(sample_ring)(diameter_, thickness_, births); }
 
     Box local_bounds(const World& /*world*/, double time) const override {
         const Vec3 half = diameter_.at(time) / 2 * Vec3{1, 0, 1} + Vec3::all(thickness_.at(time) / 2);
@@ -53,8 +53,8 @@ class RingEmitter final : public SimpleEmitter {
 
 }  // namespace
 
-KindOf<Emitter> ring_emitter() {
-    return kind<Emitter, RingEmitter>("ring", "A circle, or a solid ring, around +y. Its normal points outward.");
+TypeEntry<Emitter> ring_emitter() {
+    return type_entry<Emitter, RingEmitter>("ring", "A circle, or a solid ring, around +y. Its normal points outward.");
 }
 
 }  // namespace mote

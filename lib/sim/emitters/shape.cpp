@@ -32,8 +32,8 @@ class ShapeEmitter final : public Emitter {
     void check(const Json& /*json*/) override {
         for (std::size_t index = 1; index < morphs_.size(); ++index) {
             if (const Morph& earlier = morphs_[index - 1]; morphs_[index].start < earlier.start + earlier.duration) {
-                morphs_[index].shape.place.fail("this morph starts before the one before it ends, at {}",
-                                                earlier.start + earlier.duration);
+                morphs_[index].shape.location.fail("this morph starts before the one before it ends, at {}",
+                                                   earlier.start + earlier.duration);
             }
         }
     }
@@ -53,11 +53,11 @@ class ShapeEmitter final : public Emitter {
         return points;
     }
 
-    std::unique_ptr<Population> populate(const EmitterContext& context) const override {
+    std::unique_ptr<EmitterState> make_state(const EmitterContext& context) const override {
         if (morphs_.empty()) {
-            return std::make_unique<ShapePopulation>(context.surroundings.shape(shape_.text), options_, context);
+            return std::make_unique<ShapeParticles>(context.sim_context.shape(shape_.text), options_, context);
         }
-        return make_morphing_population(shape_.text, morphs_, options_, context);
+        return make_morphing_particles(shape_.text, morphs_, options_, context);
     }
 
     Name shape_;
@@ -67,8 +67,8 @@ class ShapeEmitter final : public Emitter {
 
 }  // namespace
 
-KindOf<Emitter> shape_emitter() {
-    return kind<Emitter, ShapeEmitter>(
+TypeEntry<Emitter> shape_emitter() {
+    return type_entry<Emitter, ShapeEmitter>(
         "shape", "Keeps a shape's voxels filled. Particles take their looks, force and way of fading from the voxels.");
 }
 

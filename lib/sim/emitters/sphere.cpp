@@ -11,15 +11,15 @@ HWY_INLINE Floats height_at_angle(Floats degrees) {
     return cosine;
 }
 
-void place_in_sphere(const Keyed<float>& diameter, EmitFrom from, const Keyed<float>& least_angle,
-                     const Keyed<float>& most_angle, Births& births) {
+void sample_sphere(const Keyed<float>& diameter, EmitFrom from, const Keyed<float>& min_angle,
+                   const Keyed<float>& max_angle, Births& births) {
     const KeyedLanes<float> diameters(diameter, births);
-    const KeyedLanes<float> least_angles(least_angle, births);
-    const KeyedLanes<float> most_angles(most_angle, births);
+    const KeyedLanes<float> min_angles(min_angle, births);
+    const KeyedLanes<float> max_angles(max_angle, births);
     for (std::size_t slot = 0; slot < births.count; slot += lanes) {
-        RandomLanes random = random_for(Draws::place, births, slot);
-        const Floats top = height_at_angle(least_angles.at(slot));
-        const Floats height = top + random.uniform() * (height_at_angle(most_angles.at(slot)) - top);
+        RandomLanes random = random_for(Draws::position, births, slot);
+        const Floats top = height_at_angle(min_angles.at(slot));
+        const Floats height = top + random.uniform() * (height_at_angle(max_angles.at(slot)) - top);
         Floats3 outward = hn::Sqrt(greater(all(1) - height * height, all(0))) * random.level();
         outward.y = height;
         const Floats depth = from == EmitFrom::volume ? random.depth_in_ball() : all(1);
@@ -34,7 +34,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace mote {
 
-HWY_EXPORT(place_in_sphere);
+HWY_EXPORT(sample_sphere);
 
 namespace {
 
@@ -42,13 +42,13 @@ class SphereEmitter final : public SimpleEmitter {
     void declare_source(Parameters& parameters) override {
         parameters.add("diameter", diameter_, {"Its width.", "m", at_least(0)});
         parameters.add("from", from_, {"Where in it particles start."});
-        parameters.add("min_angle", least_angle_, {"Leaves out a cap around +y.", "degrees", between(0, 180)});
-        parameters.add("max_angle", most_angle_,
+        parameters.add("min_angle", min_angle_, {"Leaves out a cap around +y.", "degrees", between(0, 180)});
+        parameters.add("max_angle", max_angle_,
                        {"Leaves out all that is farther from +y.", "degrees", between(0, 180)});
     }
 
     void sample(Births& births) const override {
-        HWY_DYNAMIC_DISPATCH(place_in_sphere)(diameter_, from_, least_angle_, most_angle_, births);
+        HWY_DYNAMIC_DISPATCH(sample_sphere)(diameter_, from_, min_angle_, max_angle_, births);
     }
 
     Box local_bounds(const World& /*world*/, double time) const override {
@@ -57,14 +57,14 @@ class SphereEmitter final : public SimpleEmitter {
 
     Keyed<float> diameter_{1};
     EmitFrom from_ = EmitFrom::surface;
-    Keyed<float> least_angle_;
-    Keyed<float> most_angle_{180};
+    Keyed<float> min_angle_;
+    Keyed<float> max_angle_{180};
 };
 
 }  // namespace
 
-KindOf<Emitter> sphere_emitter() {
-    return kind<Emitter, SphereEmitter>("sphere", "A ball, or a band of one. Its normal points outward.");
+TypeEntry<Emitter> sphere_emitter() {
+    return type_entry<Emitter, SphereEmitter>("sphere", "A ball, or a band of one. Its normal points outward.");
 }
 
 }  // namespace mote

@@ -7,7 +7,7 @@
 namespace mote {
 namespace {
 
-class DensitySampler final : public PlaceSampler {
+class DensitySampler final : public PositionSampler {
 public:
     explicit DensitySampler(const VoxelShape& shape) : shape_(shape), cells_(shape.voxels.cells()) {
         const AttributeView<float> density(shape, attribute::density);
@@ -34,7 +34,7 @@ public:
 private:
     const VoxelShape& shape_;
     std::vector<Vec3i> cells_;
-    WeightedChoice choice_;
+    DiscreteDistribution choice_;
     AttributeView<Vec3> colors_{shape_, attribute::color};
     AttributeView<Vec3> normals_{shape_, attribute::normal};
     AttributeView<Vec3> velocities_{shape_, attribute::velocity};
@@ -47,7 +47,7 @@ class VolumeEmitter final : public FreeEmitter {
 
     void check(const Json& json) override {
         FreeEmitter::check(json);
-        file_.place.blame([&] { require_vdb(file_.path); });
+        file_.location.locate_errors([&] { require_vdb(file_.path); });
         shape_ = {file_, [path = file_.path] {
                       VoxelShape shape = read_shape(path);
                       if (shape.voxels.size() == 0) {
@@ -57,7 +57,7 @@ class VolumeEmitter final : public FreeEmitter {
                   }};
     }
 
-    std::unique_ptr<PlaceSampler> make_sampler(const World& /*world*/) const override {
+    std::unique_ptr<PositionSampler> make_sampler(const World& /*world*/) const override {
         return std::make_unique<DensitySampler>(*shape_);
     }
     Box local_bounds(const World& /*world*/, double /*time*/) const override {
@@ -70,8 +70,8 @@ class VolumeEmitter final : public FreeEmitter {
 
 }  // namespace
 
-KindOf<Emitter> vdb_emitter() {
-    return kind<Emitter, VolumeEmitter>(
+TypeEntry<Emitter> vdb_emitter() {
+    return type_entry<Emitter, VolumeEmitter>(
         "vdb", "A volume, in proportion to its `density`, with its `color` and `normal` if it has them.");
 }
 

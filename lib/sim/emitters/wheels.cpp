@@ -15,12 +15,12 @@ class WheelsEmitter final : public SimpleEmitter {
 
     void sample(Births& births) const override {
         for (std::size_t slot = 0; slot < births.count; ++slot) {
-            births.position.set(slot, wheels_.place(births.first_birth + slot));
+            births.position.set(slot, wheels_.position_of(births.first_birth + slot));
         }
     }
 
     Box local_bounds(const World& /*world*/, double /*time*/) const override {
-        return {wheels_.place(0), wheels_.place(3)};
+        return {wheels_.position_of(0), wheels_.position_of(3)};
     }
     float default_cone() const override { return 20; }
 
@@ -29,10 +29,10 @@ class WheelsEmitter final : public SimpleEmitter {
 
 }  // namespace
 
-KindOf<Emitter> wheels_emitter() {
-    return kind<Emitter, WheelsEmitter>("wheels",
-                                        "The four wheels of its `parent`, in turn. Its rate follows its speed: "
-                                        "`reference_speed` is 10 m/s unless given.");
+TypeEntry<Emitter> wheels_emitter() {
+    return type_entry<Emitter, WheelsEmitter>("wheels",
+                                              "The four wheels of its `parent`, in turn. Its rate follows its speed: "
+                                              "`reference_speed` is 10 m/s unless given.");
 }
 
 }  // namespace mote

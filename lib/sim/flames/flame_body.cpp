@@ -20,9 +20,9 @@ struct Frames {
     Frames(const FlameStretch& stretch, Vec3 first) {
         for (int point = 0; point <= FlameStretch::spans; ++point) {
             const Vec3 before = stretch.spine[std::max(point - 1, 0)];
-            const Vec3 way = normalized(stretch.spine[std::min(point + 1, FlameStretch::spans)] - before);
-            across[point] = first = normalized(first - dot(first, way) * way);
-            deep[point] = cross(first, way);
+            const Vec3 direction = normalized(stretch.spine[std::min(point + 1, FlameStretch::spans)] - before);
+            across[point] = first = normalized(first - dot(first, direction) * direction);
+            deep[point] = cross(first, direction);
             length += mote::length(stretch.spine[point] - before);
         }
     }
@@ -34,7 +34,8 @@ FlameBody::FlameBody(const FlameSettings& settings, std::size_t samples, RandomK
     : settings_(settings), key_(key), samples_(samples) {
     std::optional<Texture> image;
     if (const std::optional<FileName>& file = settings.image) {
-        image = file->place.blame([&] { return Texture::decode(read_file(file->path), file->path.string()); });
+        image =
+            file->location.locate_errors([&] { return Texture::decode(read_file(file->path), file->path.string()); });
     }
     // In radii, as (distance from the spine, height).
     const float tall = 2 / settings.width.at(0);
@@ -49,16 +50,17 @@ FlameBody::FlameBody(const FlameSettings& settings, std::size_t samples, RandomK
     parallel_items(samples, [&](std::size_t number) {
         Random random(key, number);
         Sample& sample = samples_[number];
-        Vec3 place;
+        Vec3 position;
         do {
-            place = {(1 + reach) * std::sqrt(random.uniform()), mix(-reach, tall + reach, random.uniform()), 0};
-            const float distance = length(nearest_on_polyline(surface, place).position - place) / settings.softness;
+            position = {(1 + reach) * std::sqrt(random.uniform()), mix(-reach, tall + reach, random.uniform()), 0};
+            const float distance =
+                length(nearest_on_polyline(surface, position).position - position) / settings.softness;
             sample.density = distance < farthest ? 1 / (1 + distance * distance) : 0;
         } while (random.uniform() >= sample.density);
         const float turn = random.uniform();
         const SinCos angle = sin_cos_degrees(360 * turn);
-        sample.height = place.y / tall;
-        sample.offset = place.x * Vec2{angle.cos, angle.sin};
+        sample.height = position.y / tall;
+        sample.offset = position.x * Vec2{angle.cos, angle.sin};
         sample.color =
             image ? premultiplied(image->sample({turn, sample.height}, {.wrap_v = Wrap::clamp})).color : Vec3::all(1);
     });
@@ -76,9 +78,9 @@ void FlameBody::show(const FlameStretch& stretch, double time, Chunk chunk, Part
     const float area = 2 * radius * frames.length / static_cast<float>(stretch.count);
     const float sprite = 2.6F * std::sqrt(area);
     // The share of the flame's outline that one sample stands for, over the area of its sprite.
-    const float share = area > 0 ? area / (pi / 3 * sprite * sprite) : 0;
+    const float fraction = area > 0 ? area / (pi / 3 * sprite * sprite) : 0;
 
-    Column3 places(chunk.size());
+    Column3 positions(chunk.size());
     const auto risen = static_cast<float>(std::fmod(time / settings_.life, 4096.0));
     for (std::size_t slot = 0; slot < chunk.size(); ++slot) {
         const Sample& sample = samples_[chunk.begin + slot];
@@ -87,14 +89,15 @@ void FlameBody::show(const FlameStretch& stretch, double time, Chunk chunk, Part
         const auto blend = [&](const auto& values) {
             return mix(values[span], values[span + 1], along - static_cast<float>(span));
         };
-        const Vec3 place = blend(stretch.spine) +
-                           radius * (sample.offset.x * blend(frames.across) + sample.offset.y * blend(frames.deep));
-        frame.position.set(first + slot, place);
+        const Vec3 position = blend(stretch.spine) +
+                              radius * (sample.offset.x * blend(frames.across) + sample.offset.y * blend(frames.deep));
+        frame.position.set(first + slot, position);
         frame.velocity.set(first + slot, blend(stretch.velocity));
-        places.set(slot, (place - stretch.foot) / stretch.length - risen * normalized(settings_.direction.at(0)));
+        positions.set(slot, (position - stretch.foot) / stretch.length - risen * normalized(settings_.direction.at(0)));
     }
     const float width = settings_.width.at(0);
-    const Column3 noise = swirling_noise(places, {0.8F * width, 3, 0.45F, key_.child(std::to_string(stretch.flame))});
+    const Column3 noise =
+        swirling_noise(positions, {0.8F * width, 3, 0.45F, key_.child(std::to_string(stretch.flame))});
     const float shake = settings_.noise.at(time) * settings_.width.at(time) * stretch.length;
     const float intensity = settings_.intensity.at(time) * std::sqrt(left);
     const float smoke_height = settings_.smoke ? settings_.smoke->height.at(time) * stretch.length : 0;
@@ -103,16 +106,16 @@ void FlameBody::show(const FlameStretch& stretch, double time, Chunk chunk, Part
         const Sample& sample = samples_[chunk.begin + slot];
         const std::size_t to = first + slot;
         const float height = mix(stretch.cut, 1.F, saturate(sample.height));
-        const Vec3 place = frame.position[to] + shake * (0.15F + 0.85F * height) * noise[slot];
+        const Vec3 position = frame.position[to] + shake * (0.15F + 0.85F * height) * noise[slot];
         // A fire's light is added, and so is a bright colour at a faint alpha.
         Rgba light{intensity * sample.color * settings_.color.at(tint, height), flame_opacity};
         if (const std::optional<FlameSmoke>& smoke = settings_.smoke) {
             light = mix(light, smoke->opacity * left * Rgba{smoke->color, 1},
-                        smoothstep(4 * (length(place - stretch.foot) / smoke_height - 1)));
+                        smoothstep(4 * (length(position - stretch.foot) / smoke_height - 1)));
         }
-        frame.position.set(to, place);
+        frame.position.set(to, position);
         frame.color.set(to, light.alpha > 0 ? light.color / light.alpha : Vec3{});
-        frame.alpha[to] = saturate(share * sample.density * light.alpha);
+        frame.alpha[to] = saturate(fraction * sample.density * light.alpha);
         frame.radius[to] = sprite;
         frame.age[to] = stretch.cut > 0 ? stretch.age : height * stretch.life;
         frame.life[to] = stretch.life;

@@ -3,7 +3,7 @@
 namespace mote {
 namespace {
 
-constexpr int most_flames = 20'000;
+constexpr int max_flames = 20'000;
 
 }  // namespace
 
@@ -19,7 +19,7 @@ void FlameSettings::declare(Parameters& parameters) {
     parameters.add("points", points, About{"Where flames stand.", "m"}.otherwise("one at the origin"));
     parameters.add("parent", parent, {"A shape or object that those ride on."});
     parameters.add("object", object, {"In place of points: an object whose surface they stand on."});
-    parameters.add("count", count, {"How many stand on it.", "", between(1, most_flames)});
+    parameters.add("count", count, {"How many stand on it.", "", between(1, max_flames)});
     parameters.add("spread", spread, About{"How they catch."}.otherwise("all at once"));
     parameters.add("start", start, About{"When the first is lit.", "s"}.otherwise("with the warm-up"));
     parameters.add("duration", duration, About{"How long each burns.", "s", at_least(0)}.otherwise("for ever"));
@@ -51,14 +51,14 @@ void FlameSettings::declare(Parameters& parameters) {
 void FlameSettings::check(const Json& json) {
     for (const char* key : {"points", "parent"}) {
         if (const Json* given = json.find(key); given != nullptr && object) {
-            given->place.fail(R"(flames on an "object" already have their places, and ride on it)");
+            given->location.fail(R"(flames on an "object" already have their places, and ride on it)");
         }
     }
     if (const Json* given = json.find("count"); given != nullptr && !object) {
-        given->place.fail(R"(this is for flames on an "object"; else list their "points")");
+        given->location.fail(R"(this is for flames on an "object"; else list their "points")");
     }
-    if (points.empty() || points.size() > most_flames) {
-        json.at("points").expected(fmt::format("from 1 to {} points", most_flames));
+    if (points.empty() || points.size() > max_flames) {
+        json.at("points").expected(fmt::format("from 1 to {} points", max_flames));
     }
     if (profile.size() < 2 || profile.size() > 64) {
         json.at("profile").expected("from 2 to 64 numbers");

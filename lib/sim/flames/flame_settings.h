@@ -56,7 +56,7 @@ struct FlameSettings {
     std::optional<double> start;
     std::optional<double> duration;
 
-    Scattered<float> length{0.4F};
+    RandomRange<float> length{0.4F};
     float life = 0.35F;
     float cooling = 0.5F;
     Keyed<Vec3> direction{Vec3{0, 1, 0}};
@@ -70,7 +70,7 @@ struct FlameSettings {
     float softness = 0.12F;
     int samples = 10'000;
     Keyed<float> intensity{1};
-    Lifelong<Vec3> color;
+    RampOverLife<Vec3> color;
     std::optional<FileName> image;
     std::optional<FlameSmoke> smoke;
 

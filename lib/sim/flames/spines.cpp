@@ -14,34 +14,35 @@ constexpr int points_per_life = 10;
 
 /// The way that fire must go from one flame to each. It jumps only between neighbours, or else at a crawl, so it keeps
 /// to a surface and goes round a gap.
-std::vector<float> ways_from(std::span<const Vec3> places, Vec3 start) {
+std::vector<float> distances_from(std::span<const Vec3> positions, Vec3 start) {
     constexpr std::size_t neighbours = 12;
     constexpr float slowness_across_gaps = 10;
-    const auto distance = [&](std::size_t a, Vec3 b) { return length(places[a] - b); };
-    std::vector<float> reaches(places.size());
-    parallel_for(places.size(), [&](std::size_t flame) {
-        std::vector<float> gaps(places.size());
-        std::ranges::transform(places, gaps.begin(), [&](Vec3 place) { return distance(flame, place); });
+    const auto distance = [&](std::size_t a, Vec3 b) { return length(positions[a] - b); };
+    std::vector<float> reaches(positions.size());
+    parallel_for(positions.size(), [&](std::size_t flame) {
+        std::vector<float> gaps(positions.size());
+        std::ranges::transform(positions, gaps.begin(), [&](Vec3 position) { return distance(flame, position); });
         const auto last = gaps.begin() + std::min(neighbours, gaps.size() - 1);
         std::ranges::nth_element(gaps, last);
         reaches[flame] = *last;
     });
-    std::vector<float> ways(places.size(), std::numeric_limits<float>::infinity());
-    std::vector<std::size_t> waiting(places.size());
+    std::vector<float> distances(positions.size(), std::numeric_limits<float>::infinity());
+    std::vector<std::size_t> waiting(positions.size());
     std::iota(waiting.begin(), waiting.end(), 0);
-    ways[std::ranges::min(waiting, {}, [&](std::size_t flame) { return distance(flame, start); })] = 0;
+    distances[std::ranges::min(waiting, {}, [&](std::size_t flame) { return distance(flame, start); })] = 0;
     while (!waiting.empty()) {
-        const auto next = std::ranges::min_element(waiting, {}, [&](std::size_t flame) { return ways[flame]; });
+        const auto next = std::ranges::min_element(waiting, {}, [&](std::size_t flame) { return distances[flame]; });
         const std::size_t lit = std::exchange(*next, waiting.back());
         waiting.pop_back();
         for (const std::size_t flame : waiting) {
-            const float gap = distance(flame, places[lit]);
-            ways[flame] = std::min(
-                ways[flame],
-                ways[lit] + gap + slowness_across_gaps * std::max(gap - std::max(reaches[lit], reaches[flame]), 0.F));
+            const float gap = distance(flame, positions[lit]);
+            distances[flame] =
+                std::min(distances[flame],
+                         distances[lit] + gap +
+                             slowness_across_gaps * std::max(gap - std::max(reaches[lit], reaches[flame]), 0.F));
         }
     }
-    return ways;
+    return distances;
 }
 
 }  // namespace
@@ -53,11 +54,11 @@ Spines::Spines(const FlameSettings& settings, const EmitterContext& context, std
       interval_(double{settings.life} / points_per_life),
       flames_(settings.object ? settings.count : settings.points.size()) {
     if (const std::optional<Name>& name = settings.object) {
-        surface_ = context.surroundings.world().objects.at(name->text).whole_mesh(*name);
+        surface_ = context.sim_context.world().objects.at(name->text).whole_mesh(*name);
         sites_ = scatter_sites(surface_, flames_.size(), false, context.key.child("sites"), *name);
     }
     points_.add_carry();
-    context.dynamics.equip(points_);
+    context.dynamics.add_attributes(points_);
 }
 
 void Spines::set_clock(const Step& step) {
@@ -65,7 +66,7 @@ void Spines::set_clock(const Step& step) {
     ring_ = static_cast<std::size_t>((settings_.life + settings_.breaks.life + 2 / step.rate) / interval_) + 6;
 }
 
-void Spines::transfer(Archive& archive, const Step& step) {
+void Spines::serialize(Archive& archive, const Step& step) {
     set_clock(step);
     const std::size_t count = flames_.size();
     archive(flames_, points_, origin_, last_tick_);
@@ -84,28 +85,31 @@ void Spines::transfer(Archive& archive, const Step& step) {
 void Spines::begin(const Step& step) {
     set_clock(step);
     origin_ = step.end();
-    context_.census.enrol(0, flames_.size() * ring_);
+    context_.ids.allocate(0, flames_.size() * ring_);
     points_.resize(flames_.size() * ring_);
     std::iota(points_.id.begin(), points_.id.end(), 0);
-    std::vector<Vec3> places = settings_.points;
-    places.resize(flames_.size());
-    std::ranges::transform(sites_, places.begin(), [&](const SurfaceSite& site) { return site.place_on(surface_); });
-    const std::vector<float> ways = settings_.spread ? ways_from(places, settings_.spread->from) : std::vector<float>{};
+    std::vector<Vec3> positions = settings_.points;
+    positions.resize(flames_.size());
+    std::ranges::transform(sites_, positions.begin(),
+                           [&](const SurfaceSite& site) { return site.position_on(surface_); });
+    const std::vector<float> distances =
+        settings_.spread ? distances_from(positions, settings_.spread->from) : std::vector<float>{};
     find_feet(origin_);
     for (std::size_t number = 0; number < flames_.size(); ++number) {
         Flame& flame = flames_[number];
         flame.previous_foot = flame.foot;
-        flame.lit = settings_.start.value_or(origin_) + (ways.empty() ? 0 : ways[number] / settings_.spread->speed);
+        flame.lit =
+            settings_.start.value_or(origin_) + (distances.empty() ? 0 : distances[number] / settings_.spread->speed);
         flame.top = std::max(flame.lit, origin_);
-        flame.first_id = context_.census.enrol(static_cast<double>(samples_), number * samples_);
+        flame.first_id = context_.ids.allocate(static_cast<double>(samples_), number * samples_);
     }
     let_go(last_tick_ = 0, step.next());
 }
 
 void Spines::find_feet(double time) {
-    const World& world = context_.surroundings.world();
-    if (settings_.object && world.objects.at(settings_.object->text).body.performance.is_animated()) {
-        surface_ = world.objects.at(settings_.object->text).body.performance.pose(time);
+    const World& world = context_.sim_context.world();
+    if (settings_.object && world.objects.at(settings_.object->text).body.playback.is_animated()) {
+        surface_ = world.objects.at(settings_.object->text).body.playback.pose(time);
     }
     const Affine world_from_surface =
         settings_.object ? world.transform_of(settings_.object->text).world_from_model(time) : Affine{};
@@ -116,12 +120,13 @@ void Spines::find_feet(double time) {
         flame.previous_foot = flame.foot;
         if (settings_.object) {
             // Off the surface, so that one which is also a collider has its flames on the right side.
-            flame.foot = world_from_surface.point(sites_[number].place_on(surface_, flame.length / 100));
+            flame.foot = world_from_surface.point(sites_[number].position_on(surface_, flame.length / 100));
         } else {
             const Vec3 point = settings_.points[number];
-            flame.foot = settings_.parent
-                             ? context_.surroundings.mount(settings_.parent->text, point).at(time).point(point)
-                             : point;
+            flame.foot =
+                settings_.parent
+                    ? context_.sim_context.parent_transform(settings_.parent->text, point).at(time).point(point)
+                    : point;
         }
     }
 }
@@ -151,23 +156,23 @@ void Spines::let_go(std::int64_t tick, const Step& step) {
 void Spines::move_points(const Step& step) {
     const double time = step.start();
     const float length = settings_.length.mean.at(0);
-    Column3 places(points_.size());
+    Column3 positions(points_.size());
     parallel_items(points_.size(), [&](std::size_t slot) {
         // The pattern rises more slowly than the gas, so a flame both sways and ripples.
-        places.set(slot, points_.position[slot] -
-                             static_cast<float>(time) * length / settings_.life * Vec3{0.2F, 0.45F, 0.1F});
+        positions.set(slot, points_.position[slot] -
+                                static_cast<float>(time) * length / settings_.life * Vec3{0.2F, 0.45F, 0.1F});
     });
-    const Column3 noise = swirling_noise(places, {length / 2, 2, 0.6F, context_.key.child("flicker")});
+    const Column3 noise = swirling_noise(positions, {length / 2, 2, 0.6F, context_.key.child("flicker")});
     const float flicker = settings_.flicker.at(time) / settings_.life;
     const Vec3 wind = settings_.wind.at(time);
     parallel_chunks(points_.size(), particles_per_chunk, [&](Chunk chunk) {
-        const auto carry = [&](Pull& pull, double share) {
-            pull.use_carry();
-            for (std::size_t slot = chunk.begin; slot < chunk.end && share == 0; ++slot) {
+        const auto carry = [&](ForceAccumulator& accumulator, double fraction) {
+            accumulator.use_carry();
+            for (std::size_t slot = chunk.begin; slot < chunk.end && fraction == 0; ++slot) {
                 const Flame& flame = flames_[slot / ring_];
                 const float age = std::max(points_.age[slot] + step.duration() / 2, 0.F);
                 const Vec3 own = rise(flame, age, time) + wind + flicker * flame.length * noise[slot];
-                pull.carry.set(slot - chunk.begin, pull.carry[slot - chunk.begin] + own);
+                accumulator.carry.set(slot - chunk.begin, accumulator.carry[slot - chunk.begin] + own);
             }
         };
         context_.dynamics.move(points_, chunk, step, carry, nullptr);
@@ -184,9 +189,9 @@ void Spines::break_off(std::size_t number, const Step& step) {
     if (random.uniform() >= 1 - exponential(-settings_.breaks.rate * step.duration()) || top >= bottom) {
         return;
     }
-    const auto birth_at = [&, high = top, low = bottom](float share) { return mix(low, high, double{share}); };
+    const auto birth_at = [&, high = top, low = bottom](float fraction) { return mix(low, high, double{fraction}); };
     int probe = 1;
-    while (probe < probes && length(place(number, birth_at(static_cast<float>(probe) / probes), 0) - flame.foot) <
+    while (probe < probes && length(position_of(number, birth_at(static_cast<float>(probe) / probes), 0) - flame.foot) <
                                  settings_.breaks.height * flame.length) {
         ++probe;
     }
@@ -195,7 +200,7 @@ void Spines::break_off(std::size_t number, const Step& step) {
         const float lot = random.uniform();
         flame.top = birth_at(cut);
         flame.pieces.push_back({top, flame.top, step.end(), settings_.breaks.life * lot * lot * lot, cut,
-                                static_cast<std::uint32_t>(context_.census.enrol(static_cast<double>(samples_), 0))});
+                                static_cast<std::uint32_t>(context_.ids.allocate(static_cast<double>(samples_), 0))});
     }
 }
 
@@ -208,7 +213,7 @@ void Spines::move(const Step& step) {
     move_points(step);
 }
 
-void Spines::finish(const Step& step, Activity* record) {
+void Spines::finish(const Step& step, EventLog* record) {
     for (std::size_t number = 0; number < flames_.size(); ++number) {
         break_off(number, step);
         const auto [top, bottom] = standing(flames_[number], step.end());
@@ -235,7 +240,7 @@ std::pair<double, double> Spines::standing(const Flame& flame, double time) cons
             std::min(time, flame.lit + settings_.duration.value_or(largest_value))};
 }
 
-Vec3 Spines::place(std::size_t flame, double birth, float behind) const {
+Vec3 Spines::position_of(std::size_t flame, double birth, float behind) const {
     const double time = step_.end() - behind;
     const Flame& own = flames_[flame];
     const auto newest = std::min(last_tick_, static_cast<std::int64_t>(std::floor((time - origin_) / interval_)));

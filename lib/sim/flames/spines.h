@@ -18,7 +18,7 @@ struct FlamePiece {
     float cut = 0;
     std::uint32_t first_id = 0;
 
-    void transfer(Archive& archive) { archive(top, bottom, broken, life, cut, first_id); }
+    void serialize(Archive& archive) { archive(top, bottom, broken, life, cut, first_id); }
 };
 
 struct Flame {
@@ -30,7 +30,7 @@ struct Flame {
     std::uint32_t first_id = 0;
     std::vector<FlamePiece> pieces;
 
-    void transfer(Archive& archive) { archive(foot, previous_foot, length, lit, top, first_id, pieces); }
+    void serialize(Archive& archive) { archive(foot, previous_foot, length, lit, top, first_id, pieces); }
 };
 
 class Spines {
@@ -42,14 +42,14 @@ public:
     /// Lets go of the control points that are due, and moves all of them.
     void move(const Step& step);
     /// Breaks pieces off, and records the points' paths.
-    void finish(const Step& step, Activity* record);
-    void transfer(Archive& archive, const Step& step);
+    void finish(const Step& step, EventLog* record);
+    void serialize(Archive& archive, const Step& step);
 
     const std::vector<Flame>& flames() const { return flames_; }
     /// The births at the top and the bottom of what still stands. Where they do not rise, nothing does.
     std::pair<double, double> standing(const Flame& flame, double time) const;
     /// `behind` seconds before the end of the last step.
-    Vec3 place(std::size_t flame, double birth, float behind) const;
+    Vec3 position_of(std::size_t flame, double birth, float behind) const;
 
 private:
     void set_clock(const Step& step);
@@ -71,7 +71,7 @@ private:
     Mesh surface_;
     std::vector<SurfaceSite> sites_;
     std::vector<Flame> flames_;
-    Swarm points_;
+    ParticleBuffer points_;
     Step step_;
     double origin_ = 0;  ///< The time of tick 0.
     std::int64_t last_tick_ = -1;

@@ -5,7 +5,7 @@
 namespace mote {
 namespace {
 
-float share_done(float elapsed, float duration) {
+float fraction_done(float elapsed, float duration) {
     return elapsed < duration ? elapsed / duration : 1;
 }
 
@@ -43,18 +43,18 @@ Appearance VoxelLooks::at_birth(std::size_t voxel) const {
 Appearance VoxelLooks::inside(const Appearance& from, std::size_t voxel, float elapsed) const {
     const Appearance to = at_birth(voxel);
     const float transition = std::max(transition_[voxel], 0.F);
-    const float share = share_done(elapsed, transition);
-    const float rate = mix(from.sprite_rate, to.sprite_rate, share);
+    const float fraction = fraction_done(elapsed, transition);
+    const float rate = mix(from.sprite_rate, to.sprite_rate, fraction);
     const float blending = std::min(elapsed, transition);
     const float frames_played = blending * (from.sprite_rate + rate) / 2 + (elapsed - blending) * rate;
-    return {mix(from.color, to.color, share), mix(from.alpha, to.alpha, share), mix(from.radius, to.radius, share),
-            rate, from.sprite_frame + frames_played};
+    return {mix(from.color, to.color, fraction), mix(from.alpha, to.alpha, fraction),
+            mix(from.radius, to.radius, fraction), rate, from.sprite_frame + frames_played};
 }
 
 Appearance VoxelLooks::outside(const Appearance& from, std::size_t voxel, float elapsed, float life) const {
-    const float share = share_done(elapsed, life);
-    return {mix(from.color, shade(voxel) * fade_color_[voxel], share), mix(from.alpha, 0.F, share),
-            mix(from.radius, fade_radius_[voxel], share), from.sprite_rate,
+    const float fraction = fraction_done(elapsed, life);
+    return {mix(from.color, shade(voxel) * fade_color_[voxel], fraction), mix(from.alpha, 0.F, fraction),
+            mix(from.radius, fade_radius_[voxel], fraction), from.sprite_rate,
             from.sprite_frame + elapsed * from.sprite_rate};
 }
 

@@ -15,7 +15,7 @@ struct Appearance {
     float sprite_rate = 0;
     float sprite_frame = 0;
 
-    void transfer(Archive& archive) { archive(color, alpha, radius, sprite_rate, sprite_frame); }
+    void serialize(Archive& archive) { archive(color, alpha, radius, sprite_rate, sprite_frame); }
 
     friend bool operator==(const Appearance&, const Appearance&) = default;
 };

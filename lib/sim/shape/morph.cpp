@@ -16,9 +16,10 @@ void sort_in_space(std::span<Resident> residents, int depth) {
     const int axis = (depth + 1) % 3;
     const std::size_t half = residents.size() / 2;
     // With no two keys equal, the halves do not depend on the library's algorithm.
-    std::ranges::nth_element(
-        residents, residents.begin() + static_cast<std::ptrdiff_t>(half), {},
-        [axis](const Resident& resident) { return std::tuple(resident.place[axis], resident.place, resident.id); });
+    std::ranges::nth_element(residents, residents.begin() + static_cast<std::ptrdiff_t>(half), {},
+                             [axis](const Resident& resident) {
+                                 return std::tuple(resident.position[axis], resident.position, resident.id);
+                             });
     sort_in_space(residents.first(half), depth + 1);
     sort_in_space(residents.subspan(half), depth + 1);
 }
@@ -28,18 +29,18 @@ public:
     Flight(const Morph& morph, const ShapeState& from, const ShapeOptions& options, const EmitterContext& context)
         : morph_(morph),
           from_(from),
-          to_(context.surroundings.shape(morph.shape.text)),
+          to_(context.sim_context.shape(morph.shape.text)),
           context_(context),
-          attributes_(options.attributes, context.key, swarm_) {
-        swarm_.mass = TraitColumn(options.mass);
-        swarm_.charge = TraitColumn(options.charge);
-        swarm_.census = &context.census;
-        context.dynamics.equip(swarm_);
+          attributes_(options.attributes, context.key, buffer_) {
+        buffer_.mass = UniformColumn(options.mass);
+        buffer_.charge = UniformColumn(options.charge);
+        buffer_.ids = &context.ids;
+        context.dynamics.add_attributes(buffer_);
     }
 
     const Morph& morph() const { return morph_; }
 
-    void take_off(ShapePopulation& from, ShapePopulation& to, const Step& step) {
+    void take_off(ShapeParticles& from, ShapeParticles& to, const Step& step) {
         first_step_ = step.number;
         last_step_ =
             std::max<std::int64_t>(step.number + 1, std::llround((morph_.start + morph_.duration) * step.rate));
@@ -49,8 +50,8 @@ public:
         sort_in_space(sources, 0);
         sort_in_space(targets, 0);
         const std::size_t count = sources.empty() || targets.empty() ? 0 : std::max(sources.size(), targets.size());
-        std::uint64_t next_id = context_.census.enrol(static_cast<double>(count - std::min(count, sources.size())), 0);
-        swarm_.resize(count);
+        std::uint64_t next_id = context_.ids.allocate(static_cast<double>(count - std::min(count, sources.size())), 0);
+        buffer_.resize(count);
         for (std::size_t index = 0; index < count; ++index) {
             const auto rank = [&](const std::vector<Resident>& among, std::size_t at) {
                 return at * among.size() / count;
@@ -62,34 +63,34 @@ public:
                 Route{sources[rank(sources, index)], targets[rank(targets, index)], !is_repeat(targets)});
             route.source.look.alpha *= is_repeat(sources) ? 0 : 1;
             route.target.look.alpha *= route.lands ? 1 : 0;
-            route.target.id = swarm_.id[index] =
+            route.target.id = buffer_.id[index] =
                 is_repeat(sources) ? static_cast<std::uint32_t>(next_id++) : route.source.id;
             // The top leaves first, with a little disorder.
             const Boxi& bounds = from_.shape().voxels.bounds();
             const float height =
-                (route.source.place.y - static_cast<float>(bounds.low.y)) / static_cast<float>(bounds.size().y + 1);
-            Random random(context_.key, context_.census.serial_of(route.target.id));
+                (route.source.position.y - static_cast<float>(bounds.low.y)) / static_cast<float>(bounds.size().y + 1);
+            Random random(context_.key, context_.ids.serial_of(route.target.id));
             route.delay = morph_.stagger * saturate(0.8F * (1 - height) + 0.2F * random.uniform());
-            swarm_.place_newborn(index, on_path(route, 0, from_.now(), to_.now()), {});
-            swarm_.copy_optional_rows(retired, {&route.source.row, 1}, index);
-            swarm_.life[index] = std::numeric_limits<float>::infinity();
+            buffer_.place_newborn(index, on_path(route, 0, from_.now(), to_.now()), {});
+            buffer_.copy_optional_rows(retired, {&route.source.row, 1}, index);
+            buffer_.life[index] = std::numeric_limits<float>::infinity();
         }
     }
 
     bool is_over(const Step& step) const { return step.number >= last_step_; }
 
     void advance(const Step& step) {
-        parallel_chunks(swarm_.size(), particles_per_chunk, [&](Chunk chunk) {
-            context_.dynamics.move(swarm_, chunk, step, [](Pull&, double) {}, nullptr);
+        parallel_chunks(buffer_.size(), particles_per_chunk, [&](Chunk chunk) {
+            context_.dynamics.move(buffer_, chunk, step, [](ForceAccumulator&, double) {}, nullptr);
             attributes_.advance(chunk, step.duration());
             for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
                 const Route& route = routes_[index];
                 const float before = progress(route, static_cast<double>(step.number - 1));
                 const float now = progress(route, static_cast<double>(step.number));
-                const Vec3 offset = swarm_.position[index] - on_path(route, before, from_.before(), to_.before());
+                const Vec3 offset = buffer_.position[index] - on_path(route, before, from_.before(), to_.before());
                 const float kept = now > 0 && before < 1 ? std::sqrt((1 - now) / (1 - before)) : 0;
-                swarm_.position.set(index, on_path(route, now, from_.now(), to_.now()) + kept * offset);
-                swarm_.velocity.set(index, kept > 0 ? swarm_.velocity[index] : Vec3{});
+                buffer_.position.set(index, on_path(route, now, from_.now(), to_.now()) + kept * offset);
+                buffer_.velocity.set(index, kept > 0 ? buffer_.velocity[index] : Vec3{});
             }
         });
     }
@@ -104,7 +105,7 @@ public:
         return landed;
     }
 
-    const Particles& rows() const { return swarm_; }
+    const Particles& rows() const { return buffer_; }
 
     std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const {
         frame.resize(std::max(frame.size(), first + routes_.size()));
@@ -115,14 +116,14 @@ public:
             routes_.size(), [&, from_size = voxel_size(from_), to_size = voxel_size(to_)](std::size_t index) {
                 const Appearance& source = routes_[index].source.look;
                 const Appearance& target = routes_[index].target.look;
-                const float share = progress(routes_[index], static_cast<double>(step.number) - behind * step.rate);
+                const float fraction = progress(routes_[index], static_cast<double>(step.number) - behind * step.rate);
                 const std::size_t to = first + index;
-                frame.id[to] = swarm_.id[index];
-                frame.position.set(to, swarm_.position_before(index, behind, step.duration()));
-                frame.velocity.set(to, (swarm_.position[index] - swarm_.previous[index]) / step.duration());
-                frame.color.set(to, mix(source.color, target.color, share));
-                frame.alpha[to] = mix(source.alpha, target.alpha, share);
-                frame.radius[to] = mix(source.radius * from_size, target.radius * to_size, share);
+                frame.id[to] = buffer_.id[index];
+                frame.position.set(to, buffer_.position_before(index, behind, step.duration()));
+                frame.velocity.set(to, (buffer_.position[index] - buffer_.previous[index]) / step.duration());
+                frame.color.set(to, mix(source.color, target.color, fraction));
+                frame.alpha[to] = mix(source.alpha, target.alpha, fraction);
+                frame.radius[to] = mix(source.radius * from_size, target.radius * to_size, fraction);
                 frame.age[to] = 0;
                 frame.life[to] = static_cast<float>(morph_.duration);
             });
@@ -130,13 +131,13 @@ public:
         return first + routes_.size();
     }
 
-    void transfer(Archive& archive, const Step& step) {
-        archive(first_step_, last_step_, routes_, swarm_);
+    void serialize(Archive& archive, const Step& step) {
+        archive(first_step_, last_step_, routes_, buffer_);
         const auto is_sound = [&](const Route& route) {
             return from_.has_frame(route.source.frame) && to_.has_frame(route.target.frame);
         };
-        Archive::require(routes_.size() == swarm_.size() && std::ranges::all_of(routes_, is_sound) &&
-                         first_step_ > -most_steps && first_step_ <= step.number && last_step_ > step.number &&
+        Archive::require(routes_.size() == buffer_.size() && std::ranges::all_of(routes_, is_sound) &&
+                         first_step_ > -max_steps && first_step_ <= step.number && last_step_ > step.number &&
                          last_step_ < std::numeric_limits<std::int64_t>::max() / 2);
     }
 
@@ -147,18 +148,19 @@ private:
         bool lands = true;
         float delay = 0;  ///< As a share of the morph.
 
-        void transfer(Archive& archive) { archive(source, target, lands, delay); }
+        void serialize(Archive& archive) { archive(source, target, lands, delay); }
     };
 
     /// `tick` is a step's number, or a moment between two.
     float progress(const Route& route, double tick) const {
-        const double share = (tick - static_cast<double>(first_step_)) / static_cast<double>(last_step_ - first_step_);
-        return static_cast<float>(smoothstep((share - route.delay) / (1 - morph_.stagger)));
+        const double fraction =
+            (tick - static_cast<double>(first_step_)) / static_cast<double>(last_step_ - first_step_);
+        return static_cast<float>(smoothstep((fraction - route.delay) / (1 - morph_.stagger)));
     }
 
-    static Vec3 on_path(const Route& route, float share, const Pose& from, const Pose& to) {
-        return mix(from.world_from_index[route.source.frame].point(route.source.place),
-                   to.world_from_index[route.target.frame].point(route.target.place), share);
+    static Vec3 on_path(const Route& route, float fraction, const Pose& from, const Pose& to) {
+        return mix(from.world_from_index[route.source.frame].point(route.source.position),
+                   to.world_from_index[route.target.frame].point(route.target.position), fraction);
     }
 
     const Morph& morph_;
@@ -168,25 +170,25 @@ private:
     std::int64_t first_step_ = 0;
     std::int64_t last_step_ = 0;
     std::vector<Route> routes_;
-    Swarm swarm_;
+    ParticleBuffer buffer_;
     ActiveAttributes attributes_;
 };
 
-class MorphingPopulation final : public Population {
+class MorphingParticles final : public EmitterState {
 public:
-    MorphingPopulation(const std::string& first_shape, std::span<const Morph> morphs, const ShapeOptions& options,
-                       const EmitterContext& context)
+    MorphingParticles(const std::string& first_shape, std::span<const Morph> morphs, const ShapeOptions& options,
+                      const EmitterContext& context)
         : morphs_(morphs), options_(options), context_(context) {
         stages_.push_back(make_stage(first_shape));
     }
 
-    void begin(const Step& step, Activity* record) override {
+    void begin(const Step& step, EventLog* record) override {
         stages_.back()->begin(step, record);
         take_off_if_due(step);
     }
 
     void move(const Step& step, bool is_recorded) override {
-        for (const std::unique_ptr<ShapePopulation>& stage : stages_) {
+        for (const std::unique_ptr<ShapeParticles>& stage : stages_) {
             stage->move(step, is_recorded);
         }
         if (flight_) {
@@ -196,8 +198,8 @@ public:
 
     bool has_orientation() const override { return stages_.front()->has_orientation(); }
 
-    void finish(const Step& step, Activity* record) override {
-        for (const std::unique_ptr<ShapePopulation>& stage : stages_) {
+    void finish(const Step& step, EventLog* record) override {
+        for (const std::unique_ptr<ShapeParticles>& stage : stages_) {
             stage->finish(step, record);
         }
         if (flight_ && flight_->is_over(step)) {
@@ -209,13 +211,13 @@ public:
     }
 
     std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const override {
-        for (const std::unique_ptr<ShapePopulation>& stage : stages_) {
+        for (const std::unique_ptr<ShapeParticles>& stage : stages_) {
             first = stage->show(step, behind, frame, first);
         }
         return flight_ ? flight_->show(step, behind, frame, first) : first;
     }
 
-    void transfer(Archive& archive, const Step& step) override {
+    void serialize(Archive& archive, const Step& step) override {
         std::uint64_t landed = stages_.size() - 1;
         bool is_flying = flight_.has_value();
         archive(landed, is_flying);
@@ -227,17 +229,17 @@ public:
                 flight_.emplace(morphs_.front(), stages_.back()->state(), options_, context_);
             }
         }
-        for (const std::unique_ptr<ShapePopulation>& stage : stages_) {
-            stage->transfer(archive, step);
+        for (const std::unique_ptr<ShapeParticles>& stage : stages_) {
+            stage->serialize(archive, step);
         }
         if (flight_) {
-            flight_->transfer(archive, step);
+            flight_->serialize(archive, step);
         }
     }
 
 private:
-    std::unique_ptr<ShapePopulation> make_stage(const std::string& shape) const {
-        return std::make_unique<ShapePopulation>(context_.surroundings.shape(shape), options_, context_);
+    std::unique_ptr<ShapeParticles> make_stage(const std::string& shape) const {
+        return std::make_unique<ShapeParticles>(context_.sim_context.shape(shape), options_, context_);
     }
 
     void take_off_if_due(const Step& step) {
@@ -253,7 +255,7 @@ private:
     ShapeOptions options_;
     EmitterContext context_;
     /// The last is the living shape, unless there is a flight. The others only see out their fading particles.
-    std::vector<std::unique_ptr<ShapePopulation>> stages_;
+    std::vector<std::unique_ptr<ShapeParticles>> stages_;
     std::optional<Flight> flight_;
 };
 
@@ -267,9 +269,9 @@ void Morph::declare(Parameters& parameters) {
                    {"Share of that time over which they leave, from the top down.", "", between(0, 0.95)});
 }
 
-std::unique_ptr<Population> make_morphing_population(const std::string& first_shape, std::span<const Morph> morphs,
-                                                     const ShapeOptions& options, const EmitterContext& context) {
-    return std::make_unique<MorphingPopulation>(first_shape, morphs, options, context);
+std::unique_ptr<EmitterState> make_morphing_particles(const std::string& first_shape, std::span<const Morph> morphs,
+                                                      const ShapeOptions& options, const EmitterContext& context) {
+    return std::make_unique<MorphingParticles>(first_shape, morphs, options, context);
 }
 
 }  // namespace mote

@@ -17,7 +17,7 @@ struct Morph {
 };
 
 /// `morphs` must not overlap in time, and must outlive the population.
-std::unique_ptr<Population> make_morphing_population(const std::string& first_shape, std::span<const Morph> morphs,
-                                                     const ShapeOptions& options, const EmitterContext& context);
+std::unique_ptr<EmitterState> make_morphing_particles(const std::string& first_shape, std::span<const Morph> morphs,
+                                                      const ShapeOptions& options, const EmitterContext& context);
 
 }  // namespace mote

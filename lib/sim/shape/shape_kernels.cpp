@@ -24,12 +24,13 @@ HWY_INLINE Floats3 turning_on(const VoxelForces& forces, Ints home, const Floats
     return step_rate * (turn + gather(forces.grip.data(), home) * (wanted - velocity - turn));
 }
 
-void add_voxel_forces(const ShapeGrip& grip, const Swarm& swarm, const Whereabouts& where, Chunk chunk, Pull& pull) {
+void add_voxel_forces(const ShapeCoupling& grip, const ParticleBuffer& buffer, const CellIndex& where, Chunk chunk,
+                      ForceAccumulator& accumulator) {
     const VoxelForces& forces = grip.forces;
     const Pose& pose = grip.pose;
     const std::array rigid{all(pose.index_from_world[0]), all(pose.world_from_index[0]),
                            all(pose.velocity_from_index[0])};
-    const bool needs_place =
+    const bool needs_position =
         !forces.attraction.empty() || !forces.drag.empty() || !forces.axis.empty() || grip.follow > 0;
     const Floats exposure = all(1 - grip.shelter);
     for (std::size_t index = chunk.begin, slot = 0; index < chunk.end; index += lanes, slot += lanes) {
@@ -39,12 +40,12 @@ void add_voxel_forces(const ShapeGrip& grip, const Swarm& swarm, const Whereabou
         Floats3 own = forces.linear.empty() ? all(Vec3{}) : gather(forces.linear, home);
         Floats drag = all(0);
         Floats3 motion = all(Vec3{});
-        if (needs_place) {
+        if (needs_position) {
             const Affines index_from_world = map_of(pose.index_from_world, rigid[0], frames);
-            Floats3 place = map_point(index_from_world, load(swarm.position, index));
-            motion = map_point(map_of(pose.velocity_from_index, rigid[2], frames), place);
-            place = place - map_vector(index_from_world, all(grip.elapsed) * motion);
-            const Floats3 offset = place - load(where.cell, index);
+            Floats3 position = map_point(index_from_world, load(buffer.position, index));
+            motion = map_point(map_of(pose.velocity_from_index, rigid[2], frames), position);
+            position = position - map_vector(index_from_world, all(grip.elapsed) * motion);
+            const Floats3 offset = position - load(where.cell, index);
             if (!forces.attraction.empty()) {
                 own = own + attraction_on(forces, home, offset);
             }
@@ -52,7 +53,7 @@ void add_voxel_forces(const ShapeGrip& grip, const Swarm& swarm, const Whereabou
                 drag = greater(gather(forces.drag.data(), home), all(0));
             }
             if (!forces.axis.empty()) {
-                const Floats3 relative = load(swarm.velocity, index) - all(1 - grip.follow) * motion;
+                const Floats3 relative = load(buffer.velocity, index) - all(1 - grip.follow) * motion;
                 own = own +
                       turning_on(forces, home, offset, map_vector(index_from_world, relative), all(1 / grip.duration));
             }
@@ -62,30 +63,31 @@ void add_voxel_forces(const ShapeGrip& grip, const Swarm& swarm, const Whereabou
         if (!forces.empty()) {
             push = push + map_vector(map_of(pose.world_from_index, rigid[1], frames), own);
         }
-        const Floats3 given = load(pull.acceleration, slot);
-        const Floats damping = load(&pull.damping[slot]);
-        store(select(inside, exposure * given + push, given), pull.acceleration, slot);
-        store(hn::IfThenElse(inside, exposure * damping + drag, damping), &pull.damping[slot]);
-        if (pull.has_spin) {
-            store(select(inside, exposure * load(pull.spin, slot), load(pull.spin, slot)), pull.spin, slot);
+        const Floats3 given = load(accumulator.acceleration, slot);
+        const Floats damping = load(&accumulator.damping[slot]);
+        store(select(inside, exposure * given + push, given), accumulator.acceleration, slot);
+        store(hn::IfThenElse(inside, exposure * damping + drag, damping), &accumulator.damping[slot]);
+        if (accumulator.has_spin) {
+            store(select(inside, exposure * load(accumulator.spin, slot), load(accumulator.spin, slot)),
+                  accumulator.spin, slot);
         }
-        if (pull.has_carry) {
-            const Floats3 carry = load(pull.carry, slot);
-            store(select(inside, exposure * carry + all(grip.follow) * motion, carry), pull.carry, slot);
+        if (accumulator.has_carry) {
+            const Floats3 carry = load(accumulator.carry, slot);
+            store(select(inside, exposure * carry + all(grip.follow) * motion, carry), accumulator.carry, slot);
         }
     }
 }
 
-void find_movers(const AffineTable& index_from_world, const Box& suspect, const Swarm& swarm, Chunk chunk,
-                 Whereabouts& where, std::vector<std::uint32_t>& moved) {
+void find_movers(const AffineTable& index_from_world, const Box& suspect, const ParticleBuffer& buffer, Chunk chunk,
+                 CellIndex& where, std::vector<std::uint32_t>& moved) {
     const Affines rigid = all(index_from_world[0]);
     for (std::size_t index = chunk.begin; index < chunk.end; index += lanes) {
         const Affines map = map_of(index_from_world, rigid, where.frame.data() + index);
-        const Floats3 cell = floor(map_point(map, load(swarm.position, index)) + all(Vec3::all(0.5F)));
+        const Floats3 cell = floor(map_point(map, load(buffer.position, index)) + all(Vec3::all(0.5F)));
         const Floats3 before = load(where.cell, index);
         const Mask stayed = hn::And(hn::And(cell.x == before.x, cell.y == before.y), cell.z == before.z);
         const Mask is_suspect = hn::And(all_at_most(all(suspect.low), cell), all_at_most(cell, all(suspect.high)));
-        const Mask is_dead = load(swarm.life.data() + index) <= load(swarm.age.data() + index);
+        const Mask is_dead = load(buffer.life.data() + index) <= load(buffer.age.data() + index);
         store(cell, where.cell, index);
         append_lanes(lane_bits(hn::Or(hn::Not(stayed), hn::Or(is_suspect, is_dead))), index, chunk.end, moved);
     }
@@ -100,16 +102,17 @@ namespace mote {
 HWY_EXPORT(add_voxel_forces);
 HWY_EXPORT(find_movers);
 
-void add_voxel_forces(const ShapeGrip& grip, const Swarm& swarm, const Whereabouts& where, Chunk chunk, Pull& pull) {
+void add_voxel_forces(const ShapeCoupling& grip, const ParticleBuffer& buffer, const CellIndex& where, Chunk chunk,
+                      ForceAccumulator& accumulator) {
     if (grip.follow > 0) {
-        pull.use_carry();
+        accumulator.use_carry();
     }
-    HWY_DYNAMIC_DISPATCH(add_voxel_forces)(grip, swarm, where, chunk, pull);
+    HWY_DYNAMIC_DISPATCH(add_voxel_forces)(grip, buffer, where, chunk, accumulator);
 }
 
-void find_movers(const AffineTable& index_from_world, const Box& suspect, const Swarm& swarm, Chunk chunk,
-                 Whereabouts& where, std::vector<std::uint32_t>& moved) {
-    HWY_DYNAMIC_DISPATCH(find_movers)(index_from_world, suspect, swarm, chunk, where, moved);
+void find_movers(const AffineTable& index_from_world, const Box& suspect, const ParticleBuffer& buffer, Chunk chunk,
+                 CellIndex& where, std::vector<std::uint32_t>& moved) {
+    HWY_DYNAMIC_DISPATCH(find_movers)(index_from_world, suspect, buffer, chunk, where, moved);
 }
 
 }  // namespace mote

@@ -9,12 +9,12 @@
 namespace mote {
 
 /// Where each particle is within the shape.
-struct Whereabouts {
+struct CellIndex {
     /// Adds its attributes to a table, which must outlive it.
-    explicit Whereabouts(Swarm& swarm)
-        : cell(swarm.add_internal<Column3>("cell")),
-          home(swarm.add_internal<Column<std::int32_t>>("voxel")),
-          frame(swarm.add_internal<Column<std::int32_t>>("voxel_frame")) {}
+    explicit CellIndex(ParticleBuffer& buffer)
+        : cell(buffer.add_internal<Column3>("cell")),
+          home(buffer.add_internal<Column<std::int32_t>>("voxel")),
+          frame(buffer.add_internal<Column<std::int32_t>>("voxel_frame")) {}
 
     Column3& cell;  ///< Whole numbers.
     /// The voxel that it lives in, or the count of voxels if it is outside or crowded out.
@@ -23,7 +23,7 @@ struct Whereabouts {
 };
 
 /// How a shape acts on the particles that are inside it.
-struct ShapeGrip {
+struct ShapeCoupling {
     const VoxelForces& forces;
     const Pose& pose;  ///< At the start of the step.
     float shelter = 0;
@@ -35,10 +35,11 @@ struct ShapeGrip {
 
 /// Spares particles inside the shape the share `shelter` of the pull so far, then adds their voxel's force, and carries
 /// them along.
-void add_voxel_forces(const ShapeGrip& grip, const Swarm& swarm, const Whereabouts& where, Chunk chunk, Pull& pull);
+void add_voxel_forces(const ShapeCoupling& grip, const ParticleBuffer& buffer, const CellIndex& where, Chunk chunk,
+                      ForceAccumulator& accumulator);
 
 /// Brings `where.cell` up to date. Lists in order the particles that are in a new cell, in one of `suspect`'s, or dead.
-void find_movers(const AffineTable& index_from_world, const Box& suspect, const Swarm& swarm, Chunk chunk,
-                 Whereabouts& where, std::vector<std::uint32_t>& moved);
+void find_movers(const AffineTable& index_from_world, const Box& suspect, const ParticleBuffer& buffer, Chunk chunk,
+                 CellIndex& where, std::vector<std::uint32_t>& moved);
 
 }  // namespace mote

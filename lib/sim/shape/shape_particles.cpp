@@ -27,23 +27,23 @@ std::vector<std::int32_t> all_voxels(std::size_t count) {
 
 }  // namespace
 
-ShapePopulation::ShapePopulation(const ShapeState& state, const ShapeOptions& options, const EmitterContext& context)
+ShapeParticles::ShapeParticles(const ShapeState& state, const ShapeOptions& options, const EmitterContext& context)
     : state_(state),
       options_(options),
       context_(context),
       follow_(options.follow.value_or(state.is_rigid() ? 0 : 1)),
       inherit_((1 - follow_) * options.inherit.value_or(options.follow ? 0 : 1)),
-      ledger_(state, context.key.child("capacity"), options.crowding) {
-    swarm_.mass = TraitColumn(options.mass);
-    swarm_.charge = TraitColumn(options.charge);
+      occupancy_(state, context.key.child("capacity"), options.crowding) {
+    buffer_.mass = UniformColumn(options.mass);
+    buffer_.charge = UniformColumn(options.charge);
     if (follow_ > 0) {
-        swarm_.add_carry();
+        buffer_.add_carry();
     }
-    swarm_.census = &context.census;
-    context.dynamics.equip(swarm_);
+    buffer_.ids = &context.ids;
+    context.dynamics.add_attributes(buffer_);
 }
 
-void ShapePopulation::begin(const Step& step, Activity* record) {
+void ShapeParticles::begin(const Step& step, EventLog* record) {
     Box suspect;
     refill(catch_up(step, suspect), step, record);
     if (record != nullptr) {
@@ -52,7 +52,7 @@ void ShapePopulation::begin(const Step& step, Activity* record) {
     }
 }
 
-void ShapePopulation::move(const Step& step, bool is_recorded) {
+void ShapeParticles::move(const Step& step, bool is_recorded) {
     Box suspect;
     std::vector<std::int32_t> wanting = catch_up(step, suspect);
     const std::size_t chunks = chunk_count(size(), particles_per_chunk);
@@ -60,14 +60,14 @@ void ShapePopulation::move(const Step& step, bool is_recorded) {
     std::vector<std::vector<std::uint32_t>> dead(chunks);
     std::vector<std::vector<Impact>> impacts(chunks);
     parallel_chunks(size(), particles_per_chunk, [&](Chunk chunk) {
-        const auto grip = [&](Pull& pull, double share) {
+        const auto grip = [&](ForceAccumulator& accumulator, double fraction) {
             if (!forces_.empty() || options_.shelter > 0 || follow_ > 0) {
                 add_voxel_forces({forces_, state_.before(), options_.shelter, follow_, outside_, step.duration(),
-                                  static_cast<float>(share) * step.duration()},
-                                 swarm_, where_, chunk, pull);
+                                  static_cast<float>(fraction) * step.duration()},
+                                 buffer_, where_, chunk, accumulator);
             }
         };
-        context_.dynamics.move(swarm_, chunk, step, grip, is_recorded ? &impacts[chunk.index] : nullptr);
+        context_.dynamics.move(buffer_, chunk, step, grip, is_recorded ? &impacts[chunk.index] : nullptr);
         attributes_.advance(chunk, step.duration());
         moves[chunk.index] = locate(chunk, suspect, dead[chunk.index]);
     });
@@ -84,28 +84,28 @@ void ShapePopulation::move(const Step& step, bool is_recorded) {
     moved_ = {std::move(wanting), concatenated(dead), concatenated(impacts)};
 }
 
-void ShapePopulation::finish(const Step& step, Activity* record) {
+void ShapeParticles::finish(const Step& step, EventLog* record) {
     const Moved moved = std::exchange(moved_, {});
     if (record != nullptr) {
         report(step, moved.impacts, *record);
     }
-    swarm_.remove(moved.dead);
+    buffer_.remove(moved.dead);
     refill(moved.wanting, step, record);
 }
 
-std::vector<std::int32_t> ShapePopulation::catch_up(const Step& step, Box& suspect) {
+std::vector<std::int32_t> ShapeParticles::catch_up(const Step& step, Box& suspect) {
     const bool is_rebaked = baked_ != state_.baked();
     if (is_rebaked) {
         adopt_baking(step);
     }
-    const std::vector<std::int32_t> switched = ledger_.update_switches(context_.dynamics.solids());
+    const std::vector<std::int32_t> switched = occupancy_.update_switches(context_.dynamics.solids());
     for (const std::int32_t voxel : switched) {
         suspect.include(state_.cells()[voxel].as<float>());
     }
     return is_rebaked ? all_voxels(state_.cells().size()) : switched;
 }
 
-void ShapePopulation::adopt_baking(const Step& step) {
+void ShapeParticles::adopt_baking(const Step& step) {
     const VoxelSet none;
     const VoxelSet& old_voxels = baked_ ? baked_->voxels : none;
     const VoxelLooks looks(state_.shape(), options_.relief);
@@ -124,18 +124,18 @@ void ShapePopulation::adopt_baking(const Step& step) {
         memory.last_voxel = voxel;
         where_.home[particle] = is_inside(particle) ? voxel : new_outside;
     });
-    ledger_.adopt(matching_voxels(state_.shape().voxels, old_voxels));
+    occupancy_.adopt(matching_voxels(state_.shape().voxels, old_voxels));
     outside_ = new_outside;
     baked_ = state_.baked();
     looks_ = looks;
     forces_ = VoxelForces(*baked_, step.duration());
 }
 
-std::vector<ShapePopulation::Move> ShapePopulation::locate(Chunk chunk, const Box& suspect,
-                                                           std::vector<std::uint32_t>& dead) {
+std::vector<ShapeParticles::Move> ShapeParticles::locate(Chunk chunk, const Box& suspect,
+                                                         std::vector<std::uint32_t>& dead) {
     thread_local std::vector<std::uint32_t> moved;
     moved.clear();
-    find_movers(state_.now().index_from_world, suspect, swarm_, chunk, where_, moved);
+    find_movers(state_.now().index_from_world, suspect, buffer_, chunk, where_, moved);
     const Boxi& bounds = baked_->voxels.bounds();
     const Box near{bounds.low.as<float>(), bounds.high.as<float>()};
     std::vector<Move> moves;
@@ -146,12 +146,12 @@ std::vector<ShapePopulation::Move> ShapePopulation::locate(Chunk chunk, const Bo
             max(near.low, min(cell, near.high)) == cell ? baked_->voxels.find(cell.as<int>()) : VoxelSet::none;
         if (!state_.is_rigid() && from == outside_) {
             // Its last voxel's frame is no guide once it has drifted off.
-            found = state_.voxel_at(swarm_.position[particle]);
+            found = state_.voxel_at(buffer_.position[particle]);
         }
-        const bool can_enter = found != VoxelSet::none && ledger_.is_on(found) && !swarm_.is_dead(particle);
+        const bool can_enter = found != VoxelSet::none && occupancy_.is_on(found) && !buffer_.is_dead(particle);
         if (const std::int32_t to = can_enter ? found : outside_; to != from) {
             moves.push_back({particle, from, to});
-        } else if (swarm_.is_dead(particle)) {
+        } else if (buffer_.is_dead(particle)) {
             dead.push_back(particle);
         }
     }
@@ -159,104 +159,104 @@ std::vector<ShapePopulation::Move> ShapePopulation::locate(Chunk chunk, const Bo
 }
 
 /// Turns away those for whom there is no room, and lists the voxels that fell below their quota.
-void ShapePopulation::recount(std::vector<std::vector<Move>>& moves, std::vector<std::int32_t>& drained) {
+void ShapeParticles::recount(std::vector<std::vector<Move>>& moves, std::vector<std::int32_t>& drained) {
     for (const std::vector<Move>& some : moves) {
         for (const Move& move : some) {
-            if (move.from != outside_ && ledger_.leave(move.from)) {
+            if (move.from != outside_ && occupancy_.leave(move.from)) {
                 drained.push_back(move.from);
             }
         }
     }
     for (std::vector<Move>& some : moves) {
         for (Move& move : some) {
-            move.to = move.to != outside_ && ledger_.enter(move.to) ? move.to : outside_;
+            move.to = move.to != outside_ && occupancy_.enter(move.to) ? move.to : outside_;
         }
     }
 }
 
-void ShapePopulation::settle(const Move& move, const Step& step, std::vector<std::uint32_t>& dead) {
+void ShapeParticles::settle(const Move& move, const Step& step, std::vector<std::uint32_t>& dead) {
     const std::uint32_t particle = move.particle;
-    if (move.from != move.to && !swarm_.is_dead(particle)) {
+    if (move.from != move.to && !buffer_.is_dead(particle)) {
         Memory& memory = memories_[particle];
         const std::int32_t voxel = move.to != outside_ ? move.to : move.from;
         memory = {appearance(particle, seconds_since_change(particle, step)), voxel, looks_->life(voxel), step.number};
         where_.home[particle] = move.to;
         where_.frame[particle] = state_.frame_of(voxel);
-        swarm_.age[particle] = 0;
-        swarm_.life[particle] = move.to != outside_ ? forever : memory.life - age_tolerance(step.duration());
+        buffer_.age[particle] = 0;
+        buffer_.life[particle] = move.to != outside_ ? forever : memory.life - age_tolerance(step.duration());
         if (follow_ > 0 && (move.from == outside_ || move.to == outside_)) {
             // The shape's motion passes between the particle's own velocity and its carry, so that its path has no
             // kink.
             const Vec3 carried = follow_ * state_.now().velocity_from_index[where_.frame[particle]].point(
                                                state_.cells()[voxel].as<float>());
             const Vec3 handed_over = move.to == outside_ ? carried : -carried;
-            swarm_.velocity.set(particle, swarm_.velocity[particle] + handed_over);
-            swarm_.carry->set(particle, (*swarm_.carry)[particle] - handed_over);
+            buffer_.velocity.set(particle, buffer_.velocity[particle] + handed_over);
+            buffer_.carry->set(particle, (*buffer_.carry)[particle] - handed_over);
         }
     }
-    if (swarm_.is_dead(particle)) {
+    if (buffer_.is_dead(particle)) {
         dead.push_back(particle);
     }
 }
 
-float ShapePopulation::seconds_since_change(std::size_t particle, const Step& step) const {
+float ShapeParticles::seconds_since_change(std::size_t particle, const Step& step) const {
     return static_cast<float>(static_cast<double>(step.number - memories_[particle].since) / step.rate);
 }
 
-Appearance ShapePopulation::appearance(std::size_t particle, float elapsed) const {
+Appearance ShapeParticles::appearance(std::size_t particle, float elapsed) const {
     const Memory& memory = memories_[particle];
     return is_inside(particle) ? looks_->inside(memory.from, memory.last_voxel, elapsed)
                                : looks_->outside(memory.from, memory.last_voxel, elapsed, memory.life);
 }
 
-Trace ShapePopulation::trace_at(std::size_t particle, const Step& step, double time, Vec3 place) const {
+Trace ShapeParticles::trace_at(std::size_t particle, const Step& step, double time, Vec3 position) const {
     const Appearance look = appearance(particle, seconds_since_change(particle, step));
-    Trace trace = trace_of(swarm_, particle, time, place);
+    Trace trace = trace_of(buffer_, particle, time, position);
     trace.color = look.color;
     trace.alpha = look.alpha;
     return trace;
 }
 
-void ShapePopulation::report(const Step& step, const std::vector<Impact>& impacts, Activity& record) const {
-    RotationRecorder recorder(swarm_, record);
+void ShapeParticles::report(const Step& step, const std::vector<Impact>& impacts, EventLog& record) const {
+    RotationRecorder recorder(buffer_, record);
     for (const Impact& impact : impacts) {
-        const Trace trace = with_impact(trace_at(impact.particle, step, impact.time, impact.place), impact);
+        const Trace trace = with_impact(trace_at(impact.particle, step, impact.time, impact.position), impact);
         record.collisions.push_back(recorder.with_rotation(trace, impact.particle, step.end()));
     }
     for (std::size_t particle = 0; particle < size(); ++particle) {
-        Trace trace = recorder.with_rotation(trace_at(particle, step, step.end(), swarm_.position[particle]), particle,
+        Trace trace = recorder.with_rotation(trace_at(particle, step, step.end(), buffer_.position[particle]), particle,
                                              step.end());
-        trace.survives = !swarm_.is_dead(particle);
+        trace.survives = !buffer_.is_dead(particle);
         if (!trace.survives) {
             record.deaths.push_back(trace);
         }
         trace.start = step.start();
-        trace.from = swarm_.previous[particle];
+        trace.from = buffer_.previous[particle];
         record.paths.push_back(trace);
     }
 }
 
-void ShapePopulation::refill(const std::vector<std::int32_t>& voxels, const Step& step, Activity* record) {
-    double most = 0;
+void ShapeParticles::refill(const std::vector<std::int32_t>& voxels, const Step& step, EventLog* record) {
+    double maximum = 0;
     for (const std::int32_t voxel : voxels) {
-        most += ledger_.shortfall(voxel);
+        maximum += occupancy_.shortfall(voxel);
     }
-    require_room_for(most + static_cast<double>(size()));
+    require_within_limit(maximum + static_cast<double>(size()));
     // A voxel may be listed twice, so the true count is known only afterwards.
     std::vector<std::int32_t> homes;
     for (const std::int32_t voxel : voxels) {
-        while (ledger_.shortfall(voxel) > 0 && ledger_.enter(voxel)) {
+        while (occupancy_.shortfall(voxel) > 0 && occupancy_.enter(voxel)) {
             homes.push_back(voxel);
         }
     }
     const std::size_t first = size();
-    const std::uint64_t first_id = context_.census.enrol(static_cast<double>(homes.size()), first);
-    const std::uint64_t first_serial = context_.census.serial_of(first_id);
-    swarm_.resize(first + homes.size());
+    const std::uint64_t first_id = context_.ids.allocate(static_cast<double>(homes.size()), first);
+    const std::uint64_t first_serial = context_.ids.serial_of(first_id);
+    buffer_.resize(first + homes.size());
     parallel_items(homes.size(), [&](std::size_t birth) {
         Random random(context_.key, first_serial + birth);
         where_.home[first + birth] = homes[birth];
-        give_birth(first + birth, static_cast<std::uint32_t>(first_id + birth), draw_place(homes[birth], random),
+        give_birth(first + birth, static_cast<std::uint32_t>(first_id + birth), draw_position(homes[birth], random),
                    random, step);
     });
     parallel_chunks(attributes_.empty() ? 0 : homes.size(), particles_per_chunk, [&](Chunk chunk) {
@@ -269,42 +269,43 @@ void ShapePopulation::refill(const std::vector<std::int32_t>& voxels, const Step
     if (record == nullptr) {
         return;
     }
-    RotationRecorder recorder(swarm_, *record);
+    RotationRecorder recorder(buffer_, *record);
     for (std::size_t particle = first; particle < size(); ++particle) {
-        const Trace trace = trace_at(particle, step, step.end(), swarm_.position[particle]);
+        const Trace trace = trace_at(particle, step, step.end(), buffer_.position[particle]);
         record->births.push_back(recorder.with_rotation(trace, particle, step.end()));
     }
 }
 
-Vec3 ShapePopulation::draw_place(std::size_t voxel, Random& random) const {
+Vec3 ShapeParticles::draw_position(std::size_t voxel, Random& random) const {
     // Short of a half, so that rounding cannot put a newborn in the next voxel.
     constexpr float half_width = 0.499F;
     return state_.cells()[voxel].as<float>() + half_width * random.in_cube();
 }
 
-void ShapePopulation::give_birth(std::size_t particle, std::uint32_t id, Vec3 place, Random& random, const Step& step) {
+void ShapeParticles::give_birth(std::size_t particle, std::uint32_t id, Vec3 position, Random& random,
+                                const Step& step) {
     const std::int32_t voxel = where_.home[particle];
     const std::int32_t frame = state_.frame_of(voxel);
     const Affine& world_from_index = state_.now().world_from_index[frame];
     const Vec3 cell = state_.cells()[voxel].as<float>();
     const Vec3 shimmer = looks_->shimmer(voxel) * random.direction();
-    const Vec3 own = shimmer + forces_.velocity_at_birth(voxel, place - cell, step.duration(), random);
-    const Vec3 motion = state_.now().velocity_from_index[frame].point(place);
-    swarm_.place_newborn(particle, world_from_index.point(place), world_from_index.vector(own) + inherit_ * motion);
+    const Vec3 own = shimmer + forces_.velocity_at_birth(voxel, position - cell, step.duration(), random);
+    const Vec3 motion = state_.now().velocity_from_index[frame].point(position);
+    buffer_.place_newborn(particle, world_from_index.point(position), world_from_index.vector(own) + inherit_ * motion);
     // A frame within the step shows it where its voxel was then.
-    swarm_.previous.set(particle, state_.before().world_from_index[frame].point(place));
+    buffer_.previous.set(particle, state_.before().world_from_index[frame].point(position));
     if (follow_ > 0) {
-        swarm_.carry->set(particle, follow_ * motion);
+        buffer_.carry->set(particle, follow_ * motion);
     }
     memories_[particle] = {looks_->at_birth(voxel), voxel, looks_->life(voxel), step.number};
-    swarm_.id[particle] = id;
-    swarm_.life[particle] = forever;
-    swarm_.radius[particle] = memories_[particle].from.radius * static_cast<float>(length(world_from_index.x));
+    buffer_.id[particle] = id;
+    buffer_.life[particle] = forever;
+    buffer_.radius[particle] = memories_[particle].from.radius * static_cast<float>(length(world_from_index.x));
     where_.cell.set(particle, cell);
     where_.frame[particle] = frame;
 }
 
-std::size_t ShapePopulation::show(const Step& step, float behind, Particles& frame, std::size_t first) const {
+std::size_t ShapeParticles::show(const Step& step, float behind, Particles& frame, std::size_t first) const {
     frame.resize(std::max(frame.size(), first + size()));
     const auto voxel_size = static_cast<float>(state_.placed().world_from_index(step.end() - behind).mean_scale());
     const auto column = [&](const char* name) {
@@ -317,9 +318,9 @@ std::size_t ShapePopulation::show(const Step& step, float behind, Particles& fra
         const std::size_t to = first + from;
         const float elapsed = std::max(seconds_since_change(from, step) - behind, 0.F);
         const Appearance look = appearance(from, elapsed);
-        frame.id[to] = swarm_.id[from];
-        frame.position.set(to, swarm_.position_before(from, behind, step.duration()));
-        frame.velocity.set(to, swarm_.full_velocity(from));
+        frame.id[to] = buffer_.id[from];
+        frame.position.set(to, buffer_.position_before(from, behind, step.duration()));
+        frame.velocity.set(to, buffer_.full_velocity(from));
         frame.color.set(to, look.color);
         frame.alpha[to] = look.alpha;
         frame.radius[to] = look.radius * voxel_size;
@@ -335,66 +336,66 @@ std::size_t ShapePopulation::show(const Step& step, float behind, Particles& fra
     return first + size();
 }
 
-void ShapePopulation::transfer(Archive& archive, const Step& step) {
+void ShapeParticles::serialize(Archive& archive, const Step& step) {
     if (archive.is_reading()) {
         adopt_baking(step);
     }
-    archive(ledger_, swarm_);
+    archive(occupancy_, buffer_);
     if (archive.is_before_version(3)) {
-        swarm_.restore_unnamed(archive, {"cell", "voxel", "voxel_frame", "memory"});
+        buffer_.restore_unnamed(archive, {"cell", "voxel", "voxel_frame", "memory"});
     }
     for (std::size_t particle = 0; particle < size(); ++particle) {
         const Memory& memory = memories_[particle];
         Archive::require(memory.last_voxel >= 0 && memory.last_voxel < outside_ && memory.since <= step.number &&
-                         memory.since > -most_steps &&
+                         memory.since > -max_steps &&
                          (!is_inside(particle) || where_.home[particle] == memory.last_voxel) &&
                          state_.has_frame(where_.frame[particle]));
     }
 }
 
-std::vector<Resident> ShapePopulation::retire(const Step& step, Particles& rows) {
+std::vector<Resident> ShapeParticles::retire(const Step& step, Particles& rows) {
     std::vector<Resident> residents;
     std::vector<std::uint32_t> taken;
     for (std::uint32_t particle = 0; particle < size(); ++particle) {
         if (is_inside(particle)) {
             const std::int32_t frame = where_.frame[particle];
             residents.push_back(
-                {swarm_.id[particle], state_.now().index_from_world[frame].point(swarm_.position[particle]), frame,
+                {buffer_.id[particle], state_.now().index_from_world[frame].point(buffer_.position[particle]), frame,
                  appearance(particle, seconds_since_change(particle, step)), static_cast<std::uint32_t>(taken.size())});
             taken.push_back(particle);
         }
     }
-    rows = swarm_.subset(taken);
-    swarm_.remove(taken);
-    ledger_.switch_all_off();
+    rows = buffer_.subset(taken);
+    buffer_.remove(taken);
+    occupancy_.switch_all_off();
     return residents;
 }
 
-std::vector<Resident> ShapePopulation::plan_filling(const Step& step) {
+std::vector<Resident> ShapeParticles::plan_filling(const Step& step) {
     Box suspect;
     std::vector<Resident> residents;
     for (const std::int32_t voxel : catch_up(step, suspect)) {
-        require_room_for(ledger_.shortfall(voxel) + static_cast<double>(residents.size()));
-        for (std::int32_t count = 0; count < ledger_.shortfall(voxel); ++count) {
+        require_within_limit(occupancy_.shortfall(voxel) + static_cast<double>(residents.size()));
+        for (std::int32_t count = 0; count < occupancy_.shortfall(voxel); ++count) {
             Random random(context_.key, ~residents.size());
-            residents.push_back({0, draw_place(voxel, random), state_.frame_of(voxel), looks_->at_birth(voxel)});
+            residents.push_back({0, draw_position(voxel, random), state_.frame_of(voxel), looks_->at_birth(voxel)});
         }
     }
     return residents;
 }
 
-void ShapePopulation::begin_with(std::span<const Resident> residents, const Particles& rows, const Step& step) {
+void ShapeParticles::begin_with(std::span<const Resident> residents, const Particles& rows, const Step& step) {
     Box suspect;
     catch_up(step, suspect);
     for (const Resident& resident : residents) {
-        const std::int32_t voxel = baked_->voxels.find(floor(resident.place + Vec3::all(0.5F)).as<int>());
-        if (voxel != VoxelSet::none && ledger_.is_on(voxel) && ledger_.enter(voxel)) {
-            swarm_.resize(size() + 1);
+        const std::int32_t voxel = baked_->voxels.find(floor(resident.position + Vec3::all(0.5F)).as<int>());
+        if (voxel != VoxelSet::none && occupancy_.is_on(voxel) && occupancy_.enter(voxel)) {
+            buffer_.resize(size() + 1);
             where_.home[size() - 1] = voxel;
-            Random random(context_.key, context_.census.serial_of(resident.id));
-            give_birth(size() - 1, resident.id, resident.place, random, step);
+            Random random(context_.key, context_.ids.serial_of(resident.id));
+            give_birth(size() - 1, resident.id, resident.position, random, step);
             memories_.back().from = resident.look;
-            swarm_.copy_optional_rows(rows, {&resident.row, 1}, size() - 1);
+            buffer_.copy_optional_rows(rows, {&resident.row, 1}, size() - 1);
         }
     }
     refill(all_voxels(state_.cells().size()), step, nullptr);

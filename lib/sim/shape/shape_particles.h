@@ -23,30 +23,30 @@ struct ShapeOptions {
 /// A particle that is inside a shape, in terms that hold however the shape moves.
 struct Resident {
     std::uint32_t id = 0;
-    Vec3 place;  ///< In index space.
+    Vec3 position;  ///< In index space.
     std::int32_t frame = 0;
     Appearance look;
     /// Its row of the table that is handed over with it, which has its optional attributes. It is not kept.
     std::uint32_t row = 0;
 
-    void transfer(Archive& archive) { archive(id, place, frame, look); }
+    void serialize(Archive& archive) { archive(id, position, frame, look); }
 };
 
-class ShapePopulation final : public Population {
+class ShapeParticles final : public EmitterState {
 public:
-    ShapePopulation(const ShapeState& state, const ShapeOptions& options, const EmitterContext& context);
+    ShapeParticles(const ShapeState& state, const ShapeOptions& options, const EmitterContext& context);
 
-    void begin(const Step& step, Activity* record) override;
+    void begin(const Step& step, EventLog* record) override;
     void move(const Step& step, bool is_recorded) override;
-    void finish(const Step& step, Activity* record) override;
+    void finish(const Step& step, EventLog* record) override;
     bool has_orientation() const override {
-        return swarm_.find<QuaternionColumn>(attribute_name::orientation) != nullptr;
+        return buffer_.find<QuaternionColumn>(attribute_name::orientation) != nullptr;
     }
     std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const override;
-    void transfer(Archive& archive, const Step& step) override;
+    void serialize(Archive& archive, const Step& step) override;
 
     const ShapeState& state() const { return state_; }
-    std::size_t size() const override { return swarm_.size(); }
+    std::size_t size() const override { return buffer_.size(); }
     /// Takes out all that are inside, and makes no more. Those that are fading go on. `rows` gets their attributes.
     std::vector<Resident> retire(const Step& step, Particles& rows);
     /// The particles that would fill the shape, with no ids yet.
@@ -69,7 +69,7 @@ private:
         float life = 0;          ///< Of that voxel, when the particle was last in it.
         std::int64_t since = 0;  ///< A step's number.
 
-        void transfer(Archive& archive) { archive(from, last_voxel, life, since); }
+        void serialize(Archive& archive) { archive(from, last_voxel, life, since); }
     };
 
     /// Returns the voxels that may now want particles.
@@ -78,15 +78,15 @@ private:
     std::vector<Move> locate(Chunk chunk, const Box& suspect, std::vector<std::uint32_t>& dead);
     void recount(std::vector<std::vector<Move>>& moves, std::vector<std::int32_t>& drained);
     void settle(const Move& move, const Step& step, std::vector<std::uint32_t>& dead);
-    void report(const Step& step, const std::vector<Impact>& impacts, Activity& record) const;
-    void refill(const std::vector<std::int32_t>& voxels, const Step& step, Activity* record);
-    Vec3 draw_place(std::size_t voxel, Random& random) const;
-    void give_birth(std::size_t particle, std::uint32_t id, Vec3 place, Random& random, const Step& step);
+    void report(const Step& step, const std::vector<Impact>& impacts, EventLog& record) const;
+    void refill(const std::vector<std::int32_t>& voxels, const Step& step, EventLog* record);
+    Vec3 draw_position(std::size_t voxel, Random& random) const;
+    void give_birth(std::size_t particle, std::uint32_t id, Vec3 position, Random& random, const Step& step);
 
     bool is_inside(std::size_t particle) const { return where_.home[particle] != outside_; }
     float seconds_since_change(std::size_t particle, const Step& step) const;
     Appearance appearance(std::size_t particle, float elapsed) const;
-    Trace trace_at(std::size_t particle, const Step& step, double time, Vec3 place) const;
+    Trace trace_at(std::size_t particle, const Step& step, double time, Vec3 position) const;
 
     const ShapeState& state_;
     ShapeOptions options_;
@@ -98,13 +98,13 @@ private:
     std::int32_t outside_ = 0;
     std::optional<VoxelLooks> looks_;
     VoxelForces forces_;
-    VoxelLedger ledger_;
+    VoxelOccupancy occupancy_;
 
     /// Here `life` is endless inside the shape, and colour and alpha are unused.
-    Swarm swarm_;
-    Whereabouts where_{swarm_};
-    std::vector<Memory>& memories_ = swarm_.add_internal<std::vector<Memory>>("memory");
-    ActiveAttributes attributes_{options_.attributes, context_.key, swarm_};
+    ParticleBuffer buffer_;
+    CellIndex where_{buffer_};
+    std::vector<Memory>& memories_ = buffer_.add_internal<std::vector<Memory>>("memory");
+    ActiveAttributes attributes_{options_.attributes, context_.key, buffer_};
 
     /// What `move` leaves for `finish`.
     struct Moved {

@@ -19,37 +19,37 @@ double longest_axis(const Affine& map) {
 
 }  // namespace
 
-void VoxelLedger::adopt(std::span<const std::int32_t> sources) {
-    constexpr std::int32_t least_crowd = 2;
+void VoxelOccupancy::adopt(std::span<const std::int32_t> sources) {
+    constexpr std::int32_t min_crowd = 2;
     const AttributeView<float> capacity(state_.shape(), attribute::capacity);
     const std::vector<std::int32_t> counts = std::exchange(counts_, std::vector<std::int32_t>(sources.size()));
     const std::vector<std::uint8_t> was_off = std::exchange(is_off_, std::vector<std::uint8_t>(sources.size(), 1));
     quotas_.resize(sources.size());
     parallel_items(sources.size(), [&](std::size_t voxel) {
         // Each capacity is rounded up or down at random, so that fractions come out right on average.
-        const double wanted = capacity[voxel] > 0 ? std::min<double>(capacity[voxel], most_particles) : 0;
+        const double wanted = capacity[voxel] > 0 ? std::min<double>(capacity[voxel], max_particles) : 0;
         quotas_[voxel] = static_cast<std::int32_t>(wanted + Random(key_, item_of(state_.cells()[voxel])).uniform());
         if (sources[voxel] != VoxelSet::none) {
             counts_[voxel] = counts[sources[voxel]];
             is_off_[voxel] = was_off[sources[voxel]];
         }
     });
-    const std::int32_t largest = std::max(least_crowd, quotas_.empty() ? 0 : std::ranges::max(quotas_));
-    crowd_limit_ = static_cast<std::int32_t>(std::min<double>(double{crowding_} * largest, most_particles));
+    const std::int32_t largest = std::max(min_crowd, quotas_.empty() ? 0 : std::ranges::max(quotas_));
+    crowd_limit_ = static_cast<std::int32_t>(std::min<double>(double{crowding_} * largest, max_particles));
     is_stale_ = true;
 }
 
-bool VoxelLedger::is_touched(std::size_t voxel, std::span<const SolidState* const> solids) const {
+bool VoxelOccupancy::is_touched(std::size_t voxel, std::span<const Collider* const> solids) const {
     const Affine& frame = state_.now().world_from_index[state_.frame_of(voxel)];
     const Vec3d center = frame.point(state_.cells()[voxel].as<double>());
     const double reach = solids.empty() ? 0 : half_diagonal * longest_axis(frame);
-    return std::ranges::any_of(solids, [&](const SolidState* solid) { return solid->distance(center, reach) < reach; });
+    return std::ranges::any_of(solids, [&](const Collider* solid) { return solid->distance(center, reach) < reach; });
 }
 
-std::vector<std::int32_t> VoxelLedger::update_switches(std::span<const SolidState* const> solids) {
+std::vector<std::int32_t> VoxelOccupancy::update_switches(std::span<const Collider* const> solids) {
     const bool is_disturbed =
         !state_.is_rigid() ||
-        (!solids.empty() && (state_.is_moving() || std::ranges::any_of(solids, &SolidState::has_changed)));
+        (!solids.empty() && (state_.is_moving() || std::ranges::any_of(solids, &Collider::has_changed)));
     if (!std::exchange(is_stale_, false) && (is_closed_ || !is_disturbed)) {
         return {};
     }
@@ -58,10 +58,10 @@ std::vector<std::int32_t> VoxelLedger::update_switches(std::span<const SolidStat
     parallel_for(changed.size(), [&](std::size_t index) {
         const Brick& brick = voxels.bricks()[index];
         // Most bricks of a rigid shape are far from every solid.
-        std::vector<const SolidState*> near;
+        std::vector<const Collider*> near;
         const Affine& frame = state_.now().world_from_index[0];
         const double reach = (Brick::side + 1) * half_diagonal * longest_axis(frame);
-        std::ranges::copy_if(solids, std::back_inserter(near), [&](const SolidState* solid) {
+        std::ranges::copy_if(solids, std::back_inserter(near), [&](const Collider* solid) {
             return !state_.is_rigid() ||
                    solid->may_be_within(frame.point(brick.origin.as<double>() + Vec3d::all(3.5)), reach);
         });
@@ -78,12 +78,12 @@ std::vector<std::int32_t> VoxelLedger::update_switches(std::span<const SolidStat
     return concatenated(changed);
 }
 
-void VoxelLedger::transfer(Archive& archive) {
+void VoxelOccupancy::serialize(Archive& archive) {
     archive(counts_, is_off_, is_stale_, is_closed_);
     Archive::require(counts_.size() == quotas_.size() && is_off_.size() == quotas_.size());
 }
 
-void VoxelLedger::switch_all_off() {
+void VoxelOccupancy::switch_all_off() {
     is_closed_ = true;
     std::ranges::fill(is_off_, 1);
 }

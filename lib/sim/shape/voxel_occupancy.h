@@ -6,9 +6,9 @@
 namespace mote {
 
 /// How many particles each voxel holds and wants, and which voxels are switched off.
-class VoxelLedger {
+class VoxelOccupancy {
 public:
-    VoxelLedger(const ShapeState& state, RandomKey key, float crowding)
+    VoxelOccupancy(const ShapeState& state, RandomKey key, float crowding)
         : state_(state), key_(key), crowding_(crowding) {}
 
     /// Takes the capacities of a new baking. `sources` gives each voxel's number before it, or `VoxelSet::none`.
@@ -16,7 +16,7 @@ public:
 
     /// Switches off the voxels that are erased, shrunk to nothing or touched by a solid, and the others on.
     /// Returns those that changed.
-    std::vector<std::int32_t> update_switches(std::span<const SolidState* const> solids);
+    std::vector<std::int32_t> update_switches(std::span<const Collider* const> solids);
     /// For good.
     void switch_all_off();
     bool is_on(std::size_t voxel) const { return is_off_[voxel] == 0; }
@@ -34,10 +34,10 @@ public:
     }
 
     /// After `adopt`.
-    void transfer(Archive& archive);
+    void serialize(Archive& archive);
 
 private:
-    bool is_touched(std::size_t voxel, std::span<const SolidState* const> solids) const;
+    bool is_touched(std::size_t voxel, std::span<const Collider* const> solids) const;
 
     const ShapeState& state_;
     RandomKey key_;
