@@ -5,7 +5,8 @@ cd "$(dirname "$0")/.."
 
 scripts/install.sh build
 if [[ ! -f build/build.ninja ]]; then
-    cmake -S . -B build -G Ninja -DMOTE_BUILD_TESTS=OFF
+    # The tests need more packages. scripts/test.sh adds them to this same build, and compiles nothing twice.
+    cmake --preset default -DMOTE_BUILD_TESTS=OFF
 fi
 cmake --build build --target mote --parallel "$(nproc)"
 build/bin/mote run samples/ghost.json -o out/ghost "$@"

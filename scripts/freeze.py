@@ -16,6 +16,8 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+from schema import read_definitions
+
 ROOT = Path(__file__).resolve().parents[1]
 SIZE = "192x108"
 # Most samples have a warm-up, and so show their effect from the start. These need longer.
@@ -59,12 +61,14 @@ def keys_read(tools: Path, scratch: Path) -> set[str]:
     """Each key of a scene or recipe, each of its named choices, and its default in version 1."""
     mote(tools, "reference", "-o", scratch)
     found = set()
-    for name, definition in json.loads((scratch / "configs/schemas/scene.schema.json").read_text())[
-            "definitions"].items():
-        for key, schema in definition.get("properties", {}).items():
-            found |= {f"{name}: {key}"} | {f"{name}: {key} may be {choice}" for choice in schema.get("enum", [])}
-            if "default" in schema and key != "version":
-                found.add(f"{name}: {key} defaults to {json.dumps(schema['default'])}")
+    for name, definition in read_definitions(scratch / "configs/schemas/scene.schema.json").items():
+        # Release 1 had one definition for all looks.
+        for owner in {name, "look" if name.endswith("-look") else name}:
+            for key, schema in definition.get("properties", {}).items():
+                choices = schema.get("enum", [schema["const"]] if owner != name and "const" in schema else [])
+                found |= {f"{owner}: {key}"} | {f"{owner}: {key} may be {choice}" for choice in choices}
+                if "default" in schema and key != "version":
+                    found.add(f"{owner}: {key} defaults to {json.dumps(schema['default'])}")
     return found
 
 

@@ -26,6 +26,8 @@ foreach(folder IN LISTS folders)
     set_tests_properties(${folder} PROPERTIES LABELS unit)
 endforeach()
 
+target_link_libraries(test_io PRIVATE OpenVDB::openvdb)
+
 # tests/end_to_end builds this against an installed Mote. Here it is kept under the compiler's and the linters' eyes.
 add_library(example OBJECT ${PROJECT_SOURCE_DIR}/examples/count-particles/main.cpp)
 target_link_libraries(example PRIVATE mote_library)

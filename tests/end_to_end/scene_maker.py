@@ -8,11 +8,15 @@ import json
 import random
 import re
 import subprocess
+import sys
 from pathlib import Path
 
 from conftest import BIN, ROOT, ascii_ply, mote, write
 
-DEFINITIONS = json.loads((ROOT / "configs/schemas/scene.schema.json").read_text())["definitions"]
+sys.path.append(str(ROOT / "scripts"))
+from schema import read_definitions  # noqa: E402
+
+DEFINITIONS = read_definitions(ROOT / "configs/schemas/scene.schema.json")
 MODELS = ROOT / "samples/models"
 NAMES = {"objects": ["o1", "o2"], "shapes": ["s1"], "systems": ["p1", "p2", "p3"], "volumes": ["v1", "v2"]}
 THINGS = NAMES["objects"] + NAMES["shapes"]
@@ -24,7 +28,8 @@ CHOICES = {
     "obstacles": [[], ["o1"]], "system.collide": [[], ["o1"]], "*-emitter.name": list("abcdefgh"),
     "children-emitter.on": ["birth", "death", "collision", "path"],
     "mesh": [str(MODELS / "truck.glb"), str(MODELS / "walker.glb")],
-    "mesh-object.file": [str(MODELS / "truck.glb"), str(MODELS / "walker.glb")], "look.mesh": [str(MODELS / "log.glb")],
+    "mesh-object.file": [str(MODELS / "truck.glb"), str(MODELS / "walker.glb")],
+    "mesh-look.mesh": [str(MODELS / "log.glb")],
     "file": ["fog.vdb"], "file-volume.file": ["fog.vdb", "fog.#.vdb"], "file-emitter.file": ["points.1.ply"],
     "texture-set.file": [str(MODELS / "puff.png")], "finish.texture": [str(MODELS / "flame.png")],
     "height_field-object.file": ["hills.pgm"], "leaf-object.teeth": [5],
@@ -44,8 +49,9 @@ CHOICES = {
 ALWAYS = {"resolution", "seeds", "samples", "count", "step_rate", "shadow_cells", "output.size", "*-emitter.rate",
           "*-emitter.burst", "system.emitters", "system.forces", "sources", "shape.mesh", "*-volume.size", "*.look",
           "height_field-object.file", "*.transform", "scene.timeline", "scene.output", "scene.camera",
-          "*-object.collide", "transform.position"}
+          "*-object.collide", "transform.position", "*-look.type", "textures"}
 NEVER = {"$schema", "version", "timeline.frames", "output.image", "atlas", "texture_path", "clip", "grid", "grids",
+         "scene.include",
          "method", "shape.file", "shape.voxel_size", "system.file", "crown.file", "foliage.file", "shaded_by",
          "file-volume.density", "file-volume.offset", "flame-emitter.image", "strict", "scene.seed",
          *(f"scene.{section}" for section in NAMES)}
@@ -135,7 +141,7 @@ class SceneMaker:
         """A copy with one key of one of its parts drawn again, and where that key is."""
         scene = copy.deepcopy(scene)
         definition, part, path = self.random.choice(list(parts_of(scene, "scene", "")))
-        key = self.random.choice([key for key in self.keys_of(definition) if key != "type" or definition == "look"])
+        key = self.random.choice([key for key in self.keys_of(definition) if key != "type"])
         part[key] = self.member(definition, key, 2)
         return scene, f"{path}.{key}"
 

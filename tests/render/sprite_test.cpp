@@ -249,6 +249,30 @@ TEST(Billboards, PlayAtTheirOwnRateOrTheSets) {
     EXPECT_NEAR(shown(""), 3.25, 1e-3);
 }
 
+TEST_P(EachSplatter, AnOrientedBillboardIsACardThatTurnsAndIsForeshortened) {
+    Particles particles;
+    add(particles, {}, 30);
+    Frame frame = flat_frame_of({{&particles}});
+    give_textures(frame, {quadrants()}, R"("rotation": 90,)");
+    const Image rolled = draw(frame, GetParam());
+    give_textures(frame, {quadrants()});
+    const Image facing = draw(frame, GetParam());
+    QuaternionColumn& orientation = particles.add<QuaternionColumn>(attribute_name::orientation);
+    const auto turned_by = [&](Vec3d degrees) {
+        orientation.set(0, Quaternion::from_rotation_vector(pi / 180 * degrees));
+        return draw(frame, GetParam());
+    };
+    EXPECT_LT(largest_difference(turned_by({}), facing), 1e-3);
+    EXPECT_LT(largest_difference(turned_by({0, 0, 90}), rolled), 1e-3);
+    // From behind it is mirrored.
+    EXPECT_NEAR(Moments(turned_by({0, 180, 0})).center.x, -Moments(facing).center.x, 0.05);
+    // It covers the cosine of its tilt, also where that is less than a pixel.
+    for (const double tilt : {60.0, 85.0, 89.5}) {
+        const double expected = Moments(facing).total * std::cos(pi / 180 * tilt);
+        EXPECT_NEAR(Moments(turned_by({0.6 * tilt, 0.8 * tilt, 0})).total, expected, 0.05 * expected) << tilt;
+    }
+}
+
 TEST_P(EachSplatter, ASpriteFadesIntoASolid) {
     Particles particles;
     add(particles, {}, 400);

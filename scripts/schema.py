@@ -1,0 +1,21 @@
+"""Reads the scene schema for scripts and tests."""
+import json
+from pathlib import Path
+from typing import Any
+
+
+def read_definitions(path: Path) -> dict[str, Any]:
+    """The definitions of settings, types and families. The keys and values that they share are written out in full."""
+    definitions: dict[str, Any] = json.loads(path.read_text())["definitions"]
+
+    def expanded(value: Any) -> Any:
+        if isinstance(value, list):
+            return [expanded(item) for item in value]
+        if not isinstance(value, dict):
+            return value
+        # Only a shared definition has a dot in its name.
+        if "." in (name := value.get("$ref", "").rpartition("/")[2]):
+            return expanded(definitions[name])
+        return {key: expanded(item) for key, item in value.items()}
+
+    return {name: expanded(definition) for name, definition in definitions.items() if "." not in name}
