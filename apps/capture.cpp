@@ -4,10 +4,12 @@
 
 int main(int argc, char** argv) {
     using namespace mote;
-    Tool tool("mote-capture", "Runs a scene to its last frame, and keeps a square of a fluid as a flow template.");
+    Tool tool("mote-capture",
+              "Runs a scene to its last frame, and saves a square region of a fluid as a flow template.");
     SceneFlags flags(tool);
     Path output;
-    tool.require("-o,--output", "FILE", output, "Named like swirl.velocity.png or hole.pressure.png.");
+    tool.require("-o,--output", "FILE", output,
+                 "The flow template to write, named like swirl.velocity.png or hole.pressure.png.");
     CaptureSettings settings;
     tool.settings(settings);
     return tool.run(argc, argv, [&](Report& report) {

@@ -6,8 +6,8 @@ int main(int argc, char** argv) {
     Tool tool("mote-diff", "Compares images, voxel files, particle files, or folders of them.");
     Path expected;
     Path actual;
-    tool.require("EXPECTED", "PATH", expected, "What it should be.");
-    tool.require("ACTUAL", "PATH", actual, "What it is.");
+    tool.require("EXPECTED", "PATH", expected, "The reference file or folder.");
+    tool.require("ACTUAL", "PATH", actual, "The file or folder to compare with the reference.");
     DiffSettings settings;
     tool.settings(settings);
     return tool.run(argc, argv, [&](Report& report) {

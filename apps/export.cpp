@@ -11,8 +11,9 @@ int main(int argc, char** argv) {
     SceneFlags flags(tool);
     Path output;
     std::vector<std::string> names;
-    tool.require("-o,--output", "PATTERN", output, "A .glb, .gltf or .obj: of the last frame, or with #### of each.");
-    tool.option("--object", "NAME", names, "Only this object; may be given many times.");
+    tool.require("-o,--output", "PATTERN", output,
+                 "The .glb, .gltf or .obj to write for the last frame. With #### in the name, one for each frame.");
+    tool.option("--object", "NAME", names, "Export only the named object. May be repeated.");
     return tool.run(argc, argv, [&](Report& report) {
         require_model_format(output);
         const Scene scene = load_scene(flags.input, Showing::still, flags.overrides);

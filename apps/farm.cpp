@@ -35,15 +35,17 @@ struct FarmFlags {
     bool wait = false;
 
     void declare(Parameters& parameters) {
-        parameters.add("chunk", chunk, About{"Frames or assets for each task.", "", at_least(1)}.otherwise("10"));
+        parameters.add("chunk", chunk,
+                       About{"Number of frames or assets in each farm task.", "", at_least(1)}.otherwise("10"));
         parameters.add("throttle", throttle,
-                       About{"The most tasks that run at once.", "", at_least(1)}.otherwise("no limit"));
-        parameters.add("print", print, {"Prints the script or the template, and submits nothing."});
-        parameters.add("status", status, {"Says what is done, queued and missing in the output folder."});
-        parameters.add("cancel", cancel, {"Cancels its jobs."});
-        parameters.add("resubmit", resubmit,
-                       {"Submits what is missing there, with the options as before, and any given now."});
-        parameters.add("wait", wait, {"Returns only when the jobs have ended."});
+                       About{"Maximum number of farm tasks that run at once.", "", at_least(1)}.otherwise("no limit"));
+        parameters.add("print", print, {"Prints the Slurm script or the OpenJD job template, and submits nothing."});
+        parameters.add("status", status, {"Reports what is done, queued and missing in the output folder."});
+        parameters.add("cancel", cancel, {"Cancels the Slurm jobs of the output folder."});
+        parameters.add(
+            "resubmit", resubmit,
+            {"Submits the work that is missing from the output folder, with the earlier options plus any given now."});
+        parameters.add("wait", wait, {"Waits until the output folder's Slurm jobs have ended."});
     }
 
     FarmJob job() const {
@@ -78,7 +80,7 @@ private:
         return made;
     }
 
-    /// They follow any earlier ones, and so win.
+    /// Appends this command line's options to the job. They follow any earlier ones, and so override them.
     void add_options(FarmJob& job) const {
         const auto add = [&](const char* flag, const std::optional<std::string>& value) {
             if (value) {
@@ -116,7 +118,7 @@ Exit print_status(FarmJob job, Report& report) {
     return Exit::done;
 }
 
-/// Here, or on the cluster that the folder's last job went to.
+/// Whether the output folder has queued jobs, on this job's cluster or on the one that the folder's last job went to.
 bool is_queued(const FarmJob& job) {
     FarmJob earlier = job;
     Diagnostics().attempt([&] { earlier = FarmJob::load(job.output); });
@@ -162,13 +164,15 @@ int main(int argc, char** argv) {
     FarmFlags flags;
     tool.accept("INPUT", flags.inputs, "A scene; or folders of models to voxelize, or of .vdb files to bake.");
     tool.require("-o,--output", "DIR", flags.output, "Folder for the results, which every node must see.");
-    tool.option("--frames", "LIST", flags.frames, "Only these frames.");
+    tool.option("--frames", "LIST", flags.frames, "Process only these frames: 7, 1-96 or 1-96x2, joined by commas.");
     tool.option("--set", "KEY=VALUE", flags.overrides, "Change a value of the scene or recipe.");
-    tool.option("--size", "WxH", flags.size, "Size of the images, in place of the scene's.");
-    tool.option("--cache", "DIR", flags.cache, "Folder for the simulation. Default: cache, in the output folder.");
-    tool.option("--recipe", "FILE", flags.recipe, "Bake this onto the inputs.");
-    tool.option("--pass", "FLAG", flags.passed, "For the tool that the nodes run, as in --pass=--resolution=256.");
-    tool.option("--sbatch", "FLAG", flags.sbatch, "For sbatch, as in --sbatch=--cpus-per-task=16.");
+    tool.option("--size", "WxH", flags.size, "Image size in pixels. Overrides the scene's size.");
+    tool.option("--cache", "DIR", flags.cache,
+                "Folder for the simulation cache. Default: cache, in the output folder.");
+    tool.option("--recipe", "FILE", flags.recipe, "A recipe or preset to bake onto the input .vdb files.");
+    tool.option("--pass", "FLAG", flags.passed,
+                "A flag to pass to the tool that the nodes run, as in --pass=--resolution=256.");
+    tool.option("--sbatch", "FLAG", flags.sbatch, "A flag to pass to sbatch, as in --sbatch=--cpus-per-task=16.");
     tool.settings(flags);
     return tool.run(argc, argv, [&](Report& report) { return act(flags, report); });
 }

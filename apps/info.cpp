@@ -8,7 +8,7 @@ int main(int argc, char** argv) {
     Path file;
     bool as_json = false;
     tool.require("FILE", "FILE", file, "A .vdb, particle file, model, image, scene or recipe.");
-    tool.flag("--json", as_json, "Print JSON.");
+    tool.flag("--json", as_json, "Print the description as JSON.");
     return tool.run(argc, argv, [&](Report& report) {
         const Json description = describe_file(file, report);
         fmt::print("{}", as_json ? to_pretty_text(description) : to_outline(description));

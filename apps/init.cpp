@@ -3,9 +3,9 @@
 
 int main(int argc, char** argv) {
     using namespace mote;
-    Tool tool("mote-init", "Writes a starter scene, and the JSON Schema by which editors complete it.");
+    Tool tool("mote-init", "Writes a starter scene, and the JSON Schema that editors use for completion.");
     std::vector<Path> names;
-    tool.accept("PATH", names, "A .json file, or a folder for scene.json. Default: this folder.");
+    tool.accept("PATH", names, "The .json file to write, or a folder for scene.json. Default: the current folder.");
     return tool.run(argc, argv, [&](Report& /*report*/) {
         for (const Path& name : names.empty() ? std::vector<Path>{""} : names) {
             const Path scene = extension_of(name) == ".json" ? name : name / "scene.json";

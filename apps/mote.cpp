@@ -15,20 +15,20 @@ namespace {
 constexpr int bad_usage = 2;
 
 constexpr std::array<std::pair<const char*, const char*>, 14> commands{{
-    {"init", "A starter scene"},
-    {"run", "All stages of a scene, or a particle turntable of a model"},
-    {"voxelize", "Models to coloured OpenVDB"},
-    {"bake", "A recipe's attributes and forces onto voxel files"},
-    {"simulate", "A scene to particle and volume files"},
-    {"render", "A scene or its cache to images, or a preview of a file"},
+    {"init", "Writes a starter scene"},
+    {"run", "Runs all stages of a scene, or a particle turntable of a model"},
+    {"voxelize", "Turns models into coloured OpenVDB grids"},
+    {"bake", "Adds a recipe's attributes and forces to voxel files"},
+    {"simulate", "Simulates a scene, and writes particle and volume files"},
+    {"render", "Renders a scene or its cache, or a preview of a file"},
     {"diff", "Compares images, voxel files, particle files or folders"},
-    {"test", "A folder of scenes against their golden images"},
-    {"farm", "A scene or a batch on Slurm"},
-    {"check", "All that is wrong with a scene or recipe"},
-    {"capture", "A square of a fluid to a flow template"},
-    {"export", "A scene's objects, such as a grown tree, to glTF or OBJ"},
-    {"info", "What a file holds"},
-    {"reference", "The JSON Schemas and the reference manual"},
+    {"test", "Compares a folder of scenes with their golden images"},
+    {"farm", "Runs a scene or a batch on Slurm"},
+    {"check", "Reports every error in a scene or recipe"},
+    {"capture", "Saves a square region of a fluid as a flow template"},
+    {"export", "Writes a scene's objects, such as a grown tree, as glTF or OBJ"},
+    {"info", "Says what a file holds"},
+    {"reference", "Writes the JSON Schemas and the reference manual"},
 }};
 
 void print_usage(std::FILE* stream) {

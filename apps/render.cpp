@@ -14,7 +14,8 @@ int main(int argc, char** argv) {
     std::optional<std::string> cache;
     tool.require("-o,--output", "PATTERN", pattern,
                  "Name of the images, such as out/frame.####.png or .exr, or of a movie.");
-    tool.option("--cache", "DIR", cache, "Draw what mote-simulate wrote here, and do not simulate.");
+    tool.option("--cache", "DIR", cache,
+                "Render from the files that mote-simulate wrote to this folder, without simulating.");
     GridViewSettings view;
     tool.settings(view);
     return tool.run(argc, argv, [&](Report& report) {

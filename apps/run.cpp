@@ -20,7 +20,7 @@ struct RunFlags : RenderFlags {
     explicit RunFlags(Tool& tool) : RenderFlags(tool), dry(tool) {
         tool.require("-o,--output", "DIR", folder, "Folder for the images.");
         tool.option("--cache", "DIR", cache,
-                    "Keep the simulation here, so that a new look or camera needs no new one.");
+                    "Folder for the simulation cache, so that a change of look or camera does not simulate again.");
         tool.flag("--simulate-only", only_simulates, "Bring the cache up to date, and draw nothing.");
         tool.settings(reuse);
     }
@@ -51,7 +51,8 @@ struct PlannedRun {
     RunJob job;
 };
 
-/// All are read and guarded at the start, since a mistake in the last should not wait for the first to render.
+/// Loads every variant and declares its files before any runs, so that an error in the last is reported before the
+/// first renders.
 std::vector<PlannedRun> plan_variants(const RunFlags& flags, OutputGuard& guard) {
     const std::vector<Variant> variants = variants_of(flags.overrides);
     const bool is_sweep = variants.size() > 1;
@@ -75,7 +76,7 @@ std::vector<PlannedRun> plan_variants(const RunFlags& flags, OutputGuard& guard)
                    flags.reuse,
                    !flags.only_simulates};
         if (run.job.cache && is_sweep) {
-            // Variants that move alike share a simulation.
+            // Variants whose simulations have the same cache keys share a cache folder.
             *run.job.cache /=
                 cache_folders.try_emplace(cache_purpose(run.scene, CacheKeys(run.scene)), run.name).first->second;
         }

@@ -7,7 +7,7 @@ struct CacheSettings {
     mote::ParticleFormat format = mote::ParticleFormat::ply;
 
     void declare(mote::Parameters& parameters) {
-        parameters.add("format", format, {"PLY, Krakatoa's PRT, or OpenVDB points."});
+        parameters.add("format", format, {"Format of the particle files: PLY, Krakatoa's PRT, or OpenVDB points."});
     }
 };
 
@@ -19,7 +19,7 @@ int main(int argc, char** argv) {
               "Simulates a scene, and writes DIR/<system>.0001.ply and DIR/<volume>.0001.vdb for each frame.");
     SceneFlags flags(tool);
     Path folder;
-    tool.require("-o,--output", "DIR", folder, "Folder for the files.");
+    tool.require("-o,--output", "DIR", folder, "Folder for the particle and volume files.");
     CacheSettings cache;
     tool.settings(cache);
     ReuseSettings reuse;

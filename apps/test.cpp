@@ -9,8 +9,9 @@ int main(int argc, char** argv) {
     GoldenJob job;
     std::optional<std::string> goldens;
     std::optional<std::string> renders;
-    tool.option("--golden", "DIR", goldens, "Holds a folder of images for each scene. Default: golden, beside them.");
-    tool.option("-o,--output", "DIR", renders, "Keep the renders here.");
+    tool.option("--golden", "DIR", goldens,
+                "Folder of golden images, with a subfolder for each scene. Default: golden, beside the scenes.");
+    tool.option("-o,--output", "DIR", renders, "Folder in which to keep the rendered images.");
     tool.flag("--update", job.update, "Accept the renders: replace the golden images that differ.");
     tool.settings(job.diff);
     return tool.run(argc, argv, [&](Report& report) {

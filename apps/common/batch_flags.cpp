@@ -6,7 +6,8 @@ namespace mote {
 
 BatchFlags::BatchFlags(Tool& tool, const std::string& input_help) : tool_(tool), dry_(tool) {
     tool.require("INPUT", inputs_, input_help);
-    tool.require("-o,--output", "PATH", output_, "The .vdb for one input file; else a folder that mirrors the inputs.");
+    tool.require("-o,--output", "PATH", output_,
+                 "The .vdb to write for a single input file; otherwise a folder that mirrors the inputs.");
     tool.settings(settings_);
 }
 

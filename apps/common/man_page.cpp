@@ -8,7 +8,7 @@ namespace mote {
 namespace {
 
 std::string roff_text(const std::string& text) {
-    // The first keeps a leading dot from being taken for a request.
+    // The zero-width escape keeps roff from taking a leading dot for a request.
     std::string result = "\\&";
     for (const char letter : text) {
         result += letter == '\\' ? "\\e" : letter == '-' ? "\\-" : std::string(1, letter);

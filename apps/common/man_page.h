@@ -5,10 +5,11 @@
 
 namespace mote {
 
+/// A tool's manual page, in section 1.
 struct ManPage {
     std::string name;
     std::string summary;
-    std::string usage;  ///< What follows the name.
+    std::string usage;  ///< The synopsis, without the tool's name.
     std::vector<std::pair<std::string, std::string>> entries;
 
     std::string roff() const;

@@ -1,6 +1,6 @@
-// How a process of ours asks for memory. Touching a fresh page often costs more than the work then done in it, most of
-// all in a virtual machine. So freed arrays are kept for the next frame, and large ones get huge pages.
-// The library leaves such choices to its host.
+// The tools' allocation policy: tunes glibc's malloc and replaces `operator new`. A page fault often costs more than
+// the work then done in the page, above all in a virtual machine. So freed arrays stay in the heap for the next frame,
+// and large ones get transparent huge pages. The library leaves such choices to its host program.
 #include <malloc.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -27,6 +27,7 @@ constexpr std::size_t largest_kept = 32U << 20U;
     mallopt(M_TRIM_THRESHOLD, 8 * largest_kept);
 }
 
+/// Returns `block`, after asking for huge pages if it is large. Throws if it is null.
 void* advised(void* block, std::size_t size) {
     if (block == nullptr) {
         // The message itself needs a little memory.

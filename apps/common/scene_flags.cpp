@@ -21,12 +21,12 @@ Vec2i parse_size(const std::string& text) {
 
 SceneFlags::SceneFlags(Tool& tool, const Heading& argument) {
     tool.require(std::string(argument.name), "PATH", input, std::string(argument.summary));
-    tool.option("--frames", "LIST", frames, "Only these frames: 7, 1-96 or 1-96x2, joined by commas.");
+    tool.option("--frames", "LIST", frames, "Process only these frames: 7, 1-96 or 1-96x2, joined by commas.");
     tool.option("--set", "KEY=VALUE", overrides, "Change a value of the scene, as in camera.fov=50.");
 }
 
 RenderFlags::RenderFlags(Tool& tool, const Heading& argument) : SceneFlags(tool, argument) {
-    tool.option("--size", "WxH", size, "Size of the images, in place of the scene's.");
+    tool.option("--size", "WxH", size, "Image size in pixels. Overrides the scene's size.");
     tool.settings(options);
 }
 

@@ -17,7 +17,7 @@ struct SceneFlags {
     explicit SceneFlags(Tool& tool, const Heading& argument = a_scene);
 };
 
-/// And those of every tool that draws one.
+/// The flags of every tool that renders a scene.
 struct RenderFlags : SceneFlags {
     std::optional<std::string> size;
     RenderOptions options;

@@ -34,13 +34,18 @@ struct MachineSettings {
     ReadLimits limits() const { return {time_limit, static_cast<std::size_t>(memory_limit.value_or(0))}; }
 
     void declare(Parameters& parameters) {
-        parameters.add("threads", threads,
-                       {"Threads to use; 0 is one for each core that Slurm and cgroups allow.", "", between(0, 1024)});
-        parameters.add("simd", simd, {"Vector instructions to use. Results do not depend on it."});
-        parameters.add("time_limit", time_limit, {"Refuses a model or VDB that takes longer to read.", "s", above(0)});
-        parameters.add("memory_limit", memory_limit,
-                       About{"Refuses one that takes more memory to read.", "MB", at_least(1)}.otherwise(
-                           "half of what the process may use"));
+        parameters.add(
+            "threads", threads,
+            {"Number of threads; 0 is one for each core that Slurm and cgroups allow.", "", between(0, 1024)});
+        parameters.add(
+            "simd", simd,
+            {"SIMD instruction set: the best that the CPU has, or the baseline. Both give the same results."});
+        parameters.add("time_limit", time_limit,
+                       {"Refuses a model or VDB file that takes longer than this to read.", "s", above(0)});
+        parameters.add(
+            "memory_limit", memory_limit,
+            About{"Refuses a model or VDB file that takes more memory than this to read.", "MB", at_least(1)}.otherwise(
+                "half of what the process may use"));
     }
 };
 
@@ -111,6 +116,7 @@ void apply(const FlagGroup& group) {
     group.check(json);
 }
 
+/// Prints an error and ends the process. Safe to call from a signal handler.
 void exit_saying(const char* message) {
     for (const std::string_view part :
          {std::string_view("\n"), std::string_view(program_invocation_short_name), std::string_view(": error: "),
@@ -270,7 +276,7 @@ const std::vector<std::string>& Tool::arguments() const {
 
 int Tool::run(int argc, char** argv, FunctionRef<Exit(Report&)> work) {
     settings(state_->machine);
-    option("--stats", "FILE", state_->stats, "Write counts and the seconds of each stage here, as JSON.");
+    option("--stats", "FILE", state_->stats, "Write counts and each stage's time in seconds to this file, as JSON.");
     flag("-q,--quiet", state_->quiet, "Show no progress; warnings and errors still appear.");
     state_->app.set_version_flag("--version", fmt::format("{} {}", state_->app.get_name(), version()));
     state_->app

@@ -23,11 +23,11 @@ public:
     /// `names` is a flag's spellings, such as "-o,--output", or without dashes the name of an argument.
     void require(const std::string& names, const std::string& form, Path& value, const std::string& help);
     void require(const std::string& names, std::vector<Path>& values, const std::string& help);
-    /// The same, but there may be none.
+    /// Like `require`, but the list may be empty.
     void accept(const std::string& names, std::vector<Path>& values, const std::string& help);
     void option(const std::string& names, const std::string& form, std::optional<std::string>& value,
                 const std::string& help);
-    /// May be given many times.
+    /// An option that may be repeated.
     void option(const std::string& names, const std::string& form, std::vector<std::string>& values,
                 const std::string& help);
     void flag(const std::string& names, bool& value, const std::string& help);
@@ -44,7 +44,8 @@ public:
         });
     }
 
-    /// The work must declare its files here before it starts. `--stats` is declared already.
+    /// The work must declare its input and output files to this guard before it starts. The `--stats` file is declared
+    /// already.
     OutputGuard& guard();
 
     /// The command line without the program's name, once `run` has it.
