@@ -3,6 +3,7 @@
 #include <bit>
 #include <cstring>
 
+#include "base/assert.h"
 #include "base/text.h"
 #include "os/hash.h"
 
@@ -46,6 +47,7 @@ void Archive::serialize_bytes(void* data, std::size_t size) {
 }
 
 std::size_t Archive::serialize_count(std::size_t count, std::size_t min_item_size) {
+    MOTE_ASSERT(min_item_size > 0);
     std::uint64_t wide = count;
     serialize(wide);
     require(!is_reading() || wide <= rest_.size() / min_item_size);

@@ -1,4 +1,5 @@
-// State as bytes. A type lists its members once, in `transfer(Archive&)`, and that both saves and restores them.
+// Binary serialization of state, little-endian. A type lists its members once, in `serialize(Archive&)`, and that one
+// function both saves and restores them.
 #pragma once
 
 #include <array>
@@ -18,12 +19,12 @@ public:
     using Saver = FunctionRef<void(Archive&)>;
     static constexpr int latest = std::numeric_limits<int>::max();
 
-    /// Gives `sink` what `saver` transfers.
+    /// Writes to `sink` the bytes of all that `saver` serializes.
     static void save(Saver saver, ByteSink sink);
-    /// For restoring. The bytes must outlive it. Any that make no sense are an InputError.
+    /// An archive that reads `bytes`, which must outlive it. Reading invalid bytes throws an InputError.
     explicit Archive(std::string_view bytes, int version = latest) : rest_(bytes), version_(version) {}
 
-    /// Whether the bytes are of a version of their format before this one, and so lack what it added.
+    /// Whether the bytes were written in a format older than `version`, and so lack what that version added.
     bool is_before_version(int version) const { return version_ < version; }
 
     bool is_reading() const { return !sink_; }
@@ -34,19 +35,20 @@ public:
         (serialize(values), ...);
     }
 
-    /// For what must hold between restored values before they are used.
+    /// Validates restored values before they are used: throws an InputError unless `holds`.
     static void require(bool holds);
 
 private:
     explicit Archive(ByteSink sink) : sink_(sink) {}
 
-    /// Those that are written just as they lie in memory.
+    /// Whether a type is serialized as its bytes in memory.
     template <class T>
     static constexpr bool is_plain = (std::is_arithmetic_v<T> && !std::is_same_v<T, bool>) || std::is_same_v<T, Vec3> ||
                                      std::is_same_v<T, Vec3d> || std::is_same_v<T, Vec3i> || std::is_same_v<T, Affine>;
 
     void serialize_bytes(void* data, std::size_t size);
-    /// A false count is refused before anything is allocated for it.
+    /// Saves or restores a container's size. A size that the remaining bytes cannot hold is refused before anything is
+    /// allocated for it.
     std::size_t serialize_count(std::size_t count, std::size_t min_item_size);
     void serialize(bool& value);
     void serialize(std::vector<bool>& values);
@@ -105,12 +107,13 @@ private:
     int version_ = latest;
 };
 
-/// A file of such bytes. Its first line is `mote KIND VERSION DIGEST`.
+/// The file format of an archive. The first line is `mote KIND VERSION DIGEST`, and the serialized bytes follow.
 struct ArchiveFormat {
     std::string_view kind;
     int version = 1;
 
-    /// As `write_file`. It calls `saver` twice, first for the digest, and so needs no copy of the state in memory.
+    /// Writes atomically, as `write_file` does. Calls `saver` twice, first for the digest, and so needs no copy of the
+    /// state in memory.
     void write(const Path& path, Archive::Saver saver) const;
     /// `file` must outlive the result. Throws an InputError if it is damaged, or of another kind or a later version.
     Archive decode(std::string_view file) const;

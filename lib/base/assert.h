@@ -4,7 +4,7 @@
 
 namespace mote {
 
-/// Prints the condition and its place in the source, and aborts.
+/// Prints the condition and its source location, and aborts.
 [[noreturn]] void fail_assertion(const char* condition, const char* file, int line);
 
 }  // namespace mote

@@ -7,10 +7,11 @@
 
 namespace mote {
 
-/// Gathers input errors, so that one run can tell of them all.
+/// Collects input errors, so that one run can report them all.
 class Diagnostics {
 public:
-    /// Returns whether `work` threw none.
+    /// Runs `work`, and records any InputError that it throws. Returns whether it succeeded. Calls `raise` once more
+    /// than 100 lines are recorded.
     template <class Work>
     bool attempt(const Work& work) {
         constexpr int max_lines = 100;
@@ -29,7 +30,7 @@ public:
     bool empty() const { return lines_.empty(); }
     bool mentions(const std::string& text) const { return lines_.find(text) != std::string::npos; }
 
-    /// If there were any, throws one InputError with a line for each.
+    /// If any errors were recorded, throws one InputError with a line for each.
     void raise() const {
         if (!empty()) {
             throw InputError("{}", lines_);

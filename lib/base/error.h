@@ -1,3 +1,4 @@
+// The exceptions that Mote throws. Each stands for an exit code of the tools.
 #pragma once
 
 #include <fmt/format.h>
@@ -9,7 +10,8 @@
 
 namespace mote {
 
-/// The user can mend this: a bad flag, file or value. The message names file, place and cause. Tools exit 2.
+/// An error that the user can fix: a bad flag, file or value. The message names the file, location and cause. Tools
+/// exit 2.
 class InputError : public std::runtime_error {
 public:
     template <class... Args>
@@ -17,7 +19,7 @@ public:
         : std::runtime_error(fmt::format(format, std::forward<Args>(args)...)) {}
 };
 
-/// The machine failed us: no GL, a full disk. Tools exit 3.
+/// A failure of the environment, such as no OpenGL or a full disk. Tools exit 3.
 class MachineError : public std::runtime_error {
 public:
     template <class... Args>

@@ -9,7 +9,7 @@ namespace mote {
 template <class Signature>
 class FunctionRef;
 
-/// A callable passed without copying or allocating. It must outlive the reference.
+/// A non-owning reference to a callable, which neither copies nor allocates. The callable must outlive the reference.
 template <class Result, class... Args>
 class FunctionRef<Result(Args...)> {
 public:

@@ -36,7 +36,8 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
     return row.back();
 }
 
-/// Without a mark, UTF-16 shows in the zero byte beside each ASCII character that our files start with.
+/// The iconv name of the UTF-16 encoding of `bytes`, or null. Without a byte-order mark, UTF-16 is recognised by the
+/// zero byte beside the ASCII character that our files start with.
 const char* utf16_flavour(std::string_view bytes) {
     if (bytes.size() < 2) {
         return nullptr;
@@ -111,7 +112,7 @@ std::string suggestion(std::string_view word, std::span<const std::string> known
     const std::string written = lower_case(word);
     const auto distance = [&](const std::string& name) { return edit_distance(written, lower_case(name)); };
     const std::string& nearest = *std::ranges::min_element(known, {}, distance);
-    // A slip changes at most a third of a word. Beyond two slips in a short word, or three in any, it is another word.
+    // Typos change at most a third of a word. Beyond two edits in a short word, or three in any, it is another word.
     const std::size_t longer = std::max(word.size(), nearest.size());
     if (distance(nearest) <= std::min<std::size_t>(longer / 3, longer < 12 ? 2 : 3)) {
         return fmt::format("did you mean \"{}\"?", nearest);

@@ -1,3 +1,4 @@
+// String helpers: splitting, parsing, spelling suggestions, glob matching, escaping and text encodings.
 #pragma once
 
 #include <charconv>
@@ -9,7 +10,7 @@
 
 namespace mote {
 
-/// ASCII letters only, whatever the locale.
+/// Converts ASCII letters only, whatever the locale.
 std::string lower_case(std::string_view text);
 
 std::string_view trimmed(std::string_view text);
@@ -32,7 +33,7 @@ std::vector<std::string> keys_of(const Map& map) {
     return keys;
 }
 
-/// The number that all of `text` spells, whatever the locale.
+/// Parses the whole of `text`, whatever the locale. Empty if it is not a number of this type.
 template <class Number>
 std::optional<Number> parse_number(std::string_view text) {
     Number value{};
@@ -42,16 +43,17 @@ std::optional<Number> parse_number(std::string_view text) {
     return error == std::errc{} && end == last ? std::optional(value) : std::nullopt;
 }
 
-/// Help for someone who wrote `word` and should have written one of `known`: the one that it nearly is, or else all.
+/// The hint for an error about an unknown `word`: "did you mean" the nearest of `known` if it is close, or else a list
+/// of them all.
 std::string suggestion(std::string_view word, std::span<const std::string> known);
 
 /// Whether `text` fits a pattern in which `*` is any run of characters and `?` any one. Letter case does not matter.
 bool matches(std::string_view pattern, std::string_view text);
 
-/// With each `%20` and the like turned back into its character.
+/// Decodes the percent escapes of a URI, such as `%20`.
 std::string percent_decoded(std::string_view text);
 
-/// As text within HTML or XML. What is not UTF-8, or is a control character, becomes U+FFFD.
+/// Escapes text for HTML or XML. Invalid UTF-8, and control characters other than a newline, become U+FFFD.
 std::string markup_escaped(std::string_view text);
 
 std::string to_base64(std::string_view bytes);

@@ -1,8 +1,11 @@
+// Keyframe interpolation and the codecs of animated values. `spline` is a cubic Hermite spline with Catmull-Rom slopes
+// (Catmull and Rom 1974), limited so that it is monotone between keys (Fritsch and Carlson 1980).
 #include "config/animated.h"
 
 #include <algorithm>
 #include <numbers>
 
+#include "base/assert.h"
 #include "math/math.h"
 
 namespace mote {
@@ -67,7 +70,8 @@ double eased(double fraction, Interpolation interpolation) {
     }
 }
 
-/// Fritsch and Carlson's limit, under which a cubic stays between its two keys, and so within any range.
+/// Limits a key's slope by the secant slopes `before` and `after` it (Fritsch and Carlson). The cubic then stays
+/// between its two keys, and so within the parameter's range.
 float limited(float slope, float before, float after) {
     const float maximum = before * after > 0 ? 3 * std::min(std::abs(before), std::abs(after)) : 0;
     return std::clamp(slope, -maximum, maximum);
@@ -78,9 +82,10 @@ Vec3 limited(Vec3 slope, Vec3 before, Vec3 after) {
             limited(slope.z, before.z, after.z)};
 }
 
-/// Catmull and Rom's: that of the line through the keys on either side.
+/// The Catmull-Rom slope at a key: that of the line through the keys on either side, limited. One-sided at the ends.
 template <class T>
 T slope_at(const Keyed<T>& curve, std::size_t key) {
+    MOTE_ASSERT(curve.keys.size() >= 2 && key < curve.keys.size());
     const auto between = [&](std::size_t from, std::size_t to) {
         return (curve.keys[to].value - curve.keys[from].value) /
                static_cast<float>(curve.keys[to].time - curve.keys[from].time);
@@ -124,6 +129,7 @@ Keyed<T> read_key_list(const Json& json, const About& about, Range positions) {
 
 template <class T>
 T Keyed<T>::at(double time) const {
+    MOTE_ASSERT(!keys.empty());
     const auto next = std::ranges::upper_bound(keys, time, {}, &Key::time);
     if (next == keys.begin()) {
         return next->value;

@@ -30,7 +30,7 @@ struct Keyed {
     bool is_constant() const { return keys.size() == 1; }
     T at(double time) const;
 
-    /// Whether it changes all at once, at a `step` key, between two times.
+    /// Whether the value is discontinuous, at a `step` key, between two times.
     bool jumps(double from, double to) const { return interpolation == Interpolation::step && at(from) != at(to); }
 };
 
@@ -39,7 +39,7 @@ template <class T>
 struct RandomRange {
     Keyed<T> mean;
     Keyed<T> spread;
-    Range range;  ///< Draws are held within it.
+    Range range;  ///< Draws are clamped to this.
 
     RandomRange(T constant = {}) : mean(constant) {}
 
@@ -53,11 +53,11 @@ struct RandomRange {
 /// One particle's draw of a rate that may be keyed, such as a spin. What the rate drives follows its integral.
 class DrawnRate {
 public:
-    /// Takes one number from `random`, as `Scattered::draw` does. `rate` must outlive this.
+    /// Takes one number from `random`, as `RandomRange::draw` does. `rate` must outlive this.
     DrawnRate(const RandomRange<float>& rate, Random& random) : rate_(rate), deviation_(random.symmetric()) {}
 
     float at(double time) const;
-    /// Negative if `to` comes before `from`.
+    /// The integral of the rate over time. Negative if `to` comes before `from`.
     double integral(double from, double to) const;
 
 private:
@@ -65,8 +65,8 @@ private:
     float deviation_;
 };
 
-/// As `Scattered`, or `{"over_life": [[share, value], ...]}` with shares of a particle's life from 0 to 1.
-/// With both, the one is a factor on the other.
+/// As `RandomRange`, or `{"over_life": [[fraction, value], ...]}` with fractions of a particle's life from 0 to 1. If
+/// both are given, the value drawn at birth multiplies the ramp.
 template <class T>
 struct RampOverLife {
     RandomRange<T> at_birth;

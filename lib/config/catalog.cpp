@@ -32,7 +32,7 @@ std::string default_text(const About& about, const Json& value) {
                                                                   : "`" + to_text(value) + "`";
 }
 
-/// Draft 7 ignores whatever stands beside a reference.
+/// Adds a description and a default to a schema. A `$ref` is wrapped in `allOf`, since draft 7 ignores its siblings.
 Json annotated(Json schema, const About& about, const Json& default_value) {
     if (schema.find("$ref") != nullptr) {
         schema = Json::object({{"allOf", Json::array({schema})}});

@@ -16,7 +16,7 @@ public:
     struct Key {
         std::string name;
         Json schema;
-        std::string row;  ///< Of a Markdown table.
+        std::string row;  ///< Its row in the manual's Markdown table.
         bool is_required = false;
     };
 
@@ -27,8 +27,8 @@ public:
         std::string type;               ///< The value of "type", for a registered type.
         const Entry* parent = nullptr;  ///< The entry through which it was first reached.
         std::vector<Key> keys;
-        std::vector<const Entry*> types;  ///< Of a family.
-        bool is_type_optional = false;    ///< Of a family.
+        std::vector<const Entry*> types;  ///< For a family: its registered types.
+        bool is_type_optional = false;    ///< For a family: whether "type" may be left out.
 
         /// Its name in links and among a schema's definitions.
         std::string slug() const;
@@ -44,9 +44,9 @@ public:
     /// Records the schema of a value that takes several forms, and returns a reference to it. Many keys have the same.
     TypeInfo add_value(TypeInfo value);
 
-    /// The first is the document's own.
+    /// All entries. The first describes the document itself.
     const std::deque<Entry>& entries() const { return entries_; }
-    /// By the name of their definition.
+    /// The schemas that `add_value` recorded, by the name of their definition.
     const std::map<std::string, Json>& values() const { return values_; }
 
 private:
@@ -67,7 +67,8 @@ Json schema_of(const Catalog& catalog);
 /// One page of the reference manual.
 struct ManualPage {
     std::string file;
-    /// It holds these, and all that is first reached through them and that no other page lists.
+    /// The entries on this page. It also gets every entry that is first reached through them and that no other page
+    /// lists.
     std::vector<std::string> entries;
 };
 

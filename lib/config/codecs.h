@@ -63,10 +63,12 @@ std::size_t read_choice(const Json& json, std::span<const std::string_view> name
 TypeInfo describe_choice(std::span<const std::string_view> names);
 /// Returns the version. Throws an InputError if it is later than `newest`.
 int check_version(const Json& json, int newest);
-/// Names end up in file names, so they may hold nothing that would steer one.
+/// Throws an InputError if the member's key cannot be a name. Names end up in file names, so they may hold no path
+/// separator, frame placeholder or leading dot.
 void check_name(const Json::Member& member);
 
-/// Whether it is a kind that could not be made at all. Lists leave those out, so that the rest can still be checked.
+/// Whether `value` is a registered type that could not be made at all. Containers leave those out, so that the rest can
+/// still be checked.
 template <class T>
 bool is_null(const T& value) {
     if constexpr (requires { value.use_count(); }) {
@@ -153,7 +155,7 @@ struct Codec<OneOrMore<T>> {
     }
 };
 
-/// Things named by the user. They are kept in the order of their names, so the order in the file cannot matter.
+/// Values named by the user. They are sorted by name, so their order in the file cannot matter.
 template <class T>
 struct Codec<std::map<std::string, T>> {
     static void read(const Json& json, const About& about, std::map<std::string, T>& values) {

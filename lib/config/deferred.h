@@ -15,7 +15,7 @@ class Deferred {
 public:
     Deferred() = default;
 
-    /// Throws an InputError at once if the file cannot be opened. Errors from `read` get the place of the name.
+    /// Throws an InputError at once if the file cannot be opened. Errors from `read` get the name's location.
     Deferred(const FileName& file, std::function<Content()> read) : state_(std::make_shared<State>()) {
         file.location.locate_errors([&] { require_file(file.path); });
         state_->read = [location = file.location, read = std::move(read)] { return location.locate_errors(read); };

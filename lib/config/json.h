@@ -23,7 +23,7 @@ struct NamedFile {
     /// Where the outermost document names it, or else the file that brought it in: `shapes.ghost.mesh`.
     std::string key;
     std::string location;  ///< For messages.
-    /// Taken as it is named, and so before anything reads it.
+    /// Taken when the file is named, and so before anything reads it.
     FileStamp stamp{path};
     /// Set for a file that is read on first use: reads it now. See `Deferred`.
     std::function<void()> load;
@@ -55,7 +55,7 @@ struct SourceLocation {
         throw InputError("{}: {}", text(), fmt::format(format, std::forward<Args>(args)...));
     }
 
-    /// Runs `work`, and puts this place before any InputError or OutOfMemory that it throws.
+    /// Runs `work`, and puts this location before any InputError or OutOfMemory that it throws.
     template <class Work>
     auto locate_errors(const Work& work) const {
         try {
@@ -117,7 +117,7 @@ public:
     Type type() const { return type_; }
     bool is(Type type) const { return type_ == type; }
 
-    /// Each of these throws an InputError, with this value's place, if it is of another type.
+    /// Each of these throws an InputError, with this value's location, if it is of another type.
     bool boolean() const;
     double number() const;
     const std::string& string() const;
@@ -155,21 +155,21 @@ struct Json::Member {
     Json value;
 };
 
-/// Reads JSON that may hold comments and trailing commas. `origin` gives the source and the path of the top value. Keys
-/// that are given twice are thrown, or else put off into `faults`.
+/// Reads JSON that may hold comments and trailing commas. `origin` gives the source and the path of the top value. A
+/// duplicate key is recorded in `diagnostics`, or thrown as an InputError if that is null.
 Json parse_json(std::string text, const SourceLocation& origin, Diagnostics* diagnostics = nullptr);
 Json read_json_file(const Path& path, const std::shared_ptr<const Source>& includer = {},
                     Diagnostics* diagnostics = nullptr);
 /// The same, for a file whose keys are to be merged into the includer's.
 Json read_merged_json_file(const Path& path, const std::shared_ptr<const Source>& includer,
                            Diagnostics* diagnostics = nullptr);
-/// Throws an InputError if `path`, which is named at `place`, is among the files that led there. `noun` says what
-/// they are, such as "recipe".
+/// Throws an InputError if `path`, which is named at `location`, is among the files that include that location. `noun`
+/// says what the files are, such as "recipe".
 void refuse_include_cycle(const Path& path, const SourceLocation& location, std::string_view noun);
 
-/// On one line.
+/// Compact JSON, on one line.
 std::string to_text(const Json& value);
-/// Indented, with a final newline.
+/// Indented JSON, with a final newline.
 std::string to_pretty_text(const Json& value);
 
 }  // namespace mote

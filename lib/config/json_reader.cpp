@@ -1,8 +1,10 @@
-// nlohmann/json parses, but tells its callbacks no positions. So we feed it through an iterator that shows how far
-// it has read: each token starts at the first character of substance after the token before.
+// Reads JSON with source locations. nlohmann/json's SAX parser gives its callbacks no positions, so it is fed through
+// an iterator that counts what it has read. Each token starts at the first character after the previous token that is
+// not white space or a separator.
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "base/assert.h"
 #include "base/text.h"
 #include "config/json.h"
 
@@ -29,7 +31,7 @@ std::size_t skip_string_or_comment(const std::string& text, std::size_t at) {
     return close == std::string::npos ? at : close + 2;
 }
 
-/// A backslash that starts no escape is from a Windows path.
+/// Turns each backslash that starts no JSON escape into a slash, since it comes from a Windows path.
 void mend_backslashes(std::span<char> string) {
     for (std::size_t at = 0; at + 1 < string.size(); ++at) {
         const std::string_view after(&string[at + 1], string.size() - at - 1);
@@ -42,7 +44,7 @@ void mend_backslashes(std::span<char> string) {
     }
 }
 
-/// Overwrites comments and trailing commas with spaces, which leaves strict JSON with everything in its place.
+/// Overwrites comments and trailing commas with spaces, which leaves strict JSON with every offset unchanged.
 void blank_out_extras(std::string& text) {
     std::size_t previous = 0;
     bool comma_follows_value = false;
@@ -81,7 +83,7 @@ struct WatchedIterator {
     bool operator==(const WatchedIterator& other) const { return at == other.at; }
 };
 
-/// Takes nlohmann's SAX events.
+/// Builds a `Json` tree from nlohmann's SAX events.
 class TreeBuilder {
 public:
     TreeBuilder(std::string text, SourceLocation origin, Diagnostics& diagnostics)
@@ -119,7 +121,7 @@ public:
     }
 
     bool parse_error(std::size_t position, const std::string& /*token*/, const std::exception& error) {
-        // The library's message starts with its own error code and its own idea of the place.
+        // The library's message starts with its own error code and its own line and column.
         std::string_view cause = error.what();
         const std::size_t dash = cause.find(" - ");
         cause.remove_prefix(dash != std::string_view::npos ? dash + 3 : cause.find("] ") + 2);
@@ -166,6 +168,7 @@ private:
 
     bool close() {
         token_end_ = consumed_;
+        MOTE_ASSERT(!open_.empty());
         open_.pop_back();
         return true;
     }
@@ -180,7 +183,7 @@ private:
     SourceLocation key_location_;
     std::size_t consumed_ = 0;
     std::size_t token_end_ = 0;
-    std::size_t counted_ = 0;  ///< The offset that `line_` and `column_` speak of.
+    std::size_t counted_ = 0;  ///< The offset that `line_` and `column_` refer to.
     int line_ = 1;
     int column_ = 1;
 };

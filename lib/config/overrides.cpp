@@ -37,7 +37,7 @@ std::vector<Segment> parse_path(std::string_view path, const SourceLocation& loc
     return segments;
 }
 
-/// The child that `segment` names, made if it is missing. `place` moves from the parent to it.
+/// The child that `segment` names, made if it is missing. `location` is advanced from the parent to the child.
 Json& descend(Json& parent, const Segment& segment, SourceLocation& location) {
     if (parent.is(Json::Type::null)) {
         parent = segment.in_brackets ? Json::array() : Json::object();

@@ -1,3 +1,4 @@
+// Changes to a JSON document from the command line (`--set`), and sweeps over lists of values.
 #pragma once
 
 #include <span>
@@ -17,7 +18,8 @@ struct Variant {
     std::vector<std::string> choices;      ///< Only those that came from lists.
 };
 
-/// Every combination. A list is values joined by commas, as in `seed=1,2,3`; but `frames` takes its commas itself.
+/// Every combination of the listed values. A list is values joined by commas, as in `seed=1,2,3`. The value of `frames`
+/// is never split, since a frame list has commas of its own.
 std::vector<Variant> variants_of(std::span<const std::string> assignments);
 
 }  // namespace mote

@@ -4,11 +4,11 @@
 //     struct Drag {
 //         static constexpr Heading heading{"drag", "Slows particles."};
 //         float rate = 1;
-//         void declare(Parameters& p) { p.add("rate", rate, {"Share of speed lost.", "1/s", at_least(0)}); }
+//         void declare(Parameters& p) { p.add("rate", rate, {"Rate of slowing.", "1/s", at_least(0)}); }
 //     };
 //
-// A struct may also have `void check(const Json& json)`, which runs after reading, for rules between members,
-// and `void prepare(const Json& json)`, which runs before. A `check(json, Faults&)` runs even if reading failed.
+// A struct may also have `void check(const Json& json)`, which runs after reading, for rules between members, and
+// `void prepare(const Json& json)`, which runs before. A `check(json, Diagnostics&)` runs even if reading failed.
 #pragma once
 
 #include <functional>
@@ -16,12 +16,13 @@
 #include <string_view>
 #include <vector>
 
+#include "base/assert.h"
 #include "config/json.h"
 #include "config/stage.h"
 
 namespace mote {
 
-/// The largest size of any number in a file of ours. Its square still fits a float.
+/// The largest magnitude of any number in a scene or recipe. Its square still fits a float.
 constexpr double largest_value = 1e12;
 
 struct Range {
@@ -50,15 +51,17 @@ enum class VectorForm : std::uint8_t {
     color,      ///< `"#rrggbb"` in sRGB, or `[r, g, b]` in linear light.
 };
 
+/// A parameter's description, unit and constraints.
 struct About {
-    std::string_view doc;  ///< One sentence.
+    std::string_view doc;  ///< Shown alone, as a tooltip and in the reference.
     std::string_view unit;
     Range range;  ///< Of every number within the value.
     VectorForm form = VectorForm::plain;
     std::string_view if_absent;  ///< In words, where the default is no plain value.
     bool required = false;
-    /// It counts for the keys of a scene and of its shapes, objects, systems and volumes; all that lies within such a
-    /// key goes with it. The default is safe: it can only cause work to be done again.
+    /// The stages whose cache keys include this parameter. It is read only for the keys of a scene and of its shapes,
+    /// objects, systems and volumes; nested values follow their key. The default is safe: it can only cause work to be
+    /// done again.
     Stages stages = Stages::all();
 
     constexpr About otherwise(std::string_view words) const {
@@ -91,13 +94,13 @@ constexpr About about_direction(std::string_view doc) {
     return {.doc = doc, .form = VectorForm::direction};
 }
 
-/// Names a settings struct, or a kind, in the manual and the schema.
+/// Names a settings struct, or a registered type, in the manual and the schema.
 struct Heading {
     std::string_view name;
     std::string_view summary;
 };
 
-/// A type, for validators and for people.
+/// Describes a value's type: a JSON Schema for validators, and a label for the manual.
 struct TypeInfo {
     Json schema;
     std::string label;  ///< Markdown.
@@ -142,7 +145,10 @@ public:
     }
 
     /// Gives the default of the member just added, where that member stays empty unless it is set.
-    void show_default(Json value) { fields_.back().shown_default = std::move(value); }
+    void show_default(Json value) {
+        MOTE_ASSERT(!fields_.empty());
+        fields_.back().shown_default = std::move(value);
+    }
 
     /// For ranges that hold only in some uses: the manual shows them, but editors must not enforce them.
     void leave_ranges_out_of_schema() { schema_has_ranges_ = false; }
@@ -162,7 +168,7 @@ private:
     bool schema_has_ranges_ = true;
 };
 
-/// The declarations of some settings, for looking at: nothing may be read into them.
+/// The declared parameters of `settings`, for inspection only: nothing may be read into them.
 template <class T>
 Parameters parameters_of(const T& settings) {
     Parameters parameters;

@@ -1,4 +1,4 @@
-// Kinds: settings chosen by a "type" key, such as forces and emitters.
+// Registered types: polymorphic settings chosen by a "type" key, such as forces and emitters.
 #pragma once
 
 #include <memory>
@@ -9,7 +9,7 @@
 namespace mote {
 
 /// The base of a family's base class, which adds `static constexpr Heading family` and
-/// `static std::vector<TypeEntry<Base>> kinds()`. The build defines the latter; see `mote_kinds`.
+/// `static std::vector<TypeEntry<Base>> types()`. The build defines the latter; see `mote_types`.
 class RegisteredType {
 public:
     RegisteredType() = default;
@@ -56,7 +56,7 @@ struct Codec<std::shared_ptr<Pointee>> {
         const std::shared_ptr<Base> made = chosen.make();
         Parameters parameters;
         made->declare(parameters);
-        // Even one with a bad value may have names to check.
+        // Stored before reading, since an object with a bad value may still have names to check.
         value = made;
         if constexpr (HasImpliedType<Base>) {
             refuse_keys_of_other_types(json, chosen.heading.name, parameters);

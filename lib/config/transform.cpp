@@ -3,7 +3,7 @@
 namespace mote {
 namespace {
 
-/// At rest it faces along the nearest motion.
+/// The rotation about y that points +z along the path's horizontal motion. At rest, the motion nearest in time is used.
 Affine heading_along(const Keyed<Vec3>& path, double time) {
     constexpr int max_doublings = 16;
     for (int doubling = 0; doubling < max_doublings; ++doubling) {
@@ -20,10 +20,14 @@ Affine heading_along(const Keyed<Vec3>& path, double time) {
 }  // namespace
 
 void Transform::declare(Parameters& parameters) {
-    parameters.add("position", position, {"Where the model's origin goes.", "m"});
-    parameters.add("rotation", rotation, {"Turns about x, then y, then z.", "degrees"});
-    parameters.add("scale", scale, {"Factor on the model's size.", "", at_least(1e-6), VectorForm::uniform});
-    parameters.add("steer", steer, {"Also turns it about y, so that its +z points along its path."});
+    parameters.add("position", position, {"Position of the model's origin.", "m"});
+    parameters.add("rotation", rotation, {"Euler angles that rotate the model about x, then y, then z.", "degrees"});
+    parameters.add(
+        "scale", scale,
+        {"Multiplies the model's size, uniformly or along each axis.", "", at_least(1e-6), VectorForm::uniform});
+    parameters.add(
+        "steer", steer,
+        {"Also turns the model about y, so that its +z axis points along the path of its keyed `position`."});
 }
 
 Affine Transform::world_from_model(double time) const {

@@ -1,3 +1,4 @@
+// OpenGL entry points, loaded at run time so that Mote links against no GL library.
 #pragma once
 
 #include <GL/glcorearb.h>

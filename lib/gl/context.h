@@ -17,8 +17,8 @@ constexpr std::array<std::string_view, 3> names_of(Backend /*unused*/) {
     return {"auto", "egl", "osmesa"};
 }
 
-/// An offscreen OpenGL 3.3 context, current on the thread that made it. Of several, only the newest is
-/// current, and the one before it is again when it goes.
+/// An offscreen OpenGL 3.3 context, current on the thread that made it. Contexts nest: only the newest is current, and
+/// destroying it makes the previous one current again.
 class Context {
 public:
     /// Tries an EGL device, surfaceless EGL, then OSMesa, as far as `backend` allows. If none works, a MachineError

@@ -1,4 +1,4 @@
-// What EGL and OSMesa have in common. Only this room includes it.
+// What EGL and OSMesa have in common. Private to this module.
 #pragma once
 
 #include <memory>
@@ -24,7 +24,7 @@ public:
     virtual Procedure procedure(const char* name) const = 0;
 };
 
-/// Each throws a MachineError that says why it cannot.
+/// Each of these throws a MachineError with the reason if it cannot make a context.
 std::unique_ptr<Driver> open_egl_device();
 /// An InputError lists the devices if there is none of that number.
 std::unique_ptr<Driver> open_numbered_egl_device(int number);

@@ -1,3 +1,4 @@
+// Headless OpenGL contexts through EGL: on a device (EGL_EXT_platform_device), or on Mesa's surfaceless platform.
 #define EGL_NO_X11
 #include <EGL/egl.h>
 #include <EGL/eglext.h>

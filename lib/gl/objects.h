@@ -1,4 +1,4 @@
-// Owners of GL objects. Each must go before its context does.
+// RAII wrappers of GL objects. Each must be destroyed before its context.
 #pragma once
 
 #include <memory>
@@ -72,13 +72,13 @@ class Texture {
 public:
     Texture(const Api& gl, int unit) : gl_(gl), unit_(unit), texture_(gl), buffer_(gl) {}
 
-    /// One number a texel, with halved copies if it `is_filtered`.
+    /// A 2D texture of one float a texel. If it `is_filtered`, it gets mipmaps and trilinear filtering.
     void fill(Vec2i size, const float* values, bool is_filtered = false);
-    /// Four numbers a texel, blended linearly.
+    /// A 3D texture of four floats a texel, with linear filtering.
     void fill(Vec3i size, const void* values);
-    /// The same as an array of 2D layers, which may be far wider than a 3D image.
+    /// A 2D array texture of four floats a texel, with linear filtering. It may be far wider than a 3D texture.
     void fill_layers(Vec3i size, const void* values);
-    /// For `texelFetch` from a buffer sampler.
+    /// A buffer texture of `count` items, for `texelFetch`.
     void fill_table(GLenum format, const void* values, std::size_t count, std::size_t item_size);
     void bind() const;
 
@@ -98,7 +98,7 @@ public:
     Target(const Api& gl, Vec2i size, bool has_depth = false, GLenum format = GL_RGBA32F);
 
     Vec2i size() const { return size_; }
-    /// Sends drawing here.
+    /// Binds the framebuffer, and sets the viewport to all of it.
     void bind() const;
     /// Copies out its pixels, starting with the row at window y = 0.
     void read(void* pixels, GLenum layout = GL_RGBA, GLenum type = GL_FLOAT) const;
@@ -111,13 +111,13 @@ private:
     Framebuffer framebuffer_;
 };
 
-/// Marks the commands given so far.
+/// A GL sync object, which marks the commands issued so far.
 class Fence {
 public:
     Fence() = default;
     explicit Fence(const Api& gl);
 
-    /// Until they are done.
+    /// Blocks until the marked commands have completed.
     void wait() const;
 
 private:

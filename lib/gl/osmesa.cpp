@@ -1,4 +1,5 @@
-// Mesa 25.1 dropped OSMesa and its header, so the few names we need are declared here.
+// Software OpenGL contexts through OSMesa. Mesa 25.1 dropped OSMesa and its header, so the few names we need are
+// declared here.
 #include <GL/glcorearb.h>
 
 #include <array>

@@ -1,3 +1,6 @@
+// Image comparison with a tolerance. A pixel is "off" if it differs by more than the tolerance. Images differ if off
+// pixels are too many, if they cluster in a 6 by 6 window (a blemish), if a channel's mean has shifted (bias), or if
+// the scattered ones (strays) cannot be explained by the rasterization of edges.
 #include "image/comparison.h"
 
 #include <numeric>
@@ -23,7 +26,8 @@ public:
           is_alpha_(name == "A") {}
 
     static bool is_color(const std::string& name) { return name == "R" || name == "G" || name == "B"; }
-    /// Also of a layer, as in `smoke.R`. Other channels hold data, such as depth.
+    /// Whether a channel holds colour or alpha, also of a layer, as in `smoke.R`. Other channels hold data, such as
+    /// depth.
     static bool is_light(const std::string& name) {
         const std::string last = name.substr(name.rfind('.') + 1);
         return is_color(last) || last == "A" || name == "Y";
@@ -32,6 +36,7 @@ public:
     bool exists() const { return index_ >= 0 || is_alpha_; }
     float raw(std::size_t pixel) const { return value(pixel, index_); }
 
+    /// The sample as it is compared: sRGB-encoded, premultiplied, and logarithmic above 1.
     float shown(std::size_t pixel) const {
         const float sample = raw(pixel);
         if (!image_.is_linear || is_alpha_) {
@@ -91,7 +96,8 @@ struct Errors {
         return count;
     }
 
-    /// The top row of the worst window holds a pixel that is off, so only those are tried.
+    /// Whether any window has more off pixels than `tolerance.strays`. The worst window can be taken to have an off
+    /// pixel in its top row, so only such windows are tried.
     bool has_blemish(const ImageTolerance& tolerance) const {
         for (std::size_t pixel = 0; pixel < levels.size(); ++pixel) {
             const auto [y, x] = std::div(static_cast<int>(pixel), size.x);
@@ -105,7 +111,7 @@ struct Errors {
     }
 };
 
-/// Over a dim copy of the picture: blue within the limit, and then from red to white.
+/// Draws the errors over a dim copy of the picture: blue within `limit`, and from red to white beyond it.
 Image heat_map(const Errors& errors, const ChannelView& picture, float limit) {
     Image heat(errors.size);
     parallel_items(heat.pixels.size(), [&](std::size_t pixel) {
@@ -120,7 +126,8 @@ Image heat_map(const Errors& errors, const ChannelView& picture, float limit) {
     return heat;
 }
 
-/// What is wrong with an image whatever it is compared with, or nothing. Some programs mean "no depth" by an infinity.
+/// Describes the image's NaNs or infinite colours; empty if it has none. Data channels may be infinite, since some
+/// programs write that for "no depth".
 std::string find_non_numbers(const Channels& image) {
     std::size_t nans = 0;
     std::size_t infinities = 0;
@@ -151,8 +158,8 @@ std::string compare_windows(const Channels& expected, const Channels& actual) {
     return "";
 }
 
-/// Sorts out the pixels that are off, but too scattered to make a blemish. One on an edge lies, in both images, between
-/// the values of neighbours on which the images agree. A spark that has come, gone or moved does not.
+/// Classifies the pixels that are off, but too scattered to make a blemish. One on an edge lies, in both images,
+/// between the values of neighbours on which the images agree. A spark that has come, gone or moved does not.
 class StrayCheck {
 public:
     StrayCheck(const Errors& errors, float limit) : errors_(errors), limit_(limit) {
@@ -208,7 +215,7 @@ private:
         return has_lower && has_higher;
     }
 
-    /// From black to white, and any farther that the channel goes where the images agree.
+    /// The range 0 to 1, widened to the channel's values at the pixels where the images agree.
     std::pair<float, float> agreed_range(const ChannelView& channel) const {
         std::pair range(0.F, 1.F);
         for (std::size_t pixel = 0; pixel < errors_.levels.size(); ++pixel) {

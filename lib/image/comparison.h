@@ -7,16 +7,16 @@
 namespace mote {
 
 struct ImageTolerance {
-    /// A pixel is off if any channel is by more than this.
+    /// A pixel is off if any channel differs by more than this many levels.
     float levels = 2.5F;
-    /// Drivers may give a lone sample at an edge to the other side. This many pixels may be off in any 6 by 6, and
-    /// about this many in all that lie on no edge.
+    /// Drivers may rasterize a lone sample at an edge differently. This many pixels may be off in any 6 by 6 window,
+    /// and about this many in the whole image that lie on no edge.
     int strays = 4;
 };
 
 struct ImageComparison {
-    std::string difference;  ///< Empty if there is none to speak of.
-    Image heat;              ///< Where they differ, if they do and are of one size.
+    std::string difference;  ///< Describes the difference; empty if the images match.
+    Image heat;              ///< A heat map, if the images differ and are of one size.
 };
 
 /// With no tolerance, every sample must be the same. A NaN differs even from another, and so does an infinite

@@ -10,6 +10,7 @@
 
 #include <thread>
 
+#include "base/assert.h"
 #include "image/frame_rate.h"
 #include "os/parallel.h"
 
@@ -28,6 +29,7 @@ Imf::Header header_of(Vec2i size, const ImageExtras& extras) {
         if (numbers.size() == 1) {
             header.insert(name, Imf::FloatAttribute(numbers.front()));
         } else {
+            MOTE_ASSERT(numbers.size() == 16);
             Imath::M44f matrix;
             std::ranges::copy(numbers, matrix.getValue());
             header.insert(name, Imf::M44fAttribute(matrix));
@@ -36,7 +38,7 @@ Imf::Header header_of(Vec2i size, const ImageExtras& extras) {
     return header;
 }
 
-/// Floats are read where they lie, and halves from copies that this keeps.
+/// The channels of an EXR being written. Float channels point at the caller's memory, and half channels at `copies`.
 struct ExrChannels {
     Vec2i size;
     Imf::Header header;
@@ -69,6 +71,7 @@ std::string encode_exr(const Image& image, Precision precision, const ImageExtra
                      precision);
     }
     for (const Plane& plane : extras.planes) {
+        MOTE_ASSERT(plane.values.size() == image.pixels.size());
         channels.add(plane.name, plane.values.data(), 1, plane.needs_floats ? Precision::full : precision);
     }
     // OpenImageIO shares the pool, and gives it a thread for each core. It is only safe to grow while in use.

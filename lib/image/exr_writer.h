@@ -4,7 +4,7 @@
 
 namespace mote {
 
-/// Through OpenEXR itself, which spares a render the loading of OpenImageIO.
+/// The bytes of a ZIP-compressed scanline EXR. It uses OpenEXR directly, so that a render need not load OpenImageIO.
 std::string encode_exr(const Image& image, Precision precision, const ImageExtras& extras);
 
 }  // namespace mote

@@ -22,7 +22,8 @@ public:
     /// Each is false if ffmpeg ended before all the bytes had passed.
     bool send(std::span<const std::uint8_t> bytes) const;
     bool receive(std::span<std::uint8_t> bytes) const;
-    /// Ends its input and waits. Returns what it said if it failed, or else nothing.
+    /// Closes ffmpeg's input and waits for it to exit. Returns the first line of its errors, or an empty string on
+    /// success.
     std::string finish();
 
 private:

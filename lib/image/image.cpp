@@ -1,3 +1,4 @@
+// Image resampling with a separable box filter: an area average when shrinking, and bilinear when enlarging.
 #include "image/image.h"
 
 #include "os/parallel.h"
@@ -10,7 +11,8 @@ struct Tap {
     float weight = 0;
 };
 
-/// Each new pixel is the mean over its own span, or over one old pixel's width if that is more, which blends linearly.
+/// The filter taps of `count` new pixels that span `low` to `high` on one axis. The box is as wide as a new pixel, or
+/// as an old one if that is wider, which gives linear interpolation.
 std::vector<std::vector<Tap>> taps_between(double low, double high, int count) {
     const double step = (high - low) / count;
     const double width = std::max(step, 1.0);

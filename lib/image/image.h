@@ -6,7 +6,7 @@
 
 namespace mote {
 
-/// Linear, premultiplied RGBA, top row first. Light that hides nothing has colour and no alpha.
+/// Linear, premultiplied RGBA, top row first. Additive light has colour and no alpha.
 struct Image {
     Vec2i size;
     std::vector<Rgba> pixels;
@@ -28,6 +28,7 @@ struct Image {
     friend bool operator==(const Image&, const Image&) = default;
 };
 
+/// The "over" operator of Porter and Duff (1984), on premultiplied colours.
 inline Rgba over(const Rgba& front, const Rgba& back) {
     return front + (1 - front.alpha) * back;
 }

@@ -1,5 +1,5 @@
-// All that we ask of OpenImageIO. It brings in some 260 other libraries, which take longer to load than many jobs take
-// to run, so it sits in a module of its own that is loaded when the first image is read or written.
+// The interface to OpenImageIO. That library brings in some 260 others, which take longer to load than many jobs take
+// to run, so it sits in a plug-in that is loaded when the first image is read or written.
 #pragma once
 
 #include <cstdint>
@@ -24,7 +24,7 @@ public:
     Vec2i origin;
     Vec2i display_origin;
     Vec2i display_size;
-    bool is_deep = false;  ///< With layers of pixels, as a volume has.
+    bool is_deep = false;  ///< A deep image or a 3D image.
     std::vector<std::string> channels;
     std::string sample_type;
     bool has_floats = false;
@@ -35,7 +35,7 @@ public:
     ImageFile& operator=(const ImageFile&) = delete;
     virtual ~ImageFile() = default;
 
-    /// Turns to another part of an EXR, page of a TIFF, or frame, counted from 0. False if there is no such.
+    /// Selects a part of an EXR, page of a TIFF, or frame, counted from 0. False if there is none of that number.
     virtual bool seek_part(int part) = 0;
 
     /// The first `count` channels, with alpha left as the file has it. On failure it sets `error`.
@@ -57,17 +57,18 @@ public:
     ImageLibrary& operator=(const ImageLibrary&) = delete;
     virtual ~ImageLibrary() = default;
 
-    /// Without its dot.
+    /// Whether there is a reader for `extension`, which is given without its dot.
     virtual bool reads(const std::string& extension) const = 0;
     virtual std::unique_ptr<ImageFile> open(const std::string& path) const = 0;
     /// The bytes must outlive the result. A few formats can be read only from a file, and then `name` is tried as one.
     virtual std::unique_ptr<ImageFile> decode(std::string_view bytes, const std::string& format,
                                               const std::string& name) const = 0;
-    /// In the format that `name` says: to `bytes`, or if that is null, to that file. Returns any error.
+    /// Encodes in the format of `name`'s extension: to `bytes`, or to the file `name` if that is null. Returns any
+    /// error.
     virtual std::string write(const ImageToWrite& image, const std::string& name, std::string* bytes) const = 0;
 };
 
-/// Throws a MachineError if the module cannot be loaded.
+/// Throws a MachineError if the plug-in cannot be loaded.
 const ImageLibrary& image_library();
 
 }  // namespace mote

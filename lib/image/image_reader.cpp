@@ -12,7 +12,8 @@ namespace {
 constexpr std::size_t max_pixels = std::size_t{1} << 30U;
 constexpr std::size_t levels_of_16_bits = 65536;
 
-/// Editors and exporters often keep a name whose extension is wrong, and embedded images have none.
+/// The format of an image, from its magic number or else its name. Editors and exporters often keep a name whose
+/// extension is wrong, and embedded images have none.
 std::string format_name(std::string_view bytes, const std::string& name) {
     constexpr std::array<std::pair<std::string_view, std::string_view>, 5> signatures{
         {{"\x89PNG", "png"}, {"\xff\xd8\xff", "jpeg"}, {"RIFF", "webp"}, {"v/1\x01", "openexr"}, {"DDS ", "dds"}}};

@@ -31,7 +31,7 @@ struct Channels {
     Vec2i display_size;
 };
 
-/// Of one part of an EXR, or page of a TIFF, counted from 0. Empty past the last.
+/// Reads one part of an EXR, or page of a TIFF, counted from 0. Empty past the last.
 std::optional<Channels> read_channels(const Path& path, int part = 0);
 
 /// Takes an image row by row, top first, in linear light.
@@ -45,7 +45,7 @@ struct RowSink {
 void decode_image(std::string_view bytes, const std::string& name, const RowSink& sink);
 
 Image read_image(const Path& path);
-/// For an image of data and not of light: its samples from 0 to 1, with no sRGB curve taken off.
+/// Reads an image that holds data and not colour: integer samples go from 0 to 1, with no sRGB decoding.
 Image read_image_values(const Path& path);
 
 }  // namespace mote

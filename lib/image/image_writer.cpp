@@ -1,5 +1,8 @@
+// Encodes PNG, JPEG and TIFF: linear premultiplied colour becomes sRGB with straight alpha. Optional dithering to 8
+// bits takes its thresholds from the R2 low-discrepancy sequence (Roberts 2018).
 #include "image/image_writer.h"
 
+#include "base/assert.h"
 #include "base/error.h"
 #include "image/exr_writer.h"
 #include "image/image_library.h"
@@ -32,7 +35,8 @@ public:
         return level + (held >= upper_edge_[level] ? 1 : 0);
     }
 
-    /// Takes the upper of the two levels around `linear` if that lies more than `threshold` of the way to it.
+    /// Of the two levels around `linear`, returns the upper if `linear` lies more than the fraction `threshold` of the
+    /// way up to it, and else the lower.
     std::uint8_t dithered(float linear, float threshold) const {
         const int nearest = (*this)(linear);
         const int lower = std::clamp(linear < middle_[nearest] ? nearest - 1 : nearest, 0, 254);
@@ -47,8 +51,8 @@ private:
     std::array<std::uint8_t, bins + 1> lowest_level_{};
 };
 
-/// Straight alpha cannot hold light without coverage, so added light borrows as much as it needs. The alpha is one
-/// of `levels` steps, and the colour makes up for its rounding.
+/// Converts premultiplied to straight alpha. Straight alpha cannot hold light without coverage, so alpha is raised as
+/// far as additive light needs. It is rounded to one of `levels` steps, and the colour makes up for the rounding.
 Rgba straightened(const Rgba& pixel, float levels) {
     if (pixel.alpha >= 1) {
         return {pixel.color, 1};
@@ -59,8 +63,8 @@ Rgba straightened(const Rgba& pixel, float levels) {
     return alpha > 0 ? Rgba{pixel.color / alpha, alpha} : Rgba{};
 }
 
-/// Evenly spread, with little in it that is coarse (the R2 sequence). It stays clear of 0 and 1, so that a colour
-/// which is a level already stays that level.
+/// A pixel's dither threshold from the R2 sequence: uniform, with little low-frequency content. It stays clear of 0 and
+/// 1, so that a colour which is exactly a level stays that level.
 float dither_threshold(std::uint32_t x, std::uint32_t y) {
     return 0.01F + 0.98F * 0x1p-32F * static_cast<float>(x * 0xc13fa9a9U + y * 0x91e10da5U);
 }
@@ -82,6 +86,7 @@ std::string encode(const Path& name, const ImageToWrite& image) {
 template <class Sample>
 std::string encode_srgb(const Path& name, Vec2i size, const std::vector<Sample>& samples, int count,
                         decltype(ImageToWrite::attributes) attributes) {
+    MOTE_ASSERT(samples.size() == static_cast<std::size_t>(size.x) * size.y * channels);
     const SampleType type = sizeof(Sample) == 1 ? SampleType::uint8 : SampleType::uint16;
     attributes.insert(attributes.begin(), {{"oiio:ColorSpace", "sRGB"}, {"oiio:UnassociatedAlpha", 1}});
     return encode(name, {size, count, std::move(attributes), type, samples.data()});
@@ -96,7 +101,7 @@ std::string encode_png(const Image& image, const Path& name, const Encoding& enc
 }
 
 std::string encode_jpeg(const Image& image, const Path& name, const Encoding& encoding) {
-    // Halved colour would grey out particles of a pixel or two.
+    // Chroma subsampling would grey out particles of a pixel or two.
     return encode_srgb(name, image.size, srgb_bytes(image, false, encoding.dither), 3,
                        {{"compression", fmt::format("jpeg:{}", encoding.quality)}, {"jpeg:subsampling", "4:4:4"}});
 }

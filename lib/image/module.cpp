@@ -1,4 +1,4 @@
-// The only file that sees OpenImageIO.
+// The plug-in that implements `ImageLibrary`. No other file includes OpenImageIO.
 #include <OpenImageIO/filesystem.h>
 #include <OpenImageIO/imageio.h>
 

@@ -1,4 +1,5 @@
-// OpenImageIO can read videos too, but 2.4 loses their last frames.
+// Writes H.264 and GIF movies, and reads videos, through an ffmpeg process. OpenImageIO can read videos too, but 2.4
+// loses their last frames.
 #include "image/movie.h"
 
 #include <array>
@@ -68,7 +69,7 @@ Path make_gif(const Path& frames, const Path& subject) {
     return gif;
 }
 
-/// Of the next frame, from its PAM header. Zero at the end.
+/// Reads the next frame's PAM header, and returns the frame's size. Zero at the end.
 Vec2i receive_size(const Ffmpeg& ffmpeg) {
     std::string header;
     for (std::uint8_t letter = 0; !header.ends_with("ENDHDR\n"); header += static_cast<char>(letter)) {

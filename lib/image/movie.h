@@ -7,7 +7,7 @@
 
 namespace mote {
 
-/// Whether it is one that we write: `.mp4` or `.gif`.
+/// Whether the path names a movie format that Mote writes: `.mp4` or `.gif`.
 bool is_movie(const Path& path);
 
 /// Whether `read_frames` goes through ffmpeg for it.
@@ -16,16 +16,16 @@ bool is_video_file(const Path& path);
 /// Browsers show a GIF's frame for a tenth of a second if it asks for less than two hundredths.
 constexpr int fastest_gif_rate = 50;
 
-/// The file appears whole, in `finish`, or not at all.
+/// Encodes frames as a movie. The file appears whole, in `finish`, or not at all.
 class MovieWriter {
 public:
     /// Throws a MachineError if ffmpeg is not installed. `quality` is from 1 to 100.
     MovieWriter(const Path& path, Vec2i size, FrameRate rate, int quality);
 
-    /// It keeps one frame in so many, which is more than 1 only for a GIF that would be too fast.
+    /// One frame in every `stride` is kept. It is above 1 only for a GIF that would be faster than `fastest_gif_rate`.
     int stride() const { return stride_; }
 
-    /// As `srgb_bytes` gives them.
+    /// Appends a frame of RGBA bytes, as `srgb_bytes` gives them.
     void add(std::span<const std::uint8_t> frame);
     void finish();
 

@@ -1,3 +1,4 @@
+// Texture sampling on the CPU: nearest or bilinear, within one level of a box-filtered mipmap pyramid.
 #include "image/texture.h"
 
 #include "image/image_reader.h"
@@ -14,7 +15,7 @@ std::array<std::uint16_t, 4> pack(Rgba pixel) {
     return {level(pixel.color.x), level(pixel.color.y), level(pixel.color.z), level(pixel.alpha)};
 }
 
-/// `texel` must be finite.
+/// Maps a texel index outside the image to one inside. `texel` must be finite.
 int wrapped(double texel, int size, Wrap wrap) {
     if (wrap == Wrap::clamp) {
         return texel > 0 ? size - 1 : 0;
@@ -24,7 +25,7 @@ int wrapped(double texel, int size, Wrap wrap) {
     return within < size ? within : period - 1 - within;
 }
 
-/// The two texels around a place along one axis, and the share of the second.
+/// The two texels around a position along one axis, and the interpolation weight of the second.
 struct Neighbours {
     int first = 0;
     int second = 0;

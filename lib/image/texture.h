@@ -14,10 +14,10 @@ enum class Wrap : std::uint8_t { repeat, clamp, mirror };
 struct Sampler {
     Wrap wrap_u = Wrap::repeat;
     Wrap wrap_v = Wrap::repeat;
-    bool nearest = false;  ///< Texels are squares of one colour, and not blended.
+    bool nearest = false;  ///< Nearest-neighbour filtering in place of bilinear.
 };
 
-/// An image for colouring surfaces: linear, not premultiplied, 0 to 1 in 16 bits, with a pyramid of halved copies.
+/// An image for colouring surfaces: linear, not premultiplied, 0 to 1 in 16 bits, with mipmaps.
 /// (0, 0) is its lower left corner and (1, 1) its upper right.
 class Texture {
 public:
@@ -29,7 +29,7 @@ public:
     Vec2i size() const { return levels_.front().size; }
     bool is_opaque() const { return opaque_; }
 
-    /// A texel of level n is the mean of 2^n by 2^n of the image's own.
+    /// Samples one mipmap level. A texel of level n is the mean of 2^n by 2^n of the image's own.
     Rgba sample(Vec2d uv, const Sampler& sampler, int level = 0) const;
 
 private:

@@ -4,7 +4,8 @@
 
 namespace mote {
 
-/// A linear map and a shift. Name one by both its spaces: `world_from_index = world_from_mesh * mesh_from_index`.
+/// An affine transform, by columns.
+/// Name one by both its spaces: `world_from_index = world_from_mesh * mesh_from_index`.
 struct Affine {
     Vec3d x{1, 0, 0};  ///< Where the x axis goes.
     Vec3d y{0, 1, 0};
@@ -15,7 +16,7 @@ struct Affine {
     static Affine scaling(Vec3d factors);
     /// Counter-clockwise, seen from the tip of the unit vector `axis`.
     static Affine rotation(Vec3d axis, double degrees);
-    /// About x, then y, then z.
+    /// Rotates about x, then y, then z.
     static Affine euler_rotation(Vec3d degrees);
 
     Vec3d vector(Vec3d v) const { return v.x * x + v.y * y + v.z * z; }
@@ -38,10 +39,12 @@ struct Affine {
     }
 };
 
-/// Each point goes the share `share` of the way from its place under `from` to that under `to`.
+/// Linear interpolation of transforms: each point moves `fraction` of the way from its position under `from` to its
+/// position under `to`.
 Affine mix(const Affine& from, const Affine& to, double fraction);
 
-/// The map from a point to the velocity that takes it from its place under `from` to that under `to` in `seconds`.
+/// The map from a point to its velocity, as it moves from its position under `from` to its position under `to` in
+/// `seconds`.
 Affine rate_of_change(const Affine& from, const Affine& to, double seconds);
 
 }  // namespace mote

@@ -1,4 +1,4 @@
-// Stand-ins for libm that give the same bits on every CPU, to within a few units in the last place of the truth.
+// Deterministic replacements for libm: the same bits on every CPU, within a few ULP of the exact result.
 #pragma once
 
 #include <algorithm>
@@ -18,7 +18,7 @@ struct SinCos {
 SinCos sin_cos_degrees(float degrees);
 /// The angle from the x axis to (x, y), from -180 to 180. It is 0 at the origin.
 float angle_degrees(float y, float x);
-/// Arguments are held within ±87, where the result is a normal float.
+/// e^x. The argument is clamped to ±87, where the result is a normal float.
 float exponential(float x);
 /// The natural logarithm of a positive, normal float.
 float logarithm(float x);

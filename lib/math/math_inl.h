@@ -19,7 +19,7 @@ namespace mote::HWY_NAMESPACE {
 constexpr int float_mantissa_bits = 23;
 constexpr int float_exponent_bias = 127;
 
-/// first + x (second + x (third + ...))
+/// Horner's rule: first + x (second + x (third + ...)).
 template <class D, class V, class... Rest>
 HWY_INLINE V polynomial(D d, V x, float first, Rest... rest) {
     if constexpr (sizeof...(rest) == 0) {
@@ -47,10 +47,10 @@ HWY_INLINE void sin_cos_degrees(D d, V degrees, V& sine, V& cosine) {
     cosine = hn::IfThenElse(opposite, hn::Zero(d) - turned_cosine, turned_cosine);
 }
 
-/// Arguments are held within ±87, where the result is a normal float.
+/// e^x. The argument is clamped to ±87, where the result is a normal float.
 template <class D, class V>
 HWY_INLINE V exponential(D d, V x) {
-    // ln 2 in two parts, the first so short that its product with a whole number is exact.
+    // Cody-Waite reduction: ln 2 in two parts, the first so short that its product with a whole number is exact.
     constexpr float ln2_high = 0.693359375F;
     constexpr float ln2_low = -2.12194440e-4F;
     const hn::RebindToSigned<D> ints;

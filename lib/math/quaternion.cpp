@@ -1,3 +1,4 @@
+// Quaternion rotations: conversion from a matrix (Shepperd 1978), and spherical linear interpolation (Shoemake 1985).
 #include "math/quaternion.h"
 
 #include <array>

@@ -14,7 +14,7 @@ struct Quaternion {
     Vec3d rotate(Vec3d v) const { return v + 2.0 * cross(vector, cross(vector, v) + scalar * v); }
     Vec3 rotate(Vec3 v) const { return rotate(v.as<double>()).as<float>(); }
 
-    /// A rotation about `radians`, counter-clockwise by its length.
+    /// The exponential map: a counter-clockwise rotation about the vector `radians`, by its length.
     static Quaternion from_rotation_vector(Vec3d radians);
     /// The rotation of a map, without its scale and shear. The map's x axis keeps its direction.
     static Quaternion from_affine(const Affine& map);
@@ -26,10 +26,10 @@ struct Quaternion {
     }
 };
 
-/// With unit length. One that is zero, or not finite, becomes the identity.
+/// Scales to unit length. A quaternion that is zero, or not finite, becomes the identity.
 Quaternion normalized(const Quaternion& rotation);
 
-/// Turns from one rotation to the other the short way, at a steady rate.
+/// Spherical linear interpolation: along the shorter arc, at constant angular velocity.
 Quaternion slerp(Quaternion from, Quaternion to, double fraction);
 
 }  // namespace mote

@@ -1,8 +1,11 @@
+// Parallel least-significant-digit (LSD) radix sort of 32-bit keys, 11 bits a pass. Each pass takes a histogram of each
+// chunk, turns the counts into offsets by a prefix sum, and scatters. A pass is skipped if all keys share its digit.
 #include "math/radix_sort.h"
 
 #include <algorithm>
 #include <array>
 
+#include "base/assert.h"
 #include "os/parallel.h"
 
 namespace mote {
@@ -15,6 +18,7 @@ constexpr std::size_t items_per_chunk = std::size_t{1} << 16U;
 }  // namespace
 
 void stable_radix_sort(std::vector<SortItem>& items, std::vector<SortItem>& spare) {
+    MOTE_ASSERT(&items != &spare);
     spare.resize(items.size());
     std::vector<std::array<std::uint32_t, digit_values>> positions(chunk_count(items.size(), items_per_chunk));
     for (unsigned shift = 0; shift < 32; shift += digit_bits) {

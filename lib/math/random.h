@@ -1,5 +1,5 @@
-// Counter-based random numbers (Philox4x32-10). A number follows from a key and its position alone, so no thread,
-// frame range or other system can disturb it.
+// Counter-based random numbers: Philox4x32-10 (Salmon, Moraes, Dror and Shaw 2011). A number depends only on a key, an
+// item and its index among that item's draws, so no thread, frame range or other system can disturb it.
 #pragma once
 
 #include <array>

@@ -1,5 +1,6 @@
 #include "math/spline.h"
 
+#include "base/assert.h"
 #include "math/math.h"
 
 namespace mote {
@@ -12,6 +13,7 @@ Vec3 b_spline_point(const std::array<Vec3, 4>& controls, float t) {
 }
 
 std::vector<Vec3> sample_b_spline(std::span<const Vec3> controls, int samples_per_span) {
+    MOTE_ASSERT(!controls.empty());
     const auto last = static_cast<int>(controls.size()) - 1;
     // Mirroring a point beyond each end brings the curve to that end.
     const auto control = [&](int index) {
@@ -30,6 +32,7 @@ std::vector<Vec3> sample_b_spline(std::span<const Vec3> controls, int samples_pe
 }
 
 PolylinePoint nearest_on_polyline(std::span<const Vec3> polyline, Vec3 point) {
+    MOTE_ASSERT(!polyline.empty());
     PolylinePoint best{polyline.front()};
     float minimum = std::numeric_limits<float>::infinity();
     for (std::size_t index = 1; index < polyline.size(); ++index) {

@@ -1,4 +1,4 @@
-// Curves through space, as runs of straight segments.
+// Uniform cubic B-splines, sampled as polylines, and the nearest point on a polyline.
 #pragma once
 
 #include <array>

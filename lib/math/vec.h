@@ -119,13 +119,13 @@ bool is_finite(Vector3<T> a) {
     return std::isfinite(a.x) && std::isfinite(a.y) && std::isfinite(a.z);
 }
 
-/// Exactly `from` at 0, exactly `to` at 1, and constant where the two are equal.
+/// Linear interpolation: exactly `from` at 0, exactly `to` at 1, and constant where the two are equal.
 template <class T, class Share>
 constexpr T mix(T from, T to, Share fraction) {
     return fraction == 1 ? to : from + fraction * (to - from);
 }
 
-/// An axis-aligned box that holds its corners. It starts empty.
+/// An axis-aligned box whose bounds are inclusive. It starts empty.
 template <class T>
 struct Box3 {
     Vector3<T> low = Vector3<T>::all(std::numeric_limits<T>::max());

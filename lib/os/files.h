@@ -1,3 +1,5 @@
+// Reading files, and writing them atomically: the bytes go to a hidden temporary file (a draft), which is synced and
+// then renamed.
 #pragma once
 
 #include <filesystem>
@@ -21,7 +23,7 @@ using ByteSource = FunctionRef<void(ByteSink)>;
 /// Throws InputError, naming the cause, unless `path` is a file that can be read.
 void require_file(const Path& path);
 
-/// All of a file's bytes, or the first `most` of them.
+/// All of a file's bytes, or the first `maximum` of them.
 std::string read_file(const Path& path, std::size_t maximum = std::string::npos);
 
 /// Writes a file so that it appears whole or not at all, even after a power cut, making its folders as needed. On
@@ -39,7 +41,7 @@ bool is_stream(const Path& path);
 /// Whether this process may make files in a folder, making the folder too if need be.
 bool can_write_in(const Path& folder);
 
-/// Whether it may also make files in the hidden folder within.
+/// Whether this process may make files both in a folder and in its `hidden_folder`.
 inline bool can_keep_records_in(const Path& folder) {
     return can_write_in(folder) && can_write_in(folder / hidden_folder);
 }
@@ -47,7 +49,8 @@ inline bool can_keep_records_in(const Path& folder) {
 /// Throws as `write_file` does.
 [[noreturn]] void fail_to_write(const Path& path, std::error_code error);
 
-/// Removes the drafts that killed processes left in a folder, once they are too old to be anyone's.
+/// Removes the drafts that killed processes left in a folder. Those written in the last ten minutes may be in use, and
+/// stay.
 void remove_old_drafts(const Path& folder);
 
 /// Runs `work`, and puts the file's name before any InputError or OutOfMemory that does not start with it.

@@ -1,5 +1,6 @@
-// Each purpose stands for one byte of the file, on which its holders have a shared lock. Byte 0 is the door, which a
-// newcomer locks while it looks for locks on any other.
+// Built on open file description (OFD) byte-range locks. Each purpose hashes to one byte of the file, on which its
+// holders have a shared lock. Byte 0 is a mutex, which a newcomer holds while it looks for locks on other purposes'
+// bytes.
 #include "os/folder_lock.h"
 
 #include <fcntl.h>
@@ -13,7 +14,8 @@
 namespace mote {
 namespace {
 
-/// A `length` of 0 is all the rest. Returns the type of lock found, or -1 on failure.
+/// Runs an `fcntl` lock command; a `length` of 0 covers all bytes from `start` on. Returns the type of lock found, or
+/// -1 on failure.
 int control(int descriptor, int command, short type, off_t start, off_t length) {
     struct flock range{.l_type = type, .l_whence = SEEK_SET, .l_start = start, .l_len = length};
     return fcntl(descriptor, command, &range) == 0 ? range.l_type : -1;

@@ -5,11 +5,12 @@
 
 namespace mote {
 
-/// Keeps runs that would write different things under the same names out of each other's way. Any number with the same
-/// `purpose` may hold it at once. It is let go of when a process ends, however that happens.
+/// An inter-process lock that keeps apart runs which would write different content under the same names. Any number of
+/// runs with the same `purpose` may hold it at once. It is released when a process ends, however that happens.
 class FolderLock {
 public:
-    /// Waits its turn, saying so. Where the file system has no locks, it warns and goes on.
+    /// Blocks until the lock is free, with a warning if it must wait. Where the file system has no locks, it warns and
+    /// goes on.
     FolderLock(const Path& file, std::string_view purpose, Report& report);
     FolderLock(const FolderLock&) = delete;
     FolderLock& operator=(const FolderLock&) = delete;

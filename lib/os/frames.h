@@ -1,4 +1,4 @@
-// Lists of frame numbers, and file names with a place for one.
+// Lists of frame numbers, and file names with a placeholder for one.
 #pragma once
 
 #include <span>
@@ -14,10 +14,10 @@ constexpr int highest_frame = 9'999'999;
 constexpr int max_frames = 1'000'000;
 
 /// Reads `7`, `1-96`, `1-96x2` or `1-96:2`, or several joined by commas. The result rises and has no repeats.
-/// An InputError gives the cause; the caller adds the place.
+/// An InputError gives the cause; the caller adds the location.
 std::vector<int> parse_frames(std::string_view list);
 
-/// Rising frames, as `parse_frames` reads them.
+/// Writes rising frame numbers in the notation that `parse_frames` reads.
 std::string format_frames(std::span<const int> frames);
 
 /// A path whose file name may hold a frame number: each `#` of its last run is one digit, and `%04d` works too.

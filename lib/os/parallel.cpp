@@ -7,6 +7,7 @@
 
 #include <algorithm>
 
+#include "base/assert.h"
 #include "os/resource_limits.h"
 
 namespace mote {
@@ -37,6 +38,7 @@ void parallel_for(std::size_t count, FunctionRef<void(std::size_t)> body) {
 }
 
 void parallel_chunks(std::size_t items, std::size_t chunk_size, FunctionRef<void(Chunk)> body) {
+    MOTE_ASSERT(chunk_size > 0);
     parallel_for(chunk_count(items, chunk_size), [&](std::size_t index) {
         body({index, index * chunk_size, std::min(items, (index + 1) * chunk_size)});
     });

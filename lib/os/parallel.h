@@ -1,5 +1,5 @@
-// Parallel loops over pieces whose bounds never depend on the number of threads.
-// Let each piece write its own result, join the results in order, and the bytes cannot depend on it either.
+// Deterministic parallel loops, on oneTBB. Chunk bounds never depend on the number of threads. If each chunk writes its
+// own result and the results are joined in order, the output cannot depend on it either.
 #pragma once
 
 #include <cstddef>
@@ -9,7 +9,7 @@
 
 namespace mote {
 
-/// Items `begin` up to `end`: piece number `index` of a loop.
+/// Items `begin` up to `end`: chunk number `index` of a loop.
 struct Chunk {
     std::size_t index = 0;
     std::size_t begin = 0;
@@ -49,7 +49,7 @@ void parallel_items(std::size_t items, const Body& body) {
     });
 }
 
-/// Joins the results of a loop's pieces, in order.
+/// Joins the results of a loop's chunks, in order.
 template <class T>
 std::vector<T> concatenated(const std::vector<std::vector<T>>& pieces) {
     std::vector<T> all;

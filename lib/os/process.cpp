@@ -6,6 +6,7 @@
 
 #include <algorithm>
 
+#include "base/assert.h"
 #include "os/scratch_folder.h"
 
 namespace mote {
@@ -30,6 +31,7 @@ std::vector<std::string> own_environment() {
 
 int start_program(std::vector<std::string> words, FunctionRef<void(posix_spawn_file_actions_t&)> arrange,
                   pid_t& process, std::vector<std::string> environment) {
+    MOTE_ASSERT(!words.empty());
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
     arrange(actions);

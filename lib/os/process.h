@@ -1,3 +1,4 @@
+// Starting child processes and waiting for them.
 #pragma once
 
 #include <spawn.h>
@@ -11,7 +12,7 @@
 
 namespace mote {
 
-/// This process's variables, as NAME=VALUE.
+/// This process's environment variables, as NAME=VALUE.
 std::vector<std::string> own_environment();
 
 /// Starts a program without a shell; the first word is looked for on the PATH. `arrange` sets up its files. Returns 0,
@@ -19,7 +20,7 @@ std::vector<std::string> own_environment();
 int start_program(std::vector<std::string> words, FunctionRef<void(posix_spawn_file_actions_t&)> arrange,
                   pid_t& process, std::vector<std::string> environment = own_environment());
 
-/// Its status, as `waitpid` gives it; or nothing if that cannot be had.
+/// Waits for a child process to end. Returns its status as `waitpid` gives it, or nothing if that fails.
 std::optional<int> wait_for(pid_t process);
 
 struct Finished {
@@ -33,7 +34,7 @@ struct Finished {
 Finished run_program(const std::vector<std::string>& words, const Path& folder = {},
                      std::vector<std::string> environment = own_environment());
 
-/// As one word of a bash command.
+/// Quotes `word` so that bash reads it as one argument.
 std::string shell_quoted(std::string_view word);
 
 }  // namespace mote

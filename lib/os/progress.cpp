@@ -2,13 +2,15 @@
 
 #include <fmt/format.h>
 
+#include "base/assert.h"
+
 namespace mote {
 namespace {
 
 constexpr std::size_t bar_width = 28;
 constexpr std::size_t lines_per_job = 10;
 constexpr std::chrono::milliseconds bar_interval{100};
-/// A long job must not leave its log so still that CI takes it for hung.
+/// A log gets a line after this long, so that CI does not take a long job for hung.
 constexpr std::chrono::seconds longest_silence{30};
 
 }  // namespace
@@ -25,6 +27,7 @@ Progress::~Progress() {
 }
 
 void Progress::advance() {
+    MOTE_ASSERT(total_ > 0);
     ++done_;
     const Clock::time_point now = Clock::now();
     const bool new_tenth = done_ * lines_per_job / total_ != (done_ - 1) * lines_per_job / total_;

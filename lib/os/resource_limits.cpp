@@ -13,7 +13,8 @@
 namespace mote {
 namespace {
 
-/// These files give their size as 0, so `read_file` cannot read them. Empty if there is none.
+/// Reads a file of /proc or /sys; empty if it is missing. Such files report no true size, so `read_file` cannot read
+/// them.
 std::string kernel_text(const Path& file) {
     std::ostringstream text;
     text << std::ifstream(file).rdbuf();

@@ -14,11 +14,11 @@ struct ResourceLimits {
     std::optional<std::size_t> bytes;
 };
 
-/// The least that Slurm's variables, and this process's control groups and their ancestors, allow. Both versions of
+/// The tightest limits of Slurm's variables and of this process's cgroups and their ancestors. Both versions of
 /// cgroups are read. `process` is the folder that holds the process's `cgroup` and `mountinfo`.
 ResourceLimits read_resource_limits(const Path& process = "/proc/self");
 
-/// The machine's memory, or the allowance if that is less.
+/// The machine's memory in bytes, or the process's limit if that is less.
 std::size_t usable_memory();
 
 }  // namespace mote

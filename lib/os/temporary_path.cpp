@@ -12,7 +12,8 @@
 namespace mote {
 namespace {
 
-/// A signal's handler can reach nothing but globals. This one outlives them all, since a signal may come at exit.
+/// The registry of live temporary paths. It is global so that a signal handler can reach it, and is never destroyed,
+/// since a signal may come at exit.
 struct Bin {
     std::mutex mutex;
     std::set<const Path*> paths;
@@ -38,7 +39,7 @@ void raise_alarm(int signal) {
 void wait_for_alarm(const std::string& last_words) {
     while (sem_wait(&bin().alarm) != 0) {
     }
-    // It stays locked, so that no more can be made.
+    // The mutex stays locked, so that no more temporary paths can be made.
     bin().mutex.lock();
     for (const Path* path : bin().paths) {
         remove_quietly(*path);

@@ -10,7 +10,7 @@
 
 namespace mote {
 
-/// Marks the time in which another library reads a file. Only the outermost counts.
+/// Marks the scope in which a third-party library reads a file. If they nest, only the outermost counts.
 class RiskyRead {
 public:
     explicit RiskyRead(const Path& file);
@@ -31,7 +31,7 @@ struct ReadLimits {
 class Watchdog {
 public:
     /// Gets a message such as "a.3mf: the reader crashed", and must end the process. It may be called from a signal
-    /// handler, with the heap in ruins.
+    /// handler, with the heap corrupted.
     using FatalHandler = void (*)(const char* message);
 
     Watchdog(const ReadLimits& limits, FatalHandler last_words);

@@ -1,6 +1,6 @@
-// A particle's age is a float to which each step adds its duration, so an age that should equal a limit may fall just
-// short of it. These are the allowances for that. A birth time would need none, but the sum's rounding is in the `age`
-// of every cache, and decides when particles die: scenes would not keep their bytes.
+// Tolerances for comparing ages. A particle's age is a float to which each step adds its duration, so an age that
+// should equal a limit may fall just short of it. Storing a birth time would need no tolerance, but the sum's rounding
+// is in the `age` of every cache and decides when particles die, so existing scenes would give different bytes.
 #pragma once
 
 #include <algorithm>

@@ -35,7 +35,7 @@ enum class AttributeType : std::uint8_t { number, integer, id, vector, quaternio
 struct AttributeComponent {
     std::string name;
     AttributeType type = AttributeType::number;  ///< `number`, `integer` or `id`.
-    void* data = nullptr;                        ///< It may be written only if the table that gave it may.
+    void* data = nullptr;                        ///< Writable only if its table is not const.
 
     double operator[](std::size_t row) const {
         return type == AttributeType::number    ? double{static_cast<const float*>(data)[row]}

@@ -7,25 +7,27 @@
 
 namespace mote {
 
-/// An emitter may hold no more; a runaway one stops with an error before it takes all memory.
+/// The most particles that one emitter may hold, so that a runaway emitter stops with an error before it takes all
+/// memory.
 constexpr std::size_t max_particles = 100'000'000;
 
 /// Throws an InputError if one emitter cannot hold so many particles.
 void require_within_limit(double particles);
 
-/// Numbers one emitter's particles. Their ids count the births of the whole system, so they depend on its other
-/// emitters. A particle's serial, which picks its random numbers, counts only its own emitter's if that has a name.
+/// Allocates the ids of one emitter's particles. Ids count the births of the whole system, so they depend on its other
+/// emitters. A particle's serial selects its random numbers. For a named emitter the serial counts only that emitter's
+/// births; otherwise it equals the id.
 class IdAllocator {
 public:
     /// `next_id` is shared by the system's emitters, and must outlive this.
     IdAllocator(std::uint64_t& next_id, bool is_named) : next_id_(next_id), is_named_(is_named) {}
 
-    /// Returns the first of `count` new ids. Throws an InputError if `living` and they are too many.
+    /// Returns the first of `count` new ids. Throws an InputError if `living + count` exceeds `max_particles`.
     std::uint64_t allocate(double count, std::size_t living);
 
     std::uint64_t births() const { return births_; }
 
-    /// For an id that this census gave out.
+    /// The serial of an id that this allocator gave out.
     std::uint64_t serial_of(std::uint64_t id) const;
     bool are_serials_ids() const { return runs_.empty(); }
 

@@ -15,7 +15,7 @@ struct Anchor {
 
     std::int32_t solid = loose;
     std::uint32_t triangle = 0;
-    Vec3d position;  ///< In terms that the solid's geometry chose.
+    Vec3d position;  ///< In coordinates that the collider's geometry defines.
 
     void serialize(Archive& archive);
 };
@@ -30,7 +30,7 @@ struct ParticleBuffer : Particles {
     const IdAllocator* ids = nullptr;  ///< What gave out the ids, if anything did.
 
     // These attributes are null until a rule that needs them adds them.
-    /// Velocity that moves a particle without becoming its own, as a vortex's or a parent's does.
+    /// Advection velocity, as from a vortex or a parent: it moves a particle without being added to `velocity`.
     Column3* carry = nullptr;
     Column3* origin = nullptr;  ///< The position at birth.
     std::vector<Anchor>* anchors = nullptr;
@@ -43,7 +43,7 @@ struct ParticleBuffer : Particles {
     void add_origin() { origin = &add_internal<Column3>("origin"); }
     void add_anchors() { anchors = &add_internal<std::vector<Anchor>>("anchor"); }
 
-    /// As the table's own, with room to grow.
+    /// As `Particles::resize`, but reserves spare capacity.
     void resize(std::size_t count);
     /// Removes the rows `holes`, which must rise, by filling them from the end.
     void remove(std::span<const std::uint32_t> holes) { resize(close_holes(holes, size())); }
@@ -51,7 +51,7 @@ struct ParticleBuffer : Particles {
     /// Saves or restores every attribute, with its name. To restore, the same attributes must have been added.
     void serialize(Archive& archive);
     /// Before version 3, a checkpoint held no names, and each emitter put its own attributes after the rest, in its own
-    /// order. This restores those of `names` that the table has; `transfer` has restored the rest.
+    /// order. This restores those of `names` that the table has; `serialize` has restored the rest.
     void restore_unnamed(Archive& archive, std::initializer_list<std::string_view> names);
 
     void place_newborn(std::size_t index, Vec3 at, Vec3 moving);

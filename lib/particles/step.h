@@ -15,13 +15,13 @@ struct Step {
     Step next() const { return {number + 1, rate}; }
 };
 
-/// The most that one clock may take in a run.
+/// The most steps that one clock may take in a run.
 constexpr std::int64_t max_steps = 4'000'000'000;
 
 /// Times within this many steps of a tick are on the tick, whichever way their decimals were rounded.
 constexpr double tick_tolerance = 1e-5;
 
-/// Velocities of keyed things are measured over this many seconds ahead: long enough to outweigh the rounding of
+/// Velocities of keyed values are measured over this many seconds ahead: long enough to outweigh the rounding of
 /// floats.
 constexpr double velocity_interval = 1e-3;
 

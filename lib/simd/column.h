@@ -1,3 +1,4 @@
+// Structure-of-arrays (SoA) storage, aligned and padded for SIMD kernels.
 #pragma once
 
 #include <bit>
@@ -26,7 +27,7 @@ struct AlignedAllocator {
     explicit AlignedAllocator(const AlignedAllocator<U>& /*other*/) {}
 
     T* allocate(std::size_t count) { return static_cast<T*>(::operator new(count * sizeof(T), alignment)); }
-    /// Leaves it unset, for its owner to fill.
+    /// Leaves the value uninitialised, for its owner to fill.
     void construct(T* /*value*/) {}
     void deallocate(T* values, std::size_t /*count*/) { ::operator delete(values, alignment); }
     friend bool operator==(AlignedAllocator, AlignedAllocator) { return true; }

@@ -1,3 +1,5 @@
+// Fractal noise (fBm): octave n has 2^n times the first's frequency and roughness^n times its amplitude. The sum is
+// normalised to the variance of one octave.
 #include "simd/noise.h"
 
 #include "os/parallel.h"
@@ -8,7 +10,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-/// Sums one kind of noise over a chunk, into whichever of `values` and `vectors` is there.
+/// Sums octaves over a chunk: of simplex noise into `values`, or, if that is null, of curl noise into `vectors`.
 void sum_octaves(const Column3& points, const Fractal& fractal, Chunk chunk, Column<float>* values, Column3* vectors) {
     float power = 0;
     float strength = 1;
@@ -30,7 +32,7 @@ void sum_octaves(const Column3& points, const Fractal& fractal, Chunk chunk, Col
             }
         }
     }
-    // The sum is close to normal, and this logistic curve is close to the normal distribution's integral.
+    // The sum is close to normal, and this logistic curve is close to the normal distribution's CDF.
     constexpr float steepness = 1.7F;
     for (std::size_t index = chunk.begin; index < chunk.end && values != nullptr; index += lanes) {
         const Floats odds = exponential(FloatTag(), all(-steepness) * load(&(*values)[index]));

@@ -16,7 +16,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-/// Spreads a change in any bit over all of them.
+/// An integer hash with avalanche: a change in any bit spreads over all of them.
 HWY_INLINE Bits scramble(Bits bits) {
     bits = hn::Mul(hn::Xor(bits, hn::ShiftRight<16>(bits)), hn::Set(BitsTag(), 0x7feb352dU));
     bits = hn::Mul(hn::Xor(bits, hn::ShiftRight<15>(bits)), hn::Set(BitsTag(), 0x846ca68bU));
@@ -51,7 +51,7 @@ struct SimplexCorner {
 
 struct Simplex {
     Floats3 base;       ///< The first corner, on the skewed lattice.
-    Floats3 offset;     ///< Of the point from it.
+    Floats3 offset;     ///< From the first corner to the point.
     Floats3 to_second;  ///< Steps on the skewed lattice.
     Floats3 to_third;
 };

@@ -29,7 +29,7 @@ struct alignas(sizeof(Packet)) Packet3 {
     }
 };
 
-/// Some lanes of a vector. A loop over it gives their numbers, rising.
+/// A set of a vector's lanes, as a bit mask. A loop over it gives their indices, rising.
 struct LaneSet {
     unsigned bits = 0;
 

@@ -47,7 +47,7 @@ class RandomLanes {
 public:
     RandomLanes(RandomKey key, std::uint64_t first_item) : key_(key), first_item_(first_item) {}
 
-    /// Passes over numbers at no cost.
+    /// Skips `count` draws without computing them.
     void skip(std::uint32_t count) { drawn_ += count; }
 
     HWY_INLINE Bits bits() {
@@ -65,7 +65,7 @@ public:
     HWY_INLINE Floats symmetric() { return all(2) * uniform() - all(1); }
     HWY_INLINE Floats3 in_cube() { return {symmetric(), symmetric(), symmetric()}; }
 
-    /// The distance from the middle of a point that is uniform in a ball of radius 1.
+    /// The distance from the centre to a point that is uniform in a ball of radius 1.
     HWY_INLINE Floats depth_in_ball() {
         const Floats fraction = uniform();
         return hn::IfThenElseZero(all(0) < fraction,

@@ -1,4 +1,4 @@
-// Strays are the few points that lie far from all the rest, such as a particle that has fallen out of the scene. A
+// Bounds that ignore strays (outliers): the few points far from the rest, such as a particle that left the scene. A
 // grid that is sized to hold them is too coarse for everything else.
 #pragma once
 

@@ -4,7 +4,7 @@
 
 namespace mote::HWY_NAMESPACE {
 
-/// A kernel itself, so that the name is that of what really runs.
+/// Dispatched like any kernel, so that it names the instruction set that really runs.
 const char* target_name() {
     return hwy::TargetName(HWY_TARGET);
 }

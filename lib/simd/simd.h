@@ -1,3 +1,4 @@
+// Run-time choice of the instruction set for SIMD kernels, through Highway.
 #pragma once
 
 #include <cstddef>
