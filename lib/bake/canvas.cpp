@@ -7,7 +7,9 @@
 namespace mote {
 
 void declare_space(Parameters& parameters, Space& space) {
-    parameters.add("space", space, {"What its places and lengths are in; see [Recipes](recipes.md#regions)."});
+    parameters.add(
+        "space", space,
+        {"The coordinate space of the positions and lengths given with this key; see [Recipes](recipes.md#regions)."});
 }
 
 Canvas::Canvas(const VoxelShape& shape, double time)
@@ -47,13 +49,16 @@ std::vector<float> Canvas::numbers(const Name& grid) const {
 }
 
 void NoiseSettings::declare(Parameters& parameters) {
-    parameters.add(
-        "size", size,
-        {"Width of the largest blobs; in `bounds`, a share of the longest side.", "`space`", at_least(1e-6)});
+    parameters.add("size", size,
+                   {"Width of the noise's largest features. In `bounds` space, a fraction of the model's longest side.",
+                    "`space`", at_least(1e-6)});
     declare_space(parameters, space);
-    parameters.add("octaves", octaves, {"Layers of detail, each half the size of the last.", "", between(1, 10)});
-    parameters.add("seed", seed, {"Picks another pattern."});
-    parameters.add("offset", offset, {"Moves the pattern.", "`space`"});
+    parameters.add("octaves", octaves,
+                   {"Number of layers of noise, each half the size of the last. More octaves add finer detail.", "",
+                    between(1, 10)});
+    parameters.add("seed", seed, {"Random seed of the noise. Each value gives a different pattern."});
+    parameters.add("offset", offset,
+                   {"Translation of the noise pattern. Animate it to make the noise drift.", "`space`"});
 }
 
 Column3 NoiseSettings::points(const Canvas& canvas) const {
@@ -80,10 +85,13 @@ Column3 NoiseSettings::swirls(const Canvas& canvas) const {
 }
 
 void ForeignGrid::declare(Parameters& parameters) {
-    parameters.add("file", file_, About{"A VDB file."}.needed());
-    parameters.add("grid", grid_,
-                   About{"Which of its grids."}.otherwise("`density` or `velocity`, or the first that suits"));
-    parameters.add("fit", fit_, {"Stretches its bounds over the shape's; otherwise both are in the model's space."});
+    parameters.add("file", file_, About{"The VDB file to sample."}.needed());
+    parameters.add(
+        "grid", grid_,
+        About{"Name of the grid to read from the file."}.otherwise("`density` or `velocity`, or the first that suits"));
+    parameters.add(
+        "fit", fit_,
+        {"Stretches the grid's bounds to match the shape's. Otherwise the grid is taken to be in the model's space."});
 }
 
 void ForeignGrid::open(GridSampler::Kind kind) {

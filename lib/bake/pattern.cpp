@@ -3,7 +3,10 @@
 namespace mote {
 
 void Pattern::declare(Parameters& parameters) {
-    parameters.add("stops", stops_, About{"`[[position, value], …]`, linear between them and level beyond."}.needed());
+    parameters.add("stops", stops_,
+                   About{"Maps the pattern's position to a value, as `[[position, value], …]`. Values are interpolated "
+                         "linearly between stops, and constant beyond the ends."}
+                       .needed());
     declare_own(parameters);
 }
 

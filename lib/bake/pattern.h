@@ -8,7 +8,9 @@ namespace mote {
 /// Gives each voxel a position, and through its stops a value.
 class Pattern : public RegisteredType {
 public:
-    static constexpr Heading family{"pattern", "A value that differs from voxel to voxel."};
+    static constexpr Heading family{"pattern",
+                                    "A value that varies from voxel to voxel. The pattern gives each voxel a position, "
+                                    "and its `stops` map that position to a value."};
     static std::vector<TypeEntry<Pattern>> types();
 
     void declare(Parameters& parameters) final;

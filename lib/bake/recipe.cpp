@@ -51,16 +51,19 @@ void AttributeValues::check(const Json& json) const {
 }
 
 void Layer::declare(Parameters& parameters) {
-    parameters.add("where", where, About{"The voxels that it applies to."}.otherwise("all"));
+    parameters.add("where", where, About{"The region of voxels that the layer applies to."}.otherwise("all"));
     parameters.add("voxels", voxels,
-                   {"Makes voxels in the region first, or erases them last, wherever its weight is half or more."});
-    parameters.add("include", include, {"Recipes to apply first, within the region."});
-    parameters.add("blend", blend,
-                   {"How its values meet those that are there. Results are held within each attribute's range."});
+                   {"Whether the layer creates voxels before it sets values, or erases voxels afterwards. Either "
+                    "applies wherever the layer's weight is 0.5 or more."});
+    parameters.add("include", include, {"Recipes to apply within the layer's region, before the layer's own values."});
+    parameters.add(
+        "blend", blend,
+        {"How the layer's values combine with the existing ones. Results are clamped to each attribute's range."});
     parameters.add("amount", amount,
-                   About{"Factor on the region's weight.", "", between(0, 1)}.otherwise("1; 0.5 for `mix`"));
-    parameters.add("set", set, {"Attributes to give them."});
-    parameters.add("force", force, {"A force to give them; several add up."});
+                   About{"Strength of the layer: multiplies the region's weight.", "", between(0, 1)}.otherwise(
+                       "1; 0.5 for `mix`"));
+    parameters.add("set", set, {"Attribute values to set on the voxels in the region."});
+    parameters.add("force", force, {"The force to store in the voxels in the region. Forces in a list are summed."});
 }
 
 void Layer::prepare(const Json& json) {
@@ -82,9 +85,9 @@ void Layer::check(const Json& json) const {
 
 void Recipe::declare(Parameters& parameters) {
     parameters.add("version", version, {"Version of the recipe format."});
-    parameters.add("$schema", schema, {"For editors; Mote ignores it."});
+    parameters.add("$schema", schema, {"Location of the JSON schema, for editors. Mote ignores this key."});
     parameters.add("include", include, {"Recipes to apply before the layers."});
-    parameters.add("layers", layers, {"Applied in order."});
+    parameters.add("layers", layers, {"The recipe's layers, applied in order."});
 }
 
 Recipe read_recipe(const Path& path, std::span<const std::string> overrides) {

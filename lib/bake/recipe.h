@@ -19,8 +19,9 @@ MOTE_PLAIN_CODEC(RecipeReference);
 
 /// A value for some of the settable attributes, in their order.
 struct AttributeValues {
-    static constexpr Heading heading{
-        "attributes", "Each becomes a grid of the same name. A default holds wherever no layer sets it."};
+    static constexpr Heading heading{"attributes",
+                                     "The voxel attributes that a layer can set. Each becomes a grid of the same name, "
+                                     "and keeps its default wherever no layer sets it."};
 
     std::array<std::optional<Paint<float>>, attribute::settable_scalars.size()> scalars;
     std::array<std::optional<Paint<Vec3>>, attribute::settable_vectors.size()> vectors;
@@ -43,7 +44,9 @@ constexpr std::array<std::string_view, 3> names_of(VoxelEdit /*unused*/) {
 }
 
 struct Layer {
-    static constexpr Heading heading{"layer", "Lays values over those of the layers before it."};
+    static constexpr Heading heading{
+        "layer",
+        "One step of a recipe: sets attributes and forces within a region, on top of the results of earlier layers."};
 
     std::shared_ptr<const Region> where;
     VoxelEdit voxels = VoxelEdit::keep;
@@ -60,7 +63,8 @@ struct Layer {
 };
 
 struct Recipe {
-    static constexpr Heading heading{"recipe", "Paints behaviour onto a voxel shape."};
+    static constexpr Heading heading{"recipe",
+                                     "A list of layers that paint particle attributes and forces onto a voxel shape."};
 
     FormatVersion<recipe_format_version> version;
     std::string schema;

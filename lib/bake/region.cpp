@@ -24,8 +24,10 @@ float feathered(double outside, double feather) {
 }
 
 void declare_feather(Parameters& parameters, double& feather, std::string_view unit) {
-    parameters.add("feather", feather,
-                   {"Distance outside it over which the layer fades smoothly to nothing.", unit, at_least(0)});
+    parameters.add(
+        "feather", feather,
+        {"Distance outside the region over which the layer's weight fades smoothly to 0. At 0 the edge is hard.", unit,
+         at_least(0)});
 }
 
 std::vector<float> weights_within(std::vector<float> values, double minimum, double maximum, double feather) {
@@ -61,8 +63,10 @@ std::optional<Boxi> SolidRegion::reach(const Canvas& canvas) const {
 }
 
 void NamedRegion::declare(Parameters& parameters) {
-    parameters.add("name", patterns_,
-                   About{"In any letter case; `*` is any run of characters and `?` any one."}.needed());
+    parameters.add(
+        "name", patterns_,
+        About{"The name or names to match, ignoring case. `*` matches any run of characters and `?` any one character."}
+            .needed());
 }
 
 std::vector<float> NamedRegion::weights(const Canvas& canvas) const {

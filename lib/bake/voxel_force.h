@@ -31,7 +31,9 @@ private:
 
 class VoxelForce : public RegisteredType {
 public:
-    static constexpr Heading family{"voxel force", "Moves the particles within a voxel. It turns with the shape."};
+    static constexpr Heading family{
+        "voxel force",
+        "A force stored in each voxel, which acts on the particles inside that voxel and rotates with the shape."};
     static std::vector<TypeEntry<VoxelForce>> types();
 
     virtual void describe(const Canvas& canvas, ForceTerms& terms) const = 0;
@@ -41,8 +43,12 @@ public:
 class FieldForce : public VoxelForce {
 public:
     void declare(Parameters& parameters) final {
-        parameters.add("strength", strength_, {"Acceleration where the field is 1.", "voxels/s²"});
-        parameters.add("drag", drag_, {"Slows particles, toward a speed of `strength` over this.", "1/s", at_least(0)});
+        parameters.add("strength", strength_,
+                       {"Acceleration where the force's vector field has a length of 1.", "voxels/s²"});
+        parameters.add("drag", drag_,
+                       {"Linear drag on the particles. Where the field has a length of 1, their speed settles at "
+                        "`strength` divided by `drag`.",
+                        "1/s", at_least(0)});
         declare_field(parameters);
     }
 

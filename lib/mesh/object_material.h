@@ -18,13 +18,17 @@ struct Specular {
 
     void declare(Parameters& parameters) {
         parameters.add("specular", specular,
-                       {"Share of light that a surface mirrors, seen head on; 0 is chalk.", "", between(0, 1)});
-        parameters.add("roughness", roughness, {"Width of its highlights.", "", between(0.05, 1)});
+                       {"Fraction of the light that the surface reflects specularly at normal incidence. At 0 it looks "
+                        "like chalk.",
+                        "", between(0, 1)});
+        parameters.add(
+            "roughness", roughness,
+            {"Roughness of the surface. Higher values give wider, dimmer highlights.", "", between(0.05, 1)});
     }
 };
 
 struct ObjectMaterial {
-    static constexpr Heading heading{"finish", "How an object is drawn."};
+    static constexpr Heading heading{"finish", "The material that an object is drawn with."};
 
     std::optional<Vec3> color;
     std::optional<FileName> texture;
@@ -34,12 +38,18 @@ struct ObjectMaterial {
     bool shadows = true;
 
     void declare(Parameters& parameters) {
-        parameters.add("color", color, about_color("Its colour, times any texture.").otherwise("the model's, or grey"));
-        parameters.add("texture", texture, About{"An image to wrap it in."}.otherwise("the model's"));
-        parameters.add("tiles", tiles, {"Repeats of that image across it, or in each metre of a plane.", "", above(0)});
-        parameters.add("emission", emission, about_color("Light that it gives off; it lights nothing else."));
+        parameters.add(
+            "color", color,
+            about_color("Base colour of the object, multiplied by any texture.").otherwise("the model's, or grey"));
+        parameters.add("texture", texture,
+                       About{"An image file to use as the object's colour texture."}.otherwise("the model's"));
+        parameters.add(
+            "tiles", tiles,
+            {"Number of times that `texture` repeats across the object, or per metre on a plane.", "", above(0)});
+        parameters.add("emission", emission,
+                       about_color("Light emitted by the object's surface. It does not illuminate anything else."));
         gloss.declare(parameters);
-        parameters.add("shadows", shadows, {"Whether it casts shadows."});
+        parameters.add("shadows", shadows, {"Whether the object casts shadows."});
     }
 };
 

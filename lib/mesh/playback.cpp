@@ -3,7 +3,8 @@
 namespace mote {
 
 void Playback::declare(Parameters& parameters) {
-    parameters.add("speed", speed, {"Rate at which its animation plays; 0 holds the pose."});
+    parameters.add("speed", speed,
+                   {"Playback speed of the model's animation. 1 is the original speed, and 0 holds the pose."});
     parameters.add("loop", loop, {"Whether the animation starts again at its end."});
 }
 

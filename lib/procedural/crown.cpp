@@ -116,14 +116,23 @@ private:
 }  // namespace
 
 void Crown::declare(Parameters& parameters) {
-    parameters.add("form", form, {"Its outline."});
-    parameters.add("file", file, {"A closed model in place of that, scaled evenly to fit."});
-    parameters.add("size", size, {"Its box.", "m", between(1e-3, 1e4), VectorForm::uniform});
-    parameters.add("position", position, {"The middle of that box.", "m", between(-1e4, 1e4)});
-    parameters.add("clumps", clumps, {"Share of it that is left as gaps between clumps.", "", between(0, 0.9)});
-    parameters.add("light", light,
-                   about_direction("The way that most light travels. Fewer tips grow where less reaches."));
-    parameters.add("shade", shade, {"Optical depth across it; at 0 it does not shade itself.", "", between(0, 20)});
+    parameters.add("form", form, {"Shape of the crown."});
+    parameters.add(
+        "file", file,
+        {"A closed model to use as the crown's shape instead of `form`, scaled uniformly to fit within `size`."});
+    parameters.add("size", size, {"Size of the crown's bounding box.", "m", between(1e-3, 1e4), VectorForm::uniform});
+    parameters.add("position", position,
+                   {"Centre of the crown's bounding box, relative to the foot of the tree.", "m", between(-1e4, 1e4)});
+    parameters.add(
+        "clumps", clumps,
+        {"Fraction of the crown that is left empty, as gaps between clumps of branches.", "", between(0, 0.9)});
+    parameters.add(
+        "light", light,
+        about_direction("Direction in which most of the light travels. Fewer tips grow where less light reaches."));
+    parameters.add("shade", shade,
+                   {"Optical depth across the crown. Higher values leave fewer tips on the shaded side; at 0 the crown "
+                    "does not shade itself.",
+                    "", between(0, 20)});
 }
 
 std::vector<Vec3> sow(const Crown& crown, std::span<const Mesh> obstacles, std::size_t count, RandomKey key,

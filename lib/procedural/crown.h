@@ -15,7 +15,7 @@ constexpr std::array<std::string_view, 5> names_of(CrownForm /*unused*/) {
 }
 
 struct Crown {
-    static constexpr Heading heading{"crown", "The space that a tree fills."};
+    static constexpr Heading heading{"crown", "The volume that a tree's branches fill."};
 
     CrownForm form = CrownForm::sphere;
     std::optional<FileName> file;

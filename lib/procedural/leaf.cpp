@@ -137,21 +137,27 @@ Part blade_of(const LeafSettings& settings, const Margin& margin, const Network&
 }  // namespace
 
 void LeafSettings::declare(Parameters& parameters) {
-    parameters.add("seeds", seeds, {"Particles, each of which leaves the end of one vein.", "", between(1, 2e6)});
-    parameters.add("length", length, {"From the stalk to the tip.", "m", above(0, 1e4)});
-    parameters.add(
-        "outline", outline,
-        About{"Control points of its right edge, from the stalk at [0, 0] to the tip at [0, 1], leaving out both.", "",
-              between(-4, 4)}
-            .otherwise("an oval with a point"));
-    parameters.add("teeth", teeth, {"Along each edge.", "", between(0, 60)});
-    parameters.add("ribs", ribs, {"Pairs of side veins, from the edge to the midrib.", "", between(0, 200)});
-    parameters.add("stalk", stalk, {"Its length, against the blade's.", "", between(0, 10)});
-    parameters.add("thickness", thickness, {"The stalk's diameter, against the same.", "", above(0, 1)});
-    parameters.add("curl", curl, {"How far it is from flat.", "", between(-2, 2)});
+    parameters.add("seeds", seeds,
+                   {"Number of seed points in the blade. Each becomes the end of one vein.", "", between(1, 2e6)});
+    parameters.add("length", length, {"Length of the blade, from the stalk to the tip.", "m", above(0, 1e4)});
+    parameters.add("outline", outline,
+                   About{"Control points of the blade's right edge, from the stalk at [0, 0] to the tip at [0, 1], "
+                         "leaving out both ends. The left edge is its mirror image.",
+                         "", between(-4, 4)}
+                       .otherwise("an oval with a point"));
+    parameters.add("teeth", teeth, {"Number of teeth along each edge of the blade.", "", between(0, 60)});
+    parameters.add("ribs", ribs,
+                   {"Number of pairs of side veins, which run from the edge to the midrib.", "", between(0, 200)});
+    parameters.add("stalk", stalk, {"Length of the stalk, as a fraction of the blade's length.", "", between(0, 10)});
+    parameters.add("thickness", thickness,
+                   {"Diameter of the stalk, as a fraction of the blade's length.", "", above(0, 1)});
+    parameters.add("curl", curl,
+                   {"How much the blade folds, droops and ripples. At 0 it is flat; negative values bend it in the "
+                    "opposite direction.",
+                    "", between(-2, 2)});
     branching.declare(parameters);
-    parameters.add("blade_color", blade_color, about_color("Between the veins."));
-    parameters.add("vein_color", vein_color, about_color("Of the veins and the stalk."));
+    parameters.add("blade_color", blade_color, about_color("Colour of the blade between the veins."));
+    parameters.add("vein_color", vein_color, about_color("Colour of the veins and the stalk."));
 }
 
 void LeafSettings::check(const Json& json) const {

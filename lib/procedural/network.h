@@ -31,9 +31,12 @@ struct Branching {
 
     void declare(Parameters& parameters) {
         parameters.add("attraction", attraction,
-                       {"Pull of the nearest particle or path, against the root's; more makes wider forks.", "",
-                        between(0, 0.95)});
-        parameters.add("wander", wander, {"How crooked the paths are.", "", between(0, 1)});
+                       {"How strongly a growing path steers toward the nearest other path instead of toward the root. "
+                        "Higher values make wider forks.",
+                        "", between(0, 0.95)});
+        parameters.add("wander", wander,
+                       {"Amount of random steering in the branches or veins. Higher values make them more crooked.", "",
+                        between(0, 1)});
     }
 };
 

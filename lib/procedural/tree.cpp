@@ -31,24 +31,31 @@ void add_foliage(const Foliage& foliage, RandomKey key, Report& report, Plant& p
 }  // namespace
 
 void Foliage::declare(Parameters& parameters) {
-    parameters.add("form", form, {"A leaf, or a twig of needles."});
-    parameters.add("file", file, {"A model in place of that, which stands on its origin and faces +z."});
-    parameters.add("count", count, {"How many at each tip.", "", between(1, 100)});
-    parameters.add("size", size, {"Length of each.", "m", above(0, 1e4)});
-    parameters.add("color", color, about_color("Their colour, times a model's own.").otherwise("green"));
-    parameters.add("other_color", other_color,
-                   about_color("They vary toward this, in patches.").otherwise("a lighter one"));
+    parameters.add("form", form, {"The sprig that grows at the branch tips: a leaf, a twig of needles, or none."});
+    parameters.add("file", file,
+                   {"A model to use as the sprig instead of `form`. The model must stand on its origin and face +z."});
+    parameters.add("count", count, {"Number of sprigs at each branch tip.", "", between(1, 100)});
+    parameters.add("size", size, {"Length of each sprig.", "m", above(0, 1e4)});
+    parameters.add(
+        "color", color,
+        about_color("Colour of the foliage. With `file`, it multiplies the model's own colours.").otherwise("green"));
+    parameters.add(
+        "other_color", other_color,
+        about_color("A second colour that the foliage varies toward, in patches.").otherwise("a lighter one"));
 }
 
 void TreeSettings::declare(Parameters& parameters) {
-    parameters.add("seeds", seeds, {"Particles, each of which leaves one tip.", "", between(1, 2e6)});
-    parameters.add("crown", crown, {"Where they start."});
-    parameters.add("trunk", trunk, {"Height of the bare trunk, whose top they make for.", "m", between(0, 1e4)});
+    parameters.add("seeds", seeds,
+                   {"Number of seed points in the crown. Each becomes the tip of one branch.", "", between(1, 2e6)});
+    parameters.add("crown", crown, {"The volume in which the seeds, and so the branch tips, are scattered."});
+    parameters.add("trunk", trunk,
+                   {"Height of the bare trunk. All branches converge on its top.", "m", between(0, 1e4)});
     parameters.add("thickness", thickness, {"Diameter of the trunk.", "m", above(0, 1e4)});
-    parameters.add("ribs", ribs, {"Limbs that go straight to one main stem, as a fir's do.", "", between(0, 1e4)});
+    parameters.add("ribs", ribs,
+                   {"Number of limbs that join a single main stem directly, as a fir's do.", "", between(0, 1e4)});
     branching.declare(parameters);
-    parameters.add("bark_color", bark_color, about_color("Of the wood."));
-    parameters.add("foliage", foliage, {"Leaves or twigs."});
+    parameters.add("bark_color", bark_color, about_color("Colour of the trunk and branches."));
+    parameters.add("foliage", foliage, {"The leaves or twigs at the branch tips."});
 }
 
 Plant grow_tree(const TreeSettings& settings, std::span<const Mesh> obstacles, RandomKey key, Report& report) {

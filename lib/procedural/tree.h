@@ -12,7 +12,7 @@ constexpr std::array<std::string_view, 3> names_of(SprigForm /*unused*/) {
 }
 
 struct Foliage {
-    static constexpr Heading heading{"foliage", "What grows at a tree's tips."};
+    static constexpr Heading heading{"foliage", "The leaves or twigs at the tips of a tree's branches."};
 
     SprigForm form = SprigForm::leaf;
     std::optional<FileName> file;

@@ -22,46 +22,83 @@ struct Attribute {
 namespace attribute {
 
 inline constexpr Attribute<float> density{"density", 1, {"Opacity of the surface.", "", between(0, 1)}};
-inline constexpr Attribute<Vec3> normal{"normal", {}, {"Unit vector out of the surface."}};
+inline constexpr Attribute<Vec3> normal{"normal", {}, {"Unit normal, pointing out of the surface."}};
 inline constexpr Attribute<Vec3> color{
-    "color", {0.8F, 0.8F, 0.8F}, about_color("Colour that the voxel's particles turn to.").otherwise("the model's")};
+    "color",
+    {0.8F, 0.8F, 0.8F},
+    about_color("Colour of the voxel's particles. Arriving particles blend to it over `transition`.")
+        .otherwise("the model's")};
 
 inline constexpr Attribute<Vec3> emission{
-    "emission", {}, about_color("Light that they give off, added to their colour.").otherwise("the model's")};
-inline constexpr Attribute<Vec3> velocity{"velocity", {}, {"Motion of an animated model's surface.", "m/s"}};
-inline constexpr Attribute<float> part{"part", -1, {"Number of the material and node with the most area."}};
+    "emission",
+    {},
+    about_color("Light emitted by the voxel's particles, added to their colour.").otherwise("the model's")};
+inline constexpr Attribute<Vec3> velocity{"velocity", {}, {"Velocity of an animated model's surface.", "m/s"}};
+inline constexpr Attribute<float> part{
+    "part", -1, {"Index of the material and node that cover the most area in the voxel."}};
 
 inline constexpr Attribute<float> capacity{
-    "capacity", 4, {"Particles that the voxel keeps filled; 0.25 is one in every fourth voxel.", "", between(0, 1e7)}};
+    "capacity",
+    4,
+    {"Number of particles that the voxel is refilled to. 0.25 gives one particle in every fourth voxel.", "",
+     between(0, 1e7)}};
 inline constexpr Attribute<float> radius{
-    "radius", 0.9F, {"Radius that its particles turn to.", "voxels", between(0, 1e6)}};
+    "radius",
+    0.9F,
+    {"Radius of the voxel's particles. Arriving particles blend to it over `transition`.", "voxels", between(0, 1e6)}};
 inline constexpr Attribute<float> alpha{
-    "alpha", 1, About{"Opacity that its particles turn to.", "", between(0, 1)}.otherwise("`density`"), &density};
-inline constexpr Attribute<float> transition{
-    "transition", 0.2F, {"Time that an arriving particle takes to get there; 0 is at once.", "s", between(0, 1e6)}};
+    "alpha", 1,
+    About{"Opacity of the voxel's particles. Arriving particles blend to it over `transition`.", "", between(0, 1)}
+        .otherwise("`density`"),
+    &density};
+inline constexpr Attribute<float> transition{"transition",
+                                             0.2F,
+                                             {"Time that an arriving particle takes to blend to the voxel's colour, "
+                                              "opacity, radius and sprite rate. At 0 the change is instant.",
+                                              "s", between(0, 1e6)}};
 inline constexpr Attribute<float> life{
-    "life", 0.4F, {"Time in which a particle that left the shape from here fades to nothing.", "s", between(0, 1e6)}};
+    "life",
+    0.4F,
+    {"Time that a particle takes to fade out and die after it leaves the shape from this voxel.", "s",
+     between(0, 1e6)}};
 inline constexpr Attribute<Vec3> fade_color{
-    "fade_color", color.fallback, about_color("Colour that it reaches as it vanishes.").otherwise("`color`"), &color};
+    "fade_color", color.fallback,
+    about_color("Colour that a particle fades to after it leaves the shape from this voxel.").otherwise("`color`"),
+    &color};
 inline constexpr Attribute<float> fade_radius{
     "fade_radius", radius.fallback,
-    About{"Radius that it reaches as it vanishes.", "voxels", radius.about.range}.otherwise("`radius`"), &radius};
+    About{"Radius that a particle grows or shrinks to after it leaves the shape from this voxel.", "voxels",
+          radius.about.range}
+        .otherwise("`radius`"),
+    &radius};
 inline constexpr Attribute<float> sprite{
-    "sprite", 0, {"Number of its particles' texture set.", "", between(0, 65535)}, nullptr, true};
+    "sprite",
+    0,
+    {"Index of the texture set that the voxel's particles are drawn with.", "", between(0, 65535)},
+    nullptr,
+    true};
 inline constexpr Attribute<float> sprite_rate{
-    "sprite_rate", 0, {"Rate at which its particles come to play that set.", "frames/s", between(-1e6, 1e6)}};
+    "sprite_rate",
+    0,
+    {"Playback rate of the particles' texture set. Arriving particles blend to this rate over `transition`.",
+     "frames/s", between(-1e6, 1e6)}};
 inline constexpr Attribute<float> shimmer{
-    "shimmer", 0.6F, {"Speed, in a random direction, of the particles born here.", "voxels/s", between(0, 1e6)}};
+    "shimmer",
+    0.6F,
+    {"Initial speed, in a random direction, of the particles born in the voxel.", "voxels/s", between(0, 1e6)}};
 
 // A voxel's force is the sum of these terms, so forces of different kinds blend by blending each grid.
-inline constexpr Attribute<Vec3> force_linear{"force_linear", {}, {"Acceleration.", "voxels/s²"}};
+inline constexpr Attribute<Vec3> force_linear{
+    "force_linear", {}, {"Uniform acceleration within the voxel.", "voxels/s²"}};
 inline constexpr Attribute<float> force_attraction{
-    "force_attraction", 0, {"Pull to the voxel's centre.", "voxels³/s²"}};
+    "force_attraction", 0, {"Strength of the attraction toward the voxel's centre.", "voxels³/s²"}};
 inline constexpr Attribute<Vec3> force_spin{
-    "force_spin", {}, {"Axis through the centre, times the turn.", "degrees/s"}};
-inline constexpr Attribute<float> force_growth{"force_growth", 0, {"Rate at which the turn widens.", "1/s"}};
-inline constexpr Attribute<float> force_drag{"force_drag", 0, {"Loss of velocity relative to the shape.", "1/s"}};
-inline constexpr Attribute<Vec3> force_drift{"force_drift", {}, {"Velocity along the axis of the turn.", "voxels/s"}};
+    "force_spin", {}, {"Angular velocity about an axis through the voxel's centre.", "degrees/s"}};
+inline constexpr Attribute<float> force_growth{
+    "force_growth", 0, {"Exponential growth rate of a particle's distance from the spin axis.", "1/s"}};
+inline constexpr Attribute<float> force_drag{
+    "force_drag", 0, {"Linear drag on a particle's velocity relative to the shape.", "1/s"}};
+inline constexpr Attribute<Vec3> force_drift{"force_drift", {}, {"Velocity along the spin axis.", "voxels/s"}};
 
 /// What a recipe's `set` may hold. Each comes after any that it follows.
 inline constexpr std::array settable_scalars{&capacity,    &radius, &alpha,       &transition, &life,

@@ -51,16 +51,21 @@ Vec3 black_body(float kelvin) {
 }
 
 void ColorMap::declare(Parameters& parameters) {
-    parameters.add(
-        "by", by,
-        About{"For particles `age`, `share_of_life`, `speed` or any attribute of their files; for a volume, a grid."}
-            .needed());
-    parameters.add("ramp", ramp, about_color("The colour at each value."));
+    parameters.add("by", by,
+                   About{"The value that selects the colour. For particles: `age`, `share_of_life`, `speed` or any "
+                         "attribute in their files; for a volume: the name of a grid."}
+                       .needed());
+    parameters.add("ramp", ramp,
+                   about_color("Maps values of `by` to colours, interpolating linearly between the stops."));
     parameters.add("kelvin", kelvin,
-                   About{"The temperature at each value.", "K", at_least(0)}.otherwise("the value itself"));
-    parameters.add("reference", reference, {"The temperature whose brightness is 1.", "K", above(0)});
-    parameters.add("contrast", contrast,
-                   {"Brightness goes as this power of the temperature; 0 leaves only the hue.", "", between(0, 10)});
+                   About{"Maps values of `by` to black-body temperatures, interpolating linearly between the stops.",
+                         "K", at_least(0)}
+                       .otherwise("the value itself"));
+    parameters.add("reference", reference, {"The black-body temperature at which the brightness is 1.", "K", above(0)});
+    parameters.add(
+        "contrast", contrast,
+        {"Black-body brightness is proportional to the temperature raised to this power. At 0 only the hue varies.", "",
+         between(0, 10)});
 }
 
 void ColorMap::check(const Json& json) const {

@@ -24,8 +24,8 @@ struct Codec<Stops<T>> {
 };
 
 struct ColorMap {
-    static constexpr Heading heading{"colour map",
-                                     "Colour from a number: through a `ramp`, or else as a black body glows."};
+    static constexpr Heading heading{
+        "colour map", "Maps a number to a colour, either through a `ramp` or as the glow of a black body."};
 
     Name by;
     std::optional<Stops<Vec3>> ramp;

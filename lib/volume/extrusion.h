@@ -13,7 +13,8 @@
 namespace mote {
 
 struct Disturbance {
-    static constexpr Heading heading{"disturbance", "Fractal noise that hides the symmetry of an extrusion."};
+    static constexpr Heading heading{
+        "disturbance", "Fractal noise that displaces an extruded volume, to hide its rotational symmetry."};
 
     std::optional<float> amount;
     std::optional<float> size;
@@ -21,9 +22,12 @@ struct Disturbance {
 
     void declare(Parameters& parameters) {
         parameters.add("amount", amount,
-                       About{"How far it moves a point, typically.", "m", at_least(0)}.otherwise("1/40 of the width"));
-        parameters.add("size", size, About{"Width of its largest lumps.", "m", above(0)}.otherwise("1/6 of the width"));
-        parameters.add("rise", rise, {"Speed at which it drifts upward; match it to the smoke's.", "m/s"});
+                       About{"Typical distance by which the noise displaces a point.", "m", at_least(0)}.otherwise(
+                           "1/40 of the width"));
+        parameters.add("size", size,
+                       About{"Width of the noise's largest features.", "m", above(0)}.otherwise("1/6 of the width"));
+        parameters.add("rise", rise,
+                       {"Speed at which the noise drifts upward. Match it to the speed of the rising smoke.", "m/s"});
     }
 };
 

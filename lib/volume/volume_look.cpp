@@ -3,31 +3,44 @@
 namespace mote {
 
 void Scattering::declare(Parameters& parameters) {
-    parameters.add(
-        "anisotropy", anisotropy,
-        {"Of its Henyey-Greenstein phase function: above 0 it shines when lit from behind.", "", between(-0.95, 0.95)});
+    parameters.add("anisotropy", anisotropy,
+                   {"Asymmetry g of the Henyey-Greenstein phase function. Above 0, light scatters forward, so the "
+                    "medium is brightest when lit from behind.",
+                    "", between(-0.95, 0.95)});
     parameters.add("bounce", bounce,
-                   {"Share of the light that gets six times as deep, as that scattered many times in a cloud does.", "",
-                    between(0, 1)});
+                   {"Approximates multiple scattering, as in a cloud: the fraction of the light that penetrates six "
+                    "times as deep. Higher values brighten shadowed parts.",
+                    "", between(0, 1)});
     parameters.add("absorption", absorption,
-                   {"Factor on the shadows that fall on it, for red, green and blue; unequal ones tint its depths.", "",
-                    at_least(0), VectorForm::uniform});
+                   {"Multiplies the optical depth of the shadows that fall on the medium, for red, green and blue. "
+                    "Unequal values tint its deeper parts.",
+                    "", at_least(0), VectorForm::uniform});
 }
 
 void VolumeLook::declare(Parameters& parameters) {
-    parameters.add("extinction", extinction, {"Light lost at a density of 1.", "1/m", at_least(0)});
-    parameters.add("shadow", shadow, {"Factor on that, as lights see it.", "", at_least(0)});
-    parameters.add("color", color, about_color("Share of the light that it scatters, times its `color` grid."));
-    parameters.add("color_by", color_by, About{"Takes the place of that grid."}.otherwise("none"));
+    parameters.add(
+        "extinction", extinction,
+        {"Extinction coefficient at a density of 1. Higher values make the volume more opaque.", "1/m", at_least(0)});
+    parameters.add(
+        "shadow", shadow,
+        {"Multiplies the volume's extinction for shadows only. Below 1, light reaches deeper.", "", at_least(0)});
+    parameters.add("color", color,
+                   about_color("Albedo: the fraction of the light that the volume scatters. It is multiplied by the "
+                               "volume's `color` grid."));
+    parameters.add(
+        "color_by", color_by,
+        About{"Colours the volume by mapping one of its grids, instead of by its `color` grid."}.otherwise("none"));
     parameters.add("emission", emission,
-                   {"Factor on the light that its `emission` grid and its `glow` give off.", "1/m", at_least(0)});
-    parameters.add("glow", glow,
-                   About{"Light from a grid, such as fire's from `temperature`."}.otherwise(
-                       "a black body's, if it has that grid"));
+                   {"Multiplies the light emitted by the volume's `emission` grid and by `glow`.", "1/m", at_least(0)});
+    parameters.add(
+        "glow", glow,
+        About{"Emits light by mapping one of the volume's grids to a colour, such as `temperature` for fire."}
+            .otherwise("a black body's, if it has that grid"));
     scattering.declare(parameters);
     parameters.add(
         "step", step,
-        {"Distance between samples along a ray; longer is faster and grainier.", "voxels", between(0.05, 16)});
+        {"Ray-marching step: the distance between samples along a ray. Longer steps are faster and grainier.", "voxels",
+         between(0.05, 16)});
 }
 
 }  // namespace mote

@@ -49,15 +49,18 @@ void require_room(const Mesh& mesh, const Lattice& lattice, Fill fill) {
 
 void VoxelizeSettings::declare(Parameters& parameters) {
     parameters.add("resolution", resolution,
-                   {"Voxels along the longest side; a surface's cost grows with its square, a solid's with its cube.",
+                   {"Number of voxels along the model's longest side. Cost grows with its square for a surface, and "
+                    "with its cube for a solid.",
                     "", between(1, highest_resolution)});
     parameters.add(
         "voxel_size", voxel_size,
-        {"Size of a voxel, in place of a resolution, on a lattice that starts at the origin.", "m", above(0)});
-    parameters.add("fill", fill, {"Whether the inside is filled too."});
-    parameters.add("method", method, {"Exact overlap on the CPU, or slabs drawn through OpenGL."});
+        {"Edge length of a voxel, instead of a resolution. The lattice is then aligned to the origin.", "m", above(0)});
+    parameters.add("fill", fill, {"Whether to voxelize only the model's surface, or to fill its interior too."});
+    parameters.add(
+        "method", method,
+        {"How surface voxels are found: by exact triangle overlap on the CPU, or by rasterizing slabs with OpenGL."});
     parameters.add("grids", grids,
-                   About{"Grids to make."}.otherwise(
+                   About{"The grids to compute for the voxels."}.otherwise(
                        "`density`, `color`, `normal`; `emission` if it glows; `velocity` in a sequence"));
     model.declare(parameters);
 }

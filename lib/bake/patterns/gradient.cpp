@@ -5,9 +5,11 @@ namespace {
 
 class Gradient final : public Pattern {
     void declare_own(Parameters& parameters) override {
-        parameters.add("from", from_, {"Where the position is 0.", "`space`"});
-        parameters.add("to", to_, {"Where it is 1.", "`space`"});
-        parameters.add("radial", radial_, {"Goes by the distance from `from`, and not along the line."});
+        parameters.add("from", from_, {"The point at which the gradient's position is 0.", "`space`"});
+        parameters.add("to", to_, {"The point at which the gradient's position is 1.", "`space`"});
+        parameters.add(
+            "radial", radial_,
+            {"Measures the position as distance from `from` in any direction, instead of along the line to `to`."});
         declare_space(parameters, space_);
     }
 
@@ -30,7 +32,8 @@ class Gradient final : public Pattern {
 
 TypeEntry<Pattern> gradient_pattern() {
     return type_entry<Pattern, Gradient>(
-        "gradient", "Goes by place; by default from 0 at the bottom of the model to 1 at its top.");
+        "gradient",
+        "A linear or radial gradient in space. By default it runs from 0 at the bottom of the model to 1 at the top.");
 }
 
 }  // namespace mote

@@ -13,7 +13,8 @@ class NoisePattern final : public Pattern {
 }  // namespace
 
 TypeEntry<Pattern> noise_pattern() {
-    return type_entry<Pattern, NoisePattern>("noise", "Goes by smooth noise, spread about evenly from 0 to 1.");
+    return type_entry<Pattern, NoisePattern>(
+        "noise", "Smooth fractal noise, with positions distributed about evenly from 0 to 1.");
 }
 
 }  // namespace mote

@@ -5,9 +5,10 @@ namespace {
 
 class Ramp final : public Pattern {
     void declare_own(Parameters& parameters) override {
-        parameters.add(
-            "grid", grid_,
-            About{"One of the shape's grids, or `depth` in voxels; vectors count by their length."}.needed());
+        parameters.add("grid", grid_,
+                       About{"The grid whose values are looked up in `stops`: one of the shape's, or `depth` in "
+                             "voxels. A vector grid gives its vectors' lengths."}
+                           .needed());
     }
 
     std::vector<float> positions(const Canvas& canvas) const override { return canvas.numbers(grid_); }
@@ -18,7 +19,8 @@ class Ramp final : public Pattern {
 }  // namespace
 
 TypeEntry<Pattern> ramp_pattern() {
-    return type_entry<Pattern, Ramp>("ramp", "Goes by the value of a grid, as earlier layers left it.");
+    return type_entry<Pattern, Ramp>("ramp",
+                                     "Maps the values of a grid, as earlier layers left them, through `stops`.");
 }
 
 }  // namespace mote

@@ -4,7 +4,9 @@ namespace mote {
 namespace {
 
 class Intersection final : public Region {
-    void declare(Parameters& parameters) override { parameters.add("of", regions_, About{"The regions."}.needed()); }
+    void declare(Parameters& parameters) override {
+        parameters.add("of", regions_, About{"The regions to intersect."}.needed());
+    }
 
     std::vector<float> weights(const Canvas& canvas) const override {
         std::vector<float> result(canvas.size(), 1);
@@ -30,7 +32,8 @@ class Intersection final : public Region {
 }  // namespace
 
 TypeEntry<Region> and_region() {
-    return type_entry<Region, Intersection>("and", "What is in all of some regions: the least of their weights.");
+    return type_entry<Region, Intersection>(
+        "and", "The intersection of several regions. A voxel's weight is the minimum of its weights in them.");
 }
 
 }  // namespace mote

@@ -5,8 +5,8 @@ namespace {
 
 class BoxRegion final : public SolidRegion {
     void declare_geometry(Parameters& parameters) override {
-        parameters.add("min", low_, {"Lower corner.", "`space`"});
-        parameters.add("max", high_, {"Upper corner.", "`space`"});
+        parameters.add("min", low_, {"The corner of the box with the lowest coordinates.", "`space`"});
+        parameters.add("max", high_, {"The corner of the box with the highest coordinates.", "`space`"});
     }
 
     void check(const Json& json) override {
@@ -30,7 +30,7 @@ class BoxRegion final : public SolidRegion {
 }  // namespace
 
 TypeEntry<Region> box_region() {
-    return type_entry<Region, BoxRegion>("box", "A box along the axes.");
+    return type_entry<Region, BoxRegion>("box", "An axis-aligned box.");
 }
 
 }  // namespace mote

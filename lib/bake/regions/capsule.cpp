@@ -5,9 +5,9 @@ namespace {
 
 class Capsule final : public TubeRegion {
     void declare_geometry(Parameters& parameters) override {
-        parameters.add("from", from_, About{"One end of its axis.", "`space`"}.needed());
-        parameters.add("to", to_, About{"The other.", "`space`"}.needed());
-        parameters.add("radius", radius_, {"Distance from the axis to its surface.", "`space`", at_least(0)});
+        parameters.add("from", from_, About{"Start of the capsule's axis.", "`space`"}.needed());
+        parameters.add("to", to_, About{"End of the capsule's axis.", "`space`"}.needed());
+        parameters.add("radius", radius_, {"Distance from the capsule's axis to its surface.", "`space`", at_least(0)});
     }
 
     Geometry geometry(const Canvas& canvas) const override {
@@ -22,7 +22,7 @@ class Capsule final : public TubeRegion {
 }  // namespace
 
 TypeEntry<Region> capsule_region() {
-    return type_entry<Region, Capsule>("capsule", "A rod with round ends.");
+    return type_entry<Region, Capsule>("capsule", "A cylinder with hemispherical ends.");
 }
 
 }  // namespace mote

@@ -8,8 +8,9 @@ namespace {
 class ColorRegion final : public Region {
     void declare(Parameters& parameters) override {
         parameters.add("color", color_, about_color("The colour to match.").needed());
-        parameters.add("tolerance", tolerance_,
-                       {"Distance from it that still matches; black to white is 1.73.", "sRGB", at_least(0)});
+        parameters.add(
+            "tolerance", tolerance_,
+            {"Largest distance from `color` that still matches. Black and white are 1.73 apart.", "sRGB", at_least(0)});
         declare_feather(parameters, feather_, "sRGB");
     }
 
@@ -29,7 +30,8 @@ class ColorRegion final : public Region {
 }  // namespace
 
 TypeEntry<Region> color_region() {
-    return type_entry<Region, ColorRegion>("color", "Voxels of about one colour, as earlier layers left it.");
+    return type_entry<Region, ColorRegion>(
+        "color", "Voxels whose colour, as earlier layers left it, is close to a given colour.");
 }
 
 }  // namespace mote

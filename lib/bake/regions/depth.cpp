@@ -5,8 +5,11 @@ namespace {
 
 class DepthRegion final : public Region {
     void declare(Parameters& parameters) override {
-        parameters.add("min", minimum_, {"Least depth; the outermost voxels are at 0.", "voxels", at_least(0)});
-        parameters.add("max", maximum_, About{"Greatest depth.", "voxels", at_least(0)}.otherwise("any"));
+        parameters.add(
+            "min", minimum_,
+            {"Minimum depth below the surface. The outermost voxels are at depth 0.", "voxels", at_least(0)});
+        parameters.add("max", maximum_,
+                       About{"Maximum depth below the surface.", "voxels", at_least(0)}.otherwise("any"));
         declare_feather(parameters, feather_, "voxels");
     }
 
@@ -22,7 +25,8 @@ class DepthRegion final : public Region {
 }  // namespace
 
 TypeEntry<Region> depth_region() {
-    return type_entry<Region, DepthRegion>("depth", "Voxels at some depth below the surface of a solid.");
+    return type_entry<Region, DepthRegion>("depth",
+                                           "Voxels within a range of depths below the surface of a solid shape.");
 }
 
 }  // namespace mote

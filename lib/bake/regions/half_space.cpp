@@ -5,8 +5,8 @@ namespace {
 
 class HalfSpace final : public SolidRegion {
     void declare_geometry(Parameters& parameters) override {
-        parameters.add("point", point_, {"A point of the plane.", "`space`"});
-        parameters.add("normal", normal_, about_direction("Points from the plane into the region."));
+        parameters.add("point", point_, {"A point on the plane that bounds the region.", "`space`"});
+        parameters.add("normal", normal_, about_direction("Normal of the bounding plane, pointing into the region."));
     }
 
     Geometry geometry(const Canvas& canvas) const override {
@@ -22,7 +22,7 @@ class HalfSpace final : public SolidRegion {
 }  // namespace
 
 TypeEntry<Region> half_space_region() {
-    return type_entry<Region, HalfSpace>("half_space", "All that lies on one side of a plane.");
+    return type_entry<Region, HalfSpace>("half_space", "All voxels on one side of a plane.");
 }
 
 }  // namespace mote

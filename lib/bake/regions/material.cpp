@@ -11,7 +11,8 @@ class MaterialRegion final : public NamedRegion {
 
 TypeEntry<Region> material_region() {
     return type_entry<Region, MaterialRegion>(
-        "material", "Voxels of the model's materials of some name. A VDB needs its `part` grid for this.");
+        "material",
+        "Voxels whose material in the model has a given name. A VDB file needs its `part` grid for this region.");
 }
 
 }  // namespace mote

@@ -10,9 +10,9 @@ class NodeRegion final : public NamedRegion {
 }  // namespace
 
 TypeEntry<Region> node_region() {
-    return type_entry<Region, NodeRegion>(
-        "node",
-        "Voxels of the model's nodes of some name, and of all below them. A VDB needs its `part` grid for this.");
+    return type_entry<Region, NodeRegion>("node",
+                                          "Voxels that belong to the model's nodes of a given name, or to their "
+                                          "descendants. A VDB file needs its `part` grid for this region.");
 }
 
 }  // namespace mote

@@ -5,7 +5,8 @@ namespace {
 
 class NoiseRegion final : public Region {
     void declare(Parameters& parameters) override {
-        parameters.add("coverage", coverage_, {"About the share of voxels that it holds.", "", between(-1, 2)});
+        parameters.add("coverage", coverage_,
+                       {"Approximate fraction of the voxels that the patches cover.", "", between(-1, 2)});
         declare_feather(parameters, feather_, "coverage");
         noise_.declare(parameters);
     }

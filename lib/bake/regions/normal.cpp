@@ -6,8 +6,10 @@ namespace {
 
 class NormalRegion final : public Region {
     void declare(Parameters& parameters) override {
-        parameters.add("direction", direction_, about_direction("The way that the surface faces."));
-        parameters.add("angle", angle_, {"How far off it may be.", "degrees", between(0, 180)});
+        parameters.add("direction", direction_, about_direction("The direction that a voxel's normal must face."));
+        parameters.add(
+            "angle", angle_,
+            {"Largest angle between a voxel's normal and `direction` that still matches.", "degrees", between(0, 180)});
         declare_feather(parameters, feather_, "degrees");
     }
 
@@ -29,7 +31,8 @@ class NormalRegion final : public Region {
 }  // namespace
 
 TypeEntry<Region> normal_region() {
-    return type_entry<Region, NormalRegion>("normal", "Voxels that face one way, as where snow would settle.");
+    return type_entry<Region, NormalRegion>(
+        "normal", "Voxels whose normal faces a given direction, such as those where snow would settle.");
 }
 
 }  // namespace mote

@@ -4,7 +4,9 @@ namespace mote {
 namespace {
 
 class Union final : public Region {
-    void declare(Parameters& parameters) override { parameters.add("of", regions_, About{"The regions."}.needed()); }
+    void declare(Parameters& parameters) override {
+        parameters.add("of", regions_, About{"The regions to unite."}.needed());
+    }
 
     std::vector<float> weights(const Canvas& canvas) const override { return united_weights(regions_, canvas); }
 
@@ -26,7 +28,8 @@ class Union final : public Region {
 }  // namespace
 
 TypeEntry<Region> or_region() {
-    return type_entry<Region, Union>("or", "What is in any of some regions: the greatest of their weights.");
+    return type_entry<Region, Union>(
+        "or", "The union of several regions. A voxel's weight is the maximum of its weights in them.");
 }
 
 }  // namespace mote

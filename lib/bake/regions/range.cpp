@@ -5,9 +5,11 @@ namespace {
 
 class RangeRegion final : public Region {
     void declare(Parameters& parameters) override {
-        parameters.add("grid", grid_, About{"One of the shape's grids; vectors count by their length."}.needed());
-        parameters.add("min", minimum_, About{"Least value."}.otherwise("any"));
-        parameters.add("max", maximum_, About{"Greatest value."}.otherwise("any"));
+        parameters.add(
+            "grid", grid_,
+            About{"Name of the shape's grid to test. A vector grid is tested by its vectors' lengths."}.needed());
+        parameters.add("min", minimum_, About{"Minimum grid value that is inside the region."}.otherwise("any"));
+        parameters.add("max", maximum_, About{"Maximum grid value that is inside the region."}.otherwise("any"));
         declare_feather(parameters, feather_, "the grid's");
     }
 

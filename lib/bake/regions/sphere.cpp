@@ -5,8 +5,8 @@ namespace {
 
 class SphereRegion final : public TubeRegion {
     void declare_geometry(Parameters& parameters) override {
-        parameters.add("center", center_, {"Its middle.", "`space`"});
-        parameters.add("radius", radius_, {"Distance from there to its surface.", "`space`", at_least(0)});
+        parameters.add("center", center_, {"Centre of the sphere.", "`space`"});
+        parameters.add("radius", radius_, {"Radius of the sphere.", "`space`", at_least(0)});
     }
 
     Geometry geometry(const Canvas& canvas) const override { return tube({canvas.now(center_)}, canvas.now(radius_)); }
@@ -18,7 +18,8 @@ class SphereRegion final : public TubeRegion {
 }  // namespace
 
 TypeEntry<Region> sphere_region() {
-    return type_entry<Region, SphereRegion>("sphere", "A ball; in `bounds` space it takes the model's proportions.");
+    return type_entry<Region, SphereRegion>("sphere",
+                                            "A sphere. In `bounds` space it is stretched to the model's proportions.");
 }
 
 }  // namespace mote

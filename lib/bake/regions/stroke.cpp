@@ -6,9 +6,10 @@ namespace {
 
 class Stroke final : public TubeRegion {
     void declare_geometry(Parameters& parameters) override {
-        parameters.add("points", points_, About{"The path of the brush.", "`space`"}.needed());
+        parameters.add("points", points_, About{"The points that define the path of the brush.", "`space`"}.needed());
         parameters.add("radius", radius_, {"Radius of the brush.", "`space`", at_least(0)});
-        parameters.add("smooth", smooth_, {"Follows the points' B-spline, and not straight lines between them."});
+        parameters.add("smooth", smooth_,
+                       {"Follows the B-spline of `points`, instead of straight lines between them."});
     }
 
     void check(const Json& json) override {
@@ -30,8 +31,9 @@ class Stroke final : public TubeRegion {
 }  // namespace
 
 TypeEntry<Region> stroke_region() {
-    return type_entry<Region, Stroke>(
-        "stroke", "A round brush drawn along a polyline. With a layer's `voxels`, it adds to the shape or carves it.");
+    return type_entry<Region, Stroke>("stroke",
+                                      "A round brush drawn along a polyline. With a layer's `voxels` key, the stroke "
+                                      "adds to the shape or carves it.");
 }
 
 }  // namespace mote

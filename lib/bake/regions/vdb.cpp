@@ -7,8 +7,9 @@ class VdbRegion final : public Region {
     void declare(Parameters& parameters) override {
         source_.declare(parameters);
         parameters.add("threshold", threshold_,
-                       About{"It holds values above this; in a level set, distances below it."}.otherwise(
-                           "0.5; 0 in a level set"));
+                       About{"The region is where the grid's value is above this threshold or, in a level set, where "
+                             "the signed distance is below it."}
+                           .otherwise("0.5; 0 in a level set"));
         declare_feather(parameters, feather_, "the grid's");
     }
 
@@ -32,7 +33,7 @@ class VdbRegion final : public Region {
 }  // namespace
 
 TypeEntry<Region> vdb_region() {
-    return type_entry<Region, VdbRegion>("vdb", "The inside of another volume: a fog or a level set.");
+    return type_entry<Region, VdbRegion>("vdb", "The inside of a fog volume or level set from another VDB file.");
 }
 
 }  // namespace mote

@@ -6,8 +6,8 @@ namespace {
 class Attraction final : public VoxelForce {
     void declare(Parameters& parameters) override {
         parameters.add("strength", strength_,
-                       {"The μ in an acceleration of μ r / (r² + 0.15²)^1.5, at r voxels from the centre; above about "
-                        "100, orbits are too fast for 120 steps a second.",
+                       {"Strength of the attraction: μ in an acceleration of μ r / (r² + 0.15²)^1.5, at r voxels from "
+                        "the voxel's centre. Above about 100, orbits are too fast for 120 steps a second.",
                         "voxels³/s²"});
     }
 
@@ -22,7 +22,8 @@ class Attraction final : public VoxelForce {
 
 TypeEntry<VoxelForce> attraction_voxel_force() {
     return type_entry<VoxelForce, Attraction>(
-        "attraction", "Gravity toward the voxel's centre. Particles born there start on a circular orbit.");
+        "attraction",
+        "Gravity toward the centre of each voxel. Particles born in the voxel start on a circular orbit.");
 }
 
 }  // namespace mote

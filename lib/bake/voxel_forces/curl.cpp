@@ -18,7 +18,7 @@ class CurlForce final : public FieldForce {
 
 TypeEntry<VoxelForce> curl_voxel_force() {
     return type_entry<VoxelForce, CurlForce>(
-        "curl", "Curl noise through the model: swirls that neither gather particles nor part them.");
+        "curl", "Curl noise throughout the model: divergence-free swirls that neither gather nor spread particles.");
 }
 
 }  // namespace mote

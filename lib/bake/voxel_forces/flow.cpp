@@ -56,16 +56,18 @@ struct Surface {
 
 class SurfaceFlow final : public VoxelForce {
     void declare(Parameters& parameters) override {
-        parameters.add("speed", speed_, {"Speed along the surface.", "voxels/s"});
+        parameters.add("speed", speed_, {"Speed of the flow along the surface.", "voxels/s"});
         parameters.add("direction", direction_,
-                       about_direction("The way to flow, as far as the surface allows.").otherwise("swirls of noise"));
-        parameters.add(
-            "grip", grip_,
-            {"Rate at which particles take up the flow; too little and they fly off bends.", "1/s", above(0)});
-        parameters.add(
-            "thin", thin_,
-            {"The flow slows where the model is thinner than this or ends within it, and stops at half of it.",
-             "voxels", between(0, 64)});
+                       about_direction("Direction of the flow, which is projected onto the surface at each voxel.")
+                           .otherwise("swirls of noise"));
+        parameters.add("grip", grip_,
+                       {"Rate at which particles match the flow's velocity. If it is too low, they fly off where the "
+                        "surface bends.",
+                        "1/s", above(0)});
+        parameters.add("thin", thin_,
+                       {"The flow slows where the model's thickness, or the distance to an open edge, is below this "
+                        "length. It stops at half this length.",
+                        "voxels", between(0, 64)});
         noise_.declare(parameters);
     }
 
@@ -94,7 +96,7 @@ class SurfaceFlow final : public VoxelForce {
 TypeEntry<VoxelForce> flow_voxel_force() {
     return type_entry<VoxelForce, SurfaceFlow>(
         "flow",
-        "Carries particles along the surface, and leaves thin parts and open edges at rest so that they stay whole.");
+        "Moves particles along the surface. Thin parts and open edges stay at rest, so that they keep their shape.");
 }
 
 }  // namespace mote

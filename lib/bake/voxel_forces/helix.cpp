@@ -6,7 +6,7 @@ namespace {
 class Helix final : public VoxelForce {
     void declare(Parameters& parameters) override {
         turning_.declare(parameters);
-        parameters.add("speed", speed_, {"Advance along the axis.", "voxels/s"});
+        parameters.add("speed", speed_, {"Speed at which particles advance along the axis.", "voxels/s"});
     }
 
     void describe(const Canvas& /*canvas*/, ForceTerms& terms) const override {
@@ -21,7 +21,9 @@ class Helix final : public VoxelForce {
 }  // namespace
 
 TypeEntry<VoxelForce> helix_voxel_force() {
-    return type_entry<VoxelForce, Helix>("helix", "A spiral that also advances along its axis.");
+    return type_entry<VoxelForce, Helix>(
+        "helix",
+        "Moves particles around an axis through each voxel's centre, as `spiral` does, and also along that axis.");
 }
 
 }  // namespace mote

@@ -5,7 +5,8 @@ namespace {
 
 class LinearForce final : public VoxelForce {
     void declare(Parameters& parameters) override {
-        parameters.add("acceleration", acceleration_, {"The same all through the voxel.", "voxels/s²"});
+        parameters.add("acceleration", acceleration_,
+                       {"Acceleration of the particles, uniform throughout each voxel.", "voxels/s²"});
     }
 
     void describe(const Canvas& canvas, ForceTerms& terms) const override {
@@ -18,7 +19,7 @@ class LinearForce final : public VoxelForce {
 }  // namespace
 
 TypeEntry<VoxelForce> linear_voxel_force() {
-    return type_entry<VoxelForce, LinearForce>("linear", "A steady push, like wind or weight.");
+    return type_entry<VoxelForce, LinearForce>("linear", "A uniform acceleration, like wind or gravity.");
 }
 
 }  // namespace mote

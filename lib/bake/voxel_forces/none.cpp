@@ -11,7 +11,7 @@ class NoForce final : public VoxelForce {
 }  // namespace
 
 TypeEntry<VoxelForce> none_voxel_force() {
-    return type_entry<VoxelForce, NoForce>("none", "Takes away the force of earlier layers.");
+    return type_entry<VoxelForce, NoForce>("none", "Removes the force that earlier layers set.");
 }
 
 }  // namespace mote

@@ -10,7 +10,8 @@ class NormalForce final : public FieldForce {
 }  // namespace
 
 TypeEntry<VoxelForce> normal_voxel_force() {
-    return type_entry<VoxelForce, NormalForce>("normal", "Pushes out along the normals, which makes fur.");
+    return type_entry<VoxelForce, NormalForce>(
+        "normal", "Pushes particles outward along the surface normals, which looks like fur.");
 }
 
 }  // namespace mote

@@ -15,8 +15,8 @@ class Spiral final : public VoxelForce {
 TypeEntry<VoxelForce> spiral_voxel_force() {
     return type_entry<VoxelForce, Spiral>(
         "spiral",
-        "Carries particles around an axis through the voxel's centre. Those born there "
-        "start in step; those that come in are drawn into step within a radian or two.");
+        "Moves particles around an axis through each voxel's centre. Particles born in the voxel start with its "
+        "rotation; those that enter match it within a radian or two.");
 }
 
 }  // namespace mote

@@ -11,12 +11,15 @@ struct Turning {
     float growth = 0;
 
     void declare(Parameters& parameters) {
-        parameters.add("axis", axis, about_direction("Direction of the axis, which runs through the voxel's centre."));
+        parameters.add("axis", axis,
+                       about_direction("Direction of the axis of rotation, which runs through the voxel's centre."));
         parameters.add("rate", rate,
-                       {"Turn, counter-clockwise seen from the axis's tip; past 180 a step it seems to run backward.",
+                       {"Angular speed, counter-clockwise seen from the axis's tip. Above 180 degrees per step, the "
+                        "rotation appears to run backward.",
                         "degrees/s", between(-1e6, 1e6)});
         parameters.add("growth", growth,
-                       {"The distance from the axis grows by e to this power each second; below 0 it winds inward.",
+                       {"Exponential growth rate of a particle's distance from the axis: each second multiplies the "
+                        "distance by e^growth. Below 0, particles spiral inward.",
                         "1/s", between(-100, 100)});
     }
 

@@ -20,7 +20,8 @@ class VdbForce final : public FieldForce {
 }  // namespace
 
 TypeEntry<VoxelForce> vdb_voxel_force() {
-    return type_entry<VoxelForce, VdbForce>("vdb", "A vector grid of another file, such as a wind or stress field.");
+    return type_entry<VoxelForce, VdbForce>(
+        "vdb", "Pushes particles along a vector grid from another VDB file, such as a wind or stress field.");
 }
 
 }  // namespace mote

@@ -7,16 +7,22 @@ namespace {
 
 class VortexForce final : public FieldForce {
     void declare_field(Parameters& parameters) override {
-        parameters.add("center", center_, {"A point of its axis.", "`space`"});
-        parameters.add("axis", axis_, about_direction("It turns counter-clockwise, seen from this direction's tip."));
-        parameters.add("points", points_,
-                       {"In place of those two: the control points of a B-spline to turn about.", "`space`"});
+        parameters.add("center", center_, {"A point on the vortex's axis.", "`space`"});
+        parameters.add("axis", axis_,
+                       about_direction(
+                           "Direction of the vortex's axis. Rotation is counter-clockwise, seen from the axis's tip."));
+        parameters.add(
+            "points", points_,
+            {"Control points of a B-spline to rotate about, instead of the straight axis given by `center` and `axis`.",
+             "`space`"});
         declare_space(parameters, space_);
         parameters.add(
             "radius", radius_,
-            About{"Distance from the axis at which it has faded away.", "voxels", above(0)}.otherwise("endless"));
-        parameters.add("pull", accumulator_, {"Push toward the axis, against the push around it."});
-        parameters.add("lift", lift_, {"Push along the axis, against the push around it."});
+            About{"Distance from the axis at which the force has faded to zero.", "voxels", above(0)}.otherwise(
+                "endless"));
+        parameters.add("pull", accumulator_,
+                       {"Acceleration toward the axis, as a multiple of the acceleration around it."});
+        parameters.add("lift", lift_, {"Acceleration along the axis, as a multiple of the acceleration around it."});
     }
 
     void check(const Json& json) override {
@@ -55,7 +61,8 @@ class VortexForce final : public FieldForce {
 }  // namespace
 
 TypeEntry<VoxelForce> vortex_voxel_force() {
-    return type_entry<VoxelForce, VortexForce>("vortex", "Pushes around one axis or spline through the whole model.");
+    return type_entry<VoxelForce, VortexForce>(
+        "vortex", "Pushes particles around a single axis or spline that runs through the whole model.");
 }
 
 }  // namespace mote
