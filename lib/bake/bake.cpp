@@ -1,4 +1,12 @@
+// Composites a recipe's layers in order. For each voxel and attribute, a layer computes
+//   new = mix(old, blend(old, value), weight)
+// where `weight` is the product of the region weights and amounts of the layer and of the layers that include it.
+//
+// An attribute that defaults to another (a follower, such as `fade_color`) is kept as a + b · leader, and is resolved
+// after the last layer, so that it sees the final value of its leader.
 #include "bake/bake.h"
+
+#include "base/assert.h"
 
 namespace mote {
 namespace {
@@ -12,6 +20,7 @@ T splat(float value) {
     }
 }
 
+/// Clamps to the attribute's range, and rounds if the attribute is discrete.
 float held(float value, const Attribute<float>& rules) {
     const auto within =
         static_cast<float>(std::clamp<double>(value, rules.about.range.minimum, rules.about.range.maximum));
@@ -59,7 +68,7 @@ private:
             std::ranges::none_of(weights, [](float weight) { return weight > 0; })) {
             report_.warn(fmt::format("{}: the layer's region holds no voxel", layer.location.text()));
         }
-        // All values are worked out before any is laid down, so that a layer sees only the layers before it.
+        // Evaluate all values before writing any, so that a layer sees only the layers before it.
         const auto scalars = values_of(layer.set.scalars);
         const auto vectors = values_of(layer.set.vectors);
         std::vector<ForceTerms> forces(layer.force.size(), ForceTerms(shape_));
@@ -92,6 +101,7 @@ private:
         return weights;
     }
 
+    /// Adds a voxel in each cell where the layer's weight is at least 0.5. Existing voxels keep their stored normals.
     void create_voxels(const Layer& layer) {
         const std::optional<Boxi> reach = layer.where->reach(canvas_);
         if (!reach) {
@@ -116,7 +126,7 @@ private:
         }
     }
 
-    /// Puts the shape on other voxels. Those that are new get each attribute's default.
+    /// Replaces the shape's voxel set. Voxels that remain keep their values, and new ones get each attribute's default.
     void move_to(VoxelSet voxels) {
         const std::vector<std::int32_t> sources = matching_voxels(voxels, shape_.voxels);
         unset_ = unset_.rearranged(voxels, sources);
@@ -166,7 +176,7 @@ private:
         }
     }
 
-    /// Terms that the new force lacks are painted as zero, so that it takes the old one's place.
+    /// Paints the sum of `forces`. Terms that they lack are painted as zero, so that they replace the earlier force.
     template <class T, std::size_t Count>
     void paint_force(const std::array<const Attribute<T>*, Count>& all_terms, const std::vector<ForceTerms>& forces,
                      const std::vector<float>& weights, LayerBlend blend) {
@@ -197,6 +207,7 @@ private:
         }
         changed_.insert(name);
         std::vector<T>& values = shape_.grids<T>()[name];
+        MOTE_ASSERT(given.size() == values.size() && weights.size() == values.size());
         std::vector<T>* const unset = unset_.find<T>(name) != nullptr ? &unset_.grids<T>()[name] : nullptr;
         parallel_items(values.size(), [&](std::size_t voxel) {
             const float weight = target.discrete ? std::floor(weights[voxel] + 0.5F) : weights[voxel];

@@ -1,3 +1,4 @@
+// Baking: evaluates a recipe's layers into the attribute and force grids of a voxel shape.
 #pragma once
 
 #include <set>
@@ -8,9 +9,9 @@
 namespace mote {
 
 struct BakeResult {
-    /// The grids that it made or changed.
+    /// Names of the grids that baking created or changed.
     std::set<std::string> changed;
-    /// The times between which the recipe's keys change the result. If it has none, the first is the later.
+    /// The interval of time over which the recipe's keys change the result. With no keys, `first > second`.
     std::pair<double, double> animated_span;
 };
 

@@ -1,3 +1,4 @@
+// The inputs that regions, patterns and voxel forces share: the shape being baked, noise, and external VDB grids.
 #pragma once
 
 #include "config/animated.h"
@@ -8,6 +9,7 @@
 
 namespace mote {
 
+/// `bounds` runs from 0 to 1 across the shape, `model` is in metres, and `voxels` counts from the lower corner.
 enum class Space : std::uint8_t { bounds, model, voxels };
 
 constexpr std::array<std::string_view, 3> names_of(Space /*unused*/) {
@@ -19,14 +21,14 @@ void declare_space(Parameters& parameters, Space& space);
 /// The shape being baked, as regions, patterns and forces see it.
 class Canvas {
 public:
-    /// The spaces stay those of the shape as it is now, whatever voxels are later made or erased.
+    /// The coordinate spaces are fixed from the shape's current bounds, even if voxels are later created or erased.
     Canvas(const VoxelShape& shape, double time);
 
     const VoxelShape& shape() const { return shape_; }
     std::size_t size() const { return shape_.voxels.size(); }
     Affine space_from_index(Space space) const;
 
-    /// A keyed value at the time of baking.
+    /// Evaluates a keyed value at the time of baking, and extends `animated_span` to cover its keys.
     template <class T>
     T now(const Keyed<T>& value) const {
         if (!value.is_constant()) {
@@ -36,10 +38,10 @@ public:
         return value.at(time_);
     }
 
-    /// The times between which the values asked for so far change. If none does, the first is the later.
+    /// The interval of time over which the values evaluated so far change. If none does, `first > second`.
     std::pair<double, double> animated_span() const { return {first_key_, last_key_}; }
 
-    /// `value(voxel, place)` for each voxel, with its centre in `space`.
+    /// Returns `value(voxel, position)` for each voxel, where `position` is its centre in `space`. Runs in parallel.
     template <class Value>
     auto map(Space space, const Value& value) const {
         const Affine position_from_index = space_from_index(space);
@@ -51,7 +53,8 @@ public:
     }
 
     std::vector<Vec3> normals() const { return normals_of(shape_); }
-    /// A grid's numbers, or the lengths of its vectors. Also "depth", and any attribute's default.
+    /// A scalar grid's values, or the lengths of a vector grid's. Also accepts "depth", and gives the default of a
+    /// settable scalar attribute that has no grid. Throws an InputError for any other name.
     std::vector<float> numbers(const Name& grid) const;
 
 private:
@@ -72,7 +75,9 @@ struct NoiseSettings {
     Keyed<Vec3> offset;
 
     void declare(Parameters& parameters);
+    /// Fractal noise at each voxel, distributed about evenly from 0 to 1.
     std::vector<float> values(const Canvas& canvas) const;
+    /// Curl noise at each voxel, with a root mean square length of about 1.
     Column3 swirls(const Canvas& canvas) const;
 
 private:
@@ -80,7 +85,7 @@ private:
     Fractal fractal() const { return {size, octaves, 0.5F, RandomKey{static_cast<std::uint64_t>(seed)}}; }
 };
 
-/// A grid of another VDB file, laid over the shape.
+/// A grid from another VDB file, sampled at the shape's voxels.
 class ForeignGrid {
 public:
     void declare(Parameters& parameters);

@@ -5,7 +5,7 @@
 
 namespace mote {
 
-/// Gives each voxel a position, and through its stops a value.
+/// Gives each voxel a scalar position, which the stops map to a value.
 class Pattern : public RegisteredType {
 public:
     static constexpr Heading family{"pattern",
@@ -14,7 +14,7 @@ public:
     static std::vector<TypeEntry<Pattern>> types();
 
     void declare(Parameters& parameters) final;
-    /// Their type and range are those of the attribute, so they are left for it to read.
+    /// The stops as unparsed JSON: their type and range depend on the attribute, so `Codec<Paint<T>>` reads them.
     const Json& stops() const { return stops_; }
     virtual std::vector<float> positions(const Canvas& canvas) const = 0;
 
@@ -24,10 +24,10 @@ private:
     Json stops_;
 };
 
-/// What a layer lays down: a constant, keys in time, or a pattern. It holds a float or a Vec3.
+/// The value that a layer paints: a constant, keys in time, or a pattern. `T` is float or Vec3.
 template <class T>
 struct Paint {
-    /// By time; or with a pattern, by position.
+    /// A function of time or, if there is a pattern, of the pattern's position.
     Keyed<T> curve;
     std::shared_ptr<const Pattern> pattern;
 

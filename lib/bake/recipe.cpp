@@ -8,7 +8,7 @@
 namespace mote {
 namespace {
 
-/// A file of that name comes before a preset.
+/// Parses a recipe file or a preset. A file takes precedence over a preset of the same name.
 Json open_recipe(const Path& path, const std::string& written, const std::shared_ptr<const Source>& includer) {
     const bool is_bare = written.find_first_of("./") == std::string::npos;
     if (std::error_code ignored; !is_bare || std::filesystem::is_regular_file(path, ignored)) {

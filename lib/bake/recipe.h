@@ -1,3 +1,4 @@
+// The recipe format: layers that set voxel attributes and forces within regions.
 #pragma once
 
 #include "bake/pattern.h"
@@ -10,14 +11,14 @@ constexpr int recipe_format_version = 1;
 
 struct Recipe;
 
-/// A recipe as a scene or another recipe gives it: a preset's name, the path of its file, or written in place.
+/// A recipe as a scene or another recipe refers to it: by a preset's name, by a file's path, or inline.
 struct RecipeReference {
     std::shared_ptr<const Recipe> recipe;
 };
 
 MOTE_PLAIN_CODEC(RecipeReference);
 
-/// A value for some of the settable attributes, in their order.
+/// An optional value for each settable attribute, in the order of `settable_scalars` and `settable_vectors`.
 struct AttributeValues {
     static constexpr Heading heading{"attributes",
                                      "The voxel attributes that a layer can set. Each becomes a grid of the same name, "
@@ -25,7 +26,7 @@ struct AttributeValues {
 
     std::array<std::optional<Paint<float>>, attribute::settable_scalars.size()> scalars;
     std::array<std::optional<Paint<Vec3>>, attribute::settable_vectors.size()> vectors;
-    /// Factors and changes may lie outside the range of what they work on, so they are not held to it.
+    /// False when the values are factors or increments, which need not lie within the attribute's range.
     bool is_absolute = true;
 
     void declare(Parameters& parameters);
@@ -70,7 +71,7 @@ struct Recipe {
     std::string schema;
     OneOrMore<RecipeReference> include;
     std::vector<Layer> layers;
-    /// Only `read_recipe` sets these. The fingerprint changes whenever its text does, or any file that it names.
+    /// Only `read_recipe` sets these. The fingerprint is a hash of the recipe's text and of every file that it names.
     std::string fingerprint;
     std::string name;
     std::vector<FileStamp> files;

@@ -16,7 +16,7 @@ std::vector<float> united_weights(const Regions& regions, const Canvas& canvas) 
 }
 
 float feathered(double outside, double feather) {
-    // What is meant to be on the very edge counts as inside, whichever way it was rounded.
+    // A point exactly on the boundary counts as inside, despite rounding error.
     constexpr double rounding = 1e-7;
     return static_cast<float>(outside <= rounding                     ? 1
                               : feather > 0 && std::isfinite(outside) ? smoothstep(1 - outside / feather)

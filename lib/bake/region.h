@@ -1,3 +1,4 @@
+// Regions: soft selections of voxels, as a weight from 0 to 1 for each.
 #pragma once
 
 #include "bake/canvas.h"
@@ -12,21 +13,21 @@ public:
 
     /// For each voxel: 1 inside, 0 outside, and between the two in the feather.
     virtual std::vector<float> weights(const Canvas& canvas) const = 0;
-    /// Cells that hold all of it, for making voxels in. Empty if it has no bounds of its own.
+    /// A box of cells that contains the region, in which voxels can be created. Nothing if the region is unbounded.
     virtual std::optional<Boxi> reach(const Canvas& /*canvas*/) const { return std::nullopt; }
 };
 
 using Regions = OneOrMore<std::shared_ptr<const Region>>;
 
-/// The greatest of the regions' weights.
+/// For each voxel, the maximum of the regions' weights.
 std::vector<float> united_weights(const Regions& regions, const Canvas& canvas);
 /// 1 where `outside` is zero or less, falling smoothly to 0 at `feather`.
 float feathered(double outside, double feather);
 void declare_feather(Parameters& parameters, double& feather, std::string_view unit);
-/// The weight of each value against the range from `least` to `most`.
+/// For each value: 1 from `minimum` to `maximum`, and feathered outside that range.
 std::vector<float> weights_within(std::vector<float> values, double minimum, double maximum, double feather);
 
-/// A region with a surface, from which its feather fades outward. A voxel is where its centre is.
+/// A region defined by a distance function, and feathered outward from its surface. Voxels are tested at their centres.
 class SolidRegion : public Region {
 public:
     void declare(Parameters& parameters) final;
@@ -36,7 +37,7 @@ public:
 protected:
     struct Geometry {
         std::function<double(Vec3d)> distance;  ///< Zero or less inside.
-        Box bounds;                             ///< Empty if it is endless.
+        Box bounds;                             ///< Empty if the region is unbounded.
     };
 
 private:
@@ -47,7 +48,7 @@ private:
     double feather_ = 0;
 };
 
-/// Voxels whose part has a name that fits one of some patterns.
+/// Voxels whose part has a name that matches one of several wildcard patterns.
 class NamedRegion : public Region {
 public:
     void declare(Parameters& parameters) final;

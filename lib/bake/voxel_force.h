@@ -1,3 +1,4 @@
+// Voxel forces: each type expresses its force as values of the shape's `force_*` grids.
 #pragma once
 
 #include "bake/canvas.h"
@@ -6,12 +7,12 @@
 
 namespace mote {
 
-/// A force for every voxel, as values of the `force_*` grids. A term that it leaves out is zero.
+/// A force for every voxel, as values of the `force_*` grids. Terms that are not set are zero.
 class ForceTerms {
 public:
     explicit ForceTerms(const VoxelShape& shape) : voxels_(shape.voxels.size()) {}
 
-    /// Returns the term's values, for a force that differs from voxel to voxel to fill in.
+    /// Sets a term to `everywhere`, and returns its values so that the caller can vary them per voxel.
     template <class T>
     std::vector<T>& set(const Attribute<T>& term, T everywhere = {}) {
         return std::get<Grids<T>>(grids_)[std::string(term.name)] = std::vector<T>(voxels_, everywhere);
@@ -39,7 +40,7 @@ public:
     virtual void describe(const Canvas& canvas, ForceTerms& terms) const = 0;
 };
 
-/// A push that differs across the model, with a drag to settle the speed that it gives.
+/// An acceleration along a vector field that varies across the model, with linear drag to limit the speed.
 class FieldForce : public VoxelForce {
 public:
     void declare(Parameters& parameters) final {

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "base/assert.h"
 #include "math/math.h"
 
 namespace mote {
@@ -24,7 +25,7 @@ Vec3d nearest_on_triangle(const Corners& triangle, Vec3d point) {
             best = foot;
         }
     }
-    // Within all three edges, the nearest point is straight below.
+    // Inside all three edges, the nearest point is the projection onto the plane.
     return std::isfinite(minimum) ? best : point - dot(point - corners[0], normal) / dot(normal, normal) * normal;
 }
 
@@ -41,6 +42,7 @@ Bvh::Bvh(std::vector<Corners> triangles) : triangles_(std::move(triangles)), ord
 }
 
 void Bvh::build(std::uint32_t begin, std::uint32_t end, const std::vector<Vec3>& centres) {
+    MOTE_ASSERT(begin < end && end <= order_.size());
     constexpr std::uint32_t leaf_size = 4;
     const std::size_t index = nodes_.size();
     nodes_.push_back({.begin = begin, .end = end});
@@ -71,6 +73,7 @@ void Bvh::build(std::uint32_t begin, std::uint32_t end, const std::vector<Vec3>&
 }
 
 void Bvh::refit(std::vector<Corners> moved, const std::vector<Corners>& also) {
+    MOTE_ASSERT(moved.size() == order_.size() && also.size() == order_.size());
     triangles_ = std::move(moved);
     for (std::size_t index = nodes_.size(); index-- > 0;) {
         Node& node = nodes_[index];

@@ -1,4 +1,5 @@
-// A bounding volume hierarchy over triangles. It only ever proposes candidates: callers' own arithmetic decides.
+// A binary bounding volume hierarchy (BVH) over triangles, built by median splits of their centroids along the longest
+// axis. Traversal only yields candidates; callers run their own exact tests.
 #pragma once
 
 #include <array>
@@ -21,7 +22,7 @@ public:
     struct Node {
         Box bounds;
         std::uint32_t second = 0;  ///< 0 in a leaf.
-        std::uint32_t begin = 0;   ///< Its triangles are `triangles_in` it.
+        std::uint32_t begin = 0;   ///< The node's range in `order_`; see `triangles_in`.
         std::uint32_t end = 0;
     };
 
@@ -64,10 +65,12 @@ public:
         }
     }
 
-    /// Moves the triangles, keeping the tree's branches. Its boxes then hold both these and `also`, in the same order.
+    /// Replaces the triangles with `moved` and recomputes the boxes, keeping the topology. Each box also encloses the
+    /// corresponding triangles of `also`. Both lists must match the original in size and order.
     void refit(std::vector<Corners> moved, const std::vector<Corners>& also);
 
-    /// Its distance is `reach` if no triangle is nearer than that. Ties go to the lower triangle.
+    /// The nearest point on any triangle. Its distance is `reach` if no triangle is nearer than that. Ties go to the
+    /// lower index.
     Nearest nearest(Vec3d point, double reach) const;
 
 private:

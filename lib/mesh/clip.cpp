@@ -13,7 +13,7 @@ std::vector<double> Channel::at(double time) const {
     const auto of_key = [&](std::size_t key, int part = 0) {
         return std::span(values).subspan(size * (curve == Curve::cubic ? 3 * key + 1 + part : key), size);
     };
-    // Files keep times as floats, so a key meant for this very moment may lie a hair after it.
+    // Files keep times as floats, so a key meant for this very moment may lie slightly after it.
     const double reached = time + std::abs(time) * std::numeric_limits<float>::epsilon();
     const auto next = static_cast<std::size_t>(std::ranges::upper_bound(times, reached) - times.begin());
     const std::span<const double> from = of_key(next == 0 ? 0 : next - 1);

@@ -1,3 +1,5 @@
+// Animation clips. Channels interpolate as glTF's do: by steps, linearly (slerp for rotations) or by cubic Hermite
+// splines.
 #pragma once
 
 #include <cstdint>
@@ -16,7 +18,7 @@ struct Channel {
     std::size_t node = 0;
     Property property = Property::translation;
     Curve curve = Curve::linear;
-    std::vector<double> times;  ///< In seconds; they never fall.
+    std::vector<double> times;  ///< In seconds, non-decreasing.
     /// For each key, its value: x y z, a quaternion's x y z w, or a weight for each morph target.
     /// A cubic key has its incoming tangent before that, and its outgoing tangent after.
     std::vector<double> values;
@@ -32,11 +34,11 @@ struct Clip {
     std::vector<Channel> channels;
     std::vector<Motion> motions;
     std::vector<WeightMotion> weights;
-    /// The stretch of those two that is played, in their own seconds. `start` is the clip's time 0.
+    /// The interval of `motions` and `weights` that is played, in their own seconds. `start` is the clip's time 0.
     double start = 0;
     double end = 0;
 
-    /// Up to `end`, or the last key of a channel.
+    /// The length from `start` to `end`, or to the last key of any channel if that is longer.
     double duration() const;
 };
 

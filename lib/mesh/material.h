@@ -1,3 +1,4 @@
+// The material of a model's part: base colour, opacity and emission, each with optional textures.
 #pragma once
 
 #include <cstdint>

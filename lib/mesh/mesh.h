@@ -1,3 +1,4 @@
+// Posed triangle meshes and point clouds.
 #pragma once
 
 #include <array>
@@ -26,7 +27,7 @@ struct Part {
     std::array<Vec3, 3> corners(const Triangle& triangle) const {
         return {positions[triangle[0]], positions[triangle[1]], positions[triangle[2]]};
     }
-    /// Through a mirror the triangles are turned over too, so that outside stays outside.
+    /// Transforms the vertices. A mirroring transform also reverses the winding, so that triangles still face outward.
     void transform(const Affine& map);
 };
 
@@ -38,17 +39,17 @@ T interpolated(const std::vector<T>& values, const Triangle& triangle, Vec3 weig
 /// The colour, with its emission added, and the opacity at one point of a triangle.
 Rgba color_at(const Material& material, const Part& part, const Triangle& triangle, Vec3 weights);
 
-/// With a normal at each vertex, and the colour that the material gives it there.
+/// Returns the part with the material baked into its vertex colours, and with area-weighted normals if it had none.
 Part with_vertex_looks(Part part, const Material& material);
 
-/// A model as it stands: all its parts in one space, in metres, Y up.
+/// A model in one pose: all its parts in one space, in metres, Y up.
 struct Mesh {
     std::vector<Material> materials;
     std::vector<Part> parts;
 
     std::size_t triangle_count() const;
     std::size_t point_count() const;
-    /// Of the points, and the triangles that have an area.
+    /// The bounding box of the points and of the non-degenerate triangles.
     Box bounds() const;
     /// The corners of every triangle, part by part.
     std::vector<std::array<Vec3, 3>> corners() const;

@@ -1,3 +1,4 @@
+// Validates and poses models. A pose applies morph targets, then either linear blend skinning or the node's transform.
 #include "mesh/model.h"
 
 #include <span>
@@ -137,7 +138,7 @@ Part morphed(const Primitive& primitive, const std::vector<double>& weights) {
     return part;
 }
 
-/// Linear blend skinning. A vertex that no joint pulls goes by `unskinned`.
+/// Linear blend skinning. A vertex with no joint weights is transformed by `unskinned`.
 void skin(std::span<const Influence> influences, std::span<const Affine> joints, const Affine& unskinned, Part& part) {
     double handedness = 0;
     for (std::uint32_t vertex = 0; vertex < part.positions.size(); ++vertex) {
@@ -252,7 +253,7 @@ Mesh Model::pose(const Clip* clip, double time) const {
     }
     for (const Part& part : mesh.parts) {
         require(std::ranges::all_of(part.positions, is_finite<float>),
-                "its transforms put a vertex at no finite place");
+                "its transforms give a vertex a position that is not finite");
     }
     return mesh;
 }

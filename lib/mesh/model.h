@@ -1,4 +1,4 @@
-// A model as its file has it: a tree of nodes that place, bend and morph parts over time.
+// A model as its file stores it: a hierarchy of nodes that transform, skin and morph parts over time.
 #pragma once
 
 #include <optional>
@@ -15,7 +15,7 @@ struct MorphTarget {
     std::vector<Vec3> normals;
 };
 
-/// The pull of one joint of a skin on one vertex.
+/// The skinning weight of one joint on one vertex.
 struct Influence {
     std::uint32_t vertex = 0;
     std::uint32_t joint = 0;
@@ -25,7 +25,7 @@ struct Influence {
 struct Primitive {
     Part part;
     std::vector<MorphTarget> targets;
-    std::vector<Influence> influences;  ///< By rising vertex.
+    std::vector<Influence> influences;  ///< Sorted by vertex.
 };
 
 struct Joint {
@@ -45,11 +45,11 @@ struct Node {
     Vec3d translation;
     Quaternion rotation;
     Vec3d scale{1, 1, 1};
-    /// Takes the place of the three above until a clip moves the node.
+    /// Overrides the translation, rotation and scale until a clip animates the node.
     std::optional<Affine> matrix;
     std::vector<double> weights;  ///< Of the morph targets.
     std::vector<Placement> placements;
-    std::vector<Affine> instances{Affine{}};  ///< Where each copy of its primitives stands within it.
+    std::vector<Affine> instances{Affine{}};  ///< The transform of each instance, relative to the node.
 };
 
 struct Model {
@@ -60,7 +60,7 @@ struct Model {
     double metres_per_unit = 1;
     Affine upright_from_file;  ///< Turns the file's up axis to Y.
 
-    /// Throws an InputError for anything out of range, so that nothing later needs to look.
+    /// Throws an InputError for any index or value out of range, so that later code need not check.
     void validate() const;
     /// By name, or else by the part of a name after `|`, or else by number. With no name, the first, if there is one.
     const Clip* find_clip(const std::optional<std::string>& name) const;
@@ -68,7 +68,7 @@ struct Model {
     Mesh pose(const Clip* clip, double time) const;
 };
 
-/// One that never moves.
+/// Wraps a mesh as a static model with one node.
 Model model_of(Mesh mesh);
 
 }  // namespace mote

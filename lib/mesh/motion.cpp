@@ -5,6 +5,7 @@
 #include <cmath>
 #include <span>
 
+#include "base/assert.h"
 #include "math/quaternion.h"
 
 namespace mote {
@@ -12,7 +13,7 @@ namespace {
 
 using Key = Curve::Key;
 
-/// In seconds. Text files round their times, so a key meant for this very moment may lie a hair to either side.
+/// In seconds. Text files round their times, so a key meant for this very moment may lie slightly to either side.
 constexpr double time_slack = 1e-5;
 
 /// The key at or before `time` and the next; or only the nearest, outside them all.
@@ -33,7 +34,8 @@ double bezier(double a, double b, double c, double d, double t) {
     return mix(mix(mix(a, b, t), middle, t), mix(middle, mix(c, d, t), t), t);
 }
 
-/// Time is itself a cubic of the curve's parameter. It rises so long as both handles stay between the keys.
+/// Evaluates a Bézier segment at a fraction of its duration, by bisection. Time is itself a cubic of the curve's
+/// parameter, and is monotonic as long as both handles stay between the keys.
 double along_bezier(const Key& from, const Key& to, double fraction) {
     constexpr int halvings = 40;
     const double span = to.time - from.time;
@@ -62,8 +64,9 @@ double within_keys(std::span<const Key> keys, double time) {
     return from.shape == Curve::Shape::line ? mix(from.value, to.value, fraction) : along_bezier(from, to, fraction);
 }
 
-/// At the end of a pair of keys that has `handle`.
+/// The slope of the segment between a pair of keys, at the end that `handle` belongs to.
 double end_slope(std::span<const Key> pair, Vec2d handle) {
+    MOTE_ASSERT(pair.size() == 2);
     const Vec2d chord{pair[1].time - pair[0].time, pair[1].value - pair[0].value};
     const Vec2d direction = pair[0].shape == Curve::Shape::line     ? chord
                             : pair[0].shape == Curve::Shape::bezier ? handle
@@ -71,7 +74,7 @@ double end_slope(std::span<const Key> pair, Vec2d handle) {
     return direction.x != 0 ? direction.y / direction.x : 0;
 }
 
-/// Gram-Schmidt. It is not finite for a map that flattens x or y.
+/// The rotation within a transform, by Gram-Schmidt. The result is not finite for a map that flattens x or y.
 Affine turn_within(const Affine& map) {
     const Vec3d x = map.x / std::copysign(length(map.x), map.determinant());
     const Vec3d across = cross(x, map.y);
@@ -91,7 +94,7 @@ Quaternion quaternion_from(const Affine& turn) {
     return {best.vector / size(best), best.scalar / size(best)};
 }
 
-/// The turn goes by slerp, and the stretch and the shift in straight lines.
+/// Interpolates the rotation by slerp, and the stretch and translation linearly.
 Affine mix_poses(const Affine& from, const Affine& to, double fraction) {
     const Affine straight = mix(from, to, fraction);
     if (!(from.determinant() * to.determinant() > 0)) {

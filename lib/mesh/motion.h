@@ -12,7 +12,8 @@ namespace mote {
 
 /// One number over time.
 struct Curve {
-    /// How a key leads to the next: `hold` keeps its own value all the way, and `jump` takes the next one's at once.
+    /// How a key leads to the next: `hold` keeps its value until the next key, and `jump` takes the next key's value at
+    /// once.
     enum class Shape : std::uint8_t { hold, jump, line, bezier };
 
     struct Key {
@@ -37,7 +38,7 @@ struct Curve {
 
     double at(double time) const;
     bool varies() const;
-    /// Whether all is finite and the times never fall, as `at` needs.
+    /// Whether all keys are finite and sorted by time, as `at` requires.
     bool is_sound() const;
 };
 
@@ -46,9 +47,9 @@ struct TransformStep {
         translate,  ///< x y z.
         rotate,     ///< An axis, then degrees.
         scale,      ///< x y z.
-        look_at,    ///< The eye, what it sees, and up.
+        look_at,    ///< The eye, the target and the up vector.
         matrix,     ///< 4 by 4, row by row.
-        poses,      ///< A matrix whose numbers share their keys. Along a `line` it turns, and so keeps its size.
+        poses,      ///< A matrix whose numbers share their keys. A `line` slerps the rotation, which keeps the size.
     };
 
     Kind kind = Kind::translate;
@@ -58,7 +59,7 @@ struct TransformStep {
     Affine at(double time) const;
 };
 
-/// Takes the place of a node's own transform.
+/// An animated transform that overrides a node's own.
 struct Motion {
     std::size_t node = 0;
     std::vector<TransformStep> steps;  ///< Outermost first.
@@ -69,7 +70,7 @@ struct Motion {
     Affine at(double time) const;
 };
 
-/// Takes the place of the weight of one morph target of a node.
+/// An animated weight that overrides that of one morph target of a node.
 struct WeightMotion {
     std::size_t node = 0;
     std::size_t target = 0;

@@ -1,4 +1,4 @@
-// How a solid takes the light.
+// The material and visibility of an object in a scene.
 #pragma once
 
 #include "config/codecs.h"

@@ -1,3 +1,5 @@
+// Consistent orientation of a triangle soup: welds coincident vertices, removes duplicate faces, then propagates the
+// winding across manifold edges by breadth-first search.
 #include "mesh/orientation.h"
 
 #include <numeric>
@@ -5,10 +7,10 @@
 namespace mote {
 namespace {
 
-/// A triangle whose corners are numbered alike wherever they are in the same place.
+/// A triangle after welding: corners at the same position have the same index.
 struct Face {
-    std::array<std::uint32_t, 3> vertices;  ///< Rising.
-    bool is_reversed = false;               ///< Whether that is against the way it was given.
+    std::array<std::uint32_t, 3> vertices;  ///< In ascending order.
+    bool is_reversed = false;               ///< Whether that order reverses the original winding.
     std::uint32_t source = 0;
 
     friend auto operator<=>(const Face&, const Face&) = default;
@@ -70,7 +72,7 @@ std::vector<Face> without_twins(std::vector<Face> faces, const std::vector<Corne
     return single;
 }
 
-/// Across each edge that exactly two faces share.
+/// For each face, its neighbours across the edges that exactly two faces share.
 std::vector<std::vector<Neighbour>> neighbours_of(const std::vector<Face>& faces) {
     struct Edge {
         std::pair<std::uint32_t, std::uint32_t> ends;

@@ -4,8 +4,8 @@
 
 namespace mote {
 
-/// Mends a surface so that inside and outside mean something. Each connected sheet is made to face the way that most
-/// of its area does, and a face given once for each side is kept once, or not at all where two solids touch.
+/// Repairs a surface's winding so that it has an inside and an outside. Each connected sheet is oriented like the
+/// majority of its area. A face given once for each side is kept once, or dropped where two solids touch.
 std::vector<Corners> consistently_oriented(const std::vector<Corners>& triangles);
 
 }  // namespace mote

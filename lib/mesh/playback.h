@@ -7,14 +7,14 @@
 
 namespace mote {
 
-/// A model, and how it plays.
+/// A model and the playback settings of its animation.
 struct Playback {
     std::shared_ptr<const Model> model;
     const Clip* clip = nullptr;
     double offset = 0;
     double speed = 1;
     bool loop = true;
-    /// If there is one, it gives the pose at each time, and the model is only the fullest of them.
+    /// If set, gives the pose at each time, and `model` holds only the fullest of those poses.
     std::function<Mesh(double)> deform;
 
     void declare(Parameters& parameters);

@@ -10,7 +10,7 @@ Mesh sphere_mesh(float radius, int rings = 64);
 Mesh box_mesh(Vec3 size);
 /// The square from -1 to 1 in the plane y = 0, facing up.
 Mesh square_mesh();
-/// Its normals are the mean of those of the faces around each vertex.
+/// A mesh whose vertex normals are the area-weighted means of the adjacent faces' normals.
 Mesh smooth_mesh(std::vector<Vec3> positions, std::vector<Triangle> triangles);
 
 }  // namespace mote

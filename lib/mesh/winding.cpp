@@ -8,7 +8,7 @@ namespace {
 /// A cluster is far at this many times its own radius.
 constexpr double far_ratio = 3;
 
-/// Van Oosterom and Strackee's formula, in whole spheres.
+/// The signed solid angle of a triangle over 4π (Van Oosterom and Strackee 1983).
 double solid_angle(const Corners& triangle, Vec3d point) {
     const Vec3d a = normalized(triangle[0].as<double>() - point);
     const Vec3d b = normalized(triangle[1].as<double>() - point);

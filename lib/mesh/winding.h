@@ -12,7 +12,7 @@ public:
     /// The tree must outlive this.
     explicit WindingNumber(const Bvh& tree);
 
-    /// Right to within a few hundredths.
+    /// The winding number at `point`, accurate to a few hundredths.
     double at(Vec3d point) const;
 
 private:

@@ -1,3 +1,6 @@
+// Rejection sampling of seeds. A point in the crown is accepted with a probability proportional to the light that
+// reaches it, times a noise mask that makes clumps. Light is the transmittance exp(-shade · depth), averaged over a
+// cone of rays, where depth is a ray's path length within the crown as a fraction of the crown's size.
 #include "procedural/crown.h"
 
 #include <functional>
@@ -11,7 +14,7 @@
 namespace mote {
 namespace {
 
-/// Takes places in the crown's box, which reaches from -1 to 1.
+/// Tests a point for being inside the crown. Coordinates run from -1 to 1 across the crown's box.
 using Inside = std::function<bool(Vec3)>;
 
 Inside inside_of(const Crown& crown, Report& report) {
@@ -33,6 +36,7 @@ Inside inside_of(const Crown& crown, Report& report) {
     };
 }
 
+/// Whether a ray hits any triangle of the BVH.
 bool meets(const Bvh& tree, Vec3 from, Vec3 direction) {
     bool found = false;
     const auto enters = [&](std::uint32_t node) {
@@ -64,7 +68,7 @@ public:
         std::ranges::for_each(light_, [&](float& light) { light /= maximum; });
     }
 
-    /// Against the brightest point's.
+    /// The light at `position`, relative to the brightest grid point.
     float at(Vec3 position) const { return blend(light_, position); }
 
 private:
@@ -92,7 +96,7 @@ private:
     float gather(const Crown& crown, const Bvh& obstacles, std::size_t point) const {
         constexpr int rays = 12;
         constexpr float step = 0.1F;
-        // Some comes from all around, so that nowhere is quite bare.
+        // A little ambient light, so that no part of the crown is completely bare.
         float sum = 0.01F * rays;
         Random random({}, 0);
         for (int ray = 0; ray < rays; ++ray) {

@@ -1,4 +1,4 @@
-// Where a tree's seeds fall: within a crown, and more thickly where more light reaches.
+// Scatters a tree's seeds within its crown, more densely where more light reaches.
 #pragma once
 
 #include "config/codecs.h"
@@ -28,7 +28,8 @@ struct Crown {
     void declare(Parameters& parameters);
 };
 
-/// Casts rays from a grid over the crown toward the light, through the crown itself and the triangles of `obstacles`.
+/// Returns `count` seed positions. Light is estimated by casting rays toward it from a grid over the crown, through the
+/// crown itself and the triangles of `obstacles`.
 std::vector<Vec3> sow(const Crown& crown, std::span<const Mesh> obstacles, std::size_t count, RandomKey key,
                       Report& report);
 

@@ -1,4 +1,5 @@
-// A leaf is grown flat and 1 long, and then bent and scaled.
+// A procedural leaf: a serrated B-spline outline, filled with a network of veins (see network.h). It is grown flat and
+// at unit length, and then bent and scaled.
 #include "procedural/leaf.h"
 
 #include "math/math.h"
@@ -34,7 +35,7 @@ public:
             const Vec3 point =
                 mix(curve[after - 1], curve[after],
                     (fraction * distances.back() - distances[after - 1]) / (distances[after] - distances[after - 1]));
-            // A saw's teeth, which lean toward the tip.
+            // Serrations, which lean toward the tip.
             const float phase = fraction * static_cast<float>(settings.teeth);
             const float cut = std::min(phase - std::floor(phase), 4 * (std::ceil(phase) - phase));
             points_.push_back((1 - (1 - fraction) * fraction * cut * 2.4F / static_cast<float>(settings.teeth + 8)) *
@@ -90,7 +91,8 @@ Sowing sow(const LeafSettings& settings, const Margin& margin, RandomKey key) {
     return sowing;
 }
 
-/// It folds along the midrib, droops toward the tip, and ripples at the edge.
+/// Bends and scales a point of the flat leaf, which folds along the midrib, droops toward the tip and ripples at the
+/// edge.
 Vec3 bent(const LeafSettings& settings, Vec3 position) {
     const float fold = std::sqrt(position.x * position.x + 1e-4F) - 2 * position.x * position.x;
     const float ripple = 0.5F * position.x * position.x * sin_cos_degrees(1100 * position.y + 300 * position.x).sin;
@@ -98,7 +100,7 @@ Vec3 bent(const LeafSettings& settings, Vec3 position) {
     return settings.length * (position + Vec3{0, 0, settings.curl * (fold + ripple - droop)});
 }
 
-/// A fan about the stalk. It is paler near the veins, and puffs up between the thick ones.
+/// The blade's mesh: a fan about the stalk, paler near the veins and raised between the thick ones.
 Part blade_of(const LeafSettings& settings, const Margin& margin, const Network& veins, float step) {
     constexpr std::uint32_t rings = 200;
     std::vector<Vec3> edge(margin.points().rbegin(), margin.points().rend());

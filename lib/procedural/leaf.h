@@ -21,7 +21,7 @@ struct LeafSettings {
     void check(const Json& json) const;
 };
 
-/// Its blade starts at the origin, points along +y and faces +z.
+/// Generates a leaf whose blade starts at the origin, points along +y and faces +z.
 Plant grow_leaf(const LeafSettings& settings, RandomKey key);
 
 }  // namespace mote

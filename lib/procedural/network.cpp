@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "base/assert.h"
 #include "math/math.h"
 #include "os/parallel.h"
 #include "procedural/point_index.h"
@@ -17,8 +18,10 @@ public:
         parents_[0] = 0;
     }
 
-    /// With `are_aloof` they heed only the paths that were there before.
+    /// Walks the seeds from `begin` to `end` until all have merged. With `are_aloof` they ignore one another, and are
+    /// attracted only to earlier paths.
     void release(std::size_t begin, std::size_t end, bool are_aloof) {
+        MOTE_ASSERT(begin < end && end <= sowing_.seeds.size());
         const auto heeded = are_aloof ? static_cast<std::uint32_t>(positions_.size()) : none;
         std::vector<Walker> walkers;
         for (std::size_t seed = begin; seed < end; ++seed) {
@@ -94,13 +97,15 @@ private:
         return positions_.size() - 1;
     }
 
-    /// From afar it heads straight for a path, and from near it falls in with it. A particle has no path ahead of it.
+    /// The direction in which `node` attracts a walker: straight toward it from afar, and partly along its path from
+    /// nearby. A node that is still walking has no path to follow.
     Vec3 lure_of(std::uint32_t node, const Walker& walker) const {
         const Vec3 gap = positions_[node] - positions_[walker.node];
         const Vec3 along = parents_[node] == none ? Vec3{} : normalized(positions_[parents_[node]] - positions_[node]);
         return normalized(mix(along, normalized(gap), mix(0.6F, 1.F, saturate(length(gap) / walker.first_gap))));
     }
 
+    /// Sets the walker's next position, or the node that it merges with. Only nodes below `heeded` attract it.
     void plan(Walker& walker, std::uint32_t heeded) const {
         const Vec3 position = positions_[walker.node];
         const float depth = depths_[walker.node];
@@ -114,7 +119,7 @@ private:
             return;
         }
         walker.first_gap = std::max(walker.first_gap, gap);
-        // Turns and bends are in proportion to the whole way, so limbs and twigs are crooked alike.
+        // Steering is scaled to the whole distance to travel, so limbs and twigs are equally crooked.
         const float change = saturate(8 * step / walker.first_gap);
         const Vec3 homeward = (sowing_.root - position) / depth;
         walker.drift = (1 - change) * walker.drift + std::sqrt(change * (2 - change)) * walker.random.in_cube();
@@ -129,7 +134,7 @@ private:
                 break;
             }
         }
-        // So far out that floats cannot take a step.
+        // Merge at once if the step made no progress, as happens where it is below float precision.
         walker.joins = depth_of(walker.next) < depth ? none : nearest;
     }
 

@@ -1,4 +1,4 @@
-// Veins and branches as the paths of particles (after Rodkaew and others 2003). Each particle starts at a seed and
+// Veins and branches as the paths of particles (after Rodkaew et al. 2003). Each particle starts at a seed and
 // steps toward the root, drawn to the nearest other particle or path. On meeting one it merges, and their
 // cross-sections add.
 //
@@ -43,15 +43,16 @@ struct Branching {
 struct Sowing {
     Vec3 root;
     std::vector<Vec3> seeds;
-    /// The first seed goes alone. So many after it then go together, and heed only its path.
+    /// The number of seeds, after the first, that start together and are attracted only to the first seed's path.
     std::size_t ribs = 0;
     float step = 0;
-    /// A bare stem goes on from the root to here, and its end becomes the root.
+    /// A bare stem extends from `root` to this point, which becomes node 0 of the network.
     Vec3 foot;
     RandomKey key;
 };
 
-/// No path leaves the places that `allows`, if the root is in sight from all of them.
+/// Grows a network from the seeds to the root. Paths stay within the points that `allows` accepts, provided that this
+/// region is star-shaped about the root.
 Network grow_network(const Sowing& sowing, const Branching& branching, FunctionRef<bool(Vec3)> allows);
 
 }  // namespace mote

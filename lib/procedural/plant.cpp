@@ -1,5 +1,6 @@
 #include "procedural/plant.h"
 
+#include "base/assert.h"
 #include "math/math.h"
 #include "os/parallel.h"
 #include "simd/noise.h"
@@ -7,7 +8,8 @@
 namespace mote {
 namespace {
 
-/// Runs of nodes, outward. Each follows the thickest way at every fork, and starts at the node that it springs from.
+/// Splits the network into chains of nodes, ordered outward. Each starts at the node that it branches from, and follows
+/// the thickest child at every fork.
 std::vector<std::vector<std::uint32_t>> limbs_of(const Network& network) {
     std::vector<std::uint32_t> heirs(network.size());
     for (std::uint32_t node = 1; node < network.size(); ++node) {
@@ -53,6 +55,7 @@ void roughen(float radius, float roughness, std::span<const Vec3> centers, std::
 }  // namespace
 
 void Plant::add_part(const std::string& name, Part part, Role role, std::vector<std::uint32_t> nodes) {
+    MOTE_ASSERT(role == Role::fixed || nodes.size() == part.positions.size());
     part.material = grown_.materials.size();
     grown_.materials.push_back({.name = name, .alpha_mode = AlphaMode::opaque});
     grown_.parts.push_back(std::move(part));
@@ -153,7 +156,7 @@ Mesh Plant::at(float growth) const {
     if (growth >= 1) {
         return mesh;
     }
-    // Along the paths from the root: to each node, and to the farthest tip beyond it.
+    // Path lengths from the root: to each node, and to the farthest tip beyond it.
     std::vector<float> distances(network_.size());
     for (std::size_t node = 1; node < distances.size(); ++node) {
         const std::uint32_t parent = network_.parents[node];
@@ -163,7 +166,7 @@ Mesh Plant::at(float growth) const {
     for (std::size_t node = distances.size() - 1; node > 0; --node) {
         farthest[network_.parents[node]] = std::max(farthest[network_.parents[node]], farthest[node]);
     }
-    // What the front has not reached waits at the front.
+    // Nodes that the growth front has not reached collapse onto the front.
     const float front = growth * farthest[0];
     std::vector<Vec3> positions = network_.positions;
     for (std::size_t node = 1; node < distances.size(); ++node) {

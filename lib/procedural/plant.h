@@ -1,4 +1,4 @@
-// A network as a mesh, at any stage of its growth.
+// Meshes a branching network as tubes and foliage, at any stage of its growth.
 #pragma once
 
 #include "mesh/mesh.h"
@@ -12,15 +12,17 @@ public:
 
     const Network& network() const { return network_; }
 
-    /// Sweeps discs along the paths. The root's is `radius` wide, and the others follow their cross-sections. Colours
-    /// go from the thinnest to the thickest, and are mottled by `roughness`, as are the radii.
+    /// Sweeps circles along the paths. The root has `radius`, and other radii follow the cross-sections (the pipe
+    /// model). `colors` run from the thinnest to the thickest. `roughness` adds noise to both colours and radii.
     void add_tubes(const std::string& name, float radius, std::pair<Vec3, Vec3> colors, float roughness);
-    /// Puts `count` copies of a sprig near each tip. It stands on its origin, 1 high along y, and faces +z.
+    /// Puts `count` copies of `sprig` near each tip. The sprig must stand on its origin, be 1 high along y, and face
+    /// +z.
     void add_sprigs(const Part& sprig, int count, float size, std::pair<Vec3, Vec3> colors, RandomKey key);
-    /// A part that is there from the start.
+    /// Adds a part that is at full size at every stage of growth.
     void add_fixed(const std::string& name, Part part);
 
-    /// From nothing at 0 to all at 1, outward from the root. Its vertices and triangles are always the same ones.
+    /// The mesh grown outward from the root, from nothing at 0 to complete at 1. Its topology is the same at every
+    /// stage.
     Mesh at(float growth) const;
 
 private:
@@ -38,7 +40,7 @@ private:
 Part leaf_sprig();
 /// A spray of needles.
 Part twig_sprig();
-/// Any model, with its colours at its vertices.
+/// Converts a mesh to a sprig: one part with vertex colours, scaled so that its longest side is 1.
 Part sprig_of(const Mesh& mesh);
 
 }  // namespace mote

@@ -5,7 +5,7 @@
 namespace mote {
 namespace {
 
-/// The methods of this and the next are named by nanoflann.
+/// nanoflann's data set adaptor. The library dictates its method names, and those of the result set `Nearest`.
 struct Cloud {
     const std::vector<Vec3>& points;
     std::size_t known = 0;
@@ -30,7 +30,7 @@ struct Nearest {
     bool full() const { return std::isfinite(best.first); }
     /// Later versions of the library call this, and one result is always in order.
     void sort() const {}
-    /// With room, so that the library's rounding hides no candidate.
+    /// Padded, so that the library's rounding hides no candidate.
     float worstDist() const { return 1.001F * best.first + std::numeric_limits<float>::min(); }
     bool addPoint(float /*distance*/, std::uint32_t index) {
         const std::pair rank(dot(points[index] - position, points[index] - position), index);
@@ -64,7 +64,7 @@ void PointIndex::catch_up() {
 std::optional<std::uint32_t> PointIndex::nearest(Vec3 position, FunctionRef<bool(std::uint32_t)> accepts) const {
     Nearest search{forest_->cloud.points, position, accepts};
     const std::array coordinates{position.x, position.y, position.z};
-    // The largest trees first, since they most likely hold it.
+    // Search the largest trees first, since they most likely hold the nearest point.
     const auto& trees = forest_->trees.getAllIndices();
     for (std::size_t left = trees.size(); left > 0; --left) {
         trees[left - 1].findNeighbors(search, coordinates.data(), {});

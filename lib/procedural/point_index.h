@@ -1,3 +1,4 @@
+// Nearest-neighbour search over a growing list of points, with nanoflann's dynamic k-d tree.
 #pragma once
 
 #include <cstdint>
@@ -19,9 +20,9 @@ public:
     PointIndex& operator=(const PointIndex&) = delete;
     ~PointIndex();
 
-    /// Takes in the points that were added since the last call.
+    /// Indexes the points that were appended since the last call.
     void catch_up();
-    /// Among those that `accepts`. Ties go to the lower number. Runs on many threads at once.
+    /// The index of the nearest point that `accepts` allows, if any. Ties go to the lower index. Thread-safe.
     std::optional<std::uint32_t> nearest(Vec3 position, FunctionRef<bool(std::uint32_t)> accepts) const;
 
 private:

@@ -1,4 +1,4 @@
-// Places that are fixed on a mesh's surface, however it bends.
+// Points fixed to a mesh's surface by barycentric coordinates, so that they follow its deformation.
 #pragma once
 
 #include "config/codecs.h"
@@ -12,11 +12,12 @@ struct SurfaceSite {
     std::uint32_t triangle = 0;
     Vec3 weights;
 
-    /// `lift` metres out from the surface.
+    /// The site's position on a pose of the mesh, offset by `lift` metres along the face normal.
     Vec3 position_on(const Mesh& mesh, float lift = 0) const;
 };
 
-/// Evenly by area; or with `from_above`, by the area that faces up. `owner` is blamed if there is none.
+/// Samples sites uniformly by area or, with `from_above`, by the projected area that faces up. If there is no such
+/// area, throws an InputError at the source location of `owner`.
 std::vector<SurfaceSite> scatter_sites(const Mesh& mesh, std::size_t count, bool from_above, RandomKey key,
                                        const Name& owner);
 

@@ -64,12 +64,12 @@ Plant grow_tree(const TreeSettings& settings, std::span<const Mesh> obstacles, R
                   .seeds = sow(crown, obstacles, settings.seeds, key.child("seeds"), report),
                   .ribs = static_cast<std::size_t>(settings.ribs),
                   .key = key.child("paths")};
-    // The highest goes first, and makes the main stem.
+    // The highest seed starts first, and makes the main stem.
     std::iter_swap(sowing.seeds.begin(), std::ranges::max_element(sowing.seeds, {}, &Vec3::y));
     const float spacing =
         power(crown.size.x * crown.size.y * crown.size.z / static_cast<float>(settings.seeds + 500), 1.F / 3);
     sowing.step = std::max(0.3F * spacing, (length(crown.position - sowing.root) + length(crown.size)) / 2000);
-    Plant plant(grow_network(sowing, settings.branching, [](Vec3 /*place*/) { return true; }));
+    Plant plant(grow_network(sowing, settings.branching, [](Vec3 /*position*/) { return true; }));
     plant.add_tubes("bark", settings.thickness / 2, {0.7F * settings.bark_color, settings.bark_color}, 0.5F);
     if (settings.foliage.file || settings.foliage.form != SprigForm::none) {
         add_foliage(settings.foliage, key.child("foliage"), report, plant);

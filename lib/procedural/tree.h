@@ -1,3 +1,4 @@
+// A procedural tree: seeds scattered in a crown, joined into branches (see network.h) and given foliage.
 #pragma once
 
 #include "procedural/crown.h"
@@ -37,7 +38,7 @@ struct TreeSettings {
     void declare(Parameters& parameters);
 };
 
-/// It stands on its origin. `obstacles` shade it, and are in its own space.
+/// Generates a tree that stands on its origin. `obstacles` shade it, and are in the tree's own space.
 Plant grow_tree(const TreeSettings& settings, std::span<const Mesh> obstacles, RandomKey key, Report& report);
 
 }  // namespace mote

@@ -1,4 +1,4 @@
-// The grids that particles take from their voxel. Recipes set them; where a shape lacks one, its default holds.
+// The grids that particles read from their voxel. Recipes set them; where a shape lacks one, its default applies.
 #pragma once
 
 #include <array>
@@ -13,7 +13,7 @@ struct Attribute {
     std::string_view name;
     T fallback{};
     About about;
-    /// Where the shape lacks this grid, the values of that one stand in, and only then the fallback.
+    /// The attribute whose grid is used if the shape lacks this one. `fallback` applies if it lacks both.
     const Attribute* follows = nullptr;
     /// Values are labels, and are never blended.
     bool discrete = false;
@@ -87,7 +87,7 @@ inline constexpr Attribute<float> shimmer{
     0.6F,
     {"Initial speed, in a random direction, of the particles born in the voxel.", "voxels/s", between(0, 1e6)}};
 
-// A voxel's force is the sum of these terms, so forces of different kinds blend by blending each grid.
+// A voxel's force is the sum of these terms, so forces of different types blend by blending each grid.
 inline constexpr Attribute<Vec3> force_linear{
     "force_linear", {}, {"Uniform acceleration within the voxel.", "voxels/s²"}};
 inline constexpr Attribute<float> force_attraction{
@@ -129,7 +129,7 @@ private:
     T fallback_;
 };
 
-/// The `normal` grid; or for a shape without one, the way that its density falls.
+/// The `normal` grid or, for a shape without one, the normalized negative gradient of its density.
 std::vector<Vec3> normals_of(const VoxelShape& shape);
 
 }  // namespace mote

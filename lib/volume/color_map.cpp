@@ -1,12 +1,14 @@
-// Planck's law, summed against the CIE 1931 observer as Wyman, Sloan and Shirley (2013) fit it with lopsided Gaussians.
+// Black-body colours: Planck's law, integrated against the CIE 1931 colour matching functions in the piecewise Gaussian
+// fit of Wyman, Sloan and Shirley (2013).
 #include "volume/color_map.h"
 
+#include "base/assert.h"
 #include "math/math.h"
 
 namespace mote {
 namespace {
 
-/// Colours are tabled by 1 / kelvin, in which they change evenly.
+/// Colours are tabulated by reciprocal temperature, in which they change evenly.
 constexpr int table_steps = 512;
 constexpr float coldest = 500;
 
@@ -47,6 +49,7 @@ Vec3 black_body(float kelvin) {
     }();
     const float position = kelvin > coldest ? table_steps * coldest / kelvin : table_steps;
     const auto below = static_cast<std::size_t>(position);
+    MOTE_ASSERT(below + 1 < table.size());
     return mix(table[below], table[below + 1], position - static_cast<float>(below));
 }
 

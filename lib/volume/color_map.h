@@ -1,10 +1,11 @@
+// Transfer functions from a scalar to a colour: ramps and black-body radiation.
 #pragma once
 
 #include "config/animated.h"
 
 namespace mote {
 
-/// The linear Rec.709 colour of a black body, scaled so that its largest part is 1.
+/// The linear Rec.709 colour of a black body, scaled so that its largest component is 1.
 Vec3 black_body(float kelvin);
 
 /// `[[number, value], ...]`, blended linearly.

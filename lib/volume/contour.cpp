@@ -16,7 +16,7 @@ Vec3i unit(int axis) {
     return result;
 }
 
-/// One block's share. Its vertices are named by their cells, so that blocks can be joined.
+/// One block's part of the surface. Each vertex is identified by its cell, so that blocks can be welded.
 struct Patch {
     Contour surface;
     std::vector<Vec3i> cells;

@@ -1,4 +1,4 @@
-// The surface where a field on a lattice changes sign.
+// Isosurface extraction: a triangle mesh of the surface where a field on a lattice changes sign.
 #pragma once
 
 #include <array>
@@ -11,7 +11,7 @@
 
 namespace mote {
 
-/// Values that a field has besides its own, and that its surface takes from it.
+/// Attributes stored with the field's samples, and interpolated onto the surface's vertices.
 struct FieldAttributes {
     Vec3 color;
     Vec3 normal;

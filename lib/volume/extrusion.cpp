@@ -1,8 +1,9 @@
-// march.frag.glsl has the twin of `Between`.
+// SIMD sampling of an extruded volume. march.frag.glsl has the GPU version of `Between`; keep the two in step.
 #include "volume/extrusion.h"
 
 #include <cstring>
 
+#include "base/assert.h"
 #include "base/text.h"
 #include "math/math.h"
 
@@ -12,7 +13,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-/// For each lane, two neighbours of `table`. That is quicker than two gathers.
+/// For each lane, loads two adjacent entries of `table`. This is faster than two gathers.
 HWY_INLINE void gather_pairs(const float* table, const std::array<std::int32_t, lanes>& firsts,
                              std::array<float, 2 * lanes>& pairs) {
 #pragma GCC unroll 16
@@ -21,7 +22,8 @@ HWY_INLINE void gather_pairs(const float* table, const std::array<std::int32_t, 
     }
 }
 
-/// The table outgrows the nearer caches. So each lane sums its own corners, whose loads can then all be under way.
+/// Trilinear look-up in the noise table. The table exceeds the inner caches, so each lane sums its own corners, which
+/// lets their loads overlap.
 HWY_INLINE Floats3 table_noise(const Floats3& position) {
     constexpr int side = Extrusion::noise_side;
     const auto* const table = reinterpret_cast<const float*>(Extrusion::noise_table().data());
@@ -61,7 +63,7 @@ HWY_INLINE Floats3 table_noise(const Floats3& position) {
     return sum;
 }
 
-/// Points, as places in the two half-slices on either side of each.
+/// The interpolation indices and weights of a vector of points, in the half-slices on either side of each point.
 class Between {
 public:
     HWY_INLINE Between(const Extrusion& extrusion, Floats3 position) : width_(extrusion.size().x) {
@@ -93,7 +95,7 @@ public:
         }
     }
 
-    /// What `is_radial` changes its sign across the axis.
+    /// Interpolates a plane at the points. A radial component (`is_radial`) changes sign across the axis.
     HWY_INLINE Floats blend(const Column<float>& plane, bool is_radial = false) const {
         std::array<std::array<float, 2 * lanes>, 4> pairs;
         for (int row = 0; row < 4; ++row) {
@@ -146,9 +148,11 @@ void sample_extruded(const Extrusion& extrusion, const Extrusion::Planes& planes
     }
 }
 
-/// Fills `values` with each plane in turn at each place, and then the velocity.
+/// Samples each plane at `positions` into a column of `values`. The last two planes are the slices' velocity, and fill
+/// three columns.
 void sample_planes(const Extrusion& extrusion, std::span<const Column<float>* const> planes, const Column3& positions,
                    std::vector<Column<float>>& values) {
+    MOTE_ASSERT(planes.size() >= 2 && values.size() == planes.size() + 1);
     const std::size_t plain = planes.size() - 2;
     for (std::size_t slot = 0; slot < positions.size(); slot += lanes) {
         const Between between(extrusion, load(positions, slot));
@@ -173,7 +177,7 @@ HWY_EXPORT(sample_planes);
 
 namespace {
 
-/// The widest of the noise's lumps are this many of its points apart.
+/// The spacing of the coarsest octave of value noise, in table entries.
 constexpr int lump = 16;
 
 void add_octave(int spacing, float strength, std::vector<Rgba>& table) {
@@ -252,7 +256,7 @@ void Extrusion::sample_velocity(const Affine& world_from_model, const Column3& p
 
 VoxelShape Extrusion::voxels(int stride) const {
     constexpr float faint = 1e-3F;
-    // The numbers come first, and the velocity last.
+    // Scalar grids come first, and the velocity last.
     std::vector<std::string> names = keys_of(slices_.scalars);
     for (const char* name : {"color.0", "color.1", "color.2", "velocity.0", "velocity.1"}) {
         if (planes_.contains(name)) {

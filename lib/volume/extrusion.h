@@ -1,5 +1,6 @@
-// A 3D field from a few upright slices through one axis (Rasmussen and others 2003). A point is moved by fractal noise,
-// taken around the axis to the half-slice on either side, and gets a blend of the two by angle.
+// Builds a 3D field from a few vertical 2D slices through one axis (Rasmussen et al. 2003). A sample point is displaced
+// by fractal noise, rotated about the axis onto the half-slice on either side, and the two values are interpolated by
+// angle.
 #pragma once
 
 #include <map>
@@ -51,7 +52,8 @@ public:
         Vec3 offset;
     };
     const Noise& noise() const { return noise_; }
-    /// It repeats, x fastest, and is blended linearly. Whole numbers are its points.
+    /// A periodic table of `noise_side`³ vectors, x fastest. Samples lie at integer coordinates, and are interpolated
+    /// trilinearly.
     static const std::vector<Rgba>& noise_table();
 
     /// As `sample_velocity` does for a grid.
@@ -60,7 +62,8 @@ public:
     /// Builds the 3D grids, with voxels `stride` cells wide.
     VoxelShape voxels(int stride) const;
 
-    /// Each grid, or part of one, with x fastest and a cell to spare.
+    /// Each scalar grid or vector component as a dense array, x fastest, padded so that interpolation can read one cell
+    /// past the end.
     using Planes = std::map<std::string, Column<float>>;
 
 private:

@@ -1,11 +1,11 @@
-// The separable distance transform of Felzenszwalb and Huttenlocher, keeping the nearest cell and not only its
-// distance, and run along each unbroken row of active voxels in place of each row of a dense grid.
+// The separable distance transform of Felzenszwalb and Huttenlocher (2012). It keeps the nearest cell as well as its
+// distance, and runs along each unbroken row of active voxels instead of each row of a dense grid.
 #include "volume/nearest.h"
 
 namespace mote {
 namespace {
 
-/// The squared distance from place t of a row to one source is (t - foot)² + height.
+/// The squared distance from position t of a row to one source is (t - foot)² + height.
 struct Parabola {
     Vec3i source;
     double foot = 0;
@@ -13,6 +13,7 @@ struct Parabola {
     double lowest_from = 0;
 };
 
+/// Updates `nearest` along the row that begins at `start`, from the lower envelope of its voxels' parabolas.
 void sweep_row(const VoxelSet& voxels, Vec3i start, int axis, std::vector<Vec3i>& nearest) {
     thread_local std::vector<std::int32_t> row;
     thread_local std::vector<Parabola> offers;

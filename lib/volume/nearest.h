@@ -1,3 +1,4 @@
+// Nearest-voxel queries and depths over a sparse voxel set, by a Euclidean distance transform.
 #pragma once
 
 #include "volume/voxel_set.h"

@@ -7,7 +7,7 @@
 namespace mote {
 
 /// A vector grid laid out for SIMD gathers. A block is a brick with one more layer on its high sides, so the eight
-/// corners around any place lie in one block. Blocks of a single value share their storage.
+/// corners around any point lie in one block. Blocks of a single value share their storage.
 struct VectorBlocks {
     static constexpr int side = Brick::side + 1;
     static constexpr int cells = side * side * side;

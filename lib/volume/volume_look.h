@@ -1,3 +1,4 @@
+// The optical properties of participating media: extinction, albedo, emission and phase function.
 #pragma once
 
 #include "config/codecs.h"
@@ -5,7 +6,7 @@
 
 namespace mote {
 
-/// How a cloud of anything passes light on.
+/// How a volume or a cloud of particles scatters light.
 struct Scattering {
     float anisotropy = 0;
     float bounce = 0;
@@ -24,9 +25,9 @@ struct VolumeLook {
     Scattering scattering;
     float step = 0.7F;
     bool is_lit = true;
-    /// Share of its own colour that it gives off when lit.
+    /// The fraction of its own colour that the volume emits when it is lit.
     float own_light = 0;
-    /// Whether it hides what is behind it.
+    /// Whether the volume occludes what is behind it. If not, it only adds light.
     bool hides = true;
 
     void declare(Parameters& parameters);

@@ -1,6 +1,7 @@
 #include "volume/voxel_set.h"
 
 #include "archive/archive.h"
+#include "base/assert.h"
 
 #include <algorithm>
 
@@ -91,6 +92,7 @@ VoxelSet VoxelSet::filtered(FunctionRef<bool(std::size_t, Vec3i)> keeps) const {
 }
 
 VoxelSet VoxelSet::dilated(int reach) const {
+    MOTE_ASSERT(reach >= 0 && reach <= Brick::side);
     VoxelSet result = *this;
     for (int axis = 0; axis < 3; ++axis) {
         // Each brick spreads into itself and its two neighbours along the axis.

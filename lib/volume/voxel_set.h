@@ -1,5 +1,6 @@
-// Which voxels are active, and a number for each. Voxels sit in bricks of 8³, as in OpenVDB's leaves. A look-up is
-// one probe of a hash table for the brick and one count of bits within it, whatever the size of the set.
+// A sparse set of active voxels, with a dense index for each. Voxels are stored as bit masks in bricks of 8³, like
+// OpenVDB's leaf nodes. A look-up is one hash table search for the brick and one popcount within it, whatever the size
+// of the set.
 #pragma once
 
 #include <array>
@@ -15,7 +16,7 @@ namespace mote {
 
 class Archive;
 
-/// To the six cells that share a face with a cell.
+/// The offsets to the six cells that share a face with a cell.
 constexpr std::array<Vec3i, 6> face_steps{{{-1, 0, 0}, {1, 0, 0}, {0, -1, 0}, {0, 1, 0}, {0, 0, -1}, {0, 0, 1}}};
 
 struct Brick {
@@ -51,7 +52,7 @@ struct Brick {
 class VoxelSet {
 public:
     static constexpr std::int32_t none = -1;
-    /// Beyond this a float no longer tells apart places within a voxel.
+    /// Beyond this coordinate, a float no longer resolves positions within a voxel.
     static constexpr int farthest_cell = 1 << 20;
     static constexpr std::size_t max_voxels = 1'000'000'000;
 
@@ -102,7 +103,7 @@ public:
     VoxelSet united_with(const VoxelSet& other) const;
     /// The voxels for which `keeps(voxel, cell)` is true. It is called from several threads.
     VoxelSet filtered(FunctionRef<bool(std::size_t, Vec3i)> keeps) const;
-    /// With every cell that is within `reach` (at most 8) of a voxel on each axis.
+    /// The set with every cell added that is within `reach` (at most 8) of a voxel on each axis.
     VoxelSet dilated(int reach) const;
     /// Whether one of the six cells around `cell` is not active.
     bool borders_on_emptiness(Vec3i cell) const;

@@ -1,6 +1,7 @@
 #include "volume/voxel_shape.h"
 
 #include "archive/archive.h"
+#include "base/assert.h"
 
 #include <algorithm>
 
@@ -16,7 +17,7 @@ std::vector<T> gathered(const std::vector<T>& values, std::span<const std::int32
     return result;
 }
 
-/// The turned set, and the voxel that each of its voxels was.
+/// The rotated set, and for each of its voxels the index of the original voxel.
 std::pair<VoxelSet, std::vector<std::int32_t>> turned_cells(const VoxelSet& voxels, const Affine& turn) {
     std::vector<Vec3i> cells = voxels.cells();
     for (Vec3i& cell : cells) {
@@ -51,6 +52,7 @@ Boxd VoxelShape::bounds() const {
 }
 
 VoxelShape VoxelShape::rearranged(VoxelSet others, std::span<const std::int32_t> sources) const {
+    MOTE_ASSERT(sources.size() == others.size());
     VoxelShape result{model_from_index, std::move(others), {}, {}, part_names, sdf, is_stored_z_up};
     for (const auto& [name, values] : scalars) {
         result.scalars[name] = gathered(values, sources);

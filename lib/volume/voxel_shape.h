@@ -1,3 +1,4 @@
+// A sparse voxel set with named scalar and vector grids, and its transform to model space.
 #pragma once
 
 #include <map>
@@ -40,7 +41,7 @@ struct DistanceBand {
 
 /// Active voxels and their attributes: what a voxel file holds.
 struct VoxelShape {
-    /// Whole numbers are the centres of voxels, as in OpenVDB.
+    /// In index space, voxel centres are at integer coordinates, as in OpenVDB.
     Affine model_from_index;
     VoxelSet voxels;
     Grids<float> scalars;
@@ -70,12 +71,14 @@ struct VoxelShape {
     }
 
     std::vector<std::string> grid_names() const;
-    /// Around the outer faces of the voxels, in model space.
+    /// The bounding box of the voxels' outer faces, in model space.
     Boxd bounds() const;
 
-    /// The shape on other voxels. Each takes the values of voxel `sources[voxel]`, or zeros for `VoxelSet::none`.
+    /// A copy of the shape on the voxels `others`. Each takes the values of voxel `sources[voxel]`, or zeros for
+    /// `VoxelSet::none`.
     VoxelShape rearranged(VoxelSet others, std::span<const std::int32_t> sources) const;
-    /// The shape turned about the model's origin by quarter turns, cells and vectors too.
+    /// A copy of the shape, with its cells and vectors rotated about the model's origin. `turn` must be made of quarter
+    /// turns.
     VoxelShape turned(const Affine& turn) const;
 
     void serialize(Archive& archive);

@@ -1,3 +1,4 @@
+// The regular grid on which a model is voxelized.
 #pragma once
 
 #include <array>
@@ -24,9 +25,10 @@ public:
     const Boxi& cells() const { return cells_; }
     Affine model_from_index() const;
 
-    /// A point in lattice space. One that only its float rounding keeps off a cell's wall is put on the wall.
+    /// Converts a point to lattice space. A point within float rounding error of a cell wall is snapped onto the wall.
     Vec3d position_of(Vec3 point) const;
-    /// A triangle in lattice space. One that lies in a wall is moved to the middle of the cells behind it.
+    /// Converts a triangle to lattice space. A triangle that lies in a cell wall is moved to the middle of the cells
+    /// behind it.
     std::array<Vec3d, 3> position_of(const std::array<Vec3, 3>& triangle) const;
     /// The cell that holds a point of the model.
     Vec3i cell_of(Vec3 point) const { return min(floor(position_of(point)).as<int>(), cells_.high); }

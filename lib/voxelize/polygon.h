@@ -1,5 +1,6 @@
-// Cuts a triangle along the walls of a lattice (Sutherland-Hodgman). What lies in a cell is a convex polygon, whose
-// area and centroid are exact, so one cut gives both the overlap test and the weights for averaging.
+// Clips a triangle against the cell walls of a lattice (Sutherland and Hodgman 1974). The piece in each cell is a
+// convex polygon with an exact area and centroid, so clipping gives both the overlap test and the weights for
+// averaging.
 #pragma once
 
 #include <array>
@@ -12,7 +13,7 @@ namespace mote {
 /// and third vertices.
 struct Polygon {
     using Corner = std::array<double, 5>;
-    /// Six walls add at most six corners to three; the rest is room for rounding.
+    /// Six walls add at most six corners to three; the rest is a margin for rounding error.
     static constexpr int max_corners = 12;
 
     std::array<Corner, max_corners> corners;
@@ -36,7 +37,7 @@ struct Polygon {
     Vec2d barycentric(int corner) const { return {corners[corner][3], corners[corner][4]}; }
 };
 
-/// Corners on the wall go to both sides.
+/// Splits a polygon at the plane where coordinate `Axis` equals `wall`. Corners on the plane go to both sides.
 template <int Axis>
 void split(const Polygon& whole, double wall, Polygon& below, Polygon& above) {
     below.count = 0;

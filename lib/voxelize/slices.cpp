@@ -1,6 +1,6 @@
-// The slab method of the particle-shape paper, after Beckhaus et al.: draw the mesh between two close clipping planes,
-// and a voxel is filled where the depth buffer was written. One axis alone misses faces that run along it, so all
-// three are used.
+// Voxelization by rasterizing slabs, as in the particle-shape paper, after Beckhaus et al.: draw the mesh between two
+// clipping planes one voxel apart, and fill a voxel wherever the depth buffer was written. One axis alone misses faces
+// parallel to it, so all three are used.
 #include "gl/context.h"
 #include "gl/objects.h"
 #include "voxelize/surface.h"
@@ -15,6 +15,7 @@ constexpr const char* fragment_shader =
 #include "slice.frag.glsl.inc"
     ;
 
+/// A triangle in lattice space.
 struct Placed {
     std::uint32_t part = 0;
     std::uint32_t triangle = 0;
@@ -42,6 +43,7 @@ public:
         }
     }
 
+    /// Rasterizes one slab across `axis`, and appends a hit for each covered pixel.
     void shoot(int axis, int slab, const std::vector<const Placed*>& triangles, std::vector<Hit>& hits) const {
         const int u = (axis + 1) % 3;
         const int v = (axis + 2) % 3;

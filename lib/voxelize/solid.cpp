@@ -1,8 +1,9 @@
-// Away from the surface the winding number is smooth, and for a closed mesh constant. So it is asked only at the
-// corners of large empty cubes and at a few cells of each pocket within a brick, and cell by cell only where those
-// answers are in doubt, which is around holes.
+// Away from the surface the winding number is smooth, and for a closed mesh constant. So it is evaluated only at the
+// corners and centres of large empty cubes, and at a few cells of each pocket (a connected set of empty cells within a
+// brick). It is evaluated for every cell only where those samples are ambiguous, which is around holes.
 #include "voxelize/solid.h"
 
+#include "base/assert.h"
 #include "mesh/orientation.h"
 #include "volume/nearest.h"
 
@@ -74,13 +75,14 @@ Solid::Solid(const Mesh& mesh, const Lattice& lattice, const VoxelSet& surface)
 }
 
 double Solid::winding_at(Vec3i cell) const {
-    // Off the centre by a hair, since faces of tidy models often run exactly through it.
+    // Sample slightly off the centre, since the faces of regular models often pass exactly through it.
     constexpr Vec3d nudge{1.1e-4, 1.7e-4, 2.3e-4};
     return std::abs(winding_.at(cell.as<double>() + nudge));
 }
 
 void Solid::classify(Vec3i origin, int side, std::span<const Vec3i> near_surface, std::vector<Brick>& full,
                      std::vector<Vec3i>& mixed) const {
+    MOTE_ASSERT(side >= Brick::side && origin == Brick::origin_of(origin));
     const Boxi cube{origin, origin + Vec3i::all(side - 1)};
     if (Boxi{max(cube.low, cells_.low), min(cube.high, cells_.high)}.empty()) {
         return;
@@ -143,7 +145,7 @@ Brick Solid::inside_of(Vec3i origin) const {
 VoxelShape Solid::filled(const VoxelShape& surface) const {
     const auto is_surface = [&](std::size_t, Vec3i cell) { return surface_.find(cell) != VoxelSet::none; };
     const std::vector<Vec3i> nearest = nearest_sources(voxels_, is_surface);
-    // What no visible surface touches is inside something invisible.
+    // Drop interior voxels that are connected to no visible surface: they are inside a transparent part.
     VoxelSet reached = voxels_.filtered([&](std::size_t voxel, Vec3i) { return nearest[voxel] != no_cell; });
     std::vector<std::int32_t> sources(reached.size());
     reached.for_each_parallel(
@@ -163,8 +165,8 @@ DistanceBand Solid::distance_band() const {
     const std::vector<Vec3i> nearest_outside =
         nearest_sources(band, [&](std::size_t, Vec3i cell) { return !is_within(cell); });
 
-    // The nearest triangle gives the distance, unless it is buried in another part, or a hole's cap is nearer. Then the
-    // nearest cell on the other side has to do.
+    // The nearest triangle gives the distance, unless it is buried in another part or a hole's cap is nearer. In those
+    // cases, use the distance to the nearest cell on the other side of the boundary.
     std::vector<float> distances(band.size());
     band.for_each_parallel([&](std::size_t voxel, Vec3i cell) {
         const bool inside = is_within(cell);

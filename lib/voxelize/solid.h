@@ -1,3 +1,4 @@
+// Solid voxelization and signed distances, by the generalized winding number (see mesh/winding.h).
 #pragma once
 
 #include "mesh/mesh.h"
@@ -7,8 +8,8 @@
 
 namespace mote {
 
-/// The inside of a mesh: where its winding number is more than a half, either way. So overlapping parts merge, holes
-/// are capped, and a cavity whose wall faces into it stays empty.
+/// The interior of a mesh: where the absolute winding number exceeds 0.5. Overlapping parts therefore merge, holes are
+/// capped, and a cavity whose wall faces into it stays empty.
 class Solid {
 public:
     /// `surface` is the mesh's voxels on the lattice.
@@ -18,12 +19,16 @@ public:
 
     /// The surface's shape with the inside added. Each new voxel has the values of the nearest surface voxel.
     VoxelShape filled(const VoxelShape& surface) const;
+    /// The narrow-band signed distance field of the interior's boundary.
     DistanceBand distance_band() const;
 
 private:
     double winding_at(Vec3i cell) const;
+    /// Subdivides a cube as an octree. Appends the bricks that are wholly inside to `full`, and the origins of those
+    /// that need finer tests to `mixed`. `near_surface` has the origins of the surface bricks in the cube.
     void classify(Vec3i origin, int side, std::span<const Vec3i> near_surface, std::vector<Brick>& full,
                   std::vector<Vec3i>& mixed) const;
+    /// The interior cells of the brick at `origin`, without its surface voxels.
     Brick inside_of(Vec3i origin) const;
 
     Boxi cells_;

@@ -1,5 +1,5 @@
-// Triangles are first sorted into blocks of cells, and then cut into the cells of each, so work and memory follow
-// the surface.
+// Conservative surface voxelization by polygon clipping. Triangles are first binned into blocks of cells, and then
+// clipped to the cells of each block, so time and memory are proportional to the surface area.
 #include "voxelize/surface.h"
 
 namespace mote {

@@ -6,7 +6,7 @@ namespace mote {
 namespace {
 
 constexpr double samples_per_texel = 1.25;
-/// Beyond this many samples along an edge, coarser copies of the texture do the rest of the averaging.
+/// Beyond this many samples along an edge, mipmaps do the rest of the averaging.
 constexpr double max_divisions = 12;
 
 }  // namespace

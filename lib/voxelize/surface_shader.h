@@ -1,3 +1,4 @@
+// Area-weighted integration of a material over clipped triangles, which box-filters colours and textures into voxels.
 #pragma once
 
 #include "mesh/mesh.h"
@@ -26,7 +27,7 @@ public:
                   const std::array<Vec3d, 3>& corners);
 
     SurfaceSums integrate(const Polygon& piece) const;
-    /// One point, as though it stood for a unit of area.
+    /// Evaluates the material at one point, weighted as a unit of area.
     SurfaceSums sample(Vec2d barycentric) const;
 
 private:
@@ -49,9 +50,9 @@ private:
         const TextureMap* map = nullptr;
         Linear<Vec2d, double> uv;
 
-        /// The length of a step across the triangle.
+        /// The length, in texels, of a step in barycentric coordinates.
         double texels(Vec2d step) const;
-        /// `footprint` is a step as long as the distance between samples.
+        /// `footprint` is the barycentric step between samples, which selects the mip level.
         Rgba sample(Vec2d barycentric, Vec2d footprint) const;
     };
 
@@ -63,7 +64,7 @@ private:
     Linear<Rgba> color_;
     Linear<Vec3> normal_;
     Linear<Vec3> velocity_;
-    std::vector<BoundMap> maps_;  ///< Those of the material's that have a texture and coordinates.
+    std::vector<BoundMap> maps_;  ///< The material's maps that have a texture and coordinates.
 };
 
 }  // namespace mote

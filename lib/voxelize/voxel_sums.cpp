@@ -1,11 +1,12 @@
 #include "voxelize/voxel_sums.h"
 
+#include "base/assert.h"
 #include "volume/attributes.h"
 
 namespace mote {
 namespace {
 
-/// Less than this, in square voxels, is rounding where a triangle only touches a cell.
+/// A smaller area, in square voxels, is rounding error where a triangle only touches a cell.
 constexpr double min_area = 1e-11;
 /// Marks the item of an entry as a point.
 constexpr std::uint32_t point_bit = 1U << 31U;
@@ -17,7 +18,7 @@ Vec3 mean_normal(const Cell& cell) {
     if (length(cell.total.normal) > min_agreement * cell.total.opacity) {
         return normalized(cell.total.normal).as<float>();
     }
-    // The two sides of a thin sheet cancel. All its voxels take the same one: that which faces more up and forward.
+    // The normals of a thin sheet's two sides cancel. All its voxels take the side that faces more up and forward.
     constexpr Vec3 favoured{0.1F, 0.9F, 0.3F};
     return normalized(dot(cell.its_normal, favoured) < 0 ? -cell.its_normal : cell.its_normal);
 }
@@ -28,6 +29,7 @@ VoxelShape means_of(const BlockSums& sums, const GridNames& grids, const std::ve
     std::vector<Vec3i> positions(cells.size());
     std::ranges::transform(cells, positions.begin(), &Cell::position);
     VoxelShape block{.voxels = VoxelSet::of_cells(positions)};
+    MOTE_ASSERT(block.voxels.size() == cells.size());
     const auto store = [&]<class T>(const Attribute<T>& grid, const auto& value_of) {
         if (grids.contains(grid.name)) {
             std::ranges::transform(cells, block.add(grid.name, T{}).begin(),
@@ -100,6 +102,7 @@ BlockSums::BlockSums(Vec3i origin, int side)
 }
 
 void BlockSums::add(Vec3i cell, std::uint32_t part, const SurfaceSums& piece) {
+    MOTE_ASSERT(smallest(cell - origin_) >= 0 && largest(cell - origin_) < side_);
     const Vec3i brick = (cell - origin_) / Brick::side;
     const int across = side_ / Brick::side;
     std::uint16_t& slot =

@@ -1,4 +1,4 @@
-// Adds up what falls in each cell, block by block, and makes a shape of the means.
+// Accumulates surface integrals per cell, block by block, and builds a voxel shape from their means.
 #pragma once
 
 #include <set>
@@ -11,7 +11,7 @@ namespace mote {
 
 using GridNames = std::set<std::string, std::less<>>;
 
-/// Something of one part that enters a block: a triangle, a point or a sample, by a number that its maker knows.
+/// A triangle, point or sample of one mesh part that overlaps a block. The caller defines what `item` indexes.
 struct BlockEntry {
     Vec3i block;
     std::uint32_t part = 0;
@@ -24,7 +24,7 @@ public:
     struct Cell {
         Vec3i position;
         SurfaceSums total;
-        /// The weight of the largest piece, whose normal and part stand for the cell where a mean cannot.
+        /// The weight of the largest piece. It gives the cell its part, and its normal where the normals cancel.
         double largest_piece = 0;
         Vec3 its_normal;
         std::uint32_t its_part = 0;
@@ -34,13 +34,13 @@ public:
 
     Boxi range() const { return {origin_, origin_ + Vec3i::all(side_ - 1)}; }
     void add(Vec3i cell, std::uint32_t part, const SurfaceSums& piece);
-    /// Those that hold something visible, in the order of a VoxelSet.
+    /// The cells that contain visible area, in the order of a VoxelSet.
     std::vector<const Cell*> filled_cells() const;
 
 private:
     Vec3i origin_;
     int side_;
-    std::vector<std::uint16_t> slots_;  ///< One more than the place in `cells_`, or 0.
+    std::vector<std::uint16_t> slots_;  ///< One more than the index in `cells_`, or 0.
     std::vector<Cell> cells_;
 };
 
@@ -48,8 +48,8 @@ private:
 int block_side_for(const Lattice& lattice);
 Vec3i block_of(Vec3i cell, int block_side);
 
-/// One thread calls `add` for all the entries of a block, in their order, so no sum depends on the threads.
-/// The mesh's points are added too.
+/// Calls `add` for each entry, adds the mesh's points, and returns the means as `grids`. One thread handles all the
+/// entries of a block, in order, so the sums do not depend on the number of threads.
 VoxelShape sum_blocks(const Mesh& mesh, const Lattice& lattice, const GridNames& grids, std::vector<BlockEntry> entries,
                       FunctionRef<void(const BlockEntry&, BlockSums&)> add);
 

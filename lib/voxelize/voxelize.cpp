@@ -10,6 +10,7 @@ namespace {
 /// The interval over which a single pose's velocity is measured.
 constexpr double default_fps = 24;
 
+/// Throws an InputError if the model is empty, or has no extent from which to derive a voxel size.
 void require_substance(const Box& bounds, const VoxelizeSettings& settings) {
     if (bounds.empty()) {
         throw InputError("the model has no point, and no triangle with an area");
@@ -19,7 +20,7 @@ void require_substance(const Box& bounds, const VoxelizeSettings& settings) {
     }
 }
 
-/// Judges by the mesh's area and volume, before any voxel is made.
+/// Throws an InputError if there would be too many voxels, as estimated from the mesh's area and volume.
 void require_room(const Mesh& mesh, const Lattice& lattice, Fill fill) {
     const Vec3d cells = (lattice.cells().size() + Vec3i::all(1)).as<double>();
     if (cells.x * cells.y * cells.z <= VoxelSet::max_voxels) {
@@ -134,7 +135,7 @@ Box Voxelizer::bounds_over_clip(double fps) const {
     return bounds;
 }
 
-/// Over one frame around `time`, or as much of that as lies within the clip.
+/// Sets vertex velocities by a finite difference over one frame centred on `time`, clamped to the clip.
 void Voxelizer::add_velocities(double time, Mesh& mesh) const {
     const double now = settings_.model.time + time;
     const double half_frame = 0.5 / fps_.value_or(default_fps);

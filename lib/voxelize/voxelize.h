@@ -1,3 +1,4 @@
+// The voxelizer's entry point: reads and poses a model, then makes its surface voxels, interior and distance field.
 #pragma once
 
 #include "io/models/model_reader.h"
@@ -45,7 +46,7 @@ public:
 
     /// Adds a grid to those that the settings ask for.
     void also_make(GridName grid);
-    /// `time` counts from the settings' own.
+    /// Voxelizes the pose at `time` seconds after the time in the settings.
     VoxelShape at(double time) const;
 
     const std::shared_ptr<const Model>& model() const { return model_; }

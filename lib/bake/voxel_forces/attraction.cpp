@@ -1,3 +1,5 @@
+// Softened inverse-square attraction (Plummer softening) toward the centre of each voxel. This file only stores the
+// strength.
 #include "bake/voxel_force.h"
 
 namespace mote {

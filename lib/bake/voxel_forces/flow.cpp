@@ -1,3 +1,5 @@
+// Surface flow. The target velocity v is a fixed direction or curl noise, projected onto each voxel's tangent plane. It
+// is stored as an acceleration of grip · v and a linear drag of grip, so a particle's velocity relaxes to v.
 #include "bake/voxel_force.h"
 #include "math/math.h"
 
@@ -14,7 +16,7 @@ struct Surface {
         return voxels.find(cell + floor(offset + Vec3::all(0.5F)).as<int>());
     }
 
-    /// The distance in to the far side, up to `thin`.
+    /// The distance inward to the opposite face of the model, in voxels, up to `thin`.
     int thickness(Vec3i cell, Vec3 normal) const {
         constexpr float opposed = -0.3F;
         for (int step = 1; step < thin; ++step) {
@@ -26,7 +28,7 @@ struct Surface {
         return thin;
     }
 
-    /// The distance for which there is surface ahead, give or take some bending, up to `thin`.
+    /// How far the surface continues along `ahead`, allowing for some curvature, in voxels, up to `thin`.
     int clearance(Vec3i cell, Vec3 normal, Vec3 ahead) const {
         for (int step = 1; step < thin; ++step) {
             bool is_there = false;
@@ -41,12 +43,12 @@ struct Surface {
         return thin;
     }
 
-    /// 1 where it is safe to flow, falling to 0.
+    /// The factor on the flow: 1 with at least `thin` voxels of clearance, falling to 0 at half of that.
     float safety(Vec3i cell, Vec3 normal, Vec3 ahead) const {
         if (thin <= 1) {
             return 1;
         }
-        // A sheet within one voxel has no far side to find, but it has edges all round.
+        // A sheet one voxel thick has no opposite face to find, but its edges bound it on all sides.
         const Vec3 aside = cross(normal, ahead);
         const int width = clearance(cell, normal, aside) + clearance(cell, normal, -aside) - 1;
         const int room = std::min({thickness(cell, normal), clearance(cell, normal, ahead), width});

@@ -4,7 +4,7 @@
 
 namespace mote {
 
-/// What a spiral and a helix share.
+/// The rotation parameters that the spiral and helix forces share.
 struct Turning {
     Vec3 axis{0, 1, 0};
     float rate = 360;

@@ -1,3 +1,5 @@
+// A vortex about a line or a B-spline. With t the unit tangent at the nearest point of the axis, and r the unit vector
+// away from the axis, the field is t × r - pull · r + lift · t. It fades by a smoothstep to zero at `radius`.
 #include "bake/voxel_force.h"
 #include "math/math.h"
 #include "math/spline.h"
