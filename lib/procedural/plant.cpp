@@ -77,11 +77,11 @@ void Plant::add_tubes(const std::string& name, float radius, std::pair<Vec3, Vec
         Vec3 across;
         float fraction = fraction_at(limb[1]);
         for (std::size_t ring = 0; ring < limb.size(); ++ring) {
-            const auto position = [&](std::size_t at) {
+            const auto position_of = [&](std::size_t at) {
                 return network_.positions[limb[std::min(at, limb.size() - 1)]];
             };
             // A thick limb looks far ahead and narrows slowly, or its discs would cut one another at a fork.
-            const float step = length(position(ring + 1) - position(ring));
+            const float step = length(position_of(ring + 1) - position_of(ring));
             const auto reach = static_cast<std::size_t>(1 + std::min(radius * fraction / (step + 1e-20F), 8.F));
             const Vec3 direction = normalized(position_of(ring + reach) - position_of(ring - std::min(reach, ring)));
             across = normalized(across - dot(across, direction) * direction);
