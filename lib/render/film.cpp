@@ -104,10 +104,12 @@ void apply_filmic(Image& image) {
 }
 
 void Background::declare(Parameters& parameters) {
-    parameters.add("gradient", gradient,
-                   about_color("The colour at each height in the picture, from 0 at the bottom to 1."));
+    parameters.add(
+        "gradient", gradient,
+        about_color("The background's colour at each height in the picture, from 0 at the bottom to 1 at the top."));
     parameters.add("image", image,
-                   {"An image over that, or a sequence with `#`, scaled and cropped to fill the picture."});
+                   {"A background image, or a sequence with `#`, scaled and cropped to fill the picture. The image is "
+                    "drawn over any `gradient`."});
 }
 
 void Codec<BackgroundSetting>::read(const Json& json, const About& about, BackgroundSetting& value) {

@@ -7,7 +7,8 @@
 namespace mote {
 
 struct Glow {
-    static constexpr Heading heading{"glow", "Light that spills around what is bright, as in a lens."};
+    static constexpr Heading heading{"glow",
+                                     "Bloom: light that spreads around the bright parts of the picture, as in a lens."};
 
     Keyed<float> strength{0.3F};
     float radius = 0.06F;
@@ -15,10 +16,14 @@ struct Glow {
 
     void declare(Parameters& parameters) {
         parameters.add("strength", strength,
-                       {"Share of that light which is added again, spread out.", "", at_least(0)});
+                       {"Fraction of the light above `threshold` that is blurred and added back to the picture.", "",
+                        at_least(0)});
         parameters.add("radius", radius,
-                       {"How far it reaches, as a share of the picture's height.", "", between(0.001, 1)});
-        parameters.add("threshold", threshold, {"Only brightness beyond this glows.", "", at_least(0)});
+                       {"How far the glow reaches, as a fraction of the picture's height.", "", between(0.001, 1)});
+        parameters.add("threshold", threshold,
+                       {"Brightness above which a pixel glows. Only the excess is spread, so a higher value limits the "
+                        "glow to highlights.",
+                        "", at_least(0)});
     }
 };
 

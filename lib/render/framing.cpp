@@ -16,30 +16,49 @@ Box bounds_of(std::span<const FramingSample> subject) {
 }  // namespace
 
 void CameraSettings::declare(Parameters& parameters) {
-    parameters.add("position", position, About{"Where it stands.", "m"}.otherwise("in front, far enough to see all"));
-    parameters.add("look_at", look_at, About{"What is in the middle of the picture.", "m"}.otherwise("the subject"));
+    parameters.add("position", position,
+                   About{"The camera's position.", "m"}.otherwise("in front, far enough to see all"));
+    parameters.add(
+        "look_at", look_at,
+        About{"The point that the camera aims at, which appears in the middle of the picture.", "m"}.otherwise(
+            "the subject"));
     parameters.add("up", up, about_direction("The direction that points up in the picture."));
     parameters.add("fov", fov, {"Vertical field of view.", "degrees", between(0.01, 179)});
-    parameters.add("orbit", orbit, {"Swings the position about the vertical through `look_at`.", "degrees"});
+    parameters.add("orbit", orbit,
+                   {"Rotates the camera's position about the vertical axis through `look_at`.", "degrees"});
     parameters.add("elevation", elevation,
-                   {"Without a `position`: how far it looks down.", "degrees", between(-90, 90)});
+                   {"Angle at which the camera looks down on the subject. Used only without a `position`.", "degrees",
+                    between(-90, 90)});
+    parameters.add("margin", margin,
+                   {"Fraction of the picture left clear around the subject; below 0, the subject is cropped. Used only "
+                    "without a `position`.",
+                    "", between(-10, 0.99)});
     parameters.add(
-        "margin", margin,
-        {"Without a `position`: share of the picture left clear around the subject.", "", between(-10, 0.99)});
-    parameters.add("projection", projection, {"Whether far things look smaller."});
-    parameters.add("height", height,
-                   About{"If orthographic: what it sees from top to bottom.", "m", above(0)}.otherwise(
-                       "what `fov` sees at `look_at`"));
+        "projection", projection,
+        {"The camera's projection: `perspective` makes distant things smaller, and `orthographic` does not."});
+    parameters.add(
+        "height", height,
+        About{"Height of the region that an orthographic camera sees, from the top of the picture to the bottom.", "m",
+              above(0)}
+            .otherwise("what `fov` sees at `look_at`"));
     parameters.add("follow", follow,
-                   {"A shape, object or system; `position` and `look_at` then count from where that is."});
-    parameters.add(
-        "lag", lag,
-        {"Follows a shape's or object's mean place over this long, which smooths the ride.", "s", between(0, 60)});
+                   {"A shape, object or system for the camera to follow. `position` and `look_at` are then relative to "
+                    "its position."});
+    parameters.add("lag", lag,
+                   {"Time over which the position of a followed shape or object is averaged. A higher value smooths "
+                    "the camera's motion.",
+                    "s", between(0, 60)});
     parameters.add(
         "shutter", shutter,
-        {"Motion blur: 360 is open for the whole frame, and 180 is usual in film.", "degrees", between(0, 1440)});
-    parameters.add("aperture", aperture, {"Depth of field: the diameter of the lens.", "m", at_least(0)});
-    parameters.add("focus", focus, About{"The distance that is sharp.", "m", above(0)}.otherwise("that of `look_at`"));
+        {"Shutter angle, for motion blur. At 360 the shutter is open for the whole frame; 180 is usual in film.",
+         "degrees", between(0, 1440)});
+    parameters.add("aperture", aperture,
+                   {"Diameter of the lens, for depth of field. A higher value blurs more of what is out of focus; 0 "
+                    "keeps everything sharp.",
+                    "m", at_least(0)});
+    parameters.add("focus", focus,
+                   About{"Distance from the camera to the plane that is in focus.", "m", above(0)}.otherwise(
+                       "the distance to `look_at`"));
 }
 
 void CameraSettings::check(const Json& json) const {

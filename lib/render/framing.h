@@ -18,7 +18,8 @@ struct FramingSample {
 };
 
 struct CameraSettings {
-    static constexpr Heading heading{"camera", "The point of view. What is left out is chosen to frame the subject."};
+    static constexpr Heading heading{
+        "camera", "The point of view. If `position` or `look_at` is omitted, it is chosen to frame the subject."};
 
     std::optional<Keyed<Vec3>> position;
     std::optional<Keyed<Vec3>> look_at;

@@ -23,19 +23,21 @@ struct Lamp {
 
 class Light : public RegisteredType {
 public:
-    static constexpr Heading family{"light", "Shades particles, volumes and solids."};
+    static constexpr Heading family{"light", "A light source, which shades particles, volumes and solids."};
     static std::vector<TypeEntry<Light>> types();
 
     void declare(Parameters& parameters) final {
         declare_own(parameters);
-        parameters.add("color", color_, about_color("Its colour."));
-        parameters.add(
-            "intensity", intensity_,
-            {"Factor on that. At 1, white that faces it shows white; for a point or spot, at 1 m.", "", at_least(0)});
-        parameters.add("shadows", has_shadows, {"Whether anything blocks it."});
+        parameters.add("color", color_, about_color("The light's colour."));
+        parameters.add("intensity", intensity_,
+                       {"Multiplies the light's colour. At 1, a white surface that faces a white light appears white; "
+                        "for a point or spot light, at a distance of 1 m.",
+                        "", at_least(0)});
+        parameters.add("shadows", has_shadows, {"Whether particles, volumes and solids cast shadows from this light."});
         parameters.add("shadow_cells", shadow_cells,
-                       {"The most cells across the grid of shadows from particles and volumes; each takes 4 bytes.", "",
-                        between(8, 1024)});
+                       {"Maximum number of cells along each axis of the grid that holds the shadows of particles and "
+                        "volumes. A higher value allows sharper shadows; each cell takes 4 bytes.",
+                        "", between(8, 1024)});
     }
 
     std::vector<Lamp> lamps_at(double time) const {

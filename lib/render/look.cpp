@@ -11,16 +11,28 @@ std::shared_ptr<Look> Look::make_default() {
 }
 
 void Look::declare(Parameters& parameters) {
-    parameters.add("blend", blend, {"Whether particles hide what is behind them, or only add light."});
-    parameters.add("brightness", brightness, {"Factor on each particle's colour.", "", at_least(0)});
-    parameters.add("opacity", opacity, {"Factor on its alpha, as the camera sees it.", "", at_least(0)});
-    parameters.add("size", size, {"Factor on its radius.", "", at_least(0)});
-    parameters.add("color", color, About{"Takes the place of its colour."}.otherwise("its own"));
-    parameters.add("lit", lit, About{"Whether the scene's lights shade it."}.otherwise("unless `blend` is `add`"));
-    parameters.add("emission", emission, {"Share of its own colour that it gives off when lit.", "", at_least(0)});
+    parameters.add("blend", blend,
+                   {"How particles are composited: `over` hides what is behind them, and `add` only adds light."});
+    parameters.add("brightness", brightness, {"Multiplies each particle's colour.", "", at_least(0)});
+    parameters.add("opacity", opacity,
+                   {"Multiplies each particle's alpha as the camera sees it. `shadow` does the same for lights.", "",
+                    at_least(0)});
+    parameters.add("size", size, {"Multiplies the radius at which each particle is drawn.", "", at_least(0)});
+    parameters.add("color", color,
+                   About{"Replaces each particle's colour with one mapped from an attribute."}.otherwise(
+                       "the particle's own colour"));
     parameters.add(
-        "shadow", shadow,
-        About{"Factor on its alpha, as lights see it.", "", at_least(0)}.otherwise("1, or 0 if `blend` is `add`"));
+        "lit", lit,
+        About{"Whether the scene's lights shade the particles. Unlit particles show their own colour."}.otherwise(
+            "unless `blend` is `add`"));
+    parameters.add("emission", emission,
+                   {"Fraction of its own colour that a lit particle emits, in addition to the light that it reflects.",
+                    "", at_least(0)});
+    parameters.add("shadow", shadow,
+                   About{"Multiplies each particle's alpha for shadows only. Below 1, light reaches deeper; at 0, the "
+                         "particles cast no shadow.",
+                         "", at_least(0)}
+                       .otherwise("1, or 0 if `blend` is `add`"));
     scattering.declare(parameters);
     declare_own(parameters);
 }

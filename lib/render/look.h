@@ -20,10 +20,10 @@ constexpr std::array<std::string_view, 2> names_of(Blend /*unused*/) {
 
 class Look : public RegisteredType {
 public:
-    static constexpr Heading family{
-        "look",
-        "How a system's particles are drawn. Changing it needs no new simulation. Without a `type`, it is a billboard "
-        "if it has `textures`, a mesh if it has a `mesh`, and otherwise a sprite."};
+    static constexpr Heading family{"look",
+                                    "How a system's particles are drawn. Changing the look needs no new simulation. "
+                                    "Without a `type`, the look is a billboard "
+                                    "if it has `textures`, a mesh if it has a `mesh`, and otherwise a sprite."};
     static std::vector<TypeEntry<Look>> types();
     static std::string_view implied_type(const Json& json);
     /// Plain sprites, as a system with no `look` has.

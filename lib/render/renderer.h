@@ -23,8 +23,10 @@ struct RenderOptions {
     std::optional<std::size_t> texture_bytes;
 
     void declare(Parameters& parameters) {
-        parameters.add("gl", backend, {"The way to OpenGL; auto tries EGL, then OSMesa."});
-        parameters.add("splatter", splatter, {"What draws sprites; auto is the CPU where OpenGL is software."});
+        parameters.add("gl", backend, {"The backend that provides OpenGL. `auto` tries EGL, then OSMesa."});
+        parameters.add("splatter", splatter,
+                       {"Whether OpenGL or the CPU draws sprites. `auto` picks the CPU if OpenGL is a software "
+                        "renderer, and otherwise OpenGL."});
         parameters.add("egl_device", egl_device,
                        About{"The EGL device to draw with, counted from 0.", "", at_least(0)}.otherwise(
                            "MOTE_EGL_DEVICE, or else the first GPU that works"));

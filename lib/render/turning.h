@@ -18,10 +18,12 @@ struct TurnSettings {
                         "a random axis.",
                         "degrees"});
         parameters.add("spin", spin, {"Rate at which the angle of `rotation` grows.", "degrees/s"});
-        parameters.add("align", align, {"Points each particle's top along its velocity, in place of any orientation."});
-        parameters.add("oriented", oriented,
-                       {"Follows the particles' `orientation`, if they have one. A billboard then lies in the "
-                        "particle's xy plane and no longer faces the camera."});
+        parameters.add("align", align,
+                       {"Points each particle's top along its velocity, ignoring any `orientation` attribute."});
+        parameters.add(
+            "oriented", oriented,
+            {"Turns each particle by its `orientation` attribute, if it has one. A billboard then lies in the "
+             "particle's xy plane and no longer faces the camera."});
     }
 
     /// Null unless the particles have orientations that are to be followed.

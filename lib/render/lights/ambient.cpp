@@ -35,8 +35,9 @@ private:
 }  // namespace
 
 TypeEntry<Light> ambient_light() {
-    return type_entry<Light, Ambient>(
-        "ambient", "Light from all around. With `shadows`, most of it comes from the sky, and hollows go dark.");
+    return type_entry<Light, Ambient>("ambient",
+                                      "Light from all directions. With `shadows`, most of the light comes from the "
+                                      "sky, and hollows go dark, as with ambient occlusion.");
 }
 
 }  // namespace mote

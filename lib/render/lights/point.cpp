@@ -5,9 +5,11 @@ namespace {
 
 class PointLight final : public Light {
     void declare_own(Parameters& parameters) override {
-        parameters.add("position", position_, {"Where it is.", "m"});
+        parameters.add("position", position_, {"The light's position.", "m"});
         parameters.add("radius", radius_,
-                       {"Its size, which softens the shadows of solids and bounds its brightness.", "m", above(0)});
+                       {"The light's radius. A higher value softens the shadows of solids; within the radius, the "
+                        "light gets no brighter.",
+                        "m", above(0)});
     }
 
     std::vector<Lamp> shaped(Lamp lamp, double time) const override {
@@ -23,7 +25,8 @@ class PointLight final : public Light {
 }  // namespace
 
 TypeEntry<Light> point_light() {
-    return type_entry<Light, PointLight>("point", "Light from one place, fading as the square of the distance.");
+    return type_entry<Light, PointLight>("point",
+                                         "Light from one position, which falls off with the square of the distance.");
 }
 
 }  // namespace mote

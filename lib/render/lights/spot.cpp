@@ -6,13 +6,18 @@ namespace {
 
 class Spot final : public Light {
     void declare_own(Parameters& parameters) override {
-        parameters.add("position", position_, {"Where it is.", "m"});
+        parameters.add("position", position_, {"The light's position.", "m"});
         parameters.add("radius", radius_,
-                       {"Its size, which softens the shadows of solids and bounds its brightness.", "m", above(0)});
-        parameters.add("direction", direction_, about_direction("The middle of its cone."));
-        parameters.add("look_at", look_at_, {"In place of that, a place to shine on.", "m"});
-        parameters.add("cone", cone_, {"Half-angle beyond which it is dark.", "degrees", above(0, 180)});
-        parameters.add("feather", feather_, {"Share of that over which it fades.", "", between(0, 1)});
+                       {"The light's radius. A higher value softens the shadows of solids; within the radius, the "
+                        "light gets no brighter.",
+                        "m", above(0)});
+        parameters.add("direction", direction_, about_direction("Direction of the axis of the light's cone."));
+        parameters.add("look_at", look_at_, {"A point to aim the light at, instead of giving a `direction`.", "m"});
+        parameters.add("cone", cone_,
+                       {"Half-angle of the light's cone. No light falls outside the cone.", "degrees", above(0, 180)});
+        parameters.add("feather", feather_,
+                       {"Fraction of `cone` over which the light fades out towards the edge. 0 gives a hard edge.", "",
+                        between(0, 1)});
     }
 
     std::vector<Lamp> shaped(Lamp lamp, double time) const override {
@@ -43,7 +48,7 @@ class Spot final : public Light {
 }  // namespace
 
 TypeEntry<Light> spot_light() {
-    return type_entry<Light, Spot>("spot", "A point light within a cone.");
+    return type_entry<Light, Spot>("spot", "A point light that shines only within a cone.");
 }
 
 }  // namespace mote

@@ -6,9 +6,10 @@ namespace {
 
 class Sun final : public Light {
     void declare_own(Parameters& parameters) override {
-        parameters.add("direction", direction_, about_direction("The way that its light travels."));
-        parameters.add("angle", angle_,
-                       {"Its width in the sky, which softens the shadows of solids.", "degrees", between(0, 60)});
+        parameters.add("direction", direction_, about_direction("The direction in which the sunlight travels."));
+        parameters.add(
+            "angle", angle_,
+            {"The sun's angular diameter. A higher value softens the shadows of solids.", "degrees", between(0, 60)});
     }
 
     std::vector<Lamp> shaped(Lamp lamp, double time) const override {

@@ -5,9 +5,9 @@ namespace {
 
 class BillboardLook final : public Look {
     void declare_own(Parameters& parameters) override {
-        parameters.add(
-            "textures", style_.textures,
-            {"The texture sets. A particle's `sprite` attribute picks one; without that, each gets one at random."});
+        parameters.add("textures", style_.textures,
+                       {"The texture sets to draw. A particle's `sprite` attribute picks a set; without the attribute, "
+                        "each particle gets a set at random."});
         style_.turning.declare(parameters);
         parameters.add(
             "octree", octree_,

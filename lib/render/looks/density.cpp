@@ -6,10 +6,11 @@ namespace {
 
 class DensityLook final : public Look {
     void declare_own(Parameters& parameters) override {
-        parameters.add(
-            "voxel_size", voxel_size_,
-            About{"Spacing of the grid on which the particles' field is sampled.", "m", above(1e-6)}.otherwise(
-                "from the mean radius"));
+        parameters.add("voxel_size", voxel_size_,
+                       About{"Spacing of the grid on which the particles' density is sampled. A smaller value keeps "
+                             "more detail, and takes more time and memory.",
+                             "m", above(1e-6)}
+                           .otherwise("from the mean radius"));
         parameters.add(
             "octree", octree_,
             About{"Gathers the particles into the cells of an octree, and draws those cells instead."}.otherwise(
@@ -33,7 +34,9 @@ class DensityLook final : public Look {
 }  // namespace
 
 TypeEntry<Look> density_look() {
-    return type_entry<Look, DensityLook>("density", "Smoke, in which each particle hides as much as its sprite would.");
+    return type_entry<Look, DensityLook>(
+        "density",
+        "Draws the particles as a volume of smoke, in which each particle blocks as much light as its sprite would.");
 }
 
 }  // namespace mote

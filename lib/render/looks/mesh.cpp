@@ -74,7 +74,7 @@ class MeshLook final : public Look {
     void declare_own(Parameters& parameters) override {
         parameters.add(
             "mesh", file_,
-            About{"The model to draw for each particle. It is centred, and scaled to fit the particle's radius."}
+            About{"The model to draw for each particle. The model is centred, and scaled to fit the particle's radius."}
                 .otherwise("a ball"));
         turning_.declare(parameters);
         gloss_.declare(parameters);

@@ -8,12 +8,13 @@ class MetaballsLook final : public Look {
     void declare_own(Parameters& parameters) override {
         parameters.add("threshold", threshold_,
                        {"Value of the summed field at the surface. Each particle adds 1 at its centre, falling to 0 at "
-                        "its radius.",
+                        "its radius, so a higher value gives a tighter surface.",
                         "", above(0.001, 1e4)});
-        parameters.add(
-            "voxel_size", voxel_size_,
-            About{"Spacing of the grid on which the particles' field is sampled.", "m", above(1e-6)}.otherwise(
-                "from the mean radius"));
+        parameters.add("voxel_size", voxel_size_,
+                       About{"Spacing of the grid on which the metaball field is sampled. A smaller value gives a "
+                             "finer surface, and takes more time and memory.",
+                             "m", above(1e-6)}
+                           .otherwise("from the mean radius"));
         gloss_.declare(parameters);
     }
 

@@ -23,7 +23,8 @@ class StreakLook final : public Look {
 }  // namespace
 
 TypeEntry<Look> streak_look() {
-    return type_entry<Look, StreakLook>("streak", "A straight line from each particle back to where it was.");
+    return type_entry<Look, StreakLook>(
+        "streak", "A straight line from each particle back to its position `length` seconds earlier.");
 }
 
 }  // namespace mote

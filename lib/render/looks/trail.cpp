@@ -21,7 +21,8 @@ class TrailLook final : public Look {
 }  // namespace
 
 TypeEntry<Look> trail_look() {
-    return type_entry<Look, TrailLook>("trail", "A sprite with its path behind it, which thins and fades.");
+    return type_entry<Look, TrailLook>(
+        "trail", "A sprite followed by a trail along the particle's path. The trail thins and fades towards its end.");
 }
 
 }  // namespace mote

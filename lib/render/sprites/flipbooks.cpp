@@ -110,13 +110,19 @@ void Flipbooks::add(const FlipbookSettings& settings) {
 }
 
 void FlipbookSettings::declare(Parameters& parameters) {
-    parameters.add("file", file, About{"An image, a sequence such as `flame.##.png`, or a video."}.needed());
-    parameters.add("grid", grid, {"Columns and rows of frames in each image, read like text.", "", between(1, 256)});
-    parameters.add("count", count, About{"Uses only the first so many frames.", "", at_least(1)}.otherwise("all"));
-    parameters.add("rate", rate, {"Rate of play, for particles with no `sprite_rate` of their own.", "frames/s"});
-    parameters.add("over_life", over_life, {"Plays once in each particle's life, whatever the rate."});
-    parameters.add("loop", loop, {"Whether it starts again at its end, or holds the last frame."});
-    parameters.add("shuffle", shuffle, {"Starts each particle on a frame of its own."});
+    parameters.add("file", file,
+                   About{"The file of the texture: an image, a sequence such as `flame.##.png`, or a video."}.needed());
+    parameters.add(
+        "grid", grid,
+        {"Columns and rows of frames in each image. Frames are read from left to right, then from top to bottom.", "",
+         between(1, 256)});
+    parameters.add("count", count,
+                   About{"Maximum number of frames to use, counted from the first.", "", at_least(1)}.otherwise("all"));
+    parameters.add("rate", rate,
+                   {"Playback rate of the flipbook, for particles with no `sprite_rate` attribute.", "frames/s"});
+    parameters.add("over_life", over_life, {"Plays the flipbook once over each particle's life, ignoring `rate`."});
+    parameters.add("loop", loop, {"Whether the flipbook repeats when it ends. If false, the last frame is held."});
+    parameters.add("shuffle", shuffle, {"Starts each particle's flipbook on a random frame."});
 }
 
 }  // namespace mote
