@@ -1,3 +1,4 @@
+// The camera model (perspective or orthographic, with a thin lens) and its projection to pixels.
 #pragma once
 
 #include "math/affine.h"
@@ -13,7 +14,7 @@ struct Camera {
     /// If above 0 the camera is orthographic, and sees this many metres from top to bottom.
     float height = 0;
     float aperture = 0;  ///< Diameter of the lens, in metres.
-    float focus = 1;     ///< The depth that is sharp.
+    float focus = 1;     ///< Depth of the plane of focus.
 
     /// In view space x is to the right, y is down, and z is the distance ahead.
     Affine view_from_world() const;
@@ -28,15 +29,17 @@ struct View {
     Affine view_from_world;
     Vec2i size;
     Vec2 center;
-    float focal_length = 1;  ///< Pixels in a metre, at a depth of 1.
+    float focal_length = 1;  ///< Pixels per metre, at a depth of 1.
     bool is_orthographic = false;
 
     View() = default;
     View(const Camera& camera, Vec2i image_size);
 
+    /// Pixels per metre at `depth`.
     float scale_at(float depth) const { return is_orthographic ? focal_length : focal_length / depth; }
+    /// Projects a point in view space.
     Vec2 pixel_of(Vec3 seen) const { return center + scale_at(seen.z) * Vec2{seen.x, seen.y}; }
-    /// In view space.
+    /// The point, in view space, that projects to `pixel` and lies at `depth`.
     Vec3d point_at(Vec2 pixel, double depth) const {
         const double scale = (is_orthographic ? 1 : depth) / focal_length;
         return {scale * (pixel.x - center.x), scale * (pixel.y - center.y), depth};

@@ -8,29 +8,30 @@
 
 namespace mote {
 
-/// A frame's things, sorted by how they are drawn: a system may be sprites, a solid or smoke.
+/// A frame's contents, grouped by how they are drawn: a particle system may become sprites, a solid or a volume.
 struct DrawList {
     std::vector<SpriteLayer> sprites;
     std::vector<SolidMesh> solids;
     std::vector<Medium> media;
     std::vector<Casters> casters;
 
-    /// The frame must outlive it.
+    /// The frame must outlive the list.
     explicit DrawList(const Frame& frame);
     DrawList(const DrawList&) = delete;
     DrawList& operator=(const DrawList&) = delete;
 
-    // For looks. What these return lasts as long as the list.
-    /// Adds the sprites, and their shadows.
+    // Looks call the functions below. The references that they return are valid as long as the list.
     void add_sprites(const SpriteLayer& layer);
+    /// Makes the layer's particles shadow casters, unless its look's shadow density is 0.
     void add_shadows(const ParticleLayer& layer);
     void add_surface(const ParticleLayer& layer, std::shared_ptr<const Mesh> mesh, std::vector<Instance> instances,
                      const Specular& gloss);
     void add_smoke(VolumeInstance volume, double time) {
         media.emplace_back(volumes_.emplace_back(std::move(volume)), time);
     }
+    /// Takes ownership of `segments`, so that a SpriteLayer can point to them.
     const PathPieces& keep(PathPieces segments) { return segments_.emplace_back(std::move(segments)); }
-    /// A layer like `layer`, with other particles.
+    /// A copy of `layer` that draws `particles` instead of its own.
     const ParticleLayer& derive(const ParticleLayer& layer, Particles particles);
     /// With an octree, a layer of its cells; otherwise `layer` itself.
     const ParticleLayer& gathered(const ParticleLayer& layer, const std::optional<OctreeSettings>& octree,

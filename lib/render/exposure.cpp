@@ -7,7 +7,7 @@
 namespace mote {
 namespace {
 
-/// A stride near `share` of `count` that visits every place in a ring of that many.
+/// A stride near `fraction * count` that is coprime to `count`, and so visits every index modulo `count`.
 int stride_near(double fraction, int count) {
     int stride = std::max(1, static_cast<int>(std::round(fraction * count)));
     while (std::gcd(stride, count) != 1) {
@@ -28,7 +28,8 @@ std::vector<Exposure> exposures_of(const Frame& frame) {
     const bool is_blurred = frame.shutter > 0 || frame.camera.aperture > 0;
     const int count = (frame.samples > 0 ? frame.samples : is_blurred ? 21 : 9) | 1;
     std::vector<Exposure> exposures;
-    // They come in opposite pairs, on a lattice that gives each its own row, column, moment and threshold.
+    // The samples form antithetic pairs on a rank-1 lattice, which gives each its own row, column, moment and
+    // threshold.
     for (int order = count - 1; order >= 0; --order) {
         const int pair = (order + 1) / 2;
         const float side = order % 2 == 0 ? 1 : -1;
@@ -41,7 +42,7 @@ std::vector<Exposure> exposures_of(const Frame& frame) {
         View view(camera, frame.size);
         view.center = view.center + Vec2{spread(1), spread(stride_near(0.382, count))};
 
-        // Seen from a point off the lens's middle, the world is sheared about the plane of focus.
+        // Seen from a point off the lens's centre, the world is sheared about the plane of focus.
         const SinCos angle = sin_cos_degrees(golden_angle * static_cast<float>(pair));
         const double reach = side * camera.aperture / 2 * std::sqrt(2.0 * pair / count);
         const Vec3d on_lens{reach * angle.cos, reach * angle.sin, 0};

@@ -1,3 +1,5 @@
+// Bloom is computed on an image pyramid: the light above the threshold is halved repeatedly with a binomial filter, and
+// the levels are upsampled bilinearly and summed.
 #include "render/film.h"
 
 #include "image/image_reader.h"
@@ -21,11 +23,12 @@ Image image_of(Vec2i size, const Value& value_at) {
     return image;
 }
 
+/// The colour at a pixel, with clamp-to-edge addressing.
 Vec3 held_at(const Image& image, int x, int y) {
     return image.at(std::clamp(x, 0, image.size.x - 1), std::clamp(y, 0, image.size.y - 1)).color;
 }
 
-/// By the weights 1 3 3 1 on each axis.
+/// Downsamples by two, with the binomial weights 1 3 3 1 on each axis.
 Image halved(const Image& image) {
     const Image narrow = image_of({(image.size.x + 1) / 2, image.size.y}, [&](int x, int y) {
         return held_at(image, 2 * x - 1, y) + held_at(image, 2 * x + 2, y) +
@@ -38,7 +41,7 @@ Image halved(const Image& image) {
     });
 }
 
-/// At a pixel of an image twice its size.
+/// Bilinear upsampling: `x` and `y` name a pixel of an image twice the size of `image`.
 Vec3 doubled_at(const Image& image, int x, int y) {
     const Vec2i far{x / 2 + x % 2 * 2 - 1, y / 2 + y % 2 * 2 - 1};
     return 1.F / 16 *
@@ -46,12 +49,12 @@ Vec3 doubled_at(const Image& image, int x, int y) {
             held_at(image, far.x, far.y));
 }
 
-/// An even mix of blurs from the radius down to a sixteenth of it, which falls off about as a lens's glare does.
+/// Adds an even mix of blurs from the radius down to a sixteenth of it, which falls off about as a lens's glare does.
 void add_glow(const Glow& glow, float strength, Image& image) {
     constexpr float octaves = 4;
     const float top =
         std::max(logarithm(glow.radius * static_cast<float>(image.size.y)) / std::numbers::ln2_v<float>, 1.F);
-    // The share of the mix that is finer than a level. The first level also stands for any finer ones.
+    // The fraction of the mix that is finer than a level. The first level also stands for any finer ones.
     const auto finer_than = [&](std::size_t level) {
         return level == 1 ? 0 : saturate((static_cast<float>(level) - 0.5F - top) / octaves + 1);
     };

@@ -1,4 +1,4 @@
-// What is done to a picture once it is drawn.
+// Post-processing of a rendered image: exposure, bloom (glow), tone mapping and the background.
 #pragma once
 
 #include "image/image.h"
@@ -27,7 +27,7 @@ struct Glow {
     }
 };
 
-/// Scales the light by `stops`, and adds its glow. Alpha stays as it is.
+/// Multiplies the colours by 2^stops, then adds the glow, if any. Alpha is unchanged.
 void expose(float stops, const std::optional<Glow>& glow, double time, Image& image);
 
 enum class ToneMap : std::uint8_t { none, filmic };
@@ -36,7 +36,8 @@ constexpr std::array<std::string_view, 2> names_of(ToneMap /*unused*/) {
     return {"none", "filmic"};
 }
 
-/// Leaves middle grey about where it is, deepens the darkest shadows, and takes any brightness smoothly to white.
+/// Filmic tone mapping: roughly preserves middle grey, deepens the darkest shadows, and rolls highlights off smoothly
+/// to white.
 void apply_filmic(Image& image);
 
 struct Background {
@@ -54,6 +55,7 @@ struct BackgroundSetting : Background {};
 
 MOTE_PLAIN_CODEC(BackgroundSetting);
 
+/// Composites images over a background, and caches the background's image (the plate) between frames.
 class Backdrop {
 public:
     explicit Backdrop(Background background) : background_(std::move(background)) {}

@@ -1,4 +1,4 @@
-// All that the renderer needs to know of one moment, whoever made it.
+// The renderer's input: a complete description of one frame, independent of the code that produced it.
 #pragma once
 
 #include <functional>
@@ -16,25 +16,27 @@ namespace mote {
 class Extrusion;
 class Flipbooks;
 
+/// One particle system, and the look that draws it.
 struct ParticleLayer {
     const Particles* particles = nullptr;
     std::shared_ptr<const Look> look = Look::make_default();
     std::string name;
     /// For streaks and trails: the same system in the frames before, latest first, as far as they exist.
     std::vector<const Particles*> earlier;
-    /// For billboards: the number, among the frame's flipbooks, of its look's first.
+    /// For billboards: the index of the look's first flipbook among the frame's flipbooks.
     std::size_t first_flipbook = 0;
     /// For meshes: what each particle is drawn as.
     std::shared_ptr<const Mesh> mesh;
-    std::int64_t seed = 0;  ///< The scene's, for what the look leaves to chance.
+    std::int64_t seed = 0;  ///< The scene's seed, for the look's random choices.
 };
 
-/// Where something is, and how it moves.
+/// A transform and its time derivative, for motion blur and motion vectors.
 struct MovingTransform {
     Affine world_from_model;
     Affine rate{{}, {}, {}, {}};  ///< Takes a point of the model to its velocity.
 
     bool is_still() const { return rate == MovingTransform{}.rate; }
+    /// The transform extrapolated linearly by `seconds`.
     Affine after(double seconds) const {
         return {world_from_model.x + seconds * rate.x, world_from_model.y + seconds * rate.y,
                 world_from_model.z + seconds * rate.z, world_from_model.origin + seconds * rate.origin};
@@ -53,10 +55,10 @@ struct SolidMesh {
     Visibility visibility = Visibility::solid;
     Specular gloss;
     bool casts_shadows = true;
-    /// The whole plane y = 0 of its model, which gives only the material.
+    /// If true, the solid is the whole plane y = 0 of model space, and `mesh` supplies only the material.
     bool is_infinite = false;
     bool is_lit = true;
-    float emission = 0;  ///< Share of its own colour that it gives off when lit.
+    float emission = 0;  ///< Fraction of its own colour that the solid emits when lit.
 };
 
 struct VolumeInstance {
@@ -64,25 +66,27 @@ struct VolumeInstance {
     MovingTransform placement;
     VolumeLook look;
     std::string name;
-    /// If there is one, rays sample it, and the voxels are a coarse copy that only casts shadows and holds the light.
+    /// If set, rays sample the extrusion, and `voxels` is a coarse copy that only casts shadows and stores the incident
+    /// light.
     std::shared_ptr<const Extrusion> extrusion;
 };
 
 struct Frame {
     Vec2i size;
     Camera camera;
-    /// All are sorted together. At equal depth, later layers and later particles are drawn on top.
+    /// The sprites of all layers are depth-sorted together. At equal depth, later layers and later particles are drawn
+    /// on top.
     std::vector<ParticleLayer> layers;
     std::vector<SolidMesh> solids;
     std::vector<VolumeInstance> volumes;
-    /// With none, things show their own colour.
+    /// With no lamps, everything is drawn unlit, in its own colour.
     std::vector<Lamp> lamps;
     std::shared_ptr<const Flipbooks> flipbooks;
 
     double time = 0;
-    float duration = 1.F / 24;  ///< From one frame to the next.
-    float shutter = 0;          ///< Seconds for which it is open, centred on `time`.
-    /// The camera so many seconds from now. Empty if it stands still.
+    float duration = 1.F / 24;  ///< Seconds from one frame to the next.
+    float shutter = 0;          ///< Seconds for which the shutter is open, centred on `time`.
+    /// Returns the camera a given number of seconds after `time`. Empty if the camera is static.
     std::function<Camera(double)> camera_after;
     /// How many times solids and blurred volumes are drawn and averaged; 0 picks a number.
     int samples = 0;

@@ -83,7 +83,7 @@ void CameraSettings::frame(std::span<const FramingSample> subject, float aspect)
     const Vec3 back = Affine::rotation({1, 0, 0}, -elevation).vector(Vec3{0, 0, 1});
     float distance = 0;
     for (const FramingSample& sample : subject) {
-        // A camera at the target, already turned the way that it will look.
+        // A camera at the target, already facing in its final direction.
         const Vec3 turned_back = Affine::rotation({0, 1, 0}, orbit.at(sample.time)).vector(back);
         const Camera camera{{}, -turned_back, up.at(sample.time), fov.at(sample.time)};
         const Affine view_from_offset = camera.view_from_world();

@@ -1,3 +1,4 @@
+// The camera's settings, and automatic framing of the subject.
 #pragma once
 
 #include "config/animated.h"
@@ -11,7 +12,7 @@ constexpr std::array<std::string_view, 2> names_of(Projection /*unused*/) {
     return {"perspective", "orthographic"};
 }
 
-/// Points of what is to be seen at one time.
+/// Points on the subject at one time, which automatic framing keeps in view.
 struct FramingSample {
     double time = 0;
     std::vector<Vec3> points;
@@ -40,9 +41,9 @@ struct CameraSettings {
     void check(const Json& json) const;
 
     bool needs_framing() const { return !position || !look_at; }
-    /// Fills in a fixed position and target that keep every glimpse in the picture. `aspect` is width over height.
+    /// Fills in a fixed position and target that keep every sample in the picture. `aspect` is width over height.
     void frame(std::span<const FramingSample> subject, float aspect);
-    /// `followed` is where the thing that it follows is.
+    /// The camera at `time`. `followed` is the position of the shape, object or system named by `follow`.
     Camera at(double time, Vec3 followed = {}) const;
 };
 

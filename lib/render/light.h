@@ -1,3 +1,5 @@
+// Lights as a scene declares them, and the lamps that they evaluate to. Each type of light is one file in
+// render/lights.
 #pragma once
 
 #include "config/animated.h"
@@ -7,17 +9,17 @@ namespace mote {
 
 /// One source of light at one moment.
 struct Lamp {
-    Vec3 color;                    ///< What a white surface that faces it shows; for one with a position, at 1 m.
-    std::optional<Vec3> position;  ///< With none, it is infinitely far.
-    Vec3 direction{0, -1, 0};      ///< The way that its light travels; a unit vector.
-    /// The cosines of the angles from `direction` at which a spot starts to fade, and is gone.
+    Vec3 color;                    ///< The colour of a white surface facing the lamp; at 1 m if it has a position.
+    std::optional<Vec3> position;  ///< Empty for a directional lamp, which is infinitely far.
+    Vec3 direction{0, -1, 0};      ///< The unit direction in which the light travels.
+    /// The cosines of the angles from `direction` at which a spot starts to fade, and reaches zero.
     float inner_cosine = -2;
     float outer_cosine = -3;
-    /// Its radius: in metres if it has a position, and else the tangent of its angle.
+    /// In metres if the lamp has a position; otherwise the tangent of its angular radius.
     float radius = 0;
-    /// 0 for a beam. At 1 it comes from all of the sky around `direction`, and at 2 from everywhere.
+    /// 0 for direct light, 1 for light from all of the sky around `direction`, and 2 for uniform light from everywhere.
     int spread = 0;
-    /// The most cells across the grid of its shadows; with 0 it has none.
+    /// Maximum number of cells along each axis of the transmittance grid. At 0 the lamp casts no shadows.
     int shadow_cells = 0;
 };
 
@@ -46,7 +48,8 @@ public:
     }
 
 protected:
-    /// Keys that point opposite ways pass through zero.
+    /// Normalises `direction`, or returns straight down for zero, which interpolation between opposite keyframes can
+    /// give.
     static Vec3 unit_or_down(Vec3 direction) { return direction == Vec3{} ? Vec3{0, -1, 0} : normalized(direction); }
 
     bool has_shadows = true;
@@ -54,7 +57,7 @@ protected:
 
 private:
     virtual void declare_own(Parameters& parameters) = 0;
-    /// `lamp` has the colour and the shadows.
+    /// Returns the light's lamps at `time`. `lamp` arrives with `color` and `shadow_cells` set.
     virtual std::vector<Lamp> shaped(Lamp lamp, double time) const = 0;
 
     Keyed<Vec3> color_{Vec3{1, 1, 1}};

@@ -22,8 +22,8 @@ class Look : public RegisteredType {
 public:
     static constexpr Heading family{"look",
                                     "How a system's particles are drawn. Changing the look needs no new simulation. "
-                                    "Without a `type`, the look is a billboard "
-                                    "if it has `textures`, a mesh if it has a `mesh`, and otherwise a sprite."};
+                                    "Without a `type`, the look is a billboard if it has `textures`, a mesh if it "
+                                    "has a `mesh`, and otherwise a sprite."};
     static std::vector<TypeEntry<Look>> types();
     static std::string_view implied_type(const Json& json);
     /// Plain sprites, as a system with no `look` has.
@@ -43,12 +43,12 @@ public:
 
     bool is_lit() const { return lit.value_or(blend == Blend::over); }
     float shadow_density() const { return shadow.value_or(blend == Blend::over ? 1 : 0); }
-    /// How many frames before the present it draws from.
+    /// How many frames before the current one the look needs.
     int frames_back(float frame_duration) const;
 
-    /// Reads its files, once for all frames, into the layer or the scene's flipbooks.
+    /// Reads the look's files, once for all frames, into the layer or the scene's flipbooks.
     virtual void load(ParticleLayer& /*layer*/, Flipbooks& /*flipbooks*/, Report& /*report*/) const {}
-    /// Adds a layer's particles to the list as sprites, solids or smoke.
+    /// Adds a layer's particles to the list as sprites, solids or volumes.
     virtual void draw(const ParticleLayer& layer, const Frame& frame, DrawList& draw_list) const = 0;
 
     virtual bool is_drawn() const { return true; }

@@ -8,7 +8,7 @@
 namespace mote {
 namespace {
 
-/// In the lattice's space.
+/// One particle's kernel. `center` and `radius` are in voxels.
 struct Ball {
     Vec3 center;
     float radius = 0;
@@ -16,6 +16,7 @@ struct Ball {
     Vec3 color;
     Vec3 velocity;
 
+    /// The bounds of the lattice points that the kernel may reach.
     Boxi points() const {
         return {floor(center - Vec3::all(radius)).as<int>() + Vec3i::all(1),
                 floor(center + Vec3::all(radius)).as<int>()};
@@ -35,7 +36,7 @@ double mean_radius(const ParticleLayer& layer) {
     return layer.look->size * sum / static_cast<double>(std::max<std::size_t>(layer.particles->size(), 1));
 }
 
-/// The voxels of a field, and the box outside which particles are left out of it, if there is one.
+/// A field's voxel size and, if strays are left out, the box of the particles that are kept.
 struct FieldLattice {
     float voxel_size = 0;
     std::optional<Box> kept;
@@ -82,7 +83,7 @@ FieldLattice density_lattice(const ParticleLayer& layer, std::optional<float> gi
 
 class Field {
 public:
-    /// With `is_density`, each particle is weighed so that it hides as much as its sprite.
+    /// With `is_density`, each particle is weighted so that it blocks as much light as its sprite.
     Field(const ParticleLayer& layer, const FieldLattice& lattice, bool is_density) : voxel_size(lattice.voxel_size) {
         const Particles& particles = *layer.particles;
         const ParticleColors colors(*layer.look, particles);
@@ -106,7 +107,8 @@ public:
         list_blocks(layer.name);
     }
 
-    /// Its traits are sums, weighed by each ball's share of the field.
+    /// Adds the field of one block to `values`. The attributes are sums, weighted by each ball's contribution to the
+    /// field.
     void fill(std::size_t block, ContourBlock& values) const {
         const Vec3i first = ContourBlock::first_point(blocks[block]);
         for (std::size_t entry = starts_[block]; entry < starts_[block + 1]; ++entry) {
@@ -135,6 +137,7 @@ public:
     std::vector<Vec3i> blocks;
 
 private:
+    /// Bins the balls by the blocks that they touch. Throws an InputError if there are too many blocks or entries.
     void list_blocks(const std::string& name) {
         constexpr double max_entries = 1e8;
         constexpr std::size_t max_blocks = 500'000;
@@ -185,7 +188,7 @@ Mesh metaball_surface(const ParticleLayer& layer, float threshold, std::optional
     });
     Part part{.triangles = std::move(contour.triangles)};
     for (std::size_t vertex = 0; vertex < contour.positions.size(); ++vertex) {
-        // On the surface, the weights of the traits add up to the threshold.
+        // On the surface, the weights of the attributes add up to the threshold.
         const FieldAttributes& attributes = contour.attributes[vertex];
         part.positions.push_back(field.voxel_size * contour.positions[vertex]);
         part.normals.push_back(normalized(attributes.normal));

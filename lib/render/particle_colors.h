@@ -9,7 +9,7 @@ namespace mote {
 /// The colour that a look gives each particle, before any light falls on it.
 class ParticleColors {
 public:
-    /// Throws an InputError if the look goes by an attribute that the particles lack.
+    /// Throws an InputError if the look's colour map reads an attribute that the particles lack.
     ParticleColors(const Look& look, const Particles& particles) : look_(look), particles_(particles) {
         if (!look.color) {
             return;

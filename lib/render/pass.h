@@ -1,16 +1,17 @@
+// Render passes: the beauty image and the AOVs (arbitrary output variables) for compositing.
 #pragma once
 
 #include "render/frame.h"
 
 namespace mote {
 
-/// What one drawing of a frame shows. Things hide one another alike in all of them, and differ only in colour.
+/// What one rendering of a frame shows. Occlusion is the same in every pass; only the colours differ.
 struct Pass {
     enum class Shows : std::uint8_t {
-        picture,
-        light_of_one,  ///< All but `name` is black.
-        cover_of_one,  ///< That is white where it hides anything, and all else is black.
-        measures,      ///< Colour is motion and depth. Mattes, and particles that only add light, count as solid.
+        picture,       ///< The beauty pass.
+        light_of_one,  ///< Everything except `name` is black.
+        cover_of_one,  ///< A matte: `name` is white where it occludes, and everything else is black.
+        measures,      ///< The motion and depth AOV. Mattes and additive particles count as solid.
     };
 
     Shows shows = Shows::picture;
@@ -20,13 +21,14 @@ struct Pass {
     bool shows_light_of(const std::string& thing) const {
         return shows == Shows::picture || (shows == Shows::light_of_one && thing == name);
     }
-    /// The colour of a thing whose light is not shown.
+    /// The colour of a system, object or volume whose shading this pass does not show.
     Vec3 flat_color(const std::string& thing) const {
         return Vec3::all(shows == Shows::cover_of_one && thing == name ? 1 : 0);
     }
 };
 
-/// Gives a point's motion in the picture, in pixels a frame to the right and up, and its depth.
+/// The motion vector and depth AOV. For a point, x and y are its motion in pixels per frame, to the right and up, by
+/// central differences; z is its depth.
 class MotionDepthAov {
 public:
     explicit MotionDepthAov(const Frame& frame)

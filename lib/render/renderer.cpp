@@ -1,4 +1,5 @@
-// Solids are drawn first, then smoke up to them, then sprites against both, each into an image of its own.
+// The order of a frame: solids are rasterised first, volumes are ray-marched up to the solids' depth, and sprites are
+// splatted against both. Each goes into an image of its own, and the images are composited for each depth layer.
 #include "render/renderer.h"
 
 #include "render/draw_list.h"
@@ -10,9 +11,9 @@
 
 namespace mote {
 
-/// All that is kept from one frame to the next. GL's parts are made when first needed.
+/// The state that is kept between frames. GL objects are created on first use.
 struct Renderer::Implementation {
-    /// What lies before one stratum of solids.
+    /// The volumes and sprites in front of one depth layer of solids.
     struct Foreground {
         std::vector<float> depths;
         Image smoke;
@@ -46,7 +47,7 @@ struct Renderer::Implementation {
                          draw_list->solids.empty() ? nullptr : &*rasterizer);
     }
 
-    /// Returns a target for each stratum.
+    /// Draws the solids, and returns a splat target for each depth layer.
     std::vector<SplatTarget> draw_depth_layers(const Pass& pass) {
         draw_solids(*frame, pass, lighting, *rasterizer, depth_layers);
         std::vector<SplatTarget> targets;

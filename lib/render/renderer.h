@@ -1,3 +1,4 @@
+// The renderer's entry point: turns a Frame into an image, or into one of its AOV passes.
 #pragma once
 
 #include <memory>
@@ -19,7 +20,7 @@ struct RenderOptions {
     gl::Backend backend = gl::Backend::automatic;
     Splatter splatter = Splatter::automatic;
     std::optional<int> egl_device;
-    /// Volumes and their pictures that would need a larger texture are split. If empty, what llvmpipe can hold.
+    /// Volumes and their pictures that would need a larger texture are split. Defaults to llvmpipe's limit.
     std::optional<std::size_t> texture_bytes;
 
     void declare(Parameters& parameters) {
@@ -36,8 +37,8 @@ struct RenderOptions {
 /// Draws frames. It holds a GL context, so it stays on the thread that made it.
 class Renderer {
 public:
-    /// Throws a MachineError if there is no usable GL. With the CPU splatter asked for, that waits until a frame has
-    /// solids or volumes.
+    /// Throws a MachineError if there is no usable GL. If the CPU splatter is requested, GL is not opened until a frame
+    /// has solids or volumes.
     explicit Renderer(const RenderOptions& options);
     Renderer(const Renderer&) = delete;
     Renderer& operator=(const Renderer&) = delete;
@@ -46,9 +47,9 @@ public:
     /// Throws an InputError, with the cause, if images of this size cannot be drawn with these options.
     void require_size(Vec2i size) const;
 
-    /// Overwrites `image` with the frame on a transparent background, using its memory again if it can.
+    /// Overwrites `image` with the frame on a transparent background, reusing the image's memory if possible.
     void draw(const Frame& frame, Image& image);
-    /// The frame last drawn, which must still be there, in another pass. Its shadows are used again.
+    /// Draws another pass of the frame last given to `draw`, which must still exist. Its shadows are reused.
     void draw_again(const Pass& pass, Image& image);
 
     /// "none" until GL is needed.

@@ -5,7 +5,7 @@
 
 namespace mote {
 
-/// How billboards and meshes are turned.
+/// How billboards and meshes are rotated.
 struct TurnSettings {
     RandomRange<float> rotation;
     RandomRange<float> spin;

@@ -1,4 +1,4 @@
-// Included once for each instruction set.
+// Maps world positions into a lamp's transmittance grid; see LightSpace. Included once for each instruction set.
 #if defined(MOTE_RENDER_LIGHTING_LIGHT_SPACE_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef MOTE_RENDER_LIGHTING_LIGHT_SPACE_INL_H
 #undef MOTE_RENDER_LIGHTING_LIGHT_SPACE_INL_H
@@ -12,13 +12,13 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-/// Places, and how far each coordinate moves for a metre.
+/// Positions in light space. `stretch` is how much each coordinate changes per metre in the world.
 struct Located {
     Floats3 position;
     Floats3 stretch;
 };
 
-/// Before the bend.
+/// Light-space coordinates, before `bend` warps them into the grid.
 HWY_INLINE Located seen_from_light(const LightSpace& space, const Floats3& world) {
     const Floats3 seen = map_point(all(space.light_from_world), world);
     if (!space.has_position) {
@@ -29,7 +29,8 @@ HWY_INLINE Located seen_from_light(const LightSpace& space, const Floats3& world
     return {{shrink * seen.x, shrink * seen.y, distance}, {shrink, shrink, all(1)}};
 }
 
-/// Leaves `place` from 1 to 2 short of `cells`, even if it was not a number.
+/// Warps one coordinate into the grid by n / sqrt(1 + n²), and multiplies `stretch` by the derivative. `position` ends
+/// between 1 and `cells` - 2, even if it was NaN.
 HWY_INLINE void bend(float center, float inverse_scale, int cells, Floats& position, Floats& stretch) {
     const Floats half = all(static_cast<float>(cells - 3) / 2);
     const Floats n = lesser(greater((position - all(center)) * all(inverse_scale), all(-1e3F)), all(1e3F));
@@ -38,7 +39,7 @@ HWY_INLINE void bend(float center, float inverse_scale, int cells, Floats& posit
     stretch = stretch * half * all(inverse_scale) * squeeze * squeeze * squeeze;
 }
 
-/// Whole numbers are the middles of cells.
+/// Grid coordinates, in which cell centres are at whole numbers.
 HWY_INLINE Located in_grid(const LightSpace& space, const Floats3& world) {
     Located at = seen_from_light(space, world);
     bend(space.center.x, space.inverse_scale.x, space.cells.x, at.position.x, at.stretch.x);

@@ -1,3 +1,12 @@
+// Shading models.
+//
+// Particles and volumes use single scattering with the Henyey-Greenstein phase function (1941), scaled by 4π:
+//     p = (1 - g²) / (1 + g² - 2 g cos θ)^(3/2)
+// where g is the anisotropy and θ is the angle through which the light is deflected. Transmittance follows the
+// Beer-Lambert law, T = exp(-absorption τ), where τ is the optical depth between the point and the lamp.
+//
+// Surfaces use a Lambertian BRDF plus a microfacet specular BRDF: the GGX distribution (Walter et al. 2007), the
+// visibility term of Kelemen and Szirmay-Kalos (2001) and Schlick's Fresnel approximation (1994).
 #include "render/lighting/lighting.h"
 
 #include "render/lighting/light_space_inl.h"
@@ -18,7 +27,7 @@ HWY_INLINE void add_light(Floats amount, const Floats3& color, Column3& sums, st
     store(load(sums, index) + amount * color, sums, index);
 }
 
-/// A lamp's light before anything blocks it.
+/// A lamp's unshadowed light at a point: the unit direction to the lamp, and the falloff by distance and spot cone.
 struct Arrival {
     Floats3 toward;
     Floats strength;
@@ -34,7 +43,8 @@ struct Arrival {
     }
 };
 
-/// Read nearer the lamp by `metres` and then by `cells`.
+/// The optical depth between `world` and the lamp, interpolated trilinearly. Against self-shadowing, the lookup is
+/// biased towards the lamp by `metres` and then by `cells`.
 HWY_INLINE Floats optical_depth(const TransmittanceGrid& grid, const Floats3& world, Floats metres, float cells) {
     if (grid.depths == nullptr) {
         return all(0);
@@ -58,12 +68,15 @@ HWY_INLINE Floats optical_depth(const TransmittanceGrid& grid, const Floats3& wo
     return sum;
 }
 
+/// Transmittance through the optical depth `depth`. `bounce` approximates multiple scattering, by blending towards the
+/// transmittance of a medium one sixth as dense.
 HWY_INLINE Floats transmitted(Floats depth, float absorption, float bounce) {
     const Floats direct = exponential(FloatTag(), all(-absorption) * depth);
     return bounce > 0 ? direct + all(bounce) * (exponential(FloatTag(), all(-absorption / 6) * depth) - direct)
                       : direct;
 }
 
+/// Adds one lamp's in-scattering to `points.light`.
 void add_to_cloud(const Lighting::Source& source, const Camera& camera, const Scattering& scattering,
                   Receivers& points) {
     const Lamp& lamp = source.lamp;
@@ -75,7 +88,7 @@ void add_to_cloud(const Lighting::Source& source, const Camera& camera, const Sc
         Floats amount = arrival.strength * clear_of_solids(source.shadows, lamp, world, arrival.toward, arrival.toward,
                                                            all(0) < arrival.strength);
         if (g != 0) {
-            // Scaled so that its mean over all directions is 1.
+            // The Henyey-Greenstein phase function, scaled so that its mean over all directions is 1.
             const Floats base = all(1 + g * g) + all(2 * g) * dot(arrival.toward, toward_eye(camera, world));
             amount = amount * all(1 - g * g) / (base * hn::Sqrt(base));
         }
@@ -92,13 +105,15 @@ void add_to_cloud(const Lighting::Source& source, const Camera& camera, const Sc
     }
 }
 
-/// Schlick's share of mirrored light. A surface that mirrors nothing head on mirrors nothing at all.
+/// Schlick's Fresnel reflectance. `head_on` is the reflectance at normal incidence (F0); at 0, nothing is reflected at
+/// any angle. `grazing` scales the rise towards grazing angles.
 HWY_INLINE Floats fresnel(Floats cosine, float head_on, float grazing) {
     const Floats rest = all(1) - lesser(greater(cosine, all(0)), all(1));
     return all(head_on) + all(std::min(25 * head_on, 1.F) * grazing * (1 - head_on)) * rest * rest * rest * rest * rest;
 }
 
-/// The GGX distribution with Kelemen's masking, times π, as the diffuse term is.
+/// The specular BRDF: the GGX distribution, with α = roughness², and Kelemen's visibility term. Like the diffuse term,
+/// it is multiplied by π.
 HWY_INLINE Floats highlight(const Specular& gloss, const Floats3& normal, const Floats3& light, const Floats3& eye) {
     const float width = gloss.roughness * gloss.roughness;
     const Floats3 middle = unit(light + eye);
@@ -108,6 +123,7 @@ HWY_INLINE Floats highlight(const Specular& gloss, const Floats3& normal, const 
     return fresnel(turn, gloss.specular, 1) * all(width * width / 4) / (spread * spread * turn * turn);
 }
 
+/// Adds one lamp's diffuse, specular and unshadowed light to `points`.
 void add_to_surface(const Lighting::Source& source, const Camera& camera, const Specular& gloss, Receivers& points) {
     const Lamp& lamp = source.lamp;
     const Floats3 color = all(lamp.color);

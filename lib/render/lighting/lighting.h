@@ -1,4 +1,5 @@
-// The light that reaches any point. Particles, voxels and the surfaces of solids all ask here, so all shadow all.
+// Direct lighting with shadows. Particles, voxels and the surfaces of solids are all lit here, so each can shadow the
+// others.
 #pragma once
 
 #include "render/lighting/shadow_map.h"
@@ -6,14 +7,14 @@
 
 namespace mote {
 
-/// A few thousand points to light.
+/// A batch of a few thousand points to light: the inputs first, then the results.
 struct Receivers {
     Column3 position;
     Column<float> radius;  ///< Of particles, which must not shadow themselves. Empty for voxels.
     Column3 normal;        ///< Of surfaces, on the camera's side; of any length.
 
-    Column3 light;       ///< The factor on their colour.
-    Column3 gloss;       ///< What surfaces mirror.
+    Column3 light;       ///< Incident light, by which the albedo is multiplied.
+    Column3 gloss;       ///< Specular reflection from surfaces.
     Column3 unshadowed;  ///< What `light` would be on surfaces if nothing blocked it.
 };
 
@@ -24,8 +25,11 @@ public:
                  Rasterizer* rasterizer);
 
     bool has_lamps() const { return !sources_.empty(); }
-    /// These run on many threads at once.
+    /// In-scattering at particles or voxels: sets `points.light` to the sum over lamps of their light times
+    /// transmittance and the phase function. May be called from many threads at once.
     void light_cloud(const Scattering& scattering, Receivers& points) const;
+    /// Evaluates the BRDF at surface points: sets `light`, `gloss` and `unshadowed`. May be called from many threads at
+    /// once.
     void light_surface(const Specular& gloss, Receivers& points) const;
 
     struct Source {

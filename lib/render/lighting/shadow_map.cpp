@@ -6,7 +6,7 @@
 namespace mote {
 namespace {
 
-/// The corners of the bounds of each thing that casts a shadow.
+/// The corners of the bounds of each instance that casts a shadow.
 std::vector<Vec3d> corners_of(std::span<const SolidMesh> solids) {
     std::vector<Vec3d> corners;
     for (const SolidMesh& solid : solids) {
@@ -21,7 +21,7 @@ std::vector<Vec3d> corners_of(std::span<const SolidMesh> solids) {
     return corners;
 }
 
-/// Centres and scales a view so that the corners just fit. False if they are not all well ahead.
+/// Centres and scales a view so that the corners just fit. Returns false if they are not all well in front of it.
 bool fit(std::span<const Vec3d> corners, View& view) {
     constexpr double widest_tangent = 1.5;
     Boxd reach;

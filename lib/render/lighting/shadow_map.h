@@ -1,4 +1,4 @@
-// The shadows of solids: their depth, as a lamp sees it.
+// Shadow maps (Williams 1978): the depth of the solids as seen from a lamp. shadow_map_inl.h filters them.
 #pragma once
 
 #include "render/frame.h"
@@ -14,23 +14,23 @@ struct ShadowFace {
     float nearest = 0;
 };
 
-/// A point on an endless plane, and its unit normal.
+/// A point on an infinite plane, and its unit normal.
 struct Divide {
     Vec3 point;
     Vec3 normal;
 };
 
 struct ShadowMap {
-    /// One, or the six sides of a cube for a lamp that stands among the solids, or none.
+    /// One face, or the six of a cube map for a lamp among the solids, or none if no finite solid casts a shadow.
     std::vector<ShadowFace> faces;
     std::vector<Divide> planes;
 
     ShadowMap() = default;
-    /// `rasterizer` has been given the solids.
+    /// `solids` must already have been passed to `rasterizer.take`.
     ShadowMap(const Lamp& lamp, std::span<const SolidMesh> solids, Rasterizer& rasterizer);
 };
 
-/// How far from a point's own texel its lamp may still be partly hidden. A face has this much room around the solids.
+/// The maximum penumbra radius, in texels. Each face has this much margin around the solids.
 constexpr float widest_penumbra = 48;
 
 }  // namespace mote

@@ -1,5 +1,6 @@
-// Percentage-closer soft shadows (Fernando 2005): a few taps find how far the blockers are, which says how wide the
-// penumbra is, and many more over that width find how much of the lamp shows. Included once for each instruction set.
+// Percentage-closer soft shadows (PCSS; Fernando 2005). A blocker search with a few taps finds the blockers' mean
+// depth, which gives the penumbra's width; many more taps over that width find the visible fraction of the lamp.
+// Included once for each instruction set.
 #if defined(MOTE_RENDER_LIGHTING_SHADOW_MAP_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef MOTE_RENDER_LIGHTING_SHADOW_MAP_INL_H
 #undef MOTE_RENDER_LIGHTING_SHADOW_MAP_INL_H
@@ -17,14 +18,15 @@ namespace mote::HWY_NAMESPACE {
 /// Points as one face of a shadow map sees them.
 class ShadowProbe {
 public:
-    /// `slope` is how fast the surface at each point may near the lamp, sideways.
+    /// `slope` is the slope-scaled depth bias: how much nearer the lamp each surface may get per unit of sideways
+    /// distance.
     HWY_INLINE ShadowProbe(const ShadowFace& face, const Floats3& world, const Floats3& normal, Floats slope)
         : face_(face) {
         const Affines view_from_world = all(face.view.view_from_world);
         const Floats3 seen = map_point(view_from_world, world);
         is_in_cube_face = hn::And(all(0) < seen.z, greater(hn::Abs(seen.x), hn::Abs(seen.y)) <= all(1.001F) * seen.z);
         scale_ = all(face.view.focal_length) / (face.view.is_orthographic ? all(1) : greater(seen.z, all(1e-9F)));
-        // Lifted off its surface by more than a texel, a point is not hidden by its own.
+        // Normal offset: lifted by more than a texel, a point is not shadowed by its own surface.
         const Floats3 lifted = seen + (all(1.5F) / scale_) * map_vector(view_from_world, normal);
         const Floats lifted_scale = face.view.is_orthographic ? scale_ : all(face.view.focal_length) / lifted.z;
         x_ = all(face.view.center.x) + lifted_scale * lifted.x;
@@ -33,7 +35,7 @@ public:
         rise_ = slope / scale_;
     }
 
-    /// The share of the lamp that is hidden, in the lanes of `wanted`.
+    /// The fraction of the lamp that is hidden, in the lanes of `wanted`.
     HWY_INLINE Floats hidden(const Lamp& lamp, Mask wanted) const {
         constexpr int search_taps = 16;
         constexpr int filter_taps = 48;
@@ -43,7 +45,7 @@ public:
         if (hn::AllFalse(FloatTag(), wanted)) {
             return all(0);
         }
-        // Neighbours turn their taps differently, which trades bands for fine grain.
+        // Neighbouring points rotate their taps differently, which trades bands for fine grain.
         const Floats seed = all(3.1F) * x_ + all(7.7F) * y_;
         Floats sine;
         Floats cosine;
@@ -63,13 +65,14 @@ public:
     Mask is_in_cube_face;
 
 private:
-    /// In texels.
+    /// The penumbra's radius in texels, for a blocker at the depth `blocker`.
     HWY_INLINE Floats penumbra(const Lamp& lamp, Floats blocker) const {
         const Floats spread = lamp.position ? all(lamp.radius) / blocker : all(lamp.radius);
         return lesser(greater(spread * (depth_ - blocker) * scale_, all(1.5F)), all(widest_penumbra));
     }
 
-    /// Taps a disc along a sunflower's spiral, from its very middle.
+    /// Samples a disc along a golden-angle (Vogel) spiral that starts at its centre. Returns the number of taps that
+    /// are blocked, and adds their depths to `summed_depths`.
     HWY_INLINE Floats count_blockers(int taps, Floats radius, Floats sine, Floats cosine, Floats& summed_depths) const {
         const Floats last = all(static_cast<float>(face_.view.size.x - 1));
         const auto texel = [&](Floats position) {
@@ -102,7 +105,7 @@ private:
     Floats rise_;
 };
 
-/// The share of a lamp that no solid hides. `normal` is on the lamp's side, and `toward` points at it.
+/// The fraction of a lamp that no solid hides. `normal` is on the lamp's side, and `toward` points at the lamp.
 HWY_INLINE Floats clear_of_solids(const ShadowMap& map, const Lamp& lamp, const Floats3& world, const Floats3& normal,
                                   const Floats3& toward, Mask wanted) {
     const Floats facing = greater(dot(normal, toward), all(0.15F));

@@ -1,5 +1,6 @@
-// Each caster's area is spread over the cells that it covers, in the two slices nearest its centre, and the slices are
-// then summed away from the lamp. Threads share out the slices, so every cell gets its terms in the casters' order.
+// Each caster's cross-section is splatted over the cells that it covers, in the two slices nearest its centre. A prefix
+// sum over the slices, away from the lamp, then gives the optical depth. Each slice belongs to one thread, so every
+// cell receives its terms in the casters' order.
 #include "render/lighting/transmittance.h"
 
 #include <bit>
@@ -16,6 +17,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
+/// Transforms `positions` to unwarped light space in place, and stores the sideways stretch of each.
 void view_samples(const LightSpace& space, Column3& positions, Column<float>& stretches) {
     for (std::size_t index = 0; index < positions.size(); index += lanes) {
         const Located at = seen_from_light(space, load(positions, index));
@@ -24,7 +26,8 @@ void view_samples(const LightSpace& space, Column3& positions, Column<float>& st
     }
 }
 
-/// For the casters of `chunk`, from item `to` on: their places in the grid, and their half-widths and areas in cells.
+/// For the casters of `chunk`, writes grid coordinates to `positions`, and half-widths and areas in cells to `sizes`.
+/// The output starts at index `to`.
 void locate_casters(const LightSpace& space, const Casters& casters, Chunk chunk, std::size_t to, Column3& positions,
                     Column3& sizes) {
     // A footprint of (1 - x²)² (1 - y²)² this wide has the variance of a round sprite.
@@ -71,8 +74,8 @@ struct Profile {
     }
 };
 
-/// Adds to those slices whose number, modulo `teams`, is `team`. `teams` is a power of two, and at least 2, so that a
-/// caster has at most one such slice.
+/// Splats casters into the slices whose index, modulo `teams`, is `team`. `teams` is a power of two, and at least 2, so
+/// that a caster has at most one such slice.
 void deposit(const Column3& positions, const Column3& sizes, std::size_t count, unsigned team, unsigned teams,
              Vec3i cells, float* depths) {
     constexpr std::size_t look_ahead = 12;
@@ -121,7 +124,7 @@ void deposit(const Column3& positions, const Column3& sizes, std::size_t count, 
     }
 }
 
-/// Each cell gets all that is before it, and half of its own.
+/// The prefix sum along the light: each cell becomes the sum of the cells before it plus half of its own value.
 void sum_slices(Chunk columns, Vec3i cells, float* depths) {
     Column<float> before(columns.size());
     for (int slice = 0; slice < cells.z; ++slice) {
@@ -147,7 +150,7 @@ HWY_EXPORT(sum_slices);
 
 namespace {
 
-/// Some of the casters, each weighed by the area that it stands for.
+/// A subsample of the casters, each weighted by the area that it represents, from which the grid is fitted.
 struct Survey {
     Column3 positions;
     std::vector<double> radii;
@@ -193,7 +196,7 @@ struct Survey {
         return mean([&, middle = center()](std::size_t index) { return abs(positions[index].as<double>() - middle); });
     }
 
-    /// Gives strays no weight, if they alone widen the spread by a tenth. The grid still reaches them.
+    /// Gives outliers no weight, if they alone widen the spread by a tenth. The grid still reaches them.
     void discount_strays() {
         const Box bulk = bounds_without_strays(positions);
         Survey without = *this;
@@ -208,8 +211,8 @@ struct Survey {
     }
 };
 
-/// Among the casters a cell is half as wide as their radius, unless that takes more cells than the lamp allows or than
-/// so few casters could fill.
+/// Fits the grid to the casters. Among them a cell is half as wide as their radius, unless that takes more cells than
+/// the lamp allows or than so few casters could fill.
 LightSpace space_for(const Lamp& lamp, Survey& survey) {
     const Camera camera =
         lamp.position ? Camera{*lamp.position, survey.center().as<float>()} : Camera{{}, lamp.direction};
@@ -248,7 +251,7 @@ void TransmittanceGrid::build(const Lamp& lamp, std::span<const Casters> casters
     const std::size_t columns = static_cast<std::size_t>(space.cells.x) * space.cells.y;
     const std::size_t cells = columns * space.cells.z;
     if (cells > capacity_) {
-        // The room to grow costs nothing until it is touched.
+        // The spare capacity costs nothing until it is touched.
         capacity_ = 2 * cells;
         memory_.reset();
         memory_ = std::make_unique_for_overwrite<float[]>(capacity_);

@@ -1,4 +1,5 @@
-// How much of a lamp's light gets through particles and volumes: a grid of optical depth, seen from the lamp.
+// The transmittance from a lamp through particles and volumes, T = exp(-τ). The optical depth τ is stored in a 3D grid
+// in the lamp's space, much as in opacity shadow maps (Kim and Neumann 2001).
 #pragma once
 
 #include <span>
@@ -9,19 +10,19 @@
 
 namespace mote {
 
-/// Soft balls that block light. Each hides an area of `strength · alpha · π (size · radius)² / 3`.
+/// Shadow casters: soft spheres, each with an extinction cross-section of `strength · alpha · π (size · radius)² / 3`.
 struct Casters {
     const Column3* position = nullptr;
     const Column<float>* radius = nullptr;
     const Column<float>* alpha = nullptr;
     float size = 1;
     float strength = 1;
-    /// Voxels are spread more widely, or their lattice would beat against the grid's.
+    /// True for voxels, which get a wider footprint so that their lattice does not alias against the grid.
     bool is_lattice = false;
 };
 
 /// The grid's coordinates. Two run across the light and one along it: for a lamp with a position, the stereographic
-/// projection of the direction, and the distance. Each is then bent by n / sqrt(1 + n²), so that the grid covers all
+/// projection of the direction, and the distance. Each is then warped by n / sqrt(1 + n²), so that the grid covers all
 /// of space, its cells are smallest among the casters, and a stray particle does not blur the shadows of the rest.
 struct LightSpace {
     Affine light_from_world;
@@ -33,7 +34,7 @@ struct LightSpace {
 
 struct TransmittanceGrid {
     LightSpace space;
-    /// At the middle of each cell, x fastest. Null if nothing casts a shadow.
+    /// The optical depth at the centre of each cell, x fastest. Null if nothing casts a shadow.
     float* depths = nullptr;
 
     /// The result does not depend on the number of threads or the width of vectors.

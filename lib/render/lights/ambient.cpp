@@ -18,7 +18,7 @@ private:
             lamp.spread = 2;
             return {lamp};
         }
-        // Four wide patches of sky, and a fifth of the light from everywhere.
+        // Approximates ambient occlusion: four wide patches of sky cast shadows, and a fifth of the light is uniform.
         lamp.color = lamp.color / 5.F;
         std::vector<Lamp> lamps{{.color = lamp.color, .spread = 2}};
         for (const Vec3 direction : {Vec3{2, -3, 1}, Vec3{-1, -3, 2}, Vec3{-2, -3, -1}, Vec3{1, -3, -2}}) {

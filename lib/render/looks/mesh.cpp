@@ -9,7 +9,7 @@
 namespace mote {
 namespace {
 
-/// The model, or a ball, within a ball of radius 1 about the origin.
+/// The model in `file`, or else a sphere, centred and scaled to fit the unit sphere.
 std::shared_ptr<const Mesh> particle_mesh(const std::optional<FileName>& file, Report& report) {
     constexpr int rings = 8;
     if (!file) {
@@ -31,8 +31,8 @@ std::shared_ptr<const Mesh> particle_mesh(const std::optional<FileName>& file, R
     return std::make_shared<Mesh>(std::move(mesh));
 }
 
-/// The look's own `rotation` and `spin` are about the particle's velocity if it is aligned, and otherwise about a
-/// random axis within its orientation.
+/// An instance for each visible particle. The look's `rotation` and `spin` are about the particle's velocity if `align`
+/// is set, and otherwise about a random axis in the frame of its orientation.
 std::vector<Instance> instances_of(const ParticleLayer& layer, const TurnSettings& turning, double time) {
     const Particles& particles = *layer.particles;
     const Look& look = *layer.look;

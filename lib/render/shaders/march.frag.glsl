@@ -1,9 +1,14 @@
 // Marcher::shader_source puts the version, the constants that are not defined here, and IN_PAGE before this.
 //
-// A ray is cut into equal steps, and sampled at the same share of each; that share differs from pixel to pixel, which
-// turns bands into fine grain. Empty blocks say how far it is to the next full one, and those steps are left out.
+// Ray marching of the volume rendering integral, front to back. A step of length h, with extinction s and source term S
+// (in-scattering plus emission, per metre), updates the light L and the transmittance T (`clear`) by
+//     L += T S (1 - exp(-s h)) / s,    T *= exp(-s h)
+//
+// A ray is cut into equal steps, and sampled at the same fraction of each. That fraction is jittered from pixel to
+// pixel, which turns banding into fine grain. Empty blocks store the distance to the nearest full one, and the steps in
+// between are skipped.
 
-uniform sampler3D pages[page_count];  // light and extinction, per metre
+uniform sampler3D pages[page_count];  // source term and extinction, per metre
 uniform isamplerBuffer entries;
 uniform sampler2D depths;
 uniform bool has_depths;
@@ -28,7 +33,7 @@ const float opaque_enough = 1e-3;
 const float most_steps = 16384.0;
 
 struct Extrusion {
-    vec3 origin;  // with `stride`, takes its region to its cells
+    vec3 origin;  // with `stride`, maps region coordinates to the extrusion's cells
     float stride;
     vec3 size;
     float first_slice;
@@ -41,7 +46,7 @@ uniform Extrusion extrusions[volumes];
 uniform sampler2DArray slices;
 uniform sampler3D noise;
 
-// The twin of `Between` in extrusion.cpp. `light` is what falls there.
+// Samples an extrusion; must match `Between` in extrusion.cpp. `light` is the incident light at that point.
 vec4 extruded(Extrusion it, vec3 place, vec3 light) {
     place = it.origin + it.stride * place;
     float is_above_ground = step(0.0, place.y);
@@ -135,13 +140,13 @@ void main() {
                 next = min(next, depth + min(min(exits.x, exits.y), exits.z));
             }
         }
-        // Exact for a step of even smoke.
+        // Exact for a homogeneous step: `thickness` is its optical depth, and `mean_clear` its mean transmittance.
         float thickness = here.a * metres;
         float mean_clear = thickness < 0.02 ? 1.0 - thickness * (0.5 - thickness / 6.0) : (1.0 - exp(-thickness)) / thickness;
         light += clear * metres * mean_clear * here.rgb;
         clear *= 1.0 - thickness * mean_clear;
         k = max(k + 1.0, ceil((next - start) / stride - share));
     }
-    // What little still gets through is taken to end in more of the same.
+    // After early termination, the remaining transmittance is assumed to end in more of the same medium.
     color = weight * (clear > opaque_enough ? vec4(light, 1.0 - clear) : vec4(light / (1.0 - clear), 1.0));
 }

@@ -1,4 +1,5 @@
 #version 330 core
+// Projects instanced triangles for one exposure, and numbers them for the visibility buffer.
 // Window y runs down the image, so that rows are read back top first.
 
 layout(location = 0) in vec3 position;

@@ -1,4 +1,5 @@
-// The twin of cpu_splatter.cpp and brushes_inl.h. GlSplatter puts the version, HAS_STROKES and HAS_DEPTHS before this.
+// The splat kernels, which must match cpu_splatter.cpp and kernels_inl.h. GlSplatter puts the version, HAS_STROKES and
+// HAS_DEPTHS before this.
 
 flat in vec4 sprite_geometry;  // centre, radius, depth
 flat in vec4 sprite_paint;
@@ -14,12 +15,12 @@ flat in vec4 extent_and_motion;
 flat in vec4 tail_paint;
 flat in vec4 shape;    // depth change, hardness, blur, taps
 flat in vec4 axes;     // u, v
-flat in vec4 picture;  // side, next frame's share, next level's share, keeps colour
+flat in vec4 picture;  // side, next frame's weight, next mip level's weight, keeps colour
 flat in ivec4 first_texels;
 
 uniform float shortest_path;
 uniform samplerBuffer texels;
-uniform sampler3D haze;
+uniform sampler3D haze;  // the froxel grid; see froxel_grid.h
 uniform vec3 haze_scale;
 uniform float haze_start;
 uniform float widest_evenly_hazed;
@@ -28,6 +29,7 @@ float soft_sum(float t, float chord_squared) {
     return t * (chord_squared * chord_squared + t * t * (0.2 * t * t - 2.0 / 3.0 * chord_squared));
 }
 
+// The integral of the disc's weight from the middle of a chord to `u`.
 float summed_to(float u, float chord_squared) {
     float chord = sqrt(chord_squared);
     float core = sqrt(max(chord_squared - 1.0 / shape.y, 0.0));
@@ -101,6 +103,7 @@ void main() {
     color = falloff * falloff * sprite_paint;
 #endif
 #if HAS_DEPTHS
+    // Soft particles: the sprite fades out as it passes behind a solid.
     float softness = sprite_geometry.z / focal_length * (is_orthographic ? 1.0 : sprite_geometry.w);
     color *= smoothstep(-0.5, 0.5, (texelFetch(depths, ivec2(gl_FragCoord.xy), 0).r - depth) / softness);
 #endif

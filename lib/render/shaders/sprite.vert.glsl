@@ -1,3 +1,4 @@
+// Covers each sprite's bounding box with a point or a quad.
 // GlSplatter puts the version, HAS_STROKES and HAS_DEPTHS before this.
 // Window y runs down the image, so that rows are read back top first.
 

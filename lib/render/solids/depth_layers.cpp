@@ -1,4 +1,4 @@
-// A pixel is shaded once for the triangle at its middle, and again only in those exposures that see something else.
+// A pixel is shaded once for the triangle at its centre, and again only in those exposures that see something else.
 #include "render/solids/depth_layers.h"
 
 #include "math/math.h"
@@ -8,19 +8,19 @@
 namespace mote {
 namespace {
 
-/// From 0 for equal depths to 1.
+/// The relative difference in depth, from 0 (equal) to 1.
 float gap(const DepthLayer& a, const DepthLayer& b) {
     return std::abs(a.depth - b.depth) / std::max(a.depth, b.depth);
 }
 
-/// Until the end, a stratum's colour is a sum.
+/// Adds `from` to `to`. Until `finish`, a layer's colour is a weighted sum.
 void merge(const DepthLayer& from, DepthLayer& to) {
     to.depth = from.weight > to.weight ? from.depth : to.depth;
     to.color = to.color + from.color;
     to.weight += from.weight;
 }
 
-/// Of three depths, the two that are closest become one.
+/// Adds a sample to a pixel. Of the three depths, the sample's and the two layers', the closest two are merged.
 void add(DepthLayer sample, DepthLayers& depth_layers) {
     constexpr float same_surface = 0.01F;
     sample.color = sample.weight * sample.color;
@@ -34,6 +34,7 @@ void add(DepthLayer sample, DepthLayers& depth_layers) {
     }
 }
 
+/// Normalises the colours and weights, and puts the layer with the greater weight first.
 void finish(DepthLayers& depth_layers) {
     const float total = depth_layers[0].weight + depth_layers[1].weight;
     for (DepthLayer& depth_layer : depth_layers) {

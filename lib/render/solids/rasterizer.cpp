@@ -24,7 +24,7 @@ struct PlacedInstance {
     float alpha = 1;
 };
 
-/// The map that makes holes in a part, if any does.
+/// The texture map that controls a part's opacity, or null.
 const TextureMap* map_of_opacity(const Material& material, const Part& part) {
     for (const TextureMap* map : {&material.opacity_map, &material.color_map}) {
         const bool is_usable = *map && map->uv_set < part.uv_sets.size() && !part.uv_sets[map->uv_set].empty();

@@ -1,4 +1,5 @@
-// GL finds which triangle each pixel sees. Its colour is worked out later, once, and on the CPU.
+// Rasterises a visibility buffer (Burns and Hunt 2013): GL finds only which triangle each pixel sees. Shading is
+// deferred, and done once, on the CPU; see surface.h.
 #pragma once
 
 #include <map>
@@ -10,7 +11,7 @@
 
 namespace mote {
 
-/// The depth of nothing.
+/// The depth of a pixel that sees no solid.
 constexpr float far_away = 1e30F;
 
 /// One part of a solid. Its triangles have the numbers from `first_number` on, instance by instance.
@@ -27,13 +28,14 @@ class Rasterizer {
 public:
     explicit Rasterizer(const gl::Api& gl);
 
-    /// The solids must last until the next call.
+    /// Uploads the solids' triangles. The solids must stay valid until the next call.
     void take(std::span<const SolidMesh> solids);
     const std::vector<Draw>& draws() const { return draws_; }
 
-    /// The number of the triangle at each pixel, or 0. A translucent one is there in its share of the exposures.
+    /// Writes the number of the triangle at each pixel, or 0 for none. Transparency is stochastic: a translucent
+    /// triangle appears in a fraction of the exposures equal to its alpha.
     void find_triangles(const Exposure& exposure, std::vector<std::uint32_t>& numbers);
-    /// Of all that casts shadows, but for endless planes.
+    /// The depth map, from `view`, of every solid that casts shadows, except infinite planes.
     Column<float> shadow_depths(const View& view);
 
 private:

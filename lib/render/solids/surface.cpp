@@ -1,5 +1,5 @@
-// The pixel's ray is met with the triangle's plane. Light is looked up where that point is at the
-// frame's own time, since shadows are made only for then.
+// Each pixel's ray is intersected with the plane of its triangle, which gives depth and barycentric coordinates.
+// Lighting is evaluated at that point's position at the frame's own time, since shadows are built only for that time.
 #include "render/solids/surface.h"
 
 #include <bit>
@@ -52,6 +52,7 @@ public:
         return depth > minimum && depth < 1e20 ? depth : std::max(origin_.z, minimum);
     }
 
+    /// Barycentric coordinates, which may lie somewhat outside the triangle.
     Vec3d weights_at(Vec2 pixel, double depth) const {
         const Vec3d offset = view_.point_at(pixel, depth) - origin_;
         const double first = std::clamp(dot(offset, first_), -0.5, 1.5);
@@ -73,13 +74,14 @@ private:
     const View& view_;
     Vec3d origin_;
     Vec3d normal_;
-    Vec3d first_;  ///< Its product with an offset from the first corner is the weight of the second.
+    Vec3d first_;  ///< Dotted with an offset from the first corner, gives the second corner's weight.
     Vec3d second_;
     std::array<Vec3d, 3> positions_;
     std::array<Vec3, 3> normals_;
 };
 
-/// The mean over a pixel, whose sides are `across` and `down`: taps along its longer side, at the shorter's level.
+/// Anisotropic texture filtering over a pixel's footprint, whose sides in uv are `across` and `down`: taps along the
+/// longer side, at the mip level of the shorter.
 Rgba filtered(const TextureMap& map, Vec2d uv, Vec2d across, Vec2d down) {
     constexpr double max_taps = 8;
     const auto texels = [size = map.texture->size()](Vec2d side) {
@@ -102,7 +104,7 @@ Rgba filtered(const TextureMap& map, Vec2d uv, Vec2d across, Vec2d down) {
     return 1 / static_cast<float>(taps) * sum;
 }
 
-/// The colour, and the emission.
+/// Returns the albedo and the emission.
 std::pair<Vec3, Vec3> material_at(const Draw& draw, const Facet& facet, Vec2 pixel, Vec3d weights) {
     const Part& part = *draw.part;
     const Material& material = draw.solid->mesh->materials[part.material];
@@ -191,7 +193,7 @@ void shade_part(const ShadingContext& context, const Draw& draw, std::span<Visib
     }
 }
 
-/// Neighbours mostly see the same triangle, so it is their runs that are sorted.
+/// Sorts the samples by triangle. Neighbouring pixels mostly see the same triangle, so whole runs are sorted.
 void group_by_triangle(std::span<VisibilitySample> sightings) {
     const std::vector<VisibilitySample> given(sightings.begin(), sightings.end());
     std::vector<std::span<const VisibilitySample>> runs;

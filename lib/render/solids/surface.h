@@ -1,4 +1,4 @@
-// The colour of what a pixel sees of a triangle.
+// Deferred shading of the visibility buffer: material (albedo and emission), lighting and AOVs.
 #pragma once
 
 #include "render/lighting/lighting.h"
@@ -22,11 +22,12 @@ struct ShadingContext {
     const Exposure& exposure;
 };
 
+/// The index of the draw that contains `triangle`, which must not be 0.
 inline std::size_t draw_of(std::span<const Draw> draws, std::uint32_t triangle) {
     return std::ranges::upper_bound(draws, triangle, {}, &Draw::first_number) - draws.begin() - 1;
 }
 
-/// Fills in the colour and depth of each that has a triangle. It puts them in another order.
+/// Fills in the colour and depth of each sample that has a triangle. Reorders the samples.
 void shade(const ShadingContext& context, std::span<VisibilitySample> sightings);
 
 }  // namespace mote

@@ -1,4 +1,6 @@
-// Sprites are listed under each tile of the image that they touch. One thread then draws all of a tile, in planes of
+// A tiled software splatter, which composites sprites from back to front.
+//
+// Sprites are binned into the tiles of the image that they touch. One thread then draws all of a tile, in planes of
 // floats that stay in its first-level cache, a row of pixels to a vector.
 //
 // A vector may run past a sprite's edge. The weight there is zero, which leaves a pixel's bits as they were, so the
@@ -20,7 +22,7 @@ namespace mote::HWY_NAMESPACE {
 
 class Tile {
 public:
-    /// It starts clear.
+    /// The tile starts transparent.
     Tile(const SpriteBatch& batch, PixelRange pixels, const float* depths) : batch_(batch), pixels_(pixels) {
         for (int y = pixels.begin.y; depths != nullptr && y < pixels.end.y; ++y) {
             const std::span row(depths + static_cast<std::size_t>(y) * batch.view.size.x + pixels.begin.x,
@@ -33,7 +35,7 @@ public:
         }
     }
 
-    /// Whether solids at a depth of 0 fill it, as they do where a stratum is not needed.
+    /// Whether solids at a depth of 0 fill the tile, as they do where a depth layer is unused.
     bool is_blocked() const { return farthest_solid_ == 0; }
 
     void read(const Image& image) {
@@ -93,7 +95,7 @@ public:
     }
 
 private:
-    /// With room for a vector that starts on the last pixel.
+    /// Padded for a vector that starts on the last pixel.
     using Plane = std::array<float, tile_size.x + widest_lanes>;
 
     struct Row {
@@ -115,12 +117,13 @@ private:
         hn::StoreU(paint + kept * hn::LoadU(d, pixels), d, pixels);
     }
 
+    /// Soft particles: the fraction of a sprite at `depth` that shows in front of the solids.
     static HWY_INLINE Floats fraction_before(const float* solids, Floats depth, float softness) {
         return smoothstep((load(solids) - depth) * all(1 / softness) + all(0.5F));
     }
 
-    /// A speck is always drawn over `speck_rows` rows and columns: for so few, a mispredicted branch costs more than a
-    /// row drawn in vain.
+    /// A speck (a tiny sprite) is always drawn over `speck_rows` rows and columns: for so few, a mispredicted branch
+    /// costs more than a row drawn in vain.
     template <bool MeetsSolids, bool IsSpeck = false, class D>
     HWY_INLINE void draw_round(D d, const Sprite sprite, PixelRange covered, [[maybe_unused]] float softness) {
         const auto one = hn::Set(d, 1);
@@ -170,7 +173,7 @@ private:
         }
     }
 
-    /// Fills `smoke_` along one row.
+    /// Samples the froxel grid into `smoke_` along one row.
     void find_smoke(int y, Vec2i columns, float depth) {
         const FroxelGrid& froxels = *batch_.froxels;
         int known = -1;

@@ -19,8 +19,8 @@ struct FlipbookSettings {
     void declare(Parameters& parameters);
 };
 
-/// The pictures of all billboards, in one table. Each frame is stretched to a square whose side is a power of two,
-/// and is followed by halved copies down to one texel. Each of those has a border of one empty texel.
+/// The textures of all billboards, in one table of texels. Each frame is stretched to a square whose side is a power of
+/// two, and is followed by its mipmaps down to one texel. Each level has a border of one empty texel.
 class Flipbooks {
 public:
     struct Book {
@@ -28,22 +28,23 @@ public:
         int frames = 0;
         int side = 0;
         float aspect = 1;  ///< Width over height.
-        float gain = 1;    ///< Factor on its colours.
+        float gain = 1;    ///< Multiplies the texels' colours, to restore values above 1.
 
+        /// The index of the first texel of a frame's mip level.
         std::int32_t start_of(int frame, int level) const;
     };
 
     /// Linear and premultiplied, from 0 to 65535.
     using Texel = std::array<std::uint16_t, 4>;
 
-    /// Reads its files.
+    /// Reads a texture set's files, and appends its book.
     void add(const FlipbookSettings& settings);
 
     const std::vector<Book>& books() const { return books_; }
     const std::vector<Texel>& texels() const { return texels_; }
 
 private:
-    /// Returns the brightest value in it.
+    /// Appends a frame and its mipmaps. Returns the frame's brightest colour component.
     float add_frame(Image square, Book& book);
 
     std::vector<Book> books_;

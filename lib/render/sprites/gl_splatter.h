@@ -19,7 +19,7 @@ public:
 private:
     const gl::Program& program_for(const SpriteBatch& batch, bool has_strokes, bool has_depths);
     void store_tables(const SpriteBatch& batch);
-    /// What has been drawn.
+    /// Composites the GL target over `image`.
     void lay_over(Image& image) const;
     void draw_round(const gl::Program& program, std::span<const Sprite> sprites) const;
     /// With no strokes, all are round.

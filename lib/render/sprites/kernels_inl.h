@@ -1,4 +1,5 @@
-// The paint that a stroke leaves at pixels. sprite.frag.glsl is the twin. Included once for each instruction set.
+// Splat kernels: the premultiplied colour that a stroke contributes to each pixel. sprite.frag.glsl must compute the
+// same. Included once for each instruction set.
 #if defined(MOTE_RENDER_SPRITES_KERNELS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef MOTE_RENDER_SPRITES_KERNELS_INL_H
 #undef MOTE_RENDER_SPRITES_KERNELS_INL_H
@@ -23,7 +24,7 @@ HWY_INLINE Floats clamped(Floats value, Floats minimum, Floats maximum) {
     return lesser(greater(value, minimum), maximum);
 }
 
-/// A disc's weight along a line is a polynomial, so its mean over the path is exact.
+/// A motion-blurred disc. Its weight along a line is a polynomial, so the mean over the path is integrated exactly.
 class DiscKernel {
 public:
     HWY_INLINE DiscKernel(const Sprite& sprite, const Stroke& stroke) : sprite_(sprite), stroke_(stroke) {
@@ -32,7 +33,7 @@ public:
         along_ = path_ < shortest_path ? Vec2{1 / sprite.radius, 0} : 1 / (pixels * sprite.radius) * stroke.motion;
     }
 
-    /// The middle, and half the width, of what it may touch in the row that is `dy` below its centre.
+    /// The centre and half-width of the span that the kernel may touch in the row `dy` below the sprite's centre.
     HWY_INLINE Vec2 span_at(float dy) const {
         const bool is_steep = std::abs(along_.y) * stroke_.extent.x > 1;
         return is_steep ? Vec2{dy * along_.x / along_.y, 1 / std::abs(along_.y)} : Vec2{0, stroke_.extent.x};
@@ -63,7 +64,7 @@ private:
         return t * (chord_squared * chord_squared + t * t * (all(0.2F) * t * t - all(2.F / 3) * chord_squared));
     }
 
-    /// The weight summed from the middle of a chord to `u`.
+    /// The integral of the weight from the middle of a chord to `u`.
     HWY_INLINE Floats summed_to(Floats u, Floats chord_squared) const {
         const Floats chord = hn::Sqrt(chord_squared);
         const Floats soft = soft_sum(clamped(u, hn::Neg(chord), chord), chord_squared);
@@ -81,6 +82,7 @@ private:
     float path_;  ///< In radii.
 };
 
+/// A billboard's texture, filtered trilinearly, blended between two frames and averaged over the stroke's taps.
 class TextureKernel {
 public:
     HWY_INLINE TextureKernel(const Sprite& sprite, const Stroke& stroke, const Flipbooks& flipbooks)

@@ -1,4 +1,5 @@
-// A sprite under two pixels in radius would twinkle as it crossed pixel centres, and under one it could miss them all.
+// Antialiasing of small sprites.
+// A sprite under two pixels in radius would flicker as it crossed pixel centres, and under one it could miss them all.
 // So it is widened to at least one, and dimmed until the weights at the very pixels that it covers add up to its
 // true total, π radius² / 3. From two pixels up they do so by themselves, to within 2%.
 #include "render/sprites/projection.h"
@@ -30,7 +31,8 @@ HWY_INLINE Floats summed_weights(Floats x, Floats y, Floats inverse_radius_squar
     return sum;
 }
 
-/// Farther is lower. The bits of positive floats rise with their value, and all else gets the highest key.
+/// Writes depth sort keys, lower for farther points. The bits of positive floats rise with their value; any other depth
+/// gets the highest key.
 void find_keys(const View& view, const Column3& position, Chunk chunk, std::uint32_t* keys) {
     const Affines view_from_world = all(view.view_from_world);
     for (std::size_t index = chunk.begin; index < chunk.end; index += lanes) {
@@ -40,7 +42,7 @@ void find_keys(const View& view, const Column3& position, Chunk chunk, std::uint
     }
 }
 
-/// Writes a round sprite for each point. One that does not show gets no radius.
+/// Writes a round sprite for each point. An invisible sprite gets a radius of 0.
 void make_round(const View& view, const Receivers& points, const Column3& color, const Column<float>& opacity,
                 bool hides, Sprite* sprites) {
     constexpr float brightest = 1e30F;
@@ -105,7 +107,7 @@ constexpr std::size_t particles_per_chunk = 4096;
 /// The key of a sprite that does not show, which sorts last.
 constexpr std::uint32_t hidden_key = 0xffffffffU;
 
-/// Makes room without keeping what is there. Growing as vectors do would double their memory.
+/// Reserves capacity, and may discard the contents. Growing as vectors do would double their memory.
 template <class... Items>
 void reserve_anew(std::size_t count, std::vector<Items>&... lists) {
     const auto renew = [count](auto& list) {
@@ -245,7 +247,7 @@ std::vector<std::uint32_t> Projector::batch_ends(std::size_t batch_size) const {
     return ends;
 }
 
-/// Of the particles whose keys are from `begin` up to `end`.
+/// Builds the sorted sprites of the particles whose keys are in [begin, end).
 void Projector::make_batch(const SpriteScene& scene, std::uint32_t begin, std::uint32_t end, bool has_strokes) {
     std::vector<std::vector<std::uint32_t>> chosen(runs_.size());
     parallel_for(runs_.size(), [&](std::size_t number) {

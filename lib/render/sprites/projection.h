@@ -1,3 +1,4 @@
+// The front end of sprite rendering: projects, lights and depth-sorts particles for a splatter.
 #pragma once
 
 #include "math/radix_sort.h"
@@ -26,12 +27,14 @@ public:
     void project(const SpriteScene& scene, FunctionRef<void(const SpriteBatch&)> draw);
 
 private:
+    /// A chunk of one layer's particles, and the index of its first sort key.
     struct Run {
         const SpriteLayer* layer = nullptr;
         Chunk chunk;
         std::size_t first_key = 0;
     };
 
+    /// The exclusive upper sort key of each batch, estimated from a sample of the keys.
     std::vector<std::uint32_t> batch_ends(std::size_t batch_size) const;
     void make_batch(const SpriteScene& scene, std::uint32_t begin, std::uint32_t end, bool has_strokes);
 

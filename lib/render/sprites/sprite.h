@@ -1,4 +1,4 @@
-// Particles on the screen, as both splatters take them.
+// Screen-space splats: the input of both the CPU and the GL splatter.
 #pragma once
 
 #include <array>
@@ -17,7 +17,7 @@ struct FroxelGrid;
 ///     weight = max(0, 1 - d² / radius²)²
 ///     pixel  = weight paint + (1 - weight paint.alpha) pixel
 /// so a sprite that only adds light is one whose paint has no alpha. The weight also fades from full to nothing as the
-/// sprite goes from half its radius before a solid to as far behind.
+/// sprite goes from half its radius in front of a solid to as far behind (soft particles).
 /// Aligned so that none straddles two cache lines.
 struct alignas(32) Sprite {
     Vec2 center;  ///< In pixels from the top left corner of the image.
@@ -26,10 +26,10 @@ struct alignas(32) Sprite {
     Rgba paint;  ///< Premultiplied.
 };
 
-/// What makes a sprite more than a soft disc. Its weight is the mean of that of a disc, or of a picture, over a
-/// straight path through its centre.
+/// Extends a sprite with motion blur, defocus, a hard edge or a texture. The weight is that of a disc, or of a picture,
+/// averaged over a straight path through the sprite's centre.
 struct Stroke {
-    Vec2 extent;  ///< Half the sides of a box around it all.
+    Vec2 extent;  ///< Half the size of the bounding box, in pixels.
     Vec2 motion;  ///< From the path's tail to its head.
     Rgba tail_paint;
     float depth_change = 0;
@@ -39,9 +39,9 @@ struct Stroke {
     /// A picture is the mean of `taps` copies, spread along the path and over a disc of radius `blur`. A disc has none.
     float blur = 0;
     float taps = 0;
-    Vec2 u_axis;  ///< Its product with an offset in pixels is that in the picture, which is 1 across.
+    Vec2 u_axis;  ///< Dotted with an offset in pixels, gives the offset in u; the picture is 1 across.
     Vec2 v_axis;
-    float side = 0;  ///< Of the finer of two levels, in texels.
+    float side = 0;  ///< Of the finer of two mip levels, in texels.
     float next_frame_weight = 0;
     float next_level_weight = 0;
     float keeps_color = 0;                       ///< At 0 only the picture's alpha counts.
@@ -56,11 +56,11 @@ constexpr float shortest_path = 0.05F;
 
 struct SpriteBatch {
     std::span<const Sprite> sprites;  ///< Farthest first.
-    std::span<const Stroke> strokes;  ///< One for each, or none if all are round.
+    std::span<const Stroke> strokes;  ///< One per sprite, or none if all are round.
     View view;
     const Flipbooks* flipbooks = nullptr;
     const FroxelGrid* froxels = nullptr;
-    /// The first of a frame is drawn on nothing, and later ones over what is there.
+    /// A frame's first batch is drawn on a cleared image, and later batches over the result.
     bool is_first = true;
 
     Vec2 extent_of(std::size_t index) const {

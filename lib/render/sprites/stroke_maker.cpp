@@ -16,17 +16,17 @@ float length(Vec2 v) {
     return std::sqrt(v.x * v.x + v.y * v.y);
 }
 
-/// A disc's total weight, as a share of the area of its circle.
+/// A disc's total weight, as a fraction of the area of its circle.
 float fill_of(float hardness) {
     return 1 - 2 / (3 * hardness);
 }
 
-/// Harder edges than this would drown in rounding where they move.
+/// Clamps the hardness: on a moving disc, a harder edge would be lost in rounding error.
 float held_hardness(float hardness) {
     return std::clamp(hardness, 1.F, 12.F);
 }
 
-/// Shortens a path that ends behind the camera.
+/// Clips a path that ends behind the camera, by moving `end` towards `other`.
 void keep_ahead(Vec3& end, Vec3 other) {
     const float nearest = other.z / 20;
     if (end.z < nearest) {
@@ -186,7 +186,7 @@ float StrokeMaker::shape_picture(const Sweep& sweep, std::size_t index, Sprite& 
     const float path = length(stroke.motion);
     stroke.blur = sweep.blur > min_blur ? sweep.blur : 0;
     stroke.taps = std::floor(held(std::max(path / 1.5F, 3 * stroke.blur), max_taps - 1)) + 1;
-    // Each tap stands for the gap to the next, and so reads a level that coarse.
+    // Each tap stands for the gap to the next, and so reads a mip level that coarse.
     const float gap = std::max({1.F, path / stroke.taps, 1.8F * stroke.blur / std::sqrt(stroke.taps)});
     sprite.radius = std::max(sweep.radius, gap / std::min(book.aspect, 1.F));
     const Vec2 half{book.aspect * sprite.radius, sprite.radius};

@@ -1,4 +1,4 @@
-// Gives sprites their streaks, blurs and pictures.
+// Computes each sprite's Stroke: its streak, motion blur, depth of field and billboard texture.
 #pragma once
 
 #include "render/pass.h"
@@ -39,7 +39,7 @@ class StrokeMaker {
 public:
     StrokeMaker(const Frame& frame, const Pass& pass, const SpriteLayer& layer);
 
-    /// Whether any of the layer's sprites may be more than round.
+    /// Whether any of the layer's sprites may need a stroke, rather than being a plain soft disc.
     static bool is_needed(const Frame& frame, const SpriteLayer& layer);
 
     struct Ends {
@@ -51,7 +51,7 @@ public:
 
     enum class Result : std::uint8_t { round, shaped, hidden };
 
-    /// Overwrites the sprite and the stroke only if it is `shaped`.
+    /// Overwrites the sprite and the stroke only if the result is `shaped`.
     Result make(const Ends& ends, Sprite& sprite, Stroke& stroke) const;
 
 private:
@@ -59,27 +59,27 @@ private:
     struct Sweep {
         float radius = 0;
         float blur = 0;    ///< Radius of its circle of confusion.
-        float length = 0;  ///< Of the piece of path that it is, leaving aside the shutter.
+        float length = 0;  ///< Of a streak or trail segment, without motion blur.
     };
 
     /// A billboard's axes in the picture, which have unit length unless it is tilted.
     struct Card {
         Vec2 right;
         Vec2 up;
-        /// The dual axes: their products with an offset in the picture give that offset along `right` and `up`.
+        /// The dual axes: their dot products with an offset in the picture give that offset along `right` and `up`.
         Vec2 dual_right;
         Vec2 dual_up;
         float area = 1;
-        float dimming = 1;  ///< Makes up for its being drawn thicker than it is.
+        float dimming = 1;  ///< Compensates for widening a card that is nearly edge-on.
     };
 
     std::optional<Sweep> project(const Ends& ends, Sprite& sprite, Stroke& stroke) const;
-    /// These return the factor on its alpha.
+    /// The two `shape_` functions return the factor by which to multiply the sprite's alpha.
     float shape_disc(const Sweep& sweep, Sprite& sprite, Stroke& stroke) const;
     float shape_picture(const Sweep& sweep, std::size_t index, Sprite& sprite, Stroke& stroke, float& gain) const;
-    /// What a particle's direction in the world looks like in the picture, in units of the particle's own size.
+    /// Projects a world direction at a particle into the picture, in units of the particle's own size.
     Vec2 on_screen(std::size_t index, Vec3 direction) const;
-    /// `min_thickness` is how far it may be foreshortened, from 0 to 1.
+    /// `min_thickness` is the limit to the card's foreshortening, from 0 to 1.
     Card card_of(std::size_t index, float degrees, float min_thickness) const;
 
     const Frame& frame_;

@@ -60,7 +60,7 @@ TileBins::Batch TileBins::bin(const SpriteBatch& all, std::size_t first, std::si
             }
         }
     };
-    // A counting sort. Counts sit two places on, so that summing and then filling leaves each start in its place.
+    // A counting sort. Counts are offset by two, so that summing and then filling leaves each start at its index.
     Batch batch{std::vector<std::uint32_t>(tile_count() + 2)};
     std::vector<TileRange> ranges(count);
     for (std::size_t index = 0; index < count; ++index) {

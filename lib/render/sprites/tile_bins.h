@@ -1,3 +1,4 @@
+// Tile binning for the CPU splatter: sorts sprites into the screen tiles that they overlap.
 #pragma once
 
 #include <cstdint>
@@ -19,7 +20,7 @@ struct PixelRange {
 
 /// The pixels of `within` whose centres lie within `extent` of `center` on both axes.
 [[gnu::always_inline]] inline PixelRange pixels_covered(Vec2 center, Vec2 extent, PixelRange within) {
-    // The number of pixel centres up to `edge`. Holding it in range first makes truncation round down.
+    // The number of pixel centres up to `edge`. Clamping it first makes truncation round down.
     const auto centres_before = [](float edge, int minimum, int maximum) {
         return static_cast<int>(
             std::min(std::max(edge + 0.5F, static_cast<float>(minimum)), static_cast<float>(maximum)));
@@ -37,14 +38,14 @@ public:
     /// Takes as many sprites, from number `first` on, as fit in a fixed amount of memory, and at least one batch.
     TileBins(const SpriteBatch& all, std::size_t first);
 
-    /// The number after that of the last one taken.
+    /// One past the index of the last sprite taken.
     std::size_t end() const { return end_; }
     std::size_t batch_count() const { return batches_.size(); }
     std::size_t tile_count() const { return static_cast<std::size_t>(tiles_.x) * tiles_.y; }
     PixelRange pixels_of(std::size_t tile) const;
 
     std::size_t first_of(std::size_t batch) const { return first_ + batch * sprites_per_batch; }
-    /// They count from `first_of(batch)`.
+    /// The sprites of `batch` that touch `tile`, as offsets from `first_of(batch)`.
     std::span<const std::uint16_t> listed(std::size_t batch, std::size_t tile) const {
         const Batch& lists = batches_[batch];
         return {lists.entries.data() + lists.starts[tile], lists.entries.data() + lists.starts[tile + 1]};

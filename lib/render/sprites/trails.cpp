@@ -48,13 +48,14 @@ private:
     std::vector<SortItem> by_id_;
 };
 
+/// Extrapolates `seconds` further into the past, at constant velocity.
 Moment coasted(Moment from, float seconds) {
     from.back += seconds;
     from.position -= seconds * from.velocity;
     return from;
 }
 
-/// On the cubic that has their velocities. Those are held to the distance gone, so that a bounce makes no loop.
+/// Cubic Hermite interpolation. The tangents are limited by the chord's length, so that a bounce makes no loop.
 Moment between(const Moment& newer, const Moment& older, float fraction) {
     const Vec3 chord = older.position - newer.position;
     const auto bulge = [&](Vec3 velocity) {
@@ -78,7 +79,7 @@ Moment faded(Moment moment, float reach) {
     return moment;
 }
 
-/// In more pieces where it bends, or where it is long enough to thin.
+/// Appends the trail between two moments, in more segments where it bends or is long enough to thin.
 void add_trail(const Moment& newer, const Moment& older, float reach, std::vector<Piece>& pieces) {
     constexpr float max_pieces = 6;
     if (!(older.back > newer.back) || older.position == newer.position) {

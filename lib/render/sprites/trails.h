@@ -1,10 +1,11 @@
+// Streaks and trails: particles' recent paths, rebuilt from earlier frames by cubic Hermite interpolation.
 #pragma once
 
 #include "render/frame.h"
 
 namespace mote {
 
-/// Straight pieces of particles' paths. Their colours are final, but for light.
+/// Straight segments of particles' paths. Their colours are final, except for lighting.
 struct PathPieces {
     Particles heads;
     Column3 tail_position;
@@ -14,8 +15,9 @@ struct PathPieces {
 
 enum class PathStyle : std::uint8_t { streak, trail };
 
-/// A streak is one piece, back to where the particle was. A trail follows it through the earlier frames, thinning and
-/// fading, and outlasts it. Where a frame is missing, or a particle is younger, its velocity says where it was.
+/// A streak is one segment, back to the particle's earlier position. A trail follows the particle through the earlier
+/// frames, thinning and fading, and outlives it. Where a frame is missing, or the particle was not yet born, the
+/// position is extrapolated from its velocity.
 PathPieces segments_of(const ParticleLayer& layer, PathStyle style, float frame_duration);
 
 }  // namespace mote

@@ -26,7 +26,7 @@ std::vector<Vec3i> blocks_touching(const VoxelSet& voxels) {
     return origins;
 }
 
-/// Empty if they are all zero.
+/// The 9³ values of the block at `origin`, x fastest, or an empty vector if all are zero.
 std::vector<Rgba> block_values(const VoxelSet& voxels, std::span<const Rgba> values, Vec3i origin) {
     std::vector<Rgba> block;
     for (int corner = 0; corner < 8; ++corner) {
@@ -51,7 +51,8 @@ std::vector<Rgba> block_values(const VoxelSet& voxels, std::span<const Rgba> val
     return block;
 }
 
-/// Two sweeps, each of which looks at the thirteen neighbours that it has passed.
+/// A Chebyshev distance transform, for empty-space skipping: two sweeps, each of which reads the thirteen neighbours
+/// that it has already passed.
 void measure_distances(Vec3i size, std::span<std::int32_t> entries) {
     const auto count = static_cast<int>(entries.size());
     for (const int direction : {1, -1}) {
@@ -71,7 +72,7 @@ void measure_distances(Vec3i size, std::span<std::int32_t> entries) {
 
 /// Some of a volume's blocks.
 struct Cluster {
-    std::vector<std::uint32_t> blocks;  ///< Numbers among `origins`.
+    std::vector<std::uint32_t> blocks;  ///< Indices into `origins`.
     Boxi bounds;
 
     Cluster(std::vector<std::uint32_t> members, std::span<const Vec3i> origins) : blocks(std::move(members)) {
@@ -82,7 +83,7 @@ struct Cluster {
     double entries() const { return static_cast<double>(size().x) * size().y * size().z; }
 };
 
-/// Cuts it in two at its widest empty layer, if that is wide enough to be worth a region.
+/// Splits a cluster at its widest empty gap, if the gap is wide enough to be worth a region.
 std::optional<std::pair<Cluster, Cluster>> cut_at_gap(const Cluster& cluster, std::span<const Vec3i> origins) {
     constexpr int narrowest_gap = 256 * Brick::side;
     std::tuple<int, int, int> widest{narrowest_gap, -1, 0};  // Width, axis, and where it ends.

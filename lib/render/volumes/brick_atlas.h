@@ -1,5 +1,5 @@
-// Sparse volumes, packed for GL. A block is 8³ cells, with the voxels at all 9³ of their corners, so that it can be
-// blended without its neighbours.
+// A brick atlas: sparse volumes packed into 3D textures, with an indirection table. A block is 8³ cells and stores the
+// voxels at all 9³ of their corners, so that it can be interpolated trilinearly without its neighbours.
 #pragma once
 
 #include <optional>
@@ -18,19 +18,19 @@ public:
         Vec3i first_cell;
         Vec3i blocks;
         int first_entry = 0;
-        bool is_stray = false;  ///< Whether it holds only a sliver of its volume.
+        bool is_stray = false;  ///< Whether the region holds under a twentieth of its volume's blocks.
     };
 
     /// A page is one texture, of at most `page_bytes`.
     explicit BrickAtlas(std::size_t page_bytes);
 
     /// `values` has an item for each voxel, and all else is zero. Returns the regions that cover the volume: none for
-    /// zeros alone, and more than one, up to `most_regions`, only where its parts lie very far apart. Throws an
+    /// zeros alone, and more than one, up to `max_regions`, only where its parts lie very far apart. Throws an
     /// InputError if it spans too much even so, or if the atlas would outgrow its pages.
     std::vector<Region> add(const VoxelSet& voxels, std::span<const Rgba> values, std::size_t max_regions);
 
-    /// For each block of each region, x fastest: its number, or if it is empty, minus the distance to the nearest that
-    /// is not, in blocks along the farthest axis.
+    /// The indirection table. For each block of each region, x fastest: its index in the atlas or, if it is empty,
+    /// minus the Chebyshev distance in blocks to the nearest non-empty one.
     const std::vector<std::int32_t>& entries() const { return entries_; }
     int blocks_per_page() const { return blocks_per_page_; }
     int page_count() const { return static_cast<int>((blocks_.size() + blocks_per_page_ - 1) / blocks_per_page_); }
@@ -41,7 +41,7 @@ public:
     /// With the marcher's other textures, these fill the 16 units that every GL has.
     static constexpr int max_pages = 12;
 
-    /// The most blocks along y and z of that image, which every GL of our time can hold.
+    /// The maximum number of blocks along y and z of a page, which any current GL can hold.
     static constexpr int blocks_across = 128;
 
 private:

@@ -1,6 +1,8 @@
-// The smoke between the camera and any point. A sprite whose own paint is P, behind smoke H, is drawn as
+// A froxel grid (voxels aligned with the view frustum) of the in-scattering and opacity, 1 - transmittance, accumulated
+// from the camera to each point. A sprite with premultiplied colour P, behind accumulated volume H, is drawn as
 //     (1 - H.alpha) P.color + P.alpha H.color,  with its own alpha,
-// over a picture that already has all the smoke. So the smoke before it dims it, and it hides only that behind.
+// over an image that already holds the whole volume. So the volume in front dims the sprite, and the sprite hides only
+// the volume behind it.
 #pragma once
 
 #include <vector>
@@ -9,7 +11,8 @@
 
 namespace mote {
 
-/// Sprites that reach farther than this many pixels look the smoke up at each pixel, and others at their centre.
+/// Sprites that extend farther than this many pixels sample the grid at each pixel; others sample it once, at their
+/// centre.
 constexpr float widest_with_one_froxel = 4;
 
 struct FroxelGrid {
@@ -19,14 +22,14 @@ struct FroxelGrid {
     float slices_per_metre = 0;
     std::vector<Rgba> cells;  ///< x fastest.
 
-    /// In cells, whose middles are whole numbers.
+    /// Grid coordinates, clamped to the grid. Cell centres are at whole numbers.
     Vec3 position_of(Vec2 pixel, float depth) const {
         const Vec3 position{pixel.x / pixels_per_cell - 0.5F, pixel.y / pixels_per_cell - 0.5F,
                             (depth - nearest) * slices_per_metre};
         return max(Vec3{}, min(position, size.as<float>() - Vec3::all(1.001F)));
     }
 
-    /// Along one column of cells.
+    /// Interpolates in y and z within one column of cells.
     Rgba at_column(int column, Vec3 position) const {
         const Vec3i low = position.as<int>();
         const Rgba* const cell = &cells[(static_cast<std::size_t>(low.z) * size.y + low.y) * size.x + column];
@@ -36,6 +39,7 @@ struct FroxelGrid {
         return mix(in_slice(cell), in_slice(cell + size.x * size.y), position.z - static_cast<float>(low.z));
     }
 
+    /// `paint` as seen through the volume in front of it, by the formula above.
     Rgba dimmed(Rgba paint, Vec2 pixel, float depth) const {
         const Vec3 position = position_of(pixel, depth);
         const auto left = static_cast<int>(position.x);

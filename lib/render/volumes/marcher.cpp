@@ -74,7 +74,7 @@ bool Marcher::take(const Frame& frame, const Pass& pass, const Lighting& lightin
     return !placed_.empty();
 }
 
-/// Those of all extrusions, one after another, each in the low corner of its layers.
+/// Uploads the slices of all extrusions to one array texture, one after another, each in the low corner of its layers.
 void Marcher::store_slices(const Pass& pass, double time, std::span<const Medium> media) {
     Vec3i size;
     for (Placed& placed : placed_) {
@@ -202,7 +202,7 @@ void Marcher::march(const Frame& frame, const float* depths, Image& image) {
     if (depths != nullptr) {
         depths_.fill(frame.size, depths);
     }
-    // Each exposure samples other places along the ray, so together they can afford longer steps.
+    // Each exposure samples different points along the ray, so together they can afford longer steps.
     const auto count = static_cast<float>(exposures.size());
     // A picture too large for one target is drawn in bands, of which the last may overlap the one before.
     const auto bands = static_cast<int>(

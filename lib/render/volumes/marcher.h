@@ -1,3 +1,4 @@
+// Volume rendering by ray marching, with early ray termination and empty-space skipping; see march.frag.glsl.
 #pragma once
 
 #include <deque>
@@ -17,16 +18,20 @@ class Marcher {
 public:
     static constexpr std::size_t max_volumes = 32;
 
-    /// No texture or target of its own is larger than `texture_bytes`, but for the slices of extrusions.
+    /// None of the marcher's textures or targets exceeds `texture_bytes`, except the slices of extrusions.
     Marcher(const gl::Api& gl, std::size_t texture_bytes);
 
-    /// Lights the volumes and hands them to GL. Returns whether any shows. They must last until the next call.
+    /// Lights the volumes and uploads them to GL. Returns whether any is visible. The volumes must stay valid until the
+    /// next call.
     bool take(const Frame& frame, const Pass& pass, const Lighting& lighting, std::span<const Medium> media);
-    /// All the smoke up to each pixel's depth, or all there is if `depths` is null.
+    /// Integrates the volumes along each pixel's ray, up to its entry in `depths`, or without limit if `depths` is
+    /// null.
     void march(const Frame& frame, const float* depths, Image& image);
+    /// Marches the volumes slice by slice into a froxel grid, against which sprites are composited.
     FroxelGrid froxels(const Frame& frame);
 
 private:
+    /// One atlas region of a volume.
     struct Placed {
         const VolumeInstance* volume = nullptr;
         Affine model_from_index;
@@ -40,6 +45,8 @@ private:
     void store_slices(const Pass& pass, double time, std::span<const Medium> media);
     std::string shader_source() const;
     void describe_extrusions(const gl::Program& program) const;
+    /// Binds `target`, resized to `size`, and sets up the program for one exposure. `stride` multiplies the step
+    /// length.
     const gl::Program& aim(const Exposure& exposure, float stride, Vec2i size, std::optional<gl::Target>& target);
 
     const gl::Api& gl_;

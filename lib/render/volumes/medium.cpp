@@ -8,7 +8,7 @@
 namespace mote {
 namespace {
 
-/// Under its name here, or the one that Houdini or Blender gives it.
+/// The first vector grid found under one of the space-separated `names` (Mote's, then Houdini's or Blender's), or null.
 const std::vector<Vec3>* vectors_named(const VoxelShape& shape, std::string_view names) {
     for (const std::string_view name : words(names)) {
         if (const std::vector<Vec3>* found = shape.find<Vec3>(name)) {
@@ -27,7 +27,8 @@ const std::vector<float>& numbers_for(const ColorMap& map, const VoxelShape& sha
     return *found;
 }
 
-/// Solvers keep temperature in kelvin, or from 0 to about 1.
+/// The default glow, from a `temperature` grid if there is one. Solvers store temperature either in kelvin or from 0 to
+/// about 1.
 std::optional<ColorMap> usual_glow(const VoxelShape& shape) {
     constexpr float min_in_kelvin = 100;
     constexpr float kelvin_at_one = 2000;
@@ -42,7 +43,7 @@ std::optional<ColorMap> usual_glow(const VoxelShape& shape) {
     return map;
 }
 
-/// The colours of a volume's voxels.
+/// The albedo (`color`) and emission of a volume's voxels.
 class Paint {
 public:
     Paint(const VolumeLook& look, const VoxelShape& shape, double time)

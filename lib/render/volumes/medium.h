@@ -1,4 +1,7 @@
-// A volume as points: what each voxel blocks, and the light that it sends to the camera.
+// A volume as a participating medium: each voxel's extinction coefficient, and the light that it sends to the camera,
+//     source = extinction · albedo · incident light + emission
+// per metre of ray. The first term is the in-scattering; the incident light includes transmittance and the phase
+// function.
 #pragma once
 
 #include "render/lighting/lighting.h"
@@ -8,18 +11,18 @@ namespace mote {
 
 class Medium {
 public:
-    /// The fog must outlive it.
+    /// `volume` must outlive the medium.
     Medium(const VolumeInstance& volume, double time);
 
     const VolumeInstance& volume() const { return volume_; }
-    /// They refer to this medium.
+    /// The voxels as shadow casters. The result points into this medium.
     Casters casters() const;
-    /// For each voxel, per metre: the light that it adds as colour, and its extinction as alpha. The voxels of an
-    /// extrusion have only the light that falls on them, and an alpha of 1.
+    /// For each voxel, per metre: in-scattering plus emission as colour, and extinction as alpha. The voxels of an
+    /// extrusion hold only the incident light, with an alpha of 1.
     std::vector<Rgba> in_scatter(const Frame& frame, const Pass& pass, const Lighting& lighting) const;
 
-    /// For an extrusion: each slice, x fastest, as the colour that it scatters per metre and its extinction; and then
-    /// each again, as the light that it gives off.
+    /// For an extrusion: every slice, x fastest, with the scattering coefficient (extinction times albedo) as colour
+    /// and extinction as alpha; then every slice again, with its emission.
     std::vector<Rgba> slices(const Pass& pass, double time) const;
 
 private:

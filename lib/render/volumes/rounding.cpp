@@ -1,4 +1,5 @@
-// Chaikin's corner cutting: on each axis, each half of a voxel is three quarters itself and a quarter its neighbour.
+// Chaikin's corner cutting (1974): on each axis, each half of a voxel is three quarters itself and a quarter its
+// neighbour.
 #include "render/volumes/rounding.h"
 
 #include "simd/robust_bounds.h"
@@ -30,7 +31,7 @@ LitVoxels split(const LitVoxels& coarse) {
     return fine;
 }
 
-/// The middle of their bounds, leaving out any stray bricks.
+/// The centre of the voxels' bounds, leaving out any stray bricks.
 Vec3d middle_of(const VoxelSet& voxels) {
     Column3 origins(voxels.bricks().size());
     for (std::size_t brick = 0; brick < origins.size(); ++brick) {

@@ -12,8 +12,8 @@ struct LitVoxels {
     std::vector<Rgba> values;
 };
 
-/// Voxels that are many pixels wide look like blocks when they are blended linearly. This splits them, once or twice,
-/// toward a quadratic B-spline. Their total stays as it was.
+/// Voxels that are many pixels wide look blocky under trilinear interpolation. This subdivides them, once or twice,
+/// towards a quadratic B-spline. The integral of their values is preserved.
 void round_off(const View& view, const Affine& world_from_model, LitVoxels& lit);
 
 }  // namespace mote
