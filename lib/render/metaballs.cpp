@@ -1,5 +1,6 @@
 #include "render/metaballs.h"
 
+#include "base/assert.h"
 #include "render/particle_colors.h"
 #include "simd/robust_bounds.h"
 #include "volume/attributes.h"
@@ -205,6 +206,7 @@ VolumeInstance summed_density(const ParticleLayer& layer, std::optional<float> v
     };
     const FieldLattice lattice = density_lattice(layer, voxel_size, strays != nullptr);
     if (lattice.kept) {
+        MOTE_ASSERT(strays != nullptr);
         *strays = layer.particles->subset(particles_outside(*lattice.kept, *layer.particles));
     }
     const Field field(layer, lattice, true);

@@ -2,6 +2,7 @@
 // splatted against both. Each goes into an image of its own, and the images are composited for each depth layer.
 #include "render/renderer.h"
 
+#include "base/assert.h"
 #include "render/draw_list.h"
 #include "render/solids/depth_layers.h"
 #include "render/sprites/cpu_splatter.h"
@@ -132,6 +133,7 @@ void Renderer::draw(const Frame& frame, Image& image) {
 }
 
 void Renderer::draw_again(const Pass& pass, Image& image) {
+    MOTE_ASSERT(implementation_->frame != nullptr);
     implementation_->draw(pass, image);
 }
 

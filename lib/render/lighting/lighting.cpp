@@ -9,6 +9,7 @@
 // visibility term of Kelemen and Szirmay-Kalos (2001) and Schlick's Fresnel approximation (1994).
 #include "render/lighting/lighting.h"
 
+#include "base/assert.h"
 #include "render/lighting/light_space_inl.h"
 #include "render/lighting/shadow_map_inl.h"
 
@@ -181,6 +182,7 @@ void Lighting::prepare(const Frame& frame, std::span<const Casters> casters, std
 }
 
 void Lighting::light_cloud(const Scattering& scattering, Receivers& points) const {
+    MOTE_ASSERT(points.radius.empty() || points.radius.size() == points.position.size());
     clear(points.position.size(), points.light);
     for (const Source& source : sources_) {
         HWY_DYNAMIC_DISPATCH(add_to_cloud)(source, camera_, scattering, points);
@@ -188,6 +190,7 @@ void Lighting::light_cloud(const Scattering& scattering, Receivers& points) cons
 }
 
 void Lighting::light_surface(const Specular& gloss, Receivers& points) const {
+    MOTE_ASSERT(points.normal.size() == points.position.size());
     for (Column3* sums : {&points.light, &points.gloss, &points.unshadowed}) {
         clear(points.position.size(), *sums);
     }

@@ -5,6 +5,7 @@
 
 #include <bit>
 
+#include "base/assert.h"
 #include "math/math.h"
 #include "os/parallel.h"
 #include "render/camera.h"
@@ -78,6 +79,7 @@ struct Profile {
 /// that a caster has at most one such slice.
 void deposit(const Column3& positions, const Column3& sizes, std::size_t count, unsigned team, unsigned teams,
              Vec3i cells, float* depths) {
+    MOTE_ASSERT(teams >= 2 && std::has_single_bit(teams) && team < teams);
     constexpr std::size_t look_ahead = 12;
     constexpr float widest_point = 1.25F;
     const hn::CappedTag<float, 4> four;
@@ -161,6 +163,7 @@ struct Survey {
     explicit Survey(std::span<const Casters> all) {
         constexpr std::size_t max_samples = 50'000;
         for (const Casters& some : all) {
+            MOTE_ASSERT(some.radius->size() == some.position->size() && some.alpha->size() == some.position->size());
             const std::size_t stride = (1 + some.position->size() / max_samples) | 1U;
             casters += some.position->size();
             for (std::size_t index = 0; index < some.position->size(); index += stride) {

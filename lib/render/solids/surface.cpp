@@ -4,6 +4,8 @@
 
 #include <bit>
 
+#include "base/assert.h"
+
 namespace mote {
 namespace {
 
@@ -135,6 +137,7 @@ std::pair<Vec3, Vec3> material_at(const Draw& draw, const Facet& facet, Vec2 pix
 
 void apply_light(const Lighting& lighting, const SolidMesh& solid, Receivers& points, std::span<const Vec3> colors,
                  std::span<VisibilitySample> sightings) {
+    MOTE_ASSERT(colors.size() == sightings.size() && points.position.size() == sightings.size());
     const bool is_lit = lighting.has_lamps() && solid.is_lit;
     if (is_lit) {
         lighting.light_surface(solid.gloss, points);

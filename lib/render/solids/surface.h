@@ -1,6 +1,7 @@
 // Deferred shading of the visibility buffer: material (albedo and emission), lighting and AOVs.
 #pragma once
 
+#include "base/assert.h"
 #include "render/lighting/lighting.h"
 #include "render/pass.h"
 #include "render/solids/rasterizer.h"
@@ -24,6 +25,7 @@ struct ShadingContext {
 
 /// The index of the draw that contains `triangle`, which must not be 0.
 inline std::size_t draw_of(std::span<const Draw> draws, std::uint32_t triangle) {
+    MOTE_ASSERT(!draws.empty() && triangle >= draws.front().first_number);
     return std::ranges::upper_bound(draws, triangle, {}, &Draw::first_number) - draws.begin() - 1;
 }
 

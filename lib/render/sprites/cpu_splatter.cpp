@@ -9,6 +9,7 @@
 
 #include <array>
 
+#include "base/assert.h"
 #include "os/parallel.h"
 #include "render/sprites/tile_bins.h"
 #include "render/volumes/froxel_grid.h"
@@ -273,6 +274,7 @@ namespace mote {
 HWY_EXPORT(draw_tile);
 
 void splat_on_cpu(SpriteBatch batch, std::span<const SplatTarget> targets) {
+    MOTE_ASSERT(batch.strokes.empty() || batch.strokes.size() == batch.sprites.size());
     for (std::size_t done = 0; batch.is_first || done < batch.sprites.size(); batch.is_first = false) {
         const TileBins bins(batch, done);
         parallel_for(bins.tile_count(), [&](std::size_t tile) {

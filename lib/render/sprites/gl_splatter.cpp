@@ -1,5 +1,6 @@
 #include "render/sprites/gl_splatter.h"
 
+#include "base/assert.h"
 #include "render/sprites/flipbooks.h"
 #include "render/volumes/froxel_grid.h"
 
@@ -155,6 +156,7 @@ void GlSplatter::draw_round(const gl::Program& program, std::span<const Sprite> 
 }
 
 void GlSplatter::draw_strokes(std::span<const Sprite> sprites, std::span<const Stroke> strokes) const {
+    MOTE_ASSERT(strokes.empty() || strokes.size() == sprites.size());
     constexpr GLuint slots = sizeof(Stroke) / attribute_size;
     static_assert(slots == 6 && offsetof(Stroke, first_texels) == 5 * attribute_size, "as in sprite.vert.glsl");
     gl_.BindVertexArray(stroke_array_.name());

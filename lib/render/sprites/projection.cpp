@@ -4,6 +4,7 @@
 // true total, π radius² / 3. From two pixels up they do so by themselves, to within 2%.
 #include "render/sprites/projection.h"
 
+#include "base/assert.h"
 #include "math/math.h"
 #include "render/particle_colors.h"
 #include "render/volumes/froxel_grid.h"
@@ -253,6 +254,7 @@ void Projector::make_batch(const SpriteScene& scene, std::uint32_t begin, std::u
     parallel_for(runs_.size(), [&](std::size_t number) {
         const Run& run = runs_[number];
         std::array<std::uint32_t, particles_per_chunk> found;
+        MOTE_ASSERT(run.chunk.size() <= found.size());
         std::size_t count = 0;
         for (std::size_t slot = 0; slot < run.chunk.size(); ++slot) {
             found[count] = static_cast<std::uint32_t>(run.chunk.begin + slot);

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "base/assert.h"
 #include "os/parallel.h"
 
 namespace mote {
@@ -53,6 +54,7 @@ PixelRange TileBins::pixels_of(std::size_t tile) const {
 }
 
 TileBins::Batch TileBins::bin(const SpriteBatch& all, std::size_t first, std::size_t count) const {
+    MOTE_ASSERT(count <= sprites_per_batch && first + count <= all.sprites.size());
     const auto for_each_tile = [this](TileRange range, const auto& visit) {
         for (int y = range.begin.y; y < range.end.y; ++y) {
             for (int x = range.begin.x; x < range.end.x; ++x) {

@@ -5,6 +5,7 @@
 #include <tuple>
 #include <utility>
 
+#include "base/assert.h"
 #include "base/error.h"
 
 namespace mote {
@@ -55,6 +56,7 @@ std::vector<Rgba> block_values(const VoxelSet& voxels, std::span<const Rgba> val
 /// that it has already passed.
 void measure_distances(Vec3i size, std::span<std::int32_t> entries) {
     const auto count = static_cast<int>(entries.size());
+    MOTE_ASSERT(count == size.x * size.y * size.z);
     for (const int direction : {1, -1}) {
         for (int index = direction > 0 ? 0 : count - 1; index >= 0 && index < count; index += direction) {
             const Vec3i block{index % size.x, index / size.x % size.y, index / size.x / size.y};
@@ -138,6 +140,7 @@ BrickAtlas::BrickAtlas(std::size_t page_bytes) {
 
 std::vector<BrickAtlas::Region> BrickAtlas::add(const VoxelSet& voxels, std::span<const Rgba> values,
                                                 std::size_t max_regions) {
+    MOTE_ASSERT(values.size() == voxels.size());
     constexpr double max_entries = 1 << 26;
     const std::size_t max_blocks = static_cast<std::size_t>(max_pages) * blocks_per_page_;
     const std::vector<Vec3i> origins = blocks_touching(voxels);
@@ -182,6 +185,7 @@ std::vector<BrickAtlas::Region> BrickAtlas::add(const VoxelSet& voxels, std::spa
 }
 
 Vec3i BrickAtlas::take_page(int page, std::vector<Rgba>& texels) {
+    MOTE_ASSERT(page >= 0 && page < page_count());
     const auto position_of = [](std::size_t block) {
         const auto number = static_cast<int>(block);
         return Vec3i{number / blocks_across / blocks_across, number % blocks_across,
