@@ -64,15 +64,24 @@ private:
 }  // namespace
 
 void DustSettings::declare(Parameters& parameters) {
-    parameters.add("vehicle", vehicle, About{"The object or shape whose wheels raise it."}.needed());
+    parameters.add("vehicle", vehicle, About{"The object or shape whose wheels raise the dust."}.needed());
     wheels.declare(parameters);
-    parameters.add("amount", amount,
-                   {"Density times volume that each wheel raises in each metre that it goes.", "m²", between(0, 1e6)});
-    parameters.add("voxel_size", voxel_size, {"Side of a voxel.", "m", between(1e-3, 1e3)});
-    parameters.add("spread", spread, {"How fast it bleeds into its neighbours.", "m²/s", at_least(0)});
-    parameters.add("fade", fade, {"Loss of density.", "1/s", at_least(0)});
-    parameters.add("wind", wind, {"What it drifts with.", "m/s", between(-1e5, 1e5)});
-    parameters.add("step_rate", step_rate, {"Its own steps.", "1/s", between(0.01, 1e5)});
+    parameters.add(
+        "amount", amount,
+        {"Dust that each wheel raises for each metre travelled, as density times volume.", "m²", between(0, 1e6)});
+    parameters.add(
+        "voxel_size", voxel_size,
+        {"Side length of a dust voxel. Smaller voxels show more detail and cost more.", "m", between(1e-3, 1e3)});
+    parameters.add("spread", spread,
+                   {"Diffusion coefficient of the dust. Higher values widen the trail faster.", "m²/s", at_least(0)});
+    parameters.add(
+        "fade", fade,
+        {"Rate at which the dust's density decays. Higher values clear the dust sooner.", "1/s", at_least(0)});
+    parameters.add("wind", wind,
+                   {"Velocity with which the dust drifts, in the volume's own space.", "m/s", between(-1e5, 1e5)});
+    parameters.add(
+        "step_rate", step_rate,
+        {"Steps that the dust takes each second, independent of the scene's step rate.", "1/s", between(0.01, 1e5)});
 }
 
 std::unique_ptr<Flow> start_dust(const DustSettings& settings, const Transform& transform, const Step& step) {

@@ -17,9 +17,14 @@ struct SliceSettings {
     Disturbance disturbance;
 
     void declare(Parameters& parameters) {
-        parameters.add("slices", count, {"Flat simulations through its axis.", "", between(1, 32)});
-        parameters.add("variety", variety, {"Speed of the random stir that each starts with.", "m/s", between(0, 1e3)});
-        parameters.add("noise", disturbance, {"What hides the symmetry."});
+        parameters.add(
+            "slices", count,
+            {"Number of 2D simulations, each in a vertical plane through the volume's axis.", "", between(1, 32)});
+        parameters.add("variety", variety,
+                       {"Speed of the random swirls that each slice starts with, which make the slices differ.", "m/s",
+                        between(0, 1e3)});
+        parameters.add("noise", disturbance,
+                       {"Fractal noise that displaces the extruded fluid, to hide its symmetry about the axis."});
     }
 };
 
@@ -33,8 +38,10 @@ struct Wheels {
     float track = 1.6F;
 
     void declare(Parameters& parameters) {
-        parameters.add("wheelbase", wheelbase, {"From the back wheels to the front, along z.", "m", at_least(0)});
-        parameters.add("track", track, {"From the left wheels to the right.", "m", at_least(0)});
+        parameters.add(
+            "wheelbase", wheelbase,
+            {"Distance from the back wheels to the front wheels, along the vehicle's z axis.", "m", at_least(0)});
+        parameters.add("track", track, {"Distance from the left wheels to the right wheels.", "m", at_least(0)});
     }
     Vec3 position_of(std::uint64_t number) const {
         return {(number & 1U) != 0 ? track / 2 : -track / 2, 0, (number & 2U) != 0 ? wheelbase / 2 : -wheelbase / 2};

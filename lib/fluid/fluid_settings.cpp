@@ -29,52 +29,81 @@ TypeInfo Codec<Border>::describe(Catalog& catalog, const About& about) {
 
 void BorderSettings::declare(Parameters& parameters) {
     constexpr std::array names{"left", "right", "bottom", "top", "back", "front"};
-    constexpr std::array docs{"At -x.", "At +x.", "At y = 0.", "At +y.", "At -z.", "At +z."};
+    constexpr std::array docs{
+        "Boundary condition on the domain's -x side.",         "Boundary condition on the domain's +x side.",
+        "Boundary condition on the domain's floor, at y = 0.", "Boundary condition on the domain's +y side.",
+        "Boundary condition on the domain's -z side.",         "Boundary condition on the domain's +z side."};
     for (std::size_t side = 0; side < sides.size(); ++side) {
         parameters.add(names[side], sides[side], {docs[side], "", between(-1e5, 1e5)});
     }
 }
 
 void Combustion::declare(Parameters& parameters) {
-    parameters.add("ignition", ignition, {"The temperature from which it burns.", "", at_least(0)});
-    parameters.add("rate", rate, {"Share that burns; lower makes taller flames.", "1/s", at_least(0)});
-    parameters.add("heat", heat, {"Temperature from each unit burnt.", "", between(0, 99)});
-    parameters.add("soot", soot, {"Density from each.", "", between(0, 1e3)});
-    parameters.add("expansion", expansion, {"Volumes of gas from each.", "", between(0, 1e3)});
-    parameters.add("soot_color", soot_color,
-                   {"Its colour, where any smoke is dyed.", "", between(0, 1), VectorForm::color});
+    parameters.add("ignition", ignition, {"Temperature at and above which fuel burns.", "", at_least(0)});
+    parameters.add("rate", rate,
+                   {"Rate at which ignited fuel is consumed. Lower values make taller flames.", "1/s", at_least(0)});
+    parameters.add("heat", heat, {"Temperature added by each unit of fuel burnt.", "", between(0, 99)});
+    parameters.add("soot", soot, {"Smoke density added by each unit of fuel burnt.", "", between(0, 1e3)});
+    parameters.add("expansion", expansion,
+                   {"Expansion of the gas for each unit of fuel burnt, as a multiple of its volume. Higher values make "
+                    "fire billow outward.",
+                    "", between(0, 1e3)});
+    parameters.add(
+        "soot_color", soot_color,
+        {"Colour of the soot. Used only if some source colours its smoke.", "", between(0, 1), VectorForm::color});
 }
 
 void FluidSettings::declare(Parameters& parameters) {
     parameters.add("size", size,
-                   {"Its domain, which stands on its origin.", "m", above(1e-3, 1e6), VectorForm::uniform});
+                   {"Size of the fluid's domain. The centre of the domain's floor is at the volume's origin.", "m",
+                    above(1e-3, 1e6), VectorForm::uniform});
     parameters.add("resolution", resolution,
-                   {"Cells along its longest side.", "", between(4, axes == 3 ? 1024 : 4096)});
+                   {"Number of cells along the longest side of the domain.", "", between(4, axes == 3 ? 1024 : 4096)});
     parameters.add("step_rate", step_rate,
-                   {"Its own steps; too few, and fast flow smears.", "1/s", between(0.01, 1e5)});
-    parameters.add("sources", sources, {"What enters it."});
-    parameters.add("templates", templates, {"Patterns that stir it."});
-    parameters.add("forces", forces, {"They act on all of its air, as on particles of 1 kg."});
+                   {"Steps that the fluid takes each second, independent of the scene's step rate. With too few, fast "
+                    "flow smears.",
+                    "1/s", between(0.01, 1e5)});
+    parameters.add("sources", sources, {"Sources that inject smoke, heat, fuel or velocity into the fluid."});
+    parameters.add("templates", templates, {"Images of pressure or velocity that stir the fluid."});
+    parameters.add("forces", forces,
+                   {"Forces on the fluid. They act on every cell, with or without smoke, as on a particle of 1 kg."});
     parameters.add("obstacles", obstacles,
-                   About{"The objects that it flows around."}.otherwise("all that have `collide`"));
-    parameters.add("borders", borders, {"Its sides."});
-    parameters.add("advection", advection, {"Limited MacCormack keeps more detail, at twice the cost."});
+                   About{"The objects that the fluid flows around."}.otherwise("all that have `collide`"));
+    parameters.add("borders", borders, {"Boundary conditions on the sides of the domain."});
+    parameters.add("advection", advection,
+                   {"The advection scheme. Limited MacCormack keeps more detail than semi-Lagrangian advection, at "
+                    "twice the cost."});
+    parameters.add("reynolds", reynolds,
+                   About{"Reynolds number: the kinematic viscosity is 1 m/s times the domain's width, divided by this "
+                         "number. Lower values make a thicker fluid.",
+                         "", above(0)}
+                       .otherwise("no viscosity"));
     parameters.add(
-        "reynolds", reynolds,
-        About{"Sets the viscosity to 1 m/s times its width, over this.", "", above(0)}.otherwise("no viscosity"));
-    parameters.add("vorticity", vorticity,
-                   {"Confinement, which keeps swirls alive; too much is noise.", "1/s", between(0, 1e3)});
-    parameters.add("buoyancy", buoyancy, {"Lift at a temperature of 1.", "m/s²", between(-1e5, 1e5)});
-    parameters.add("weight", weight, {"Sinking at a density of 1.", "m/s²", between(-1e5, 1e5)});
-    parameters.add("cooling", cooling, {"Loss of temperature.", "1/s", at_least(0)});
-    parameters.add("dissipation", dissipation, {"Loss of density.", "1/s", at_least(0)});
-    parameters.add("combustion", combustion, {"How fuel burns."});
+        "vorticity", vorticity,
+        {"Strength of vorticity confinement, which keeps small swirls alive. Too much turns the flow into noise.",
+         "1/s", between(0, 1e3)});
+    parameters.add("buoyancy", buoyancy,
+                   {"Upward acceleration of fluid at a temperature of 1. The lift is proportional to temperature.",
+                    "m/s²", between(-1e5, 1e5)});
+    parameters.add("weight", weight,
+                   {"Downward acceleration of smoke at a density of 1. The acceleration is proportional to density.",
+                    "m/s²", between(-1e5, 1e5)});
+    parameters.add("cooling", cooling,
+                   {"Rate at which temperature decays. Higher values cool the fluid sooner.", "1/s", at_least(0)});
+    parameters.add("dissipation", dissipation,
+                   {"Rate at which smoke density decays. Higher values clear the smoke sooner.", "1/s", at_least(0)});
+    parameters.add("combustion", combustion, {"How fuel burns into heat, soot and expanding gas."});
     parameters.add("tolerance", tolerance,
-                   {"Share of the divergence that each step may leave.", "", between(1e-6, 0.5)});
+                   {"Fraction of the divergence that each step's pressure projection may leave. Lower values are more "
+                    "accurate and slower.",
+                    "", between(1e-6, 0.5)});
     if (axes == 3) {
         parameters.add("adaptive", adaptive,
-                       {"Solves only a box around the smoke and the sources, unless a border moves."});
-        parameters.add("margin", margin, {"The least room in that box around them.", "cells", between(2, 1024)});
+                       {"Solves only a box around the smoke and the sources, which saves time. Has no effect if a "
+                        "border has a velocity other than 0."});
+        parameters.add("margin", margin,
+                       {"Minimum gap between the smoke or sources and the sides of the box that `adaptive` solves.",
+                        "cells", between(2, 1024)});
     }
 }
 

@@ -8,10 +8,10 @@ namespace mote {
 MOTE_PLAIN_CODEC(Border);
 
 struct BorderSettings {
-    static constexpr Heading heading{"borders",
-                                     "Each side is `open`; `closed`, and slippery; a `wall` that the fluid clings to; "
-                                     "or the velocity of such a wall, in m/s, "
-                                     "which makes a moving lid or an inflow."};
+    static constexpr Heading heading{
+        "borders",
+        "A fluid's boundary conditions. Each side is `open`, `closed` (free-slip), a `wall` (no-slip), or the velocity "
+        "of a no-slip wall in m/s, which makes a moving lid or an inflow."};
 
     Borders sides{{{}, {}, {false}}};
 
@@ -19,7 +19,7 @@ struct BorderSettings {
 };
 
 struct Combustion {
-    static constexpr Heading heading{"combustion", "What becomes of fuel."};
+    static constexpr Heading heading{"combustion", "How a fluid's fuel burns into heat, soot and expanding gas."};
 
     float ignition = 0.15F;
     float rate = 6;

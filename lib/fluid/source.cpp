@@ -58,26 +58,42 @@ void SourceState::serialize(Archive& archive, const CellSpace& space) {
 
 void FluidSource::declare(Parameters& parameters) {
     declare_own(parameters);
-    parameters.add("density", density_, {"Smoke.", "", at_least(0)});
+    parameters.add("density", density_, {"Smoke density to which the source raises its cells.", "", at_least(0)});
     parameters.add("temperature", temperature_,
-                   {"Heat: 0 is the air around, and 1 glows like 2000 K.", "", between(0, 99)});
-    parameters.add("fuel", fuel_, About{"It burns where it is hot enough.", "", between(0, 1e3)}.otherwise("none"));
-    parameters.add("color", color_, About{"Dyes its smoke.", "", between(0, 1), VectorForm::color}.otherwise("white"));
-    parameters.add("velocity", velocity_,
-                   About{"Blows the fluid in it, in the volume's own space.", "m/s", between(-1e5, 1e5)}.otherwise(
-                       "it leaves it be"));
+                   {"Temperature to which the source raises its cells. 0 is the ambient air, and 1 glows like 2000 K.",
+                    "", between(0, 99)});
+    parameters.add("fuel", fuel_,
+                   About{"Amount of fuel to which the source raises its cells. Fuel burns where the fluid reaches the "
+                         "`ignition` temperature.",
+                         "", between(0, 1e3)}
+                       .otherwise("none"));
+    parameters.add(
+        "color", color_,
+        About{"Colour of the smoke from this source.", "", between(0, 1), VectorForm::color}.otherwise("white"));
+    parameters.add(
+        "velocity", velocity_,
+        About{"Velocity given to the fluid inside the source, in the volume's own space.", "m/s", between(-1e5, 1e5)}
+            .otherwise("the fluid keeps its velocity"));
     parameters.add(
         "inherit", inherit_,
-        {"Share of an object's, shape's or particle's own velocity that it adds to that.", "", between(-100, 100)});
+        {"Fraction of the emitting object's, shape's or particle's velocity that is added to the source's `velocity`.",
+         "", between(-100, 100)});
+    parameters.add("expansion", expansion_,
+                   {"Divergence of the fluid inside the source. Above 0 the fluid expands, as in a blast; below 0 it "
+                    "is sucked in.",
+                    "1/s", between(-1e4, 1e4)});
+    parameters.add("start", start_, About{"Time at which the source switches on.", "s"}.otherwise("with the warm-up"));
+    parameters.add("stop", stop_, About{"Time at which the source switches off.", "s"}.otherwise("never"));
     parameters.add(
-        "expansion", expansion_,
-        {"Rate at which the fluid in it swells, as in a blast; below 0 it sucks.", "1/s", between(-1e4, 1e4)});
-    parameters.add("start", start_, About{"When it begins.", "s"}.otherwise("with the warm-up"));
-    parameters.add("stop", stop_, About{"When it ends.", "s"}.otherwise("never"));
-    parameters.add("noise", noise_, {"How patchy it is; at 1 a third of it is off.", "", between(0, 1)});
-    parameters.add("noise_size", noise_size_, About{"Width of the patches.", "m", above(0)}.otherwise("6 cells"));
-    parameters.add("noise_rate", noise_rate_, {"Pace at which they change.", "1/s", between(0, 1e3)});
-    parameters.add("where", where_, About{"Limits it to a zone of the world."}.otherwise("everywhere"));
+        "noise", noise_,
+        {"How patchy the source is. At 0 it is uniform; at 1 about a third of it is off.", "", between(0, 1)});
+    parameters.add("noise_size", noise_size_,
+                   About{"Width of the patches that `noise` makes.", "m", above(0)}.otherwise("6 cells"));
+    parameters.add(
+        "noise_rate", noise_rate_,
+        {"Rate at which the patches of `noise` change. Higher values flicker faster.", "1/s", between(0, 1e3)});
+    parameters.add("where", where_,
+                   About{"Limits the source to a zone, given in world space."}.otherwise("everywhere"));
 }
 
 bool FluidSource::acts_in(const Step& step) const {

@@ -53,8 +53,9 @@ struct SourceState {
 
 class FluidSource : public RegisteredType {
 public:
-    static constexpr Heading family{
-        "source", "Puts smoke, heat, fuel or wind into a fluid. It tops its cells up to the values given."};
+    static constexpr Heading family{"source",
+                                    "Injects smoke, heat, fuel or velocity into a fluid. Each step raises the cells "
+                                    "that the source covers to the values given."};
     static std::vector<TypeEntry<FluidSource>> types();
 
     void declare(Parameters& parameters) final;
@@ -139,8 +140,8 @@ private:
 class PrimitiveSource : public FluidSource {
 protected:
     void declare_placement(Parameters& parameters) {
-        parameters.add("position", position_, {"Its middle, in the volume's own space.", "m"});
-        parameters.add("rotation", rotation_, {"Turns it about x, then y, then z.", "degrees"});
+        parameters.add("position", position_, {"Centre of the source, in the volume's own space.", "m"});
+        parameters.add("rotation", rotation_, {"Rotation of the source about x, then y, then z.", "degrees"});
     }
     Affine model_from_form(double time) const {
         return Affine::translation(position_.at(time).as<double>()) *

@@ -36,22 +36,36 @@ TypeInfo Codec<FlowTemplate>::describe(Catalog& catalog, const About& about) {
 
 void TemplateSettings::declare(Parameters& parameters) {
     parameters.add("image", image,
-                   About{"One of `configs/templates` by its first name, such as `source`, or a file."}.needed());
-    parameters.add("position", position, {"Its middle, in the volume's own space; a spread makes a region.", "m"});
-    parameters.add("rotation", rotation, {"Counter-clockwise, in its own plane.", "degrees"});
-    parameters.add("size", size, {"Its width.", "m", at_least(0)});
+                   About{"The template's image: a file, or one of `configs/templates` by its name up to the first dot, "
+                         "such as `source`."}
+                       .needed());
+    parameters.add(
+        "position", position,
+        {"Centre of the template, in the volume's own space. A spread scatters the copies over a region.", "m"});
+    parameters.add("rotation", rotation, {"Counter-clockwise rotation of the template in its own plane.", "degrees"});
+    parameters.add("size", size, {"Width of each copy of the template.", "m", at_least(0)});
     parameters.add("strength", strength,
-                   {"How hard it pushes; below 0 it does the opposite.", "m/s²", between(-1e6, 1e6)});
-    parameters.add("count", count, {"Copies at any one time.", "", between(0, 10'000)});
-    parameters.add("life", life,
-                   About{"How long each stays before another is placed.", "s", at_least(0)}.otherwise("for ever"));
-    parameters.add("radius", radius, {"Puts each this far from `position`, with its top outward.", "m", at_least(0)});
+                   {"Acceleration that the template gives the fluid. Below 0, the effect is reversed.", "m/s²",
+                    between(-1e6, 1e6)});
+    parameters.add("count", count,
+                   {"Number of copies of the template that act at any one time.", "", between(0, 10'000)});
+    parameters.add(
+        "life", life,
+        About{"How long each copy lasts before a new one replaces it.", "s", at_least(0)}.otherwise("for ever"));
+    parameters.add("radius", radius,
+                   {"Places each copy at this distance from `position`, in a random direction, with the top of its "
+                    "image facing outward.",
+                    "m", at_least(0)});
     parameters.add("contour", contour,
-                   {"Puts each on this line, counted from `position`, with its right along it.", "m"});
+                   {"Points of a polyline, relative to `position`. Each copy is placed at random on the line, with the "
+                    "right of its image pointing along it.",
+                    "m"});
     parameters.add("scale_by", scale_by,
-                   {"What its strength follows, cell by cell, up to a value of 1; `dye` is the density."});
-    parameters.add("start", start, About{"When it begins.", "s"}.otherwise("with the warm-up"));
-    parameters.add("stop", stop, About{"When it ends.", "s"}.otherwise("never"));
+                   {"The field that multiplies the template's strength in each cell, clamped to 1. `dye` means the "
+                    "smoke density."});
+    parameters.add("start", start,
+                   About{"Time at which the template starts to act.", "s"}.otherwise("with the warm-up"));
+    parameters.add("stop", stop, About{"Time at which the template stops acting.", "s"}.otherwise("never"));
 }
 
 void TemplateSettings::check(const Json& json) const {

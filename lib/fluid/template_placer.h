@@ -9,7 +9,8 @@ MOTE_PLAIN_CODEC(FlowTemplate);
 
 struct TemplateSettings {
     static constexpr Heading heading{
-        "template", "A picture of pressure or velocity that is blended into the flow: one, or many scattered."};
+        "template",
+        "An image of pressure or velocity that is blended into a fluid, as one copy or as many scattered copies."};
 
     FlowTemplate image;
     RandomRange<Vec3> position;

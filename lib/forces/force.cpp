@@ -139,9 +139,10 @@ void ForceAccumulator::use_carry() {
 
 void Force::declare(Parameters& parameters) {
     declare_own(parameters);
-    parameters.add("where", where_, About{"Limits it to a zone."}.otherwise("everywhere"));
-    parameters.add("parent", parent_, {"A shape or object that it and its zone move with."});
-    parameters.add("parent_at", parent_at_, {"The place on that parent, in its own space, whose motion counts.", "m"});
+    parameters.add("where", where_, About{"Limits the force to a zone."}.otherwise("everywhere"));
+    parameters.add("parent", parent_, {"A shape or object that the force and its zone move with."});
+    parameters.add("parent_at", parent_at_,
+                   {"The point on `parent`, in the parent's own space, whose motion the force follows.", "m"});
 }
 
 void Force::list_references(References& references) const {

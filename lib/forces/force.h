@@ -61,7 +61,7 @@ struct ForceFrame {
 
 class Force : public RegisteredType {
 public:
-    static constexpr Heading family{"force", "Acts on the particles of a system."};
+    static constexpr Heading family{"force", "Accelerates, slows or moves the particles of a system."};
     static std::vector<TypeEntry<Force>> types();
 
     void declare(Parameters& parameters) final;

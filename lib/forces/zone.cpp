@@ -30,8 +30,10 @@ HWY_EXPORT(weigh_points);
 
 void Zone::declare(Parameters& parameters) {
     declare_geometry(parameters);
-    parameters.add("feather", feather_, {"Distance outside it over which a force fades to nothing.", "m", at_least(0)});
-    parameters.add("outside", outside_, {"Turns it inside out."});
+    parameters.add(
+        "feather", feather_,
+        {"Distance outside the zone over which its effect fades to nothing. 0 gives a hard edge.", "m", at_least(0)});
+    parameters.add("outside", outside_, {"Inverts the zone, so that it covers everything outside its geometry."});
 }
 
 void Zone::weigh(const Column3& points, std::size_t first, std::size_t count, double time, float* weights) const {

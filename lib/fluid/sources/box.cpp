@@ -6,7 +6,7 @@ namespace {
 class BoxSource final : public PrimitiveSource {
     void declare_own(Parameters& parameters) override {
         declare_placement(parameters);
-        parameters.add("size", size_, {"Its sides.", "m", at_least(0), VectorForm::uniform});
+        parameters.add("size", size_, {"Side lengths of the box.", "m", at_least(0), VectorForm::uniform});
     }
 
     Vec3 half_size(double time) const override { return size_.at(time) / 2.F; }
@@ -24,7 +24,7 @@ class BoxSource final : public PrimitiveSource {
 }  // namespace
 
 TypeEntry<FluidSource> box_source() {
-    return type_entry<FluidSource, BoxSource>("box", "A box.");
+    return type_entry<FluidSource, BoxSource>("box", "A source that fills a box.");
 }
 
 }  // namespace mote

@@ -6,8 +6,8 @@ namespace {
 class CylinderSource final : public PrimitiveSource {
     void declare_own(Parameters& parameters) override {
         declare_placement(parameters);
-        parameters.add("diameter", diameter_, {"Its width.", "m", at_least(0)});
-        parameters.add("height", height_, {"Its height.", "m", at_least(0)});
+        parameters.add("diameter", diameter_, {"Diameter of the cylinder.", "m", at_least(0)});
+        parameters.add("height", height_, {"Height of the cylinder, along its own y axis.", "m", at_least(0)});
     }
 
     Vec3 half_size(double time) const override {
@@ -29,7 +29,8 @@ class CylinderSource final : public PrimitiveSource {
 }  // namespace
 
 TypeEntry<FluidSource> cylinder_source() {
-    return type_entry<FluidSource, CylinderSource>("cylinder", "An upright cylinder.");
+    return type_entry<FluidSource, CylinderSource>("cylinder",
+                                                   "A source that fills a cylinder, which is upright unless rotated.");
 }
 
 }  // namespace mote

@@ -6,8 +6,11 @@ namespace {
 
 class ObjectSource final : public FluidSource {
     void declare_own(Parameters& parameters) override {
-        parameters.add("object", object_, About{"Which of the scene's `objects`."}.needed());
-        parameters.add("thickness", thickness_, About{"Of that layer.", "m", at_least(0)}.otherwise("2 cells"));
+        parameters.add("object", object_, About{"Name of the object that emits, from the scene's `objects`."}.needed());
+        parameters.add(
+            "thickness", thickness_,
+            About{"Thickness of the emitting layer around the object's surface.", "m", at_least(0)}.otherwise(
+                "2 cells"));
     }
 
     void list_references(References& references) const override {
@@ -44,7 +47,8 @@ class ObjectSource final : public FluidSource {
 }  // namespace
 
 TypeEntry<FluidSource> object_source() {
-    return type_entry<FluidSource, ObjectSource>("object", "A mesh or other solid: its inside, and a layer around it.");
+    return type_entry<FluidSource, ObjectSource>(
+        "object", "A source that fills a mesh or other solid object, and a layer around its surface.");
 }
 
 }  // namespace mote

@@ -8,8 +8,8 @@ namespace {
 
 class ShapeSource final : public FluidSource {
     void declare_own(Parameters& parameters) override {
-        parameters.add("shape", shape_, About{"Which of the scene's `shapes`."}.needed());
-        parameters.add("own_color", own_color_, {"Dyes the smoke with their colours."});
+        parameters.add("shape", shape_, About{"Name of the shape that emits, from the scene's `shapes`."}.needed());
+        parameters.add("own_color", own_color_, {"Tints the smoke with the colours of the shape's voxels."});
     }
 
     void list_references(References& references) const override {
@@ -61,7 +61,8 @@ class ShapeSource final : public FluidSource {
 }  // namespace
 
 TypeEntry<FluidSource> shape_source() {
-    return type_entry<FluidSource, ShapeSource>("shape", "A shape's voxels, as they move, by their `alpha`.");
+    return type_entry<FluidSource, ShapeSource>(
+        "shape", "A source that follows a shape's voxels as they move. Each voxel emits in proportion to its `alpha`.");
 }
 
 }  // namespace mote

@@ -6,7 +6,7 @@ namespace {
 class SphereSource final : public PrimitiveSource {
     void declare_own(Parameters& parameters) override {
         declare_placement(parameters);
-        parameters.add("diameter", diameter_, {"Its width.", "m", at_least(0)});
+        parameters.add("diameter", diameter_, {"Diameter of the sphere.", "m", at_least(0)});
     }
 
     Vec3 half_size(double time) const override { return Vec3::all(diameter_.at(time) / 2); }
@@ -24,7 +24,7 @@ class SphereSource final : public PrimitiveSource {
 }  // namespace
 
 TypeEntry<FluidSource> sphere_source() {
-    return type_entry<FluidSource, SphereSource>("sphere", "A ball.");
+    return type_entry<FluidSource, SphereSource>("sphere", "A source that fills a sphere.");
 }
 
 }  // namespace mote

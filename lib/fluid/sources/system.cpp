@@ -7,9 +7,12 @@ namespace {
 
 class SystemSource final : public FluidSource {
     void declare_own(Parameters& parameters) override {
-        parameters.add("system", system_, About{"Which of the scene's `systems`."}.needed());
-        parameters.add("radius", radius_, About{"Of each.", "m", at_least(0)}.otherwise("one cell is filled"));
-        parameters.add("own_color", own_color_, {"Dyes the smoke with their colours."});
+        parameters.add("system", system_,
+                       About{"Name of the particle system that emits, from the scene's `systems`."}.needed());
+        parameters.add("radius", radius_,
+                       About{"Radius within which each particle emits into the fluid.", "m", at_least(0)}.otherwise(
+                           "one cell is filled"));
+        parameters.add("own_color", own_color_, {"Tints the smoke with the colours of the particles."});
     }
 
     void list_references(References& references) const override {
@@ -76,7 +79,9 @@ class SystemSource final : public FluidSource {
 
 TypeEntry<FluidSource> system_source() {
     return type_entry<FluidSource, SystemSource>(
-        "system", "The paths of a system's particles since the fluid's last step, by their alpha.");
+        "system",
+        "A source along the paths that a system's particles have taken since the fluid's last step. Each particle "
+        "emits in proportion to its alpha.");
 }
 
 }  // namespace mote

@@ -26,10 +26,9 @@ class DustVolume final : public Volume, FlowRules {
 }  // namespace
 
 TypeEntry<Volume> dust_volume() {
-    return type_entry<Volume, DustVolume>(
-        "dust",
-        "Dust from a vehicle's wheels, in voxels that bleed into their neighbours. It has "
-        "no bounds, and its ground is y = 0.");
+    return type_entry<Volume, DustVolume>("dust",
+                                          "Dust raised by a vehicle's wheels, which diffuses and drifts through sparse "
+                                          "voxels. The volume has no bounds, and its ground is y = 0.");
 }
 
 }  // namespace mote

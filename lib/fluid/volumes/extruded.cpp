@@ -11,9 +11,10 @@ private:
     void declare_own(Parameters& parameters) override {
         FluidVolume::declare_own(parameters);
         slices_.declare(parameters);
-        parameters.add("export", exports_,
-                       About{"Whether `mote simulate` builds and writes its 3D grids, besides its slices."}.affects(
-                           Stage::render));
+        parameters.add(
+            "export", exports_,
+            About{"Whether `mote simulate` builds and writes the volume's 3D grids as well as its 2D slices."}.affects(
+                Stage::render));
     }
 
     void check(const Json& json) override {
@@ -62,8 +63,9 @@ private:
 }  // namespace
 
 TypeEntry<Volume> extruded_volume() {
-    return type_entry<Volume, ExtrudedFluid>(
-        "extruded", "A fluid solved in a few upright slices, and swept about its axis. Its depth is its width.");
+    return type_entry<Volume, ExtrudedFluid>("extruded",
+                                             "A fluid solved in a few vertical 2D slices, which are swept about its "
+                                             "axis into 3D. The domain is as deep as it is wide.");
 }
 
 }  // namespace mote

@@ -15,7 +15,7 @@ public:
 
 TypeEntry<Volume> fluid_2d_volume() {
     return type_entry<Volume, Fluid2d>(
-        "fluid_2d", "A fluid solved in the plane z = 0. It is drawn as deep as its `size`, up to 16 cells.");
+        "fluid_2d", "A 2D fluid, solved in the plane z = 0. It is drawn as deep as its `size`, up to 16 cells.");
 }
 
 }  // namespace mote

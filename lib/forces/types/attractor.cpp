@@ -26,10 +26,13 @@ namespace {
 
 class Attractor final : public Force {
     void declare_own(Parameters& parameters) override {
-        parameters.add("position", position_, {"Its centre.", "m"});
-        parameters.add("strength", strength_, {"The acceleration at 1 m; below 0 it repels.", "m³/s²"});
+        parameters.add("position", position_, {"The point that particles are attracted to.", "m"});
+        parameters.add(
+            "strength", strength_,
+            {"Acceleration toward the attractor at a distance of 1 m. Below 0, particles are repelled.", "m³/s²"});
         parameters.add("softening", softening_,
-                       {"Radius within which the pull eases off; too small, and close passes fling particles away.",
+                       {"Radius within which the attraction eases off. If the radius is too small, particles that pass "
+                        "close by are flung away.",
                         "m", at_least(0)});
     }
 

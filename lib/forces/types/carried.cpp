@@ -12,9 +12,12 @@ constexpr std::array<std::string_view, 3> names_of(Weight /*unused*/) {
 
 class CarriedForce final : public Force {
     void declare_own(Parameters& parameters) override {
-        parameters.add("system", system_, About{"The system whose particles carry it."}.needed());
-        parameters.add("force", forces_, About{"What each carries; its places count from that particle."}.needed());
-        parameters.add("weight", weight_, {"The carrier's attribute that scales it."});
+        parameters.add("system", system_, About{"The system whose particles each carry a copy of the force."}.needed());
+        parameters.add(
+            "force", forces_,
+            About{"The force or forces that each carrier particle exerts. Their positions are relative to the carrier."}
+                .needed());
+        parameters.add("weight", weight_, {"The attribute of each carrier particle that multiplies its force."});
     }
 
     void list_own_references(References& references) const override {
@@ -48,8 +51,9 @@ class CarriedForce final : public Force {
 }  // namespace
 
 TypeEntry<Force> carried_force() {
-    return type_entry<Force, CarriedForce>(
-        "carried", "A force from each particle of a system. Its cost is the product of the two systems' sizes.");
+    return type_entry<Force, CarriedForce>("carried",
+                                           "Attaches a force to each particle of a system. The cost is the number of "
+                                           "carriers times the number of particles acted on.");
 }
 
 }  // namespace mote

@@ -5,7 +5,9 @@ namespace {
 
 class Drag final : public Force {
     void declare_own(Parameters& parameters) override {
-        parameters.add("rate", rate_, {"dv/dt = -rate v; it is stable however large.", "1/s", at_least(0)});
+        parameters.add(
+            "rate", rate_,
+            {"Rate at which particles lose velocity: dv/dt = -rate v. Any value is stable.", "1/s", at_least(0)});
     }
 
     void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {

@@ -6,12 +6,15 @@ namespace {
 
 class FlowForce final : public Force {
     void declare_own(Parameters& parameters) override {
-        parameters.add("volume", volume_, About{"Which of the scene's simulated `volumes`."}.needed());
-        parameters.add("strength", strength_, {"Factor on its velocity."});
         parameters.add(
-            "rate", rate_,
-            About{"Particles take up its velocity at this rate, as heavy ones do.", "1/s", at_least(0)}.otherwise(
-                "it carries them, on top of their own motion"));
+            "volume", volume_,
+            About{"Name of the simulated volume whose flow moves the particles, from the scene's `volumes`."}.needed());
+        parameters.add("strength", strength_, {"Multiplies the fluid's velocity as the particles feel it."});
+        parameters.add("rate", rate_,
+                       About{"Rate at which drag brings particles to the fluid's velocity. Lower values make them lag, "
+                             "as heavy particles do.",
+                             "1/s", at_least(0)}
+                           .otherwise("the fluid advects particles, on top of their own motion"));
     }
 
     void list_own_references(References& references) const override {
@@ -36,7 +39,8 @@ class FlowForce final : public Force {
 }  // namespace
 
 TypeEntry<Force> flow_force() {
-    return type_entry<Force, FlowForce>("flow", "The velocity of a fluid, within the part of it that is solved.");
+    return type_entry<Force, FlowForce>(
+        "flow", "Moves particles with a simulated fluid, within the part of its domain that is being solved.");
 }
 
 }  // namespace mote

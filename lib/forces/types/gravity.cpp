@@ -5,7 +5,8 @@ namespace {
 
 class Gravity final : public Force {
     void declare_own(Parameters& parameters) override {
-        parameters.add("acceleration", acceleration_, {"The same for every particle.", "m/s²"});
+        parameters.add("acceleration", acceleration_,
+                       {"Acceleration given to every particle, whatever its mass.", "m/s²"});
     }
 
     void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
@@ -18,7 +19,7 @@ class Gravity final : public Force {
 }  // namespace
 
 TypeEntry<Force> gravity_force() {
-    return type_entry<Force, Gravity>("gravity", "A steady acceleration.");
+    return type_entry<Force, Gravity>("gravity", "Accelerates all particles equally, wherever they are.");
 }
 
 }  // namespace mote

@@ -25,8 +25,10 @@ namespace {
 
 class Lorentz final : public Force {
     void declare_own(Parameters& parameters) override {
-        parameters.add("magnetic", magnetic_, {"B.", "T"});
-        parameters.add("electric", electric_, {"E.", "V/m"});
+        parameters.add("magnetic", magnetic_,
+                       {"The uniform magnetic field B, which bends the paths of charged particles.", "T"});
+        parameters.add("electric", electric_,
+                       {"The uniform electric field E, which accelerates charged particles along it.", "V/m"});
     }
 
     void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
@@ -41,7 +43,8 @@ class Lorentz final : public Force {
 }  // namespace
 
 TypeEntry<Force> lorentz_force() {
-    return type_entry<Force, Lorentz>("lorentz", "The force q (E + v × B) on particles with a `charge`.");
+    return type_entry<Force, Lorentz>(
+        "lorentz", "The Lorentz force q (E + v × B) on particles with a `charge` q and a velocity v.");
 }
 
 }  // namespace mote

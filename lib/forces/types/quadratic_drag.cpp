@@ -32,9 +32,12 @@ namespace {
 
 class QuadraticDrag final : public Force {
     void declare_own(Parameters& parameters) override {
-        parameters.add("density", density_, {"ρ: 1.2 for air, 1000 for water.", "kg/m³", at_least(0)});
-        parameters.add("coefficient", coefficient_, {"c: 0.47 for a sphere.", "", at_least(0)});
-        parameters.add("velocity", velocity_, {"The fluid's velocity.", "m/s"});
+        parameters.add("density", density_,
+                       {"Density ρ of the surrounding fluid: 1.2 for air, 1000 for water.", "kg/m³", at_least(0)});
+        parameters.add("coefficient", coefficient_,
+                       {"Drag coefficient c of a particle: 0.47 for a sphere.", "", at_least(0)});
+        parameters.add("velocity", velocity_,
+                       {"Velocity of the surrounding fluid, toward which particles are dragged.", "m/s"});
     }
 
     bool comes_last() const override { return true; }
@@ -52,8 +55,9 @@ class QuadraticDrag final : public Force {
 }  // namespace
 
 TypeEntry<Force> quadratic_drag_force() {
-    return type_entry<Force, QuadraticDrag>(
-        "quadratic_drag", "Drag on a fast sphere: a force of ρ c π r² v² / 2, with the radius at birth.");
+    return type_entry<Force, QuadraticDrag>("quadratic_drag",
+                                            "Drag on a fast sphere: a force of ρ c π r² v² / 2, where r is the "
+                                            "particle's radius at birth and v its speed through the fluid.");
 }
 
 }  // namespace mote

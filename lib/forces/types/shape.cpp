@@ -113,8 +113,12 @@ class ShapePush final : public Force {
     void declare_own(Parameters& parameters) override {
         parameters.add("shape", shape_,
                        About{"The shape that pushes. A solid `fill` pushes for longer than a shell."}.needed());
-        parameters.add("strength", strength_, {"Acceleration out along its normals.", "m/s²"});
-        parameters.add("rate", rate_, {"Rate at which particles take up its velocity.", "1/s", at_least(0)});
+        parameters.add(
+            "strength", strength_,
+            {"Acceleration of particles inside the shape's voxels, outward along the shape's normals.", "m/s²"});
+        parameters.add(
+            "rate", rate_,
+            {"Rate at which particles inside the shape's voxels take on the shape's velocity.", "1/s", at_least(0)});
     }
 
     void list_own_references(References& references) const override {
@@ -136,9 +140,9 @@ class ShapePush final : public Force {
 }  // namespace
 
 TypeEntry<Force> shape_force() {
-    return type_entry<Force, ShapePush>(
-        "shape",
-        "Pushes particles out of a shape's voxels, and sweeps them along. Give each of two systems the other's shape.");
+    return type_entry<Force, ShapePush>("shape",
+                                        "Pushes particles out of a shape's voxels, and sweeps them along. To make two "
+                                        "systems push each other, give each the other's shape.");
 }
 
 }  // namespace mote

@@ -40,8 +40,12 @@ namespace {
 
 class Spiral final : public Force {
     void declare_own(Parameters& parameters) override {
-        parameters.add("axis", axis_, {"It turns counter-clockwise, seen from this direction's tip."});
-        parameters.add("rate", rate_, {"Turn of the velocity.", "degrees/s", between(-1e6, 1e6)});
+        parameters.add(
+            "axis", axis_,
+            {"Axis about which each particle's velocity turns, counter-clockwise as seen from the axis's tip."});
+        parameters.add("rate", rate_,
+                       {"Angular speed at which each particle's velocity turns. Higher values make tighter helices.",
+                        "degrees/s", between(-1e6, 1e6)});
     }
 
     void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {

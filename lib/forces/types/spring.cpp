@@ -28,11 +28,17 @@ namespace {
 
 class Spring final : public Force {
     void declare_own(Parameters& parameters) override {
-        parameters.add("position", position_, {"The point that it is tied to.", "m"});
+        parameters.add("position", position_, {"The anchor point that every particle is tied to.", "m"});
         parameters.add("stiffness", stiffness_,
-                       {"Force for each metre of stretch; a period under four steps is unstable.", "N/m", at_least(0)});
-        parameters.add("length", length_, {"Length at rest.", "m", at_least(0)});
-        parameters.add("damping", damping_, {"Force against each unit of speed.", "N s/m", at_least(0)});
+                       {"Force for each metre that the spring is stretched. A spring whose period is under four steps "
+                        "is unstable.",
+                        "N/m", at_least(0)});
+        parameters.add("length", length_,
+                       {"Rest length of the spring, at which it exerts no force.", "m", at_least(0)});
+        parameters.add(
+            "damping", damping_,
+            {"Force that opposes a particle's motion, for each m/s of speed. Higher values stop oscillation sooner.",
+             "N s/m", at_least(0)});
     }
 
     void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {

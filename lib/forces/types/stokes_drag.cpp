@@ -24,8 +24,11 @@ namespace {
 
 class StokesDrag final : public Force {
     void declare_own(Parameters& parameters) override {
-        parameters.add("viscosity", viscosity_, {"η: 1.8e-5 for air, 1e-3 for water.", "Pa s", at_least(0)});
-        parameters.add("velocity", velocity_, {"The fluid's velocity.", "m/s"});
+        parameters.add(
+            "viscosity", viscosity_,
+            {"Dynamic viscosity η of the surrounding fluid: 1.8e-5 for air, 1e-3 for water.", "Pa s", at_least(0)});
+        parameters.add("velocity", velocity_,
+                       {"Velocity of the surrounding fluid, toward which particles are dragged.", "m/s"});
     }
 
     void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
@@ -41,7 +44,8 @@ class StokesDrag final : public Force {
 
 TypeEntry<Force> stokes_drag_force() {
     return type_entry<Force, StokesDrag>("stokes_drag",
-                                         "Drag on a slow sphere: a force of 6π η r v, with the radius at birth.");
+                                         "Drag on a slow sphere: a force of 6π η r v, where r is the particle's radius "
+                                         "at birth and v its speed through the fluid.");
 }
 
 }  // namespace mote

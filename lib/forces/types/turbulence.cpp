@@ -27,11 +27,17 @@ namespace {
 class Turbulence final : public Force {
     void declare_own(Parameters& parameters) override {
         parameters.add("size", size_, {"Width of the largest swirls.", "m", at_least(1e-6)});
-        parameters.add("strength", strength_, {"Root mean square of their acceleration.", "m/s²"});
-        parameters.add("octaves", octaves_, {"Layers of swirls, each half the size of the last.", "", between(1, 10)});
-        parameters.add("roughness", roughness_, {"Strength of each layer against the last.", "", between(0, 2)});
-        parameters.add("evolution", evolution_, {"Pace at which the pattern changes.", "swirls/s", between(0, 1e3)});
-        parameters.add("seed", seed_, {"Picks another pattern."});
+        parameters.add("strength", strength_, {"Root mean square acceleration of the largest swirls.", "m/s²"});
+        parameters.add("octaves", octaves_,
+                       {"Number of layers of swirls, each half the size of the one before.", "", between(1, 10)});
+        parameters.add(
+            "roughness", roughness_,
+            {"Strength of each octave relative to the one before. Higher values strengthen the small swirls.", "",
+             between(0, 2)});
+        parameters.add(
+            "evolution", evolution_,
+            {"Rate at which the pattern of swirls changes. 0 freezes the pattern.", "swirls/s", between(0, 1e3)});
+        parameters.add("seed", seed_, {"Random seed of the swirls. Each value gives a different pattern."});
     }
 
     void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
@@ -60,8 +66,9 @@ class Turbulence final : public Force {
 }  // namespace
 
 TypeEntry<Force> turbulence_force() {
-    return type_entry<Force, Turbulence>("turbulence",
-                                         "Curl noise: swirls that neither gather particles nor part them.");
+    return type_entry<Force, Turbulence>(
+        "turbulence",
+        "Accelerates particles by curl noise: divergence-free swirls that neither gather particles nor part them.");
 }
 
 }  // namespace mote

@@ -81,14 +81,15 @@ struct VectorField {
 
 class VectorGridForce final : public Force {
     void declare_own(Parameters& parameters) override {
-        parameters.add("file", file_, About{"A VDB file."}.needed());
-        parameters.add("grid", grid_, About{"Which of its vector grids."}.otherwise("`velocity`, or the first"));
-        parameters.add("strength", strength_, {"Factor on the vectors."});
+        parameters.add("file", file_, About{"The VDB file that holds the vector field."}.needed());
+        parameters.add("grid", grid_,
+                       About{"Name of the vector grid to read from the file."}.otherwise("`velocity`, or the first"));
+        parameters.add("strength", strength_, {"Multiplies the grid's vectors."});
         parameters.add(
             "rate", rate_,
-            About{"Makes the vectors a wind that particles take up at this rate.", "1/s", at_least(0)}.otherwise(
-                "they are accelerations"));
-        parameters.add("transform", transform_, {"Where the field is."});
+            About{"Treats the vectors as wind velocities, which particles take on at this rate.", "1/s", at_least(0)}
+                .otherwise("the vectors are accelerations"));
+        parameters.add("transform", transform_, {"Position, rotation and scale of the vector field in the scene."});
     }
 
     void check(const Json& /*json*/) override {
@@ -120,7 +121,8 @@ class VectorGridForce final : public Force {
 }  // namespace
 
 TypeEntry<Force> vdb_force() {
-    return type_entry<Force, VectorGridForce>("vdb", "A vector grid, within its bounds.");
+    return type_entry<Force, VectorGridForce>(
+        "vdb", "Applies a vector grid from a VDB file as an acceleration or a wind, within the grid's bounds.");
 }
 
 }  // namespace mote

@@ -73,20 +73,39 @@ namespace {
 
 class Vortex final : public Force {
     void declare_own(Parameters& parameters) override {
-        parameters.add("position", position_, {"A point of its axis.", "m"});
-        parameters.add("axis", axis_, about_direction("It turns counter-clockwise, seen from this direction's tip."));
+        parameters.add("position", position_, {"Any point on the vortex's axis.", "m"});
+        parameters.add("axis", axis_,
+                       about_direction(
+                           "Direction of the vortex's axis. Particles circle counter-clockwise as seen from its tip."));
         parameters.add("points", points_,
-                       {"In place of those two: the control points of a B-spline to turn about.", "m"});
-        parameters.add("strength", strength_, {"Rate of turn where f is 1.", "degrees/s", between(-1e6, 1e6)});
-        parameters.add("exponent", exponent_,
-                       {"α in f = 1 / r^α, with r in metres; 0 turns all as one.", "", between(0, 4)});
-        parameters.add("core", core_, {"Within this distance, f is that at its edge.", "m", at_least(1e-3)});
+                       {"Control points of a B-spline that particles circle, instead of the straight line given by "
+                        "`position` and `axis`.",
+                        "m"});
         parameters.add(
-            "radius", radius_,
-            {"Makes it compact, with f = (1 - s²)² / (1 + d s²), where s is r over this.", "m", at_least(1e-6)});
-        parameters.add("sharpness", sharpness_, {"That d.", "", at_least(0)});
-        parameters.add("pull", accumulator_, {"Share of its distance that a particle is drawn in, times f.", "1/s"});
-        parameters.add("lift", lift_, {"Speed along the axis, times f.", "m/s"});
+            "strength", strength_,
+            {"Angular speed of particles about the axis, where the falloff f is 1.", "degrees/s", between(-1e6, 1e6)});
+        parameters.add("exponent", exponent_,
+                       {"The exponent α of the falloff f = 1 / r^α, where r is the distance from the axis in metres. "
+                        "At 0, all particles turn as a rigid body.",
+                        "", between(0, 4)});
+        parameters.add("core", core_,
+                       {"Radius of the vortex's core. Inside the core, the falloff 1 / r^α keeps the value that it has "
+                        "at the core's edge.",
+                        "m", at_least(1e-3)});
+        parameters.add("radius", radius_,
+                       {"Confines the vortex to this distance from its axis. The falloff becomes f = (1 - s²)² / (1 + "
+                        "d s²), where s is the distance over `radius` and d is `sharpness`.",
+                        "m", at_least(1e-6)});
+        parameters.add("sharpness", sharpness_,
+                       {"Concentrates a vortex that has a `radius` near its axis. Higher values make the rotation fall "
+                        "off sooner with distance.",
+                        "", at_least(0)});
+        parameters.add("pull", accumulator_,
+                       {"Fraction of its distance from the axis by which a particle is drawn inward each second, "
+                        "multiplied by the falloff f.",
+                        "1/s"});
+        parameters.add("lift", lift_,
+                       {"Speed at which particles move along the axis, multiplied by the falloff f.", "m/s"});
     }
 
     void check(const Json& json) override {
@@ -129,9 +148,9 @@ class Vortex final : public Force {
 }  // namespace
 
 TypeEntry<Force> vortex_force() {
-    return type_entry<Force, Vortex>(
-        "vortex",
-        "Turns particles' places about an axis or spline at strength × f(r). It leaves their own velocity alone.");
+    return type_entry<Force, Vortex>("vortex",
+                                     "Rotates particles' positions about an axis or spline at `strength` times a "
+                                     "falloff f of their distance r from it. Their own velocity is unchanged.");
 }
 
 }  // namespace mote

@@ -63,11 +63,13 @@ namespace {
 
 class Wake final : public Force {
     void declare_own(Parameters& parameters) override {
-        parameters.add("object", object_, About{"The solid that stirs."}.needed());
+        parameters.add("object", object_,
+                       About{"The solid object whose motion drags nearby particles along."}.needed());
         parameters.add("reach", reach_,
-                       {"Distance from its surface at which the stirring has faded away.", "m", above(0)});
-        parameters.add("rate", rate_,
-                       {"Rate at which particles at its surface take up its velocity.", "1/s", at_least(0)});
+                       {"Distance from the object's surface at which the drag has faded to nothing.", "m", above(0)});
+        parameters.add(
+            "rate", rate_,
+            {"Rate at which particles at the object's surface take on the object's velocity.", "1/s", at_least(0)});
     }
 
     void list_own_references(References& references) const override {

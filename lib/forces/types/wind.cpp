@@ -28,10 +28,16 @@ namespace {
 class Wind final : public Force {
     void declare_own(Parameters& parameters) override {
         parameters.add("velocity", velocity_, {"The air's mean velocity.", "m/s"});
-        parameters.add("rate", rate_, {"dv/dt = rate (air's velocity - v).", "1/s", at_least(0)});
-        parameters.add("gusts", gusts_, {"Standard deviation of the air's speed, against its mean.", "", at_least(0)});
+        parameters.add("rate", rate_,
+                       {"Rate at which particles take on the air's velocity: dv/dt = rate (air's velocity - v). Higher "
+                        "values suit lighter particles.",
+                        "1/s", at_least(0)});
+        parameters.add(
+            "gusts", gusts_,
+            {"Standard deviation of the air's speed, as a fraction of the mean speed. 0 gives a steady wind.", "",
+             at_least(0)});
         parameters.add("gust_size", gust_size_, {"Width of a gust.", "m", at_least(1e-6)});
-        parameters.add("gust_time", gust_time_, {"Time that one takes to pass.", "s", at_least(1e-3)});
+        parameters.add("gust_time", gust_time_, {"Time that a gust takes to pass a fixed point.", "s", at_least(1e-3)});
     }
 
     void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {

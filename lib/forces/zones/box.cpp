@@ -5,8 +5,8 @@ namespace {
 
 class BoxZone final : public Zone {
     void declare_geometry(Parameters& parameters) override {
-        parameters.add("min", low_, About{"Lower corner.", "m"}.needed());
-        parameters.add("max", high_, About{"Upper corner.", "m"}.needed());
+        parameters.add("min", low_, About{"Corner of the box with the lowest x, y and z.", "m"}.needed());
+        parameters.add("max", high_, About{"Corner of the box with the highest x, y and z.", "m"}.needed());
     }
 
     RoundedBox geometry(double time) const override {
@@ -20,7 +20,7 @@ class BoxZone final : public Zone {
 }  // namespace
 
 TypeEntry<Zone> box_zone() {
-    return type_entry<Zone, BoxZone>("box", "A box along the axes.");
+    return type_entry<Zone, BoxZone>("box", "A zone that fills an axis-aligned box.");
 }
 
 }  // namespace mote

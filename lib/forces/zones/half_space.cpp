@@ -5,8 +5,8 @@ namespace {
 
 class HalfSpaceZone final : public Zone {
     void declare_geometry(Parameters& parameters) override {
-        parameters.add("point", point_, {"A point of the plane.", "m"});
-        parameters.add("normal", normal_, about_direction("Points from the plane into the zone."));
+        parameters.add("point", point_, {"Any point on the plane that bounds the zone.", "m"});
+        parameters.add("normal", normal_, about_direction("Normal of the bounding plane, pointing into the zone."));
     }
 
     RoundedBox geometry(double time) const override {
@@ -24,7 +24,7 @@ class HalfSpaceZone final : public Zone {
 }  // namespace
 
 TypeEntry<Zone> half_space_zone() {
-    return type_entry<Zone, HalfSpaceZone>("half_space", "All that lies on one side of a plane.");
+    return type_entry<Zone, HalfSpaceZone>("half_space", "A zone that covers everything on one side of a plane.");
 }
 
 }  // namespace mote

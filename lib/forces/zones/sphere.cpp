@@ -5,8 +5,8 @@ namespace {
 
 class SphereZone final : public Zone {
     void declare_geometry(Parameters& parameters) override {
-        parameters.add("center", center_, {"Its middle.", "m"});
-        parameters.add("radius", radius_, {"Distance from there to its surface.", "m", at_least(0)});
+        parameters.add("center", center_, {"Centre of the sphere.", "m"});
+        parameters.add("radius", radius_, {"Radius of the sphere.", "m", at_least(0)});
     }
 
     RoundedBox geometry(double time) const override {
@@ -20,7 +20,7 @@ class SphereZone final : public Zone {
 }  // namespace
 
 TypeEntry<Zone> sphere_zone() {
-    return type_entry<Zone, SphereZone>("sphere", "A ball.");
+    return type_entry<Zone, SphereZone>("sphere", "A zone that fills a sphere.");
 }
 
 }  // namespace mote
