@@ -170,7 +170,7 @@ void FluidDomain::take_step(const Step& step, const SimulationContext& sim_conte
     }
     fluid_.make_room(poured, settings_.margin);
     find_solids(sim_context);
-    fluid_.carry(step.duration());
+    fluid_.advect(step.duration());
     for (std::size_t index = 0; index < cells.size(); ++index) {
         settings_.sources[index]->inject(cells[index], space_, step.end(), fluid_.origin(), fluid_.state());
     }

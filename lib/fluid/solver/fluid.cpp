@@ -163,7 +163,7 @@ void Fluid::advect(float seconds, int axis, const Field& field, Field& result) {
     std::swap(result, bounds_[0]);
 }
 
-void Fluid::carry(float seconds) {
+void Fluid::advect(float seconds) {
     const Layout& layout = state_.layout;
     for (Field* field : state_.carried()) {
         fill_ghosts(layout, borders_, nothing, same, *field);

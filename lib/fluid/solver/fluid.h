@@ -28,7 +28,7 @@ public:
     void set_solids(std::vector<SolidCell> solids);
 
     /// Advection, viscosity, burning and fading. It starts the step's forces and expansion.
-    void carry(float seconds);
+    void advect(float seconds);
     /// Applies the forces, and takes out the divergence.
     void project(float seconds);
 
