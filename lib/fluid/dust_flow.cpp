@@ -1,3 +1,5 @@
+// Dust behind a vehicle. Each step advances a `DustGrid`, then deposits dust along the path of each of the four wheels,
+// at about two points for each cell travelled.
 #include "fluid/flows.h"
 #include "fluid/solver/dust_grid.h"
 #include "world/simulation_context.h"
@@ -26,13 +28,13 @@ private:
         for (int wheel = 0; wheel < 4; ++wheel) {
             const Vec3 from = before.point(settings_.wheels.position_of(wheel));
             const Vec3 to = after.point(settings_.wheels.position_of(wheel));
-            const float direction = length(to - from);
+            const float travel = length(to - from);
             const int stops = largest(max(abs(from), abs(to))) < VoxelSet::farthest_cell
-                                  ? static_cast<int>(std::ceil(std::min(2.0 * direction, max_stops)))
+                                  ? static_cast<int>(std::ceil(std::min(2.0 * travel, max_stops)))
                                   : 0;
             for (int stop = 0; stop < stops; ++stop) {
                 grid_.add(mix(from, to, (static_cast<float>(stop) + 0.5F) / static_cast<float>(stops)),
-                          settings_.amount.at(step.start()) * direction / static_cast<float>(stops) / (size * size));
+                          settings_.amount.at(step.start()) * travel / static_cast<float>(stops) / (size * size));
             }
         }
     }
@@ -48,7 +50,7 @@ private:
         return shape;
     }
 
-    /// Its wind blows everywhere.
+    /// The velocity is the wind, and every point counts as inside.
     void sample(const Column3& /*points*/, std::size_t /*first*/, std::size_t /*count*/, Column3& velocity,
                 Column<float>& inside) const override {
         velocity.fill(transform_.world_from_model(last_step().end()).vector(settings_.wind.at(last_step().end())));

@@ -1,4 +1,5 @@
-// The kinds of flow. Each refers to its settings and its transform, which must outlive it.
+// The types of simulated volume: a 2D or 3D grid, extruded slices, and dust. Each flow refers to its settings and its
+// transform, which must outlive it.
 #pragma once
 
 #include "fluid/fluid_settings.h"
@@ -7,7 +8,7 @@
 
 namespace mote {
 
-/// A flat one is as deep as its size says, up to 16 cells.
+/// Starts a fluid on one grid. Snapshots of a 2D fluid are as deep as its size says, up to 16 cells.
 std::unique_ptr<Flow> start_grid(const FluidSettings& settings, const Transform& transform, const Step& step,
                                  RandomKey key);
 
@@ -28,11 +29,11 @@ struct SliceSettings {
     }
 };
 
-/// Its snapshots are its slices, as an Extrusion takes them.
+/// Starts a fluid of 2D slices through one axis. Its snapshots hold one slice in each layer, as `Extrusion` takes them.
 std::unique_ptr<Flow> start_slices(const FluidSettings& settings, const SliceSettings& slices,
                                    const Transform& transform, const Step& step, RandomKey key);
 
-/// Where a vehicle's wheels touch the ground, about its origin. It faces +z.
+/// Where a vehicle's four wheels touch the ground, relative to its origin. The vehicle faces +z.
 struct Wheels {
     float wheelbase = 2.8F;
     float track = 1.6F;

@@ -1,3 +1,5 @@
+// Couples the fluid solver to a scene. A step finds the sources' cells, fits the window, voxelizes the obstacles, runs
+// advection, injects the sources, adds forces and templates, and ends with the pressure projection.
 #include "fluid/fluid_domain.h"
 
 #include "forces/integrator.h"
@@ -7,13 +9,14 @@
 namespace mote {
 namespace {
 
+/// Whether the whole domain must be solved, rather than a window around the smoke.
 bool fills_domain(const FluidSettings& settings) {
     return settings.axes == 2 || !settings.adaptive ||
            std::ranges::any_of(settings.borders.sides,
                                [](const Border& side) { return side.velocity.value_or(Vec3{}) != Vec3{}; });
 }
 
-/// Calls `visit(slot, cell)` for the cells that a chunk numbers, with x fastest.
+/// Calls `visit(slot, cell)` for each cell of the chunk. Cells are numbered with x fastest, and slots count from 0.
 template <class Visit>
 void for_each_cell(Vec3i size, Chunk chunk, const Visit& visit) {
     const auto first = static_cast<int>(chunk.begin);
@@ -129,7 +132,7 @@ void FluidDomain::find_solids(const SimulationContext& sim_context) {
         }
     }
     const Vec3i size = fluid_.state().layout.size;
-    // A solid that stands still now may have moved since the fluid last looked, so its place is compared too.
+    // A solid that stands still now may have moved since the fluid's last step, so its transform is compared too.
     std::pair layout(size, std::vector{world_from_window()});
     std::ranges::transform(solids, std::back_inserter(layout.second), &Collider::end_from_local);
     const bool are_still = std::ranges::none_of(solids, &Collider::has_changed);
@@ -139,8 +142,8 @@ void FluidDomain::find_solids(const SimulationContext& sim_context) {
     solids_known_for_ = are_still ? std::optional(layout) : std::nullopt;
     const Affine world_from_cell = space_.world_from_cell();
     const Affine cell_from_world = world_from_cell.inverse();
-    // Of two neighbours on either side of a sheet, one is within half a cell of it. The hair less leaves the cells free
-    // that rest on a floor.
+    // Of two neighbouring cells on either side of a thin sheet, one is within half a cell of it. Staying just under a
+    // half leaves free the cells that rest on a floor.
     const double reach = 0.4999 * world_from_cell.mean_scale();
     constexpr std::size_t rows_per_task = 8;
     std::vector<std::vector<SolidCell>> found(chunk_count(size.y, rows_per_task));

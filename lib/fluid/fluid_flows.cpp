@@ -1,3 +1,5 @@
+// Fluids as flows of a scene: one 2D or 3D grid, or several 2D slices that are extruded about an axis (Rasmussen and
+// others 2003).
 #include <deque>
 #include <mutex>
 
@@ -7,7 +9,7 @@
 namespace mote {
 namespace {
 
-/// Flat shapes, each in a layer of its own.
+/// Stacks 2D shapes along z, one in each layer. All must have the attributes of the first.
 VoxelShape stacked(std::span<const VoxelShape* const> layers) {
     std::vector<Vec3i> cells;
     for (int layer = 0; layer < std::ssize(layers); ++layer) {
@@ -90,7 +92,7 @@ public:
     }
 
 private:
-    /// It is made only if particles ask for it, once in each step.
+    /// The extrusion is built only if particles sample it, and at most once in each step.
     struct Lazy {
         std::once_flag once;
         std::optional<Extrusion> extrusion;
@@ -106,11 +108,11 @@ private:
     }
 
     std::vector<SourceReach> source_reaches() const override {
-        std::vector<SourceReach> maximum(settings_.sources.size());
+        std::vector<SourceReach> reaches(settings_.sources.size());
         for (const FluidDomain& domain : domains_) {
-            std::ranges::transform(maximum, domain.source_reaches(), maximum.begin(), std::ranges::max);
+            std::ranges::transform(reaches, domain.source_reaches(), reaches.begin(), std::ranges::max);
         }
-        return maximum;
+        return reaches;
     }
 
     void serialize_own(Archive& archive) override {

@@ -1,3 +1,4 @@
+// A fluid's parameters as a scene gives them, in metres and seconds.
 #pragma once
 
 #include "fluid/template_placer.h"
@@ -37,7 +38,7 @@ constexpr std::array<std::string_view, 2> names_of(Advection /*unused*/) {
     return {"maccormack", "semi_lagrangian"};
 }
 
-/// What flat, extruded and solid fluids share.
+/// The settings that 2D, extruded and 3D fluids share.
 struct FluidSettings {
     int axes = 3;
     Vec3 size{2, 3, 2};
@@ -57,7 +58,7 @@ struct FluidSettings {
     float dissipation = 0.1F;
     Combustion combustion;
     float tolerance = 1e-3F;
-    /// Only a solid fluid has these.
+    /// Only a 3D fluid declares these two.
     bool adaptive = true;
     int margin = 6;
 
@@ -65,10 +66,12 @@ struct FluidSettings {
     void check(const Json& json) const;
 
     float cell_size() const;
+    /// The number of cells along each axis.
     Vec3i domain() const;
+    /// The solver's constants, converted from metres to cells.
     FluidRules rules() const;
     References references() const;
-    /// The corners of its domain, in its own space.
+    /// The domain's bounds, in the volume's own space.
     Boxd bounds() const;
 };
 

@@ -5,7 +5,7 @@
 
 namespace mote {
 
-/// What the volumes that solve for a fluid share.
+/// Base of the volume types that run the fluid solver: 2D, extruded and 3D.
 class FluidVolume : public Volume, protected FlowRules {
 protected:
     FluidSettings settings;

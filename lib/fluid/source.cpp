@@ -1,3 +1,5 @@
+// Rasterizes fluid sources into weighted cells and injects their values. A fast source is swept along its path since
+// the fluid's last step, so that it leaves no gaps.
 #include "fluid/source.h"
 
 #include "math/math.h"
@@ -26,7 +28,7 @@ void for_each_near(const Collider& solid, const CellSpace& space, Boxi cells, do
         const Vec3d center =
             world_from_cell.point((CellSpace::center_of(block.low) + CellSpace::center_of(block.high)) / 2.0);
         const double radius = world_from_cell.mean_scale() * length(size.as<double>()) / 2;
-        // A level set knows only the distances near its surface, so large blocks go by the bounds alone.
+        // A level set holds distances only near its surface, so large blocks are culled by the bounds alone.
         if (largest(size) > 1) {
             if (!solid.may_be_within(center, reach + radius)) {
                 continue;
@@ -113,7 +115,7 @@ void FluidSource::observe(CellSpace space, const Step& next, const SimulationCon
         return;
     }
     const std::vector<SourceCell> found = find_cells(space, next.end(), sim_context);
-    // Of equal weights the first is kept, so the latest go first.
+    // `merge` keeps the first of equal weights, so the latest cells go first.
     state.passed =
         concatenated<SourceCell>({moving ? trace_limbs(found, space, next, sim_context.step()) : found, state.passed});
     merge(state.passed);
@@ -121,7 +123,7 @@ void FluidSource::observe(CellSpace space, const Step& next, const SimulationCon
 
 std::vector<SourceCell> FluidSource::trace_limbs(std::span<const SourceCell> cells, const CellSpace& space,
                                                  const Step& fluid_step, const Step& scene_step) const {
-    // In cells for each step. A slower limb overlaps its last place.
+    // In cells per step. A slower limb overlaps its previous position, and leaves no gap.
     constexpr double min_speed = 3;
     const double now = scene_step.end();
     const double from = std::max(scene_step.start(), start_.value_or(-largest_value));
@@ -139,10 +141,10 @@ std::vector<SourceCell> FluidSource::trace_limbs(std::span<const SourceCell> cel
             world_from_cell.point(center) - (now - from) * cell.approach.value_or(cell.velocity).as<double>();
         Vec3d back = earlier_cell_from_world.point(earlier) - center;
         back.z = space.axes == 2 ? 0 : back.z;
-        const double direction = length(back);
-        const double stops = direction > shortest_distance ? std::min(direction, longest_distance) : 0;
+        const double travel = length(back);
+        const double stops = travel > shortest_distance ? std::min(travel, longest_distance) : 0;
         for (int stop = 0; stop < stops; ++stop) {
-            cell.cell = floor(center + static_cast<double>(stop) / direction * back).as<int>();
+            cell.cell = floor(center + static_cast<double>(stop) / travel * back).as<int>();
             if (smallest(cell.cell) >= 0 && smallest(space.domain - cell.cell) > 0) {
                 passed.push_back(cell);
             }
@@ -161,7 +163,7 @@ void FluidSource::sweep(const RigidMotion& motion, double seconds, double cell_s
     if (motion.is_fixed || motion.bounds.empty() || from >= motion.now || motion.jumps(from, motion.now)) {
         return;
     }
-    // Distances are in its own widths.
+    // Distances are measured in widths of the source.
     const Affine source_from_model = motion.model_from_source(motion.now).inverse();
     const Vec3d width = motion.bounds.size() + Vec3d::all(cell_size * source_from_model.mean_scale());
     const auto center_at = [&](double time) {
@@ -173,15 +175,15 @@ void FluidSource::sweep(const RigidMotion& motion, double seconds, double cell_s
         int halvings = 0;
     };
     std::vector<Stretch> waiting;
-    double direction = 0;
+    double travel = 0;
     for (double piece = 0; piece < pieces; ++piece) {
         waiting.push_back({mix(from, motion.now, piece / pieces), mix(from, motion.now, (piece + 1) / pieces)});
-        direction += length(center_at(waiting.back().end) - center_at(waiting.back().start));
+        travel += length(center_at(waiting.back().end) - center_at(waiting.back().start));
     }
-    if (!(direction > 1)) {
+    if (!(travel > 1)) {
         return;
     }
-    // Its speed may vary within the step, so each stretch is halved until it is short.
+    // The source's speed may vary within the step, so each stretch is halved until it is short.
     while (!waiting.empty()) {
         const auto [start, end, halvings] = waiting.back();
         waiting.pop_back();
@@ -203,7 +205,7 @@ FluidSource::RigidMotion FluidSource::motion_in_world(const CellSpace& space, co
         return space.transform->world_from_model(time).inverse() * transform.world_from_model(time);
     };
     const auto cells_at = [=, this, &space, &sim_context, &transform](double time) {
-        // The source stays where it is now, and the domain goes to where it then lay from the source.
+        // The source keeps its present pose, and the domain is moved to where it lay relative to the source at `time`.
         CellSpace moved = space;
         moved.world_from_model = transform.world_from_model(now) * model_from_source(time).inverse();
         return find_cells(moved, time, sim_context);
@@ -242,7 +244,7 @@ std::vector<SourceCell> FluidSource::cells(const CellSpace& space, const Step& s
         state.passed = concatenated<SourceCell>({trace_limbs(found, space, step, sim_context.step()), state.passed});
     }
     if (moving) {
-        // What is known only at the scene's steps was last seen a whole number of those ago.
+        // A source whose pose is known only at the scene's steps was last seen a whole number of those steps ago.
         const double scene_rate = sim_context.step().rate;
         const double seconds =
             moving->is_on_scene_clock ? std::ceil(scene_rate / step.rate - tick_tolerance) / scene_rate : 1 / step.rate;
@@ -300,7 +302,7 @@ void FluidSource::inject(std::span<const SourceCell> cells, const CellSpace& spa
         if (fuel > 0) {
             state.fuel[index] = std::max(state.fuel[index], cell.weight * fuel);
         }
-        // Its colour takes the place of as much of the smoke as it would have brought.
+        // The source's colour replaces that of as much smoke as the source would have brought to an empty cell.
         for (int part = 0; part < 3 && !state.dye[0].empty() && cell.weight * density > 0; ++part) {
             const float kept = before > 0 ? std::max(before - cell.weight * density, 0.F) / before : 0;
             state.dye[part][index] =
@@ -328,7 +330,7 @@ std::vector<SourceCell> FluidSource::cells_of_form(const CellSpace& space, const
     parallel_chunks(rows, rows_per_task, [&](Chunk chunk) {
         for (auto row = static_cast<int>(chunk.begin); row < static_cast<int>(chunk.end); ++row) {
             for (Vec3i cell = box.low + Vec3i{0, row % size.y, row / size.y}; cell.x <= box.high.x; ++cell.x) {
-                // An edge nearly two cells wide, so that even a form smaller than a cell reaches some.
+                // The weight falls off over nearly two cells, so that even a primitive smaller than a cell covers some.
                 const double weight =
                     0.5 - distance(form_from_cell.point(CellSpace::center_of(cell))) / (1.8 * cell_size);
                 if (weight > 0) {

@@ -1,4 +1,4 @@
-// Where smoke, heat, fuel and wind enter a fluid.
+// Fluid sources: where smoke, heat, fuel and velocity enter a fluid.
 #pragma once
 
 #include <functional>
@@ -24,17 +24,19 @@ struct CellSpace {
 
     Affine world_from_cell() const { return world_from_model * model_from_cell; }
     static Vec3d center_of(Vec3i cell) { return cell.as<double>() + Vec3d::all(0.5); }
-    /// Those whose centres may be in a box of another space.
+    /// The cells of the domain whose centres may lie in `box`, which is given in another space.
     Boxi cells_within(const Boxd& box, const Affine& cell_from_other) const;
 };
 
 /// Calls `visit(cell, distance)` for each of `cells` whose centre is in a solid, or within `reach` metres of it.
 void for_each_near(const Collider& solid, const CellSpace& space, Boxi cells, double reach,
                    FunctionRef<void(Vec3i, double)> visit);
+
+/// A cell of the domain that a source covers. `weight`, from 0 to 1, scales what is injected there.
 struct SourceCell {
     Vec3i cell;
     float weight = 1;
-    Vec3 velocity;  ///< Of what the inlet is made of, in the world.
+    Vec3 velocity;  ///< Of the emitting object, voxel or particle, in world space.
     Vec3 color{1, 1, 1};
     /// The velocity with which a deforming source came here, if that is not `velocity`. It is not kept past a step.
     std::optional<Vec3> approach;
@@ -63,14 +65,17 @@ public:
     bool has_dye() const { return color_.has_value() || brings_color(); }
     bool has_fuel() const { return fuel_.has_value(); }
 
-    /// For a step of the scene that comes before the fluid's `next` one, and in which the fluid stands still.
+    /// Records in `state` the cells that particles and deforming sources pass through during a scene step in which the
+    /// fluid takes no step. `next` is the fluid's next step.
     void observe(CellSpace space, const Step& next, const SimulationContext& sim_context, SourceState& state) const;
 
-    /// All that it has covered since the fluid's last step, each listed once. There are none outside its time.
+    /// Every cell that the source has covered since the fluid's last step, each listed once. Empty before the source
+    /// starts and after it stops.
     std::vector<SourceCell> cells(const CellSpace& space, const Step& step, const SimulationContext& sim_context,
                                   RandomKey key, SourceState& state) const;
 
-    /// `origin` is the cell of the domain at which the state starts.
+    /// Raises density, temperature and fuel in `cells` to the source's values, and applies its colour, velocity and
+    /// expansion. `origin` is the domain cell at which the state's window starts. The window must hold all of `cells`.
     void inject(std::span<const SourceCell> cells, const CellSpace& space, double time, Vec3i origin,
                 FluidState& state) const;
 
@@ -80,11 +85,11 @@ protected:
         Boxd bounds;  ///< In the source's own space.
         std::function<Affine(double time)> model_from_source;
         bool is_fixed = false;
-        /// Whether it changes place at once between two times, and so does not pass through what lies between.
+        /// Whether the source teleports between two times, and so does not pass through what lies between.
         std::function<bool(double from, double to)> jumps;
-        /// The cells that it would have at a time.
+        /// The cells that the source would cover at a time.
         std::function<std::vector<SourceCell>(double time)> cells_at;
-        double now = 0;  ///< The time of which `find_cells` tells.
+        double now = 0;  ///< The time of the pose that `find_cells` uses.
         bool is_on_scene_clock = false;
         bool is_deforming = false;
     };
@@ -92,18 +97,19 @@ protected:
     virtual std::vector<SourceCell> find_cells(const CellSpace& space, double time,
                                                const SimulationContext& sim_context) const = 0;
 
-    /// For an object or a shape, whose pose is known only at the end of the scene's step.
+    /// The motion of an object or a shape, whose pose is known only at the end of the scene's step.
     RigidMotion motion_in_world(const CellSpace& space, const SimulationContext& sim_context,
                                 const Transform& transform, const Boxd& bounds, bool is_deforming) const;
 
-    /// The cells of a form about the origin of the space `model_from_form`. `distance` is negative inside it.
+    /// Rasterizes a primitive that is centred on the origin of its own space, which `model_from_form` places.
+    /// `distance` is its signed distance function, negative inside.
     static std::vector<SourceCell> cells_of_form(const CellSpace& space, const Affine& model_from_form, Vec3 half_size,
                                                  FunctionRef<double(Vec3d)> distance);
-    /// Adds the cells within `radius` of a place in the world, and at least the one that holds it. A flat domain takes
-    /// places at any depth. `merge` must follow.
+    /// Adds the cells within `radius` of a world position, and at least the one that holds it. A 2D domain ignores the
+    /// position's depth. `merge` must follow.
     static void add_ball(const CellSpace& space, const Affine& cell_from_world, Vec3 position, float radius,
                          SourceCell values, std::vector<SourceCell>& cells);
-    /// Keeps the heaviest of those in each cell.
+    /// Sorts the list and removes duplicates of a cell, keeping the entry with the highest weight.
     static void merge(std::vector<SourceCell>& cells);
 
 private:
@@ -114,10 +120,10 @@ private:
     virtual bool brings_color() const { return false; }
 
     bool acts_in(const Step& step) const;
-    /// If it has moved so far in the last `seconds` as to leave a gap, adds the cells along its way.
+    /// If the source has moved far enough in the last `seconds` to leave a gap, adds the cells along its path.
     void sweep(const RigidMotion& motion, double seconds, double cell_size, std::vector<SourceCell>& cells) const;
-    /// Of a deforming source's `cells`: those that move far in a step of the fluid, and the cells that they have come
-    /// through in the scene's last step.
+    /// Returns those of a deforming source's `cells` that move far in one step of the fluid, with the cells that they
+    /// passed through in the scene's last step.
     std::vector<SourceCell> trace_limbs(std::span<const SourceCell> cells, const CellSpace& space,
                                         const Step& fluid_step, const Step& scene_step) const;
 
@@ -136,7 +142,7 @@ private:
     std::shared_ptr<const Zone> where_;
 };
 
-/// One that has a place in the volume's own space.
+/// A box, cylinder or sphere, with a position and rotation in the volume's own space.
 class PrimitiveSource : public FluidSource {
 protected:
     void declare_placement(Parameters& parameters) {
@@ -148,7 +154,7 @@ protected:
                Affine::euler_rotation(rotation_.at(time).as<double>());
     }
 
-    /// Half the sides of a box around it.
+    /// Half the size of the primitive's bounding box, in its own space.
     virtual Vec3 half_size(double time) const = 0;
 
 private:

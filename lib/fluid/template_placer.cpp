@@ -6,7 +6,7 @@
 namespace mote {
 namespace {
 
-/// A place chosen evenly along a line, and the line's direction there.
+/// The point at `fraction` of a polyline's arc length, and the unit tangent there.
 std::pair<Vec3, Vec3> along_contour(std::span<const Vec3> points, float fraction) {
     float left = 0;
     for (std::size_t index = 1; index < points.size(); ++index) {
@@ -74,7 +74,8 @@ void TemplateSettings::check(const Json& json) const {
     }
 }
 
-/// In a slice, the volume's x and y are the slice's own.
+/// Draws the transform of one copy, from template space to the domain's cells. In a slice, the volume's x and y are the
+/// slice's own.
 Affine TemplatePlacer::placement(const CellSpace& space, double time, Random& random) const {
     const bool is_2d = space.axes == 2;
     Vec3 position = settings_.position.draw(time, random);
@@ -104,19 +105,19 @@ void TemplatePlacer::serialize(Archive& archive, const CellSpace& space) {
     archive(born_);
     for (Copy& copy : copies_) {
         archive(copy.number, copy.birth, copy.life, copy.domain_from_template);
-        const Affine& position = copy.domain_from_template;
+        const Affine& placed = copy.domain_from_template;
         if (archive.is_reading() && copy.number) {
-            const double radius = position.mean_scale();
-            Archive::require(is_finite(position.origin) && radius > 1e-3 && radius < 1e19 &&
-                             std::abs(position.determinant()) > 1e-9 * radius * radius * radius);
-            copy.stamp = TemplateSplat(settings_.image, position, space.domain, space.axes);
+            const double radius = placed.mean_scale();
+            Archive::require(is_finite(placed.origin) && radius > 1e-3 && radius < 1e19 &&
+                             std::abs(placed.determinant()) > 1e-9 * radius * radius * radius);
+            copy.stamp = TemplateSplat(settings_.image, placed, space.domain, space.axes);
         }
     }
 }
 
 void TemplatePlacer::advance(const CellSpace& space, const Step& step, std::vector<TemplateSplat::Use>& uses) {
     const double now = (step.start() + step.end()) / 2;
-    // One whose time falls between the middles of two steps acts in the later.
+    // A template whose start and stop both fall between the midpoints of two steps acts in the later step.
     const bool was_missed = settings_.start > now - 1 / step.rate && settings_.start < settings_.stop;
     const bool is_overdue = was_missed && born_ == 0;
     if (now < settings_.start.value_or(now) || (now > settings_.stop.value_or(now) && !is_overdue)) {
@@ -139,7 +140,7 @@ void TemplatePlacer::advance(const CellSpace& space, const Step& step, std::vect
             }
         }
         if (is_new && settings_.life) {
-            // The first are part-way through their lives, or all would end together.
+            // The first copies start part-way through their lives, or all would end together.
             copy.life = std::max<double>(settings_.life->draw(now, random), step.duration());
             copy.birth = step.start() - (is_first && settings_.count > 1 ? copy.life * random.uniform() : 0);
         }

@@ -1,3 +1,4 @@
+// Scatters copies of a flow template through a fluid, and replaces them as they expire.
 #pragma once
 
 #include "fluid/solver/template_splat.h"
@@ -32,11 +33,11 @@ struct TemplateSettings {
 /// Keeps `count` copies of a template in a fluid, and places each anew when its life is over.
 class TemplatePlacer {
 public:
-    /// The settings must outlive it.
+    /// The settings must outlive the placer.
     TemplatePlacer(const TemplateSettings& settings, RandomKey key)
         : settings_(settings), key_(key), copies_(settings.count) {}
 
-    /// Adds those that act in the step to the list. They hold until the next call.
+    /// Appends to `uses` the copies that act in `step`. The entries are valid until the next call.
     void advance(const CellSpace& space, const Step& step, std::vector<TemplateSplat::Use>& uses);
     void serialize(Archive& archive, const CellSpace& space);
 

@@ -1,3 +1,5 @@
+// Sums forces over a chunk of particles. A force with a zone or a parent is evaluated in its own frame of reference,
+// then weighted and transformed back.
 #include "forces/force.h"
 #include "particles/particle_buffer.h"
 #include "world/simulation_context.h"
@@ -25,6 +27,7 @@ void add_medium(const Column3& velocity, const Column<float>& inside, float scal
     }
 }
 
+/// Transforms the input's positions and velocities into a moving frame.
 void enter_frame(const ForceFrame& frame, const ForceInput& input, Column3& position, Column3& velocity) {
     const Affines local_from_world = all(frame.world_from_local.inverse());
     for (std::size_t slot = 0; slot < input.count; slot += lanes) {
@@ -33,7 +36,7 @@ void enter_frame(const ForceFrame& frame, const ForceInput& input, Column3& posi
     }
 }
 
-/// Adds a pull found within a frame to one in the world.
+/// Transforms the forces summed within a frame back out of it, and adds them to `accumulator`, scaled by `weights`.
 void leave_frame(const ForceFrame& frame, const ForceAccumulator& local, const float* weights, std::size_t count,
                  ForceAccumulator& accumulator) {
     const Affines world_from_local = all(frame.world_from_local);
@@ -74,7 +77,7 @@ struct FrameScratch {
     ForceAccumulator accumulator;
 };
 
-/// Lends working space. Forces may hold forces, so a thread may need several at once.
+/// Borrows scratch buffers from the thread's pool. Forces may be nested, so a thread may need several at once.
 class ScratchLoan {
 public:
     ScratchLoan() {

@@ -1,3 +1,4 @@
+// The interface of a force, and the accumulator that forces add to.
 #pragma once
 
 #include "forces/zone.h"
@@ -9,21 +10,22 @@ class IdAllocator;
 class Particles;
 class SimulationContext;
 
-/// The sum of the forces on a run of particles:
+/// The sum of the forces on a run of particles, as terms of the equations of motion for velocity v and position x:
 ///     dv/dt = acceleration - damping v + spin × v,   dx/dt = v + carry
-/// The terms are kept apart so that the integrator can stay stable however strong the damping, and keep the speed
-/// through any spin.
+/// `carry` is a velocity that moves a particle without becoming its own, as in passive advection. The terms are kept
+/// apart so that the integrator can stay stable however strong the damping, and keep the speed through any spin.
 struct ForceAccumulator {
     Column3 acceleration;
     Column<float> damping;
-    Column3 spin;  ///< In radians a second. It means nothing until `use_spin` is called.
-    Column3 carry;
+    Column3 spin;   ///< In radians a second. Undefined until `use_spin` is called.
+    Column3 carry;  ///< Undefined until `use_carry` is called.
     bool has_spin = false;
     bool has_carry = false;
 
     ForceAccumulator();
     /// Sets every term of the first `count` particles to zero.
     void clear(std::size_t count);
+    /// A force calls these before it adds to `spin` or `carry`. The first call after `clear` zeroes the term.
     void use_spin();
     void use_carry();
 
@@ -31,7 +33,8 @@ private:
     std::size_t count_ = 0;
 };
 
-/// A run of `count` particles. Their vectors start at item `first`; the other attributes, and their Pull, at item 0.
+/// A run of `count` particles. Their positions and velocities start at item `first`; their other attributes, and their
+/// items of the accumulator, start at item 0.
 struct ForceInput {
     const Column3* position = nullptr;
     const Column3* velocity = nullptr;
@@ -43,7 +46,7 @@ struct ForceInput {
     const std::uint32_t* id = nullptr;
     double time = 0;
     float duration = 0;  ///< Of the step.
-    /// The scene's, so that systems which share a force also share its pattern.
+    /// The scene's random key, so that systems which share a force also share its pattern.
     RandomKey key;
     const SimulationContext* sim_context = nullptr;
     const IdAllocator* ids = nullptr;  ///< Turns ids into serials, for random numbers. With none they are the same.
@@ -66,21 +69,22 @@ public:
 
     void declare(Parameters& parameters) final;
     void list_references(References& references) const;
-    /// Whether it adds to `carry`.
+    /// Whether the force adds to `ForceAccumulator::carry`.
     virtual bool carries() const { return false; }
     /// Whether it reads other particles, from `ForceInput::system`.
     virtual bool reads_system() const { return false; }
-    /// Whether it needs to see the sum of the others.
+    /// Whether the force reads the sum of the others, and so must be applied after them.
     virtual bool comes_last() const { return false; }
 
     /// Adds the force, within its zone and in its parent's frame. Runs on many threads at once.
     void apply(const ForceInput& input, ForceAccumulator& accumulator) const;
+    /// As `apply`, with the force placed in `frame` and scaled by its weight.
     void apply_in(const ForceFrame& frame, const ForceInput& input, ForceAccumulator& accumulator) const;
 
 private:
     virtual void declare_own(Parameters& parameters) = 0;
     virtual void list_own_references(References& /*references*/) const {}
-    /// Whether it comes from something that has its own place in the world. Then a parent moves only its zone.
+    /// Whether the force comes from something with its own transform in the world. Then a parent moves only the zone.
     virtual bool has_own_frame() const { return false; }
     virtual void add_to(const ForceInput& input, ForceAccumulator& accumulator) const = 0;
 
@@ -91,13 +95,14 @@ private:
 
 using Forces = std::vector<std::shared_ptr<const Force>>;
 
-/// Clears the sum, and adds each force to it in turn.
+/// Clears the accumulator, and adds each force to it in turn.
 void sum_forces(const Forces& forces, const ForceInput& input, ForceAccumulator& accumulator);
 
 /// Adds the same acceleration and damping to each of the first `count` particles.
 void add_uniform(Vec3 acceleration, float damping, std::size_t count, ForceAccumulator& accumulator);
 
-/// Where `inside` is 1, drags each toward `scale` times its item of `velocity`; or with no `rate`, carries it so fast.
+/// Couples particles to a moving medium. Where `inside` is 1, drags each at `rate` toward `scale` times its item of
+/// `velocity`. With no `rate`, adds that scaled velocity to every particle's `carry` instead.
 void add_medium(const Column3& velocity, const Column<float>& inside, float scale, std::optional<float> rate,
                 std::size_t count, ForceAccumulator& accumulator);
 

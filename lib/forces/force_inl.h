@@ -1,4 +1,4 @@
-// What forces' kernels share. Included once for each instruction set.
+// SIMD helpers that the force kernels share. Included once for each instruction set.
 #if defined(MOTE_FORCES_FORCE_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef MOTE_FORCES_FORCE_INL_H
 #undef MOTE_FORCES_FORCE_INL_H
@@ -24,7 +24,7 @@ HWY_INLINE void accumulate(const Floats3& value, Column3& sums, std::size_t slot
     store(load(sums, slot) + value, sums, slot);
 }
 
-/// A drag at `rate` toward the velocity of a medium.
+/// Adds linear drag at `rate` toward the velocity `medium`.
 HWY_INLINE void add_drag(Floats rate, const Floats3& medium, ForceAccumulator& accumulator, std::size_t slot) {
     accumulate(rate * medium, accumulator.acceleration, slot);
     store(load(&accumulator.damping[slot]) + rate, &accumulator.damping[slot]);
@@ -35,8 +35,8 @@ HWY_INLINE Floats inverse_length(Floats squared) {
     return hn::IfThenElseZero(all(0) < squared, all(1) / hn::Sqrt(squared));
 }
 
-/// The change in `v` when it turns about the unit vector `axis` by twice the angle whose sine and cosine are given.
-/// Half angles keep a small turn precise.
+/// The change in `v` when it is rotated about the unit vector `axis` by twice the angle whose sine and cosine are given
+/// (Rodrigues' formula). Half angles keep a small rotation precise.
 HWY_INLINE Floats3 turn_change(const Floats3& v, const Floats3& axis, Floats half_sine, Floats half_cosine) {
     const Floats3 side = cross(axis, v);
     return (half_sine + half_sine) * (half_cosine * side + half_sine * cross(axis, side));

@@ -1,3 +1,5 @@
+// Semi-implicit Euler and midpoint integration of particles. Damping uses a series for the exact exponential decay, and
+// spin a rotation in the manner of Boris (1970). Below, v is velocity, a acceleration and dt the time step.
 #include "forces/integrator.h"
 #include "math/math.h"
 #include "particles/age.h"
@@ -8,7 +10,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-/// The velocity after `dt` of a steady pull.
+/// The velocity after `dt`, with the accumulated forces held constant.
 HWY_INLINE Floats3 velocity_after(const Floats3& velocity, const ForceAccumulator& accumulator, std::size_t slot,
                                   Floats dt) {
     // The exact answer is v' = (v + a dt (e^h - 1) / h) / e^h, with h = damping dt. Four terms of e^h's series keep it
@@ -18,7 +20,7 @@ HWY_INLINE Floats3 velocity_after(const Floats3& velocity, const ForceAccumulato
     const Floats3 push = (dt * gain) * load(accumulator.acceleration, slot);
     Floats3 pushed = velocity + push;
     if (accumulator.has_spin) {
-        // As in Boris's method, the turn comes between two halves of the push.
+        // As in Boris's method, the rotation comes between two halves of the acceleration.
         const Floats3 spin = load(accumulator.spin, slot);
         const Floats squared = dot(spin, spin);
         Floats sine;
@@ -34,7 +36,7 @@ HWY_INLINE Floats time_alive(const ParticleBuffer& buffer, std::size_t index, fl
     return lesser(load(buffer.age.data() + index) + all(duration), all(duration));
 }
 
-/// Records the pull's carry, and returns it.
+/// Stores the accumulator's carry in the buffer, if the buffer has that column, and returns it.
 HWY_INLINE Floats3 take_carry(const ForceAccumulator& accumulator, std::size_t slot, ParticleBuffer& buffer,
                               std::size_t index) {
     const Floats3 carry = accumulator.has_carry ? load(accumulator.carry, slot) : all(Vec3{});

@@ -1,4 +1,5 @@
-// Each takes a chunk through a step or part of one. A particle born within the step moves only from its birth.
+// Time integration of particles. Each integrator takes a chunk through a step or part of one. A particle born within
+// the step moves only from its birth.
 #pragma once
 
 #include "forces/force.h"
@@ -7,13 +8,15 @@
 
 namespace mote {
 
-/// Semi-implicit Euler: the pull changes the velocity, then the new velocity changes the position.
+/// Semi-implicit Euler: the forces change the velocity, then the new velocity changes the position.
 void euler_step(const ForceAccumulator& accumulator, Chunk chunk, float duration, ParticleBuffer& buffer);
 
-/// Moves the chunk to the middle of the step, where the pull is then found again. `start_velocity` keeps what is lost.
+/// First half of the midpoint method: moves the chunk to the middle of the step, where the caller sums the forces
+/// again. Saves the overwritten velocities in `start_velocity`.
 void begin_midpoint_step(const ForceAccumulator& accumulator, Chunk chunk, float duration, Column3& start_velocity,
                          ParticleBuffer& buffer);
-/// Takes the whole step with that second pull. The carry is that of the first, since carries are exact from there.
+/// Second half: takes the whole step with the forces at the midpoint. The carry is that of the first half, since a
+/// carry is exact from the start of the step.
 void finish_midpoint_step(const ForceAccumulator& accumulator, Chunk chunk, float duration,
                           const Column3& start_velocity, ParticleBuffer& buffer);
 
@@ -38,7 +41,7 @@ struct BackwardEuler {
     float seconds;
 };
 
-/// Ends now the particles that have reached `most_age`, or are farther than `distance` from where they were born.
+/// Ends the life of particles that have reached `max_age`, or are farther than `distance` from where they were born.
 void end_beyond(std::optional<float> max_age, std::optional<float> distance, Chunk chunk, ParticleBuffer& buffer);
 
 /// Lists in order the particles that are dead.

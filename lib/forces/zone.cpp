@@ -1,3 +1,4 @@
+// Weights points by their distance from a rounded box, with a smoothstep falloff across the feather.
 #include "forces/zone.h"
 
 #include "simd/simd_inl.h"

@@ -7,7 +7,7 @@
 
 namespace mote {
 
-/// All points within `radius` of a box, which may be flat or endless. Every zone is one.
+/// All points within `radius` of a box, which may have no thickness or be infinite. Every zone has this form.
 struct RoundedBox {
     Affine local_from_world;
     Box box;

@@ -1,3 +1,5 @@
+// SIMD kernels for semi-Lagrangian and MacCormack advection. Paths are traced with one Euler step, and fields are
+// interpolated bilinearly in 2D and trilinearly in 3D.
 #include "fluid/solver/advection.h"
 
 #include "fluid/solver/rows_inl.h"
@@ -5,11 +7,11 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-/// The values around a vector of places, where whole numbers are a field's own points.
+/// The interpolation stencil: a field's 4 or 8 samples around each lane's position. Samples lie at whole numbers.
 template <int Axes>
 class Surround {
 public:
-    /// The field is on the faces across `axis`, or at the centres. Places stop at its ghosts.
+    /// The field is on the faces across `axis`, or at the cell centres. Positions are clamped to its ghost cells.
     HWY_INLINE Surround(const Layout& layout, int axis, const Floats3& wanted, const float* field) {
         const Vec3 last = layout.extent(axis).as<float>() - Vec3::all(1.F / 1024);
         const Floats3 position = lesser(greater(wanted, all(Vec3::all(-1))), all(last));
@@ -19,7 +21,7 @@ public:
         if constexpr (Axes == 3) {
             index = hn::Add(index, hn::Mul(hn::ConvertTo(IntTag(), low.z), hn::Set(IntTag(), layout.stride.z)));
         }
-        // In a smooth flow neighbours mostly look at neighbours, and then loads give what slow gathers would.
+        // In a smooth flow, adjacent lanes mostly sample adjacent cells, and then plain loads replace slow gathers.
         const float* const origin = field + layout.first;
         const int start = hn::GetLane(index);
         if (hn::AllTrue(IntTag(), hn::Eq(index, hn::Add(lane_numbers(IntTag()), hn::Set(IntTag(), start))))) {
@@ -59,7 +61,8 @@ private:
         }
     }
 
-    /// Serves where the lanes' cells are out of line by no more than one along each axis.
+    /// Fetches the stencil with loads and selects. Returns false, having fetched nothing, if the lanes' cells are out
+    /// of line by more than one along any axis.
     HWY_INLINE bool pick_from_rows(const Layout& layout, const Floats3& low, const float* origin) {
         const std::array cells{low.x - lane_numbers(), low.y, low.z};
         std::array<Mask, Axes> is_beyond;
@@ -71,7 +74,7 @@ private:
                 return false;
             }
             is_beyond[axis] = minimum < cells[axis];
-            // What no lane wants may be outside the field.
+            // A row that no lane needs may lie outside the field, and must not be read.
             farthest[axis] = (hn::AllFalse(FloatTag(), is_beyond[axis]) ? 1 : 2) * layout.stride[axis];
             origin += static_cast<int>(hn::GetLane(minimum)) * layout.stride[axis];
         }
@@ -103,7 +106,7 @@ private:
     std::array<Floats, (1 << Axes)> values_;
 };
 
-/// Follows the flow from a field's points.
+/// Follows the velocity from a field's sample points for `seconds`, which is negative to trace upstream.
 template <int Axes>
 struct Tracer {
     Layout layout;
@@ -154,7 +157,7 @@ void correct_in(const Tracer<Axes>& tracer, const float* field, const float* tra
     const Vec3i extent = tracer.layout.extent(tracer.axis);
     for_vectors(tracer.layout, extent, [=](int index, Vec3i cell) {
         Floats value = load(minimum + index);
-        // Where the bounds meet, as in empty air, they leave no choice.
+        // Where the limiter's bounds are equal, as in empty air, they fix the result, and the trace is skipped.
         if (!hn::AllTrue(FloatTag(), value == load(maximum + index))) {
             const Floats error = load(field + index) - tracer.look(traced, index, cell).blend();
             const Floats held = lesser(greater(load(traced + index) + all(0.5F) * error, value), load(maximum + index));

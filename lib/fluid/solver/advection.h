@@ -1,3 +1,6 @@
+// Advection on the staggered grid: semi-Lagrangian (Stam 1999), with an optional limited MacCormack correction (Selle
+// and others 2008). Both are stable at any CFL number (cells travelled in one step), so advection takes no substeps; a
+// high CFL number only costs accuracy.
 #pragma once
 
 #include "fluid/solver/grid.h"
@@ -5,22 +8,22 @@
 
 namespace mote {
 
-/// In cells a second, with its ghosts filled. A flat grid's third is empty.
+/// Face velocities in cells per second, with their ghosts filled. In 2D the third field is empty.
 using Velocity = std::array<Field, 3>;
 
-/// Carries a field on the faces across `axis`, or at the centres, for `seconds`: each value is that found upstream.
-/// Fields must have their ghosts filled, and results do not. If `bounds` is not null, it gets the least and the most of
-/// the values that each was blended from.
+/// Semi-Lagrangian advection for `seconds` of a field on the faces across `axis`, or at the centres: each value is
+/// interpolated from upstream. The inputs must have their ghosts filled; the result's ghosts are not filled. If
+/// `bounds` is not null, it receives the minimum and maximum of the samples that each value was interpolated from.
 void trace_back(const Layout& layout, const Velocity& velocity, float seconds, int axis, const Field& field,
                 Field& result, std::array<Field, 2>* bounds = nullptr);
 
-/// MacCormack's second half (Selle and others 2008): carries `traced` back again, and takes half the error in that
-/// round trip off it, but only within the bounds. The result takes the place of the first bound.
+/// MacCormack's correction (Selle and others 2008): advects `traced` in reverse, subtracts half the error of that round
+/// trip from it, and clamps to `bounds`. The result overwrites `bounds[0]`.
 void correct(const Layout& layout, const Velocity& velocity, float seconds, int axis, const Field& field,
              const Field& traced, std::array<Field, 2>& bounds);
 
-/// The velocity at `count` points from item `first` on, and 1 for those within the grid and 0 for the rest. A flat
-/// grid reaches through all depths. Results start at item 0.
+/// Interpolates the velocity at `count` world points from item `first` on. `inside` gets 1 for points within the grid
+/// and 0 for the rest. A 2D grid extends through all depths. Results start at item 0.
 void sample_velocity(const Layout& layout, const Velocity& velocity, const Affine& world_from_cell,
                      const Column3& points, std::size_t first, std::size_t count, Column3& result,
                      Column<float>& inside);

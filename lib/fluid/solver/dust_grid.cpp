@@ -8,8 +8,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-/// Each cell keeps `own` of its dust, and takes `shares` of that in the cells at `face_steps`. The outer layer is left
-/// meaningless.
+/// One explicit substep of advection and diffusion. Each cell keeps the fraction `own` of its dust, and takes
+/// `fractions` of the dust in its neighbours at `face_steps`. The block's ghost layer is left meaningless.
 void bleed(float own, const std::array<float, 6>& fractions, DustGrid::Block& block) {
     using Block = DustGrid::Block;
     const Block before = block;
@@ -108,6 +108,7 @@ void DustGrid::follow_the_dust() {
     }
 }
 
+/// Fills each block's ghost cells from the neighbouring blocks, or with 0 where there is none.
 void DustGrid::exchange_faces() {
     parallel_chunks(blocks_.size(), 64, [&](Chunk chunk) {
         for (std::size_t number = chunk.begin; number < chunk.end; ++number) {
@@ -127,13 +128,15 @@ void DustGrid::exchange_faces() {
 void DustGrid::advance(const Rules& rules, float seconds) {
     constexpr float max_substeps = 64;
     constexpr float max_given = 6.F / 7;
-    // The rate at which a cell takes from each neighbour. Drift comes from upwind.
+    // The fraction that a cell takes from each neighbour over the whole step. Advection takes from the upwind side
+    // only.
     std::array<float, 6> fractions{};
     float given = 0;
     for (std::size_t side = 0; side < fractions.size(); ++side) {
         given += fractions[side] =
             seconds * (rules.diffusion + std::max(-dot(face_steps[side].as<float>(), rules.drift), 0.F));
     }
+    // The CFL condition, with diffusion included: in one substep a cell gives away at most `max_given` of its dust.
     const float substeps = std::clamp(std::ceil(given / max_given), 1.F, max_substeps);
     const float kept = exponential(-rules.fade * seconds / substeps);
     const float scale = 1 / std::max(substeps, given / max_given);
@@ -147,7 +150,7 @@ void DustGrid::advance(const Rules& rules, float seconds) {
             for (std::size_t number = chunk.begin; number < chunk.end; ++number) {
                 Block& block = blocks_[number];
                 if (origins_[number].y == 0 && fractions[2] > 0) {
-                    // What a cell would give to the ground, it takes back.
+                    // Zero flux through the ground: a cell takes back what it would give.
                     for_each_on_face(2, [&](int index) {
                         block.values[index - Block::stride.y] = fractions[3] / fractions[2] * block.values[index];
                     });

@@ -1,5 +1,7 @@
-// Dust as voxels that bleed into their neighbours. Only bricks that hold any are kept, so a step costs what they do,
-// however wide the land.
+// Advection and diffusion of dust on a sparse grid, by explicit finite differences with first-order upwinding:
+//     ∂ρ/∂t = diffusion ∇²ρ - drift · ∇ρ - fade ρ
+// where ρ is the density. Only bricks that hold dust are kept, so the cost of a step follows their number, however wide
+// the terrain.
 #pragma once
 
 #include <unordered_map>
@@ -10,25 +12,25 @@ namespace mote {
 
 class DustGrid {
 public:
-    /// In cells and seconds. The ground, below y = 0, turns dust back.
+    /// In cells and seconds. No dust passes through the ground, below y = 0.
     struct Rules {
         float diffusion = 0;
         float fade = 0;
         Vec3 drift;
     };
 
-    /// Shares `amount` among the eight cells around a place, where whole numbers are their centres.
+    /// Splats `amount` trilinearly into the eight cells around `position`. Cell centres are at whole numbers.
     void add(Vec3 position, float amount);
-    /// No cell ever gives away more than it has, so this is stable for any rules. Past 64 substeps, dust spreads and
-    /// drifts more slowly than they say.
+    /// Takes as many substeps as the CFL condition needs, up to 64. No cell ever gives away more than it has, so this
+    /// is stable for any rules; where 64 are too few, dust spreads and drifts more slowly than the rules say.
     void advance(const Rules& rules, float seconds);
 
     std::size_t brick_count() const { return origins_.size(); }
-    /// Its `density`, in cells.
+    /// The dust as a shape with a `density` attribute, in cell coordinates.
     VoxelShape snapshot() const;
     void serialize(Archive& archive);
 
-    /// A brick with a layer of its neighbours' cells around it, z fastest, and room for a last vector.
+    /// A brick with one layer of ghost cells around it, z fastest, and padding for a last SIMD vector.
     struct Block {
         static constexpr int side = Brick::side + 2;
         static constexpr Vec3i stride{side * side, side, 1};

@@ -9,7 +9,7 @@ namespace {
 constexpr float middle_level = 128.F / 255;
 constexpr float half_range = 127.F / 255;
 
-/// By file name.
+/// The bytes of the built-in templates, by file name.
 std::map<std::string, std::vector<unsigned char>> shipped_templates() {
     return {
 #include "templates.inc"

@@ -1,4 +1,4 @@
-// Small pictures of pressure or velocity, which are blended into a flow (Krüger and Westermann 2005).
+// Flow templates: small images of pressure or velocity that are blended into a fluid (Krüger and Westermann 2005).
 #pragma once
 
 #include "config/codecs.h"
@@ -12,20 +12,21 @@ constexpr std::array<std::string_view, 3> names_of(Quantity /*unused*/) {
     return {"pressure", "velocity", "dye"};
 }
 
-/// In its file, pressure is green less red, and velocity is red and green about level 128, to the right and up. Alpha
-/// scales both.
+/// In a template's file, pressure is green minus red. Velocity is red (rightward) and green (upward), with level 128 as
+/// zero. Alpha scales both.
 struct FlowTemplate {
     Quantity quantity = Quantity::pressure;
     Vec2i size;
     std::vector<Vec2> values;  ///< From the bottom row up; at most 1. Pressure is the first of the two.
 
-    /// A name must end like `.velocity.png` or `.pressure.png`.
+    /// The quantity that a file holds, by its name. Throws unless the name ends like `.velocity.png` or
+    /// `.pressure.png`.
     static Quantity quantity_in(const std::string& name);
-    /// From the bytes of an image.
+    /// Decodes the bytes of an image file called `name`.
     static FlowTemplate decode(std::string_view bytes, const std::string& name);
-    /// A file, or the name of one that Mote ships.
+    /// Reads a template from a file, or by the name of one that Mote ships.
     static FlowTemplate read(const Json& name);
-    /// Scaled so that its largest value is 1.
+    /// Encodes the template as an image, scaled so that its largest value is 1.
     Image picture() const;
 };
 

@@ -6,7 +6,7 @@
 namespace mote {
 namespace {
 
-/// Thinner smoke than this is let go of.
+/// The window does not grow to keep smoke that is thinner than this.
 constexpr float faintest_tracked = 2e-3F;
 constexpr GhostRule nothing{0, 0};
 constexpr GhostRule same{1, 0};
@@ -111,7 +111,7 @@ void Fluid::make_room(Boxi cells, int margin) {
     const Boxi window{origin_, origin_ + state_.layout.size - Vec3i::all(1)};
     Boxi both = window;
     both.include(wanted);
-    // It shrinks only when that saves much, since each move loses the flow beyond it.
+    // The window shrinks only when that saves much, since each move loses the flow outside it.
     if (volume_of(both) > 1.6 * volume_of(wanted)) {
         move_window(wanted);
     } else if (volume_of(both) > volume_of(window)) {
@@ -124,8 +124,8 @@ void Fluid::set_solids(std::vector<SolidCell> solids) {
     solids_ = std::move(solids);
 }
 
-/// Gives the faces of solids and closed borders their velocities, and fills the ghosts. `beyond` is for the flow
-/// through an open border.
+/// Applies the velocity boundary conditions: sets the faces of solids and closed borders, and fills the ghosts.
+/// `beyond` is the ghost rule for the flow through an open border.
 void Fluid::settle_velocity(int axis, Field& field, GhostRule beyond) const {
     const Layout& layout = state_.layout;
     for (const SolidCell& solid : solids_) {
@@ -173,7 +173,7 @@ void Fluid::advect(float seconds) {
     for (int axis = 0; axis < layout.axes; ++axis) {
         advect(seconds, axis, state_.velocity[axis], next_[axis]);
     }
-    // Each substep must leave a point more of itself than it takes from any neighbour.
+    // Explicit diffusion is stable if each substep leaves a sample more of itself than it takes from any neighbour.
     const auto substeps =
         static_cast<int>(std::ceil(rules_.viscosity * seconds * static_cast<float>(2 * layout.axes + 1)));
     for (int axis = 0; axis < layout.axes; ++axis) {

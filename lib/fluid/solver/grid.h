@@ -1,5 +1,5 @@
-// A staggered grid, flat or solid. Lengths are in cells. Cell (x, y, z) reaches from x to x + 1; its velocities are on
-// its three low faces.
+// A staggered (MAC) grid in 2D or 3D (Harlow and Welch 1965). Lengths are in cells. Cell (x, y, z) reaches from x to x
+// + 1; its velocities are on its three low faces.
 #pragma once
 
 #include <array>
@@ -11,7 +11,8 @@ namespace mote {
 
 using Field = Column<float>;
 
-/// Where each cell is in a field. Rows are whole vectors. There are ghost cells at -1, and at `size` and one beyond.
+/// Maps cells to indices of a field. Rows are padded to whole SIMD vectors. There are ghost cells at -1, and at `size`
+/// and one beyond.
 struct Layout {
     Vec3i size;
     int axes = 3;  ///< With 2 there is one layer, and no ghosts before or behind it.
@@ -36,7 +37,7 @@ struct Layout {
     int index(Vec3i cell) const { return first + dot(cell, stride); }
     bool holds(Vec3i cell) const { return smallest(cell) >= 0 && smallest(size - cell) > 0; }
     std::size_t cells() const { return static_cast<std::size_t>(size.x) * size.y * size.z; }
-    /// The faces across an axis; or for `centres`, the cells.
+    /// The number of faces across `axis` in each direction; or for `centres`, the number of cells.
     Vec3i extent(int axis) const { return size + Vec3i{int{axis == 0}, int{axis == 1}, int{axis == 2}}; }
 
     static constexpr int centres = -1;
@@ -44,24 +45,25 @@ struct Layout {
 
 struct Border {
     bool is_open = true;
-    /// If it is closed: the velocity of the fluid on it. With none the fluid slips along it.
+    /// For a closed border: the fluid's velocity on it (no-slip). With none, the border is free-slip.
     std::optional<Vec3> velocity;
 };
 
 /// Low x, high x, low y, and so on.
 using Borders = std::array<Border, 6>;
 
-/// What ghost cells get: `inside` times the cell within the border, plus `constant`.
+/// A boundary condition: a ghost cell gets `inside` times the adjacent interior cell, plus `constant`.
 struct GhostRule {
     float inside = 1;
     float constant = 0;
 };
 
-/// For a field on the faces across `axis`, or at the centres.
+/// Fills the ghost cells of a field on the faces across `axis`, or at the centres. `rules` are ordered as `Borders`.
 void fill_ghosts(const Layout& layout, int axis, const std::array<GhostRule, 6>& rules, Field& field);
+/// The same for a cell-centred field, with one rule for open borders and one for closed.
 void fill_ghosts(const Layout& layout, const Borders& borders, GhostRule open, GhostRule closed, Field& field);
 
-/// Sets every item, ghosts and all.
+/// Sizes the field for the layout and sets every item, ghosts included.
 void reset(const Layout& layout, Field& field, float value = 0);
 
 }  // namespace mote

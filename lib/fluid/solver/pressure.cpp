@@ -1,6 +1,7 @@
-// Conjugate gradients, preconditioned by one multigrid V-cycle, after McAdams, Sifakis and Teran (2010). Unlike theirs,
-// the smoother is two Jacobi sweeps with Chebyshev's weights, interpolation takes from the air only, and an open border
-// is on the cells' faces, where it stays on every level. Outside the air every field is 0, so no sweep needs a branch.
+// The Poisson solver of the pressure projection: conjugate gradients, preconditioned by one multigrid V-cycle, after
+// McAdams, Sifakis and Teran (2010). Unlike theirs, the smoother is two Jacobi sweeps with Chebyshev's weights,
+// prolongation interpolates from air cells only, and an open border is on the cells' faces, where it stays on every
+// level. Outside the air every field is 0, so no sweep needs a branch.
 #include "fluid/solver/pressure.h"
 
 #include "base/error.h"
@@ -12,7 +13,7 @@ namespace mote::HWY_NAMESPACE {
 
 using Level = PressureSolver::Level;
 
-/// Each coarse cell gets `gather(its lowest child, the fine strides)`.
+/// Restriction: each coarse cell gets `gather(its lowest child, the fine strides)`.
 template <class Gather>
 void coarsen(const Level& fine, const Field& values, const Level& coarse, Field& result, const Gather& gather) {
     const std::size_t children = fine.layout.axes == 2 ? 4 : 8;
@@ -131,10 +132,11 @@ private:
     static constexpr float to_coarse = 4.F / (1 << Axes);
     /// The resistance of the air around a pinned cell, which limits what even the firmest pin draws from a coarser one.
     static constexpr float spreading = 0.4F / Axes;
-    /// Together they damp most the errors that a coarser level cannot see.
+    /// The two Jacobi weights. Together they best damp the high-frequency errors that a coarser level cannot represent.
     static constexpr float bold = Axes == 2 ? 1.39F : 1.73F;
     static constexpr float timid = Axes == 2 ? 0.562F : 0.57F;
 
+    /// One level's matrix: the negative Laplacian, plus the pins on the diagonal.
     struct Operator {
         const float* diagonal;
         Vec3i stride;
@@ -148,7 +150,8 @@ private:
             return in_air(index,
                           load(diagonal + index) * load(field + index) - sum_around<Axes>(field + index, stride));
         }
-        /// On its way from or to the next level. The firmer a cell is pinned, the less it takes part.
+        /// Weights a value for restriction to, or prolongation from, the next level. The firmer a cell is pinned, the
+        /// less it takes part.
         HWY_INLINE Floats blended(const float* blend, int index, Floats value) const {
             return in_air(index, load(blend + index) / load(diagonal + index) * value);
         }
@@ -159,7 +162,8 @@ private:
         }
     };
 
-    /// What is added to a sealed box has nowhere to go, and so is left out. Returns the sum of squares.
+    /// In a sealed domain, subtracts the mean from the right-hand side, since net divergence has nowhere to go. Returns
+    /// the right-hand side's sum of squares.
     static double remove_mean(Level& level, bool is_sealed) {
         const Operator apply(level);
         float* const right = level.right.data();
@@ -176,6 +180,7 @@ private:
         });
     }
 
+    /// One weighted Jacobi sweep.
     static void relax(const Level& level, const Field& from, float weight, Field& to) {
         for_vectors(level.layout, level.layout.size,
                     [weight, apply = Operator(level), field = from.data(), right = level.right.data(), out = to.data()](
@@ -194,6 +199,7 @@ private:
             });
     }
 
+    /// Prolongation: adds the coarse level's correction to the fine level's solution.
     static void add_parents(const Level& coarse, Level& fine) {
         for_vectors(fine.layout, fine.layout.size,
                     [apply = Operator(fine), blend = fine.blend.data(), layout = coarse.layout,
@@ -204,7 +210,8 @@ private:
                     });
     }
 
-    /// Turns a level's right side into a rough answer. Returns the product of the two.
+    /// One V-cycle from level `number` down, which turns `right` into an approximate `answer`. Returns their dot
+    /// product.
     static double cycle(std::vector<Level>& levels, std::size_t number) {
         Level& level = levels[number];
         const bool is_bottom = number + 1 == levels.size();

@@ -6,18 +6,20 @@
 
 namespace mote {
 
-/// Solves, in each cell of air,
+/// Solves the Poisson equation of the pressure projection. In each cell of air,
 ///     Σ (p - p of each neighbour that is not solid) + pin · p = right,
-/// with p = 0 on open borders.
+/// where p is the pressure, which is 0 on open borders, `right` is the wanted divergence minus the actual one, and
+/// `pin` is the stiffness that pressure templates add.
 class PressureSolver {
 public:
+    /// One grid of the multigrid hierarchy. The first is the finest.
     struct Level {
         Layout layout;
         Field air;
-        Field neighbours;  ///< Their count, where an open border counts twice.
+        Field neighbours;  ///< The number that are not solid. An open border counts twice.
         Field pin;
         Field diagonal;  ///< 0 outside the air.
-        Field blend;     ///< `neighbours` over the sum of the weights with which it takes from the next level.
+        Field blend;     ///< `neighbours` over the sum of the cell's prolongation weights.
         Field right;
         Field answer;
         Field spare;
@@ -30,9 +32,9 @@ public:
         bool is_pinned = false;
     };
 
-    /// `air` is 1 in the cells that are not solid, and else 0.
+    /// Builds the multigrid levels. `air` is 1 in the cells that are not solid, and 0 elsewhere.
     void set_domain(const Layout& layout, const Borders& borders, const Field& air);
-    /// Where `solve` takes its right side from. It is left with the residual.
+    /// The right-hand side, to be filled before `solve`, which leaves the residual in it.
     Field& right() { return work_.levels.front().right; }
 
     /// Improves `pressure` until the residual is `tolerance` times the right side, by their root mean squares. `pin`

@@ -46,7 +46,7 @@ void for_vectors(const Layout& layout, Vec3i extent, const Body& body, std::size
     });
 }
 
-/// Leaves memory alone that holds the value already, so that other cores may keep their copies of it.
+/// Stores `value` only if it differs from memory, so that other cores may keep their cached copies.
 HWY_INLINE void update(Floats value, float* to) {
     if (!hn::AllTrue(FloatTag(), value == load(to))) {
         store(value, to);
@@ -76,15 +76,17 @@ double sum_vectors(const Layout& layout, const Body& body) {
     return total;
 }
 
+/// The x coordinate of each lane, in the vector that starts at `cell`.
 HWY_INLINE Floats columns_from(Vec3i cell) {
     return lane_numbers() + all(static_cast<float>(cell.x));
 }
 
-/// Zero in the lanes beyond a row's end.
+/// Returns `value`, with zero in the lanes beyond a row's end.
 HWY_INLINE Floats within(int width, Vec3i cell, Floats value) {
     return hn::IfThenElseZero(columns_from(cell) < all(static_cast<float>(width)), value);
 }
 
+/// The sum of each cell's 4 or 6 face neighbours.
 template <int Axes>
 HWY_INLINE Floats sum_around(const float* at, Vec3i stride) {
     const Floats flat = (load(at - 1) + load(at + 1)) + (load(at - stride.y) + load(at + stride.y));

@@ -1,3 +1,5 @@
+// Copies a fluid's fields into sparse voxels. For a time between steps, the fields are advected backward from the last
+// step.
 #include "fluid/solver/fluid.h"
 
 namespace mote {
@@ -56,7 +58,7 @@ VoxelShape Fluid::snapshot(float cell_size, float behind, bool is_whole) const {
         flame[voxel] = rules_.has_fuel ? (*fields[2])[index] : 0;
         velocity[voxel] = cell_size * state_.velocity_at(index);
         if (color != nullptr) {
-            // Each part is limited by itself as it is carried, so in a faint wisp the ratio may be anything.
+            // Advection limits each colour channel separately, so in a faint wisp dye over density may be anything.
             const Vec3 dye{(*fields[3])[index], (*fields[4])[index], (*fields[5])[index]};
             (*color)[voxel] = dye / std::max({density[voxel], largest(dye), 1e-6F});
         }

@@ -1,3 +1,4 @@
+// The fluid solver's constants and fields.
 #pragma once
 
 #include "fluid/solver/advection.h"
@@ -20,7 +21,7 @@ struct FluidRules {
     bool has_fuel = false;
     float ignition = 0;
     float burn_rate = 0;
-    /// What each unit of fuel turns into.
+    /// The temperature, density and expansion that each unit of burnt fuel yields.
     float heat = 0;
     float soot = 0;
     float swelling = 0;
@@ -43,22 +44,24 @@ struct FluidState {
     Field fuel;
     Field flame;               ///< The fuel that is burning.
     std::array<Field, 3> dye;  ///< Colour times density.
-    Field pressure;            ///< Times the step's duration.
+    Field pressure;            ///< Multiplied by the step's duration.
 
-    /// What acts in the present step. Each step starts them from 0.
-    std::array<Field, 3> force;  ///< At the centres.
+    /// The terms that act in the current step. Each step starts them from 0.
+    std::array<Field, 3> force;  ///< Acceleration, at the cell centres.
     Field expansion;             ///< Divergence that the projection is to leave.
-    /// How firmly the pressure is drawn toward a value. That value, times this, goes in `expansion`.
+    /// Stiffness with which pressure templates draw the pressure toward a target. The target times `pin` is added to
+    /// `expansion`.
     Field pin;
     bool is_pinned = false;
 
-    /// Those that the flow carries.
+    /// The cell-centred fields that are advected, without the unused ones.
     std::vector<Field*> carried() {
         std::vector<Field*> all{&density, &temperature, &fuel, dye.data(), &dye[1], &dye[2]};
         std::erase_if(all, [](const Field* field) { return field->empty(); });
         return all;
     }
 
+    /// The velocity at a cell's centre: the mean of its opposite faces.
     Vec3 velocity_at(int index) const {
         Vec3 result;
         for (int axis = 0; axis < layout.axes; ++axis) {

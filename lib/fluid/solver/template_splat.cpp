@@ -1,6 +1,8 @@
-// The paper blends a template into the pressure at each iteration of the solver, which conjugate gradients do not
-// survive. The fixed point of that blending is the solution of  -∇²p + pin (p - template) = -∇·u,  and so that is
-// solved.
+// Splats flow templates into a fluid. A velocity template adds a force. Krüger and Westermann (2005) blend a pressure
+// template into the pressure at each iteration of the solver, which would break conjugate gradients. The projection
+// therefore solves for the fixed point of that blending,
+//     -∇²p + pin (p - template) = -∇·u,
+// where p is the pressure, ∇·u the divergence of the velocity, and pin the stiffness of the blend in each cell.
 #include "fluid/solver/template_splat.h"
 
 #include "math/math.h"
@@ -11,7 +13,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-/// The four texels around each of a vector of places.
+/// Bilinear interpolation: the four texels around each lane's position.
 class Texels {
 public:
     HWY_INLINE Texels(Vec2i size, const Floats3& position) {
@@ -29,7 +31,7 @@ public:
         }
     }
 
-    /// `first` is one of the two parts of the first texel.
+    /// `first` points to the x or the y component of the first texel.
     HWY_INLINE Floats blend(const float* first) const {
         const auto between = [](Floats from, Floats to, Floats fraction) { return from + fraction * (to - from); };
         return between(between(gather(first, corners_[0]), gather(first, corners_[1]), fraction_.x),
@@ -41,7 +43,7 @@ private:
     std::array<Ints, 4> corners_;
 };
 
-/// Fills those of `values` that are not empty.
+/// Samples the template at the cells of `spans`, into those fields of `values` that are not empty.
 void sample_template(const FlowTemplate& pattern, const Affine& domain_from_template,
                      std::span<const TemplateSplat::Span> spans, std::array<Field, 3>& values) {
     const auto radius = static_cast<float>(domain_from_template.mean_scale());
@@ -75,7 +77,8 @@ void sample_template(const FlowTemplate& pattern, const Affine& domain_from_temp
     }
 }
 
-/// Adds `amount` times the values, each also times its cell's factor up to 1, if there are factors.
+/// Adds `amount` times `values` to `field`. Unless `factors` is null, each value is also multiplied by its cell's
+/// factor, clamped to [0, 1].
 void add_spans(std::span<const TemplateSplat::Span> spans, const float* values, float amount, const float* factors,
                Layout layout, Vec3i origin, float* field) {
     for (const TemplateSplat::Span& span : spans) {
@@ -96,7 +99,7 @@ void add_spans(std::span<const TemplateSplat::Span> spans, const float* values, 
     }
 }
 
-/// Shares out the rows as the other passes do, so that each thread finds its own in its cache.
+/// Divides the rows among tasks as the other passes do, so that each thread finds its own rows in its cache.
 void for_row_tasks(Vec3i size, FunctionRef<void(Chunk)> body) {
     parallel_chunks(static_cast<std::size_t>(size.y) * size.z, rows_per_task(size), body);
 }
@@ -115,7 +118,7 @@ TemplateSplat::TemplateSplat(const FlowTemplate& pattern, const Affine& domain_f
     : is_pressure_(pattern.quantity == Quantity::pressure),
       radius_(static_cast<float>(domain_from_template.mean_scale())) {
     const Vec3d center = domain_from_template.origin - Vec3d::all(0.5);
-    // The first cell whose middle is beyond that far from the centre.
+    // The first cell whose centre is beyond `offset` from the template's centre, along `axis`.
     const auto cell_after = [&](int axis, double offset) {
         return static_cast<int>(std::clamp<double>(center[axis] + offset + 1, 0, domain[axis]));
     };

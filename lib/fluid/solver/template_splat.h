@@ -6,35 +6,35 @@
 
 namespace mote {
 
-/// A template where it stands in a grid, with its Gaussian edge. In 3D its picture is the same at every depth, and the
-/// edge is round.
+/// A template resampled at its position in a grid, with a Gaussian falloff. In 3D the image is the same at every depth,
+/// and the falloff is spherical.
 class TemplateSplat {
 public:
     enum class Scale : std::uint8_t { none, temperature, dye };
 
-    /// Cells of one row.
+    /// A run of cells in one row.
     struct Span {
         Vec3i first;
         int count = 0;
-        std::size_t start = 0;  ///< Where their values are.
+        std::size_t start = 0;  ///< Index of the first cell's value.
     };
 
     TemplateSplat() = default;
     /// In its own space the template reaches from -1 to 1. The map may turn and scale it evenly.
     TemplateSplat(const FlowTemplate& pattern, const Affine& domain_from_template, Vec3i domain, int axes);
 
-    /// One step's use of a stamp.
+    /// One step's use of a splat.
     struct Use {
         const TemplateSplat* stamp = nullptr;
         float strength = 0;  ///< In cells a second squared.
         Scale scale = Scale::none;
     };
 
-    /// Adds them to the state in order. `origin` is the cell of the domain at which it starts.
+    /// Adds the uses to the state in order. `origin` is the domain cell at which the state's window starts.
     static void splat(std::span<const Use> uses, float seconds, Vec3i origin, FluidState& state);
 
 private:
-    /// Within the state's rows from `rows.begin` up to `rows.end`, counted through all its layers.
+    /// Splats into the state's rows from `rows.begin` up to `rows.end`, which are counted through all its layers.
     void splat_rows(const Use& use, float seconds, Vec3i origin, Chunk rows, FluidState& state) const;
 
     bool is_pressure_ = true;

@@ -9,7 +9,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-/// Left to fade, a value would become denormal, and slow.
+/// Multiplies by `kept`, and flushes tiny values to zero before they become denormal and slow.
 HWY_INLINE Floats faded(Floats value, float kept) {
     return hn::IfThenElseZero(all(1e-9F) < hn::Abs(value), all(kept) * value);
 }
@@ -33,7 +33,7 @@ void react_in_cells(const FluidRules& rules, float seconds, FluidState& state) {
         Floats burnt = all(0);
         if (rules.has_fuel) {
             const Floats fuel = faded(load(&state.fuel[index]), 1);
-            // It catches over a narrow range of temperatures, or the flame's edge would follow the cells.
+            // Fuel ignites over a narrow range of temperatures, or the flame's edge would follow the cells.
             const Floats flame =
                 fuel * smoothstep((load(&state.temperature[index]) - all(rules.ignition)) * all(20) + all(1));
             burnt = all(burning) * flame;
@@ -54,12 +54,13 @@ void react_in_cells(const FluidRules& rules, float seconds, FluidState& state) {
     state.is_pinned = false;
 }
 
-/// The change across a cell, along one axis, of the velocity along another.
+/// The central difference, along one axis, of the velocity component along another.
 HWY_INLINE Floats shear(const float* velocity, int own_stride, int across) {
     const auto centred = [&](const float* at) { return load(at) + load(at + own_stride); };
     return all(0.25F) * (centred(velocity + across) - centred(velocity - across));
 }
 
+/// Writes the vorticity to the first three fields (in 2D only the third), and its magnitude to the fourth.
 void find_curl(const FluidState& state, const std::array<Field*, 4>& curl) {
     const Layout& layout = state.layout;
     const std::array to{curl[0]->data(), curl[1]->data(), curl[2]->data(), curl[3]->data()};

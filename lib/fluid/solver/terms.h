@@ -1,29 +1,31 @@
-// The terms of the equations that need only a cell and its neighbours.
+// The local terms of the fluid equations, which need only a cell and its neighbours: viscosity, combustion, body
+// forces, and the divergence and pressure gradient of the projection.
 #pragma once
 
 #include "fluid/solver/state.h"
 
 namespace mote {
 
-/// One explicit step, in which each point takes `share` of its difference from each neighbour.
+/// One explicit diffusion step, in which each sample takes `fraction` of its difference from each neighbour.
 void diffuse(const Layout& layout, int axis, float fraction, const Field& field, Field& result);
 
-/// Burns, cools and dissipates. It starts `expansion`, with the swelling from what burnt, and clears the pins.
+/// Burns, cools and dissipates. Sets `expansion` to the divergence that the burnt fuel causes, and clears `pin`.
 void react(const FluidRules& rules, float seconds, FluidState& state);
 
-/// Starts `force`, with buoyancy, weight and vorticity confinement (Fedkiw, Stam and Jensen 2001).
+/// Sets `force` to buoyancy, weight and vorticity confinement (Fedkiw, Stam and Jensen 2001).
 void start_forces(const FluidRules& rules, FluidState& state, const std::array<Field*, 4>& scratch);
 
-/// `force` must have its ghosts filled.
+/// Adds `force` times `seconds` to the face velocities. `force` must have its ghosts filled.
 void accelerate(float seconds, FluidState& state);
 
-/// `expansion`, less the divergence.
+/// Writes the projection's right-hand side: `expansion` minus the divergence of the velocity.
 void find_divergence_error(const FluidState& state, Field& result);
 
-/// `pressure` must have its ghosts filled.
+/// Completes the projection by subtracting the pressure gradient from the velocity. `pressure` must have its ghosts
+/// filled.
 void subtract_gradient(FluidState& state);
 
-/// Around the cells in which anything is thicker than `faint`.
+/// The bounds of the cells whose density, temperature or fuel exceeds `faint`.
 Boxi occupied_cells(const FluidState& state, float faint);
 
 }  // namespace mote

@@ -1,4 +1,5 @@
-// Between a grid and one of cells twice as wide. Included once for each instruction set.
+// Multigrid restriction and prolongation, between a grid and one with cells twice as wide. Included once for each
+// instruction set.
 #if defined(MOTE_FLUID_SOLVER_TRANSFERS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef MOTE_FLUID_SOLVER_TRANSFERS_INL_H
 #undef MOTE_FLUID_SOLVER_TRANSFERS_INL_H
@@ -11,7 +12,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-/// For a vector of coarse cells, the sum of `term` over each one's children. `first` is the first's lowest child.
+/// For a vector of coarse cells, the sum of `term` over each one's children. `first` points to the first cell's lowest
+/// child.
 template <int Axes, class Term>
 HWY_INLINE Floats sum_of_children(const float* first, Vec3i stride, const Term& term) {
     Floats sum = all(0);
@@ -25,8 +27,8 @@ HWY_INLINE Floats sum_of_children(const float* first, Vec3i stride, const Term& 
     return sum;
 }
 
-/// For a vector of fine cells from `cell` on, the coarse cells around each, weighed along each axis by 3 for the nearer
-/// and 1 for the farther. `parent` is that of the first.
+/// Prolongation: for a vector of fine cells from `cell` on, sums the coarse cells around each, weighted along each axis
+/// by 3 for the nearer and 1 for the farther. `parent` points to the first cell's parent.
 template <int Axes>
 HWY_INLINE Floats tent_of_parents(const float* parent, Vec3i stride, Vec3i cell) {
     const auto toward = [](int fine) { return 2 * (fine & 1) - 1; };
@@ -45,7 +47,8 @@ HWY_INLINE Floats tent_of_parents(const float* parent, Vec3i stride, Vec3i cell)
     }
 }
 
-/// The transpose of that: the fine cells around each coarse one, weighed along each axis by 1, 3, 3 and 1.
+/// Restriction, the transpose of `tent_of_parents`: sums the fine cells around each coarse one, weighted along each
+/// axis by 1, 3, 3 and 1.
 template <int Axes>
 HWY_INLINE Floats tent_of_children(const float* first, Vec3i stride) {
     const auto tent = [](Floats a, Floats b, Floats c, Floats d) { return (a + d) + all(3) * (b + c); };

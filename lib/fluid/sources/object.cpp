@@ -1,3 +1,4 @@
+// A fluid source that rasterizes a solid object, and a layer around it, from its distance field.
 #include "fluid/source.h"
 #include "world/simulation_context.h"
 

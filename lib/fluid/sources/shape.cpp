@@ -1,3 +1,4 @@
+// A fluid source that splats each of a shape's voxels into the grid as a small sphere.
 #include "fluid/source.h"
 #include "math/math.h"
 #include "volume/attributes.h"
@@ -30,7 +31,7 @@ class ShapeSource final : public FluidSource {
                 const Affine& world_from_index = shape.now().world_from_index[shape.frame_of(voxel)];
                 const Vec3 velocity = shape.now().velocity_from_index[shape.frame_of(voxel)].point(position);
                 const Vec3 before = shape.before().velocity_from_index[shape.frame_of(voxel)].point(position);
-                // A clip may jump where it loops, so the calmer of the last step and the next counts.
+                // A clip may jump where it loops, so the slower of the last step's velocity and the next's is used.
                 const SourceCell values{{},
                                         saturate(alphas[voxel]),
                                         velocity,

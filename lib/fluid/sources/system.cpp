@@ -1,3 +1,4 @@
+// A fluid source that splats spheres along each particle's path, about one cell apart.
 #include "fluid/source.h"
 #include "math/math.h"
 #include "world/simulation_context.h"
@@ -25,7 +26,8 @@ class SystemSource final : public FluidSource {
         return std::nullopt;
     }
 
-    /// The part of a path that lies over the domain, as shares of it from its end back. It may be empty.
+    /// Clips a path to the domain. Returns the interval as fractions of the path, measured back from its end; the
+    /// interval is empty if the first exceeds the second.
     std::pair<double, double> part_within(const CellSpace& space, const Affine& cell_from_world,
                                           const Trace& path) const {
         const Vec3d end = cell_from_world.point(path.to.as<double>());
@@ -48,7 +50,7 @@ class SystemSource final : public FluidSource {
         std::vector<SourceCell> cells;
         for (const Trace& path : sim_context.earlier_events(system_.text).paths) {
             const SourceCell values{{}, saturate(path.alpha), path.velocity, own_color_ ? path.color : Vec3::all(1)};
-            // A particle's whole way is covered, so that a fast one leaves no gaps.
+            // A particle's whole path is covered, so that a fast one leaves no gaps.
             Vec3 to = path.to;
             Vec3 from = path.from;
             if (!(length(cell_from_world.vector(to - from)) < longest_unclipped)) {
@@ -59,8 +61,8 @@ class SystemSource final : public FluidSource {
                 to = mix(path.to.as<double>(), path.from.as<double>(), first).as<float>();
                 from = mix(path.to.as<double>(), path.from.as<double>(), last).as<float>();
             }
-            const double direction = length(cell_from_world.vector(to - from));
-            const int stops = 1 + static_cast<int>(direction < max_stops ? direction : max_stops);
+            const double travel = length(cell_from_world.vector(to - from));
+            const int stops = 1 + static_cast<int>(travel < max_stops ? travel : max_stops);
             for (int stop = 0; stop < stops; ++stop) {
                 add_ball(space, cell_from_world, mix(to, from, static_cast<float>(stop) / static_cast<float>(stops)),
                          radius_, values, cells);

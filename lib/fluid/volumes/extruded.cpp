@@ -1,3 +1,4 @@
+// A 3D volume extruded from a few 2D simulations through one axis (Rasmussen and others 2003).
 #include "fluid/fluid_volume.h"
 
 namespace mote {
@@ -40,7 +41,7 @@ private:
         const std::shared_ptr<const Extrusion> extrusion = extrusion_at(moment);
         const VoxelShape coarse =
             extrusion->voxels(std::max((settings.resolution + max_lit_across - 1) / max_lit_across, 2));
-        // With a rim, since thin wisps slip between its voxels.
+        // Dilated, since thin wisps slip between the coarse voxels.
         const VoxelSet wider = coarse.voxels.dilated(2);
         return {std::make_shared<VoxelShape>(coarse.rearranged(wider, matching_voxels(wider, coarse.voxels))),
                 extrusion};

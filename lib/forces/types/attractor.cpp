@@ -1,3 +1,5 @@
+// Inverse-square attraction with Plummer softening: the acceleration is strength d / (|d|² + softening²)^(3/2), where d
+// points from the particle to the attractor.
 #include "forces/force.h"
 
 #include "forces/force_inl.h"

@@ -1,3 +1,5 @@
+// Forces attached to the particles of a system. Each is evaluated in the moving frame of every carrier, by direct
+// summation.
 #include "forces/force.h"
 #include "world/simulation_context.h"
 

@@ -1,3 +1,4 @@
+// Linear drag: dv/dt = -rate v, where v is the particle's velocity.
 #include "forces/force.h"
 
 namespace mote {

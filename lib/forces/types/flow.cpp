@@ -1,3 +1,4 @@
+// One-way coupling of particles to a simulated volume: passive advection by its velocity, or linear drag toward it.
 #include "forces/force.h"
 #include "world/simulation_context.h"
 

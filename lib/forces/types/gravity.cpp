@@ -1,3 +1,4 @@
+// Uniform gravity: the same acceleration for every particle.
 #include "forces/force.h"
 
 namespace mote {

@@ -1,3 +1,5 @@
+// The Lorentz force: dv/dt = (q / m) (E + v × B), for charge q, mass m, velocity v, and uniform electric and magnetic
+// fields E and B. The magnetic term goes into the accumulator's spin, so that it preserves speed.
 #include "forces/force.h"
 
 #include "forces/force_inl.h"

@@ -1,3 +1,5 @@
+// The drag equation for a sphere at a high Reynolds number: a force of ρ c π r² v² / 2, for fluid density ρ, drag
+// coefficient c, radius r and speed v relative to the fluid. It is linearized into a damping rate for each step.
 #include "forces/force.h"
 #include "math/math.h"
 
@@ -12,7 +14,7 @@ void add_quadratic_drag(const ForceInput& input, float factor, Vec3 fluid, Force
         const Floats per_metre = all(factor) * radius * radius / load(input.mass + slot);
         const Floats3 relative = velocity_at(input, slot) - all(fluid);
         // The rate at the old speed would overshoot when stiff. This is the rate at the speed that backward Euler
-        // reaches under this drag and the pull so far, which at the terminal velocity is the same.
+        // reaches under this drag and the acceleration summed so far, which at the terminal velocity is the same.
         const Floats3 pushed = relative + all(input.duration) * load(accumulator.acceleration, slot);
         const Floats drive = per_metre * hn::Sqrt(dot(pushed, pushed));
         add_drag(drive / (all(0.5F) + hn::Sqrt(all(0.25F) + all(input.duration) * drive)), all(fluid), accumulator,

@@ -1,3 +1,5 @@
+// A penalty force from a voxel shape: particles inside its voxels are accelerated along its normals, and dragged toward
+// its velocity.
 #include "forces/force_inl.h"
 #include "world/shape_inl.h"
 #include "world/simulation_context.h"
@@ -7,7 +9,7 @@ namespace mote::HWY_NAMESPACE {
 
 /// The unit normal of a surface after the map, on the same side of it, also through a mirror.
 HWY_INLINE Floats3 map_normal(const Affines& map, const Floats3& normal) {
-    // At their own size, the products of a tiny voxel's sides would fall below the least float.
+    // The map is normalized first, or the products of a tiny voxel's sides would underflow.
     const Floats unit = inverse_length(dot(map.x, map.x));
     const Floats3 x = unit * map.x;
     const Floats3 y = unit * map.y;
@@ -80,7 +82,7 @@ void add_shape_push(const ForceInput& input, const ShapeState& shape, float stre
         touches.cell.set(touch, shape.cells()[voxel].as<float>());
         touches.normal.set(touch, normals[voxel]);
     }
-    // What is left there may be a frame of another shape.
+    // Clears the padding lanes, which may still hold frame indices of another shape.
     std::fill(touches.frame.data() + touches.count, touches.frame.data() + chunk_count(touches.count, lanes) * lanes,
               0);
     const AffineTable& world_from_index = shape.now().world_from_index;

@@ -1,3 +1,5 @@
+// Helical motion: rotates each particle's velocity about an axis. The particle's own axis and rate are hashed from its
+// serial number, so they need no storage.
 #include "forces/force.h"
 #include "math/math.h"
 #include "particles/id_allocator.h"

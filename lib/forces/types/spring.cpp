@@ -1,3 +1,5 @@
+// A damped spring by Hooke's law: a force of stiffness (|d| - length) along d, minus damping v, where d points from the
+// particle to the anchor and v is the particle's velocity.
 #include "forces/force.h"
 
 #include "forces/force_inl.h"

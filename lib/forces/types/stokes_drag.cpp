@@ -1,3 +1,5 @@
+// Stokes' law for a sphere at a low Reynolds number: a force of 6π η r v, for dynamic viscosity η, radius r and speed v
+// relative to the fluid.
 #include "forces/force.h"
 #include "math/math.h"
 

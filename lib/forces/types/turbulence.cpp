@@ -1,3 +1,5 @@
+// Turbulence as octaves of curl noise (Bridson, Hourihan and Nordenstam 2007), an acceleration field with no
+// divergence.
 #include "forces/force.h"
 
 #include "forces/force_inl.h"
@@ -47,7 +49,7 @@ class Turbulence final : public Force {
             Random random(input.key.child("turbulence"), static_cast<std::uint64_t>(seed_) * 16 + octave);
             const std::uint32_t pattern = random.bits();
             const Vec3 origin = random.in_cube();
-            // Each layer slides its own way.
+            // Each octave drifts in its own direction.
             const Vec3 shift = origin + static_cast<float>(input.time * evolution_ / 2) * random.direction();
             HWY_DYNAMIC_DISPATCH(add_octave)(input, frequency, shift, pattern, strength, accumulator);
             frequency *= 2;

@@ -1,3 +1,5 @@
+// A force field from a VDB vector grid, interpolated trilinearly, and applied as an acceleration or as a wind with
+// linear drag.
 #include "config/deferred.h"
 #include "forces/force.h"
 

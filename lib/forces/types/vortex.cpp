@@ -1,3 +1,7 @@
+// A kinematic vortex, which moves particles through the accumulator's carry and leaves their velocity alone. A particle
+// at distance r from the spine (an axis or a B-spline) circles it at an angular speed of strength × f, with falloff
+//     f = 1 / max(r, core)^exponent,   or, given a radius,   f = (1 - s²)² / (1 + sharpness s²),
+// where s = min(r / radius, 1).
 #include "forces/types/vortex.h"
 #include "forces/force.h"
 #include "math/spline.h"
@@ -52,7 +56,7 @@ void add_vortex(const ForceInput& input, const VortexState& vortex, ForceAccumul
         Floats sine;
         Floats cosine;
         sin_cos_degrees(FloatTag(), all(vortex.strength * input.duration / 2) * falloff, sine, cosine);
-        // The chord of the step's turn, so that particles keep to their circles however fast it is.
+        // The chord of the step's rotation, so that particles keep to their circles however fast they turn.
         const Floats3 turn = turn_change(nearest.offset, nearest.tangent, sine, cosine);
         const Floats3 across = nearest.offset + turn - dot(nearest.offset, nearest.tangent) * nearest.tangent;
         const Floats inward = lesser(all(vortex.accumulator * input.duration) * falloff, all(1));

@@ -8,7 +8,7 @@ namespace mote {
 
 /// A vortex at one moment, as its kernel takes it.
 struct VortexState {
-    /// Two points of an endless axis, or the points along a spline.
+    /// Two points of an infinite axis, or the points along a spline.
     std::vector<Vec3> spine;
     bool is_infinite = true;
     bool is_compact = false;

@@ -1,3 +1,5 @@
+// The wake of a moving solid: linear drag toward the solid's velocity, at a rate that fades by a smoothstep of the
+// distance from its surface.
 #include "forces/force.h"
 #include "world/simulation_context.h"
 

@@ -1,3 +1,4 @@
+// Wind as linear drag toward the air's velocity, which is velocity × (1 + gusts × n) for drifting simplex noise n.
 #include "forces/force.h"
 
 #include "forces/force_inl.h"
@@ -41,7 +42,7 @@ class Wind final : public Force {
     }
 
     void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
-        // Gusts travel the way that the wind blows at first, so that a turn of the wind does not whirl them about.
+        // Gusts travel in the wind's initial direction, so that a turn of the wind does not whirl them about.
         const Vec3 direction = normalized(velocity_.at(0) == Vec3{} ? Vec3{1, 0, 0} : velocity_.at(0));
         Random random(input.key.child("wind"), 0);
         const std::uint32_t pattern = random.bits();
