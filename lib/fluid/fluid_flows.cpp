@@ -3,6 +3,7 @@
 #include <deque>
 #include <mutex>
 
+#include "base/assert.h"
 #include "fluid/flows.h"
 #include "fluid/fluid_domain.h"
 
@@ -11,6 +12,7 @@ namespace {
 
 /// Stacks 2D shapes along z, one in each layer. All must have the attributes of the first.
 VoxelShape stacked(std::span<const VoxelShape* const> layers) {
+    MOTE_ASSERT(!layers.empty());
     std::vector<Vec3i> cells;
     for (int layer = 0; layer < std::ssize(layers); ++layer) {
         std::ranges::transform(layers[layer]->voxels.cells(), std::back_inserter(cells),

@@ -2,6 +2,7 @@
 // the fluid's last step, so that it leaves no gaps.
 #include "fluid/source.h"
 
+#include "base/assert.h"
 #include "math/math.h"
 #include "simd/noise.h"
 #include "world/simulation_context.h"
@@ -294,6 +295,7 @@ void FluidSource::inject(std::span<const SourceCell> cells, const CellSpace& spa
     const Vec3 blown = space.model_from_cell.inverse().vector(velocity_ ? velocity_->at(time) : Vec3{});
     const Affine cell_from_world = space.world_from_cell().inverse();
     for (const SourceCell& cell : cells) {
+        MOTE_ASSERT(state.layout.holds(cell.cell - origin));
         const int index = state.layout.index(cell.cell - origin);
         const float before = state.density[index];
         state.density[index] = std::max(before, cell.weight * density);

@@ -1,6 +1,7 @@
 #include "fluid/template_placer.h"
 
 #include "archive/archive.h"
+#include "base/assert.h"
 #include "math/math.h"
 
 namespace mote {
@@ -8,6 +9,7 @@ namespace {
 
 /// The point at `fraction` of a polyline's arc length, and the unit tangent there.
 std::pair<Vec3, Vec3> along_contour(std::span<const Vec3> points, float fraction) {
+    MOTE_ASSERT(points.size() >= 2);
     float left = 0;
     for (std::size_t index = 1; index < points.size(); ++index) {
         left += fraction * length(points[index] - points[index - 1]);

@@ -1,6 +1,7 @@
 // Sums forces over a chunk of particles. A force with a zone or a parent is evaluated in its own frame of reference,
 // then weighted and transformed back.
 #include "forces/force.h"
+#include "base/assert.h"
 #include "particles/particle_buffer.h"
 #include "world/simulation_context.h"
 
@@ -121,6 +122,7 @@ ForceAccumulator::ForceAccumulator()
       carry(particles_per_chunk) {}
 
 void ForceAccumulator::clear(std::size_t count) {
+    MOTE_ASSERT(count <= particles_per_chunk);
     count_ = count;
     zero(acceleration, count);
     zero(damping, count);

@@ -1,6 +1,7 @@
 // Semi-implicit Euler and midpoint integration of particles. Damping uses a series for the exact exponential decay, and
 // spin a rotation in the manner of Boris (1970). Below, v is velocity, a acceleration and dt the time step.
 #include "forces/integrator.h"
+#include "base/assert.h"
 #include "math/math.h"
 #include "particles/age.h"
 
@@ -121,11 +122,13 @@ HWY_EXPORT(end_beyond);
 HWY_EXPORT(find_dead);
 
 void euler_step(const ForceAccumulator& accumulator, Chunk chunk, float duration, ParticleBuffer& buffer) {
+    MOTE_ASSERT(chunk.size() <= particles_per_chunk);
     HWY_DYNAMIC_DISPATCH(euler_step)(accumulator, chunk, duration, buffer);
 }
 
 void begin_midpoint_step(const ForceAccumulator& accumulator, Chunk chunk, float duration, Column3& start_velocity,
                          ParticleBuffer& buffer) {
+    MOTE_ASSERT(chunk.size() <= particles_per_chunk);
     HWY_DYNAMIC_DISPATCH(begin_midpoint_step)(accumulator, chunk, duration, start_velocity, buffer);
 }
 

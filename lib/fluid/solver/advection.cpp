@@ -2,6 +2,8 @@
 // interpolated bilinearly in 2D and trilinearly in 3D.
 #include "fluid/solver/advection.h"
 
+#include "base/assert.h"
+
 #include "fluid/solver/rows_inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -219,11 +221,13 @@ HWY_EXPORT(sample_faces);
 
 void trace_back(const Layout& layout, const Velocity& velocity, float seconds, int axis, const Field& field,
                 Field& result, std::array<Field, 2>* bounds) {
+    MOTE_ASSERT(&field != &result && field.size() == layout.count && result.size() == layout.count);
     HWY_DYNAMIC_DISPATCH(trace_field)(layout, velocity, seconds, axis, field, result, bounds);
 }
 
 void correct(const Layout& layout, const Velocity& velocity, float seconds, int axis, const Field& field,
              const Field& traced, std::array<Field, 2>& bounds) {
+    MOTE_ASSERT(traced.size() == layout.count && bounds[0].size() == layout.count && bounds[1].size() == layout.count);
     HWY_DYNAMIC_DISPATCH(correct_field)(layout, velocity, seconds, axis, field, traced, bounds);
 }
 

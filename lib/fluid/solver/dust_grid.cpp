@@ -1,6 +1,7 @@
 #include "fluid/solver/dust_grid.h"
 
 #include "archive/archive.h"
+#include "base/assert.h"
 #include "math/math.h"
 
 #include "simd/simd_inl.h"
@@ -49,6 +50,7 @@ void for_each_on_face(int side, const Visit& visit) {
 }  // namespace
 
 std::size_t DustGrid::block_at(Vec3i origin) {
+    MOTE_ASSERT(origin == Brick::origin_of(origin));
     const auto [found, is_new] = numbers_.try_emplace(origin, origins_.size());
     if (is_new) {
         origins_.push_back(origin);

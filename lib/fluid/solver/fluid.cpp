@@ -1,6 +1,7 @@
 #include "fluid/solver/fluid.h"
 
 #include "archive/archive.h"
+#include "base/assert.h"
 #include "fluid/solver/terms.h"
 
 namespace mote {
@@ -34,6 +35,7 @@ Fluid::Fluid(Vec3i domain, int axes, const FluidRules& rules, bool fills_domain)
 }
 
 void Fluid::move_window(const Boxi& window) {
+    MOTE_ASSERT(smallest(window.low) >= 0 && smallest(domain_ - window.high) > 0);
     const Layout old = state_.layout;
     const Layout layout(window.size() + Vec3i::all(1), old.axes);
     const Vec3i low = max(window.low, origin_);
@@ -120,6 +122,7 @@ void Fluid::make_room(Boxi cells, int margin) {
 }
 
 void Fluid::set_solids(std::vector<SolidCell> solids) {
+    MOTE_ASSERT(std::ranges::all_of(solids, [&](const SolidCell& solid) { return state_.layout.holds(solid.cell); }));
     is_domain_stale_ = is_domain_stale_ || !std::ranges::equal(solids, solids_, {}, &SolidCell::cell, &SolidCell::cell);
     solids_ = std::move(solids);
 }

@@ -1,8 +1,11 @@
 #include "fluid/solver/grid.h"
 
+#include "base/assert.h"
+
 namespace mote {
 
 void fill_ghosts(const Layout& layout, int axis, const std::array<GhostRule, 6>& rules, Field& field) {
+    MOTE_ASSERT(field.size() == layout.count);
     const Vec3i extent = layout.extent(axis);
     // Each axis also covers the ghosts of those before it, which fills the edges and corners.
     for (int across = 0; across < layout.axes; ++across) {

@@ -4,6 +4,7 @@
 // level. Outside the air every field is 0, so no sweep needs a branch.
 #include "fluid/solver/pressure.h"
 
+#include "base/assert.h"
 #include "base/error.h"
 
 #include "fluid/solver/transfers_inl.h"
@@ -275,6 +276,7 @@ HWY_EXPORT(prepare_levels);
 HWY_EXPORT(solve_pressure);
 
 void PressureSolver::set_domain(const Layout& layout, const Borders& borders, const Field& air) {
+    MOTE_ASSERT(air.size() == layout.count);
     constexpr int coarsest = 4;
     std::vector<Level>& levels = work_.levels;
     if (levels.empty() || levels.front().layout.size != layout.size) {
@@ -303,6 +305,7 @@ void PressureSolver::set_domain(const Layout& layout, const Borders& borders, co
 }
 
 int PressureSolver::solve(const Field* pin, float tolerance, Field& pressure) {
+    MOTE_ASSERT(!work_.levels.empty() && pressure.size() == work_.levels.front().layout.count);
     return HWY_DYNAMIC_DISPATCH(solve_pressure)(work_, pin, tolerance, pressure);
 }
 

@@ -2,6 +2,7 @@
 
 #include <bit>
 
+#include "base/assert.h"
 #include "math/math.h"
 
 #include "fluid/solver/rows_inl.h"
@@ -169,6 +170,7 @@ HWY_EXPORT(find_imbalances);
 HWY_EXPORT(find_occupied);
 
 void diffuse(const Layout& layout, int axis, float fraction, const Field& field, Field& result) {
+    MOTE_ASSERT(&field != &result && result.size() == field.size());
     HWY_DYNAMIC_DISPATCH(diffuse_field)(layout, axis, fraction, field, result);
 }
 
