@@ -12,7 +12,7 @@ constexpr std::array<std::string_view, 3> names_of(Response /*unused*/) {
 }
 
 struct Surface {
-    static constexpr Heading heading{"collision", "What an object does to the particles that meet it."};
+    static constexpr Heading heading{"collision", "How an object responds to the particles that collide with it."};
 
     Response response = Response::bounce;
     double restitution = 0.5;
@@ -20,13 +20,18 @@ struct Surface {
     bool hollow = false;
 
     void declare(Parameters& parameters) {
-        parameters.add("response", response, {"What becomes of them."});
+        parameters.add("response", response,
+                       {"Whether a particle that hits the object bounces, sticks to the surface or dies."});
         parameters.add("restitution", restitution,
-                       {"Share of the speed into it that a bounce keeps.", "", between(0, 1)});
-        parameters.add("friction", friction,
-                       {"Share of the speed along it that a bounce loses; a sliding particle bounces every step.", "",
+                       {"Fraction of a particle's speed into the surface that a bounce keeps. Higher is bouncier.", "",
                         between(0, 1)});
-        parameters.add("hollow", hollow, {"For a room or a jar: shapes within it stay switched on."});
+        parameters.add("friction", friction,
+                       {"Fraction of a particle's speed along the surface that each bounce loses. A sliding particle "
+                        "bounces in every step.",
+                        "", between(0, 1)});
+        parameters.add("hollow", hollow,
+                       {"Treats the object as a shell, such as a room or a jar, so that the voxels of a shape inside "
+                        "stay switched on."});
     }
 };
 

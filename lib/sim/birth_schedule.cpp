@@ -9,17 +9,21 @@ double highest_value(const RandomRange<float>& value) {
 }
 
 void BirthSchedule::declare(Parameters& parameters) {
-    parameters.add("rate", rate,
-                   {"Steady births, spread evenly through each step. A spread is drawn anew for each step.", "1/s",
-                    between(0, 1e10)});
-    parameters.add("burst", burst, {"Births all at once, at `start`.", "", between(0, 1e8)});
-    parameters.add("burst_every", burst_every, About{"Repeats the burst.", "s", at_least(1e-3)}.otherwise("never"));
     parameters.add(
-        "start", start,
-        About{"When births begin.", "s", at_least(-3600)}.otherwise("0, but `rate` also runs through the warm-up"));
-    parameters.add("stop", stop, About{"When they end.", "s"}.otherwise("never"));
-    parameters.add("reference_speed", reference_speed,
-                   {"Scales `rate` by the emitter's speed over this.", "m/s", above(0)});
+        "rate", rate,
+        {"Particles emitted per second, spaced evenly through each step. A random spread is drawn anew for each step.",
+         "1/s", between(0, 1e10)});
+    parameters.add("burst", burst, {"Number of particles emitted all at once, at `start`.", "", between(0, 1e8)});
+    parameters.add("burst_every", burst_every,
+                   About{"Interval at which the `burst` repeats.", "s", at_least(1e-3)}.otherwise("never"));
+    parameters.add("start", start,
+                   About{"Time at which emission begins.", "s", at_least(-3600)}.otherwise(
+                       "0, but `rate` also runs through the warm-up"));
+    parameters.add("stop", stop, About{"Time at which emission ends.", "s"}.otherwise("never"));
+    parameters.add(
+        "reference_speed", reference_speed,
+        {"Makes emission follow the emitter's speed: `rate` is multiplied by that speed divided by this value.", "m/s",
+         above(0)});
 }
 
 void BirthSchedule::check(const Json& json) const {

@@ -22,23 +22,29 @@ void for_each_within(const Zone& zone, const ParticleBuffer& buffer, Chunk chunk
 void KillRules::declare(Parameters& parameters) {
     parameters.add(
         "age", age,
-        {"At this age. For a shape's particle, that counts from its last change of voxel.", "s", at_least(0)});
-    parameters.add("distance", distance, {"This far from where they were born.", "m", at_least(0)});
-    parameters.add("where", where, {"In these zones."});
+        {"Kills particles that reach this age. The age of a shape's particle counts from its last change of voxel.",
+         "s", at_least(0)});
+    parameters.add("distance", distance,
+                   {"Kills particles that are farther than this from their position at birth.", "m", at_least(0)});
+    parameters.add("where", where, {"Kills particles that are inside any of these zones."});
 }
 
 void Teleport::declare(Parameters& parameters) {
-    parameters.add("where", where, About{"The way in."}.needed());
-    parameters.add("offset", offset, About{"How far they jump.", "m"}.needed());
+    parameters.add("where", where, About{"The zone that teleports the particles which enter it."}.needed());
+    parameters.add("offset", offset,
+                   About{"Displacement added to the position of each teleported particle.", "m"}.needed());
 }
 
 void MotionRules::declare(Parameters& parameters) {
-    parameters.add("forces", forces, {"What moves them."});
+    parameters.add("forces", forces, {"The forces that act on the system's particles."});
     parameters.add("integrator", integrator,
-                   {"Semi-implicit Euler; or midpoint, which is of second order and finds the forces twice."});
-    parameters.add("collide", collide, About{"The objects that they meet."}.otherwise("all that have `collide`"));
-    parameters.add("kill", kill, {"What ends them early."});
-    parameters.add("teleports", teleports, {"Zones that move them elsewhere."});
+                   {"Time integration method: semi-implicit Euler, or midpoint, which is second-order accurate and "
+                    "evaluates the forces twice per step."});
+    parameters.add(
+        "collide", collide,
+        About{"Names of the objects that the system's particles collide with."}.otherwise("all that have `collide`"));
+    parameters.add("kill", kill, {"Rules that kill particles before the end of their life."});
+    parameters.add("teleports", teleports, {"Zones that instantly move the particles which enter them by an offset."});
 }
 
 void MotionRules::list_references(References& references) const {

@@ -12,7 +12,7 @@ constexpr std::array<std::string_view, 2> names_of(Integrator /*unused*/) {
 }
 
 struct KillRules {
-    static constexpr Heading heading{"kill", "Ends particles before their life is over."};
+    static constexpr Heading heading{"kill", "Kills particles before their life is over, by age, distance or zone."};
 
     std::optional<float> age;
     std::optional<float> distance;

@@ -58,13 +58,15 @@ public:
 
 class Emitter : public RegisteredType {
 public:
-    static constexpr Heading family{"emitter", "Gives birth to particles."};
+    static constexpr Heading family{"emitter", "Creates a system's particles and sets their initial attributes."};
     static std::vector<TypeEntry<Emitter>> types();
 
     void declare(Parameters& parameters) final {
         declare_own(parameters);
         parameters.add("name", name_,
-                       About{"Keys its random numbers, in place of its position in the list."}.otherwise("its index"));
+                       About{"Seeds the emitter's random numbers in place of its index, so that reordering the "
+                             "emitters does not change them."}
+                           .otherwise("its index"));
     }
 
     const Name& name() const { return name_; }

@@ -74,13 +74,17 @@ private:
 
 void FreeEmitter::declare_own(Parameters& parameters) {
     declare_source(parameters);
-    parameters.add("position", placement_.position, {"Where it is.", "m"});
-    parameters.add("rotation", placement_.rotation, {"Turns it and its direction about x, then y, then z.", "degrees"});
+    parameters.add("position", placement_.position,
+                   {"Position of the emitter, in the space of its `parent` if it has one.", "m"});
+    parameters.add("rotation", placement_.rotation,
+                   {"Rotation of the emitter and its `direction` about x, then y, then z.", "degrees"});
     parameters.add("parent", parent,
-                   {"A shape or object that it rides on; on an animated shape, the part at `position`."});
-    parameters.add("inherit", placement_.inherit, {"Share of its own velocity that particles take."});
+                   {"Name of a shape or object that the emitter is attached to. On an animated shape, the emitter "
+                    "follows the part at `position`."});
+    parameters.add("inherit", placement_.inherit,
+                   {"Fraction of the emitter's velocity that is added to each particle's at birth."});
     parameters.add("direction", placement_.direction,
-                   About{"The middle of the cone that they leave in."}.otherwise("its normal, or +y"));
+                   About{"Axis of the cone in which particles are launched."}.otherwise("the emitter's normal, or +y"));
     schedule.declare(parameters);
     initial.declare(parameters, default_cone() > 0 ? "`20`" : "`0`");
 }

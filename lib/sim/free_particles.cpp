@@ -316,18 +316,27 @@ private:
 
 void InitialAttributes::declare(Parameters& parameters, std::string_view default_cone) {
     parameters.add("cone", cone,
-                   About{"Half-angle within which directions scatter evenly.", "degrees", between(0, 180)}.otherwise(
-                       default_cone));
-    parameters.add("speed", speed, {"Speed at birth.", "m/s"});
-    parameters.add("life", life, {"Time from birth to death.", "s", at_least(0)});
-    parameters.add("radius", radius, {"Radius of the sprite.", "m", at_least(0)});
-    parameters.add("color", color, about_color("Colour, times any that the source has; it may be brighter than 1."));
-    parameters.add("alpha", alpha, {"Opacity at the sprite's middle.", "", between(0, 1)});
+                   About{"Half-angle of the cone within which launch directions are spread uniformly. At 180, "
+                         "particles leave in all directions.",
+                         "degrees", between(0, 180)}
+                       .otherwise(default_cone));
+    parameters.add("speed", speed, {"Speed of each particle at birth, along its launch direction.", "m/s"});
+    parameters.add("life", life, {"Lifetime of each particle, from birth to death.", "s", at_least(0)});
+    parameters.add("radius", radius, {"Radius of each particle's sprite.", "m", at_least(0)});
+    parameters.add(
+        "color", color,
+        about_color(
+            "Colour of each particle, multiplied by any colour from the emitter's source. Values may exceed 1."));
+    parameters.add("alpha", alpha, {"Opacity of each particle at the centre of its sprite.", "", between(0, 1)});
     parameters.add("mass", mass,
-                   {"For springs, Stokes and quadratic drag, and the Lorentz force.", "kg", at_least(1e-18)});
-    parameters.add("charge", charge, {"For the Lorentz force.", "C"});
-    parameters.add("cap", cap,
-                   About{"Births are left out while this many live.", "", at_least(0)}.otherwise("no limit"));
+                   {"Mass of each particle, used by springs, Stokes drag, quadratic drag and the Lorentz force.", "kg",
+                    at_least(1e-18)});
+    parameters.add("charge", charge, {"Electric charge of each particle, for the Lorentz force.", "C"});
+    parameters.add(
+        "cap", cap,
+        About{"Maximum number of this emitter's particles alive at once. Births beyond the limit are skipped.", "",
+              at_least(0)}
+            .otherwise("no limit"));
     attributes.declare(parameters);
 }
 

@@ -18,7 +18,7 @@ struct BirthState {
 
 class OptionalAttribute : public RegisteredType {
 public:
-    static constexpr Heading family{"attribute", "Something that an emitter may give its particles."};
+    static constexpr Heading family{"attribute", "An optional per-particle attribute that an emitter may add."};
     static std::vector<TypeEntry<OptionalAttribute>> types();
 
     /// `declare` adds its keys to those of every emitter that has attributes. This tells whether any was given.

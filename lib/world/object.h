@@ -30,8 +30,9 @@ struct ObjectContext {
 
 class Object : public RegisteredType {
 public:
-    static constexpr Heading family{"object",
-                                    "A solid to draw, for particles to meet, or for emitters and forces to ride on."};
+    static constexpr Heading family{
+        "object",
+        "A solid that can be drawn, that particles can collide with, and that emitters and forces can be attached to."};
     static std::vector<TypeEntry<Object>> types();
 
     Transform transform;
@@ -41,16 +42,19 @@ public:
 
     void declare(Parameters& parameters) final {
         declare_own(parameters);
-        parameters.add("transform", transform, {"Where it is, and how it moves."});
+        parameters.add("transform", transform, {"Position, rotation and scale of the object, which may be animated."});
         parameters.add("collide", collide,
-                       About{"Makes particles meet it."}.otherwise("they pass through").affects(Stage::simulate));
-        parameters.add(
-            "visible", visible,
-            About{
-                "A `matte` hides what is behind it and shows the background; `shadow` is a matte that catches shadows."}
-                .affects(Stage::render));
+                       About{"Makes particles collide with the object, and sets how they respond."}
+                           .otherwise("particles pass through")
+                           .affects(Stage::simulate));
+        parameters.add("visible", visible,
+                       About{"How the object appears in the image. A `matte` hides what is behind it and shows the "
+                             "background; `shadow` is a matte that catches shadows."}
+                           .affects(Stage::render));
         // A shape that is made of the object takes its colours.
-        parameters.add("look", look, About{"How it is drawn."}.affects(Stages::all().without(Stage::simulate)));
+        parameters.add(
+            "look", look,
+            About{"The material with which the object is drawn."}.affects(Stages::all().without(Stage::simulate)));
     }
 
     /// The other objects that must be loaded first.

@@ -26,7 +26,7 @@ struct VolumeVoxels {
 
 class Volume : public RegisteredType {
 public:
-    static constexpr Heading family{"volume", "Smoke, cloud or fire, drawn by marching rays through it."};
+    static constexpr Heading family{"volume", "Smoke, cloud or fire, rendered by ray marching."};
     static std::vector<TypeEntry<Volume>> types();
 
     Transform transform;
@@ -34,7 +34,7 @@ public:
 
     void declare(Parameters& parameters) final {
         declare_own(parameters);
-        parameters.add("transform", transform, {"Where it is, and how it moves."});
+        parameters.add("transform", transform, {"Position, rotation and scale of the volume, which may be animated."});
         parameters.add_group(look, Stage::render);
     }
 

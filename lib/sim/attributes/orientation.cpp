@@ -120,8 +120,8 @@ class Orientation final : public OptionalAttribute {
 }  // namespace
 
 TypeEntry<OptionalAttribute> orientation_attribute() {
-    return type_entry<OptionalAttribute, Orientation>(attribute_name::orientation,
-                                                      "A rotation, and a steady angular velocity.");
+    return type_entry<OptionalAttribute, Orientation>(
+        attribute_name::orientation, "Gives each particle a rotation and a constant angular velocity.");
 }
 
 }  // namespace mote

@@ -35,8 +35,11 @@ namespace {
 
 class BoxEmitter final : public SimpleEmitter {
     void declare_source(Parameters& parameters) override {
-        parameters.add("size", size_, {"Its sides.", "m", at_least(0), VectorForm::uniform});
-        parameters.add("from", from_, {"Where in it particles start. On the surface its normal points outward."});
+        parameters.add("size", size_,
+                       {"Side lengths of the box along x, y and z.", "m", at_least(0), VectorForm::uniform});
+        parameters.add("from", from_,
+                       {"Whether particles start on the box's surface or throughout its volume. On the surface, the "
+                        "normal points outward."});
     }
 
     void sample(Births& births) const override { HWY_DYNAMIC_DISPATCH(sample_box)(size_, from_, births); }
@@ -52,7 +55,7 @@ class BoxEmitter final : public SimpleEmitter {
 }  // namespace
 
 TypeEntry<Emitter> box_emitter() {
-    return type_entry<Emitter, BoxEmitter>("box", "A box about its position.");
+    return type_entry<Emitter, BoxEmitter>("box", "Emits from a box centred on the emitter's position.");
 }
 
 }  // namespace mote

@@ -53,22 +53,33 @@ struct ChildRules {
     bool local = false;
 
     void declare(Parameters& parameters) {
-        parameters.add("system", system, About{"The parents."}.needed());
-        parameters.add("on", on, {"When a parent has children."});
-        parameters.add("burst", burst,
-                       {"Children for each birth, death or collision; a fraction is a chance.", "", between(0, 1e8)});
-        parameters.add("rate", rate, {"Children along each parent's path.", "1/s", between(0, 1e10)});
+        parameters.add("system", system, About{"Name of the system whose particles are the parents."}.needed());
+        parameters.add(
+            "on", on,
+            {"What makes a parent emit children: its birth, its death, a collision, or continuously along its path."});
+        parameters.add(
+            "burst", burst,
+            {"Number of children for each birth, death or collision. A fractional part is the probability of one more.",
+             "", between(0, 1e8)});
+        parameters.add("rate", rate,
+                       {"Children that each parent emits per second, when `on` is `path`.", "1/s", between(0, 1e10)});
         parameters.add("min_impact", min_impact,
-                       {"Gentler collisions, such as those of sliding, have none.", "m/s", at_least(0)});
+                       {"Minimum speed into a surface for a collision to emit children. Gentler contacts, such as "
+                        "sliding, emit none.",
+                        "m/s", at_least(0)});
         parameters.add("direction", direction,
-                       About{"The middle of the cone that they leave in."}.otherwise(
+                       About{"Axis of the cone in which children are launched."}.otherwise(
                            "the parent's, or the normal in a collision"));
         parameters.add("scatter", scatter,
-                       {"Radius of a ball around the parent that they start in.", "m", at_least(0)});
-        parameters.add("inherit", inherit, {"Share of the parent's velocity that they take."});
+                       {"Radius of the ball around the parent within which children start.", "m", at_least(0)});
+        parameters.add("inherit", inherit,
+                       {"Fraction of the parent's velocity that is added to each child's at birth."});
         parameters.add("inherit_color", inherit_color,
-                       {"How far the parent's colour tints theirs.", "", between(0, 1)});
-        parameters.add("inherit_alpha", inherit_alpha, {"How far its alpha scales theirs.", "", between(0, 1)});
+                       {"How strongly the parent's colour tints each child's. At 1 the two colours are multiplied.", "",
+                        between(0, 1)});
+        parameters.add("inherit_alpha", inherit_alpha,
+                       {"How strongly the parent's alpha scales each child's. At 1 the two alphas are multiplied.", "",
+                        between(0, 1)});
         parameters.add("local", local,
                        {"Children live in their parent's frame: they move with it until it dies, and turn with it if "
                         "it has an orientation."});
@@ -202,7 +213,8 @@ class ChildEmitter final : public Emitter {
 
 TypeEntry<Emitter> children_emitter() {
     return type_entry<Emitter, ChildEmitter>(
-        "children", "Gives birth from the particles of another system, so that each of those is a system of its own.");
+        "children",
+        "Emits from the particles of another system, so that each of those acts as an emitter (a sub-emitter).");
 }
 
 }  // namespace mote

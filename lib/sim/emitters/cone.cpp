@@ -30,9 +30,10 @@ namespace {
 
 class ConeEmitter final : public SimpleEmitter {
     void declare_source(Parameters& parameters) override {
-        parameters.add("diameter", diameter_, {"Width of its mouth.", "m", at_least(0)});
-        parameters.add("height", height_, {"Distance from its tip to its mouth.", "m", above(0)});
-        parameters.add("from", from_, {"Where in it particles start; the surface is its slope."});
+        parameters.add("diameter", diameter_, {"Diameter of the cone's open end.", "m", at_least(0)});
+        parameters.add("height", height_, {"Distance from the cone's tip to its open end.", "m", above(0)});
+        parameters.add("from", from_,
+                       {"Whether particles start on the cone's sloping surface or throughout its volume."});
     }
 
     void sample(Births& births) const override { HWY_DYNAMIC_DISPATCH(sample_cone)(diameter_, height_, from_, births); }
@@ -50,8 +51,9 @@ class ConeEmitter final : public SimpleEmitter {
 }  // namespace
 
 TypeEntry<Emitter> cone_emitter() {
-    return type_entry<Emitter, ConeEmitter>(
-        "cone", "A cone with its tip at its position, opening toward +y. Its normal points away from the tip.");
+    return type_entry<Emitter, ConeEmitter>("cone",
+                                            "Emits from a cone that has its tip at the emitter's position and opens "
+                                            "toward +y. The normal points away from the tip.");
 }
 
 }  // namespace mote

@@ -28,8 +28,9 @@ namespace {
 
 class DiscEmitter final : public SimpleEmitter {
     void declare_source(Parameters& parameters) override {
-        parameters.add("diameter", diameter_, {"Its width.", "m", at_least(0)});
-        parameters.add("hole", hole_, {"Width of a hole in its middle.", "m", at_least(0)});
+        parameters.add("diameter", diameter_, {"Outer diameter of the disc.", "m", at_least(0)});
+        parameters.add("hole", hole_,
+                       {"Diameter of a hole in the disc's centre, where no particles start.", "m", at_least(0)});
     }
 
     void sample(Births& births) const override { HWY_DYNAMIC_DISPATCH(sample_disc)(diameter_, hole_, births); }
@@ -46,7 +47,7 @@ class DiscEmitter final : public SimpleEmitter {
 }  // namespace
 
 TypeEntry<Emitter> disc_emitter() {
-    return type_entry<Emitter, DiscEmitter>("disc", "A flat disc that faces +y.");
+    return type_entry<Emitter, DiscEmitter>("disc", "Emits from a flat disc that faces +y.");
 }
 
 }  // namespace mote

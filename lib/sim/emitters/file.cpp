@@ -27,7 +27,7 @@ private:
 
 class FileEmitter final : public FreeEmitter {
     void declare_source(Parameters& parameters) override {
-        parameters.add("file", file_, About{"A PLY, PRT or VDB file of particles."}.needed());
+        parameters.add("file", file_, About{"The PLY, PRT or VDB file that holds the particles to emit."}.needed());
     }
 
     void check(const Json& json) override {
@@ -71,8 +71,8 @@ class FileEmitter final : public FreeEmitter {
 TypeEntry<Emitter> file_emitter() {
     return type_entry<Emitter, FileEmitter>(
         "file",
-        "Each particle of a file in turn, with its colour and radius, and by `inherit` "
-        "its velocity. By default all are born at once, with no speed.");
+        "Emits each particle of a file in turn, with its colour, its radius and, scaled by `inherit`, its velocity. By "
+        "default all are born at once, with no speed.");
 }
 
 }  // namespace mote

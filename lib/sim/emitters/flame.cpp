@@ -123,8 +123,8 @@ class FlameEmitter final : public Emitter {
 }  // namespace
 
 TypeEntry<Emitter> flame_emitter() {
-    return type_entry<Emitter, FlameEmitter>("flame",
-                                             "Flames, each a burning surface around a spine of rising particles.");
+    return type_entry<Emitter, FlameEmitter>(
+        "flame", "Emits flames, each a burning surface around a spine of rising particles.");
 }
 
 }  // namespace mote

@@ -76,7 +76,9 @@ private:
 class MeshEmitter final : public FreeEmitter {
     void declare_source(Parameters& parameters) override {
         parameters.add("object", object_,
-                       About{"A mesh or height field among the scene's `objects`; the emitter rides on it."}.needed());
+                       About{"Name of the mesh or height field, among the scene's `objects`, to emit from. The emitter "
+                             "moves with that object."}
+                           .needed());
     }
 
     void check(const Json& json) override {
@@ -110,8 +112,9 @@ class MeshEmitter final : public FreeEmitter {
 }  // namespace
 
 TypeEntry<Emitter> mesh_emitter() {
-    return type_entry<Emitter, MeshEmitter>(
-        "mesh", "A model's surface, evenly by area, with its colours and normals. It follows the model's animation.");
+    return type_entry<Emitter, MeshEmitter>("mesh",
+                                            "Emits from a model's surface, uniformly by area, with its colours and "
+                                            "normals. The emitter follows the model's animation.");
 }
 
 }  // namespace mote

@@ -13,7 +13,7 @@ class PointEmitter final : public SimpleEmitter {
 }  // namespace
 
 TypeEntry<Emitter> point_emitter() {
-    return type_entry<Emitter, PointEmitter>("point", "Sprays particles from one place.");
+    return type_entry<Emitter, PointEmitter>("point", "Sprays particles from a single point.");
 }
 
 }  // namespace mote

@@ -26,8 +26,8 @@ namespace {
 
 class RectangleEmitter final : public SimpleEmitter {
     void declare_source(Parameters& parameters) override {
-        parameters.add("width", width_, {"Along x.", "m", at_least(0)});
-        parameters.add("depth", depth_, {"Along z.", "m", at_least(0)});
+        parameters.add("width", width_, {"Size of the rectangle along x.", "m", at_least(0)});
+        parameters.add("depth", depth_, {"Size of the rectangle along z.", "m", at_least(0)});
     }
 
     Vec3 half(double time) const { return Vec3{width_.at(time), 0, depth_.at(time)} / 2; }
@@ -42,7 +42,7 @@ class RectangleEmitter final : public SimpleEmitter {
 }  // namespace
 
 TypeEntry<Emitter> rectangle_emitter() {
-    return type_entry<Emitter, RectangleEmitter>("rectangle", "A flat rectangle that faces +y.");
+    return type_entry<Emitter, RectangleEmitter>("rectangle", "Emits from a flat rectangle that faces +y.");
 }
 
 }  // namespace mote

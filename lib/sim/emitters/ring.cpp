@@ -36,8 +36,10 @@ namespace {
 
 class RingEmitter final : public SimpleEmitter {
     void declare_source(Parameters& parameters) override {
-        parameters.add("diameter", diameter_, {"Width of its middle line.", "m", at_least(0)});
-        parameters.add("thickness", thickness_, {"Width of the tube around that line.", "m", at_least(0)});
+        parameters.add("diameter", diameter_, {"Diameter of the ring's centre line.", "m", at_least(0)});
+        parameters.add(
+            "thickness", thickness_,
+            {"Diameter of the tube around the ring's centre line. At 0 the ring is a circle.", "m", at_least(0)});
     }
 
     void sample(Births& births) const override { HWY_DYNAMIC_DISPATCH(sample_ring)(diameter_, thickness_, births); }
@@ -54,7 +56,8 @@ class RingEmitter final : public SimpleEmitter {
 }  // namespace
 
 TypeEntry<Emitter> ring_emitter() {
-    return type_entry<Emitter, RingEmitter>("ring", "A circle, or a solid ring, around +y. Its normal points outward.");
+    return type_entry<Emitter, RingEmitter>(
+        "ring", "Emits from a circle or a solid torus around +y. The normal points outward.");
 }
 
 }  // namespace mote

@@ -5,28 +5,33 @@ namespace {
 
 class ShapeEmitter final : public Emitter {
     void declare_own(Parameters& parameters) override {
-        parameters.add("shape", shape_, About{"Which of the scene's `shapes` to fill."}.needed());
+        parameters.add("shape", shape_,
+                       About{"Name of the shape, among the scene's `shapes`, to keep filled with particles."}.needed());
+        parameters.add("follow", options_.follow,
+                       About{"Fraction of the shape's motion that its particles follow. At 1 they keep their positions "
+                             "in the shape; at 0 they trail like smoke.",
+                             "", between(0, 1)}
+                           .otherwise("1 if it is animated, else 0"));
         parameters.add(
-            "follow", options_.follow,
-            About{"How far particles move with the shape: 1 is at once, and 0 leaves them to trail like smoke.", "",
-                  between(0, 1)}
-                .otherwise("1 if it is animated, else 0"));
-        parameters.add("inherit", options_.inherit,
-                       About{"Share of the rest of its motion that new particles take."}.otherwise(
-                           "1, or 0 if `follow` is given"));
+            "inherit", options_.inherit,
+            About{
+                "Fraction of the shape's velocity, beyond the part covered by `follow`, that new particles start with."}
+                .otherwise("1, or 0 if `follow` is given"));
         parameters.add("shelter", options_.shelter,
-                       {"Share of the system's forces that particles inside the shape are spared.", "", between(0, 1)});
+                       {"Fraction of the system's forces that is blocked for particles inside the shape. At 1 those "
+                        "forces act only outside.",
+                        "", between(0, 1)});
         parameters.add(
             "relief", options_.relief,
             {"Darkens voxels that face away from the sky, so that form shows without lights.", "", between(0, 1)});
         parameters.add("crowding", options_.crowding,
-                       {"A voxel admits this many times the shape's largest capacity (or 2, if that is more); later "
-                        "arrivals fade as though outside.",
+                       {"Limits the particles in a voxel to this multiple of the shape's largest capacity (or of 2, if "
+                        "that is more). Later arrivals fade as though outside the shape.",
                         "", between(1, 1e6)});
-        parameters.add("mass", options_.mass, {"Of each particle.", "kg", at_least(1e-18)});
-        parameters.add("charge", options_.charge, {"Of each particle.", "C"});
+        parameters.add("mass", options_.mass, {"Mass of each particle.", "kg", at_least(1e-18)});
+        parameters.add("charge", options_.charge, {"Electric charge of each particle, for the Lorentz force.", "C"});
         options_.attributes.declare(parameters);
-        parameters.add("morph", morphs_, {"Other shapes to turn into, in order."});
+        parameters.add("morph", morphs_, {"Morphs that turn the shape into other shapes, in order of time."});
     }
 
     void check(const Json& /*json*/) override {
@@ -69,7 +74,8 @@ class ShapeEmitter final : public Emitter {
 
 TypeEntry<Emitter> shape_emitter() {
     return type_entry<Emitter, ShapeEmitter>(
-        "shape", "Keeps a shape's voxels filled. Particles take their looks, force and way of fading from the voxels.");
+        "shape",
+        "Keeps a shape's voxels filled with particles, which take their appearance, force and fading from the voxels.");
 }
 
 }  // namespace mote

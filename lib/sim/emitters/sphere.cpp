@@ -40,11 +40,14 @@ namespace {
 
 class SphereEmitter final : public SimpleEmitter {
     void declare_source(Parameters& parameters) override {
-        parameters.add("diameter", diameter_, {"Its width.", "m", at_least(0)});
-        parameters.add("from", from_, {"Where in it particles start."});
-        parameters.add("min_angle", min_angle_, {"Leaves out a cap around +y.", "degrees", between(0, 180)});
+        parameters.add("diameter", diameter_, {"Diameter of the sphere.", "m", at_least(0)});
+        parameters.add("from", from_, {"Whether particles start on the sphere's surface or throughout its volume."});
+        parameters.add("min_angle", min_angle_,
+                       {"Smallest angle from +y at which particles start. Above 0, a cap around +y is left out.",
+                        "degrees", between(0, 180)});
         parameters.add("max_angle", max_angle_,
-                       {"Leaves out all that is farther from +y.", "degrees", between(0, 180)});
+                       {"Largest angle from +y at which particles start. At 90, only the upper hemisphere emits.",
+                        "degrees", between(0, 180)});
     }
 
     void sample(Births& births) const override {
@@ -64,7 +67,8 @@ class SphereEmitter final : public SimpleEmitter {
 }  // namespace
 
 TypeEntry<Emitter> sphere_emitter() {
-    return type_entry<Emitter, SphereEmitter>("sphere", "A ball, or a band of one. Its normal points outward.");
+    return type_entry<Emitter, SphereEmitter>("sphere",
+                                              "Emits from a sphere, or from a band of one. The normal points outward.");
 }
 
 }  // namespace mote

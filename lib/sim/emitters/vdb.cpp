@@ -42,7 +42,7 @@ private:
 
 class VolumeEmitter final : public FreeEmitter {
     void declare_source(Parameters& parameters) override {
-        parameters.add("file", file_, About{"A VDB file."}.needed());
+        parameters.add("file", file_, About{"The VDB file that holds the volume to emit from."}.needed());
     }
 
     void check(const Json& json) override {
@@ -72,7 +72,8 @@ class VolumeEmitter final : public FreeEmitter {
 
 TypeEntry<Emitter> vdb_emitter() {
     return type_entry<Emitter, VolumeEmitter>(
-        "vdb", "A volume, in proportion to its `density`, with its `color` and `normal` if it has them.");
+        "vdb",
+        "Emits from a VDB volume in proportion to its `density`, with its `color` and `normal` grids if it has them.");
 }
 
 }  // namespace mote

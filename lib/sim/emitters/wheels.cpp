@@ -31,8 +31,8 @@ class WheelsEmitter final : public SimpleEmitter {
 
 TypeEntry<Emitter> wheels_emitter() {
     return type_entry<Emitter, WheelsEmitter>("wheels",
-                                              "The four wheels of its `parent`, in turn. Its rate follows its speed: "
-                                              "`reference_speed` is 10 m/s unless given.");
+                                              "Emits from the four wheels of the `parent` vehicle in turn. The rate "
+                                              "follows the vehicle's speed: `reference_speed` is 10 m/s unless given.");
 }
 
 }  // namespace mote

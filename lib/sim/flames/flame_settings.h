@@ -5,32 +5,40 @@
 namespace mote {
 
 struct FlameBreaks {
-    static constexpr Heading heading{"breaks", "How the top of a flame comes off."};
+    static constexpr Heading heading{"breaks", "How pieces break off the top of a flame."};
 
     float height = 0.65F;
     float rate = 6;
     float life = 0.25F;
 
     void declare(Parameters& parameters) {
-        parameters.add("height", height,
-                       {"What is above this share of its `length` may break off.", "", between(0.05, 100)});
-        parameters.add("rate", rate, {"How often, on average, while it is that high.", "1/s", between(0, 1e3)});
+        parameters.add(
+            "height", height,
+            {"Height above which a flame may break off, as a fraction of its `length`.", "", between(0.05, 100)});
+        parameters.add(
+            "rate", rate,
+            {"Average number of breaks per second while a flame reaches above `height`.", "1/s", between(0, 1e3)});
         parameters.add("life", life,
-                       {"A piece lives this times the cube of a number from 0 to 1.", "s", between(0.1, 2)});
+                       {"Longest life of a broken piece. Each piece lives for this time multiplied by the cube of a "
+                        "random number from 0 to 1.",
+                        "s", between(0.1, 2)});
     }
 };
 
 struct FlameSmoke {
-    static constexpr Heading heading{"smoke", "What a flame turns to at its top."};
+    static constexpr Heading heading{"smoke", "The smoke that the top of a flame turns into."};
 
     Keyed<float> height{0.8F};
     Vec3 color{0.02F, 0.02F, 0.02F};
     float opacity = 1;
 
     void declare(Parameters& parameters) {
-        parameters.add("height", height, {"From this share of its `length` up.", "", above(0)});
-        parameters.add("color", color, about_color("Its colour."));
-        parameters.add("opacity", opacity, {"About the optical depth across it.", "", between(0, 100)});
+        parameters.add(
+            "height", height,
+            {"Height at which a flame starts to turn into smoke, as a fraction of its `length`.", "", above(0)});
+        parameters.add("color", color, about_color("Colour of the smoke."));
+        parameters.add("opacity", opacity,
+                       {"Approximate optical depth across the smoke. Higher is more opaque.", "", between(0, 100)});
     }
 };
 
@@ -42,8 +50,10 @@ struct FlameSpread {
 
     void declare(Parameters& parameters) {
         parameters.add("from", from,
-                       {"The nearest to this is first; it is in the space of their object or parent.", "m"});
-        parameters.add("speed", speed, {"How fast it passes on.", "m/s", above(0)});
+                       {"The flame nearest to this point is lit first. The point is in the space of the flames' "
+                        "`object` or `parent`.",
+                        "m"});
+        parameters.add("speed", speed, {"Speed at which the fire spreads from flame to flame.", "m/s", above(0)});
     }
 };
 

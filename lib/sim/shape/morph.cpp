@@ -262,11 +262,14 @@ private:
 }  // namespace
 
 void Morph::declare(Parameters& parameters) {
-    parameters.add("shape", shape, About{"The shape to become."}.needed());
-    parameters.add("start", start, {"When the first particles leave.", "s"});
-    parameters.add("duration", duration, {"Time until the last ones land.", "s", above(0, 1e6)});
+    parameters.add("shape", shape, About{"Name of the shape to morph into."}.needed());
+    parameters.add("start", start, {"Time at which the first particles leave the old shape.", "s"});
+    parameters.add("duration", duration,
+                   {"Time from `start` until the last particles land in the new shape.", "s", above(0, 1e6)});
     parameters.add("stagger", stagger,
-                   {"Share of that time over which they leave, from the top down.", "", between(0, 0.95)});
+                   {"Fraction of `duration` over which departures are spread, from the top of the shape down. At 0 all "
+                    "particles leave together.",
+                    "", between(0, 0.95)});
 }
 
 std::unique_ptr<EmitterState> make_morphing_particles(const std::string& first_shape, std::span<const Morph> morphs,

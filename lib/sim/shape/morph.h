@@ -6,7 +6,7 @@ namespace mote {
 
 struct Morph {
     static constexpr Heading heading{
-        "morph", "Flies a shape's particles to their places in another shape, which they then are."};
+        "morph", "Flies a shape's particles to positions in another shape, whose voxels then govern them."};
 
     Name shape;
     double start = 0;
