@@ -46,7 +46,7 @@ Vec3d Collider::deforming_velocity(Vec3d point, double reach) const {
 }
 
 Vec3d Collider::velocity_at(Vec3d point, double reach) const {
-    // A point of the solid keeps its local place, so its own motion undoes that of the map.
+    // A point of the collider is fixed in local space, so its velocity cancels the change in local_from_world.
     const Vec3d slip = has_jumped_ ? Vec3d{} : local_from_end_.point(point) - local_from_start_.point(point);
     const Vec3d rigid = -step_rate_ * end_from_local_.vector(slip);
     return is_deforming() ? rigid + deforming_velocity(point, reach) : rigid;

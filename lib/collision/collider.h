@@ -1,3 +1,4 @@
+// A collider: an object's geometry, transform and collision response, as the simulation sees them during one step.
 #pragma once
 
 #include "collision/geometry.h"
@@ -35,10 +36,11 @@ struct Surface {
     }
 };
 
-/// An object as it moves through the present step.
+/// An object as it moves through the current step.
 class Collider {
 public:
-    /// The transform must outlive the collider. An object without a `surface` is only measured, by forces and fluids.
+    /// The transform must outlive the collider. An object without a `surface` only answers queries from forces and
+    /// fluids.
     Collider(std::unique_ptr<Geometry> geometry, bool is_deforming, const Transform& transform,
              const std::optional<Surface>& surface, const Step& step);
 
@@ -47,33 +49,34 @@ public:
     const Geometry& geometry() const { return *geometry_; }
     const std::optional<Surface>& surface() const { return surface_; }
     bool is_moving() const { return is_moving_; }
-    /// Whether its transform has passed a `step` key, and so changed place without moving.
+    /// Whether its transform has passed a `step` key, and so changed position with no velocity.
     bool has_jumped() const { return has_jumped_; }
     bool is_deforming() const { return is_deforming_; }
-    /// Whether it may be anywhere else than in the step before.
+    /// Whether the surface may have moved or deformed since the previous step.
     bool has_changed() const { return is_moving_ || is_deforming(); }
     const Transform& transform() const { return transform_; }
     double step_rate() const { return step_rate_; }
-    /// At the start of the step and at its end. In between, the map into its own space goes linearly.
+    /// World-to-local maps at the start of the step and at its end. In between, they are interpolated linearly.
     const Affine& local_from_start() const { return local_from_start_; }
     const Affine& local_from_end() const { return local_from_end_; }
     const Affine& end_from_local() const { return end_from_local_; }
-    /// Its least on any axis, so that distances err on the near side.
+    /// The smallest scale of any axis, so that distances are never overestimated.
     double scale() const { return scale_; }
     bool is_hollow() const { return surface() && surface()->hollow; }
 
-    /// Around all of it, inside included, in its own space.
+    /// Local-space bounds of the surface and its interior.
     Boxd filled_bounds() const;
-    /// In metres at the end of the step; negative inside, unless it is hollow. Beyond `reach`, only its sign is right.
+    /// Signed distance in metres at the end of the step: negative inside, unless the collider is hollow. Beyond
+    /// `reach`, only the sign is right.
     double distance(Vec3d point, double reach) const;
-    /// False only if all of it, inside included, is farther away than `reach`.
+    /// A conservative test: false only if the surface and its interior are farther from `point` than `reach`.
     bool may_be_within(Vec3d point, double reach) const;
-    /// The velocity in the world that its deforming gives a point in it, or within `reach` metres of it.
+    /// World-space velocity due to deformation, at a point inside the collider or within `reach` metres of it.
     Vec3d deforming_velocity(Vec3d point, double reach) const;
-    /// That, and the velocity of its transform. A jump at a `step` key is no motion.
+    /// `deforming_velocity` plus the velocity of the transform. A jump at a `step` key adds none.
     Vec3d velocity_at(Vec3d point, double reach) const;
 
-    /// What its geometry is told, for a `reach` in metres.
+    /// Converts a `reach` in metres to the geometry's local units, with a small margin.
     double local_reach(double reach) const { return 1.001 * reach / scale_; }
 
 private:

@@ -1,5 +1,8 @@
-// Vectors of particles are culled against each solid's bounds in floats. Those that are left are packed into vectors of
-// doubles, which alone decide, and swept together. No lane's outcome depends on the others in its vector.
+// Continuous collision detection and response. Each particle's path through the step is a segment, swept against each
+// collider in that collider's local space. After a hit, the rest of the step is swept again, up to `max_bounces` times.
+//
+// The broad phase culls vectors of particles against each collider's bounds, in floats. The narrow phase packs the
+// rest into vectors of doubles, which alone decide, and sweeps them together. No lane's result depends on the others.
 #include "collision/collisions.h"
 
 #include "collision/collider_inl.h"
@@ -7,7 +10,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-/// Sets `marks` to 1 for each particle whose path comes near the solid's bounds.
+/// Broad phase: sets `marks` to 1 for each particle whose path comes near the collider's bounds.
 void mark_near(const Collider& solid, const ParticleBuffer& buffer, Chunk chunk, float duration, float* marks) {
     const Affine& start_map = solid.local_from_start();
     const Affines local_from_start = all(start_map);
@@ -19,14 +22,14 @@ void mark_near(const Collider& solid, const ParticleBuffer& buffer, Chunk chunk,
         const Floats3 end = load(buffer.position, index);
         const Floats3 from = map_point(local_from_start, start);
         const Floats3 to = map_point(local_from_end, end);
-        // Far more than the rounding of these floats.
+        // A margin far larger than the rounding error of these floats.
         const Floats room = all(1e-5F) * (scale * (hn::Abs(end.x) + hn::Abs(end.y) + hn::Abs(end.z) + hn::Abs(start.x) +
                                                    hn::Abs(start.y) + hn::Abs(start.z)) +
                                           all(static_cast<float>(length(start_map.origin))));
         Floats3 low = lesser(from, to);
         Floats3 high = greater(from, to);
         if (!hn::AllFalse(FloatTag(), load(buffer.age.data() + index) < all(duration))) {
-            // One born within the step starts from somewhere between these two.
+            // A particle born within the step starts somewhere between `from` and `late`.
             const Floats3 late = map_point(local_from_end, start);
             low = lesser(low, late);
             high = greater(high, late);
@@ -40,18 +43,18 @@ void mark_near(const Collider& solid, const ParticleBuffer& buffer, Chunk chunk,
 
 constexpr int max_bounces = 16;
 
-/// Where each lane's path first meets a solid.
+/// The first hit of each lane's path on any collider.
 struct Hits {
     DoubleMask found;
-    Doubles solid;     ///< Its position in the list.
-    Doubles fraction;  ///< Of the path.
+    Doubles solid;     ///< Index of the collider.
+    Doubles fraction;  ///< How far along the path the hit lies.
     Doubles triangle;
-    Doubles3 position;  ///< This and the rest are in the solid's own space.
+    Doubles3 position;  ///< This and the rest are in the collider's local space.
     Doubles3 normal;
     Doubles3 motion;
 };
 
-/// The surface that each lane met, in the world.
+/// The surface that each lane hit, in world space.
 struct Contacts {
     Doubles3 position;
     Doubles3 normal;  ///< On the particle's side.
@@ -62,7 +65,8 @@ struct Contacts {
     DoubleMask sticks;
 };
 
-/// Keeps the share `restitution` of the speed into a surface, and loses the share `friction` of the speed along it.
+/// Reflects a velocity relative to the surface. Keeps the fraction `restitution` of the speed into the surface, and
+/// loses the fraction `friction` of the tangential speed.
 HWY_INLINE Doubles3 bounce(const Doubles3& velocity, const Contacts& contacts) {
     const Doubles outward = dot(velocity, contacts.normal);
     const Doubles3 into = outward * contacts.normal;
@@ -71,13 +75,13 @@ HWY_INLINE Doubles3 bounce(const Doubles3& velocity, const Contacts& contacts) {
            hn::IfThenElse(outward < doubles(0), hn::Neg(contacts.restitution), doubles(1)) * into;
 }
 
-/// Rounded, to be a place that a particle can really have.
+/// Moves a point just off a surface, and rounds it to floats so that a particle can hold exactly that position.
 HWY_INLINE Doubles3 offset_by_epsilon(const Doubles3& position, const Doubles3& normal) {
     constexpr double relative_gap = 2e-6;
     return rounded(position + doubles(relative_gap) * (largest(abs(position)) + doubles(1)) * normal);
 }
 
-/// `time` is a share of the step.
+/// `time` is a fraction of the step.
 HWY_INLINE DoubleAffines local_from_world(const Collider& solid, Doubles time) {
     const DoubleAffines at_end = doubles(solid.local_from_end());
     return solid.is_moving() ? mix(doubles(solid.local_from_start()), at_end, time) : at_end;
@@ -88,7 +92,7 @@ HWY_INLINE DoubleAffines world_from_local(const Collider& solid, Doubles time) {
     return solid.is_moving() ? select(time < doubles(1), inverse(local_from_world(solid, time)), at_end) : at_end;
 }
 
-/// The ways of a vector of particles through one step. It serves one vector after another.
+/// Sweeps a SIMD vector of particles through one step. One instance is reused for successive vectors.
 class Sweeps {
 public:
     /// `impacts` may be null.
@@ -96,7 +100,7 @@ public:
            std::vector<Impact>* impacts)
         : solids_(solids), step_(step), buffer_(buffer), impacts_(impacts) {}
 
-    /// Takes the first `count` of `particles`, which must run on for a whole vector.
+    /// Sweeps the first `count` of `particles`, which must be padded with valid indices to a whole vector.
     void travel(const std::int32_t* particles, std::size_t count) {
         const HalfInts index = hn::LoadU(HalfIntTag(), particles);
         const Doubles one = doubles(1);
@@ -113,7 +117,7 @@ public:
         }
         Doubles3 velocity = rate / (one - now_) * (goal_ - here_);
         Doubles3 own_velocity = gather_doubles(buffer_.velocity, index);
-        // The path's velocity is the step's mean. What the particle's own differs by is kept through each bounce.
+        // The path's velocity is the step's mean. The particle's difference from it is kept through each bounce.
         const Doubles3 surplus = own_velocity - velocity;
         for (int bounces = 0; any(hits.found); ++bounces) {
             const Contacts contacts = approach(hits);
@@ -136,7 +140,7 @@ public:
     }
 
 private:
-    /// Each solid sees the paths in its own space, where it stands still. Ties go to the earlier solid.
+    /// Paths are tested in each collider's local space, where it is at rest. Ties go to the earlier collider.
     Hits first_hits(DoubleMask active, const Doubles3& goal, Doubles end) {
         const Doubles3 zero = doubles(Vec3d{});
         Hits first{no_lanes(), zero.x, zero.x, zero.x, zero, zero, zero};
@@ -167,7 +171,7 @@ private:
         return first;
     }
 
-    /// At a share of the step.
+    /// Converts hits to world-space contacts at `time`, a fraction of the step.
     Contacts contacts_at(const Hits& hits, Doubles time) const {
         const Doubles3 zero = doubles(Vec3d{});
         const Doubles3 local_normal = rounded(normalized(hits.normal));
@@ -194,7 +198,7 @@ private:
         return contacts;
     }
 
-    /// Moves up to the surface, stopping a hair short. In a tight corner even that may lie beyond another surface;
+    /// Moves up to the surface, stopping an epsilon short. In a tight corner even that may lie beyond another surface;
     /// then the particle stays where it is. So it only ever moves along paths that were found to be clear.
     Contacts approach(const Hits& hits) {
         const Doubles time = mix(now_, doubles(1), hits.fraction);
@@ -206,7 +210,8 @@ private:
         return contacts;
     }
 
-    /// Rounds places at the step's end. In a corner that alone can put one beyond a wall; then it is eased back.
+    /// Rounds end-of-step positions to floats. In a corner, rounding alone can cross a wall; such a position is
+    /// nudged back.
     Doubles3 kept_clear(DoubleMask active, const Doubles3& exact) {
         Doubles3 position = rounded(exact);
         for (int tries = 0; tries < max_bounces && any(active); ++tries) {
@@ -217,7 +222,7 @@ private:
         return position;
     }
 
-    /// These particles end the step where they are on the solid that they met.
+    /// Stops the lanes in `stops` on the collider that they hit: each dies there, or moves with it to the step's end.
     void settle(DoubleMask stops, const Hits& hits) {
         Packet3 positions;
         Packet times{};
@@ -278,7 +283,7 @@ private:
     }
 
     Doubles3 here_;
-    Doubles now_;  ///< As a share of the step.
+    Doubles now_;  ///< As a fraction of the step.
     Doubles3 goal_;
     Segments segments_;
     Crossings crossings_;
@@ -289,7 +294,7 @@ private:
     const std::int32_t* particles_ = nullptr;
 };
 
-/// `particles` must run on, with valid ones, to a whole vector.
+/// Narrow phase. `particles` must be padded with valid indices to a whole vector.
 void sweep(std::span<const Collider* const> solids, const Step& step, const std::int32_t* particles, std::size_t count,
            ParticleBuffer& buffer, std::vector<Impact>* impacts) {
     Sweeps sweeps(solids, step, buffer, impacts);
@@ -309,6 +314,7 @@ HWY_EXPORT(sweep);
 
 namespace {
 
+/// Keeps a stuck particle at its anchor on the collider.
 void hold(const Collider& solid, const Step& step, std::size_t index, ParticleBuffer& buffer) {
     const Vec3 position =
         solid.has_changed()
@@ -342,7 +348,7 @@ void collide(std::span<const Collider* const> solids, const Step& step, Chunk ch
     std::fill_n(near.begin() + count, packet_lanes, static_cast<std::int32_t>(chunk.begin));
     HWY_DYNAMIC_DISPATCH(sweep)(solids, step, near.data(), count, buffer, impacts);
     if (impacts != nullptr) {
-        // They came bounce by bounce within each vector, an order that follows its width.
+        // Impacts were recorded bounce by bounce within each vector, an order that depends on the SIMD width.
         std::ranges::stable_sort(*impacts, {}, &Impact::particle);
     }
 }

@@ -1,4 +1,4 @@
-// A solid's surface in its own space, as collisions ask about it. Within a step, time is a share from 0 to 1.
+// The queries that a collider's surface answers, in its local space. Time is a fraction of the step, from 0 to 1.
 #pragma once
 
 #include <optional>
@@ -9,7 +9,7 @@
 
 namespace mote {
 
-/// The paths of a vector of particles.
+/// The paths of a vector of particles: each goes from `from` at time `start` to `to` at time `end`.
 struct Segments {
     Packet3 from;
     Packet3 to;
@@ -18,11 +18,11 @@ struct Segments {
     LaneSet active;  ///< The other lanes may hold anything.
 };
 
-/// Where each path first meets a surface.
+/// Where each path first intersects a surface.
 struct Crossings {
     Packet3 normal;     ///< Toward the side that the segment came from; of any length.
     Packet3 motion;     ///< How far that point of a deforming surface moves in the whole step.
-    Packet fraction{};  ///< Of the segment.
+    Packet fraction{};  ///< How far along the segment the hit lies.
     Packet triangle{};  ///< Whole numbers; only a mesh sets them.
     LaneSet found;      ///< The other lanes may hold anything.
 };
@@ -36,14 +36,14 @@ public:
     Geometry& operator=(const Geometry&) = delete;
     virtual ~Geometry() = default;
 
-    /// For a surface that deforms.
+    /// Poses a deforming surface for `step`.
     virtual void advance(const Step& /*step*/) {}
-    /// Around all of it, all through the step.
+    /// Bounds of the whole surface throughout the step.
     virtual Boxd bounds() const = 0;
     virtual void find_crossings(const Segments& segments, Crossings& first) const = 0;
-    /// At the end of the step, and negative inside. Beyond `reach` only its sign need be right.
+    /// Signed distance at the end of the step, negative inside. Beyond `reach` only its sign need be right.
     virtual double distance(Vec3d point, double reach) const = 0;
-    /// The same, for at least the `active` lanes.
+    /// `distance` for at least the `active` lanes.
     virtual void find_distances(const Packet3& points, LaneSet active, double reach, Packet& distances) const {
         for (const std::size_t lane : active) {
             distances[lane] = distance(points[lane], reach);
@@ -54,11 +54,11 @@ public:
     /// search is quickest if that is within `reach`.
     virtual Vec3d surface_velocity(Vec3d /*point*/, double /*reach*/) const { return {}; }
 
-    /// Holds on to a point near the triangle of a crossing, at a time within the step.
+    /// Attaches a point to the surface near the triangle of a crossing, at a time within the step.
     virtual Anchor anchor(std::uint32_t /*triangle*/, Vec3d point, double /*time*/) const {
         return {.position = point};
     }
-    /// Where that point is at the end of the step.
+    /// Where an anchored point is at the end of the step.
     virtual Vec3d follow(const Anchor& anchor) const { return anchor.position; }
 };
 

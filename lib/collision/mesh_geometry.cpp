@@ -1,9 +1,11 @@
-// A path meets a triangle where it changes sides of the triangle's plane, within its edges. Edges are a hair wide, so
-// a path through one meets both its triangles and never neither. For a moving triangle the side is the sign of a
-// cubic in time, which is searched between its turning points.
+// Continuous collision detection of segments against a static or deforming triangle mesh.
 //
-// Each path goes down a wide tree, against all the boxes of a node at once. The pairs of a path and a triangle that
-// are left are then tested a vector at a time.
+// A path hits a triangle where it changes sides of the triangle's plane, within its edges. Edges are widened by an
+// epsilon, so a path through one hits both its triangles and never neither. For a moving triangle the side is the sign
+// of a cubic in time (the coplanarity test), whose roots are found by bisection between its turning points.
+//
+// Each path traverses a wide BVH, against all the boxes of a node at once. The remaining pairs of a path and a triangle
+// are then tested a vector at a time. Signed distance takes its sign from the generalized winding number.
 #include "collision/mesh_geometry.h"
 
 #include <mutex>
@@ -40,7 +42,7 @@ struct Trials {
     Doubles end;
 };
 
-/// At a share of the path.
+/// The triangle and the path's point at a fraction of the path.
 template <bool deforms>
 HWY_INLINE Wedges wedges_at(const Trials& trials, Doubles fraction) {
     const Doubles3 point = mix(trials.from, trials.to, fraction);
@@ -58,7 +60,8 @@ HWY_INLINE Doubles within_or_one(DoubleMask exists, Doubles fraction) {
     return hn::IfThenElse(hn::And(exists, hn::And(doubles(0) < fraction, fraction < doubles(1))), fraction, doubles(1));
 }
 
-/// The shares of a path up to which a moving triangle's height rises or falls steadily. The last is 1.
+/// Splits a path into intervals over which its height above a moving triangle is monotonic. Returns the fractions at
+/// which they end; the last is 1.
 HWY_INLINE std::array<Doubles, 3> steady_stretches(const Wedges& start, const Wedges& end) {
     const Doubles3 first = end.first - start.first;
     const Doubles3 second = end.second - start.second;
@@ -74,7 +77,7 @@ HWY_INLINE std::array<Doubles, 3> steady_stretches(const Wedges& start, const We
     return {lesser(one, other), greater(one, other), doubles(1)};
 }
 
-/// The last share, between `low` and `high`, at which a path is still on its side of a moving triangle's plane.
+/// Bisects for the last fraction in [`low`, `high`] at which a path is still on its side of a moving triangle's plane.
 Doubles last_on_side(const Trials& trials, DoubleMask is_above, Doubles low, Doubles high) {
     constexpr int halvings = 40;
     for (int step = 0; step < halvings; ++step) {
@@ -86,7 +89,7 @@ Doubles last_on_side(const Trials& trials, DoubleMask is_above, Doubles low, Dou
     return low;
 }
 
-/// Of the paths that cross their triangle's plane at `share`, adds to `hits` those that do so within its edges.
+/// Of the paths that cross their triangle's plane at `fraction`, adds to `hits` those that do so within its edges.
 template <bool deforms>
 HWY_INLINE void keep_hits(const Trials& trials, DoubleMask crosses, DoubleMask is_above, Doubles fraction,
                           Crossings& hits) {
@@ -210,7 +213,8 @@ private:
     Crossings& first_;
 };
 
-/// The children of a node whose boxes a path comes within `room` of. It reaches `half` to each side of `middle`.
+/// Separating-axis test of a segment against a node's child boxes, each widened by `room`. Returns the children that
+/// may overlap. The segment runs from `middle - half` to `middle + half`.
 HWY_INLINE LaneSet children_near(const WideBvh::Node& node, const Floats3& middle, const Floats3& half, Floats room) {
     const Floats3 size{hn::Abs(half.x), hn::Abs(half.y), hn::Abs(half.z)};
     unsigned apart = 0;
@@ -271,7 +275,7 @@ HWY_EXPORT(cross_mesh);
 
 namespace {
 
-/// From a triangle's own space, whose axes are two of its edges and its unit normal, at a share of the step.
+/// The map from a triangle's space, whose axes are two of its edges and its unit normal, at a fraction of the step.
 Affine frame_on_triangle(const Corners& before, const Corners& after, double time) {
     const auto corner = [&](std::size_t index) {
         return mix(before[index].as<double>(), after[index].as<double>(), time);
@@ -281,7 +285,7 @@ Affine frame_on_triangle(const Corners& before, const Corners& after, double tim
     return {first, second, normalized(cross(first, second)), corner(0)};
 }
 
-/// The weights of a triangle's corners at a point in its plane. Without an area, its first corner stands for it.
+/// The weights of a triangle's corners at a point in its plane. A degenerate triangle gives all to its first corner.
 Vec3d barycentric(const Corners& corners, Vec3d point) {
     const Vec3d first = corners[1].as<double>() - corners[0].as<double>();
     const Vec3d second = corners[2].as<double>() - corners[0].as<double>();
@@ -345,7 +349,7 @@ public:
             return weights.x * corners[0].as<double>() + weights.y * corners[1].as<double>() +
                    weights.z * corners[2].as<double>();
         };
-        // A clip may jump where it loops, so the calmer of this step and the next counts.
+        // A clip may jump where it loops, so take the smaller motion of this step and the next.
         const Vec3d behind = point_of(now) - point_of(before_[nearest.triangle]);
         const Vec3d ahead = point_of(next_->corners[nearest.triangle]) - point_of(now);
         return step_.rate * (dot(behind, behind) <= dot(ahead, ahead) ? behind : ahead);

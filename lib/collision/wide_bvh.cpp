@@ -3,7 +3,7 @@
 namespace mote {
 namespace {
 
-/// Lists the highest nodes from `index` down that have at most `most` triangles.
+/// Lists the highest nodes from `index` down that have at most `maximum` triangles.
 void list_branches(const Bvh& tree, std::uint32_t index, std::size_t maximum, std::vector<std::uint32_t>& list) {
     const Bvh::Node& node = tree.nodes()[index];
     if (tree.triangles_in(node).size() <= maximum) {
@@ -41,7 +41,7 @@ std::uint32_t WideBvh::build(const Bvh& tree, std::uint32_t source) {
     if (nodes_[index].is_leaf) {
         children.assign(triangles.begin(), triangles.end());
     } else {
-        // The narrow tree halves its triangles, so cutting it at powers of `width` fills every node but the root.
+        // The binary BVH halves its triangles, so cutting it at powers of `width` fills every node but the root.
         std::size_t maximum = width;
         while (maximum * width < triangles.size()) {
             maximum *= width;

@@ -1,4 +1,5 @@
-// A Bvh with its levels merged, so that a kernel can test all the boxes of a node at once.
+// A wide bounding volume hierarchy (BVH): a binary Bvh with its levels collapsed, so that a SIMD kernel can test all
+// the child boxes of a node at once.
 #pragma once
 
 #include "mesh/bvh.h"
@@ -11,7 +12,7 @@ public:
     static constexpr std::size_t width = widest_lanes;
     /// Each level divides the triangles by `width`, and there are at most 2³².
     static constexpr std::size_t deepest = 8;
-    /// Boxes are wider than what they hold by this share of their coordinates: far more than a test in floats rounds.
+    /// Boxes are padded by this fraction of their coordinates, far more than the rounding error of a test in floats.
     static constexpr float relative_room = 2e-6F;
 
     struct alignas(width * sizeof(float)) Node {
@@ -26,14 +27,14 @@ public:
 
     /// The first is the root.
     const std::vector<Node>& nodes() const { return nodes_; }
-    /// Follows `Bvh::refit` on the tree that it was made from.
+    /// Updates the boxes after `Bvh::refit` on the source tree. `also` is the second pose that was given to that call.
     void refit(const Bvh& tree, const std::vector<Corners>& also);
 
 private:
     std::uint32_t build(const Bvh& tree, std::uint32_t source);
 
     std::vector<Node> nodes_;
-    std::vector<std::uint32_t> sources_;  ///< The node of the narrow tree that each stands for.
+    std::vector<std::uint32_t> sources_;  ///< For each node, the matching node of the binary BVH.
 };
 
 }  // namespace mote

@@ -1,3 +1,4 @@
+// When an emitter's particles are born: a continuous rate and bursts, at exact times within each step.
 #pragma once
 
 #include "archive/archive.h"
@@ -6,7 +7,7 @@
 
 namespace mote {
 
-/// No draw at any time is above it.
+/// An upper bound on every draw of `value`, at any time.
 double highest_value(const RandomRange<float>& value);
 
 /// When an emitter gives birth.
@@ -20,14 +21,14 @@ struct BirthSchedule {
 
     void declare(Parameters& parameters);
     void check(const Json& json) const;
-    /// No fewer than it makes in any `span` seconds, at its reference speed.
+    /// An upper bound on the births in any `span` seconds, at the reference speed.
     double max_births(double span) const;
 
-    /// Why it has no birth in a run between these times; or empty.
+    /// The reason why a run between these times has no births, or an empty string.
     std::string why_idle(double run_start, double run_end) const;
 };
 
-/// Births at even intervals; a burst has none between them.
+/// A run of evenly spaced births. A burst has an interval of 0.
 struct BirthRun {
     double count = 0;
     double first_time = 0;
@@ -37,13 +38,13 @@ struct BirthRun {
 /// Walks through a schedule step by step, carrying over the fraction of a particle that each step leaves.
 class BirthClock {
 public:
-    /// `share` of the schedule's births take place.
+    /// Only `fraction` of the schedule's births take place.
     BirthClock(BirthSchedule schedule, RandomKey key, double fraction)
         : schedule_(std::move(schedule)), key_(key), fraction_(fraction) {}
 
-    /// A burst that falls on the very end of `step`, or the last before it.
+    /// The births at the start of a simulation: the latest burst due by the end of `step`, moved to that time.
     std::vector<BirthRun> at_beginning(const Step& step);
-    /// `speed` is the emitter's.
+    /// The births within `step`. `speed` is the emitter's, for `reference_speed`.
     std::vector<BirthRun> during(const Step& step, float speed);
     void serialize(Archive& archive) { archive(bursts_, owed_); }
 

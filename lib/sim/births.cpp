@@ -1,3 +1,4 @@
+// SIMD kernels for the stages of a batch of births; see births.h.
 #include "sim/births.h"
 
 #include "sim/free_particles.h"
@@ -54,7 +55,7 @@ struct Frames {
     Affines parent_from_local;
 };
 
-/// Those at the moment of each birth, or `delay` seconds after it.
+/// The emitter's frames at the moment of each birth, or `delay` seconds after it.
 class FrameLanes {
 public:
     FrameLanes(const EmitterPlacement& placement, const ParentTransform& parent_transform, const Births& births,
@@ -113,7 +114,7 @@ private:
     KeyedLanes<Vec3> parent_scale_;
 };
 
-/// How far a point goes from its place under one map to that under another.
+/// The displacement of a point between its images under two maps.
 HWY_INLINE Floats3 travel(const Affines& from, const Affines& to, const Floats3& point) {
     return map_point({to.x - from.x, to.y - from.y, to.z - from.z, to.origin - from.origin}, point);
 }
@@ -130,7 +131,7 @@ HWY_INLINE Affines joined(const Frames& frames) {
             map_point(outer, inner.origin)};
 }
 
-/// Scatters places and directions within the emitter's own space.
+/// Applies the random spread of positions and directions, in the emitter's local space.
 void scatter_launches(const EmitterPlacement& placement, Births& births) {
     const KeyedLanes<Vec3> spread(placement.position.spread, births);
     for (std::size_t slot = 0; !spread.is_zero() && slot < births.count; slot += lanes) {

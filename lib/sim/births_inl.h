@@ -1,4 +1,4 @@
-// What the kernels of births share. Included once for each instruction set.
+// Helpers for the SIMD kernels that emit particles. Included once for each instruction set.
 #if defined(MOTE_SIM_BIRTHS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef MOTE_SIM_BIRTHS_INL_H
 #undef MOTE_SIM_BIRTHS_INL_H
@@ -12,7 +12,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-/// Where each stage starts among a particle's random numbers, so that none disturbs another.
+/// The offset of each stage in a particle's random stream, so that no stage disturbs another.
 enum class Draws : std::uint8_t { position = 0, frame = 16, initial = 32 };
 
 HWY_INLINE RandomLanes random_for(Draws stage, const Births& births, std::size_t slot) {
@@ -21,7 +21,7 @@ HWY_INLINE RandomLanes random_for(Draws stage, const Births& births, std::size_t
     return random;
 }
 
-/// A direction of any length as a unit vector. Keys that point opposite ways pass through zero, which becomes +y.
+/// Normalizes a direction. Keys in opposite directions interpolate through zero, which becomes +y.
 HWY_INLINE Floats3 unit_or_up(const Floats3& direction) {
     return select(all(0) < dot(direction, direction), normalized(direction), all(Vec3{0, 1, 0}));
 }
@@ -31,8 +31,8 @@ using LanesOf = std::conditional_t<std::is_same_v<T, Vec3>, Floats3, Floats>;
 
 /// A keyed value at the moment of each birth, or `delay` seconds after it.
 ///
-/// Between two keys every interpolation is a cubic that only rises or only falls, so four samples give it for the whole
-/// batch. A batch that has a key within it looks up each moment.
+/// Between two keys every interpolation is a monotonic cubic, so four samples determine it for the whole batch. A batch
+/// that spans a key evaluates the curve at each birth.
 template <class T>
 class KeyedLanes {
 public:
@@ -73,7 +73,7 @@ private:
         if (form_ == Form::broken) {
             return looked_up(slot);
         }
-        // Newton's forward formula, held between its ends so that rounding cannot take it out of range.
+        // Newton's forward difference formula, clamped to its ends so that rounding cannot take it out of range.
         const Floats thirds = all(3) * ((all(oldest_) - load(births_.age.data() + slot)) / all(span_));
         const LanesOf<T> bend = all(differences_[1]) + (thirds - all(2)) * all(differences_[2]);
         const LanesOf<T> value = all(first_) + thirds * (all(differences_[0]) + (thirds - all(1)) * bend);
@@ -106,7 +106,7 @@ private:
     float span_ = 0;
 };
 
-/// Draws a scattered value at the moment of each birth.
+/// Draws from a random range at the moment of each birth.
 template <class T>
 class RandomRangeLanes {
 public:
@@ -116,7 +116,7 @@ public:
           minimum_(static_cast<float>(value.range.minimum)),
           maximum_(static_cast<float>(value.range.maximum)) {}
 
-    /// Moves on by the same count of numbers with or without a spread.
+    /// Consumes the same count of random numbers with or without a spread.
     HWY_INLINE LanesOf<T> draw(std::size_t slot, RandomLanes& random) const {
         const LanesOf<T> mean = mean_.at(slot);
         if (spread_.is_zero()) {
@@ -143,7 +143,7 @@ private:
     float maximum_;
 };
 
-/// Axis by axis.
+/// The component-wise product.
 HWY_INLINE Floats3 product(const Floats3& a, const Floats3& b) {
     return {a.x * b.x, a.y * b.y, a.z * b.z};
 }

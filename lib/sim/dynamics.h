@@ -1,3 +1,5 @@
+// One step of particle motion: force accumulation, integration (semi-implicit Euler or midpoint), collisions, teleports
+// and kills.
 #pragma once
 
 #include "collision/collisions.h"
@@ -31,7 +33,7 @@ struct Teleport {
     void declare(Parameters& parameters);
 };
 
-/// What moves and ends one system's particles.
+/// The settings that move and kill one system's particles.
 struct MotionRules {
     Forces forces;
     Integrator integrator = Integrator::euler;
@@ -43,21 +45,21 @@ struct MotionRules {
     void list_references(References& references) const;
 };
 
-/// Those rules at work.
+/// Applies a system's MotionRules to its particles, a chunk at a time.
 class Dynamics {
 public:
-    /// All three must outlive this. `system` is what forces get as `ForceInput::system`.
+    /// All references must outlive this. `system` is what forces get as `ForceInput::system`.
     Dynamics(const MotionRules& rules, const SimulationContext& sim_context, RandomKey key, const Particles& system);
 
     /// Whether any force reads other particles, so that `system` must be filled before each step's forces.
     bool reads_system() const { return system_ != nullptr; }
 
-    /// Gives an empty swarm the columns that the rules need.
+    /// Adds the columns that the rules need to an empty particle buffer.
     void add_attributes(ParticleBuffer& buffer) const;
     std::span<const Collider* const> solids() const { return solids_; }
 
-    /// Takes a chunk through a step: forces, collisions, teleports, kills. `amend` may change the pull each time that
-    /// it is found; it is told the share of the step that has passed. `impacts` may be null.
+    /// Takes a chunk through a step: forces, collisions, teleports, kills. `amend` may change the accumulated
+    /// forces after each evaluation, and is given the fraction of the step that has passed. `impacts` may be null.
     void move(ParticleBuffer& buffer, Chunk chunk, const Step& step, FunctionRef<void(ForceAccumulator&, double)> amend,
               std::vector<Impact>* impacts) const;
 

@@ -1,3 +1,5 @@
+// The emitter interface: an Emitter holds the settings from a scene, and an EmitterState holds its particles in one
+// simulation.
 #pragma once
 
 #include "particles/id_allocator.h"
@@ -6,7 +8,7 @@
 
 namespace mote {
 
-/// For a rough preview: about the most particles for an emitter to make in `span` seconds.
+/// Limits for a rough preview: an emitter makes at most about `particles` particles in `span` seconds.
 struct Budget {
     double particles = 0;
     double span = 0;
@@ -16,7 +18,7 @@ struct Budget {
 
 class BudgetSpent : public std::exception {};
 
-/// All of it must outlive the population.
+/// What an emitter needs from its system. Everything referred to must outlive the emitter state.
 struct EmitterContext {
     const SimulationContext& sim_context;
     const Dynamics& dynamics;
@@ -25,7 +27,7 @@ struct EmitterContext {
     std::optional<Budget> budget;
 };
 
-/// The living particles of one emitter. Where `record` is not null, each phase adds what happened to it.
+/// The living particles of one emitter. Where `record` is not null, each phase appends its events to that log.
 class EmitterState {
 public:
     EmitterState() = default;
@@ -43,16 +45,16 @@ public:
     virtual void move(const Step& step, bool is_recorded) = 0;
     /// Events, then deaths.
     virtual void finish(const Step& step, EventLog* record) = 0;
-    /// Whether `finish` takes ids too, as a shape does to replace what has left its voxels.
+    /// Whether `finish` also allocates ids, as a shape does to replace the particles that left its voxels.
     virtual bool takes_ids_last() const { return true; }
 
     virtual bool has_orientation() const { return false; }
-    /// About how many it will show, or 0 if that takes work to find out.
+    /// Roughly how many particles `show` will write, or 0 if that is costly to find out.
     virtual std::size_t size() const { return 0; }
     /// Writes the particles as they were `behind` seconds before the end of `step`, which is the last one taken.
     /// They go from item `first` on, in a frame that grows as needed. Returns the item after the last.
     virtual std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const = 0;
-    /// All that later steps and frames depend on, at the end of `step`. Restoring takes the place of `begin`.
+    /// Saves or restores all that later steps and frames depend on, at the end of `step`. Restoring replaces `begin`.
     virtual void serialize(Archive& archive, const Step& step) = 0;
 };
 
@@ -71,16 +73,16 @@ public:
 
     const Name& name() const { return name_; }
     virtual void list_references(References& references) const = 0;
-    /// Whether its particles are light, which lamps should leave as it is.
+    /// Whether the particles are emissive, so that lights should not shade them.
     virtual bool glows() const { return false; }
-    /// The fewest that it is sure to hold at once, in a run from `start` to `end` in which nothing kills any.
+    /// A lower bound on the peak particle count, in a run from `start` to `end` in which nothing kills any.
     virtual double demand(double /*start*/, double /*end*/) const { return 0; }
-    /// Why it is sure to emit nothing in a run from `start` to `end`; or empty.
+    /// The reason why a run from `start` to `end` is sure to emit nothing, or an empty string.
     virtual std::string why_idle(double /*start*/, double /*end*/) const { return ""; }
 
     /// Points that outline where its particles are born at `time`.
     virtual std::vector<Vec3> outline(const World& world, double time) const = 0;
-    /// The population may refer to this emitter, which must outlive it.
+    /// The state may refer to this emitter, which must outlive it.
     virtual std::unique_ptr<EmitterState> make_state(const EmitterContext& context) const = 0;
 
 private:

@@ -19,7 +19,7 @@ private:
     const SimpleEmitter& emitter_;
 };
 
-/// Each birth takes the emitter's place at its own moment, so a fast emitter leaves an even trail.
+/// Each birth uses the emitter's transform at its own time, so a fast emitter leaves an even trail.
 class PlacedSource final : public BirthSource {
 public:
     PlacedSource(const FreeEmitter& emitter, const EmitterContext& context, double fraction)

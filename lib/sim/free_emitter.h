@@ -1,10 +1,11 @@
+// Base classes for emitters that have a birth schedule and a transform, and differ only in how they sample positions.
 #pragma once
 
 #include "sim/free_particles.h"
 
 namespace mote {
 
-/// Picks places of birth, in an emitter's own space.
+/// Samples birth positions in an emitter's local space.
 class PositionSampler {
 public:
     PositionSampler() = default;
@@ -13,11 +14,12 @@ public:
     virtual ~PositionSampler() = default;
 
     virtual void advance(const Step& /*step*/) {}
-    /// Changes what it needs of the cleared launches. Directions may have any length. Runs on many threads at once.
+    /// Overrides the defaults from `clear_launches` as needed. Directions may have any length. Runs on many threads
+    /// at once.
     virtual void sample(Births& births) const = 0;
 };
 
-/// An emitter with a schedule and a place. A kind adds only where within it particles start.
+/// An emitter with a schedule and a transform. Each type adds only the sampling of birth positions.
 class FreeEmitter : public Emitter {
 public:
     void check(const Json& json) override;
@@ -37,7 +39,7 @@ private:
 
     void declare_own(Parameters& parameters) final;
     virtual void declare_source(Parameters& parameters) = 0;
-    /// It may refer to this emitter and to the world.
+    /// The sampler may refer to this emitter and to the world.
     virtual std::unique_ptr<PositionSampler> make_sampler(const World& world) const = 0;
     virtual Box local_bounds(const World& world, double time) const = 0;
     /// The schedule, with whatever only the emitter's file can tell.
@@ -47,7 +49,7 @@ private:
     EmitterPlacement placement_;
 };
 
-/// For a kind whose places follow from its parameters alone.
+/// Base for an emitter type whose birth positions follow from its parameters alone.
 class SimpleEmitter : public FreeEmitter {
 private:
     friend class SimpleSampler;

@@ -267,7 +267,7 @@ private:
         }
     }
 
-    /// Copies some rows to a frame's rows from `first` on, and then mends only the attributes that need it.
+    /// Copies some rows to a frame's rows from `first` on, and then corrects only the attributes that need it.
     void show_rows(std::span<const std::uint32_t> rows, const Step& step, float behind, Particles& frame,
                    std::size_t first) const {
         const auto for_each_row = [&](const auto& visit) {
@@ -304,7 +304,7 @@ private:
     Keyed<float> cone_;
     EmitterContext context_;
     ParticleBuffer buffer_;
-    UniformColumn drawn_lives_;  ///< A kill shortens the swarm's, but ramps go by these.
+    UniformColumn drawn_lives_;  ///< Lives at birth, for ramps. A kill shortens only `buffer_.life`.
     ActiveAttributes attributes_;
     std::optional<ParentLink> link_;
     std::vector<Impact> impacts_;  ///< From `move`, for `finish`.

@@ -24,14 +24,14 @@ struct InitialAttributes {
     bool has_own_radius = false;
     bool has_mass_or_charge = false;
 
-    /// `default_cone` is in words.
+    /// `default_cone` is the text that the reference shows as the default of `cone`.
     void declare(Parameters& parameters, std::string_view default_cone);
     void check(const Json& json);
-    /// Why no particle can ever show; or empty.
+    /// The reason why no particle can ever show, or an empty string.
     std::string why_idle() const;
 };
 
-/// Decides when and where a population's particles are born.
+/// Decides when and where an emitter's particles are born.
 class BirthSource {
 public:
     BirthSource() = default;
@@ -41,17 +41,17 @@ public:
 
     /// The births of a step; or with `is_beginning`, those at its very end.
     virtual std::vector<BirthRun> plan(const Step& step, bool is_beginning) = 0;
-    /// Changes what it needs of the cleared launches, in the world, and leaves each direction a unit vector. Runs on
-    /// many threads at once.
+    /// Overrides the defaults from `clear_launches` as needed, in world space, and leaves each direction a unit
+    /// vector. Runs on many threads at once.
     virtual void launch(Births& births) const = 0;
     /// The rotation of the frame in which one of a launched batch is born.
     virtual Quaternion frame_of(const Births& births, std::size_t slot) const = 0;
-    /// The system whose particles its own ride on, if any.
+    /// The system in whose particles' frames the new particles live, or null.
     virtual const std::string* parent_system() const { return nullptr; }
     virtual void serialize(Archive& /*archive*/) {}
 };
 
-/// `traits` must outlive the population.
+/// `initial` must outlive the returned state.
 std::unique_ptr<EmitterState> make_free_particles(std::unique_ptr<BirthSource> source, const InitialAttributes& initial,
                                                   float default_cone, const EmitterContext& context);
 

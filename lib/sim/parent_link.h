@@ -16,13 +16,13 @@ public:
 
     /// For a batch that was written from row `first` on.
     void initialize(const Births& births, std::size_t first);
-    /// Adds the parents' motion to a chunk's forces, each time that those are found: `share` of the step has passed.
+    /// Adds the parents' motion to a chunk's forces at each evaluation, when `fraction` of the step has passed.
     void add_to(Chunk chunk, const Step& step, double fraction, ForceAccumulator& accumulator);
 
 private:
     struct Parent {
         std::uint32_t id = 0;
-        Vec3 velocity;  ///< That it last gave the child.
+        Vec3 velocity;  ///< The carry velocity that the parent last gave the child.
 
         void serialize(Archive& archive) { archive(id, velocity); }
     };

@@ -22,7 +22,7 @@ void require_numbers(const std::string& system, const Step& step, const Particle
         for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
             if (!is_finite(particles.position[index] + particles.velocity[index])) {
                 throw InputError(
-                    "systems.{}, at {:.3f} s: a particle's place or velocity is no longer a number; lower its "
+                    "systems.{}, at {:.3f} s: a particle's position or velocity is no longer a number; lower its "
                     "forces, or raise the step rate",
                     system, step.end());
             }
@@ -45,8 +45,8 @@ void sort_by_id(std::vector<Trace>& traces) {
     traces = std::move(sorted);
 }
 
-/// Emitters take their ids in this order: as listed, but with the named ones sorted among their places, so that
-/// reordering those changes nothing.
+/// The order in which emitters allocate ids: as listed, but with the named ones sorted by name among the slots that
+/// they occupy, so that reordering those changes nothing.
 std::vector<std::size_t> order_of_births(const SystemRules& rules) {
     const auto name_of = [&](std::size_t index) { return rules.emitters[index]->name().text; };
     std::vector<std::size_t> order(rules.emitters.size());

@@ -37,19 +37,19 @@ struct SimulationSettings {
 /// The systems in groups, each of which has its parents in earlier groups. Throws an InputError for a cycle.
 std::vector<std::vector<std::string>> generations_of(const std::map<std::string, SystemRules>& systems);
 
-/// Steps systems on a fixed clock from the start of the warm-up. Which moments are looked at changes nothing.
+/// Steps systems at a fixed rate from the start of the warm-up. The result does not depend on which times are captured.
 class Simulation {
 public:
     /// `world` must outlive the simulation. With an archive, it goes on from where `save` was called.
     Simulation(const World& world, const std::map<std::string, SystemRules>& systems,
                const SimulationSettings& settings, Archive* saved = nullptr);
 
-    /// Takes steps until `time` is reached or just passed. Times must not fall.
+    /// Takes steps until `time` is reached or just passed. Times must not decrease.
     void advance_to(double time) {
         advance_to(time, [] {});
     }
     void advance_to(double time, FunctionRef<void()> after_each_step);
-    /// The last that was taken.
+    /// The last step taken.
     const Step& step() const { return step_; }
     void save(Archive& archive);
     /// Overwrites `frame` with a system's particles at the time last advanced to. Between ticks, positions are
@@ -71,7 +71,7 @@ private:
         std::deque<IdAllocator> id_allocators;
         std::vector<std::unique_ptr<EmitterState>> emitter_states;
         std::vector<std::size_t> order;  ///< In which the emitters are stepped.
-        /// The same, in groups that go through the phases together. See `rounds_of`.
+        /// The emitter states in that order, in groups that go through the phases together. See `rounds_of`.
         std::vector<std::vector<EmitterState*>> rounds;
 
         System(SystemRules given, const SimulationContext& sim_context, RandomKey key)
@@ -79,7 +79,7 @@ private:
     };
 
     void serialize(Archive& archive);
-    /// Of one step, roughly, in the units of a Budget.
+    /// The approximate cost of one step, in the units of `Budget::work`.
     double work_of_step() const;
     void start_system(const std::string& name, const SystemRules& rules, const SimulationSettings& settings);
     /// Parents before children, and otherwise in parallel. Errors get the system's name and the time.

@@ -45,7 +45,7 @@ inline Trace trace_of(const ParticleBuffer& buffer, std::size_t index, double ti
             buffer.mass[index]};
 }
 
-/// The same, for a collision. `trace` is the particle's.
+/// Turns a particle's `trace` into a collision event.
 inline Trace with_impact(Trace trace, const Impact& impact) {
     trace.velocity = impact.velocity;
     trace.normal = impact.normal;

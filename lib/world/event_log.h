@@ -1,4 +1,4 @@
-// What one system tells others of a step.
+// A system's births, deaths, collisions and paths in one step, for child emitters, fluids and carried forces to read.
 #pragma once
 
 #include <cstdint>
@@ -8,7 +8,7 @@
 
 namespace mote {
 
-/// How a particle is turned at one moment, and how it turns.
+/// A particle's orientation and angular velocity at one time.
 struct Rotation {
     double time = 0;
     Quaternion orientation;
@@ -24,7 +24,7 @@ struct Trace {
     static constexpr std::uint32_t unturned = ~0U;
 
     std::uint32_t id = 0;
-    std::uint32_t rotation = unturned;  ///< Its item of the log's `rotations`.
+    std::uint32_t rotation = unturned;  ///< Index into the log's `rotations`.
     double start = 0;
     double end = 0;
     Vec3 from;
@@ -35,7 +35,7 @@ struct Trace {
     float mass = 1;
     bool survives = true;
     Vec3 normal;       ///< Of the surface, in a collision.
-    float impact = 0;  ///< The speed into it.
+    float impact = 0;  ///< The speed into that surface.
 
     void serialize(Archive& archive) {
         archive(id, start, end, from, to, velocity, color, alpha, mass, survives, normal, impact);
@@ -50,7 +50,7 @@ struct EventLog {
     std::vector<Trace> births;
     std::vector<Trace> deaths;
     std::vector<Trace> collisions;
-    std::vector<Trace> paths;  ///< Of all that lived in the step, by rising id.
+    std::vector<Trace> paths;  ///< Of every particle alive in the step, sorted by id.
     /// Only for particles with an orientation. Children read them within the step, so no checkpoint holds them.
     std::vector<Rotation> rotations;
 

@@ -1,4 +1,4 @@
-// A volume that is simulated.
+// The interface of simulated volumes, such as fluids. A Flow holds the state, and steps at a rate of its own.
 #pragma once
 
 #include "archive/archive.h"
@@ -12,16 +12,16 @@ namespace mote {
 class SimulationContext;
 struct World;
 
-/// The upright plane through the middle of a fluid, from the bottom row up.
+/// The vertical cross-section through the middle of a fluid, from the bottom row up.
 struct FlowSection {
     Vec2i size;
     float cell_size = 0;
     std::vector<Vec3> dye;
     std::vector<Vec2> velocity;   ///< In m/s.
-    std::vector<float> pressure;  ///< Over the density of the air, in m²/s².
+    std::vector<float> pressure;  ///< Divided by the air's density, in m²/s².
 };
 
-/// What a source has done so far, from least to most.
+/// Whether a fluid source has reached the domain so far, in increasing order of progress.
 enum class SourceReach : std::uint8_t {
     unused,      ///< Its time has not come.
     missed,      ///< It has been outside the domain, but may yet move in.
@@ -52,23 +52,23 @@ public:
         }
     }
 
-    /// In its own space, at a time that is not after its last step.
+    /// The flow's voxels in its local space, at a time that is not after its last step.
     VoxelShape snapshot(double time) const {
         const double ticks = static_cast<double>(step_.number) - time * step_.rate;
         return voxels(ticks > tick_tolerance ? static_cast<float>(ticks / step_.rate) : 0);
     }
 
-    /// The velocity at `count` points of the world from item `first` on, and 1 for those that it reaches and 0 for the
-    /// rest. Results start at item 0. Runs on many threads at once.
+    /// Samples the velocity at `count` world-space points from item `first` on. `inside` gets 1 for points that the
+    /// flow covers and 0 for the rest. Results start at item 0. Runs on many threads at once.
     virtual void sample(const Column3& points, std::size_t first, std::size_t count, Column3& velocity,
                         Column<float>& inside) const = 0;
-    /// Only fluids have one.
+    /// Only fluids have a cross-section.
     virtual std::optional<FlowSection> section() const { return std::nullopt; }
 
     /// For each of a fluid's sources.
     virtual std::vector<SourceReach> source_reaches() const { return {}; }
 
-    /// At the end of `scene_step`.
+    /// Saves or restores the state at the end of `scene_step`.
     void serialize(Archive& archive, const Step& scene_step) {
         archive(step_.number);
         Archive::require(std::abs(static_cast<double>(step_.number) - scene_step.end() * step_.rate) < 2);
@@ -80,7 +80,7 @@ protected:
 
 private:
     virtual void take_step(const Step& step, const SimulationContext& sim_context) = 0;
-    /// For a step of the scene in which it takes none of its own: it keeps what its `next` step must know of.
+    /// Called for a scene step in which the flow takes no step of its own, to keep what its `next` step will need.
     virtual void observe(const Step& /*next*/, const SimulationContext& /*sim_context*/) {}
     virtual void serialize_own(Archive& archive) = 0;
     virtual VoxelShape voxels(float behind) const = 0;
@@ -88,7 +88,7 @@ private:
     Step step_;
 };
 
-/// What a scene says of one.
+/// A flow's settings, as the scene gives them.
 class FlowRules {
 public:
     FlowRules() = default;
@@ -97,9 +97,9 @@ public:
     virtual ~FlowRules() = default;
 
     virtual References references() const = 0;
-    /// Whether it may meet every object that has `collide`, and not only those among its references.
+    /// Whether the flow may collide with every object that has `collide`, and not only those among its references.
     virtual bool meets_all_colliders() const { return true; }
-    /// Points of the world around all that it may fill.
+    /// World-space points that enclose all that the flow may fill.
     virtual std::vector<Vec3> outline(const World& world, double time) const = 0;
     /// The flow may refer to these rules, which must outlive it.
     virtual std::unique_ptr<Flow> start(const Step& step, RandomKey key) const = 0;

@@ -1,3 +1,4 @@
+// The interface of scene objects: solids that are drawn, collided with, or used as parents.
 #pragma once
 
 #include "base/function_ref.h"
@@ -15,7 +16,7 @@ struct ObjectBody {
     /// Each simulation has a geometry of its own, since one may deform.
     std::function<std::unique_ptr<Geometry>()> make_geometry;
     Playback playback;  ///< Has a model only if the object is a mesh.
-    /// What is drawn of it, unless that is the model as it plays.
+    /// Makes the mesh to draw. Empty if the posed model is drawn instead.
     std::function<Mesh()> make_mesh;
     bool is_infinite = false;  ///< Then its mesh is a square that stands for a whole plane.
 };
@@ -24,7 +25,7 @@ struct ObjectContext {
     Report& report;
     RandomKey key;
     const SourceLocation& location;
-    /// One of the objects that it `needs`, at time 0 and in its own space.
+    /// The mesh of an object that `needs` lists, at time 0 and in its local space.
     FunctionRef<Mesh(const Name&)> mesh_of;
 };
 

@@ -6,7 +6,7 @@
 namespace mote {
 namespace {
 
-/// From a triangle's own space: its two edges, and a normal that grows with it.
+/// The map from a triangle's space, whose axes are two of its edges and a normal that scales with the triangle.
 Affine triangle_frame(const Corners& corners) {
     const Vec3d first = corners[1].as<double>() - corners[0].as<double>();
     const Vec3d second = corners[2].as<double>() - corners[0].as<double>();
@@ -14,7 +14,7 @@ Affine triangle_frame(const Corners& corners) {
     return {first, second, normal == Vec3d{} ? normal : normal / std::sqrt(length(normal)), corners[0].as<double>()};
 }
 
-/// Slivers are left out, since the least bend would stretch their frames wildly.
+/// Slivers are left out, since the slightest bend would stretch their frames wildly.
 bool can_hold_voxels(const Corners& corners) {
     constexpr double min_width = 0.02;
     const Affine frame = triangle_frame(corners);
@@ -158,7 +158,7 @@ void ShapeState::take_pose(const Step& step) {
         table->resize(frames.size());
     }
     parallel_items(frames.size(), [&](std::size_t frame) {
-        // A part that has shrunk to nothing holds no particle, so all places are far outside it.
+        // A part that has shrunk to nothing holds no particle, so all positions map far outside it.
         const bool is_flat = !(std::abs(frames[frame].determinant()) > std::numeric_limits<float>::min());
         now_.world_from_index.set(frame, frames[frame]);
         now_.index_from_world.set(

@@ -42,11 +42,11 @@ public:
     ShapeState(const PlacedShape& placed, const Step& step);
 
     void advance(const Step& step);
-    /// Its bakings; its pose follows from the step.
+    /// Saves or restores the baked voxels. The pose is recomputed from the step.
     void serialize(Archive& archive);
 
     const PlacedShape& placed() const { return placed_; }
-    /// Another object whenever it has been baked again. Its voxels only ever gain in number.
+    /// The pointer changes whenever the shape is baked again. Voxels are only ever added.
     const std::shared_ptr<const VoxelShape>& baked() const { return shape_; }
     const VoxelShape& shape() const { return *shape_; }
     const std::vector<Vec3i>& cells() const { return cells_; }
@@ -67,23 +67,22 @@ public:
 
     /// The voxel that holds a point of the world at the end of the step, or `VoxelSet::none`.
     std::int32_t voxel_at(Vec3 point) const;
-    /// Around every point for which there is such a voxel.
+    /// Bounds of every point for which `voxel_at` finds a voxel.
     Box world_bounds() const;
-    /// Of each voxel, in the first pose.
+    /// The normal of each voxel, in the first pose.
     const std::vector<Vec3>& normals() const;
 
 private:
-    /// What is made only if it is asked for, once for each step or baking.
+    /// A value computed on first use, once for each step or baking.
     template <class T>
     struct Lazy {
         std::once_flag once;
         T value;
     };
 
-    /// Where a bending shape's voxels are in the world.
+    /// Where a deforming shape's voxels are in the world.
     struct Nearby {
-        /// A hash table from cells of the world to a frame that is posed near there. A later voxel overwrites an
-        /// earlier.
+        /// A spatial hash from world cells to a frame that is posed near each. Later voxels overwrite earlier ones.
         std::vector<std::int32_t> frames;
         Box bounds;
     };

@@ -75,7 +75,7 @@ ParentTransform SimulationContext::parent_transform(const std::string& name, Vec
                 shape.now().world_from_index[frame] * index_from_model, step_};
     }
     const Transform& transform = world_.transform_of(name);
-    // Kernels know keys, but not steering.
+    // The SIMD kernels evaluate keyframes but not steering, so a steered transform is interpolated over the step.
     return transform.steer ? ParentTransform(transform.world_from_model(step_.start()),
                                              transform.world_from_model(step_.end()), step_)
                            : ParentTransform(transform);

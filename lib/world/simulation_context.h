@@ -1,3 +1,4 @@
+// The state that all systems share during a step: posed shapes, colliders, flows and event logs.
 #pragma once
 
 #include <set>
@@ -9,17 +10,17 @@
 
 namespace mote {
 
-/// For the random numbers of a volume.
+/// The random key of the volume called `name`.
 inline RandomKey volume_key(RandomKey scene, const std::string& name) {
     return scene.child("volumes/" + name);
 }
 
-/// The frame of something that emitters and forces can ride on. With nothing to ride on, it is the world's.
+/// The transform of the shape or object that an emitter or force is attached to. With no parent, it is the identity.
 class ParentTransform {
 public:
     ParentTransform() = default;
     explicit ParentTransform(const Transform& transform) : transform_(&transform) {}
-    /// A part of a bending shape, or a thing that steers, from the start of a step to its end.
+    /// Interpolates over one step, for a part of a deforming shape or for a steered transform.
     ParentTransform(const Affine& start, const Affine& end, const Step& step) : start_(start), end_(end), step_(step) {}
 
     Affine at(double time) const;
@@ -54,17 +55,17 @@ public:
     const Collider& solid(const std::string& name) const { return solids_.at(name); }
     const std::map<std::string, Collider>& solids() const { return solids_; }
     const Flow& flow(const std::string& name) const { return *flows_.at(name); }
-    /// Of a shape or object. On a bending shape, that of the part at `near`, in the model's space.
+    /// The transform of a shape or object. On a deforming shape, that of the part at `near`, in the model's space.
     ParentTransform parent_transform(const std::string& name, Vec3 near) const;
 
-    /// Has a system keep a record of each step.
+    /// Makes a system keep an event log of each step.
     void watch(const std::string& system) { records_.try_emplace(system); }
-    /// For children, which learn as they are made whether their parents turn.
+    /// Notes that a system's particles have orientations. Child emitters check this when they are created.
     void mark_oriented(const std::string& system) { oriented_.insert(system); }
     bool is_oriented(const std::string& system) const { return oriented_.contains(system); }
-    /// Null if no one watches it.
+    /// The log that a system writes to in this step, or null if the system is not watched.
     EventLog* record_of(const std::string& system);
-    /// Of the present step. Only a system's children may ask, since they are stepped after it.
+    /// The log of the current step. Only a system's children may ask, since they are stepped after it.
     const EventLog& events(const std::string& system) const { return records_.at(system).present; }
     const EventLog& earlier_events(const std::string& system) const { return records_.at(system).earlier; }
 

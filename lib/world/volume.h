@@ -1,3 +1,4 @@
+// The interface of scene volumes: read from files, simulated as flows, or made from particles.
 #pragma once
 
 #include "config/registered_type.h"
@@ -60,8 +61,8 @@ public:
     /// For an extrusion: the cells of a slice, and the number of slices.
     virtual Vec3i slices_size() const { return {}; }
 
-    /// For one that `is_made`: what follows its name in each file that `mote simulate` writes. The first holds its
-    /// flow's snapshot.
+    /// For a volume that `is_made`: the suffix after its name in each file that `mote simulate` writes. The first file
+    /// holds its flow's snapshot.
     virtual std::vector<std::string> file_suffixes() const { return {""}; }
     virtual std::shared_ptr<const VoxelShape> file_at(const VolumeMoment& moment, const std::string& /*suffix*/) const {
         return voxels_at(moment).voxels;

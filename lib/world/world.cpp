@@ -3,7 +3,8 @@
 namespace mote {
 namespace {
 
-/// The farthest point of the shape toward each point on the surface of a small cube of whole numbers.
+/// Approximates the convex hull by support points: the farthest voxel in each direction of a fixed set, the integer
+/// points on the surface of a small cube.
 std::vector<Vec3> outline_of(const VoxelSet& voxels) {
     constexpr int reach = 2;
     constexpr int side = 2 * reach + 1;

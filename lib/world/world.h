@@ -10,7 +10,7 @@ struct PlacedShape {
     /// Baked as at time 0.
     std::shared_ptr<const VoxelShape> shape;
     Transform transform;
-    /// If it is animated, the model whose pose at time 0 the voxels are.
+    /// For an animated shape, the model that was voxelized in its pose at time 0.
     Playback playback;
 
     /// If its recipe has keys: what is needed to bake it again.
@@ -39,7 +39,7 @@ struct PlacedObject {
     bool is_collider = true;
 
     Mesh mesh_at(double time) const { return body.make_mesh ? body.make_mesh() : body.playback.pose(time); }
-    /// At time 0; or if it grows, at its fullest. `name` is blamed if it has no end.
+    /// The mesh at time 0 or, if the object grows, fully grown. An infinite object throws an InputError at `name`.
     Mesh whole_mesh(const Name& name) const;
 };
 
@@ -50,7 +50,7 @@ struct World {
     std::map<std::string, PlacedObject> objects;
     std::map<std::string, std::shared_ptr<const FlowRules>> flows;
 
-    /// Of a shape or an object.
+    /// The transform of the shape or object called `name`.
     const Transform& transform_of(const std::string& name) const;
 };
 

@@ -1,3 +1,4 @@
+// Box emitter: uniform sampling of the volume, or of the surface with each face chosen in proportion to its area.
 #include "sim/births_inl.h"
 #include "sim/free_emitter.h"
 

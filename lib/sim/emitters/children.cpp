@@ -1,3 +1,5 @@
+// Sub-emitter: births triggered by the event log of a parent system, in bursts at births, deaths or collisions, or at a
+// rate along each parent's path.
 #include "sim/births_inl.h"
 #include "sim/free_particles.h"
 
@@ -148,7 +150,7 @@ private:
         return {std::floor(double{count} + random.uniform()), parent.end};
     }
 
-    /// Each parent has a rate and a phase of its own, so it needs no memory from step to step.
+    /// Each parent has a rate and a phase of its own, so no state is kept from step to step.
     BirthRun along_path(const Trace& parent) const {
         Random random(key_, parent.id);
         const DrawnRate rate(rules_.rate, random);
@@ -185,7 +187,7 @@ class ChildEmitter final : public Emitter {
         initial_.check(json);
         const char* const misplaced = rules_.on == Trigger::path ? "burst" : "rate";
         if (const Json* given = json.find(misplaced)) {
-            given->location.fail(R"(children come at a "rate" along a path, and in a "burst" on any other occasion)");
+            given->location.fail(R"(children come at a "rate" along a path, and in a "burst" for any other trigger)");
         }
     }
 

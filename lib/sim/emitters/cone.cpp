@@ -1,3 +1,4 @@
+// Cone emitter: uniform sampling of the volume or the lateral surface, by scaling a point of the base toward the tip.
 #include "sim/births_inl.h"
 #include "sim/free_emitter.h"
 

@@ -1,3 +1,4 @@
+// Disc emitter: uniform sampling of an annulus by area, by inverting the distribution of the radius.
 #include "sim/births_inl.h"
 #include "sim/free_emitter.h"
 

@@ -1,3 +1,4 @@
+// File emitter: replays the particles of a file in order, and starts again after the last.
 #include "config/deferred.h"
 #include "io/particles/particle_files.h"
 #include "sim/free_emitter.h"

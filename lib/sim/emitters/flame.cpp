@@ -1,3 +1,5 @@
+// Flame emitter (after Lamorlette and Foster 2002). Only the spines are simulated; the visible particles are mapped
+// onto them for each frame. See sim/flames.
 #include "sim/flames/flame_body.h"
 #include "sim/flames/spines.h"
 

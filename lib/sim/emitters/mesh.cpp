@@ -1,3 +1,5 @@
+// Mesh emitter: uniform sampling of a surface. A triangle is chosen in proportion to its area, and then a point in it
+// with the barycentric weights (1 - √u, √u (1 - v), √u v), for uniform random u and v.
 #include "math/discrete_distribution.h"
 #include "sim/free_emitter.h"
 
@@ -26,7 +28,7 @@ public:
 
 private:
     void sample_one(std::size_t slot, Births& births) const {
-        // Off the surface by a hair, so that one which is also a collider has its particles on the right side.
+        // An epsilon offset along the normal, so that particles start outside a mesh that is also a collider.
         constexpr float relative_gap = 1e-5F;
         const auto [part_index, triangle_index] =
             triangles_[choice_.pick(births.uniforms[0][slot], births.uniforms[1][slot])];
@@ -84,7 +86,7 @@ class MeshEmitter final : public FreeEmitter {
     void check(const Json& json) override {
         FreeEmitter::check(json);
         if (parent) {
-            parent->location.fail("a mesh emitter already rides on its object");
+            parent->location.fail("a mesh emitter is already attached to its object");
         }
         parent = object_;
     }

@@ -1,3 +1,4 @@
+// Rectangle emitter: uniform sampling of a rectangle in the xz plane.
 #include "sim/births_inl.h"
 #include "sim/free_emitter.h"
 

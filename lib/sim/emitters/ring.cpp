@@ -1,3 +1,4 @@
+// Ring emitter: uniform sampling of a solid torus by volume, without rejection.
 #include "sim/births_inl.h"
 #include "sim/free_emitter.h"
 
@@ -14,8 +15,8 @@ void sample_ring(const Keyed<float>& diameter, const Keyed<float>& thickness, Bi
         const Floats3 outward = random.level();
         const Floats depth = tube * hn::Sqrt(random.uniform());
         const Floats3 section = depth * random.level();
-        // The outer side of the tube holds more volume, so a place in its section and its mirror image are chosen
-        // between in proportion to their distances from the axis.
+        // The outer side of the tube holds more volume, so choose between a point of the cross-section and its mirror
+        // image in proportion to their distances from the axis.
         const Mask is_kept = radius * random.symmetric() < section.x;
         Floats3 position = hn::IfThenElse(is_kept, radius + section.x, radius - section.x) * outward;
         position.y = section.z;

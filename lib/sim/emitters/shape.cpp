@@ -1,3 +1,4 @@
+// Shape emitter: the parameters of a particle shape. Its simulation is in sim/shape.
 #include "sim/shape/morph.h"
 
 namespace mote {

@@ -1,3 +1,5 @@
+// Sphere emitter: uniform sampling of a spherical zone, or of the solid sector beneath it. A uniform height along y
+// gives a uniform density by area (Archimedes' hat-box theorem).
 #include "sim/births_inl.h"
 #include "sim/free_emitter.h"
 

@@ -1,3 +1,5 @@
+// Volume emitter: importance sampling of a VDB grid. A voxel is chosen in proportion to its density, and then a uniform
+// point within it.
 #include "io/vdb/vdb.h"
 #include "config/deferred.h"
 #include "io/vdb/grid_sampler.h"

@@ -1,3 +1,4 @@
+// Wheels emitter: emits from a vehicle's four wheels in turn, at a rate in proportion to its speed.
 #include "fluid/flows.h"
 #include "sim/free_emitter.h"
 

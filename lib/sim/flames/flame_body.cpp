@@ -1,3 +1,6 @@
+// The visible particles of a flame (after Lamorlette and Foster 2002). The profile is revolved about the spine, and
+// points are rejection-sampled with the density 1 / (1 + d²), where d is the distance from that surface in units of
+// `softness`. Each frame maps the points onto the spine and displaces them with rising noise.
 #include "sim/flames/flame_body.h"
 
 #include "image/texture.h"
@@ -8,10 +11,10 @@
 namespace mote {
 namespace {
 
-/// In distances at which the density is halved. The light beyond is under 1% of the whole.
+/// The cut-off distance from the surface, in units of `softness`. The light beyond is under 1% of the whole.
 constexpr float farthest = 4;
 
-/// Where a stretch is, and two ways across it, at each point of its spine.
+/// Two axes perpendicular to the spine at each of its points, by parallel transport, and the spine's arc length.
 struct Frames {
     std::array<Vec3, FlameStretch::spans + 1> across;
     std::array<Vec3, FlameStretch::spans + 1> deep;
@@ -70,14 +73,14 @@ void FlameBody::show(const FlameStretch& stretch, double time, Chunk chunk, Part
     Random random(key_.child("flames"), stretch.flame);
     const Frames frames(stretch, random.direction());
     const Vec3 tint = settings_.color.at_birth.draw(time, random);
-    // A flame that has just caught is narrow, and a piece narrows and dims as it burns out.
+    // A flame that has just been lit is narrow, and a piece narrows and dims as it burns out.
     const float left = stretch.cut > 0 ? 1 - stretch.age / stretch.life : 1;
     const float radius = settings_.width.at(time) / 2 *
                          std::sqrt(stretch.length * std::min(frames.length, stretch.length) * left) *
                          (1 - 0.6F * stretch.cut);
     const float area = 2 * radius * frames.length / static_cast<float>(stretch.count);
     const float sprite = 2.6F * std::sqrt(area);
-    // The share of the flame's outline that one sample stands for, over the area of its sprite.
+    // The fraction of the flame's outline that one sample stands for, over the area of its sprite.
     const float fraction = area > 0 ? area / (pi / 3 * sprite * sprite) : 0;
 
     Column3 positions(chunk.size());
@@ -107,7 +110,7 @@ void FlameBody::show(const FlameStretch& stretch, double time, Chunk chunk, Part
         const std::size_t to = first + slot;
         const float height = mix(stretch.cut, 1.F, saturate(sample.height));
         const Vec3 position = frame.position[to] + shake * (0.15F + 0.85F * height) * noise[slot];
-        // A fire's light is added, and so is a bright colour at a faint alpha.
+        // Fire blends additively, which a bright colour at a low alpha approximates.
         Rgba light{intensity * sample.color * settings_.color.at(tint, height), flame_opacity};
         if (const std::optional<FlameSmoke>& smoke = settings_.smoke) {
             light = mix(light, smoke->opacity * left * Rgba{smoke->color, 1},

@@ -1,4 +1,4 @@
-// The particles that show a flame. They are drawn once, around a straight and quiet flame, and then mapped to each
+// The particles that show a flame. They are sampled once, around a straight, still flame, and then mapped to each
 // spine in each frame.
 #pragma once
 
@@ -15,8 +15,8 @@ struct FlameStretch {
     std::array<Vec3, spans + 1> spine;  ///< From its foot up.
     std::array<Vec3, spans + 1> velocity;
     Vec3 foot;         ///< Of the flame that it came from.
-    float length = 0;  ///< The same flame's, in still air.
-    /// The part of that flame's profile and colours at which it starts.
+    float length = 0;  ///< Of the flame that it came from, in still air.
+    /// The fraction of the flame's profile and colour ramp at which the stretch starts.
     float cut = 0;
     float age = 0;
     float life = 0;

@@ -70,7 +70,7 @@ void FlameSettings::declare(Parameters& parameters) {
 void FlameSettings::check(const Json& json) {
     for (const char* key : {"points", "parent"}) {
         if (const Json* given = json.find(key); given != nullptr && object) {
-            given->location.fail(R"(flames on an "object" already have their places, and ride on it)");
+            given->location.fail(R"(flames on an "object" already have their positions, and move with it)");
         }
     }
     if (const Json* given = json.find("count"); given != nullptr && !object) {
@@ -82,7 +82,7 @@ void FlameSettings::check(const Json& json) {
     if (profile.size() < 2 || profile.size() > 64) {
         json.at("profile").expected("from 2 to 64 numbers");
     }
-    // What is given takes the place of the whole default, ramp and all.
+    // A given colour replaces the whole default, including its ramp.
     if (const Json* given = json.find("color");
         given != nullptr ? given->find("over_life") == nullptr : image.has_value()) {
         color.over_life.reset();

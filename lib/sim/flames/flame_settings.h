@@ -1,3 +1,4 @@
+// The parameters of the flame emitter.
 #pragma once
 
 #include "config/animated.h"

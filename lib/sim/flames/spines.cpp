@@ -12,8 +12,8 @@ namespace {
 
 constexpr int points_per_life = 10;
 
-/// The way that fire must go from one flame to each. It jumps only between neighbours, or else at a crawl, so it keeps
-/// to a surface and goes round a gap.
+/// The distance that fire travels to each flame from the one nearest `start`, by Dijkstra's algorithm. A jump beyond a
+/// flame's nearest neighbours costs extra, so the fire keeps to a surface and goes round gaps.
 std::vector<float> distances_from(std::span<const Vec3> positions, Vec3 start) {
     constexpr std::size_t neighbours = 12;
     constexpr float slowness_across_gaps = 10;
@@ -119,7 +119,7 @@ void Spines::find_feet(double time) {
         flame.length = settings_.length.draw(time, random);
         flame.previous_foot = flame.foot;
         if (settings_.object) {
-            // Off the surface, so that one which is also a collider has its flames on the right side.
+            // Offset from the surface, so that flames start outside an object that is also a collider.
             flame.foot = world_from_surface.point(sites_[number].position_on(surface_, flame.length / 100));
         } else {
             const Vec3 point = settings_.points[number];
@@ -137,7 +137,7 @@ Vec3 Spines::rise(const Flame& flame, float age, double time) const {
     return speed * exponential(-cooling * age / settings_.life) * normalized(settings_.direction.at(time));
 }
 
-/// The tick is within the step.
+/// Releases one control point from each flame's foot at `tick`, which must lie within `step`.
 void Spines::let_go(std::int64_t tick, const Step& step) {
     const auto wait = static_cast<float>(origin_ + static_cast<double>(tick) * interval_ - step.start());
     for (std::size_t number = 0; number < flames_.size(); ++number) {

@@ -1,5 +1,5 @@
-// The spines of one emitter's flames (Lamorlette and Foster 2002). Each flame lets go of a massless control point at
-// every tick of its clock, and a B-spline runs through them. A place on it is named by the time of its birth.
+// The spines of one emitter's flames (Lamorlette and Foster 2002). Each flame releases a massless control point at
+// every tick of its clock, and a B-spline runs through them. The spline's parameter is the time of birth.
 #pragma once
 
 #include "procedural/surface_sites.h"
@@ -10,7 +10,7 @@ namespace mote {
 
 /// A stretch of spine that has broken off.
 struct FlamePiece {
-    double top = 0;  ///< The births at its two ends.
+    double top = 0;  ///< The birth times at its two ends.
     double bottom = 0;
     double broken = 0;
     float life = 0;
@@ -39,22 +39,22 @@ public:
     Spines(const FlameSettings& settings, const EmitterContext& context, std::size_t samples);
 
     void begin(const Step& step);
-    /// Lets go of the control points that are due, and moves all of them.
+    /// Releases the control points that are due, and moves all of them.
     void move(const Step& step);
     /// Breaks pieces off, and records the points' paths.
     void finish(const Step& step, EventLog* record);
     void serialize(Archive& archive, const Step& step);
 
     const std::vector<Flame>& flames() const { return flames_; }
-    /// The births at the top and the bottom of what still stands. Where they do not rise, nothing does.
+    /// The birth times at the top and the bottom of the part still attached. There is none unless top < bottom.
     std::pair<double, double> standing(const Flame& flame, double time) const;
-    /// `behind` seconds before the end of the last step.
+    /// The point of a spine that was born at time `birth`, as it was `behind` seconds before the end of the last step.
     Vec3 position_of(std::size_t flame, double birth, float behind) const;
 
 private:
     void set_clock(const Step& step);
     void find_feet(double time);
-    /// Its velocity through the air.
+    /// The buoyant velocity of gas of this age, relative to the air.
     Vec3 rise(const Flame& flame, float age, double time) const;
     void let_go(std::int64_t tick, const Step& step);
     void move_points(const Step& step);

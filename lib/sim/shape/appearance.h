@@ -20,7 +20,7 @@ struct Appearance {
     friend bool operator==(const Appearance&, const Appearance&) = default;
 };
 
-/// What each voxel of a shape asks of its particles.
+/// The target appearance that each voxel of a shape gives its particles.
 class VoxelLooks {
 public:
     /// `relief` darkens voxels that face away from the sky.
@@ -29,7 +29,7 @@ public:
     Appearance at_birth(std::size_t voxel) const;
     /// The look of a particle `elapsed` seconds after it entered `voxel` looking like `from`.
     Appearance inside(const Appearance& from, std::size_t voxel, float elapsed) const;
-    /// The same, after it left the shape from `voxel` with `life` to fade in.
+    /// The look `elapsed` seconds after a particle left the shape from `voxel`. It fades out over `life` seconds.
     Appearance outside(const Appearance& from, std::size_t voxel, float elapsed, float life) const;
 
     float life(std::size_t voxel) const { return std::max(life_[voxel], 0.F); }

@@ -1,7 +1,7 @@
-// At a morph's start the old shape gives up its particles, and each is paired with a place in the new one. Both sets
-// are put in the order of a k-d tree, so that neighbours stay neighbours and top goes to top. Where the counts differ,
-// the extra ones fade in or out on the way. In flight, the system's forces push particles off their paths, and that
-// offset is drawn back to nothing as they land.
+// Morphing between particle shapes. At a morph's start the old shape gives up its particles, and each is paired with a
+// position in the new one. Both sets are sorted in k-d tree order, so that neighbours stay neighbours and top goes to
+// top. Where the counts differ, the extra particles fade in or out on the way. In flight, the system's forces push
+// particles off their paths, and that offset decays to zero as they land.
 #include "sim/shape/morph.h"
 
 #include "math/math.h"
@@ -24,6 +24,7 @@ void sort_in_space(std::span<Resident> residents, int depth) {
     sort_in_space(residents.subspan(half), depth + 1);
 }
 
+/// The particles of one morph while they travel between the two shapes.
 class Flight {
 public:
     Flight(const Morph& morph, const ShapeState& from, const ShapeOptions& options, const EmitterContext& context)
@@ -146,7 +147,7 @@ private:
         Resident source;
         Resident target;
         bool lands = true;
-        float delay = 0;  ///< As a share of the morph.
+        float delay = 0;  ///< As a fraction of the morph.
 
         void serialize(Archive& archive) { archive(source, target, lands, delay); }
     };
@@ -254,7 +255,7 @@ private:
     std::span<const Morph> morphs_;  ///< Those still to come.
     ShapeOptions options_;
     EmitterContext context_;
-    /// The last is the living shape, unless there is a flight. The others only see out their fading particles.
+    /// The last is the living shape, unless there is a flight. The others hold only fading particles.
     std::vector<std::unique_ptr<ShapeParticles>> stages_;
     std::optional<Flight> flight_;
 };

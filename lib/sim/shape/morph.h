@@ -16,7 +16,7 @@ struct Morph {
     void declare(Parameters& parameters);
 };
 
-/// `morphs` must not overlap in time, and must outlive the population.
+/// `morphs` must not overlap in time, and must outlive the returned state.
 std::unique_ptr<EmitterState> make_morphing_particles(const std::string& first_shape, std::span<const Morph> morphs,
                                                       const ShapeOptions& options, const EmitterContext& context);
 

@@ -1,4 +1,4 @@
-// The passes that take every particle of a system through a shape's frames in every step.
+// SIMD kernels that run on every particle of a shape in every step: voxel forces, and finding changes of cell.
 #pragma once
 
 #include "forces/force.h"
@@ -19,7 +19,7 @@ struct CellIndex {
     Column3& cell;  ///< Whole numbers.
     /// The voxel that it lives in, or the count of voxels if it is outside or crowded out.
     Column<std::int32_t>& home;
-    Column<std::int32_t>& frame;  ///< That of its last voxel.
+    Column<std::int32_t>& frame;  ///< The affine frame of its last voxel.
 };
 
 /// How a shape acts on the particles that are inside it.
@@ -33,8 +33,8 @@ struct ShapeCoupling {
     float elapsed = 0;  ///< Since the start of the step.
 };
 
-/// Spares particles inside the shape the share `shelter` of the pull so far, then adds their voxel's force, and carries
-/// them along.
+/// For particles inside the shape: scales the forces accumulated so far by 1 - `shelter`, adds the voxel's force, and
+/// advects them with `follow` times the shape's velocity.
 void add_voxel_forces(const ShapeCoupling& grip, const ParticleBuffer& buffer, const CellIndex& where, Chunk chunk,
                       ForceAccumulator& accumulator);
 

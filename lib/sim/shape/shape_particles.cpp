@@ -1,6 +1,6 @@
-// A particle shape. Each step:
+// A particle shape: a voxel grid that is kept filled with particles. Each step:
 //   1. moves every particle, and finds the few that are in a new cell (parallel, SIMD);
-//   2. counts those out of their old voxels and into their new ones (serial, so that ties fall one way);
+//   2. counts those out of their old voxels and into their new ones (serial, so that ties are deterministic);
 //   3. starts their new blend or fade (parallel);
 //   4. removes the dead, and refills the voxels that fell below capacity.
 // Only the first part costs anything for a particle that stays in its cell.
@@ -115,7 +115,7 @@ void ShapeParticles::adopt_baking(const Step& step) {
     parallel_items(size(), [&](std::size_t particle) {
         Memory& memory = memories_[particle];
         const std::int32_t voxel = renumbered[memory.last_voxel];
-        // A voxel that has changed is as good as another one.
+        // A change in the voxel's look starts a new blend, as entering another voxel does.
         if (is_inside(particle) && looks.at_birth(voxel) != looks_->at_birth(memory.last_voxel)) {
             memory.from = appearance(particle, seconds_since_change(particle, last));
             memory.since = last.number;
@@ -158,7 +158,7 @@ std::vector<ShapeParticles::Move> ShapeParticles::locate(Chunk chunk, const Box&
     return moves;
 }
 
-/// Turns away those for whom there is no room, and lists the voxels that fell below their quota.
+/// Updates the voxels' counts, rejects arrivals at full voxels, and lists the voxels that fell below their quota.
 void ShapeParticles::recount(std::vector<std::vector<Move>>& moves, std::vector<std::int32_t>& drained) {
     for (const std::vector<Move>& some : moves) {
         for (const Move& move : some) {

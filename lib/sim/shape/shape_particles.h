@@ -1,3 +1,4 @@
+// The emitter state of a particle shape. The head of shape_particles.cpp describes a step.
 #pragma once
 
 #include "sim/emitter.h"
@@ -47,11 +48,12 @@ public:
 
     const ShapeState& state() const { return state_; }
     std::size_t size() const override { return buffer_.size(); }
-    /// Takes out all that are inside, and makes no more. Those that are fading go on. `rows` gets their attributes.
+    /// Removes and returns the particles inside the shape, and stops refilling. Fading particles remain. `rows` gets
+    /// the attributes of the removed ones.
     std::vector<Resident> retire(const Step& step, Particles& rows);
     /// The particles that would fill the shape, with no ids yet.
     std::vector<Resident> plan_filling(const Step& step);
-    /// In place of `begin`: takes these in, and fills what they leave empty.
+    /// Replaces `begin` after a morph: adopts `residents`, and fills the voxels that they leave short.
     void begin_with(std::span<const Resident> residents, const Particles& rows, const Step& step);
 
 private:
@@ -72,7 +74,8 @@ private:
         void serialize(Archive& archive) { archive(from, last_voxel, life, since); }
     };
 
-    /// Returns the voxels that may now want particles.
+    /// Applies any new baking and switches voxels on or off. Grows `suspect` around the switched cells, and returns the
+    /// voxels that may now need particles.
     std::vector<std::int32_t> catch_up(const Step& step, Box& suspect);
     void adopt_baking(const Step& step);
     std::vector<Move> locate(Chunk chunk, const Box& suspect, std::vector<std::uint32_t>& dead);
@@ -100,7 +103,7 @@ private:
     VoxelForces forces_;
     VoxelOccupancy occupancy_;
 
-    /// Here `life` is endless inside the shape, and colour and alpha are unused.
+    /// Here `life` is infinite inside the shape, and colour and alpha are unused.
     ParticleBuffer buffer_;
     CellIndex where_{buffer_};
     std::vector<Memory>& memories_ = buffer_.add_internal<std::vector<Memory>>("memory");

@@ -7,7 +7,7 @@ namespace {
 
 constexpr double half_diagonal = std::numbers::sqrt3 / 2;
 
-/// A number for a cell that stays the same when other voxels come and go.
+/// A random stream index for a cell, which stays the same when other voxels come and go.
 std::uint64_t item_of(Vec3i cell) {
     const auto field = [](int value) { return static_cast<std::uint64_t>(value) + VoxelSet::farthest_cell; };
     return (field(cell.x) << 42U) ^ (field(cell.y) << 21U) ^ field(cell.z);
@@ -57,7 +57,7 @@ std::vector<std::int32_t> VoxelOccupancy::update_switches(std::span<const Collid
     std::vector<std::vector<std::int32_t>> changed(voxels.bricks().size());
     parallel_for(changed.size(), [&](std::size_t index) {
         const Brick& brick = voxels.bricks()[index];
-        // Most bricks of a rigid shape are far from every solid.
+        // Most bricks of a rigid shape are far from every collider.
         std::vector<const Collider*> near;
         const Affine& frame = state_.now().world_from_index[0];
         const double reach = (Brick::side + 1) * half_diagonal * longest_axis(frame);

@@ -14,16 +14,16 @@ public:
     /// Takes the capacities of a new baking. `sources` gives each voxel's number before it, or `VoxelSet::none`.
     void adopt(std::span<const std::int32_t> sources);
 
-    /// Switches off the voxels that are erased, shrunk to nothing or touched by a solid, and the others on.
+    /// Switches off the voxels that are erased, shrunk to nothing or touched by a collider, and the others on.
     /// Returns those that changed.
     std::vector<std::int32_t> update_switches(std::span<const Collider* const> solids);
-    /// For good.
+    /// Switches every voxel off permanently.
     void switch_all_off();
     bool is_on(std::size_t voxel) const { return is_off_[voxel] == 0; }
 
-    /// Returns whether that takes the voxel below its quota.
+    /// Counts a particle out. Returns whether the voxel has just fallen below its quota.
     bool leave(std::size_t voxel) { return counts_[voxel]-- == quotas_[voxel]; }
-    /// Returns whether there is room.
+    /// Counts a particle in, unless the voxel is full. Returns whether it was admitted.
     bool enter(std::size_t voxel) {
         const bool has_room = counts_[voxel] < crowd_limit_;
         counts_[voxel] += has_room ? 1 : 0;
@@ -33,7 +33,7 @@ public:
         return is_on(voxel) ? std::max(quotas_[voxel] - counts_[voxel], 0) : 0;
     }
 
-    /// After `adopt`.
+    /// When restoring, call `adopt` first.
     void serialize(Archive& archive);
 
 private:
