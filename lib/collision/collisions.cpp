@@ -5,6 +5,7 @@
 // rest into vectors of doubles, which alone decide, and sweeps them together. No lane's result depends on the others.
 #include "collision/collisions.h"
 
+#include "base/assert.h"
 #include "collision/collider_inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -102,6 +103,7 @@ public:
 
     /// Sweeps the first `count` of `particles`, which must be padded with valid indices to a whole vector.
     void travel(const std::int32_t* particles, std::size_t count) {
+        MOTE_ASSERT(count <= double_lanes);
         const HalfInts index = hn::LoadU(HalfIntTag(), particles);
         const Doubles one = doubles(1);
         const Doubles rate = doubles(step_.rate);
@@ -182,6 +184,7 @@ private:
                 continue;
             }
             const Collider& solid = *solids_[index];
+            MOTE_ASSERT(solid.surface().has_value());
             const Surface& surface = *solid.surface();
             const DoubleAffines map = world_from_local(solid, time);
             const Doubles3 position = map_point(map, hits.position);
@@ -246,6 +249,7 @@ private:
             Anchor anchor = solid.geometry().anchor(static_cast<std::uint32_t>(triangles[lane]), local, times[lane]);
             anchor.solid = static_cast<std::int32_t>(solids[lane]);
             if (solid.surface()->response == Response::stick) {
+                MOTE_ASSERT(buffer_.anchors != nullptr);
                 (*buffer_.anchors)[particle] = anchor;
             }
             if (solid.has_changed()) {
@@ -331,6 +335,7 @@ void hold(const Collider& solid, const Step& step, std::size_t index, ParticleBu
 
 void collide(std::span<const Collider* const> solids, const Step& step, Chunk chunk, ParticleBuffer& buffer,
              std::vector<Impact>* impacts) {
+    MOTE_ASSERT(chunk.size() <= particles_per_chunk && chunk.end <= buffer.size());
     std::array<float, particles_per_chunk> marks{};
     for (const Collider* solid : solids) {
         HWY_DYNAMIC_DISPATCH(mark_near)(*solid, buffer, chunk, step.duration(), marks.data());

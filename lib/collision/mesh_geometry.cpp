@@ -10,6 +10,7 @@
 
 #include <mutex>
 
+#include "base/assert.h"
 #include "collision/wide_bvh.h"
 #include "mesh/winding.h"
 #include "os/parallel.h"
@@ -244,6 +245,7 @@ void cross_mesh(const WideBvh& tree, std::span<const Corners> before, std::span<
     if (tree.nodes().empty()) {
         return;
     }
+    MOTE_ASSERT(before.empty() || before.size() == after.size());
     TrialQueue queue(before, after, segments, first);
     std::array<std::uint32_t, WideBvh::deepest * WideBvh::width> pending;
     for (const std::size_t path : segments.active) {
@@ -257,6 +259,7 @@ void cross_mesh(const WideBvh& tree, std::span<const Corners> before, std::span<
                 if (node.is_leaf) {
                     queue.add(path, node.children[slot]);
                 } else {
+                    MOTE_ASSERT(count < pending.size());
                     pending[count++] = node.children[slot];
                 }
             }

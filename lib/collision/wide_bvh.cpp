@@ -1,5 +1,7 @@
 #include "collision/wide_bvh.h"
 
+#include "base/assert.h"
+
 namespace mote {
 namespace {
 
@@ -58,6 +60,7 @@ std::uint32_t WideBvh::build(const Bvh& tree, std::uint32_t source) {
 }
 
 void WideBvh::refit(const Bvh& tree, const std::vector<Corners>& also) {
+    MOTE_ASSERT(also.size() == tree.triangles().size());
     for (Node& node : nodes_) {
         for (std::size_t slot = 0; slot < node.count; ++slot) {
             const std::uint32_t child = node.children[slot];

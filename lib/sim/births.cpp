@@ -1,6 +1,7 @@
 // SIMD kernels for the stages of a batch of births; see births.h.
 #include "sim/births.h"
 
+#include "base/assert.h"
 #include "sim/free_particles.h"
 
 #include "sim/births_inl.h"
@@ -9,6 +10,7 @@ HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
 void clear_launches(Births& births) {
+    MOTE_ASSERT(births.count <= Births::maximum);
     births.has_radius = false;
     for (std::size_t slot = 0; slot < births.count; slot += lanes) {
         store(all(Vec3{}), births.position, slot);
@@ -21,6 +23,7 @@ void clear_launches(Births& births) {
 }
 
 void draw_uniforms(std::size_t columns, Births& births) {
+    MOTE_ASSERT(columns <= births.uniforms.size());
     for (std::size_t slot = 0; slot < births.count; slot += lanes) {
         RandomLanes random = random_for(Draws::position, births, slot);
         for (std::size_t column = 0; column < columns; ++column) {
@@ -180,6 +183,7 @@ void place_in_world(const EmitterPlacement& placement, const ParentTransform& pa
 
 void draw_initial_attributes(const InitialAttributes& initial, const Keyed<float>& half_angle, const Births& births,
                              ParticleBuffer& buffer, std::size_t first) {
+    MOTE_ASSERT(first + births.count <= buffer.size());
     const KeyedLanes<float> cone(half_angle, births);
     const RandomRangeLanes<float> speed(initial.speed, births);
     const RandomRangeLanes<float> life(initial.life, births);

@@ -1,5 +1,6 @@
 #include "sim/free_particles.h"
 
+#include "base/assert.h"
 #include "forces/integrator.h"
 #include "math/math.h"
 #include "particles/age.h"
@@ -12,6 +13,7 @@ namespace {
 /// Finds the run and the moment of each birth from number `begin` of a step on. `ends` counts births up to each run's
 /// end.
 void time_births(std::span<const BirthRun> runs, std::span<const double> ends, std::size_t begin, Births& births) {
+    MOTE_ASSERT(runs.size() == ends.size());
     auto number = static_cast<double>(begin);
     auto run = static_cast<std::uint32_t>(std::ranges::upper_bound(ends, number) - ends.begin());
     double earliest = std::numeric_limits<double>::infinity();

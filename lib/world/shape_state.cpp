@@ -2,6 +2,7 @@
 
 #include "archive/archive.h"
 #include "bake/bake.h"
+#include "base/assert.h"
 
 namespace mote {
 namespace {
@@ -31,6 +32,7 @@ void AffineTable::resize(std::size_t size) {
 }
 
 void AffineTable::set(std::size_t index, const Affine& map) {
+    MOTE_ASSERT(index < size());
     x.set(index, map.x.as<float>());
     y.set(index, map.y.as<float>());
     z.set(index, map.z.as<float>());
@@ -129,6 +131,7 @@ void ShapeState::adopt(std::shared_ptr<const VoxelShape> shape) {
 }
 
 std::int32_t ShapeState::frame_near(Vec3 point) const {
+    MOTE_ASSERT(!is_rigid());
     // A short reach prunes most of the tree.
     for (double reach = shape_->model_from_index.mean_scale(); reach < largest_value; reach *= 3) {
         if (const Bvh::Nearest found = rest_tree_->nearest(point.as<double>(), reach); found.distance < reach) {

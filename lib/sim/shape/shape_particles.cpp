@@ -11,6 +11,7 @@
 
 #include <numeric>
 
+#include "base/assert.h"
 #include "particles/age.h"
 #include "sim/traces.h"
 
@@ -285,6 +286,7 @@ Vec3 ShapeParticles::draw_position(std::size_t voxel, Random& random) const {
 void ShapeParticles::give_birth(std::size_t particle, std::uint32_t id, Vec3 position, Random& random,
                                 const Step& step) {
     const std::int32_t voxel = where_.home[particle];
+    MOTE_ASSERT(voxel >= 0 && voxel < outside_);
     const std::int32_t frame = state_.frame_of(voxel);
     const Affine& world_from_index = state_.now().world_from_index[frame];
     const Vec3 cell = state_.cells()[voxel].as<float>();
