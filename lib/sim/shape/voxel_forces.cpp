@@ -52,10 +52,10 @@ Vec3 VoxelForces::velocity_at_birth(std::size_t voxel, Vec3 offset, float step_d
     Vec3 velocity;
     if (!attraction.empty() && attraction[voxel] > 0 && offset != Vec3{}) {
         const float softened = dot(offset, offset) + attraction_softening * attraction_softening;
-        const float accumulator = attraction[voxel] / (softened * std::sqrt(softened));
+        const float strength = attraction[voxel] / (softened * std::sqrt(softened));
         // Euler's velocity is that of half a step ago, when it pointed a little outward.
-        velocity += std::sqrt(accumulator * dot(offset, offset)) * random.around(normalized(offset));
-        velocity += accumulator * step_duration / 2 * offset;
+        velocity += std::sqrt(strength * dot(offset, offset)) * random.around(normalized(offset));
+        velocity += strength * step_duration / 2 * offset;
     }
     if (!axis.empty()) {
         // The chord of the step before: (1 - 1/M) r / dt.
