@@ -1,3 +1,4 @@
+// The public library interface, as a thin layer over the scene, shot and jobs modules.
 #include <cstring>
 
 #include "base/text.h"
@@ -13,6 +14,7 @@
 namespace mote::api {
 namespace {
 
+/// Runs `work`, and rethrows any standard exception as the public `Error`.
 template <class Work>
 auto guarded(const Work& work) {
     try {
@@ -68,7 +70,7 @@ struct Shot::State {
     std::optional<FrameSource> source;
     std::shared_ptr<Renderer> renderer;
     std::optional<FrameBuilder> builder;
-    /// The frames that those two last reached.
+    /// The frames that `source` and `builder` last reached.
     int simulated = 0;
     int drawn = 0;
 
@@ -108,7 +110,8 @@ std::vector<Particle> Shot::particles(const std::string& system, int frame) {
         if (!state.scene.systems.contains(system)) {
             throw InputError("unknown system \"{}\"; {}", system, suggestion(system, systems()));
         }
-        // After a failure it starts again too.
+        // Restart for an earlier frame. `simulated` stays out of range until the call succeeds, so a failure restarts
+        // too.
         if (std::exchange(state.simulated, highest_frame + 1) > frame || !state.source) {
             state.source.emplace(state.scene, *state.built_world(), std::nullopt, state.report);
         }

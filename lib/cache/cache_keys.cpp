@@ -168,7 +168,7 @@ void CacheKeys::add(const std::string& key, const Json* value, KeyInputs& parts)
         // A sequence that follows the timeline is left to `at_frame`.
         if (is_within(file.key, key) && std::ranges::count(sequences_, file.key, &FileSequence::key) == 0) {
             const std::string content = content_of(file, parts);
-            // What has no extension is a folder or a preset.
+            // A path with no extension is a folder or a preset.
             is_whole = is_whole && (!content.empty() || !file.path.has_extension() || file.key.ends_with("]"));
             text += content + ";";
         }
@@ -259,7 +259,7 @@ KeyInputs CacheKeys::of_picture() const {
 KeyInputs CacheKeys::at_frame(KeyInputs shared, int frame) const {
     shared[frame_part] = std::to_string(frame);
     for (const FileSequence& sequence : sequences_) {
-        // The plate's key lies within the part "output".
+        // The background image's key lies within the key input "output".
         if (shared.contains(sequence.key) || shared.contains(sequence.key.substr(0, sequence.key.find('.')))) {
             shared[sequence.key] = digest(content_of(sequence, frame, shared)).substr(0, digits_kept);
         }

@@ -1,4 +1,5 @@
-// What each result depends on, judged by content: no date, folder, comment or order of keys counts.
+// Content-addressed cache keys: a digest of all that a result depends on. Dates, folders, comments and the order of
+// JSON keys do not count.
 #pragma once
 
 #include <mutex>
@@ -8,26 +9,27 @@
 
 namespace mote {
 
-/// A digest for each part of a scene, by its key: `systems.sparks.forces`.
+/// The inputs of a cache key: a digest for each setting, by its path in the scene, such as `systems.sparks.forces`.
 struct KeyInputs : std::map<std::string, std::string> {
     using map::map;
 
-    /// The files whose content went into them, each as it was before it was first read.
+    /// The files whose content went into the digests, each stamped before it was first read.
     std::vector<FileStamp> files;
 
-    /// One of those that has been touched since, if any. What was read of it may then differ from what was hashed.
+    /// A file that has been touched since its stamp, or null. What was read of it may differ from what was hashed.
     const FileStamp* touched_file() const;
 };
 
-/// The parts that stand for Mote's own build, and for the number of a frame.
+/// The names of the key inputs that hold Mote's build and the frame number.
 constexpr const char* version_part = "Mote";
 constexpr const char* frame_part = "frame";
-/// In place of the digest of a part whose file is not there.
+/// Replaces the digest of a key input whose file does not exist.
 constexpr const char* missing_file = "missing";
 
+/// The cache key: one digest of all the inputs.
 std::string key_of(const KeyInputs& parts);
 
-/// The names of some of a scene's things.
+/// A subset of a scene, by name.
 struct Selection {
     std::set<std::string> shapes;
     std::set<std::string> objects;
@@ -35,26 +37,27 @@ struct Selection {
     std::set<std::string> volumes;
 };
 
-/// With all that their motion depends on.
+/// Returns `chosen` with everything that its motion depends on, directly or not.
 Selection with_causes(const Scene& scene, Selection chosen);
 /// Every system and volume that is simulated.
 Selection all_simulated(const Scene& scene);
-/// The scene without the rest. What is left moves just as it did.
+/// The scene with only what `kept` names. If `kept` comes from `with_causes`, it simulates exactly as before.
 Scene reduced(Scene scene, const Selection& kept);
 
-/// Each file is hashed only once, and of a sequence only those that are asked about. Safe to share between threads.
+/// Finds the key inputs of each stage. Each file is hashed once, and a sequence's files only for the frames asked
+/// about. Safe to share between threads.
 class CacheKeys {
 public:
-    /// The scene must outlive it.
+    /// The scene must outlive this object.
     explicit CacheKeys(const Scene& scene) : scene_(scene), sequences_(sequences_of(scene)) {}
 
     KeyInputs of_voxels(const std::string& shape) const;
     KeyInputs of_baking(const std::string& shape) const;
-    /// These two are what all frames share.
+    /// The key inputs that all frames share: of simulating `chosen`, and of rendering the scene.
     KeyInputs of_motion(const Selection& chosen) const;
     KeyInputs of_picture() const;
 
-    /// Adds what is one frame's own: its number, and its files of the sequences that `shared` names.
+    /// Adds one frame's own inputs: its number, and its files in the sequences that `shared` names.
     KeyInputs at_frame(KeyInputs shared, int frame) const;
 
 private:
@@ -63,8 +66,9 @@ private:
     void add_item(const std::string& section, const std::string& name, const Parameters& declared, Stage stage,
                   KeyInputs& parts) const;
     void add_items(const Selection& items, Stage stage, KeyInputs& parts) const;
+    /// `value` as text, with members sorted and each path reduced to its file name.
     std::string canonical(const Json& value, const std::string& key) const;
-    /// Each adds the files that it has hashed to those of `parts`.
+    /// The digest of a file, or of one frame's files. Both append the files that they hash to `parts.files`.
     std::string content_of(const NamedFile& file, KeyInputs& parts) const;
     std::string content_of(const FileSequence& sequence, int frame, KeyInputs& parts) const;
 

@@ -31,6 +31,7 @@ std::optional<CacheRecord> read_cache_record(const Path& file) {
     }
 }
 
+/// Names the key inputs that differ, as in "camera, seed changed". Returns nothing if none does.
 std::optional<std::string> changes(const KeyInputs& before, const KeyInputs& now) {
     constexpr std::size_t max_named = 4;
     KeyInputs changed;

@@ -16,7 +16,7 @@ void remove_file(const Path& file) {
     std::filesystem::remove(file, ignored);
 }
 
-/// A short name, which starts with the letter so that it cannot be taken for a step.
+/// A short digest of `text`. It starts with `letter`, so that it cannot be taken for a step number.
 std::string tag_of(char letter, std::string_view text) {
     return fmt::format("{}{:.6}", letter, digest(text));
 }
@@ -69,7 +69,8 @@ std::vector<Checkpoints::Entry> Checkpoints::entries() const {
     return all;
 }
 
-/// Another build may simulate differently. But a run that was cut short by an upgrade goes on, as promised.
+/// Another build may simulate differently, so its checkpoints are not used. The exception is an unfinished run of
+/// another release, which must survive an upgrade.
 bool Checkpoints::is_usable(const Entry& entry) const {
     const bool is_of_other_release = !entry.build.starts_with(release_tag());
     return entry.key == key_ && !settings_.force &&
@@ -128,7 +129,7 @@ void Checkpoints::offer(Simulation& simulation) {
         return;
     }
     if (!save(simulation, owner_).empty()) {
-        // The latest that would do is kept, with all after it.
+        // Keep the latest checkpoint that the unwritten frames could resume from, and all later ones.
         const std::int64_t needed = std::min(now, step_at(needs_.first_needed()));
         std::vector<Entry> passed = entries();
         std::erase_if(passed, [&](const Entry& entry) { return !is_own(entry) || entry.step > needed; });
@@ -144,7 +145,7 @@ void Checkpoints::offer(Simulation& simulation) {
 void Checkpoints::finish() {
     constexpr std::size_t max_kept = 2;
     constexpr std::size_t max_unfinished = 8;
-    // Those of finished runs and those of others, each by its cost to make again: its steps times its size.
+    // Checkpoints of finished runs, then of unfinished ones, each ordered by its cost to make again: steps times size.
     std::array<std::multimap<double, Path, std::greater<>>, 2> others;
     for (const Entry& entry : is_writable_ ? entries() : std::vector<Entry>{}) {
         const bool is_kept = entry.owner == kept_owner;

@@ -2,8 +2,8 @@
 //     KEY.STEP.BUILD.RUN.checkpoint    of a run that is under way, or was cut short
 //     KEY.STEP.BUILD.kept              of a finished run, for later frames to go on from
 //     KEY.STEP.checkpoint              as release 1 wrote them
-// KEY stands for all that the motion depends on. Any run may resume from any checkpoint of its key, but it takes only
-// its own for done with.
+// KEY is the cache key of all that the motion depends on. Any run may resume from any checkpoint of its key, but treats
+// only its own as obsolete once it has passed them.
 #pragma once
 
 #include <chrono>
@@ -13,8 +13,8 @@
 
 namespace mote {
 
-/// Version 2 added each emitter's census, and what fluids keep of their sources. Version 3 holds each particle table by
-/// the names of its attributes.
+/// Version 2 added each emitter's id allocator, and what fluids keep of their sources. Version 3 holds each particle
+/// table by the names of its attributes.
 constexpr ArchiveFormat checkpoint_format{"checkpoint", 3};
 
 /// Saves a simulation's whole state now and then, and resumes from it.
@@ -32,13 +32,14 @@ public:
     /// The scene must outlive this. In a workspace that cannot be written, it only resumes.
     Checkpoints(const Workspace& workspace, const Scene& scene, Needs needs, Report& report);
 
-    /// From the latest one that is not past `time`, or else from the beginning.
+    /// Resumes from the latest usable checkpoint that is not past `time`, or else starts a new simulation.
     std::unique_ptr<Simulation> start(const World& world, double time);
 
-    /// Saves it, if that is due.
+    /// Saves a checkpoint if one is due: at `kept_time`, or once `checkpoint_every` has passed.
     void offer(Simulation& simulation);
 
-    /// Once the run is done: removes its own, and of other runs' all but the few that would cost most to make again.
+    /// Call once the run is done. Removes this run's checkpoints, and all of other runs' but the few that would cost
+    /// most to make again.
     void finish();
 
 private:
@@ -50,7 +51,7 @@ private:
         std::string owner;  ///< The run, or "kept".
     };
 
-    /// By rising step.
+    /// All checkpoints in the folder, in order of step.
     std::vector<Entry> entries() const;
     bool is_own(const Entry& entry) const { return entry.key == key_ && entry.owner == owner_; }
     bool is_usable(const Entry& entry) const;

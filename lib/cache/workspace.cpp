@@ -1,5 +1,6 @@
 #include "cache/workspace.h"
 
+#include "base/assert.h"
 #include "os/frames.h"
 
 namespace mote {
@@ -8,6 +9,7 @@ namespace {
 constexpr ArchiveFormat shape_format{"shape", 1};
 
 std::pair<Path, KeyInputs> file_and_parts(const Workspace& workspace, const std::string& name, Stage stage) {
+    MOTE_ASSERT(stage == Stage::voxelize || stage == Stage::bake);
     const bool is_baked = stage == Stage::bake;
     return {workspace.folder / hidden_folder / (name + (is_baked ? ".baked" : ".voxels")),
             is_baked ? workspace.cache_keys.of_baking(name) : workspace.cache_keys.of_voxels(name)};

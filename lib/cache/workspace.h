@@ -1,3 +1,4 @@
+// The folder in which runs keep voxelized shapes and checkpoints, and the tasks that a run finds due.
 #pragma once
 
 #include "cache/cache_records.h"
@@ -9,9 +10,9 @@ struct ReuseSettings {
     double checkpoint_every = 60;
 
     void declare(Parameters& parameters) {
-        parameters.add("force", force, {"Redoes everything, whatever is there."});
+        parameters.add("force", force, {"Makes every result again, even those that are up to date."});
         parameters.add("checkpoint_every", checkpoint_every,
-                       {"Time by the clock between checkpoints of the simulation.", "s", at_least(0)});
+                       {"Wall-clock time between checkpoints of the simulation.", "s", at_least(0)});
     }
 };
 
@@ -40,7 +41,7 @@ struct Workspace {
     /// Tells this run from others in the folder, and is the same when it is run again.
     std::string run_name;
 
-    /// What it holds is used even if it is not.
+    /// A workspace that is not writable is still read.
     bool is_writable() const { return can_keep_records_in(folder); }
 
     std::optional<std::string> why_outdated(const Path& file, const KeyInputs& parts) const;
@@ -51,7 +52,7 @@ struct Workspace {
         std::pair<double, double> animated_span;
     };
 
-    /// What an earlier run kept, or else what `make` makes.
+    /// The shape after `stage`: read from the workspace if it is current there, or else made by `make` and stored.
     KeptShape shape(const std::string& name, Stage stage, FunctionRef<KeptShape()> make, Report& report) const;
     void list_shape_tasks(const Scene& scene, const std::set<std::string>& shapes, std::vector<Task>& tasks) const;
 };

@@ -12,7 +12,7 @@ bool is_recipe(const Json& document) {
     if (!has("layers") && !has("include")) {
         return false;
     }
-    // One with a key that only scenes have is a scene, whatever else it holds.
+    // A document with a key that only scenes have is a scene, whatever else it holds.
     const Scene scene;
     const Recipe recipe;
     const Parameters of_scenes = parameters_of(scene);
@@ -52,7 +52,7 @@ void check_file(const Path& path, std::span<const std::string> overrides, Report
     }
     for (const NamedFile& file : *source->files_named) {
         std::error_code ignored;
-        // What has no extension is a preset or a folder, and its reader has seen to it.
+        // A path with no extension is a preset or a folder, which its reader has already checked.
         const bool is_there = !file.path.has_extension() || std::filesystem::exists(file.path, ignored) ||
                               !FramePattern(file.path).frames_on_disk().empty();
         if (!is_there && !diagnostics.mentions(file.location + ":")) {

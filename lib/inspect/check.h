@@ -1,3 +1,4 @@
+// Validates a scene or a recipe without running it.
 #pragma once
 
 #include <span>
@@ -7,11 +8,11 @@
 
 namespace mote {
 
-/// Whether it is a recipe, and not a scene.
+/// Whether the document is a recipe, and not a scene.
 bool is_recipe(const Json& document);
 
-/// Throws one InputError, with a line for each fault of a scene or recipe, and for each file of its that is missing.
-/// A scene with no fault is then tried, for its warnings.
+/// Throws one InputError, with a line for each error in the scene or recipe and for each missing file that it names. A
+/// scene with no error then gets a trial run, for its warnings.
 void check_file(const Path& path, std::span<const std::string> overrides, Report& report);
 
 }  // namespace mote

@@ -1,5 +1,6 @@
 #include "inspect/contact_sheet.h"
 
+#include "base/assert.h"
 #include "base/text.h"
 #include "image/image_writer.h"
 #include "inspect/grid_view.h"
@@ -48,6 +49,7 @@ std::string thumbnail_of(const Path& voxel_file) {
 }
 
 std::string contact_sheet(std::span<const Json> entries, std::span<const std::string> thumbnails) {
+    MOTE_ASSERT(entries.size() == thumbnails.size());
     std::string failed;
     std::string rest;
     std::size_t failures = 0;

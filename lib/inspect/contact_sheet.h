@@ -1,3 +1,4 @@
+// Contact sheets: self-contained HTML pages of thumbnails.
 #pragma once
 
 #include <span>
@@ -13,10 +14,10 @@ std::string thumbnail_of(const Path& voxel_file);
 /// One self-contained page, from a manifest's entries and a thumbnail for each in base64.
 std::string contact_sheet(std::span<const Json> entries, std::span<const std::string> thumbnails);
 
-/// For a page: shrunk evenly, if it is wider than `widest`.
+/// The image, scaled down in proportion if it is wider than `widest` pixels.
 Image at_most_wide(const Image& image, int widest);
 
-/// A whole page, around some HTML.
+/// A whole HTML page around the markup in `figures`.
 std::string page_of_figures(const std::string& heading, const std::string& figures);
 
 }  // namespace mote

@@ -1,5 +1,8 @@
+// Fluid sections as images: dye as its colour, pressure as red and green, and velocity by line integral convolution
+// (Cabral and Leedom 1993).
 #include "inspect/flow_view.h"
 
+#include "base/assert.h"
 #include "base/text.h"
 #include "fluid/fluid_volume.h"
 #include "math/math.h"
@@ -31,7 +34,7 @@ std::string chosen_fluid(const Scene& scene, const std::optional<Name>& wanted) 
     return wanted ? wanted->text : names.front();
 }
 
-/// Whole numbers are the centres of cells.
+/// Bilinear interpolation, clamped to the grid. Cell centres are at whole coordinates.
 template <class T>
 T blended(const std::vector<T>& values, Vec2i size, Vec2 position) {
     const Vec2 held{std::clamp(position.x, 0.F, static_cast<float>(size.x) - 1.001F),
@@ -46,7 +49,7 @@ float speed_of(Vec2 velocity) {
     return length(Vec3{velocity.x, velocity.y, 0});
 }
 
-/// Hue is direction and brightness is speed. Noise smeared along the flow shows its lines (Cabral and Leedom 1993).
+/// Hue is direction and brightness is speed. Noise averaged along the flow shows its streamlines.
 Vec3 velocity_color(const FlowSection& section, Vec2 position, float cells_per_pixel, float fastest) {
     constexpr int steps = 10;
     const float stride = 1.5F * cells_per_pixel;
@@ -68,8 +71,9 @@ Vec3 velocity_color(const FlowSection& section, Vec2 position, float cells_per_p
     return grain * grain * grain * (0.5F * max(hue, Vec3{}) + Vec3::all(0.01F));
 }
 
-/// Returns the value that is brightest.
+/// Returns the pressure or speed that is drawn at full brightness.
 float draw_section(const FlowSection& section, Quantity quantity, Image& image) {
+    MOTE_ASSERT(section.velocity.size() == section.pressure.size());
     float maximum = 1e-20F;
     for (std::size_t cell = 0; cell < section.pressure.size(); ++cell) {
         maximum = std::max(maximum, quantity == Quantity::pressure ? std::abs(section.pressure[cell])
@@ -127,11 +131,12 @@ std::string render_flow_view(const Scene& scene, std::span<const int> frames, Qu
 }
 
 void CaptureSettings::declare(Parameters& parameters) {
-    parameters.add("volume", volume, About{"The fluid to take it from."}.otherwise("the first"));
-    parameters.add("center", center, {"Middle of the square, in the volume's own space.", "m"});
-    parameters.add("width", width, About{"Its side.", "m", above(0)}.needed());
-    parameters.add("relative", relative,
-                   {"Takes off the mean at its edge: the stream that an eddy rides on, or the pressure around."});
+    parameters.add("volume", volume, About{"The fluid to capture the template from."}.otherwise("the first"));
+    parameters.add("center", center, {"Centre of the captured square, in the volume's own space.", "m"});
+    parameters.add("width", width, About{"Side length of the captured square.", "m", above(0)}.needed());
+    parameters.add(
+        "relative", relative,
+        {"Subtracts the mean along the square's edge: the stream that an eddy rides on, or the ambient pressure."});
 }
 
 void require_template_name(const Path& output) {

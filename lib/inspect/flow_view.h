@@ -1,4 +1,4 @@
-// The plane through the middle of a fluid: to look at, or to cut templates from.
+// Draws the section through the middle of a fluid, and captures flow templates from it.
 #pragma once
 
 #include "fluid/solver/flow_template.h"
@@ -7,7 +7,7 @@
 
 namespace mote {
 
-/// The quantity of that name, if the scene has a fluid to show it of.
+/// The quantity called `name`. Returns nothing if there is no such quantity, or the scene has no fluid.
 std::optional<Quantity> flow_quantity(const Scene& scene, const std::string& name);
 
 /// Draws each frame of the fluid `volume`, or else of the first. Returns what the colours mean.
@@ -23,11 +23,11 @@ struct CaptureSettings {
     void declare(Parameters& parameters);
 };
 
-/// Writes a square of a fluid as a template. The output's name says of what.
+/// Writes a square of a fluid's section as a template. The name of `output` selects the quantity.
 void capture_template(const Scene& scene, int frame, const CaptureSettings& settings, const Path& output,
                       Report& report);
 
-/// Throws an InputError unless it is named like `swirl.velocity.png`, as `capture_template` needs.
+/// Throws an InputError unless `output` is named like `swirl.velocity.png`, as `capture_template` needs.
 void require_template_name(const Path& output);
 
 }  // namespace mote

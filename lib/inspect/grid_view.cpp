@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "base/assert.h"
 #include "math/math.h"
 #include "shot/world_builder.h"
 #include "sim/shape/appearance.h"
@@ -98,12 +99,13 @@ private:
         }
     }
 
-    /// Draws the shape in grey, and strokes from one voxel in each cube of cells. `path(voxel, share)` is the offset
-    /// along a stroke of length 1. A stroke thins toward its tip.
+    /// Draws the shape in grey, and a stroke from one voxel in each cube of cells. `path(voxel, fraction)` is the
+    /// offset along a stroke of length 1. A stroke thins toward its tip.
     void add_strokes(const std::string& name, const std::vector<float>& sizes,
                      FunctionRef<Vec3(std::size_t, float)> path) {
         const std::vector<Vec3> normals = canvas_.normals();
         add_voxels([&](std::size_t voxel) { return Rgba{Vec3::all(0.07F + 0.05F * normals[voxel].y), 1}; });
+        MOTE_ASSERT(sizes.size() == cells_.size());
         set_scale(name, sizes);
         const int spacing = std::max(1, largest(shape_.voxels.bounds().size()) / strokes_across);
         std::set<Vec3i> taken;
@@ -129,7 +131,7 @@ private:
                     [&](std::size_t voxel, float fraction) { return fraction * normalized(vectors[voxel]); });
     }
 
-    /// A push is straight, a turn coils about its axis, and an attraction winds in to a point.
+    /// A linear force is a straight stroke, a spin coils about its axis, and an attraction spirals in to a point.
     void add_forces() {
         constexpr float typical_offset = 0.4F;
         const AttributeView<Vec3> linear(shape_, attribute::force_linear);
@@ -163,7 +165,7 @@ private:
     GridView view_;
 };
 
-/// The false colours as a bar in the lower left corner, least first.
+/// Draws the false colours as a bar in the lower left corner, with the minimum at the left.
 void draw_scale(Image& image) {
     const int unit = std::min(image.size.x, image.size.y) / 40;
     for (int y = image.size.y - 2 * unit; y < image.size.y - unit; ++y) {
@@ -181,10 +183,11 @@ GridView view_grid(const PlacedShape& placed, double time, const Name& grid, std
 
 void GridViewSettings::declare(Parameters& parameters) {
     parameters.add("show", show,
-                   {"Draws the shapes' voxels by this grid, or by depth, or their forces as strokes; or a fluid's dye, "
-                    "velocity or pressure."});
-    parameters.add("cut", cut, {"With that, takes away the half on this side, to show the inside."});
-    parameters.add("volume", volume, About{"With that, which fluid."}.otherwise("the first"));
+                   {"Draws the shapes' voxels coloured by this grid or by depth, or their forces as strokes. Also "
+                    "draws a fluid's dye, velocity or pressure."});
+    parameters.add("cut", cut, {"Removes the half of each shape on this side, to show the voxels inside."});
+    parameters.add("volume", volume,
+                   About{"The fluid whose dye, velocity or pressure --show draws."}.otherwise("the first"));
 }
 
 std::string render_grid_view(const Scene& scene, int frame, const GridViewSettings& settings,

@@ -27,7 +27,7 @@ struct GridViewSettings {
     bool is_wanted() const { return show || cut; }
 };
 
-/// Draws all of a scene's shapes so, at one frame. Returns what the colours mean.
+/// Draws every shape of the scene at one frame, as `view_grid` shows it. Returns what the colours mean.
 std::string render_grid_view(const Scene& scene, int frame, const GridViewSettings& settings,
                              const RenderOptions& options, const Path& output, Report& report);
 

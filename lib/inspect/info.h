@@ -1,3 +1,4 @@
+// Summaries of what files hold, as JSON and as text.
 #pragma once
 
 #include "config/json.h"

@@ -1,3 +1,4 @@
+// Generates the JSON Schemas, the reference manual and the starter scene.
 #pragma once
 
 #include <map>

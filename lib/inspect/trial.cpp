@@ -37,14 +37,14 @@ Scene rough_copy(Scene scene) {
     return scene;
 }
 
-/// Tests things against the sides of what a camera sees.
+/// Frustum culling: tests spheres, boxes and planes against the camera's view.
 class Frustum {
 public:
     explicit Frustum(const Frame& frame) : view_(frame.camera, frame.size) {}
 
     bool touches(Vec3 center, float radius) const { return sides_beyond(center, radius) == 0; }
 
-    /// It errs toward true, for a box that passes close by a corner.
+    /// Conservative: may return true for a box that passes just outside a corner.
     bool touches(const Boxd& box, const Affine& world_from_box) const {
         unsigned shared = ~0U;
         for (int corner = 0; corner < 8 && !box.empty(); ++corner) {
@@ -68,7 +68,7 @@ public:
     }
 
 private:
-    /// A bit for each side that a ball lies wholly beyond.
+    /// An outcode: one bit for each frustum plane that the sphere lies wholly beyond.
     unsigned sides_beyond(Vec3 center, float radius) const {
         const Vec3 seen = view_.view_from_world.point(center);
         const Vec2 half = (view_.is_orthographic ? 1 : seen.z + radius) / view_.focal_length * view_.center;

@@ -1,3 +1,4 @@
+// A quick, coarse trial run of a scene, to find its warnings.
 #pragma once
 
 #include "scene/scene.h"

@@ -1,5 +1,6 @@
 #include "jobs/run.h"
 
+#include "base/assert.h"
 #include "cache/checkpoints.h"
 #include "io/guard/leftovers.h"
 #include "os/folder_lock.h"
@@ -13,7 +14,8 @@
 namespace mote {
 namespace {
 
-/// A folder that is there but is read-only needs none.
+/// Locks the outputs called `names` in a folder, and removes old drafts there. Returns null for an existing read-only
+/// folder, which needs no lock.
 std::unique_ptr<FolderLock> lock_on(const Path& folder, const std::string& names, const std::string& purpose,
                                     Report& report) {
     if (std::error_code ignored; std::filesystem::is_directory(folder, ignored) && !can_keep_records_in(folder)) {
@@ -93,14 +95,15 @@ public:
         if (writer_) {
             require_writable(workspace_, done.to_simulate);
             writer_->write(report_);
-            // What it has just made need not be forced again.
+            // The cache has just been written, so drawing must not force it again.
             workspace_.settings.force = false;
         }
         report_.add_count("reused", job_.frames.size() - done.to_render.size());
         if (job_.draws && !done.to_render.empty()) {
             draw(done.to_render);
         } else if (job_.reuse.force) {
-            // The runs that draw from this cache then do their part again, without forcing a simulation each.
+            // Mark the images as outdated, so that the runs which draw from this cache redraw them without each forcing
+            // a simulation.
             std::ranges::for_each(job_.frames, [&](int frame) { remove_cache_record(images_.path(frame)); });
         }
         warn_of_leftover_files();
@@ -108,7 +111,7 @@ public:
     }
 
 private:
-    /// Gives up a cache that can neither serve nor be brought up to date, and then returns why.
+    /// Plans the cache's update. If the cache is outdated and read-only, stops using it and returns the reason.
     std::string plan_cache(RunPlan& plan) {
         writer_.emplace(scene_, job_.draws ? plan.to_render : job_.frames, workspace_, *cache_, std::nullopt);
         plan.to_simulate = writer_->frames_due();
@@ -149,6 +152,7 @@ private:
     }
 
     void draw(const std::vector<int>& frames) {
+        MOTE_ASSERT(!frames.empty() && std::ranges::is_sorted(frames));
         std::mutex mutex;
         std::set<int> unwritten(frames.begin(), frames.end());
         const auto first_needed = [&] {
@@ -209,6 +213,7 @@ private:
         std::string all;
         for (const int number : job_.frames) {
             const KeyInputs own = cache_keys_.at_frame(shared_, number);
+            MOTE_ASSERT(own.files.size() >= shared_.files.size());
             all += key_of(own) + ";";
             parts.files.insert(parts.files.end(), own.files.begin() + std::ssize(shared_.files), own.files.end());
         }
@@ -224,7 +229,7 @@ private:
     Workspace workspace_;
     FramePattern images_;
     bool is_one_file_;
-    KeyInputs shared_;  ///< By all frames.
+    KeyInputs shared_;  ///< The key inputs that all frames share.
     std::optional<CacheWriter> writer_;
 };
 

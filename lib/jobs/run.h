@@ -1,4 +1,4 @@
-// The stages of a scene, with only what is due being done.
+// Runs a scene's stages incrementally: only results that are missing or outdated are made.
 #pragma once
 
 #include "cache/workspace.h"
@@ -36,9 +36,9 @@ struct RunPlan {
 /// Declares what the job would write. `guard_inputs` must follow.
 void guard_run_outputs(const Scene& scene, const RunJob& job, OutputGuard& guard);
 
-/// Writes nothing.
+/// What `run_scene` would do. Writes nothing.
 RunPlan plan_run(const Scene& scene, const RunJob& job, Report& report);
-/// Returns what it did.
+/// Simulates and renders what is due, and returns the plan that it carried out.
 RunPlan run_scene(const Scene& scene, const RunJob& job, Report& report);
 
 }  // namespace mote

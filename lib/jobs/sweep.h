@@ -1,4 +1,4 @@
-// One scene, run with each of several values.
+// Parameter sweeps: one scene, run with each of several values.
 #pragma once
 
 #include <vector>

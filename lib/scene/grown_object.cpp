@@ -6,8 +6,9 @@ namespace mote {
 
 void GrownObject::declare_own(Parameters& parameters) {
     declare_plant(parameters);
-    parameters.add("growth", growth_, {"How far it has grown; key it from 0 to 1.", "", between(0, 1)});
-    parameters.add("seed", seed_, {"Picks another of its kind."});
+    parameters.add("growth", growth_,
+                   {"How far the plant has grown. Key this from 0 to 1 to animate growth.", "", between(0, 1)});
+    parameters.add("seed", seed_, {"Random seed. Each value grows a different plant from the same settings."});
 }
 
 ObjectBody GrownObject::load(const ObjectContext& context) const {

@@ -10,7 +10,7 @@ public:
     ObjectBody load(const ObjectContext& context) const final;
 
 protected:
-    /// Its vertices and triangles are the same ones at any growth and time. It may refer to the object.
+    /// Gives the mesh at a growth and time, always with the same topology. It may hold a reference to the object.
     using Deformer = std::function<Mesh(float growth, double time)>;
 
 private:

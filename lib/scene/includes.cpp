@@ -8,7 +8,7 @@ namespace {
 
 /// Whether an object is one value, such as an animation curve, and not a group of settings.
 bool is_one_value(const Json& object) {
-    // `spread` is no sign of one, since a flame has a setting of that name. A value with a spread has a `mean`.
+    // `spread` does not mark a value, since a flame has a setting of that name. A value with a spread has a `mean`.
     const Json* const curve = object.find("over_life");
     return object.find("keys") != nullptr || object.find("mean") != nullptr ||
            (curve != nullptr && curve->is(Json::Type::array));

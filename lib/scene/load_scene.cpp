@@ -39,7 +39,8 @@ constexpr const char* turntable_shape = R"({ "resolution": 176, "recipe": { "lay
   { "set": { "capacity": 4, "radius": 0.62, "shimmer": 7, "transition": 0.02, "life": 0.18, "fade_radius": 0.1 } } ] } })";
 constexpr const char* still_shape = R"({ "resolution": 256 })";
 
-/// Fog is what has neither a surface nor normals. Returns the extinction at which it is thick but not solid.
+/// For a VDB file of fog, which has neither a surface nor normals: the extinction at which it looks thick but not
+/// solid. Returns nothing for any other file.
 std::optional<double> extinction_of_fog(const Path& path) {
     constexpr double depth_across = 12;
     const std::vector<GridFacts> grids = inspect_vdb(path).grids;
@@ -65,7 +66,7 @@ std::optional<double> extinction_of_fog(const Path& path) {
 Json scene_showing(const Path& input, FileKind kind, Showing showing) {
     const SourceLocation origin{std::make_shared<Source>(Source{"the scene made for " + input.string(), {}})};
     Json scene = parse_json(showing == Showing::turntable ? turntable_scene : still_scene, origin);
-    // No place, so that an error about the file starts with the file.
+    // The value has no source location, so that an error about the file starts with the file's name.
     const Json file = input.string();
     const auto names_it_at = [&](const char* key) { origin.source->files_named->push_back({input, key}); };
     const bool is_lit = showing == Showing::preview;

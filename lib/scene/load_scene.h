@@ -7,14 +7,14 @@ namespace mote {
 
 enum class FileKind : std::uint8_t { json, voxels, particles, mesh, image, unknown };
 
-/// Goes by the extension, and for PLY by whether there are faces.
+/// The file's type, from its extension; for PLY also from whether it has faces, and for VDB whether it has only points.
 FileKind kind_of(const Path& path);
 
 /// What to make of a model, voxel file or particle file. A `preview` is a still in which fog is drawn as a volume.
 enum class Showing : std::uint8_t { still, preview, turntable };
 
 /// The document that a `Scene` is read from: with its includes, then the arguments of `--set`, then the defaults of its
-/// version. Errors that leave the rest readable are put off into `faults`, if that is given.
+/// version. Errors that leave the rest readable are collected in `diagnostics`, if given.
 Json assemble_scene(Json document, std::span<const std::string> overrides = {}, Diagnostics* diagnostics = nullptr);
 
 /// Reads a scene, or makes one that shows the file. `overrides` are the arguments of `--set`, and work on both.

@@ -1,5 +1,6 @@
 #include "scene/object_meshes.h"
 
+#include "base/assert.h"
 #include "base/text.h"
 #include "os/report.h"
 
@@ -9,11 +10,14 @@ namespace {
 /// Velocities are measured over this many seconds on each side of a moment.
 constexpr double instant = 1.0 / 512;
 
-/// Its vertices' velocities. Of the moments before and after, the calmer counts, since a loop may jump between them.
+/// Sets the vertices' velocities by one-sided finite differences. The smaller of the backward and forward differences
+/// is used, since a looping clip may jump on one side.
 void add_velocities(const Playback& playback, double time, Mesh& mesh) {
     const std::array neighbours{playback.pose(time - instant), playback.pose(time + instant)};
     for (std::size_t index = 0; index < mesh.parts.size(); ++index) {
         Part& part = mesh.parts[index];
+        MOTE_ASSERT(neighbours[0].parts[index].positions.size() == part.positions.size());
+        MOTE_ASSERT(neighbours[1].parts[index].positions.size() == part.positions.size());
         part.velocities.resize(part.positions.size());
         for (std::size_t vertex = 0; vertex < part.positions.size(); ++vertex) {
             const Vec3 before = part.positions[vertex] - neighbours[0].parts[index].positions[vertex];

@@ -8,12 +8,12 @@ namespace mote {
 
 MovingTransform moving_transform_of(const Transform& transform, double time);
 
-/// With the look's colour, texture and emission in its materials.
+/// The mesh with the colour, texture and emission of `surface` in its materials.
 Mesh with_material(Mesh mesh, const ObjectMaterial& surface);
 
 class DrawnObject {
 public:
-    /// Reads its texture. The object must outlive it.
+    /// Reads the object's texture. `object` must outlive this.
     DrawnObject(std::string name, const PlacedObject& object);
 
     SolidMesh at(double time) const;
@@ -23,7 +23,7 @@ private:
     SolidMesh solid_;
 };
 
-/// In the world. With no names, all the solid ones but planes.
+/// The named objects as one mesh, in world space. With no names, all solid objects except planes.
 Mesh joined_mesh(const std::map<std::string, PlacedObject>& objects, std::span<const std::string> names, double time);
 
 }  // namespace mote

@@ -5,23 +5,27 @@
 namespace mote {
 
 void OutputSettings::declare(Parameters& parameters) {
-    parameters.add("size", size, {"Width and height.", "pixels", between(1, longest_image_side)});
-    parameters.add(
-        "image", image,
-        {"Name within the output folder: `.png`, `.exr`, `.tif` or `.jpg` for each frame, or one `.mp4` or `.gif`."});
-    parameters.add("background", background, about_color("What lies behind everything."));
+    parameters.add("size", size, {"Width and height of each frame.", "pixels", between(1, longest_image_side)});
+    parameters.add("image", image,
+                   {"File name within the output folder: a `.png`, `.exr`, `.tif` or `.jpg` for each frame, or "
+                    "one `.mp4` or `.gif`."});
+    parameters.add("background", background, about_color("The colour or image behind everything in the scene."));
     parameters.add("exposure", exposure,
-                   {"Each stop doubles the light of all but the background.", "stops", between(-30, 30)});
-    parameters.add("glow", glow, About{"Makes bright things glow."}.otherwise("none"));
-    parameters.add("tone_map", tone_map, {"How light beyond white is shown. An EXR stays linear."});
-    parameters.add("dither", encoding.dither, {"Hides the steps between 8-bit levels in fine grain."});
-    parameters.add("quality", encoding.quality, {"Of a JPEG or an MP4.", "", between(1, 100)});
+                   {"Brightens or darkens everything but the background. Each stop doubles the light.", "stops",
+                    between(-30, 30)});
+    parameters.add("glow", glow, About{"Adds a glow (bloom) around the bright parts of the image."}.otherwise("none"));
+    parameters.add("tone_map", tone_map,
+                   {"Tone mapping: how values brighter than white are shown. An EXR stays linear."});
+    parameters.add("dither", encoding.dither, {"Adds fine grain that hides banding between 8-bit levels."});
+    parameters.add("quality", encoding.quality,
+                   {"Compression quality of a JPEG or an MP4. Higher values keep more detail, in larger files.", "",
+                    between(1, 100)});
     parameters.add("precision", encoding.precision, {"The type of an EXR's samples."});
-    parameters.add(
-        "samples", samples,
-        About{"How many times solids, and blurred volumes, are drawn and averaged; made odd.", "", between(1, 1023)}
-            .otherwise("9, or 21 with blur"));
-    parameters.add("passes", passes, {"More channels for an EXR."});
+    parameters.add("samples", samples,
+                   About{"How many times solids and blurred volumes are drawn and averaged. The count is made odd.", "",
+                         between(1, 1023)}
+                       .otherwise("9, or 21 with blur"));
+    parameters.add("passes", passes, {"Extra channels (AOVs) to write. Only a sequence of EXRs can hold them."});
     parameters.add("atlas", atlas, About{"Writes one image that holds all frames."}.otherwise("none"));
 }
 

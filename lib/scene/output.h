@@ -1,3 +1,4 @@
+// A scene's `output` section: image size and format, post-processing, AOVs and atlases.
 #pragma once
 
 #include "image/image_writer.h"
@@ -14,19 +15,20 @@ constexpr std::array<std::string_view, 3> names_of(ExtraPass /*unused*/) {
 }
 
 struct AtlasSettings {
-    static constexpr Heading heading{"atlas",
-                                     "All frames in one image, read like text, for a game engine or a texture set."};
+    static constexpr Heading heading{
+        "atlas", "All frames in one image, in rows from the top left, for a game engine or a texture set."};
 
     std::optional<int> columns;
 
     void declare(Parameters& parameters) {
-        parameters.add("columns", columns,
-                       About{"Frames in each row.", "", between(1, longest_image_side)}.otherwise("as many as rows"));
+        parameters.add(
+            "columns", columns,
+            About{"Frames in each row of the atlas.", "", between(1, longest_image_side)}.otherwise("as many as rows"));
     }
 };
 
 struct OutputSettings {
-    static constexpr Heading heading{"output", "The images."};
+    static constexpr Heading heading{"output", "The size, format and post-processing of the rendered images."};
 
     Vec2i size{1280, 720};
     Name image{"frame.####.png"};
@@ -43,7 +45,7 @@ struct OutputSettings {
     void check(const Json& json) const;
 
     bool wants(ExtraPass pass) const { return std::ranges::find(passes, pass) != passes.end(); }
-    /// Exposure, glow, the background and the tone map, as a file of that name gets them.
+    /// Applies exposure, glow, the background and the tone map. If `name` is an EXR, the tone map is skipped.
     void post_process(const Path& name, int frame, double time, Backdrop& backdrop, Image& picture) const;
 };
 

@@ -7,7 +7,8 @@
 namespace mote {
 namespace {
 
-/// Those in the document, so that a thing with a fault of its own is not unknown as well.
+/// The names in these sections of the document. An item that failed to parse is among them, so that it is not also
+/// reported as unknown.
 std::vector<std::string> names_in(const Scene& scene, std::initializer_list<const char*> sections) {
     std::vector<std::string> names;
     for (const char* section : sections) {
@@ -20,7 +21,7 @@ std::vector<std::string> names_in(const Scene& scene, std::initializer_list<cons
 
 void require_known(const Name& name, std::string_view kind, const std::vector<std::string>& known,
                    Diagnostics& diagnostics) {
-    // A name with no place was never read.
+    // A name with no source location was never read.
     if (name.location.source && std::ranges::find(known, name.text) == known.end()) {
         diagnostics.attempt(
             [&] { name.location.fail("unknown {} \"{}\"; {}", kind, name.text, suggestion(name.text, known)); });
@@ -71,7 +72,7 @@ void check_names(const Scene& scene, Diagnostics& diagnostics) {
                   names_in(scene, {"shapes", "objects", "systems"}), diagnostics);
 }
 
-/// For a scene whose names are all known.
+/// Checks how the scene's items depend on one another. All names must have passed `check_names`.
 void check_relations(const Scene& scene) {
     for (const auto& [name, object] : scene.objects) {
         if (scene.shapes.contains(name)) {
@@ -129,17 +130,18 @@ void ShapeSettings::declare(Parameters& parameters) {
     parameters.add("mesh", mesh, {"A model to voxelize."});
     parameters.add("object", object,
                    {"One of the scene's `objects` to voxelize, full grown and without its transform."});
-    parameters.add("file", file, {"A VDB file."});
+    parameters.add("file", file, {"A VDB file that holds the shape's voxels."});
     voxelize.declare(parameters);
     parameters.add_group(playback, Stage::simulate);
     parameters.add(
         "recipe", recipe,
-        About{"Layers to bake onto it. On an animated model its regions are those of the first pose."}.affects(
+        About{"Layers to bake onto the shape's voxels. On an animated model, regions refer to the first pose."}.affects(
             Stage::bake));
     parameters.add(
         "recipe_rate", recipe_rate,
         About{"How often a recipe with keys is baked again.", "1/s", between(0.01, 1e4)}.affects(Stage::simulate));
-    parameters.add("transform", transform, About{"Where it is, and how it moves."}.affects(Stage::simulate));
+    parameters.add("transform", transform,
+                   About{"The shape's position, rotation and scale, which may be animated."}.affects(Stage::simulate));
 }
 
 void ShapeSettings::check(const Json& json) const {
@@ -158,11 +160,12 @@ void ShapeSettings::check(const Json& json) const {
 }
 
 void SystemSettings::declare(Parameters& parameters) {
-    parameters.add("emitters", rules.emitters, {"Where its particles come from."});
+    parameters.add("emitters", rules.emitters, {"The emitters that create the system's particles."});
     rules.motion.declare(parameters);
     parameters.add("file", file,
-                   {"In place of emitters: PLY, PRT or VDB files, only drawn. Without a `#`, one serves all frames."});
-    parameters.add("look", look, About{"How they are drawn."}.affects(Stage::render));
+                   {"PLY, PRT or VDB particle files to draw in place of a simulation. Without a `#` in the name, "
+                    "one file serves all frames."});
+    parameters.add("look", look, About{"How the system's particles are drawn."}.affects(Stage::render));
 }
 
 void SystemSettings::check(const Json& json) {
@@ -192,16 +195,22 @@ void Scene::declare(Parameters& parameters) {
                    About{"Scene files whose keys this scene starts from. Its own keys win, and a later file wins over "
                          "an earlier one."}
                        .affects(Stages::none()));
-    parameters.add("$schema", schema, About{"For editors; Mote ignores it."}.affects(Stages::none()));
-    parameters.add("seed", seed, {"Picks all the random numbers."});
-    parameters.add("timeline", timeline, {"Frames and steps."});
-    parameters.add("shapes", shapes, {"Voxel shapes."});
-    parameters.add("objects", objects, {"Solids."});
-    parameters.add("systems", systems, {"Particle systems. One affects another only where that one names it."});
-    parameters.add("volumes", volumes, {"Smoke, clouds and fire."});
-    parameters.add("lights", lights, About{"With none, things show their own colour."}.affects(Stage::render));
-    parameters.add("camera", camera, About{"The point of view."}.affects(Stage::render));
-    parameters.add("output", output, About{"The images, and what is done to them."}.affects(Stage::render));
+    parameters.add(
+        "$schema", schema,
+        About{"The JSON Schema that an editor checks this file against. Mote ignores it."}.affects(Stages::none()));
+    parameters.add("seed", seed, {"Random seed of the scene. The same seed gives the same result."});
+    parameters.add("timeline", timeline, {"The frame range, the frame rate and the simulation's step rate."});
+    parameters.add("shapes", shapes, {"Voxel shapes, by name."});
+    parameters.add("objects", objects, {"Solid objects, by name. They can be drawn and collided with."});
+    parameters.add("systems", systems,
+                   {"Particle systems, by name. A system is affected only by the other systems that it names."});
+    parameters.add("volumes", volumes, {"Volumes such as smoke, clouds and fire, by name."});
+    parameters.add(
+        "lights", lights,
+        About{"The scene's lights. With none, everything is drawn unlit, in its own colour."}.affects(Stage::render));
+    parameters.add("camera", camera, About{"The camera through which the scene is rendered."}.affects(Stage::render));
+    parameters.add("output", output,
+                   About{"The size, format and post-processing of the rendered images."}.affects(Stage::render));
 }
 
 void Scene::check(const Json& json, Diagnostics& diagnostics) {

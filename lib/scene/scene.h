@@ -1,3 +1,4 @@
+// A scene file's settings, parsed and validated.
 #pragma once
 
 #include "bake/recipe.h"
@@ -41,7 +42,7 @@ struct SystemSettings {
 };
 
 struct Scene {
-    static constexpr Heading heading{"scene", "One shot."};
+    static constexpr Heading heading{"scene", "One shot: what is simulated, and how it is lit and rendered."};
 
     FormatVersion<scene_format_version> version;
     OneOrMore<FileName> include;  ///< Already merged into the document by `assemble_scene`.
@@ -60,17 +61,17 @@ struct Scene {
     /// The models that have been imported for it, by their key. See `imported_model`.
     std::shared_ptr<std::map<std::string, std::shared_ptr<const ImportedModel>>> models =
         std::make_shared<std::map<std::string, std::shared_ptr<const ImportedModel>>>();
-    std::optional<Budget> budget;  ///< For a trial, in place of the real simulation.
+    std::optional<Budget> budget;  ///< Limits the simulation, in a trial run.
 
     void declare(Parameters& parameters);
     void check(const Json& json, Diagnostics& diagnostics);
 
-    /// All that it names, and that its recipes do.
+    /// Every file that the scene or its recipes name.
     const std::vector<NamedFile>& files() const { return *location.source->files_named; }
     void warn_of_unused_shapes(Report& report) const;
     /// The systems that are simulated, not read from files.
     std::map<std::string, SystemRules> simulated_systems() const;
-    /// Of all the systems and flows.
+    /// What the scene's systems and flows refer to by name.
     References references() const;
     SimulationSettings simulation_settings() const { return {seed, timeline.step_rate, timeline.warmup, budget}; }
 };

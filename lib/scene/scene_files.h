@@ -7,7 +7,7 @@
 
 namespace mote {
 
-/// Numbered files that follow the timeline: a system's particles, a volume, or the plate.
+/// Numbered files that follow the timeline: a system's particles, a volume, or the background image.
 struct FileSequence {
     std::string key;  ///< Such as `systems.scan.file`.
     FileName name;
@@ -20,7 +20,7 @@ struct FileSequence {
 /// The frames before `frame` that a system's streaks or trails reach back to, latest first.
 std::vector<int> earlier_frames(const Scene& scene, const SystemSettings& system, int frame);
 
-/// The scene must outlive them.
+/// All the scene's file sequences. The scene must outlive them.
 std::vector<FileSequence> sequences_of(const Scene& scene);
 
 /// Whether the key takes a model, and the file has the extension of one.

@@ -5,7 +5,7 @@
 namespace mote {
 namespace {
 
-/// Calls `visit(system, index, place, why)` for each emitter. `why` is empty unless it is sure to be idle up to
+/// Calls `visit(system, index, location, why)` for each emitter. `why` is empty unless it is sure to be idle up to
 /// `frame`.
 template <class Visit>
 void for_each_emitter(const Scene& scene, int frame, const Visit& visit) {

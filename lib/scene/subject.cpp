@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "base/assert.h"
 #include "io/particles/particle_files.h"
 #include "os/frames.h"
 
@@ -10,7 +11,7 @@ namespace {
 
 constexpr std::size_t max_framing_samples = 96;
 
-/// Gathers particles, to find a box around all but the share `strays` of them on each side.
+/// Percentile bounds of particles: `box(strays)` leaves out that fraction of them on each side of each axis.
 class RobustBounds {
 public:
     void add(const Particles& particles) {
@@ -32,6 +33,7 @@ public:
             std::vector<float>& edges = edges_[axis];
             std::ranges::sort(edges);
             const auto left_out = static_cast<std::size_t>(strays * static_cast<double>(edges.size()));
+            MOTE_ASSERT(2 * left_out < edges.size());
             result.low[axis] = edges[left_out];
             result.high[axis] = edges[edges.size() - 1 - left_out];
         }
@@ -42,7 +44,7 @@ private:
     std::array<std::vector<float>, 3> edges_;
 };
 
-/// Of the first, middle and last frames, as far as they exist.
+/// The robust bounds of a particle file, or of a sequence's first, middle and last frames where they exist.
 Box file_bounds(const FileName& file, const Timeline& timeline) {
     constexpr double strays = 0.001;
     const FramePattern pattern(file.path);
@@ -73,7 +75,7 @@ Box scouted_bounds(const Scene& scene, const World& world, std::span<const Frami
     return bulk.box(strays);
 }
 
-/// A few thousand of its voxels, leaving out those too faint to see.
+/// Adds a few thousand of a volume's voxels to each sample, leaving out those too faint to see.
 void add_volume(const VoxelShape& shape, const Transform& transform, std::span<FramingSample> subject) {
     constexpr std::size_t max_points = 8000;
     constexpr float faint = 0.02F;

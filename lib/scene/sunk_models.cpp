@@ -9,7 +9,7 @@ Box bounds_of(std::span<const Vec3> points) {
     return bounds;
 }
 
-/// The height of the highest triangle above or below a place.
+/// The height of the highest triangle above or below `position`.
 std::optional<float> top_at(const Mesh& mesh, const Affine& map, Vec3 position) {
     std::optional<float> top;
     for (std::array<Vec3, 3> corners : mesh.corners()) {
@@ -24,7 +24,7 @@ std::optional<float> top_at(const Mesh& mesh, const Affine& map, Vec3 position) 
     return top;
 }
 
-/// Of an object at the middle of a model's bounds, if it is ground to that model.
+/// The height of `ground` at the centre of a model's bounds, or nothing if it does not count as ground for that model.
 std::optional<float> ground_height(const PlacedObject& ground, const Mesh& mesh, const Box& model, double time) {
     const Affine map = ground.settings->transform.world_from_model(time);
     if (ground.body.is_infinite) {
@@ -36,7 +36,7 @@ std::optional<float> ground_height(const PlacedObject& ground, const Mesh& mesh,
     const Vec3 size = map.bounds({own.low.as<double>(), own.high.as<double>()}).size().as<float>();
     const bool is_wide_and_flat = std::min(size.x, size.z) >= 2 * std::max({size.y, model.size().x, model.size().z});
     const std::optional<float> top = is_wide_and_flat ? top_at(mesh, map, model.center()) : std::nullopt;
-    // One that is wholly above the model is a roof.
+    // A surface wholly above the model is a roof.
     return top < model.high.y ? top : std::nullopt;
 }
 
@@ -54,7 +54,7 @@ public:
 
     bool has_ground() const { return !grounds_.empty(); }
 
-    /// `outline_at` gives points of the world around the model.
+    /// Warns if the model is sunk in any ground. `outline_at(time)` gives world-space points around the model.
     void check(const char* section, const std::string& name, FunctionRef<std::vector<Vec3>(double)> outline_at) {
         constexpr float min_fraction = 0.2F;
         constexpr std::size_t moments = 5;
@@ -94,7 +94,8 @@ private:
     std::map<std::string, Mesh> meshes_;
 };
 
-/// For a shape that was not voxelized, since its particles come from a cache. It has no model if that cannot be read.
+/// The playback of a shape that was not voxelized, since its particles come from a cache. Its model is null if the file
+/// cannot be read.
 Playback playback_of(const ShapeSettings& shape) {
     Playback playback = shape.playback;
     Report unheard;

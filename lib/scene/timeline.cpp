@@ -21,9 +21,12 @@ TypeInfo Codec<FrameList>::describe(Catalog& /*catalog*/, const About& /*about*/
 
 void Timeline::declare(Parameters& parameters) {
     parameters.add("frames", frames, {"The frames of the shot: `7`, `1-96` or `1-96x2`, joined by commas."});
-    parameters.add("fps", fps, {"Picks the moments that you see, not what happens.", "1/s", between(1e-3, 1e6)});
+    parameters.add("fps", fps,
+                   {"Frames per second. Sets the times at which frames are taken, and does not change the simulation.",
+                    "1/s", between(1e-3, 1e6)});
     parameters.add("step_rate", step_rate,
-                   {"Steps of the simulation; too few blur fast forces, and each costs time.", "1/s", between(1, 1e6)});
+                   {"Simulation steps per second. Higher rates resolve fast forces better, and take longer.", "1/s",
+                    between(1, 1e6)});
     parameters.add("warmup", warmup, {"Time simulated before the first frame.", "s", between(0, 3600)});
 }
 

@@ -16,7 +16,8 @@ struct FrameList {
 MOTE_PLAIN_CODEC(FrameList);
 
 struct Timeline {
-    static constexpr Heading heading{"timeline", "The first frame is time 0."};
+    static constexpr Heading heading{"timeline",
+                                     "The shot's frames and simulation steps. The first frame is at time 0."};
 
     FrameList frames{"1-96"};
     double fps = 24;
@@ -26,7 +27,7 @@ struct Timeline {
     void declare(Parameters& parameters);
 
     double time_of(int frame) const { return (frame - frames.numbers.front()) / fps; }
-    /// At most so many of its frames, evenly spread from the first to the last.
+    /// At most `maximum` frames, evenly spread from the first to the last.
     std::vector<int> spread_frames(std::size_t maximum) const;
 
     /// The frames that `--frames` asks for, or all. They may run past the last frame, but not start before the first.

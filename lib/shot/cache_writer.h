@@ -13,7 +13,7 @@ public:
     CacheWriter(const Scene& scene, std::span<const int> frames, const Workspace& workspace, const Path& folder,
                 std::optional<ParticleFormat> format);
 
-    /// Declares all its files, whether they are due or not. This reads none of them.
+    /// Declares every file that a writer would cover, due or not. Reads none of them.
     static void guard_outputs(const Scene& scene, std::span<const int> frames, const Path& folder,
                               std::optional<ParticleFormat> format, OutputGuard& guard);
 
@@ -29,7 +29,7 @@ private:
         Path file;
     };
 
-    /// With the frame of each.
+    /// Every output file, with its frame.
     static std::vector<std::pair<int, Output>> outputs_of(const Scene& scene, std::span<const int> frames,
                                                           const Path& folder, std::optional<ParticleFormat> format);
     KeyInputs parts_of(const Output& output, int frame) const;
@@ -43,10 +43,10 @@ private:
     FrameTasks tasks_;
 };
 
-/// What tells apart runs that may not share a cache at the same time.
+/// The key for the cache's folder lock. Runs whose keys differ may not use the cache at the same time.
 std::string cache_purpose(const Scene& scene, const CacheKeys& cache_keys);
 
-/// Names the files that Mote once wrote in a cache, and that are of no system or volume of the scene, or of a frame
+/// Warns of files that Mote once wrote in a cache and that belong to no system or volume of the scene, or to a frame
 /// beyond both `frames` and the timeline.
 void warn_of_cache_leftovers(const Scene& scene, std::span<const int> frames, const Path& folder, Report& report);
 

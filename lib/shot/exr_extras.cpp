@@ -1,3 +1,4 @@
+// What an EXR holds beyond RGBA: OpenEXR's standard camera matrices, and AOVs for depth, motion vectors and each layer.
 #include "shot/exr_extras.h"
 
 #include <set>
@@ -5,7 +6,7 @@
 namespace mote {
 namespace {
 
-/// Takes row vectors, as OpenEXR's matrices do. `last` gives the fourth coordinate from each row of `map`.
+/// `map` as a 4 by 4 matrix for row vectors, as OpenEXR stores it. `last` is the fourth column.
 std::vector<float> matrix_of(const Affine& map, const std::array<double, 4>& last) {
     std::vector<float> values;
     for (const Vec3d row : {map.x, map.y, map.z, map.origin}) {

@@ -32,7 +32,7 @@ Vec3 mean_of(const Column3& values) {
     return (sum / std::max(count, 1.0)).as<float>();
 }
 
-/// Null if it follows a system, or nothing.
+/// The transform that the camera follows. Null if the camera follows a system, or nothing.
 const Transform* followed_transform(const Scene& scene) {
     const std::string name = scene.camera.follow.value_or(Name{}).text;
     return scene.shapes.contains(name)    ? &scene.shapes.at(name).transform
@@ -87,7 +87,7 @@ void FrameBuilder::aim_camera() {
     const bool has_target = camera_.look_at.has_value();
     const bool has_position = camera_.position.has_value();
     camera_.frame(subject, static_cast<float>(scene_.output.size.x) / static_cast<float>(scene_.output.size.y));
-    // Unless told otherwise, it looks straight at what it follows; but a shape's origin may be at its feet.
+    // By default the camera looks at the origin of what it follows, except a shape, whose origin may be at its feet.
     if (camera_.follow && !has_target && !scene_.shapes.contains(camera_.follow->text)) {
         if (!has_position) {
             camera_.position = camera_.position->at(0) - camera_.look_at->at(0);
@@ -109,7 +109,7 @@ const VolumeVoxels& FrameBuilder::voxels_of(const std::string& volume, int numbe
 }
 
 void FrameBuilder::remember_before(int number) {
-    // One simulation serves all systems, so all must be taken at one frame before any is at the next.
+    // One simulation serves all systems, so every system must be captured at one frame before any is at the next.
     std::set<std::pair<int, std::string>> missing;
     for (const auto& [name, system] : scene_.systems) {
         const std::vector<int> wanted = earlier_frames(scene_, system, number);

@@ -15,7 +15,7 @@ public:
     FrameBuilder(const Scene& scene, std::shared_ptr<const World> world, Report& report)
         : FrameBuilder(scene, std::move(world), std::nullopt, report, {}) {}
 
-    /// Frames must rise. What the frame refers to lasts until the next call.
+    /// Call with rising frame numbers. What the frame refers to is valid until the next call.
     Frame build(int number);
 
 private:
@@ -24,7 +24,7 @@ private:
 
     void remember_before(int number);
     const VolumeVoxels& voxels_of(const std::string& volume, int number);
-    /// Where the thing that the camera follows is, so many seconds after the frame.
+    /// The position of the camera's `follow` target, as a function of the seconds after the frame.
     std::function<Vec3(double)> followed(const Frame& frame) const;
     void aim_camera();
 

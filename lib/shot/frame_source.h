@@ -7,7 +7,7 @@ namespace mote {
 
 /// `DIR/<system>.0001.ply`
 Path cache_file(const Path& folder, const std::string& system, int frame, ParticleFormat format);
-/// The same, in whichever format it is there; or else PLY.
+/// The cache file in whichever format exists, or else as PLY. Throws an InputError if several exist.
 Path find_cache_file(const Path& folder, const std::string& system, int frame);
 
 /// What lets a run use the work of earlier ones. Either may be null.
@@ -24,10 +24,10 @@ public:
     FrameSource(const Scene& scene, const World& world, std::optional<Path> cache, Report& report,
                 const Reuse& reuse = {});
 
-    /// Frames must not fall. The particles last until the system's next call.
+    /// Frame numbers must not decrease between calls. The particles are valid until the next call for that system.
     const Particles& particles(const std::string& system, int frame);
 
-    /// The same goes for these. Without a cache only.
+    /// As for `particles`, frame numbers must not decrease. `flow` is only for a source without a cache.
     const Flow& flow(const std::string& volume, int frame);
     VolumeMoment moment(const std::string& volume, int frame);
 

@@ -1,11 +1,12 @@
 #include "shot/frame_writer.h"
 
+#include "base/assert.h"
 #include "os/parallel.h"
 
 namespace mote {
 namespace {
 
-/// Each holds a whole float image.
+/// The limit on frames waiting to be encoded, each of which holds a whole float image.
 constexpr int max_pending = 6;
 constexpr int atlas_format_version = 1;
 
@@ -89,6 +90,7 @@ void FrameWriter::guard_outputs(const OutputSettings& settings, const FramePatte
 
 void FrameWriter::write(int frame, Image& image, ImageExtras extras) {
     if (settings_.atlas) {
+        MOTE_ASSERT(columns_ > 0);
         const auto [row, column] = std::div(placed_++, columns_);
         for (int y = 0; y < image.size.y; ++y) {
             std::copy_n(&image.at(0, y), image.size.x, &atlas_.at(column * image.size.x, row * image.size.y + y));
@@ -114,6 +116,7 @@ void FrameWriter::write(int frame, Image& image, ImageExtras extras) {
 }
 
 Image FrameWriter::finish_oldest() {
+    MOTE_ASSERT(!pending_.empty());
     std::future<Job> oldest = std::move(pending_.front());
     pending_.pop_front();
     Job job = oldest.get();

@@ -15,7 +15,8 @@ namespace mote {
 /// the separate images before it are kept; a movie or an atlas is whole, or is not written.
 class FrameWriter {
 public:
-    /// Any `written` is called with the frame that each file is named for, once it is there, perhaps on another thread.
+    /// `written`, if given, is called once each file is complete, with the frame that the file is named for. The call
+    /// may come from another thread.
     FrameWriter(const OutputSettings& settings, FramePattern names, std::span<const int> frames, double frame_rate,
                 std::function<void(int)> written, Report& report);
 
@@ -33,7 +34,7 @@ public:
 
     /// Takes `image`, and leaves in its place one whose memory can be used again.
     void write(int frame, Image& image, ImageExtras extras);
-    /// Waits for all. An error in writing surfaces here, or in a later `write`.
+    /// Waits for all frames, and completes a movie or atlas. An error in writing surfaces here, or in a later `write`.
     void finish();
 
 private:

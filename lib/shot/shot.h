@@ -1,4 +1,4 @@
-// Draws a scene's frames, whatever is there already.
+// Renders a scene's frames, without checking whether their images are already up to date.
 #pragma once
 
 #include "os/frames.h"
@@ -14,7 +14,7 @@ struct RenderJob {
     std::optional<Path> cache;
     RenderOptions options;
     Reuse reuse;
-    /// If there is one, it is called for each frame once its file is there, perhaps on another thread.
+    /// If given, called for each frame once its file is written, perhaps on another thread.
     std::function<void(int)> written;
 };
 

@@ -1,3 +1,4 @@
+// Builds the `World` that a scene is simulated in: its shapes, objects and flows.
 #pragma once
 
 #include "cache/workspace.h"

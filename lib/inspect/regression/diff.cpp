@@ -18,7 +18,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// For voxels and particles: against the value, or against 1 if that is more.
+/// For voxels and particles: a value may differ by this fraction of max(|expected|, 1).
 constexpr double relative_tolerance = 1e-6;
 
 /// The number before the extension.
@@ -76,7 +76,7 @@ std::string compare_particles(const Particles& expected, const Particles& actual
             const auto text_of = [&](double value) {
                 return is_whole ? fmt::format("{}", value) : fmt::format("{}", static_cast<float>(value));
             };
-            // Only a life may be endless.
+            // Only `life` may be infinite.
             if (!is_near && (a != b || columns[0][column].name != "life")) {
                 return fmt::format("particle {}, attribute {}: {}, where {} is expected", wanted,
                                    columns[0][column].name, text_of(b), text_of(a));
@@ -86,7 +86,7 @@ std::string compare_particles(const Particles& expected, const Particles& actual
     return "";
 }
 
-/// A report of many failures must still open in a browser.
+/// Encodes an image for the HTML report. Images shrink after many failures, so that a browser can still open it.
 std::string png_of(const Image& image, std::size_t earlier_failures) {
     constexpr std::size_t max_at_full_size = 20;
     const int widest = earlier_failures < max_at_full_size ? 4096 : 480;
@@ -115,7 +115,7 @@ void compare_pictures(const Path& expected, const Path& actual, const DiffSettin
     }
 }
 
-/// As `kind_of`; but a file that holds more than we would read of its kind is of none, and so goes by its bytes.
+/// As `kind_of`, but a file that holds more than Mote's reader takes in is `unknown`, and so is compared byte by byte.
 FileKind kind_to_compare(const Path& file) {
     require_file(file);
     const FileKind kind = is_video_file(file) ? FileKind::unknown : kind_of(file);
@@ -179,10 +179,13 @@ void list_files(const Path& root, const Path& within, std::set<Path> above, std:
 void DiffSettings::declare(Parameters& parameters) {
     parameters.add("exact", exact, {"Allows no difference in any value."});
     parameters.add("tolerance", images.levels,
-                   {"A pixel is off if it differs by more than this.", "levels of 255", between(0, 255)});
-    parameters.add("strays", images.strays, {"Pixels that may be off in any 6 by 6.", "", between(0, 36)});
-    parameters.add("html", html, {"Writes a report here, with a wipe and a heat map for each image that fails."});
-    parameters.add("junit", junit, {"Writes JUnit XML here."});
+                   {"Largest difference at which two pixels still match.", "levels of 255", between(0, 255)});
+    parameters.add("strays", images.strays,
+                   {"Pixels that may exceed the tolerance in any 6 by 6 window. Also limits their total in an image.",
+                    "", between(0, 36)});
+    parameters.add("html", html,
+                   {"Writes an HTML report to this file, with a wipe and a heat map for each image that fails."});
+    parameters.add("junit", junit, {"Writes the results to this file as JUnit XML."});
 }
 
 void DiffSettings::check(const Json& json) const {

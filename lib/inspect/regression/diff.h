@@ -18,7 +18,7 @@ struct DiffSettings {
 
     void declare(Parameters& parameters);
     void check(const Json& json) const;
-    /// Declares the reports.
+    /// Declares the report files to `guard`.
     void guard_outputs(OutputGuard& guard) const;
 };
 
@@ -31,11 +31,11 @@ struct Outcome {
     std::string heat;
 };
 
-/// Files go by their extension; those of no known kind must have the same bytes. In folders, hidden files are passed
-/// over, and frames come in order of number, so the first difference is the earliest.
+/// A file's extension selects the comparison; files of unknown type must have the same bytes. In folders, hidden files
+/// are skipped, and frames come in order of number, so the first difference is the earliest.
 std::vector<Outcome> compare_paths(const Path& expected, const Path& actual, const DiffSettings& settings);
 
-/// The same for the files of these names in two folders.
+/// As `compare_paths`, for the files of these names in two folders.
 std::vector<Outcome> compare_named(const Path& expected, const Path& actual, const std::set<Path>& names,
                                    const DiffSettings& settings);
 

@@ -16,8 +16,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// A sound recipe is passed over, and so is a file that draws nothing and that another includes, unless they have
-/// goldens. Any other JSON is a scene, and passes or fails as one.
+/// The scenes to test. A valid recipe is skipped, and so is a file that draws nothing and that another includes, unless
+/// they have goldens. Any other JSON is a scene, and passes or fails as one.
 std::set<Path> scenes_in(const GoldenJob& job) {
     std::error_code error;
     std::set<Path> scenes;
@@ -77,7 +77,7 @@ public:
           name_(std::move(name)),
           job_(job),
           golden_(job.goldens / name_),
-          // A movie's bytes follow its encoder, so its frames are compared.
+          // A movie's bytes depend on its encoder, so its frames are compared as images.
           image_(Path(is_movie(scene_.output.image.text) ? OutputSettings{}.image.text : scene_.output.image.text)
                      .lexically_normal()),
           frames_(scene_.timeline.select(job.frames)) {
@@ -108,7 +108,7 @@ public:
         warn_of_idle_emitters(scene_, frames_, report);
         render_frames(scene_, {frames_, FramePattern(actual / image_), std::nullopt, job_.options}, report);
         std::set<Path> names = visible_files(actual);
-        // With --frames, the other frames are not missed.
+        // With --frames, the goldens of other frames do not count as missing.
         names.merge(job_.frames ? std::set<Path>{} : goldens());
         std::vector<Outcome> outcomes = compare_named(golden_, actual, names, job_.diff);
         for (Outcome& outcome : outcomes) {

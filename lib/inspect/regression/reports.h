@@ -1,3 +1,4 @@
+// The outcomes of comparisons as text, JUnit XML and HTML.
 #pragma once
 
 #include "inspect/regression/diff.h"

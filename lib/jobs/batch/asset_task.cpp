@@ -14,7 +14,8 @@ std::string key_of(const Conversion& conversion, const BatchItem& item) {
                               digest_of_file(item.input)));
 }
 
-/// Each name is looked up again, since a texture that was missing may have turned up, or a nearer one.
+/// Whether the earlier entry's key, used files and outputs all still match. Each used file is looked up again, since a
+/// missing texture may have turned up, or a nearer one.
 bool is_current(const AssetTask& task, const Conversion& conversion) {
     AssetFinder finder(task.item.input, conversion.search_folders());
     const auto is_same_use = [&](const Json::Member& use) {

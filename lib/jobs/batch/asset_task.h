@@ -8,7 +8,7 @@ namespace mote {
 /// One asset of a batch, with all that a worker process needs to know of it besides the command's own options.
 struct AssetTask {
     BatchItem item;
-    Path folder;   ///< That the batch writes in.
+    Path folder;   ///< The batch's output folder.
     Json earlier;  ///< Its entry in an earlier manifest, or null.
     bool force = false;
     bool wants_thumbnail = false;
@@ -16,14 +16,14 @@ struct AssetTask {
     std::string encode() const;
     static AssetTask decode(const std::string& text);
 
-    /// Why it must be converted, or nothing if it need not.
+    /// Why the asset must be converted, or nothing if its outputs are current.
     std::optional<std::string> why_due(const Conversion& conversion) const;
 
-    /// Converts it if that is due. The result has its manifest `entry`, the `seconds` of each stage and any
+    /// Converts the asset if it is due. The result has the manifest `entry`, the `seconds` of each stage and any
     /// `thumbnail`; or a `machine_error` that should stop the batch.
     Json run(const Conversion& conversion) const;
 
-    /// Its manifest entry if it fails.
+    /// The manifest entry that records a failure with this message.
     Json failure(const std::string& message) const;
 };
 

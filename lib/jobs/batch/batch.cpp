@@ -3,6 +3,7 @@
 #include <numeric>
 #include <set>
 
+#include "base/assert.h"
 #include "base/text.h"
 #include "inspect/contact_sheet.h"
 #include "io/guard/leftovers.h"
@@ -17,10 +18,10 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// So that a batch which is killed need not start again from nothing.
+/// How often the manifest is saved, so that a batch which is killed can resume.
 constexpr std::chrono::seconds manifest_interval{2};
 
-/// Which, counted from 1, and of how many.
+/// The shard's number, counted from 1, and the number of shards.
 std::pair<std::size_t, std::size_t> shard_of(const BatchSettings& settings) {
     const std::string text = settings.shard.value_or("1/1");
     const std::vector<std::string_view> sides = split(text, '/');
@@ -60,7 +61,7 @@ std::vector<BatchItem> items_of(const Conversion& conversion, std::span<const Pa
 
 class Batch {
 public:
-    /// Declares all its files.
+    /// Declares all the batch's inputs and outputs to `guard`.
     Batch(const BatchJob& job, OutputGuard& guard, Report& report)
         : job_(job),
           items_(items_of(job.conversion, job.inputs, job.output, job.settings)),
@@ -133,12 +134,13 @@ public:
 
 private:
     AssetTask task_of(std::size_t index) const {
+        MOTE_ASSERT(index < items_.size());
         const auto earlier = earlier_.entries.find(items_[index].name.string());
         return {items_[index], job_.output, earlier != earlier_.entries.end() ? earlier->second : Json{},
                 job_.settings.force, job_.settings.html.has_value()};
     }
 
-    /// So that no worker is left with a long one at the end.
+    /// The items' indices by falling file size, so that no worker is left with a long task at the end.
     std::vector<std::size_t> largest_first() const {
         std::vector<std::size_t> order(items_.size());
         std::iota(order.begin(), order.end(), 0);
@@ -176,8 +178,10 @@ private:
         thumbnails_[index] = answer.find("thumbnail") != nullptr ? answer.at("thumbnail").string() : "";
     }
 
-    /// Returns the leftovers, which only the whole batch can tell.
+    /// Writes the manifest, and returns the leftover outputs of earlier batches. A shard cannot tell those, and returns
+    /// none.
     std::vector<Path> save_manifest() const {
+        MOTE_ASSERT(std::ranges::is_sorted(items_, {}, &BatchItem::name));
         std::vector<Json> assets;
         for (std::size_t index = 0; index < items_.size(); ++index) {
             if (!entries_[index].is(Json::Type::null)) {
@@ -232,11 +236,11 @@ BatchOutcome convert_one(const Conversion& conversion, const Path& input, Path o
 }  // namespace
 
 void BatchSettings::declare(Parameters& parameters) {
-    parameters.add("html", html, {"In a batch, writes a contact sheet here."});
-    parameters.add("force", force, {"In a batch, converts even what is unchanged."});
-    parameters.add(
-        "shard", shard,
-        {"As in 3/8: takes every eighth asset from the third on. A last run without it writes the manifest."});
+    parameters.add("html", html, {"In a batch, writes an HTML contact sheet to this file."});
+    parameters.add("force", force, {"In a batch, also converts the assets that are unchanged."});
+    parameters.add("shard", shard,
+                   {"Converts one part of a batch: 3/8 takes every eighth asset from the third on. A last run "
+                    "without --shard writes the manifest."});
 }
 
 BatchOutcome convert_all(const BatchJob& job, OutputGuard& guard, Report& report) {

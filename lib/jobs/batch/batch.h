@@ -1,3 +1,4 @@
+// Incremental conversion of many assets in worker processes.
 #pragma once
 
 #include "jobs/batch/conversions.h"
@@ -22,7 +23,7 @@ struct BatchJob {
     std::vector<Path> inputs;
     Path output;
     BatchSettings settings;
-    /// With these, this program makes the same conversion and calls `serve_batch`.
+    /// The arguments with which this program sets up the same conversion and calls `serve_batch`.
     std::vector<std::string> worker_arguments;
 };
 
@@ -35,7 +36,7 @@ BatchOutcome convert_all(const BatchJob& job, OutputGuard& guard, Report& report
 /// whether it `has_shards` whose records are not yet in the manifest.
 Json plan_conversion(const BatchJob& job, OutputGuard& guard);
 
-/// For a worker process.
+/// A worker process's main loop: converts each asset that the parent sends.
 [[noreturn]] void serve_batch(const Conversion& conversion);
 
 }  // namespace mote

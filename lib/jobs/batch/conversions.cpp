@@ -31,8 +31,8 @@ void Conversion::guard_files(const Path& input, const Path& output, const FileTy
 void VoxelizeConversion::declare(Parameters& parameters) {
     settings_.declare(parameters);
     parameters.add("frames", frames_,
-                   {"Makes a sequence on one lattice, such as 1-48. Frame 1 is the clip at --time."});
-    parameters.add("fps", fps_, {"Frames a second of that sequence.", "", between(1e-3, 1e6)});
+                   {"Frames to voxelize as a sequence on one lattice, such as 1-48. Frame 1 is the clip at --time."});
+    parameters.add("fps", fps_, {"Frame rate of the sequence that --frames makes.", "", between(1e-3, 1e6)});
     parameters.add("z_up", z_up_, {"Writes files with Z up, as Blender expects."});
 }
 
@@ -52,7 +52,7 @@ std::optional<std::pair<FramePattern, std::vector<int>>> VoxelizeConversion::seq
     if (!frames_) {
         return std::nullopt;
     }
-    // A "#" that comes from the input's own name is no place for the number.
+    // A "#" that comes from the input's own name does not stand for the frame number.
     const bool has_own_frame = FramePattern(output).has_number() && !FramePattern(input).has_number();
     return std::pair(
         FramePattern(has_own_frame ? output : Path(output).replace_extension(".####" + output.extension().string())),

@@ -21,7 +21,7 @@ public:
     Conversion& operator=(const Conversion&) = delete;
     virtual ~Conversion() = default;
 
-    /// Such as "model", for messages.
+    /// What an input is called in messages, such as "model".
     virtual std::string_view input_kind() const = 0;
     /// Whether a file found in a folder is an input.
     virtual bool accepts(const Path& file) const = 0;

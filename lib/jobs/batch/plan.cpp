@@ -53,7 +53,7 @@ void collect(const Path& folder, FunctionRef<bool(const Path&)> accepts, std::se
     }
 }
 
-/// Some file systems take no notice of letter case.
+/// Renames outputs that would collide. Letter case is ignored, as some file systems ignore it.
 void keep_outputs_apart(std::vector<BatchItem>& items) {
     for (bool has_changed = true; has_changed;) {
         std::map<std::string, int> uses;

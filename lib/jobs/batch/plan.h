@@ -1,3 +1,4 @@
+// Lists a batch's input files, and names an output for each.
 #pragma once
 
 #include <span>
@@ -10,7 +11,7 @@ namespace mote {
 
 struct BatchItem {
     Path input;
-    Path name;    ///< The input's place in the mirrored tree.
+    Path name;    ///< The input's path in the mirrored tree.
     Path output;  ///< Within the output folder.
 };
 

@@ -15,6 +15,7 @@
 #include <list>
 #include <optional>
 
+#include "base/assert.h"
 #include "base/text.h"
 #include "os/parallel.h"
 #include "os/process.h"
@@ -46,7 +47,8 @@ void answer(char mark, const char* text) {
     send_all(parent_socket, text, std::strlen(text) + 1);
 }
 
-/// By its own name, so that it is listed as that; unless the file has been replaced since.
+/// The path of this executable, so that workers are listed under its name; or /proc/self/exe if the file has been
+/// replaced since it started.
 std::string own_program() {
     std::error_code ignored;
     const Path file = std::filesystem::read_symlink("/proc/self/exe", ignored);
@@ -96,7 +98,7 @@ public:
         send_all(socket_, request.c_str(), request.size() + 1);
     }
 
-    /// Takes what has arrived. Empty until the answer is whole.
+    /// Reads what has arrived on the socket. Returns nothing until the answer is whole or the worker has died.
     std::optional<TaskResult> receive() {
         std::array<char, std::size_t{1} << 16U> block{};
         const ssize_t count = recv(socket_, block.data(), block.size(), 0);
@@ -151,7 +153,7 @@ void serve_tasks(FunctionRef<std::string(const std::string& request)> answer_to)
     } catch (const std::exception& error) {
         abandon_task(error.what());
     }
-    // The command's own ending, such as writing its statistics, is the parent's to do.
+    // Skip the command's normal shutdown, such as writing statistics: the parent does that.
     _exit(0);
 }
 
@@ -173,6 +175,7 @@ void run_in_workers(const std::vector<std::string>& arguments, std::span<const s
         poll(sockets.data(), sockets.size(), -1);
         auto next = busy.begin();
         for (const pollfd& socket : sockets) {
+            MOTE_ASSERT(next != busy.end());
             const auto worker = next++;
             const std::optional<TaskResult> result = socket.revents != 0 ? worker->receive() : std::nullopt;
             if (!result) {

@@ -111,7 +111,7 @@ void FarmJob::pass(std::span<const std::string> flags) {
 void FarmJob::add_sbatch_flags(std::span<const std::string> flags) {
     for (std::size_t index = 0; index < flags.size(); ++index) {
         const std::string& flag = flags[index];
-        // Its value may be joined to it, or be the next word. Long names may be cut short.
+        // A flag's value may be joined to it, or be the next word. Long names may be abbreviated.
         const auto value_of = [&](std::string_view letter, std::string_view name,
                                   std::size_t shortest) -> std::optional<std::string> {
             const std::string_view given = std::string_view(flag).substr(0, flag.find('='));

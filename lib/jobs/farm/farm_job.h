@@ -1,4 +1,4 @@
-// A scene or a batch as steps for a farm. The tools themselves say what is missing, in a dry run.
+// Splits a scene or a batch into steps for a render farm. A dry run of the tool itself tells what is missing.
 #pragma once
 
 #include <optional>
@@ -12,14 +12,14 @@ namespace mote {
 struct FarmJob {
     /// The command that would do it all on one machine, with `mote-run`, `mote-voxelize` or `mote-bake` first.
     std::vector<std::string> command;
-    Path directory;                     ///< Where that is run.
+    Path directory;                     ///< The command's working directory.
     Path output;                        ///< Absolute.
-    std::optional<std::string> frames;  ///< Of a scene.
+    std::optional<std::string> frames;  ///< Only for a scene.
     int chunk = 0;
     std::vector<std::string> sbatch;
     std::optional<int> throttle;  ///< The most tasks of an array that may run at once.
     std::string clusters;         ///< As for Slurm's `--clusters`; empty for the local one.
-    /// It holds for one submission, so it is neither in the command nor saved.
+    /// Applies to one submission only, so it is neither in `command` nor saved.
     bool force = false;
 
     /// Adds flags for the tool that the nodes run.
@@ -28,10 +28,10 @@ struct FarmJob {
     void add_sbatch_flags(std::span<const std::string> flags);
 
     bool is_scene() const { return Path(command.front()).filename() == "mote-run"; }
-    /// The same for all jobs that write to one folder.
+    /// The scheduler's name for the job, shared by all jobs that write to one folder.
     std::string name() const;
 
-    /// In the output folder, for later status and resubmission.
+    /// Saves the job in the output folder, for later status queries and resubmission.
     void save() const;
     static FarmJob load(const Path& output);
 };
@@ -39,7 +39,7 @@ struct FarmJob {
 struct FarmStep {
     std::string name;
     std::vector<std::string> command;
-    /// If there are any, the command is run once for each, with it as a last word.
+    /// If not empty, the command runs once for each task, with the task as its last argument.
     std::vector<std::string> tasks;
     /// Whether it runs even if the step before it failed.
     bool always_runs = false;
@@ -52,7 +52,8 @@ struct FarmPlan {
     std::vector<FarmStep> steps;  ///< Each follows the one before.
 };
 
-/// Only for what is missing. Throws the tool's own error if the job is wrong, and passes on its warnings.
+/// Plans steps for the missing work only. Throws the tool's own error if the job is invalid, and passes on its
+/// warnings.
 FarmPlan plan_farm(const FarmJob& job, Report& report);
 
 }  // namespace mote

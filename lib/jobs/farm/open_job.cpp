@@ -1,3 +1,4 @@
+// Writes a farm plan as an Open Job Description (OpenJD) job template, revision 2023-09.
 #include "jobs/farm/open_job.h"
 
 #include <algorithm>
@@ -5,8 +6,8 @@
 namespace mote {
 namespace {
 
-/// Two braces in a row start or end a parameter there, and cannot be escaped. Within JSON a space between them is
-/// harmless.
+/// In OpenJD two braces in a row start or end a parameter, and cannot be escaped. Within the JSON of a `--set`, a space
+/// between them is harmless.
 std::string without_double_braces(std::string word) {
     if (std::ranges::any_of(word, [](unsigned char letter) { return letter < ' ' || letter == 0x7f; })) {
         throw InputError("{}: an Open Job Description cannot hold a new line or other control character", word);

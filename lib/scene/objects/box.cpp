@@ -1,3 +1,4 @@
+// The box object: segment intersection by the slab method (Kay and Kajiya 1986), and an exact signed distance.
 #include "collision/collider_inl.h"
 #include "mesh/primitives.h"
 #include "world/object.h"
@@ -5,13 +6,13 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-/// The part of a line that is within some of a box's three slabs, as shares of a segment.
+/// The interval of a line that lies within the slabs tested so far, as fractions of a segment.
 struct Passage {
     Doubles entry;
     Doubles exit;
     Doubles3 entry_normal;
     Doubles3 exit_normal;
-    DoubleMask misses;  ///< Where it runs beside a slab.
+    DoubleMask misses;  ///< Lanes whose line is parallel to a slab and outside it.
 };
 
 HWY_INLINE void narrow_to_slab(Vec3d axis, double half, Doubles from, Doubles to, Passage& passage) {
@@ -89,7 +90,7 @@ private:
 
 class BoxObject final : public Object {
     void declare_own(Parameters& parameters) override {
-        parameters.add("size", size_, {"Its sides.", "m", above(0), VectorForm::uniform});
+        parameters.add("size", size_, {"Side lengths of the box.", "m", above(0), VectorForm::uniform});
     }
     ObjectBody load(const ObjectContext& /*context*/) const override {
         return {[half = size_.as<double>() / 2] { return std::make_unique<Cuboid>(half); },
@@ -103,7 +104,7 @@ class BoxObject final : public Object {
 }  // namespace
 
 TypeEntry<Object> box_object() {
-    return type_entry<Object, BoxObject>("box", "A box about its origin.");
+    return type_entry<Object, BoxObject>("box", "A box centred on its origin.");
 }
 
 }  // namespace mote

@@ -1,4 +1,6 @@
-// Each blade is the path of a particle thrown up from the ground, through the forces as they are at that moment.
+// Grass as particle trajectories, after Reeves and Blau (1985). Each blade is the path of a particle thrown up from the
+// ground, integrated by backward Euler through the forces as they are at that moment.
+#include "base/assert.h"
 #include "forces/integrator.h"
 #include "procedural/surface_sites.h"
 #include "scene/grown_object.h"
@@ -17,23 +19,31 @@ class GrassObject final : public GrownObject {
     };
 
     void declare_plant(Parameters& parameters) override {
-        parameters.add("count", count_, {"Blades.", "", between(1, 5e6)});
+        parameters.add("count", count_, {"Number of blades.", "", between(1, 5e6)});
         parameters.add("size", size_,
-                       {"The patch about its origin; only x and z count.", "m", at_least(0), VectorForm::uniform});
-        parameters.add("on", on_, {"Another object whose upward faces it covers, in place of that patch."});
-        parameters.add("length", length_, {"Of a blade.", "m", between(1e-6, 1e4)});
-        parameters.add("width", width_, {"Of a blade, at its widest.", "m", above(0, 1e4)});
-        parameters.add("segments", segments_, {"Along a blade.", "", between(1, 32)});
+                       {"Size of the patch of grass, centred on the object's origin. Only x and z count.", "m",
+                        at_least(0), VectorForm::uniform});
+        parameters.add(
+            "on", on_,
+            {"Another object whose upward faces the grass covers, in place of the patch that `size` gives."});
+        parameters.add("length", length_, {"Length of a blade.", "m", between(1e-6, 1e4)});
+        parameters.add("width", width_, {"Width of a blade at its root.", "m", above(0, 1e4)});
+        parameters.add("segments", segments_,
+                       {"Segments along each blade. More give a smoother curve.", "", between(1, 32)});
         parameters.add("speed", speed_,
-                       {"At which its particle is thrown; more makes it stiffer.", "m/s", between(1e-3, 1e4)});
+                       {"Launch speed of the particle that traces a blade. Higher values make the blade stiffer.",
+                        "m/s", between(1e-3, 1e4)});
         parameters.add("cone", cone_,
-                       {"Half-angle about the vertical within which they are thrown.", "degrees", between(0, 90)});
-        parameters.add("gravity", gravity_, {"Bends them down.", "m/s²", between(-1e5, 1e5)});
+                       {"Half-angle of the cone about the vertical within which blades leave the ground.", "degrees",
+                        between(0, 90)});
+        parameters.add("gravity", gravity_,
+                       {"Downward acceleration that bends the blades.", "m/s²", between(-1e5, 1e5)});
         parameters.add("forces", forces_,
-                       {"Such as `wind`, in its own space. They may name nothing else in the scene."});
+                       {"Forces that bend the blades, such as `wind`, in the object's own space. They cannot refer to "
+                        "anything else in the scene."});
         parameters.add("tufts", tufts_, {"Width of the patches in which length and colour vary.", "m", above(0)});
-        parameters.add("root_color", root_color_, about_color("At the ground."));
-        parameters.add("tip_color", tip_color_, about_color("At the other end."));
+        parameters.add("root_color", root_color_, about_color("Colour of a blade at its root."));
+        parameters.add("tip_color", tip_color_, about_color("Colour of a blade at its tip."));
     }
 
     void check(const Json& json) override {
@@ -103,9 +113,11 @@ class GrassObject final : public GrownObject {
         return mesh;
     }
 
-    /// Steps are of one length and not of one duration, so the wind bends a blade and does not stretch it.
+    /// Traces each blade into `part`. Steps have equal length, not equal duration, so wind bends a blade without
+    /// stretching it.
     void trace(std::span<const Blade> blades, std::size_t first, float growth, double time, RandomKey key,
                Part& part) const {
+        MOTE_ASSERT((first + blades.size()) * (2 * segments_ + 1) <= part.positions.size());
         ParticleBuffer buffer;
         buffer.resize(blades.size());
         buffer.radius.fill(width_ / 2);
@@ -169,8 +181,8 @@ class GrassObject final : public GrownObject {
 }  // namespace
 
 TypeEntry<Object> grass_object() {
-    return type_entry<Object, GrassObject>("grass",
-                                           "The paths of particles under gravity and wind, kept as tapered blades.");
+    return type_entry<Object, GrassObject>(
+        "grass", "Tapered blades of grass, each the path of a particle under gravity and wind.");
 }
 
 }  // namespace mote

@@ -1,3 +1,4 @@
+// The height field object: a regular grid of triangles, with heights from an image or from fractal noise.
 #include "collision/mesh_geometry.h"
 #include "image/image_reader.h"
 #include "mesh/primitives.h"
@@ -10,15 +11,17 @@ class HeightField final : public Object {
     void declare_own(Parameters& parameters) override {
         parameters.add(
             "file", file_,
-            About{"An image whose green is the height, with its top row at -z."}.otherwise("hills of noise"));
+            About{"An image whose green channel is the height, with its top row at -z."}.otherwise("hills of noise"));
+        parameters.add("size", size_,
+                       {"The terrain's extent in x, its height where the image is white, and its extent in z.", "m",
+                        above(0), VectorForm::uniform});
         parameters.add(
-            "size", size_,
-            {"Its extent in x, its height at white, and its extent in z.", "m", above(0), VectorForm::uniform});
-        parameters.add("hills", hills_, {"Without an image: about how many fit across.", "", between(0.1, 200)});
-        parameters.add("seed", seed_, {"Picks other hills."});
+            "hills", hills_,
+            {"About how many hills fit across the terrain, when there is no `file`.", "", between(0.1, 200)});
+        parameters.add("seed", seed_, {"Random seed of the hills, when there is no `file`."});
     }
 
-    /// Rows from -z, each from -x.
+    /// The heights, in the green channel. Rows run from -z to +z, and columns from -x to +x.
     Image heights() const {
         if (file_) {
             return file_->location.locate_errors([&] { return read_image_values(file_->path); });
@@ -73,7 +76,7 @@ class HeightField final : public Object {
 }  // namespace
 
 TypeEntry<Object> height_field_object() {
-    return type_entry<Object, HeightField>("height_field", "Terrain about its origin, rising from y = 0.");
+    return type_entry<Object, HeightField>("height_field", "Terrain centred on its origin, rising from y = 0.");
 }
 
 }  // namespace mote

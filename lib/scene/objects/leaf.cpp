@@ -21,7 +21,7 @@ class LeafObject final : public GrownObject {
 
 TypeEntry<Object> leaf_object() {
     return type_entry<Object, LeafObject>(
-        "leaf", "A blade that points up and faces +z. Its veins are the paths of particles to its stalk.");
+        "leaf", "A leaf that points up and faces +z. Its veins are the paths of particles to its stalk.");
 }
 
 }  // namespace mote

@@ -1,3 +1,5 @@
+// The level set object: the zero surface of a narrow-band signed-distance grid. Segments are intersected by sphere
+// tracing (Hart 1996) and bisection; normals are central differences.
 #include "io/vdb/grid_sampler.h"
 #include "mesh/primitives.h"
 #include "world/object.h"
@@ -27,7 +29,8 @@ private:
         }
     }
 
-    /// Strides along the segment by the distance to the surface, and halves the stride in which the sign changes.
+    /// The fraction of the segment at its first crossing. Steps by the distance to the surface, then bisects the step
+    /// in which the sign changes.
     std::optional<double> first_crossing(Vec3d from, Vec3d to) const {
         constexpr int halvings = 24;
         constexpr double max_strides = 1e4;
@@ -61,7 +64,7 @@ private:
         return result;
     }
 
-    /// Beyond its band, the grid knows only the sign.
+    /// Outside its narrow band, the grid holds only the sign.
     double distance(Vec3d point, double reach) const override {
         const double value = field_.number_at(point);
         return value < 0.99 * field_.background() ? value : std::max(value, reach);
@@ -72,8 +75,11 @@ private:
 
 class LevelSetObject final : public Object {
     void declare_own(Parameters& parameters) override {
-        parameters.add("file", file_, About{"A VDB file, such as `mote voxelize --grids sdf` writes."}.needed());
-        parameters.add("grid", grid_, About{"Which of its grids."}.otherwise("the first level set"));
+        parameters.add(
+            "file", file_,
+            About{"A VDB file with a signed-distance grid, such as `mote voxelize --grids sdf` writes."}.needed());
+        parameters.add("grid", grid_,
+                       About{"Name of the signed-distance grid in the file."}.otherwise("the first level set"));
     }
 
     ObjectBody load(const ObjectContext& /*context*/) const override {

@@ -6,7 +6,7 @@ namespace {
 
 class MeshObject final : public Object {
     void declare_own(Parameters& parameters) override {
-        parameters.add("file", file_, About{"A model."}.needed());
+        parameters.add("file", file_, About{"The model file to load."}.needed());
         settings_.declare(parameters);
         playback_.declare(parameters);
     }

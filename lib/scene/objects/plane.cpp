@@ -1,3 +1,4 @@
+// The plane object: segment intersection with y = 0, and the signed distance y.
 #include "collision/collider_inl.h"
 #include "mesh/primitives.h"
 #include "world/object.h"
@@ -47,7 +48,7 @@ class PlaneObject final : public Object {
 }  // namespace
 
 TypeEntry<Object> plane_object() {
-    return type_entry<Object, PlaneObject>("plane", "The endless plane y = 0.");
+    return type_entry<Object, PlaneObject>("plane", "The infinite plane y = 0.");
 }
 
 }  // namespace mote

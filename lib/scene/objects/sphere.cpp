@@ -1,3 +1,5 @@
+// The sphere object. A segment meets it where |from + t along|² = radius², that is a t² + 2 b t + c = 0, with a = along
+// · along, b = from · along and c = from · from - radius². t is the fraction of the segment.
 #include "collision/collider_inl.h"
 #include "mesh/primitives.h"
 #include "world/object.h"
@@ -65,7 +67,7 @@ private:
 
 class SphereObject final : public Object {
     void declare_own(Parameters& parameters) override {
-        parameters.add("radius", radius_, {"Its radius.", "m", above(0)});
+        parameters.add("radius", radius_, {"Radius of the sphere.", "m", above(0)});
     }
     ObjectBody load(const ObjectContext& /*context*/) const override {
         return {[radius = radius_] { return std::make_unique<Ball>(radius); },
@@ -79,7 +81,7 @@ class SphereObject final : public Object {
 }  // namespace
 
 TypeEntry<Object> sphere_object() {
-    return type_entry<Object, SphereObject>("sphere", "A ball about its origin.");
+    return type_entry<Object, SphereObject>("sphere", "A sphere centred on its origin.");
 }
 
 }  // namespace mote

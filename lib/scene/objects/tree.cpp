@@ -9,7 +9,7 @@ class TreeObject final : public GrownObject {
     void declare_plant(Parameters& parameters) override {
         settings_.declare(parameters);
         parameters.add("shaded_by", shaded_by_,
-                       {"Other objects that keep the light from it, as they stand at time 0."});
+                       {"Other objects that shade the tree while it grows, as they stand at time 0."});
     }
 
     std::vector<Name> needs() const override { return shaded_by_; }
@@ -29,8 +29,8 @@ class TreeObject final : public GrownObject {
 }  // namespace
 
 TypeEntry<Object> tree_object() {
-    return type_entry<Object, TreeObject>("tree",
-                                          "The paths of particles from a crown to a trunk, with leaves at their tips.");
+    return type_entry<Object, TreeObject>(
+        "tree", "A tree whose branches are the paths of particles from crown to trunk, with leaves at their tips.");
 }
 
 }  // namespace mote

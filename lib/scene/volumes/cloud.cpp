@@ -1,4 +1,6 @@
-// A heap of balls, with smaller ones budding from them for three generations, cut flat below and frayed by noise.
+// A procedural cumulus cloud: a union of spheres, with smaller ones budding from them for three generations. The union
+// is cut flat below, and its edge is displaced by fractal noise.
+#include "base/assert.h"
 #include "math/math.h"
 #include "simd/noise.h"
 #include "volume/attributes.h"
@@ -46,11 +48,15 @@ std::vector<Puff> heap_of_puffs(Vec3 size, int towers, Random& random) {
 
 class Cloud final : public Volume {
     void declare_own(Parameters& parameters) override {
-        parameters.add("size", size_, {"About its sides. Its base is at y = 0.", "m", above(0), VectorForm::uniform});
-        parameters.add("resolution", resolution_, {"Voxels along its longest side.", "", between(8, 768)});
-        parameters.add("towers", towers_, {"How many heaps it is made of.", "", between(1, 200)});
-        parameters.add("fray", fray_, {"How far noise tears its edge; at 0 it is a pile of balls.", "", between(0, 4)});
-        parameters.add("seed", seed_, {"Picks another cloud."});
+        parameters.add(
+            "size", size_,
+            {"Approximate side lengths of the cloud, whose base is at y = 0.", "m", above(0), VectorForm::uniform});
+        parameters.add("resolution", resolution_, {"Voxels along the cloud's longest side.", "", between(8, 768)});
+        parameters.add("towers", towers_, {"Number of heaps that make up the cloud.", "", between(1, 200)});
+        parameters.add(
+            "fray", fray_,
+            {"How far noise tears the cloud's edge. At 0 the cloud is a pile of smooth spheres.", "", between(0, 4)});
+        parameters.add("seed", seed_, {"Random seed. Each value gives a different cloud."});
     }
 
     /// The cells within `margin` of a puff, and how deep in the cloud each is.
@@ -99,6 +105,7 @@ class Cloud final : public Volume {
         std::vector<float> depths;
         std::vector<Vec3i> cells =
             cells_near(heap_of_puffs(max(size_ / voxel_size, Vec3::all(4)), towers_, random), roughness + edge, depths);
+        MOTE_ASSERT(depths.size() == cells.size());
         Column3 positions(cells.size());
         parallel_items(cells.size(), [&](std::size_t index) { positions.set(index, cells[index].as<float>()); });
         const Column<float> noise = even_noise(positions, {across / 14, 4, 0.62F, key});

@@ -10,11 +10,11 @@ namespace {
 class FileVolume final : public Volume {
     void declare_own(Parameters& parameters) override {
         parameters.add("file", file_, About{"A VDB file, or a sequence with `#`."}.needed());
-        parameters.add(
-            "offset", offset_,
-            {"Added to the frame's number, in a sequence.", "frames", between(-highest_frame, highest_frame)});
+        parameters.add("offset", offset_,
+                       {"Added to the frame number to pick the file of a sequence.", "frames",
+                        between(-highest_frame, highest_frame)});
         parameters.add("density", density_,
-                       About{"The grid of its density."}.otherwise("`density`, or the one most like it"));
+                       About{"Name of the grid to read as density."}.otherwise("`density`, or the one most like it"));
     }
 
     Path path_at(int frame) const { return FramePattern(file_.path).path(frame + offset_); }
@@ -24,7 +24,7 @@ class FileVolume final : public Volume {
 
     VolumeVoxels voxels_at(const VolumeMoment& moment) const override {
         const int frame = moment.frame;
-        // Fire burns where there is no smoke yet.
+        // The emitting grids are named too, since fire burns where there is no smoke yet.
         const std::string glowing = look.glow ? look.glow->by.text : "temperature";
         VoxelShape shape = file_.location.locate_errors(
             [&] { return read_shape(path_at(frame), {glowing, "emission", density_ ? density_->text : ""}); });

@@ -9,10 +9,13 @@ class ParticleVolume final : public Volume {
     void declare_own(Parameters& parameters) override {
         parameters.add(
             "system", system_,
-            About{"Which of the scene's `systems`. To hide its own sprites, give it the look `none`."}.needed());
+            About{"The particle system to turn into density. To hide the system's sprites, give it the look `none`."}
+                .needed());
         parameters.add("voxel_size", voxel_size_,
-                       About{"Side of a voxel.", "m", above(1e-4)}.otherwise("from the mean radius"));
-        parameters.add("octree", octree_, About{"First gathers the particles into cells."}.otherwise("none"));
+                       About{"Side length of a voxel.", "m", above(1e-4)}.otherwise("from the mean radius"));
+        parameters.add(
+            "octree", octree_,
+            About{"Merges the particles into octree cells before they are splatted as density."}.otherwise("none"));
     }
 
     const Name* system() const override { return &system_; }
@@ -36,7 +39,7 @@ class ParticleVolume final : public Volume {
 
 TypeEntry<Volume> particles_volume() {
     return type_entry<Volume, ParticleVolume>(
-        "particles", "A system's particles as density, which hides as much as their sprites would.");
+        "particles", "A system's particles as a density grid that is as opaque as their sprites would be.");
 }
 
 }  // namespace mote
