@@ -66,11 +66,9 @@ Particles some_particles() {
     return particles;
 }
 
-}  // namespace
-
-const std::map<std::string, Reader>& readers() {
+std::map<std::string, Reader> readers_of_other_files() {
     using Seeds = std::vector<std::string>;
-    static const std::map<std::string, Reader> all{
+    return {
         {"checkpoint", {saved_states, restore_state}},
         {"frames",
          {[] { return Seeds{"7", "1-96x2,100-103:3, 1001", "shot.%04d.png", "a#b.##.exr"}; },
@@ -97,6 +95,16 @@ const std::map<std::string, Reader>& readers() {
                            read_file(project_file("tests/data/looks.json"))};
           },
           [](std::string_view text) { settings<Scene>(std::string(text)); }}}};
+}
+
+}  // namespace
+
+const std::map<std::string, Reader>& readers() {
+    static const std::map<std::string, Reader> all = [] {
+        std::map<std::string, Reader> both = model_readers();
+        both.merge(readers_of_other_files());
+        return both;
+    }();
     return all;
 }
 

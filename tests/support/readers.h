@@ -15,6 +15,9 @@ struct Reader {
     std::function<void(std::string_view)> read;
 };
 
+/// All of them, by name.
 const std::map<std::string, Reader>& readers();
+/// Only those of model formats.
+std::map<std::string, Reader> model_readers();
 
 }  // namespace mote::test

@@ -1,4 +1,4 @@
-// The pieces of reading through Assimp.
+// The steps that convert Assimp's scene to a Model.
 #pragma once
 
 #include <assimp/scene.h>
@@ -18,7 +18,16 @@ inline Vec3 vector_from(const aiVector3D& v) {
     return {v.x, v.y, v.z};
 }
 
-/// `extension` names the file's format, whose customs decide how colours and maps combine.
+/// Assimp's scene, and its meshes, materials and nodes as a model, to which Mote's FBX or COLLADA code adds animation.
+struct Reading {
+    std::shared_ptr<const aiScene> scene;
+    Model model;
+};
+
+/// `bytes` come from a document's `for_assimp`, and the extension of `path`, `.fbx` or `.dae`, names their format.
+Reading read_meshes(const Path& path, std::string_view bytes, Assets& assets);
+
+/// `extension` names the file's format, whose conventions decide how colours and maps combine.
 Material convert_material(const aiMaterial& source, const aiScene& scene, std::string_view extension, Assets& assets);
 
 /// Assimp drops the wrap modes of FBX textures, and misreads their rotation.

@@ -1,3 +1,5 @@
+// Converts Assimp's scene to a Model. Assimp reads every format but glTF 2.0 and 3MF; Mote's own code adds the
+// animation of FBX and COLLADA, and the materials of OBJ.
 #include <assimp/DefaultIOSystem.h>
 #include <assimp/MemoryIOWrapper.h>
 #include <assimp/config.h>
@@ -105,9 +107,8 @@ Primitive convert_mesh(const aiMesh& mesh, Assets& assets) {
         part.points.push_back(vertex);
     }
     for (std::uint32_t bone = 0; bone < mesh.mNumBones; ++bone) {
-        for (const aiVertexWeight& accumulator :
-             std::span(mesh.mBones[bone]->mWeights, mesh.mBones[bone]->mNumWeights)) {
-            primitive.influences.push_back({accumulator.mVertexId, bone, accumulator.mWeight});
+        for (const aiVertexWeight& weight : std::span(mesh.mBones[bone]->mWeights, mesh.mBones[bone]->mNumWeights)) {
+            primitive.influences.push_back({weight.mVertexId, bone, weight.mWeight});
         }
     }
     std::ranges::stable_sort(primitive.influences, {}, &Influence::vertex);
@@ -211,7 +212,7 @@ private:
         }
     }
 
-    /// The keys of 3ds Max's own formats lie on splines, whose terms Assimp drops.
+    /// The keys of 3ds Max's own formats lie on splines, whose parameters Assimp drops.
     void complain_of_splines() {
         const auto bends = [](const Channel& channel) { return channel.times.size() > 2; };
         for (const Clip& clip : model_.clips) {
@@ -222,7 +223,7 @@ private:
         }
     }
 
-    /// Assimp leaves them in the metadata, unapplied.
+    /// Assimp leaves the unit and axes in the metadata, unapplied.
     void take_fbx_units() {
         const auto setting = [&](const std::string& key, auto value) {
             if (scene_.mMetaData != nullptr) {
@@ -243,7 +244,7 @@ private:
         }
     }
 
-    /// Assimp puts them in the root's transform, where they could not be overridden.
+    /// Assimp puts the unit and axes in the root's transform, where they could not be overridden.
     void take_collada_units() {
         Node& root = model_.nodes.front();
         const Affine stated = root.matrix.value_or(Affine{});
@@ -305,27 +306,28 @@ const aiScene& load(Assimp::Importer& importer, const Path& path, std::string_vi
 
 Model read_fbx(Path path, std::string_view bytes, Assets& assets) {
     const fbx::Document document(bytes);
-    const std::string mended = document.for_assimp();
-    Assimp::Importer importer;
-    const aiScene& scene = load(importer, path.replace_extension(".fbx"), mended, assets);
-    Model model = Converter(scene, ".fbx", nullptr, assets).convert();
-    mend_fbx_textures(document, model, assets);
-    fbx::rig(document, scene, model, assets);
-    return model;
+    Reading reading = read_meshes(path.replace_extension(".fbx"), document.for_assimp(), assets);
+    mend_fbx_textures(document, reading.model, assets);
+    fbx::rig(document, *reading.scene, reading.model, assets);
+    return std::move(reading.model);
 }
 
 Model read_collada(Path path, std::string_view bytes, Assets& assets) {
     const collada::Document document(path, bytes, assets);
-    const std::string mended = document.for_assimp();
-    Assimp::Importer importer;
-    const aiScene& scene = load(importer, path.replace_extension(".dae"), mended, assets);
-    Model model = Converter(scene, ".dae", nullptr, assets).convert();
-    document.add_morphs(scene, model);
-    collada::add_clips(document, scene, model, assets);
-    return model;
+    Reading reading = read_meshes(path.replace_extension(".dae"), document.for_assimp(), assets);
+    document.add_morphs(*reading.scene, reading.model);
+    collada::add_clips(document, *reading.scene, reading.model, assets);
+    return std::move(reading.model);
 }
 
 }  // namespace
+
+Reading read_meshes(const Path& path, std::string_view bytes, Assets& assets) {
+    Assimp::Importer importer;
+    Model model = Converter(load(importer, path, bytes, assets), extension_of(path), nullptr, assets).convert();
+    return {std::shared_ptr<const aiScene>(importer.GetOrphanedScene()), std::move(model)};
+}
+
 }  // namespace assimp
 
 bool assimp_knows(const std::string& extension) {
