@@ -409,13 +409,23 @@ def test_every_outside_model_converts_and_every_volume_opens():
             assert Path("model.0001.ply").stat().st_size > 10000
 
 
-@pytest.mark.parametrize("name", ["fbx/blender_293_barbarian_7400_binary.fbx", "gltf/RiggedFigure.glb"])
-def test_an_outside_model_is_posed_as_blender_poses_it(name):
-    model, judge = outside_file(f"assets/{name}"), outside_file("tools/compare_with_blender.py")
+def compare_with_blender(model, voxelized_at, posed_at):
+    """The exit code of the comparison: 0 for agreement, and 1 for a difference."""
     if not shutil.which("blender"):
         pytest.skip("Blender is not installed")
-    mote("voxelize", model, "--time", 0.5, "--resolution", 96, "-o", "a.vdb")
-    subprocess.run([sys.executable, "-B", judge, model, "a.vdb", "--time", "0.5"], check=True)
+    mote("voxelize", model, "--time", voxelized_at, "--resolution", 96, "-o", "a.vdb")
+    return subprocess.run([sys.executable, "-B", ROOT / "scripts/compare_with_blender.py", model, "a.vdb",
+                           "--time", str(posed_at)]).returncode
+
+
+@pytest.mark.parametrize("posed_at, exit", [(0.25, 0), (0.75, 1)])
+def test_a_model_agrees_with_blender_only_in_the_same_pose(posed_at, exit):
+    assert compare_with_blender(ROOT / "samples/models/walker.glb", 0.25, posed_at) == exit
+
+
+@pytest.mark.parametrize("name", ["fbx/blender_293_barbarian_7400_binary.fbx", "gltf/RiggedFigure.glb"])
+def test_an_outside_model_is_posed_as_blender_poses_it(name):
+    assert compare_with_blender(outside_file(f"assets/{name}"), 0.5, 0.5) == 0
 
 
 def test_blender_loads_an_upright_coloured_volume():
