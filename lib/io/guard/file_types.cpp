@@ -36,7 +36,7 @@ bool is_json_with(const Path& file, std::string_view start, std::string_view fir
     return is_ours;
 }
 
-/// We write only names, each with a white colour.
+/// An MTL file from Mote holds only material names, each with a white colour.
 bool is_own_mtl(const Path& /*file*/, std::string_view start) {
     return std::ranges::all_of(
         split(start, '\n'), [](std::string_view line) { return begins(line, "newmtl ") || begins(line, "Kd 1 1 1"); });

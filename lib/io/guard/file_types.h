@@ -13,12 +13,12 @@ struct FileType {
 
 namespace file_type {
 
-/// Any program's. These are for names that the user spelt out.
+/// These match a file from any program, and are for output names that the user spelt out.
 extern const FileType vdb;
 extern const FileType html;
 extern const FileType junit;
 
-/// Only Mote's own. These are for names that Mote chose, and for JSON, of which there are many kinds.
+/// These match only files that Mote wrote. They are for names that Mote chose, and for JSON, which has many uses.
 extern const FileType own_vdb;
 extern const FileType own_ply;
 extern const FileType own_prt;

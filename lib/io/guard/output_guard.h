@@ -1,3 +1,4 @@
+// Stops a command from overwriting its own inputs, or files of another type.
 #pragma once
 
 #include <cstdint>

@@ -41,10 +41,10 @@ private:
     std::map<Path, Listing> listings_;
 };
 
-/// Supplies one model's reader with what the model names, and takes its complaints.
+/// Loads the files that one model refers to, and collects the reader's warnings, called complaints.
 class Assets {
 public:
-    /// What a name led to: a digest of the file, or nothing if it was not found.
+    /// For each name as written, a digest of its file, or an empty string if it was not found.
     using Record = std::map<std::string, std::string>;
 
     /// The bytes of a file within the model's own, by its name as written.
@@ -52,7 +52,7 @@ public:
 
     Assets(const Path& model, const std::vector<Path>& search_folders) : finder_(model, search_folders) {}
 
-    /// For textures.
+    /// Makes `texture` search the archive before the disk.
     void look_first_in(Archive archive) { archive_ = std::move(archive); }
     /// The file's path and bytes, if it is found.
     std::optional<std::pair<Path, std::string>> read(const std::string& written);
@@ -63,7 +63,7 @@ public:
     void complain(const std::string& message) { complaints_.push_back(message); }
 
     const Record& record() const { return record_; }
-    /// Of the files that were read, each taken just before.
+    /// One for each file that was read, taken just before the reading.
     const std::vector<FileStamp>& stamps() const { return stamps_; }
     const std::vector<std::string>& complaints() const { return complaints_; }
 

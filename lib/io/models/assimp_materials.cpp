@@ -1,3 +1,4 @@
+// Converts Assimp's materials: base colour, emission and opacity, with their textures and UV transforms.
 #include "io/models/assimp_parts.h"
 #include "io/models/fbx_document.h"
 #include "math/math.h"

@@ -3,6 +3,7 @@
 #include <array>
 #include <set>
 
+#include "base/assert.h"
 #include "base/text.h"
 #include "io/models/collada_document.h"
 
@@ -59,9 +60,10 @@ Curve::Beyond beyond_of(Element sampler, const std::string& side) {
 }
 
 /// The handle of `key` on the side of `neighbour`. A tangent is a time and a value, or in older files only a value. It
-/// is the handle's own place for BEZIER, and for HERMITE the rate of change over the whole stretch between the keys.
+/// is the handle's position for BEZIER, and for HERMITE the rate of change over the whole interval between the keys.
 Vec2d handle_from(std::span<const double> tangent, bool is_hermite, const Curve::Key& key,
                   const Curve::Key& neighbour) {
+    MOTE_ASSERT(tangent.size() == 1 || tangent.size() == 2);
     const double third = (neighbour.time - key.time) / 3;
     const auto offset = [&](double given, double own) {
         return is_hermite ? given / (third < 0 ? -3 : 3) : given - own;

@@ -1,8 +1,10 @@
+// Parses COLLADA, plain or zipped (ZAE), rewrites it into a form that Assimp can load, and reads its morph targets.
 #include "io/models/collada_document.h"
 
 #include <set>
 #include <sstream>
 
+#include "base/assert.h"
 #include "base/text.h"
 #include "io/models/zip.h"
 
@@ -257,6 +259,7 @@ std::vector<std::size_t> Document::nodes_of(Element morph, const aiScene& scene,
 }
 
 void Document::add_morphs(const aiScene& scene, Model& model) const {
+    MOTE_ASSERT(model.primitives.size() == scene.mNumMeshes);
     for (const Element morph : morphs_) {
         const Element base = linked(morph, "source");
         const std::vector<Vec3> rest = positions_of(base);

@@ -20,7 +20,7 @@ inline std::string_view attribute(Element element, const char* name) {
     return element.attribute(name).value();
 }
 
-/// By the nearest id at or above it.
+/// Names an element for a message, by the nearest id at or above it.
 std::string position_of(Element element);
 std::vector<double> numbers_in(Element element);
 /// The numbers of a `<source>` that its accessor covers.
@@ -32,7 +32,7 @@ public:
     Document(const Path& path, std::string_view bytes, Assets& assets);
 
     Element root() const { return xml_.document_element(); }
-    /// Empty if there is none. A leading `#` does not matter.
+    /// The element with this id, or an empty one. A leading `#` does not matter.
     Element with_id(std::string_view id) const;
     /// What an attribute refers to, which must exist.
     Element linked(Element from, const char* name) const;
@@ -41,9 +41,9 @@ public:
 
     /// The XML without animation and morph controllers, and with wrap modes where Assimp looks for them.
     std::string for_assimp() const;
-    /// Gives morph targets and weights to the model that was made of Assimp's reading of that.
+    /// Gives morph targets and weights to the model that was made from Assimp's reading of `for_assimp()`.
     void add_morphs(const aiScene& scene, Model& model) const;
-    /// Those that show the mesh of a `<morph>`.
+    /// The indices of the nodes that show the mesh of a `<morph>`.
     std::vector<std::size_t> nodes_of(Element morph, const aiScene& scene, const Model& model) const;
 
 private:
@@ -54,7 +54,7 @@ private:
     std::vector<Element> morphs_;
 };
 
-/// The model must have its morph targets.
+/// Adds the document's animation clips. `Document::add_morphs` must have run on the model.
 void add_clips(const Document& document, const aiScene& scene, Model& model, Assets& assets);
 
 }  // namespace mote::collada

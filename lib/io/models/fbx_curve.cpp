@@ -1,13 +1,14 @@
 // FBX keys. Runs of keys share flags and four floats: the slope out, the slope into the next key, both their weights,
 // and velocities, which are left out. Automatic and tension-continuity-bias (TCB) keys store no slopes, so theirs are
 // worked out from their neighbours. Autodesk does not publish those rules; they are as the ufbx project found them,
-// and where kinds of key meet, as Autodesk's SDK was seen to behave.
+// and where types of key meet, as Autodesk's SDK was seen to behave.
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <cmath>
 #include <span>
 
+#include "base/assert.h"
 #include "base/error.h"
 #include "io/models/fbx_document.h"
 
@@ -37,7 +38,8 @@ struct KeyAttributes {
     bool is_automatic() const { return has(cubic) && !has(tcb) && !has(user); }
     double number(std::size_t index) const { return std::bit_cast<float>(data[index]); }
 
-    /// The share of the time between two keys that a handle covers. Both are packed in one float, in ten-thousandths.
+    /// The fraction of the time between two keys that a handle covers. Both are packed in one float, in
+    /// ten-thousandths.
     double weight(Flag side) const {
         const std::uint32_t packed = side == weighted_out ? data[2] & 0xffffU : data[2] >> 16U;
         return has(side) && !has(tcb) ? packed / 10'000.0 : 1.0 / 3;
@@ -57,7 +59,8 @@ Side side_between(const Curve::Key& from, const Curve::Key& to, double weight, d
     return seconds > 0 ? Side{seconds, (to.value - from.value) / seconds, weight, slope} : Side{};
 }
 
-/// `bias` leans it toward the chord after the key, or if negative the one before, in percent.
+/// The slope of an automatic key. `bias` leans it toward the chord after the key, or if negative the one before, in
+/// percent.
 double automatic_slope(const KeyAttributes& key, const Side& in, const Side& out, double bias) {
     const bool is_end = in.seconds == 0 || out.seconds == 0;
     const auto is_level = [](const Side& side) { return side.seconds > 0 && side.chord == 0; };
@@ -85,7 +88,7 @@ double automatic_slope(const KeyAttributes& key, const Side& in, const Side& out
     return slope;
 }
 
-/// Kochanek and Bartels's tangents, over slopes in place of differences.
+/// The tangents of Kochanek and Bartels (1984), over slopes in place of differences.
 void set_tcb_slopes(const KeyAttributes& key, Side& in, Side& out) {
     const double tightness = (1 - key.number(0)) * (in.seconds == 0 || out.seconds == 0 ? 1 : 0.5);
     const double continuity = key.number(1);
@@ -95,7 +98,7 @@ void set_tcb_slopes(const KeyAttributes& key, Side& in, Side& out) {
     out.slope = (1 + continuity) * before + (1 - continuity) * after;
 }
 
-/// A TCB key has no room for the slope into the next key, so that follows from the next key's own kind.
+/// A TCB key has no room for the slope into the next key, so that follows from the next key's own type.
 double slope_after_tcb(const KeyAttributes& last, const KeyAttributes& own, Side in, Side out) {
     if (!own.has(broken)) {
         return own.is_automatic() ? in.slope : out.slope;
@@ -105,6 +108,7 @@ double slope_after_tcb(const KeyAttributes& last, const KeyAttributes& own, Side
 }
 
 void set_handles(std::span<const KeyAttributes> attributes, std::size_t index, std::span<Curve::Key> keys) {
+    MOTE_ASSERT(attributes.size() == keys.size() && index < keys.size());
     const KeyAttributes& own = attributes[index];
     Curve::Key& key = keys[index];
     const KeyAttributes last = index > 0 ? attributes[index - 1] : KeyAttributes{};

@@ -1,3 +1,5 @@
+// Parses FBX 7, binary or text, into a tree of records. The records under Objects are the vertices of a graph, whose
+// edges are under Connections: OO links an object to an object, and OP to one property of an object.
 #include "io/models/fbx_document.h"
 
 #include <zlib.h>

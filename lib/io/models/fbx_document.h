@@ -26,7 +26,7 @@ struct Value {
 };
 
 struct Record {
-    std::string_view name;  ///< Lies within the file's bytes, and so also gives the record's place.
+    std::string_view name;  ///< Lies within the file's bytes, and so also gives the record's offset.
     std::vector<Value> values;
     std::vector<Record> children;
 
@@ -47,9 +47,9 @@ struct Object {
     std::string_view name;
     std::vector<Link> sources;  ///< In the file's order, as are the targets.
     std::vector<Link> targets;
-    std::size_t number = 0;  ///< Its place among the file's objects.
+    std::size_t number = 0;  ///< Its index among the file's objects.
 
-    /// The sources of one kind that are linked to the whole of it.
+    /// The sources of one type that are linked to the whole object, not to a property.
     std::vector<const Object*> parts(std::string_view of_kind) const;
 };
 
@@ -64,11 +64,11 @@ struct BlendShape {
     const Object* shape = nullptr;
 };
 
-/// For each of `shapes`, its place among Assimp's targets, which have these `names`. By version and by mesh, Assimp
+/// For each of `shapes`, its index among Assimp's targets, which have these `names`. By version and by mesh, Assimp
 /// names a target after its channel, its shape or both; from 5.3 to 6.0.4 it also lists them in no fixed order.
 std::vector<std::size_t> match_blend_shapes(std::span<const BlendShape> shapes, std::span<const std::string> names);
 
-/// The bytes must outlive it. Its errors give the line or the byte.
+/// A parsed file. The bytes must outlive the document. Its errors give the line or the byte.
 class Document {
 public:
     explicit Document(std::string_view bytes);
@@ -76,15 +76,15 @@ public:
     Document& operator=(const Document&) = delete;
 
     const Object& root() const { return objects_.at(0); }
-    /// In the file's order.
+    /// The objects of one type, such as "Model", in the file's order.
     std::vector<const Object*> all(std::string_view kind) const;
     double ticks_per_second() const;
 
-    /// Those of the record's child of that name, if it has one.
+    /// The numbers in the first value of the record's child of that name. Empty if there is no such child.
     std::vector<double> numbers(const Record& record, std::string_view child) const;
-    /// The same for floats that may be packed integers in disguise.
+    /// As `numbers`, but the bits of each float, since some hold packed integers.
     std::vector<std::uint32_t> float_bits(const Record& record, std::string_view child) const;
-    /// One number of a property, from the object or else from the template of its kind.
+    /// One number of a property, from the object or else from the template of its type.
     std::optional<double> property(const Object& object, std::string_view name, std::size_t index = 0) const;
 
     /// The file with its blend shapes named by their tags, and its takes hidden. Assimp converts takes even when told

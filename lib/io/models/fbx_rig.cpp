@@ -1,4 +1,4 @@
-// Everything in an FBX file that places a mesh: transforms, skins' bindings, morph weights and takes.
+// Everything in an FBX file that poses a mesh: transforms, skins' bindings, morph weights and takes.
 //
 // A node's transform is T · Roff · Rp · Rpre · R · Rpost⁻¹ · Rp⁻¹ · Soff · Sp · S · Sp⁻¹, with offsets (off) and pivots
 // (p) for rotation and scaling. Its geometric transform moves its meshes but not its children.
@@ -8,6 +8,7 @@
 #include <set>
 #include <utility>
 
+#include "base/assert.h"
 #include "io/models/fbx_document.h"
 
 namespace mote::fbx {
@@ -59,7 +60,7 @@ public:
         }
     }
 
-    /// `order` has the axis that is turned about first, first.
+    /// Appends Euler rotations. `order` lists the axes in the order that they are applied.
     void add_turns(const Slot& slot, std::string_view order, Steps& steps, bool is_inverted = false) const {
         const std::vector<Curve> angles = vector(slot, 0);
         for (std::size_t turn = 0; turn < 3; ++turn) {
@@ -129,6 +130,7 @@ std::vector<const Object*> deformer_parts(const Object& node, std::string_view s
 
 /// A channel passes through its shapes in turn, and shows each in full at that shape's own percentage.
 Curve response_of(std::size_t shape, std::size_t shapes, const std::vector<double>& full_weights) {
+    MOTE_ASSERT(shape < shapes);
     // Blender puts a weight for each vertex there instead.
     const bool is_stated = full_weights.size() == shapes && full_weights[0] > 0 && std::ranges::is_sorted(full_weights);
     Curve response{0, {{}}, {Curve::Beyond::Mode::slope}, {Curve::Beyond::Mode::slope}};
@@ -215,6 +217,7 @@ private:
         for (std::size_t node = 1; node < objects_.size(); ++node) {
             Motion motion{node, properties.transform(*objects_[node])};
             const std::size_t parent = model_.nodes[node].parent.value_or(0);
+            MOTE_ASSERT(parent < node);
             const double inheritance = properties.setting(*objects_[node], "InheritType", 1);
             if (inheritance == along_own_axes || inheritance == ignoring_parent) {
                 motion.undone_scales = scales[parent];
@@ -295,6 +298,7 @@ private:
 
     /// There is a target for each shape of each channel, in the file's order.
     std::vector<WeightMotion> weights(const Properties& properties) const {
+        MOTE_ASSERT(holders_.size() == objects_.size());
         std::vector<WeightMotion> all;
         for (std::size_t node = 0; node < objects_.size(); ++node) {
             const Node& holder = model_.nodes[holders_[node]];
@@ -331,7 +335,7 @@ private:
         return curves;
     }
 
-    /// Takes up a driver's properties, and complains of those that would show but are not followed.
+    /// Adds the properties that an AnimationCurveNode drives to the take, and warns of visible ones that are ignored.
     void add_driver(const Object& driver, bool is_base_layer, Take& take, Clip& clip) const {
         const std::vector<Curve> curves = curves_of(driver);
         for (const Object::Link& link : driver.targets) {
@@ -407,13 +411,14 @@ private:
     Assets& assets_;
     std::vector<const Object*> objects_;  ///< For each of Assimp's nodes.
     std::set<std::size_t> sorted_primitives_;
-    std::vector<std::size_t> holders_;  ///< For each, the node that has its meshes.
+    std::vector<std::size_t> holders_;  ///< For each of Assimp's nodes, the node that has its meshes.
     std::map<const Object*, std::size_t> node_of_;
 };
 
 }  // namespace
 
 std::vector<std::size_t> match_blend_shapes(std::span<const BlendShape> shapes, std::span<const std::string> names) {
+    MOTE_ASSERT(shapes.size() <= names.size());
     std::vector<std::size_t> free(names.size());
     std::iota(free.begin(), free.end(), 0);
     std::vector<std::size_t> positions;

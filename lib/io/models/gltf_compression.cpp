@@ -1,8 +1,11 @@
+// Compressed glTF geometry: EXT_meshopt_compression, with its octahedral, quaternion and exponential filters, and
+// KHR_draco_mesh_compression.
 #include <draco/compression/decode.h>
 #include <meshoptimizer.h>
 
 #include <cstring>
 
+#include "base/assert.h"
 #include "io/models/gltf_document.h"
 
 namespace mote::gltf {
@@ -14,6 +17,7 @@ namespace {
 template <class Integer, class Filter>
 void filter_elements(std::string& bytes, const Filter& filter) {
     std::array<Integer, 4> element{};
+    MOTE_ASSERT(bytes.size() % sizeof element == 0);
     for (std::size_t at = 0; at < bytes.size(); at += sizeof element) {
         std::memcpy(element.data(), &bytes[at], sizeof element);
         filter(element);
@@ -27,7 +31,7 @@ Integer nearest_integer(float value) {
     return static_cast<Integer>(std::isnan(value) ? 0 : std::nearbyint(std::clamp(value, -maximum, maximum)));
 }
 
-/// A unit vector, from its place on an octahedron whose lower half is folded outward. The third number stands for 1.
+/// A unit vector, from its position on an octahedron whose lower half is folded outward. The third number stands for 1.
 template <class Integer>
 void unfold_octahedron(std::array<Integer, 4>& element) {
     Vec3 direction{static_cast<float>(element[0]), static_cast<float>(element[1]), 0};

@@ -1,8 +1,10 @@
+// The containers of glTF 2.0 (Khronos): GLB chunks, buffers, buffer views, and dense and sparse accessors.
 #include "io/models/gltf_document.h"
 
 #include <array>
 #include <cstring>
 
+#include "base/assert.h"
 #include "base/text.h"
 
 namespace mote::gltf {
@@ -192,6 +194,7 @@ std::string_view Document::view(const Json& index) {
 
 template <class T>
 void Document::read_elements(const Json& source, int component_type, bool normalized, Table<T>& table) {
+    MOTE_ASSERT(table.width > 0 && table.values.size() % table.width == 0);
     const Component& component = component_of(component_type);
     const std::string_view bytes = view(source.at("bufferView"));
     const std::size_t element_size = table.width * component.size;

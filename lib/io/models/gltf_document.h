@@ -42,7 +42,7 @@ public:
     const Json& item(std::string_view kind, const Json& index) const;
 
     std::string_view view(const Json& index);
-    /// Normalized integers become fractions, and sparse values are put in their places.
+    /// Normalized integers become fractions, and sparse values are substituted.
     template <class T>
     Table<T> accessor(const Json& index);
     /// The bytes of a `data:` URI. Empty for any other.

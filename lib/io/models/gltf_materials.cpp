@@ -1,3 +1,5 @@
+// glTF materials: base colour (metallic-roughness or specular-glossiness), emission, alpha mode and
+// KHR_texture_transform. The other terms of the BRDF are not read.
 #include "io/models/gltf_document.h"
 #include "math/math.h"
 

@@ -1,3 +1,4 @@
+// Builds a Model from glTF 2.0: nodes, meshes, skins, morph targets, instances and animation.
 #include <numeric>
 
 #include "base/text.h"
@@ -10,7 +11,7 @@ namespace {
 
 enum class Mode : std::uint8_t { points, lines, line_loop, line_strip, triangles, triangle_strip, triangle_fan };
 
-/// Those that we follow, and those that cannot change shape or base colour.
+/// The extensions that Mote implements, and those that cannot change shape or base colour.
 constexpr std::array<std::string_view, 12> harmless_extensions{"KHR_draco_mesh_compression",
                                                                "KHR_mesh_quantization",
                                                                "KHR_texture_transform",
@@ -158,7 +159,7 @@ private:
         }
     }
 
-    /// Those of the file's scene; or all, in a file that has none.
+    /// Marks the nodes of the file's scene; or all nodes, in a file that has no scene.
     std::vector<bool> shown_nodes() const {
         const bool has_scene = !list(root_, "scenes").empty();
         std::vector<bool> shown(model_.nodes.size(), !has_scene);

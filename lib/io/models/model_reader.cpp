@@ -45,15 +45,23 @@ Affine upright_from(Axis up) {
 }
 
 void ModelSettings::declare(Parameters& parameters) {
-    parameters.add("up", up, About{"The model's axis that points up."}.otherwise("as its file states, or else y"));
+    parameters.add(
+        "up", up,
+        About{"The axis that points up in the model's file. The model is turned so that this axis becomes +Y."}
+            .otherwise("as its file states, or else y"));
     parameters.add(
         "scale", scale,
-        About{"Length of one of the model's units.", "m", above(0)}.otherwise("as its file states, or else 1"));
-    parameters.add("texture_path", texture_path, {"More folders to look for textures in."});
-    parameters.add("strict", strict, {"Makes an error of a missing texture, or anything else that is left out."});
-    parameters.add("clip", clip,
-                   About{"The animation to pose it by: a name, or a number from 0."}.otherwise("the first"));
-    parameters.add("time", time, {"The moment of that animation.", "s"});
+        About{"Length of one unit of the model's file: 0.01 for a model made in centimetres.", "m", above(0)}.otherwise(
+            "as its file states, or else 1"));
+    parameters.add("texture_path", texture_path,
+                   {"More folders to search for the model's textures, besides the model's own folder."});
+    parameters.add(
+        "strict", strict,
+        {"Makes it an error, not a warning, when a texture is missing or any other part of the model is left out."});
+    parameters.add(
+        "clip", clip,
+        About{"The animation clip that poses the model: a name, or an index from 0."}.otherwise("the first"));
+    parameters.add("time", time, {"The time within the animation clip at which the model is posed.", "s"});
 }
 
 std::vector<Path> ModelSettings::search_folders() const {

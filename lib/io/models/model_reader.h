@@ -1,3 +1,4 @@
+// Imports a model of any format, and applies the user's settings for its axes, scale and textures.
 #pragma once
 
 #include <array>
@@ -39,7 +40,7 @@ bool is_model_file(const Path& path);
 struct ImportedModel {
     Model model;
     Assets::Record files_used;
-    std::vector<FileStamp> stamps;  ///< Of the model's file and of those.
+    std::vector<FileStamp> stamps;  ///< Of the model's file and of `files_used`.
     std::vector<std::string> complaints;
 };
 

@@ -8,7 +8,7 @@
 namespace mote {
 namespace {
 
-/// With only the triangles that have an area, and the vertices that those use.
+/// A copy with only the triangles that have an area, and the vertices that those use.
 Part trimmed_part(const Part& given, const Material& material) {
     constexpr std::uint32_t unused = std::numeric_limits<std::uint32_t>::max();
     const Part whole = with_vertex_looks(given, material);

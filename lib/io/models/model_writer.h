@@ -1,3 +1,4 @@
+// Writes a mesh as glTF 2.0 or Wavefront OBJ.
 #pragma once
 
 #include "mesh/mesh.h"

@@ -116,7 +116,7 @@ std::optional<Material> MaterialLibrary::material(const std::string& name) const
         numbers.resize(3, numbers.front());
         return Vec3d{numbers[0], numbers[1], numbers[2]}.as<float>();
     };
-    // Exporters write a black colour beside a texture to mean that the texture is all.
+    // Exporters write a black colour beside a texture to mean that the texture alone gives the colour.
     const auto factor = [](std::optional<Vec3> given, const TextureMap& texture, Vec3 fallback) {
         return texture && given.value_or(Vec3{}) == Vec3{} ? Vec3{1, 1, 1} : given.value_or(fallback);
     };

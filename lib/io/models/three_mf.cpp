@@ -1,4 +1,5 @@
 // The 3D Manufacturing Format: its core, its materials extension, and the production extension's split files.
+#include "base/assert.h"
 #include "base/text.h"
 #include "io/models/formats.h"
 #include "io/models/model_reader.h"
@@ -186,6 +187,7 @@ private:
             part.positions.push_back(vertices[vertex]);
             part.colors.push_back(group.colors[property]);
             for (std::size_t set = 0; set < group.uv_sets.size(); ++set) {
+                MOTE_ASSERT(group.uv_sets[set].size() == group.colors.size());
                 part.uv_sets[set].push_back(group.uv_sets[set][property]);
             }
         }

@@ -17,7 +17,7 @@ std::vector<pugi::xml_node> children(pugi::xml_node parent, std::string_view nam
 std::uint32_t index_in(pugi::xml_node element, const char* attribute);
 std::vector<double> numbers_in(pugi::xml_node element, const char* attribute);
 
-/// One group of properties, each of which gives a triangle's corner a colour and a place in each texture.
+/// One group of properties, each of which gives a triangle's corner a colour, and a UV in each texture.
 struct PropertyGroup {
     Material material;
     std::vector<Rgba> colors;
@@ -25,7 +25,7 @@ struct PropertyGroup {
     std::vector<std::string> names;  ///< Of base materials, which are each a material of their own.
 };
 
-/// By id.
+/// The property groups among a model's `<resources>`, by id.
 std::map<std::uint32_t, PropertyGroup> read_property_groups(pugi::xml_node resources, const ZipArchive& archive,
                                                             Assets& assets);
 

@@ -1,3 +1,4 @@
+// Reads ZIP archives, such as 3MF and zipped COLLADA, through libzip.
 #pragma once
 
 #include <memory>

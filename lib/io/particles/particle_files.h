@@ -1,3 +1,4 @@
+// Particle files in PLY, PRT and OpenVDB points, and the helpers that their readers and writers share.
 #pragma once
 
 #include <array>
@@ -20,7 +21,7 @@ constexpr int particle_format_version = 1;
 
 /// By its extension; PLY unless that says otherwise.
 ParticleFormat particle_format_of(const Path& path);
-/// The format of these goes by the extension.
+/// These two choose the format by the extension.
 void write_particles(const Path& path, const Particles& particles);
 Particles read_particles(const Path& path);
 
@@ -41,7 +42,7 @@ bool holds_only_points(const Path& path);
 Particles blank_particles(std::size_t count);
 /// For a file without radii: sizes the particles to cover a surface that fills their bounds.
 void give_covering_radius(Particles& particles);
-/// How many a writer holds at once.
+/// How many particles a writer holds in memory at once.
 constexpr std::size_t rows_per_piece = 1U << 16U;
 /// The rows from `begin` up to `end`, each with one four-byte value from every column.
 std::string interleaved(std::span<const void* const> columns, std::size_t begin, std::size_t end);
@@ -49,7 +50,7 @@ std::string interleaved(std::span<const void* const> columns, std::size_t begin,
 using AttributeAliases = std::span<const std::pair<std::string_view, std::string_view>>;
 std::string name_in_file(const ParticleAttribute& attribute, AttributeAliases aliases);
 
-/// The attribute that a file's one of this name and type is read into, added if it is not there. `type` is `number`,
+/// The attribute that receives a file's channel of this name and type, added if it is missing. `type` is `number`,
 /// `integer`, `vector` or `quaternion`.
 ParticleAttribute& attribute_for(const std::string& name, AttributeType type, AttributeAliases aliases,
                                  Particles& particles);

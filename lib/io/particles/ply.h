@@ -1,3 +1,4 @@
+// Particles as the vertices of a PLY (Stanford polygon format) file.
 #pragma once
 
 #include "io/particles/particle_files.h"

@@ -1,3 +1,4 @@
+// The text header of a PLY file: its encoding, and the elements and properties that follow.
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,4 @@
+// Reads the vertex element of a PLY file, ASCII or binary of either byte order, into particle attributes.
 #include <algorithm>
 #include <array>
 #include <bit>

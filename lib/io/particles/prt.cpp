@@ -77,7 +77,7 @@ std::string metadata(const std::string& name, Type type, Number value) {
     return "Meta" + bytes_of(static_cast<std::int32_t>(body.size())) + body;
 }
 
-/// Takes things off the front of some bytes.
+/// Reads values in turn from the front of some bytes.
 struct Cursor {
     std::string_view rest;
 

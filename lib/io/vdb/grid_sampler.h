@@ -1,3 +1,4 @@
+// Trilinear sampling of the scalar, vector and level-set grids of OpenVDB files.
 #pragma once
 
 #include <memory>
@@ -19,19 +20,19 @@ class GridSampler {
 public:
     enum class Kind : std::uint8_t { numbers, vectors, level_set };
 
-    /// With no name, `density` or `velocity`, or else the first grid of that kind.
+    /// With no name, `density` or `velocity`, or else the first grid of that type.
     GridSampler(const Path& path, const std::optional<std::string>& name, Kind kind);
 
-    /// Trilinear.
+    /// The grid's value at a point, by trilinear interpolation.
     float number_at(Vec3d point) const;
     Vec3 vector_at(Vec3d point) const;
     /// A copy of a grid of vectors. Throws an InputError if it is too large.
     VectorBlocks vector_blocks() const;
 
-    /// Of a level set, in triangles that face outward.
+    /// The zero isosurface of a level set, as triangles that face outward.
     Contour zero_surface() const;
 
-    /// Around its active voxels.
+    /// The box around the grid's active voxels.
     const Boxd& bounds() const { return bounds_; }
     double voxel_size() const { return voxel_size_; }
     /// The value of a grid of numbers, far from all its voxels.

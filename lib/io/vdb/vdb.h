@@ -34,7 +34,7 @@ std::optional<std::string> read_vdb_text(const Path& path, const std::string& ke
 /// The bytes of a voxel file. Equal shapes give equal bytes.
 std::string encode_shape(const VoxelShape& shape, const std::optional<KeptGrids>& kept = {});
 
-/// The first difference between two files' grids, or nothing. `tolerance` is against a value, or 1 if that is more.
+/// The first difference between two files' grids, or nothing. `tolerance` is relative, but absolute for values below 1.
 std::string compare_vdbs(const Path& expected, const Path& actual, double tolerance);
 
 struct GridFacts {

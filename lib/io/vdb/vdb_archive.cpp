@@ -138,7 +138,7 @@ private:
 class MemoryArchive final : public io::Archive {
 public:
     std::string encode(const std::vector<GridToWrite>& grids, const openvdb::MetaMap& metadata) const {
-        // Room that is never touched costs nothing, and growing would copy it all.
+        // Reserved memory that is never touched costs nothing, and growing would copy it all.
         std::size_t room = 0;
         for (const GridToWrite& next : grids) {
             room += std::visit([](auto values) { return values.size_bytes(); }, next.values) +

@@ -1,3 +1,4 @@
+// Compares the grids of two OpenVDB files value by value, within a tolerance.
 #include "base/text.h"
 #include "io/vdb/vdb.h"
 #include "io/vdb/vdb_archive.h"

@@ -32,7 +32,7 @@ void for_each_point_type(const Visit& visit) {
     visit(openvdb::math::Quats::zero(), AttributeType::quaternion);
 }
 
-/// One part of such a value.
+/// One component of an attribute's value.
 template <class Value>
 auto& part_of(Value& value, std::size_t part) {
     if constexpr (std::is_arithmetic_v<Value>) {

@@ -1,3 +1,4 @@
+// Reads OpenVDB grids (Museth 2013) into a VoxelShape. Grids with another transform are resampled by nearest neighbour.
 #include <algorithm>
 
 #include "base/text.h"

@@ -74,7 +74,7 @@ void require_whole_file(const Path& path) {
     }
 }
 
-/// Runs a call into OpenVDB, which throws all manner of things at a damaged file.
+/// Runs a call into OpenVDB, which throws many types of exception on a damaged file.
 template <class Call>
 auto guarded(const Path& path, const std::string& what, const Call& call) {
     const RiskyRead risk(path);

@@ -1,3 +1,4 @@
+// Writes a VoxelShape as OpenVDB grids, along with any grids kept from an earlier file.
 #include <openvdb/tools/SignedFloodFill.h>
 
 #include "base/error.h"
