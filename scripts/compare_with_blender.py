@@ -10,7 +10,8 @@ Exits with 0 if they agree, 1 if they differ, and 2 if they cannot be compared.
 
 Limits: the VDB must have Y up and the file's own scale, and should have a resolution of 64 to 256. --clip works only
 for glTF, and by name. Blender 3.4 cannot judge the colour of a model with no material (use --no-colour), FBX's
-DiffuseFactor, translucent textures, EXT_mesh_gpu_instancing or EXT_meshopt_compression.
+DiffuseFactor, translucent textures, EXT_mesh_gpu_instancing or EXT_meshopt_compression. Surfaces less than a voxel
+apart blend their colours in the VDB, so a model with much thin trim can fail on colour though it was read correctly.
 
 It needs blender, python3-numpy, python3-openimageio and python3-openvdb.
 """
