@@ -17,7 +17,7 @@ install(FILES packaging/MoteConfig.cmake ${PROJECT_BINARY_DIR}/MoteConfigVersion
 
 # These keep their places in the tree, so that the paths and links between them hold.
 install(DIRECTORY configs docs examples samples DESTINATION ${CMAKE_INSTALL_DATADIR}/mote)
-install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/mote)
+install(FILES README.md CONTRIBUTING.md LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/mote)
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/mote RENAME copyright)
 
 foreach(tool IN ITEMS mote ${tools})

@@ -6,7 +6,7 @@ file(GLOB sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS support
 mote_add_sources(mote_test_support ${sources})
 target_include_directories(mote_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(mote_test_support PRIVATE MOTE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(mote_test_support PUBLIC mote_internals)
+target_link_libraries(mote_test_support PUBLIC mote_internals PRIVATE pugixml::pugixml)
 
 # One program for each folder that has files named *_test.cpp.
 add_custom_target(unit_tests)

@@ -7,9 +7,9 @@
 namespace mote {
 
 void declare_space(Parameters& parameters, Space& space) {
-    parameters.add(
-        "space", space,
-        {"The coordinate space of the positions and lengths given with this key; see [Recipes](recipes.md#regions)."});
+    parameters.add("space", space,
+                   {"The coordinate space of the positions and lengths given with this key; see "
+                    "[Recipes](../recipes.md#regions)."});
 }
 
 Canvas::Canvas(const VoxelShape& shape, double time)

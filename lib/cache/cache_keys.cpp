@@ -41,11 +41,11 @@ const FileStamp* KeyInputs::touched_file() const {
     return found == files.end() ? nullptr : &*found;
 }
 
-std::string key_of(const KeyInputs& parts) {
-    return digest(to_text(Json::object_of(parts))).substr(0, digits_kept);
+std::string key_of(const KeyInputs& inputs) {
+    return digest(to_text(Json::object_of(inputs))).substr(0, digits_kept);
 }
 
-Selection with_causes(const Scene& scene, Selection chosen) {
+Selection with_dependencies(const Scene& scene, Selection chosen) {
     bool meets_all = false;
     for (std::size_t known = 0; std::exchange(known, chosen.systems.size() + chosen.volumes.size()) != known;) {
         for (const std::string& name : std::set(chosen.systems)) {
@@ -105,7 +105,7 @@ Scene reduced(Scene scene, const Selection& kept) {
     return scene;
 }
 
-std::string CacheKeys::content_of(const NamedFile& file, KeyInputs& parts) const {
+std::string CacheKeys::content_of(const NamedFile& file, KeyInputs& inputs) const {
     const std::lock_guard lock(mutex_);
     const auto [found, is_new] = contents_.try_emplace({file.path, file.key});
     Content& content = found->second;
@@ -127,14 +127,14 @@ std::string CacheKeys::content_of(const NamedFile& file, KeyInputs& parts) const
             content.digest += key_of(used);
         }
     }
-    std::ranges::copy(content.files, std::back_inserter(parts.files));
+    std::ranges::copy(content.files, std::back_inserter(inputs.files));
     return content.digest;
 }
 
-std::string CacheKeys::content_of(const FileSequence& sequence, int frame, KeyInputs& parts) const {
+std::string CacheKeys::content_of(const FileSequence& sequence, int frame, KeyInputs& inputs) const {
     std::string contents;
     for (const Path& file : sequence.files_at(frame)) {
-        contents += content_of({file}, parts) + ";";
+        contents += content_of({file}, inputs) + ";";
     }
     return contents;
 }
@@ -158,7 +158,7 @@ std::string CacheKeys::canonical(const Json& value, const std::string& key) cons
     return fmt::format("{}({})", static_cast<int>(value.type()), joined(items, ","));
 }
 
-void CacheKeys::add(const std::string& key, const Json* value, KeyInputs& parts) const {
+void CacheKeys::add(const std::string& key, const Json* value, KeyInputs& inputs) const {
     if (value == nullptr) {
         return;
     }
@@ -167,93 +167,93 @@ void CacheKeys::add(const std::string& key, const Json* value, KeyInputs& parts)
     for (const NamedFile& file : scene_.files()) {
         // A sequence that follows the timeline is left to `at_frame`.
         if (is_within(file.key, key) && std::ranges::count(sequences_, file.key, &FileSequence::key) == 0) {
-            const std::string content = content_of(file, parts);
+            const std::string content = content_of(file, inputs);
             // A path with no extension is a folder or a preset.
             is_whole = is_whole && (!content.empty() || !file.path.has_extension() || file.key.ends_with("]"));
             text += content + ";";
         }
     }
-    parts[key] = is_whole ? digest(text).substr(0, digits_kept) : missing_file;
+    inputs[key] = is_whole ? digest(text).substr(0, digits_kept) : missing_file;
 }
 
 void CacheKeys::add_item(const std::string& section, const std::string& name, const Parameters& declared, Stage stage,
-                         KeyInputs& parts) const {
+                         KeyInputs& inputs) const {
     const Json& item = scene_.document.at(section).at(name);
     const std::string prefix = fmt::format("{}.{}.", section, name);
     // `type` is no parameter: it picks which parameters there are.
-    add(prefix + "type", item.find("type"), parts);
+    add(prefix + "type", item.find("type"), inputs);
     for (const Parameters::Field& field : declared.fields()) {
         if (field.about.stages.contains(stage)) {
-            add(prefix + field.name, item.find(field.name), parts);
+            add(prefix + field.name, item.find(field.name), inputs);
         }
     }
 }
 
-void CacheKeys::add_items(const Selection& items, Stage stage, KeyInputs& parts) const {
+void CacheKeys::add_items(const Selection& items, Stage stage, KeyInputs& inputs) const {
     for (const std::string& name : items.shapes) {
-        add_item("shapes", name, parameters_of(scene_.shapes.at(name)), stage, parts);
+        add_item("shapes", name, parameters_of(scene_.shapes.at(name)), stage, inputs);
         if (scene_.shapes.at(name).object) {
-            parts["seed"] = std::to_string(scene_.seed);
-            add_items({.objects = with_causes(scene_, {.shapes = {name}}).objects}, Stage::voxelize, parts);
+            inputs["seed"] = std::to_string(scene_.seed);
+            add_items({.objects = with_dependencies(scene_, {.shapes = {name}}).objects}, Stage::voxelize, inputs);
         }
     }
     for (const std::string& name : items.objects) {
-        add_item("objects", name, parameters_of(*scene_.objects.at(name)), stage, parts);
+        add_item("objects", name, parameters_of(*scene_.objects.at(name)), stage, inputs);
     }
     for (const std::string& name : items.systems) {
-        add_item("systems", name, parameters_of(scene_.systems.at(name)), stage, parts);
+        add_item("systems", name, parameters_of(scene_.systems.at(name)), stage, inputs);
     }
     for (const std::string& name : items.volumes) {
-        add_item("volumes", name, parameters_of(*scene_.volumes.at(name)), stage, parts);
+        add_item("volumes", name, parameters_of(*scene_.volumes.at(name)), stage, inputs);
     }
 }
 
 KeyInputs CacheKeys::of_voxels(const std::string& shape) const {
-    KeyInputs parts{{version_part, build_id()},
-                    {"whether there is a recipe", scene_.shapes.at(shape).recipe ? "yes" : "no"}};
-    add_items({.shapes = {shape}}, Stage::voxelize, parts);
-    return parts;
+    KeyInputs inputs{{version_part, build_id()},
+                     {"whether there is a recipe", scene_.shapes.at(shape).recipe ? "yes" : "no"}};
+    add_items({.shapes = {shape}}, Stage::voxelize, inputs);
+    return inputs;
 }
 
 KeyInputs CacheKeys::of_baking(const std::string& shape) const {
-    KeyInputs parts{{version_part, build_id()}};
-    add_items({.shapes = {shape}}, Stage::bake, parts);
-    return parts;
+    KeyInputs inputs{{version_part, build_id()}};
+    add_items({.shapes = {shape}}, Stage::bake, inputs);
+    return inputs;
 }
 
 KeyInputs CacheKeys::of_motion(const Selection& chosen) const {
     const Timeline& timeline = scene_.timeline;
-    KeyInputs parts{{version_part, build_id()},
-                    {"seed", std::to_string(scene_.seed)},
-                    {"timeline", fmt::format("{} {} {} {}", timeline.frames.numbers.front(), timeline.fps,
-                                             timeline.step_rate, timeline.warmup)}};
-    add_items(with_causes(scene_, chosen), Stage::simulate, parts);
-    return parts;
+    KeyInputs inputs{{version_part, build_id()},
+                     {"seed", std::to_string(scene_.seed)},
+                     {"timeline", fmt::format("{} {} {} {}", timeline.frames.numbers.front(), timeline.fps,
+                                              timeline.step_rate, timeline.warmup)}};
+    add_items(with_dependencies(scene_, chosen), Stage::simulate, inputs);
+    return inputs;
 }
 
 KeyInputs CacheKeys::of_picture() const {
-    KeyInputs parts = of_motion(all_simulated(scene_));
-    parts["size"] = fmt::format("{}x{}", scene_.output.size.x, scene_.output.size.y);
+    KeyInputs inputs = of_motion(all_simulated(scene_));
+    inputs["size"] = fmt::format("{}x{}", scene_.output.size.x, scene_.output.size.y);
     const Parameters declared = parameters_of(scene_);
     for (const Parameters::Field& field : declared.fields()) {
         if (field.about.stages.contains(Stage::render) && !field.about.stages.contains(Stage::simulate)) {
-            add(field.name, scene_.document.find(field.name), parts);
+            add(field.name, scene_.document.find(field.name), inputs);
         }
     }
     add_items({names_in(scene_.shapes), names_in(scene_.objects), names_in(scene_.systems), names_in(scene_.volumes)},
-              Stage::render, parts);
+              Stage::render, inputs);
     if (scene_.camera.needs_framing()) {
-        parts["timeline.frames"] = digest(format_frames(scene_.timeline.frames.numbers));
+        inputs["timeline.frames"] = digest(format_frames(scene_.timeline.frames.numbers));
         std::string framed;
         for (const FileSequence& sequence : sequences_) {
             for (const int frame :
                  scene_.timeline.spread_frames(sequence.key.starts_with("output.") ? 0 : files_for_framing)) {
-                framed += content_of({sequence.files_at(frame).back()}, parts) + ";";
+                framed += content_of({sequence.files_at(frame).back()}, inputs) + ";";
             }
         }
-        parts["what the camera frames"] = digest(framed).substr(0, digits_kept);
+        inputs["what the camera frames"] = digest(framed).substr(0, digits_kept);
     }
-    return parts;
+    return inputs;
 }
 
 KeyInputs CacheKeys::at_frame(KeyInputs shared, int frame) const {

@@ -27,7 +27,7 @@ constexpr const char* frame_part = "frame";
 constexpr const char* missing_file = "missing";
 
 /// The cache key: one digest of all the inputs.
-std::string key_of(const KeyInputs& parts);
+std::string key_of(const KeyInputs& inputs);
 
 /// A subset of a scene, by name.
 struct Selection {
@@ -38,10 +38,10 @@ struct Selection {
 };
 
 /// Returns `chosen` with everything that its motion depends on, directly or not.
-Selection with_causes(const Scene& scene, Selection chosen);
+Selection with_dependencies(const Scene& scene, Selection chosen);
 /// Every system and volume that is simulated.
 Selection all_simulated(const Scene& scene);
-/// The scene with only what `kept` names. If `kept` comes from `with_causes`, it simulates exactly as before.
+/// The scene with only what `kept` names. If `kept` comes from `with_dependencies`, it simulates exactly as before.
 Scene reduced(Scene scene, const Selection& kept);
 
 /// Finds the key inputs of each stage. Each file is hashed once, and a sequence's files only for the frames asked
@@ -61,16 +61,16 @@ public:
     KeyInputs at_frame(KeyInputs shared, int frame) const;
 
 private:
-    void add(const std::string& key, const Json* value, KeyInputs& parts) const;
+    void add(const std::string& key, const Json* value, KeyInputs& inputs) const;
     /// Adds the keys of one shape, object, system or volume that are declared to affect `stage`.
     void add_item(const std::string& section, const std::string& name, const Parameters& declared, Stage stage,
-                  KeyInputs& parts) const;
-    void add_items(const Selection& items, Stage stage, KeyInputs& parts) const;
+                  KeyInputs& inputs) const;
+    void add_items(const Selection& items, Stage stage, KeyInputs& inputs) const;
     /// `value` as text, with members sorted and each path reduced to its file name.
     std::string canonical(const Json& value, const std::string& key) const;
     /// The digest of a file, or of one frame's files. Both append the files that they hash to `parts.files`.
-    std::string content_of(const NamedFile& file, KeyInputs& parts) const;
-    std::string content_of(const FileSequence& sequence, int frame, KeyInputs& parts) const;
+    std::string content_of(const NamedFile& file, KeyInputs& inputs) const;
+    std::string content_of(const FileSequence& sequence, int frame, KeyInputs& inputs) const;
 
     struct Content {
         std::string digest;

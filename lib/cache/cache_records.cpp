@@ -10,7 +10,7 @@ constexpr int record_format_version = 1;
 
 struct CacheRecord {
     std::string digest;
-    KeyInputs parts;
+    KeyInputs inputs;
 };
 
 Path cache_record_path(const Path& file) {
@@ -23,7 +23,7 @@ std::optional<CacheRecord> read_cache_record(const Path& file) {
         codec::check_version(json.at("version"), record_format_version);
         CacheRecord record{json.at("digest").string()};
         for (const Json::Member& part : json.at("parts").members()) {
-            record.parts[part.key] = part.value.string();
+            record.inputs[part.key] = part.value.string();
         }
         return record;
     } catch (const InputError&) {
@@ -69,14 +69,14 @@ std::vector<Path> files_with_cache_records(const Path& folder) {
     return files;
 }
 
-bool is_of_other_parts(const Path& file, const KeyInputs& shared, std::span<const FileSequence> sequences) {
-    const auto without_frame = [&](KeyInputs parts) {
-        parts.erase(frame_part);
-        std::ranges::for_each(sequences, [&](const FileSequence& sequence) { parts.erase(sequence.key); });
-        return parts;
+bool is_of_other_inputs(const Path& file, const KeyInputs& shared, std::span<const FileSequence> sequences) {
+    const auto without_frame = [&](KeyInputs inputs) {
+        inputs.erase(frame_part);
+        std::ranges::for_each(sequences, [&](const FileSequence& sequence) { inputs.erase(sequence.key); });
+        return inputs;
     };
     const std::optional<CacheRecord> record = read_cache_record(file);
-    return record && changes(without_frame(record->parts), without_frame(shared)).has_value();
+    return record && changes(without_frame(record->inputs), without_frame(shared)).has_value();
 }
 
 void warn_of_changed_input(const FileStamp& input, Report& report) {
@@ -84,18 +84,18 @@ void warn_of_changed_input(const FileStamp& input, Report& report) {
                             input.path().string()));
 }
 
-void write_cache_record(const Path& file, const KeyInputs& parts, Report& report) {
-    if (const FileStamp* touched = parts.touched_file()) {
+void write_cache_record(const Path& file, const KeyInputs& inputs, Report& report) {
+    if (const FileStamp* touched = inputs.touched_file()) {
         warn_of_changed_input(*touched, report);
         remove_cache_record(file);
         return;
     }
     write_file(cache_record_path(file), to_text(Json::object({{"version", record_format_version},
                                                               {"digest", digest_of_file(file)},
-                                                              {"parts", Json::object_of(parts)}})));
+                                                              {"parts", Json::object_of(inputs)}})));
 }
 
-std::optional<std::string> why_outdated(const Path& file, const KeyInputs& parts) {
+std::optional<std::string> why_outdated(const Path& file, const KeyInputs& inputs) {
     if (std::error_code ignored; !std::filesystem::exists(file, ignored)) {
         return "not there yet";
     }
@@ -103,25 +103,25 @@ std::optional<std::string> why_outdated(const Path& file, const KeyInputs& parts
     if (!record) {
         return "no record of how it was made";
     }
-    if (const std::optional<std::string> why = changes(record->parts, parts)) {
+    if (const std::optional<std::string> why = changes(record->inputs, inputs)) {
         return why;
     }
     return digest_of_file(file) == record->digest ? std::nullopt : std::optional("cut short or altered");
 }
 
-bool require_current(const Path& file, const KeyInputs& parts) {
+bool require_current(const Path& file, const KeyInputs& inputs) {
     require_file(file);
     std::optional<CacheRecord> record = read_cache_record(file);
     if (!record) {
         return false;
     }
-    for (const auto& [key, value] : parts) {
+    for (const auto& [key, value] : inputs) {
         // Release 1 recorded no frame.
-        if (key == version_part || value == missing_file || (key == frame_part && !record->parts.contains(key))) {
-            record->parts[key] = value;
+        if (key == version_part || value == missing_file || (key == frame_part && !record->inputs.contains(key))) {
+            record->inputs[key] = value;
         }
     }
-    if (const std::optional<std::string> why = changes(record->parts, parts)) {
+    if (const std::optional<std::string> why = changes(record->inputs, inputs)) {
         throw InputError("{}: the cache is stale: {} since it was simulated; run mote simulate again", file.string(),
                          *why);
     }

@@ -9,9 +9,9 @@ namespace mote {
 /// Warns that an input file was touched between being hashed and being read.
 void warn_of_changed_input(const FileStamp& input, Report& report);
 
-/// Records that `file` was made from `parts`. If an input file has been touched since it was hashed, warns instead and
+/// Records that `file` was made from `inputs`. If an input file has been touched since it was hashed, warns instead and
 /// leaves `file` with no record.
-void write_cache_record(const Path& file, const KeyInputs& parts, Report& report);
+void write_cache_record(const Path& file, const KeyInputs& inputs, Report& report);
 
 bool has_cache_record(const Path& file);
 void remove_cache_record(const Path& file);
@@ -20,13 +20,13 @@ void remove_cache_record(const Path& file);
 std::vector<Path> files_with_cache_records(const Path& folder);
 
 /// Whether the file's record has key inputs other than `shared`. The frame number and `sequences` are ignored.
-bool is_of_other_parts(const Path& file, const KeyInputs& shared, std::span<const FileSequence> sequences);
+bool is_of_other_inputs(const Path& file, const KeyInputs& shared, std::span<const FileSequence> sequences);
 
 /// Why the file must be made again, such as "camera changed"; or nothing if it need not.
-std::optional<std::string> why_outdated(const Path& file, const KeyInputs& parts);
+std::optional<std::string> why_outdated(const Path& file, const KeyInputs& inputs);
 
 /// Validates a file of a cache that is only read: throws an InputError if it is damaged or was made from other key
 /// inputs. Mote's build is ignored, as are inputs whose files are absent. Returns false if the file has no record.
-bool require_current(const Path& file, const KeyInputs& parts);
+bool require_current(const Path& file, const KeyInputs& inputs);
 
 }  // namespace mote

@@ -41,15 +41,15 @@ std::size_t bytes_of(Simulation& simulation) {
 Checkpoints::Checkpoints(const Workspace& workspace, const Scene& scene, Needs needs, Report& report)
     : scene_(scene),
       folder_(workspace.folder / hidden_folder),
-      parts_(workspace.cache_keys.of_motion(all_simulated(scene))),
+      inputs_(workspace.cache_keys.of_motion(all_simulated(scene))),
       owner_(tag_of('r', workspace.run_name)),
       settings_(workspace.settings),
       is_writable_(workspace.is_writable()),
       needs_(std::move(needs)),
       report_(report) {
     // The build is not in the key, since a later release must find what an earlier one left.
-    parts_.erase(version_part);
-    key_ = key_of(parts_);
+    inputs_.erase(version_part);
+    key_ = key_of(inputs_);
 }
 
 std::vector<Checkpoints::Entry> Checkpoints::entries() const {
@@ -109,7 +109,7 @@ std::unique_ptr<Simulation> Checkpoints::start(const World& world, double time) 
 }
 
 Path Checkpoints::save(Simulation& simulation, const std::string& owner) const {
-    if (!is_writable_ || parts_.touched_file() != nullptr) {
+    if (!is_writable_ || inputs_.touched_file() != nullptr) {
         return {};
     }
     const StageTimer timer(report_, "checkpoint");
@@ -151,10 +151,11 @@ void Checkpoints::finish() {
         const bool is_kept = entry.owner == kept_owner;
         if (is_own(entry) || (is_kept && entry.build != build_tag())) {
             remove_file(entry.file);
-        } else if (std::error_code ignored; entry.file != kept_) {
+        } else if (std::error_code error; entry.file != kept_) {
             const double steps = static_cast<double>(entry.step) + scene_.timeline.warmup * scene_.timeline.step_rate;
-            others[is_kept ? 0 : 1].emplace(
-                steps * static_cast<double>(std::filesystem::file_size(entry.file, ignored)), entry.file);
+            // One that another run has just removed has no size, and must not push out a real one.
+            const std::uintmax_t bytes = std::filesystem::file_size(entry.file, error);
+            others[is_kept ? 0 : 1].emplace(error ? 0 : steps * static_cast<double>(bytes), entry.file);
         }
     }
     for (const auto& [files, maximum] : {std::pair(others[0], max_kept), {others[1], max_unfinished}}) {

@@ -60,7 +60,7 @@ private:
 
     const Scene& scene_;
     Path folder_;
-    KeyInputs parts_;
+    KeyInputs inputs_;
     std::string key_;
     std::string owner_;
     ReuseSettings settings_;

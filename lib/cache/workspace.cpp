@@ -8,7 +8,7 @@ namespace {
 
 constexpr ArchiveFormat shape_format{"shape", 1};
 
-std::pair<Path, KeyInputs> file_and_parts(const Workspace& workspace, const std::string& name, Stage stage) {
+std::pair<Path, KeyInputs> file_and_inputs(const Workspace& workspace, const std::string& name, Stage stage) {
     MOTE_ASSERT(stage == Stage::voxelize || stage == Stage::bake);
     const bool is_baked = stage == Stage::bake;
     return {workspace.folder / hidden_folder / (name + (is_baked ? ".baked" : ".voxels")),
@@ -23,34 +23,34 @@ void FrameTasks::list(const std::string& stage, std::vector<Task>& tasks) const 
     }
 }
 
-std::optional<std::string> Workspace::why_outdated(const Path& file, const KeyInputs& parts) const {
-    return settings.force ? "--force" : mote::why_outdated(file, parts);
+std::optional<std::string> Workspace::why_outdated(const Path& file, const KeyInputs& inputs) const {
+    return settings.force ? "--force" : mote::why_outdated(file, inputs);
 }
 
 Workspace::KeptShape Workspace::shape(const std::string& name, Stage stage, FunctionRef<KeptShape()> make,
                                       Report& report) const {
-    const auto [file, parts] = file_and_parts(*this, name, stage);
+    const auto [file, inputs] = file_and_inputs(*this, name, stage);
     KeptShape kept;
     // The key is in the file too, since another run may replace it between the check and the reading.
     std::string key;
     const auto serialize = [&](Archive& archive) {
         archive(key, kept.shape, kept.animated_span.first, kept.animated_span.second);
     };
-    if (!why_outdated(file, parts)) {
+    if (!why_outdated(file, inputs)) {
         const std::string bytes = read_file(file);
         const bool is_read = Diagnostics().attempt([&] {
             Archive archive(shape_format.decode(bytes));
             serialize(archive);
         });
-        if (is_read && key == key_of(parts)) {
+        if (is_read && key == key_of(inputs)) {
             return kept;
         }
     }
     kept = make();
     if (is_writable()) {
-        key = parts.touched_file() == nullptr ? key_of(parts) : "";
+        key = inputs.touched_file() == nullptr ? key_of(inputs) : "";
         shape_format.write(file, serialize);
-        write_cache_record(file, parts, report);
+        write_cache_record(file, inputs, report);
     }
     return kept;
 }
@@ -59,8 +59,8 @@ void Workspace::list_shape_tasks(const Scene& scene, const std::set<std::string>
                                  std::vector<Task>& tasks) const {
     for (const std::string& name : shapes) {
         const auto check = [&](Stage stage, const char* label) {
-            const auto [file, parts] = file_and_parts(*this, name, stage);
-            if (const std::optional<std::string> why = why_outdated(file, parts)) {
+            const auto [file, inputs] = file_and_inputs(*this, name, stage);
+            if (const std::optional<std::string> why = why_outdated(file, inputs)) {
                 tasks.push_back({label, name, *why});
             }
         };

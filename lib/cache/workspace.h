@@ -44,7 +44,7 @@ struct Workspace {
     /// A workspace that is not writable is still read.
     bool is_writable() const { return can_keep_records_in(folder); }
 
-    std::optional<std::string> why_outdated(const Path& file, const KeyInputs& parts) const;
+    std::optional<std::string> why_outdated(const Path& file, const KeyInputs& inputs) const;
 
     /// A shape's voxels, and the times between which its recipe changes.
     struct KeptShape {

@@ -251,7 +251,7 @@ void cross_mesh(const WideBvh& tree, std::span<const Corners> before, std::span<
     for (const std::size_t path : segments.active) {
         const Vec3 middle = (0.5 * (segments.from[path] + segments.to[path])).as<float>();
         const Vec3 half = (0.5 * (segments.to[path] - segments.from[path])).as<float>();
-        const float room = WideBvh::relative_room * (largest(abs(middle)) + largest(abs(half)));
+        const float room = WideBvh::relative_margin * (largest(abs(middle)) + largest(abs(half)));
         pending[0] = 0;
         for (std::size_t count = 1; count > 0;) {
             const WideBvh::Node& node = tree.nodes()[pending[--count]];

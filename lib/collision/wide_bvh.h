@@ -13,7 +13,7 @@ public:
     /// Each level divides the triangles by `width`, and there are at most 2³².
     static constexpr std::size_t deepest = 8;
     /// Boxes are padded by this fraction of their coordinates, far more than the rounding error of a test in floats.
-    static constexpr float relative_room = 2e-6F;
+    static constexpr float relative_margin = 2e-6F;
 
     struct alignas(width * sizeof(float)) Node {
         std::array<std::array<float, width>, 3> center{};  ///< Of each child's box, axis by axis.

@@ -126,11 +126,11 @@ public:
         const std::size_t dash = cause.find(" - ");
         cause.remove_prefix(dash != std::string_view::npos ? dash + 3 : cause.find("] ") + 2);
         const std::size_t token = std::min(text_.find_first_not_of(" \t\r\n,:", token_end_), text_.size());
-        position_at_index(std::min(token, position - 1), origin_.path).fail("not valid JSON: {}", cause);
+        location_at(std::min(token, position - 1), origin_.path).fail("not valid JSON: {}", cause);
     }
 
 private:
-    SourceLocation position_at_index(std::size_t offset, std::string path) {
+    SourceLocation location_at(std::size_t offset, std::string path) {
         for (; counted_ < std::min(offset, text_.size()); ++counted_) {
             const bool continues_character = (static_cast<unsigned char>(written_[counted_]) & 0xc0U) == 0x80U;
             line_ += text_[counted_] == '\n' ? 1 : 0;
@@ -142,7 +142,7 @@ private:
     SourceLocation next_token(std::string path) {
         const std::size_t start = text_.find_first_not_of(" \t\r\n,:", token_end_);
         token_end_ = consumed_;
-        return position_at_index(start, std::move(path));
+        return location_at(start, std::move(path));
     }
 
     bool add(Json value) {
@@ -159,7 +159,7 @@ private:
         }
         if (added->is(Json::Type::array) || added->is(Json::Type::object)) {
             if (open_.size() == deepest_nesting) {
-                position_at_index(counted_, "").fail("lists and objects nest more than {} deep", deepest_nesting);
+                location_at(counted_, "").fail("lists and objects nest more than {} deep", deepest_nesting);
             }
             open_.push_back(added);
         }

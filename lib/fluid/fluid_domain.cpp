@@ -163,15 +163,15 @@ void FluidDomain::find_solids(const SimulationContext& sim_context) {
 void FluidDomain::take_step(const Step& step, const SimulationContext& sim_context) {
     space_.world_from_model = transform_.world_from_model(step.end());
     std::vector<std::vector<SourceCell>> cells;
-    Boxi poured;
+    Boxi injected;
     for (const std::shared_ptr<const FluidSource>& source : settings_.sources) {
         const RandomKey key = key_.child(fmt::format("source {}", cells.size()));
         cells.push_back(source->cells(space_, step, sim_context, key, source_states_[cells.size()]));
         for (const SourceCell& cell : cells.back()) {
-            poured.include(cell.cell);
+            injected.include(cell.cell);
         }
     }
-    fluid_.make_room(poured, settings_.margin);
+    fluid_.make_room(injected, settings_.margin);
     find_solids(sim_context);
     fluid_.advect(step.duration());
     for (std::size_t index = 0; index < cells.size(); ++index) {

@@ -112,7 +112,7 @@ void TemplatePlacer::serialize(Archive& archive, const CellSpace& space) {
             const double radius = placed.mean_scale();
             Archive::require(is_finite(placed.origin) && radius > 1e-3 && radius < 1e19 &&
                              std::abs(placed.determinant()) > 1e-9 * radius * radius * radius);
-            copy.stamp = TemplateSplat(settings_.image, placed, space.domain, space.axes);
+            copy.footprint = TemplateSplat(settings_.image, placed, space.domain, space.axes);
         }
     }
 }
@@ -138,7 +138,7 @@ void TemplatePlacer::advance(const CellSpace& space, const Step& step, std::vect
         if (is_new || is_keyed) {
             if (const Affine placed = placement(space, now, random); is_new || placed != copy.domain_from_template) {
                 copy.domain_from_template = placed;
-                copy.stamp = TemplateSplat(settings_.image, placed, space.domain, space.axes);
+                copy.footprint = TemplateSplat(settings_.image, placed, space.domain, space.axes);
             }
         }
         if (is_new && settings_.life) {
@@ -146,7 +146,7 @@ void TemplatePlacer::advance(const CellSpace& space, const Step& step, std::vect
             copy.life = std::max<double>(settings_.life->draw(now, random), step.duration());
             copy.birth = step.start() - (is_first && settings_.count > 1 ? copy.life * random.uniform() : 0);
         }
-        uses.push_back({&copy.stamp, to_cells * strength, settings_.scale_by});
+        uses.push_back({&copy.footprint, to_cells * strength, settings_.scale_by});
     }
 }
 

@@ -47,7 +47,7 @@ private:
         double birth = 0;
         double life = 0;
         Affine domain_from_template;
-        TemplateSplat stamp;
+        TemplateSplat footprint;
     };
 
     Affine placement(const CellSpace& space, double time, Random& random) const;

@@ -100,14 +100,14 @@ bool has_anything_in_view(const Frame& frame) {
                (solid.is_infinite ? frustum.touches_plane(map)
                                   : frustum.touches({box.low.as<double>(), box.high.as<double>()}, map));
     };
-    const auto shows_fog = [&](const VolumeInstance& fog) {
+    const auto shows_volume = [&](const VolumeInstance& fog) {
         const Boxi& cells = fog.voxels->voxels.bounds();
         return fog.voxels->voxels.size() > 0 &&
                frustum.touches({cells.low.as<double>() - Vec3d::all(1), cells.high.as<double>() + Vec3d::all(1)},
                                fog.placement.world_from_model * fog.voxels->model_from_index);
     };
     return std::ranges::any_of(frame.layers, shows_particles) || std::ranges::any_of(frame.solids, shows_solid) ||
-           std::ranges::any_of(frame.volumes, shows_fog);
+           std::ranges::any_of(frame.volumes, shows_volume);
 }
 
 }  // namespace

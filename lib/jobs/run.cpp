@@ -69,7 +69,7 @@ public:
         if (plan.to_render.empty() && job_.draws) {
             return plan;
         }
-        const Selection all = with_causes(scene_, all_simulated(scene_));
+        const Selection all = with_dependencies(scene_, all_simulated(scene_));
         const std::string why_streamed = cache_ ? plan_cache(plan) : "no --cache is kept";
         if (!cache_ || scene_.camera.needs_framing()) {
             workspace_.list_shape_tasks(scene_, all.shapes, plan.tasks);
@@ -199,7 +199,7 @@ private:
         std::vector<int> outdated = images_.frames_on_disk();
         std::erase_if(outdated, [&, sequences = sequences_of(scene_)](int frame) {
             return std::ranges::binary_search(job_.frames, frame) || !std::ranges::binary_search(timeline, frame) ||
-                   !is_of_other_parts(images_.path(frame), shared_, sequences);
+                   !is_of_other_inputs(images_.path(frame), shared_, sequences);
         });
         warn_of_leftover_frames(images_, outdated, "left over from another version of the scene, its options or Mote",
                                 report_);

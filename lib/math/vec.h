@@ -120,8 +120,8 @@ bool is_finite(Vector3<T> a) {
 }
 
 /// Linear interpolation: exactly `from` at 0, exactly `to` at 1, and constant where the two are equal.
-template <class T, class Share>
-constexpr T mix(T from, T to, Share fraction) {
+template <class T, class Fraction>
+constexpr T mix(T from, T to, Fraction fraction) {
     return fraction == 1 ? to : from + fraction * (to - from);
 }
 

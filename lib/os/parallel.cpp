@@ -10,6 +10,10 @@
 #include "base/assert.h"
 #include "os/resource_limits.h"
 
+#ifdef MOTE_THREAD_SANITIZER
+#include <sanitizer/tsan_interface.h>
+#endif
+
 namespace mote {
 
 void with_threads(int threads, FunctionRef<void()> work) {
@@ -34,7 +38,21 @@ void parallel_for(std::size_t count, FunctionRef<void(std::size_t)> body) {
         body(0);
         return;
     }
+#ifdef MOTE_THREAD_SANITIZER
+    // The system's oneTBB is not instrumented, so the sanitizer is told of the loop's fork and join. Its tasks stay
+    // unordered among themselves.
+    char fork = 0;
+    char join = 0;
+    __tsan_release(&fork);
+    tbb::parallel_for(std::size_t{0}, count, [&](std::size_t index) {
+        __tsan_acquire(&fork);
+        body(index);
+        __tsan_release(&join);
+    });
+    __tsan_acquire(&join);
+#else
     tbb::parallel_for(std::size_t{0}, count, body);
+#endif
 }
 
 void parallel_chunks(std::size_t items, std::size_t chunk_size, FunctionRef<void(Chunk)> body) {

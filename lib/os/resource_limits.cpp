@@ -43,14 +43,14 @@ void lower(std::optional<T>& limit, std::optional<double> value) {
     }
 }
 
-void read_group(const Path& group, ResourceLimits& allowance) {
+void read_group(const Path& group, ResourceLimits& limits) {
     const std::string cpu = kernel_text(group / "cpu.max") + kernel_text(group / "cpu.cfs_quota_us") + " " +
                             kernel_text(group / "cpu.cfs_period_us");
     if (const auto quota = positive_number(cpu), period = positive_number(cpu, 1); quota && period) {
-        lower(allowance.cores, *quota / *period);
+        lower(limits.cores, *quota / *period);
     }
     for (const char* name : {"memory.max", "memory.limit_in_bytes"}) {
-        lower(allowance.bytes, positive_number(kernel_text(group / name)));
+        lower(limits.bytes, positive_number(kernel_text(group / name)));
     }
 }
 
@@ -70,7 +70,7 @@ std::optional<Path> group_in(std::string_view memberships, bool is_version_2, st
     return std::nullopt;
 }
 
-void read_control_groups(const Path& process, ResourceLimits& allowance) {
+void read_control_groups(const Path& process, ResourceLimits& limits) {
     const std::string memberships = kernel_text(process / "cgroup");
     const std::string mounts = kernel_text(process / "mountinfo");
     for (const std::string_view line : split(mounts, '\n')) {
@@ -83,12 +83,12 @@ void read_control_groups(const Path& process, ResourceLimits& allowance) {
             continue;
         }
         Path group = fields[4];
-        read_group(group, allowance);
+        read_group(group, limits);
         for (const Path& step : own->lexically_relative(fields[3])) {
             if (step == "..") {
                 break;
             }
-            read_group(group /= step, allowance);
+            read_group(group /= step, limits);
         }
     }
 }
@@ -97,16 +97,16 @@ void read_control_groups(const Path& process, ResourceLimits& allowance) {
 
 ResourceLimits read_resource_limits(const Path& process) {
     constexpr double megabyte = 1 << 20;
-    ResourceLimits allowance;
-    read_control_groups(process, allowance);
-    lower(allowance.cores, variable("SLURM_CPUS_PER_TASK"));
+    ResourceLimits limits;
+    read_control_groups(process, limits);
+    lower(limits.cores, variable("SLURM_CPUS_PER_TASK"));
     if (const std::optional<double> per_node = variable("SLURM_MEM_PER_NODE")) {
-        lower(allowance.bytes, megabyte * *per_node);
+        lower(limits.bytes, megabyte * *per_node);
     } else if (const std::optional<double> per_core = variable("SLURM_MEM_PER_CPU")) {
         const double cores = variable("SLURM_CPUS_PER_TASK").value_or(variable("SLURM_CPUS_ON_NODE").value_or(1));
-        lower(allowance.bytes, megabyte * *per_core * cores);
+        lower(limits.bytes, megabyte * *per_core * cores);
     }
-    return allowance;
+    return limits;
 }
 
 std::size_t usable_memory() {

@@ -36,7 +36,7 @@ void raise_alarm(int signal) {
     sem_post(&bin().alarm);
 }
 
-void wait_for_alarm(const std::string& last_words) {
+void wait_for_alarm(const std::string& final_message) {
     while (sem_wait(&bin().alarm) != 0) {
     }
     // The mutex stays locked, so that no more temporary paths can be made.
@@ -44,7 +44,7 @@ void wait_for_alarm(const std::string& last_words) {
     for (const Path* path : bin().paths) {
         remove_quietly(*path);
     }
-    [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, last_words.data(), last_words.size());
+    [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, final_message.data(), final_message.size());
     std::signal(bin().signal, SIG_DFL);
     std::raise(bin().signal);
     // The first process of a container is spared signals that it does not handle.
@@ -65,9 +65,9 @@ TemporaryPath::~TemporaryPath() {
     bin().paths.erase(&path_);
 }
 
-void stop_cleanly_on_signals(std::string last_words) {
+void stop_cleanly_on_signals(std::string final_message) {
     sem_init(&bin().alarm, 0, 0);
-    std::thread(wait_for_alarm, std::move(last_words)).detach();
+    std::thread(wait_for_alarm, std::move(final_message)).detach();
     for (const int signal : {SIGINT, SIGTERM}) {
         if (std::signal(signal, raise_alarm) == SIG_IGN) {
             std::signal(signal, SIG_IGN);

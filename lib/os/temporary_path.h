@@ -22,8 +22,8 @@ private:
     Path path_;
 };
 
-/// From now on, SIGINT and SIGTERM remove every `TemporaryPath`, print `last_words`, and then end the process as they
-/// would have. A signal that is ignored stays ignored.
-void stop_cleanly_on_signals(std::string last_words);
+/// From now on, SIGINT and SIGTERM remove every `TemporaryPath`, print `final_message`, and then end the process as
+/// they would have. A signal that is ignored stays ignored.
+void stop_cleanly_on_signals(std::string final_message);
 
 }  // namespace mote

@@ -90,8 +90,8 @@ RiskyRead::~RiskyRead() {
     --depth;
 }
 
-Watchdog::Watchdog(const ReadLimits& limits, FatalHandler last_words) {
-    speak = last_words;
+Watchdog::Watchdog(const ReadLimits& limits, FatalHandler fatal_handler) {
+    speak = fatal_handler;
     handle_fatal_signals(on_fatal_signal);
     const std::size_t megabytes =
         limits.megabytes > 0 ? limits.megabytes : std::max<std::size_t>((usable_memory() >> 20U) / 2, 1);

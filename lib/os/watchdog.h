@@ -34,7 +34,7 @@ public:
     /// handler, with the heap corrupted.
     using FatalHandler = void (*)(const char* message);
 
-    Watchdog(const ReadLimits& limits, FatalHandler last_words);
+    Watchdog(const ReadLimits& limits, FatalHandler fatal_handler);
     Watchdog(const Watchdog&) = delete;
     Watchdog& operator=(const Watchdog&) = delete;
     ~Watchdog();

@@ -29,7 +29,7 @@ Octree::Octree(const OctreeSettings& settings, const Particles& particles) : set
     constexpr std::size_t particles_per_chunk = 1024;
     const int depth = settings.depth;
     const float finest = std::ldexp(settings.size, -depth);
-    std::vector<std::vector<Cell>> fractions(chunk_count(particles.size(), particles_per_chunk));
+    std::vector<std::vector<Cell>> contributions(chunk_count(particles.size(), particles_per_chunk));
     parallel_chunks(particles.size(), particles_per_chunk, [&](Chunk chunk) {
         for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
             const Vec3d position =
@@ -39,31 +39,31 @@ Octree::Octree(const OctreeSettings& settings, const Particles& particles) : set
             const float rise =
                 std::min<float>(logarithm(1 + settings.growth * age / finest) / std::numbers::ln2_v<float>,
                                 static_cast<float>(depth - 1));
-            for (int fraction = 0; fraction < 16 && area > 0 && is_finite(position) && largest(abs(position)) < 2;
-                 ++fraction) {
-                const int height = static_cast<int>(rise) + fraction / 8;
+            for (int corner = 0; corner < 16 && area > 0 && is_finite(position) && largest(abs(position)) < 2;
+                 ++corner) {
+                const int height = static_cast<int>(rise) + corner / 8;
                 const Vec3d scaled = std::ldexp(1.0, depth - height) * position - Vec3d::all(0.5);
-                const Vec3i cell = floor(scaled).as<int>() + Boxi{{}, Vec3i::all(1)}.corner(fraction % 8);
+                const Vec3i cell = floor(scaled).as<int>() + Boxi{{}, Vec3i::all(1)}.corner(corner % 8);
                 const Vec3 near = (Vec3d::all(1) - abs(scaled - cell.as<double>())).as<float>();
                 const float part = area * near.x * near.y * near.z * (1 - std::abs(rise - static_cast<float>(height)));
                 if (part > 0 && smallest(cell) >= 0 && largest(cell) < 1 << (depth - height)) {
                     const std::uint64_t code = interleaved(cell, depth - height) << (3 * height);
-                    fractions[chunk.index].push_back({code << level_bits | static_cast<unsigned>(depth - height), part,
-                                                      part * particles.color[index], part * particles.velocity[index],
-                                                      part * age});
+                    contributions[chunk.index].push_back({code << level_bits | static_cast<unsigned>(depth - height),
+                                                          part, part * particles.color[index],
+                                                          part * particles.velocity[index], part * age});
                 }
             }
         }
     });
-    std::vector<Cell> all = concatenated(fractions);
+    std::vector<Cell> all = concatenated(contributions);
     std::ranges::stable_sort(all, {}, &Cell::key);
-    for (const Cell& fraction : all) {
-        if (cells_.empty() || cells_.back().key != fraction.key) {
-            cells_.push_back({fraction.key});
+    for (const Cell& contribution : all) {
+        if (cells_.empty() || cells_.back().key != contribution.key) {
+            cells_.push_back({contribution.key});
         }
         Cell& sum = cells_.back();
-        sum = {sum.key, sum.area + fraction.area, sum.color + fraction.color, sum.velocity + fraction.velocity,
-               sum.age + fraction.age};
+        sum = {sum.key, sum.area + contribution.area, sum.color + contribution.color,
+               sum.velocity + contribution.velocity, sum.age + contribution.age};
     }
 }
 

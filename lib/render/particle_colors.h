@@ -29,13 +29,13 @@ public:
     }
 
 private:
-    enum class Derived : std::uint8_t { speed, share_of_life, no };
+    enum class Derived : std::uint8_t { speed, fraction_of_life, no };
 
     float value(std::size_t index) const {
         switch (derived_) {
             case Derived::speed:
                 return length(particles_.velocity[index]);
-            case Derived::share_of_life:
+            case Derived::fraction_of_life:
                 return particles_.life[index] > 0 ? particles_.age[index] / particles_.life[index] : 0;
             default:
                 return static_cast<float>((*column_)[index]);

@@ -57,7 +57,7 @@ Box file_bounds(const FileName& file, const Timeline& timeline) {
     return bulk.box(strays);
 }
 
-Box scouted_bounds(const Scene& scene, const World& world, std::span<const FramingSample> moments) {
+Box trial_bounds(const Scene& scene, const World& world, std::span<const FramingSample> moments) {
     constexpr double strays = 0.01;
     SimulationSettings settings = scene.simulation_settings();
     settings.budget = {trial_particles_per_emitter, settings.warmup + moments.back().time};
@@ -129,7 +129,7 @@ std::vector<FramingSample> find_subject(const Scene& scene, const World& world,
         }
     }
     if (always.empty() && world.shapes.empty() && world.flows.empty()) {
-        always = scouted_bounds(scene, world, subject);
+        always = trial_bounds(scene, world, subject);
     }
     for (const auto& [name, volume] : scene.volumes) {
         for (const int frame : scene.timeline.spread_frames(volume->is_sequence() ? files_for_framing : 1)) {

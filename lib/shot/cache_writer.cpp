@@ -46,7 +46,7 @@ CacheWriter::CacheWriter(const Scene& scene, std::span<const int> frames, const 
     for (const auto& [frame, output] : outputs_of(scene, frames, folder, format)) {
         consider(frame, output);
     }
-    selection_ = with_causes(scene, selection_);
+    selection_ = with_dependencies(scene, selection_);
 }
 
 void CacheWriter::guard_outputs(const Scene& scene, std::span<const int> frames, const Path& folder,
@@ -58,16 +58,16 @@ void CacheWriter::guard_outputs(const Scene& scene, std::span<const int> frames,
     }
 }
 
-KeyInputs CacheWriter::parts_of(const Output& output, int frame) const {
-    return workspace_.cache_keys.at_frame(parts_.at({output.name, output.is_volume}), frame);
+KeyInputs CacheWriter::inputs_of(const Output& output, int frame) const {
+    return workspace_.cache_keys.at_frame(inputs_.at({output.name, output.is_volume}), frame);
 }
 
 void CacheWriter::consider(int frame, const Output& output) {
-    if (const auto [found, is_new] = parts_.try_emplace({output.name, output.is_volume}); is_new) {
+    if (const auto [found, is_new] = inputs_.try_emplace({output.name, output.is_volume}); is_new) {
         found->second = workspace_.cache_keys.of_motion(output.is_volume ? Selection{.volumes = {output.name}}
                                                                          : Selection{.systems = {output.name}});
     }
-    if (const std::optional<std::string> why = workspace_.why_outdated(output.file, parts_of(output, frame))) {
+    if (const std::optional<std::string> why = workspace_.why_outdated(output.file, inputs_of(output, frame))) {
         due_[frame].push_back(output);
         tasks_.add(frame, *why);
         (output.is_volume ? selection_.volumes : selection_.systems).insert(output.name);
@@ -111,7 +111,7 @@ void CacheWriter::write(Report& report) const {
                 naming_memory(output.file.string(), [&] { write_particles(output.file, *particles); });
                 count += particles->size();
             }
-            write_cache_record(output.file, parts_of(output, frame), report);
+            write_cache_record(output.file, inputs_of(output, frame), report);
         }
         report.raise_count("particles", count);
         report.add_count("simulated", 1);

@@ -32,12 +32,12 @@ private:
     /// Every output file, with its frame.
     static std::vector<std::pair<int, Output>> outputs_of(const Scene& scene, std::span<const int> frames,
                                                           const Path& folder, std::optional<ParticleFormat> format);
-    KeyInputs parts_of(const Output& output, int frame) const;
+    KeyInputs inputs_of(const Output& output, int frame) const;
     void consider(int frame, const Output& output);
 
     const Scene& scene_;
     const Workspace& workspace_;
-    std::map<std::pair<std::string, bool>, KeyInputs> parts_;
+    std::map<std::pair<std::string, bool>, KeyInputs> inputs_;
     std::map<int, std::vector<Output>> due_;
     Selection selection_;
     FrameTasks tasks_;

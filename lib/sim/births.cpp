@@ -158,8 +158,8 @@ HWY_INLINE void launch_through(const Affines& frame, Floats inherit, const Float
     store(inherit * (map_vector(frame, load(births.velocity, slot)) + frame_velocity), births.velocity, slot);
 }
 
-void place_in_world(const EmitterPlacement& placement, const ParentTransform& parent_transform,
-                    const std::optional<Affine>& steady_frame, Births& births) {
+void transform_to_world(const EmitterPlacement& placement, const ParentTransform& parent_transform,
+                        const std::optional<Affine>& steady_frame, Births& births) {
     scatter_launches(placement, births);
     if (steady_frame) {
         const Affines frame = all(*steady_frame);
@@ -231,7 +231,7 @@ namespace mote {
 
 HWY_EXPORT(clear_launches);
 HWY_EXPORT(draw_uniforms);
-HWY_EXPORT(place_in_world);
+HWY_EXPORT(transform_to_world);
 HWY_EXPORT(draw_initial_attributes);
 
 void clear_launches(Births& births) {
@@ -242,9 +242,9 @@ void draw_uniforms(std::size_t columns, Births& births) {
     HWY_DYNAMIC_DISPATCH(draw_uniforms)(columns, births);
 }
 
-void place_in_world(const EmitterPlacement& placement, const ParentTransform& parent_transform,
-                    const std::optional<Affine>& steady_frame, Births& births) {
-    HWY_DYNAMIC_DISPATCH(place_in_world)(placement, parent_transform, steady_frame, births);
+void transform_to_world(const EmitterPlacement& placement, const ParentTransform& parent_transform,
+                        const std::optional<Affine>& steady_frame, Births& births) {
+    HWY_DYNAMIC_DISPATCH(transform_to_world)(placement, parent_transform, steady_frame, births);
 }
 
 void draw_initial_attributes(const InitialAttributes& initial, const Keyed<float>& cone, const Births& births,

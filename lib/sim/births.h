@@ -58,8 +58,8 @@ void draw_uniforms(std::size_t columns, Births& births);
 
 /// Transforms births from the emitter's local space to world space, each at its own time. `steady_frame` is the
 /// transform if it is constant over the step.
-void place_in_world(const EmitterPlacement& placement, const ParentTransform& parent_transform,
-                    const std::optional<Affine>& steady_frame, Births& births);
+void transform_to_world(const EmitterPlacement& placement, const ParentTransform& parent_transform,
+                        const std::optional<Affine>& steady_frame, Births& births);
 
 /// Draws the remaining attributes, and writes the births to `buffer` from row `first` on. The buffer must have room
 /// for a whole last vector.

@@ -20,9 +20,9 @@ private:
 };
 
 /// Each birth uses the emitter's transform at its own time, so a fast emitter leaves an even trail.
-class PlacedSource final : public BirthSource {
+class EmitterSource final : public BirthSource {
 public:
-    PlacedSource(const FreeEmitter& emitter, const EmitterContext& context, double fraction)
+    EmitterSource(const FreeEmitter& emitter, const EmitterContext& context, double fraction)
         : emitter_(emitter),
           sim_context_(context.sim_context),
           sampler_(emitter.make_sampler(context.sim_context.world())),
@@ -44,7 +44,7 @@ public:
 
     void launch(Births& births) const override {
         sampler_->sample(births);
-        place_in_world(emitter_.placement_, parent_, steady_frame_, births);
+        transform_to_world(emitter_.placement_, parent_, steady_frame_, births);
     }
 
     Quaternion frame_of(const Births& births, std::size_t slot) const override {
@@ -127,7 +127,7 @@ std::vector<Vec3> FreeEmitter::outline(const World& world, double time) const {
 std::unique_ptr<EmitterState> FreeEmitter::make_state(const EmitterContext& context) const {
     const double fraction =
         context.budget ? context.budget->particles / (full_schedule().max_births(context.budget->span) + 1) : 1;
-    return make_free_particles(std::make_unique<PlacedSource>(*this, context, std::min(fraction, 1.0)), initial,
+    return make_free_particles(std::make_unique<EmitterSource>(*this, context, std::min(fraction, 1.0)), initial,
                                default_cone(), context);
 }
 

@@ -35,7 +35,7 @@ protected:
     std::optional<Name> parent;
 
 private:
-    friend class PlacedSource;
+    friend class EmitterSource;
 
     void declare_own(Parameters& parameters) final;
     virtual void declare_source(Parameters& parameters) = 0;

@@ -223,14 +223,14 @@ private:
         });
     }
 
-    float share_of_life(std::size_t index, float age) const {
+    float fraction_of_life(std::size_t index, float age) const {
         return drawn_lives_[index] > 0 ? age / drawn_lives_[index] : 0;
     }
 
     Trace trace_at(std::size_t index, double time, Vec3 position, float age) const {
         Trace trace = trace_of(buffer_, index, time, position);
-        trace.color = initial_.color.at(trace.color, share_of_life(index, age));
-        trace.alpha = initial_.alpha.at(trace.alpha, share_of_life(index, age));
+        trace.color = initial_.color.at(trace.color, fraction_of_life(index, age));
+        trace.alpha = initial_.alpha.at(trace.alpha, fraction_of_life(index, age));
         return trace;
     }
 
@@ -293,7 +293,7 @@ private:
         }
         if (initial_.radius.over_life || initial_.color.over_life || initial_.alpha.over_life) {
             for_each_row([&](std::size_t from, std::size_t to) {
-                const float fraction = share_of_life(from, frame.age[to]);
+                const float fraction = fraction_of_life(from, frame.age[to]);
                 frame.radius[to] = initial_.radius.at(buffer_.radius[from], fraction);
                 frame.color.set(to, initial_.color.at(buffer_.color[from], fraction));
                 frame.alpha[to] = saturate(initial_.alpha.at(buffer_.alpha[from], fraction));

@@ -7,7 +7,7 @@ namespace mote {
 Box bounds_without_strays(const Column3& points) {
     constexpr std::size_t fewest_points = 10;
     constexpr std::size_t max_trimmed = 1000;
-    constexpr float room_around_bulk = 4;
+    constexpr float margin_around_bulk = 4;
     Box bulk;
     std::vector<float> values;
     for (int axis = 0; axis < 3; ++axis) {
@@ -29,7 +29,7 @@ Box bounds_without_strays(const Column3& points) {
         bulk.low[axis] = ranked(trimmed);
         bulk.high[axis] = ranked(values.size() - 1 - trimmed);
     }
-    const Vec3 room = Vec3::all(room_around_bulk * largest(bulk.size()));
+    const Vec3 room = Vec3::all(margin_around_bulk * largest(bulk.size()));
     const Box fence{bulk.low - room, bulk.high + room};
     Box bounds;
     for (std::size_t index = 0; index < points.size(); ++index) {

@@ -8,7 +8,7 @@ namespace {
 std::vector<Vec3> outline_of(const VoxelSet& voxels) {
     constexpr int reach = 2;
     constexpr int side = 2 * reach + 1;
-    constexpr float room_for_sprites = 1.5F;
+    constexpr float sprite_margin = 1.5F;
     std::vector<Vec3i> directions;
     for (int index = 0; index < side * side * side && voxels.size() > 0; ++index) {
         const Vec3i direction = Vec3i{index % side, index / side % side, index / side / side} - Vec3i::all(reach);
@@ -39,7 +39,7 @@ std::vector<Vec3> outline_of(const VoxelSet& voxels) {
                 search(brick);
             }
         }
-        points[index] = farthest.as<float>() + room_for_sprites * normalized(direction.as<float>());
+        points[index] = farthest.as<float>() + sprite_margin * normalized(direction.as<float>());
     });
     return points;
 }

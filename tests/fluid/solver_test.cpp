@@ -51,7 +51,7 @@ double root_mean_divergence(const FluidState& state) {
 
 void run(Fluid& fluid, int steps, float seconds) {
     for (int step = 0; step < steps; ++step) {
-        fluid.carry(seconds);
+        fluid.advect(seconds);
         fluid.project(seconds);
     }
 }
@@ -222,7 +222,7 @@ double outflow_under(const FlowTemplate& pattern, int side, int axes, float stre
     FluidState& state = fluid.state();
     const Affine position =
         Affine::translation(0.5 * state.layout.size.as<double>()) * Affine::scaling(Vec3d::all(side / 4.0));
-    fluid.carry(1);
+    fluid.advect(1);
     const TemplateSplat stamp(pattern, position, state.layout.size, axes);
     TemplateSplat::splat(std::array{TemplateSplat::Use{&stamp, strength}}, 1, {}, state);
     if (projects) {

@@ -22,8 +22,7 @@ class VortexForce final : public FieldForce {
             "radius", radius_,
             About{"Distance from the axis at which the force has faded to zero.", "voxels", above(0)}.otherwise(
                 "endless"));
-        parameters.add("pull", accumulator_,
-                       {"Acceleration toward the axis, as a multiple of the acceleration around it."});
+        parameters.add("pull", inward_, {"Acceleration toward the axis, as a multiple of the acceleration around it."});
         parameters.add("lift", lift_, {"Acceleration along the axis, as a multiple of the acceleration around it."});
     }
 
@@ -47,7 +46,7 @@ class VortexForce final : public FieldForce {
             const Vec3 offset = position.as<float>() - nearest.position;
             const Vec3 across = offset - dot(offset, along) * along;
             const float fading = radius_ ? smoothstep(1 - length(points_.empty() ? across : offset) / *radius_) : 1;
-            return fading * (cross(along, normalized(across)) - accumulator_ * normalized(across) + lift_ * along);
+            return fading * (cross(along, normalized(across)) - inward_ * normalized(across) + lift_ * along);
         });
     }
 
@@ -56,7 +55,7 @@ class VortexForce final : public FieldForce {
     std::vector<Vec3> points_;
     Space space_ = Space::bounds;
     std::optional<float> radius_;
-    float accumulator_ = 0;
+    float inward_ = 0;
     float lift_ = 0;
 };
 

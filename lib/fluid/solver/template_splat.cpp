@@ -170,10 +170,10 @@ void TemplateSplat::splat(std::span<const Use> uses, float seconds, Vec3i origin
         return;
     }
     state.is_pinned =
-        state.is_pinned || std::ranges::any_of(uses, [](const Use& one) { return one.stamp->is_pressure_; });
+        state.is_pinned || std::ranges::any_of(uses, [](const Use& one) { return one.footprint->is_pressure_; });
     HWY_DYNAMIC_DISPATCH(for_row_tasks)(state.layout.size, [&](Chunk rows) {
         for (const Use& use : uses) {
-            use.stamp->splat_rows(use, seconds, origin, rows, state);
+            use.footprint->splat_rows(use, seconds, origin, rows, state);
         }
     });
 }

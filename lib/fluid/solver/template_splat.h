@@ -25,7 +25,7 @@ public:
 
     /// One step's use of a splat.
     struct Use {
-        const TemplateSplat* stamp = nullptr;
+        const TemplateSplat* footprint = nullptr;
         float strength = 0;  ///< In cells a second squared.
         Scale scale = Scale::none;
     };

@@ -122,7 +122,7 @@ void add_to_faces(const Layout& layout, int axis, const Field& field, float befo
         });
 }
 
-void find_imbalances(const FluidState& state, Field& result) {
+void find_divergence_errors(const FluidState& state, Field& result) {
     const Layout& layout = state.layout;
     const std::array velocity{state.velocity[0].data(), state.velocity[1].data(), state.velocity[2].data()};
     for_vectors(layout, layout.size, [=, expansion = state.expansion.data(), to = result.data()](int index, Vec3i) {
@@ -166,7 +166,7 @@ HWY_EXPORT(diffuse_field);
 HWY_EXPORT(react_in_cells);
 HWY_EXPORT(find_forces);
 HWY_EXPORT(add_to_faces);
-HWY_EXPORT(find_imbalances);
+HWY_EXPORT(find_divergence_errors);
 HWY_EXPORT(find_occupied);
 
 void diffuse(const Layout& layout, int axis, float fraction, const Field& field, Field& result) {
@@ -190,7 +190,7 @@ void accelerate(float seconds, FluidState& state) {
 }
 
 void find_divergence_error(const FluidState& state, Field& result) {
-    HWY_DYNAMIC_DISPATCH(find_imbalances)(state, result);
+    HWY_DYNAMIC_DISPATCH(find_divergence_errors)(state, result);
 }
 
 void subtract_gradient(FluidState& state) {

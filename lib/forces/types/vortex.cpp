@@ -59,7 +59,7 @@ void add_vortex(const ForceInput& input, const VortexState& vortex, ForceAccumul
         // The chord of the step's rotation, so that particles keep to their circles however fast they turn.
         const Floats3 turn = turn_change(nearest.offset, nearest.tangent, sine, cosine);
         const Floats3 across = nearest.offset + turn - dot(nearest.offset, nearest.tangent) * nearest.tangent;
-        const Floats inward = lesser(all(vortex.accumulator * input.duration) * falloff, all(1));
+        const Floats inward = lesser(all(vortex.inward_rate * input.duration) * falloff, all(1));
         accumulate(all(1 / input.duration) * (turn - inward * across) + (all(vortex.lift) * falloff) * nearest.tangent,
                    accumulator.carry, slot);
     }
@@ -104,7 +104,7 @@ class Vortex final : public Force {
                        {"Concentrates a vortex that has a `radius` near its axis. Higher values make the rotation fall "
                         "off sooner with distance.",
                         "", at_least(0)});
-        parameters.add("pull", accumulator_,
+        parameters.add("pull", inward_rate_,
                        {"Fraction of its distance from the axis by which a particle is drawn inward each second, "
                         "multiplied by the falloff f.",
                         "1/s"});
@@ -133,7 +133,7 @@ class Vortex final : public Force {
         HWY_DYNAMIC_DISPATCH(add_vortex)(
             input,
             {spine, points_.empty(), radius_.has_value(), strength_.at(time), exponent_, core_,
-             radius_ ? radius_->at(time) : 0, sharpness_, accumulator_.at(time), lift_.at(time)},
+             radius_ ? radius_->at(time) : 0, sharpness_, inward_rate_.at(time), lift_.at(time)},
             accumulator);
     }
 
@@ -145,7 +145,7 @@ class Vortex final : public Force {
     float core_ = 0.05F;
     std::optional<Keyed<float>> radius_;
     float sharpness_ = 0;
-    Keyed<float> accumulator_;
+    Keyed<float> inward_rate_;
     Keyed<float> lift_;
 };
 

@@ -17,7 +17,7 @@ struct VortexState {
     float core = 0;
     float radius = 0;
     float sharpness = 0;
-    float accumulator = 0;
+    float inward_rate = 0;
     float lift = 0;
 };
 

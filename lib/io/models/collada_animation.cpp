@@ -106,7 +106,7 @@ private:
         const std::vector<double> times = numbers_of_source(document_.input(sampler, "INPUT"));
         const std::vector<double> values = numbers_of_source(document_.input(sampler, "OUTPUT"));
         if (times.empty() ? !values.empty() : values.empty() || values.size() % times.size() != 0) {
-            throw InputError("{}: it has {} times and {} values", position_of(sampler), times.size(), values.size());
+            throw InputError("{}: it has {} times and {} values", location_of(sampler), times.size(), values.size());
         }
         std::vector<Curve> curves(times.empty() ? 0 : values.size() / times.size(),
                                   {0, {}, beyond_of(sampler, "pre"), beyond_of(sampler, "post")});
@@ -115,7 +115,7 @@ private:
         }
         shape_curves(sampler, curves);
         if (!std::ranges::all_of(curves, &Curve::is_sound)) {
-            throw InputError("{}: its times fall, or a key is not a finite number", position_of(sampler));
+            throw InputError("{}: its times fall, or a key is not a finite number", location_of(sampler));
         }
         return curves;
     }
@@ -148,7 +148,7 @@ private:
             }
         }
         for (const std::string& what : unknown) {
-            assets_.complain(fmt::format("{}: its {} are joined by straight lines", position_of(sampler), what));
+            assets_.complain(fmt::format("{}: its {} are joined by straight lines", location_of(sampler), what));
         }
     }
 
@@ -215,7 +215,7 @@ private:
             step.numbers.push_back({number});
         }
         if (step.numbers.size() != type.numbers) {
-            throw InputError("{}: its <{}> has {} numbers", position_of(element), type.name, step.numbers.size());
+            throw InputError("{}: its <{}> has {} numbers", location_of(element), type.name, step.numbers.size());
         }
         if (const auto driven = take.find(element); driven != take.end()) {
             for (const auto& [index, curve] : driven->second) {
@@ -232,7 +232,7 @@ private:
         step.kind = std::ranges::all_of(step.numbers, shares_keys) ? Kind::poses : Kind::matrix;
         if (std::ranges::any_of(std::span(step.numbers).last(4), &Curve::varies)) {
             assets_.complain(
-                fmt::format("{}: the animation of its matrix's last row is left out", position_of(element)));
+                fmt::format("{}: the animation of its matrix's last row is left out", location_of(element)));
         }
         return step;
     }
@@ -245,7 +245,7 @@ private:
             if (type != step_types.end()) {
                 motion.steps.push_back(step_from(child, *type, take));
             } else if (is_a(child, "skew")) {
-                assets_.complain(fmt::format("{}: its <skew> is left out", position_of(node)));
+                assets_.complain(fmt::format("{}: its <skew> is left out", location_of(node)));
             }
         }
         const std::string_view name = attribute(node, attribute(node, "id").empty() ? "sid" : "id");

@@ -139,7 +139,7 @@ MorphTarget target_for(const aiMesh& mesh, const std::vector<Vec3>& changes) {
 
 }  // namespace
 
-std::string position_of(Element element) {
+std::string location_of(Element element) {
     while (!element.parent().empty() && attribute(element, "id").empty()) {
         element = element.parent();
     }
@@ -154,7 +154,7 @@ std::vector<double> numbers_in(Element element) {
         std::ranges::replace(spelling, ',', '.');
         const std::optional<double> number = parse_number<double>(spelling);
         if (!number) {
-            throw InputError("{}: \"{}\" is not a number", position_of(element), word);
+            throw InputError("{}: \"{}\" is not a number", location_of(element), word);
         }
         numbers.push_back(*number);
     }
@@ -198,7 +198,7 @@ Element Document::with_id(std::string_view id) const {
 Element Document::linked(Element from, const char* name) const {
     const Element found = with_id(attribute(from, name));
     if (found.empty()) {
-        throw InputError("{}: nothing has the id \"{}\"", position_of(from), attribute(from, name));
+        throw InputError("{}: nothing has the id \"{}\"", location_of(from), attribute(from, name));
     }
     return found;
 }
@@ -233,7 +233,7 @@ std::string Document::for_assimp() const {
     for (const Element morph : morphs_) {
         const Element base = linked(morph, "source");
         if (!is_a(base, "geometry") || !morphed.insert(base).second) {
-            throw InputError("{}: a morph must be the only one of a <geometry>", position_of(morph));
+            throw InputError("{}: a morph must be the only one of a <geometry>", location_of(morph));
         }
         number_vertices(twin_of(base), positions_of(base).size());
         bypass_morph(twin_of(morph.parent()));
@@ -268,12 +268,12 @@ void Document::add_morphs(const aiScene& scene, Model& model) const {
             words(input(targets, "MORPH_TARGET").child("IDREF_array").text().get());
         const std::vector<double> weights = numbers_of_source(input(targets, "MORPH_WEIGHT"));
         if (ids.size() != weights.size()) {
-            throw InputError("{}: it has {} targets and {} weights", position_of(morph), ids.size(), weights.size());
+            throw InputError("{}: it has {} targets and {} weights", location_of(morph), ids.size(), weights.size());
         }
         for (const std::string_view id : ids) {
             std::vector<Vec3> changes = positions_of(with_id(id));
             if (changes.size() != rest.size()) {
-                throw InputError("{}: its target \"{}\" has {} vertices, not {}", position_of(morph), id,
+                throw InputError("{}: its target \"{}\" has {} vertices, not {}", location_of(morph), id,
                                  changes.size(), rest.size());
             }
             if (attribute(morph, "method") != "RELATIVE") {
@@ -287,7 +287,7 @@ void Document::add_morphs(const aiScene& scene, Model& model) const {
         }
         for (const std::size_t node : nodes_of(morph, scene, model)) {
             if (!model.nodes[node].weights.empty()) {
-                throw InputError("{}: the node \"{}\" has two morphs", position_of(morph), model.nodes[node].name);
+                throw InputError("{}: the node \"{}\" has two morphs", location_of(morph), model.nodes[node].name);
             }
             model.nodes[node].weights = weights;
         }

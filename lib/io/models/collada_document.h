@@ -21,7 +21,7 @@ inline std::string_view attribute(Element element, const char* name) {
 }
 
 /// Names an element for a message, by the nearest id at or above it.
-std::string position_of(Element element);
+std::string location_of(Element element);
 std::vector<double> numbers_in(Element element);
 /// The numbers of a `<source>` that its accessor covers.
 std::vector<double> numbers_of_source(Element source);

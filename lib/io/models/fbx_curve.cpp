@@ -160,7 +160,7 @@ std::vector<KeyAttributes> read_attributes(const Document& document, const Recor
         }
     }
     if (attributes.size() != keys) {
-        throw InputError("{}: it says how to interpolate only {} of its {} keys", document.position_of(record),
+        throw InputError("{}: it says how to interpolate only {} of its {} keys", document.location_of(record),
                          attributes.size(), keys);
     }
     return attributes;
@@ -179,7 +179,7 @@ Curve::Beyond read_beyond(const Document& document, const Record* record) {
         mode = code.empty() ? mode : letters.find(static_cast<char>(std::clamp(code.front(), 0.0, 127.0)));
     }
     if (mode == std::string_view::npos) {
-        throw InputError("{}: its type is none of the letters {}", document.position_of(*record), letters);
+        throw InputError("{}: its type is none of the letters {}", document.location_of(*record), letters);
     }
     Curve::Beyond beyond{static_cast<Curve::Beyond::Mode>(mode)};
     if (const std::vector<double> count = document.numbers(*record, "Repetition"); !count.empty() && count[0] >= 0) {
@@ -194,7 +194,7 @@ Curve read_curve(const Document& document, const Record& record) {
     const std::vector<double> ticks = document.numbers(record, "KeyTime");
     const std::vector<double> values = document.numbers(record, "KeyValueFloat");
     if (ticks.size() != values.size()) {
-        throw InputError("{}: it has {} times and {} values", document.position_of(record), ticks.size(),
+        throw InputError("{}: it has {} times and {} values", document.location_of(record), ticks.size(),
                          values.size());
     }
     const std::vector<KeyAttributes> attributes = read_attributes(document, record, ticks.size());
@@ -208,7 +208,7 @@ Curve read_curve(const Document& document, const Record& record) {
         set_handles(attributes, index, curve.keys);
     }
     if (!curve.is_sound()) {
-        throw InputError("{}: its times fall, or a key is not a finite number", document.position_of(record));
+        throw InputError("{}: its times fall, or a key is not a finite number", document.location_of(record));
     }
     return curve;
 }

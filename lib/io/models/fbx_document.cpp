@@ -301,7 +301,7 @@ std::int64_t Document::identifier(const Record& record, std::size_t index) const
     if (const auto id = parse_number<std::uint64_t>(record.text(index))) {
         return static_cast<std::int64_t>(*id);
     }
-    throw InputError("{}: it lacks the number of an object", position_of(record));
+    throw InputError("{}: it lacks the number of an object", location_of(record));
 }
 
 std::vector<const Object*> Document::all(std::string_view kind) const {
@@ -320,7 +320,7 @@ double Document::ticks_per_second() const {
     return stated.empty() || stated.front() == usual_definition ? usual_rate : newer_rate;
 }
 
-std::string Document::position_of(const Record& record) const {
+std::string Document::location_of(const Record& record) const {
     const auto offset = static_cast<std::size_t>(record.name.data() - bytes_.data());
     return fmt::format("{} {}, {}", is_binary_ ? "byte" : "line", is_binary_ ? offset : line_at(bytes_, offset),
                        record.name);
@@ -341,7 +341,7 @@ std::string Document::inflated(const Record& record, const Value& value) const {
             return bytes;
         }
     }
-    throw InputError("{}: its numbers are damaged", position_of(record));
+    throw InputError("{}: its numbers are damaged", location_of(record));
 }
 
 std::vector<double> Document::decode(const Record& record, const Value& value) const {
@@ -350,7 +350,7 @@ std::vector<double> Document::decode(const Record& record, const Value& value) c
         for (const std::string_view item : items_of(value.bytes)) {
             const std::optional<double> number = parse_number<double>(item);
             if (!number) {
-                throw InputError("{}: \"{}\" is not a number", position_of(record), item);
+                throw InputError("{}: \"{}\" is not a number", location_of(record), item);
             }
             result.push_back(*number);
         }

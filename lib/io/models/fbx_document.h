@@ -90,7 +90,7 @@ public:
     /// The file with its blend shapes named by their tags, and its takes hidden. Assimp converts takes even when told
     /// not to, and aborts on some sound ones.
     std::string for_assimp() const;
-    std::string position_of(const Record& record) const;
+    std::string location_of(const Record& record) const;
 
 private:
     double version() const;

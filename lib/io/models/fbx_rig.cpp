@@ -77,7 +77,7 @@ public:
         constexpr std::array<std::string_view, 7> orders{"xyz", "xzy", "yzx", "yxz", "zxy", "zyx", "xyz"};
         const double order = setting(node, "RotationOrder", 0);
         if (std::isnan(order) || order < 0 || order >= orders.size()) {
-            throw InputError("{}: there is no rotation order {}", document_.position_of(*node.record), order);
+            throw InputError("{}: there is no rotation order {}", document_.location_of(*node.record), order);
         }
         Steps steps;
         for (const std::string_view name : {"Lcl Translation", "RotationOffset", "RotationPivot"}) {
@@ -262,7 +262,7 @@ private:
                 const std::vector<double> m = document_.numbers(*cluster->record, "Transform");
                 if (m.size() != 16 || !node_of_.contains(bone)) {
                     throw InputError("{}: it lacks a matrix, or its bone is not in the scene",
-                                     document_.position_of(*cluster->record));
+                                     document_.location_of(*cluster->record));
                 }
                 const Affine joint_from_node{
                     {m[0], m[1], m[2]}, {m[4], m[5], m[6]}, {m[8], m[9], m[10]}, {m[12], m[13], m[14]}};

@@ -82,7 +82,7 @@ public:
         model_.metres_per_unit = metres_per_unit(root.attribute("unit").as_string("millimeter"));
         model_.upright_from_file = upright_from(Axis::z);
         for (const pugi::xml_node item : children(child(root, "build"), "item")) {
-            position_of(item, start, std::nullopt, 0);
+            add_placement(item, start, std::nullopt, 0);
         }
         return std::move(model_);
     }
@@ -109,7 +109,8 @@ private:
     }
 
     /// `use` is a build item or a component.
-    void position_of(pugi::xml_node use, std::string file_name, std::optional<std::size_t> parent, std::size_t depth) {
+    void add_placement(pugi::xml_node use, std::string file_name, std::optional<std::size_t> parent,
+                       std::size_t depth) {
         for (const pugi::xml_attribute attribute : use.attributes()) {
             file_name = std::string_view(attribute.name()).ends_with(":path") ? attribute.value() : file_name;
         }
@@ -131,7 +132,7 @@ private:
                                 .matrix = transform_of(use),
                                 .placements = file.meshes[id]});
         for (const pugi::xml_node component : children(child(object, "components"), "component")) {
-            position_of(component, file_name, node, depth + 1);
+            add_placement(component, file_name, node, depth + 1);
         }
     }
 

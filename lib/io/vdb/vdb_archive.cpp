@@ -147,7 +147,7 @@ public:
         std::ostringstream stream = memory_stream(room);
         // Without ours, the stream would be left pointing at one that is gone.
         auto state = std::make_shared<io::StreamMetadata>();
-        io::setStreamMetadataPtr(stream, state, /*serialize=*/false);
+        io::setStreamMetadataPtr(stream, state, /*transfer=*/false);
         // This readies the stream, and ends in the number of grids.
         write(stream, openvdb::GridCPtrVec{}, /*seekable=*/true, metadata);
         stream.seekp(-std::streamoff{sizeof(std::int32_t)}, std::ios::cur);

@@ -80,19 +80,19 @@ void draw_solids(const Frame& frame, const Pass& pass, const Lighting& lighting,
         }
         const std::vector<std::uint32_t>& numbers = is_middle ? middles : others;
         parallel_chunks(numbers.size(), pixels_per_chunk, [&](Chunk chunk) {
-            std::vector<VisibilitySample> sightings;
-            sightings.reserve(chunk.size());
+            std::vector<VisibilitySample> samples;
+            samples.reserve(chunk.size());
             for (auto pixel = static_cast<std::uint32_t>(chunk.begin); pixel < chunk.end; ++pixel) {
                 const std::uint32_t number = numbers[pixel];
                 if (!is_middle && number == middles[pixel] &&
                     (is_all_sharp || number == 0 || is_sharp[draw_of(draws, number)] != 0)) {
                     ++repeats[pixel];
                 } else {
-                    sightings.push_back({pixel, number, {}, far_away});
+                    samples.push_back({pixel, number, {}, far_away});
                 }
             }
-            shade({frame, pass, lighting, draws, exposure}, sightings);
-            for (const VisibilitySample& seen : sightings) {
+            shade({frame, pass, lighting, draws, exposure}, samples);
+            for (const VisibilitySample& seen : samples) {
                 add({seen.color, seen.depth, is_middle ? 1.F + static_cast<float>(repeats[seen.pixel]) : 1},
                     pixels[seen.pixel]);
                 if (is_middle) {

@@ -136,14 +136,14 @@ std::pair<Vec3, Vec3> material_at(const Draw& draw, const Facet& facet, Vec2 pix
 }
 
 void apply_light(const Lighting& lighting, const SolidMesh& solid, Receivers& points, std::span<const Vec3> colors,
-                 std::span<VisibilitySample> sightings) {
-    MOTE_ASSERT(colors.size() == sightings.size() && points.position.size() == sightings.size());
+                 std::span<VisibilitySample> samples) {
+    MOTE_ASSERT(colors.size() == samples.size() && points.position.size() == samples.size());
     const bool is_lit = lighting.has_lamps() && solid.is_lit;
     if (is_lit) {
         lighting.light_surface(solid.gloss, points);
     }
-    for (std::size_t index = 0; index < sightings.size(); ++index) {
-        Rgba& color = sightings[index].color;
+    for (std::size_t index = 0; index < samples.size(); ++index) {
+        Rgba& color = samples[index].color;
         if (solid.visibility == Visibility::solid) {
             color.color += is_lit
                                ? colors[index] * (points.light[index] + Vec3::all(solid.emission)) + points.gloss[index]
@@ -155,18 +155,18 @@ void apply_light(const Lighting& lighting, const SolidMesh& solid, Receivers& po
     }
 }
 
-void shade_part(const ShadingContext& context, const Draw& draw, std::span<VisibilitySample> sightings) {
+void shade_part(const ShadingContext& context, const Draw& draw, std::span<VisibilitySample> samples) {
     const SolidMesh& solid = *draw.solid;
     const Pass& pass = context.pass;
     const bool needs_light = pass.shows_light_of(solid.name) && solid.visibility != Visibility::matte;
     const std::optional<MotionDepthAov> aov =
         pass.is_measuring() ? std::optional(MotionDepthAov(context.frame)) : std::nullopt;
-    Receivers points{.position = Column3(sightings.size()), .normal = Column3(sightings.size())};
-    std::vector<Vec3> colors(sightings.size());
+    Receivers points{.position = Column3(samples.size()), .normal = Column3(samples.size())};
+    std::vector<Vec3> colors(samples.size());
     std::optional<Facet> facet;
-    for (std::size_t index = 0; index < sightings.size(); ++index) {
-        VisibilitySample& seen = sightings[index];
-        if (index == 0 || seen.triangle != sightings[index - 1].triangle) {
+    for (std::size_t index = 0; index < samples.size(); ++index) {
+        VisibilitySample& seen = samples[index];
+        if (index == 0 || seen.triangle != samples[index - 1].triangle) {
             facet.emplace(draw, seen.triangle, context.exposure);
         }
         const auto [row, column] = std::div(static_cast<int>(seen.pixel), context.frame.size.x);
@@ -192,13 +192,13 @@ void shade_part(const ShadingContext& context, const Draw& draw, std::span<Visib
         }
     }
     if (needs_light) {
-        apply_light(context.lighting, solid, points, colors, sightings);
+        apply_light(context.lighting, solid, points, colors, samples);
     }
 }
 
 /// Sorts the samples by triangle. Neighbouring pixels mostly see the same triangle, so whole runs are sorted.
-void group_by_triangle(std::span<VisibilitySample> sightings) {
-    const std::vector<VisibilitySample> given(sightings.begin(), sightings.end());
+void group_by_triangle(std::span<VisibilitySample> samples) {
+    const std::vector<VisibilitySample> given(samples.begin(), samples.end());
     std::vector<std::span<const VisibilitySample>> runs;
     for (auto begin = given.begin(); begin != given.end(); begin += std::ssize(runs.back())) {
         runs.emplace_back(begin, std::find_if(begin, given.end(), [&](const VisibilitySample& seen) {
@@ -206,21 +206,21 @@ void group_by_triangle(std::span<VisibilitySample> sightings) {
                           }));
     }
     std::ranges::sort(runs, {}, [](std::span<const VisibilitySample> run) { return run.front().triangle; });
-    for (auto next = sightings.begin(); const std::span<const VisibilitySample> run : runs) {
+    for (auto next = samples.begin(); const std::span<const VisibilitySample> run : runs) {
         next = std::ranges::copy(run, next).out;
     }
 }
 
 }  // namespace
 
-void shade(const ShadingContext& context, std::span<VisibilitySample> sightings) {
-    group_by_triangle(sightings);
-    auto run = std::ranges::upper_bound(sightings, 0U, {}, &VisibilitySample::triangle);
-    while (run != sightings.end()) {
+void shade(const ShadingContext& context, std::span<VisibilitySample> samples) {
+    group_by_triangle(samples);
+    auto run = std::ranges::upper_bound(samples, 0U, {}, &VisibilitySample::triangle);
+    while (run != samples.end()) {
         const std::size_t draw = draw_of(context.draws, run->triangle);
         const auto end = draw + 1 == context.draws.size()
-                             ? sightings.end()
-                             : std::ranges::lower_bound(sightings, context.draws[draw + 1].first_number, {},
+                             ? samples.end()
+                             : std::ranges::lower_bound(samples, context.draws[draw + 1].first_number, {},
                                                         &VisibilitySample::triangle);
         shade_part(context, context.draws[draw], {run, end});
         run = end;

@@ -30,6 +30,6 @@ inline std::size_t draw_of(std::span<const Draw> draws, std::uint32_t triangle) 
 }
 
 /// Fills in the colour and depth of each sample that has a triangle. Reorders the samples.
-void shade(const ShadingContext& context, std::span<VisibilitySample> sightings);
+void shade(const ShadingContext& context, std::span<VisibilitySample> samples);
 
 }  // namespace mote

@@ -103,7 +103,7 @@ void Spines::begin(const Step& step) {
         flame.top = std::max(flame.lit, origin_);
         flame.first_id = context_.ids.allocate(static_cast<double>(samples_), number * samples_);
     }
-    let_go(last_tick_ = 0, step.next());
+    release_points(last_tick_ = 0, step.next());
 }
 
 void Spines::find_feet(double time) {
@@ -138,7 +138,7 @@ Vec3 Spines::rise(const Flame& flame, float age, double time) const {
 }
 
 /// Releases one control point from each flame's foot at `tick`, which must lie within `step`.
-void Spines::let_go(std::int64_t tick, const Step& step) {
+void Spines::release_points(std::int64_t tick, const Step& step) {
     const auto wait = static_cast<float>(origin_ + static_cast<double>(tick) * interval_ - step.start());
     for (std::size_t number = 0; number < flames_.size(); ++number) {
         const std::size_t slot = slot_of(number, tick);
@@ -208,7 +208,7 @@ void Spines::move(const Step& step) {
     step_ = step;
     find_feet(step.end());
     while (origin_ + static_cast<double>(last_tick_ + 1) * interval_ <= step.end()) {
-        let_go(++last_tick_, step);
+        release_points(++last_tick_, step);
     }
     move_points(step);
 }

@@ -56,7 +56,7 @@ private:
     void find_feet(double time);
     /// The buoyant velocity of gas of this age, relative to the air.
     Vec3 rise(const Flame& flame, float age, double time) const;
-    void let_go(std::int64_t tick, const Step& step);
+    void release_points(std::int64_t tick, const Step& step);
     void move_points(const Step& step);
     void break_off(std::size_t number, const Step& step);
     std::size_t slot_of(std::size_t flame, std::int64_t tick) const {

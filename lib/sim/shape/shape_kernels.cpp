@@ -24,18 +24,18 @@ HWY_INLINE Floats3 turning_on(const VoxelForces& forces, Ints home, const Floats
     return step_rate * (turn + gather(forces.grip.data(), home) * (wanted - velocity - turn));
 }
 
-void add_voxel_forces(const ShapeCoupling& grip, const ParticleBuffer& buffer, const CellIndex& where, Chunk chunk,
+void add_voxel_forces(const ShapeCoupling& coupling, const ParticleBuffer& buffer, const CellIndex& where, Chunk chunk,
                       ForceAccumulator& accumulator) {
-    const VoxelForces& forces = grip.forces;
-    const Pose& pose = grip.pose;
+    const VoxelForces& forces = coupling.forces;
+    const Pose& pose = coupling.pose;
     const std::array rigid{all(pose.index_from_world[0]), all(pose.world_from_index[0]),
                            all(pose.velocity_from_index[0])};
     const bool needs_position =
-        !forces.attraction.empty() || !forces.drag.empty() || !forces.axis.empty() || grip.follow > 0;
-    const Floats exposure = all(1 - grip.shelter);
+        !forces.attraction.empty() || !forces.drag.empty() || !forces.axis.empty() || coupling.follow > 0;
+    const Floats exposure = all(1 - coupling.shelter);
     for (std::size_t index = chunk.begin, slot = 0; index < chunk.end; index += lanes, slot += lanes) {
         const Ints home = load(where.home.data() + index);
-        const Mask inside = hn::RebindMask(FloatTag(), hn::Lt(home, hn::Set(IntTag(), grip.outside)));
+        const Mask inside = hn::RebindMask(FloatTag(), hn::Lt(home, hn::Set(IntTag(), coupling.outside)));
         const std::int32_t* const frames = where.frame.data() + index;
         Floats3 own = forces.linear.empty() ? all(Vec3{}) : gather(forces.linear, home);
         Floats drag = all(0);
@@ -44,7 +44,7 @@ void add_voxel_forces(const ShapeCoupling& grip, const ParticleBuffer& buffer, c
             const Affines index_from_world = map_of(pose.index_from_world, rigid[0], frames);
             Floats3 position = map_point(index_from_world, load(buffer.position, index));
             motion = map_point(map_of(pose.velocity_from_index, rigid[2], frames), position);
-            position = position - map_vector(index_from_world, all(grip.elapsed) * motion);
+            position = position - map_vector(index_from_world, all(coupling.elapsed) * motion);
             const Floats3 offset = position - load(where.cell, index);
             if (!forces.attraction.empty()) {
                 own = own + attraction_on(forces, home, offset);
@@ -53,13 +53,13 @@ void add_voxel_forces(const ShapeCoupling& grip, const ParticleBuffer& buffer, c
                 drag = greater(gather(forces.drag.data(), home), all(0));
             }
             if (!forces.axis.empty()) {
-                const Floats3 relative = load(buffer.velocity, index) - all(1 - grip.follow) * motion;
-                own = own +
-                      turning_on(forces, home, offset, map_vector(index_from_world, relative), all(1 / grip.duration));
+                const Floats3 relative = load(buffer.velocity, index) - all(1 - coupling.follow) * motion;
+                own = own + turning_on(forces, home, offset, map_vector(index_from_world, relative),
+                                       all(1 / coupling.duration));
             }
         }
         // Drag toward the shape's own velocity is drag toward rest, and a push.
-        Floats3 push = (all(1 - grip.follow) * drag) * motion;
+        Floats3 push = (all(1 - coupling.follow) * drag) * motion;
         if (!forces.empty()) {
             push = push + map_vector(map_of(pose.world_from_index, rigid[1], frames), own);
         }
@@ -73,7 +73,7 @@ void add_voxel_forces(const ShapeCoupling& grip, const ParticleBuffer& buffer, c
         }
         if (accumulator.has_carry) {
             const Floats3 carry = load(accumulator.carry, slot);
-            store(select(inside, exposure * carry + all(grip.follow) * motion, carry), accumulator.carry, slot);
+            store(select(inside, exposure * carry + all(coupling.follow) * motion, carry), accumulator.carry, slot);
         }
     }
 }
@@ -102,12 +102,12 @@ namespace mote {
 HWY_EXPORT(add_voxel_forces);
 HWY_EXPORT(find_movers);
 
-void add_voxel_forces(const ShapeCoupling& grip, const ParticleBuffer& buffer, const CellIndex& where, Chunk chunk,
+void add_voxel_forces(const ShapeCoupling& coupling, const ParticleBuffer& buffer, const CellIndex& where, Chunk chunk,
                       ForceAccumulator& accumulator) {
-    if (grip.follow > 0) {
+    if (coupling.follow > 0) {
         accumulator.use_carry();
     }
-    HWY_DYNAMIC_DISPATCH(add_voxel_forces)(grip, buffer, where, chunk, accumulator);
+    HWY_DYNAMIC_DISPATCH(add_voxel_forces)(coupling, buffer, where, chunk, accumulator);
 }
 
 void find_movers(const AffineTable& index_from_world, const Box& suspect, const ParticleBuffer& buffer, Chunk chunk,

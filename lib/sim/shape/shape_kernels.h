@@ -35,7 +35,7 @@ struct ShapeCoupling {
 
 /// For particles inside the shape: scales the forces accumulated so far by 1 - `shelter`, adds the voxel's force, and
 /// advects them with `follow` times the shape's velocity.
-void add_voxel_forces(const ShapeCoupling& grip, const ParticleBuffer& buffer, const CellIndex& where, Chunk chunk,
+void add_voxel_forces(const ShapeCoupling& coupling, const ParticleBuffer& buffer, const CellIndex& where, Chunk chunk,
                       ForceAccumulator& accumulator);
 
 /// Brings `where.cell` up to date. Lists in order the particles that are in a new cell, in one of `suspect`'s, or dead.
