@@ -101,7 +101,7 @@ def test_infinities_and_unread_content_in_caches_fail():
 
 
 @pytest.mark.parametrize("text, has_goldens", [
-    (SPRAY | {"include": "s.json"}, False), (SPRAY | {"layers": []}, False), ({"include": "s.json"}, False),
+    (SPRAY | {"include": "recipe.json"}, False), (SPRAY | {"layers": []}, False), ({"include": "gone.json"}, False),
     ({"layers": []}, True)])
 def test_a_scene_that_looks_like_a_recipe_fails(text, has_goldens):
     write("s.json", SPRAY)

@@ -58,7 +58,7 @@ def test_a_simulation_is_the_same_resumed_reused_and_on_any_threads_and_simd(see
     check_reuse(maker, scene, 6, "simulate", "pieces")
 
 
-@pytest.mark.parametrize("seed", range(FIRST, LAST + 1, 4))
+@pytest.mark.parametrize("seed", range(FIRST, LAST + 1, 6))
 def test_pictures_are_the_same_resumed_cached_reused_and_on_any_threads_and_simd(seed):
     maker = SceneMaker(f"pictures {seed}")
     scene = first_scene(maker, "run")

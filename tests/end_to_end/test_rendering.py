@@ -265,7 +265,8 @@ def test_each_kind_of_object_is_drawn_and_framed():
 
 @pytest.mark.parametrize("changes, cause", [
     ({"systems": {"it": dot({"type": "billboard"})}}, 'systems.it.look: a billboard needs "textures"'),
-    ({"systems": {"it": dot({"length": 1})}}, 'look.length: this is for a look whose "type" is "trail", not "sprite"'),
+    ({"systems": {"it": dot({"length": 1})}},
+     'look.length: this is for a look whose "type" is "streak" or "trail", not "sprite"'),
     ({"systems": {"it": dot({"textures": {"file": "no.#.png"}})}}, "look.textures.file: no.#.png: there is no such"),
     ({"systems": {"it": dot({"type": "metaballs", "voxel_size": 1e-4})}}, 'larger "voxel_size"'),
     ({"camera": {"follow": "its"}}, 'camera.follow: unknown shape, object or system "its"; did you mean "it"'),

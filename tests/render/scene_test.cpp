@@ -362,13 +362,13 @@ TEST(Solids, InstancesFollowTheirOrientationAndAreBlurredByTheirTurning) {
     particles.add<Column3>(attribute_name::angular_velocity).set(0, {0, 0, 10});
     const auto rod = solid(box_mesh({0.1F, 2, 0.1F}), {}).mesh;
     Frame frame = flat_frame_of({{.particles = &particles, .look = look_of(R"("type": "mesh")"), .mesh = rod}});
-    EXPECT_EQ(mean_at(draw(frame), {24, 24}, 0).alpha, 1);
+    EXPECT_EQ(mean_at(draw(frame), {24, 24}).alpha, 1);
     EXPECT_EQ(mean_at(draw(frame), {0, 30}).alpha, 0);
     // 34 m out, the rod of 4 m sweeps through 34 × 10 × 0.04 m.
     frame.shutter = 0.04F;
     EXPECT_NEAR(mean_at(draw(frame), {24, 24}).alpha, 4 / 13.6, 0.05);
     frame.layers[0].look = look_of(R"("type": "mesh", "oriented": false)");
-    EXPECT_EQ(mean_at(draw(frame), {0, 30}, 0).alpha, 1);
+    EXPECT_EQ(mean_at(draw(frame), {0, 30}).alpha, 1);
 }
 
 TEST(Metaballs, OneIsABallAndTwoGrowANeck) {

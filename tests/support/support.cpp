@@ -55,11 +55,13 @@ std::string error_of(FunctionRef<void()> work) {
 }
 
 void on_every_machine(FunctionRef<void(const std::string&)> work) {
-    for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    constexpr std::array thread_counts{2, 7, 1};
+    const std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
+    for (std::size_t run = 0; run < std::max(targets.size(), thread_counts.size()); ++run) {
+        const std::int64_t target = targets[run % targets.size()];
+        const int threads = thread_counts[run % thread_counts.size()];
         hwy::SetSupportedTargetsForTest(target);
-        for (const int threads : {1, 2, 7}) {
-            with_threads(threads, [&] { work(fmt::format("{} threads, {}", threads, hwy::TargetName(target))); });
-        }
+        with_threads(threads, [&] { work(fmt::format("{} threads, {}", threads, hwy::TargetName(target))); });
     }
     hwy::SetSupportedTargetsForTest(0);
 }

@@ -42,7 +42,8 @@ T settings(const std::string& text) {
 /// The message of the InputError that `work` throws, or "no error".
 std::string error_of(FunctionRef<void()> work);
 
-/// Runs `work` at 1, 2 and 7 threads on every instruction set that this CPU has. It is given a label for each.
+/// Runs `work` on each instruction set that this CPU has, with 2, 7 and 1 threads in turn, and at least once with each
+/// of those. It is given a label for each run.
 void on_every_machine(FunctionRef<void(const std::string&)> work);
 
 /// Pearson's statistic for counts that should be equal, in standard deviations above its mean.
