@@ -3,8 +3,12 @@ add_library(mote_headers INTERFACE)
 target_include_directories(mote_headers INTERFACE ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(mote_headers INTERFACE fmt::fmt hwy::hwy Threads::Threads Headers::GL)
 # SSSE3 alone is too rare to be worth compiling for, and the kernels keep vectors in structs, which SVE forbids.
-target_compile_definitions(mote_headers INTERFACE
-    "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+set(unused_targets "HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128")
+if(MOTE_SANITIZE)
+    # Kernels are slow to instrument. The narrowest vectors and the two widest are enough to find a stray access.
+    string(APPEND unused_targets "|HWY_SSE4|HWY_AVX3_DL")
+endif()
+target_compile_definitions(mote_headers INTERFACE "HWY_DISABLED_TARGETS=(${unused_targets})")
 
 # mote_add_sources(TARGET FILES...) compiles the files, which are given relative to the current folder.
 #

@@ -50,8 +50,11 @@ if(MOTE_SANITIZE STREQUAL thread)
     add_compile_definitions(MOTE_THREAD_SANITIZER)
     add_link_options(-fsanitize=thread)
 elseif(MOTE_SANITIZE)
-    add_compile_options(-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all)
+    add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
     add_link_options(-fsanitize=address,undefined)
+endif()
+if(MOTE_SANITIZE STREQUAL fuzzer)
+    add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
 # No program should pay for loading a library that it does not use.

@@ -35,7 +35,7 @@ target_link_libraries(example PRIVATE mote_library)
 # Every build compiles this, so that it cannot rot; only one with Clang's sanitizers can link it.
 add_library(fuzzer_entry OBJECT fuzz/fuzzer.cpp)
 target_link_libraries(fuzzer_entry PUBLIC mote_test_support)
-if(MOTE_SANITIZE STREQUAL address)
+if(MOTE_SANITIZE STREQUAL fuzzer)
     add_executable(fuzzer)
     target_link_libraries(fuzzer PRIVATE fuzzer_entry -fsanitize=fuzzer)
     set_target_properties(fuzzer PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})

@@ -193,6 +193,13 @@ void Model::validate() const {
         for (const Channel& channel : clip.channels) {
             validate_channel(channel, nodes.size());
         }
+        for (const Motion& motion : clip.motions) {
+            require(motion.node < nodes.size(), "an animation moves a node that does not exist");
+        }
+        for (const WeightMotion& weight : clip.weights) {
+            require(weight.node < nodes.size() && weight.target < nodes[weight.node].weights.size(),
+                    "an animation sets the weight of a morph target that its node lacks");
+        }
     }
 }
 

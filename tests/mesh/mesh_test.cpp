@@ -75,5 +75,15 @@ TEST(AssetFinder, LooksWhereAPersonWould) {
     EXPECT_EQ(found("h.png"), "nothing") << "another model's texture is no stand-in";
 }
 
+TEST(Model, AnAnimatedWeightOfAMorphTargetThatIsNotThereIsRefused) {
+    Model model;
+    model.nodes.emplace_back().weights = {0};
+    model.clips.emplace_back().weights.push_back({.node = 0, .target = 0});
+    EXPECT_EQ(test::error_of([&] { model.validate(); }), "no error");
+    model.clips[0].weights[0].target = 1;
+    EXPECT_EQ(test::error_of([&] { model.validate(); }),
+              "an animation sets the weight of a morph target that its node lacks");
+}
+
 }  // namespace
 }  // namespace mote

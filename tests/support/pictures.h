@@ -25,7 +25,7 @@ Frame flat_frame_of(std::vector<ParticleLayer> layers = {});
 Image draw(const Frame& frame, RenderOptions options = {.splatter = Splatter::cpu});
 
 /// The mean of the pixels within `reach` of a place in the plane z = 0.
-Rgba mean_at(const Image& image, Vec2i point, int reach = 1);
+Rgba mean_at(const Image& image, Vec2i position, int reach = 1);
 float largest_difference(const Image& a, const Image& b);
 
 /// Of the alpha, in pixels to the right and up from the middle.

@@ -33,7 +33,7 @@ HWY_EXPORT(bleed);
 
 namespace {
 
-constexpr float faint = 1e-4F;
+constexpr float faintest_dust = 1e-4F;
 
 /// Calls `visit` with the index of each of a brick's cells on one side.
 template <class Visit>
@@ -78,11 +78,11 @@ void DustGrid::follow_the_dust() {
         for (std::size_t number = chunk.begin; number < chunk.end; ++number) {
             const Block& block = blocks_[number];
             for (int side = 0; side < 6; ++side) {
-                for_each_on_face(side,
-                                 [&](int index) { marks[number] |= block.values[index] > faint ? 1U << side : 0; });
+                for_each_on_face(
+                    side, [&](int index) { marks[number] |= block.values[index] > faintest_dust ? 1U << side : 0; });
             }
             for (int offset = 0; offset < Brick::cells && (marks[number] & holds_dust) == 0; ++offset) {
-                marks[number] |= block.values[Block::index(Brick{}.cell_at(offset))] > faint ? holds_dust : 0;
+                marks[number] |= block.values[Block::index(Brick{}.cell_at(offset))] > faintest_dust ? holds_dust : 0;
             }
         }
     });
@@ -179,7 +179,7 @@ VoxelShape DustGrid::snapshot() const {
     parallel_items(bricks.size(), [&](std::size_t number) {
         bricks[number].origin = origins_[number];
         for (int offset = 0; offset < Brick::cells; ++offset) {
-            if (blocks_[number].values[Block::index(Brick{}.cell_at(offset))] > faint) {
+            if (blocks_[number].values[Block::index(Brick{}.cell_at(offset))] > faintest_dust) {
                 bricks[number].add(offset);
             }
         }

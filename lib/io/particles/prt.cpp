@@ -165,10 +165,10 @@ std::vector<AttributeComponent> columns_for(const Channel& channel, Particles& p
                                                         : AttributeType::quaternion;
         return attribute_for(channel.name, type, prt_aliases, particles).components();
     }
-    std::vector<AttributeComponent> columns;
-    for (std::size_t part = 0; part < std::min(channel.width, widest_kept); ++part) {
-        columns.push_back(
-            attribute_for(fmt::format("{}_{}", channel.name, part), scalar, {}, particles).components().front());
+    std::vector<AttributeComponent> columns(std::min(channel.width, widest_kept));
+    for (std::size_t part = 0; part < columns.size(); ++part) {
+        columns[part] =
+            attribute_for(fmt::format("{}_{}", channel.name, part), scalar, {}, particles).components().front();
     }
     return columns;
 }
