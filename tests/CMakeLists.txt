@@ -27,6 +27,8 @@ foreach(folder IN LISTS folders)
 endforeach()
 
 target_link_libraries(test_io PRIVATE OpenVDB::openvdb)
+# Only the slow unwinder reaches OpenImageIO's frames, by which tests/leaks.supp knows its leak.
+set_tests_properties(image PROPERTIES ENVIRONMENT ASAN_OPTIONS=fast_unwind_on_malloc=0)
 
 # tests/end_to_end builds this against an installed Mote. Here it is kept under the compiler's and the linters' eyes.
 add_library(example OBJECT ${PROJECT_SOURCE_DIR}/examples/count-particles/main.cpp)

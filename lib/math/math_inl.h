@@ -38,7 +38,8 @@ HWY_INLINE void sin_cos_degrees(D d, V degrees, V& sine, V& cosine) {
     const V s = x * polynomial(d, x * x, 1, -1.F / 6, 1.F / 120, -1.F / 5040, 1.F / 362880);
     const V c = polynomial(d, x * x, 1, -1.F / 2, 1.F / 24, -1.F / 720, 1.F / 40320, -1.F / 3628800);
 
-    const auto quarter = hn::ConvertTo(ints, quarters);
+    // A lane of padding may hold a NaN, which no integer can stand for.
+    const auto quarter = hn::ConvertTo(ints, hn::IfThenElseZero(hn::Eq(quarters, quarters), quarters));
     const auto odd = hn::RebindMask(d, hn::TestBit(quarter, hn::Set(ints, 1)));
     const auto opposite = hn::RebindMask(d, hn::TestBit(quarter, hn::Set(ints, 2)));
     const V turned_sine = hn::IfThenElse(odd, c, s);
