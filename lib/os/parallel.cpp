@@ -6,15 +6,47 @@
 #include <tbb/task_arena.h>
 
 #include <algorithm>
+#include <exception>
+#include <thread>
+#include <vector>
 
 #include "base/assert.h"
 #include "os/resource_limits.h"
 
-#ifdef MOTE_THREAD_SANITIZER
-#include <sanitizer/tsan_interface.h>
-#endif
-
 namespace mote {
+
+#ifdef MOTE_THREAD_SANITIZER
+namespace {
+
+/// The system's oneTBB is not instrumented, so ThreadSanitizer cannot see how it orders tasks. It does see threads that
+/// start and are joined. Neighbouring tasks go to different threads, where a race between them will show.
+void run_on_plain_threads(std::size_t count, FunctionRef<void(std::size_t)> body) {
+    std::vector<std::exception_ptr> errors(std::min<std::size_t>(count, thread_count()));
+    const auto run_share = [&](std::size_t first) {
+        try {
+            for (std::size_t index = first; index < count; index += errors.size()) {
+                body(index);
+            }
+        } catch (...) {
+            errors[first] = std::current_exception();
+        }
+    };
+    {
+        std::vector<std::jthread> threads;
+        for (std::size_t first = 1; first < errors.size(); ++first) {
+            threads.emplace_back(run_share, first);
+        }
+        run_share(0);
+    }
+    for (const std::exception_ptr& error : errors) {
+        if (error) {
+            std::rethrow_exception(error);
+        }
+    }
+}
+
+}  // namespace
+#endif
 
 void with_threads(int threads, FunctionRef<void()> work) {
     const int cores = tbb::info::default_concurrency();
@@ -39,17 +71,7 @@ void parallel_for(std::size_t count, FunctionRef<void(std::size_t)> body) {
         return;
     }
 #ifdef MOTE_THREAD_SANITIZER
-    // The system's oneTBB is not instrumented, so the sanitizer is told of the loop's fork and join. Its tasks stay
-    // unordered among themselves.
-    char fork = 0;
-    char join = 0;
-    __tsan_release(&fork);
-    tbb::parallel_for(std::size_t{0}, count, [&](std::size_t index) {
-        __tsan_acquire(&fork);
-        body(index);
-        __tsan_release(&join);
-    });
-    __tsan_acquire(&join);
+    run_on_plain_threads(count, body);
 #else
     tbb::parallel_for(std::size_t{0}, count, body);
 #endif
