@@ -3,6 +3,7 @@
 #include "image/image_reader.h"
 #include "mesh/primitives.h"
 #include "simd/noise.h"
+#include "world/object.h"
 
 namespace mote {
 namespace {

@@ -1,5 +1,6 @@
 #include "collision/mesh_geometry.h"
 #include "io/models/model_reader.h"
+#include "world/object.h"
 
 namespace mote {
 namespace {
