@@ -24,7 +24,7 @@ void mark_near(const Collider& solid, const ParticleBuffer& buffer, Chunk chunk,
         const Floats3 from = map_point(local_from_start, start);
         const Floats3 to = map_point(local_from_end, end);
         // A margin far larger than the rounding error of these floats.
-        const Floats room = all(1e-5F) * (scale * (hn::Abs(end.x) + hn::Abs(end.y) + hn::Abs(end.z) + hn::Abs(start.x) +
+        const Floats margin = all(1e-5F) * (scale * (hn::Abs(end.x) + hn::Abs(end.y) + hn::Abs(end.z) + hn::Abs(start.x) +
                                                    hn::Abs(start.y) + hn::Abs(start.z)) +
                                           all(static_cast<float>(length(start_map.origin))));
         Floats3 low = lesser(from, to);
@@ -35,8 +35,8 @@ void mark_near(const Collider& solid, const ParticleBuffer& buffer, Chunk chunk,
             low = lesser(low, late);
             high = greater(high, late);
         }
-        const Mask is_near = hn::And(all_at_most(low - Floats3{room, room, room}, all(bounds.high.as<float>())),
-                                     all_at_most(all(bounds.low.as<float>()), high + Floats3{room, room, room}));
+        const Mask is_near = hn::And(all_at_most(low - Floats3{margin, margin, margin}, all(bounds.high.as<float>())),
+                                     all_at_most(all(bounds.low.as<float>()), high + Floats3{margin, margin, margin}));
         float* const mark = marks + index - chunk.begin;
         store(hn::IfThenElse(is_near, all(1), load(mark)), mark);
     }

@@ -214,16 +214,16 @@ private:
     Crossings& first_;
 };
 
-/// Separating-axis test of a segment against a node's child boxes, each widened by `room`. Returns the children that
+/// Separating-axis test of a segment against a node's child boxes, each widened by `margin`. Returns the children that
 /// may overlap. The segment runs from `middle - half` to `middle + half`.
-HWY_INLINE LaneSet children_near(const WideBvh::Node& node, const Floats3& middle, const Floats3& half, Floats room) {
+HWY_INLINE LaneSet children_near(const WideBvh::Node& node, const Floats3& middle, const Floats3& half, Floats margin) {
     const Floats3 size{hn::Abs(half.x), hn::Abs(half.y), hn::Abs(half.z)};
     unsigned apart = 0;
     for (std::size_t slot = 0; slot < node.count; slot += lanes) {
         const Floats3 offset =
             Floats3{load(&node.center[0][slot]), load(&node.center[1][slot]), load(&node.center[2][slot])} - middle;
-        const Floats3 box{load(&node.half[0][slot]) + room, load(&node.half[1][slot]) + room,
-                          load(&node.half[2][slot]) + room};
+        const Floats3 box{load(&node.half[0][slot]) + margin, load(&node.half[1][slot]) + margin,
+                          load(&node.half[2][slot]) + margin};
         // Each test is for being apart, so that a sum which overflows keeps the child.
         Mask is_apart = hn::Or(hn::Or(box.x + size.x < hn::Abs(offset.x), box.y + size.y < hn::Abs(offset.y)),
                                box.z + size.z < hn::Abs(offset.z));
@@ -251,11 +251,11 @@ void cross_mesh(const WideBvh& tree, std::span<const Corners> before, std::span<
     for (const std::size_t path : segments.active) {
         const Vec3 middle = (0.5 * (segments.from[path] + segments.to[path])).as<float>();
         const Vec3 half = (0.5 * (segments.to[path] - segments.from[path])).as<float>();
-        const float room = WideBvh::relative_margin * (largest(abs(middle)) + largest(abs(half)));
+        const float margin = WideBvh::relative_margin * (largest(abs(middle)) + largest(abs(half)));
         pending[0] = 0;
         for (std::size_t count = 1; count > 0;) {
             const WideBvh::Node& node = tree.nodes()[pending[--count]];
-            for (const std::size_t slot : children_near(node, all(middle), all(half), all(room))) {
+            for (const std::size_t slot : children_near(node, all(middle), all(half), all(margin))) {
                 if (node.is_leaf) {
                     queue.add(path, node.children[slot]);
                 } else {

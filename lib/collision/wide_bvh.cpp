@@ -66,10 +66,10 @@ void WideBvh::refit(const Bvh& tree, const std::vector<Corners>& also) {
             const std::uint32_t child = node.children[slot];
             const Box box =
                 node.is_leaf ? bounds_of(tree.triangles()[child], also[child]) : tree.nodes()[sources_[child]].bounds;
-            const float room = relative_margin * largest(max(abs(box.low), abs(box.high)));
+            const float margin = relative_margin * largest(max(abs(box.low), abs(box.high)));
             for (int axis = 0; axis < 3; ++axis) {
                 node.center[axis][slot] = box.center()[axis];
-                node.half[axis][slot] = box.size()[axis] / 2 + room;
+                node.half[axis][slot] = box.size()[axis] / 2 + margin;
             }
         }
     }

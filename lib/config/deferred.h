@@ -8,8 +8,9 @@
 
 namespace mote {
 
-/// The content of a file that a scene or recipe names, read on first use. Validation, a dry run and a render from a
-/// cache then never pay for it. Copies share the content, and it is safe to share between threads.
+/// The content of a file that a scene or recipe names, read on first use. Reading the scene, a dry run and a render
+/// from a cache then never pay for it; `mote check` reads it, to find its faults. Copies share the content, and it is
+/// safe to share between threads.
 template <class Content>
 class Deferred {
 public:

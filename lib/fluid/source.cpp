@@ -1,5 +1,4 @@
-// Rasterizes fluid sources into weighted cells and injects their values. A fast source is swept along its path since
-// the fluid's last step, so that it leaves no gaps.
+// The parameters of a fluid source, the weighted cells that it covers in a step, and the injection of its values.
 #include "fluid/source.h"
 
 #include "base/assert.h"
@@ -8,47 +7,6 @@
 #include "world/simulation_context.h"
 
 namespace mote {
-
-Boxi CellSpace::cells_within(const Boxd& box, const Affine& cell_from_other) const {
-    const Boxd cells = cell_from_other.bounds(box);
-    const auto held = [&](Vec3d position) {
-        return floor(max(Vec3d::all(-1), min(position - Vec3d::all(0.5), (domain - Vec3i::all(1)).as<double>())))
-            .as<int>();
-    };
-    return box.empty() ? Boxi{} : Boxi{held(cells.low) + Vec3i::all(1), held(cells.high)};
-}
-
-void for_each_near(const Collider& solid, const CellSpace& space, Boxi cells, double reach,
-                   FunctionRef<void(Vec3i, double)> visit) {
-    const Affine world_from_cell = space.world_from_cell();
-    std::vector<Boxi> waiting{cells};
-    while (!waiting.empty() && !cells.empty()) {
-        const Boxi block = waiting.back();
-        waiting.pop_back();
-        const Vec3i size = block.size();
-        const Vec3d center =
-            world_from_cell.point((CellSpace::center_of(block.low) + CellSpace::center_of(block.high)) / 2.0);
-        const double radius = world_from_cell.mean_scale() * length(size.as<double>()) / 2;
-        // A level set holds distances only near its surface, so large blocks are culled by the bounds alone.
-        if (largest(size) > 1) {
-            if (!solid.may_be_within(center, reach + radius)) {
-                continue;
-            }
-        } else if (const double distance = solid.distance(center, 1.01 * (reach + radius));
-                   distance >= reach + radius) {
-            continue;
-        } else if (size == Vec3i{}) {
-            visit(block.low, distance);
-            continue;
-        }
-        const int axis = size.x == largest(size) ? 0 : size.y == largest(size) ? 1 : 2;
-        Boxi low = block;
-        Boxi high = block;
-        low.high[axis] = block.low[axis] + size[axis] / 2;
-        high.low[axis] = low.high[axis] + 1;
-        waiting.insert(waiting.end(), {high, low});
-    }
-}
 
 void SourceState::serialize(Archive& archive, const CellSpace& space) {
     auto number = static_cast<std::uint8_t>(reach);
@@ -120,117 +78,6 @@ void FluidSource::observe(CellSpace space, const Step& next, const SimulationCon
     state.passed =
         concatenated<SourceCell>({moving ? trace_limbs(found, space, next, sim_context.step()) : found, state.passed});
     merge(state.passed);
-}
-
-std::vector<SourceCell> FluidSource::trace_limbs(std::span<const SourceCell> cells, const CellSpace& space,
-                                                 const Step& fluid_step, const Step& scene_step) const {
-    // In cells per step. A slower limb overlaps its previous position, and leaves no gap.
-    constexpr double min_speed = 3;
-    const double now = scene_step.end();
-    const double from = std::max(scene_step.start(), start_.value_or(-largest_value));
-    if (from >= now || space.transform->jumps(from, now)) {
-        return {};
-    }
-    const Affine world_from_cell = space.transform->world_from_model(now) * space.model_from_cell;
-    const Affine earlier_cell_from_world = (space.transform->world_from_model(from) * space.model_from_cell).inverse();
-    const double shortest_distance = min_speed * (now - from) * std::min(fluid_step.rate, scene_step.rate);
-    const double longest_distance = length(space.domain.as<double>());
-    std::vector<SourceCell> passed;
-    for (SourceCell cell : cells) {
-        const Vec3d center = CellSpace::center_of(cell.cell);
-        const Vec3d earlier =
-            world_from_cell.point(center) - (now - from) * cell.approach.value_or(cell.velocity).as<double>();
-        Vec3d back = earlier_cell_from_world.point(earlier) - center;
-        back.z = space.axes == 2 ? 0 : back.z;
-        const double travel = length(back);
-        const double stops = travel > shortest_distance ? std::min(travel, longest_distance) : 0;
-        for (int stop = 0; stop < stops; ++stop) {
-            cell.cell = floor(center + static_cast<double>(stop) / travel * back).as<int>();
-            if (smallest(cell.cell) >= 0 && smallest(space.domain - cell.cell) > 0) {
-                passed.push_back(cell);
-            }
-        }
-    }
-    merge(passed);
-    return passed;
-}
-
-void FluidSource::sweep(const RigidMotion& motion, double seconds, double cell_size,
-                        std::vector<SourceCell>& cells) const {
-    constexpr int pieces = 8;
-    constexpr double widest_spacing = 0.25;
-    constexpr int max_halvings = 10;
-    const double from = std::max(motion.now - seconds, start_.value_or(-largest_value));
-    if (motion.is_fixed || motion.bounds.empty() || from >= motion.now || motion.jumps(from, motion.now)) {
-        return;
-    }
-    // Distances are measured in widths of the source.
-    const Affine source_from_model = motion.model_from_source(motion.now).inverse();
-    const Vec3d width = motion.bounds.size() + Vec3d::all(cell_size * source_from_model.mean_scale());
-    const auto center_at = [&](double time) {
-        return source_from_model.point(motion.model_from_source(time).point(motion.bounds.center())) / width;
-    };
-    struct Stretch {
-        double start = 0;
-        double end = 0;
-        int halvings = 0;
-    };
-    std::vector<Stretch> waiting;
-    double travel = 0;
-    for (double piece = 0; piece < pieces; ++piece) {
-        waiting.push_back({mix(from, motion.now, piece / pieces), mix(from, motion.now, (piece + 1) / pieces)});
-        travel += length(center_at(waiting.back().end) - center_at(waiting.back().start));
-    }
-    if (!(travel > 1)) {
-        return;
-    }
-    // The source's speed may vary within the step, so each stretch is halved until it is short.
-    while (!waiting.empty()) {
-        const auto [start, end, halvings] = waiting.back();
-        waiting.pop_back();
-        if (halvings < max_halvings && length(center_at(end) - center_at(start)) > widest_spacing) {
-            waiting.push_back({start, (start + end) / 2, halvings + 1});
-            waiting.push_back({(start + end) / 2, end, halvings + 1});
-        } else {
-            std::ranges::copy(motion.cells_at(start), std::back_inserter(cells));
-        }
-    }
-    merge(cells);
-}
-
-FluidSource::RigidMotion FluidSource::motion_in_world(const CellSpace& space, const SimulationContext& sim_context,
-                                                      const Transform& transform, const Boxd& bounds,
-                                                      bool is_deforming) const {
-    const double now = sim_context.step().end();
-    const auto model_from_source = [&](double time) {
-        return space.transform->world_from_model(time).inverse() * transform.world_from_model(time);
-    };
-    const auto cells_at = [=, this, &space, &sim_context, &transform](double time) {
-        // The source keeps its present pose, and the domain is moved to where it lay relative to the source at `time`.
-        CellSpace moved = space;
-        moved.world_from_model = transform.world_from_model(now) * model_from_source(time).inverse();
-        return find_cells(moved, time, sim_context);
-    };
-    return {bounds,
-            model_from_source,
-            transform.is_constant() && space.transform->is_constant() && !is_deforming,
-            [&](double from, double to) { return transform.jumps(from, to) || space.transform->jumps(from, to); },
-            cells_at,
-            now,
-            true,
-            is_deforming};
-}
-
-std::optional<FluidSource::RigidMotion> PrimitiveSource::motion(const CellSpace& space, double time,
-                                                                const SimulationContext& sim_context) const {
-    const Vec3d half = half_size(time).as<double>();
-    return RigidMotion{
-        {-half, half},
-        [this](double moment) { return model_from_form(moment); },
-        position_.is_constant() && rotation_.is_constant() && half_size(largest_value) == half_size(time),
-        [this](double from, double to) { return position_.jumps(from, to); },
-        [&, this](double moment) { return find_cells(space, moment, sim_context); },
-        time};
 }
 
 std::vector<SourceCell> FluidSource::cells(const CellSpace& space, const Step& step,
@@ -317,59 +164,6 @@ void FluidSource::inject(std::span<const SourceCell> cells, const CellSpace& spa
             }
         }
     }
-}
-
-std::vector<SourceCell> FluidSource::cells_of_form(const CellSpace& space, const Affine& model_from_form,
-                                                   Vec3 half_size, FunctionRef<double(Vec3d)> distance) {
-    const double cell_size = space.model_from_cell.mean_scale();
-    const Affine form_from_cell = model_from_form.inverse() * space.model_from_cell;
-    const Vec3d reach = half_size.as<double>() + Vec3d::all(cell_size);
-    const Boxi box = space.cells_within({-reach, reach}, form_from_cell.inverse());
-    const Vec3i size = box.empty() ? Vec3i{} : box.size() + Vec3i::all(1);
-    const std::size_t rows = static_cast<std::size_t>(size.y) * size.z;
-    const std::size_t rows_per_task = 1 + 2000 / (size.x + 1);
-    std::vector<std::vector<SourceCell>> found(chunk_count(rows, rows_per_task));
-    parallel_chunks(rows, rows_per_task, [&](Chunk chunk) {
-        for (auto row = static_cast<int>(chunk.begin); row < static_cast<int>(chunk.end); ++row) {
-            for (Vec3i cell = box.low + Vec3i{0, row % size.y, row / size.y}; cell.x <= box.high.x; ++cell.x) {
-                // The weight falls off over nearly two cells, so that even a primitive smaller than a cell covers some.
-                const double weight =
-                    0.5 - distance(form_from_cell.point(CellSpace::center_of(cell))) / (1.8 * cell_size);
-                if (weight > 0) {
-                    found[chunk.index].push_back({cell, static_cast<float>(std::min(weight, 1.0))});
-                }
-            }
-        }
-    });
-    return concatenated(found);
-}
-
-void FluidSource::add_ball(const CellSpace& space, const Affine& cell_from_world, Vec3 position, float radius,
-                           SourceCell values, std::vector<SourceCell>& cells) {
-    Vec3d center = cell_from_world.point(position.as<double>());
-    center.z = space.axes == 2 ? 0.5 : center.z;
-    if (!is_finite(center)) {
-        return;
-    }
-    const double reach = radius * cell_from_world.mean_scale();
-    const Vec3d half = Vec3d::all(std::max(reach, 0.5));
-    const Boxi box = space.cells_within({center - half, center + half}, {});
-    for (values.cell.z = box.low.z; values.cell.z <= box.high.z; ++values.cell.z) {
-        for (values.cell.y = box.low.y; values.cell.y <= box.high.y; ++values.cell.y) {
-            for (values.cell.x = box.low.x; values.cell.x <= box.high.x; ++values.cell.x) {
-                if (length(CellSpace::center_of(values.cell) - center) <= std::max(reach, 0.87)) {
-                    cells.push_back(values);
-                }
-            }
-        }
-    }
-}
-
-void FluidSource::merge(std::vector<SourceCell>& cells) {
-    std::ranges::stable_sort(cells, {}, [](const SourceCell& cell) {
-        return std::tuple(cell.cell.z, cell.cell.y, cell.cell.x, -cell.weight);
-    });
-    cells.erase(std::ranges::unique(cells, {}, &SourceCell::cell).begin(), cells.end());
 }
 
 }  // namespace mote

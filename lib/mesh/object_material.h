@@ -34,7 +34,7 @@ struct ObjectMaterial {
     std::optional<FileName> texture;
     double tiles = 1;
     Vec3 emission;
-    Specular gloss;
+    Specular specular_lobe;
     bool shadows = true;
 
     void declare(Parameters& parameters) {
@@ -48,7 +48,7 @@ struct ObjectMaterial {
             {"Number of times that `texture` repeats across the object, or per metre on a plane.", "", above(0)});
         parameters.add("emission", emission,
                        about_color("Light emitted by the object's surface. It does not illuminate anything else."));
-        gloss.declare(parameters);
+        specular_lobe.declare(parameters);
         parameters.add("shadows", shadows, {"Whether the object casts shadows."});
     }
 };

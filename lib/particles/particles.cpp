@@ -58,9 +58,8 @@ void Particles::add_attributes_of(const Particles& other) {
 }
 
 std::vector<ParticleAttribute*> Particles::attributes() {
-    const std::array own = standard(*this);
-    std::vector<ParticleAttribute*> all(own.begin(), own.end());
-    std::ranges::transform(optional_, std::back_inserter(all), [](const auto& attribute) { return attribute.get(); });
+    std::vector<ParticleAttribute*> all;
+    for_each_attribute([&](ParticleAttribute& attribute) { all.push_back(&attribute); });
     return all;
 }
 
@@ -90,21 +89,17 @@ std::optional<AttributeComponent> Particles::find_component(std::string_view nam
 }
 
 void Particles::resize(std::size_t count) {
-    for (ParticleAttribute* attribute : attributes()) {
-        attribute->resize_rows(count);
-    }
+    for_each_attribute([&](ParticleAttribute& attribute) { attribute.resize_rows(count); });
 }
 
 void Particles::reserve(std::size_t count) {
     // A column that doubles within the heap leaves holes there, which stay in memory. So a long one goes at once to the
-    // size from which malloc gives it a mapping of its own, where room costs nothing until it is touched.
+    // size from which malloc gives it a mapping of its own, where capacity costs nothing until it is touched.
     constexpr std::size_t longest_in_heap = 1U << 19U;
     constexpr std::size_t shortest_mapped = 1U << 23U;
     const std::size_t capacity =
         std::bit_ceil(std::max(count, count > longest_in_heap ? shortest_mapped : widest_lanes));
-    for (ParticleAttribute* attribute : attributes()) {
-        attribute->reserve_rows(capacity);
-    }
+    for_each_attribute([&](ParticleAttribute& attribute) { attribute.reserve_rows(capacity); });
 }
 
 std::size_t Particles::close_holes(std::span<const std::uint32_t> holes, std::size_t end) {
@@ -120,9 +115,7 @@ std::size_t Particles::close_holes(std::span<const std::uint32_t> holes, std::si
             holes = holes.subspan(1);
         }
     }
-    for (ParticleAttribute* attribute : moves.empty() ? std::vector<ParticleAttribute*>{} : attributes()) {
-        attribute->move_rows(moves);
-    }
+    for_each_attribute([&](ParticleAttribute& attribute) { attribute.move_rows(moves); });
     return end;
 }
 
@@ -135,11 +128,15 @@ void Particles::copy_rows(const Particles& source, std::span<const std::uint32_t
 }
 
 void Particles::copy_optional_rows(const Particles& source, std::span<const std::uint32_t> rows, std::size_t first) {
+    std::optional<bool> is_one_run;
     for (const std::unique_ptr<ParticleAttribute>& attribute : source.optional_) {
         if (!attribute->is_internal()) {
             ParticleAttribute* const own = find_optional(attribute->name());
             MOTE_ASSERT(own != nullptr);
-            own->copy_rows(*attribute, rows, is_run(rows), first);
+            if (!is_one_run) {
+                is_one_run = is_run(rows);
+            }
+            own->copy_rows(*attribute, rows, *is_one_run, first);
         }
     }
 }

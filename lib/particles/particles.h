@@ -66,6 +66,8 @@ public:
         return dynamic_cast<TypedAttribute<Storage>*>(find_optional(name));
     }
 
+    bool has_orientation() const { return find<QuaternionColumn>(attribute_name::orientation) != nullptr; }
+
     /// The standard attributes, then the optional ones by name.
     std::vector<ParticleAttribute*> attributes();
     std::vector<const ParticleAttribute*> attributes() const;
@@ -100,6 +102,15 @@ private:
     static auto standard(Self& self) {
         return std::array<std::conditional_t<std::is_const_v<Self>, const ParticleAttribute, ParticleAttribute>*, 8>{
             &self.position, &self.velocity, &self.color, &self.alpha, &self.radius, &self.age, &self.life, &self.id};
+    }
+    template <class Visit>
+    void for_each_attribute(const Visit& visit) {
+        for (ParticleAttribute* attribute : standard(*this)) {
+            visit(*attribute);
+        }
+        for (const std::unique_ptr<ParticleAttribute>& attribute : optional_) {
+            visit(*attribute);
+        }
     }
     ParticleAttribute* find_optional(std::string_view name) const;
 

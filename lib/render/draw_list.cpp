@@ -18,9 +18,9 @@ void DrawList::add_shadows(const ParticleLayer& layer) {
 }
 
 void DrawList::add_surface(const ParticleLayer& layer, std::shared_ptr<const Mesh> mesh,
-                           std::vector<Instance> instances, const Specular& gloss) {
+                           std::vector<Instance> instances, const Specular& specular_lobe) {
     const Look& look = *layer.look;
-    solids.push_back({std::move(mesh), std::move(instances), layer.name, Visibility::solid, gloss,
+    solids.push_back({std::move(mesh), std::move(instances), layer.name, Visibility::solid, specular_lobe,
                       look.shadow_density() > 0, false, look.is_lit(), look.emission});
 }
 

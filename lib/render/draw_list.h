@@ -25,7 +25,7 @@ struct DrawList {
     /// Makes the layer's particles shadow casters, unless its look's shadow density is 0.
     void add_shadows(const ParticleLayer& layer);
     void add_surface(const ParticleLayer& layer, std::shared_ptr<const Mesh> mesh, std::vector<Instance> instances,
-                     const Specular& gloss);
+                     const Specular& specular_lobe);
     void add_smoke(VolumeInstance volume, double time) {
         media.emplace_back(volumes_.emplace_back(std::move(volume)), time);
     }

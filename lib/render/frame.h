@@ -53,7 +53,7 @@ struct SolidMesh {
     std::vector<Instance> instances{Instance{}};
     std::string name;
     Visibility visibility = Visibility::solid;
-    Specular gloss;
+    Specular specular_lobe;
     bool casts_shadows = true;
     /// If true, the solid is the whole plane y = 0 of model space, and `mesh` supplies only the material.
     bool is_infinite = false;

@@ -61,7 +61,7 @@ DrawnObject::DrawnObject(std::string name, const PlacedObject& object) : object_
               {},
               std::move(name),
               object.settings->visible,
-              surface.gloss,
+              surface.specular_lobe,
               surface.shadows,
               object.body.is_infinite};
 }

@@ -109,9 +109,7 @@ public:
     }
 
     bool takes_ids_last() const override { return false; }
-    bool has_orientation() const override {
-        return buffer_.find<QuaternionColumn>(attribute_name::orientation) != nullptr;
-    }
+    bool has_orientation() const override { return buffer_.has_orientation(); }
     std::size_t size() const override { return buffer_.size(); }
 
     std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const override {
@@ -166,11 +164,11 @@ private:
     /// Ages count from `now`, so they are negative for those born later in the step.
     void give_birth(std::vector<BirthRun> runs, double now, EventLog* record) {
         const std::size_t first = buffer_.size();
-        double room = initial_.cap ? *initial_.cap - static_cast<double>(first) : largest_value;
+        double vacancies = initial_.cap ? *initial_.cap - static_cast<double>(first) : largest_value;
         std::vector<double> ends;
         for (BirthRun& run : runs) {
-            run.count = std::min(run.count, room);
-            room -= run.count;
+            run.count = std::min(run.count, vacancies);
+            vacancies -= run.count;
             ends.push_back((ends.empty() ? 0 : ends.back()) + run.count);
         }
         const double total = ends.empty() ? 0 : ends.back();

@@ -29,8 +29,8 @@ Box bounds_without_strays(const Column3& points) {
         bulk.low[axis] = ranked(trimmed);
         bulk.high[axis] = ranked(values.size() - 1 - trimmed);
     }
-    const Vec3 room = Vec3::all(margin_around_bulk * largest(bulk.size()));
-    const Box fence{bulk.low - room, bulk.high + room};
+    const Vec3 margin = Vec3::all(margin_around_bulk * largest(bulk.size()));
+    const Box fence{bulk.low - margin, bulk.high + margin};
     Box bounds;
     for (std::size_t index = 0; index < points.size(); ++index) {
         if (is_within(fence, points[index])) {

@@ -1,11 +1,11 @@
 from pathlib import Path
 
-from .inputs import outside_file, scene_file, swarm
+from .inputs import outside_file, scene_file, turbulent_box
 from .timing import MOTE, Rows, cost_of, in_memory, times
 
 
 def sprites_from_a_file() -> tuple[str, ...]:
-    scene = swarm(1_000_000, 0.04)
+    scene = turbulent_box(1_000_000, 0.04)
     cost_of(MOTE, "simulate", scene, "--frames", 1, "-qo", "cache")
     ours, theirs = (cost_of(MOTE, "render", scene, "--cache", "cache", "--frames", 1, "--splatter", splatter,
                             "-qo", "a.exr", repeats=5).seconds for splatter in ("cpu", "gl"))

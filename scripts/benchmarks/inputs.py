@@ -48,10 +48,10 @@ def ring(triangles: int) -> Path:
     return path
 
 
-def swarm(count: int, radius: float, **more: object) -> Path:
+def turbulent_box(count: int, radius: float, **more: object) -> Path:
     """Particles that fill the view of a camera at 1080p, where a pixel is about 1/100 m."""
     box = {"type": "box", "size": [19.2, 10.8, 1], "burst": count, "speed": 0, "life": 999, "radius": radius,
            "alpha": 0.5, "color": {"mean": [0.5, 0.5, 0.5], "spread": [0.5, 0.5, 0.5]}}
     forces = [{"type": "turbulence"}, {"type": "drag"}]
-    return scene_file("swarm", systems={"it": {"emitters": [box], "forces": forces}}, output={"size": [1920, 1080]},
+    return scene_file("turbulent_box", systems={"it": {"emitters": [box], "forces": forces}}, output={"size": [1920, 1080]},
                       camera={"position": [0, 0, 20.15], "look_at": [0, 0, 0], "fov": 30}, **more)

@@ -3,7 +3,7 @@ import json
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from .inputs import library, ring, scene_file, swarm
+from .inputs import library, ring, scene_file, turbulent_box
 from .timing import MOTE, ROOT, Cost, Rows, cost_of, in_memory, times
 
 
@@ -18,7 +18,7 @@ def voxelized(model: Path, resolution: int) -> tuple[Cost, int]:
 
 
 def scaling() -> Rows:
-    small, large = (cost_of(MOTE, "render", swarm(count, 0.005, lights=[{"type": "sun"}]), "--frames", "1-4", "-qo",
+    small, large = (cost_of(MOTE, "render", turbulent_box(count, 0.005, lights=[{"type": "sun"}]), "--frames", "1-4", "-qo",
                             f"{count}.#.exr") for count in (1_000_000, 10_000_000))
     yield growth("10,000,000 particles, four lit frames", large, "1,000,000", small)
     (small, few), (large, many) = (voxelized(ROOT / "samples/models/rabbit.glb", side) for side in (1295, 4096))
@@ -42,7 +42,7 @@ def threads() -> Rows:
     jobs: dict[str, list[object]] = {
         "Voxelize the sample rabbit at 2048":
             ["voxelize", ROOT / "samples/models/rabbit.glb", "--resolution", 2048],
-        "Simulate 1,000,000 particles for two seconds": ["simulate", swarm(1_000_000, 0.04), "--frames", 49],
+        "Simulate 1,000,000 particles for two seconds": ["simulate", turbulent_box(1_000_000, 0.04), "--frames", 49],
         "Simulate the `plume` sample for 24 frames": ["simulate", ROOT / "samples/plume.json", "--frames", 24],
         "Run the `ghost` sample for 12 frames": ["run", ROOT / "samples/ghost.json", "--frames", "1-12"],
     }

@@ -42,7 +42,7 @@ SolidMesh solid(Mesh mesh, Vec3 position, Vec3 color) {
     mesh.materials[0].color.color = color;
     return {.mesh = std::make_shared<Mesh>(std::move(mesh)),
             .instances = {{{Affine::translation(position.as<double>())}}},
-            .gloss = {0}};
+            .specular_lobe = {0}};
 }
 
 std::vector<Lamp> lamps(const std::string& light) {

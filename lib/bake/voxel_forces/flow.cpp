@@ -51,8 +51,8 @@ struct Surface {
         // A sheet one voxel thick has no opposite face to find, but its edges bound it on all sides.
         const Vec3 aside = cross(normal, ahead);
         const int width = clearance(cell, normal, aside) + clearance(cell, normal, -aside) - 1;
-        const int room = std::min({thickness(cell, normal), clearance(cell, normal, ahead), width});
-        return smoothstep(2 * static_cast<float>(room) / static_cast<float>(thin) - 1);
+        const int free_cells = std::min({thickness(cell, normal), clearance(cell, normal, ahead), width});
+        return smoothstep(2 * static_cast<float>(free_cells) / static_cast<float>(thin) - 1);
     }
 };
 

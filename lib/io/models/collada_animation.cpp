@@ -183,13 +183,13 @@ private:
         }
         std::vector<Curve> curves = read_sampler(document_.linked(channel, "source"));
         const auto* const type = std::ranges::find(step_types, element.name(), &StepType::name);
-        std::size_t room = type != step_types.end() ? type->numbers : 0;
+        std::size_t width = type != step_types.end() ? type->numbers : 0;
         if (is_a(element.parent(), "morph") &&
             element == document_.input(element.parent().child("targets"), "MORPH_WEIGHT")) {
-            room = numbers_of_source(element).size();
+            width = numbers_of_source(element).size();
         }
         const std::optional<std::size_t> first = first_selected(selector);
-        if (first && *first + curves.size() <= room) {
+        if (first && *first + curves.size() <= width) {
             for (std::size_t index = 0; index < curves.size(); ++index) {
                 take[element][*first + index] = std::move(curves[index]);
             }

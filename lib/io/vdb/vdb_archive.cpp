@@ -27,9 +27,9 @@ void put(std::ostream& stream, const T& value) {
     stream.write(reinterpret_cast<const char*>(&value), sizeof value);
 }
 
-std::ostringstream memory_stream(std::size_t room = 0) {
+std::ostringstream memory_stream(std::size_t capacity = 0) {
     std::string empty;
-    empty.reserve(room);
+    empty.reserve(capacity);
     std::ostringstream stream(std::move(empty), std::ios::binary);
     stream.exceptions(std::ios::badbit);
     return stream;
@@ -139,12 +139,12 @@ class MemoryArchive final : public io::Archive {
 public:
     std::string encode(const std::vector<GridToWrite>& grids, const openvdb::MetaMap& metadata) const {
         // Reserved memory that is never touched costs nothing, and growing would copy it all.
-        std::size_t room = 0;
+        std::size_t capacity = 0;
         for (const GridToWrite& next : grids) {
-            room += std::visit([](auto values) { return values.size_bytes(); }, next.values) +
+            capacity += std::visit([](auto values) { return values.size_bytes(); }, next.values) +
                     (next.voxels != nullptr ? 3 * next.voxels->bricks().size_bytes() : 0);
         }
-        std::ostringstream stream = memory_stream(room);
+        std::ostringstream stream = memory_stream(capacity);
         // Without ours, the stream would be left pointing at one that is gone.
         auto state = std::make_shared<io::StreamMetadata>();
         io::setStreamMetadataPtr(stream, state, /*transfer=*/false);

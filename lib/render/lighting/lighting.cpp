@@ -115,17 +115,17 @@ HWY_INLINE Floats fresnel(Floats cosine, float head_on, float grazing) {
 
 /// The specular BRDF: the GGX distribution, with α = roughness², and Kelemen's visibility term. Like the diffuse term,
 /// it is multiplied by π.
-HWY_INLINE Floats highlight(const Specular& gloss, const Floats3& normal, const Floats3& light, const Floats3& eye) {
-    const float width = gloss.roughness * gloss.roughness;
+HWY_INLINE Floats highlight(const Specular& lobe, const Floats3& normal, const Floats3& light, const Floats3& eye) {
+    const float width = lobe.roughness * lobe.roughness;
     const Floats3 middle = unit(light + eye);
     const Floats cosine = dot(normal, middle);
     const Floats spread = all(width * width) + all(1 - width * width) * greater(all(1) - cosine * cosine, all(0));
     const Floats turn = greater(dot(light, middle), all(0.25F));
-    return fresnel(turn, gloss.specular, 1) * all(width * width / 4) / (spread * spread * turn * turn);
+    return fresnel(turn, lobe.specular, 1) * all(width * width / 4) / (spread * spread * turn * turn);
 }
 
 /// Adds one lamp's diffuse, specular and unshadowed light to `points`.
-void add_to_surface(const Lighting::Source& source, const Camera& camera, const Specular& gloss, Receivers& points) {
+void add_to_surface(const Lighting::Source& source, const Camera& camera, const Specular& lobe, Receivers& points) {
     const Lamp& lamp = source.lamp;
     const Floats3 color = all(lamp.color);
     for (std::size_t index = 0; index < points.position.size(); index += lanes) {
@@ -141,11 +141,11 @@ void add_to_surface(const Lighting::Source& source, const Camera& camera, const 
                               transmitted(optical_depth(source.transmittance, world, all(0), 0.5F), 1, 0);
         add_light(open, color, points.unshadowed, index);
         add_light(amount, color, points.light, index);
-        const float smoothness = 1 - gloss.roughness;
+        const float smoothness = 1 - lobe.roughness;
         const Floats mirrored = lamp.spread == 0
-                                    ? highlight(gloss, normal, arrival.toward, eye)
-                                    : fresnel(dot(normal, eye), gloss.specular, smoothness * smoothness * smoothness);
-        add_light(amount * mirrored, color, points.gloss, index);
+                                    ? highlight(lobe, normal, arrival.toward, eye)
+                                    : fresnel(dot(normal, eye), lobe.specular, smoothness * smoothness * smoothness);
+        add_light(amount * mirrored, color, points.specular, index);
     }
 }
 
@@ -189,13 +189,13 @@ void Lighting::light_cloud(const Scattering& scattering, Receivers& points) cons
     }
 }
 
-void Lighting::light_surface(const Specular& gloss, Receivers& points) const {
+void Lighting::light_surface(const Specular& lobe, Receivers& points) const {
     MOTE_ASSERT(points.normal.size() == points.position.size());
-    for (Column3* sums : {&points.light, &points.gloss, &points.unshadowed}) {
+    for (Column3* sums : {&points.light, &points.specular, &points.unshadowed}) {
         clear(points.position.size(), *sums);
     }
     for (const Source& source : sources_) {
-        HWY_DYNAMIC_DISPATCH(add_to_surface)(source, camera_, gloss, points);
+        HWY_DYNAMIC_DISPATCH(add_to_surface)(source, camera_, lobe, points);
     }
 }
 

@@ -20,10 +20,10 @@ flat in ivec4 first_texels;
 
 uniform float shortest_path;
 uniform samplerBuffer texels;
-uniform sampler3D haze;  // the froxel grid; see froxel_grid.h
-uniform vec3 haze_scale;
-uniform float haze_start;
-uniform float widest_evenly_hazed;
+uniform sampler3D froxels;  // the froxel grid; see froxel_grid.h
+uniform vec3 froxel_scale;
+uniform float froxel_start;
+uniform float widest_with_one_froxel;
 
 float soft_sum(float t, float chord_squared) {
     return t * (chord_squared * chord_squared + t * t * (0.2 * t * t - 2.0 / 3.0 * chord_squared));
@@ -94,8 +94,8 @@ void main() {
     } else {
         color = disc_at(offset, depth);
     }
-    if (max(extent_and_motion.x, extent_and_motion.y) > widest_evenly_hazed) {
-        vec4 smoke = textureLod(haze, vec3(gl_FragCoord.xy, sprite_geometry.w - haze_start) * haze_scale, 0.0);
+    if (max(extent_and_motion.x, extent_and_motion.y) > widest_with_one_froxel) {
+        vec4 smoke = textureLod(froxels, vec3(gl_FragCoord.xy, sprite_geometry.w - froxel_start) * froxel_scale, 0.0);
         color.rgb = (1.0 - smoke.a) * color.rgb + color.a * smoke.rgb;
     }
 #else

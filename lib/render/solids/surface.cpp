@@ -140,13 +140,13 @@ void apply_light(const Lighting& lighting, const SolidMesh& solid, Receivers& po
     MOTE_ASSERT(colors.size() == samples.size() && points.position.size() == samples.size());
     const bool is_lit = lighting.has_lamps() && solid.is_lit;
     if (is_lit) {
-        lighting.light_surface(solid.gloss, points);
+        lighting.light_surface(solid.specular_lobe, points);
     }
     for (std::size_t index = 0; index < samples.size(); ++index) {
         Rgba& color = samples[index].color;
         if (solid.visibility == Visibility::solid) {
             color.color += is_lit
-                               ? colors[index] * (points.light[index] + Vec3::all(solid.emission)) + points.gloss[index]
+                               ? colors[index] * (points.light[index] + Vec3::all(solid.emission)) + points.specular[index]
                                : colors[index];
         } else {
             const float open = is_lit ? luminance(points.unshadowed[index]) : 0;

@@ -61,13 +61,13 @@ const gl::Program& GlSplatter::program_for(const SpriteBatch& batch, bool has_st
     program.set("shortest_path", shortest_path);
     program.set("depths", depths_unit);
     program.set("texels", texels_unit);
-    program.set("haze", froxel_unit);
-    program.set("widest_evenly_hazed", batch.froxels != nullptr ? widest_with_one_froxel : 1e30F);
+    program.set("froxels", froxel_unit);
+    program.set("widest_with_one_froxel", batch.froxels != nullptr ? widest_with_one_froxel : 1e30F);
     if (const FroxelGrid* froxels = batch.froxels) {
-        program.set("haze_scale",
+        program.set("froxel_scale",
                     Vec3{1 / froxels->pixels_per_cell, 1 / froxels->pixels_per_cell, froxels->slices_per_metre} /
                         froxels->size.as<float>());
-        program.set("haze_start", froxels->nearest - 0.5F / froxels->slices_per_metre);
+        program.set("froxel_start", froxels->nearest - 0.5F / froxels->slices_per_metre);
     }
     return program;
 }

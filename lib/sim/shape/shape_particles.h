@@ -40,9 +40,7 @@ public:
     void begin(const Step& step, EventLog* record) override;
     void move(const Step& step, bool is_recorded) override;
     void finish(const Step& step, EventLog* record) override;
-    bool has_orientation() const override {
-        return buffer_.find<QuaternionColumn>(attribute_name::orientation) != nullptr;
-    }
+    bool has_orientation() const override { return buffer_.has_orientation(); }
     std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const override;
     void serialize(Archive& archive, const Step& step) override;
 
