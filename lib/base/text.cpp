@@ -212,4 +212,11 @@ std::string decode_text(std::string bytes) {
     return bytes;
 }
 
+std::string first_few(std::span<const std::string> names) {
+    constexpr std::size_t few = 5;
+    return names.size() <= few
+               ? joined(names, ", ")
+               : joined(names.first(few), ", ") + " and " + std::to_string(names.size() - few) + " more";
+}
+
 }  // namespace mote

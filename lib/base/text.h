@@ -23,6 +23,9 @@ std::vector<std::string_view> words(std::string_view text);
 
 std::string joined(std::span<const std::string> parts, std::string_view separator);
 
+/// The first few of `names`, with commas between them, and then how many more there are.
+std::string first_few(std::span<const std::string> names);
+
 template <class Map>
 std::vector<std::string> keys_of(const Map& map) {
     std::vector<std::string> keys;

@@ -31,8 +31,10 @@ void Transform::declare(Parameters& parameters) {
 }
 
 Affine Transform::world_from_model(double time) const {
-    return Affine::translation(position.at(time).as<double>()) * (steer ? heading_along(position, time) : Affine{}) *
-           Affine::euler_rotation(rotation.at(time).as<double>()) * Affine::scaling(scale.at(time).as<double>());
+    const Affine placement =
+        Affine::translation(position.at(time).as<double>()) * (steer ? heading_along(position, time) : Affine{}) *
+        Affine::euler_rotation(rotation.at(time).as<double>()) * Affine::scaling(scale.at(time).as<double>());
+    return model_origin == Vec3d{} ? placement : placement * Affine::translation(model_origin);
 }
 
 }  // namespace mote

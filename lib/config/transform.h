@@ -12,6 +12,8 @@ struct Transform {
     Keyed<Vec3> rotation;
     Keyed<Vec3> scale{Vec3{1, 1, 1}};
     bool steer = false;
+    /// Not a key: what was taken off the coordinates of a model that lies far from its origin. See `local_origin`.
+    Vec3d model_origin;
 
     void declare(Parameters& parameters);
     Affine world_from_model(double time) const;

@@ -15,14 +15,33 @@ constexpr std::size_t levels_of_16_bits = 65536;
 /// The format of an image, from its magic number or else its name. Editors and exporters often keep a name whose
 /// extension is wrong, and embedded images have none.
 std::string format_name(std::string_view bytes, const std::string& name) {
-    constexpr std::array<std::pair<std::string_view, std::string_view>, 5> signatures{
-        {{"\x89PNG", "png"}, {"\xff\xd8\xff", "jpeg"}, {"RIFF", "webp"}, {"v/1\x01", "openexr"}, {"DDS ", "dds"}}};
-    for (const auto& [signature, extension] : signatures) {
+    using namespace std::string_view_literals;
+    constexpr std::array<std::pair<std::string_view, std::string_view>, 12> signatures{{{"\x89PNG", "png"},
+                                                                                        {"\xff\xd8\xff", "jpeg"},
+                                                                                        {"RIFF", "webp"},
+                                                                                        {"v/1\x01", "openexr"},
+                                                                                        {"DDS ", "dds"},
+                                                                                        {"BM", "bmp"},
+                                                                                        {"II*\0"sv, "tiff"},
+                                                                                        {"MM\0*"sv, "tiff"},
+                                                                                        {"GIF8", "gif"},
+                                                                                        {"8BPS", "psd"},
+                                                                                        {"#?RADIANCE", "hdr"},
+                                                                                        {"#?RGBE", "hdr"}}};
+    for (const auto& [signature, format] : signatures) {
         if (bytes.starts_with(signature)) {
-            return std::string(extension);
+            return std::string(format);
         }
     }
+    // TGA has no magic number, but its third byte is one of six types of image, and its second says whether it has a
+    // palette.
+    constexpr std::array<std::string_view, 11> with_magic{"",     ".png", ".jpg", ".jpeg", ".webp", ".exr",
+                                                          ".dds", ".bmp", ".tif", ".tiff", ".psd"};
     const std::string extension = extension_of(name);
+    if (std::ranges::count(with_magic, extension) > 0 && bytes.size() > 2 && (bytes[1] == 0 || bytes[1] == 1) &&
+        "\1\2\3\11\12\13"sv.find(bytes[2]) != std::string_view::npos) {
+        return "targa";
+    }
     return extension.empty() ? "png" : extension.substr(1);
 }
 
@@ -76,12 +95,18 @@ void read_rows(ImageFile& file, const std::string& name, const RowSink& sink, Co
     const std::size_t channels = std::min<std::size_t>(file.channels.size(), 4);
     const std::vector<Sample> samples = samples_of<Sample>(file, channels, name);
     std::vector<Rgba> row(file.size.x);
+    // The fourth byte of a BMP or TGA is often only padding, and then it is 0 throughout.
+    bool has_alpha = channels % 2 == 0 && file.format != "bmp" && file.format != "targa";
+    for (std::size_t index = channels - 1; channels % 2 == 0 && !has_alpha && index < samples.size();
+         index += channels) {
+        has_alpha = samples[index] != 0;
+    }
     const Sample* sample = samples.data();
     for (int y = 0; y < file.size.y; ++y) {
         for (Rgba& pixel : row) {
             pixel.color =
                 channels < 3 ? Vec3::all(color(sample[0])) : Vec3{color(sample[0]), color(sample[1]), color(sample[2])};
-            pixel.alpha = channels % 2 == 0 ? alpha(sample[channels - 1]) : 1;
+            pixel.alpha = has_alpha ? alpha(sample[channels - 1]) : 1;
             sample += channels;
         }
         sink.row(row);

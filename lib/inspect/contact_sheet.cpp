@@ -5,6 +5,7 @@
 #include "image/image_writer.h"
 #include "inspect/grid_view.h"
 #include "io/vdb/vdb.h"
+#include "math/local_origin.h"
 
 namespace mote {
 namespace {
@@ -33,6 +34,11 @@ std::string figure(const Json& entry, const std::string& thumbnail) {
         for (const Json& warning : entry.at("warnings").items()) {
             html += fmt::format("<p class=\"warning\">{}</p>", markup_escaped(warning.string()));
         }
+        if (const Json* notes = entry.find("notes")) {
+            for (const Json& note : notes->items()) {
+                html += fmt::format("<p>{}</p>", markup_escaped(note.string()));
+            }
+        }
     }
     return html + "</figcaption></figure>\n";
 }
@@ -40,7 +46,9 @@ std::string figure(const Json& entry, const std::string& thumbnail) {
 }  // namespace
 
 std::string thumbnail_of(const Path& voxel_file) {
-    const PlacedShape placed(read_shape(voxel_file), {});
+    VoxelShape shape = read_shape(voxel_file);
+    shape.model_from_index.origin -= shape.voxels.size() > 0 ? local_origin(shape.bounds()) : Vec3d{};
+    const PlacedShape placed(std::move(shape), {});
     const Particles particles = view_grid(placed, 0, {"color"}, std::nullopt).particles;
     CameraSettings camera{.orbit = 30, .elevation = 20};
     camera.frame(std::vector<FramingSample>{{0, placed.outline_at(0)}}, 1);
@@ -48,7 +56,8 @@ std::string thumbnail_of(const Path& voxel_file) {
                         "thumbnail.png");
 }
 
-std::string contact_sheet(std::span<const Json> entries, std::span<const std::string> thumbnails) {
+std::string contact_sheet(std::span<const Json> entries, std::span<const std::string> thumbnails,
+                          std::span<const Json> passed_over) {
     MOTE_ASSERT(entries.size() == thumbnails.size());
     std::string failed;
     std::string rest;
@@ -58,7 +67,17 @@ std::string contact_sheet(std::span<const Json> entries, std::span<const std::st
         (has_failed ? failed : rest) += figure(entries[index], thumbnails[index]);
         failures += has_failed ? 1 : 0;
     }
-    return page_of_figures(fmt::format("{} assets, {} failed", entries.size(), failures), failed + rest);
+    std::string heading = fmt::format("{} assets, {} failed", entries.size(), failures);
+    if (!passed_over.empty()) {
+        heading += fmt::format(", {} passed over", passed_over.size());
+        rest += "<figure class=\"passed-over\"><figcaption><b>Passed over</b>";
+        for (const Json& file : passed_over) {
+            rest += fmt::format("<p>{}: {}</p>", markup_escaped(file.at("input").string()),
+                                markup_escaped(file.at("why").string()));
+        }
+        rest += "</figcaption></figure>\n";
+    }
+    return page_of_figures(heading, failed + rest);
 }
 
 Image at_most_wide(const Image& image, int widest) {

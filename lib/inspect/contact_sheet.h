@@ -11,8 +11,9 @@ namespace mote {
 /// A small PNG of a voxel file. It needs no GL.
 std::string thumbnail_of(const Path& voxel_file);
 
-/// One self-contained page, from a manifest's entries and a thumbnail for each in base64.
-std::string contact_sheet(std::span<const Json> entries, std::span<const std::string> thumbnails);
+/// One self-contained page, from a manifest's entries, a thumbnail for each in base64, and its `passed_over`.
+std::string contact_sheet(std::span<const Json> entries, std::span<const std::string> thumbnails,
+                          std::span<const Json> passed_over);
 
 /// The image, scaled down in proportion if it is wider than `widest` pixels.
 Image at_most_wide(const Image& image, int widest);

@@ -5,11 +5,12 @@
 #include "base/text.h"
 #include "image/image_reader.h"
 #include "inspect/check.h"
+#include "io/models/model_reader.h"
 #include "io/particles/ply.h"
 #include "io/particles/ply_header.h"
 #include "io/vdb/vdb.h"
+#include "mesh/node_selection.h"
 #include "scene/load_scene.h"
-#include "voxelize/scan.h"
 
 namespace mote {
 namespace {
@@ -67,13 +68,17 @@ void describe_particles(const Path& path, Json& result) {
 }
 
 void describe_mesh(const Path& path, Report& report, Json& result) {
-    const std::shared_ptr<const Model> read = read_model_or_scan(path, {}, report);
+    const std::shared_ptr<const Model> read = read_model(path, {}, report);
     const Model& model = *read;
     const Mesh mesh = naming_file(path, [&] { return model.pose(model.find_clip({}), 0); });
     result.set("kind", "mesh");
     result.set("triangles", mesh.triangle_count());
     result.set("parts", mesh.parts.size());
-    result.set("bounds", to_json(mesh.bounds()));
+    const Box bounds = mesh.bounds();
+    result.set("bounds",
+               model.origin == Vec3d{} || bounds.empty()
+                   ? to_json(bounds)
+                   : to_json(Boxd{model.origin + bounds.low.as<double>(), model.origin + bounds.high.as<double>()}));
     result.set("points", mesh.point_count());
     result.set("metres_per_unit", model.metres_per_unit);
     std::set<std::string> nodes;
@@ -81,6 +86,9 @@ void describe_mesh(const Path& path, Report& report, Json& result) {
         nodes.insert(part.nodes.begin(), part.nodes.end());
     }
     result.set("nodes", Json::array_of(nodes));
+    if (const std::vector<std::string> hidden = names_of_mesh_nodes(model, true); !hidden.empty()) {
+        result.set("hidden_nodes", Json::array_of(hidden));
+    }
     Json& clips = result.set("clips", Json::array());
     for (const Clip& clip : model.clips) {
         clips.push(Json::object({{"name", clip.name}, {"seconds", clip.duration()}}));

@@ -42,6 +42,9 @@ struct Decal {
     bool multiplies = false;
 };
 
+/// The base colour of a specular-glossiness material: `diffuse`, turning to `specular` as far as it is a metal.
+Vec3 base_color_of(Vec3 diffuse, Vec3 specular);
+
 struct Material {
     std::string name;
     Rgba color = opaque_white;
@@ -53,12 +56,28 @@ struct Material {
     TextureMap opacity_map;
     AlphaMode alpha_mode = AlphaMode::blend;
     float alpha_cutoff = 0.5F;
+    /// Of a specular-glossiness material, which keeps the colour of a metal here and not in `color`.
+    Vec3 specular;
+    TextureMap specular_map;
+
+    /// Calls `visit` for each map, whether or not it has a texture.
+    template <class Visit>
+    void for_each_map(const Visit& visit) const {
+        visit_maps(*this, visit);
+    }
+    template <class Visit>
+    void for_each_map(const Visit& visit) {
+        visit_maps(*this, visit);
+    }
 
     /// Lays the maps over `base`. `sample(map)` gives a map's value at the point, or nothing where it has none.
     /// Returns the colour with its opacity, and the emission.
     template <class Sample>
     std::pair<Rgba, Vec3> shade(Rgba base, const Sample& sample) const {
         base = base * sample(color_map).value_or(opaque_white);
+        if (specular != Vec3{}) {
+            base.color = base_color_of(base.color, specular * sample(specular_map).value_or(opaque_white).color);
+        }
         for (const Decal& decal : decals) {
             const Rgba above = sample(decal.map).value_or(Rgba{});
             base.color = mix(base.color, decal.multiplies ? base.color * above.color : above.color, above.alpha);
@@ -73,6 +92,17 @@ struct Material {
 
     /// The opacity of a point whose colours and maps multiply to `alpha`.
     float opacity(float alpha) const;
+
+private:
+    template <class Self, class Visit>
+    static void visit_maps(Self& self, const Visit& visit) {
+        for (auto* map : {&self.color_map, &self.opacity_map, &self.emission_map, &self.specular_map}) {
+            visit(*map);
+        }
+        for (auto& decal : self.decals) {
+            visit(decal.map);
+        }
+    }
 };
 
 }  // namespace mote

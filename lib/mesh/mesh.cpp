@@ -1,6 +1,18 @@
 #include "mesh/mesh.h"
 
+#include "math/math.h"
+
 namespace mote {
+
+Vec3d reach_of_splat(const SplatAxes& axes, float opacity, float faintest) {
+    Vec3d variance;
+    for (const Vec3 axis : axes) {
+        variance += axis.as<double>() * axis.as<double>();
+    }
+    const double deviations_squared = opacity > faintest ? 2 * logarithm(opacity / faintest) : 0;
+    const Vec3d squares = deviations_squared * variance;
+    return {std::sqrt(squares.x), std::sqrt(squares.y), std::sqrt(squares.z)};
+}
 
 void Part::transform(const Affine& map) {
     if (map == Affine{}) {
@@ -15,6 +27,9 @@ void Part::transform(const Affine& map) {
     for (Vec3& velocity : velocities) {
         velocity = map.vector(velocity);
     }
+    for (SplatAxes& axes : splats) {
+        axes = {map.vector(axes[0]), map.vector(axes[1]), map.vector(axes[2])};
+    }
     if (map.determinant() < 0) {
         for (Triangle& triangle : triangles) {
             std::swap(triangle[1], triangle[2]);
@@ -24,7 +39,7 @@ void Part::transform(const Affine& map) {
 
 Rgba color_at(const Material& material, const Part& part, const Triangle& triangle, Vec3 weights) {
     const auto sample = [&](const TextureMap& map) -> std::optional<Rgba> {
-        if (!map || map.uv_set >= part.uv_sets.size() || part.uv_sets[map.uv_set].empty()) {
+        if (!map || !part.has_uv_set(map.uv_set)) {
             return std::nullopt;
         }
         return map.texture->sample(map.transform.apply(interpolated(part.uv_sets[map.uv_set], triangle, weights)),
@@ -84,7 +99,13 @@ Box Mesh::bounds() const {
     Box box;
     for (const Part& part : parts) {
         for (const std::uint32_t vertex : part.points) {
-            box.include(part.positions[vertex]);
+            const Vec3 reach =
+                part.splats.empty()
+                    ? Vec3{}
+                    : reach_of_splat(part.splats[vertex], part.colors[vertex].alpha, faintest_splat).as<float>();
+            if (part.splats.empty() || part.colors[vertex].alpha >= faintest_splat) {
+                box.include(Box{part.positions[vertex] - reach, part.positions[vertex] + reach});
+            }
         }
         for (const Triangle& triangle : part.triangles) {
             const auto corner = [&](int index) { return part.positions[triangle[index]].as<double>(); };

@@ -12,6 +12,15 @@ namespace mote {
 /// Vertex numbers, counter-clockwise seen from outside.
 using Triangle = std::array<std::uint32_t, 3>;
 
+/// The three principal axes of a Gaussian splat, each as long as the standard deviation along it.
+using SplatAxes = std::array<Vec3, 3>;
+
+/// Splats that together hide less than this of what is behind them fill no voxel.
+constexpr float faintest_splat = 0.1F;
+
+/// How far along x, y and z a splat with this opacity at its centre keeps an opacity of `faintest`.
+Vec3d reach_of_splat(const SplatAxes& axes, float opacity, float faintest);
+
 /// Triangles and points of one material. Each vertex array is empty or as long as `positions`.
 struct Part {
     std::size_t material = 0;
@@ -23,10 +32,13 @@ struct Part {
     std::vector<std::uint32_t> points;  ///< Vertices that stand alone, as in a scan.
     std::vector<Vec3> velocities;
     std::vector<std::string> nodes;  ///< The names of its node and of those above, innermost first.
+    /// If the points are Gaussian splats, the extent of each vertex. `colors` then has their opacity.
+    std::vector<SplatAxes> splats;
 
     std::array<Vec3, 3> corners(const Triangle& triangle) const {
         return {positions[triangle[0]], positions[triangle[1]], positions[triangle[2]]};
     }
+    bool has_uv_set(std::size_t set) const { return set < uv_sets.size() && !uv_sets[set].empty(); }
     /// Transforms the vertices. A mirroring transform also reverses the winding, so that triangles still face outward.
     void transform(const Affine& map);
 };
@@ -49,7 +61,7 @@ struct Mesh {
 
     std::size_t triangle_count() const;
     std::size_t point_count() const;
-    /// The bounding box of the points and of the non-degenerate triangles.
+    /// The bounding box of the points, of what is visible of splats, and of the non-degenerate triangles.
     Box bounds() const;
     /// The corners of every triangle, part by part.
     std::vector<std::array<Vec3, 3>> corners() const;

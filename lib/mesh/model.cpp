@@ -1,53 +1,16 @@
-// Validates and poses models. A pose applies morph targets, then either linear blend skinning or the node's transform.
+// Poses models. A pose applies morph targets, then either skinning or the node's transform.
 #include "mesh/model.h"
 
+#include <ranges>
 #include <span>
 
 #include "base/error.h"
 #include "base/text.h"
+#include "math/local_origin.h"
+#include "mesh/skinning.h"
 
 namespace mote {
 namespace {
-
-constexpr std::size_t max_posed_vertices = 500'000'000;
-
-void require(bool sound, std::string_view fault) {
-    if (!sound) {
-        throw InputError("{}", fault);
-    }
-}
-
-void validate_primitive(const Primitive& primitive, std::size_t materials) {
-    const Part& part = primitive.part;
-    const std::size_t vertices = part.positions.size();
-    const auto fits = [&](const auto& values) { return values.empty() || values.size() == vertices; };
-    const auto is_vertex = [&](std::uint32_t index) { return index < vertices; };
-    require(part.material < materials, "a mesh has a material that does not exist");
-    require(std::ranges::all_of(part.positions, is_finite<float>), "a vertex's position is not a finite number");
-    require(fits(part.normals) && fits(part.colors) && std::ranges::all_of(part.uv_sets, fits),
-            "the attributes of a mesh differ in length");
-    for (const Rgba& color : part.colors) {
-        require(is_finite(color.color) && std::isfinite(color.alpha), "a vertex's colour is not a finite number");
-    }
-    for (const Triangle& triangle : part.triangles) {
-        require(std::ranges::all_of(triangle, is_vertex), "a face has a vertex that does not exist");
-    }
-    require(std::ranges::all_of(part.points, is_vertex), "a point is a vertex that does not exist");
-    require(std::ranges::all_of(primitive.influences, is_vertex, &Influence::vertex),
-            "a bone moves a vertex that does not exist");
-    for (const MorphTarget& target : primitive.targets) {
-        require(fits(target.positions) && fits(target.normals), "a morph target differs in length from its mesh");
-    }
-}
-
-void validate_channel(const Channel& channel, std::size_t nodes) {
-    require(channel.node < nodes, "an animation moves a node that does not exist");
-    require(!channel.times.empty() && std::ranges::is_sorted(channel.times) && std::isfinite(channel.times.back()),
-            "an animation's times are missing or do not rise");
-    require(channel.property == Channel::Property::weights ||
-                channel.width() == (channel.property == Channel::Property::rotation ? 4 : 3),
-            "an animation has more or fewer values than times");
-}
 
 /// The nodes' transforms and morph weights at one time.
 class Skeleton {
@@ -56,6 +19,7 @@ public:
         for (const Node& node : model.nodes) {
             states_.push_back({node.translation, node.rotation, node.scale, node.matrix, node.weights});
         }
+        model_from_file_.origin = model_from_file_.origin - model.origin;
         if (clip != nullptr) {
             apply(*clip, time);
         }
@@ -71,9 +35,7 @@ public:
         for (; !waiting.empty(); waiting.pop_back()) {
             const State& state = states_[waiting.back()];
             const std::optional<std::size_t> parent = model_.nodes[waiting.back()].parent;
-            const Affine above = parent
-                                     ? *placed_[*parent]
-                                     : Affine::scaling(Vec3d::all(model_.metres_per_unit)) * model_.upright_from_file;
+            const Affine above = parent ? *placed_[*parent] : model_from_file_;
             placed_[waiting.back()] =
                 above * state.matrix.value_or(Affine::translation(state.translation) * state.rotation.rotation() *
                                               Affine::scaling(state.scale));
@@ -120,6 +82,7 @@ private:
     }
 
     const Model& model_;
+    Affine model_from_file_ = Affine::scaling(Vec3d::all(model_.metres_per_unit)) * model_.upright_from_file;
     std::vector<State> states_;
     std::vector<std::optional<Affine>> placed_;
 };
@@ -138,69 +101,84 @@ Part morphed(const Primitive& primitive, const std::vector<double>& weights) {
     return part;
 }
 
-/// Linear blend skinning. A vertex with no joint weights is transformed by `unskinned`.
-void skin(std::span<const Influence> influences, std::span<const Affine> joints, const Affine& unskinned, Part& part) {
-    double handedness = 0;
-    for (std::uint32_t vertex = 0; vertex < part.positions.size(); ++vertex) {
-        Affine sum{{}, {}, {}, {}};
-        double total = 0;
-        for (; !influences.empty() && influences.front().vertex == vertex; influences = influences.subspan(1)) {
-            const Affine& joint = joints[influences.front().joint];
-            const double weight = influences.front().weight;
-            sum = {sum.x + weight * joint.x, sum.y + weight * joint.y, sum.z + weight * joint.z,
-                   sum.origin + weight * joint.origin};
-            total += weight;
-        }
-        const Affine map = total > 0 ? Affine::scaling(Vec3d::all(1 / total)) * sum : unskinned;
-        part.positions[vertex] = map.point(part.positions[vertex]);
-        if (!part.normals.empty()) {
-            part.normals[vertex] = map.normal(part.normals[vertex]);
-        }
-        handedness += map.determinant();
-    }
-    for (std::size_t index = 0; handedness < 0 && index < part.triangles.size(); ++index) {
-        std::swap(part.triangles[index][1], part.triangles[index][2]);
-    }
+bool is_skinned(const Placement& placement, const Primitive& primitive) {
+    return !placement.skin.empty() && !primitive.influences.empty();
+}
+
+/// Composes a map from a mesh's own space with the primitive's local origin, while both are still doubles.
+Affine from_part(Affine from_mesh, const Primitive& primitive) {
+    from_mesh.origin = primitive.origin == Vec3d{} ? from_mesh.origin : from_mesh.point(primitive.origin);
+    return from_mesh;
 }
 
 }  // namespace
 
-void Model::validate() const {
-    for (const Primitive& primitive : primitives) {
-        validate_primitive(primitive, materials.size());
+Primitive Primitive::subset(std::vector<Triangle> triangles) const {
+    std::vector<std::uint32_t> used;
+    for (const Triangle& triangle : triangles) {
+        used.insert(used.end(), triangle.begin(), triangle.end());
     }
-    std::size_t vertices = 0;
-    for (const Node& node : nodes) {
-        std::size_t depth = 0;
-        for (std::optional<std::size_t> above = node.parent; above; above = nodes[*above].parent) {
-            require(*above < nodes.size() && ++depth < nodes.size(), "its nodes form a loop");
+    std::ranges::sort(used);
+    used.erase(std::ranges::unique(used).begin(), used.end());
+    const auto number_of = [&](std::uint32_t vertex) {
+        return static_cast<std::uint32_t>(std::ranges::lower_bound(used, vertex) - used.begin());
+    };
+    const auto some = [&]<class T>(const std::vector<T>& values) {
+        std::vector<T> kept(values.empty() ? 0 : used.size());
+        for (std::size_t index = 0; index < kept.size(); ++index) {
+            kept[index] = values[used[index]];
         }
-        for (const Placement& placement : node.placements) {
-            require(placement.primitive < primitives.size(), "a node has a mesh that does not exist");
-            vertices += node.instances.size() * primitives[placement.primitive].part.positions.size();
-            for (const Influence& influence : primitives[placement.primitive].influences) {
-                require(placement.skin.empty() || influence.joint < placement.skin.size(),
-                        "a vertex has a joint that its skin lacks");
+        return kept;
+    };
+    for (Triangle& triangle : triangles) {
+        std::ranges::transform(triangle, triangle.begin(), number_of);
+    }
+    Primitive result{
+        {part.material, some(part.positions), some(part.normals), some(part.colors), {}, std::move(triangles)},
+        {},
+        {},
+        some(dual_quaternion),
+        some(unused_colors),
+        origin};
+    std::ranges::transform(part.uv_sets, std::back_inserter(result.part.uv_sets), some);
+    for (const MorphTarget& target : targets) {
+        result.targets.push_back({some(target.positions), some(target.normals)});
+    }
+    for (std::uint32_t vertex = 0; vertex < used.size() && !influences.empty(); ++vertex) {
+        for (const Influence& influence : std::ranges::equal_range(influences, used[vertex], {}, &Influence::vertex)) {
+            result.influences.push_back({vertex, influence.joint, influence.weight});
+        }
+    }
+    return result;
+}
+
+void Model::choose_origin() {
+    origin = {};
+    std::vector<Boxd> boxes(primitives.size());
+    for (std::size_t index = 0; index < primitives.size(); ++index) {
+        const Part& part = primitives[index].part;
+        const auto include = [&](std::uint32_t vertex) { boxes[index].include(part.positions[vertex].as<double>()); };
+        std::ranges::for_each(part.points, include);
+        std::ranges::for_each(part.triangles | std::views::join, include);
+    }
+    Skeleton skeleton(*this, nullptr, 0);
+    Boxd bounds;
+    for (std::size_t node = 0; node < nodes.size(); ++node) {
+        for (const Placement& placement : nodes[node].placements) {
+            const Primitive& primitive = primitives[placement.primitive];
+            if (nodes[node].is_hidden || boxes[placement.primitive].empty()) {
+                continue;
             }
-            for (const Joint& joint : placement.skin) {
-                require(joint.node < nodes.size(), "a skin has a joint that does not exist");
+            const Joint carrier =
+                is_skinned(placement, primitive) ? placement.skin[primitive.influences.front().joint] : Joint{node};
+            for (const Affine& instance : nodes[node].instances) {
+                const Affine model_from_mesh =
+                    skeleton.model_from_node(carrier.node) * carrier.joint_from_mesh * instance;
+                bounds.include(from_part(model_from_mesh, primitive).bounds(boxes[placement.primitive]));
             }
         }
     }
-    require(vertices <= max_posed_vertices, "with all its instances it has over 500 million vertices");
-    for (const Clip& clip : clips) {
-        require(clip.start <= clip.end && std::isfinite(clip.end - clip.start), "a clip has no finite length");
-        for (const Channel& channel : clip.channels) {
-            validate_channel(channel, nodes.size());
-        }
-        for (const Motion& motion : clip.motions) {
-            require(motion.node < nodes.size(), "an animation moves a node that does not exist");
-        }
-        for (const WeightMotion& weight : clip.weights) {
-            require(weight.node < nodes.size() && weight.target < nodes[weight.node].weights.size(),
-                    "an animation sets the weight of a morph target that its node lacks");
-        }
-    }
+    origin = local_origin(bounds);
 }
 
 const Clip* Model::find_clip(const std::optional<std::string>& name) const {
@@ -236,31 +214,37 @@ Mesh Model::pose(const Clip* clip, double time) const {
     Mesh mesh{materials};
     for (std::size_t index = 0; index < nodes.size(); ++index) {
         for (const Placement& placement : nodes[index].placements) {
+            if (nodes[index].is_hidden) {
+                break;
+            }
             const Primitive& primitive = primitives[placement.primitive];
             Part part = morphed(primitive, skeleton.weights(index));
-            for (std::optional<std::size_t> at = index; at; at = nodes[*at].parent) {
-                if (!nodes[*at].name.empty()) {
-                    part.nodes.push_back(nodes[*at].name);
+            for_node_and_ancestors(*this, index, [&](std::size_t node) {
+                if (!nodes[node].name.empty()) {
+                    part.nodes.push_back(nodes[node].name);
                 }
-            }
-            if (!placement.skin.empty() && !primitive.influences.empty()) {
+            });
+            if (is_skinned(placement, primitive)) {
                 std::vector<Affine> joints;
                 joints.reserve(placement.skin.size());
                 for (const Joint& joint : placement.skin) {
-                    joints.push_back(skeleton.model_from_node(joint.node) * joint.joint_from_mesh);
+                    joints.push_back(
+                        from_part(skeleton.model_from_node(joint.node) * joint.joint_from_mesh, primitive));
                 }
-                skin(primitive.influences, joints, skeleton.model_from_node(index), part);
+                skin(primitive, joints, from_part(skeleton.model_from_node(index), primitive), part);
                 mesh.parts.push_back(std::move(part));
                 continue;
             }
             for (const Affine& instance : nodes[index].instances) {
-                mesh.parts.emplace_back(part).transform(skeleton.model_from_node(index) * instance);
+                mesh.parts.emplace_back(part).transform(
+                    from_part(skeleton.model_from_node(index) * instance, primitive));
             }
         }
     }
     for (const Part& part : mesh.parts) {
-        require(std::ranges::all_of(part.positions, is_finite<float>),
-                "its transforms give a vertex a position that is not finite");
+        if (!std::ranges::all_of(part.positions, is_finite<float>)) {
+            throw InputError("its transforms give a vertex a position that is not finite");
+        }
     }
     return mesh;
 }

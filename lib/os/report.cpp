@@ -34,6 +34,16 @@ void Report::error(const std::string& message) {
     print_line("error: " + message);
 }
 
+void Report::remark(const std::string& message) {
+    const std::scoped_lock lock(mutex_);
+    if (std::ranges::find(record_.remarks, message) == record_.remarks.end()) {
+        record_.remarks.push_back(message);
+        if (!quiet_) {
+            print_line("note: " + message);
+        }
+    }
+}
+
 void Report::note(const std::string& line) {
     const std::scoped_lock lock(mutex_);
     if (!quiet_) {

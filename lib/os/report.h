@@ -18,6 +18,7 @@ public:
         std::map<std::string, double> seconds;
         std::map<std::string, std::string> facts;
         std::vector<std::string> warnings;
+        std::vector<std::string> remarks;
     };
 
     /// Keeps a record and prints nothing.
@@ -26,6 +27,9 @@ public:
     Report(std::FILE* stream, bool quiet);
 
     void warn(const std::string& message);
+    /// Says that something was left out or assumed, as its file asks or as is usual. It is printed as progress is, and
+    /// kept in the record.
+    void remark(const std::string& message);
     /// For an item of a batch that failed; the job goes on.
     void error(const std::string& message);
     /// A line of progress.

@@ -3,9 +3,11 @@
 #include "config/overrides.h"
 #include "image/image_reader.h"
 #include "io/models/model_reader.h"
-#include "io/particles/particle_files.h"
+#include "io/models/unsupported_formats.h"
+#include "io/particles/ply.h"
 #include "io/particles/ply_header.h"
 #include "io/vdb/vdb.h"
+#include "math/local_origin.h"
 #include "math/math.h"
 #include "os/frames.h"
 #include "scene/includes.h"
@@ -35,15 +37,14 @@ constexpr const char* lit_model_system = R"({ "emitters": [ { "type": "shape", "
   "look": { "shadow": 0.4, "bounce": 0.2 } })";
 /// Livelier than the defaults, so that a turntable reads as particles and not as a solid. The short life keeps
 /// the spray from a running model's limbs close to it.
-constexpr const char* turntable_shape = R"({ "resolution": 176, "recipe": { "layers": [
+constexpr const char* turntable_shape = R"({ "resolution": 176, "recenter": true, "recipe": { "layers": [
   { "set": { "capacity": 4, "radius": 0.62, "shimmer": 7, "transition": 0.02, "life": 0.18, "fade_radius": 0.1 } } ] } })";
-constexpr const char* still_shape = R"({ "resolution": 256 })";
+constexpr const char* still_shape = R"({ "resolution": 256, "recenter": true })";
 
 /// For a VDB file of fog, which has neither a surface nor normals: the extinction at which it looks thick but not
 /// solid. Returns nothing for any other file.
-std::optional<double> extinction_of_fog(const Path& path) {
+std::optional<double> extinction_of_fog(const Path& path, std::span<const GridFacts> grids) {
     constexpr double depth_across = 12;
-    const std::vector<GridFacts> grids = inspect_vdb(path).grids;
     if (std::ranges::any_of(grids,
                             [](const GridFacts& grid) { return grid.name == "normal" || grid.name == "capacity"; }) ||
         std::ranges::none_of(
@@ -63,6 +64,16 @@ std::optional<double> extinction_of_fog(const Path& path) {
                : 1;
 }
 
+/// Gives the shape or volume of a file at map coordinates a transform that brings it to the origin.
+Json recentered(Json settings, std::span<const GridFacts> grids) {
+    Boxd bounds;
+    std::ranges::for_each(grids, [&](const GridFacts& grid) { bounds.include(grid.bounds); });
+    if (const Vec3d origin = local_origin(bounds); origin != Vec3d{}) {
+        settings.set("transform", Json::object({{"position", -origin}}));
+    }
+    return settings;
+}
+
 Json scene_showing(const Path& input, FileKind kind, Showing showing) {
     const SourceLocation origin{std::make_shared<Source>(Source{"the scene made for " + input.string(), {}})};
     Json scene = parse_json(showing == Showing::turntable ? turntable_scene : still_scene, origin);
@@ -75,18 +86,24 @@ Json scene_showing(const Path& input, FileKind kind, Showing showing) {
     }
     if (kind == FileKind::particles) {
         const Json look = parse_json(lit_model_system, origin).at("look");
-        scene.set("systems", Json::object({{"model", Json::object({{"file", file}, {"look", look}})}}));
+        Json system = Json::object({{"file", file}, {"look", look}});
+        const bool is_one_ply = extension_of(input) == ".ply" && std::filesystem::exists(input);
+        if (const Vec3d middle = is_one_ply ? local_origin_of_ply(input) : Vec3d{}; middle != Vec3d{}) {
+            system.set("origin", middle);
+        }
+        scene.set("systems", Json::object({{"model", system}}));
         names_it_at("systems.model.file");
         return scene;
     }
+    const std::vector<GridFacts> grids = kind == FileKind::voxels ? inspect_vdb(input).grids : std::vector<GridFacts>();
     if (const std::optional<double> extinction =
-            is_lit && kind == FileKind::voxels ? extinction_of_fog(input) : std::nullopt) {
+            is_lit && kind == FileKind::voxels ? extinction_of_fog(input, grids) : std::nullopt) {
         const Json fog = Json::object({{"type", "file"},
                                        {"file", file},
                                        {"extinction", *extinction},
                                        {"emission", *extinction},
                                        {"color", Vec3::all(0.8F)}});
-        scene.set("volumes", Json::object({{"model", fog}}));
+        scene.set("volumes", Json::object({{"model", recentered(fog, grids)}}));
         names_it_at("volumes.model.file");
         return scene;
     }
@@ -95,7 +112,7 @@ Json scene_showing(const Path& input, FileKind kind, Showing showing) {
                      : Json::object();
     shape.set(kind == FileKind::mesh ? "mesh" : "file", file);
     names_it_at(kind == FileKind::mesh ? "shapes.model.mesh" : "shapes.model.file");
-    scene.set("shapes", Json::object({{"model", shape}}));
+    scene.set("shapes", Json::object({{"model", recentered(shape, grids)}}));
     scene.set("systems", Json::object({{"model", parse_json(is_lit ? lit_model_system : model_system, origin)}}));
     return scene;
 }
@@ -117,6 +134,7 @@ FileKind kind_of(const Path& path) {
     if (extension == ".ply") {
         return is_sequence || !read_ply_header(path).has_faces() ? FileKind::particles : FileKind::mesh;
     }
+    refuse_unsupported(path);
     if (is_model_file(path)) {
         return FileKind::mesh;
     }

@@ -68,7 +68,7 @@ DrawnObject::DrawnObject(std::string name, const PlacedObject& object) : object_
 
 SolidMesh DrawnObject::at(double time) const {
     SolidMesh solid = solid_;
-    solid.instances = {{moving_transform_of(object_.settings->transform, time)}};
+    solid.instances = {{moving_transform_of(object_.transform, time)}};
     if (const Playback& playback = object_.body.playback; playback.is_animated()) {
         Mesh mesh{solid_.mesh->materials, playback.pose(time).parts};
         add_velocities(playback, time, mesh);
@@ -90,7 +90,7 @@ Mesh joined_mesh(const std::map<std::string, PlacedObject>& objects, std::span<c
             Mesh mesh = with_material(object.mesh_at(time), object.settings->look);
             for (Part& part : mesh.parts) {
                 part.material += all.materials.size();
-                all.parts.emplace_back(std::move(part)).transform(object.settings->transform.world_from_model(time));
+                all.parts.emplace_back(std::move(part)).transform(object.transform.world_from_model(time));
             }
             all.materials.insert(all.materials.end(), mesh.materials.begin(), mesh.materials.end());
         }

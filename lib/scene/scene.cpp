@@ -165,6 +165,11 @@ void SystemSettings::declare(Parameters& parameters) {
     parameters.add("file", file,
                    {"PLY, PRT or VDB particle files to draw in place of a simulation. Without a `#` in the name, "
                     "one file serves all frames."});
+    parameters.add("origin", origin,
+                   About{"The point of the `file` that becomes the scene's origin. It is taken off before positions "
+                         "are rounded, so a scan at map coordinates keeps its detail.",
+                         "m"}
+                       .otherwise("the file's own"));
     parameters.add("look", look, About{"How the system's particles are drawn."}.affects(Stage::render));
 }
 
@@ -174,9 +179,12 @@ void SystemSettings::check(const Json& json) {
         look->shadow = look->shadow.value_or(0);
     }
     for (const Json::Member& member : json.members()) {
-        if (file && member.key != "file" && member.key != "look") {
+        if (file && member.key != "file" && member.key != "origin" && member.key != "look") {
             member.key_location.fail(R"(a system with a "file" is only drawn, and takes no "{}")", member.key);
         }
+    }
+    if (origin && !file) {
+        json.at("origin").location.fail(R"(only a system with a "file" takes an "origin")");
     }
     std::set<std::string> names;
     for (const std::shared_ptr<const Emitter>& emitter : rules.emitters) {

@@ -35,6 +35,7 @@ struct SystemSettings {
 
     SystemRules rules;
     std::optional<FileName> file;
+    std::optional<Vec3> origin;
     std::shared_ptr<Look> look = Look::make_default();
 
     void declare(Parameters& parameters);

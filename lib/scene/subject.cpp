@@ -45,13 +45,14 @@ private:
 };
 
 /// The robust bounds of a particle file, or of a sequence's first, middle and last frames where they exist.
-Box file_bounds(const FileName& file, const Timeline& timeline) {
+Box file_bounds(const FileName& file, Vec3 origin, const Timeline& timeline) {
     constexpr double strays = 0.001;
     const FramePattern pattern(file.path);
     RobustBounds bulk;
     for (const int frame : timeline.spread_frames(pattern.has_number() ? files_for_framing : 1)) {
         if (std::filesystem::exists(pattern.path(frame))) {
-            bulk.add(file.location.locate_errors([&] { return read_particles(pattern.path(frame)); }));
+            bulk.add(
+                file.location.locate_errors([&] { return read_particles(pattern.path(frame), origin.as<double>()); }));
         }
     }
     return bulk.box(strays);
@@ -106,7 +107,7 @@ void add_solids(const World& world, std::span<FramingSample> subject) {
             const bool is_posed = object.body.playback.is_animated() && !object.body.playback.deform;
             const Mesh still = object.whole_mesh({});
             for (FramingSample& sample : subject) {
-                const Affine map = object.settings->transform.world_from_model(sample.time);
+                const Affine map = object.transform.world_from_model(sample.time);
                 std::ranges::copy(is_posed ? outline_of(object.mesh_at(sample.time), map) : outline_of(still, map),
                                   std::back_inserter(sample.points));
             }
@@ -125,7 +126,7 @@ std::vector<FramingSample> find_subject(const Scene& scene, const World& world,
     Box always;
     for (const auto& [name, system] : scene.systems) {
         if (system.file) {
-            always.include(file_bounds(*system.file, scene.timeline));
+            always.include(file_bounds(*system.file, system.origin.value_or(Vec3{}), scene.timeline));
         }
     }
     if (always.empty() && world.shapes.empty() && world.flows.empty()) {

@@ -26,7 +26,7 @@ std::optional<float> top_at(const Mesh& mesh, const Affine& map, Vec3 position) 
 
 /// The height of `ground` at the centre of a model's bounds, or nothing if it does not count as ground for that model.
 std::optional<float> ground_height(const PlacedObject& ground, const Mesh& mesh, const Box& model, double time) {
-    const Affine map = ground.settings->transform.world_from_model(time);
+    const Affine map = ground.transform.world_from_model(time);
     if (ground.body.is_infinite) {
         const Vec3 up = map.normal({0, 1, 0});
         return up.y > 0.9F ? std::optional(model.center().y + dot(up, map.origin.as<float>() - model.center()) / up.y)
@@ -124,7 +124,7 @@ void warn_of_sunk_models(const Scene& scene, const World& world, Report& report)
         const Playback& playback = object.body.playback;
         if (object.settings->visible == Visibility::solid &&
             scene.document.at("objects").at(name).at("type").string() == "mesh") {
-            check_posed("objects", name, playback, object.settings->transform);
+            check_posed("objects", name, playback, object.transform);
         }
     }
     for (const auto& [name, shape] : scene.shapes) {
@@ -134,7 +134,9 @@ void warn_of_sunk_models(const Scene& scene, const World& world, Report& report)
         } else if (shape.mesh) {
             const Playback playback = placed != world.shapes.end() ? placed->second.playback : playback_of(shape);
             if (playback.model) {
-                check_posed("shapes", name, playback, shape.transform);
+                Transform transform = shape.transform;
+                transform.model_origin = shape.voxelize.model.origin_of(*playback.model);
+                check_posed("shapes", name, playback, transform);
             }
         }
     }

@@ -47,7 +47,7 @@ const Particles& FrameSource::particles(const std::string& system, int frame) {
             const StageTimer timer(report_, "read");
             // The last frame goes first, so that two are never in memory.
             held = {};
-            held = {read_particles(file), file};
+            held = {read_particles(file, scene_.systems.at(system).origin.value_or(Vec3{}).as<double>()), file};
         }
     };
     if (const std::optional<FileName>& file = scene_.systems.at(system).file) {

@@ -2,10 +2,22 @@
 
 #include "bake/bake.h"
 #include "io/vdb/vdb.h"
+#include "math/local_origin.h"
 #include "scene/object_meshes.h"
 
 namespace mote {
 namespace {
+
+/// Particles and triangles are floats in the world's space, which resolve nothing that is left at map coordinates.
+void warn_if_far(const SourceLocation& location, const Boxd& world_bounds, Report& report) {
+    const Vec3d middle = local_origin(world_bounds);
+    const double step = largest(abs(middle)) * std::numeric_limits<float>::epsilon();
+    if (constexpr double visible_step = 1e-3; step > visible_step) {
+        report.warn(fmt::format(
+            R"({}: it lies so far from the origin that positions are rounded to about {:.2g} m; add [{}, {}, {}] to the "position" of its "transform")",
+            location.text(), step, -middle.x, -middle.y, -middle.z));
+    }
+}
 
 PlacedShape build_shape(const std::string& name, const ShapeSettings& settings, const World& world,
                         const Workspace* workspace, Report& report, double time) {
@@ -15,6 +27,7 @@ PlacedShape build_shape(const std::string& name, const ShapeSettings& settings, 
     };
     VoxelShape shape;
     Playback playback = settings.playback;
+    Transform transform = settings.transform;
     const auto voxelize = [&](Voxelizer voxelizer) {
         if (settings.recipe) {
             voxelizer.also_make(GridName::part);
@@ -23,6 +36,11 @@ PlacedShape build_shape(const std::string& name, const ShapeSettings& settings, 
         playback.model = voxelizer.model();
         playback.clip = voxelizer.clip();
         playback.offset = settings.voxelize.model.time;
+        // The voxels follow the posed triangles, so both must be in one space.
+        if (playback.is_animated() && voxelizer.origin() != Vec3d{}) {
+            transform.model_origin = voxelizer.origin();
+            shape.model_from_index.origin -= voxelizer.origin();
+        }
     };
     if (const std::optional<FileName>& mesh = settings.mesh) {
         mesh->location.locate_errors([&] { voxelize({mesh->path, settings.voxelize, std::nullopt, report}); });
@@ -48,7 +66,7 @@ PlacedShape build_shape(const std::string& name, const ShapeSettings& settings, 
         }
         shape = std::move(baked.shape);
     }
-    PlacedShape placed(std::move(shape), settings.transform);
+    PlacedShape placed(std::move(shape), transform);
     placed.playback = playback;
     placed.rebake = rebake;
     return placed;
@@ -71,6 +89,10 @@ World build_world(const Scene& scene, Report& report, double time, const Workspa
                                                      }))
                     .first->second;
             report.note(fmt::format("shape {}: {} voxels", name, placed.shape->voxels.size()));
+            if (placed.shape->voxels.size() > 0) {
+                warn_if_far(scene.document.at("shapes").at(name).location,
+                            placed.transform.world_from_model(0).bounds(placed.shape->bounds()), report);
+            }
         }
     }
     scene.warn_of_unused_shapes(report);
@@ -92,11 +114,11 @@ std::map<std::string, PlacedObject> load_objects(const Scene& scene, Report& rep
                 continue;
             }
             const auto mesh_of = [&](const Name& other) {
-                const PlacedObject& placed = objects.at(other.text);
-                Mesh mesh = placed.whole_mesh(other);
+                const PlacedObject& needed = objects.at(other.text);
+                Mesh mesh = needed.whole_mesh(other);
                 for (Part& part : mesh.parts) {
                     part.transform(entry.second->transform.world_from_model(0).inverse() *
-                                   placed.settings->transform.world_from_model(0));
+                                   needed.transform.world_from_model(0));
                 }
                 return mesh;
             };
@@ -106,8 +128,17 @@ std::map<std::string, PlacedObject> load_objects(const Scene& scene, Report& rep
                 return reference.to == Reference::To::object && reference.name.text == entry.first;
             });
             const ObjectContext context{report, key, scene.document.at("objects").at(name).location, mesh_of};
-            objects[name] = {object, naming_memory("objects." + name, [&] { return entry.second->load(context); }),
-                             is_named || object->collide};
+            PlacedObject& placed =
+                objects[name] = {object, naming_memory("objects." + name, [&] { return entry.second->load(context); }),
+                                 is_named || object->collide, object->transform};
+            placed.transform.model_origin = placed.body.origin;
+            if (placed.body.origin != Vec3d{}) {
+                const Box bounds = placed.mesh_at(0).bounds();
+                warn_if_far(
+                    context.location,
+                    placed.transform.world_from_model(0).bounds({bounds.low.as<double>(), bounds.high.as<double>()}),
+                    report);
+            }
         }
     }
     return objects;

@@ -5,12 +5,13 @@
 
 namespace mote {
 
-Lattice::Lattice(const Box& bounds, int resolution, std::optional<double> voxel_size) {
+Lattice::Lattice(const Box& bounds, int resolution, std::optional<double> voxel_size, Vec3d origin) : origin_(origin) {
     const Vec3d low = bounds.low.as<double>();
     const Vec3d high = bounds.high.as<double>();
     const double longest = largest(high - low);
-    corner_ = voxel_size ? Vec3d{} : low;
     voxel_size_ = voxel_size.value_or(longest / resolution);
+    // The cells of a far model are counted from a corner of the common lattice that is near it.
+    corner_ = voxel_size ? voxel_size_ * floor(origin / voxel_size_) - origin : low;
     if (voxel_size_ < smallest_voxel) {
         throw InputError(
             "the model is {:.3g} m across, which makes voxels of {:.3g} m, and OpenVDB cannot store any under {} m; "
@@ -41,7 +42,8 @@ Lattice Lattice::covering(const Box& bounds) const {
 }
 
 Affine Lattice::model_from_index() const {
-    return Affine::translation(corner_ + Vec3d::all(voxel_size_ / 2)) * Affine::scaling(Vec3d::all(voxel_size_));
+    return Affine::translation(origin_ + corner_ + Vec3d::all(voxel_size_ / 2)) *
+           Affine::scaling(Vec3d::all(voxel_size_));
 }
 
 Vec3d Lattice::position_of(Vec3 point) const {

@@ -16,7 +16,8 @@ class Lattice {
 public:
     /// With a voxel size the lattice starts at the origin; without, at the lower corner of `bounds`, with
     /// `resolution` cells along its longest side. Throws an InputError for voxels too small or too many.
-    Lattice(const Box& bounds, int resolution, std::optional<double> voxel_size);
+    /// `origin` is what was taken off the model's coordinates to give `bounds`, and the points that are converted.
+    Lattice(const Box& bounds, int resolution, std::optional<double> voxel_size, Vec3d origin = {});
 
     /// The same lattice, with the cells that cover another pose of the model.
     Lattice covering(const Box& bounds) const;
@@ -34,7 +35,8 @@ public:
     Vec3i cell_of(Vec3 point) const { return min(floor(position_of(point)).as<int>(), cells_.high); }
 
 private:
-    Vec3d corner_;
+    Vec3d origin_;
+    Vec3d corner_;  ///< From `origin_`.
     double voxel_size_;
     Vec3d tolerance_;
     Boxi cells_;

@@ -15,4 +15,7 @@ VoxelShape voxelize_surface(const Mesh& mesh, const Lattice& lattice, const Grid
 /// the mesh. The result is a thinner shell within the exact one, coloured by point samples instead of means.
 VoxelShape voxelize_by_slices(const Mesh& mesh, const Lattice& lattice, const GridNames& grids = standard_grids());
 
+/// The cells that a mesh's Gaussian splats cover. A cell's density is their opacity there, laid one over another.
+VoxelShape voxelize_splats(const Mesh& mesh, const Lattice& lattice, const GridNames& grids = standard_grids());
+
 }  // namespace mote

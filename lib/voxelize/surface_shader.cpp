@@ -38,19 +38,14 @@ SurfaceShader::SurfaceShader(const Material& material, const Part& part, const T
                              const std::array<Vec3d, 3>& corners)
     : material_(material) {
     const auto bind = [&](const TextureMap& map) {
-        if (map && map.uv_set < part.uv_sets.size() && !part.uv_sets[map.uv_set].empty()) {
+        if (map && part.has_uv_set(map.uv_set)) {
             const auto corner = [&](int index) {
                 return map.transform.apply(part.uv_sets[map.uv_set][triangle[index]]);
             };
             maps_.push_back({&map, {corner(0), corner(1), corner(2)}});
         }
     };
-    bind(material.color_map);
-    bind(material.opacity_map);
-    bind(material.emission_map);
-    for (const Decal& decal : material.decals) {
-        bind(decal.map);
-    }
+    material.for_each_map(bind);
     if (!part.velocities.empty()) {
         velocity_ = {part.velocities[triangle[0]], part.velocities[triangle[1]], part.velocities[triangle[2]]};
     }

@@ -39,8 +39,9 @@ VoxelShape means_of(const BlockSums& sums, const GridNames& grids, const std::ve
     const auto mean = [](Vec3d SurfaceSums::* sum) {
         return [sum](const Cell& cell) { return (cell.total.*sum / cell.total.opacity).as<float>(); };
     };
-    store(attribute::density,
-          [](const Cell& cell) { return static_cast<float>(cell.total.opacity / cell.total.area); });
+    store(attribute::density, [](const Cell& cell) {
+        return cell.splat_opacity > 0 ? cell.splat_opacity : static_cast<float>(cell.total.opacity / cell.total.area);
+    });
     store(attribute::part, [&](const Cell& cell) { return part_numbers[cell.its_part]; });
     store(attribute::normal, mean_normal);
     store(attribute::color, mean(&SurfaceSums::color));
@@ -101,7 +102,7 @@ BlockSums::BlockSums(Vec3i origin, int side)
     cells_.reserve(2 * slots_.size() / side);
 }
 
-void BlockSums::add(Vec3i cell, std::uint32_t part, const SurfaceSums& piece) {
+Cell& BlockSums::add(Vec3i cell, std::uint32_t part, const SurfaceSums& piece) {
     MOTE_ASSERT(smallest(cell - origin_) >= 0 && largest(cell - origin_) < side_);
     const Vec3i brick = (cell - origin_) / Brick::side;
     const int across = side_ / Brick::side;
@@ -118,14 +119,17 @@ void BlockSums::add(Vec3i cell, std::uint32_t part, const SurfaceSums& piece) {
         sums.its_normal = piece.normal.as<float>();
         sums.its_part = part;
     }
+    return sums;
 }
 
 std::vector<const Cell*> BlockSums::filled_cells() const {
     std::vector<const Cell*> filled;
     filled.reserve(cells_.size());
     for (const std::uint16_t slot : slots_) {
-        if (slot != 0 && cells_[slot - 1].total.opacity > min_area) {
-            filled.push_back(&cells_[slot - 1]);
+        const Cell* const cell = slot != 0 ? &cells_[slot - 1] : nullptr;
+        if (cell != nullptr &&
+            (cell->splat_opacity > 0 ? cell->splat_opacity >= faintest_splat : cell->total.opacity > min_area)) {
+            filled.push_back(cell);
         }
     }
     return filled;
@@ -144,6 +148,9 @@ VoxelShape sum_blocks(const Mesh& mesh, const Lattice& lattice, const GridNames&
                       FunctionRef<void(const BlockEntry&, BlockSums&)> add) {
     const int side = block_side_for(lattice);
     for (std::uint32_t part = 0; part < mesh.parts.size(); ++part) {
+        if (!mesh.parts[part].splats.empty()) {
+            continue;
+        }
         for (const std::uint32_t vertex : mesh.parts[part].points) {
             entries.push_back(
                 {block_of(lattice.cell_of(mesh.parts[part].positions[vertex]), side), part, vertex | point_bit});

@@ -28,12 +28,14 @@ public:
         double largest_piece = 0;
         Vec3 its_normal;
         std::uint32_t its_part = 0;
+        /// The opacity of its splats together, which is its density if it has any.
+        float splat_opacity = 0;
     };
 
     BlockSums(Vec3i origin, int side);
 
     Boxi range() const { return {origin_, origin_ + Vec3i::all(side_ - 1)}; }
-    void add(Vec3i cell, std::uint32_t part, const SurfaceSums& piece);
+    Cell& add(Vec3i cell, std::uint32_t part, const SurfaceSums& piece);
     /// The cells that contain visible area, in the order of a VoxelSet.
     std::vector<const Cell*> filled_cells() const;
 
@@ -48,8 +50,8 @@ private:
 int block_side_for(const Lattice& lattice);
 Vec3i block_of(Vec3i cell, int block_side);
 
-/// Calls `add` for each entry, adds the mesh's points, and returns the means as `grids`. One thread handles all the
-/// entries of a block, in order, so the sums do not depend on the number of threads.
+/// Calls `add` for each entry, adds the mesh's plain points, and returns the means as `grids`. One thread handles all
+/// the entries of a block, in order, so the sums do not depend on the number of threads.
 VoxelShape sum_blocks(const Mesh& mesh, const Lattice& lattice, const GridNames& grids, std::vector<BlockEntry> entries,
                       FunctionRef<void(const BlockEntry&, BlockSums&)> add);
 

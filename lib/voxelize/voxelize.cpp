@@ -1,7 +1,6 @@
 #include "voxelize/voxelize.h"
 
 #include "volume/attributes.h"
-#include "voxelize/scan.h"
 #include "voxelize/solid.h"
 
 namespace mote {
@@ -79,13 +78,13 @@ void VoxelizeSettings::check(const Json& json) const {
 Voxelizer::Voxelizer(Path path, VoxelizeSettings settings, std::optional<double> fps, Report& report)
     : path_(std::move(path)), settings_(std::move(settings)), fps_(fps), report_(report) {
     const StageTimer timer(report_, "read");
-    model_ = read_model_or_scan(path_, settings_.model, report_, &files_used_);
+    model_ = read_model(path_, settings_.model, report_, &files_used_);
     prepare();
 }
 
 Voxelizer::Voxelizer(Model model, const std::string& name, VoxelizeSettings settings, Report& report)
     : path_(name), settings_(std::move(settings)), report_(report) {
-    settings_.model.apply_to(model);
+    settings_.model.apply_to(model, path_, report_);
     model_ = std::make_shared<Model>(std::move(model));
     prepare();
 }
@@ -107,7 +106,7 @@ void Voxelizer::prepare() {
         if (fps_) {
             const Box bounds = bounds_over_clip(*fps_);
             require_substance(bounds, settings_);
-            shared_lattice_.emplace(bounds, settings_.resolution, settings_.voxel_size);
+            shared_lattice_.emplace(bounds, settings_.resolution, settings_.voxel_size, origin());
         }
     });
 }
@@ -169,12 +168,18 @@ VoxelShape Voxelizer::at(double time) const {
         }
         require_substance(bounds, settings_);
         const Lattice lattice = shared_lattice_ ? shared_lattice_->covering(bounds)
-                                                : Lattice(bounds, settings_.resolution, settings_.voxel_size);
+                                                : Lattice(bounds, settings_.resolution, settings_.voxel_size, origin());
         require_room(mesh, lattice, settings_.fill);
-        VoxelShape shape =
-            (settings_.method == Method::exact ? voxelize_surface : voxelize_by_slices)(mesh, lattice, grids_);
+        const bool has_splats = std::ranges::any_of(mesh.parts, [](const Part& part) { return !part.splats.empty(); });
+        VoxelShape shape = (has_splats                          ? voxelize_splats
+                            : settings_.method == Method::exact ? voxelize_surface
+                                                                : voxelize_by_slices)(mesh, lattice, grids_);
+        if (mesh.triangle_count() == 0 && (settings_.fill == Fill::solid || grids_.contains("sdf"))) {
+            report_.warn(
+                fmt::format("{}: points and splats enclose nothing, so there is no inside to fill", path_.string()));
+        }
         if (shape.voxels.size() == 0 && !shared_lattice_) {
-            throw InputError("no voxel is filled: every surface is fully transparent{}",
+            throw InputError("no voxel is filled: every surface is fully transparent{}; --opaque ignores alpha",
                              settings_.method == Method::slices ? ", or too small for slices to meet" : "");
         }
         if (settings_.fill == Fill::solid || grids_.contains("sdf")) {

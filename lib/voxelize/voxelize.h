@@ -50,6 +50,8 @@ public:
     VoxelShape at(double time) const;
 
     const std::shared_ptr<const Model>& model() const { return model_; }
+    /// Where the origin of the model's poses lies in the space of its voxels.
+    Vec3d origin() const { return settings_.model.origin_of(*model_); }
     const Clip* clip() const { return clip_; }
     const Assets::Record& files_used() const { return files_used_; }
 

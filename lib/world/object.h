@@ -19,6 +19,7 @@ struct ObjectBody {
     /// Makes the mesh to draw. Empty if the posed model is drawn instead.
     std::function<Mesh()> make_mesh;
     bool is_infinite = false;  ///< Then its mesh is a square that stands for a whole plane.
+    Vec3d origin;              ///< Where the origin of its meshes lies in its own space. See `local_origin`.
 };
 
 struct ObjectContext {

@@ -18,8 +18,8 @@ SimulationContext::SimulationContext(const World& world, const Step& step, Rando
     }
     for (const auto& [name, placed] : world.objects) {
         if (placed.is_collider) {
-            solids_.try_emplace(name, placed.body.make_geometry(), placed.body.playback.is_animated(),
-                                placed.settings->transform, placed.settings->collide, step);
+            solids_.try_emplace(name, placed.body.make_geometry(), placed.body.playback.is_animated(), placed.transform,
+                                placed.settings->collide, step);
         }
     }
     for (const auto& [name, rules] : world.flows) {

@@ -37,6 +37,8 @@ struct PlacedObject {
     ObjectBody body;
     /// Whether the simulation needs its surface. Most are only drawn.
     bool is_collider = true;
+    /// That of its settings, with the body's origin.
+    Transform transform;
 
     Mesh mesh_at(double time) const { return body.make_mesh ? body.make_mesh() : body.playback.pose(time); }
     /// The mesh at time 0 or, if the object grows, fully grown. An infinite object throws an InputError at `name`.

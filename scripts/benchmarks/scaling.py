@@ -48,7 +48,7 @@ def threads() -> Rows:
     }
     for work, job in jobs.items():
         def seconds(threads: int, name: str = "a") -> float:
-            output = [f"{name}.vdb"] if job[0] == "voxelize" else [name, "--force"]
+            output = [f"{name}.vdb"] if job[0] == "voxelize" else [f"{name}-{Path(str(job[1])).stem}", "--force"]
             return cost_of(MOTE, *job, "-q", "--threads", threads, "-o", *output, repeats=3).seconds
 
         one, two = seconds(1), seconds(2)

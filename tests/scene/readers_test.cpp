@@ -110,7 +110,10 @@ TEST(Readers, AnyParticlesReadBackWholeAndNoCutFileIsTakenForFewer) {
             }
         }
         for (const auto& [bytes, decode] :
-             {std::pair(encode_ply(particles), &decode_ply), {encode_prt(particles), &decode_prt}}) {
+             {std::pair(
+                  encode_ply(particles),
+                  +[](std::string_view bytes, const std::string& name) { return decode_ply(bytes, name); }),
+              {encode_prt(particles), &decode_prt}}) {
             EXPECT_TRUE(decode(bytes, "a") == particles);
             for (std::size_t size = 0; size < bytes.size(); size += 1 + below(9, random)) {
                 ASSERT_THROW(decode(bytes.substr(0, size), "a"), InputError) << size << " of " << bytes.size();

@@ -1,14 +1,12 @@
-// Mote's own readers of models, driven so that no damaged byte reaches Assimp, which may crash on it. For FBX and
-// COLLADA, Assimp reads a sound seed once, and each damaged document is applied to a copy of that reading. No seed
-// holds an image or Draco data, whose decoders are not ours either.
+// Mote's own readers of models, driven so that no damaged byte reaches Assimp, which may crash on it. For COLLADA,
+// Assimp reads a sound seed once, and each damaged document is applied to a copy of that reading. No seed holds an
+// image or Draco data, whose decoders are not ours either.
 #include <array>
 #include <fstream>
 
-#include "base/diagnostics.h"
 #include "base/text.h"
 #include "io/models/assimp_parts.h"
 #include "io/models/collada_document.h"
-#include "io/models/fbx_document.h"
 #include "io/models/formats.h"
 #include "support/readers.h"
 #include "support/support.h"
@@ -41,6 +39,7 @@ Path write_model_file(const Path& name, std::string_view bytes) {
 /// A model that passes validation must be safe to pose before, within and after each clip.
 void validate_and_pose(const Model& model) {
     model.validate();
+    Model(model).choose_origin();
     model.pose(nullptr, 0);
     for (const Clip& clip : model.clips) {
         for (const double time : {-2.5, 0.4, 1.3, 7.7}) {
@@ -49,22 +48,11 @@ void validate_and_pose(const Model& model) {
     }
 }
 
-void read_fbx_bytes(std::string_view bytes) {
-    const Path path = model_path("model.fbx");
+template <Model (*Read)(const Path&, std::string, Assets&)>
+void read_model_bytes(std::string_view bytes) {
+    const Path path = model_path("model");
     Assets assets(path, {});
-    // The seeds are one scene in three encodings, so one reading suits them all.
-    static const assimp::Reading sound =
-        assimp::read_meshes(path, fbx::Document(model_seed("rig-text.fbx")).for_assimp(), assets);
-    const fbx::Document document(bytes);
-    document.for_assimp();
-    // The rig reads no curve of a document whose nodes do not match.
-    for (const fbx::Object* curve : document.all("AnimationCurve")) {
-        Diagnostics().attempt([&] { fbx::read_curve(document, *curve->record); });
-    }
-    Model model = sound.model;
-    assimp::mend_fbx_textures(document, model, assets);
-    fbx::rig(document, *sound.scene, model, assets);
-    validate_and_pose(model);
+    validate_and_pose(Read(path, std::string(bytes), assets));
 }
 
 void read_collada_bytes(std::string_view bytes) {
@@ -75,6 +63,8 @@ void read_collada_bytes(std::string_view bytes) {
     const collada::Document document(path, bytes, assets);
     document.for_assimp();
     Model model = sound.model;
+    document.restore_origins(*sound.scene, model);
+    collada::place_nodes(document, model);
     document.add_morphs(*sound.scene, model);
     collada::add_clips(document, *sound.scene, model, assets);
     validate_and_pose(model);
@@ -131,7 +121,8 @@ std::string stored_zip(const std::map<std::string, std::string_view>& files) {
 /// The bytes are the archive's XML files with `~` between them. They are zipped here, after the damage, which the
 /// archive's checksums would otherwise stop.
 void read_3mf_bytes(std::string_view bytes) {
-    constexpr std::array<const char*, 3> names{"_rels/.rels", "3D/main.model", "3D/part.model"};
+    constexpr std::array<const char*, 5> names{"_rels/.rels", "3D/main.model", "3D/part.model",
+                                               "Metadata/Slic3r_PE_model.config", "Metadata/Slic3r_PE.config"};
     const std::vector<std::string_view> texts = split(bytes, '~');
     std::map<std::string, std::string_view> files;
     for (std::size_t index = 0; index < std::min(names.size(), texts.size()); ++index) {
@@ -152,9 +143,14 @@ std::map<std::string, Reader> model_readers() {
             return all;
         };
     };
-    return {{"3mf", {seeds({"assembly-3mf.txt"}), read_3mf_bytes}},
+    return {{"3mf", {seeds({"assembly-3mf.txt", "slicer-3mf.txt"}), read_3mf_bytes}},
             {"collada", {seeds({"morph.dae"}), read_collada_bytes}},
-            {"fbx", {seeds({"rig-text.fbx", "rig-7400.fbx", "rig-7500.fbx"}), read_fbx_bytes}},
+            {"fbx", {seeds({"rig-text.fbx", "rig-7400.fbx", "rig-7500.fbx"}), read_model_bytes<read_fbx>}},
+            {"obj", {seeds({"painted.obj"}), read_model_bytes<read_obj>}},
+            {"off", {seeds({"coloured.off"}), read_model_bytes<read_off>}},
+            {"ply_model", {seeds({"faces.ply", "splats.ply", "packed-splats.ply"}), read_model_bytes<read_ply_model>}},
+            {"points", {seeds({"points.csv", "points.xyz"}), read_model_bytes<read_point_table>}},
+            {"stl", {seeds({"text.stl"}), read_model_bytes<read_stl>}},
             {"gltf", {seeds({"rig.gltf", "rig.glb"}), read_gltf_bytes}}};
 }
 

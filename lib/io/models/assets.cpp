@@ -4,6 +4,7 @@
 #include <array>
 
 #include "base/text.h"
+#include "io/models/udim.h"
 #include "os/hash.h"
 
 namespace mote {
@@ -137,10 +138,11 @@ std::optional<std::pair<Path, std::string>> Assets::read(const std::string& writ
 
 std::shared_ptr<const Texture> Assets::texture(const std::string& written) {
     if (!textures_.contains(written)) {
-        if (const std::optional<std::string> packed = archive_ ? archive_(written) : std::nullopt) {
-            return embedded_texture(written, *packed);
-        }
-        if (const auto file = read(written)) {
+        if (has_tile_token(written)) {
+            textures_[written] = std::make_shared<Texture>(Vec2i{1, 1}, std::vector{opaque_white});
+        } else if (const std::optional<std::string> packed = archive_ ? archive_(written) : std::nullopt) {
+            textures_[written] = embedded_texture(written, *packed);
+        } else if (const auto file = read(written)) {
             textures_[written] = embedded_texture(file->first.string(), file->second);
         } else {
             complain(fmt::format("the texture \"{}\" was not found; --texture-path adds a folder to look in", written));
@@ -150,7 +152,7 @@ std::shared_ptr<const Texture> Assets::texture(const std::string& written) {
 }
 
 std::shared_ptr<const Texture> Assets::embedded_texture(const std::string& name, std::string_view bytes) {
-    const auto [entry, is_new] = textures_.try_emplace(name);
+    const auto [entry, is_new] = decoded_.try_emplace(name + digest(bytes));
     if (is_new) {
         try {
             entry->second = std::make_shared<Texture>(Texture::decode(bytes, name));
@@ -159,6 +161,27 @@ std::shared_ptr<const Texture> Assets::embedded_texture(const std::string& name,
         }
     }
     return entry->second;
+}
+
+bool Assets::has(const std::string& written) {
+    return (archive_ && archive_(written)) || read(written);
+}
+
+std::string Assets::name_of(const Texture* texture) const {
+    const auto found = std::ranges::find(textures_, texture, [](const auto& entry) { return entry.second.get(); });
+    return found != textures_.end() && texture != nullptr ? found->first : "";
+}
+
+void Assets::complain(const std::string& message) {
+    if (std::ranges::find(complaints_, message) == complaints_.end()) {
+        complaints_.push_back(message);
+    }
+}
+
+void Assets::remark(const std::string& message) {
+    if (std::ranges::find(remarks_, message) == remarks_.end()) {
+        remarks_.push_back(message);
+    }
 }
 
 }  // namespace mote

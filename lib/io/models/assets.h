@@ -59,13 +59,22 @@ public:
     /// Each image is decoded once. One that is missing or damaged is a complaint, and null.
     std::shared_ptr<const Texture> texture(const std::string& written);
     std::shared_ptr<const Texture> embedded_texture(const std::string& name, std::string_view bytes);
+    /// Whether `texture` would find a file.
+    bool has(const std::string& written);
+    /// The name for which `texture` returned this one, or an empty string. A name such as `skin.<UDIM>.png` stands for
+    /// several files; it gives a stand-in, which `split_udim_tiles` replaces.
+    std::string name_of(const Texture* texture) const;
+
     /// Says that the result will lack something that the file asks for.
-    void complain(const std::string& message) { complaints_.push_back(message); }
+    void complain(const std::string& message);
+    /// Says that something is left out or assumed, as the file asks or as is usual. `--strict` allows that.
+    void remark(const std::string& message);
 
     const Record& record() const { return record_; }
     /// One for each file that was read, taken just before the reading.
     const std::vector<FileStamp>& stamps() const { return stamps_; }
     const std::vector<std::string>& complaints() const { return complaints_; }
+    const std::vector<std::string>& remarks() const { return remarks_; }
 
 private:
     AssetFinder finder_;
@@ -73,7 +82,9 @@ private:
     Record record_;
     std::vector<FileStamp> stamps_;
     std::vector<std::string> complaints_;
-    std::map<std::string, std::shared_ptr<const Texture>> textures_;
+    std::vector<std::string> remarks_;
+    std::map<std::string, std::shared_ptr<const Texture>> textures_;  ///< By their name as written.
+    std::map<std::string, std::shared_ptr<const Texture>> decoded_;   ///< By their name and the digest of their bytes.
 };
 
 }  // namespace mote

@@ -1,4 +1,4 @@
-// Converts Assimp's node and morph animation to clips, for formats other than glTF 2.0, FBX and COLLADA.
+// Converts Assimp's node and morph animation to clips, for all its formats but COLLADA.
 #include "io/models/assimp_parts.h"
 
 namespace mote::assimp {

@@ -1,6 +1,5 @@
 // Converts Assimp's materials: base colour, emission and opacity, with their textures and UV transforms.
 #include "io/models/assimp_parts.h"
-#include "io/models/fbx_document.h"
 #include "math/math.h"
 
 namespace mote::assimp {
@@ -11,7 +10,11 @@ Wrap wrap_from(aiTextureMapMode mode) {
 }
 
 std::shared_ptr<const Texture> load_texture(const aiString& name, const aiScene& scene, Assets& assets) {
-    const aiTexture* const embedded = scene.GetEmbeddedTexture(name.C_Str());
+    // Assimp's own search goes by the last part of a name alone, which two images may share.
+    const std::span<aiTexture*> all(scene.mTextures, scene.mNumTextures);
+    const auto named =
+        std::ranges::find_if(all, [&](const aiTexture* one) { return name.length > 0 && one->mFilename == name; });
+    const aiTexture* const embedded = named != all.end() ? *named : scene.GetEmbeddedTexture(name.C_Str());
     if (embedded == nullptr) {
         return name.length == 0 ? nullptr : assets.texture(name.C_Str());
     }
@@ -60,44 +63,7 @@ TextureMap convert_map(const aiMaterial& source, std::initializer_list<aiTexture
     return {};
 }
 
-/// Null for a property whose texture is not used.
-TextureMap* map_for(std::string_view fbx_property, Material& material) {
-    if (fbx_property == "DiffuseColor" || fbx_property.ends_with("|baseColor") ||
-        fbx_property.ends_with("|base_color_map")) {
-        return &material.color_map;
-    }
-    if (fbx_property.starts_with("Emissive")) {
-        return &material.emission_map;
-    }
-    return fbx_property.starts_with("Transparen") ? &material.opacity_map : nullptr;
-}
-
 }  // namespace
-
-void mend_fbx_textures(const fbx::Document& document, Model& model, Assets& assets) {
-    for (const fbx::Object* texture : document.all("Texture")) {
-        const auto number = [&](std::string_view name, std::size_t index, double usual) {
-            return document.property(*texture, name, index).value_or(usual);
-        };
-        const auto wrap = [&](std::string_view name) { return number(name, 0, 0) != 0 ? Wrap::clamp : Wrap::repeat; };
-        for (const auto& [user, property] : texture->targets) {
-            for (Material& material : model.materials) {
-                TextureMap* const map = material.name == user->name ? map_for(property, material) : nullptr;
-                if (map == nullptr) {
-                    continue;
-                }
-                map->sampler = {wrap("WrapModeU"), wrap("WrapModeV")};
-                // Blender writes it in radians and Autodesk's programs in degrees, about other centres.
-                if (number("Rotation", 2, 0) != 0) {
-                    assets.complain(fmt::format("the rotation of the texture \"{}\" is left out", texture->name));
-                    map->transform = {{number("Scaling", 0, 1), 0},
-                                      {0, number("Scaling", 1, 1)},
-                                      {number("Translation", 0, 0), number("Translation", 1, 0)}};
-                }
-            }
-        }
-    }
-}
 
 Material convert_material(const aiMaterial& source, const aiScene& scene, std::string_view extension, Assets& assets) {
     Material material{source.GetName().C_Str()};
@@ -110,7 +76,7 @@ Material convert_material(const aiMaterial& source, const aiScene& scene, std::s
     material.emission_map = convert_map(source, {aiTextureType_EMISSIVE, aiTextureType_EMISSION_COLOR}, scene, assets);
     material.opacity_map = convert_map(source, {aiTextureType_OPACITY}, scene, assets);
 
-    const bool texture_is_all = extension == ".fbx" || extension == ".dae" || extension == ".3ds";
+    const bool texture_is_all = extension == ".dae" || extension == ".3ds";
     const auto factor = [&](const aiColor3D& given, const TextureMap& map) {
         return map && (texture_is_all || given.IsBlack()) ? Vec3{1, 1, 1} : Vec3{given.r, given.g, given.b};
     };

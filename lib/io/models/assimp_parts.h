@@ -8,30 +8,23 @@
 #include "io/models/assets.h"
 #include "mesh/model.h"
 
-namespace mote::fbx {
-class Document;
-}
-
 namespace mote::assimp {
 
 inline Vec3 vector_from(const aiVector3D& v) {
     return {v.x, v.y, v.z};
 }
 
-/// Assimp's scene, and its meshes, materials and nodes as a model, to which Mote's FBX or COLLADA code adds animation.
+/// Assimp's scene, and its meshes, materials and nodes as a model, to which Mote's COLLADA code adds animation.
 struct Reading {
     std::shared_ptr<const aiScene> scene;
     Model model;
 };
 
-/// `bytes` come from a document's `for_assimp`, and the extension of `path`, `.fbx` or `.dae`, names their format.
+/// `bytes` come from a COLLADA document's `for_assimp`, and `path` must end in `.dae`.
 Reading read_meshes(const Path& path, std::string_view bytes, Assets& assets);
 
 /// `extension` names the file's format, whose conventions decide how colours and maps combine.
 Material convert_material(const aiMaterial& source, const aiScene& scene, std::string_view extension, Assets& assets);
-
-/// Assimp drops the wrap modes of FBX textures, and misreads their rotation.
-void mend_fbx_textures(const fbx::Document& document, Model& model, Assets& assets);
 
 /// Adds the scene's animations to a model that has its nodes.
 void convert_clips(const aiScene& scene, Model& model, Assets& assets);

@@ -1,18 +1,15 @@
-// Converts Assimp's scene to a Model. Assimp reads every format but glTF 2.0 and 3MF; Mote's own code adds the
-// animation of FBX and COLLADA, and the materials of OBJ.
+// Converts Assimp's scene to a Model. Mote's own code triangulates it, and adds the animation of COLLADA.
 #include <assimp/DefaultIOSystem.h>
 #include <assimp/MemoryIOWrapper.h>
 #include <assimp/config.h>
-#include <assimp/postprocess.h>
 
 #include <assimp/Importer.hpp>
 
 #include "base/text.h"
 #include "io/models/assimp_parts.h"
 #include "io/models/collada_document.h"
-#include "io/models/fbx_document.h"
 #include "io/models/formats.h"
-#include "io/models/mtl.h"
+#include "io/models/vertices.h"
 
 namespace mote {
 namespace assimp {
@@ -23,15 +20,11 @@ class Files final : public Assimp::DefaultIOSystem {
 public:
     Files(const Path& model, std::string_view bytes, Assets& assets) : model_(model), bytes_(bytes), assets_(assets) {}
 
-    bool Exists(const char* name) const override {
-        return model_ == name || is_library(name) || DefaultIOSystem::Exists(name);
-    }
+    bool Exists(const char* name) const override { return model_ == name || DefaultIOSystem::Exists(name); }
 
     Assimp::IOStream* Open(const char* name, const char* /*mode*/) override {
         std::string_view bytes = bytes_;
-        if (is_library(name)) {
-            bytes = "# Read by MaterialLibrary.\n";
-        } else if (model_ != name) {
+        if (model_ != name) {
             const Path relative = Path(name).lexically_relative(model_.parent_path());
             auto file = Exists(name) ? assets_.read(relative.empty() ? name : relative.string()) : std::nullopt;
             if (!file) {
@@ -43,8 +36,6 @@ public:
     }
 
 private:
-    bool is_library(const char* name) const { return extension_of(model_) == ".obj" && model_ != name; }
-
     Path model_;
     std::string_view bytes_;
     Assets& assets_;
@@ -61,18 +52,12 @@ std::vector<Vec3> vectors_from(const aiVector3D* values, std::size_t count) {
     return result;
 }
 
-/// Formats other than glTF keep vertex colours as they are shown, in sRGB.
 std::vector<Rgba> colors_of(const aiMesh& mesh) {
-    const std::span<const aiColor4D> given(mesh.mColors[0], mesh.HasVertexColors(0) ? mesh.mNumVertices : 0);
-    const bool in_bytes = std::ranges::any_of(given, [](const aiColor4D& c) { return std::max({c.r, c.g, c.b}) > 2; });
-    // An alpha of 0 everywhere is one that was never given.
-    const bool has_alpha = std::ranges::any_of(given, [](const aiColor4D& c) { return c.a > 0; });
-    std::vector<Rgba> colors;
-    colors.reserve(given.size());
-    for (const aiColor4D& c : given) {
-        colors.push_back({linear_from_srgb(Vec3{c.r, c.g, c.b} / (in_bytes ? 255 : 1)), has_alpha ? c.a : 1});
+    std::vector<Rgba> stored;
+    for (const aiColor4D& c : std::span(mesh.mColors[0], mesh.HasVertexColors(0) ? mesh.mNumVertices : 0)) {
+        stored.push_back({{c.r, c.g, c.b}, c.a});
     }
-    return colors;
+    return decode_vertex_colors(std::move(stored));
 }
 
 std::vector<Vec3> changes_from(std::vector<Vec3> target, const std::vector<Vec3>& base) {
@@ -91,18 +76,14 @@ Primitive convert_mesh(const aiMesh& mesh, Assets& assets) {
             uvs.push_back({uv.x, uv.y});
         }
     }
-    bool has_lines = false;
+    Polygons faces;
     for (const aiFace& face : std::span(mesh.mFaces, mesh.mNumFaces)) {
-        if (face.mNumIndices == 3) {
-            part.triangles.push_back({face.mIndices[0], face.mIndices[1], face.mIndices[2]});
-        } else if (face.mNumIndices == 1) {
-            part.points.push_back(face.mIndices[0]);
+        for (const unsigned vertex : std::span(face.mIndices, face.mNumIndices)) {
+            faces.corners.push_back(vertex_number(vertex, part.positions.size(), faces.size()));
         }
-        has_lines = has_lines || face.mNumIndices == 2;
+        faces.close();
     }
-    if (has_lines) {
-        assets.complain("its lines have no area, and are left out");
-    }
+    connect_faces(faces, part, assets);
     for (std::uint32_t vertex = 0; mesh.mNumFaces == 0 && vertex < part.positions.size(); ++vertex) {
         part.points.push_back(vertex);
     }
@@ -122,8 +103,8 @@ Primitive convert_mesh(const aiMesh& mesh, Assets& assets) {
 
 class Converter {
 public:
-    Converter(const aiScene& scene, std::string extension, const MaterialLibrary* library, Assets& assets)
-        : scene_(scene), extension_(std::move(extension)), library_(library), assets_(assets) {}
+    Converter(const aiScene& scene, std::string extension, Assets& assets)
+        : scene_(scene), extension_(std::move(extension)), assets_(assets) {}
 
     Model convert() {
         for (const aiMesh* mesh : std::span(scene_.mMeshes, scene_.mNumMeshes)) {
@@ -134,13 +115,12 @@ public:
         for (Node& node : model_.nodes) {
             bind(node);
         }
-        if (extension_ == ".fbx") {
-            take_fbx_units();
-        } else if (extension_ == ".dae") {
+        if (extension_ == ".dae") {
             take_collada_units();
         } else {
             convert_clips(scene_, model_, assets_);
             complain_of_splines();
+            complain_of_rounding();
         }
         return std::move(model_);
     }
@@ -153,21 +133,9 @@ private:
         }
         const std::string name =
             index < scene_.mNumMaterials ? scene_.mMaterials[index]->GetName().C_Str() : AI_DEFAULT_MATERIAL_NAME;
-        std::optional<Material> material;
-        if (library_ != nullptr) {
-            material = library_->material(name);
-            if (!material && !library_->is_incomplete() && name != AI_DEFAULT_MATERIAL_NAME && name != "(null)" &&
-                name != "None") {
-                assets_.complain(fmt::format("the material \"{}\" is in no material library", name));
-            }
-        } else if (name != AI_DEFAULT_MATERIAL_NAME) {
-            material = convert_material(*scene_.mMaterials[index], scene_, extension_, assets_);
-        }
-        // For PLY, Assimp makes up a nameless white one.
-        if (!material || (extension_ == ".ply" && !material->color_map && material->color == opaque_white)) {
-            material = {name == AI_DEFAULT_MATERIAL_NAME ? "" : name, has_vertex_colors ? opaque_white : plain_grey};
-        }
-        model_.materials.push_back(*material);
+        model_.materials.push_back(name != AI_DEFAULT_MATERIAL_NAME
+                                       ? convert_material(*scene_.mMaterials[index], scene_, extension_, assets_)
+                                       : Material{"", has_vertex_colors ? opaque_white : plain_grey});
         return known->second;
     }
 
@@ -223,24 +191,14 @@ private:
         }
     }
 
-    /// Assimp leaves the unit and axes in the metadata, unapplied.
-    void take_fbx_units() {
-        const auto setting = [&](const std::string& key, auto value) {
-            if (scene_.mMetaData != nullptr) {
-                scene_.mMetaData->Get(key, value);
-            }
-            return value;
-        };
-        const auto axis = [&](const std::string& key, std::int32_t usual) {
-            Vec3d direction;
-            direction[std::clamp(setting(key, usual), 0, 2)] = setting(key + "Sign", std::int32_t{1}) < 0 ? -1 : 1;
-            return direction;
-        };
-        constexpr double centimetre = 0.01;
-        model_.metres_per_unit = centimetre * setting("UnitScaleFactor", double{setting("UnitScaleFactor", 1.F)});
-        const Affine file_from_upright{axis("CoordAxis", 0), axis("UpAxis", 1), axis("FrontAxis", 2), {}};
-        if (file_from_upright.determinant() != 0) {
-            model_.upright_from_file = file_from_upright.inverse();
+    void complain_of_rounding() {
+        model_.validate();
+        model_.choose_origin();
+        if (const double distance = largest(abs(model_.origin)); distance > 0) {
+            assets_.complain(fmt::format(
+                "it lies {:.3g} units from its origin, where this format's reader rounds positions to about {:.2g}; "
+                "move it nearer, or export it as OBJ, PLY, FBX or COLLADA",
+                distance, distance * std::numeric_limits<float>::epsilon()));
         }
     }
 
@@ -257,65 +215,36 @@ private:
 
     const aiScene& scene_;
     std::string extension_;
-    const MaterialLibrary* library_;
     Assets& assets_;
     Model model_;
     std::map<std::pair<unsigned, bool>, std::size_t> materials_;
 };
 
-/// FBX and COLLADA also go by other names, such as `.zae` and `.xml`.
-std::string true_extension(const Path& path, std::string_view bytes) {
+/// COLLADA also goes by other names, such as `.zae` and `.xml`.
+bool is_collada(const Path& path, std::string_view bytes) {
     constexpr std::size_t header_size = 1024;
     const std::string stated = extension_of(path);
-    if (stated == ".zae" || bytes.substr(0, header_size).find("<COLLADA") != std::string_view::npos) {
-        return ".dae";
-    }
-    return bytes.starts_with("Kaydara FBX Binary") || bytes.starts_with("; FBX") ? ".fbx" : stated;
-}
-
-/// Triangulating trusts the indices, and Assimp's own validation refuses point clouds.
-bool has_polygons(const aiScene& scene) {
-    bool found = false;
-    for (const aiMesh* mesh : std::span(scene.mMeshes, scene.mNumMeshes)) {
-        for (const aiFace& face : std::span(mesh->mFaces, mesh->mNumFaces)) {
-            for (const unsigned vertex : std::span(face.mIndices, face.mNumIndices)) {
-                if (vertex >= mesh->mNumVertices) {
-                    throw InputError("a face has vertex {} of {}", vertex, mesh->mNumVertices);
-                }
-            }
-            found = found || face.mNumIndices > 3;
-        }
-    }
-    return found;
+    return stated == ".dae" || stated == ".zae" ||
+           bytes.substr(0, header_size).find("<COLLADA") != std::string_view::npos;
 }
 
 /// The scene belongs to `importer`, and `bytes` must outlive that.
 const aiScene& load(Assimp::Importer& importer, const Path& path, std::string_view bytes, Assets& assets) {
     importer.SetIOHandler(new Files(path, bytes, assets));
     importer.SetPropertyBool(AI_CONFIG_IMPORT_NO_SKELETON_MESHES, true);
-    importer.SetPropertyBool(AI_CONFIG_IMPORT_FBX_PRESERVE_PIVOTS, false);
-    const aiScene* scene = importer.ReadFile(path.string(), 0);
-    if (scene != nullptr && has_polygons(*scene)) {
-        scene = importer.ApplyPostProcessing(aiProcess_Triangulate);
-    }
+    const aiScene* const scene = importer.ReadFile(path.string(), 0);
     if (scene == nullptr || scene->mRootNode == nullptr) {
         throw InputError("cannot read the model: {}", trimmed(importer.GetErrorString()));
     }
     return *scene;
 }
 
-Model read_fbx(Path path, std::string_view bytes, Assets& assets) {
-    const fbx::Document document(bytes);
-    Reading reading = read_meshes(path.replace_extension(".fbx"), document.for_assimp(), assets);
-    mend_fbx_textures(document, reading.model, assets);
-    fbx::rig(document, *reading.scene, reading.model, assets);
-    return std::move(reading.model);
-}
-
 Model read_collada(Path path, std::string_view bytes, Assets& assets) {
     const collada::Document document(path, bytes, assets);
     Reading reading = read_meshes(path.replace_extension(".dae"), document.for_assimp(), assets);
+    document.restore_origins(*reading.scene, reading.model);
     document.add_morphs(*reading.scene, reading.model);
+    collada::place_nodes(document, reading.model);
     collada::add_clips(document, *reading.scene, reading.model, assets);
     return std::move(reading.model);
 }
@@ -324,7 +253,7 @@ Model read_collada(Path path, std::string_view bytes, Assets& assets) {
 
 Reading read_meshes(const Path& path, std::string_view bytes, Assets& assets) {
     Assimp::Importer importer;
-    Model model = Converter(load(importer, path, bytes, assets), extension_of(path), nullptr, assets).convert();
+    Model model = Converter(load(importer, path, bytes, assets), extension_of(path), assets).convert();
     return {std::shared_ptr<const aiScene>(importer.GetOrphanedScene()), std::move(model)};
 }
 
@@ -332,32 +261,16 @@ Reading read_meshes(const Path& path, std::string_view bytes, Assets& assets) {
 
 bool assimp_knows(const std::string& extension) {
     static const Assimp::Importer importer;
-    return extension == ".vrm" || importer.IsExtensionSupported(extension);
+    return importer.IsExtensionSupported(extension);
 }
 
-Model read_with_assimp(const Path& path, Assets& assets) {
-    std::string bytes = read_file(path);
-    const std::string extension = assimp::true_extension(path, bytes);
-    if (extension == ".dae") {
-        return assimp::read_collada(path, bytes, assets);
-    }
-    // A binary file of these formats has no byte-order mark, and so is left alone.
-    const bool is_marked =
-        bytes.starts_with("\xef\xbb\xbf") || bytes.starts_with("\xff\xfe") || bytes.starts_with("\xfe\xff");
-    if (extension == ".obj" ||
-        (is_marked && (extension == ".ply" || extension == ".stl" || extension == ".off" || extension == ".fbx"))) {
-        bytes = decode_text(std::move(bytes));
-    }
-    if (extension == ".fbx") {
-        return assimp::read_fbx(path, bytes, assets);
-    }
-    std::optional<MaterialLibrary> library;
-    if (extension == ".obj") {
-        library.emplace(bytes, assets);
+Model read_with_assimp(const Path& path, std::string bytes, Assets& assets) {
+    const std::string held = std::move(bytes);
+    if (assimp::is_collada(path, held)) {
+        return assimp::read_collada(path, held, assets);
     }
     Assimp::Importer importer;
-    const aiScene& scene = assimp::load(importer, path, bytes, assets);
-    return assimp::Converter(scene, extension, library ? &*library : nullptr, assets).convert();
+    return assimp::Converter(assimp::load(importer, path, held, assets), extension_of(path), assets).convert();
 }
 
 }  // namespace mote

@@ -6,6 +6,7 @@
 #include "base/assert.h"
 #include "base/text.h"
 #include "io/models/collada_document.h"
+#include "mesh/node_selection.h"
 
 namespace mote::collada {
 namespace {
@@ -69,6 +70,17 @@ Vec2d handle_from(std::span<const double> tangent, bool is_hermite, const Curve:
         return is_hermite ? given / (third < 0 ? -3 : 3) : given - own;
     };
     return {tangent.size() == 2 ? offset(tangent.front(), key.time) : third, offset(tangent.back(), key.value)};
+}
+
+TransformStep rest_step(Element element, const StepType& type) {
+    TransformStep step{type.kind};
+    for (const double number : numbers_in(element)) {
+        step.numbers.push_back({number});
+    }
+    if (step.numbers.size() != type.numbers) {
+        throw InputError("{}: its <{}> has {} numbers", location_of(element), type.name, step.numbers.size());
+    }
+    return step;
 }
 
 class ClipReader {
@@ -210,13 +222,7 @@ private:
     }
 
     TransformStep step_from(Element element, const StepType& type, const Take& take) const {
-        TransformStep step{type.kind};
-        for (const double number : numbers_in(element)) {
-            step.numbers.push_back({number});
-        }
-        if (step.numbers.size() != type.numbers) {
-            throw InputError("{}: its <{}> has {} numbers", location_of(element), type.name, step.numbers.size());
-        }
+        TransformStep step = rest_step(element, type);
         if (const auto driven = take.find(element); driven != take.end()) {
             for (const auto& [index, curve] : driven->second) {
                 step.numbers[index] = curve;
@@ -298,6 +304,36 @@ private:
 };
 
 }  // namespace
+
+void place_nodes(const Document& document, Model& model) {
+    // Up to here, a float holds a translation to a thousandth of a unit.
+    constexpr double farthest_float = 0x1p14;
+    std::multimap<std::string_view, std::size_t> by_name;
+    for (std::size_t node = 1; node < model.nodes.size(); ++node) {
+        by_name.emplace(model.nodes[node].name, node);
+    }
+    std::vector<bool> is_hidden(model.nodes.size());
+    for (const Element element : document.nodes()) {
+        for (auto [at, end] = by_name.equal_range(attribute(element, "id")); at != end; ++at) {
+            const Element visibility =
+                element.child("extra").find_node([](Element one) { return is_a(one, "visibility"); });
+            is_hidden[at->second] = !visibility.text().as_bool(true);
+            std::optional<Affine>& matrix = model.nodes[at->second].matrix;
+            if (!matrix || largest(abs(matrix->origin)) < farthest_float || !element.child("skew").empty()) {
+                continue;
+            }
+            Motion motion;
+            for (const Element child : element.children()) {
+                if (const auto* const type = std::ranges::find(step_types, child.name(), &StepType::name);
+                    type != step_types.end()) {
+                    motion.steps.push_back(rest_step(child, *type));
+                }
+            }
+            matrix->origin = motion.at(0).origin;
+        }
+    }
+    hide_subtrees(model, is_hidden);
+}
 
 void add_clips(const Document& document, const aiScene& scene, Model& model, Assets& assets) {
     ClipReader(document, scene, model, assets).read();

@@ -5,8 +5,10 @@
 #include <sstream>
 
 #include "base/assert.h"
+#include "base/decimal.h"
 #include "base/text.h"
 #include "io/models/zip.h"
+#include "math/local_origin.h"
 
 namespace mote::collada {
 namespace {
@@ -208,13 +210,50 @@ Element Document::input(Element from, const char* semantic) const {
     return found.empty() ? found : linked(found, "source");
 }
 
-std::vector<Vec3> Document::positions_of(Element geometry) const {
-    const std::vector<double> numbers = numbers_of_source(input(geometry.child("mesh").child("vertices"), "POSITION"));
+Element Document::position_source(Element geometry) const {
+    return input(geometry.child("mesh").child("vertices"), "POSITION");
+}
+
+std::vector<Vec3> Document::positions_of(Element geometry, Vec3d origin) const {
+    const std::vector<double> numbers = numbers_of_source(position_source(geometry));
     std::vector<Vec3> positions;
     for (std::size_t index = 0; index + 2 < numbers.size(); index += 3) {
-        positions.push_back(Vec3d{numbers[index], numbers[index + 1], numbers[index + 2]}.as<float>());
+        positions.push_back((Vec3d{numbers[index], numbers[index + 1], numbers[index + 2]} - origin).as<float>());
     }
     return positions;
+}
+
+Vec3d Document::origin_of(Element geometry) const {
+    // Most meshes need not be parsed twice: only one whose first position is large can be far.
+    constexpr double nearest_far = 100;
+    const Element source = is_a(geometry, "geometry") ? position_source(geometry) : Element();
+    std::vector<std::string_view> start =
+        words(std::string_view(source.child("float_array").text().get()).substr(0, 100));
+    start.resize(3);
+    const Element accessor = source.child("technique_common").child("accessor");
+    if (std::ranges::none_of(start,
+                             [&](std::string_view word) {
+                                 return std::abs(parse_decimal(word).value_or(Decimal{}).exact) > nearest_far;
+                             }) ||
+        accessor.attribute("stride").as_uint() != 3 || accessor.attribute("offset").as_uint() != 0) {
+        return {};
+    }
+    Boxd bounds;
+    for (const Vec3 position : positions_of(geometry)) {
+        bounds.include(position.as<double>());
+    }
+    return local_origin(bounds);
+}
+
+void Document::restore_origins(const aiScene& scene, Model& model) const {
+    MOTE_ASSERT(model.primitives.size() == scene.mNumMeshes);
+    for (unsigned mesh = 0; mesh < scene.mNumMeshes; ++mesh) {
+        model.primitives[mesh].origin = origin_of(with_id(scene.mMeshes[mesh]->mName.C_Str()));
+    }
+}
+
+std::vector<Element> Document::nodes() const {
+    return all_below(root(), [](Element one) { return is_a(one, "node") && !attribute(one, "id").empty(); });
 }
 
 std::string Document::for_assimp() const {
@@ -229,6 +268,19 @@ std::string Document::for_assimp() const {
         return copy.find_node(
             [&](Element one) { return is_a(one, element.name()) && attribute(one, "id") == attribute(element, "id"); });
     };
+    for (const Element geometry : all_below(copy, [](Element one) { return is_a(one, "geometry"); })) {
+        const Element original = with_id(attribute(geometry, "id"));
+        if (const Vec3d origin = origin_of(original); origin != Vec3d{}) {
+            std::string numbers;
+            for (const Vec3 position : positions_of(original, origin)) {
+                numbers += fmt::format("{} {} {} ", position.x, position.y, position.z);
+            }
+            const Element source = position_source(original);
+            const Element twin =
+                geometry.child("mesh").find_child_by_attribute("source", "id", source.attribute("id").value());
+            (twin.empty() ? twin_of(source) : twin).child("float_array").text() = numbers.c_str();
+        }
+    }
     std::set<Element> morphed;
     for (const Element morph : morphs_) {
         const Element base = linked(morph, "source");
@@ -262,7 +314,8 @@ void Document::add_morphs(const aiScene& scene, Model& model) const {
     MOTE_ASSERT(model.primitives.size() == scene.mNumMeshes);
     for (const Element morph : morphs_) {
         const Element base = linked(morph, "source");
-        const std::vector<Vec3> rest = positions_of(base);
+        const Vec3d origin = origin_of(base);
+        const std::vector<Vec3> rest = positions_of(base, origin);
         const Element targets = morph.child("targets");
         const std::vector<std::string_view> ids =
             words(input(targets, "MORPH_TARGET").child("IDREF_array").text().get());
@@ -271,12 +324,13 @@ void Document::add_morphs(const aiScene& scene, Model& model) const {
             throw InputError("{}: it has {} targets and {} weights", location_of(morph), ids.size(), weights.size());
         }
         for (const std::string_view id : ids) {
-            std::vector<Vec3> changes = positions_of(with_id(id));
+            const bool is_relative = attribute(morph, "method") == "RELATIVE";
+            std::vector<Vec3> changes = positions_of(with_id(id), is_relative ? Vec3d{} : origin);
             if (changes.size() != rest.size()) {
                 throw InputError("{}: its target \"{}\" has {} vertices, not {}", location_of(morph), id,
                                  changes.size(), rest.size());
             }
-            if (attribute(morph, "method") != "RELATIVE") {
+            if (!is_relative) {
                 std::ranges::transform(changes, rest, changes.begin(), std::minus());
             }
             for (unsigned mesh = 0; mesh < scene.mNumMeshes; ++mesh) {

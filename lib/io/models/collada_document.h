@@ -1,4 +1,5 @@
-// What Assimp gets wrong in COLLADA, read by Mote: morph controllers, which it cannot load, and animation.
+// What Assimp gets wrong in COLLADA, read by Mote: morph controllers, which it cannot load; animation; hidden nodes;
+// and coordinates that floats cannot hold.
 #pragma once
 
 #include <assimp/scene.h>
@@ -39,20 +40,30 @@ public:
     /// The source of one of an element's inputs, if it has that input.
     Element input(Element from, const char* semantic) const;
 
-    /// The XML without animation and morph controllers, and with wrap modes where Assimp looks for them.
+    /// The XML without animation and morph controllers, with wrap modes where Assimp looks for them, and with a local
+    /// origin taken off each mesh that is far from its own.
     std::string for_assimp() const;
+    /// Gives those origins to the model that was made from Assimp's reading of `for_assimp()`.
+    void restore_origins(const aiScene& scene, Model& model) const;
+    /// Every `<node>` that has an id, by which Assimp names it.
+    std::vector<Element> nodes() const;
     /// Gives morph targets and weights to the model that was made from Assimp's reading of `for_assimp()`.
     void add_morphs(const aiScene& scene, Model& model) const;
     /// The indices of the nodes that show the mesh of a `<morph>`.
     std::vector<std::size_t> nodes_of(Element morph, const aiScene& scene, const Model& model) const;
 
 private:
-    std::vector<Vec3> positions_of(Element geometry) const;
+    Element position_source(Element geometry) const;
+    std::vector<Vec3> positions_of(Element geometry, Vec3d origin = {}) const;
+    Vec3d origin_of(Element geometry) const;
 
     pugi::xml_document xml_;
     std::map<std::string_view, Element> by_id_;
     std::vector<Element> morphs_;
 };
+
+/// Hides the nodes that the document marks so, and gives those far from their parents their transforms in doubles.
+void place_nodes(const Document& document, Model& model);
 
 /// Adds the document's animation clips. `Document::add_morphs` must have run on the model.
 void add_clips(const Document& document, const aiScene& scene, Model& model, Assets& assets);

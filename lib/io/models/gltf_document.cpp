@@ -10,7 +10,8 @@
 namespace mote::gltf {
 namespace {
 
-constexpr std::size_t max_values = std::size_t{1} << 31U;
+/// An accessor with no buffer view is zeros, so a few bytes could ask for any amount of memory.
+constexpr std::size_t max_values = std::size_t{1} << 26U;
 
 template <class Number>
 double load(const char* from) {
@@ -129,7 +130,9 @@ Document::Document(const Path& path, Assets& assets) : assets_(assets), file_(re
         text = text.substr(0, text.find_last_not_of('\0') + 1);
         binary_chunk_ = chunks.empty() ? "" : take_chunk(chunks);
     }
-    root_ = parse_json(std::string(text), {std::make_shared<Source>(Source{path.string()}), 1, 1});
+    // Of two equal keys the last counts, as the specification advises.
+    Diagnostics repeated_keys;
+    root_ = parse_json(std::string(text), {std::make_shared<Source>(Source{path.string()}), 1, 1}, &repeated_keys);
     const Json* const meshes = root_.find("meshes");
     is_version_1_ = meshes != nullptr && meshes->is(Json::Type::object);
     if (!is_version_1_ && !text_or(root_.at("asset"), "version").starts_with('2')) {

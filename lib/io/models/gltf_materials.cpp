@@ -74,6 +74,14 @@ Material read_material(Document& document, const Json& material) {
     };
     if (const Json* glossy = extension(material, "KHR_materials_pbrSpecularGlossiness")) {
         take_color(*glossy, "diffuseFactor", "diffuseTexture");
+        result.specular = color_of(numbers_or(*glossy, "specularFactor", {1, 1, 1}));
+        // Exporters leave the default, a white mirror, beside a diffuse colour that is meant to show.
+        if (result.specular == Vec3{1, 1, 1} && glossy->find("specularGlossinessTexture") == nullptr &&
+            result.color.color != Vec3{}) {
+            result.specular = {};
+        }
+        result.specular_map =
+            result.specular != Vec3{} ? read_map(document, *glossy, "specularGlossinessTexture") : TextureMap{};
     } else if (const Json* metallic = material.find("pbrMetallicRoughness")) {
         take_color(*metallic, "baseColorFactor", "baseColorTexture");
     }

@@ -4,6 +4,8 @@
 #include "base/text.h"
 #include "io/models/formats.h"
 #include "io/models/gltf_document.h"
+#include "io/models/vertices.h"
+#include "mesh/node_selection.h"
 
 namespace mote {
 namespace gltf {
@@ -12,7 +14,10 @@ namespace {
 enum class Mode : std::uint8_t { points, lines, line_loop, line_strip, triangles, triangle_strip, triangle_fan };
 
 /// The extensions that Mote implements, and those that cannot change shape or base colour.
-constexpr std::array<std::string_view, 12> harmless_extensions{"KHR_draco_mesh_compression",
+constexpr std::array<std::string_view, 15> harmless_extensions{"CESIUM_RTC",
+                                                               "KHR_node_visibility",
+                                                               "MSFT_lod",
+                                                               "KHR_draco_mesh_compression",
                                                                "KHR_mesh_quantization",
                                                                "KHR_texture_transform",
                                                                "EXT_meshopt_compression",
@@ -132,10 +137,43 @@ public:
         for (const Json& animation : list(root_, "animations")) {
             read_clip(animation);
         }
+        model_.validate();
+        hide_subtrees(model_, marked_hidden());
+        move_to_centre();
         return std::move(model_);
     }
 
 private:
+    /// The nodes that are stated to be invisible, or are another's coarser level of detail.
+    std::vector<bool> marked_hidden() const {
+        std::vector<bool> is_hidden(model_.nodes.size());
+        for (std::size_t index = 0; index < is_hidden.size(); ++index) {
+            const Json& node = list(root_, "nodes")[index];
+            const Json* const visibility = extension(node, "KHR_node_visibility");
+            if (visibility != nullptr && visibility->find("visible") != nullptr &&
+                !visibility->at("visible").boolean()) {
+                is_hidden[index] = true;
+            }
+            if (const Json* const levels = extension(node, "MSFT_lod")) {
+                for (const Json& coarser : list(*levels, "ids")) {
+                    is_hidden[node_index(coarser)] = true;
+                }
+            }
+        }
+        return is_hidden;
+    }
+
+    /// Cesium's tiles state where they are in Earth-centred coordinates, which have Z up.
+    void move_to_centre() {
+        if (const Json* const tile = extension(root_, "CESIUM_RTC")) {
+            const std::vector<double> centre = numbers_or(*tile, "center", {0, 0, 0});
+            for (Node& node : model_.nodes) {
+                node.parent = node.parent.value_or(model_.nodes.size());
+            }
+            model_.nodes.push_back({.translation = {centre[0], centre[2], -centre[1]}});
+        }
+    }
+
     std::size_t node_index(const Json& index) const {
         document_.item("nodes", index);
         return whole(index);
@@ -245,6 +283,9 @@ private:
         const Json* const compression = extension(json, "KHR_draco_mesh_compression");
         const DracoMesh draco = compression != nullptr ? decode_draco(document_, json, *compression) : DracoMesh{};
         const Attributes attributes(document_, json.at("attributes"), &draco);
+        if (extension(json, "KHR_gaussian_splatting") != nullptr) {
+            document_.assets().complain("its Gaussian splats are read as plain points; export them as PLY");
+        }
         Primitive primitive{{material_of(json), attributes.vectors("POSITION"), attributes.vectors("NORMAL")}};
         Part& part = primitive.part;
         part.colors = attributes.read("COLOR_0", 3, [](const float* row, std::size_t width) {
@@ -273,7 +314,7 @@ private:
         }
         const Mode mode = compression != nullptr ? Mode::triangles : static_cast<Mode>(code);
         if (mode != Mode::points && mode < Mode::triangles) {
-            document_.assets().complain("its lines have no area, and are left out");
+            complain_of_lines(document_.assets());
         } else if (!part.positions.empty()) {
             connect(mode, indices, part);
         }

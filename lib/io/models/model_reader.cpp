@@ -1,15 +1,135 @@
 #include "io/models/model_reader.h"
 
 #include <mutex>
+#include <set>
 
+#include "base/text.h"
 #include "io/models/formats.h"
+#include "io/models/udim.h"
+#include "io/models/unsupported_formats.h"
+#include "mesh/node_selection.h"
 #include "os/watchdog.h"
 
 namespace mote {
 
 namespace {
 
+using BytesReader = Model (*)(const Path&, std::string, Assets&);
+
+/// Null unless Mote reads that format from its bytes alone.
+BytesReader own_reader(const std::string& extension) {
+    static const std::map<std::string, BytesReader> readers{
+        {".csv", read_point_table},   {".fbx", read_fbx},       {".obj", read_obj},
+        {".off", read_off},           {".ply", read_ply_model}, {".pts", read_point_table},
+        {".splat", read_splat_model}, {".stl", read_stl},       {".xyz", read_point_table}};
+    return readers.contains(extension) ? readers.at(extension) : nullptr;
+}
+
+bool is_gltf(const std::string& extension) {
+    return extension == ".gltf" || extension == ".glb" || extension == ".vrm";
+}
+
+/// `start` is the file's first bytes, which count for more than its name where they name a format.
+Model read_any(const Path& path, std::string_view start, Assets& assets) {
+    const std::string extension = start.starts_with("Kaydara FBX Binary") || start.starts_with("; FBX") ? ".fbx"
+                                  : start.starts_with("ply\n") || start.starts_with("ply\r")            ? ".ply"
+                                                                                             : extension_of(path);
+    if (extension == ".3mf") {
+        return read_3mf(path, assets);
+    }
+    if (std::optional<Model> model = is_gltf(extension) ? read_gltf(path, assets) : std::nullopt) {
+        return std::move(*model);
+    }
+    const BytesReader reader = own_reader(extension);
+    return (reader != nullptr ? reader : read_with_assimp)(path, read_file(path), assets);
+}
+
+/// Warns that something of a model is left out; or with `strict`, throws an InputError.
+void report_complaint(const Path& model, const std::string& complaint, bool strict, Report& report) {
+    if (strict) {
+        naming_file(model, [&] { throw InputError("{}", complaint); });
+    }
+    report.warn(fmt::format("{}: {}", model.string(), complaint));
+}
+
+std::set<std::size_t> shown_primitives(const Model& model) {
+    std::set<std::size_t> shown;
+    for (const Node& node : model.nodes) {
+        for (const Placement& placement : node.is_hidden ? std::span<const Placement>() : std::span(node.placements)) {
+            shown.insert(placement.primitive);
+        }
+    }
+    return shown;
+}
+
+/// Says which of the model's colours do not show, and what is likely to be a mistake among them.
+void report_colors(const Model& model, const Path& path, const ModelSettings& settings, Report& report) {
+    for (const std::size_t index : shown_primitives(model)) {
+        const Primitive& primitive = model.primitives[index];
+        const Material& material = model.materials[primitive.part.material];
+        material.for_each_map([&](const TextureMap& map) {
+            if (map && !primitive.part.has_uv_set(map.uv_set)) {
+                report_complaint(
+                    path,
+                    fmt::format("a texture of the material \"{}\" is left out, since a mesh has no UVs for it",
+                                material.name),
+                    settings.strict, report);
+            }
+        });
+        if (settings.vertex_colors != VertexColors::automatic) {
+            continue;
+        }
+        const std::vector<Rgba>& colors = primitive.part.colors;
+        if (std::ranges::any_of(primitive.unused_colors, [](const Rgba& color) { return color != opaque_white; })) {
+            report.remark(fmt::format(
+                "{}: vertex colours beside a texture are not used; --vertex-colors multiply uses them", path.string()));
+        } else if (material.color_map && !colors.empty() &&
+                   std::ranges::all_of(colors, [](const Rgba& one) { return one.color == Vec3{}; })) {
+            report.warn(
+                fmt::format("{}: black vertex colours hide the texture of the material \"{}\"; if they are masks, give "
+                            "--vertex-colors ignore",
+                            path.string(), material.name));
+        }
+    }
+}
+
+void report_hidden(const Model& model, const Path& path, Report& report) {
+    const std::vector<std::string> hidden = names_of_mesh_nodes(model, true);
+    std::vector<std::string> shown = names_of_mesh_nodes(model, false);
+    if (shown.empty() && !hidden.empty()) {
+        throw InputError("{}: all its meshes are hidden; --include shows those that it names: {}", path.string(),
+                         first_few(hidden));
+    }
+    if (!hidden.empty()) {
+        report.remark(fmt::format("{}: hidden nodes, helpers and coarser levels of detail are left out: {}",
+                                  path.string(), first_few(hidden)));
+    }
+    // Unreal's names for convex, box, capsule and sphere colliders.
+    std::erase_if(shown, [](const std::string& name) {
+        return std::ranges::none_of(std::array{"UCX_", "UBX_", "UCP_", "USP_"},
+                                    [&](const char* prefix) { return name.starts_with(prefix); });
+    });
+    if (!shown.empty()) {
+        report.warn(fmt::format("{}: these nodes are named like collision hulls, which --exclude '{}*' leaves out: {}",
+                                path.string(), shown.front().substr(0, 4), first_few(shown)));
+    }
+}
+
+void select(Model& model, const Path& path, const ModelSettings& settings, Report& report) {
+    std::vector<std::string> known = names_of_mesh_nodes(model, false);
+    std::ranges::copy(names_of_mesh_nodes(model, true), std::back_inserter(known));
+    for (const std::string& pattern : select_nodes(model, settings.include, settings.exclude)) {
+        report.remark(fmt::format("{}: no node with a mesh fits \"{}\"", path.string(), pattern));
+    }
+    if (!known.empty() && names_of_mesh_nodes(model, false).empty()) {
+        throw InputError("{}: --include and --exclude leave none of its meshes, which are {}", path.string(),
+                         first_few(known));
+    }
+}
+
 ImportedModel import_anew(const Path& path, const std::vector<Path>& search_folders) {
+    require_file(path);
+    refuse_unsupported(path);
     const FileStamp stamp(path);
     const std::string start = read_file(path, 23);
     if (start.empty()) {
@@ -21,18 +141,14 @@ ImportedModel import_anew(const Path& path, const std::vector<Path>& search_fold
     Assets assets(path, search_folders);
     const RiskyRead risk(path);
     Model model = naming_file(path, [&] {
-        const std::string extension = extension_of(path);
-        std::optional<Model> read;
-        if (extension == ".gltf" || extension == ".glb" || extension == ".vrm") {
-            read = read_gltf(path, assets);
-        } else if (extension == ".3mf") {
-            read = read_3mf(path, assets);
-        }
-        Model result = read ? std::move(*read) : read_with_assimp(path, assets);
+        Model result = read_any(path, start, assets);
         result.validate();
+        split_udim_tiles(result, assets);
+        hide_coarser_levels(result);
+        result.choose_origin();
         return result;
     });
-    ImportedModel imported{std::move(model), assets.record(), assets.stamps(), assets.complaints()};
+    ImportedModel imported{std::move(model), assets.record(), assets.stamps(), assets.complaints(), assets.remarks()};
     imported.stamps.push_back(stamp);
     return imported;
 }
@@ -62,6 +178,21 @@ void ModelSettings::declare(Parameters& parameters) {
         "clip", clip,
         About{"The animation clip that poses the model: a name, or an index from 0."}.otherwise("the first"));
     parameters.add("time", time, {"The time within the animation clip at which the model is posed.", "s"});
+    parameters.add("include", include,
+                   About{"Reads only the meshes at or below nodes whose names fit these patterns, in which `*` is any "
+                         "text. A pattern that fits only hidden nodes shows them."}
+                       .otherwise("all that are not hidden"));
+    parameters.add("exclude", exclude,
+                   {"Leaves out the meshes at or below nodes whose names fit these patterns, such as `UCX_*` for "
+                    "collision hulls."});
+    parameters.add("vertex_colors", vertex_colors,
+                   {"Whether vertex colours multiply the material's colour. `ignore` suits colours that are masks; "
+                    "`auto` follows the custom of the model's format."});
+    parameters.add("opaque", opaque,
+                   {"Treats every surface as opaque, for a model whose alpha holds something other than opacity."});
+    parameters.add("recenter", recenter,
+                   {"Moves a model at map or Earth-centred coordinates so that its middle is at the origin. Any other "
+                    "model stays where it is."});
 }
 
 std::vector<Path> ModelSettings::search_folders() const {
@@ -75,13 +206,43 @@ std::vector<Path> ModelSettings::search_folders() const {
     return folders;
 }
 
-void ModelSettings::apply_to(Model& model) const {
+void ModelSettings::apply_to(Model& model, const Path& path, Report& report) const {
     model.metres_per_unit = scale.value_or(model.metres_per_unit);
     model.upright_from_file = up ? upright_from(*up) : model.upright_from_file;
+    if (!include.empty() || !exclude.empty()) {
+        select(model, path, *this, report);
+    }
+    for (Primitive& primitive : model.primitives) {
+        std::vector<Rgba>& colors = primitive.part.colors;
+        if (vertex_colors == VertexColors::multiply && colors.empty()) {
+            colors.swap(primitive.unused_colors);
+        } else if (vertex_colors == VertexColors::ignore && primitive.part.splats.empty()) {
+            colors.clear();
+        }
+        // A splat has no other colour or opacity, and its extent follows from those.
+        for (Rgba& color : primitive.part.splats.empty() ? std::span<Rgba>() : std::span(colors)) {
+            color = {vertex_colors == VertexColors::ignore ? opaque_white.color : color.color,
+                     opaque ? 1 : color.alpha};
+        }
+    }
+    for (Material& material : model.materials) {
+        material.alpha_mode = opaque ? AlphaMode::opaque : material.alpha_mode;
+    }
+    model.choose_origin();
 }
 
 bool is_model_file(const Path& path) {
-    return assimp_knows(extension_of(path));
+    const std::string extension = extension_of(path);
+    return own_reader(extension) != nullptr || is_gltf(extension) ||
+           (!why_unsupported(path) && assimp_knows(extension));
+}
+
+bool is_likely_model(const Path& path) {
+    // Assimp claims these too, but in an asset folder they are rarely models.
+    constexpr std::array<std::string_view, 5> unlikely{".xml", ".raw", ".bvh", ".csm", ".acc"};
+    const std::string extension = extension_of(path);
+    return is_model_file(path) && std::ranges::count(unlikely, extension) == 0 &&
+           (own_reader(extension) != read_point_table || starts_like_point_table(path));
 }
 
 std::shared_ptr<const ImportedModel> import_model(const Path& path, const std::vector<Path>& search_folders) {
@@ -99,13 +260,6 @@ std::shared_ptr<const ImportedModel> import_model(const Path& path, const std::v
     return imported;
 }
 
-void report_complaint(const Path& model, const std::string& complaint, bool strict, Report& report) {
-    if (strict) {
-        naming_file(model, [&] { throw InputError("{}", complaint); });
-    }
-    report.warn(fmt::format("{}: {}", model.string(), complaint));
-}
-
 std::shared_ptr<const Model> read_model(const Path& path, const ModelSettings& settings, Report& report,
                                         Assets::Record* used) {
     const std::shared_ptr<const ImportedModel> imported = import_model(path, settings.search_folders());
@@ -115,11 +269,21 @@ std::shared_ptr<const Model> read_model(const Path& path, const ModelSettings& s
     if (used != nullptr) {
         *used = imported->files_used;
     }
-    if (!settings.scale && !settings.up) {
-        return {imported, &imported->model};
+    for (const std::string& remark : imported->remarks) {
+        report.remark(fmt::format("{}: {}", path.string(), remark));
     }
-    const auto model = std::make_shared<Model>(imported->model);
-    settings.apply_to(*model);
+    std::shared_ptr<const Model> model(imported, &imported->model);
+    const bool selects = !settings.include.empty() || !settings.exclude.empty();
+    if (!selects) {
+        report_hidden(*model, path, report);
+    }
+    if (settings.scale || settings.up || selects || settings.vertex_colors != VertexColors::automatic ||
+        settings.opaque) {
+        const auto changed = std::make_shared<Model>(*model);
+        settings.apply_to(*changed, path, report);
+        model = changed;
+    }
+    report_colors(*model, path, settings, report);
     return model;
 }
 

@@ -1,4 +1,4 @@
-// Imports a model of any format, and applies the user's settings for its axes, scale and textures.
+// Imports a model of any format, and applies the user's settings for its axes, scale, nodes and colours.
 #pragma once
 
 #include <array>
@@ -15,6 +15,12 @@ constexpr std::array<std::string_view, 6> names_of(Axis /*unused*/) {
     return {"x", "y", "z", "-x", "-y", "-z"};
 }
 
+enum class VertexColors : std::uint8_t { automatic, multiply, ignore };
+
+constexpr std::array<std::string_view, 3> names_of(VertexColors /*unused*/) {
+    return {"auto", "multiply", "ignore"};
+}
+
 /// The quarter or half turn that brings `up` to +Y. From +Z it is that of Blender's exporters.
 Affine upright_from(Axis up);
 
@@ -26,15 +32,24 @@ struct ModelSettings {
     bool strict = false;
     std::optional<std::string> clip;
     double time = 0;
+    std::vector<std::string> include;
+    std::vector<std::string> exclude;
+    VertexColors vertex_colors = VertexColors::automatic;
+    bool opaque = false;
+    bool recenter = false;
 
     void declare(Parameters& parameters);
     std::vector<Path> search_folders() const;
     /// Overrides what the model's file states.
-    void apply_to(Model& model) const;
+    void apply_to(Model& model, const Path& path, Report& report) const;
+    /// Where the origin of the model's poses belongs, in the model's own space.
+    Vec3d origin_of(const Model& model) const { return recenter ? Vec3d{} : model.origin; }
 };
 
 /// Whether the extension is that of a model format.
 bool is_model_file(const Path& path);
+/// Whether a file that is found in a folder is likely to be a model. Some extensions have other uses too.
+bool is_likely_model(const Path& path);
 
 /// A model as its file gives it, before any settings.
 struct ImportedModel {
@@ -42,13 +57,11 @@ struct ImportedModel {
     Assets::Record files_used;
     std::vector<FileStamp> stamps;  ///< Of the model's file and of `files_used`.
     std::vector<std::string> complaints;
+    std::vector<std::string> remarks;
 };
 
 /// Importing is slow, so for as long as anyone holds the result and its files are untouched, all callers share it.
 std::shared_ptr<const ImportedModel> import_model(const Path& path, const std::vector<Path>& search_folders);
-
-/// Warns that something of a model is left out; or with `strict`, throws an InputError.
-void report_complaint(const Path& model, const std::string& complaint, bool strict, Report& report);
 
 /// Imports a model, reports its complaints, and applies the settings. `used`, if given, receives the other files that
 /// the model named.

@@ -13,15 +13,11 @@ using Groups = std::map<std::uint32_t, PropertyGroup>;
 }
 
 Rgba color_in(pugi::xml_node element, const char* attribute) {
-    const std::string text = element.attribute(attribute).value();
-    if ((text.size() != 7 && text.size() != 9) ||
-        text.find_first_not_of("0123456789abcdefABCDEF", 1) != std::string::npos) {
+    const std::optional<Rgba> color = parse_color(element.attribute(attribute).value());
+    if (!color) {
         fail(element, attribute, "a colour");
     }
-    const auto channel = [&](std::size_t at) {
-        return at < text.size() ? static_cast<float>(std::stoi(text.substr(at, 2), nullptr, 16)) / 255 : 1;
-    };
-    return {linear_from_srgb(Vec3{channel(1), channel(3), channel(5)}), channel(7)};
+    return *color;
 }
 
 const PropertyGroup& group_at(const Groups& groups, double id) {
@@ -121,6 +117,32 @@ PropertyGroup read_layers(pugi::xml_node element, const Groups& groups) {
 }
 
 }  // namespace
+
+XmlFile::XmlFile(const ZipArchive& archive, const std::string& name) {
+    const std::optional<std::string> bytes = archive.read(name);
+    if (!bytes) {
+        throw InputError("the archive has no {}", name);
+    }
+    if (const pugi::xml_parse_result result = document_.load_buffer(bytes->data(), bytes->size()); !result) {
+        throw InputError("{}, at byte {}: {}", name, result.offset, result.description());
+    }
+}
+
+pugi::xml_node child(pugi::xml_node parent, std::string_view name) {
+    const std::vector<pugi::xml_node> found = children(parent, name);
+    return found.empty() ? pugi::xml_node{} : found.front();
+}
+
+std::optional<Rgba> parse_color(const std::string& text) {
+    if ((text.size() != 7 && text.size() != 9) ||
+        text.find_first_not_of("0123456789abcdefABCDEF", 1) != std::string::npos) {
+        return std::nullopt;
+    }
+    const auto channel = [&](std::size_t at) {
+        return at < text.size() ? static_cast<float>(std::stoi(text.substr(at, 2), nullptr, 16)) / 255 : 1;
+    };
+    return Rgba{linear_from_srgb(Vec3{channel(1), channel(3), channel(5)}), channel(7)};
+}
 
 std::string_view name_of(pugi::xml_node element) {
     const std::string_view name = element.name();

@@ -9,10 +9,26 @@
 
 namespace mote::three_mf {
 
+/// One XML file within the archive.
+class XmlFile {
+public:
+    /// Throws an InputError if it is missing or damaged.
+    XmlFile(const ZipArchive& archive, const std::string& name);
+
+    pugi::xml_node root() const { return document_.document_element(); }
+
+private:
+    pugi::xml_document document_;
+};
+
 /// An element's name without its namespace prefix.
 std::string_view name_of(pugi::xml_node element);
 /// The children of that name, whatever their prefix.
 std::vector<pugi::xml_node> children(pugi::xml_node parent, std::string_view name);
+/// The first of them, or an empty node.
+pugi::xml_node child(pugi::xml_node parent, std::string_view name);
+/// From `#RRGGBB` or `#RRGGBBAA` in sRGB. Empty for any other text.
+std::optional<Rgba> parse_color(const std::string& text);
 /// Throws an InputError if the attribute is missing or is no such number.
 std::uint32_t index_in(pugi::xml_node element, const char* attribute);
 std::vector<double> numbers_in(pugi::xml_node element, const char* attribute);

@@ -23,12 +23,17 @@ void write_particles(const Path& path, const Particles& particles) {
     }
 }
 
-Particles read_particles(const Path& path) {
+Particles read_particles(const Path& path, Vec3d origin) {
     const ParticleFormat format = particle_format_of(path);
-    if (format == ParticleFormat::vdb) {
-        return read_vdb_points(path);
+    if (format == ParticleFormat::ply) {
+        return read_ply(path, origin);
     }
-    return format == ParticleFormat::prt ? decode_prt(read_file(path), path.string()) : read_ply(path);
+    Particles particles =
+        format == ParticleFormat::vdb ? read_vdb_points(path) : decode_prt(read_file(path), path.string());
+    for (std::size_t row = 0; row < particles.size() && origin != Vec3d{}; ++row) {
+        particles.position.set(row, (particles.position[row].as<double>() - origin).as<float>());
+    }
+    return particles;
 }
 
 Particles blank_particles(std::size_t count) {

@@ -23,7 +23,8 @@ constexpr int particle_format_version = 1;
 ParticleFormat particle_format_of(const Path& path);
 /// These two choose the format by the extension.
 void write_particles(const Path& path, const Particles& particles);
-Particles read_particles(const Path& path);
+/// `origin` is taken off the positions.
+Particles read_particles(const Path& path, Vec3d origin = {});
 
 /// Krakatoa's PRT 1.1, in metres with Y up.
 void stream_prt(const Particles& particles, ByteSink sink);

@@ -11,12 +11,13 @@ void stream_ply(const Particles& particles, ByteSink sink);
 
 /// Reads the vertices of any PLY file, ASCII or binary. Whole-number colours are taken as sRGB. Without a colour
 /// particles are white and opaque; without a radius they are sized to cover a surface that fills their bounds.
-/// `name` is for messages.
-Particles decode_ply(std::string_view bytes, const std::string& name);
+/// Gaussian splats give their colour, opacity and size. `origin` is taken off the positions before they are rounded to
+/// floats. `name` is for messages.
+Particles decode_ply(std::string_view bytes, const std::string& name, Vec3d origin = {});
 
-Particles read_ply(const Path& path);
+Particles read_ply(const Path& path, Vec3d origin = {});
 
-/// Throws an InputError unless the file holds all that its header promises.
-void require_whole_ply(const Path& path);
+/// The `local_origin` of the vertices of another program's file.
+Vec3d local_origin_of_ply(const Path& path);
 
 }  // namespace mote

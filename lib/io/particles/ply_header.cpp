@@ -67,6 +67,9 @@ void parse_line(const Words& line, PlyHeader& header) {
             throw InputError("a property comes before any element");
         }
         header.elements.back().properties.push_back(parse_property(line));
+    } else if (line.size() > 2 && line[0] == "comment" && lower_case(line[1]) == "texturefile") {
+        // The name may have spaces in it.
+        header.textures.emplace_back(line[2].begin(), line.back().end());
     } else if (line.size() == 4 && line[0] == "comment" && line[1] == "mote" && line[2] == "particles") {
         header.format_version = parse_number<int>(line[3]);
         require_particle_version(header.format_version.value_or(0));
@@ -80,14 +83,26 @@ std::size_t size_of(PlyType type) {
 }
 
 const PlyElement* PlyHeader::find(std::string_view name) const {
-    const auto found = std::ranges::find(elements, name, &PlyElement::name);
+    const auto found = std::ranges::find(elements, name, [](const PlyElement& one) { return lower_case(one.name); });
     return found == elements.end() ? nullptr : &*found;
 }
 
 bool PlyHeader::has_faces() const {
-    return std::ranges::any_of(elements, [](const PlyElement& element) {
-        return element.count > 0 && (element.name == "face" || element.name == "tristrips");
-    });
+    const auto has = [&](std::string_view name) { return find(name) != nullptr && find(name)->count > 0; };
+    return has("face") || has("tristrips");
+}
+
+std::optional<std::size_t> PlyElement::find(std::initializer_list<std::string_view> names) const {
+    for (const std::string_view wanted : names) {
+        auto found = std::ranges::find(properties, wanted, &PlyProperty::name);
+        if (found == properties.end()) {
+            found = std::ranges::find(properties, wanted, [](const PlyProperty& one) { return lower_case(one.name); });
+        }
+        if (found != properties.end()) {
+            return found - properties.begin();
+        }
+    }
+    return std::nullopt;
 }
 
 PlyHeader parse_ply_header(std::string_view bytes, const std::string& name) {

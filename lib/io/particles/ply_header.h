@@ -25,15 +25,19 @@ struct PlyElement {
     std::string name;
     std::size_t count = 0;
     std::vector<PlyProperty> properties;
+
+    /// The index of the first of `names` that is a property. Letter case counts only between two that differ in it.
+    std::optional<std::size_t> find(std::initializer_list<std::string_view> names) const;
 };
 
 struct PlyHeader {
     PlyEncoding encoding = PlyEncoding::ascii;
     std::vector<PlyElement> elements;
     std::optional<int> format_version;  ///< Set if Mote wrote the file.
+    std::vector<std::string> textures;  ///< The files that its `TextureFile` comments name.
     std::size_t size = 0;               ///< In bytes.
 
-    /// Null if there is none.
+    /// Null if there is none. Letter case does not matter.
     const PlyElement* find(std::string_view name) const;
     bool has_faces() const;
 };

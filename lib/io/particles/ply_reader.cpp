@@ -1,105 +1,18 @@
-// Reads the vertex element of a PLY file, ASCII or binary of either byte order, into particle attributes.
+// Reads the vertex element of a PLY file into particle attributes.
 #include <algorithm>
 #include <array>
-#include <bit>
-#include <cstring>
 
 #include "base/error.h"
 #include "base/text.h"
 #include "io/particles/ply.h"
-#include "io/particles/ply_header.h"
+#include "io/particles/ply_file.h"
+#include "io/particles/splats.h"
 #include "math/color.h"
+#include "math/local_origin.h"
 #include "os/parallel.h"
 
 namespace mote {
 namespace {
-
-template <class Number>
-double load_ply_value(const char* from, bool reversed) {
-    std::array<char, sizeof(Number)> bytes{};
-    std::memcpy(bytes.data(), from, sizeof(Number));
-    if (reversed) {
-        std::ranges::reverse(bytes);
-    }
-    return static_cast<double>(std::bit_cast<Number>(bytes));
-}
-
-double load_ply_value(const char* from, PlyType type, bool reversed) {
-    constexpr std::array loaders{load_ply_value<std::int8_t>,  load_ply_value<std::uint8_t>,
-                                 load_ply_value<std::int16_t>, load_ply_value<std::uint16_t>,
-                                 load_ply_value<std::int32_t>, load_ply_value<std::uint32_t>,
-                                 load_ply_value<float>,        load_ply_value<double>};
-    return loaders[static_cast<std::size_t>(type)](from, reversed);
-}
-
-/// Reads the values after the header one at a time.
-class PlyCursor {
-public:
-    PlyCursor(std::string_view bytes, const PlyHeader& header, const std::string& name)
-        : bytes_(bytes), at_(header.size), encoding_(header.encoding), name_(name) {}
-
-    std::string_view rest() const { return bytes_.substr(at_); }
-
-    /// A list is passed over, and gives 0.
-    double read(const PlyProperty& property) {
-        if (!property.length_type) {
-            return read(property.type);
-        }
-        const double length = read(*property.length_type);
-        for (std::size_t item = 0; static_cast<double>(item) < length; ++item) {
-            read(property.type);
-        }
-        return 0;
-    }
-
-    /// Throws unless the file is long enough for all of `element`, so that a false count allocates nothing.
-    void require_room(const PlyElement& element) const {
-        std::size_t min_row = 0;
-        for (const PlyProperty& property : element.properties) {
-            min_row += encoding_ == PlyEncoding::ascii ? 1 : size_of(property.length_type.value_or(property.type));
-        }
-        if (min_row > 0 && element.count > rest().size() / min_row) {
-            throw InputError("{}: the file is cut short: {} bytes are left for {} of \"{}\"", name_, rest().size(),
-                             element.count, element.name);
-        }
-    }
-
-private:
-    double read(PlyType type) {
-        if (encoding_ == PlyEncoding::ascii) {
-            return read_word();
-        }
-        if (rest().size() < size_of(type)) {
-            fail_short();
-        }
-        at_ += size_of(type);
-        return load_ply_value(&bytes_[at_ - size_of(type)], type, encoding_ == PlyEncoding::big_endian);
-    }
-
-    double read_word() {
-        const std::size_t start = bytes_.find_first_not_of(" \t\r\n+", at_);
-        if (start == std::string_view::npos) {
-            fail_short();
-        }
-        at_ = std::min(bytes_.find_first_of(" \t\r\n", start), bytes_.size());
-        const std::string_view word = bytes_.substr(start, at_ - start);
-        const std::optional<double> value = parse_number<double>(word);
-        if (!value) {
-            throw InputError("{}:{}: \"{:.40}\" is not a number", name_,
-                             1 + std::ranges::count(bytes_.substr(0, start), '\n'), word);
-        }
-        return *value;
-    }
-
-    [[noreturn]] void fail_short() const {
-        throw InputError("{}: the file is cut short, at {} bytes", name_, bytes_.size());
-    }
-
-    std::string_view bytes_;
-    std::size_t at_;
-    PlyEncoding encoding_;
-    const std::string& name_;
-};
 
 /// Where one property's values go.
 struct Destination {
@@ -121,8 +34,8 @@ struct Destination {
     }
 };
 
-/// Our name for what other programs write.
-std::string_view own_name(std::string_view name) {
+/// Our name for a property of another program's. `Red` stands for `red` only where the file lacks that.
+std::string own_name(const PlyElement& vertices, std::size_t column, bool is_foreign) {
     constexpr std::array<std::pair<std::string_view, std::string_view>, 8> aliases{{{"r", "red"},
                                                                                     {"g", "green"},
                                                                                     {"b", "blue"},
@@ -131,8 +44,12 @@ std::string_view own_name(std::string_view name) {
                                                                                     {"diffuse_green", "green"},
                                                                                     {"diffuse_blue", "blue"},
                                                                                     {"pscale", "radius"}}};
-    const auto* const found = std::ranges::find(aliases, name, &std::pair<std::string_view, std::string_view>::first);
-    return found == aliases.end() ? name : found->second;
+    constexpr std::array<std::string_view, 11> usual{"x",   "y",     "z",    "vx",    "vy",    "vz",
+                                                     "red", "green", "blue", "alpha", "radius"};
+    const std::string& stated = vertices.properties[column].name;
+    const std::string name = is_foreign && vertices.find({lower_case(stated)}) == column ? lower_case(stated) : stated;
+    const auto* const alias = std::ranges::find(aliases, name, &std::pair<std::string_view, std::string_view>::first);
+    return alias != aliases.end() ? std::string(alias->second) : std::ranges::count(usual, name) > 0 ? name : stated;
 }
 
 /// Adds a vector for each run of floats named `NAME_x`, `NAME_y`, `NAME_z`, or a quaternion if `NAME_w` follows.
@@ -154,8 +71,7 @@ void add_vector_attributes(const PlyElement& vertices, Particles& particles) {
     }
 }
 
-Destination destination_of(const PlyProperty& property, Particles& particles) {
-    const std::string_view name = own_name(property.name);
+Destination destination_of(const PlyProperty& property, std::string_view name, Particles& particles) {
     Destination destination;
     if (property.length_type) {
         return destination;
@@ -181,93 +97,97 @@ Destination destination_of(const PlyProperty& property, Particles& particles) {
     return destination;
 }
 
-/// The fast path, for binary rows without lists.
-void read_even_rows(std::string_view rows, const PlyElement& vertices, bool reversed,
-                    const std::vector<Destination>& destinations) {
-    constexpr std::size_t rows_per_chunk = 1024;
-    std::size_t row_size = 0;
-    for (const PlyProperty& property : vertices.properties) {
-        row_size += size_of(property.type);
+std::array<const PlyValues*, 3> coordinates_in(const PlyFile& file) {
+    const std::array found{file.find("vertex", {"x"}), file.find("vertex", {"y"}), file.find("vertex", {"z"})};
+    if (std::ranges::count(found, nullptr) > 0) {
+        throw InputError("the file has no \"vertex\" element with x, y and z");
     }
+    return found;
+}
+
+Vec3d point_at(const std::array<const PlyValues*, 3>& coordinates, std::size_t row) {
+    return {(*coordinates[0])[row], (*coordinates[1])[row], (*coordinates[2])[row]};
+}
+
+Particles particles_of(const PlyFile& file, Vec3d origin) {
+    constexpr std::size_t rows_per_chunk = 1024;
+    const std::array coordinates = coordinates_in(file);
+    const PlyElement& vertices = *file.header().find("vertex");
+    const bool is_foreign = !file.header().format_version;
+    Particles particles = blank_particles(vertices.count);
+    add_vector_attributes(vertices, particles);
+    std::vector<Destination> destinations;
+    bool has_radius = false;
+    for (std::size_t column = 0; column < vertices.properties.size(); ++column) {
+        const std::string name = own_name(vertices, column, is_foreign);
+        destinations.push_back(destination_of(vertices.properties[column], name, particles));
+        has_radius = has_radius || name == "radius";
+    }
+    const std::span<const PlyValues> columns = file.all_values(vertices);
+    // Floats may run to 255 too, which only all of them together can tell.
+    const PlyValues* const red = file.find("vertex", {"red", "r", "diffuse_red"});
+    const std::vector<Rgba> colors = is_foreign && red != nullptr && !red->is_integer() && !file.header().has_faces()
+                                         ? file.colors("vertex")
+                                         : std::vector<Rgba>();
     parallel_chunks(vertices.count, rows_per_chunk, [&](Chunk chunk) {
-        const char* first = rows.data();
-        for (std::size_t column = 0; column < destinations.size(); ++column) {
-            const PlyType type = vertices.properties[column].type;
+        for (std::size_t column = 0; column < columns.size(); ++column) {
             const Destination& to = destinations[column];
-            const bool as_it_lies = type == PlyType::float32 && !reversed && to.floats != nullptr;
-            for (std::size_t row = chunk.begin; row < chunk.end; ++row) {
-                if (as_it_lies) {
-                    std::memcpy(to.floats + row, first + row * row_size, sizeof(float));
-                } else {
-                    to.store(row, load_ply_value(first + row * row_size, type, reversed));
+            if (to.floats != nullptr && !columns[column].is_integer()) {
+                columns[column].copy_floats(chunk.begin, chunk.end, to.floats);
+            } else if (!vertices.properties[column].length_type) {
+                for (std::size_t row = chunk.begin; row < chunk.end; ++row) {
+                    to.store(row, columns[column][row]);
                 }
             }
-            first += size_of(type);
+        }
+        for (std::size_t row = chunk.begin; row < chunk.end && origin != Vec3d{}; ++row) {
+            particles.position.set(row, (point_at(coordinates, row) - origin).as<float>());
+        }
+        for (std::size_t row = chunk.begin; row < chunk.end && !colors.empty(); ++row) {
+            particles.color.set(row, colors[row].color);
+            particles.alpha[row] = colors[row].alpha;
         }
     });
-}
-
-void read_rows(PlyCursor& cursor, const PlyElement& element, const std::vector<Destination>& destinations) {
-    for (std::size_t row = 0; row < element.count && !destinations.empty(); ++row) {
-        for (std::size_t column = 0; column < destinations.size(); ++column) {
-            destinations[column].store(row, cursor.read(element.properties[column]));
-        }
-    }
-}
-
-bool has_property(const PlyElement& element, std::string_view name) {
-    return std::ranges::any_of(element.properties,
-                               [&](const PlyProperty& property) { return own_name(property.name) == name; });
-}
-
-}  // namespace
-
-Particles decode_ply(std::string_view bytes, const std::string& name) {
-    const PlyHeader header = parse_ply_header(bytes, name);
-    const PlyElement* const vertices = header.find("vertex");
-    if (vertices == nullptr || !has_property(*vertices, "x") || !has_property(*vertices, "y") ||
-        !has_property(*vertices, "z")) {
-        throw InputError("{}: the file has no \"vertex\" element with x, y and z", name);
-    }
-    PlyCursor cursor(bytes, header, name);
-    for (const PlyElement* earlier = header.elements.data(); earlier != vertices; ++earlier) {
-        read_rows(cursor, *earlier, std::vector<Destination>(earlier->properties.size()));
-    }
-    cursor.require_room(*vertices);
-
-    Particles particles = blank_particles(vertices->count);
-    std::vector<Destination> destinations;
-    bool has_lists = false;
-    naming_file(name, [&] {
-        add_vector_attributes(*vertices, particles);
-        for (const PlyProperty& property : vertices->properties) {
-            destinations.push_back(destination_of(property, particles));
-            has_lists = has_lists || property.length_type;
-        }
-    });
-    if (header.encoding == PlyEncoding::ascii || has_lists) {
-        read_rows(cursor, *vertices, destinations);
-    } else {
-        read_even_rows(cursor.rest(), *vertices, header.encoding == PlyEncoding::big_endian, destinations);
-    }
-    if (!has_property(*vertices, "radius")) {
+    if (!has_radius) {
         give_covering_radius(particles);
     }
     return particles;
 }
 
-Particles read_ply(const Path& path) {
-    return decode_ply(read_file(path), path.string());
+}  // namespace
+
+Particles decode_ply(std::string_view bytes, const std::string& name, Vec3d origin) {
+    const PlyFile file(bytes, name, PlyFile::Extent::up_to_vertices);
+    return naming_file(name, [&] {
+        const SplatLayout layout = splat_layout_of(file.header());
+        Particles particles =
+            layout == SplatLayout::compressed ? blank_particles(file.count("vertex")) : particles_of(file, origin);
+        if (layout != SplatLayout::none) {
+            show_splats(read_splats(file), origin, particles);
+        }
+        return particles;
+    });
 }
 
-void require_whole_ply(const Path& path) {
-    const std::string name = path.string();
-    const std::string bytes = read_file(path);
-    const PlyHeader header = parse_ply_header(bytes, name);
-    PlyCursor cursor(bytes, header, name);
-    for (const PlyElement& element : header.elements) {
-        read_rows(cursor, element, std::vector<Destination>(element.properties.size()));
+Particles read_ply(const Path& path, Vec3d origin) {
+    return decode_ply(read_file(path), path.string(), origin);
+}
+
+Vec3d local_origin_of_ply(const Path& path) {
+    const PlyHeader header = read_ply_header(path);
+    if (header.format_version || splat_layout_of(header) == SplatLayout::compressed) {
+        return {};
     }
+    const std::string bytes = read_file(path);
+    const PlyFile file(bytes, path.string(), PlyFile::Extent::up_to_vertices);
+    const std::array coordinates = naming_file(path, [&] { return coordinates_in(file); });
+    Boxd bounds;
+    for (std::size_t row = 0, rows = file.count("vertex"); row < rows; ++row) {
+        if (const Vec3d point = point_at(coordinates, row); is_finite(point)) {
+            bounds.include(point);
+        }
+    }
+    return local_origin(bounds);
 }
 
 }  // namespace mote

@@ -51,13 +51,17 @@ Json convert(const AssetTask& task, const Conversion& conversion, Report& own) {
     for (const Path& output : converted.outputs) {
         outputs.set((item.output.parent_path() / output.filename()).string(), digest_of_file(output));
     }
-    return Json::object({{"input", item.name.string()},
-                         {"status", "converted"},
-                         {"outputs", outputs},
-                         {"counts", Json::object_of(own.record().counts)},
-                         {"warnings", Json::array_of(own.record().warnings)},
-                         {"key", key},
-                         {"uses", Json::object_of(converted.files_used)}});
+    Json entry = Json::object({{"input", item.name.string()},
+                               {"status", "converted"},
+                               {"outputs", outputs},
+                               {"counts", Json::object_of(own.record().counts)},
+                               {"warnings", Json::array_of(own.record().warnings)},
+                               {"key", key},
+                               {"uses", Json::object_of(converted.files_used)}});
+    if (const std::vector<std::string> remarks = own.record().remarks; !remarks.empty()) {
+        entry.set("notes", Json::array_of(remarks));
+    }
+    return entry;
 }
 
 }  // namespace

@@ -7,8 +7,10 @@
 #include "base/text.h"
 #include "inspect/contact_sheet.h"
 #include "io/guard/leftovers.h"
+#include "io/models/unsupported_formats.h"
 #include "jobs/batch/asset_task.h"
 #include "jobs/batch/manifest.h"
+#include "jobs/batch/passed_over.h"
 #include "jobs/batch/worker_pool.h"
 #include "os/folder_lock.h"
 #include "os/progress.h"
@@ -38,25 +40,30 @@ bool is_one_file(std::span<const Path> inputs) {
     return inputs.size() == 1 && !fs::is_directory(inputs.front(), ignored);
 }
 
-std::vector<BatchItem> items_of(const Conversion& conversion, std::span<const Path> inputs, const Path& output,
-                                const BatchSettings& settings) {
+BatchPlan plan_of(const Conversion& conversion, std::span<const Path> inputs, const Path& output,
+                  const BatchSettings& settings) {
     if (is_one_file(inputs)) {
         throw InputError("{}: a dry run, a shard or a farm needs a folder or several files", inputs.front().string());
     }
     if (std::error_code ignored; fs::exists(output, ignored) && !fs::is_directory(output, ignored)) {
         throw InputError("{}: a batch needs a folder to write in, and this is a file", output.string());
     }
-    const std::vector<BatchItem> all =
-        plan_batch(inputs, output, [&](const Path& file) { return conversion.accepts(file); });
+    BatchPlan plan = plan_batch(inputs, output, [&](const Path& file) { return conversion.accepts(file); });
+    const std::vector<BatchItem> all = std::exchange(plan.items, {});
     if (all.empty()) {
-        throw InputError("{}: there is no {} in the folder", inputs.front().string(), conversion.input_kind());
+        std::vector<std::string> names;
+        for (const BatchItem& other : plan.others) {
+            const std::optional<std::string> why = why_unsupported(other.input);
+            names.insert(why ? names.begin() : names.end(), other.name.string() + (why ? " (" + *why + ")" : ""));
+        }
+        throw InputError("{}: there is no {} in the folder{}{}", inputs.front().string(), conversion.input_kind(),
+                         names.empty() ? "" : ", only ", first_few(names));
     }
     const auto [shard, shards] = shard_of(settings);
-    std::vector<BatchItem> items;
     for (std::size_t index = shard - 1; index < all.size(); index += std::min(shards, all.size())) {
-        items.push_back(all[index]);
+        plan.items.push_back(all[index]);
     }
-    return items;
+    return plan;
 }
 
 class Batch {
@@ -64,7 +71,7 @@ public:
     /// Declares all the batch's inputs and outputs to `guard`.
     Batch(const BatchJob& job, OutputGuard& guard, Report& report)
         : job_(job),
-          items_(items_of(job.conversion, job.inputs, job.output, job.settings)),
+          plan_(plan_of(job.conversion, job.inputs, job.output, job.settings)),
           manifest_(job.settings.shard ? shard_manifest_in(job.output, shard_of(job.settings).first)
                                        : manifest_in(job.output)),
           report_(report),
@@ -100,6 +107,9 @@ public:
         run_in_workers(
             job_.worker_arguments, largest_first(), [&](std::size_t index) { return task_of(index).encode(); },
             finished);
+        if (!job_.settings.shard) {
+            find_passed_over();
+        }
         warn_of_leftovers(
             save_manifest(),
             "left over from an earlier batch; its input is now gone, renamed or failing, or has fewer frames", report_);
@@ -107,7 +117,7 @@ public:
             fs::remove(merged);
         }
         if (job_.settings.html) {
-            write_file(job_.settings.html->path, contact_sheet(entries_, thumbnails_));
+            write_file(job_.settings.html->path, contact_sheet(entries_, thumbnails_, passed_over_));
         }
 
         const auto count = [&](const std::string& status) {
@@ -117,8 +127,16 @@ public:
             return total;
         };
         const std::size_t failed = count("failed");
-        return {failed, fmt::format("{} converted, {} skipped, {} failed; see {}", count("converted"), count("skipped"),
-                                    failed, manifest_.string())};
+        std::string summary =
+            fmt::format("{} converted, {} skipped, {} failed", count("converted"), count("skipped"), failed);
+        if (!passed_over_.empty()) {
+            std::vector<std::string> names;
+            std::ranges::transform(passed_over_, std::back_inserter(names),
+                                   [](const Json& file) { return file.at("input").string(); });
+            report_.add_count("passed_over", names.size());
+            summary += fmt::format("; {} passed over ({})", names.size(), first_few(names));
+        }
+        return {failed, fmt::format("{}; see {}", summary, manifest_.string())};
     }
 
     Json plan() const {
@@ -133,6 +151,25 @@ public:
     }
 
 private:
+    void find_passed_over() {
+        const auto canonical = [](const Path& file) {
+            std::error_code ignored;
+            return fs::weakly_canonical(fs::absolute(file), ignored);
+        };
+        std::set<Path> outputs{canonical(manifest_),
+                               canonical(job_.settings.html ? job_.settings.html->path : manifest_)};
+        for (const std::string& name : plan_.others.empty() ? std::set<std::string>() : earlier_.outputs) {
+            outputs.insert(canonical(job_.output / name));
+        }
+        passed_over_ = list_passed_over(plan_.others, entries_, job_.conversion.input_kind(),
+                                        [&](const Path& file) { return outputs.contains(canonical(file)); });
+        for (const Json& file : passed_over_) {
+            if (const std::string& name = file.at("input").string(); why_unsupported(name) == file.at("why").string()) {
+                report_.warn(fmt::format("{}: passed over: {}", name, file.at("why").string()));
+            }
+        }
+    }
+
     AssetTask task_of(std::size_t index) const {
         MOTE_ASSERT(index < items_.size());
         const auto earlier = earlier_.entries.find(items_[index].name.string());
@@ -169,6 +206,9 @@ private:
         for (const Json& warning : entry.at("warnings").items()) {
             report_.warn(warning.string());
         }
+        if (const Json* notes = entry.find("notes")) {
+            std::ranges::for_each(notes->items(), [&](const Json& note) { report_.remark(note.string()); });
+        }
         for (const Json::Member& count : entry.at("counts").members()) {
             report_.add_count(count.key, static_cast<std::size_t>(count.value.number()));
         }
@@ -196,19 +236,22 @@ private:
             const auto item = std::ranges::lower_bound(items_, Path(name), {}, &BatchItem::name);
             return item != items_.end() && job_.conversion.is_in_place(item->input, job_.output / name);
         });
-        write_manifest(manifest_, assets, names);
+        write_manifest(manifest_, assets, names, passed_over_);
         std::vector<Path> files(names.size());
         std::ranges::transform(names, files.begin(), [&](const std::string& name) { return job_.output / name; });
         return files;
     }
 
     const BatchJob& job_;
-    std::vector<BatchItem> items_;
+    BatchPlan plan_;
+    const std::vector<BatchItem>& items_ = plan_.items;
     Path manifest_;
     Report& report_;
     EarlierBatches earlier_;
     std::vector<Json> entries_;
     std::vector<std::string> thumbnails_;
+    std::vector<Json>
+        passed_over_;  ///< Empty until all is converted, and in a shard, which cannot tell what others use.
 };
 
 void guard_shared_files(const Conversion& conversion, OutputGuard& guard) {

@@ -42,9 +42,7 @@ void VoxelizeConversion::check(const Json& json) {
 }
 
 bool VoxelizeConversion::accepts(const Path& file) const {
-    // Assimp claims these too, but in an asset folder they are rarely models.
-    constexpr std::array<std::string_view, 5> unlikely{".xml", ".raw", ".bvh", ".csm", ".acc"};
-    return is_model_file(file) && std::ranges::find(unlikely, extension_of(file)) == unlikely.end();
+    return is_likely_model(file);
 }
 
 std::optional<std::pair<FramePattern, std::vector<int>>> VoxelizeConversion::sequence(const Path& input,

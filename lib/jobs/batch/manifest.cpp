@@ -67,11 +67,15 @@ std::vector<std::string> EarlierBatches::leftovers(const Path& folder, std::span
     return {left.begin(), left.end()};
 }
 
-void write_manifest(const Path& file, std::span<const Json> assets, std::span<const std::string> leftovers) {
+void write_manifest(const Path& file, std::span<const Json> assets, std::span<const std::string> leftovers,
+                    std::span<const Json> passed_over) {
     Json manifest =
         Json::object({{"version", manifest_format_version}, {"mote", version()}, {"assets", Json::array_of(assets)}});
     if (!leftovers.empty()) {
         manifest.set("leftovers", Json::array_of(leftovers));
+    }
+    if (!passed_over.empty()) {
+        manifest.set("passed_over", Json::array_of(passed_over));
     }
     write_file(file, to_pretty_text(manifest));
 }

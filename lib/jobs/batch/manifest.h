@@ -28,6 +28,7 @@ struct EarlierBatches {
     std::vector<std::string> leftovers(const Path& folder, std::span<const Json> assets) const;
 };
 
-void write_manifest(const Path& file, std::span<const Json> assets, std::span<const std::string> leftovers);
+void write_manifest(const Path& file, std::span<const Json> assets, std::span<const std::string> leftovers,
+                    std::span<const Json> passed_over);
 
 }  // namespace mote

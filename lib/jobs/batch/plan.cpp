@@ -30,8 +30,7 @@ Path common_folder(std::span<const Path> inputs) {
 }
 
 /// `visited` keeps links from leading round in a circle.
-void collect(const Path& folder, FunctionRef<bool(const Path&)> accepts, std::set<Path>& visited,
-             std::vector<Path>& files) {
+void collect(const Path& folder, std::set<Path>& visited, std::vector<Path>& files) {
     std::error_code error;
     if (!visited.insert(fs::canonical(folder, error)).second) {
         return;
@@ -46,8 +45,8 @@ void collect(const Path& folder, FunctionRef<bool(const Path&)> accepts, std::se
             continue;
         }
         if (entry.is_directory(error)) {
-            collect(entry.path(), accepts, visited, files);
-        } else if (accepts(entry.path())) {
+            collect(entry.path(), visited, files);
+        } else {
             files.push_back(entry.path());
         }
     }
@@ -74,33 +73,40 @@ void keep_outputs_apart(std::vector<BatchItem>& items) {
 
 }  // namespace
 
-std::vector<BatchItem> plan_batch(std::span<const Path> inputs, const Path& output_folder,
-                                  FunctionRef<bool(const Path&)> accepts) {
+BatchPlan plan_batch(std::span<const Path> inputs, const Path& output_folder, FunctionRef<bool(const Path&)> accepts) {
     std::vector<Path> files;
+    std::vector<Path> found;
     for (const Path& input : inputs) {
         if (std::error_code error; fs::is_directory(input, error)) {
             std::set<Path> visited;
             if (!fs::equivalent(input, output_folder, error)) {
                 visited.insert(fs::weakly_canonical(absolute_form(output_folder), error));
             }
-            collect(input, accepts, visited, files);
+            collect(input, visited, found);
         } else {
             require_file(input);
             files.push_back(input);
         }
     }
+    std::vector<Path> others;
+    for (const Path& file : found) {
+        (accepts(file) ? files : others).push_back(file);
+    }
     const Path root = common_folder(inputs);
-    std::map<Path, Path> by_name;
-    for (const Path& file : files) {
-        by_name.try_emplace(absolute_form(file).lexically_relative(root), file);
+    std::map<Path, std::pair<Path, bool>> by_name;
+    for (const std::vector<Path>* list : {&files, &others}) {
+        for (const Path& file : *list) {
+            by_name.try_emplace(absolute_form(file).lexically_relative(root), file, list == &files);
+        }
     }
-    std::vector<BatchItem> items;
-    items.reserve(by_name.size());
-    for (const auto& [name, file] : by_name) {
-        items.push_back({file, name, Path(name).replace_extension(".vdb")});
+    BatchPlan plan;
+    for (const auto& [name, entry] : by_name) {
+        const auto& [file, is_input] = entry;
+        (is_input ? plan.items : plan.others)
+            .push_back({file, name, is_input ? Path(name).replace_extension(".vdb") : Path()});
     }
-    keep_outputs_apart(items);
-    return items;
+    keep_outputs_apart(plan.items);
+    return plan;
 }
 
 }  // namespace mote

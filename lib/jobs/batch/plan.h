@@ -15,10 +15,14 @@ struct BatchItem {
     Path output;  ///< Within the output folder.
 };
 
+struct BatchPlan {
+    std::vector<BatchItem> items;
+    std::vector<BatchItem> others;  ///< The files in the folders that were not accepted. They have no output.
+};
+
 /// The files given, and those under the folders given that `accepts`, in order of name. The tree that is mirrored
 /// starts at the deepest folder that holds all the inputs. `a.obj` becomes `a.vdb`, or `a.obj.vdb` if there is also an
-/// `a.fbx`. Hidden files, and an output folder within an input folder, are passed over.
-std::vector<BatchItem> plan_batch(std::span<const Path> inputs, const Path& output_folder,
-                                  FunctionRef<bool(const Path&)> accepts);
+/// `a.fbx`. Hidden files, and an output folder within an input folder, are in neither list.
+BatchPlan plan_batch(std::span<const Path> inputs, const Path& output_folder, FunctionRef<bool(const Path&)> accepts);
 
 }  // namespace mote

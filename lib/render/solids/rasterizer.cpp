@@ -27,7 +27,7 @@ struct PlacedInstance {
 /// The texture map that controls a part's opacity, or null.
 const TextureMap* map_of_opacity(const Material& material, const Part& part) {
     for (const TextureMap* map : {&material.opacity_map, &material.color_map}) {
-        const bool is_usable = *map && map->uv_set < part.uv_sets.size() && !part.uv_sets[map->uv_set].empty();
+        const bool is_usable = *map && part.has_uv_set(map->uv_set);
         if (is_usable && material.alpha_mode != AlphaMode::opaque &&
             (map == &material.opacity_map || !map->texture->is_opaque())) {
             return map;

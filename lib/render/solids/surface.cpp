@@ -111,7 +111,7 @@ std::pair<Vec3, Vec3> material_at(const Draw& draw, const Facet& facet, Vec2 pix
     const Part& part = *draw.part;
     const Material& material = draw.solid->mesh->materials[part.material];
     const auto sample = [&](const TextureMap& map) -> std::optional<Rgba> {
-        if (!map || map.uv_set >= part.uv_sets.size() || part.uv_sets[map.uv_set].empty()) {
+        if (!map || !part.has_uv_set(map.uv_set)) {
             return std::nullopt;
         }
         const auto uv_of = [&](Vec3d at) {
@@ -145,9 +145,9 @@ void apply_light(const Lighting& lighting, const SolidMesh& solid, Receivers& po
     for (std::size_t index = 0; index < samples.size(); ++index) {
         Rgba& color = samples[index].color;
         if (solid.visibility == Visibility::solid) {
-            color.color += is_lit
-                               ? colors[index] * (points.light[index] + Vec3::all(solid.emission)) + points.specular[index]
-                               : colors[index];
+            color.color +=
+                is_lit ? colors[index] * (points.light[index] + Vec3::all(solid.emission)) + points.specular[index]
+                       : colors[index];
         } else {
             const float open = is_lit ? luminance(points.unshadowed[index]) : 0;
             color = {{}, open > 0 ? 1 - luminance(points.light[index]) / open : 0};

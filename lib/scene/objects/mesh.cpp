@@ -22,7 +22,9 @@ class MeshObject final : public Object {
                 throw InputError("{}: the model has no triangles", file_.path.string());
             }
         });
-        return {[playback] { return make_mesh_geometry(playback); }, playback};
+        return {.make_geometry = [playback] { return make_mesh_geometry(playback); },
+                .playback = playback,
+                .origin = settings_.origin_of(*playback.model)};
     }
 
     FileName file_;

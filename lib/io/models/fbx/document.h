@@ -1,8 +1,6 @@
 // The records of an FBX 7 file, binary or text, and the graph of objects that they describe.
 #pragma once
 
-#include <assimp/scene.h>
-
 #include <cstdint>
 #include <map>
 #include <optional>
@@ -10,12 +8,12 @@
 #include <string>
 #include <vector>
 
-#include "io/models/assets.h"
-#include "mesh/model.h"
+#include "base/decimal.h"
+#include "mesh/motion.h"
 
 namespace mote::fbx {
 
-/// Not decoded until it is asked for, since most of a file is meshes, which Assimp reads.
+/// Not decoded until it is asked for, since much of a file is never needed.
 struct Value {
     static constexpr char text = 'T';  ///< One number or a list of them, in a text file.
 
@@ -33,6 +31,9 @@ struct Record {
     const Record* find(std::string_view child) const;
     /// Empty if there is no such value.
     std::string_view text(std::size_t index) const { return index < values.size() ? values[index].bytes : ""; }
+    std::string_view text_of(std::string_view child) const {
+        return find(child) != nullptr ? find(child)->text(0) : "";
+    }
 };
 
 struct Object {
@@ -47,26 +48,12 @@ struct Object {
     std::string_view name;
     std::vector<Link> sources;  ///< In the file's order, as are the targets.
     std::vector<Link> targets;
-    std::size_t number = 0;  ///< Its index among the file's objects.
 
     /// The sources of one type that are linked to the whole object, not to a property.
     std::vector<const Object*> parts(std::string_view of_kind) const;
+    /// The first value of the record's child of that name, or an empty string.
+    std::string_view text(std::string_view child) const { return record->text_of(child); }
 };
-
-/// What an object is called in the file that Assimp gets, since its own name need not be unique.
-inline std::string tag_of(const Object& object) {
-    return fmt::format("<{}>", object.number);
-}
-
-/// A morph target: one shape of one channel.
-struct BlendShape {
-    const Object* channel = nullptr;
-    const Object* shape = nullptr;
-};
-
-/// For each of `shapes`, its index among Assimp's targets, which have these `names`. By version and by mesh, Assimp
-/// names a target after its channel, its shape or both; from 5.3 to 6.0.4 it also lists them in no fixed order.
-std::vector<std::size_t> match_blend_shapes(std::span<const BlendShape> shapes, std::span<const std::string> names);
 
 /// A parsed file. The bytes must outlive the document. Its errors give the line or the byte.
 class Document {
@@ -82,26 +69,35 @@ public:
 
     /// The numbers in the first value of the record's child of that name. Empty if there is no such child.
     std::vector<double> numbers(const Record& record, std::string_view child) const;
+    std::vector<Decimal> decimals(const Record& record, std::string_view child) const;
     /// As `numbers`, but the bits of each float, since some hold packed integers.
     std::vector<std::uint32_t> float_bits(const Record& record, std::string_view child) const;
     /// One number of a property, from the object or else from the template of its type.
     std::optional<double> property(const Object& object, std::string_view name, std::size_t index = 0) const;
+    std::optional<Decimal> decimal_property(const Object& object, std::string_view name, std::size_t index = 0) const;
+    /// Empty if the object lacks it.
+    std::string_view text_property(const Object& object, std::string_view name) const;
+    /// Whether the object states a property itself, and does not leave it to the template.
+    static bool states(const Object& object, std::string_view name);
+    /// The file's GlobalSettings, as an object with properties.
+    const Object& settings() const { return settings_; }
+    bool is_from_blender() const;
 
-    /// The file with its blend shapes named by their tags, and its takes hidden. Assimp converts takes even when told
-    /// not to, and aborts on some sound ones.
-    std::string for_assimp() const;
     std::string location_of(const Record& record) const;
 
 private:
     double version() const;
+    const Record* property_record(const Object& object, std::string_view name) const;
     void link_objects();
     std::int64_t identifier(const Record& record, std::size_t index) const;
     std::string inflated(const Record& record, const Value& value) const;
-    std::vector<double> decode(const Record& record, const Value& value) const;
+    std::vector<Decimal> decode(const Record& record, const Value& value) const;
 
     std::string_view bytes_;
     bool is_binary_;
+    bool is_big_endian_;
     Record top_;
+    Object settings_;
     std::map<std::int64_t, Object> objects_;
     std::vector<const Object*> in_order_;
     std::map<std::string_view, const Record*> templates_;
@@ -109,9 +105,5 @@ private:
 
 /// The keys of an AnimationCurve, in seconds, with all tangents worked out.
 Curve read_curve(const Document& document, const Record& record);
-
-/// Sets the rest poses, joints, morph weights and clips of a model that was made of Assimp's reading of the document,
-/// with no nodes for pivots.
-void rig(const Document& document, const aiScene& scene, Model& model, Assets& assets);
 
 }  // namespace mote::fbx

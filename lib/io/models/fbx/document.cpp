@@ -1,6 +1,6 @@
 // Parses FBX 7, binary or text, into a tree of records. The records under Objects are the vertices of a graph, whose
 // edges are under Connections: OO links an object to an object, and OP to one property of an object.
-#include "io/models/fbx_document.h"
+#include "io/models/fbx/document.h"
 
 #include <zlib.h>
 
@@ -15,6 +15,8 @@ namespace mote::fbx {
 namespace {
 
 constexpr std::string_view binary_magic = "Kaydara FBX Binary";
+constexpr std::size_t byte_order_offset = 22;
+constexpr std::size_t version_offset = 23;
 constexpr int max_depth = 64;
 
 /// 0 for a letter that is not that of a number.
@@ -24,10 +26,13 @@ std::size_t size_of(char type) {
 }
 
 template <class Number>
-Number load(std::string_view bytes) {
+Number load(std::string_view bytes, bool is_big_endian = false) {
     static_assert(std::endian::native == std::endian::little);
     std::array<char, sizeof(Number)> first{};
     bytes.copy(first.data(), first.size());
+    if (is_big_endian) {
+        std::ranges::reverse(first);
+    }
     return std::bit_cast<Number>(first);
 }
 
@@ -58,11 +63,10 @@ std::size_t line_at(std::string_view text, std::size_t offset) {
 
 class BinaryParser {
 public:
-    explicit BinaryParser(std::string_view bytes) : bytes_(bytes) {
-        constexpr std::size_t version_offset = 23;
+    BinaryParser(std::string_view bytes, bool is_big_endian) : bytes_(bytes), is_big_endian_(is_big_endian) {
         constexpr std::uint32_t first_wide_version = 7500;
         take(version_offset);
-        is_wide_ = load<std::uint32_t>(take(4)) >= first_wide_version;
+        is_wide_ = word() >= first_wide_version;
     }
 
     /// Up to `end`, or a record of zeros.
@@ -100,8 +104,8 @@ private:
         return bytes_.substr(at_ - count, count);
     }
 
-    std::size_t word() { return load<std::uint32_t>(take(4)); }
-    std::size_t offset() { return is_wide_ ? load<std::uint64_t>(take(8)) : word(); }
+    std::size_t word() { return load<std::uint32_t>(take(4), is_big_endian_); }
+    std::size_t offset() { return is_wide_ ? load<std::uint64_t>(take(8), is_big_endian_) : word(); }
 
     Value value() {
         const char type = take(1).front();
@@ -120,6 +124,7 @@ private:
     }
 
     std::string_view bytes_;
+    bool is_big_endian_;
     std::size_t at_ = 0;
     bool is_wide_ = false;
 };
@@ -213,6 +218,35 @@ const std::vector<Record>& children_of(const Record* record) {
     return record != nullptr ? record->children : none;
 }
 
+void require_version(double version) {
+    constexpr double oldest_version = 7100;
+    if (version < oldest_version) {
+        throw InputError(
+            "it is FBX version {}, and the oldest that Mote reads is {}; save it again as FBX 2011 or later, "
+            "from the program that made it or with Autodesk's FBX Converter",
+            version, oldest_version);
+    }
+}
+
+/// Old files have other records, but all state their version at the start: text as in `; FBX 6.1.0 project file`.
+void require_stated_version(std::string_view bytes, bool is_big_endian) {
+    if (bytes.starts_with(binary_magic) && bytes.size() >= version_offset + 4) {
+        require_version(load<std::uint32_t>(bytes.substr(version_offset), is_big_endian));
+    } else if (matches("; FBX ?.?.*", bytes.substr(0, 12))) {
+        require_version(100 * (10 * parse_number<int>(bytes.substr(6, 1)).value_or(9) +
+                               parse_number<int>(bytes.substr(8, 1)).value_or(9)));
+    }
+}
+
+const Record* own_property(const Record* owner, std::string_view name) {
+    const std::vector<Record>& all = children_of(owner != nullptr ? owner->find("Properties70") : nullptr);
+    const auto found = std::ranges::find(all, name, [](const Record& entry) { return entry.text(0); });
+    return found != all.end() ? &*found : nullptr;
+}
+
+/// After a property's name come a type, a label and flags.
+constexpr std::size_t first_property_value = 4;
+
 }  // namespace
 
 const Record* Record::find(std::string_view child) const {
@@ -230,13 +264,15 @@ std::vector<const Object*> Object::parts(std::string_view of_kind) const {
     return found;
 }
 
-Document::Document(std::string_view bytes) : bytes_(bytes), is_binary_(bytes.starts_with(binary_magic)) {
-    top_.children = is_binary_ ? BinaryParser(bytes).records(bytes.size(), 0) : TextParser(bytes).records(0);
-    constexpr double oldest_version = 7100;
-    if (version() < oldest_version) {
-        throw InputError("it is FBX version {}, and the oldest that can be read is {} (FBX 2011)", version(),
-                         oldest_version);
-    }
+Document::Document(std::string_view bytes)
+    : bytes_(bytes),
+      is_binary_(bytes.starts_with(binary_magic)),
+      is_big_endian_(is_binary_ && bytes.size() > byte_order_offset && bytes[byte_order_offset] != 0) {
+    require_stated_version(bytes, is_big_endian_);
+    top_.children =
+        is_binary_ ? BinaryParser(bytes, is_big_endian_).records(bytes.size(), 0) : TextParser(bytes).records(0);
+    require_version(version());
+    settings_ = {top_.find("GlobalSettings"), "GlobalSettings"};
     for (const Record& type : children_of(top_.find("Definitions"))) {
         templates_[type.text(0)] = type.find("PropertyTemplate");
     }
@@ -252,21 +288,9 @@ double Document::version() const {
     return stated.front();
 }
 
-std::string Document::for_assimp() const {
-    std::string bytes(bytes_);
-    for (const Object* stack : all("AnimationStack")) {
-        // A name of the same length keeps a binary file's offsets.
-        bytes[static_cast<std::size_t>(stack->kind.data() - bytes_.data())] = 'X';
-    }
-    for (const Object* object : in_order_) {
-        // The whole name, with its class, has room for the tag. Assimp drops what comes before "::".
-        const std::string_view name = object->record->text(1);
-        const std::string tag = fmt::format("{:<{}}", "::" + tag_of(*object), name.size());
-        if ((object->subtype == "BlendShapeChannel" || object->subtype == "Shape") && tag.size() == name.size()) {
-            bytes.replace(static_cast<std::size_t>(name.data() - bytes_.data()), tag.size(), tag);
-        }
-    }
-    return bytes;
+bool Document::is_from_blender() const {
+    const Record* const header = top_.find("FBXHeaderExtension");
+    return header != nullptr && header->text_of("Creator").starts_with("Blender");
 }
 
 void Document::link_objects() {
@@ -274,7 +298,6 @@ void Document::link_objects() {
     for (const Record& record : children_of(top_.find("Objects"))) {
         if (const std::int64_t id = identifier(record, 0); id != 0) {
             objects_[id] = {&record, record.name, record.text(2), name_within(record.text(1), is_binary_)};
-            objects_[id].number = in_order_.size();
             in_order_.push_back(&objects_[id]);
         }
     }
@@ -293,7 +316,7 @@ void Document::link_objects() {
 
 std::int64_t Document::identifier(const Record& record, std::size_t index) const {
     if (index < record.values.size() && record.values[index].type == 'L') {
-        return load<std::int64_t>(record.text(index));
+        return load<std::int64_t>(record.text(index), is_big_endian_);
     }
     if (const auto id = parse_number<std::int64_t>(record.text(index))) {
         return *id;
@@ -326,46 +349,60 @@ std::string Document::location_of(const Record& record) const {
                        record.name);
 }
 
+/// The numbers' bytes, in this machine's order.
 std::string Document::inflated(const Record& record, const Value& value) const {
     constexpr std::size_t best_deflate_ratio = 1032;
-    const std::size_t size = value.count * size_of(value.type);
-    if (size_of(value.type) > 0 && !value.is_deflated && size == value.bytes.size()) {
-        return std::string(value.bytes);
-    }
+    const std::size_t width = size_of(value.type);
+    const std::size_t size = value.count * width;
+    std::string bytes(value.is_deflated ? "" : value.bytes);
+    bool is_whole = width > 0 && !value.is_deflated && size == bytes.size();
     if (value.is_deflated && size <= best_deflate_ratio * value.bytes.size()) {
-        std::string bytes(size, '\0');
+        bytes.resize(size);
         uLongf written = size;
         const int status = uncompress(reinterpret_cast<Bytef*>(bytes.data()), &written,
                                       reinterpret_cast<const Bytef*>(value.bytes.data()), value.bytes.size());
-        if (status == Z_OK && written == size) {
-            return bytes;
-        }
+        is_whole = size == 0 || (status == Z_OK && written == size);
     }
-    throw InputError("{}: its numbers are damaged", location_of(record));
+    if (!is_whole) {
+        throw InputError("{}: its numbers are damaged", location_of(record));
+    }
+    for (std::size_t offset = 0; is_big_endian_ && offset < size; offset += width) {
+        std::ranges::reverse(std::span(bytes).subspan(offset, width));
+    }
+    return bytes;
 }
 
-std::vector<double> Document::decode(const Record& record, const Value& value) const {
-    std::vector<double> result;
+std::vector<Decimal> Document::decode(const Record& record, const Value& value) const {
+    std::vector<Decimal> result;
     if (value.type == Value::text) {
         for (const std::string_view item : items_of(value.bytes)) {
-            const std::optional<double> number = parse_number<double>(item);
+            const std::optional<Decimal> number = parse_decimal(item);
             if (!number) {
-                throw InputError("{}: \"{}\" is not a number", location_of(record), item);
+                throw InputError("{}: \"{:.40}\" is not a number", location_of(record), item);
             }
             result.push_back(*number);
         }
         return result;
     }
     const std::string bytes = inflated(record, value);
-    for (std::size_t offset = 0; offset < bytes.size(); offset += size_of(value.type)) {
-        result.push_back(load_number(value.type, std::string_view(bytes).substr(offset)));
+    const std::size_t width = size_of(value.type);
+    result.reserve(value.count);
+    for (std::size_t offset = 0; offset < bytes.size(); offset += width) {
+        result.push_back(Decimal::of(load_number(value.type, std::string_view(bytes).substr(offset))));
     }
     return result;
 }
 
-std::vector<double> Document::numbers(const Record& record, std::string_view child) const {
+std::vector<Decimal> Document::decimals(const Record& record, std::string_view child) const {
     const Record* const found = record.find(child);
-    return found == nullptr || found->values.empty() ? std::vector<double>() : decode(*found, found->values.front());
+    return found == nullptr || found->values.empty() ? std::vector<Decimal>() : decode(*found, found->values.front());
+}
+
+std::vector<double> Document::numbers(const Record& record, std::string_view child) const {
+    const std::vector<Decimal> all = decimals(record, child);
+    std::vector<double> exact(all.size());
+    std::ranges::transform(all, exact.begin(), &Decimal::exact);
+    return exact;
 }
 
 std::vector<std::uint32_t> Document::float_bits(const Record& record, std::string_view child) const {
@@ -385,7 +422,7 @@ std::vector<std::uint32_t> Document::float_bits(const Record& record, std::strin
     }
     // Text files came to spell each float's bits as an integer.
     const bool may_be_bits = !is_binary_ && version() >= first_version_with_bits;
-    const std::vector<double> plain = decode(*found, value);
+    const std::vector<double> plain = numbers(record, child);
     const std::vector<std::string_view> items = items_of(may_be_bits ? value.bytes : "");
     for (std::size_t index = 0; index < plain.size(); ++index) {
         const auto whole = may_be_bits ? parse_number<std::int64_t>(items[index]) : std::nullopt;
@@ -395,19 +432,35 @@ std::vector<std::uint32_t> Document::float_bits(const Record& record, std::strin
     return bits;
 }
 
-std::optional<double> Document::property(const Object& object, std::string_view name, std::size_t index) const {
-    // After the name come a type, a label and flags.
-    const std::size_t slot = 4 + index;
+const Record* Document::property_record(const Object& object, std::string_view name) const {
+    const Record* const own = own_property(object.record, name);
     const auto pattern = templates_.find(object.kind);
-    for (const Record* owner : {object.record, pattern != templates_.end() ? pattern->second : nullptr}) {
-        for (const Record& entry : children_of(owner != nullptr ? owner->find("Properties70") : nullptr)) {
-            if (entry.text(0) == name && slot < entry.values.size()) {
-                const std::vector<double> found = decode(entry, entry.values[slot]);
-                return found.empty() ? std::nullopt : std::optional(found.front());
-            }
-        }
+    const bool has_value = own != nullptr && own->values.size() > first_property_value;
+    return has_value || pattern == templates_.end() ? own : own_property(pattern->second, name);
+}
+
+bool Document::states(const Object& object, std::string_view name) {
+    return own_property(object.record, name) != nullptr;
+}
+
+std::optional<Decimal> Document::decimal_property(const Object& object, std::string_view name,
+                                                  std::size_t index) const {
+    const Record* const entry = property_record(object, name);
+    if (entry == nullptr || first_property_value + index >= entry->values.size()) {
+        return std::nullopt;
     }
-    return std::nullopt;
+    const std::vector<Decimal> found = decode(*entry, entry->values[first_property_value + index]);
+    return found.empty() ? std::nullopt : std::optional(found.front());
+}
+
+std::optional<double> Document::property(const Object& object, std::string_view name, std::size_t index) const {
+    const std::optional<Decimal> found = decimal_property(object, name, index);
+    return found ? std::optional(found->exact) : std::nullopt;
+}
+
+std::string_view Document::text_property(const Object& object, std::string_view name) const {
+    const Record* const entry = property_record(object, name);
+    return entry != nullptr ? entry->text(first_property_value) : "";
 }
 
 }  // namespace mote::fbx

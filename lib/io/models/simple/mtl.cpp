@@ -1,5 +1,6 @@
-#include "io/models/mtl.h"
+#include "io/models/simple/mtl.h"
 
+#include "base/lines.h"
 #include "base/text.h"
 
 namespace mote {
@@ -52,50 +53,45 @@ TextureMap parse_map(std::string_view text, Assets& assets) {
 
 }  // namespace
 
-void for_each_statement(std::string_view text, FunctionRef<void(std::string_view, std::string_view)> visit) {
-    while (!text.empty()) {
-        const auto end = static_cast<std::size_t>(
-            std::ranges::find_if(text, [](char letter) { return letter == '\n' || letter == '\r'; }) - text.begin());
-        std::string_view line = trimmed(text.substr(0, end));
-        text.remove_prefix(std::min(end + 1, text.size()));
-        const std::string_view keyword = take_word(line);
-        visit(keyword, line);
+std::string_view without_comment(std::string_view name) {
+    for (const std::string_view word : words(name)) {
+        if (word == "#") {
+            return trimmed(std::string_view(name.begin(), word.begin()));
+        }
     }
+    return name;
 }
 
-MaterialLibrary::MaterialLibrary(std::string_view obj_text, Assets& assets) : assets_(assets) {
-    for (std::size_t at = obj_text.find("mtllib"); at != std::string_view::npos; at = obj_text.find("mtllib", at + 1)) {
-        const std::size_t start = obj_text.find_last_of("\r\n", at) + 1;
-        for_each_statement(
-            obj_text.substr(start, obj_text.find_first_of("\r\n", at) - start), [&](auto keyword, auto names) {
-                // One name with spaces in it, or several names.
-                if (keyword != "mtllib" || names.empty() || load(std::string(names))) {
-                    return;
-                }
-                const std::vector<std::string_view> each = words(names);
-                if (!std::ranges::all_of(each, [&](std::string_view name) { return load(std::string(name)); })) {
-                    is_incomplete_ = true;
-                    assets_.complain(fmt::format("the material library \"{}\" was not found", names));
-                }
-            });
+void MaterialLibrary::add(std::string_view names) {
+    if (names.empty() || load(std::string(names))) {
+        return;
+    }
+    const std::vector<std::string_view> each = words(names.substr(0, names.find(" #")));
+    if (!std::ranges::all_of(each, [&](std::string_view name) { return load(std::string(name)); })) {
+        is_incomplete_ = true;
+        assets_.complain(fmt::format("the material library \"{}\" was not found", names));
     }
 }
 
 bool MaterialLibrary::load(const std::string& name) {
     const auto file = assets_.read(name);
+    const std::string text = file ? decode_text(file->second) : "";
     Statements* current = nullptr;
-    for_each_statement(file ? decode_text(file->second) : "", [&](std::string_view keyword, std::string_view rest) {
-        if (lower_case(keyword) == "newmtl") {
-            current = &materials_[std::string(rest)];
+    for (LineReader lines(text); lines.next_line();) {
+        const std::string keyword = lower_case(lines.take_word());
+        const std::string rest(without_comment(lines.rest()));
+        if (keyword == "newmtl") {
+            current = &materials_[rest];
         } else if (current != nullptr) {
-            (*current)[lower_case(keyword)] = rest;
+            (*current)[keyword] = rest;
         }
-    });
+    }
     return file.has_value();
 }
 
 std::optional<Material> MaterialLibrary::material(const std::string& name) const {
-    const auto found = materials_.find(name);
+    const auto found =
+        materials_.find(materials_.contains(name) ? name : std::string(trimmed(name.substr(0, name.find(" #")))));
     if (found == materials_.end()) {
         return std::nullopt;
     }
@@ -127,6 +123,9 @@ std::optional<Material> MaterialLibrary::material(const std::string& name) const
     // Exporters disagree on which way Tr runs, and none means a material to be wholly invisible.
     const float transparency = color("tr").value_or(Vec3{}).x;
     result.color.alpha = color("d").value_or(Vec3::all(transparency < 1 ? 1 - transparency : 1)).x;
+    if (result.opacity_map && !(result.color.alpha > 0)) {
+        result.color.alpha = 1;
+    }
     return result;
 }
 

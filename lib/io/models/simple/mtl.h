@@ -1,7 +1,6 @@
-// Wavefront material libraries. Assimp drops their texture options, and cannot tell a missing colour from a grey one.
+// Wavefront material libraries (MTL).
 #pragma once
 
-#include "base/function_ref.h"
 #include "io/models/assets.h"
 #include "mesh/material.h"
 
@@ -9,8 +8,12 @@ namespace mote {
 
 class MaterialLibrary {
 public:
-    /// Reads the libraries that an OBJ file's text names.
-    MaterialLibrary(std::string_view obj_text, Assets& assets);
+    explicit MaterialLibrary(Assets& assets) : assets_(assets) {}
+
+    /// Reads the libraries of an `mtllib` statement: one name with spaces in it, or several names.
+    void add(std::string_view names);
+    /// Reads one library. False if it is not found.
+    bool load(const std::string& name);
 
     /// Loads the material's textures. Empty if no library has it.
     std::optional<Material> material(const std::string& name) const;
@@ -21,14 +24,13 @@ private:
     /// The rest of each line, by its keyword in lower case.
     using Statements = std::map<std::string, std::string>;
 
-    bool load(const std::string& name);
-
     Assets& assets_;
     std::map<std::string, Statements> materials_;
     bool is_incomplete_ = false;
 };
 
-/// Calls `visit(keyword, rest)` for each line of an OBJ or MTL file.
-void for_each_statement(std::string_view text, FunctionRef<void(std::string_view, std::string_view)> visit);
+/// Drops a comment from the end of a name. A `#` starts one only as a word of its own, since 3ds Max writes names such
+/// as `Material #25`.
+std::string_view without_comment(std::string_view name);
 
 }  // namespace mote

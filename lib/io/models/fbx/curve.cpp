@@ -10,7 +10,7 @@
 
 #include "base/assert.h"
 #include "base/error.h"
-#include "io/models/fbx_document.h"
+#include "io/models/fbx/document.h"
 
 namespace mote::fbx {
 namespace {

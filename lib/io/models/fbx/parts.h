@@ -1,0 +1,44 @@
+// The steps that convert an FBX document to a Model.
+#pragma once
+
+#include "io/models/assets.h"
+#include "io/models/fbx/document.h"
+#include "mesh/model.h"
+
+namespace mote::fbx {
+
+/// The parts of a geometry's deformers of one subtype: a Skin's clusters, or a BlendShape's channels.
+std::vector<const Object*> deformer_parts(const Object& geometry, std::string_view subtype);
+/// The clusters of a geometry's skin that have a bone. An `Influence::joint` is an index into this list.
+std::vector<const Object*> clusters_of(const Object& geometry);
+
+/// Whether a channel's FullWeights are those of its shape's vertices, as Blender writes them, and not the percentages
+/// at which its shapes show in full.
+bool weighs_vertices(const Document& document, const Object& channel);
+
+struct Geometry {
+    /// One primitive for each material that its faces use, in the order of first use. A part's `material` is an index
+    /// among the materials of a node. There is a morph target for each shape of each channel, in the file's order.
+    std::vector<Primitive> primitives;
+    std::vector<std::string_view> uv_set_names;
+};
+
+Geometry read_geometry(const Document& document, const Object& geometry, Assets& assets);
+
+/// `uv_set_names` are those of the mesh that shows the material.
+Material read_material(const Document& document, const Object& material, std::span<const std::string_view> uv_set_names,
+                       Assets& assets);
+
+/// A mesh as one node of the model shows it.
+struct MeshUse {
+    const Object* geometry = nullptr;
+    std::size_t node = 0;
+    Affine owner_from_mesh;
+};
+
+/// Sets a model's rest poses, joints, morph weights and clips. `objects` has the Model object of each of its first
+/// nodes, parents before children, starting with the root.
+void rig(const Document& document, std::span<const Object* const> objects, std::span<const MeshUse> meshes,
+         Model& model, Assets& assets);
+
+}  // namespace mote::fbx

@@ -1,0 +1,231 @@
+// Everything in an FBX file that poses a mesh: transforms, skins' bindings, morph weights and takes.
+#include <array>
+
+#include "base/assert.h"
+#include "io/models/fbx/parts.h"
+#include "io/models/fbx/properties.h"
+
+namespace mote::fbx {
+namespace {
+
+constexpr std::array<std::string_view, 9> placing_properties{"Lcl Translation", "Lcl Rotation",  "Lcl Scaling",
+                                                             "RotationOffset",  "RotationPivot", "PreRotation",
+                                                             "PostRotation",    "ScalingOffset", "ScalingPivot"};
+
+/// A channel passes through its shapes in turn, and shows each in full at that shape's own percentage, which may be
+/// below 0. At 0 it shows none.
+Curve response_of(std::size_t shape, std::size_t shapes, std::span<const double> percentages) {
+    MOTE_ASSERT(shape < shapes);
+    const bool is_stated = percentages.size() == shapes && std::ranges::all_of(percentages, [&](double one) {
+                               return one != 0 && std::isfinite(one) && std::ranges::count(percentages, one) == 1;
+                           });
+    Curve response{0, {{}}, {Curve::Beyond::Mode::slope}, {Curve::Beyond::Mode::slope}};
+    for (std::size_t index = 0; index < shapes; ++index) {
+        const double even = 100 * static_cast<double>(index + 1) / static_cast<double>(shapes);
+        response.keys.push_back({is_stated ? percentages[index] : even, index == shape ? 1.0 : 0.0});
+    }
+    std::ranges::sort(response.keys, {}, &Curve::Key::time);
+    return response;
+}
+
+class Rigger {
+public:
+    Rigger(const Document& document, std::span<const Object* const> objects, std::span<const MeshUse> meshes,
+           Model& model, Assets& assets)
+        : document_(document), objects_(objects), meshes_(meshes), model_(model), assets_(assets) {
+        for (std::size_t node = 0; node < objects.size(); ++node) {
+            node_of_.emplace(objects[node], node);
+        }
+    }
+
+    void rig() {
+        const Take none;
+        const Properties rest(document_, none);
+        for (const Motion& motion : motions(rest)) {
+            model_.nodes[motion.node].matrix = motion.at(0);
+        }
+        for (const MeshUse& mesh : meshes_) {
+            const std::vector<Joint> skin = joints_of(mesh);
+            for (Placement& placement : model_.nodes[mesh.node].placements) {
+                placement.skin = skin;
+            }
+        }
+        for (const WeightMotion& weight : weights(rest)) {
+            model_.nodes[weight.node].weights.push_back(weight.at(0));
+        }
+        for (const Object* stack : document_.all("AnimationStack")) {
+            add_clip(*stack);
+        }
+        complain_of_constraints();
+    }
+
+private:
+    void complain_of_constraints() const {
+        for (const Object* constraint : document_.all("Constraint")) {
+            // Those of a MotionBuilder character only label its bones.
+            const auto is_moved = [](const Object::Link& link) {
+                return link.property.starts_with("Constrained") || link.property == "First Joint";
+            };
+            if (std::ranges::any_of(constraint->sources, is_moved) &&
+                document_.property(*constraint, "Active").value_or(1) != 0) {
+                assets_.complain(fmt::format("the constraint \"{}\" is left out; bake it into keys", constraint->name));
+            }
+        }
+    }
+
+    /// One for each node, in order.
+    std::vector<Motion> motions(const Properties& properties) const {
+        // The values of InheritType but the usual one, by which a parent's scaling acts along the parent's axes.
+        constexpr double along_own_axes = 0;
+        constexpr double ignoring_parent = 2;
+        std::vector<Motion> all(1);
+        std::vector<Steps> scales(objects_.size());
+        for (std::size_t node = 1; node < objects_.size(); ++node) {
+            Motion motion{node, properties.transform(*objects_[node])};
+            const std::size_t parent = model_.nodes[node].parent.value_or(0);
+            MOTE_ASSERT(parent < node);
+            const double inheritance = properties.setting(*objects_[node], "InheritType", 1);
+            if (inheritance == along_own_axes || inheritance == ignoring_parent) {
+                motion.undone_scales = scales[parent];
+                motion.own_scales = inheritance == along_own_axes ? scales[parent] : all[parent].own_scales;
+            }
+            scales[node] = motion.own_scales;
+            properties.add({objects_[node], "Lcl Scaling"}, TransformStep::Kind::scale, scales[node]);
+            all.push_back(std::move(motion));
+        }
+        return all;
+    }
+
+    std::vector<Joint> joints_of(const MeshUse& mesh) const {
+        std::vector<Joint> joints;
+        for (const Object* cluster : clusters_of(*mesh.geometry)) {
+            const Object* const bone = cluster->parts("Model").front();
+            const std::vector<double> m = document_.numbers(*cluster->record, "Transform");
+            if (m.size() != 16 || !node_of_.contains(bone)) {
+                throw InputError("{}: it lacks a matrix, or its bone is not in the scene",
+                                 document_.location_of(*cluster->record));
+            }
+            const Affine joint_from_owner{
+                {m[0], m[1], m[2]}, {m[4], m[5], m[6]}, {m[8], m[9], m[10]}, {m[12], m[13], m[14]}};
+            joints.push_back({node_of_.at(bone), joint_from_owner * mesh.owner_from_mesh});
+        }
+        return joints;
+    }
+
+    std::vector<WeightMotion> weights(const Properties& properties) const {
+        std::vector<WeightMotion> all;
+        for (const MeshUse& mesh : meshes_) {
+            std::size_t target = 0;
+            for (const Object* channel : deformer_parts(*mesh.geometry, "BlendShape")) {
+                const std::vector<double> stated = document_.numbers(*channel->record, "DeformPercent");
+                const Curve percent =
+                    properties.number({channel, "DeformPercent"}, "d|DeformPercent", 0, stated.empty() ? 0 : stated[0]);
+                const std::vector<double> percentages = weighs_vertices(document_, *channel)
+                                                            ? std::vector<double>()
+                                                            : document_.numbers(*channel->record, "FullWeights");
+                const std::size_t shapes = channel->parts("Geometry").size();
+                for (std::size_t shape = 0; shape < shapes; ++shape) {
+                    all.push_back({mesh.node, target++, percent, response_of(shape, shapes, percentages)});
+                }
+            }
+        }
+        return all;
+    }
+
+    std::vector<Curve> curves_of(const Object& driver) const {
+        std::vector<Curve> curves;
+        for (const Object::Link& link : driver.sources) {
+            if (link.object->kind == "AnimationCurve") {
+                curves.push_back(read_curve(document_, *link.object->record));
+            }
+        }
+        std::erase_if(curves, [](const Curve& curve) { return curve.keys.empty(); });
+        return curves;
+    }
+
+    /// Adds the properties that an AnimationCurveNode drives to the take, and warns of visible ones that are ignored.
+    void add_driver(const Object& driver, bool is_base_layer, Take& take, Clip& clip) const {
+        const std::vector<Curve> curves = curves_of(driver);
+        for (const Object::Link& link : driver.targets) {
+            const Object* const object = link.object;
+            const std::string_view property = link.property;
+            const auto complain = [&](std::string_view fault) {
+                assets_.complain(
+                    fmt::format(R"(in the clip "{}", {} of "{}" {})", clip.name, property, object->name, fault));
+            };
+            const bool is_node = object->kind == "Model";
+            const bool positions = is_node && std::ranges::count(placing_properties, property) > 0;
+            const bool varies = std::ranges::any_of(curves, &Curve::varies);
+            if (!positions && property != "DeformPercent") {
+                const bool shows = object->kind == "Material" || object->kind == "Texture" ||
+                                   (is_node && (property == "Visibility" || property.starts_with("Geometric")));
+                if (shows && varies) {
+                    complain("is animated, which is left out");
+                }
+                continue;
+            }
+            if (!is_base_layer) {
+                if (!curves.empty()) {
+                    complain("has keys in a layer after the first, which are left out");
+                }
+                continue;
+            }
+            if (varies && property == "Lcl Rotation" &&
+                document_.property(*object, "QuaternionInterpolate").value_or(0) != 0) {
+                complain("asks for quaternion interpolation, but goes by its Euler angles");
+            }
+            take[{object, property}] = &driver;
+            for (const Curve& curve : curves) {
+                clip.end = std::max(clip.end, curve.keys.back().time);
+            }
+        }
+    }
+
+    void add_clip(const Object& stack) {
+        Clip clip{stack.name.empty() ? std::to_string(model_.clips.size()) : std::string(stack.name)};
+        Take take;
+        for (const Object* layer : stack.parts("AnimationLayer")) {
+            const bool is_base_layer = take.empty();
+            if (document_.property(*layer, "Mute").value_or(0) == 0) {
+                for (const Object* driver : layer->parts("AnimationCurveNode")) {
+                    add_driver(*driver, is_base_layer, take, clip);
+                }
+            }
+        }
+        if (take.empty()) {
+            return;
+        }
+        const Properties properties(document_, take);
+        const double start = properties.setting(stack, "LocalStart", 0) / document_.ticks_per_second();
+        const double stop = properties.setting(stack, "LocalStop", 0) / document_.ticks_per_second();
+        if (stop > start) {
+            clip.start = start;
+            clip.end = stop;
+        }
+        clip.motions = motions(properties);
+        clip.weights = weights(properties);
+        // A large scene has few nodes that move.
+        std::erase_if(clip.motions, [&](const Motion& motion) {
+            const auto driven = take.lower_bound({objects_[motion.node], ""});
+            return motion.undone_scales.empty() &&
+                   (driven == take.end() || driven->first.first != objects_[motion.node]);
+        });
+        model_.clips.push_back(std::move(clip));
+    }
+
+    const Document& document_;
+    std::span<const Object* const> objects_;
+    std::span<const MeshUse> meshes_;
+    Model& model_;
+    Assets& assets_;
+    std::map<const Object*, std::size_t> node_of_;
+};
+
+}  // namespace
+
+void rig(const Document& document, std::span<const Object* const> objects, std::span<const MeshUse> meshes,
+         Model& model, Assets& assets) {
+    Rigger(document, objects, meshes, model, assets).rig();
+}
+
+}  // namespace mote::fbx
