@@ -54,7 +54,7 @@ std::optional<Decimal> parse_decimal(std::string_view word) {
         respelled = word;
         std::ranges::replace(respelled, ',', '.');
         word = respelled;
-        exact = matches("*1.#*", word) ? std::numeric_limits<double>::quiet_NaN() : parse_number<double>(word);
+        exact = matches("*.#*", word) ? std::numeric_limits<double>::quiet_NaN() : parse_number<double>(word);
     }
     if (!exact || !std::isfinite(*exact)) {
         return exact ? std::optional(Decimal::of(*exact)) : std::nullopt;

@@ -27,6 +27,8 @@ public:
 
     const std::vector<double>& weights(std::size_t node) const { return states_[node].weights; }
 
+    const Affine& model_from_file() const { return model_from_file_; }
+
     Affine model_from_node(std::size_t node) {
         std::vector<std::size_t> waiting;
         for (std::optional<std::size_t> at = node; at && !placed_[*at]; at = model_.nodes[*at].parent) {
@@ -228,8 +230,12 @@ Mesh Model::pose(const Clip* clip, double time) const {
                 std::vector<Affine> joints;
                 joints.reserve(placement.skin.size());
                 for (const Joint& joint : placement.skin) {
-                    joints.push_back(
-                        from_part(skeleton.model_from_node(joint.node) * joint.joint_from_mesh, primitive));
+                    Affine moved = skeleton.model_from_node(joint.node) * joint.joint_from_mesh;
+                    if (placement.node_from_bound) {
+                        moved = skeleton.model_from_node(index) * *placement.node_from_bound *
+                                skeleton.model_from_file().inverse() * moved;
+                    }
+                    joints.push_back(from_part(moved, primitive));
                 }
                 skin(primitive, joints, from_part(skeleton.model_from_node(index), primitive), part);
                 mesh.parts.push_back(std::move(part));

@@ -46,6 +46,8 @@ struct Joint {
 struct Placement {
     std::size_t primitive = 0;
     std::vector<Joint> skin;
+    /// Set if the skinned mesh moves with its node too: the inverse of the node's transform when it was bound.
+    std::optional<Affine> node_from_bound;
 };
 
 struct Node {

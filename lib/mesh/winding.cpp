@@ -51,12 +51,12 @@ WindingNumber::WindingNumber(const Bvh& tree) : tree_(tree), patches_(tree.nodes
     }
 }
 
-double WindingNumber::at(Vec3d point) const {
+double WindingNumber::sum_at(Vec3d point, double reach) const {
     double sum = 0;
     const auto is_near = [&](std::uint32_t node) {
         const Vec3d toward = patches_[node].center - point;
         const double squared = dot(toward, toward);
-        if (squared <= patches_[node].far_squared) {
+        if (squared <= reach * patches_[node].far_squared) {
             return true;
         }
         sum += dot(patches_[node].area, toward) / (4 * std::numbers::pi * squared * std::sqrt(squared));

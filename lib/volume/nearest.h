@@ -10,6 +10,9 @@ namespace mote {
 /// it does in a solid whose sources are its surface.
 std::vector<Vec3i> nearest_sources(const VoxelSet& voxels, FunctionRef<bool(std::size_t, Vec3i)> is_source);
 
+/// The same, as the number in `sources` of the nearest of its voxels, or `VoxelSet::none`. All must be among `voxels`.
+std::vector<std::int32_t> nearest_voxels(const VoxelSet& voxels, const VoxelSet& sources);
+
 constexpr Vec3i no_cell = Vec3i::all(std::numeric_limits<int>::min());
 
 /// For each voxel, how many voxels it lies below the outermost ones.

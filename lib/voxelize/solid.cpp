@@ -1,10 +1,11 @@
-// Away from the surface the winding number is smooth, and for a closed mesh constant. So it is evaluated only at the
-// corners and centres of large empty cubes, and at a few cells of each pocket (a connected set of empty cells within a
-// brick). It is evaluated for every cell only where those samples are ambiguous, which is around holes.
+// Away from the surface the winding number is smooth, and it varies only near the rims of holes. So it is evaluated
+// once for each empty cube and each pocket (a connected set of empty cells within a brick) that is far from any rim,
+// and at a few cells of the others. Where those are ambiguous, boxes are halved until their corners agree.
 #include "voxelize/solid.h"
 
 #include "base/assert.h"
 #include "mesh/orientation.h"
+#include "volume/brick_masks.h"
 #include "volume/nearest.h"
 
 namespace mote {
@@ -12,45 +13,99 @@ namespace {
 
 enum class Verdict : std::uint8_t { outside, inside, unsure };
 
-template <class Cells, class WindingAt>
-Verdict judge(const Cells& samples, const WindingAt& winding_at) {
+/// Cells are sampled slightly off their centres, since the faces of regular models often pass exactly through those.
+constexpr Vec3d nudge{1.1e-4, 1.7e-4, 2.3e-4};
+
+/// Far from any rim, one rough sample that is near a whole number speaks for all the empty cells around it.
+Verdict judge_calm(const WindingNumber& winding, Vec3i cell) {
+    constexpr double nearly_whole = 0.1;
+    const double rough = std::abs(winding.roughly_at(cell.as<double>() + nudge));
+    return rough < nearly_whole ? Verdict::outside : rough > 1 - nearly_whole ? Verdict::inside : Verdict::unsure;
+}
+
+/// The absolute winding numbers of some cells that are near each other.
+std::vector<double> windings_at(const WindingNumber& winding, std::span<const Vec3i> cells) {
+    std::vector<Vec3d> points(cells.size());
+    std::ranges::transform(cells, points.begin(), [](Vec3i cell) { return cell.as<double>() + nudge; });
+    std::vector<double> windings(cells.size());
+    winding.at(points, windings);
+    std::ranges::transform(windings, windings.begin(), [](double one) { return std::abs(one); });
+    return windings;
+}
+
+Verdict judge(const WindingNumber& winding, std::span<const Vec3i> samples) {
     constexpr double doubt = 0.2;
-    bool all_inside = true;
-    bool all_outside = true;
-    for (const Vec3i cell : samples) {
-        const double winding = winding_at(cell);
-        all_inside = all_inside && winding > 0.5 + doubt;
-        all_outside = all_outside && winding < 0.5 - doubt;
-        if (!all_inside && !all_outside) {
-            return Verdict::unsure;
-        }
+    const auto [low, high] = std::ranges::minmax(windings_at(winding, samples));
+    return low > 0.5 + doubt ? Verdict::inside : high < 0.5 - doubt ? Verdict::outside : Verdict::unsure;
+}
+
+std::array<Vec3i, 8> corners_of(const Boxi& box) {
+    std::array<Vec3i, 8> corners;
+    for (int corner = 0; corner < 8; ++corner) {
+        corners[corner] = box.corner(corner);
     }
-    return all_inside ? Verdict::inside : Verdict::outside;
+    return corners;
+}
+
+Corners in_index_space(Corners corners, const Lattice& lattice) {
+    for (Vec3& corner : corners) {
+        corner = (lattice.position_of(corner) - Vec3d::all(0.5)).as<float>();
+    }
+    return corners;
 }
 
 std::vector<Corners> in_index_space(const Mesh& mesh, const Lattice& lattice) {
     std::vector<Corners> triangles = consistently_oriented(mesh.corners());
     for (Corners& corners : triangles) {
-        for (Vec3& corner : corners) {
-            corner = (lattice.position_of(corner) - Vec3d::all(0.5)).as<float>();
-        }
+        corners = in_index_space(corners, lattice);
     }
     return triangles;
 }
 
-/// Removes from `open`, and returns, the cells that are connected by faces to the one at `offset`.
-std::vector<Vec3i> take_pocket(std::array<bool, Brick::cells>& open, const Brick& brick, int offset) {
-    std::vector<Vec3i> pocket{brick.cell_at(offset)};
-    open[offset] = false;
-    for (std::size_t index = 0; index < pocket.size(); ++index) {
-        for (const Vec3i step : face_steps) {
-            const Vec3i next = pocket[index] + step;
-            if (Brick::origin_of(next) == brick.origin && std::exchange(open[Brick::offset_of(next)], false)) {
-                pocket.push_back(next);
-            }
+/// Whether a triangle of the part may be invisible, and so leave a gap in the surface's voxels.
+bool may_be_clear(const Part& part, const Material& material) {
+    const bool has_clear_map = material.opacity_map || (material.color_map && !material.color_map.texture->is_opaque());
+    const auto is_clear = [&](const Rgba& color) {
+        return !(material.opacity(material.color.alpha * color.alpha) > 0);
+    };
+    return material.alpha_mode != AlphaMode::opaque &&
+           (has_clear_map || is_clear(opaque_white) || std::ranges::any_of(part.colors, is_clear));
+}
+
+/// Everything near which the winding number may change between empty cells, as triangles: each edge that has no partner
+/// running the other way, and the parts that may be invisible.
+std::vector<Corners> rims_of(const std::vector<Corners>& oriented, const Mesh& mesh, const Lattice& lattice) {
+    struct Edge {
+        std::pair<Vec3, Vec3> ends;
+        int direction = 0;
+    };
+    std::vector<Edge> edges;
+    edges.reserve(3 * oriented.size());
+    for (const Corners& corners : oriented) {
+        for (std::size_t corner = 0; corner < 3; ++corner) {
+            const Vec3& from = corners[corner];
+            const Vec3& to = corners[(corner + 1) % 3];
+            edges.push_back({std::minmax(from, to), from < to ? 1 : to < from ? -1 : 0});
         }
     }
-    return pocket;
+    std::sort(edges.begin(), edges.end(), [](const Edge& a, const Edge& b) { return a.ends < b.ends; });
+    std::vector<Corners> rims;
+    int balance = 0;
+    for (std::size_t index = 0; index < edges.size(); ++index) {
+        balance += edges[index].direction;
+        const bool is_last = index + 1 == edges.size() || edges[index + 1].ends != edges[index].ends;
+        if (is_last && std::exchange(balance, 0) != 0) {
+            rims.push_back({edges[index].ends.first, edges[index].ends.second, edges[index].ends.second});
+        }
+    }
+    for (const Part& part : mesh.parts) {
+        for (const Triangle& triangle : may_be_clear(part, mesh.materials[part.material])
+                                            ? std::span(part.triangles)
+                                            : std::span<const Triangle>()) {
+            rims.push_back(in_index_space(part.corners(triangle), lattice));
+        }
+    }
+    return rims;
 }
 
 }  // namespace
@@ -60,7 +115,8 @@ Solid::Solid(const Mesh& mesh, const Lattice& lattice, const VoxelSet& surface)
       voxel_size_(lattice.voxel_size()),
       surface_(surface),
       tree_(in_index_space(mesh, lattice)),
-      winding_(tree_) {
+      winding_(tree_),
+      rims_(rims_of(tree_.triangles(), mesh, lattice)) {
     std::vector<Vec3i> origins(surface.bricks().size());
     std::ranges::transform(surface.bricks(), origins.begin(), &Brick::origin);
     const Vec3i corner = Brick::origin_of(cells_.low);
@@ -75,9 +131,22 @@ Solid::Solid(const Mesh& mesh, const Lattice& lattice, const VoxelSet& surface)
 }
 
 double Solid::winding_at(Vec3i cell) const {
-    // Sample slightly off the centre, since the faces of regular models often pass exactly through it.
-    constexpr Vec3d nudge{1.1e-4, 1.7e-4, 2.3e-4};
     return std::abs(winding_.at(cell.as<double>() + nudge));
+}
+
+bool Solid::is_calm(const Boxi& box, int clearance) const {
+    const Box near{(box.low - Vec3i::all(clearance)).as<float>(), (box.high + Vec3i::all(clearance)).as<float>()};
+    const auto overlaps = [&](const Box& other) {
+        return !Box{max(other.low, near.low), min(other.high, near.high)}.empty();
+    };
+    bool has_rim = false;
+    rims_.walk([&](std::uint32_t node) { return !has_rim && overlaps(rims_.nodes()[node].bounds); },
+               [&](std::uint32_t rim) {
+                   Box bounds;
+                   std::ranges::for_each(rims_.triangles()[rim], [&](Vec3 corner) { bounds.include(corner); });
+                   has_rim = has_rim || overlaps(bounds);
+               });
+    return !has_rim;
 }
 
 void Solid::classify(Vec3i origin, int side, std::span<const Vec3i> near_surface, std::vector<Brick>& full,
@@ -89,10 +158,11 @@ void Solid::classify(Vec3i origin, int side, std::span<const Vec3i> near_surface
     }
     if (near_surface.empty()) {
         std::array<Vec3i, 9> samples{cube.center()};
-        for (int corner = 0; corner < 8; ++corner) {
-            samples[corner + 1] = cube.corner(corner);
+        std::ranges::copy(corners_of(cube), samples.begin() + 1);
+        Verdict verdict = is_calm(cube, 2 * side) ? judge_calm(winding_, cube.center()) : Verdict::unsure;
+        if (verdict == Verdict::unsure) {
+            verdict = judge(winding_, samples);
         }
-        const Verdict verdict = judge(samples, [&](Vec3i cell) { return winding_at(cell); });
         if (verdict == Verdict::inside) {
             add_full_bricks(cube, full);
         }
@@ -114,43 +184,68 @@ void Solid::classify(Vec3i origin, int side, std::span<const Vec3i> near_surface
     }
 }
 
-Brick Solid::inside_of(Vec3i origin) const {
-    Brick inside{origin};
-    const std::int32_t shell = surface_.find_brick(origin);
-    std::array<bool, Brick::cells> open{};
-    for (int offset = 0; offset < Brick::cells; ++offset) {
-        const Vec3i cell = inside.cell_at(offset);
-        open[offset] = max(cells_.low, min(cell, cells_.high)) == cell &&
-                       (shell == VoxelSet::none || !surface_.bricks()[shell].has(offset));
-    }
-    for (int offset = 0; offset < Brick::cells; ++offset) {
-        if (!open[offset]) {
-            continue;
-        }
-        const std::vector<Vec3i> pocket = take_pocket(open, inside, offset);
-        const std::array samples{pocket.front(), pocket[pocket.size() / 3], pocket[2 * pocket.size() / 3],
-                                 pocket.back()};
-        const Verdict verdict = shell == VoxelSet::none || pocket.size() <= samples.size()
-                                    ? Verdict::unsure
-                                    : judge(samples, [&](Vec3i cell) { return winding_at(cell); });
-        for (const Vec3i cell : pocket) {
-            if (verdict == Verdict::inside || (verdict == Verdict::unsure && winding_at(cell) > 0.5)) {
-                inside.add(Brick::offset_of(cell));
+void Solid::refine(const Boxi& cube, const Brick& pocket, Brick& inside) const {
+    const Brick cells = brick_of(cube);
+    const Brick open = combined(cells, pocket, std::bit_and());
+    const int side = cube.size().x + 1;
+    if (side <= 2) {
+        std::vector<Vec3i> each;
+        open.for_each([&](int offset) { each.push_back(open.cell_at(offset)); });
+        const std::vector<double> windings = windings_at(winding_, each);
+        for (std::size_t index = 0; index < each.size(); ++index) {
+            if (windings[index] > 0.5) {
+                inside.add(Brick::offset_of(each[index]));
             }
+        }
+        return;
+    }
+    if (open == cells && is_calm(cube, side)) {
+        const auto [low, high] = std::ranges::minmax(windings_at(winding_, corners_of(cube)));
+        // It allows for curvature between the corners, and for the small steps where a cluster starts to count as far.
+        if (const double margin = 0.005 + (high - low) / 8; low > 0.5 + margin || high < 0.5 - margin) {
+            inside = low > 0.5 ? combined(inside, cells, std::bit_or()) : inside;
+            return;
+        }
+    }
+    for (int octant = 0; octant < 8; ++octant) {
+        const Vec3i low = Boxi{cube.low, cube.low + Vec3i::all(side / 2)}.corner(octant);
+        refine({low, low + Vec3i::all(side / 2 - 1)}, pocket, inside);
+    }
+}
+
+Brick Solid::inside_of(Vec3i origin) const {
+    const auto without = [](std::uint64_t word, std::uint64_t other) { return word & ~other; };
+    const Boxi cube{origin, origin + Vec3i::all(Brick::side - 1)};
+    const std::int32_t shell = surface_.find_brick(origin);
+    const bool calm = is_calm(cube, 2 * Brick::side);
+    Brick open = combined(brick_of({max(cube.low, cells_.low), min(cube.high, cells_.high)}),
+                          shell != VoxelSet::none ? surface_.bricks()[shell] : Brick{}, without);
+    Brick inside{origin};
+    while (open.words != Brick{}.words) {
+        const Brick pocket = first_pocket(open);
+        open = combined(open, pocket, without);
+        Verdict verdict = calm ? judge_calm(winding_, first_cell(pocket)) : Verdict::unsure;
+        if (verdict == Verdict::unsure && shell != VoxelSet::none && pocket.count() > 4) {
+            verdict = judge(winding_, spread_cells(pocket));
+        }
+        if (verdict == Verdict::inside) {
+            inside = combined(inside, pocket, std::bit_or());
+        } else if (verdict == Verdict::unsure) {
+            refine(cube, pocket, inside);
         }
     }
     return inside;
 }
 
-VoxelShape Solid::filled(const VoxelShape& surface) const {
-    const auto is_surface = [&](std::size_t, Vec3i cell) { return surface_.find(cell) != VoxelSet::none; };
-    const std::vector<Vec3i> nearest = nearest_sources(voxels_, is_surface);
+FilledShape Solid::filled(VoxelShape surface) const {
+    std::vector<std::int32_t> sources = nearest_voxels(voxels_, surface_);
+    if (std::ranges::count(sources, VoxelSet::none) == 0) {
+        return {std::move(surface), voxels_, std::move(sources)};
+    }
     // Drop interior voxels that are connected to no visible surface: they are inside a transparent part.
-    VoxelSet reached = voxels_.filtered([&](std::size_t voxel, Vec3i) { return nearest[voxel] != no_cell; });
-    std::vector<std::int32_t> sources(reached.size());
-    reached.for_each_parallel(
-        [&](std::size_t voxel, Vec3i cell) { sources[voxel] = surface_.find(nearest[voxels_.find(cell)]); });
-    return surface.rearranged(std::move(reached), sources);
+    VoxelSet reached = voxels_.filtered([&](std::size_t voxel, Vec3i) { return sources[voxel] != VoxelSet::none; });
+    std::erase(sources, VoxelSet::none);
+    return {std::move(surface), std::move(reached), std::move(sources)};
 }
 
 DistanceBand Solid::distance_band() const {

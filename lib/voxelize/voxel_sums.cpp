@@ -50,18 +50,25 @@ VoxelShape means_of(const BlockSums& sums, const GridNames& grids, const std::ve
     return block;
 }
 
-/// Copies the blocks' grids of one type into the whole shape.
+/// Appends the blocks' grids of one type to the shape's. `voxels` are the blocks' own, which follow all that it has.
+/// `progress` is the fraction of all the work that is done with them, from which the grids' final size is foreseen.
 template <class T>
-void join_grids(std::vector<VoxelShape>& blocks, VoxelShape& shape) {
-    while (!blocks.empty() && !blocks.front().grids<T>().empty()) {
-        const std::string name = blocks.front().grids<T>().begin()->first;
-        std::vector<T>& values = shape.add(name, T{});
+void append_grids(std::span<const VoxelShape> blocks, const VoxelSet& voxels, double progress, VoxelShape& shape) {
+    constexpr double margin = 1.5;
+    for (const auto& entry : std::get<const Grids<T>&>(std::tie(blocks.front().scalars, blocks.front().vectors))) {
+        std::vector<T>& values = shape.grids<T>()[entry.first];
+        const std::size_t start = values.size();
+        if (const std::size_t size = start + voxels.size(); size > values.capacity()) {
+            values.reserve(progress < 1 ? static_cast<std::size_t>(margin * static_cast<double>(size) / progress)
+                                        : size);
+        }
+        values.resize(start + voxels.size());
         parallel_for(blocks.size(), [&](std::size_t index) {
             const VoxelSet& own = blocks[index].voxels;
-            const std::vector<T> source = std::move(blocks[index].grids<T>().extract(name).mapped());
+            const std::vector<T>& source = *blocks[index].find<T>(entry.first);
             for (std::size_t brick = 0; brick < own.bricks().size(); ++brick) {
                 std::copy_n(&source[own.first_voxel(brick)], own.bricks()[brick].count(),
-                            &values[shape.voxels.first_voxel(shape.voxels.find_brick(own.bricks()[brick].origin))]);
+                            &values[start + voxels.first_voxel(voxels.find_brick(own.bricks()[brick].origin))]);
             }
         });
     }
@@ -167,10 +174,9 @@ VoxelShape sum_blocks(const Mesh& mesh, const Lattice& lattice, const GridNames&
     VoxelShape shape{lattice.model_from_index()};
     const std::vector<float> part_numbers =
         grids.contains(attribute::part.name) ? number_parts(mesh, shape.part_names) : std::vector<float>{};
-    std::vector<VoxelShape> blocks(runs.size());
-    parallel_for(runs.size(), [&](std::size_t index) {
-        BlockSums sums(side * runs[index].front().block, side);
-        for (const BlockEntry& entry : runs[index]) {
+    const auto sum_block = [&](std::span<const BlockEntry> run) {
+        BlockSums sums(side * run.front().block, side);
+        for (const BlockEntry& entry : run) {
             if (const Part& part = mesh.parts[entry.part]; (entry.item & point_bit) != 0) {
                 const std::uint32_t vertex = entry.item & ~point_bit;
                 sums.add(lattice.cell_of(part.positions[vertex]), entry.part,
@@ -179,16 +185,30 @@ VoxelShape sum_blocks(const Mesh& mesh, const Lattice& lattice, const GridNames&
                 add(entry, sums);
             }
         }
-        blocks[index] = means_of(sums, grids, part_numbers);
-    });
+        return means_of(sums, grids, part_numbers);
+    };
 
-    std::vector<Brick> bricks;
-    for (const VoxelShape& block : blocks) {
-        bricks.insert(bricks.end(), block.voxels.bricks().begin(), block.voxels.bricks().end());
+    // Voxels are numbered by x first, so whole layers of blocks can be appended and freed, a few at a time.
+    const std::size_t min_blocks = std::max<std::size_t>(runs.size() / 16, 2048);
+    std::vector<Brick> all_bricks;
+    for (std::size_t first = 0, last = 0; first < runs.size(); first = last) {
+        while (last < runs.size() &&
+               (last - first < min_blocks || runs[last][0].block.x == runs[last - 1][0].block.x)) {
+            ++last;
+        }
+        std::vector<VoxelShape> blocks(last - first);
+        parallel_for(blocks.size(), [&](std::size_t index) { blocks[index] = sum_block(runs[first + index]); });
+        std::vector<Brick> bricks;
+        for (const VoxelShape& block : blocks) {
+            bricks.insert(bricks.end(), block.voxels.bricks().begin(), block.voxels.bricks().end());
+        }
+        all_bricks.insert(all_bricks.end(), bricks.begin(), bricks.end());
+        const VoxelSet voxels(std::move(bricks));
+        const double progress = static_cast<double>(last) / static_cast<double>(runs.size());
+        append_grids<float>(blocks, voxels, progress, shape);
+        append_grids<Vec3>(blocks, voxels, progress, shape);
     }
-    shape.voxels = VoxelSet(std::move(bricks));
-    join_grids<float>(blocks, shape);
-    join_grids<Vec3>(blocks, shape);
+    shape.voxels = VoxelSet(std::move(all_bricks));
     return shape;
 }
 

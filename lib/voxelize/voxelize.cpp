@@ -152,7 +152,7 @@ void Voxelizer::add_velocities(double time, Mesh& mesh) const {
     }
 }
 
-VoxelShape Voxelizer::at(double time) const {
+FilledShape Voxelizer::unexpanded_at(double time) const {
     const StageTimer timer(report_, "voxelize");
     return naming_file(path_, [&] {
         Mesh mesh = pose(time);
@@ -164,7 +164,7 @@ VoxelShape Voxelizer::at(double time) const {
             // A sequence may shrink its model to nothing for a while.
             VoxelShape nothing{shared_lattice_->model_from_index()};
             nothing.add(attribute::density.name, 0.F);
-            return nothing;
+            return FilledShape{std::move(nothing)};
         }
         require_substance(bounds, settings_);
         const Lattice lattice = shared_lattice_ ? shared_lattice_->covering(bounds)
@@ -182,22 +182,23 @@ VoxelShape Voxelizer::at(double time) const {
             throw InputError("no voxel is filled: every surface is fully transparent{}; --opaque ignores alpha",
                              settings_.method == Method::slices ? ", or too small for slices to meet" : "");
         }
+        FilledShape result{std::move(shape)};
         if (settings_.fill == Fill::solid || grids_.contains("sdf")) {
-            const VoxelSet surface = shape.voxels;
+            const VoxelSet surface = result.surface.voxels;
             const Solid solid(mesh, lattice, surface);
-            if (settings_.fill == Fill::solid) {
-                shape = solid.filled(shape);
-            }
             if (grids_.contains("sdf")) {
-                shape.sdf = solid.distance_band();
+                result.surface.sdf = solid.distance_band();
+            }
+            if (settings_.fill == Fill::solid) {
+                result = solid.filled(std::move(result.surface));
             }
         }
         report_.add_count("triangles", mesh.triangle_count());
-        report_.add_count("voxels", shape.voxels.size());
+        report_.add_count("voxels", std::max(result.surface.voxels.size(), result.sources.size()));
         if (mesh.point_count() > 0) {
             report_.add_count("points", mesh.point_count());
         }
-        return shape;
+        return result;
     });
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "io/models/model_reader.h"
+#include "volume/filled_shape.h"
 #include "voxelize/surface.h"
 
 namespace mote {
@@ -47,7 +48,9 @@ public:
     /// Adds a grid to those that the settings ask for.
     void also_make(GridName grid);
     /// Voxelizes the pose at `time` seconds after the time in the settings.
-    VoxelShape at(double time) const;
+    VoxelShape at(double time) const { return unexpanded_at(time).expanded(); }
+    /// The same, for a caller that only writes it.
+    FilledShape unexpanded_at(double time) const;
 
     const std::shared_ptr<const Model>& model() const { return model_; }
     /// Where the origin of the model's poses lies in the space of its voxels.

@@ -15,7 +15,7 @@ VoxelShape solid_of(const Mesh& mesh, int resolution) {
     const Lattice lattice(mesh.bounds(), resolution, {});
     const VoxelShape surface = voxelize_surface(mesh, lattice);
     const Solid solid(mesh, lattice, surface.voxels);
-    VoxelShape shape = solid.filled(surface);
+    VoxelShape shape = solid.filled(surface).expanded();
     shape.sdf = solid.distance_band();
     return shape;
 }

@@ -128,7 +128,7 @@ private:
         for (Node& node : model_.nodes) {
             for (std::size_t index = 0, count = node.placements.size(); index < count; ++index) {
                 for (const std::size_t piece : node.placements[index].primitive == primitive ? added : added.first(0)) {
-                    node.placements.push_back({piece, node.placements[index].skin});
+                    node.placements.emplace_back(Placement(node.placements[index])).primitive = piece;
                 }
             }
         }

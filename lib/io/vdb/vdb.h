@@ -5,7 +5,7 @@
 #include <set>
 
 #include "os/files.h"
-#include "volume/voxel_shape.h"
+#include "volume/filled_shape.h"
 
 namespace mote {
 
@@ -33,6 +33,7 @@ std::optional<std::string> read_vdb_text(const Path& path, const std::string& ke
 
 /// The bytes of a voxel file. Equal shapes give equal bytes.
 std::string encode_shape(const VoxelShape& shape, const std::optional<KeptGrids>& kept = {});
+std::string encode_shape(FilledShape shape);
 
 /// The first difference between two files' grids, or nothing. `tolerance` is relative, but absolute for values below 1.
 std::string compare_vdbs(const Path& expected, const Path& actual, double tolerance);

@@ -55,8 +55,9 @@ std::vector<std::span<const Leaf>> runs_of(std::span<const Leaf> leaves, Vec3i L
 template <class Value>
 class SparseTree {
 public:
-    SparseTree(const VoxelSet& voxels, std::span<const Value> values, std::uint32_t compression)
-        : voxels_(voxels), values_(values), compression_(compression) {
+    SparseTree(const VoxelSet& voxels, std::span<const Value> values, std::span<const std::int32_t> sources,
+               std::uint32_t compression)
+        : voxels_(voxels), values_(values), sources_(sources), compression_(compression) {
         for (const Brick& brick : voxels.bricks()) {
             const auto aligned = [&](int side) {
                 return Vec3i{brick.origin.x & -side, brick.origin.y & -side, brick.origin.z & -side};
@@ -94,9 +95,10 @@ public:
             std::vector<std::string> pieces(chunk_count(round.size(), leaves_per_chunk));
             parallel_chunks(round.size(), leaves_per_chunk, [&](Chunk chunk) {
                 std::ostringstream piece = memory_stream();
+                std::vector<Value> gathered(Brick::cells);
                 for (const Leaf& leaf : round.subspan(chunk.begin, chunk.size())) {
                     put(piece, brick_of(leaf).words);
-                    write_active(piece, values_.subspan(voxels_.first_voxel(leaf.brick), brick_of(leaf).count()));
+                    write_active(piece, values_of(leaf, gathered));
                 }
                 pieces[chunk.index] = std::move(piece).str();
             });
@@ -108,6 +110,17 @@ public:
 
 private:
     const Brick& brick_of(const Leaf& leaf) const { return voxels_.bricks()[leaf.brick]; }
+
+    std::span<const Value> values_of(const Leaf& leaf, std::span<Value> scratch) const {
+        const std::size_t first = voxels_.first_voxel(leaf.brick);
+        const std::size_t count = brick_of(leaf).count();
+        if (sources_.empty()) {
+            return values_.subspan(first, count);
+        }
+        std::ranges::transform(sources_.subspan(first, count), scratch.begin(),
+                               [&](std::int32_t source) { return values_[source]; });
+        return scratch.first(count);
+    }
 
     void write_active(std::ostream& stream, std::span<const Value> values) const {
         put(stream, std::int8_t{io::NO_MASK_OR_INACTIVE_VALS});
@@ -130,6 +143,7 @@ private:
 
     const VoxelSet& voxels_;
     std::span<const Value> values_;
+    std::span<const std::int32_t> sources_;
     std::uint32_t compression_;
     std::vector<Leaf> leaves_;
 };
@@ -141,8 +155,10 @@ public:
         // Reserved memory that is never touched costs nothing, and growing would copy it all.
         std::size_t capacity = 0;
         for (const GridToWrite& next : grids) {
-            capacity += std::visit([](auto values) { return values.size_bytes(); }, next.values) +
-                    (next.voxels != nullptr ? 3 * next.voxels->bricks().size_bytes() : 0);
+            capacity +=
+                std::visit([&](auto values) { return std::max(values.size(), next.sources.size()) * sizeof values[0]; },
+                           next.values) +
+                (next.voxels != nullptr ? 3 * next.voxels->bricks().size_bytes() : 0);
         }
         std::ostringstream stream = memory_stream(capacity);
         // Without ours, the stream would be left pointing at one that is gone.
@@ -164,8 +180,7 @@ public:
             if (next.voxels == nullptr) {
                 writeGrid(descriptor, next.grid, stream, /*seekable=*/true);
             } else {
-                std::visit([&](auto values) { write_sparse(descriptor, *next.grid, *next.voxels, values, stream); },
-                           next.values);
+                std::visit([&](auto values) { write_sparse(descriptor, next, values, stream); }, next.values);
             }
         }
         return std::move(stream).str();
@@ -173,8 +188,10 @@ public:
 
 private:
     template <class Value>
-    void write_sparse(io::GridDescriptor& descriptor, const openvdb::GridBase& empty, const VoxelSet& voxels,
-                      std::span<const Value> values, std::ostream& stream) const {
+    void write_sparse(io::GridDescriptor& descriptor, const GridToWrite& grid, std::span<const Value> values,
+                      std::ostream& stream) const {
+        const openvdb::GridBase& empty = *grid.grid;
+        const VoxelSet& voxels = *grid.voxels;
         descriptor.writeHeader(stream);
         const std::streampos offsets = stream.tellp();
         descriptor.writeStreamPos(stream);
@@ -183,7 +200,7 @@ private:
         const std::uint32_t compression = io::getDataCompression(stream);
         with_statistics(empty, voxels, sizeof(Value), compression).writeMeta(stream);
         empty.writeTransform(stream);
-        const SparseTree tree(voxels, values, compression);
+        const SparseTree tree(voxels, values, grid.sources, compression);
         tree.write_topology(stream);
         descriptor.setBlockPos(stream.tellp());
         tree.write_leaves(stream);

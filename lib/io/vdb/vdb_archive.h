@@ -15,6 +15,8 @@ struct GridToWrite {
     openvdb::GridBase::ConstPtr grid;
     const VoxelSet* voxels = nullptr;
     std::variant<std::span<const float>, std::span<const Vec3>> values;
+    /// If it is not empty, the index in `values` for each voxel.
+    std::span<const std::int32_t> sources;
 };
 
 /// The bytes of a file, with our version in its metadata and a UUID that follows from its content.

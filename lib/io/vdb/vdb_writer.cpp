@@ -57,8 +57,9 @@ void set_text(openvdb::MetaMap& metadata, const char* key, const std::string& te
     metadata.insertMeta(key, openvdb::StringMetadata(text));
 }
 
-/// `shape` is already turned the way that its file has it.
-std::string encode_as_it_stands(const VoxelShape& shape, const std::optional<KeptGrids>& kept) {
+/// `shape` is already turned the way that its file has it. With `filled`, it is the surface of that.
+std::string encode_as_it_stands(const VoxelShape& shape, const std::optional<KeptGrids>& kept,
+                                const FilledShape* filled = nullptr) {
     std::vector<GridToWrite> grids;
     openvdb::MetaMap metadata;
     if (kept) {
@@ -75,7 +76,11 @@ std::string encode_as_it_stands(const VoxelShape& shape, const std::optional<Kep
     }
     for (const std::string& name : shape.grid_names()) {
         if (!kept || kept->except.contains(name)) {
-            grids.push_back(make_grid(shape, name));
+            GridToWrite& grid = grids.emplace_back(make_grid(shape, name));
+            if (filled != nullptr) {
+                grid.voxels = &filled->voxels;
+                grid.sources = filled->sources;
+            }
         }
     }
     if (shape.sdf) {
@@ -105,6 +110,14 @@ std::string encode_shape(const VoxelShape& shape, const std::optional<KeptGrids>
     openvdb::initialize();
     return shape.is_stored_z_up ? encode_as_it_stands(shape.turned(z_up_from_y_up), kept)
                                 : encode_as_it_stands(shape, kept);
+}
+
+std::string encode_shape(FilledShape shape) {
+    if (shape.sources.empty() || shape.surface.is_stored_z_up) {
+        return encode_shape(std::move(shape).expanded());
+    }
+    openvdb::initialize();
+    return encode_as_it_stands(shape.surface, std::nullopt, &shape);
 }
 
 }  // namespace mote

@@ -61,10 +61,10 @@ Converted VoxelizeConversion::convert(const Path& input, const Path& output, Rep
     const Voxelizer voxelizer(input, settings_, frames_ ? std::optional(fps_) : std::nullopt, report);
     Converted result{.files_used = voxelizer.files_used()};
     const auto write = [&](double time, const Path& path) {
-        VoxelShape shape = voxelizer.at(time);
-        shape.is_stored_z_up = z_up_;
+        FilledShape shape = voxelizer.unexpanded_at(time);
+        shape.surface.is_stored_z_up = z_up_;
         const StageTimer timer(report, "write");
-        write_file(path, encode_shape(shape));
+        write_file(path, encode_shape(std::move(shape)));
         result.outputs.push_back(path);
     };
     if (!frames_) {

@@ -9,6 +9,7 @@
 #include <bit>
 
 #include "base/error.h"
+#include "base/lines.h"
 #include "base/text.h"
 
 namespace mote::fbx {
@@ -22,7 +23,7 @@ constexpr int max_depth = 64;
 /// 0 for a letter that is not that of a number.
 std::size_t size_of(char type) {
     const auto is_in = [&](std::string_view letters) { return letters.find(type) != std::string_view::npos; };
-    return is_in("DdLl") ? 8 : is_in("FfIi") ? 4 : is_in("Y") ? 2 : is_in("BbCc") ? 1 : 0;
+    return is_in("DdLl") ? 8 : is_in("FfIi") ? 4 : is_in("Y") ? 2 : is_in("BbCcZ") ? 1 : 0;
 }
 
 template <class Number>
@@ -197,9 +198,13 @@ private:
     std::size_t at_ = 0;
 };
 
+/// The items of a list in a text file, which may run over lines and have comments between them.
 std::vector<std::string_view> items_of(std::string_view list) {
-    std::vector<std::string_view> items = split(list, ',');
-    std::ranges::transform(items, items.begin(), trimmed);
+    std::vector<std::string_view> items;
+    for (LineReader lines(list); lines.next_line();) {
+        std::ranges::transform(split(lines.rest().substr(0, lines.rest().find(';')), ','), std::back_inserter(items),
+                               trimmed);
+    }
     std::erase(items, "");
     return items;
 }
@@ -291,6 +296,24 @@ double Document::version() const {
 bool Document::is_from_blender() const {
     const Record* const header = top_.find("FBXHeaderExtension");
     return header != nullptr && header->text_of("Creator").starts_with("Blender");
+}
+
+bool Document::is_from_maya() const {
+    const Record* const header = top_.find("FBXHeaderExtension");
+    const Record* const program =
+        own_property(header != nullptr ? header->find("SceneInfo") : nullptr, "Original|ApplicationName");
+    return program != nullptr && program->text(first_property_value).starts_with("Maya");
+}
+
+double Document::frames_per_second() const {
+    // By TimeMode. Mode 14 has a rate of its own.
+    constexpr double ntsc = 1000.0 / 1001;
+    constexpr std::array<double, 19> rates{30, 120, 100,  60,        50, 48, 30, 30,        30 * ntsc, 30 * ntsc,
+                                           25, 24,  1000, 24 * ntsc, 0,  96, 72, 60 * ntsc, 120 * ntsc};
+    const double mode = property(settings_, "TimeMode").value_or(0);
+    const double usual = mode >= 0 && mode < rates.size() ? rates[static_cast<std::size_t>(mode)] : 0;
+    const double custom = property(settings_, "CustomFrameRate").value_or(0);
+    return usual > 0 ? usual : custom > 0 ? custom : rates.front();
 }
 
 void Document::link_objects() {

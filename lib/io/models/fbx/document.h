@@ -82,6 +82,8 @@ public:
     /// The file's GlobalSettings, as an object with properties.
     const Object& settings() const { return settings_; }
     bool is_from_blender() const;
+    bool is_from_maya() const;
+    double frames_per_second() const;
 
     std::string location_of(const Record& record) const;
 

@@ -36,20 +36,20 @@ public:
             part.uv_sets.push_back(layer_values(*layer, "UV", "UVIndex", 2, Vec2{}, uv_at));
             result.uv_set_names.push_back(layer->text_of("Name"));
         }
-        read_skin();
-        for (const Object* channel : deformer_parts(geometry_, "BlendShape")) {
-            for (const Object* shape : channel->parts("Geometry")) {
-                read_shape(*shape, weighs_vertices(document_, *channel)
-                                       ? document_.numbers(*channel->record, "FullWeights")
-                                       : std::vector<double>());
-            }
+        if (VertexCache cache = read_vertex_cache(document_, geometry_, control_points_, assets_);
+            !cache.times.empty()) {
+            add_samples(cache);
+            result.cache_times = std::move(cache.times);
+        } else {
+            read_skin();
+            read_shapes();
         }
         connect_faces(faces_, part, assets_);
         result.primitives = split_by_material();
         for (Primitive& primitive : result.primitives) {
             primitive.part.colors = decode_vertex_colors(std::move(primitive.part.colors));
         }
-        complain_of_the_rest();
+        complain_of_subdivision();
         return result;
     }
 
@@ -196,6 +196,29 @@ private:
         }
     }
 
+    /// The file's normals are those of one pose, so they go.
+    void add_samples(const VertexCache& cache) {
+        whole_.part.normals.clear();
+        for (const std::vector<Vec3>& sample : cache.positions) {
+            std::vector<Vec3>& changes = whole_.targets.emplace_back().positions;
+            changes.reserve(places_.size());
+            for (std::size_t corner = 0; corner < places_.size(); ++corner) {
+                changes.push_back((sample[places_[corner].control_point].as<double>() - whole_.origin).as<float>() -
+                                  whole_.part.positions[corner]);
+            }
+        }
+    }
+
+    void read_shapes() {
+        for (const Object* channel : deformer_parts(geometry_, "BlendShape")) {
+            for (const Object* shape : channel->parts("Geometry")) {
+                read_shape(*shape, weighs_vertices(document_, *channel)
+                                       ? document_.numbers(*channel->record, "FullWeights")
+                                       : std::vector<double>());
+            }
+        }
+    }
+
     /// `percentages` is empty, or scales the move of each vertex that the shape lists.
     void read_shape(const Object& shape, std::span<const double> percentages) {
         const std::vector<Decimal> moves = document_.decimals(*shape.record, "Vertices");
@@ -231,7 +254,15 @@ private:
             stated.empty() ? std::vector<std::size_t>() : items_of_corners(*layer, stated.size());
         std::vector<std::pair<std::size_t, std::vector<Triangle>>> groups;
         std::map<std::size_t, std::size_t> group_of;
+        // Maya's invisible faces.
+        const Record* const hole_layer = record_.find("LayerElementHole");
+        const std::vector<double> holes =
+            hole_layer != nullptr ? document_.numbers(*hole_layer, "Hole") : std::vector<double>();
         for (const Triangle& triangle : whole_.part.triangles) {
+            if (const std::size_t face = places_[triangle[0]].face; face < holes.size() && holes[face] != 0) {
+                assets_.remark("the faces that are marked as holes are left out");
+                continue;
+            }
             const double index = items.empty() ? 0 : stated[std::min(items[triangle[0]], stated.size() - 1)];
             const std::size_t material =
                 is_index(index, max_materials) ? static_cast<std::size_t>(index) : max_materials;
@@ -243,29 +274,23 @@ private:
         }
         std::vector<Primitive> primitives;
         for (auto& [material, triangles] : groups) {
-            primitives.push_back(groups.size() > 1 ? whole_.subset(std::move(triangles)) : std::exchange(whole_, {}));
+            primitives.push_back(triangles.size() < whole_.part.triangles.size() ? whole_.subset(std::move(triangles))
+                                                                                 : std::exchange(whole_, {}));
             primitives.back().part.material = material;
         }
         return primitives;
     }
 
-    void complain_of_the_rest() const {
+    void complain_of_subdivision() const {
+        constexpr double shows_smooth = 2;
         const auto number = [&](std::string_view name) {
             const std::vector<double> stated = document_.numbers(record_, name);
             return stated.empty() ? 0 : stated.front();
         };
-        if (number("Smoothness") > 0 && std::max(number("PreviewDivisionLevels"), number("RenderDivisionLevels")) > 0) {
+        if (number("Smoothness") >= shows_smooth &&
+            std::max(number("PreviewDivisionLevels"), number("RenderDivisionLevels")) > 0) {
             assets_.complain(
                 "its subdivision surfaces are left out, and only their cages are read; export them as polygons");
-        }
-        for (const Object* deformer : geometry_.parts("Deformer")) {
-            if (deformer->subtype == "VertexCacheDeformer") {
-                assets_.complain("its vertex cache is left out");
-            }
-        }
-        if (const Record* const holes = record_.find("LayerElementHole");
-            holes != nullptr && std::ranges::count(document_.numbers(*holes, "Hole"), 1) > 0) {
-            assets_.complain("the holes that Maya cut in its faces are left out; triangulate them on export");
         }
     }
 

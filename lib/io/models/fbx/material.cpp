@@ -118,18 +118,30 @@ private:
     /// The bytes that a Video embeds. Text has them in base64, in one or several strings.
     std::string content_of(const Object& video) const {
         const Record* const content = video.record->find("Content");
+        if (content == nullptr || content->values.empty()) {
+            return {};
+        }
         std::string bytes;
-        for (const Value& piece : content != nullptr ? std::span(content->values) : std::span<const Value>()) {
-            const std::optional<std::string> decoded =
-                piece.type == 'R' ? std::string(piece.bytes) : from_base64(piece.bytes);
-            if (!decoded) {
+        for (const Value& piece : content->values) {
+            bytes += piece.bytes;
+        }
+        if (content->values.front().type == 'R') {
+            return bytes;
+        }
+        // Each string may have padding of its own, or they may be one text cut anywhere.
+        std::string decoded;
+        for (std::size_t start = 0; start < bytes.size();) {
+            const std::size_t end = std::min(bytes.find_first_not_of('=', bytes.find('=', start)), bytes.size());
+            const std::optional<std::string> piece = from_base64(std::string_view(bytes).substr(start, end - start));
+            if (!piece) {
                 assets_.complain(
                     fmt::format("{}: the embedded image is not valid base64", document_.location_of(*content)));
                 return {};
             }
-            bytes += *decoded;
+            decoded += *piece;
+            start = end;
         }
-        return bytes;
+        return decoded;
     }
 
     /// An image that several textures share is embedded only once, with one of them.

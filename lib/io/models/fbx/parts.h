@@ -16,11 +16,23 @@ std::vector<const Object*> clusters_of(const Object& geometry);
 /// at which its shapes show in full.
 bool weighs_vertices(const Document& document, const Object& channel);
 
+/// Where a mesh's control points are at some times.
+struct VertexCache {
+    std::vector<double> times;  ///< In seconds, rising.
+    std::vector<std::vector<Vec3>> positions;
+};
+
+/// The cache of a geometry with so many control points. It is empty if there is none or, after a complaint, if its
+/// files are missing or do not fit.
+VertexCache read_vertex_cache(const Document& document, const Object& geometry, std::size_t points, Assets& assets);
+
 struct Geometry {
     /// One primitive for each material that its faces use, in the order of first use. A part's `material` is an index
     /// among the materials of a node. There is a morph target for each shape of each channel, in the file's order.
     std::vector<Primitive> primitives;
     std::vector<std::string_view> uv_set_names;
+    /// If it has a vertex cache, which overrides its skin and shapes, the morph targets are its samples at these times.
+    std::vector<double> cache_times;
 };
 
 Geometry read_geometry(const Document& document, const Object& geometry, Assets& assets);
@@ -34,6 +46,7 @@ struct MeshUse {
     const Object* geometry = nullptr;
     std::size_t node = 0;
     Affine owner_from_mesh;
+    std::vector<double> cache_times;
 };
 
 /// Sets a model's rest poses, joints, morph weights and clips. `objects` has the Model object of each of its first

@@ -114,11 +114,11 @@ private:
             model_.nodes.push_back(
                 {.parent = owner, .matrix = owner_from_mesh, .is_hidden = model_.nodes[owner].is_hidden});
         }
-        meshes_.push_back({&geometry, node, owner_from_mesh});
         const std::vector<const Object*> materials = objects_[owner]->parts("Material");
         const auto [known, is_new] = placements_.try_emplace({&geometry, materials});
         if (is_new) {
             Geometry read = read_geometry(document_, geometry, assets_);
+            cache_times_[&geometry] = read.cache_times;
             for (Primitive& primitive : read.primitives) {
                 paint(primitive, materials, read.uv_set_names);
                 known->second.push_back({model_.primitives.size()});
@@ -126,6 +126,7 @@ private:
             }
         }
         model_.nodes[node].placements = known->second;
+        meshes_.push_back({&geometry, node, owner_from_mesh, cache_times_[&geometry]});
     }
 
     void paint(Primitive& primitive, std::span<const Object* const> materials,
@@ -172,6 +173,7 @@ private:
     Model model_;
     std::vector<const Object*> objects_;  ///< For each node but those that only hold a mesh.
     std::vector<MeshUse> meshes_;
+    std::map<const Object*, std::vector<double>> cache_times_;
     /// By geometry and materials, since the instances of one mesh may differ in those.
     std::map<std::pair<const Object*, std::vector<const Object*>>, std::vector<Placement>> placements_;
     /// By material, by the UV sets that its textures may name, and by whether it is the plain grey one.

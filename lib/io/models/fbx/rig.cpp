@@ -46,8 +46,10 @@ public:
         }
         for (const MeshUse& mesh : meshes_) {
             const std::vector<Joint> skin = joints_of(mesh);
+            const std::optional<Affine> unbinding = node_from_bound(mesh, skin);
             for (Placement& placement : model_.nodes[mesh.node].placements) {
                 placement.skin = skin;
+                placement.node_from_bound = unbinding;
             }
         }
         for (const WeightMotion& weight : weights(rest)) {
@@ -55,6 +57,10 @@ public:
         }
         for (const Object* stack : document_.all("AnimationStack")) {
             add_clip(*stack);
+        }
+        if (model_.clips.empty() && !cache_times().empty()) {
+            const Record no_record;
+            add_clip({&no_record});
         }
         complain_of_constraints();
     }
@@ -96,26 +102,91 @@ private:
         return all;
     }
 
+    std::optional<Affine> matrix_in(const Object& cluster, std::string_view name) const {
+        const std::vector<double> m = document_.numbers(*cluster.record, name);
+        if (m.size() != 16) {
+            return std::nullopt;
+        }
+        return Affine{{m[0], m[1], m[2]}, {m[4], m[5], m[6]}, {m[8], m[9], m[10]}, {m[12], m[13], m[14]}};
+    }
+
+    /// The top of the node's branch, just under the root.
+    std::size_t branch_of(std::size_t node) const {
+        std::size_t top = node;
+        for_node_and_ancestors(model_, node, [&](std::size_t at) { top = at != 0 ? at : top; });
+        return top;
+    }
+
+    Affine rest_transform(std::size_t node) const {
+        Affine transform;
+        for_node_and_ancestors(
+            model_, node, [&](std::size_t at) { transform = model_.nodes[at].matrix.value_or(Affine{}) * transform; });
+        return transform;
+    }
+
     std::vector<Joint> joints_of(const MeshUse& mesh) const {
         std::vector<Joint> joints;
         for (const Object* cluster : clusters_of(*mesh.geometry)) {
-            const Object* const bone = cluster->parts("Model").front();
-            const std::vector<double> m = document_.numbers(*cluster->record, "Transform");
-            if (m.size() != 16 || !node_of_.contains(bone)) {
-                throw InputError("{}: it lacks a matrix, or its bone is not in the scene",
-                                 document_.location_of(*cluster->record));
+            const auto bone = node_of_.find(cluster->parts("Model").front());
+            if (bone == node_of_.end()) {
+                throw InputError("{}: its bone is not in the scene", document_.location_of(*cluster->record));
             }
-            const Affine joint_from_owner{
-                {m[0], m[1], m[2]}, {m[4], m[5], m[6]}, {m[8], m[9], m[10]}, {m[12], m[13], m[14]}};
-            joints.push_back({node_of_.at(bone), joint_from_owner * mesh.owner_from_mesh});
+            const std::optional<Affine> joint_from_owner = matrix_in(*cluster, "Transform");
+            if (!joint_from_owner) {
+                assets_.complain(
+                    "its skin does not say how it was bound, and is taken as bound in the pose that the file was saved "
+                    "in");
+            }
+            joints.push_back({bone->second, joint_from_owner
+                                                ? *joint_from_owner * mesh.owner_from_mesh
+                                                : rest_transform(bone->second).inverse() * rest_transform(mesh.node)});
         }
         return joints;
+    }
+
+    /// Maya skins a mesh where it was bound, and then moves it with its node; elsewhere only the bones move it. A mesh
+    /// in the same branch as its bones is left to them even so, since riggers turn off its inheritance of transforms
+    /// there, which FBX does not record. Empty too if the node stays where it was bound.
+    std::optional<Affine> node_from_bound(const MeshUse& mesh, std::span<const Joint> skin) const {
+        const auto shares_branch = [&](const Joint& joint) { return branch_of(joint.node) == branch_of(mesh.node); };
+        if (skin.empty() || !document_.is_from_maya() || std::ranges::any_of(skin, shares_branch)) {
+            return std::nullopt;
+        }
+        const std::optional<Affine> bound_bone = matrix_in(*clusters_of(*mesh.geometry).front(), "TransformLink");
+        const Affine bound = bound_bone.value_or(Affine{}) * skin.front().joint_from_mesh;
+        if (!bound_bone || bound.determinant() == 0) {
+            return std::nullopt;
+        }
+        const Affine drift = bound.inverse() * rest_transform(mesh.node);
+        constexpr double rounding = 1e-4;
+        bool moves = length(drift.x - Vec3d{1, 0, 0}) + length(drift.y - Vec3d{0, 1, 0}) +
+                         length(drift.z - Vec3d{0, 0, 1}) + length(drift.origin) >
+                     rounding;
+        for_node_and_ancestors(model_, mesh.node, [&](std::size_t at) {
+            for (const Object::Link& link :
+                 at < objects_.size() ? std::span(objects_[at]->sources) : std::span<const Object::Link>()) {
+                moves = moves || (std::ranges::count(placing_properties, link.property) > 0 &&
+                                  std::ranges::any_of(curves_of(*link.object), &Curve::varies));
+            }
+        });
+        return moves ? std::optional(bound.inverse()) : std::nullopt;
     }
 
     std::vector<WeightMotion> weights(const Properties& properties) const {
         std::vector<WeightMotion> all;
         for (const MeshUse& mesh : meshes_) {
             std::size_t target = 0;
+            // Each sample of a cache fades in from the one before it, and out to the one after.
+            for (const std::span<const double> times = mesh.cache_times; target < times.size(); ++target) {
+                Curve& weight = all.emplace_back(WeightMotion{mesh.node, target}).control;
+                for (std::size_t index = target > 0 ? target - 1 : 0; index < std::min(target + 2, times.size());
+                     ++index) {
+                    weight.keys.push_back({times[index], index == target ? 1.0 : 0.0});
+                }
+            }
+            if (target > 0) {
+                continue;
+            }
             for (const Object* channel : deformer_parts(*mesh.geometry, "BlendShape")) {
                 const std::vector<double> stated = document_.numbers(*channel->record, "DeformPercent");
                 const Curve percent =
@@ -144,7 +215,7 @@ private:
     }
 
     /// Adds the properties that an AnimationCurveNode drives to the take, and warns of visible ones that are ignored.
-    void add_driver(const Object& driver, bool is_base_layer, Take& take, Clip& clip) const {
+    void add_driver(const Object& driver, const Object* upper_layer, Take& take, Clip& clip) const {
         const std::vector<Curve> curves = curves_of(driver);
         for (const Object::Link& link : driver.targets) {
             const Object* const object = link.object;
@@ -164,36 +235,50 @@ private:
                 }
                 continue;
             }
-            if (!is_base_layer) {
-                if (!curves.empty()) {
-                    complain("has keys in a layer after the first, which are left out");
-                }
-                continue;
-            }
             if (varies && property == "Lcl Rotation" &&
                 document_.property(*object, "QuaternionInterpolate").value_or(0) != 0) {
                 complain("asks for quaternion interpolation, but goes by its Euler angles");
             }
-            take[{object, property}] = &driver;
+            std::vector<Driver>& drivers = take.drivers[{object, property}];
+            if (upper_layer == nullptr) {
+                drivers.clear();
+            }
+            drivers.push_back({&driver, upper_layer});
             for (const Curve& curve : curves) {
                 clip.end = std::max(clip.end, curve.keys.back().time);
             }
         }
     }
 
+    std::vector<double> cache_times() const {
+        std::vector<double> times;
+        for (const MeshUse& mesh : meshes_) {
+            times.insert(times.end(), mesh.cache_times.begin(), mesh.cache_times.end());
+        }
+        return times;
+    }
+
     void add_clip(const Object& stack) {
         Clip clip{stack.name.empty() ? std::to_string(model_.clips.size()) : std::string(stack.name)};
         Take take;
-        for (const Object* layer : stack.parts("AnimationLayer")) {
-            const bool is_base_layer = take.empty();
-            if (document_.property(*layer, "Mute").value_or(0) == 0) {
+        const std::vector<const Object*> layers = stack.parts("AnimationLayer");
+        const auto is_set = [&](const Object* layer, std::string_view name) {
+            return document_.property(*layer, name).value_or(0) != 0;
+        };
+        const bool has_solo = std::ranges::any_of(layers, [&](const Object* layer) { return is_set(layer, "Solo"); });
+        for (const Object* layer : layers) {
+            const bool is_base = take.drivers.empty();
+            if (!is_set(layer, "Mute") && (is_base || !has_solo || is_set(layer, "Solo"))) {
                 for (const Object* driver : layer->parts("AnimationCurveNode")) {
-                    add_driver(*driver, is_base_layer, take, clip);
+                    add_driver(*driver, is_base ? nullptr : layer, take, clip);
                 }
             }
         }
-        if (take.empty()) {
+        if (take.drivers.empty() && cache_times().empty()) {
             return;
+        }
+        for (const double time : cache_times()) {
+            clip.end = std::max(clip.end, time);
         }
         const Properties properties(document_, take);
         const double start = properties.setting(stack, "LocalStart", 0) / document_.ticks_per_second();
@@ -202,13 +287,15 @@ private:
             clip.start = start;
             clip.end = stop;
         }
+        take.start = clip.start;
+        take.end = clip.end;
         clip.motions = motions(properties);
         clip.weights = weights(properties);
         // A large scene has few nodes that move.
         std::erase_if(clip.motions, [&](const Motion& motion) {
-            const auto driven = take.lower_bound({objects_[motion.node], ""});
+            const auto driven = take.drivers.lower_bound({objects_[motion.node], ""});
             return motion.undone_scales.empty() &&
-                   (driven == take.end() || driven->first.first != objects_[motion.node]);
+                   (driven == take.drivers.end() || driven->first.first != objects_[motion.node]);
         });
         model_.clips.push_back(std::move(clip));
     }
