@@ -13,7 +13,8 @@ def growth(work: str, large: Cost, usual: str, small: Cost) -> tuple[str, ...]:
 
 
 def voxelized(model: Path, resolution: int) -> tuple[Cost, int]:
-    cost = cost_of(MOTE, "voxelize", model, "--resolution", resolution, "-qo", "a.vdb", "--stats", "stats.json")
+    cost = cost_of(MOTE, "voxelize", model, "--resolution", resolution, "-qo", "a.vdb", "--stats", "stats.json",
+                   repeats=3)
     return cost, json.loads(Path("stats.json").read_text())["counts"]["voxels"]
 
 

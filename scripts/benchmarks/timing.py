@@ -28,22 +28,25 @@ def in_memory(pattern: str, repeats: int = 5) -> dict[str, Any]:
 class Cost:
     seconds: float
     megabytes: float
+    cpu_seconds: float
 
     def __str__(self) -> str:
         return f"{self.seconds:.3g} s, {self.megabytes:,.0f} MB"
 
 
 def cost_of(*command: object, repeats: int = 1) -> Cost:
-    """Of a whole process: its median time, and its peak memory."""
-    costs = []
-    with tempfile.NamedTemporaryFile() as peak:
+    """Of a whole process: its median time, its peak memory, and its median CPU time with the kernel's."""
+    elapsed, cpu = [], []
+    with tempfile.NamedTemporaryFile() as usage:
         for _ in range(repeats):
             start = time.perf_counter()
             # A direct child of ours would count our own memory in its peak.
-            subprocess.run(["time", "-o", peak.name, "-f", "%M", *map(str, command)], stdout=subprocess.DEVNULL,
+            subprocess.run(["time", "-o", usage.name, "-f", "%M %U %S", *map(str, command)], stdout=subprocess.DEVNULL,
                            check=True)
-            costs.append(time.perf_counter() - start)
-        return Cost(statistics.median(costs), int(peak.read()) / 1024)
+            elapsed.append(time.perf_counter() - start)
+            kilobytes, user, kernel = map(float, Path(usage.name).read_text().split())
+            cpu.append(user + kernel)
+    return Cost(statistics.median(elapsed), kilobytes / 1024, statistics.median(cpu))
 
 
 def stats_of(*arguments: object) -> Any:

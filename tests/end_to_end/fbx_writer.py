@@ -28,7 +28,7 @@ def properties(values):
         if isinstance(value, (tuple, list)):
             kind = name if name.startswith("Lcl") else "Color" if name.endswith("Color") else "Vector3D"
             return record("P", name, kind, "", "A", *map(float, value))
-        kinds = {Long: "KTime", bool: "bool", int: "enum", float: "Number"}
+        kinds = {Long: "KTime", bool: "bool", int: "enum", float: "Number", str: "KString"}
         return record("P", name, kinds[type(value)], "", "A" if isinstance(value, float) else "",
                       int(value) if isinstance(value, bool) else value)
 

@@ -1,6 +1,7 @@
 """The keys and transforms of FBX and COLLADA, seen by following a speck through a sequence."""
 import io
 import json
+import struct
 import zipfile
 from pathlib import Path
 
@@ -183,22 +184,103 @@ def test_an_fbx_take_counts_from_its_start_and_then_holds():
     check_paths(in_every_form({"a": (fbx, lambda time: 2 + 2 * min(time, 1.5))}), "--clip", "second")
 
 
+def test_fbx_layers_add_to_or_override_what_is_beneath():
+    def layered(property, base, upper, at=(0, 0, 0), **layer):
+        fbx, node, _ = speck(at)
+        stack = fbx.take()
+        fbx.animate(node, property, **base).layer = fbx.add("AnimationLayer", "more", "", stack, **layer)
+        return fbx.animate(node, property, **upper)
+
+    def ramp(start, end):
+        return [key(0, start), key(2, end)]
+
+    move = "Lcl Translation", {"Y": ramp(0, 2)}, {"Y": ramp(1, 1)}
+    turn = "Lcl Rotation", {"Z": ramp(0, 90)}, {"Y": ramp(60, 60)}, (1, 0, 0)
+    grow = "Lcl Scaling", {"Y": ramp(1, 2)}, {"Y": ramp(4, 4)}, (0, 1, 0)
+    fading = layered(*move)
+    fading.animate(fading.layer, "Weight", Weight=ramp(100, 0))
+    check_paths(in_every_form({
+        "added": (layered(*move, Weight=50.0), lambda t: t + 0.5),
+        "overridden": (layered(*move, BlendMode=1, Weight=25.0), lambda t: 0.75 * t + 0.25),
+        "muted": (layered(*move, Mute=True), lambda t: t), "fading": (fading, lambda t: t + 1 - t / 2),
+        "composed": (layered(*turn, Weight=50.0), lambda t: turned((1, 0, 0), y=30, z=45 * t)),
+        "by_angle": (layered("Lcl Rotation", turn[2], turn[1], turn[3], RotationAccumulationMode=1),
+                     lambda t: turned((1, 0, 0), y=60, z=45 * t)),
+        "by_layer": (layered("Lcl Rotation", turn[2], turn[1], turn[3]), lambda t: turned((1, 0, 0), z=45 * t, y=60)),
+        "multiplied": (layered(*grow, Weight=50.0), lambda t: 2 + t)}))
+
+
+def test_a_dual_quaternion_skin_keeps_its_distance_from_a_twisting_bone():
+    def twisted(method):
+        fbx, _, geometry = speck((1, 0, 0))
+        still, twisting = fbx.node("a", subtype="LimbNode"), fbx.node("b", subtype="LimbNode")
+        fbx.skin(geometry, {still: (0.5, (0, 0, 0)), twisting: (0.5, (0, 0, 0))})
+        next(one for one in fbx.objects if one[1][2] == "Skin")[2].append(record("SkinningType", method))
+        return fbx.animate(twisting, "Lcl Rotation", Y=[key(0, 0), key(2, 160)])
+
+    check_paths(in_every_form({
+        "dual": (twisted("DualQuaternion"), lambda t: turned((1, 0, 0), y=40 * t)),
+        "linear": (twisted("Linear"), lambda t: (turned((1, 0, 0), y=80 * t) + (1, 0, 0)) / 2)}))
+
+
+def test_only_mayas_skins_move_with_their_own_node():
+    def moved(program):
+        fbx, node, geometry = speck()
+        bone = fbx.node("bone", subtype="LimbNode")
+        fbx.skin(geometry, {bone: (1, (0, 0, 0))})
+        fbx.animate(bone, "Lcl Translation", Y=[key(0, 0), key(2, 2)])
+        fbx.animate(node, "Lcl Translation", X=[key(0, 0), key(2, 1)])
+        made_by = f'SceneInfo: {{ Properties70: {{ P: "Original|ApplicationName", "KString", "", "", "{program}" }} }}'
+        return fbx.text().replace("FBXHeaderVersion", f"{made_by}\nFBXHeaderVersion")
+
+    check_paths({"maya.fbx": (moved("Maya"), lambda t: (t / 2, t, 0)), "max.fbx": (moved("3ds Max"), lambda t: t)})
+
+
+def test_fbx_vertex_caches_move_their_points():
+    def cached(name):
+        fbx, _, geometry = speck(fbx=Fbx(TimeMode=11))
+        deformer = fbx.add("Deformer", "", "VertexCacheDeformer", geometry, ChannelName="skin")
+        fbx.add("Cache", "", "", deformer, CacheFileName=f"caches\\{name}")
+        return fbx.binary()
+
+    def chunk(tag, content, word):
+        return tag.ljust(word, b"\0") + len(content).to_bytes(word, "big") + content + bytes(-len(content) % word)
+
+    def group(word, *chunks):
+        content = b"MYCH" + b"".join(chunk(*one, word) for one in chunks)
+        return f"FOR{word}".encode().ljust(word, b"\0") + len(content).to_bytes(word, "big") + content
+
+    def describe(name, kind, format):
+        write(f"in/caches/{name}.xml", f"""<Autodesk_Cache_File><cacheType Type="{kind}" Format="{format}"/>
+            <cacheTimePerFrame TimePerFrame="250"/><Channels><channel0 ChannelName="other"/>
+            <channel1 ChannelName="skin" SamplingRate="6000" StartTime="0" EndTime="12000"/></Channels>
+            </Autodesk_Cache_File>""")
+
+    samples = [SPECK + (0, height, 0) for height in (0, 2, 1)]
+    write("in/caches/max.pc2", b"POINTCACHE2\0" + struct.pack("<2i2fi", 1, 3, 0, 24, 3) + np.array(samples, "<f4").tobytes())
+    describe("one", "OneFile", "mcx")
+    write("in/caches/one.mcx", b"".join(
+        group(8, (b"TIME", struct.pack(">i", 6000 * second)), (b"CHNM", b"other\0"), (b"FVCA", bytes(36)),
+              (b"CHNM", b"skin\0"), (b"FVCA", points.astype(">f4").tobytes())) for second, points in enumerate(samples)))
+    describe("many", "OneFilePerFrame", "mcc")
+    for second, points in enumerate(samples):
+        write(f"in/caches/manyFrame{24 * second}.mc", group(4, (b"CHNM", b"skin\0"), (b"DVCA", points.astype(">f8").tobytes())))
+    check_paths({f"{name}.fbx": (cached(name), np.interp(TIMES, [0, 1, 2], [0, 2, 1]))
+                 for name in ("max.pc2", "one.xml", "many.xml")})
+    assert "was not found" in mote("info", write("a.fbx", cached("gone.pc2"))).stderr
+
+
 def test_fbx_animation_that_is_not_followed_is_named():
     keys = [key(0, 0), key(1, 1)]
     blinking, node, _ = speck(name="lamp", Visibility=1.0)
     blinking.animate(node, "Visibility", Visibility=keys)
     spherical, node, _ = speck(QuaternionInterpolate=1)
     spherical.animate(node, "Lcl Rotation", X=keys)
-    layered, node, _ = speck()
-    stack = layered.take()
-    layered.animate(node, "Lcl Translation", X=keys).layer = layered.add("AnimationLayer", "more", "", stack)
-    layered.animate(node, "Lcl Translation", Y=keys)
     aimed, node, _ = speck()
     aimed.link(node, aimed.add("Constraint", "gaze", "Aim", None), "Constrained Object")
     check_complaints(in_every_form({"aimed": (aimed, 'the constraint "gaze" is left out'),
                                     "blinking": (blinking, 'Visibility of "lamp" is animated'),
-                                    "spherical": (spherical, "quaternion interpolation"),
-                                    "layered": (layered, "a layer after the first")}))
+                                    "spherical": (spherical, "quaternion interpolation")}))
 
 
 def test_damaged_fbx_keys_are_refused_with_their_place():

@@ -13,59 +13,10 @@ import pyopenvdb as vdb
 import pytest
 from conftest import CUBE, ROOT, ascii_ply, contents, mote, outside_file, read_grid, read_image, write
 from fbx_writer import Fbx, record
-
-sys.path.append(str(ROOT / "scripts"))
-from models.glb import Glb, encode_png  # noqa: E402
+from model_files import (BLUE, CORNERS, GREEN, QUADRANTS, RED, UVS, WHITE, Glb, animate, bounds, convert, encode_png,
+                         quadrants, square)
 
 CASES = ROOT / "tests" / "data" / "cases"
-RED, GREEN, BLUE, WHITE = (1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 1)
-QUADRANTS = np.kron([[RED, GREEN], [BLUE, WHITE]], np.full((16, 16, 1), 255)).astype("u1")
-CORNERS = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]])
-UVS = np.array([[0, 1], [1, 1], [1, 0], [0, 0]])
-
-
-def quadrants(path, grid="color"):
-    """Top left, top right, bottom left, bottom right, at resolution 8."""
-    values = read_grid(path, grid)[..., 0, :]
-    return [tuple(values[x, y].round(2)) for x, y in ((1, 6), (6, 6), (1, 1), (6, 1))]
-
-
-def bounds(path):
-    grid = vdb.read(str(path), "density")
-    low, high = map(np.array, grid.evalActiveVoxelBoundingBox())
-    return [*grid.transform.indexToWorld(tuple(low - 0.5)), *grid.transform.indexToWorld(tuple(high + 0.5))]
-
-
-def square(material=None, primitive=None, attributes=None, **node):
-    """A textured unit square. The arguments are functions of the Glb, or values."""
-    glb = Glb()
-
-    def given(value):
-        return (value(glb) if callable(value) else value) or {}
-
-    texture = {"index": glb.add_texture(QUADRANTS)}
-    glb.add("materials", **{"pbrMetallicRoughness": {"baseColorTexture": texture}} | given(material))
-    names = {"POSITION": glb.add_accessor(CORNERS), "TEXCOORD_0": glb.add_accessor(UVS)} | given(attributes)
-    glb.add("meshes", primitives=[{"attributes": names, "material": 0, "mode": 6} | given(primitive)])
-    glb.add("nodes", **{"mesh": 0} | {key: given(value) for key, value in node.items()})
-    return glb
-
-
-def animate(glb, path, times, values, interpolation="LINEAR", node=0, name="move"):
-    sampler = {"input": glb.add_accessor(np.array(times)), "output": glb.add_accessor(np.array(values)),
-               "interpolation": interpolation}
-    glb.add("animations", name=name, samplers=[sampler],
-            channels=[{"sampler": 0, "target": {"node": node, "path": path}}])
-    return glb
-
-
-def convert(models, *flags, **options):
-    """Voxelizes in one call. Returns each model's output, or its error."""
-    for name, model in models.items():
-        write(f"in/{name}", model.encode() if isinstance(model, Glb) else model)
-    mote("voxelize", "in", "-o", "out", *flags, **options)
-    entries = json.loads(Path("out/manifest.json").read_text())["assets"]
-    return {Path(entry["input"]).stem: entry.get("error") or f"out/{next(iter(entry['outputs']))}" for entry in entries}
 
 
 def test_every_case_gives_the_same_square():

@@ -85,5 +85,26 @@ TEST(Model, AnAnimatedWeightOfAMorphTargetThatIsNotThereIsRefused) {
               "an animation sets the weight of a morph target that its node lacks");
 }
 
+TEST(WindingNumber, APacketHasTheBitsOfItsSinglePoints) {
+    Random random(RandomKey{4}, 0);
+    const auto point = [&] { return Vec3{random.uniform(), random.uniform(), random.uniform()}; };
+    std::vector<Corners> soup;
+    while (soup.size() < 300) {
+        const Vec3 at = point();
+        soup.push_back({at, at + 0.1F * point(), at + 0.1F * point()});
+    }
+    const Bvh tree(soup);
+    const WindingNumber winding(tree);
+    std::vector<Vec3d> points(37);
+    std::ranges::generate(points, [&] { return point().as<double>(); });
+    std::vector<double> single(points.size());
+    std::ranges::transform(points, single.begin(), [&](Vec3d one) { return winding.at(one); });
+    test::on_every_machine([&](const std::string& machine) {
+        std::vector<double> together(points.size());
+        winding.at(points, together);
+        EXPECT_EQ(together, single) << machine;
+    });
+}
+
 }  // namespace
 }  // namespace mote

@@ -48,7 +48,9 @@ private:
             if (node > max_nodes) {
                 throw InputError("its nodes form a loop, or are over {}", max_nodes);
             }
-            const bool is_invisible = next.parent && is_always_invisible(object);
+            // Maya hides all but the level of detail that its camera saw last.
+            const bool is_invisible =
+                next.parent && objects_[*next.parent]->subtype != "LodGroup" && is_always_invisible(object);
             objects_.push_back(&object);
             model_.nodes.push_back(
                 {.name = next.parent ? std::string(object.name) : "RootNode",

@@ -65,7 +65,7 @@ class PointTable {
 public:
     /// Reads up to the first row of numbers, and throws an InputError if the text is no table of points.
     explicit PointTable(std::string_view text) : lines_(text) {
-        std::string_view heading;
+        std::vector<std::string_view> headings;
         while (lines_.next_line()) {
             separator_ = separator_of(lines_.rest());
             const Fields fields = fields_of(lines_.rest(), separator_);
@@ -73,11 +73,13 @@ public:
                                      return parse_decimal(one).has_value();
                                  }) >= 3) {
                 width_ = fields.size();
-                read_heading(heading);
+                read_headings(headings);
                 return;
             }
             // A lone number is a count of the points.
-            heading = is_count() ? heading : lines_.rest();
+            if (!is_count()) {
+                headings.push_back(lines_.rest());
+            }
         }
         throw InputError("it has no row of three or more numbers, and so is not a table of points");
     }
@@ -89,7 +91,7 @@ public:
     }
 
     Model read(Assets& assets) {
-        std::vector<bool> is_needed(width_, !has_heading_);
+        std::vector<bool> is_needed(width_, names_.empty());
         for (const VectorColumns& vector : {position_, color_, normal_}) {
             std::ranges::for_each(vector.value_or(*position_), [&](std::size_t column) { is_needed[column] = true; });
         }
@@ -100,8 +102,16 @@ public:
                 read_row(is_needed, positions);
             }
         }
-        if (!has_heading_) {
+        std::vector<std::string> unused;
+        for (std::size_t column = 0; column < names_.size(); ++column) {
+            if (!is_needed[column]) {
+                unused.push_back(names_[column]);
+            }
+        }
+        if (names_.empty()) {
             guess_columns(assets);
+        } else if (!unused.empty()) {
+            assets.remark(fmt::format("these columns are not used: {}", first_few(unused)));
         }
         positions.take_off_origin();
         Primitive cloud{.part = {0, positions.local(), vectors_in(normal_), colors()}, .origin = positions.origin()};
@@ -110,28 +120,34 @@ public:
     }
 
 private:
-    bool is_comment() const { return lines_.rest().starts_with('#') || lines_.rest().starts_with("//"); }
+    /// A spreadsheet's errors, such as `#DIV/0!`, start as comments do.
+    bool is_comment() const {
+        const std::string_view first = lines_.rest().substr(0, lines_.rest().find_first_of(",; \t"));
+        return first.starts_with("//") ||
+               (first.starts_with('#') && first != "#N/A" && !matches("#*!", first) && first != "#NAME?");
+    }
     bool is_count() const { return parse_number<std::size_t>(lines_.rest()).has_value(); }
 
-    void read_heading(std::string_view line) {
-        const bool may_be_remark = line.starts_with('#') || line.starts_with('/');
-        std::vector<std::string> names;
-        for (const std::string_view field :
-             fields_of(line.substr(std::min(line.find_first_not_of("#/ "), line.size())), separator_)) {
-            names.emplace_back(field);
+    /// The lines before the first point may be a title, the names of the columns, their units, or comments.
+    void read_headings(std::span<const std::string_view> lines) {
+        for (const std::string_view line : lines) {
+            const Fields fields =
+                fields_of(line.substr(std::min(line.find_first_not_of("#/ "), line.size())), separator_);
+            std::vector<std::string> names(fields.begin(), fields.end());
+            names.resize(width_);
+            const VectorColumns position = named_columns(
+                names,
+                {"x|x *|x(*|px|pos*x|easting", "y|y *|y(*|py|pos*y|northing", "z|z *|z(*|pz|pos*z|elevation|height"},
+                "*position*|p.*|p[*|points:*");
+            if (position) {
+                position_ = position;
+                color_ = named_columns(names, {"r|red|rf", "g|green|gf", "b|blue|bf"}, "*color*|*colour*|cd*|rgb*");
+                normal_ = named_columns(names, {"nx", "ny", "nz"}, "*normal*|n.*|n[*");
+                names_ = std::move(names);
+            }
         }
-        names.resize(width_);
-        position_ = named_columns(
-            names, {"x|x *|x(*|px|pos*x|easting", "y|y *|y(*|py|pos*y|northing", "z|z *|z(*|pz|pos*z|elevation|height"},
-            "*position*|p.*|p[*|points:*");
-        has_heading_ = position_.has_value();
-        if (!has_heading_ && !line.empty() && !may_be_remark) {
-            throw InputError("its heading \"{:.60}\" names no columns x, y and z", line);
-        }
-        position_ = has_heading_ ? position_ : columns_from(0);
-        if (has_heading_) {
-            color_ = named_columns(names, {"r|red|rf", "g|green|gf", "b|blue|bf"}, "*color*|*colour*|cd*|rgb*");
-            normal_ = named_columns(names, {"nx", "ny", "nz"}, "*normal*|n.*|n[*");
+        if (names_.empty() && !lines.empty() && !lines.back().starts_with('#') && !lines.back().starts_with('/')) {
+            throw InputError("its heading \"{:.60}\" names no columns x, y and z", lines.back());
         }
     }
 
@@ -215,8 +231,8 @@ private:
     LineReader lines_;
     char separator_ = ' ';
     std::size_t width_ = 0;
-    bool has_heading_ = false;
-    VectorColumns position_;
+    std::vector<std::string> names_;  ///< Of the columns; empty if there is no heading.
+    VectorColumns position_ = columns_from(0);
     VectorColumns color_;
     VectorColumns normal_;
     std::vector<std::vector<float>> columns_;  ///< Those that are needed, but for the position's.
