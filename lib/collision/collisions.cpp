@@ -24,9 +24,9 @@ void mark_near(const Collider& solid, const ParticleBuffer& buffer, Chunk chunk,
         const Floats3 from = map_point(local_from_start, start);
         const Floats3 to = map_point(local_from_end, end);
         // A margin far larger than the rounding error of these floats.
-        const Floats margin = all(1e-5F) * (scale * (hn::Abs(end.x) + hn::Abs(end.y) + hn::Abs(end.z) + hn::Abs(start.x) +
-                                                   hn::Abs(start.y) + hn::Abs(start.z)) +
-                                          all(static_cast<float>(length(start_map.origin))));
+        const Floats margin = all(1e-5F) * (scale * (hn::Abs(end.x) + hn::Abs(end.y) + hn::Abs(end.z) +
+                                                     hn::Abs(start.x) + hn::Abs(start.y) + hn::Abs(start.z)) +
+                                            all(static_cast<float>(length(start_map.origin))));
         Floats3 low = lesser(from, to);
         Floats3 high = greater(from, to);
         if (!hn::AllFalse(FloatTag(), load(buffer.age.data() + index) < all(duration))) {

@@ -21,6 +21,7 @@ std::vector<bool> with_descendants(const Model& model, const std::vector<bool>& 
 /// The nodes with meshes that are at or below one whose name fits.
 std::vector<std::size_t> meshes_matching(const Model& model, const std::string& pattern) {
     std::vector<bool> fits;
+    fits.reserve(model.nodes.size());
     for (const Node& node : model.nodes) {
         fits.push_back(!node.name.empty() && matches(pattern, node.name));
     }

@@ -35,9 +35,10 @@ std::array<Vec3i, 4> spread_cells(Brick pocket) {
         }
     };
     take(first_cell(pocket));
-    for (std::size_t index = 0; index < cells.size(); ++index) {
+    for (std::size_t searched = 0; searched < cells.size();) {
+        const Vec3i from = cells[searched++];
         for (const Vec3i step : face_steps) {
-            take(cells[index] + step);
+            take(from + step);
         }
     }
     return {cells.front(), cells[cells.size() / 3], cells[2 * cells.size() / 3], cells.back()};

@@ -53,5 +53,6 @@ def turbulent_box(count: int, radius: float, **more: object) -> Path:
     box = {"type": "box", "size": [19.2, 10.8, 1], "burst": count, "speed": 0, "life": 999, "radius": radius,
            "alpha": 0.5, "color": {"mean": [0.5, 0.5, 0.5], "spread": [0.5, 0.5, 0.5]}}
     forces = [{"type": "turbulence"}, {"type": "drag"}]
-    return scene_file("turbulent_box", systems={"it": {"emitters": [box], "forces": forces}}, output={"size": [1920, 1080]},
+    return scene_file("turbulent_box", systems={"it": {"emitters": [box], "forces": forces}},
+                      output={"size": [1920, 1080]},
                       camera={"position": [0, 0, 20.15], "look_at": [0, 0, 0], "fov": 30}, **more)

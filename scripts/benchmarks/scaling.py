@@ -19,7 +19,8 @@ def voxelized(model: Path, resolution: int) -> tuple[Cost, int]:
 
 
 def scaling() -> Rows:
-    small, large = (cost_of(MOTE, "render", turbulent_box(count, 0.005, lights=[{"type": "sun"}]), "--frames", "1-4", "-qo",
+    small, large = (cost_of(MOTE, "render", turbulent_box(count, 0.005, lights=[{"type": "sun"}]), "--frames", "1-4",
+                            "-qo",
                             f"{count}.#.exr") for count in (1_000_000, 10_000_000))
     yield growth("10,000,000 particles, four lit frames", large, "1,000,000", small)
     (small, few), (large, many) = (voxelized(ROOT / "samples/models/rabbit.glb", side) for side in (1295, 4096))

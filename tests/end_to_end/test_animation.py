@@ -257,14 +257,17 @@ def test_fbx_vertex_caches_move_their_points():
             </Autodesk_Cache_File>""")
 
     samples = [SPECK + (0, height, 0) for height in (0, 2, 1)]
-    write("in/caches/max.pc2", b"POINTCACHE2\0" + struct.pack("<2i2fi", 1, 3, 0, 24, 3) + np.array(samples, "<f4").tobytes())
+    write("in/caches/max.pc2", b"POINTCACHE2\0" + struct.pack("<2i2fi", 1, 3, 0, 24, 3) +
+          np.array(samples, "<f4").tobytes())
     describe("one", "OneFile", "mcx")
     write("in/caches/one.mcx", b"".join(
         group(8, (b"TIME", struct.pack(">i", 6000 * second)), (b"CHNM", b"other\0"), (b"FVCA", bytes(36)),
-              (b"CHNM", b"skin\0"), (b"FVCA", points.astype(">f4").tobytes())) for second, points in enumerate(samples)))
+              (b"CHNM", b"skin\0"), (b"FVCA", points.astype(">f4").tobytes())) for second,
+        points in enumerate(samples)))
     describe("many", "OneFilePerFrame", "mcc")
     for second, points in enumerate(samples):
-        write(f"in/caches/manyFrame{24 * second}.mc", group(4, (b"CHNM", b"skin\0"), (b"DVCA", points.astype(">f8").tobytes())))
+        write(f"in/caches/manyFrame{24 * second}.mc",
+              group(4, (b"CHNM", b"skin\0"), (b"DVCA", points.astype(">f8").tobytes())))
     check_paths({f"{name}.fbx": (cached(name), np.interp(TIMES, [0, 1, 2], [0, 2, 1]))
                  for name in ("max.pc2", "one.xml", "many.xml")})
     assert "was not found" in mote("info", write("a.fbx", cached("gone.pc2"))).stderr

@@ -1,4 +1,4 @@
-"""Models that are easy to get wrong in silence: their geometry, hidden parts and colours, and what a batch leaves out."""
+"""Models that are easy to get wrong in silence: geometry, hidden parts and colours, and what a batch leaves out."""
 import io
 import json
 import struct
@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from conftest import CUBE, ROOT, ascii_ply, contents, mote, outside_file, read_grid, read_image, read_ply, write
 from fbx_writer import Fbx, record
-from model_files import (BLUE, CORNERS, GREEN, QUADRANTS, RED, WHITE, animate, bounds, centres, collada, colours, convert,
-                         count, encode_png, entries, linear, obj, ply, quadrants, square)
+from model_files import (BLUE, CORNERS, GREEN, QUADRANTS, RED, WHITE, animate, bounds, centres, collada, colours,
+                         convert, count, encode_png, entries, linear, obj, ply, quadrants, square)
 
 MODELS = ROOT / "tests" / "data" / "models"
 GREY = (0.8, 0.8, 0.8)
@@ -121,7 +121,8 @@ def test_map_coordinates_keep_their_detail_and_their_place():
                      "endloop\nendfacet\n" for corners in (ell + MAP)[np.array(fan)])
     out = convert({"a.fbx": in_vertices.binary(), "b.fbx": in_node.text(), "c.dae": collada(ell + MAP),
                    "d.dae": collada(ell, moved), "e.stl": f"solid\n{facets}endsolid\n",
-                   "f.3mf": three_mf(mesh(1, ell + MAP, fan)), "g.ply": ply(ell + MAP, ["6 0 1 2 3 4 5"], kind="double"),
+                   "f.3mf": three_mf(mesh(1, ell + MAP, fan)),
+                   "g.ply": ply(ell + MAP, ["6 0 1 2 3 4 5"], kind="double"),
                    "h.glb": square(translation=list(MAP), scale=[0.2] * 3)}, "--resolution", 8, "--up", "y", "--strict")
     for name, path in out.items():
         assert count(path) == (64 if name == "h" else 48), name
@@ -208,13 +209,14 @@ def test_a_slicers_negative_part_is_subtracted():
     both = mesh(1, [*block, *bore], BOX_TRIANGLES + [np.add(one, 8) for one in BOX_TRIANGLES])
     assembly = '<object id="3"><components><component objectid="1"/><component objectid="2" ' \
                'transform="1 0 0 0 1 0 0 0 1 2 2 -1"/></components></object>'
+    negative = '<part id="2" subtype="negative_part"/>'
     models = {
         "prusa.3mf": three_mf(both, Slic3r_PE_model="""<config><object id="1"><volume firstid="0" lastid="11"/>
             <volume firstid="12" lastid="23"><metadata key="volume_type" value="NegativeVolume"/></volume>
             </object></config>"""),
         "bambu.3mf": three_mf(mesh(1, block) + mesh(2, BOX * (4, 4, 10)) + assembly,
                               '<item objectid="3"/><item objectid="1" printable="0"/>',
-                              model_settings='<config><object id="3"><part id="2" subtype="negative_part"/></object></config>')}
+                              model_settings=f'<config><object id="3">{negative}</object></config>')}
     for path in convert(models, "--resolution", 16, "--fill", "solid", "--up", "y", "--strict").values():
         density = read_grid(path, "density")
         assert density.sum() == 16**3 - 8 * 8 * 16 and not density[4:12, 4:12].any()
@@ -226,13 +228,14 @@ def test_a_slicers_paint_and_filaments_colour_its_parts():
     # Four children, stored from the middle one to the first: filaments 3, 2, 1, and the object's own.
     paint = "0480C3"
     palette = ["#FF0000", "#00FF00", "#0000FF", "#FFFFFF"]
+    settings = f'; extruder_colour = "";"";"";#FFFFFF\n; filament_colour = {";".join(palette[:3])};#000000'
     extruder = '<config><object id="1"><metadata key="extruder" value="4"/></object></config>'
     out = convert({
         "bambu.3mf": three_mf(mesh(1, triangle, [(0, 1, 2)], f'paint_color="{paint}"'), model_settings=extruder,
                               project_settings=json.dumps({"filament_colour": palette})),
         "prusa.3mf": three_mf(mesh(1, triangle, [(0, 1, 2)], f'slic3rpe:mmu_segmentation="{paint}"'),
                               Slic3r_PE_model=extruder,
-                              Slic3r_PE=f'; extruder_colour = "";"";"";#FFFFFF\n; filament_colour = {";".join(palette[:3])};#000000'),
+                              Slic3r_PE=settings),
         "bare.3mf": three_mf(mesh(1, triangle, [(0, 1, 2)], 'paint_color="8"'))}, "--resolution", 16, "--up", "y")
     for name in ("bambu", "prusa"):
         values = read_grid(out[name], "color")[..., 0, :]
@@ -323,7 +326,8 @@ def test_ordinary_files_are_read():
     out = convert({"strips.ply": strip, "strip.ply": long_strip, "audio.fbx": noisy,
                    "joined.obj": obj(CORNERS) + "# C:\\models\\\nf 1 2 \\\r\n 3 -1\n\0\0",
                    "mac.obj": obj(CORNERS, range(4)).replace("\n", "\r").replace(" 1 ", " 1,0 ", 1),
-                   "early.obj": "f 1 2 3 4\n" + obj(CORNERS), "run.off": "OFF4 1 0\n" + obj(CORNERS).replace("v ", "") + "4 0 1 2 3"},
+                   "early.obj": "f 1 2 3 4\n" + obj(CORNERS), "run.off": "OFF4 1 0\n" + obj(CORNERS).replace("v ", "") +
+                   "4 0 1 2 3"},
                   "--resolution", 8, "--strict")
     for name, path in out.items():
         assert count(path) == 64 and (read_grid(path, "normal")[..., 2] == 1).all(), name
@@ -339,12 +343,14 @@ def test_tables_of_points():
                    "compare.xyz": table("//X,Y,Z,R,G,B\n4\n", "{x},{y},0.5,255,128,0"),
                    "named.csv": table('\ufeff"name","Blue","Green","Red","Z","Y","X"\r\n', "a,0,128,255,0.5,{y},{x}\r"),
                    "excel.csv": table("Survey;;\nx;y;z\nm;m;m\n", "{x};{y};0.5").replace(".", ","),
-                   "krakatoa.csv": table("Position, Position, Position, Color, Color, Color\n", "{x}, {y}, 0.5, 5, 0.5, 1"),
+                   "krakatoa.csv": table("Position, Position, Position, Color, Color, Color\n",
+                                         "{x}, {y}, 0.5, 5, 0.5, 1"),
                    "broken.csv": table("x,y,z\n", "{x},{y},0.5") + "#DIV/0!,1,1\n",
                    "torn.xyz": table("", "{x} {y} 0.5") + "1 2\n"}, "--voxel-size", 1, exit=1)
     assert "line 5: it has 2 columns" in out.pop("torn") and 'line 6: "#DIV/0!"' in out.pop("broken")
     for name, path in out.items():
-        expected = (5, 0.5, 1) if name == "krakatoa" else WHITE if name in ("plain", "normals", "excel") else linear(255, 128, 0)
+        expected = (5, 0.5, 1) if name == "krakatoa" else WHITE if name in ("plain", "normals", "excel") else \
+            linear(255, 128, 0)
         assert bounds(path) == [0, 0, 0, 2, 2, 1] and colours(path) == {expected}, name
     assert read_grid(out["normals"], "normal")[0, 0, 0] == pytest.approx((0, -0.6, 0.8))
     assert "columns 5 to 7 as colours" in entries()["leica"]["notes"][0]
@@ -359,8 +365,10 @@ def test_a_splat_fades_as_its_gaussian_does_in_every_encoding():
     ranges = [f"{end}_{stem}{axis}" for stem in ("", "scale_") for end in ("min", "max") for axis in "xyz"]
     packed = "ply\nformat binary_little_endian 1.0\nelement chunk 1\n" + \
         "".join(f"property float {name}\n" for name in ranges) + "element vertex 1\n" + \
-        "".join(f"property uint packed_{name}\n" for name in ("position", "rotation", "scale", "color")) + "end_header\n"
-    words = struct.pack("<12f4I", 0, 2, 0, 1, 9, 3, *np.log(sigma), 9, 9, 9, 0xffe007ff, 512 << 20 | 512 << 10 | 1023, 0,
+        "".join(f"property uint packed_{name}\n" for name in ("position", "rotation", "scale", "color")) + \
+        "end_header\n"
+    words = struct.pack("<12f4I", 0, 2, 0, 1, 9, 3, *np.log(sigma), 9, 9, 9, 0xffe007ff, 512 << 20 | 512 << 10 | 1023,
+                        0,
                         0xff0033cc)
     out = convert({"plain.ply": plain, "packed.ply": packed.encode() + words,
                    "records.splat": struct.pack("<6f8B", 1, 2, 3, *sigma, 255, 0, 51, 204, 218, 128, 128, 218)},
@@ -371,7 +379,8 @@ def test_a_splat_fades_as_its_gaussian_does_in_every_encoding():
         density = read_grid(path, "density")
         np.testing.assert_allclose(density[density > 0], opacity * np.exp(-(gaps**2).sum(1) / 2), atol=0.005)
         reach = np.sqrt(2 * np.log(opacity / 0.1)) * sigma[[1, 0, 2]]
-        assert size_of(path) == pytest.approx(2 * size * np.ceil(reach / size)) and colours(path) == {linear(255, 0, 51)}
+        assert size_of(path) == pytest.approx(2 * size * np.ceil(reach / size)) and \
+            colours(path) == {linear(255, 0, 51)}
     scene = write("a.json", {"shapes": {"scan": {"mesh": "in/packed.ply", "resolution": 16}},
                              "systems": {"p": {"emitters": [{"type": "shape", "shape": "scan"}]}}})
     mote("simulate", scene, "--frames", 1, "-o", "cache")
@@ -416,7 +425,8 @@ def test_free_form_geometry_is_named():
 def test_a_solid_is_the_same_on_any_threads_and_either_way_up():
     write("open.obj", CUBE[:CUBE.rindex("f ")])
     for threads in (1, 2):
-        mote("voxelize", "open.obj", "--resolution", 70, "--fill", "solid", "--threads", threads, "-o", f"{threads}/a.vdb")
+        mote("voxelize", "open.obj", "--resolution", 70, "--fill", "solid", "--threads", threads, "-o",
+             f"{threads}/a.vdb")
     mote("voxelize", "open.obj", "--resolution", 70, "--fill", "solid", "--z-up", "-o", "z.vdb")
     assert contents("1") == contents("2") and count("1/a.vdb") == count("z.vdb") == 70**3
     upright = read_grid("z.vdb", "normal").transpose(0, 2, 1, 3)[:, :, ::-1][..., [0, 2, 1]] * (1, 1, -1)

@@ -13,7 +13,7 @@ import pyopenvdb as vdb
 import pytest
 from conftest import CUBE, ROOT, ascii_ply, contents, mote, outside_file, read_grid, read_image, write
 from fbx_writer import Fbx, record
-from model_files import (BLUE, CORNERS, GREEN, QUADRANTS, RED, UVS, WHITE, Glb, animate, bounds, convert, encode_png,
+from model_files import (BLUE, CORNERS, GREEN, QUADRANTS, RED, UVS, WHITE, animate, bounds, convert, encode_png,
                          quadrants, square)
 
 CASES = ROOT / "tests" / "data" / "cases"

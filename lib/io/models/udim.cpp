@@ -128,7 +128,9 @@ private:
         for (Node& node : model_.nodes) {
             for (std::size_t index = 0, count = node.placements.size(); index < count; ++index) {
                 for (const std::size_t piece : node.placements[index].primitive == primitive ? added : added.first(0)) {
-                    node.placements.emplace_back(Placement(node.placements[index])).primitive = piece;
+                    Placement copy = node.placements[index];
+                    copy.primitive = piece;
+                    node.placements.push_back(std::move(copy));
                 }
             }
         }

@@ -70,7 +70,7 @@ double bit_fraction(double word, unsigned lowest, unsigned width) {
 
 /// The top two bits say which of w, x, y and z is largest. The other three components follow in ten bits each.
 Quaternion unpack_rotation(double word) {
-    const auto omitted = static_cast<std::size_t>(3 * bit_fraction(word, 30, 2) + 0.5);
+    const auto omitted = static_cast<std::size_t>(std::lround(3 * bit_fraction(word, 30, 2)));
     std::array<double, 4> parts{};
     double remainder = 1;
     for (unsigned index = 0, lowest = 30; index < parts.size(); ++index) {

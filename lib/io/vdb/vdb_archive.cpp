@@ -182,6 +182,9 @@ public:
             } else {
                 std::visit([&](auto values) { write_sparse(descriptor, next, values, stream); }, next.values);
             }
+            if (next.release) {
+                next.release();
+            }
         }
         return std::move(stream).str();
     }

@@ -3,6 +3,7 @@
 
 #include <openvdb/openvdb.h>
 
+#include <functional>
 #include <variant>
 
 #include "volume/voxel_set.h"
@@ -17,6 +18,8 @@ struct GridToWrite {
     std::variant<std::span<const float>, std::span<const Vec3>> values;
     /// If it is not empty, the index in `values` for each voxel.
     std::span<const std::int32_t> sources;
+    /// If set, it is called once the values are no longer needed.
+    std::function<void()> release;
 };
 
 /// The bytes of a file, with our version in its metadata and a UUID that follows from its content.

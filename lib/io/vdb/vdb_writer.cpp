@@ -57,9 +57,10 @@ void set_text(openvdb::MetaMap& metadata, const char* key, const std::string& te
     metadata.insertMeta(key, openvdb::StringMetadata(text));
 }
 
-/// `shape` is already turned the way that its file has it. With `filled`, it is the surface of that.
+/// `shape` is already turned the way that its file has it. With `filled`, it is the surface of that, whose
+/// grids are freed as they are written, so that their memory serves for the rest of the file.
 std::string encode_as_it_stands(const VoxelShape& shape, const std::optional<KeptGrids>& kept,
-                                const FilledShape* filled = nullptr) {
+                                FilledShape* filled = nullptr) {
     std::vector<GridToWrite> grids;
     openvdb::MetaMap metadata;
     if (kept) {
@@ -78,8 +79,12 @@ std::string encode_as_it_stands(const VoxelShape& shape, const std::optional<Kep
         if (!kept || kept->except.contains(name)) {
             GridToWrite& grid = grids.emplace_back(make_grid(shape, name));
             if (filled != nullptr) {
-                grid.voxels = &filled->voxels;
+                grid.voxels = filled->sources.empty() ? grid.voxels : &filled->voxels;
                 grid.sources = filled->sources;
+                grid.release = [filled, name] {
+                    filled->surface.scalars.erase(name);
+                    filled->surface.vectors.erase(name);
+                };
             }
         }
     }
@@ -113,7 +118,7 @@ std::string encode_shape(const VoxelShape& shape, const std::optional<KeptGrids>
 }
 
 std::string encode_shape(FilledShape shape) {
-    if (shape.sources.empty() || shape.surface.is_stored_z_up) {
+    if (shape.surface.is_stored_z_up) {
         return encode_shape(std::move(shape).expanded());
     }
     openvdb::initialize();

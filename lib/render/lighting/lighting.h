@@ -14,7 +14,7 @@ struct Receivers {
     Column3 normal;        ///< Of surfaces, on the camera's side; of any length.
 
     Column3 light;       ///< Incident light, by which the albedo is multiplied.
-    Column3 specular;       ///< Specular reflection from surfaces.
+    Column3 specular;    ///< Specular reflection from surfaces.
     Column3 unshadowed;  ///< What `light` would be on surfaces if nothing blocked it.
 };
 
@@ -28,8 +28,8 @@ public:
     /// In-scattering at particles or voxels: sets `points.light` to the sum over lamps of their light times
     /// transmittance and the phase function. May be called from many threads at once.
     void light_cloud(const Scattering& scattering, Receivers& points) const;
-    /// Evaluates the BRDF at surface points: sets `light`, `specular` and `unshadowed`. May be called from many threads at
-    /// once.
+    /// Evaluates the BRDF at surface points: sets `light`, `specular` and `unshadowed`. May be called from many threads
+    /// at once.
     void light_surface(const Specular& lobe, Receivers& points) const;
 
     struct Source {

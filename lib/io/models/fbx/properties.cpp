@@ -123,6 +123,7 @@ Curve Properties::number(const Slot& slot, std::string_view component, std::size
 TransformStep Properties::layered_rotation(const Slot& slot, std::string_view order) const {
     const auto angles_of = [&](const Object* driver, bool is_base) {
         std::vector<Curve> angles;
+        angles.reserve(axis_components.size());
         for (const std::string_view component : axis_components) {
             angles.push_back(
                 driven(driver, component,

@@ -150,8 +150,8 @@ private:
         constexpr std::size_t width = 8;
         for (; !digits.empty(); digits.remove_prefix(width)) {
             std::uint32_t packed = 0;
-            if (digits.size() < width ||
-                std::from_chars(digits.data(), digits.data() + width, packed, 16).ptr != digits.data() + width) {
+            const std::string one(digits.substr(0, width));
+            if (std::from_chars(one.data(), one.data() + one.size(), packed, 16).ptr - one.data() != width) {
                 lines_.fail("\"{:.8}\" is not a polypaint colour of eight hexadecimal digits", digits);
             }
             polypaint_.push_back(
