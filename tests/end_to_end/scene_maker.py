@@ -25,7 +25,8 @@ THINGS = NAMES["objects"] + NAMES["shapes"]
 CHOICES = {
     "object": NAMES["objects"], "on": NAMES["objects"], "shape": NAMES["shapes"], "parent": THINGS, "vehicle": THINGS,
     "system": NAMES["systems"][:2], "volume": ["v1"], "camera.follow": THINGS + ["p1"],
-    "obstacles": [[], ["o1"]], "system.collide": [[], ["o1"]], "*-emitter.name": list("abcdefgh"),
+    "include": [["*"]], "exclude": [["UCX_*"]], "obstacles": [[], ["o1"]], "system.collide": [[], ["o1"]],
+    "*-emitter.name": list("abcdefgh"),
     "children-emitter.on": ["birth", "death", "collision", "path"],
     "mesh": [str(MODELS / "truck.glb"), str(MODELS / "walker.glb")],
     "mesh-object.file": [str(MODELS / "truck.glb"), str(MODELS / "walker.glb")],
@@ -52,7 +53,8 @@ ALWAYS = {"resolution", "seeds", "samples", "count", "step_rate", "shadow_cells"
           "*-object.collide", "transform.position", "*-look.type", "textures"}
 NEVER = {"$schema", "version", "timeline.frames", "output.image", "atlas", "texture_path", "clip", "grid", "grids",
          "scene.include",
-         "method", "shape.file", "shape.voxel_size", "system.file", "crown.file", "foliage.file", "shaded_by",
+         "method", "shape.file", "shape.voxel_size", "system.file", "system.origin", "crown.file", "foliage.file",
+         "shaded_by",
          "file-volume.density", "file-volume.offset", "flame-emitter.image", "strict", "scene.seed",
          *(f"scene.{section}" for section in NAMES)}
 

@@ -1,4 +1,5 @@
 """Fluids and dust through the tools, with their files read by other programs."""
+import json
 import os
 import shutil
 import subprocess
@@ -112,3 +113,13 @@ print("FOUND", *sorted(grid.name for grid in volume.data.grids), round(volume.di
     assert names == ["density", "flame", "temperature", "velocity"]
     # Blender's bounds are of whole leaves, which are 8 voxels high.
     assert 0 <= int(height) + 1 - read_grid("air.0012.vdb", "density").shape[1] < 15
+
+
+def test_a_volume_of_no_particles_is_cached_empty_and_one_of_specks_is_refused():
+    def scene(**emitter):
+        return write("a.json", {"systems": {"p": {"emitters": [{"type": "point", "speed": 0} | emitter]}},
+                                "volumes": {"v": {"type": "particles", "system": "p"}}})
+
+    mote("simulate", scene(start=5), "--frames", 1, "-o", "none")
+    assert json.loads(mote("info", "none/v.0001.vdb", "--json").stdout)["grids"][0]["active_voxels"] == 0
+    assert "OpenVDB cannot store" in mote("simulate", scene(radius=1e-6), "--frames", 3, "-o", "specks", exit=2).stderr

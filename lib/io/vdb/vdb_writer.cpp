@@ -11,6 +11,10 @@ namespace mote {
 namespace {
 
 openvdb::math::Transform::Ptr to_vdb(const Affine& map) {
+    if (constexpr double smallest_volume = 3e-15; std::abs(map.determinant()) < smallest_volume) {
+        throw InputError("its voxels are {:.3g} m across, and OpenVDB cannot store any under {} m", map.mean_scale(),
+                         smallest_voxel);
+    }
     const openvdb::Mat4d matrix(map.x.x, map.x.y, map.x.z, 0.0, map.y.x, map.y.y, map.y.z, 0.0, map.z.x, map.z.y,
                                 map.z.z, 0.0, map.origin.x, map.origin.y, map.origin.z, 1.0);
     return openvdb::math::Transform::createLinearTransform(matrix);

@@ -25,6 +25,10 @@ class ParticleVolume final : public Volume {
         const Particles cells = octree_ ? Octree(*octree_, particles).far_to_near({}) : Particles{};
         VoxelShape shape =
             *summed_density({octree_ ? &cells : &particles, Look::make_default(), system_.text}, voxel_size_).voxels;
+        // With no particles there is no radius to size the voxels by.
+        if (shape.voxels.size() == 0 && !voxel_size_) {
+            shape.model_from_index = {};
+        }
         shape.add("temperature", 0.F);
         shape.add("flame", 0.F);
         return {std::make_shared<VoxelShape>(std::move(shape))};
