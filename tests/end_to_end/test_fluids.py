@@ -117,7 +117,7 @@ print("FOUND", *sorted(grid.name for grid in volume.data.grids), round(volume.di
 
 def test_a_volume_of_no_particles_is_cached_empty_and_one_of_specks_is_refused():
     def scene(**emitter):
-        return write("a.json", {"systems": {"p": {"emitters": [{"type": "point", "speed": 0} | emitter]}},
+        return write("a.json", {"systems": {"p": {"emitters": [{"type": "point", "speed": 0, "rate": 100} | emitter]}},
                                 "volumes": {"v": {"type": "particles", "system": "p"}}})
 
     mote("simulate", scene(start=5), "--frames", 1, "-o", "none")
