@@ -5,9 +5,13 @@ namespace {
 
 struct CacheSettings {
     mote::ParticleFormat format = mote::ParticleFormat::ply;
+    bool world_space = false;
 
     void declare(mote::Parameters& parameters) {
         parameters.add("format", format, {"Format of the particle files: PLY, Krakatoa's PRT, or OpenVDB points."});
+        parameters.add("world_space", world_space,
+                       {"Writes each volume with its `transform` applied, so that another program finds it where the "
+                        "particles are."});
     }
 };
 
@@ -28,7 +32,7 @@ int main(int argc, char** argv) {
         const Scene scene = load_scene(flags.input, Showing::turntable, flags.overrides);
         const std::vector<int> frames = scene.timeline.select(flags.frames);
         guard_simulation(scene, frames, folder, cache.format, tool.guard());
-        simulate_to_cache(scene, frames, folder, cache.format, reuse, report);
+        simulate_to_cache(scene, frames, folder, cache.format, reuse, report, cache.world_space);
         fmt::print("{} {} in {}\n", frames.size(), frames.size() == 1 ? "frame" : "frames", folder.string());
         return Exit::done;
     });

@@ -42,9 +42,11 @@ mote_find_package(meshoptimizer 0.18)
 mote_find_package(nlohmann_json 3.11)
 mote_find_package(pugixml 1.13)
 pkg_check_modules(draco REQUIRED IMPORTED_TARGET draco>=1.5)
+pkg_check_modules(liblz4 REQUIRED IMPORTED_TARGET liblz4>=1.9)
 pkg_check_modules(libzip REQUIRED IMPORTED_TARGET libzip>=1.7)
 # Debian's CMake package for OpenImageIO insists on OpenCV's headers; its pkg-config file does not.
 pkg_check_modules(OpenImageIO REQUIRED IMPORTED_TARGET OpenImageIO>=2.4)
+pkg_check_modules(OpenColorIO REQUIRED IMPORTED_TARGET OpenColorIO>=2.1)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash>=0.8)
 
 # Headers only: EGL and OSMesa are loaded at run time.

@@ -5,13 +5,13 @@ mote_module(math LIBRARIES Headers::RANDOM123)
 mote_module(simd)
 mote_module(archive)
 mote_module(config LIBRARIES nlohmann_json::nlohmann_json)
-mote_module(image LIBRARIES OpenEXR::OpenEXR ${CMAKE_DL_LIBS} EXCEPT module.cpp)
+mote_module(image LIBRARIES OpenEXR::OpenEXR ${CMAKE_DL_LIBS} EXCEPT plugin/images.cpp plugin/color.cpp)
 mote_module(gl LIBRARIES Headers::EGL ${CMAKE_DL_LIBS})
 mote_module(mesh)
 mote_module(volume)
 mote_module(particles)
 mote_module(io LIBRARIES assimp::assimp Imath::Imath meshoptimizer::meshoptimizer OpenVDB::openvdb PkgConfig::draco
-            PkgConfig::libzip pugixml::pugixml ZLIB::ZLIB)
+            PkgConfig::liblz4 PkgConfig::libzip pugixml::pugixml ZLIB::ZLIB)
 mote_module(render)
 mote_module(voxelize)
 mote_module(bake)
@@ -55,10 +55,11 @@ mote_embed(mote_render ${render_shaders})
 mote_embed(mote_voxelize voxelize/shaders/slice.vert.glsl voxelize/shaders/slice.frag.glsl)
 mote_embed_bytes(mote_fluid templates ${templates})
 
-# OpenImageIO is slow to load, so it sits in a plug-in that is loaded for the first image.
-add_library(mote_images MODULE image/module.cpp)
+# OpenImageIO and OpenColorIO are slow to load, so they sit in a plug-in that is loaded for the first image.
+add_library(mote_images MODULE image/plugin/images.cpp image/plugin/color.cpp)
+mote_embed(mote_images image/plugin/builtin.ocio)
 target_include_directories(mote_images PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(mote_images PRIVATE PkgConfig::OpenImageIO)
+target_link_libraries(mote_images PRIVATE PkgConfig::OpenColorIO PkgConfig::OpenImageIO)
 set_target_properties(mote_images PROPERTIES
     PREFIX "" OUTPUT_NAME images LIBRARY_OUTPUT_DIRECTORY ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/mote)
 

@@ -70,6 +70,7 @@ struct Shot::State {
     std::optional<FrameSource> source;
     std::shared_ptr<Renderer> renderer;
     std::optional<FrameBuilder> builder;
+    std::optional<Backdrop> backdrop;
     /// The frames that `source` and `builder` last reached.
     int simulated = 0;
     int drawn = 0;
@@ -145,8 +146,11 @@ Picture Shot::draw(int frame) {
         state.drawn = frame;
         Image image;
         state.renderer->draw(built, image);
-        Backdrop backdrop(state.scene.output.background);
-        state.scene.output.post_process("a.exr", frame, built.time, backdrop, image);
+        const OutputSettings& output = state.scene.output;
+        if (!state.backdrop) {
+            state.backdrop.emplace(output.background, output.raster(), state.report);
+        }
+        output.post_process("a.exr", frame, built.time, *state.backdrop, image);
         Picture picture{image.size.x, image.size.y, std::vector<float>(4 * image.pixels.size())};
         std::memcpy(picture.samples.data(), image.pixels.data(), image.pixels.size() * sizeof(Rgba));
         return picture;

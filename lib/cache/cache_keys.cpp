@@ -105,20 +105,26 @@ Scene reduced(Scene scene, const Selection& kept) {
     return scene;
 }
 
-std::string CacheKeys::content_of(const NamedFile& file, KeyInputs& inputs) const {
+template <class Inputs>
+std::string CacheKeys::content_of(const NamedFile& file, Inputs& inputs) const {
     const std::lock_guard lock(mutex_);
     const auto [found, is_new] = contents_.try_emplace({file.path, file.key});
     Content& content = found->second;
     if (is_new) {
         content = {digest_of_file(file.path), {file.stamp}};
-        // Here a pattern is a flipbook, all of whose files serve every frame.
+        // Here a pattern is a flipbook, or a sequence that a simulation reads. All its files count for every frame.
         const FramePattern pattern(file.path);
-        for (const int number :
-             pattern.has_number() && !file.key.empty() ? pattern.frames_on_disk() : std::vector<int>{}) {
-            content.files.emplace_back(pattern.path(number));
-            content.digest += fmt::format("{} {}", number, digest_of_file(pattern.path(number)));
+        for (const int number : pattern.has_number() && !file.key.empty() && content.digest.empty()
+                                    ? pattern.frames_on_disk()
+                                    : std::vector<int>{}) {
+            const Path path = pattern.path_on_disk(number);
+            content.files.emplace_back(path);
+            // A model comes with its textures.
+            content.digest +=
+                fmt::format("{} {}", number,
+                            names_model(file) ? content_of(NamedFile{path, file.key}, content) : digest_of_file(path));
         }
-        if (!content.digest.empty() && names_model(file)) {
+        if (!content.digest.empty() && names_model(file) && !file.sequence) {
             KeyInputs used;
             if (const std::shared_ptr<const ImportedModel> model = imported_model(scene_, file)) {
                 used.insert(model->files_used.begin(), model->files_used.end());
@@ -134,7 +140,7 @@ std::string CacheKeys::content_of(const NamedFile& file, KeyInputs& inputs) cons
 std::string CacheKeys::content_of(const FileSequence& sequence, int frame, KeyInputs& inputs) const {
     std::string contents;
     for (const Path& file : sequence.files_at(frame)) {
-        contents += content_of({file}, inputs) + ";";
+        contents += content_of(NamedFile{file}, inputs) + ";";
     }
     return contents;
 }
@@ -189,11 +195,26 @@ void CacheKeys::add_item(const std::string& section, const std::string& name, co
     }
 }
 
+void CacheKeys::add_color_config(KeyInputs& inputs) const {
+    if (const auto& source = scene_.location.source; source && source->shared->uses_color_config) {
+        inputs["the colour config"] =
+            digest(color_config_id(*source->shared) + source->shared->working_space).substr(0, digits_kept);
+    }
+}
+
 void CacheKeys::add_items(const Selection& items, Stage stage, KeyInputs& inputs) const {
     for (const std::string& name : items.shapes) {
         add_item("shapes", name, parameters_of(scene_.shapes.at(name)), stage, inputs);
+        if (const Sequence& files = scene_.shapes.at(name).meshes; files.is_numbered()) {
+            inputs["shapes." + name + ": the first number"] = std::to_string(files.number_at(0));
+        }
         if (scene_.shapes.at(name).object) {
+            inputs["timeline.frames: the first"] = std::to_string(scene_.timeline.frames.numbers.front());
             inputs["seed"] = std::to_string(scene_.seed);
+            if (const auto& texture = scene_.objects.at(scene_.shapes.at(name).object->text)->look.texture;
+                texture && texture->image.color_space) {
+                add_color_config(inputs);
+            }
             add_items({.objects = with_dependencies(scene_, {.shapes = {name}}).objects}, Stage::voxelize, inputs);
         }
     }
@@ -234,6 +255,7 @@ KeyInputs CacheKeys::of_motion(const Selection& chosen) const {
 KeyInputs CacheKeys::of_picture() const {
     KeyInputs inputs = of_motion(all_simulated(scene_));
     inputs["size"] = fmt::format("{}x{}", scene_.output.size.x, scene_.output.size.y);
+    add_color_config(inputs);
     const Parameters declared = parameters_of(scene_);
     for (const Parameters::Field& field : declared.fields()) {
         if (field.about.stages.contains(Stage::render) && !field.about.stages.contains(Stage::simulate)) {
@@ -248,7 +270,7 @@ KeyInputs CacheKeys::of_picture() const {
         for (const FileSequence& sequence : sequences_) {
             for (const int frame :
                  scene_.timeline.spread_frames(sequence.key.starts_with("output.") ? 0 : files_for_framing)) {
-                framed += content_of({sequence.files_at(frame).back()}, inputs) + ";";
+                framed += content_of(sequence, frame, inputs);
             }
         }
         inputs["what the camera frames"] = digest(framed).substr(0, digits_kept);

@@ -66,10 +66,13 @@ private:
     void add_item(const std::string& section, const std::string& name, const Parameters& declared, Stage stage,
                   KeyInputs& inputs) const;
     void add_items(const Selection& items, Stage stage, KeyInputs& inputs) const;
+    /// Adds the OpenColorIO config, if the scene uses one. It may come from the environment.
+    void add_color_config(KeyInputs& inputs) const;
     /// `value` as text, with members sorted and each path reduced to its file name.
     std::string canonical(const Json& value, const std::string& key) const;
-    /// The digest of a file, or of one frame's files. Both append the files that they hash to `parts.files`.
-    std::string content_of(const NamedFile& file, KeyInputs& inputs) const;
+    /// The digest of a file, or of one frame's files. Both append the files that they hash to `inputs.files`.
+    template <class Inputs>
+    std::string content_of(const NamedFile& file, Inputs& inputs) const;
     std::string content_of(const FileSequence& sequence, int frame, KeyInputs& inputs) const;
 
     struct Content {
@@ -79,7 +82,7 @@ private:
 
     const Scene& scene_;
     std::vector<FileSequence> sequences_;
-    mutable std::mutex mutex_;
+    mutable std::recursive_mutex mutex_;
     mutable std::map<std::pair<Path, std::string>, Content> contents_;
 };
 

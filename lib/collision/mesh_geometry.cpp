@@ -309,8 +309,13 @@ public:
 
     void advance(const Step& step) override {
         if (playback_.is_animated()) {
-            before_ = before_.empty() ? playback_.pose(step.start()).corners() : tree_.triangles();
-            tree_.refit(playback_.pose(step.end()).corners(), before_);
+            const Mesh after = playback_.pose(step.end());
+            if (playback_.key_pose) {
+                follow_sequence(step, after);
+            } else {
+                before_ = before_.empty() ? playback_.pose(step.start()).corners() : tree_.triangles();
+            }
+            tree_.refit(after.corners(), before_);
             wide_tree_.refit(tree_, before_);
             winding_ = std::make_unique<LazyWinding>();
             next_ = std::make_unique<LazyPose>();
@@ -335,11 +340,16 @@ public:
     }
 
     Vec3d surface_velocity(Vec3d point, double reach) const override {
-        if (before_.empty()) {
+        if (before_.empty() || tree_.triangles().empty()) {
             return {};
         }
-        std::call_once(next_->once,
-                       [&] { run_isolated([&] { next_->corners = playback_.pose(step_.next().end()).corners(); }); });
+        std::call_once(next_->once, [&] {
+            run_isolated([&] {
+                const Mesh next = playback_.pose(step_.next().end());
+                next_->corners =
+                    key_pose_ && !have_same_triangles(*key_pose_, next) ? tree_.triangles() : next.corners();
+            });
+        });
         Bvh::Nearest nearest = tree_.nearest(point, reach);
         // Deep inside, the surface is farther away.
         while (nearest.distance >= reach && reach < largest_value) {
@@ -364,6 +374,9 @@ public:
     }
 
     Vec3d follow(const Anchor& anchor) const override {
+        if (has_other_triangles_) {
+            throw InputError("particles cannot stick to a sequence of meshes whose triangles change");
+        }
         const Corners& corners = tree_.triangles()[anchor.triangle];
         return frame_on_triangle(corners, corners, 1).point(anchor.position);
     }
@@ -381,6 +394,19 @@ private:
         std::vector<Corners> corners;
     };
 
+    /// Builds the trees anew for each file, so that they follow from the time alone. Where the triangles change within
+    /// the step, the new ones stand still through it.
+    void follow_sequence(const Step& step, const Mesh& after) {
+        if (std::shared_ptr<const Mesh> key_pose = playback_.key_pose(step.end()); key_pose != key_pose_) {
+            key_pose_ = std::move(key_pose);
+            tree_ = Bvh(key_pose_->corners());
+            wide_tree_ = WideBvh(tree_);
+            has_other_triangles_ = !have_same_triangles(after, playback_.model->pose(nullptr, 0));
+        }
+        const Mesh start = playback_.pose(step.start());
+        before_ = (have_same_triangles(start, after) ? start : after).corners();
+    }
+
     const Corners& before(std::uint32_t triangle) const {
         return (before_.empty() ? tree_.triangles() : before_)[triangle];
     }
@@ -392,6 +418,8 @@ private:
     std::unique_ptr<LazyWinding> winding_ = std::make_unique<LazyWinding>();
     std::unique_ptr<LazyPose> next_;
     Step step_;
+    std::shared_ptr<const Mesh> key_pose_;  ///< Of a sequence: the file that the trees were built for.
+    bool has_other_triangles_ = false;
 };
 
 }  // namespace

@@ -223,6 +223,19 @@ void Codec<FileName>::read(const Json& json, const About& /*about*/, FileName& v
     }
 }
 
+NamedFile* FileName::entry() const {
+    if (!location.source) {
+        return nullptr;
+    }
+    std::vector<NamedFile>& all = *location.source->files_named;
+    const auto found = std::ranges::find(all.rbegin(), all.rend(), location.text(), &NamedFile::location);
+    return found != all.rend() ? &*found : nullptr;
+}
+
+std::shared_ptr<SharedSettings> FileName::shared() const {
+    return location.source ? location.source->shared : std::make_shared<SharedSettings>();
+}
+
 Json Codec<FileName>::write(const FileName& /*value*/) {
     return {};
 }

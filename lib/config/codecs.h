@@ -13,6 +13,11 @@ namespace mote {
 struct FileName {
     Path path;  ///< Ready to open.
     SourceLocation location;
+
+    /// Its entry among the files that its document names, or null if it has no source.
+    NamedFile* entry() const;
+    /// The settings of the scene that names it, or else the defaults.
+    std::shared_ptr<SharedSettings> shared() const;
 };
 
 /// A name that stands for something else in the document.

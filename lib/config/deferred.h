@@ -20,18 +20,13 @@ public:
     Deferred(const FileName& file, std::function<Content()> read) : state_(std::make_shared<State>()) {
         file.location.locate_errors([&] { require_file(file.path); });
         state_->read = [location = file.location, read = std::move(read)] { return location.locate_errors(read); };
-        if (!file.location.source) {
-            return;
-        }
-        for (NamedFile& named : *file.location.source->files_named) {
-            if (named.location == file.location.text()) {
-                // Weak, since the state holds the source that holds this.
-                named.load = [known = std::weak_ptr(state_)] {
-                    if (const std::shared_ptr<State> state = known.lock()) {
-                        state->get();
-                    }
-                };
-            }
+        if (NamedFile* const named = file.entry()) {
+            // Weak, since the state holds the source that holds this.
+            named->load = [known = std::weak_ptr(state_)] {
+                if (const std::shared_ptr<State> state = known.lock()) {
+                    state->get();
+                }
+            };
         }
     }
 

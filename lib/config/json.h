@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -17,6 +18,19 @@
 
 namespace mote {
 
+class Sequence;
+
+/// What a scene states once, and the reading of the files that it names depends on.
+struct SharedSettings {
+    int first_frame = 1;
+    double fps = 24;
+    /// An OpenColorIO config, and its name for linear Rec.709 if the scene states that.
+    std::optional<Path> color_config;
+    std::string working_space;
+    /// Whether an image or the output needs a colour space or a view from a config.
+    bool uses_color_config = false;
+};
+
 /// A file that some JSON names.
 struct NamedFile {
     Path path;
@@ -27,6 +41,10 @@ struct NamedFile {
     FileStamp stamp{path};
     /// Set for a file that is read on first use: reads it now. See `Deferred`.
     std::function<void()> load;
+    /// Set if the path is a pattern of numbered files that play along the timeline.
+    std::shared_ptr<const Sequence> sequence;
+    /// What its reader has guessed about it, for a reader that has no `Report`.
+    std::vector<std::string> guesses;
 };
 
 /// Where some JSON came from.
@@ -39,6 +57,8 @@ struct Source {
     std::shared_ptr<std::vector<NamedFile>> files_named = std::make_shared<std::vector<NamedFile>>();
     /// Whether its keys become keys of its includer's document, as an included scene's do and a recipe's do not.
     bool is_merged = false;
+    /// Shared as `files_named` is. The scene fills it in once it has been read.
+    std::shared_ptr<SharedSettings> shared = std::make_shared<SharedSettings>();
 };
 
 struct SourceLocation {

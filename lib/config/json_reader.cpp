@@ -207,6 +207,7 @@ Json read_source(const Path& path, const std::shared_ptr<const Source>& includer
     }
     const auto source = std::make_shared<Source>(Source{path.string(), path.parent_path(), includer});
     source->files_named = includer ? includer->files_named : source->files_named;
+    source->shared = includer ? includer->shared : source->shared;
     source->is_merged = is_merged;
     return parse_json(std::move(text), {source, 1, 1}, diagnostics);
 }

@@ -4,7 +4,7 @@
 
 namespace mote {
 
-/// The bytes of a ZIP-compressed scanline EXR. It uses OpenEXR directly, so that a render need not load OpenImageIO.
-std::string encode_exr(const Image& image, Precision precision, const ImageExtras& extras);
+/// The bytes of a scanline EXR, flat or deep. It uses OpenEXR directly, so that a render need not load OpenImageIO.
+std::string encode_exr(const Image& image, const Encoding& encoding, const ImageExtras& extras);
 
 }  // namespace mote

@@ -43,6 +43,18 @@ Ffmpeg::Ffmpeg(const Path& subject, std::vector<std::string> arguments) {
     }
 }
 
+std::vector<std::string> Ffmpeg::arguments_around(std::string_view before, const Path& file, std::string_view after) {
+    std::vector<std::string> arguments;
+    for (const std::string_view word : words(before)) {
+        arguments.emplace_back(word);
+    }
+    arguments.push_back("file:" + file.string());
+    for (const std::string_view word : words(after)) {
+        arguments.emplace_back(word);
+    }
+    return arguments;
+}
+
 Ffmpeg::~Ffmpeg() {
     if (process_ != 0) {
         kill(process_, SIGKILL);

@@ -19,6 +19,10 @@ public:
     Ffmpeg& operator=(const Ffmpeg&) = delete;
     ~Ffmpeg();
 
+    /// The words of `before` and `after`, around a file's name. That is one argument, whatever it holds, and cannot be
+    /// taken for an option or a URL.
+    static std::vector<std::string> arguments_around(std::string_view before, const Path& file, std::string_view after);
+
     /// Each is false if ffmpeg ended before all the bytes had passed.
     bool send(std::span<const std::uint8_t> bytes) const;
     bool receive(std::span<std::uint8_t> bytes) const;

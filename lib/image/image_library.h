@@ -1,8 +1,9 @@
-// The interface to OpenImageIO. That library brings in some 260 others, which take longer to load than many jobs take
-// to run, so it sits in a plug-in that is loaded when the first image is read or written.
+// The interface to OpenImageIO and OpenColorIO. They bring in some 260 other libraries, which take longer to load than
+// many jobs take to run, so they sit in a plug-in that is loaded when the first image is read or written.
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 #include <variant>
@@ -24,7 +25,8 @@ public:
     Vec2i origin;
     Vec2i display_origin;
     Vec2i display_size;
-    bool is_deep = false;  ///< A deep image or a 3D image.
+    bool is_volume = false;
+    bool is_deep = false;  ///< Then `read` flattens it.
     std::vector<std::string> channels;
     std::string sample_type;
     bool has_floats = false;
@@ -38,17 +40,52 @@ public:
     /// Selects a part of an EXR, page of a TIFF, or frame, counted from 0. False if there is none of that number.
     virtual bool seek_part(int part) = 0;
 
-    /// The first `count` channels, with alpha left as the file has it. On failure it sets `error`.
-    virtual bool read(int count, SampleType type, void* samples) = 0;
+    /// `count` channels from `first` on, with alpha left as the file has it. On failure it sets `error`.
+    virtual bool read(int first, int count, SampleType type, void* samples) = 0;
+
+    /// An item of metadata, by OpenImageIO's name. Each is empty if the file lacks it.
+    virtual std::string text(const std::string& name) const = 0;
+    virtual std::vector<float> numbers(const std::string& name) const = 0;
+    virtual std::string bytes(const std::string& name) const = 0;
 };
 
 struct ImageToWrite {
     Vec2i size;
     int channels = 4;
-    std::vector<std::pair<std::string, std::variant<std::string, int>>> attributes;
+    std::vector<std::pair<std::string, std::variant<std::string, int, float>>> attributes;
     SampleType type = SampleType::uint8;
     const void* samples = nullptr;  ///< Four for each pixel, however few the file gets.
 };
+
+/// Converts the colours of so many RGBA pixels in place. Safe to call from many threads at once.
+using ColorProcessor = std::function<void(float* pixels, std::size_t count)>;
+
+/// An OpenColorIO config. Its functions throw that library's errors, which are `std::runtime_error`s.
+class ColorConfig {
+public:
+    ColorConfig() = default;
+    ColorConfig(const ColorConfig&) = delete;
+    ColorConfig& operator=(const ColorConfig&) = delete;
+    virtual ~ColorConfig() = default;
+
+    /// Changes with the config and with the files that it names.
+    virtual std::string cache_id() const = 0;
+    /// The colour space with that name, alias or role, or an empty string.
+    virtual std::string find_space(const std::string& name) const = 0;
+    virtual std::vector<std::string> spaces() const = 0;
+    /// The default comes first.
+    virtual std::vector<std::string> displays() const = 0;
+    virtual std::vector<std::string> views(const std::string& display) const = 0;
+    virtual std::vector<std::string> looks() const = 0;
+
+    virtual ColorProcessor conversion(const std::string& from, const std::string& to) const = 0;
+    /// With no `look`, the view's own.
+    virtual ColorProcessor viewing(const std::string& from, const std::string& display, const std::string& view,
+                                   const std::string& look) const = 0;
+};
+
+/// Defined in the plug-in, for its own use.
+std::unique_ptr<ColorConfig> open_color_config(const std::string& path);
 
 class ImageLibrary {
 public:
@@ -66,6 +103,8 @@ public:
     /// Encodes in the format of `name`'s extension: to `bytes`, or to the file `name` if that is null. Returns any
     /// error.
     virtual std::string write(const ImageToWrite& image, const std::string& name, std::string* bytes) const = 0;
+    /// With an empty path, the config that is built in.
+    virtual std::unique_ptr<ColorConfig> color_config(const std::string& path) const = 0;
 };
 
 /// Throws a MachineError if the plug-in cannot be loaded.

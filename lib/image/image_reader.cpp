@@ -4,13 +4,13 @@
 
 #include "base/error.h"
 #include "base/text.h"
-#include "image/image_library.h"
+#include "image/channel_choice.h"
+#include "image/color_tags.h"
 
 namespace mote {
 namespace {
 
 constexpr std::size_t max_pixels = std::size_t{1} << 30U;
-constexpr std::size_t levels_of_16_bits = 65536;
 
 /// The format of an image, from its magic number or else its name. Editors and exporters often keep a name whose
 /// extension is wrong, and embedded images have none.
@@ -57,7 +57,7 @@ std::unique_ptr<ImageFile> checked(std::unique_ptr<ImageFile> file, const std::s
     if (!file->error.empty()) {
         fail(name, file->error);
     }
-    if (pixels_in(*file) == 0 || pixels_in(*file) > max_pixels || file->is_deep || file->channels.empty()) {
+    if (pixels_in(*file) == 0 || pixels_in(*file) > max_pixels || file->is_volume || file->channels.empty()) {
         fail(name, fmt::format("its size of {} by {} is out of range", file->size.x, file->size.y));
     }
     return file;
@@ -69,48 +69,52 @@ std::unique_ptr<ImageFile> opened(const Path& path) {
 }
 
 template <class Sample>
-std::vector<Sample> samples_of(ImageFile& file, std::size_t channels, const std::string& name) {
+std::vector<Sample> samples_of(ImageFile& file, int first, std::size_t channels, const std::string& name) {
     std::vector<Sample> samples(pixels_in(file) * channels);
-    if (!file.read(static_cast<int>(channels), std::is_same_v<Sample, float> ? SampleType::float32 : SampleType::uint16,
-                   samples.data())) {
+    if (!file.read(first, static_cast<int>(channels),
+                   std::is_same_v<Sample, float> ? SampleType::float32 : SampleType::uint16, samples.data())) {
         fail(name, file.error);
     }
     return samples;
 }
 
-const std::vector<float>& linear_from_level() {
-    static const std::vector<float> table = [] {
-        std::vector<float> values(levels_of_16_bits);
-        for (std::size_t level = 0; level < levels_of_16_bits; ++level) {
-            values[level] = linear_from_srgb(static_cast<float>(level) / (levels_of_16_bits - 1));
-        }
-        return values;
-    }();
-    return table;
-}
-
-/// Hands the sink each row of grey, grey and alpha, RGB or RGBA samples.
-template <class Sample, class Color, class Alpha>
-void read_rows(ImageFile& file, const std::string& name, const RowSink& sink, Color color, Alpha alpha) {
-    const std::size_t channels = std::min<std::size_t>(file.channels.size(), 4);
-    const std::vector<Sample> samples = samples_of<Sample>(file, channels, name);
-    std::vector<Rgba> row(file.size.x);
+/// `channels` are as `choose_channels` gives them.
+template <class Sample>
+void read_rows(ImageFile& file, const std::string& name, std::span<const int> channels, bool honours_layout,
+               PixelDecoder& decoder, const RowSink& sink) {
+    const auto [first, last] = std::ranges::minmax(channels);
+    const auto stride = static_cast<std::size_t>(last - first) + 1;
+    const std::vector<Sample> samples = samples_of<Sample>(file, first, stride, name);
+    StoredPixels<Sample> stored{samples, file.size, stride};
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+        stored.color[axis] = channels[channels.size() < 3 ? 0 : axis] - first;
+    }
     // The fourth byte of a BMP or TGA is often only padding, and then it is 0 throughout.
-    bool has_alpha = channels % 2 == 0 && file.format != "bmp" && file.format != "targa";
-    for (std::size_t index = channels - 1; channels % 2 == 0 && !has_alpha && index < samples.size();
-         index += channels) {
+    bool has_alpha = channels.size() % 2 == 0 && file.format != "bmp" && file.format != "targa";
+    for (std::size_t index = channels.back() - first; channels.size() % 2 == 0 && !has_alpha && index < samples.size();
+         index += stride) {
         has_alpha = samples[index] != 0;
     }
-    const Sample* sample = samples.data();
-    for (int y = 0; y < file.size.y; ++y) {
-        for (Rgba& pixel : row) {
-            pixel.color =
-                channels < 3 ? Vec3::all(color(sample[0])) : Vec3{color(sample[0]), color(sample[1]), color(sample[2])};
-            pixel.alpha = has_alpha ? alpha(sample[channels - 1]) : 1;
-            sample += channels;
-        }
-        sink.row(row);
+    stored.alpha = has_alpha ? std::optional<std::size_t>(channels.back() - first) : std::nullopt;
+    stored.is_premultiplied = file.is_premultiplied;
+    if (honours_layout) {
+        const auto number_or_one = [&](const std::string& tag, float low, float high) {
+            const std::vector<float> values = file.numbers(tag);
+            return !values.empty() && values[0] >= low && values[0] <= high ? values[0] : 1;
+        };
+        stored.orientation = static_cast<int>(number_or_one("Orientation", 1, 8));
+        stored.pixel_aspect = number_or_one("PixelAspectRatio", 0.1F, 10);
     }
+    // Other formats have offsets too, but only as a place on some page.
+    if (honours_layout && file.format == "openexr") {
+        const Vec2i shown = file.display_size;
+        if (std::min(shown.x, shown.y) < 1 || static_cast<std::size_t>(shown.x) * shown.y > max_pixels) {
+            fail(name, fmt::format("its display window of {} by {} is out of range", shown.x, shown.y));
+        }
+        stored.window_origin = file.display_origin - file.origin;
+        stored.window_size = shown;
+    }
+    decoder.decode(stored, sink);
 }
 
 }  // namespace
@@ -122,7 +126,7 @@ bool is_image_file(const Path& path) {
 
 ImageFacts inspect_image(const Path& path) {
     const std::unique_ptr<ImageFile> file = opened(path);
-    return {file->format, file->size, file->channels, file->sample_type};
+    return {file->format, file->size, file->channels, file->sample_type, file->is_deep};
 }
 
 std::optional<Channels> read_channels(const Path& path, int part) {
@@ -131,44 +135,53 @@ std::optional<Channels> read_channels(const Path& path, int part) {
         return std::nullopt;
     }
     file = checked(std::move(file), path.string());
-    return Channels{file->size,        file->channels, samples_of<float>(*file, file->channels.size(), path.string()),
-                    file->has_floats,  file->origin,   file->display_origin,
-                    file->display_size};
+    return Channels{
+        file->size,        file->channels, samples_of<float>(*file, 0, file->channels.size(), path.string()),
+        file->has_floats,  file->origin,   file->display_origin,
+        file->display_size};
 }
 
-void decode_image(std::string_view bytes, const std::string& name, const RowSink& sink) {
-    const std::unique_ptr<ImageFile> input =
-        checked(image_library().decode(bytes, format_name(bytes, name), name), name);
-    sink.begin(input->size, input->is_premultiplied);
-    if (input->has_floats) {
-        const auto same = [](float value) { return value; };
-        read_rows<float>(*input, name, sink, same, same);
-    } else {
-        const std::vector<float>& table = linear_from_level();
-        read_rows<std::uint16_t>(
-            *input, name, sink, [&](std::uint16_t level) { return table[level]; },
-            [](std::uint16_t level) { return static_cast<float>(level) / (levels_of_16_bits - 1); });
+void decode_image(std::string_view bytes, const std::string& name, const ImageSettings& settings, const RowSink& sink) {
+    std::unique_ptr<ImageFile> input = checked(image_library().decode(bytes, format_name(bytes, name), name), name);
+    const std::vector<int> channels = naming_file(name, [&] { return choose_channels(*input, settings); });
+    input = checked(std::move(input), name);
+    std::string complaint;
+    PixelDecoder decoder(settings, settings.honours_color_tags && !settings.color_space
+                                       ? tagged_encoding(*input, bytes, complaint)
+                                       : ColorEncoding{!input->has_floats});
+    if (!complaint.empty() && settings.complain) {
+        settings.complain(fmt::format("{}: {}", name, complaint));
     }
+    (input->has_floats ? read_rows<float> : read_rows<std::uint16_t>)(*input, name, channels, settings.honours_layout,
+                                                                      decoder, sink);
 }
 
-Image read_image(const Path& path) {
+Image image_from_rows(FunctionRef<void(const RowSink&)> decode, RowSink::Layout* layout) {
     Image image;
-    bool already_premultiplied = false;
-    const auto begin = [&](Vec2i size, bool is_premultiplied) {
-        image.size = size;
-        already_premultiplied = is_premultiplied;
+    RowSink::Layout given;
+    const auto begin = [&](const RowSink::Layout& stated) {
+        given = stated;
+        image.size = stated.size;
+        image.pixels.reserve(static_cast<std::size_t>(image.size.x) * image.size.y);
     };
     const auto add_row = [&](const std::vector<Rgba>& row) {
         for (const Rgba& pixel : row) {
-            image.pixels.push_back(already_premultiplied ? pixel : premultiplied(pixel));
+            image.pixels.push_back(given.is_premultiplied ? pixel : premultiplied(pixel));
         }
     };
-    decode_image(read_file(path), path.string(), {begin, add_row});
+    decode({begin, add_row});
+    if (layout != nullptr) {
+        *layout = given;
+    }
     return image;
 }
 
+Image read_image(const Path& path, const ImageSettings& settings) {
+    return image_from_rows([&](const RowSink& sink) { decode_image(read_file(path), path.string(), settings, sink); });
+}
+
 Image read_image_values(const Path& path) {
-    Image image = read_image(path);
+    Image image = read_image(path, ImageSettings::as_stored());
     if (const std::string type = inspect_image(path).sample_type; type.find("int") != std::string::npos) {
         for (Rgba& pixel : image.pixels) {
             pixel.color = srgb_from_linear(pixel.color);

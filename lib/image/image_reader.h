@@ -5,7 +5,7 @@
 
 #include "base/function_ref.h"
 #include "image/image.h"
-#include "os/files.h"
+#include "image/pixel_decoder.h"
 
 namespace mote {
 
@@ -14,6 +14,7 @@ struct ImageFacts {
     Vec2i size;
     std::vector<std::string> channels;
     std::string sample_type;
+    bool is_deep = false;
 };
 
 /// Whether OpenImageIO has a reader for this file's extension.
@@ -34,17 +35,13 @@ struct Channels {
 /// Reads one part of an EXR, or page of a TIFF, counted from 0. Empty past the last.
 std::optional<Channels> read_channels(const Path& path, int part = 0);
 
-/// Takes an image row by row, top first, in linear light.
-struct RowSink {
-    FunctionRef<void(Vec2i size, bool premultiplied)> begin;
-    FunctionRef<void(const std::vector<Rgba>& row)> row;
-};
+/// Decodes the bytes of an image file. `name` is for messages and hints at the format.
+void decode_image(std::string_view bytes, const std::string& name, const ImageSettings& settings, const RowSink& sink);
 
-/// Decodes the bytes of an image file. `name` is for messages and hints at the format. Whole-number samples are
-/// taken as sRGB, and floats as linear.
-void decode_image(std::string_view bytes, const std::string& name, const RowSink& sink);
+/// The rows that `decode` gives its sink, as an image. `layout`, if given, receives theirs.
+Image image_from_rows(FunctionRef<void(const RowSink&)> decode, RowSink::Layout* layout = nullptr);
 
-Image read_image(const Path& path);
+Image read_image(const Path& path, const ImageSettings& settings = {});
 /// Reads an image that holds data and not colour: integer samples go from 0 to 1, with no sRGB decoding.
 Image read_image_values(const Path& path);
 

@@ -4,6 +4,7 @@
 
 #include "base/assert.h"
 #include "base/error.h"
+#include "image/bleed.h"
 #include "image/exr_writer.h"
 #include "image/image_library.h"
 #include "math/math.h"
@@ -92,33 +93,34 @@ std::string encode_srgb(const Path& name, Vec2i size, const std::vector<Sample>&
     return encode(name, {size, count, std::move(attributes), type, samples.data()});
 }
 
-std::string encode_png(const Image& image, const Path& name, const Encoding& encoding) {
+using FileAttributes = decltype(ImageToWrite::attributes);
+
+std::string encode_png(const Image& image, const Path& name, const Encoding& encoding, FileAttributes attributes) {
     // Grainy pictures gain little from zlib's slower levels, or from trying every row filter.
     constexpr int compression_level = 2;
     constexpr int filter_sub = 0x10;
-    return encode_srgb(name, image.size, srgb_bytes(image, true, encoding.dither), channels,
-                       {{"png:compressionLevel", compression_level}, {"png:filter", filter_sub}});
-}
-
-std::string encode_jpeg(const Image& image, const Path& name, const Encoding& encoding) {
-    // Chroma subsampling would grey out particles of a pixel or two.
-    return encode_srgb(name, image.size, srgb_bytes(image, false, encoding.dither), 3,
-                       {{"compression", fmt::format("jpeg:{}", encoding.quality)}, {"jpeg:subsampling", "4:4:4"}});
-}
-
-std::string encode_tiff(const Image& image, const Path& name) {
-    constexpr float levels = 65535;
-    std::vector<std::uint16_t> samples;
-    samples.reserve(image.pixels.size() * channels);
-    for (const Rgba& pixel : image.pixels) {
-        const Rgba straight = straightened(pixel, levels);
-        const Vec3 color = srgb_from_linear(straight.color);
-        for (const float value : {color.x, color.y, color.z, straight.alpha}) {
-            samples.push_back(
-                static_cast<std::uint16_t>(value > 0 ? std::floor(std::min(value, 1.F) * levels + 0.5F) : 0));
-        }
+    std::vector<std::uint8_t> samples = srgb_bytes(image, true, encoding.dither);
+    if (encoding.bleeds) {
+        bleed_into_clear(image.size, std::span(samples));
     }
-    return encode_srgb(name, image.size, samples, channels, {{"compression", "zip:2"}, {"DateTime", ""}});
+    attributes.insert(attributes.end(), {{"png:compressionLevel", compression_level}, {"png:filter", filter_sub}});
+    return encode_srgb(name, image.size, samples, channels, std::move(attributes));
+}
+
+std::string encode_jpeg(const Image& image, const Path& name, const Encoding& encoding, FileAttributes attributes) {
+    // Chroma subsampling would grey out particles of a pixel or two.
+    attributes.insert(attributes.end(),
+                      {{"compression", fmt::format("jpeg:{}", encoding.quality)}, {"jpeg:subsampling", "4:4:4"}});
+    return encode_srgb(name, image.size, srgb_bytes(image, false, encoding.dither), 3, std::move(attributes));
+}
+
+std::string encode_tiff(const Image& image, const Path& name, const Encoding& encoding, FileAttributes attributes) {
+    std::vector<std::uint16_t> samples = srgb_levels(image);
+    if (encoding.bleeds) {
+        bleed_into_clear(image.size, std::span(samples));
+    }
+    attributes.insert(attributes.end(), {{"compression", "zip:2"}, {"DateTime", ""}});
+    return encode_srgb(name, image.size, samples, channels, std::move(attributes));
 }
 
 }  // namespace
@@ -126,8 +128,9 @@ std::string encode_tiff(const Image& image, const Path& name) {
 void require_image_format(const Path& path) {
     constexpr std::array<std::string_view, 6> known{".png", ".exr", ".tif", ".tiff", ".jpg", ".jpeg"};
     if (std::ranges::find(known, extension_of(path)) == known.end()) {
-        throw InputError("{}: an image's name must end in .png, .exr, .tif or .jpg, and a movie's in .mp4 or .gif",
-                         path.string());
+        throw InputError(
+            "{}: an image's name must end in .png, .exr, .tif or .jpg, and a movie's in .mp4, .mov, .webm or .gif",
+            path.string());
     }
 }
 
@@ -147,16 +150,31 @@ std::vector<std::uint8_t> srgb_bytes(const Image& image, bool keeps_alpha, bool 
     return bytes;
 }
 
+std::vector<std::uint16_t> srgb_levels(const Image& image) {
+    constexpr float levels = 65535;
+    std::vector<std::uint16_t> samples;
+    samples.reserve(image.pixels.size() * channels);
+    for (const Rgba& pixel : image.pixels) {
+        const Rgba straight = straightened(pixel, levels);
+        const Vec3 color = srgb_from_linear(straight.color);
+        for (const float value : {color.x, color.y, color.z, straight.alpha}) {
+            samples.push_back(
+                static_cast<std::uint16_t>(value > 0 ? std::floor(std::min(value, 1.F) * levels + 0.5F) : 0));
+        }
+    }
+    return samples;
+}
+
 std::string encode_image(const Image& image, const Path& name, const Encoding& encoding, const ImageExtras& extras) {
     require_image_format(name);
     const std::string extension = extension_of(name);
     if (extension == ".exr") {
-        return encode_exr(image, encoding.precision, extras);
+        return encode_exr(image, encoding, extras);
     }
-    if (extension == ".png") {
-        return encode_png(image, name, encoding);
-    }
-    return extension.starts_with(".tif") ? encode_tiff(image, name) : encode_jpeg(image, name, encoding);
+    const auto encode_as = extension == ".png" ? encode_png : extension.starts_with(".tif") ? encode_tiff : encode_jpeg;
+    return encode_as(
+        image, name, encoding,
+        extras.pixel_aspect != 1 ? FileAttributes{{"PixelAspectRatio", extras.pixel_aspect}} : FileAttributes{});
 }
 
 }  // namespace mote

@@ -1,27 +1,11 @@
-// Writes H.264 and GIF movies, and reads videos, through an ffmpeg process. OpenImageIO can read videos too, but 2.4
-// loses their last frames.
+// Writes H.264, ProRes, VP9 and GIF movies through an ffmpeg process.
 #include "image/movie.h"
 
-#include <array>
-
 #include "base/text.h"
-#include "image/image_reader.h"
+#include "image/bleed.h"
 
 namespace mote {
 namespace {
-
-/// The file's name is one argument, whatever it holds, and cannot be taken for an option or a URL.
-std::vector<std::string> arguments_around(std::string_view before, const Path& file, std::string_view after) {
-    std::vector<std::string> arguments;
-    for (const std::string_view word : words(before)) {
-        arguments.emplace_back(word);
-    }
-    arguments.push_back("file:" + file.string());
-    for (const std::string_view word : words(after)) {
-        arguments.emplace_back(word);
-    }
-    return arguments;
-}
 
 constexpr const char* same_bytes = "-fflags +bitexact -flags +bitexact";
 
@@ -30,21 +14,33 @@ bool is_gif(const Path& path) {
 }
 
 /// A GIF's palette is known only once all frames are, so they first go to disk without loss.
-std::vector<std::string> arguments_to_write(const Path& output, Vec2i size, FrameRate rate, int quality) {
-    // H.264 needs even sides. Its bytes follow its thread count, so that is fixed. From version 7.1, ffmpeg takes the
-    // colour tags from the frames, where setparams puts them; earlier ones take them from the options.
+std::vector<std::string> arguments_to_write(const Path& output, Vec2i size, FrameRate rate, int quality,
+                                            float pixel_aspect) {
+    // From version 7.1, ffmpeg takes the colour tags from the frames, where setparams puts them; earlier ones take them
+    // from the options.
+    const auto in_rec709 = [&](std::string_view before, std::string_view format, const std::string& encoder) {
+        return fmt::format(
+            "-vf {0}scale=out_color_matrix=bt709:flags=accurate_rnd+bitexact,format={1},{2}setparams=colorspace=bt709:"
+            "color_primaries=bt709:color_trc=iec61966-2-1 {3} -pix_fmt {1} -colorspace bt709 -color_primaries bt709 "
+            "-color_trc iec61966-2-1",
+            before, format, pixel_aspect != 1 ? fmt::format("setsar={}:max=10000,", pixel_aspect) : "", encoder);
+    };
+    const int loss = 12 + (100 - quality) * 2 / 5;
+    const std::string extension = extension_of(output);
+    // H.264 needs even sides. An encoder's bytes follow its thread count, so that is fixed.
     const std::string codec =
-        extension_of(output) == ".nut"
-            ? "-c:v ffv1 -pix_fmt bgra"
-            : fmt::format(
-                  "-vf pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709:flags=accurate_rnd+bitexact,"
-                  "format=yuv420p,setparams=colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1 "
-                  "-c:v libx264 -crf {} -threads 4 -pix_fmt yuv420p -colorspace bt709 -color_primaries bt709 "
-                  "-color_trc iec61966-2-1 -movflags +faststart",
-                  12 + (100 - quality) * 2 / 5);
-    return arguments_around(fmt::format("-f rawvideo -pix_fmt rgba -s {}x{} -framerate {}/{} -i pipe:0 {} {}", size.x,
-                                        size.y, rate.frames, rate.seconds, codec, same_bytes),
-                            output, "");
+        extension == ".nut" ? "-c:v ffv1 -pix_fmt bgra"
+        : extension == ".mov"
+            ? in_rec709("", "yuva444p10le", "-c:v prores_ks -profile:v 4444 -alpha_bits 16 -vendor apl0")
+        : extension == ".webm"
+            ? in_rec709("", "yuva420p",
+                        fmt::format("-c:v libvpx-vp9 -crf {} -b:v 0 -cpu-used 3 -auto-alt-ref 0 -threads 4", loss))
+            : in_rec709("pad=ceil(iw/2)*2:ceil(ih/2)*2,", "yuv420p",
+                        fmt::format("-c:v libx264 -crf {} -threads 4 -movflags +faststart", loss));
+    return Ffmpeg::arguments_around(fmt::format("-f rawvideo -pix_fmt {} -s {}x{} -framerate {}/{} -i pipe:0 {} {}",
+                                                extension == ".mov" ? "rgba64le" : "rgba", size.x, size.y, rate.frames,
+                                                rate.seconds, codec, same_bytes),
+                                    output, "");
 }
 
 void require_success(Ffmpeg& ffmpeg, const Path& made, const Path& subject) {
@@ -61,46 +57,41 @@ Path make_gif(const Path& frames, const Path& subject) {
     Ffmpeg first(subject, {"-i", input, "-vf", "palettegen", "-c:v", "rawvideo", "file:" + palette.string()});
     require_success(first, palette, subject);
     std::vector<std::string> arguments{"-i", input, "-i", "file:" + palette.string()};
-    std::ranges::copy(
-        arguments_around(fmt::format("-filter_complex paletteuse=dither=bayer:bayer_scale=4 {}", same_bytes), gif, ""),
-        std::back_inserter(arguments));
+    std::ranges::copy(Ffmpeg::arguments_around(
+                          fmt::format("-filter_complex paletteuse=dither=bayer:bayer_scale=4 {}", same_bytes), gif, ""),
+                      std::back_inserter(arguments));
     Ffmpeg second(subject, arguments);
     require_success(second, gif, subject);
     return gif;
 }
 
-/// Reads the next frame's PAM header, and returns the frame's size. Zero at the end.
-Vec2i receive_size(const Ffmpeg& ffmpeg) {
-    std::string header;
-    for (std::uint8_t letter = 0; !header.ends_with("ENDHDR\n"); header += static_cast<char>(letter)) {
-        if (!ffmpeg.receive({&letter, 1})) {
-            return {};
-        }
-    }
-    const std::vector<std::string_view> parts = words(header);
-    const auto number_after = [&](std::string_view key) {
-        const auto found = std::ranges::find(parts, key);
-        return found == parts.end() ? 0 : parse_number<int>(*std::next(found)).value_or(0);
-    };
-    return {number_after("WIDTH"), number_after("HEIGHT")};
-}
-
 }  // namespace
 
 bool is_movie(const Path& path) {
-    return extension_of(path) == ".mp4" || extension_of(path) == ".gif";
+    return std::ranges::count(words(".mp4 .mov .webm .gif"), extension_of(path)) > 0;
 }
 
-bool is_video_file(const Path& path) {
-    constexpr std::array<std::string_view, 8> videos{".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".mpg", ".gif"};
-    return std::ranges::find(videos, extension_of(path)) != videos.end();
-}
-
-MovieWriter::MovieWriter(const Path& path, Vec2i size, FrameRate rate, int quality)
+MovieWriter::MovieWriter(const Path& path, Vec2i size, FrameRate rate, const Encoding& encoding, float pixel_aspect)
     : path_(path),
-      draft_(scratch_ / (is_gif(path) ? "frames.nut" : "movie.mp4")),
+      dither_(encoding.dither),
+      draft_(scratch_ / (is_gif(path) ? "frames.nut" : "movie" + extension_of(path))),
       stride_(is_gif(path) ? static_cast<int>(std::ceil(rate.value() / fastest_gif_rate)) : 1),
-      ffmpeg_(path, arguments_to_write(draft_, size, rate.times(1, stride_), quality)) {}
+      ffmpeg_(path, arguments_to_write(draft_, size, rate.times(1, stride_), encoding.quality, pixel_aspect)) {}
+
+std::vector<std::uint8_t> MovieWriter::samples_of(const Image& image) const {
+    if (extension_of(path_) == ".mov") {
+        std::vector<std::uint16_t> levels = srgb_levels(image);
+        const auto* const first = reinterpret_cast<const std::uint8_t*>(levels.data());
+        return {first, first + 2 * levels.size()};
+    }
+    const bool keeps_alpha = extension_of(path_) == ".webm";
+    std::vector<std::uint8_t> bytes = srgb_bytes(image, keeps_alpha, dither_);
+    if (keeps_alpha) {
+        // VP9 keeps colour at half the resolution, so the black of clear pixels would darken every edge.
+        bleed_into_clear(image.size, std::span(bytes));
+    }
+    return bytes;
+}
 
 void MovieWriter::add(std::span<const std::uint8_t> frame) {
     if (added_++ % stride_ == 0 && !ffmpeg_.send(frame)) {
@@ -111,42 +102,6 @@ void MovieWriter::add(std::span<const std::uint8_t> frame) {
 void MovieWriter::finish() {
     require_success(ffmpeg_, draft_, path_);
     copy_file_whole(is_gif(path_) ? make_gif(draft_, path_) : draft_, path_);
-}
-
-void read_frames(const Path& path, FunctionRef<bool(const Image&)> take) {
-    if (!is_video_file(path)) {
-        take(read_image(path));
-        return;
-    }
-    require_file(path);
-    // Stamped one second apart and played at that rate, no frame is dropped or repeated. No one flag says so to every
-    // ffmpeg: -vsync is gone in 9, and -fps_mode came in 5.1.
-    Ffmpeg ffmpeg(
-        path, arguments_around("-protocol_whitelist file -i", path,
-                               "-vf settb=1,setpts=N -r 1 -sws_flags accurate_rnd+bitexact+full_chroma_int -pix_fmt "
-                               "rgba -c:v pam -f image2pipe pipe:1"));
-    std::array<float, 256> linear{};
-    for (std::size_t level = 0; level < linear.size(); ++level) {
-        linear[level] = linear_from_srgb(static_cast<float>(level) / 255);
-    }
-    for (Vec2i size = receive_size(ffmpeg); std::min(size.x, size.y) > 0; size = receive_size(ffmpeg)) {
-        Image image(size);
-        std::vector<std::uint8_t> bytes(4 * image.pixels.size());
-        if (!ffmpeg.receive(bytes)) {
-            break;
-        }
-        for (const std::uint8_t* sample = bytes.data(); Rgba & pixel : image.pixels) {
-            pixel = premultiplied(
-                {{linear[sample[0]], linear[sample[1]], linear[sample[2]]}, static_cast<float>(sample[3]) / 255});
-            sample += 4;
-        }
-        if (!take(image)) {
-            return;
-        }
-    }
-    if (const std::string failure = ffmpeg.finish(); !failure.empty()) {
-        throw InputError("{}: cannot read the video: {}", path.string(), failure);
-    }
 }
 
 }  // namespace mote

@@ -53,19 +53,28 @@ Texture::Texture(Vec2i size, const std::vector<Rgba>& pixels) : levels_{{size}} 
 }
 
 Texture Texture::decode(std::string_view bytes, const std::string& name) {
+    return decode(bytes, name, {});
+}
+
+Texture Texture::decode(std::string_view bytes, const std::string& name, const ImageSettings& settings) {
+    return from_rows([&](const RowSink& sink) { decode_image(bytes, name, settings, sink); });
+}
+
+Texture Texture::from_rows(FunctionRef<void(const RowSink&)> decode) {
     Texture texture;
     bool divide_by_alpha = false;
-    const auto begin = [&](Vec2i size, bool is_premultiplied) {
+    const auto begin = [&](const RowSink::Layout& layout) {
+        const Vec2i size = layout.size;
         texture.levels_.push_back({size});
         texture.levels_.front().texels.reserve(static_cast<std::size_t>(size.x) * size.y);
-        divide_by_alpha = is_premultiplied;
+        divide_by_alpha = layout.is_premultiplied;
     };
     const auto add_row = [&](const std::vector<Rgba>& row) {
         for (const Rgba& pixel : row) {
             texture.append(divide_by_alpha && pixel.alpha > 0 ? Rgba{pixel.color / pixel.alpha, pixel.alpha} : pixel);
         }
     };
-    decode_image(bytes, name, {begin, add_row});
+    decode({begin, add_row});
     texture.build_pyramid();
     return texture;
 }

@@ -5,9 +5,13 @@
 #include <string>
 #include <vector>
 
+#include "base/function_ref.h"
 #include "math/color.h"
 
 namespace mote {
+
+struct ImageSettings;
+struct RowSink;
 
 enum class Wrap : std::uint8_t { repeat, clamp, mirror };
 
@@ -25,6 +29,9 @@ public:
     Texture(Vec2i size, const std::vector<Rgba>& pixels);
     /// From the bytes of an image file. `name` is for messages.
     static Texture decode(std::string_view bytes, const std::string& name);
+    static Texture decode(std::string_view bytes, const std::string& name, const ImageSettings& settings);
+    /// From the rows that `decode` gives its sink.
+    static Texture from_rows(FunctionRef<void(const RowSink&)> decode);
 
     Vec2i size() const { return levels_.front().size; }
     bool is_opaque() const { return opaque_; }

@@ -36,6 +36,7 @@ bool is_recipe(const Json& document) {
 }
 
 void check_file(const Path& path, std::span<const std::string> overrides, Report& report) {
+    refuse_unknown_format(path);
     Diagnostics diagnostics;
     Json json;
     if (!diagnostics.attempt([&] { json = read_json_file(path, {}, &diagnostics); })) {

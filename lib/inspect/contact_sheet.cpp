@@ -50,10 +50,12 @@ std::string thumbnail_of(const Path& voxel_file) {
     shape.model_from_index.origin -= shape.voxels.size() > 0 ? local_origin(shape.bounds()) : Vec3d{};
     const PlacedShape placed(std::move(shape), {});
     const Particles particles = view_grid(placed, 0, {"color"}, std::nullopt).particles;
-    CameraSettings camera{.orbit = 30, .elevation = 20};
+    CameraSettings camera;
+    camera.orbit = 30;
+    camera.elevation = 20;
+    const Vec2i size{thumbnail_side, thumbnail_side};
     camera.frame(std::vector<FramingSample>{{0, placed.outline_at(0)}}, 1);
-    return encode_image(draw_sprites({{thumbnail_side, thumbnail_side}, camera.at(0), {{&particles}}}),
-                        "thumbnail.png");
+    return encode_image(draw_sprites({size, camera.at(0, {size}), {{&particles}}}), "thumbnail.png");
 }
 
 std::string contact_sheet(std::span<const Json> entries, std::span<const std::string> thumbnails,

@@ -118,7 +118,7 @@ std::string render_flow_view(const Scene& scene, std::span<const int> frames, Qu
     Image image;
     float maximum = 0;
     for (const int frame : frames) {
-        image.resize(scene.output.size);
+        image.resize(scene.output.raster().stored());
         maximum = draw_section(*source.flow(name, frame).section(), quantity, image);
         writer.write(frame, image, {});
     }

@@ -208,15 +208,16 @@ std::string render_grid_view(const Scene& scene, int frame, const GridViewSettin
         legend += views.back().legend.empty() ? "" : fmt::format("{}: {}\n", name, views.back().legend);
     }
     CameraSettings camera = scene.camera.follow ? CameraSettings{} : scene.camera;
-    const Vec2i size = scene.output.size;
-    camera.frame({&sample, 1}, static_cast<float>(size.x) / static_cast<float>(size.y));
-    Frame picture{size, camera.at(time)};
+    const Raster raster = scene.output.raster();
+    camera.frame({&sample, 1}, raster.aspect());
+    Frame picture{raster.drawn(), camera.at(time, raster)};
     for (const GridView& view : views) {
         picture.layers.push_back({&view.particles});
     }
     Image image;
     renderer.draw(picture, image);
-    Backdrop(scene.output.background).put_behind(frame, image);
+    raster.squeeze(image);
+    Backdrop(scene.output.background, raster, report).put_behind(frame, image);
     if (views.front().scale) {
         draw_scale(image);
     }

@@ -4,7 +4,9 @@
 
 #include "base/text.h"
 #include "image/image_reader.h"
+#include "image/movie_reader.h"
 #include "inspect/check.h"
+#include "io/cameras/camera_track.h"
 #include "io/models/model_reader.h"
 #include "io/particles/ply.h"
 #include "io/particles/ply_header.h"
@@ -93,6 +95,11 @@ void describe_mesh(const Path& path, Report& report, Json& result) {
     for (const Clip& clip : model.clips) {
         clips.push(Json::object({{"name", clip.name}, {"seconds", clip.duration()}}));
     }
+    if (!model.cameras.empty()) {
+        Json& cameras = result.set("cameras", Json::array());
+        std::ranges::for_each(model.cameras,
+                              [&](const ModelCamera& camera) { cameras.push(model.nodes[camera.node].name); });
+    }
     Json& materials = result.set("materials", Json::array());
     for (const Material& material : mesh.materials) {
         Json& entry = materials.push(
@@ -103,6 +110,22 @@ void describe_mesh(const Path& path, Report& report, Json& result) {
     }
 }
 
+void describe_movie(const Path& path, Json& result) {
+    const MovieFacts facts = inspect_movie(path);
+    result.set("kind", "image");
+    result.set("codec", facts.entry("codec_name"));
+    result.set("size", Codec<Vec2i>::write(facts.size));
+    result.set("frame_count", facts.frames);
+    result.set("fps", facts.fps);
+}
+
+void describe_chan(const Path& path, Json& result) {
+    const CameraTrack track = read_camera_track(path, {}, {});
+    result.set("kind", "camera");
+    result.set("frames", track.frames ? fmt::format("{}-{}", track.frames->first, track.frames->second) : Json{});
+    result.set("guesses", Json::array_of(track.remarks));
+}
+
 void describe_image(const Path& path, Json& result) {
     const ImageFacts facts = inspect_image(path);
     result.set("kind", "image");
@@ -110,6 +133,9 @@ void describe_image(const Path& path, Json& result) {
     result.set("size", Codec<Vec2i>::write(facts.size));
     result.set("channels", Json::array_of(facts.channels));
     result.set("sample_type", facts.sample_type);
+    if (facts.is_deep) {
+        result.set("deep", true);
+    }
 }
 
 void describe_json(const Path& path, Json& result) {
@@ -130,6 +156,37 @@ void describe_json(const Path& path, Json& result) {
     result.set("systems", Json::array_of(keys_of(scene.systems)));
     result.set("volumes", Json::array_of(keys_of(scene.volumes)));
     result.set("lights", scene.lights.size());
+}
+
+/// The numbers that are there and those that are not, and a description of the largest file.
+Json describe_sequence(const Path& path, std::span<const int> numbers, Report& report) {
+    const FramePattern pattern(path);
+    std::uintmax_t bytes = 0;
+    std::pair<std::uintmax_t, Path> largest_file{0, pattern.path_on_disk(numbers.front())};
+    for (const int number : numbers) {
+        const std::uintmax_t size = std::filesystem::file_size(pattern.path_on_disk(number));
+        bytes += size;
+        largest_file = size > largest_file.first ? std::pair(size, pattern.path_on_disk(number)) : largest_file;
+    }
+    std::vector<int> gaps;
+    for (int number = numbers.front(); number < numbers.back() && std::ssize(gaps) < max_frames; ++number) {
+        if (!std::ranges::binary_search(numbers, number)) {
+            gaps.push_back(number);
+        }
+    }
+    Json result = Json::object({{"file", path.string()},
+                                {"bytes", bytes},
+                                {"frames", format_frames(numbers)},
+                                {"frame_count", numbers.size()},
+                                {"missing", gaps.empty() ? Json{} : format_frames(gaps)},
+                                {"largest", largest_file.second.string()}});
+    const Json one = describe_file(largest_file.second, report);
+    for (const Json::Member& member : one.members()) {
+        if (result.find(member.key) == nullptr) {
+            result.set(member.key, member.value);
+        }
+    }
+    return result;
 }
 
 bool is_list_of_objects(const Json& value) {
@@ -171,8 +228,23 @@ void add_lines(const Json& object, std::string indent, std::string& text) {
 }  // namespace
 
 Json describe_file(const Path& path, Report& report) {
+    const FramePattern pattern(path);
+    if (const std::vector<int> numbers = std::filesystem::exists(path) ? std::vector<int>{} : pattern.frames_on_disk();
+        !numbers.empty()) {
+        return describe_sequence(path, numbers, report);
+    }
     require_file(path);
     Json result = Json::object({{"file", path.string()}, {"bytes", std::filesystem::file_size(path)}});
+    if (extension_of(path) == ".chan") {
+        describe_chan(path, result);
+        return result;
+    }
+    if (is_video_file(path)) {
+        // OpenImageIO knows the channels of most movies, and ffprobe their frames.
+        Diagnostics().attempt([&] { describe_image(path, result); });
+        describe_movie(path, result);
+        return result;
+    }
     switch (kind_of(path)) {
         case FileKind::json:
             describe_json(path, result);

@@ -71,9 +71,11 @@ private:
     /// An outcode: one bit for each frustum plane that the sphere lies wholly beyond.
     unsigned sides_beyond(Vec3 center, float radius) const {
         const Vec3 seen = view_.view_from_world.point(center);
-        const Vec2 half = (view_.is_orthographic ? 1 : seen.z + radius) / view_.focal_length * view_.center;
+        const float scale = (view_.is_orthographic ? 1 : seen.z + radius) / view_.focal_length;
+        const Vec2 low = scale * view_.center;
+        const Vec2 high = scale * (2 * view_.half_size() - view_.center);
         unsigned sides = seen.z < -radius ? 1 : 0;
-        for (const float beyond : {seen.x - half.x, -seen.x - half.x, seen.y - half.y, -seen.y - half.y}) {
+        for (const float beyond : {seen.x - high.x, -seen.x - low.x, seen.y - high.y, -seen.y - low.y}) {
             sides = 2 * sides + (beyond > radius ? 1 : 0);
         }
         return sides;
@@ -127,6 +129,13 @@ void warn_from_trial(const Scene& scene, Report& report) {
     try {
         require_drawable(scene);
         FrameBuilder builder(rough, std::nullopt, own);
+        if (scene.output.background.image) {
+            Footage plate(scene.output.background.footage, own);
+            std::ranges::for_each(timeline, [&](int frame) { plate.key_at(frame); });
+            if (!frames.empty()) {
+                Backdrop(scene.output.background, scene.output.raster(), own).plate_at(frames.front());
+            }
+        }
         for (; tried < frames.size(); ++tried) {
             if (!has_anything_in_view(builder.build(frames[tried]))) {
                 blank.push_back(frames[tried]);

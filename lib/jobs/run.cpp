@@ -246,7 +246,7 @@ void guard_simulation(const Scene& scene, std::span<const int> frames, const Pat
 }
 
 void simulate_to_cache(const Scene& scene, std::span<const int> frames, const Path& folder, ParticleFormat format,
-                       const ReuseSettings& settings, Report& report) {
+                       const ReuseSettings& settings, Report& report, bool in_world_space) {
     const auto is_made = [](const auto& volume) { return volume.second->is_made(); };
     if (scene.simulated_systems().empty() && std::ranges::none_of(scene.volumes, is_made)) {
         report.warn(fmt::format("{}: the scene has no system or volume to simulate", scene.location.source->name));
@@ -256,7 +256,7 @@ void simulate_to_cache(const Scene& scene, std::span<const int> frames, const Pa
     const CacheKeys cache_keys(scene);
     const Workspace workspace{folder, cache_keys, settings, format_frames(frames)};
     const auto lock = lock_on(folder, "", cache_purpose(scene, cache_keys), report);
-    const CacheWriter writer(scene, frames, workspace, folder, format);
+    const CacheWriter writer(scene, frames, workspace, folder, format, in_world_space);
     require_writable(workspace, writer.frames_due());
     writer.write(report);
     warn_of_cache_leftovers(scene, frames, folder, report);

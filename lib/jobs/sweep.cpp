@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 #include "image/image_writer.h"
-#include "image/movie.h"
+#include "image/movie_reader.h"
 #include "inspect/contact_sheet.h"
 #include "os/hash.h"
 
@@ -27,7 +27,7 @@ std::string sweep_sheet(const std::vector<SweepResult>& results) {
     std::string figures;
     for (const SweepResult& result : results) {
         Image last;
-        read_frames(result.image, [&](const Image& image) {
+        read_frames(result.image, {}, [&](const Image& image) {
             last = at_most_wide(image, widest);
             return true;
         });

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "mesh/motion.h"
+#include "mesh/model_camera.h"
 
 namespace mote {
 
@@ -37,6 +37,7 @@ struct Clip {
     /// The interval of `motions` and `weights` that is played, in their own seconds. `start` is the clip's time 0.
     double start = 0;
     double end = 0;
+    std::vector<LensMotion> lenses;  ///< In the seconds of `motions`.
 
     /// The length from `start` to `end`, or to the last key of any channel if that is longer.
     double duration() const;

@@ -120,4 +120,10 @@ Box Mesh::bounds() const {
     return box;
 }
 
+bool have_same_triangles(const Mesh& a, const Mesh& b) {
+    return std::ranges::equal(a.parts, b.parts, [](const Part& one, const Part& other) {
+        return one.positions.size() == other.positions.size() && one.triangles == other.triangles;
+    });
+}
+
 }  // namespace mote

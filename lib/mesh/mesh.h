@@ -67,4 +67,7 @@ struct Mesh {
     std::vector<std::array<Vec3, 3>> corners() const;
 };
 
+/// Whether two meshes have the same topology, so that each vertex of one is a vertex of the other.
+bool have_same_triangles(const Mesh& a, const Mesh& b);
+
 }  // namespace mote

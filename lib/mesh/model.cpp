@@ -211,6 +211,14 @@ Model model_of(Mesh mesh) {
     return model;
 }
 
+std::vector<Affine> Model::transforms_of(std::span<const std::size_t> chosen, const Clip* clip, double time) const {
+    Skeleton skeleton(*this, clip, time);
+    std::vector<Affine> transforms(chosen.size());
+    std::ranges::transform(chosen, transforms.begin(),
+                           [&](std::size_t node) { return skeleton.model_from_node(node); });
+    return transforms;
+}
+
 Mesh Model::pose(const Clip* clip, double time) const {
     Skeleton skeleton(*this, clip, time);
     Mesh mesh{materials};

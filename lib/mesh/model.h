@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 
 #include "math/quaternion.h"
 #include "mesh/clip.h"
@@ -75,6 +76,10 @@ struct Model {
     /// What every pose has taken off its positions, in metres with Y up. It is zero but for a model far from the
     /// origin.
     Vec3d origin;
+    std::vector<ModelCamera> cameras;
+    /// Clips that move nothing but a lens. They are kept apart, so that they are never a mesh's first clip.
+    std::vector<Clip> lens_clips;
+    std::optional<double> fps;  ///< Of the frames that its keys were set on, if the file says.
 
     /// Throws an InputError for any index or value out of range, so that later code need not check.
     void validate() const;
@@ -84,6 +89,8 @@ struct Model {
     const Clip* find_clip(const std::optional<std::string>& name) const;
     /// With no clip, the rest pose. Parts and vertices are the same in number and order at every time.
     Mesh pose(const Clip* clip, double time) const;
+    /// The transform of each of these nodes in that pose.
+    std::vector<Affine> transforms_of(std::span<const std::size_t> chosen, const Clip* clip, double time) const;
 };
 
 /// Calls `visit(node)` for a node and then for each of its ancestors. The model must be valid.

@@ -1,7 +1,7 @@
 // The material and visibility of an object in a scene.
 #pragma once
 
-#include "config/codecs.h"
+#include "image/footage.h"
 
 namespace mote {
 
@@ -31,7 +31,7 @@ struct ObjectMaterial {
     static constexpr Heading heading{"finish", "The material that an object is drawn with."};
 
     std::optional<Vec3> color;
-    std::optional<FileName> texture;
+    std::optional<TextureSetting> texture;
     double tiles = 1;
     Vec3 emission;
     Specular specular_lobe;
@@ -41,8 +41,9 @@ struct ObjectMaterial {
         parameters.add(
             "color", color,
             about_color("Base colour of the object, multiplied by any texture.").otherwise("the model's, or grey"));
-        parameters.add("texture", texture,
-                       About{"An image file to use as the object's colour texture."}.otherwise("the model's"));
+        parameters.add(
+            "texture", texture,
+            About{"An image, a sequence or a movie to use as the object's colour texture."}.otherwise("the model's"));
         parameters.add(
             "tiles", tiles,
             {"Number of times that `texture` repeats across the object, or per metre on a plane.", "", above(0)});

@@ -17,4 +17,14 @@ Mesh Playback::pose(double time) const {
     return model->pose(clip, duration > 0 ? moment - duration * std::floor(moment / duration) : moment);
 }
 
+Mesh Playback::pose_of_same_triangles(double time, std::string_view user) const {
+    Mesh mesh = pose(time);
+    if (key_pose && !have_same_triangles(mesh, model->pose(nullptr, 0))) {
+        throw InputError(
+            "the triangles of a sequence of meshes change at {:.3g} s, and {} needs the same ones all through", time,
+            user);
+    }
+    return mesh;
+}
+
 }  // namespace mote

@@ -17,13 +17,13 @@ struct FrameRange {
 FrameRange parse_range(std::string_view text) {
     const auto number = [&](std::string_view digits) {
         const std::optional<int> value = parse_number<int>(trimmed(digits));
-        if (!value || *value < 0 || *value > highest_frame) {
-            throw InputError("\"{}\" is not a frame or range; write 7, 1-96 or 1-96x2, with numbers from 0 to {}", text,
-                             highest_frame);
+        if (!value || *value < -highest_frame || *value > highest_frame) {
+            throw InputError("\"{}\" is not a frame or range; write 7, 1-96 or 1-96x2, with numbers from {} to {}",
+                             text, -highest_frame, highest_frame);
         }
         return *value;
     };
-    const std::size_t dash = text.find('-');
+    const std::size_t dash = text.find('-', 1);
     if (dash == std::string_view::npos) {
         return {number(text), number(text)};
     }
@@ -34,10 +34,49 @@ FrameRange parse_range(std::string_view text) {
     if (range.last < range.first) {
         throw InputError("the range \"{}\" ends before it starts", text);
     }
-    if (range.step == 0) {
-        throw InputError("the range \"{}\" has a step of 0", text);
+    if (range.step <= 0) {
+        throw InputError("the range \"{}\" has a step of {}", text, range.step);
     }
     return range;
+}
+
+/// Where a file name has its frame number, and the least count of digits.
+struct Placeholder {
+    std::size_t begin = 0;
+    std::size_t end = 0;
+    std::size_t digits = 0;
+};
+
+/// The last placeholder that is `opening`, a width of up to two digits, and `closing`.
+std::optional<Placeholder> placeholder_between(std::string_view name, std::string_view opening,
+                                               std::string_view closing) {
+    constexpr std::size_t longest_width = 2;
+    const std::size_t begin = name.rfind(opening);
+    if (begin == std::string_view::npos) {
+        return std::nullopt;
+    }
+    const std::string_view rest = name.substr(begin + opening.size());
+    const std::string_view width = rest.substr(0, rest.find_first_not_of("0123456789"));
+    const std::string after = lower_case(rest.substr(width.size(), 1));
+    const bool is_other_variable = closing.empty() && width.empty() && after >= "a" && after <= "z";
+    if (width.size() > longest_width || !rest.substr(width.size()).starts_with(closing) || is_other_variable) {
+        return std::nullopt;
+    }
+    return Placeholder{begin, begin + opening.size() + width.size() + closing.size(),
+                       std::max<std::size_t>(1, parse_number<std::size_t>(width).value_or(1))};
+}
+
+std::optional<Placeholder> placeholder_in(std::string_view name) {
+    if (const std::size_t hash = name.rfind('#'); hash != std::string_view::npos) {
+        const std::size_t begin = name.find_last_not_of('#', hash) + 1;
+        return Placeholder{begin, hash + 1, hash + 1 - begin};
+    }
+    for (const auto& [opening, closing] : {std::pair("%", "d"), {"${F", "}"}, {"$F", ""}}) {
+        if (const std::optional<Placeholder> found = placeholder_between(name, opening, closing)) {
+            return found;
+        }
+    }
+    return std::nullopt;
 }
 
 }  // namespace
@@ -75,27 +114,11 @@ std::string format_frames(std::span<const int> frames) {
 
 FramePattern::FramePattern(const Path& pattern) : before_(pattern.string()) {
     const std::string name = pattern.filename().string();
-    std::size_t begin = 0;
-    std::size_t end = 0;
-    if (const std::size_t hash = name.rfind('#'); hash != std::string::npos) {
-        begin = name.find_last_not_of('#', hash) + 1;
-        end = hash + 1;
-        digits_ = end - begin;
-    } else if (const std::size_t percent = name.rfind('%'); percent != std::string::npos) {
-        constexpr std::size_t longest_width = 2;
-        const std::size_t letter = name.find_first_not_of("0123456789", percent + 1);
-        if (letter == std::string::npos || name[letter] != 'd' || letter - percent - 1 > longest_width) {
-            return;
-        }
-        begin = percent;
-        end = letter + 1;
-        digits_ = std::max<std::size_t>(
-            1, parse_number<std::size_t>(name.substr(percent + 1, letter - percent - 1)).value_or(1));
-    } else {
-        return;
+    if (const std::optional<Placeholder> found = placeholder_in(name)) {
+        digits_ = found->digits;
+        after_ = name.substr(found->end);
+        before_.resize(before_.size() - name.size() + found->begin);
     }
-    after_ = name.substr(end);
-    before_.resize(before_.size() - name.size() + begin);
 }
 
 std::vector<int> FramePattern::frames_on_disk() const {
@@ -108,7 +131,7 @@ std::vector<int> FramePattern::frames_on_disk() const {
         if (has_number() && name.size() > skipped + after_.size()) {
             const std::optional<int> number =
                 parse_number<int>(name.substr(skipped, name.size() - skipped - after_.size()));
-            if (number && path(*number).filename() == name) {
+            if (number && *number >= -highest_frame && path_on_disk(*number).filename() == name) {
                 frames.push_back(*number);
             }
         }
@@ -117,8 +140,19 @@ std::vector<int> FramePattern::frames_on_disk() const {
     return frames;
 }
 
+Path FramePattern::padded(int frame, std::size_t width) const {
+    return has_number() ? fmt::format("{}{:0{}}{}", before_, frame, width, after_) : before_;
+}
+
 Path FramePattern::path(int frame) const {
-    return has_number() ? fmt::format("{}{:0{}}{}", before_, frame, digits_, after_) : before_;
+    return padded(frame, digits_);
+}
+
+Path FramePattern::path_on_disk(int frame) const {
+    std::error_code ignored;
+    const bool is_wider = frame < 0 && !std::filesystem::exists(path(frame), ignored) &&
+                          std::filesystem::exists(padded(frame, digits_ + 1), ignored);
+    return padded(frame, is_wider ? digits_ + 1 : digits_);
 }
 
 }  // namespace mote

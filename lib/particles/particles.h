@@ -15,6 +15,10 @@ namespace attribute_name {
 constexpr const char* orientation = "orientation";
 /// A `Column3`, in radians a second about the world's axes.
 constexpr const char* angular_velocity = "angular_velocity";
+/// A `Column3`: light that a particle gives off, beside its colour.
+constexpr const char* emission = "emission";
+/// A `Column3`, for Gaussian splats: the radii along a particle's own axes, as multiples of its radius.
+constexpr const char* stretch = "stretch";
 }  // namespace attribute_name
 
 /// Lengths are in metres, times in seconds, and colours linear.

@@ -23,8 +23,8 @@ float Camera::half_height() const {
 View::View(const Camera& camera, Vec2i image_size)
     : view_from_world(camera.view_from_world()),
       size(image_size),
-      center{static_cast<float>(size.x) / 2, static_cast<float>(size.y) / 2},
-      focal_length(center.y / (camera.height > 0 ? camera.height / 2 : camera.half_height())),
+      center(half_size() + static_cast<float>(size.y) / camera.overscan * Vec2{-camera.shift.x, camera.shift.y}),
+      focal_length(half_size().y / camera.overscan / (camera.height > 0 ? camera.height / 2 : camera.half_height())),
       is_orthographic(camera.height > 0) {}
 
 }  // namespace mote

@@ -15,6 +15,10 @@ struct Camera {
     float height = 0;
     float aperture = 0;  ///< Diameter of the lens, in metres.
     float focus = 1;     ///< Depth of the plane of focus.
+    /// From the camera's axis to the middle of the picture, to the right and up, in heights of the picture.
+    Vec2 shift;
+    /// The height of what is drawn, over that of the picture which `fov` or `height` spans.
+    float overscan = 1;
 
     /// In view space x is to the right, y is down, and z is the distance ahead.
     Affine view_from_world() const;
@@ -28,13 +32,14 @@ struct Camera {
 struct View {
     Affine view_from_world;
     Vec2i size;
-    Vec2 center;
+    Vec2 center;             ///< The principal point, where the camera's axis meets the image.
     float focal_length = 1;  ///< Pixels per metre, at a depth of 1.
     bool is_orthographic = false;
 
     View() = default;
     View(const Camera& camera, Vec2i image_size);
 
+    Vec2 half_size() const { return {static_cast<float>(size.x) / 2, static_cast<float>(size.y) / 2}; }
     /// Pixels per metre at `depth`.
     float scale_at(float depth) const { return is_orthographic ? focal_length : focal_length / depth; }
     /// Projects a point in view space.

@@ -2,9 +2,7 @@
 // the levels are upsampled bilinearly and summed.
 #include "render/film.h"
 
-#include "image/image_reader.h"
 #include "math/math.h"
-#include "os/frames.h"
 #include "os/parallel.h"
 
 namespace mote {
@@ -103,62 +101,6 @@ void apply_filmic(Image& image) {
         const float peak = std::clamp(largest(color), 0.F, 1e6F);
         const float leak = 0.04F * peak * peak / (peak + 4);
         color = {curve(color.x + leak), curve(color.y + leak), curve(color.z + leak)};
-    });
-}
-
-void Background::declare(Parameters& parameters) {
-    parameters.add(
-        "gradient", gradient,
-        about_color("The background's colour at each height in the picture, from 0 at the bottom to 1 at the top."));
-    parameters.add("image", image,
-                   {"A background image, or a sequence with `#`, scaled and cropped to fill the picture. The image is "
-                    "drawn over any `gradient`."});
-}
-
-void Codec<BackgroundSetting>::read(const Json& json, const About& about, BackgroundSetting& value) {
-    value = {};
-    if (json.is(Json::Type::object)) {
-        Codec<Background>::read(json, about, value);
-    } else if (json.is(Json::Type::string) && !json.string().starts_with('#')) {
-        if (json.string() != "transparent") {
-            json.expected(R"("transparent", "#rrggbb", [r, g, b], or an object with a "gradient" or an "image")");
-        }
-        value.color = {};
-    } else {
-        Codec<Vec3>::read(json, about, value.color.color);
-    }
-}
-
-Json Codec<BackgroundSetting>::write(const BackgroundSetting& value) {
-    return value.color.color;
-}
-
-TypeInfo Codec<BackgroundSetting>::describe(Catalog& catalog, const About& about) {
-    const TypeInfo color = Codec<Vec3>::describe(catalog, about);
-    const TypeInfo object = Codec<Background>::describe(catalog, about);
-    return {codec::any_of({color.schema, Json::object({{"const", "transparent"}}), object.schema}),
-            color.label + ", `transparent` or " + object.label};
-}
-
-void Backdrop::put_behind(int frame, Image& image) {
-    if (const std::optional<FileName>& file = background_.image) {
-        if (const Path path = FramePattern(file->path).path(frame); path != plate_file_ || plate_.size != image.size) {
-            const Image whole = file->location.locate_errors([&] { return read_image(path); });
-            const double scale = std::min(0.5 * whole.size.x / image.size.x, 0.5 * whole.size.y / image.size.y);
-            const Vec2d middle{0.5 * whole.size.x, 0.5 * whole.size.y};
-            const Vec2d half{scale * image.size.x, scale * image.size.y};
-            plate_ = resampled(whole, middle - half, middle + half, image.size);
-            plate_file_ = path;
-        }
-    }
-    parallel_for(background_.color.alpha > 0 ? image.size.y : 0, [&](std::size_t row) {
-        const auto y = static_cast<int>(row);
-        const Rgba flat =
-            background_.gradient ? Rgba{background_.gradient->at(1 - (y + 0.5) / image.size.y), 1} : background_.color;
-        for (int x = 0; x < image.size.x; ++x) {
-            image.at(x, y) = {over(image.at(x, y), plate_.pixels.empty() ? flat : over(plate_.at(x, y), flat)).color,
-                              1};
-        }
     });
 }
 

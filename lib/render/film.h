@@ -1,8 +1,8 @@
-// Post-processing of a rendered image: exposure, bloom (glow), tone mapping and the background.
+// Post-processing of a rendered image: exposure, bloom (glow) and tone mapping.
 #pragma once
 
+#include "config/animated.h"
 #include "image/image.h"
-#include "volume/color_map.h"
 
 namespace mote {
 
@@ -39,33 +39,5 @@ constexpr std::array<std::string_view, 2> names_of(ToneMap /*unused*/) {
 /// Filmic tone mapping: roughly preserves middle grey, deepens the darkest shadows, and rolls highlights off smoothly
 /// to white.
 void apply_filmic(Image& image);
-
-struct Background {
-    static constexpr Heading heading{"backdrop", "A gradient or an image to put behind everything."};
-
-    Rgba color{{}, 1};
-    std::optional<Stops<Vec3>> gradient;
-    std::optional<FileName> image;
-
-    void declare(Parameters& parameters);
-};
-
-/// A colour, "transparent", or an object.
-struct BackgroundSetting : Background {};
-
-MOTE_PLAIN_CODEC(BackgroundSetting);
-
-/// Composites images over a background, and caches the background's image (the plate) between frames.
-class Backdrop {
-public:
-    explicit Backdrop(Background background) : background_(std::move(background)) {}
-
-    void put_behind(int frame, Image& image);
-
-private:
-    Background background_;
-    Path plate_file_;
-    Image plate_;
-};
 
 }  // namespace mote

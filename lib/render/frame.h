@@ -90,6 +90,10 @@ struct Frame {
     std::function<Camera(double)> camera_after;
     /// How many times solids and blurred volumes are drawn and averaged; 0 picks a number.
     int samples = 0;
+    /// Whether the plate has the shadows of mattes and shadow catchers, which a catcher then does not repeat.
+    bool holdouts_in_plate = false;
+    /// The name of each light, by `Lamp::light`.
+    std::vector<std::string> light_names;
 
     Camera camera_at(double seconds) const { return camera_after && seconds != 0 ? camera_after(seconds) : camera; }
 };

@@ -21,6 +21,7 @@ struct Lamp {
     int spread = 0;
     /// Maximum number of cells along each axis of the transmittance grid. At 0 the lamp casts no shadows.
     int shadow_cells = 0;
+    int light = 0;  ///< The number of the scene's light that it is part of.
 };
 
 class Light : public RegisteredType {
@@ -40,7 +41,13 @@ public:
                        {"Maximum number of cells along each axis of the grid that holds the shadows of particles and "
                         "volumes. A higher value allows sharper shadows; each cell takes 4 bytes.",
                         "", between(8, 1024)});
+        parameters.add(
+            "name", name_,
+            About{"Names the light's layer in the `lights` pass. Lights with one name share a layer."}.otherwise(
+                "its index"));
     }
+
+    const std::string& name() const { return name_; }
 
     std::vector<Lamp> lamps_at(double time) const {
         return shaped({.color = intensity_.at(time) * color_.at(time), .shadow_cells = has_shadows ? shadow_cells : 0},
@@ -60,6 +67,7 @@ private:
     /// Returns the light's lamps at `time`. `lamp` arrives with `color` and `shadow_cells` set.
     virtual std::vector<Lamp> shaped(Lamp lamp, double time) const = 0;
 
+    std::string name_;
     Keyed<Vec3> color_{Vec3{1, 1, 1}};
     Keyed<float> intensity_{1};
 };

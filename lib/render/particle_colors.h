@@ -10,7 +10,8 @@ namespace mote {
 class ParticleColors {
 public:
     /// Throws an InputError if the look's colour map reads an attribute that the particles lack.
-    ParticleColors(const Look& look, const Particles& particles) : look_(look), particles_(particles) {
+    ParticleColors(const Look& look, const Particles& particles)
+        : look_(look), particles_(particles), emission_(particles.find<Column3>(attribute_name::emission)) {
         if (!look.color) {
             return;
         }
@@ -24,7 +25,12 @@ public:
         }
     }
 
-    Vec3 operator[](std::size_t index) const {
+    /// For a look that has only one colour for a particle: its albedo, with any emission added.
+    Vec3 operator[](std::size_t index) const { return emits() ? albedo(index) + emission(index) : albedo(index); }
+
+    bool emits() const { return emission_ != nullptr; }
+    Vec3 emission(std::size_t index) const { return look_.brightness * (*emission_)[index]; }
+    Vec3 albedo(std::size_t index) const {
         return look_.brightness * (look_.color ? look_.color->at(value(index)) : particles_.color[index]);
     }
 
@@ -44,6 +50,7 @@ private:
 
     const Look& look_;
     const Particles& particles_;
+    const Column3* emission_;
     Derived derived_ = Derived::no;
     std::optional<AttributeComponent> column_;
 };

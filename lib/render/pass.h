@@ -11,13 +11,20 @@ struct Pass {
         picture,       ///< The beauty pass.
         light_of_one,  ///< Everything except `name` is black.
         cover_of_one,  ///< A matte: `name` is white where it occludes, and everything else is black.
-        measures,      ///< The motion and depth AOV. Mattes and additive particles count as solid.
+        // In the rest, which `Aov` computes, mattes and additive particles count as solid.
+        measures,   ///< Motion and depth.
+        positions,  ///< In the world.
+        normals,    ///< In the world. A sprite faces the camera, and a volume's is its density's gradient, reversed.
+        ids,        ///< Each of `ids` is one of red, green and blue.
     };
 
     Shows shows = Shows::picture;
     std::string name;
+    std::array<std::string, 3> ids;
+    /// If set, only the lamps of the scene's light with this number shine, of which there may be none.
+    std::optional<int> light;
 
-    bool is_measuring() const { return shows == Shows::measures; }
+    bool is_measuring() const { return shows >= Shows::measures; }
     bool shows_light_of(const std::string& thing) const {
         return shows == Shows::picture || (shows == Shows::light_of_one && thing == name);
     }
@@ -27,26 +34,47 @@ struct Pass {
     }
 };
 
-/// The motion vector and depth AOV. For a point, x and y are its motion in pixels per frame, to the right and up, by
-/// central differences; z is its depth.
-class MotionDepthAov {
+/// The value of a measuring pass at a point of one system, object or volume.
+class Aov {
 public:
-    explicit MotionDepthAov(const Frame& frame)
-        : moment_(frame.duration / frame_parts),
+    Aov(const Frame& frame, const Pass& pass, const std::string& thing)
+        : shows_(pass.shows),
+          id_(Vec3i{int{pass.ids[0] == thing}, int{pass.ids[1] == thing}, int{pass.ids[2] == thing}}.as<float>()),
+          camera_(frame.camera),
+          moment_(frame.duration / frame_parts),
           now_(frame.camera, frame.size),
           before_(frame.camera_at(-moment_ / 2), frame.size),
           after_(frame.camera_at(moment_ / 2), frame.size) {}
 
-    Vec3 operator()(Vec3 position, Vec3 velocity) const {
+    /// With no `normal`, the point faces the camera.
+    Vec3 operator()(Vec3 position, Vec3 velocity, Vec3 normal = {}) const {
+        switch (shows_) {
+            case Pass::Shows::positions:
+                return position;
+            case Pass::Shows::normals:
+                return normalized(
+                    normal != Vec3{} ? normal : camera_.position - (now_.is_orthographic ? camera_.look_at : position));
+            case Pass::Shows::ids:
+                return id_;
+            default:
+                return motion_and_depth(position, velocity);
+        }
+    }
+
+private:
+    /// x and y are the motion in pixels per frame, to the right and up, by central differences; z is the depth.
+    Vec3 motion_and_depth(Vec3 position, Vec3 velocity) const {
         const Vec3 from = before_.view_from_world.point(position - moment_ / 2 * velocity);
         const Vec3 to = after_.view_from_world.point(position + moment_ / 2 * velocity);
         const Vec2 shift = std::min(from.z, to.z) > 0 ? after_.pixel_of(to) - before_.pixel_of(from) : Vec2{};
         return {frame_parts * shift.x, -frame_parts * shift.y, now_.view_from_world.point(position).z};
     }
 
-private:
     static constexpr float frame_parts = 4;
 
+    Pass::Shows shows_;
+    Vec3 id_;
+    Camera camera_;
     float moment_;
     View now_;
     View before_;

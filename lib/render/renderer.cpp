@@ -72,7 +72,53 @@ struct Renderer::Implementation {
         });
     }
 
+    /// Adds the solids' two depth layers as points. Returns the depth beyond which they hide everything.
+    float add_solids(std::size_t pixel, DeepPixel& samples) const {
+        DepthLayers layers = depth_layers[pixel];
+        if (layers[1].weight > 0 && layers[1].depth < layers[0].depth) {
+            std::swap(layers[0], layers[1]);
+        }
+        float farthest = 0;
+        for (float clear = 1; const DepthLayer& layer : layers) {
+            farthest = layer.weight > 0 ? layer.depth : farthest;
+            if (layer.weight > 0 && layer.color != Rgba{} && clear > 0) {
+                const Rgba color = std::min(layer.weight / clear, 1.F) * layer.color;
+                samples.push_back({color, layer.depth, layer.depth});
+                clear *= 1 - color.alpha;
+            }
+        }
+        return farthest;
+    }
+
+    DeepImage draw_deep(int limit) {
+        DeepImage deep{frame->size, std::vector<DeepPixel>(static_cast<std::size_t>(frame->size.x) * frame->size.y)};
+        projector.project({*frame, draw_list->sprites, {}, lighting},
+                          [&](const SpriteBatch& batch) { splat_deep(batch, limit, deep); });
+        parallel_items(deep.pixels.size(), [&](std::size_t pixel) {
+            std::ranges::reverse(deep.pixels[pixel]);
+            std::ranges::for_each(deep.pixels[pixel], [](DeepSample& point) { point.back = point.front; });
+        });
+        // The slices give only the spread in depth, for which a few exposures do.
+        Frame rough = *frame;
+        rough.samples = std::min(frame->samples > 0 ? frame->samples : 5, 5);
+        Image slice;
+        for (const Vec2 range : draw_list->media.empty() ? std::vector<Vec2>{} : marcher->slices(*frame, limit)) {
+            marcher->march(rough, nullptr, slice, range);
+            parallel_items(deep.pixels.size(), [&](std::size_t pixel) {
+                if (slice.pixels[pixel] != Rgba{}) {
+                    deep.pixels[pixel].push_back({slice.pixels[pixel], range.x, range.y});
+                }
+            });
+        }
+        parallel_items(deep.pixels.size(), [&](std::size_t pixel) {
+            DeepPixel& samples = deep.pixels[pixel];
+            make_tidy(draw_list->solids.empty() ? far_away : add_solids(pixel, samples), samples);
+        });
+        return deep;
+    }
+
     void draw(const Pass& pass, Image& image) {
+        lighting.isolate(pass.light);
         const bool has_solids = !draw_list->solids.empty();
         const std::vector<SplatTarget> targets =
             has_solids ? draw_depth_layers(pass) : std::vector<SplatTarget>{{&image}};
@@ -135,6 +181,11 @@ void Renderer::draw(const Frame& frame, Image& image) {
 void Renderer::draw_again(const Pass& pass, Image& image) {
     MOTE_ASSERT(implementation_->frame != nullptr);
     implementation_->draw(pass, image);
+}
+
+DeepImage Renderer::draw_deep(int samples) {
+    MOTE_ASSERT(implementation_->frame != nullptr);
+    return implementation_->draw_deep(samples);
 }
 
 Image draw_sprites(const Frame& frame) {

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "gl/context.h"
-#include "image/image.h"
+#include "image/deep_image.h"
 #include "render/pass.h"
 
 namespace mote {
@@ -51,6 +51,10 @@ public:
     void draw(const Frame& frame, Image& image);
     /// Draws another pass of the frame last given to `draw`, which must still exist. Its shadows are reused.
     void draw_again(const Pass& pass, Image& image);
+
+    /// The same frame as tidy deep samples, straight after `draw`. They flatten to about its picture; `match_to` makes
+    /// that exact. Volumes are cut into `samples` slices.
+    DeepImage draw_deep(int samples);
 
     /// "none" until GL is needed.
     std::string gl_description() const;

@@ -1,5 +1,6 @@
 #include "scene/load_scene.h"
 
+#include "base/text.h"
 #include "config/overrides.h"
 #include "image/image_reader.h"
 #include "io/models/model_reader.h"
@@ -74,12 +75,36 @@ Json recentered(Json settings, std::span<const GridFacts> grids) {
     return settings;
 }
 
-Json scene_showing(const Path& input, FileKind kind, Showing showing) {
-    const SourceLocation origin{std::make_shared<Source>(Source{"the scene made for " + input.string(), {}})};
+/// The file itself or, of a pattern, the largest of a few of its files. With no such file, the path as it is.
+Path example_of(const Path& path) {
+    Sequence files;
+    files.name.path = path;
+    files.open();
+    const std::vector<Path> samples = files.sample_files();
+    return samples.empty() ? path : *std::ranges::max_element(samples, {}, [](const Path& file) {
+        std::error_code ignored;
+        return std::filesystem::file_size(file, ignored);
+    });
+}
+
+/// Whether a file of an unknown extension may be a scene.
+bool starts_like_json(const Path& path) {
+    const std::string start = decode_text(read_file(path, 256));
+    return trimmed(start).empty() || trimmed(start).starts_with('{') || trimmed(start).starts_with('/');
+}
+
+Json scene_showing(const Path& pattern, FileKind kind, Showing showing) {
+    const Path input = example_of(pattern);
+    const SourceLocation origin{std::make_shared<Source>(Source{"the scene made for " + pattern.string(), {}})};
     Json scene = parse_json(showing == Showing::turntable ? turntable_scene : still_scene, origin);
     // The value has no source location, so that an error about the file starts with the file's name.
-    const Json file = input.string();
-    const auto names_it_at = [&](const char* key) { origin.source->files_named->push_back({input, key}); };
+    const Json file = pattern.string();
+    const auto names_it_at = [&](const char* key) { origin.source->files_named->push_back({pattern, key}); };
+    // A pattern plays all its files.
+    if (input != pattern) {
+        const std::vector<int> numbers = FramePattern(pattern).frames_on_disk();
+        scene.set("timeline", Json::object({{"frames", format_frames(numbers)}}));
+    }
     const bool is_lit = showing == Showing::preview;
     if (is_lit) {
         scene.set("lights", parse_json(studio_lights, origin));
@@ -87,8 +112,11 @@ Json scene_showing(const Path& input, FileKind kind, Showing showing) {
     if (kind == FileKind::particles) {
         const Json look = parse_json(lit_model_system, origin).at("look");
         Json system = Json::object({{"file", file}, {"look", look}});
-        const bool is_one_ply = extension_of(input) == ".ply" && std::filesystem::exists(input);
-        if (const Vec3d middle = is_one_ply ? local_origin_of_ply(input) : Vec3d{}; middle != Vec3d{}) {
+        const bool may_be_far = std::filesystem::exists(input) && !peek_channels(input).has_velocity;
+        const Box bounds = may_be_far ? read_particles(input).bounds() : Box{};
+        if (const Vec3d middle =
+                bounds.empty() ? Vec3d{} : local_origin({bounds.low.as<double>(), bounds.high.as<double>()});
+            middle != Vec3d{}) {
             system.set("origin", middle);
         }
         scene.set("systems", Json::object({{"model", system}}));
@@ -97,14 +125,24 @@ Json scene_showing(const Path& input, FileKind kind, Showing showing) {
     }
     const std::vector<GridFacts> grids = kind == FileKind::voxels ? inspect_vdb(input).grids : std::vector<GridFacts>();
     if (const std::optional<double> extinction =
-            is_lit && kind == FileKind::voxels ? extinction_of_fog(input, grids) : std::nullopt) {
+            kind == FileKind::voxels && (is_lit || input != pattern) ? extinction_of_fog(input, grids) : std::nullopt;
+        extinction || (kind == FileKind::voxels && input != pattern)) {
+        // A sequence of surfaces is drawn as fog too, so thick that one voxel hides nearly all.
+        const double opaque = grids.empty() ? 1 : 4 / std::max(smallest(grids.front().voxel_size), smallest_voxel);
         const Json fog = Json::object({{"type", "file"},
                                        {"file", file},
-                                       {"extinction", *extinction},
-                                       {"emission", *extinction},
+                                       {"extinction", extinction.value_or(opaque)},
+                                       {"emission", extinction.value_or(1)},
                                        {"color", Vec3::all(0.8F)}});
         scene.set("volumes", Json::object({{"model", recentered(fog, grids)}}));
         names_it_at("volumes.model.file");
+        return scene;
+    }
+    if (input != pattern) {
+        scene.set("objects",
+                  Json::object({{"model", Json::object({{"type", "mesh"}, {"file", file}, {"recenter", true}})}}));
+        scene.set("lights", parse_json(studio_lights, origin));
+        names_it_at("objects.model.file");
         return scene;
     }
     Json shape = kind == FileKind::mesh
@@ -124,11 +162,14 @@ FileKind kind_of(const Path& path) {
     if (extension == ".json" || extension == ".jsonc") {
         return FileKind::json;
     }
+    if (const Path example = example_of(path); example != path) {
+        return kind_of(example);
+    }
     const bool is_sequence = !std::filesystem::exists(path) && FramePattern(path).has_number();
     if (extension == ".vdb") {
         return is_sequence || holds_only_points(path) ? FileKind::particles : FileKind::voxels;
     }
-    if (extension == ".prt") {
+    if (extension == ".prt" || is_point_list(path)) {
         return FileKind::particles;
     }
     if (extension == ".ply") {
@@ -139,6 +180,17 @@ FileKind kind_of(const Path& path) {
         return FileKind::mesh;
     }
     return is_image_file(path) ? FileKind::image : FileKind::unknown;
+}
+
+void refuse_unknown_format(const Path& path) {
+    refuse_unsupported(path);
+    if (!path.has_extension() || is_stream(path) || extension_of(path).starts_with(".json") || starts_like_json(path)) {
+        return;
+    }
+    throw InputError(
+        "{}: Mote does not know the format \"{}\". It reads scenes (JSON), models (glTF, FBX, OBJ, PLY, STL and more), "
+        "volumes (VDB) and points (PLY, PRT, VDB, CSV, XYZ, splat); export it as one of those",
+        path.string(), path.extension().string());
 }
 
 Json assemble_scene(Json document, std::span<const std::string> overrides, Diagnostics* diagnostics) {
@@ -164,6 +216,9 @@ Scene load_scene(const Path& input, Showing showing, std::span<const std::string
     const FileKind kind = kind_of(input);
     if (kind == FileKind::image) {
         throw InputError("{}: this is an image; give a scene, a model, a .vdb or a particle file", input.string());
+    }
+    if (kind == FileKind::unknown) {
+        refuse_unknown_format(input);
     }
     const bool is_scene = kind == FileKind::json || kind == FileKind::unknown;
     return read_settings<Scene>(

@@ -8,7 +8,11 @@ namespace mote {
 enum class FileKind : std::uint8_t { json, voxels, particles, mesh, image, unknown };
 
 /// The file's type, from its extension; for PLY also from whether it has faces, and for VDB whether it has only points.
+/// A pattern has the type of its files.
 FileKind kind_of(const Path& path);
+
+/// Throws an InputError that names the format, and the way to convert it, unless the file may be JSON.
+void refuse_unknown_format(const Path& path);
 
 /// What to make of a model, voxel file or particle file. A `preview` is a still in which fog is drawn as a volume.
 enum class Showing : std::uint8_t { still, preview, turntable };

@@ -13,7 +13,27 @@ constexpr double instant = 1.0 / 512;
 /// Sets the vertices' velocities by one-sided finite differences. The smaller of the backward and forward differences
 /// is used, since a looping clip may jump on one side.
 void add_velocities(const Playback& playback, double time, Mesh& mesh) {
-    const std::array neighbours{playback.pose(time - instant), playback.pose(time + instant)};
+    std::array neighbours{playback.pose(time - instant), playback.pose(time + instant)};
+    if (playback.key_pose) {
+        // A side on which the files end, or have other triangles, mirrors the other side.
+        const auto moves = [&](const Mesh& other) {
+            return have_same_triangles(other, mesh) &&
+                   !std::ranges::equal(other.parts, mesh.parts, {}, &Part::positions, &Part::positions);
+        };
+        const bool moves_before = moves(neighbours[0]);
+        if (!moves_before && !moves(neighbours[1])) {
+            return;
+        }
+        if (!moves_before || !moves(neighbours[1])) {
+            const Mesh& moving = neighbours[moves_before ? 0 : 1];
+            Mesh& mirrored = neighbours[moves_before ? 1 : 0] = mesh;
+            for (std::size_t index = 0; index < mesh.parts.size(); ++index) {
+                std::vector<Vec3>& positions = mirrored.parts[index].positions;
+                std::ranges::transform(positions, moving.parts[index].positions, positions.begin(),
+                                       [](Vec3 here, Vec3 there) { return 2.F * here - there; });
+            }
+        }
+    }
     for (std::size_t index = 0; index < mesh.parts.size(); ++index) {
         Part& part = mesh.parts[index];
         MOTE_ASSERT(neighbours[0].parts[index].positions.size() == part.positions.size());
@@ -30,15 +50,35 @@ void add_velocities(const Playback& playback, double time, Mesh& mesh) {
 
 }  // namespace
 
-Mesh with_material(Mesh mesh, const ObjectMaterial& surface) {
-    TextureMap map{.transform = {{surface.tiles, 0}, {0, surface.tiles}}};
-    if (const std::optional<FileName>& file = surface.texture) {
-        map.texture = file->location.locate_errors(
-            [&] { return std::make_shared<Texture>(Texture::decode(read_file(file->path), file->path.string())); });
-        if (std::ranges::all_of(mesh.parts,
-                                [](const Part& part) { return part.uv_sets.empty() || part.uv_sets[0].empty(); })) {
-            file->location.fail("the object has no texture coordinates to wrap this by");
-        }
+AnimatedMaterial::AnimatedMaterial(const ObjectMaterial& surface, Report& report) : surface_(surface) {
+    if (surface.texture) {
+        footage_.emplace(*surface.texture, report);
+    }
+}
+
+std::optional<Footage::Key> AnimatedMaterial::key_at(double time) {
+    if (!footage_) {
+        return std::nullopt;
+    }
+    const SharedSettings& timeline = surface_.texture->files.timeline();
+    return footage_->key_at(timeline.first_frame + static_cast<int>(std::lround(time * timeline.fps)));
+}
+
+bool AnimatedMaterial::changes_at(double time) {
+    return key_at(time) != key_;
+}
+
+Mesh AnimatedMaterial::applied_to(Mesh mesh, double time) {
+    const ObjectMaterial& surface = surface_;
+    if (changes_at(time)) {
+        key_ = key_at(time);
+        const auto read = [&](const RowSink& sink) { footage_->read(*key_, sink); };
+        texture_ = key_ ? std::make_shared<Texture>(Texture::from_rows(read)) : nullptr;
+    }
+    const TextureMap map{.texture = texture_, .transform = {{surface.tiles, 0}, {0, surface.tiles}}};
+    if (map && !mesh.parts.empty() &&
+        std::ranges::none_of(mesh.parts, [](const Part& part) { return part.has_uv_set(0); })) {
+        surface.texture->files.name.location.fail("the object has no texture coordinates to wrap this by");
     }
     for (Material& material : mesh.materials) {
         material.color.color = surface.color.value_or(map ? opaque_white.color : material.color.color);
@@ -55,9 +95,10 @@ MovingTransform moving_transform_of(const Transform& transform, double time) {
                                                              transform.world_from_model(time + instant), 2 * instant)};
 }
 
-DrawnObject::DrawnObject(std::string name, const PlacedObject& object) : object_(object) {
+DrawnObject::DrawnObject(std::string name, const PlacedObject& object, Report& report)
+    : object_(object), material_(object.settings->look, report) {
     const ObjectMaterial& surface = object.settings->look;
-    solid_ = {std::make_shared<Mesh>(with_material(object.mesh_at(0), surface)),
+    solid_ = {std::make_shared<Mesh>(material_.applied_to(object.mesh_at(0), 0)),
               {},
               std::move(name),
               object.settings->visible,
@@ -66,7 +107,11 @@ DrawnObject::DrawnObject(std::string name, const PlacedObject& object) : object_
               object.body.is_infinite};
 }
 
-SolidMesh DrawnObject::at(double time) const {
+SolidMesh DrawnObject::at(double time) {
+    // Each file of a sequence has materials of its own.
+    if (material_.changes_at(time) || object_.body.playback.key_pose) {
+        solid_.mesh = std::make_shared<Mesh>(material_.applied_to(object_.mesh_at(time), time));
+    }
     SolidMesh solid = solid_;
     solid.instances = {{moving_transform_of(object_.transform, time)}};
     if (const Playback& playback = object_.body.playback; playback.is_animated()) {
@@ -77,7 +122,8 @@ SolidMesh DrawnObject::at(double time) const {
     return solid;
 }
 
-Mesh joined_mesh(const std::map<std::string, PlacedObject>& objects, std::span<const std::string> names, double time) {
+Mesh joined_mesh(const std::map<std::string, PlacedObject>& objects, std::span<const std::string> names, double time,
+                 Report& report) {
     for (const std::string& name : names) {
         if (!objects.contains(name)) {
             throw InputError("--object: unknown object \"{}\"; {}", name, suggestion(name, keys_of(objects)));
@@ -87,7 +133,7 @@ Mesh joined_mesh(const std::map<std::string, PlacedObject>& objects, std::span<c
     for (const auto& [name, object] : objects) {
         if (names.empty() ? object.settings->visible == Visibility::solid && !object.body.is_infinite
                           : std::ranges::count(names, name) > 0) {
-            Mesh mesh = with_material(object.mesh_at(time), object.settings->look);
+            Mesh mesh = AnimatedMaterial(object.settings->look, report).applied_to(object.mesh_at(time), time);
             for (Part& part : mesh.parts) {
                 part.material += all.materials.size();
                 all.parts.emplace_back(std::move(part)).transform(object.transform.world_from_model(time));

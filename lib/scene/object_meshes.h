@@ -8,22 +8,41 @@ namespace mote {
 
 MovingTransform moving_transform_of(const Transform& transform, double time);
 
-/// The mesh with the colour, texture and emission of `surface` in its materials.
-Mesh with_material(Mesh mesh, const ObjectMaterial& surface);
+/// An object's material, with its texture from frame to frame.
+class AnimatedMaterial {
+public:
+    /// `surface` and `report` must outlive it.
+    AnimatedMaterial(const ObjectMaterial& surface, Report& report);
+
+    /// The mesh with the colour, texture and emission of the material at `time`.
+    Mesh applied_to(Mesh mesh, double time);
+    /// Whether `applied_to` would now give another texture than it last did.
+    bool changes_at(double time);
+
+private:
+    std::optional<Footage::Key> key_at(double time);
+
+    const ObjectMaterial& surface_;
+    std::optional<Footage> footage_;
+    std::optional<Footage::Key> key_;
+    std::shared_ptr<const Texture> texture_;
+};
 
 class DrawnObject {
 public:
-    /// Reads the object's texture. `object` must outlive this.
-    DrawnObject(std::string name, const PlacedObject& object);
+    /// `object` and `report` must outlive this.
+    DrawnObject(std::string name, const PlacedObject& object, Report& report);
 
-    SolidMesh at(double time) const;
+    SolidMesh at(double time);
 
 private:
     const PlacedObject& object_;
+    AnimatedMaterial material_;
     SolidMesh solid_;
 };
 
 /// The named objects as one mesh, in world space. With no names, all solid objects except planes.
-Mesh joined_mesh(const std::map<std::string, PlacedObject>& objects, std::span<const std::string> names, double time);
+Mesh joined_mesh(const std::map<std::string, PlacedObject>& objects, std::span<const std::string> names, double time,
+                 Report& report);
 
 }  // namespace mote

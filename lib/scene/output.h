@@ -1,17 +1,19 @@
 // A scene's `output` section: image size and format, post-processing, AOVs and atlases.
 #pragma once
 
+#include "image/color_management.h"
 #include "image/image_writer.h"
+#include "render/backdrop.h"
 #include "render/film.h"
 
 namespace mote {
 
 constexpr int longest_image_side = 16384;
 
-enum class ExtraPass : std::uint8_t { depth, motion, layers };
+enum class ExtraPass : std::uint8_t { depth, motion, layers, normal, position, lights, cryptomatte };
 
-constexpr std::array<std::string_view, 3> names_of(ExtraPass /*unused*/) {
-    return {"depth", "motion", "layers"};
+constexpr std::array<std::string_view, 7> names_of(ExtraPass /*unused*/) {
+    return {"depth", "motion", "layers", "normal", "position", "lights", "cryptomatte"};
 }
 
 struct AtlasSettings {
@@ -24,6 +26,20 @@ struct AtlasSettings {
         parameters.add(
             "columns", columns,
             About{"Frames in each row of the atlas.", "", between(1, longest_image_side)}.otherwise("as many as rows"));
+    }
+};
+
+struct DeepSettings {
+    static constexpr Heading heading{"deep",
+                                     "Deep EXRs, whose pixels hold samples at many depths, for deep compositing."};
+
+    int samples = 32;
+
+    void declare(Parameters& parameters) {
+        parameters.add("samples", samples,
+                       {"Slices that the volumes are cut into, and about how many samples a pixel keeps of its "
+                        "particles. More give finer depth, in larger files.",
+                        "", between(2, 1024)});
     }
 };
 
@@ -40,13 +56,33 @@ struct OutputSettings {
     std::optional<int> samples;
     std::vector<ExtraPass> passes;
     std::optional<AtlasSettings> atlas;
+    float pixel_aspect = 1;
+    Vec2i overscan;
+    std::optional<DeepSettings> deep;
+    std::optional<bool> holdouts_in_plate;
+    std::optional<Name> color_space;
+    std::optional<FileName> ocio;
+    std::string working_space;
+    ViewChoice view;
+    /// These two follow from the keys. Each is empty if there is nothing to convert.
+    ColorConversion to_color_space;
+    ColorConversion to_display;
 
     void declare(Parameters& parameters);
-    void check(const Json& json) const;
+    void check(const Json& json);
 
+    Raster raster() const { return {size, overscan, pixel_aspect}; }
     bool wants(ExtraPass pass) const { return std::ranges::find(passes, pass) != passes.end(); }
-    /// Applies exposure, glow, the background and the tone map. If `name` is an EXR, the tone map is skipped.
+    /// Takes a picture as it was drawn, and applies exposure, glow, the pixel aspect, the background and the tone map
+    /// or view. If `name` is an EXR, the last is skipped.
     void post_process(const Path& name, int frame, double time, Backdrop& backdrop, Image& picture) const;
+    /// From linear Rec.709 to `color_space`.
+    void convert_colors(Image& picture) const;
+
+private:
+    void declare_color(Parameters& parameters);
+    void check_color(const Json& json);
+    void map_tones(bool skips_clear, Image& picture) const;
 };
 
 }  // namespace mote

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "base/text.h"
+#include "io/models/mesh_sequence.h"
 
 namespace mote {
 namespace {
@@ -127,7 +128,9 @@ void check_sizes(const Scene& scene) {
 }  // namespace
 
 void ShapeSettings::declare(Parameters& parameters) {
-    parameters.add("mesh", mesh, {"A model to voxelize."});
+    parameters.add("mesh", mesh,
+                   {"A model to voxelize, or a sequence with `#` whose files all have the same triangles."});
+    meshes.declare_timing(parameters);
     parameters.add("object", object,
                    {"One of the scene's `objects` to voxelize, full grown and without its transform."});
     parameters.add("file", file, {"A VDB file that holds the shape's voxels."});
@@ -144,14 +147,19 @@ void ShapeSettings::declare(Parameters& parameters) {
                    About{"The shape's position, rotation and scale, which may be animated."}.affects(Stage::simulate));
 }
 
-void ShapeSettings::check(const Json& json) const {
+void ShapeSettings::check(const Json& json) {
     if (int{mesh.has_value()} + int{object.has_value()} + int{file.has_value()} != 1) {
         json.location.fail(R"(a shape needs just one of a "mesh", an "object" and a "file")");
     }
     voxelize.check(json);
+    if (mesh) {
+        meshes.name = *mesh;
+        open_mesh_sequence(json, playback, meshes);
+    }
     VoxelizeSettings any;
     Parameters mesh_only;
     any.declare(mesh_only);
+    meshes.declare_timing(mesh_only);
     for (const Parameters::Field& field : mesh_only.fields()) {
         if (const Json* given = json.find(field.name); given != nullptr && file) {
             given->location.fail(R"(this applies to a "mesh"; a "file" is voxels already)");
@@ -163,13 +171,9 @@ void SystemSettings::declare(Parameters& parameters) {
     parameters.add("emitters", rules.emitters, {"The emitters that create the system's particles."});
     rules.motion.declare(parameters);
     parameters.add("file", file,
-                   {"PLY, PRT or VDB particle files to draw in place of a simulation. Without a `#` in the name, "
-                    "one file serves all frames."});
-    parameters.add("origin", origin,
-                   About{"The point of the `file` that becomes the scene's origin. It is taken off before positions "
-                         "are rounded, so a scan at map coordinates keeps its detail.",
-                         "m"}
-                       .otherwise("the file's own"));
+                   {"Particle files to draw in place of a simulation: PLY, PRT, VDB, Gaussian splats, or a table such "
+                    "as CSV. Without a `#` in the name, one file serves all frames."});
+    source.declare(parameters);
     parameters.add("look", look, About{"How the system's particles are drawn."}.affects(Stage::render));
 }
 
@@ -178,13 +182,19 @@ void SystemSettings::check(const Json& json) {
         look->lit = look->lit.value_or(false);
         look->shadow = look->shadow.value_or(0);
     }
+    const Parameters of_files = parameters_of(source);
     for (const Json::Member& member : json.members()) {
-        if (file && member.key != "file" && member.key != "origin" && member.key != "look") {
+        const bool is_of_files = of_files.find(member.key) != nullptr;
+        if (file && !is_of_files && member.key != "file" && member.key != "look") {
             member.key_location.fail(R"(a system with a "file" is only drawn, and takes no "{}")", member.key);
         }
+        if (!file && is_of_files) {
+            member.value.location.fail(R"(only a system with a "file" takes "{}")", member.key);
+        }
     }
-    if (origin && !file) {
-        json.at("origin").location.fail(R"(only a system with a "file" takes an "origin")");
+    if (file) {
+        source.files.name = *file;
+        source.files.open();
     }
     std::set<std::string> names;
     for (const std::shared_ptr<const Emitter>& emitter : rules.emitters) {
@@ -224,6 +234,10 @@ void Scene::declare(Parameters& parameters) {
 void Scene::check(const Json& json, Diagnostics& diagnostics) {
     document = json;
     location = json.location;
+    if (location.source) {
+        location.source->shared->first_frame = timeline.frames.numbers.front();
+        location.source->shared->fps = timeline.fps;
+    }
     check_names(*this, diagnostics);
     if (diagnostics.empty()) {
         diagnostics.attempt([&] { check_relations(*this); });

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "bake/recipe.h"
+#include "io/particles/particle_sequence.h"
 #include "render/frame.h"
 #include "render/framing.h"
 #include "scene/output.h"
@@ -18,6 +19,7 @@ struct ShapeSettings {
         "shape", "Voxels for a shape emitter to fill: from a `mesh`, an `object`, or a ready `file`."};
 
     std::optional<FileName> mesh;
+    Sequence meshes;  ///< Of `mesh`.
     std::optional<Name> object;
     std::optional<FileName> file;
     VoxelizeSettings voxelize;
@@ -27,7 +29,7 @@ struct ShapeSettings {
     Transform transform;
 
     void declare(Parameters& parameters);
-    void check(const Json& json) const;
+    void check(const Json& json);
 };
 
 struct SystemSettings {
@@ -35,7 +37,7 @@ struct SystemSettings {
 
     SystemRules rules;
     std::optional<FileName> file;
-    std::optional<Vec3> origin;
+    ParticleSource source;  ///< Only with a `file`.
     std::shared_ptr<Look> look = Look::make_default();
 
     void declare(Parameters& parameters);
@@ -74,6 +76,8 @@ struct Scene {
     std::map<std::string, SystemRules> simulated_systems() const;
     /// What the scene's systems and flows refer to by name.
     References references() const;
+    /// Whether motion blur or motion vectors read the velocities of what is drawn.
+    bool needs_velocities() const { return camera.shutter > 0 || output.wants(ExtraPass::motion); }
     SimulationSettings simulation_settings() const { return {seed, timeline.step_rate, timeline.warmup, budget}; }
 };
 

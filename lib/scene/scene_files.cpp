@@ -4,40 +4,42 @@
 
 namespace mote {
 
-std::vector<Path> FileSequence::files_at(int frame) const {
-    std::vector<Path> files;
-    for (const int number : numbers_at(frame)) {
-        files.push_back(FramePattern(name.path).path(number));
-    }
-    return files;
-}
-
 std::vector<FileSequence> sequences_of(const Scene& scene) {
     std::vector<FileSequence> sequences;
     for (const auto& entry : scene.systems) {
-        if (const SystemSettings& system = entry.second; system.file) {
-            sequences.push_back({"systems." + entry.first + ".file", *system.file, [&](int frame) {
-                                     std::vector<int> numbers = earlier_frames(scene, system, frame);
-                                     numbers.push_back(frame);
-                                     return numbers;
+        if (const SystemSettings& system = entry.second; system.source.files.is_numbered()) {
+            sequences.push_back({"systems." + entry.first + ".file", [&](int frame) {
+                                     std::vector<Path> files;
+                                     for (const int earlier : earlier_frames(scene, system, frame)) {
+                                         std::ranges::copy(system.source.files_at(earlier), std::back_inserter(files));
+                                     }
+                                     std::ranges::copy(system.source.files_at(frame), std::back_inserter(files));
+                                     return files;
                                  }});
         }
     }
-    for (const auto& [name, volume] : scene.volumes) {
-        if (const std::optional<Volume::Files> files = volume->files()) {
-            sequences.push_back({"volumes." + name + ".file", files->name,
-                                 [offset = files->offset](int frame) { return std::vector{frame + offset}; }});
+    const auto add = [&](const std::string& key, const Sequence* files, bool has_samples) {
+        if (files != nullptr && files->is_numbered()) {
+            sequences.push_back(
+                {key, [files, samples = has_samples ? files->sample_files() : std::vector<Path>{}](int frame) {
+                     std::vector<Path> all = samples;
+                     if (const std::optional<Path> own = files->file_of(files->number_of(frame))) {
+                         all.push_back(*own);
+                     }
+                     return all;
+                 }});
         }
+    };
+    for (const auto& [name, volume] : scene.volumes) {
+        add("volumes." + name + ".file", volume->files(), volume->files() != nullptr && volume->depends_on_samples());
     }
-    if (const std::optional<FileName>& plate = scene.output.background.image) {
-        sequences.push_back({"output.background.image", *plate, [](int frame) { return std::vector{frame}; }});
-    }
-    std::erase_if(sequences, [](const FileSequence& one) { return !FramePattern(one.name.path).has_number(); });
+    add("output.background.image", &scene.output.background.footage.files, false);
     return sequences;
 }
 
 bool names_model(const NamedFile& file) {
-    return (file.key.starts_with("objects.") || file.key.ends_with(".mesh")) && is_model_file(file.path);
+    return (file.key.starts_with("objects.") || file.key.ends_with(".mesh") || file.key == "camera.file") &&
+           is_model_file(file.path);
 }
 
 std::shared_ptr<const ImportedModel> imported_model(const Scene& scene, const NamedFile& file) {
@@ -73,9 +75,10 @@ void guard_inputs(const Scene& scene, OutputGuard& guard,
         std::vector<Path> files{named.path};
         const FramePattern pattern(named.path);
         for (const int number : pattern.has_number() ? pattern.frames_on_disk() : std::vector<int>{}) {
-            files.push_back(pattern.path(number));
+            files.push_back(pattern.path_on_disk(number));
         }
-        if (const std::shared_ptr<const ImportedModel> model = imported_model(scene, named)) {
+        if (const std::shared_ptr<const ImportedModel> model =
+                imported_model(scene, {files.size() > 1 && named.sequence ? files[1] : named.path, named.key})) {
             std::ranges::transform(model->stamps, std::back_inserter(files), &FileStamp::path);
         }
         for (const Path& file : files) {
@@ -87,7 +90,7 @@ void guard_inputs(const Scene& scene, OutputGuard& guard,
 }
 
 std::vector<int> earlier_frames(const Scene& scene, const SystemSettings& system, int frame) {
-    const bool never_changes = system.file && !FramePattern(system.file->path).has_number();
+    const bool never_changes = system.file && !system.source.changes();
     const int count = never_changes ? 0 : system.look->frames_back(static_cast<float>(1 / scene.timeline.fps));
     std::vector<int> frames;
     for (int earlier = frame - 1; earlier >= std::max(frame - count, scene.timeline.frames.numbers.front());

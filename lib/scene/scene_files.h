@@ -7,20 +7,18 @@
 
 namespace mote {
 
-/// Numbered files that follow the timeline: a system's particles, a volume, or the background image.
+/// Numbered files of which a frame depends on only a few: a system's particles, a volume, or the background image. A
+/// simulation depends on all the files of its sequences.
 struct FileSequence {
     std::string key;  ///< Such as `systems.scan.file`.
-    FileName name;
-    /// The numbers of the files that one frame reads.
-    std::function<std::vector<int>(int frame)> numbers_at;
-
-    std::vector<Path> files_at(int frame) const;
+    /// The files that may count for one frame, whether or not they exist.
+    std::function<std::vector<Path>(int frame)> files_at;
 };
 
 /// The frames before `frame` that a system's streaks or trails reach back to, latest first.
 std::vector<int> earlier_frames(const Scene& scene, const SystemSettings& system, int frame);
 
-/// All the scene's file sequences. The scene must outlive them.
+/// All the scene's sequences of that kind. The scene must outlive them.
 std::vector<FileSequence> sequences_of(const Scene& scene);
 
 /// Whether the key takes a model, and the file has the extension of one.

@@ -35,6 +35,51 @@ void warn_of_flipbook_gap(const FlipbookSettings& settings, Report& report) {
     }
 }
 
+/// Adds the frames that would fail for want of a file to `lacking`.
+void warn_of_sequence_gap(const Scene& scene, const NamedFile& file, std::span<const int> frames,
+                          std::set<int>& lacking, Report& report) {
+    const Sequence& sequence = *file.sequence;
+    const std::vector<int> existing = sequence.pattern().frames_on_disk();
+    const bool is_simulated =
+        file.key.find(".forces[") != std::string::npos || file.key.find(".emitters[") != std::string::npos;
+    const auto system = std::ranges::find_if(
+        scene.systems, [&](const auto& one) { return file.key == "systems." + one.first + ".file"; });
+    std::set<int> missing;
+    const auto note = [&](int frame) {
+        const std::optional<int> number = sequence.resolve(sequence.number_of(frame), existing);
+        const bool is_missing = number && !std::ranges::binary_search(existing, *number);
+        if (is_missing) {
+            missing.insert(*number);
+        }
+        return is_missing;
+    };
+    // A simulation passes through every frame on its way.
+    int reached = scene.timeline.frames.numbers.front();
+    for (const int frame : frames) {
+        bool is_missing = note(frame);
+        for (; is_simulated && reached < frame; ++reached) {
+            note(reached);
+        }
+        for (const int earlier :
+             system != scene.systems.end() ? earlier_frames(scene, system->second, frame) : std::vector<int>{}) {
+            is_missing = note(earlier) || is_missing;
+        }
+        if (is_missing || (is_simulated && !missing.empty())) {
+            lacking.insert(frame);
+        }
+    }
+    if (!missing.empty()) {
+        const std::string others = missing.size() > 1
+                                       ? fmt::format(", as are the rest of numbers {}",
+                                                     format_frames(std::vector(missing.begin(), missing.end())))
+                                       : "";
+        report.warn(fmt::format(
+            R"({}{}the sequence has a gap: {} is missing{}; "missing" can hold a file or leave the frame empty)",
+            file.location, file.location.empty() ? "" : ": ", sequence.pattern().path(*missing.begin()).string(),
+            others));
+    }
+}
+
 }  // namespace
 
 void warn_of_idle_emitters(const Scene& scene, std::span<const int> frames, Report& report) {
@@ -54,27 +99,9 @@ void warn_of_idle_emitters(const Scene& scene, std::span<const int> frames, Repo
 
 std::set<int> warn_of_gaps(const Scene& scene, std::span<const int> frames, Report& report) {
     std::set<int> lacking;
-    for (const FileSequence& sequence : sequences_of(scene)) {
-        const FramePattern pattern(sequence.name.path);
-        const std::vector<int> there = pattern.frames_on_disk();
-        std::set<int> missing;
-        for (const int frame : frames) {
-            for (const int number : sequence.numbers_at(frame)) {
-                if (!std::ranges::binary_search(there, number)) {
-                    missing.insert(number);
-                    lacking.insert(frame);
-                }
-            }
-        }
-        if (!missing.empty()) {
-            const std::string others = missing.size() > 1
-                                           ? fmt::format(", as are the rest of numbers {}",
-                                                         format_frames(std::vector(missing.begin(), missing.end())))
-                                           : "";
-            warn_at(
-                sequence.name.location,
-                fmt::format("the sequence has a gap: {} is missing{}", pattern.path(*missing.begin()).string(), others),
-                report);
+    for (const NamedFile& file : scene.files()) {
+        if (file.sequence) {
+            warn_of_sequence_gap(scene, file, frames, lacking, report);
         }
     }
     for (const auto& [name, system] : scene.systems) {

@@ -3,8 +3,6 @@
 #include <numeric>
 
 #include "base/assert.h"
-#include "io/particles/particle_files.h"
-#include "os/frames.h"
 
 namespace mote {
 namespace {
@@ -45,14 +43,15 @@ private:
 };
 
 /// The robust bounds of a particle file, or of a sequence's first, middle and last frames where they exist.
-Box file_bounds(const FileName& file, Vec3 origin, const Timeline& timeline) {
+Box file_bounds(const ParticleSource& source, const Timeline& timeline) {
     constexpr double strays = 0.001;
-    const FramePattern pattern(file.path);
+    const Sequence& files = source.files;
+    Report unheard;
+    ParticleSequenceReader reader(source, false, unheard);
     RobustBounds bulk;
-    for (const int frame : timeline.spread_frames(pattern.has_number() ? files_for_framing : 1)) {
-        if (std::filesystem::exists(pattern.path(frame))) {
-            bulk.add(
-                file.location.locate_errors([&] { return read_particles(pattern.path(frame), origin.as<double>()); }));
+    for (const int frame : timeline.spread_frames(source.changes() ? files_for_framing : 1)) {
+        if (!files.lacks(files.number_of(frame))) {
+            bulk.add(reader.at(frame));
         }
     }
     return bulk.box(strays);
@@ -82,7 +81,8 @@ void add_volume(const VoxelShape& shape, const Transform& transform, std::span<F
     constexpr float faint = 0.02F;
     std::vector<std::pair<const std::vector<float>*, float>> grids;
     for (const auto& [name, values] : shape.scalars) {
-        if ((name == "density" || name == "temperature") && !values.empty()) {
+        if ((name == "density" || name == "temperature" || name == "flame") && !values.empty() &&
+            (name != "flame" || std::ranges::max(values) > 0)) {
             grids.emplace_back(&values, faint * static_cast<float>(std::accumulate(values.begin(), values.end(), 0.0) /
                                                                    static_cast<double>(values.size())));
         }
@@ -126,7 +126,7 @@ std::vector<FramingSample> find_subject(const Scene& scene, const World& world,
     Box always;
     for (const auto& [name, system] : scene.systems) {
         if (system.file) {
-            always.include(file_bounds(*system.file, system.origin.value_or(Vec3{}), scene.timeline));
+            always.include(file_bounds(system.source, scene.timeline));
         }
     }
     if (always.empty() && world.shapes.empty() && world.flows.empty()) {

@@ -20,7 +20,7 @@ TypeInfo Codec<FrameList>::describe(Catalog& /*catalog*/, const About& /*about*/
 }
 
 void Timeline::declare(Parameters& parameters) {
-    parameters.add("frames", frames, {"The frames of the shot: `7`, `1-96` or `1-96x2`, joined by commas."});
+    parameters.add("frames", frames, {"The frames of the shot: `7`, `1-96`, `-10-10` or `1-96x2`, joined by commas."});
     parameters.add("fps", fps,
                    {"Frames per second. Sets the times at which frames are taken, and does not change the simulation.",
                     "1/s", between(1e-3, 1e6)});

@@ -45,7 +45,7 @@ void apply_within(Json& value, std::span<const std::string_view> where, const Ve
 
 std::span<const VersionDefault> version_defaults() {
     // Each row also needs a line in docs/upgrading.md.
-    static constexpr std::array<VersionDefault, 0> table{};
+    static constexpr std::array table{VersionDefault{2, "", "", "output.holdouts_in_plate", "true"}};
     return table;
 }
 

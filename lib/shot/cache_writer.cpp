@@ -41,8 +41,8 @@ std::vector<std::pair<int, CacheWriter::Output>> CacheWriter::outputs_of(const S
 }
 
 CacheWriter::CacheWriter(const Scene& scene, std::span<const int> frames, const Workspace& workspace,
-                         const Path& folder, std::optional<ParticleFormat> format)
-    : scene_(scene), workspace_(workspace) {
+                         const Path& folder, std::optional<ParticleFormat> format, bool in_world_space)
+    : scene_(scene), workspace_(workspace), in_world_space_(in_world_space) {
     for (const auto& [frame, output] : outputs_of(scene, frames, folder, format)) {
         consider(frame, output);
     }
@@ -66,6 +66,9 @@ void CacheWriter::consider(int frame, const Output& output) {
     if (const auto [found, is_new] = inputs_.try_emplace({output.name, output.is_volume}); is_new) {
         found->second = workspace_.cache_keys.of_motion(output.is_volume ? Selection{.volumes = {output.name}}
                                                                          : Selection{.systems = {output.name}});
+        if (output.is_volume && in_world_space_) {
+            found->second[world_space_key] = "yes";
+        }
     }
     if (const std::optional<std::string> why = workspace_.why_outdated(output.file, inputs_of(output, frame))) {
         due_[frame].push_back(output);
@@ -105,7 +108,12 @@ void CacheWriter::write(Report& report) const {
                     : nullptr;
             const StageTimer timer(report, "write");
             if (voxels) {
-                naming_memory(output.file.string(), [&] { write_file(output.file, encode_shape(*voxels)); });
+                const MovingTransform placement =
+                    moving_transform_of(scene.volumes.at(output.name)->transform, scene.timeline.time_of(frame));
+                naming_memory(output.file.string(), [&] {
+                    write_file(output.file,
+                               in_world_space_ ? encode_in_world_space(*voxels, placement) : encode_shape(*voxels));
+                });
                 report.raise_count("voxels", voxels->voxels.size());
             } else {
                 naming_memory(output.file.string(), [&] { write_particles(output.file, *particles); });

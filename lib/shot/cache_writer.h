@@ -9,9 +9,10 @@ namespace mote {
 class CacheWriter {
 public:
     /// The files are those of each frame, and of any before that a look needs. With no `format`, they are only what
-    /// drawing needs, as PLY unless the cache already has another. The scene and the workspace must outlive it.
+    /// drawing needs, as PLY unless the cache already has another. With `in_world_space`, volumes are written
+    /// with their transforms applied. The scene and the workspace must outlive it.
     CacheWriter(const Scene& scene, std::span<const int> frames, const Workspace& workspace, const Path& folder,
-                std::optional<ParticleFormat> format);
+                std::optional<ParticleFormat> format, bool in_world_space = false);
 
     /// Declares every file that a writer would cover, due or not. Reads none of them.
     static void guard_outputs(const Scene& scene, std::span<const int> frames, const Path& folder,
@@ -37,6 +38,7 @@ private:
 
     const Scene& scene_;
     const Workspace& workspace_;
+    bool in_world_space_;
     std::map<std::pair<std::string, bool>, KeyInputs> inputs_;
     std::map<int, std::vector<Output>> due_;
     Selection selection_;

@@ -4,43 +4,10 @@
 
 #include "os/frames.h"
 #include "render/sprites/flipbooks.h"
-#include "scene/subject.h"
 #include "scene/sunk_models.h"
 #include "shot/world_builder.h"
 
 namespace mote {
-namespace {
-
-Vec3 lagging_position(const Transform& transform, double time, double lag) {
-    const int samples = lag > 0 ? 64 : 1;
-    Vec3d sum;
-    for (int sample = 0; sample < samples; ++sample) {
-        sum += transform.position.at(time - lag * (sample + 0.5) / samples).as<double>();
-    }
-    return (sum / static_cast<double>(samples)).as<float>();
-}
-
-Vec3 mean_of(const Column3& values) {
-    Vec3d sum;
-    double count = 0;
-    for (std::size_t index = 0; index < values.size(); ++index) {
-        if (is_finite(values[index])) {
-            sum += values[index].as<double>();
-            ++count;
-        }
-    }
-    return (sum / std::max(count, 1.0)).as<float>();
-}
-
-/// The transform that the camera follows. Null if the camera follows a system, or nothing.
-const Transform* followed_transform(const Scene& scene) {
-    const std::string name = scene.camera.follow.value_or(Name{}).text;
-    return scene.shapes.contains(name)    ? &scene.shapes.at(name).transform
-           : scene.objects.contains(name) ? &scene.objects.at(name)->transform
-                                          : nullptr;
-}
-
-}  // namespace
 
 FrameBuilder::FrameBuilder(const Scene& scene, const std::optional<Path>& cache, Report& report, const Reuse& reuse)
     : FrameBuilder(scene,
@@ -55,44 +22,23 @@ FrameBuilder::FrameBuilder(const Scene& scene, std::shared_ptr<const World> worl
       report_(report),
       world_(std::move(world)),
       source_(scene, *world_, cache, report, reuse),
-      camera_(scene.camera),
+      camera_(
+          scene, *world_,
+          [this](const std::string& volume, int number) -> const VoxelShape& {
+              return *voxels_of(volume, number).voxels;
+          },
+          report),
       flipbooks_(std::make_shared<Flipbooks>()) {
-    if (camera_.needs_framing()) {
-        aim_camera();
-    }
     const StageTimer timer(report, "read");
     warn_of_sunk_models(scene, *world_, report);
     for (const auto& [name, object] : world_->objects) {
         if (object.settings->visible != Visibility::none) {
-            drawn_objects_.emplace_back(name, object);
+            drawn_objects_.emplace_back(name, object, report);
         }
     }
     for (const auto& [name, system] : scene.systems) {
         system.look->load(layers_.emplace_back(ParticleLayer{.look = system.look, .name = name, .seed = scene.seed}),
                           *flipbooks_, report);
-    }
-}
-
-void FrameBuilder::aim_camera() {
-    const auto voxels_at = [&](const std::string& volume, int number) -> const VoxelShape& {
-        return *voxels_of(volume, number).voxels;
-    };
-    std::vector<FramingSample> subject = find_subject(scene_, *world_, voxels_at);
-    if (const Transform* transform = followed_transform(scene_)) {
-        for (FramingSample& sample : subject) {
-            const Vec3 position = lagging_position(*transform, sample.time, camera_.lag);
-            std::ranges::for_each(sample.points, [&](Vec3& point) { point -= position; });
-        }
-    }
-    const bool has_target = camera_.look_at.has_value();
-    const bool has_position = camera_.position.has_value();
-    camera_.frame(subject, static_cast<float>(scene_.output.size.x) / static_cast<float>(scene_.output.size.y));
-    // By default the camera looks at the origin of what it follows, except a shape, whose origin may be at its feet.
-    if (camera_.follow && !has_target && !scene_.shapes.contains(camera_.follow->text)) {
-        if (!has_position) {
-            camera_.position = camera_.position->at(0) - camera_.look_at->at(0);
-        }
-        camera_.look_at = Vec3{};
     }
 }
 
@@ -125,50 +71,46 @@ void FrameBuilder::remember_before(int number) {
     }
 }
 
-std::function<Vec3(double)> FrameBuilder::followed(const Frame& frame) const {
-    if (const Transform* transform = followed_transform(scene_)) {
-        return [transform, time = frame.time, lag = camera_.lag](double delay) {
-            return lagging_position(*transform, time + delay, lag);
-        };
-    }
-    const auto layer = std::ranges::find(frame.layers, camera_.follow.value_or(Name{}).text, &ParticleLayer::name);
-    const Vec3 position = layer != frame.layers.end() ? mean_of(layer->particles->position) : Vec3{};
-    const Vec3 velocity = layer != frame.layers.end() ? mean_of(layer->particles->velocity) : Vec3{};
-    return [position, velocity](double delay) { return position + static_cast<float>(delay) * velocity; };
-}
-
 Frame FrameBuilder::build(int number) {
     const double time = scene_.timeline.time_of(number);
     const auto duration = static_cast<float>(1 / scene_.timeline.fps);
-    Frame frame{.size = scene_.output.size,
-                .layers = layers_,
-                .flipbooks = flipbooks_,
-                .time = time,
-                .duration = duration,
-                .shutter = camera_.shutter / 360 * duration,
-                .samples = scene_.output.samples.value_or(0)};
+    Frame frame{
+        .size = scene_.output.raster().drawn(),
+        .layers = layers_,
+        .flipbooks = flipbooks_,
+        .time = time,
+        .duration = duration,
+        .shutter = scene_.camera.shutter / 360 * duration,
+        .samples = scene_.output.samples.value_or(0),
+        .holdouts_in_plate = scene_.output.holdouts_in_plate.value_or(scene_.output.background.image.has_value())};
     remember_before(number);
+    // Before the layers, whose particles another call for the same system would replace.
+    frame.camera_after = camera_.around(number, source_);
+    frame.camera = frame.camera_after(0);
     for (ParticleLayer& layer : frame.layers) {
         layer.particles = &source_.particles(layer.name, number);
         for (const int earlier : earlier_frames(scene_, scene_.systems.at(layer.name), number)) {
             layer.earlier.push_back(&past_.at(layer.name).at(earlier));
         }
     }
-    for (const DrawnObject& object_mesh : drawn_objects_) {
+    for (DrawnObject& object_mesh : drawn_objects_) {
         frame.solids.push_back(object_mesh.at(time));
     }
     for (const auto& [name, volume] : scene_.volumes) {
         const VolumeVoxels& held = voxels_of(name, number);
         frame.volumes.push_back(
             {held.voxels, moving_transform_of(volume->transform, time), volume->look, name, held.extrusion});
+        if (held.glow) {
+            frame.volumes.back().look.glow = held.glow;
+        }
     }
     for (const std::shared_ptr<const Light>& light : scene_.lights) {
-        std::ranges::copy(light->lamps_at(time), std::back_inserter(frame.lamps));
+        for (Lamp& lamp : light->lamps_at(time)) {
+            lamp.light = static_cast<int>(frame.light_names.size());
+            frame.lamps.push_back(lamp);
+        }
+        frame.light_names.push_back(light->name().empty() ? std::to_string(frame.light_names.size()) : light->name());
     }
-    frame.camera_after = [this, time, position_after = followed(frame)](double delay) {
-        return camera_.at(time + delay, position_after(delay));
-    };
-    frame.camera = frame.camera_after(0);
     return frame;
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "scene/object_meshes.h"
-#include "shot/frame_source.h"
+#include "shot/shot_camera.h"
 
 namespace mote {
 
@@ -24,20 +24,17 @@ private:
 
     void remember_before(int number);
     const VolumeVoxels& voxels_of(const std::string& volume, int number);
-    /// The position of the camera's `follow` target, as a function of the seconds after the frame.
-    std::function<Vec3(double)> followed(const Frame& frame) const;
-    void aim_camera();
 
     const Scene& scene_;
     Report& report_;
     std::shared_ptr<const World> world_;
     FrameSource source_;
-    CameraSettings camera_;
+    std::map<std::string, std::pair<int, VolumeVoxels>> voxels_;
+    ShotCamera camera_;
     std::vector<DrawnObject> drawn_objects_;
     std::vector<ParticleLayer> layers_;
     std::shared_ptr<Flipbooks> flipbooks_;
     std::map<std::string, std::map<int, Particles>> past_;
-    std::map<std::string, std::pair<int, VolumeVoxels>> voxels_;
 };
 
 }  // namespace mote

@@ -1,10 +1,55 @@
 #include "shot/frame_source.h"
 
+#include "base/text.h"
 #include "io/vdb/vdb.h"
 #include "os/frames.h"
+#include "scene/object_meshes.h"
 #include "scene/scene_warnings.h"
 
 namespace mote {
+namespace {
+
+/// Undoes `encode_in_world_space`. `lattice` is the metadata: the grids' own transform, as twelve numbers.
+void leave_world_space(const std::string& lattice, const MovingTransform& placement, VoxelShape& shape) {
+    const std::vector<std::string_view> numbers = words(lattice);
+    Affine& own = shape.model_from_index;
+    for (std::size_t index = 0; Vec3d* const column : {&own.x, &own.y, &own.z, &own.origin}) {
+        for (int axis = 0; axis < 3; ++axis, ++index) {
+            const std::optional<double> number =
+                index < numbers.size() ? parse_number<double>(numbers[index]) : std::nullopt;
+            if (!number) {
+                throw InputError("its metadata {} is damaged", world_space_key);
+            }
+            (*column)[axis] = *number;
+        }
+    }
+    if (const auto velocity = shape.vectors.find("velocity"); velocity != shape.vectors.end()) {
+        const Affine model_from_world = placement.world_from_model.inverse();
+        shape.voxels.for_each_parallel([&](std::size_t voxel, Vec3i cell) {
+            Vec3& value = velocity->second[voxel];
+            value = model_from_world.vector(value - placement.rate.point(own.point(cell.as<float>())));
+        });
+    }
+}
+
+}  // namespace
+
+std::string encode_in_world_space(const VoxelShape& shape, const MovingTransform& placement) {
+    VoxelShape placed = shape;
+    const Affine& own = shape.model_from_index;
+    placed.model_from_index = placement.world_from_model * own;
+    if (const auto velocity = placed.vectors.find("velocity"); velocity != placed.vectors.end()) {
+        shape.voxels.for_each_parallel([&](std::size_t voxel, Vec3i cell) {
+            Vec3& value = velocity->second[voxel];
+            value = placement.world_from_model.vector(value) + placement.rate.point(own.point(cell.as<float>()));
+        });
+    }
+    std::string lattice;
+    for (const Vec3d column : {own.x, own.y, own.z, own.origin}) {
+        lattice += fmt::format("{} {} {} ", column.x, column.y, column.z);
+    }
+    return encode_shape(placed, KeptGrids{.texts = {{world_space_key, lattice}}});
+}
 
 Path cache_file(const Path& folder, const std::string& system, int frame, ParticleFormat format) {
     return folder / fmt::format("{}.{:04}.{}", system, frame, names_of(format)[static_cast<std::size_t>(format)]);
@@ -28,11 +73,14 @@ FrameSource::FrameSource(const Scene& scene, const World& world, std::optional<P
                          const Reuse& reuse)
     : scene_(scene), world_(world), cache_(std::move(cache)), report_(report), reuse_(reuse), cache_keys_(scene) {}
 
-Path FrameSource::checked(const Path& file, const Selection& owner, int frame) {
+Path FrameSource::checked(const Path& file, const Selection& owner, int frame, bool is_in_world_space) {
     const StageTimer timer(report_, "read");
     const CacheKeys& cache_keys = reuse_.workspace != nullptr ? reuse_.workspace->cache_keys : cache_keys_;
-    if (!require_current(file, cache_keys.at_frame(cache_keys.of_motion(owner), frame)) &&
-        !std::exchange(has_warned_, true)) {
+    KeyInputs inputs = cache_keys.at_frame(cache_keys.of_motion(owner), frame);
+    if (is_in_world_space) {
+        inputs[world_space_key] = "yes";
+    }
+    if (!require_current(file, inputs) && !std::exchange(has_warned_, true)) {
         report_.warn(fmt::format(
             "{}: there is no record of how it was made, so it may be stale; a copy of a cache needs its {} folder too",
             file.string(), hidden_folder));
@@ -41,19 +89,20 @@ Path FrameSource::checked(const Path& file, const Selection& owner, int frame) {
 }
 
 const Particles& FrameSource::particles(const std::string& system, int frame) {
+    if (const SystemSettings& settings = scene_.systems.at(system); settings.file) {
+        const StageTimer timer(report_, "read");
+        return readers_.try_emplace(system, settings.source, scene_.needs_velocities(), report_)
+            .first->second.at(frame);
+    }
     Held& held = held_[system];
-    const auto read = [&](const Path& file) {
+    if (cache_) {
+        const Path file = checked(find_cache_file(*cache_, system, frame), {.systems = {system}}, frame);
         if (file != held.file) {
             const StageTimer timer(report_, "read");
             // The last frame goes first, so that two are never in memory.
             held = {};
-            held = {read_particles(file, scene_.systems.at(system).origin.value_or(Vec3{}).as<double>()), file};
+            held = {read_particles(file), file};
         }
-    };
-    if (const std::optional<FileName>& file = scene_.systems.at(system).file) {
-        file->location.locate_errors([&] { read(FramePattern(file->path).path(frame)); });
-    } else if (cache_) {
-        read(checked(find_cache_file(*cache_, system, frame), {.systems = {system}}, frame));
     } else {
         const Simulation& simulation = simulated_to(frame);
         const StageTimer timer(report_, "simulate");
@@ -71,12 +120,27 @@ VolumeMoment FrameSource::moment(const std::string& volume, int frame) {
     const double time = scene_.timeline.time_of(frame);
     const auto state = [this, volume, frame, time] {
         const std::string name = volume + scene_.volumes.at(volume)->file_suffixes().front();
-        return cache_ ? read_shape(checked(cache_file(*cache_, name, frame, ParticleFormat::vdb), {.volumes = {volume}},
-                                           frame))
-                      : flow(volume, frame).snapshot(time);
+        if (!cache_) {
+            return flow(volume, frame).snapshot(time);
+        }
+        const Path file = cache_file(*cache_, name, frame, ParticleFormat::vdb);
+        std::optional<std::string> lattice;
+        Diagnostics().attempt([&] { lattice = read_vdb_text(file, world_space_key); });
+        VoxelShape shape = read_shape(checked(file, {.volumes = {volume}}, frame, lattice.has_value()));
+        if (lattice) {
+            naming_file(file, [&] {
+                leave_world_space(*lattice, moving_transform_of(scene_.volumes.at(volume)->transform, time), shape);
+            });
+        }
+        return shape;
     };
-    return {frame, time, volume_key({static_cast<std::uint64_t>(scene_.seed)}, volume), state,
-            [this, frame](const std::string& system) -> const Particles& { return particles(system, frame); }};
+    return {frame,
+            time,
+            volume_key({static_cast<std::uint64_t>(scene_.seed)}, volume),
+            state,
+            [this, frame](const std::string& system) -> const Particles& { return particles(system, frame); },
+            report_,
+            scene_.needs_velocities()};
 }
 
 const Simulation& FrameSource::simulated_to(int frame) {

@@ -10,6 +10,12 @@ Path cache_file(const Path& folder, const std::string& system, int frame, Partic
 /// The cache file in whichever format exists, or else as PLY. Throws an InputError if several exist.
 Path find_cache_file(const Path& folder, const std::string& system, int frame);
 
+/// The key input, and the VDB metadata, that mark a volume's cache file as written in world space.
+constexpr const char* world_space_key = "mote_world_space";
+
+/// The bytes of a volume's cache file, with the volume's transform at that time applied to its grids.
+std::string encode_in_world_space(const VoxelShape& shape, const MovingTransform& placement);
+
 /// What lets a run use the work of earlier ones. Either may be null.
 struct Reuse {
     const Workspace* workspace = nullptr;
@@ -34,12 +40,12 @@ public:
 private:
     struct Held {
         Particles particles;
-        Path file;  ///< Where they came from, so that a file which serves all frames is read once.
+        Path file;  ///< Where they came from, so that a frame which is asked for twice is read once.
     };
 
     const Simulation& simulated_to(int frame);
     /// Throws an InputError if a file of the cache is not what the scene would make.
-    Path checked(const Path& file, const Selection& owner, int frame);
+    Path checked(const Path& file, const Selection& owner, int frame, bool is_in_world_space = false);
 
     const Scene& scene_;
     const World& world_;
@@ -51,6 +57,7 @@ private:
     std::unique_ptr<Simulation> simulation_;
     std::optional<int> simulated_frame_;
     std::map<std::string, Held> held_;
+    std::map<std::string, ParticleSequenceReader> readers_;
 };
 
 }  // namespace mote

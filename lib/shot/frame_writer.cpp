@@ -2,6 +2,7 @@
 
 #include "base/assert.h"
 #include "os/parallel.h"
+#include "shot/exr_extras.h"
 
 namespace mote {
 namespace {
@@ -32,26 +33,31 @@ FrameWriter::FrameWriter(const OutputSettings& settings, FramePattern names, std
                       ? frame_rate * static_cast<double>(frames.size() - 1) / (frames.back() - frames.front())
                       : frame_rate),
       report_(report),
-      depth_(thread_count() == 1 ? 0 : std::min(thread_count(), max_pending)) {
+      depth_(thread_count() == 1 || settings.deep ? 0 : std::min(thread_count(), max_pending)) {
     require_fit(settings, names_, frames);
     if (is_movie(first_name_)) {
         const FrameRate rate =
             frames.size() > 1 ? FrameRate::of(frame_rate).times(std::ssize(frames) - 1, frames.back() - frames.front())
                               : FrameRate::of(frame_rate);
-        if (movie_.emplace(first_name_, settings.size, rate, settings.encoding.quality).stride() > 1) {
+        if (movie_.emplace(first_name_, settings.raster().stored(), rate, settings.encoding, settings.pixel_aspect)
+                .stride() > 1) {
             report.warn(
                 fmt::format("{}: browsers slow down a GIF of over {} frames a second, so it keeps one frame in {}",
                             first_name_.string(), fastest_gif_rate, movie_->stride()));
         }
     } else if (settings.atlas) {
         columns_ = columns_of(*settings.atlas, frames.size());
-        const Vec2i size = settings.size * Vec2i{columns_, static_cast<int>(chunk_count(frames.size(), columns_))};
+        const Vec2i size =
+            settings.raster().stored() * Vec2i{columns_, static_cast<int>(chunk_count(frames.size(), columns_))};
         atlas_ = naming_memory(fmt::format("the {}x{} atlas", size.x, size.y), [&] { return Image(size); });
     }
 }
 
 void FrameWriter::require_fit(const OutputSettings& settings, const FramePattern& names, std::span<const int> frames) {
     const std::string name = names.path(frames.front()).string();
+    if (settings.deep && extension_of(name) != ".exr") {
+        throw InputError("{}: only an EXR can be deep", name);
+    }
     if (is_movie(name)) {
         if (settings.atlas) {
             throw InputError("{}: an atlas is one image, and not a movie", name);
@@ -61,8 +67,8 @@ void FrameWriter::require_fit(const OutputSettings& settings, const FramePattern
     require_image_format(name);
     if (settings.atlas) {
         const int columns = columns_of(*settings.atlas, frames.size());
-        const std::size_t width = static_cast<std::size_t>(columns) * settings.size.x;
-        const std::size_t height = chunk_count(frames.size(), columns) * settings.size.y;
+        const std::size_t width = static_cast<std::size_t>(columns) * settings.raster().stored().x;
+        const std::size_t height = chunk_count(frames.size(), columns) * settings.raster().stored().y;
         if (std::max(width, height) > longest_image_side) {
             throw InputError(
                 "{}: the atlas would be {} by {} pixels, and the most is {}; lower --size, or take fewer --frames",
@@ -100,12 +106,13 @@ void FrameWriter::write(int frame, Image& image, ImageExtras extras) {
     const auto encode = [this](Job job) {
         const StageTimer timer(report_, "write");
         if (movie_) {
-            job.movie_frame = srgb_bytes(job.image, false, settings_.encoding.dither);
+            job.movie_frame = movie_->samples_of(job.image);
         } else {
             const Path path = names_.path(job.frame);
             naming_memory(path.string(),
                           [&] { write_file(path, encode_image(job.image, path, settings_.encoding, job.extras)); });
             written_(job.frame);
+            job.extras = {};
         }
         return job;
     };
@@ -128,15 +135,17 @@ Image FrameWriter::finish_oldest() {
 }
 
 void FrameWriter::write_atlas() const {
-    write_file(first_name_, encode_image(atlas_, first_name_, settings_.encoding, {.frame_rate = frame_rate_}));
-    write_file(description_of(first_name_),
-               to_pretty_text(Json::object({{"version", atlas_format_version},
-                                            {"image", first_name_.filename().string()},
-                                            {"frames", placed_},
-                                            {"columns", columns_},
-                                            {"rows", atlas_.size.y / settings_.size.y},
-                                            {"frame_size", Json::array({settings_.size.x, settings_.size.y})},
-                                            {"fps", frame_rate_}})));
+    const Vec2i cell = settings_.raster().stored();
+    ImageExtras extras = shared_extras(settings_, frame_rate_);
+    extras.overscan = {};
+    write_file(first_name_, encode_image(atlas_, first_name_, settings_.encoding, extras));
+    write_file(description_of(first_name_), to_pretty_text(Json::object({{"version", atlas_format_version},
+                                                                         {"image", first_name_.filename().string()},
+                                                                         {"frames", placed_},
+                                                                         {"columns", columns_},
+                                                                         {"rows", atlas_.size.y / cell.y},
+                                                                         {"frame_size", Json::array({cell.x, cell.y})},
+                                                                         {"fps", frame_rate_}})));
 }
 
 void FrameWriter::finish() {

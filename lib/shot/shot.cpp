@@ -10,6 +10,10 @@
 namespace mote {
 
 void require_drawable(const Scene& scene) {
+    if (const Vec2i size = scene.output.raster().drawn(); std::max(size.x, size.y) > longest_image_side) {
+        scene.location.fail("with its overscan and pixel aspect the picture is {} by {} pixels, and the most is {}",
+                            size.x, size.y, longest_image_side);
+    }
     if (scene.systems.empty() && scene.volumes.empty() && scene.objects.empty()) {
         scene.location.fail(R"(the scene has no "systems", "volumes" or "objects", so there is nothing to draw)");
     }
@@ -36,26 +40,38 @@ void render_frames(const Scene& scene, const RenderJob& job, Report& report) {
         report.warn(
             fmt::format("{}: the passes are left out; only a sequence of EXRs can hold them", first_name.string()));
     }
+    const bool is_exr = extension_of(first_name) == ".exr";
+    if (!is_exr && output.color_space) {
+        report.warn(fmt::format(R"({}: "color_space" is left out; it is for EXRs, and this file is for a display)",
+                                first_name.string()));
+    }
     Renderer renderer(job.options);
-    renderer.require_size(output.size);
+    renderer.require_size(output.raster().drawn());
     report.set_fact("splatter", std::string(names_of(Splatter{})[static_cast<std::size_t>(renderer.splatter())]));
 
     FrameBuilder builder(scene, job.cache, report, job.reuse);
-    Backdrop backdrop(output.background);
+    Backdrop backdrop(output.background, output.raster(), report);
     Progress progress(report, "render", job.frames.size());
     Image image;
     std::vector<int> blank;
     for (const int number : job.frames) {
         const Frame frame = builder.build(number);
-        ImageExtras extras;
+        ImageExtras extras = shared_extras(output, scene.timeline.fps);
         naming_memory(fmt::format("drawing frame {} at {}x{}", number, frame.size.x, frame.size.y), [&] {
             const StageTimer timer(report, "render");
             renderer.draw(frame, image);
             if (std::ranges::all_of(image.pixels, [](const Rgba& pixel) { return pixel == Rgba{}; })) {
                 blank.push_back(number);
             }
-            output.post_process(first_name, number, frame.time, backdrop, image);
-            extras = has_extras ? extras_of(frame, output, scene.timeline.fps, renderer) : ImageExtras{};
+            if (has_extras) {
+                add_frame_extras(frame, image, output, renderer, extras, report);
+            }
+            if (!output.deep) {
+                output.post_process(first_name, number, frame.time, backdrop, image);
+            }
+            if (is_exr && !output.deep) {
+                output.convert_colors(image);
+            }
         });
         std::size_t count = 0;
         for (const ParticleLayer& layer : frame.layers) {

@@ -1,6 +1,7 @@
 #include "shot/world_builder.h"
 
 #include "bake/bake.h"
+#include "io/models/mesh_sequence.h"
 #include "io/vdb/vdb.h"
 #include "math/local_origin.h"
 #include "scene/object_meshes.h"
@@ -42,12 +43,19 @@ PlacedShape build_shape(const std::string& name, const ShapeSettings& settings, 
             shape.model_from_index.origin -= voxelizer.origin();
         }
     };
-    if (const std::optional<FileName>& mesh = settings.mesh) {
+    if (const Sequence& files = settings.meshes; files.is_numbered()) {
+        files.name.location.locate_errors([&] {
+            playback = play_mesh_sequence(files, settings.voxelize.model, report);
+            playback.pose_of_same_triangles(0, "a shape");
+            voxelize(
+                {files.file_of(files.number_at(0)).value_or(files.name.path), settings.voxelize, std::nullopt, report});
+        });
+    } else if (const std::optional<FileName>& mesh = settings.mesh) {
         mesh->location.locate_errors([&] { voxelize({mesh->path, settings.voxelize, std::nullopt, report}); });
     } else if (const std::optional<Name>& source = settings.object) {
         const PlacedObject& object = world.objects.at(source->text);
-        voxelize({model_of(with_material(object.whole_mesh(*source), object.settings->look)), source->location.text(),
-                  settings.voxelize, report});
+        voxelize({model_of(AnimatedMaterial(object.settings->look, report).applied_to(object.whole_mesh(*source), 0)),
+                  source->location.text(), settings.voxelize, report});
     } else if (const std::optional<FileName>& file = settings.file) {
         const StageTimer timer(report, "read");
         shape = file->location.locate_errors([&] { return read_shape(file->path); });
@@ -76,6 +84,11 @@ PlacedShape build_shape(const std::string& name, const ShapeSettings& settings, 
 
 World build_world(const Scene& scene, Report& report, double time, const Workspace* workspace) {
     World world{{}, load_objects(scene, report)};
+    for (const NamedFile& file : scene.files()) {
+        for (const std::string& guess : file.guesses) {
+            report.remark(fmt::format("{}: {}", file.path.string(), guess));
+        }
+    }
     for (const Reference& reference : scene.references()) {
         const std::string& name = reference.name.text;
         const bool is_shape = reference.to == Reference::To::shape || reference.to == Reference::To::shape_or_object;

@@ -26,7 +26,8 @@ public:
         : emitter_(emitter),
           sim_context_(context.sim_context),
           sampler_(emitter.make_sampler(context.sim_context.world())),
-          clock_(emitter.full_schedule(), context.key, fraction) {}
+          clock_(emitter.full_schedule(), context.key, fraction),
+          fraction_(fraction) {}
 
     std::vector<BirthRun> plan(const Step& step, bool is_beginning) override {
         if (emitter_.parent) {
@@ -39,7 +40,10 @@ public:
             steady_frame_ = frame_at(step.end());
         }
         const double speed = length(frame_at(step.end()).origin - frame_at(step.start()).origin) * step.rate;
-        return is_beginning ? clock_.at_beginning(step) : clock_.during(step, static_cast<float>(speed));
+        std::vector<BirthRun> runs =
+            is_beginning ? clock_.at_beginning(step) : clock_.during(step, static_cast<float>(speed));
+        sampler_->revise(step, is_beginning, fraction_, runs);
+        return runs;
     }
 
     void launch(Births& births) const override {
@@ -68,6 +72,7 @@ private:
     const SimulationContext& sim_context_;
     std::unique_ptr<PositionSampler> sampler_;
     BirthClock clock_;
+    double fraction_;
     ParentTransform parent_;
     std::optional<Affine> steady_frame_;
 };

@@ -14,6 +14,10 @@ public:
     virtual ~PositionSampler() = default;
 
     virtual void advance(const Step& /*step*/) {}
+    /// After `advance`: changes the births that the schedule has planned for the step. A rough preview keeps only
+    /// `fraction` of any that it adds.
+    virtual void revise(const Step& /*step*/, bool /*is_beginning*/, double /*fraction*/,
+                        std::vector<BirthRun>& /*runs*/) {}
     /// Overrides the defaults from `clear_launches` as needed. Directions may have any length. Runs on many threads
     /// at once.
     virtual void sample(Births& births) const = 0;

@@ -53,6 +53,15 @@ Vec3 black_body(float kelvin) {
     return mix(table[below], table[below + 1], position - static_cast<float>(below));
 }
 
+ColorMap black_body_of(const std::string& grid, bool is_kelvin) {
+    constexpr float kelvin_at_one = 2000;
+    ColorMap map{{grid}};
+    if (!is_kelvin) {
+        map.kelvin.emplace().keys = {{0, 0}, {lowest_in_kelvin, lowest_in_kelvin * kelvin_at_one}};
+    }
+    return map;
+}
+
 void ColorMap::declare(Parameters& parameters) {
     parameters.add("by", by,
                    About{"The value that selects the colour. For particles: `age`, `share_of_life`, `speed` or any "

@@ -39,4 +39,10 @@ struct ColorMap {
     Vec3 at(float value) const;
 };
 
+/// Solvers store temperature either in kelvin or from 0 to about 1. A grid that reaches this is in kelvin.
+constexpr float lowest_in_kelvin = 100;
+
+/// The glow of a grid of temperatures. If they are not in kelvin, 1 stands for 2000 K.
+ColorMap black_body_of(const std::string& grid, bool is_kelvin);
+
 }  // namespace mote

@@ -12,7 +12,8 @@ struct VectorBlocks {
     static constexpr int side = Brick::side + 1;
     static constexpr int cells = side * side * side;
 
-    Affine index_from_model;
+    /// For x, y and z. They differ where the grid is staggered, or was split into components on lattices of their own.
+    std::array<Affine, 3> index_from_model;
     VoxelSet positions;                ///< Each block's origin over `Brick::side`.
     std::vector<std::int32_t> starts;  ///< For each of those, its first item in `values`.
     Column3 values;                    ///< In model space; z runs fastest. The first block is the background.

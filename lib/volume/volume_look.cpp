@@ -41,6 +41,10 @@ void VolumeLook::declare(Parameters& parameters) {
         "step", step,
         {"Ray-marching step: the distance between samples along a ray. Longer steps are faster and grainier.", "voxels",
          between(0.05, 16)});
+    parameters.add("velocity_blur", velocity_blur,
+                   {"Multiplies the volume's velocity grid for motion blur, which needs a camera `shutter`. 1 suits "
+                    "velocities in metres a second, and 0 turns that blur off.",
+                    "", at_least(0)});
 }
 
 }  // namespace mote

@@ -24,6 +24,7 @@ struct VolumeLook {
     std::optional<ColorMap> glow;
     Scattering scattering;
     float step = 0.7F;
+    float velocity_blur = 0;
     bool is_lit = true;
     /// The fraction of its own colour that the volume emits when it is lit.
     float own_light = 0;

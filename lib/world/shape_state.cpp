@@ -145,7 +145,7 @@ std::vector<Affine> ShapeState::frames_at(double time) const {
     if (is_rigid()) {
         return {placed_.world_from_index(time)};
     }
-    const std::vector<Corners> triangles = placed_.playback.pose(time).corners();
+    const std::vector<Corners> triangles = placed_.playback.pose_of_same_triangles(time, "a shape").corners();
     const Affine world_from_model = placed_.transform.world_from_model(time);
     std::vector<Affine> frames(holder_numbers_.size());
     parallel_items(frames.size(), [&](std::size_t frame) {

@@ -2,6 +2,8 @@
 #pragma once
 
 #include "config/registered_type.h"
+#include "config/sequence.h"
+#include "os/report.h"
 #include "particles/particles.h"
 #include "volume/extrusion.h"
 #include "volume/volume_look.h"
@@ -17,12 +19,17 @@ struct VolumeMoment {
     /// The snapshot of its own flow.
     std::function<VoxelShape()> state;
     std::function<const Particles&(const std::string& system)> particles;
+    Report& report;
+    /// Whether motion blur or a pass will read the velocity.
+    bool needs_velocity = true;
 };
 
 struct VolumeVoxels {
     std::shared_ptr<const VoxelShape> voxels;
     /// If there is one, it is what is drawn, and the voxels are a coarse copy for its light and shadow.
     std::shared_ptr<const Extrusion> extrusion;
+    /// If set, it takes the place of the look's default `glow`.
+    std::optional<ColorMap> glow;
 };
 
 class Volume : public RegisteredType {
@@ -47,12 +54,10 @@ public:
 
     /// Whether its voxels differ from frame to frame.
     virtual bool is_sequence() const { return is_made(); }
-    /// The file or sequence that it is read from, if any, and what is added to a frame's number.
-    struct Files {
-        FileName name;
-        int offset = 0;
-    };
-    virtual std::optional<Files> files() const { return std::nullopt; }
+    /// The file or sequence that it is read from, or null.
+    virtual const Sequence* files() const { return nullptr; }
+    /// Whether other files of its sequence than a frame's own count for that frame. See `Sequence::sample_files`.
+    virtual bool depends_on_samples() const { return false; }
     virtual bool exists_at(int /*frame*/) const { return true; }
     virtual VolumeVoxels voxels_at(const VolumeMoment& moment) const {
         return {std::make_shared<VoxelShape>(moment.state())};

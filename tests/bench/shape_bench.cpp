@@ -31,7 +31,7 @@ void paper_scene_frame(benchmark::State& state) {
     int frame = 0;
     for ([[maybe_unused]] auto pass : state) {
         particles = stage.at(2 + ++frame / 24.0);
-        renderer.draw({size, camera.at(0), {{&particles}}}, image);
+        renderer.draw({size, camera.at(0, {size}), {{&particles}}}, image);
     }
     state.counters["particles"] = static_cast<double>(particles.size());
 }

@@ -444,7 +444,7 @@ TEST(Framing, TheSubjectJustFitsAllThroughAnOrbit) {
     settings.frame(subject, 2);
     float farthest = 0;
     for (const FramingSample& sample : subject) {
-        const Camera camera = settings.at(sample.time);
+        const Camera camera = settings.at(sample.time, {{2, 1}});
         for (const Vec3 point : sample.points) {
             const Vec3 seen = camera.view_from_world().point(point);
             ASSERT_GT(seen.z, 0);
@@ -461,7 +461,7 @@ TEST(Camera, KeysEaseAndCurve) {
             R"("keys": [[0, [0, 0, 9]], [1, [1, 0, 9]], [2, [4, 0, 9]], [3, [9, 0, 9]], [4, [9, 0, 9]]])";
         return settings<CameraSettings>(
                    fmt::format(R"({{"position": {{{}, "interpolation": "{}"}}}})", keys, interpolation))
-            .at(time)
+            .at(time, {{1, 1}})
             .position.x;
     };
     EXPECT_FLOAT_EQ(x_at("ease_in", 0.5), 0.25);

@@ -113,7 +113,8 @@ TEST(Readers, AnyParticlesReadBackWholeAndNoCutFileIsTakenForFewer) {
              {std::pair(
                   encode_ply(particles),
                   +[](std::string_view bytes, const std::string& name) { return decode_ply(bytes, name); }),
-              {encode_prt(particles), &decode_prt}}) {
+              {encode_prt(particles),
+               +[](std::string_view bytes, const std::string& name) { return decode_prt(bytes, name); }}}) {
             EXPECT_TRUE(decode(bytes, "a") == particles);
             for (std::size_t size = 0; size < bytes.size(); size += 1 + below(9, random)) {
                 ASSERT_THROW(decode(bytes.substr(0, size), "a"), InputError) << size << " of " << bytes.size();

@@ -1,6 +1,7 @@
 #include "support/readers.h"
 
 #include "cache/checkpoints.h"
+#include "io/cameras/camera_track.h"
 #include "io/particles/ply.h"
 #include "os/frames.h"
 #include "shot/world_builder.h"
@@ -66,12 +67,32 @@ Particles some_particles() {
     return particles;
 }
 
+/// Two particles with an offset, transposed and not compressed.
+std::string prt2_file() {
+    using namespace std::string_literals;
+    const auto chunk = [](const char* name, const std::string& body) {
+        return name + std::string(1, static_cast<char>(body.size())) + std::string(7, '\0') + body;
+    };
+    return "\300PRT2\r\n\32\3\0\0\0"s + chunk("Chan", "\1\10Position\0133 * float32\14") +
+           chunk("Meta", "\10CoordSys\5int32\2\0\0\0"s) +
+           chunk("PrtO", "\0\11transpose"s + std::string(24, '\0') + std::string(36, '?')) +
+           chunk("PIdx", std::string(9, '\0') + "\54\2");
+}
+
 std::map<std::string, Reader> readers_of_other_files() {
     using Seeds = std::vector<std::string>;
     return {
+        {"chan",
+         {[] {
+              return Seeds{"1\t0.500000\t1.000000\t2.000000\t-9.000000\t45.000000\t8.000000\t33.000000\n",
+                           "# a\n1 0 1 2 3 4 5\n3 0 1 2 350 4 5\n"};
+          },
+          [](std::string_view text) { read_chan(std::string(text), {}).at(1.5); }}},
         {"checkpoint", {saved_states, restore_state}},
         {"frames",
-         {[] { return Seeds{"7", "1-96x2,100-103:3, 1001", "shot.%04d.png", "a#b.##.exr"}; },
+         {[] {
+              return Seeds{"7", "1-96x2,100-103:3, 1001", "shot.%04d.png", "a#b.##.exr", "-9--2x3", "a.${F4}.$F.vdb"};
+          },
           [](std::string_view text) {
               FramePattern(text).path(12);
               format_frames(parse_frames(text));
@@ -86,7 +107,7 @@ std::map<std::string, Reader> readers_of_other_files() {
           },
           [](std::string_view bytes) { decode_ply(bytes, "a.ply"); }}},
         {"prt",
-         {[] { return Seeds{encode_prt(some_particles())}; },
+         {[] { return Seeds{encode_prt(some_particles()), prt2_file()}; },
           [](std::string_view bytes) { decode_prt(bytes, "a.prt"); }}},
         {"scene",
          {[] {

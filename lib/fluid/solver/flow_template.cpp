@@ -1,6 +1,7 @@
 #include "fluid/solver/flow_template.h"
 
 #include "base/text.h"
+#include "image/image_settings.h"
 #include "image/texture.h"
 
 namespace mote {
@@ -29,7 +30,7 @@ Quantity FlowTemplate::quantity_in(const std::string& name) {
 
 FlowTemplate FlowTemplate::decode(std::string_view bytes, const std::string& name) {
     const Quantity quantity = quantity_in(name);
-    const Texture texture = Texture::decode(bytes, name);
+    const Texture texture = Texture::decode(bytes, name, ImageSettings::as_stored());
     FlowTemplate pattern{quantity, texture.size()};
     for (int y = 0; y < pattern.size.y; ++y) {
         for (int x = 0; x < pattern.size.x; ++x) {

@@ -1,6 +1,6 @@
 // A force field from a VDB vector grid, interpolated trilinearly, and applied as an acceleration or as a wind with
-// linear drag.
-#include "config/deferred.h"
+// linear drag. The files of a sequence are blended linearly in time.
+#include "config/sequence_content.h"
 #include "forces/force.h"
 
 #include "config/transform.h"
@@ -46,7 +46,10 @@ void add_field(const ForceInput& input, const VectorBlocks& blocks, const Box& b
     const Affines to_world = all(world_from_field);
     const Affine field_from_world = world_from_field.inverse();
     const Affines to_field = all(field_from_world);
-    const Affines to_index = all(blocks.index_from_model * field_from_world);
+    const std::array<Affine, 3>& lattices = blocks.index_from_model;
+    const std::array<Affines, 3> to_index{all(lattices[0] * field_from_world), all(lattices[1] * field_from_world),
+                                          all(lattices[2] * field_from_world)};
+    const bool is_collocated = lattices[0] == lattices[1] && lattices[0] == lattices[2];
     const Floats3 zero = all(Vec3{});
     const Floats3 farthest = all(Vec3::all(VoxelSet::farthest_cell));
     for (std::size_t slot = 0; slot < input.count; slot += lanes) {
@@ -54,9 +57,13 @@ void add_field(const ForceInput& input, const VectorBlocks& blocks, const Box& b
         const Mask inside = hn::And(all_at_most(all(bounds.low), position), all_at_most(position, all(bounds.high)));
         Floats3 value = zero;
         if (!hn::AllFalse(FloatTag(), inside)) {
-            const Floats3 index =
-                greater(lesser(map_point(to_index, position_at(input, slot)), farthest), zero - farthest);
-            value = select(inside, all(scale) * map_vector(to_world, sample_blocks(blocks, index)), zero);
+            for (int axis = 0; axis < (is_collocated ? 1 : 3); ++axis) {
+                const Floats3 index =
+                    greater(lesser(map_point(to_index[axis], position_at(input, slot)), farthest), zero - farthest);
+                const Floats3 here = sample_blocks(blocks, index);
+                value = {axis == 0 ? here.x : value.x, axis <= 1 ? here.y : value.y, here.z};
+            }
+            value = select(inside, all(scale) * map_vector(to_world, value), zero);
         }
         if (rate) {
             add_drag(hn::IfThenElseZero(inside, all(*rate)), value, accumulator, slot);
@@ -83,9 +90,11 @@ struct VectorField {
 
 class VectorGridForce final : public Force {
     void declare_own(Parameters& parameters) override {
-        parameters.add("file", file_, About{"The VDB file that holds the vector field."}.needed());
+        parameters.add("file", files_.name,
+                       About{"The VDB file that holds the vector field, or a sequence with `#`."}.needed());
+        files_.declare(parameters);
         parameters.add("grid", grid_,
-                       About{"Name of the vector grid to read from the file."}.otherwise("`velocity`, or the first"));
+                       About{"Name of the vector grid to read from the file."}.otherwise("the velocity, or the first"));
         parameters.add("strength", strength_, {"Multiplies the grid's vectors."});
         parameters.add(
             "rate", rate_,
@@ -95,8 +104,12 @@ class VectorGridForce final : public Force {
     }
 
     void check(const Json& /*json*/) override {
-        file_.location.locate_errors([&] { require_vdb(file_.path, grid_); });
-        field_ = {file_, [path = file_.path, grid = grid_] {
+        files_.open();
+        const std::optional<std::string> grid = files_.name.location.locate_errors([&] { return chosen_grid(); });
+        field_ = {files_, [grid, may_lack_it = files_.is_numbered()](const Path& path) {
+                      if (may_lack_it && !GridSampler::choose(list_grids(path), grid, GridSampler::Kind::vectors)) {
+                          return VectorField{};
+                      }
                       const GridSampler sampler(path, grid, GridSampler::Kind::vectors);
                       const Boxd& bounds = sampler.bounds();
                       return VectorField{naming_file(path, [&] { return sampler.vector_blocks(); }),
@@ -104,20 +117,46 @@ class VectorGridForce final : public Force {
                   }};
     }
 
-    void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
-        const Affine world_from_field = transform_.world_from_model(input.time);
-        const float scale = strength_.at(input.time) / static_cast<float>(world_from_field.mean_scale());
-        const std::optional<float> rate = rate_ ? std::optional(rate_->at(input.time)) : std::nullopt;
-        HWY_DYNAMIC_DISPATCH(add_field)(input, field_->blocks, field_->bounds, world_from_field, scale, rate,
-                                        accumulator);
+    /// One grid serves the whole sequence, though some of its files may lack that grid.
+    std::optional<std::string> chosen_grid() const {
+        const std::vector<Path> samples = files_.sample_files();
+        const std::optional<GridEntry> entry =
+            GridSampler::choose(list_grids(files_), grid_, GridSampler::Kind::vectors);
+        if (!entry && !samples.empty()) {
+            require_vdb(samples.back(), grid_);
+            throw InputError("{}: {} of float vectors", files_.name.path.string(),
+                             grid_ ? fmt::format("\"{}\" is not a grid", *grid_) : "it has no grid");
+        }
+        if (NamedFile* const named = files_.name.entry();
+            named != nullptr && entry && !grid_ && entry->name != "velocity") {
+            named->guesses.push_back(fmt::format("Mote takes the grid \"{}\" as the vector field", entry->name));
+        }
+        return entry ? std::optional(entry->name) : std::nullopt;
     }
 
-    FileName file_;
+    void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
+        const Affine world_from_field = transform_.world_from_model(input.time);
+        const float pace = rate_ && files_.is_numbered() ? static_cast<float>(files_.playback_rate) : 1;
+        const float scale = pace * strength_.at(input.time) / static_cast<float>(world_from_field.mean_scale());
+        // A wind is shared out by its rate, and an acceleration by its size.
+        const auto add = [&](const VectorField* field, float share) {
+            if (field != nullptr && !field->bounds.empty()) {
+                HWY_DYNAMIC_DISPATCH(add_field)
+                (input, field->blocks, field->bounds, world_from_field, rate_ ? scale : share * scale,
+                 rate_ ? std::optional(share * rate_->at(input.time)) : std::nullopt, accumulator);
+            }
+        };
+        const auto [earlier, later, fraction] = field_.around(input.time);
+        add(earlier.get(), later ? 1 - fraction : 1);
+        add(later.get(), fraction);
+    }
+
+    Sequence files_;
     std::optional<std::string> grid_;
     Keyed<float> strength_{1};
     std::optional<Keyed<float>> rate_;
     Transform transform_;
-    Deferred<VectorField> field_;
+    SequenceContent<VectorField> field_;
 };
 
 }  // namespace

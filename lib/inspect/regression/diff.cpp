@@ -5,7 +5,7 @@
 
 #include "base/text.h"
 #include "image/image_writer.h"
-#include "image/movie.h"
+#include "image/movie_reader.h"
 #include "inspect/contact_sheet.h"
 #include "io/particles/particle_files.h"
 #include "io/particles/ply_header.h"

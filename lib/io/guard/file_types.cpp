@@ -54,6 +54,11 @@ constexpr FileType tiff{"a TIFF image", [](auto&, auto start) {
                                 [&](std::string_view signature) { return begins(start, signature); });
                         }};
 constexpr FileType mp4{"an MP4 movie", [](auto&, auto start) { return holds(start.substr(0, 8), "ftyp"); }};
+constexpr FileType mov{"a QuickTime movie", [](auto&, auto start) { return holds(start.substr(0, 8), "ftyp"); }};
+constexpr FileType webm{"a WebM movie", [](auto&, auto start) { return begins(start, "\x1a\x45\xdf\xa3"); }};
+constexpr FileType chan{"a camera's channels", [](auto&, auto start) {
+                            return start.find_first_not_of("0123456789.+-eE \t\r\n") == std::string_view::npos;
+                        }};
 constexpr FileType gif{"a GIF", [](auto&, auto start) { return begins(start, "GIF8"); }};
 constexpr FileType glb{"a glTF model", [](auto&, auto start) { return begins(start, "glTF"); }};
 constexpr FileType gltf{"a glTF model", [](auto&, auto start) { return trimmed(start).starts_with('{'); }};
@@ -102,8 +107,9 @@ const FileType reference{"a schema or manual that Mote wrote", [](auto&, auto st
 
 const FileType& of_picture_or_model(const Path& name) {
     static const std::map<std::string, const FileType*> types{
-        {".png", &png}, {".exr", &exr}, {".jpg", &jpeg}, {".jpeg", &jpeg}, {".tif", &tiff}, {".tiff", &tiff},
-        {".mp4", &mp4}, {".gif", &gif}, {".glb", &glb},  {".gltf", &gltf}, {".obj", &obj}};
+        {".png", &png},   {".exr", &exr}, {".jpg", &jpeg},  {".jpeg", &jpeg}, {".tif", &tiff},
+        {".tiff", &tiff}, {".mp4", &mp4}, {".gif", &gif},   {".mov", &mov},   {".webm", &webm},
+        {".chan", &chan}, {".glb", &glb}, {".gltf", &gltf}, {".obj", &obj}};
     return *types.at(extension_of(name));
 }
 

@@ -29,7 +29,7 @@ extern const FileType atlas;
 extern const FileType contact_sheet;
 extern const FileType reference;
 
-/// By the extension, which must be that of an image, a movie or a model that Mote writes.
+/// By the extension, which must be that of an image, a movie, a model or a camera that Mote writes.
 const FileType& of_picture_or_model(const Path& name);
 
 }  // namespace file_type

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "base/text.h"
+#include "image/image_settings.h"
 #include "io/models/udim.h"
 #include "os/hash.h"
 
@@ -155,7 +156,11 @@ std::shared_ptr<const Texture> Assets::embedded_texture(const std::string& name,
     const auto [entry, is_new] = decoded_.try_emplace(name + digest(bytes));
     if (is_new) {
         try {
-            entry->second = std::make_shared<Texture>(Texture::decode(bytes, name));
+            // Texture coordinates refer to the pixels as they are stored.
+            const ImageSettings settings{.honours_color_tags = honours_color_tags_,
+                                         .honours_layout = false,
+                                         .complain = [&](const std::string& message) { complain(message); }};
+            entry->second = std::make_shared<Texture>(Texture::decode(bytes, name, settings));
         } catch (const InputError& error) {
             complain(error.what());
         }

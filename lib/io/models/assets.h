@@ -54,6 +54,8 @@ public:
 
     /// Makes `texture` search the archive before the disk.
     void look_first_in(Archive archive) { archive_ = std::move(archive); }
+    /// Takes every texture as sRGB, whatever its file says, as glTF's specification demands.
+    void ignore_color_tags() { honours_color_tags_ = false; }
     /// The file's path and bytes, if it is found.
     std::optional<std::pair<Path, std::string>> read(const std::string& written);
     /// Each image is decoded once. One that is missing or damaged is a complaint, and null.
@@ -79,6 +81,7 @@ public:
 private:
     AssetFinder finder_;
     Archive archive_;
+    bool honours_color_tags_ = true;
     Record record_;
     std::vector<FileStamp> stamps_;
     std::vector<std::string> complaints_;

@@ -27,7 +27,5 @@ Model read_stl(const Path& path, std::string bytes, Assets& assets);
 Model read_with_assimp(const Path& path, std::string bytes, Assets& assets);
 
 bool assimp_knows(const std::string& extension);
-/// Whether a text file's first rows are points, and not some other table.
-bool starts_like_point_table(const Path& path);
 
 }  // namespace mote

@@ -78,4 +78,8 @@ double full_scale(int component_type);
 
 Material read_material(Document& document, const Json& material);
 
+ModelCamera read_camera(const Json& json, std::size_t node);
+/// The motion of a camera's property, such as `perspective/yfov`. Nothing for one that changes no picture.
+std::optional<LensMotion> lens_motion_of(std::string_view property, const Channel& channel);
+
 }  // namespace mote::gltf

@@ -133,6 +133,12 @@ public:
             if (const Json& node = list(root_, "nodes")[index]; shown[index] && node.find("mesh") != nullptr) {
                 place_mesh(node, model_.nodes[index]);
             }
+            if (const Json* const camera = list(root_, "nodes")[index].find("camera");
+                shown[index] && camera != nullptr) {
+                const Json& json = document_.item("cameras", *camera);
+                model_.cameras.push_back(read_camera(json, index));
+                camera_numbers_.push_back(whole(*camera));
+            }
         }
         for (const Json& animation : list(root_, "animations")) {
             read_clip(animation);
@@ -321,29 +327,52 @@ private:
         return primitive;
     }
 
+    /// Only its keys.
+    Channel read_sampler(const Json& animation, const Json& channel) {
+        if (whole(channel.at("sampler")) >= list(animation, "samplers").size()) {
+            channel.at("sampler").expected("one of the animation's samplers");
+        }
+        const Json& sampler = list(animation, "samplers")[whole(channel.at("sampler"))];
+        const std::string curve = text_or(sampler, "interpolation");
+        return {.curve = curve == "STEP"          ? Channel::Curve::step
+                         : curve == "CUBICSPLINE" ? Channel::Curve::cubic
+                                                  : Channel::Curve::linear,
+                .times = document_.accessor<double>(sampler.at("input")).values,
+                .values = document_.accessor<double>(sampler.at("output")).values};
+    }
+
+    /// `path` is a pointer's parts after `cameras`: a camera's number, and a property.
+    void add_lens_motions(std::span<const std::string_view> path, const Channel& keys, Clip& clip) const {
+        std::optional<LensMotion> motion = lens_motion_of(fmt::format("{}/{}", path[1], path[2]), keys);
+        for (std::size_t camera = 0; motion && camera < camera_numbers_.size(); ++camera) {
+            if (parse_number<std::size_t>(path[0]) == camera_numbers_[camera]) {
+                motion->camera = camera;
+                clip.lenses.push_back(*motion);
+            }
+        }
+    }
+
     void read_clip(const Json& animation) {
         constexpr std::array<std::string_view, 4> properties{"translation", "rotation", "scale", "weights"};
         Clip& clip = model_.clips.emplace_back(Clip{text_or(animation, "name", std::to_string(model_.clips.size()))});
         for (const Json& json : list(animation, "channels")) {
             const Json& target = json.at("target");
+            const Json* const pointing = extension(target, "KHR_animation_pointer");
+            const std::string pointer = pointing != nullptr ? text_or(*pointing, "pointer") : "";
+            if (const std::vector<std::string_view> path = split(pointer, '/');
+                path.size() == 5 && path[1] == "cameras") {
+                add_lens_motions(std::span(path).subspan(2), read_sampler(animation, json), clip);
+                continue;
+            }
             const auto* const property = std::ranges::find(properties, target.at("path").string());
             if (property == properties.end() || target.find("node") == nullptr) {
                 document_.assets().complain(
                     fmt::format("the clip \"{}\" animates something other than nodes, which is left out", clip.name));
                 continue;
             }
-            if (whole(json.at("sampler")) >= list(animation, "samplers").size()) {
-                json.at("sampler").expected("one of the animation's samplers");
-            }
-            const Json& sampler = list(animation, "samplers")[whole(json.at("sampler"))];
-            const std::string curve = text_or(sampler, "interpolation");
-            clip.channels.push_back({node_index(target.at("node")),
-                                     static_cast<Channel::Property>(property - properties.begin()),
-                                     curve == "STEP"          ? Channel::Curve::step
-                                     : curve == "CUBICSPLINE" ? Channel::Curve::cubic
-                                                              : Channel::Curve::linear,
-                                     document_.accessor<double>(sampler.at("input")).values,
-                                     document_.accessor<double>(sampler.at("output")).values});
+            Channel& channel = clip.channels.emplace_back(read_sampler(animation, json));
+            channel.node = node_index(target.at("node"));
+            channel.property = static_cast<Channel::Property>(property - properties.begin());
         }
     }
 
@@ -351,6 +380,7 @@ private:
     const Json& root_;
     Model model_;
     std::map<std::size_t, std::vector<std::size_t>> meshes_;
+    std::vector<std::size_t> camera_numbers_;  ///< In the file, for each of the model's cameras.
     std::map<std::optional<std::size_t>, std::size_t> materials_;
 };
 
@@ -358,6 +388,7 @@ private:
 }  // namespace gltf
 
 std::optional<Model> read_gltf(const Path& path, Assets& assets) {
+    assets.ignore_color_tags();
     gltf::Document document(path, assets);
     return document.is_version_1() ? std::nullopt : std::optional(gltf::GltfReader(document).read());
 }

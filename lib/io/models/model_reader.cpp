@@ -7,6 +7,7 @@
 #include "io/models/model_messages.h"
 #include "io/models/udim.h"
 #include "io/models/unsupported_formats.h"
+#include "io/particles/point_table.h"
 #include "mesh/node_selection.h"
 #include "os/watchdog.h"
 

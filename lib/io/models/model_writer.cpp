@@ -47,7 +47,7 @@ std::string_view bytes_of(const std::vector<T>& values) {
 }
 
 /// The document, but for its list of buffers. `data` gains the one buffer's bytes.
-Json gltf_of(const Mesh& mesh, std::string& data) {
+Json gltf_of(const Mesh& mesh, const CameraKeys& camera, std::string& data) {
     constexpr int floats = 5126;
     constexpr int whole_numbers = 5125;
     Json views = Json::array();
@@ -78,26 +78,50 @@ Json gltf_of(const Mesh& mesh, std::string& data) {
                           {"doubleSided", true},
                           {"pbrMetallicRoughness", Json::object({{"metallicFactor", 0}, {"roughnessFactor", 0.6}})}}));
     }
-    return Json::object({{"asset", Json::object({{"version", "2.0"}, {"generator", "Mote"}})},
-                         {"scene", 0},
-                         {"scenes", Json::array({Json::object({{"nodes", Json::array({0})}})})},
-                         {"nodes", Json::array({Json::object({{"mesh", 0}})})},
-                         {"meshes", Json::array({Json::object({{"primitives", primitives}})})},
-                         {"materials", materials},
-                         {"accessors", accessors},
-                         {"bufferViews", views}});
+    Json document = Json::object({{"asset", Json::object({{"version", "2.0"}, {"generator", "Mote"}})},
+                                  {"scene", 0},
+                                  {"scenes", Json::array({Json::object({{"nodes", Json::array()}})})},
+                                  {"nodes", Json::array()}});
+    if (!mesh.parts.empty()) {
+        document.find("scenes")->item(0).find("nodes")->push(0);
+        document.find("nodes")->push(Json::object({{"mesh", 0}}));
+        document.set("meshes", Json::array({Json::object({{"primitives", primitives}})}));
+        document.set("materials", materials);
+    }
+    const auto store = [&](const std::vector<float>& values, const char* type) {
+        const std::size_t width = type[0] == 'V' ? type[3] - '0' : 1;
+        const std::size_t number = add(bytes_of(values), floats, type, values.size() / width);
+        if (width == 1) {
+            accessors.item(number).set("min", Json::array({double{std::ranges::min(values)}}));
+            accessors.item(number).set("max", Json::array({double{std::ranges::max(values)}}));
+        }
+        return number;
+    };
+    if (!camera.frames.empty()) {
+        add_gltf_camera(camera, store, document);
+    }
+    if (!data.empty()) {
+        document.set("accessors", accessors);
+        document.set("bufferViews", views);
+    }
+    return document;
 }
 
-void write_gltf(const Mesh& mesh, const Path& path) {
+void write_gltf(const Mesh& mesh, const CameraKeys& camera, const Path& path) {
     constexpr std::size_t max_bytes = 4'000'000'000;
     std::string data;
-    Json document = gltf_of(mesh, data);
+    Json document = gltf_of(mesh, camera, data);
     if (data.size() > max_bytes) {
         throw InputError("{}: the model is over 4 GB, which glTF cannot hold", path.string());
     }
-    Json& buffer = document.set("buffers", Json::array()).push(Json::object({{"byteLength", data.size()}}));
-    if (extension_of(path) == ".gltf") {
-        buffer.set("uri", "data:application/octet-stream;base64," + to_base64(data));
+    const bool is_text = extension_of(path) == ".gltf";
+    if (!data.empty()) {
+        Json& buffer = document.set("buffers", Json::array()).push(Json::object({{"byteLength", data.size()}}));
+        if (is_text) {
+            buffer.set("uri", "data:application/octet-stream;base64," + to_base64(data));
+        }
+    }
+    if (is_text) {
         write_file(path, to_pretty_text(document));
         return;
     }
@@ -106,8 +130,9 @@ void write_gltf(const Mesh& mesh, const Path& path) {
     const auto number = [](std::size_t value) {
         return std::string(bytes_of(std::vector{static_cast<std::uint32_t>(value)}));
     };
-    write_file(path, "glTF" + number(2) + number(28 + text.size() + data.size()) + number(text.size()) + "JSON" + text +
-                         number(data.size()) + std::string("BIN\0", 4) + data);
+    const std::string data_header = data.empty() ? "" : number(data.size()) + std::string("BIN\0", 4);
+    write_file(path, "glTF" + number(2) + number(20 + text.size() + data_header.size() + data.size()) +
+                         number(text.size()) + "JSON" + text + data_header + data);
 }
 
 void write_obj(const Mesh& mesh, const Path& path) {
@@ -138,22 +163,26 @@ void write_obj(const Mesh& mesh, const Path& path) {
 
 void require_model_format(const Path& path) {
     if (const std::string extension = extension_of(path);
-        extension != ".glb" && extension != ".gltf" && extension != ".obj") {
-        throw InputError("{}: models are written as .glb, .gltf or .obj", path.string());
+        extension != ".glb" && extension != ".gltf" && extension != ".obj" && extension != ".chan") {
+        throw InputError("{}: models are written as .glb, .gltf or .obj, and a camera alone as .chan", path.string());
     }
 }
 
-void write_model(const Mesh& mesh, const Path& path) {
+void write_model(const Mesh& mesh, const Path& path, const CameraKeys& camera) {
     require_model_format(path);
+    if (extension_of(path) == ".chan") {
+        write_file(path, naming_file(path, [&] { return encode_chan(camera); }));
+        return;
+    }
     Mesh trimmed{mesh.materials};
     for (const Part& part : mesh.parts) {
         trimmed.parts.push_back(trimmed_part(part, mesh.materials[part.material]));
     }
     std::erase_if(trimmed.parts, [](const Part& part) { return part.triangles.empty(); });
-    if (trimmed.parts.empty()) {
+    if (trimmed.parts.empty() && camera.frames.empty()) {
         throw InputError("{}: there is no triangle to write", path.string());
     }
-    (extension_of(path) == ".obj" ? write_obj : write_gltf)(trimmed, path);
+    extension_of(path) == ".obj" ? write_obj(trimmed, path) : write_gltf(trimmed, camera, path);
 }
 
 }  // namespace mote

@@ -16,9 +16,10 @@ struct UnsupportedFormat {
 
 constexpr std::string_view from_its_program = "export it from there as FBX, glTF or OBJ";
 
-constexpr std::array<UnsupportedFormat, 14> unsupported_formats{
+constexpr std::array<UnsupportedFormat, 20> unsupported_formats{
     {{".usd .usda .usdc .usdz", "USD", "import it in Blender or Houdini, and export glTF"},
-     {".abc", "Alembic", "import it in Blender or Houdini, and export glTF, or an OBJ for each frame"},
+     {".abc", "Alembic",
+      "import it in Blender or Houdini, and export glTF or FBX, or for each frame an OBJ of a mesh or a PLY of points"},
      {".blend", "Blender's own files", "open it in Blender, and choose File > Export > glTF 2.0"},
      {".step .stp", "STEP", "tessellate it in FreeCAD or another CAD program, and export glTF, 3MF or STL"},
      {".iges .igs .sldprt .sldasm .f3d .dwg .fcstd .3dm", "CAD files",
@@ -27,7 +28,17 @@ constexpr std::array<UnsupportedFormat, 14> unsupported_formats{
      {".max", "3ds Max's own files", from_its_program},
      {".ma .mb", "Maya's own files", from_its_program},
      {".c4d", "Cinema 4D's own files", from_its_program},
-     {".hip .hiplc .hipnc .bgeo", "Houdini's own files", from_its_program},
+     {".hip .hiplc .hipnc", "Houdini's own files", from_its_program},
+     {".bgeo .sc .geo .bclassic .hclassic", "Houdini's geometry files",
+      "save points as .ply, volumes as .vdb and meshes as .obj with a ROP Geometry Output"},
+     {".vtk .vtp .vtu .vti .vtr .vts .pvd", "VTK files",
+      "open it in ParaView, and save points or surfaces as PLY or CSV, and images as VDB"},
+     {".nvdb", "NanoVDB", "convert it to OpenVDB with nanovdb_convert"},
+     {".pdc .pdb .pda .mcx .mc .bif", "Maya's and Bifrost's caches",
+      "convert points to PRT with partconvert, or write volumes as VDB"},
+     {".rpc .aur .fxd .f3dv .uni", "the caches of RealFlow, Phoenix, FumeFX or Mantaflow",
+      "cache it again as PRT or VDB"},
+     {".bphys", "Blender's point caches", "export the points as a PLY for each frame"},
      {".skp", "SketchUp's own files", from_its_program},
      {".ztl .zpr", "ZBrush's own files", from_its_program},
      {".las .laz .e57 .pcd", "LAS, E57 or PCD scans", "save it as PLY with CloudCompare"},

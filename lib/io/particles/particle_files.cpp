@@ -4,8 +4,14 @@
 #include <cstring>
 #include <numeric>
 
+#include "base/diagnostics.h"
+#include "base/text.h"
+#include "io/models/unsupported_formats.h"
 #include "io/particles/ply.h"
+#include "io/particles/point_table.h"
+#include "io/particles/splats.h"
 #include "os/parallel.h"
+#include "simd/robust_bounds.h"
 
 namespace mote {
 
@@ -23,17 +29,47 @@ void write_particles(const Path& path, const Particles& particles) {
     }
 }
 
-Particles read_particles(const Path& path, Vec3d origin) {
+bool is_point_list(const Path& path) {
+    return std::ranges::count(words(".splat .csv .xyz .pts"), extension_of(path)) > 0;
+}
+
+ParticleFile read_particle_file(const Path& path, Vec3d origin) {
+    refuse_unsupported(path);
+    ParticleFile file;
     const ParticleFormat format = particle_format_of(path);
-    if (format == ParticleFormat::ply) {
-        return read_ply(path, origin);
+    if (extension_of(path) == ".splat") {
+        const std::string bytes = read_file(path);
+        const std::vector<GaussianSplat> splats = naming_file(path, [&] { return decode_splat_records(bytes); });
+        file = {blank_particles(splats.size()), {.has_velocity = false, .has_id = false}};
+        show_splats(splats, origin, file.particles);
+    } else if (is_point_list(path)) {
+        std::string bytes = read_file(path);
+        file = naming_file(path, [&] { return read_table_as_particles(std::move(bytes), origin); });
+    } else if (format == ParticleFormat::ply) {
+        file.particles = decode_ply(read_file(path), path.string(), origin, &file.channels);
+    } else if (format == ParticleFormat::vdb) {
+        file.particles = read_vdb_points(path, origin, &file.channels);
+    } else {
+        file.particles = decode_prt(read_file(path), path.string(), &file.channels);
+        if (origin != Vec3d{}) {
+            transform_particles(Affine::translation(-origin), file.particles);
+        }
     }
-    Particles particles =
-        format == ParticleFormat::vdb ? read_vdb_points(path) : decode_prt(read_file(path), path.string());
-    for (std::size_t row = 0; row < particles.size() && origin != Vec3d{}; ++row) {
-        particles.position.set(row, (particles.position[row].as<double>() - origin).as<float>());
-    }
-    return particles;
+    return file;
+}
+
+ParticleChannels peek_channels(const Path& path) {
+    constexpr std::size_t header_bytes = 4096;
+    ParticleChannels channels{.has_velocity = false, .has_radius = false};
+    Diagnostics().attempt([&] {
+        const std::string start = read_file(path, header_bytes);
+        if (start.starts_with("ply")) {
+            channels = channels_of(read_ply_header(path));
+        } else if (start.find("MoteVersion") != std::string::npos || start.find("mote_format") != std::string::npos) {
+            channels = {};
+        }
+    });
+    return channels;
 }
 
 Particles blank_particles(std::size_t count) {
@@ -48,11 +84,54 @@ Particles blank_particles(std::size_t count) {
 void give_covering_radius(Particles& particles) {
     constexpr float for_one_point = 0.01F;
     constexpr float max_fraction = 0.02F;
-    const Box bounds = particles.bounds();
+    Box bounds = bounds_without_strays(particles.position);
+    if (bounds.empty() || bounds.size() == Vec3{}) {
+        bounds = particles.bounds();
+    }
     const float diagonal = bounds.empty() ? 0 : length(bounds.size());
     particles.radius.fill(diagonal > 0
                               ? diagonal * std::min(max_fraction, 1 / std::sqrt(static_cast<float>(particles.size())))
                               : for_one_point);
+}
+
+void transform_particles(const Affine& map, Particles& particles, const std::optional<Affine>& rate) {
+    QuaternionColumn* const orientation = particles.find<QuaternionColumn>(attribute_name::orientation);
+    Column3* const spin = particles.find<Column3>(attribute_name::angular_velocity);
+    // A mirror is a turn and a reflection through the origin, which leaves every axis of rotation as it is.
+    const Quaternion turn =
+        Quaternion::from_affine(map.determinant() < 0 ? Affine::scaling(Vec3d::all(-1)) * map : map);
+    const auto scale = static_cast<float>(map.mean_scale());
+    parallel_items(particles.size(), [&](std::size_t row) {
+        const Vec3 velocity = map.vector(particles.velocity[row]);
+        particles.velocity.set(row, rate ? velocity + rate->point(particles.position[row]) : velocity);
+        particles.position.set(row, map.point(particles.position[row]));
+        particles.radius[row] *= scale;
+        if (orientation != nullptr) {
+            orientation->set(row, turn * (*orientation)[row]);
+        }
+        if (spin != nullptr) {
+            spin->set(row, turn.rotate((*spin)[row]));
+        }
+    });
+}
+
+void decode_color_levels(Column3& colors) {
+    constexpr float brightest_light = 32;
+    float highest = 0;
+    bool are_whole = true;
+    for (std::size_t row = 0; row < colors.size(); ++row) {
+        if (is_finite(colors[row])) {
+            highest = std::max(highest, largest(colors[row]));
+            are_whole = are_whole && floor(colors[row]) == colors[row];
+        }
+    }
+    if (are_whole ? highest > 2 && highest <= 65535 : highest > brightest_light && highest <= 255) {
+        parallel_items(colors.size(), [&](std::size_t row) {
+            if (is_finite(colors[row])) {
+                colors.set(row, linear_from_srgb(colors[row] / (highest > 255 ? 65535 : 255)));
+            }
+        });
+    }
 }
 
 std::string interleaved(std::span<const void* const> columns, std::size_t begin, std::size_t end) {
@@ -83,9 +162,11 @@ ParticleAttribute& attribute_for(const std::string& name, AttributeType type, At
     }
     const auto alias = std::ranges::find(aliases, name, &AttributeAliases::value_type::second);
     const std::string_view meant = alias == aliases.end() ? "" : alias->first;
-    const bool is_rotation = (meant == attribute_name::orientation && type == AttributeType::quaternion) ||
-                             (meant == attribute_name::angular_velocity && type == AttributeType::vector);
-    const std::string own = is_rotation ? std::string(meant) : name;
+    const bool is_known = type == AttributeType::quaternion
+                              ? meant == attribute_name::orientation
+                              : type == AttributeType::vector &&
+                                    (meant == attribute_name::angular_velocity || meant == attribute_name::emission);
+    const std::string own = is_known ? std::string(meant) : name;
     switch (type) {
         case AttributeType::integer:
             return particles.add(std::make_unique<TypedAttribute<Column<std::int32_t>>>(own));

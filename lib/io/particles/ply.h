@@ -2,6 +2,7 @@
 #pragma once
 
 #include "io/particles/particle_files.h"
+#include "io/particles/ply_header.h"
 
 namespace mote {
 
@@ -13,11 +14,8 @@ void stream_ply(const Particles& particles, ByteSink sink);
 /// particles are white and opaque; without a radius they are sized to cover a surface that fills their bounds.
 /// Gaussian splats give their colour, opacity and size. `origin` is taken off the positions before they are rounded to
 /// floats. `name` is for messages.
-Particles decode_ply(std::string_view bytes, const std::string& name, Vec3d origin = {});
-
-Particles read_ply(const Path& path, Vec3d origin = {});
-
-/// The `local_origin` of the vertices of another program's file.
-Vec3d local_origin_of_ply(const Path& path);
+Particles decode_ply(std::string_view bytes, const std::string& name, Vec3d origin = {},
+                     ParticleChannels* channels = nullptr);
+ParticleChannels channels_of(const PlyHeader& header);
 
 }  // namespace mote

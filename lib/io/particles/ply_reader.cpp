@@ -8,7 +8,6 @@
 #include "io/particles/ply_file.h"
 #include "io/particles/splats.h"
 #include "math/color.h"
-#include "math/local_origin.h"
 #include "os/parallel.h"
 
 namespace mote {
@@ -44,8 +43,8 @@ std::string own_name(const PlyElement& vertices, std::size_t column, bool is_for
                                                                                     {"diffuse_green", "green"},
                                                                                     {"diffuse_blue", "blue"},
                                                                                     {"pscale", "radius"}}};
-    constexpr std::array<std::string_view, 11> usual{"x",   "y",     "z",    "vx",    "vy",    "vz",
-                                                     "red", "green", "blue", "alpha", "radius"};
+    constexpr std::array<std::string_view, 12> usual{"id", "x",   "y",     "z",    "vx",    "vy",
+                                                     "vz", "red", "green", "blue", "alpha", "radius"};
     const std::string& stated = vertices.properties[column].name;
     const std::string name = is_foreign && vertices.find({lower_case(stated)}) == column ? lower_case(stated) : stated;
     const auto* const alias = std::ranges::find(aliases, name, &std::pair<std::string_view, std::string_view>::first);
@@ -148,6 +147,12 @@ Particles particles_of(const PlyFile& file, Vec3d origin) {
             particles.alpha[row] = colors[row].alpha;
         }
     });
+    for (const char* name : {"velocity", "vel"}) {
+        const Column3* const velocity = particles.find<Column3>(name);
+        if (is_foreign && velocity != nullptr && !vertices.find({"vx"})) {
+            static_cast<Column3&>(particles.velocity) = *velocity;
+        }
+    }
     if (!has_radius) {
         give_covering_radius(particles);
     }
@@ -156,8 +161,11 @@ Particles particles_of(const PlyFile& file, Vec3d origin) {
 
 }  // namespace
 
-Particles decode_ply(std::string_view bytes, const std::string& name, Vec3d origin) {
+Particles decode_ply(std::string_view bytes, const std::string& name, Vec3d origin, ParticleChannels* channels) {
     const PlyFile file(bytes, name, PlyFile::Extent::up_to_vertices);
+    if (channels != nullptr) {
+        *channels = channels_of(file.header());
+    }
     return naming_file(name, [&] {
         const SplatLayout layout = splat_layout_of(file.header());
         Particles particles =
@@ -169,25 +177,13 @@ Particles decode_ply(std::string_view bytes, const std::string& name, Vec3d orig
     });
 }
 
-Particles read_ply(const Path& path, Vec3d origin) {
-    return decode_ply(read_file(path), path.string(), origin);
-}
-
-Vec3d local_origin_of_ply(const Path& path) {
-    const PlyHeader header = read_ply_header(path);
-    if (header.format_version || splat_layout_of(header) == SplatLayout::compressed) {
-        return {};
-    }
-    const std::string bytes = read_file(path);
-    const PlyFile file(bytes, path.string(), PlyFile::Extent::up_to_vertices);
-    const std::array coordinates = naming_file(path, [&] { return coordinates_in(file); });
-    Boxd bounds;
-    for (std::size_t row = 0, rows = file.count("vertex"); row < rows; ++row) {
-        if (const Vec3d point = point_at(coordinates, row); is_finite(point)) {
-            bounds.include(point);
-        }
-    }
-    return local_origin(bounds);
+ParticleChannels channels_of(const PlyHeader& header) {
+    const PlyElement* const vertices = header.find("vertex");
+    const auto has = [&](std::initializer_list<std::string_view> names) {
+        return vertices != nullptr && vertices->find(names).has_value();
+    };
+    return {has({"vx", "velocity_x", "vel_x"}),
+            has({"radius", "pscale"}) || splat_layout_of(header) != SplatLayout::none, has({"id"})};
 }
 
 }  // namespace mote

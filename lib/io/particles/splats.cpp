@@ -167,15 +167,20 @@ std::vector<GaussianSplat> decode_splat_records(std::string_view bytes) {
 
 void show_splats(std::span<const GaussianSplat> splats, Vec3d origin, Particles& particles) {
     MOTE_ASSERT(splats.size() == particles.size());
-    // A Gaussian of this many standard deviations has faded to a seventh.
-    constexpr float deviations_in_radius = 2;
+    // A sprite of this radius hides as much as the Gaussian: π r² / 3 = 2 π σ².
+    const float deviations_in_radius = std::sqrt(6.F);
+    Column3& stretch = particles.add<Column3>(attribute_name::stretch);
+    QuaternionColumn& orientation = particles.add<QuaternionColumn>(attribute_name::orientation);
     parallel_items(splats.size(), [&](std::size_t row) {
         const GaussianSplat& splat = splats[row];
         const Vec3 sizes = splat.deviations;
         particles.position.set(row, (splat.position - origin).as<float>());
         particles.color.set(row, splat.color.color);
         particles.alpha[row] = splat.color.alpha;
-        particles.radius[row] = deviations_in_radius * std::sqrt(largest(abs(sizes * Vec3{sizes.y, sizes.z, sizes.x})));
+        const float deviation = std::sqrt(largest(abs(sizes * Vec3{sizes.y, sizes.z, sizes.x})));
+        particles.radius[row] = deviations_in_radius * deviation;
+        stretch.set(row, deviation > 0 ? sizes / deviation : Vec3::all(1));
+        orientation.set(row, splat.rotation);
     });
 }
 

@@ -22,7 +22,8 @@ std::vector<GaussianSplat> read_splats(const PlyFile& file);
 /// The records of a `.splat` file.
 std::vector<GaussianSplat> decode_splat_records(std::string_view bytes);
 
-/// Gives a particle for each splat its position less `origin`, its colour and opacity, and a radius of like area.
+/// Gives a particle for each splat its position less `origin`, its colour and opacity, a radius of like area,
+/// and its shape as an orientation and a stretch.
 void show_splats(std::span<const GaussianSplat> splats, Vec3d origin, Particles& particles);
 
 }  // namespace mote

@@ -21,15 +21,7 @@ auto interpolate(const Grid& grid, Vec3d position) {
     if (!is_finite(position) || largest(abs(position)) > VoxelSet::farthest_cell) {
         return narrowed(grid.background());
     }
-    const auto accessor = grid.getConstUnsafeAccessor();
-    const Vec3i low = floor(position).as<int>();
-    const Vec3 fraction = (position - low.as<double>()).as<float>();
-    const auto along_z = [&](int x, int y) {
-        return mix(narrowed(accessor.getValue({x, y, low.z})), narrowed(accessor.getValue({x, y, low.z + 1})),
-                   fraction.z);
-    };
-    const auto along_y = [&](int x) { return mix(along_z(x, low.y), along_z(x, low.y + 1), fraction.y); };
-    return mix(along_y(low.x), along_y(low.x + 1), fraction.x);
+    return interpolated_value(grid.getConstUnsafeAccessor(), position);
 }
 
 void require_name(const std::vector<std::string>& names, const std::optional<std::string>& name) {
@@ -38,30 +30,49 @@ void require_name(const std::vector<std::string>& names, const std::optional<std
     }
 }
 
-openvdb::GridBase::Ptr choose_grid(VdbSource& source, const std::optional<std::string>& name, GridSampler::Kind kind) {
-    const bool wants_vectors = kind == GridSampler::Kind::vectors;
-    const bool wants_level_set = kind == GridSampler::Kind::level_set;
+/// The names by which a user may pick a grid.
+std::vector<std::string> all_names(VdbSource& source) {
     std::vector<std::string> names = source.names();
-    require_name(names, name);
-    std::ranges::stable_sort(names, {}, [&](const std::string& known) {
-        const bool is_usual =
-            wants_vectors ? known == "velocity" || known == "vel" || known == "v" : known == "density";
-        return is_usual ? 0 : known == "color" || known == "Cd" || known == "emission" || known == "normal" ? 2 : 1;
-    });
-    for (const std::string& candidate : name ? std::vector{*name} : names) {
-        if (source.holds_values(candidate)) {
-            openvdb::GridBase::Ptr grid = source.read(candidate);
-            if (wants_vectors     ? grid->isType<openvdb::Vec3SGrid>()
-                : wants_level_set ? is_level_set(*grid)
-                                  : grid->isType<openvdb::FloatGrid>()) {
-                return grid;
-            }
+    for (const GridEntry& entry : source.entries()) {
+        if (std::ranges::count(names, entry.name) == 0) {
+            names.push_back(entry.name);
         }
     }
-    throw InputError("{} of {}", name ? fmt::format("\"{}\" is not a grid", *name) : "it has no grid",
-                     wants_vectors     ? "float vectors"
-                     : wants_level_set ? "the level set class"
-                                       : "floats");
+    return names;
+}
+
+/// The grid of that name as `Grid`, from any type with as many components.
+template <class Grid>
+typename Grid::Ptr read_as(VdbSource& source, const std::string& name) {
+    const openvdb::GridBase::Ptr stored = source.read_all(name).front();
+    typename Grid::Ptr result = openvdb::gridPtrCast<Grid>(stored);
+    if (!result) {
+        using Others = std::conditional_t<std::is_same_v<Grid, openvdb::FloatGrid>,
+                                          openvdb::TypeList<openvdb::DoubleGrid, openvdb::Int32Grid>,
+                                          openvdb::TypeList<openvdb::Vec3DGrid>>;
+        stored->apply<Others>([&](const auto& typed) { result = std::make_shared<Grid>(typed); });
+    }
+    return result;
+}
+
+/// One grid of vectors whose components have the values of three grids, cell for cell.
+openvdb::Vec3SGrid::Ptr joined_components(std::span<const openvdb::FloatGrid::Ptr> parts) {
+    const openvdb::Vec3SGrid::Ptr grid =
+        openvdb::Vec3SGrid::create({parts[0]->background(), parts[1]->background(), parts[2]->background()});
+    for (const openvdb::FloatGrid::Ptr& part : parts) {
+        grid->topologyUnion(*part);
+    }
+    grid->tree().voxelizeActiveTiles();
+    for (int axis = 0; axis < 3; ++axis) {
+        const auto accessor = parts[axis]->getConstUnsafeAccessor();
+        for (auto voxel = grid->beginValueOn(); voxel; ++voxel) {
+            openvdb::Vec3s value = *voxel;
+            value[axis] = accessor.getValue(voxel.getCoord());
+            voxel.setValue(value);
+        }
+    }
+    grid->setTransform(parts[0]->transformPtr());
+    return grid;
 }
 
 /// The blocks that hold anything but the background.
@@ -98,19 +109,65 @@ std::optional<Vec3> single_value(const openvdb::Vec3SGrid::ConstUnsafeAccessor& 
 }  // namespace
 
 void require_vdb(const Path& path, const std::optional<std::string>& grid) {
-    const VdbSource source(path);
-    naming_file(path, [&] { require_name(source.names(), grid); });
+    VdbSource source(path);
+    naming_file(path, [&] { require_name(all_names(source), grid); });
+}
+
+std::optional<GridEntry> GridSampler::choose(std::span<const GridEntry> entries, const std::optional<std::string>& name,
+                                             Kind kind) {
+    const GridRoles roles(entries);
+    const auto rank = [&](const GridEntry& entry) {
+        const auto has = [&](GridRole role) { return roles[role] == entry.name; };
+        return has(kind == Kind::vectors ? GridRole::velocity : GridRole::density)        ? 0
+               : has(GridRole::color) || has(GridRole::emission) || has(GridRole::normal) ? 2
+                                                                                          : 1;
+    };
+    std::optional<GridEntry> best;
+    for (const GridEntry& entry : entries) {
+        const bool suits =
+            kind == Kind::level_set ? entry.is_level_set : entry.holds_vectors == (kind == Kind::vectors);
+        const bool is_named = name && (*name == entry.name || name->starts_with(entry.name + "["));
+        if (suits && (is_named || !name) && (!best || rank(entry) < rank(*best))) {
+            best = entry;
+            best->name = name.value_or(entry.name);
+        }
+    }
+    return best;
 }
 
 GridSampler::GridSampler(const Path& path, const std::optional<std::string>& name, Kind kind) {
     VdbSource source(path);
     naming_file(path, [&] {
-        const openvdb::GridBase::Ptr grid = choose_grid(source, name, kind);
-        grid_ = std::make_shared<Grid>(
-            Grid{openvdb::gridPtrCast<openvdb::FloatGrid>(grid), openvdb::gridPtrCast<openvdb::Vec3SGrid>(grid)});
+        require_name(all_names(source), name);
+        const std::optional<GridEntry> entry = choose(source.entries(), name, kind);
+        if (!entry) {
+            throw InputError("{} of {}", name ? fmt::format("\"{}\" is not a grid", *name) : "it has no grid",
+                             kind == Kind::vectors     ? "float vectors"
+                             : kind == Kind::level_set ? "the level set class"
+                                                       : "floats");
+        }
+        std::vector<openvdb::FloatGrid::Ptr> parts;
+        for (const std::string& component : entry->components) {
+            parts.push_back(read_as<openvdb::FloatGrid>(source, component));
+        }
+        grid_ = std::make_shared<Grid>(!parts.empty() ? Grid{nullptr, joined_components(parts)}
+                                       : entry->holds_vectors
+                                           ? Grid{nullptr, read_as<openvdb::Vec3SGrid>(source, entry->name)}
+                                           : Grid{read_as<openvdb::FloatGrid>(source, entry->name)});
+        const openvdb::GridBase* const grid =
+            grid_->numbers ? static_cast<const openvdb::GridBase*>(grid_->numbers.get()) : grid_->vectors.get();
         upright_from_file_ = source.is_z_up() ? z_up_from_y_up.inverse() : Affine{};
         const Affine model_from_index = upright_from_file_ * affine_of(*grid);
         index_from_model_ = model_from_index.inverse();
+        for (int axis = 0; axis < 3; ++axis) {
+            // The file's component `axis` is the model's component `upright`.
+            const Vec3d turned =
+                abs(std::array{upright_from_file_.x, upright_from_file_.y, upright_from_file_.z}[axis]);
+            const auto upright = static_cast<std::size_t>(turned.y + 2 * turned.z);
+            component_from_model_[upright] =
+                (upright_from_file_ * (parts.empty() ? affine_of_component(*grid, axis) : affine_of(*parts[axis])))
+                    .inverse();
+        }
         voxel_size_ = model_from_index.mean_scale();
         is_level_set_ = mote::is_level_set(*grid);
         if (const openvdb::CoordBBox cells = grid->evalActiveVoxelBoundingBox(); !cells.empty()) {
@@ -129,7 +186,17 @@ float GridSampler::number_at(Vec3d point) const {
 }
 
 Vec3 GridSampler::vector_at(Vec3d point) const {
-    return upright_from_file_.vector(interpolate(*grid_->vectors, index_from_model_.point(point)));
+    Vec3 value;
+    for (int axis = 0; axis < 3; ++axis) {
+        const Affine& own = component_from_model_[axis];
+        if (axis == 0 || own != component_from_model_[axis - 1]) {
+            const Vec3 here = upright_from_file_.vector(interpolate(*grid_->vectors, own.point(point)));
+            for (int later = axis; later < 3; ++later) {
+                value[later] = here[later];
+            }
+        }
+    }
+    return value;
 }
 
 Contour GridSampler::zero_surface() const {
@@ -159,7 +226,7 @@ VectorBlocks GridSampler::vector_blocks() const {
     constexpr int side = VectorBlocks::side;
     constexpr std::size_t max_blocks = std::numeric_limits<std::int32_t>::max() / VectorBlocks::cells;
     const openvdb::Vec3SGrid& grid = *grid_->vectors;
-    VectorBlocks blocks{index_from_model_, block_coordinates(grid)};
+    VectorBlocks blocks{component_from_model_, block_coordinates(grid)};
     // Each stored block is a single value, or else is read from its origin.
     std::vector<std::pair<std::optional<Vec3>, Vec3i>> stored{{narrowed(grid.background()), {}}};
     std::map<Vec3, std::size_t> by_value{{narrowed(grid.background()), 0}};

@@ -4,8 +4,8 @@
 #include <memory>
 #include <optional>
 
+#include "io/vdb/grid_names.h"
 #include "math/affine.h"
-#include "os/files.h"
 #include "volume/contour.h"
 
 namespace mote {
@@ -20,7 +20,11 @@ class GridSampler {
 public:
     enum class Kind : std::uint8_t { numbers, vectors, level_set };
 
-    /// With no name, `density` or `velocity`, or else the first grid of that type.
+    /// The grid of that name and kind. With no name, the density or the velocity, or else the first of that kind.
+    static std::optional<GridEntry> choose(std::span<const GridEntry> entries, const std::optional<std::string>& name,
+                                           Kind kind);
+
+    /// Throws an InputError if `choose` finds no grid.
     GridSampler(const Path& path, const std::optional<std::string>& name, Kind kind);
 
     /// The grid's value at a point, by trilinear interpolation.
@@ -44,6 +48,7 @@ private:
 
     std::shared_ptr<const Grid> grid_;
     Affine index_from_model_;
+    std::array<Affine, 3> component_from_model_;  ///< As `VectorBlocks::index_from_model`.
     Affine upright_from_file_;
     Boxd bounds_;
     double voxel_size_ = 0;

@@ -4,7 +4,7 @@
 #include <optional>
 #include <set>
 
-#include "os/files.h"
+#include "io/vdb/grid_names.h"
 #include "volume/filled_shape.h"
 
 namespace mote {
@@ -14,14 +14,33 @@ constexpr int voxel_format_version = 1;
 /// OpenVDB refuses voxels much smaller than this.
 constexpr double smallest_voxel = 1.5e-5;
 
-/// The active voxels of `density`, or else of the grid most like it, with the values there of every grid of numbers
-/// or vectors. A level set becomes a density of 1 on and within its surface. The active voxels of any grids named in
-/// `more` count too.
-VoxelShape read_shape(const Path& path, const std::set<std::string>& more = {});
+/// The active voxels of the density grid, or else of the first grid, with the values there of every grid of numbers
+/// or vectors. A grid that has a role under another name is there under Mote's name too. A level set becomes a
+/// density of 1 on and within its surface. A frustum grid is left out, unless it has a role.
+VoxelShape read_shape(const Path& path);
+
+/// Which grids of a file to read as a volume.
+struct VolumeGrids {
+    GridRoles roles;
+    /// The roles to read, each under Mote's name for it, and other grids under their own names. The file may lack any.
+    std::vector<GridRole> used;
+    std::vector<std::string> others;
+    /// The grids whose active voxels are the volume's. The first that has any gives the lattice.
+    std::vector<std::string> spanning;
+};
+
+/// Reads only those grids. The result may have no voxels.
+VoxelShape read_volume(const Path& path, const VolumeGrids& grids);
+
+/// Whether Mote wrote the file.
+bool is_own_vdb(const Path& path);
+
+/// The highest active value of a grid of numbers, or 0 if the file lacks it.
+float highest_in_grid(const Path& path, const std::string& grid);
 
 /// Grids of an earlier file to write again just as they were, along with that file's metadata.
 struct KeptGrids {
-    Path file;
+    Path file;  ///< If it is empty, only `texts` count.
     /// The shape's grids of these names are written, and take the place of the file's. Its others are not.
     std::set<std::string> except;
     /// Metadata to add, or to take the place of the file's.

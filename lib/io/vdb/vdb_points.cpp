@@ -142,8 +142,7 @@ bool read_attribute(const PointLeaf& leaf, const std::string& name, const Store&
     return true;
 }
 
-/// Returns whether it had radii.
-bool read_leaf(const PointLeaf& leaf, const Affine& model_from_index, std::size_t first, Particles& particles) {
+void read_leaf(const PointLeaf& leaf, const Affine& model_from_index, std::size_t first, Particles& particles) {
     const points::AttributeHandle<openvdb::Vec3s> offsets(leaf.constAttributeArray("P"));
     for (auto point = leaf.beginIndexAll(); point; ++point) {
         particles.position.set(
@@ -172,7 +171,6 @@ bool read_leaf(const PointLeaf& leaf, const Affine& model_from_index, std::size_
             });
         });
     }
-    return leaf.hasAttribute("pscale");
 }
 
 }  // namespace
@@ -218,7 +216,7 @@ std::string encode_vdb_points(const Particles& particles) {
     return encode_grids({{grid}});
 }
 
-Particles read_vdb_points(const Path& path) {
+Particles read_vdb_points(const Path& path, Vec3d origin, ParticleChannels* channels) {
     VdbSource source(path);
     std::vector<points::PointDataGrid::ConstPtr> grids;
     std::size_t count = 0;
@@ -230,26 +228,33 @@ Particles read_vdb_points(const Path& path) {
             }
         }
     }
-    if (grids.empty()) {
+    if (grids.empty() && !source.names().empty()) {
         throw InputError("{}: it has no points grid", path.string());
     }
     Particles particles = blank_particles(count);
-    bool has_radii = true;
+    ParticleChannels found;
     try {
         std::size_t first = 0;
         for (const points::PointDataGrid::ConstPtr& grid : grids) {
-            const Affine model_from_index = affine_of(*grid);
+            const Affine model_from_index = Affine::translation(-origin) * affine_of(*grid);
             for (auto leaf = grid->tree().cbeginLeaf(); leaf; ++leaf) {
                 leaf->validateOffsets();
-                has_radii = naming_file(path, [&] { return read_leaf(*leaf, model_from_index, first, particles); }) &&
-                            has_radii;
+                naming_file(path, [&] { read_leaf(*leaf, model_from_index, first, particles); });
+                found = {found.has_velocity && leaf->hasAttribute("v"),
+                         found.has_radius && leaf->hasAttribute("pscale"), found.has_id && leaf->hasAttribute("id")};
                 first += leaf->pointCount();
             }
         }
     } catch (const openvdb::Exception& error) {
         throw InputError("{}: cannot read its points: {}", path.string(), error.what());
     }
-    if (!has_radii) {
+    if (!source.format_version()) {
+        decode_color_levels(particles.color);
+    }
+    if (channels != nullptr) {
+        *channels = found;
+    }
+    if (!found.has_radius) {
         give_covering_radius(particles);
     }
     return particles;

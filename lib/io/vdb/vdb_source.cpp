@@ -3,6 +3,9 @@
 #include <cstring>
 #include <fstream>
 
+#include "base/diagnostics.h"
+#include "base/text.h"
+#include "io/models/unsupported_formats.h"
 #include "io/vdb/vdb.h"
 #include "os/watchdog.h"
 
@@ -56,6 +59,7 @@ void require_whole_file(const Path& path) {
     constexpr std::uint32_t first_version_without_compression_flag = 222;
     constexpr std::uint64_t uuid_length = 36;
     if (read_file(path, 4) != " BDV") {
+        refuse_unsupported(path);
         throw InputError("{}: this is not an OpenVDB file", path.string());
     }
     Walker walker(path);
@@ -100,6 +104,18 @@ bool is_level_set(const openvdb::GridBase& grid) {
     return grid.getGridClass() == openvdb::GRID_LEVEL_SET && grid.isType<openvdb::FloatGrid>();
 }
 
+Affine affine_of_component(const openvdb::GridBase& grid, int axis) {
+    Vec3d shift;
+    shift[axis] = -0.5;
+    return grid.getGridClass() == openvdb::GRID_STAGGERED && grid.valueType().starts_with("vec3")
+               ? affine_of(grid) * Affine::translation(shift)
+               : affine_of(grid);
+}
+
+std::vector<GridEntry> list_grids(const Path& path) {
+    return VdbSource(path).entries();
+}
+
 VdbSource::VdbSource(const Path& path) : path_(path), file_(path.string()) {
     openvdb::initialize();
     require_whole_file(path);
@@ -119,6 +135,39 @@ openvdb::GridBase::Ptr VdbSource::read_metadata(const std::string& name) {
 
 bool VdbSource::holds_values(const std::string& name) {
     return read_metadata(name)->apply<ValueGrids>([](const auto&) {});
+}
+
+std::string VdbSource::plain_name(const std::string& name) {
+    return name.ends_with(']') ? name.substr(0, name.rfind('[')) : name;
+}
+
+std::vector<GridEntry> VdbSource::entries() {
+    std::vector<GridEntry> all;
+    for (const std::string& name : names_) {
+        Diagnostics unreadable;
+        unreadable.attempt([&] {
+            const openvdb::GridBase::Ptr grid = read_metadata(name);
+            if (grid->apply<ValueGrids>([](const auto&) {}) &&
+                std::ranges::count(all, grid->getName(), &GridEntry::name) == 0) {
+                all.push_back({grid->getName(), grid->valueType().starts_with("vec3"), is_level_set(*grid)});
+            }
+        });
+        if (lower_case(plain_name(name)) == "density") {
+            unreadable.raise();
+        }
+    }
+    add_split_vectors(all);
+    return all;
+}
+
+std::vector<openvdb::GridBase::Ptr> VdbSource::read_all(const std::string& name) {
+    std::vector<openvdb::GridBase::Ptr> grids;
+    for (const std::string& known : names_) {
+        if ((known == name || plain_name(known) == name) && holds_values(known)) {
+            grids.push_back(read(known));
+        }
+    }
+    return grids;
 }
 
 openvdb::GridBase::Ptr VdbSource::read(const std::string& name) {

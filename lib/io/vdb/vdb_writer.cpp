@@ -67,20 +67,21 @@ std::string encode_as_it_stands(const VoxelShape& shape, const std::optional<Kep
                                 FilledShape* filled = nullptr) {
     std::vector<GridToWrite> grids;
     openvdb::MetaMap metadata;
-    if (kept) {
+    const bool keeps_file = kept && !kept->file.empty();
+    if (keeps_file) {
         VdbSource source(kept->file);
         metadata = source.metadata();
-        for (const auto& [key, text] : kept->texts) {
-            set_text(metadata, key.c_str(), text);
-        }
         for (const std::string& name : source.names()) {
             if (const openvdb::GridBase::Ptr grid = source.read(name); !kept->except.contains(grid->getName())) {
                 grids.push_back({grid});
             }
         }
     }
+    for (const auto& [key, text] : kept ? kept->texts : decltype(kept->texts){}) {
+        set_text(metadata, key.c_str(), text);
+    }
     for (const std::string& name : shape.grid_names()) {
-        if (!kept || kept->except.contains(name)) {
+        if (!keeps_file || kept->except.contains(name)) {
             GridToWrite& grid = grids.emplace_back(make_grid(shape, name));
             if (filled != nullptr) {
                 grid.voxels = filled->sources.empty() ? grid.voxels : &filled->voxels;

@@ -139,7 +139,11 @@ void add_to_surface(const Lighting::Source& source, const Camera& camera, const 
         const Floats amount = open *
                               clear_of_solids(source.shadows, lamp, world, normal, arrival.toward, all(0) < open) *
                               transmitted(optical_depth(source.transmittance, world, all(0), 0.5F), 1, 0);
-        add_light(open, color, points.unshadowed, index);
+        const bool has_plate_shadows = !source.plate_shadows.faces.empty() || !source.plate_shadows.planes.empty();
+        add_light(has_plate_shadows
+                      ? open * clear_of_solids(source.plate_shadows, lamp, world, normal, arrival.toward, all(0) < open)
+                      : open,
+                  color, points.unshadowed, index);
         add_light(amount, color, points.light, index);
         const float smoothness = 1 - lobe.roughness;
         const Floats mirrored = lamp.spread == 0
@@ -171,6 +175,7 @@ void Lighting::prepare(const Frame& frame, std::span<const Casters> casters, std
                        Rasterizer* rasterizer) {
     camera_ = frame.camera;
     sources_.resize(frame.lamps.size());
+    const bool has_catcher = std::ranges::count(solids, Visibility::shadow, &SolidMesh::visibility) > 0;
     for (std::size_t index = 0; index < sources_.size(); ++index) {
         Source& source = sources_[index];
         source.lamp = frame.lamps[index];
@@ -178,6 +183,9 @@ void Lighting::prepare(const Frame& frame, std::span<const Casters> casters, std
         source.transmittance.build(source.lamp, has_shadows ? casters : casters.first(0));
         source.shadows =
             has_shadows && rasterizer != nullptr ? ShadowMap(source.lamp, solids, *rasterizer) : ShadowMap();
+        source.plate_shadows = has_shadows && has_catcher && frame.holdouts_in_plate
+                                   ? ShadowMap(source.lamp, solids, *rasterizer, true)
+                                   : ShadowMap();
     }
 }
 
@@ -185,7 +193,9 @@ void Lighting::light_cloud(const Scattering& scattering, Receivers& points) cons
     MOTE_ASSERT(points.radius.empty() || points.radius.size() == points.position.size());
     clear(points.position.size(), points.light);
     for (const Source& source : sources_) {
-        HWY_DYNAMIC_DISPATCH(add_to_cloud)(source, camera_, scattering, points);
+        if (!only_ || only_ == source.lamp.light) {
+            HWY_DYNAMIC_DISPATCH(add_to_cloud)(source, camera_, scattering, points);
+        }
     }
 }
 
@@ -195,7 +205,9 @@ void Lighting::light_surface(const Specular& lobe, Receivers& points) const {
         clear(points.position.size(), *sums);
     }
     for (const Source& source : sources_) {
-        HWY_DYNAMIC_DISPATCH(add_to_surface)(source, camera_, lobe, points);
+        if (!only_ || only_ == source.lamp.light) {
+            HWY_DYNAMIC_DISPATCH(add_to_surface)(source, camera_, lobe, points);
+        }
     }
 }
 

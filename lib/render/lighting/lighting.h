@@ -15,7 +15,7 @@ struct Receivers {
 
     Column3 light;       ///< Incident light, by which the albedo is multiplied.
     Column3 specular;    ///< Specular reflection from surfaces.
-    Column3 unshadowed;  ///< What `light` would be on surfaces if nothing blocked it.
+    Column3 unshadowed;  ///< What `light` would be on surfaces if nothing blocked it but what the plate shows.
 };
 
 class Lighting {
@@ -24,6 +24,8 @@ public:
     void prepare(const Frame& frame, std::span<const Casters> casters, std::span<const SolidMesh> solids,
                  Rasterizer* rasterizer);
 
+    /// From now on only the lamps of that light shine, or all if it is not set.
+    void isolate(std::optional<int> light) { only_ = light; }
     bool has_lamps() const { return !sources_.empty(); }
     /// In-scattering at particles or voxels: sets `points.light` to the sum over lamps of their light times
     /// transmittance and the phase function. May be called from many threads at once.
@@ -36,11 +38,13 @@ public:
         Lamp lamp;
         TransmittanceGrid transmittance;
         ShadowMap shadows;
+        ShadowMap plate_shadows;  ///< Of the holdouts alone; empty unless a shadow catcher needs it.
     };
 
 private:
     std::vector<Source> sources_;
     Camera camera_;
+    std::optional<int> only_;
 };
 
 }  // namespace mote

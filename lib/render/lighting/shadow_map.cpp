@@ -66,16 +66,16 @@ std::vector<View> views_from(const Lamp& lamp, std::span<const Vec3d> corners) {
 
 }  // namespace
 
-ShadowMap::ShadowMap(const Lamp& lamp, std::span<const SolidMesh> solids, Rasterizer& rasterizer) {
+ShadowMap::ShadowMap(const Lamp& lamp, std::span<const SolidMesh> solids, Rasterizer& rasterizer, bool only_holdouts) {
     for (const SolidMesh& solid : solids) {
-        if (solid.is_infinite && solid.casts_shadows) {
+        if (solid.is_infinite && solid.casts_shadows && (!only_holdouts || solid.visibility != Visibility::solid)) {
             const Affine& position = solid.instances.front().placement.world_from_model;
             planes.push_back({position.origin.as<float>(), position.normal({0, 1, 0})});
         }
     }
     if (const std::vector<Vec3d> corners = corners_of(solids); !corners.empty()) {
         for (const View& view : views_from(lamp, corners)) {
-            ShadowFace& face = faces.emplace_back(ShadowFace{view, rasterizer.shadow_depths(view)});
+            ShadowFace& face = faces.emplace_back(ShadowFace{view, rasterizer.shadow_depths(view, only_holdouts)});
             face.nearest = std::ranges::min(face.depths);
         }
     }

@@ -26,8 +26,9 @@ struct ShadowMap {
     std::vector<Divide> planes;
 
     ShadowMap() = default;
-    /// `solids` must already have been passed to `rasterizer.take`.
-    ShadowMap(const Lamp& lamp, std::span<const SolidMesh> solids, Rasterizer& rasterizer);
+    /// `solids` must already have been passed to `rasterizer.take`. With `only_holdouts`, the map has the same texels
+    /// as without, but only mattes and shadow catchers cast shadows.
+    ShadowMap(const Lamp& lamp, std::span<const SolidMesh> solids, Rasterizer& rasterizer, bool only_holdouts = false);
 };
 
 /// The maximum penumbra radius, in texels. Each face has this much margin around the solids.

@@ -23,10 +23,10 @@ class BillboardLook final : public Look {
 
     std::span<const FlipbookSettings> texture_sets() const override { return style_.textures; }
 
-    void load(ParticleLayer& layer, Flipbooks& flipbooks, Report& /*report*/) const override {
+    void load(ParticleLayer& layer, Flipbooks& flipbooks, Report& report) const override {
         layer.first_flipbook = flipbooks.books().size();
         for (const FlipbookSettings& textures : style_.textures) {
-            flipbooks.add(textures);
+            flipbooks.add(textures, report);
         }
     }
 

@@ -83,6 +83,8 @@ const gl::Texture* Rasterizer::opacity_of(const TextureMap& map, bool is_mask) {
 void Rasterizer::take(std::span<const SolidMesh> solids) {
     solids_ = solids;
     draws_.clear();
+    // The frames of an animated texture that have been shown.
+    std::erase_if(opacities_, [](const auto& entry) { return entry.first.use_count() == 1; });
     std::vector<Vertex> vertices;
     std::size_t numbers = 1;
     std::size_t instances = 0;
@@ -109,7 +111,8 @@ void Rasterizer::take(std::span<const SolidMesh> solids) {
     gl_.check("storing triangles");
 }
 
-void Rasterizer::draw(const Exposure& exposure, bool is_shadow, std::optional<gl::Target>& target) {
+void Rasterizer::draw(const Exposure& exposure, FunctionRef<bool(const SolidMesh&)> is_drawn,
+                      std::optional<gl::Target>& target) {
     const View& view = exposure.view;
     if (!target || target->size() != view.size) {
         target.emplace(gl_, view.size, true, GL_R32UI);
@@ -143,7 +146,7 @@ void Rasterizer::draw(const Exposure& exposure, bool is_shadow, std::optional<gl
     gl_.BufferData(GL_ARRAY_BUFFER, static_cast<GLsizeiptr>(std::span(placed).size_bytes()), placed.data(),
                    GL_STREAM_DRAW);
     for (const Draw& draw : draws_) {
-        if (is_shadow && (draw.solid->is_infinite || !draw.solid->casts_shadows)) {
+        if (!is_drawn(*draw.solid)) {
             continue;
         }
         gl_.BindBuffer(GL_ARRAY_BUFFER, vertices_.name());
@@ -171,14 +174,17 @@ void Rasterizer::draw(const Exposure& exposure, bool is_shadow, std::optional<gl
 }
 
 void Rasterizer::find_triangles(const Exposure& exposure, std::vector<std::uint32_t>& numbers) {
-    draw(exposure, false, picture_);
+    draw(exposure, [](const SolidMesh& /*solid*/) { return true; }, picture_);
     numbers.resize(static_cast<std::size_t>(exposure.view.size.x) * exposure.view.size.y);
     picture_->read(numbers.data(), GL_RED_INTEGER, GL_UNSIGNED_INT);
 }
 
-Column<float> Rasterizer::shadow_depths(const View& view) {
+Column<float> Rasterizer::shadow_depths(const View& view, bool only_holdouts) {
     constexpr float depth_unit = 1.F / 64;  // As in solid.frag.glsl.
-    draw({view}, true, shadow_);
+    const auto casts = [&](const SolidMesh& solid) {
+        return !solid.is_infinite && solid.casts_shadows && (!only_holdouts || solid.visibility != Visibility::solid);
+    };
+    draw({view}, casts, shadow_);
     Column<float> depths(static_cast<std::size_t>(view.size.x) * view.size.y);
     shadow_->read(depths.data(), GL_DEPTH_COMPONENT);
     parallel_items(depths.size(), [&](std::size_t index) {

@@ -35,11 +35,13 @@ public:
     /// Writes the number of the triangle at each pixel, or 0 for none. Transparency is stochastic: a translucent
     /// triangle appears in a fraction of the exposures equal to its alpha.
     void find_triangles(const Exposure& exposure, std::vector<std::uint32_t>& numbers);
-    /// The depth map, from `view`, of every solid that casts shadows, except infinite planes.
-    Column<float> shadow_depths(const View& view);
+    /// The depth map, from `view`, of every solid that casts shadows, except infinite planes; or only of those
+    /// that are mattes or shadow catchers.
+    Column<float> shadow_depths(const View& view, bool only_holdouts);
 
 private:
-    void draw(const Exposure& exposure, bool is_shadow, std::optional<gl::Target>& target);
+    void draw(const Exposure& exposure, FunctionRef<bool(const SolidMesh&)> is_drawn,
+              std::optional<gl::Target>& target);
     const gl::Texture* opacity_of(const TextureMap& map, bool is_mask);
 
     const gl::Api& gl_;

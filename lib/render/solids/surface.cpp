@@ -150,7 +150,7 @@ void apply_light(const Lighting& lighting, const SolidMesh& solid, Receivers& po
                        : colors[index];
         } else {
             const float open = is_lit ? luminance(points.unshadowed[index]) : 0;
-            color = {{}, open > 0 ? 1 - luminance(points.light[index]) / open : 0};
+            color = {{}, open > 0 ? std::max(1 - luminance(points.light[index]) / open, 0.F) : 0};
         }
     }
 }
@@ -159,8 +159,8 @@ void shade_part(const ShadingContext& context, const Draw& draw, std::span<Visib
     const SolidMesh& solid = *draw.solid;
     const Pass& pass = context.pass;
     const bool needs_light = pass.shows_light_of(solid.name) && solid.visibility != Visibility::matte;
-    const std::optional<MotionDepthAov> aov =
-        pass.is_measuring() ? std::optional(MotionDepthAov(context.frame)) : std::nullopt;
+    const std::optional<Aov> aov =
+        pass.is_measuring() ? std::optional(Aov(context.frame, pass, solid.name)) : std::nullopt;
     Receivers points{.position = Column3(samples.size()), .normal = Column3(samples.size())};
     std::vector<Vec3> colors(samples.size());
     std::optional<Facet> facet;
@@ -182,7 +182,7 @@ void shade_part(const ShadingContext& context, const Draw& draw, std::span<Visib
             };
             const Vec3 velocity = placement.rate.point(blend(draw.part->positions)) +
                                   placement.world_from_model.vector(blend(draw.part->velocities));
-            seen.color.color = (*aov)(facet->position_of(weights), velocity);
+            seen.color.color = (*aov)(facet->position_of(weights), velocity, facet->normal(weights.as<float>()));
         } else if (needs_light) {
             points.position.set(index, facet->position_of(weights));
             points.normal.set(index, facet->normal(weights.as<float>()));

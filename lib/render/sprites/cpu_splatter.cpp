@@ -64,6 +64,23 @@ public:
         }
     }
 
+    /// Moves what one sprite has left in a transparent tile to a deep image, and leaves the tile transparent again.
+    void move_to(std::size_t index, std::size_t limit, DeepImage& image) {
+        const Sprite& sprite = batch_.sprites[index];
+        const PixelRange covered = pixels_covered(sprite.center, batch_.extent_of(index), pixels_);
+        for (int y = covered.begin.y; y < covered.end.y; ++y) {
+            Row& row = rows_[y - pixels_.begin.y];
+            for (int x = covered.begin.x; x < covered.end.x; ++x) {
+                const int at = x - pixels_.begin.x;
+                if (const Rgba color{{row.red[at], row.green[at], row.blue[at]}, row.alpha[at]}; color != Rgba{}) {
+                    add_nearer_point(color, sprite.depth, limit,
+                                     image.pixels[static_cast<std::size_t>(y) * image.size.x + x]);
+                    row.set(at, {});
+                }
+            }
+        }
+    }
+
     HWY_INLINE void draw(std::size_t index) {
         constexpr int narrow = 8;
         const Sprite& sprite = batch_.sprites[index];
@@ -265,6 +282,17 @@ void draw_tile(const SpriteBatch& all, const TileBins& bins, std::size_t tile_in
     tile.write(*target.image);
 }
 
+void draw_deep_tile(const SpriteBatch& all, const TileBins& bins, std::size_t tile_index, std::size_t limit,
+                    DeepImage& image) {
+    Tile tile(all, bins.pixels_of(tile_index), nullptr);
+    for (std::size_t batch = 0; batch < bins.batch_count(); ++batch) {
+        for (const std::uint16_t index : bins.listed(batch, tile_index)) {
+            tile.draw(bins.first_of(batch) + index);
+            tile.move_to(bins.first_of(batch) + index, limit, image);
+        }
+    }
+}
+
 }  // namespace mote::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -272,6 +300,16 @@ HWY_AFTER_NAMESPACE();
 namespace mote {
 
 HWY_EXPORT(draw_tile);
+HWY_EXPORT(draw_deep_tile);
+
+void splat_deep(const SpriteBatch& batch, std::size_t limit, DeepImage& image) {
+    for (std::size_t done = 0; done < batch.sprites.size();) {
+        const TileBins bins(batch, done);
+        parallel_for(bins.tile_count(),
+                     [&](std::size_t tile) { HWY_DYNAMIC_DISPATCH(draw_deep_tile)(batch, bins, tile, limit, image); });
+        done = bins.end();
+    }
+}
 
 void splat_on_cpu(SpriteBatch batch, std::span<const SplatTarget> targets) {
     MOTE_ASSERT(batch.strokes.empty() || batch.strokes.size() == batch.sprites.size());

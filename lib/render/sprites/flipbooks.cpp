@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "image/movie.h"
+#include "image/movie_reader.h"
 #include "os/frames.h"
 
 namespace mote {
@@ -69,7 +69,9 @@ float Flipbooks::add_frame(Image square, Book& book) {
     return brightest;
 }
 
-void Flipbooks::add(const FlipbookSettings& settings) {
+void Flipbooks::add(const FlipbookSettings& settings, Report& report) {
+    ImageSettings image = settings.image;
+    image.complain = [&](const std::string& message) { report.warn(message); };
     Book book{static_cast<std::int32_t>(texels_.size())};
     float brightest = 0;
     const auto add_sheet = [&](const Image& sheet) {
@@ -92,7 +94,7 @@ void Flipbooks::add(const FlipbookSettings& settings) {
         const std::vector<Path> files = files_of(settings.file.path);
         const auto read_all = [&] {
             for (std::size_t index = 0; index < files.size() && book.frames != settings.count; ++index) {
-                read_frames(files[index], add_sheet);
+                read_frames(files[index], image, add_sheet);
             }
         };
         read_all();
@@ -123,6 +125,7 @@ void FlipbookSettings::declare(Parameters& parameters) {
     parameters.add("over_life", over_life, {"Plays the flipbook once over each particle's life, ignoring `rate`."});
     parameters.add("loop", loop, {"Whether the flipbook repeats when it ends. If false, the last frame is held."});
     parameters.add("shuffle", shuffle, {"Starts each particle's flipbook on a random frame."});
+    image.declare(parameters);
 }
 
 }  // namespace mote

@@ -2,6 +2,8 @@
 
 #include "config/animated.h"
 #include "image/image.h"
+#include "image/image_settings.h"
+#include "os/report.h"
 
 namespace mote {
 
@@ -15,8 +17,10 @@ struct FlipbookSettings {
     bool over_life = false;
     bool loop = true;
     bool shuffle = false;
+    ImageSettings image;
 
     void declare(Parameters& parameters);
+    void check(const Json& /*json*/) { image.open(file); }
 };
 
 /// The textures of all billboards, in one table of texels. Each frame is stretched to a square whose side is a power of
@@ -38,7 +42,7 @@ public:
     using Texel = std::array<std::uint16_t, 4>;
 
     /// Reads a texture set's files, and appends its book.
-    void add(const FlipbookSettings& settings);
+    void add(const FlipbookSettings& settings, Report& report);
 
     const std::vector<Book>& books() const { return books_; }
     const std::vector<Texel>& texels() const { return texels_; }

@@ -55,7 +55,7 @@ const gl::Program& GlSplatter::program_for(const SpriteBatch& batch, bool has_st
                                                   (head + fragment_shader).c_str())
                                      .first->second;
     program.use();
-    program.set("image_size", 2 * batch.view.center);
+    program.set("image_size", 2 * batch.view.half_size());
     program.set("focal_length", batch.view.focal_length);
     program.set("is_orthographic", int{batch.view.is_orthographic});
     program.set("shortest_path", shortest_path);

@@ -49,13 +49,13 @@ void make_round(const View& view, const Receivers& points, const Column3& color,
     constexpr float brightest = 1e30F;
     constexpr float widest = 1e9F;
     const Affines view_from_world = all(view.view_from_world);
-    const Floats half_width = all(view.center.x);
-    const Floats half_height = all(view.center.y);
+    const Floats half_width = all(view.half_size().x);
+    const Floats half_height = all(view.half_size().y);
     for (std::size_t index = 0; index < opacity.size(); index += lanes) {
         const Floats3 seen = map_point(view_from_world, load(points.position, index));
         const Floats scale = view.is_orthographic ? all(view.focal_length) : all(view.focal_length) / seen.z;
-        const Floats x = half_width + scale * seen.x;
-        const Floats y = half_height + scale * seen.y;
+        const Floats x = all(view.center.x) + scale * seen.x;
+        const Floats y = all(view.center.y) + scale * seen.y;
         const Floats size = load(points.radius.data() + index);
         const Floats true_squared = (scale * size) * (scale * size);
         const Mask is_small = true_squared < all(small_radius * small_radius);
@@ -179,7 +179,7 @@ private:
         const Particles& particles = layer_.particles();
         const Pass& pass = scene_.pass;
         if (pass.is_measuring()) {
-            const MotionDepthAov aov(scene_.frame);
+            const Aov aov(scene_.frame, pass, layer_.source->name);
             for (std::size_t slot = 0; slot < chosen_.size(); ++slot) {
                 color_.set(slot, aov(points_.position[slot], particles.velocity[chosen_[slot]]));
             }
@@ -191,8 +191,10 @@ private:
             }
             const ParticleColors colors(look_, *layer_.source->particles);
             for (std::size_t slot = 0; slot < chosen_.size(); ++slot) {
-                color_.set(slot, lit(slot, layer_.segments != nullptr ? particles.color[chosen_[slot]]
-                                                                      : colors[chosen_[slot]]));
+                const std::size_t index = chosen_[slot];
+                const Vec3 color =
+                    lit(slot, layer_.segments != nullptr ? particles.color[index] : colors.albedo(index));
+                color_.set(slot, colors.emits() && layer_.segments == nullptr ? color + colors.emission(index) : color);
             }
         }
     }

@@ -53,12 +53,15 @@ StrokeMaker::StrokeMaker(const Frame& frame, const Pass& pass, const SpriteLayer
         rates_ = layer.particles().find_component("sprite_rate");
         frames_ = layer.particles().find_component("sprite_frame");
         orientations_ = layer.billboard->turning.orientations_of(layer.particles());
+    } else if (layer.stretches() != nullptr) {
+        stretches_ = layer.stretches();
+        orientations_ = layer.particles().find<QuaternionColumn>(attribute_name::orientation);
     }
 }
 
 bool StrokeMaker::is_needed(const Frame& frame, const SpriteLayer& layer) {
     return frame.shutter > 0 || frame.camera.aperture > 0 || layer.segments != nullptr || layer.billboard != nullptr ||
-           layer.hardness() > 1;
+           layer.hardness() > 1 || layer.stretches() != nullptr;
 }
 
 std::optional<StrokeMaker::Sweep> StrokeMaker::project(const Ends& ends, Sprite& sprite, Stroke& stroke) const {
@@ -85,7 +88,32 @@ std::optional<StrokeMaker::Sweep> StrokeMaker::project(const Ends& ends, Sprite&
                            ? length(closing_.pixel_of(head) - closing_.pixel_of(still))
                            : length(stroke.motion);
     }
+    if (stretches_ != nullptr) {
+        stretch(ends.index, sweep, stroke);
+    }
     return sweep;
+}
+
+/// An ellipse is drawn as a disc that is swept along its major axis, with the same second moments and total weight. A
+/// disc of radius r has a variance of r² / 8, and a path of length l adds l² / 12 along itself.
+void StrokeMaker::stretch(std::size_t index, Sweep& sweep, Stroke& stroke) const {
+    const Affine axes =
+        normalized((*orientations_)[index]).rotation() * Affine::scaling((*stretches_)[index].as<double>());
+    // The xx, xy and yy of the ellipse's matrix, whose eigenvalues are its squared radii.
+    Vec3 moments;
+    const auto add = [&](Vec2 axis) { moments += Vec3{axis.x * axis.x, axis.x * axis.y, axis.y * axis.y}; };
+    for (const Vec3d axis : {axes.x, axes.y, axes.z}) {
+        add(sweep.radius * on_screen(index, axis.as<float>()));
+    }
+    const float area = std::sqrt(std::max(moments.x * moments.z - moments.y * moments.y, 0.F));
+    add(std::sqrt(8.F / 12) * stroke.motion);
+    const float half_gap = length({(moments.x - moments.z) / 2, moments.y});
+    const float major = (moments.x + moments.z) / 2 + half_gap;
+    const Vec2 along = moments.x > moments.z ? Vec2{major - moments.z, moments.y} : Vec2{moments.y, major - moments.x};
+    stroke.motion = length(along) > 0 ? std::sqrt(12.F / 8 * 2 * half_gap) / length(along) * along : Vec2{};
+    stroke.depth_change = 0;
+    sweep.radius = std::sqrt(std::max(major - 2 * half_gap, 1e-6F * major));
+    sweep.gain = area / (sweep.radius * sweep.radius);
 }
 
 float StrokeMaker::shape_disc(const Sweep& sweep, Sprite& sprite, Stroke& stroke) const {
@@ -102,7 +130,7 @@ float StrokeMaker::shape_disc(const Sweep& sweep, Sprite& sprite, Stroke& stroke
     stroke.extent = {std::abs(stroke.motion.x) / 2 + sprite.radius, std::abs(stroke.motion.y) / 2 + sprite.radius};
 
     const float shrunk = sweep.radius / sprite.radius;
-    const float dimming = shrunk * shrunk * fill_of(own_hardness) / fill_of(stroke.hardness);
+    const float dimming = sweep.gain * shrunk * shrunk * fill_of(own_hardness) / fill_of(stroke.hardness);
     if (layer_.segments == nullptr) {
         return dimming;
     }
@@ -222,7 +250,7 @@ StrokeMaker::Result StrokeMaker::make(const Ends& ends, Sprite& sprite, Stroke& 
     }
     const bool is_picture = layer_.billboard != nullptr;
     const bool is_hard = layer_.hardness() > 1;
-    if (!is_picture && !is_hard && layer_.segments == nullptr &&
+    if (!is_picture && !is_hard && layer_.segments == nullptr && stretches_ == nullptr &&
         std::max(sweep->blur, length(shape.motion)) < min_blur) {
         return Result::round;
     }
@@ -236,10 +264,10 @@ StrokeMaker::Result StrokeMaker::make(const Ends& ends, Sprite& sprite, Stroke& 
     };
     made.paint = paint_of(ends.head);
     shape.tail_paint = paint_of(ends.tail);
-    const Vec2 miss = made.center - now_.center;
+    const Vec2 miss = made.center - now_.half_size();
     // Each test fails for a NaN.
-    const bool shows = std::abs(miss.x) < now_.center.x + shape.extent.x &&
-                       std::abs(miss.y) < now_.center.y + shape.extent.y &&
+    const bool shows = std::abs(miss.x) < now_.half_size().x + shape.extent.x &&
+                       std::abs(miss.y) < now_.half_size().y + shape.extent.y &&
                        dimming * (ends.head.alpha + ends.tail.alpha) > 0 &&
                        is_finite(1e6F * (made.paint.color + shape.tail_paint.color));
     if (!shows) {

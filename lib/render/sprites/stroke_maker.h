@@ -32,6 +32,12 @@ struct SpriteLayer {
     const BillboardStyle* billboard = nullptr;
 
     float hardness() const { return point ? point->hardness : 1; }
+    /// Null unless the sprites are ellipses, as Gaussian splats are.
+    const Column3* stretches() const {
+        return segments == nullptr && !point && billboard == nullptr && particles().has_orientation()
+                   ? particles().find<Column3>(attribute_name::stretch)
+                   : nullptr;
+    }
     const Particles& particles() const { return segments != nullptr ? segments->heads : *source->particles; }
 };
 
@@ -60,6 +66,7 @@ private:
         float radius = 0;
         float blur = 0;    ///< Radius of its circle of confusion.
         float length = 0;  ///< Of a streak or trail segment, without motion blur.
+        float gain = 1;    ///< The area of an ellipse, over that of the disc which is swept to draw it.
     };
 
     /// A billboard's axes in the picture, which have unit length unless it is tilted.
@@ -74,6 +81,7 @@ private:
     };
 
     std::optional<Sweep> project(const Ends& ends, Sprite& sprite, Stroke& stroke) const;
+    void stretch(std::size_t index, Sweep& sweep, Stroke& stroke) const;
     /// The two `shape_` functions return the factor by which to multiply the sprite's alpha.
     float shape_disc(const Sweep& sweep, Sprite& sprite, Stroke& stroke) const;
     float shape_picture(const Sweep& sweep, std::size_t index, Sprite& sprite, Stroke& stroke, float& gain) const;
@@ -94,6 +102,7 @@ private:
     std::optional<AttributeComponent> rates_;
     std::optional<AttributeComponent> frames_;
     const QuaternionColumn* orientations_ = nullptr;
+    const Column3* stretches_ = nullptr;
 };
 
 }  // namespace mote

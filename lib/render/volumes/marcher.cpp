@@ -1,7 +1,7 @@
 #include "render/volumes/marcher.h"
 
 #include "base/text.h"
-#include "render/volumes/rounding.h"
+#include "render/volumes/velocity_blur.h"
 #include "volume/extrusion.h"
 
 namespace mote {
@@ -46,6 +46,11 @@ bool Marcher::take(const Frame& frame, const Pass& pass, const Lighting& lightin
             LitVoxels lit{volume.voxels->model_from_index, volume.voxels->voxels,
                           medium.in_scatter(frame, pass, lighting)};
             if (!volume.extrusion) {
+                const std::vector<Vec3>* const velocities = volume.voxels->find<Vec3>("velocity");
+                if (const float seconds = volume.look.velocity_blur * frame.shutter;
+                    velocities != nullptr && seconds > 0) {
+                    smear_along(*velocities, seconds, lit);
+                }
                 round_off(View(frame.camera, frame.size), volume.placement.world_from_model, lit);
             }
             for (const BrickAtlas::Region& region :
@@ -191,7 +196,7 @@ const gl::Program& Marcher::aim(const Exposure& exposure, float stride, Vec2i si
     return program;
 }
 
-void Marcher::march(const Frame& frame, const float* depths, Image& image) {
+void Marcher::march(const Frame& frame, const float* depths, Image& image, Vec2 range) {
     std::vector<Exposure> exposures = exposures_of(frame);
     const auto is_still = [&](const Placed& placed) {
         return frame.shutter == 0 || placed.volume->placement.is_still();
@@ -215,7 +220,7 @@ void Marcher::march(const Frame& frame, const float* depths, Image& image) {
             const gl::Program& program = aim(exposure, std::min(std::sqrt(count), 3.F), band, picture_);
             program.set("first_row", static_cast<float>(first_row));
             program.set("pixels_per_fragment", 1.F);
-            program.set("range", Vec2{0, 1e30F});
+            program.set("range", range);
             program.set("has_depths", int{depths != nullptr});
             program.set("weight", 1 / count);
             (&exposure == &exposures.front() ? gl_.Disable : gl_.Enable)(GL_BLEND);
@@ -224,6 +229,37 @@ void Marcher::march(const Frame& frame, const float* depths, Image& image) {
         }
         picture_->read(&image.at(0, first_row));
     }
+}
+
+std::vector<Vec2> Marcher::slices(const Frame& frame, int count) const {
+    const Exposure exposure{View(frame.camera, frame.size)};
+    std::vector<Vec2> spans;
+    for (const Placed& placed : placed_) {
+        const Boxd seen =
+            placed.view_from_region(exposure).bounds({{}, (Brick::side * placed.region.blocks).as<double>()});
+        if (seen.high.z > 0) {
+            spans.push_back({static_cast<float>(std::max(seen.low.z, 0.0)), static_cast<float>(seen.high.z)});
+        }
+    }
+    std::ranges::sort(spans, {}, &Vec2::x);
+    float total = 0;
+    for (float reached = 0; Vec2 & span : spans) {
+        span = {std::max(span.x, reached), std::max(span.y, reached)};
+        reached = span.y;
+        total += span.y - span.x;
+    }
+    std::vector<Vec2> ranges;
+    for (const Vec2 span : spans) {
+        const auto parts = static_cast<int>(
+            std::ceil(static_cast<float>(count) * (span.y - span.x) / std::max(total, 1e-20F) - 1e-3F));
+        const auto depth_at = [&](int part) {
+            return part == parts ? span.y : mix(span.x, span.y, static_cast<float>(part) / static_cast<float>(parts));
+        };
+        for (int part = 0; part < parts; ++part) {
+            ranges.push_back({depth_at(part), depth_at(part + 1)});
+        }
+    }
+    return ranges;
 }
 
 FroxelGrid Marcher::froxels(const Frame& frame) {

@@ -26,7 +26,10 @@ public:
     bool take(const Frame& frame, const Pass& pass, const Lighting& lighting, std::span<const Medium> media);
     /// Integrates the volumes along each pixel's ray, up to its entry in `depths`, or without limit if `depths` is
     /// null.
-    void march(const Frame& frame, const float* depths, Image& image);
+    /// Without `depths`, only the `range` of depths counts.
+    void march(const Frame& frame, const float* depths, Image& image, Vec2 range = {0, 1e30F});
+    /// About `count` ranges of depth, nearest first, that hold all the volumes and little of the gaps between them.
+    std::vector<Vec2> slices(const Frame& frame, int count) const;
     /// Marches the volumes slice by slice into a froxel grid, against which sprites are composited.
     FroxelGrid froxels(const Frame& frame);
 

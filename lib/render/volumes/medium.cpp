@@ -8,16 +8,6 @@
 namespace mote {
 namespace {
 
-/// The first vector grid found under one of the space-separated `names` (Mote's, then Houdini's or Blender's), or null.
-const std::vector<Vec3>* vectors_named(const VoxelShape& shape, std::string_view names) {
-    for (const std::string_view name : words(names)) {
-        if (const std::vector<Vec3>* found = shape.find<Vec3>(name)) {
-            return found;
-        }
-    }
-    return nullptr;
-}
-
 const std::vector<float>& numbers_for(const ColorMap& map, const VoxelShape& shape) {
     const std::vector<float>* const found = shape.find<float>(map.by.text);
     if (found == nullptr) {
@@ -27,20 +17,13 @@ const std::vector<float>& numbers_for(const ColorMap& map, const VoxelShape& sha
     return *found;
 }
 
-/// The default glow, from a `temperature` grid if there is one. Solvers store temperature either in kelvin or from 0 to
-/// about 1.
+/// The default glow, from a `temperature` grid if there is one.
 std::optional<ColorMap> usual_glow(const VoxelShape& shape) {
-    constexpr float min_in_kelvin = 100;
-    constexpr float kelvin_at_one = 2000;
     const std::vector<float>* const temperature = shape.find<float>("temperature");
     if (temperature == nullptr || std::ranges::none_of(*temperature, [](float value) { return value > 0; })) {
         return std::nullopt;
     }
-    ColorMap map{{"temperature"}};
-    if (std::ranges::max(*temperature) < min_in_kelvin) {
-        map.kelvin.emplace().keys = {{0, 0}, {min_in_kelvin, min_in_kelvin * kelvin_at_one}};
-    }
-    return map;
+    return black_body_of("temperature", std::ranges::max(*temperature) >= lowest_in_kelvin);
 }
 
 /// The albedo (`color`) and emission of a volume's voxels.
@@ -50,8 +33,8 @@ public:
         : look_(look),
           emission_(look.emission.at(time)),
           glow_(look.glow ? look.glow : usual_glow(shape)),
-          colors_(vectors_named(shape, "color Cd")),
-          emitted_(vectors_named(shape, "emission")),
+          colors_(shape.find<Vec3>(attribute::color.name)),
+          emitted_(shape.find<Vec3>(attribute::emission.name)),
           color_numbers_(look_.color_by ? &numbers_for(*look_.color_by, shape) : nullptr),
           glow_numbers_(glow_ ? &numbers_for(*glow_, shape) : nullptr) {}
 
@@ -106,8 +89,10 @@ std::vector<Rgba> Medium::in_scatter(const Frame& frame, const Pass& pass, const
     constexpr std::size_t voxels_per_chunk = 2048;
     const VolumeLook& look = volume_.look;
     const Paint paint(look, *volume_.voxels, frame.time);
-    const MotionDepthAov aov(frame);
-    const std::vector<Vec3>* const velocities = vectors_named(*volume_.voxels, "velocity vel v");
+    const Aov aov(frame, pass, volume_.name);
+    const std::vector<Vec3> normals =
+        pass.shows == Pass::Shows::normals ? normals_of(*volume_.voxels) : std::vector<Vec3>{};
+    const std::vector<Vec3>* const velocities = volume_.voxels->find<Vec3>(attribute::velocity.name);
     const Affine velocity_from_world = volume_.placement.rate * volume_.placement.world_from_model.inverse();
     const bool shows_light = pass.shows_light_of(volume_.name);
     const bool is_lit = shows_light && look.is_lit && lighting.has_lamps();
@@ -125,7 +110,10 @@ std::vector<Rgba> Medium::in_scatter(const Frame& frame, const Pass& pass, const
             if (pass.is_measuring()) {
                 const Vec3 own =
                     velocities != nullptr ? volume_.placement.world_from_model.vector((*velocities)[voxel]) : Vec3{};
-                light = extinction * aov(position_[voxel], own + velocity_from_world.point(position_[voxel]));
+                const bool has_normal = !normals.empty() && normals[voxel] != Vec3{};
+                light =
+                    extinction * aov(position_[voxel], own + velocity_from_world.point(position_[voxel]),
+                                     has_normal ? volume_.placement.world_from_model.normal(normals[voxel]) : Vec3{});
             } else if (shows_light) {
                 const Vec3 falling =
                     is_lit ? points.light[voxel - chunk.begin] + Vec3::all(look.own_light) : Vec3::all(1);

@@ -1,5 +1,5 @@
 #include "collision/mesh_geometry.h"
-#include "io/models/model_reader.h"
+#include "io/models/mesh_sequence.h"
 #include "world/object.h"
 
 namespace mote {
@@ -7,19 +7,27 @@ namespace {
 
 class MeshObject final : public Object {
     void declare_own(Parameters& parameters) override {
-        parameters.add("file", file_, About{"The model file to load."}.needed());
+        parameters.add("file", files_.name, About{"The model file to load, or a sequence with `#`."}.needed());
+        files_.declare_timing(parameters);
         settings_.declare(parameters);
         playback_.declare(parameters);
     }
 
+    void check(const Json& json) override { open_mesh_sequence(json, playback_, files_); }
+
     ObjectBody load(const ObjectContext& context) const override {
         Playback playback = playback_;
-        file_.location.locate_errors([&] {
-            playback.model = read_model(file_.path, settings_, context.report);
+        const FileName& file = files_.name;
+        file.location.locate_errors([&] {
+            if (files_.is_numbered()) {
+                playback = play_mesh_sequence(files_, settings_, context.report);
+                return;
+            }
+            playback.model = read_model(file.path, settings_, context.report);
             playback.clip = playback.model->find_clip(settings_.clip);
             playback.offset = settings_.time;
             if (playback.pose(0).triangle_count() == 0) {
-                throw InputError("{}: the model has no triangles", file_.path.string());
+                throw InputError("{}: the model has no triangles", file.path.string());
             }
         });
         return {.make_geometry = [playback] { return make_mesh_geometry(playback); },
@@ -27,7 +35,7 @@ class MeshObject final : public Object {
                 .origin = settings_.origin_of(*playback.model)};
     }
 
-    FileName file_;
+    Sequence files_;
     ModelSettings settings_;
     Playback playback_;
 };
@@ -35,7 +43,8 @@ class MeshObject final : public Object {
 }  // namespace
 
 TypeEntry<Object> mesh_object() {
-    return type_entry<Object, MeshObject>("mesh", "A model's triangles, which may be animated or skinned.");
+    return type_entry<Object, MeshObject>(
+        "mesh", "A model's triangles, which may be animated, skinned, or a sequence of files.");
 }
 
 }  // namespace mote

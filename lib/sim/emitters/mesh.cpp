@@ -15,7 +15,17 @@ public:
             step_ = step;
             start_ = start_ ? std::move(end_) : playback_.pose(step.start());
             end_ = playback_.pose(step.end());
+            if (playback_.key_pose && !have_same_triangles(*start_, end_)) {
+                start_ = end_;
+            }
             weigh();
+        }
+    }
+
+    void revise(const Step& /*step*/, bool /*is_beginning*/, double /*fraction*/,
+                std::vector<BirthRun>& runs) override {
+        if (triangles_.empty()) {
+            runs.clear();
         }
     }
 

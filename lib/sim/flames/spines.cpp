@@ -109,7 +109,7 @@ void Spines::begin(const Step& step) {
 void Spines::find_feet(double time) {
     const World& world = context_.sim_context.world();
     if (settings_.object && world.objects.at(settings_.object->text).body.playback.is_animated()) {
-        surface_ = world.objects.at(settings_.object->text).body.playback.pose(time);
+        surface_ = world.objects.at(settings_.object->text).body.playback.pose_of_same_triangles(time, "a flame");
     }
     const Affine world_from_surface =
         settings_.object ? world.transform_of(settings_.object->text).world_from_model(time) : Affine{};

@@ -41,6 +41,20 @@ Geometry read_geometry(const Document& document, const Object& geometry, Assets&
 Material read_material(const Document& document, const Object& material, std::span<const std::string_view> uv_set_names,
                        Assets& assets);
 
+/// A property of a camera's attribute, and the number of the lens that it sets.
+struct LensProperty {
+    std::string_view name;
+    LensNumber number = LensNumber::focal_length;
+    double scale = 1;
+    double usual = 0;  ///< If the file has no value.
+};
+
+/// Null unless the node is a camera.
+const Object* camera_attribute(const Object& node);
+std::vector<LensProperty> lens_properties(const Document& document, const Object& attribute);
+/// `objects` are as for `rig`, and `node` is one that has a `camera_attribute`.
+ModelCamera read_camera(const Document& document, std::span<const Object* const> objects, std::size_t node);
+
 /// A mesh as one node of the model shows it.
 struct MeshUse {
     const Object* geometry = nullptr;

@@ -22,6 +22,12 @@ public:
             for (const Object* geometry : objects_[node]->parts("Geometry")) {
                 add_geometry(node, *geometry, owner_from_mesh);
             }
+            if (camera_attribute(*objects_[node]) != nullptr) {
+                model_.cameras.push_back(read_camera(document_, objects_, node));
+            }
+        }
+        if (document_.property(document_.settings(), "TimeMode").value_or(0) != 0) {
+            model_.fps = document_.frames_per_second();
         }
         rig(document_, objects_, meshes_, model_, assets_);
         take_units();

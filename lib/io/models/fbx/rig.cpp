@@ -215,7 +215,7 @@ private:
     }
 
     /// Adds the properties that an AnimationCurveNode drives to the take, and warns of visible ones that are ignored.
-    void add_driver(const Object& driver, const Object* upper_layer, Take& take, Clip& clip) const {
+    void add_driver(const Object& driver, const Object* upper_layer, Take& take, Take& lens_take, Clip& clip) const {
         const std::vector<Curve> curves = curves_of(driver);
         for (const Object::Link& link : driver.targets) {
             const Object* const object = link.object;
@@ -227,6 +227,12 @@ private:
             const bool is_node = object->kind == "Model";
             const bool positions = is_node && std::ranges::count(placing_properties, property) > 0;
             const bool varies = std::ranges::any_of(curves, &Curve::varies);
+            if (object->kind == "NodeAttribute" && object->subtype == "Camera") {
+                std::vector<Driver>& drivers = lens_take.drivers[{object, property}];
+                drivers.resize(upper_layer == nullptr ? 0 : drivers.size());
+                drivers.push_back({&driver, upper_layer});
+                continue;
+            }
             if (!positions && property != "DeformPercent") {
                 const bool shows = object->kind == "Material" || object->kind == "Texture" ||
                                    (is_node && (property == "Visibility" || property.starts_with("Geometric")));
@@ -250,6 +256,29 @@ private:
         }
     }
 
+    std::vector<LensMotion> lens_motions(const Object& stack, Take& take) const {
+        const Properties properties(document_, take);
+        take.start = properties.setting(stack, "LocalStart", 0) / document_.ticks_per_second();
+        take.end = properties.setting(stack, "LocalStop", 0) / document_.ticks_per_second();
+        std::vector<LensMotion> all;
+        for (std::size_t camera = 0; camera < model_.cameras.size() && !take.drivers.empty(); ++camera) {
+            const Object* const attribute = camera_attribute(*objects_[model_.cameras[camera].node]);
+            for (const LensProperty& property : lens_properties(document_, *attribute)) {
+                if (take.drivers.contains({attribute, property.name})) {
+                    Curve curve = properties.number({attribute, property.name}, fmt::format("d|{}", property.name), 0,
+                                                    property.usual);
+                    curve.constant *= property.scale;
+                    for (Curve::Key& key : curve.keys) {
+                        key = {key.time, property.scale * key.value, key.shape, key.in * Vec2d{1, property.scale},
+                               key.out * Vec2d{1, property.scale}};
+                    }
+                    all.push_back({camera, property.number, std::move(curve)});
+                }
+            }
+        }
+        return all;
+    }
+
     std::vector<double> cache_times() const {
         std::vector<double> times;
         for (const MeshUse& mesh : meshes_) {
@@ -261,6 +290,7 @@ private:
     void add_clip(const Object& stack) {
         Clip clip{stack.name.empty() ? std::to_string(model_.clips.size()) : std::string(stack.name)};
         Take take;
+        Take lens_take;
         const std::vector<const Object*> layers = stack.parts("AnimationLayer");
         const auto is_set = [&](const Object* layer, std::string_view name) {
             return document_.property(*layer, name).value_or(0) != 0;
@@ -270,11 +300,15 @@ private:
             const bool is_base = take.drivers.empty();
             if (!is_set(layer, "Mute") && (is_base || !has_solo || is_set(layer, "Solo"))) {
                 for (const Object* driver : layer->parts("AnimationCurveNode")) {
-                    add_driver(*driver, is_base ? nullptr : layer, take, clip);
+                    add_driver(*driver, is_base ? nullptr : layer, take, lens_take, clip);
                 }
             }
         }
+        clip.lenses = lens_motions(stack, lens_take);
         if (take.drivers.empty() && cache_times().empty()) {
+            if (!clip.lenses.empty()) {
+                model_.lens_clips.push_back(std::move(clip));
+            }
             return;
         }
         for (const double time : cache_times()) {

@@ -1,7 +1,9 @@
 // The plug-in that implements `ImageLibrary`. No other file includes OpenImageIO.
+#include <OpenImageIO/deepdata.h>
 #include <OpenImageIO/filesystem.h>
 #include <OpenImageIO/imageio.h>
 
+#include <algorithm>
 #include <array>
 
 #include "image/image_library.h"
@@ -47,14 +49,56 @@ public:
         return is_there;
     }
 
-    bool read(int count, SampleType type, void* samples) override {
-        if (!input_->read_image(input_->current_subimage(), 0, 0, count, type_of(type), samples)) {
+    bool read(int first, int count, SampleType type, void* samples) override {
+        if (is_deep
+                ? type != SampleType::float32 || !flatten(first, count, static_cast<float*>(samples))
+                : !input_->read_image(input_->current_subimage(), 0, first, first + count, type_of(type), samples)) {
             fail(input_->geterror());
         }
         return error.empty();
     }
 
+    std::string text(const std::string& name) const override { return input_->spec().get_string_attribute(name); }
+
+    std::vector<float> numbers(const std::string& name) const override {
+        const OIIO::ParamValue* const value = input_->spec().find_attribute(name);
+        std::vector<float> all(value != nullptr ? value->type().basevalues() : 0);
+        for (std::size_t index = 0; index < all.size(); ++index) {
+            all[index] = value->get_float_indexed(static_cast<int>(index));
+        }
+        return all;
+    }
+
+    std::string bytes(const std::string& name) const override {
+        const OIIO::ParamValue* const value = input_->spec().find_attribute(name);
+        return value != nullptr && value->type().basetype == OIIO::TypeDesc::UINT8
+                   ? std::string(static_cast<const char*>(value->data()), value->datasize())
+                   : "";
+    }
+
 private:
+    /// Composites each pixel's samples from front to back. A depth is weighted by what its sample adds to the alpha.
+    bool flatten(int first, int count, float* samples) {
+        OIIO::DeepData data;
+        if (!input_->read_native_deep_image(input_->current_subimage(), 0, data)) {
+            return false;
+        }
+        for (std::int64_t pixel = 0; pixel < data.pixels(); ++pixel, samples += count) {
+            data.sort(pixel);
+            float clear = 1;
+            for (int sample = 0; sample < data.samples(pixel); ++sample) {
+                const float alpha = data.A_channel() >= 0 ? data.deep_value(pixel, data.A_channel(), sample) : 1;
+                for (int channel = first; channel < first + count; ++channel) {
+                    const bool is_depth = channel == data.Z_channel() || channel == data.Zback_channel();
+                    samples[channel - first] +=
+                        clear * (is_depth ? alpha : 1) * data.deep_value(pixel, channel, sample);
+                }
+                clear *= 1 - alpha;
+            }
+        }
+        return true;
+    }
+
     void fail(const std::string& cause) { error = cause.empty() ? "it is damaged, or of no known format" : cause; }
 
     void describe() {
@@ -64,12 +108,14 @@ private:
         origin = {spec.x, spec.y};
         display_origin = {spec.full_x, spec.full_y};
         display_size = {spec.full_width, spec.full_height};
-        is_deep = spec.depth > 1 || spec.deep;
+        is_volume = spec.depth > 1;
+        is_deep = spec.deep;
         channels = spec.channelnames;
         channels.resize(std::max(spec.nchannels, 0));
         sample_type = spec.format.c_str();
-        has_floats = spec.format.is_floating_point();
-        is_premultiplied = has_floats && spec.get_int_attribute("oiio:UnassociatedAlpha") == 0;
+        has_floats = spec.format.is_floating_point() || is_deep;
+        is_premultiplied = (has_floats || (format == "tiff" && spec.alpha_channel >= 0)) &&
+                           spec.get_int_attribute("oiio:UnassociatedAlpha") == 0;
     }
 
     OIIO::Filesystem::IOMemReader reader_;
@@ -115,6 +161,10 @@ class OpenImageIo final : public ImageLibrary {
             bytes->assign(reinterpret_cast<const char*>(memory.buffer().data()), memory.buffer().size());
         }
         return "";
+    }
+
+    std::unique_ptr<ColorConfig> color_config(const std::string& path) const override {
+        return open_color_config(path);
     }
 };
 
