@@ -209,7 +209,11 @@ void CacheKeys::add_items(const Selection& items, Stage stage, KeyInputs& inputs
             inputs["shapes." + name + ": the first number"] = std::to_string(files.number_at(0));
         }
         if (scene_.shapes.at(name).object) {
-            inputs["timeline.frames: the first"] = std::to_string(scene_.timeline.frames.numbers.front());
+            if (std::ranges::any_of(scene_.files(), [](const NamedFile& file) {
+                    return file.sequence && file.key.starts_with("objects.");
+                })) {
+                inputs["timeline.frames: the first"] = std::to_string(scene_.timeline.frames.numbers.front());
+            }
             inputs["seed"] = std::to_string(scene_.seed);
             if (const auto& texture = scene_.objects.at(scene_.shapes.at(name).object->text)->look.texture;
                 texture && texture->image.color_space) {

@@ -41,7 +41,7 @@ void OutputSettings::declare(Parameters& parameters) {
     parameters.add("holdouts_in_plate", holdouts_in_plate,
                    About{"Whether the plate already shows the shadows of `matte` and `shadow` objects, so that a "
                          "shadow catcher leaves those out."}
-                       .otherwise("in version 2, or with a background `image`"));
+                       .otherwise("true in version 2, false in version 1"));
     declare_color(parameters);
 }
 

@@ -74,15 +74,14 @@ void FrameBuilder::remember_before(int number) {
 Frame FrameBuilder::build(int number) {
     const double time = scene_.timeline.time_of(number);
     const auto duration = static_cast<float>(1 / scene_.timeline.fps);
-    Frame frame{
-        .size = scene_.output.raster().drawn(),
-        .layers = layers_,
-        .flipbooks = flipbooks_,
-        .time = time,
-        .duration = duration,
-        .shutter = scene_.camera.shutter / 360 * duration,
-        .samples = scene_.output.samples.value_or(0),
-        .holdouts_in_plate = scene_.output.holdouts_in_plate.value_or(scene_.output.background.image.has_value())};
+    Frame frame{.size = scene_.output.raster().drawn(),
+                .layers = layers_,
+                .flipbooks = flipbooks_,
+                .time = time,
+                .duration = duration,
+                .shutter = scene_.camera.shutter / 360 * duration,
+                .samples = scene_.output.samples.value_or(0),
+                .holdouts_in_plate = scene_.output.holdouts_in_plate.value_or(false)};
     remember_before(number);
     // Before the layers, whose particles another call for the same system would replace.
     frame.camera_after = camera_.around(number, source_);

@@ -58,7 +58,11 @@ PlacedShape build_shape(const std::string& name, const ShapeSettings& settings, 
                   source->location.text(), settings.voxelize, report});
     } else if (const std::optional<FileName>& file = settings.file) {
         const StageTimer timer(report, "read");
-        shape = file->location.locate_errors([&] { return read_shape(file->path); });
+        std::optional<std::string> guess;
+        shape = file->location.locate_errors([&] { return read_shape(file->path, &guess); });
+        if (guess) {
+            report.remark(fmt::format("{}: {}", file->path.string(), *guess));
+        }
         report.add_count("voxels", shape.voxels.size());
     }
     std::optional<PlacedShape::Rebake> rebake;

@@ -24,7 +24,7 @@ TEST(Frames, ReadsEveryForm) {
 }
 
 TEST(Frames, RefusesNonsense) {
-    for (const char* list : {"", "a", "1-", "-3", "5-1", "1-5x0", "1,,2", "1.5", "0-9999999", "99999999999", "3x2"}) {
+    for (const char* list : {"", "a", "1-", "--3", "5-1", "1-5x0", "1,,2", "1.5", "0-9999999", "99999999999", "3x2"}) {
         EXPECT_THROW(parse_frames(list), InputError) << list;
     }
 }

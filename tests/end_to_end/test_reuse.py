@@ -66,11 +66,13 @@ def test_a_run_redoes_only_what_a_change_touches(shot):
 
 def test_a_changed_model_or_one_file_of_a_sequence_is_noticed(shot):
     for frame in (1, 2, 3):
-        write(f"scan.{frame}.ply", ascii_ply("x y z", [[0, 0, frame]]))
+        write(f"scan.{frame}.ply", ascii_ply("x y z radius", [[0, 0, frame, 0.1]]))
     scan = write("scan.json", SLOW | {"timeline": {"frames": "1-3"}, "systems": {"scan": {"file": "scan.#.ply"}}})
     mote("run", scan, "-o", "out")
     write("scan.2.ply", ascii_ply("x y z", [[1, 0, 0]]))
     assert stages(scan, "-o", "out")[1] == "render 2: systems.scan.file changed\n"
+    write("scan.3.ply", ascii_ply("x y z radius", [[0, 0, 3, 0.2]]))
+    assert stages(scan, "-o", "out")[1] == "render 2-3: systems.scan.file changed\n", "frame 2 has a guessed radius"
     turntable = ("quad/quad.obj", "-o", "spin", "--frames", 1, "--size", "32x32", "--set", "shapes.model.resolution=8")
     mote("run", *turntable)
     assert stages(*turntable)[0] == set()

@@ -80,7 +80,7 @@ def test_a_file_of_a_sequence_touches_only_its_own_frame(key, kind, offset, came
     mote("voxelize", "a.obj", "--resolution", 3, "-o", "other.vdb")
     for name, case, x in (("one", "plain", 0), ("other", "half-alpha", 1)):
         shutil.copy(ROOT / f"tests/data/cases/{case}/quad.png", f"{name}.png")
-        write(f"{name}.ply", ascii_ply("x y z", [[x, 0, 0]]))
+        write(f"{name}.ply", ascii_ply("x y z radius", [[x, 0, 0, 0.1]]))
     for number in range(1, 7):
         shutil.copy(f"one.{kind}", f"f.{number}.{kind}")
     run = ("run", write("s.json", SPRAY | {"timeline": {"frames": "1-5"}, "camera": camera}), "-o", "out", "--set",

@@ -64,7 +64,10 @@ public:
         const OIIO::ParamValue* const value = input_->spec().find_attribute(name);
         std::vector<float> all(value != nullptr ? value->type().basevalues() : 0);
         for (std::size_t index = 0; index < all.size(); ++index) {
-            all[index] = value->get_float_indexed(static_cast<int>(index));
+            // OpenImageIO 2.4 converts only some types of integer to floats.
+            const auto at = static_cast<int>(index);
+            all[index] = value->type().is_floating_point() ? value->get_float_indexed(at)
+                                                           : static_cast<float>(value->get_int_indexed(at));
         }
         return all;
     }

@@ -17,7 +17,8 @@ constexpr double smallest_voxel = 1.5e-5;
 /// The active voxels of the density grid, or else of the first grid, with the values there of every grid of numbers
 /// or vectors. A grid that has a role under another name is there under Mote's name too. A level set becomes a
 /// density of 1 on and within its surface. A frustum grid is left out, unless it has a role.
-VoxelShape read_shape(const Path& path);
+/// `guess` gets a sentence that says which grids were taken for others, if any were.
+VoxelShape read_shape(const Path& path, std::optional<std::string>* guess = nullptr);
 
 /// Which grids of a file to read as a volume.
 struct VolumeGrids {

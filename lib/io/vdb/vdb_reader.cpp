@@ -257,7 +257,7 @@ GridFacts inspect_grid(const openvdb::GridBase& grid) {
 
 }  // namespace
 
-VoxelShape read_shape(const Path& path) {
+VoxelShape read_shape(const Path& path, std::optional<std::string>* guess) {
     ShapeReader reader(path);
     const std::vector<GridEntry>& entries = reader.entries();
     if (entries.empty()) {
@@ -281,6 +281,10 @@ VoxelShape read_shape(const Path& path) {
             }
         }
     });
+    if (guess != nullptr) {
+        *guess = has_density ? roles.guess({GridRole::density, GridRole::color, GridRole::normal, GridRole::velocity})
+                             : roles.guess({GridRole::color, GridRole::normal, GridRole::velocity});
+    }
     VoxelShape shape = reader.finish();
     shape.part_names = parse_part_names(reader.source().text(part_names_key), path);
     return shape;
