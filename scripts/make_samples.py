@@ -1,9 +1,9 @@
 #!/usr/bin/python3
-"""Makes the models and the textures in samples/models. Needs Debian's python3-numpy."""
+"""Makes the models, textures and footage in samples/models. Needs Debian's python3-numpy and ffmpeg."""
 import argparse
 from pathlib import Path
 
-from models import ball, flame, ghost, props, puff, rabbit, walker
+from models import ball, flame, ghost, props, puff, rabbit, walker, yard
 
 
 def main() -> None:
@@ -14,7 +14,7 @@ def main() -> None:
     makers = {"ball.glb": ball.make, "ghost.glb": ghost.make, "rabbit.glb": rabbit.make, "walker.glb": walker.make,
               "chimney.glb": props.chimney, "cigarette.glb": props.cigarette, "log.glb": props.log,
               "candle.glb": props.candle, "torch.glb": props.torch, "truck.glb": props.truck,
-              "flame.png": flame.make, "puff.png": puff.make}
+              "flame.png": flame.make, "puff.png": puff.make, "yard.chan": yard.camera, "yard.mp4": yard.footage}
     for name, make in makers.items():
         (folder / name).write_bytes(make())
         print(folder / name)
