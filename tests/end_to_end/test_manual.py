@@ -13,9 +13,15 @@ from conftest import BIN, ROOT, mote, read_image, write
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 # Stands in for `mote`, and makes each job small: two frames, little pictures, no warm-up.
 SHRINKER = f"""#!{sys.executable}
-import os, sys
+import os, re, sys
 words = sys.argv[1:]
-for flag, value, tools in (("--frames", "1-2", "run render simulate"), ("--size", "96x54", "run render")):
+def text_of(name):
+    text = open(name).read() if name.endswith(".json") and os.path.exists(name) else ""
+    return text + "".join(map(text_of, re.findall(r'"include": "([^"]+)"', text)))
+first = int((re.findall(r'"frames": "([0-9]+)-', text_of(words[1]) if words[1:] else "") or [1])[0])
+is_still = "--frames" in words and words[words.index("--frames") + 1].isdigit()
+frames = str(first + 1) if is_still and words[-1].endswith(".png") else "%d-%d" % (first, first + 1)
+for flag, value, tools in (("--frames", frames, "run render simulate"), ("--size", "96x54", "run render")):
     if flag in words:
         words[words.index(flag) + 1] = value
     elif words[0] in tools.split() and words[1].endswith(".json") or words[0] == "run":

@@ -100,6 +100,7 @@ def test_every_sample_draws_something_without_a_warning(scene):
     coarser = [f"--set={kind}.{name}.resolution=40" for kind in ("shapes", "volumes") for name in facts[kind]
                if name != "dust"]
     coarser += [f"--set=systems.{change}" for change in THINNER.get(scene.stem, [])]
-    result = mote("run", scene, "-o", ".", "--frames", 12, "--size", "160x90", "--set", "timeline.step_rate=24", "-q",
-                  *coarser)
-    assert result.stderr == "" and read_image("frame.0012.png")[..., :3].max(axis=2).std() > 0.02
+    frame = 1012 if scene.stem == "plate" else 12
+    result = mote("run", scene, "-o", ".", "--frames", frame, "--size", "160x90", "--set", "timeline.step_rate=24",
+                  "-q", *coarser)
+    assert result.stderr == "" and read_image(f"frame.{frame:04}.png")[..., :3].max(axis=2).std() > 0.02
