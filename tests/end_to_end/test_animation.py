@@ -107,6 +107,7 @@ def fbx_key_cases():
         "auto": (three(AUTO), slopes(4, 3, 3, 2)),
         "biased": (three(AUTO, (50, 50)), slopes(4, 3.5, 2.5, 2)),
         "spline": (three(AUTO | TIME_INDEPENDENT), slopes(4, 2.5, 2.5, 2)),
+        "spline, stray slope": (three(AUTO | TIME_INDEPENDENT, (50, 50)), slopes(4, 2.5, 2.5, 2)),
         "clamped": (three(AUTO | CLAMPED, last=2), slopes(4, 0, 0, 0, last=2)),
         "progressive": (three(AUTO | TIME_INDEPENDENT | PROGRESSIVE, last=2.3), slopes(0, 0.6, 0.6, 0, last=2.3)),
         "auto, linear": (rising(key(0, 0, AUTO), key(0.5, 2), key(2, 5)), slopes(4, 3, 2, 2)),
@@ -163,8 +164,11 @@ def fbx_transform_cases():
         return np.interp(percent, (0, 25, 100), (0, 1, 0)), np.interp(percent, (25, 100), (0, 3)), 1
 
     inactive, _, _ = speck((1, 0, 0), RotationOrder=5, PreRotation=(0, 0, 90), Lcl_Rotation=(30, 40, 50))
+    limited, _, _ = speck((1, 0, 0), RotationActive=True, RotationSpaceForLimitOnly=True, RotationOrder=5,
+                          PreRotation=(0, 0, 90), PostRotation=(0, 30, 0), Lcl_Rotation=(30, 40, 50))
 
     return {"inactive": (inactive, lambda _: turned((1, 0, 0), x=30, y=40, z=50)),
+            "only for limits": (limited, lambda _: turned((1, 0, 0), x=30, y=40, z=50)),
             "spin": (spin, lambda time: turned((1, 0, 0), z=300 * time)), "pivots": (pivots, pivoted),
             "own axes": (heir(0), lambda time: (1 + time, 1 + time, 0)),
             "parent's axes": (heir(1), lambda time: (1 + time, 2, 0)),

@@ -59,9 +59,10 @@ Side side_between(const Curve::Key& from, const Curve::Key& to, double weight, d
     return seconds > 0 ? Side{seconds, (to.value - from.value) / seconds, weight, slope} : Side{};
 }
 
-/// The slope of an automatic key. `bias` leans it toward the chord after the key, or if negative the one before, in
-/// percent.
-double automatic_slope(const KeyAttributes& key, const Side& in, const Side& out, double bias) {
+/// The slope of an automatic key. Its bias leans it toward the chord after the key, or if negative the one before, in
+/// percent. A time-independent key has no bias: Maya may leave a slope in its place.
+double automatic_slope(const KeyAttributes& key, const Side& in, const Side& out, double stored_bias) {
+    const double bias = key.has(time_independent) ? 0 : stored_bias;
     const bool is_end = in.seconds == 0 || out.seconds == 0;
     const auto is_level = [](const Side& side) { return side.seconds > 0 && side.chord == 0; };
     if (key.has(level_beside_equal) && (is_level(in) || is_level(out))) {
@@ -74,7 +75,7 @@ double automatic_slope(const KeyAttributes& key, const Side& in, const Side& out
         return key.has(never_overshoots) ? 0 : in.chord + out.chord + std::copysign(steepening, bias);
     }
     double slope = mix(in.chord, out.chord, out.seconds / (in.seconds + out.seconds));
-    if (!key.has(time_independent) || bias != 0) {
+    if (!key.has(time_independent)) {
         const double mean = (in.chord + out.chord) / 2;
         const double aim = bias > 0 ? out.chord : in.chord;
         slope = mix(mean, aim, std::abs(bias) / 100) + std::copysign(steepening, aim != mean ? aim - mean : bias);

@@ -201,7 +201,8 @@ Steps Properties::transform(const Object& node) const {
     for (const std::string_view name : {"Lcl Translation", "RotationOffset", "RotationPivot"}) {
         add({&node, name}, Kind::translate, steps);
     }
-    if (setting(node, "RotationActive", 0) != 0) {
+    // The order, and the rotations before and after, may be meant only for the joint's limits.
+    if (setting(node, "RotationActive", 0) != 0 && setting(node, "RotationSpaceForLimitOnly", 0) == 0) {
         add_turns({&node, "PreRotation"}, "xyz", steps);
         add_turns({&node, "Lcl Rotation"}, orders[static_cast<std::size_t>(order)], steps);
         add_turns({&node, "PostRotation"}, "xyz", steps, true);
