@@ -64,6 +64,30 @@ Rgba straightened(const Rgba& pixel, float levels) {
     return alpha > 0 ? Rgba{pixel.color / alpha, alpha} : Rgba{};
 }
 
+/// The straight colours, as an opaque image. `straightened` darkens the faintest pixels, whose alpha it rounds up.
+Image unrounded_colors(Image image) {
+    for (Rgba& pixel : image.pixels) {
+        const float cover = std::min(std::max(pixel.alpha, largest(pixel.color)), 1.F);
+        pixel = {cover > 0 ? pixel.color / cover : Vec3{}, 1};
+    }
+    return image;
+}
+
+/// Gives each clear texel of `samples` the colour that the nearest other texels have in `colors`.
+template <class Sample>
+void fill_clear_texels(Vec2i size, std::vector<Sample> colors, std::vector<Sample>& samples) {
+    MOTE_ASSERT(colors.size() == samples.size());
+    for (std::size_t alpha = channels - 1; alpha < samples.size(); alpha += channels) {
+        colors[alpha] = samples[alpha];
+    }
+    bleed_into_clear(size, std::span(colors));
+    for (std::size_t first = 0; first < samples.size(); first += channels) {
+        if (samples[first + channels - 1] == 0) {
+            std::copy_n(&colors[first], channels, &samples[first]);
+        }
+    }
+}
+
 /// A pixel's dither threshold from the R2 sequence: uniform, with little low-frequency content. It stays clear of 0 and
 /// 1, so that a colour which is exactly a level stays that level.
 float dither_threshold(std::uint32_t x, std::uint32_t y) {
@@ -101,7 +125,7 @@ std::string encode_png(const Image& image, const Path& name, const Encoding& enc
     constexpr int filter_sub = 0x10;
     std::vector<std::uint8_t> samples = srgb_bytes(image, true, encoding.dither);
     if (encoding.bleeds) {
-        bleed_into_clear(image.size, std::span(samples));
+        fill_clear_texels(image.size, srgb_bytes(unrounded_colors(image), false, false), samples);
     }
     attributes.insert(attributes.end(), {{"png:compressionLevel", compression_level}, {"png:filter", filter_sub}});
     return encode_srgb(name, image.size, samples, channels, std::move(attributes));
@@ -117,7 +141,7 @@ std::string encode_jpeg(const Image& image, const Path& name, const Encoding& en
 std::string encode_tiff(const Image& image, const Path& name, const Encoding& encoding, FileAttributes attributes) {
     std::vector<std::uint16_t> samples = srgb_levels(image);
     if (encoding.bleeds) {
-        bleed_into_clear(image.size, std::span(samples));
+        fill_clear_texels(image.size, srgb_levels(unrounded_colors(image)), samples);
     }
     attributes.insert(attributes.end(), {{"compression", "zip:2"}, {"DateTime", ""}});
     return encode_srgb(name, image.size, samples, channels, std::move(attributes));

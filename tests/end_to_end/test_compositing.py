@@ -184,11 +184,12 @@ def test_movies_keep_alpha_and_their_exact_rate(name, codec, tolerance):
     assert linear(frames[2, ..., :3]) * frames[2, ..., 3:] == approx(expected[..., :3], abs=2 * tolerance)
 
 
-def test_an_atlas_bleeds_its_colour_into_clear_texels():
+@pytest.mark.parametrize("name", ["atlas.png", "atlas.tif"])
+def test_an_atlas_bleeds_its_colour_into_clear_texels(name):
     write("p.ply", ascii_ply("x y z radius red green blue", [[0, 0, 0, 0.5, 1, 1, 0]]))
     mote("render",
          write("scene.json", scene_with("1-4", (32, 32), systems={"p": {"file": "p.ply"}}, output={"atlas": {}})),
-         "-o", "atlas.png")
-    atlas = read_image("atlas.png")
+         "-o", name)
+    atlas = read_image(name)
     clear = atlas[atlas[..., 3] == 0]
-    assert len(clear) > 3000 and clear[:, :2].min() > 0.6 and not clear[:, 2].any() and middle(atlas[:32, :32])[3] > 0.9
+    assert len(clear) > 3000 and clear[:, :2].min() == 1 and not clear[:, 2].any() and middle(atlas[:32, :32])[3] > 0.9
