@@ -407,6 +407,7 @@ def test_a_batch_lists_what_it_passes_over():
         for command in (("voxelize", "-o", "a.vdb"), ("info",), ("render", "-o", "a.png")):
             error = mote(command[0], f"in/{name}", *command[1:], exit=2).stderr
             assert f"in/{name}: Mote does not read" in error and way in error
+    assert "export it as glTF" in mote("voxelize", write("a.qqq", "something"), "-o", "a.vdb", exit=2).stderr
     assert "FBX Converter" in mote("info", write("old.fbx", "; FBX 5.0.0 project file\nModel: {"), exit=2).stderr
 
 

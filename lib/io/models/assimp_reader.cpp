@@ -234,7 +234,13 @@ const aiScene& load(Assimp::Importer& importer, const Path& path, std::string_vi
     importer.SetPropertyBool(AI_CONFIG_IMPORT_NO_SKELETON_MESHES, true);
     const aiScene* const scene = importer.ReadFile(path.string(), 0);
     if (scene == nullptr || scene->mRootNode == nullptr) {
-        throw InputError("cannot read the model: {}", trimmed(importer.GetErrorString()));
+        const std::string_view cause = trimmed(importer.GetErrorString());
+        if (cause.starts_with("No suitable reader")) {
+            throw InputError(
+                "it is not a model in a format that Mote knows; export it as glTF, FBX, OBJ, PLY, STL or 3MF, or "
+                "points as PLY, CSV or XYZ");
+        }
+        throw InputError("cannot read the model: {}", cause);
     }
     return *scene;
 }
