@@ -129,7 +129,9 @@ Lens lens_of(const ModelCamera& camera, const std::optional<Vec2>& stated_sensor
         sensor = camera[LensNumber::focal_length] > 0 ? Vec2d{stated_sensor->x, stated_sensor->y}
                                                       : Vec2d{sensor.y * stated_sensor->x / stated_sensor->y, sensor.y};
     }
-    if (!(focal_length > 0 && std::min(sensor.x, sensor.y) > 0 && sensor.x + sensor.y < largest_value * focal_length)) {
+    const bool is_usable =
+        focal_length > 0 && std::min(sensor.x, sensor.y) > 0 && sensor.x + sensor.y < largest_value * focal_length;
+    if (!is_usable) {
         throw InputError("its camera has no field of view that can be used");
     }
     return {0.5 / focal_length * sensor,

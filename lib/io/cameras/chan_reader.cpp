@@ -49,7 +49,7 @@ ChanRow read_chan_row(const LineReader& lines) {
         lines.fail("it has {} numbers, and needs a frame, a position, three angles and perhaps a field of view",
                    numbers.size());
     }
-    if (numbers.size() == 8 && !(numbers[7] > 0 && numbers[7] < 180)) {
+    if (numbers.size() == 8 && (numbers[7] <= 0 || numbers[7] >= 180)) {
         lines.fail("a field of view of {} degrees is out of range", numbers[7]);
     }
     return {numbers[0],
