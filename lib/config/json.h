@@ -29,6 +29,8 @@ struct SharedSettings {
     std::string working_space;
     /// Whether an image or the output needs a colour space or a view from a config.
     bool uses_color_config = false;
+    /// Whether the models that are drawn need their normal, roughness and other maps of physical shading.
+    bool has_physical_shading = false;
 };
 
 /// A file that some JSON names.

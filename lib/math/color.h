@@ -18,6 +18,10 @@ struct Rgba {
 
 constexpr Rgba opaque_white{{1, 1, 1}, 1};
 
+constexpr float luminance(Vec3 color) {
+    return dot(color, {0.2126F, 0.7152F, 0.0722F});
+}
+
 inline Rgba premultiplied(Rgba straight) {
     return {straight.alpha * straight.color, straight.alpha};
 }

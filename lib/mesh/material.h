@@ -1,4 +1,4 @@
-// The material of a model's part: base colour, opacity and emission, each with optional textures.
+// The material of a model's part: base colour, opacity, emission and the terms of its BSDF, with optional textures.
 #pragma once
 
 #include <cstdint>
@@ -42,8 +42,52 @@ struct Decal {
     bool multiplies = false;
 };
 
+/// How far a specular-glossiness material is a metal, from 0 to 1.
+float metallic_of(Vec3 diffuse, Vec3 specular);
 /// The base colour of a specular-glossiness material: `diffuse`, turning to `specular` as far as it is a metal.
 Vec3 base_color_of(Vec3 diffuse, Vec3 specular);
+
+/// A number that one channel of a texture may multiply. The texture holds data, and so is not decoded from sRGB.
+struct MappedNumber {
+    float value = 0;
+    TextureMap map;
+    int channel = 1;          ///< 0 to 3: red, green, blue, alpha.
+    bool is_inverse = false;  ///< If set, the number is 1 less that product, as roughness is of glossiness.
+
+    /// `texel` is the map's value at a point, or white where there is no map.
+    float at(Rgba texel) const {
+        const float product = value * (channel == 3 ? texel.alpha : texel.color[channel]);
+        return is_inverse ? 1 - product : product;
+    }
+};
+
+/// How a surface reflects and transmits light, by glTF's metallic-roughness model. Physical shading alone reads it.
+struct SurfaceTerms {
+    MappedNumber metallic{0};
+    MappedNumber roughness{0.5F};
+    /// The reflectance of the dielectric part at normal incidence, F0. If it is not set, it follows from `ior`.
+    std::optional<float> reflectance;
+    float ior = 1.5F;
+    MappedNumber transmission{0};
+    /// A thin wall lets light through unbent. Otherwise the surface bounds a body, which refracts and absorbs.
+    bool is_thin = false;
+    /// The body's absorption coefficient, per metre of the model.
+    Vec3 absorption;
+    /// A clear varnish over all the rest, with an index of refraction of 1.5.
+    MappedNumber clearcoat{0};
+    MappedNumber clearcoat_roughness{0};
+
+    /// In tangent space: red is toward rising u, and green toward the top of the image.
+    TextureMap normal_map;
+    float normal_scale = 1;  ///< Multiplies the normal's x and y.
+    /// Heights, in metres of the model, for a surface that has no normal map.
+    MappedNumber bump{0};
+    /// The ambient light is multiplied by 1 + strength (red - 1).
+    TextureMap occlusion_map;
+    float occlusion_strength = 1;
+    /// The surface shows its base colour whatever light falls on it.
+    bool is_unlit = false;
+};
 
 struct Material {
     std::string name;
@@ -59,6 +103,7 @@ struct Material {
     /// Of a specular-glossiness material, which keeps the colour of a metal here and not in `color`.
     Vec3 specular;
     TextureMap specular_map;
+    SurfaceTerms surface;
 
     /// Calls `visit` for each map, whether or not it has a texture.
     template <class Visit>
@@ -97,6 +142,11 @@ private:
     template <class Self, class Visit>
     static void visit_maps(Self& self, const Visit& visit) {
         for (auto* map : {&self.color_map, &self.opacity_map, &self.emission_map, &self.specular_map}) {
+            visit(*map);
+        }
+        auto& terms = self.surface;
+        for (auto* map : {&terms.metallic.map, &terms.roughness.map, &terms.transmission.map, &terms.clearcoat.map,
+                          &terms.clearcoat_roughness.map, &terms.normal_map, &terms.bump.map, &terms.occlusion_map}) {
             visit(*map);
         }
         for (auto& decal : self.decals) {

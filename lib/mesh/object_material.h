@@ -2,6 +2,7 @@
 #pragma once
 
 #include "image/footage.h"
+#include "mesh/material.h"
 
 namespace mote {
 
@@ -12,20 +13,35 @@ constexpr std::array<std::string_view, 4> names_of(Visibility /*unused*/) {
     return {"solid", "matte", "shadow", "none"};
 }
 
+/// The highlight of simple shading.
 struct Specular {
     float specular = 0.04F;
     float roughness = 0.5F;
-
-    void declare(Parameters& parameters) {
-        parameters.add("specular", specular,
-                       {"Fraction of the light that the surface reflects specularly at normal incidence. At 0 it looks "
-                        "like chalk.",
-                        "", between(0, 1)});
-        parameters.add(
-            "roughness", roughness,
-            {"Roughness of the surface. Higher values give wider, dimmer highlights.", "", between(0.05, 1)});
-    }
 };
+
+/// The keys of a look that take the place of a model's own `SurfaceTerms`.
+struct SurfaceSettings {
+    std::optional<float> specular;
+    std::optional<float> roughness;
+    std::optional<float> metallic;
+    std::optional<float> transmission;
+    std::optional<float> ior;
+    std::optional<bool> thin;
+    std::optional<Vec3> attenuation_color;
+    float attenuation_distance = 1;
+    std::optional<float> clearcoat;
+
+    void declare(Parameters& parameters);
+    Specular specular_lobe() const;
+    /// A number that is set also takes the place of its map.
+    void apply_to(SurfaceTerms& terms) const;
+};
+
+enum class GroundType : std::uint8_t { none, checker, tiles, planks, concrete, sand, earth };
+
+constexpr std::array<std::string_view, 7> names_of(GroundType /*unused*/) {
+    return {"none", "checker", "tiles", "planks", "concrete", "sand", "earth"};
+}
 
 struct ObjectMaterial {
     static constexpr Heading heading{"finish", "The material that an object is drawn with."};
@@ -34,24 +50,18 @@ struct ObjectMaterial {
     std::optional<TextureSetting> texture;
     double tiles = 1;
     Vec3 emission;
-    Specular specular_lobe;
+    SurfaceSettings surface;
+    std::optional<TextureSetting> emission_map;
+    std::optional<FileName> normal_map;
+    std::optional<float> normal_scale;
+    std::optional<FileName> roughness_map;
+    std::optional<FileName> metallic_map;
+    std::optional<FileName> occlusion_map;
+    GroundType ground = GroundType::none;
     bool shadows = true;
 
-    void declare(Parameters& parameters) {
-        parameters.add(
-            "color", color,
-            about_color("Base colour of the object, multiplied by any texture.").otherwise("the model's, or grey"));
-        parameters.add(
-            "texture", texture,
-            About{"An image, a sequence or a movie to use as the object's colour texture."}.otherwise("the model's"));
-        parameters.add(
-            "tiles", tiles,
-            {"Number of times that `texture` repeats across the object, or per metre on a plane.", "", above(0)});
-        parameters.add("emission", emission,
-                       about_color("Light emitted by the object's surface. It does not illuminate anything else."));
-        specular_lobe.declare(parameters);
-        parameters.add("shadows", shadows, {"Whether the object casts shadows."});
-    }
+    void declare(Parameters& parameters);
+    void check(const Json& json) const;
 };
 
 }  // namespace mote

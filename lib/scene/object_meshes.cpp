@@ -102,7 +102,7 @@ DrawnObject::DrawnObject(std::string name, const PlacedObject& object, Report& r
               {},
               std::move(name),
               object.settings->visible,
-              surface.specular_lobe,
+              surface.surface.specular_lobe(),
               surface.shadows,
               object.body.is_infinite};
 }

@@ -77,7 +77,7 @@ class MeshLook final : public Look {
             About{"The model to draw for each particle. The model is centred, and scaled to fit the particle's radius."}
                 .otherwise("a ball"));
         turning_.declare(parameters);
-        gloss_.declare(parameters);
+        surface_.declare(parameters);
     }
 
     void check(const Json& json) override { refuse_additive_blend(json); }
@@ -87,12 +87,12 @@ class MeshLook final : public Look {
     }
 
     void draw(const ParticleLayer& layer, const Frame& frame, DrawList& draw_list) const override {
-        draw_list.add_surface(layer, layer.mesh, instances_of(layer, turning_, frame.time), gloss_);
+        draw_list.add_surface(layer, layer.mesh, instances_of(layer, turning_, frame.time), surface_.specular_lobe());
     }
 
     std::optional<FileName> file_;
     TurnSettings turning_;
-    Specular gloss_;
+    SurfaceSettings surface_;
 };
 
 }  // namespace

@@ -15,19 +15,19 @@ class MetaballsLook final : public Look {
                              "finer surface, and takes more time and memory.",
                              "m", above(1e-6)}
                            .otherwise("from the mean radius"));
-        gloss_.declare(parameters);
+        surface_.declare(parameters);
     }
 
     void check(const Json& json) override { refuse_additive_blend(json); }
 
     void draw(const ParticleLayer& layer, const Frame& /*frame*/, DrawList& draw_list) const override {
         draw_list.add_surface(layer, std::make_shared<Mesh>(metaball_surface(layer, threshold_, voxel_size_)),
-                              {Instance{}}, gloss_);
+                              {Instance{}}, surface_.specular_lobe());
     }
 
     float threshold_ = 0.25F;
     std::optional<float> voxel_size_;
-    Specular gloss_;
+    SurfaceSettings surface_;
 };
 
 }  // namespace

@@ -9,10 +9,6 @@
 namespace mote {
 namespace {
 
-float luminance(Vec3 color) {
-    return dot(color, {0.2126F, 0.7152F, 0.0722F});
-}
-
 /// One triangle of one instance, as one exposure sees it.
 class Facet {
 public:
