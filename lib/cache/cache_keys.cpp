@@ -123,12 +123,14 @@ std::string CacheKeys::content_of(const NamedFile& file, Inputs& inputs) const {
             content.digest +=
                 fmt::format("{} {}", number,
                             names_model(file) ? content_of(NamedFile{path, file.key}, content) : digest_of_file(path));
+            content.data_maps += names_model(file) ? contents_.at({path, file.key}).data_maps : "";
         }
         if (!content.digest.empty() && names_model(file) && !file.sequence) {
             KeyInputs used;
             if (const std::shared_ptr<const ImportedModel> model = imported_model(scene_, file)) {
                 used.insert(model->files_used.begin(), model->files_used.end());
                 std::ranges::copy(model->stamps, std::back_inserter(content.files));
+                content.data_maps = model->data_maps.empty() ? "" : digest(to_text(Json::object_of(model->data_maps)));
             }
             content.digest += key_of(used);
         }
@@ -202,6 +204,17 @@ void CacheKeys::add_color_config(KeyInputs& inputs) const {
     }
 }
 
+void CacheKeys::add_data_maps(KeyInputs& inputs) const {
+    const std::lock_guard lock(mutex_);
+    for (const NamedFile& file : scene_.files()) {
+        if (has_physical_surfaces(scene_, file)) {
+            content_of(file, inputs);
+            inputs[file.key + ": its maps"] =
+                digest(contents_.at({file.path, file.key}).data_maps).substr(0, digits_kept);
+        }
+    }
+}
+
 void CacheKeys::add_items(const Selection& items, Stage stage, KeyInputs& inputs) const {
     for (const std::string& name : items.shapes) {
         add_item("shapes", name, parameters_of(scene_.shapes.at(name)), stage, inputs);
@@ -268,6 +281,7 @@ KeyInputs CacheKeys::of_picture() const {
     }
     add_items({names_in(scene_.shapes), names_in(scene_.objects), names_in(scene_.systems), names_in(scene_.volumes)},
               Stage::render, inputs);
+    add_data_maps(inputs);
     if (scene_.camera.needs_framing()) {
         inputs["timeline.frames"] = digest(format_frames(scene_.timeline.frames.numbers));
         std::string framed;

@@ -68,6 +68,8 @@ private:
     void add_items(const Selection& items, Stage stage, KeyInputs& inputs) const;
     /// Adds the OpenColorIO config, if the scene uses one. It may come from the environment.
     void add_color_config(KeyInputs& inputs) const;
+    /// Adds the normal, roughness and other such maps of the models that physical shading draws.
+    void add_data_maps(KeyInputs& inputs) const;
     /// `value` as text, with members sorted and each path reduced to its file name.
     std::string canonical(const Json& value, const std::string& key) const;
     /// The digest of a file, or of one frame's files. Both append the files that they hash to `inputs.files`.
@@ -78,6 +80,8 @@ private:
     struct Content {
         std::string digest;
         std::vector<FileStamp> files;
+        /// Of the maps that only physical shading reads, which count for a picture alone.
+        std::string data_maps;
     };
 
     const Scene& scene_;

@@ -42,6 +42,15 @@ bool names_model(const NamedFile& file) {
            is_model_file(file.path);
 }
 
+bool has_physical_surfaces(const Scene& scene, const NamedFile& file) {
+    const auto draws_it = [&](const auto& object) {
+        return file.key == "objects." + object.first + ".file" && object.second->visible != Visibility::none;
+    };
+    return scene.location.source && scene.location.source->shared->has_physical_shading && names_model(file) &&
+           ((file.key.starts_with("systems.") && file.key.ends_with(".look.mesh")) ||
+            std::ranges::any_of(scene.objects, draws_it));
+}
+
 std::shared_ptr<const ImportedModel> imported_model(const Scene& scene, const NamedFile& file) {
     if (!names_model(file)) {
         return nullptr;
@@ -54,8 +63,11 @@ std::shared_ptr<const ImportedModel> imported_model(const Scene& scene, const Na
     }
     std::shared_ptr<const ImportedModel>& held = (*scene.models)[file.key];
     // If it cannot be read, whoever needs it will say so.
-    if (!Diagnostics().attempt(
-            [&] { held = kind_of(file.path) == FileKind::mesh ? import_model(file.path, folders) : nullptr; })) {
+    if (!Diagnostics().attempt([&] {
+            held = kind_of(file.path) == FileKind::mesh
+                       ? import_model(file.path, folders, has_physical_surfaces(scene, file))
+                       : nullptr;
+        })) {
         held = nullptr;
     }
     return held;

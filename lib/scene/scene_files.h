@@ -24,6 +24,9 @@ std::vector<FileSequence> sequences_of(const Scene& scene);
 /// Whether the key takes a model, and the file has the extension of one.
 bool names_model(const NamedFile& file);
 
+/// Whether the file is a model that physical shading draws, and so is read with all its maps.
+bool has_physical_surfaces(const Scene& scene, const NamedFile& file);
+
 /// The model that a file holds, or null if it is none or cannot be read. Only importing a model tells which textures
 /// and buffers it uses; the scene then holds on to it, so that later readers need not import it again.
 std::shared_ptr<const ImportedModel> imported_model(const Scene& scene, const NamedFile& file);

@@ -54,8 +54,12 @@ PlacedShape build_shape(const std::string& name, const ShapeSettings& settings, 
         mesh->location.locate_errors([&] { voxelize({mesh->path, settings.voxelize, std::nullopt, report}); });
     } else if (const std::optional<Name>& source = settings.object) {
         const PlacedObject& object = world.objects.at(source->text);
-        voxelize({model_of(AnimatedMaterial(object.settings->look, report).applied_to(object.whole_mesh(*source), 0)),
-                  source->location.text(), settings.voxelize, report});
+        Mesh whole = AnimatedMaterial(object.settings->look, report).applied_to(object.whole_mesh(*source), 0);
+        // The voxelizer samples as finely as a material's finest map, so it must not see those of physical shading.
+        for (Material& material : whole.materials) {
+            material.surface = {};
+        }
+        voxelize({model_of(std::move(whole)), source->location.text(), settings.voxelize, report});
     } else if (const std::optional<FileName>& file = settings.file) {
         const StageTimer timer(report, "read");
         std::optional<std::string> guess;

@@ -36,10 +36,12 @@ bool is_json_with(const Path& file, std::string_view start, std::string_view fir
     return is_ours;
 }
 
-/// An MTL file from Mote holds only material names, each with a white colour.
+/// An MTL file from Mote holds only material names, each with a white colour, unless its first line names Mote.
 bool is_own_mtl(const Path& /*file*/, std::string_view start) {
-    return std::ranges::all_of(
-        split(start, '\n'), [](std::string_view line) { return begins(line, "newmtl ") || begins(line, "Kd 1 1 1"); });
+    return start.starts_with("# Written by Mote\n") ||
+           std::ranges::all_of(split(start, '\n'), [](std::string_view line) {
+               return begins(line, "newmtl ") || begins(line, "Kd 1 1 1");
+           });
 }
 
 constexpr std::string_view vdb_signature = " BDV";

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "base/text.h"
 #include "image/image_settings.h"
 #include "io/models/udim.h"
 #include "os/hash.h"
+#include "os/parallel.h"
 
 namespace mote {
 namespace {
@@ -26,6 +28,10 @@ std::optional<Path> pick(const std::vector<Path>& paths, const Path& name) {
                                   [](const Path& path) { return lower_case(path.filename().string()); });
     }
     return found == paths.end() ? std::nullopt : std::optional(*found);
+}
+
+std::shared_ptr<Texture> stand_in() {
+    return std::make_shared<Texture>(Vec2i{1, 1}, std::vector{opaque_white});
 }
 
 }  // namespace
@@ -125,56 +131,91 @@ std::optional<Path> AssetFinder::find(const std::string& written) {
     return std::nullopt;
 }
 
-std::optional<std::pair<Path, std::string>> Assets::read(const std::string& written) {
+std::optional<std::pair<Path, std::string>> Assets::read(const std::string& written, TextureUse use) {
     const std::optional<Path> path = finder_.find(written);
-    record_[written] = "";
+    std::string& recorded = (use == TextureUse::data ? data_record_ : record_)[written] = "";
     if (!path) {
         return std::nullopt;
     }
     stamps_.emplace_back(*path);
     std::string bytes = read_file(*path);
-    record_[written] = digest(bytes);
+    recorded = digest(bytes);
     return std::pair(*path, std::move(bytes));
 }
 
-std::shared_ptr<const Texture> Assets::texture(const std::string& written) {
-    if (!textures_.contains(written)) {
+std::shared_ptr<const Texture> Assets::texture(const std::string& written, TextureUse use) {
+    const auto [entry, is_new] = textures_.try_emplace({written, use});
+    if (is_new) {
         if (has_tile_token(written)) {
-            textures_[written] = std::make_shared<Texture>(Vec2i{1, 1}, std::vector{opaque_white});
+            entry->second = stand_in();
         } else if (const std::optional<std::string> packed = archive_ ? archive_(written) : std::nullopt) {
-            textures_[written] = embedded_texture(written, *packed);
-        } else if (const auto file = read(written)) {
-            textures_[written] = embedded_texture(file->first.string(), file->second);
+            entry->second = embedded_texture(written, *packed, use);
+        } else if (const auto file = read(written, use)) {
+            entry->second = embedded_texture(file->first.string(), file->second, use);
         } else {
             complain(fmt::format("the texture \"{}\" was not found; --texture-path adds a folder to look in", written));
-        }
-    }
-    return textures_[written];
-}
-
-std::shared_ptr<const Texture> Assets::embedded_texture(const std::string& name, std::string_view bytes) {
-    const auto [entry, is_new] = decoded_.try_emplace(name + digest(bytes));
-    if (is_new) {
-        try {
-            // Texture coordinates refer to the pixels as they are stored.
-            const ImageSettings settings{.honours_color_tags = honours_color_tags_,
-                                         .honours_layout = false,
-                                         .complain = [&](const std::string& message) { complain(message); }};
-            entry->second = std::make_shared<Texture>(Texture::decode(bytes, name, settings));
-        } catch (const InputError& error) {
-            complain(error.what());
         }
     }
     return entry->second;
 }
 
-bool Assets::has(const std::string& written) {
-    return (archive_ && archive_(written)) || read(written);
+std::shared_ptr<const Texture> Assets::embedded_texture(const std::string& name, std::string_view bytes,
+                                                        TextureUse use) {
+    const auto [entry, is_new] = decoded_.try_emplace({name + digest(bytes), use});
+    if (is_new && reads_surfaces_) {
+        waiting_.push_back({name, std::string(bytes), use, stand_in()});
+        entry->second = waiting_.back().texture;
+    } else if (is_new) {
+        Decoding decoding{.name = name, .use = use, .texture = stand_in()};
+        decode(bytes, decoding);
+        std::ranges::for_each(decoding.complaints, [&](const std::string& message) { complain(message); });
+        entry->second = decoding.has_failed ? nullptr : decoding.texture;
+    }
+    return entry->second;
 }
 
-std::string Assets::name_of(const Texture* texture) const {
+void Assets::decode(std::string_view bytes, Decoding& decoding) const {
+    try {
+        // Texture coordinates refer to the pixels as they are stored.
+        const ImageSettings settings{
+            .color_space = decoding.use == TextureUse::data ? std::optional(Name{"raw"}) : std::nullopt,
+            .honours_color_tags = honours_color_tags_,
+            .honours_layout = false,
+            .complain = [&](const std::string& message) { decoding.complaints.push_back(message); }};
+        *decoding.texture = Texture::decode(bytes, decoding.name, settings);
+    } catch (const InputError& error) {
+        decoding.complaints.emplace_back(error.what());
+        decoding.has_failed = true;
+    }
+}
+
+std::set<const Texture*> Assets::decode_waiting() {
+    std::vector<Decoding> batch = std::exchange(waiting_, {});
+    // A model may be imported within a lock.
+    run_isolated(
+        [&] { parallel_for(batch.size(), [&](std::size_t index) { decode(batch[index].bytes, batch[index]); }); });
+    std::set<const Texture*> failed;
+    for (const Decoding& decoding : batch) {
+        std::ranges::for_each(decoding.complaints, [&](const std::string& message) { complain(message); });
+        if (decoding.has_failed) {
+            failed.insert(decoding.texture.get());
+        }
+    }
+    for (auto* known : {&textures_, &decoded_}) {
+        for (auto& [request, texture] : *known) {
+            texture = failed.contains(texture.get()) ? nullptr : texture;
+        }
+    }
+    return failed;
+}
+
+bool Assets::has(const std::string& written, TextureUse use) {
+    return (archive_ && archive_(written)) || read(written, use);
+}
+
+std::pair<std::string, TextureUse> Assets::request_of(const Texture* texture) const {
     const auto found = std::ranges::find(textures_, texture, [](const auto& entry) { return entry.second.get(); });
-    return found != textures_.end() && texture != nullptr ? found->first : "";
+    return found != textures_.end() && texture != nullptr ? found->first : Request{};
 }
 
 void Assets::complain(const std::string& message) {

@@ -5,6 +5,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "image/texture.h"
@@ -41,6 +42,9 @@ private:
     std::map<Path, Listing> listings_;
 };
 
+/// A colour is decoded to linear light. Data, such as roughness or normals, is taken as it is stored.
+enum class TextureUse : std::uint8_t { color, data };
+
 /// Loads the files that one model refers to, and collects the reader's warnings, called complaints.
 class Assets {
 public:
@@ -50,44 +54,73 @@ public:
     /// The bytes of a file within the model's own, by its name as written.
     using Archive = std::function<std::optional<std::string>(const std::string&)>;
 
-    Assets(const Path& model, const std::vector<Path>& search_folders) : finder_(model, search_folders) {}
+    Assets(const Path& model, const std::vector<Path>& search_folders, bool reads_surfaces = false)
+        : finder_(model, search_folders), reads_surfaces_(reads_surfaces) {}
+
+    /// Whether the reader is to fill in `Material::surface`. If so, each texture is a stand-in until `decode_waiting`.
+    bool reads_surfaces() const { return reads_surfaces_; }
+    /// Decodes the stand-ins' images in parallel, each into its own stand-in. Returns those whose image is damaged,
+    /// which is a complaint; from then on their names give null.
+    std::set<const Texture*> decode_waiting();
+    /// Says that reading the surfaces has also changed colours or parts, which simulations and voxels depend on.
+    void note_wider_change() { record_["(physical shading)"] = "changes colours or parts"; }
 
     /// Makes `texture` search the archive before the disk.
     void look_first_in(Archive archive) { archive_ = std::move(archive); }
     /// Takes every texture as sRGB, whatever its file says, as glTF's specification demands.
     void ignore_color_tags() { honours_color_tags_ = false; }
     /// The file's path and bytes, if it is found.
-    std::optional<std::pair<Path, std::string>> read(const std::string& written);
-    /// Each image is decoded once. One that is missing or damaged is a complaint, and null.
-    std::shared_ptr<const Texture> texture(const std::string& written);
-    std::shared_ptr<const Texture> embedded_texture(const std::string& name, std::string_view bytes);
+    std::optional<std::pair<Path, std::string>> read(const std::string& written, TextureUse use = TextureUse::color);
+    /// Each image is decoded once for each use. One that is missing or damaged is a complaint, and null.
+    std::shared_ptr<const Texture> texture(const std::string& written, TextureUse use = TextureUse::color);
+    std::shared_ptr<const Texture> embedded_texture(const std::string& name, std::string_view bytes,
+                                                    TextureUse use = TextureUse::color);
     /// Whether `texture` would find a file.
-    bool has(const std::string& written);
-    /// The name for which `texture` returned this one, or an empty string. A name such as `skin.<UDIM>.png` stands for
-    /// several files; it gives a stand-in, which `split_udim_tiles` replaces.
-    std::string name_of(const Texture* texture) const;
+    bool has(const std::string& written, TextureUse use = TextureUse::color);
+    /// The name and use for which `texture` returned this one, or an empty name. A name such as `skin.<UDIM>.png`
+    /// stands for several files; it gives a stand-in, which `split_udim_tiles` replaces.
+    std::pair<std::string, TextureUse> request_of(const Texture* texture) const;
 
     /// Says that the result will lack something that the file asks for.
     void complain(const std::string& message);
     /// Says that something is left out or assumed, as the file asks or as is usual. `--strict` allows that.
     void remark(const std::string& message);
 
+    /// Of all files but those that were read only as data.
     const Record& record() const { return record_; }
+    const Record& data_record() const { return data_record_; }
     /// One for each file that was read, taken just before the reading.
     const std::vector<FileStamp>& stamps() const { return stamps_; }
     const std::vector<std::string>& complaints() const { return complaints_; }
     const std::vector<std::string>& remarks() const { return remarks_; }
 
 private:
+    using Request = std::pair<std::string, TextureUse>;
+
+    struct Decoding {
+        std::string name;
+        std::string bytes;
+        TextureUse use = TextureUse::color;
+        std::shared_ptr<Texture> texture;
+        std::vector<std::string> complaints;
+        bool has_failed = false;
+    };
+
+    /// Safe to call from several threads.
+    void decode(std::string_view bytes, Decoding& decoding) const;
+
     AssetFinder finder_;
+    bool reads_surfaces_;
     Archive archive_;
     bool honours_color_tags_ = true;
     Record record_;
+    Record data_record_;
     std::vector<FileStamp> stamps_;
     std::vector<std::string> complaints_;
     std::vector<std::string> remarks_;
-    std::map<std::string, std::shared_ptr<const Texture>> textures_;  ///< By their name as written.
-    std::map<std::string, std::shared_ptr<const Texture>> decoded_;   ///< By their name and the digest of their bytes.
+    std::map<Request, std::shared_ptr<const Texture>> textures_;  ///< By their name as written.
+    std::map<Request, std::shared_ptr<const Texture>> decoded_;   ///< By their name and the digest of their bytes.
+    std::vector<Decoding> waiting_;
 };
 
 }  // namespace mote

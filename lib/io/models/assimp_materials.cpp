@@ -1,5 +1,7 @@
-// Converts Assimp's materials: base colour, emission and opacity, with their textures and UV transforms.
+// Converts Assimp's materials: base colour, emission and opacity, and the terms of physical shading, with their
+// textures and UV transforms.
 #include "io/models/assimp_parts.h"
+#include "io/models/surface_terms.h"
 #include "math/math.h"
 
 namespace mote::assimp {
@@ -9,23 +11,25 @@ Wrap wrap_from(aiTextureMapMode mode) {
     return mode == aiTextureMapMode_Wrap ? Wrap::repeat : mode == aiTextureMapMode_Mirror ? Wrap::mirror : Wrap::clamp;
 }
 
-std::shared_ptr<const Texture> load_texture(const aiString& name, const aiScene& scene, Assets& assets) {
+std::shared_ptr<const Texture> load_texture(const aiString& name, const aiScene& scene, TextureUse use,
+                                            Assets& assets) {
     // Assimp's own search goes by the last part of a name alone, which two images may share.
     const std::span<aiTexture*> all(scene.mTextures, scene.mNumTextures);
     const auto named =
         std::ranges::find_if(all, [&](const aiTexture* one) { return name.length > 0 && one->mFilename == name; });
     const aiTexture* const embedded = named != all.end() ? *named : scene.GetEmbeddedTexture(name.C_Str());
     if (embedded == nullptr) {
-        return name.length == 0 ? nullptr : assets.texture(name.C_Str());
+        return name.length == 0 ? nullptr : assets.texture(name.C_Str(), use);
     }
     if (embedded->mHeight == 0) {
         return assets.embedded_texture(std::string(name.C_Str()) + "." + embedded->achFormatHint,
-                                       {reinterpret_cast<const char*>(embedded->pcData), embedded->mWidth});
+                                       {reinterpret_cast<const char*>(embedded->pcData), embedded->mWidth}, use);
     }
     std::vector<Rgba> pixels;
     for (const aiTexel& texel : std::span(embedded->pcData, std::size_t{embedded->mWidth} * embedded->mHeight)) {
         const Vec3 encoded = Vec3i{texel.r, texel.g, texel.b}.as<float>() / 255;
-        pixels.push_back({linear_from_srgb(encoded), static_cast<float>(texel.a) / 255});
+        pixels.push_back(
+            {use == TextureUse::data ? encoded : linear_from_srgb(encoded), static_cast<float>(texel.a) / 255});
     }
     const Vec2i size{static_cast<int>(embedded->mWidth), static_cast<int>(embedded->mHeight)};
     return pixels.empty() ? nullptr : std::make_shared<Texture>(size, pixels);
@@ -41,7 +45,7 @@ UvTransform convert_transform(const aiUVTransform& source) {
 }
 
 TextureMap convert_map(const aiMaterial& source, std::initializer_list<aiTextureType> types, const aiScene& scene,
-                       Assets& assets) {
+                       Assets& assets, TextureUse use = TextureUse::color) {
     for (const aiTextureType type : types) {
         aiString name;
         unsigned uv_set = 0;
@@ -55,12 +59,55 @@ TextureMap convert_map(const aiMaterial& source, std::initializer_list<aiTexture
         }
         aiUVTransform transform;
         source.Get(AI_MATKEY_UVTRANSFORM(type, 0), transform);
-        return {load_texture(name, scene, assets),
+        return {load_texture(name, scene, use, assets),
                 {wrap_from(modes[0]), wrap_from(modes[1])},
                 convert_transform(transform),
                 uv_set < AI_MAX_NUMBER_OF_TEXTURECOORDS ? uv_set : 0};
     }
     return {};
+}
+
+/// Assimp gives most formats a specular colour whether or not they state one, so that is not read.
+void convert_surface(const aiMaterial& source, const aiScene& scene, Material& material, Assets& assets) {
+    const auto number = [&](const char* key, unsigned type, unsigned index) {
+        float value = 0;
+        return source.Get(key, type, index, value) == aiReturn_SUCCESS ? std::optional(value) : std::nullopt;
+    };
+    const auto map = [&](std::initializer_list<aiTextureType> types) {
+        return convert_map(source, types, scene, assets, TextureUse::data);
+    };
+    SurfaceTerms& terms = material.surface;
+    const float exponent = number(AI_MATKEY_SHININESS).value_or(0);
+    int model = aiShadingMode_Phong;
+    source.Get(AI_MATKEY_SHADING_MODEL, model);
+    const bool has_highlight = exponent > 0 && model != aiShadingMode_Gouraud && model != aiShadingMode_Flat;
+    const float implied = has_highlight ? roughness_from_exponent(exponent) : terms.roughness.value;
+    terms.roughness =
+        number_or_map(number(AI_MATKEY_ROUGHNESS_FACTOR).value_or(implied), map({aiTextureType_DIFFUSE_ROUGHNESS}));
+    if (TextureMap gloss = terms.roughness.map ? TextureMap{} : map({aiTextureType_SHININESS})) {
+        terms.roughness = {.value = 1, .map = std::move(gloss), .is_inverse = true};
+    }
+    terms.metallic = number_or_map(number(AI_MATKEY_METALLIC_FACTOR).value_or(0), map({aiTextureType_METALNESS}));
+    // An index of 1 is what formats have where none was set.
+    if (const float ior = number(AI_MATKEY_REFRACTI).value_or(1); ior > 1) {
+        terms.ior = ior;
+    }
+    terms.clearcoat = {number(AI_MATKEY_CLEARCOAT_FACTOR).value_or(0)};
+    terms.clearcoat_roughness = {number(AI_MATKEY_CLEARCOAT_ROUGHNESS_FACTOR).value_or(0)};
+    terms.transmission = {number(AI_MATKEY_TRANSMISSION_FACTOR).value_or(0)};
+    terms.bump = {number(AI_MATKEY_BUMPSCALING).value_or(1),
+                  map({aiTextureType_NORMALS, aiTextureType_NORMAL_CAMERA, aiTextureType_HEIGHT})};
+    terms.occlusion_map = map({aiTextureType_AMBIENT_OCCLUSION});
+    for (const auto& [type, what] : {std::pair(aiTextureType_SPECULAR, "specular map"),
+                                     {aiTextureType_REFLECTION, "reflection map"},
+                                     {aiTextureType_DISPLACEMENT, "displacement map"},
+                                     {aiTextureType_SHEEN, "sheen"},
+                                     {aiTextureType_CLEARCOAT, "clearcoat map"},
+                                     {aiTextureType_TRANSMISSION, "transmission map"}}) {
+        if (source.GetTextureCount(type) > 0) {
+            complain_of_term(material, what, assets);
+        }
+    }
 }
 
 }  // namespace
@@ -85,6 +132,9 @@ Material convert_material(const aiMaterial& source, const aiScene& scene, std::s
     // Exporters disagree on which way opacity runs, and none means a material to be wholly invisible.
     if (!(material.color.alpha > 0) || material.opacity_map) {
         material.color.alpha = 1;
+    }
+    if (assets.reads_surfaces()) {
+        convert_surface(source, scene, material, assets);
     }
     return material;
 }

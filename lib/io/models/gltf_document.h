@@ -76,7 +76,11 @@ DracoMesh decode_draco(Document& document, const Json& primitive, const Json& co
 /// The factor that makes fractions of a component type's normalized integers.
 double full_scale(int component_type);
 
+/// The texture that a key of `owner` refers to, if it has that key.
+TextureMap read_map(Document& document, const Json& owner, std::string_view key, TextureUse use = TextureUse::color);
 Material read_material(Document& document, const Json& material);
+/// Fills in the terms that only physical shading reads, once the material has its colours.
+void read_surface(Document& document, const Json& json, Material& material);
 
 ModelCamera read_camera(const Json& json, std::size_t node);
 /// The motion of a camera's property, such as `perspective/yfov`. Nothing for one that changes no picture.

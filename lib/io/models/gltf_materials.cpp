@@ -1,5 +1,5 @@
 // glTF materials: base colour (metallic-roughness or specular-glossiness), emission, alpha mode and
-// KHR_texture_transform. The other terms of the BRDF are not read.
+// KHR_texture_transform. The other terms are in gltf_surfaces.cpp.
 #include "io/models/gltf_document.h"
 #include "math/math.h"
 
@@ -18,7 +18,7 @@ Sampler read_sampler(const Json& sampler) {
     return {wrap("wrapS"), wrap("wrapT"), whole_or(sampler, "magFilter", 0) == nearest_filter};
 }
 
-std::shared_ptr<const Texture> read_image(Document& document, const Json& texture) {
+std::shared_ptr<const Texture> read_image(Document& document, const Json& texture, TextureUse use) {
     const Json* source = texture.find("source");
     for (const char* name : {"EXT_texture_webp", "MSFT_texture_dds"}) {
         if (const Json* other = extension(texture, name); source == nullptr && other != nullptr) {
@@ -31,14 +31,20 @@ std::shared_ptr<const Texture> read_image(Document& document, const Json& textur
     }
     const Json& image = document.item("images", *source);
     if (const Json* view = image.find("bufferView")) {
-        return document.assets().embedded_texture(image.location.path, document.view(*view));
+        return document.assets().embedded_texture(image.location.path, document.view(*view), use);
     }
     const std::optional<std::string> data = Document::inline_data(image.at("uri"));
-    return data ? document.assets().embedded_texture(image.location.path, *data)
-                : document.assets().texture(image.at("uri").string());
+    return data ? document.assets().embedded_texture(image.location.path, *data, use)
+                : document.assets().texture(image.at("uri").string(), use);
 }
 
-TextureMap read_map(Document& document, const Json& owner, std::string_view key) {
+Vec3 color_of(const std::vector<double>& values) {
+    return Vec3d{values[0], values[1], values[2]}.as<float>();
+}
+
+}  // namespace
+
+TextureMap read_map(Document& document, const Json& owner, std::string_view key, TextureUse use) {
     const Json* const info = owner.find(key);
     if (info == nullptr) {
         return {};
@@ -53,17 +59,11 @@ TextureMap read_map(Document& document, const Json& owner, std::string_view key)
     const SinCos turn =
         sin_cos_degrees(static_cast<float>(number_or(transform, "rotation", 0) * 180 / std::numbers::pi));
     // glTF's v runs down the image and ours runs up, so each v here is that of the extension, turned over.
-    return {read_image(document, texture),
+    return {read_image(document, texture, use),
             read_sampler(sampler != nullptr ? document.item("samplers", *sampler) : none),
             {scale[0] * Vec2d{turn.cos, turn.sin}, scale[1] * Vec2d{turn.sin, -turn.cos}, {offset[0], 1 - offset[1]}},
             whole_or(transform, "texCoord", whole_or(*info, "texCoord", 0))};
 }
-
-Vec3 color_of(const std::vector<double>& values) {
-    return Vec3d{values[0], values[1], values[2]}.as<float>();
-}
-
-}  // namespace
 
 Material read_material(Document& document, const Json& material) {
     Material result{text_or(material, "name")};

@@ -281,6 +281,10 @@ private:
         if (is_new) {
             model_.materials.push_back(
                 read_material(document_, index != nullptr ? document_.item("materials", *index) : Json::object()));
+            // glTF's default material is a rough metal, which would turn a bare mesh dark.
+            if (index != nullptr && document_.assets().reads_surfaces()) {
+                read_surface(document_, document_.item("materials", *index), model_.materials.back());
+            }
         }
         return known->second;
     }

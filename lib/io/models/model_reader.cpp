@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "io/models/formats.h"
 #include "io/models/model_messages.h"
+#include "io/models/surface_terms.h"
 #include "io/models/udim.h"
 #include "io/models/unsupported_formats.h"
 #include "io/particles/point_table.h"
@@ -57,7 +58,24 @@ void select(Model& model, const Path& path, const ModelSettings& settings, Repor
     }
 }
 
-ImportedModel import_anew(const Path& path, const std::vector<Path>& search_folders) {
+/// Reads a model, and gives its maps their images.
+Model read_whole(const Path& path, std::string_view start, Assets& assets) {
+    Model model = read_any(path, start, assets);
+    // Readers fall back on a material's numbers where its image is damaged, which they now know.
+    if (!assets.decode_waiting().empty()) {
+        model = read_any(path, start, assets);
+    }
+    model.validate();
+    split_udim_tiles(model, assets);
+    const std::set<const Texture*> damaged = assets.decode_waiting();
+    for (Material& material : model.materials) {
+        material.for_each_map(
+            [&](TextureMap& map) { map.texture = damaged.contains(map.texture.get()) ? nullptr : map.texture; });
+    }
+    return model;
+}
+
+ImportedModel import_anew(const Path& path, const std::vector<Path>& search_folders, bool reads_surfaces) {
     require_file(path);
     refuse_unsupported(path);
     const FileStamp stamp(path);
@@ -68,17 +86,19 @@ ImportedModel import_anew(const Path& path, const std::vector<Path>& search_fold
     if (start == "version https://git-lfs") {
         throw InputError("{}: this is a Git LFS pointer and not the model; run git lfs pull", path.string());
     }
-    Assets assets(path, search_folders);
+    Assets assets(path, search_folders, reads_surfaces);
     const RiskyRead risk(path);
     Model model = naming_file(path, [&] {
-        Model result = read_any(path, start, assets);
-        result.validate();
-        split_udim_tiles(result, assets);
+        Model result = read_whole(path, start, assets);
         hide_coarser_levels(result);
         result.choose_origin();
+        if (reads_surfaces) {
+            finish_surfaces(result, assets);
+        }
         return result;
     });
-    ImportedModel imported{std::move(model), assets.record(), assets.stamps(), assets.complaints(), assets.remarks()};
+    ImportedModel imported{std::move(model), assets.record(),     assets.data_record(),
+                           assets.stamps(),  assets.complaints(), assets.remarks()};
     imported.stamps.push_back(stamp);
     return imported;
 }
@@ -137,6 +157,9 @@ std::vector<Path> ModelSettings::search_folders() const {
 }
 
 void ModelSettings::apply_to(Model& model, const Path& path, Report& report) const {
+    if (scale && reads_surfaces) {
+        scale_surfaces(model.materials, *scale / model.metres_per_unit);
+    }
     model.metres_per_unit = scale.value_or(model.metres_per_unit);
     model.upright_from_file = up ? upright_from(*up) : model.upright_from_file;
     if (!include.empty() || !exclude.empty()) {
@@ -175,24 +198,26 @@ bool is_likely_model(const Path& path) {
            (own_reader(extension) != read_point_table || starts_like_point_table(path));
 }
 
-std::shared_ptr<const ImportedModel> import_model(const Path& path, const std::vector<Path>& search_folders) {
+std::shared_ptr<const ImportedModel> import_model(const Path& path, const std::vector<Path>& search_folders,
+                                                  bool reads_surfaces) {
     static std::mutex mutex;
-    static std::map<std::pair<Path, std::vector<Path>>, std::weak_ptr<const ImportedModel>> held;
+    static std::map<std::tuple<Path, std::vector<Path>, bool>, std::weak_ptr<const ImportedModel>> held;
     std::unique_lock lock(mutex);
     std::erase_if(held, [](const auto& entry) { return entry.second.expired(); });
-    std::shared_ptr<const ImportedModel> imported = held[{path, search_folders}].lock();
+    std::shared_ptr<const ImportedModel> imported = held[{path, search_folders, reads_surfaces}].lock();
     lock.unlock();
     if (!imported || !std::ranges::all_of(imported->stamps, &FileStamp::is_current)) {
-        imported = std::make_shared<ImportedModel>(import_anew(path, search_folders));
+        imported = std::make_shared<ImportedModel>(import_anew(path, search_folders, reads_surfaces));
         lock.lock();
-        held[{path, search_folders}] = imported;
+        held[{path, search_folders, reads_surfaces}] = imported;
     }
     return imported;
 }
 
 std::shared_ptr<const Model> read_model(const Path& path, const ModelSettings& settings, Report& report,
                                         Assets::Record* used) {
-    const std::shared_ptr<const ImportedModel> imported = import_model(path, settings.search_folders());
+    const std::shared_ptr<const ImportedModel> imported =
+        import_model(path, settings.search_folders(), settings.reads_surfaces);
     for (const std::string& complaint : imported->complaints) {
         report_complaint(path, complaint, settings.strict, report);
     }

@@ -37,6 +37,8 @@ struct ModelSettings {
     VertexColors vertex_colors = VertexColors::automatic;
     bool opaque = false;
     bool recenter = false;
+    /// No key. Whether to read `Material::surface` and its maps, for a model that physical shading draws.
+    bool reads_surfaces = false;
 
     void declare(Parameters& parameters);
     std::vector<Path> search_folders() const;
@@ -55,13 +57,15 @@ bool is_likely_model(const Path& path);
 struct ImportedModel {
     Model model;
     Assets::Record files_used;
-    std::vector<FileStamp> stamps;  ///< Of the model's file and of `files_used`.
+    Assets::Record data_maps;       ///< The files that only physical shading uses.
+    std::vector<FileStamp> stamps;  ///< Of the model's file, `files_used` and `data_maps`.
     std::vector<std::string> complaints;
     std::vector<std::string> remarks;
 };
 
 /// Importing is slow, so for as long as anyone holds the result and its files are untouched, all callers share it.
-std::shared_ptr<const ImportedModel> import_model(const Path& path, const std::vector<Path>& search_folders);
+std::shared_ptr<const ImportedModel> import_model(const Path& path, const std::vector<Path>& search_folders,
+                                                  bool reads_surfaces = false);
 
 /// Imports a model, reports its complaints, and applies the settings. `used`, if given, receives the other files that
 /// the model named.

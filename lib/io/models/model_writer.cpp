@@ -4,6 +4,8 @@
 
 #include "base/text.h"
 #include "config/json.h"
+#include "io/models/gltf_document.h"
+#include "math/math.h"
 
 namespace mote {
 namespace {
@@ -40,6 +42,71 @@ std::string name_of(const Mesh& mesh, const Part& part) {
     return fmt::format("{}.{}", name.empty() ? "material" : name, part.material);
 }
 
+/// The numbers of a material's surface. No maps are written, so each map counts as its mean.
+struct SurfaceNumbers {
+    explicit SurfaceNumbers(const Material& material)
+        : metallic(mean_of(material.surface.metallic)),
+          roughness(mean_of(material.surface.roughness)),
+          transmission(mean_of(material.surface.transmission)),
+          ior(material.surface.ior) {}
+
+    static Rgba mean_of(const TextureMap& map) {
+        return map ? map.texture->sample({}, {}, std::numeric_limits<int>::max()) : opaque_white;
+    }
+    static float mean_of(const MappedNumber& number) { return number.at(mean_of(number.map)); }
+
+    bool has_own_roughness() const { return roughness != SurfaceTerms{}.roughness.value; }
+    bool has_own_ior() const { return ior != SurfaceTerms{}.ior; }
+
+    float metallic;
+    float roughness;
+    float transmission;
+    float ior;
+};
+
+Json gltf_material(const std::string& name, const Material& material) {
+    const SurfaceNumbers numbers(material);
+    const auto one = [](const char* key, float value) { return Json::object({{key, value}}); };
+    Json extensions = Json::object();
+    if (numbers.transmission > 0) {
+        extensions.set("KHR_materials_transmission", one("transmissionFactor", numbers.transmission));
+    }
+    if (numbers.transmission > 0 && !material.surface.is_thin) {
+        Json& volume = extensions.set("KHR_materials_volume", one("thicknessFactor", 1));
+        if (const Vec3 absorption = material.surface.absorption; largest(absorption) > 0) {
+            const Vec3 depths = absorption / largest(absorption);
+            volume.set("attenuationDistance", 1 / largest(absorption));
+            volume.set("attenuationColor",
+                       Vec3{exponential(-depths.x), exponential(-depths.y), exponential(-depths.z)});
+        }
+    }
+    if (numbers.has_own_ior()) {
+        extensions.set("KHR_materials_ior", one("ior", numbers.ior));
+    }
+    Json json =
+        Json::object({{"name", name},
+                      {"doubleSided", true},
+                      {"pbrMetallicRoughness",
+                       Json::object({{"metallicFactor", numbers.metallic},
+                                     {"roughnessFactor", numbers.has_own_roughness() ? numbers.roughness : 0.6F}})}});
+    if (!extensions.members().empty()) {
+        json.set("extensions", extensions);
+    }
+    return json;
+}
+
+/// Empty for a surface that has the defaults.
+std::string mtl_surface(const Material& material) {
+    const SurfaceNumbers numbers(material);
+    std::string text = numbers.metallic > 0 ? fmt::format("Pm {}\n", numbers.metallic) : "";
+    text += numbers.has_own_roughness() ? fmt::format("Pr {}\n", numbers.roughness) : "";
+    text += numbers.has_own_ior() || numbers.transmission > 0 ? fmt::format("Ni {}\n", numbers.ior) : "";
+    text += numbers.transmission > 0 ? "illum 7\n" : "";
+    // With `d 0`, programs that know no glass would show nothing.
+    text += numbers.transmission > 0 && numbers.transmission < 1 ? fmt::format("d {}\n", 1 - numbers.transmission) : "";
+    return text;
+}
+
 template <class T>
 std::string_view bytes_of(const std::vector<T>& values) {
     static_assert(std::endian::native == std::endian::little);
@@ -73,10 +140,7 @@ Json gltf_of(const Mesh& mesh, const CameraKeys& camera, std::string& data) {
                                           {"COLOR_0", add(bytes_of(part.colors), floats, "VEC4", count)}})},
              {"indices", add(bytes_of(part.triangles), whole_numbers, "SCALAR", 3 * part.triangles.size())},
              {"material", materials.items().size()}}));
-        materials.push(
-            Json::object({{"name", name_of(mesh, part)},
-                          {"doubleSided", true},
-                          {"pbrMetallicRoughness", Json::object({{"metallicFactor", 0}, {"roughnessFactor", 0.6}})}}));
+        materials.push(gltf_material(name_of(mesh, part), mesh.materials[part.material]));
     }
     Json document = Json::object({{"asset", Json::object({{"version", "2.0"}, {"generator", "Mote"}})},
                                   {"scene", 0},
@@ -99,6 +163,13 @@ Json gltf_of(const Mesh& mesh, const CameraKeys& camera, std::string& data) {
     };
     if (!camera.frames.empty()) {
         add_gltf_camera(camera, store, document);
+    }
+    for (const char* name : {"KHR_materials_ior", "KHR_materials_transmission", "KHR_materials_volume"}) {
+        if (std::ranges::any_of(materials.items(),
+                                [&](const Json& one) { return gltf::extension(one, name) != nullptr; })) {
+            Json* const used = document.find("extensionsUsed");
+            (used != nullptr ? *used : document.set("extensionsUsed", Json::array())).push(name);
+        }
     }
     if (!data.empty()) {
         document.set("accessors", accessors);
@@ -140,9 +211,12 @@ void write_obj(const Mesh& mesh, const Path& path) {
     std::string text = fmt::format("mtllib {}\n", library.filename().string());
     std::string materials;
     std::size_t first = 1;
+    bool has_surfaces = false;
     for (const Part& part : mesh.parts) {
         text += fmt::format("o {0}\nusemtl {0}\n", name_of(mesh, part));
-        materials += fmt::format("newmtl {}\nKd 1 1 1\n", name_of(mesh, part));
+        const std::string surface = mtl_surface(mesh.materials[part.material]);
+        has_surfaces = has_surfaces || !surface.empty();
+        materials += fmt::format("newmtl {}\nKd 1 1 1\n{}", name_of(mesh, part), surface);
         for (std::size_t vertex = 0; vertex < part.positions.size(); ++vertex) {
             const auto [x, y, z] = part.positions[vertex];
             const Vec3 color = srgb_from_linear(part.colors[vertex].color);
@@ -155,7 +229,8 @@ void write_obj(const Mesh& mesh, const Path& path) {
         }
         first += part.positions.size();
     }
-    write_file(library, materials);
+    // The first line tells the output guard that these numbers are not a user's.
+    write_file(library, (has_surfaces ? "# Written by Mote\n" : "") + materials);
     write_file(path, text);
 }
 

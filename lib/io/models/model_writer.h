@@ -9,9 +9,9 @@ namespace mote {
 /// Throws an InputError unless the name ends in `.glb`, `.gltf`, `.obj` or `.chan`.
 void require_model_format(const Path& path);
 
-/// In metres with Y up. Materials keep their names, and colours and textures become the colours of vertices. Triangles
-/// with no area are left out. A `.gltf` holds its own data; an `.obj` has an `.mtl` beside it. Only glTF holds
-/// both a mesh and a camera.
+/// In metres with Y up. Materials keep their names and the numbers of their surfaces, and colours and textures become
+/// the colours of vertices. Triangles with no area are left out. A `.gltf` holds its own data; an `.obj` has an `.mtl`
+/// beside it. Only glTF holds both a mesh and a camera.
 void write_model(const Mesh& mesh, const Path& path, const CameraKeys& camera = {});
 
 }  // namespace mote

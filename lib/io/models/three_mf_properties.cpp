@@ -204,6 +204,9 @@ Groups read_property_groups(pugi::xml_node resources, const ZipArchive& archive,
         } else if (kind == "multiproperties") {
             group = read_layers(element, groups);
         } else {
+            if (kind.ends_with("displayproperties") && assets.reads_surfaces()) {
+                assets.complain(fmt::format("its materials are drawn without their <{}>", kind));
+            }
             continue;
         }
         // In 3MF, alpha says how layers blend. What is printed is solid.

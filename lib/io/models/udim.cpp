@@ -71,11 +71,14 @@ public:
         std::optional<Tiling> tiling;
         material.for_each_map([&](const TextureMap& map) {
             const Part& part = model_.primitives[index].part;
-            const std::string name = assets_.name_of(map.texture.get());
+            const auto [name, use] = assets_.request_of(map.texture.get());
             if (!tiling && tile_place(name).second > 0 && part.has_uv_set(map.uv_set) && !part.triangles.empty()) {
                 tiling = tiling_of(part, map);
-                tiling =
-                    has_tile_token(name) || has_other_tiles(name, *tiling, part) ? std::move(tiling) : std::nullopt;
+                tiling = has_tile_token(name) || has_other_tiles(name, use, *tiling, part) ? std::move(tiling)
+                                                                                           : std::nullopt;
+                if (tiling && use == TextureUse::data) {
+                    assets_.note_wider_change();
+                }
             }
         });
         if (!tiling) {
@@ -102,20 +105,22 @@ public:
     }
 
 private:
-    bool has_other_tiles(const std::string& name, const Tiling& tiling, const Part& part) {
+    bool has_other_tiles(const std::string& name, TextureUse use, const Tiling& tiling, const Part& part) {
         // A texture that merely repeats has triangles across the borders of its tiles.
         return 10 * tiling.crossing < part.triangles.size() &&
                std::ranges::any_of(
                    tiling.triangles,
-                   [&](const auto& entry) { return entry.first > 0 && assets_.has(tile_name(name, entry.first)); });
+                   [&](const auto& entry) {
+                       return entry.first > 0 && assets_.has(tile_name(name, entry.first), use);
+                   });
     }
 
     Material for_tile(Material material, int tile) {
         material.for_each_map([&](TextureMap& map) {
-            const std::string name = assets_.name_of(map.texture.get());
+            const auto [name, use] = assets_.request_of(map.texture.get());
             if (tile_place(name).second > 0) {
                 const int row = tile / tiles_in_row;
-                map.texture = tile >= 0 ? assets_.texture(tile_name(name, tile)) : nullptr;
+                map.texture = tile >= 0 ? assets_.texture(tile_name(name, tile), use) : nullptr;
                 map.transform.offset =
                     map.transform.offset - Vec2d{static_cast<double>(tile % tiles_in_row), static_cast<double>(row)};
                 map.sampler.wrap_u = map.sampler.wrap_v = Wrap::clamp;

@@ -1,4 +1,5 @@
 #include "io/models/model_reader.h"
+#include "io/models/surface_terms.h"
 #include "math/math.h"
 #include "mesh/primitives.h"
 #include "os/parallel.h"
@@ -15,7 +16,9 @@ std::shared_ptr<const Mesh> particle_mesh(const std::optional<FileName>& file, R
     if (!file) {
         return std::make_shared<Mesh>(Mesh{{Material{}}, sphere_mesh(1, rings).parts});
     }
-    Mesh mesh = file->location.locate_errors([&] { return read_model(file->path, {}, report)->pose(nullptr, 0); });
+    const ModelSettings settings{.reads_surfaces = file->shared()->has_physical_shading};
+    Mesh mesh =
+        file->location.locate_errors([&] { return read_model(file->path, settings, report)->pose(nullptr, 0); });
     const Vec3 center = mesh.bounds().center();
     float radius = 0;
     for (const std::array<Vec3, 3>& corners : mesh.corners()) {
@@ -28,6 +31,7 @@ std::shared_ptr<const Mesh> particle_mesh(const std::optional<FileName>& file, R
     for (Part& part : mesh.parts) {
         part.transform(Affine::scaling(Vec3d::all(1 / radius)) * Affine::translation(-center.as<double>()));
     }
+    scale_surfaces(mesh.materials, 1 / radius);
     return std::make_shared<Mesh>(std::move(mesh));
 }
 

@@ -18,12 +18,14 @@ class MeshObject final : public Object {
     ObjectBody load(const ObjectContext& context) const override {
         Playback playback = playback_;
         const FileName& file = files_.name;
+        ModelSettings settings = settings_;
+        settings.reads_surfaces = file.shared()->has_physical_shading && visible != Visibility::none;
         file.location.locate_errors([&] {
             if (files_.is_numbered()) {
-                playback = play_mesh_sequence(files_, settings_, context.report);
+                playback = play_mesh_sequence(files_, settings, context.report);
                 return;
             }
-            playback.model = read_model(file.path, settings_, context.report);
+            playback.model = read_model(file.path, settings, context.report);
             playback.clip = playback.model->find_clip(settings_.clip);
             playback.offset = settings_.time;
             if (playback.pose(0).triangle_count() == 0) {

@@ -38,7 +38,7 @@ struct Geometry {
 Geometry read_geometry(const Document& document, const Object& geometry, Assets& assets);
 
 /// `uv_set_names` are those of the mesh that shows the material.
-Material read_material(const Document& document, const Object& material, std::span<const std::string_view> uv_set_names,
+Material read_material(const Document& document, const Object& object, std::span<const std::string_view> uv_set_names,
                        Assets& assets);
 
 /// A property of a camera's attribute, and the number of the lens that it sets.

@@ -30,14 +30,21 @@ std::vector<double> take_numbers(std::string_view& text) {
     return numbers;
 }
 
-TextureMap parse_map(std::string_view text, Assets& assets) {
-    TextureMap map;
+MappedNumber parse_map(std::string_view text, TextureUse use, Assets& assets) {
+    MappedNumber result{1};
+    TextureMap& map = result.map;
     while (text.starts_with('-') && text.find_first_of(" \t") != std::string_view::npos) {
         const std::string option = lower_case(take_word(text));
         std::vector<double> numbers = take_numbers(text);
         if (numbers.empty()) {
-            const bool is_on = lower_case(take_word(text)) == "on";
-            map.sampler = option == "-clamp" && is_on ? Sampler{Wrap::clamp, Wrap::clamp} : map.sampler;
+            const std::string word = lower_case(take_word(text));
+            map.sampler = option == "-clamp" && word == "on" ? Sampler{Wrap::clamp, Wrap::clamp} : map.sampler;
+            if (const std::size_t channel = std::string_view("rgbm").find(word);
+                option == "-imfchan" && channel != std::string_view::npos) {
+                result.channel = static_cast<int>(channel);
+            }
+        } else if (option == "-bm") {
+            result.value = static_cast<float>(numbers[0]);
         } else if (option == "-o") {
             numbers.push_back(0);
             map.transform.offset = {numbers[0], numbers[1]};
@@ -47,11 +54,29 @@ TextureMap parse_map(std::string_view text, Assets& assets) {
             map.transform.v = {0, numbers[1]};
         }
     }
-    map.texture = text.empty() ? nullptr : assets.texture(std::string(text));
-    return map;
+    map.texture = text.empty() ? nullptr : assets.texture(std::string(text), use);
+    return result;
 }
 
 }  // namespace
+
+std::optional<Vec3> MtlStatements::color(const std::string& keyword, Assets& assets) const {
+    if (!lines.contains(keyword)) {
+        return std::nullopt;
+    }
+    std::string_view text = lines.at(keyword);
+    std::vector<double> numbers = take_numbers(text);
+    if (numbers.empty()) {
+        assets.complain(fmt::format("the material \"{}\" has \"{} {}\", which is not understood", name, keyword, text));
+        return std::nullopt;
+    }
+    numbers.resize(3, numbers.front());
+    return Vec3d{numbers[0], numbers[1], numbers[2]}.as<float>();
+}
+
+MappedNumber MtlStatements::map(const std::string& keyword, TextureUse use, Assets& assets) const {
+    return lines.contains(keyword) ? parse_map(lines.at(keyword), use, assets) : MappedNumber{};
+}
 
 std::string_view without_comment(std::string_view name) {
     for (const std::string_view word : words(name)) {
@@ -76,14 +101,15 @@ void MaterialLibrary::add(std::string_view names) {
 bool MaterialLibrary::load(const std::string& name) {
     const auto file = assets_.read(name);
     const std::string text = file ? decode_text(file->second) : "";
-    Statements* current = nullptr;
+    MtlStatements* current = nullptr;
     for (LineReader lines(text); lines.next_line();) {
         const std::string keyword = lower_case(lines.take_word());
         const std::string rest(without_comment(lines.rest()));
         if (keyword == "newmtl") {
             current = &materials_[rest];
+            current->is_from_blender = text.starts_with("# Blender");
         } else if (current != nullptr) {
-            (*current)[keyword] = rest;
+            current->lines[keyword] = rest;
         }
     }
     return file.has_value();
@@ -95,23 +121,10 @@ std::optional<Material> MaterialLibrary::material(const std::string& name) const
     if (found == materials_.end()) {
         return std::nullopt;
     }
-    const Statements& statements = found->second;
-    const auto map = [&](const char* key) {
-        return statements.contains(key) ? parse_map(statements.at(key), assets_) : TextureMap{};
-    };
-    const auto color = [&](const char* key) -> std::optional<Vec3> {
-        std::string_view text = statements.contains(key) ? std::string_view(statements.at(key)) : "";
-        std::vector<double> numbers = take_numbers(text);
-        if (numbers.empty()) {
-            if (statements.contains(key)) {
-                assets_.complain(
-                    fmt::format("the material \"{}\" has \"{} {}\", which is not understood", name, key, text));
-            }
-            return std::nullopt;
-        }
-        numbers.resize(3, numbers.front());
-        return Vec3d{numbers[0], numbers[1], numbers[2]}.as<float>();
-    };
+    MtlStatements statements = found->second;
+    statements.name = name;
+    const auto map = [&](const char* key) { return statements.map(key, TextureUse::color, assets_).map; };
+    const auto color = [&](const char* key) { return statements.color(key, assets_); };
     // Exporters write a black colour beside a texture to mean that the texture alone gives the colour.
     const auto factor = [](std::optional<Vec3> given, const TextureMap& texture, Vec3 fallback) {
         return texture && given.value_or(Vec3{}) == Vec3{} ? Vec3{1, 1, 1} : given.value_or(fallback);
@@ -125,6 +138,9 @@ std::optional<Material> MaterialLibrary::material(const std::string& name) const
     result.color.alpha = color("d").value_or(Vec3::all(transparency < 1 ? 1 - transparency : 1)).x;
     if (result.opacity_map && !(result.color.alpha > 0)) {
         result.color.alpha = 1;
+    }
+    if (assets_.reads_surfaces()) {
+        read_mtl_surface(statements, result, assets_);
     }
     return result;
 }

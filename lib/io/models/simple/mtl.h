@@ -6,6 +6,23 @@
 
 namespace mote {
 
+/// The statements of one material.
+struct MtlStatements {
+    std::string name;
+    /// The rest of each line, by its keyword in lower case.
+    std::map<std::string, std::string> lines;
+    /// Blender's exporters give several statements meanings of their own.
+    bool is_from_blender = false;
+
+    /// One number stands for all three. A statement that has none is a complaint.
+    std::optional<Vec3> color(const std::string& keyword, Assets& assets) const;
+    /// A map, with its `-bm` as the value and its `-imfchan` as the channel.
+    MappedNumber map(const std::string& keyword, TextureUse use, Assets& assets) const;
+};
+
+/// Fills in the terms that only physical shading reads, once the material has its colours.
+void read_mtl_surface(const MtlStatements& statements, Material& material, Assets& assets);
+
 class MaterialLibrary {
 public:
     explicit MaterialLibrary(Assets& assets) : assets_(assets) {}
@@ -21,11 +38,8 @@ public:
     bool is_incomplete() const { return is_incomplete_; }
 
 private:
-    /// The rest of each line, by its keyword in lower case.
-    using Statements = std::map<std::string, std::string>;
-
     Assets& assets_;
-    std::map<std::string, Statements> materials_;
+    std::map<std::string, MtlStatements> materials_;
     bool is_incomplete_ = false;
 };
 
