@@ -4,8 +4,8 @@ Builds the request's `scene`, which is in Mote's keys, and renders it in Cycles 
 bounces to speak of. Only the keys that the comparison's scenes use are known; any other is an error.
 
 Cycles 3.4 finds a glowing volume only by chance, and would need some 10,000 samples to converge in a firelit room. So
-in a reference, the camera alone sees the glow, and all other rays see point lamps drawn from the emission grid, anew for
-each seed. The expected picture is the same.
+in a reference, the camera alone sees the glow, and all other rays see point lamps drawn from the emission grid, anew
+for each seed. The expected picture is the same.
 """
 import json
 import math
