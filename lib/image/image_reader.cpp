@@ -71,9 +71,16 @@ std::unique_ptr<ImageFile> opened(const Path& path) {
 template <class Sample>
 std::vector<Sample> samples_of(ImageFile& file, int first, std::size_t channels, const std::string& name) {
     std::vector<Sample> samples(pixels_in(file) * channels);
-    if (!file.read(first, static_cast<int>(channels),
-                   std::is_same_v<Sample, float> ? SampleType::float32 : SampleType::uint16, samples.data())) {
+    // OpenImageIO widens bytes by way of floats, which takes longer than decoding a JPEG.
+    const bool widens = std::is_integral_v<Sample> && file.sample_type == "uint8";
+    const SampleType type = std::is_same_v<Sample, float> ? SampleType::float32 : SampleType::uint16;
+    if (!file.read(first, static_cast<int>(channels), widens ? SampleType::uint8 : type, samples.data())) {
         fail(name, file.error);
+    }
+    // From the end, so that no byte is overwritten before it is read.
+    const auto* const bytes = reinterpret_cast<const std::uint8_t*>(samples.data());
+    for (std::size_t index = widens ? samples.size() : 0; index-- > 0;) {
+        samples[index] = static_cast<Sample>(257 * bytes[index]);
     }
     return samples;
 }

@@ -10,7 +10,8 @@ constexpr float full_scale = 65535;
 
 std::array<std::uint16_t, 4> pack(Rgba pixel) {
     const auto level = [](float value) {
-        return static_cast<std::uint16_t>(value > 0 ? std::floor(std::min(value, 1.F) * full_scale + 0.5F) : 0);
+        // NOLINTNEXTLINE(bugprone-incorrect-roundings): the value is positive.
+        return static_cast<std::uint16_t>(value > 0 ? std::min(value, 1.F) * full_scale + 0.5F : 0);
     };
     return {level(pixel.color.x), level(pixel.color.y), level(pixel.color.z), level(pixel.alpha)};
 }
