@@ -34,7 +34,7 @@ def unit(vectors: Array) -> Array:
 
 def noise(shape: tuple[int, ...], wavelength: float, seed: int) -> Array:
     """Periodic Gaussian noise of variance 1, with features about `wavelength` cells across."""
-    frequency = np.linalg.norm(np.meshgrid(*(np.fft.fftfreq(side) for side in shape), indexing="ij"), axis=0)
+    frequency = np.linalg.norm(np.meshgrid(*(np.fft.fftfreq(side, 1.0) for side in shape), indexing="ij"), axis=0)
     white = np.random.RandomState(seed).standard_normal(shape)
     values = np.fft.ifftn(np.fft.fftn(white) * np.exp(-(frequency * wavelength) ** 2)).real
     return np.asarray((values - values.mean()) / values.std())
