@@ -47,7 +47,7 @@ protected:
         scratch.write("grey.tga", pixel_image(51, 51, 51));
     }
 
-    Material read(const Path& path, ModelSettings settings = {.reads_surfaces = true}) {
+    Material read(const Path& path, const ModelSettings& settings = {.reads_surfaces = true}) {
         Report report;
         const Mesh mesh = read_model(path, settings, report)->pose(nullptr, 0);
         warnings = report.record().warnings;
@@ -339,7 +339,7 @@ TEST_F(Surfaces, EachUdimTileHasItsOwnData) {
     scratch.write("r.1002.tga", pixel_image(102, 102, 102));
     const std::string second = "vt 1 0\nvt 2 0\nvt 1 1\nf 1/4 2/5 3/6\n";
     for (const std::string name : {"r.<UDIM>.tga", "r.1001.tga"}) {
-        const Path path = scratch.write("b.obj", read_file(obj("map_Pr " + name + "\n")) + second);
+        const Path path = scratch.write("b.obj", read_file(obj(fmt::format("map_Pr {}\n", name))) + second);
         Report report;
         const Mesh mesh = read_model(path, {.strict = true, .reads_surfaces = true}, report)->pose(nullptr, 0);
         ASSERT_EQ(mesh.parts.size(), 2);

@@ -44,99 +44,120 @@ struct Dialect {
     std::vector<LostTerm> lost;
 };
 
+/// Arnold's aiStandardSurface, and Maya's standardSurface.
+Dialect standard_surface_dialect() {
+    return {.prefix = "Maya|",
+            .roughness = {"specularRoughness", "specularRoughness"},
+            .metallic = {"metalness", "metalness"},
+            .specular_weight = {"specular"},
+            .ior = {"specularIOR"},
+            .transmission = {"transmission", "transmission"},
+            .tint = {"transmissionColor"},
+            .depth = {"transmissionDepth"},
+            .thin = {"thinWalled"},
+            .coat = {"coat", "coat"},
+            .coat_roughness = {"coatRoughness", "coatRoughness"},
+            .bump = {"normalCameraFactor", "normalCamera"},
+            .lost = {{{"sheen"}, "sheen"},
+                     {{"subsurface"}, "subsurface scattering"},
+                     {{"specularAnisotropy"}, "anisotropy"},
+                     {{"thinFilmThickness"}, "thin film"},
+                     {{"transmissionDispersion"}, "dispersion"}}};
+}
+
+/// Maya's Stingray PBS.
+Dialect stingray_dialect() {
+    return {.prefix = "Maya|",
+            .roughness = {"roughness", "TEX_roughness_map"},
+            .metallic = {"metallic", "TEX_metallic_map"},
+            .normal = {"", "TEX_normal_map"},
+            .occlusion = {"", "TEX_ao_map"}};
+}
+
+/// 3ds Max's Physical Material.
+Dialect max_physical_dialect() {
+    return {.prefix = "3dsMax|Parameters|",
+            .roughness = {"roughness", "roughness_map", "", "roughness_inv"},
+            .metallic = {"metalness", "metalness_map"},
+            .specular_weight = {"reflectivity"},
+            .ior = {"trans_ior"},
+            .transmission = {"transparency", "transparency_map"},
+            .tint = {"trans_color"},
+            .depth = {"trans_depth"},
+            .thin = {"thin_walled"},
+            .coat = {"coating", "coat_map"},
+            .coat_roughness = {"coat_roughness", "coat_rough_map", "", "coat_roughness_inv"},
+            .bump = {"bump_map_amt", "bump_map"},
+            .lost = {{{"sheen"}, "sheen"},
+                     {{"scattering"}, "subsurface scattering"},
+                     {{"anisotropy"}, "anisotropy", 1},
+                     {{"thin_film"}, "thin film"}}};
+}
+
+/// 3ds Max's OpenPBR.
+Dialect max_open_pbr_dialect() {
+    return {.prefix = "3dsMax|Parameters|",
+            .roughness = {"specular_roughness", "specular_roughness_map"},
+            .metallic = {"base_metalness", "base_metalness_map"},
+            .specular_weight = {"specular_weight"},
+            .ior = {"specular_ior"},
+            .transmission = {"transmission_weight", "transmission_weight_map"},
+            .tint = {"transmission_color"},
+            .depth = {"transmission_depth"},
+            .thin = {"geometry_thin_walled"},
+            .coat = {"coat_weight", "coat_weight_map"},
+            .coat_roughness = {"coat_roughness", "coat_roughness_map"},
+            .bump = {"bump_map_amt", "bump_map"},
+            .normal = {"", "geometry_normal_map"},
+            .lost = {{{"fuzz_weight"}, "sheen"},
+                     {{"subsurface_weight"}, "subsurface scattering"},
+                     {{"specular_roughness_anisotropy"}, "anisotropy"},
+                     {{"thin_film_weight"}, "thin film"},
+                     {{"transmission_dispersion_scale"}, "dispersion"}}};
+}
+
+/// 3ds Max's PBR materials.
+Dialect max_pbr_dialect(Term roughness, Term metallic, Term specular_color) {
+    return {.prefix = "3dsMax|",
+            .roughness = roughness,
+            .metallic = metallic,
+            .specular_color = specular_color,
+            .bump = {"main|bump_map_amt", "main|norm_map"},
+            .occlusion = {"", "main|ao_map"},
+            .lost = {{{"settings|normal_flip_red"}, "flip of the normal map's red"},
+                     {{"settings|normal_flip_green"}, "flip of the normal map's green"}}};
+}
+
+/// 3ds Max's glTF Material.
+Dialect max_gltf_dialect() {
+    return {.prefix = "3dsMax|",
+            .roughness = {"main|roughness", "main|roughnessMap"},
+            .metallic = {"main|metalness", "main|metalnessMap"},
+            .specular_weight = {"extension|Specular", "", "extension|enableSpecular"},
+            .ior = {"extension|indexOfRefraction", "", "extension|enableIndexOfRefraction"},
+            .transmission = {"extension|transmission", "extension|transmissionMap", "extension|enableTransmission"},
+            .tint = {"extension|volumeColor"},
+            .depth = {"extension|volumeDistance", "", "extension|enableVolume"},
+            .thickness = {"extension|volumeThickness", "", "extension|enableVolume"},
+            .coat = {"extension|clearcoat", "extension|clearcoatMap", "extension|enableClearCoat"},
+            .coat_roughness = {"extension|clearcoatRoughness", "extension|clearcoatRoughnessMap"},
+            .normal = {"main|normal", "main|normalMap"},
+            .occlusion = {"main|ambientOcclusion", "main|ambientOcclusionMap"},
+            .unlit = {"extension|unlit"},
+            .lost = {{{"extension|enableSheen"}, "sheen"}}};
+}
+
 const std::vector<Dialect>& dialects() {
-    const auto max_pbr = [](Term roughness, Term metallic, Term specular_color) {
-        return Dialect{.prefix = "3dsMax|",
-                       .roughness = roughness,
-                       .metallic = metallic,
-                       .specular_color = specular_color,
-                       .bump = {"main|bump_map_amt", "main|norm_map"},
-                       .occlusion = {"", "main|ao_map"},
-                       .lost = {{{"settings|normal_flip_red"}, "flip of the normal map's red"},
-                                {{"settings|normal_flip_green"}, "flip of the normal map's green"}}};
-    };
     static const std::vector<Dialect> all{
-        // Arnold's aiStandardSurface, and Maya's standardSurface.
-        {.prefix = "Maya|",
-         .roughness = {"specularRoughness", "specularRoughness"},
-         .metallic = {"metalness", "metalness"},
-         .specular_weight = {"specular"},
-         .ior = {"specularIOR"},
-         .transmission = {"transmission", "transmission"},
-         .tint = {"transmissionColor"},
-         .depth = {"transmissionDepth"},
-         .thin = {"thinWalled"},
-         .coat = {"coat", "coat"},
-         .coat_roughness = {"coatRoughness", "coatRoughness"},
-         .bump = {"normalCameraFactor", "normalCamera"},
-         .lost = {{{"sheen"}, "sheen"},
-                  {{"subsurface"}, "subsurface scattering"},
-                  {{"specularAnisotropy"}, "anisotropy"},
-                  {{"thinFilmThickness"}, "thin film"},
-                  {{"transmissionDispersion"}, "dispersion"}}},
-        // Maya's Stingray PBS.
-        {.prefix = "Maya|",
-         .roughness = {"roughness", "TEX_roughness_map"},
-         .metallic = {"metallic", "TEX_metallic_map"},
-         .normal = {"", "TEX_normal_map"},
-         .occlusion = {"", "TEX_ao_map"}},
-        // 3ds Max's Physical Material.
-        {.prefix = "3dsMax|Parameters|",
-         .roughness = {"roughness", "roughness_map", "", "roughness_inv"},
-         .metallic = {"metalness", "metalness_map"},
-         .specular_weight = {"reflectivity"},
-         .ior = {"trans_ior"},
-         .transmission = {"transparency", "transparency_map"},
-         .tint = {"trans_color"},
-         .depth = {"trans_depth"},
-         .thin = {"thin_walled"},
-         .coat = {"coating", "coat_map"},
-         .coat_roughness = {"coat_roughness", "coat_rough_map", "", "coat_roughness_inv"},
-         .bump = {"bump_map_amt", "bump_map"},
-         .lost = {{{"sheen"}, "sheen"},
-                  {{"scattering"}, "subsurface scattering"},
-                  {{"anisotropy"}, "anisotropy", 1},
-                  {{"thin_film"}, "thin film"}}},
-        // 3ds Max's OpenPBR.
-        {.prefix = "3dsMax|Parameters|",
-         .roughness = {"specular_roughness", "specular_roughness_map"},
-         .metallic = {"base_metalness", "base_metalness_map"},
-         .specular_weight = {"specular_weight"},
-         .ior = {"specular_ior"},
-         .transmission = {"transmission_weight", "transmission_weight_map"},
-         .tint = {"transmission_color"},
-         .depth = {"transmission_depth"},
-         .thin = {"geometry_thin_walled"},
-         .coat = {"coat_weight", "coat_weight_map"},
-         .coat_roughness = {"coat_roughness", "coat_roughness_map"},
-         .bump = {"bump_map_amt", "bump_map"},
-         .normal = {"", "geometry_normal_map"},
-         .lost = {{{"fuzz_weight"}, "sheen"},
-                  {{"subsurface_weight"}, "subsurface scattering"},
-                  {{"specular_roughness_anisotropy"}, "anisotropy"},
-                  {{"thin_film_weight"}, "thin film"},
-                  {{"transmission_dispersion_scale"}, "dispersion"}}},
-        // 3ds Max's PBR materials.
-        max_pbr({"main|roughness", "main|Roughness_Map", "", "main|useGlossiness"},
-                {"main|metalness", "main|metalness_map"}, {}),
-        max_pbr({"main|glossiness", "main|glossiness_map", "", "main|useGlossiness"}, {},
-                {"main|Specular", "main|specular_map"}),
-        // 3ds Max's glTF Material.
-        {.prefix = "3dsMax|",
-         .roughness = {"main|roughness", "main|roughnessMap"},
-         .metallic = {"main|metalness", "main|metalnessMap"},
-         .specular_weight = {"extension|Specular", "", "extension|enableSpecular"},
-         .ior = {"extension|indexOfRefraction", "", "extension|enableIndexOfRefraction"},
-         .transmission = {"extension|transmission", "extension|transmissionMap", "extension|enableTransmission"},
-         .tint = {"extension|volumeColor"},
-         .depth = {"extension|volumeDistance", "", "extension|enableVolume"},
-         .thickness = {"extension|volumeThickness", "", "extension|enableVolume"},
-         .coat = {"extension|clearcoat", "extension|clearcoatMap", "extension|enableClearCoat"},
-         .coat_roughness = {"extension|clearcoatRoughness", "extension|clearcoatRoughnessMap"},
-         .normal = {"main|normal", "main|normalMap"},
-         .occlusion = {"main|ambientOcclusion", "main|ambientOcclusionMap"},
-         .unlit = {"extension|unlit"},
-         .lost = {{{"extension|enableSheen"}, "sheen"}}}};
+        standard_surface_dialect(),
+        stingray_dialect(),
+        max_physical_dialect(),
+        max_open_pbr_dialect(),
+        max_pbr_dialect({"main|roughness", "main|Roughness_Map", "", "main|useGlossiness"},
+                        {"main|metalness", "main|metalness_map"}, {}),
+        max_pbr_dialect({"main|glossiness", "main|glossiness_map", "", "main|useGlossiness"}, {},
+                        {"main|Specular", "main|specular_map"}),
+        max_gltf_dialect()};
     return all;
 }
 

@@ -97,7 +97,8 @@ private:
         const bool refracts = is_illumination({6, 7});
         const std::optional<Vec3> filter = color("tf");
         const bool has_filter = filter && *filter != Vec3{};
-        if (material_.opacity_map || !(refracts || (is_illumination({4, 9}) && opacity > 0 && opacity < 1))) {
+        const bool is_glass = refracts || (is_illumination({4, 9}) && opacity > 0 && opacity < 1);
+        if (material_.opacity_map || !is_glass) {
             if (has_filter && *filter != opaque_white.color && is_illumination({4, 6, 7, 9})) {
                 complain_of_term(material_, "transmission filter, Tf", assets_);
             }
