@@ -43,7 +43,7 @@ mote_types(Zone forces/zone.h zone box sphere half_space)
 mote_types(Volume world/volume.h volume file cloud fluid fluid_2d extruded dust particles)
 mote_types(FluidSource fluid/source.h source sphere box cylinder object shape system)
 mote_types(Look render/look.h look sprite point billboard streak trail mesh metaballs density none)
-mote_types(Light render/light.h light ambient point spot sun)
+mote_types(Light render/light.h light ambient area environment point sky spot sun)
 
 target_compile_definitions(mote_base PRIVATE MOTE_VERSION="${PROJECT_VERSION}")
 file(GLOB presets CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/configs/recipes/*.json)

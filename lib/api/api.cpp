@@ -142,15 +142,16 @@ Picture Shot::draw(int frame) {
         if (std::exchange(state.drawn, highest_frame + 1) > frame || !state.builder) {
             state.builder.emplace(state.scene, state.built_world(), state.report);
         }
-        const Frame built = state.builder->build(frame);
+        Frame built = state.builder->build(frame);
         state.drawn = frame;
-        Image image;
-        state.renderer->draw(built, image);
         const OutputSettings& output = state.scene.output;
         if (!state.backdrop) {
             state.backdrop.emplace(output.background, output.raster(), state.report);
         }
-        output.post_process("a.exr", frame, built.time, *state.backdrop, image);
+        output.lend_backdrop(frame, *state.backdrop, built);
+        Image image;
+        state.renderer->draw(built, image);
+        output.post_process("a.exr", frame, built, *state.backdrop, image);
         Picture picture{image.size.x, image.size.y, std::vector<float>(4 * image.pixels.size())};
         std::memcpy(picture.samples.data(), image.pixels.data(), image.pixels.size() * sizeof(Rgba));
         return picture;

@@ -31,6 +31,8 @@ struct SharedSettings {
     bool uses_color_config = false;
     /// Whether the models that are drawn need their normal, roughness and other maps of physical shading.
     bool has_physical_shading = false;
+    /// Whether the scene states its background, which an environment then does not cover.
+    bool has_background = false;
 };
 
 /// A file that some JSON names.

@@ -16,6 +16,7 @@ protected:
 private:
     const FlowRules* flow() const final { return this; }
     References references() const final { return settings.references(); }
+    bool may_glow() const final { return std::ranges::any_of(settings.sources, &FluidSource::has_fuel); }
     bool meets_all_colliders() const final { return !settings.obstacles; }
 
     std::vector<Vec3> outline(const World& /*world*/, double time) const final {

@@ -2,27 +2,30 @@
 #include "image/texture.h"
 
 #include "image/image_reader.h"
+#include "math/float4.h"
 
 namespace mote {
 namespace {
 
+using Words = std::uint16_t __attribute__((vector_size(8)));
+using Ints = std::int32_t __attribute__((vector_size(16)));
+
 constexpr float full_scale = 65535;
 
 std::array<std::uint16_t, 4> pack(Rgba pixel) {
-    const auto level = [](float value) {
-        // NOLINTNEXTLINE(bugprone-incorrect-roundings): the value is positive.
-        return static_cast<std::uint16_t>(value > 0 ? std::min(value, 1.F) * full_scale + 0.5F : 0);
-    };
-    return {level(pixel.color.x), level(pixel.color.y), level(pixel.color.z), level(pixel.alpha)};
+    const Float4 levels = min(max(Float4{}, float4(pixel.color, pixel.alpha)), float4(1)) * full_scale + 0.5F;
+    return std::bit_cast<std::array<std::uint16_t, 4>>(
+        __builtin_convertvector(__builtin_convertvector(levels, Ints), Words));
 }
 
-/// Maps a texel index outside the image to one inside. `texel` must be finite.
+/// Maps a texel index outside the image to one inside. `texel` must be a whole number that fits 64 bits.
 int wrapped(double texel, int size, Wrap wrap) {
     if (wrap == Wrap::clamp) {
         return texel > 0 ? size - 1 : 0;
     }
     const int period = wrap == Wrap::mirror ? 2 * size : size;
-    const int within = (static_cast<int>(std::fmod(texel, period)) + period) % period;
+    const auto rest = static_cast<int>(static_cast<std::int64_t>(texel) % period);
+    const int within = rest < 0 ? rest + period : rest;
     return within < size ? within : period - 1 - within;
 }
 
@@ -80,7 +83,7 @@ Texture Texture::from_rows(FunctionRef<void(const RowSink&)> decode) {
     return texture;
 }
 
-void Texture::append(Rgba pixel) {
+inline void Texture::append(Rgba pixel) {
     opaque_ = opaque_ && pixel.alpha >= 1;
     levels_.front().texels.push_back(pack(pixel));
 }
@@ -111,16 +114,14 @@ Rgba Texture::sample(Vec2d uv, const Sampler& sampler, int level) const {
     const Vec2d position{uv.x * image.size.x, (1 - uv.y) * image.size.y};
     const Neighbours x = neighbours(position.x, image.size.x, sampler.wrap_u, sampler.nearest);
     const Neighbours y = neighbours(position.y, image.size.y, sampler.wrap_v, sampler.nearest);
-    const std::array<Texel, 4> texels{image.at(x.first, y.first), image.at(x.second, y.first),
-                                      image.at(x.first, y.second), image.at(x.second, y.second)};
-    std::array<float, 4> result{};
-    for (std::size_t channel = 0; channel < result.size(); ++channel) {
-        const auto between = [](float from, float to, float fraction) { return from + fraction * (to - from); };
-        const float above = between(texels[0][channel], texels[1][channel], x.fraction);
-        const float below = between(texels[2][channel], texels[3][channel], x.fraction);
-        result[channel] = between(above, below, y.fraction) / full_scale;
-    }
-    return {{result[0], result[1], result[2]}, result[3]};
+    const auto texel = [&](int column, int row) {
+        return __builtin_convertvector(__builtin_convertvector(std::bit_cast<Words>(image.at(column, row)), Ints),
+                                       Float4);
+    };
+    const auto between = [](Float4 from, Float4 to, float fraction) { return from + fraction * (to - from); };
+    const auto along = [&](int row) { return between(texel(x.first, row), texel(x.second, row), x.fraction); };
+    const Float4 result = between(along(y.first), along(y.second), y.fraction) / full_scale;
+    return {xyz(result), result[3]};
 }
 
 }  // namespace mote

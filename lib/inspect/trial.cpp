@@ -117,6 +117,7 @@ bool has_anything_in_view(const Frame& frame) {
 void warn_from_trial(const Scene& scene, Report& report) {
     const std::vector<int>& timeline = scene.timeline.frames.numbers;
     warn_of_idle_emitters(scene, timeline, report);
+    warn_of_unused_shading(scene, report);
     const std::set<int> lacking = warn_of_gaps(scene, timeline, report);
     // Each frame of a sequence is read in full, so fewer are tried.
     std::vector<int> frames = scene.timeline.spread_frames(sequences_of(scene).empty() ? 24 : 5);

@@ -7,13 +7,14 @@ namespace mote {
 void SurfaceSettings::declare(Parameters& parameters) {
     parameters.add("specular", specular,
                    About{"Fraction of the light that the surface reflects specularly at normal incidence. At 0 it "
-                         "looks like chalk.",
-                         "", between(0, 1)}
-                       .otherwise("0.04, or with physical shading the model's"));
+                         "looks like chalk. With physical shading, a model's own takes the place of the default.",
+                         "", between(0, 1)});
+    parameters.show_default(Specular{}.specular);
     parameters.add("roughness", roughness,
-                   About{"Roughness of the surface. 0 is a mirror; higher values give wider, dimmer highlights.", "",
-                         between(0, 1)}
-                       .otherwise("0.5, or with physical shading the model's"));
+                   About{"Roughness of the surface. 0 is a mirror; higher values give wider, dimmer highlights. With "
+                         "physical shading, a model's own takes the place of the default.",
+                         "", between(0, 1)});
+    parameters.show_default(Specular{}.roughness);
     parameters.add("metallic", metallic,
                    About{"At 1 the surface is a metal, whose reflections take its colour. Needs physical shading.", "",
                          between(0, 1)}
@@ -23,9 +24,10 @@ void SurfaceSettings::declare(Parameters& parameters) {
                          "physical shading.",
                          "", between(0, 1)}
                        .otherwise("the model's, or 0"));
-    parameters.add("ior", ior,
-                   About{"Index of refraction: 1.33 for water, 1.5 for glass, 2.42 for diamond.", "", between(1, 4)}
-                       .otherwise("the model's, or 1.5"));
+    parameters.add(
+        "ior", ior,
+        About{"Index of refraction: 1.33 for water, 1.5 for glass, 2.42 for diamond.", "", between(1, 4)}.otherwise(
+            "the model's, or 1.5"));
     parameters.add("thin", thin,
                    About{"Whether a surface with `transmission` is a thin wall, such as a window or a bubble, which "
                          "does not bend light."}
@@ -84,17 +86,23 @@ void ObjectMaterial::declare(Parameters& parameters) {
                     "", above(0)});
     parameters.add("emission", emission,
                    about_color("Light emitted by the object's surface. With physical shading it lights other things."));
+    parameters.add("illumination", illumination,
+                   {"Multiplies the light that the object's emission casts on other things. The camera sees the "
+                    "emission as it is.",
+                    "", at_least(0)});
     surface.declare(parameters);
-    parameters.add("emission_map", emission_map,
-                   About{"An image, a sequence or a movie that the object emits, multiplied by any `emission`."}
-                       .otherwise("the model's"));
+    parameters.add(
+        "emission_map", emission_map,
+        About{"An image, a sequence or a movie that the object emits, multiplied by any `emission`."}.otherwise(
+            "the model's"));
     parameters.add("normal_map", normal_map,
                    About{"An image of normals in tangent space, with green toward the image's top, as in glTF. Needs "
                          "physical shading."}
                        .otherwise("the model's"));
-    parameters.add("normal_scale", normal_scale,
-                   About{"Multiplies the slopes of the normal map or the `ground`. At 0 the surface is smooth."}
-                       .otherwise("the model's, or 1"));
+    parameters.add(
+        "normal_scale", normal_scale,
+        About{"Multiplies the slopes of the normal map or the `ground`. At 0 the surface is smooth."}.otherwise(
+            "the model's, or 1"));
     parameters.add("roughness_map", roughness_map,
                    About{"An image whose green or grey is the roughness, multiplied by any `roughness`. Needs physical "
                          "shading."}

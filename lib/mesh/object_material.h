@@ -50,6 +50,7 @@ struct ObjectMaterial {
     std::optional<TextureSetting> texture;
     double tiles = 1;
     Vec3 emission;
+    float illumination = 1;
     SurfaceSettings surface;
     std::optional<TextureSetting> emission_map;
     std::optional<FileName> normal_map;

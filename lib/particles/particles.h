@@ -17,6 +17,8 @@ constexpr const char* orientation = "orientation";
 constexpr const char* angular_velocity = "angular_velocity";
 /// A `Column3`: light that a particle gives off, beside its colour.
 constexpr const char* emission = "emission";
+/// A `Column3`: the outward normal of the surface that a particle is part of. It shortens as the particle leaves it.
+constexpr const char* normal = "normal";
 /// A `Column3`, for Gaussian splats: the radii along a particle's own axes, as multiples of its radius.
 constexpr const char* stretch = "stretch";
 }  // namespace attribute_name

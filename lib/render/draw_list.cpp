@@ -12,8 +12,8 @@ void DrawList::add_sprites(const SpriteLayer& layer) {
 
 void DrawList::add_shadows(const ParticleLayer& layer) {
     if (const float density = layer.look->shadow_density(); density > 0) {
-        casters.push_back(
-            {&layer.particles->position, &layer.particles->radius, &layer.particles->alpha, layer.look->size, density});
+        casters.push_back({&layer.particles->position, &layer.particles->radius, &layer.particles->alpha,
+                           layer.look->size, density, false, layer.look->scattering.extinction_color});
     }
 }
 
@@ -21,7 +21,7 @@ void DrawList::add_surface(const ParticleLayer& layer, std::shared_ptr<const Mes
                            std::vector<Instance> instances, const Specular& specular_lobe) {
     const Look& look = *layer.look;
     solids.push_back({std::move(mesh), std::move(instances), layer.name, Visibility::solid, specular_lobe,
-                      look.shadow_density() > 0, false, look.is_lit(), look.emission});
+                      look.shadow_density() > 0, false, look.is_lit(), look.emission, look.scattering.illumination});
 }
 
 const ParticleLayer& DrawList::derive(const ParticleLayer& layer, Particles particles) {
@@ -34,6 +34,15 @@ const ParticleLayer& DrawList::gathered(const ParticleLayer& layer, const std::o
                                         const Camera& camera) {
     return octree ? derive(layer, Octree(*octree, *layer.particles).far_to_near(camera.look_at - camera.position))
                   : layer;
+}
+
+bool DrawList::has_color_filter() const {
+    const auto is_filter = [](const Scattering& scattering) {
+        return scattering.extinction_color != Vec3::all(scattering.extinction_color.x);
+    };
+    return std::ranges::any_of(sprites,
+                               [&](const SpriteLayer& layer) { return is_filter(layer.source->look->scattering); }) ||
+           std::ranges::any_of(media, [&](const Medium& medium) { return is_filter(medium.volume().look.scattering); });
 }
 
 DrawList::DrawList(const Frame& frame) : solids(frame.solids) {

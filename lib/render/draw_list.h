@@ -20,6 +20,9 @@ struct DrawList {
     DrawList(const DrawList&) = delete;
     DrawList& operator=(const DrawList&) = delete;
 
+    /// Whether any sprites or volumes stop some colours more than others.
+    bool has_color_filter() const;
+
     // Looks call the functions below. The references that they return are valid as long as the list.
     void add_sprites(const SpriteLayer& layer);
     /// Makes the layer's particles shadow casters, unless its look's shadow density is 0.

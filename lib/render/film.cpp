@@ -78,9 +78,13 @@ void add_glow(const Glow& glow, float strength, Image& image) {
 
 }  // namespace
 
+float exposure_gain(float stops) {
+    return std::ldexp(power(2, stops - std::floor(stops)), static_cast<int>(std::floor(stops)));
+}
+
 void expose(float stops, const std::optional<Glow>& glow, double time, Image& image) {
     if (stops != 0) {
-        const float gain = std::ldexp(power(2, stops - std::floor(stops)), static_cast<int>(std::floor(stops)));
+        const float gain = exposure_gain(stops);
         parallel_items(image.pixels.size(),
                        [&](std::size_t index) { image.pixels[index].color = gain * image.pixels[index].color; });
     }

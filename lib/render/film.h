@@ -27,6 +27,8 @@ struct Glow {
     }
 };
 
+/// 2^stops.
+float exposure_gain(float stops);
 /// Multiplies the colours by 2^stops, then adds the glow, if any. Alpha is unchanged.
 void expose(float stops, const std::optional<Glow>& glow, double time, Image& image);
 

@@ -9,6 +9,7 @@
 #include "render/camera.h"
 #include "render/light.h"
 #include "render/look.h"
+#include "render/materials/ground.h"
 #include "volume/voxel_shape.h"
 
 namespace mote {
@@ -58,7 +59,9 @@ struct SolidMesh {
     /// If true, the solid is the whole plane y = 0 of model space, and `mesh` supplies only the material.
     bool is_infinite = false;
     bool is_lit = true;
-    float emission = 0;  ///< Fraction of its own colour that the solid emits when lit.
+    float emission = 0;      ///< Fraction of its own colour that the solid emits when lit.
+    float illumination = 1;  ///< Multiplies the light that its emission casts on other things.
+    Ground ground;
 };
 
 struct VolumeInstance {
@@ -71,6 +74,12 @@ struct VolumeInstance {
     std::shared_ptr<const Extrusion> extrusion;
 };
 
+enum class Shading : std::uint8_t { simple, physical };
+
+constexpr std::array<std::string_view, 2> names_of(Shading /*unused*/) {
+    return {"simple", "physical"};
+}
+
 struct Frame {
     Vec2i size;
     Camera camera;
@@ -79,7 +88,6 @@ struct Frame {
     std::vector<ParticleLayer> layers;
     std::vector<SolidMesh> solids;
     std::vector<VolumeInstance> volumes;
-    /// With no lamps, everything is drawn unlit, in its own colour.
     std::vector<Lamp> lamps;
     std::shared_ptr<const Flipbooks> flipbooks;
 
@@ -94,7 +102,19 @@ struct Frame {
     bool holdouts_in_plate = false;
     /// The name of each light, by `Lamp::light`.
     std::vector<std::string> light_names;
+    Shading shading = Shading::simple;
+    /// Multiplies the number of rays and of cells that physical shading uses.
+    float light_quality = 1;
+    /// What exposure will multiply the picture by, which tells how much noise would show.
+    float gain = 1;
+    /// Whether something in the scene can give light of its own, in this frame or another.
+    bool may_glow = false;
+    /// Makes what will be put behind the picture, as bright as it would be before exposure. Glass and coloured smoke
+    /// show it. Empty if the background is transparent.
+    std::function<Image()> make_backdrop;
 
+    /// If not, everything is drawn in its own colour.
+    bool is_lit() const { return !lamps.empty() || (shading == Shading::physical && may_glow); }
     Camera camera_at(double seconds) const { return camera_after && seconds != 0 ? camera_after(seconds) : camera; }
 };
 

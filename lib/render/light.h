@@ -7,6 +7,8 @@
 
 namespace mote {
 
+struct EnvironmentLight;
+
 /// One source of light at one moment.
 struct Lamp {
     Vec3 color;                    ///< The colour of a white surface facing the lamp; at 1 m if it has a position.
@@ -22,6 +24,32 @@ struct Lamp {
     /// Maximum number of cells along each axis of the transmittance grid. At 0 the lamp casts no shadows.
     int shadow_cells = 0;
     int light = 0;  ///< The number of the scene's light that it is part of.
+    /// Of a rectangle around `position`, which shines toward `direction`. Zero for any other lamp.
+    std::array<Vec3, 2> half_sides;
+    /// If set, the lamp stands for this environment, less its suns, and `color` is its mean.
+    std::shared_ptr<const EnvironmentLight> environment;
+    /// With physical shading, whether things block the light of a lamp that has `spread`.
+    bool is_occluded = false;
+
+    bool is_rectangle() const { return half_sides[0] != Vec3{}; }
+};
+
+/// Where a light points: along a direction, or at a point.
+struct Aim {
+    Keyed<Vec3> direction{Vec3{0, -1, 0}};
+    std::optional<Keyed<Vec3>> look_at;
+
+    void declare(Parameters& parameters, std::string_view about) {
+        parameters.add("direction", direction, about_direction(about));
+        parameters.add("look_at", look_at, {"A point to aim the light at, instead of giving a `direction`.", "m"});
+    }
+    void check(const Json& json) const {
+        if (look_at && json.find("direction") != nullptr) {
+            json.at("look_at").location.fail(R"(give a "direction" or a "look_at", and not both)");
+        }
+    }
+    /// Of any length.
+    Vec3 at(double time, Vec3 from) const { return look_at ? look_at->at(time) - from : direction.at(time); }
 };
 
 class Light : public RegisteredType {
@@ -34,7 +62,7 @@ public:
         parameters.add("color", color_, about_color("The light's colour."));
         parameters.add("intensity", intensity_,
                        {"Multiplies the light's colour. At 1, a white surface that faces a white light appears white; "
-                        "for a point or spot light, at a distance of 1 m.",
+                        "for a point, spot or area light, at a distance of 1 m.",
                         "", at_least(0)});
         parameters.add("shadows", has_shadows, {"Whether particles, volumes and solids cast shadows from this light."});
         parameters.add("shadow_cells", shadow_cells,

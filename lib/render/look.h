@@ -3,6 +3,7 @@
 
 #include "config/registered_type.h"
 #include "os/report.h"
+#include "render/particle_shading.h"
 #include "render/sprites/flipbooks.h"
 #include "volume/volume_look.h"
 
@@ -38,6 +39,7 @@ public:
     float emission = 0;
     std::optional<float> shadow;
     Scattering scattering;
+    ParticleShading shading;  ///< Looks that draw sprites declare it.
 
     void declare(Parameters& parameters) final;
 

@@ -23,6 +23,14 @@ struct Pass {
     std::array<std::string, 3> ids;
     /// If set, only the lamps of the scene's light with this number shine, of which there may be none.
     std::optional<int> light;
+    /// If set, media have the extinction of this colour channel, and the picture is right in that channel alone.
+    std::optional<int> channel;
+
+    /// The factor on a medium's extinction.
+    float extinction_of(const Scattering& scattering) const {
+        const Vec3 color = scattering.extinction_color;
+        return channel ? color[*channel] : largest(color);
+    }
 
     bool is_measuring() const { return shows >= Shows::measures; }
     bool shows_light_of(const std::string& thing) const {

@@ -5,6 +5,7 @@
 #include "base/assert.h"
 #include "render/draw_list.h"
 #include "render/solids/depth_layers.h"
+#include "render/solids/physical_shader.h"
 #include "render/sprites/cpu_splatter.h"
 #include "render/sprites/gl_splatter.h"
 #include "render/sprites/projection.h"
@@ -28,6 +29,7 @@ struct Renderer::Implementation {
     std::optional<Marcher> marcher;
     Projector projector;
     Lighting lighting;
+    PhysicalShader physical_shader;
     const Frame* frame = nullptr;
     std::optional<DrawList> draw_list;
     std::vector<DepthLayers> depth_layers;
@@ -44,13 +46,12 @@ struct Renderer::Implementation {
         if (!draw_list->solids.empty()) {
             (rasterizer ? *rasterizer : rasterizer.emplace(opened().api())).take(draw_list->solids);
         }
-        lighting.prepare(next, draw_list->casters, draw_list->solids,
-                         draw_list->solids.empty() ? nullptr : &*rasterizer);
+        lighting.prepare(next, *draw_list, draw_list->solids.empty() ? nullptr : &*rasterizer);
     }
 
     /// Draws the solids, and returns a splat target for each depth layer.
     std::vector<SplatTarget> draw_depth_layers(const Pass& pass) {
-        draw_solids(*frame, pass, lighting, *rasterizer, depth_layers);
+        draw_solids(*frame, pass, lighting, *rasterizer, physical_shader, depth_layers);
         std::vector<SplatTarget> targets;
         for (std::size_t which = 0; which < foregrounds.size(); ++which) {
             std::vector<float>& depths = foregrounds[which].depths;
@@ -118,10 +119,49 @@ struct Renderer::Implementation {
     }
 
     void draw(const Pass& pass, Image& image) {
-        lighting.isolate(pass.light);
-        const bool has_solids = !draw_list->solids.empty();
+        if (pass.shows <= Pass::Shows::light_of_one) {
+            lighting.isolate(pass.light);
+        }
         const std::vector<SplatTarget> targets =
-            has_solids ? draw_depth_layers(pass) : std::vector<SplatTarget>{{&image}};
+            draw_list->solids.empty() ? std::vector<SplatTarget>{} : draw_depth_layers(pass);
+        if (pass.shows <= Pass::Shows::light_of_one && draw_list->has_color_filter()) {
+            draw_by_channel(pass, targets, image);
+        } else {
+            draw_media(pass, targets, image);
+        }
+    }
+
+    /// Media that are colour filters are drawn once for each channel. An image has only one alpha, which is the
+    /// greatest of the three, so what the others let through of the background is added as light.
+    void draw_by_channel(Pass pass, const std::vector<SplatTarget>& targets, Image& image) {
+        std::array<Image, 3> channels;
+        for (int channel = 0; channel < 3; ++channel) {
+            pass.channel = channel;
+            draw_media(pass, targets, channels[channel]);
+        }
+        Image behind(frame->size);
+        if (pass.shows == Pass::Shows::picture && !pass.light) {
+            put_environment_behind(*frame, behind);
+            if (behind.pixels.front().alpha == 0 && frame->make_backdrop) {
+                const Image backdrop = frame->make_backdrop();
+                behind = resampled(backdrop, {}, {1.0 * backdrop.size.x, 1.0 * backdrop.size.y}, frame->size);
+            }
+        }
+        image.resize(frame->size);
+        parallel_items(image.pixels.size(), [&](std::size_t pixel) {
+            const auto [red, green, blue] =
+                std::array{channels[0].pixels[pixel], channels[1].pixels[pixel], channels[2].pixels[pixel]};
+            const Vec3 alphas{red.alpha, green.alpha, blue.alpha};
+            image.pixels[pixel] = {Vec3{red.color.x, green.color.y, blue.color.z} +
+                                       (Vec3::all(largest(alphas)) - alphas) * behind.pixels[pixel].color,
+                                   largest(alphas)};
+        });
+    }
+
+    /// Draws the volumes and sprites over the solids' depth layers, if there are any.
+    void draw_media(const Pass& pass, const std::vector<SplatTarget>& layers, Image& image) {
+        const bool has_solids = !layers.empty();
+        const std::vector<SplatTarget> targets = has_solids ? layers : std::vector<SplatTarget>{{&image}};
         const bool has_smoke = !draw_list->media.empty() && marcher->take(*frame, pass, lighting, draw_list->media);
         for (std::size_t which = 0; has_smoke && which < targets.size(); ++which) {
             marcher->march(*frame, targets[which].depths, foregrounds[which].smoke);

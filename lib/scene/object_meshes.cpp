@@ -2,6 +2,7 @@
 
 #include "base/assert.h"
 #include "base/text.h"
+#include "image/image_reader.h"
 #include "os/report.h"
 
 namespace mote {
@@ -50,42 +51,81 @@ void add_velocities(const Playback& playback, double time, Mesh& mesh) {
 
 }  // namespace
 
-AnimatedMaterial::AnimatedMaterial(const ObjectMaterial& surface, Report& report) : surface_(surface) {
-    if (surface.texture) {
-        footage_.emplace(*surface.texture, report);
+AnimatedMaterial::PlayedTexture::PlayedTexture(const std::optional<TextureSetting>& setting, Report& report)
+    : setting_(setting) {
+    if (setting) {
+        footage_.emplace(*setting, report);
     }
 }
 
-std::optional<Footage::Key> AnimatedMaterial::key_at(double time) {
+std::optional<Footage::Key> AnimatedMaterial::PlayedTexture::key_at(double time) {
     if (!footage_) {
         return std::nullopt;
     }
-    const SharedSettings& timeline = surface_.texture->files.timeline();
+    const SharedSettings& timeline = setting_->files.timeline();
     return footage_->key_at(timeline.first_frame + static_cast<int>(std::lround(time * timeline.fps)));
 }
 
-bool AnimatedMaterial::changes_at(double time) {
-    return key_at(time) != key_;
-}
-
-Mesh AnimatedMaterial::applied_to(Mesh mesh, double time) {
-    const ObjectMaterial& surface = surface_;
+std::shared_ptr<const Texture> AnimatedMaterial::PlayedTexture::at(double time) {
     if (changes_at(time)) {
         key_ = key_at(time);
         const auto read = [&](const RowSink& sink) { footage_->read(*key_, sink); };
         texture_ = key_ ? std::make_shared<Texture>(Texture::from_rows(read)) : nullptr;
     }
-    const TextureMap map{.texture = texture_, .transform = {{surface.tiles, 0}, {0, surface.tiles}}};
-    if (map && !mesh.parts.empty() &&
+    return texture_;
+}
+
+AnimatedMaterial::AnimatedMaterial(const ObjectMaterial& surface, Report& report)
+    : surface_(surface), color_(surface.texture, report), emission_(surface.emission_map, report) {}
+
+bool AnimatedMaterial::changes_at(double time) {
+    return color_.changes_at(time) || emission_.changes_at(time);
+}
+
+TextureMap AnimatedMaterial::tiled(std::shared_ptr<const Texture> texture, const FileName& file,
+                                   const Mesh& mesh) const {
+    if (texture && !mesh.parts.empty() &&
         std::ranges::none_of(mesh.parts, [](const Part& part) { return part.has_uv_set(0); })) {
-        surface.texture->files.name.location.fail("the object has no texture coordinates to wrap this by");
+        file.location.fail("the object has no texture coordinates to wrap this by");
     }
-    for (Material& material : mesh.materials) {
-        material.color.color = surface.color.value_or(map ? opaque_white.color : material.color.color);
-        material.color_map = map ? map : material.color_map;
-        if (surface.emission != Vec3{}) {
-            material.emission = surface.emission;
+    return {.texture = std::move(texture), .transform = {{surface_.tiles, 0}, {0, surface_.tiles}}};
+}
+
+TextureMap AnimatedMaterial::data_map(const std::optional<FileName>& file, const Mesh& mesh) {
+    if (!file || !file->shared()->has_physical_shading) {
+        return {};
+    }
+    std::shared_ptr<const Texture>& texture = data_[file->path];
+    if (!texture) {
+        const Image image = file->location.locate_errors([&] { return read_image_values(file->path); });
+        texture = std::make_shared<Texture>(image.size, image.pixels);
+    }
+    return tiled(texture, *file, mesh);
+}
+
+Mesh AnimatedMaterial::applied_to(Mesh mesh, double time) {
+    const ObjectMaterial& look = surface_;
+    const TextureMap color = look.texture ? tiled(color_.at(time), look.texture->files.name, mesh) : TextureMap{};
+    const TextureMap emission =
+        look.emission_map ? tiled(emission_.at(time), look.emission_map->files.name, mesh) : TextureMap{};
+    const auto replace = [&](const std::optional<FileName>& file, std::optional<float> factor, int channel,
+                             MappedNumber& number) {
+        if (const TextureMap map = data_map(file, mesh)) {
+            number = {factor.value_or(1), map, channel};
         }
+    };
+    for (Material& material : mesh.materials) {
+        material.color.color = look.color.value_or(color ? opaque_white.color : material.color.color);
+        material.color_map = color ? color : material.color_map;
+        material.emission = look.emission != Vec3{} ? look.emission : emission ? opaque_white.color : material.emission;
+        material.emission_map = emission ? emission : material.emission_map;
+        SurfaceTerms& terms = material.surface;
+        look.surface.apply_to(terms);
+        replace(look.roughness_map, look.surface.roughness, 1, terms.roughness);
+        replace(look.metallic_map, look.surface.metallic, 2, terms.metallic);
+        terms.normal_map = look.normal_map ? data_map(look.normal_map, mesh) : terms.normal_map;
+        terms.occlusion_map = look.occlusion_map ? data_map(look.occlusion_map, mesh) : terms.occlusion_map;
+        terms.normal_scale = look.normal_scale.value_or(terms.normal_scale);
     }
     return mesh;
 }
@@ -105,6 +145,9 @@ DrawnObject::DrawnObject(std::string name, const PlacedObject& object, Report& r
               surface.surface.specular_lobe(),
               surface.shadows,
               object.body.is_infinite};
+    solid_.illumination = surface.illumination;
+    solid_.ground = {surface.ground, surface.tiles, surface.color, surface.surface.roughness,
+                     surface.normal_scale.value_or(1)};
 }
 
 SolidMesh DrawnObject::at(double time) {

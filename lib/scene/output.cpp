@@ -2,6 +2,7 @@
 
 #include "image/movie.h"
 #include "os/parallel.h"
+#include "render/environment/environment.h"
 
 namespace mote {
 
@@ -26,6 +27,16 @@ void OutputSettings::declare(Parameters& parameters) {
                    About{"How many times solids and blurred volumes are drawn and averaged. The count is made odd.", "",
                          between(1, 1023)}
                        .otherwise("9, or 21 with blur"));
+    parameters.add(
+        "shading", shading,
+        About{"`physical` has real materials, reflections, bounced light and multiple scattering, and what glows "
+              "lights its surroundings. `simple` has direct light alone, and is faster."}
+            .otherwise("`physical` in version 2, `simple` in version 1"));
+    parameters.add(
+        "light_quality", light_quality,
+        {"Multiplies the number of rays, and of the cells that scatter light in smoke, under physical shading. "
+         "Higher values give smoother and finer light, and take longer.",
+         "", between(0.1, 32)});
     parameters.add("passes", passes, {"Extra channels (AOVs) to write. Only a sequence of EXRs can hold them."});
     parameters.add("atlas", atlas, About{"Writes one image that holds all frames."}.otherwise("none"));
     parameters.add("compression", encoding.compression,
@@ -85,6 +96,9 @@ void OutputSettings::check_color(const Json& json) {
 }
 
 void OutputSettings::check(const Json& json) {
+    const std::shared_ptr<SharedSettings> shared = FileName{{}, json.location}.shared();
+    shared->has_physical_shading = shading == Shading::physical;
+    shared->has_background = json.find("background") != nullptr;
     check_color(json);
     if (deep && (atlas || !passes.empty())) {
         json.at("deep").location.fail(R"(a deep image holds no "passes" or "atlas"; render those as another sequence)");
@@ -120,18 +134,31 @@ void OutputSettings::map_tones(bool skips_clear, Image& picture) const {
     });
 }
 
-void OutputSettings::post_process(const Path& name, int frame, double time, Backdrop& backdrop, Image& picture) const {
+void OutputSettings::lend_backdrop(int number, Backdrop& backdrop, Frame& frame) const {
+    if (background.color.alpha > 0) {
+        frame.make_backdrop = [this, number, &backdrop, stops = exposure.at(frame.time)] {
+            Image behind(raster().stored());
+            backdrop.put_behind(number, behind);
+            expose(-stops, std::nullopt, 0, behind);
+            return behind;
+        };
+    }
+}
+
+void OutputSettings::post_process(const Path& name, int number, const Frame& frame, Backdrop& backdrop,
+                                  Image& picture) const {
+    put_environment_behind(frame, picture);
     std::optional<Glow> bloom = glow;
     if (bloom) {
         bloom->radius /= raster().height_ratio();
     }
-    expose(exposure.at(time), bloom, time, picture);
+    expose(exposure.at(frame.time), bloom, frame.time, picture);
     raster().squeeze(picture);
     const bool is_shown = extension_of(name) != ".exr";
     if (is_shown && background.is_finished) {
         map_tones(true, picture);
     }
-    backdrop.put_behind(frame, picture);
+    backdrop.put_behind(number, picture);
     if (is_shown && !background.is_finished) {
         map_tones(background.color.alpha == 0, picture);
     }

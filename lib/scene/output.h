@@ -5,6 +5,7 @@
 #include "image/image_writer.h"
 #include "render/backdrop.h"
 #include "render/film.h"
+#include "render/frame.h"
 
 namespace mote {
 
@@ -54,6 +55,8 @@ struct OutputSettings {
     ToneMap tone_map = ToneMap::none;
     Encoding encoding;
     std::optional<int> samples;
+    std::optional<Shading> shading;
+    float light_quality = 1;
     std::vector<ExtraPass> passes;
     std::optional<AtlasSettings> atlas;
     float pixel_aspect = 1;
@@ -73,9 +76,11 @@ struct OutputSettings {
 
     Raster raster() const { return {size, overscan, pixel_aspect}; }
     bool wants(ExtraPass pass) const { return std::ranges::find(passes, pass) != passes.end(); }
-    /// Takes a picture as it was drawn, and applies exposure, glow, the pixel aspect, the background and the tone map
-    /// or view. If `name` is an EXR, the last is skipped.
-    void post_process(const Path& name, int frame, double time, Backdrop& backdrop, Image& picture) const;
+    /// Takes a picture as it was drawn, and applies any visible environment, exposure, glow, the pixel aspect, the
+    /// background and the tone map or view. If `name` is an EXR, the last is skipped.
+    void post_process(const Path& name, int number, const Frame& frame, Backdrop& backdrop, Image& picture) const;
+    /// Lets a frame show the background through glass. The backdrop must outlive it.
+    void lend_backdrop(int number, Backdrop& backdrop, Frame& frame) const;
     /// From linear Rec.709 to `color_space`.
     void convert_colors(Image& picture) const;
 

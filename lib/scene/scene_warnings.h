@@ -11,6 +11,9 @@ namespace mote {
 /// Warns of emitters whose settings alone show that they emit nothing, in the timeline or in `frames`.
 void warn_of_idle_emitters(const Scene& scene, std::span<const int> frames, Report& report);
 
+/// Warns of keys that only the other kind of shading reads.
+void warn_of_unused_shading(const Scene& scene, Report& report);
+
 /// Warns of files that a sequence lacks for these frames, and of gaps that cut a flipbook short. Returns the frames
 /// that lack a file.
 std::set<int> warn_of_gaps(const Scene& scene, std::span<const int> frames, Report& report);

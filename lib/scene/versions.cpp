@@ -44,8 +44,12 @@ void apply_within(Json& value, std::span<const std::string_view> where, const Ve
 }  // namespace
 
 std::span<const VersionDefault> version_defaults() {
-    // Each row also needs a line in docs/upgrading.md.
-    static constexpr std::array table{VersionDefault{2, "", "", "output.holdouts_in_plate", "true"}};
+    // Each row also needs a line in docs/scenes.md.
+    static constexpr std::array table{VersionDefault{2, "", "", "output.holdouts_in_plate", "true"},
+                                      VersionDefault{2, "", "", "output.shading", R"("physical")"},
+                                      VersionDefault{2, "lights.*", "ambient", "shadows", "true"},
+                                      VersionDefault{2, "volumes.*", "", "velocity_blur", "1"},
+                                      VersionDefault{2, "systems.*.emitters.*", "shape", "normals", "true"}};
     return table;
 }
 

@@ -54,8 +54,9 @@ Plane plane_of(std::string name, const Image& image, const Value& value_of) {
 /// Draws the passes of one frame, and adds their channels.
 class PassMaker {
 public:
-    PassMaker(const Frame& frame, const OutputSettings& settings, Renderer& renderer, ImageExtras& extras)
-        : frame_(frame), settings_(settings), renderer_(renderer), extras_(extras) {
+    PassMaker(const Frame& frame, const Image& picture, const OutputSettings& settings, Renderer& renderer,
+              ImageExtras& extras)
+        : frame_(frame), picture_(picture), settings_(settings), renderer_(renderer), extras_(extras) {
         std::set<std::string> names;
         std::ranges::transform(frame.layers, std::inserter(names, names.end()), &ParticleLayer::name);
         std::ranges::transform(frame.solids, std::inserter(names, names.end()), &SolidMesh::name);
@@ -137,8 +138,7 @@ private:
 
     /// Light adds up, so each light's share is the picture with it alone, less the picture with none.
     void add_lights() {
-        const Image emitted = drawn({.light = -1});
-        add_light("emission", emitted);
+        Image emitted = drawn({.light = -1});
         std::map<std::string, Image> shares;
         for (int light = 0; light < std::ssize(frame_.light_names); ++light) {
             const Image lit = drawn({.light = light});
@@ -147,9 +147,33 @@ private:
                 share.pixels[pixel].color += lit.pixels[pixel].color - emitted.pixels[pixel].color;
             });
         }
+        if (frame_.shading == Shading::physical) {
+            fit_to_picture(emitted, shares);
+        }
+        add_light("emission", std::move(emitted));
         for (auto& [name, share] : shares) {
             add_light("light_" + name, std::move(share));
         }
+    }
+
+    /// Rays are aimed and filtered for the lights that shine, so the layers miss the picture by their noise. This
+    /// shares out the difference by their brightness.
+    void fit_to_picture(Image& emitted, std::map<std::string, Image>& shares) {
+        Image picture = picture_;
+        settings_.raster().squeeze(picture);
+        std::vector<Image*> layers{&emitted};
+        std::ranges::transform(shares, std::back_inserter(layers), [](auto& entry) { return &entry.second; });
+        parallel_items(picture.pixels.size(), [&](std::size_t pixel) {
+            Vec3 missing = picture.pixels[pixel].color;
+            Vec3 total = Vec3::all(1e-30F);
+            for (const Image* layer : layers) {
+                missing -= layer->pixels[pixel].color;
+                total += abs(layer->pixels[pixel].color);
+            }
+            for (Image* layer : layers) {
+                layer->pixels[pixel].color += abs(layer->pixels[pixel].color) / total * missing;
+            }
+        });
     }
 
     void add_layers(Report& report) {
@@ -177,6 +201,7 @@ private:
     }
 
     const Frame& frame_;
+    const Image& picture_;
     const OutputSettings& settings_;
     Renderer& renderer_;
     ImageExtras& extras_;
@@ -246,7 +271,7 @@ void add_frame_extras(const Frame& frame, const Image& drawn, const OutputSettin
     if (settings.deep) {
         extras.deep = deep_image_of(frame, drawn, settings, renderer);
     } else {
-        PassMaker(frame, settings, renderer, extras).add_all(report);
+        PassMaker(frame, drawn, settings, renderer, extras).add_all(report);
     }
 }
 

@@ -6,8 +6,32 @@
 #include "render/sprites/flipbooks.h"
 #include "scene/sunk_models.h"
 #include "shot/world_builder.h"
+#include "volume/attributes.h"
 
 namespace mote {
+namespace {
+
+/// Goes by what things are, not by what they show in this frame, so that the answer holds for the whole shot.
+bool may_glow(const Scene& scene, const Frame& frame) {
+    const auto has_emission = [](const Mesh& mesh) {
+        return std::ranges::any_of(mesh.materials,
+                                   [](const Material& material) { return material.emission != Vec3{}; });
+    };
+    return std::ranges::any_of(frame.solids, [&](const SolidMesh& solid) { return has_emission(*solid.mesh); }) ||
+           std::ranges::any_of(frame.layers,
+                               [&](const ParticleLayer& layer) {
+                                   return layer.look->is_drawn() &&
+                                          (!layer.look->is_lit() || layer.look->emission > 0 ||
+                                           (layer.mesh && has_emission(*layer.mesh)) ||
+                                           layer.particles->find<Column3>(attribute_name::emission) != nullptr);
+                               }) ||
+           std::ranges::any_of(frame.volumes, [&](const VolumeInstance& volume) {
+               return volume.look.glow || scene.volumes.at(volume.name)->may_glow() ||
+                      volume.voxels->find<Vec3>(attribute::emission.name) != nullptr;
+           });
+}
+
+}  // namespace
 
 FrameBuilder::FrameBuilder(const Scene& scene, const std::optional<Path>& cache, Report& report, const Reuse& reuse)
     : FrameBuilder(scene,
@@ -81,7 +105,10 @@ Frame FrameBuilder::build(int number) {
                 .duration = duration,
                 .shutter = scene_.camera.shutter / 360 * duration,
                 .samples = scene_.output.samples.value_or(0),
-                .holdouts_in_plate = scene_.output.holdouts_in_plate.value_or(false)};
+                .holdouts_in_plate = scene_.output.holdouts_in_plate.value_or(false),
+                .shading = scene_.output.shading.value_or(Shading::simple),
+                .light_quality = scene_.output.light_quality,
+                .gain = exposure_gain(scene_.output.exposure.at(time))};
     remember_before(number);
     // Before the layers, whose particles another call for the same system would replace.
     frame.camera_after = camera_.around(number, source_);
@@ -110,6 +137,7 @@ Frame FrameBuilder::build(int number) {
         }
         frame.light_names.push_back(light->name().empty() ? std::to_string(frame.light_names.size()) : light->name());
     }
+    frame.may_glow = frame.shading == Shading::physical && may_glow(scene_, frame);
     return frame;
 }
 

@@ -33,6 +33,7 @@ void require_drawable(const Scene& scene) {
 void render_frames(const Scene& scene, const RenderJob& job, Report& report) {
     const OutputSettings& output = scene.output;
     require_drawable(scene);
+    warn_of_unused_shading(scene, report);
     FrameWriter writer(output, job.images, job.frames, scene.timeline.fps, job.written, report);
     const Path first_name = job.images.path(job.frames.front());
     const bool has_extras = extension_of(first_name) == ".exr" && !output.atlas;
@@ -55,7 +56,8 @@ void render_frames(const Scene& scene, const RenderJob& job, Report& report) {
     Image image;
     std::vector<int> blank;
     for (const int number : job.frames) {
-        const Frame frame = builder.build(number);
+        Frame frame = builder.build(number);
+        output.lend_backdrop(number, backdrop, frame);
         ImageExtras extras = shared_extras(output, scene.timeline.fps);
         naming_memory(fmt::format("drawing frame {} at {}x{}", number, frame.size.x, frame.size.y), [&] {
             const StageTimer timer(report, "render");
@@ -67,7 +69,7 @@ void render_frames(const Scene& scene, const RenderJob& job, Report& report) {
                 add_frame_extras(frame, image, output, renderer, extras, report);
             }
             if (!output.deep) {
-                output.post_process(first_name, number, frame.time, backdrop, image);
+                output.post_process(first_name, number, frame, backdrop, image);
             }
             if (is_exr && !output.deep) {
                 output.convert_colors(image);

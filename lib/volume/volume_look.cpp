@@ -8,13 +8,22 @@ void Scattering::declare(Parameters& parameters) {
                     "medium is brightest when lit from behind.",
                     "", between(-0.95, 0.95)});
     parameters.add("bounce", bounce,
-                   {"Approximates multiple scattering, as in a cloud: the fraction of the light that penetrates six "
-                    "times as deep. Higher values brighten shadowed parts.",
+                   {"With simple shading, approximates multiple scattering: the fraction of the light that penetrates "
+                    "six times as deep. Higher values brighten shadowed parts.",
                     "", between(0, 1)});
-    parameters.add("absorption", absorption,
-                   {"Multiplies the optical depth of the shadows that fall on the medium, for red, green and blue. "
-                    "Unequal values tint its deeper parts.",
+    parameters.add(
+        "absorption", absorption,
+        {"With simple shading, multiplies the optical depth of the shadows that fall on the medium, for red, "
+         "green and blue. Unequal values tint its deeper parts.",
+         "", at_least(0), VectorForm::uniform});
+    parameters.add("extinction_color", extinction_color,
+                   {"Multiplies how much of the red, green and blue light the medium stops. Unequal values make it a "
+                    "colour filter, which tints what lies behind it, and take three times as long to draw.",
                     "", at_least(0), VectorForm::uniform});
+    parameters.add("illumination", illumination,
+                   {"With physical shading, multiplies the light that the medium's glow casts on other things. The "
+                    "camera sees the glow as it is.",
+                    "", at_least(0)});
 }
 
 void VolumeLook::declare(Parameters& parameters) {

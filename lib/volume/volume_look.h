@@ -6,11 +6,13 @@
 
 namespace mote {
 
-/// How a volume or a cloud of particles scatters light.
+/// How a volume or a cloud of particles scatters light, and gives it.
 struct Scattering {
     float anisotropy = 0;
     float bounce = 0;
     Vec3 absorption{1, 1, 1};
+    Vec3 extinction_color{1, 1, 1};
+    float illumination = 1;
 
     void declare(Parameters& parameters);
 };

@@ -52,6 +52,8 @@ public:
     virtual const Name* system() const { return nullptr; }
     bool is_made() const { return flow() != nullptr || system() != nullptr; }
 
+    /// Whether it may glow in some frame, though its look and its present voxels do not say so.
+    virtual bool may_glow() const { return false; }
     /// Whether its voxels differ from frame to frame.
     virtual bool is_sequence() const { return is_made(); }
     /// The file or sequence that it is read from, or null.

@@ -1,4 +1,4 @@
-// Shading models.
+// The models of simple shading.
 //
 // Particles and volumes use single scattering with the Henyey-Greenstein phase function (1941), scaled by 4π:
 //     p = (1 - g²) / (1 + g² - 2 g cos θ)^(3/2)
@@ -10,6 +10,8 @@
 #include "render/lighting/lighting.h"
 
 #include "base/assert.h"
+#include "render/transport/illumination.h"
+
 #include "render/lighting/light_space_inl.h"
 #include "render/lighting/shadow_map_inl.h"
 
@@ -67,6 +69,14 @@ HWY_INLINE Floats optical_depth(const TransmittanceGrid& grid, const Floats3& wo
         sum = sum + weight * (left + fraction.x * (gather(cell + 1, first) - left));
     }
     return sum;
+}
+
+void look_up_depths(const TransmittanceGrid& grid, const Column3& positions, const Column<float>& radii, float cells,
+                    Column<float>& result) {
+    for (std::size_t index = 0; index < positions.size(); index += lanes) {
+        const Floats metres = radii.empty() ? all(0) : all(0.5F) * load(radii.data() + index);
+        store(optical_depth(grid, load(positions, index), metres, cells), result.data() + index);
+    }
 }
 
 /// Transmittance through the optical depth `depth`. `bounce` approximates multiple scattering, by blending towards the
@@ -159,6 +169,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace mote {
 
+HWY_EXPORT(look_up_depths);
 HWY_EXPORT(add_to_cloud);
 HWY_EXPORT(add_to_surface);
 
@@ -171,9 +182,22 @@ void clear(std::size_t count, Column3& sums) {
 
 }  // namespace
 
-void Lighting::prepare(const Frame& frame, std::span<const Casters> casters, std::span<const SolidMesh> solids,
-                       Rasterizer* rasterizer) {
+void TransmittanceGrid::look_up(const Column3& positions, const Column<float>& radii, float cells,
+                                Column<float>& result) const {
+    HWY_DYNAMIC_DISPATCH(look_up_depths)(*this, positions, radii, cells, result);
+}
+
+void Lighting::prepare(const Frame& frame, const DrawList& draw_list, Rasterizer* rasterizer) {
     camera_ = frame.camera;
+    if (frame.shading == Shading::physical && frame.is_lit()) {
+        sources_.clear();
+        physical_ = physical_ ? physical_ : std::make_shared<Illumination>();
+        physical_->prepare(frame, draw_list);
+        return;
+    }
+    physical_.reset();
+    const std::span<const Casters> casters = draw_list.casters;
+    const std::span<const SolidMesh> solids = draw_list.solids;
     sources_.resize(frame.lamps.size());
     const bool has_catcher = std::ranges::count(solids, Visibility::shadow, &SolidMesh::visibility) > 0;
     for (std::size_t index = 0; index < sources_.size(); ++index) {
@@ -189,8 +213,29 @@ void Lighting::prepare(const Frame& frame, std::span<const Casters> casters, std
     }
 }
 
-void Lighting::light_cloud(const Scattering& scattering, Receivers& points) const {
+void Lighting::isolate(std::optional<int> light) {
+    only_ = light;
+    if (physical_) {
+        physical_->shine(light);
+    }
+}
+
+bool Lighting::has_haze() const {
+    return physical_ && physical_->scene().environment.has_haze();
+}
+
+Haze Lighting::haze_at(Vec3 position) const {
+    return has_haze() ? physical_->scene().environment.haze_along(-toward_eye(camera_, position),
+                                                                  length(position - camera_.position))
+                      : Haze{};
+}
+
+void Lighting::light_cloud(const Scattering& scattering, const ParticleShading& shading, Receivers& points) const {
     MOTE_ASSERT(points.radius.empty() || points.radius.size() == points.position.size());
+    if (physical_ && !points.position.empty()) {
+        physical_->light_cloud(scattering, shading, points);
+        return;
+    }
     clear(points.position.size(), points.light);
     for (const Source& source : sources_) {
         if (!only_ || only_ == source.lamp.light) {

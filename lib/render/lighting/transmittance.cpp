@@ -216,7 +216,7 @@ struct Survey {
 
 /// Fits the grid to the casters. Among them a cell is half as wide as their radius, unless that takes more cells than
 /// the lamp allows or than so few casters could fill.
-LightSpace space_for(const Lamp& lamp, Survey& survey) {
+LightSpace space_for(const Lamp& lamp, Survey& survey, double thinness) {
     const Camera camera =
         lamp.position ? Camera{*lamp.position, survey.center().as<float>()} : Camera{{}, lamp.direction};
     LightSpace space{camera.view_from_world(), lamp.position.has_value()};
@@ -225,7 +225,7 @@ LightSpace space_for(const Lamp& lamp, Survey& survey) {
     const Vec3d center = survey.center();
     const Vec3d radius = survey.mean([&](std::size_t index) {
         const double across = std::min(survey.radii[index] * stretches[index], 2.0);
-        return Vec3d{across, across, survey.radii[index]};
+        return Vec3d{across, across, thinness * survey.radii[index]};
     });
     const Vec3d scale = 2.0 * (radius + survey.spread());
     const double maximum =
@@ -241,7 +241,7 @@ LightSpace space_for(const Lamp& lamp, Survey& survey) {
 
 }  // namespace
 
-void TransmittanceGrid::build(const Lamp& lamp, std::span<const Casters> casters) {
+void TransmittanceGrid::build(const Lamp& lamp, std::span<const Casters> casters, double thinness) {
     constexpr std::size_t casters_per_round = 1U << 16U;
     constexpr std::size_t items_per_chunk = 4096;
     Survey survey(casters);
@@ -250,7 +250,7 @@ void TransmittanceGrid::build(const Lamp& lamp, std::span<const Casters> casters
         return;
     }
     survey.discount_strays();
-    space = space_for(lamp, survey);
+    space = space_for(lamp, survey, thinness);
     const std::size_t columns = static_cast<std::size_t>(space.cells.x) * space.cells.y;
     const std::size_t cells = columns * space.cells.z;
     if (cells > capacity_) {

@@ -19,6 +19,9 @@ struct Casters {
     float strength = 1;
     /// True for voxels, which get a wider footprint so that their lattice does not alias against the grid.
     bool is_lattice = false;
+    // Physical shading alone reads these two.
+    Vec3 color{1, 1, 1};  ///< Multiplies `strength` for each channel.
+    float thinness = 1;   ///< A flattened voxel's shortest side, over the mean of its sides.
 };
 
 /// The grid's coordinates. Two run across the light and one along it: for a lamp with a position, the stereographic
@@ -37,8 +40,12 @@ struct TransmittanceGrid {
     /// The optical depth at the centre of each cell, x fastest. Null if nothing casts a shadow.
     float* depths = nullptr;
 
-    /// The result does not depend on the number of threads or the width of vectors.
-    void build(const Lamp& lamp, std::span<const Casters> casters);
+    /// The result does not depend on the number of threads or the width of vectors. `thinness` multiplies the spacing
+    /// of the slices along the light.
+    void build(const Lamp& lamp, std::span<const Casters> casters, double thinness = 1);
+    /// The optical depth from the lamp to each position. Against self-shadowing, it is looked up nearer the lamp by
+    /// half of each radius, unless there are none, and then by `cells`.
+    void look_up(const Column3& positions, const Column<float>& radii, float cells, Column<float>& result) const;
 
 private:
     std::unique_ptr<float[]> memory_;

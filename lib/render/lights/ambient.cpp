@@ -20,13 +20,14 @@ private:
         }
         // Approximates ambient occlusion: four wide patches of sky cast shadows, and a fifth of the light is uniform.
         lamp.color = lamp.color / 5.F;
-        std::vector<Lamp> lamps{{.color = lamp.color, .spread = 2}};
+        std::vector<Lamp> lamps{{.color = lamp.color, .spread = 2, .is_occluded = true}};
         for (const Vec3 direction : {Vec3{2, -3, 1}, Vec3{-1, -3, 2}, Vec3{-2, -3, -1}, Vec3{1, -3, -2}}) {
             lamps.push_back({.color = lamp.color,
                              .direction = normalized(direction),
                              .radius = 0.7F,
                              .spread = 1,
-                             .shadow_cells = lamp.shadow_cells});
+                             .shadow_cells = lamp.shadow_cells,
+                             .is_occluded = true});
         }
         return lamps;
     }
@@ -36,8 +37,8 @@ private:
 
 TypeEntry<Light> ambient_light() {
     return type_entry<Light, Ambient>("ambient",
-                                      "Light from all directions. With `shadows`, most of the light comes from the "
-                                      "sky, and hollows go dark, as with ambient occlusion.");
+                                      "Light from all directions. With `shadows`, hollows go dark, and simple "
+                                      "shading takes most of the light from above.");
 }
 
 }  // namespace mote

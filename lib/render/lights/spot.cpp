@@ -11,8 +11,7 @@ class Spot final : public Light {
                        {"The light's radius. A higher value softens the shadows of solids; within the radius, the "
                         "light gets no brighter.",
                         "m", above(0)});
-        parameters.add("direction", direction_, about_direction("Direction of the axis of the light's cone."));
-        parameters.add("look_at", look_at_, {"A point to aim the light at, instead of giving a `direction`.", "m"});
+        aim_.declare(parameters, "Direction of the axis of the light's cone.");
         parameters.add("cone", cone_,
                        {"Half-angle of the light's cone. No light falls outside the cone.", "degrees", above(0, 180)});
         parameters.add("feather", feather_,
@@ -24,23 +23,18 @@ class Spot final : public Light {
         constexpr float narrowest_edge = 1e-6F;
         lamp.position = position_.at(time);
         lamp.radius = radius_;
-        lamp.direction = unit_or_down(look_at_ ? look_at_->at(time) - *lamp.position : direction_.at(time));
+        lamp.direction = unit_or_down(aim_.at(time, *lamp.position));
         lamp.outer_cosine = sin_cos_degrees(cone_.at(time)).cos;
         lamp.inner_cosine =
             std::max(sin_cos_degrees((1 - feather_) * cone_.at(time)).cos, lamp.outer_cosine + narrowest_edge);
         return {lamp};
     }
 
-    void check(const Json& json) override {
-        if (look_at_ && json.find("direction") != nullptr) {
-            json.at("look_at").location.fail(R"(give a "direction" or a "look_at", and not both)");
-        }
-    }
+    void check(const Json& json) override { aim_.check(json); }
 
     Keyed<Vec3> position_{Vec3{0, 2, 0}};
     float radius_ = 0.03F;
-    Keyed<Vec3> direction_{Vec3{0, -1, 0}};
-    std::optional<Keyed<Vec3>> look_at_;
+    Aim aim_;
     Keyed<float> cone_{30};
     float feather_ = 0.3F;
 };

@@ -13,6 +13,7 @@ class BillboardLook final : public Look {
             "octree", octree_,
             About{"Gathers the particles into the cells of an octree, and draws those cells instead."}.otherwise(
                 "none"));
+        shading.declare(parameters);
     }
 
     void check(const Json& json) override {

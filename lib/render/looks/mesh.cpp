@@ -87,7 +87,9 @@ class MeshLook final : public Look {
     void check(const Json& json) override { refuse_additive_blend(json); }
 
     void load(ParticleLayer& layer, Flipbooks& /*flipbooks*/, Report& report) const override {
-        layer.mesh = particle_mesh(file_, report);
+        Mesh mesh = *particle_mesh(file_, report);
+        std::ranges::for_each(mesh.materials, [&](Material& material) { surface_.apply_to(material.surface); });
+        layer.mesh = std::make_shared<Mesh>(std::move(mesh));
     }
 
     void draw(const ParticleLayer& layer, const Frame& frame, DrawList& draw_list) const override {

@@ -21,8 +21,9 @@ class MetaballsLook final : public Look {
     void check(const Json& json) override { refuse_additive_blend(json); }
 
     void draw(const ParticleLayer& layer, const Frame& /*frame*/, DrawList& draw_list) const override {
-        draw_list.add_surface(layer, std::make_shared<Mesh>(metaball_surface(layer, threshold_, voxel_size_)),
-                              {Instance{}}, surface_.specular_lobe());
+        Mesh mesh = metaball_surface(layer, threshold_, voxel_size_);
+        std::ranges::for_each(mesh.materials, [&](Material& material) { surface_.apply_to(material.surface); });
+        draw_list.add_surface(layer, std::make_shared<Mesh>(std::move(mesh)), {Instance{}}, surface_.specular_lobe());
     }
 
     float threshold_ = 0.25F;

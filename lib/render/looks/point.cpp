@@ -6,6 +6,7 @@ namespace {
 class PointLook final : public Look {
     void declare_own(Parameters& parameters) override {
         parameters.add("pixels", pixels_, {"Width of each point in the picture.", "pixels", above(0, 1e4)});
+        shading.declare(parameters);
     }
 
     void draw(const ParticleLayer& layer, const Frame& /*frame*/, DrawList& draw_list) const override {

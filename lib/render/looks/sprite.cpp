@@ -9,6 +9,7 @@ class SpriteLook final : public Look {
             "octree", octree_,
             About{"Gathers the particles into the cells of an octree, and draws those cells instead."}.otherwise(
                 "none"));
+        shading.declare(parameters);
     }
 
     void draw(const ParticleLayer& layer, const Frame& frame, DrawList& draw_list) const override {

@@ -7,6 +7,7 @@ class StreakLook final : public Look {
     void declare_own(Parameters& parameters) override {
         parameters.add("length", length_,
                        About{"How far back in time each streak reaches.", "s", above(0, 60)}.otherwise("one frame"));
+        shading.declare(parameters);
     }
 
     float reach_back(float frame_duration) const override { return length_.value_or(frame_duration); }

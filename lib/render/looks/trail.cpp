@@ -6,6 +6,7 @@ namespace {
 class TrailLook final : public Look {
     void declare_own(Parameters& parameters) override {
         parameters.add("length", length_, {"How far back in time each trail reaches.", "s", above(0, 60)});
+        shading.declare(parameters);
     }
 
     float reach_back(float /*frame_duration*/) const override { return length_; }

@@ -3,7 +3,7 @@
 
 #include "math/math.h"
 #include "os/parallel.h"
-#include "render/solids/surface.h"
+#include "render/solids/physical_shader.h"
 
 namespace mote {
 namespace {
@@ -57,7 +57,7 @@ bool stands_still(const Draw& draw) {
 }  // namespace
 
 void draw_solids(const Frame& frame, const Pass& pass, const Lighting& lighting, Rasterizer& rasterizer,
-                 std::vector<DepthLayers>& pixels) {
+                 PhysicalShader& physical, std::vector<DepthLayers>& pixels) {
     constexpr std::size_t pixels_per_chunk = 4096;
     const std::vector<Exposure> exposures = exposures_of(frame);
     const std::vector<Draw>& draws = rasterizer.draws();
@@ -71,6 +71,10 @@ void draw_solids(const Frame& frame, const Pass& pass, const Lighting& lighting,
     std::vector<std::uint32_t> middles;
     std::vector<std::uint32_t> others;
     rasterizer.find_triangles(exposures.back(), middles);
+    const bool is_physical = lighting.physical() != nullptr && pass.shows <= Pass::Shows::light_of_one;
+    if (is_physical) {
+        physical.light_middle({frame, pass, lighting, draws, exposures.back()}, middles);
+    }
     pixels.assign(middles.size(), {});
     std::vector<std::uint16_t> repeats(middles.size());
     for (const Exposure& exposure : exposures) {
@@ -84,14 +88,17 @@ void draw_solids(const Frame& frame, const Pass& pass, const Lighting& lighting,
             samples.reserve(chunk.size());
             for (auto pixel = static_cast<std::uint32_t>(chunk.begin); pixel < chunk.end; ++pixel) {
                 const std::uint32_t number = numbers[pixel];
-                if (!is_middle && number == middles[pixel] &&
+                if (!is_middle &&
+                    (number == middles[pixel] || (is_physical && physical.repeats_middle(draws, pixel, number))) &&
                     (is_all_sharp || number == 0 || is_sharp[draw_of(draws, number)] != 0)) {
                     ++repeats[pixel];
                 } else {
                     samples.push_back({pixel, number, {}, far_away});
                 }
             }
-            shade({frame, pass, lighting, draws, exposure}, samples);
+            const ShadingContext context{frame, pass, lighting, draws, exposure};
+            is_physical ? physical.shade(context, &exposure - exposures.data(), is_middle, samples)
+                        : shade(context, samples);
             for (const VisibilitySample& seen : samples) {
                 add({seen.color, seen.depth, is_middle ? 1.F + static_cast<float>(repeats[seen.pixel]) : 1},
                     pixels[seen.pixel]);

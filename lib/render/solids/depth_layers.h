@@ -9,6 +9,8 @@
 
 namespace mote {
 
+class PhysicalShader;
+
 struct DepthLayer {
     Rgba color;
     float depth = 0;
@@ -20,7 +22,7 @@ using DepthLayers = std::array<DepthLayer, 2>;
 
 /// Draws the solids that `rasterizer` has been given.
 void draw_solids(const Frame& frame, const Pass& pass, const Lighting& lighting, Rasterizer& rasterizer,
-                 std::vector<DepthLayers>& pixels);
+                 PhysicalShader& physical, std::vector<DepthLayers>& pixels);
 
 /// For an infinite solid: enough of its plane to reach the horizon, in rings around the camera, so that the triangles
 /// nearby are small and precise.

@@ -7,6 +7,7 @@
 #include "base/assert.h"
 #include "math/math.h"
 #include "render/particle_colors.h"
+#include "render/sprites/shading_axes.h"
 #include "render/volumes/froxel_grid.h"
 
 #include "simd/simd_inl.h"
@@ -138,7 +139,7 @@ public:
         for (std::size_t slot = 0; slot < chosen.size(); ++slot) {
             points_.position.set(slot, particles.position[chosen[slot]]);
             points_.radius[slot] = look_.size * particles.radius[chosen[slot]];
-            alpha_[slot] = look_.opacity * particles.alpha[chosen[slot]];
+            alpha_[slot] = opacity() * particles.alpha[chosen[slot]];
         }
         paint();
         if (layer.point) {
@@ -171,8 +172,28 @@ public:
     }
 
 private:
+    float opacity() const { return look_.opacity * scene_.pass.extinction_of(look_.scattering); }
+
     Vec3 lit(std::size_t slot, Vec3 color) const {
-        return points_.light.empty() ? color : color * (points_.light[slot] + Vec3::all(look_.emission));
+        color = points_.light.empty() ? color : color * (points_.light[slot] + Vec3::all(look_.emission));
+        color = points_.specular.empty() ? color : color + points_.specular[slot];
+        if (!scene_.lighting.has_haze()) {
+            return color;
+        }
+        const Haze haze = scene_.lighting.haze_at(points_.position[slot]);
+        return look_.blend == Blend::over ? haze.over(color) : haze.clear * color;
+    }
+
+    /// Sets what physical shading needs to know of the particles. `color_` holds their albedo.
+    void describe_receivers() {
+        constexpr std::size_t few_particles = 200'000;
+        const Particles& particles = layer_.particles();
+        points_.albedo = color_;
+        points_.normal = shading_axes(scene_.frame, layer_, chosen_);
+        points_.shadow_rays = particles.size() < few_particles ? 4 : 1;
+        for (const std::uint32_t index : chosen_) {
+            points_.seeds.push_back(particles.id[index]);
+        }
     }
 
     void paint() {
@@ -186,14 +207,20 @@ private:
         } else if (!pass.shows_light_of(layer_.source->name)) {
             color_.fill(look_.blend == Blend::over ? pass.flat_color(layer_.source->name) : Vec3{});
         } else {
-            if (look_.is_lit() && scene_.lighting.has_lamps()) {
-                scene_.lighting.light_cloud(look_.scattering, points_);
-            }
             const ParticleColors colors(look_, *layer_.source->particles);
             for (std::size_t slot = 0; slot < chosen_.size(); ++slot) {
+                color_.set(slot,
+                           layer_.segments != nullptr ? particles.color[chosen_[slot]] : colors.albedo(chosen_[slot]));
+            }
+            if (look_.is_lit() && scene_.lighting.is_lit()) {
+                if (scene_.lighting.physical() != nullptr) {
+                    describe_receivers();
+                }
+                scene_.lighting.light_cloud(look_.scattering, look_.shading, points_);
+            }
+            for (std::size_t slot = 0; slot < chosen_.size(); ++slot) {
                 const std::size_t index = chosen_[slot];
-                const Vec3 color =
-                    lit(slot, layer_.segments != nullptr ? particles.color[index] : colors.albedo(index));
+                const Vec3 color = lit(slot, color_[slot]);
                 color_.set(slot, colors.emits() && layer_.segments == nullptr ? color + colors.emission(index) : color);
             }
         }
@@ -209,7 +236,7 @@ private:
             Rgba tail = head;
             if (const PathPieces* segments = layer_.segments) {
                 tail = {shows_light ? lit(slot, segments->tail_color[index]) : head.color,
-                        look_.opacity * segments->tail_alpha[index]};
+                        opacity() * segments->tail_alpha[index]};
             }
             strokes[slot] = Stroke::round(sprites[slot]);
             if (is_needed && maker.make({index, points_.radius[slot], head, tail}, sprites[slot], strokes[slot]) ==

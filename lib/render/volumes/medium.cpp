@@ -1,66 +1,10 @@
 #include "render/volumes/medium.h"
 
-#include "base/text.h"
 #include "math/math.h"
 #include "volume/attributes.h"
 #include "volume/extrusion.h"
 
 namespace mote {
-namespace {
-
-const std::vector<float>& numbers_for(const ColorMap& map, const VoxelShape& shape) {
-    const std::vector<float>* const found = shape.find<float>(map.by.text);
-    if (found == nullptr) {
-        map.by.location.fail("the volume has no grid of numbers \"{}\"; {}", map.by.text,
-                             suggestion(map.by.text, keys_of(shape.scalars)));
-    }
-    return *found;
-}
-
-/// The default glow, from a `temperature` grid if there is one.
-std::optional<ColorMap> usual_glow(const VoxelShape& shape) {
-    const std::vector<float>* const temperature = shape.find<float>("temperature");
-    if (temperature == nullptr || std::ranges::none_of(*temperature, [](float value) { return value > 0; })) {
-        return std::nullopt;
-    }
-    return black_body_of("temperature", std::ranges::max(*temperature) >= lowest_in_kelvin);
-}
-
-/// The albedo (`color`) and emission of a volume's voxels.
-class Paint {
-public:
-    Paint(const VolumeLook& look, const VoxelShape& shape, double time)
-        : look_(look),
-          emission_(look.emission.at(time)),
-          glow_(look.glow ? look.glow : usual_glow(shape)),
-          colors_(shape.find<Vec3>(attribute::color.name)),
-          emitted_(shape.find<Vec3>(attribute::emission.name)),
-          color_numbers_(look_.color_by ? &numbers_for(*look_.color_by, shape) : nullptr),
-          glow_numbers_(glow_ ? &numbers_for(*glow_, shape) : nullptr) {}
-
-    Vec3 color(std::size_t voxel) const {
-        if (color_numbers_ != nullptr) {
-            return look_.color * look_.color_by->at((*color_numbers_)[voxel]);
-        }
-        return colors_ != nullptr ? look_.color * (*colors_)[voxel] : look_.color;
-    }
-
-    Vec3 emission(std::size_t voxel) const {
-        return emission_ * ((emitted_ != nullptr ? (*emitted_)[voxel] : Vec3{}) +
-                            (glow_ ? glow_->at((*glow_numbers_)[voxel]) : Vec3{}));
-    }
-
-private:
-    const VolumeLook& look_;
-    float emission_;
-    std::optional<ColorMap> glow_;
-    const std::vector<Vec3>* colors_;
-    const std::vector<Vec3>* emitted_;
-    const std::vector<float>* color_numbers_;
-    const std::vector<float>* glow_numbers_;
-};
-
-}  // namespace
 
 Medium::Medium(const VolumeInstance& volume, double time)
     : volume_(volume), position_(volume.voxels->voxels.size()), extinction_(position_.size()) {
@@ -76,36 +20,48 @@ Medium::Medium(const VolumeInstance& volume, double time)
 }
 
 Casters Medium::casters() const {
+    const Affine map = volume_.placement.world_from_model * volume_.voxels->model_from_index;
+    const auto thinness =
+        static_cast<float>(std::min({length(map.x), length(map.y), length(map.z)}) / map.mean_scale());
     const double radius = radius_.empty() ? 1 : radius_[0];
     return {&position_,
             &radius_,
             &extinction_,
             1,
             static_cast<float>(volume_.look.shadow * voxel_volume_ / (pi * radius * radius / 3)),
-            true};
+            true,
+            volume_.look.scattering.extinction_color,
+            thinness};
 }
 
 std::vector<Rgba> Medium::in_scatter(const Frame& frame, const Pass& pass, const Lighting& lighting) const {
     constexpr std::size_t voxels_per_chunk = 2048;
+    constexpr std::size_t few_voxels = 200'000;
     const VolumeLook& look = volume_.look;
-    const Paint paint(look, *volume_.voxels, frame.time);
+    const VoxelPaint paint(look, *volume_.voxels, frame.time);
     const Aov aov(frame, pass, volume_.name);
     const std::vector<Vec3> normals =
         pass.shows == Pass::Shows::normals ? normals_of(*volume_.voxels) : std::vector<Vec3>{};
     const std::vector<Vec3>* const velocities = volume_.voxels->find<Vec3>(attribute::velocity.name);
     const Affine velocity_from_world = volume_.placement.rate * volume_.placement.world_from_model.inverse();
     const bool shows_light = pass.shows_light_of(volume_.name);
-    const bool is_lit = shows_light && look.is_lit && lighting.has_lamps();
+    const bool is_lit = shows_light && look.is_lit && lighting.is_lit();
     const Vec3 flat_color = look.hides ? pass.flat_color(volume_.name) : Vec3{};
+    const float tint = pass.extinction_of(look.scattering);
     std::vector<Rgba> result(position_.size());
     parallel_chunks(result.size(), voxels_per_chunk, [&](Chunk chunk) {
         Receivers points{Column3(is_lit ? chunk.size() : 0)};
+        points.albedo.resize(lighting.physical() != nullptr ? points.position.size() : 0);
+        points.shadow_rays = position_.size() < few_voxels ? 3 : 1;
         for (std::size_t slot = 0; slot < points.position.size(); ++slot) {
             points.position.set(slot, position_[chunk.begin + slot]);
+            if (!points.albedo.empty()) {
+                points.albedo.set(slot, paint.color(chunk.begin + slot));
+            }
         }
-        lighting.light_cloud(look.scattering, points);
+        lighting.light_cloud(look.scattering, {}, points);
         for (std::size_t voxel = chunk.begin; voxel < chunk.end; ++voxel) {
-            const float extinction = volume_.extrusion ? 1 : extinction_[voxel];
+            const float extinction = volume_.extrusion ? 1 : tint * extinction_[voxel];
             Vec3 light = extinction * flat_color;
             if (pass.is_measuring()) {
                 const Vec3 own =
@@ -118,6 +74,10 @@ std::vector<Rgba> Medium::in_scatter(const Frame& frame, const Pass& pass, const
                 const Vec3 falling =
                     is_lit ? points.light[voxel - chunk.begin] + Vec3::all(look.own_light) : Vec3::all(1);
                 light = volume_.extrusion ? falling : extinction * falling * paint.color(voxel) + paint.emission(voxel);
+                if (lighting.has_haze()) {
+                    const Haze haze = lighting.haze_at(position_[voxel]);
+                    light = haze.clear * light + (look.hides ? extinction : 0) * haze.light;
+                }
             }
             result[voxel] = {is_finite(light) ? light : Vec3{}, look.hides || pass.is_measuring() ? extinction : 0};
         }
@@ -128,9 +88,9 @@ std::vector<Rgba> Medium::in_scatter(const Frame& frame, const Pass& pass, const
 std::vector<Rgba> Medium::slices(const Pass& pass, double time) const {
     const VoxelShape& shape = volume_.extrusion->slices();
     const Vec3i size = volume_.extrusion->size();
-    const Paint paint(volume_.look, shape, time);
+    const VoxelPaint paint(volume_.look, shape, time);
     const AttributeView<float> density(shape, attribute::density);
-    const float at_full_density = volume_.look.extinction.at(time);
+    const float at_full_density = pass.extinction_of(volume_.look.scattering) * volume_.look.extinction.at(time);
     const bool shows_light = pass.shows_light_of(volume_.name);
     std::vector<Rgba> result(2 * shape.voxels.size());
     shape.voxels.for_each_parallel([&](std::size_t voxel, Vec3i cell) {

@@ -6,6 +6,7 @@
 
 #include "render/lighting/lighting.h"
 #include "render/pass.h"
+#include "render/volumes/voxel_paint.h"
 
 namespace mote {
 
@@ -15,6 +16,8 @@ public:
     Medium(const VolumeInstance& volume, double time);
 
     const VolumeInstance& volume() const { return volume_; }
+    /// Per metre.
+    float extinction(std::size_t voxel) const { return extinction_[voxel]; }
     /// The voxels as shadow casters. The result points into this medium.
     Casters casters() const;
     /// For each voxel, per metre: in-scattering plus emission as colour, and extinction as alpha. The voxels of an

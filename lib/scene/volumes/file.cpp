@@ -43,6 +43,12 @@ private:
     const Sequence* files() const override { return &files_; }
     bool exists_at(int frame) const override { return !is_sequence() || !files_.lacks(files_.number_of(frame)); }
 
+    bool may_glow() const override {
+        const GridRoles roles(survey().grids);
+        return !roles[GridRole::flame].empty() || !roles[GridRole::temperature].empty() ||
+               !roles[GridRole::emission].empty();
+    }
+
     bool depends_on_samples() const override {
         // With a grid named `density` and no temperature, every file is read the same way.
         std::vector<GridEntry> grids;

@@ -25,6 +25,10 @@ class ShapeEmitter final : public Emitter {
         parameters.add(
             "relief", options_.relief,
             {"Darkens voxels that face away from the sky, so that form shows without lights.", "", between(0, 1)});
+        parameters.add("normals", options_.has_normals,
+                       About{"Gives the particles their voxel's normal as an attribute, by which a look can `shade` "
+                             "them as a surface."}
+                           .otherwise("true in version 2, false in version 1"));
         parameters.add("crowding", options_.crowding,
                        {"Limits the particles in a voxel to this multiple of the shape's largest capacity (or of 2, if "
                         "that is more). Later arrivals fade as though outside the shape.",

@@ -316,6 +316,9 @@ std::size_t ShapeParticles::show(const Step& step, float behind, Particles& fram
     Column<float>* const sprite = column("sprite");
     Column<float>* const sprite_rate = column("sprite_rate");
     Column<float>* const sprite_frame = column("sprite_frame");
+    Column3* const normal =
+        options_.has_normals.value_or(false) ? &frame.add<Column3>(attribute_name::normal) : nullptr;
+    const std::vector<Vec3>* const normals = normal != nullptr ? &state_.normals() : nullptr;
     parallel_items(size(), [&](std::size_t from) {
         const std::size_t to = first + from;
         const float elapsed = std::max(seconds_since_change(from, step) - behind, 0.F);
@@ -328,6 +331,11 @@ std::size_t ShapeParticles::show(const Step& step, float behind, Particles& fram
         frame.radius[to] = look.radius * voxel_size;
         frame.age[to] = is_inside(from) ? 0 : elapsed;
         frame.life[to] = memories_[from].life;
+        if (normal != nullptr) {
+            const std::int32_t voxel = memories_[from].last_voxel;
+            const float left = is_inside(from) ? 1 : std::max(1 - elapsed / (memories_[from].life + 1e-9F), 0.F);
+            normal->set(to, left * state_.now().world_from_index[state_.frame_of(voxel)].normal((*normals)[voxel]));
+        }
         if (sprite != nullptr) {
             (*sprite)[to] = looks_->sprite(memories_[from].last_voxel);
             (*sprite_rate)[to] = look.sprite_rate;

@@ -15,6 +15,7 @@ struct ShapeOptions {
     std::optional<float> inherit;
     float shelter = 0;
     float relief = 0;
+    std::optional<bool> has_normals;
     float crowding = 4;
     float mass = 1;
     float charge = 0;
