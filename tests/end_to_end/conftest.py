@@ -2,6 +2,7 @@
 import json
 import os
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -24,11 +25,18 @@ def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+def forget_images():
+    """OpenImageIO remembers a file's header by its name and the second at which it was written."""
+    if oiio := sys.modules.get("OpenImageIO"):
+        oiio.ImageCache().invalidate_all(True)
+
+
 def mote(*arguments, exit=0, env=None, **options):
     environment = {key: value for key, value in os.environ.items() if key != "DISPLAY"} | (env or {})
     result = subprocess.run([BIN / "mote", *map(str, arguments)], capture_output=True, text=True, env=environment,
                             errors="replace", timeout=300, **options)
     assert result.returncode == exit, result.stderr
+    forget_images()
     return result
 
 
@@ -80,6 +88,7 @@ def contents(folder):
 
 def read_image(path):
     import OpenImageIO as oiio
+    forget_images()
     config = oiio.ImageSpec()
     config.attribute("oiio:UnassociatedAlpha", 1)
     return oiio.ImageBuf(str(path), 0, 0, config).get_pixels(oiio.FLOAT)

@@ -34,6 +34,8 @@ CHOICES = {
     "file": ["fog.vdb"], "file-volume.file": ["fog.vdb", "fog.#.vdb"], "file-emitter.file": ["points.1.ply"],
     "texture-set.file": [str(MODELS / "puff.png")], "finish.texture": [str(MODELS / "flame.png")],
     "height_field-object.file": ["hills.pgm"], "leaf-object.teeth": [5],
+    "environment-light.file": [str(MODELS / "flame.png")],
+    **{f"{key}_map": [str(MODELS / "puff.png")] for key in "emission normal roughness metallic occlusion".split()},
     "backdrop.image": [str(MODELS / "flame.png")], "template.image": ["jet", "source", "vortex"],
     "colour-map.by": ["age", "speed", "density"], "shape.recipe": ["fur", "dissolve", "ghost", "embers"],
     "life": [0.1, 0.25, {"mean": 0.3, "spread": 0.2}, 2], "start": [-0.05, 0, 0.03, 0.11], "stop": [0.13, 0.2, 9],

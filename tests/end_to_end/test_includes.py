@@ -30,7 +30,8 @@ def test_a_scene_equals_its_includes_written_out_with_its_own_keys_on_top():
                         "systems": {"keys": {"look": {"size": 2}}},
                         "output": {"exposure": {"keys": [[0, -2], [0.05, 0]]}}})
     write("whole.json", STUDIO | {
-        "seed": 5, "lights": [{"type": "sun"}], "systems": {"keys": {"emitters": [JET], "look": {"size": 2}}},
+        "version": 2, "seed": 5, "lights": [{"type": "sun"}],
+        "systems": {"keys": {"emitters": [JET], "look": {"size": 2}}},
         "objects": {"cube": {"type": "mesh", "file": "parts/models/cube.obj",
                              "transform": {"scale": 0.5, "position": [-1, 0, 0]}},
                     "ball": {"type": "box", "size": 0.1}},

@@ -152,7 +152,9 @@ def test_a_catcher_leaves_out_the_shadows_that_the_plate_has():
     twice = shadow(real)
     assert twice.max() > 0.5 and shadow(real, version=2).max() < 0.01
     assert shadow(real, version=1, output=scene_with()["output"] | {"holdouts_in_plate": True}).max() < 0.01
-    both, alone = shadow(real | added, version=2), shadow(added, version=2)
+    # With physical shading the added box would also hide some of the ambient light within the real shadow.
+    simple = {"version": 2, "output": scene_with()["output"] | {"shading": "simple"}}
+    both, alone = shadow(real | added, **simple), shadow(added, **simple)
     assert both[twice > 0.7 * twice.max()].mean() < 0.1
     assert both[twice < 0.01].sum() == approx(alone[twice < 0.01].sum(), rel=0.1) and both.max() > 0.5
 
