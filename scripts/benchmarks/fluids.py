@@ -26,11 +26,12 @@ def fluids() -> Rows:
 
 
 def dust() -> Rows:
-    """The samples' first six frames at 720p, with the dust alone."""
+    """Release 1's samples: their first six frames at 720p, with the dust alone."""
     bare = [f"--set=objects.{name}.visible=none" for name in ("ground", "truck")]
     bare.append('--set=objects.hills={"type": "box", "visible": "none"}')
     for model in ("billboards", "points", "voxels", "octree"):
-        stats = stats_of("run", ROOT / f"samples/dust-{model}.json", "--frames", "1-6", "-o", model, *bare)
+        stats = stats_of("run", ROOT / f"tests/released/1/samples/dust-{model}.json", "--frames", "1-6", "-o", model,
+                         *bare)
         yield (model, f"{stats['counts']['particles']:,} particles",
                f"{2000 * stats['seconds']['simulate'] / stats['counts']['steps']:.2g} ms to simulate a frame",
                f"{stats['seconds']['render'] / 6:.2g} s to draw it")

@@ -46,7 +46,8 @@ def threads() -> Rows:
             ["voxelize", ROOT / "samples/models/rabbit.glb", "--resolution", 2048],
         "Simulate 1,000,000 particles for two seconds": ["simulate", turbulent_box(1_000_000, 0.04), "--frames", 49],
         "Simulate the `plume` sample for 24 frames": ["simulate", ROOT / "samples/plume.json", "--frames", 24],
-        "Run the `ghost` sample for 12 frames": ["run", ROOT / "samples/ghost.json", "--frames", "1-12"],
+        "Run release 1's `ghost` sample for 12 frames":
+            ["run", ROOT / "tests/released/1/samples/ghost.json", "--frames", "1-12"],
     }
     for work, job in jobs.items():
         def seconds(threads: int, name: str = "a") -> float:
