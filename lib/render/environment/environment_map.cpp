@@ -96,7 +96,7 @@ std::optional<EnvironmentMap::Sun> take_sun(const SphereGrid& grid, double total
         }
     });
     const double power = luminance(light.as<float>());
-    if (!(power > 0.03 * total && power > 0.7 * around)) {
+    if (const bool stands_out = power > 0.03 * total && power > 0.7 * around; !stands_out) {
         return std::nullopt;
     }
     grid.for_each([&](std::size_t index, Vec3 direction, float /*solid_angle*/) {

@@ -165,8 +165,9 @@ std::optional<Rgba> PhysicalShader::middle_color(const Draw& draw, std::uint32_t
     // Just beyond the picture's edge, the edge's own pixels serve.
     constexpr float beyond = 64;
     const Vec2 place = view_.pixel_of(seen);
-    if (!(seen.z > 0 && std::abs(place.x - view_.half_size().x) < view_.half_size().x + beyond &&
-          std::abs(place.y - view_.half_size().y) < view_.half_size().y + beyond)) {
+    const bool is_near = seen.z > 0 && std::abs(place.x - view_.half_size().x) < view_.half_size().x + beyond &&
+                         std::abs(place.y - view_.half_size().y) < view_.half_size().y + beyond;
+    if (!is_near) {
         return std::nullopt;
     }
     const Vec2i nearest{std::clamp(static_cast<int>(place.x), 0, view_.size.x - 1),

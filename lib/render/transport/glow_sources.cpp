@@ -177,7 +177,7 @@ std::vector<GlowSource> glow_sources(std::span<const Matter> matter, std::span<c
         }
     }
     std::erase_if(sources, [](const GlowSource& source) {
-        return !(luminance(source.emitted) > 0 && is_finite(source.emitted) && is_finite(source.position));
+        return !is_finite(source.emitted) || !is_finite(source.position) || luminance(source.emitted) <= 0;
     });
     return sources;
 }

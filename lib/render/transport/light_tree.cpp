@@ -89,7 +89,7 @@ std::optional<LightTree::Sample> LightTree::sample(Vec3 position, Vec3 normal, f
         const Node* const children = &nodes_[node->first];
         const float left = children[0].importance(position, normal, is_outside);
         const float total = left + children[1].importance(position, normal, is_outside);
-        if (!(total > 0 && total < endless)) {
+        if (const bool is_lit = total > 0 && total < endless; !is_lit) {
             return std::nullopt;
         }
         const float share = left / total;
@@ -113,7 +113,7 @@ std::optional<LightTree::Sample> LightTree::sample(Vec3 position, Vec3 normal, f
     }
     const float distance = length(offset);
     color = color / (pi * chance);
-    if (!(distance > 0 && largest(color) > 0 && is_finite(color))) {
+    if (const bool is_lit = distance > 0 && largest(color) > 0 && is_finite(color); !is_lit) {
         return std::nullopt;
     }
     return Sample{{offset / distance, color,

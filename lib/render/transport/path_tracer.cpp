@@ -114,9 +114,12 @@ Vec3 sample_lamps(const LitScene& scene, const SurfacePoint& point, SampleNumber
         const Vec3 own = reflected_lamp(point, incidence_of(lamp->lamp, point.position));
         if (!lamp->casts_shadows()) {
             unshadowed += own;
-        } else if (const float weight = luminance(own); weight > 0 && chooses(weight / (total += weight), choice)) {
-            chosen = lamp;
-            light = own / weight;
+        } else if (const float weight = luminance(own); weight > 0) {
+            total += weight;
+            if (chooses(weight / total, choice)) {
+                chosen = lamp;
+                light = own / weight;
+            }
         }
     }
     return chosen == nullptr
