@@ -46,15 +46,17 @@ CHOICES = {
     "children-emitter.rate": [9, {"keys": [[0, 3], [0.2, 20]]}], "children-emitter.burst": [0.5, 2],
     "*-emitter.rate": [60, 200, {"keys": [[0, 300], [0.2, 0]]}, {"mean": 100, "spread": 50}],
     "*-emitter.burst": [1, 25],
+    "output.shading": ["physical", "physical", "simple"], "light_quality": [0.1, 0.3],
     "output.size": [[40, 24], [32, 32]], "camera.position": [[1, 2, 6], {"keys": [[0, [0, 1, 6]], [0.3, [2, 1, 5]]]}],
 }
 # These keep a scene small, or make sure that something happens in it.
 ALWAYS = {"resolution", "seeds", "samples", "count", "step_rate", "shadow_cells", "output.size", "*-emitter.rate",
           "*-emitter.burst", "system.emitters", "system.forces", "sources", "shape.mesh", "*-volume.size", "*.look",
           "height_field-object.file", "*.transform", "scene.timeline", "scene.output", "scene.camera",
-          "*-object.collide", "transform.position", "*-look.type", "textures"}
+          "*-object.collide", "transform.position", "*-look.type", "textures", "output.shading", "light_quality",
+          "scene.lights"}
 NEVER = {"$schema", "version", "timeline.frames", "output.image", "atlas", "texture_path", "clip", "grid", "grids",
-         "scene.include",
+         "scene.include", "output.view", "output.display", "output.look", "output.ocio", "working_space",
          "method", "shape.file", "shape.voxel_size", "system.file", "system.origin", "crown.file", "foliage.file",
          "shaded_by",
          "file-volume.density", "file-volume.offset", "flame-emitter.image", "strict", "scene.seed",
@@ -177,7 +179,8 @@ def repaired(scene):
         steps = [int(step) if step.isdigit() else step for step in re.findall(r"\w+", f"{fault[1]} {fault[2] or ''}")]
         while len(steps) > 2 and steps[-1] in ("mean", "keys", "over_life"):
             steps.pop()
-        if steps[0] in NAMES and len(steps) <= 2:
+        # Without its "output", a scene would have pictures of full size.
+        if steps == ["output"] or (steps[0] in NAMES and len(steps) <= 2):
             return None
         parent = scene
         for step in steps[:-1]:
