@@ -3,6 +3,7 @@
 
 #include "math/math.h"
 #include "os/parallel.h"
+#include "render/rays/phase_function.h"
 
 namespace mote {
 namespace {
@@ -49,8 +50,7 @@ public:
         constexpr float g = 0.76F;
         const float cosine = dot(direction, sun_);
         const float rayleigh = 0.75F * (1 + cosine * cosine);
-        const float base = 1 + g * g - 2 * g * cosine;
-        const float mie = (1 - g * g) / (base * std::sqrt(base));
+        const float mie = henyey_greenstein(g, cosine);
         const float lead = earth_radius * direction.y;
         const float reach = std::sqrt(lead * lead + top * (2 * earth_radius + top)) - lead;
         Vec3 sum;

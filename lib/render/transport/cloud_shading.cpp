@@ -6,16 +6,12 @@
 // The second term is the light that only the peak has scattered on its way; g' is less than g, by how often it has.
 //
 // Particles may instead be tiny spheres, bits of a surface, flakes, or hairs (Kajiya and Kay 1989).
+#include "render/rays/phase_function.h"
 #include "render/rays/sampling.h"
 #include "render/transport/illumination.h"
 
 namespace mote {
 namespace {
-
-float henyey_greenstein(float g, float cosine) {
-    const float base = 1 + g * g - 2 * g * cosine;
-    return (1 - g * g) / (base * std::sqrt(base));
-}
 
 /// What a particle sends to the eye of a light that shows a white sheet as 1.
 struct Response {
