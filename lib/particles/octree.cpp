@@ -3,21 +3,13 @@
 #include <queue>
 
 #include "math/math.h"
+#include "math/morton.h"
 #include "os/parallel.h"
 
 namespace mote {
 namespace {
 
 constexpr unsigned level_bits = 5;
-
-std::uint64_t interleaved(Vec3i cell, int bits) {
-    std::uint64_t code = 0;
-    for (int bit = 0; bit < bits; ++bit) {
-        code |= static_cast<std::uint64_t>((cell.x >> bit & 1) | (cell.y >> bit & 1) << 1 | (cell.z >> bit & 1) << 2)
-                << (3 * bit);
-    }
-    return code;
-}
 
 int level_of(std::uint64_t key) {
     return static_cast<int>(key & ((1U << level_bits) - 1));
@@ -47,7 +39,7 @@ Octree::Octree(const OctreeSettings& settings, const Particles& particles) : set
                 const Vec3 near = (Vec3d::all(1) - abs(scaled - cell.as<double>())).as<float>();
                 const float part = area * near.x * near.y * near.z * (1 - std::abs(rise - static_cast<float>(height)));
                 if (part > 0 && smallest(cell) >= 0 && largest(cell) < 1 << (depth - height)) {
-                    const std::uint64_t code = interleaved(cell, depth - height) << (3 * height);
+                    const std::uint64_t code = morton_code(cell, depth - height) << (3 * height);
                     contributions[chunk.index].push_back({code << level_bits | static_cast<unsigned>(depth - height),
                                                           part, part * particles.color[index],
                                                           part * particles.velocity[index], part * age});

@@ -1,22 +1,10 @@
+#include "math/morton.h"
 #include "math/radix_sort.h"
 #include "render/transport/light_tree.h"
 #include "simd/robust_bounds.h"
 
 namespace mote {
 namespace {
-
-/// Interleaves three numbers of ten bits.
-std::uint32_t morton_code(Vec3i cell) {
-    std::uint32_t code = 0;
-    for (int axis = 0; axis < 3; ++axis) {
-        auto bits = static_cast<std::uint32_t>(cell[axis]);
-        bits = (bits | (bits << 16U)) & 0x030000ffU;
-        bits = (bits | (bits << 8U)) & 0x0300f00fU;
-        bits = (bits | (bits << 4U)) & 0x030c30c3U;
-        code |= ((bits | (bits << 2U)) & 0x09249249U) << axis;
-    }
-    return code;
-}
 
 /// Keeps the specks' total light, its centre and its spread.
 GlowSource merged(const Matter& matter, std::span<const SortItem> some) {
@@ -58,7 +46,8 @@ void add_glow_of(const Matter& matter, std::vector<GlowSource>& sources) {
     const float side = 2 * largest(box.size()) + 1e-9F;
     parallel_items(items.size(), [&](std::size_t index) {
         const Vec3 place = (matter.specks[items[index].index].position - box.center()) / side + Vec3::all(0.5F);
-        items[index].key = morton_code(min(max(1024.F * place, Vec3{}), Vec3::all(1023)).as<int>());
+        const Vec3i cell = min(max(1024.F * place, Vec3{}), Vec3::all(1023)).as<int>();
+        items[index].key = static_cast<std::uint32_t>(morton_code(cell, 10));
     });
     std::vector<SortItem> spare;
     stable_radix_sort(items, spare);
