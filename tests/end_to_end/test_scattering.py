@@ -26,6 +26,12 @@ def test_other_slabs_agree_with_monte_carlo(slab):
     assert (slab_from(1, *slab), slab_from(-1, *slab)) == approx(slab_by_monte_carlo(*slab), rel=0.2)
 
 
+@pytest.mark.parametrize("depth, g", [(50, 0), (200, 0.5)])
+def test_little_light_crosses_a_thick_white_slab(depth, g):
+    """By asymptotic theory it is 4 K² / 3 ((1 - g) τ + 1.42), where K, the escape function head on, is 1.26."""
+    assert slab_from(-1, depth, 1, g) == approx(4 * 1.26 ** 2 / (3 * ((1 - g) * depth + 1.42)), rel=0.12)
+
+
 def dust(count, radius, alpha, size=(1, 1, 1), **look):
     places = np.random.default_rng(1).uniform(-0.5, 0.5, (count, 3)) * size
     rows = [[*place, radius, alpha, 1, 1, 1] for place in places]

@@ -38,13 +38,15 @@ Diffusion::Diffusion(const Lattice& lattice, std::span<const Cell> cells) : spac
     for (std::uint32_t cell = 0; cell < cells.size(); ++cell) {
         if (is_thick(cells[cell])) {
             numbers[cells[cell].index] = node_of_cell_[cell] = static_cast<std::uint32_t>(nodes_.size());
-            nodes_.push_back({.cell = cell, .transport = max(cells[cell].transport, float4(least))});
+            nodes_.push_back({.cell = cell,
+                              .transport = max(cells[cell].transport, float4(least)),
+                              .coupling = cells[cell].coupling});
         }
     }
     parallel_items(spare, [&](std::size_t number) {
         Node& node = nodes_[number];
         const Cell& cell = cells[node.cell];
-        node.diagonal = max(cell.absorption, Float4{});
+        node.diagonal = cell.coupling * max(cell.absorption, Float4{});
         for (int side = 0; side < 6; ++side) {
             const int axis = side / 2;
             Vec3i other = lattice.cell_of(cell.index);
@@ -61,6 +63,7 @@ Diffusion::Diffusion(const Lattice& lattice, std::span<const Cell> cells) : spac
             } else {
                 conductance *= 2.F;
             }
+            conductance *= 2 / (1 / cell.coupling + (neighbour != spare ? 1 / nodes_[neighbour].coupling : 1));
             node.neighbours[side] = neighbour;
             node.conductances[axis] = conductance;
             node.diagonal += conductance;
@@ -78,7 +81,7 @@ std::vector<Float4> Diffusion::solve(std::span<const Float4> sources) const {
     std::vector<Float4> direction(count + 1);
     std::vector<Float4> product(count);
     Float4 norm = parallel_sum(count, [&](std::size_t number) {
-        residual[number] = sources[nodes_[number].cell];
+        residual[number] = nodes_[number].coupling * sources[nodes_[number].cell];
         direction[number] = residual[number] / nodes_[number].diagonal;
         return residual[number] * direction[number];
     });

@@ -15,6 +15,7 @@ public:
         unsigned closed = 0;  ///< As in `Walls`.
         Float4 absorption{};
         Float4 transport{};  ///< σtr: the extinction, less the scattering that keeps its direction.
+        float coupling = 1;  ///< As in `TransportProblem::Cell`.
     };
 
     Diffusion(const Lattice& lattice, std::span<const Cell> cells);
@@ -33,6 +34,7 @@ private:
         std::array<Float4, 3> conductances{};  ///< Toward the high side on each axis.
         Float4 diagonal{};
         Float4 transport{};
+        float coupling = 1;
     };
 
     Vec3 spacing_;

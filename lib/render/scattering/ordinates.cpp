@@ -33,6 +33,8 @@ struct SweptCell {
     Float4 extinction{};
     Moments source{};
     Moments found{};
+    bool is_even = true;           ///< Whether all of `sides` are 1.
+    std::array<float, 6> sides{};  ///< The coupling through each, over the cell's own.
 };
 
 /// Carries the light of one octant through the lattice, a block at a time.
@@ -97,10 +99,12 @@ private:
         Moments weighted;
     };
 
+    int entry_side(int axis) const { return 2 * axis + (octant_ >> axis & 1); }
+
     void meet_walls(int index, const std::array<Flow*, 3>& flows) const {
         if (const unsigned closed = problem_.closed_sides(index); closed != 0) {
             for (int axis = 0; axis < 3; ++axis) {
-                if (const int side = 2 * axis + (octant_ >> axis & 1); (closed >> side & 1U) != 0) {
+                if (const int side = entry_side(axis); (closed >> side & 1U) != 0) {
                     flows[axis]->fill(problem_.walls[problem_.wall_numbers[index]].radiance[side]);
                 }
             }
@@ -115,12 +119,23 @@ private:
             Float4 radiance = own.shares[0] * (*flows[0])[which] + own.shares[1] * (*flows[1])[which] +
                               own.shares[2] * (*flows[2])[which];
             if (matter != nullptr) {
+                Float4 total = own.total;
+                if (!matter->is_even) {
+                    radiance = Float4{};
+                    Float4 sum{};
+                    for (int axis = 0; axis < 3; ++axis) {
+                        const Float4 share = matter->sides[entry_side(axis)] * own.shares[axis];
+                        radiance += share * (*flows[axis])[which];
+                        sum += share;
+                    }
+                    total *= sum;
+                }
                 Float4 source = matter->source[0];
 #pragma GCC unroll 8
                 for (int term = 1; term < Terms; ++term) {
                     source += own.harmonics[term] * matter->source[term];
                 }
-                radiance = (source + own.total * radiance) / (matter->extinction + own.total);
+                radiance = (source + own.total * radiance) / (matter->extinction + total);
                 // Denormal numbers are slow.
                 radiance = radiance * radiance < 1e-30F ? Float4{} : radiance;
             }
@@ -167,8 +182,9 @@ public:
             extra_[slot] = turning * excess / (1.F - excess);
             cells_[slot].extinction = cell.extinction + extra_[slot];
             diffusing[slot] = {cell.index, problem.closed_sides(cell.index), absorption,
-                               absorption + turning + extra_[slot]};
+                               absorption + turning + extra_[slot], cell.coupling};
         }
+        parallel_items(cells_.size(), [&](std::size_t slot) { couple(slot); });
         diffusion_.emplace(problem.lattice, diffusing);
     }
 
@@ -187,6 +203,19 @@ public:
     }
 
 private:
+    void couple(std::size_t slot) {
+        const Lattice& lattice = problem_.lattice;
+        const TransportProblem::Cell& cell = problem_.cells[slot];
+        for (int side = 0; side < 6; ++side) {
+            Vec3i beside = lattice.cell_of(cell.index);
+            beside[side / 2] += side % 2 * 2 - 1;
+            const std::int32_t other = lattice.has(beside) ? slots_[lattice.index_of(beside)] : -1;
+            const float coupling = other >= 0 ? problem_.cells[other].coupling : 1;
+            cells_[slot].sides[side] = 2 * coupling / (coupling + cell.coupling);
+            cells_[slot].is_even = cells_[slot].is_even && coupling == cell.coupling;
+        }
+    }
+
     /// The eight octants start in eight corners, and are never in one block at once. So every cell takes its terms in a
     /// fixed order.
     void sweep(Moments* everywhere) {

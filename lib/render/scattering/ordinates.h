@@ -41,6 +41,9 @@ struct TransportProblem {
         Float4 scattering{};
         float g = 0;
         Moments source{};  ///< Of q.
+        /// Multiplies both sides of the cell's equation. The light that crosses a side is multiplied by the harmonic
+        /// mean of the two cells' couplings, so a coupling below 1 slows diffusion.
+        float coupling = 1;
     };
     std::vector<Cell> cells;  ///< By rising index.
 

@@ -1,8 +1,7 @@
-// A cell that is much thicker than one mean free path cannot be solved, so it is thinned to about that, with its albedo
-// and its glow's brightness kept. It reflects as before, and hardly any light crosses many such cells either way.
 #include "render/transport/light_field.h"
 
 #include "render/rays/sampling.h"
+#include "render/scattering/thinning.h"
 
 namespace mote {
 namespace {
@@ -62,24 +61,11 @@ void add_beam(Vec3 toward, Float4 color, const std::array<float, 3>& weights, Mo
 
 class FieldBuilder {
 public:
-    FieldBuilder(const LitScene& scene, const MediumGrid& grid)
-        : scene_(scene), grid_(grid), thinned_(grid.extinction), problem_{grid.lattice} {
-        constexpr float thickest = 1.1F;
-        for (std::size_t index = 0; index < thinned_.size(); ++index) {
-            const Float4 scattering = float4(xyz(grid.scattering[index]));
-            const float g = grid.scattering[index][3];
-            if (largest(xyz(thinned_[index] + grid.emission[index])) > 0) {
-                const float depth =
-                    std::min(smallest(grid.lattice.spacing) / thickest *
-                                 largest(xyz(thinned_[index] - std::max(phase_moments(g)[1], 0.F) * scattering)),
-                             1e8F);
-                const float kept = 1 / std::sqrt(std::sqrt(1 + depth * depth * depth * depth));
-                thinned_[index] *= kept;
-                problem_.cells.push_back(
-                    {static_cast<int>(index), thinned_[index], kept * scattering, g, {kept * grid.emission[index]}});
-            }
-        }
-    }
+    FieldBuilder(const LitScene& scene, const MediumGrid& grid, ThinnedMedium medium)
+        : scene_(scene),
+          grid_(grid),
+          thinned_(std::move(medium.extinction)),
+          problem_{grid.lattice, std::move(medium.cells)} {}
 
     void build(const LightTree& glow, LightField& field) {
         const Lattice& lattice = grid_.lattice;
@@ -114,14 +100,16 @@ public:
 private:
     /// The mean transmittance to a cell along a ray from its centre, through all media.
     Float4 clear_to_cell(const Ray& ray) const {
+        constexpr float opaque = 13;
         const Lattice& lattice = grid_.lattice;
         const auto [enters, leaves] = ray.span_within(grid_.occupied);
         const float step = 1 / largest(abs(ray.direction) / lattice.spacing);
         Float4 depth{};
         Float4 own{};
-        for (int count = 0;
-             enters + (static_cast<float>(count) + 0.5F) * step < leaves && smallest(xyz(depth)) < 12 && count < 4096;
-             ++count) {
+        for (int count = 0; enters + (static_cast<float>(count) + 0.5F) * step < leaves && count < 4096; ++count) {
+            if (smallest(xyz(depth)) > opaque) {
+                return Float4{};
+            }
             depth += step *
                      Lattice::Stencil(lattice, ray.at(enters + (static_cast<float>(count) + 0.5F) * step)).of(thinned_);
             own = count == 0 ? min(step * Lattice::Stencil(lattice, ray.origin).of(thinned_), 2.F * depth) : own;
@@ -180,7 +168,7 @@ private:
 
 LightField::LightField(const LitScene& scene, const MediumGrid& grid, const LightTree& outer_glow)
     : lattice(grid.lattice) {
-    FieldBuilder(scene, grid).build(outer_glow, *this);
+    FieldBuilder(scene, grid, ThinnedMedium(grid)).build(outer_glow, *this);
 }
 
 }  // namespace mote

@@ -42,6 +42,8 @@ bool Marcher::take(const Frame& frame, const Pass& pass, const Lighting& lightin
         const auto taken = std::ssize(placed_) + (&media.back() - &medium);
         const auto max_regions = static_cast<std::size_t>(
             std::clamp<std::ptrdiff_t>(static_cast<std::ptrdiff_t>(max_volumes) - taken, 1, max_regions_each));
+        // Steps follow the mean side of a voxel, or under physical shading its shortest.
+        const float step = volume.look.step * (lighting.physical() != nullptr ? std::max(medium.thinness(), 0.05F) : 1);
         naming_file(volume.name, [&] {
             LitVoxels lit{volume.voxels->model_from_index, volume.voxels->voxels,
                           medium.in_scatter(frame, pass, lighting)};
@@ -55,7 +57,7 @@ bool Marcher::take(const Frame& frame, const Pass& pass, const Lighting& lightin
             }
             for (const BrickAtlas::Region& region :
                  atlas.add(lit.voxels, lit.values, volume.extrusion ? 1 : max_regions)) {
-                placed_.push_back({&volume, lit.model_from_index, region});
+                placed_.push_back({&volume, lit.model_from_index, region, step});
             }
         });
     }
@@ -175,7 +177,7 @@ const gl::Program& Marcher::aim(const Exposure& exposure, float stride, Vec2i si
         const double voxel_size =
             volume.placement.world_from_model.mean_scale() *
             (volume.extrusion ? volume.extrusion->cell_size() : volume.voxels->model_from_index.mean_scale());
-        step = std::min(step, placed.volume->look.step * std::min(voxel_size, 2 / map.mean_scale()));
+        step = std::min(step, placed.step * std::min(voxel_size, 2 / map.mean_scale()));
     }
     const auto count = static_cast<GLsizei>(placed_.size());
     gl_.UniformMatrix4x3fv(program.uniform("region_from_view"), count, GL_FALSE, &maps[0][0].x);

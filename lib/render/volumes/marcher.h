@@ -39,6 +39,7 @@ private:
         const VolumeInstance* volume = nullptr;
         Affine model_from_index;
         BrickAtlas::Region region;
+        float step = 1;       ///< In voxels.
         int first_slice = 0;  ///< For an extrusion.
 
         /// In a region's own space, its first voxel is at the origin and voxels are 1 apart.

@@ -19,10 +19,12 @@ Medium::Medium(const VolumeInstance& volume, double time)
     });
 }
 
-Casters Medium::casters() const {
+float Medium::thinness() const {
     const Affine map = volume_.placement.world_from_model * volume_.voxels->model_from_index;
-    const auto thinness =
-        static_cast<float>(std::min({length(map.x), length(map.y), length(map.z)}) / map.mean_scale());
+    return static_cast<float>(std::min({length(map.x), length(map.y), length(map.z)}) / map.mean_scale());
+}
+
+Casters Medium::casters() const {
     const double radius = radius_.empty() ? 1 : radius_[0];
     return {&position_,
             &radius_,
@@ -31,7 +33,7 @@ Casters Medium::casters() const {
             static_cast<float>(volume_.look.shadow * voxel_volume_ / (pi * radius * radius / 3)),
             true,
             volume_.look.scattering.extinction_color,
-            thinness};
+            thinness()};
 }
 
 std::vector<Rgba> Medium::in_scatter(const Frame& frame, const Pass& pass, const Lighting& lighting) const {

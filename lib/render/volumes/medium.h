@@ -20,6 +20,8 @@ public:
     float extinction(std::size_t voxel) const { return extinction_[voxel]; }
     /// The voxels as shadow casters. The result points into this medium.
     Casters casters() const;
+    /// The shortest side of a voxel, over the mean of its sides.
+    float thinness() const;
     /// For each voxel, per metre: in-scattering plus emission as colour, and extinction as alpha. The voxels of an
     /// extrusion hold only the incident light, with an alpha of 1.
     std::vector<Rgba> in_scatter(const Frame& frame, const Pass& pass, const Lighting& lighting) const;
