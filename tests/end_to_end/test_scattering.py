@@ -18,7 +18,7 @@ def slab_from(side, depth, albedo, g):
 @pytest.mark.parametrize("depth, albedo, g, lit, behind", [
     (1, 1, 0, 0.268, 0.246), (10, 1, 0, 0.873, 0.186), (10, 0.5, 0, 0.098, 0.0002), (10, 1, 0.85, 0.395, 0.829)])
 def test_a_slab_reflects_and_transmits_as_the_tables_say(depth, albedo, g, lit, behind):
-    assert (slab_from(1, depth, albedo, g), slab_from(-1, depth, albedo, g)) == approx((lit, behind), rel=0.2, abs=5e-5)
+    assert (slab_from(1, depth, albedo, g), slab_from(-1, depth, albedo, g)) == approx((lit, behind), rel=0.2)
 
 
 @pytest.mark.parametrize("slab", [(0.3, 0.9, 0.5), (3, 0.95, 0.7), (4, 0.8, -0.4), (30, 1, 0.6)])

@@ -25,11 +25,11 @@ uniform vec2 range;  // of depth
 uniform float step_length;
 uniform float phase;
 uniform float weight;
+uniform float opaque_enough;  // the transmittance at which a ray ends
 
 out vec4 color;
 
 const float never = 1e30;
-const float opaque_enough = 1e-3;
 const float most_steps = 16384.0;
 
 struct Extrusion {

@@ -36,6 +36,8 @@ bool Marcher::take(const Frame& frame, const Pass& pass, const Lighting& lightin
     constexpr std::size_t max_regions_each = 16;
     BrickAtlas atlas(texture_bytes_);
     placed_.clear();
+    // Physical light spans a far wider range: a fire or a sunlit side may show through very thick smoke.
+    opaque_enough_ = lighting.physical() != nullptr ? 3e-5F : 1e-3F;
     for (const Medium& medium : media) {
         const VolumeInstance& volume = medium.volume();
         // Each volume that is still to come needs one region.
@@ -192,6 +194,7 @@ const gl::Program& Marcher::aim(const Exposure& exposure, float stride, Vec2i si
     program.set("focal_length", exposure.view.focal_length);
     program.set("is_orthographic", int{exposure.view.is_orthographic});
     program.set("step_length", stride * static_cast<float>(step));
+    program.set("opaque_enough", opaque_enough_);
     program.set("phase", exposure.threshold);
     entries_.bind();
     gl_.BindVertexArray(vertex_array_.name());

@@ -63,6 +63,7 @@ private:
     gl::Texture depths_;
     gl::Texture slices_;
     gl::Texture noise_;
+    float opaque_enough_ = 0;
     bool has_noise_ = false;
     std::optional<gl::Target> picture_;
     std::optional<gl::Target> slice_;
