@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <mutex>
 
 #include "image/image_library.h"
 
@@ -14,6 +15,13 @@ namespace {
 OIIO::TypeDesc type_of(SampleType type) {
     constexpr std::array types{OIIO::TypeDesc::UINT8, OIIO::TypeDesc::UINT16, OIIO::TypeDesc::FLOAT};
     return types[static_cast<std::size_t>(type)];
+}
+
+/// Hold this while a header is read or written. OpenImageIO 2.4 then changes tables that all threads share, such as
+/// that of the tags of ICC profiles. Pixels, which take the time, need no lock.
+std::unique_lock<std::mutex> lock_headers() {
+    static std::mutex mutex;
+    return std::unique_lock(mutex);
 }
 
 OIIO::ImageSpec unassociated() {
@@ -41,6 +49,7 @@ public:
     }
 
     bool seek_part(int part) override {
+        const auto lock = lock_headers();
         const bool is_there = input_->seek_subimage(part, 0);
         input_->geterror();
         if (is_there) {
@@ -140,21 +149,28 @@ class OpenImageIo final : public ImageLibrary {
         });
     }
 
-    std::unique_ptr<ImageFile> open(const std::string& path) const override { return std::make_unique<OpenFile>(path); }
+    std::unique_ptr<ImageFile> open(const std::string& path) const override {
+        const auto lock = lock_headers();
+        return std::make_unique<OpenFile>(path);
+    }
 
     std::unique_ptr<ImageFile> decode(std::string_view bytes, const std::string& format,
                                       const std::string& name) const override {
+        const auto lock = lock_headers();
         return std::make_unique<OpenFile>(bytes, format, name);
     }
 
     std::string write(const ImageToWrite& image, const std::string& name, std::string* bytes) const override {
         OIIO::Filesystem::IOVecOutput memory;
+        auto lock = lock_headers();
         const auto output = OIIO::ImageOutput::create(name, bytes != nullptr ? &memory : nullptr);
         if (!output) {
             return "OpenImageIO cannot write this format: " + OIIO::geterror();
         }
         output->threads(1);
-        if (!output->open(name, spec_of(image)) ||
+        const bool is_open = output->open(name, spec_of(image));
+        lock.unlock();
+        if (!is_open ||
             !output->write_image(type_of(image.type), image.samples,
                                  static_cast<OIIO::stride_t>(4 * type_of(image.type).size())) ||
             !output->close()) {
