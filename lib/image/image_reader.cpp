@@ -71,16 +71,11 @@ std::unique_ptr<ImageFile> opened(const Path& path) {
 template <class Sample>
 std::vector<Sample> samples_of(ImageFile& file, int first, std::size_t channels, const std::string& name) {
     std::vector<Sample> samples(pixels_in(file) * channels);
-    // OpenImageIO widens bytes by way of floats, which takes longer than decoding a JPEG.
-    const bool widens = std::is_integral_v<Sample> && file.sample_type == "uint8";
-    const SampleType type = std::is_same_v<Sample, float> ? SampleType::float32 : SampleType::uint16;
-    if (!file.read(first, static_cast<int>(channels), widens ? SampleType::uint8 : type, samples.data())) {
+    constexpr SampleType type = std::is_same_v<Sample, float>           ? SampleType::float32
+                                : std::is_same_v<Sample, std::uint16_t> ? SampleType::uint16
+                                                                        : SampleType::uint8;
+    if (!file.read(first, static_cast<int>(channels), type, samples.data())) {
         fail(name, file.error);
-    }
-    // From the end, so that no byte is overwritten before it is read.
-    const auto* const bytes = reinterpret_cast<const std::uint8_t*>(samples.data());
-    for (std::size_t index = widens ? samples.size() : 0; index-- > 0;) {
-        samples[index] = static_cast<Sample>(257 * bytes[index]);
     }
     return samples;
 }
@@ -91,7 +86,7 @@ void read_rows(ImageFile& file, const std::string& name, std::span<const int> ch
                PixelDecoder& decoder, const RowSink& sink) {
     const auto [first, last] = std::ranges::minmax(channels);
     const auto stride = static_cast<std::size_t>(last - first) + 1;
-    const std::vector<Sample> samples = samples_of<Sample>(file, first, stride, name);
+    std::vector<Sample> samples = samples_of<Sample>(file, first, stride, name);
     StoredPixels<Sample> stored{samples, file.size, stride};
     for (std::size_t axis = 0; axis < 3; ++axis) {
         stored.color[axis] = channels[channels.size() < 3 ? 0 : axis] - first;
@@ -120,6 +115,13 @@ void read_rows(ImageFile& file, const std::string& name, std::span<const int> ch
         }
         stored.window_origin = file.display_origin - file.origin;
         stored.window_size = shown;
+    }
+    if constexpr (std::is_same_v<Sample, std::uint8_t>) {
+        if (std::optional<ByteImage> image = sink.whole != nullptr ? decoder.as_byte_image(stored) : std::nullopt) {
+            image->bytes = std::move(samples);
+            *sink.whole = std::move(*image);
+            return;
+        }
     }
     decoder.decode(stored, sink);
 }
@@ -159,8 +161,10 @@ void decode_image(std::string_view bytes, const std::string& name, const ImageSe
     if (!complaint.empty() && settings.complain) {
         settings.complain(fmt::format("{}: {}", name, complaint));
     }
-    (input->has_floats ? read_rows<float> : read_rows<std::uint16_t>)(*input, name, channels, settings.honours_layout,
-                                                                      decoder, sink);
+    const auto read = input->has_floats               ? read_rows<float>
+                      : input->sample_type == "uint8" ? read_rows<std::uint8_t>
+                                                      : read_rows<std::uint16_t>;
+    read(*input, name, channels, settings.honours_layout, decoder, sink);
 }
 
 Image image_from_rows(FunctionRef<void(const RowSink&)> decode, RowSink::Layout* layout) {

@@ -3,12 +3,15 @@
 namespace mote {
 namespace {
 
-constexpr float highest_level = 65535;
+/// The sample that stands for 1.
+template <class Sample>
+constexpr float full_level = std::is_integral_v<Sample> ? static_cast<float>(std::numeric_limits<Sample>::max()) : 1;
 
+template <class Sample>
 std::vector<float> table_of_levels(const ColorEncoding& encoding) {
-    std::vector<float> values(static_cast<std::size_t>(highest_level) + 1);
+    std::vector<float> values(std::is_integral_v<Sample> ? static_cast<std::size_t>(full_level<Sample>) + 1 : 0);
     for (std::size_t level = 0; level < values.size(); ++level) {
-        values[level] = encoding.linear_from(static_cast<float>(level) / highest_level);
+        values[level] = encoding.linear_from(static_cast<float>(level) / full_level<Sample>);
     }
     return values;
 }
@@ -48,18 +51,17 @@ void PixelDecoder::finish_row(bool is_premultiplied, std::span<Rgba> row) const 
 template <class Sample>
 void PixelDecoder::decode(const StoredPixels<Sample>& stored, const RowSink& sink) {
     constexpr bool has_levels = std::is_integral_v<Sample>;
-    static const std::vector<float> srgb_levels = table_of_levels({true});
-    if (has_levels && !encoding_.is_srgb_curve && levels_.empty()) {
-        levels_ = table_of_levels(encoding_);
+    static const std::vector<float> srgb_levels = table_of_levels<Sample>({true});
+    if (!encoding_.is_srgb_curve && levels_.empty()) {
+        levels_ = table_of_levels<Sample>(encoding_);
     }
     const std::vector<float>& levels = encoding_.is_srgb_curve ? srgb_levels : levels_;
     const bool has_alpha = stored.alpha && alpha_ != AlphaKind::ignore;
-    const bool is_premultiplied =
-        alpha_ == AlphaKind::automatic ? stored.is_premultiplied : alpha_ == AlphaKind::premultiplied;
+    const bool is_premultiplied = premultiplies(stored.is_premultiplied);
     const bool divides = is_premultiplied && (conversion_ || !encoding_.is_linear());
     const auto pixel_at = [&](const Sample* sample) {
         const auto value = [&](std::size_t channel) {
-            return static_cast<float>(sample[channel]) / (has_levels ? highest_level : 1);
+            return static_cast<float>(sample[channel]) / full_level<Sample>;
         };
         Rgba pixel{{}, has_alpha ? value(*stored.alpha) : 1};
         const bool is_partial = divides && pixel.alpha > 0 && pixel.alpha != 1;
@@ -98,6 +100,20 @@ void PixelDecoder::decode(const StoredPixels<Sample>& stored, const RowSink& sin
     }
 }
 
+std::optional<ByteImage> PixelDecoder::as_byte_image(const StoredPixels<std::uint8_t>& stored) const {
+    const bool is_in_place = margin_ == Vec2d{} && stored.orientation == 1 && stored.window_origin == Vec2i{} &&
+                             stored.window_size == stored.size;
+    if (!is_in_place || conversion_ || encoding_.rec709_from_own != Affine{} ||
+        premultiplies(stored.is_premultiplied)) {
+        return std::nullopt;
+    }
+    ByteImage image{stored.size, stored.stride, stored.color,
+                    alpha_ != AlphaKind::ignore ? stored.alpha : std::nullopt};
+    std::ranges::copy(table_of_levels<std::uint8_t>(encoding_), image.linear.begin());
+    return image;
+}
+
+template void PixelDecoder::decode(const StoredPixels<std::uint8_t>&, const RowSink&);
 template void PixelDecoder::decode(const StoredPixels<std::uint16_t>&, const RowSink&);
 template void PixelDecoder::decode(const StoredPixels<float>&, const RowSink&);
 

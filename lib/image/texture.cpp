@@ -12,19 +12,25 @@ using Ints = std::int32_t __attribute__((vector_size(16)));
 
 constexpr float full_scale = 65535;
 
-std::array<std::uint16_t, 4> pack(Rgba pixel) {
-    const Float4 levels = min(max(Float4{}, float4(pixel.color, pixel.alpha)), float4(1)) * full_scale + 0.5F;
+/// Drops the fractions.
+std::array<std::uint16_t, 4> pack(Float4 levels) {
     return std::bit_cast<std::array<std::uint16_t, 4>>(
         __builtin_convertvector(__builtin_convertvector(levels, Ints), Words));
 }
 
+std::array<std::uint16_t, 4> pack(Rgba pixel) {
+    return pack(min(max(Float4{}, float4(pixel.color, pixel.alpha)), float4(1)) * full_scale + 0.5F);
+}
+
 /// Maps a texel index outside the image to one inside. `texel` must be a whole number that fits 64 bits.
-int wrapped(double texel, int size, Wrap wrap) {
+inline int wrapped(double texel, int size, Wrap wrap) {
     if (wrap == Wrap::clamp) {
         return texel > 0 ? size - 1 : 0;
     }
     const int period = wrap == Wrap::mirror ? 2 * size : size;
-    const auto rest = static_cast<int>(static_cast<std::int64_t>(texel) % period);
+    const auto whole = static_cast<std::int64_t>(texel);
+    // Most sides are powers of two, which need no slow division.
+    const auto rest = static_cast<int>((period & (period - 1)) == 0 ? whole & (period - 1) : whole % period);
     const int within = rest < 0 ? rest + period : rest;
     return within < size ? within : period - 1 - within;
 }
@@ -78,7 +84,10 @@ Texture Texture::from_rows(FunctionRef<void(const RowSink&)> decode) {
             texture.append(divide_by_alpha && pixel.alpha > 0 ? Rgba{pixel.color / pixel.alpha, pixel.alpha} : pixel);
         }
     };
-    decode({begin, add_row});
+    decode({begin, add_row, &texture.bytes_});
+    if (!texture.bytes_.bytes.empty()) {
+        texture.adopt_bytes();
+    }
     texture.build_pyramid();
     return texture;
 }
@@ -88,39 +97,62 @@ inline void Texture::append(Rgba pixel) {
     levels_.front().texels.push_back(pack(pixel));
 }
 
-void Texture::build_pyramid() {
+void Texture::adopt_bytes() {
+    levels_.push_back({bytes_.size});
+    for (float& value : bytes_.linear) {
+        value = pack(Rgba{{}, value})[3];
+    }
+    for (std::size_t index = bytes_.alpha.value_or(bytes_.bytes.size()); opaque_ && index < bytes_.bytes.size();
+         index += bytes_.stride) {
+        opaque_ = bytes_.bytes[index] == 255;
+    }
+}
+
+template <class Use>
+auto Texture::with_texels(const Level& level, const Use& use) const {
+    if (level.texels.empty()) {
+        return use([this](int x, int y) {
+            const std::uint8_t* const pixel = bytes_.at(x, y);
+            const auto channel = [&](int index) { return bytes_.linear[pixel[bytes_.color[index]]]; };
+            return Float4{channel(0), channel(1), channel(2),
+                          opaque_ ? full_scale : full_scale / 255 * static_cast<float>(pixel[*bytes_.alpha])};
+        });
+    }
+    return use([&level](int x, int y) {
+        const auto texel = std::bit_cast<Words>(level.texels[static_cast<std::size_t>(y) * level.size.x + x]);
+        return __builtin_convertvector(__builtin_convertvector(texel, Ints), Float4);
+    });
+}
+
+[[gnu::flatten]] void Texture::build_pyramid() {
     while (levels_.back().size != Vec2i{1, 1}) {
-        const Level& fine = levels_.back();
-        Level coarse{{(fine.size.x + 1) / 2, (fine.size.y + 1) / 2}};
-        coarse.texels.reserve(static_cast<std::size_t>(coarse.size.x) * coarse.size.y);
-        for (int y = 0; y < fine.size.y; y += 2) {
-            const int below = std::min(y + 1, fine.size.y - 1);
-            for (int x = 0; x < fine.size.x; x += 2) {
-                const int right = std::min(x + 1, fine.size.x - 1);
-                Texel& mean = coarse.texels.emplace_back();
-                for (std::size_t channel = 0; channel < mean.size(); ++channel) {
-                    const int sum = fine.at(x, y)[channel] + fine.at(right, y)[channel] + fine.at(x, below)[channel] +
-                                    fine.at(right, below)[channel];
-                    mean[channel] = static_cast<std::uint16_t>((sum + 2) / 4);
+        const Vec2i fine = levels_.back().size;
+        Level coarse{{(fine.x + 1) / 2, (fine.y + 1) / 2}};
+        coarse.texels.resize(static_cast<std::size_t>(coarse.size.x) * coarse.size.y);
+        with_texels(levels_.back(), [&](const auto& at) {
+            Texel* mean = coarse.texels.data();
+            for (int y = 0; y < fine.y; y += 2) {
+                const int below = std::min(y + 1, fine.y - 1);
+                for (int x = 0; x < fine.x; x += 2) {
+                    const int right = std::min(x + 1, fine.x - 1);
+                    *mean++ = pack((at(x, y) + at(right, y) + at(x, below) + at(right, below) + 2.F) * 0.25F);
                 }
             }
-        }
+        });
         levels_.push_back(std::move(coarse));
     }
 }
 
-Rgba Texture::sample(Vec2d uv, const Sampler& sampler, int level) const {
+[[gnu::flatten]] Rgba Texture::sample(Vec2d uv, const Sampler& sampler, int level) const {
     const Level& image = levels_[std::min<std::size_t>(level, levels_.size() - 1)];
     const Vec2d position{uv.x * image.size.x, (1 - uv.y) * image.size.y};
     const Neighbours x = neighbours(position.x, image.size.x, sampler.wrap_u, sampler.nearest);
     const Neighbours y = neighbours(position.y, image.size.y, sampler.wrap_v, sampler.nearest);
-    const auto texel = [&](int column, int row) {
-        return __builtin_convertvector(__builtin_convertvector(std::bit_cast<Words>(image.at(column, row)), Ints),
-                                       Float4);
-    };
-    const auto between = [](Float4 from, Float4 to, float fraction) { return from + fraction * (to - from); };
-    const auto along = [&](int row) { return between(texel(x.first, row), texel(x.second, row), x.fraction); };
-    const Float4 result = between(along(y.first), along(y.second), y.fraction) / full_scale;
+    const Float4 result = with_texels(image, [&](const auto& at) {
+        const auto between = [](Float4 from, Float4 to, float fraction) { return from + fraction * (to - from); };
+        const auto along = [&](int row) { return between(at(x.first, row), at(x.second, row), x.fraction); };
+        return between(along(y.first), along(y.second), y.fraction) / full_scale;
+    });
     return {xyz(result), result[3]};
 }
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/function_ref.h"
+#include "image/byte_image.h"
 #include "math/color.h"
 
 namespace mote {
@@ -44,15 +45,18 @@ private:
 
     struct Level {
         Vec2i size;
-        std::vector<Texel> texels;
-
-        const Texel& at(int x, int y) const { return texels[static_cast<std::size_t>(y) * size.x + x]; }
+        std::vector<Texel> texels;  ///< The first level has none if `bytes_` holds it.
     };
 
     Texture() = default;
     void append(Rgba pixel);
+    void adopt_bytes();
     void build_pyramid();
+    /// Returns `use(texel_at)`, where `texel_at(x, y)` gives a texel of that level, from 0 to 65535.
+    template <class Use>
+    auto with_texels(const Level& level, const Use& use) const;
 
+    ByteImage bytes_;  ///< Its `linear` values are rounded as texels are.
     std::vector<Level> levels_;
     bool opaque_ = true;
 };

@@ -3,6 +3,7 @@
 #include "image/image_reader.h"
 #include "image/image_writer.h"
 #include "image/texture.h"
+#include "os/parallel.h"
 #include "support/support.h"
 
 namespace mote {
@@ -44,6 +45,54 @@ TEST(Images, ADamagedFileIsNamed) {
     const std::string bytes = encode_image(Image({64, 64}, opaque_white), "a.png");
     EXPECT_THAT(test::error_of([&] { Texture::decode(bytes.substr(0, 70), "cut.png"); }),
                 testing::StartsWith("cut.png: cannot read"));
+}
+
+/// A JPEG with an ICC profile of 200 empty tags, whose names are those of no other `number`.
+std::string jpeg_with_profile(std::string jpeg, std::size_t number) {
+    constexpr std::size_t tags = 200;
+    constexpr std::size_t size = 132 + 12 * tags + 8;
+    const auto big_endian = [](std::size_t value) {
+        return std::string{0, 0, static_cast<char>(value >> 8U), static_cast<char>(value)};
+    };
+    std::string profile = big_endian(size) + std::string(124, 0) + big_endian(tags);
+    profile.replace(36, 4, "acsp");
+    for (std::size_t tag = 0; tag < tags; ++tag) {
+        profile += fmt::format("{:04x}", tags * number + tag) + big_endian(size - 8) + big_endian(8);
+    }
+    profile += "none" + big_endian(0);
+    return jpeg.insert(2,
+                       "\xff\xe2" + big_endian(size + 16).substr(2) + std::string("ICC_PROFILE\0\1\1", 14) + profile);
+}
+
+// OpenImageIO 2.4 adds the name of each tag to a table that all threads share.
+TEST(Images, ManyWithProfilesAreReadAtOnce) {
+    const std::string jpeg = encode_image(Image({8, 8}, opaque_white), "a.jpg");
+    std::vector<float> reds(300);
+    with_threads(4, [&] {
+        parallel_for(reds.size(), [&](std::size_t number) {
+            reds[number] = Texture::decode(jpeg_with_profile(jpeg, number), "a.jpg").sample({}, {}).color.x;
+        });
+    });
+    EXPECT_THAT(reds, testing::Each(1));
+}
+
+TEST(Texture, KeptAsBytesIsTheSameAsFromLinearPixels) {
+    Image image({13, 6});
+    for (std::size_t index = 0; index < image.pixels.size(); ++index) {
+        const float value = static_cast<float>(index * 37 % 78) / 78;
+        image.pixels[index] = premultiplied({{value, 1 - value, value * value}, 1 - value / 2});
+    }
+    for (const char* name : {"a.png", "a.jpg"}) {
+        const std::string bytes = encode_image(image, name);
+        const Texture kept = Texture::decode(bytes, name);
+        const Texture widened =
+            Texture::from_rows([&](const RowSink& sink) { decode_image(bytes, name, {}, {sink.begin, sink.row}); });
+        EXPECT_EQ(kept.is_opaque(), widened.is_opaque());
+        for (int step = 0; step < 400; ++step) {
+            const Vec2d uv{0.0171 * step - 2, 0.113 * step};
+            ASSERT_EQ(kept.sample(uv, {}, step % 4), widened.sample(uv, {}, step % 4)) << name << step;
+        }
+    }
 }
 
 TEST(Texture, WrapsFiltersAndAverages) {
