@@ -10,16 +10,20 @@ if(MOTE_SANITIZE)
 endif()
 target_compile_definitions(mote_headers INTERFACE "HWY_DISABLED_TARGETS=(${unused_targets})")
 
-# mote_add_sources(TARGET FILES...) compiles the files, which are given relative to the current folder.
+# mote_add_sources(TARGET FILES... [JOIN folders...]) compiles the files, given relative to the current folder.
 #
 # Most of a file's compile time goes to headers, so the files of one folder share one translation unit (a unity
 # build). Those with SIMD kernels, known by their `#if HWY_ONCE`, share a second, which Highway compiles once for each
-# instruction set. After giving an existing file its first kernel, run CMake again.
+# instruction set. After giving an existing file its first kernel, run CMake again. The folders after JOIN count
+# as one, so that calls between them can be inlined.
 function(mote_add_sources target)
-    foreach(path IN LISTS ARGN)
+    cmake_parse_arguments(PARSE_ARGV 1 sources "" "" JOIN)
+    foreach(path IN LISTS sources_UNPARSED_ARGUMENTS)
         get_filename_component(unit ${path} DIRECTORY)
         if(NOT MOTE_UNITY_BUILD)
             set(unit ${path})
+        elseif(unit IN_LIST sources_JOIN)
+            list(GET sources_JOIN 0 unit)
         endif()
         file(STRINGS ${path} has_kernel REGEX "^#if HWY_ONCE")
         if(has_kernel)
@@ -44,14 +48,16 @@ function(mote_add_sources target)
     target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${CMAKE_CURRENT_BINARY_DIR})
 endfunction()
 
-# mote_module(NAME [LIBRARIES ...] [EXCEPT files...]) makes the target mote_NAME of all sources in the folder NAME.
+# mote_module(NAME [LIBRARIES ...] [EXCEPT files...] [JOIN folders...]) makes the target mote_NAME of all sources in the
+# folder NAME.
 function(mote_module name)
-    cmake_parse_arguments(PARSE_ARGV 1 module "" "" "LIBRARIES;EXCEPT")
+    cmake_parse_arguments(PARSE_ARGV 1 module "" "" "LIBRARIES;EXCEPT;JOIN")
     file(GLOB_RECURSE sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS ${name}/*.cpp)
     list(TRANSFORM module_EXCEPT PREPEND ${name}/)
+    list(TRANSFORM module_JOIN PREPEND ${name}/)
     list(REMOVE_ITEM sources "" ${module_EXCEPT})
     add_library(mote_${name} OBJECT)
-    mote_add_sources(mote_${name} ${sources})
+    mote_add_sources(mote_${name} ${sources} JOIN ${module_JOIN})
     target_link_libraries(mote_${name} PRIVATE mote_headers ${module_LIBRARIES})
     set_property(GLOBAL APPEND PROPERTY MOTE_MODULE_TARGETS mote_${name})
 endfunction()

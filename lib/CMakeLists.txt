@@ -12,7 +12,7 @@ mote_module(volume)
 mote_module(particles)
 mote_module(io LIBRARIES assimp::assimp Imath::Imath meshoptimizer::meshoptimizer OpenVDB::openvdb PkgConfig::draco
             PkgConfig::liblz4 PkgConfig::libzip pugixml::pugixml ZLIB::ZLIB)
-mote_module(render)
+mote_module(render JOIN transport environment materials rays solids)
 mote_module(voxelize)
 mote_module(bake)
 mote_module(procedural LIBRARIES Headers::NANOFLANN)

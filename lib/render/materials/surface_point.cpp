@@ -233,7 +233,7 @@ BsdfInputs inputs_of(const SurfaceSite& site, const BeamPatch& patch, Vec3 color
 
 }  // namespace
 
-SurfacePoint surface_at(const SurfaceSite& site, const SurfaceView& view) {
+[[gnu::flatten, gnu::noinline]] SurfacePoint surface_at(const SurfaceSite& site, const SurfaceView& view) {
     const BeamPatch patch(site, view);
     const SurfaceTerms& terms = site.material().surface;
     SurfacePoint point{.solid = site.solid, .area = patch.area};
@@ -273,7 +273,7 @@ SurfacePoint surface_at(const SurfaceSite& site, const SurfaceView& view) {
     return point;
 }
 
-float opacity_at(const SurfaceSite& site) {
+[[gnu::flatten, gnu::noinline]] float opacity_at(const SurfaceSite& site) {
     const Material& material = site.material();
     const bool has_alpha = material.alpha_mode != AlphaMode::opaque &&
                            (material.color.alpha < 1 || material.opacity_map || !site.part->colors.empty() ||

@@ -4,7 +4,7 @@
 
 namespace mote {
 
-Rgba filtered(const TextureMap& map, Vec2d uv, Vec2d across, Vec2d down) {
+[[gnu::flatten, gnu::noinline]] Rgba filtered(const TextureMap& map, Vec2d uv, Vec2d across, Vec2d down) {
     constexpr double max_taps = 8;
     const auto texels = [size = map.texture->size()](Vec2d side) {
         return length(Vec3d{side.x * size.x, side.y * size.y, 0});

@@ -6,8 +6,8 @@ namespace mote {
 namespace {
 
 /// The fraction of a lamp that solids leave clear, and as a fourth number that which the plate's solids do.
-Float4 lamp_visibility(const LitScene& scene, const DirectLamp& source, const SurfacePoint& point,
-                       std::uint32_t sample) {
+[[gnu::flatten]] Float4 lamp_visibility(const LitScene& scene, const DirectLamp& source, const SurfacePoint& point,
+                                        std::uint32_t sample) {
     const Ray ray = ray_to_lamp(source.lamp, point.lifted, SampleNumbers(sample, 4).pair());
     // The part of a large lamp that is below the horizon is allowed for already.
     const float height = dot(ray.direction, point.smooth_normal);
@@ -51,7 +51,7 @@ public:
           blocks_{(band.size.x + 3) / 4, (band.size.y + 3) / 4} {}
 
     void trace(const DirectLamp& source) {
-        band_.for_each_lit([&](std::size_t pixel, int x, int y) {
+        band_.for_each_lit(0, [&](std::size_t pixel, int x, int y) {
             const SurfacePoint& point = band_.points[pixel];
             light[pixel] = reflected_lamp(point, incidence_of(source.lamp, point.position));
             if (source.casts_shadows() && light[pixel] != Vec3{}) {

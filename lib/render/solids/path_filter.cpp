@@ -16,7 +16,7 @@ public:
         }
     }
 
-    void filter_all(ShadingBand& band) const {
+    [[gnu::flatten]] void filter_all(ShadingBand& band) const {
         std::vector<PathSums> sums(guides_.size());
         std::vector<PathSums> next(guides_.size());
         std::vector<float> reaches(guides_.size());
@@ -61,7 +61,7 @@ public:
         }
     }
 
-    void filter_bounce(std::span<BouncedLight> pixels) const {
+    [[gnu::flatten]] void filter_bounce(std::span<BouncedLight> pixels) const {
         std::vector<Float4> light(guides_.size());
         std::vector<Float4> next(guides_.size());
         std::vector<float> nearness(guides_.size());
@@ -122,10 +122,14 @@ private:
     std::vector<PixelGuide> guides_;
 };
 
-/// Calls `filter` for each row, and then for each column.
 template <class Filter>
-void for_each_line(Vec2i size, std::span<const PixelGuide> guides, const Filter& filter) {
-    parallel_for(size.y, [&](std::size_t row) { filter(FilterLine(guides, row * size.x, 1, size.x)); });
+void for_each_row(Vec2i size, int first, std::span<const PixelGuide> guides, const Filter& filter) {
+    parallel_for(size.y - first,
+                 [&](std::size_t row) { filter(FilterLine(guides, (first + row) * size.x, 1, size.x)); });
+}
+
+template <class Filter>
+void for_each_column(Vec2i size, std::span<const PixelGuide> guides, const Filter& filter) {
     parallel_chunks(size.x, 16, [&](Chunk columns) {
         for (std::size_t column = columns.begin; column < columns.end; ++column) {
             filter(FilterLine(guides, column, size.x, size.y));
@@ -135,12 +139,18 @@ void for_each_line(Vec2i size, std::span<const PixelGuide> guides, const Filter&
 
 }  // namespace
 
-void filter_paths(ShadingBand& band) {
-    for_each_line(band.size, band.guides, [&](const FilterLine& line) { line.filter_all(band); });
+void filter_rows(ShadingBand& band) {
+    for_each_row(band.size, band.old_rows, band.guides, [&](const FilterLine& line) { line.filter_all(band); });
+}
+
+void filter_columns(ShadingBand& band) {
+    for_each_column(band.size, band.guides, [&](const FilterLine& line) { line.filter_all(band); });
 }
 
 void filter_bounce(Vec2i size, std::span<const PixelGuide> guides, std::span<BouncedLight> pixels) {
-    for_each_line(size, guides, [&](const FilterLine& line) { line.filter_bounce(pixels); });
+    const auto filter = [&](const FilterLine& line) { line.filter_bounce(pixels); };
+    for_each_row(size, 0, guides, filter);
+    for_each_column(size, guides, filter);
 }
 
 }  // namespace mote

@@ -41,7 +41,7 @@ public:
     TileNoise(const ShadingBand& band, Vec2i low) : band_(band), low_(low) {}
 
     /// For each kind, the variance that one sample a pixel would leave after filtering, as a display would show it.
-    PerKind visible_variance(float gain) const {
+    [[gnu::flatten]] PerKind visible_variance(float gain) const {
         PathSums mean;
         float count = 0;
         for_each([&](std::size_t pixel) {
@@ -125,25 +125,25 @@ void sample_paths(const LitScene& scene, ShadingBand& band) {
     constexpr PerKind tolerated_variance{2.2e-4F, 0.8e-4F, 2.2e-4F, 1};
     constexpr int side = ShadingBand::tile_side;
     const float quality = scene.frame->light_quality;
-    band.for_each_lit([&](std::size_t pixel, int x, int y) {
+    band.for_each_lit(band.old_rows, [&](std::size_t pixel, int x, int y) {
         band.sums[pixel] = {};
         add_samples(scene, pixel, ShadingBand::rank_of(x, y), float4(1), 0, band);
     });
-    const Vec2i tiles{(band.size.x + side - 1) / side, (band.size.y + side - 1) / side};
+    const Vec2i tiles{(band.size.x + side - 1) / side, (band.size.y - band.old_rows + side - 1) / side};
     std::vector<PerKind> wanted(static_cast<std::size_t>(tiles.x) * tiles.y);
     parallel_for(tiles.y, [&](std::size_t row) {
         for (int x = 0; x < tiles.x; ++x) {
-            const PerKind variance =
-                TileNoise(band, {side * x, side * static_cast<int>(row)}).visible_variance(scene.frame->gain);
+            const PerKind variance = TileNoise(band, {side * x, band.old_rows + side * static_cast<int>(row)})
+                                         .visible_variance(scene.frame->gain);
             wanted[row * tiles.x + x] = variance < 1e30F ? min(variance / tolerated_variance, float4(48)) : Float4{};
         }
     });
-    band.for_each_lit([&](std::size_t pixel, int x, int y) {
+    band.for_each_lit(band.old_rows, [&](std::size_t pixel, int x, int y) {
         // One tile's estimate is noisy, so it is blended with those around.
         PerKind sum{};
         for (int near = 0; near < 9; ++near) {
             const Vec2i tile{std::clamp(x / side + near % 3 - 1, 0, tiles.x - 1),
-                             std::clamp(y / side + near / 3 - 1, 0, tiles.y - 1)};
+                             std::clamp((y - band.old_rows) / side + near / 3 - 1, 0, tiles.y - 1)};
             sum += (near == 4 ? 4.F : 1.F) * wanted[tile.y * tiles.x + tile.x];
         }
         const PerKind more = max(quality * min(max(sum / 12.F, float4(1)), float4(24)) - 0.5F, Float4{});

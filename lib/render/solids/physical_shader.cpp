@@ -6,6 +6,9 @@
 namespace mote {
 namespace {
 
+/// The rows that a band has above and below its own, which is as far as the filters reach.
+constexpr int apron = 8;
+
 /// Finds the points that pixels see in one exposure. It is quickest for runs of one triangle.
 class PixelFinder {
 public:
@@ -78,9 +81,7 @@ Rgba hazed(const ShadingContext& context, const SurfacePoint& point, Rgba color)
 }  // namespace
 
 void PhysicalShader::light_middle(const ShadingContext& context, std::span<const std::uint32_t> middles) {
-    // A band's memory is bounded, and it has an apron as wide as the filters reach.
     constexpr int pixels_per_band = 160'000;
-    constexpr int apron = 8;
     constexpr int side = ShadingBand::tile_side;
     const Vec2i size = context.frame.size;
     view_ = context.exposure.view;
@@ -115,6 +116,10 @@ void PhysicalShader::light_band(const ShadingContext& context, Vec2i rows, Vec2i
     const int width = context.frame.size.x;
     const std::size_t first = static_cast<std::size_t>(rows.x) * width;
     band_.size = {width, rows.y - rows.x};
+    band_.old_rows = kept.x > 0 ? std::min(2 * apron, band_.size.y) : 0;
+    const std::size_t old_pixels = static_cast<std::size_t>(band_.old_rows) * width;
+    std::ranges::copy(std::span(band_.points).last(old_pixels), band_.points.begin());
+    std::ranges::copy(std::span(last_sums_).last(old_pixels), band_.sums.begin());
     band_.spread = pixel_angle(view_);
     band_.guides = std::span(guides_).subspan(first, static_cast<std::size_t>(width) * band_.size.y);
     band_.points.resize(band_.pixels());
@@ -123,9 +128,10 @@ void PhysicalShader::light_band(const ShadingContext& context, Vec2i rows, Vec2i
     const bool has_catcher = std::ranges::any_of(
         context.draws, [](const Draw& draw) { return draw.solid->visibility == Visibility::shadow; });
     band_.plate_lamps.resize(has_catcher ? band_.pixels() : 0);
-    parallel_chunks(band_.pixels(), 4096, [&](Chunk chunk) {
+    parallel_chunks(band_.pixels() - old_pixels, 4096, [&](Chunk chunk) {
         PixelFinder finder(context);
-        for (auto pixel = static_cast<std::uint32_t>(first + chunk.begin); pixel < first + chunk.end; ++pixel) {
+        for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
+            const auto pixel = static_cast<std::uint32_t>(first + old_pixels + index);
             guides_[pixel] = {};
             if (middles_[pixel] == 0) {
                 continue;
@@ -141,9 +147,11 @@ void PhysicalShader::light_band(const ShadingContext& context, Vec2i rows, Vec2i
     });
     light_by_lamps(scene, band_);
     sample_paths(scene, band_);
-    filter_paths(band_);
-    band_.for_each_lit([&](std::size_t pixel, int /*x*/, int y) {
-        if (const SurfacePoint& point = band_.points[pixel]; rows.x + y >= kept.x && rows.x + y < kept.y) {
+    filter_rows(band_);
+    last_sums_.assign(band_.sums.end() - std::ptrdiff_t{width} * std::min(2 * apron, band_.size.y), band_.sums.end());
+    filter_columns(band_);
+    band_.for_each_lit(kept.x - rows.x, [&](std::size_t pixel, int /*x*/, int y) {
+        if (const SurfacePoint& point = band_.points[pixel]; rows.x + y < kept.y) {
             const SurfaceLight light(scene, point, band_.guides[pixel].width, band_.spread);
             colors_[first + pixel] = hazed(
                 context, point,

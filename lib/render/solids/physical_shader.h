@@ -32,6 +32,7 @@ private:
     std::vector<float> depths_;
     std::vector<char> is_interior_;
     ShadingBand band_;
+    std::vector<PathSums> last_sums_;  ///< Of the rows that the next band shares, filtered only along them.
 };
 
 }  // namespace mote

@@ -35,6 +35,7 @@ struct ShadingBand {
     static constexpr std::uint32_t tile_pixels = tile_side * tile_side;
 
     Vec2i size;                          ///< Its first row is a multiple of `tile_side` in the picture.
+    int old_rows = 0;                    ///< Its first rows, whose points and sums come from the band above.
     float spread = 0;                    ///< The angle of a pixel.
     std::span<const PixelGuide> guides;  ///< All of these have an item for each pixel.
     std::vector<SurfacePoint> points;
@@ -57,10 +58,11 @@ struct ShadingBand {
         return spaced(x) | spaced(y) << 1U;
     }
 
-    /// Calls `visit(pixel, x, y)` for each pixel that is lit, on many threads.
+    /// Calls `visit(pixel, x, y)` for each pixel that is lit, from the row `first` on, on many threads.
     template <class Visit>
-    void for_each_lit(const Visit& visit) const {
-        parallel_for(size.y, [&](std::size_t row) {
+    void for_each_lit(int first, const Visit& visit) const {
+        parallel_for(size.y - first, [&](std::size_t index) {
+            const std::size_t row = first + index;
             for (std::size_t x = 0, pixel = row * size.x; std::cmp_less(x, size.x); ++x, ++pixel) {
                 if (guides[pixel].solid != 0) {
                     visit(pixel, static_cast<int>(x), static_cast<int>(row));
@@ -75,10 +77,11 @@ void light_by_lamps(const LitScene& scene, ShadingBand& band);
 /// The same for points that have no neighbours, with one ray to each lamp.
 void light_by_lamps(const LitScene& scene, std::span<const SurfacePoint> points, std::span<const std::uint32_t> samples,
                     std::span<Vec3> lamps, std::span<Vec3> plate_lamps);
-/// Fills `sums`, with more paths where there is more noise. In path_sampling.cpp.
+/// Fills the `sums` of the new rows, with more paths where there is more noise. In path_sampling.cpp.
 void sample_paths(const LitScene& scene, ShadingBand& band);
-/// Averages `sums` over neighbours that are alike. In path_filter.cpp.
-void filter_paths(ShadingBand& band);
+/// These average `sums` over neighbours that are alike: along the new rows, and then down all. In path_filter.cpp.
+void filter_rows(ShadingBand& band);
+void filter_columns(ShadingBand& band);
 
 /// Averages `light` further, where nothing is near. In path_filter.cpp.
 void filter_bounce(Vec2i size, std::span<const PixelGuide> guides, std::span<BouncedLight> pixels);

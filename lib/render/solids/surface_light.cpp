@@ -22,7 +22,7 @@ Vec3 ratio(Vec3 above, Vec3 below, float otherwise) {
 
 }  // namespace
 
-void SurfaceLight::add_diffuse(SampleRun run, std::uint32_t known, PathSums& sums) const {
+[[gnu::flatten]] void SurfaceLight::add_diffuse(SampleRun run, std::uint32_t known, PathSums& sums) const {
     PathSums added;
     for (std::uint32_t sample = 0; sample < run.count; ++sample) {
         SampleNumbers numbers(run.first + sample * run.stride, 1);
@@ -41,7 +41,7 @@ void SurfaceLight::add_diffuse(SampleRun run, std::uint32_t known, PathSums& sum
     blend_in(added, run.count, known, PathSums::bounce, PathSums::whole_sky, sums);
 }
 
-void SurfaceLight::add_glow(SampleRun run, std::uint32_t known, PathSums& sums) const {
+[[gnu::flatten]] void SurfaceLight::add_glow(SampleRun run, std::uint32_t known, PathSums& sums) const {
     PathSums added;
     const Vec3 albedo = specular_albedo();
     for (std::uint32_t sample = 0; sample < run.count; ++sample) {
@@ -87,7 +87,7 @@ SurfacePoint SurfaceLight::moved_within_pixel(Vec2 numbers) const {
     return point;
 }
 
-void SurfaceLight::add_specular(SampleRun run, std::uint32_t known, PathSums& sums) const {
+[[gnu::flatten]] void SurfaceLight::add_specular(SampleRun run, std::uint32_t known, PathSums& sums) const {
     PathSums added;
     const Bsdf& bsdf = point_.bsdf;
     const Vec3 sky = blurred_environment();
@@ -130,7 +130,7 @@ BouncedLight SurfaceLight::bounced(const PathSums& sums) const {
             per_path * sums[PathSums::whole_sky][3]};
 }
 
-Rgba SurfaceLight::color(const PathSums& sums, Vec3 lamps, Vec3 plate_lamps) const {
+[[gnu::flatten]] Rgba SurfaceLight::color(const PathSums& sums, Vec3 lamps, Vec3 plate_lamps) const {
     const Bsdf& bsdf = point_.bsdf;
     const Environment& environment = scene_.environment;
     const Vec3 matte = point_.occlusion * bsdf.diffuse;

@@ -16,7 +16,7 @@ std::vector<Float4> DirectLamp::optical_depths(const Column3& positions, const C
     return result;
 }
 
-Vec3 LitScene::clear_of_solids(Ray ray, RayMask mask) const {
+[[gnu::noinline]] Vec3 LitScene::clear_of_solids(Ray ray, RayMask mask) const {
     constexpr int most_surfaces = 64;
     if (const Occlusion found = solids.occlusion(ray, mask); found != Occlusion::partial) {
         return Vec3::all(found == Occlusion::none ? 1 : 0);
@@ -44,7 +44,7 @@ Vec3 LitScene::clear_of_solids(Ray ray, RayMask mask) const {
     return {};
 }
 
-Vec3 LitScene::clear_of_media(const Ray& ray, float jitter) const {
+[[gnu::noinline]] Vec3 LitScene::clear_of_media(const Ray& ray, float jitter) const {
     Float4 depth{};
     for (const MediumGrid& grid : media) {
         depth += grid.optical_depth(ray, jitter);

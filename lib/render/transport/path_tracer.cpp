@@ -201,7 +201,8 @@ std::optional<Ray> scatter(const LitScene& scene, const SurfacePoint& point, Sam
 
 }  // namespace
 
-GlowLight sample_glow(const LitScene& scene, const SurfacePoint& point, SampleNumbers numbers) {
+[[gnu::flatten, gnu::noinline]] GlowLight sample_glow(const LitScene& scene, const SurfacePoint& point,
+                                                      SampleNumbers numbers) {
     // Where the glow is faint beside the environment, only some samples look for it.
     const float chance = std::clamp(
         scene.glow.brightness_at(point.position) / (0.5F * scene.environment.brightness() + 1e-30F), 0.0625F, 1.F);
@@ -225,8 +226,8 @@ GlowLight sample_glow(const LitScene& scene, const SurfacePoint& point, SampleNu
                                bsdf.coat_highlight(point.smooth_normal, light.toward, light.size)))};
 }
 
-float trace_specular(const LitScene& scene, const SurfacePoint& point, LightPath path, SampleNumbers numbers,
-                     PathLight& found) {
+[[gnu::flatten, gnu::noinline]] float trace_specular(const LitScene& scene, const SurfacePoint& point, LightPath path,
+                                                     SampleNumbers numbers, PathLight& found) {
     const Bsdf& bsdf = point.bsdf;
     // The surface's curving widens the beam, and does not scatter the ray.
     Bsdf own_lobe = bsdf;
@@ -245,7 +246,8 @@ float trace_specular(const LitScene& scene, const SurfacePoint& point, LightPath
     return bsdf.reflection(facet).weight;
 }
 
-void trace_path(const LitScene& scene, Ray ray, LightPath path, SampleNumbers numbers, PathLight& found) {
+[[gnu::flatten, gnu::noinline]] void trace_path(const LitScene& scene, Ray ray, LightPath path, SampleNumbers numbers,
+                                                PathLight& found) {
     while (path.bounces < most_bounces) {
         const std::optional<RayHit> hit =
             first_hit(scene.solids, ray, path.is_specular ? RayMask::all : RayMask::casters, numbers);
