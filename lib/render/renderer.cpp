@@ -168,7 +168,10 @@ struct Renderer::Implementation {
         }
         const std::optional<FroxelGrid> froxels =
             has_smoke && !draw_list->sprites.empty() ? std::optional(marcher->froxels(*frame)) : std::nullopt;
-        splat(pass, froxels ? &*froxels : nullptr, targets);
+        const bool has_sprites = !has_solids || !draw_list->sprites.empty();
+        if (has_sprites) {
+            splat(pass, froxels ? &*froxels : nullptr, targets);
+        }
         if (!has_solids && !has_smoke) {
             return;
         }
@@ -180,7 +183,8 @@ struct Renderer::Implementation {
                 if (solid.weight > 0) {
                     const Rgba behind =
                         has_smoke ? over(foregrounds[which].smoke.pixels[pixel], solid.color) : solid.color;
-                    sum = sum + solid.weight * over(targets[which].image->pixels[pixel], behind);
+                    sum =
+                        sum + solid.weight * (has_sprites ? over(targets[which].image->pixels[pixel], behind) : behind);
                 }
             }
             image.pixels[pixel] = {sum.color, std::min(sum.alpha, 1.F)};

@@ -107,13 +107,13 @@ void add_glow_of(const SolidMesh& solid, std::vector<GlowSource>& sources) {
     constexpr std::size_t most_instances = 16;
     const Mesh& mesh = *solid.mesh;
     const bool are_balls = solid.instances.size() > most_instances;
+    const Box bounds = are_balls ? mesh.bounds() : Box{};
     for (const Part& part : mesh.parts) {
         if (!emits(solid, mesh.materials[part.material]) || part.triangles.empty()) {
             continue;
         }
         const std::size_t first = sources.size();
         const std::size_t each = are_balls ? 1 : part.triangles.size();
-        const Box bounds = mesh.bounds();
         const float outward = is_opaque(mesh.materials[part.material], part) ? outward_sign(part) : 0;
         sources.resize(first + each * solid.instances.size());
         parallel_items(sources.size() - first, [&](std::size_t index) {
