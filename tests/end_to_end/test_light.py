@@ -290,3 +290,13 @@ def test_keys_that_the_shading_leaves_out_are_reported_and_bad_lights_are_refuse
     for name in "bad.exr", "absent.exr":
         message = refusal(scene_with(objects=ball, lights=[{"type": "environment", "file": name}]))
         assert "lights[0].file" in message and name in message
+
+
+def test_a_large_picture_shows_no_seam_between_its_bands():
+    """A long wall runs down the picture, so the floor beside it should be as bright in every row."""
+    wall = box([0.2, 1, 400], [0, 0.5, 0], color=[0.2] * 3, specular=0)
+    image = picture((2560, 200), objects={"floor": FLOOR, "wall": wall},
+                    lights=[environment()], camera=FROM_ABOVE | {"height": 0.4})[..., 1]
+    beside = image[:, 1340:1500].mean(1)
+    assert 0.5 < beside.mean() < 0.95
+    assert np.abs(beside[24:-24] - beside.mean()).max() < 0.015

@@ -99,6 +99,7 @@ void PhysicalShader::light_middle(const ShadingContext& context, std::span<const
         light_band(context, {std::max(top - apron, 0), std::min(top + height + apron, size.y)},
                    {top, std::min(top + height, size.y)});
     }
+    band_ = {};
     filter_bounce(size, guides_, bounced_);
     is_interior_.resize(middles.size());
     parallel_items(middles.size(), [&](std::size_t pixel) {
@@ -109,6 +110,8 @@ void PhysicalShader::light_middle(const ShadingContext& context, std::span<const
         is_interior_[pixel] =
             is_like(pixel - 1) && is_like(pixel + 1) && is_like(pixel - size.x) && is_like(pixel + size.x) ? 1 : 0;
     });
+    // The rest of the frame can use this memory, which is quicker than asking the system for more.
+    bounced_ = std::vector<BouncedLight>();
 }
 
 void PhysicalShader::light_band(const ShadingContext& context, Vec2i rows, Vec2i kept) {

@@ -10,8 +10,7 @@ namespace mote {
 
 class PhysicalShader {
 public:
-    /// Lights what the middle exposure sees. `middles` has each pixel's triangle, and must stay valid. Memory is kept
-    /// from frame to frame.
+    /// Lights what the middle exposure sees. `middles` has each pixel's triangle, and must stay valid.
     void light_middle(const ShadingContext& context, std::span<const std::uint32_t> middles);
 
     /// Whether a pixel that sees this triangle in a sharp exposure has its middle's colour, though not its triangle.
