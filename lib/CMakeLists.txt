@@ -4,6 +4,7 @@ mote_module(os LIBRARIES TBB::tbb PkgConfig::xxhash ${CMAKE_DL_LIBS})
 mote_module(math LIBRARIES Headers::RANDOM123)
 mote_module(simd)
 mote_module(archive)
+mote_module(expression LIBRARIES taocpp::pegtl)
 mote_module(config LIBRARIES nlohmann_json::nlohmann_json)
 mote_module(image LIBRARIES OpenEXR::OpenEXR ${CMAKE_DL_LIBS} EXCEPT plugin/images.cpp plugin/color.cpp)
 mote_module(gl LIBRARIES Headers::EGL ${CMAKE_DL_LIBS})
@@ -38,7 +39,7 @@ mote_types(Emitter sim/emitter.h emitter
 mote_types(OptionalAttribute sim/optional_attribute.h attribute orientation)
 mote_types(Force forces/force.h force
     gravity wind drag stokes_drag quadratic_drag attractor spring lorentz turbulence vdb spiral vortex carried shape wake
-    flow)
+    flow expression)
 mote_types(Zone forces/zone.h zone box sphere half_space)
 mote_types(Volume world/volume.h volume file cloud fluid fluid_2d extruded dust particles)
 mote_types(FluidSource fluid/source.h source sphere box cylinder object shape system)

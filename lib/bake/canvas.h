@@ -32,8 +32,8 @@ public:
     template <class T>
     T now(const Keyed<T>& value) const {
         if (!value.is_constant()) {
-            first_key_ = std::min(first_key_, value.keys.front().time);
-            last_key_ = std::max(last_key_, value.keys.back().time);
+            first_key_ = std::min(first_key_, value.follows_keys() ? value.keys.front().time : -largest_value);
+            last_key_ = std::max(last_key_, value.follows_keys() ? value.keys.back().time : largest_value);
         }
         return value.at(time_);
     }

@@ -22,14 +22,16 @@ std::set<std::string> names_in(const std::map<std::string, Item>& items) {
 }
 
 void add_references(const Scene& scene, const References& references, Selection& chosen) {
-    for (const auto& [to, name] : references) {
+    for (const Reference& reference : references) {
+        const Reference::To to = reference.to;
+        const Name& name = reference.name;
         const bool is_shape =
             to == Reference::To::shape || (to == Reference::To::shape_or_object && scene.shapes.contains(name.text));
         const bool is_system = to == Reference::To::parent_system || to == Reference::To::carrier_system;
-        (is_shape                      ? chosen.shapes
-         : is_system                   ? chosen.systems
-         : to == Reference::To::volume ? chosen.volumes
-                                       : chosen.objects)
+        (is_shape                                                         ? chosen.shapes
+         : is_system                                                      ? chosen.systems
+         : to == Reference::To::volume || to == Reference::To::any_volume ? chosen.volumes
+                                                                          : chosen.objects)
             .insert(name.text);
     }
 }
@@ -171,6 +173,13 @@ void CacheKeys::add(const std::string& key, const Json* value, KeyInputs& inputs
         return;
     }
     std::string text = canonical(*value, key);
+    if (const auto& source = scene_.location.source) {
+        std::set<std::string> definitions;
+        for (const auto& [user, definition] : source->shared->dependences) {
+            definitions.insert(is_within(user, key) ? definition : "");
+        }
+        std::ranges::for_each(definitions, [&](const std::string& definition) { text += definition; });
+    }
     bool is_whole = true;
     for (const NamedFile& file : scene_.files()) {
         // A sequence that follows the timeline is left to `at_frame`.
@@ -240,6 +249,12 @@ void CacheKeys::add_items(const Selection& items, Stage stage, KeyInputs& inputs
     }
     for (const std::string& name : items.systems) {
         add_item("systems", name, parameters_of(scene_.systems.at(name)), stage, inputs);
+        for (const Reference& reference : scene_.systems.at(name).rules.references()) {
+            if (reference.reads_colors) {
+                add("objects." + reference.name.text + ".look",
+                    scene_.document.at("objects").at(reference.name.text).find("look"), inputs);
+            }
+        }
     }
     for (const std::string& name : items.volumes) {
         add_item("volumes", name, parameters_of(*scene_.volumes.at(name)), stage, inputs);

@@ -6,28 +6,90 @@
 #include <numbers>
 
 #include "base/assert.h"
+#include "config/expression.h"
 #include "math/math.h"
 
 namespace mote {
 namespace {
 
-/// Reads `{key: [[position, value], ...], "interpolation": ...}`.
+/// Reads `{key: [[position, value], ...], "interpolation": ...}`. Only a curve in time may loop.
 template <class T>
 Keyed<T> read_curve(const Json& json, std::string_view key, const About& about, Range positions) {
     Json list;
     Interpolation interpolation = Interpolation::linear;
+    Json loop = false;
     Parameters parameters;
     parameters.add(key, list, About{}.needed());
     parameters.add("interpolation", interpolation, {});
+    if (key != "over_life") {
+        parameters.add("loop", loop, {});
+    }
     parameters.read(json);
     Keyed<T> curve = read_key_list<T>(list, about, positions);
     curve.interpolation = interpolation;
+    curve.loop = !loop.is(Json::Type::boolean) ? read_settings<Loop>(loop) : loop.boolean() ? Loop::repeat : Loop::none;
+    if (curve.loop != Loop::none && curve.keys.size() < 2) {
+        loop.location.fail("a loop needs at least two keys");
+    }
+    return curve;
+}
+
+/// The same, with frame numbers in place of times.
+template <class T>
+Keyed<T> read_curve_in_frames(const Json& json, const About& about) {
+    Keyed<T> curve = read_curve<T>(json, "frames", about, {});
+    const SharedSettings timeline = json.location.source ? SharedSettings{json.location.source->shared->first_frame,
+                                                                          json.location.source->shared->fps}
+                                                         : SharedSettings{};
+    for (typename Keyed<T>::Key& key : curve.keys) {
+        key.time = (key.time - timeline.first_frame) / timeline.fps;
+    }
+    note_dependence(json, fmt::format("{} {}", timeline.first_frame, timeline.fps));
     return curve;
 }
 
 Json curve_schema(std::string_view key, const Json& value) {
-    const Json interpolation = codec::describe_choice(names_of(Interpolation{})).schema;
-    return codec::record(Json::object({{key, key_list_schema(value)}, {"interpolation", interpolation}}), key);
+    Json members = Json::object(
+        {{key, key_list_schema(value)}, {"interpolation", codec::describe_choice(names_of(Interpolation{})).schema}});
+    if (key != "over_life") {
+        members.set("loop", codec::any_of({Json::object({{"type", "boolean"}}),
+                                           codec::describe_choice(names_of(Loop{})).schema}));
+    }
+    return codec::record(members, key);
+}
+
+template <class T>
+constexpr ValueType value_type_of = std::is_same_v<T, Vec3> ? ValueType::vector : ValueType::number;
+
+/// An expression's result as a `T`, held within a range.
+template <class T>
+T held_within(Vec3 value, const Range& range) {
+    const double least = range.minimum + (range.excludes_minimum ? 1e-6 * std::max(std::abs(range.minimum), 1.0) : 0);
+    const auto held = [&](float x) { return static_cast<float>(std::clamp<double>(x, least, range.maximum)); };
+    if constexpr (std::is_same_v<T, Vec3>) {
+        return {held(value.x), held(value.y), held(value.z)};
+    } else {
+        return held(value.x);
+    }
+}
+
+template <class T>
+Keyed<T> keyed_by(const Expression& expression, const About& about) {
+    const Vec3 first = expression.at(0);
+    Keyed<T> value(held_within<T>(first, about.range));
+    if (expression.reads("time")) {
+        value.expression = std::make_shared<Expression>(expression);
+        value.range = about.range;
+        return value;
+    }
+    // A constant is checked as any other is.
+    Json constant = std::is_same_v<T, Vec3> ? Json(first) : Json(first.x);
+    constant.location = expression.location();
+    for (std::size_t axis = 0; std::is_same_v<T, Vec3> && axis < 3; ++axis) {
+        constant.item(axis).location = constant.location;
+    }
+    Codec<T>::read(constant, about, value.keys.front().value);
+    return value;
 }
 
 void refuse_form(const Json& json, std::string_view key, std::string_view why) {
@@ -96,6 +158,12 @@ T slope_at(const Keyed<T>& curve, std::size_t key) {
     return limited(between(key - 1, key + 1), between(key - 1, key), between(key, key + 1));
 }
 
+/// How many whole times a looping curve has run through its keys. A time that rounding has left just short counts.
+template <class T>
+double laps_at(const Keyed<T>& curve, double time) {
+    return std::floor((time - curve.keys.front().time) / (curve.keys.back().time - curve.keys.front().time) + 1e-9);
+}
+
 }  // namespace
 
 Json key_list_schema(const Json& value) {
@@ -130,6 +198,16 @@ Keyed<T> read_key_list(const Json& json, const About& about, Range positions) {
 template <class T>
 T Keyed<T>::at(double time) const {
     MOTE_ASSERT(!keys.empty());
+    if (expression) {
+        return held_within<T>(expression->at(time), range);
+    }
+    if (loop != Loop::none) {
+        const double period = keys.back().time - keys.front().time;
+        const double laps = laps_at(*this, time);
+        const double into = time - keys.front().time - laps * period;
+        time = loop == Loop::mirror && std::floor(laps / 2) != laps / 2 ? keys.back().time - into
+                                                                        : keys.front().time + into;
+    }
     const auto next = std::ranges::upper_bound(keys, time, {}, &Key::time);
     if (next == keys.begin()) {
         return next->value;
@@ -150,11 +228,38 @@ T Keyed<T>::at(double time) const {
 }
 
 template <class T>
+bool Keyed<T>::jumps(double from, double to) const {
+    return (interpolation == Interpolation::step && at(from) != at(to)) ||
+           (loop == Loop::repeat && keys.front().value != keys.back().value &&
+            laps_at(*this, from) != laps_at(*this, to));
+}
+
+template <class T>
 T RandomRange<T>::draw(double time, Random& random) const {
-    return scatter(mean.at(time), spread.at(time), range, random);
+    Random unused = random;
+    const T scattered = scatter(mean.at(time), spread.at(time), range, random);
+    return drawn ? drawn_at(time, {}, unused.bits()) : scattered;
+}
+
+template <class T>
+T RandomRange<T>::drawn_at(double time, RandomKey key, std::uint32_t id) const {
+    return held_within<T>(drawn->at(time, key, id), range);
+}
+
+template <class T>
+T RampOverLife<T>::scattered_at(float fraction_of_life, Random random) const {
+    thread_local Keyed<T> own;
+    own = *over_life;
+    for (std::size_t stop = 0; stop < spreads.size(); ++stop) {
+        own.keys[stop].value = scatter(own.keys[stop].value, spreads[stop], range, random);
+    }
+    return own.at(fraction_of_life);
 }
 
 float DrawnRate::at(double time) const {
+    if (rate_.drawn) {
+        return rate_.drawn_at(time, {}, std::bit_cast<std::uint32_t>(deviation_));
+    }
     const float value = rate_.mean.at(time) + rate_.spread.at(time) * deviation_;
     return static_cast<float>(std::clamp<double>(value, rate_.range.minimum, rate_.range.maximum));
 }
@@ -170,7 +275,10 @@ double DrawnRate::integral(double from, double to) const {
     constexpr double node = std::numbers::inv_sqrt3 / 2;
     double sum = 0;
     while (from < to) {
-        double end = to;
+        // Other curves are taken in short pieces.
+        constexpr double pieces_a_second = 24;
+        double end =
+            rate_.follows_keys() ? to : std::min(to, (std::floor(from * pieces_a_second + 0.5) + 1) / pieces_a_second);
         for (const Keyed<float>* curve : {&rate_.mean, &rate_.spread}) {
             const auto next = std::ranges::upper_bound(curve->keys, from, {}, &Keyed<float>::Key::time);
             end = next != curve->keys.end() ? std::min(end, next->time) : end;
@@ -186,7 +294,9 @@ void Codec<Keyed<T>>::read(const Json& json, const About& about, Keyed<T>& value
     if (json.is(Json::Type::object)) {
         refuse_form(json, "mean", "this value is the same for all particles, so it takes a constant or \"keys\"");
         refuse_form(json, "over_life", "this value cannot change over a particle's life");
-        value = read_curve<T>(json, "keys", about, {});
+        value = is_expression(json) ? keyed_by<T>(Expression(json, scope_of_time(), value_type_of<T>), about)
+                : json.find("frames") != nullptr ? read_curve_in_frames<T>(json, about)
+                                                 : read_curve<T>(json, "keys", about, {});
     } else {
         T constant{};
         Codec<T>::read(json, about, constant);
@@ -197,14 +307,27 @@ void Codec<Keyed<T>>::read(const Json& json, const About& about, Keyed<T>& value
 template <class T>
 TypeInfo Codec<Keyed<T>>::describe(Catalog& catalog, const About& about) {
     const TypeInfo plain = Codec<T>::describe(catalog, about);
-    return catalog.add_value(
-        {codec::any_of({plain.schema, curve_schema("keys", plain.schema)}), plain.label + ", keys"});
+    return catalog.add_value({codec::any_of({plain.schema, curve_schema("keys", plain.schema),
+                                             curve_schema("frames", plain.schema), Expression::object_schema()}),
+                              plain.label + ", keys"});
 }
 
 template <class T>
 void Codec<RandomRange<T>>::read(const Json& json, const About& about, RandomRange<T>& value) {
     value = {};
     value.range = about.range;
+    if (is_expression(json)) {
+        Scope scope = scope_of_time();
+        scope.why_no_ids.clear();
+        scope.why_no_scene = R"(this value can depend only on "time", "random" and the scene's "variables")";
+        for (auto& [name, symbol] : scope.symbols) {
+            symbol.refusal = symbol.refusal.empty() ? "" : scope.why_no_scene;
+        }
+        const Expression expression(json, scope, value_type_of<T>);
+        value.drawn = expression.program().reads_ids ? std::make_shared<Expression>(expression) : nullptr;
+        value.mean = keyed_by<T>(expression, value.drawn ? About{} : about);
+        return;
+    }
     if (json.find("mean") == nullptr && json.find("spread") == nullptr) {
         Codec<Keyed<T>>::read(json, about, value.mean);
         return;
@@ -243,6 +366,21 @@ void Codec<RampOverLife<T>>::read(const Json& json, const About& about, RampOver
         (member.key == "mean" || member.key == "spread" ? factor : curve)
             .set(member.key, member.value, member.key_location);
     }
+    // Each stop that has a spread gives it up, and is then its mean.
+    Json& stops = *curve.find("over_life");
+    for (std::size_t index = 0; index < stops.items().size(); ++index) {
+        Json& stop = stops.item(index);
+        if (stop.is(Json::Type::array) && stop.items().size() == 2 && stop.item(1).is(Json::Type::object)) {
+            Json mean;
+            value.spreads.resize(stops.items().size());
+            Parameters parameters;
+            parameters.add("mean", mean, About{}.needed());
+            parameters.add("spread", value.spreads[index], about_spread);
+            parameters.read(stop.item(1));
+            stop.item(1) = mean;
+        }
+    }
+    value.range = about.range;
     value.over_life = read_curve<T>(curve, "over_life", about, between(0, 1));
     Codec<RandomRange<T>>::read(factor, {.range = at_least(0), .form = about.form}, value.at_birth);
 }
@@ -250,7 +388,10 @@ void Codec<RampOverLife<T>>::read(const Json& json, const About& about, RampOver
 template <class T>
 TypeInfo Codec<RampOverLife<T>>::describe(Catalog& catalog, const About& about) {
     const TypeInfo at_birth = Codec<RandomRange<T>>::describe(catalog, about);
-    Json over_life = curve_schema("over_life", Codec<T>::describe(catalog, about).schema);
+    const Json plain = Codec<T>::describe(catalog, about).schema;
+    const Json scattered =
+        Json::object({{"mean", plain}, {"spread", Codec<T>::describe(catalog, about_spread).schema}});
+    Json over_life = curve_schema("over_life", codec::any_of({plain, codec::record(scattered, "mean")}));
     over_life.find("properties")->set("mean", Codec<Keyed<T>>::describe(catalog, {.form = about.form}).schema);
     over_life.find("properties")->set("spread", Codec<Keyed<T>>::describe(catalog, about_spread).schema);
     return catalog.add_value({codec::any_of({at_birth.schema, over_life}), at_birth.label + ", over life"});
@@ -262,6 +403,8 @@ template struct Keyed<float>;
 template struct Keyed<Vec3>;
 template struct RandomRange<float>;
 template struct RandomRange<Vec3>;
+template struct RampOverLife<float>;
+template struct RampOverLife<Vec3>;
 template struct Codec<Keyed<float>>;
 template struct Codec<Keyed<Vec3>>;
 template struct Codec<RandomRange<float>>;

@@ -8,13 +8,22 @@
 
 namespace mote {
 
+class Expression;
+
 enum class Interpolation : std::uint8_t { linear, step, smooth, ease_in, ease_out, spline };
 
 constexpr std::array<std::string_view, 6> names_of(Interpolation /*unused*/) {
     return {"linear", "step", "smooth", "ease_in", "ease_out", "spline"};
 }
 
-/// A constant, or `{"keys": [[time, value], ...]}`. The first and last keys hold beyond their times.
+enum class Loop : std::uint8_t { none, repeat, mirror };
+
+constexpr std::array<std::string_view, 3> names_of(Loop /*unused*/) {
+    return {"none", "repeat", "mirror"};
+}
+
+/// A constant, `{"keys": [[time, value], ...]}`, the same with `"frames"`, or `{"expr": ...}` of the time. Unless they
+/// loop, the first and last keys hold beyond their times.
 template <class T>
 struct Keyed {
     struct Key {
@@ -24,26 +33,38 @@ struct Keyed {
 
     std::vector<Key> keys;  ///< At least one, in rising time.
     Interpolation interpolation = Interpolation::linear;
+    Loop loop = Loop::none;
+    /// If it is set, it takes the place of the keys, of which there is then one, with its value at time 0.
+    std::shared_ptr<const Expression> expression;
+    Range range;  ///< The expression's values are held within this.
 
     Keyed(T constant = {}) : keys{{0, constant}} {}
 
-    bool is_constant() const { return keys.size() == 1; }
+    bool is_constant() const { return keys.size() == 1 && !expression; }
+    /// Whether the keys alone tell the value: a monotonic cubic between each two, and constant beyond.
+    bool follows_keys() const { return !expression && loop == Loop::none; }
     T at(double time) const;
 
-    /// Whether the value is discontinuous, at a `step` key, between two times.
-    bool jumps(double from, double to) const { return interpolation == Interpolation::step && at(from) != at(to); }
+    /// Whether the value is discontinuous between two times: at a `step` key, or where a loop starts again.
+    bool jumps(double from, double to) const;
 };
 
-/// As `Keyed`, or `{"mean": m, "spread": s}`: uniform in m ± s for each particle and axis. Both may be keyed.
+/// As `Keyed`, or `{"mean": m, "spread": s}`: uniform in m ± s for each particle and axis. Both may be keyed. Or an
+/// expression that uses `random`.
 template <class T>
 struct RandomRange {
     Keyed<T> mean;
     Keyed<T> spread;
     Range range;  ///< Draws are clamped to this.
+    /// If it is set, it gives each draw. `mean` is then the draw of one particle, and there is no `spread`.
+    std::shared_ptr<const Expression> drawn;
 
     RandomRange(T constant = {}) : mean(constant) {}
 
     bool is_keyed() const { return !mean.is_constant() || !spread.is_constant(); }
+    bool follows_keys() const { return mean.follows_keys() && spread.follows_keys(); }
+    /// The value of `drawn` for one particle.
+    T drawn_at(double time, RandomKey key, std::uint32_t id) const;
 
     /// Takes the same count of numbers from `random` with or without a spread, so that adding one to this value
     /// leaves later draws as they were.
@@ -71,12 +92,20 @@ template <class T>
 struct RampOverLife {
     RandomRange<T> at_birth;
     std::optional<Keyed<T>> over_life;
+    std::vector<T> spreads;  ///< One for each stop of the ramp, or none.
+    Range range;             ///< Of the stops.
 
     RampOverLife(T constant = {}) : at_birth(constant) {}
 
-    T at(T birth_value, float share_of_life) const {
-        return over_life ? birth_value * over_life->at(share_of_life) : birth_value;
+    /// `random` is the particle's own, and is the same all through its life.
+    T at(T birth_value, float fraction_of_life, const Random& random) const {
+        return !over_life        ? birth_value
+               : spreads.empty() ? birth_value * over_life->at(fraction_of_life)
+                                 : birth_value * scattered_at(fraction_of_life, random);
     }
+
+private:
+    T scattered_at(float fraction_of_life, Random random) const;
 };
 
 template <class T>

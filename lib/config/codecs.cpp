@@ -217,9 +217,7 @@ void Codec<FileName>::read(const Json& json, const About& /*about*/, FileName& v
     }
     value = {json.location.source ? json.location.source->folder / text : Path(text), json.location};
     if (json.location.source) {
-        std::vector<NamedFile>& named = *json.location.source->files_named;
-        const bool is_nested = json.location.source->includer && !json.location.source->is_merged && !named.empty();
-        named.push_back({value.path, is_nested ? named.back().key : json.location.path, json.location.text()});
+        json.location.source->files_named->push_back({value.path, json.location.outermost_key(), json.location.text()});
     }
 }
 

@@ -6,6 +6,11 @@
 
 namespace mote {
 
+std::string SourceLocation::outermost_key() const {
+    const bool is_nested = source && source->includer && !source->is_merged && !source->files_named->empty();
+    return is_nested ? source->files_named->back().key : path;
+}
+
 std::string SourceLocation::text() const {
     std::string result = source ? source->name : "<built in>";
     if (line > 0) {

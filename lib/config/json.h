@@ -19,6 +19,7 @@
 namespace mote {
 
 class Sequence;
+struct ExpressionNames;
 
 /// What a scene states once, and the reading of the files that it names depends on.
 struct SharedSettings {
@@ -33,6 +34,9 @@ struct SharedSettings {
     bool has_physical_shading = false;
     /// Whether the scene states its background, which an environment then does not cover.
     bool has_background = false;
+    std::shared_ptr<ExpressionNames> names;
+    /// For each key whose value depends on something else in the scene, such as a variable: that thing's value.
+    std::vector<std::pair<std::string, std::string>> dependences;
 };
 
 /// A file that some JSON names.
@@ -73,6 +77,8 @@ struct SourceLocation {
 
     /// `shot.json:14:9: systems.sparks.forces[0]`
     std::string text() const;
+    /// `path`; or within a file that a key brought in, such as a recipe, the path of that key.
+    std::string outermost_key() const;
 
     template <class... Args>
     [[noreturn]] void fail(fmt::format_string<Args...> format, Args&&... args) const {

@@ -155,6 +155,7 @@ void Force::list_references(References& references) const {
         references.push_back({Reference::To::shape_or_object, *parent_});
     }
     list_own_references(references);
+    std::ranges::copy(references_of(expressions()), std::back_inserter(references));
 }
 
 void Force::apply(const ForceInput& input, ForceAccumulator& accumulator) const {

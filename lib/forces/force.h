@@ -9,6 +9,7 @@ namespace mote {
 class IdAllocator;
 class Particles;
 class SimulationContext;
+struct ParticleBuffer;
 
 /// The sum of the forces on a run of particles, as terms of the equations of motion for velocity v and position x:
 ///     dv/dt = acceleration - damping v + spin × v,   dx/dt = v + carry
@@ -53,6 +54,9 @@ struct ForceInput {
     /// For a force that `reads_system`: the living particles of all the system's emitters as the step began, in the
     /// world. Nothing changes them during the step. Null where the force acts on a fluid or on grass.
     const Particles* system = nullptr;
+    /// All the particles' attributes, from row `first_row` on. Null likewise.
+    const ParticleBuffer* table = nullptr;
+    std::size_t first_row = 0;
 };
 
 /// A moving frame of reference for a force.
@@ -69,6 +73,8 @@ public:
 
     void declare(Parameters& parameters) final;
     void list_references(References& references) const;
+    /// Those of its keys that see particles. Some may be empty.
+    virtual std::vector<Expression> expressions() const { return {}; }
     /// Whether the force adds to `ForceAccumulator::carry`.
     virtual bool carries() const { return false; }
     /// Whether it reads other particles, from `ForceInput::system`.

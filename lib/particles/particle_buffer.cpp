@@ -4,6 +4,14 @@
 
 namespace mote {
 
+bool is_internal_attribute(std::string_view name) {
+    constexpr std::array<std::string_view, 12> names{"anchor",     "carry",       "cell",
+                                                     "drawn_life", "look_change", "memory",
+                                                     "origin",     "parent",      "parent_angular_velocity",
+                                                     "previous",   "voxel",       "voxel_frame"};
+    return std::ranges::count(names, name) > 0;
+}
+
 void ParticleBuffer::resize(std::size_t count) {
     reserve(count);
     Particles::resize(count);

@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "math/random.h"
 #include "particles/particles.h"
 #include "particles/uniform_column.h"
 
@@ -20,14 +21,25 @@ struct Anchor {
     void serialize(Archive& archive);
 };
 
+/// Whether the simulation keeps an attribute of that name for itself.
+bool is_internal_attribute(std::string_view name);
+
 /// One emitter's rows of its system's table, under simulation. A negative age is the time until birth. A particle whose
 /// age has reached its life is dead.
 struct ParticleBuffer : Particles {
+    /// As `Particles::add_internal`, for a name that `is_internal_attribute` knows, so that no system can declare it.
+    template <class Storage>
+    Storage& add_internal(const std::string& name) {
+        MOTE_ASSERT(is_internal_attribute(name));
+        return Particles::add_internal<Storage>(name);
+    }
+
     /// The position at the start of the last step, or at birth.
     Column3& previous = add_internal<Column3>("previous");
     UniformColumn mass{1};
     UniformColumn charge{0};
     const IdAllocator* ids = nullptr;  ///< What gave out the ids, if anything did.
+    RandomKey expression_key;          ///< Of `random` in its system's expressions.
 
     // These attributes are null until a rule that needs them adds them.
     /// Advection velocity, as from a vortex or a parent: it moves a particle without being added to `velocity`.

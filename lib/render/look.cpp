@@ -14,13 +14,14 @@ void Look::declare(Parameters& parameters) {
     parameters.add("blend", blend,
                    {"How particles are composited: `over` hides what is behind them, and `add` only adds light."});
     parameters.add("brightness", brightness, {"Multiplies each particle's colour.", "", at_least(0)});
-    parameters.add("opacity", opacity,
+    parameters.add("opacity", opacity_key,
                    {"Multiplies each particle's alpha as the camera sees it. `shadow` does the same for lights.", "",
                     at_least(0)});
-    parameters.add("size", size, {"Multiplies the radius at which each particle is drawn.", "", at_least(0)});
-    parameters.add("color", color,
-                   About{"Replaces each particle's colour with one mapped from an attribute."}.otherwise(
-                       "the particle's own colour"));
+    parameters.add("size", size_key, {"Multiplies the radius at which each particle is drawn.", "", at_least(0)});
+    parameters.add(
+        "color", color_key,
+        About{"Replaces each particle's colour with one mapped from an attribute, or given by an expression."}
+            .otherwise("the particle's own colour"));
     parameters.add(
         "lit", lit,
         About{"Whether the scene's lights shade the particles. Unlit particles show their own colour."}.otherwise(

@@ -3,6 +3,7 @@
 
 #include "config/registered_type.h"
 #include "os/report.h"
+#include "render/look_expression.h"
 #include "render/particle_shading.h"
 #include "render/sprites/flipbooks.h"
 #include "volume/volume_look.h"
@@ -40,9 +41,14 @@ public:
     std::optional<float> shadow;
     Scattering scattering;
     ParticleShading shading;  ///< Looks that draw sprites declare it.
+    /// Whoever builds a frame applies their expressions to its particles.
+    OrExpression<std::optional<ColorMap>> color_key{color};
+    OrExpression<float> size_key{size};
+    OrExpression<float> opacity_key{opacity};
 
     void declare(Parameters& parameters) final;
 
+    bool has_expressions() const { return color_key.expression || size_key.expression || opacity_key.expression; }
     bool is_lit() const { return lit.value_or(blend == Blend::over); }
     float shadow_density() const { return shadow.value_or(blend == Blend::over ? 1 : 0); }
     /// How many frames before the current one the look needs.

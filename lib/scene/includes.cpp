@@ -9,9 +9,13 @@ namespace {
 /// Whether an object is one value, such as an animation curve, and not a group of settings.
 bool is_one_value(const Json& object) {
     // `spread` does not mark a value, since a flame has a setting of that name. A value with a spread has a `mean`.
-    const Json* const curve = object.find("over_life");
-    return object.find("keys") != nullptr || object.find("mean") != nullptr ||
-           (curve != nullptr && curve->is(Json::Type::array));
+    const auto has_list = [&](const char* key) {
+        return object.find(key) != nullptr && object.at(key).is(Json::Type::array);
+    };
+    // `kill` has an `expr` among its settings.
+    const bool is_expression = object.find("expr") != nullptr && !object.location.path.ends_with(".kill");
+    return object.find("keys") != nullptr || object.find("mean") != nullptr || is_expression || has_list("over_life") ||
+           has_list("frames");
 }
 
 /// `holds_names` is for a section such as `systems`, whose keys are the user's names and may be any word.

@@ -48,6 +48,9 @@ void check_reference(const Reference& reference, const Scene& scene, Diagnostics
             });
             require_known(reference.name, "simulated volume", known, diagnostics);
             break;
+        case Reference::To::any_volume:
+            require_known(reference.name, "volume", names_in(scene, {"volumes"}), diagnostics);
+            break;
         default:
             require_known(reference.name, "simulated system", keys_of(scene.simulated_systems()), diagnostics);
     }
@@ -56,6 +59,14 @@ void check_reference(const Reference& reference, const Scene& scene, Diagnostics
 void check_names(const Scene& scene, Diagnostics& diagnostics) {
     for (const Reference& reference : scene.references()) {
         check_reference(reference, scene, diagnostics);
+    }
+    for (const auto& [name, system] : scene.systems) {
+        const Look& look = *system.look;
+        for (const Reference& reference :
+             references_of(std::array{look.color_key.expression.compiled(), look.size_key.expression.compiled(),
+                                      look.opacity_key.expression.compiled()})) {
+            check_reference(reference, scene, diagnostics);
+        }
     }
     for (const auto& [name, object] : scene.objects) {
         for (const Name& needed : object->needs()) {
@@ -99,6 +110,12 @@ void check_relations(const Scene& scene) {
             }
         }
     }
+    for (const Reference& reference : scene.references()) {
+        if (reference.to == Reference::To::any_volume && scene.volumes.at(reference.name.text)->system() != nullptr) {
+            reference.name.location.fail("\"{}\" is made of particles for each frame, so only a look can sample it",
+                                         reference.name.text);
+        }
+    }
     generations_of(simulated);
 }
 
@@ -113,13 +130,42 @@ void check_sizes(const Scene& scene) {
     });
     for (const auto& [name, system] : scene.systems) {
         const Json& json = scene.document.at("systems").at(name);
-        for (std::size_t index = 0;
-             index < system.rules.emitters.size() && !has_deadly_object && json.find("kill") == nullptr; ++index) {
+        for (std::size_t index = 0; index < system.rules.emitters.size() && !has_deadly_object &&
+                                    json.find("kill") == nullptr && !system.rules.motion.scripts.assigns("life");
+             ++index) {
             if (const double count = system.rules.emitters[index]->demand(-timeline.warmup, end);
                 count > max_particles) {
                 json.at("emitters")
                     .items()[index]
                     .location.fail("it would hold {:.0f} particles, and the most is {}", count, max_particles);
+            }
+        }
+    }
+}
+
+/// An attribute's name must suit expressions, and differ from every column of a cache file.
+void check_attribute_names(const Json& attributes) {
+    const Scope built_in = particle_scope({});
+    const auto& variables = names_for(attributes).variables;
+    const ParticleBuffer table;
+    for (const auto& [name, location, value] : attributes.members()) {
+        const bool is_optional =
+            (name == attribute_name::emission || name == attribute_name::normal) && !value.is(Json::Type::number);
+        if (!is_free_name(name)) {
+            location.fail(
+                "\"{}\" cannot name an attribute: it must be of letters, digits and _, and not be a built-in name",
+                name);
+        }
+        if (variables.contains(name)) {
+            location.fail("a variable is also named \"{}\"", name);
+        }
+        if ((built_in.symbols.contains(name) && !is_optional) || table.find_component(name) ||
+            is_internal_attribute(name)) {
+            location.fail("\"{}\" is the name of a built-in attribute", name);
+        }
+        for (const char* suffix : {"_x", "_y", "_z", "_w"}) {
+            if (name.ends_with(suffix)) {
+                location.fail("a name that ends in \"{}\" would be read from a cache as part of a vector", suffix);
             }
         }
     }
@@ -167,6 +213,12 @@ void ShapeSettings::check(const Json& json) {
     }
 }
 
+void SystemSettings::prepare(const Json& json) {
+    ExpressionNames& names = names_for(json);
+    names.of_system = Scripts::types_in(json);
+    names.is_in_file_system = json.find("file") != nullptr;
+}
+
 void SystemSettings::declare(Parameters& parameters) {
     parameters.add("emitters", rules.emitters, {"The emitters that create the system's particles."});
     rules.motion.declare(parameters);
@@ -196,10 +248,38 @@ void SystemSettings::check(const Json& json) {
         source.files.name = *file;
         source.files.open();
     }
+    if (const Json* const attributes = json.find("attributes")) {
+        check_attribute_names(*attributes);
+    }
     std::set<std::string> names;
     for (const std::shared_ptr<const Emitter>& emitter : rules.emitters) {
+        emitter->check_scripts(rules.motion.scripts, json);
         if (const Name& name = emitter->name(); !name.text.empty() && !names.insert(name.text).second) {
             name.location.fail("another emitter of this system is named \"{}\"", name.text);
+        }
+    }
+}
+
+void Scene::prepare(const Json& json) {
+    if (!json.location.source) {
+        return;
+    }
+    SharedSettings& shared = *json.location.source->shared;
+    shared.names.reset();
+    shared.dependences.clear();
+    // A fault in the timeline is reported when its turn comes.
+    Diagnostics().attempt([&] {
+        const Timeline given =
+            json.find("timeline") != nullptr ? read_settings<Timeline>(json.at("timeline")) : Timeline{};
+        shared.first_frame = given.frames.numbers.front();
+        shared.fps = given.fps;
+    });
+    if (const Json* const given = json.find("variables")) {
+        define_variables(*given, particle_scope({}));
+    }
+    if (const Json* const given = json.find("systems"); given != nullptr && given->is(Json::Type::object)) {
+        for (const Json::Member& system : given->members()) {
+            names_for(json).attributes[system.key] = Scripts::types_in(system.value);
         }
     }
 }
@@ -218,6 +298,10 @@ void Scene::declare(Parameters& parameters) {
         About{"The JSON Schema that an editor checks this file against. Mote ignores it."}.affects(Stages::none()));
     parameters.add("seed", seed, {"Random seed of the scene. The same seed gives the same result."});
     parameters.add("timeline", timeline, {"The frame range, the frame rate and the simulation's step rate."});
+    // Each counts for the keys whose expressions use it.
+    parameters.add(
+        "variables", variables,
+        About{"Values that expressions can use by name. Each may use those before it."}.affects(Stages::none()));
     parameters.add("shapes", shapes, {"Voxel shapes, by name."});
     parameters.add("objects", objects, {"Solid objects, by name. They can be drawn and collided with."});
     parameters.add("systems", systems,
@@ -234,10 +318,6 @@ void Scene::declare(Parameters& parameters) {
 void Scene::check(const Json& json, Diagnostics& diagnostics) {
     document = json;
     location = json.location;
-    if (location.source) {
-        location.source->shared->first_frame = timeline.frames.numbers.front();
-        location.source->shared->fps = timeline.fps;
-    }
     check_names(*this, diagnostics);
     if (diagnostics.empty()) {
         diagnostics.attempt([&] { check_relations(*this); });

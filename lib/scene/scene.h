@@ -40,6 +40,7 @@ struct SystemSettings {
     ParticleSource source;  ///< Only with a `file`.
     std::shared_ptr<Look> look = Look::make_default();
 
+    static void prepare(const Json& json);
     void declare(Parameters& parameters);
     void check(const Json& json);
 };
@@ -52,6 +53,7 @@ struct Scene {
     std::string schema;
     std::int64_t seed = 0;
     Timeline timeline;
+    std::map<std::string, Variable> variables;
     std::map<std::string, ShapeSettings> shapes;
     std::map<std::string, std::shared_ptr<const Object>> objects;
     std::map<std::string, SystemSettings> systems;
@@ -66,6 +68,8 @@ struct Scene {
         std::make_shared<std::map<std::string, std::shared_ptr<const ImportedModel>>>();
     std::optional<Budget> budget;  ///< Limits the simulation, in a trial run.
 
+    /// Reads what the other keys depend on: the timeline, the variables and the types of attributes.
+    static void prepare(const Json& json);
     void declare(Parameters& parameters);
     void check(const Json& json, Diagnostics& diagnostics);
 

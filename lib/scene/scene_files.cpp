@@ -30,8 +30,14 @@ std::vector<FileSequence> sequences_of(const Scene& scene) {
                  }});
         }
     };
-    for (const auto& [name, volume] : scene.volumes) {
-        add("volumes." + name + ".file", volume->files(), volume->files() != nullptr && volume->depends_on_samples());
+    const References references = scene.references();
+    for (const auto& entry : scene.volumes) {
+        // Each frame of a simulation that samples a volume depends on all its files.
+        const auto samples_it = [&](const Reference& reference) {
+            return reference.to == Reference::To::any_volume && reference.name.text == entry.first;
+        };
+        const Sequence* const files = std::ranges::any_of(references, samples_it) ? nullptr : entry.second->files();
+        add("volumes." + entry.first + ".file", files, files != nullptr && entry.second->depends_on_samples());
     }
     add("output.background.image", &scene.output.background.footage.files, false);
     return sequences;

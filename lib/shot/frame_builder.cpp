@@ -37,7 +37,7 @@ FrameBuilder::FrameBuilder(const Scene& scene, const std::optional<Path>& cache,
     : FrameBuilder(scene,
                    std::make_shared<World>(!cache || scene.camera.needs_framing()
                                                ? build_world(scene, report, 0, reuse.workspace)
-                                               : World{{}, load_objects(scene, report)}),
+                                               : World{{}, load_objects(scene, report), {}, scene.volumes}),
                    cache, report, reuse) {}
 
 FrameBuilder::FrameBuilder(const Scene& scene, std::shared_ptr<const World> world, const std::optional<Path>& cache,
@@ -91,8 +91,15 @@ void FrameBuilder::remember_before(int number) {
         }
     }
     for (const auto& [earlier, name] : missing) {
-        past_[name][earlier] = source_.particles(name, earlier);
+        copy_as_drawn(name, earlier, past_[name][earlier]);
     }
+}
+
+const Particles& FrameBuilder::copy_as_drawn(const std::string& system, int number, Particles& copy) {
+    copy = source_.particles(system, number);
+    look_expressions_.apply(
+        system, number, [&](const std::string& volume) { return voxels_of(volume, number).voxels; }, copy);
+    return copy;
 }
 
 Frame FrameBuilder::build(int number) {
@@ -114,7 +121,8 @@ Frame FrameBuilder::build(int number) {
     frame.camera_after = camera_.around(number, source_);
     frame.camera = frame.camera_after(0);
     for (ParticleLayer& layer : frame.layers) {
-        layer.particles = &source_.particles(layer.name, number);
+        layer.particles = layer.look->has_expressions() ? &copy_as_drawn(layer.name, number, copies_[layer.name])
+                                                        : &source_.particles(layer.name, number);
         for (const int earlier : earlier_frames(scene_, scene_.systems.at(layer.name), number)) {
             layer.earlier.push_back(&past_.at(layer.name).at(earlier));
         }

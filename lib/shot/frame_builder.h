@@ -1,6 +1,7 @@
 #pragma once
 
 #include "scene/object_meshes.h"
+#include "shot/look_expressions.h"
 #include "shot/shot_camera.h"
 
 namespace mote {
@@ -23,12 +24,16 @@ private:
                  Report& report, const Reuse& reuse);
 
     void remember_before(int number);
+    /// Copies a system's particles, and applies its look's expressions.
+    const Particles& copy_as_drawn(const std::string& system, int number, Particles& copy);
     const VolumeVoxels& voxels_of(const std::string& volume, int number);
 
     const Scene& scene_;
     Report& report_;
     std::shared_ptr<const World> world_;
     FrameSource source_;
+    LookExpressions look_expressions_{scene_, *world_};
+    std::map<std::string, Particles> copies_;
     std::map<std::string, std::pair<int, VolumeVoxels>> voxels_;
     ShotCamera camera_;
     std::vector<DrawnObject> drawn_objects_;

@@ -88,10 +88,24 @@ PlacedShape build_shape(const std::string& name, const ShapeSettings& settings, 
     return placed;
 }
 
+PlacedObject::Painter painter_of(const std::shared_ptr<const Object>& object) {
+    // The object's drawing reports what is wrong with its textures.
+    struct State {
+        std::shared_ptr<const Object> settings;
+        Report unheard;
+        AnimatedMaterial material{settings->look, unheard};
+
+        explicit State(std::shared_ptr<const Object> given) : settings(std::move(given)) {}
+    };
+    const auto state = std::make_shared<State>(object);
+    return {[state](Mesh mesh, double time) { return state->material.applied_to(std::move(mesh), time); },
+            [state](double time) { return state->material.changes_at(time); }};
+}
+
 }  // namespace
 
 World build_world(const Scene& scene, Report& report, double time, const Workspace* workspace) {
-    World world{{}, load_objects(scene, report)};
+    World world{{}, load_objects(scene, report), {}, scene.volumes};
     for (const NamedFile& file : scene.files()) {
         for (const std::string& guess : file.guesses) {
             report.remark(fmt::format("{}: {}", file.path.string(), guess));
@@ -146,13 +160,14 @@ std::map<std::string, PlacedObject> load_objects(const Scene& scene, Report& rep
             const StageTimer timer(report, "read");
             const RandomKey key = RandomKey{static_cast<std::uint64_t>(scene.seed)}.child("objects/" + name);
             const bool is_named = std::ranges::any_of(references, [&](const Reference& reference) {
-                return reference.to == Reference::To::object && reference.name.text == entry.first;
+                return reference.to == Reference::To::object && !reference.query && reference.name.text == entry.first;
             });
             const ObjectContext context{report, key, scene.document.at("objects").at(name).location, mesh_of};
             PlacedObject& placed =
                 objects[name] = {object, naming_memory("objects." + name, [&] { return entry.second->load(context); }),
                                  is_named || object->collide, object->transform};
             placed.transform.model_origin = placed.body.origin;
+            placed.make_painter = [settings = object] { return painter_of(settings); };
             if (placed.body.origin != Vec3d{}) {
                 const Box bounds = placed.mesh_at(0).bounds();
                 warn_if_far(

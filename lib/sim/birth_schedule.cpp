@@ -2,6 +2,15 @@
 
 namespace mote {
 double highest_value(const RandomRange<float>& value) {
+    if (value.drawn || value.mean.expression || value.spread.expression) {
+        // No bound is known, so it is guessed from the first ten seconds.
+        double highest = 1;
+        for (std::uint32_t sample = 0; sample < 64; ++sample) {
+            Random random({}, sample);
+            highest = std::max<double>(highest, value.draw(0.157 * sample, random));
+        }
+        return highest;
+    }
     const auto top = [](const Keyed<float>& curve) {
         return std::ranges::max(curve.keys, {}, &Keyed<float>::Key::value).value;
     };
@@ -45,7 +54,7 @@ std::string BirthSchedule::why_idle(double run_start, double run_end) const {
         return fmt::format("it starts at {} s, and the last frame is at {:.4g} s", *start, run_end);
     }
     const double span = std::min(run_end, stop.value_or(run_end)) - std::max(run_start, start.value_or(run_start));
-    if (!has_burst && !reference_speed && span * highest_value(rate) < 0.5) {
+    if (!has_burst && !reference_speed && !rate.drawn && rate.follows_keys() && span * highest_value(rate) < 0.5) {
         return fmt::format(R"(its "rate" gives no particle in the {:.4g} s that it runs)", std::max(span, 0.0));
     }
     return "";

@@ -141,6 +141,14 @@ void scatter_launches(const EmitterPlacement& placement, Births& births) {
         RandomLanes random = random_for(Draws::frame, births, slot);
         store(load(births.position, slot) + product(spread.at(slot), random.in_cube()), births.position, slot);
     }
+    for (std::size_t slot = 0; placement.position.drawn && slot < births.count; ++slot) {
+        const double time = births.time[slot];
+        const Vec3 place = placement.position.drawn_at(time, births.expression_key, births.first_id + slot);
+        // The frame lies at the mean, and is turned.
+        const Affine turn = Affine::euler_rotation(placement.rotation.at(time).as<double>());
+        births.position.set(slot,
+                            births.position[slot] + turn.inverse().vector(place - placement.position.mean.at(time)));
+    }
     if (placement.direction) {
         const RandomRangeLanes<Vec3> direction(*placement.direction, births);
         for (std::size_t slot = 0; slot < births.count; slot += lanes) {
@@ -181,7 +189,7 @@ void transform_to_world(const EmitterPlacement& placement, const ParentTransform
     }
 }
 
-void draw_initial_attributes(const InitialAttributes& initial, const Keyed<float>& half_angle, const Births& births,
+void draw_initial_attributes(const InitialAttributes& initial, const Keyed<float>& half_angle, Births& births,
                              ParticleBuffer& buffer, std::size_t first) {
     MOTE_ASSERT(first + births.count <= buffer.size());
     const KeyedLanes<float> cone(half_angle, births);
@@ -200,6 +208,7 @@ void draw_initial_attributes(const InitialAttributes& initial, const Keyed<float
             random.skip(2);
         } else {
             direction = random.in_cone(direction, cone.at(slot));
+            store(direction, births.direction, slot);
         }
         const Floats3 position = load(births.position, slot);
         store(position, buffer.position, index);
@@ -247,7 +256,7 @@ void transform_to_world(const EmitterPlacement& placement, const ParentTransform
     HWY_DYNAMIC_DISPATCH(transform_to_world)(placement, parent_transform, steady_frame, births);
 }
 
-void draw_initial_attributes(const InitialAttributes& initial, const Keyed<float>& cone, const Births& births,
+void draw_initial_attributes(const InitialAttributes& initial, const Keyed<float>& cone, Births& births,
                              ParticleBuffer& buffer, std::size_t first) {
     HWY_DYNAMIC_DISPATCH(draw_initial_attributes)(initial, cone, births, buffer, first);
 }

@@ -17,6 +17,7 @@ struct Births {
 
     std::size_t count = 0;
     RandomKey key;
+    RandomKey expression_key;
     std::uint64_t first_id = 0;
     std::uint64_t first_serial = 0;  ///< Selects the first birth's random stream; see IdAllocator.
     std::uint64_t first_birth = 0;   ///< Counts the births of this emitter alone.
@@ -62,8 +63,8 @@ void transform_to_world(const EmitterPlacement& placement, const ParentTransform
                         const std::optional<Affine>& steady_frame, Births& births);
 
 /// Draws the remaining attributes, and writes the births to `buffer` from row `first` on. The buffer must have room
-/// for a whole last vector.
-void draw_initial_attributes(const InitialAttributes& initial, const Keyed<float>& cone, const Births& births,
+/// for a whole last vector. Each birth's direction becomes the one that it takes within the cone.
+void draw_initial_attributes(const InitialAttributes& initial, const Keyed<float>& cone, Births& births,
                              ParticleBuffer& buffer, std::size_t first);
 
 }  // namespace mote

@@ -29,6 +29,23 @@ HWY_INLINE Floats3 unit_or_up(const Floats3& direction) {
 template <class T>
 using LanesOf = std::conditional_t<std::is_same_v<T, Vec3>, Floats3, Floats>;
 
+/// `value_of(birth)` for each birth of a vector.
+template <class T>
+HWY_NOINLINE LanesOf<T> one_by_one(const Births& births, std::size_t slot, FunctionRef<T(std::size_t)> value_of) {
+    std::array<std::array<float, lanes>, 3> axes{};
+    for (std::size_t lane = 0; lane < std::min(lanes, births.count - slot); ++lane) {
+        const Vec3 value{value_of(slot + lane)};
+        axes[0][lane] = value.x;
+        axes[1][lane] = value.y;
+        axes[2][lane] = value.z;
+    }
+    if constexpr (std::is_same_v<T, Vec3>) {
+        return {load(axes[0].data()), load(axes[1].data()), load(axes[2].data())};
+    } else {
+        return load(axes[0].data());
+    }
+}
+
 /// A keyed value at the moment of each birth, or `delay` seconds after it.
 ///
 /// Between two keys every interpolation is a monotonic cubic, so four samples determine it for the whole batch. A batch
@@ -58,7 +75,7 @@ private:
         oldest_ = static_cast<float>(births_.now - births_.earliest);
         span_ = oldest_ - static_cast<float>(births_.now - births_.latest);
         const auto next = std::ranges::upper_bound(curve_.keys, start, {}, &Keyed<T>::Key::time);
-        if (next != curve_.keys.end() && next->time <= end) {
+        if (!curve_.follows_keys() || (next != curve_.keys.end() && next->time <= end)) {
             form_ = Form::broken;
         } else if (span_ > 0 && first_ != last_) {
             form_ = Form::cubic;
@@ -71,28 +88,14 @@ private:
 
     HWY_NOINLINE LanesOf<T> varying(std::size_t slot) const {
         if (form_ == Form::broken) {
-            return looked_up(slot);
+            return one_by_one<T>(births_, slot,
+                                 [&](std::size_t birth) { return curve_.at(births_.time[birth] + delay_); });
         }
         // Newton's forward difference formula, clamped to its ends so that rounding cannot take it out of range.
         const Floats thirds = all(3) * ((all(oldest_) - load(births_.age.data() + slot)) / all(span_));
         const LanesOf<T> bend = all(differences_[1]) + (thirds - all(2)) * all(differences_[2]);
         const LanesOf<T> value = all(first_) + thirds * (all(differences_[0]) + (thirds - all(1)) * bend);
         return lesser(greater(value, lesser(all(first_), all(last_))), greater(all(first_), all(last_)));
-    }
-
-    HWY_INLINE LanesOf<T> looked_up(std::size_t slot) const {
-        std::array<std::array<float, lanes>, 3> axes{};
-        for (std::size_t lane = 0; lane < std::min(lanes, births_.count - slot); ++lane) {
-            const Vec3 value{curve_.at(births_.time[slot + lane] + delay_)};
-            axes[0][lane] = value.x;
-            axes[1][lane] = value.y;
-            axes[2][lane] = value.z;
-        }
-        if constexpr (std::is_same_v<T, Vec3>) {
-            return {load(axes[0].data()), load(axes[1].data()), load(axes[2].data())};
-        } else {
-            return load(axes[0].data());
-        }
     }
 
     const Keyed<T>& curve_;
@@ -111,14 +114,18 @@ template <class T>
 class RandomRangeLanes {
 public:
     RandomRangeLanes(const RandomRange<T>& value, const Births& births)
-        : mean_(value.mean, births),
+        : value_(value),
+          births_(births),
+          mean_(value.mean, births),
           spread_(value.spread, births),
           minimum_(static_cast<float>(value.range.minimum)),
           maximum_(static_cast<float>(value.range.maximum)) {}
 
     /// Consumes the same count of random numbers with or without a spread.
     HWY_INLINE LanesOf<T> draw(std::size_t slot, RandomLanes& random) const {
-        const LanesOf<T> mean = mean_.at(slot);
+        const LanesOf<T> mean = !value_.drawn ? mean_.at(slot) : one_by_one<T>(births_, slot, [&](std::size_t birth) {
+            return value_.drawn_at(births_.time[birth], births_.expression_key, births_.first_id + birth);
+        });
         if (spread_.is_zero()) {
             random.skip(std::is_same_v<T, Vec3> ? 3 : 1);
             return mean;
@@ -137,6 +144,8 @@ private:
         return lesser(greater(mean + spread * random.symmetric(), all(minimum_)), all(maximum_));
     }
 
+    const RandomRange<T>& value_;
+    const Births& births_;
     KeyedLanes<T> mean_;
     KeyedLanes<T> spread_;
     float minimum_;

@@ -27,6 +27,7 @@ void KillRules::declare(Parameters& parameters) {
     parameters.add("distance", distance,
                    {"Kills particles that are farther than this from their position at birth.", "m", at_least(0)});
     parameters.add("where", where, {"Kills particles that are inside any of these zones."});
+    parameters.add("expr", condition, {"Kills particles for which this condition holds, such as `heat < 0`."});
 }
 
 void Teleport::declare(Parameters& parameters) {
@@ -45,6 +46,7 @@ void MotionRules::declare(Parameters& parameters) {
         About{"Names of the objects that the system's particles collide with."}.otherwise("all that have `collide`"));
     parameters.add("kill", kill, {"Rules that kill particles before the end of their life."});
     parameters.add("teleports", teleports, {"Zones that instantly move the particles which enter them by an offset."});
+    scripts.declare(parameters);
 }
 
 void MotionRules::list_references(References& references) const {
@@ -54,13 +56,24 @@ void MotionRules::list_references(References& references) const {
     for (const Name& name : collide.value_or(std::vector<Name>{})) {
         references.push_back({Reference::To::object, name});
     }
+    std::ranges::copy(references_of(std::array<Expression, 3>{scripts.on_birth, scripts.on_step, kill.condition}),
+                      std::back_inserter(references));
+}
+
+bool MotionRules::reads(std::string_view attribute) const {
+    const auto reads_it = [&](const Expression& expression) { return expression.reads(attribute); };
+    return reads_it(scripts.on_birth) || reads_it(scripts.on_step) || reads_it(kill.condition) ||
+           std::ranges::any_of(forces,
+                               [&](const auto& force) { return std::ranges::any_of(force->expressions(), reads_it); });
 }
 
 Dynamics::Dynamics(const MotionRules& rules, const SimulationContext& sim_context, RandomKey key,
-                   const Particles& system)
+                   const Particles& system, RandomKey expression_key)
     : rules_(rules),
       sim_context_(sim_context),
       key_(key),
+      expression_key_(expression_key),
+      answer_(sim_context.probes()),
       forces_(rules.forces),
       system_(std::ranges::any_of(forces_, &Force::reads_system) ? &system : nullptr) {
     std::ranges::stable_sort(forces_, {}, &Force::comes_last);
@@ -75,6 +88,8 @@ Dynamics::Dynamics(const MotionRules& rules, const SimulationContext& sim_contex
 
 void Dynamics::add_attributes(ParticleBuffer& buffer) const {
     MOTE_ASSERT(buffer.size() == 0);
+    buffer.expression_key = expression_key_;
+    rules_.scripts.add_columns(buffer);
     if (std::ranges::any_of(forces_, &Force::carries)) {
         buffer.add_carry();
     }
@@ -85,6 +100,55 @@ void Dynamics::add_attributes(ParticleBuffer& buffer) const {
                             [](const Collider* solid) { return solid->surface()->response == Response::stick; })) {
         buffer.add_anchors();
     }
+}
+
+std::string_view Dynamics::required_attribute() const {
+    const bool turns =
+        rules_.scripts.assigns(attribute_name::orientation) || rules_.scripts.assigns(attribute_name::angular_velocity);
+    return turns ? attribute_name::orientation : "";
+}
+
+ParticleRows Dynamics::rows_of(const ParticleBuffer& buffer, Chunk rows, InputColumn time, InputColumn dt) const {
+    return {&buffer,
+            rows.begin,
+            rows.size(),
+            time,
+            dt,
+            expression_key_,
+            &answer_,
+            {},
+            {},
+            buffer.mass.from(rows.begin),
+            buffer.charge.from(rows.begin)};
+}
+
+void Dynamics::give_birth(ParticleBuffer& buffer, Chunk rows, InputColumn time) const {
+    const Expression& script = rules_.scripts.on_birth;
+    if (!script) {
+        return;
+    }
+    std::vector<Vec3> places(script.assigns("position") ? rows.size() : 0);
+    for (std::size_t slot = 0; slot < places.size(); ++slot) {
+        places[slot] = buffer.position[rows.begin + slot];
+    }
+    run_on(script, rows_of(buffer, rows, time, {nullptr, sim_context_.step().duration()}), buffer);
+    for (std::size_t slot = 0, row = rows.begin; slot < places.size(); ++slot, ++row) {
+        buffer.previous.set(row, buffer.position[row] + (buffer.previous[row] - places[slot]));
+        if (buffer.origin != nullptr) {
+            buffer.origin->set(row, buffer.position[row]);
+        }
+    }
+}
+
+void Dynamics::run_on_step(ParticleBuffer& buffer, Chunk chunk, const Step& step) const {
+    // A particle that was born within the step has lived through only part of it.
+    std::array<float, particles_per_chunk> lived;
+    const bool reads_dt = rules_.scripts.on_step.reads("dt");
+    for (std::size_t slot = 0; reads_dt && slot < chunk.size(); ++slot) {
+        lived[slot] = std::min(buffer.age[chunk.begin + slot], step.duration());
+    }
+    run_on(rules_.scripts.on_step, rows_of(buffer, chunk, {nullptr, static_cast<float>(step.end())}, {lived.data()}),
+           buffer);
 }
 
 void Dynamics::move(ParticleBuffer& buffer, Chunk chunk, const Step& step,
@@ -105,7 +169,9 @@ void Dynamics::move(ParticleBuffer& buffer, Chunk chunk, const Step& step,
                                key_,
                                &sim_context_,
                                buffer.ids,
-                               system_};
+                               system_,
+                               &buffer,
+                               chunk.begin};
         sum_forces(forces_, input, accumulator);
         amend(accumulator, fraction);
     };
@@ -121,8 +187,11 @@ void Dynamics::move(ParticleBuffer& buffer, Chunk chunk, const Step& step,
     if (!solids_.empty()) {
         collide(solids_, step, chunk, buffer, impacts);
     }
+    if (rules_.scripts.on_step) {
+        run_on_step(buffer, chunk, step);
+    }
     teleport(buffer, chunk, step.end());
-    kill(buffer, chunk, step.end());
+    kill(buffer, chunk, step);
 }
 
 void Dynamics::teleport(ParticleBuffer& buffer, Chunk chunk, double time) const {
@@ -135,13 +204,24 @@ void Dynamics::teleport(ParticleBuffer& buffer, Chunk chunk, double time) const 
     }
 }
 
-void Dynamics::kill(ParticleBuffer& buffer, Chunk chunk, double time) const {
+void Dynamics::kill(ParticleBuffer& buffer, Chunk chunk, const Step& step) const {
     const KillRules& rules = rules_.kill;
     const auto end_now = [&](std::size_t index) {
         buffer.life[index] = std::min(buffer.life[index], buffer.age[index]);
     };
     for (const std::shared_ptr<const Zone>& zone : rules.where) {
-        for_each_within(*zone, buffer, chunk, time, end_now);
+        for_each_within(*zone, buffer, chunk, step.end(), end_now);
+    }
+    if (rules.condition) {
+        std::array<float, particles_per_chunk> holds;
+        evaluate_on(rules.condition,
+                    rows_of(buffer, chunk, {nullptr, static_cast<float>(step.end())}, {nullptr, step.duration()}),
+                    std::array{holds.data()});
+        for (std::size_t slot = 0; slot < chunk.size(); ++slot) {
+            if (holds[slot] != 0) {
+                end_now(chunk.begin + slot);
+            }
+        }
     }
     if (rules.age || rules.distance) {
         end_beyond(rules.age, rules.distance, chunk, buffer);

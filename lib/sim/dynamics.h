@@ -4,6 +4,7 @@
 
 #include "collision/collisions.h"
 #include "forces/force.h"
+#include "sim/scripts.h"
 
 namespace mote {
 
@@ -14,11 +15,13 @@ constexpr std::array<std::string_view, 2> names_of(Integrator /*unused*/) {
 }
 
 struct KillRules {
-    static constexpr Heading heading{"kill", "Kills particles before their life is over, by age, distance or zone."};
+    static constexpr Heading heading{"kill",
+                                     "Kills particles before their life is over, by age, distance, zone or condition."};
 
     std::optional<float> age;
     std::optional<float> distance;
     OneOrMore<std::shared_ptr<const Zone>> where;
+    ParticleExpression<ValueType::condition> condition;
 
     void declare(Parameters& parameters);
 };
@@ -40,16 +43,20 @@ struct MotionRules {
     std::optional<std::vector<Name>> collide;
     KillRules kill;
     std::vector<Teleport> teleports;
+    Scripts scripts;
 
     void declare(Parameters& parameters);
     void list_references(References& references) const;
+    /// Whether any of its expressions reads that attribute.
+    bool reads(std::string_view attribute) const;
 };
 
 /// Applies a system's MotionRules to its particles, a chunk at a time.
 class Dynamics {
 public:
     /// All references must outlive this. `system` is what forces get as `ForceInput::system`.
-    Dynamics(const MotionRules& rules, const SimulationContext& sim_context, RandomKey key, const Particles& system);
+    Dynamics(const MotionRules& rules, const SimulationContext& sim_context, RandomKey key, const Particles& system,
+             RandomKey expression_key);
 
     /// Whether any force reads other particles, so that `system` must be filled before each step's forces.
     bool reads_system() const { return system_ != nullptr; }
@@ -58,18 +65,30 @@ public:
     void add_attributes(ParticleBuffer& buffer) const;
     std::span<const Collider* const> solids() const { return solids_; }
 
-    /// Takes a chunk through a step: forces, collisions, teleports, kills. `amend` may change the accumulated
-    /// forces after each evaluation, and is given the fraction of the step that has passed. `impacts` may be null.
+    const MotionRules& rules() const { return rules_; }
+    /// The attribute that scripts need an emitter to add, or nothing.
+    std::string_view required_attribute() const;
+
+    /// Some rows, as an expression sees them at `time`.
+    ParticleRows rows_of(const ParticleBuffer& buffer, Chunk rows, InputColumn time, InputColumn dt) const;
+    /// Runs `on_birth` for new rows.
+    void give_birth(ParticleBuffer& buffer, Chunk rows, InputColumn time) const;
+    /// Takes a chunk through a step: forces, collisions, `on_step`, teleports, kills. `amend` may change the
+    /// accumulated forces after each evaluation, and is given the fraction of the step that has passed. `impacts` may
+    /// be null.
     void move(ParticleBuffer& buffer, Chunk chunk, const Step& step, FunctionRef<void(ForceAccumulator&, double)> amend,
               std::vector<Impact>* impacts) const;
 
 private:
     void teleport(ParticleBuffer& buffer, Chunk chunk, double time) const;
-    void kill(ParticleBuffer& buffer, Chunk chunk, double time) const;
+    void kill(ParticleBuffer& buffer, Chunk chunk, const Step& step) const;
+    void run_on_step(ParticleBuffer& buffer, Chunk chunk, const Step& step) const;
 
     const MotionRules& rules_;
     const SimulationContext& sim_context_;
     RandomKey key_;
+    RandomKey expression_key_;
+    QueryAnswerer answer_;
     Forces forces_;
     const Particles* system_;
     std::vector<const Collider*> solids_;

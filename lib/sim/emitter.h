@@ -75,6 +75,8 @@ public:
     virtual void list_references(References& references) const = 0;
     /// Whether the particles are emissive, so that lights should not shade them.
     virtual bool glows() const { return false; }
+    /// Throws an InputError if its particles cannot do what the scripts of their `system` ask.
+    virtual void check_scripts(const Scripts& /*scripts*/, const Json& /*system*/) const {}
     /// A lower bound on the peak particle count, in a run from `start` to `end` in which nothing kills any.
     virtual double demand(double /*start*/, double /*end*/) const { return 0; }
     /// The reason why a run from `start` to `end` is sure to emit nothing, or an empty string.

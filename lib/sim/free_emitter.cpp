@@ -100,6 +100,7 @@ void FreeEmitter::check(const Json& json) {
 }
 
 void FreeEmitter::list_references(References& references) const {
+    initial.list_references(references);
     if (parent) {
         references.push_back({Reference::To::shape_or_object, *parent});
     }
@@ -107,10 +108,14 @@ void FreeEmitter::list_references(References& references) const {
 
 double FreeEmitter::demand(double start, double end) const {
     const auto minimum = [](const RandomRange<float>& value) -> double {
-        return std::ranges::min(value.mean.keys, {}, &Keyed<float>::Key::value).value;
+        return value.drawn || value.mean.expression
+                   ? 0
+                   : std::ranges::min(value.mean.keys, {}, &Keyed<float>::Key::value).value;
     };
     const double span = std::min(end, schedule.stop.value_or(end)) - std::max(start, schedule.start.value_or(start));
-    const double held = schedule.reference_speed ? 0 : minimum(schedule.rate) * std::min(span, minimum(initial.life));
+    const double held = schedule.reference_speed || initial.life.expression
+                            ? 0
+                            : minimum(schedule.rate) * std::min(span, minimum(initial.life));
     return initial.cap ? std::min<double>(held, *initial.cap) : held;
 }
 

@@ -4,6 +4,7 @@
 #include "forces/integrator.h"
 #include "math/math.h"
 #include "particles/age.h"
+#include "sim/birth_expressions.h"
 #include "sim/parent_link.h"
 #include "sim/traces.h"
 
@@ -40,9 +41,10 @@ std::optional<float> only_value(const RandomRange<float>& value) {
 }
 
 /// A column of the table, unless every draw gives the same value.
-UniformColumn column_for(const RandomRange<float>& value, FunctionRef<Column<float>&()> add_column) {
+UniformColumn column_for(const AtBirth<RandomRange<float>>& value, FunctionRef<Column<float>&()> add_column,
+                         bool is_scripted = false) {
     const std::optional<float> only = only_value(value);
-    return only ? UniformColumn(*only) : UniformColumn(add_column());
+    return only && !value.expression && !is_scripted ? UniformColumn(*only) : UniformColumn(add_column());
 }
 
 class FreeParticles final : public EmitterState {
@@ -53,10 +55,11 @@ public:
           initial_(initial),
           cone_(initial.cone.value_or(default_cone)),
           context_(context),
-          drawn_lives_(
-              column_for(initial.life, [&]() -> auto& { return buffer_.add_internal<Column<float>>("drawn_life"); })),
+          drawn_lives_(column_for(
+              initial.life, [&]() -> auto& { return buffer_.add_internal<Column<float>>("drawn_life"); },
+              context.dynamics.rules().scripts.assigns("life"))),
           attributes_(initial.attributes, context.key, buffer_,
-                      turns_with_parent() ? attribute_name::orientation : "") {
+                      turns_with_parent() ? attribute_name::orientation : context.dynamics.required_attribute()) {
         buffer_.mass = column_for(initial.mass, [&]() -> auto& { return buffer_.add<Column<float>>("mass"); });
         buffer_.charge = column_for(initial.charge, [&]() -> auto& { return buffer_.add<Column<float>>("charge"); });
         buffer_.ids = &context.ids;
@@ -95,6 +98,9 @@ public:
                 }
             };
             context_.dynamics.move(buffer_, chunk, step, follow_parents, is_recorded ? &impacts[chunk.index] : nullptr);
+            if (context_.dynamics.rules().scripts.on_step.assigns("life")) {
+                std::copy_n(&buffer_.life[chunk.begin], chunk.size(), &(*drawn_lives_.own())[chunk.begin]);
+            }
             attributes_.advance(chunk, step.duration());
             find_dead(buffer_, chunk, dead[chunk.index]);
         });
@@ -182,6 +188,7 @@ private:
         parallel_chunks(count, particles_per_chunk, [&](Chunk chunk) {
             thread_local Births births;
             births.key = context_.key;
+            births.expression_key = buffer_.expression_key;
             births.now = now;
             for (std::size_t begin = chunk.begin; begin < chunk.end; begin += Births::maximum) {
                 births.count = std::min(chunk.end - begin, Births::maximum);
@@ -209,16 +216,25 @@ private:
         clear_launches(births);
         source_->launch(births);
         draw_initial_attributes(initial_, cone_, births, buffer_, first);
+        const Chunk rows{0, first, first + births.count};
+        attributes_.initialize(rows, [&](std::size_t row) {
+            const std::size_t slot = row - first;
+            return BirthState{births.time[slot], births.first_serial + slot, source_->frame_of(births, slot)};
+        });
+        run_birth_expressions(initial_, context_.dynamics, births, buffer_, first);
         if (Column<float>* const lives = drawn_lives_.own()) {
             std::copy_n(&buffer_.life[first], births.count, &(*lives)[first]);
         }
         if (link_) {
             link_->initialize(births, first);
         }
-        attributes_.initialize({0, first, first + births.count}, [&](std::size_t row) {
-            const std::size_t slot = row - first;
-            return BirthState{births.time[slot], births.first_serial + slot, source_->frame_of(births, slot)};
-        });
+    }
+
+    /// The random numbers of a ramp's stops, for one particle.
+    Random ramp_random(std::size_t index, std::uint64_t ramp) const {
+        const bool has_spreads =
+            !initial_.radius.spreads.empty() || !initial_.color.spreads.empty() || !initial_.alpha.spreads.empty();
+        return {{ramp_key_.bits + ramp}, has_spreads ? context_.ids.serial_of(buffer_.id[index]) : 0};
     }
 
     float fraction_of_life(std::size_t index, float age) const {
@@ -227,8 +243,8 @@ private:
 
     Trace trace_at(std::size_t index, double time, Vec3 position, float age) const {
         Trace trace = trace_of(buffer_, index, time, position);
-        trace.color = initial_.color.at(trace.color, fraction_of_life(index, age));
-        trace.alpha = initial_.alpha.at(trace.alpha, fraction_of_life(index, age));
+        trace.color = initial_.color.at(trace.color, fraction_of_life(index, age), ramp_random(index, 1));
+        trace.alpha = initial_.alpha.at(trace.alpha, fraction_of_life(index, age), ramp_random(index, 2));
         return trace;
     }
 
@@ -292,9 +308,9 @@ private:
         if (initial_.radius.over_life || initial_.color.over_life || initial_.alpha.over_life) {
             for_each_row([&](std::size_t from, std::size_t to) {
                 const float fraction = fraction_of_life(from, frame.age[to]);
-                frame.radius[to] = initial_.radius.at(buffer_.radius[from], fraction);
-                frame.color.set(to, initial_.color.at(buffer_.color[from], fraction));
-                frame.alpha[to] = saturate(initial_.alpha.at(buffer_.alpha[from], fraction));
+                frame.radius[to] = initial_.radius.at(buffer_.radius[from], fraction, ramp_random(from, 0));
+                frame.color.set(to, initial_.color.at(buffer_.color[from], fraction, ramp_random(from, 1)));
+                frame.alpha[to] = saturate(initial_.alpha.at(buffer_.alpha[from], fraction, ramp_random(from, 2)));
             });
         }
     }
@@ -303,6 +319,7 @@ private:
     const InitialAttributes& initial_;
     Keyed<float> cone_;
     EmitterContext context_;
+    RandomKey ramp_key_ = context_.key.child("ramps");
     ParticleBuffer buffer_;
     UniformColumn drawn_lives_;  ///< Lives at birth, for ramps. A kill shortens only `buffer_.life`.
     ActiveAttributes attributes_;
@@ -338,6 +355,12 @@ void InitialAttributes::declare(Parameters& parameters, std::string_view default
               at_least(0)}
             .otherwise("no limit"));
     attributes.declare(parameters);
+}
+
+void InitialAttributes::list_references(References& references) const {
+    std::ranges::copy(references_of(std::array{speed.expression, life.expression, radius.expression, color.expression,
+                                               alpha.expression, mass.expression, charge.expression}),
+                      std::back_inserter(references));
 }
 
 std::string InitialAttributes::why_idle() const {

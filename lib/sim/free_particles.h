@@ -11,13 +11,13 @@ namespace mote {
 /// What each particle draws at its birth.
 struct InitialAttributes {
     std::optional<Keyed<float>> cone;
-    RandomRange<float> speed{1};
-    RandomRange<float> life{2};
-    RampOverLife<float> radius{0.02F};
-    RampOverLife<Vec3> color{Vec3{1, 1, 1}};
-    RampOverLife<float> alpha{1};
-    RandomRange<float> mass{1};
-    RandomRange<float> charge;
+    AtBirth<RandomRange<float>> speed{1};
+    AtBirth<RandomRange<float>> life{2};
+    AtBirth<RampOverLife<float>> radius{0.02F};
+    AtBirth<RampOverLife<Vec3>> color{Vec3{1, 1, 1}};
+    AtBirth<RampOverLife<float>> alpha{1};
+    AtBirth<RandomRange<float>> mass{1};
+    AtBirth<RandomRange<float>> charge;
     std::optional<int> cap;
     AttributeSettings attributes;
     /// Which keys were given, where that matters.
@@ -27,6 +27,7 @@ struct InitialAttributes {
     /// `default_cone` is the text that the reference shows as the default of `cone`.
     void declare(Parameters& parameters, std::string_view default_cone);
     void check(const Json& json);
+    void list_references(References& references) const;
     /// The reason why no particle can ever show, or an empty string.
     std::string why_idle() const;
 };

@@ -49,7 +49,10 @@ void ActiveAttributes::rewind(Particles& frame, Chunk rows, float seconds) const
 
 void ActiveAttributes::show(float behind, Particles& frame, std::size_t first) const {
     frame.add_attributes_of(buffer_);
-    parallel_chunks(empty() ? 0 : buffer_.size(), particles_per_chunk, [&](Chunk chunk) {
+    const bool has_any = std::ranges::any_of(buffer_.attributes(), [&](const ParticleAttribute* attribute) {
+        return !attribute->is_internal() && !buffer_.is_standard(*attribute);
+    });
+    parallel_chunks(has_any ? buffer_.size() : 0, particles_per_chunk, [&](Chunk chunk) {
         std::vector<std::uint32_t> rows(chunk.size());
         std::iota(rows.begin(), rows.end(), chunk.begin);
         frame.copy_optional_rows(buffer_, rows, first + chunk.begin);

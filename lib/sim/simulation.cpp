@@ -116,13 +116,19 @@ Simulation::Simulation(const World& world, const std::map<std::string, SystemRul
       sim_context_(world, step_, {static_cast<std::uint64_t>(settings.seed)}),
       generations_(generations_of(systems)),
       work_left_(settings.budget.value_or(Budget{}).work) {
+    References references;
     for (const auto& [name, rules] : systems) {
         for (const Reference& reference : rules.references()) {
+            references.push_back(reference);
+            if (reference.reads_table) {
+                sim_context_.keep_table_of(reference.name.text);
+            }
             if (reference.to == Reference::To::parent_system || reference.to == Reference::To::carrier_system) {
                 sim_context_.watch(reference.name.text);
             }
         }
     }
+    sim_context_.watch_queries(references);
     for (const std::vector<std::string>& generation : generations_) {
         for (const std::string& name : generation) {
             start_system(name, systems.at(name), settings);
@@ -142,7 +148,7 @@ Simulation::Simulation(const World& world, const std::map<std::string, SystemRul
 
 void Simulation::start_system(const std::string& name, const SystemRules& rules, const SimulationSettings& settings) {
     const RandomKey scene_key{static_cast<std::uint64_t>(settings.seed)};
-    System& system = systems_.try_emplace(name, rules, sim_context_, scene_key).first->second;
+    System& system = systems_.try_emplace(name, rules, sim_context_, scene_key, name).first->second;
     system.order = order_of_births(rules);
     for (const std::shared_ptr<const Emitter>& emitter : rules.emitters) {
         const std::string& given = emitter->name().text;
@@ -201,6 +207,9 @@ void Simulation::for_each_system(FunctionRef<void(System&, EventLog*)> action) {
             EventLog* const record = sim_context_.record_of(name);
             try {
                 action(systems_.at(name), record);
+                if (Particles* const table = sim_context_.table_of(name)) {
+                    capture(systems_.at(name), step_, 0, *table);
+                }
             } catch (const InputError& error) {
                 throw InputError("systems.{}, at {:.3f} s: {}", name, step_.end(), error.what());
             } catch (const std::bad_alloc& error) {

@@ -5,7 +5,7 @@
 //   2. the system's table is captured, if any of its forces reads other particles
 //   3. forces, which only read
 //   4. integration
-//   5. collisions, teleports and kills
+//   5. collisions, `on_step`, teleports and kills
 //   6. events, for children, fluids and carried forces
 //   7. deaths
 //
@@ -74,8 +74,9 @@ private:
         /// The emitter states in that order, in groups that go through the phases together. See `rounds_of`.
         std::vector<std::vector<EmitterState*>> rounds;
 
-        System(SystemRules given, const SimulationContext& sim_context, RandomKey key)
-            : rules(std::move(given)), dynamics(rules.motion, sim_context, key, at_step_start) {}
+        System(SystemRules given, const SimulationContext& sim_context, RandomKey key, const std::string& name)
+            : rules(std::move(given)),
+              dynamics(rules.motion, sim_context, key, at_step_start, expression_key(key, name)) {}
     };
 
     void serialize(Archive& archive);

@@ -18,8 +18,9 @@ struct ObjectBody {
     Playback playback;  ///< Has a model only if the object is a mesh.
     /// Makes the mesh to draw. Empty if the posed model is drawn instead.
     std::function<Mesh()> make_mesh;
-    bool is_infinite = false;  ///< Then its mesh is a square that stands for a whole plane.
-    Vec3d origin;              ///< Where the origin of its meshes lies in its own space. See `local_origin`.
+    bool is_infinite = false;      ///< Then its mesh is a square that stands for a whole plane.
+    Vec3d origin;                  ///< Where the origin of its meshes lies in its own space. See `local_origin`.
+    bool has_narrow_band = false;  ///< Then its geometry knows distances only near the surface.
 };
 
 struct ObjectContext {

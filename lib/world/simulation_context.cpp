@@ -1,5 +1,7 @@
 #include "world/simulation_context.h"
 
+#include "world/volume.h"
+
 namespace mote {
 
 Affine ParentTransform::at(double time) const {
@@ -12,7 +14,8 @@ Vec3 ParentTransform::velocity(Vec3 local, double time) const {
     return ((at(time + velocity_interval).point(point) - at(time).point(point)) / velocity_interval).as<float>();
 }
 
-SimulationContext::SimulationContext(const World& world, const Step& step, RandomKey key) : world_(world), step_(step) {
+SimulationContext::SimulationContext(const World& world, const Step& step, RandomKey key)
+    : world_(world), step_(step), key_(key) {
     for (const auto& [name, placed] : world.shapes) {
         shapes_.try_emplace(name, placed, step);
     }
@@ -52,6 +55,28 @@ void SimulationContext::advance(const Step& step) {
             throw OutOfMemory(fmt::format("volumes.{}, at {:.3f} s", name, step.end()), error);
         }
     }
+    advance_probes();
+}
+
+void SimulationContext::watch_queries(const References& references) {
+    probes_.watch(references);
+    advance_probes();
+}
+
+void SimulationContext::advance_probes() {
+    probes_.advance(step_, [&](const std::string& name) -> std::shared_ptr<const VoxelShape> {
+        Report unheard;
+        const bool is_simulated = flows_.contains(name);
+        const VolumeMoment moment{
+            0,  step_.end(), volume_key(key_, name), [&] { return flows_.at(name)->snapshot(step_.end()); },
+            {}, unheard};
+        const Volume& volume = *world_.volumes.at(name);
+        if (is_simulated) {
+            return std::make_shared<VoxelShape>(moment.state());
+        }
+        std::shared_ptr<const VoxelShape>& kept = fixed_voxels_[name];
+        return kept && !volume.is_sequence() ? kept : kept = volume.voxels_at(moment).voxels;
+    });
 }
 
 void SimulationContext::serialize(Archive& archive) {

@@ -6,6 +6,7 @@
 #include "collision/collider.h"
 #include "world/event_log.h"
 #include "world/flow.h"
+#include "world/probes.h"
 #include "world/shape_state.h"
 
 namespace mote {
@@ -51,6 +52,7 @@ public:
 
     const World& world() const { return world_; }
     const Step& step() const { return step_; }
+    RandomKey key() const { return key_; }
     const ShapeState& shape(const std::string& name) const { return shapes_.at(name); }
     const Collider& solid(const std::string& name) const { return solids_.at(name); }
     const std::map<std::string, Collider>& solids() const { return solids_; }
@@ -60,6 +62,13 @@ public:
 
     /// Makes a system keep an event log of each step.
     void watch(const std::string& system) { records_.try_emplace(system); }
+    /// The table of a system at the end of the step, for its children. Null unless `keep_table_of` has asked for it.
+    Particles* table_of(const std::string& system) { return tables_.contains(system) ? &tables_.at(system) : nullptr; }
+    const Particles& table(const std::string& system) const { return tables_.at(system); }
+    void keep_table_of(const std::string& system) { tables_.try_emplace(system); }
+    /// Makes ready to answer the queries among these references.
+    void watch_queries(const References& references);
+    const Probes& probes() const { return probes_; }
     /// Notes that a system's particles have orientations. Child emitters check this when they are created.
     void mark_oriented(const std::string& system) { oriented_.insert(system); }
     bool is_oriented(const std::string& system) const { return oriented_.contains(system); }
@@ -75,8 +84,14 @@ private:
         EventLog earlier;
     };
 
+    void advance_probes();
+
     const World& world_;
     Step step_;
+    RandomKey key_;
+    Probes probes_{world_};
+    std::map<std::string, std::shared_ptr<const VoxelShape>> fixed_voxels_;
+    std::map<std::string, Particles> tables_;
     std::map<std::string, ShapeState> shapes_;
     std::map<std::string, Collider> solids_;
     std::map<std::string, Records> records_;

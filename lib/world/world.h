@@ -40,17 +40,26 @@ struct PlacedObject {
     /// That of its settings, with the body's origin.
     Transform transform;
 
+    /// Gives the object's meshes the colours of its `look`.
+    struct Painter {
+        std::function<Mesh(Mesh, double time)> paint;
+        std::function<bool(double time)> changes_at;
+    };
+    std::function<Painter()> make_painter;
+
     Mesh mesh_at(double time) const { return body.make_mesh ? body.make_mesh() : body.playback.pose(time); }
     /// The mesh at time 0 or, if the object grows, fully grown. An infinite object throws an InputError at `name`.
     Mesh whole_mesh(const Name& name) const;
 };
 
 class FlowRules;
+class Volume;
 
 struct World {
     std::map<std::string, PlacedShape> shapes;
     std::map<std::string, PlacedObject> objects;
     std::map<std::string, std::shared_ptr<const FlowRules>> flows;
+    std::map<std::string, std::shared_ptr<const Volume>> volumes;  ///< All, simulated or not.
 
     /// The transform of the shape or object called `name`.
     const Transform& transform_of(const std::string& name) const;

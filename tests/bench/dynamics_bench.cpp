@@ -27,6 +27,14 @@ void forces_step(benchmark::State& state) {
                0.1);
 }
 
+void spring_step(benchmark::State& state, const std::string& force) {
+    time_steps(state,
+               R"("systems": {"it": {"emitters": [{"type": "box", "size": 4, "burst": 1000000, "life": 999}],
+        "forces": [)" +
+                   force + "]}}",
+               0.1);
+}
+
 /// Two seconds of rain on a ball of 82,000 triangles, from just before the first drops land.
 void collisions_step(benchmark::State& state) {
     const test::Scratch scratch;
@@ -69,6 +77,11 @@ void stirring_step(benchmark::State& state, const std::string& force) {
                0.1);
 }
 
+BENCHMARK_CAPTURE(spring_step, built_in, R"({"type": "spring", "position": [0, 1, 0], "length": 0.5, "damping": 0.1})")
+    ->UseRealTime();
+BENCHMARK_CAPTURE(spring_step, expression, R"json({"type": "expression",
+    "acceleration": "d = [0, 1, 0] - position; (10 * (length(d) - 0.5) * normalize(d) - 0.1 * velocity) / mass"})json")
+    ->UseRealTime();
 BENCHMARK(forces_step)->UseRealTime();
 BENCHMARK(collisions_step)->Iterations(240)->UseRealTime();
 BENCHMARK_CAPTURE(births_step, still, "")->UseRealTime();

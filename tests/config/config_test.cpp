@@ -94,8 +94,8 @@ TEST(Animated, ASpreadIsUniformAboutItsMean) {
 TEST(Animated, HexIsSrgbAndAListIsLinear) {
     const auto knob = test::settings<Knob>(R"({"color": {"over_life": [[0, "#ff8000"], [1, [0.5, 0.5, 3]]]}})");
     const Vec3 at_birth = knob.color.at_birth.mean.at(0);
-    EXPECT_NEAR(knob.color.at(at_birth, 0).y, 0.2158605, 1e-6);
-    EXPECT_EQ(knob.color.at(at_birth, 1), (Vec3{0.5F, 0.5F, 3}));
+    EXPECT_NEAR(knob.color.at(at_birth, 0, Random({}, 0)).y, 0.2158605, 1e-6);
+    EXPECT_EQ(knob.color.at(at_birth, 1, Random({}, 0)), (Vec3{0.5F, 0.5F, 3}));
 }
 
 TEST(Overrides, TakeJsonOrElseAString) {

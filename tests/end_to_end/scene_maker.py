@@ -27,7 +27,12 @@ CHOICES = {
     "system": NAMES["systems"][:2], "volume": ["v1"], "camera.follow": THINGS + ["p1"],
     "include": [["*"]], "exclude": [["UCX_*"]], "obstacles": [[], ["o1"]], "system.collide": [[], ["o1"]],
     "*-emitter.name": list("abcdefgh"),
-    "children-emitter.on": ["birth", "death", "collision", "path"],
+    "children-emitter.on": ["birth", "death", "collision", "path", {"expr": "sin(40 * age + id) > 0"}],
+    "system.attributes": [{"heat": 1, "home": [0, 1, 0]}], "kill.expr": ["age > 0.2 * random(1) + 0.1"],
+    "on_birth": ["velocity += random_direction(1); radius *= 1.5", "color = surface_color('o1', position)"],
+    "on_step": ["color.r += dt * gain; alpha *= 0.99", "velocity.y += sample('v1', 'density', position)"],
+    "expression-force.acceleration": ["curl(position) * color", "nearest('o2', position) - position", "gain"],
+    "expression-force.drag": ["1 + sin(time)"], "expression-force.carry": ["[noise(position), 0, gain]"],
     "mesh": [str(MODELS / "truck.glb"), str(MODELS / "walker.glb")],
     "mesh-object.file": [str(MODELS / "truck.glb"), str(MODELS / "walker.glb")],
     "mesh-look.mesh": [str(MODELS / "log.glb")],
@@ -59,7 +64,7 @@ NEVER = {"$schema", "version", "timeline.frames", "output.image", "atlas", "text
          "scene.include", "output.view", "output.display", "output.look", "output.ocio", "working_space",
          "method", "shape.file", "shape.voxel_size", "system.file", "system.origin", "crown.file", "foliage.file",
          "shaded_by",
-         "file-volume.density", "file-volume.offset", "flame-emitter.image", "strict", "scene.seed",
+         "file-volume.density", "file-volume.offset", "flame-emitter.image", "strict", "scene.seed", "variables",
          *(f"scene.{section}" for section in NAMES)}
 
 
@@ -98,6 +103,8 @@ class SceneMaker:
         plain = default["mean"] if isinstance(default, dict) else default
         if schema.get("type") in ("number", "integer"):
             return self.number(schema, plain if isinstance(plain, (int, float)) else None)
+        if "expr" in schema.get("required", ()):
+            return {"expr": f"{plain if isinstance(plain, (int, float, list)) else 0.5} * (1 + gain * sin(9 * time))"}
         if schema.get("type") == "object":
             return {key: self.value(item, None if key == "spread" else default, depth)
                     for key, item in schema["properties"].items()
@@ -133,7 +140,7 @@ class SceneMaker:
                 or self.random.random() < (0.25 if depth < 5 else 0)}
 
     def scene(self):
-        scene = self.thing("scene") | {"seed": self.random.randrange(9)}
+        scene = self.thing("scene") | {"seed": self.random.randrange(9), "variables": {"gain": 0.3}}
         for section, names in NAMES.items():
             scene[section] = {name: self.thing(section[:-1], 1) for name in names}
         scene["volumes"]["v1"] = self.thing(self.random.choice(["fluid", "fluid_2d", "extruded"]) + "-volume", 1)

@@ -17,7 +17,7 @@ struct Tagged {
     ParticleBuffer buffer;
     Column<std::int32_t>& team = buffer.add<Column<std::int32_t>>("team", -1);
     Column3& home = buffer.add<Column3>("home");
-    std::vector<Tag>& tags = buffer.add_internal<std::vector<Tag>>("tag");
+    std::vector<Tag>& tags = buffer.Particles::add_internal<std::vector<Tag>>("tag");
 
     explicit Tagged(int count) {
         buffer.resize(count);

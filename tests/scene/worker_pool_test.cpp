@@ -37,8 +37,11 @@ std::string misbehave(std::size_t task) {
 TEST(WorkerPool, ACrashAHangAndAHogEachFailAlone) {
     // The workers are this same test.
     if (worker_threads()) {
-        const Watchdog watchdog({2, 50}, abandon_task);
-        serve_tasks([](const std::string& request) { return misbehave(std::stoul(request)); });
+        serve_tasks([](const std::string& request) {
+            // Only the task that hangs may run out of time, however slow the machine.
+            const Watchdog watchdog({request == "2" ? 2.0 : 3600.0, 50}, abandon_task);
+            return misbehave(std::stoul(request));
+        });
     }
     std::vector<std::size_t> tasks(40);
     std::iota(tasks.begin(), tasks.end(), 0);

@@ -89,6 +89,29 @@ std::map<std::string, Reader> readers_of_other_files() {
           },
           [](std::string_view text) { read_chan(std::string(text), {}).at(1.5); }}},
         {"checkpoint", {saved_states, restore_state}},
+        {"expression",
+         {[] {
+              return Seeds{
+                  "d = [1, 2e1, .5] - position; if (length(d) > 1 && !(id == 3)) { velocity.y += d.x % 2 } else alpha "
+                  "/= 2;",
+                  "color = age < 1 ? ramp(fbm(position, 3), 0, #ff8000, 1, vec(1)) : curl(time, 2) * random(1) // a",
+                  "orientation *= rotation(nearest('a', position), pow(sample(\"b\", 'c', 0), -dt))"};
+          },
+          [](std::string_view text) {
+              const Expression script(Json(text), particle_scope({}), std::nullopt);
+              Particles table;
+              table.add<QuaternionColumn>(attribute_name::orientation);
+              std::ranges::for_each(std::array{"mass", "charge"},
+                                    [&](const char* name) { table.add<Column<float>>(name); });
+              for (const char* name :
+                   {attribute_name::normal, attribute_name::emission, attribute_name::angular_velocity}) {
+                  table.add<Column3>(name);
+              }
+              table.resize(19);
+              const auto unchanged = [](const Query& /*query*/, std::span<Vec3> /*points*/) {};
+              const QueryAnswerer answer = unchanged;
+              run_on(script, {.table = &table, .count = table.size(), .answer = &answer}, table);
+          }}},
         {"frames",
          {[] {
               return Seeds{"7", "1-96x2,100-103:3, 1001", "shot.%04d.png", "a#b.##.exr", "-9--2x3", "a.${F4}.$F.vdb"};

@@ -29,6 +29,14 @@ class CarriedForce final : public Force {
         }
     }
 
+    std::vector<Expression> expressions() const override {
+        std::vector<Expression> all;
+        for (const std::shared_ptr<const Force>& force : forces_) {
+            std::ranges::copy(force->expressions(), std::back_inserter(all));
+        }
+        return all;
+    }
+
     bool carries() const override { return std::ranges::any_of(forces_, &Force::carries); }
 
     bool reads_system() const override { return std::ranges::any_of(forces_, &Force::reads_system); }

@@ -50,6 +50,13 @@ class Spiral final : public Force {
                         "degrees/s", between(-1e6, 1e6)});
     }
 
+    void check(const Json& json) override {
+        if (axis_.drawn || rate_.drawn) {
+            json.at(axis_.drawn ? "axis" : "rate")
+                .location.fail(R"(this takes no "random"; give it a "mean" and a "spread")");
+        }
+    }
+
     void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
         const double time = input.time;
         accumulator.use_spin();

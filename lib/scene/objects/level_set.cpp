@@ -90,7 +90,10 @@ class LevelSetObject final : public Object {
                 [field] {
                     Contour surface = field.zero_surface();
                     return smooth_mesh(std::move(surface.positions), std::move(surface.triangles));
-                }};
+                },
+                false,
+                {},
+                true};
     }
 
     FileName file_;

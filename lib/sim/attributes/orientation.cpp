@@ -82,8 +82,12 @@ class Orientation final : public OptionalAttribute {
         for (std::size_t row = rows.begin; row < rows.end; ++row) {
             const BirthState birth = birth_of(row);
             Random random(key, birth.serial);
-            const Vec3 angles = (angles_ ? *angles_ : none).draw(birth.time, random);
-            const Vec3 rate = (angular_velocity_ ? *angular_velocity_ : none).draw(birth.time, random);
+            const auto draw = [&](const RandomRange<Vec3>& range) {
+                const Vec3 value = range.draw(birth.time, random);
+                return range.drawn ? range.drawn_at(birth.time, buffer.expression_key, buffer.id[row]) : value;
+            };
+            const Vec3 angles = draw(angles_ ? *angles_ : none);
+            const Vec3 rate = draw(angular_velocity_ ? *angular_velocity_ : none);
             const Quaternion given =
                 angles == Vec3{} ? Quaternion{} : Quaternion::from_affine(Affine::euler_rotation(angles.as<double>()));
             orientation.set(row,

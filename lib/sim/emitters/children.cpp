@@ -41,9 +41,34 @@ constexpr std::array<std::string_view, 4> names_of(Trigger /*unused*/) {
     return {"birth", "death", "collision", "path"};
 }
 
+/// A kind of event, or a condition of the parents. That is compiled once it is known whose attributes it sees.
+struct TriggerSetting {
+    Trigger kind = Trigger::death;
+    std::optional<Json> condition;
+};
+
+}  // namespace
+
+template <>
+struct Codec<TriggerSetting> {
+    static void read(const Json& json, const About& /*about*/, TriggerSetting& value) {
+        value = json.is(Json::Type::object) ? TriggerSetting{.condition = json}
+                                            : TriggerSetting{read_settings<Trigger>(json)};
+    }
+    static Json write(const TriggerSetting& value) { return Codec<Trigger>::write(value.kind); }
+    static TypeInfo describe(Catalog& catalog, const About& about) {
+        const TypeInfo kind = Codec<Trigger>::describe(catalog, about);
+        return {codec::any_of({kind.schema, Expression::object_schema()}), kind.label + ", expression"};
+    }
+};
+
+namespace {
+
 struct ChildRules {
     Name system;
-    Trigger on = Trigger::death;
+    TriggerSetting trigger;
+    Trigger& on = trigger.kind;
+    Expression condition;
     RandomRange<float> burst{20};
     RandomRange<float> rate{30};
     float min_impact = 0.5F;
@@ -56,9 +81,9 @@ struct ChildRules {
 
     void declare(Parameters& parameters) {
         parameters.add("system", system, About{"Name of the system whose particles are the parents."}.needed());
-        parameters.add(
-            "on", on,
-            {"What makes a parent emit children: its birth, its death, a collision, or continuously along its path."});
+        parameters.add("on", trigger,
+                       {"What makes a parent emit children: its birth, its death, a collision, each time that a "
+                        "condition of its attributes comes to hold, or continuously along its path."});
         parameters.add(
             "burst", burst,
             {"Number of children for each birth, death or collision. A fractional part is the probability of one more.",
@@ -100,11 +125,11 @@ public:
         const EventLog& events = sim_context_.events(rules_.system.text);
         const std::array triggers{&events.births, &events.deaths, &events.collisions, &events.paths};
         log_ = &events;
-        parents_ = triggers[static_cast<std::size_t>(rules_.on)];
+        parents_ = rules_.condition ? &find_triggered(step) : triggers[static_cast<std::size_t>(rules_.on)];
         std::vector<BirthRun> runs;
         double total = 0;
         for (const Trace& parent : *parents_) {
-            runs.push_back(rules_.on == Trigger::path ? along_path(parent) : at_event(parent, step));
+            runs.push_back(rules_.on == Trigger::path ? along_path(parent, step) : at_event(parent, step));
             total += runs.back().count;
         }
         if (const double maximum = budget_ ? budget_->particles / std::sqrt(budget_->span * step.rate + 1) : total;
@@ -140,7 +165,44 @@ public:
 
     const std::string* parent_system() const override { return rules_.local ? &rules_.system.text : nullptr; }
 
+    void serialize(Archive& archive) override {
+        if (rules_.condition) {
+            archive(holding_);
+        }
+    }
+
 private:
+    /// The paths of the parents for which the condition holds now, and did not in the step before.
+    const std::vector<Trace>& find_triggered(const Step& step) {
+        const Particles& table = sim_context_.table(rules_.system.text);
+        const QueryAnswerer answer = sim_context_.probes();
+        const RandomKey key = expression_key(sim_context_.key(), rules_.system.text);
+        std::vector<float> holds(table.size());
+        parallel_chunks(table.size(), particles_per_chunk, [&](Chunk chunk) {
+            evaluate_on(rules_.condition,
+                        {&table,
+                         chunk.begin,
+                         chunk.size(),
+                         {nullptr, static_cast<float>(step.end())},
+                         {nullptr, step.duration()},
+                         key,
+                         &answer},
+                        std::array{&holds[chunk.begin]});
+        });
+        const std::vector<std::uint32_t> before = std::exchange(holding_, {});
+        for (std::size_t row = 0; row < holds.size(); ++row) {
+            if (holds[row] != 0) {
+                holding_.push_back(table.id[row]);
+            }
+        }
+        std::ranges::sort(holding_);
+        triggered_.clear();
+        std::ranges::copy_if(log_->paths, std::back_inserter(triggered_), [&](const Trace& path) {
+            return std::ranges::binary_search(holding_, path.id) && !std::ranges::binary_search(before, path.id);
+        });
+        return triggered_;
+    }
+
     BirthRun at_event(const Trace& parent, const Step& step) const {
         if (rules_.on == Trigger::collision && parent.impact < rules_.min_impact) {
             return {};
@@ -151,9 +213,16 @@ private:
     }
 
     /// Each parent has a rate and a phase of its own, so no state is kept from step to step.
-    BirthRun along_path(const Trace& parent) const {
+    BirthRun along_path(const Trace& parent, const Step& step) const {
         Random random(key_, parent.id);
         const DrawnRate rate(rules_.rate, random);
+        if (!rules_.rate.follows_keys()) {
+            // Its integral from time 0 would cost more with each step, so the fraction of a child is left to chance.
+            Random chance(key_, (static_cast<std::uint64_t>(step.number) << 32U) | parent.id);
+            const double born = std::floor(rate.integral(parent.start, parent.end) + chance.uniform());
+            const double interval = (parent.end - parent.start) / std::max(born, 1.0);
+            return {born, parent.start + chance.uniform() * interval, interval};
+        }
         const double phase = random.uniform();
         // A child is born whenever this count passes a whole number.
         const double before = rate.integral(0, parent.start) + phase;
@@ -175,6 +244,8 @@ private:
     std::optional<Budget> budget_;
     const EventLog* log_ = nullptr;
     const std::vector<Trace>* parents_ = nullptr;
+    std::vector<std::uint32_t> holding_;  ///< The ids of the parents for which the condition held, rising.
+    std::vector<Trace> triggered_;
 };
 
 class ChildEmitter final : public Emitter {
@@ -185,6 +256,12 @@ class ChildEmitter final : public Emitter {
 
     void check(const Json& json) override {
         initial_.check(json);
+        const auto& systems = names_for(json).attributes;
+        if (const auto parents = systems.find(rules_.system.text);
+            rules_.trigger.condition && parents != systems.end()) {
+            rules_.condition =
+                Expression(*rules_.trigger.condition, particle_scope(parents->second), ValueType::condition);
+        }
         const char* const misplaced = rules_.on == Trigger::path ? "burst" : "rate";
         if (const Json* given = json.find(misplaced)) {
             given->location.fail(R"(children come at a "rate" along a path, and in a "burst" for any other trigger)");
@@ -192,7 +269,9 @@ class ChildEmitter final : public Emitter {
     }
 
     void list_references(References& references) const override {
-        references.push_back({Reference::To::parent_system, rules_.system});
+        references.push_back({Reference::To::parent_system, rules_.system, {}, static_cast<bool>(rules_.condition)});
+        std::ranges::copy(references_of({&rules_.condition, 1}), std::back_inserter(references));
+        initial_.list_references(references);
     }
     std::string why_idle(double /*start*/, double /*end*/) const override {
         const bool is_on_path = rules_.on == Trigger::path;

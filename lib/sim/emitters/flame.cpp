@@ -98,6 +98,15 @@ class FlameEmitter final : public Emitter {
     }
     bool glows() const override { return true; }
 
+    void check_scripts(const Scripts& /*scripts*/, const Json& system) const override {
+        for (const char* key : {"attributes", "on_birth", "on_step"}) {
+            if (const Json* const given = system.find(key)) {
+                given->location.fail(
+                    "a flame's particles are made anew for each frame, so only its look takes expressions");
+            }
+        }
+    }
+
     void list_references(References& references) const override {
         if (const std::optional<Name>& name = settings_.object ? settings_.object : settings_.parent) {
             references.push_back({settings_.object ? Reference::To::object : Reference::To::shape_or_object, *name});

@@ -103,6 +103,7 @@ class MeshEmitter final : public FreeEmitter {
 
     void list_references(References& references) const override {
         references.push_back({Reference::To::object, object_});
+        initial.list_references(references);
     }
 
     const Playback& playback(const World& world) const {

@@ -48,6 +48,14 @@ class ShapeEmitter final : public Emitter {
         }
     }
 
+    void check_scripts(const Scripts& scripts, const Json& system) const override {
+        if (scripts.assigns("life")) {
+            system.at(scripts.on_step.assigns("life") ? "on_step" : "on_birth")
+                .location.fail(
+                    R"(a shape's particles live until they leave it, so "life" cannot be changed; use "kill" or a recipe)");
+        }
+    }
+
     void list_references(References& references) const override {
         references.push_back({Reference::To::shape, shape_});
         for (const Morph& morph : morphs_) {

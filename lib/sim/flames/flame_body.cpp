@@ -73,6 +73,7 @@ void FlameBody::show(const FlameStretch& stretch, double time, Chunk chunk, Part
     Random random(key_.child("flames"), stretch.flame);
     const Frames frames(stretch, random.direction());
     const Vec3 tint = settings_.color.at_birth.draw(time, random);
+    const Random stops = random;
     // A flame that has just been lit is narrow, and a piece narrows and dims as it burns out.
     const float left = stretch.cut > 0 ? 1 - stretch.age / stretch.life : 1;
     const float radius = settings_.width.at(time) / 2 *
@@ -111,7 +112,7 @@ void FlameBody::show(const FlameStretch& stretch, double time, Chunk chunk, Part
         const float height = mix(stretch.cut, 1.F, saturate(sample.height));
         const Vec3 position = frame.position[to] + shake * (0.15F + 0.85F * height) * noise[slot];
         // Fire blends additively, which a bright colour at a low alpha approximates.
-        Rgba light{intensity * sample.color * settings_.color.at(tint, height), flame_opacity};
+        Rgba light{intensity * sample.color * settings_.color.at(tint, height, stops), flame_opacity};
         if (const std::optional<FlameSmoke>& smoke = settings_.smoke) {
             light = mix(light, smoke->opacity * left * Rgba{smoke->color, 1},
                         smoothstep(4 * (length(position - stretch.foot) / smoke_height - 1)));

@@ -32,7 +32,8 @@ public:
           from_(from),
           to_(context.sim_context.shape(morph.shape.text)),
           context_(context),
-          attributes_(options.attributes, context.key, buffer_) {
+          attributes_(options.attributes, context.key, buffer_, context.dynamics.required_attribute()),
+          scripted_(context.dynamics.rules(), buffer_) {
         buffer_.mass = UniformColumn(options.mass);
         buffer_.charge = UniformColumn(options.charge);
         buffer_.ids = &context.ids;
@@ -74,6 +75,7 @@ public:
             route.delay = morph_.stagger * saturate(0.8F * (1 - height) + 0.2F * random.uniform());
             buffer_.place_newborn(index, on_path(route, 0, from_.now(), to_.now()), {});
             buffer_.copy_optional_rows(retired, {&route.source.row, 1}, index);
+            scripted_.set_change(index, route.source.change);
             buffer_.life[index] = std::numeric_limits<float>::infinity();
         }
     }
@@ -81,8 +83,11 @@ public:
     bool is_over(const Step& step) const { return step.number >= last_step_; }
 
     void advance(const Step& step) {
+        const Vec2 sizes = voxel_sizes(step);
         parallel_chunks(buffer_.size(), particles_per_chunk, [&](Chunk chunk) {
-            context_.dynamics.move(buffer_, chunk, step, [](ForceAccumulator&, double) {}, nullptr);
+            scripted_.around(
+                chunk, [&](std::size_t row) { return look_of(row, static_cast<double>(step.number), sizes); },
+                [&] { context_.dynamics.move(buffer_, chunk, step, [](ForceAccumulator&, double) {}, nullptr); });
             attributes_.advance(chunk, step.duration());
             for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
                 const Route& route = routes_[index];
@@ -101,6 +106,7 @@ public:
         for (std::uint32_t row = 0; row < routes_.size(); ++row) {
             if (routes_[row].lands) {
                 landed.emplace_back(routes_[row].target).row = row;
+                landed.back().change = scripted_.change_of(row);
             }
         }
         return landed;
@@ -110,24 +116,19 @@ public:
 
     std::size_t show(const Step& step, float behind, Particles& frame, std::size_t first) const {
         frame.resize(std::max(frame.size(), first + routes_.size()));
-        const auto voxel_size = [&](const ShapeState& state) {
-            return static_cast<float>(state.placed().world_from_index(step.end()).mean_scale());
-        };
-        parallel_items(
-            routes_.size(), [&, from_size = voxel_size(from_), to_size = voxel_size(to_)](std::size_t index) {
-                const Appearance& source = routes_[index].source.look;
-                const Appearance& target = routes_[index].target.look;
-                const float fraction = progress(routes_[index], static_cast<double>(step.number) - behind * step.rate);
-                const std::size_t to = first + index;
-                frame.id[to] = buffer_.id[index];
-                frame.position.set(to, buffer_.position_before(index, behind, step.duration()));
-                frame.velocity.set(to, (buffer_.position[index] - buffer_.previous[index]) / step.duration());
-                frame.color.set(to, mix(source.color, target.color, fraction));
-                frame.alpha[to] = mix(source.alpha, target.alpha, fraction);
-                frame.radius[to] = mix(source.radius * from_size, target.radius * to_size, fraction);
-                frame.age[to] = 0;
-                frame.life[to] = static_cast<float>(morph_.duration);
-            });
+        parallel_items(routes_.size(), [&, sizes = voxel_sizes(step)](std::size_t index) {
+            const Appearance look =
+                scripted_.changed(look_of(index, static_cast<double>(step.number) - behind * step.rate, sizes), index);
+            const std::size_t to = first + index;
+            frame.id[to] = buffer_.id[index];
+            frame.position.set(to, buffer_.position_before(index, behind, step.duration()));
+            frame.velocity.set(to, (buffer_.position[index] - buffer_.previous[index]) / step.duration());
+            frame.color.set(to, look.color);
+            frame.alpha[to] = look.alpha;
+            frame.radius[to] = look.radius;
+            frame.age[to] = 0;
+            frame.life[to] = static_cast<float>(morph_.duration);
+        });
         attributes_.show(behind, frame, first);
         return first + routes_.size();
     }
@@ -159,6 +160,21 @@ private:
         return static_cast<float>(smoothstep((fraction - route.delay) / (1 - morph_.stagger)));
     }
 
+    /// Of the two shapes, in metres.
+    Vec2 voxel_sizes(const Step& step) const {
+        return {static_cast<float>(from_.placed().world_from_index(step.end()).mean_scale()),
+                static_cast<float>(to_.placed().world_from_index(step.end()).mean_scale())};
+    }
+
+    /// Its radius is in metres.
+    Appearance look_of(std::size_t row, double tick, Vec2 sizes) const {
+        const Appearance& source = routes_[row].source.look;
+        const Appearance& target = routes_[row].target.look;
+        const float fraction = progress(routes_[row], tick);
+        return {mix(source.color, target.color, fraction), mix(source.alpha, target.alpha, fraction),
+                mix(source.radius * sizes.x, target.radius * sizes.y, fraction)};
+    }
+
     static Vec3 on_path(const Route& route, float fraction, const Pose& from, const Pose& to) {
         return mix(from.world_from_index[route.source.frame].point(route.source.position),
                    to.world_from_index[route.target.frame].point(route.target.position), fraction);
@@ -173,6 +189,7 @@ private:
     std::vector<Route> routes_;
     ParticleBuffer buffer_;
     ActiveAttributes attributes_;
+    ScriptedLooks scripted_;
 };
 
 class MorphingParticles final : public EmitterState {

@@ -68,7 +68,9 @@ void ShapeParticles::move(const Step& step, bool is_recorded) {
                                  buffer_, where_, chunk, accumulator);
             }
         };
-        context_.dynamics.move(buffer_, chunk, step, grip, is_recorded ? &impacts[chunk.index] : nullptr);
+        with_looks(chunk, step, [&] {
+            context_.dynamics.move(buffer_, chunk, step, grip, is_recorded ? &impacts[chunk.index] : nullptr);
+        });
         attributes_.advance(chunk, step.duration());
         moves[chunk.index] = locate(chunk, suspect, dead[chunk.index]);
     });
@@ -210,8 +212,20 @@ Appearance ShapeParticles::appearance(std::size_t particle, float elapsed) const
                                : looks_->outside(memory.from, memory.last_voxel, elapsed, memory.life);
 }
 
+void ShapeParticles::with_looks(Chunk rows, const Step& step, FunctionRef<void()> work) const {
+    std::optional<float> voxel_size;
+    const auto look_of = [&](std::size_t row) {
+        voxel_size =
+            voxel_size ? *voxel_size : static_cast<float>(state_.placed().world_from_index(step.end()).mean_scale());
+        Appearance look = appearance(row, seconds_since_change(row, step));
+        look.radius *= *voxel_size;
+        return look;
+    };
+    scripted_.around(rows, look_of, work);
+}
+
 Trace ShapeParticles::trace_at(std::size_t particle, const Step& step, double time, Vec3 position) const {
-    const Appearance look = appearance(particle, seconds_since_change(particle, step));
+    const Appearance look = scripted_.changed(appearance(particle, seconds_since_change(particle, step)), particle);
     Trace trace = trace_of(buffer_, particle, time, position);
     trace.color = look.color;
     trace.alpha = look.alpha;
@@ -267,6 +281,12 @@ void ShapeParticles::refill(const std::vector<std::int32_t>& voxels, const Step&
             return BirthState{step.end(), first_serial + row - first, Quaternion::from_affine(world_from_model)};
         });
     });
+    parallel_chunks(
+        context_.dynamics.rules().scripts.on_birth ? homes.size() : 0, particles_per_chunk, [&](Chunk chunk) {
+            const Chunk rows{chunk.index, first + chunk.begin, first + chunk.end};
+            with_looks(rows, step,
+                       [&] { context_.dynamics.give_birth(buffer_, rows, {nullptr, static_cast<float>(step.end())}); });
+        });
     if (record == nullptr) {
         return;
     }
@@ -322,7 +342,7 @@ std::size_t ShapeParticles::show(const Step& step, float behind, Particles& fram
     parallel_items(size(), [&](std::size_t from) {
         const std::size_t to = first + from;
         const float elapsed = std::max(seconds_since_change(from, step) - behind, 0.F);
-        const Appearance look = appearance(from, elapsed);
+        const Appearance look = scripted_.changed(appearance(from, elapsed), from);
         frame.id[to] = buffer_.id[from];
         frame.position.set(to, buffer_.position_before(from, behind, step.duration()));
         frame.velocity.set(to, buffer_.full_velocity(from));
@@ -369,9 +389,10 @@ std::vector<Resident> ShapeParticles::retire(const Step& step, Particles& rows) 
     for (std::uint32_t particle = 0; particle < size(); ++particle) {
         if (is_inside(particle)) {
             const std::int32_t frame = where_.frame[particle];
-            residents.push_back(
-                {buffer_.id[particle], state_.now().index_from_world[frame].point(buffer_.position[particle]), frame,
-                 appearance(particle, seconds_since_change(particle, step)), static_cast<std::uint32_t>(taken.size())});
+            residents.push_back({buffer_.id[particle],
+                                 state_.now().index_from_world[frame].point(buffer_.position[particle]), frame,
+                                 appearance(particle, seconds_since_change(particle, step)),
+                                 static_cast<std::uint32_t>(taken.size()), scripted_.change_of(particle)});
             taken.push_back(particle);
         }
     }
@@ -405,6 +426,7 @@ void ShapeParticles::begin_with(std::span<const Resident> residents, const Parti
             Random random(context_.key, context_.ids.serial_of(resident.id));
             give_birth(size() - 1, resident.id, resident.position, random, step);
             memories_.back().from = resident.look;
+            scripted_.set_change(size() - 1, resident.change);
             buffer_.copy_optional_rows(rows, {&resident.row, 1}, size() - 1);
         }
     }

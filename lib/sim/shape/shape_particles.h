@@ -3,7 +3,7 @@
 
 #include "sim/emitter.h"
 #include "sim/optional_attribute.h"
-#include "sim/shape/appearance.h"
+#include "sim/shape/scripted_looks.h"
 #include "sim/shape/shape_kernels.h"
 #include "sim/shape/voxel_occupancy.h"
 
@@ -30,6 +30,7 @@ struct Resident {
     Appearance look;
     /// Its row of the table that is handed over with it, which has its optional attributes. It is not kept.
     std::uint32_t row = 0;
+    LookChange change;  ///< Nor is this.
 
     void serialize(Archive& archive) { archive(id, position, frame, look); }
 };
@@ -88,6 +89,8 @@ private:
     bool is_inside(std::size_t particle) const { return where_.home[particle] != outside_; }
     float seconds_since_change(std::size_t particle, const Step& step) const;
     Appearance appearance(std::size_t particle, float elapsed) const;
+    /// Runs `work`, whose expressions then see the looks that the rows have at the end of `step`.
+    void with_looks(Chunk rows, const Step& step, FunctionRef<void()> work) const;
     Trace trace_at(std::size_t particle, const Step& step, double time, Vec3 position) const;
 
     const ShapeState& state_;
@@ -106,7 +109,8 @@ private:
     ParticleBuffer buffer_;
     CellIndex where_{buffer_};
     std::vector<Memory>& memories_ = buffer_.add_internal<std::vector<Memory>>("memory");
-    ActiveAttributes attributes_{options_.attributes, context_.key, buffer_};
+    ActiveAttributes attributes_{options_.attributes, context_.key, buffer_, context_.dynamics.required_attribute()};
+    ScriptedLooks scripted_{context_.dynamics.rules(), buffer_};
 
     /// What `move` leaves for `finish`.
     struct Moved {
