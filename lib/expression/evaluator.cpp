@@ -29,21 +29,54 @@ HWY_INLINE Floats3 noise_point(const std::array<Operand, 4>& of, std::size_t ite
     return all(0.5F) * point + all(1.137F) * random_vector<0>(bits);
 }
 
+/// For the operations that are so quick that finding their arguments would take as long.
+template <class Operation>
+HWY_INLINE void combine(Operand a, Operand b, std::size_t end, float* to, const Operation& operation) {
+    const auto for_all = [&](const auto& first, const auto& second) HWY_ATTR {
+#pragma GCC unroll 4
+        for (std::size_t item = 0; item < end; item += lanes) {
+            store(operation(first(item), second(item)), to + item);
+        }
+    };
+    const auto each = [](Operand of) HWY_ATTR { return [of](std::size_t item) HWY_ATTR { return load(of.values + item); }; };
+    const auto same = [](Operand of) HWY_ATTR { return [value = *of.values](std::size_t /*item*/) HWY_ATTR { return all(value); }; };
+    if (a.mask == 0) {
+        for_all(same(a), each(b));
+    } else if (b.mask == 0) {
+        for_all(each(a), same(b));
+    } else {
+        for_all(each(a), each(b));
+    }
+}
+
 class Evaluator {
 public:
-    static constexpr std::size_t block_size = 256;
+    static constexpr std::size_t block_size = 512;
 
     Evaluator(const Program& program, const Bindings& bindings, std::size_t count)
         : program_(program),
           bindings_(bindings),
           stride_(std::min(block_size, (count + lanes - 1) / lanes * lanes)),
           slots_(stride_ * program.slots),
-          results_(program.instructions.size()) {}
+          results_(program.instructions.size()) {
+        for (const InputColumn& input : count >= block_size ? bindings.inputs : std::span<const InputColumn>()) {
+            if (input.values != nullptr) {
+                columns_.push_back(input.values);
+            }
+        }
+    }
 
     const Port* run_block(std::size_t first, std::size_t count) {
         first_ = first;
         count_ = count;
-        for (std::size_t index = 0; index < results_.size(); ++index) {
+        // The CPU does not foresee columns that are read in such short bursts, so the next block's are asked for, a
+        // few cache lines after each operation.
+        const std::size_t lines = count == block_size ? columns_.size() * lines_per_block : 0;
+        const std::size_t lines_each = lines / results_.size() + 1;
+        for (std::size_t index = 0, line = 0; index < results_.size(); ++index) {
+            for (const std::size_t end = std::min(line + lines_each, lines); line < end; ++line) {
+                __builtin_prefetch(columns_[line / lines_per_block] + first + block_size + line % lines_per_block * widest_lanes);
+            }
             run(index);
         }
         for (std::size_t index = 0; index < program_.outputs.size(); ++index) {
@@ -55,6 +88,7 @@ public:
     }
 
 private:
+    static constexpr std::size_t lines_per_block = block_size / widest_lanes;
     static constexpr std::size_t varying = ~std::size_t{0};
 
     float* slot_of(std::size_t index) { return slots_.data() + stride_ * program_.instructions[index].slot; }
@@ -127,7 +161,7 @@ private:
         }
     }
 
-    void run(std::size_t index) {
+    HWY_INLINE void run(std::size_t index) {
         const Instruction& instruction = program_.instructions[index];
         if (instruction.op == Op::constant || instruction.op == Op::input) {
             read(index, instruction.op == Op::input ? bindings_.inputs[instruction.detail]
@@ -154,7 +188,7 @@ private:
         }
     }
 
-    void compute(Op op, std::array<Operand, 4> of, std::size_t end, float* to) const {
+    HWY_INLINE void compute(Op op, const std::array<Operand, 4>& of, std::size_t end, float* to) const {
         const Operand a = of[0];
         const Operand b = of[1];
         const Operand c = of[2];
@@ -168,9 +202,15 @@ private:
         switch (op) {
             MOTE_CASE(id, hn::ConvertTo(tag, hn::BitCast(IntTag(), ids_at(i) & hn::Set(BitsTag(), 0x7fffffff))));
             MOTE_CASE(copy, a.at(i));
-            MOTE_CASE(add, a.at(i) + b.at(i));
-            MOTE_CASE(subtract, a.at(i) - b.at(i));
-            MOTE_CASE(multiply, a.at(i) * b.at(i));
+            case Op::add:
+                combine(a, b, end, to, [](Floats x, Floats y) HWY_ATTR { return x + y; });
+                break;
+            case Op::subtract:
+                combine(a, b, end, to, [](Floats x, Floats y) HWY_ATTR { return x - y; });
+                break;
+            case Op::multiply:
+                combine(a, b, end, to, [](Floats x, Floats y) HWY_ATTR { return x * y; });
+                break;
             MOTE_CASE(divide, hn::IfThenZeroElse(b.at(i) == all(0), a.at(i) / b.at(i)));
             MOTE_CASE(less, hn::IfThenElseZero(a.at(i) < b.at(i), all(1)));
             MOTE_CASE(less_or_equal, hn::IfThenElseZero(a.at(i) <= b.at(i), all(1)));
@@ -208,6 +248,7 @@ private:
     std::size_t stride_;
     Column<float> slots_;
     std::vector<Operand> results_;
+    std::vector<const float*> columns_;
     std::size_t first_ = 0;
     std::size_t count_ = 0;
 };
