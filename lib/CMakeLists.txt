@@ -12,7 +12,7 @@ mote_module(mesh)
 mote_module(volume)
 mote_module(particles)
 mote_module(io LIBRARIES assimp::assimp Imath::Imath meshoptimizer::meshoptimizer OpenVDB::openvdb PkgConfig::draco
-            PkgConfig::liblz4 PkgConfig::libzip pugixml::pugixml ZLIB::ZLIB)
+            PkgConfig::fonts PkgConfig::liblz4 PkgConfig::libzip pugixml::pugixml ZLIB::ZLIB ${CMAKE_DL_LIBS})
 mote_module(render JOIN transport environment materials rays solids)
 mote_module(voxelize)
 mote_module(bake)
@@ -33,13 +33,13 @@ mote_types(Region bake/region.h region
     box sphere half_space capsule stroke color material node normal depth range noise vdb and or not)
 mote_types(Pattern bake/pattern.h pattern gradient ramp noise)
 mote_types(VoxelForce bake/voxel_force.h voxel_force linear spiral attraction helix normal curl vortex vdb flow none)
-mote_types(Object world/object.h object plane sphere box height_field level_set mesh leaf tree grass)
+mote_types(Object world/object.h object plane sphere box height_field level_set mesh leaf tree grass text)
 mote_types(Emitter sim/emitter.h emitter
-    shape point sphere disc ring rectangle box cone mesh vdb file children wheels flame)
+    shape point sphere disc ring rectangle box cone mesh vdb file children wheels flame erosion)
 mote_types(OptionalAttribute sim/optional_attribute.h attribute orientation)
 mote_types(Force forces/force.h force
     gravity wind drag stokes_drag quadratic_drag attractor spring lorentz turbulence vdb spiral vortex carried shape wake
-    flow expression)
+    flow expression goal path)
 mote_types(Zone forces/zone.h zone box sphere half_space)
 mote_types(Volume world/volume.h volume file cloud fluid fluid_2d extruded dust particles)
 mote_types(FluidSource fluid/source.h source sphere box cylinder object shape system)

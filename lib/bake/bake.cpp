@@ -41,7 +41,7 @@ public:
             apply(*included.recipe);
         }
         for (const Layer& layer : recipe.layers) {
-            apply(layer);
+            apply(layer, recipe.units == RecipeUnits::bounds ? longest_side_ : 1);
         }
     }
 
@@ -52,7 +52,8 @@ public:
     }
 
 private:
-    void apply(const Layer& layer) {
+    /// `unit` is the layer's unit of length, in voxels.
+    void apply(const Layer& layer, float unit) {
         if (layer.voxels == VoxelEdit::create) {
             create_voxels(layer);
         }
@@ -75,6 +76,7 @@ private:
         for (std::size_t index = 0; index < forces.size(); ++index) {
             layer.force[index]->describe(canvas_, forces[index]);
         }
+        unit_ = layer.blend == LayerBlend::multiply ? 1 : unit;
         paint_all(attribute::settable_scalars, scalars, weights, layer.blend);
         paint_all(attribute::settable_vectors, vectors, weights, layer.blend);
         paint_force(attribute::force_scalars, forces, weights, layer.blend);
@@ -209,6 +211,8 @@ private:
         std::vector<T>& values = shape_.grids<T>()[name];
         MOTE_ASSERT(given.size() == values.size() && weights.size() == values.size());
         std::vector<T>* const unset = unset_.find<T>(name) != nullptr ? &unset_.grids<T>()[name] : nullptr;
+        // An attraction acts within one voxel, and so stays in voxels.
+        const float scale = target.about.unit == "voxels" || target.about.unit.starts_with("voxels/") ? unit_ : 1;
         parallel_items(values.size(), [&](std::size_t voxel) {
             const float weight = target.discrete ? std::floor(weights[voxel] + 0.5F) : weights[voxel];
             const auto blended = [&](T old, T constant) {
@@ -218,7 +222,7 @@ private:
                                                            : constant,
                            weight);
             };
-            values[voxel] = blended(values[voxel], given[voxel]);
+            values[voxel] = blended(values[voxel], scale * given[voxel]);
             if (unset != nullptr) {
                 (*unset)[voxel] = blended((*unset)[voxel], T{});
             } else {
@@ -248,6 +252,8 @@ private:
     /// For each follower, the factor on its leader's final value that is yet to be added to it.
     VoxelShape unset_{{}, shape_.voxels};
     std::set<std::string> changed_;
+    float longest_side_ = shape_.voxels.size() > 0 ? static_cast<float>(largest(shape_.voxels.bounds().size()) + 1) : 1;
+    float unit_ = 1;
 };
 
 }  // namespace

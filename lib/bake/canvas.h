@@ -31,10 +31,8 @@ public:
     /// Evaluates a keyed value at the time of baking, and extends `animated_span` to cover its keys.
     template <class T>
     T now(const Keyed<T>& value) const {
-        if (!value.is_constant()) {
-            first_key_ = std::min(first_key_, value.follows_keys() ? value.keys.front().time : -largest_value);
-            last_key_ = std::max(last_key_, value.follows_keys() ? value.keys.back().time : largest_value);
-        }
+        first_key_ = std::min(first_key_, changing_span_of(value).first);
+        last_key_ = std::max(last_key_, changing_span_of(value).second);
         return value.at(time_);
     }
 

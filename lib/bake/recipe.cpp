@@ -86,6 +86,9 @@ void Layer::check(const Json& json) const {
 void Recipe::declare(Parameters& parameters) {
     parameters.add("version", version, {"Version of the recipe format."});
     parameters.add("$schema", schema, {"Location of the JSON schema, for editors. Mote ignores this key."});
+    parameters.add("units", units,
+                   {"The unit of length in this recipe's radii, shimmer, speeds and accelerations. With `bounds` it is "
+                    "the shape's longest side, so that they stay the same at any resolution."});
     parameters.add("include", include, {"Recipes to apply before the layers."});
     parameters.add("layers", layers, {"The recipe's layers, applied in order."});
 }

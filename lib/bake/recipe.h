@@ -63,12 +63,19 @@ struct Layer {
     void check(const Json& json) const;
 };
 
+enum class RecipeUnits : std::uint8_t { voxels, bounds };
+
+constexpr std::array<std::string_view, 2> names_of(RecipeUnits /*unused*/) {
+    return {"voxels", "bounds"};
+}
+
 struct Recipe {
     static constexpr Heading heading{"recipe",
                                      "A list of layers that paint particle attributes and forces onto a voxel shape."};
 
     FormatVersion<recipe_format_version> version;
     std::string schema;
+    RecipeUnits units = RecipeUnits::voxels;
     OneOrMore<RecipeReference> include;
     std::vector<Layer> layers;
     /// Only `read_recipe` sets these. The fingerprint is a hash of the recipe's text and of every file that it names.

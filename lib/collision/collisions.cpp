@@ -343,8 +343,11 @@ void collide(std::span<const Collider* const> solids, const Step& step, Chunk ch
     std::array<std::int32_t, particles_per_chunk + packet_lanes> near;
     std::size_t count = 0;
     for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
-        if (buffer.anchors != nullptr && (*buffer.anchors)[index].solid != Anchor::loose) {
-            hold(*solids[(*buffer.anchors)[index].solid], step, index, buffer);
+        if (Anchor* const anchor = buffer.anchors != nullptr ? &(*buffer.anchors)[index] : nullptr;
+            anchor != nullptr && anchor->solid != Anchor::loose) {
+            const Collider& solid = *solids[anchor->solid];
+            hold(solid, step, index, buffer);
+            anchor->solid = solid.geometry().holds(*anchor) ? anchor->solid : Anchor::loose;
         } else {
             near[count] = static_cast<std::int32_t>(index);
             count += marks[index - chunk.begin] != 0 ? 1 : 0;

@@ -58,6 +58,8 @@ public:
     virtual Anchor anchor(std::uint32_t /*triangle*/, Vec3d point, double /*time*/) const {
         return {.position = point};
     }
+    /// Whether the surface under an anchor is still there.
+    virtual bool holds(const Anchor& /*anchor*/) const { return true; }
     /// Where an anchored point is at the end of the step.
     virtual Vec3d follow(const Anchor& anchor) const { return anchor.position; }
 };

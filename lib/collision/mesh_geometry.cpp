@@ -137,13 +137,16 @@ void cross_deforming(const Trials& trials, DoubleMask active, Crossings& hits) {
     }
 }
 
+/// Whether there is surface at a point of a triangle. Null for a mesh that is whole.
+using IsPresent = const FunctionRef<bool(std::uint32_t triangle, Vec3d point)>*;
+
 /// Gathers pairs of a path and a triangle, and tests them whenever there are enough to fill a vector.
 class TrialQueue {
 public:
     /// `before` is empty if the mesh does not deform.
     TrialQueue(std::span<const Corners> before, std::span<const Corners> after, const Segments& segments,
-               Crossings& first)
-        : before_(before), after_(after), segments_(segments), first_(first) {}
+               IsPresent is_present, Crossings& first)
+        : before_(before), after_(after), segments_(segments), is_present_(is_present), first_(first) {}
 
     void add(std::size_t path, std::uint32_t triangle) {
         paths_[count_] = static_cast<std::int64_t>(path);
@@ -174,6 +177,11 @@ public:
         }
         for (const std::size_t lane : hits_.found) {
             const std::size_t path = paths_[lane];
+            if (is_present_ != nullptr &&
+                !(*is_present_)(triangles_[lane],
+                                mote::mix(segments_.from[path], segments_.to[path], hits_.fraction[lane]))) {
+                continue;
+            }
             const std::pair<double, double> rank(hits_.fraction[lane], triangles_[lane]);
             if (!first_.found.has(path) || rank < std::pair(first_.fraction[path], first_.triangle[path])) {
                 first_.found.add(path);
@@ -211,6 +219,7 @@ private:
     std::span<const Corners> before_;
     std::span<const Corners> after_;
     const Segments& segments_;
+    IsPresent is_present_;
     Crossings& first_;
 };
 
@@ -240,13 +249,13 @@ HWY_INLINE LaneSet children_near(const WideBvh::Node& node, const Floats3& middl
 }
 
 void cross_mesh(const WideBvh& tree, std::span<const Corners> before, std::span<const Corners> after,
-                const Segments& segments, Crossings& first) {
+                const Segments& segments, IsPresent is_present, Crossings& first) {
     first.found = {};
     if (tree.nodes().empty()) {
         return;
     }
     MOTE_ASSERT(before.empty() || before.size() == after.size());
-    TrialQueue queue(before, after, segments, first);
+    TrialQueue queue(before, after, segments, is_present, first);
     std::array<std::uint32_t, WideBvh::deepest * WideBvh::width> pending;
     for (const std::size_t path : segments.active) {
         const Vec3 middle = (0.5 * (segments.from[path] + segments.to[path])).as<float>();
@@ -302,12 +311,14 @@ Vec3d barycentric(const Corners& corners, Vec3d point) {
 
 class MeshGeometry final : public Geometry {
 public:
-    explicit MeshGeometry(const Playback& playback)
+    MeshGeometry(const Playback& playback, std::shared_ptr<const Erosion> erosion)
         : playback_(playback),
+          erosion_(std::move(erosion)),
           tree_((playback.deform ? playback.model->pose(nullptr, 0) : playback.pose(0)).corners()),
           wide_tree_(tree_) {}
 
     void advance(const Step& step) override {
+        step_ = step;
         if (playback_.is_animated()) {
             const Mesh after = playback_.pose(step.end());
             if (playback_.key_pose) {
@@ -319,7 +330,6 @@ public:
             wide_tree_.refit(tree_, before_);
             winding_ = std::make_unique<LazyWinding>();
             next_ = std::make_unique<LazyPose>();
-            step_ = step;
         }
     }
 
@@ -330,13 +340,24 @@ public:
     }
 
     void find_crossings(const Segments& segments, Crossings& first) const override {
-        HWY_DYNAMIC_DISPATCH(cross_mesh)(wide_tree_, before_, tree_.triangles(), segments, first);
+        const auto test = [this](std::uint32_t triangle, Vec3d point) { return is_present(triangle, point); };
+        const FunctionRef<bool(std::uint32_t, Vec3d)> filter = test;
+        HWY_DYNAMIC_DISPATCH(cross_mesh)(wide_tree_, before_, tree_.triangles(), segments, erosion_ ? &filter : nullptr,
+                                         first);
     }
 
     double distance(Vec3d point, double reach) const override {
         std::call_once(winding_->once, [&] { winding_->number.emplace(tree_); });
         const double unsigned_distance = tree_.nearest(point, reach).distance;
-        return winding_->number->at(point) > 0.5 ? -unsigned_distance : unsigned_distance;
+        const bool is_inside = winding_->number->at(point) > 0.5;
+        // What lies over or under surface that has gone counts as open air.
+        if (erosion_ && (is_inside || unsigned_distance < reach)) {
+            if (const Bvh::Nearest nearest = tree_.nearest(point, largest_value);
+                !is_present(nearest.triangle, nearest.point)) {
+                return std::max(unsigned_distance, reach);
+            }
+        }
+        return is_inside ? -unsigned_distance : unsigned_distance;
     }
 
     Vec3d surface_velocity(Vec3d point, double reach) const override {
@@ -373,6 +394,8 @@ public:
         return {.triangle = triangle, .position = frame.inverse().vector(point - frame.origin)};
     }
 
+    bool holds(const Anchor& anchor) const override { return !erosion_ || is_present(anchor.triangle, follow(anchor)); }
+
     Vec3d follow(const Anchor& anchor) const override {
         if (has_other_triangles_) {
             throw InputError("particles cannot stick to a sequence of meshes whose triangles change");
@@ -407,11 +430,16 @@ private:
         before_ = (have_same_triangles(start, after) ? start : after).corners();
     }
 
+    bool is_present(std::uint32_t triangle, Vec3d point) const {
+        return erosion_->is_present(triangle, barycentric(tree_.triangles()[triangle], point).as<float>(), step_.end());
+    }
+
     const Corners& before(std::uint32_t triangle) const {
         return (before_.empty() ? tree_.triangles() : before_)[triangle];
     }
 
     Playback playback_;
+    std::shared_ptr<const Erosion> erosion_;
     Bvh tree_;
     WideBvh wide_tree_;
     std::vector<Corners> before_;  ///< Empty if it does not deform.
@@ -424,8 +452,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Geometry> make_mesh_geometry(const Playback& playback) {
-    return std::make_unique<MeshGeometry>(playback);
+std::unique_ptr<Geometry> make_mesh_geometry(const Playback& playback, std::shared_ptr<const Erosion> erosion) {
+    return std::make_unique<MeshGeometry>(playback, std::move(erosion));
 }
 
 }  // namespace mote

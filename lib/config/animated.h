@@ -49,6 +49,17 @@ struct Keyed {
     bool jumps(double from, double to) const;
 };
 
+/// The first and last times at which any of the values changes; up to ±`largest_value`. If none does, `first > second`.
+template <class... T>
+std::pair<double, double> changing_span_of(const Keyed<T>&... values) {
+    return {std::min({values.is_constant()    ? largest_value
+                      : values.follows_keys() ? values.keys.front().time
+                                              : -largest_value...}),
+            std::max({values.is_constant()    ? -largest_value
+                      : values.follows_keys() ? values.keys.back().time
+                                              : largest_value...})};
+}
+
 /// As `Keyed`, or `{"mean": m, "spread": s}`: uniform in m ± s for each particle and axis. Both may be keyed. Or an
 /// expression that uses `random`.
 template <class T>

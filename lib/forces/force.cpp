@@ -158,6 +158,13 @@ void Force::list_references(References& references) const {
     std::ranges::copy(references_of(expressions()), std::back_inserter(references));
 }
 
+void Force::add_guides(double time, Guides& zones, Guides& own) const {
+    if (where_) {
+        where_->add_guides(time, zones);
+    }
+    add_own_guides(time, own);
+}
+
 void Force::apply(const ForceInput& input, ForceAccumulator& accumulator) const {
     if (where_ || parent_) {
         apply_in({}, input, accumulator);

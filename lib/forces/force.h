@@ -2,6 +2,7 @@
 #pragma once
 
 #include "forces/zone.h"
+#include "os/parallel.h"
 #include "world/reference.h"
 
 namespace mote {
@@ -82,6 +83,15 @@ public:
     /// Whether the force reads the sum of the others, and so must be applied after them.
     virtual bool comes_last() const { return false; }
 
+    /// For a force that sets positions and colours itself, in `steer`: the time from which it does.
+    virtual std::optional<double> steers_from() const { return std::nullopt; }
+    /// After a step's motion. A particle that `is_taken` by a later such force is left alone.
+    virtual void steer(ParticleBuffer& /*buffer*/, Chunk /*chunk*/, const SimulationContext& /*sim_context*/,
+                       std::span<bool> /*is_taken*/) const {}
+    /// Adds its zone, and whatever else of it has a place, in the space of its `parent`.
+    void add_guides(double time, Guides& zones, Guides& own) const;
+    const std::optional<Name>& parent() const { return parent_; }
+
     /// Adds the force, within its zone and in its parent's frame. Runs on many threads at once.
     void apply(const ForceInput& input, ForceAccumulator& accumulator) const;
     /// As `apply`, with the force placed in `frame` and scaled by its weight.
@@ -89,6 +99,7 @@ public:
 
 private:
     virtual void declare_own(Parameters& parameters) = 0;
+    virtual void add_own_guides(double /*time*/, Guides& /*guides*/) const {}
     virtual void list_own_references(References& /*references*/) const {}
     /// Whether the force comes from something with its own transform in the world. Then a parent moves only the zone.
     virtual bool has_own_frame() const { return false; }

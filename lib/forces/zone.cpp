@@ -37,6 +37,18 @@ void Zone::declare(Parameters& parameters) {
     parameters.add("outside", outside_, {"Inverts the zone, so that it covers everything outside its geometry."});
 }
 
+float Zone::distance(const RoundedBox& geometry, Vec3 point) const {
+    const Vec3 local = geometry.local_from_world.point(point);
+    const Vec3 beyond = max(geometry.box.low - local, local - geometry.box.high);
+    // A half space's box has no thickness on two axes, which then say nothing of depth.
+    float deepest = std::numeric_limits<float>::lowest();
+    for (int axis = 0; axis < 3; ++axis) {
+        deepest = geometry.box.size()[axis] > 0 || axis == 0 ? std::max(deepest, beyond[axis]) : deepest;
+    }
+    const float outside = length(max(beyond, Vec3{}));
+    return (outside_ ? -1.F : 1.F) * ((outside > 0 ? outside : deepest) - geometry.radius);
+}
+
 void Zone::weigh(const Column3& points, std::size_t first, std::size_t count, double time, float* weights) const {
     HWY_DYNAMIC_DISPATCH(weigh_points)(geometry(time), feather_, outside_, points, first, count, weights);
 }

@@ -2,7 +2,7 @@
 
 #include "config/animated.h"
 #include "config/registered_type.h"
-#include "math/affine.h"
+#include "math/guides.h"
 #include "simd/column.h"
 
 namespace mote {
@@ -23,9 +23,15 @@ public:
     /// Writes a weight for each of `count` points from `first` on: 1 inside, 0 outside, between in the feather.
     void weigh(const Column3& points, std::size_t first, std::size_t count, double time, float* weights) const;
 
+    virtual RoundedBox geometry(double time) const = 0;
+    /// From a point to the edge of that geometry; negative within the zone.
+    float distance(const RoundedBox& geometry, Vec3 point) const;
+    virtual void add_guides(double time, Guides& guides) const = 0;
+    /// As `changing_span_of`.
+    virtual std::pair<double, double> changing_span() const = 0;
+
 private:
     virtual void declare_geometry(Parameters& parameters) = 0;
-    virtual RoundedBox geometry(double time) const = 0;
 
     float feather_ = 0;
     bool outside_ = false;

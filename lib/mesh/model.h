@@ -80,6 +80,8 @@ struct Model {
     /// Clips that move nothing but a lens. They are kept apart, so that they are never a mesh's first clip.
     std::vector<Clip> lens_clips;
     std::optional<double> fps;  ///< Of the frames that its keys were set on, if the file says.
+    /// Whether it is a title or a logo, whose primitives are those of `prism_of`, and which is yet to get its depth.
+    bool is_prism = false;
 
     /// Throws an InputError for any index or value out of range, so that later code need not check.
     void validate() const;

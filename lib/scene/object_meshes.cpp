@@ -162,6 +162,9 @@ SolidMesh DrawnObject::at(double time) {
         add_velocities(playback, time, mesh);
         solid.mesh = std::make_shared<Mesh>(std::move(mesh));
     }
+    if (const ObjectBody& body = object_.body; body.erosion) {
+        solid.mesh = std::make_shared<Mesh>(body.erosion->cut(*solid.mesh, time, body.edge));
+    }
     return solid;
 }
 
@@ -176,7 +179,8 @@ Mesh joined_mesh(const std::map<std::string, PlacedObject>& objects, std::span<c
     for (const auto& [name, object] : objects) {
         if (names.empty() ? object.settings->visible == Visibility::solid && !object.body.is_infinite
                           : std::ranges::count(names, name) > 0) {
-            Mesh mesh = AnimatedMaterial(object.settings->look, report).applied_to(object.mesh_at(time), time);
+            Mesh mesh = object.eroded(
+                AnimatedMaterial(object.settings->look, report).applied_to(object.mesh_at(time), time), time);
             for (Part& part : mesh.parts) {
                 part.material += all.materials.size();
                 all.parts.emplace_back(std::move(part)).transform(object.transform.world_from_model(time));

@@ -174,9 +174,11 @@ void check_attribute_names(const Json& attributes) {
 }  // namespace
 
 void ShapeSettings::declare(Parameters& parameters) {
-    parameters.add("mesh", mesh,
-                   {"A model to voxelize, or a sequence with `#` whose files all have the same triangles."});
+    parameters.add(
+        "mesh", mesh,
+        {"A model, SVG or PNG to voxelize, or a sequence with `#` whose files all have the same triangles."});
     meshes.declare_timing(parameters);
+    text.declare(parameters);
     parameters.add("object", object,
                    {"One of the scene's `objects` to voxelize, full grown and without its transform."});
     parameters.add("file", file, {"A VDB file that holds the shape's voxels."});
@@ -194,9 +196,10 @@ void ShapeSettings::declare(Parameters& parameters) {
 }
 
 void ShapeSettings::check(const Json& json) {
-    if (int{mesh.has_value()} + int{object.has_value()} + int{file.has_value()} != 1) {
-        json.location.fail(R"(a shape needs just one of a "mesh", an "object" and a "file")");
+    if (int{mesh.has_value()} + int{object.has_value()} + int{file.has_value()} + int{text.text.has_value()} != 1) {
+        json.location.fail(R"(a shape needs just one of a "mesh", a "text", an "object" and a "file")");
     }
+    text.check(json);
     voxelize.check(json);
     if (mesh) {
         meshes.name = *mesh;
@@ -207,7 +210,7 @@ void ShapeSettings::check(const Json& json) {
     any.declare(mesh_only);
     meshes.declare_timing(mesh_only);
     for (const Parameters::Field& field : mesh_only.fields()) {
-        if (const Json* given = json.find(field.name); given != nullptr && file) {
+        if (const Json* given = json.find(field.name); given != nullptr && file && field.name != "fit") {
             given->location.fail(R"(this applies to a "mesh"; a "file" is voxels already)");
         }
     }

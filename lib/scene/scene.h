@@ -3,6 +3,7 @@
 
 #include "bake/recipe.h"
 #include "io/particles/particle_sequence.h"
+#include "io/titles/text.h"
 #include "render/frame.h"
 #include "render/framing.h"
 #include "scene/output.h"
@@ -16,10 +17,11 @@ namespace mote {
 
 struct ShapeSettings {
     static constexpr Heading heading{
-        "shape", "Voxels for a shape emitter to fill: from a `mesh`, an `object`, or a ready `file`."};
+        "shape", "Voxels for a shape emitter to fill: from a `mesh`, a `text`, an `object`, or a ready `file`."};
 
     std::optional<FileName> mesh;
     Sequence meshes;  ///< Of `mesh`.
+    TextSettings text;
     std::optional<Name> object;
     std::optional<FileName> file;
     VoxelizeSettings voxelize;

@@ -49,7 +49,8 @@ std::span<const VersionDefault> version_defaults() {
                                       VersionDefault{2, "", "", "output.shading", R"("physical")"},
                                       VersionDefault{2, "lights.*", "ambient", "shadows", "true"},
                                       VersionDefault{2, "volumes.*", "", "velocity_blur", "1"},
-                                      VersionDefault{2, "systems.*.emitters.*", "shape", "normals", "true"}};
+                                      VersionDefault{2, "systems.*.emitters.*", "shape", "normals", "true"},
+                                      VersionDefault{2, "systems.*.emitters.*", "shape", "on_surface", "true"}};
     return table;
 }
 

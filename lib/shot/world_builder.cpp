@@ -52,6 +52,8 @@ PlacedShape build_shape(const std::string& name, const ShapeSettings& settings, 
         });
     } else if (const std::optional<FileName>& mesh = settings.mesh) {
         mesh->location.locate_errors([&] { voxelize({mesh->path, settings.voxelize, std::nullopt, report}); });
+    } else if (const std::optional<Name>& text = settings.text.text) {
+        voxelize({settings.text.model(), text->location.text(), settings.voxelize, report});
     } else if (const std::optional<Name>& source = settings.object) {
         const PlacedObject& object = world.objects.at(source->text);
         Mesh whole = AnimatedMaterial(object.settings->look, report).applied_to(object.whole_mesh(*source), 0);
@@ -66,6 +68,10 @@ PlacedShape build_shape(const std::string& name, const ShapeSettings& settings, 
         shape = file->location.locate_errors([&] { return read_shape(file->path, &guess); });
         if (guess) {
             report.remark(fmt::format("{}: {}", file->path.string(), *guess));
+        }
+        if (const std::optional<double> fit = settings.voxelize.model.fit; fit && shape.voxels.size() > 0) {
+            shape.model_from_index = fitting_of(shape.bounds(), *fit) * shape.model_from_index;
+            shape.sdf.reset();
         }
         report.add_count("voxels", shape.voxels.size());
     }

@@ -42,6 +42,14 @@ void MotionRules::declare(Parameters& parameters) {
                    {"Time integration method: semi-implicit Euler, or midpoint, which is second-order accurate and "
                     "evaluates the forces twice per step."});
     parameters.add(
+        "min_speed", min_speed,
+        About{"Particles that move more slowly are sped up to this.", "m/s", at_least(0)}.otherwise("no limit"));
+    parameters.add("max_speed", max_speed,
+                   About{"Particles that move faster are slowed to this. What a flow, vortex or goal carries them by "
+                         "does not count.",
+                         "m/s", at_least(0)}
+                       .otherwise("no limit"));
+    parameters.add(
         "collide", collide,
         About{"Names of the objects that the system's particles collide with."}.otherwise("all that have `collide`"));
     parameters.add("kill", kill, {"Rules that kill particles before the end of their life."});
@@ -67,6 +75,11 @@ bool MotionRules::reads(std::string_view attribute) const {
                                [&](const auto& force) { return std::ranges::any_of(force->expressions(), reads_it); });
 }
 
+bool MotionRules::changes(std::string_view attribute) const {
+    const auto steers = [](const auto& force) { return force->steers_from().has_value(); };
+    return scripts.assigns(attribute) || (attribute == "color" && std::ranges::any_of(forces, steers));
+}
+
 Dynamics::Dynamics(const MotionRules& rules, const SimulationContext& sim_context, RandomKey key,
                    const Particles& system, RandomKey expression_key)
     : rules_(rules),
@@ -77,6 +90,9 @@ Dynamics::Dynamics(const MotionRules& rules, const SimulationContext& sim_contex
       forces_(rules.forces),
       system_(std::ranges::any_of(forces_, &Force::reads_system) ? &system : nullptr) {
     std::ranges::stable_sort(forces_, {}, &Force::comes_last);
+    std::ranges::copy_if(forces_, std::back_inserter(steering_),
+                         [](const auto& force) { return force->steers_from().has_value(); });
+    std::ranges::stable_sort(steering_, std::greater{}, &Force::steers_from);
     for (const auto& [name, solid] : sim_context.solids()) {
         const bool is_listed =
             !rules.collide || std::ranges::find(*rules.collide, name, &Name::text) != rules.collide->end();
@@ -184,14 +200,35 @@ void Dynamics::move(ParticleBuffer& buffer, Chunk chunk, const Step& step,
         accumulate_forces(0.5);
         finish_midpoint_step(accumulator, chunk, step.duration(), start_velocity, buffer);
     }
+    if (rules_.min_speed || rules_.max_speed) {
+        limit_speeds(buffer, chunk, step);
+    }
     if (!solids_.empty()) {
         collide(solids_, step, chunk, buffer, impacts);
+    }
+    if (!steering_.empty()) {
+        std::array<bool, particles_per_chunk> is_taken{};
+        std::ranges::for_each(steering_,
+                              [&](const auto& force) { force->steer(buffer, chunk, sim_context_, is_taken); });
     }
     if (rules_.scripts.on_step) {
         run_on_step(buffer, chunk, step);
     }
     teleport(buffer, chunk, step.end());
     kill(buffer, chunk, step);
+}
+
+void Dynamics::limit_speeds(ParticleBuffer& buffer, Chunk chunk, const Step& step) const {
+    const float most = rules_.max_speed ? rules_.max_speed->at(step.end()) : std::numeric_limits<float>::max();
+    const float least = rules_.min_speed ? std::min(rules_.min_speed->at(step.end()), most) : 0;
+    for (std::size_t row = chunk.begin; row < chunk.end; ++row) {
+        const Vec3 velocity = buffer.velocity[row];
+        if (const float speed = length(velocity); speed > 0 && (speed < least || speed > most)) {
+            buffer.velocity.set(row, std::clamp(speed, least, most) / speed * velocity);
+            buffer.position.set(
+                row, buffer.previous[row] + std::min(buffer.age[row], step.duration()) * buffer.full_velocity(row));
+        }
+    }
 }
 
 void Dynamics::teleport(ParticleBuffer& buffer, Chunk chunk, double time) const {

@@ -40,6 +40,8 @@ struct Teleport {
 struct MotionRules {
     Forces forces;
     Integrator integrator = Integrator::euler;
+    std::optional<Keyed<float>> min_speed;
+    std::optional<Keyed<float>> max_speed;
     std::optional<std::vector<Name>> collide;
     KillRules kill;
     std::vector<Teleport> teleports;
@@ -49,6 +51,8 @@ struct MotionRules {
     void list_references(References& references) const;
     /// Whether any of its expressions reads that attribute.
     bool reads(std::string_view attribute) const;
+    /// Whether a script or a goal may change it.
+    bool changes(std::string_view attribute) const;
 };
 
 /// Applies a system's MotionRules to its particles, a chunk at a time.
@@ -80,6 +84,7 @@ public:
               std::vector<Impact>* impacts) const;
 
 private:
+    void limit_speeds(ParticleBuffer& buffer, Chunk chunk, const Step& step) const;
     void teleport(ParticleBuffer& buffer, Chunk chunk, double time) const;
     void kill(ParticleBuffer& buffer, Chunk chunk, const Step& step) const;
     void run_on_step(ParticleBuffer& buffer, Chunk chunk, const Step& step) const;
@@ -90,6 +95,7 @@ private:
     RandomKey expression_key_;
     QueryAnswerer answer_;
     Forces forces_;
+    Forces steering_;  ///< The latest first.
     const Particles* system_;
     std::vector<const Collider*> solids_;
 };

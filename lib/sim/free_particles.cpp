@@ -57,7 +57,7 @@ public:
           context_(context),
           drawn_lives_(column_for(
               initial.life, [&]() -> auto& { return buffer_.add_internal<Column<float>>("drawn_life"); },
-              context.dynamics.rules().scripts.assigns("life"))),
+              context.dynamics.rules().scripts.assigns("life") || source_->sets_lives())),
           attributes_(initial.attributes, context.key, buffer_,
                       turns_with_parent() ? attribute_name::orientation : context.dynamics.required_attribute()) {
         buffer_.mass = column_for(initial.mass, [&]() -> auto& { return buffer_.add<Column<float>>("mass"); });
@@ -66,6 +66,7 @@ public:
         if (const std::string* const parents = source_->parent_system()) {
             link_.emplace(*parents, context.sim_context, buffer_);
         }
+        source_->add_columns(buffer_);
         context.dynamics.add_attributes(buffer_);
     }
 
@@ -101,6 +102,7 @@ public:
             if (context_.dynamics.rules().scripts.on_step.assigns("life")) {
                 std::copy_n(&buffer_.life[chunk.begin], chunk.size(), &(*drawn_lives_.own())[chunk.begin]);
             }
+            source_->steer(buffer_, chunk, step);
             attributes_.advance(chunk, step.duration());
             find_dead(buffer_, chunk, dead[chunk.index]);
         });
@@ -216,6 +218,7 @@ private:
         clear_launches(births);
         source_->launch(births);
         draw_initial_attributes(initial_, cone_, births, buffer_, first);
+        source_->finish_births(births, buffer_, first);
         const Chunk rows{0, first, first + births.count};
         attributes_.initialize(rows, [&](std::size_t row) {
             const std::size_t slot = row - first;

@@ -50,6 +50,16 @@ public:
     /// The system in whose particles' frames the new particles live, or null.
     virtual const std::string* parent_system() const { return nullptr; }
     virtual void serialize(Archive& /*archive*/) {}
+
+    // For a source that gives its particles more than their launch.
+    /// The table outlives all later calls.
+    virtual void add_columns(ParticleBuffer& /*buffer*/) {}
+    /// Once a batch is in the table, from row `first` on.
+    virtual void finish_births(const Births& /*births*/, ParticleBuffer& /*buffer*/, std::size_t /*first*/) const {}
+    /// Whether `finish_births` changes their lives.
+    virtual bool sets_lives() const { return false; }
+    /// After the rows have moved through a step.
+    virtual void steer(ParticleBuffer& /*buffer*/, Chunk /*chunk*/, const Step& /*step*/) const {}
 };
 
 /// `initial` must outlive the returned state.

@@ -5,6 +5,7 @@
 #include "collision/collider.h"
 #include "config/registered_type.h"
 #include "config/transform.h"
+#include "mesh/erosion.h"
 #include "mesh/object_material.h"
 #include "mesh/playback.h"
 #include "os/report.h"
@@ -21,6 +22,11 @@ struct ObjectBody {
     bool is_infinite = false;      ///< Then its mesh is a square that stands for a whole plane.
     Vec3d origin;                  ///< Where the origin of its meshes lies in its own space. See `local_origin`.
     bool has_narrow_band = false;  ///< Then its geometry knows distances only near the surface.
+    std::shared_ptr<const Erosion> erosion;  ///< Of the playback's poses.
+    ErodedEdge edge;
+
+    /// Whether its surface changes in its own space.
+    bool changes() const { return playback.is_animated() || erosion; }
 };
 
 struct ObjectContext {

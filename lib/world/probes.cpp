@@ -85,9 +85,8 @@ public:
 
     void advance(const Step& step) {
         const bool is_first = !collider_;
-        const Playback& playback = object_.body.playback;
         if (is_first) {
-            collider_.emplace(object_.body.make_geometry(), playback.is_animated(), object_.transform, std::nullopt,
+            collider_.emplace(object_.body.make_geometry(), object_.body.changes(), object_.transform, std::nullopt,
                               step);
         } else {
             collider_->advance(step);
@@ -95,11 +94,12 @@ public:
         const Affine before = std::exchange(world_from_model_, object_.transform.world_from_model(step.end()));
         const bool is_repainted = painter_ && painter_->changes_at(step.end());
         if ((is_mesh() || painter_) &&
-            (is_first || playback.is_animated() || before != world_from_model_ || is_repainted)) {
+            (is_first || object_.body.changes() || before != world_from_model_ || is_repainted)) {
             Mesh mesh = object_.mesh_at(step.end());
             if (painter_) {
                 mesh = painter_->paint(std::move(mesh), step.end());
             }
+            mesh = object_.body.erosion ? object_.body.erosion->cut(mesh, step.end()) : mesh;
             materials_ = mesh.materials;
             mesh_.take(std::move(mesh), world_from_model_);
         }

@@ -120,6 +120,7 @@ void ShapeState::rebake(double time) {
 void ShapeState::adopt(std::shared_ptr<const VoxelShape> shape) {
     shape_ = std::move(shape);
     normals_ = std::make_unique<Lazy<std::vector<Vec3>>>();
+    surface_planes_ = std::make_unique<Lazy<std::vector<SurfacePlane>>>();
     if (shape_->voxels.size() == cells_.size()) {
         return;
     }
@@ -226,6 +227,38 @@ Box ShapeState::world_bounds() const {
     const Boxd box = now_.world_from_index[0].bounds(
         {cells.low.as<double>() - Vec3d::all(1), cells.high.as<double>() + Vec3d::all(1)});
     return {box.low.as<float>(), box.high.as<float>()};
+}
+
+Vec3 ShapeState::place_in_bounds(Vec3 point) const {
+    const Boxi& bounds = shape_->voxels.bounds();
+    const Box centres{bounds.low.as<float>(), bounds.high.as<float>()};
+    return (point - centres.low + Vec3::all(0.5F)) / (centres.size() + Vec3::all(1));
+}
+
+const std::vector<ShapeState::SurfacePlane>& ShapeState::surface_planes() const {
+    const auto find_planes = [&] {
+        std::vector<SurfacePlane>& planes = surface_planes_->value;
+        planes.resize(cells_.size());
+        if (!placed_.playback.model) {
+            return;
+        }
+        Mesh mesh = placed_.playback.pose(0);
+        for (Part& part : mesh.parts) {
+            part.transform(shape_->model_from_index.inverse());
+        }
+        const Bvh tree(mesh.corners());
+        parallel_items(planes.size(), [&](std::size_t voxel) {
+            constexpr double half_diagonal = 0.87;
+            if (const Bvh::Nearest found = tree.nearest(cells_[voxel].as<double>(), half_diagonal);
+                found.distance < half_diagonal) {
+                const Corners& corners = tree.triangles()[found.triangle];
+                planes[voxel] = {normalized(cross(corners[1] - corners[0], corners[2] - corners[0])),
+                                 found.point.as<float>()};
+            }
+        });
+    };
+    std::call_once(surface_planes_->once, [&] { run_isolated(find_planes); });
+    return surface_planes_->value;
 }
 
 const std::vector<Vec3>& ShapeState::normals() const {

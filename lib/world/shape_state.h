@@ -71,6 +71,14 @@ public:
     Box world_bounds() const;
     /// The normal of each voxel, in the first pose.
     const std::vector<Vec3>& normals() const;
+    /// The plane of the model's surface in each voxel, in index space. Its normal is zero where no surface is near.
+    struct SurfacePlane {
+        Vec3 normal;
+        Vec3 point;
+    };
+    const std::vector<SurfacePlane>& surface_planes() const;
+    /// A point of index space, from 0 to 1 across the shape's bounds.
+    Vec3 place_in_bounds(Vec3 point) const;
 
 private:
     /// A value computed on first use, once for each step or baking.
@@ -101,6 +109,7 @@ private:
     std::vector<Vec3i> cells_;
     std::vector<bool> erased_;
     std::unique_ptr<Lazy<std::vector<Vec3>>> normals_;
+    std::unique_ptr<Lazy<std::vector<SurfacePlane>>> surface_planes_;
 
     std::optional<Bvh> rest_tree_;
     std::vector<std::size_t> holder_numbers_;  ///< The triangle of the mesh that each frame follows.

@@ -21,7 +21,7 @@ SimulationContext::SimulationContext(const World& world, const Step& step, Rando
     }
     for (const auto& [name, placed] : world.objects) {
         if (placed.is_collider) {
-            solids_.try_emplace(name, placed.body.make_geometry(), placed.body.playback.is_animated(), placed.transform,
+            solids_.try_emplace(name, placed.body.make_geometry(), placed.body.changes(), placed.transform,
                                 placed.settings->collide, step);
         }
     }

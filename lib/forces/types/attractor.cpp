@@ -38,6 +38,8 @@ class Attractor final : public Force {
                         "m", at_least(0)});
     }
 
+    void add_own_guides(double time, Guides& guides) const override { guides.add_sphere(position_.at(time), 0.05F); }
+
     void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
         HWY_DYNAMIC_DISPATCH(add_attraction)(input, position_.at(input.time), strength_.at(input.time), softening_,
                                              accumulator);

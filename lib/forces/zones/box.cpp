@@ -13,6 +13,9 @@ class BoxZone final : public Zone {
         return {{}, {min(low_.at(time), high_.at(time)), max(low_.at(time), high_.at(time))}};
     }
 
+    void add_guides(double time, Guides& guides) const override { guides.add_box(geometry(time).box); }
+    std::pair<double, double> changing_span() const override { return changing_span_of(low_, high_); }
+
     Keyed<Vec3> low_;
     Keyed<Vec3> high_;
 };

@@ -17,6 +17,11 @@ class HalfSpaceZone final : public Zone {
                 {{}, {endless, 0, 0}}};
     }
 
+    void add_guides(double time, Guides& guides) const override {
+        guides.add_plane(point_.at(time), normal_.at(time), 2);
+    }
+    std::pair<double, double> changing_span() const override { return changing_span_of(point_, normal_); }
+
     Keyed<Vec3> point_;
     Keyed<Vec3> normal_{Vec3{0, 1, 0}};
 };

@@ -13,6 +13,11 @@ class SphereZone final : public Zone {
         return {{}, {center_.at(time), center_.at(time)}, radius_.at(time)};
     }
 
+    void add_guides(double time, Guides& guides) const override {
+        guides.add_sphere(center_.at(time), radius_.at(time));
+    }
+    std::pair<double, double> changing_span() const override { return changing_span_of(center_, radius_); }
+
     Keyed<Vec3> center_;
     Keyed<float> radius_{1};
 };

@@ -37,17 +37,21 @@ Playback play_mesh_sequence(const Sequence& files, const ModelSettings& settings
     const auto full = std::ranges::find_if_not(candidates, is_empty_model);
     const Path& first = full != candidates.end() ? *full : candidates.front();
     Playback playback{read_model(first, settings, report)};
-    const SequenceContent<Mesh> meshes(files, [settings, &report, origin = playback.model->origin](const Path& path) {
-        if (is_empty_model(path)) {
-            return Mesh{};
-        }
-        const std::shared_ptr<const Model> model = read_model(path, settings, report);
-        Mesh mesh = naming_file(path, [&] { return model->pose(model->find_clip(settings.clip), settings.time); });
-        for (Part& part : model->origin != origin ? std::span(mesh.parts) : std::span<Part>()) {
-            part.transform(Affine::translation(model->origin - origin));
-        }
-        return mesh;
-    });
+    // All files take the first one's fit.
+    ModelSettings others = settings;
+    others.scale = std::exchange(others.fit, std::nullopt) ? playback.model->metres_per_unit : others.scale;
+    const SequenceContent<Mesh> meshes(
+        files, [settings = others, &report, origin = playback.model->origin](const Path& path) {
+            if (is_empty_model(path)) {
+                return Mesh{};
+            }
+            const std::shared_ptr<const Model> model = read_model(path, settings, report);
+            Mesh mesh = naming_file(path, [&] { return model->pose(model->find_clip(settings.clip), settings.time); });
+            for (Part& part : model->origin != origin ? std::span(mesh.parts) : std::span<Part>()) {
+                part.transform(Affine::translation(model->origin - origin));
+            }
+            return mesh;
+        });
     playback.deform = [meshes](double time) {
         const auto [earlier, later, fraction] = meshes.around(time);
         Mesh mesh = earlier ? *earlier : Mesh{};

@@ -9,6 +9,7 @@
 #include "io/models/udim.h"
 #include "io/models/unsupported_formats.h"
 #include "io/particles/point_table.h"
+#include "io/titles/logo.h"
 #include "mesh/node_selection.h"
 #include "os/watchdog.h"
 
@@ -36,6 +37,9 @@ Model read_any(const Path& path, std::string_view start, Assets& assets) {
     const std::string extension = start.starts_with("Kaydara FBX Binary") || start.starts_with("; FBX") ? ".fbx"
                                   : start.starts_with("ply\n") || start.starts_with("ply\r")            ? ".ply"
                                                                                              : extension_of(path);
+    if (is_logo(path)) {
+        return read_logo(path, assets);
+    }
     if (extension == ".3mf") {
         return read_3mf(path, assets);
     }
@@ -140,9 +144,22 @@ void ModelSettings::declare(Parameters& parameters) {
                     "`auto` follows the custom of the model's format."});
     parameters.add("opaque", opaque,
                    {"Treats every surface as opaque, for a model whose alpha holds something other than opacity."});
+    declare_size(parameters);
     parameters.add("recenter", recenter,
                    {"Moves a model at map or Earth-centred coordinates so that its middle is at the origin. Any other "
                     "model stays where it is."});
+}
+
+void ModelSettings::declare_size(Parameters& parameters) {
+    parameters.add(
+        "fit", fit,
+        About{"Scales the model so that its longest side is this long, centres it on x and z, and stands it on y = 0.",
+              "m", between(1e-6, 1e6)}
+            .otherwise("its own size and place"));
+    parameters.add(
+        "depth", depth,
+        About{"Thickness to which a text, an SVG or a PNG is extruded along z.", "m", between(0, 1e6)}.otherwise(
+            "flat"));
 }
 
 std::vector<Path> ModelSettings::search_folders() const {
@@ -155,6 +172,36 @@ std::vector<Path> ModelSettings::search_folders() const {
     }
     return folders;
 }
+
+namespace {
+
+/// A flat prism keeps only its front.
+void extrude(Model& model, double depth) {
+    for (std::size_t index = 0; index < model.primitives.size(); ++index) {
+        Part& part = model.primitives[index].part;
+        for (Vec3& position : part.positions) {
+            position.z = static_cast<float>(std::copysign(depth / 2, position.z));
+        }
+        part.triangles.resize(depth > 0 || index == 0 ? part.triangles.size() : 0);
+    }
+}
+
+void fit_model(Model& model, const Path& path, const ModelSettings& settings) {
+    const Box bounds =
+        naming_file(path, [&] { return model.pose(model.find_clip(settings.clip), settings.time).bounds(); });
+    if (settings.scale || bounds.empty() || !(largest(bounds.size()) > 0)) {
+        throw InputError("{}: {}", path.string(),
+                         settings.scale ? R"(give it a "fit" or a "scale", not both)" : "it has no size to fit");
+    }
+    const Affine fitting = fitting_of({bounds.low.as<double>(), bounds.high.as<double>()}, *settings.fit);
+    if (settings.reads_surfaces) {
+        scale_surfaces(model.materials, fitting.x.x);
+    }
+    model.metres_per_unit *= fitting.x.x;
+    model.origin = fitting.x.x * model.origin - fitting.origin;
+}
+
+}  // namespace
 
 void ModelSettings::apply_to(Model& model, const Path& path, Report& report) const {
     if (scale && reads_surfaces) {
@@ -182,6 +229,22 @@ void ModelSettings::apply_to(Model& model, const Path& path, Report& report) con
         material.alpha_mode = opaque ? AlphaMode::opaque : material.alpha_mode;
     }
     model.choose_origin();
+    if (fit) {
+        fit_model(model, path, *this);
+    }
+    if (std::exchange(model.is_prism, false)) {
+        extrude(model, depth.value_or(0) / model.metres_per_unit);
+    } else if (depth) {
+        throw InputError(R"({}: only a text, an SVG or a PNG takes a "depth")", path.string());
+    }
+}
+
+Affine fitting_of(const Boxd& bounds, double longest_side) {
+    const double factor = longest_side / largest(bounds.size());
+    return {{factor, 0, 0},
+            {0, factor, 0},
+            {0, 0, factor},
+            -factor * Vec3d{bounds.center().x, bounds.low.y, bounds.center().z}};
 }
 
 bool is_model_file(const Path& path) {
@@ -232,8 +295,8 @@ std::shared_ptr<const Model> read_model(const Path& path, const ModelSettings& s
     if (!selects) {
         report_hidden(*model, path, report);
     }
-    if (settings.scale || settings.up || selects || settings.vertex_colors != VertexColors::automatic ||
-        settings.opaque) {
+    if (model->is_prism || settings.depth || settings.scale || settings.fit || settings.up || selects ||
+        settings.vertex_colors != VertexColors::automatic || settings.opaque) {
         const auto changed = std::make_shared<Model>(*model);
         settings.apply_to(*changed, path, report);
         model = changed;

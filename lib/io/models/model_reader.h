@@ -24,10 +24,15 @@ constexpr std::array<std::string_view, 3> names_of(VertexColors /*unused*/) {
 /// The quarter or half turn that brings `up` to +Y. From +Z it is that of Blender's exporters.
 Affine upright_from(Axis up);
 
+/// The map that gives bounds this longest side, centres them on x and z, and stands them on y = 0.
+Affine fitting_of(const Boxd& bounds, double longest_side);
+
 /// How to read a model, and which of its poses to take.
 struct ModelSettings {
     std::optional<Axis> up;
     std::optional<double> scale;
+    std::optional<double> fit;
+    std::optional<double> depth;
     std::vector<FileName> texture_path;
     bool strict = false;
     std::optional<std::string> clip;
@@ -41,11 +46,13 @@ struct ModelSettings {
     bool reads_surfaces = false;
 
     void declare(Parameters& parameters);
+    /// Only `fit` and `depth`.
+    void declare_size(Parameters& parameters);
     std::vector<Path> search_folders() const;
     /// Overrides what the model's file states.
     void apply_to(Model& model, const Path& path, Report& report) const;
     /// Where the origin of the model's poses belongs, in the model's own space.
-    Vec3d origin_of(const Model& model) const { return recenter ? Vec3d{} : model.origin; }
+    Vec3d origin_of(const Model& model) const { return recenter || fit ? Vec3d{} : model.origin; }
 };
 
 /// Whether the extension is that of a model format.

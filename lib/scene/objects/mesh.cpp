@@ -1,5 +1,5 @@
-#include "collision/mesh_geometry.h"
 #include "io/models/mesh_sequence.h"
+#include "scene/erosion_settings.h"
 #include "world/object.h"
 
 namespace mote {
@@ -11,9 +11,17 @@ class MeshObject final : public Object {
         files_.declare_timing(parameters);
         settings_.declare(parameters);
         playback_.declare(parameters);
+        eroding_.declare(parameters);
     }
 
-    void check(const Json& json) override { open_mesh_sequence(json, playback_, files_); }
+    void check(const Json& json) override {
+        open_mesh_sequence(json, playback_, files_);
+        if (eroding_.erode && files_.is_numbered()) {
+            json.at("erode").location.fail(
+                "only a model in one file can erode, since the triangles of a sequence may change");
+        }
+        eroding_.check(json);
+    }
 
     ObjectBody load(const ObjectContext& context) const override {
         Playback playback = playback_;
@@ -32,14 +40,15 @@ class MeshObject final : public Object {
                 throw InputError("{}: the model has no triangles", file.path.string());
             }
         });
-        return {.make_geometry = [playback] { return make_mesh_geometry(playback); },
-                .playback = playback,
-                .origin = settings_.origin_of(*playback.model)};
+        ObjectBody body = eroding_.body_of(playback, context);
+        body.origin = settings_.origin_of(*playback.model);
+        return body;
     }
 
     Sequence files_;
     ModelSettings settings_;
     Playback playback_;
+    Eroding eroding_;
 };
 
 }  // namespace

@@ -1,6 +1,6 @@
 // Mesh emitter: uniform sampling of a surface. A triangle is chosen in proportion to its area, and then a point in it
 // with the barycentric weights (1 - √u, √u (1 - v), √u v), for uniform random u and v.
-#include "math/discrete_distribution.h"
+#include "sim/emitters/masked_surface.h"
 #include "sim/free_emitter.h"
 
 namespace mote {
@@ -8,9 +8,17 @@ namespace {
 
 class MeshSampler final : public PositionSampler {
 public:
-    explicit MeshSampler(const Playback& playback) : playback_(playback), end_(playback.pose(0)) { weigh(); }
+    MeshSampler(const Playback& playback, const EmissionMask& mask) : playback_(playback), end_(playback.pose(0)) {
+        weigh();
+        if (mask.where || mask.density) {
+            masked_.emplace(end_, mask, choice_.total());
+        }
+    }
 
     void advance(const Step& step) override {
+        if (masked_) {
+            masked_->weigh(step.end());
+        }
         if (playback_.is_animated()) {
             step_ = step;
             start_ = start_ ? std::move(end_) : playback_.pose(step.start());
@@ -24,7 +32,7 @@ public:
 
     void revise(const Step& /*step*/, bool /*is_beginning*/, double /*fraction*/,
                 std::vector<BirthRun>& runs) override {
-        if (triangles_.empty()) {
+        if (triangles_.empty() || (masked_ && masked_->empty())) {
             runs.clear();
         }
     }
@@ -40,13 +48,17 @@ private:
     void sample_one(std::size_t slot, Births& births) const {
         // An epsilon offset along the normal, so that particles start outside a mesh that is also a collider.
         constexpr float relative_gap = 1e-5F;
+        const MaskedSurface::Patch* const patch =
+            masked_ ? &masked_->pick(births.uniforms[0][slot], births.uniforms[1][slot]) : nullptr;
         const auto [part_index, triangle_index] =
-            triangles_[choice_.pick(births.uniforms[0][slot], births.uniforms[1][slot])];
+            triangles_[patch != nullptr ? patch->triangle
+                                        : choice_.pick(births.uniforms[0][slot], births.uniforms[1][slot])];
         const Part& part = end_.parts[part_index];
         const Triangle& triangle = part.triangles[triangle_index];
         const float reach = std::sqrt(births.uniforms[2][slot]);
         const float side = births.uniforms[3][slot];
-        const Vec3 weights{1 - reach, reach * (1 - side), reach * side};
+        const Vec3 even{1 - reach, reach * (1 - side), reach * side};
+        const Vec3 weights = patch != nullptr ? patch->weights_at(even) : even;
         const auto blend = [&](const std::vector<Vec3>& values) { return interpolated(values, triangle, weights); };
         const std::array<Vec3, 3> corners = part.corners(triangle);
         const Vec3 face = normalized(cross(corners[1] - corners[0], corners[2] - corners[0]));
@@ -83,6 +95,7 @@ private:
     Mesh end_;
     DiscreteDistribution choice_;
     std::vector<std::pair<std::uint32_t, std::uint32_t>> triangles_;
+    std::optional<MaskedSurface> masked_;
 };
 
 class MeshEmitter final : public FreeEmitter {
@@ -91,6 +104,14 @@ class MeshEmitter final : public FreeEmitter {
                        About{"Name of the mesh or height field, among the scene's `objects`, to emit from. The emitter "
                              "moves with that object."}
                            .needed());
+        parameters.add("where", mask_.where,
+                       About{"Emits only within this zone, whose places run from 0 to 1 across the model's bounds at "
+                             "time 0. The `rate` stays the same."}
+                           .otherwise("everywhere"));
+        parameters.add("density", mask_.density,
+                       About{"An image, wrapped by the model's texture coordinates, whose brightness tells where more "
+                             "particles are born."}
+                           .otherwise("even"));
     }
 
     void check(const Json& json) override {
@@ -115,11 +136,16 @@ class MeshEmitter final : public FreeEmitter {
     }
 
     std::unique_ptr<PositionSampler> make_sampler(const World& world) const override {
-        return std::make_unique<MeshSampler>(playback(world));
+        if ((mask_.where || mask_.density) && playback(world).key_pose) {
+            object_.location.fail(R"("where" and "density" need a model in one file, and "{}" is a sequence)",
+                                  object_.text);
+        }
+        return std::make_unique<MeshSampler>(playback(world), mask_);
     }
     Box local_bounds(const World& world, double time) const override { return playback(world).pose(time).bounds(); }
 
     Name object_;
+    EmissionMask mask_;
 };
 
 }  // namespace

@@ -29,6 +29,17 @@ class ShapeEmitter final : public Emitter {
                        About{"Gives the particles their voxel's normal as an attribute, by which a look can `shade` "
                              "them as a surface."}
                            .otherwise("true in version 2, false in version 1"));
+        parameters.add("on_surface", options_.is_on_surface,
+                       About{"Puts the particles of the voxels that a model's surface crosses on that surface, so that "
+                             "no steps show."}
+                           .otherwise("true in version 2, false in version 1"));
+        parameters.add(
+            "radius_spread", options_.radius_spread,
+            {"Varies each particle's radius at random, by up to this fraction either way.", "", between(0, 1)});
+        parameters.add(
+            "life_spread", options_.life_spread,
+            {"Varies the time that each particle takes to fade, at random, by up to this fraction either way.", "",
+             between(0, 1)});
         parameters.add("crowding", options_.crowding,
                        {"Limits the particles in a voxel to this multiple of the shape's largest capacity (or of 2, if "
                         "that is more). Later arrivals fade as though outside the shape.",

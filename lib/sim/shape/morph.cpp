@@ -31,6 +31,7 @@ public:
         : morph_(morph),
           from_(from),
           to_(context.sim_context.shape(morph.shape.text)),
+          options_(options),
           context_(context),
           attributes_(options.attributes, context.key, buffer_, context.dynamics.required_attribute()),
           scripted_(context.dynamics.rules(), buffer_) {
@@ -78,6 +79,14 @@ public:
             scripted_.set_change(index, route.source.change);
             buffer_.life[index] = std::numeric_limits<float>::infinity();
         }
+        if (morph_.style.order) {
+            Column3 places(count);
+            parallel_items(count, [&](std::size_t index) {
+                places.set(index, from_.place_in_bounds(routes_[index].source.position));
+            });
+            const std::vector<float> turns = morph_.style.turns_of(places, buffer_.id.data(), buffer_.expression_key);
+            parallel_items(count, [&](std::size_t index) { routes_[index].delay = morph_.stagger * turns[index]; });
+        }
     }
 
     bool is_over(const Step& step) const { return step.number >= last_step_; }
@@ -89,11 +98,13 @@ public:
                 chunk, [&](std::size_t row) { return look_of(row, static_cast<double>(step.number), sizes); },
                 [&] { context_.dynamics.move(buffer_, chunk, step, [](ForceAccumulator&, double) {}, nullptr); });
             attributes_.advance(chunk, step.duration());
+            const Column3 swirls = morph_.style.swirls_at(buffer_.position, chunk.begin, chunk.size(), context_.key);
             for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
                 const Route& route = routes_[index];
                 const float before = progress(route, static_cast<double>(step.number - 1));
                 const float now = progress(route, static_cast<double>(step.number));
-                const Vec3 offset = buffer_.position[index] - on_path(route, before, from_.before(), to_.before());
+                Vec3 offset = buffer_.position[index] - on_path(route, before, from_.before(), to_.before());
+                offset = swirls.empty() ? offset : offset + (now - before) * swirls[index - chunk.begin];
                 const float kept = now > 0 && before < 1 ? std::sqrt((1 - now) / (1 - before)) : 0;
                 buffer_.position.set(index, on_path(route, now, from_.now(), to_.now()) + kept * offset);
                 buffer_.velocity.set(index, kept > 0 ? buffer_.velocity[index] : Vec3{});
@@ -125,7 +136,7 @@ public:
             frame.velocity.set(to, (buffer_.position[index] - buffer_.previous[index]) / step.duration());
             frame.color.set(to, look.color);
             frame.alpha[to] = look.alpha;
-            frame.radius[to] = look.radius;
+            frame.radius[to] = look.radius * options_.radius_factor(context_, buffer_.id[index]);
             frame.age[to] = 0;
             frame.life[to] = static_cast<float>(morph_.duration);
         });
@@ -183,6 +194,7 @@ private:
     const Morph& morph_;
     const ShapeState& from_;
     const ShapeState& to_;
+    const ShapeOptions& options_;
     EmitterContext context_;
     std::int64_t first_step_ = 0;
     std::int64_t last_step_ = 0;
@@ -285,9 +297,10 @@ void Morph::declare(Parameters& parameters) {
     parameters.add("duration", duration,
                    {"Time from `start` until the last particles land in the new shape.", "s", above(0, 1e6)});
     parameters.add("stagger", stagger,
-                   {"Fraction of `duration` over which departures are spread, from the top of the shape down. At 0 all "
-                    "particles leave together.",
+                   {"Fraction of `duration` over which departures are spread, in their `order`. At 0 all particles "
+                    "leave together.",
                     "", between(0, 0.95)});
+    style.declare(parameters, "from the top down");
 }
 
 std::unique_ptr<EmitterState> make_morphing_particles(const std::string& first_shape, std::span<const Morph> morphs,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "forces/flight.h"
 #include "sim/shape/shape_particles.h"
 
 namespace mote {
@@ -12,6 +13,7 @@ struct Morph {
     double start = 0;
     double duration = 1;
     float stagger = 0.4F;
+    FlightStyle style;
 
     void declare(Parameters& parameters);
 };

@@ -5,10 +5,10 @@
 namespace mote {
 
 ScriptedLooks::ScriptedLooks(const MotionRules& rules, ParticleBuffer& buffer) : buffer_(buffer) {
-    const auto uses = [&](const char* name) { return rules.reads(name) || rules.scripts.assigns(name); };
+    const auto uses = [&](const char* name) { return rules.reads(name) || rules.changes(name); };
     uses_radius_ = uses("radius");
     is_used_ = uses("color") || uses("alpha") || uses_radius_;
-    if (rules.scripts.assigns("color") || rules.scripts.assigns("alpha") || rules.scripts.assigns("radius")) {
+    if (rules.changes("color") || rules.changes("alpha") || rules.changes("radius")) {
         changes_ = &buffer.add_internal<std::vector<LookChange>>("look_change");
     }
 }

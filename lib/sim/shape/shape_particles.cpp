@@ -26,7 +26,19 @@ std::vector<std::int32_t> all_voxels(std::size_t count) {
     return all;
 }
 
+float scattered_factor(float spread, const EmitterContext& context, std::uint32_t id, std::uint64_t stream) {
+    return spread > 0 ? 1 + spread * Random({context.key.bits + stream}, context.ids.serial_of(id)).symmetric() : 1;
+}
+
 }  // namespace
+
+float ShapeOptions::radius_factor(const EmitterContext& context, std::uint32_t id) const {
+    return scattered_factor(radius_spread, context, id, 1);
+}
+
+float ShapeOptions::life_factor(const EmitterContext& context, std::uint32_t id) const {
+    return scattered_factor(life_spread, context, id, 2);
+}
 
 ShapeParticles::ShapeParticles(const ShapeState& state, const ShapeOptions& options, const EmitterContext& context)
     : state_(state),
@@ -123,7 +135,7 @@ void ShapeParticles::adopt_baking(const Step& step) {
             memory.from = appearance(particle, seconds_since_change(particle, last));
             memory.since = last.number;
         }
-        memory.life = is_inside(particle) ? looks.life(voxel) : memory.life;
+        memory.life = is_inside(particle) ? life_of(particle, looks.life(voxel)) : memory.life;
         memory.last_voxel = voxel;
         where_.home[particle] = is_inside(particle) ? voxel : new_outside;
     });
@@ -182,7 +194,8 @@ void ShapeParticles::settle(const Move& move, const Step& step, std::vector<std:
     if (move.from != move.to && !buffer_.is_dead(particle)) {
         Memory& memory = memories_[particle];
         const std::int32_t voxel = move.to != outside_ ? move.to : move.from;
-        memory = {appearance(particle, seconds_since_change(particle, step)), voxel, looks_->life(voxel), step.number};
+        memory = {appearance(particle, seconds_since_change(particle, step)), voxel,
+                  life_of(particle, looks_->life(voxel)), step.number};
         where_.home[particle] = move.to;
         where_.frame[particle] = state_.frame_of(voxel);
         buffer_.age[particle] = 0;
@@ -319,12 +332,24 @@ void ShapeParticles::give_birth(std::size_t particle, std::uint32_t id, Vec3 pos
     if (follow_ > 0) {
         buffer_.carry->set(particle, follow_ * motion);
     }
-    memories_[particle] = {looks_->at_birth(voxel), voxel, looks_->life(voxel), step.number};
     buffer_.id[particle] = id;
+    memories_[particle] = {looks_->at_birth(voxel), voxel, life_of(particle, looks_->life(voxel)), step.number};
     buffer_.life[particle] = forever;
     buffer_.radius[particle] = memories_[particle].from.radius * static_cast<float>(length(world_from_index.x));
     where_.cell.set(particle, cell);
     where_.frame[particle] = frame;
+}
+
+Vec3 ShapeParticles::offset_to_surface(std::size_t particle, std::span<const ShapeState::SurfacePlane> planes) const {
+    const std::int32_t voxel = memories_[particle].last_voxel;
+    const std::int32_t frame = state_.frame_of(voxel);
+    const Vec3 cell = state_.cells()[voxel].as<float>();
+    // One that has left keeps the offset that it had at the voxel's face, so that it does not jump.
+    const Vec3 within =
+        max(cell - Vec3::all(0.5F),
+            min(state_.now().index_from_world[frame].point(buffer_.position[particle]), cell + Vec3::all(0.5F)));
+    const auto [normal, point] = planes[voxel];
+    return state_.now().world_from_index[frame].vector(dot(point - within, normal) * normal);
 }
 
 std::size_t ShapeParticles::show(const Step& step, float behind, Particles& frame, std::size_t first) const {
@@ -339,6 +364,8 @@ std::size_t ShapeParticles::show(const Step& step, float behind, Particles& fram
     Column3* const normal =
         options_.has_normals.value_or(false) ? &frame.add<Column3>(attribute_name::normal) : nullptr;
     const std::vector<Vec3>* const normals = normal != nullptr ? &state_.normals() : nullptr;
+    const auto planes = options_.is_on_surface.value_or(false) ? std::span(state_.surface_planes())
+                                                               : std::span<const ShapeState::SurfacePlane>();
     parallel_items(size(), [&](std::size_t from) {
         const std::size_t to = first + from;
         const float elapsed = std::max(seconds_since_change(from, step) - behind, 0.F);
@@ -348,12 +375,15 @@ std::size_t ShapeParticles::show(const Step& step, float behind, Particles& fram
         frame.velocity.set(to, buffer_.full_velocity(from));
         frame.color.set(to, look.color);
         frame.alpha[to] = look.alpha;
-        frame.radius[to] = look.radius * voxel_size;
+        frame.radius[to] = look.radius * voxel_size * options_.radius_factor(context_, buffer_.id[from]);
         frame.age[to] = is_inside(from) ? 0 : elapsed;
         frame.life[to] = memories_[from].life;
+        const float left = is_inside(from) ? 1 : std::max(1 - elapsed / (memories_[from].life + 1e-9F), 0.F);
+        if (!planes.empty()) {
+            frame.position.set(to, frame.position[to] + left * offset_to_surface(from, planes));
+        }
         if (normal != nullptr) {
             const std::int32_t voxel = memories_[from].last_voxel;
-            const float left = is_inside(from) ? 1 : std::max(1 - elapsed / (memories_[from].life + 1e-9F), 0.F);
             normal->set(to, left * state_.now().world_from_index[state_.frame_of(voxel)].normal((*normals)[voxel]));
         }
         if (sprite != nullptr) {

@@ -20,6 +20,13 @@ struct ShapeOptions {
     float mass = 1;
     float charge = 0;
     AttributeSettings attributes;
+    std::optional<bool> is_on_surface;
+    float radius_spread = 0;
+    float life_spread = 0;
+
+    /// What one particle's radius and life are multiplied by.
+    float radius_factor(const EmitterContext& context, std::uint32_t id) const;
+    float life_factor(const EmitterContext& context, std::uint32_t id) const;
 };
 
 /// A particle that is inside a shape, in terms that hold however the shape moves.
@@ -86,6 +93,11 @@ private:
     Vec3 draw_position(std::size_t voxel, Random& random) const;
     void give_birth(std::size_t particle, std::uint32_t id, Vec3 position, Random& random, const Step& step);
 
+    /// How far a particle's place in its last voxel is from the model's surface, in the world.
+    Vec3 offset_to_surface(std::size_t particle, std::span<const ShapeState::SurfacePlane> planes) const;
+    float life_of(std::size_t particle, float of_voxel) const {
+        return of_voxel * options_.life_factor(context_, buffer_.id[particle]);
+    }
     bool is_inside(std::size_t particle) const { return where_.home[particle] != outside_; }
     float seconds_since_change(std::size_t particle, const Step& step) const;
     Appearance appearance(std::size_t particle, float elapsed) const;
