@@ -1,6 +1,7 @@
 # CLI11 is slow to compile, so only common/tool.cpp includes it.
 add_library(mote_tool STATIC)
-mote_add_sources(mote_tool common/batch_flags.cpp common/man_page.cpp common/scene_flags.cpp common/tool.cpp)
+mote_add_sources(mote_tool common/batch_flags.cpp common/man_page.cpp common/preview_flags.cpp common/scene_flags.cpp
+                 common/tool.cpp)
 target_include_directories(mote_tool PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(mote_tool PUBLIC mote_internals PRIVATE CLI11::CLI11)
 

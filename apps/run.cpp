@@ -1,23 +1,24 @@
 #include "jobs/run.h"
 
 #include "common/dry_run_flags.h"
-#include "common/scene_flags.h"
+#include "common/preview_flags.h"
 #include "config/overrides.h"
 #include "jobs/sweep.h"
+#include "jobs/watch.h"
 #include "shot/cache_writer.h"
 #include "shot/frame_writer.h"
 
 namespace mote {
 namespace {
 
-struct RunFlags : RenderFlags {
+struct RunFlags : PreviewFlags {
     Path folder;
     std::optional<std::string> cache;
     bool only_simulates = false;
     ReuseSettings reuse;
     DryRunFlags dry;
 
-    explicit RunFlags(Tool& tool) : RenderFlags(tool), dry(tool) {
+    explicit RunFlags(Tool& tool) : PreviewFlags(tool), dry(tool) {
         tool.require("-o,--output", "DIR", folder, "Folder for the images.");
         tool.option("--cache", "DIR", cache,
                     "Folder for the simulation cache, so that a change of look or camera does not simulate again.");
@@ -65,10 +66,10 @@ std::vector<PlannedRun> plan_variants(const RunFlags& flags, OutputGuard& guard)
     std::vector<PlannedRun> runs;
     std::map<std::string, std::string> cache_folders;
     for (const Variant& variant : variants) {
-        PlannedRun& run =
-            runs.emplace_back(PlannedRun{variant, is_sweep ? folder_of_variant(variant.choices) : "",
-                                         flags.load(flags.input, Showing::turntable, variant.assignments)});
-        run.job = {run.scene.timeline.select(flags.frames),
+        auto [scene, frames] = flags.load_shot(Showing::turntable, variant.assignments);
+        PlannedRun& run = runs.emplace_back(
+            PlannedRun{variant, is_sweep ? folder_of_variant(variant.choices) : "", std::move(scene)});
+        run.job = {frames,
                    is_sweep ? flags.folder / run.name : flags.folder,
                    flags.cache,
                    flags.folder,
@@ -116,6 +117,31 @@ void run_variants(const RunFlags& flags, OutputGuard& guard, Report& report) {
     }
 }
 
+[[noreturn]] void watch_run(const RunFlags& flags, Report& report) {
+    if (variants_of(flags.overrides).size() > 1 || flags.only_simulates || flags.dry.is_wanted() || flags.reuse.force) {
+        throw InputError("--watch cannot go with --simulate-only, --dry-run, --force or a list of values in --set");
+    }
+    RunJob job{{}, flags.folder, flags.cache, flags.folder, flags.options, flags.reuse};
+    const auto load = [&] {
+        auto [scene, frames] = flags.load_shot(Showing::turntable, flags.overrides);
+        job.frames = frames;
+        if (!PreviewFlags::suits_page(scene.output.image.text)) {
+            scene.output.image.text = "frame.####.png";
+        }
+        return std::move(scene);
+    };
+    const auto render = [&](const Scene& scene, const WatchedPass& pass) {
+        job.retained = &pass.retained;
+        job.written = pass.written;
+        guard_run_outputs(scene, job, pass.guard);
+        guard_inputs(scene, pass.guard);
+        pass.begin(FramePattern(job.folder / scene.output.image.text),
+                   std::span(job.frames).first(scene.output.atlas ? 1 : job.frames.size()));
+        run_scene(scene, job, report);
+    };
+    watch(flags.input, flags.folder, load, render, report);
+}
+
 }  // namespace
 }  // namespace mote
 
@@ -126,6 +152,9 @@ int main(int argc, char** argv) {
               "of it.");
     RunFlags flags(tool);
     return tool.run(argc, argv, [&](Report& report) {
+        if (flags.watches) {
+            watch_run(flags, report);
+        }
         run_variants(flags, tool.guard(), report);
         return Exit::done;
     });

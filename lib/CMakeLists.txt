@@ -52,6 +52,7 @@ file(GLOB templates CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/configs/templates/*.
 file(GLOB render_shaders CONFIGURE_DEPENDS render/shaders/*.glsl)
 mote_embed(mote_bake ${presets})
 mote_embed(mote_inspect inspect/contact_sheet.css inspect/regression/report.html inspect/starter.json)
+mote_embed(mote_jobs jobs/watch.html)
 mote_embed(mote_render ${render_shaders})
 mote_embed(mote_voxelize voxelize/shaders/slice.vert.glsl voxelize/shaders/slice.frag.glsl)
 mote_embed_bytes(mote_fluid templates ${templates})

@@ -280,6 +280,9 @@ KeyInputs CacheKeys::of_motion(const Selection& chosen) const {
                      {"seed", std::to_string(scene_.seed)},
                      {"timeline", fmt::format("{} {} {} {}", timeline.frames.numbers.front(), timeline.fps,
                                               timeline.step_rate, timeline.warmup)}};
+    if (scene_.is_draft) {
+        inputs["--draft"] = "yes";
+    }
     add_items(with_dependencies(scene_, chosen), Stage::simulate, inputs);
     return inputs;
 }
@@ -287,6 +290,9 @@ KeyInputs CacheKeys::of_motion(const Selection& chosen) const {
 KeyInputs CacheKeys::of_picture() const {
     KeyInputs inputs = of_motion(all_simulated(scene_));
     inputs["size"] = fmt::format("{}x{}", scene_.output.size.x, scene_.output.size.y);
+    if (scene_.shows_guides) {
+        inputs["--guides"] = "yes";
+    }
     add_color_config(inputs);
     const Parameters declared = parameters_of(scene_);
     for (const Parameters::Field& field : declared.fields()) {
@@ -307,6 +313,17 @@ KeyInputs CacheKeys::of_picture() const {
             }
         }
         inputs["what the camera frames"] = digest(framed).substr(0, digits_kept);
+    }
+    return inputs;
+}
+
+KeyInputs CacheKeys::of_loading(const Selection& chosen) const {
+    KeyInputs inputs = of_motion({});
+    inputs["shading"] = names_of(Shading{})[static_cast<std::size_t>(scene_.output.shading.value_or(Shading::simple))];
+    add_color_config(inputs);
+    add_items(with_dependencies(scene_, chosen), Stage::render, inputs);
+    if (!chosen.objects.empty()) {
+        add_data_maps(inputs);
     }
     return inputs;
 }

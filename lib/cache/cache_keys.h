@@ -56,6 +56,8 @@ public:
     /// The key inputs that all frames share: of simulating `chosen`, and of rendering the scene.
     KeyInputs of_motion(const Selection& chosen) const;
     KeyInputs of_picture() const;
+    /// Of shapes and objects as a `World` holds them.
+    KeyInputs of_loading(const Selection& chosen) const;
 
     /// Adds one frame's own inputs: its number, and its files in the sequences that `shared` names.
     KeyInputs at_frame(KeyInputs shared, int frame) const;

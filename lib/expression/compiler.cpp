@@ -9,14 +9,14 @@
 namespace mote {
 namespace {
 
-std::optional<Quantity> built_in_constant(std::string_view name) {
+std::optional<TypedTerm> built_in_constant(std::string_view name) {
     if (name == "true" || name == "false") {
-        return Quantity(ValueType::condition, {name == "true" ? 1.F : 0.F});
+        return TypedTerm(ValueType::condition, {name == "true" ? 1.F : 0.F});
     }
-    return name == "pi" ? std::optional(Quantity(pi)) : std::nullopt;
+    return name == "pi" ? std::optional(TypedTerm(pi)) : std::nullopt;
 }
 
-int component_of(const Quantity& value, const SyntaxNode& name) {
+int component_of(const TypedTerm& value, const SyntaxNode& name) {
     if (width_of(value.type) == 1) {
         name.fail("{} has no components", name_of(value.type));
     }
@@ -29,7 +29,7 @@ int component_of(const Quantity& value, const SyntaxNode& name) {
     name.fail("unknown component \"{}\"; a vector has x, y and z, or r, g and b", name.text);
 }
 
-Quantity literal_of(const SyntaxNode& node) {
+TypedTerm literal_of(const SyntaxNode& node) {
     if (node.kind == Syntax::color) {
         Vec3 levels;
         for (int channel = 0; channel < 3; ++channel) {
@@ -60,7 +60,7 @@ public:
             throw ExpressionError(end, "expected {} as the last statement", name_of(*result));
         }
         if (result) {
-            const Quantity value = value_of(*block.children.back()).as(*result);
+            const TypedTerm value = value_of(*block.children.back()).as(*result);
             for (int part = 0; part < width_of(*result); ++part) {
                 builder_.output({"", part, *result}, value[part]);
             }
@@ -79,7 +79,7 @@ public:
     }
 
 private:
-    using Values = std::map<std::string, Quantity, std::less<>>;
+    using Values = std::map<std::string, TypedTerm, std::less<>>;
 
     const Symbol* find(std::string_view name) const {
         const auto found = scope_.symbols.find(name);
@@ -90,7 +90,7 @@ private:
         return symbol.minimum ? select(term < *symbol.minimum, *symbol.minimum, term) : term;
     }
 
-    void output_changes(const std::string& name, const Quantity& value) {
+    void output_changes(const std::string& name, const TypedTerm& value) {
         const Symbol* const symbol = find(name);
         for (int part = 0; symbol != nullptr && part < width_of(value.type); ++part) {
             if (value[part] != initial(name, *symbol)[part]) {
@@ -99,7 +99,7 @@ private:
         }
     }
 
-    Quantity initial(const std::string& name, const Symbol& symbol) {
+    TypedTerm initial(const std::string& name, const Symbol& symbol) {
         if (symbol.constant) {
             return {symbol.type, {symbol.constant->x, symbol.constant->y, symbol.constant->z}};
         }
@@ -109,14 +109,14 @@ private:
                 builder_.ask({.kind = Query::Kind::curve, .name = name, .curve = symbol.curve}, time, 0, 0);
             return {symbol.type, {x, y, z}};
         }
-        Quantity value{symbol.type, {}};
+        TypedTerm value{symbol.type, {}};
         for (int part = 0; part < width_of(symbol.type); ++part) {
             value.parts[part] = held(symbol, builder_.input(name, part, symbol.type));
         }
         return value;
     }
 
-    Quantity read(const SyntaxNode& node) {
+    TypedTerm read(const SyntaxNode& node) {
         const std::string name(node.text);
         if (const auto found = values_.find(name); found != values_.end()) {
             return found->second;
@@ -128,7 +128,7 @@ private:
             used_.insert(name);
             return initial(name, *symbol);
         }
-        if (const std::optional<Quantity> constant = built_in_constant(name)) {
+        if (const std::optional<TypedTerm> constant = built_in_constant(name)) {
             return *constant;
         }
         if (name == "id") {
@@ -159,16 +159,16 @@ private:
         }
         const SyntaxNode& sign = node[node.children.size() - 2];
         const bool is_of_part = node.children.size() == 4;
-        Quantity value = value_of(*node.children.back());
+        TypedTerm value = value_of(*node.children.back());
         if (symbol == nullptr && !values_.contains(name) && !is_of_part && sign.text == "=") {
             values_[name] = value.as(value.type);
             unread_.try_emplace(name, &node);
             return;
         }
-        Quantity whole = read(node[0]);
+        TypedTerm whole = read(node[0]);
         const int part = is_of_part ? component_of(whole, node[1]) : 0;
         if (sign.text != "=") {
-            Quantity before = is_of_part ? Quantity(whole[part]) : whole;
+            TypedTerm before = is_of_part ? TypedTerm(whole[part]) : whole;
             before.source = &node;
             value = apply_operator(sign, sign.text.substr(0, 1), before, value);
             value.source = node.children.back().get();
@@ -180,7 +180,7 @@ private:
     }
 
     void branch(const SyntaxNode& node) {
-        const Quantity condition = value_of(node[0]).as(ValueType::condition);
+        const TypedTerm condition = value_of(node[0]).as(ValueType::condition);
         Values other = values_;
         run(node[1]);
         std::swap(values_, other);
@@ -216,7 +216,7 @@ private:
         }
     }
 
-    Quantity call(const SyntaxNode& node) {
+    TypedTerm call(const SyntaxNode& node) {
         const SyntaxNode& name = node[0];
         const std::span<const Function> all = expression_functions();
         const auto function = std::ranges::find(all, name.text, &Function::name);
@@ -240,21 +240,21 @@ private:
         return function->build(call);
     }
 
-    Quantity prefixed(const SyntaxNode& node) {
-        Quantity value = value_of(*node.children.back());
+    TypedTerm prefixed(const SyntaxNode& node) {
+        TypedTerm value = value_of(*node.children.back());
         for (std::size_t index = node.children.size() - 1; index-- > 0;) {
             const SyntaxNode& sign = node[index];
-            value = sign.text == "!" ? Quantity(ValueType::condition, {1 - value.as(ValueType::condition)[0]})
+            value = sign.text == "!" ? TypedTerm(ValueType::condition, {1 - value.as(ValueType::condition)[0]})
                                      : apply_operator(sign, sign.text, Term{0}, value);
             value.source = &sign;
         }
         return value;
     }
 
-    Quantity compound(const SyntaxNode& node) {
-        Quantity value = value_of(node[0]);
+    TypedTerm compound(const SyntaxNode& node) {
+        TypedTerm value = value_of(node[0]);
         if (node.kind == Syntax::choice) {
-            const Quantity yes = value_of(node[1]);
+            const TypedTerm yes = value_of(node[1]);
             return choose(value, yes, value_of(node[2]));
         }
         for (std::size_t index = 1; index < node.children.size(); ++index) {
@@ -269,8 +269,8 @@ private:
         return value;
     }
 
-    Quantity value_of(const SyntaxNode& node) {
-        Quantity value;
+    TypedTerm value_of(const SyntaxNode& node) {
+        TypedTerm value;
         switch (node.kind) {
             case Syntax::name:
                 value = read(node);

@@ -7,7 +7,7 @@ namespace {
 
 /// Applies a function of numbers to numbers, or to each component if any of the values is a vector.
 template <class Formula, class... Values>
-Quantity for_each_part(const Formula& formula, const Values&... values) {
+TypedTerm for_each_part(const Formula& formula, const Values&... values) {
     if (((values.type != ValueType::vector) && ...)) {
         return formula(values.number()...);
     }
@@ -16,7 +16,7 @@ Quantity for_each_part(const Formula& formula, const Values&... values) {
 
 /// The `Function::build` that applies `Formula` so.
 template <auto Formula>
-Quantity part_by_part(const Call& call) {
+TypedTerm part_by_part(const Call& call) {
     return [&]<class... Terms>(Term (*)(Terms...)) {
         return [&]<std::size_t... Index>(std::index_sequence<Index...>) {
             return for_each_part(Formula, call[Index]...);
@@ -113,58 +113,58 @@ Term raised(Term base, Term exponent) {
     return select(base, select(base < 0, negative, size), apply_op(Op::equal, exponent, 0));
 }
 
-Term dot_of(const Quantity& a, const Quantity& b) {
+Term dot_of(const TypedTerm& a, const TypedTerm& b) {
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }
-Quantity cross_of(const Quantity& a, const Quantity& b) {
+TypedTerm cross_of(const TypedTerm& a, const TypedTerm& b) {
     return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }
-Quantity scaled(Term factor, const Quantity& v) {
+TypedTerm scaled(Term factor, const TypedTerm& v) {
     return {factor * v[0], factor * v[1], factor * v[2]};
 }
-Quantity sum_of(const Quantity& a, const Quantity& b) {
+TypedTerm sum_of(const TypedTerm& a, const TypedTerm& b) {
     return {a[0] + b[0], a[1] + b[1], a[2] + b[2]};
 }
-Term length_of(const Quantity& v) {
+Term length_of(const TypedTerm& v) {
     return v.type == ValueType::vector ? unary<Op::sqrt>(dot_of(v, v)) : unary<Op::abs>(v.number());
 }
-Quantity unit_of(const Quantity& v) {
+TypedTerm unit_of(const TypedTerm& v) {
     return scaled(1 / length_of(v), v);
 }
 
-Quantity rotation_about(const Call& call) {
+TypedTerm rotation_about(const Call& call) {
     const Term half = select(length_of(call[0].vector()), 0.5F * call[1].number(), 0);
-    const Quantity axis = scaled(sine(half), unit_of(call[0].vector()));
+    const TypedTerm axis = scaled(sine(half), unit_of(call[0].vector()));
     return {ValueType::rotation, {axis[0], axis[1], axis[2], cosine(half)}};
 }
 
-Quantity rotated(const Call& call) {
-    const Quantity q = call[0].as(ValueType::rotation);
-    const Quantity v = call[1].vector();
+TypedTerm rotated(const Call& call) {
+    const TypedTerm q = call[0].as(ValueType::rotation);
+    const TypedTerm v = call[1].vector();
     return sum_of(v, scaled(2, cross_of(q, sum_of(cross_of(q, v), scaled(q[3], v)))));
 }
 
-Quantity ramp(const Call& call) {
+TypedTerm ramp(const Call& call) {
     if (call.arguments.size() % 2 == 0) {
         call.name.fail("after its first argument, ramp takes pairs of a position and a value");
     }
-    Quantity result = call[2];
+    TypedTerm result = call[2];
     for (std::size_t stop = 3; stop < call.arguments.size(); stop += 2) {
         const Term from = call[stop - 2].number();
         const Term to = call[stop].number();
         if ((to < from) == Term{1}) {
             call[stop].source->fail("the positions of a ramp must rise");
         }
-        result = for_each_part(mixed, result, call[stop + 1], Quantity(progress(from, to, call[0].number())));
+        result = for_each_part(mixed, result, call[stop + 1], TypedTerm(progress(from, to, call[0].number())));
     }
     return result;
 }
 
 /// A point and a seed. A number stands for a point on a line that no plane of the lattice holds.
 std::array<Term, 4> noise_arguments(const Call& call, std::size_t seed, float frequency = 1) {
-    const Quantity point =
+    const TypedTerm point =
         call[0].type == ValueType::vector ? call[0] : scaled(call[0].number(), {0.802F, 0.535F, 0.267F});
-    const Quantity finer = frequency == 1 ? point : scaled(frequency, point);
+    const TypedTerm finer = frequency == 1 ? point : scaled(frequency, point);
     return {finer[0] + 0.31F, finer[1] + 0.57F, finer[2] + 0.13F,
             seed < call.arguments.size() ? call[seed].number() : 0};
 }
@@ -172,12 +172,12 @@ std::array<Term, 4> noise_arguments(const Call& call, std::size_t seed, float fr
 /// Simplex noise of unit deviation, times this, keeps within ±1.
 constexpr float noise_scale = 0.25F;
 
-Quantity noise(const Call& call) {
+TypedTerm noise(const Call& call) {
     const auto [x, y, z, seed] = noise_arguments(call, 1);
     return noise_scale * apply_op(Op::noise, x, y, z, seed);
 }
 
-Quantity fractal_noise(const Call& call) {
+TypedTerm fractal_noise(const Call& call) {
     const Term octaves = call[1].number();
     if (octaves.builder != nullptr || !(octaves.constant >= 1) || octaves.constant > 10) {
         call[1].source->fail("the number of octaves must be a constant from 1 to 10");
@@ -193,12 +193,12 @@ Quantity fractal_noise(const Call& call) {
     return noise_scale / total * sum;
 }
 
-Quantity curl(const Call& call) {
+TypedTerm curl(const Call& call) {
     const auto [x, y, z] = call.builder.add_with_three_results(Op::curl, noise_arguments(call, 1));
     return {x, y, z};
 }
 
-Quantity random_direction(const Call& call) {
+TypedTerm random_direction(const Call& call) {
     const auto draw = [&](float shift) { return call.builder.add(Op::random, {call[0].number() + shift}); };
     const Term y = 2 * draw(0.3183F) - 1;
     const Term turn = 360 * draw(0.7071F);
@@ -207,39 +207,39 @@ Quantity random_direction(const Call& call) {
 }
 
 template <Query::Kind Kind>
-Quantity ask(const Call& call) {
+TypedTerm ask(const Call& call) {
     const auto unquoted = [&](std::size_t index) {
         const std::string_view text = call.text(index).text;
         return std::string(text.substr(1, text.size() - 2));
     };
     Query query{Kind, unquoted(0), "", call.text(0).offset};
     query.grid = query.is_of_volume() ? unquoted(1) : "";
-    const Quantity point = call.arguments.back().vector();
+    const TypedTerm point = call.arguments.back().vector();
     const auto [x, y, z] = call.builder.ask(std::move(query), point[0], point[1], point[2]);
-    return Kind == Query::Kind::distance || Kind == Query::Kind::number_grid ? Quantity(x) : Quantity(x, y, z);
+    return Kind == Query::Kind::distance || Kind == Query::Kind::number_grid ? TypedTerm(x) : TypedTerm(x, y, z);
 }
 
 template <auto Formula>
-Quantity folded(const Call& call) {
-    Quantity result = call[0];
-    for (const Quantity& next : std::span(call.arguments).subspan(1)) {
+TypedTerm folded(const Call& call) {
+    TypedTerm result = call[0];
+    for (const TypedTerm& next : std::span(call.arguments).subspan(1)) {
         result = for_each_part(Formula, result, next);
     }
     return result;
 }
 
-Quantity vector_of(const Call& call) {
+TypedTerm vector_of(const Call& call) {
     if (call.arguments.size() == 2) {
         call.name.fail("a vector is made of one number or of three");
     }
     return call.arguments.size() == 1 ? call[0].vector()
-                                      : Quantity(call[0].number(), call[1].number(), call[2].number());
+                                      : TypedTerm(call[0].number(), call[1].number(), call[2].number());
 }
 
-Quantity distance(const Call& call) {
+TypedTerm distance(const Call& call) {
     return call[0].source->kind == Syntax::text
                ? ask<Query::Kind::distance>(call)
-               : Quantity(length_of(for_each_part([](Term a, Term b) { return a - b; }, call[0], call[1])));
+               : TypedTerm(length_of(for_each_part([](Term a, Term b) { return a - b; }, call[0], call[1])));
 }
 
 }  // namespace
@@ -249,11 +249,11 @@ std::string_view name_of(ValueType type) {
     return names[static_cast<std::size_t>(type)];
 }
 
-Quantity Quantity::as(ValueType wanted) const {
+TypedTerm TypedTerm::as(ValueType wanted) const {
     if (source != nullptr && source->kind == Syntax::text) {
         source->fail("expected {}, not a name in quotes", name_of(wanted));
     }
-    Quantity result = *this;
+    TypedTerm result = *this;
     if (width_of(type) == 1 && (wanted == ValueType::number || wanted == ValueType::vector)) {
         result.type = wanted;
         result.parts = {parts[0], parts[0], parts[0]};
@@ -267,26 +267,26 @@ Quantity Quantity::as(ValueType wanted) const {
     return result;
 }
 
-Quantity choose(const Quantity& condition, const Quantity& yes, const Quantity& no) {
+TypedTerm choose(const TypedTerm& condition, const TypedTerm& yes, const TypedTerm& no) {
     const Term test = condition.as(ValueType::condition)[0];
     const ValueType type =
         width_of(no.type) > width_of(yes.type) || yes.type == ValueType::condition ? no.type : yes.type;
-    Quantity result{type, {}};
+    TypedTerm result{type, {}};
     for (int part = 0; part < width_of(type); ++part) {
         result.parts[part] = select(test, yes.as(type)[part], no.as(type)[part]);
     }
     return result;
 }
 
-Quantity apply_operator(const SyntaxNode& symbol, std::string_view text, const Quantity& a, const Quantity& b) {
-    const auto condition = [](Term term) { return Quantity(ValueType::condition, {term}); };
+TypedTerm apply_operator(const SyntaxNode& symbol, std::string_view text, const TypedTerm& a, const TypedTerm& b) {
+    const auto condition = [](Term term) { return TypedTerm(ValueType::condition, {term}); };
     if (text == "&&" || text == "||") {
         const Term first = a.as(ValueType::condition)[0];
         const Term second = b.as(ValueType::condition)[0];
         return condition(text == "&&" ? first * second : select(first, 1, second));
     }
     if (text == "==" || text == "!=") {
-        const Quantity same = for_each_part([](Term x, Term y) { return apply_op(Op::equal, x, y); }, a, b);
+        const TypedTerm same = for_each_part([](Term x, Term y) { return apply_op(Op::equal, x, y); }, a, b);
         const Term all = same.type == ValueType::vector ? same[0] * same[1] * same[2] : same[0];
         return condition(text == "==" ? all : 1 - all);
     }
@@ -299,7 +299,7 @@ Quantity apply_operator(const SyntaxNode& symbol, std::string_view text, const Q
                                   sides[text[0] == '<' ? 1 : 0]));
     }
     if (text == "*" && a.type == ValueType::rotation && b.type == ValueType::rotation) {
-        const Quantity v = sum_of(sum_of(scaled(a[3], b), scaled(b[3], a)), cross_of(a, b));
+        const TypedTerm v = sum_of(sum_of(scaled(a[3], b), scaled(b[3], a)), cross_of(a, b));
         return {ValueType::rotation, {v[0], v[1], v[2], a[3] * b[3] - dot_of(a, b)}};
     }
     const Op op = text == "+" ? Op::add : text == "-" ? Op::subtract : text == "*" ? Op::multiply : Op::divide;
@@ -337,13 +337,13 @@ std::span<const Function> expression_functions() {
         {"curl(point, seed?)", curl},
         {"degrees(x)", part_by_part<in_degrees>},
         {"distance(a, b)", distance},
-        {"dot(a, b)", [](const Call& call) { return Quantity(dot_of(call[0].vector(), call[1].vector())); }},
+        {"dot(a, b)", [](const Call& call) { return TypedTerm(dot_of(call[0].vector(), call[1].vector())); }},
         {"exp(x)", part_by_part<unary<Op::exp>>},
         {"fbm(point, octaves, seed?)", fractal_noise},
         {"fit(x, from, to, low, high)", part_by_part<fitted>},
         {"floor(x)", part_by_part<unary<Op::floor>>},
         {"fract(x)", part_by_part<fraction_of>},
-        {"length(v)", [](const Call& call) { return Quantity(length_of(call[0])); }},
+        {"length(v)", [](const Call& call) { return TypedTerm(length_of(call[0])); }},
         {"log(x)", part_by_part<unary<Op::log>>},
         {"max(a, b, ...)", folded<greatest>},
         {"min(a, b, ...)", folded<least>},
@@ -354,7 +354,7 @@ std::span<const Function> expression_functions() {
         {"pow(x, exponent)", part_by_part<raised>},
         {"radians(x)", part_by_part<in_radians>},
         {"ramp(x, position, value, position, value, ...)", ramp},
-        {"random(n)", [](const Call& call) { return Quantity(call.builder.add(Op::random, {call[0].number()})); },
+        {"random(n)", [](const Call& call) { return TypedTerm(call.builder.add(Op::random, {call[0].number()})); },
          Needs::ids},
         {"random_direction(n)", random_direction, Needs::ids},
         {"rotate(rotation, v)", rotated},

@@ -7,35 +7,35 @@
 namespace mote {
 
 /// A typed value of a program under construction.
-struct Quantity {
+struct TypedTerm {
     ValueType type = ValueType::number;
     std::array<Term, 4> parts;
     const SyntaxNode* source = nullptr;  ///< For messages.
 
-    Quantity(Term number = {}) : parts{number} {}
-    Quantity(Term x, Term y, Term z) : type(ValueType::vector), parts{x, y, z} {}
-    Quantity(ValueType own, std::array<Term, 4> terms) : type(own), parts(terms) {}
+    TypedTerm(Term number = {}) : parts{number} {}
+    TypedTerm(Term x, Term y, Term z) : type(ValueType::vector), parts{x, y, z} {}
+    TypedTerm(ValueType own, std::array<Term, 4> terms) : type(own), parts(terms) {}
 
     Term operator[](int index) const { return parts[index]; }
     /// The value as that type. A number serves for a vector of three alike, and a condition for 0 or 1. Anything else
     /// throws an ExpressionError.
-    Quantity as(ValueType wanted) const;
+    TypedTerm as(ValueType wanted) const;
     Term number() const { return as(ValueType::number)[0]; }
-    Quantity vector() const { return as(ValueType::vector); }
+    TypedTerm vector() const { return as(ValueType::vector); }
 };
 
 /// "a number", and so on.
 std::string_view name_of(ValueType type);
 
-Quantity apply_operator(const SyntaxNode& symbol, std::string_view text, const Quantity& a, const Quantity& b);
-Quantity choose(const Quantity& condition, const Quantity& yes, const Quantity& no);
+TypedTerm apply_operator(const SyntaxNode& symbol, std::string_view text, const TypedTerm& a, const TypedTerm& b);
+TypedTerm choose(const TypedTerm& condition, const TypedTerm& yes, const TypedTerm& no);
 
 struct Call {
     const SyntaxNode& name;
-    std::vector<Quantity> arguments;
+    std::vector<TypedTerm> arguments;
     ProgramBuilder& builder;
 
-    const Quantity& operator[](std::size_t index) const { return arguments[index]; }
+    const TypedTerm& operator[](std::size_t index) const { return arguments[index]; }
     /// An argument that is a name in quotes.
     const SyntaxNode& text(std::size_t index) const;
 };
@@ -46,7 +46,7 @@ struct Function {
 
     /// As in `noise(point, seed?)`, where `?` marks those that may be left out, and `...` allows any more.
     std::string_view signature;
-    Quantity (*build)(const Call& call);
+    TypedTerm (*build)(const Call& call);
     Needs needs = Needs::nothing;
 
     std::string_view name() const { return signature.substr(0, signature.find('(')); }

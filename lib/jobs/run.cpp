@@ -129,7 +129,8 @@ private:
     /// The frame's image, and any file that goes with it.
     std::vector<Path> files_of(int frame) const {
         const Path image = images_.path(frame);
-        return scene_.output.atlas ? std::vector{image, FrameWriter::description_of(image)} : std::vector{image};
+        return scene_.output.describes_atlas() ? std::vector{image, FrameWriter::description_of(image)}
+                                               : std::vector{image};
     }
 
     std::optional<std::string> why_due(int frame) const {
@@ -164,6 +165,9 @@ private:
             for (const Path& file : files_of(frame)) {
                 write_cache_record(file, parts, report_);
             }
+            if (job_.written) {
+                job_.written(frame);
+            }
             const std::lock_guard lock(mutex);
             unwritten.erase(frame);
         };
@@ -178,10 +182,14 @@ private:
             }
             checkpoints.emplace(workspace_, scene_, needs, report_);
         }
-        render_frames(
-            scene_,
-            {frames, images_, cache_, job_.options, {&workspace_, checkpoints ? &*checkpoints : nullptr}, written},
-            report_);
+        render_frames(scene_,
+                      {frames,
+                       images_,
+                       cache_,
+                       job_.options,
+                       {&workspace_, checkpoints ? &*checkpoints : nullptr, job_.retained},
+                       written},
+                      report_);
         if (checkpoints) {
             checkpoints->finish();
         }

@@ -3,7 +3,7 @@
 
 #include "cache/workspace.h"
 #include "io/particles/particle_files.h"
-#include "render/renderer.h"
+#include "shot/retained.h"
 
 namespace mote {
 
@@ -25,6 +25,9 @@ struct RunJob {
     RenderOptions options;
     ReuseSettings reuse;
     bool draws = true;
+    Retained* retained = nullptr;
+    /// If given, called for each frame once its image is written, perhaps on another thread.
+    std::function<void(int)> written;
 };
 
 struct RunPlan {

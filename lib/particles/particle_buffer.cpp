@@ -5,10 +5,20 @@
 namespace mote {
 
 bool is_internal_attribute(std::string_view name) {
-    constexpr std::array<std::string_view, 13> names{
-        "flake",       "anchor", "carry",      "cell",   "drawn_life",
-        "look_change", "memory", "origin",     "parent", "parent_angular_velocity",
-        "previous",    "voxel",  "voxel_frame"};
+    constexpr std::array<std::string_view, 14> names{"draft_weight",
+                                                     "flake",
+                                                     "anchor",
+                                                     "carry",
+                                                     "cell",
+                                                     "drawn_life",
+                                                     "look_change",
+                                                     "memory",
+                                                     "origin",
+                                                     "parent",
+                                                     "parent_angular_velocity",
+                                                     "previous",
+                                                     "voxel",
+                                                     "voxel_frame"};
     return std::ranges::count(names, name) > 0;
 }
 

@@ -22,6 +22,8 @@ struct AtlasSettings {
         "atlas", "All frames in one image, in rows from the top left, for a game engine or a texture set."};
 
     std::optional<int> columns;
+    /// No key. A contact sheet has a label on each frame, and no description beside it.
+    bool is_sheet = false;
 
     void declare(Parameters& parameters) {
         parameters.add(
@@ -75,6 +77,7 @@ struct OutputSettings {
     void check(const Json& json);
 
     Raster raster() const { return {size, overscan, pixel_aspect}; }
+    bool describes_atlas() const { return atlas && !atlas->is_sheet; }
     bool wants(ExtraPass pass) const { return std::ranges::find(passes, pass) != passes.end(); }
     /// Takes a picture as it was drawn, and applies any visible environment, exposure, glow, the pixel aspect, the
     /// background and the tone map or view. If `name` is an EXR, the last is skipped.

@@ -69,6 +69,8 @@ struct Scene {
     std::shared_ptr<std::map<std::string, std::shared_ptr<const ImportedModel>>> models =
         std::make_shared<std::map<std::string, std::shared_ptr<const ImportedModel>>>();
     std::optional<Budget> budget;  ///< Limits the simulation, in a trial run.
+    bool is_draft = false;         ///< See `draft_of`.
+    bool shows_guides = false;
 
     /// Reads what the other keys depend on: the timeline, the variables and the types of attributes.
     static void prepare(const Json& json);
@@ -84,7 +86,9 @@ struct Scene {
     References references() const;
     /// Whether motion blur or motion vectors read the velocities of what is drawn.
     bool needs_velocities() const { return camera.shutter > 0 || output.wants(ExtraPass::motion); }
-    SimulationSettings simulation_settings() const { return {seed, timeline.step_rate, timeline.warmup, budget}; }
+    SimulationSettings simulation_settings() const {
+        return {seed, timeline.step_rate, timeline.warmup, budget, is_draft};
+    }
 };
 
 }  // namespace mote

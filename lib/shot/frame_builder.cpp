@@ -11,6 +11,8 @@
 namespace mote {
 namespace {
 
+constexpr int cells_in_draft = 80;
+
 /// Goes by what things are, not by what they show in this frame, so that the answer holds for the whole shot.
 bool may_glow(const Scene& scene, const Frame& frame) {
     const auto has_emission = [](const Mesh& mesh) {
@@ -34,11 +36,12 @@ bool may_glow(const Scene& scene, const Frame& frame) {
 }  // namespace
 
 FrameBuilder::FrameBuilder(const Scene& scene, const std::optional<Path>& cache, Report& report, const Reuse& reuse)
-    : FrameBuilder(scene,
-                   std::make_shared<World>(!cache || scene.camera.needs_framing()
-                                               ? build_world(scene, report, 0, reuse.workspace)
-                                               : World{{}, load_objects(scene, report), {}, scene.volumes}),
-                   cache, report, reuse) {}
+    : FrameBuilder(
+          scene,
+          std::make_shared<World>(!cache || scene.camera.needs_framing() || scene.shows_guides
+                                      ? build_world(scene, report, 0, reuse.workspace, reuse.retained)
+                                      : World{{}, load_objects(scene, report, reuse.retained), {}, scene.volumes}),
+          cache, report, reuse) {}
 
 FrameBuilder::FrameBuilder(const Scene& scene, std::shared_ptr<const World> world, const std::optional<Path>& cache,
                            Report& report, const Reuse& reuse)
@@ -141,6 +144,7 @@ Frame FrameBuilder::build(int number) {
     for (const std::shared_ptr<const Light>& light : scene_.lights) {
         for (Lamp& lamp : light->lamps_at(time)) {
             lamp.light = static_cast<int>(frame.light_names.size());
+            lamp.shadow_cells = scene_.is_draft ? std::min(lamp.shadow_cells, cells_in_draft) : lamp.shadow_cells;
             frame.lamps.push_back(lamp);
         }
         frame.light_names.push_back(light->name().empty() ? std::to_string(frame.light_names.size()) : light->name());

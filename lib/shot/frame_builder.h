@@ -18,6 +18,7 @@ public:
 
     /// Call with rising frame numbers. What the frame refers to is valid until the next call.
     Frame build(int number);
+    const World& world() const { return *world_; }
 
 private:
     FrameBuilder(const Scene& scene, std::shared_ptr<const World> world, const std::optional<Path>& cache,

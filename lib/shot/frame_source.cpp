@@ -71,7 +71,11 @@ Path find_cache_file(const Path& folder, const std::string& system, int frame) {
 
 FrameSource::FrameSource(const Scene& scene, const World& world, std::optional<Path> cache, Report& report,
                          const Reuse& reuse)
-    : scene_(scene), world_(world), cache_(std::move(cache)), report_(report), reuse_(reuse), cache_keys_(scene) {}
+    : scene_(scene), world_(world), cache_(std::move(cache)), report_(report), reuse_(reuse), cache_keys_(scene) {
+    if (reuse.retained != nullptr) {
+        reuse.retained->keep_frames_of(scene, cache_keys_);
+    }
+}
 
 Path FrameSource::checked(const Path& file, const Selection& owner, int frame, bool is_in_world_space) {
     const StageTimer timer(report_, "read");
@@ -94,6 +98,18 @@ const Particles& FrameSource::particles(const std::string& system, int frame) {
         return readers_.try_emplace(system, settings.source, scene_.needs_velocities(), report_)
             .first->second.at(frame);
     }
+    if (reuse_.retained == nullptr) {
+        return made_particles(system, frame);
+    }
+    std::map<int, Particles>& kept = reuse_.retained->particles.at(system).value;
+    if (kept.contains(frame)) {
+        return kept.at(frame);
+    }
+    const Particles& made = made_particles(system, frame);
+    return reuse_.retained->has_room() ? kept[frame] = made : made;
+}
+
+const Particles& FrameSource::made_particles(const std::string& system, int frame) {
     Held& held = held_[system];
     if (cache_) {
         const Path file = checked(find_cache_file(*cache_, system, frame), {.systems = {system}}, frame);
@@ -116,23 +132,34 @@ const Flow& FrameSource::flow(const std::string& volume, int frame) {
     return simulated_to(frame).flow(volume);
 }
 
+VoxelShape FrameSource::made_state(const std::string& volume, int frame) {
+    const double time = scene_.timeline.time_of(frame);
+    const std::string name = volume + scene_.volumes.at(volume)->file_suffixes().front();
+    if (!cache_) {
+        return flow(volume, frame).snapshot(time);
+    }
+    const Path file = cache_file(*cache_, name, frame, ParticleFormat::vdb);
+    std::optional<std::string> lattice;
+    Diagnostics().attempt([&] { lattice = read_vdb_text(file, world_space_key); });
+    VoxelShape shape = read_shape(checked(file, {.volumes = {volume}}, frame, lattice.has_value()));
+    if (lattice) {
+        naming_file(file, [&] {
+            leave_world_space(*lattice, moving_transform_of(scene_.volumes.at(volume)->transform, time), shape);
+        });
+    }
+    return shape;
+}
+
 VolumeMoment FrameSource::moment(const std::string& volume, int frame) {
     const double time = scene_.timeline.time_of(frame);
-    const auto state = [this, volume, frame, time] {
-        const std::string name = volume + scene_.volumes.at(volume)->file_suffixes().front();
-        if (!cache_) {
-            return flow(volume, frame).snapshot(time);
+    const auto state = [this, volume, frame] {
+        if (reuse_.retained == nullptr) {
+            return made_state(volume, frame);
         }
-        const Path file = cache_file(*cache_, name, frame, ParticleFormat::vdb);
-        std::optional<std::string> lattice;
-        Diagnostics().attempt([&] { lattice = read_vdb_text(file, world_space_key); });
-        VoxelShape shape = read_shape(checked(file, {.volumes = {volume}}, frame, lattice.has_value()));
-        if (lattice) {
-            naming_file(file, [&] {
-                leave_world_space(*lattice, moving_transform_of(scene_.volumes.at(volume)->transform, time), shape);
-            });
-        }
-        return shape;
+        std::map<int, VoxelShape>& kept = reuse_.retained->fluids.at(volume).value;
+        return kept.contains(frame)          ? kept.at(frame)
+               : reuse_.retained->has_room() ? kept[frame] = made_state(volume, frame)
+                                             : made_state(volume, frame);
     };
     return {frame,
             time,
@@ -156,6 +183,9 @@ const Simulation& FrameSource::simulated_to(int frame) {
         simulation_->advance_to(time, [&] {
             if (checkpoints != nullptr) {
                 checkpoints->offer(*simulation_);
+            }
+            if (reuse_.retained != nullptr) {
+                reuse_.retained->check();
             }
         });
     });

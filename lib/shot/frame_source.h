@@ -2,6 +2,7 @@
 
 #include "cache/checkpoints.h"
 #include "io/particles/particle_files.h"
+#include "shot/retained.h"
 
 namespace mote {
 
@@ -16,10 +17,11 @@ constexpr const char* world_space_key = "mote_world_space";
 /// The bytes of a volume's cache file, with the volume's transform at that time applied to its grids.
 std::string encode_in_world_space(const VoxelShape& shape, const MovingTransform& placement);
 
-/// What lets a run use the work of earlier ones. Either may be null.
+/// What lets a run use the work of earlier ones. Any may be null.
 struct Reuse {
     const Workspace* workspace = nullptr;
     Checkpoints* checkpoints = nullptr;
+    Retained* retained = nullptr;
 };
 
 /// Supplies each system's particles and each flow's state, frame by frame: from its own files, from a cache, or from a
@@ -43,6 +45,8 @@ private:
         Path file;  ///< Where they came from, so that a frame which is asked for twice is read once.
     };
 
+    const Particles& made_particles(const std::string& system, int frame);
+    VoxelShape made_state(const std::string& volume, int frame);
     const Simulation& simulated_to(int frame);
     /// Throws an InputError if a file of the cache is not what the scene would make.
     Path checked(const Path& file, const Selection& owner, int frame, bool is_in_world_space = false);

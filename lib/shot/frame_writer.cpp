@@ -89,7 +89,7 @@ void FrameWriter::guard_outputs(const OutputSettings& settings, const FramePatte
     for (const int frame : writes_one_file(settings, names) ? frames.first(1) : frames) {
         declare(names.path(frame), file_type::of_picture_or_model(names.path(frame)));
     }
-    if (settings.atlas) {
+    if (settings.describes_atlas()) {
         declare(description_of(names.path(frames.front())), file_type::atlas);
     }
 }
@@ -139,6 +139,9 @@ void FrameWriter::write_atlas() const {
     ImageExtras extras = shared_extras(settings_, frame_rate_);
     extras.overscan = {};
     write_file(first_name_, encode_image(atlas_, first_name_, settings_.encoding, extras));
+    if (!settings_.describes_atlas()) {
+        return;
+    }
     write_file(description_of(first_name_), to_pretty_text(Json::object({{"version", atlas_format_version},
                                                                          {"image", first_name_.filename().string()},
                                                                          {"frames", placed_},

@@ -6,8 +6,23 @@
 #include "shot/exr_extras.h"
 #include "shot/frame_builder.h"
 #include "shot/frame_writer.h"
+#include "shot/overlay.h"
 
 namespace mote {
+namespace {
+
+void warn_of_what_is_left_out(const OutputSettings& output, const Path& first_name, bool has_extras, Report& report) {
+    if (!has_extras && !output.passes.empty()) {
+        report.warn(
+            fmt::format("{}: the passes are left out; only a sequence of EXRs can hold them", first_name.string()));
+    }
+    if (extension_of(first_name) != ".exr" && output.color_space) {
+        report.warn(fmt::format(R"({}: "color_space" is left out; it is for EXRs, and this file is for a display)",
+                                first_name.string()));
+    }
+}
+
+}  // namespace
 
 void require_drawable(const Scene& scene) {
     if (const Vec2i size = scene.output.raster().drawn(); std::max(size.x, size.y) > longest_image_side) {
@@ -33,20 +48,17 @@ void require_drawable(const Scene& scene) {
 void render_frames(const Scene& scene, const RenderJob& job, Report& report) {
     const OutputSettings& output = scene.output;
     require_drawable(scene);
-    warn_of_unused_shading(scene, report);
+    if (!scene.is_draft) {
+        warn_of_unused_shading(scene, report);
+    }
     FrameWriter writer(output, job.images, job.frames, scene.timeline.fps, job.written, report);
     const Path first_name = job.images.path(job.frames.front());
     const bool has_extras = extension_of(first_name) == ".exr" && !output.atlas;
-    if (!has_extras && !output.passes.empty()) {
-        report.warn(
-            fmt::format("{}: the passes are left out; only a sequence of EXRs can hold them", first_name.string()));
-    }
     const bool is_exr = extension_of(first_name) == ".exr";
-    if (!is_exr && output.color_space) {
-        report.warn(fmt::format(R"({}: "color_space" is left out; it is for EXRs, and this file is for a display)",
-                                first_name.string()));
-    }
-    Renderer renderer(job.options);
+    warn_of_what_is_left_out(output, first_name, has_extras, report);
+    std::optional<Renderer> own_renderer;
+    std::optional<Renderer>& held = job.reuse.retained != nullptr ? job.reuse.retained->renderer : own_renderer;
+    Renderer& renderer = held ? *held : held.emplace(job.options);
     renderer.require_size(output.raster().drawn());
     report.set_fact("splatter", std::string(names_of(Splatter{})[static_cast<std::size_t>(renderer.splatter())]));
 
@@ -55,7 +67,11 @@ void render_frames(const Scene& scene, const RenderJob& job, Report& report) {
     Progress progress(report, "render", job.frames.size());
     Image image;
     std::vector<int> blank;
+    Overlay overlay;
     for (const int number : job.frames) {
+        if (job.reuse.retained != nullptr) {
+            job.reuse.retained->check();
+        }
         Frame frame = builder.build(number);
         output.lend_backdrop(number, backdrop, frame);
         ImageExtras extras = shared_extras(output, scene.timeline.fps);
@@ -70,6 +86,12 @@ void render_frames(const Scene& scene, const RenderJob& job, Report& report) {
             }
             if (!output.deep) {
                 output.post_process(first_name, number, frame, backdrop, image);
+            }
+            if (scene.shows_guides) {
+                overlay.draw_guides(scene, builder.world(), frame, image);
+            }
+            if (output.atlas && output.atlas->is_sheet) {
+                overlay.draw_label(fmt::format("{}   {:.2f} s", number, frame.time), {}, opaque_white.color, image);
             }
             if (is_exr && !output.deep) {
                 output.convert_colors(image);

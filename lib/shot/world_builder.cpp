@@ -5,6 +5,7 @@
 #include "io/vdb/vdb.h"
 #include "math/local_origin.h"
 #include "scene/object_meshes.h"
+#include "shot/retained.h"
 
 namespace mote {
 namespace {
@@ -110,8 +111,8 @@ PlacedObject::Painter painter_of(const std::shared_ptr<const Object>& object) {
 
 }  // namespace
 
-World build_world(const Scene& scene, Report& report, double time, const Workspace* workspace) {
-    World world{{}, load_objects(scene, report), {}, scene.volumes};
+World build_world(const Scene& scene, Report& report, double time, const Workspace* workspace, Retained* retained) {
+    World world{{}, load_objects(scene, report, retained), {}, scene.volumes};
     for (const NamedFile& file : scene.files()) {
         for (const std::string& guess : file.guesses) {
             report.remark(fmt::format("{}: {}", file.path.string(), guess));
@@ -121,13 +122,18 @@ World build_world(const Scene& scene, Report& report, double time, const Workspa
         const std::string& name = reference.name.text;
         const bool is_shape = reference.to == Reference::To::shape || reference.to == Reference::To::shape_or_object;
         if (is_shape && scene.shapes.contains(name) && !world.shapes.contains(name)) {
+            const auto build = [&] {
+                return naming_memory("shapes." + name, [&] {
+                    return build_shape(name, scene.shapes.at(name), world, workspace, report, time);
+                });
+            };
             const PlacedShape& placed =
                 world.shapes
-                    .try_emplace(name, naming_memory("shapes." + name,
-                                                     [&] {
-                                                         return build_shape(name, scene.shapes.at(name), world,
-                                                                            workspace, report, time);
-                                                     }))
+                    .try_emplace(name, retained == nullptr
+                                           ? build()
+                                           : Retained::current<PlacedShape>(
+                                                 retained->shapes, name,
+                                                 key_of(CacheKeys(scene).of_loading({.shapes = {name}})), build))
                     .first->second;
             report.note(fmt::format("shape {}: {} voxels", name, placed.shape->voxels.size()));
             if (placed.shape->voxels.size() > 0) {
@@ -145,9 +151,10 @@ World build_world(const Scene& scene, Report& report, double time, const Workspa
     return world;
 }
 
-std::map<std::string, PlacedObject> load_objects(const Scene& scene, Report& report) {
+std::map<std::string, PlacedObject> load_objects(const Scene& scene, Report& report, Retained* retained) {
     std::map<std::string, PlacedObject> objects;
     const References references = scene.references();
+    const CacheKeys cache_keys(scene);
     for (const bool with_needs : {false, true}) {
         for (const auto& entry : scene.objects) {
             const auto& [name, object] = entry;
@@ -169,9 +176,17 @@ std::map<std::string, PlacedObject> load_objects(const Scene& scene, Report& rep
                 return reference.to == Reference::To::object && !reference.query && reference.name.text == entry.first;
             });
             const ObjectContext context{report, key, scene.document.at("objects").at(name).location, mesh_of};
-            PlacedObject& placed =
-                objects[name] = {object, naming_memory("objects." + name, [&] { return entry.second->load(context); }),
-                                 is_named || object->collide, object->transform};
+            const auto load = [&] {
+                return PlacedObject{
+                    entry.second, naming_memory("objects." + entry.first, [&] { return entry.second->load(context); })};
+            };
+            PlacedObject& placed = objects[name] =
+                retained == nullptr
+                    ? load()
+                    : Retained::current<PlacedObject>(retained->objects, name,
+                                                      key_of(cache_keys.of_loading({.objects = {name}})), load);
+            placed.is_collider = is_named || object->collide;
+            placed.transform = object->transform;
             placed.transform.model_origin = placed.body.origin;
             placed.make_painter = [settings = object] { return painter_of(settings); };
             if (placed.body.origin != Vec3d{}) {

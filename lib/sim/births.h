@@ -21,6 +21,7 @@ struct Births {
     std::uint64_t first_id = 0;
     std::uint64_t first_serial = 0;  ///< Selects the first birth's random stream; see IdAllocator.
     std::uint64_t first_birth = 0;   ///< Counts the births of this emitter alone.
+    std::uint64_t birth_stride = 1;  ///< How many of those each stands for, in a draft.
     double now = 0;                  ///< Ages count from this time, so later births have negative ages.
     double earliest = 0;
     double latest = 0;

@@ -25,7 +25,17 @@ struct EmitterContext {
     IdAllocator& ids;
     RandomKey key;
     std::optional<Budget> budget;
+    /// Whether the emitter may let one particle stand for several, as `draft_weight` says. A system that children, a
+    /// fluid or a force follow is never thinned.
+    bool is_draft = false;
 };
+
+/// How many particles each one of a draft stands for, out of so many in all. It is drawn with as much area as they
+/// have. The number is odd, so that taking every so many births still visits each of two or four places in turn.
+inline int draft_weight(double particles) {
+    constexpr double enough = 10'000;
+    return 1 + 2 * static_cast<int>(std::clamp((particles / enough - 1) / 2, 0.0, 4.0));
+}
 
 /// The living particles of one emitter. Where `record` is not null, each phase appends its events to that log.
 class EmitterState {

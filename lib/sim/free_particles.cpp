@@ -1,5 +1,7 @@
 #include "sim/free_particles.h"
 
+#include <numeric>
+
 #include "base/assert.h"
 #include "forces/integrator.h"
 #include "math/math.h"
@@ -172,16 +174,30 @@ private:
     /// Ages count from `now`, so they are negative for those born later in the step.
     void give_birth(std::vector<BirthRun> runs, double now, EventLog* record) {
         const std::size_t first = buffer_.size();
-        double vacancies = initial_.cap ? *initial_.cap - static_cast<double>(first) : largest_value;
-        std::vector<double> ends;
+        const double living =
+            weights_ != nullptr ? std::accumulate(weights_->begin(), weights_->end(), 0.0) : static_cast<double>(first);
+        double vacancies = initial_.cap ? std::max(*initial_.cap - living, 0.0) : largest_value;
+        double wanted = 0;
         for (BirthRun& run : runs) {
             run.count = std::min(run.count, vacancies);
             vacancies -= run.count;
+            wanted += run.count;
+        }
+        const int weight = weights_ != nullptr ? draft_weight(living + wanted) : 1;
+        std::vector<double> ends;
+        for (BirthRun& run : runs) {
+            if (weight > 1) {
+                run.count =
+                    std::floor(run.count / weight + Random({ramp_key_.bits + born_ + 3}, ends.size()).uniform());
+                run.interval *= run.count > 1 ? weight : 1;
+            }
             ends.push_back((ends.empty() ? 0 : ends.back()) + run.count);
         }
         const double total = ends.empty() ? 0 : ends.back();
         const std::uint64_t first_id = context_.ids.allocate(total, first);
         const auto count = static_cast<std::size_t>(total);
+        const std::uint64_t first_birth =
+            std::exchange(born_, born_ + (weight > 1 ? static_cast<std::uint64_t>(wanted) : count));
         if (count == 0) {
             return;
         }
@@ -196,13 +212,16 @@ private:
                 births.count = std::min(chunk.end - begin, Births::maximum);
                 births.first_id = first_id + begin;
                 births.first_serial = context_.ids.serial_of(first_id) + begin;
-                births.first_birth = born_ + begin;
+                births.first_birth = first_birth + weight * begin;
+                births.birth_stride = weight;
                 time_births(runs, ends, begin, births);
                 add_batch(births, first + begin);
             }
         });
         buffer_.resize(first + count);
-        born_ += count;
+        if (weights_ != nullptr) {
+            std::fill_n(weights_->data() + first, count, static_cast<float>(weight));
+        }
         if (record == nullptr) {
             return;
         }
@@ -316,6 +335,9 @@ private:
                 frame.alpha[to] = saturate(initial_.alpha.at(buffer_.alpha[from], fraction, ramp_random(from, 2)));
             });
         }
+        if (weights_ != nullptr) {
+            for_each_row([&](std::size_t from, std::size_t to) { frame.radius[to] *= std::sqrt((*weights_)[from]); });
+        }
     }
 
     std::unique_ptr<BirthSource> source_;
@@ -326,6 +348,7 @@ private:
     ParticleBuffer buffer_;
     UniformColumn drawn_lives_;  ///< Lives at birth, for ramps. A kill shortens only `buffer_.life`.
     ActiveAttributes attributes_;
+    Column<float>* weights_ = context_.is_draft ? &buffer_.add_internal<Column<float>>("draft_weight") : nullptr;
     std::optional<ParentLink> link_;
     std::vector<Impact> impacts_;  ///< From `move`, for `finish`.
     std::vector<std::uint32_t> dead_;

@@ -156,7 +156,8 @@ void Simulation::start_system(const std::string& name, const SystemRules& rules,
             scene_key.child(name).child(given.empty() ? fmt::format("#{}", system.emitter_states.size()) : given);
         IdAllocator& ids = system.id_allocators.emplace_back(system.next_id, !given.empty());
         system.emitter_states.push_back(naming_memory("systems." + name, [&] {
-            return emitter->make_state({sim_context_, system.dynamics, ids, key, settings.budget});
+            return emitter->make_state({sim_context_, system.dynamics, ids, key, settings.budget,
+                                        settings.is_draft && sim_context_.record_of(name) == nullptr});
         }));
     }
     system.rounds = rounds_of(system.emitter_states, system.order, system.dynamics.reads_system());

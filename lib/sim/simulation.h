@@ -32,6 +32,7 @@ struct SimulationSettings {
     double step_rate = 120;
     double warmup = 0;
     std::optional<Budget> budget;
+    bool is_draft = false;
 };
 
 /// The systems in groups, each of which has its parents in earlier groups. Throws an InputError for a cycle.

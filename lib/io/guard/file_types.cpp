@@ -102,6 +102,10 @@ const FileType contact_sheet{"a contact sheet that Mote wrote", [](auto&, auto s
                                  return begins(
                                      start, "<!doctype html>\n<meta charset=\"utf-8\">\n<title>Contact sheet</title>");
                              }};
+const FileType watch_page{"a page that Mote's --watch wrote", [](auto&, auto start) {
+                              return begins(start,
+                                            "<!doctype html>\n<meta charset=\"utf-8\">\n<title>Mote: watching</title>");
+                          }};
 const FileType reference{"a schema or manual that Mote wrote", [](auto&, auto start) {
                              return holds(start.substr(0, 200), "\"title\": \"Mote ") ||
                                     holds(start.substr(0, 200), "Made by `mote reference");

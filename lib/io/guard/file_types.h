@@ -27,6 +27,7 @@ extern const FileType stats;
 extern const FileType manifest;
 extern const FileType atlas;
 extern const FileType contact_sheet;
+extern const FileType watch_page;
 extern const FileType reference;
 
 /// By the extension, which must be that of an image, a movie, a model or a camera that Mote writes.

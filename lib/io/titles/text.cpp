@@ -13,6 +13,8 @@
 namespace mote {
 namespace {
 
+constexpr const char* default_font = "DejaVu Sans";
+
 template <class T, class Result>
 std::shared_ptr<T> owning(T* object, Result (*destroy)(T*)) {
     return {object, destroy};
@@ -130,7 +132,7 @@ private:
             FT_Face face = faces_[run.font].get();
             const double ems = 1.0 / face->units_per_EM;
             for (unsigned index = 0; index < count; ++index) {
-                if (infos[index].codepoint == 0) {
+                if (infos[index].codepoint == 0 && settings_.text) {
                     refuse(characters[infos[index].cluster]);
                 }
                 glyphs.push_back(
@@ -184,22 +186,10 @@ Boxd bounds_of(std::span<const Glyph> glyphs) {
     return bounds;
 }
 
-Model model_of_text(const TextSettings& settings) {
-    const Typesetter typesetter(settings);
-    const std::vector<Glyph> glyphs = typesetter.set(settings.text ? settings.text->text : "");
-    const Boxd bounds = bounds_of(glyphs);
-    if (bounds.empty()) {
-        throw InputError("the text has nothing to draw");
-    }
-    const Vec3d ems = bounds.size() + Vec3d::all(0.02);
-    const double pixels_per_em = std::min({768.0, std::sqrt(64e6 / (ems.x * ems.y)), 30'000 / largest(ems)});
-    if (pixels_per_em < 48) {
-        throw InputError("the text is too long for one title; break it into lines, or into several titles");
-    }
-    const Vec2d corner{bounds.low.x - 0.01, bounds.low.y - 0.01};
-    const Vec2i size{static_cast<int>(pixels_per_em * ems.x) + 2, static_cast<int>(pixels_per_em * ems.y) + 2};
-    std::vector<std::uint8_t> coverage(static_cast<std::size_t>(size.x) * size.y);
-    std::pair<std::uint8_t*, std::size_t> target{coverage.data(), size.x};
+Lettering drawn(const Typesetter& typesetter, std::span<const Glyph> glyphs, double pixels_per_em, Vec2d corner,
+                Vec2i size) {
+    Lettering letters{size, std::vector<std::uint8_t>(static_cast<std::size_t>(size.x) * size.y)};
+    std::pair<std::uint8_t*, std::size_t> target{letters.levels.data(), size.x};
     FT_Raster_Params raster{.flags = FT_RASTER_FLAG_AA | FT_RASTER_FLAG_DIRECT | FT_RASTER_FLAG_CLIP,
                             .user = &target,
                             .clip_box = {0, 0, size.x, size.y}};
@@ -214,9 +204,25 @@ Model model_of_text(const TextSettings& settings) {
     for (const Glyph& glyph : glyphs) {
         FT_Outline_Render(typesetter.library(), &outline_of(glyph, pixels_per_em, corner), &raster);
     }
-    const Loops loops = trace_loops(size, [&](int x, int y) {
-        return static_cast<float>(coverage[static_cast<std::size_t>(y) * size.x + x]) / 255;
-    });
+    return letters;
+}
+
+Model model_of_text(const TextSettings& settings) {
+    const Typesetter typesetter(settings);
+    const std::vector<Glyph> glyphs = typesetter.set(settings.text ? settings.text->text : "");
+    const Boxd bounds = bounds_of(glyphs);
+    if (bounds.empty()) {
+        throw InputError("the text has nothing to draw");
+    }
+    const Vec3d ems = bounds.size() + Vec3d::all(0.02);
+    const double pixels_per_em = std::min({768.0, std::sqrt(64e6 / (ems.x * ems.y)), 30'000 / largest(ems)});
+    if (pixels_per_em < 48) {
+        throw InputError("the text is too long for one title; break it into lines, or into several titles");
+    }
+    const Vec2d corner{bounds.low.x - 0.01, bounds.low.y - 0.01};
+    const Vec2i size{static_cast<int>(pixels_per_em * ems.x) + 2, static_cast<int>(pixels_per_em * ems.y) + 2};
+    const Lettering letters = drawn(typesetter, glyphs, pixels_per_em, corner, size);
+    const Loops loops = trace_loops(size, [&](int x, int y) { return letters.at(x, y); });
     Mesh mesh{{{.name = "text", .color = {settings.color, 1}}}, prism_of(loops, size)};
     const double metres = settings.height / typesetter.capital_height();
     const double pixel = metres / pixels_per_em;
@@ -230,6 +236,19 @@ Model model_of_text(const TextSettings& settings) {
 }
 
 }  // namespace
+
+Lettering lettering_of(const std::string& text, double pixels_per_em) {
+    Json name = default_font;
+    name.location.source = std::make_shared<Source>(Source{"the labels of --guides and --sheet"});
+    TextSettings settings{.align = Alignment::left};
+    settings.fonts.push_back(read_settings<Font>(name));
+    const Typesetter typesetter(settings);
+    const std::vector<Glyph> glyphs = typesetter.set(text);
+    const Boxd bounds = bounds_of(glyphs);
+    const Vec2i size{bounds.empty() ? 1 : static_cast<int>(pixels_per_em * bounds.high.x) + 2,
+                     static_cast<int>(pixels_per_em) + 1};
+    return drawn(typesetter, glyphs, pixels_per_em, {0, -std::round(pixels_per_em / 4) / pixels_per_em}, size);
+}
 
 void TextSettings::declare(Parameters& parameters) {
     parameters.add("text", text, {"Words to set as a model, in any script. `\\n` starts a new line."});
@@ -254,7 +273,7 @@ void TextSettings::check(const Json& json) {
         }
     }
     if (text && fonts.empty()) {
-        Json name = "DejaVu Sans";
+        Json name = default_font;
         name.location = text->location;
         fonts.push_back(read_settings<Font>(name));
     }

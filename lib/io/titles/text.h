@@ -29,4 +29,18 @@ struct TextSettings {
     Model model() const;
 };
 
+/// How much of each pixel some letters cover.
+struct Lettering {
+    Vec2i size;
+    std::vector<std::uint8_t> levels;  ///< With the bottom row first.
+
+    float at(int x, int y) const {
+        const bool is_within = x >= 0 && y >= 0 && x < size.x && y < size.y;
+        return is_within ? static_cast<float>(levels[static_cast<std::size_t>(y) * size.x + x]) / 255 : 0;
+    }
+};
+
+/// One line in the default font, for a label. A character that it lacks shows as a box.
+Lettering lettering_of(const std::string& text, double pixels_per_em);
+
 }  // namespace mote

@@ -50,7 +50,7 @@ public:
         const auto pace = static_cast<float>(files_.sequence().is_numbered() ? files_.sequence().playback_rate : 1);
         births.has_radius = true;
         for (std::size_t slot = 0; slot < births.count; ++slot) {
-            const std::uint64_t birth = births.first_birth + slot;
+            const std::uint64_t birth = births.first_birth + births.birth_stride * slot;
             const std::size_t index = window_ != nullptr ? rows_[birth % rows_.size()] : birth % particles.size();
             births.position.set(slot, particles.position[index]);
             births.velocity.set(slot, pace * particles.velocity[index]);

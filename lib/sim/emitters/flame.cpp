@@ -124,8 +124,10 @@ class FlameEmitter final : public Emitter {
 
     std::unique_ptr<EmitterState> make_state(const EmitterContext& context) const override {
         constexpr int samples_in_trial = 30;
-        return std::make_unique<FlameParticles>(settings_, context,
-                                                context.budget ? samples_in_trial : settings_.samples);
+        const int samples = context.is_draft ? std::max(settings_.samples / draft_weight(demand(0, 0)),
+                                                        std::min(settings_.samples, 200))
+                                             : settings_.samples;
+        return std::make_unique<FlameParticles>(settings_, context, context.budget ? samples_in_trial : samples);
     }
 
     FlameSettings settings_;

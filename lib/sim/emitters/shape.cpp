@@ -83,10 +83,20 @@ class ShapeEmitter final : public Emitter {
     }
 
     std::unique_ptr<EmitterState> make_state(const EmitterContext& context) const override {
-        if (morphs_.empty()) {
-            return std::make_unique<ShapeParticles>(context.sim_context.shape(shape_.text), options_, context);
+        const ShapeState& state = context.sim_context.shape(shape_.text);
+        ShapeOptions options = options_;
+        if (context.is_draft) {
+            const AttributeView<float> capacity(*state.placed().shape, attribute::capacity);
+            double total = 0;
+            for (std::size_t voxel = 0; voxel < state.placed().shape->voxels.size(); ++voxel) {
+                total += std::max(capacity[voxel], 0.F);
+            }
+            options.draft_weight = draft_weight(total);
         }
-        return make_morphing_particles(shape_.text, morphs_, options_, context);
+        if (morphs_.empty()) {
+            return std::make_unique<ShapeParticles>(state, options, context);
+        }
+        return make_morphing_particles(shape_.text, morphs_, options, context);
     }
 
     Name shape_;

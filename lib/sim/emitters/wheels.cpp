@@ -16,7 +16,7 @@ class WheelsEmitter final : public SimpleEmitter {
 
     void sample(Births& births) const override {
         for (std::size_t slot = 0; slot < births.count; ++slot) {
-            births.position.set(slot, wheels_.position_of(births.first_birth + slot));
+            births.position.set(slot, wheels_.position_of(births.first_birth + births.birth_stride * slot));
         }
     }
 

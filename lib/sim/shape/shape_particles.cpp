@@ -33,7 +33,7 @@ float scattered_factor(float spread, const EmitterContext& context, std::uint32_
 }  // namespace
 
 float ShapeOptions::radius_factor(const EmitterContext& context, std::uint32_t id) const {
-    return scattered_factor(radius_spread, context, id, 1);
+    return std::sqrt(static_cast<float>(draft_weight)) * scattered_factor(radius_spread, context, id, 1);
 }
 
 float ShapeOptions::life_factor(const EmitterContext& context, std::uint32_t id) const {
@@ -46,7 +46,7 @@ ShapeParticles::ShapeParticles(const ShapeState& state, const ShapeOptions& opti
       context_(context),
       follow_(options.follow.value_or(state.is_rigid() ? 0 : 1)),
       inherit_((1 - follow_) * options.inherit.value_or(options.follow ? 0 : 1)),
-      occupancy_(state, context.key.child("capacity"), options.crowding) {
+      occupancy_(state, context.key.child("capacity"), options.crowding, options.draft_weight) {
     buffer_.mass = UniformColumn(options.mass);
     buffer_.charge = UniformColumn(options.charge);
     if (follow_ > 0) {

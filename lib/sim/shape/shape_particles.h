@@ -23,6 +23,7 @@ struct ShapeOptions {
     std::optional<bool> is_on_surface;
     float radius_spread = 0;
     float life_spread = 0;
+    int draft_weight = 1;  ///< No key.
 
     /// What one particle's radius and life are multiplied by.
     float radius_factor(const EmitterContext& context, std::uint32_t id) const;

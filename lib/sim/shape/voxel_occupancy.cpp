@@ -28,7 +28,8 @@ void VoxelOccupancy::adopt(std::span<const std::int32_t> sources) {
     parallel_items(sources.size(), [&](std::size_t voxel) {
         // Each capacity is rounded up or down at random, so that fractions come out right on average.
         const double wanted = capacity[voxel] > 0 ? std::min<double>(capacity[voxel], max_particles) : 0;
-        quotas_[voxel] = static_cast<std::int32_t>(wanted + Random(key_, item_of(state_.cells()[voxel])).uniform());
+        quotas_[voxel] =
+            static_cast<std::int32_t>(wanted / weight_ + Random(key_, item_of(state_.cells()[voxel])).uniform());
         if (sources[voxel] != VoxelSet::none) {
             counts_[voxel] = counts[sources[voxel]];
             is_off_[voxel] = was_off[sources[voxel]];

@@ -8,8 +8,8 @@ namespace mote {
 /// How many particles each voxel holds and wants, and which voxels are switched off.
 class VoxelOccupancy {
 public:
-    VoxelOccupancy(const ShapeState& state, RandomKey key, float crowding)
-        : state_(state), key_(key), crowding_(crowding) {}
+    VoxelOccupancy(const ShapeState& state, RandomKey key, float crowding, int weight = 1)
+        : state_(state), key_(key), crowding_(crowding), weight_(weight) {}
 
     /// Takes the capacities of a new baking. `sources` gives each voxel's number before it, or `VoxelSet::none`.
     void adopt(std::span<const std::int32_t> sources);
@@ -42,6 +42,7 @@ private:
     const ShapeState& state_;
     RandomKey key_;
     float crowding_;
+    int weight_;  ///< Divides every capacity, in a draft.
     std::vector<std::int32_t> counts_;
     std::vector<std::int32_t> quotas_;
     std::vector<std::uint8_t> is_off_;

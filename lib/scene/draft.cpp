@@ -1,0 +1,44 @@
+#include "scene/draft.h"
+
+namespace mote {
+namespace {
+
+/// Sets a key as though the file had it.
+void put(Json& object, const std::string& key, const Json& value) {
+    object.set(key, value, object.location).location = object.location;
+}
+
+/// Halves the cells along each side of a volume, unless they are few already.
+void coarsen(const Volume& volume, Json& json) {
+    constexpr double fewest = 32;
+    const Parameters declared = parameters_of(volume);
+    const auto value_of = [&](const char* key) {
+        const Parameters::Field* const field = declared.find(key);
+        return field != nullptr ? field->write(field->value) : Json();
+    };
+    if (const Json cells = value_of("resolution"); cells.is(Json::Type::number) && cells.number() > fewest) {
+        put(json, "resolution", std::max(std::ceil(cells.number() / 2), fewest));
+    }
+}
+
+}  // namespace
+
+Scene draft_of(const Scene& scene) {
+    Json document = scene.document;
+    if (document.find("output") == nullptr) {
+        put(document, "output", Json::object());
+    }
+    Json& output = *document.find("output");
+    put(output, "shading", "simple");
+    put(output, "samples", std::min(scene.output.samples.value_or(3), 3));
+    for (const auto& [name, volume] : scene.volumes) {
+        coarsen(*volume, *document.find("volumes")->find(name));
+    }
+    auto draft = read_settings<Scene>(document);
+    draft.is_draft = true;
+    draft.output.size = {(scene.output.size.x + 1) / 2, (scene.output.size.y + 1) / 2};
+    draft.output.overscan = {scene.output.overscan.x / 2, scene.output.overscan.y / 2};
+    return draft;
+}
+
+}  // namespace mote
