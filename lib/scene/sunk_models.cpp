@@ -72,8 +72,10 @@ public:
                     height && bounds.size().y > 0 ? std::min(fraction, (*height - bounds.low.y) / bounds.size().y) : 0;
             }
             if (fraction >= min_fraction) {
-                report_.warn(fmt::format("{}: this model is sunk in the ground: {:.0f}% of its height is below \"{}\"",
-                                         scene_.document.at(section).at(name).location.text(), 100 * fraction, ground));
+                report_.warn(
+                    fmt::format("{}: this model is sunk in the ground: {:.0f}% of its height is below \"{}\"; \"fit\" "
+                                "stands it on y = 0",
+                                scene_.document.at(section).at(name).location.text(), 100 * fraction, ground));
             }
         }
     }

@@ -25,8 +25,7 @@ struct EmitterContext {
     IdAllocator& ids;
     RandomKey key;
     std::optional<Budget> budget;
-    /// Whether the emitter may let one particle stand for several, as `draft_weight` says. A system that children, a
-    /// fluid or a force follow is never thinned.
+    /// Whether the emitter may let one particle stand for several, as `draft_weight` says.
     bool is_draft = false;
 };
 

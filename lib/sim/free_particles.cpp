@@ -171,33 +171,44 @@ private:
         return source_->parent_system() != nullptr && context_.sim_context.is_oriented(*source_->parent_system());
     }
 
+    /// Holds the runs to the cap, and thins them in a draft. Returns how many births each one left stands for, and
+    /// how many there were before thinning.
+    std::pair<int, double> limit_births(std::vector<BirthRun>& runs) const {
+        const double living = weights_ != nullptr ? std::accumulate(weights_->begin(), weights_->end(), 0.0)
+                                                  : static_cast<double>(buffer_.size());
+        double vacancies = initial_.cap ? std::max(*initial_.cap - living, 0.0) : largest_value;
+        double wanted = 0;
+        double stood_for = 0;
+        for (std::size_t index = 0; index < runs.size(); ++index) {
+            const double inherited = weights_ != nullptr ? source_->weight_of(index) : 1;
+            runs[index].count = std::min(runs[index].count, std::floor(vacancies / inherited));
+            vacancies -= inherited * runs[index].count;
+            wanted += runs[index].count;
+            stood_for += inherited * runs[index].count;
+        }
+        // Births that come from thinned parents are few enough.
+        const int weight = weights_ != nullptr && stood_for == wanted ? draft_weight(living + wanted) : 1;
+        for (std::size_t index = 0; weight > 1 && index < runs.size(); ++index) {
+            BirthRun& run = runs[index];
+            run.count = std::floor(run.count / weight + Random({ramp_key_.bits + born_ + 3}, index).uniform());
+            run.interval *= run.count > 1 ? weight : 1;
+        }
+        return {weight, wanted};
+    }
+
     /// Ages count from `now`, so they are negative for those born later in the step.
     void give_birth(std::vector<BirthRun> runs, double now, EventLog* record) {
         const std::size_t first = buffer_.size();
-        const double living =
-            weights_ != nullptr ? std::accumulate(weights_->begin(), weights_->end(), 0.0) : static_cast<double>(first);
-        double vacancies = initial_.cap ? std::max(*initial_.cap - living, 0.0) : largest_value;
-        double wanted = 0;
-        for (BirthRun& run : runs) {
-            run.count = std::min(run.count, vacancies);
-            vacancies -= run.count;
-            wanted += run.count;
-        }
-        const int weight = weights_ != nullptr ? draft_weight(living + wanted) : 1;
+        const std::pair<int, double> limited = limit_births(runs);
+        const int weight = limited.first;
         std::vector<double> ends;
-        for (BirthRun& run : runs) {
-            if (weight > 1) {
-                run.count =
-                    std::floor(run.count / weight + Random({ramp_key_.bits + born_ + 3}, ends.size()).uniform());
-                run.interval *= run.count > 1 ? weight : 1;
-            }
+        for (const BirthRun& run : runs) {
             ends.push_back((ends.empty() ? 0 : ends.back()) + run.count);
         }
         const double total = ends.empty() ? 0 : ends.back();
         const std::uint64_t first_id = context_.ids.allocate(total, first);
         const auto count = static_cast<std::size_t>(total);
-        const std::uint64_t first_birth =
-            std::exchange(born_, born_ + (weight > 1 ? static_cast<std::uint64_t>(wanted) : count));
+        const std::uint64_t first_birth = std::exchange(born_, born_ + static_cast<std::uint64_t>(limited.second));
         if (count == 0) {
             return;
         }
@@ -219,9 +230,6 @@ private:
             }
         });
         buffer_.resize(first + count);
-        if (weights_ != nullptr) {
-            std::fill_n(weights_->data() + first, count, static_cast<float>(weight));
-        }
         if (record == nullptr) {
             return;
         }
@@ -237,6 +245,9 @@ private:
         clear_launches(births);
         source_->launch(births);
         draw_initial_attributes(initial_, cone_, births, buffer_, first);
+        for (std::size_t slot = 0; weights_ != nullptr && slot < births.count; ++slot) {
+            (*weights_)[first + slot] = static_cast<float>(births.birth_stride) * source_->weight_of(births.run[slot]);
+        }
         source_->finish_births(births, buffer_, first);
         const Chunk rows{0, first, first + births.count};
         attributes_.initialize(rows, [&](std::size_t row) {
@@ -265,6 +276,7 @@ private:
 
     Trace trace_at(std::size_t index, double time, Vec3 position, float age) const {
         Trace trace = trace_of(buffer_, index, time, position);
+        trace.weight = weights_ != nullptr ? (*weights_)[index] : 1;
         trace.color = initial_.color.at(trace.color, fraction_of_life(index, age), ramp_random(index, 1));
         trace.alpha = initial_.alpha.at(trace.alpha, fraction_of_life(index, age), ramp_random(index, 2));
         return trace;

@@ -56,6 +56,8 @@ public:
     virtual void add_columns(ParticleBuffer& /*buffer*/) {}
     /// Once a batch is in the table, from row `first` on.
     virtual void finish_births(const Births& /*births*/, ParticleBuffer& /*buffer*/, std::size_t /*first*/) const {}
+    /// How many births each one of a planned run stands for already, in a draft.
+    virtual float weight_of(std::size_t /*run*/) const { return 1; }
     /// Whether `finish_births` changes their lives.
     virtual bool sets_lives() const { return false; }
     /// After the rows have moved through a step.

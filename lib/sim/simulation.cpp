@@ -75,6 +75,28 @@ std::vector<std::vector<EmitterState*>> rounds_of(const std::vector<std::unique_
     return rounds;
 }
 
+/// The systems whose particles each feed a fluid or carry a force, and their ancestors. A draft keeps all of these.
+std::set<std::string> carriers_of(const World& world, const std::map<std::string, SystemRules>& systems) {
+    std::set<std::string> found;
+    const auto add = [&](const References& references, bool with_parents) {
+        for (const Reference& reference : references) {
+            if (reference.to == Reference::To::carrier_system ||
+                (with_parents && reference.to == Reference::To::parent_system)) {
+                found.insert(reference.name.text);
+            }
+        }
+    };
+    for (const auto& [name, rules] : world.flows) {
+        add(rules->references(), false);
+    }
+    for (std::size_t known = ~found.size(); std::exchange(known, found.size()) != found.size();) {
+        for (const auto& [name, rules] : systems) {
+            add(rules.references(), found.contains(name));
+        }
+    }
+    return found;
+}
+
 }  // namespace
 
 References SystemRules::references() const {
@@ -129,9 +151,12 @@ Simulation::Simulation(const World& world, const std::map<std::string, SystemRul
         }
     }
     sim_context_.watch_queries(references);
+    const std::set<std::string> carriers = carriers_of(world, systems);
     for (const std::vector<std::string>& generation : generations_) {
         for (const std::string& name : generation) {
-            start_system(name, systems.at(name), settings);
+            SimulationSettings own = settings;
+            own.is_draft = settings.is_draft && !carriers.contains(name);
+            start_system(name, systems.at(name), own);
         }
     }
     if (saved == nullptr) {
@@ -156,8 +181,7 @@ void Simulation::start_system(const std::string& name, const SystemRules& rules,
             scene_key.child(name).child(given.empty() ? fmt::format("#{}", system.emitter_states.size()) : given);
         IdAllocator& ids = system.id_allocators.emplace_back(system.next_id, !given.empty());
         system.emitter_states.push_back(naming_memory("systems." + name, [&] {
-            return emitter->make_state({sim_context_, system.dynamics, ids, key, settings.budget,
-                                        settings.is_draft && sim_context_.record_of(name) == nullptr});
+            return emitter->make_state({sim_context_, system.dynamics, ids, key, settings.budget, settings.is_draft});
         }));
     }
     system.rounds = rounds_of(system.emitter_states, system.order, system.dynamics.reads_system());

@@ -5,7 +5,7 @@
 //   2. the system's table is captured, if any of its forces reads other particles
 //   3. forces, which only read
 //   4. integration
-//   5. collisions, `on_step`, teleports and kills
+//   5. collisions, goals, `on_step`, teleports and kills
 //   6. events, for children, fluids and carried forces
 //   7. deaths
 //

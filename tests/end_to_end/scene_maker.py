@@ -28,6 +28,8 @@ CHOICES = {
     "include": [["*"]], "exclude": [["UCX_*"]], "obstacles": [[], ["o1"]], "system.collide": [[], ["o1"]],
     "*-emitter.name": list("abcdefgh"),
     "children-emitter.on": ["birth", "death", "collision", "path", {"expr": "sin(40 * age + id) > 0"}],
+    "text-object.text": ["Ag", "i\no"], "font": ["DejaVu Serif"], "goal-force.duration": [0.1], "fit": [1, 2],
+    "mesh-emitter.density": [str(MODELS / "puff.png")], "order": ["noise", [0, 1, 0], {"expr": "position.z"}],
     "system.attributes": [{"heat": 1, "home": [0, 1, 0]}], "kill.expr": ["age > 0.2 * random(1) + 0.1"],
     "on_birth": ["velocity += random_direction(1); radius *= 1.5", "color = surface_color('o1', position)"],
     "on_step": ["color.r += dt * gain; alpha *= 0.99", "velocity.y += sample('v1', 'density', position)"],
@@ -60,11 +62,13 @@ ALWAYS = {"resolution", "seeds", "samples", "count", "step_rate", "shadow_cells"
           "height_field-object.file", "*.transform", "scene.timeline", "scene.output", "scene.camera",
           "*-object.collide", "transform.position", "*-look.type", "textures", "output.shading", "light_quality",
           "scene.lights"}
+TEXT_KEYS = "text font height align line_spacing letter_spacing color depth".split()
 NEVER = {"$schema", "version", "timeline.frames", "output.image", "atlas", "texture_path", "clip", "grid", "grids",
          "scene.include", "output.view", "output.display", "output.look", "output.ocio", "working_space",
          "method", "shape.file", "shape.voxel_size", "system.file", "system.origin", "crown.file", "foliage.file",
          "shaded_by",
          "file-volume.density", "file-volume.offset", "flame-emitter.image", "strict", "scene.seed", "variables",
+         "mesh-object.depth", "mesh-look.depth", *(f"shape.{key}" for key in TEXT_KEYS),
          *(f"scene.{section}" for section in NAMES)}
 
 

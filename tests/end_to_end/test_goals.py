@@ -1,7 +1,8 @@
 """Goals, morphs, paths, speed limits, and what varies among a shape's particles."""
 import numpy as np
 import pytest
-from conftest import CUBE, write
+from conftest import CUBE, contents, counts, mote, read_ply, write
+from foreign_files import scene_with
 from particle_scenes import STILL, WALKER, simulated, vectors
 from pytest import approx
 
@@ -103,3 +104,32 @@ def test_a_recipe_in_bounds_keeps_its_look_at_any_resolution():
         found = simulated({"emitters": [{"type": "shape", "shape": "cube"}]}, 4,
                           shapes={"cube": cube(resolution=resolution, recipe=recipe, fit=2)})
         assert (np.median(found["radius"]), np.median(found["vy"])) == approx((0.1, 0.2 / 8), rel=0.07)
+
+
+def test_titles_erosion_expressions_and_goals_meet_in_one_scene_and_resume():
+    write("logo.svg", '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 9 9"><circle cx="4" cy="4" r="4"/></svg>')
+    front = {"type": "half_space", "normal": [1, 0, 0], "point": {"keys": [[0, [1, 0, 0]], [2, [0, 0, 0]]]}}
+    scene = write("scene.json", scene_with(
+        "1-130", version=2, variables={"wind": 2}, timeline={"step_rate": 30},
+        shapes={"title": {"text": "MOTE", "font": "DejaVu Sans Bold", "height": 0.5, "depth": 0.1},
+                "logo": {"mesh": "logo.svg", "depth": 0.1}},
+        objects={"hero": {"type": "mesh", "file": WALKER, "fit": 1.8, "erode": {"noise": 0.1, "where": front}},
+                 "logo0": {"type": "mesh", "file": "logo.svg",
+                           "erode": {"where": front, "reverse": True, "resolution": 20}}},
+        systems={
+            "flakes": {"emitters": [{"type": "erosion", "object": "hero", "count": 2000},
+                                    {"type": "erosion", "object": "logo0", "count": 500}],
+                       "attributes": {"heat": 1, "home": [0, 0, 0]}, "on_birth": "home = position;",
+                       "on_step": "heat -= dt; color = mix(color, vec(1,0.3,0), heat * dt);",
+                       "forces": [{"type": "expression", "acceleration": "wind * curl(position) + (home - position)"}]},
+            "sparks": {"emitters": [{"type": "children", "system": "flakes", "on": {"expr": "heat < 0.5"}, "burst": 1}]},
+            "birds": {"emitters": [{"type": "box", "size": 4, "burst": 2000, "life": 99,
+                                    "radius": {"expr": "0.01 + 0.01 * random(1)"}}],
+                      "forces": [{"type": "path", "points": [[0, 0, 0], [2, 1, 0], [4, 0, 0]]},
+                                 {"type": "goal", "shape": "logo", "start": 3, "duration": 2}]}}))
+    mote("simulate", scene, "--frames", "22,40,90,130", "-o", "whole", "--threads", 1)
+    for frames in "22", "40", "90", "130":
+        steps = counts("simulate", scene, "--frames", frames, "-o", "parts", "--checkpoint-every", 0)["steps"]
+    assert contents("parts") == contents("whole") and steps < 60
+    birds = vectors(read_ply("whole/birds.0130.ply"))
+    assert np.hypot(birds[:, 0], birds[:, 1] - 0.5).max() < 0.52 and abs(birds[:, 2]).max() < 0.06

@@ -163,6 +163,8 @@ public:
         return rotation != nullptr ? rotation->orientation_at(births.time[slot]) : Quaternion{};
     }
 
+    float weight_of(std::size_t run) const override { return (*parents_)[run].weight; }
+
     const std::string* parent_system() const override { return rules_.local ? &rules_.system.text : nullptr; }
 
     void serialize(Archive& archive) override {

@@ -242,6 +242,7 @@ Trace ShapeParticles::trace_at(std::size_t particle, const Step& step, double ti
     Trace trace = trace_of(buffer_, particle, time, position);
     trace.color = look.color;
     trace.alpha = look.alpha;
+    trace.weight = static_cast<float>(options_.draft_weight);
     return trace;
 }
 
@@ -273,8 +274,9 @@ void ShapeParticles::refill(const std::vector<std::int32_t>& voxels, const Step&
     // A voxel may be listed twice, so the true count is known only afterwards.
     std::vector<std::int32_t> homes;
     for (const std::int32_t voxel : voxels) {
-        while (occupancy_.shortfall(voxel) > 0 && occupancy_.enter(voxel)) {
-            homes.push_back(voxel);
+        for (std::int32_t home = occupancy_.vacancy_near(voxel); home != VoxelSet::none && occupancy_.enter(home);
+             home = occupancy_.vacancy_near(voxel)) {
+            homes.push_back(home);
         }
     }
     const std::size_t first = size();

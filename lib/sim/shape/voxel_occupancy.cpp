@@ -1,5 +1,7 @@
 #include "sim/shape/voxel_occupancy.h"
 
+#include <unordered_map>
+
 #include "sim/emitter.h"
 
 namespace mote {
@@ -38,6 +40,27 @@ void VoxelOccupancy::adopt(std::span<const std::int32_t> sources) {
     const std::int32_t largest = std::max(min_crowd, quotas_.empty() ? 0 : std::ranges::max(quotas_));
     crowd_limit_ = static_cast<std::int32_t>(std::min<double>(double{crowding_} * largest, max_particles));
     is_stale_ = true;
+    blocks_.clear();
+    block_of_.resize(weight_ > 1 ? sources.size() : 0);
+    std::unordered_map<std::uint64_t, std::uint32_t> numbers;
+    for (std::size_t voxel = 0; voxel < block_of_.size(); ++voxel) {
+        const Vec3i block = floor(state_.cells()[voxel].as<double>() / 3.0).as<int>();
+        block_of_[voxel] = numbers.try_emplace(item_of(block), numbers.size()).first->second;
+        blocks_.resize(numbers.size());
+        blocks_[block_of_[voxel]].push_back(static_cast<std::int32_t>(voxel));
+    }
+}
+
+/// Most voxels of a draft have no quota. If each of the others were refilled whenever its particle strayed next door,
+/// the shape would end up with too many.
+std::int32_t VoxelOccupancy::vacancy_in_block(std::int32_t voxel) const {
+    std::int32_t vacancy = VoxelSet::none;
+    std::int32_t missing = 0;
+    for (const std::int32_t member : blocks_[block_of_[voxel]]) {
+        missing += is_on(member) ? quotas_[member] - counts_[member] : 0;
+        vacancy = shortfall(member) > 0 ? member : vacancy;
+    }
+    return missing > 0 ? vacancy : VoxelSet::none;
 }
 
 bool VoxelOccupancy::is_touched(std::size_t voxel, std::span<const Collider* const> solids) const {

@@ -21,8 +21,12 @@ public:
     void switch_all_off();
     bool is_on(std::size_t voxel) const { return is_off_[voxel] == 0; }
 
-    /// Counts a particle out. Returns whether the voxel has just fallen below its quota.
-    bool leave(std::size_t voxel) { return counts_[voxel]-- == quotas_[voxel]; }
+    /// Counts a particle out. Returns whether that may have left a `vacancy_near` the voxel.
+    bool leave(std::size_t voxel) { return counts_[voxel]-- == quotas_[voxel] || weight_ > 1; }
+    /// The voxel in which a particle should be born for this one's sake, or `VoxelSet::none`.
+    std::int32_t vacancy_near(std::int32_t voxel) const {
+        return weight_ > 1 ? vacancy_in_block(voxel) : shortfall(voxel) > 0 ? voxel : VoxelSet::none;
+    }
     /// Counts a particle in, unless the voxel is full. Returns whether it was admitted.
     bool enter(std::size_t voxel) {
         const bool has_room = counts_[voxel] < crowd_limit_;
@@ -37,12 +41,16 @@ public:
     void serialize(Archive& archive);
 
 private:
+    std::int32_t vacancy_in_block(std::int32_t voxel) const;
     bool is_touched(std::size_t voxel, std::span<const Collider* const> solids) const;
 
     const ShapeState& state_;
     RandomKey key_;
     float crowding_;
     int weight_;  ///< Divides every capacity, in a draft.
+    /// Only in a draft: the voxels of each block of 3³ cells, and each voxel's block.
+    std::vector<std::vector<std::int32_t>> blocks_;
+    std::vector<std::uint32_t> block_of_;
     std::vector<std::int32_t> counts_;
     std::vector<std::int32_t> quotas_;
     std::vector<std::uint8_t> is_off_;
