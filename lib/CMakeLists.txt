@@ -30,7 +30,7 @@ mote_module(jobs)
 
 # The registered types. The name `drag` in the family `force` stands for the function `drag_force()`.
 mote_types(Region bake/region.h region
-    box sphere half_space capsule stroke color material node normal depth range noise vdb and or not)
+    box sphere half_space capsule stroke color material node normal depth range noise vdb and or not expression)
 mote_types(Pattern bake/pattern.h pattern gradient ramp noise)
 mote_types(VoxelForce bake/voxel_force.h voxel_force linear spiral attraction helix normal curl vortex vdb flow none)
 mote_types(Object world/object.h object plane sphere box height_field level_set mesh leaf tree grass text)

@@ -66,6 +66,7 @@ def keys_read(tools: Path, scratch: Path) -> set[str]:
         for owner in {name, "look" if name.endswith("-look") else name}:
             for key, schema in definition.get("properties", {}).items():
                 choices = schema.get("enum", [schema["const"]] if owner != name and "const" in schema else [])
+                choices = choices + [choice for form in schema.get("anyOf", []) for choice in form.get("enum", [])]
                 found |= {f"{owner}: {key}"} | {f"{owner}: {key} may be {choice}" for choice in choices}
                 if "default" in schema and key != "version":
                     found.add(f"{owner}: {key} defaults to {json.dumps(schema['default'])}")

@@ -36,6 +36,13 @@ public:
         return value.at(time_);
     }
 
+    /// The time of baking, for a value that may change at any time.
+    double changing_time() const {
+        first_key_ = -largest_value;
+        last_key_ = largest_value;
+        return time_;
+    }
+
     /// The interval of time over which the values evaluated so far change. If none does, `first > second`.
     std::pair<double, double> animated_span() const { return {first_key_, last_key_}; }
 

@@ -1,5 +1,7 @@
 #include "bake/pattern.h"
 
+#include "bake/voxel_expression.h"
+
 namespace mote {
 
 void Pattern::declare(Parameters& parameters) {
@@ -12,6 +14,11 @@ void Pattern::declare(Parameters& parameters) {
 
 template <class T>
 std::vector<T> Paint<T>::values(const Canvas& canvas) const {
+    if (of_voxels) {
+        const Column3 given = values_at_voxels(*of_voxels, canvas);
+        return canvas.map(Space::model,
+                          [&](std::size_t voxel, Vec3d) { return held_within<T>(given[voxel], curve.range); });
+    }
     if (!pattern) {
         return std::vector<T>(canvas.size(), canvas.now(curve));
     }
@@ -22,6 +29,14 @@ std::vector<T> Paint<T>::values(const Canvas& canvas) const {
 template <class T>
 void Codec<Paint<T>>::read(const Json& json, const About& about, Paint<T>& value) {
     value = {};
+    if (is_expression(json)) {
+        const Expression expression = read_voxel_expression(json, value_type_of<T>);
+        if (expression.program().reads_ids || !expression.program().inputs.empty()) {
+            value.of_voxels = std::make_shared<Expression>(expression);
+            value.curve.range = about.range;
+            return;
+        }
+    }
     if (json.find("type") == nullptr && json.find("stops") == nullptr) {
         Codec<Keyed<T>>::read(json, about, value.curve);
         return;

@@ -24,12 +24,14 @@ private:
     Json stops_;
 };
 
-/// The value that a layer paints: a constant, keys in time, or a pattern. `T` is float or Vec3.
+/// The value that a layer paints: a constant, keys in time, a pattern, or an expression. `T` is float or Vec3.
 template <class T>
 struct Paint {
     /// A function of time or, if there is a pattern, of the pattern's position.
     Keyed<T> curve;
     std::shared_ptr<const Pattern> pattern;
+    /// If set, it gives each voxel's value, which is held within the curve's range.
+    std::shared_ptr<const Expression> of_voxels;
 
     std::vector<T> values(const Canvas& canvas) const;
 };

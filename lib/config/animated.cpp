@@ -59,21 +59,6 @@ Json curve_schema(std::string_view key, const Json& value) {
 }
 
 template <class T>
-constexpr ValueType value_type_of = std::is_same_v<T, Vec3> ? ValueType::vector : ValueType::number;
-
-/// An expression's result as a `T`, held within a range.
-template <class T>
-T held_within(Vec3 value, const Range& range) {
-    const double least = range.minimum + (range.excludes_minimum ? 1e-6 * std::max(std::abs(range.minimum), 1.0) : 0);
-    const auto held = [&](float x) { return static_cast<float>(std::clamp<double>(x, least, range.maximum)); };
-    if constexpr (std::is_same_v<T, Vec3>) {
-        return {held(value.x), held(value.y), held(value.z)};
-    } else {
-        return held(value.x);
-    }
-}
-
-template <class T>
 Keyed<T> keyed_by(const Expression& expression, const About& about) {
     const Vec3 first = expression.at(0);
     Keyed<T> value(held_within<T>(first, about.range));

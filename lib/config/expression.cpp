@@ -62,7 +62,7 @@ template <class T>
 Symbol variable_of(const Json& json) {
     Keyed<T> value;
     Codec<Keyed<T>>::read(json, {.form = VectorForm::color}, value);
-    Symbol symbol{std::is_same_v<T, Vec3> ? ValueType::vector : ValueType::number};
+    Symbol symbol{value_type_of<T>};
     if (value.is_constant()) {
         symbol.constant = Vec3{value.at(0)};
     } else {

@@ -16,7 +16,8 @@ Scene rough_copy(Scene scene) {
     scene.budget = {trial_particles_per_emitter, timeline.warmup + timeline.time_of(timeline.frames.numbers.back()),
                     max_work};
     for (auto& [name, shape] : scene.shapes) {
-        shape.voxelize = {.resolution = coarse_resolution, .model = shape.voxelize.model};
+        shape.voxelize = {.resolution = std::min(shape.voxelize.resolution, coarse_resolution),
+                          .model = shape.voxelize.model};
         shape.recipe.reset();
     }
     for (auto& [name, system] : scene.systems) {

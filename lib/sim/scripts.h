@@ -44,7 +44,7 @@ Expression read_birth_expression(const Json& json, ValueType type);
 template <template <class> class Form, class T>
 struct Codec<AtBirth<Form<T>>> : Codec<Form<T>> {
     static void read(const Json& json, const About& about, AtBirth<Form<T>>& value) {
-        value.expression = read_birth_expression(json, std::is_same_v<T, Vec3> ? ValueType::vector : ValueType::number);
+        value.expression = read_birth_expression(json, value_type_of<T>);
         if (!value.expression) {
             Codec<Form<T>>::read(json, about, value);
         }

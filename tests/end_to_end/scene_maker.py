@@ -175,7 +175,7 @@ def parts_of(value, definition, path):
         if inner := re.search(r'"#/definitions/([\w-]+)"', text):
             many = item.items() if key in NAMES else enumerate(item) if isinstance(item, list) else [("", item)]
             for name, one in many:
-                if isinstance(one, dict):
+                if isinstance(one, dict) and ("expr" not in one or inner[1] == "kill"):
                     yield from parts_of(one, inner[1], f"{path}.{key}.{name}".strip("."))
 
 
@@ -188,7 +188,7 @@ def repaired(scene):
         assert result.returncode == 2, result.stderr
         fault = re.search(r'draft\.json:\d+:\d+: ([\w.\[\]]+): (?:unknown key "(\w+)")?', result.stderr)
         steps = [int(step) if step.isdigit() else step for step in re.findall(r"\w+", f"{fault[1]} {fault[2] or ''}")]
-        while len(steps) > 2 and steps[-1] in ("mean", "keys", "over_life"):
+        while len(steps) > 2 and steps[-1] in ("mean", "keys", "frames", "expr", "loop", "over_life"):
             steps.pop()
         # Without its "output", a scene would have pictures of full size.
         if steps == ["output"] or (steps[0] in NAMES and len(steps) <= 2):

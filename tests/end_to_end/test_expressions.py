@@ -169,6 +169,18 @@ def test_a_recipe_is_baked_again_as_its_expression_changes():
         assert (np.median(found["red"]), np.median(found["green"])) == approx((0.5, gain))
 
 
+def test_a_recipes_expressions_see_each_voxel():
+    layers = [{"set": {"color": {"expr": "position"}}},
+              {"where": {"type": "expression", "expr": "normal.y > 0.9 && color.r < 0.5"},
+               "set": {"alpha": {"expr": "random(1) / 2"}}}]
+    shapes = {"cube": {"mesh": str(write("cube.obj", CUBE)), "resolution": 30, "recipe": {"layers": layers}}}
+    found = simulated({"emitters": [{"type": "shape", "shape": "cube"}]}, 1, shapes=shapes)
+    assert vectors(found, "red", "green", "blue") == approx(vectors(found), abs=0.04)
+    faint = found[found["alpha"] < 0.5]
+    assert faint["y"].min() > 0.95 and faint["x"].max() == approx(0.5, abs=0.04)
+    assert faint["alpha"].mean() == approx(0.25, abs=0.03)
+
+
 @pytest.mark.parametrize("system, message", [
     ({"attributes": {"age": 1}}, "built-in attribute"), ({"attributes": {"vx": 1}}, "built-in attribute"),
     ({"attributes": {"a b": 1}}, "cannot name an attribute"), ({"attributes": {"wind": 1}}, "variable is also named"),
