@@ -38,8 +38,11 @@ HWY_INLINE void combine(Operand a, Operand b, std::size_t end, float* to, const 
             store(operation(first(item), second(item)), to + item);
         }
     };
-    const auto each = [](Operand of) HWY_ATTR { return [of](std::size_t item) HWY_ATTR { return load(of.values + item); }; };
-    const auto same = [](Operand of) HWY_ATTR { return [value = *of.values](std::size_t /*item*/) HWY_ATTR { return all(value); }; };
+    const auto each = [](Operand of)
+                          HWY_ATTR { return [of](std::size_t item) HWY_ATTR { return load(of.values + item); }; };
+    const auto same = [](Operand of) HWY_ATTR {
+        return [value = *of.values](std::size_t /*item*/) HWY_ATTR { return all(value); };
+    };
     if (a.mask == 0) {
         for_all(same(a), each(b));
     } else if (b.mask == 0) {
@@ -75,7 +78,8 @@ public:
         const std::size_t lines_each = lines / results_.size() + 1;
         for (std::size_t index = 0, line = 0; index < results_.size(); ++index) {
             for (const std::size_t end = std::min(line + lines_each, lines); line < end; ++line) {
-                __builtin_prefetch(columns_[line / lines_per_block] + first + block_size + line % lines_per_block * widest_lanes);
+                __builtin_prefetch(columns_[line / lines_per_block] + first + block_size +
+                                   line % lines_per_block * widest_lanes);
             }
             run(index);
         }
@@ -211,21 +215,21 @@ private:
             case Op::multiply:
                 combine(a, b, end, to, [](Floats x, Floats y) HWY_ATTR { return x * y; });
                 break;
-            MOTE_CASE(divide, hn::IfThenZeroElse(b.at(i) == all(0), a.at(i) / b.at(i)));
-            MOTE_CASE(less, hn::IfThenElseZero(a.at(i) < b.at(i), all(1)));
-            MOTE_CASE(less_or_equal, hn::IfThenElseZero(a.at(i) <= b.at(i), all(1)));
-            MOTE_CASE(equal, hn::IfThenElseZero(a.at(i) == b.at(i), all(1)));
-            MOTE_CASE(select, hn::IfThenElse(a.at(i) == all(0), c.at(i), b.at(i)));
-            MOTE_CASE(floor, hn::Floor(a.at(i)) + all(0));
-            MOTE_CASE(abs, hn::Abs(a.at(i)));
-            MOTE_CASE(sqrt, hn::Sqrt(greater(all(0), a.at(i))));
-            MOTE_CASE(exp, exponential(tag, a.at(i)));
-            MOTE_CASE(log, safe_logarithm(a.at(i)));
-            MOTE_CASE(sin, sine_or_cosine(a.at(i), true));
-            MOTE_CASE(cos, sine_or_cosine(a.at(i), false));
-            MOTE_CASE(atan2, angle_degrees(tag, a.at(i), b.at(i)));
-            MOTE_CASE(random, random_at(a.at(i), i));
-            MOTE_CASE(noise, simplex_noise(noise_point(of, i), 0));
+                MOTE_CASE(divide, hn::IfThenZeroElse(b.at(i) == all(0), a.at(i) / b.at(i)));
+                MOTE_CASE(less, hn::IfThenElseZero(a.at(i) < b.at(i), all(1)));
+                MOTE_CASE(less_or_equal, hn::IfThenElseZero(a.at(i) <= b.at(i), all(1)));
+                MOTE_CASE(equal, hn::IfThenElseZero(a.at(i) == b.at(i), all(1)));
+                MOTE_CASE(select, hn::IfThenElse(a.at(i) == all(0), c.at(i), b.at(i)));
+                MOTE_CASE(floor, hn::Floor(a.at(i)) + all(0));
+                MOTE_CASE(abs, hn::Abs(a.at(i)));
+                MOTE_CASE(sqrt, hn::Sqrt(greater(all(0), a.at(i))));
+                MOTE_CASE(exp, exponential(tag, a.at(i)));
+                MOTE_CASE(log, safe_logarithm(a.at(i)));
+                MOTE_CASE(sin, sine_or_cosine(a.at(i), true));
+                MOTE_CASE(cos, sine_or_cosine(a.at(i), false));
+                MOTE_CASE(atan2, angle_degrees(tag, a.at(i), b.at(i)));
+                MOTE_CASE(random, random_at(a.at(i), i));
+                MOTE_CASE(noise, simplex_noise(noise_point(of, i), 0));
             default:
                 break;
         }

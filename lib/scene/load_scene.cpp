@@ -176,7 +176,7 @@ FileKind kind_of(const Path& path) {
         return is_sequence || !read_ply_header(path).has_faces() ? FileKind::particles : FileKind::mesh;
     }
     refuse_unsupported(path);
-    if (is_model_file(path)) {
+    if (is_model_file(path) || extension == ".svg") {
         return FileKind::mesh;
     }
     return is_image_file(path) ? FileKind::image : FileKind::unknown;

@@ -104,6 +104,13 @@ void check_relations(const Scene& scene) {
         }
     }
     for (const auto& [name, rules] : simulated) {
+        const Json* const emitters = scene.document.at("systems").at(name).find("emitters");
+        for (const Json& emitter : emitters != nullptr ? std::span(emitters->items()) : std::span<const Json>()) {
+            if (emitter.at("type").string() == "erosion" &&
+                scene.document.at("objects").at(emitter.at("object").string()).find("erode") == nullptr) {
+                emitter.at("object").location.fail(R"(the object "{}" has no "erode")", emitter.at("object").string());
+            }
+        }
         for (const Name& listed : rules.motion.collide.value_or(std::vector<Name>{})) {
             if (!scene.objects.at(listed.text)->collide) {
                 listed.location.fail(R"(the object "{}" has no "collide")", listed.text);

@@ -100,6 +100,17 @@ void add_volume(const VoxelShape& shape, const Transform& transform, std::span<F
     }
 }
 
+/// The shapes that particles fly into.
+References goals_of(const MotionRules& motion) {
+    References shapes;
+    for (const std::shared_ptr<const Force>& force : motion.forces) {
+        if (force->steers_from()) {
+            force->list_references(shapes);
+        }
+    }
+    return shapes;
+}
+
 void add_solids(const World& world, std::span<FramingSample> subject) {
     for (const auto& [name, object] : world.objects) {
         if (object.settings->visible == Visibility::solid && !object.body.is_infinite) {
@@ -152,6 +163,10 @@ std::vector<FramingSample> find_subject(const Scene& scene, const World& world,
         for (const auto& [name, system] : scene.systems) {
             for (const std::shared_ptr<const Emitter>& emitter : system.rules.emitters) {
                 std::ranges::copy(emitter->outline(world, sample.time), std::back_inserter(sample.points));
+            }
+            for (const Reference& goal : goals_of(system.rules.motion)) {
+                std::ranges::copy(world.shapes.at(goal.name.text).outline_at(sample.time),
+                                  std::back_inserter(sample.points));
             }
         }
     }

@@ -202,6 +202,7 @@ private:
         const std::pair<int, double> limited = limit_births(runs);
         const int weight = limited.first;
         std::vector<double> ends;
+        ends.reserve(runs.size());
         for (const BirthRun& run : runs) {
             ends.push_back((ends.empty() ? 0 : ends.back()) + run.count);
         }

@@ -32,9 +32,10 @@ def seconds_to_show(changes: list[dict[str, object]]) -> float:
 
 def preview() -> Rows:
     for sample, frames in ("ghost", "1-24"), ("snap", "37-48"), ("plume", "25-36"):
-        draft, full = (cost_of(MOTE, "render", ROOT / f"samples/{sample}.json", "--frames", frames, "-q", *flags,
-                               "-o", f"{sample}.#.png").seconds for flags in (["--draft"], []))
-        yield f"`{sample}`, frames {frames}, as a draft", f"{draft:.1f} s", f"In full: {full:.1f} s", times(full / draft)
+        job = ["render", ROOT / f"samples/{sample}.json", "--frames", frames, "-q", "-o", f"{sample}.#.png"]
+        draft, full = cost_of(MOTE, *job, "--draft").seconds, cost_of(MOTE, *job).seconds
+        yield (f"`{sample}`, frames {frames}, as a draft", f"{draft:.1f} s", f"In full: {full:.1f} s",
+               times(full / draft))
     delay = seconds_to_show([{"lights": [{"type": "sun", "intensity": 1 + step}], "camera": {"fov": 30 + step}}
                              for step in range(5)])
     yield "A new light and camera in a watched draft of `ghost`", f"{delay:.2f} s", "", ""

@@ -135,5 +135,6 @@ def test_fit_stands_a_model_on_the_floor_as_an_object_and_as_a_shape():
 
 
 def test_what_cannot_erode_is_refused():
-    assert 'has no "erode"' in refusal(scene_with(objects={"it": {"type": "box"}}, systems={"a": {"emitters": [FLAKES]}}))
+    whole = scene_with(objects={"it": {"type": "box"}}, systems={"a": {"emitters": [FLAKES]}})
+    assert 'has no "erode"' in mote("check", write("scene.json", whole), exit=2).stderr
     assert "ragged front" in refusal(scene_with(objects={"it": square({"where": FRONT | {"feather": 1}})}))

@@ -49,10 +49,12 @@ def test_random_is_the_same_for_a_particle_wherever_it_is_asked():
     ({"keys": [[0, 0], [0.8, 1000]], "loop": "mirror"}, 575), ({"expr": "10 * wind"}, 500)])
 def test_a_rate_gives_its_integral(rate, expected):
     variables = {"wind": {"keys": [[0, 0], [1, 100]]}}
-    assert len(simulated({"emitters": [{"type": "point", "rate": rate}]}, variables=variables)) == approx(expected, abs=2)
+    found = simulated({"emitters": [{"type": "point", "rate": rate}]}, variables=variables)
+    assert len(found) == approx(expected, abs=2)
     parents = {"emitters": [STILL | {"burst": 50}]}
     children = {"emitters": [{"type": "children", "system": "parents", "on": "path", "rate": rate}]}
-    assert len(simulated(children, systems={"parents": parents}, variables=variables)) == approx(50 * expected, rel=0.01)
+    found = simulated(children, systems={"parents": parents}, variables=variables)
+    assert len(found) == approx(50 * expected, rel=0.01)
 
 
 def test_each_stop_of_a_ramp_has_a_spread_of_its_own():
@@ -76,7 +78,8 @@ def test_a_condition_kills_and_triggers_children_once():
 def test_scripts_set_life_mass_and_turning():
     found = simulated({"emitters": [STILL | {"alpha": {"over_life": [[0, 1], [1, 0]]}}],
                        "on_birth": "mass = 4; angular_velocity = [0, pi / 2, 0]", "on_step": "life = 4"})[0]
-    assert [found[name] for name in ("mass", "life", "alpha", "orientation_y")] == approx([4, 4, 0.75, 0.5 ** 0.5], 1e-4)
+    values = [found[name] for name in ("mass", "life", "alpha", "orientation_y")]
+    assert values == approx([4, 4, 0.75, 0.5 ** 0.5], 1e-4)
 
 
 def test_objects_give_their_distance_nearest_point_and_colour():

@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 from conftest import CUBE, contents, counts, mote, read_ply, write
-from foreign_files import scene_with
+from foreign_files import draw, scene_with
 from particle_scenes import STILL, WALKER, simulated, vectors
 from pytest import approx
 
@@ -52,13 +52,21 @@ def test_swirl_is_about_as_far_as_it_says():
 
 def test_a_later_goal_takes_over_and_lets_go():
     shapes = {"cube": cube(), "walker": {"mesh": WALKER, "resolution": 40, "transform": {"position": [5, 0, 0]}}}
-    system = {"emitters": [CLOUD], "attributes": {"gap": 0}, "on_step": "gap = abs(distance('body', position))",
+    system = {"emitters": [CLOUD | {"burst": 300}], "attributes": {"gap": 0},
+              "on_step": "gap = abs(distance('body', position))",
               "forces": [GOAL | {"shape": "walker", "start": 1.5, "duration": 0.5}, GOAL | {"stop": 2}]}
     body = {"type": "mesh", "file": WALKER, "transform": {"position": [5, 0, 0]}}
-    assert on_cube(vectors(simulated(system, 35, shapes=shapes, objects={"body": body}))).all()
-    assert np.quantile(simulated(system, 58, shapes=shapes, objects={"body": body})["gap"], 0.99) < 0.08
+    scene = {"shapes": shapes, "objects": {"body": body}, "timeline": {"step_rate": 24}}
+    assert on_cube(vectors(simulated(system, 35, **scene))).all()
+    assert np.quantile(simulated(system, 58, **scene)["gap"], 0.99) < 0.08
     falling = {"emitters": [CLOUD], "forces": [GOAL | {"stop": 1.5}, {"type": "gravity", "acceleration": [0, -2, 0]}]}
     assert simulated(falling, 61, shapes={"cube": cube()})["y"].mean() == approx(0.5 - 1, abs=0.03)
+
+
+def test_an_automatic_camera_frames_the_goal():
+    scene = scene_with("1-40", systems={"it": {"emitters": [CLOUD], "forces": [GOAL]}}, shapes={"cube": cube()},
+                       camera={})
+    assert draw(scene, "--frames", 40)[0][0][..., 3].max() > 0.9
 
 
 def test_a_path_gathers_particles_and_leads_them_round():
@@ -68,7 +76,8 @@ def test_a_path_gathers_particles_and_leads_them_round():
     assert np.hypot(found["x"], found["z"]) == approx(1, abs=0.01) and abs(found["y"]).max() < 0.01
     assert found["x"] * found["vz"] - found["z"] * found["vx"] == approx(0.5, abs=0.02)
     line = path | {"points": [[0, 0, 0], [1, 0, 0]], "closed": False, "speed": 2}
-    assert simulated({"emitters": [{"type": "point", "burst": 1, "speed": 0}], "forces": [line]})["x"] == approx(2, 0.02)
+    found = simulated({"emitters": [{"type": "point", "burst": 1, "speed": 0}], "forces": [line]})
+    assert found["x"] == approx(2, 0.02)
 
 
 def test_speeds_keep_within_their_limits():
@@ -122,7 +131,8 @@ def test_titles_erosion_expressions_and_goals_meet_in_one_scene_and_resume():
                        "attributes": {"heat": 1, "home": [0, 0, 0]}, "on_birth": "home = position;",
                        "on_step": "heat -= dt; color = mix(color, vec(1,0.3,0), heat * dt);",
                        "forces": [{"type": "expression", "acceleration": "wind * curl(position) + (home - position)"}]},
-            "sparks": {"emitters": [{"type": "children", "system": "flakes", "on": {"expr": "heat < 0.5"}, "burst": 1}]},
+            "sparks": {"emitters": [{"type": "children", "system": "flakes", "on": {"expr": "heat < 0.5"},
+                                     "burst": 1}]},
             "birds": {"emitters": [{"type": "box", "size": 4, "burst": 2000, "life": 99,
                                     "radius": {"expr": "0.01 + 0.01 * random(1)"}}],
                       "forces": [{"type": "path", "points": [[0, 0, 0], [2, 1, 0], [4, 0, 0]]},

@@ -52,7 +52,8 @@ def test_guides_lie_where_their_things_are():
     system = {"emitters": [{"type": "box", "size": 1, "position": [-2, 0, 0], "burst": 1, "radius": 0}],
               "kill": {"where": {"type": "sphere", "center": [2, 0, 0], "radius": 0.5}},
               "forces": [{"type": "path", "points": [[-3, -1, 0], [3, -1, 0]]}]}
-    scene = scene_with(size=(400, 200), camera=FLAT, systems={"it": system}, lights=[{"type": "point", "position": [0, -1.6, 0]}],
+    scene = scene_with(size=(400, 200), camera=FLAT, systems={"it": system},
+                       lights=[{"type": "point", "position": [0, -1.6, 0]}],
                        volumes={"air": {"type": "fluid", "size": [2, 1, 1], "resolution": 8}})
     red, green, blue, _ = np.moveaxis(draw(scene, "--guides")[0][0], 2, 0)
 

@@ -43,7 +43,8 @@ def test_a_ring_has_its_area_volume_and_colour(kind):
     assert [*flat.min((0, 1)), *flat.max((0, 1))] == approx([-1, 0, 0, 1, 2, 0], abs=0.002)
     assert area_and_volume(flat)[0] == approx(0.75 * np.pi, rel=0.003)
     assert area_and_volume(exported(ring | {"depth": 0.5})) == approx((3 * np.pi, 0.375 * np.pi), rel=0.003)
-    found = simulated({"emitters": [{"type": "shape", "shape": "logo"}]}, 1, shapes={"logo": {"mesh": file, "depth": 0.1}})
+    found = simulated({"emitters": [{"type": "shape", "shape": "logo"}]}, 1,
+                      shapes={"logo": {"mesh": file, "depth": 0.1}})
     assert found["green"] == approx(float(linear(128 / 255)), abs=0.02) and np.ptp(found["z"]) == approx(0.1, abs=0.02)
 
 

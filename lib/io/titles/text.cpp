@@ -111,6 +111,7 @@ private:
 
     /// Returns its width.
     double set_line(std::string_view line, std::vector<Glyph>& glyphs) const {
+        line.remove_suffix(line.ends_with('\r') ? 1 : 0);
         std::vector<FriBidiChar> characters(line.size());
         characters.resize(fribidi_charset_to_unicode(FRIBIDI_CHAR_SET_UTF8, line.data(),
                                                      static_cast<FriBidiStrIndex>(line.size()), characters.data()));

@@ -249,9 +249,7 @@ private:
 
     std::unique_ptr<EmitterState> make_state(const EmitterContext& context) const override {
         const PlacedObject& object = context.sim_context.world().objects.at(rules_.object.text);
-        if (!object.body.erosion) {
-            rules_.object.location.fail(R"(the object "{}" has no "erode")", rules_.object.text);
-        }
+        MOTE_ASSERT(object.body.erosion != nullptr);
         return make_free_particles(std::make_unique<FlakeSource>(rules_, object, context), initial_, 30, context);
     }
 
