@@ -75,7 +75,7 @@ public:
         // The CPU does not foresee columns that are read in such short bursts, so the next block's are asked for, a
         // few cache lines after each operation.
         const std::size_t lines = count == block_size ? columns_.size() * lines_per_block : 0;
-        const std::size_t lines_each = lines / results_.size() + 1;
+        const std::size_t lines_each = lines / (results_.size() + 1) + 1;
         for (std::size_t index = 0, line = 0; index < results_.size(); ++index) {
             for (const std::size_t end = std::min(line + lines_each, lines); line < end; ++line) {
                 __builtin_prefetch(columns_[line / lines_per_block] + first + block_size +

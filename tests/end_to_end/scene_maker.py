@@ -61,14 +61,16 @@ ALWAYS = {"resolution", "seeds", "samples", "count", "step_rate", "shadow_cells"
           "*-emitter.burst", "system.emitters", "system.forces", "sources", "shape.mesh", "*-volume.size", "*.look",
           "height_field-object.file", "*.transform", "scene.timeline", "scene.output", "scene.camera",
           "*-object.collide", "transform.position", "*-look.type", "textures", "output.shading", "light_quality",
-          "scene.lights"}
+          "scene.lights", "text-object.text"}
 TEXT_KEYS = "text font height align line_spacing letter_spacing color depth".split()
 NEVER = {"$schema", "version", "timeline.frames", "output.image", "atlas", "texture_path", "clip", "grid", "grids",
          "scene.include", "output.view", "output.display", "output.look", "output.ocio", "working_space",
          "method", "shape.file", "shape.voxel_size", "system.file", "system.origin", "crown.file", "foliage.file",
          "shaded_by",
          "file-volume.density", "file-volume.offset", "flame-emitter.image", "strict", "scene.seed", "variables",
-         "mesh-object.depth", "mesh-look.depth", *(f"shape.{key}" for key in TEXT_KEYS),
+         "mesh-object.depth", "mesh-look.depth", "system.transform", "system.playback_rate", "system.fps",
+         "system.missing", "system.loop", "system.up", "system.radius", "system.offset",
+         *(f"shape.{key}" for key in TEXT_KEYS),
          *(f"scene.{section}" for section in NAMES)}
 
 

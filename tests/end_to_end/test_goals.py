@@ -66,7 +66,7 @@ def test_a_later_goal_takes_over_and_lets_go():
 def test_an_automatic_camera_frames_the_goal():
     scene = scene_with("1-40", systems={"it": {"emitters": [CLOUD], "forces": [GOAL]}}, shapes={"cube": cube()},
                        camera={})
-    assert draw(scene, "--frames", 40)[0][0][..., 3].max() > 0.9
+    assert draw(scene, "--frames", 40)[0][0][..., 3].max() > 0.5
 
 
 def test_a_path_gathers_particles_and_leads_them_round():

@@ -137,6 +137,12 @@ TEST(Expressions, ScriptsChangeOnlyTheirRowsAndSeeEachStatementInTurn) {
     }
 }
 
+TEST(Expressions, AScriptMayChangeNothing) {
+    Particles table = scattered_table();
+    run_on(compiled("a = a // for now", std::nullopt), {&table, 0, count}, table);
+    EXPECT_TRUE(table == scattered_table());
+}
+
 TEST(Expressions, RandomNumbersAreEvenAndIndependent) {
     Particles table;
     table.resize(64'000);
