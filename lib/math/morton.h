@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "math/math.h"
+#include "math/vec.h"
 
 namespace mote {
 

@@ -2,6 +2,9 @@
 // first.
 #pragma once
 
+#include <array>
+#include <span>
+
 #include "base/function_ref.h"
 #include "image/image_writer.h"
 

@@ -6,7 +6,9 @@
 
 #include "config/json.h"
 #include "io/models/assets.h"
+#include "mesh/clip.h"
 #include "mesh/material.h"
+#include "mesh/model_camera.h"
 
 namespace mote::gltf {
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "mesh/model.h"
+#include "os/files.h"
 
 namespace mote {
 

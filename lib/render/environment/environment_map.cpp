@@ -1,6 +1,8 @@
 #include "render/environment/environment_map.h"
 
+#include <array>
 #include <bit>
+#include <optional>
 
 #include "math/math.h"
 #include "os/parallel.h"

@@ -1,5 +1,7 @@
 #include "render/environment/octahedral_map.h"
 
+#include <array>
+
 #include "os/parallel.h"
 
 namespace mote {
