@@ -3,6 +3,7 @@
 #include <array>
 #include <bit>
 #include <optional>
+#include <span>
 
 #include "math/math.h"
 #include "os/parallel.h"
