@@ -21,15 +21,46 @@ def test_a_slab_reflects_and_transmits_as_the_tables_say(depth, albedo, g, lit, 
     assert (slab_from(1, depth, albedo, g), slab_from(-1, depth, albedo, g)) == approx((lit, behind), rel=0.2)
 
 
-@pytest.mark.parametrize("slab", [(0.3, 0.9, 0.5), (3, 0.95, 0.7), (4, 0.8, -0.4), (30, 1, 0.6)])
+@pytest.mark.parametrize("slab", [(0.3, 0.9, 0.5), (3, 0.95, 0.7), (4, 0.8, -0.4), (30, 1, 0.6),
+                                  (10, 1, 0.95), (3, 0.9, 0.95)])
 def test_other_slabs_agree_with_monte_carlo(slab):
     assert (slab_from(1, *slab), slab_from(-1, *slab)) == approx(slab_by_monte_carlo(*slab), rel=0.2)
+
+
+@pytest.mark.parametrize("depth, albedo, shown", [(100, 0.5, 0.098), (1000, 0.5, 0.098), (200, 0.9, 0.385)])
+def test_a_slab_of_thick_voxels_reflects_as_a_half_space(depth, albedo, shown):
+    """Which is ω H(1)² / 8, with Chandrasekhar's H of 1.251 for an albedo of 0.5 and 1.850 for 0.9."""
+    assert slab_from(1, depth, albedo, 0) == approx(shown, rel=0.08)
+
+
+@pytest.mark.parametrize("angle", [30, 65])
+def test_dense_dark_smoke_under_a_slanting_sun_follows_lommel_and_seeliger(angle):
+    cosine, albedo = np.cos(np.radians(angle)), 0.05
+    block = volume("v.vdb", np.ones((60, 60, 20)), 0.05, extinction=100, color=[albedo] * 3)
+    image = picture(volumes={"v": block}, lights=[sun([np.sqrt(1 - cosine ** 2), 0, -cosine])], camera=FROM_FRONT)
+    assert centre(image, 6)[1] == approx(albedo / 4 * cosine / (cosine + 1), rel=0.2)
 
 
 @pytest.mark.parametrize("depth, g", [(50, 0), (200, 0.5)])
 def test_little_light_crosses_a_thick_white_slab(depth, g):
     """By asymptotic theory it is 4 K² / 3 ((1 - g) τ + 1.42), where K, the escape function head on, is 1.26."""
     assert slab_from(-1, depth, 1, g) == approx(4 * 1.26 ** 2 / (3 * ((1 - g) * depth + 1.42)), rel=0.12)
+
+
+def test_an_extruded_volume_is_smeared_along_its_velocity():
+    jet = {"type": "extruded", "size": [2, 2, 2], "resolution": 48, "extinction": 0.01, "noise": {"amount": 0},
+           "sources": [{"type": "sphere", "position": [0, 0.4, 0], "diameter": 0.5, "density": 1, "velocity": [0, 2, 0]}]}
+
+    def spread(shutter):
+        """The variance of the smoke's height."""
+        column = picture(volumes={"v": jet}, timeline={"warmup": 0.1, "fps": 4},
+                         camera=FROM_FRONT | {"position": [0, 1, 30], "look_at": [0, 1, 0], "shutter": shutter})
+        weights = column[..., 3].sum(1)
+        return np.cov((np.arange(64) + 0.5) / 32, aweights=weights, bias=True), weights.sum()
+
+    (sharp, mass), (blurred, blurred_mass) = spread(0), spread(360)
+    assert blurred_mass == approx(mass, rel=0.05)
+    assert 0.002 < blurred - sharp < 0.5 ** 2 / 12 * 1.5
 
 
 def dust(count, radius, alpha, size=(1, 1, 1), **look):

@@ -10,15 +10,17 @@ namespace mote {
 
 class Illumination;
 struct DrawList;
+struct VoxelBatch;
 
 /// A batch of a few thousand points to light: the inputs first, then the results.
 struct Receivers {
     Column3 position;
     Column<float> radius;  ///< Of particles, which must not shadow themselves. Empty for voxels.
     Column3 normal;        ///< Of surfaces, on the camera's side; of any length. See also `shading_axes`.
-    // Physical shading alone reads these three.
+    // Physical shading alone reads these.
     Column3 albedo;
-    std::vector<std::uint32_t> seeds;  ///< For each point's shadow rays. If there are none, its index serves.
+    const VoxelBatch* voxels = nullptr;  ///< If the points are voxels.
+    std::vector<std::uint32_t> seeds;    ///< For each point's shadow rays. If there are none, its index serves.
     std::uint32_t shadow_rays = 1;
 
     Column3 light;       ///< Incident light, by which the albedo is multiplied.

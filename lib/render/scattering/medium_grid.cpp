@@ -265,8 +265,7 @@ void MediumGrid::march(const Ray& ray, const March& how, Float4& throughput, Flo
         }
         if (largest(xyz(source + depth)) > 0) {
             const Float4 passed = decay(depth);
-            const Float4 mean = depth < 0.02F ? 1.F - 0.5F * depth : (1.F - passed) / max(depth, float4(0.02F));
-            light += steps.length * throughput * mean * source;
+            light += steps.length * throughput * mean_decay(depth, passed) * source;
             throughput *= passed;
         }
     }

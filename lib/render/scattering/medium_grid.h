@@ -1,18 +1,19 @@
 // A coarse grid of the media in one part of a scene, on which light is scattered many times, and which rays pass
 // through.
 //
-// The forward peak of each phase function is cut off, and counts as not scattered at all (the δ-M method; Wiscombe
-// 1977). With anisotropy g, that is the fraction f = g³ of the scattered light.
+// The forward peak of each phase function is cut off, and counts as not scattered at all; see forward_peak.h.
 #pragma once
 
 #include "render/rays/ray.h"
+#include "render/scattering/forward_peak.h"
 #include "render/scattering/lattice.h"
 #include "render/scattering/matter.h"
 
 namespace mote {
 
-constexpr float peak_fraction(float g) {
-    return g > 0 ? g * g * g : 0;
+/// The mean transmittance within a step of that optical depth, of which `passed` is the `decay`.
+inline Float4 mean_decay(Float4 depth, Float4 passed) {
+    return depth < 0.02F ? 1.F - 0.5F * depth : (1.F - passed) / max(depth, float4(0.02F));
 }
 
 struct MediumGrid {

@@ -297,6 +297,15 @@ std::array<float, 9> harmonics_of(Vec3 direction) {
             root_5 / 2 * (3 * z * z - 1)};
 }
 
+Float4 radiance_of(const Moments& moments, Vec3 direction, const std::array<float, 3>& weights) {
+    const std::array<float, 9> harmonics = harmonics_of(direction);
+    Float4 sum{};
+    for (std::size_t term = 0; term < harmonics.size(); ++term) {
+        sum += weights[harmonic_degrees[term]] * harmonics[term] * moments[term];
+    }
+    return sum;
+}
+
 std::array<float, 3> phase_moments(float g) {
     const float peak = peak_fraction(g);
     return {1, (g - peak) / (1 - peak), (g * g - peak) / (1 - peak)};

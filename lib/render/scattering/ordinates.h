@@ -21,6 +21,9 @@ constexpr std::array<int, 9> harmonic_degrees{0, 1, 1, 1, 2, 2, 2, 2, 2};
 /// The means of a radiance times each harmonic, by the direction in which it travels.
 using Moments = std::array<Float4, 9>;
 
+/// The radiance in one direction, with the harmonics of each degree multiplied by its weight.
+Float4 radiance_of(const Moments& moments, Vec3 direction, const std::array<float, 3>& weights);
+
 /// The moments of a phase function with anisotropy g, for l from 0 to 2, once its peak is cut off.
 std::array<float, 3> phase_moments(float g);
 
@@ -44,6 +47,7 @@ struct TransportProblem {
         /// Multiplies both sides of the cell's equation. The light that crosses a side is multiplied by the harmonic
         /// mean of the two cells' couplings, so a coupling below 1 slows diffusion.
         float coupling = 1;
+        Float4 source_toward_eye{};  ///< q in the direction of the camera; see view_sweep.h.
     };
     std::vector<Cell> cells;  ///< By rising index.
 

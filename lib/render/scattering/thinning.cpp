@@ -40,7 +40,6 @@ float restored_share(float depth) {
 }  // namespace
 
 ThinnedMedium::ThinnedMedium(const MediumGrid& grid) : extinction(grid.extinction) {
-    constexpr float thickest = 1.1F;
     std::vector<float> transport(extinction.size());
     std::vector<float> fractions;
     for (std::size_t index = 0; index < extinction.size(); ++index) {
@@ -48,7 +47,7 @@ ThinnedMedium::ThinnedMedium(const MediumGrid& grid) : extinction(grid.extinctio
             const Float4 scattering = float4(xyz(grid.scattering[index]));
             const float g = grid.scattering[index][3];
             const float own = largest(xyz(extinction[index] - std::max(phase_moments(g)[1], 0.F) * scattering));
-            const float depth = std::min(smallest(grid.lattice.spacing) / thickest * own, 1e8F);
+            const float depth = std::min(smallest(grid.lattice.spacing) / thickest_cell * own, 1e8F);
             const float kept = fractions.emplace_back(1 / std::sqrt(std::sqrt(1 + depth * depth * depth * depth)));
             extinction[index] *= kept;
             transport[index] = kept * own;

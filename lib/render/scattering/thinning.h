@@ -8,6 +8,9 @@
 
 namespace mote {
 
+/// In transport mean free paths.
+constexpr float thickest_cell = 1.1F;
+
 struct ThinnedMedium {
     std::vector<Float4> extinction;  ///< Of every cell of the lattice.
     std::vector<TransportProblem::Cell> cells;

@@ -1,14 +1,13 @@
 // The light that particles and voxels send to the camera.
 //
 // A medium scatters a lamp's light by the Henyey-Greenstein phase function p(g), whose mean is 1. With optical depth τ,
-// albedo ω and the forward peak f of `MediumGrid`, it shows
-//     (exp(-τ) p(g) + (exp(-τ (1 - f ω)) - exp(-τ)) p(g')) / 4
-// The second term is the light that only the peak has scattered on its way; g' is less than g, by how often it has.
+// albedo ω and the fraction f in its forward peak, it shows exp(-τ (1 - f ω)) p / 4, where the peak of p is spread by
+// the f ω τ turns that the light has taken in it; see `Aureole`.
 //
 // Particles may instead be tiny spheres, bits of a surface, flakes, or hairs (Kajiya and Kay 1989).
-#include "render/rays/phase_function.h"
 #include "render/rays/sampling.h"
 #include "render/transport/illumination.h"
+#include "render/transport/thick_voxels.h"
 
 namespace mote {
 namespace {
@@ -87,16 +86,9 @@ Vec3 clear_to_lamp(const LitScene& scene, const Lamp& lamp, const Receivers& poi
     return sum / static_cast<float>(points.shadow_rays);
 }
 
-Float4 scattered_lamp(float g, float log_g, float cosine, Float4 depth, Vec3 albedo) {
-    const Float4 direct = decay(depth);
-    if (g <= 0) {
-        return (g == 0 ? 0.25F : 0.25F * henyey_greenstein(g, cosine)) * direct;
-    }
-    const Float4 turns = peak_fraction(g) * min(float4(albedo), float4(1)) * depth;
-    const float mean_turns = turns[1] + 1 / (1 + turns[1] * (0.5F + 0.3F * turns[1]));
-    const float widened = g * decay(float4(-0.4F * log_g * mean_turns))[0];
-    return 0.25F * (henyey_greenstein(g, cosine) * direct +
-                    henyey_greenstein(widened, cosine) * (decay(depth - turns) - direct));
+Float4 scattered_lamp(const Aureole& aureole, float peak, float cosine, Float4 depth, Vec3 albedo) {
+    const Float4 turns = peak * min(float4(albedo), float4(1)) * depth;
+    return 0.25F * aureole.phase(turns[1], cosine) * decay(depth - turns);
 }
 
 /// Sums the light of a batch of points.
@@ -130,7 +122,10 @@ public:
     void add_field(std::size_t index, const LightField& field, const std::vector<Float4>& toward_camera) {
         State& state = states_[index];
         const Vec3 position = points_.position[index];
-        state.diffuse = xyz(Lattice::Stencil(field.lattice, position).of(toward_camera));
+        const Vec3 seen = points_.voxels != nullptr
+                              ? points_.voxels->seen_point(index, position, state.eye, g_, field.lattice)
+                              : position;
+        state.diffuse = xyz(Lattice::Stencil(field.lattice, seen).of(toward_camera));
         if (!(state.definition > 0)) {
             return;
         }
@@ -153,11 +148,11 @@ public:
         state.specular = state.definition * mirror;
     }
 
-    void add_lamp(const DirectLamp& source) {
+    void add_lamp(const DirectLamp& source, const Aureole& aureole) {
         constexpr float darkest = 40;
-        const float log_g = g_ > 1e-6F ? logarithm(g_) : 0;
-        const std::vector<Float4> depths =
-            source.optical_depths(lifted_, points_.radius, points_.radius.empty() ? 0 : 1);
+        const std::vector<Float4> depths = points_.voxels != nullptr
+                                               ? points_.voxels->optical_depths(source, scene_.frame->camera, lifted_)
+                                               : source.optical_depths(lifted_, points_.radius, 1);
         for (std::size_t index = 0; index < states_.size(); ++index) {
             State& state = states_[index];
             Incidence light = incidence_of(source.lamp, points_.position[index]);
@@ -166,9 +161,9 @@ public:
                 light.color = light.color * clear_to_lamp(scene_, source.lamp, points_, index);
             }
             if (state.definition < 1) {
-                state.diffuse +=
-                    (1 - state.definition) * light.color *
-                    xyz(scattered_lamp(g_, log_g, -dot(light.toward, state.eye), depths[index], points_.albedo[index]));
+                state.diffuse += (1 - state.definition) * light.color *
+                                 xyz(scattered_lamp(aureole, peak_fraction(g_), -dot(light.toward, state.eye),
+                                                    depths[index], points_.albedo[index]));
             }
             if (state.definition > 0) {
                 const Response response = bsdf_.to_lamp(state.axis, state.eye, light);
@@ -212,13 +207,13 @@ private:
 
 void Illumination::light_cloud(const Scattering& scattering, const ParticleShading& shading, Receivers& points) const {
     CloudShader shader(scene_, scattering, shading, points);
-    const std::vector<std::vector<Float4>>& grids = toward_camera_.at(phase_of(scattering, shading));
+    const Scatterer& scatterer = scatterers_.at(phase_of(scattering, shading));
     for (std::size_t index = 0; index < points.position.size() && !fields_.empty(); ++index) {
         const std::size_t which = field_near(points.position[index]);
-        shader.add_field(index, fields_[which], grids[which]);
+        shader.add_field(index, fields_[which], scatterer.toward_camera[which]);
     }
     for (const DirectLamp* source : scene_.lamps) {
-        shader.add_lamp(*source);
+        shader.add_lamp(*source, scatterer.aureole);
     }
     shader.finish();
 }

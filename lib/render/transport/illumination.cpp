@@ -74,14 +74,19 @@ void Illumination::prepare(const Frame& frame, const DrawList& draw_list) {
         }
     }
     lamps_.resize(count);
-    toward_camera_.clear();
+    scatterers_.clear();
+    const auto use = [&](const Scattering& scattering, const ParticleShading& shading) {
+        if (const Phase phase = phase_of(scattering, shading); !scatterers_.contains(phase)) {
+            scatterers_.emplace(phase, Scatterer{Aureole(phase.first)});
+        }
+    };
     for (const SpriteLayer& layer : draw_list.sprites) {
         if (const Look& look = *layer.source->look; look.is_lit()) {
-            toward_camera_[phase_of(look.scattering, look.shading)];
+            use(look.scattering, look.shading);
         }
     }
     for (const Medium& medium : draw_list.media) {
-        toward_camera_[phase_of(medium.volume().look.scattering, {})];
+        use(medium.volume().look.scattering, {});
     }
 }
 
@@ -100,6 +105,7 @@ void Illumination::shine(std::optional<int> only) {
     // The paths that light one grid see the others, and its own, only absorb and glow.
     std::ranges::for_each(scene_.media, [](MediumGrid& grid) { grid.in_scatter.clear(); });
     fields_.clear();
+    const bool has_peak = !scatterers_.empty() && scatterers_.rbegin()->first.first > 0;
     for (const MediumGrid& grid : scene_.media) {
         std::vector<GlowSource> outer;
         std::ranges::copy_if(glow_sources_, std::back_inserter(outer),
@@ -107,21 +113,20 @@ void Illumination::shine(std::optional<int> only) {
                                  return source.triangle.solid != nullptr || source.clearance > 0 ||
                                         min(max(source.position, box.low), box.high) != source.position;
                              });
-        fields_.emplace_back(scene_, grid, LightTree(std::move(outer)));
+        fields_.emplace_back(scene_, grid, LightTree(std::move(outer)), has_peak);
     }
     for (std::size_t index = 0; index < fields_.size(); ++index) {
         scene_.media[index].in_scatter = std::move(fields_[index].in_scatter);
     }
-    for (auto& [phase, grids] : toward_camera_) {
-        grids.clear();
+    for (auto& [phase, scatterer] : scatterers_) {
+        scatterer.toward_camera.clear();
         for (const LightField& field : fields_) {
-            std::vector<Float4>& light = grids.emplace_back(field.moments.size());
+            std::vector<Float4>& light = scatterer.toward_camera.emplace_back(field.moments.size());
             parallel_items(light.size(), [&, weights = std::array{1.F, phase.first, phase.second}](std::size_t cell) {
-                const std::array<float, 9> harmonics = harmonics_of(
-                    toward_eye(scene_.frame->camera, field.lattice.center_of(field.lattice.cell_of(cell))));
-                Float4 sum{};
-                for (std::size_t term = 0; term < harmonics.size(); ++term) {
-                    sum += weights[harmonic_degrees[term]] * harmonics[term] * field.moments[cell][term];
+                const Vec3 eye = toward_eye(scene_.frame->camera, field.lattice.center_of(field.lattice.cell_of(cell)));
+                Float4 sum = radiance_of(field.moments[cell], eye, weights);
+                if (weights[1] > 0) {
+                    sum += peak_fraction(weights[1]) * field.eye_excess[cell];
                 }
                 // Nine harmonics ring where the light is nearly one beam.
                 light[cell] = max(sum, (1 - std::abs(weights[1])) / 4 * field.moments[cell][0]);

@@ -23,6 +23,13 @@ private:
     /// The first two moments of a phase function.
     using Phase = std::pair<float, float>;
 
+    /// What is kept for each phase function in use.
+    struct Scatterer {
+        Aureole aureole;
+        /// For each field, the diffuse light that its cells scatter toward the camera.
+        std::vector<std::vector<Float4>> toward_camera;
+    };
+
     static Phase phase_of(const Scattering& scattering, const ParticleShading& shading);
     /// The number of the field that holds a point, or else of the nearest.
     std::size_t field_near(Vec3 position) const;
@@ -31,14 +38,9 @@ private:
     std::vector<DirectLamp> lamps_;
     std::vector<GlowSource> glow_sources_;
     std::vector<LightField> fields_;
-    /// For each phase function in use and each field, the diffuse light that its cells scatter toward the camera.
-    std::map<Phase, std::vector<std::vector<Float4>>> toward_camera_;
+    std::map<Phase, Scatterer> scatterers_;
     /// The argument of the last `shine` in this frame.
     std::optional<std::optional<int>> shining_;
 };
-
-inline Vec3 toward_eye(const Camera& camera, Vec3 position) {
-    return unit(camera.position - (camera.height > 0 ? camera.look_at : position));
-}
 
 }  // namespace mote

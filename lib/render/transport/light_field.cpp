@@ -2,6 +2,7 @@
 
 #include "render/rays/sampling.h"
 #include "render/scattering/thinning.h"
+#include "render/scattering/view_sweep.h"
 
 namespace mote {
 namespace {
@@ -67,19 +68,23 @@ public:
           thinned_(std::move(medium.extinction)),
           problem_{grid.lattice, std::move(medium.cells)} {}
 
-    void build(const LightTree& glow, LightField& field) {
+    void build(const LightTree& glow, bool has_peak, LightField& field) {
         const Lattice& lattice = grid_.lattice;
         const std::vector<std::pair<int, int>> behind = find_surroundings(scene_, problem_);
         const OuterGlow outer(scene_, lattice, glow);
         field.in_scatter.resize(lattice.size());
         parallel_chunks(problem_.cells.size(), 256, [&](Chunk chunk) {
             for (TransportProblem::Cell& cell : std::span(problem_.cells).subspan(chunk.begin, chunk.size())) {
+                cell.source_toward_eye = cell.source[0];
                 if (largest(xyz(cell.scattering)) > 0) {
                     field.in_scatter[cell.index] = add_first_scattering(outer, cell);
                 }
             }
         });
         field.moments = solve_transport(problem_);
+        if (has_peak) {
+            field.eye_excess = excess_toward_eye(field.moments);
+        }
         parallel_items(lattice.size(), [&](std::size_t index) {
             if (!outer.empty()) {
                 const auto [light, color] = outer_glow_at(outer, lattice.center_of(lattice.cell_of(index)));
@@ -93,11 +98,27 @@ public:
         for (const auto& [inner, outside] : behind) {
             if (luminance(xyz(grid_.extinction[inner])) <= 1.5F * luminance(xyz(grid_.extinction[outside]))) {
                 field.moments[inner] = field.moments[outside];
+                if (has_peak) {
+                    field.eye_excess[inner] = field.eye_excess[outside];
+                }
             }
         }
     }
 
 private:
+    std::vector<Float4> excess_toward_eye(std::span<const Moments> moments) const {
+        const Lattice& lattice = grid_.lattice;
+        std::vector<Vec3> directions(lattice.size());
+        parallel_items(directions.size(), [&](std::size_t index) {
+            directions[index] = toward_eye(scene_.frame->camera, lattice.center_of(lattice.cell_of(index)));
+        });
+        std::vector<Float4> excess = sweep_toward_eye(problem_, moments, directions);
+        parallel_items(excess.size(), [&](std::size_t index) {
+            excess[index] -= radiance_of(moments[index], directions[index], {1, 1, 1});
+        });
+        return excess;
+    }
+
     /// The mean transmittance to a cell along a ray from its centre, through all media.
     Float4 clear_to_cell(const Ray& ray) const {
         constexpr float opaque = 13;
@@ -132,6 +153,7 @@ private:
         const Lattice& lattice = grid_.lattice;
         const Vec3 center = lattice.center_of(lattice.cell_of(cell.index));
         const std::array<float, 3> phase = phase_moments(cell.g);
+        const Vec3 eye = toward_eye(scene_.frame->camera, center);
         Float4 mean{};
         for (const DirectLamp* source : scene_.lamps) {
             Lamp lamp = source->lamp;
@@ -149,11 +171,16 @@ private:
                 continue;
             }
             add_beam(light.toward, cell.scattering * color, phase, cell.source);
+            cell.source_toward_eye += 0.25F * phase_below_peak(cell.g, -dot(light.toward, eye)) /
+                                      (1 - peak_fraction(cell.g)) * cell.scattering * color;
             mean += 0.25F * color;
         }
         if (!outer.empty()) {
             const auto [light, color] = outer_glow_at(outer, center);
-            add_beam(light.toward, cell.scattering * color, {1, phase[1] * (1 - light.size), 0}, cell.source);
+            const float forward = phase[1] * (1 - light.size);
+            add_beam(light.toward, cell.scattering * color, {1, forward, 0}, cell.source);
+            cell.source_toward_eye +=
+                0.25F * std::max(1 - 3 * forward * dot(light.toward, eye), 0.F) * cell.scattering * color;
         }
         return mean;
     }
@@ -166,9 +193,9 @@ private:
 
 }  // namespace
 
-LightField::LightField(const LitScene& scene, const MediumGrid& grid, const LightTree& outer_glow)
+LightField::LightField(const LitScene& scene, const MediumGrid& grid, const LightTree& outer_glow, bool has_peak)
     : lattice(grid.lattice) {
-    FieldBuilder(scene, grid, ThinnedMedium(grid)).build(outer_glow, *this);
+    FieldBuilder(scene, grid, ThinnedMedium(grid)).build(outer_glow, has_peak, *this);
 }
 
 }  // namespace mote

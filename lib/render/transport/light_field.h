@@ -7,14 +7,21 @@
 
 namespace mote {
 
+inline Vec3 toward_eye(const Camera& camera, Vec3 position) {
+    return unit(camera.position - (camera.height > 0 ? camera.look_at : position));
+}
+
 struct LightField {
     Lattice lattice;
     std::vector<Moments> moments;
+    /// By how much the radiance toward the camera exceeds what the moments say. Empty unless `has_peak`.
+    std::vector<Float4> eye_excess;
     /// For `MediumGrid::in_scatter`.
     std::vector<Float4> in_scatter;
 
-    /// `outer_glow` has the sources that the grid's own `emission` lacks.
-    LightField(const LitScene& scene, const MediumGrid& grid, const LightTree& outer_glow);
+    /// `outer_glow` has the sources that the grid's own `emission` lacks. `has_peak` says whether anything in the frame
+    /// scatters forward.
+    LightField(const LitScene& scene, const MediumGrid& grid, const LightTree& outer_glow, bool has_peak);
 };
 
 /// Sets the problem's inflow and walls, from paths traced into the rest of the scene. Returns pairs of cells on the two

@@ -49,12 +49,11 @@ bool Marcher::take(const Frame& frame, const Pass& pass, const Lighting& lightin
         naming_file(volume.name, [&] {
             LitVoxels lit{volume.voxels->model_from_index, volume.voxels->voxels,
                           medium.in_scatter(frame, pass, lighting)};
+            const std::vector<Vec3>* const velocities = volume.voxels->find<Vec3>("velocity");
+            if (const float seconds = volume.look.velocity_blur * frame.shutter; velocities != nullptr && seconds > 0) {
+                smear_along(*velocities, seconds, lit);
+            }
             if (!volume.extrusion) {
-                const std::vector<Vec3>* const velocities = volume.voxels->find<Vec3>("velocity");
-                if (const float seconds = volume.look.velocity_blur * frame.shutter;
-                    velocities != nullptr && seconds > 0) {
-                    smear_along(*velocities, seconds, lit);
-                }
                 round_off(View(frame.camera, frame.size), volume.placement.world_from_model, lit);
             }
             for (const BrickAtlas::Region& region :
@@ -78,13 +77,13 @@ bool Marcher::take(const Frame& frame, const Pass& pass, const Lighting& lightin
                 .fill(size, texels.data());
         }
         entries_.fill_table(GL_R32I, atlas.entries().data(), atlas.entries().size(), sizeof(std::int32_t));
-        store_slices(pass, frame.time, media);
+        store_slices(frame, pass, media);
     }
     return !placed_.empty();
 }
 
 /// Uploads the slices of all extrusions to one array texture, one after another, each in the low corner of its layers.
-void Marcher::store_slices(const Pass& pass, double time, std::span<const Medium> media) {
+void Marcher::store_slices(const Frame& frame, const Pass& pass, std::span<const Medium> media) {
     Vec3i size;
     for (Placed& placed : placed_) {
         if (const Extrusion* extrusion = placed.volume->extrusion.get()) {
@@ -100,7 +99,8 @@ void Marcher::store_slices(const Pass& pass, double time, std::span<const Medium
         const auto placed = std::ranges::find(placed_, &medium.volume(), &Placed::volume);
         if (placed != placed_.end() && medium.volume().extrusion) {
             const Vec3i own = medium.volume().extrusion->size();
-            const std::vector<Rgba> values = medium.slices(pass, time);
+            const std::vector<Rgba> values =
+                medium.slices(pass, frame.time, medium.volume().look.velocity_blur * frame.shutter);
             for (std::size_t row = 0; row < values.size() / own.x; ++row) {
                 std::copy_n(&values[row * own.x], own.x,
                             &texels[((placed->first_slice + row / own.y) * size.y + row % own.y) * size.x]);

@@ -46,7 +46,7 @@ private:
         Affine view_from_region(const Exposure& exposure) const;
     };
 
-    void store_slices(const Pass& pass, double time, std::span<const Medium> media);
+    void store_slices(const Frame& frame, const Pass& pass, std::span<const Medium> media);
     std::string shader_source() const;
     void describe_extrusions(const gl::Program& program) const;
     /// Binds `target`, resized to `size`, and sets up the program for one exposure. `stride` multiplies the step

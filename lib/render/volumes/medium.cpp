@@ -1,6 +1,8 @@
 #include "render/volumes/medium.h"
 
 #include "math/math.h"
+#include "render/transport/thick_voxels.h"
+#include "render/volumes/velocity_blur.h"
 #include "volume/attributes.h"
 #include "volume/extrusion.h"
 
@@ -46,6 +48,7 @@ std::vector<Rgba> Medium::in_scatter(const Frame& frame, const Pass& pass, const
         pass.shows == Pass::Shows::normals ? normals_of(*volume_.voxels) : std::vector<Vec3>{};
     const std::vector<Vec3>* const velocities = volume_.voxels->find<Vec3>(attribute::velocity.name);
     const Affine velocity_from_world = volume_.placement.rate * volume_.placement.world_from_model.inverse();
+    const Affine index_from_world = (volume_.placement.world_from_model * volume_.voxels->model_from_index).inverse();
     const bool shows_light = pass.shows_light_of(volume_.name);
     const bool is_lit = shows_light && look.is_lit && lighting.is_lit();
     const Vec3 flat_color = look.hides ? pass.flat_color(volume_.name) : Vec3{};
@@ -54,6 +57,9 @@ std::vector<Rgba> Medium::in_scatter(const Frame& frame, const Pass& pass, const
     parallel_chunks(result.size(), voxels_per_chunk, [&](Chunk chunk) {
         Receivers points{Column3(is_lit ? chunk.size() : 0)};
         points.albedo.resize(lighting.physical() != nullptr ? points.position.size() : 0);
+        const VoxelBatch batch{&volume_.voxels->voxels, &extinction_, chunk.begin,
+                               index_from_world,        tint,         look.shadow * look.scattering.extinction_color};
+        points.voxels = &batch;
         points.shadow_rays = position_.size() < few_voxels ? 3 : 1;
         for (std::size_t slot = 0; slot < points.position.size(); ++slot) {
             points.position.set(slot, position_[chunk.begin + slot]);
@@ -87,20 +93,33 @@ std::vector<Rgba> Medium::in_scatter(const Frame& frame, const Pass& pass, const
     return result;
 }
 
-std::vector<Rgba> Medium::slices(const Pass& pass, double time) const {
+std::vector<Rgba> Medium::slices(const Pass& pass, double time, float blur_seconds) const {
     const VoxelShape& shape = volume_.extrusion->slices();
     const Vec3i size = volume_.extrusion->size();
     const VoxelPaint paint(volume_.look, shape, time);
     const AttributeView<float> density(shape, attribute::density);
     const float at_full_density = pass.extinction_of(volume_.look.scattering) * volume_.look.extinction.at(time);
     const bool shows_light = pass.shows_light_of(volume_.name);
-    std::vector<Rgba> result(2 * shape.voxels.size());
-    shape.voxels.for_each_parallel([&](std::size_t voxel, Vec3i cell) {
-        const std::size_t index = (static_cast<std::size_t>(cell.z) * size.y + cell.y) * size.x + cell.x;
+    std::array<LitVoxels, 2> smoke_and_glow;
+    smoke_and_glow.fill({shape.model_from_index, shape.voxels, std::vector<Rgba>(shape.voxels.size())});
+    parallel_items(shape.voxels.size(), [&](std::size_t voxel) {
         const float extinction = density[voxel] > 0 ? at_full_density * density[voxel] : 0;
-        result[index] = {extinction * (shows_light ? paint.color(voxel) : Vec3::all(1)), extinction};
-        result[index + shape.voxels.size()].color = shows_light ? paint.emission(voxel) : Vec3{};
+        smoke_and_glow[0].values[voxel] = {extinction * (shows_light ? paint.color(voxel) : Vec3::all(1)), extinction};
+        smoke_and_glow[1].values[voxel].color = shows_light ? paint.emission(voxel) : Vec3{};
     });
+    std::vector<Rgba> result(2 * shape.voxels.size());
+    for (std::size_t first = 0; LitVoxels & part : smoke_and_glow) {
+        if (blur_seconds > 0) {
+            smear_along(*shape.find<Vec3>(attribute::velocity.name), blur_seconds, part);
+        }
+        part.voxels.for_each_parallel([&](std::size_t voxel, Vec3i cell) {
+            if (smallest(cell) >= 0 && smallest(size - cell) > 0) {
+                result[first + (static_cast<std::size_t>(cell.z) * size.y + cell.y) * size.x + cell.x] =
+                    part.values[voxel];
+            }
+        });
+        first += shape.voxels.size();
+    }
     return result;
 }
 

@@ -27,8 +27,9 @@ public:
     std::vector<Rgba> in_scatter(const Frame& frame, const Pass& pass, const Lighting& lighting) const;
 
     /// For an extrusion: every slice, x fastest, with the scattering coefficient (extinction times albedo) as colour
-    /// and extinction as alpha; then every slice again, with its emission.
-    std::vector<Rgba> slices(const Pass& pass, double time) const;
+    /// and extinction as alpha; then every slice again, with its emission. Both are smeared along
+    /// `blur_seconds` of their velocity.
+    std::vector<Rgba> slices(const Pass& pass, double time, float blur_seconds) const;
 
 private:
     const VolumeInstance& volume_;
