@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 LIB = Path(__file__).parents[1] / "lib"
-FORBIDDEN = {(module, "render") for module in ("collision", "world", "forces", "fluid", "sim")}
+FORBIDDEN = {(module, "render") for module in ("collision", "world", "forces", "fluid", "matter", "sim")}
 
 
 def main() -> int:

@@ -2,6 +2,47 @@
 
 namespace mote {
 
+void Surface::declare(Parameters& parameters) {
+    parameters.add("response", response,
+                   {"Whether a particle that hits the object bounces, sticks to the surface or dies."});
+    parameters.add("restitution", restitution,
+                   {"Fraction of a particle's speed into the surface that a bounce keeps. Higher is bouncier. Sand and "
+                    "liquid do not bounce.",
+                    "", between(0, 1)});
+    parameters.add(
+        "friction_model", friction_model,
+        About{"With `coulomb`, friction is in proportion to how hard a particle presses on the surface, so it can "
+              "rest on a slope. With `per_bounce`, a sliding particle loses speed in every step, and so slides "
+              "less far at a higher step rate."}
+            .otherwise("`coulomb` in version 2, `per_bounce` in version 1"));
+    parameters.add(
+        "friction", friction,
+        About{"For `coulomb`, the coefficient of sliding friction. For `per_bounce`, the fraction of a particle's "
+              "speed along the surface that each bounce loses, up to 1.",
+              "", between(0, 100)}
+            .otherwise("0.5 for `coulomb`, 0.1 for `per_bounce`"));
+    parameters.add("static_friction", static_friction,
+                   About{"For `coulomb`, the tangent of the steepest slope on which a particle stays at rest.", "",
+                         between(0, 100)}
+                       .otherwise("as `friction`"));
+    parameters.add("hollow", hollow,
+                   {"Treats the object as a shell, such as a room or a jar, so that the voxels of a shape inside "
+                    "stay switched on."});
+}
+
+void Surface::check(const Json& json) const {
+    if (!is_coulomb() && sliding() > 1) {
+        json.at("friction")
+            .location.fail(R"(must be between 0 and 1 unless "friction_model" is "coulomb", not {})", sliding());
+    }
+    if (static_friction && !is_coulomb()) {
+        json.at("static_friction").location.fail(R"(this needs a "friction_model" of "coulomb")");
+    }
+    if (holding() < sliding()) {
+        json.at("static_friction").location.fail(R"({} is less than the sliding "friction", {})", holding(), sliding());
+    }
+}
+
 Collider::Collider(std::unique_ptr<Geometry> geometry, bool is_deforming, const Transform& transform,
                    const std::optional<Surface>& surface, const Step& step)
     : geometry_(std::move(geometry)), is_deforming_(is_deforming), transform_(transform), surface_(surface) {

@@ -12,28 +12,29 @@ constexpr std::array<std::string_view, 3> names_of(Response /*unused*/) {
     return {"bounce", "stick", "die"};
 }
 
+enum class FrictionModel : std::uint8_t { per_bounce, coulomb };
+
+constexpr std::array<std::string_view, 2> names_of(FrictionModel /*unused*/) {
+    return {"per_bounce", "coulomb"};
+}
+
 struct Surface {
     static constexpr Heading heading{"collision", "How an object responds to the particles that collide with it."};
 
     Response response = Response::bounce;
     double restitution = 0.5;
-    double friction = 0.1;
+    FrictionModel friction_model = FrictionModel::per_bounce;
+    std::optional<double> friction;
+    std::optional<double> static_friction;
     bool hollow = false;
 
-    void declare(Parameters& parameters) {
-        parameters.add("response", response,
-                       {"Whether a particle that hits the object bounces, sticks to the surface or dies."});
-        parameters.add("restitution", restitution,
-                       {"Fraction of a particle's speed into the surface that a bounce keeps. Higher is bouncier.", "",
-                        between(0, 1)});
-        parameters.add("friction", friction,
-                       {"Fraction of a particle's speed along the surface that each bounce loses. A sliding particle "
-                        "bounces in every step.",
-                        "", between(0, 1)});
-        parameters.add("hollow", hollow,
-                       {"Treats the object as a shell, such as a room or a jar, so that the voxels of a shape inside "
-                        "stay switched on."});
-    }
+    void declare(Parameters& parameters);
+    void check(const Json& json) const;
+
+    bool is_coulomb() const { return friction_model == FrictionModel::coulomb; }
+    /// The coefficients of sliding and of static friction.
+    double sliding() const { return friction.value_or(is_coulomb() ? 0.5 : 0.1); }
+    double holding() const { return static_friction.value_or(sliding()); }
 };
 
 /// An object as it moves through the current step.

@@ -62,18 +62,27 @@ struct Contacts {
     Doubles3 velocity;
     Doubles restitution;
     Doubles friction;
+    Doubles static_friction;
+    DoubleMask is_coulomb;
     DoubleMask bounces;
     DoubleMask sticks;
 };
 
-/// Reflects a velocity relative to the surface. Keeps the fraction `restitution` of the speed into the surface, and
-/// loses the fraction `friction` of the tangential speed.
+/// Reflects a velocity relative to the surface, as `resolve_contact` does.
 HWY_INLINE Doubles3 bounce(const Doubles3& velocity, const Contacts& contacts) {
     const Doubles outward = dot(velocity, contacts.normal);
     const Doubles3 into = outward * contacts.normal;
     const Doubles3 along = velocity - into;
-    return (doubles(1) - contacts.friction) * along +
-           hn::IfThenElse(outward < doubles(0), hn::Neg(contacts.restitution), doubles(1)) * into;
+    Doubles kept = doubles(1) - contacts.friction;
+    if (any(contacts.is_coulomb)) {
+        const Doubles impulse = (doubles(1) + contacts.restitution) * greater(doubles(0), hn::Neg(outward));
+        const Doubles slip = length(along);
+        kept = hn::IfThenElse(contacts.is_coulomb,
+                              hn::IfThenElseZero(contacts.static_friction * impulse < slip,
+                                                 doubles(1) - contacts.friction * impulse / slip),
+                              kept);
+    }
+    return kept * along + hn::IfThenElse(outward < doubles(0), hn::Neg(contacts.restitution), doubles(1)) * into;
 }
 
 /// Moves a point just off a surface, and rounds it to floats so that a particle can hold exactly that position.
@@ -130,6 +139,9 @@ public:
             if (impacts_ != nullptr) {
                 record(hits.found, contacts.normal, velocity, speed);
             }
+            for (const std::size_t lane : buffer_.is_touching != nullptr ? lanes_of(contacts.is_coulomb) : LaneSet{}) {
+                (*buffer_.is_touching)[particles[lane]] = 1;
+            }
             const DoubleMask goes_on = bounces < max_bounces ? contacts.bounces : no_lanes();
             goal_ = select(goes_on, rounded(here_ + (one - now_) / rate * velocity), goal_);
             if (const DoubleMask stops = hn::AndNot(goes_on, hits.found); any(stops)) {
@@ -177,7 +189,7 @@ private:
     Contacts contacts_at(const Hits& hits, Doubles time) const {
         const Doubles3 zero = doubles(Vec3d{});
         const Doubles3 local_normal = rounded(normalized(hits.normal));
-        Contacts contacts{zero, zero, zero, zero.x, zero.x, no_lanes(), no_lanes()};
+        Contacts contacts{zero, zero, zero, zero.x, zero.x, zero.x, no_lanes(), no_lanes(), no_lanes()};
         for (std::size_t index = 0; index < solids_.size(); ++index) {
             const DoubleMask met = hn::And(hits.found, hits.solid == doubles(static_cast<double>(index)));
             if (!any(met)) {
@@ -194,7 +206,9 @@ private:
                         select(met, normalized(rounded(map_normal(map, local_normal))), contacts.normal),
                         select(met, velocity, contacts.velocity),
                         hn::IfThenElse(met, doubles(surface.restitution), contacts.restitution),
-                        hn::IfThenElse(met, doubles(surface.friction), contacts.friction),
+                        hn::IfThenElse(met, doubles(surface.sliding()), contacts.friction),
+                        hn::IfThenElse(met, doubles(surface.holding()), contacts.static_friction),
+                        surface.is_coulomb() ? hn::Or(contacts.is_coulomb, met) : contacts.is_coulomb,
                         surface.response == Response::bounce ? hn::Or(contacts.bounces, met) : contacts.bounces,
                         surface.response == Response::stick ? hn::Or(contacts.sticks, met) : contacts.sticks};
         }
@@ -350,7 +364,7 @@ void collide(std::span<const Collider* const> solids, const Step& step, Chunk ch
             anchor->solid = solid.geometry().holds(*anchor) ? anchor->solid : Anchor::loose;
         } else {
             near[count] = static_cast<std::int32_t>(index);
-            count += marks[index - chunk.begin] != 0 ? 1 : 0;
+            count += marks[index - chunk.begin] != 0 && !buffer.is_held(index) ? 1 : 0;
         }
     }
     std::fill_n(near.begin() + count, packet_lanes, static_cast<std::int32_t>(chunk.begin));

@@ -27,6 +27,14 @@ struct Crossings {
     LaneSet found;      ///< The other lanes may hold anything.
 };
 
+/// The point of a surface, or of one of its faces, that is nearest to another point.
+struct NearPoint {
+    Vec3d point;
+    Vec3d normal;  ///< Toward the other point's side; of any length.
+    Vec3d motion;  ///< As in `Crossings`.
+    std::uint32_t triangle = 0;
+};
+
 /// A surface stops particles from both sides. A point exactly on it counts as outside, so that no path can slip
 /// through by ending there.
 class Geometry {
@@ -49,6 +57,14 @@ public:
             distances[lane] = distance(points[lane], reach);
         }
     }
+
+    /// Appends the nearest point of each face that is within `reach` at `time`. It may leave out faces that are
+    /// hidden behind a nearer one.
+    virtual void find_near_points(Vec3d point, double reach, double time, std::vector<NearPoint>& found) const = 0;
+    /// At the end of the step, the surface is no nearer than this on either side. It need not exceed `reach`.
+    virtual double clearance(Vec3d point, double reach) const { return std::abs(distance(point, reach)); }
+    /// The farthest that deforming moves any point in the step.
+    virtual double deformation() const { return 0; }
 
     /// The velocity that deforming gives the point of the surface nearest to `point`, at the end of the step. The
     /// search is quickest if that is within `reach`.

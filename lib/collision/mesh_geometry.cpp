@@ -309,6 +309,17 @@ Vec3d barycentric(const Corners& corners, Vec3d point) {
     return {1 - u - v, u, v};
 }
 
+float farthest_move(std::span<const Corners> before, std::span<const Corners> after) {
+    float squared = 0;
+    for (std::size_t triangle = 0; triangle < before.size(); ++triangle) {
+        for (std::size_t corner = 0; corner < 3; ++corner) {
+            const Vec3 move = after[triangle][corner] - before[triangle][corner];
+            squared = std::max(squared, dot(move, move));
+        }
+    }
+    return std::sqrt(squared);
+}
+
 class MeshGeometry final : public Geometry {
 public:
     MeshGeometry(const Playback& playback, std::shared_ptr<const Erosion> erosion)
@@ -328,6 +339,7 @@ public:
             }
             tree_.refit(after.corners(), before_);
             wide_tree_.refit(tree_, before_);
+            deformation_ = farthest_move(before_, tree_.triangles());
             winding_ = std::make_unique<LazyWinding>();
             next_ = std::make_unique<LazyPose>();
         }
@@ -359,6 +371,38 @@ public:
         }
         return is_inside ? -unsigned_distance : unsigned_distance;
     }
+
+    void find_near_points(Vec3d point, double reach, double time, std::vector<NearPoint>& found) const override {
+        const Vec3 rough = point.as<float>();
+        const auto widened = static_cast<float>(reach + 1e-6 * largest(abs(point)));
+        const auto is_near = [&](const Box& box) {
+            const Vec3 gap = rough - max(box.low, min(rough, box.high));
+            return dot(gap, gap) <= widened * widened;
+        };
+        const auto test = [&](std::uint32_t triangle) {
+            const Corners& start = before(triangle);
+            const Corners& end = tree_.triangles()[triangle];
+            const auto fraction = static_cast<float>(time);
+            const Corners now{mix(start[0], end[0], fraction), mix(start[1], end[1], fraction),
+                              mix(start[2], end[2], fraction)};
+            if (!is_near({min(now[0], min(now[1], now[2])), max(now[0], max(now[1], now[2]))})) {
+                return;
+            }
+            const Vec3d foot = nearest_on_triangle(now, point);
+            if (dot(point - foot, point - foot) <= reach * reach && (!erosion_ || is_present(triangle, foot))) {
+                const Vec3 weights = before_.empty() ? Vec3{} : barycentric(now, foot).as<float>();
+                const Vec3 motion =
+                    weights.x * (end[0] - start[0]) + weights.y * (end[1] - start[1]) + weights.z * (end[2] - start[2]);
+                found.push_back({foot,
+                                 foot != point ? point - foot : cross(now[1] - now[0], now[2] - now[0]).as<double>(),
+                                 motion.as<double>(), triangle});
+            }
+        };
+        tree_.walk([&](std::uint32_t node) { return is_near(tree_.nodes()[node].bounds); }, test);
+    }
+
+    double clearance(Vec3d point, double reach) const override { return tree_.nearest(point, reach).distance; }
+    double deformation() const override { return deformation_; }
 
     Vec3d surface_velocity(Vec3d point, double reach) const override {
         if (before_.empty() || tree_.triangles().empty()) {
@@ -443,6 +487,7 @@ private:
     Bvh tree_;
     WideBvh wide_tree_;
     std::vector<Corners> before_;  ///< Empty if it does not deform.
+    float deformation_ = 0;
     std::unique_ptr<LazyWinding> winding_ = std::make_unique<LazyWinding>();
     std::unique_ptr<LazyPose> next_;
     Step step_;

@@ -210,6 +210,16 @@ void Force::apply_in(const ForceFrame& frame, const ForceInput& input, ForceAccu
     HWY_DYNAMIC_DISPATCH(leave_frame)(own, scratch->accumulator, scratch->weights.data(), input.count, accumulator);
 }
 
+std::optional<float> Force::zone_reach(double time) const {
+    return where_ && !parent_ ? where_->reach(time) : std::nullopt;
+}
+
+void Force::apply_unweighted(const ForceInput& input, float* weights, ForceAccumulator& accumulator) const {
+    where_->weigh(*input.position, input.first, input.count, input.time, weights);
+    accumulator.clear(input.count);
+    add_to(input, accumulator);
+}
+
 void sum_forces(const Forces& forces, const ForceInput& input, ForceAccumulator& accumulator) {
     MOTE_ASSERT(input.count <= particles_per_chunk && input.first + input.count <= input.position->size());
     accumulator.clear(input.count);

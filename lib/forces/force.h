@@ -7,10 +7,12 @@
 
 namespace mote {
 
+class CrowdForce;
 class IdAllocator;
-class Particles;
 class SimulationContext;
 struct ParticleBuffer;
+struct Step;
+struct Survey;
 
 /// The sum of the forces on a run of particles, as terms of the equations of motion for velocity v and position x:
 ///     dv/dt = acceleration - damping v + spin × v,   dx/dt = v + carry
@@ -52,9 +54,8 @@ struct ForceInput {
     RandomKey key;
     const SimulationContext* sim_context = nullptr;
     const IdAllocator* ids = nullptr;  ///< Turns ids into serials, for random numbers. With none they are the same.
-    /// For a force that `reads_system`: the living particles of all the system's emitters as the step began, in the
-    /// world. Nothing changes them during the step. Null where the force acts on a fluid or on grass.
-    const Particles* system = nullptr;
+    /// What the system's crowd forces found as the step began. Empty where the force acts on a fluid or on grass.
+    std::span<const Survey> surveys;
     /// All the particles' attributes, from row `first_row` on. Null likewise.
     const ParticleBuffer* table = nullptr;
     std::size_t first_row = 0;
@@ -78,8 +79,8 @@ public:
     virtual std::vector<Expression> expressions() const { return {}; }
     /// Whether the force adds to `ForceAccumulator::carry`.
     virtual bool carries() const { return false; }
-    /// Whether it reads other particles, from `ForceInput::system`.
-    virtual bool reads_system() const { return false; }
+    /// Null unless it acts between particles.
+    virtual const CrowdForce* as_crowd_force() const { return nullptr; }
     /// Whether the force reads the sum of the others, and so must be applied after them.
     virtual bool comes_last() const { return false; }
 
@@ -88,6 +89,9 @@ public:
     /// After a step's motion. A particle that `is_taken` by a later such force is left alone.
     virtual void steer(ParticleBuffer& /*buffer*/, Chunk /*chunk*/, const SimulationContext& /*sim_context*/,
                        std::span<bool> /*is_taken*/) const {}
+    /// Whether it sets the particles' orientation and angular velocity, in `turn`, after a step's motion.
+    virtual bool turns() const { return false; }
+    virtual void turn(ParticleBuffer& /*buffer*/, Chunk /*chunk*/, const Step& /*step*/) const {}
     /// Adds its zone, and whatever else of it has a place, in the space of its `parent`.
     void add_guides(double time, Guides& zones, Guides& own) const;
     const std::optional<Name>& parent() const { return parent_; }
@@ -96,6 +100,11 @@ public:
     void apply(const ForceInput& input, ForceAccumulator& accumulator) const;
     /// As `apply`, with the force placed in `frame` and scaled by its weight.
     void apply_in(const ForceFrame& frame, const ForceInput& input, ForceAccumulator& accumulator) const;
+    /// How far from its frame's origin the force can act, if it has a zone that ends and no parent.
+    std::optional<float> zone_reach(double time) const;
+    /// For a force with a `zone_reach`: sets the accumulator to the force without its zone, and `weights` to the
+    /// zone's.
+    void apply_unweighted(const ForceInput& input, float* weights, ForceAccumulator& accumulator) const;
 
 private:
     virtual void declare_own(Parameters& parameters) = 0;

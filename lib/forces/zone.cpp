@@ -49,6 +49,19 @@ float Zone::distance(const RoundedBox& geometry, Vec3 point) const {
     return (outside_ ? -1.F : 1.F) * ((outside > 0 ? outside : deepest) - geometry.radius);
 }
 
+std::optional<float> Zone::reach(double time) const {
+    const RoundedBox zone = geometry(time);
+    if (outside_ || !(largest(zone.box.size()) < 1e9F)) {
+        return std::nullopt;
+    }
+    const Affine world_from_local = zone.local_from_world.inverse();
+    float farthest = 0;
+    for (int corner = 0; corner < 8; ++corner) {
+        farthest = std::max(farthest, length(world_from_local.point(zone.box.corner(corner))));
+    }
+    return 1.001F * (farthest + zone.radius + feather_) + 1e-9F;
+}
+
 void Zone::weigh(const Column3& points, std::size_t first, std::size_t count, double time, float* weights) const {
     HWY_DYNAMIC_DISPATCH(weigh_points)(geometry(time), feather_, outside_, points, first, count, weights);
 }

@@ -26,6 +26,8 @@ public:
     virtual RoundedBox geometry(double time) const = 0;
     /// From a point to the edge of that geometry; negative within the zone.
     float distance(const RoundedBox& geometry, Vec3 point) const;
+    /// No point farther than this from the origin has any weight. Nothing for a zone without end.
+    std::optional<float> reach(double time) const;
     virtual void add_guides(double time, Guides& guides) const = 0;
     /// As `changing_span_of`.
     virtual std::pair<double, double> changing_span() const = 0;

@@ -68,6 +68,14 @@ Part with_vertex_looks(Part part, const Material& material) {
     return part;
 }
 
+void Mesh::append(Mesh other) {
+    for (Part& part : other.parts) {
+        part.material += materials.size();
+        parts.push_back(std::move(part));
+    }
+    materials.insert(materials.end(), other.materials.begin(), other.materials.end());
+}
+
 std::size_t Mesh::triangle_count() const {
     std::size_t count = 0;
     for (const Part& part : parts) {

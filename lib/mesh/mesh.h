@@ -59,6 +59,9 @@ struct Mesh {
     std::vector<Material> materials;
     std::vector<Part> parts;
 
+    /// Takes the parts and materials of another.
+    void append(Mesh other);
+
     std::size_t triangle_count() const;
     std::size_t point_count() const;
     /// The bounding box of the points, of what is visible of splats, and of the non-degenerate triangles.

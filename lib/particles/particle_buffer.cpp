@@ -5,20 +5,12 @@
 namespace mote {
 
 bool is_internal_attribute(std::string_view name) {
-    constexpr std::array<std::string_view, 14> names{"draft_weight",
-                                                     "flake",
-                                                     "anchor",
-                                                     "carry",
-                                                     "cell",
-                                                     "drawn_life",
-                                                     "look_change",
-                                                     "memory",
-                                                     "origin",
-                                                     "parent",
-                                                     "parent_angular_velocity",
-                                                     "previous",
-                                                     "voxel",
-                                                     "voxel_frame"};
+    constexpr std::array<std::string_view, 19> names{
+        "draft_weight",  "is_touching", "start_velocity", "grain",
+        "rest_position", "rest_frame",  "flake",          "anchor",
+        "carry",         "cell",        "drawn_life",     "look_change",
+        "memory",        "origin",      "parent",         "parent_angular_velocity",
+        "previous",      "voxel",       "voxel_frame"};
     return std::ranges::count(names, name) > 0;
 }
 

@@ -46,6 +46,12 @@ struct ParticleBuffer : Particles {
     Column3* carry = nullptr;
     Column3* origin = nullptr;  ///< The position at birth.
     std::vector<Anchor>* anchors = nullptr;
+    Column<std::int32_t>* is_touching = nullptr;  ///< 1 where it met a surface with Coulomb friction in the last step.
+    Column<float>* held = nullptr;                ///< 1 until its emitter releases it, and then 0.
+    Column3* start_velocity = nullptr;            ///< For matter: the velocity before the step's forces.
+
+    /// Where its rows are in the `Crowd` of its system, if they are in it.
+    std::optional<std::size_t> first_in_crowd;
 
     ParticleBuffer() = default;
     ParticleBuffer(const ParticleBuffer&) = delete;
@@ -70,6 +76,11 @@ struct ParticleBuffer : Particles {
 
     Vec3 full_velocity(std::size_t index) const {
         return carry != nullptr ? velocity[index] + (*carry)[index] : velocity[index];
+    }
+    bool is_held(std::size_t index) const { return held != nullptr && (*held)[index] != 0; }
+    /// Whether it is held or stuck, so that no force moves it.
+    bool is_fixed(std::size_t index) const {
+        return is_held(index) || (anchors != nullptr && (*anchors)[index].solid != Anchor::loose);
     }
     bool is_dead(std::size_t index) const { return age[index] >= life[index]; }
     /// The position `behind` seconds before the end of the last step, which moved the particle for `moved` seconds.

@@ -43,7 +43,7 @@ InputColumn input_for(const Expression& expression, const Port& port, const Part
     }
     const bool is_one = name == "mass" || (name == attribute_name::orientation && port.component == 3);
     if (!is_one && name != "charge" && name != attribute_name::orientation && name != attribute_name::emission &&
-        name != attribute_name::angular_velocity) {
+        name != attribute_name::angular_velocity && name != attribute_name::held) {
         expression.location().fail("these particles have no attribute \"{}\"", name);
     }
     return {nullptr, is_one ? 1.F : 0.F};
@@ -61,6 +61,12 @@ Scope particle_scope(const ExpressionNames::Attributes& own) {
     scope.symbols["radius"] = scope.symbols["life"] = {ValueType::number, true, 0};
     scope.symbols["mass"] = {ValueType::number, true, 1e-18F};
     scope.symbols[attribute_name::orientation] = {ValueType::rotation, true};
+    for (const char* name :
+         {attribute_name::held, attribute_name::churn, attribute_name::submersion, attribute_name::neighbor_count}) {
+        scope.symbols[name] = {};
+    }
+    scope.symbols[attribute_name::neighbor_position] =
+        scope.symbols[attribute_name::neighbor_velocity] = {ValueType::vector};
     for (const auto& [name, type] : own) {
         scope.symbols.try_emplace(name, Symbol{type, true});
     }

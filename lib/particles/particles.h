@@ -21,6 +21,16 @@ constexpr const char* emission = "emission";
 constexpr const char* normal = "normal";
 /// A `Column3`, for Gaussian splats: the radii along a particle's own axes, as multiples of its radius.
 constexpr const char* stretch = "stretch";
+/// A number: 1 while an emitter holds the particle in place, and 0 once it is released.
+constexpr const char* held = "held";
+/// A number, for a liquid: how violently the particle has been slowed or turned of late, in metres a second.
+constexpr const char* churn = "churn";
+/// A number, for whitewater: 0 in the air, and 1 under the liquid.
+constexpr const char* submersion = "submersion";
+/// How many others are within a system's `neighbor_radius`, and two `Column3`s of their means.
+constexpr const char* neighbor_count = "neighbor_count";
+constexpr const char* neighbor_position = "neighbor_position";
+constexpr const char* neighbor_velocity = "neighbor_velocity";
 }  // namespace attribute_name
 
 /// Lengths are in metres, times in seconds, and colours linear.

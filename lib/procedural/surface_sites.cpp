@@ -13,16 +13,16 @@ Vec3 area_of(const Part& part, const Triangle& triangle) {
 
 }  // namespace
 
-Vec3 SurfaceSite::position_on(const Mesh& mesh, float lift) const {
+Vec3 ScatterSite::position_on(const Mesh& mesh, float lift) const {
     const Part& own = mesh.parts[part];
     return interpolated(own.positions, own.triangles[triangle], weights) +
            lift * normalized(area_of(own, own.triangles[triangle]));
 }
 
-std::vector<SurfaceSite> scatter_sites(const Mesh& mesh, std::size_t count, bool from_above, RandomKey key,
+std::vector<ScatterSite> scatter_sites(const Mesh& mesh, std::size_t count, bool from_above, RandomKey key,
                                        const Name& owner) {
     DiscreteDistribution choice;
-    std::vector<SurfaceSite> faces;
+    std::vector<ScatterSite> faces;
     for (std::uint32_t part = 0; part < mesh.parts.size(); ++part) {
         for (std::uint32_t triangle = 0; triangle < mesh.parts[part].triangles.size(); ++triangle) {
             const Vec3 area = area_of(mesh.parts[part], mesh.parts[part].triangles[triangle]);
@@ -33,7 +33,7 @@ std::vector<SurfaceSite> scatter_sites(const Mesh& mesh, std::size_t count, bool
     if (choice.total() <= 0) {
         owner.location.fail("\"{}\" has no surface{}", owner.text, from_above ? " that faces up" : "");
     }
-    std::vector<SurfaceSite> sites(count);
+    std::vector<ScatterSite> sites(count);
     parallel_items(count, [&](std::size_t index) {
         Random random(key, index);
         const std::array lots{random.uniform(), random.uniform(), std::sqrt(random.uniform()), random.uniform()};

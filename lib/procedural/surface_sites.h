@@ -7,7 +7,7 @@
 
 namespace mote {
 
-struct SurfaceSite {
+struct ScatterSite {
     std::uint32_t part = 0;
     std::uint32_t triangle = 0;
     Vec3 weights;
@@ -18,7 +18,7 @@ struct SurfaceSite {
 
 /// Samples sites uniformly by area or, with `from_above`, by the projected area that faces up. If there is no such
 /// area, throws an InputError at the source location of `owner`.
-std::vector<SurfaceSite> scatter_sites(const Mesh& mesh, std::size_t count, bool from_above, RandomKey key,
+std::vector<ScatterSite> scatter_sites(const Mesh& mesh, std::size_t count, bool from_above, RandomKey key,
                                        const Name& owner);
 
 }  // namespace mote

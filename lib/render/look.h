@@ -2,6 +2,7 @@
 #pragma once
 
 #include "config/registered_type.h"
+#include "mesh/mesh.h"
 #include "os/report.h"
 #include "render/look_expression.h"
 #include "render/particle_shading.h"
@@ -19,6 +20,12 @@ enum class Blend : std::uint8_t { over, add };
 constexpr std::array<std::string_view, 2> names_of(Blend /*unused*/) {
     return {"over", "add"};
 }
+
+/// The surface that a look makes of all of a system's particles.
+struct SurfaceMesh {
+    Mesh mesh;
+    float voxel_size = 1;  ///< Of the grid on which it was found.
+};
 
 class Look : public RegisteredType {
 public:
@@ -58,6 +65,10 @@ public:
     virtual void load(ParticleLayer& /*layer*/, Flipbooks& /*flipbooks*/, Report& /*report*/) const {}
     /// Adds a layer's particles to the list as sprites, solids or volumes.
     virtual void draw(const ParticleLayer& layer, const Frame& frame, DrawList& draw_list) const = 0;
+
+    virtual bool makes_surface() const { return false; }
+    /// Empty unless it `makes_surface`.
+    virtual SurfaceMesh surface_of(const ParticleLayer& /*layer*/) const { return {}; }
 
     virtual bool is_drawn() const { return true; }
     /// Seconds of a particle's past that are drawn.

@@ -179,7 +179,7 @@ private:
 
 }  // namespace
 
-Mesh metaball_surface(const ParticleLayer& layer, float threshold, std::optional<float> voxel_size) {
+SurfaceMesh metaball_surface(const ParticleLayer& layer, float threshold, std::optional<float> voxel_size) {
     const Field field(layer, {voxel_size.value_or(power_of_two_below(mean_radius(layer) / 4))}, false);
     Contour contour = contour_of(field.blocks, [&](std::size_t block, ContourBlock& values) {
         field.fill(block, values);
@@ -196,7 +196,7 @@ Mesh metaball_surface(const ParticleLayer& layer, float threshold, std::optional
         part.colors.push_back({attributes.color / threshold, std::min(layer.look->opacity, 1.F)});
         part.velocities.push_back(attributes.velocity / threshold);
     }
-    return {{Material{}}, {std::move(part)}};
+    return {{{Material{}}, {std::move(part)}}, field.voxel_size};
 }
 
 VolumeInstance summed_density(const ParticleLayer& layer, std::optional<float> voxel_size, Particles* strays) {

@@ -7,7 +7,7 @@
 namespace mote {
 
 /// The isosurface where the field reaches `threshold`, with the particles' colours and velocities.
-Mesh metaball_surface(const ParticleLayer& layer, float threshold, std::optional<float> voxel_size);
+SurfaceMesh metaball_surface(const ParticleLayer& layer, float threshold, std::optional<float> voxel_size);
 
 /// The field as a density volume, in which each particle blocks as much light as its sprite would. A few outliers
 /// (strays) far from the rest do not coarsen the voxels. If `strays` is given, the particles that would have done so

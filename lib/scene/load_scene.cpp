@@ -11,6 +11,7 @@
 #include "math/local_origin.h"
 #include "math/math.h"
 #include "os/frames.h"
+#include "scene/filled_shapes.h"
 #include "scene/includes.h"
 #include "volume/attributes.h"
 
@@ -209,6 +210,7 @@ Json assemble_scene(Json document, std::span<const std::string> overrides, Diagn
         apply_overrides(document, others);
     }
     apply_version_defaults(document);
+    fill_shapes_of_bodies(document);
     return document;
 }
 

@@ -182,10 +182,9 @@ Mesh joined_mesh(const std::map<std::string, PlacedObject>& objects, std::span<c
             Mesh mesh = object.eroded(
                 AnimatedMaterial(object.settings->look, report).applied_to(object.mesh_at(time), time), time);
             for (Part& part : mesh.parts) {
-                part.material += all.materials.size();
-                all.parts.emplace_back(std::move(part)).transform(object.transform.world_from_model(time));
+                part.transform(object.transform.world_from_model(time));
             }
-            all.materials.insert(all.materials.end(), mesh.materials.begin(), mesh.materials.end());
+            all.append(std::move(mesh));
         }
     }
     return all;

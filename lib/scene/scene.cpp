@@ -118,6 +118,12 @@ void check_relations(const Scene& scene) {
         }
     }
     for (const Reference& reference : scene.references()) {
+        if (reference.reads_liquid) {
+            if (const auto& matter = simulated.at(reference.name.text).motion.matter; !matter || !matter->is_liquid()) {
+                reference.name.location.fail(R"(the system "{}" has no "matter" that is a liquid)",
+                                             reference.name.text);
+            }
+        }
         if (reference.to == Reference::To::any_volume && scene.volumes.at(reference.name.text)->system() != nullptr) {
             reference.name.location.fail("\"{}\" is made of particles for each frame, so only a look can sample it",
                                          reference.name.text);
@@ -261,9 +267,18 @@ void SystemSettings::check(const Json& json) {
     if (const Json* const attributes = json.find("attributes")) {
         check_attribute_names(*attributes);
     }
+    for (const char* name :
+         {attribute_name::neighbor_count, attribute_name::neighbor_position, attribute_name::neighbor_velocity}) {
+        if (rules.motion.reads(name) && !rules.motion.neighbor_radius) {
+            json.location.fail(R"(an expression reads "{}", which needs a "neighbor_radius")", name);
+        }
+    }
+    if (const Json* const given = json.find("collision_radius"); given != nullptr && rules.motion.matter) {
+        given->location.fail("matter always collides by its particles' radius");
+    }
     std::set<std::string> names;
     for (const std::shared_ptr<const Emitter>& emitter : rules.emitters) {
-        emitter->check_scripts(rules.motion.scripts, json);
+        emitter->check_rules(rules.motion, json);
         if (const Name& name = emitter->name(); !name.text.empty() && !names.insert(name.text).second) {
             name.location.fail("another emitter of this system is named \"{}\"", name.text);
         }

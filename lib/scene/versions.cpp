@@ -47,6 +47,7 @@ std::span<const VersionDefault> version_defaults() {
     // Each row also needs a line in docs/scenes.md.
     static constexpr std::array table{VersionDefault{2, "", "", "output.holdouts_in_plate", "true"},
                                       VersionDefault{2, "", "", "output.shading", R"("physical")"},
+                                      VersionDefault{2, "objects.*.collide", "", "friction_model", R"("coulomb")"},
                                       VersionDefault{2, "lights.*", "ambient", "shadows", "true"},
                                       VersionDefault{2, "volumes.*", "", "velocity_blur", "1"},
                                       VersionDefault{2, "systems.*.emitters.*", "shape", "normals", "true"},

@@ -1,5 +1,6 @@
 #include "sim/dynamics.h"
 
+#include "collision/contacts.h"
 #include "forces/integrator.h"
 #include "world/simulation_context.h"
 
@@ -52,6 +53,19 @@ void MotionRules::declare(Parameters& parameters) {
     parameters.add(
         "collide", collide,
         About{"Names of the objects that the system's particles collide with."}.otherwise("all that have `collide`"));
+    parameters.add(
+        "collision_radius", collision_radius,
+        {"Multiplies the `radius` by which particles collide with objects. At 0 they collide as points, and at 1 "
+         "as balls. Sand and liquid always collide by their radius.",
+         "", between(0, 100)});
+    parameters.add("matter", matter,
+                   About{"Makes the particles sand, or a liquid."}.otherwise("they pass through each other"));
+    parameters.add(
+        "neighbor_radius", neighbor_radius,
+        About{"Gives each particle the attributes `neighbor_count`, `neighbor_position` and `neighbor_velocity`: how "
+              "many others are within this distance, and their means.",
+              "m", above(1e-9)}
+            .otherwise("none"));
     parameters.add("kill", kill, {"Rules that kill particles before the end of their life."});
     parameters.add("teleports", teleports, {"Zones that instantly move the particles which enter them by an offset."});
     scripts.declare(parameters);
@@ -81,14 +95,19 @@ bool MotionRules::changes(std::string_view attribute) const {
 }
 
 Dynamics::Dynamics(const MotionRules& rules, const SimulationContext& sim_context, RandomKey key,
-                   const Particles& system, RandomKey expression_key)
+                   RandomKey expression_key)
     : rules_(rules),
       sim_context_(sim_context),
       key_(key),
       expression_key_(expression_key),
       answer_(sim_context.probes()),
-      forces_(rules.forces),
-      system_(std::ranges::any_of(forces_, &Force::reads_system) ? &system : nullptr) {
+      forces_(rules.forces) {
+    for (const std::shared_ptr<const Force>& force : forces_) {
+        turning_ = force->turns() ? force.get() : turning_;
+        if (force->as_crowd_force() != nullptr) {
+            surveys_.emplace_back().force = force.get();
+        }
+    }
     std::ranges::stable_sort(forces_, {}, &Force::comes_last);
     std::ranges::copy_if(forces_, std::back_inserter(steering_),
                          [](const auto& force) { return force->steers_from().has_value(); });
@@ -116,11 +135,64 @@ void Dynamics::add_attributes(ParticleBuffer& buffer) const {
                             [](const Collider* solid) { return solid->surface()->response == Response::stick; })) {
         buffer.add_anchors();
     }
+    if (rules_.matter) {
+        buffer.start_velocity = &buffer.add_internal<Column3>("start_velocity");
+        rules_.matter->add_columns(buffer);
+    } else if (std::ranges::any_of(solids_, [](const Collider* solid) {
+                   return solid->surface()->is_coulomb() && solid->surface()->response == Response::bounce;
+               })) {
+        buffer.is_touching = &buffer.add_internal<Column<std::int32_t>>("is_touching");
+    }
+    if (rules_.neighbor_radius) {
+        buffer.add<Column<float>>(attribute_name::neighbor_count);
+        buffer.add<Column3>(attribute_name::neighbor_position);
+        buffer.add<Column3>(attribute_name::neighbor_velocity);
+    }
+}
+
+void Dynamics::survey(std::span<ParticleBuffer* const> buffers) {
+    std::size_t count = 0;
+    for (ParticleBuffer* buffer : buffers) {
+        buffer->first_in_crowd = std::exchange(count, count + buffer->size());
+    }
+    crowd_.resize(count);
+    for (const ParticleBuffer* buffer : buffers) {
+        parallel_items(buffer->size(), [&, first = *buffer->first_in_crowd](std::size_t row) {
+            crowd_.position.set(first + row, buffer->position[row]);
+            crowd_.velocity.set(first + row, buffer->full_velocity(row));
+            crowd_.mass[first + row] = buffer->mass[row];
+        });
+    }
+    for (Survey& survey : surveys_) {
+        // An emitter's rows need not start on a whole vector.
+        survey.acceleration.resize(count + widest_lanes);
+        survey.force->as_crowd_force()->survey({crowd_, sim_context_, solids_}, survey);
+    }
+    if (rules_.neighbor_radius) {
+        count_neighbors(buffers);
+    }
+}
+
+void Dynamics::count_neighbors(std::span<ParticleBuffer* const> buffers) {
+    std::vector<Neighborhood> found(crowd_.size());
+    visit_neighborhoods(crowd_, {*rules_.neighbor_radius}, neighbors_,
+                        [&](std::size_t index, const Neighborhood& near) { found[index] = near; });
+    for (ParticleBuffer* buffer : buffers) {
+        Column<float>& counts = *buffer->find<Column<float>>(attribute_name::neighbor_count);
+        Column3& positions = *buffer->find<Column3>(attribute_name::neighbor_position);
+        Column3& velocities = *buffer->find<Column3>(attribute_name::neighbor_velocity);
+        parallel_items(buffer->size(), [&](std::size_t row) {
+            const Neighborhood& near = found[*buffer->first_in_crowd + row];
+            counts[row] = near.count;
+            positions.set(row, buffer->position[row] + near.offset / std::max(near.count, 1.F));
+            velocities.set(row, near.count > 0 ? near.velocity / near.count : buffer->full_velocity(row));
+        });
+    }
 }
 
 std::string_view Dynamics::required_attribute() const {
-    const bool turns =
-        rules_.scripts.assigns(attribute_name::orientation) || rules_.scripts.assigns(attribute_name::angular_velocity);
+    const bool turns = turning_ != nullptr || rules_.scripts.assigns(attribute_name::orientation) ||
+                       rules_.scripts.assigns(attribute_name::angular_velocity);
     return turns ? attribute_name::orientation : "";
 }
 
@@ -167,8 +239,14 @@ void Dynamics::run_on_step(ParticleBuffer& buffer, Chunk chunk, const Step& step
            buffer);
 }
 
-void Dynamics::move(ParticleBuffer& buffer, Chunk chunk, const Step& step,
-                    FunctionRef<void(ForceAccumulator&, double)> amend, std::vector<Impact>* impacts) const {
+void Dynamics::move(ParticleBuffer& buffer, Chunk chunk, const Step& step, Amend amend,
+                    std::vector<Impact>* impacts) const {
+    integrate(buffer, chunk, step, amend, impacts);
+    constrain(buffer, chunk, step, impacts);
+}
+
+void Dynamics::integrate(ParticleBuffer& buffer, Chunk chunk, const Step& step, Amend amend,
+                         std::vector<Impact>* impacts) const {
     MOTE_ASSERT(chunk.size() <= particles_per_chunk && chunk.begin % widest_lanes == 0 && chunk.end <= buffer.size());
     thread_local ForceAccumulator accumulator;
     const auto accumulate_forces = [&](double fraction) {
@@ -185,12 +263,15 @@ void Dynamics::move(ParticleBuffer& buffer, Chunk chunk, const Step& step,
                                key_,
                                &sim_context_,
                                buffer.ids,
-                               system_,
+                               surveys_,
                                &buffer,
                                chunk.begin};
         sum_forces(forces_, input, accumulator);
         amend(accumulator, fraction);
     };
+    for (std::size_t row = chunk.begin; buffer.start_velocity != nullptr && row < chunk.end; ++row) {
+        buffer.start_velocity->set(row, buffer.velocity[row]);
+    }
     accumulate_forces(0);
     if (rules_.integrator == Integrator::euler) {
         euler_step(accumulator, chunk, step.duration(), buffer);
@@ -203,6 +284,16 @@ void Dynamics::move(ParticleBuffer& buffer, Chunk chunk, const Step& step,
     if (rules_.min_speed || rules_.max_speed) {
         limit_speeds(buffer, chunk, step);
     }
+    if (!rules_.matter && !solids_.empty() && (rules_.collision_radius > 0 || buffer.is_touching != nullptr)) {
+        resolve_contacts({solids_, rules_.collision_radius, rules_.integrator == Integrator::euler}, step, chunk,
+                         accumulator.acceleration, buffer, impacts);
+    }
+}
+
+void Dynamics::constrain(ParticleBuffer& buffer, Chunk chunk, const Step& step, std::vector<Impact>* impacts) const {
+    if (rules_.matter && impacts != nullptr) {
+        note_landings(solids_, step, chunk, buffer, *impacts);
+    }
     if (!solids_.empty()) {
         collide(solids_, step, chunk, buffer, impacts);
     }
@@ -210,6 +301,9 @@ void Dynamics::move(ParticleBuffer& buffer, Chunk chunk, const Step& step,
         std::array<bool, particles_per_chunk> is_taken{};
         std::ranges::for_each(steering_,
                               [&](const auto& force) { force->steer(buffer, chunk, sim_context_, is_taken); });
+    }
+    if (turning_ != nullptr) {
+        turning_->turn(buffer, chunk, step);
     }
     if (rules_.scripts.on_step) {
         run_on_step(buffer, chunk, step);

@@ -3,7 +3,8 @@
 #pragma once
 
 #include "collision/collisions.h"
-#include "forces/force.h"
+#include "forces/crowd.h"
+#include "matter/matter.h"
 #include "sim/scripts.h"
 
 namespace mote {
@@ -43,6 +44,9 @@ struct MotionRules {
     std::optional<Keyed<float>> min_speed;
     std::optional<Keyed<float>> max_speed;
     std::optional<std::vector<Name>> collide;
+    float collision_radius = 0;
+    std::optional<float> neighbor_radius;
+    std::shared_ptr<const MatterModel> matter;
     KillRules kill;
     std::vector<Teleport> teleports;
     Scripts scripts;
@@ -58,12 +62,13 @@ struct MotionRules {
 /// Applies a system's MotionRules to its particles, a chunk at a time.
 class Dynamics {
 public:
-    /// All references must outlive this. `system` is what forces get as `ForceInput::system`.
-    Dynamics(const MotionRules& rules, const SimulationContext& sim_context, RandomKey key, const Particles& system,
-             RandomKey expression_key);
+    /// All references must outlive this.
+    Dynamics(const MotionRules& rules, const SimulationContext& sim_context, RandomKey key, RandomKey expression_key);
 
-    /// Whether any force reads other particles, so that `system` must be filled before each step's forces.
-    bool reads_system() const { return system_ != nullptr; }
+    /// Whether particles look at their neighbours, so that `survey` must come before each step's forces.
+    bool needs_survey() const { return !surveys_.empty() || rules_.neighbor_radius; }
+    /// `buffers` are those of all the system's emitters.
+    void survey(std::span<ParticleBuffer* const> buffers);
 
     /// Adds the columns that the rules need to an empty particle buffer.
     void add_attributes(ParticleBuffer& buffer) const;
@@ -77,13 +82,18 @@ public:
     ParticleRows rows_of(const ParticleBuffer& buffer, Chunk rows, InputColumn time, InputColumn dt) const;
     /// Runs `on_birth` for new rows.
     void give_birth(ParticleBuffer& buffer, Chunk rows, InputColumn time) const;
-    /// Takes a chunk through a step: forces, collisions, `on_step`, teleports, kills. `amend` may change the
-    /// accumulated forces after each evaluation, and is given the fraction of the step that has passed. `impacts` may
-    /// be null.
-    void move(ParticleBuffer& buffer, Chunk chunk, const Step& step, FunctionRef<void(ForceAccumulator&, double)> amend,
-              std::vector<Impact>* impacts) const;
+    /// May change the accumulated forces after each evaluation, and is given the fraction of the step that has passed.
+    using Amend = FunctionRef<void(ForceAccumulator&, double)>;
+    /// Takes a chunk through a step: `integrate`, then `constrain`.
+    void move(ParticleBuffer& buffer, Chunk chunk, const Step& step, Amend amend, std::vector<Impact>* impacts) const;
+    /// Forces and motion. It ends with the contacts of particles that are not matter. `impacts` may be null.
+    void integrate(ParticleBuffer& buffer, Chunk chunk, const Step& step, Amend amend,
+                   std::vector<Impact>* impacts) const;
+    /// Collisions, goals, `on_step`, teleports and kills.
+    void constrain(ParticleBuffer& buffer, Chunk chunk, const Step& step, std::vector<Impact>* impacts) const;
 
 private:
+    void count_neighbors(std::span<ParticleBuffer* const> buffers);
     void limit_speeds(ParticleBuffer& buffer, Chunk chunk, const Step& step) const;
     void teleport(ParticleBuffer& buffer, Chunk chunk, double time) const;
     void kill(ParticleBuffer& buffer, Chunk chunk, const Step& step) const;
@@ -96,7 +106,10 @@ private:
     QueryAnswerer answer_;
     Forces forces_;
     Forces steering_;  ///< The latest first.
-    const Particles* system_;
+    const Force* turning_ = nullptr;
+    Crowd crowd_;
+    std::vector<Survey> surveys_;
+    Survey neighbors_;  ///< For `neighbor_radius`.
     std::vector<const Collider*> solids_;
 };
 

@@ -50,7 +50,11 @@ public:
     // The phases of a step, in their order. See simulation.h.
     /// Births, each at its own moment within the step.
     virtual void emit(const Step& /*step*/, EventLog* /*record*/) {}
-    /// Forces, integration and collisions.
+    /// Appends the tables of the particles that have neighbours, or are matter.
+    virtual void list_buffers(std::vector<ParticleBuffer*>& /*buffers*/) {}
+    /// Only for matter: forces and integration, whose result a solver then changes.
+    virtual void predict(const Step& /*step*/) {}
+    /// Forces and integration, unless `predict` has done those; then collisions.
     virtual void move(const Step& step, bool is_recorded) = 0;
     /// Events, then deaths.
     virtual void finish(const Step& step, EventLog* record) = 0;
@@ -84,8 +88,8 @@ public:
     virtual void list_references(References& references) const = 0;
     /// Whether the particles are emissive, so that lights should not shade them.
     virtual bool glows() const { return false; }
-    /// Throws an InputError if its particles cannot do what the scripts of their `system` ask.
-    virtual void check_scripts(const Scripts& /*scripts*/, const Json& /*system*/) const {}
+    /// Throws an InputError if its particles cannot do what the rules of their `system` ask.
+    virtual void check_rules(const MotionRules& /*rules*/, const Json& /*system*/) const {}
     /// A lower bound on the peak particle count, in a run from `start` to `end` in which nothing kills any.
     virtual double demand(double /*start*/, double /*end*/) const { return 0; }
     /// The reason why a run from `start` to `end` is sure to emit nothing, or an empty string.

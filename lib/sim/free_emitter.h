@@ -23,6 +23,9 @@ public:
     virtual void sample(Births& births) const = 0;
 };
 
+/// With a `spacing`, an emitter fills a body once, or makes a jet of layers.
+enum class Filling : std::uint8_t { none, body, jet };
+
 /// An emitter with a schedule and a transform. Each type adds only the sampling of birth positions.
 class FreeEmitter : public Emitter {
 public:
@@ -40,6 +43,7 @@ protected:
 
 private:
     friend class EmitterSource;
+    friend class LatticeSampler;
 
     void declare_own(Parameters& parameters) final;
     virtual void declare_source(Parameters& parameters) = 0;
@@ -50,7 +54,13 @@ private:
     virtual BirthSchedule full_schedule() const { return schedule; }
     virtual float default_cone() const { return 0; }
 
+    /// What a `spacing` makes of the emitter. With `none` it has no such key.
+    virtual Filling filling() const { return Filling::none; }
+    /// Whether a point within `local_bounds` is part of it.
+    virtual bool covers(Vec3 /*point*/, double /*time*/) const { return true; }
+
     EmitterPlacement placement_;
+    std::optional<float> spacing_;
 };
 
 /// Base for an emitter type whose birth positions follow from its parameters alone.

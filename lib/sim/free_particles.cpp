@@ -7,6 +7,7 @@
 #include "math/math.h"
 #include "particles/age.h"
 #include "sim/birth_expressions.h"
+#include "sim/filling.h"
 #include "sim/parent_link.h"
 #include "sim/traces.h"
 
@@ -68,6 +69,9 @@ public:
         if (const std::string* const parents = source_->parent_system()) {
             link_.emplace(*parents, context.sim_context, buffer_);
         }
+        if (initial.release) {
+            buffer_.held = &buffer_.add<Column<float>>(attribute_name::held);
+        }
         source_->add_columns(buffer_);
         context.dynamics.add_attributes(buffer_);
     }
@@ -90,17 +94,22 @@ public:
         give_birth(source_->plan(step, false), step.start(), record);
     }
 
+    void list_buffers(std::vector<ParticleBuffer*>& buffers) override { buffers.push_back(&buffer_); }
+
+    void predict(const Step& step) override {
+        parallel_chunks(buffer_.size(), particles_per_chunk, [&](Chunk chunk) { integrate(chunk, step, nullptr); });
+    }
+
     void move(const Step& step, bool is_recorded) override {
         const std::size_t chunks = chunk_count(buffer_.size(), particles_per_chunk);
         std::vector<std::vector<std::uint32_t>> dead(chunks);
         std::vector<std::vector<Impact>> impacts(chunks);
         parallel_chunks(buffer_.size(), particles_per_chunk, [&](Chunk chunk) {
-            const auto follow_parents = [&](ForceAccumulator& accumulator, double fraction) {
-                if (link_) {
-                    link_->add_to(chunk, step, fraction, accumulator);
-                }
-            };
-            context_.dynamics.move(buffer_, chunk, step, follow_parents, is_recorded ? &impacts[chunk.index] : nullptr);
+            std::vector<Impact>* const own_impacts = is_recorded ? &impacts[chunk.index] : nullptr;
+            if (!context_.dynamics.rules().matter) {
+                integrate(chunk, step, own_impacts);
+            }
+            context_.dynamics.constrain(buffer_, chunk, step, own_impacts);
             if (context_.dynamics.rules().scripts.on_step.assigns("life")) {
                 std::copy_n(&buffer_.life[chunk.begin], chunk.size(), &(*drawn_lives_.own())[chunk.begin]);
             }
@@ -167,6 +176,30 @@ public:
     }
 
 private:
+    void integrate(Chunk chunk, const Step& step, std::vector<Impact>* impacts) {
+        if (initial_.release) {
+            initial_.release->apply(context_.dynamics, {ramp_key_.bits + 4}, step, chunk, buffer_);
+        }
+        const auto amend = [&](ForceAccumulator& accumulator, double fraction) {
+            if (link_) {
+                link_->add_to(chunk, step, fraction, accumulator);
+            }
+            source_->add_forces(buffer_, chunk, accumulator);
+        };
+        context_.dynamics.integrate(buffer_, chunk, step, amend, impacts);
+        for (std::size_t row = chunk.begin; initial_.release && row < chunk.end; ++row) {
+            if (buffer_.is_held(row)) {
+                const Vec3 position = source_->held_position(buffer_, row);
+                const bool is_newborn = buffer_.age[row] < 0.999F * step.duration();
+                buffer_.position.set(row, position);
+                buffer_.velocity.set(row, is_newborn ? Vec3{} : (position - buffer_.previous[row]) / step.duration());
+                if (buffer_.carry != nullptr) {
+                    buffer_.carry->set(row, {});
+                }
+            }
+        }
+    }
+
     bool turns_with_parent() const {
         return source_->parent_system() != nullptr && context_.sim_context.is_oriented(*source_->parent_system());
     }
@@ -231,6 +264,9 @@ private:
             }
         });
         buffer_.resize(first + count);
+        if (source_->fills_a_body()) {
+            buffer_.remove(rows_in_solids(context_.dynamics.solids(), buffer_, first));
+        }
         if (record == nullptr) {
             return;
         }
@@ -248,6 +284,9 @@ private:
         draw_initial_attributes(initial_, cone_, births, buffer_, first);
         for (std::size_t slot = 0; weights_ != nullptr && slot < births.count; ++slot) {
             (*weights_)[first + slot] = static_cast<float>(births.birth_stride) * source_->weight_of(births.run[slot]);
+        }
+        if (buffer_.held != nullptr) {
+            std::fill_n(&(*buffer_.held)[first], births.count, 1.F);
         }
         source_->finish_births(births, buffer_, first);
         const Chunk rows{0, first, first + births.count};
@@ -361,7 +400,9 @@ private:
     ParticleBuffer buffer_;
     UniformColumn drawn_lives_;  ///< Lives at birth, for ramps. A kill shortens only `buffer_.life`.
     ActiveAttributes attributes_;
-    Column<float>* weights_ = context_.is_draft ? &buffer_.add_internal<Column<float>>("draft_weight") : nullptr;
+    Column<float>* weights_ = context_.is_draft && !context_.dynamics.rules().matter
+                                  ? &buffer_.add_internal<Column<float>>("draft_weight")
+                                  : nullptr;
     std::optional<ParentLink> link_;
     std::vector<Impact> impacts_;  ///< From `move`, for `finish`.
     std::vector<std::uint32_t> dead_;
@@ -393,12 +434,21 @@ void InitialAttributes::declare(Parameters& parameters, std::string_view default
         About{"Maximum number of this emitter's particles alive at once. Births beyond the limit are skipped.", "",
               at_least(0)}
             .otherwise("no limit"));
+    declare_release(parameters);
     attributes.declare(parameters);
+}
+
+void InitialAttributes::declare_release(Parameters& parameters) {
+    parameters.add(
+        "release", release,
+        About{"Holds the particles where they are born until a time, a zone or a condition lets them go."}.otherwise(
+            "they are free from birth"));
 }
 
 void InitialAttributes::list_references(References& references) const {
     std::ranges::copy(references_of(std::array{speed.expression, life.expression, radius.expression, color.expression,
-                                               alpha.expression, mass.expression, charge.expression}),
+                                               alpha.expression, mass.expression, charge.expression,
+                                               release ? Expression(release->condition) : Expression()}),
                       std::back_inserter(references));
 }
 

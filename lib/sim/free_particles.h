@@ -5,6 +5,7 @@
 #include "sim/births.h"
 #include "sim/emitter.h"
 #include "sim/optional_attribute.h"
+#include "sim/release.h"
 
 namespace mote {
 
@@ -19,6 +20,7 @@ struct InitialAttributes {
     AtBirth<RandomRange<float>> mass{1};
     AtBirth<RandomRange<float>> charge;
     std::optional<int> cap;
+    std::optional<ReleaseRules> release;
     AttributeSettings attributes;
     /// Which keys were given, where that matters.
     bool has_own_radius = false;
@@ -26,6 +28,7 @@ struct InitialAttributes {
 
     /// `default_cone` is the text that the reference shows as the default of `cone`.
     void declare(Parameters& parameters, std::string_view default_cone);
+    void declare_release(Parameters& parameters);
     void check(const Json& json);
     void list_references(References& references) const;
     /// The reason why no particle can ever show, or an empty string.
@@ -60,6 +63,12 @@ public:
     virtual float weight_of(std::size_t /*run*/) const { return 1; }
     /// Whether `finish_births` changes their lives.
     virtual bool sets_lives() const { return false; }
+    /// Whether its births fill a body, of which the part inside colliders is left out.
+    virtual bool fills_a_body() const { return false; }
+    /// Where a particle that is still held ends the step that was last planned.
+    virtual Vec3 held_position(const ParticleBuffer& buffer, std::size_t row) const { return buffer.previous[row]; }
+    /// After the system's own forces.
+    virtual void add_forces(ParticleBuffer& /*buffer*/, Chunk /*chunk*/, ForceAccumulator& /*accumulator*/) const {}
     /// After the rows have moved through a step.
     virtual void steer(ParticleBuffer& /*buffer*/, Chunk /*chunk*/, const Step& /*step*/) const {}
 };

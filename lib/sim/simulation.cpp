@@ -2,6 +2,7 @@
 
 #include <numeric>
 #include <set>
+#include "collision/touches.h"
 #include "math/radix_sort.h"
 
 namespace mote {
@@ -89,11 +90,13 @@ std::set<std::string> carriers_of(const World& world, const std::map<std::string
     for (const auto& [name, rules] : world.flows) {
         add(rules->references(), false);
     }
-    for (std::size_t known = ~found.size(); std::exchange(known, found.size()) != found.size();) {
+    std::size_t known = 0;
+    do {
+        known = found.size();
         for (const auto& [name, rules] : systems) {
             add(rules.references(), found.contains(name));
         }
-    }
+    } while (found.size() != known);
     return found;
 }
 
@@ -145,7 +148,9 @@ Simulation::Simulation(const World& world, const std::map<std::string, SystemRul
             if (reference.reads_table) {
                 sim_context_.keep_table_of(reference.name.text);
             }
-            if (reference.to == Reference::To::parent_system || reference.to == Reference::To::carrier_system) {
+            if (reference.reads_liquid) {
+                sim_context_.keep_liquid_of(reference.name.text);
+            } else if (reference.to == Reference::To::parent_system || reference.to == Reference::To::carrier_system) {
                 sim_context_.watch(reference.name.text);
             }
         }
@@ -163,6 +168,9 @@ Simulation::Simulation(const World& world, const std::map<std::string, SystemRul
         for_each_system([&](System& system, EventLog* record) {
             for (const std::size_t emitter : system.order) {
                 system.emitter_states[emitter]->begin(step_, record);
+            }
+            if (system.rules.motion.neighbor_radius) {
+                system.dynamics.survey(system.buffers());
             }
         });
         return;
@@ -184,7 +192,8 @@ void Simulation::start_system(const std::string& name, const SystemRules& rules,
             return emitter->make_state({sim_context_, system.dynamics, ids, key, settings.budget, settings.is_draft});
         }));
     }
-    system.rounds = rounds_of(system.emitter_states, system.order, system.dynamics.reads_system());
+    system.rounds = rounds_of(system.emitter_states, system.order, system.dynamics.needs_survey() || system.matter);
+    system.liquid = sim_context_.liquid_of(name);
     if (std::ranges::any_of(system.emitter_states, &EmitterState::has_orientation)) {
         sim_context_.mark_oriented(name);
     }
@@ -205,7 +214,18 @@ void Simulation::serialize(Archive& archive) {
             archive(system.id_allocators[index]);
             system.emitter_states[index]->serialize(archive, step_);
         }
+        if (system.matter) {
+            system.matter->serialize(archive);
+        }
     }
+}
+
+std::vector<ParticleBuffer*> Simulation::System::buffers() const {
+    std::vector<ParticleBuffer*> found;
+    for (const std::size_t emitter : order) {
+        emitter_states[emitter]->list_buffers(found);
+    }
+    return found;
 }
 
 void Simulation::step_system(System& system, EventLog* record) const {
@@ -213,8 +233,15 @@ void Simulation::step_system(System& system, EventLog* record) const {
         for (EmitterState* state : round) {
             state->emit(step_, record);
         }
-        if (system.dynamics.reads_system()) {
-            capture(system, {step_.number - 1, step_.rate}, 0, system.at_step_start);
+        if (system.dynamics.needs_survey()) {
+            system.dynamics.survey(system.buffers());
+        }
+        if (system.matter) {
+            for (EmitterState* state : round) {
+                state->predict(step_);
+            }
+            const std::vector<ParticleBuffer*> buffers = system.buffers();
+            system.matter->advance({{buffers, step_}, step_, bouncing_among(system.dynamics.solids()), system.liquid});
         }
         for (EmitterState* state : round) {
             state->move(step_, record != nullptr);
@@ -287,11 +314,12 @@ void Simulation::capture(const std::string& system, Particles& frame) const {
 
 double Simulation::work_of_step() const {
     constexpr std::size_t for_any_step = 200;
+    constexpr std::size_t for_matter = 20;
     constexpr std::size_t for_each_flow = 10'000;
     std::size_t count = for_any_step + for_each_flow * sim_context_.world().flows.size();
     for (const auto& [name, system] : systems_) {
         for (const std::unique_ptr<EmitterState>& state : system.emitter_states) {
-            count += state->size();
+            count += (system.matter ? for_matter : 1) * state->size();
         }
     }
     return static_cast<double>(count);

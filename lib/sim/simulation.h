@@ -2,15 +2,15 @@
 // parallel, parents before children, each through these phases:
 //
 //   1. births
-//   2. the system's table is captured, if any of its forces reads other particles
+//   2. neighbours are surveyed, if anything needs them
 //   3. forces, which only read
-//   4. integration
+//   4. integration; then the solver of the system's matter, if it has one
 //   5. collisions, goals, `on_step`, teleports and kills
 //   6. events, for children, fluids and carried forces
 //   7. deaths
 //
-// Phases 3 to 5 read no other particle but those of phase 2, so they are fused: each chunk goes through all three while
-// it is in the cache.
+// But for matter, phases 3 to 5 read no other particle but those of phase 2, so they are fused: each chunk goes through
+// all three while it is in the cache.
 #pragma once
 
 #include <deque>
@@ -65,8 +65,9 @@ public:
 private:
     struct System {
         SystemRules rules;
-        Particles at_step_start;  ///< Only if a force reads it.
         Dynamics dynamics;
+        std::unique_ptr<MatterSolver> matter;  ///< May be null.
+        LiquidField* liquid = nullptr;
         std::uint64_t next_id = 0;
         /// These two have an item for each emitter, as the scene lists them.
         std::deque<IdAllocator> id_allocators;
@@ -77,7 +78,10 @@ private:
 
         System(SystemRules given, const SimulationContext& sim_context, RandomKey key, const std::string& name)
             : rules(std::move(given)),
-              dynamics(rules.motion, sim_context, key, at_step_start, expression_key(key, name)) {}
+              dynamics(rules.motion, sim_context, key, expression_key(key, name)),
+              matter(rules.motion.matter ? rules.motion.matter->make_solver() : nullptr) {}
+
+        std::vector<ParticleBuffer*> buffers() const;
     };
 
     void serialize(Archive& archive);

@@ -16,19 +16,13 @@ Vec3i unit(int axis) {
     return result;
 }
 
-/// One block's part of the surface. Each vertex is identified by its cell, so that blocks can be welded.
-struct Patch {
-    Contour surface;
-    std::vector<Vec3i> cells;
-};
-
 class PatchMaker {
 public:
     PatchMaker(Vec3i block, const ContourBlock& values) : first_(ContourBlock::first_point(block)), values_(values) {
         vertices_.fill(-1);
     }
 
-    Patch make() {
+    ContourPatch make() {
         for (int item = 0; item < ContourBlock::count; ++item) {
             const Vec3i point = ContourBlock::point_of({}, item) + Vec3i::all(1);
             for (int axis = 0; axis < 3 && smallest(point) > 0 && largest(point) <= ContourBlock::cells; ++axis) {
@@ -83,21 +77,29 @@ private:
     Vec3i first_;
     const ContourBlock& values_;
     std::array<int, ContourBlock::count> vertices_{};
-    Patch patch_;
+    ContourPatch patch_;
 };
 
 }  // namespace
 
 Contour contour_of(std::span<const Vec3i> blocks, FunctionRef<void(std::size_t, ContourBlock&)> fill) {
-    std::vector<Patch> patches(blocks.size());
+    std::vector<ContourPatch> patches(blocks.size());
     parallel_for(blocks.size(), [&](std::size_t block) {
         const auto values = std::make_unique<ContourBlock>();
         fill(block, *values);
-        patches[block] = PatchMaker(blocks[block], *values).make();
+        patches[block] = patch_of(blocks[block], *values);
     });
+    return weld(patches);
+}
+
+ContourPatch patch_of(Vec3i block, const ContourBlock& values) {
+    return PatchMaker(block, values).make();
+}
+
+Contour weld(std::span<const ContourPatch> patches) {
     Contour whole;
     std::map<Vec3i, std::uint32_t> shared;
-    for (const Patch& patch : patches) {
+    for (const ContourPatch& patch : patches) {
         std::vector<std::uint32_t> numbers;
         for (std::size_t vertex = 0; vertex < patch.cells.size(); ++vertex) {
             const Vec3i cell = patch.cells[vertex];

@@ -46,6 +46,16 @@ struct Contour {
     std::vector<std::array<std::uint32_t, 3>> triangles;
 };
 
+/// One block's part of the surface. Each vertex is identified by its cell, so that blocks can be welded.
+struct ContourPatch {
+    Contour surface;
+    std::vector<Vec3i> cells;
+};
+
+/// It reads attributes only at the ends of the edges that the surface crosses.
+ContourPatch patch_of(Vec3i block, const ContourBlock& values);
+Contour weld(std::span<const ContourPatch> patches);
+
 /// `fill` gives the values of one of `blocks`, and runs on many threads at once. The surface is closed if the blocks
 /// cover it and agree where they overlap.
 Contour contour_of(std::span<const Vec3i> blocks, FunctionRef<void(std::size_t block, ContourBlock& values)> fill);

@@ -55,7 +55,9 @@ void VoxelizeSettings::declare(Parameters& parameters) {
     parameters.add(
         "voxel_size", voxel_size,
         {"Edge length of a voxel, instead of a resolution. The lattice is then aligned to the origin.", "m", above(0)});
-    parameters.add("fill", fill, {"Whether to voxelize only the model's surface, or to fill its interior too."});
+    parameters.add("fill", fill,
+                   {"Whether to voxelize only the model's surface, or to fill its interior too. `auto` fills a mesh, "
+                    "and leaves points and splats as they are."});
     parameters.add(
         "method", method,
         {"How surface voxels are found: by exact triangle overlap on the CPU, or by rasterizing slabs with OpenGL."});
@@ -169,12 +171,15 @@ FilledShape Voxelizer::unexpanded_at(double time) const {
         require_substance(bounds, settings_);
         const Lattice lattice = shared_lattice_ ? shared_lattice_->covering(bounds)
                                                 : Lattice(bounds, settings_.resolution, settings_.voxel_size, origin());
-        require_room(mesh, lattice, settings_.fill);
+        const Fill fill = settings_.fill != Fill::automatic ? settings_.fill
+                          : mesh.triangle_count() > 0       ? Fill::solid
+                                                            : Fill::surface;
+        require_room(mesh, lattice, fill);
         const bool has_splats = std::ranges::any_of(mesh.parts, [](const Part& part) { return !part.splats.empty(); });
         VoxelShape shape = (has_splats                          ? voxelize_splats
                             : settings_.method == Method::exact ? voxelize_surface
                                                                 : voxelize_by_slices)(mesh, lattice, grids_);
-        if (mesh.triangle_count() == 0 && (settings_.fill == Fill::solid || grids_.contains("sdf"))) {
+        if (mesh.triangle_count() == 0 && (fill == Fill::solid || grids_.contains("sdf"))) {
             report_.warn(
                 fmt::format("{}: points and splats enclose nothing, so there is no inside to fill", path_.string()));
         }
@@ -183,13 +188,13 @@ FilledShape Voxelizer::unexpanded_at(double time) const {
                              settings_.method == Method::slices ? ", or too small for slices to meet" : "");
         }
         FilledShape result{std::move(shape)};
-        if (settings_.fill == Fill::solid || grids_.contains("sdf")) {
+        if (fill == Fill::solid || grids_.contains("sdf")) {
             const VoxelSet surface = result.surface.voxels;
             const Solid solid(mesh, lattice, surface);
             if (grids_.contains("sdf")) {
                 result.surface.sdf = solid.distance_band();
             }
-            if (settings_.fill == Fill::solid) {
+            if (fill == Fill::solid) {
                 result = solid.filled(std::move(result.surface));
             }
         }

@@ -7,12 +7,12 @@
 
 namespace mote {
 
-enum class Fill : std::uint8_t { surface, solid };
+enum class Fill : std::uint8_t { surface, solid, automatic };
 enum class Method : std::uint8_t { exact, slices };
 enum class GridName : std::uint8_t { density, color, normal, emission, velocity, part, sdf };
 
-constexpr std::array<std::string_view, 2> names_of(Fill /*unused*/) {
-    return {"surface", "solid"};
+constexpr std::array<std::string_view, 3> names_of(Fill /*unused*/) {
+    return {"surface", "solid", "auto"};
 }
 
 constexpr std::array<std::string_view, 2> names_of(Method /*unused*/) {

@@ -43,6 +43,8 @@ struct Trace {
         archive(id, start, end, from, to, velocity, color, alpha, mass, survives, normal, impact);
     }
 
+    /// Where it has coasted to, at a time beyond its end.
+    Vec3 position_after(double time) const { return to + static_cast<float>(time - end) * velocity; }
     Vec3 position_at(double time) const {
         return end > start ? mix(from, to, static_cast<float>((time - start) / (end - start))) : to;
     }

@@ -21,6 +21,7 @@ struct Reference {
     std::optional<Query> query;  ///< If an expression asks about it.
     bool reads_table = false;    ///< Whether it needs a parent system's attributes too.
     bool reads_colors = false;   ///< Whether it needs the colours that an object's `look` gives it.
+    bool reads_liquid = false;   ///< Whether it needs a parent system's `LiquidField` in place of its events.
 };
 
 using References = std::vector<Reference>;

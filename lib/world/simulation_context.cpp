@@ -43,6 +43,7 @@ void SimulationContext::advance(const Step& step) {
     for (auto& [name, solid] : solids_) {
         solid.advance(step);
     }
+    carrier_grids_.clear();
     for (auto& [name, records] : records_) {
         records.earlier = std::exchange(records.present, {});
     }
@@ -104,6 +105,21 @@ ParentTransform SimulationContext::parent_transform(const std::string& name, Vec
     return transform.steer ? ParentTransform(transform.world_from_model(step_.start()),
                                              transform.world_from_model(step_.end()), step_)
                            : ParentTransform(transform);
+}
+
+const NeighborGrid& SimulationContext::carrier_grid(const std::string& system, float radius, double time) const {
+    const std::scoped_lock lock(carrier_grids_lock_);
+    const auto entry = carrier_grids_.try_emplace({system, radius, time});
+    if (entry.second) {
+        const std::vector<Trace>& paths = earlier_events(system).paths;
+        Column3 positions(paths.size());
+        for (std::size_t index = 0; index < paths.size(); ++index) {
+            positions.set(index, paths[index].survives ? paths[index].position_after(time)
+                                                       : Vec3::all(std::numeric_limits<float>::infinity()));
+        }
+        run_isolated([&] { entry.first->second.build(positions, radius); });
+    }
+    return entry.first->second;
 }
 
 EventLog* SimulationContext::record_of(const std::string& system) {

@@ -1,11 +1,14 @@
 // The state that all systems share during a step: posed shapes, colliders, flows and event logs.
 #pragma once
 
+#include <mutex>
 #include <set>
 
 #include "collision/collider.h"
+#include "collision/neighbor_grid.h"
 #include "world/event_log.h"
 #include "world/flow.h"
+#include "world/liquid_field.h"
 #include "world/probes.h"
 #include "world/shape_state.h"
 
@@ -77,6 +80,14 @@ public:
     /// The log of the current step. Only a system's children may ask, since they are stepped after it.
     const EventLog& events(const std::string& system) const { return records_.at(system).present; }
     const EventLog& earlier_events(const std::string& system) const { return records_.at(system).earlier; }
+    /// The surviving particles of those earlier paths, as they have coasted to `time`. Many threads may ask at once.
+    const NeighborGrid& carrier_grid(const std::string& system, float radius, double time) const;
+    /// A system's liquid at the end of the step, for its whitewater. Null unless `keep_liquid_of` has asked for it.
+    LiquidField* liquid_of(const std::string& system) {
+        return liquids_.contains(system) ? &liquids_.at(system) : nullptr;
+    }
+    const LiquidField& liquid(const std::string& system) const { return liquids_.at(system); }
+    void keep_liquid_of(const std::string& system) { liquids_.try_emplace(system); }
 
 private:
     struct Records {
@@ -95,6 +106,9 @@ private:
     std::map<std::string, ShapeState> shapes_;
     std::map<std::string, Collider> solids_;
     std::map<std::string, Records> records_;
+    std::map<std::string, LiquidField> liquids_;
+    mutable std::mutex carrier_grids_lock_;
+    mutable std::map<std::tuple<std::string, float, double>, NeighborGrid> carrier_grids_;
     std::set<std::string> oriented_;
     std::map<std::string, std::unique_ptr<Flow>> flows_;
 };

@@ -6,20 +6,18 @@ namespace mote {
 namespace {
 
 /// A spring from each particle to the centre of mass of its whole system, with a period of one second.
-class CentroidSpring final : public Force {
+class CentroidSpring final : public CrowdForce {
     void declare_own(Parameters& /*parameters*/) override {}
-    bool reads_system() const override { return true; }
 
-    void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
+    void survey(const SurveyInput& input, Survey& survey) const override {
         Vec3d sum;
-        for (std::size_t row = 0; row < input.system->size(); ++row) {
-            sum += input.system->position[row].as<double>();
+        for (std::size_t row = 0; row < input.crowd.size(); ++row) {
+            sum += input.crowd.position[row].as<double>();
         }
-        const Vec3 centroid = (sum / static_cast<double>(input.system->size())).as<float>();
-        for (std::size_t slot = 0; slot < input.count; ++slot) {
-            const Vec3 offset = centroid - (*input.position)[input.first + slot];
-            accumulator.acceleration.set(
-                slot, accumulator.acceleration[slot] + static_cast<float>(test::tau * test::tau) * offset);
+        const Vec3 centroid = (sum / static_cast<double>(input.crowd.size())).as<float>();
+        for (std::size_t row = 0; row < input.crowd.size(); ++row) {
+            survey.acceleration.set(row,
+                                    static_cast<float>(test::tau * test::tau) * (centroid - input.crowd.position[row]));
         }
     }
 };

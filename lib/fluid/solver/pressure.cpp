@@ -78,7 +78,7 @@ public:
     }
 
     static int solve(PressureSolver::Work& work, double tolerance, Field& pressure) {
-        constexpr int max_iterations = 60;
+        const int max_iterations = work.cuts.empty() ? 60 : 200;
         Level& top = work.levels.front();
         const Layout& layout = top.layout;
         const Operator apply(top);
@@ -97,6 +97,11 @@ public:
             store(value, residual + index);
             return value * value;
         });
+        if (!work.cuts.empty()) {
+            undo_cuts(work.cuts, answer, -1, residual);
+            left =
+                sum_vectors(layout, [=](int index, Vec3i) { return load(residual + index) * load(residual + index); });
+        }
         const double hopeless = 1e4 * left;
         float* const direction = work.direction.data();
         double alignment = 0;
@@ -110,11 +115,12 @@ public:
                       direction + index);
             });
             float* const pushed = top.spare.data();
-            const double curvature = sum_vectors(layout, [=](int index, Vec3i) {
+            double curvature = sum_vectors(layout, [=](int index, Vec3i) {
                 const Floats value = apply(direction, index);
                 store(value, pushed + index);
                 return value * load(direction + index);
             });
+            curvature -= undo_cuts(work.cuts, direction, 1, pushed);
             if (!(std::min(curvature, alignment) > 0)) {
                 break;
             }
@@ -162,6 +168,18 @@ private:
             return in_air(index, load(field + index) + all(weight) * (balanced - load(field + index)));
         }
     };
+
+    /// Takes what flows through the cuts, times `sign`, off a product with the matrix. Returns its energy.
+    static double undo_cuts(std::span<const std::pair<int, int>> cuts, const float* field, float sign, float* product) {
+        double energy = 0;
+        for (const auto& [one, other] : cuts) {
+            const float difference = field[one] - field[other];
+            product[one] -= sign * difference;
+            product[other] += sign * difference;
+            energy += difference * difference;
+        }
+        return energy;
+    }
 
     /// In a sealed domain, subtracts the mean from the right-hand side, since net divergence has nowhere to go. Returns
     /// the right-hand side's sum of squares.
@@ -299,6 +317,7 @@ void PressureSolver::set_domain(const Layout& layout, const Borders& borders, co
     }
     levels.front().air = air;
     work_.is_pinned = false;
+    work_.cuts.clear();
     work_.is_sealed = std::none_of(borders.begin(), borders.begin() + 2 * layout.axes,
                                    [](const Border& border) { return border.is_open; });
     HWY_DYNAMIC_DISPATCH(prepare_levels)(borders, levels);

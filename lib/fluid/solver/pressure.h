@@ -28,12 +28,16 @@ public:
     struct Work {
         std::vector<Level> levels;
         Field direction;
+        std::vector<std::pair<int, int>> cuts;
         bool is_sealed = false;
         bool is_pinned = false;
     };
 
     /// Builds the multigrid levels. `air` is 1 in the cells that are not solid, and 0 elsewhere.
     void set_domain(const Layout& layout, const Borders& borders, const Field& air);
+    /// After `set_domain`: pairs of adjacent cells of air that a thin wall parts. The multigrid does not see these, so
+    /// they cost iterations.
+    void set_cuts(std::vector<std::pair<int, int>> cuts) { work_.cuts = std::move(cuts); }
     /// The right-hand side, to be filled before `solve`, which leaves the residual in it.
     Field& right() { return work_.levels.front().right; }
 

@@ -28,6 +28,9 @@ Part trimmed_part(const Part& given, const Material& material) {
                 part.normals.push_back(whole.normals[vertex] == Vec3{} ? Vec3{0, 1, 0}
                                                                        : normalized(whole.normals[vertex]));
                 part.colors.push_back({min(max(whole.colors[vertex].color, Vec3{}), Vec3::all(1)), 1});
+                if (!whole.velocities.empty()) {
+                    part.velocities.push_back(whole.velocities[vertex]);
+                }
             }
             vertex = numbers[vertex];
         }
@@ -140,6 +143,11 @@ Json gltf_of(const Mesh& mesh, const CameraKeys& camera, std::string& data) {
                                           {"COLOR_0", add(bytes_of(part.colors), floats, "VEC4", count)}})},
              {"indices", add(bytes_of(part.triangles), whole_numbers, "SCALAR", 3 * part.triangles.size())},
              {"material", materials.items().size()}}));
+        if (!part.velocities.empty()) {
+            primitives.item(materials.items().size())
+                .find("attributes")
+                ->set("_VELOCITY", add(bytes_of(part.velocities), floats, "VEC3", count));
+        }
         materials.push(gltf_material(name_of(mesh, part), mesh.materials[part.material]));
     }
     Json document = Json::object({{"asset", Json::object({{"version", "2.0"}, {"generator", "Mote"}})},
@@ -243,7 +251,7 @@ void require_model_format(const Path& path) {
     }
 }
 
-void write_model(const Mesh& mesh, const Path& path, const CameraKeys& camera) {
+void write_model(const Mesh& mesh, const Path& path, const CameraKeys& camera, bool may_be_empty) {
     require_model_format(path);
     if (extension_of(path) == ".chan") {
         write_file(path, naming_file(path, [&] { return encode_chan(camera); }));
@@ -254,7 +262,7 @@ void write_model(const Mesh& mesh, const Path& path, const CameraKeys& camera) {
         trimmed.parts.push_back(trimmed_part(part, mesh.materials[part.material]));
     }
     std::erase_if(trimmed.parts, [](const Part& part) { return part.triangles.empty(); });
-    if (trimmed.parts.empty() && camera.frames.empty()) {
+    if (trimmed.parts.empty() && camera.frames.empty() && !may_be_empty) {
         throw InputError("{}: there is no triangle to write", path.string());
     }
     extension_of(path) == ".obj" ? write_obj(trimmed, path) : write_gltf(trimmed, camera, path);

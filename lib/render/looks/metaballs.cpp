@@ -20,10 +20,17 @@ class MetaballsLook final : public Look {
 
     void check(const Json& json) override { refuse_additive_blend(json); }
 
+    bool makes_surface() const override { return true; }
+
+    SurfaceMesh surface_of(const ParticleLayer& layer) const override {
+        SurfaceMesh made = metaball_surface(layer, threshold_, voxel_size_);
+        std::ranges::for_each(made.mesh.materials, [&](Material& material) { surface_.apply_to(material.surface); });
+        return made;
+    }
+
     void draw(const ParticleLayer& layer, const Frame& /*frame*/, DrawList& draw_list) const override {
-        Mesh mesh = metaball_surface(layer, threshold_, voxel_size_);
-        std::ranges::for_each(mesh.materials, [&](Material& material) { surface_.apply_to(material.surface); });
-        draw_list.add_surface(layer, std::make_shared<Mesh>(std::move(mesh)), {Instance{}}, surface_.specular_lobe());
+        draw_list.add_surface(layer, std::make_shared<Mesh>(surface_of(layer).mesh), {Instance{}},
+                              surface_.specular_lobe());
     }
 
     float threshold_ = 0.25F;
@@ -34,8 +41,8 @@ class MetaballsLook final : public Look {
 }  // namespace
 
 TypeEntry<Look> metaballs_look() {
-    return type_entry<Look, MetaballsLook>("metaballs",
-                                           "One smooth surface around all the particles, like a liquid's.");
+    return type_entry<Look, MetaballsLook>(
+        "metaballs", "One blobby surface around particles that overlap. For a liquid, use `surface`.");
 }
 
 }  // namespace mote

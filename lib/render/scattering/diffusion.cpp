@@ -28,7 +28,7 @@ Float4 quotient(Float4 above, Float4 below) {
 
 }  // namespace
 
-Diffusion::Diffusion(const Lattice& lattice, std::span<const Cell> cells) : spacing_(lattice.spacing) {
+Diffusion::Diffusion(const CellLattice& lattice, std::span<const Cell> cells) : spacing_(lattice.spacing) {
     constexpr float thinnest = 0.015F;
     const float least = thinnest / smallest(spacing_);
     const auto is_thick = [&](const Cell& cell) { return largest(xyz(cell.transport)) > least; };

@@ -18,7 +18,7 @@ public:
         float coupling = 1;  ///< As in `TransportProblem::Cell`.
     };
 
-    Diffusion(const Lattice& lattice, std::span<const Cell> cells);
+    Diffusion(const CellLattice& lattice, std::span<const Cell> cells);
 
     /// A rough φ for each of the cells, by conjugate gradients. It is 0 in those that are nearly empty.
     std::vector<Float4> solve(std::span<const Float4> sources) const;

@@ -8,7 +8,7 @@
 namespace mote {
 
 /// A box of cells along the world's axes, x fastest.
-struct Lattice {
+struct CellLattice {
     Vec3 low;
     Vec3 spacing;
     Vec3i cells;  ///< At least 2 on each axis.
@@ -28,7 +28,7 @@ struct Lattice {
     /// The eight cells around a point, for trilinear interpolation. A point outside takes the nearest inside.
     class Stencil {
     public:
-        Stencil(const Lattice& lattice, Vec3 position) : row_(lattice.cells.x), slice_(row_ * lattice.cells.y) {
+        Stencil(const CellLattice& lattice, Vec3 position) : row_(lattice.cells.x), slice_(row_ * lattice.cells.y) {
             const Float4 place = min(float4(lattice.cells.as<float>()) - 1.001F,
                                      max(Float4{}, float4(position - lattice.low) / float4(lattice.spacing, 1) - 0.5F));
             const Vec3i cell = xyz(place).as<int>();

@@ -97,7 +97,7 @@ std::vector<Island> islands_of(std::span<const Matter> all) {
 }
 
 /// Cells are cubes, except that a thin sheet gets enough layers of them.
-Lattice lattice_around(const Island& island, float budget) {
+CellLattice lattice_around(const Island& island, float budget) {
     budget = std::min(budget, 2000 + 12 * island.specks);
     const Vec3 size = island.box.size();
     const float across = power(budget, 1.F / 3);
@@ -123,7 +123,7 @@ struct Overlap {
     int first = 0;
     int end = 0;
 
-    Overlap(const Lattice& lattice, const Matter& matter, const Speck& speck, int axis) {
+    Overlap(const CellLattice& lattice, const Matter& matter, const Speck& speck, int axis) {
         const float place = (speck.position[axis] - lattice.low[axis]) / lattice.spacing[axis];
         const float half =
             std::max(matter.shape[axis] * speck.half_width / lattice.spacing[axis], matter.is_lattice ? 1e-3F : 0.5F);
@@ -142,7 +142,7 @@ struct Overlap {
 
 /// Adds the matter to the grid's slices from `slices.x` up to `slices.y`.
 void deposit(const Matter& matter, Vec2i slices, MediumGrid& grid) {
-    const Lattice& lattice = grid.lattice;
+    const CellLattice& lattice = grid.lattice;
     const float g = matter.scattering.anisotropy;
     const float per_volume = 1 / lattice.cell_volume();
 
@@ -179,7 +179,7 @@ void deposit(const Matter& matter, Vec2i slices, MediumGrid& grid) {
 
 MediumGrid grid_of(const Island& island, std::span<const Matter> all, float budget) {
     MediumGrid grid{lattice_around(island, budget)};
-    const Lattice& lattice = grid.lattice;
+    const CellLattice& lattice = grid.lattice;
     for (std::vector<Float4>* values : {&grid.extinction, &grid.scattering, &grid.emission, &grid.seen_emission}) {
         values->resize(lattice.size());
     }
@@ -226,7 +226,7 @@ struct Steps {
     Vec3 at(int step) const { return first + static_cast<float>(step) * stride; }
 };
 
-int nearest_cell(const Lattice& lattice, Vec3 position) {
+int nearest_cell(const CellLattice& lattice, Vec3 position) {
     const Float4 place = float4(position - lattice.low) / float4(lattice.spacing, 1);
     return lattice.index_of(xyz(min(float4(lattice.cells.as<float>()) - 0.5F, max(Float4{}, place))).as<int>());
 }
@@ -255,7 +255,7 @@ void MediumGrid::march(const Ray& ray, const March& how, Float4& throughput, Flo
         Float4 source;
         Float4 depth;
         if (how.is_sharp) {
-            const Lattice::Stencil stencil(lattice, steps.at(step));
+            const CellLattice::Stencil stencil(lattice, steps.at(step));
             source = stencil.blend(source_at);
             depth = steps.length * stencil.blend(extinction_at);
         } else {

@@ -17,7 +17,7 @@ inline Float4 mean_decay(Float4 depth, Float4 passed) {
 }
 
 struct MediumGrid {
-    Lattice lattice;
+    CellLattice lattice;
     // Each has a value for each cell, per metre, for red, green and blue.
     std::vector<Float4> extinction;
     std::vector<Float4> scattering;  ///< Its fourth number is the mean of g.

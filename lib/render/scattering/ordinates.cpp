@@ -62,7 +62,7 @@ public:
     /// it is null, receives the moments of every cell.
     template <int Terms>
     void sweep_block(int step, std::span<const std::int32_t> slots, std::span<SweptCell> cells, Moments* everywhere) {
-        const Lattice& lattice = problem_.lattice;
+        const CellLattice& lattice = problem_.lattice;
         const Vec3i half = lattice.cells / 2;
         const Vec3i start = Boxi{{}, half}.corner(step);
         const auto oriented = [&](int count, int axis) {
@@ -204,7 +204,7 @@ public:
 
 private:
     void couple(std::size_t slot) {
-        const Lattice& lattice = problem_.lattice;
+        const CellLattice& lattice = problem_.lattice;
         const TransportProblem::Cell& cell = problem_.cells[slot];
         for (int side = 0; side < 6; ++side) {
             Vec3i beside = lattice.cell_of(cell.index);

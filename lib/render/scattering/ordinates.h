@@ -35,7 +35,7 @@ struct Walls {
 };
 
 struct TransportProblem {
-    Lattice lattice;
+    CellLattice lattice;
 
     /// A cell that holds matter.
     struct Cell {

@@ -7,7 +7,7 @@ namespace mote {
 namespace {
 
 /// For each cell, the least optical depth from its centre out of the lattice along an axis.
-std::vector<float> depths_below_surface(const Lattice& lattice, std::span<const float> extinction) {
+std::vector<float> depths_below_surface(const CellLattice& lattice, std::span<const float> extinction) {
     std::vector<float> depths(lattice.size(), endless);
     for (int axis = 0; axis < 3; ++axis) {
         const int count = lattice.cells[axis];

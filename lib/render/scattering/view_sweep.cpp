@@ -25,7 +25,7 @@ Float4 inflow_along(const TransportProblem& problem, Vec3i cell, int axis, Vec3 
 }
 
 /// The numbers of the cells along an axis, each after the one from which the light reaches it.
-std::vector<int> upwind_order(const Lattice& lattice, std::span<const Vec3> toward_eye, int axis) {
+std::vector<int> upwind_order(const CellLattice& lattice, std::span<const Vec3> toward_eye, int axis) {
     std::vector<int> order;
     const int count = lattice.cells[axis];
     while (std::ssize(order) < count && toward_eye[order.size() * lattice.strides()[axis]][axis] >= 0) {
@@ -41,7 +41,7 @@ std::vector<int> upwind_order(const Lattice& lattice, std::span<const Vec3> towa
 
 std::vector<Float4> sweep_toward_eye(const TransportProblem& problem, std::span<const Moments> moments,
                                      std::span<const Vec3> toward_eye) {
-    const Lattice& lattice = problem.lattice;
+    const CellLattice& lattice = problem.lattice;
     std::vector<Float4> sources(lattice.size());
     std::vector<Float4> extinction(lattice.size());
     parallel_items(problem.cells.size(), [&](std::size_t slot) {

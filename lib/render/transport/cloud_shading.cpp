@@ -66,7 +66,7 @@ private:
 /// What a white sheet with that normal shows in a field's light.
 Vec3 irradiance_in(const LightField& field, Vec3 position, Vec3 normal) {
     const Vec3 weights = -std::numbers::sqrt3_v<float> * 2 / 3 * normal;
-    return max(Vec3{}, xyz(Lattice::Stencil(field.lattice, position).blend([&](int cell) {
+    return max(Vec3{}, xyz(CellLattice::Stencil(field.lattice, position).blend([&](int cell) {
                    const Moments& moments = field.moments[cell];
                    return moments[0] + weights.x * moments[1] + weights.y * moments[2] + weights.z * moments[3];
                })));
@@ -125,7 +125,7 @@ public:
         const Vec3 seen = points_.voxels != nullptr
                               ? points_.voxels->seen_point(index, position, state.eye, g_, field.lattice)
                               : position;
-        state.diffuse = xyz(Lattice::Stencil(field.lattice, seen).of(toward_camera));
+        state.diffuse = xyz(CellLattice::Stencil(field.lattice, seen).of(toward_camera));
         if (!(state.definition > 0)) {
             return;
         }

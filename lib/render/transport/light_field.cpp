@@ -10,7 +10,7 @@ namespace {
 /// The glow from outside a grid, at points a few cells apart: its colour and mean direction, shadowed by solids alone.
 class OuterGlow {
 public:
-    OuterGlow(const LitScene& scene, const Lattice& fine, const LightTree& glow) {
+    OuterGlow(const LitScene& scene, const CellLattice& fine, const LightTree& glow) {
         constexpr int cells_apart = 3;
         constexpr std::uint32_t samples = 32;
         lattice_ = {fine.low, static_cast<float>(cells_apart) * fine.spacing, fine.cells / cells_apart + Vec3i::all(1)};
@@ -39,7 +39,7 @@ public:
 
     /// Its `size` is 0 for light from one direction, and 1 for light from all round. Also returns the distance.
     std::pair<Incidence, float> at(Vec3 position) const {
-        const Lattice::Stencil stencil(lattice_, position);
+        const CellLattice::Stencil stencil(lattice_, position);
         const Vec3 color = xyz(stencil.of(colors_));
         const Float4 mean = stencil.of(offsets_) / (luminance(color) + 1e-30F);
         const float agreement = length(xyz(mean));
@@ -47,7 +47,7 @@ public:
     }
 
 private:
-    Lattice lattice_;
+    CellLattice lattice_;
     std::vector<Float4> colors_;
     std::vector<Float4> offsets_;
 };
@@ -69,7 +69,7 @@ public:
           problem_{grid.lattice, std::move(medium.cells)} {}
 
     void build(const LightTree& glow, bool has_peak, LightField& field) {
-        const Lattice& lattice = grid_.lattice;
+        const CellLattice& lattice = grid_.lattice;
         const std::vector<std::pair<int, int>> behind = find_surroundings(scene_, problem_);
         const OuterGlow outer(scene_, lattice, glow);
         field.in_scatter.resize(lattice.size());
@@ -107,7 +107,7 @@ public:
 
 private:
     std::vector<Float4> excess_toward_eye(std::span<const Moments> moments) const {
-        const Lattice& lattice = grid_.lattice;
+        const CellLattice& lattice = grid_.lattice;
         std::vector<Vec3> directions(lattice.size());
         parallel_items(directions.size(), [&](std::size_t index) {
             directions[index] = toward_eye(scene_.frame->camera, lattice.center_of(lattice.cell_of(index)));
@@ -122,7 +122,7 @@ private:
     /// The mean transmittance to a cell along a ray from its centre, through all media.
     Float4 clear_to_cell(const Ray& ray) const {
         constexpr float opaque = 13;
-        const Lattice& lattice = grid_.lattice;
+        const CellLattice& lattice = grid_.lattice;
         const auto [enters, leaves] = ray.span_within(grid_.occupied);
         const float step = 1 / largest(abs(ray.direction) / lattice.spacing);
         Float4 depth{};
@@ -131,9 +131,10 @@ private:
             if (smallest(xyz(depth)) > opaque) {
                 return Float4{};
             }
-            depth += step *
-                     Lattice::Stencil(lattice, ray.at(enters + (static_cast<float>(count) + 0.5F) * step)).of(thinned_);
-            own = count == 0 ? min(step * Lattice::Stencil(lattice, ray.origin).of(thinned_), 2.F * depth) : own;
+            depth +=
+                step *
+                CellLattice::Stencil(lattice, ray.at(enters + (static_cast<float>(count) + 0.5F) * step)).of(thinned_);
+            own = count == 0 ? min(step * CellLattice::Stencil(lattice, ray.origin).of(thinned_), 2.F * depth) : own;
         }
         for (const MediumGrid& other : scene_.media) {
             depth += &other != &grid_ ? other.optical_depth(ray, 0.5F) : Float4{};
@@ -150,7 +151,7 @@ private:
 
     /// Returns the mean radiance of the lamps' light in the cell.
     Float4 add_first_scattering(const OuterGlow& outer, TransportProblem::Cell& cell) const {
-        const Lattice& lattice = grid_.lattice;
+        const CellLattice& lattice = grid_.lattice;
         const Vec3 center = lattice.center_of(lattice.cell_of(cell.index));
         const std::array<float, 3> phase = phase_moments(cell.g);
         const Vec3 eye = toward_eye(scene_.frame->camera, center);

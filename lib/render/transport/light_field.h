@@ -12,7 +12,7 @@ inline Vec3 toward_eye(const Camera& camera, Vec3 position) {
 }
 
 struct LightField {
-    Lattice lattice;
+    CellLattice lattice;
     std::vector<Moments> moments;
     /// By how much the radiance toward the camera exceeds what the moments say. Empty unless `has_peak`.
     std::vector<Float4> eye_excess;

@@ -23,7 +23,7 @@ Vec3 mean_radiance(const LitScene& scene, const Ray& ray, float cone, std::uint3
 /// One face of the lattice, with a few probes on it between which its cells interpolate.
 class BoundaryFace {
 public:
-    BoundaryFace(const LitScene& scene, const Lattice& lattice, int side)
+    BoundaryFace(const LitScene& scene, const CellLattice& lattice, int side)
         : scene_(scene),
           lattice_(lattice),
           axis_(side / 2),
@@ -111,7 +111,7 @@ private:
     }
 
     const LitScene& scene_;
-    const Lattice& lattice_;
+    const CellLattice& lattice_;
     int axis_;
     bool is_high_;
     int first_axis_;
@@ -127,7 +127,8 @@ struct Wall {
 };
 
 /// The walls that one row of cells meets on the given side, from the cell `cell` on.
-void add_walls_of_row(const LitScene& scene, const Lattice& lattice, Vec3i cell, int side, std::vector<Wall>& walls) {
+void add_walls_of_row(const LitScene& scene, const CellLattice& lattice, Vec3i cell, int side,
+                      std::vector<Wall>& walls) {
     constexpr std::uint32_t samples = 8;
     const int axis = side / 2;
     const Vec3i step = face_steps[side];
@@ -162,7 +163,7 @@ void add_walls_of_row(const LitScene& scene, const Lattice& lattice, Vec3i cell,
 }  // namespace
 
 std::vector<std::pair<int, int>> find_surroundings(const LitScene& scene, TransportProblem& problem) {
-    const Lattice& lattice = problem.lattice;
+    const CellLattice& lattice = problem.lattice;
     std::vector<std::pair<int, int>> behind;
     for (int side = 0; side < 6; ++side) {
         BoundaryFace(scene, lattice, side).fill(problem);

@@ -99,7 +99,7 @@ std::vector<Float4> VoxelBatch::optical_depths(const DirectLamp& source, const C
     return depths;
 }
 
-Vec3 VoxelBatch::seen_point(std::size_t index, Vec3 position, Vec3 eye, float g, const Lattice& field) const {
+Vec3 VoxelBatch::seen_point(std::size_t index, Vec3 position, Vec3 eye, float g, const CellLattice& field) const {
     const float width = 1 / length(index_from_world.vector(eye));
     // The field resolves nothing finer than a transport mean free path, and has thinned cells that are thicker. Light
     // that is scattered forward comes from deeper within.

@@ -21,7 +21,7 @@ struct VoxelBatch {
     /// The optical depth from the lamp to the part of each voxel that the camera sees.
     std::vector<Float4> optical_depths(const DirectLamp& source, const Camera& camera, const Column3& positions) const;
     /// The point of a field that lights that part. `eye` is the unit vector toward the camera, and `g` the anisotropy.
-    Vec3 seen_point(std::size_t index, Vec3 position, Vec3 eye, float g, const Lattice& field) const;
+    Vec3 seen_point(std::size_t index, Vec3 position, Vec3 eye, float g, const CellLattice& field) const;
 };
 
 }  // namespace mote

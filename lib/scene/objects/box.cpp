@@ -76,6 +76,26 @@ private:
         HWY_DYNAMIC_DISPATCH(cross_cuboid)(half_, segments, first);
     }
 
+    void find_near_points(Vec3d point, double reach, double /*time*/, std::vector<NearPoint>& found) const override {
+        const Vec3d beyond = abs(point) - half_;
+        if (const Vec3d foot = max(-half_, min(point, half_)); foot != point) {
+            if (length(point - foot) <= reach) {
+                found.push_back({foot, point - foot});
+            }
+            return;
+        }
+        // A point on a face is outside, and meets no other.
+        const bool is_inside = largest(beyond) < 0;
+        for (int face = 0; face < 6; ++face) {
+            const double side = face % 2 == 0 ? -1 : 1;
+            if (half_[face / 2] - side * point[face / 2] <= (is_inside ? reach : 0)) {
+                NearPoint& near = found.emplace_back(NearPoint{point});
+                near.point[face / 2] = side * half_[face / 2];
+                near.normal[face / 2] = is_inside ? -side : side;
+            }
+        }
+    }
+
     double distance(Vec3d point, double /*reach*/) const override {
         const Vec3d beyond = abs(point) - half_;
         return largest(beyond) < 0 ? largest(beyond) : length(max(beyond, {}));

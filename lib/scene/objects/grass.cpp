@@ -65,8 +65,8 @@ class GrassObject final : public GrownObject {
 
     Deformer sprout(const ObjectContext& context, RandomKey key) const override {
         const Mesh ground = on_ ? context.mesh_of(*on_) : Mesh{};
-        const std::vector<SurfaceSite> sites =
-            on_ ? scatter_sites(ground, count_, true, key.child("sites"), *on_) : std::vector<SurfaceSite>{};
+        const std::vector<ScatterSite> sites =
+            on_ ? scatter_sites(ground, count_, true, key.child("sites"), *on_) : std::vector<ScatterSite>{};
         Column3 feet(count_);
         for (std::size_t index = 0; index < feet.size(); ++index) {
             feet.set(index, on_ ? sites[index].position_on(ground)

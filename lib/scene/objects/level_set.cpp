@@ -64,6 +64,16 @@ private:
         return result;
     }
 
+    void find_near_points(Vec3d point, double reach, double /*time*/, std::vector<NearPoint>& found) const override {
+        if (const double value = field_.number_at(point);
+            std::abs(value) <= std::min(reach, 0.9 * field_.background())) {
+            const Vec3d outward = normalized(slope(point));
+            found.push_back({point - value * outward, value < 0 ? -outward : outward});
+        }
+    }
+
+    double clearance(Vec3d point, double /*reach*/) const override { return std::abs(field_.number_at(point)); }
+
     /// Outside its narrow band, the grid holds only the sign.
     double distance(Vec3d point, double reach) const override {
         const double value = field_.number_at(point);

@@ -31,6 +31,12 @@ class Plane final : public Geometry {
         HWY_DYNAMIC_DISPATCH(cross_plane)(segments, first);
     }
 
+    void find_near_points(Vec3d point, double reach, double /*time*/, std::vector<NearPoint>& found) const override {
+        if (std::abs(point.y) <= reach) {
+            found.push_back({{point.x, 0, point.z}, {0, point.y < 0 ? -1.0 : 1.0, 0}});
+        }
+    }
+
     double distance(Vec3d point, double /*reach*/) const override { return point.y; }
 
     void find_distances(const Packet3& points, LaneSet /*active*/, double /*reach*/, Packet& distances) const override {

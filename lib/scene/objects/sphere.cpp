@@ -56,6 +56,12 @@ private:
         HWY_DYNAMIC_DISPATCH(cross_ball)(radius_, segments, first);
     }
 
+    void find_near_points(Vec3d point, double reach, double /*time*/, std::vector<NearPoint>& found) const override {
+        if (const double from_center = length(point); std::abs(from_center - radius_) <= reach && from_center > 0) {
+            found.push_back({radius_ / from_center * point, from_center < radius_ ? -point : point});
+        }
+    }
+
     double distance(Vec3d point, double /*reach*/) const override { return length(point) - radius_; }
 
     void find_distances(const Packet3& points, LaneSet /*active*/, double /*reach*/, Packet& distances) const override {

@@ -49,6 +49,8 @@ class BoxEmitter final : public SimpleEmitter {
         return {size_.at(time) / -2, size_.at(time) / 2};
     }
 
+    Filling filling() const override { return Filling::body; }
+
     Keyed<Vec3> size_{Vec3{1, 1, 1}};
     EmitFrom from_ = EmitFrom::volume;
 };

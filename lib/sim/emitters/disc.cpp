@@ -41,6 +41,12 @@ class DiscEmitter final : public SimpleEmitter {
         return {-half, half};
     }
 
+    Filling filling() const override { return Filling::jet; }
+
+    bool covers(Vec3 point, double time) const override {
+        return 2 * length(point) <= diameter_.at(time) && 2 * length(point) >= hole_.at(time);
+    }
+
     Keyed<float> diameter_{1};
     Keyed<float> hole_;
 };

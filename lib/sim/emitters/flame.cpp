@@ -98,7 +98,11 @@ class FlameEmitter final : public Emitter {
     }
     bool glows() const override { return true; }
 
-    void check_scripts(const Scripts& /*scripts*/, const Json& system) const override {
+    void check_rules(const MotionRules& rules, const Json& system) const override {
+        if (rules.matter || rules.neighbor_radius || std::ranges::any_of(rules.forces, &Force::as_crowd_force)) {
+            system.location.fail(
+                "a flame's particles are made anew for each frame, so they have no neighbours and cannot be matter");
+        }
         for (const char* key : {"attributes", "on_birth", "on_step"}) {
             if (const Json* const given = system.find(key)) {
                 given->location.fail(

@@ -36,6 +36,8 @@ class RectangleEmitter final : public SimpleEmitter {
 
     Box local_bounds(const World& /*world*/, double time) const override { return {-half(time), half(time)}; }
 
+    Filling filling() const override { return Filling::jet; }
+
     Keyed<float> width_{1};
     Keyed<float> depth_{1};
 };

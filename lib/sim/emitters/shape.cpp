@@ -1,10 +1,18 @@
 // Shape emitter: the parameters of a particle shape. Its simulation is in sim/shape.
+#include "sim/filling.h"
 #include "sim/shape/morph.h"
+#include "sim/shape/shape_filling.h"
 
 namespace mote {
 namespace {
 
 class ShapeEmitter final : public Emitter {
+public:
+    ShapeEmitter() { use_filling_defaults(Json::object(), false, filling_); }
+
+private:
+    bool is_filled_once(const MotionRules& rules) const { return spacing_ || filling_.release || rules.matter; }
+
     void declare_own(Parameters& parameters) override {
         parameters.add("shape", shape_,
                        About{"Name of the shape, among the scene's `shapes`, to keep filled with particles."}.needed());
@@ -48,9 +56,25 @@ class ShapeEmitter final : public Emitter {
         parameters.add("charge", options_.charge, {"Electric charge of each particle, for the Lorentz force.", "C"});
         options_.attributes.declare(parameters);
         parameters.add("morph", morphs_, {"Morphs that turn the shape into other shapes, in order of time."});
+        declare_spacing(
+            parameters, spacing_,
+            "Fills the shape just once, with particles this far apart, whose radius is half of this. They keep their "
+            "voxels' colours, and are never replaced. With a `release`, or for `matter`, it defaults to one voxel.");
+        filling_.declare_release(parameters);
+        parameters.add("start", start_,
+                       About{"Time at which a shape is filled once.", "s", at_least(-3600)}.otherwise("0"));
+        parameters.add("life", filling_.life,
+                       About{"Lifetime of each particle of a shape that is filled once.", "s", at_least(0)});
+        parameters.add("color", filling_.color,
+                       about_color("Multiplies the voxels' colours, for a shape that is filled once."));
     }
 
-    void check(const Json& /*json*/) override {
+    void check(const Json& json) override {
+        document_ = json;
+        filling_.mass = {options_.mass};
+        filling_.charge = {options_.charge};
+        filling_.attributes = options_.attributes;
+        filling_.check(json);
         for (std::size_t index = 1; index < morphs_.size(); ++index) {
             if (const Morph& earlier = morphs_[index - 1]; morphs_[index].start < earlier.start + earlier.duration) {
                 morphs_[index].shape.location.fail("this morph starts before the one before it ends, at {}",
@@ -59,8 +83,18 @@ class ShapeEmitter final : public Emitter {
         }
     }
 
-    void check_scripts(const Scripts& scripts, const Json& system) const override {
-        if (scripts.assigns("life")) {
+    void check_rules(const MotionRules& rules, const Json& system) const override {
+        const bool is_once = is_filled_once(rules);
+        for (const char* key : is_once ? std::vector{"follow", "inherit", "shelter", "relief", "radius_spread",
+                                                     "life_spread", "crowding", "morph"}
+                                       : std::vector{"start", "life", "color"}) {
+            if (const Json* const given = document_.find(key)) {
+                given->location.fail(
+                    R"(this is for a shape that is {}filled once, as it is with a "spacing", a "release" or "matter")",
+                    is_once ? "not " : "");
+            }
+        }
+        if (const Scripts& scripts = rules.scripts; !is_once && scripts.assigns("life")) {
             system.at(scripts.on_step.assigns("life") ? "on_step" : "on_birth")
                 .location.fail(
                     R"(a shape's particles live until they leave it, so "life" cannot be changed; use "kill" or a recipe)");
@@ -69,6 +103,7 @@ class ShapeEmitter final : public Emitter {
 
     void list_references(References& references) const override {
         references.push_back({Reference::To::shape, shape_});
+        filling_.list_references(references);
         for (const Morph& morph : morphs_) {
             references.push_back({Reference::To::shape, morph.shape});
         }
@@ -84,6 +119,9 @@ class ShapeEmitter final : public Emitter {
 
     std::unique_ptr<EmitterState> make_state(const EmitterContext& context) const override {
         const ShapeState& state = context.sim_context.shape(shape_.text);
+        if (is_filled_once(context.dynamics.rules())) {
+            return make_shape_filling(state, spacing_, start_, filling_, context);
+        }
         ShapeOptions options = options_;
         if (context.is_draft) {
             const AttributeView<float> capacity(*state.placed().shape, attribute::capacity);
@@ -102,6 +140,10 @@ class ShapeEmitter final : public Emitter {
     Name shape_;
     ShapeOptions options_;
     OneOrMore<Morph> morphs_;
+    std::optional<float> spacing_;
+    std::optional<double> start_;
+    InitialAttributes filling_;
+    Json document_;
 };
 
 }  // namespace

@@ -1,5 +1,6 @@
 // Sphere emitter: uniform sampling of a spherical zone, or of the solid sector beneath it. A uniform height along y
 // gives a uniform density by area (Archimedes' hat-box theorem).
+#include "math/math.h"
 #include "sim/births_inl.h"
 #include "sim/free_emitter.h"
 
@@ -58,6 +59,14 @@ class SphereEmitter final : public SimpleEmitter {
 
     Box local_bounds(const World& /*world*/, double time) const override {
         return {Vec3::all(-diameter_.at(time) / 2), Vec3::all(diameter_.at(time) / 2)};
+    }
+
+    Filling filling() const override { return Filling::body; }
+
+    bool covers(Vec3 point, double time) const override {
+        const float angle = angle_degrees(length(point * Vec3{1, 0, 1}), point.y);
+        return 2 * length(point) <= diameter_.at(time) && angle >= min_angle_.at(time) &&
+               angle <= max_angle_.at(time) + 1e-3F;
     }
 
     Keyed<float> diameter_{1};

@@ -91,7 +91,7 @@ void Spines::begin(const Step& step) {
     std::vector<Vec3> positions = settings_.points;
     positions.resize(flames_.size());
     std::ranges::transform(sites_, positions.begin(),
-                           [&](const SurfaceSite& site) { return site.position_on(surface_); });
+                           [&](const ScatterSite& site) { return site.position_on(surface_); });
     const std::vector<float> distances =
         settings_.spread ? distances_from(positions, settings_.spread->from) : std::vector<float>{};
     find_feet(origin_);

@@ -69,7 +69,7 @@ private:
     double interval_;
     std::size_t ring_;  ///< Control points kept for each flame.
     Mesh surface_;
-    std::vector<SurfaceSite> sites_;
+    std::vector<ScatterSite> sites_;
     std::vector<Flame> flames_;
     ParticleBuffer points_;
     Step step_;

@@ -217,6 +217,12 @@ public:
         take_off_if_due(step);
     }
 
+    void list_buffers(std::vector<ParticleBuffer*>& buffers) override {
+        for (const std::unique_ptr<ShapeParticles>& stage : stages_) {
+            stage->list_buffers(buffers);
+        }
+    }
+
     void move(const Step& step, bool is_recorded) override {
         for (const std::unique_ptr<ShapeParticles>& stage : stages_) {
             stage->move(step, is_recorded);

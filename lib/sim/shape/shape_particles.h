@@ -48,6 +48,7 @@ public:
     ShapeParticles(const ShapeState& state, const ShapeOptions& options, const EmitterContext& context);
 
     void begin(const Step& step, EventLog* record) override;
+    void list_buffers(std::vector<ParticleBuffer*>& buffers) override { buffers.push_back(&buffer_); }
     void move(const Step& step, bool is_recorded) override;
     void finish(const Step& step, EventLog* record) override;
     bool has_orientation() const override { return buffer_.has_orientation(); }

@@ -1,0 +1,109 @@
+#include "matter/liquid/drops.h"
+
+namespace mote {
+
+void DropBins::sort(std::span<const Drop> drops) {
+    constexpr std::size_t drops_per_chunk = 16384;
+    constexpr std::uint32_t far = ~0U;
+    order_.resize(drops.size());
+    std::vector<Boxi> bounds(chunk_count(drops.size(), drops_per_chunk));
+    // A first key holds a block's three coordinates, ten bits each.
+    parallel_chunks(drops.size(), drops_per_chunk, [&](Chunk chunk) {
+        Boxi own;
+        for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
+            const Vec3 position = drops[index].position;
+            std::uint32_t key = far;
+            if (drops[index].state != MatterMotion::State::absent && smallest(position) >= DropBlock::side &&
+                largest(position) < extent) {
+                const Vec3i block = position.as<int>() / DropBlock::side;
+                own.include(block);
+                key = static_cast<std::uint32_t>(block.x + (block.y + block.z * 1024) * 1024);
+            }
+            order_[index] = {key, static_cast<std::uint32_t>(index)};
+        }
+        bounds[chunk.index] = own;
+    });
+    Boxi all;
+    std::ranges::for_each(bounds, [&](const Boxi& some) { all.include(some); });
+    const Vec3i size = all.empty() ? Vec3i{} : all.size() + Vec3i::all(1);
+    const auto beyond = static_cast<std::uint32_t>(size.x * size.y * size.z);
+    // Short keys take fewer passes to sort.
+    parallel_items(order_.size(), [&](std::size_t index) {
+        const auto key = static_cast<int>(order_[index].key);
+        order_[index].key =
+            key < 0 ? beyond
+                    : dot(Vec3i{key & 1023, key >> 10 & 1023, key >> 20} - all.low, Vec3i{1, size.x, size.x * size.y});
+    });
+    stable_radix_sort(order_, spare_);
+    blocks.clear();
+    for (auto item = order_.begin(); item != order_.end() && item->key != beyond;) {
+        const auto key = static_cast<int>(item->key);
+        const auto end = std::ranges::upper_bound(item, order_.end(), item->key, {}, &SortItem::key);
+        blocks.push_back({all.low + Vec3i{key % size.x, key / size.x % size.y, key / size.x / size.y},
+                          static_cast<std::uint32_t>(item - order_.begin()),
+                          static_cast<std::uint32_t>(end - order_.begin())});
+        item = end;
+    }
+}
+
+void DropBins::build(std::span<const Drop> drops) {
+    sort(drops);
+    parallel_chunks(blocks.size(), 8, [&](Chunk chunk) {
+        for (DropBlock& block : std::span(blocks).subspan(chunk.begin, chunk.size())) {
+            Float4 low = float4(float{extent});
+            Float4 high{};
+            float volume = 0;
+            unsigned states = 0;
+            for_each_drop(drops, drops_in(block), [&](const Drop& drop) {
+                low = min(low, float4(drop.position));
+                high = max(high, float4(drop.position));
+                volume += drop.volume;
+                states |= 1U << static_cast<unsigned>(drop.state);
+            });
+            block.cells = {xyz(low).as<int>(), xyz(high).as<int>()};
+            block.volume = volume;
+            block.has_free = (states >> static_cast<unsigned>(MatterMotion::State::free) & 1U) != 0;
+            block.has_fixed = (states >> static_cast<unsigned>(MatterMotion::State::fixed) & 1U) != 0;
+        }
+    });
+    find_islands();
+}
+
+void DropBins::find_islands() {
+    constexpr float least_volume = 1;
+    const auto rank = [](Vec3i block) { return std::tuple(block.z, block.y, block.x); };
+    std::vector<bool> is_taken(blocks.size());
+    islands.clear();
+    for (std::uint32_t seed = 0; seed < blocks.size(); ++seed) {
+        if (is_taken[seed] || blocks[seed].volume < least_volume || !blocks[seed].has_free) {
+            continue;
+        }
+        LiquidIsland& island = islands.emplace_back(LiquidIsland{{seed}});
+        is_taken[seed] = true;
+        for (std::size_t next = 0; next < island.blocks.size(); ++next) {
+            const DropBlock& block = blocks[island.blocks[next]];
+            island.cells.include(block.cells);
+            // Blocks with nothing free, or with only spray, join an island but do not extend it.
+            for (int row = 0; row < 9 && block.volume >= least_volume && block.has_free; ++row) {
+                const Vec3i first = block.coordinates + Vec3i{-1, row % 3 - 1, row / 3 - 1};
+                auto other = std::ranges::lower_bound(blocks, rank(first), {},
+                                                      [&](const DropBlock& one) { return rank(one.coordinates); });
+                for (; other != blocks.end() && rank(other->coordinates) <= rank(first + Vec3i{2, 0, 0}); ++other) {
+                    if (const auto index = static_cast<std::uint32_t>(other - blocks.begin()); !is_taken[index]) {
+                        is_taken[index] = true;
+                        island.blocks.push_back(index);
+                    }
+                }
+            }
+        }
+        std::ranges::sort(island.blocks);
+    }
+    spray.clear();
+    for (std::uint32_t index = 0; index < blocks.size(); ++index) {
+        if (!is_taken[index]) {
+            spray.push_back(index);
+        }
+    }
+}
+
+}  // namespace mote

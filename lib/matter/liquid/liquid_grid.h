@@ -1,0 +1,94 @@
+// The staggered grid of one island of liquid, for one substep. Lengths are in cells, and times in seconds.
+//
+// A face is closed where a collider's surface lies between the centres of its two cells, so a wall needs no thickness
+// and no inside (Guendelman, Selle, Losasso and Fedkiw 2005). A cell is liquid where particles fill half of the room
+// that the walls leave it.
+#pragma once
+
+#include "collision/touches.h"
+#include "fluid/solver/pressure.h"
+#include "matter/liquid/drops.h"
+
+namespace mote {
+
+using FaceFields = std::array<Field, 3>;
+
+/// What all islands share in a substep.
+struct LiquidSubstep {
+    std::span<Drop> drops;
+    const DropBins& bins;
+    std::span<const Collider* const> walls;
+    Vec3d origin;  ///< Of the drops' coordinates, in the world.
+    float cell_size = 0;
+    float duration = 0;
+    double time = 0;      ///< At its start, as a fraction of the step.
+    double span = 1;      ///< Likewise, its length.
+    float viscosity = 0;  ///< Kinematic, times the duration.
+    float tension = 0;    ///< Over the density, times the duration.
+    float pic = 0;        ///< How far a particle's velocity is drawn to the grid's.
+    float mixing = 0;     ///< Likewise its colour.
+
+    /// The surfaces near a point, with distances and velocities in cells.
+    Touches touches(Vec3 position, float reach) const;
+    float clearance(Vec3 position, float reach) const;
+};
+
+struct LiquidGrid {
+    Vec3i corner;  ///< The drops' coordinates of its cell (0, 0, 0). They are even.
+    Layout layout;
+
+    /// How far the walls are from each cube of 2³ cells, or less.
+    std::vector<float> clearances;
+    Vec3i cubes;
+
+    // From the particles.
+    FaceFields splat;            ///< Two numbers for each face: momentum and volume. Later, velocity and its change.
+    std::vector<Float4> colors;  ///< Colour times volume, and volume.
+    std::vector<Float4> fixed;   ///< Of fixed particles: momentum and volume. Empty if there are none.
+    FaceFields old_velocity;
+
+    // From the walls, and the cells that fixed particles fill.
+    FaceFields open;
+    Field room;                ///< How much a cell can hold; 0 if fixed particles fill it.
+    Field by_wall;             ///< 1 where `wall_velocity` is set.
+    FaceFields wall_velocity;  ///< At the cells' centres.
+    std::vector<int> wall_cells;
+
+    Field fill;    ///< Volume over room.
+    Field liquid;  ///< 1 or 0.
+    /// For each face: 1 within the liquid, more where the surface is near the centre of a liquid cell, and 0 if it is
+    /// closed or in the air.
+    FaceFields conductance;
+    FaceFields velocity;
+    /// For each cell: the displacement that evens out the particles, and the fill.
+    std::vector<Float4> correction;
+
+    PressureSolver solver;
+    Field pin;
+    Field pressure;
+    std::array<Field, 18> scratch;
+
+    /// Fits the grid around an island's cells.
+    void cover(const Boxi& cells);
+    int cube_of(Vec3i cell) const { return (cell.z / 2 * cubes.y + cell.y / 2) * cubes.x + cell.x / 2; }
+};
+
+// The stages of a substep, in their order.
+void find_clearances(const LiquidSubstep& substep, const LiquidIsland& island, LiquidGrid& grid);
+void splat_drops(const LiquidSubstep& substep, const LiquidIsland& island, LiquidGrid& grid);
+void close_faces(const LiquidSubstep& substep, LiquidGrid& grid);
+/// Finds the liquid cells, and the velocities and conductances of the faces.
+void find_liquid(LiquidGrid& grid);
+void add_tension(float tension, LiquidGrid& grid);
+/// Makes the velocity free of divergence. With `may_part`, the liquid can come away from walls.
+void project(bool may_part, LiquidGrid& grid);
+void diffuse_momentum(float viscosity, LiquidGrid& grid);
+void find_correction(LiquidGrid& grid);
+/// Puts each face's old velocity and its change in `splat`, and extends the change beyond the liquid.
+void publish_changes(LiquidGrid& grid);
+void move_drops(const LiquidSubstep& substep, const LiquidIsland& island, const LiquidGrid& grid);
+
+/// For drops that are in no island.
+void move_spray(const LiquidSubstep& substep, std::span<const SortItem> which);
+
+}  // namespace mote

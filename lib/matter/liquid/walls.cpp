@@ -1,0 +1,185 @@
+// Where colliders and fixed particles close the faces of a liquid's grid.
+#include "matter/liquid/liquid_grid.h"
+
+namespace mote {
+namespace {
+
+/// Half the diagonal of a cube of 2³ cells.
+constexpr float cube_radius = 1.74F;
+
+class FaceCloser {
+public:
+    FaceCloser(const LiquidSubstep& substep, LiquidGrid& grid) : substep_(substep), grid_(grid) {}
+
+    /// Returns a bit for each closed side of a cell: 2a for the low side on axis a, and 2a + 1 for the high.
+    unsigned examine(Vec3i cell) const {
+        const int index = grid_.layout.index(cell);
+        Vec3 velocity;
+        unsigned closed = 0;
+        if (grid_.clearances[grid_.cube_of(cell)] < 1) {
+            closed = meet_walls(cell, velocity);
+        }
+        if (!grid_.fixed.empty()) {
+            closed |= meet_fixed(index, closed, velocity);
+        }
+        if (closed != 0) {
+            grid_.by_wall[index] = 1;
+            for (int axis = 0; axis < 3; ++axis) {
+                grid_.wall_velocity[axis][index] = velocity[axis];
+            }
+        }
+        return closed;
+    }
+
+private:
+    unsigned meet_walls(Vec3i cell, Vec3& velocity) const {
+        const Touches touches = substep_.touches((grid_.corner + cell).as<float>() + Vec3::all(0.5F), 1);
+        unsigned closed = 0;
+        float room = 1;
+        for (const Touch& touch : touches) {
+            const Vec3 steepness = abs(touch.normal);
+            velocity = closed == 0 ? touch.velocity : velocity;
+            for (int axis = 0; axis < 3; ++axis) {
+                if (touch.distance < steepness[axis]) {
+                    velocity[axis] = (closed >> (2 * axis) & 3U) == 0 ? touch.velocity[axis] : velocity[axis];
+                    closed |= 1U << (2 * axis + (touch.normal[axis] < 0 ? 1 : 0));
+                }
+            }
+            // The cell reaches to the wall, and takes the particles of the next that lie before it.
+            room *= touch.distance < largest(steepness) ? 0.5F + touch.distance / largest(steepness) : 1;
+        }
+        grid_.room[grid_.layout.index(cell)] = room;
+        return closed;
+    }
+
+    bool is_solid(int index) const { return grid_.fixed[index][3] > 0.5F; }
+
+    unsigned meet_fixed(int index, unsigned closed_by_walls, Vec3& velocity) const {
+        unsigned closed = 0;
+        Float4 sum{};
+        for (int side = 0; side < 6; ++side) {
+            const int beside = index + (side % 2 * 2 - 1) * grid_.layout.stride[side / 2];
+            if (is_solid(index) || is_solid(beside)) {
+                closed |= 1U << side;
+                sum += grid_.fixed[is_solid(index) ? index : beside];
+            }
+        }
+        if (closed != 0 && (closed_by_walls == 0 || is_solid(index))) {
+            velocity = xyz(sum) / sum[3];
+        }
+        grid_.room[index] = is_solid(index) ? 0 : grid_.room[index];
+        return closed;
+    }
+
+    const LiquidSubstep& substep_;
+    LiquidGrid& grid_;
+};
+
+}  // namespace
+
+Touches LiquidSubstep::touches(Vec3 position, float reach) const {
+    Touches found =
+        find_touches(walls, origin + double{cell_size} * position.as<double>(), reach * cell_size, time, span);
+    for (std::size_t index = 0; index < found.count; ++index) {
+        found.items[index].distance /= cell_size;
+        found.items[index].velocity = found.items[index].velocity / cell_size;
+    }
+    return found;
+}
+
+float LiquidSubstep::clearance(Vec3 position, float reach) const {
+    const double metres = double{reach} * cell_size;
+    const double found = clearance_of(walls, origin + double{cell_size} * position.as<double>(), metres);
+    return found < metres ? static_cast<float>(found / cell_size) : reach;
+}
+
+void LiquidGrid::cover(const Boxi& cells) {
+    constexpr int margin = 3;
+    constexpr double most_cells = 6e7;
+    corner = 2 * ((cells.low - Vec3i::all(margin)) / 2);
+    const Vec3i size = 2 * ((cells.high - corner + Vec3i::all(margin + 2)) / 2);
+    if (static_cast<double>(size.x) * size.y * size.z > most_cells) {
+        throw InputError(
+            R"(the liquid has spread over {} by {} by {} cells, and the most is {:.0f} in all; give it a larger "cell_size", )"
+            R"(or hold it in with colliders or "kill")",
+            size.x, size.y, size.z, most_cells);
+    }
+    layout = Layout(size, 3);
+    cubes = size / 2;
+}
+
+void find_clearances(const LiquidSubstep& substep, const LiquidIsland& island, LiquidGrid& grid) {
+    // A drop that goes farther than this in a substep asks for itself.
+    constexpr float farthest = 4;
+    constexpr int tile = 4;
+    const Vec3i tiles = (grid.cubes + Vec3i::all(tile - 1)) / tile;
+    std::vector<std::uint8_t> is_used(static_cast<std::size_t>(tiles.x) * tiles.y * tiles.z);
+    for (const std::uint32_t block : island.blocks) {
+        const Boxi& cells = substep.bins.blocks[block].cells;
+        const Boxi range{(cells.low - Vec3i::all(1) - grid.corner) / (2 * tile),
+                         (cells.high + Vec3i::all(1) - grid.corner) / (2 * tile)};
+        for (int z = range.low.z; z <= range.high.z; ++z) {
+            for (int y = range.low.y; y <= range.high.y; ++y) {
+                std::fill_n(&is_used[(z * tiles.y + y) * tiles.x + range.low.x], range.size().x + 1, 1);
+            }
+        }
+    }
+    grid.clearances.assign(static_cast<std::size_t>(grid.cubes.x) * grid.cubes.y * grid.cubes.z,
+                           substep.walls.empty() ? 1e9F : farthest);
+    parallel_chunks(substep.walls.empty() ? 0 : is_used.size(), 16, [&](Chunk chunk) {
+        for (auto number = static_cast<int>(chunk.begin); std::cmp_less(number, chunk.end); ++number) {
+            const Vec3i first = tile * Vec3i{number % tiles.x, number / tiles.x % tiles.y, number / tiles.x / tiles.y};
+            const float needed = farthest + tile * cube_radius;
+            if (is_used[number] == 0 ||
+                substep.clearance((grid.corner + 2 * first + Vec3i::all(tile)).as<float>(), needed) >= needed) {
+                continue;
+            }
+            for (int item = 0; item < tile * tile * tile; ++item) {
+                const Vec3i cube = first + Vec3i{item % tile, item / tile % tile, item / tile / tile};
+                if (smallest(grid.cubes - cube) > 0) {
+                    grid.clearances[grid.cube_of(2 * cube)] =
+                        substep.clearance((grid.corner + 2 * cube + Vec3i::all(1)).as<float>(),
+                                          farthest + cube_radius) -
+                        cube_radius;
+                }
+            }
+        }
+    });
+}
+
+void close_faces(const LiquidSubstep& substep, LiquidGrid& grid) {
+    const Layout& layout = grid.layout;
+    parallel_for(8, [&](std::size_t which) {
+        reset(layout,
+              which < 3    ? grid.open[which]
+              : which < 6  ? grid.wall_velocity[which - 3]
+              : which == 6 ? grid.room
+                           : grid.by_wall,
+              which < 3 || which == 6 ? 1 : 0);
+    });
+    const FaceCloser closer(substep, grid);
+    std::vector<std::vector<std::pair<int, unsigned>>> found(layout.size.z);
+    parallel_chunks(found.size(), 1 + 8000 / (layout.size.x * layout.size.y), [&](Chunk chunk) {
+        for (auto z = static_cast<int>(chunk.begin); std::cmp_less(z, chunk.end); ++z) {
+            for (int y = 0; y < layout.size.y; ++y) {
+                for (int x = 0, index = layout.index({0, y, z}); x < layout.size.x; ++x, ++index) {
+                    if (const unsigned closed = grid.colors[index][3] > 0 ? closer.examine({x, y, z}) : 0;
+                        closed != 0) {
+                        found[z].emplace_back(index, closed);
+                    }
+                }
+            }
+        }
+    });
+    grid.wall_cells.clear();
+    for (const auto& [index, closed] : concatenated(found)) {
+        grid.wall_cells.push_back(index);
+        for (int side = 0; side < 6; ++side) {
+            if ((closed >> side & 1U) != 0) {
+                grid.open[side / 2][index + side % 2 * layout.stride[side / 2]] = 0;
+            }
+        }
+    }
+}
+
+}  // namespace mote

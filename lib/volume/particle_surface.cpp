@@ -1,0 +1,394 @@
+// The particles' volume is splatted with a quadratic B-spline, and blurred twice. The surface is where the wide blur is
+// nearly a half: it is flat where the liquid is, and encloses the liquid's volume. Where the narrow blur stands well
+// above the wide, the excess is added, which keeps sheets and threads. A particle that is still outside becomes a
+// droplet.
+//
+// The grid is fixed in the world and every rule is continuous, so the surface is steady from frame to frame.
+#include "volume/particle_surface.h"
+
+#include <bit>
+#include <cstring>
+#include <map>
+#include <numeric>
+
+#include "base/error.h"
+#include "math/float4.h"
+#include "math/math.h"
+#include "os/parallel.h"
+#include "volume/contour.h"
+#include "volume/voxel_set.h"
+
+namespace mote {
+namespace {
+
+constexpr int tile_side = 4 * ContourBlock::cells;
+/// A little below a half, so that the surface reaches into the walls that hold the liquid, and leaves no film of air.
+constexpr float iso_value = 0.44F;
+
+/// Half of a Gaussian, from its middle. `variance` is in squared voxels.
+std::vector<float> gaussian_taps(float variance) {
+    if (variance < 0.3F) {
+        return {1 - std::max(variance, 0.F), std::max(variance, 0.F) / 2};
+    }
+    std::vector<float> taps(1 + static_cast<std::size_t>(std::ceil(2.2F * std::sqrt(variance))));
+    float sum = -1;
+    for (std::size_t tap = 0; tap < taps.size(); ++tap) {
+        sum += 2 * (taps[tap] = exponential(-static_cast<float>(tap * tap) / (2 * variance)));
+    }
+    std::ranges::for_each(taps, [&](float& tap) { tap /= sum; });
+    return taps;
+}
+
+struct Kernels {
+    float voxel_size;
+    std::vector<float> narrow;
+    std::vector<float> wide;
+
+    /// The voxels around a tile that its surface depends on.
+    int halo() const { return static_cast<int>(wide.size()) + 2; }
+};
+
+Vec3i nearest_point(Vec3d place) {
+    // Truncation rounds down only what is positive.
+    constexpr int shift = 2 * VoxelSet::farthest_cell;
+    return (place + Vec3d::all(shift + 0.5)).as<int>() - Vec3i::all(shift);
+}
+
+struct Droplet {
+    std::uint32_t particle = 0;
+    float scale = 0;
+};
+
+struct TileSurface {
+    std::vector<ContourPatch> patches;
+    std::vector<Droplet> droplets;
+};
+
+/// The field in and around one tile. Tiles compute the points that they share to the same bits.
+class TileField {
+public:
+    void build(const Kernels& kernels, Vec3i tile, std::span<const LiquidParticle> particles,
+               std::span<const std::uint32_t> which) {
+        // Two more voxels take the splats that reach over the edge.
+        margin_ = kernels.halo() + 2;
+        side_ = tile_side + 2 * margin_ + 1;
+        first_ = tile_side * tile - Vec3i::all(margin_);
+        per_metre_ = 1 / double{kernels.voxel_size};
+        sums_.assign(static_cast<std::size_t>(side_) * side_ * side_, {});
+        for (const std::uint32_t index : which) {
+            splat(particles[index]);
+        }
+        raw_.resize(sums_.size() + 4);
+        std::ranges::transform(sums_, raw_.begin(), [](const Sums& sums) { return sums.color[3]; });
+        blur(kernels.narrow, narrow_);
+        blur(kernels.wide, field_);
+        for (std::size_t index = 0; index < sums_.size(); index += 4) {
+            const Float4 wide = load(&field_[index]);
+            const Float4 thinness = min(max((0.55F - wide) * 4.F, Float4{}), float4(1));
+            const Float4 sum = wide + 2.5F * thinness * max(load(&narrow_[index]) - wide - 0.11F, Float4{}) - iso_value;
+            std::memcpy(&field_[index], &sum, sizeof sum);
+        }
+    }
+
+    /// False if the surface does not cross the block.
+    bool fill(Vec3i block, ContourBlock& values) const {
+        const int start = index_of(ContourBlock::first_point(block));
+        int inside = 0;
+        const auto for_points = [&](const auto& visit) {
+            for (int x = 0, item = 0; x < ContourBlock::side; ++x) {
+                for (int y = 0; y < ContourBlock::side; ++y) {
+                    for (int z = 0; z < ContourBlock::side; ++z) {
+                        visit(item++, start + (x * side_ + y) * side_ + z);
+                    }
+                }
+            }
+        };
+        for_points([&](int item, int index) { inside += (values.inwardness[item] = field_[index]) > 0 ? 1 : 0; });
+        if (inside == 0 || inside == ContourBlock::count) {
+            return false;
+        }
+        for_points([&](int item, int index) {
+            const auto differs = [&](int step) {
+                return (field_[index + step] > 0) != (field_[index] > 0) ||
+                       (field_[index - step] > 0) != (field_[index] > 0);
+            };
+            if (differs(1) || differs(side_) || differs(side_ * side_)) {
+                values.attributes[item] = attributes_at(index);
+            }
+        });
+        return true;
+    }
+
+    /// The field at a particle, or nothing if another tile holds it.
+    std::optional<float> at(Vec3 position) const {
+        const Vec3d place = per_metre_ * position.as<double>();
+        const Vec3i cell = nearest_point(place - Vec3d::all(0.5));
+        if (const Vec3i within = cell - first_ - Vec3i::all(margin_);
+            smallest(within) < 0 || largest(within) >= tile_side) {
+            return std::nullopt;
+        }
+        const Vec3 fraction = (place - cell.as<double>()).as<float>();
+        const auto along_z = [&](const float* at) { return at[0] + fraction.z * (at[1] - at[0]); };
+        const auto along_y = [&](const float* at) { return mix(along_z(at), along_z(at + side_), fraction.y); };
+        return mix(along_y(&field_[index_of(cell)]), along_y(&field_[index_of(cell) + side_ * side_]), fraction.x);
+    }
+
+private:
+    struct Sums {
+        Float4 color{};  ///< Its fourth number is the volume.
+        Float4 velocity{};
+    };
+
+    static Float4 load(const float* at) {
+        Float4 value;
+        std::memcpy(&value, at, sizeof value);
+        return value;
+    }
+
+    int index_of(Vec3i point) const { return dot(point - first_, Vec3i{side_ * side_, side_, 1}); }
+
+    void splat(const LiquidParticle& particle) {
+        const Vec3d place = per_metre_ * particle.position.as<double>();
+        const Vec3i nearest = nearest_point(place);
+        const Float4 offset = float4((place - nearest.as<double>()).as<float>());
+        const std::array<Float4, 3> weights{0.5F * (0.5F - offset) * (0.5F - offset), 0.75F - offset * offset,
+                                            0.5F * (0.5F + offset) * (0.5F + offset)};
+        const auto width = static_cast<float>(2 * particle.radius * per_metre_);
+        const Float4 color = width * width * width * float4(particle.color, 1);
+        const Float4 velocity = width * width * width * float4(particle.velocity);
+        Sums* const first = &sums_[index_of(nearest - Vec3i::all(1))];
+#pragma GCC unroll 9
+        for (int row = 0; row < 9; ++row) {
+            Sums* const sums = first + (row / 3 * side_ + row % 3) * side_;
+#pragma GCC unroll 3
+            for (int z = 0; z < 3; ++z) {
+                const float weight = weights[row / 3][0] * weights[row % 3][1] * weights[z][2];
+                sums[z].color += weight * color;
+                sums[z].velocity += weight * velocity;
+            }
+        }
+    }
+
+    /// What lies within the taps' reach of the edge comes out wrong, and is not used.
+    void blur(std::span<const float> taps, std::vector<float>& result) {
+        const int reach = static_cast<int>(taps.size()) - 1;
+        const auto pass = [&](const std::vector<float>& from, int step, std::vector<float>& to) {
+            to.resize(raw_.size());
+            for (int index = reach * step; index + reach * step < std::ssize(sums_); index += 4) {
+                Float4 sum = taps[0] * load(&from[index]);
+                for (int tap = 1; tap <= reach; ++tap) {
+                    sum += taps[tap] * (load(&from[index - tap * step]) + load(&from[index + tap * step]));
+                }
+                std::memcpy(&to[index], &sum, sizeof sum);
+            }
+        };
+        pass(raw_, 1, result);
+        pass(result, side_, spare_);
+        pass(spare_, side_ * side_, result);
+    }
+
+    FieldAttributes attributes_at(int index) const {
+        Sums total;
+        // A crevice that the blur has filled may be some way from any particle.
+        for (int reach = 1; reach <= margin_ - 4 && !(total.color[3] > 0.05F); reach += 1) {
+            for (int x = -reach; x <= reach; ++x) {
+                for (int y = -reach; y <= reach; ++y) {
+                    for (int z = -reach; z <= reach; ++z) {
+                        const float weight = 1 / static_cast<float>(1 + x * x + y * y + z * z);
+                        total.color += weight * sums_[index + (x * side_ + y) * side_ + z].color;
+                        total.velocity += weight * sums_[index + (x * side_ + y) * side_ + z].velocity;
+                    }
+                }
+            }
+        }
+        const auto slope = [&](int step) { return field_[index - step] - field_[index + step]; };
+        const float volume = total.color[3] + 1e-30F;
+        return {
+            xyz(total.color) / volume, {slope(side_ * side_), slope(side_), slope(1)}, xyz(total.velocity) / volume};
+    }
+
+    Vec3i first_;
+    int margin_ = 0;
+    int side_ = 0;
+    double per_metre_ = 1;
+    std::vector<Sums> sums_;
+    std::vector<float> raw_;
+    std::vector<float> narrow_;
+    std::vector<float> field_;  ///< Positive inside.
+    std::vector<float> spare_;
+};
+
+/// The usual diameter. Where sizes vary it is rounded, so that it does not change with each birth.
+float usual_spacing(std::span<const LiquidParticle> particles) {
+    std::vector<float> radii;
+    for (std::size_t index = 0; index < particles.size(); index += 1 + particles.size() / 2000) {
+        radii.push_back(particles[index].radius);
+    }
+    std::ranges::sort(radii);
+    const float median = radii[radii.size() / 2];
+    const bool is_common = std::ssize(std::ranges::equal_range(radii, median)) * 10 >= std::ssize(radii);
+    return 2 * (is_common ? median
+                          : std::bit_cast<float>((std::bit_cast<std::uint32_t>(median) + (1U << 21U)) >> 22U << 22U));
+}
+
+/// The particles that reach each tile, in their order.
+std::map<Vec3i, std::vector<std::uint32_t>> bin_by_tile(std::span<const LiquidParticle> particles,
+                                                        const Kernels& kernels) {
+    constexpr std::size_t particles_per_chunk = 65536;
+    constexpr int shift = std::countr_zero(unsigned{tile_side});
+    using Bins = std::map<Vec3i, std::vector<std::uint32_t>>;
+    std::vector<Bins> parts(chunk_count(particles.size(), particles_per_chunk));
+    parallel_chunks(particles.size(), particles_per_chunk, [&](Chunk chunk) {
+        std::array<std::pair<Vec3i, std::vector<std::uint32_t>*>, 512> recent{};
+        for (auto index = static_cast<std::uint32_t>(chunk.begin); index < chunk.end; ++index) {
+            const Vec3d place = 1 / double{kernels.voxel_size} * particles[index].position.as<double>();
+            if (largest(abs(place)) >= VoxelSet::farthest_cell) {
+                continue;
+            }
+            const Vec3i low = nearest_point(place) - Vec3i::all(kernels.halo() + 1);
+            const Vec3i high = nearest_point(place) + Vec3i::all(kernels.halo());
+            for (int x = low.x >> shift; x <= high.x >> shift; ++x) {
+                for (int y = low.y >> shift; y <= high.y >> shift; ++y) {
+                    for (int z = low.z >> shift; z <= high.z >> shift; ++z) {
+                        auto& [tile, list] = recent[Brick::offset_of({x, y, z})];
+                        if (list == nullptr || tile != Vec3i{x, y, z}) {
+                            list = &parts[chunk.index][tile = {x, y, z}];
+                        }
+                        list->push_back(index);
+                    }
+                }
+            }
+        }
+    });
+    Bins all;
+    for (const Bins& part : parts) {
+        for (const auto& [tile, list] : part) {
+            std::vector<std::uint32_t>& whole = all[tile];
+            whole.insert(whole.end(), list.begin(), list.end());
+        }
+    }
+    return all;
+}
+
+TileSurface surface_in(const Kernels& kernels, Vec3i tile, std::span<const LiquidParticle> particles,
+                       std::span<const std::uint32_t> which) {
+    constexpr int blocks = tile_side / ContourBlock::cells;
+    thread_local TileField field;
+    thread_local const auto values = std::make_unique<ContourBlock>();
+    TileSurface surface;
+    field.build(kernels, tile, particles, which);
+    for (int item = 0; item < blocks * blocks * blocks; ++item) {
+        if (const Vec3i block = blocks * tile + Vec3i{item / blocks / blocks, item / blocks % blocks, item % blocks};
+            field.fill(block, *values)) {
+            surface.patches.push_back(patch_of(block, *values));
+        }
+    }
+    for (const std::uint32_t index : which) {
+        // A droplet grows as its particle comes out of the surface.
+        if (const float outside = -field.at(particles[index].position).value_or(1); outside > 0.01F) {
+            surface.droplets.push_back({index, std::sqrt(saturate(outside / 0.15F))});
+        }
+    }
+    return surface;
+}
+
+/// Blends each normal with those around it where they nearly agree, which calms the ripples of single particles.
+void calm_normals(int rounds, Part& part) {
+    std::vector<std::uint32_t> starts(part.positions.size() + 2);
+    for (const Triangle& triangle : part.triangles) {
+        std::ranges::for_each(triangle, [&](std::uint32_t vertex) { ++starts[vertex + 2]; });
+    }
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    std::vector<std::uint32_t> neighbours(starts.back());
+    for (const Triangle& triangle : part.triangles) {
+        for (std::size_t corner = 0; corner < 3; ++corner) {
+            neighbours[starts[triangle[corner] + 1]++] = triangle[(corner + 1) % 3];
+        }
+    }
+    std::vector<Vec3> next(part.normals.size());
+    for (int round = 0; round < rounds; ++round) {
+        parallel_items(next.size(), [&](std::size_t vertex) {
+            const Vec3 own = part.normals[vertex];
+            Vec3 sum;
+            for (std::uint32_t index = starts[vertex]; index < starts[vertex + 1]; ++index) {
+                sum += part.normals[neighbours[index]];
+            }
+            const Vec3 mean = sum / std::max(static_cast<float>(starts[vertex + 1] - starts[vertex]), 1.F);
+            next[vertex] = normalized(mix(own, mean, 0.9F * smoothstep((dot(own, mean) - 0.9F) / 0.09F)));
+        });
+        part.normals.swap(next);
+    }
+}
+
+/// An icosahedron.
+void add_droplet(const LiquidParticle& particle, float radius, Part& part) {
+    constexpr float near = 0.5257311F;
+    constexpr float far = 0.8506508F;
+    static constexpr std::array<Triangle, 20> faces{{{0, 2, 4},  {0, 5, 2},  {0, 4, 8},  {0, 10, 5}, {0, 8, 10},
+                                                     {1, 6, 3},  {1, 3, 7},  {1, 8, 6},  {1, 7, 10}, {1, 10, 8},
+                                                     {2, 9, 4},  {2, 5, 11}, {2, 11, 9}, {3, 6, 9},  {3, 11, 7},
+                                                     {3, 9, 11}, {4, 6, 8},  {4, 9, 6},  {5, 10, 7}, {5, 7, 11}}};
+    const auto first = static_cast<std::uint32_t>(part.positions.size());
+    for (int vertex = 0; vertex < 12; ++vertex) {
+        Vec3 normal;
+        normal[(vertex / 4 + 2) % 3] = vertex % 2 == 0 ? far : -far;
+        normal[(vertex / 4 + 1) % 3] = vertex % 4 < 2 ? near : -near;
+        part.positions.push_back(particle.position + radius * normal);
+        part.normals.push_back(normal);
+        part.colors.push_back({particle.color, 1});
+        part.velocities.push_back(particle.velocity);
+    }
+    for (const auto [a, b, c] : faces) {
+        part.triangles.push_back({first + a, first + b, first + c});
+    }
+}
+
+}  // namespace
+
+ParticleSurface surface_around(std::span<const LiquidParticle> particles, const SurfacingRules& rules) {
+    constexpr float widest_blur = 10;
+    constexpr float splat_variance = 0.25F;
+    if (particles.empty()) {
+        return {{}, rules.voxel_size.value_or(1)};
+    }
+    const float spacing = usual_spacing(particles);
+    const float voxel_size = rules.voxel_size.value_or(spacing);
+    const float narrow = 0.7F * spacing / voxel_size;
+    const float wide = (1 + rules.smoothing) * narrow;
+    if (wide > widest_blur) {
+        throw InputError(
+            R"(voxels of {} m are too fine for particles {:.3g} m apart; give its look a "voxel_size" of at least {:.3g})",
+            voxel_size, spacing, 1.01 * voxel_size * wide / widest_blur);
+    }
+    const Kernels kernels{voxel_size, gaussian_taps(narrow * narrow - splat_variance),
+                          gaussian_taps(wide * wide - splat_variance)};
+    const auto bins = bin_by_tile(particles, kernels);
+    const std::vector<std::pair<Vec3i, std::span<const std::uint32_t>>> tiles(bins.begin(), bins.end());
+    std::vector<TileSurface> surfaces(tiles.size());
+    parallel_for(tiles.size(), [&](std::size_t tile) {
+        surfaces[tile] = surface_in(kernels, tiles[tile].first, particles, tiles[tile].second);
+    });
+
+    std::vector<ContourPatch> patches;
+    for (TileSurface& surface : surfaces) {
+        std::ranges::move(surface.patches, std::back_inserter(patches));
+    }
+    Contour contour = weld(patches);
+    Part part{.triangles = std::move(contour.triangles)};
+    for (std::size_t vertex = 0; vertex < contour.positions.size(); ++vertex) {
+        part.positions.push_back(voxel_size * contour.positions[vertex]);
+        part.normals.push_back(normalized(contour.attributes[vertex].normal));
+        part.colors.push_back({contour.attributes[vertex].color, 1});
+        part.velocities.push_back(contour.attributes[vertex].velocity);
+    }
+    calm_normals(static_cast<int>(std::min(3 * wide * wide, 40.F)), part);
+    for (const TileSurface& surface : rules.droplets > 0 ? std::span(surfaces) : std::span<TileSurface>()) {
+        for (const Droplet& droplet : surface.droplets) {
+            add_droplet(particles[droplet.particle],
+                        rules.droplets * droplet.scale * 1.2F * particles[droplet.particle].radius, part);
+        }
+    }
+    return {std::move(part), voxel_size};
+}
+
+}  // namespace mote
