@@ -58,7 +58,7 @@ void export_scene(const ExportFlags& flags, const Scene& scene, std::span<const 
     warn_of_lost_lens(camera, flags.output, report);
     const auto builder = systems.empty() ? nullptr : std::make_unique<FrameBuilder>(scene, flags.cache, report);
     for (std::size_t index = 0; const int frame : written) {
-        SurfaceMesh surfaces = builder ? joined_surfaces(*builder, systems, frame) : SurfaceMesh{};
+        SurfaceMesh surfaces = builder ? joined_surfaces(*builder, systems, frame, report) : SurfaceMesh{};
         if (flags.is(".vdb")) {
             write_file(pattern.path(frame),
                        encode_level_set(std::move(surfaces), pattern.path(frame).string(), report));

@@ -27,10 +27,11 @@ std::vector<std::string> systems_with_surfaces(const Scene& scene, std::span<con
     return found;
 }
 
-SurfaceMesh joined_surfaces(FrameBuilder& frames, std::span<const std::string> systems, int frame) {
+SurfaceMesh joined_surfaces(FrameBuilder& frames, std::span<const std::string> systems, int frame, Report& report) {
     SurfaceMesh all;
     for (const std::string& name : systems) {
         const ParticleLayer layer = frames.layer_at(name, frame);
+        const StageTimer timer(report, "surface");
         SurfaceMesh one = layer.look->surface_of(layer);
         if (one.mesh.triangle_count() > 0) {
             all.voxel_size = all.mesh.parts.empty() ? one.voxel_size : std::min(all.voxel_size, one.voxel_size);

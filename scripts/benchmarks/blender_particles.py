@@ -1,4 +1,4 @@
-"""Runs inside Blender: `blender -b -P THIS -- forces|rain`. Prints the mean seconds of a step of 1/120 s."""
+"""Runs inside Blender: `blender -b -P THIS -- forces|rain|boids`. Prints the mean seconds of a step."""
 import sys
 import time
 from typing import Any
@@ -33,6 +33,10 @@ if sys.argv[-1] == "forces":
         bpy.ops.object.effector_add(type=kind)
     burst(1_000_000, (4, 4, 4), 0).drag_factor = 0.5
     print("seconds", seconds_a_step(2, 10))
+elif sys.argv[-1] == "boids":
+    boids = burst(20_000, (40, 40, 40), 30)
+    boids.physics_type, boids.timestep = "BOIDS", 1 / 24
+    print("seconds", seconds_a_step(2, 46))
 else:
     bpy.ops.mesh.primitive_ico_sphere_add(subdivisions=7)
     bpy.context.object.modifiers.new("solid", "COLLISION")

@@ -4,19 +4,18 @@ from pathlib import Path
 from .timing import Rows, in_memory, times
 
 
-def blender_step(work: str) -> float:
-    """In milliseconds."""
-    script = Path(__file__).with_name("blender_particles.py")
-    output = subprocess.run(["blender", "-b", "--python-exit-code", "1", "-P", str(script), "--", work],
-                            stdout=subprocess.PIPE, text=True, check=True).stdout
-    return 1000 * float(output.split("seconds ")[1].split()[0])
+def blender_seconds(script: str, work: str) -> list[float]:
+    """The times that one of these scripts prints within Blender."""
+    command = ["blender", "-b", "--python-exit-code", "1", "-P", str(Path(__file__).with_name(script)), "--", work]
+    output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
+    return [float(rest.split()[0]) for rest in output.split("seconds ")[1:]]
 
 
 def particles() -> Rows:
     found = in_memory("shape_step|bare_pass|forces_step|collisions_step|births_step/still|resting_step/plane|spring_")
     for name, peer, work in (("forces_step", "forces", "1,000,000 under gravity, drag, a vortex and turbulence"),
                              ("collisions_step", "rain", "200,000 falling on 82,000 triangles")):
-        ours, theirs = found[name]["ms"], blender_step(peer)
+        ours, theirs = found[name]["ms"], 1000 * blender_seconds("blender_particles.py", peer)[0]
         yield work, f"{ours:.1f} ms a step", f"Blender: {theirs:.0f} ms", times(theirs / ours)
     ours, built_in = found["spring_step/expression"]["ms"], found["spring_step/built_in"]["ms"]
     yield ("1,000,000 on a spring written as an expression", f"{ours:.2f} ms a step",

@@ -9,7 +9,7 @@ HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
 /// The contacts of one grain. Those that it had before come first.
-struct GrainList {
+struct alignas(64) GrainList {
     static constexpr std::uint32_t most = 16;
 
     std::array<std::int32_t, most> others;  ///< Of the first `kept`; the rest are -1.
@@ -37,7 +37,7 @@ void keep_earlier_contacts(const ContactSearch& search, std::size_t grain, Grain
         for (std::uint32_t index = chunk.starts[group]; index < chunk.starts[group + 1]; ++index) {
             const ContactBlock& block = chunk.blocks[index];
             const std::int32_t other = search.place_of_earlier[block.other[lane]];
-            const bool is_kept = (block.active >> lane & static_cast<unsigned>(other >= 0)) != 0;
+            const bool is_kept = (chunk.active[index] >> lane & static_cast<unsigned>(other >= 0)) != 0;
             list.others[list.count] = is_kept ? other : -1;
             list.states[list.count] =
                 Float4{block.anchor[0][lane], block.anchor[1][lane], block.anchor[2][lane], block.rest[lane]};
@@ -101,18 +101,25 @@ void find_grain_contacts(const ContactSearch& search, Chunk chunk, ChunkContacts
         add_new_contacts(search, batch, &lists[begin - chunk.begin]);
         begin = batch.end;
     }
-    contacts.blocks.clear();
     for (std::size_t group = 0; group < groups_per_chunk; ++group) {
         const std::size_t first = group * grains_per_group;
         const std::size_t count = std::min(chunk.size() - std::min(first, chunk.size()), grains_per_group);
-        const std::size_t start = contacts.blocks.size();
-        ContactBlock empty{};
-        empty.other.fill(static_cast<std::int32_t>(spare_place(grains.size())));
+        const std::size_t start = contacts.starts[group];
         std::uint32_t longest = 0;
         for (std::size_t lane = 0; lane < count; ++lane) {
             longest = std::max(longest, lists[first + lane].count);
         }
-        contacts.blocks.resize(start + longest, empty);
+        contacts.blocks.resize(std::max(contacts.blocks.size(), start + longest));
+        for (ContactBlock& block : std::span(contacts.blocks).subspan(start, longest)) {
+            for (std::size_t lane = 0; lane < grains_per_group; lane += lanes) {
+                hn::StoreU(hn::Set(IntTag(), static_cast<std::int32_t>(spare_place(grains.size()))), IntTag(),
+                           &block.other[lane]);
+                for (float* const values :
+                     {block.anchor[0].data(), block.anchor[1].data(), block.anchor[2].data(), block.rest.data()}) {
+                    store(all(0), values + lane);
+                }
+            }
+        }
         for (std::size_t lane = 0; lane < count; ++lane) {
             const GrainList& list = lists[first + lane];
             ContactBlock* block = contacts.blocks.data() + start;
@@ -128,11 +135,10 @@ void find_grain_contacts(const ContactSearch& search, Chunk chunk, ChunkContacts
                 block->other[lane] = list.added[slot];
             }
         }
-        for (std::size_t index = start; index < contacts.blocks.size(); ++index) {
-            contacts.blocks[index].active = (1U << grains_per_group) - 1;
-        }
-        contacts.starts[group + 1] = static_cast<std::uint32_t>(contacts.blocks.size());
+        contacts.starts[group + 1] = static_cast<std::uint32_t>(start + longest);
     }
+    contacts.blocks.resize(contacts.starts.back());
+    contacts.active.assign(contacts.blocks.size(), (1U << grains_per_group) - 1);
 }
 
 }  // namespace mote::HWY_NAMESPACE

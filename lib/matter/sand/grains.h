@@ -30,6 +30,7 @@ struct Grains {
     Column3 acceleration;  ///< Of the system's forces.
     Column<float> radius;
     Column<float> mobility;             ///< 1, or 0 for a grain that is fixed.
+    Column<float> agitation;            ///< From 0 to 1, by how fast its contacts have slipped of late.
     std::vector<std::uint32_t> number;  ///< In the `MatterRows`.
     std::vector<std::int32_t> earlier;  ///< Its place when the contacts were last found, or -1.
 
@@ -39,20 +40,19 @@ struct Grains {
 };
 
 /// One contact of each grain of a group. A grain with fewer has the `spare_place` as its `other`.
-struct ContactBlock {
+struct alignas(64) ContactBlock {
     GroupLanes<std::int32_t> other;
     /// The offset to the other grain at which friction last caught hold, or zero.
     std::array<GroupLanes<float>, 3> anchor;
     /// The distance at which the two touch. For grains that were first seen overlapping, it grows to the sum of their
     /// radii only slowly, so that they do not fly apart.
     GroupLanes<float> rest;
-    std::uint32_t active = 0;  ///< A bit for each lane that has an anchor or a short `rest`.
 
-    void serialize(Archive& archive) { archive(other, anchor, rest, active); }
+    void serialize(Archive& archive) { archive(other, anchor, rest); }
 };
 
 /// One collider's surface near each grain of a group, as the plane normal · x = offset.
-struct WallBlock {
+struct alignas(64) WallBlock {
     std::array<GroupLanes<float>, 3> normal{};
     GroupLanes<float> offset{};
     std::array<GroupLanes<float>, 3> velocity{};
@@ -65,10 +65,11 @@ struct ChunkContacts {
     /// Each group's first block, and then the count.
     std::array<std::uint32_t, groups_per_chunk + 1> starts{};
     std::vector<ContactBlock> blocks;
+    std::vector<std::uint32_t> active;  ///< For each block, a bit for each lane that has an anchor or a short `rest`.
     std::array<std::uint32_t, groups_per_chunk + 1> wall_starts{};
     std::vector<WallBlock> walls;
 
-    void serialize(Archive& archive) { archive(starts, blocks); }
+    void serialize(Archive& archive) { archive(starts, blocks, active); }
 };
 
 struct ContactSearch {
@@ -91,16 +92,21 @@ struct GrainRules {
     float duration = 0;  ///< Of a substep.
     float friction = 0;  ///< Between two grains.
     float cohesion = 0;  ///< The acceleration toward a grain that touches.
-    float slow = 0;      ///< The speed below which grains are brought to rest.
-    float parting = 0;   ///< The speed at which grains are eased out of an overlap.
+    /// √(g d), the speed of a grain that has fallen by its radius, by which other speeds are judged.
+    float pace = 0;
+    float frequency = 0;  ///< The pace over the diameter.
     bool has_one_radius = true;
 };
 
 /// The angular frequency of a grain on one contact, times the substep. Any more would be unstable in a dense pile.
 constexpr float stiffest_contact = 0.36F;
 
+/// Sets the probes of a chunk, as `step_grains` would have left them.
+void place_probes(const GrainRules& rules, Chunk chunk, const Grains& grains, std::span<Float4> probes);
+
 /// Moves a chunk of grains through one substep, which starts `elapsed` seconds after their walls were found. A grain's
-/// probe is its position one substep ahead, and its radius; this reads `probes`, and writes `next_probes`.
+/// probe is its position one substep ahead, and its radius, whose last eight bits hold its agitation. This reads
+/// `probes`, and writes `next_probes`.
 void step_grains(const GrainRules& rules, float elapsed, Chunk chunk, std::span<const Float4> probes,
                  std::span<Float4> next_probes, ChunkContacts& contacts, Grains& grains);
 

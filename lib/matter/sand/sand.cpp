@@ -14,7 +14,7 @@ void Grains::resize(std::size_t count) {
         column->resize(count);
         column->resize(count + widest_lanes);
     }
-    for (Column<float>* column : {&radius, &mobility}) {
+    for (Column<float>* column : {&radius, &mobility, &agitation}) {
         column->resize(count);
         column->resize(count + widest_lanes);
     }
@@ -37,7 +37,7 @@ struct SandSettings {
 float grain_friction(float friction_angle) {
     static const Keyed<float> table = [] {
         Keyed<float> measured;
-        measured.keys = {{0, 0}, {8, 0.02F}, {20, 0.15F}, {32, 0.35F}, {45, 0.8F}, {60, 2}};
+        measured.keys = {{10, 0.02F}, {17, 0.085F}, {22, 0.15F}, {26, 0.22F}, {32, 0.32F}, {41, 0.56F}, {45, 0.7F}};
         return measured;
     }();
     return table.at(friction_angle);
@@ -52,19 +52,19 @@ public:
         const float duration = work.step.duration();
         const float diameter = radii.x + radii.y;
         const double time = work.step.start();
-        const float bond = settings_.cohesion.at(time) / (2 * diameter + 1e-20F);
+        const float bond = settings_.cohesion.at(time) / (diameter + 1e-20F);
         const int substeps = substeps_for(diameter, bond, duration);
         const float fast = nearly_largest(grains_.size(), [&](std::size_t grain) {
             return length(grains_.velocity[grain] + duration * grains_.acceleration[grain]);
         });
         const auto searches = static_cast<int>(std::clamp(std::ceil(fast * duration / (diameter + 1e-20F)), 1.F,
                                                           std::ceil(static_cast<float>(substeps) / 4)));
-        const float pace = std::sqrt(earth_gravity * diameter);
+        const float pace = std::sqrt(earth_gravity * diameter) + 1e-15F;
         const GrainRules rules{duration / static_cast<float>(substeps),
                                grain_friction(settings_.friction_angle.at(time)),
                                earth_gravity * bond,
-                               0.3F * pace + 1e-20F,
-                               0.05F * pace,
+                               pace,
+                               pace / (diameter + 1e-20F),
                                radii.x == radii.y};
         for (int search = 0; search < searches; ++search) {
             const int first = search * substeps / searches;
@@ -77,11 +77,12 @@ public:
     }
 
     void serialize(Archive& archive) override {
-        archive(origin_, layers_, positions_, contacts_);
+        archive(origin_, layers_, positions_, agitation_, contacts_);
+        Archive::require(agitation_.size() >= positions_.size());
         Archive::require(contacts_.size() == chunk_count(positions_.size(), grains_per_chunk) && layers_ >= 0 &&
                          layers_ < 1e9F);
         for (const ChunkContacts& chunk : contacts_) {
-            Archive::require(chunk.starts.back() == chunk.blocks.size());
+            Archive::require(chunk.starts.back() == chunk.blocks.size() && chunk.active.size() == chunk.blocks.size());
             for (std::size_t group = 0; group < groups_per_chunk; ++group) {
                 Archive::require(chunk.starts[group] <= chunk.starts[group + 1] &&
                                  chunk.starts[group + 1] - chunk.starts[group] <= 16);
@@ -132,6 +133,7 @@ private:
         // A grain that nothing else has moved keeps the digits that its particle lacks.
         parallel_items(grains_.size(), [&](std::size_t grain) {
             const std::int32_t earlier = grains_.earlier[grain];
+            grains_.agitation[grain] = earlier >= 0 ? agitation_[earlier] : 0;
             grains_.position.set(grain, earlier >= 0 && in_world(positions_[earlier]) == grains_.position[grain]
                                             ? positions_[earlier]
                                             : (grains_.position[grain].as<double>() - *origin_).as<float>());
@@ -150,15 +152,16 @@ private:
             grains_.acceleration.set(grain, spare_.acceleration[source]);
             grains_.radius[grain] = spare_.radius[source];
             grains_.mobility[grain] = spare_.mobility[source];
+            grains_.agitation[grain] = spare_.agitation[source];
             grains_.number[grain] = spare_.number[source];
             grains_.earlier[grain] = spare_.earlier[source];
         });
     }
 
-    /// Enough that the lowest grain of a pile is squeezed by 3%. The pile's height is never revised downward, since a
+    /// Enough that the lowest grain of a pile is squeezed by 4%. The pile's height is never revised downward, since a
     /// change of stiffness would stir it.
     int substeps_for(float diameter, float bond, float duration) {
-        constexpr float squeeze = 0.03F;
+        constexpr float squeeze = 0.04F;
         constexpr float fewest_layers = 30;
         constexpr float most_substeps = 10'000;
         if (std::ranges::none_of(grains_.mobility, [](float mobility) { return mobility > 0; })) {
@@ -172,7 +175,7 @@ private:
         };
         const float layers =
             std::min((reach(1) + reach(-1)) / diameter, 1.5F * power(static_cast<float>(grains_.size()), 1.F / 3));
-        layers_ = std::max({layers > 1.2F * layers_ ? layers : layers_, fewest_layers, 3 * bond});
+        layers_ = std::max({layers > 1.2F * layers_ ? layers : layers_, fewest_layers, 2 * bond});
         const float frequency = std::sqrt(settings_.stiffness * earth_gravity * layers_ / (squeeze * diameter));
         const float substeps = std::ceil(frequency * duration / stiffest_contact);
         if (!(substeps <= most_substeps)) {
@@ -215,10 +218,8 @@ private:
             probes.resize(spare_place(grains_.size()) + 1);
             probes.back() = Float4{1e12F, 1e12F, 1e12F, 0};
         }
-        parallel_items(grains_.size(), [&](std::size_t grain) {
-            probes_[0][grain] =
-                float4(grains_.position[grain] + rules.duration * grains_.velocity[grain], grains_.radius[grain]);
-        });
+        parallel_chunks(grains_.size(), grains_per_chunk,
+                        [&](Chunk chunk) { place_probes(rules, chunk, grains_, probes_[0]); });
         for (int substep = 0; substep < count; ++substep) {
             parallel_chunks(grains_.size(), grains_per_chunk, [&](Chunk chunk) {
                 step_grains(rules, static_cast<float>(substep) * rules.duration, chunk, probes_[substep % 2],
@@ -230,6 +231,7 @@ private:
     void scatter(const MatterRows& rows) {
         positions_ = grains_.position;
         positions_.resize(grains_.size());
+        agitation_ = grains_.agitation;
         parallel_items(grains_.size(),
                        [&](std::size_t grain) { places_[grains_.number[grain]] = static_cast<std::int32_t>(grain); });
         rows.for_each_chunk([&](ParticleBuffer& buffer, Chunk chunk, std::size_t number) {
@@ -248,6 +250,7 @@ private:
     std::optional<Vec3d> origin_;  ///< Near the sand, so that floats resolve its overlaps anywhere in the world.
     float layers_ = 0;             ///< The height, in grains, that they are stiff enough to bear.
     Column3 positions_;            ///< Of the grains as the last step left them.
+    Column<float> agitation_;
     std::vector<ChunkContacts> contacts_;
 
     // Working space.
