@@ -1,7 +1,9 @@
 #include "common/scene_flags.h"
 #include "io/guard/leftovers.h"
 #include "io/models/model_writer.h"
+#include "scene/object_meshes.h"
 #include "scene/scene_files.h"
+#include "shot/shot_camera.h"
 #include "shot/surface_export.h"
 #include "shot/world_builder.h"
 
@@ -56,9 +58,9 @@ void export_scene(const ExportFlags& flags, const Scene& scene, std::span<const 
     const bool has_camera = !flags.is(".obj") && !flags.is(".vdb") && flags.is_whole_scene();
     const CameraKeys camera = has_camera ? camera_keys_of(scene, frames, report) : CameraKeys{};
     warn_of_lost_lens(camera, flags.output, report);
-    const auto builder = systems.empty() ? nullptr : std::make_unique<FrameBuilder>(scene, flags.cache, report);
+    const auto source = systems.empty() ? nullptr : std::make_unique<SurfaceSource>(scene, flags.cache, report);
     for (std::size_t index = 0; const int frame : written) {
-        SurfaceMesh surfaces = builder ? joined_surfaces(*builder, systems, frame, report) : SurfaceMesh{};
+        SurfaceMesh surfaces = source ? source->at(systems, frame) : SurfaceMesh{};
         if (flags.is(".vdb")) {
             write_file(pattern.path(frame),
                        encode_level_set(std::move(surfaces), pattern.path(frame).string(), report));

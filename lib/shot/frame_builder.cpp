@@ -105,13 +105,6 @@ const Particles& FrameBuilder::copy_as_drawn(const std::string& system, int numb
     return copy;
 }
 
-ParticleLayer FrameBuilder::layer_at(const std::string& system, int number) {
-    const std::shared_ptr<const Look> look = scene_.systems.at(system).look;
-    return {
-        look->has_expressions() ? &copy_as_drawn(system, number, copies_[system]) : &source_.particles(system, number),
-        look, system};
-}
-
 Frame FrameBuilder::build(int number) {
     const double time = scene_.timeline.time_of(number);
     const auto duration = static_cast<float>(1 / scene_.timeline.fps);

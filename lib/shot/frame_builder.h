@@ -18,8 +18,6 @@ public:
 
     /// Call with rising frame numbers. What the frame refers to is valid until the next call.
     Frame build(int number);
-    /// One system alone, as `build` would give it but without its past.
-    ParticleLayer layer_at(const std::string& system, int number);
     const World& world() const { return *world_; }
 
 private:

@@ -1,6 +1,7 @@
 #include "shot/surface_export.h"
 
 #include "io/vdb/vdb.h"
+#include "shot/world_builder.h"
 #include "voxelize/solid.h"
 
 namespace mote {
@@ -27,11 +28,23 @@ std::vector<std::string> systems_with_surfaces(const Scene& scene, std::span<con
     return found;
 }
 
-SurfaceMesh joined_surfaces(FrameBuilder& frames, std::span<const std::string> systems, int frame, Report& report) {
+SurfaceSource::SurfaceSource(const Scene& scene, const std::optional<Path>& cache, Report& report)
+    : scene_(scene), report_(report), world_(build_world(scene, report)), source_(scene, world_, cache, report) {}
+
+SurfaceMesh SurfaceSource::at(std::span<const std::string> systems, int frame) {
+    const auto voxels_of = [&](const std::string& volume) {
+        return scene_.volumes.at(volume)->voxels_at(source_.moment(volume, frame)).voxels;
+    };
     SurfaceMesh all;
     for (const std::string& name : systems) {
-        const ParticleLayer layer = frames.layer_at(name, frame);
-        const StageTimer timer(report, "surface");
+        ParticleLayer layer{&source_.particles(name, frame), scene_.systems.at(name).look, name};
+        Particles changed;
+        if (layer.look->has_expressions()) {
+            changed = *layer.particles;
+            look_expressions_.apply(name, frame, voxels_of, changed);
+            layer.particles = &changed;
+        }
+        const StageTimer timer(report_, "surface");
         SurfaceMesh one = layer.look->surface_of(layer);
         if (one.mesh.triangle_count() > 0) {
             all.voxel_size = all.mesh.parts.empty() ? one.voxel_size : std::min(all.voxel_size, one.voxel_size);

@@ -14,6 +14,12 @@ namespace mote::HWY_NAMESPACE {
 
 using Level = PressureSolver::Level;
 
+/// Unlike an assignment, this keeps spare capacity as the field grows.
+inline void copy_field(const Field& from, Field& to) {
+    to.resize(from.size());
+    std::copy_n(from.data(), from.padded_size(), to.data());
+}
+
 /// Restriction: each coarse cell gets `gather(its lowest child, the fine strides)`.
 template <class Gather>
 void coarsen(const Level& fine, const Field& values, const Level& coarse, Field& result, const Gather& gather) {
@@ -49,7 +55,7 @@ public:
                           to + index);
                 });
             fill_ghosts(level.layout, borders, {0, 0}, {0, 0}, level.air);
-            level.diagonal = level.neighbours;
+            copy_field(level.neighbours, level.diagonal);
         }
     }
 
@@ -315,7 +321,7 @@ void PressureSolver::set_domain(const Layout& layout, const Borders& borders, co
         levels.resize(count);
         reset(layout, work_.direction);
     }
-    levels.front().air = air;
+    std::copy_n(air.data(), air.padded_size(), levels.front().air.data());
     work_.is_pinned = false;
     work_.cuts.clear();
     work_.is_sealed = std::none_of(borders.begin(), borders.begin() + 2 * layout.axes,

@@ -1,11 +1,19 @@
 #include "matter/liquid/drops.h"
 
+#include "volume/voxel_set.h"
+
 namespace mote {
+namespace {
+
+constexpr float volume_levels = 64;
+
+}  // namespace
 
 void DropBins::sort(std::span<const Drop> drops) {
     constexpr std::size_t drops_per_chunk = 16384;
     constexpr std::uint32_t far = ~0U;
     order_.resize(drops.size());
+    summaries_.resize(drops.size());
     std::vector<Boxi> bounds(chunk_count(drops.size(), drops_per_chunk));
     // A first key holds a block's three coordinates, ten bits each.
     parallel_chunks(drops.size(), drops_per_chunk, [&](Chunk chunk) {
@@ -17,6 +25,9 @@ void DropBins::sort(std::span<const Drop> drops) {
                 largest(position) < extent) {
                 const Vec3i block = position.as<int>() / DropBlock::side;
                 own.include(block);
+                summaries_[index] = {
+                    static_cast<std::uint16_t>(Brick::offset_of(position.as<int>())), drops[index].state,
+                    static_cast<std::uint8_t>(std::min(volume_levels * drops[index].volume + 0.99F, 255.F))};
                 key = static_cast<std::uint32_t>(block.x + (block.y + block.z * 1024) * 1024);
             }
             order_[index] = {key, static_cast<std::uint32_t>(index)};
@@ -50,18 +61,17 @@ void DropBins::build(std::span<const Drop> drops) {
     sort(drops);
     parallel_chunks(blocks.size(), 8, [&](Chunk chunk) {
         for (DropBlock& block : std::span(blocks).subspan(chunk.begin, chunk.size())) {
-            Float4 low = float4(float{extent});
-            Float4 high{};
-            float volume = 0;
+            Brick cells{DropBlock::side * block.coordinates};
+            unsigned volume = 0;
             unsigned states = 0;
-            for_each_drop(drops, drops_in(block), [&](const Drop& drop) {
-                low = min(low, float4(drop.position));
-                high = max(high, float4(drop.position));
-                volume += drop.volume;
-                states |= 1U << static_cast<unsigned>(drop.state);
-            });
-            block.cells = {xyz(low).as<int>(), xyz(high).as<int>()};
-            block.volume = volume;
+            for (const SortItem item : drops_in(block)) {
+                const Summary summary = summaries_[item.index];
+                cells.add(summary.cell);
+                volume += summary.volume;
+                states |= 1U << static_cast<unsigned>(summary.state);
+            }
+            cells.for_each([&](int offset) { block.cells.include(cells.cell_at(offset)); });
+            block.volume = static_cast<float>(volume) / volume_levels;
             block.has_free = (states >> static_cast<unsigned>(MatterMotion::State::free) & 1U) != 0;
             block.has_fixed = (states >> static_cast<unsigned>(MatterMotion::State::fixed) & 1U) != 0;
         }

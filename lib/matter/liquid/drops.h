@@ -59,21 +59,19 @@ public:
     std::vector<std::uint32_t> spray;  ///< The blocks that hold too little to need a grid, and adjoin no island.
 
 private:
+    /// What the blocks need of a drop, in a sixteenth of its memory.
+    struct Summary {
+        std::uint16_t cell = 0;  ///< As `Brick::offset_of`.
+        MatterMotion::State state{};
+        std::uint8_t volume = 0;
+    };
+
     void sort(std::span<const Drop> drops);
     void find_islands();
 
+    std::vector<Summary> summaries_;
     std::vector<SortItem> order_;
     std::vector<SortItem> spare_;
 };
-
-/// Calls `visit(drop)` for some drops, fetching each ahead of its turn.
-template <class Drops, class Visit>
-void for_each_drop(Drops& drops, std::span<const SortItem> which, const Visit& visit) {
-    constexpr std::size_t ahead = 12;
-    for (std::size_t item = 0; item < which.size(); ++item) {
-        __builtin_prefetch(&drops[which[std::min(item + ahead, which.size() - 1)].index]);
-        visit(drops[which[item].index]);
-    }
-}
 
 }  // namespace mote

@@ -18,11 +18,8 @@ struct LiquidSettings {
 };
 
 void solve_island(const LiquidSubstep& substep, const LiquidIsland& island, LiquidGrid& grid) {
-    // Below this, viscosity changes less than the transfers themselves do.
-    constexpr float least_viscosity = 1e-3F;
-    const bool is_viscous = substep.viscosity > least_viscosity;
     grid.cover(island.cells);
-    find_clearances(substep, island, grid);
+    find_cube_walls(substep, island, grid);
     splat_drops(substep, island, grid);
     close_faces(substep, grid);
     find_liquid(grid);
@@ -30,8 +27,8 @@ void solve_island(const LiquidSubstep& substep, const LiquidIsland& island, Liqu
         add_tension(substep.tension, grid);
     }
     // Viscosity comes between two projections, or it would spread the weight that pressure bears.
-    project(!is_viscous, grid);
-    if (is_viscous) {
+    project(!substep.is_viscous(), grid);
+    if (substep.is_viscous()) {
         diffuse_momentum(substep.viscosity, grid);
         project(false, grid);
     }
@@ -75,7 +72,7 @@ public:
             }
             return;
         }
-        gather(work);
+        const bool has_colors = gather(work);
         const double time = work.step.start();
         const float tension =
             settings_.surface_tension.at(time) / (settings_.density * cell_size_ * cell_size_ * cell_size_);
@@ -87,7 +84,7 @@ public:
             take_substep({drops_, bins_, work.walls, origin_, cell_size_, duration,
                           static_cast<double>(number) / substeps, 1.0 / substeps, viscosity, tension * duration,
                           1 - exponential(-settings_.damping * duration - viscosity / 2),
-                          1 - exponential(-settings_.mixing.at(time) * duration)},
+                          has_colors ? 1 - exponential(-settings_.mixing.at(time) * duration) : 0},
                          number + 1 == substeps ? work.field : nullptr);
         }
         scatter(work);
@@ -131,29 +128,41 @@ private:
         return true;
     }
 
-    void gather(const MatterStep& work) {
+    /// Returns whether the drops differ in colour.
+    bool gather(const MatterStep& work) {
         constexpr float churn_memory = 0.15F;
         const float fading = exponential(-work.step.duration() / churn_memory);
         const float per_metre = 1 / cell_size_;
         drops_.resize(work.rows.size());
+        std::vector<Box> colors(work.rows.chunks());
         work.rows.for_each_chunk([&](ParticleBuffer& buffer, Chunk chunk, std::size_t number) {
             const Column<float>& churn = *buffer.find<Column<float>>(attribute_name::churn);
+            const double scale = 1 / double{cell_size_};
+            Float4 least = float4(buffer.color[chunk.begin]);
+            Float4 most = least;
             for (std::size_t row = chunk.begin; row < chunk.end; ++row) {
                 const MatterMotion motion = work.rows.motion_of(buffer, row);
-                const Vec3 position = (1 / double{cell_size_} * (motion.position.as<double>() - origin_)).as<float>();
+                const Vec3 position = (scale * (motion.position.as<double>() - origin_)).as<float>();
+                const Vec3 color = buffer.color[row];
                 const float radius = per_metre * buffer.radius[row];
                 const bool is_sound =
-                    radius > 0 && is_finite(position + motion.velocity + motion.acceleration + buffer.color[row]);
+                    radius > 0 &&
+                    std::isfinite(dot(position + motion.velocity + motion.acceleration + color, Vec3::all(1)));
                 drops_[number++] = {position,
                                     8 * radius * radius * radius,
                                     per_metre * motion.velocity,
                                     fading * per_metre * churn[row],
                                     per_metre * motion.acceleration,
                                     is_sound ? motion.state : MatterMotion::State::absent,
-                                    buffer.color[row],
+                                    color,
                                     std::min(radius, 0.5F)};
+                least = min(least, float4(color));
+                most = max(most, float4(color));
             }
+            colors[chunk.index] = {xyz(least), xyz(most)};
         });
+        return std::ranges::any_of(
+            colors, [&](const Box& range) { return range.low != colors.front().low || range.high != range.low; });
     }
 
     /// Enough that few particles pass more than `cfl` cells in one, and that the shortest capillary wave is stable.

@@ -3,6 +3,9 @@
 // A face is closed where a collider's surface lies between the centres of its two cells, so a wall needs no thickness
 // and no inside (Guendelman, Selle, Losasso and Fedkiw 2005). A cell is liquid where particles fill half of the room
 // that the walls leave it.
+//
+// The closed faces of a slanting wall form stairs, which would brake the liquid. So unless it is viscous, they pass the
+// flow along the true wall that the particles there had in the last substep.
 #pragma once
 
 #include "collision/touches.h"
@@ -28,23 +31,46 @@ struct LiquidSubstep {
     float pic = 0;        ///< How far a particle's velocity is drawn to the grid's.
     float mixing = 0;     ///< Likewise its colour.
 
+    /// Below this, viscosity changes less than the transfers themselves do.
+    bool is_viscous() const { return viscosity > 1e-3F; }
     /// The surfaces near a point, with distances and velocities in cells.
     Touches touches(Vec3 position, float reach) const;
     float clearance(Vec3 position, float reach) const;
 };
 
+/// Up to four planes, behind which lie all the walls near a cube of 2³ cells. They spare most particles a query.
+struct CubeWalls {
+    /// They tell nothing of what is farther than this from the cube.
+    static constexpr float reach = 3.3F;
+
+    std::array<Float4, 3> normals{};
+    Float4 distances = float4(1e9F);  ///< From the cube's centre, less what the wall moves in the substep.
+
+    /// Of a point at that offset from the centre, above each plane.
+    Float4 heights(Vec3 offset) const {
+        return distances + offset.x * normals[0] + offset.y * normals[1] + offset.z * normals[2];
+    }
+};
+
+inline bool any_below(Float4 values, float limit) {
+    return std::min(std::min(values[0], values[1]), std::min(values[2], values[3])) < limit;
+}
+
 struct LiquidGrid {
     Vec3i corner;  ///< The drops' coordinates of its cell (0, 0, 0). They are even.
     Layout layout;
 
-    /// How far the walls are from each cube of 2³ cells, or less.
-    std::vector<float> clearances;
+    /// For each cube of 2³ cells: the number of its `cube_walls`, or 0 for those of one that is far from any.
+    std::vector<std::uint32_t> wall_numbers;
+    std::vector<CubeWalls> cube_walls;
+    bool has_stairs = false;
     Vec3i cubes;
 
     // From the particles.
-    FaceFields splat;            ///< Two numbers for each face: momentum and volume. Later, velocity and its change.
-    std::vector<Float4> colors;  ///< Colour times volume, and volume.
-    std::vector<Float4> fixed;   ///< Of fixed particles: momentum and volume. Empty if there are none.
+    FaceFields splat;             ///< Two numbers for each face: momentum and volume. Later, velocity and its change.
+    std::vector<Float4> colors;   ///< Colour times volume, and volume.
+    std::vector<Float4> fixed;    ///< Of fixed particles: momentum and volume. Empty if there are none.
+    std::vector<Float4> sliding;  ///< The same of those by a slanting wall, before the forces. Empty if there is none.
     FaceFields old_velocity;
 
     // From the walls, and the cells that fixed particles fill.
@@ -53,6 +79,7 @@ struct LiquidGrid {
     Field by_wall;             ///< 1 where `wall_velocity` is set.
     FaceFields wall_velocity;  ///< At the cells' centres.
     std::vector<int> wall_cells;
+    std::vector<int> stair_cells;  ///< Those of them whose closed faces pass a flow.
 
     Field fill;    ///< Volume over room.
     Field liquid;  ///< 1 or 0.
@@ -70,11 +97,12 @@ struct LiquidGrid {
 
     /// Fits the grid around an island's cells.
     void cover(const Boxi& cells);
-    int cube_of(Vec3i cell) const { return (cell.z / 2 * cubes.y + cell.y / 2) * cubes.x + cell.x / 2; }
+    int cube_of(Vec3i cell) const { return ((cell.z >> 1) * cubes.y + (cell.y >> 1)) * cubes.x + (cell.x >> 1); }
+    static Vec3 cube_center(Vec3i cell) { return Vec3i{cell.x | 1, cell.y | 1, cell.z | 1}.as<float>(); }
 };
 
 // The stages of a substep, in their order.
-void find_clearances(const LiquidSubstep& substep, const LiquidIsland& island, LiquidGrid& grid);
+void find_cube_walls(const LiquidSubstep& substep, const LiquidIsland& island, LiquidGrid& grid);
 void splat_drops(const LiquidSubstep& substep, const LiquidIsland& island, LiquidGrid& grid);
 void close_faces(const LiquidSubstep& substep, LiquidGrid& grid);
 /// Finds the liquid cells, and the velocities and conductances of the faces.

@@ -152,13 +152,11 @@ void find_correction(LiquidGrid& grid) {
     constexpr float rate = 0.5F;
     const Layout& layout = grid.layout;
     for_vectors(layout, layout.size,
-                [fill = grid.fill.data(), pin = grid.pin.data(), by_wall = grid.by_wall.data(),
-                 right = grid.solver.right().data()](int index, Vec3i) {
+                [fill = grid.fill.data(), pin = grid.pin.data(), right = grid.solver.right().data()](int index, Vec3i) {
                     const Floats excess = lesser(load(fill + index) - all(1), all(1));
-                    // The room beside a wall is only roughly known, and a cell of the surface need not be full.
-                    const Floats over = greater(excess - all(0.02F) * load(by_wall + index), all(0));
-                    const Floats under = lesser(excess + all(0.1F) * load(by_wall + index), all(0));
-                    store(all(rate) * (over + hn::IfThenElseZero(load(pin + index) < all(0.5F), under)), right + index);
+                    // A cell of the surface need not be full.
+                    store(all(rate) * hn::IfThenElse(load(pin + index) < all(0.5F), excess, greater(excess, all(0))),
+                          right + index);
                 });
     reset(layout, grid.pressure);
     grid.solver.solve(&grid.pin, 0.1F, grid.pressure);
@@ -199,6 +197,13 @@ void publish_changes(LiquidGrid& grid) {
                 store(hn::IfThenElseZero(is_known, load(velocity + index) - load(old + index)), change + index);
                 store(one_where(is_known), known + index);
             });
+        // What stairs passed is a substep old, so their change too is taken from the open faces.
+        for (const int cell : grid.stair_cells) {
+            for (const int face : {cell, cell + stride[axis]}) {
+                change[face] *= grid.open[axis][face];
+                known[face] *= grid.open[axis][face];
+            }
+        }
         for_vectors(layout, layout.size, [=](int index, Vec3i) {
             Floats count;
             store(extended(change, known, index, count), wider_change + index);

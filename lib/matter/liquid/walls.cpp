@@ -7,6 +7,30 @@ namespace {
 /// Half the diagonal of a cube of 2³ cells.
 constexpr float cube_radius = 1.74F;
 
+/// Marks the sides of a cell that a slanting wall closes.
+constexpr unsigned stairs_bit = 1U << 6U;
+
+bool is_slanting(Vec3 normal) {
+    return largest(abs(normal)) < 0.9999F && normal != Vec3{};
+}
+
+CubeWalls planes_of(const Touches& touches, float duration) {
+    CubeWalls walls;
+    for (std::size_t index = 0; index < touches.count; ++index) {
+        const Touch& touch = touches.items[index];
+        walls.distances[index] = 0.99F * touch.distance - duration * length(touch.velocity);
+        // With no room for more touches, all that is known of the rest is that they are farther than the last.
+        if (index + 1 == Touches::most) {
+            walls.distances[index] -= cube_radius + 1;
+            break;
+        }
+        for (int axis = 0; axis < 3; ++axis) {
+            walls.normals[axis][index] = touch.normal[axis];
+        }
+    }
+    return walls;
+}
+
 class FaceCloser {
 public:
     FaceCloser(const LiquidSubstep& substep, LiquidGrid& grid) : substep_(substep), grid_(grid) {}
@@ -16,7 +40,10 @@ public:
         const int index = grid_.layout.index(cell);
         Vec3 velocity;
         unsigned closed = 0;
-        if (grid_.clearances[grid_.cube_of(cell)] < 1) {
+        if (const std::uint32_t number = grid_.wall_numbers[grid_.cube_of(cell)];
+            number != 0 && any_below(grid_.cube_walls[number].heights(cell.as<float>() + Vec3::all(0.5F) -
+                                                                      LiquidGrid::cube_center(cell)),
+                                     1)) {
             closed = meet_walls(cell, velocity);
         }
         if (!grid_.fixed.empty()) {
@@ -48,8 +75,22 @@ private:
             // The cell reaches to the wall, and takes the particles of the next that lie before it.
             room *= touch.distance < largest(steepness) ? 0.5F + touch.distance / largest(steepness) : 1;
         }
-        grid_.room[grid_.layout.index(cell)] = room;
-        return closed;
+        const int index = grid_.layout.index(cell);
+        grid_.room[index] = room;
+        if (closed == 0 || !grid_.has_stairs || !(grid_.sliding[index][3] > 0) ||
+            std::ranges::none_of(touches, is_slanting, &Touch::normal)) {
+            return closed;
+        }
+        // Without a little drag, a flow within the stairs would never die away.
+        velocity = mix(xyz(grid_.sliding[index]) / grid_.sliding[index][3], velocity, substep_.pic / 2);
+        for (int pass = 0; pass < (touches.count > 1 ? 4 : 1); ++pass) {
+            for (const Touch& touch : touches) {
+                velocity +=
+                    (touch.distance < largest(abs(touch.normal)) ? dot(touch.velocity - velocity, touch.normal) : 0) *
+                    touch.normal;
+            }
+        }
+        return closed | stairs_bit;
     }
 
     bool is_solid(int index) const { return grid_.fixed[index][3] > 0.5F; }
@@ -94,10 +135,11 @@ float LiquidSubstep::clearance(Vec3 position, float reach) const {
 }
 
 void LiquidGrid::cover(const Boxi& cells) {
-    constexpr int margin = 3;
+    constexpr int margin = 2;
     constexpr double most_cells = 6e7;
     corner = 2 * ((cells.low - Vec3i::all(margin)) / 2);
-    const Vec3i size = 2 * ((cells.high - corner + Vec3i::all(margin + 2)) / 2);
+    // A size that seldom changes spares the solver from laying out its levels anew.
+    const Vec3i size = 4 * ((cells.high - corner + Vec3i::all(margin + 4)) / 4);
     if (static_cast<double>(size.x) * size.y * size.z > most_cells) {
         throw InputError(
             R"(the liquid has spread over {} by {} by {} cells, and the most is {:.0f} in all; give it a larger "cell_size", )"
@@ -108,12 +150,10 @@ void LiquidGrid::cover(const Boxi& cells) {
     cubes = size / 2;
 }
 
-void find_clearances(const LiquidSubstep& substep, const LiquidIsland& island, LiquidGrid& grid) {
-    // A drop that goes farther than this in a substep asks for itself.
-    constexpr float farthest = 4;
+void find_cube_walls(const LiquidSubstep& substep, const LiquidIsland& island, LiquidGrid& grid) {
     constexpr int tile = 4;
     const Vec3i tiles = (grid.cubes + Vec3i::all(tile - 1)) / tile;
-    std::vector<std::uint8_t> is_used(static_cast<std::size_t>(tiles.x) * tiles.y * tiles.z);
+    std::vector<std::uint32_t> is_used(static_cast<std::size_t>(tiles.x) * tiles.y * tiles.z);
     for (const std::uint32_t block : island.blocks) {
         const Boxi& cells = substep.bins.blocks[block].cells;
         const Boxi range{(cells.low - Vec3i::all(1) - grid.corner) / (2 * tile),
@@ -124,27 +164,47 @@ void find_clearances(const LiquidSubstep& substep, const LiquidIsland& island, L
             }
         }
     }
-    grid.clearances.assign(static_cast<std::size_t>(grid.cubes.x) * grid.cubes.y * grid.cubes.z,
-                           substep.walls.empty() ? 1e9F : farthest);
-    parallel_chunks(substep.walls.empty() ? 0 : is_used.size(), 16, [&](Chunk chunk) {
-        for (auto number = static_cast<int>(chunk.begin); std::cmp_less(number, chunk.end); ++number) {
-            const Vec3i first = tile * Vec3i{number % tiles.x, number / tiles.x % tiles.y, number / tiles.x / tiles.y};
-            const float needed = farthest + tile * cube_radius;
-            if (is_used[number] == 0 ||
-                substep.clearance((grid.corner + 2 * first + Vec3i::all(tile)).as<float>(), needed) >= needed) {
-                continue;
-            }
-            for (int item = 0; item < tile * tile * tile; ++item) {
-                const Vec3i cube = first + Vec3i{item % tile, item / tile % tile, item / tile / tile};
-                if (smallest(grid.cubes - cube) > 0) {
-                    grid.clearances[grid.cube_of(2 * cube)] =
-                        substep.clearance((grid.corner + 2 * cube + Vec3i::all(1)).as<float>(),
-                                          farthest + cube_radius) -
-                        cube_radius;
-                }
+    const auto first_cube = [&](std::size_t index) {
+        const auto number = static_cast<int>(index);
+        return tile * Vec3i{number % tiles.x, number / tiles.x % tiles.y, number / tiles.x / tiles.y};
+    };
+    parallel_chunks(is_used.size(), 64, [&](Chunk chunk) {
+        for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
+            const float needed = CubeWalls::reach + tile * cube_radius;
+            if (is_used[index] != 0 &&
+                substep.clearance((grid.corner + 2 * first_cube(index) + Vec3i::all(tile)).as<float>(), needed) >=
+                    needed) {
+                is_used[index] = 0;
             }
         }
     });
+    std::vector<Vec3i> near;
+    for (std::size_t index = 0; index < is_used.size(); ++index) {
+        if (is_used[index] != 0) {
+            near.push_back(first_cube(index));
+        }
+    }
+    constexpr int cubes_per_tile = tile * tile * tile;
+    grid.wall_numbers.resize(static_cast<std::size_t>(grid.cubes.x) * grid.cubes.y * grid.cubes.z);
+    std::ranges::fill(grid.wall_numbers, 0);
+    grid.cube_walls.resize(1 + near.size() * cubes_per_tile);
+    std::vector<std::uint8_t> slants(near.size());
+    parallel_for(near.size(), [&](std::size_t index) {
+        for (int item = 0; item < cubes_per_tile; ++item) {
+            const Vec3i cube = near[index] + Vec3i{item % tile, item / tile % tile, item / tile / tile};
+            const Touches touches = smallest(grid.cubes - cube) > 0
+                                        ? substep.touches((grid.corner + 2 * cube + Vec3i::all(1)).as<float>(),
+                                                          CubeWalls::reach + cube_radius)
+                                        : Touches{};
+            if (touches.count > 0) {
+                const std::size_t number = 1 + index * cubes_per_tile + item;
+                grid.wall_numbers[grid.cube_of(2 * cube)] = static_cast<std::uint32_t>(number);
+                grid.cube_walls[number] = planes_of(touches, substep.duration);
+                slants[index] |= std::ranges::any_of(touches, is_slanting, &Touch::normal) ? 1 : 0;
+            }
+        }
+    });
+    grid.has_stairs = !substep.is_viscous() && std::ranges::count(slants, 1) > 0;
 }
 
 void close_faces(const LiquidSubstep& substep, LiquidGrid& grid) {
@@ -172,8 +232,12 @@ void close_faces(const LiquidSubstep& substep, LiquidGrid& grid) {
         }
     });
     grid.wall_cells.clear();
+    grid.stair_cells.clear();
     for (const auto& [index, closed] : concatenated(found)) {
         grid.wall_cells.push_back(index);
+        if ((closed & stairs_bit) != 0 && grid.room[index] > 0) {
+            grid.stair_cells.push_back(index);
+        }
         for (int side = 0; side < 6; ++side) {
             if ((closed >> side & 1U) != 0) {
                 grid.open[side / 2][index + side % 2 * layout.stride[side / 2]] = 0;

@@ -53,7 +53,7 @@ void add_new_contacts(const ContactSearch& search, const NeighborGrid::Batch& ba
         lane_bits(all(0) < load(grains.mobility.data() + batch.begin)) & ((1U << (batch.end - batch.begin)) - 1);
     const Floats3 own = load(grains.position, batch.begin);
     const Floats3 own_ahead = load(search.ahead, batch.begin);
-    const Floats own_reach = all(1 + contact_margin) * load(grains.radius.data() + batch.begin);
+    const Floats own_reach = all(1 + search.margin) * load(grains.radius.data() + batch.begin);
     const Floats farthest = all(search.reach * search.reach);
     search.grid.for_each_run(batch, [&](std::uint32_t first, std::uint32_t end) HWY_ATTR {
         // Hits are gathered without a branch, which could not be predicted.
@@ -64,7 +64,7 @@ void add_new_contacts(const ContactSearch& search, const NeighborGrid::Batch& ba
             for (std::uint32_t other = start; other < std::min(end, start + stretch); ++other) {
                 const Floats3 now = all(grains.position[other]) - own;
                 const Floats3 later = all(search.ahead[other]) - own_ahead;
-                const Floats reach = own_reach + all((1 + contact_margin) * grains.radius[other]);
+                const Floats reach = own_reach + all((1 + search.margin) * grains.radius[other]);
                 const Floats squared = dot(now, now);
                 const unsigned near = wanting & lane_bits(hn::And(squared <= farthest,
                                                                   lesser(squared, dot(later, later)) < reach * reach));

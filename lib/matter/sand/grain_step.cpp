@@ -76,7 +76,7 @@ public:
         const Floats3 offset = other - probe_;
         const Floats squared = dot(offset, offset);
         const Floats full = radius_ + other_radius;
-        const Floats range = rules_.cohesion > 0 ? all(1 + contact_margin) * full : all(1.0001F) * full;
+        const Floats range = rules_.cohesion > 0 ? all(1 + cohesion_range) * full : all(1.0001F) * full;
         const Floats distance = hn::Sqrt(squared);
         const Floats3 normal = (all(1) / (distance + all(1e-20F))) * offset;
         const Floats rest = lesser(
@@ -103,7 +103,7 @@ public:
 
         Floats pull = all(-stiffness) * overlap;
         if (rules_.cohesion > 0) {
-            const Floats gap = greater(distance - rest, all(0)) / (all(contact_margin) * full + all(1e-20F));
+            const Floats gap = greater(distance - rest, all(0)) / (all(cohesion_range) * full + all(1e-20F));
             pull = pull +
                    hn::IfThenElseZero(squared < range * range, all(rules_.cohesion) * greater(all(1) - gap, all(0)));
         }
@@ -134,7 +134,7 @@ public:
         const Floats3 relative = velocity_ - surface;
         const Floats outward = dot(relative, normal);
         const Floats adhesion =
-            hn::IfThenElseZero(gap < all(contact_margin) * radius_, all(rules_.cohesion * rules_.duration));
+            hn::IfThenElseZero(gap < all(cohesion_range) * radius_, all(rules_.cohesion * rules_.duration));
         const Floats impulse = least - outward + adhesion;
         const Mask presses = all(0) < impulse;
         const Floats3 along = relative - outward * normal;

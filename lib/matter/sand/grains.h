@@ -13,8 +13,8 @@ namespace mote {
 constexpr std::size_t grains_per_group = widest_lanes;
 constexpr std::size_t groups_per_chunk = 32;
 constexpr std::size_t grains_per_chunk = groups_per_chunk * grains_per_group;
-/// Grains this much of a diameter apart are listed as contacts, and feel cohesion.
-constexpr float contact_margin = 0.1F;
+/// Grains this much of a diameter apart feel cohesion.
+constexpr float cohesion_range = 0.1F;
 
 /// A place after all the groups of so many grains, where there is none.
 constexpr std::size_t spare_place(std::size_t grains) {
@@ -76,6 +76,7 @@ struct ContactSearch {
     const NeighborGrid& grid;  ///< Of the grains, which are in its order.
     const Grains& grains;
     const Column3& ahead;  ///< Where each would be by the next search.
+    float margin;          ///< The gap within which a pair is listed, as a fraction of its diameter.
     float reach;           ///< The grid's radius.
     std::span<const ChunkContacts> earlier;
     std::span<const std::int32_t> place_of_earlier;  ///< Or -1. It includes the spare place.

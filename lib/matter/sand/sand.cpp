@@ -1,5 +1,6 @@
 // Sand: grains in contact, stepped in many short substeps; see grain_step.cpp. The substep follows from how stiff the
-// grains must be to bear a pile of them. Contacts are found anew whenever the fast grains have gone a diameter.
+// grains must be to bear a pile of them. Contacts are found anew whenever the fast grains have gone one and a half
+// diameters.
 #include <numeric>
 
 #include "config/animated.h"
@@ -57,7 +58,7 @@ public:
         const float fast = nearly_largest(grains_.size(), [&](std::size_t grain) {
             return length(grains_.velocity[grain] + duration * grains_.acceleration[grain]);
         });
-        const auto searches = static_cast<int>(std::clamp(std::ceil(fast * duration / (diameter + 1e-20F)), 1.F,
+        const auto searches = static_cast<int>(std::clamp(std::ceil(fast * duration / (1.5F * diameter + 1e-20F)), 1.F,
                                                           std::ceil(static_cast<float>(substeps) / 4)));
         const float pace = std::sqrt(earth_gravity * diameter) + 1e-15F;
         const GrainRules rules{duration / static_cast<float>(substeps),
@@ -69,8 +70,8 @@ public:
         for (int search = 0; search < searches; ++search) {
             const int first = search * substeps / searches;
             const int count = (search + 1) * substeps / searches - first;
-            find_contacts(work, 2.8F * radii.y + 1e-9F, static_cast<double>(first) / substeps,
-                          static_cast<double>(count) / substeps);
+            find_contacts(work, bond > 0 ? cohesion_range : 0.05F, 2.7F * radii.y + 1e-9F,
+                          static_cast<double>(first) / substeps, static_cast<double>(count) / substeps);
             take_substeps(rules, count);
         }
         scatter(work.rows);
@@ -188,7 +189,7 @@ private:
     }
 
     /// `time` and `span` are fractions of the step.
-    void find_contacts(const MatterStep& work, float reach, double time, double span) {
+    void find_contacts(const MatterStep& work, float margin, float reach, double time, double span) {
         const std::size_t count = grains_.size();
         std::swap(grains_, spare_);
         spare_.position.resize(count);
@@ -205,7 +206,7 @@ private:
         std::swap(contacts_, earlier_contacts_);
         contacts_.resize(chunk_count(count, grains_per_chunk));
         parallel_chunks(count, grains_per_chunk, [&](Chunk chunk) {
-            find_grain_contacts({grid_, grains_, ahead_, reach, earlier_contacts_, place_of_earlier_}, chunk,
+            find_grain_contacts({grid_, grains_, ahead_, margin, reach, earlier_contacts_, place_of_earlier_}, chunk,
                                 contacts_[chunk.index]);
             find_grain_walls(work.walls, grains_, ahead_, *origin_, time, span, chunk, contacts_[chunk.index]);
         });
