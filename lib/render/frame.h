@@ -29,6 +29,9 @@ struct ParticleLayer {
     /// For meshes: what each particle is drawn as.
     std::shared_ptr<const Mesh> mesh;
     std::int64_t seed = 0;  ///< The scene's seed, for the look's random choices.
+    /// For a surface: lays its vertices onto the colliders that are within `reach`, and `depth` into them. May be
+    /// empty.
+    std::function<void(Part&, float reach, float depth)> fit_to_walls;
 };
 
 /// A transform and its time derivative, for motion blur and motion vectors.

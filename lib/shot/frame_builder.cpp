@@ -126,6 +126,7 @@ Frame FrameBuilder::build(int number) {
     for (ParticleLayer& layer : frame.layers) {
         layer.particles = layer.look->has_expressions() ? &copy_as_drawn(layer.name, number, copies_[layer.name])
                                                         : &source_.particles(layer.name, number);
+        wall_fitting_.prepare(layer, number);
         for (const int earlier : earlier_frames(scene_, scene_.systems.at(layer.name), number)) {
             layer.earlier.push_back(&past_.at(layer.name).at(earlier));
         }

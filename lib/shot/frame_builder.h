@@ -3,6 +3,7 @@
 #include "scene/object_meshes.h"
 #include "shot/look_expressions.h"
 #include "shot/shot_camera.h"
+#include "shot/wall_fitting.h"
 
 namespace mote {
 
@@ -34,6 +35,7 @@ private:
     std::shared_ptr<const World> world_;
     FrameSource source_;
     LookExpressions look_expressions_{scene_, *world_};
+    WallFitting wall_fitting_{scene_, *world_};
     std::map<std::string, Particles> copies_;
     std::map<std::string, std::pair<int, VolumeVoxels>> voxels_;
     ShotCamera camera_;

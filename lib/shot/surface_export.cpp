@@ -45,6 +45,7 @@ SurfaceMesh SurfaceSource::at(std::span<const std::string> systems, int frame) {
             layer.particles = &changed;
         }
         const StageTimer timer(report_, "surface");
+        wall_fitting_.prepare(layer, frame);
         SurfaceMesh one = layer.look->surface_of(layer);
         if (one.mesh.triangle_count() > 0) {
             all.voxel_size = all.mesh.parts.empty() ? one.voxel_size : std::min(all.voxel_size, one.voxel_size);

@@ -3,6 +3,7 @@
 
 #include "shot/frame_source.h"
 #include "shot/look_expressions.h"
+#include "shot/wall_fitting.h"
 
 namespace mote {
 
@@ -24,6 +25,7 @@ private:
     World world_;
     FrameSource source_;
     LookExpressions look_expressions_{scene_, world_};
+    WallFitting wall_fitting_{scene_, world_};
 };
 
 /// The bytes of a VDB with the surface's level set `sdf`, and its `color` and `velocity`.

@@ -22,8 +22,8 @@ namespace mote {
 namespace {
 
 constexpr int tile_side = 4 * ContourBlock::cells;
-/// A little below a half, so that the surface reaches into the walls that hold the liquid, and leaves no film of air.
-constexpr float iso_value = 0.44F;
+/// A little below a half, since the blur draws in what is curved.
+constexpr float iso_value = 0.46F;
 
 /// Half of a Gaussian, from its middle. `variance` is in squared voxels.
 std::vector<float> gaussian_taps(float variance) {
@@ -388,7 +388,7 @@ ParticleSurface surface_around(std::span<const LiquidParticle> particles, const 
                         rules.droplets * droplet.scale * 1.2F * particles[droplet.particle].radius, part);
         }
     }
-    return {std::move(part), voxel_size};
+    return {std::move(part), voxel_size, spacing};
 }
 
 }  // namespace mote

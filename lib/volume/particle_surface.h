@@ -25,6 +25,7 @@ struct SurfacingRules {
 struct ParticleSurface {
     Part part;  ///< With normals, colours and velocities.
     float voxel_size = 1;
+    float spacing = 1;  ///< The usual diameter of the particles.
 };
 
 /// The particles must be finite, with radii above 0. Throws an InputError if the voxels are too fine for them.

@@ -1,4 +1,4 @@
-"""Things for fire, smoke and dust to come from."""
+"""Things for fire, smoke and dust to come from, and other small props."""
 from typing import Sequence
 
 import numpy as np
@@ -14,15 +14,19 @@ def painted(corners: Floats, normals: Floats, color: str) -> Piece:
     return corners.reshape(-1, 3), normals.reshape(-1, 3), np.tile(linear_from_srgb(levels), (corners.size // 3, 1))
 
 
-def turned(profile: Sequence[tuple[float, float]], color: str, axis: int = 1, at: Point = (0, 0, 0)) -> Piece:
+def turned(profile: Sequence[tuple[float, float]], color: str, axis: int = 1, at: Point = (0, 0, 0),
+           sides: int = 24, is_smooth: bool = False) -> Piece:
     """A line of (radius, height), swept about an axis."""
-    angles = np.linspace(0, 2 * np.pi, 25)
+    angles = np.linspace(0, 2 * np.pi, sides + 1)
     corners, normals = [], []
-    for low, high in zip(profile, profile[1:]):
-        slope = np.array([high[1] - low[1], low[0] - high[0]])
+    slopes = np.diff(profile, axis=0)[:, ::-1] * [1, -1]
+    blended = np.gradient(profile, axis=0)[:, ::-1] * [1, -1]
+    for low in range(len(slopes)):
+        high = low + 1
         for first, second in zip(angles, angles[1:]):
-            for (radius, height), angle in ((low, first), (high, first), (high, second),
-                                            (low, first), (high, second), (low, second)):
+            for ring, angle in ((low, first), (high, first), (high, second),
+                                (low, first), (high, second), (low, second)):
+                (radius, height), slope = profile[ring], blended[ring] if is_smooth else slopes[low]
                 corners.append((radius * np.cos(angle), height, radius * np.sin(angle)))
                 normals.append(np.array([slope[0] * np.cos(angle), slope[1], slope[0] * np.sin(angle)]))
     unit = np.array(normals) / np.linalg.norm(normals, axis=1, keepdims=True)
@@ -108,3 +112,33 @@ def truck() -> bytes:
                                  dark, 0, hub))
             pieces.append(turned([(0, -0.18), (0.23, -0.15), (0.23, 0.15), (0, 0.18)], "c8c8c8", 0, hub))
     return model("truck", pieces)
+
+
+def bird() -> bytes:
+    """It faces +z, with its wings spread and a little raised."""
+    body = turned([(0, -0.45), (0.08, -0.15), (0.11, 0.1), (0.07, 0.3), (0, 0.45)], "ffffff", 2, sides=5)
+    wing = [[(0, 0, 0.22), (0.45, 0.16, 0.25), (0, 0, -0.12)], [(0.45, 0.16, 0.25), (0.95, 0.1, -0.15), (0.4, 0.14, -0.1)],
+            [(0.45, 0.16, 0.25), (0.4, 0.14, -0.1), (0, 0, -0.12)], [(0, 0, -0.25), (0.16, 0, -0.62), (0, 0, -0.56)]]
+    corners = np.vstack([wing, np.array(wing)[:, ::-1] * [-1, 1, 1]])
+    return model("bird", [body, painted(corners, np.tile([0.0, 1, 0], (3 * len(corners), 1)), "ffffff")])
+
+
+def hourglass() -> bytes:
+    """The glass alone, as one surface: 0.8 m high, with a neck 4.4 cm wide at the origin."""
+    heights = 0.4 * np.sin(np.linspace(-np.pi / 2, np.pi / 2, 57)) * np.abs(np.linspace(-1, 1, 57)) ** 0.5
+    cone = np.hypot(0.022, 0.85 * heights)
+    bulb = 0.2 * (1 - 0.75 * (np.abs(heights) / 0.4) ** 8) ** 0.5
+    wall = list(zip((cone ** -4 + bulb ** -4) ** -0.25, heights))
+    return model("hourglass", [turned([(0, -0.4), *wall, (0, 0.4)], "ffffff", sides=48, is_smooth=True)])
+
+
+def hourglass_stand() -> bytes:
+    """For that glass. It stands on y = -0.45."""
+    plate = [(0, 0), (0.27, 0), (0.285, 0.012), (0.285, 0.03), (0.27, 0.038), (0.255, 0.049), (0, 0.049)]
+    ends = [turned([(radius, -0.45 + height) for radius, height in plate], "4a2614", sides=48),
+            turned([(radius, 0.45 - height) for radius, height in plate[::-1]], "4a2614", sides=48)]
+    post = [(0.011 + 0.009 * np.exp(-((abs(height) - 0.36) / 0.02) ** 2) + 0.008 * np.exp(-(height / 0.025) ** 2), float(height))
+            for height in np.linspace(-0.402, 0.402, 61)]
+    posts = [turned(post, "c89a4a", at=(0.235 * np.sin(angle), 0, 0.235 * np.cos(angle)), sides=12, is_smooth=True)
+             for angle in np.radians([60, 180, 300])]
+    return model("stand", ends + posts)

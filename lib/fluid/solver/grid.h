@@ -19,6 +19,9 @@ struct Layout {
     Vec3i stride;
     int first = 0;
     std::size_t count = 0;
+    /// If it is not null, loops over the cells visit only this range of x in each row. Rows run through y, then z, and
+    /// each range is of whole vectors.
+    const Vec2i* spans = nullptr;
 
     Layout() = default;
     Layout(Vec3i cells, int axis_count) : size(cells), axes(axis_count) {

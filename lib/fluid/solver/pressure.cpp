@@ -63,7 +63,7 @@ public:
         for (std::size_t number = 0; number < levels.size(); ++number) {
             Level& level = levels[number];
             if (pin == nullptr) {
-                level.diagonal = level.neighbours;
+                copy_field(level.neighbours, level.diagonal);
                 continue;
             }
             if (number > 0) {
@@ -299,27 +299,59 @@ namespace mote {
 HWY_EXPORT(prepare_levels);
 HWY_EXPORT(solve_pressure);
 
+namespace {
+
+std::vector<Vec2i> coarser_spans(const Layout& fine, Vec3i size) {
+    constexpr auto lanes = static_cast<int>(widest_lanes);
+    std::vector<Vec2i> spans(static_cast<std::size_t>(size.y) * size.z);
+    for (int row = 0; row < fine.size.y * fine.size.z; ++row) {
+        if (const Vec2i own = fine.spans[row]; own.x < own.y) {
+            Vec2i& span = spans[row / fine.size.y / 2 * size.y + row % fine.size.y / 2];
+            const int begin = own.x / 2 / lanes * lanes;
+            span = {span.x < span.y ? std::min(span.x, begin) : begin,
+                    std::max(span.y, Layout::whole_vectors(std::min(own.y / 2, size.x)))};
+        }
+    }
+    return spans;
+}
+
+}  // namespace
+
 void PressureSolver::set_domain(const Layout& layout, const Borders& borders, const Field& air) {
     MOTE_ASSERT(air.size() == layout.count);
     constexpr int coarsest = 4;
     std::vector<Level>& levels = work_.levels;
-    if (levels.empty() || levels.front().layout.size != layout.size) {
+    if (levels.empty() || levels.front().layout.size != layout.size || layout.spans != nullptr ||
+        levels.front().layout.spans != nullptr) {
         std::size_t count = 0;
         for (Vec3i size = layout.size; count == 0 || largest(levels[count - 1].layout.size) > coarsest;
              size = (size + Vec3i::all(1)) / 2) {
             levels.resize(std::max(levels.size(), ++count));
             Level& level = levels[count - 1];
             level.layout = Layout(size, layout.axes);
-            for (Field* field :
-                 {&level.air, &level.neighbours, &level.blend, &level.right, &level.answer, &level.spare}) {
-                reset(level.layout, *field);
-            }
-            if (count > 1) {
-                reset(level.layout, level.pin);
+            if (layout.spans != nullptr) {
+                level.spans =
+                    count == 1 ? std::vector(layout.spans, layout.spans + static_cast<std::ptrdiff_t>(size.y) * size.z)
+                               : coarser_spans(levels[count - 2].layout, size);
+                level.layout.spans = level.spans.data();
             }
         }
         levels.resize(count);
-        reset(layout, work_.direction);
+        std::vector<std::pair<const Layout*, Field*>> fields{{&layout, &work_.direction}};
+        for (Level& level : levels) {
+            for (Field* field :
+                 {&level.air, &level.neighbours, &level.blend, &level.right, &level.answer, &level.spare}) {
+                fields.emplace_back(&level.layout, field);
+            }
+            if (&level != &levels.front()) {
+                fields.emplace_back(&level.layout, &level.pin);
+            }
+        }
+        parallel_chunks(fields.size(), layout.count > 100'000 ? 1 : fields.size(), [&](Chunk chunk) {
+            for (const auto& [own, field] : std::span(fields).subspan(chunk.begin, chunk.size())) {
+                reset(*own, *field);
+            }
+        });
     }
     std::copy_n(air.data(), air.padded_size(), levels.front().air.data());
     work_.is_pinned = false;

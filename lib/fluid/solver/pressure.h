@@ -15,6 +15,7 @@ public:
     /// One grid of the multigrid hierarchy. The first is the finest.
     struct Level {
         Layout layout;
+        std::vector<Vec2i> spans;  ///< Of its layout, if the finest level has any.
         Field air;
         Field neighbours;  ///< The number that are not solid. An open border counts twice.
         Field pin;
@@ -33,7 +34,8 @@ public:
         bool is_pinned = false;
     };
 
-    /// Builds the multigrid levels. `air` is 1 in the cells that are not solid, and 0 elsewhere.
+    /// Builds the multigrid levels. `air` is 1 in the cells that are not solid, and 0 elsewhere. With a
+    /// layout that has spans, it must be 0 outside them, as the pins must be.
     void set_domain(const Layout& layout, const Borders& borders, const Field& air);
     /// After `set_domain`: pairs of adjacent cells of air that a thin wall parts. The multigrid does not see these, so
     /// they cost iterations.

@@ -29,7 +29,8 @@ HWY_INLINE void visit_rows(const Layout& layout, Vec3i extent, Chunk rows, const
     Vec3i cell{0, static_cast<int>(rows.begin) % extent.y, static_cast<int>(rows.begin) / extent.y};
     for (std::size_t row = rows.begin; row < rows.end; ++row) {
         const int start = layout.index(cell);
-        for (int x = 0; x < width; x += static_cast<int>(lanes)) {
+        const Vec2i span = layout.spans != nullptr ? layout.spans[row] : Vec2i{0, width};
+        for (int x = span.x; x < span.y; x += static_cast<int>(lanes)) {
             body(start + x, Vec3i{x, cell.y, cell.z});
         }
         cell = cell.y + 1 == extent.y ? Vec3i{0, 0, cell.z + 1} : Vec3i{0, cell.y + 1, cell.z};

@@ -18,7 +18,7 @@ struct LiquidSettings {
 };
 
 void solve_island(const LiquidSubstep& substep, const LiquidIsland& island, LiquidGrid& grid) {
-    grid.cover(island.cells);
+    grid.cover(substep.bins, island);
     find_cube_walls(substep, island, grid);
     splat_drops(substep, island, grid);
     close_faces(substep, grid);
@@ -43,10 +43,13 @@ void share_island(const LiquidSubstep& substep, const LiquidIsland& island, cons
     parallel_chunks(island.blocks.size(), 8, [&](Chunk chunk) {
         for (const std::uint32_t block : std::span(island.blocks).subspan(chunk.begin, chunk.size())) {
             const Vec3i first = DropBlock::side * substep.bins.blocks[block].coordinates - grid.corner;
+            const Boxi& held = substep.bins.blocks[block].cells;
+            const Boxi near{held.low - grid.corner - Vec3i::all(1), held.high - grid.corner + Vec3i::all(1)};
             for (int item = 0; Float4 & value : field.blocks[block]) {
                 const Vec3i cell = first + Vec3i{item % 8, item / 8 % 8, item / 64};
                 ++item;
-                if (const int index = grid.layout.index(cell); grid.layout.holds(cell) && grid.fill[index] > 0) {
+                if (const int index = grid.layout.index(cell);
+                    cell == max(near.low, min(cell, near.high)) && grid.fill[index] > 0) {
                     Vec3 velocity;
                     for (int axis = 0; axis < 3; ++axis) {
                         const float* const low = &grid.splat[axis].data()[2 * index];

@@ -58,19 +58,24 @@ inline bool any_below(Float4 values, float limit) {
 
 struct LiquidGrid {
     Vec3i corner;  ///< The drops' coordinates of its cell (0, 0, 0). They are even.
+    /// Its spans hold the cells near the liquid. Fields have values there and one cell beyond; the rest is stale.
     Layout layout;
+    std::vector<Vec2i> spans;
+    std::vector<Vec2i> runs;    ///< The indices of those cells.
+    std::vector<Vec2i> fringe;  ///< The indices of the cells around them.
 
     /// For each cube of 2³ cells: the number of its `cube_walls`, or 0 for those of one that is far from any.
     std::vector<std::uint32_t> wall_numbers;
     std::vector<CubeWalls> cube_walls;
     bool has_stairs = false;
+    bool has_fixed = false;
     Vec3i cubes;
 
     // From the particles.
     FaceFields splat;             ///< Two numbers for each face: momentum and volume. Later, velocity and its change.
     std::vector<Float4> colors;   ///< Colour times volume, and volume.
-    std::vector<Float4> fixed;    ///< Of fixed particles: momentum and volume. Empty if there are none.
-    std::vector<Float4> sliding;  ///< The same of those by a slanting wall, before the forces. Empty if there is none.
+    std::vector<Float4> fixed;    ///< Of fixed particles: momentum and volume, if it `has_fixed`.
+    std::vector<Float4> sliding;  ///< The same of those by a slanting wall, before the forces, if it `has_stairs`.
     FaceFields old_velocity;
 
     // From the walls, and the cells that fixed particles fill.
@@ -95,8 +100,24 @@ struct LiquidGrid {
     Field pressure;
     std::array<Field, 18> scratch;
 
-    /// Fits the grid around an island's cells.
-    void cover(const Boxi& cells);
+    void cover(const DropBins& bins, const LiquidIsland& island);
+
+    /// Sizes a field that has `width` items for each cell, and sets them in the fringe; with `is_whole`, in the spans
+    /// too.
+    template <class Values, class Value>
+    void clear(Values& field, Value value, bool is_whole = true, std::size_t width = 1) const {
+        field.resize(std::max(field.size(), width * layout.count));
+        for (const std::vector<Vec2i>* ranges : {&fringe, &runs}) {
+            for (const Vec2i range : ranges == &fringe || is_whole ? std::span(*ranges) : std::span<const Vec2i>()) {
+                std::fill(field.data() + width * range.x, field.data() + width * range.y, value);
+            }
+        }
+    }
+    /// For fields that a kernel is about to write.
+    void prepare(std::span<Field> fields) const {
+        std::ranges::for_each(fields, [&](Field& field) { clear(field, 0.F, false); });
+    }
+
     int cube_of(Vec3i cell) const { return ((cell.z >> 1) * cubes.y + (cell.y >> 1)) * cubes.x + (cell.x >> 1); }
     static Vec3 cube_center(Vec3i cell) { return Vec3i{cell.x | 1, cell.y | 1, cell.z | 1}.as<float>(); }
 };

@@ -14,14 +14,17 @@ constexpr float firm_pin = 200;
 
 void find_liquid(LiquidGrid& grid) {
     const Layout& layout = grid.layout;
-    for (const std::span<Field> fields : {std::span<Field>(&grid.fill, 1),
-                                          {&grid.liquid, 1},
-                                          {&grid.pin, 1},
-                                          {grid.old_velocity},
-                                          {grid.velocity},
-                                          {grid.conductance}}) {
-        prepare_fields(layout, fields);
-    }
+    parallel_for(6, [&](std::size_t which) {
+        if (which < 2) {
+            // The solver reads these two beyond the spans.
+            reset(layout, which == 0 ? grid.liquid : grid.pin);
+        } else {
+            grid.prepare(which == 2 ? std::span(&grid.fill, 1)
+                                    : std::span<Field>(which == 3   ? grid.old_velocity
+                                                       : which == 4 ? grid.velocity
+                                                                    : grid.conductance));
+        }
+    });
     for_vectors(layout, layout.size,
                 [colors = reinterpret_cast<const float*>(grid.colors.data()), room = grid.room.data(),
                  fill = grid.fill.data(), liquid = grid.liquid.data()](int index, Vec3i) {
@@ -119,7 +122,8 @@ std::vector<int> part_from_walls(LiquidGrid& grid) {
 
 void project(bool may_part, LiquidGrid& grid) {
     const Layout& layout = grid.layout;
-    reset(layout, grid.pressure);
+    grid.pressure.resize(layout.count);
+    grid.clear(grid.pressure, 0.F);
     std::vector<int> parted;
     if (may_part && !grid.wall_cells.empty()) {
         solve_for_divergence(0.03F, grid);
@@ -158,9 +162,10 @@ void find_correction(LiquidGrid& grid) {
                     store(all(rate) * hn::IfThenElse(load(pin + index) < all(0.5F), excess, greater(excess, all(0))),
                           right + index);
                 });
-    reset(layout, grid.pressure);
+    grid.pressure.resize(layout.count);
+    grid.clear(grid.pressure, 0.F);
     grid.solver.solve(&grid.pin, 0.1F, grid.pressure);
-    grid.correction.resize(layout.count);
+    grid.correction.resize(std::max(grid.correction.size(), layout.count));
     for_vectors(layout, layout.size,
                 [stride = layout.stride, conductance = data_of(grid.conductance), pressure = grid.pressure.data(),
                  fill = grid.fill.data(), to = reinterpret_cast<float*>(grid.correction.data())](int index, Vec3i) {
@@ -178,7 +183,7 @@ void find_correction(LiquidGrid& grid) {
 
 void publish_changes(LiquidGrid& grid) {
     const Layout& layout = grid.layout;
-    prepare_fields(layout, std::span(grid.scratch).first(4));
+    grid.prepare(std::span(grid.scratch).first(4));
     float* const change = grid.scratch[0].data();
     float* const known = grid.scratch[1].data();
     float* const wider_change = grid.scratch[2].data();

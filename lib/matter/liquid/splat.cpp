@@ -77,23 +77,20 @@ HWY_EXPORT(splat_block);
 void splat_drops(const LiquidSubstep& substep, const LiquidIsland& island, LiquidGrid& grid) {
     // Blocks of one parity are too far apart to share a cell, so each cell takes its terms in a fixed order.
     std::array<std::vector<const DropBlock*>, 8> by_parity;
-    bool has_fixed = false;
+    grid.has_fixed = false;
     for (const std::uint32_t index : island.blocks) {
         const DropBlock& block = substep.bins.blocks[index];
         by_parity[block.coordinates.x % 2 + block.coordinates.y % 2 * 2 + block.coordinates.z % 2 * 4].push_back(
             &block);
-        has_fixed = has_fixed || block.has_fixed;
+        grid.has_fixed = grid.has_fixed || block.has_fixed;
     }
     const std::array<std::pair<std::vector<Float4>*, bool>, 3> centers{
-        {{&grid.colors, true}, {&grid.fixed, has_fixed}, {&grid.sliding, grid.has_stairs}}};
+        {{&grid.colors, true}, {&grid.fixed, grid.has_fixed}, {&grid.sliding, grid.has_stairs}}};
     parallel_for(6, [&](std::size_t which) {
-        if (which % 2 == 0) {
-            const auto [sums, is_used] = centers[which / 2];
-            sums->resize(is_used ? grid.layout.count : 0);
-            std::ranges::fill(*sums, Float4{});
-        } else {
-            grid.splat[which / 2].resize(2 * grid.layout.count);
-            grid.splat[which / 2].fill(0);
+        if (which % 2 == 1) {
+            grid.clear(grid.splat[which / 2], 0.F, true, 2);
+        } else if (centers[which / 2].second) {
+            grid.clear(*centers[which / 2].first, Float4{});
         }
     });
     for (const std::vector<const DropBlock*>& blocks : by_parity) {

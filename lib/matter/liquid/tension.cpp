@@ -10,7 +10,7 @@ void add_tension(float tension, LiquidGrid& grid) {
     const Layout& layout = grid.layout;
     const Vec3i stride = layout.stride;
     const auto open = data_of(grid.open);
-    prepare_fields(layout, std::span(grid.scratch).first(5));
+    grid.prepare(std::span(grid.scratch).first(5));
     const auto slope = [=](const float* field, int axis, int face) HWY_ATTR {
         return load(open[axis] + face) *
                (lesser(load(field + face), all(1)) - lesser(load(field + face - stride[axis]), all(1)));

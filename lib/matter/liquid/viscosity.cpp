@@ -120,7 +120,7 @@ private:
     }
 
     Three scratch(std::size_t which) const {
-        prepare_fields(layout_, std::span(grid_.scratch).subspan(3 * which, 3));
+        grid_.prepare(std::span(grid_.scratch).subspan(3 * which, 3));
         return data_of(grid_.scratch, 3 * which);
     }
 

@@ -46,7 +46,7 @@ public:
                                      1)) {
             closed = meet_walls(cell, velocity);
         }
-        if (!grid_.fixed.empty()) {
+        if (grid_.has_fixed) {
             closed |= meet_fixed(index, closed, velocity);
         }
         if (closed != 0) {
@@ -118,38 +118,6 @@ private:
 
 }  // namespace
 
-Touches LiquidSubstep::touches(Vec3 position, float reach) const {
-    Touches found =
-        find_touches(walls, origin + double{cell_size} * position.as<double>(), reach * cell_size, time, span);
-    for (std::size_t index = 0; index < found.count; ++index) {
-        found.items[index].distance /= cell_size;
-        found.items[index].velocity = found.items[index].velocity / cell_size;
-    }
-    return found;
-}
-
-float LiquidSubstep::clearance(Vec3 position, float reach) const {
-    const double metres = double{reach} * cell_size;
-    const double found = clearance_of(walls, origin + double{cell_size} * position.as<double>(), metres);
-    return found < metres ? static_cast<float>(found / cell_size) : reach;
-}
-
-void LiquidGrid::cover(const Boxi& cells) {
-    constexpr int margin = 2;
-    constexpr double most_cells = 6e7;
-    corner = 2 * ((cells.low - Vec3i::all(margin)) / 2);
-    // A size that seldom changes spares the solver from laying out its levels anew.
-    const Vec3i size = 4 * ((cells.high - corner + Vec3i::all(margin + 4)) / 4);
-    if (static_cast<double>(size.x) * size.y * size.z > most_cells) {
-        throw InputError(
-            R"(the liquid has spread over {} by {} by {} cells, and the most is {:.0f} in all; give it a larger "cell_size", )"
-            R"(or hold it in with colliders or "kill")",
-            size.x, size.y, size.z, most_cells);
-    }
-    layout = Layout(size, 3);
-    cubes = size / 2;
-}
-
 void find_cube_walls(const LiquidSubstep& substep, const LiquidIsland& island, LiquidGrid& grid) {
     constexpr int tile = 4;
     const Vec3i tiles = (grid.cubes + Vec3i::all(tile - 1)) / tile;
@@ -210,19 +178,20 @@ void find_cube_walls(const LiquidSubstep& substep, const LiquidIsland& island, L
 void close_faces(const LiquidSubstep& substep, LiquidGrid& grid) {
     const Layout& layout = grid.layout;
     parallel_for(8, [&](std::size_t which) {
-        reset(layout,
-              which < 3    ? grid.open[which]
-              : which < 6  ? grid.wall_velocity[which - 3]
-              : which == 6 ? grid.room
-                           : grid.by_wall,
-              which < 3 || which == 6 ? 1 : 0);
+        Field& field = which < 3    ? grid.open[which]
+                       : which < 6  ? grid.wall_velocity[which - 3]
+                       : which == 6 ? grid.room
+                                    : grid.by_wall;
+        grid.clear(field, which < 3 || which == 6 ? 1.F : 0.F);
     });
     const FaceCloser closer(substep, grid);
     std::vector<std::vector<std::pair<int, unsigned>>> found(layout.size.z);
     parallel_chunks(found.size(), 1 + 8000 / (layout.size.x * layout.size.y), [&](Chunk chunk) {
         for (auto z = static_cast<int>(chunk.begin); std::cmp_less(z, chunk.end); ++z) {
             for (int y = 0; y < layout.size.y; ++y) {
-                for (int x = 0, index = layout.index({0, y, z}); x < layout.size.x; ++x, ++index) {
+                const Vec2i span = grid.spans[z * layout.size.y + y];
+                for (int x = span.x, index = layout.index({x, y, z}); x < std::min(span.y, layout.size.x);
+                     ++x, ++index) {
                     if (const unsigned closed = grid.colors[index][3] > 0 ? closer.examine({x, y, z}) : 0;
                         closed != 0) {
                         found[z].emplace_back(index, closed);

@@ -41,6 +41,12 @@ class SurfaceLook final : public Look {
             return !(one.radius > 0 && is_finite(one.position + one.color + one.radius * one.velocity));
         });
         ParticleSurface found = naming_file("systems." + layer.name, [&] { return surface_around(shown, rules_); });
+        if (layer.fit_to_walls) {
+            // A clear liquid must leave no film of air, which would mirror. Any other must not show through a thin
+            // wall.
+            layer.fit_to_walls(found.part, found.spacing,
+                               (surface_.transmission.value_or(0) > 0 ? 0.05F : -0.02F) * found.spacing);
+        }
         for (Rgba& tint : found.part.colors) {
             tint.alpha = std::min(opacity, 1.F);
         }

@@ -146,7 +146,11 @@ void sample_paths(const LitScene& scene, ShadingBand& band) {
                              std::clamp((y - band.old_rows) / side + near / 3 - 1, 0, tiles.y - 1)};
             sum += (near == 4 ? 4.F : 1.F) * wanted[tile.y * tiles.x + tile.x];
         }
-        const PerKind more = max(quality * min(max(sum / 12.F, float4(1)), float4(24)) - 0.5F, Float4{});
+        // In water that curves within a pixel, the variance is mostly detail, which more paths would not change.
+        const SurfacePoint& point = band.points[pixel];
+        const float curving = point.bsdf.transmitted != Vec3{} ? point.bsdf.alpha - point.own_alpha : 0;
+        const PerKind most{24, 24, 24 / (1 + 4 * smoothstep(curving / 0.02F)), 1};
+        const PerKind more = max(quality * min(max(sum / 12.F, float4(1)), most) - 0.5F, Float4{});
         add_samples(scene, pixel, ShadingBand::rank_of(x, y), float4(floor(xyz(more))), 1, band);
     });
 }

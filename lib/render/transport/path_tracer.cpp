@@ -4,6 +4,7 @@ namespace mote {
 namespace {
 
 constexpr int most_bounces = 32;
+constexpr int most_spread_bounces = 8;
 constexpr float smoothest_rough = 0.04F;
 
 /// The share of the light of flames and emissive surfaces that a lobe finds by its rays.
@@ -248,7 +249,8 @@ std::optional<Ray> scatter(const LitScene& scene, const SurfacePoint& point, Sam
 
 [[gnu::flatten, gnu::noinline]] void trace_path(const LitScene& scene, Ray ray, LightPath path, SampleNumbers numbers,
                                                 PathLight& found) {
-    while (path.bounces < most_bounces) {
+    // A beam that droplets have spread wide has nothing more to show.
+    while (path.bounces < (path.is_specular && path.spread > 0.15F ? most_spread_bounces : most_bounces)) {
         const std::optional<RayHit> hit =
             first_hit(scene.solids, ray, path.is_specular ? RayMask::all : RayMask::casters, numbers);
         ray.reach = hit ? hit->distance : endless;
@@ -283,7 +285,8 @@ std::optional<Ray> scatter(const LitScene& scene, const SurfacePoint& point, Sam
             found.normal += luminance(path.throughput) * point.smooth_normal;
         }
         (path.is_specular ? found.emitted : found.reflected) += light;
-        if (path.is_specular && bsdf.transmitted != Vec3{} && luminance(path.throughput) > 0.15F && path.bounces < 6) {
+        if (path.is_specular && bsdf.transmitted != Vec3{} && luminance(path.throughput) > 0.15F && path.bounces < 6 &&
+            path.spread < 0.05F) {
             trace_specular(scene, point, path, numbers, found);
             return;
         }
