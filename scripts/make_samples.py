@@ -15,6 +15,7 @@ def main() -> None:
               "chimney.glb": props.chimney, "cigarette.glb": props.cigarette, "log.glb": props.log,
               "candle.glb": props.candle, "torch.glb": props.torch, "truck.glb": props.truck,
               "bird.glb": props.bird, "hourglass.glb": props.hourglass, "stand.glb": props.hourglass_stand,
+              "grain.glb": props.grain,
               "flame.png": flame.make, "puff.png": puff.make, "yard.chan": yard.camera, "yard.mp4": yard.footage}
     for name, make in makers.items():
         (folder / name).write_bytes(make())

@@ -139,8 +139,8 @@ public:
             if (impacts_ != nullptr) {
                 record(hits.found, contacts.normal, velocity, speed);
             }
-            for (const std::size_t lane : buffer_.is_touching != nullptr ? lanes_of(contacts.is_coulomb) : LaneSet{}) {
-                (*buffer_.is_touching)[particles[lane]] = 1;
+            for (const std::size_t lane : buffer_.is_airborne != nullptr ? lanes_of(contacts.is_coulomb) : LaneSet{}) {
+                (*buffer_.is_airborne)[particles[lane]] = 0;
             }
             const DoubleMask goes_on = bounces < max_bounces ? contacts.bounces : no_lanes();
             goal_ = select(goes_on, rounded(here_ + (one - now_) / rate * velocity), goal_);

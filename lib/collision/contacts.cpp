@@ -28,21 +28,22 @@ public:
 
     void travel() {
         constexpr int most_stages = 12;
-        bool is_touching = false;
+        // A particle that hops no higher than this is coming to rest.
+        const float hop = 4 * length(acceleration_) * step_.duration() * step_.duration();
+        bool is_near = false;
         for (int stage = 0; stage < most_stages && left_ > 0; ++stage) {
             const Touches touches =
-                find_touches(rules_.solids, position_.as<double>(), radius_ + tolerance_ + length(path_) * left_,
+                find_touches(rules_.solids, position_.as<double>(), radius_ + tolerance_ + hop + length(path_) * left_,
                              1 - left_ * step_.rate, left_ * step_.rate);
             const Vec3 start = position_;
             const auto gap_of = [&](const Touch& touch) {
                 return touch.distance + dot(position_ - start, touch.normal) - radius_;
             };
-            is_touching = false;
+            is_near = touches.count > 0;
             // In a corner, each surface undoes some of what the others did.
             for (int pass = 0; pass < (touches.count > 1 ? 6 : 1); ++pass) {
                 for (const Touch& touch : touches) {
                     if (const float gap = gap_of(touch); gap <= tolerance_) {
-                        is_touching = true;
                         if (!meet(touch, gap, pass == 0)) {
                             return;
                         }
@@ -63,8 +64,8 @@ public:
             buffer_.position.set(row_, position_);
             buffer_.velocity.set(row_, buffer_.carry != nullptr ? own_ - (*buffer_.carry)[row_] : own_);
         }
-        if (buffer_.is_touching != nullptr) {
-            (*buffer_.is_touching)[row_] = is_touching ? 1 : 0;
+        if (buffer_.is_airborne != nullptr) {
+            (*buffer_.is_airborne)[row_] = is_near ? 0 : 1;
         }
     }
 
@@ -134,7 +135,7 @@ private:
 void resolve_contacts(const ContactRules& rules, const Step& step, Chunk chunk, const Column3& acceleration,
                       ParticleBuffer& buffer, std::vector<Impact>* impacts) {
     for (std::size_t row = chunk.begin; row < chunk.end; ++row) {
-        if ((rules.radius_scale > 0 || (*buffer.is_touching)[row] != 0) && buffer.age[row] > 0 &&
+        if ((rules.radius_scale > 0 || (*buffer.is_airborne)[row] == 0) && buffer.age[row] > 0 &&
             !buffer.is_fixed(row)) {
             ContactPath(rules, step, buffer, row, acceleration[row - chunk.begin], impacts).travel();
         }

@@ -7,7 +7,7 @@ namespace mote {
 
 struct ContactRules {
     std::span<const Collider* const> solids;
-    float radius_scale = 0;  ///< With 0, only the particles that `ParticleBuffer::is_touching` marks are looked at.
+    float radius_scale = 0;  ///< With 0, particles that are airborne are left to the sweep.
     /// Whether a particle's path follows its velocity exactly, and not the mean velocity of the step.
     bool follows_velocity = true;
 };

@@ -61,8 +61,8 @@ public:
     /// Appends the nearest point of each face that is within `reach` at `time`. It may leave out faces that are
     /// hidden behind a nearer one.
     virtual void find_near_points(Vec3d point, double reach, double time, std::vector<NearPoint>& found) const = 0;
-    /// At the end of the step, the surface is no nearer than this on either side. It need not exceed `reach`.
-    virtual double clearance(Vec3d point, double reach) const { return std::abs(distance(point, reach)); }
+    /// False only if the surface is beyond `reach`, on either side, at the end of the step.
+    virtual bool is_near(Vec3d point, double reach) const { return std::abs(distance(point, reach)) < reach; }
     /// The farthest that deforming moves any point in the step.
     virtual double deformation() const { return 0; }
 

@@ -309,6 +309,32 @@ Vec3d barycentric(const Corners& corners, Vec3d point) {
     return {1 - u - v, u, v};
 }
 
+/// Quick tests in floats, which err toward meeting.
+class Ball {
+public:
+    Ball(Vec3d center, double radius)
+        : center_(center.as<float>()), radius_(static_cast<float>(1.001 * radius + 1e-6 * largest(abs(center)))) {}
+
+    bool meets(const Box& box) const {
+        const Vec3 gap = center_ - max(box.low, min(center_, box.high));
+        return dot(gap, gap) <= radius_ * radius_;
+    }
+
+    /// By the triangle's box and its plane.
+    bool may_meet(const Corners& corners) const {
+        if (!meets({min(corners[0], min(corners[1], corners[2])), max(corners[0], max(corners[1], corners[2]))})) {
+            return false;
+        }
+        const Vec3d normal = cross((corners[1] - corners[0]).as<double>(), (corners[2] - corners[0]).as<double>());
+        const double height = dot(normal, center_.as<double>() - corners[0].as<double>());
+        return height * height <= radius_ * radius_ * dot(normal, normal);
+    }
+
+private:
+    Vec3 center_;
+    float radius_;
+};
+
 float farthest_move(std::span<const Corners> before, std::span<const Corners> after) {
     float squared = 0;
     for (std::size_t triangle = 0; triangle < before.size(); ++triangle) {
@@ -373,19 +399,14 @@ public:
     }
 
     void find_near_points(Vec3d point, double reach, double time, std::vector<NearPoint>& found) const override {
-        const Vec3 rough = point.as<float>();
-        const auto widened = static_cast<float>(reach + 1e-6 * largest(abs(point)));
-        const auto is_near = [&](const Box& box) {
-            const Vec3 gap = rough - max(box.low, min(rough, box.high));
-            return dot(gap, gap) <= widened * widened;
-        };
+        const Ball ball(point, reach);
         const auto test = [&](std::uint32_t triangle) {
             const Corners& start = before(triangle);
             const Corners& end = tree_.triangles()[triangle];
             const auto fraction = static_cast<float>(time);
             const Corners now{mix(start[0], end[0], fraction), mix(start[1], end[1], fraction),
                               mix(start[2], end[2], fraction)};
-            if (!is_near({min(now[0], min(now[1], now[2])), max(now[0], max(now[1], now[2]))})) {
+            if (!ball.may_meet(now)) {
                 return;
             }
             const Vec3d foot = nearest_on_triangle(now, point);
@@ -398,10 +419,17 @@ public:
                                  motion.as<double>(), triangle});
             }
         };
-        tree_.walk([&](std::uint32_t node) { return is_near(tree_.nodes()[node].bounds); }, test);
+        tree_.walk([&](std::uint32_t node) { return ball.meets(tree_.nodes()[node].bounds); }, test);
     }
 
-    double clearance(Vec3d point, double reach) const override { return tree_.nearest(point, reach).distance; }
+    bool is_near(Vec3d point, double reach) const override {
+        const Ball ball(point, reach);
+        bool is_found = false;
+        tree_.walk([&](std::uint32_t node) { return !is_found && ball.meets(tree_.nodes()[node].bounds); },
+                   [&](std::uint32_t triangle) { is_found = is_found || ball.may_meet(tree_.triangles()[triangle]); });
+        return is_found;
+    }
+
     double deformation() const override { return deformation_; }
 
     Vec3d surface_velocity(Vec3d point, double reach) const override {

@@ -78,16 +78,13 @@ Touches find_touches(std::span<const Collider* const> solids, Vec3d point, doubl
     return touches;
 }
 
-double clearance_of(std::span<const Collider* const> solids, Vec3d point, double reach) {
-    for (const Collider* solid : solids) {
+bool is_clear_of(std::span<const Collider* const> solids, Vec3d point, double reach) {
+    return std::ranges::none_of(solids, [&](const Collider* solid) {
         const Vec3d local = solid->local_from_end().point(point);
-        const double travel = local_travel(*solid, point);
-        if (const double local_reach = solid->local_reach(reach) + travel;
-            gap_to(solid->geometry().bounds(), local) <= local_reach) {
-            reach = std::clamp(solid->scale() * (solid->geometry().clearance(local, local_reach) - travel), 0.0, reach);
-        }
-    }
-    return reach;
+        const double local_reach = solid->local_reach(reach) + local_travel(*solid, point);
+        return gap_to(solid->geometry().bounds(), local) <= local_reach &&
+               solid->geometry().is_near(local, local_reach);
+    });
 }
 
 std::vector<const Collider*> bouncing_among(std::span<const Collider* const> solids) {

@@ -31,8 +31,8 @@ struct Touches {
 /// may bring so near within the fraction `span` of a step.
 Touches find_touches(std::span<const Collider* const> solids, Vec3d point, double reach, double time, double span);
 
-/// No surface comes nearer to the point during the step than this, which is at most `reach`.
-double clearance_of(std::span<const Collider* const> solids, Vec3d point, double reach);
+/// False if any surface may come within `reach` of the point during the step.
+bool is_clear_of(std::span<const Collider* const> solids, Vec3d point, double reach);
 
 /// Those of the colliders from which particles bounce.
 std::vector<const Collider*> bouncing_among(std::span<const Collider* const> solids);

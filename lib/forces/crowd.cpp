@@ -76,8 +76,8 @@ HWY_EXPORT(add_surveyed);
 
 void CrowdForce::check(const Json& json) {
     const std::string& path = json.location.path;
-    if (!path.empty() && (path.starts_with("volumes.") || path.starts_with("objects.") ||
-                          path.substr(0, path.rfind('[')).ends_with(".force"))) {
+    if (path.starts_with("volumes.") || path.starts_with("objects.") || path.ends_with("].force") ||
+        path.find("].force[") != std::string::npos) {
         json.location.fail(R"(a "{}" force acts between particles, so it can only be one of a system's own "forces")",
                            json.at("type").string());
     }

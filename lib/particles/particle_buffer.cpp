@@ -6,7 +6,7 @@ namespace mote {
 
 bool is_internal_attribute(std::string_view name) {
     constexpr std::array<std::string_view, 19> names{
-        "draft_weight",  "is_touching", "start_velocity", "grain",
+        "draft_weight",  "is_airborne", "start_velocity", "grain",
         "rest_position", "rest_frame",  "flake",          "anchor",
         "carry",         "cell",        "drawn_life",     "look_change",
         "memory",        "origin",      "parent",         "parent_angular_velocity",

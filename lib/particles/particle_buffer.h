@@ -46,9 +46,10 @@ struct ParticleBuffer : Particles {
     Column3* carry = nullptr;
     Column3* origin = nullptr;  ///< The position at birth.
     std::vector<Anchor>* anchors = nullptr;
-    Column<std::int32_t>* is_touching = nullptr;  ///< 1 where it met a surface with Coulomb friction in the last step.
-    Column<float>* held = nullptr;                ///< 1 until its emitter releases it, and then 0.
-    Column3* start_velocity = nullptr;            ///< For matter: the velocity before the step's forces.
+    /// With Coulomb friction: 1 for a particle that was last found far from any surface, and has not bounced since.
+    Column<std::int32_t>* is_airborne = nullptr;
+    Column<float>* held = nullptr;      ///< 1 until its emitter releases it, and then 0.
+    Column3* start_velocity = nullptr;  ///< For matter: the velocity before the step's forces.
 
     /// Where its rows are in the `Crowd` of its system, if they are in it.
     std::optional<std::size_t> first_in_crowd;

@@ -61,12 +61,12 @@ Scope particle_scope(const ExpressionNames::Attributes& own) {
     scope.symbols["radius"] = scope.symbols["life"] = {ValueType::number, true, 0};
     scope.symbols["mass"] = {ValueType::number, true, 1e-18F};
     scope.symbols[attribute_name::orientation] = {ValueType::rotation, true};
-    for (const char* name :
-         {attribute_name::held, attribute_name::churn, attribute_name::submersion, attribute_name::neighbor_count}) {
+    for (const char* name : {attribute_name::churn, attribute_name::submersion, attribute_name::neighbor_count}) {
         scope.symbols[name] = {};
     }
     scope.symbols[attribute_name::neighbor_position] =
         scope.symbols[attribute_name::neighbor_velocity] = {ValueType::vector};
+    scope.symbols[attribute_name::held] = {ValueType::condition};
     for (const auto& [name, type] : own) {
         scope.symbols.try_emplace(name, Symbol{type, true});
     }

@@ -14,7 +14,8 @@ void fit_vertex(std::span<const Collider* const> walls, float reach, float depth
         const float gap = touch.distance + dot(position - inside, touch.normal);
         const float weight =
             smoothstep((-dot(own_normal, touch.normal) - 0.55F) / 0.35F) * smoothstep(2 - 1.6F * gap / reach);
-        position -= (gap + depth < 0 ? 1 : weight) * (gap + depth) * touch.normal;
+        // Going the whole way would collapse triangles in corners.
+        position -= 0.98F * (gap + depth < 0 ? 1 : weight) * (gap + depth) * touch.normal;
         normal = normalized(mix(normal, -touch.normal, weight));
     }
 }

@@ -141,7 +141,7 @@ void Dynamics::add_attributes(ParticleBuffer& buffer) const {
     } else if (std::ranges::any_of(solids_, [](const Collider* solid) {
                    return solid->surface()->is_coulomb() && solid->surface()->response == Response::bounce;
                })) {
-        buffer.is_touching = &buffer.add_internal<Column<std::int32_t>>("is_touching");
+        buffer.is_airborne = &buffer.add_internal<Column<std::int32_t>>("is_airborne");
     }
     if (rules_.neighbor_radius) {
         buffer.add<Column<float>>(attribute_name::neighbor_count);
@@ -284,7 +284,7 @@ void Dynamics::integrate(ParticleBuffer& buffer, Chunk chunk, const Step& step, 
     if (rules_.min_speed || rules_.max_speed) {
         limit_speeds(buffer, chunk, step);
     }
-    if (!rules_.matter && !solids_.empty() && (rules_.collision_radius > 0 || buffer.is_touching != nullptr)) {
+    if (!rules_.matter && !solids_.empty() && (rules_.collision_radius > 0 || buffer.is_airborne != nullptr)) {
         resolve_contacts({solids_, rules_.collision_radius, rules_.integrator == Integrator::euler}, step, chunk,
                          accumulator.acceleration, buffer, impacts);
     }

@@ -320,7 +320,7 @@ void calm_normals(int rounds, Part& part) {
     }
 }
 
-/// An icosahedron.
+/// An icosahedron. With a `radius` of 0.71 of its width, it has the volume of the particle's cube.
 void add_droplet(const LiquidParticle& particle, float radius, Part& part) {
     constexpr float near = 0.5257311F;
     constexpr float far = 0.8506508F;
@@ -385,7 +385,7 @@ ParticleSurface surface_around(std::span<const LiquidParticle> particles, const 
     for (const TileSurface& surface : rules.droplets > 0 ? std::span(surfaces) : std::span<TileSurface>()) {
         for (const Droplet& droplet : surface.droplets) {
             add_droplet(particles[droplet.particle],
-                        rules.droplets * droplet.scale * 1.2F * particles[droplet.particle].radius, part);
+                        rules.droplets * droplet.scale * 1.42F * particles[droplet.particle].radius, part);
         }
     }
     return {std::move(part), voxel_size, spacing};

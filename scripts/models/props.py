@@ -123,6 +123,12 @@ def bird() -> bytes:
     return model("bird", [body, painted(corners, np.tile([0.0, 1, 0], (3 * len(corners), 1)), "ffffff")])
 
 
+def grain() -> bytes:
+    """Eight flat faces."""
+    corners = np.array([np.diag(signs)[::int(np.prod(signs))] for signs in 1 - 2.0 * np.indices((2, 2, 2)).reshape(3, -1).T])
+    return model("grain", [painted(corners, np.repeat(corners.sum(1) / np.sqrt(3), 3, axis=0), "ffffff")])
+
+
 def hourglass() -> bytes:
     """The glass alone, as one surface: 0.8 m high, with a neck 4.4 cm wide at the origin."""
     heights = 0.4 * np.sin(np.linspace(-np.pi / 2, np.pi / 2, 57)) * np.abs(np.linspace(-1, 1, 57)) ** 0.5

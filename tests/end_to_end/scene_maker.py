@@ -53,6 +53,8 @@ CHOICES = {
     "children-emitter.rate": [9, {"keys": [[0, 3], [0.2, 20]]}], "children-emitter.burst": [0.5, 2],
     "*-emitter.rate": [60, 200, {"keys": [[0, 300], [0.2, 0]]}, {"mean": 100, "spread": 50}],
     "*-emitter.burst": [1, 25],
+    "*-emitter.spacing": [0.15, 0.3], "avoid": [[], ["o1"]], "release.expr": ["position.x + time > 0.1"],
+    "release.time": [0.1], "cell_size": [0.3], "surface-look.voxel_size": [0.2],
     "output.shading": ["physical", "physical", "simple"], "light_quality": [0.1, 0.3],
     "output.size": [[40, 24], [32, 32]], "camera.position": [[1, 2, 6], {"keys": [[0, [0, 1, 6]], [0.3, [2, 1, 5]]]}],
 }
@@ -177,7 +179,7 @@ def parts_of(value, definition, path):
         if inner := re.search(r'"#/definitions/([\w-]+)"', text):
             many = item.items() if key in NAMES else enumerate(item) if isinstance(item, list) else [("", item)]
             for name, one in many:
-                if isinstance(one, dict) and ("expr" not in one or inner[1] == "kill"):
+                if isinstance(one, dict) and ("expr" not in one or inner[1] in ("kill", "release")):
                     yield from parts_of(one, inner[1], f"{path}.{key}.{name}".strip("."))
 
 

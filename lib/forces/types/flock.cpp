@@ -21,7 +21,7 @@ HWY_INLINE Floats3 rotated_by(const QuaternionColumn& rotations, std::size_t row
 void bank_into_turns(const ParticleBuffer& buffer, Chunk chunk, float duration, float bank,
                      const QuaternionColumn& orientation, Column3& angular_velocity) {
     constexpr float gravity = 9.81F;
-    const float roll_rate = std::min(8.F, 1 / duration);
+    const float roll_rate = std::min(15.F, 1 / duration);
     for (std::size_t row = chunk.begin; row < chunk.end; row += lanes) {
         const Floats3 velocity = buffer.carry != nullptr ? load(buffer.velocity, row) + load(*buffer.carry, row)
                                                          : load(buffer.velocity, row);

@@ -67,10 +67,8 @@ Touches LiquidSubstep::touches(Vec3 position, float reach) const {
     return found;
 }
 
-float LiquidSubstep::clearance(Vec3 position, float reach) const {
-    const double metres = double{reach} * cell_size;
-    const double found = clearance_of(walls, origin + double{cell_size} * position.as<double>(), metres);
-    return found < metres ? static_cast<float>(found / cell_size) : reach;
+bool LiquidSubstep::is_clear(Vec3 position, float reach) const {
+    return is_clear_of(walls, origin + double{cell_size} * position.as<double>(), reach * cell_size);
 }
 
 void LiquidGrid::cover(const DropBins& bins, const LiquidIsland& island) {

@@ -35,7 +35,7 @@ struct LiquidSubstep {
     bool is_viscous() const { return viscosity > 1e-3F; }
     /// The surfaces near a point, with distances and velocities in cells.
     Touches touches(Vec3 position, float reach) const;
-    float clearance(Vec3 position, float reach) const;
+    bool is_clear(Vec3 position, float reach) const;
 };
 
 /// Up to four planes, behind which lie all the walls near a cube of 2³ cells. They spare most particles a query.

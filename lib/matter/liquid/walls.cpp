@@ -140,8 +140,7 @@ void find_cube_walls(const LiquidSubstep& substep, const LiquidIsland& island, L
         for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
             const float needed = CubeWalls::reach + tile * cube_radius;
             if (is_used[index] != 0 &&
-                substep.clearance((grid.corner + 2 * first_cube(index) + Vec3i::all(tile)).as<float>(), needed) >=
-                    needed) {
+                substep.is_clear((grid.corner + 2 * first_cube(index) + Vec3i::all(tile)).as<float>(), needed)) {
                 is_used[index] = 0;
             }
         }

@@ -15,7 +15,7 @@ public:
         first_block_ = walls_.size();
         for (std::size_t grain = begin; grain < end; ++grain) {
             reaches_[grain % grains_per_group] =
-                1.5F * grains_.radius[grain] + 1.2F * length(ahead_[grain] - grains_.position[grain]);
+                1.3F * grains_.radius[grain] + 1.2F * length(ahead_[grain] - grains_.position[grain]);
         }
         add_run(begin, end);
     }
@@ -33,7 +33,7 @@ private:
             }
         }
         const double needed = length(bounds.size()) / 2 + reach;
-        if (bounds.empty() || clearance_of(solids_, origin_ + bounds.center().as<double>(), needed) >= needed) {
+        if (bounds.empty() || is_clear_of(solids_, origin_ + bounds.center().as<double>(), needed)) {
             return;
         }
         for (std::size_t first = begin; end - begin > fewest && first < end; first += fewest) {

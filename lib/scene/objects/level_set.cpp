@@ -72,7 +72,7 @@ private:
         }
     }
 
-    double clearance(Vec3d point, double /*reach*/) const override { return std::abs(field_.number_at(point)); }
+    bool is_near(Vec3d point, double reach) const override { return std::abs(field_.number_at(point)) < reach; }
 
     /// Outside its narrow band, the grid holds only the sign.
     double distance(Vec3d point, double reach) const override {
