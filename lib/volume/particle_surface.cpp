@@ -81,9 +81,10 @@ public:
         raw_.resize(sums_.size() + 4);
         std::ranges::transform(sums_, raw_.begin(), [](const Sums& sums) { return sums.color[3]; });
         blur(kernels.narrow, narrow_);
-        blur(kernels.wide, field_);
+        blur(kernels.wide, wide_);
+        field_.resize(wide_.size());
         for (std::size_t index = 0; index < sums_.size(); index += 4) {
-            const Float4 wide = load(&field_[index]);
+            const Float4 wide = load(&wide_[index]);
             const Float4 thinness = min(max((0.55F - wide) * 4.F, Float4{}), float4(1));
             const Float4 sum = wide + 2.5F * thinness * max(load(&narrow_[index]) - wide - 0.11F, Float4{}) - iso_value;
             std::memcpy(&field_[index], &sum, sizeof sum);
@@ -119,18 +120,23 @@ public:
         return true;
     }
 
-    /// The field at a particle, or nothing if another tile holds it.
-    std::optional<float> at(Vec3 position) const {
+    /// The size of a particle's droplet, from 0 to 1. It grows as the particle comes out of the surface, and gets clear
+    /// of the body: one on a ridge that the blur has rounded off needs none. It is 0 if another tile holds it.
+    float droplet_scale(Vec3 position) const {
         const Vec3d place = per_metre_ * position.as<double>();
         const Vec3i cell = nearest_point(place - Vec3d::all(0.5));
         if (const Vec3i within = cell - first_ - Vec3i::all(margin_);
             smallest(within) < 0 || largest(within) >= tile_side) {
-            return std::nullopt;
+            return 0;
         }
         const Vec3 fraction = (place - cell.as<double>()).as<float>();
         const auto along_z = [&](const float* at) { return at[0] + fraction.z * (at[1] - at[0]); };
         const auto along_y = [&](const float* at) { return mix(along_z(at), along_z(at + side_), fraction.y); };
-        return mix(along_y(&field_[index_of(cell)]), along_y(&field_[index_of(cell) + side_ * side_]), fraction.x);
+        const auto sample = [&](const std::vector<float>& values) {
+            return mix(along_y(&values[index_of(cell)]), along_y(&values[index_of(cell) + side_ * side_]), fraction.x);
+        };
+        const float outside = -sample(field_);
+        return outside > 0 ? std::sqrt(saturate(outside / 0.15F)) * saturate((0.27F - sample(wide_)) / 0.08F) : 0;
     }
 
 private:
@@ -214,6 +220,7 @@ private:
     std::vector<Sums> sums_;
     std::vector<float> raw_;
     std::vector<float> narrow_;
+    std::vector<float> wide_;
     std::vector<float> field_;  ///< Positive inside.
     std::vector<float> spare_;
 };
@@ -284,9 +291,8 @@ TileSurface surface_in(const Kernels& kernels, Vec3i tile, std::span<const Liqui
         }
     }
     for (const std::uint32_t index : which) {
-        // A droplet grows as its particle comes out of the surface.
-        if (const float outside = -field.at(particles[index].position).value_or(1); outside > 0.01F) {
-            surface.droplets.push_back({index, std::sqrt(saturate(outside / 0.15F))});
+        if (const float scale = field.droplet_scale(particles[index].position); scale > 0.25F) {
+            surface.droplets.push_back({index, scale});
         }
     }
     return surface;

@@ -1,7 +1,8 @@
-"""Flocks, sand and liquid. Mote's times are of whole processes, with their start and their one cache file."""
+"""Flocks, sand and liquid. Each program is timed for its steps alone, without its start or its files."""
 import json
 import math
 import re
+import shutil
 import subprocess
 from pathlib import Path
 from typing import Any
@@ -20,13 +21,17 @@ def scene_file(system: dict[str, Any], **keys: Any) -> Path:
     return path
 
 
-def seconds_to(frame: int, scene: Path, repeats: int = 3) -> float:
-    return cost_of(MOTE, "simulate", scene, "--frames", frame, "-o", "cache", "--force", "--quiet", repeats=repeats).seconds
+def seconds_to(frame: int, scene: Path) -> float:
+    """A process that simulates up to the frame and writes it, less one that writes the first frame."""
+    shutil.rmtree("cache", ignore_errors=True)
+    first, last = (cost_of(MOTE, "simulate", scene, "--frames", each, "-o", "cache", "--force", "--quiet",
+                           repeats=3).seconds for each in (1, frame))
+    return last - first
 
 
 def flock_seconds(count: int) -> float:
     """For one frame. Larger flocks are as dense."""
-    birds = {"type": "box", "size": 40 * (count / 20_000) ** (1 / 3), "burst": count, "cone": 180, "speed": 5, "life": 99}
+    birds = {"type": "box", "size": 40 * (count / 20_000)**(1 / 3), "burst": count, "cone": 180, "speed": 5, "life": 99}
     scene = scene_file({"emitters": [birds], "forces": [{"type": "flock", "radius": 2, "speed": 5}]},
                        timeline={"frames": "1-99", "step_rate": 24})
     return seconds_to(49, scene) / 48
@@ -34,9 +39,11 @@ def flock_seconds(count: int) -> float:
 
 def flocks() -> Rows:
     ours, theirs = flock_seconds(20_000), blender_seconds("blender_particles.py", "boids")[0]
-    yield "20,000 boids in a 40 m cube, one step a frame", f"{1000 * ours:.2f} ms a frame", f"Blender: {1000 * theirs:.0f} ms", times(theirs / ours)
+    yield ("20,000 boids in a 40 m cube, one step a frame", f"{1000 * ours:.2f} ms a frame",
+           f"Blender: {1000 * theirs:.0f} ms", times(theirs / ours))
     many = flock_seconds(1_000_000)
-    yield "1,000,000 boids, as dense", f"{1000 * many:.0f} ms a frame", f"50 times the 20,000: {50_000 * ours:.0f} ms", f"{times(many / ours / 50)} the time"
+    yield ("1,000,000 boids, as dense", f"{1000 * many:.0f} ms a frame", f"50 times the 20,000: {50_000 * ours:.0f} ms",
+           f"{times(many / ours / 50)} the time")
 
 
 def lammps_seconds(grains: Any, diameter: float, layers: int) -> float:
@@ -70,18 +77,22 @@ def sand() -> Rows:
     ours = seconds_to(25, scene_file({"emitters": [emitter], "matter": {"type": "sand"}, "forces": GRAVITY},
                                      objects={"floor": {"type": "plane", "collide": {}}}))
     theirs = lammps_seconds(grains, diameter, 57)
-    yield f"A column of {len(grains):,} grains collapses for a second", f"{ours:.2f} s", f"LAMMPS: {theirs:.0f} s", times(theirs / ours)
+    yield (f"A column of {len(grains):,} grains collapses for a second", f"{ours:.2f} s",
+           f"LAMMPS: {theirs:.0f} s", times(theirs / ours))
 
 
 def liquid() -> Rows:
     steps = 60
     water = {"type": "box", "size": [0.32, 0.42, 0.94], "position": [0.16, 0.21, 0.47], "spacing": 0.005}
     tank = {"type": "box", "size": 0.94, "transform": {"position": [0.47] * 3}, "collide": {}}
-    scene = scene_file({"emitters": [water], "matter": {"type": "liquid"}, "forces": GRAVITY, "look": {"type": "surface"}},
-                       objects={"tank": tank})
+    scene = scene_file(
+        {"emitters": [water], "matter": {"type": "liquid"}, "forces": GRAVITY, "look": {"type": "surface"}},
+        objects={"tank": tank})
     ours = seconds_to(1 + steps // 5, scene) / steps
     surface = min(stats_of("export", scene, "--frames", 1 + steps // 5, "--cache", "cache", "--system", "it", "-o",
                            "water.glb")["seconds"]["surface"] for _ in range(3))
     their_step, their_surface = blender_seconds("blender_liquid.py", str(steps))
-    yield f"Dam break, 96³ cells, 1,010,000 particles, {steps} steps", f"{1000 * ours:.0f} ms a step", f"Mantaflow: {1000 * their_step:.0f} ms", times(their_step / ours)
-    yield "Its surface at 192³, with colours and velocities", f"{surface:.2f} s", f"Mantaflow: {their_surface:.1f} s", times(their_surface / surface)
+    yield (f"Dam break, 96³ cells, 1,010,000 particles, {steps} steps", f"{1000 * ours:.0f} ms a step",
+           f"Mantaflow: {1000 * their_step:.0f} ms", times(their_step / ours))
+    yield ("Its surface at 192³, with colours and velocities", f"{surface:.2f} s",
+           f"Mantaflow: {their_surface:.1f} s", times(their_surface / surface))

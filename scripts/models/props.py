@@ -117,15 +117,18 @@ def truck() -> bytes:
 def bird() -> bytes:
     """It faces +z, with its wings spread and a little raised."""
     body = turned([(0, -0.45), (0.08, -0.15), (0.11, 0.1), (0.07, 0.3), (0, 0.45)], "ffffff", 2, sides=5)
-    wing = [[(0, 0, 0.22), (0.45, 0.16, 0.25), (0, 0, -0.12)], [(0.45, 0.16, 0.25), (0.95, 0.1, -0.15), (0.4, 0.14, -0.1)],
+    wing = [[(0, 0, 0.22), (0.45, 0.16, 0.25), (0, 0, -0.12)],
+            [(0.45, 0.16, 0.25), (0.95, 0.1, -0.15), (0.4, 0.14, -0.1)],
             [(0.45, 0.16, 0.25), (0.4, 0.14, -0.1), (0, 0, -0.12)], [(0, 0, -0.25), (0.16, 0, -0.62), (0, 0, -0.56)]]
-    corners = np.vstack([wing, np.array(wing)[:, ::-1] * [-1, 1, 1]])
+    right = np.array(wing)
+    corners = np.vstack([right, right[:, ::-1] * [-1, 1, 1]])
     return model("bird", [body, painted(corners, np.tile([0.0, 1, 0], (3 * len(corners), 1)), "ffffff")])
 
 
 def grain() -> bytes:
     """Eight flat faces."""
-    corners = np.array([np.diag(signs)[::int(np.prod(signs))] for signs in 1 - 2.0 * np.indices((2, 2, 2)).reshape(3, -1).T])
+    corners = np.array(
+        [np.diag(signs)[::int(np.prod(signs))] for signs in 1 - 2.0 * np.indices((2, 2, 2)).reshape(3, -1).T])
     return model("grain", [painted(corners, np.repeat(corners.sum(1) / np.sqrt(3), 3, axis=0), "ffffff")])
 
 
@@ -143,8 +146,8 @@ def hourglass_stand() -> bytes:
     plate = [(0, 0), (0.27, 0), (0.285, 0.012), (0.285, 0.03), (0.27, 0.038), (0.255, 0.049), (0, 0.049)]
     ends = [turned([(radius, -0.45 + height) for radius, height in plate], "4a2614", sides=48),
             turned([(radius, 0.45 - height) for radius, height in plate[::-1]], "4a2614", sides=48)]
-    post = [(0.011 + 0.009 * np.exp(-((abs(height) - 0.36) / 0.02) ** 2) + 0.008 * np.exp(-(height / 0.025) ** 2), float(height))
-            for height in np.linspace(-0.402, 0.402, 61)]
+    post = [(0.011 + 0.009 * np.exp(-((abs(height) - 0.36) / 0.02)**2) + 0.008 * np.exp(-(height / 0.025)**2),
+             float(height)) for height in np.linspace(-0.402, 0.402, 61)]
     posts = [turned(post, "c89a4a", at=(0.235 * np.sin(angle), 0, 0.235 * np.cos(angle)), sides=12, is_smooth=True)
              for angle in np.radians([60, 180, 300])]
     return model("stand", ends + posts)

@@ -13,7 +13,8 @@ def frames_of(system, frames, name="it", flags=(), **scene):
     """The particles of a version 2 scene at each of some frames, sorted by id. By default frame 25 is one second in."""
     scene = scene_with(f"1-{max(frames)}", version=2, **scene)
     scene["systems"] = scene.get("systems", {}) | {"it": {"forces": GRAVITY} | system}
-    mote("simulate", write("scene.json", scene), "--frames", ",".join(map(str, frames)), "-o", "cache", "--force", *flags)
+    mote("simulate", write("scene.json", scene), "--frames", ",".join(map(str, frames)), "-o", "cache", "--force",
+         *flags)
     return [np.sort(read_ply(f"cache/{name}.{frame:04}.ply"), order="id") for frame in frames]
 
 
@@ -28,13 +29,16 @@ def block(low, high, spacing, **keys):
 
 def tank(low, high, **collide):
     low, high = np.array(low, float), np.array(high, float)
-    return {"type": "box", "size": list(high - low), "transform": {"position": list((low + high) / 2)}, "collide": collide}
+    return {
+        "type": "box", "size": list(high - low), "transform": {"position": list((low + high) / 2)}, "collide": collide
+    }
 
 
 def lathe(name, profile, sides=32):
     """An OBJ of a profile of (radius, height) that is turned about y."""
     angles = 2 * np.pi * np.arange(sides) / sides
-    text = "".join(f"v {radius * np.cos(a)} {height} {radius * np.sin(a)}\n" for radius, height in profile for a in angles)
+    text = "".join(f"v {radius * np.cos(a)} {height} {radius * np.sin(a)}\n" for radius, height in profile
+                   for a in angles)
     for ring in range(len(profile) - 1):
         for side in range(sides):
             a, b = 1 + ring * sides + side, 1 + ring * sides + (side + 1) % sides
@@ -59,10 +63,12 @@ def runout(particles, spacing):
 
 def heap_angle(spacing, seconds, **matter):
     """The slope of a heap that a jet has poured from just above it."""
-    rise = [[0, [0, 4 * spacing, 0]]] + [[seconds * k / 8, [0, spacing * (6 + 17 * (k / 8) ** (1 / 3)), 0]] for k in range(1, 9)]
+    rise = [[0, [0, 4 * spacing, 0]]] + [[seconds * k / 8, [0, spacing * (6 + 17 * (k / 8)**(1 / 3)), 0]]
+                                         for k in range(1, 9)]
     jet = {"type": "disc", "diameter": 7 * spacing, "spacing": spacing, "direction": [0, -1, 0], "stop": seconds,
            "speed": 300 * spacing / seconds, "position": {"keys": rise}}
-    [heap] = frames_of({"emitters": [jet], "matter": {"type": "sand"} | matter}, [int(24 * seconds) + 25], objects={"floor": FLOOR})
+    [heap] = frames_of({"emitters": [jet], "matter": {"type": "sand"} | matter}, [int(24 * seconds) + 25],
+                       objects={"floor": FLOOR})
     radii = np.hypot(heap["x"], heap["z"])
     edges = np.linspace(0.25, 0.8, 9) * runout(heap, spacing)
     heights = [2 * heap["y"][(radii >= low) & (radii < high)].mean() for low, high in zip(edges, edges[1:])]
@@ -90,8 +96,9 @@ def dam_fronts(width, across, step_rate=120, **matter):
     times = MARTIN_AND_MOYCE[0] / np.sqrt(2 * G / width)
     frames = list(range(1, int(times[-1] * fps) + 3))
     depth = 8 * spacing
-    found = frames_of({"emitters": [block([0, 0, 0], [width, 2 * width, depth], spacing)], "matter": {"type": "liquid"} | matter},
-                      frames, objects={"tank": tank([0, 0, 0], [12 * width, 3 * width, depth])},
-                      timeline={"fps": fps, "step_rate": step_rate})
+    found = frames_of(
+        {"emitters": [block([0, 0, 0], [width, 2 * width, depth], spacing)], "matter": {"type": "liquid"} | matter},
+        frames, objects={"tank": tank([0, 0, 0],
+                                      [12 * width, 3 * width, depth])}, timeline={"fps": fps, "step_rate": step_rate})
     fronts = [np.quantile(frame["x"], 0.998) + spacing / 2 for frame in found]
     return np.interp(times, (np.array(frames) - 1) / fps, fronts) / width

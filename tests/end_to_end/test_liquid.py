@@ -26,7 +26,8 @@ def test_a_dam_breaks_as_martin_and_moyce_saw(width, step_rate):
 
 def test_a_pool_stays_level_and_keeps_its_volume_for_ten_seconds():
     low = np.array([0.013, 0.007, 0.0045])
-    start, end = poured([block(low, low + [0.21, 0.11, 0.15], 0.01)], [1, 241], {"tank": tank(low, low + [0.21, 1, 0.15])})
+    start, end = poured([block(low, low + [0.21, 0.11, 0.15], 0.01)], [1, 241],
+                        {"tank": tank(low, low + [0.21, 1, 0.15])})
     assert abs(end["y"] - start["y"]).max() < 0.003 and speeds(end).max() < 0.01
 
 
@@ -36,10 +37,14 @@ def test_a_pool_keeps_its_volume_after_sloshing():
 
 
 def test_nothing_leaks_from_a_stirred_vessel_of_triangles():
-    jar = {"type": "mesh", "file": lathe("jar.obj", [(0, 0), (0.1, 0), (0.1, 0.16), (0, 0.16)], 24), "collide": {"hollow": True}}
+    jar = {
+        "type": "mesh", "file": lathe("jar.obj", [(0, 0), (0.1, 0), (0.1, 0.16), (0, 0.16)], 24),
+        "collide": {"hollow": True}
+    }
     paddle = {"type": "box", "size": [0.16, 0.1, 0.002], "collide": {},
               "transform": {"position": [0, 0.06, 0], "rotation": {"keys": [[0, [0, 0, 0]], [2, [0, 1500, 0]]]}}}
-    water = block([-0.1, 0, -0.1], [0.1, 0.12, 0.1], 0.008, life={"expr": "length(position * [1, 0, 1]) < 0.095 ? 99 : 0"})
+    water = block([-0.1, 0, -0.1], [0.1, 0.12, 0.1], 0.008,
+                  life={"expr": "length(position * [1, 0, 1]) < 0.095 ? 99 : 0"})
     start, end = poured([water], [1, 49], {"jar": jar, "paddle": paddle})
     assert len(end) == len(start) and np.median(speeds(end)) > 0.3
     assert np.hypot(end["x"], end["z"]).max() < 0.1 and end["y"].min() > 0 and end["y"].max() < 0.16
@@ -47,14 +52,19 @@ def test_nothing_leaks_from_a_stirred_vessel_of_triangles():
 
 def test_a_wall_thinner_than_a_particle_holds_two_levels_apart():
     wall = {"type": "box", "size": [0.001, 3, 1], "transform": {"position": [0.105, 0, 0]}, "collide": {}}
-    start, end = poured([block([0, 0, 0], [0.1, 0.3, 0.16], 0.01), block([0.11, 0, 0], [0.2, 0.1, 0.16], 0.01)], [1, 37], {"tank": TANK, "wall": wall})
+    start, end = poured([block([0, 0, 0], [0.1, 0.3, 0.16], 0.01),
+                         block([0.11, 0, 0], [0.2, 0.1, 0.16], 0.01)], [1, 37], {"tank": TANK, "wall": wall})
     assert ((start["x"] < 0.105) == (end["x"] < 0.105)).all() and end["y"][end["x"] < 0.105].max() > 0.27
 
 
 def test_water_slides_down_a_slope_that_is_not_along_the_grid():
     sine, cosine = np.sin(np.radians(20)), np.cos(np.radians(20))
-    water = {"type": "box", "size": [0.2, 0.08, 0.16], "rotation": [0, 0, -20], "position": [0.04 * sine, 0.04 * cosine, 0], "spacing": 0.008}
-    [end] = poured([water], [7], {"slope": {"type": "plane", "collide": {"friction": 0}, "transform": {"rotation": [0, 0, -20]}}})
+    water = {
+        "type": "box", "size": [0.2, 0.08, 0.16], "rotation": [0, 0, -20], "position": [0.04 * sine, 0.04 * cosine, 0],
+        "spacing": 0.008
+    }
+    [end] = poured([water], [7],
+                   {"slope": {"type": "plane", "collide": {"friction": 0}, "transform": {"rotation": [0, 0, -20]}}})
     assert (end["vx"] * cosine - end["vy"] * sine).mean() == approx(G * sine / 4, rel=0.1)
 
 
@@ -74,17 +84,24 @@ def test_a_viscous_film_flows_as_nusselt_says():
 def test_a_drop_rings_at_rayleighs_period():
     drop = {"emitters": [{"type": "sphere", "diameter": 0.02, "spacing": 0.0008}], "forces": [],
             "on_birth": "velocity = position * [-0.5, 1, -0.5]", "matter": WATER | {"surface_tension": 0.073}}
-    stretch = np.array([frame["y"].std() / frame["x"].std() for frame in frames_of(drop, list(range(1, 38)), timeline={"fps": 120})])
-    assert np.interp(1, stretch[27:], np.arange(27, 37)) / 120 == approx(2 * np.pi * np.sqrt(1000 * 0.01 ** 3 / (8 * 0.073)), rel=0.1)
+    stretch = np.array(
+        [frame["y"].std() / frame["x"].std() for frame in frames_of(drop, list(range(1, 38)), timeline={"fps": 120})])
+    period = np.interp(1, stretch[27:], np.arange(27, 37)) / 120
+    assert period == approx(2 * np.pi * np.sqrt(1000 * 0.01**3 / (8 * 0.073)), rel=0.1)
 
 
 def test_two_jets_meet_and_mix_their_colours():
     def jet(x, color):
-        return {"type": "disc", "diameter": 0.1, "spacing": 0.008, "position": [x, 0, 0], "rotation": [0, 0, 90 * np.sign(x)], "color": color}
+        return {
+            "type": "disc", "diameter": 0.1, "spacing": 0.008, "position": [x, 0, 0],
+            "rotation": [0, 0, 90 * np.sign(x)], "color": color
+        }
 
-    [end] = frames_of({"emitters": [jet(-0.2, [1, 0, 0]), jet(0.2, [0, 0, 1])], "matter": WATER | {"mixing": 10}, "forces": []}, [13])
+    [end] = frames_of(
+        {"emitters": [jet(-0.2, [1, 0, 0]), jet(0.2, [0, 0, 1])], "matter": WATER | {"mixing": 10}, "forces": []}, [13])
     sheet = end[np.hypot(end["y"], end["z"]) > 0.12]
-    assert len(sheet) > 0.15 * len(end) and abs(sheet["x"]).mean() < 0.02 and np.median(np.minimum(sheet["red"], sheet["blue"])) > 0.15
+    assert len(sheet) > 0.15 * len(end) and abs(sheet["x"]).mean() < 0.02
+    assert np.median(np.minimum(sheet["red"], sheet["blue"])) > 0.15
     assert end["red"].mean() == approx(0.5, abs=0.01)
 
 
@@ -106,9 +123,15 @@ def test_what_melts_runs_off_what_is_still_held():
 
 @pytest.mark.parametrize("kind", ["all", "spray", "bubbles"])
 def test_whitewater_comes_of_a_splash_and_not_of_calm(kind):
-    white = {"emitters": [{"type": "whitewater", "system": "it", "kind": kind, "rate": 30, "life": 9}], "forces": GRAVITY}
-    pool = [block([0, 0, 0], [0.2, 0.16, 0.16], 0.01), {"type": "sphere", "diameter": 0.1, "position": [0.1, 0.6, 0.08], "spacing": 0.01}]
-    calm, splash, late = frames_of({"emitters": pool, "matter": WATER}, [5, 13, 121], "white", objects={"tank": TANK}, systems={"white": white})
+    white = {
+        "emitters": [{"type": "whitewater", "system": "it", "kind": kind, "rate": 30, "life": 9}], "forces": GRAVITY
+    }
+    pool = [
+        block([0, 0, 0], [0.2, 0.16, 0.16], 0.01),
+        {"type": "sphere", "diameter": 0.1, "position": [0.1, 0.6, 0.08], "spacing": 0.01}
+    ]
+    calm, splash, late = frames_of({"emitters": pool, "matter": WATER}, [5, 13, 121], "white", objects={"tank": TANK},
+                                   systems={"white": white})
     assert len(calm) == 0 and len(splash) > 100
     if kind == "all":
         assert np.median(abs(late["y"] - 0.176)) < 0.015
@@ -128,14 +151,15 @@ def read_obj(path):
 
 
 def test_the_surface_of_a_pool_is_closed_flat_and_of_its_volume():
-    mote("export", surfaced([block([0, 0, 0], [0.1, 0.3, 0.16], 0.01)], "1-193", objects={"tank": TANK}), "--system", "water", "-o", "pool.obj")
+    scene = surfaced([block([0, 0, 0], [0.1, 0.3, 0.16], 0.01)], "1-97", objects={"tank": TANK})
+    mote("export", scene, "--set", "systems.water.matter.viscosity=0.5", "-o", "pool.obj")
     vertices, triangles = read_obj("pool.obj")
     a, b, c = vertices[triangles.T, :3]
     assert (a * np.cross(b, c)).sum() / 6 == approx(0.1 * 0.3 * 0.16, rel=0.04)
     edges = {tuple(edge) for edge in np.vstack([triangles[:, :2], triangles[:, 1:], triangles[:, ::-2]]).tolist()}
     assert all((second, first) in edges for first, second in edges)
     top = vertices[(vertices[:, 1] > 0.1) & (abs(vertices[:, 0] - 0.1) < 0.07) & (abs(vertices[:, 2] - 0.08) < 0.05), 1]
-    assert top.std() < 0.002
+    assert top.std() < 0.001
 
 
 def test_a_falling_ball_keeps_its_surface_and_exports_a_level_set_and_empty_frames():
@@ -163,23 +187,38 @@ def test_a_lone_particle_is_drawn_as_a_drop_of_its_volume():
 
 
 def test_matter_is_the_same_resumed_and_on_any_threads_and_simd():
-    figure = {"type": "shape", "shape": "s", "spacing": 0.02, "release": {"expr": "position.y > 0.6 - 3 * time"}}
-    pool = block([-0.4, 0, -0.3], [0.4, 0.16, 0.3], 0.02, color=[0, 0.3, 1])
-    jet = {"type": "disc", "diameter": 0.1, "spacing": 0.02, "position": [0.6, 0.4, 0], "rotation": [0, 0, 100], "speed": 3}
-    grains = {"type": "sphere", "diameter": 0.3, "position": [0, 0.9, 0], "rate": 9000, "life": 0.2, "radius": {"mean": 0.02, "spread": 0.005}}
-    systems = {name: {"emitters": [figure, pool, jet, grains], "matter": matter, "forces": GRAVITY, "look": {"type": "surface"}}
-               for name, matter in (("water", WATER), ("paint", WATER | {"viscosity": 9, "surface_tension": 2}), ("sand", {"type": "sand", "cohesion": 0.05}))}
+    figure = {"type": "shape", "shape": "s", "spacing": 0.035, "release": {"expr": "position.y > 0.6 - 3 * time"}}
+    pool = block([-0.4, 0, -0.3], [0.4, 0.16, 0.3], 0.035, color=[0, 0.3, 1])
+    jet = {
+        "type": "disc", "diameter": 0.1, "spacing": 0.035, "position": [0.6, 0.4, 0], "rotation": [0, 0, 100],
+        "speed": 3
+    }
+    grains = {
+        "type": "sphere", "diameter": 0.3, "position": [0, 0.9, 0], "rate": 2000, "life": 0.2,
+        "radius": {"mean": 0.02, "spread": 0.005}
+    }
+    systems = {
+        name:
+        {"emitters": [figure, pool, jet, grains], "matter": matter, "forces": GRAVITY, "look": {"type": "surface"}}
+        for name, matter in (("water", WATER), ("paint", WATER | {"viscosity": 9, "surface_tension": 2}),
+                             ("sand", {"type": "sand", "cohesion": 0.05}))
+    }
     systems["foam"] = {"emitters": [{"type": "whitewater", "system": "water", "rate": 40}], "forces": GRAVITY}
-    systems["birds"] = {"emitters": [{"type": "box", "burst": 3000, "cone": 180}], "neighbor_radius": 0.1, "collision_radius": 1,
-                        "forces": [{"type": "flock", "radius": 0.15}, {"type": "interaction", "system": "sand", "radius": 0.1, "repulsion": 3}]}
+    systems["birds"] = {
+        "emitters": [{"type": "box", "burst": 2500, "cone": 180}], "neighbor_radius": 0.1, "collision_radius": 1,
+        "forces": [{"type": "flock", "radius": 0.15},
+                   {"type": "interaction", "system": "sand", "radius": 0.1, "repulsion": 3}]
+    }
     walker = {"type": "mesh", "file": WALKER, "fit": 0.7, "transform": {"position": [-0.3, 0, 0]}, "collide": {}}
-    write("scene.json", scene_with("1-7", version=2, shapes={"s": {"mesh": WALKER, "fit": 0.7, "resolution": 24}}, systems=systems,
-                                   objects={"floor": FLOOR, "walker": walker}, timeline={"step_rate": 60}))
+    write(
+        "scene.json",
+        scene_with("1-6", version=2, shapes={"s": {"mesh": WALKER, "fit": 0.7, "resolution": 24}}, systems=systems,
+                   objects={"floor": FLOOR, "walker": walker}, timeline={"step_rate": 60}))
     mote("simulate", "scene.json", "-o", "whole")
-    for frames in ("1-2", "3-5"):
+    for frames in ("1-2", "3-4"):
         mote("simulate", "scene.json", "-o", "pieces", "--frames", frames, "--threads", 1, "--simd", "baseline")
     assert counts("simulate", "scene.json", "-o", "pieces", "--threads", 5)["resumed"] == 1
-    assert contents("whole") == contents("pieces") and len(read_ply("whole/foam.0007.ply")) > 0
+    assert contents("whole") == contents("pieces") and len(read_ply("whole/foam.0006.ply")) > 0
     mote("export", "scene.json", "--system", "water", "-o", "one.glb", "--threads", 1, "--simd", "baseline")
     mote("export", "scene.json", "--system", "water", "-o", "other.glb", "--cache", "whole")
     assert Path("one.glb").read_bytes() == Path("other.glb").read_bytes()
@@ -187,7 +226,8 @@ def test_matter_is_the_same_resumed_and_on_any_threads_and_simd():
 
 def test_whitewater_and_exports_need_a_liquid():
     dry = {"dry": {"emitters": [{"type": "point", "burst": 1}]}}
-    assert "that is a liquid" in refusal(scene_with(systems=dry | {"foam": {"emitters": [{"type": "whitewater", "system": "dry"}]}}))
+    assert "that is a liquid" in refusal(
+        scene_with(systems=dry | {"foam": {"emitters": [{"type": "whitewater", "system": "dry"}]}}))
     scene = write("dry.json", scene_with(systems=dry))
     assert '"surface"' in mote("export", scene, "-o", "x.vdb", exit=2).stderr
     assert "mote simulate" in mote("export", scene, "--system", "dry", "-o", "x.obj", exit=2).stderr

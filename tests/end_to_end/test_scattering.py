@@ -48,8 +48,10 @@ def test_little_light_crosses_a_thick_white_slab(depth, g):
 
 
 def test_an_extruded_volume_is_smeared_along_its_velocity():
-    jet = {"type": "extruded", "size": [2, 2, 2], "resolution": 48, "extinction": 0.01, "noise": {"amount": 0},
-           "sources": [{"type": "sphere", "position": [0, 0.4, 0], "diameter": 0.5, "density": 1, "velocity": [0, 2, 0]}]}
+    jet = {
+        "type": "extruded", "size": [2, 2, 2], "resolution": 48, "extinction": 0.01, "noise": {"amount": 0},
+        "sources": [{"type": "sphere", "position": [0, 0.4, 0], "diameter": 0.5, "density": 1, "velocity": [0, 2, 0]}]
+    }
 
     def spread(shutter):
         """The variance of the smoke's height."""

@@ -77,14 +77,18 @@ public:
         const Floats squared = dot(offset, offset);
         const Floats full = radius_ + other_radius;
         const Floats range = rules_.cohesion > 0 ? all(1 + cohesion_range) * full : all(1.0001F) * full;
+        // Pairs that were apart and still are would change nothing.
+        if (hn::AllFalse(FloatTag(), squared < range * range) && (active >> lane_ & own_bits) == 0) {
+            return;
+        }
         const Floats distance = hn::Sqrt(squared);
-        const Floats3 normal = (all(1) / (distance + all(1e-20F))) * offset;
+        const Floats per_squared = all(1) / (squared + all(1e-30F));
         const Floats rest = lesser(
             full, greater(load(&block.rest[lane_]) + all(parting_speed * rules_.pace * rules_.duration), distance));
         const Mask touches = distance < rest;
         const Floats overlap = hn::IfThenElseZero(touches, rest - distance);
         const Floats3 anchor = load_lanes(block.anchor, lane_);
-        Floats3 shear = dot(anchor, normal) * normal - anchor;
+        Floats3 shear = (dot(anchor, offset) * per_squared) * offset - anchor;
         const Floats stretch = dot(shear, shear);
         const Floats weakened = all(1) - all(grain_weakening / (2 * agitation_levels)) * (level_ + level_in(packed));
         const Floats limit = all(rules_.friction / shear_stiffness) * weakened * overlap;
@@ -107,7 +111,7 @@ public:
             pull = pull +
                    hn::IfThenElseZero(squared < range * range, all(rules_.cohesion) * greater(all(1) - gap, all(0)));
         }
-        Floats3 push = pull * normal + all(shear_stiffness * stiffness) * shear;
+        Floats3 push = (pull * (distance * per_squared)) * offset + all(shear_stiffness * stiffness) * shear;
         if (!rules_.has_one_radius) {
             const Floats other_mass = other_radius * other_radius * other_radius;
             push = ((other_mass + other_mass) / (other_mass + radius_ * radius_ * radius_ + all(1e-36F))) * push;
