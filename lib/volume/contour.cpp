@@ -2,8 +2,8 @@
 // edges, and each crossed edge gets a quad that joins the four cells around it.
 #include "volume/contour.h"
 
-#include <map>
 #include <memory>
+#include <unordered_map>
 
 #include "os/parallel.h"
 
@@ -11,9 +11,7 @@ namespace mote {
 namespace {
 
 Vec3i unit(int axis) {
-    Vec3i result;
-    result[axis % 3] = 1;
-    return result;
+    return {axis % 3 == 0 ? 1 : 0, axis % 3 == 1 ? 1 : 0, axis % 3 == 2 ? 1 : 0};
 }
 
 class PatchMaker {
@@ -25,7 +23,11 @@ public:
     ContourPatch make() {
         for (int item = 0; item < ContourBlock::count; ++item) {
             const Vec3i point = ContourBlock::point_of({}, item) + Vec3i::all(1);
-            for (int axis = 0; axis < 3 && smallest(point) > 0 && largest(point) <= ContourBlock::cells; ++axis) {
+            if (smallest(point) <= 0 || largest(point) > ContourBlock::cells) {
+                continue;
+            }
+#pragma GCC unroll 3
+            for (int axis = 0; axis < 3; ++axis) {
                 if (is_inside(point) != is_inside(point + unit(axis))) {
                     add_quad(point, axis);
                 }
@@ -55,6 +57,7 @@ private:
         Vec3 offset;
         FieldAttributes sum;
         float crossings = 0;
+#pragma GCC unroll 12
         for (int edge = 0; edge < 12; ++edge) {
             const int axis = edge / 4;
             const Vec3i from = cell + (edge & 1) * unit(axis + 1) + (edge / 2 & 1) * unit(axis + 2);
@@ -98,7 +101,8 @@ ContourPatch patch_of(Vec3i block, const ContourBlock& values) {
 
 Contour weld(std::span<const ContourPatch> patches) {
     Contour whole;
-    std::map<Vec3i, std::uint32_t> shared;
+    const auto hash = [](Vec3i cell) { return static_cast<std::size_t>((cell.x * 40503LL + cell.y) * 40503 + cell.z); };
+    std::unordered_map<Vec3i, std::uint32_t, decltype(hash)> shared(32 * patches.size());
     for (const ContourPatch& patch : patches) {
         std::vector<std::uint32_t> numbers;
         for (std::size_t vertex = 0; vertex < patch.cells.size(); ++vertex) {

@@ -24,6 +24,8 @@ namespace {
 constexpr int tile_side = 4 * ContourBlock::cells;
 /// A little below a half, since the blur draws in what is curved.
 constexpr float iso_value = 0.46F;
+/// In voxels. Deeper particles give the surface no colour or velocity.
+constexpr int shallow_depth = 2;
 
 /// Half of a Gaussian, from its middle. `variance` is in squared voxels.
 std::vector<float> gaussian_taps(float variance) {
@@ -74,22 +76,39 @@ public:
         side_ = tile_side + 2 * margin_ + 1;
         first_ = tile_side * tile - Vec3i::all(margin_);
         per_metre_ = 1 / double{kernels.voxel_size};
-        sums_.assign(static_cast<std::size_t>(side_) * side_ * side_, {});
-        for (const std::uint32_t index : which) {
-            splat(particles[index]);
+        count_ = side_ * side_ * side_;
+        raw_.resize(count_ + run);
+        std::memset(raw_.data(), 0, raw_.size() * sizeof(float));
+        nearest_.resize(which.size());
+        for (std::size_t item = 0; item < which.size(); ++item) {
+            __builtin_prefetch(&particles[which[std::min(item + 16, which.size() - 1)]]);
+            nearest_[item] = splat_volume(particles[which[item]]);
         }
-        raw_.resize(sums_.size() + 4);
-        std::ranges::transform(sums_, raw_.begin(), [](const Sums& sums) { return sums.color[3]; });
         blur(kernels.narrow, narrow_);
         blur(kernels.wide, wide_);
         field_.resize(wide_.size());
-        for (std::size_t index = 0; index < sums_.size(); index += 4) {
+        for (int index = 0; index < count_; index += 4) {
             const Float4 wide = load(&wide_[index]);
             const Float4 thinness = min(max((0.55F - wide) * 4.F, Float4{}), float4(1));
             const Float4 sum = wide + 2.5F * thinness * max(load(&narrow_[index]) - wide - 0.11F, Float4{}) - iso_value;
             std::memcpy(&field_[index], &sum, sizeof sum);
         }
+        shallow_.clear();
+        sums_.resize(count_);
+        std::memset(sums_.data(), 0, sums_.size() * sizeof(Sums));
+        for (std::size_t item = 0; item < which.size(); ++item) {
+            if (is_shallow(nearest_[item])) {
+                shallow_.push_back(which[item]);
+            }
+        }
+        for (std::size_t item = 0; item < shallow_.size(); ++item) {
+            __builtin_prefetch(&particles[shallow_[std::min(item + 16, shallow_.size() - 1)]]);
+            splat_attributes(particles[shallow_[item]]);
+        }
     }
+
+    /// The particles that are near this tile's surface, or outside it.
+    std::span<const std::uint32_t> shallow() const { return shallow_; }
 
     /// False if the surface does not cross the block.
     bool fill(Vec3i block, ContourBlock& values) const {
@@ -140,9 +159,11 @@ public:
     }
 
 private:
+    static constexpr int run = 16;  ///< The points that are blurred at once.
+
     struct Sums {
-        Float4 color{};  ///< Its fourth number is the volume.
-        Float4 velocity{};
+        Float4 color;  ///< Its fourth number is the volume.
+        Float4 velocity;
     };
 
     static Float4 load(const float* at) {
@@ -153,48 +174,102 @@ private:
 
     int index_of(Vec3i point) const { return dot(point - first_, Vec3i{side_ * side_, side_, 1}); }
 
-    void splat(const LiquidParticle& particle) {
+    struct Footprint {
+        Vec3i nearest;
+        std::array<Float4, 3> weights;  ///< Of three points in a row, along each axis.
+        float volume;
+    };
+
+    Footprint footprint_of(const LiquidParticle& particle) const {
         const Vec3d place = per_metre_ * particle.position.as<double>();
         const Vec3i nearest = nearest_point(place);
         const Float4 offset = float4((place - nearest.as<double>()).as<float>());
-        const std::array<Float4, 3> weights{0.5F * (0.5F - offset) * (0.5F - offset), 0.75F - offset * offset,
-                                            0.5F * (0.5F + offset) * (0.5F + offset)};
         const auto width = static_cast<float>(2 * particle.radius * per_metre_);
-        const Float4 color = width * width * width * float4(particle.color, 1);
-        const Float4 velocity = width * width * width * float4(particle.velocity);
+        return {nearest,
+                {0.5F * (0.5F - offset) * (0.5F - offset), 0.75F - offset * offset,
+                 0.5F * (0.5F + offset) * (0.5F + offset)},
+                width * width * width};
+    }
+
+    /// Returns the index of the nearest point, or -1 if that is too far from the tile to colour it.
+    int splat_volume(const LiquidParticle& particle) {
+        const auto [nearest, weights, volume] = footprint_of(particle);
+        const Float4 along_z = volume * Float4{weights[0][2], weights[1][2], weights[2][2], 0};
+        const int side = side_;
+        const int index = index_of(nearest);
+        const Vec3i within = nearest - first_;
+        float* const first = &raw_[index - (side + 1) * side - 1];
+#pragma GCC unroll 9
+        for (int row = 0; row < 9; ++row) {
+            float* const at = first + (row / 3 * side + row % 3) * side;
+            const Float4 sum = load(at) + weights[row / 3][0] * weights[row % 3][1] * along_z;
+            std::memcpy(at, &sum, sizeof sum);
+        }
+        return smallest(within) >= shallow_depth && largest(within) < side - shallow_depth ? index : -1;
+    }
+
+    bool is_shallow(int index) const {
+        const auto lowest = [&](int step) {
+            return std::min(field_[index - shallow_depth * step], field_[index + shallow_depth * step]);
+        };
+        return index >= 0 && (wide_[index] < 0.9F || std::min({lowest(1), lowest(side_), lowest(side_ * side_)}) <= 0);
+    }
+
+    void splat_attributes(const LiquidParticle& particle) {
+        const auto [nearest, weights, volume] = footprint_of(particle);
+        const auto share = [&](float weight) {
+            return Sums{weight * float4(particle.color, 1), weight * float4(particle.velocity)};
+        };
+        const std::array along_z{share(volume * weights[0][2]), share(volume * weights[1][2]),
+                                 share(volume * weights[2][2])};
+        const int side = side_;
         Sums* const first = &sums_[index_of(nearest - Vec3i::all(1))];
 #pragma GCC unroll 9
         for (int row = 0; row < 9; ++row) {
-            Sums* const sums = first + (row / 3 * side_ + row % 3) * side_;
+            Sums* const sums = first + (row / 3 * side + row % 3) * side;
+            const Float4 across = float4(weights[row / 3][0] * weights[row % 3][1]);
 #pragma GCC unroll 3
             for (int z = 0; z < 3; ++z) {
-                const float weight = weights[row / 3][0] * weights[row % 3][1] * weights[z][2];
-                sums[z].color += weight * color;
-                sums[z].velocity += weight * velocity;
+                sums[z].color += across * along_z[z].color;
+                sums[z].velocity += across * along_z[z].velocity;
             }
         }
     }
 
     /// What lies within the taps' reach of the edge comes out wrong, and is not used.
     void blur(std::span<const float> taps, std::vector<float>& result) {
-        const int reach = static_cast<int>(taps.size()) - 1;
-        const auto pass = [&](const std::vector<float>& from, int step, std::vector<float>& to) {
-            to.resize(raw_.size());
-            for (int index = reach * step; index + reach * step < std::ssize(sums_); index += 4) {
-                Float4 sum = taps[0] * load(&from[index]);
-                for (int tap = 1; tap <= reach; ++tap) {
-                    sum += taps[tap] * (load(&from[index - tap * step]) + load(&from[index + tap * step]));
+        result.resize(raw_.size());
+        spare_.resize(raw_.size());
+        blur_along(1, taps, raw_.data(), result.data());
+        blur_along(side_, taps, result.data(), spare_.data());
+        blur_along(side_ * side_, taps, spare_.data(), result.data());
+    }
+
+    void blur_along(std::ptrdiff_t step, std::span<const float> taps, const float* from, float* to) const {
+        const std::ptrdiff_t reach = std::ssize(taps) - 1;
+        for (std::ptrdiff_t index = reach * step, end = count_ - reach * step; index < end; index += run) {
+            const float* low = from + index;
+            const float* high = low;
+            Float4 sums[] = {taps[0] * load(low), taps[0] * load(low + 4), taps[0] * load(low + 8),
+                             taps[0] * load(low + 12)};
+            for (const float tap : taps.subspan(1)) {
+                low -= step;
+                high += step;
+#pragma GCC unroll 4
+                for (int part = 0; part < run; part += 4) {
+                    sums[part / 4] += tap * (load(low + part) + load(high + part));
                 }
-                std::memcpy(&to[index], &sum, sizeof sum);
             }
-        };
-        pass(raw_, 1, result);
-        pass(result, side_, spare_);
-        pass(spare_, side_ * side_, result);
+#pragma GCC unroll 4
+            for (int part = 0; part < run; part += 4) {
+                const Float4 sum = sums[part / 4];
+                std::memcpy(to + index + part, &sum, sizeof sum);
+            }
+        }
     }
 
     FieldAttributes attributes_at(int index) const {
-        Sums total;
+        Sums total{};
         // A crevice that the blur has filled may be some way from any particle.
         for (int reach = 1; reach <= margin_ - 4 && !(total.color[3] > 0.05F); reach += 1) {
             for (int x = -reach; x <= reach; ++x) {
@@ -216,7 +291,10 @@ private:
     Vec3i first_;
     int margin_ = 0;
     int side_ = 0;
+    int count_ = 0;
     double per_metre_ = 1;
+    std::vector<int> nearest_;
+    std::vector<std::uint32_t> shallow_;
     std::vector<Sums> sums_;
     std::vector<float> raw_;
     std::vector<float> narrow_;
@@ -280,17 +358,17 @@ std::map<Vec3i, std::vector<std::uint32_t>> bin_by_tile(std::span<const LiquidPa
 TileSurface surface_in(const Kernels& kernels, Vec3i tile, std::span<const LiquidParticle> particles,
                        std::span<const std::uint32_t> which) {
     constexpr int blocks = tile_side / ContourBlock::cells;
-    thread_local TileField field;
-    thread_local const auto values = std::make_unique<ContourBlock>();
+    thread_local const auto kept = std::make_unique<std::pair<TileField, ContourBlock>>();
+    auto& [field, values] = *kept;
     TileSurface surface;
     field.build(kernels, tile, particles, which);
     for (int item = 0; item < blocks * blocks * blocks; ++item) {
         if (const Vec3i block = blocks * tile + Vec3i{item / blocks / blocks, item / blocks % blocks, item % blocks};
-            field.fill(block, *values)) {
-            surface.patches.push_back(patch_of(block, *values));
+            field.fill(block, values)) {
+            surface.patches.push_back(patch_of(block, values));
         }
     }
-    for (const std::uint32_t index : which) {
+    for (const std::uint32_t index : field.shallow()) {
         if (const float scale = field.droplet_scale(particles[index].position); scale > 0.25F) {
             surface.droplets.push_back({index, scale});
         }
@@ -381,12 +459,17 @@ ParticleSurface surface_around(std::span<const LiquidParticle> particles, const 
     }
     Contour contour = weld(patches);
     Part part{.triangles = std::move(contour.triangles)};
-    for (std::size_t vertex = 0; vertex < contour.positions.size(); ++vertex) {
-        part.positions.push_back(voxel_size * contour.positions[vertex]);
-        part.normals.push_back(normalized(contour.attributes[vertex].normal));
-        part.colors.push_back({contour.attributes[vertex].color, 1});
-        part.velocities.push_back(contour.attributes[vertex].velocity);
-    }
+    const std::size_t count = contour.positions.size();
+    part.positions = std::move(contour.positions);
+    part.normals.resize(count);
+    part.colors.resize(count);
+    part.velocities.resize(count);
+    parallel_items(count, [&](std::size_t vertex) {
+        part.positions[vertex] = voxel_size * part.positions[vertex];
+        part.normals[vertex] = normalized(contour.attributes[vertex].normal);
+        part.colors[vertex] = {contour.attributes[vertex].color, 1};
+        part.velocities[vertex] = contour.attributes[vertex].velocity;
+    });
     calm_normals(static_cast<int>(std::min(3 * wide * wide, 40.F)), part);
     for (const TileSurface& surface : rules.droplets > 0 ? std::span(surfaces) : std::span<TileSurface>()) {
         for (const Droplet& droplet : surface.droplets) {

@@ -106,6 +106,8 @@ struct LiquidGrid {
     /// too.
     template <class Values, class Value>
     void clear(Values& field, Value value, bool is_whole = true, std::size_t width = 1) const {
+        // Memory costs nothing until it is touched, and a field that had to move would touch its memory anew.
+        field.reserve(width * std::max(layout.count, std::min(std::bit_ceil(layout.count) * 8, std::size_t{1} << 21U)));
         field.resize(std::max(field.size(), width * layout.count));
         for (const std::vector<Vec2i>* ranges : {&fringe, &runs}) {
             for (const Vec2i range : ranges == &fringe || is_whole ? std::span(*ranges) : std::span<const Vec2i>()) {

@@ -38,7 +38,7 @@ class SurfaceLook final : public Look {
                             colors[index], particles.velocity[index]};
         });
         std::erase_if(shown, [](const LiquidParticle& one) {
-            return !(one.radius > 0 && is_finite(one.position + one.color + one.radius * one.velocity));
+            return one.radius <= 0 || !is_finite(one.position + one.color + one.radius * one.velocity);
         });
         ParticleSurface found = naming_file("systems." + layer.name, [&] { return surface_around(shown, rules_); });
         if (layer.fit_to_walls) {
