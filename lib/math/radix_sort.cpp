@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
+#include <span>
 
 #include "base/assert.h"
 #include "os/parallel.h"
@@ -21,13 +23,17 @@ void stable_radix_sort(std::vector<SortItem>& items, std::vector<SortItem>& spar
     MOTE_ASSERT(&items != &spare);
     spare.resize(items.size());
     std::vector<std::array<std::uint32_t, digit_values>> positions(chunk_count(items.size(), items_per_chunk));
-    for (unsigned shift = 0; shift < 32; shift += digit_bits) {
+    std::atomic<std::uint32_t> used_bits = 1;
+    for (unsigned shift = 0; shift < 32 && used_bits >> shift != 0; shift += digit_bits) {
         const auto digit = [shift](SortItem item) { return (item.key >> shift) & (digit_values - 1); };
         parallel_chunks(items.size(), items_per_chunk, [&](Chunk chunk) {
             positions[chunk.index].fill(0);
-            for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
-                ++positions[chunk.index][digit(items[index])];
+            std::uint32_t bits = 0;
+            for (const SortItem item : std::span(items).subspan(chunk.begin, chunk.size())) {
+                ++positions[chunk.index][digit(item)];
+                bits |= item.key;
             }
+            used_bits |= bits;
         });
         std::uint32_t next = 0;
         bool all_alike = false;

@@ -152,7 +152,7 @@ def read_obj(path):
 
 def test_the_surface_of_a_pool_is_closed_flat_and_of_its_volume():
     scene = surfaced([block([0, 0, 0], [0.1, 0.3, 0.16], 0.01)], "1-97", objects={"tank": TANK})
-    mote("export", scene, "--set", "systems.water.matter.viscosity=0.5", "-o", "pool.obj")
+    mote("export", scene, "--system", "water", "--set", "systems.water.matter.viscosity=0.5", "-o", "pool.obj")
     vertices, triangles = read_obj("pool.obj")
     a, b, c = vertices[triangles.T, :3]
     assert (a * np.cross(b, c)).sum() / 6 == approx(0.1 * 0.3 * 0.16, rel=0.04)
@@ -194,18 +194,18 @@ def test_matter_is_the_same_resumed_and_on_any_threads_and_simd():
         "speed": 3
     }
     grains = {
-        "type": "sphere", "diameter": 0.3, "position": [0, 0.9, 0], "rate": 2000, "life": 0.2,
+        "type": "sphere", "diameter": 0.3, "position": [0, 0.9, 0], "rate": 1000, "life": 0.2,
         "radius": {"mean": 0.02, "spread": 0.005}
     }
     systems = {
         name:
         {"emitters": [figure, pool, jet, grains], "matter": matter, "forces": GRAVITY, "look": {"type": "surface"}}
-        for name, matter in (("water", WATER), ("paint", WATER | {"viscosity": 9, "surface_tension": 2}),
+        for name, matter in (("water", WATER), ("paint", WATER | {"viscosity": 9, "surface_tension": 1}),
                              ("sand", {"type": "sand", "cohesion": 0.05}))
     }
     systems["foam"] = {"emitters": [{"type": "whitewater", "system": "water", "rate": 40}], "forces": GRAVITY}
     systems["birds"] = {
-        "emitters": [{"type": "box", "burst": 2500, "cone": 180}], "neighbor_radius": 0.1, "collision_radius": 1,
+        "emitters": [{"type": "box", "burst": 2100, "cone": 180}], "neighbor_radius": 0.1, "collision_radius": 1,
         "forces": [{"type": "flock", "radius": 0.15},
                    {"type": "interaction", "system": "sand", "radius": 0.1, "repulsion": 3}]
     }

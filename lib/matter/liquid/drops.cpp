@@ -1,5 +1,7 @@
 #include "matter/liquid/drops.h"
 
+#include <cstring>
+
 #include "volume/voxel_set.h"
 
 namespace mote {
@@ -9,33 +11,50 @@ constexpr float volume_levels = 64;
 
 }  // namespace
 
-void DropBins::sort(std::span<const Drop> drops) {
-    constexpr std::size_t drops_per_chunk = 16384;
+void DropBins::start(std::size_t drops, std::size_t parts) {
+    order_.resize(drops);
+    summaries_.resize(drops);
+    bounds_.assign(parts, {});
+}
+
+void DropBins::add(std::size_t part, std::size_t first, std::span<const Drop> drops) {
     constexpr std::uint32_t far = ~0U;
-    order_.resize(drops.size());
-    summaries_.resize(drops.size());
-    std::vector<Boxi> bounds(chunk_count(drops.size(), drops_per_chunk));
+    Float4 low = float4(extent);
+    Float4 high{};
+    Summary* summary = &summaries_[first];
+    SortItem* item = &order_[first];
     // A first key holds a block's three coordinates, ten bits each.
-    parallel_chunks(drops.size(), drops_per_chunk, [&](Chunk chunk) {
-        Boxi own;
-        for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
-            const Vec3 position = drops[index].position;
-            std::uint32_t key = far;
-            if (drops[index].state != MatterMotion::State::absent && smallest(position) >= DropBlock::side &&
-                largest(position) < extent) {
-                const Vec3i block = position.as<int>() / DropBlock::side;
-                own.include(block);
-                summaries_[index] = {
-                    static_cast<std::uint16_t>(Brick::offset_of(position.as<int>())), drops[index].state,
-                    static_cast<std::uint8_t>(std::min(volume_levels * drops[index].volume + 0.99F, 255.F))};
-                key = static_cast<std::uint32_t>(block.x + (block.y + block.z * 1024) * 1024);
-            }
-            order_[index] = {key, static_cast<std::uint32_t>(index)};
+    for (auto index = static_cast<std::uint32_t>(first); const Drop& drop : drops) {
+        std::uint32_t key = far;
+        if (drop.state != MatterMotion::State::absent && smallest(drop.position) >= DropBlock::side &&
+            largest(drop.position) < extent) {
+            Float4 position;
+            std::memcpy(&position, &drop, sizeof position);
+            low = min(low, position);
+            high = max(high, position);
+            const Vec3i cell = drop.position.as<int>();
+            *summary = {static_cast<std::uint16_t>(Brick::offset_of(cell)), drop.state,
+                        static_cast<std::uint8_t>(std::min(volume_levels * drop.volume + 0.99F, 255.F))};
+            key = static_cast<std::uint32_t>(cell.x >> 3 | cell.y >> 3 << 10 | cell.z >> 3 << 20);
         }
-        bounds[chunk.index] = own;
-    });
+        *item++ = {key, index++};
+        ++summary;
+    }
+    if (high[0] > 0) {
+        bounds_[part] = {xyz(low).as<int>() / DropBlock::side, xyz(high).as<int>() / DropBlock::side};
+    }
+}
+
+void DropBins::add_all(std::span<const Drop> drops) {
+    constexpr std::size_t drops_per_chunk = 16384;
+    start(drops.size(), chunk_count(drops.size(), drops_per_chunk));
+    parallel_chunks(drops.size(), drops_per_chunk,
+                    [&](Chunk chunk) { add(chunk.index, chunk.begin, drops.subspan(chunk.begin, chunk.size())); });
+}
+
+void DropBins::sort() {
     Boxi all;
-    std::ranges::for_each(bounds, [&](const Boxi& some) { all.include(some); });
+    std::ranges::for_each(bounds_, [&](const Boxi& some) { all.include(some); });
     const Vec3i size = all.empty() ? Vec3i{} : all.size() + Vec3i::all(1);
     const auto beyond = static_cast<std::uint32_t>(size.x * size.y * size.z);
     // Short keys take fewer passes to sort.
@@ -57,8 +76,8 @@ void DropBins::sort(std::span<const Drop> drops) {
     }
 }
 
-void DropBins::build(std::span<const Drop> drops) {
-    sort(drops);
+void DropBins::build() {
+    sort();
     parallel_chunks(blocks.size(), 8, [&](Chunk chunk) {
         for (DropBlock& block : std::span(blocks).subspan(chunk.begin, chunk.size())) {
             Brick cells{DropBlock::side * block.coordinates};

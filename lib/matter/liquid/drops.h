@@ -44,7 +44,12 @@ public:
     /// No grid reaches farther than this many cells on any axis.
     static constexpr int extent = 1024 * DropBlock::side;
 
-    void build(std::span<const Drop> drops);
+    /// Drops may be added in parts, from many threads, while each part is still in the cache.
+    void start(std::size_t drops, std::size_t parts);
+    void add(std::size_t part, std::size_t first, std::span<const Drop> drops);
+    void add_all(std::span<const Drop> drops);
+    /// Finds the blocks and islands of the drops that were added.
+    void build();
 
     std::span<const SortItem> drops_in(const DropBlock& block) const {
         return std::span(order_).subspan(block.begin, block.end - block.begin);
@@ -66,10 +71,11 @@ private:
         std::uint8_t volume = 0;
     };
 
-    void sort(std::span<const Drop> drops);
+    void sort();
     void find_islands();
 
     std::vector<Summary> summaries_;
+    std::vector<Boxi> bounds_;  ///< Of each part's blocks.
     std::vector<SortItem> order_;
     std::vector<SortItem> spare_;
 };

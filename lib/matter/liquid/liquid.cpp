@@ -3,6 +3,7 @@
 #include "config/animated.h"
 #include "math/math.h"
 #include "matter/liquid/liquid_grid.h"
+#include "matter/liquid/transfer.h"
 
 namespace mote {
 namespace {
@@ -83,7 +84,10 @@ public:
         const float duration = work.step.duration() / static_cast<float>(substeps);
         const float viscosity = settings_.viscosity.at(time) / settings_.density * duration / (cell_size_ * cell_size_);
         for (int number = 0; number < substeps; ++number) {
-            bins_.build(drops_);
+            if (number > 0) {
+                bins_.add_all(drops_);
+            }
+            bins_.build();
             take_substep({drops_, bins_, work.walls, origin_, cell_size_, duration,
                           static_cast<double>(number) / substeps, 1.0 / substeps, viscosity, tension * duration,
                           1 - exponential(-settings_.damping * duration - viscosity / 2),
@@ -131,41 +135,21 @@ private:
         return true;
     }
 
-    /// Returns whether the drops differ in colour.
+    /// Makes the drops, and adds them to the bins. Returns whether they differ in colour.
     bool gather(const MatterStep& work) {
         constexpr float churn_memory = 0.15F;
-        const float fading = exponential(-work.step.duration() / churn_memory);
-        const float per_metre = 1 / cell_size_;
+        const float duration = work.step.duration();
         drops_.resize(work.rows.size());
-        std::vector<Box> colors(work.rows.chunks());
-        work.rows.for_each_chunk([&](ParticleBuffer& buffer, Chunk chunk, std::size_t number) {
-            const Column<float>& churn = *buffer.find<Column<float>>(attribute_name::churn);
-            const double scale = 1 / double{cell_size_};
-            Float4 least = float4(buffer.color[chunk.begin]);
-            Float4 most = least;
-            for (std::size_t row = chunk.begin; row < chunk.end; ++row) {
-                const MatterMotion motion = work.rows.motion_of(buffer, row);
-                const Vec3 position = (scale * (motion.position.as<double>() - origin_)).as<float>();
-                const Vec3 color = buffer.color[row];
-                const float radius = per_metre * buffer.radius[row];
-                const bool is_sound =
-                    radius > 0 &&
-                    std::isfinite(dot(position + motion.velocity + motion.acceleration + color, Vec3::all(1)));
-                drops_[number++] = {position,
-                                    8 * radius * radius * radius,
-                                    per_metre * motion.velocity,
-                                    fading * per_metre * churn[row],
-                                    per_metre * motion.acceleration,
-                                    is_sound ? motion.state : MatterMotion::State::absent,
-                                    color,
-                                    std::min(radius, 0.5F)};
-                least = min(least, float4(color));
-                most = max(most, float4(color));
+        bins_.start(drops_.size(), work.rows.chunks());
+        std::vector<std::optional<Vec3>> colors(work.rows.chunks());
+        work.rows.for_each_chunk([&](ParticleBuffer& buffer, Chunk chunk, std::size_t first) {
+            if (make_drops({work.rows, buffer, chunk, &drops_[first], origin_, cell_size_}, duration,
+                           exponential(-duration / churn_memory))) {
+                colors[chunk.index] = buffer.color[chunk.begin];
             }
-            colors[chunk.index] = {xyz(least), xyz(most)};
+            bins_.add(chunk.index, first, {&drops_[first], chunk.size()});
         });
-        return std::ranges::any_of(
-            colors, [&](const Box& range) { return range.low != colors.front().low || range.high != range.low; });
+        return std::ranges::any_of(colors, [&](const auto& color) { return !color || color != colors.front(); });
     }
 
     /// Enough that few particles pass more than `cfl` cells in one, and that the shortest capillary wave is stable.
@@ -225,17 +209,11 @@ private:
     void scatter(const MatterStep& work) {
         std::vector<std::vector<LiquidField::Site>> sites(work.rows.chunks());
         work.rows.for_each_chunk([&](ParticleBuffer& buffer, Chunk chunk, std::size_t first) {
-            Column<float>& churn = *buffer.find<Column<float>>(attribute_name::churn);
-            for (std::size_t row = chunk.begin; row < chunk.end; ++row) {
+            return_drops({work.rows, buffer, chunk, &drops_[first], origin_, cell_size_});
+            const Column<float>& churn = *buffer.find<Column<float>>(attribute_name::churn);
+            for (std::size_t row = chunk.begin; work.field != nullptr && row < chunk.end; ++row) {
                 const Drop& drop = drops_[first + row - chunk.begin];
-                if (drop.state != MatterMotion::State::free) {
-                    continue;
-                }
-                MatterRows::move(buffer, row, (origin_ + double{cell_size_} * drop.position.as<double>()).as<float>(),
-                                 cell_size_ * drop.velocity);
-                buffer.color.set(row, drop.color);
-                churn[row] = drop.churn > 1e-4F ? cell_size_ * drop.churn : 0;
-                if (work.field != nullptr && churn[row] > LiquidField::calm &&
+                if (drop.state == MatterMotion::State::free && churn[row] > LiquidField::calm &&
                     work.field->at(buffer.position[row])[3] < 0.9F) {
                     sites[chunk.index].push_back({buffer.id[row], buffer.position[row], cell_size_ * drop.velocity,
                                                   drop.color, churn[row],
@@ -253,7 +231,7 @@ private:
 
     // Working space.
     Vec3d origin_;
-    std::vector<Drop> drops_;
+    std::vector<Drop, AlignedAllocator<Drop>> drops_;
     DropBins bins_;
     LiquidGrid grid_;
 };
