@@ -346,6 +346,35 @@ float farthest_move(std::span<const Corners> before, std::span<const Corners> af
     return std::sqrt(squared);
 }
 
+/// The plane through a triangle's nearest point that faces the viewer. By default it hides nothing.
+class Screen {
+public:
+    Screen() = default;
+    Screen(std::uint32_t triangle, Vec3d foot, Vec3d viewer)
+        : triangle_(triangle),
+          foot_(foot.as<float>()),
+          normal_((viewer - foot).as<float>()),
+          allowance_(0.004F * dot(normal_, normal_)) {}
+
+    bool hides(std::uint32_t triangle, const Corners& corners) const {
+        return triangle != triangle_ &&
+               std::ranges::all_of(corners, [&](Vec3 corner) { return dot(corner - foot_, normal_) < allowance_; });
+    }
+
+    /// A box that holds the foot stays, for the sake of its triangle.
+    bool hides(const Box& box) const {
+        const Vec3 highest = max((box.low - foot_) * normal_, (box.high - foot_) * normal_);
+        return highest.x + highest.y + highest.z < allowance_ &&
+               largest(max(box.low - foot_, foot_ - box.high)) > 1e-5F * largest(abs(foot_) + abs(normal_));
+    }
+
+private:
+    std::uint32_t triangle_ = 0;
+    Vec3 foot_;
+    Vec3 normal_;
+    float allowance_ = 0;
+};
+
 class MeshGeometry final : public Geometry {
 public:
     MeshGeometry(const Playback& playback, std::shared_ptr<const Erosion> erosion)
@@ -399,16 +428,29 @@ public:
     }
 
     void find_near_points(Vec3d point, double reach, double time, std::vector<NearPoint>& found) const override {
+        constexpr int few = 6;
         const Ball ball(point, reach);
-        const auto test = [&](std::uint32_t triangle) {
+        const auto corners_of = [&, fraction = static_cast<float>(time)](std::uint32_t triangle) {
             const Corners& start = before(triangle);
             const Corners& end = tree_.triangles()[triangle];
-            const auto fraction = static_cast<float>(time);
-            const Corners now{mix(start[0], end[0], fraction), mix(start[1], end[1], fraction),
-                              mix(start[2], end[2], fraction)};
-            if (!ball.may_meet(now)) {
+            return Corners{mix(start[0], end[0], fraction), mix(start[1], end[1], fraction),
+                           mix(start[2], end[2], fraction)};
+        };
+        // Where the mesh is fine, most of what is in reach lies behind the plane of the nearest point.
+        Screen screen;
+        int tested = 0;
+        const auto test = [&](std::uint32_t triangle) {
+            const Corners now = corners_of(triangle);
+            if (screen.hides(triangle, now) || !ball.may_meet(now)) {
                 return;
             }
+            if (++tested == few && !erosion_) {
+                if (const Bvh::Nearest nearest = tree_.nearest(point, reach); nearest.distance < reach) {
+                    screen = Screen(nearest.triangle, nearest_on_triangle(corners_of(nearest.triangle), point), point);
+                }
+            }
+            const Corners& start = before(triangle);
+            const Corners& end = tree_.triangles()[triangle];
             const Vec3d foot = nearest_on_triangle(now, point);
             if (dot(point - foot, point - foot) <= reach * reach && (!erosion_ || is_present(triangle, foot))) {
                 const Vec3 weights = before_.empty() ? Vec3{} : barycentric(now, foot).as<float>();
@@ -419,7 +461,12 @@ public:
                                  motion.as<double>(), triangle});
             }
         };
-        tree_.walk([&](std::uint32_t node) { return ball.meets(tree_.nodes()[node].bounds); }, test);
+        tree_.walk(
+            [&](std::uint32_t node) {
+                const Box& bounds = tree_.nodes()[node].bounds;
+                return ball.meets(bounds) && !screen.hides(bounds);
+            },
+            test);
     }
 
     bool is_near(Vec3d point, double reach) const override {
