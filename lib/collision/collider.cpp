@@ -15,12 +15,12 @@ void Surface::declare(Parameters& parameters) {
               "rest on a slope. With `per_bounce`, a sliding particle loses speed in every step, and so slides "
               "less far at a higher step rate."}
             .otherwise("`coulomb` in version 2, `per_bounce` in version 1"));
-    parameters.add(
-        "friction", friction,
-        About{"For `coulomb`, the coefficient of sliding friction. For `per_bounce`, the fraction of a particle's "
-              "speed along the surface that each bounce loses, up to 1.",
-              "", between(0, 100)}
-            .otherwise("0.5 for `coulomb`, 0.1 for `per_bounce`"));
+    parameters.add("friction", friction,
+                   About{"For `coulomb`, the coefficient of sliding friction, which then defaults to 0.5. For "
+                         "`per_bounce`, the fraction of a particle's "
+                         "speed along the surface that each bounce loses, up to 1.",
+                         "", between(0, 100)});
+    parameters.show_default(Surface{}.sliding());
     parameters.add("static_friction", static_friction,
                    About{"For `coulomb`, the tangent of the steepest slope on which a particle stays at rest.", "",
                          between(0, 100)}
