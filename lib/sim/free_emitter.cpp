@@ -28,7 +28,13 @@ public:
         const double time = emitter.schedule.start.value_or(0);
         const Box bounds = emitter.local_bounds(context.sim_context.world(), time);
         const Vec3d size = bounds.size().as<double>();
-        spacing_ = spacing_for(*emitter.spacing_, size.x * size.y * size.z, context);
+        // A jet counts with what it gives in a whole trial, or else in a second.
+        const double volume = emitter.filling() == Filling::body
+                                  ? size.x * size.y * size.z
+                                  : (size.x * size.y + size.y * size.z + size.z * size.x) *
+                                        std::abs(highest_value(emitter.initial.speed)) *
+                                        (context.budget ? context.budget->span : 1);
+        spacing_ = spacing_for(*emitter.spacing_, volume, context);
         for_each_site(bounds, Vec3::all(spacing_), [&](Vec3 site) {
             if (emitter.covers(site, time)) {
                 sites_.push_back(site);

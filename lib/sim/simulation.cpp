@@ -314,7 +314,7 @@ void Simulation::capture(const std::string& system, Particles& frame) const {
 
 double Simulation::work_of_step() const {
     constexpr std::size_t for_any_step = 200;
-    constexpr std::size_t for_matter = 12;
+    constexpr std::size_t for_matter = 20;
     constexpr std::size_t for_each_flow = 10'000;
     std::size_t count = for_any_step + for_each_flow * sim_context_.world().flows.size();
     for (const auto& [name, system] : systems_) {
