@@ -1,5 +1,7 @@
 #include "scene/filled_shapes.h"
 
+#include <span>
+
 namespace mote {
 
 void fill_shapes_of_bodies(Json& scene) {
