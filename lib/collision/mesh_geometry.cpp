@@ -11,6 +11,7 @@
 #include <mutex>
 
 #include "base/assert.h"
+#include "collision/triangle_culling.h"
 #include "collision/wide_bvh.h"
 #include "mesh/winding.h"
 #include "os/parallel.h"
@@ -309,32 +310,6 @@ Vec3d barycentric(const Corners& corners, Vec3d point) {
     return {1 - u - v, u, v};
 }
 
-/// Quick tests in floats, which err toward meeting.
-class Ball {
-public:
-    Ball(Vec3d center, double radius)
-        : center_(center.as<float>()), radius_(static_cast<float>(1.001 * radius + 1e-6 * largest(abs(center)))) {}
-
-    bool meets(const Box& box) const {
-        const Vec3 gap = center_ - max(box.low, min(center_, box.high));
-        return dot(gap, gap) <= radius_ * radius_;
-    }
-
-    /// By the triangle's box and its plane.
-    bool may_meet(const Corners& corners) const {
-        if (!meets({min(corners[0], min(corners[1], corners[2])), max(corners[0], max(corners[1], corners[2]))})) {
-            return false;
-        }
-        const Vec3d normal = cross((corners[1] - corners[0]).as<double>(), (corners[2] - corners[0]).as<double>());
-        const double height = dot(normal, center_.as<double>() - corners[0].as<double>());
-        return height * height <= radius_ * radius_ * dot(normal, normal);
-    }
-
-private:
-    Vec3 center_;
-    float radius_;
-};
-
 float farthest_move(std::span<const Corners> before, std::span<const Corners> after) {
     float squared = 0;
     for (std::size_t triangle = 0; triangle < before.size(); ++triangle) {
@@ -345,35 +320,6 @@ float farthest_move(std::span<const Corners> before, std::span<const Corners> af
     }
     return std::sqrt(squared);
 }
-
-/// The plane through a triangle's nearest point that faces the viewer. By default it hides nothing.
-class Screen {
-public:
-    Screen() = default;
-    Screen(std::uint32_t triangle, Vec3d foot, Vec3d viewer)
-        : triangle_(triangle),
-          foot_(foot.as<float>()),
-          normal_((viewer - foot).as<float>()),
-          allowance_(0.004F * dot(normal_, normal_)) {}
-
-    bool hides(std::uint32_t triangle, const Corners& corners) const {
-        return triangle != triangle_ &&
-               std::ranges::all_of(corners, [&](Vec3 corner) { return dot(corner - foot_, normal_) < allowance_; });
-    }
-
-    /// A box that holds the foot stays, for the sake of its triangle.
-    bool hides(const Box& box) const {
-        const Vec3 highest = max((box.low - foot_) * normal_, (box.high - foot_) * normal_);
-        return highest.x + highest.y + highest.z < allowance_ &&
-               largest(max(box.low - foot_, foot_ - box.high)) > 1e-5F * largest(abs(foot_) + abs(normal_));
-    }
-
-private:
-    std::uint32_t triangle_ = 0;
-    Vec3 foot_;
-    Vec3 normal_;
-    float allowance_ = 0;
-};
 
 class MeshGeometry final : public Geometry {
 public:
@@ -429,7 +375,7 @@ public:
 
     void find_near_points(Vec3d point, double reach, double time, std::vector<NearPoint>& found) const override {
         constexpr int few = 6;
-        const Ball ball(point, reach);
+        const CullingBall ball(point, reach);
         const auto corners_of = [&, fraction = static_cast<float>(time)](std::uint32_t triangle) {
             const Corners& start = before(triangle);
             const Corners& end = tree_.triangles()[triangle];
@@ -437,7 +383,7 @@ public:
                            mix(start[2], end[2], fraction)};
         };
         // Where the mesh is fine, most of what is in reach lies behind the plane of the nearest point.
-        Screen screen;
+        CullingPlane screen;
         int tested = 0;
         const auto test = [&](std::uint32_t triangle) {
             const Corners now = corners_of(triangle);
@@ -446,7 +392,8 @@ public:
             }
             if (++tested == few && !erosion_) {
                 if (const Bvh::Nearest nearest = tree_.nearest(point, reach); nearest.distance < reach) {
-                    screen = Screen(nearest.triangle, nearest_on_triangle(corners_of(nearest.triangle), point), point);
+                    screen =
+                        CullingPlane(nearest.triangle, nearest_on_triangle(corners_of(nearest.triangle), point), point);
                 }
             }
             const Corners& start = before(triangle);
@@ -470,7 +417,7 @@ public:
     }
 
     bool is_near(Vec3d point, double reach) const override {
-        const Ball ball(point, reach);
+        const CullingBall ball(point, reach);
         bool is_found = false;
         tree_.walk([&](std::uint32_t node) { return !is_found && ball.meets(tree_.nodes()[node].bounds); },
                    [&](std::uint32_t triangle) { is_found = is_found || ball.may_meet(tree_.triangles()[triangle]); });

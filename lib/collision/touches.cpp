@@ -3,12 +3,16 @@
 namespace mote {
 namespace {
 
+/// How far a point that is fixed in the world moves through a collider's own space in the step.
+Vec3d local_drift(const Collider& solid, Vec3d point) {
+    return solid.is_moving() && !solid.has_jumped()
+               ? solid.local_from_end().point(point) - solid.local_from_start().point(point)
+               : Vec3d{};
+}
+
 /// How far a point of a collider moves in the step, in the collider's own units.
 double local_travel(const Collider& solid, Vec3d point) {
-    const double rigid = solid.is_moving() && !solid.has_jumped()
-                             ? length(solid.local_from_end().point(point) - solid.local_from_start().point(point))
-                             : 0;
-    return rigid + solid.geometry().deformation();
+    return length(local_drift(solid, point)) + solid.geometry().deformation();
 }
 
 double gap_to(const Boxd& box, Vec3d point) {
@@ -25,7 +29,8 @@ void add_candidates(const Collider& solid, std::uint32_t number, Vec3d point, do
     thread_local std::vector<NearPoint> near;
     const bool is_between = solid.is_moving() && !solid.has_jumped() && time < 1;
     const Affine between = is_between ? mix(solid.local_from_start(), solid.local_from_end(), time) : Affine{};
-    const Vec3d local = (is_between ? between : solid.local_from_end()).point(point);
+    const Affine& to_local = is_between ? between : solid.local_from_end();
+    const Vec3d local = to_local.point(point);
     const double local_reach = solid.local_reach(reach) + span * local_travel(solid, point);
     if (!(gap_to(solid.geometry().bounds(), local) <= local_reach)) {
         return;
@@ -35,16 +40,13 @@ void add_candidates(const Collider& solid, std::uint32_t number, Vec3d point, do
     if (near.empty()) {
         return;
     }
-    const Affine& to_local = is_between ? between : solid.local_from_end();
     const Affine to_world = is_between ? between.inverse() : solid.end_from_local();
     for (const NearPoint& one : near) {
         const Vec3d foot = to_world.point(one.point);
         const Vec3d normal =
             normalized(Vec3d{dot(to_local.x, one.normal), dot(to_local.y, one.normal), dot(to_local.z, one.normal)});
         // A point of the collider is fixed in local space, so its velocity cancels the change in local_from_world.
-        const Vec3d slip = solid.is_moving() && !solid.has_jumped()
-                               ? solid.local_from_end().point(foot) - solid.local_from_start().point(foot)
-                               : Vec3d{};
+        const Vec3d slip = local_drift(solid, foot);
         if (is_finite(foot) && normal != Vec3d{}) {
             found.push_back(
                 {{normal.as<float>(), static_cast<float>(dot(point - foot, normal)),
