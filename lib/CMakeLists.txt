@@ -50,7 +50,8 @@ mote_types(Light render/light.h light ambient area environment point sky spot su
 
 target_compile_definitions(mote_base PRIVATE MOTE_VERSION="${PROJECT_VERSION}")
 file(GLOB presets CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/configs/recipes/*.json)
-file(GLOB templates CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/configs/templates/*.png)
+file(GLOB templates CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/configs/templates/*.png
+     ${PROJECT_SOURCE_DIR}/configs/templates/*.vdb)
 file(GLOB render_shaders CONFIGURE_DEPENDS render/shaders/*.glsl)
 mote_embed(mote_bake ${presets})
 mote_embed(mote_inspect inspect/contact_sheet.css inspect/regression/report.html inspect/starter.json)

@@ -287,6 +287,19 @@ KeyInputs CacheKeys::of_motion(const Selection& chosen) const {
     return inputs;
 }
 
+KeyInputs CacheKeys::of_finished_motion(const Selection& chosen) const {
+    KeyInputs inputs = of_motion(chosen);
+    for (const std::string& name : chosen.volumes) {
+        if (const FlowRules* const flow = scene_.volumes.at(name)->flow();
+            flow != nullptr && (flow->has_upres() || flow->loop())) {
+            for (const char* key : FlowRules::finishing_keys) {
+                add(fmt::format("volumes.{}.{}", name, key), scene_.document.at("volumes").at(name).find(key), inputs);
+            }
+        }
+    }
+    return inputs;
+}
+
 KeyInputs CacheKeys::of_picture() const {
     KeyInputs inputs = of_motion(all_simulated(scene_));
     inputs["size"] = fmt::format("{}x{}", scene_.output.size.x, scene_.output.size.y);

@@ -56,6 +56,8 @@ public:
     /// The key inputs that all frames share: of simulating `chosen`, and of rendering the scene.
     KeyInputs of_motion(const Selection& chosen) const;
     KeyInputs of_picture() const;
+    /// Of the files of some volumes: their motion, and then their upres and loops.
+    KeyInputs of_finished_motion(const Selection& chosen) const;
     /// Of shapes and objects as a `World` holds them.
     KeyInputs of_loading(const Selection& chosen) const;
 

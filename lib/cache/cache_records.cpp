@@ -109,6 +109,11 @@ std::optional<std::string> why_outdated(const Path& file, const KeyInputs& input
     return digest_of_file(file) == record->digest ? std::nullopt : std::optional("cut short or altered");
 }
 
+bool was_made_with_any(const Path& file, std::span<const std::string> keys) {
+    const std::optional<CacheRecord> record = read_cache_record(file);
+    return record && std::ranges::any_of(keys, [&](const std::string& key) { return record->inputs.contains(key); });
+}
+
 bool require_current(const Path& file, const KeyInputs& inputs) {
     require_file(file);
     std::optional<CacheRecord> record = read_cache_record(file);

@@ -25,6 +25,9 @@ bool is_of_other_inputs(const Path& file, const KeyInputs& shared, std::span<con
 /// Why the file must be made again, such as "camera changed"; or nothing if it need not.
 std::optional<std::string> why_outdated(const Path& file, const KeyInputs& inputs);
 
+/// Whether the file has a record, and that has any of these key inputs.
+bool was_made_with_any(const Path& file, std::span<const std::string> keys);
+
 /// Validates a file of a cache that is only read: throws an InputError if it is damaged or was made from other key
 /// inputs. Mote's build is ignored, as are inputs whose files are absent. Returns false if the file has no record.
 bool require_current(const Path& file, const KeyInputs& inputs);

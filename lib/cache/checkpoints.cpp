@@ -29,10 +29,9 @@ std::string build_tag() {
     return release_tag() + tag_of('b', build_id());
 }
 
-std::size_t bytes_of(Simulation& simulation) {
+std::size_t bytes_of(Archive::Saver saver) {
     std::size_t bytes = 0;
-    Archive::save([&](Archive& archive) { simulation.save(archive); },
-                  [&](std::string_view piece) { bytes += piece.size(); });
+    Archive::save(saver, [&](std::string_view piece) { bytes += piece.size(); });
     return bytes;
 }
 
@@ -41,7 +40,7 @@ std::size_t bytes_of(Simulation& simulation) {
 Checkpoints::Checkpoints(const Workspace& workspace, const Scene& scene, Needs needs, Report& report)
     : scene_(scene),
       folder_(workspace.folder / hidden_folder),
-      inputs_(workspace.cache_keys.of_motion(all_simulated(scene))),
+      inputs_(workspace.cache_keys.of_finished_motion(all_simulated(scene))),
       owner_(tag_of('r', workspace.run_name)),
       settings_(workspace.settings),
       is_writable_(workspace.is_writable()),
@@ -82,7 +81,7 @@ std::int64_t Checkpoints::step_at(double time) const {
         std::ceil(std::min<double>(time * scene_.timeline.step_rate - tick_tolerance, max_steps)));
 }
 
-std::unique_ptr<Simulation> Checkpoints::start(const World& world, double time) {
+std::unique_ptr<Simulation> Checkpoints::start(const World& world, double time, Archive::Saver more) {
     const std::vector<Entry> all = entries();
     for (const Entry& entry : std::views::reverse(all)) {
         if (entry.step > step_at(time) || !is_usable(entry)) {
@@ -93,6 +92,7 @@ std::unique_ptr<Simulation> Checkpoints::start(const World& world, double time) 
             Archive archive = checkpoint_format.decode(bytes);
             auto simulation =
                 std::make_unique<Simulation>(world, scene_.simulated_systems(), scene_.simulation_settings(), &archive);
+            more(archive);
             report_.note(fmt::format("resuming from a checkpoint at {:.3f} s", simulation->step().end()));
             report_.add_count("resumed", 1);
             if (entry.build != build_tag()) {
@@ -108,27 +108,31 @@ std::unique_ptr<Simulation> Checkpoints::start(const World& world, double time) 
     return std::make_unique<Simulation>(world, scene_.simulated_systems(), scene_.simulation_settings());
 }
 
-Path Checkpoints::save(Simulation& simulation, const std::string& owner) const {
+Path Checkpoints::save(Archive::Saver saver, std::int64_t step, const std::string& owner) const {
     if (!is_writable_ || inputs_.touched_file() != nullptr) {
         return {};
     }
     const StageTimer timer(report_, "checkpoint");
-    Path file = folder_ / fmt::format("{}.{}.{}.{}{}", key_, simulation.step().number, build_tag(), owner,
-                                      owner == kept_owner ? "" : ".checkpoint");
-    checkpoint_format.write(file, [&](Archive& archive) { simulation.save(archive); });
+    Path file = folder_ /
+                fmt::format("{}.{}.{}.{}{}", key_, step, build_tag(), owner, owner == kept_owner ? "" : ".checkpoint");
+    checkpoint_format.write(file, saver);
     return file;
 }
 
-void Checkpoints::offer(Simulation& simulation) {
+void Checkpoints::offer(Simulation& simulation, Archive::Saver more) {
+    const auto saver = [&](Archive& archive) {
+        simulation.save(archive);
+        more(archive);
+    };
     const std::int64_t now = simulation.step().number;
-    if (now == step_at(needs_.kept_time) && bytes_of(simulation) <= needs_.max_kept_bytes) {
-        kept_ = save(simulation, kept_owner);
+    if (now == step_at(needs_.kept_time) && bytes_of(saver) <= needs_.max_kept_bytes) {
+        kept_ = save(saver, now, kept_owner);
         return;
     }
     if (std::chrono::duration<double>(std::chrono::steady_clock::now() - saved_).count() < settings_.checkpoint_every) {
         return;
     }
-    if (!save(simulation, owner_).empty()) {
+    if (!save(saver, now, owner_).empty()) {
         // Keep the latest checkpoint that the unwritten frames could resume from, and all later ones.
         const std::int64_t needed = std::min(now, step_at(needs_.first_needed()));
         std::vector<Entry> passed = entries();

@@ -32,11 +32,12 @@ public:
     /// The scene must outlive this. In a workspace that cannot be written, it only resumes.
     Checkpoints(const Workspace& workspace, const Scene& scene, Needs needs, Report& report);
 
-    /// Resumes from the latest usable checkpoint that is not past `time`, or else starts a new simulation.
-    std::unique_ptr<Simulation> start(const World& world, double time);
+    /// Resumes from the latest usable checkpoint that is not past `time`, or else starts a new simulation. `more`
+    /// serializes the state that follows the simulation's, and must change nothing if it throws.
+    std::unique_ptr<Simulation> start(const World& world, double time, Archive::Saver more);
 
     /// Saves a checkpoint if one is due: at `kept_time`, or once `checkpoint_every` has passed.
-    void offer(Simulation& simulation);
+    void offer(Simulation& simulation, Archive::Saver more);
 
     /// Call once the run is done. Removes this run's checkpoints, and all of other runs' but the few that would cost
     /// most to make again.
@@ -55,7 +56,7 @@ private:
     std::vector<Entry> entries() const;
     bool is_own(const Entry& entry) const { return entry.key == key_ && entry.owner == owner_; }
     bool is_usable(const Entry& entry) const;
-    Path save(Simulation& simulation, const std::string& owner) const;
+    Path save(Archive::Saver saver, std::int64_t step, const std::string& owner) const;
     std::int64_t step_at(double time) const;
 
     const Scene& scene_;

@@ -1,19 +1,38 @@
-// Couples the fluid solver to a scene. A step finds the sources' cells, fits the window, voxelizes the obstacles, runs
-// advection, injects the sources, adds forces and templates, and ends with the pressure projection.
+// Couples the fluid solver to a scene. A step finds the sources' cells and places the templates. Each of its substeps
+// then fits the windows, voxelizes the obstacles, runs advection, injects the sources, adds forces and templates, and
+// ends with the pressure projection.
 #include "fluid/fluid_domain.h"
 
+#include "fluid/solver/dense_fluid.h"
+#include "fluid/solver/edge_forces.h"
+#include "fluid/solver/terms.h"
+#include "fluid/sparse/sparse_fluid.h"
 #include "forces/integrator.h"
+#include "math/math.h"
 #include "simd/noise.h"
 #include "world/simulation_context.h"
 
 namespace mote {
 namespace {
 
-/// Whether the whole domain must be solved, rather than a window around the smoke.
-bool fills_domain(const FluidSettings& settings) {
-    return settings.axes == 2 || !settings.adaptive ||
-           std::ranges::any_of(settings.borders.sides,
-                               [](const Border& side) { return side.velocity.value_or(Vec3{}) != Vec3{}; });
+std::unique_ptr<Fluid> make_solver(const FluidSettings& settings) {
+    // A border that moves stirs all of the domain.
+    const bool fills_domain =
+        settings.axes == 2 || !settings.adaptive || std::ranges::any_of(settings.borders.sides, [](const Border& side) {
+            return side.velocity.value_or(Vec3{}) != Vec3{};
+        });
+    if (settings.uses_tiles()) {
+        return std::make_unique<SparseFluid>(settings.domain(), settings.rules(), fills_domain);
+    }
+    return std::make_unique<DenseFluid>(settings.domain(), settings.axes, settings.rules(), fills_domain);
+}
+
+/// Adds a cell to the last of the boxes if it shares a brick with that box, or else starts a new one.
+void include_cell(Vec3i cell, std::vector<Boxi>& boxes) {
+    if (boxes.empty() || Brick::origin_of(boxes.back().low) != Brick::origin_of(cell)) {
+        boxes.emplace_back();
+    }
+    boxes.back().include(cell);
 }
 
 /// Calls `visit(slot, cell)` for each cell of the chunk. Cells are numbered with x fastest, and slots count from 0.
@@ -36,9 +55,13 @@ FluidDomain::FluidDomain(const FluidSettings& settings, const Transform& transfo
       transform_(transform),
       key_(key),
       space_{Affine::rotation({0, 1, 0}, -degrees) * Affine::scaling(Vec3d::all(settings.cell_size())) *
-                 Affine::translation(Vec3d{-0.5, 0, -0.5} * settings.domain().as<double>()),
-             transform.world_from_model(0), settings.domain(), settings.axes, &transform},
-      fluid_(settings.domain(), settings.axes, settings.rules(), fills_domain(settings)),
+                 Affine::translation(-settings.foot()),
+             transform.world_from_model(0),
+             settings.domain(),
+             settings.axes,
+             &transform,
+             settings.foot()},
+      fluid_(make_solver(settings)),
       source_states_(settings.sources.size()) {
     for (const TemplateSettings& pattern : settings.templates) {
         placers_.emplace_back(pattern, key.child(fmt::format("template {}", placers_.size())));
@@ -46,7 +69,7 @@ FluidDomain::FluidDomain(const FluidSettings& settings, const Transform& transfo
 }
 
 void FluidDomain::perturb(float speed) {
-    FluidState& state = fluid_.state();
+    FluidState& state = fluid_->state();
     const Chunk all{0, 0, state.layout.cells()};
     Column3 positions(all.size());
     for_each_cell(state.layout.size, all, [&](std::size_t slot, Vec3i cell) { positions.set(slot, cell.as<float>()); });
@@ -59,7 +82,7 @@ void FluidDomain::perturb(float speed) {
 }
 
 void FluidDomain::serialize(Archive& archive) {
-    archive(space_.world_from_model, fluid_);
+    archive(space_.world_from_model, *fluid_);
     for (TemplatePlacer& placer : placers_) {
         placer.serialize(archive, space_);
     }
@@ -70,11 +93,23 @@ void FluidDomain::serialize(Archive& archive) {
             source_state.serialize(archive, space_);
         }
     }
+    if (settings_.cfl_limit()) {
+        archive(last_fraction_);
+    }
+    if (!settings_.pushed_by.empty()) {
+        push_.serialize(archive, space_);
+    }
 }
 
 void FluidDomain::observe(const Step& next, const SimulationContext& sim_context) {
     for (std::size_t index = 0; index < source_states_.size(); ++index) {
         settings_.sources[index]->observe(space_, next, sim_context, source_states_[index]);
+    }
+}
+
+void FluidDomain::feel_particles(const std::string& volume, const SimulationContext& sim_context) {
+    for (const Name& system : settings_.pushed_by) {
+        push_.collect(system.text, volume, space_, sim_context);
     }
 }
 
@@ -84,40 +119,51 @@ std::vector<SourceReach> FluidDomain::source_reaches() const {
     return reaches;
 }
 
-void FluidDomain::add_forces(const Step& step, const SimulationContext& sim_context) {
+void FluidDomain::add_forces(double time, float seconds, const SimulationContext& sim_context) {
     struct Scratch {
         Column3 position{particles_per_chunk};
         Column3 velocity{particles_per_chunk};
         ForceAccumulator accumulator;
     };
-    FluidState& state = fluid_.state();
-    const Affine to_world = world_from_window();
-    const Affine to_cells = to_world.inverse();
+    FluidState& state = fluid_->state();
+    const Affine to_world = space_.world_from_cell();
     const auto as_floats = [](const Affine& map) {
         return [x = map.x.as<float>(), y = map.y.as<float>(), z = map.z.as<float>()](Vec3 v) {
             return v.x * x + v.y * y + v.z * z;
         };
     };
     const auto outward = as_floats(to_world);
-    const auto inward = as_floats(to_cells);
-    const Vec3 first_center = to_world.point(Vec3::all(0.5F));
+    const auto inward = as_floats(to_world.inverse());
     const Column<float> ones(particles_per_chunk, 1);
     const Column<std::uint32_t> ids(particles_per_chunk);
-    parallel_chunks(state.layout.cells(), particles_per_chunk, [&](Chunk chunk) {
+    std::vector<std::pair<const Window*, Chunk>> tasks;
+    for (const Window& window : state.windows) {
+        for (std::size_t first = 0; first < window.layout.cells(); first += particles_per_chunk) {
+            tasks.emplace_back(&window, Chunk{0, first, std::min(first + particles_per_chunk, window.layout.cells())});
+        }
+    }
+    parallel_for(tasks.size(), [&](std::size_t task) {
         thread_local Scratch air;
-        for_each_cell(state.layout.size, chunk, [&](std::size_t slot, Vec3i cell) {
+        const Window& window = *tasks[task].first;
+        const Chunk chunk = tasks[task].second;
+        const Layout& layout = window.layout;
+        const Vec3 first_center = (to_world * Affine::translation(window.origin.as<double>())).point(Vec3::all(0.5F));
+        for_each_cell(layout.size, chunk, [&](std::size_t slot, Vec3i cell) {
+            // Within a window, the faces beyond a cell are a stride away.
+            const bool is_inner = smallest(layout.size - cell) > 1 || layout.axes == 2;
             air.position.set(slot, first_center + outward(cell.as<float>()));
-            air.velocity.set(slot, outward(state.velocity_at(state.layout.index(cell))));
+            air.velocity.set(
+                slot, outward(is_inner ? state.velocity_at(layout, cell) : fluid_->velocity_at(window.origin + cell)));
         });
         sum_forces(settings_.forces,
                    {&air.position, &air.velocity, 0, chunk.size(), ones.data(), ones.data(), ones.data(), ids.data(),
-                    step.start(), step.duration(), key_, &sim_context},
+                    time, seconds, key_, &sim_context},
                    air.accumulator);
-        for_each_cell(state.layout.size, chunk, [&](std::size_t slot, Vec3i cell) {
+        for_each_cell(layout.size, chunk, [&](std::size_t slot, Vec3i cell) {
             const Vec3 push =
-                inward(BackwardEuler(air.accumulator, slot, air.velocity[slot], step.duration()).mean_acceleration());
+                inward(BackwardEuler(air.accumulator, slot, air.velocity[slot], seconds).mean_acceleration());
             for (int axis = 0; axis < space_.axes; ++axis) {
-                state.force[axis][state.layout.index(cell)] += push[axis];
+                state.force[axis][layout.index(cell)] += push[axis];
             }
         });
     });
@@ -131,82 +177,133 @@ void FluidDomain::find_solids(const SimulationContext& sim_context) {
             solids.push_back(&solid);
         }
     }
-    const Vec3i size = fluid_.state().layout.size;
-    // A solid that stands still now may have moved since the fluid's last step, so its transform is compared too.
-    std::pair layout(size, std::vector{world_from_window()});
-    std::ranges::transform(solids, std::back_inserter(layout.second), &Collider::end_from_local);
-    const bool are_still = std::ranges::none_of(solids, &Collider::has_changed);
-    if (solids.empty() || (are_still && solids_known_for_ == layout)) {
-        return;
+    if (!solids.empty()) {
+        fluid_->set_solids(obstacles_.find(solids, space_, fluid_->state().windows, sim_context.step()));
     }
-    solids_known_for_ = are_still ? std::optional(layout) : std::nullopt;
-    const Affine world_from_cell = space_.world_from_cell();
-    const Affine cell_from_world = world_from_cell.inverse();
-    // Of two neighbouring cells on either side of a thin sheet, one is within half a cell of it. Staying just under a
-    // half leaves free the cells that rest on a floor.
-    const double reach = 0.4999 * world_from_cell.mean_scale();
-    constexpr std::size_t rows_per_task = 8;
-    std::vector<std::vector<SolidCell>> found(chunk_count(size.y, rows_per_task));
-    parallel_chunks(size.y, rows_per_task, [&](Chunk rows) {
-        const Boxi cells{fluid_.origin() + Vec3i{0, static_cast<int>(rows.begin), 0},
-                         fluid_.origin() + Vec3i{size.x, static_cast<int>(rows.end), size.z} - Vec3i::all(1)};
-        for (const Collider* solid : solids) {
-            for_each_near(*solid, space_, cells, reach, [&](Vec3i cell, double /*distance*/) {
-                const Vec3d velocity = solid->velocity_at(world_from_cell.point(CellSpace::center_of(cell)), 2 * reach);
-                found[rows.index].push_back({cell - fluid_.origin(), cell_from_world.vector(velocity).as<float>()});
-            });
+}
+
+FluidDomain::Inputs FluidDomain::find_inputs(const Step& step, const SimulationContext& sim_context) {
+    Inputs inputs;
+    for (const std::shared_ptr<const FluidSource>& source : settings_.sources) {
+        const std::size_t number = inputs.sources.size();
+        const RandomKey key = key_.child(fmt::format("source {}", number));
+        inputs.sources.push_back(source->cells(space_, step, sim_context, key, source_states_[number]));
+        for (const SourceCell& cell : inputs.sources.back()) {
+            include_cell(cell.cell, inputs.wanted);
         }
-    });
-    fluid_.set_solids(concatenated(found));
+    }
+    for (const Vec3i cell : push_.cells()) {
+        include_cell(cell, inputs.wanted);
+    }
+    for (std::size_t number = 0; number < placers_.size(); ++number) {
+        const std::size_t first = inputs.templates.size();
+        placers_[number].advance(space_, step, inputs.templates);
+        for (TemplateSplat::Use& use : std::span(inputs.templates).subspan(first)) {
+            use.wakes = settings_.is_woken_by(settings_.templates[number]);
+            inputs.wanted.push_back(use.wakes ? use.footprint->cells() : Boxi{});
+        }
+    }
+    return inputs;
+}
+
+void FluidDomain::take_substep(const Inputs& inputs, const Step& step, float seconds,
+                               const SimulationContext& sim_context) {
+    fluid_->make_room(inputs.wanted, settings_.margin);
+    find_solids(sim_context);
+    fluid_->advect(seconds);
+    for (std::size_t index = 0; index < inputs.sources.size(); ++index) {
+        settings_.sources[index]->inject(inputs.sources[index], space_, step.end(), *fluid_);
+    }
+    if (!settings_.forces.empty()) {
+        add_forces(step.start(), seconds, sim_context);
+    }
+    const float cell_size = settings_.cell_size();
+    add_edge_forces({settings_.disturbance.at(step.end()), settings_.shredding.at(step.end()),
+                     settings_.disturbance_size ? *settings_.disturbance_size / cell_size : EdgeForces{}.size,
+                     settings_.zero(), key_.child("edges")},
+                    step.end(), seconds, fluid_->state());
+    const double side = space_.world_from_cell().mean_scale();
+    push_.apply(space_,
+                settings_.air_density * static_cast<float>(side * side * (space_.axes == 3 ? side : settings_.size.z)),
+                seconds, *fluid_);
+    TemplateSplat::splat(inputs.templates, seconds, fluid_->state());
+    fluid_->project(seconds);
 }
 
 void FluidDomain::take_step(const Step& step, const SimulationContext& sim_context) {
     space_.world_from_model = transform_.world_from_model(step.end());
-    std::vector<std::vector<SourceCell>> cells;
-    Boxi injected;
-    for (const std::shared_ptr<const FluidSource>& source : settings_.sources) {
-        const RandomKey key = key_.child(fmt::format("source {}", cells.size()));
-        cells.push_back(source->cells(space_, step, sim_context, key, source_states_[cells.size()]));
-        for (const SourceCell& cell : cells.back()) {
-            injected.include(cell.cell);
+    const Inputs inputs = find_inputs(step, sim_context);
+    const std::optional<float> limit = settings_.cfl_limit();
+    float left = 1;
+    for (int allowed = settings_.max_substeps; left > 0; --allowed) {
+        // What is left of the step is cut into equal parts, and cut anew after each, since the speed changes.
+        const float needed = limit ? std::ceil(top_speed(fluid_->state()) * left * step.duration() / *limit) : 1;
+        last_fraction_ = needed > 1 ? left / std::min(needed, static_cast<float>(allowed)) : left;
+        take_substep(inputs, step, last_fraction_ * step.duration(), sim_context);
+        left -= last_fraction_;
+    }
+}
+
+VoxelShape FluidDomain::snapshot(float behind, bool is_whole) const {
+    VoxelShape shape = fluid_->snapshot(settings_.cell_size(), settings_.zero(), behind, is_whole);
+    if (settings_.fade > 0) {
+        const float width = settings_.fade / settings_.cell_size();
+        const std::array grids{&shape.scalars.at("density"), &shape.scalars.at("temperature"),
+                               &shape.scalars.at("flame")};
+        shape.voxels.for_each_parallel([&](std::size_t voxel, Vec3i cell) {
+            float kept = 1;
+            for (int side = 0; side < 2 * space_.axes; ++side) {
+                const int along = (cell + settings_.zero())[side / 2];
+                const int distance = side % 2 == 0 ? along : space_.domain[side / 2] - 1 - along;
+                kept *= settings_.borders.sides[side].is_open ? smoothstep(static_cast<float>(distance) / width) : 1;
+            }
+            std::ranges::for_each(grids, [&](std::vector<float>* grid) { (*grid)[voxel] *= kept; });
+        });
+    }
+    return shape;
+}
+
+int FluidDomain::solved_index(Vec3i cell) const {
+    const std::span<const Window> windows = fluid_->state().windows;
+    const bool is_held =
+        settings_.uses_tiles() ? space_.holds(cell.as<double>()) : windows[0].layout.holds(cell - windows[0].origin);
+    return is_held ? fluid_->index_of(cell) : Fluid::absent;
+}
+
+Flow::Probe FluidDomain::probe(Vec3 position, float seconds) const {
+    const Vec3d exact = space_.model_from_cell.inverse().point(position.as<double>()) - Vec3d::all(0.5);
+    Flow::Probe sum;
+    for (int corner = 0; corner < 8; ++corner) {
+        const Vec3d cell = floor(exact) + Boxd{{}, Vec3d::all(1)}.corner(corner);
+        const Vec3d weights = Vec3d::all(1) - abs(exact - cell);
+        if (const int index = space_.holds(cell) ? solved_index(cell.as<int>()) : Fluid::absent;
+            index != Fluid::absent) {
+            const auto weight = static_cast<float>(weights.x * weights.y * weights.z);
+            sum = {sum.velocity + weight * fluid_->velocity_at(cell.as<int>()),
+                   sum.pressure + weight * fluid_->state().pressure[index]};
         }
     }
-    fluid_.make_room(injected, settings_.margin);
-    find_solids(sim_context);
-    fluid_.advect(step.duration());
-    for (std::size_t index = 0; index < cells.size(); ++index) {
-        settings_.sources[index]->inject(cells[index], space_, step.end(), fluid_.origin(), fluid_.state());
-    }
-    if (!settings_.forces.empty()) {
-        add_forces(step, sim_context);
-    }
-    std::vector<TemplateSplat::Use> uses;
-    for (TemplatePlacer& placer : placers_) {
-        placer.advance(space_, step, uses);
-    }
-    TemplateSplat::splat(uses, step.duration(), fluid_.origin(), fluid_.state());
-    fluid_.project(step.duration());
+    const float cell_size = settings_.cell_size();
+    return {cell_size * sum.velocity, cell_size * cell_size / (last_fraction_ * seconds) * sum.pressure};
 }
 
 FlowSection FluidDomain::section(float seconds) const {
-    const FluidState& state = fluid_.state();
+    const FluidState& state = fluid_->state();
     const float cell_size = settings_.cell_size();
-    const std::size_t count = static_cast<std::size_t>(space_.domain.x) * space_.domain.y;
-    FlowSection section{{space_.domain.x, space_.domain.y},
-                        cell_size,
-                        std::vector<Vec3>(count),
-                        std::vector<Vec2>(count),
-                        std::vector<float>(count)};
-    for_each_cell(space_.domain, {0, 0, count}, [&](std::size_t slot, Vec3i position) {
-        if (const Vec3i cell = position + Vec3i{0, 0, space_.domain.z / 2} - fluid_.origin();
-            state.layout.holds(cell)) {
-            const int index = state.layout.index(cell);
-            const Vec3 velocity = cell_size * state.velocity_at(index);
+    // An unbounded fluid shows as much as the default size would hold.
+    const Vec3i size = settings_.cells_in(settings_.size);
+    const Vec3i first = (space_.foot - Vec3d{0.5, 0, 0.5} * size.as<double>()).as<int>() + Vec3i{0, 0, size.z / 2};
+    const std::size_t count = static_cast<std::size_t>(size.x) * size.y;
+    FlowSection section{
+        {size.x, size.y}, cell_size, std::vector<Vec3>(count), std::vector<Vec2>(count), std::vector<float>(count)};
+    for_each_cell(size, {0, 0, count}, [&](std::size_t slot, Vec3i cell) {
+        if (const int index = solved_index(first + cell); index != Fluid::absent) {
+            const Vec3 velocity = cell_size * fluid_->velocity_at(first + cell);
             section.dye[slot] = state.dye[0].empty()
                                     ? Vec3::all(state.density[index])
                                     : Vec3{state.dye[0][index], state.dye[1][index], state.dye[2][index]};
             section.velocity[slot] = {velocity.x, velocity.y};
-            section.pressure[slot] = cell_size * cell_size / seconds * state.pressure[index];
+            section.pressure[slot] = cell_size * cell_size / (last_fraction_ * seconds) * state.pressure[index];
         }
     });
     return section;

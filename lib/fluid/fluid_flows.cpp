@@ -49,13 +49,16 @@ private:
     void observe(const Step& next, const SimulationContext& sim_context) override {
         domain_.observe(next, sim_context);
     }
+    void feel_particles(const std::string& name, const SimulationContext& sim_context) override {
+        domain_.feel_particles(name, sim_context);
+    }
     std::vector<SourceReach> source_reaches() const override { return domain_.source_reaches(); }
     void serialize_own(Archive& archive) override { archive(domain_); }
 
     VoxelShape voxels(float behind) const override {
         constexpr float max_layers = 16;
-        VoxelShape shape = domain_.fluid().snapshot(settings_.cell_size(), behind, false);
-        Vec3d first_center = Vec3d::all(0.5);
+        VoxelShape shape = domain_.snapshot(behind, false);
+        Vec3d first_center = CellSpace::center_of(settings_.zero());
         if (settings_.axes == 2) {
             const std::vector<const VoxelShape*> layers(
                 static_cast<std::size_t>(std::clamp(settings_.size.z / settings_.cell_size() + 0.5F, 1.F, max_layers)),
@@ -69,11 +72,10 @@ private:
 
     void sample(const Column3& points, std::size_t first, std::size_t count, Column3& velocity,
                 Column<float>& inside) const override {
-        const FluidState& state = domain_.fluid().state();
-        sample_velocity(state.layout, state.velocity, domain_.world_from_window(), points, first, count, velocity,
-                        inside);
+        domain_.fluid().sample(domain_.space().world_from_cell(), points, first, count, velocity, inside);
     }
 
+    Probe probe(Vec3 position) const override { return domain_.probe(position, last_step().duration()); }
     std::optional<FlowSection> section() const override { return domain_.section(last_step().duration()); }
 
     const FluidSettings& settings_;
@@ -127,7 +129,7 @@ private:
         std::vector<VoxelShape> slices(domains_.size());
         std::vector<const VoxelShape*> layers(domains_.size());
         parallel_for(domains_.size(), [&](std::size_t slice) {
-            layers[slice] = &(slices[slice] = domains_[slice].fluid().snapshot(settings_.cell_size(), behind, true));
+            layers[slice] = &(slices[slice] = domains_[slice].snapshot(behind, true));
         });
         return stacked(layers);
     }

@@ -13,7 +13,7 @@ void SourceState::serialize(Archive& archive, const CellSpace& space) {
     archive(passed, number);
     reach = static_cast<SourceReach>(number);
     Archive::require(reach <= SourceReach::reached && std::ranges::all_of(passed, [&](const SourceCell& one) {
-                         return smallest(one.cell) >= 0 && smallest(space.domain - one.cell) > 0;
+                         return space.holds(one.cell.as<double>());
                      }));
 }
 
@@ -132,8 +132,9 @@ std::vector<SourceCell> FluidSource::cells(const CellSpace& space, const Step& s
     return found;
 }
 
-void FluidSource::inject(std::span<const SourceCell> cells, const CellSpace& space, double time, Vec3i origin,
-                         FluidState& state) const {
+void FluidSource::inject(std::span<const SourceCell> cells, const CellSpace& space, double time, Fluid& fluid) const {
+    FluidState& state = fluid.state();
+    const bool is_traced = only_stirs() && !state.stirring.empty();
     const float density = density_.at(time);
     const float temperature = temperature_.at(time);
     const float fuel = fuel_ ? fuel_->at(time) : 0;
@@ -142,8 +143,11 @@ void FluidSource::inject(std::span<const SourceCell> cells, const CellSpace& spa
     const Vec3 blown = space.model_from_cell.inverse().vector(velocity_ ? velocity_->at(time) : Vec3{});
     const Affine cell_from_world = space.world_from_cell().inverse();
     for (const SourceCell& cell : cells) {
-        MOTE_ASSERT(state.layout.holds(cell.cell - origin));
-        const int index = state.layout.index(cell.cell - origin);
+        const int index = fluid.index_of(cell.cell);
+        MOTE_ASSERT(index != Fluid::absent);
+        if (is_traced) {
+            state.stirring[index] = 1;
+        }
         const float before = state.density[index];
         state.density[index] = std::max(before, cell.weight * density);
         state.temperature[index] = std::max(state.temperature[index], cell.weight * temperature);
@@ -159,8 +163,10 @@ void FluidSource::inject(std::span<const SourceCell> cells, const CellSpace& spa
         }
         const Vec3 velocity = inherit_ != 0 ? blown + inherit_ * cell_from_world.vector(cell.velocity) : blown;
         for (int axis = 0; axis < space.axes && (velocity_ || inherit_ != 0); ++axis) {
-            for (const int face : {index, index + state.layout.stride[axis]}) {
-                state.velocity[axis][face] = mix(state.velocity[axis][face], velocity[axis], cell.weight);
+            for (const int face : {index, fluid.index_of(cell.cell + face_steps[2 * axis + 1])}) {
+                if (face != Fluid::absent) {
+                    state.velocity[axis][face] = mix(state.velocity[axis][face], velocity[axis], cell.weight);
+                }
             }
         }
     }

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "fluid/solver/state.h"
+#include "fluid/solver/fluid.h"
 #include "forces/zone.h"
 #include "particles/step.h"
 #include "world/flow.h"
@@ -16,15 +16,20 @@ class SimulationContext;
 
 /// Where the cells of a fluid's domain are. Cell (x, y, z) reaches from x to x + 1.
 struct CellSpace {
+    static constexpr double max_cells = 2e8;
+
     Affine model_from_cell;
     Affine world_from_model;
     Vec3i domain;
     int axes = 3;
     const Transform* transform = nullptr;  ///< The volume's, which gives `world_from_model` at any time.
+    Vec3d foot;                            ///< The volume's origin.
 
+    bool holds(Vec3d cell) const { return smallest(cell) >= 0 && smallest(domain.as<double>() - cell) > 0; }
     Affine world_from_cell() const { return world_from_model * model_from_cell; }
     static Vec3d center_of(Vec3i cell) { return cell.as<double>() + Vec3d::all(0.5); }
-    /// The cells of the domain whose centres may lie in `box`, which is given in another space.
+    /// The cells of the domain whose centres may lie in `box`, which is given in another space. Throws an
+    /// InputError if they are more than `max_cells`.
     Boxi cells_within(const Boxd& box, const Affine& cell_from_other) const;
 };
 
@@ -64,6 +69,11 @@ public:
     virtual void list_references(References& /*references*/) const {}
     bool has_dye() const { return color_.has_value() || brings_color(); }
     bool has_fuel() const { return fuel_.has_value(); }
+    /// Whether it only moves the air, and leaves nothing in it.
+    bool only_stirs() const {
+        return !fuel_ && density_.is_constant() && density_.at(0) == 0 && temperature_.is_constant() &&
+               temperature_.at(0) == 0;
+    }
 
     /// Records in `state` the cells that particles and deforming sources pass through during a scene step in which the
     /// fluid takes no step. `next` is the fluid's next step.
@@ -75,9 +85,8 @@ public:
                                   RandomKey key, SourceState& state) const;
 
     /// Raises density, temperature and fuel in `cells` to the source's values, and applies its colour, velocity and
-    /// expansion. `origin` is the domain cell at which the state's window starts. The window must hold all of `cells`.
-    void inject(std::span<const SourceCell> cells, const CellSpace& space, double time, Vec3i origin,
-                FluidState& state) const;
+    /// expansion. The fluid's windows must hold all of `cells`.
+    void inject(std::span<const SourceCell> cells, const CellSpace& space, double time, Fluid& fluid) const;
 
 protected:
     /// How a source moves as a whole, through the volume's own space.

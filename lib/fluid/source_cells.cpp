@@ -10,7 +10,13 @@ Boxi CellSpace::cells_within(const Boxd& box, const Affine& cell_from_other) con
         return floor(max(Vec3d::all(-1), min(position - Vec3d::all(0.5), (domain - Vec3i::all(1)).as<double>())))
             .as<int>();
     };
-    return box.empty() ? Boxi{} : Boxi{held(cells.low) + Vec3i::all(1), held(cells.high)};
+    const Boxi found = box.empty() ? Boxi{} : Boxi{held(cells.low) + Vec3i::all(1), held(cells.high)};
+    if (const Vec3d size = found.empty() ? Vec3d{} : found.size().as<double>(); size.x * size.y * size.z > max_cells) {
+        throw InputError(
+            R"(a source spans more than {:.0f} million cells; make it smaller, or give the fluid a "size")",
+            max_cells / 1e6);
+    }
+    return found;
 }
 
 void for_each_near(const Collider& solid, const CellSpace& space, Boxi cells, double reach,

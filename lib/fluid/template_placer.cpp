@@ -37,14 +37,18 @@ TypeInfo Codec<FlowTemplate>::describe(Catalog& catalog, const About& about) {
 }
 
 void TemplateSettings::declare(Parameters& parameters) {
-    parameters.add("image", image,
-                   About{"The template's image: a file, or one of `configs/templates` by its name up to the first dot, "
-                         "such as `source`."}
-                       .needed());
+    parameters.add(
+        "image", image,
+        About{"The template's image or 3D grid: a file, or one of `configs/templates` by its name up to the first dot, "
+              "such as `source`."}
+            .needed());
     parameters.add(
         "position", position,
         {"Centre of the template, in the volume's own space. A spread scatters the copies over a region.", "m"});
     parameters.add("rotation", rotation, {"Counter-clockwise rotation of the template in its own plane.", "degrees"});
+    parameters.add("orientation", orientation,
+                   About{"In a 3D fluid, turns the template about x, then y, then z.", "degrees"}.otherwise(
+                       "upright, and scattered copies face every way"));
     parameters.add("size", size, {"Width of each copy of the template.", "m", at_least(0)});
     parameters.add("strength", strength,
                    {"Acceleration that the template gives the fluid. Below 0, the effect is reversed.", "m/s²",
@@ -85,7 +89,7 @@ Affine TemplatePlacer::placement(const CellSpace& space, double time, Random& ra
     const double cell_size = space.model_from_cell.mean_scale();
     const double radius = std::max(settings_.size.draw(time, random) / 2 / cell_size, 0.01);
     Vec3 up{0, 1, 0};
-    Vec3 right = is_2d || settings_.count == 1 ? Vec3{1, 0, 0} : random.around(up);
+    Vec3 right = is_2d || settings_.count == 1 || settings_.orientation ? Vec3{1, 0, 0} : random.around(up);
     if (settings_.radius) {
         up = is_2d ? random.around({0, 0, 1}) : random.direction();
         right = is_2d ? cross(up, {0, 0, 1}) : random.around(up);
@@ -97,10 +101,12 @@ Affine TemplatePlacer::placement(const CellSpace& space, double time, Random& ra
         up = left == Vec3{} ? up : left;
         right = direction == Vec3{} ? right : is_2d ? cross(up, {0, 0, 1}) : direction;
     }
-    const Vec3d foot = Vec3d{0.5, 0, 0.5} * space.domain.as<double>();
-    const Vec3d center = foot + (position * Vec3{1, 1, is_2d ? 0.F : 1.F}).as<double>() / cell_size;
-    return Affine{right.as<double>(), up.as<double>(), cross(right, up).as<double>(), center} *
-           Affine::rotation({0, 0, 1}, rotation) * Affine::scaling(Vec3d::all(radius));
+    const Vec3d center = space.foot + (position * Vec3{1, 1, is_2d ? 0.F : 1.F}).as<double>() / cell_size;
+    Affine frame{right.as<double>(), up.as<double>(), cross(right, up).as<double>(), center};
+    if (settings_.orientation) {
+        frame = frame * Affine::euler_rotation(settings_.orientation->draw(time, random).as<double>());
+    }
+    return frame * Affine::rotation({0, 0, 1}, rotation) * Affine::scaling(Vec3d::all(radius));
 }
 
 void TemplatePlacer::serialize(Archive& archive, const CellSpace& space) {
@@ -127,6 +133,7 @@ void TemplatePlacer::advance(const CellSpace& space, const Step& step, std::vect
     }
     const bool is_keyed = !settings_.position.mean.is_constant() || !settings_.rotation.mean.is_constant() ||
                           !settings_.size.mean.is_constant() ||
+                          (settings_.orientation && !settings_.orientation->mean.is_constant()) ||
                           (settings_.radius && !settings_.radius->mean.is_constant());
     const auto to_cells = static_cast<float>(1 / space.model_from_cell.mean_scale());
     for (Copy& copy : copies_) {

@@ -9,13 +9,14 @@ namespace mote {
 MOTE_PLAIN_CODEC(FlowTemplate);
 
 struct TemplateSettings {
-    static constexpr Heading heading{
-        "template",
-        "An image of pressure or velocity that is blended into a fluid, as one copy or as many scattered copies."};
+    static constexpr Heading heading{"template",
+                                     "An image or a 3D grid of pressure or velocity that is blended into a fluid, as "
+                                     "one copy or as many scattered copies."};
 
     FlowTemplate image;
     RandomRange<Vec3> position;
     RandomRange<float> rotation;
+    std::optional<RandomRange<Vec3>> orientation;
     RandomRange<float> size{0.4F};
     RandomRange<float> strength{10};
     int count = 1;

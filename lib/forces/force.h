@@ -79,6 +79,8 @@ public:
     virtual std::vector<Expression> expressions() const { return {}; }
     /// Whether the force adds to `ForceAccumulator::carry`.
     virtual bool carries() const { return false; }
+    /// Whether it drags particles toward the velocity of that volume.
+    virtual bool is_drag_of(const std::string& /*volume*/) const { return false; }
     /// Null unless it acts between particles.
     virtual const CrowdForce* as_crowd_force() const { return nullptr; }
     /// Whether the force reads the sum of the others, and so must be applied after them.

@@ -5,6 +5,7 @@
 #include "base/assert.h"
 #include "base/text.h"
 #include "fluid/fluid_volume.h"
+#include "io/vdb/vdb.h"
 #include "math/math.h"
 #include "shot/frame_source.h"
 #include "shot/frame_writer.h"
@@ -99,6 +100,78 @@ float draw_section(const FlowSection& section, Quantity quantity, Image& image) 
     return maximum;
 }
 
+/// The captured square's low corner, in the section's cells.
+Vec2 corner_in(const FlowSection& section, const CaptureSettings& settings) {
+    const float width = *settings.width / section.cell_size;
+    return {settings.center.x / section.cell_size + (static_cast<float>(section.size.x) - width) / 2,
+            settings.center.y / section.cell_size - width / 2};
+}
+
+void require_within(const FlowSection& section, std::optional<float> depth, const CaptureSettings& settings,
+                    const std::string& name) {
+    const float width = *settings.width / section.cell_size;
+    const Vec2 corner = corner_in(section, settings);
+    if (std::min(corner.x, corner.y) < -0.5F || corner.x + width > static_cast<float>(section.size.x) + 0.5F ||
+        corner.y + width > static_cast<float>(section.size.y) + 0.5F ||
+        (depth && 2 * std::abs(settings.center.z) + *settings.width > *depth + section.cell_size)) {
+        throw InputError(
+            "--center: the {} reaches outside \"{}\", which is {:.4g} m wide about x = 0, {}and {:.4g} m high from y "
+            "= 0",
+            depth ? "cube" : "square", name, section.cell_size * static_cast<float>(section.size.x),
+            depth ? fmt::format("{:.4g} m deep about z = 0, ", *depth) : "",
+            section.cell_size * static_cast<float>(section.size.y));
+    }
+}
+
+FlowTemplate capture_square(const FlowSection& section, Quantity quantity, const CaptureSettings& settings) {
+    constexpr int side = 64;
+    FlowTemplate pattern{quantity, {side, side, 1}};
+    const float width = *settings.width / section.cell_size;
+    for (int y = 0; y < side; ++y) {
+        for (int x = 0; x < side; ++x) {
+            const Vec2 position = corner_in(section, settings) +
+                                  width / side * Vec2{static_cast<float>(x) + 0.5F, static_cast<float>(y) + 0.5F} -
+                                  Vec2{0.5F, 0.5F};
+            const Vec2 value = quantity == Quantity::pressure
+                                   ? Vec2{blended(section.pressure, section.size, position), 0}
+                                   : blended(section.velocity, section.size, position);
+            pattern.values.push_back({value.x, value.y, 0});
+        }
+    }
+    return pattern;
+}
+
+/// It has about one texel for each of the fluid's cells.
+FlowTemplate capture_cube(const Flow& flow, float cell_size, Quantity quantity, const CaptureSettings& settings) {
+    const int side = static_cast<int>(std::clamp(*settings.width / cell_size + 0.5F, 8.F, 128.F));
+    FlowTemplate pattern{quantity, Vec3i::all(side), std::vector<Vec3>(static_cast<std::size_t>(side) * side * side)};
+    for (int texel = 0; Vec3 & value : pattern.values) {
+        const Vec3 fraction =
+            (Vec3i{texel % side, texel / side % side, texel / side / side}.as<float>() + Vec3::all(0.5F)) /
+            static_cast<float>(side);
+        const Flow::Probe probe = flow.probe(settings.center + *settings.width * (fraction - Vec3::all(0.5F)));
+        value = quantity == Quantity::pressure ? Vec3{probe.pressure, 0, 0} : probe.velocity;
+        ++texel;
+    }
+    return pattern;
+}
+
+void subtract_edge(FlowTemplate& pattern) {
+    const int side = pattern.size.x;
+    std::vector<Vec3> edge;
+    for (int texel = 0; const Vec3 value : pattern.values) {
+        const auto is_outermost = [&](int along) { return along % (side - 1) == 0; };
+        if (is_outermost(texel % side) || is_outermost(texel / side % side) ||
+            (!pattern.is_flat() && is_outermost(texel / side / side))) {
+            edge.push_back(value);
+        }
+        ++texel;
+    }
+    Vec3 mean;
+    std::ranges::for_each(edge, [&](Vec3 value) { mean += 1 / static_cast<float>(edge.size()) * value; });
+    std::ranges::for_each(pattern.values, [&](Vec3& value) { value -= mean; });
+}
+
 }  // namespace
 
 std::optional<Quantity> flow_quantity(const Scene& scene, const std::string& name) {
@@ -115,6 +188,7 @@ std::string render_flow_view(const Scene& scene, std::span<const int> frames, Qu
     FrameWriter writer(scene.output, images, frames, scene.timeline.fps, {}, report);
     const World world = build_world(scene, report);
     FrameSource source(scene, world, std::nullopt, report);
+    source.limit_upres_to({});
     Image image;
     float maximum = 0;
     for (const int frame : frames) {
@@ -132,54 +206,44 @@ std::string render_flow_view(const Scene& scene, std::span<const int> frames, Qu
 
 void CaptureSettings::declare(Parameters& parameters) {
     parameters.add("volume", volume, About{"The fluid to capture the template from."}.otherwise("the first"));
-    parameters.add("center", center, {"Centre of the captured square, in the volume's own space.", "m"});
-    parameters.add("width", width, About{"Side length of the captured square.", "m", above(0)}.needed());
+    parameters.add("center", center, {"Centre of the captured square or cube, in the volume's own space.", "m"});
+    parameters.add("width", width, About{"Side length of the captured square or cube.", "m", above(0)}.needed());
     parameters.add(
         "relative", relative,
-        {"Subtracts the mean along the square's edge: the stream that an eddy rides on, or the ambient pressure."});
+        {"Subtracts the mean along the region's edge: the stream that an eddy rides on, or the ambient pressure."});
 }
 
 void require_template_name(const Path& output) {
     FlowTemplate::quantity_in(output.string());
-    if (extension_of(output) != ".png") {
-        throw InputError("{}: a template is written as a .png", output.string());
+    if (extension_of(output) != ".png" && extension_of(output) != ".vdb") {
+        throw InputError("{}: a template is written as a .png, or in 3D as a .vdb", output.string());
     }
 }
 
 void capture_template(const Scene& scene, int frame, const CaptureSettings& settings, const Path& output,
                       Report& report) {
-    constexpr int side = 64;
-    FlowTemplate pattern{FlowTemplate::quantity_in(output.string()), {side, side}};
+    const Quantity quantity = FlowTemplate::quantity_in(output.string());
+    const bool is_3d = extension_of(output) == ".vdb";
     const std::string name = chosen_fluid(scene, settings.volume);
+    const Volume& volume = *scene.volumes.at(name);
+    if (is_3d && scene.document.at("volumes").at(name).at("type").string() != "fluid") {
+        throw InputError(R"({}: "{}" is flat, so it gives only a .png)", output.string(), name);
+    }
     const World world = build_world(scene, report);
-    const FlowSection section = *FrameSource(scene, world, std::nullopt, report).flow(name, frame).section();
-    const float width = *settings.width / section.cell_size;
-    const Vec2 corner{settings.center.x / section.cell_size + (static_cast<float>(section.size.x) - width) / 2,
-                      settings.center.y / section.cell_size - width / 2};
-    if (std::min(corner.x, corner.y) < -0.5F || corner.x + width > static_cast<float>(section.size.x) + 0.5F ||
-        corner.y + width > static_cast<float>(section.size.y) + 0.5F) {
-        throw InputError(
-            "--center: the square reaches outside \"{}\", which is {:.4g} m wide about x = 0, and {:.4g} m high from y "
-            "= 0",
-            name, section.cell_size * static_cast<float>(section.size.x),
-            section.cell_size * static_cast<float>(section.size.y));
+    FrameSource source(scene, world, std::nullopt, report);
+    source.limit_upres_to({});
+    const Flow& flow = source.flow(name, frame);
+    const FlowSection section = *flow.section();
+    if (!is_3d || !dynamic_cast<const FluidVolume&>(volume).is_unbounded()) {
+        require_within(section, is_3d ? dynamic_cast<const FluidVolume&>(volume).depth() : std::optional<float>(),
+                       settings, name);
     }
-    Vec2 edge;
-    for (int y = 0; y < side; ++y) {
-        for (int x = 0; x < side; ++x) {
-            const Vec2 position = corner +
-                                  width / side * Vec2{static_cast<float>(x) + 0.5F, static_cast<float>(y) + 0.5F} -
-                                  Vec2{0.5F, 0.5F};
-            pattern.values.push_back(pattern.quantity == Quantity::pressure
-                                         ? Vec2{blended(section.pressure, section.size, position), 0}
-                                         : blended(section.velocity, section.size, position));
-            edge = edge + (x % (side - 1) == 0 || y % (side - 1) == 0 ? 0.25F / (side - 1) : 0) * pattern.values.back();
-        }
+    FlowTemplate pattern =
+        is_3d ? capture_cube(flow, section.cell_size, quantity, settings) : capture_square(section, quantity, settings);
+    if (settings.relative) {
+        subtract_edge(pattern);
     }
-    for (Vec2& value : pattern.values) {
-        value = settings.relative ? value - edge : value;
-    }
-    write_file(output, encode_image(pattern.picture(), output));
+    write_file(output, is_3d ? encode_shape(pattern.voxels()) : encode_image(pattern.picture(), output));
 }
 
 }  // namespace mote

@@ -23,11 +23,13 @@ struct CaptureSettings {
     void declare(Parameters& parameters);
 };
 
-/// Writes a square of a fluid's section as a template. The name of `output` selects the quantity.
+/// Writes a square of a fluid's section, or a cube of a 3D fluid, as a template. The name of `output` selects which,
+/// and the quantity.
 void capture_template(const Scene& scene, int frame, const CaptureSettings& settings, const Path& output,
                       Report& report);
 
-/// Throws an InputError unless `output` is named like `swirl.velocity.png`, as `capture_template` needs.
+/// Throws an InputError unless `output` is named like `swirl.velocity.png` or `hole.pressure.vdb`, as
+/// `capture_template` needs.
 void require_template_name(const Path& output);
 
 }  // namespace mote

@@ -8,7 +8,7 @@ void put(Json& object, const std::string& key, const Json& value) {
     object.set(key, value, object.location).location = object.location;
 }
 
-/// Halves the cells along each side of a volume, unless they are few already.
+/// Halves the cells along each side of a volume, unless they are few already, and leaves out any upres.
 void coarsen(const Volume& volume, Json& json) {
     constexpr double fewest = 32;
     const Parameters declared = parameters_of(volume);
@@ -16,7 +16,12 @@ void coarsen(const Volume& volume, Json& json) {
         const Parameters::Field* const field = declared.find(key);
         return field != nullptr ? field->write(field->value) : Json();
     };
-    if (const Json cells = value_of("resolution"); cells.is(Json::Type::number) && cells.number() > fewest) {
+    if (value_of("upres").is(Json::Type::number)) {
+        put(json, "upres", 1);
+    }
+    if (const Json* const size = json.find("voxel_size"); size != nullptr && declared.find("resolution") != nullptr) {
+        put(json, "voxel_size", 2 * size->number());
+    } else if (const Json cells = value_of("resolution"); cells.is(Json::Type::number) && cells.number() > fewest) {
         put(json, "resolution", std::max(std::ceil(cells.number() / 2), fewest));
     }
 }

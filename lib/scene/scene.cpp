@@ -102,6 +102,13 @@ void check_relations(const Scene& scene) {
             scene.document.at("volumes").at(name).location.fail(
                 "a system is also named \"{}\", and their files would collide", name);
         }
+        for (const Name& system : volume->flow() != nullptr ? volume->flow()->pushers() : std::span<const Name>()) {
+            if (simulated.at(system.text).motion.drags_of(name).empty()) {
+                system.location.fail(
+                    R"(the system "{}" has no "flow" force of "{}" with a "rate", and so no drag to push it with)",
+                    system.text, name);
+            }
+        }
     }
     for (const auto& [name, rules] : simulated) {
         const Json* const emitters = scene.document.at("systems").at(name).find("emitters");

@@ -1,5 +1,6 @@
 #include "scene/versions.h"
 
+#include "base/function_ref.h"
 #include "base/text.h"
 #include "config/codecs.h"
 
@@ -22,36 +23,53 @@ void set_if_absent(Json& object, std::span<const std::string_view> key, const Ve
     }
 }
 
-void apply_within(Json& value, std::span<const std::string_view> where, const VersionDefault& row) {
-    if (where.empty()) {
-        const Json* const type = value.find("type");
-        if (row.type.empty() || (type != nullptr && type->is(Json::Type::string) && type->string() == row.type)) {
-            set_if_absent(value, split(row.key, '.'), row);
-        }
-    } else if (value.is(Json::Type::array) && where.front() == "*") {
+/// Calls `visit` for each value that a path leads to.
+void visit_path(Json& value, std::span<const std::string_view> path, FunctionRef<void(Json&)> visit) {
+    if (path.empty()) {
+        visit(value);
+    } else if (value.is(Json::Type::array) && path.front() == "*") {
         for (std::size_t index = 0; index < value.items().size(); ++index) {
-            apply_within(value.item(index), where.subspan(1), row);
+            visit_path(value.item(index), path.subspan(1), visit);
         }
     } else if (value.is(Json::Type::object)) {
         for (const Json::Member& member : value.members()) {
-            if (where.front() == "*" || where.front() == member.key) {
-                apply_within(*value.find(member.key), where.subspan(1), row);
+            if (path.front() == "*" || path.front() == member.key) {
+                visit_path(*value.find(member.key), path.subspan(1), visit);
             }
         }
     }
+}
+
+std::vector<std::string_view> steps_of(std::string_view path) {
+    return path.empty() ? std::vector<std::string_view>{} : split(path, '.');
+}
+
+bool is_for(const VersionDefault& row, Json& object) {
+    const Json* const type = object.find("type");
+    bool is_given = false;
+    visit_path(object, steps_of(row.given), [&](Json&) { is_given = true; });
+    return is_given && (row.type.empty() || (type != nullptr && type->is(Json::Type::string) &&
+                                             std::ranges::count(split(row.type, '|'), type->string()) > 0));
 }
 
 }  // namespace
 
 std::span<const VersionDefault> version_defaults() {
     // Each row also needs a line in docs/scenes.md.
-    static constexpr std::array table{VersionDefault{2, "", "", "output.holdouts_in_plate", "true"},
-                                      VersionDefault{2, "", "", "output.shading", R"("physical")"},
-                                      VersionDefault{2, "objects.*.collide", "", "friction_model", R"("coulomb")"},
-                                      VersionDefault{2, "lights.*", "ambient", "shadows", "true"},
-                                      VersionDefault{2, "volumes.*", "", "velocity_blur", "1"},
-                                      VersionDefault{2, "systems.*.emitters.*", "shape", "normals", "true"},
-                                      VersionDefault{2, "systems.*.emitters.*", "shape", "on_surface", "true"}};
+    constexpr std::string_view fluids = "fluid|fluid_2d|extruded";
+    constexpr std::string_view fuel = "sources.*.fuel";
+    static constexpr std::array table{
+        VersionDefault{2, "", "", "output.holdouts_in_plate", "true"},
+        VersionDefault{2, "", "", "output.shading", R"("physical")"},
+        VersionDefault{2, "objects.*.collide", "", "friction_model", R"("coulomb")"},
+        VersionDefault{2, "lights.*", "ambient", "shadows", "true"},
+        VersionDefault{2, "volumes.*", "", "velocity_blur", "1"},
+        VersionDefault{2, "systems.*.emitters.*", "shape", "normals", "true"},
+        VersionDefault{2, "systems.*.emitters.*", "shape", "on_surface", "true"},
+        VersionDefault{2, "volumes.*", fluids, "advection", R"("reflection")"},
+        VersionDefault{2, "volumes.*", "fluid", "sparse", "true"},
+        VersionDefault{2, "volumes.*", fluids, "combustion.model", R"("front")", fuel},
+        VersionDefault{2, "volumes.*", fluids, "combustion.flame_temperature", "1", fuel}};
     return table;
 }
 
@@ -60,7 +78,11 @@ void apply_version_defaults(Json& scene, std::span<const VersionDefault> table) 
     const int version = given != nullptr ? codec::check_version(*given, scene_format_version) : 1;
     for (const VersionDefault& row : table) {
         if (version >= row.since) {
-            apply_within(scene, row.where.empty() ? std::vector<std::string_view>{} : split(row.where, '.'), row);
+            visit_path(scene, steps_of(row.where), [&](Json& object) {
+                if (is_for(row, object)) {
+                    set_if_absent(object, split(row.key, '.'), row);
+                }
+            });
         }
     }
 }

@@ -15,9 +15,10 @@ struct VersionDefault {
     /// The objects that get the key, if the scene has them: `objects.*.collide`, or empty for the scene itself. `*` is
     /// each member of an object or item of a list.
     std::string_view where;
-    std::string_view type;   ///< If it is not empty, only objects with this `type` get the key.
-    std::string_view key;    ///< With dots, the objects on the way are made as needed: `output.shading`.
+    std::string_view type;  ///< If it is not empty, only objects of this `type`, or of these between bars, get the key.
+    std::string_view key;   ///< With dots, the objects on the way are made as needed: `output.shading`.
     std::string_view value;  ///< JSON.
+    std::string_view given;  ///< If it is not empty, only objects that have this path get the key: `sources.*.fuel`.
 };
 
 /// The one table of all that differs between versions.

@@ -64,8 +64,8 @@ KeyInputs CacheWriter::inputs_of(const Output& output, int frame) const {
 
 void CacheWriter::consider(int frame, const Output& output) {
     if (const auto [found, is_new] = inputs_.try_emplace({output.name, output.is_volume}); is_new) {
-        found->second = workspace_.cache_keys.of_motion(output.is_volume ? Selection{.volumes = {output.name}}
-                                                                         : Selection{.systems = {output.name}});
+        found->second = workspace_.cache_keys.of_finished_motion(
+            output.is_volume ? Selection{.volumes = {output.name}} : Selection{.systems = {output.name}});
         if (output.is_volume && in_world_space_) {
             found->second[world_space_key] = "yes";
         }
@@ -129,7 +129,7 @@ void CacheWriter::write(Report& report) const {
 }
 
 std::string cache_purpose(const Scene& scene, const CacheKeys& cache_keys) {
-    return key_of(cache_keys.of_motion(all_simulated(scene)));
+    return key_of(cache_keys.of_finished_motion(all_simulated(scene)));
 }
 
 void warn_of_cache_leftovers(const Scene& scene, std::span<const int> frames, const Path& folder, Report& report) {

@@ -5,6 +5,7 @@
 #include "os/frames.h"
 #include "scene/object_meshes.h"
 #include "scene/scene_warnings.h"
+#include "shot/volume_loop.h"
 
 namespace mote {
 namespace {
@@ -75,15 +76,55 @@ FrameSource::FrameSource(const Scene& scene, const World& world, std::optional<P
     if (reuse.retained != nullptr) {
         reuse.retained->keep_frames_of(scene, cache_keys_);
     }
+    for (const auto& [name, volume] : scene.volumes) {
+        if (volume->flow() != nullptr && volume->flow()->has_upres() && !volume->flow()->loop()) {
+            refining_[name] = start_upres(name);
+        }
+    }
 }
 
-Path FrameSource::checked(const Path& file, const Selection& owner, int frame, bool is_in_world_space) {
-    const StageTimer timer(report_, "read");
-    const CacheKeys& cache_keys = reuse_.workspace != nullptr ? reuse_.workspace->cache_keys : cache_keys_;
-    KeyInputs inputs = cache_keys.at_frame(cache_keys.of_motion(owner), frame);
-    if (is_in_world_space) {
-        inputs[world_space_key] = "yes";
+FrameSource::~FrameSource() = default;
+
+FrameSource::Refining FrameSource::start_upres(const std::string& volume) const {
+    const RandomKey key = volume_key({static_cast<std::uint64_t>(scene_.seed)}, volume).child("upres");
+    return {scene_.volumes.at(volume)->flow()->start_upres(key, scene_.timeline.fps),
+            scene_.timeline.frames.numbers.front()};
+}
+
+void FrameSource::limit_upres_to(const std::set<std::string>& volumes) {
+    MOTE_ASSERT(!simulation_ && reuse_.checkpoints == nullptr);
+    refining_.clear();
+    for (const std::string& name : volumes) {
+        if (scene_.volumes.at(name)->flow()->has_upres()) {
+            refining_[name] = start_upres(name);
+        }
     }
+}
+
+void FrameSource::refine(const std::string& volume, const VoxelShape& coarse) {
+    Refining& refining = refining_.at(volume);
+    naming_file("volumes." + volume, [&] {
+        naming_memory("the upres of volumes." + volume,
+                      [&] { refining.upres->advance(coarse, scene_.timeline.time_of(refining.next_frame++)); });
+    });
+}
+
+void FrameSource::serialize_upres(Archive& archive) {
+    std::map<std::string, Refining> restored;
+    for (auto& [name, present] : refining_) {
+        Refining& refining = archive.is_reading() ? restored[name] = start_upres(name) : present;
+        archive(refining.next_frame, *refining.upres);
+        Archive::require(refining.next_frame >= scene_.timeline.frames.numbers.front());
+    }
+    if (archive.is_reading()) {
+        Archive::require(archive.is_at_end());
+        refining_ = std::move(restored);
+    }
+}
+
+Path FrameSource::checked(const Path& file, KeyInputs inputs, int frame) {
+    const StageTimer timer(report_, "read");
+    inputs = keys().at_frame(std::move(inputs), frame);
     if (!require_current(file, inputs) && !std::exchange(has_warned_, true)) {
         report_.warn(fmt::format(
             "{}: there is no record of how it was made, so it may be stale; a copy of a cache needs its {} folder too",
@@ -112,7 +153,8 @@ const Particles& FrameSource::particles(const std::string& system, int frame) {
 const Particles& FrameSource::made_particles(const std::string& system, int frame) {
     Held& held = held_[system];
     if (cache_) {
-        const Path file = checked(find_cache_file(*cache_, system, frame), {.systems = {system}}, frame);
+        const Path file =
+            checked(find_cache_file(*cache_, system, frame), keys().of_motion({.systems = {system}}), frame);
         if (file != held.file) {
             const StageTimer timer(report_, "read");
             // The last frame goes first, so that two are never in memory.
@@ -133,15 +175,53 @@ const Flow& FrameSource::flow(const std::string& volume, int frame) {
 }
 
 VoxelShape FrameSource::made_state(const std::string& volume, int frame) {
-    const double time = scene_.timeline.time_of(frame);
-    const std::string name = volume + scene_.volumes.at(volume)->file_suffixes().front();
-    if (!cache_) {
-        return flow(volume, frame).snapshot(time);
+    const FlowRules& rules = *scene_.volumes.at(volume)->flow();
+    if (cache_ && (rules.has_upres() || rules.loop())) {
+        // A cache holds the volume either finished, or as the solver left it. One with no record is taken as it is.
+        std::vector<std::string> finishing(FlowRules::finishing_keys.size());
+        std::ranges::transform(FlowRules::finishing_keys, finishing.begin(),
+                               [&](const char* key) { return fmt::format("volumes.{}.{}", volume, key); });
+        if (const Path file = cache_file(*cache_, volume, frame, ParticleFormat::vdb);
+            was_made_with_any(file, finishing) || (std::filesystem::exists(file) && !has_cache_record(file))) {
+            return cached_state(volume, frame, true);
+        }
     }
-    const Path file = cache_file(*cache_, name, frame, ParticleFormat::vdb);
+    if (!rules.loop()) {
+        return unlooped_state(volume, frame);
+    }
+    std::unique_ptr<VolumeLoop>& loop = loops_[volume];
+    loop = loop ? std::move(loop) : std::make_unique<VolumeLoop>(scene_, world_, volume, cache_, report_);
+    return loop->at(frame);
+}
+
+VoxelShape FrameSource::unlooped_state(const std::string& volume, int frame) {
+    if (!scene_.volumes.at(volume)->flow()->has_upres()) {
+        return cache_ ? cached_state(volume, frame, false)
+                      : flow(volume, frame).snapshot(scene_.timeline.time_of(frame));
+    }
+    if (!cache_) {
+        simulated_to(frame);
+    }
+    while (refining_.at(volume).next_frame <= frame) {
+        const VoxelShape coarse = cached_state(volume, refining_.at(volume).next_frame, false);
+        const StageTimer timer(report_, "simulate");
+        refine(volume, coarse);
+    }
+    return refining_.at(volume).upres->snapshot();
+}
+
+VoxelShape FrameSource::cached_state(const std::string& volume, int frame, bool is_finished) {
+    const double time = scene_.timeline.time_of(frame);
+    const Path file =
+        cache_file(*cache_, volume + scene_.volumes.at(volume)->file_suffixes().front(), frame, ParticleFormat::vdb);
     std::optional<std::string> lattice;
     Diagnostics().attempt([&] { lattice = read_vdb_text(file, world_space_key); });
-    VoxelShape shape = read_shape(checked(file, {.volumes = {volume}}, frame, lattice.has_value()));
+    KeyInputs inputs =
+        is_finished ? keys().of_finished_motion({.volumes = {volume}}) : keys().of_motion({.volumes = {volume}});
+    if (lattice) {
+        inputs[world_space_key] = "yes";
+    }
+    VoxelShape shape = read_shape(checked(file, std::move(inputs), frame));
     if (lattice) {
         naming_file(file, [&] {
             leave_world_space(*lattice, moving_transform_of(scene_.volumes.at(volume)->transform, time), shape);
@@ -175,19 +255,28 @@ const Simulation& FrameSource::simulated_to(int frame) {
     naming_file(fmt::format("{}, frame {}", scene_.location.source->name, frame), [&] {
         const double time = scene_.timeline.time_of(frame);
         Checkpoints* const checkpoints = reuse_.checkpoints;
+        const auto upres_state = [&](Archive& archive) { serialize_upres(archive); };
         if (!simulation_) {
-            simulation_ = checkpoints != nullptr ? checkpoints->start(world_, time)
+            simulation_ = checkpoints != nullptr ? checkpoints->start(world_, time, upres_state)
                                                  : std::make_unique<Simulation>(world_, scene_.simulated_systems(),
                                                                                 scene_.simulation_settings());
         }
-        simulation_->advance_to(time, [&] {
+        const auto after_each_step = [&] {
             if (checkpoints != nullptr) {
-                checkpoints->offer(*simulation_);
+                checkpoints->offer(*simulation_, upres_state);
             }
             if (reuse_.retained != nullptr) {
                 reuse_.retained->check();
             }
-        });
+        };
+        while (!refining_.empty() && refining_.begin()->second.next_frame <= frame) {
+            const double due = scene_.timeline.time_of(refining_.begin()->second.next_frame);
+            simulation_->advance_to(due, after_each_step);
+            for (const auto& [name, refining] : refining_) {
+                refine(name, simulation_->flow(name).snapshot(due));
+            }
+        }
+        simulation_->advance_to(time, after_each_step);
     });
     if (std::exchange(simulated_frame_, frame) != frame) {
         warn_of_idle_parts(scene_, *simulation_, frame, report_);

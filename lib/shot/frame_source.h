@@ -6,6 +6,8 @@
 
 namespace mote {
 
+class VolumeLoop;
+
 /// `DIR/<system>.0001.ply`
 Path cache_file(const Path& folder, const std::string& system, int frame, ParticleFormat format);
 /// The cache file in whichever format exists, or else as PLY. Throws an InputError if several exist.
@@ -31,6 +33,13 @@ public:
     /// With a `cache` folder nothing is simulated. The scene and the world must outlive the source.
     FrameSource(const Scene& scene, const World& world, std::optional<Path> cache, Report& report,
                 const Reuse& reuse = {});
+    FrameSource(const FrameSource&) = delete;
+    FrameSource& operator=(const FrameSource&) = delete;
+    ~FrameSource();
+
+    /// Upres must see every frame, so it runs along with the simulation. Before the first frame, this spares that work
+    /// for the volumes whose state nobody will ask for.
+    void limit_upres_to(const std::set<std::string>& volumes);
 
     /// Frame numbers must not decrease between calls. The particles are valid until the next call for that system.
     const Particles& particles(const std::string& system, int frame);
@@ -38,6 +47,8 @@ public:
     /// As for `particles`, frame numbers must not decrease. `flow` is only for a source without a cache.
     const Flow& flow(const std::string& volume, int frame);
     VolumeMoment moment(const std::string& volume, int frame);
+    /// A flow's snapshot with its upres, as it would be without its `loop`.
+    VoxelShape unlooped_state(const std::string& volume, int frame);
 
 private:
     struct Held {
@@ -45,11 +56,23 @@ private:
         Path file;  ///< Where they came from, so that a frame which is asked for twice is read once.
     };
 
+    /// A volume's upres, and the frame that it needs next.
+    struct Refining {
+        std::unique_ptr<Upres> upres;
+        int next_frame = 0;
+    };
+
+    Refining start_upres(const std::string& volume) const;
+    void refine(const std::string& volume, const VoxelShape& coarse);
+    void serialize_upres(Archive& archive);
+    /// Reads a volume's file, which is as the solver left it unless it `is_finished`.
+    VoxelShape cached_state(const std::string& volume, int frame, bool is_finished);
     const Particles& made_particles(const std::string& system, int frame);
     VoxelShape made_state(const std::string& volume, int frame);
     const Simulation& simulated_to(int frame);
     /// Throws an InputError if a file of the cache is not what the scene would make.
-    Path checked(const Path& file, const Selection& owner, int frame, bool is_in_world_space = false);
+    Path checked(const Path& file, KeyInputs inputs, int frame);
+    const CacheKeys& keys() const { return reuse_.workspace != nullptr ? reuse_.workspace->cache_keys : cache_keys_; }
 
     const Scene& scene_;
     const World& world_;
@@ -62,6 +85,8 @@ private:
     std::optional<int> simulated_frame_;
     std::map<std::string, Held> held_;
     std::map<std::string, ParticleSequenceReader> readers_;
+    std::map<std::string, Refining> refining_;
+    std::map<std::string, std::unique_ptr<VolumeLoop>> loops_;
 };
 
 }  // namespace mote

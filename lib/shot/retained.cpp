@@ -11,7 +11,7 @@ void Retained::keep_frames_of(const Scene& scene, const CacheKeys& cache_keys) {
         for (const std::string& name : all.*kind) {
             Selection one;
             (one.*kind).insert(name);
-            if (const std::string key = key_of(cache_keys.of_motion(one)); kept[name].key != key) {
+            if (const std::string key = key_of(cache_keys.of_finished_motion(one)); kept[name].key != key) {
                 kept[name] = {key};
             }
         }

@@ -87,6 +87,7 @@ CameraKeys camera_keys_of(const Scene& scene, std::span<const int> frames, Repor
         scene.camera.needs_framing() || (scene.camera.follow && followed_transform(scene) == nullptr);
     const World world = needs_world ? build_world(scene, report) : World{};
     FrameSource source(scene, world, std::nullopt, report);
+    source.limit_upres_to({});
     VolumeVoxels held;
     const auto voxels_at = [&](const std::string& volume, int frame) -> const VoxelShape& {
         held = scene.volumes.at(volume)->voxels_at(source.moment(volume, frame));

@@ -146,6 +146,9 @@ World build_world(const Scene& scene, Report& report, double time, const Workspa
     for (const auto& [name, volume] : scene.volumes) {
         if (volume->flow() != nullptr) {
             world.flows[name] = {volume, volume->flow()};
+            for (const Name& system : volume->flow()->pushers()) {
+                world.drags[{system.text, name}] = scene.systems.at(system.text).rules.motion.drags_of(name);
+            }
         }
     }
     return world;

@@ -39,6 +39,13 @@ struct Teleport {
 
 /// The settings that move and kill one system's particles.
 struct MotionRules {
+    /// Those of its forces that drag it toward the velocity of a volume.
+    Forces drags_of(const std::string& volume) const {
+        Forces drags = forces;
+        std::erase_if(drags, [&](const std::shared_ptr<const Force>& force) { return !force->is_drag_of(volume); });
+        return drags;
+    }
+
     Forces forces;
     Integrator integrator = Integrator::euler;
     std::optional<Keyed<float>> min_speed;

@@ -176,7 +176,6 @@ Simulation::Simulation(const World& world, const std::map<std::string, SystemRul
         return;
     }
     serialize(*saved);
-    Archive::require(saved->is_at_end());
 }
 
 void Simulation::start_system(const std::string& name, const SystemRules& rules, const SimulationSettings& settings) {

@@ -38,6 +38,9 @@ public:
     Flow& operator=(const Flow&) = delete;
     virtual ~Flow() = default;
 
+    /// Called once in each of the scene's steps, before `advance`, to take up the drag of the particles in the last.
+    virtual void feel_particles(const std::string& /*own_name*/, const SimulationContext& /*sim_context*/) {}
+
     /// Takes its own steps, up to or just past the end of the scene's.
     void advance(const Step& scene_step, const SimulationContext& sim_context) {
         const auto is_due = [&] {
@@ -65,6 +68,13 @@ public:
     /// Only fluids have a cross-section.
     virtual std::optional<FlowSection> section() const { return std::nullopt; }
 
+    struct Probe {
+        Vec3 velocity;
+        float pressure = 0;  ///< Divided by the air's density, in m²/s².
+    };
+    /// The air of a 3D fluid at a position, all in its local space.
+    virtual Probe probe(Vec3 /*position*/) const { return {}; }
+
     /// For each of a fluid's sources.
     virtual std::vector<SourceReach> source_reaches() const { return {}; }
 
@@ -88,6 +98,21 @@ private:
     Step step_;
 };
 
+/// Adds detail to a flow's snapshots. It sees nothing else of the flow, so they may as well come from a cache.
+class Upres {
+public:
+    Upres() = default;
+    Upres(const Upres&) = delete;
+    Upres& operator=(const Upres&) = delete;
+    virtual ~Upres() = default;
+
+    /// Goes on by one frame. It must be given every frame, in order.
+    virtual void advance(const VoxelShape& coarse, double time) = 0;
+    /// The last frame on the finer grid.
+    virtual VoxelShape snapshot() const = 0;
+    virtual void serialize(Archive& archive) = 0;
+};
+
 /// A flow's settings, as the scene gives them.
 class FlowRules {
 public:
@@ -99,7 +124,15 @@ public:
     virtual References references() const = 0;
     /// Whether the flow may collide with every object that has `collide`, and not only those among its references.
     virtual bool meets_all_colliders() const { return true; }
-    /// World-space points that enclose all that the flow may fill.
+    /// The systems whose drag pushes the flow.
+    virtual std::span<const Name> pushers() const { return {}; }
+    /// Upres and looping change the flow's snapshots on their way to a file or a picture. Nothing that is simulated
+    /// sees them. They have the keys that `finishing_keys` lists.
+    virtual bool has_upres() const { return false; }
+    virtual std::unique_ptr<Upres> start_upres(RandomKey /*key*/, double /*fps*/) const { return nullptr; }
+    virtual std::optional<int> loop() const { return std::nullopt; }
+    static constexpr std::array finishing_keys{"upres", "upres_turbulence", "loop"};
+    /// World-space points that enclose all that the flow may fill or, if it has no bounds, where it starts.
     virtual std::vector<Vec3> outline(const World& world, double time) const = 0;
     /// The flow may refer to these rules, which must outlive it.
     virtual std::unique_ptr<Flow> start(const Step& step, RandomKey key) const = 0;

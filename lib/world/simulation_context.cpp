@@ -49,6 +49,7 @@ void SimulationContext::advance(const Step& step) {
     }
     for (auto& [name, flow] : flows_) {
         try {
+            flow->feel_particles(name, *this);
             flow->advance(step, *this);
         } catch (const InputError& error) {
             throw InputError("volumes.{}, at {:.3f} s: {}", name, step.end(), error.what());

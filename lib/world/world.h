@@ -57,6 +57,7 @@ struct PlacedObject {
 };
 
 class FlowRules;
+class Force;
 class Volume;
 
 struct World {
@@ -64,6 +65,8 @@ struct World {
     std::map<std::string, PlacedObject> objects;
     std::map<std::string, std::shared_ptr<const FlowRules>> flows;
     std::map<std::string, std::shared_ptr<const Volume>> volumes;  ///< All, simulated or not.
+    /// By system and volume: the forces with which the volume drags a system that pushes it back.
+    std::map<std::pair<std::string, std::string>, std::vector<std::shared_ptr<const Force>>> drags;
 
     /// The transform of the shape or object called `name`.
     const Transform& transform_of(const std::string& name) const;

@@ -3,7 +3,7 @@
 
 #include <numbers>
 
-#include "fluid/solver/fluid.h"
+#include "fluid/solver/dense_fluid.h"
 #include "fluid/solver/template_splat.h"
 #include "math/random.h"
 #include "support/support.h"
@@ -59,7 +59,7 @@ void run(Fluid& fluid, int steps, float seconds) {
 TEST(Solver, ProjectionLeavesOnlyItsToleranceOfTheDivergence) {
     for (const Vec3i size : {Vec3i{64, 64, 1}, {51, 37, 1}, {32, 32, 32}, {19, 27, 13}}) {
         for (const Borders& borders : {sealed, Borders{}}) {
-            Fluid fluid(size, size.z == 1 ? 2 : 3, {.borders = borders, .tolerance = 1e-4F}, true);
+            DenseFluid fluid(size, size.z == 1 ? 2 : 3, {.borders = borders, .tolerance = 1e-4F}, true);
             stir_at_random(fluid.state());
             const double before = root_mean_divergence(fluid.state());
             fluid.project(1);
@@ -71,7 +71,7 @@ TEST(Solver, ProjectionLeavesOnlyItsToleranceOfTheDivergence) {
 
 TEST(Solver, IterationsStayLevelAsTheGridGrows) {
     const auto iterations = [](int side, int axes, const Borders& borders) {
-        Fluid fluid(cube(side, axes), axes, {.borders = borders}, true);
+        DenseFluid fluid(cube(side, axes), axes, {.borders = borders}, true);
         FluidState& state = fluid.state();
         // A rising blob, whose divergence is of all scales and not only the finest.
         for_each_cell(state.layout.size, [&](Vec3i cell) {
@@ -94,7 +94,7 @@ TEST(Solver, IterationsStayLevelAsTheGridGrows) {
 TEST(Solver, ItConvergesAmongThinWallsAndScatteredSolids) {
     for (const Vec3i size : {Vec3i{128, 128, 1}, {101, 77, 1}, {37, 45, 29}}) {
         for (const Borders& borders : {sealed, Borders{}}) {
-            Fluid fluid(size, size.z == 1 ? 2 : 3, {.borders = borders}, true);
+            DenseFluid fluid(size, size.z == 1 ? 2 : 3, {.borders = borders}, true);
             Random random({2}, 0);
             std::vector<SolidCell> solids;
             for_each_cell(size, [&](Vec3i cell) {
@@ -119,7 +119,7 @@ TEST(Solver, ATaylorGreenVortexDecaysAtItsExactRate) {
     constexpr float viscosity = 40;
     constexpr double speed = 10;
     for (const int axes : {2, 3}) {
-        Fluid fluid({side, side, axes == 3 ? 4 : 1}, axes, {.borders = sealed, .viscosity = viscosity}, true);
+        DenseFluid fluid({side, side, axes == 3 ? 4 : 1}, axes, {.borders = sealed, .viscosity = viscosity}, true);
         FluidState& state = fluid.state();
         const auto exact = [&](Vec3i cell) {
             return speed * Vec2d{std::sin(wave * cell.x) * std::cos(wave * (cell.y + 0.5)),
@@ -147,7 +147,7 @@ TEST(Solver, ALidDrivenCavityAtRe100MatchesGhia) {
     Borders walls;
     walls.fill({false, Vec3{}});
     walls[3].velocity = Vec3{side, 0, 0};
-    Fluid fluid(cube(side, 2), 2, {.borders = walls, .viscosity = side * side / 100.F}, true);
+    DenseFluid fluid(cube(side, 2), 2, {.borders = walls, .viscosity = side * side / 100.F}, true);
     run(fluid, 6000, 1.F / 400);
     const FluidState& state = fluid.state();
     const auto across = [&](int axis, Vec3i cell) {
@@ -173,7 +173,11 @@ TEST(Solver, MacCormackKeepsAnEdgeSharperAndNeverOvershoots) {
         Borders tunnel = sealed;
         tunnel[0].velocity = Vec3{10, 0, 0};
         tunnel[1].is_open = true;
-        Fluid fluid({96, 8, 1}, 2, {.borders = tunnel, .maccormack = maccormack, .tolerance = 1e-5F}, true);
+        DenseFluid fluid({96, 8, 1}, 2,
+                         {.borders = tunnel,
+                          .advection = maccormack ? Advection::maccormack : Advection::semi_lagrangian,
+                          .tolerance = 1e-5F},
+                         true);
         FluidState& state = fluid.state();
         for_each_cell({12, 8, 1}, [&](Vec3i cell) { state.density[state.layout.index(cell + Vec3i{10, 0, 0})] = 1; });
         fluid.project(1);
@@ -192,7 +196,7 @@ TEST(Solver, MacCormackKeepsAnEdgeSharperAndNeverOvershoots) {
 
 TEST(Solver, ADraughtThroughOpenBordersDiesAwayInEitherDirection) {
     for (const float speed : {-40.F, 40.F}) {
-        Fluid fluid(cube(32, 2), 2, {}, true);
+        DenseFluid fluid(cube(32, 2), 2, {}, true);
         FluidState& state = fluid.state();
         std::ranges::fill(state.velocity[0], speed);
         run(fluid, 1000, 0.02F);
@@ -202,7 +206,8 @@ TEST(Solver, ADraughtThroughOpenBordersDiesAwayInEitherDirection) {
 
 TEST(Solver, ConfinementKeepsAVortexSpinning) {
     const auto spin = [](float vorticity) {
-        Fluid fluid(cube(48, 2), 2, {.borders = sealed, .maccormack = false, .vorticity = vorticity}, true);
+        DenseFluid fluid(cube(48, 2), 2,
+                         {.borders = sealed, .advection = Advection::semi_lagrangian, .vorticity = vorticity}, true);
         FluidState& state = fluid.state();
         for_each_cell(state.layout.size, [&](Vec3i cell) {
             const Vec3 offset = (cell - Vec3i{24, 24, 0}).as<float>();
@@ -210,7 +215,7 @@ TEST(Solver, ConfinementKeepsAVortexSpinning) {
             state.velocity[1][state.layout.index(cell)] = 5 * offset.x * std::exp(-dot(offset, offset) / 20);
         });
         run(fluid, 100, 0.02F);
-        return state.velocity_at(state.layout.index({27, 24, 0})).y;
+        return fluid.velocity_at({27, 24, 0}).y;
     };
     EXPECT_GT(spin(0), 0);
     EXPECT_GT(spin(1), 1.3 * spin(0));
@@ -218,13 +223,13 @@ TEST(Solver, ConfinementKeepsAVortexSpinning) {
 
 /// The flow out of a square about the middle of a grid, after one step of a template there.
 double outflow_under(const FlowTemplate& pattern, int side, int axes, float strength, bool projects = true) {
-    Fluid fluid(cube(side, axes), axes, {.tolerance = 1e-5F}, true);
+    DenseFluid fluid(cube(side, axes), axes, {.tolerance = 1e-5F}, true);
     FluidState& state = fluid.state();
     const Affine position =
         Affine::translation(0.5 * state.layout.size.as<double>()) * Affine::scaling(Vec3d::all(side / 4.0));
     fluid.advect(1);
     const TemplateSplat stamp(pattern, position, state.layout.size, axes);
-    TemplateSplat::splat(std::array{TemplateSplat::Use{&stamp, strength}}, 1, {}, state);
+    TemplateSplat::splat(std::array{TemplateSplat::Use{&stamp, strength}}, 1, state);
     if (projects) {
         fluid.project(1);
     } else {
@@ -237,8 +242,8 @@ double outflow_under(const FlowTemplate& pattern, int side, int axes, float stre
 }
 
 TEST(Templates, PressureOutflowSurvivesProjectionAndVelocityOutflowDoesNot) {
-    const FlowTemplate source{Quantity::pressure, {1, 1}, {{1, 0}}};
-    const FlowTemplate outward{Quantity::velocity, {2, 2}, {{-1, -1}, {1, -1}, {-1, 1}, {1, 1}}};
+    const FlowTemplate source{Quantity::pressure, {1, 1, 1}, {{1, 0}}};
+    const FlowTemplate outward{Quantity::velocity, {2, 2, 1}, {{-1, -1}, {1, -1}, {-1, 1}, {1, 1}}};
     for (const int axes : {2, 3}) {
         const double pushed = outflow_under(outward, 32, axes, 1, false);
         EXPECT_GT(pushed, 5);
@@ -253,7 +258,7 @@ TEST(Templates, FortyOfThemAreSolvedForInHardlyMoreIterationsThanNone) {
     for (const int axes : {2, 3}) {
         const int side = axes == 2 ? 256 : 48;
         const auto iterations = [&](int count) {
-            Fluid fluid(cube(side, axes), axes, {.borders = sealed}, true);
+            DenseFluid fluid(cube(side, axes), axes, {.borders = sealed}, true);
             FluidState& state = fluid.state();
             Random random({3}, 0);
             for (int number = 0; number < count; ++number) {
@@ -262,7 +267,7 @@ TEST(Templates, FortyOfThemAreSolvedForInHardlyMoreIterationsThanNone) {
                                           Affine::translation(position * state.layout.size.as<double>()) *
                                               Affine::scaling(Vec3d::all(side / 16.0)),
                                           state.layout.size, axes);
-                TemplateSplat::splat(std::array{TemplateSplat::Use{&stamp, 1}}, 1, {}, state);
+                TemplateSplat::splat(std::array{TemplateSplat::Use{&stamp, 1}}, 1, state);
             }
             for_each_cell(state.layout.size / 2 + Vec3i{0, 0, 3 - axes},
                           [&](Vec3i cell) { state.velocity[1][state.layout.index(cell + Vec3i{3, 3, 0})] = 1; });
@@ -285,16 +290,17 @@ TEST(Templates, FortyOfThemAreSolvedForInHardlyMoreIterationsThanNone) {
 }
 
 TEST(Templates, AStampFadesAsAGaussianAndIsCutByTheWindow) {
-    const FlowTemplate rightward{Quantity::velocity, {1, 1}, {{1, 0}}};
+    const FlowTemplate rightward{Quantity::velocity, {1, 1, 1}, {{1, 0}}};
     constexpr double radius = 150;
     constexpr Vec3i origin{16, 24, 0};
     const Vec3d center{100.3, 140.8, 0.5};
     const TemplateSplat stamp(
         rightward, Affine::translation(center) * Affine::rotation({0, 0, 1}, 30) * Affine::scaling(Vec3d::all(radius)),
         {400, 400, 1}, 2);
-    Fluid fluid({203, 250, 1}, 2, {}, true);
+    DenseFluid fluid({203, 250, 1}, 2, {}, true);
     FluidState& state = fluid.state();
-    TemplateSplat::splat(std::array{TemplateSplat::Use{&stamp, 3}, TemplateSplat::Use{&stamp, -1}}, 1, origin, state);
+    state.windows[0].origin = origin;
+    TemplateSplat::splat(std::array{TemplateSplat::Use{&stamp, 3}, TemplateSplat::Use{&stamp, -1}}, 1, state);
     double worst = 0;
     for_each_cell(state.layout.size, [&](Vec3i cell) {
         const double distance = length((cell + origin).as<double>() + Vec3d::all(0.5) - center) / radius;

@@ -1,9 +1,10 @@
-// SIMD kernels for semi-Lagrangian and MacCormack advection. Paths are traced with one Euler step, and fields are
-// interpolated bilinearly in 2D and trilinearly in 3D.
+// SIMD kernels for advection on a dense grid. The semi-Lagrangian and MacCormack schemes trace paths with one Euler
+// step, and interpolate bilinearly in 2D and trilinearly in 3D.
 #include "fluid/solver/advection.h"
 
 #include "base/assert.h"
 
+#include "fluid/solver/quadratic_inl.h"
 #include "fluid/solver/rows_inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -189,6 +190,36 @@ void correct_field(const Layout& layout, const Velocity& velocity, float seconds
     }
 }
 
+template <int Axes>
+void trace_quadratic_in(const Layout& layout, const Velocity& velocity, float seconds, int axis, const float* field,
+                        float* result) {
+    const Vec3i extent = layout.extent(axis);
+    const std::array parts{velocity[0].data(), velocity[1].data(), velocity[Axes - 1].data()};
+    for_vectors(layout, extent, [=](int index, Vec3i cell) {
+        const LocalFlow<Axes> flow{{parts[0] + index, parts[1] + index, parts[2] + index}, layout.stride};
+        const Floats3 own{columns_from(cell), all(static_cast<float>(cell.y)), all(static_cast<float>(cell.z))};
+        // The last faces have no cell, and so no derivatives.
+        const Mask has_cell = all_at_most(own, all((layout.size - Vec3i::all(1)).as<float>()));
+        const Floats3 convection = layout.holds(cell) ? select(has_cell, flow.convection(), all(Vec3{})) : all(Vec3{});
+        const Floats3 offset =
+            lesser(greater(departure(flow.velocity(axis), convection, seconds), all(Vec3::all(-1)) - own),
+                   all(extent.as<float>()) - own);
+        const Floats3 node =
+            lesser(greater(nearest_whole(offset), all(Vec3{}) - own), all((extent - Vec3i::all(1)).as<float>()) - own);
+        const QuadraticStencil<Axes> stencil(node, offset - node, layout.stride);
+        store(within(extent.x, cell,
+                     axis == Layout::centres ? stencil.template sample<true>(field + index)
+                                             : stencil.template sample<false>(field + index)),
+              result + index);
+    });
+}
+
+void trace_quadratic(const Layout& layout, const Velocity& velocity, float seconds, int axis, const Field& field,
+                     Field& result) {
+    (layout.axes == 2 ? trace_quadratic_in<2> : trace_quadratic_in<3>)(layout, velocity, seconds, axis, field.data(),
+                                                                       result.data());
+}
+
 void sample_faces(const Layout& layout, const Velocity& velocity, const Affine& world_from_cell, const Column3& points,
                   std::size_t first, std::size_t count, Column3& result, Column<float>& inside) {
     const Affines to_cells = all(world_from_cell.inverse());
@@ -217,6 +248,7 @@ namespace mote {
 
 HWY_EXPORT(trace_field);
 HWY_EXPORT(correct_field);
+HWY_EXPORT(trace_quadratic);
 HWY_EXPORT(sample_faces);
 
 void trace_back(const Layout& layout, const Velocity& velocity, float seconds, int axis, const Field& field,
@@ -229,6 +261,12 @@ void correct(const Layout& layout, const Velocity& velocity, float seconds, int 
              const Field& traced, std::array<Field, 2>& bounds) {
     MOTE_ASSERT(traced.size() == layout.count && bounds[0].size() == layout.count && bounds[1].size() == layout.count);
     HWY_DYNAMIC_DISPATCH(correct_field)(layout, velocity, seconds, axis, field, traced, bounds);
+}
+
+void trace_back_quadratic(const Layout& layout, const Velocity& velocity, float seconds, int axis, const Field& field,
+                          Field& result) {
+    MOTE_ASSERT(&field != &result && field.size() == layout.count && result.size() == layout.count);
+    HWY_DYNAMIC_DISPATCH(trace_quadratic)(layout, velocity, seconds, axis, field, result);
 }
 
 void sample_velocity(const Layout& layout, const Velocity& velocity, const Affine& world_from_cell,

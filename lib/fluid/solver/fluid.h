@@ -1,65 +1,73 @@
 // Incompressible Navier-Stokes in 2D or 3D, by Stam's operator splitting (1999). A step is advection (`advect`), then
 // whatever the owner adds to the state, then the pressure projection (`project`), which removes the divergence.
+//
+// Advection-reflection (Zehnder, Narain and Thomaszewski 2018) also projects half way through the advection, and
+// applies that projection's correction twice. The second half then restores the energy that a projection would lose.
 #pragma once
 
-#include "fluid/solver/pressure.h"
 #include "fluid/solver/state.h"
 #include "volume/voxel_shape.h"
 
 namespace mote {
 
+/// A solver, which keeps a part of its domain in one window or in many. Cells are those of the domain.
 class Fluid {
 public:
-    /// Only a window of the domain is stored and solved. Sides of the window that lie inside the domain are open
-    /// borders. The window starts as a few cells, unless the fluid `fills_domain`.
-    Fluid(Vec3i domain, int axes, const FluidRules& rules, bool fills_domain);
+    static constexpr int absent = -1;
+
+    Fluid() = default;
+    Fluid(const Fluid&) = delete;
+    Fluid& operator=(const Fluid&) = delete;
+    virtual ~Fluid() = default;
 
     FluidState& state() { return state_; }
     const FluidState& state() const { return state_; }
-    /// The domain cell at which the window, and so the state, starts.
-    Vec3i origin() const { return origin_; }
-    Vec3i domain() const { return domain_; }
     /// The number of conjugate gradient iterations in the last projection.
     int iterations() const { return iterations_; }
 
-    /// Moves the window, if need be, to hold the smoke and these cells of the domain, with `margin` cells around.
-    void make_room(Boxi cells, int margin);
-    /// Sets the obstacle cells, in window coordinates. They stay until the next call, or until the window moves.
-    void set_solids(std::vector<SolidCell> solids);
+    /// Where the state's fields hold a cell and its three low faces, or `absent`.
+    virtual int index_of(Vec3i cell) const = 0;
+    /// The velocity at the centre of a cell that is being solved: the mean of its opposite faces.
+    virtual Vec3 velocity_at(Vec3i cell) const = 0;
+    /// As `sample_velocity`.
+    virtual void sample(const Affine& world_from_cell, const Column3& points, std::size_t first, std::size_t count,
+                        Column3& result, Column<float>& inside) const = 0;
+
+    /// Changes the windows, if need be, to hold the smoke and the `wanted` cells, with `margin` cells around.
+    virtual void make_room(std::span<const Boxi> wanted, int margin) = 0;
+    /// Sets the obstacle cells. They stay until the next call, or until the windows change.
+    virtual void set_solids(std::vector<SolidCell> solids) = 0;
 
     /// Advects every field, then applies viscosity, combustion, cooling and dissipation. Initializes the step's `force`
     /// and `expansion`.
-    void advect(float seconds);
+    virtual void advect(float seconds) = 0;
     /// Applies the forces, then the pressure projection, which leaves the velocity with no divergence but `expansion`.
-    void project(float seconds);
+    virtual void project(float seconds) = 0;
 
     /// Returns `density`, `temperature`, `flame`, `velocity` and any `color`, as they were `behind` seconds ago. Whole
-    /// numbers are the centres of the domain's cells, which are `cell_size` wide. Empty cells are left out, unless
-    /// `is_whole`.
-    VoxelShape snapshot(float cell_size, float behind, bool is_whole) const;
+    /// numbers are the centres of cells, which are `cell_size` wide and counted from `zero`, a multiple of 16. Empty
+    /// cells are left out, unless `is_whole`.
+    virtual VoxelShape snapshot(float cell_size, Vec3i zero, float behind, bool is_whole) const = 0;
 
     /// Call only between steps. Solids must be set again after restoring.
-    void serialize(Archive& archive);
+    virtual void serialize(Archive& archive) = 0;
 
-private:
-    void move_window(const Boxi& window);
-    void settle_velocity(int axis, Field& field, GhostRule beyond) const;
-    /// Advects one field, on the faces across `axis` or at the centres, by the scheme that the rules choose.
-    void advect(float seconds, int axis, const Field& field, Field& result);
+protected:
+    /// The windows do not grow to keep smoke that is thinner than this.
+    static constexpr float faintest_tracked = 2e-3F;
+    /// The projection half way through a step may leave this many times the tolerance, since another follows.
+    static constexpr float midstep_slack = 30;
 
-    Vec3i domain_;
-    FluidRules rules_;
-    bool fills_domain_;
-    Vec3i origin_;
-    Borders borders_;
     FluidState state_;
-    std::vector<SolidCell> solids_;
-    bool is_domain_stale_ = true;
-    PressureSolver solver_;
     int iterations_ = 0;
-    Field traced_;
-    std::array<Field, 2> bounds_;
-    Velocity next_;
 };
+
+/// Snapshots leave out cells in which everything is thinner than this.
+constexpr float faintest_kept = 1e-3F;
+
+/// The colour of smoke. Advection limits each channel separately, so in a faint wisp dye over density may be anything.
+inline Vec3 color_of(Vec3 dye, float density) {
+    return dye / std::max({density, largest(dye), 1e-6F});
+}
 
 }  // namespace mote

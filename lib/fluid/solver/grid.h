@@ -46,6 +46,14 @@ struct Layout {
     static constexpr int centres = -1;
 };
 
+/// A box of a domain's cells, and where the fields hold it.
+struct Window {
+    Vec3i origin;
+    Layout layout;
+
+    Boxi cells() const { return {origin, origin + layout.size - Vec3i::all(1)}; }
+};
+
 struct Border {
     bool is_open = true;
     /// For a closed border: the fluid's velocity on it (no-slip). With none, the border is free-slip.

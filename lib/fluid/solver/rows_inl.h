@@ -47,6 +47,35 @@ void for_vectors(const Layout& layout, Vec3i extent, const Body& body, std::size
     });
 }
 
+/// Calls `body(window, rows)` for all rows of all windows, in parallel.
+template <class Body>
+void for_window_rows(std::span<const Window> windows, const Body& body) {
+    constexpr std::size_t windows_per_task = 16;
+    const auto rows_of = [](const Window& one) {
+        return static_cast<std::size_t>(one.layout.size.y) * one.layout.size.z;
+    };
+    if (windows.size() == 1) {
+        parallel_chunks(rows_of(windows[0]), rows_per_task(windows[0].layout.size),
+                        [&](Chunk rows) { body(windows[0], rows); });
+        return;
+    }
+    parallel_chunks(windows.size(), windows_per_task, [&](Chunk chunk) {
+        for (const Window& window : windows.subspan(chunk.begin, chunk.size())) {
+            body(window, Chunk{0, 0, rows_of(window)});
+        }
+    });
+}
+
+/// Calls `body(index, cell of the domain)` for the first cell of each vector in the windows.
+template <class Body>
+void for_vectors(std::span<const Window> windows, const Body& body) {
+    for_window_rows(windows, [&](const Window& window, Chunk rows) HWY_FLATTEN {
+        const Body own = body;
+        visit_rows(window.layout, window.layout.size, rows,
+                   [&](int index, Vec3i cell) { own(index, window.origin + cell); });
+    });
+}
+
 /// Stores `value` only if it differs from memory, so that other cores may keep their cached copies.
 HWY_INLINE void update(Floats value, float* to) {
     if (!hn::AllTrue(FloatTag(), value == load(to))) {
@@ -75,6 +104,11 @@ double sum_vectors(const Layout& layout, const Body& body) {
         }
     }
     return total;
+}
+
+/// Multiplies by `kept`, and flushes tiny values to zero before they become denormal and slow.
+HWY_INLINE Floats faded(Floats value, float kept) {
+    return hn::IfThenElseZero(all(1e-9F) < hn::Abs(value), all(kept) * value);
 }
 
 /// The x coordinate of each lane, in the vector that starts at `cell`.

@@ -6,8 +6,8 @@
 
 namespace mote {
 
-/// A template resampled at its position in a grid, with a Gaussian falloff. In 3D the image is the same at every depth,
-/// and the falloff is spherical.
+/// A template resampled at its position in a grid, with a falloff that is spherical in 3D. An image is the same at
+/// every depth, and its falloff is Gaussian. A 3D template is kept whole in its middle.
 class TemplateSplat {
 public:
     enum class Scale : std::uint8_t { none, temperature, dye };
@@ -28,20 +28,25 @@ public:
         const TemplateSplat* footprint = nullptr;
         float strength = 0;  ///< In cells a second squared.
         Scale scale = Scale::none;
+        bool wakes = false;  ///< Whether it adds to the state's `stirring`.
     };
 
-    /// Adds the uses to the state in order. `origin` is the domain cell at which the state's window starts.
-    static void splat(std::span<const Use> uses, float seconds, Vec3i origin, FluidState& state);
+    /// Adds the uses to the state in order.
+    static void splat(std::span<const Use> uses, float seconds, FluidState& state);
+
+    const Boxi& cells() const { return cells_; }
 
 private:
-    /// Splats into the state's rows from `rows.begin` up to `rows.end`, which are counted through all its layers.
-    void splat_rows(const Use& use, float seconds, Vec3i origin, Chunk rows, FluidState& state) const;
+    /// Splats into a window's rows from `rows.begin` up to `rows.end`, which are counted through all its layers.
+    void splat_rows(const Use& use, float seconds, const Window& window, Chunk rows, FluidState& state) const;
 
+    Boxi cells_;
     bool is_pressure_ = true;
     float radius_ = 1;
     std::vector<Span> spans_;
-    /// For pressure, the pin and the pin times the value. For velocity, its part along each axis.
-    std::array<Field, 3> values_;
+    /// For pressure, the pin and the pin times the value. For velocity, its part along each axis. The last is the
+    /// falloff.
+    std::array<Field, 4> values_;
 };
 
 constexpr std::array<std::string_view, 3> names_of(TemplateSplat::Scale /*unused*/) {

@@ -10,11 +10,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace mote::HWY_NAMESPACE {
 
-/// Multiplies by `kept`, and flushes tiny values to zero before they become denormal and slow.
-HWY_INLINE Floats faded(Floats value, float kept) {
-    return hn::IfThenElseZero(all(1e-9F) < hn::Abs(value), all(kept) * value);
-}
-
 void diffuse_field(const Layout& layout, int axis, float fraction, const Field& field, Field& result) {
     for_vectors(layout, layout.extent(axis), [=, from = field.data(), to = result.data()](int index, Vec3i cell) {
         const Floats around =
@@ -26,26 +21,49 @@ void diffuse_field(const Layout& layout, int axis, float fraction, const Field& 
     });
 }
 
+/// Returns the fuel that burns in a step, and the part of it that makes soot.
+HWY_INLINE std::pair<Floats, Floats> burn(const FluidRules& rules, float consumed, int index, FluidState& state) {
+    const Floats fuel = faded(load(&state.fuel[index]), 1);
+    // Fuel ignites over a narrow range of temperatures, or the flame's edge would follow the cells.
+    const Floats lit = smoothstep((load(&state.temperature[index]) - all(rules.ignition)) * all(20) + all(1));
+    if (rules.combustion == CombustionModel::gradual) {
+        const Floats burnt = all(consumed) * (fuel * lit);
+        store(fuel * lit, &state.flame[index]);
+        store(fuel - burnt, &state.fuel[index]);
+        return {burnt, burnt};
+    }
+    // At a steady rate fuel runs out at a definite place, which is the flame's front. Soot comes of the last unit of
+    // it, and most of that of the very last, so that a flame is clean at its root.
+    const Floats burnt = lesser(fuel, all(consumed) * lit);
+    const auto soot_left = [](Floats left) {
+        const Floats spent = greater(all(1) - left, all(0));
+        return all(1) - spent * spent * spent;
+    };
+    store((fuel - burnt) * lit, &state.flame[index]);
+    store(fuel - burnt, &state.fuel[index]);
+    return {burnt, soot_left(fuel) - soot_left(fuel - burnt)};
+}
+
 void react_in_cells(const FluidRules& rules, float seconds, FluidState& state) {
-    const float burning = 1 - mote::exponential(-rules.burn_rate * seconds);
+    constexpr float calming_rate = 0.8F;
+    const float consumed = rules.combustion == CombustionModel::gradual
+                               ? 1 - mote::exponential(-rules.burn_rate * seconds)
+                               : rules.burn_rate * seconds;
     const float warm = mote::exponential(-rules.cooling * seconds);
     const float thick = mote::exponential(-rules.dissipation * seconds);
-    for_vectors(state.layout, state.layout.size, [=, &rules, &state](int index, Vec3i) {
-        Floats burnt = all(0);
-        if (rules.has_fuel) {
-            const Floats fuel = faded(load(&state.fuel[index]), 1);
-            // Fuel ignites over a narrow range of temperatures, or the flame's edge would follow the cells.
-            const Floats flame =
-                fuel * smoothstep((load(&state.temperature[index]) - all(rules.ignition)) * all(20) + all(1));
-            burnt = all(burning) * flame;
-            store(flame, &state.flame[index]);
-            store(fuel - burnt, &state.fuel[index]);
-        }
-        store(faded(load(&state.temperature[index]), warm) + all(rules.heat) * burnt, &state.temperature[index]);
-        store(faded(load(&state.density[index]), thick) + all(rules.soot) * burnt, &state.density[index]);
+    const float restless = mote::exponential(-calming_rate * seconds);
+    for_vectors(state.windows, [=, &rules, &state](int index, Vec3i) {
+        const auto [burnt, sooty] = rules.has_fuel ? burn(rules, consumed, index, state) : std::pair(all(0), all(0));
+        const Floats cooled = faded(load(&state.temperature[index]), warm);
+        store(lesser(cooled + all(rules.heat) * burnt, greater(cooled, all(rules.flame_temperature))),
+              &state.temperature[index]);
+        store(faded(load(&state.density[index]), thick) + all(rules.soot) * sooty, &state.density[index]);
         for (int part = 0; part < 3 && rules.has_dye; ++part) {
-            store(faded(load(&state.dye[part][index]), thick) + all(rules.soot * rules.soot_color[part]) * burnt,
+            store(faded(load(&state.dye[part][index]), thick) + all(rules.soot * rules.soot_color[part]) * sooty,
                   &state.dye[part][index]);
+        }
+        if (rules.has_stirring) {
+            store(faded(load(&state.stirring[index]), restless), &state.stirring[index]);
         }
         store(all(rules.swelling / seconds) * burnt, &state.expansion[index]);
         if (state.is_pinned) {
@@ -134,26 +152,68 @@ void find_divergence_errors(const FluidState& state, Field& result) {
     });
 }
 
-Boxi find_occupied(const FluidState& state, float faint) {
+void measure_divergence(FluidState& state) {
     const Layout& layout = state.layout;
-    std::vector<Boxi> layers(layout.size.z);
-    parallel_for(layers.size(), [&](std::size_t z) {
-        const Chunk rows{0, z * layout.size.y, (z + 1) * layout.size.y};
-        visit_rows(layout, layout.size, rows, [&](int index, Vec3i cell) {
+    for_vectors(layout, layout.size, [&](int index, Vec3i) {
+        Floats sum = all(0);
+        for (int axis = 0; axis < layout.axes; ++axis) {
+            sum = sum + (load(state.velocity[axis].data() + index + layout.stride[axis]) -
+                         load(state.velocity[axis].data() + index));
+        }
+        store(sum, state.expansion.data() + index);
+    });
+}
+
+void reflect_field(const Layout& layout, int axis, const Field& mirror, Field& field) {
+    for_vectors(layout, layout.extent(axis), [about = mirror.data(), to = field.data()](int index, Vec3i) {
+        store(all(2) * load(about + index) - load(to + index), to + index);
+    });
+}
+
+/// Runs `body(window, rows, result)` for each layer of one window, or for each of many windows.
+template <class Result, class Body>
+std::vector<Result> survey(std::span<const Window> windows, const Body& body) {
+    const bool is_one = windows.size() == 1;
+    std::vector<Result> results(is_one ? windows[0].layout.size.z : windows.size());
+    parallel_chunks(results.size(), is_one ? 1 : 16, [&](Chunk chunk) HWY_FLATTEN {
+        for (std::size_t item = chunk.begin; item < chunk.end; ++item) {
+            const Window& window = windows[is_one ? 0 : item];
+            const auto height = static_cast<std::size_t>(window.layout.size.y);
+            results[item] = body(window, is_one ? Chunk{0, item * height, (item + 1) * height}
+                                                : Chunk{0, 0, height * window.layout.size.z});
+        }
+    });
+    return results;
+}
+
+std::vector<Boxi> find_occupied(const FluidState& state, float faint) {
+    return survey<Boxi>(state.windows, [&](const Window& window, Chunk rows) {
+        Boxi bounds;
+        visit_rows(window.layout, window.layout.size, rows, [&](int index, Vec3i cell) {
+            const auto at = [&](const Field& field) { return field.empty() ? all(0) : load(field.data() + index); };
             const Floats maximum =
-                greater(greater(load(state.density.data() + index), load(state.temperature.data() + index)),
-                        state.fuel.empty() ? all(0) : load(state.fuel.data() + index));
-            if (const unsigned found = lane_bits(all(faint) < within(layout.size.x, cell, maximum)); found != 0) {
-                layers[z].include(cell + Vec3i{std::countr_zero(found), 0, 0});
-                layers[z].include(cell + Vec3i{static_cast<int>(std::bit_width(found)) - 1, 0, 0});
+                greater(greater(at(state.density), at(state.temperature)), greater(at(state.fuel), at(state.stirring)));
+            if (const unsigned found = lane_bits(all(faint) < within(window.layout.size.x, cell, maximum));
+                found != 0) {
+                bounds.include(window.origin + cell + Vec3i{std::countr_zero(found), 0, 0});
+                bounds.include(window.origin + cell + Vec3i{static_cast<int>(std::bit_width(found)) - 1, 0, 0});
             }
         });
+        return bounds;
     });
-    Boxi bounds;
-    for (const Boxi& layer : layers) {
-        bounds.include(layer);
-    }
-    return bounds;
+}
+
+std::vector<float> find_top_speeds(const FluidState& state) {
+    return survey<float>(state.windows, [&](const Window& window, Chunk rows) {
+        Floats top = all(0);
+        visit_rows(window.layout, window.layout.size, rows, [&](int index, Vec3i cell) {
+            for (int axis = 0; axis < window.layout.axes; ++axis) {
+                top = greater(within(window.layout.size.x, cell, hn::Abs(load(state.velocity[axis].data() + index))),
+                              top);
+            }
+        });
+        return hn::GetLane(hn::MaxOfLanes(FloatTag(), top));
+    });
 }
 
 }  // namespace mote::HWY_NAMESPACE
@@ -167,7 +227,10 @@ HWY_EXPORT(react_in_cells);
 HWY_EXPORT(find_forces);
 HWY_EXPORT(add_to_faces);
 HWY_EXPORT(find_divergence_errors);
+HWY_EXPORT(measure_divergence);
+HWY_EXPORT(reflect_field);
 HWY_EXPORT(find_occupied);
+HWY_EXPORT(find_top_speeds);
 
 void diffuse(const Layout& layout, int axis, float fraction, const Field& field, Field& result) {
     MOTE_ASSERT(&field != &result && result.size() == field.size());
@@ -193,14 +256,27 @@ void find_divergence_error(const FluidState& state, Field& result) {
     HWY_DYNAMIC_DISPATCH(find_divergence_errors)(state, result);
 }
 
-void subtract_gradient(FluidState& state) {
+void expand_as_now(FluidState& state) {
+    HWY_DYNAMIC_DISPATCH(measure_divergence)(state);
+}
+
+void subtract_gradient(const Field& pressure, FluidState& state) {
     for (int axis = 0; axis < state.layout.axes; ++axis) {
-        HWY_DYNAMIC_DISPATCH(add_to_faces)(state.layout, axis, state.pressure, 1, -1, state.velocity[axis]);
+        HWY_DYNAMIC_DISPATCH(add_to_faces)(state.layout, axis, pressure, 1, -1, state.velocity[axis]);
     }
 }
 
-Boxi occupied_cells(const FluidState& state, float faint) {
+void reflect(const Layout& layout, int axis, const Field& mirror, Field& field) {
+    HWY_DYNAMIC_DISPATCH(reflect_field)(layout, axis, mirror, field);
+}
+
+std::vector<Boxi> occupied_cells(const FluidState& state, float faint) {
     return HWY_DYNAMIC_DISPATCH(find_occupied)(state, faint);
+}
+
+float top_speed(const FluidState& state) {
+    const std::vector<float> speeds = HWY_DYNAMIC_DISPATCH(find_top_speeds)(state);
+    return speeds.empty() ? 0 : std::ranges::max(speeds);
 }
 
 }  // namespace mote

@@ -1,5 +1,6 @@
 // The local terms of the fluid equations, which need only a cell and its neighbours: viscosity, combustion, body
-// forces, and the divergence and pressure gradient of the projection.
+// forces, and the divergence and pressure gradient of the projection. Only `react`, `occupied_cells` and `top_speed`
+// also serve a sparse fluid.
 #pragma once
 
 #include "fluid/solver/state.h"
@@ -21,11 +22,20 @@ void accelerate(float seconds, FluidState& state);
 /// Writes the projection's right-hand side: `expansion` minus the divergence of the velocity.
 void find_divergence_error(const FluidState& state, Field& result);
 
+/// Sets `expansion` to the divergence that the velocity has.
+void expand_as_now(FluidState& state);
+
 /// Completes the projection by subtracting the pressure gradient from the velocity. `pressure` must have its ghosts
 /// filled.
-void subtract_gradient(FluidState& state);
+void subtract_gradient(const Field& pressure, FluidState& state);
 
-/// The bounds of the cells whose density, temperature or fuel exceeds `faint`.
-Boxi occupied_cells(const FluidState& state, float faint);
+/// Replaces a field on the faces across `axis` by twice `mirror` less itself.
+void reflect(const Layout& layout, int axis, const Field& mirror, Field& field);
+
+/// Boxes, some of them empty, around the cells whose density, temperature, fuel or stirring exceeds `faint`.
+std::vector<Boxi> occupied_cells(const FluidState& state, float faint);
+
+/// The highest speed along any axis.
+float top_speed(const FluidState& state);
 
 }  // namespace mote

@@ -3,7 +3,7 @@
 namespace mote {
 namespace {
 
-class Fluid2d final : public FluidVolume {
+class Fluid2d final : public GridVolume {
 public:
     Fluid2d() {
         settings.axes = 2;

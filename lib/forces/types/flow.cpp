@@ -1,4 +1,4 @@
-// One-way coupling of particles to a simulated volume: passive advection by its velocity, or linear drag toward it.
+// Coupling of particles to a simulated volume: passive advection by its velocity, or linear drag toward it.
 #include "forces/force.h"
 #include "world/simulation_context.h"
 
@@ -22,6 +22,7 @@ class FlowForce final : public Force {
         references.push_back({Reference::To::volume, volume_});
     }
     bool has_own_frame() const override { return true; }
+    bool is_drag_of(const std::string& volume) const override { return rate_ && volume_.text == volume; }
     bool carries() const override { return !rate_; }
 
     void add_to(const ForceInput& input, ForceAccumulator& accumulator) const override {
@@ -41,7 +42,7 @@ class FlowForce final : public Force {
 
 TypeEntry<Force> flow_force() {
     return type_entry<Force, FlowForce>(
-        "flow", "Moves particles with a simulated fluid, within the part of its domain that is being solved.");
+        "flow", "Moves particles with a simulated fluid. Where its domain is not being solved, the air is still.");
 }
 
 }  // namespace mote

@@ -1,4 +1,4 @@
-#include "fluid/solver/fluid.h"
+#include "fluid/solver/dense_fluid.h"
 
 #include "archive/archive.h"
 #include "base/assert.h"
@@ -7,8 +7,6 @@
 namespace mote {
 namespace {
 
-/// The window does not grow to keep smoke that is thinner than this.
-constexpr float faintest_tracked = 2e-3F;
 constexpr GhostRule nothing{0, 0};
 constexpr GhostRule same{1, 0};
 /// What advection finds beyond an open border. Were air to come in at the speed that it meets, a draught would feed
@@ -28,13 +26,13 @@ double volume_of(const Boxi& cells) {
 
 }  // namespace
 
-Fluid::Fluid(Vec3i domain, int axes, const FluidRules& rules, bool fills_domain)
+DenseFluid::DenseFluid(Vec3i domain, int axes, const FluidRules& rules, bool fills_domain)
     : domain_(domain), rules_(rules), fills_domain_(fills_domain) {
     state_.layout.axes = axes;
     move_window(fills_domain ? Boxi{{}, domain - Vec3i::all(1)} : grown({{}, {}}, 0, domain));
 }
 
-void Fluid::move_window(const Boxi& window) {
+void DenseFluid::move_window(const Boxi& window) {
     MOTE_ASSERT(smallest(window.low) >= 0 && smallest(domain_ - window.high) > 0);
     const Layout old = state_.layout;
     const Layout layout(window.size() + Vec3i::all(1), old.axes);
@@ -54,24 +52,19 @@ void Fluid::move_window(const Boxi& window) {
         move(state_.velocity[axis], axis);
         reset(layout, state_.force[axis]);
         reset(layout, next_[axis]);
-    }
-    for (const auto& [field, is_used] : {std::pair(&state_.density, true),
-                                         {&state_.temperature, true},
-                                         {&state_.pressure, true},
-                                         {&state_.fuel, rules_.has_fuel},
-                                         {&state_.flame, rules_.has_fuel},
-                                         {state_.dye.data(), rules_.has_dye},
-                                         {&state_.dye[1], rules_.has_dye},
-                                         {&state_.dye[2], rules_.has_dye}}) {
-        if (is_used) {
-            move(*field, Layout::centres);
+        if (rules_.advection == Advection::reflection) {
+            reset(layout, reflected_[axis]);
         }
+    }
+    for (Field* field : state_.lasting(rules_)) {
+        move(*field, Layout::centres);
     }
     for (Field* field : {&state_.expansion, &state_.pin, &traced_, bounds_.data(), &bounds_[1]}) {
         reset(layout, *field);
     }
     state_.layout = layout;
     origin_ = window.low;
+    state_.windows = {{origin_, layout}};
     solids_.clear();
     is_domain_stale_ = true;
     for (int axis = 0; axis < 3; ++axis) {
@@ -83,7 +76,7 @@ void Fluid::move_window(const Boxi& window) {
     }
 }
 
-void Fluid::serialize(Archive& archive) {
+void DenseFluid::serialize(Archive& archive) {
     Vec3i origin = origin_;
     Vec3i size = state_.layout.size;
     archive(origin, size);
@@ -95,6 +88,9 @@ void Fluid::serialize(Archive& archive) {
     std::vector<Field*> fields = state_.carried();
     fields.insert(fields.end(),
                   {&state_.flame, &state_.pressure, state_.velocity.data(), &state_.velocity[1], &state_.velocity[2]});
+    if (rules_.advection == Advection::reflection) {
+        fields.push_back(&state_.midstep_pressure);
+    }
     for (Field* field : fields) {
         const std::size_t count = field->size();
         archive(*field);
@@ -102,34 +98,43 @@ void Fluid::serialize(Archive& archive) {
     }
 }
 
-void Fluid::make_room(Boxi cells, int margin) {
+void DenseFluid::sample(const Affine& world_from_cell, const Column3& points, std::size_t first, std::size_t count,
+                        Column3& result, Column<float>& inside) const {
+    sample_velocity(state_.layout, state_.velocity, world_from_cell * Affine::translation(origin_.as<double>()), points,
+                    first, count, result, inside);
+}
+
+void DenseFluid::make_room(std::span<const Boxi> wanted, int margin) {
     if (fills_domain_) {
         return;
     }
-    if (const Boxi smoke = occupied_cells(state_, faintest_tracked); !smoke.empty()) {
-        cells.include(Boxi{origin_ + smoke.low, origin_ + smoke.high});
-    }
-    const Boxi wanted = grown(cells.empty() ? Boxi{origin_, origin_} : cells, margin, domain_);
+    Boxi cells;
+    std::ranges::for_each(wanted, [&](const Boxi& box) { cells.include(box); });
+    std::ranges::for_each(occupied_cells(state_, faintest_tracked), [&](const Boxi& box) { cells.include(box); });
+    const Boxi needed = grown(cells.empty() ? Boxi{origin_, origin_} : cells, margin, domain_);
     const Boxi window{origin_, origin_ + state_.layout.size - Vec3i::all(1)};
     Boxi both = window;
-    both.include(wanted);
+    both.include(needed);
     // The window shrinks only when that saves much, since each move loses the flow outside it.
-    if (volume_of(both) > 1.6 * volume_of(wanted)) {
-        move_window(wanted);
+    if (volume_of(both) > 1.6 * volume_of(needed)) {
+        move_window(needed);
     } else if (volume_of(both) > volume_of(window)) {
         move_window(both);
     }
 }
 
-void Fluid::set_solids(std::vector<SolidCell> solids) {
-    MOTE_ASSERT(std::ranges::all_of(solids, [&](const SolidCell& solid) { return state_.layout.holds(solid.cell); }));
+void DenseFluid::set_solids(std::vector<SolidCell> solids) {
+    for (SolidCell& solid : solids) {
+        solid.cell -= origin_;
+        MOTE_ASSERT(state_.layout.holds(solid.cell));
+    }
     is_domain_stale_ = is_domain_stale_ || !std::ranges::equal(solids, solids_, {}, &SolidCell::cell, &SolidCell::cell);
     solids_ = std::move(solids);
 }
 
 /// Applies the velocity boundary conditions: sets the faces of solids and closed borders, and fills the ghosts.
 /// `beyond` is the ghost rule for the flow through an open border.
-void Fluid::settle_velocity(int axis, Field& field, GhostRule beyond) const {
+void DenseFluid::settle_velocity(int axis, Field& field, GhostRule beyond) const {
     const Layout& layout = state_.layout;
     for (const SolidCell& solid : solids_) {
         field[layout.index(solid.cell)] = field[layout.index(solid.cell) + layout.stride[axis]] = solid.velocity[axis];
@@ -154,9 +159,13 @@ void Fluid::settle_velocity(int axis, Field& field, GhostRule beyond) const {
     fill_ghosts(layout, axis, rules, field);
 }
 
-void Fluid::advect(float seconds, int axis, const Field& field, Field& result) {
+void DenseFluid::advect(float seconds, int axis, const Field& field, Field& result) {
     const Layout& layout = state_.layout;
-    if (!rules_.maccormack) {
+    if (rules_.advection == Advection::reflection) {
+        trace_back_quadratic(layout, state_.velocity, seconds, axis, field, result);
+        return;
+    }
+    if (rules_.advection == Advection::semi_lagrangian) {
         trace_back(layout, state_.velocity, seconds, axis, field, result);
         return;
     }
@@ -166,15 +175,43 @@ void Fluid::advect(float seconds, int axis, const Field& field, Field& result) {
     std::swap(result, bounds_[0]);
 }
 
-void Fluid::advect(float seconds) {
-    const Layout& layout = state_.layout;
+void DenseFluid::advect_carried(float seconds) {
     for (Field* field : state_.carried()) {
-        fill_ghosts(layout, borders_, nothing, same, *field);
+        fill_ghosts(state_.layout, borders_, nothing, same, *field);
         advect(seconds, Layout::centres, *field, next_[0]);
         std::swap(*field, next_[0]);
     }
+}
+
+void DenseFluid::advect_with_reflection(float seconds) {
+    const Layout& layout = state_.layout;
+    // The first projection keeps the divergence that the last step left on purpose.
+    expand_as_now(state_);
     for (int axis = 0; axis < layout.axes; ++axis) {
-        advect(seconds, axis, state_.velocity[axis], next_[axis]);
+        advect(seconds / 2, axis, state_.velocity[axis], reflected_[axis]);
+    }
+    for (int axis = 0; axis < layout.axes; ++axis) {
+        settle_velocity(axis, reflected_[axis], still_air);
+        state_.velocity[axis] = reflected_[axis];
+    }
+    remove_divergence(nullptr, midstep_slack * rules_.tolerance, state_.midstep_pressure);
+    advect_carried(seconds);
+    for (int axis = 0; axis < layout.axes; ++axis) {
+        reflect(layout, axis, state_.velocity[axis], reflected_[axis]);
+        settle_velocity(axis, reflected_[axis], still_air);
+        advect(seconds / 2, axis, reflected_[axis], next_[axis]);
+    }
+}
+
+void DenseFluid::advect(float seconds) {
+    const Layout& layout = state_.layout;
+    if (rules_.advection == Advection::reflection) {
+        advect_with_reflection(seconds);
+    } else {
+        advect_carried(seconds);
+        for (int axis = 0; axis < layout.axes; ++axis) {
+            advect(seconds, axis, state_.velocity[axis], next_[axis]);
+        }
     }
     // Explicit diffusion is stable if each substep leaves a sample more of itself than it takes from any neighbour.
     const auto substeps =
@@ -193,7 +230,7 @@ void Fluid::advect(float seconds) {
     start_forces(rules_, state_, {&traced_, bounds_.data(), &bounds_[1], next_.data()});
 }
 
-void Fluid::project(float seconds) {
+void DenseFluid::remove_divergence(const Field* pin, float tolerance, Field& pressure) {
     const Layout& layout = state_.layout;
     if (std::exchange(is_domain_stale_, false)) {
         reset(layout, traced_, 1);
@@ -202,6 +239,18 @@ void Fluid::project(float seconds) {
         }
         solver_.set_domain(layout, borders_, traced_);
     }
+    find_divergence_error(state_, solver_.right());
+    iterations_ = solver_.solve(pin, tolerance, pressure);
+    fill_ghosts(layout, borders_, {-1, 0}, same, pressure);
+    subtract_gradient(pressure, state_);
+    fill_ghosts(layout, borders_, nothing, nothing, pressure);
+    for (int axis = 0; axis < layout.axes; ++axis) {
+        settle_velocity(axis, state_.velocity[axis], still_air);
+    }
+}
+
+void DenseFluid::project(float seconds) {
+    const Layout& layout = state_.layout;
     for (int axis = 0; axis < layout.axes; ++axis) {
         fill_ghosts(layout, Layout::centres, {}, state_.force[axis]);
     }
@@ -209,14 +258,7 @@ void Fluid::project(float seconds) {
     for (int axis = 0; axis < layout.axes; ++axis) {
         settle_velocity(axis, state_.velocity[axis], still_air);
     }
-    find_divergence_error(state_, solver_.right());
-    iterations_ = solver_.solve(state_.is_pinned ? &state_.pin : nullptr, rules_.tolerance, state_.pressure);
-    fill_ghosts(layout, borders_, {-1, 0}, same, state_.pressure);
-    subtract_gradient(state_);
-    fill_ghosts(layout, borders_, nothing, nothing, state_.pressure);
-    for (int axis = 0; axis < layout.axes; ++axis) {
-        settle_velocity(axis, state_.velocity[axis], still_air);
-    }
+    remove_divergence(state_.is_pinned ? &state_.pin : nullptr, rules_.tolerance, state_.pressure);
     for (Field* field : state_.carried()) {
         for (const SolidCell& solid : solids_) {
             (*field)[layout.index(solid.cell)] = 0;
