@@ -24,6 +24,10 @@ int main(int argc, char** argv) {
     SceneFlags flags(tool);
     Path folder;
     tool.require("-o,--output", "DIR", folder, "Folder for the particle and volume files.");
+    std::optional<std::string> source;
+    tool.option(
+        "--cache", "DIR", source,
+        "Takes the motion from this earlier folder, without simulating, and adds any `upres` or `loop` to its fluids.");
     CacheSettings cache;
     tool.settings(cache);
     ReuseSettings reuse;
@@ -32,7 +36,7 @@ int main(int argc, char** argv) {
         const Scene scene = load_scene(flags.input, Showing::turntable, flags.overrides);
         const std::vector<int> frames = scene.timeline.select(flags.frames);
         guard_simulation(scene, frames, folder, cache.format, tool.guard());
-        simulate_to_cache(scene, frames, folder, cache.format, reuse, report, cache.world_space);
+        simulate_to_cache(scene, frames, folder, cache.format, reuse, report, cache.world_space, source);
         fmt::print("{} {} in {}\n", frames.size(), frames.size() == 1 ? "frame" : "frames", folder.string());
         return Exit::done;
     });

@@ -140,7 +140,7 @@ Picture Shot::draw(int frame) {
             state.renderer = shared_renderer();
         }
         if (std::exchange(state.drawn, highest_frame + 1) > frame || !state.builder) {
-            state.builder.emplace(state.scene, state.built_world(), state.report);
+            state.builder.emplace(state.scene, state.built_world(), std::nullopt, state.report);
         }
         Frame built = state.builder->build(frame);
         state.drawn = frame;

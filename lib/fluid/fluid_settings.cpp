@@ -92,7 +92,8 @@ void FluidSettings::declare(Parameters& parameters) {
                    About{"The most cells that the fluid may travel in one substep. Lower values hold a blast together, "
                          "and take longer.",
                          "cells", at_least(0.1)}
-                       .otherwise("4 with `reflection`, and else no substeps"));
+                       .otherwise(axes == 3 ? "4 with `reflection`, and else no substeps"
+                                            : "2 with `reflection`, and else no substeps"));
     parameters.add("max_substeps", max_substeps,
                    {"The most substeps that `cfl` may cut a step into.", "", between(1, 1000)});
     parameters.add("reynolds", reynolds,
@@ -209,7 +210,7 @@ bool FluidSettings::is_woken_by(const TemplateSettings& pattern) const {
 }
 
 std::optional<float> FluidSettings::cfl_limit() const {
-    constexpr float with_reflection = 4;
+    const float with_reflection = axes == 3 ? 4 : 2;
     return cfl || advection != Advection::reflection ? cfl : with_reflection;
 }
 

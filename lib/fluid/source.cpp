@@ -86,8 +86,11 @@ std::vector<SourceCell> FluidSource::cells(const CellSpace& space, const Step& s
     if (!acts_in(step)) {
         return {};
     }
-    std::vector<SourceCell> found = find_cells(space, step.end(), sim_context);
+    std::vector<SourceCell> found = state.steady ? *state.steady : find_cells(space, step.end(), sim_context);
     const std::optional<RigidMotion> moving = motion(space, step.end(), sim_context);
+    if (!state.steady && moving && moving->is_fixed && is_costly() && !may_be_off(sim_context)) {
+        state.steady = found;
+    }
     if (moving && moving->is_deforming) {
         state.passed = concatenated<SourceCell>({trace_limbs(found, space, step, sim_context.step()), state.passed});
     }
@@ -102,7 +105,8 @@ std::vector<SourceCell> FluidSource::cells(const CellSpace& space, const Step& s
         std::ranges::copy(std::exchange(state.passed, {}), std::back_inserter(found));
         merge(found);
     }
-    const SourceReach miss = moving && moving->is_fixed ? SourceReach::fixed_miss : SourceReach::missed;
+    const SourceReach miss =
+        moving && moving->is_fixed && !may_be_off(sim_context) ? SourceReach::fixed_miss : SourceReach::missed;
     state.reach = std::max(state.reach, found.empty() ? miss : SourceReach::reached);
 
     const auto places_by = [&](const Affine& map) {

@@ -54,6 +54,8 @@ struct SourceState {
     /// Where particles and fast limbs have passed since the fluid's last step.
     std::vector<SourceCell> passed;
     SourceReach reach = SourceReach::unused;
+    /// The cells of a source that never changes, once they have been found. No checkpoint holds them.
+    std::optional<std::vector<SourceCell>> steady;
 
     void serialize(Archive& archive, const CellSpace& space);
 };
@@ -127,6 +129,10 @@ private:
     virtual std::optional<RigidMotion> motion(const CellSpace& space, double time,
                                               const SimulationContext& sim_context) const = 0;
     virtual bool brings_color() const { return false; }
+    /// Whether its cells are worth keeping while it stands still.
+    virtual bool is_costly() const { return false; }
+    /// Whether the cells that it covers come and go, though it stands still.
+    virtual bool may_be_off(const SimulationContext& /*sim_context*/) const { return false; }
 
     bool acts_in(const Step& step) const;
     /// If the source has moved far enough in the last `seconds` to leave a gap, adds the cells along its path.

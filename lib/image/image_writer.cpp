@@ -119,10 +119,27 @@ std::string encode_srgb(const Path& name, Vec2i size, const std::vector<Sample>&
 
 using FileAttributes = decltype(ImageToWrite::attributes);
 
+template <class Sample>
+std::string encode_data(const Image& image, const Path& name, FileAttributes attributes) {
+    constexpr float levels = std::numeric_limits<Sample>::max();
+    std::vector<Sample> samples;
+    for (const Rgba& pixel : image.pixels) {
+        for (const float value : {pixel.color.x, pixel.color.y, pixel.color.z, pixel.alpha}) {
+            samples.push_back(static_cast<Sample>(value > 0 ? std::floor(std::min(value, 1.F) * levels + 0.5F) : 0));
+        }
+    }
+    attributes.emplace_back("oiio:UnassociatedAlpha", 1);
+    return encode(name, {image.size, channels, std::move(attributes),
+                         sizeof(Sample) == 1 ? SampleType::uint8 : SampleType::uint16, samples.data()});
+}
+
 std::string encode_png(const Image& image, const Path& name, const Encoding& encoding, FileAttributes attributes) {
     // Grainy pictures gain little from zlib's slower levels, or from trying every row filter.
     constexpr int compression_level = 2;
     constexpr int filter_sub = 0x10;
+    if (encoding.is_data) {
+        return encode_data<std::uint8_t>(image, name, std::move(attributes));
+    }
     std::vector<std::uint8_t> samples = srgb_bytes(image, true, encoding.dither);
     if (encoding.bleeds) {
         fill_clear_texels(image.size, srgb_bytes(unrounded_colors(image), false, false), samples);
@@ -139,11 +156,14 @@ std::string encode_jpeg(const Image& image, const Path& name, const Encoding& en
 }
 
 std::string encode_tiff(const Image& image, const Path& name, const Encoding& encoding, FileAttributes attributes) {
+    attributes.insert(attributes.end(), {{"compression", "zip:2"}, {"DateTime", ""}});
+    if (encoding.is_data) {
+        return encode_data<std::uint16_t>(image, name, std::move(attributes));
+    }
     std::vector<std::uint16_t> samples = srgb_levels(image);
     if (encoding.bleeds) {
         fill_clear_texels(image.size, srgb_levels(unrounded_colors(image)), samples);
     }
-    attributes.insert(attributes.end(), {{"compression", "zip:2"}, {"DateTime", ""}});
     return encode_srgb(name, image.size, samples, channels, std::move(attributes));
 }
 

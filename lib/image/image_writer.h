@@ -56,6 +56,8 @@ struct Encoding {
     Compression compression = Compression::zip;
     /// Whether the clear pixels of a PNG or TIFF take the colours beside them.
     bool bleeds = false;
+    /// Whether a PNG or TIFF gets the four channels as they are, with no sRGB curve and no division by alpha.
+    bool is_data = false;
 };
 
 /// Throws an InputError unless the extension is that of a still image that we write.

@@ -129,8 +129,12 @@ private:
     /// The frame's image, and any file that goes with it.
     std::vector<Path> files_of(int frame) const {
         const Path image = images_.path(frame);
-        return scene_.output.describes_atlas() ? std::vector{image, FrameWriter::description_of(image)}
-                                               : std::vector{image};
+        std::vector<Path> files{image};
+        std::ranges::copy(AtlasWriter::maps_of(scene_.output, image), std::back_inserter(files));
+        if (scene_.output.describes_atlas()) {
+            files.push_back(AtlasWriter::description_of(image));
+        }
+        return files;
     }
 
     std::optional<std::string> why_due(int frame) const {
@@ -171,9 +175,9 @@ private:
             const std::lock_guard lock(mutex);
             unwritten.erase(frame);
         };
-        // A movie starts again from its first frame, so a checkpoint would be of no use to it.
+        // A movie or a loop starts again from its first frame, so a checkpoint would be of no use to it.
         std::optional<Checkpoints> checkpoints;
-        if (!cache_ && !is_one_file_) {
+        if (!cache_ && !is_one_file_ && !scene_.output.loop) {
             Checkpoints::Needs needs{
                 first_needed, scene_.timeline.time_of(std::min(earliest_needed(frames.back() + 1), frames.back()))};
             // A finished shot is seldom made longer, and its folder should not hide a large file on that chance.
@@ -214,12 +218,17 @@ private:
     }
 
     KeyInputs parts_of(int frame) const {
-        if (!is_one_file_) {
+        if (!is_one_file_ && !scene_.output.loop) {
             return cache_keys_.at_frame(shared_, frame);
         }
         KeyInputs parts = shared_;
         std::string all;
-        for (const int number : job_.frames) {
+        std::vector<int> numbers = is_one_file_ ? job_.frames : std::vector{frame};
+        if (scene_.output.loop) {
+            all = format_frames(numbers);
+            numbers = frames_shown_in(scene_, numbers);
+        }
+        for (const int number : numbers) {
             const KeyInputs own = cache_keys_.at_frame(shared_, number);
             MOTE_ASSERT(own.files.size() >= shared_.files.size());
             all += key_of(own) + ";";
@@ -254,7 +263,11 @@ void guard_simulation(const Scene& scene, std::span<const int> frames, const Pat
 }
 
 void simulate_to_cache(const Scene& scene, std::span<const int> frames, const Path& folder, ParticleFormat format,
-                       const ReuseSettings& settings, Report& report, bool in_world_space) {
+                       const ReuseSettings& settings, Report& report, bool in_world_space,
+                       const std::optional<Path>& source) {
+    if (std::error_code ignored; source && std::filesystem::equivalent(*source, folder, ignored)) {
+        throw InputError("{}: --cache would be overwritten as it is read; write to another folder", folder.string());
+    }
     const auto is_made = [](const auto& volume) { return volume.second->is_made(); };
     if (scene.simulated_systems().empty() && std::ranges::none_of(scene.volumes, is_made)) {
         report.warn(fmt::format("{}: the scene has no system or volume to simulate", scene.location.source->name));
@@ -266,7 +279,7 @@ void simulate_to_cache(const Scene& scene, std::span<const int> frames, const Pa
     const auto lock = lock_on(folder, "", cache_purpose(scene, cache_keys), report);
     const CacheWriter writer(scene, frames, workspace, folder, format, in_world_space);
     require_writable(workspace, writer.frames_due());
-    writer.write(report);
+    writer.write(report, source);
     warn_of_cache_leftovers(scene, frames, folder, report);
     report.add_count("frames", frames.size());
 }

@@ -13,7 +13,8 @@ void guard_simulation(const Scene& scene, std::span<const int> frames, const Pat
 
 /// Writes the files of each simulated system and volume, unless they are there and current.
 void simulate_to_cache(const Scene& scene, std::span<const int> frames, const Path& folder, ParticleFormat format,
-                       const ReuseSettings& settings, Report& report, bool in_world_space = false);
+                       const ReuseSettings& settings, Report& report, bool in_world_space = false,
+                       const std::optional<Path>& source = {});
 
 struct RunJob {
     std::vector<int> frames;

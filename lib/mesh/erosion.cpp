@@ -128,6 +128,22 @@ float Erosion::level_at(std::uint32_t triangle, Vec3 weights) const {
     return std::clamp(dot(weights, levels), smallest(levels), largest(levels));
 }
 
+void Erosion::for_each_leaf(std::uint32_t triangle, FunctionRef<void(const std::array<Corner, 3>&)> visit) const {
+    std::vector waiting{std::pair(triangle, root_corners(triangle))};
+    while (!waiting.empty()) {
+        const auto [index, corners] = waiting.back();
+        waiting.pop_back();
+        const Node& node = nodes_[index];
+        if (node.children == 0) {
+            visit(corners);
+        }
+        for (int child = 0; node.children != 0 && child < 2; ++child) {
+            waiting.emplace_back(node.children + child,
+                                 child_corners(corners, node, child, middle_corner(node, corners)));
+        }
+    }
+}
+
 std::optional<double> Erosion::passing_time(std::uint32_t triangle, Vec3 weights) const {
     const float level = level_at(triangle, weights);
     return (level > level_of(start_)) != (level > level_of(end_)) ? std::optional<double>(sign_ * level) : std::nullopt;

@@ -22,6 +22,9 @@ struct ErodedEdge {
     void declare(Parameters& parameters);
 };
 
+/// Rises from black to white with u, slowly at first.
+TextureMap glow_ramp(std::size_t uv_set);
+
 class Erosion {
 public:
     /// When a front passes some places.
@@ -47,6 +50,13 @@ public:
     /// What there is at `time` of a pose of the mesh.
     Mesh cut(const Mesh& pose, double time, const ErodedEdge& edge = {}) const;
 
+    struct Corner {
+        std::uint32_t vertex = 0;  ///< Its number among the points that were swept.
+        Vec3 weights;              ///< In the mesh's own triangle.
+    };
+    /// Visits the triangles of the fine mesh within one of the mesh's own.
+    void for_each_leaf(std::uint32_t triangle, FunctionRef<void(const std::array<Corner, 3>&)> visit) const;
+
 private:
     class Builder;
     class Cutter;
@@ -68,6 +78,15 @@ private:
     static std::array<T, 3> child_corners(std::array<T, 3> corners, const Node& parent, int child, const T& middle) {
         corners[(parent.longest + 1 - child) % 3] = middle;
         return corners;
+    }
+
+    std::array<Corner, 3> root_corners(std::uint32_t triangle) const {
+        return {
+            Corner{roots_[triangle][0], {1, 0, 0}}, {roots_[triangle][1], {0, 1, 0}}, {roots_[triangle][2], {0, 0, 1}}};
+    }
+    static Corner middle_corner(const Node& node, const std::array<Corner, 3>& corners) {
+        return {node.middles[node.longest],
+                0.5F * (corners[node.longest].weights + corners[(node.longest + 1) % 3].weights)};
     }
 
     /// A level is a time, negated if the front is reverse. The surface is there where its level is above the present

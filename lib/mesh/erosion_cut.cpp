@@ -3,9 +3,7 @@
 #include "mesh/erosion.h"
 
 namespace mote {
-namespace {
 
-/// Rises from black to white with u, slowly at first.
 TextureMap glow_ramp(std::size_t uv_set) {
     static const auto texture = [] {
         constexpr int width = 64;
@@ -18,8 +16,6 @@ TextureMap glow_ramp(std::size_t uv_set) {
     }();
     return {texture, {Wrap::clamp, Wrap::clamp}, {}, uv_set};
 }
-
-}  // namespace
 
 class Erosion::Cutter {
 public:
@@ -48,8 +44,8 @@ public:
             charred_ = glowing_ = {.material = part.material, .nodes = part.nodes};
             for (const Triangle& triangle : part.triangles) {
                 triangle_ = triangle;
-                const auto [first, second, third] = erosion_.roots_[root];
-                add(erosion_.nodes_[root++], {Corner{first, {1, 0, 0}}, {second, {0, 1, 0}}, {third, {0, 0, 1}}});
+                add(erosion_.nodes_[root], erosion_.root_corners(root));
+                ++root;
             }
             // The material is there even when no triangle has it, so that the scene is lit alike in every frame.
             if (glow_span_ > 0) {
@@ -68,10 +64,6 @@ public:
     }
 
 private:
-    struct Corner {
-        std::uint32_t vertex = 0;
-        Vec3 weights;  ///< In the mesh's own triangle.
-    };
     struct Point {
         Vec3 weights;
         float level = 0;
@@ -100,8 +92,7 @@ private:
             return;
         }
         if (node.children != 0 && is_split_[node.middles[node.longest]]) {
-            const Corner middle{node.middles[node.longest],
-                                0.5F * (corners[node.longest].weights + corners[(node.longest + 1) % 3].weights)};
+            const Corner middle = middle_corner(node, corners);
             for (const int child : {0, 1}) {
                 add(erosion_.nodes_[node.children + child], child_corners(corners, node, child, middle));
             }

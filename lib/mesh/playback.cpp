@@ -27,4 +27,41 @@ Mesh Playback::pose_of_same_triangles(double time, std::string_view user) const 
     return mesh;
 }
 
+void Playback::add_velocities(double time, Mesh& mesh) const {
+    constexpr double instant = 1.0 / 512;
+    std::array neighbours{pose(time - instant), pose(time + instant)};
+    if (key_pose) {
+        // A side on which the files end, or have other triangles, mirrors the other side.
+        const auto moves = [&](const Mesh& other) {
+            return have_same_triangles(other, mesh) &&
+                   !std::ranges::equal(other.parts, mesh.parts, {}, &Part::positions, &Part::positions);
+        };
+        const bool moves_before = moves(neighbours[0]);
+        if (!moves_before && !moves(neighbours[1])) {
+            return;
+        }
+        if (!moves_before || !moves(neighbours[1])) {
+            const Mesh& moving = neighbours[moves_before ? 0 : 1];
+            Mesh& mirrored = neighbours[moves_before ? 1 : 0] = mesh;
+            for (std::size_t index = 0; index < mesh.parts.size(); ++index) {
+                std::vector<Vec3>& positions = mirrored.parts[index].positions;
+                std::ranges::transform(positions, moving.parts[index].positions, positions.begin(),
+                                       [](Vec3 here, Vec3 there) { return 2.F * here - there; });
+            }
+        }
+    }
+    for (std::size_t index = 0; index < mesh.parts.size(); ++index) {
+        Part& part = mesh.parts[index];
+        MOTE_ASSERT(neighbours[0].parts[index].positions.size() == part.positions.size());
+        MOTE_ASSERT(neighbours[1].parts[index].positions.size() == part.positions.size());
+        part.velocities.resize(part.positions.size());
+        for (std::size_t vertex = 0; vertex < part.positions.size(); ++vertex) {
+            const Vec3 before = part.positions[vertex] - neighbours[0].parts[index].positions[vertex];
+            const Vec3 after = neighbours[1].parts[index].positions[vertex] - part.positions[vertex];
+            part.velocities[vertex] =
+                (dot(before, before) < dot(after, after) ? before : after) / static_cast<float>(instant);
+        }
+    }
+}
+
 }  // namespace mote

@@ -24,6 +24,9 @@ struct Playback {
     Mesh pose(double time) const;
     /// The same, for a `user` that follows single triangles. Throws an InputError if they are not those of the model.
     Mesh pose_of_same_triangles(double time, std::string_view user) const;
+    /// Sets the vertices' velocities in the pose at `time`, by one-sided finite differences. The smaller of the
+    /// backward and forward differences is used, since a looping clip may jump on one side.
+    void add_velocities(double time, Mesh& mesh) const;
 };
 
 }  // namespace mote

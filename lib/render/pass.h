@@ -25,6 +25,8 @@ struct Pass {
     std::optional<int> light;
     /// If set, media have the extinction of this colour channel, and the picture is right in that channel alone.
     std::optional<int> channel;
+    /// Whether, in a measuring pass, a volume counts where it glows as well as where it has density.
+    bool counts_glow = false;
 
     /// The factor on a medium's extinction.
     float extinction_of(const Scattering& scattering) const {

@@ -111,11 +111,17 @@ std::shared_ptr<const Erosion> ErosionSettings::applied_to(const Mesh& rest) con
 void Eroding::declare(Parameters& parameters) {
     parameters.add("erode", erode, {"Makes the surface vanish, or appear, along a moving front."});
     parameters.add("edge", edge, About{"The glow and charring along the front of `erode`."}.affects(Stage::render));
+    parameters.add("burn", burn, {"Spreads fire over the surface."});
+    parameters.add("charring", charring,
+                   About{"The blackening and the embers that `burn` leaves."}.affects(Stage::render));
 }
 
 void Eroding::check(const Json& json) const {
     if (const Json* const given = json.find("edge"); given != nullptr && !erode) {
         given->location.fail(R"(this needs "erode")");
+    }
+    if (const Json* const given = json.find("charring"); given != nullptr && !burn) {
+        given->location.fail(R"(this needs "burn")");
     }
 }
 
@@ -131,10 +137,15 @@ ObjectBody Eroding::body_of(const Playback& playback, const ObjectContext& conte
                             context.location.text(), reached));
         }
     }
+    const std::shared_ptr<const Burning> burning = burn ? burn->applied_to(playback.pose(0)) : nullptr;
     return {.make_geometry = [playback, erosion] { return make_mesh_geometry(playback, erosion); },
             .playback = playback,
             .erosion = erosion,
-            .edge = edge};
+            .edge = edge,
+            .burning = burning,
+            .charring = charring,
+            .charred_erosion =
+                burn && erode ? erode->applied_to(burning->charred(playback.pose(0), 0, charring)) : nullptr};
 }
 
 }  // namespace mote

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "forces/zone.h"
+#include "scene/burn_settings.h"
 #include "world/object.h"
 
 namespace mote {
@@ -21,10 +22,12 @@ struct ErosionSettings {
     std::shared_ptr<const Erosion> applied_to(const Mesh& rest) const;
 };
 
-/// The keys of an object that is a mesh, and so can erode.
+/// The keys of an object that is a mesh, and so can erode and burn.
 struct Eroding {
     std::optional<ErosionSettings> erode;
     ErodedEdge edge;
+    std::optional<BurnSettings> burn;
+    Charring charring;
 
     void declare(Parameters& parameters);
     void check(const Json& json) const;

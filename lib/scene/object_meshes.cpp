@@ -8,46 +8,8 @@
 namespace mote {
 namespace {
 
-/// Velocities are measured over this many seconds on each side of a moment.
+/// The velocities of transforms are measured over this many seconds on each side of a moment.
 constexpr double instant = 1.0 / 512;
-
-/// Sets the vertices' velocities by one-sided finite differences. The smaller of the backward and forward differences
-/// is used, since a looping clip may jump on one side.
-void add_velocities(const Playback& playback, double time, Mesh& mesh) {
-    std::array neighbours{playback.pose(time - instant), playback.pose(time + instant)};
-    if (playback.key_pose) {
-        // A side on which the files end, or have other triangles, mirrors the other side.
-        const auto moves = [&](const Mesh& other) {
-            return have_same_triangles(other, mesh) &&
-                   !std::ranges::equal(other.parts, mesh.parts, {}, &Part::positions, &Part::positions);
-        };
-        const bool moves_before = moves(neighbours[0]);
-        if (!moves_before && !moves(neighbours[1])) {
-            return;
-        }
-        if (!moves_before || !moves(neighbours[1])) {
-            const Mesh& moving = neighbours[moves_before ? 0 : 1];
-            Mesh& mirrored = neighbours[moves_before ? 1 : 0] = mesh;
-            for (std::size_t index = 0; index < mesh.parts.size(); ++index) {
-                std::vector<Vec3>& positions = mirrored.parts[index].positions;
-                std::ranges::transform(positions, moving.parts[index].positions, positions.begin(),
-                                       [](Vec3 here, Vec3 there) { return 2.F * here - there; });
-            }
-        }
-    }
-    for (std::size_t index = 0; index < mesh.parts.size(); ++index) {
-        Part& part = mesh.parts[index];
-        MOTE_ASSERT(neighbours[0].parts[index].positions.size() == part.positions.size());
-        MOTE_ASSERT(neighbours[1].parts[index].positions.size() == part.positions.size());
-        part.velocities.resize(part.positions.size());
-        for (std::size_t vertex = 0; vertex < part.positions.size(); ++vertex) {
-            const Vec3 before = part.positions[vertex] - neighbours[0].parts[index].positions[vertex];
-            const Vec3 after = neighbours[1].parts[index].positions[vertex] - part.positions[vertex];
-            part.velocities[vertex] =
-                (dot(before, before) < dot(after, after) ? before : after) / static_cast<float>(instant);
-        }
-    }
-}
 
 }  // namespace
 
@@ -159,11 +121,11 @@ SolidMesh DrawnObject::at(double time) {
     solid.instances = {{moving_transform_of(object_.transform, time)}};
     if (const Playback& playback = object_.body.playback; playback.is_animated()) {
         Mesh mesh{solid_.mesh->materials, playback.pose(time).parts};
-        add_velocities(playback, time, mesh);
+        playback.add_velocities(time, mesh);
         solid.mesh = std::make_shared<Mesh>(std::move(mesh));
     }
-    if (const ObjectBody& body = object_.body; body.erosion) {
-        solid.mesh = std::make_shared<Mesh>(body.erosion->cut(*solid.mesh, time, body.edge));
+    if (const ObjectBody& body = object_.body; body.erosion || body.burning) {
+        solid.mesh = std::make_shared<Mesh>(body.weathered(*solid.mesh, time));
     }
     return solid;
 }
@@ -179,7 +141,7 @@ Mesh joined_mesh(const std::map<std::string, PlacedObject>& objects, std::span<c
     for (const auto& [name, object] : objects) {
         if (names.empty() ? object.settings->visible == Visibility::solid && !object.body.is_infinite
                           : std::ranges::count(names, name) > 0) {
-            Mesh mesh = object.eroded(
+            Mesh mesh = object.body.weathered(
                 AnimatedMaterial(object.settings->look, report).applied_to(object.mesh_at(time), time), time);
             for (Part& part : mesh.parts) {
                 part.transform(object.transform.world_from_model(time));

@@ -39,6 +39,15 @@ void OutputSettings::declare(Parameters& parameters) {
          "", between(0.1, 32)});
     parameters.add("passes", passes, {"Extra channels (AOVs) to write. Only a sequence of EXRs can hold them."});
     parameters.add("atlas", atlas, About{"Writes one image that holds all frames."}.otherwise("none"));
+    parameters.add("loop", loop,
+                   About{"Makes the whole shot repeat after this many frames, by dissolving from what follows the "
+                         "loop's end into its start.",
+                         "frames", between(2, 100'000)}
+                       .otherwise("none"));
+    parameters.add(
+        "loop_fade", loop_fade,
+        About{"Length of the dissolve of `loop`. Each of its frames is drawn twice.", "frames", between(1, 100'000)}
+            .otherwise("half of the loop"));
     parameters.add("compression", encoding.compression,
                    {"How an EXR is compressed. `pxr24`, `b44`, `b44a`, `dwaa` and `dwab` lose detail."});
     parameters.add("deep", deep,
@@ -102,6 +111,13 @@ void OutputSettings::check(const Json& json) {
     check_color(json);
     if (deep && (atlas || !passes.empty())) {
         json.at("deep").location.fail(R"(a deep image holds no "passes" or "atlas"; render those as another sequence)");
+    }
+    if (loop && (deep || !passes.empty())) {
+        json.at("loop").location.fail(
+            R"(a dissolve has no one depth or motion, so a looped shot holds no "passes" and cannot be "deep")");
+    }
+    if (loop_fade > loop) {
+        json.at("loop_fade").location.fail(R"(this needs a "loop" that is at least as long)");
     }
     if (is_lossy(encoding.compression) && (deep || wants(ExtraPass::cryptomatte))) {
         json.at("compression")

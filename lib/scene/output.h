@@ -17,6 +17,12 @@ constexpr std::array<std::string_view, 7> names_of(ExtraPass /*unused*/) {
     return {"depth", "motion", "layers", "normal", "position", "lights", "cryptomatte"};
 }
 
+enum class AtlasMap : std::uint8_t { motion, normal, emission, six_way };
+
+constexpr std::array<std::string_view, 4> names_of(AtlasMap /*unused*/) {
+    return {"motion", "normal", "emission", "six_way"};
+}
+
 struct AtlasSettings {
     static constexpr Heading heading{
         "atlas", "All frames in one image, in rows from the top left, for a game engine or a texture set."};
@@ -24,11 +30,24 @@ struct AtlasSettings {
     std::optional<int> columns;
     /// No key. A contact sheet has a label on each frame, and no description beside it.
     bool is_sheet = false;
+    bool tight = false;
+    int padding = 0;
+    std::vector<AtlasMap> maps;
+
+    bool wants(AtlasMap map) const { return std::ranges::find(maps, map) != maps.end(); }
 
     void declare(Parameters& parameters) {
         parameters.add(
             "columns", columns,
             About{"Frames in each row of the atlas.", "", between(1, longest_image_side)}.otherwise("as many as rows"));
+        parameters.add("tight", tight, {"Zooms in until what the frames show, all together, fills a cell."});
+        parameters.add(
+            "padding", padding,
+            {"Width of the clear border within each cell, which keeps a frame from being filtered into the next.",
+             "pixels", between(0, longest_image_side / 2.0)});
+        parameters.add("maps", maps,
+                       {"More atlases to write beside the colours: motion vectors, normals, emitted light, and six-way "
+                        "light maps."});
     }
 };
 
@@ -61,6 +80,8 @@ struct OutputSettings {
     float light_quality = 1;
     std::vector<ExtraPass> passes;
     std::optional<AtlasSettings> atlas;
+    std::optional<int> loop;
+    std::optional<int> loop_fade;
     float pixel_aspect = 1;
     Vec2i overscan;
     std::optional<DeepSettings> deep;
@@ -84,13 +105,14 @@ struct OutputSettings {
     void post_process(const Path& name, int number, const Frame& frame, Backdrop& backdrop, Image& picture) const;
     /// Lets a frame show the background through glass. The backdrop must outlive it.
     void lend_backdrop(int number, Backdrop& backdrop, Frame& frame) const;
+    /// Applies the tone map or view. With `skips_clear`, black stays black.
+    void map_tones(bool skips_clear, Image& picture) const;
     /// From linear Rec.709 to `color_space`.
     void convert_colors(Image& picture) const;
 
 private:
     void declare_color(Parameters& parameters);
     void check_color(const Json& json);
-    void map_tones(bool skips_clear, Image& picture) const;
 };
 
 }  // namespace mote

@@ -1,5 +1,7 @@
 #include "scene/scene_files.h"
 
+#include <set>
+
 #include "scene/load_scene.h"
 
 namespace mote {
@@ -105,6 +107,28 @@ void guard_inputs(const Scene& scene, OutputGuard& guard,
             }
         }
     }
+}
+
+std::vector<WeightedFrame> frames_shown_in(const Scene& scene, int number) {
+    if (!scene.output.loop) {
+        return {{number}};
+    }
+    const int first = scene.timeline.frames.numbers.front();
+    const int period = *scene.output.loop;
+    const int phase = (number - first) % period;
+    const float weight =
+        std::min(static_cast<float>(phase) / static_cast<float>(scene.output.loop_fade.value_or(period / 2)), 1.F);
+    std::vector<WeightedFrame> frames{{first + period + phase, 1 - weight}, {first + phase, weight}};
+    std::erase_if(frames, [](WeightedFrame frame) { return frame.weight == 0; });
+    return frames;
+}
+
+std::vector<int> frames_shown_in(const Scene& scene, std::span<const int> numbers) {
+    std::set<int> all;
+    for (const int number : numbers) {
+        std::ranges::transform(frames_shown_in(scene, number), std::inserter(all, all.end()), &WeightedFrame::number);
+    }
+    return {all.begin(), all.end()};
 }
 
 std::vector<int> earlier_frames(const Scene& scene, const SystemSettings& system, int frame) {

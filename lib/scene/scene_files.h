@@ -36,4 +36,14 @@ void guard_inputs(const Scene& scene, OutputGuard& guard);
 void guard_inputs(const Scene& scene, OutputGuard& guard,
                   FunctionRef<bool(const std::string& key, const Path&)> wanted);
 
+struct WeightedFrame {
+    int number = 0;
+    float weight = 1;
+};
+
+/// The frames that picture `number` shows: itself, unless the shot loops. The weights add up to 1.
+std::vector<WeightedFrame> frames_shown_in(const Scene& scene, int number);
+/// All that these pictures show, in order.
+std::vector<int> frames_shown_in(const Scene& scene, std::span<const int> numbers);
+
 }  // namespace mote

@@ -58,18 +58,39 @@ std::span<const VersionDefault> version_defaults() {
     // Each row also needs a line in docs/scenes.md.
     constexpr std::string_view fluids = "fluid|fluid_2d|extruded";
     constexpr std::string_view fuel = "sources.*.fuel";
-    static constexpr std::array table{
-        VersionDefault{2, "", "", "output.holdouts_in_plate", "true"},
-        VersionDefault{2, "", "", "output.shading", R"("physical")"},
-        VersionDefault{2, "objects.*.collide", "", "friction_model", R"("coulomb")"},
-        VersionDefault{2, "lights.*", "ambient", "shadows", "true"},
-        VersionDefault{2, "volumes.*", "", "velocity_blur", "1"},
-        VersionDefault{2, "systems.*.emitters.*", "shape", "normals", "true"},
-        VersionDefault{2, "systems.*.emitters.*", "shape", "on_surface", "true"},
-        VersionDefault{2, "volumes.*", fluids, "advection", R"("reflection")"},
-        VersionDefault{2, "volumes.*", "fluid", "sparse", "true"},
-        VersionDefault{2, "volumes.*", fluids, "combustion.model", R"("front")", fuel},
-        VersionDefault{2, "volumes.*", fluids, "combustion.flame_temperature", "1", fuel}};
+    // A flame is brightest in a sheet just within its front, where the last of the fuel meets the air.
+    constexpr std::string_view flame_glow = R"({"by": "flame", "ramp": [[0.02, [0, 0, 0]], [0.06, [0.9, 0.1, 0.003]],
+        [0.2, [2, 0.55, 0.045]], [0.34, [0.8, 0.25, 0.025]], [0.6, [0.2, 0.06, 0.008]], [1, [0.04, 0.012, 0.003]]]})";
+    static constexpr std::array table{VersionDefault{2, "", "", "output.holdouts_in_plate", "true"},
+                                      VersionDefault{2, "", "", "output.shading", R"("physical")"},
+                                      VersionDefault{2, "objects.*.collide", "", "friction_model", R"("coulomb")"},
+                                      VersionDefault{2, "lights.*", "ambient", "shadows", "true"},
+                                      VersionDefault{2, "volumes.*", "", "velocity_blur", "1"},
+                                      VersionDefault{2, "systems.*.emitters.*", "shape", "normals", "true"},
+                                      VersionDefault{2, "systems.*.emitters.*", "shape", "on_surface", "true"},
+                                      VersionDefault{2, "volumes.*", fluids, "advection", R"("reflection")"},
+                                      VersionDefault{2, "volumes.*", "fluid", "sparse", "true"},
+                                      VersionDefault{2, "volumes.*", fluids, "vorticity", "1.5"},
+
+                                      VersionDefault{2, "volumes.*.sources.*", "object", "on_surface", "true"},
+                                      VersionDefault{2, "volumes.*.sources.*", "", "density", "0", "fuel"},
+                                      VersionDefault{2, "volumes.*.sources.*", "", "noise", "0.9", "fuel"},
+                                      VersionDefault{2, "volumes.*", fluids, "combustion.model", R"("front")", fuel},
+                                      VersionDefault{2, "volumes.*", fluids, "combustion.flame_temperature", "1", fuel},
+                                      VersionDefault{2, "volumes.*", fluids, "combustion.rate", "2", fuel},
+                                      VersionDefault{2, "volumes.*", fluids, "combustion.expansion", "0.15", fuel},
+                                      VersionDefault{2, "volumes.*", fluids, "disturbance", "0.5", fuel},
+                                      VersionDefault{2, "volumes.*", fluids, "shredding", "2", fuel},
+                                      VersionDefault{2, "volumes.*", fluids, "buoyancy", "8", fuel},
+                                      VersionDefault{2, "volumes.*", fluids, "cooling", "1.5", fuel},
+                                      VersionDefault{2, "volumes.*", fluids, "dissipation", "0.8", fuel},
+                                      VersionDefault{2, "volumes.*", fluids, "extinction", "8", fuel},
+                                      VersionDefault{2, "volumes.*", fluids, "color", "[0.15, 0.15, 0.15]", fuel},
+                                      VersionDefault{2, "volumes.*", fluids, "emission", "6", fuel},
+                                      VersionDefault{2, "volumes.*", fluids, "glow", flame_glow, fuel},
+                                      VersionDefault{2, "volumes.*", fluids, "sharp_glow", "true", fuel},
+                                      VersionDefault{2, "output.atlas", "", "tight", "true"},
+                                      VersionDefault{2, "output.atlas", "", "padding", "2"}};
     return table;
 }
 

@@ -11,13 +11,16 @@
 namespace mote {
 
 std::vector<std::pair<int, CacheWriter::Output>> CacheWriter::outputs_of(const Scene& scene,
-                                                                         std::span<const int> frames,
+                                                                         std::span<const int> pictures,
                                                                          const Path& folder,
                                                                          std::optional<ParticleFormat> format) {
+    std::vector<int> frames;
+    std::ranges::set_union(frames_shown_in(scene, pictures), format ? pictures : std::span<const int>{},
+                           std::back_inserter(frames));
     std::vector<std::pair<int, Output>> outputs;
     for (const auto& [name, system] : scene.systems) {
         std::set<int> wanted;
-        for (const int frame : system.file ? std::span<const int>{} : frames) {
+        for (const int frame : system.file ? std::vector<int>{} : frames) {
             wanted.insert(frame);
             std::ranges::copy(earlier_frames(scene, system, frame), std::inserter(wanted, wanted.end()));
         }
@@ -29,7 +32,7 @@ std::vector<std::pair<int, CacheWriter::Output>> CacheWriter::outputs_of(const S
     }
     for (const auto& [name, volume] : scene.volumes) {
         const bool is_wanted = format ? volume->is_made() : volume->flow() != nullptr;
-        for (const int frame : is_wanted ? frames : std::span<const int>{}) {
+        for (const int frame : is_wanted ? frames : std::vector<int>{}) {
             for (const std::string& suffix :
                  format ? volume->file_suffixes() : std::vector{volume->file_suffixes().front()}) {
                 outputs.emplace_back(
@@ -88,7 +91,7 @@ void CacheWriter::list_tasks(std::vector<Task>& tasks) const {
     tasks_.list("simulate", tasks);
 }
 
-void CacheWriter::write(Report& report) const {
+void CacheWriter::write(Report& report, const std::optional<Path>& from) const {
     if (due_.empty()) {
         return;
     }
@@ -96,7 +99,7 @@ void CacheWriter::write(Report& report) const {
     const World world = build_world(scene, report, 0, &workspace_);
     Checkpoints checkpoints(workspace_, scene,
                             {[] { return largest_value; }, scene.timeline.time_of(due_.rbegin()->first)}, report);
-    FrameSource source(scene, world, std::nullopt, report, {.checkpoints = &checkpoints});
+    FrameSource source(scene, world, from, report, {.checkpoints = &checkpoints});
     Progress progress(report, "simulate", due_.size());
     for (const auto& [frame, outputs] : due_) {
         std::size_t count = 0;
@@ -149,7 +152,9 @@ void warn_of_cache_leftovers(const Scene& scene, std::span<const int> frames, co
         const std::string name = file.stem().stem().string();
         const std::optional<int> frame = parse_number<int>(file.stem().extension().string().erase(0, 1));
         if (frame && (extension == ".ply" || extension == ".prt" || extension == ".vdb") &&
-            (!names.contains(name) || *frame < timeline.front() || *frame > std::max(timeline.back(), frames.back()))) {
+            (!names.contains(name) || *frame < timeline.front() ||
+             *frame > std::max({timeline.back(), frames.back(),
+                                timeline.front() + 2 * scene.output.loop.value_or(0) - 1}))) {
             sequences[folder / fmt::format("{}.####{}", name, extension)].push_back(*frame);
         }
     }

@@ -8,9 +8,9 @@ namespace mote {
 /// Brings a cache up to date. It simulates only the systems and volumes whose files are due, and what moves them.
 class CacheWriter {
 public:
-    /// The files are those of each frame, and of any before that a look needs. With no `format`, they are only what
-    /// drawing needs, as PLY unless the cache already has another. With `in_world_space`, volumes are written
-    /// with their transforms applied. The scene and the workspace must outlive it.
+    /// The files are those of each frame, and of any others that a look or a looped shot needs. With no `format`, they
+    /// are only what drawing needs, as PLY unless the cache already has another. With `in_world_space`, volumes are
+    /// written with their transforms applied. The scene and the workspace must outlive it.
     CacheWriter(const Scene& scene, std::span<const int> frames, const Workspace& workspace, const Path& folder,
                 std::optional<ParticleFormat> format, bool in_world_space = false);
 
@@ -20,7 +20,8 @@ public:
 
     std::vector<int> frames_due() const;
     void list_tasks(std::vector<Task>& tasks) const;
-    void write(Report& report) const;
+    /// With a `source` cache nothing is simulated, though its fluids may still get their upres and loops.
+    void write(Report& report, const std::optional<Path>& source = {}) const;
 
 private:
     struct Output {
@@ -31,7 +32,7 @@ private:
     };
 
     /// Every output file, with its frame.
-    static std::vector<std::pair<int, Output>> outputs_of(const Scene& scene, std::span<const int> frames,
+    static std::vector<std::pair<int, Output>> outputs_of(const Scene& scene, std::span<const int> pictures,
                                                           const Path& folder, std::optional<ParticleFormat> format);
     KeyInputs inputs_of(const Output& output, int frame) const;
     void consider(int frame, const Output& output);

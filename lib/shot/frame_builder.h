@@ -13,18 +13,16 @@ public:
     /// Reads what the frames share, and frames the camera. With a `cache` folder nothing is simulated.
     /// The scene must outlive it.
     FrameBuilder(const Scene& scene, const std::optional<Path>& cache, Report& report, const Reuse& reuse = {});
-    /// For a caller that has the scene's whole world already, and simulates.
-    FrameBuilder(const Scene& scene, std::shared_ptr<const World> world, Report& report)
-        : FrameBuilder(scene, std::move(world), std::nullopt, report, {}) {}
+    /// For a caller that has the scene's world already.
+    FrameBuilder(const Scene& scene, std::shared_ptr<const World> world, const std::optional<Path>& cache,
+                 Report& report, const Reuse& reuse = {});
 
     /// Call with rising frame numbers. What the frame refers to is valid until the next call.
     Frame build(int number);
     const World& world() const { return *world_; }
+    const std::shared_ptr<const World>& shared_world() const { return world_; }
 
 private:
-    FrameBuilder(const Scene& scene, std::shared_ptr<const World> world, const std::optional<Path>& cache,
-                 Report& report, const Reuse& reuse);
-
     void remember_before(int number);
     /// Copies a system's particles, and applies its look's expressions.
     const Particles& copy_as_drawn(const std::string& system, int number, Particles& copy);

@@ -2,18 +2,12 @@
 
 #include "base/assert.h"
 #include "os/parallel.h"
-#include "shot/exr_extras.h"
 
 namespace mote {
 namespace {
 
 /// The limit on frames waiting to be encoded, each of which holds a whole float image.
 constexpr int max_pending = 6;
-constexpr int atlas_format_version = 1;
-
-int columns_of(const AtlasSettings& atlas, std::size_t frames) {
-    return atlas.columns.value_or(static_cast<int>(std::ceil(std::sqrt(frames))));
-}
 
 }  // namespace
 
@@ -28,10 +22,6 @@ FrameWriter::FrameWriter(const OutputSettings& settings, FramePattern names, std
       first_frame_(frames.front()),
       first_name_(names_.path(frames.front())),
       written_(written ? std::move(written) : [](int) {}),
-      // Every second frame plays at half the rate, and so at true speed.
-      frame_rate_(frames.size() > 1
-                      ? frame_rate * static_cast<double>(frames.size() - 1) / (frames.back() - frames.front())
-                      : frame_rate),
       report_(report),
       depth_(thread_count() == 1 || settings.deep ? 0 : std::min(thread_count(), max_pending)) {
     require_fit(settings, names_, frames);
@@ -46,10 +36,11 @@ FrameWriter::FrameWriter(const OutputSettings& settings, FramePattern names, std
                             first_name_.string(), fastest_gif_rate, movie_->stride()));
         }
     } else if (settings.atlas) {
-        columns_ = columns_of(*settings.atlas, frames.size());
-        const Vec2i size =
-            settings.raster().stored() * Vec2i{columns_, static_cast<int>(chunk_count(frames.size(), columns_))};
-        atlas_ = naming_memory(fmt::format("the {}x{} atlas", size.x, size.y), [&] { return Image(size); });
+        // Every second frame plays at half the rate, and so at true speed.
+        atlas_.emplace(settings, first_name_, frames,
+                       frames.size() > 1
+                           ? frame_rate * static_cast<double>(frames.size() - 1) / (frames.back() - frames.front())
+                           : frame_rate);
     }
 }
 
@@ -66,9 +57,14 @@ void FrameWriter::require_fit(const OutputSettings& settings, const FramePattern
     }
     require_image_format(name);
     if (settings.atlas) {
-        const int columns = columns_of(*settings.atlas, frames.size());
-        const std::size_t width = static_cast<std::size_t>(columns) * settings.raster().stored().x;
-        const std::size_t height = chunk_count(frames.size(), columns) * settings.raster().stored().y;
+        const auto [width, height] = AtlasWriter::size_for(settings, frames.size());
+        if (const Vec2i cell = settings.raster().stored(); 2 * settings.atlas->padding >= std::min(cell.x, cell.y)) {
+            throw InputError(R"({}: a "padding" of {} leaves nothing of a cell of {} by {} pixels)", name,
+                             settings.atlas->padding, cell.x, cell.y);
+        }
+        if (!settings.atlas->maps.empty() && extension_of(name).starts_with(".jp")) {
+            throw InputError(R"({}: a JPEG cannot hold an atlas's "maps"; write PNG, TIFF or EXR)", name);
+        }
         if (std::max(width, height) > longest_image_side) {
             throw InputError(
                 "{}: the atlas would be {} by {} pixels, and the most is {}; lower --size, or take fewer --frames",
@@ -90,17 +86,16 @@ void FrameWriter::guard_outputs(const OutputSettings& settings, const FramePatte
         declare(names.path(frame), file_type::of_picture_or_model(names.path(frame)));
     }
     if (settings.describes_atlas()) {
-        declare(description_of(names.path(frames.front())), file_type::atlas);
+        declare(AtlasWriter::description_of(names.path(frames.front())), file_type::atlas);
+        for (const Path& map : AtlasWriter::maps_of(settings, names.path(frames.front()))) {
+            declare(map, file_type::of_picture_or_model(map));
+        }
     }
 }
 
 void FrameWriter::write(int frame, Image& image, ImageExtras extras) {
-    if (settings_.atlas) {
-        MOTE_ASSERT(columns_ > 0);
-        const auto [row, column] = std::div(placed_++, columns_);
-        for (int y = 0; y < image.size.y; ++y) {
-            std::copy_n(&image.at(0, y), image.size.x, &atlas_.at(column * image.size.x, row * image.size.y + y));
-        }
+    if (atlas_) {
+        atlas_->add(image);
         return;
     }
     const auto encode = [this](Job job) {
@@ -134,23 +129,6 @@ Image FrameWriter::finish_oldest() {
     return std::move(job.image);
 }
 
-void FrameWriter::write_atlas() const {
-    const Vec2i cell = settings_.raster().stored();
-    ImageExtras extras = shared_extras(settings_, frame_rate_);
-    extras.overscan = {};
-    write_file(first_name_, encode_image(atlas_, first_name_, settings_.encoding, extras));
-    if (!settings_.describes_atlas()) {
-        return;
-    }
-    write_file(description_of(first_name_), to_pretty_text(Json::object({{"version", atlas_format_version},
-                                                                         {"image", first_name_.filename().string()},
-                                                                         {"frames", placed_},
-                                                                         {"columns", columns_},
-                                                                         {"rows", atlas_.size.y / cell.y},
-                                                                         {"frame_size", Json::array({cell.x, cell.y})},
-                                                                         {"fps", frame_rate_}})));
-}
-
 void FrameWriter::finish() {
     while (!pending_.empty()) {
         finish_oldest();
@@ -158,8 +136,8 @@ void FrameWriter::finish() {
     const StageTimer timer(report_, "write");
     if (movie_) {
         movie_->finish();
-    } else if (settings_.atlas) {
-        write_atlas();
+    } else if (atlas_) {
+        atlas_->finish();
     }
     if (movie_ || settings_.atlas) {
         written_(first_frame_);

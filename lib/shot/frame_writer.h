@@ -7,7 +7,7 @@
 #include "io/guard/output_guard.h"
 #include "os/frames.h"
 #include "os/report.h"
-#include "scene/output.h"
+#include "shot/atlas_writer.h"
 
 namespace mote {
 
@@ -25,15 +25,14 @@ public:
     /// Whether all frames go into the file that is named for the first.
     static bool writes_one_file(const OutputSettings& settings, const FramePattern& names);
 
-    /// The description that lies beside an atlas.
-    static Path description_of(const Path& atlas) { return atlas.string() + ".json"; }
-
     /// Declares the files that it would write. Those that `is_recorded` picks may be replaced whatever they hold.
     static void guard_outputs(const OutputSettings& settings, const FramePattern& names, std::span<const int> frames,
                               OutputGuard& guard, bool (*is_recorded)(const Path&) = nullptr);
 
     /// Takes `image`, and leaves in its place one whose memory can be used again.
     void write(int frame, Image& image, ImageExtras extras);
+    /// Null unless it writes an atlas. Frames may then be added to that in place of `write`.
+    AtlasWriter* atlas() { return atlas_ ? &*atlas_ : nullptr; }
     /// Waits for all frames, and completes a movie or atlas. An error in writing surfaces here, or in a later `write`.
     void finish();
 
@@ -46,20 +45,16 @@ private:
     };
 
     Image finish_oldest();
-    void write_atlas() const;
 
     const OutputSettings& settings_;
     FramePattern names_;
     int first_frame_;
     Path first_name_;
     std::function<void(int)> written_;
-    double frame_rate_;
     Report& report_;
     std::size_t depth_;
     std::optional<MovieWriter> movie_;
-    Image atlas_;
-    int columns_ = 0;
-    int placed_ = 0;
+    std::optional<AtlasWriter> atlas_;
     std::deque<std::future<Job>> pending_;
 };
 

@@ -3,8 +3,8 @@
 #include "gl/objects.h"
 #include "os/progress.h"
 #include "scene/scene_warnings.h"
+#include "shot/atlas_framing.h"
 #include "shot/exr_extras.h"
-#include "shot/frame_builder.h"
 #include "shot/frame_writer.h"
 #include "shot/overlay.h"
 
@@ -21,6 +21,120 @@ void warn_of_what_is_left_out(const OutputSettings& output, const Path& first_na
                                 first_name.string()));
     }
 }
+
+/// Adds `weight` times `part` to `sum`, unless it is the first of the parts, which replaces the sum.
+void add_weighted(Image& part, float weight, bool is_first, Image& sum) {
+    if (is_first) {
+        std::swap(sum, part);
+    }
+    parallel_items(weight < 1 ? sum.pixels.size() : 0, [&](std::size_t pixel) {
+        sum.pixels[pixel] = is_first ? weight * sum.pixels[pixel] : sum.pixels[pixel] + weight * part.pixels[pixel];
+    });
+}
+
+/// Draws the pictures of one job.
+class PictureMaker {
+public:
+    /// What a file gets of one frame.
+    struct Picture {
+        Image image;
+        ImageExtras extras;
+        AtlasMaps maps;
+        Camera camera;
+        bool is_blank = true;
+    };
+
+    PictureMaker(const Scene& scene, const RenderJob& job, Renderer& renderer, Report& report)
+        : scene_(scene),
+          output_(scene.output),
+          name_(job.images.path(job.frames.front())),
+          renderer_(renderer),
+          report_(report) {
+        Reuse reuse = job.reuse;
+        if (output_.atlas && (output_.atlas->tight || output_.atlas->padding > 0)) {
+            std::pair content{Vec2{}, Vec2{1, 1}};
+            if (output_.atlas->tight) {
+                // The frames are needed twice, so as many as fit in memory are kept.
+                reuse.retained = reuse.retained != nullptr ? reuse.retained : &retained_;
+                ShotFrames frames(scene, job.cache, report, reuse);
+                content = find_content(output_, job.frames, frames, renderer);
+            }
+            framing_.emplace(output_, content);
+        }
+        frames_.emplace(scene, job.cache, report, reuse);
+        backdrop_.emplace(output_.background, output_.raster(), report);
+    }
+
+    bool is_exr() const { return extension_of(name_) == ".exr"; }
+    bool has_extras() const { return is_exr() && !output_.atlas; }
+
+    /// Reuses the memory of the picture's image.
+    void draw(int number, Picture& picture) {
+        picture.extras = shared_extras(output_, scene_.timeline.fps);
+        picture.is_blank = true;
+        bool is_first = true;
+        frames_->visit(number, [&](Frame& frame, WeightedFrame part) {
+            if (framing_) {
+                framing_->apply_to(frame);
+            }
+            output_.lend_backdrop(part.number, *backdrop_, frame);
+            if (is_first) {
+                std::swap(drawn_, picture.image);
+            }
+            naming_memory(fmt::format("drawing frame {} at {}x{}", number, frame.size.x, frame.size.y), [&] {
+                const StageTimer timer(report_, "render");
+                draw_frame(frame, number, part.number, picture);
+                add_weighted(drawn_, part.weight, is_first, picture.image);
+                for (auto& [name, map] :
+                     output_.atlas ? draw_atlas_maps(frame, output_, name_, renderer_) : AtlasMaps()) {
+                    add_weighted(map, part.weight, is_first, picture.maps[name]);
+                }
+            });
+            std::size_t count = 0;
+            for (const ParticleLayer& layer : frame.layers) {
+                count += layer.particles->size();
+            }
+            report_.raise_count("particles", count);
+            picture.camera = frame.camera;
+            is_first = false;
+        });
+    }
+
+private:
+    void draw_frame(const Frame& frame, int label, int number, Picture& picture) {
+        renderer_.draw(frame, drawn_);
+        picture.is_blank =
+            picture.is_blank && std::ranges::all_of(drawn_.pixels, [](const Rgba& pixel) { return pixel == Rgba{}; });
+        if (has_extras()) {
+            add_frame_extras(frame, drawn_, output_, renderer_, picture.extras, report_);
+        }
+        if (!output_.deep) {
+            output_.post_process(name_, number, frame, *backdrop_, drawn_);
+        }
+        if (scene_.shows_guides) {
+            overlay_.draw_guides(scene_, frames_->world(), frame, drawn_);
+        }
+        if (output_.atlas && output_.atlas->is_sheet) {
+            overlay_.draw_label(fmt::format("{}   {:.2f} s", label, scene_.timeline.time_of(label)), {},
+                                opaque_white.color, drawn_);
+        }
+        if (is_exr() && !output_.deep) {
+            output_.convert_colors(drawn_);
+        }
+    }
+
+    const Scene& scene_;
+    const OutputSettings& output_;
+    Path name_;
+    Renderer& renderer_;
+    Report& report_;
+    Retained retained_;
+    std::optional<AtlasFraming> framing_;
+    std::optional<ShotFrames> frames_;
+    std::optional<Backdrop> backdrop_;
+    Overlay overlay_;
+    Image drawn_;
+};
 
 }  // namespace
 
@@ -54,7 +168,6 @@ void render_frames(const Scene& scene, const RenderJob& job, Report& report) {
     FrameWriter writer(output, job.images, job.frames, scene.timeline.fps, job.written, report);
     const Path first_name = job.images.path(job.frames.front());
     const bool has_extras = extension_of(first_name) == ".exr" && !output.atlas;
-    const bool is_exr = extension_of(first_name) == ".exr";
     warn_of_what_is_left_out(output, first_name, has_extras, report);
     std::optional<Renderer> own_renderer;
     std::optional<Renderer>& held = job.reuse.retained != nullptr ? job.reuse.retained->renderer : own_renderer;
@@ -62,47 +175,24 @@ void render_frames(const Scene& scene, const RenderJob& job, Report& report) {
     renderer.require_size(output.raster().drawn());
     report.set_fact("splatter", std::string(names_of(Splatter{})[static_cast<std::size_t>(renderer.splatter())]));
 
-    FrameBuilder builder(scene, job.cache, report, job.reuse);
-    Backdrop backdrop(output.background, output.raster(), report);
+    PictureMaker maker(scene, job, renderer, report);
     Progress progress(report, "render", job.frames.size());
-    Image image;
+    PictureMaker::Picture picture;
     std::vector<int> blank;
-    Overlay overlay;
     for (const int number : job.frames) {
         if (job.reuse.retained != nullptr) {
             job.reuse.retained->check();
         }
-        Frame frame = builder.build(number);
-        output.lend_backdrop(number, backdrop, frame);
-        ImageExtras extras = shared_extras(output, scene.timeline.fps);
-        naming_memory(fmt::format("drawing frame {} at {}x{}", number, frame.size.x, frame.size.y), [&] {
-            const StageTimer timer(report, "render");
-            renderer.draw(frame, image);
-            if (std::ranges::all_of(image.pixels, [](const Rgba& pixel) { return pixel == Rgba{}; })) {
-                blank.push_back(number);
-            }
-            if (has_extras) {
-                add_frame_extras(frame, image, output, renderer, extras, report);
-            }
-            if (!output.deep) {
-                output.post_process(first_name, number, frame, backdrop, image);
-            }
-            if (scene.shows_guides) {
-                overlay.draw_guides(scene, builder.world(), frame, image);
-            }
-            if (output.atlas && output.atlas->is_sheet) {
-                overlay.draw_label(fmt::format("{}   {:.2f} s", number, frame.time), {}, opaque_white.color, image);
-            }
-            if (is_exr && !output.deep) {
-                output.convert_colors(image);
-            }
-        });
-        std::size_t count = 0;
-        for (const ParticleLayer& layer : frame.layers) {
-            count += layer.particles->size();
+        maker.draw(number, picture);
+        if (picture.is_blank) {
+            blank.push_back(number);
         }
-        report.raise_count("particles", count);
-        writer.write(number, image, std::move(extras));
+        if (AtlasWriter* const atlas = writer.atlas()) {
+            atlas->add(picture.image, picture.maps);
+            atlas->describe(picture.camera);
+        } else {
+            writer.write(number, picture.image, std::move(picture.extras));
+        }
         report.add_count("frames", 1);
         progress.advance();
     }

@@ -45,6 +45,9 @@ void VolumeLook::declare(Parameters& parameters) {
         "glow", glow,
         About{"Emits light by mapping one of the volume's grids to a colour, such as `temperature` for fire."}
             .otherwise("a black body's, if it has that grid"));
+    parameters.add("sharp_glow", sharp_glow,
+                   {"Where voxels are several pixels wide, maps `glow` between them too, which keeps a flame's edge "
+                    "sharp. Motion blur turns it off."});
     scattering.declare(parameters);
     parameters.add(
         "step", step,

@@ -24,6 +24,7 @@ struct VolumeLook {
     std::optional<ColorMap> color_by;
     Keyed<float> emission{1};
     std::optional<ColorMap> glow;
+    bool sharp_glow = false;
     Scattering scattering;
     float step = 0.7F;
     float velocity_blur = 0;

@@ -5,7 +5,7 @@
 #include "collision/collider.h"
 #include "config/registered_type.h"
 #include "config/transform.h"
-#include "mesh/erosion.h"
+#include "mesh/burning.h"
 #include "mesh/object_material.h"
 #include "mesh/playback.h"
 #include "os/report.h"
@@ -24,6 +24,17 @@ struct ObjectBody {
     bool has_narrow_band = false;  ///< Then its geometry knows distances only near the surface.
     std::shared_ptr<const Erosion> erosion;  ///< Of the playback's poses.
     ErodedEdge edge;
+    std::shared_ptr<const Burning> burning;
+    Charring charring;
+    std::shared_ptr<const Erosion> charred_erosion;  ///< The same erosion, of the finer mesh that burning draws.
+
+    /// What fire and erosion have made of a pose by `time`.
+    Mesh weathered(Mesh pose, double time) const {
+        if (burning) {
+            pose = burning->charred(pose, time, charring);
+        }
+        return erosion ? (burning ? charred_erosion : erosion)->cut(pose, time, edge) : std::move(pose);
+    }
 
     /// Whether its surface changes in its own space.
     bool changes() const { return playback.is_animated() || erosion; }

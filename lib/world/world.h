@@ -48,10 +48,6 @@ struct PlacedObject {
     std::function<Painter()> make_painter;
 
     Mesh mesh_at(double time) const { return body.make_mesh ? body.make_mesh() : body.playback.pose(time); }
-    /// What erosion leaves of such a mesh.
-    Mesh eroded(Mesh mesh, double time) const {
-        return body.erosion ? body.erosion->cut(mesh, time, body.edge) : std::move(mesh);
-    }
     /// The mesh at time 0 or, if the object grows, fully grown. An infinite object throws an InputError at `name`.
     Mesh whole_mesh(const Name& name) const;
 };

@@ -4,7 +4,7 @@
 
 #include "base/assert.h"
 
-#include "fluid/solver/quadratic_inl.h"
+#include "fluid/solver/cubic_inl.h"
 #include "fluid/solver/rows_inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -190,9 +190,19 @@ void correct_field(const Layout& layout, const Velocity& velocity, float seconds
     }
 }
 
+/// A field has one layer of ghosts, so next to them the interpolation is only quadratic.
+struct GhostBounds {
+    const float* first;
+    const float* last;
+    std::array<Mask, 3> is_inner;
+
+    HWY_INLINE const float* held(const float* address) const { return std::clamp(address, first, last); }
+    HWY_INLINE Floats where_cubic(int axis, Floats term) const { return hn::IfThenElseZero(is_inner[axis], term); }
+};
+
 template <int Axes>
-void trace_quadratic_in(const Layout& layout, const Velocity& velocity, float seconds, int axis, const float* field,
-                        float* result) {
+void trace_cubic_in(const Layout& layout, const Velocity& velocity, float seconds, int axis, const float* field,
+                    float* result) {
     const Vec3i extent = layout.extent(axis);
     const std::array parts{velocity[0].data(), velocity[1].data(), velocity[Axes - 1].data()};
     for_vectors(layout, extent, [=](int index, Vec3i cell) {
@@ -206,18 +216,25 @@ void trace_quadratic_in(const Layout& layout, const Velocity& velocity, float se
                    all(extent.as<float>()) - own);
         const Floats3 node =
             lesser(greater(nearest_whole(offset), all(Vec3{}) - own), all((extent - Vec3i::all(1)).as<float>()) - own);
-        const QuadraticStencil<Axes> stencil(node, offset - node, layout.stride);
+        const CubicStencil<Axes> stencil(node, offset - node, layout.stride);
+        const auto is_inner = [](Floats position, int count) {
+            return hn::And(all(0) < position, position < all(static_cast<float>(count - 1)));
+        };
+        const GhostBounds bounds{field,
+                                 field + layout.count - lanes,
+                                 {is_inner(own.x + node.x, extent.x), is_inner(own.y + node.y, extent.y),
+                                  is_inner(own.z + node.z, extent.z)}};
         store(within(extent.x, cell,
-                     axis == Layout::centres ? stencil.template sample<true>(field + index)
-                                             : stencil.template sample<false>(field + index)),
+                     axis == Layout::centres ? stencil.template sample<true>(field + index, bounds)
+                                             : stencil.template sample<false>(field + index, bounds)),
               result + index);
     });
 }
 
-void trace_quadratic(const Layout& layout, const Velocity& velocity, float seconds, int axis, const Field& field,
-                     Field& result) {
-    (layout.axes == 2 ? trace_quadratic_in<2> : trace_quadratic_in<3>)(layout, velocity, seconds, axis, field.data(),
-                                                                       result.data());
+void trace_cubic(const Layout& layout, const Velocity& velocity, float seconds, int axis, const Field& field,
+                 Field& result) {
+    (layout.axes == 2 ? trace_cubic_in<2> : trace_cubic_in<3>)(layout, velocity, seconds, axis, field.data(),
+                                                               result.data());
 }
 
 void sample_faces(const Layout& layout, const Velocity& velocity, const Affine& world_from_cell, const Column3& points,
@@ -248,7 +265,7 @@ namespace mote {
 
 HWY_EXPORT(trace_field);
 HWY_EXPORT(correct_field);
-HWY_EXPORT(trace_quadratic);
+HWY_EXPORT(trace_cubic);
 HWY_EXPORT(sample_faces);
 
 void trace_back(const Layout& layout, const Velocity& velocity, float seconds, int axis, const Field& field,
@@ -263,10 +280,10 @@ void correct(const Layout& layout, const Velocity& velocity, float seconds, int 
     HWY_DYNAMIC_DISPATCH(correct_field)(layout, velocity, seconds, axis, field, traced, bounds);
 }
 
-void trace_back_quadratic(const Layout& layout, const Velocity& velocity, float seconds, int axis, const Field& field,
-                          Field& result) {
+void trace_back_cubic(const Layout& layout, const Velocity& velocity, float seconds, int axis, const Field& field,
+                      Field& result) {
     MOTE_ASSERT(&field != &result && field.size() == layout.count && result.size() == layout.count);
-    HWY_DYNAMIC_DISPATCH(trace_quadratic)(layout, velocity, seconds, axis, field, result);
+    HWY_DYNAMIC_DISPATCH(trace_cubic)(layout, velocity, seconds, axis, field, result);
 }
 
 void sample_velocity(const Layout& layout, const Velocity& velocity, const Affine& world_from_cell,

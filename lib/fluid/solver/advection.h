@@ -1,5 +1,5 @@
 // Advection on a dense staggered grid: semi-Lagrangian (Stam 1999), with an optional limited MacCormack correction
-// (Selle and others 2008), or quadratic. All are stable at any CFL number (cells travelled in one step); a high one
+// (Selle and others 2008), or cubic. All are stable at any CFL number (cells travelled in one step); a high one
 // only costs accuracy.
 #pragma once
 
@@ -22,10 +22,10 @@ void trace_back(const Layout& layout, const Velocity& velocity, float seconds, i
 void correct(const Layout& layout, const Velocity& velocity, float seconds, int axis, const Field& field,
              const Field& traced, std::array<Field, 2>& bounds);
 
-/// Advects as `trace_back` does, but to second order: see quadratic_inl.h. A field at the centres is limited to the
+/// Advects as `trace_back` does, but to second order: see cubic_inl.h. A field at the centres is limited to the
 /// values around each path's start.
-void trace_back_quadratic(const Layout& layout, const Velocity& velocity, float seconds, int axis, const Field& field,
-                          Field& result);
+void trace_back_cubic(const Layout& layout, const Velocity& velocity, float seconds, int axis, const Field& field,
+                      Field& result);
 
 /// Interpolates the velocity at `count` world points from item `first` on. `inside` gets 1 for points within the grid
 /// and 0 for the rest. A 2D grid extends through all depths. Results start at item 0.

@@ -162,7 +162,7 @@ void DenseFluid::settle_velocity(int axis, Field& field, GhostRule beyond) const
 void DenseFluid::advect(float seconds, int axis, const Field& field, Field& result) {
     const Layout& layout = state_.layout;
     if (rules_.advection == Advection::reflection) {
-        trace_back_quadratic(layout, state_.velocity, seconds, axis, field, result);
+        trace_back_cubic(layout, state_.velocity, seconds, axis, field, result);
         return;
     }
     if (rules_.advection == Advection::semi_lagrangian) {

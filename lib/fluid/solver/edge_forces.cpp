@@ -14,11 +14,11 @@ void push_edges(const EdgeForces& forces, Vec3 drift, std::uint32_t seed, float 
     for_vectors(state.windows, [=, &state](int index, Vec3i cell) {
         const Floats density = load(&state.density[index]);
         const Floats thickness = density / (density + all(edge_density));
-        const Floats disturbed = all(4 * forces.disturbance) * thickness * (all(1) - thickness);
-        const Floats shredded =
-            state.flame.empty() ? all(0)
-                                : all(forces.shredding) * smoothstep(load(&state.flame[index]) * all(1 / edge_flame));
-        const Mask is_edge = all(0.02F * (forces.disturbance + forces.shredding)) < disturbed + shredded;
+        const Floats disturbed = all(forces.disturbance) * thickness * (all(1) - thickness);
+        const Floats shredded = state.flame.empty() ? all(0)
+                                                    : all(forces.shredding / 4) *
+                                                          smoothstep(load(&state.flame[index]) * all(1 / edge_flame));
+        const Mask is_edge = all(0.005F * (forces.disturbance + forces.shredding)) < disturbed + shredded;
         if (hn::AllFalse(FloatTag(), is_edge)) {
             return;
         }

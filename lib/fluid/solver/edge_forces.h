@@ -8,7 +8,7 @@
 namespace mote {
 
 struct EdgeForces {
-    /// How much the velocity changes, as a fraction of itself, while the fluid crosses one swirl. Disturbance pushes
+    /// At 1, the velocity changes by up to a quarter while the fluid crosses one swirl. Disturbance pushes
     /// thin smoke in any direction; shredding turns flames aside.
     float disturbance = 0;
     float shredding = 0;

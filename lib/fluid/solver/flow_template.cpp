@@ -121,7 +121,13 @@ VoxelShape FlowTemplate::voxels() const {
         VoxelSet(std::move(bricks)).filtered([&](std::size_t, Vec3i cell) { return smallest(size - cell) > 0; })};
     const float maximum = largest_value_of(values);
     for (const Vec3i cell : shape.voxels.cells()) {
-        const Vec3 value = values[(cell.z * size.y + cell.y) * size.x + cell.x] / maximum;
+        // Nothing outside the ball is used, and fewer digits make a smaller file.
+        constexpr float levels = 1024;
+        const bool is_used = length(shape.model_from_index.point(cell.as<double>())) < 1 + 2.0 / size.x;
+        const Vec3 value =
+            is_used ? floor(levels / maximum * values[(cell.z * size.y + cell.y) * size.x + cell.x] + Vec3::all(0.5F)) /
+                          levels
+                    : Vec3{};
         quantity == Quantity::pressure ? shape.scalars["pressure"].push_back(value.x)
                                        : shape.vectors["velocity"].push_back(value);
     }

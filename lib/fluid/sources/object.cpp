@@ -1,5 +1,5 @@
-// A fluid source that rasterizes a solid object, and a layer around it, from its distance field.
-#include "fluid/source.h"
+// A fluid source that rasterizes a solid object, and a layer around it, from its distance field or its triangles.
+#include "fluid/surface_cells.h"
 #include "world/simulation_context.h"
 
 namespace mote {
@@ -12,6 +12,9 @@ class ObjectSource final : public FluidSource {
             "thickness", thickness_,
             About{"Thickness of the emitting layer around the object's surface.", "m", at_least(0)}.otherwise(
                 "2 cells"));
+        parameters.add("on_surface", on_surface_,
+                       {"A model emits only in the layer around its surface, and not throughout its inside, which is "
+                        "far faster while it moves. A model with `burn` always does."});
     }
 
     void list_references(References& references) const override {
@@ -24,7 +27,17 @@ class ObjectSource final : public FluidSource {
         const Affine world_from_cell = space.world_from_cell();
         const double cell_size = world_from_cell.mean_scale();
         const double reach = thickness_.value_or(2 * cell_size) + cell_size / 2;
+        if (const PlacedObject& object = sim_context.world().objects.at(object_.text);
+            object.body.burning || (on_surface_ && object.body.playback.model && !object.body.make_mesh)) {
+            return cells_near_surface(object, space, reach, sim_context.step().end());
+        }
         std::vector<SourceCell> cells;
+        if (const Boxd filled = solid.filled_bounds(); !filled.empty()) {
+            // An endless solid in an endless fluid would never be done.
+            const Vec3d limit = Vec3d::all(largest_value);
+            space.cells_within({max(filled.low, -limit), min(filled.high, limit)},
+                               world_from_cell.inverse() * solid.end_from_local());
+        }
         for_each_near(solid, space, {{}, space.domain - Vec3i::all(1)}, reach, [&](Vec3i cell, double distance) {
             cells.push_back({cell, static_cast<float>(std::min((reach - distance) / cell_size, 1.0)),
                              solid.velocity_at(world_from_cell.point(CellSpace::center_of(cell)), reach).as<float>()});
@@ -41,7 +54,13 @@ class ObjectSource final : public FluidSource {
                                solid.is_deforming());
     }
 
+    bool is_costly() const override { return true; }
+    bool may_be_off(const SimulationContext& sim_context) const override {
+        return sim_context.world().objects.at(object_.text).body.burning != nullptr;
+    }
+
     Name object_;
+    bool on_surface_ = false;
     std::optional<double> thickness_;
 };
 

@@ -8,7 +8,7 @@
 
 #include "fluid/sparse/tiles.h"
 
-#include "fluid/solver/quadratic_inl.h"
+#include "fluid/solver/cubic_inl.h"
 #include "fluid/solver/rows_inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -149,6 +149,7 @@ class Block {
 public:
     /// Finds the tiles that hold `cells`.
     HWY_INLINE void plan(const TileMap& map, Vec3i origin, const Boxi& cells) {
+        const Tile* const own = map.find(Tile::position_of(origin));
         const Vec3i first = Tile::position_of(origin + cells.low);
         const Vec3i last = Tile::position_of(origin + cells.high);
         cells_ = {{first.x * Tile::size.x - origin.x, cells.low.y, cells.low.z},
@@ -164,8 +165,10 @@ public:
                 for (position.x = first.x; position.x <= last.x; ++position.x) {
                     const Vec3i corner = position * Tile::size - origin;
                     const Vec3i low = max(corner, cells_.low);
-                    pieces_.push_back({map.start_of(position) + Tile::offset_of(low - corner),
-                                       zero_ + dot(low, stride_),
+                    const int start = own != nullptr && largest(abs(position - own->position)) <= 1
+                                          ? own->index_of(position * Tile::size - own->origin())
+                                          : map.start_of(position);
+                    pieces_.push_back({start + Tile::offset_of(low - corner), zero_ + dot(low, stride_),
                                        min(corner + Tile::size, cells_.high + Vec3i::all(1)) - low});
                 }
             }
@@ -213,9 +216,9 @@ public:
             }
         }
         for (int across = 0; across < 3; ++across) {
-            if (across != axis) {
-                repeat_layer(across, room_.low[across], -1, values.data());
-                repeat_layer(across, room_.high[across], 1, values.data());
+            for (int depth = 0; depth < 2 && across != axis; ++depth) {
+                repeat_layer(across, room_.low[across] - depth, -1, values.data());
+                repeat_layer(across, room_.high[across] + depth, 1, values.data());
             }
         }
         return values.data() + zero_;
@@ -283,13 +286,13 @@ public:
                 low = hn::Min(node, low);
                 high = hn::Max(node, high);
             });
-            reach.low[along] = static_cast<int>(hn::GetLane(hn::MinOfLanes(FloatTag(), low))) - 1;
-            reach.high[along] = static_cast<int>(hn::GetLane(hn::MaxOfLanes(FloatTag(), high))) + 1;
+            reach.low[along] = static_cast<int>(hn::GetLane(hn::MinOfLanes(FloatTag(), low))) - 2;
+            reach.high[along] = static_cast<int>(hn::GetLane(hn::MaxOfLanes(FloatTag(), high))) + 2;
         }
         block_.plan(map, tile.origin(), reach);
     }
 
-    /// Calls `take(offset, value)` for each vector of the tile. See `QuadraticStencil` for `IsLimited`.
+    /// Calls `take(offset, value)` for each vector of the tile. See `CubicStencil` for `IsLimited`.
     template <bool IsLimited, class Take>
     HWY_INLINE void sample(const Field& field, const Take& take) {
         const float* const values = block_.copy(field, axis_, values_);
@@ -298,7 +301,7 @@ public:
         visit_tile([&](int at, Vec3i cell) {
             const Floats3 offset = load(offsets, at);
             const Floats3 node = nearest_whole(offset);
-            take(at, QuadraticStencil<3>(node, offset - node, stride).sample<IsLimited>(values + dot(cell, stride)));
+            take(at, CubicStencil<3>(node, offset - node, stride).sample<IsLimited>(values + dot(cell, stride)));
         });
     }
 

@@ -22,9 +22,10 @@ void filter_field(const TileMap& map, Field& field, const Combine& combine) {
     }
 }
 
-void blur_field(const TileMap& map, Field& field) {
-    filter_field(map, field, [](Floats before, Floats own, Floats after) {
-        return all(0.25F) * (before + after) + all(0.5F) * own;
+/// `side` is the weight of each neighbour along an axis.
+void blur_field(const TileMap& map, Field& field, float side) {
+    filter_field(map, field, [=](Floats before, Floats own, Floats after) {
+        return all(side) * (before + after) + all(1 - 2 * side) * own;
     });
 }
 
@@ -107,8 +108,13 @@ HWY_INLINE void find_eddy_speed(const Tile& tile, CoarseFrame& frame) {
             };
             return all(0.5F) * (to(2 * across + 1) - to(2 * across));
         };
-        const Floats3 curl{slope(2, 1) - slope(1, 2), slope(0, 2) - slope(2, 0), slope(1, 0) - slope(0, 1)};
-        store(known.at(at) * hn::Sqrt(dot(curl, curl)), frame.eddy_speed.data() + tile.start + at);
+        Floats squares = all(0);
+        HWY_UNROLL(3)
+        for (int along = 0; along < 3; ++along) {
+            const Floats3 gradient{slope(along, 0), slope(along, 1), slope(along, 2)};
+            squares = squares + dot(gradient, gradient);
+        }
+        store(known.at(at) * hn::Sqrt(squares), frame.eddy_speed.data() + tile.start + at);
     });
 }
 
@@ -133,7 +139,9 @@ void trace_coarse_frame(const CoarseFrame& previous, std::array<int, 2> ages, Co
             }
         },
         2);
-    blur_field(frame.map, frame.eddy_speed);
+    // The eddies within a billow ruffle its skin, where the flow itself is smooth.
+    widen_field(frame.map, frame.eddy_speed);
+    blur_field(frame.map, frame.eddy_speed, 0.25F);
 }
 
 void find_coarse_correction(const TileMap& map, const Field& wanted, Field& means, Correction& correction) {
@@ -141,11 +149,17 @@ void find_coarse_correction(const TileMap& map, const Field& wanted, Field& mean
     constexpr float highest_gain = 1.5F;
     // No fine cell may exceed the coarse cells around it by more than this factor.
     constexpr float headroom = 1.5F;
+    // What is fainter than this fraction of its surroundings is the coarse grid's blur, and would only add a halo.
+    constexpr float faintest_new = 0.25F;
     Field smooth = wanted;
-    blur_field(map, smooth);
-    blur_field(map, means);
+    // The means are matched over a few cells. Cell by cell, the fine field would be as blurred as the coarse one.
+    constexpr float side = 0.17F;
+    blur_field(map, smooth, side);
+    blur_field(map, means, side);
     correction.ceiling = wanted;
     widen_field(map, correction.ceiling);
+    Field peak = correction.ceiling;
+    widen_field(map, peak);
     for (Field* field : {&correction.gain, &correction.added}) {
         map.fit(*field);
     }
@@ -156,7 +170,10 @@ void find_coarse_correction(const TileMap& map, const Field& wanted, Field& mean
             const Floats gain = lesser(target / (load(means.data() + index) + all(1e-7F)), all(highest_gain));
             const Floats missing = greater(target - gain * load(means.data() + index), all(0));
             store(gain, correction.gain.data() + index);
-            store(load(wanted.data() + index) * missing / (target + all(1e-7F)), correction.added.data() + index);
+            const Floats own = load(wanted.data() + index);
+            store(own * smoothstep(own / (all(faintest_new) * load(peak.data() + index) + all(1e-7F))) * missing /
+                      (target + all(1e-7F)),
+                  correction.added.data() + index);
             store(all(headroom) * load(correction.ceiling.data() + index), correction.ceiling.data() + index);
         });
     });

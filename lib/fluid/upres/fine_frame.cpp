@@ -102,13 +102,13 @@ struct FineScratch {
 /// Adds the turbulence to a tile's velocity and offsets, which are in coarse cells.
 HWY_NOINLINE HWY_FLATTEN void add_turbulence(const Tile& tile, int factor, const Turbulence& turbulence,
                                              FineScratch& scratch) {
-    // The first octave's swirls are as wide, in coarse cells, as the smallest that the solver keeps.
-    constexpr float first_frequency = 0.22F;
-    constexpr float first_amplitude = 0.6F;
+    // The first octave, in noise units per coarse cell, takes up the spectrum where the solver's own falls off.
+    constexpr float first_frequency = 0.16F;
+    constexpr float first_amplitude = 0.35F;
     // Speeds go as the cube root of a swirl's size.
     constexpr float kolmogorov = 0.7937005F;
     // One step that went farther than this fraction of the noise's unit would fold the smoke over itself.
-    constexpr float longest_step = 0.22F;
+    constexpr float longest_step = 0.08F;
     const int octaves = factor > 2 ? 3 : 2;
     const float cell_width = 1 / static_cast<float>(factor);
     visit_tile([&](int at, Vec3i cell) {

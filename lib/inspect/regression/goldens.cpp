@@ -141,7 +141,8 @@ private:
     /// The files in its golden folder whose names fit the scene's. No others are compared, replaced or removed.
     std::set<Path> goldens() const {
         std::set<Path> names;
-        for (const Path& pattern : {image_, FrameWriter::description_of(image_)}) {
+        for (const Path& pattern : concatenated<Path>(
+                 {{image_, AtlasWriter::description_of(image_)}, AtlasWriter::maps_of(scene_.output, image_)})) {
             const FramePattern on_disk(golden_ / pattern);
             for (const int frame : on_disk.has_number() ? on_disk.frames_on_disk() : std::vector{0}) {
                 if (fs::exists(on_disk.path(frame))) {

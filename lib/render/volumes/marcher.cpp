@@ -47,18 +47,28 @@ bool Marcher::take(const Frame& frame, const Pass& pass, const Lighting& lightin
         // Steps follow the mean side of a voxel, or under physical shading its shortest.
         const float step = volume.look.step * (lighting.physical() != nullptr ? std::max(medium.thinness(), 0.05F) : 1);
         naming_file(volume.name, [&] {
-            LitVoxels lit{volume.voxels->model_from_index, volume.voxels->voxels,
-                          medium.in_scatter(frame, pass, lighting)};
             const std::vector<Vec3>* const velocities = volume.voxels->find<Vec3>("velocity");
-            if (const float seconds = volume.look.velocity_blur * frame.shutter; velocities != nullptr && seconds > 0) {
-                smear_along(*velocities, seconds, lit);
+            const float blur_seconds = velocities != nullptr ? volume.look.velocity_blur * frame.shutter : 0;
+            const std::optional<LitVoxels> glow = volume.look.sharp_glow && !volume.extrusion && blur_seconds == 0 &&
+                                                          max_regions > 1 && pass.shows_light_of(volume.name)
+                                                      ? medium.sharp_glow(frame, lighting)
+                                                      : std::nullopt;
+            LitVoxels lit{volume.voxels->model_from_index, volume.voxels->voxels,
+                          medium.in_scatter(frame, pass, lighting, !glow)};
+            if (blur_seconds > 0) {
+                smear_along(*velocities, blur_seconds, lit);
             }
             if (!volume.extrusion) {
                 round_off(View(frame.camera, frame.size), volume.placement.world_from_model, lit);
             }
-            for (const BrickAtlas::Region& region :
-                 atlas.add(lit.voxels, lit.values, volume.extrusion ? 1 : max_regions)) {
-                placed_.push_back({&volume, lit.model_from_index, region, step});
+            const auto place = [&](const LitVoxels& voxels, std::size_t regions) {
+                for (const BrickAtlas::Region& region : atlas.add(voxels.voxels, voxels.values, regions)) {
+                    placed_.push_back({&volume, voxels.model_from_index, region, step});
+                }
+            };
+            place(lit, volume.extrusion ? 1 : glow ? max_regions / 2 : max_regions);
+            if (glow) {
+                place(*glow, max_regions / 2);
             }
         });
     }

@@ -38,7 +38,8 @@ Casters Medium::casters() const {
             thinness()};
 }
 
-std::vector<Rgba> Medium::in_scatter(const Frame& frame, const Pass& pass, const Lighting& lighting) const {
+std::vector<Rgba> Medium::in_scatter(const Frame& frame, const Pass& pass, const Lighting& lighting,
+                                     bool with_glow) const {
     constexpr std::size_t voxels_per_chunk = 2048;
     constexpr std::size_t few_voxels = 200'000;
     const VolumeLook& look = volume_.look;
@@ -69,7 +70,9 @@ std::vector<Rgba> Medium::in_scatter(const Frame& frame, const Pass& pass, const
         }
         lighting.light_cloud(look.scattering, {}, points);
         for (std::size_t voxel = chunk.begin; voxel < chunk.end; ++voxel) {
-            const float extinction = volume_.extrusion ? 1 : tint * extinction_[voxel];
+            const float extinction =
+                volume_.extrusion ? 1
+                                  : tint * extinction_[voxel] + (pass.counts_glow ? largest(paint.emission(voxel)) : 0);
             Vec3 light = extinction * flat_color;
             if (pass.is_measuring()) {
                 const Vec3 own =
@@ -81,7 +84,9 @@ std::vector<Rgba> Medium::in_scatter(const Frame& frame, const Pass& pass, const
             } else if (shows_light) {
                 const Vec3 falling =
                     is_lit ? points.light[voxel - chunk.begin] + Vec3::all(look.own_light) : Vec3::all(1);
-                light = volume_.extrusion ? falling : extinction * falling * paint.color(voxel) + paint.emission(voxel);
+                light = volume_.extrusion
+                            ? falling
+                            : extinction * falling * paint.color(voxel) + paint.emission(voxel, with_glow);
                 if (lighting.has_haze()) {
                     const Haze haze = lighting.haze_at(position_[voxel]);
                     light = haze.clear * light + (look.hides ? extinction : 0) * haze.light;
@@ -91,6 +96,39 @@ std::vector<Rgba> Medium::in_scatter(const Frame& frame, const Pass& pass, const
         }
     });
     return result;
+}
+
+std::optional<LitVoxels> Medium::sharp_glow(const Frame& frame, const Lighting& lighting) const {
+    // Its steps are finer than the smoke's, so it is for flames that are seen close, and few.
+    constexpr double widest_voxel = 2.5;
+    const VoxelShape& shape = *volume_.voxels;
+    const VoxelPaint paint(volume_.look, shape, frame.time);
+    if (!paint.has_glow()) {
+        return std::nullopt;
+    }
+    LitVoxels lit{shape.model_from_index, shape.voxels
+                                              .filtered([&](std::size_t voxel, Vec3i) {
+                                                  return largest(paint.glow_of(paint.glow_number(voxel))) > 1e-4F;
+                                              })
+                                              .dilated(1)};
+    const std::vector<std::int32_t> sources = matching_voxels(lit.voxels, shape.voxels);
+    const Affine world_from_index = volume_.placement.world_from_model * shape.model_from_index;
+    // Until they are subdivided, the voxels hold how much of their light the haze lets through, and the glow's number.
+    lit.values.resize(sources.size());
+    lit.voxels.for_each_parallel([&](std::size_t voxel, Vec3i cell) {
+        lit.values[voxel] = {lighting.has_haze()
+                                 ? lighting.haze_at(world_from_index.point(cell.as<float>())).clear * Vec3::all(1)
+                                 : Vec3::all(1),
+                             sources[voxel] != VoxelSet::none ? paint.glow_number(sources[voxel]) : 0};
+    });
+    if (!round_off(View(frame.camera, frame.size), volume_.placement.world_from_model, lit, widest_voxel)) {
+        return std::nullopt;
+    }
+    parallel_items(lit.values.size(), [&](std::size_t voxel) {
+        const Vec3 light = lit.values[voxel].color * paint.glow_of(lit.values[voxel].alpha);
+        lit.values[voxel] = {is_finite(light) ? light : Vec3{}, 0};
+    });
+    return lit;
 }
 
 std::vector<Rgba> Medium::slices(const Pass& pass, double time, float blur_seconds) const {

@@ -6,6 +6,7 @@
 
 #include "render/lighting/lighting.h"
 #include "render/pass.h"
+#include "render/volumes/rounding.h"
 #include "render/volumes/voxel_paint.h"
 
 namespace mote {
@@ -24,7 +25,11 @@ public:
     float thinness() const;
     /// For each voxel, per metre: in-scattering plus emission as colour, and extinction as alpha. The voxels of an
     /// extrusion hold only the incident light, with an alpha of 1.
-    std::vector<Rgba> in_scatter(const Frame& frame, const Pass& pass, const Lighting& lighting) const;
+    std::vector<Rgba> in_scatter(const Frame& frame, const Pass& pass, const Lighting& lighting,
+                                 bool with_glow = true) const;
+    /// The glow alone, mapped to colours after its grid has been subdivided, so that a flame's edge is sharper than a
+    /// voxel. Empty if there is no glow, or if its voxels are too small or too many to subdivide.
+    std::optional<LitVoxels> sharp_glow(const Frame& frame, const Lighting& lighting) const;
 
     /// For an extrusion: every slice, x fastest, with the scattering coefficient (extinction times albedo) as colour
     /// and extinction as alpha; then every slice again, with its emission. Both are smeared along

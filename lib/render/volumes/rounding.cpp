@@ -46,8 +46,8 @@ Vec3d middle_of(const VoxelSet& voxels) {
 
 }  // namespace
 
-void round_off(const View& view, const Affine& world_from_model, LitVoxels& lit) {
-    constexpr double widest_voxel = 6;
+bool round_off(const View& view, const Affine& world_from_model, LitVoxels& lit, double widest_voxel) {
+    const std::size_t count = lit.voxels.size();
     constexpr std::size_t max_to_split = 300'000;
     for (int round = 0; round < 2 && lit.voxels.size() > 0 && lit.voxels.size() <= max_to_split; ++round) {
         const Affine view_from_index = view.view_from_world * world_from_model * lit.model_from_index;
@@ -56,6 +56,7 @@ void round_off(const View& view, const Affine& world_from_model, LitVoxels& lit)
             lit = split(lit);
         }
     }
+    return lit.voxels.size() != count;
 }
 
 }  // namespace mote

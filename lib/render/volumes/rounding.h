@@ -13,7 +13,8 @@ struct LitVoxels {
 };
 
 /// Voxels that are many pixels wide look blocky under trilinear interpolation. This subdivides them, once or twice,
-/// towards a quadratic B-spline. The integral of their values is preserved.
-void round_off(const View& view, const Affine& world_from_model, LitVoxels& lit);
+/// towards a quadratic B-spline. The integral of their values is preserved. `widest_voxel` is in pixels. Returns
+/// whether it subdivided them.
+bool round_off(const View& view, const Affine& world_from_model, LitVoxels& lit, double widest_voxel = 6);
 
 }  // namespace mote

@@ -18,10 +18,15 @@ public:
         return colors_ != nullptr ? look_.color * (*colors_)[voxel] : look_.color;
     }
 
-    Vec3 emission(std::size_t voxel) const {
+    Vec3 emission(std::size_t voxel, bool with_glow = true) const {
         return emission_ * ((emitted_ != nullptr ? (*emitted_)[voxel] : Vec3{}) +
-                            (glow_ ? glow_->at((*glow_numbers_)[voxel]) : Vec3{}));
+                            (glow_ && with_glow ? glow_->at(glow_number(voxel)) : Vec3{}));
     }
+
+    bool has_glow() const { return glow_ && emission_ > 0; }
+    /// These two need a glow: the value that it maps, and the light that it gives for one.
+    float glow_number(std::size_t voxel) const { return (*glow_numbers_)[voxel]; }
+    Vec3 glow_of(float number) const { return emission_ * glow_->at(number); }
 
 private:
     const VolumeLook& look_;

@@ -16,9 +16,11 @@ class MeshObject final : public Object {
 
     void check(const Json& json) override {
         open_mesh_sequence(json, playback_, files_);
-        if (eroding_.erode && files_.is_numbered()) {
-            json.at("erode").location.fail(
-                "only a model in one file can erode, since the triangles of a sequence may change");
+        for (const char* key : {"erode", "burn"}) {
+            if (json.find(key) != nullptr && files_.is_numbered()) {
+                json.at(key).location.fail(
+                    "only a model in one file can {}, since the triangles of a sequence may change", key);
+            }
         }
         eroding_.check(json);
     }

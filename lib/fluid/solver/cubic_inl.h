@@ -1,11 +1,12 @@
-// Second-order semi-Lagrangian advection in one pass, on a dense block of values. A path is traced by the first two
-// terms of its Taylor series, and the field is interpolated quadratically about the sample nearest to the path's start
-// (Leith 1965). That is as sharp as MacCormack's scheme, at half of its cost. Included once for each instruction set.
-#if defined(MOTE_FLUID_SOLVER_QUADRATIC_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef MOTE_FLUID_SOLVER_QUADRATIC_INL_H
-#undef MOTE_FLUID_SOLVER_QUADRATIC_INL_H
+// High-order semi-Lagrangian advection in one pass, on a dense block of values. A path is traced by the first two terms
+// of its Taylor series. The field is interpolated quadratically about the sample nearest to the path's start, with a
+// cubic term along each axis (after Leonard 1979). Without that term, ripples would trail every sharp edge. Included
+// once for each instruction set.
+#if defined(MOTE_FLUID_SOLVER_CUBIC_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef MOTE_FLUID_SOLVER_CUBIC_INL_H
+#undef MOTE_FLUID_SOLVER_CUBIC_INL_H
 #else
-#define MOTE_FLUID_SOLVER_QUADRATIC_INL_H
+#define MOTE_FLUID_SOLVER_CUBIC_INL_H
 #endif
 
 #include "fluid/solver/grid.h"
@@ -73,26 +74,48 @@ HWY_INLINE Floats3 nearest_whole(const Floats3& position) {
     return floor(position + all(Vec3::all(0.5F)));
 }
 
-/// Interpolates from the 9 or 27 samples around a node.
+/// Interpolates from the 9 or 27 samples around a node, and one more in each direction along each axis.
 template <int Axes>
-class QuadraticStencil {
+class CubicStencil {
 public:
     /// `node` is in whole cells from each lane's own cell, and `fraction`, from -1 to 1, goes on from there.
-    HWY_INLINE QuadraticStencil(const Floats3& node, const Floats3& fraction, Vec3i stride)
+    HWY_INLINE CubicStencil(const Floats3& node, const Floats3& fraction, Vec3i stride)
         : fraction_(fraction),
           stride_(stride),
           shifts_(hn::Add(hn::ConvertTo(IntTag(), node.x + node.y * all(static_cast<float>(stride.y))),
                           hn::Mul(hn::ConvertTo(IntTag(), node.z), hn::Set(IntTag(), stride.z)))) {}
 
+    /// For a field that has every sample of the stencil.
+    struct Unbounded {
+        static HWY_INLINE const float* held(const float* address) { return address; }
+        static HWY_INLINE Floats where_cubic(int /*axis*/, Floats term) { return term; }
+    };
+
     /// `own` points to the first lane's cell. If `IsLimited`, the result stays within the values at the corners of the
     /// cell that holds the position, so that it makes no new extreme.
-    template <bool IsLimited>
-    HWY_INLINE Floats sample(const float* own) const {
-        const Values values = fetch(own);
-        const Floats result = reduce(values, [](Floats before, Floats middle, Floats after, Floats t) {
+    template <bool IsLimited, class Bounds = Unbounded>
+    HWY_INLINE Floats sample(const float* own, const Bounds& bounds = {}) const {
+        const Values values = fetch(own, bounds);
+        Floats result = reduce(values, [](Floats before, Floats middle, Floats after, Floats t) {
             const Floats half = all(0.5F) * t;
             return middle + half * ((after - before) + t * ((after - middle) + (before - middle)));
         });
+        const std::array fractions{fraction_.x, fraction_.y, fraction_.z};
+        HWY_UNROLL(3)
+        for (int axis = 0; axis < Axes; ++axis) {
+            const int step = axis == 0 ? 1 : axis == 1 ? 3 : 9;
+            const Floats middle = values[near / 2];
+            const Floats before = values[near / 2 - step];
+            const Floats after = values[near / 2 + step];
+            const Floats far_before = values[near + 2 * axis];
+            const Floats far_after = values[near + 2 * axis + 1];
+            const Floats third = (far_after - far_before) - all(2) * (after - before);
+            const Floats fourth = (far_after + far_before) - all(4) * (after + before) + all(6) * middle;
+            const Floats t = fractions[axis];
+            // The fourth difference leans the cubic toward the position, which damps what is too fine for the grid.
+            const Floats lean = IsLimited ? hn::Abs(t) : all(damping) * hn::Abs(t) + all((1 - damping) / 2) * t * t;
+            result = result + bounds.where_cubic(axis, all(1.F / 12) * (t * t - all(1)) * (t * third + lean * fourth));
+        }
         if constexpr (!IsLimited) {
             return result;
         }
@@ -106,31 +129,40 @@ public:
     }
 
 private:
-    static constexpr int count = Axes == 3 ? 27 : 9;
+    /// For a field that is not limited: 1 is the upwind cubic, and 0 the centred quartic. In 3D energy flows down to
+    /// the finest scales, and must be taken out there; in 2D it does not.
+    static constexpr float damping = Axes == 3 ? 0.6F : 0.1F;
+    static constexpr int near = Axes == 3 ? 27 : 9;
+    static constexpr int count = near + 2 * Axes;
     using Values = std::array<Floats, count>;
 
     /// Lanes whose nodes are shifted alike share plain loads. A smooth flow has few such groups, and gathers are slow.
-    HWY_INLINE Values fetch(const float* own) const {
+    template <class Bounds>
+    HWY_INLINE Values fetch(const float* own, const Bounds& bounds) const {
         std::array<std::int32_t, lanes> shifts;
         hn::StoreU(shifts_, IntTag(), shifts.data());
         const auto lanes_at = [&](int shift) {
             return hn::RebindMask(FloatTag(), hn::Eq(shifts_, hn::Set(IntTag(), shift)));
         };
-        const auto offset_of = [&](int slot) {
-            return slot % 3 - 1 + (slot / 3 % 3 - 1) * stride_.y + (Axes == 3 ? (slot / 9 - 1) * stride_.z : 0);
+        const auto value_at = [&](int shift, int slot) {
+            if (slot >= near) {
+                return load(bounds.held(own + shift + (slot % 2 == near % 2 ? -2 : 2) * stride_[(slot - near) / 2]));
+            }
+            return load(own + shift + slot % 3 - 1 + (slot / 3 % 3 - 1) * stride_.y +
+                        (Axes == 3 ? (slot / 9 - 1) * stride_.z : 0));
         };
         Values values;
-        HWY_UNROLL(27)
+        HWY_UNROLL(33)
         for (int slot = 0; slot < count; ++slot) {
-            values[slot] = load(own + shifts[0] + offset_of(slot));
+            values[slot] = value_at(shifts[0], slot);
         }
         for (unsigned left = lane_bits(hn::Not(lanes_at(shifts[0]))); left != 0;) {
             const int shift = shifts[hwy::Num0BitsBelowLS1Bit_Nonzero32(left)];
             const Mask group = lanes_at(shift);
             left &= ~lane_bits(group);
-            HWY_UNROLL(27)
+            HWY_UNROLL(33)
             for (int slot = 0; slot < count; ++slot) {
-                values[slot] = hn::IfThenElse(group, load(own + shift + offset_of(slot)), values[slot]);
+                values[slot] = hn::IfThenElse(group, value_at(shift, slot), values[slot]);
             }
         }
         return values;
