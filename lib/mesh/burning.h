@@ -10,7 +10,7 @@ struct Charring {
     static constexpr Heading heading{"charring", "How a surface looks while it burns, and afterward."};
 
     Vec3 color{0.035F, 0.03F, 0.028F};
-    Vec3 glow{5, 0.75F, 0.05F};
+    Vec3 glow{3, 0.36F, 0.02F};
     float cooling = 0.6F;
 
     void declare(Parameters& parameters);

@@ -73,6 +73,20 @@ def log() -> bytes:
                          turned([bark[-1], (0, 0.5)], "b08850", 0)])
 
 
+def rocket() -> bytes:
+    """3 m long, from its nozzle at the origin along +z."""
+    white, red = "eeeae2", "b82a1e"
+    nose = [(0.17 * np.cos(turn) ** 0.8, 2.3 + 0.7 * np.sin(turn) ** 1.4) for turn in np.linspace(0, 1.57, 12)]
+    pieces = [turned([(0, 0.1), (0.13, 0), (0.08, 0.18), (0.17, 0.2)], "383432", 2),
+              turned([(0.17, 0.2), (0.17, 1.5)], white, 2), turned([(0.17, 1.5), (0.17, 1.7)], "202024", 2),
+              turned([(0.17, 1.7), (0.17, 2.3)], white, 2), turned(nose, red, 2, is_smooth=True)]
+    corners, normals, colors = slab([(0.22, 0.16), (0.9, 0.16), (0.35, 0.55), (0.05, 0.55)], -0.012, 0.012, red)
+    for angle in np.pi / 4 + np.arange(4) * np.pi / 2:
+        turn = np.array([[np.cos(angle), np.sin(angle), 0], [-np.sin(angle), np.cos(angle), 0], [0, 0, 1]])
+        pieces.append((corners @ turn, normals @ turn, colors))
+    return model("rocket", pieces)
+
+
 def candle() -> bytes:
     """The top of its wick is at the origin."""
     wax = [(0.03, -0.3), (0.03, -0.012), (0.028, -0.008), (0.024, -0.009), (0.018, -0.015), (0, -0.017)]

@@ -122,7 +122,7 @@ VoxelShape FlowTemplate::voxels() const {
     const float maximum = largest_value_of(values);
     for (const Vec3i cell : shape.voxels.cells()) {
         // Nothing outside the ball is used, and fewer digits make a smaller file.
-        constexpr float levels = 1024;
+        constexpr float levels = 256;
         const bool is_used = length(shape.model_from_index.point(cell.as<double>())) < 1 + 2.0 / size.x;
         const Vec3 value =
             is_used ? floor(levels / maximum * values[(cell.z * size.y + cell.y) * size.x + cell.x] + Vec3::all(0.5F)) /

@@ -45,7 +45,7 @@ HWY_INLINE std::pair<Floats, Floats> burn(const FluidRules& rules, float consume
 }
 
 void react_in_cells(const FluidRules& rules, float seconds, FluidState& state) {
-    constexpr float calming_rate = 0.8F;
+    constexpr float calming_rate = 0.3F;
     const float consumed = rules.combustion == CombustionModel::gradual
                                ? 1 - mote::exponential(-rules.burn_rate * seconds)
                                : rules.burn_rate * seconds;

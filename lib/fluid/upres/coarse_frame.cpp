@@ -144,7 +144,8 @@ void trace_coarse_frame(const CoarseFrame& previous, std::array<int, 2> ages, Co
     blur_field(frame.map, frame.eddy_speed, 0.25F);
 }
 
-void find_coarse_correction(const TileMap& map, const Field& wanted, Field& means, Correction& correction) {
+void find_coarse_correction(const TileMap& map, const Field& wanted, Field& means, std::span<const Field> dye,
+                            std::span<Field> dye_means, Correction& correction) {
     // A gain keeps sharp edges sharp. What would need more than this is new, and is added.
     constexpr float highest_gain = 1.5F;
     // No fine cell may exceed the coarse cells around it by more than this factor.
@@ -177,6 +178,24 @@ void find_coarse_correction(const TileMap& map, const Field& wanted, Field& mean
             store(all(headroom) * load(correction.ceiling.data() + index), correction.ceiling.data() + index);
         });
     });
+    // Channels with gains of their own would part at the edges, and fringe them with other hues.
+    for (std::size_t channel = 0; channel < dye.size(); ++channel) {
+        Field& added = correction.added_dye[channel] = dye[channel];
+        Field& shift = correction.color_shift[channel] = std::move(dye_means[channel]);
+        blur_field(map, added, side);
+        blur_field(map, shift, side);
+        for_tiles(map, [&](const Tile& tile) {
+            visit_tile([&](int at, Vec3i) {
+                const int index = tile.start + at;
+                const Floats target = load(smooth.data() + index);
+                const Floats mean = load(means.data() + index);
+                const Floats color = load(added.data() + index) / (target + all(1e-20F));
+                const Floats error = color - load(shift.data() + index) / (mean + all(1e-20F));
+                store(hn::IfThenElseZero(all(1e-6F) < lesser(target, mean), all(0.5F) * error), shift.data() + index);
+                store(color * load(correction.added.data() + index), added.data() + index);
+            });
+        });
+    }
 }
 
 }  // namespace mote::HWY_NAMESPACE
@@ -204,8 +223,9 @@ void trace_frame(const CoarseFrame& previous, std::array<int, 2> ages, CoarseFra
     HWY_DYNAMIC_DISPATCH(trace_coarse_frame)(previous, ages, frame);
 }
 
-void find_correction(const TileMap& map, const Field& wanted, Field& means, Correction& correction) {
-    HWY_DYNAMIC_DISPATCH(find_coarse_correction)(map, wanted, means, correction);
+void find_correction(const TileMap& map, const Field& wanted, Field means, std::span<const Field> dye,
+                     std::span<Field> dye_means, Correction& correction) {
+    HWY_DYNAMIC_DISPATCH(find_coarse_correction)(map, wanted, means, dye, dye_means, correction);
 }
 
 }  // namespace mote

@@ -33,9 +33,13 @@ struct Correction {
     Field gain;
     Field added;
     Field ceiling;
+    /// For a density with dye, which takes its gain: the dye that comes with `added`, and a change to the fine colours.
+    VectorField added_dye;
+    VectorField color_shift;
 };
 
-/// `means` are the fine field's in each coarse cell.
-void find_correction(const TileMap& map, const Field& wanted, Field& means, Correction& correction);
+/// `means` are the fine field's in each coarse cell. For a density, `dye` and `dye_means` may hold its three channels.
+void find_correction(const TileMap& map, const Field& wanted, Field means, std::span<const Field> dye,
+                     std::span<Field> dye_means, Correction& correction);
 
 }  // namespace mote

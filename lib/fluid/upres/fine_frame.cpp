@@ -201,13 +201,16 @@ void average_tiles_down(const TileMap& fine_map, const Field& fine, int factor, 
 }
 
 void correct_fine_tiles(const TileMap& coarse_map, const Correction& correction, int factor, const TileMap& fine_map,
-                        Field& fine) {
+                        Field& fine, std::span<Field> dye) {
     for_tiles(fine_map, [&](const Tile& tile) {
         auto& upsampler = thread_scratch<Upsampler>();
         float* const values = fine.data() + tile.start;
         upsampler.aim(coarse_map, tile, factor);
         if (upsampler.is_blank(correction.ceiling)) {
             visit_tile([&](int at, Vec3i) { store(all(0), values + at); });
+            for (Field& channel : dye) {
+                visit_tile([&](int at, Vec3i) { store(all(0), channel.data() + tile.start + at); });
+            }
             return;
         }
         alignas(64) TileVectors terms;
@@ -215,13 +218,28 @@ void correct_fine_tiles(const TileMap& coarse_map, const Correction& correction,
         upsampler.upsample(correction.added, terms[1]);
         upsampler.upsample(correction.ceiling, terms[2]);
         const Floats3 last = all((fine_map.room().high - tile.origin()).as<float>());
-        visit_tile([&](int at, Vec3i cell) {
+        const auto corrected_at = [&](int at, Vec3i cell) {
             const Floats corrected =
                 lesser(load(values + at) * load(&terms[0][at]) + load(&terms[1][at]), load(&terms[2][at]));
             const Mask is_in_room = all_at_most(
                 {columns_from(cell), all(static_cast<float>(cell.y)), all(static_cast<float>(cell.z))}, last);
-            store(hn::IfThenElseZero(is_in_room, faded(corrected, 1)), values + at);
-        });
+            return hn::IfThenElseZero(is_in_room, faded(corrected, 1));
+        };
+        for (std::size_t channel = 0; channel < dye.size(); ++channel) {
+            alignas(64) TileValues added;
+            alignas(64) TileValues shift;
+            upsampler.upsample(correction.added_dye[channel], added);
+            upsampler.upsample(correction.color_shift[channel], shift);
+            float* const own = dye[channel].data() + tile.start;
+            visit_tile([&](int at, Vec3i cell) {
+                const Floats kept = load(values + at) * load(&terms[0][at]);
+                const Floats old_color =
+                    lesser(load(own + at) / (load(values + at) + all(1e-20F)), all(1)) + load(&shift[at]);
+                const Floats color = (kept * old_color + load(&added[at])) / (kept + load(&terms[1][at]) + all(1e-20F));
+                store(faded(greater(color, all(0)) * corrected_at(at, cell), 1), own + at);
+            });
+        }
+        visit_tile([&](int at, Vec3i cell) { store(corrected_at(at, cell), values + at); });
     });
 }
 
@@ -247,8 +265,8 @@ void average_down(const TileMap& fine_map, const Field& fine, int factor, const 
 }
 
 void apply_correction(const TileMap& coarse_map, const Correction& correction, int factor, const TileMap& fine_map,
-                      Field& fine) {
-    HWY_DYNAMIC_DISPATCH(correct_fine_tiles)(coarse_map, correction, factor, fine_map, fine);
+                      Field& fine, std::span<Field> dye) {
+    HWY_DYNAMIC_DISPATCH(correct_fine_tiles)(coarse_map, correction, factor, fine_map, fine, dye);
 }
 
 }  // namespace mote

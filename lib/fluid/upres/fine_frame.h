@@ -26,7 +26,8 @@ void advect_fine(const CoarseFrame& coarse, int factor, const Turbulence& turbul
 /// Writes the mean of a fine field in each coarse cell.
 void average_down(const TileMap& fine_map, const Field& fine, int factor, const TileMap& coarse_map, Field& means);
 
+/// `dye` is empty unless the correction was found with it.
 void apply_correction(const TileMap& coarse_map, const Correction& correction, int factor, const TileMap& fine_map,
-                      Field& fine);
+                      Field& fine, std::span<Field> dye);
 
 }  // namespace mote

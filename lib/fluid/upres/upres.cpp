@@ -204,12 +204,19 @@ private:
         });
         std::ranges::for_each(spare_.carried, [&](Field& field) { spare_.map.fit(field); });
         advect_fine(coarse_, settings_.factor, turbulence, spare_, fine_, velocity_);
+        std::vector<Field> means(count);
         for (std::size_t which = 0; which < count; ++which) {
-            Field means;
+            average_down(fine_.map, fine_.carried[which], settings_.factor, coarse_.map, means[which]);
+        }
+        for (std::size_t which = 0; which < plain_fields; ++which) {
+            // Only the density has dye.
+            const std::size_t first_dye = which == 0 ? plain_fields : count;
             Correction correction;
-            average_down(fine_.map, fine_.carried[which], settings_.factor, coarse_.map, means);
-            find_correction(coarse_.map, coarse_.carried[which], means, correction);
-            apply_correction(coarse_.map, correction, settings_.factor, fine_.map, fine_.carried[which]);
+            find_correction(coarse_.map, coarse_.carried[which], std::move(means[which]),
+                            std::span(coarse_.carried).subspan(first_dye), std::span(means).subspan(first_dye),
+                            correction);
+            apply_correction(coarse_.map, correction, settings_.factor, fine_.map, fine_.carried[which],
+                             std::span(fine_.carried).subspan(first_dye));
         }
         ++steps_;
     }
