@@ -13,4 +13,4 @@ capture blast sink.pressure.png --center=0,1,0 --width 0.8 --relative --set volu
 capture puff strain.pressure.png --center=0,0.89,0 --width 1.3 --relative
 capture puff vortex.velocity.png --center=-0.22,0.89,0 --width 0.36 --relative
 capture puff jet.velocity.png --center=0,0.89,0 --width 0.9
-capture ring vortex_ring.velocity.vdb --center=0,0.94,0 --width 1.1
+capture ring vortex_ring.velocity.vdb --center=0,0.83,0 --width 0.96

@@ -17,15 +17,22 @@ Boxi room_within(const Boxi& domain, const Borders& borders) {
 }
 
 /// Trilinear interpolation, at a position that is counted from the tile's origin and lies within a cell of the tile.
-float value_near(const Tile& tile, const Field& field, Vec3 position) {
-    const Vec3 corner = floor(position);
-    const Vec3 fraction = position - corner;
-    const Vec3i low = corner.as<int>();
-    const auto between = [](float from, float to, float part) { return from + part * (to - from); };
-    const auto row = [&](int y, int z) {
-        return between(field[tile.index_of(low + Vec3i{0, y, z})], field[tile.index_of(low + Vec3i{1, y, z})],
-                       fraction.x);
+[[gnu::always_inline, gnu::flatten]] inline float value_near(const Tile& tile, const Field& field, Vec3 position) {
+    // No coordinate is below -1, so truncation rounds down.
+    const Vec3i low = (position + Vec3::all(1)).as<int>() - Vec3i::all(1);
+    const Vec3 fraction = position - low.as<float>();
+    // Each axis adds its own part to the number of the tile, and to the offset within it.
+    const auto split = [&](Vec3i cell) {
+        return std::pair(Tile::position_of(cell) * Vec3i{1, 3, 9},
+                         Vec3i{cell.x & 15, cell.y & 7, cell.z & 7} * Tile::stride);
     };
+    const std::array sides{split(low), split(low + Vec3i::all(1))};
+    const auto at = [&](int x, int y, int z) {
+        return field[tile.around[13 + sides[x].first.x + sides[y].first.y + sides[z].first.z] + sides[x].second.x +
+                     sides[y].second.y + sides[z].second.z];
+    };
+    const auto between = [](float from, float to, float part) { return from + part * (to - from); };
+    const auto row = [&](int y, int z) { return between(at(0, y, z), at(1, y, z), fraction.x); };
     return between(between(row(0, 0), row(1, 0), fraction.y), between(row(0, 1), row(1, 1), fraction.y), fraction.z);
 }
 

@@ -7,6 +7,19 @@
 #include "volume/extrusion.h"
 
 namespace mote {
+namespace {
+
+/// The integral over the voxels of the light that each value stands for.
+template <class Light>
+double total_light(const LitVoxels& lit, const Light& light_of) {
+    double total = 0;
+    for (const Rgba value : lit.values) {
+        total += dot(light_of(value), Vec3::all(1));
+    }
+    return total * std::abs(lit.model_from_index.determinant());
+}
+
+}  // namespace
 
 Medium::Medium(const VolumeInstance& volume, double time)
     : volume_(volume), position_(volume.voxels->voxels.size()), extinction_(position_.size()) {
@@ -121,13 +134,19 @@ std::optional<LitVoxels> Medium::sharp_glow(const Frame& frame, const Lighting& 
                                  : Vec3::all(1),
                              sources[voxel] != VoxelSet::none ? paint.glow_number(sources[voxel]) : 0};
     });
+    const auto glow_at = [&](Rgba value) {
+        const Vec3 light = value.color * paint.glow_of(value.alpha);
+        return is_finite(light) ? light : Vec3{};
+    };
+    const double coarse_total = total_light(lit, glow_at);
     if (!round_off(View(frame.camera, frame.size), volume_.placement.world_from_model, lit, widest_voxel)) {
         return std::nullopt;
     }
-    parallel_items(lit.values.size(), [&](std::size_t voxel) {
-        const Vec3 light = lit.values[voxel].color * paint.glow_of(lit.values[voxel].alpha);
-        lit.values[voxel] = {is_finite(light) ? light : Vec3{}, 0};
-    });
+    parallel_items(lit.values.size(), [&](std::size_t voxel) { lit.values[voxel] = {glow_at(lit.values[voxel]), 0}; });
+    // The light stays what the voxels give, or it would jump as the camera comes near enough to subdivide them.
+    const auto gain =
+        static_cast<float>(coarse_total / std::max(total_light(lit, [](Rgba value) { return value.color; }), 1e-30));
+    parallel_items(lit.values.size(), [&](std::size_t voxel) { lit.values[voxel] = gain * lit.values[voxel]; });
     return lit;
 }
 

@@ -1,0 +1,52 @@
+// Upres on small plumes, for every factor. The end-to-end tests measure its spectrum.
+#include "fluid/upres/upres.h"
+
+#include <gtest/gtest.h>
+
+#include <numeric>
+
+#include "support/scenes.h"
+
+namespace mote {
+namespace {
+
+/// The amount of smoke, and where its middle is.
+std::pair<double, Vec3d> smoke_in(const VoxelShape& shape) {
+    double total = 0;
+    Vec3d moment;
+    for (std::size_t voxel = 0; const Vec3i cell : shape.voxels.cells()) {
+        const double own = (*shape.find<float>("density"))[voxel++];
+        total += own;
+        moment += own * shape.model_from_index.point(cell.as<double>());
+    }
+    return {total * shape.model_from_index.determinant(), moment / total};
+}
+
+TEST(Upres, KeepsTheSmokeItsPlaceAndItsColourWithinTheDomain) {
+    test::Play play(R"("version": 2, "volumes": {"air": {"type": "fluid", "size": [1.3, 1.1, 0.9], "voxel_size": 0.05,
+        "sources": [{"type": "sphere", "position": [0.4, 0.1, 0], "diameter": 0.5, "temperature": 1, "color": [0.9, 0.5, 0.1]}]}})");
+    std::vector<VoxelShape> frames;
+    for (int frame = 4; frame < 10; ++frame) {
+        frames.push_back(play.flow_at(frame / 24.0).snapshot(frame / 24.0));
+    }
+    const auto [amount, middle] = smoke_in(frames.back());
+    for (const int factor : {2, 3, 4}) {
+        const UpresSettings settings{factor};
+        const std::unique_ptr<Upres> upres = make_upres(settings, {{}, {25, 21, 17}}, 24, {7});
+        std::ranges::for_each(frames, [&](const VoxelShape& frame) { upres->advance(frame, 0); });
+        const VoxelShape fine = upres->snapshot();
+        EXPECT_NEAR(fine.model_from_index.mean_scale(), 0.05 / factor, 1e-6);
+        EXPECT_NEAR(smoke_in(fine).first / amount, 1, 0.04) << factor;
+        EXPECT_LT(length(smoke_in(fine).second - middle), 0.006) << factor;
+        EXPECT_EQ(fine.voxels.bounds().low.y, 0);
+        EXPECT_EQ(fine.voxels.bounds().high.x, 26 * factor - 1);
+        for (std::size_t voxel = 0; voxel < fine.voxels.size(); voxel += 97) {
+            if ((*fine.find<float>("density"))[voxel] > 0.02) {
+                ASSERT_LT(length((*fine.find<Vec3>("color"))[voxel] - Vec3{0.9F, 0.5F, 0.1F}), 0.03) << factor;
+            }
+        }
+    }
+}
+
+}  // namespace
+}  // namespace mote
