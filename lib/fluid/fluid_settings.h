@@ -97,7 +97,7 @@ struct FluidSettings {
     /// The solver's constants, converted from metres to cells.
     FluidRules rules() const;
     References references() const;
-    /// The domain's bounds in the volume's own space or, if it is unbounded, a box around its sources.
+    /// The domain's bounds, in the volume's own space.
     Boxd bounds() const;
 };
 

@@ -8,7 +8,7 @@ namespace mote {
 /// Base of the volume types that run the fluid solver: 2D, extruded and 3D.
 class FluidVolume : public Volume, protected FlowRules {
 public:
-    bool is_unbounded() const { return settings.is_unbounded; }
+    bool is_unbounded() const final { return settings.is_unbounded; }
     float depth() const { return settings.size.z; }
 
 protected:
@@ -25,8 +25,8 @@ private:
     bool meets_all_colliders() const final { return !settings.obstacles; }
 
     std::vector<Vec3> outline(const World& /*world*/, double time) const final {
-        std::vector<Vec3> corners(8);
-        for (int corner = 0; corner < 8; ++corner) {
+        std::vector<Vec3> corners(settings.is_unbounded ? 0 : 8);
+        for (int corner = 0; corner < std::ssize(corners); ++corner) {
             corners[corner] = transform.world_from_model(time).point(settings.bounds().corner(corner)).as<float>();
         }
         return corners;

@@ -1,5 +1,6 @@
 #include "inspect/trial.h"
 
+#include "scene/draft.h"
 #include "scene/scene_warnings.h"
 #include "scene/subject.h"
 #include "shot/frame_builder.h"
@@ -27,13 +28,10 @@ Scene rough_copy(Scene scene) {
             system.look->size = size;
         }
     }
-    for (auto& entry : scene.volumes) {
-        Json json = scene.document.at("volumes").at(entry.first);
-        if (const Json* given = json.find("resolution"); given == nullptr || given->number() > coarse_resolution) {
-            json.set("resolution", coarse_resolution);
-            // A type that has no resolution stays as it is.
-            Diagnostics().attempt([&] { entry.second = read_settings<std::shared_ptr<const Volume>>(json); });
-        }
+    for (auto& [name, volume] : scene.volumes) {
+        constexpr double widening = 6;
+        volume = read_settings<std::shared_ptr<const Volume>>(
+            coarsened(*volume, scene.document.at("volumes").at(name), widening, coarse_resolution, coarse_resolution));
     }
     return scene;
 }

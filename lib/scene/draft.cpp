@@ -8,9 +8,9 @@ void put(Json& object, const std::string& key, const Json& value) {
     object.set(key, value, object.location).location = object.location;
 }
 
-/// Halves the cells along each side of a volume, unless they are few already, and leaves out any upres.
-void coarsen(const Volume& volume, Json& json) {
-    constexpr double fewest = 32;
+}  // namespace
+
+Json coarsened(const Volume& volume, Json json, double factor, int fewest, int most) {
     const Parameters declared = parameters_of(volume);
     const auto value_of = [&](const char* key) {
         const Parameters::Field* const field = declared.find(key);
@@ -19,14 +19,14 @@ void coarsen(const Volume& volume, Json& json) {
     if (value_of("upres").is(Json::Type::number)) {
         put(json, "upres", 1);
     }
-    if (const Json* const size = json.find("voxel_size"); size != nullptr && declared.find("resolution") != nullptr) {
-        put(json, "voxel_size", 2 * size->number());
-    } else if (const Json cells = value_of("resolution"); cells.is(Json::Type::number) && cells.number() > fewest) {
-        put(json, "resolution", std::max(std::ceil(cells.number() / 2), fewest));
+    const Json cells = value_of("resolution");
+    if (const Json* const size = json.find("voxel_size"); size != nullptr && cells.is(Json::Type::number)) {
+        put(json, "voxel_size", factor * size->number());
+    } else if (cells.is(Json::Type::number) && cells.number() > fewest) {
+        put(json, "resolution", std::clamp<double>(std::ceil(cells.number() / factor), fewest, most));
     }
+    return json;
 }
-
-}  // namespace
 
 Scene draft_of(const Scene& scene) {
     Json document = scene.document;
@@ -37,7 +37,9 @@ Scene draft_of(const Scene& scene) {
     put(output, "shading", "simple");
     put(output, "samples", std::min(scene.output.samples.value_or(3), 3));
     for (const auto& [name, volume] : scene.volumes) {
-        coarsen(*volume, *document.find("volumes")->find(name));
+        constexpr int fewest_cells = 32;
+        Json& json = *document.find("volumes")->find(name);
+        json = coarsened(*volume, json, 2, fewest_cells);
     }
     auto draft = read_settings<Scene>(document);
     draft.is_draft = true;

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "base/assert.h"
+#include "scene/draft.h"
 
 namespace mote {
 namespace {
@@ -75,10 +76,10 @@ Box trial_bounds(const Scene& scene, const World& world, std::span<const Framing
     return bulk.box(strays);
 }
 
-/// Adds a few thousand of a volume's voxels to each sample, leaving out those too faint to see.
-void add_volume(const VoxelShape& shape, const Transform& transform, std::span<FramingSample> subject) {
+/// Adds a few thousand of a volume's voxels to each sample, leaving out those below `faint` times the mean.
+void add_volume(const VoxelShape& shape, const Transform& transform, std::span<FramingSample> subject,
+                float faint = 0.02F) {
     constexpr std::size_t max_points = 8000;
-    constexpr float faint = 0.02F;
     std::vector<std::pair<const std::vector<float>*, float>> grids;
     for (const auto& [name, values] : shape.scalars) {
         if ((name == "density" || name == "temperature" || name == "flame") && !values.empty() &&
@@ -95,6 +96,33 @@ void add_volume(const VoxelShape& shape, const Transform& transform, std::span<F
                 // A voxel's smoke reaches to its neighbours.
                 sample.points.push_back(world_from_index.point(cells[voxel].as<float>() + Vec3::all(1)));
                 sample.points.push_back(world_from_index.point(cells[voxel].as<float>() - Vec3::all(1)));
+            }
+        }
+    }
+}
+
+/// A fluid with no bounds has no outline, so a coarse run shows where the bulk of its smoke goes.
+void add_unbounded_flows(const Scene& scene, World world, std::span<FramingSample> subject) {
+    constexpr double widening = 4;
+    constexpr int fewest_cells = 24;
+    if (std::ranges::none_of(world.flows, [](const auto& flow) { return flow.second->is_unbounded(); })) {
+        return;
+    }
+    for (auto& [name, flow] : world.flows) {
+        const auto rough = read_settings<std::shared_ptr<const Volume>>(
+            coarsened(*scene.volumes.at(name), scene.document.at("volumes").at(name), widening, fewest_cells));
+        flow = {rough, rough->flow()};
+    }
+    SimulationSettings settings = scene.simulation_settings();
+    settings.budget = {trial_particles_per_emitter, settings.warmup + subject.back().time};
+    const std::map<std::string, SystemRules> systems = scene.simulated_systems();
+    Simulation simulation(world, systems, settings);
+    for (FramingSample& sample : subject) {
+        simulation.advance_to(sample.time);
+        for (const auto& [name, flow] : world.flows) {
+            if (flow->is_unbounded()) {
+                add_volume(simulation.flow(name).snapshot(sample.time), scene.volumes.at(name)->transform, {&sample, 1},
+                           2);
             }
         }
     }
@@ -150,6 +178,7 @@ std::vector<FramingSample> find_subject(const Scene& scene, const World& world,
             }
         }
     }
+    add_unbounded_flows(scene, world, subject);
     if (scene.systems.empty() && scene.volumes.empty()) {
         add_solids(world, subject);
     }

@@ -132,7 +132,8 @@ public:
     virtual std::unique_ptr<Upres> start_upres(RandomKey /*key*/, double /*fps*/) const { return nullptr; }
     virtual std::optional<int> loop() const { return std::nullopt; }
     static constexpr std::array finishing_keys{"upres", "upres_turbulence", "loop"};
-    /// World-space points that enclose all that the flow may fill or, if it has no bounds, where it starts.
+    virtual bool is_unbounded() const { return false; }
+    /// World-space points that enclose all that the flow may fill. There are none if it is unbounded.
     virtual std::vector<Vec3> outline(const World& world, double time) const = 0;
     /// The flow may refer to these rules, which must outlive it.
     virtual std::unique_ptr<Flow> start(const Step& step, RandomKey key) const = 0;

@@ -2,21 +2,13 @@
 
 Breaks a dam by plain FLIP, and prints the mean seconds of a step and the seconds that its surface then takes.
 """
-import importlib
 import os
+import runpy
 import sys
-import tempfile
 import time
+from pathlib import Path
 
-import bpy  # type: ignore[import]
-
-# Blender starts Mantaflow for the first fluid domain.
-bpy.ops.mesh.primitive_cube_add()
-modifier = bpy.context.object.modifiers.new("fluid", "FLUID")
-modifier.fluid_type = "DOMAIN"
-modifier.domain_settings.cache_directory = tempfile.mkdtemp(dir=".")
-bpy.context.scene.frame_set(2)
-manta = importlib.import_module("manta")
+manta = runpy.run_path(str(Path(__file__).with_name("mantaflow.py")))["manta"]
 vec3 = manta.vec3
 
 SIDE, STEPS, RUNGE_KUTTA_4 = 96, int(sys.argv[-1]), 2

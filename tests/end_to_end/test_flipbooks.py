@@ -39,7 +39,7 @@ def test_a_looped_volume_repeats_and_its_seam_is_a_usual_step(upres):
     steps = steps_between([density_in(f"loop/air.{frame:04}.vdb") for frame in range(1, 18)])
     mote("simulate", shot, "--set", f"volumes.air={json.dumps(SMOKE | {'upres': upres})}", "-o", "plain")
     plain = [density_in(f"plain/air.{frame:04}.vdb") for frame in range(1, 18)]
-    assert steps[-1] < 1.1 * np.mean(steps_between(plain)) and steps[-1] < 1.15 * np.mean(steps)
+    assert steps[-1] < 1.03 * steps_between(plain)[-1] and steps[-1] < 1.15 * np.mean(steps)
     assert np.abs(plain[15] - plain[0]).sum() > 1.5 * steps[-1]
     mote("simulate", shot, "--set", f"volumes.air={json.dumps(SMOKE)}", "--frames", "1-32", "-o", "approved")
     mote("simulate", shot, "--cache", "approved", "-o", "later")

@@ -91,16 +91,21 @@ def test_genesis_has_400_fires_and_750_000_flames():
 
 THINNER = {"flames": [f"fire.emitters.{index}.samples=2000" for index in range(2)],
            "silk": [f"silk.emitters.{index}.rate=2e4" for index in range(3)] + ["silk.look.size=6"],
-           "cigarette": ["smoke.emitters.0.rate=2e4", "smoke.look.size=4"], "dust-points": ["dust.emitters.0.rate=1e4"]}
+           "cigarette": ["smoke.emitters.0.rate=2e4", "smoke.look.size=4"], "dust-points": ["dust.emitters.0.rate=1e4"],
+           "smoke-ring": ["smoke.emitters.0.burst=3e4", "smoke.look.size=6"]}
+WIDER = {"campfire": {"fire": 0.05}, "explosion": {"blast": 0.8}, "plume": {"smoke": 0.1}, "rocket": {"trail": 0.4},
+         "smoke-loop": {"smoke": 0.1}, "smoke-ring": {"air": 0.08}, "tornado": {"twister": 0.15, "storm": 0.4}}
 
 
 @pytest.mark.parametrize("scene", sorted(ROOT.glob("samples/*.json")), ids=lambda path: path.stem)
 def test_every_sample_draws_something_without_a_warning(scene):
     facts = json.loads(mote("info", scene, "--json").stdout)
     coarser = [f"--set={kind}.{name}.resolution=40" for kind in ("shapes", "volumes") for name in facts[kind]
-               if name != "dust"]
+               if name != "dust" and scene.stem not in WIDER]
+    coarser += [f"--set=volumes.{name}.voxel_size={size}" for name, size in WIDER.get(scene.stem, {}).items()]
     coarser += [f"--set=systems.{change}" for change in THINNER.get(scene.stem, [])]
     frame = 1012 if scene.stem == "plate" else 12
     result = mote("run", scene, "-o", ".", "--frames", frame, "--size", "160x90", "--set", "timeline.step_rate=24",
                   "-q", *coarser)
-    assert result.stderr == "" and read_image(f"frame.{frame:04}.png")[..., :3].max(axis=2).std() > 0.02
+    image = read_image("smoke.png" if scene.stem == "smoke-loop" else f"frame.{frame:04}.png")
+    assert result.stderr == "" and image[..., :3].max(axis=2).std() > 0.02

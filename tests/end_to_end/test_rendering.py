@@ -168,7 +168,8 @@ def test_an_atlas_holds_the_frames_and_plays_as_a_flipbook():
     mote("render", "scene.json", "--frames", "1-5", "-o", "stills/#.exr")
     mote("render", "scene.json", "--frames", "1-5", "--set", 'output.atlas={"columns": 3}', "-o", "atlas.exr")
     assert json.loads(Path("atlas.exr.json").read_text()) == {
-        "version": 1, "image": "atlas.exr", "frames": 5, "columns": 3, "rows": 2, "frame_size": [64, 64], "fps": 10}
+        "version": 1, "image": "atlas.exr", "frames": 5, "columns": 3, "rows": 2, "frame_size": [64, 64], "fps": 10,
+        "padding": 0, "pivot": [0.5, 0.5], "frame_metres": [6, 6]}
     atlas = read_image("atlas.exr")
     assert (atlas[64:, 64:128] == read_image("stills/5.exr")).all() and not atlas[64:, 128:].any()
     scene(systems={"it": dot({"textures": {"file": "atlas.exr", "grid": [3, 2], "rate": 10}}, speed=0, radius=3)},

@@ -48,5 +48,24 @@ TEST(Upres, KeepsTheSmokeItsPlaceAndItsColourWithinTheDomain) {
     }
 }
 
+TEST(Upres, AndTheSparseSolverGiveTheSameBytesOnEveryMachine) {
+    std::optional<VoxelShape> first;
+    test::on_every_machine([&](const std::string& machine) {
+        test::Play play(
+            R"("version": 2, "objects": {"ball": {"type": "sphere", "radius": 0.2, "collide": {}, "transform": {"position": [0.3, 0.6, 0]}}},
+            "volumes": {"air": {"type": "fluid", "size": [2.1, 1.4, 1], "voxel_size": 0.06, "cfl": 0.5, "borders": {"right": "closed"},
+            "templates": [{"image": "source", "position": [-0.5, 0.5, 0]}],
+            "sources": [{"type": "sphere", "position": [0.4, 0.2, 0], "fuel": 1, "density": 0.3, "color": [0.9, 0.5, 0.1]}]}})");
+        const UpresSettings settings{2};
+        const std::unique_ptr<Upres> upres = make_upres(settings, {{}, {34, 22, 16}}, 24, {7});
+        for (const double time : {0.1, 0.14}) {
+            upres->advance(play.flow_at(time).snapshot(time), time);
+        }
+        const VoxelShape fine = upres->snapshot();
+        EXPECT_GT(fine.voxels.size(), 1000U);
+        EXPECT_TRUE(fine == (first ? *first : first.emplace(fine))) << machine;
+    });
+}
+
 }  // namespace
 }  // namespace mote
