@@ -237,7 +237,8 @@ void FluidDomain::take_step(const Step& step, const SimulationContext& sim_conte
     float left = 1;
     for (int allowed = settings_.max_substeps; left > 0; --allowed) {
         // What is left of the step is cut into equal parts, and cut anew after each, since the speed changes.
-        const float needed = limit ? std::ceil(top_speed(fluid_->state()) * left * step.duration() / *limit) : 1;
+        const float needed =
+            limit && allowed > 1 ? std::ceil(top_speed(fluid_->state()) * left * step.duration() / *limit) : 1;
         last_fraction_ = needed > 1 ? left / std::min(needed, static_cast<float>(allowed)) : left;
         take_substep(inputs, step, last_fraction_ * step.duration(), sim_context);
         left -= last_fraction_;

@@ -1,6 +1,7 @@
 """Runs inside Blender, for its Mantaflow: `blender -b -P THIS -- STEPS`.
 
-Prints the mean seconds of a step of a plume at 128³, and of one at 64³ with wavelet turbulence at 256³.
+Prints the mean seconds of a step of a plume at 128³, with each of two preconditioners, and of one at 64³ with wavelet
+turbulence at 256³.
 """
 import os
 import runpy
@@ -12,7 +13,9 @@ from typing import Any
 manta = runpy.run_path(str(Path(__file__).with_name("mantaflow.py")))["manta"]
 vec3 = manta.vec3
 
-STEPS, STATIC_MULTIGRID = int(sys.argv[-1]), 3
+STEPS = int(sys.argv[-1])
+# Mantaflow's default, and what Blender chooses where no obstacle moves.
+INCOMPLETE_CHOLESKY, STATIC_MULTIGRID = 1, 3
 
 
 class Plume:
@@ -28,7 +31,7 @@ class Plume:
     def advect(self, grid: Any) -> None:
         manta.advectSemiLagrange(flags=self.flags, vel=self.velocity, grid=grid, order=2)
 
-    def step(self) -> None:
+    def step(self, preconditioner: int = STATIC_MULTIGRID) -> None:
         for grid in (self.density, self.heat):
             self.advect(grid)
             self.source.applyToGrid(grid=grid, value=1)
@@ -36,18 +39,18 @@ class Plume:
         manta.vorticityConfinement(vel=self.velocity, flags=self.flags, strength=0.04)
         manta.addBuoyancy(density=self.heat, vel=self.velocity, gravity=vec3(0, -0.05, 0), flags=self.flags, scale=False)
         manta.setWallBcs(flags=self.flags, vel=self.velocity)
-        # The preconditioner that Blender chooses where no obstacle moves.
-        manta.solvePressure(flags=self.flags, vel=self.velocity, pressure=self.pressure, preconditioner=STATIC_MULTIGRID,
-                            zeroPressureFixing=True)
+        manta.solvePressure(flags=self.flags, vel=self.velocity, pressure=self.pressure, preconditioner=preconditioner,
+                            zeroPressureFixing=preconditioner == STATIC_MULTIGRID)
 
 
 plain = Plume(128)
 for _ in range(4):
     plain.step()
-start = time.perf_counter()
-for _ in range(STEPS):
-    plain.step()
-print("seconds", (time.perf_counter() - start) / STEPS)
+for choice in (INCOMPLETE_CHOLESKY, STATIC_MULTIGRID):
+    start = time.perf_counter()
+    for _ in range(STEPS):
+        plain.step(choice)
+    print("seconds", (time.perf_counter() - start) / STEPS)
 
 coarse, fine = Plume(64), Plume(256)
 energy, weight = coarse.solver.create(manta.RealGrid), fine.solver.create(manta.RealGrid)

@@ -28,10 +28,12 @@ def fluids() -> Rows:
 
 def smoke() -> Rows:
     found = in_memory("solid_step/128|reflected_step|upres_step|trail_step", repeats=3)
-    plain, wavelets = blender_seconds("blender_smoke.py", "6")
+    plain, multigrid, wavelets = blender_seconds("blender_smoke.py", "6")
     for name, title in (("solid_step/128", "MacCormack, in one box"), ("reflected_step/128", "reflection, in tiles")):
         ours = found[name]["ms"]
-        yield f"128³, {title}", f"{ours:.0f} ms a step", f"Mantaflow: {1000 * plain:,.0f} ms", times(1000 * plain / ours)
+        yield (f"128³, {title}", f"{ours:.0f} ms a step",
+               f"Mantaflow: {1000 * plain:,.0f} ms; with its multigrid, {1000 * multigrid:,.0f} ms",
+               f"{times(1000 * plain / ours)}; {times(1000 * multigrid / ours)}")
     for name, title in (("full", "all of it hazy"), ("plume", "a plume")):
         upres = found[f"upres_step/{name}"]
         yield (f"Upres from 64³ to 256³, {title}: {upres['voxels'] / 1e6:.1f} M voxels", f"{upres['ms']:.0f} ms a step",

@@ -2,6 +2,7 @@
 
 #include "bake/bake.h"
 #include "os/hash.h"
+#include "scene/versions.h"
 #include "shot/world_builder.h"
 
 namespace mote::test {
@@ -34,7 +35,17 @@ Particles OneSystem::at(double time) {
     return particles;
 }
 
-Play::Play(const std::string& members) : scene_(settings<Scene>("{" + members + "}")) {
+namespace {
+
+Scene scene_of(const std::string& members) {
+    Json document = json("{" + members + "}");
+    apply_version_defaults(document);
+    return read_settings<Scene>(document);
+}
+
+}  // namespace
+
+Play::Play(const std::string& members) : scene_(scene_of(members)) {
     Report report;
     world_ = build_world(scene_, report);
     simulation_ = std::make_unique<Simulation>(world_, scene_.simulated_systems(), scene_.simulation_settings());

@@ -94,8 +94,10 @@ struct Residuals {
 
     static float missing(int /*start*/) { return 0; }
     HWY_INLINE auto operator()(const Tile& tile) const {
-        return [rows = Rows(level, tile), answer = Star(level.answer, tile), right = level.right.data() + tile.start](
-                   int at) { return all(to_coarse) * (rows.in_air(at, load(right + at)) - rows.times(answer, at)); };
+        return [rows = Rows(level, tile), answer = Star(level.answer, tile),
+                right = level.right.data() + tile.start](int at) {
+            return all(to_coarse) * (rows.in_air(at, load_ahead(right + at)) - rows.times(answer, at));
+        };
     }
 };
 
@@ -192,7 +194,8 @@ void add_parents(const Level& coarse, Level& fine) {
                             2 * (offset + cell.y / 2 * Tile::stride.y + cell.z / 2 * Tile::stride.z) + cell.x;
                         // The firmer a cell is pinned, the less of the correction it takes.
                         const Floats share = all(neighbours) / greater(load(own.diagonal + at), all(neighbours));
-                        store(own.in_air(at, load(to + at) + share * load(&rows[cell.y % 2 + cell.z % 2 * 2][from])),
+                        store(own.in_air(at,
+                                         load_ahead(to + at) + share * load(&rows[cell.y % 2 + cell.z % 2 * 2][from])),
                               to + at);
                     });
                 }
@@ -207,7 +210,7 @@ void relax(const Level& level, const Field& from, float weight, Field& to) {
         const Star field(from, tile);
         const float* const right = level.right.data() + tile.start;
         float* const out = to.data() + tile.start;
-        visit_tile([&](int at, Vec3i) { store(rows.relaxed(field, load(right + at), at, weight), out + at); });
+        visit_tile([&](int at, Vec3i) { store(rows.relaxed(field, load_ahead(right + at), at, weight), out + at); });
     });
 }
 
@@ -257,7 +260,7 @@ void remove_mean(Level& level) {
     for_tiles(level.map, [&, mean = static_cast<float>(totals.x / std::max(totals.y, 1.0))](const Tile& tile) {
         const Rows rows(level, tile);
         float* const right = level.right.data() + tile.start;
-        visit_tile([&](int at, Vec3i) { store(rows.in_air(at, load(right + at) - all(mean)), right + at); });
+        visit_tile([&](int at, Vec3i) { store(rows.in_air(at, load_ahead(right + at) - all(mean)), right + at); });
     });
 }
 
@@ -277,28 +280,29 @@ int iterate(TilePressureSolver::Work& work, double goal, double left, Field& pre
             const float* const product = work.product.data() + tile.start;
             float* const out = top.answer.data() + tile.start;
             visit_tile([&](int at, Vec3i cell) {
-                const Floats value = rows.relaxed(field, load(residual + at), at, timid);
+                const Floats value = rows.relaxed(field, load_ahead(residual + at), at, timid);
                 store(value, out + at);
-                sums.add(0, cell, value * load(residual + at));
-                sums.add(1, cell, is_first ? all(0) : value * load(product + at));
+                sums.add(0, cell, value * load_ahead(residual + at));
+                sums.add(1, cell, is_first ? all(0) : value * load_ahead(product + at));
             });
         });
         const auto keep = static_cast<float>(is_first ? 0 : -dots.y / curvature);
-        curvature =
-            sum_tiles(top.map, [&](const Tile& tile, TileSums& sums) {
-                const Rows rows(top, tile);
-                const Star guess(top.answer, tile);
-                float* const direction = work.direction.data() + tile.start;
-                float* const product = work.product.data() + tile.start;
-                visit_tile([&](int at, Vec3i cell) {
-                    const Floats along = is_first ? guess.at(at) : guess.at(at) + all(keep) * load(direction + at);
-                    const Floats pushed =
-                        is_first ? rows.times(guess, at) : rows.times(guess, at) + all(keep) * load(product + at);
-                    store(along, direction + at);
-                    store(pushed, product + at);
-                    sums.add(0, cell, along * pushed);
-                });
-            }).x;
+        curvature = sum_tiles(top.map, [&](const Tile& tile, TileSums& sums) {
+                        const Rows rows(top, tile);
+                        const Star guess(top.answer, tile);
+                        float* const direction = work.direction.data() + tile.start;
+                        float* const product = work.product.data() + tile.start;
+                        visit_tile([&](int at, Vec3i cell) {
+                            const Floats along =
+                                is_first ? guess.at(at) : guess.at(at) + all(keep) * load_ahead(direction + at);
+                            const Floats pushed = is_first
+                                                      ? rows.times(guess, at)
+                                                      : rows.times(guess, at) + all(keep) * load_ahead(product + at);
+                            store(along, direction + at);
+                            store(pushed, product + at);
+                            sums.add(0, cell, along * pushed);
+                        });
+                    }).x;
         if (!(curvature > 0)) {
             break;
         }
@@ -308,8 +312,8 @@ int iterate(TilePressureSolver::Work& work, double goal, double left, Field& pre
                    float* const residual = top.right.data() + tile.start;
                    float* const answer = pressure.data() + tile.start;
                    visit_tile([&](int at, Vec3i cell) {
-                       const Floats value = load(residual + at) - all(step) * load(product + at);
-                       store(load(answer + at) + all(step) * load(direction + at), answer + at);
+                       const Floats value = load_ahead(residual + at) - all(step) * load_ahead(product + at);
+                       store(load_ahead(answer + at) + all(step) * load_ahead(direction + at), answer + at);
                        store(value, residual + at);
                        sums.add(0, cell, value * value);
                    });
@@ -349,7 +353,7 @@ int solve_tile_pressure(TilePressureSolver::Work& work, const Field* pin, double
         const Star guess(pressure, tile);
         float* const right = top.right.data() + tile.start;
         visit_tile([&](int at, Vec3i cell) {
-            const Floats wanted = rows.in_air(at, load(right + at));
+            const Floats wanted = rows.in_air(at, load_ahead(right + at));
             const Floats residual = wanted - rows.times(guess, at);
             store(residual, right + at);
             sums.add(0, cell, wanted * wanted);

@@ -148,16 +148,16 @@ void find_tile_forces(const TileSpace& space, const FluidRules& rules, FluidStat
                     return magnitude.beside(2 * axis + 1, at) - magnitude.beside(2 * axis, at);
                 };
                 const Floats3 inward{slope(0), slope(1), slope(2)};
-                const Floats3 spin{load(curl[0]->data() + index), load(curl[1]->data() + index),
-                                   load(curl[2]->data() + index)};
+                const Floats3 spin{load_ahead(curl[0]->data() + index), load_ahead(curl[1]->data() + index),
+                                   load_ahead(curl[2]->data() + index)};
                 // The shear against the still air beyond the tiles is no swirl to keep.
                 force =
                     air.away_from(medium::open, at, all(rules.vorticity) / hn::Sqrt(dot(inward, inward) + all(1e-8F))) *
                     cross(inward, spin);
             }
             store(force.x, state.force[0].data() + index);
-            store(force.y + all(rules.buoyancy) * load(state.temperature.data() + index) -
-                      all(rules.weight) * load(state.density.data() + index),
+            store(force.y + all(rules.buoyancy) * load_ahead(state.temperature.data() + index) -
+                      all(rules.weight) * load_ahead(state.density.data() + index),
                   state.force[1].data() + index);
             store(force.z, state.force[2].data() + index);
         });
@@ -172,7 +172,8 @@ void accelerate_in_tiles(const TileSpace& space, float seconds, FluidState& stat
             const Star force(state.force[axis], tile);
             float* const faces = state.velocity[axis].data() + tile.start;
             visit_tile([&](int at, Vec3i) {
-                const Floats pushed = load(faces + at) + all(seconds / 2) * (force.at(at) + force.beside(2 * axis, at));
+                const Floats pushed =
+                    load_ahead(faces + at) + all(seconds / 2) * (force.at(at) + force.beside(2 * axis, at));
                 store(air.on_faces(axis, at, faded(pushed, 1), all(0)), faces + at);
             });
         }
@@ -185,9 +186,10 @@ void find_errors_in_tiles(const TileSpace& space, const Velocity& velocity, cons
         const std::array faces{Star(velocity[0], tile), Star(velocity[1], tile), Star(velocity[2], tile)};
         visit_tile([&](int at, Vec3i) {
             const auto outflow = [&](int axis) { return faces[axis].beside(2 * axis + 1, at) - faces[axis].at(at); };
-            store(air.away_from(medium::open, at,
-                                load(expansion.data() + tile.start + at) - (outflow(0) + outflow(1) + outflow(2))),
-                  result.data() + tile.start + at);
+            store(
+                air.away_from(medium::open, at,
+                              load_ahead(expansion.data() + tile.start + at) - (outflow(0) + outflow(1) + outflow(2))),
+                result.data() + tile.start + at);
         });
     });
 }
@@ -203,7 +205,7 @@ void subtract_gradient_in_tiles(const TileSpace& space, const Field& pressure, V
             float* const to = projected[axis].data() + tile.start;
             visit_tile([&](int at, Vec3i) {
                 const Floats gradient = air.on_faces(axis, at, own.at(at) - own.beside(2 * axis, at), all(0));
-                const Floats once = faded(load(from + at) - gradient, 1);
+                const Floats once = faded(load_ahead(from + at) - gradient, 1);
                 store(once - gradient, from + at);
                 store(once, to + at);
             });

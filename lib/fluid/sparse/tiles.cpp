@@ -89,8 +89,9 @@ int TileMap::start_of(Vec3i position) const {
 }
 
 void TileMap::fit(Field& field) const {
-    if (field.size() < static_cast<std::size_t>(end_)) {
-        field.resize(end_);
+    // One more slot, for prefetches to point at.
+    if (const int size = end_ + pitch; field.size() < static_cast<std::size_t>(size)) {
+        field.resize(size);
     }
 }
 

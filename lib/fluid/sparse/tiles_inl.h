@@ -6,6 +6,8 @@
 #define MOTE_FLUID_SPARSE_TILES_INL_H
 #endif
 
+#include <hwy/cache_control.h>
+
 #include "fluid/sparse/tiles.h"
 
 #include "fluid/solver/cubic_inl.h"
@@ -34,6 +36,13 @@ template <class Scratch>
 HWY_NOINLINE Scratch& thread_scratch() {
     thread_local auto scratch = std::make_unique<Scratch>();
     return *scratch;
+}
+
+/// Loads from a field, and asks for the same place in the next slot, which is mostly that of the next tile. The CPU's
+/// own prefetching stops at the end of each page, and so of each tile.
+HWY_INLINE Floats load_ahead(const float* from) {
+    hwy::Prefetch(from + TileMap::pitch);
+    return load(from);
 }
 
 /// Calls `body(offset, cell)` for the first cell of each vector of a tile.
@@ -117,7 +126,7 @@ public:
         }
     }
 
-    HWY_INLINE Floats at(int offset) const { return load(own_ + offset); }
+    HWY_INLINE Floats at(int offset) const { return load_ahead(own_ + offset); }
 
     /// The neighbours on one side, ordered as `Borders`.
     HWY_INLINE Floats beside(int side, int offset) const {
@@ -210,7 +219,7 @@ public:
                 float* to = target + piece.to + z * stride.z;
                 for (int y = 0; y < piece.size.y; ++y, from += Tile::stride.y, to += stride.y) {
                     for (std::size_t x = 0; x < widest_lanes; x += lanes) {
-                        store(load(from + x), to + x);
+                        store(load_ahead(from + x), to + x);
                     }
                 }
             }

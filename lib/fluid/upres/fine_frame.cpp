@@ -99,17 +99,21 @@ struct FineScratch {
     TileSampler sampler;
 };
 
-/// Adds the turbulence to a tile's velocity and offsets, which are in coarse cells.
+/// Adds octaves of turbulence to a tile's velocity and offsets, which are in coarse cells. The first octave is for a
+/// coarse tile, whose `factor` is 1, and the rest are for a fine one.
 HWY_NOINLINE HWY_FLATTEN void add_turbulence(const Tile& tile, int factor, const Turbulence& turbulence,
                                              FineScratch& scratch) {
     // The first octave, in noise units per coarse cell, takes up the spectrum where the solver's own falls off.
     constexpr float first_frequency = 0.16F;
     constexpr float first_amplitude = 0.35F;
+    // Makes up for what upsampling takes from that octave.
+    constexpr float smoothing_gain = 1.3F;
     // Speeds go as the cube root of a swirl's size.
     constexpr float kolmogorov = 0.7937005F;
     // One step that went farther than this fraction of the noise's unit would fold the smoke over itself.
     constexpr float longest_step = 0.08F;
-    const int octaves = factor > 2 ? 3 : 2;
+    const int first = factor == 1 ? 0 : 1;
+    const int octaves = std::min(factor, 3);
     const float cell_width = 1 / static_cast<float>(factor);
     visit_tile([&](int at, Vec3i cell) {
         const Mask is_wanted = all(0) < load(&scratch.support[at]);
@@ -119,12 +123,16 @@ HWY_NOINLINE HWY_FLATTEN void add_turbulence(const Tile& tile, int factor, const
         const Vec3i own = tile.origin() + cell;
         const Floats3 position = all(cell_width) * Floats3{columns_from(own), all(static_cast<float>(own.y)),
                                                            all(static_cast<float>(own.z))};
-        Floats speed =
-            hn::IfThenElseZero(is_wanted, all(first_amplitude * turbulence.strength) * load(&scratch.eddy_speed[at]));
+        Floats speed = hn::IfThenElseZero(
+            is_wanted, all((factor == 1 ? smoothing_gain : 1) * first_amplitude * turbulence.strength) *
+                           load(&scratch.eddy_speed[at]));
         Floats3 velocity = load(scratch.velocity, at);
         Floats3 offset = load(scratch.offsets, at);
         float frequency = first_frequency;
         for (int octave = 0; octave < octaves; ++octave, frequency *= 2, speed = all(kolmogorov) * speed) {
+            if (octave < first) {
+                continue;
+            }
             Floats3 noise = all(Vec3{});
             for (std::size_t set = 0; set < 2; ++set) {
                 noise = noise + all(turbulence.weights[set]) *
@@ -142,14 +150,38 @@ HWY_NOINLINE HWY_FLATTEN void add_turbulence(const Tile& tile, int factor, const
 
 void advect_fine_tiles(const CoarseFrame& coarse, int factor, const Turbulence& turbulence, const FineFrame& previous,
                        FineFrame& frame, VectorField& velocity) {
+    VectorField departure = coarse.departure;
+    VectorField flow = coarse.velocity;
+    for_tiles(
+        coarse.map,
+        [&](const Tile& tile) {
+            auto& scratch = thread_scratch<FineScratch>();
+            const auto fetch = [&](const Field& field, TileValues& values) {
+                std::copy_n(field.data() + tile.start, Tile::cells, values.begin());
+            };
+            for (int axis = 0; axis < 3; ++axis) {
+                fetch(departure[axis], scratch.offsets[axis]);
+                fetch(flow[axis], scratch.velocity[axis]);
+                fetch(coarse.rest[0][axis], scratch.rest[0][axis]);
+                fetch(coarse.rest[1][axis], scratch.rest[1][axis]);
+            }
+            fetch(coarse.eddy_speed, scratch.eddy_speed);
+            fetch(coarse.is_known, scratch.support);
+            add_turbulence(tile, 1, turbulence, scratch);
+            for (int axis = 0; axis < 3; ++axis) {
+                std::ranges::copy(scratch.offsets[axis], departure[axis].data() + tile.start);
+                std::ranges::copy(scratch.velocity[axis], flow[axis].data() + tile.start);
+            }
+        },
+        2);
     for_tiles(
         frame.map,
         [&](const Tile& tile) {
             auto& scratch = thread_scratch<FineScratch>();
             Upsampler& upsampler = scratch.upsampler;
             upsampler.aim(coarse.map, tile, factor);
-            upsampler.upsample(coarse.departure, scratch.offsets);
-            upsampler.upsample(coarse.velocity, scratch.velocity);
+            upsampler.upsample(departure, scratch.offsets);
+            upsampler.upsample(flow, scratch.velocity);
             if (turbulence.strength > 0) {
                 upsampler.upsample(coarse.rest[0], scratch.rest[0]);
                 upsampler.upsample(coarse.rest[1], scratch.rest[1]);
