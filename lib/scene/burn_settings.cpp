@@ -86,7 +86,8 @@ void BurnSettings::declare(Parameters& parameters) {
                    {"Where the fire starts: at the surface nearest to each of these places. They run from 0 to 1 "
                     "across the model's bounds, in its pose at time 0."});
     parameters.add("start", start, {"Time at which the fire starts.", "s"});
-    parameters.add("spread", spread, {"Time that the fire takes to reach the last of the surface.", "s", at_least(0)});
+    parameters.add("spread", spread,
+                   {"Time that the fire takes to cover the surface, at a steady rate.", "s", at_least(0)});
     parameters.add("life", life, {"How long each place is in flames.", "s", above(0)});
     parameters.add(
         "climb", climb,
@@ -140,9 +141,15 @@ std::shared_ptr<const Burning> BurnSettings::applied_to(const Mesh& rest) const 
         }));
     }
     spread_through(slowness, starts, climb, *grid);
-    float last = 1e-30F;
-    std::ranges::for_each(surface, [&](int index) { last = std::max(last, grid->times[index]); });
-    std::ranges::for_each(grid->times, [&](float& time) { time = start + spread * std::min(time / last, 2.F); });
+    // The order of arrival is kept, and its pace is evened out so that equal areas catch in equal times.
+    std::vector<float> arrivals(surface.size());
+    std::ranges::transform(surface, arrivals.begin(), [&](int index) { return grid->times[index]; });
+    std::ranges::sort(arrivals);
+    parallel_items(grid->times.size(), [&](std::size_t index) {
+        float& time = grid->times[index];
+        const auto earlier = static_cast<float>(std::ranges::lower_bound(arrivals, time) - arrivals.begin());
+        time = start + spread * earlier / static_cast<float>(std::max<std::size_t>(arrivals.size(), 1));
+    });
     const auto ignition = [grid](Vec3 position) {
         float time = 0;
         grid->visit_around(position, [&](int index, float weight) { time += weight * grid->times[index]; });
@@ -150,9 +157,15 @@ std::shared_ptr<const Burning> BurnSettings::applied_to(const Mesh& rest) const 
     };
     return std::make_shared<Burning>(
         rest, side / static_cast<float>(resolution), ignition, life, [&](const std::vector<Vec3>& points) {
-            const Column<float> grains = noise_at(points.size(), [&](std::size_t index) { return points[index]; },
-                                                  {0.03F, 3, 0.8F, key.child("embers")});
-            return std::vector(grains.begin(), grains.end());
+            // Embers glow along cracks, in patches.
+            const auto position_of = [&](std::size_t index) { return points[index]; };
+            const Column<float> cracks = noise_at(points.size(), position_of, {0.022F, 2, 0.5F, key.child("cracks")});
+            const Column<float> coals = noise_at(points.size(), position_of, {0.09F, 2, 0.6F, key.child("coals")});
+            std::vector<float> grains(points.size());
+            std::ranges::transform(cracks, coals, grains.begin(), [](float crack, float coal) {
+                return (1 - std::abs(2 * crack - 1)) * (0.6F + 0.4F * coal);
+            });
+            return grains;
         });
 }
 

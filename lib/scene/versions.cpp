@@ -77,7 +77,7 @@ std::span<const VersionDefault> version_defaults() {
                                       VersionDefault{2, "volumes.*.sources.*", "", "noise", "0.9", "fuel"},
                                       VersionDefault{2, "volumes.*", fluids, "combustion.model", R"("front")", fuel},
                                       VersionDefault{2, "volumes.*", fluids, "combustion.flame_temperature", "1", fuel},
-                                      VersionDefault{2, "volumes.*", fluids, "combustion.rate", "2", fuel},
+                                      VersionDefault{2, "volumes.*", fluids, "combustion.rate", "1.6", fuel},
                                       VersionDefault{2, "volumes.*", fluids, "combustion.expansion", "0.15", fuel},
                                       VersionDefault{2, "volumes.*", fluids, "disturbance", "0.5", fuel},
                                       VersionDefault{2, "volumes.*", fluids, "shredding", "2", fuel},

@@ -37,7 +37,8 @@ class Plume:
             self.source.applyToGrid(grid=grid, value=1)
         self.advect(self.velocity)
         manta.vorticityConfinement(vel=self.velocity, flags=self.flags, strength=0.04)
-        manta.addBuoyancy(density=self.heat, vel=self.velocity, gravity=vec3(0, -0.05, 0), flags=self.flags, scale=False)
+        manta.addBuoyancy(density=self.heat, vel=self.velocity, gravity=vec3(0, -0.05, 0), flags=self.flags,
+                          scale=False)
         manta.setWallBcs(flags=self.flags, vel=self.velocity)
         manta.solvePressure(flags=self.flags, vel=self.velocity, pressure=self.pressure, preconditioner=preconditioner,
                             zeroPressureFixing=preconditioner == STATIC_MULTIGRID)

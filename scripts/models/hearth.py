@@ -44,7 +44,9 @@ def rough_log(foot: Floats, tip: Floats, radius: float, random: np.random.Random
 def logs() -> bytes:
     """They lean together, 0.75 m wide and 0.45 m high."""
     random = np.random.RandomState(5)
-    pieces = [rough_log(np.array([-0.3, 0.05, z]), np.array([0.3, 0.05, -0.4 * z]), 0.055, random) for z in (-0.1, 0.12)]
+    pieces = [
+        rough_log(np.array([-0.3, 0.05, z]), np.array([0.3, 0.05, -0.4 * z]), 0.055, random) for z in (-0.1, 0.12)
+    ]
     for angle in np.arange(7) * 2 * np.pi / 7 + random.uniform(-0.2, 0.2, 7):
         foot = np.array([0.36 * np.cos(angle), 0.03, 0.36 * np.sin(angle)])
         tip = np.array([0.06 * np.cos(angle + 1.6), random.uniform(0.28, 0.44), 0.06 * np.sin(angle + 1.6)])

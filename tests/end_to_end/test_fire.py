@@ -73,24 +73,24 @@ POST = "".join(f"v {x} {y} 0\n" for y in (0, 2) for x in (-0.1, 0.1)) + "f 1 2 4
 
 def test_fire_climbs_faster_than_it_creeps_and_its_flames_follow_its_char():
     post = {"type": "mesh", "file": str(write("post.obj", POST)), "look": {"color": [1, 1, 1]},
-            "burn": {"from": [[0.5, 0.5, 0.5]], "spread": 2, "life": 0.5, "noise": 0, "climb": 8},
+            "burn": {"from": [[0.5, 0.5, 0.5]], "spread": 2, "life": 0.5, "noise": 0, "climb": 30},
             "charring": {"glow": [0, 0, 0]}}
     smoke = {"type": "fluid", "voxel_size": 0.02, "buoyancy": 0, "dissipation": 100, "extinction": 0, "emission": 0,
              "borders": {"bottom": "open"}, "sources": [{"type": "object", "object": "post"}]}
     shot = scene({"smoke": smoke}, "1-72", objects={"post": post},
                  camera={"position": [0, 1, 3], "look_at": [0, 1, 0], "projection": "orthographic", "height": 2},
                  output={"size": [20, 100], "shading": "simple"})
-    mote("simulate", shot, "--frames", "1,25,72", "-o", ".")
-    mote("render", shot, "--frames", "1,25,72", "--cache", ".", "-o", "post.#.exr")
-    before, during, after = (read_image(f"post.{frame}.exr")[::-1, 10, 0] for frame in (1, 25, 72))
+    mote("simulate", shot, "--frames", "1,37,72", "-o", ".")
+    mote("render", shot, "--frames", "1,37,72", "--cache", ".", "-o", "post.#.exr")
+    before, during, after = (read_image(f"post.{frame}.exr")[::-1, 10, 0] for frame in (1, 37, 72))
     assert np.median(before) == pytest.approx(1, 0.01) and after.max() < 0.05
-    # After half of its time it has crept half way down, and has long since burnt out at the top.
-    assert during[50:].max() < 0.05 and np.argmax(during < 0.5) == pytest.approx(25, abs=5)
-    grid = vdb.read("smoke.0025.vdb", "density")
+    # Three quarters of it have caught: all that is above the start, and half of what is below.
+    assert during[55:].max() < 0.05 and np.argmax(during < 0.5) == pytest.approx(25, abs=5)
+    grid = vdb.read("smoke.0037.vdb", "density")
     column = np.zeros((1, 100, 1), "f4")
     grid.copyToArray(column, (0, 0, 0))
     alight = np.flatnonzero(column.ravel() > 0.2)
-    assert alight[0] == pytest.approx(25, abs=5) and alight[-1] == pytest.approx(36, abs=5)
+    assert alight[0] == pytest.approx(25, abs=5) and alight[-1] == pytest.approx(47, abs=5)
     assert vdb.read("smoke.0072.vdb", "density").evalMinMax()[1] < 1e-3
 
 

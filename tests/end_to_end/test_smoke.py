@@ -98,7 +98,9 @@ def test_smoke_fades_toward_a_border_that_is_set_and_passes_where_there_is_none(
 
 
 def test_the_camera_finds_a_fluid_that_has_no_bounds():
-    far = PLUME | {"voxel_size": 0.3, "extinction": 3, "sources": [{"type": "sphere", "position": [40, 2, 9], "diameter": 3}]}
+    far = PLUME | {
+        "voxel_size": 0.3, "extinction": 3, "sources": [{"type": "sphere", "position": [40, 2, 9], "diameter": 3}]
+    }
     shot = scene(far, "1-24", camera={}, output={"size": [48, 48], "background": "transparent"})
     mote("render", shot, "--frames", 24, "-o", "far.exr")
     cover = read_image("far.exr")[..., 3] > 0.3
@@ -154,10 +156,13 @@ def test_upres_runs_from_an_approved_cache_and_leaves_its_particles_alone():
 def test_the_bytes_are_the_same_on_any_threads_and_simd_and_after_a_resume(solver):
     walker = {"type": "mesh", "file": str(ROOT / "samples/models/walker.glb"), "fit": 1, "collide": {},
               "burn": {"spread": 0.3, "life": 0.4, "resolution": 16}}
-    fire = {"type": "fluid", "voxel_size": 0.06, "step_rate": 20, "cfl": 1, "upres": 3, "pushed_by": ["hail"],
-            "sources": [{"type": "object", "object": "walker", "fuel": 1, "density": 0.2, "color": [1, 0.2, 0.2]}],
-            "templates": [{"image": "vortex_ring", "position": [0.6, 1, 0], "orientation": {"mean": [0, 0, 0], "spread": 90}},
-                          {"image": "source", "position": [-0.5, 0.6, 0], "strength": 3}]} | solver
+    fire = {
+        "type": "fluid", "voxel_size": 0.06, "step_rate": 20, "cfl": 1, "upres": 3, "pushed_by": ["hail"], "sources": [{
+            "type": "object", "object": "walker", "fuel": 1, "density": 0.2, "color": [1, 0.2, 0.2]
+        }], "templates": [{
+            "image": "vortex_ring", "position": [0.6, 1, 0], "orientation": {"mean": [0, 0, 0], "spread": 90}
+        }, {"image": "source", "position": [-0.5, 0.6, 0], "strength": 3}]
+    } | solver
     hail = {"emitters": [{"type": "box", "position": [0, 1, 0], "rate": 300, "mass": 1e-4}],
             "forces": [{"type": "gravity"}, {"type": "flow", "volume": "air", "rate": 3}]}
     shot = scene(fire, "1-9", objects={"walker": walker}, systems={"hail": hail})
