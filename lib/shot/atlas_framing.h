@@ -9,8 +9,6 @@ namespace mote {
 /// A crop of the camera's picture, which is the same in every frame.
 class AtlasFraming {
 public:
-    /// Leaves the picture as it is.
-    AtlasFraming() = default;
     /// `content` is a part of the picture, in fractions from its top left. It comes to fill a cell, less the padding.
     AtlasFraming(const OutputSettings& output, std::pair<Vec2, Vec2> content);
 

@@ -51,7 +51,8 @@ public:
           renderer_(renderer),
           report_(report) {
         Reuse reuse = job.reuse;
-        if (output_.atlas && (output_.atlas->tight || output_.atlas->padding > 0)) {
+        // A plate must stay in register with the camera.
+        if (output_.atlas && (output_.atlas->tight || output_.atlas->padding > 0) && !output_.background.image) {
             std::pair content{Vec2{}, Vec2{1, 1}};
             if (output_.atlas->tight) {
                 // The frames are needed twice, so as many as fit in memory are kept.

@@ -36,8 +36,8 @@ struct Trace {
     bool survives = true;
     Vec3 normal;       ///< Of the surface, in a collision.
     float impact = 0;  ///< The speed into that surface.
-    float weight =
-        1;  ///< How many particles it stands for, in a draft. Only children read it, so no checkpoint holds it.
+    /// How many particles it stands for, in a draft. A checkpoint holds it only where a fluid will read it.
+    float weight = 1;
 
     void serialize(Archive& archive) {
         archive(id, start, end, from, to, velocity, color, alpha, mass, survives, normal, impact);

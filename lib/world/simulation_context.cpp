@@ -88,6 +88,11 @@ void SimulationContext::serialize(Archive& archive) {
     for (auto& [name, records] : records_) {
         archive(records.present);
     }
+    for (const auto& [names, drags] : world_.drags) {
+        if (const auto found = records_.find(names.first); found != records_.end()) {
+            std::ranges::for_each(found->second.present.paths, [&](Trace& path) { archive(path.weight); });
+        }
+    }
     for (auto& [name, flow] : flows_) {
         flow->serialize(archive, step_);
     }

@@ -137,7 +137,8 @@ def test_upres_averages_back_to_the_coarse_plume_and_carries_on_its_spectrum():
 def test_upres_runs_from_an_approved_cache_and_leaves_its_particles_alone():
     motes = {"emitters": [{"type": "point", "position": [0, 0.4, 0], "rate": 100}],
              "forces": [{"type": "flow", "volume": "air"}]}
-    shot = scene(PLUME | {"step_rate": 30}, "1-8", systems={"motes": motes})
+    # The first frames are empty.
+    shot = scene(PLUME | {"step_rate": 30, "sources": [PLUME["sources"][0] | {"start": 0.06}]}, "1-8", systems={"motes": motes})
     finer = ("--set", "volumes.air.upres=3")
     mote("simulate", shot, "-o", "approved")
     mote("simulate", shot, *finer, "-o", "direct")
