@@ -12,14 +12,17 @@
 namespace mote {
 namespace {
 
-/// A value for each corner of a grid of cubes.
+/// When the fire reaches each corner of a grid of cubes.
 class ArrivalGrid {
 public:
     explicit ArrivalGrid(const Box& bounds)
         : width_(std::max(largest(bounds.size()), 1e-30F) / cells_along_longest),
           origin_(bounds.low - Vec3::all(width_)),
-          size_((bounds.size() / width_).as<int>() + Vec3i::all(4)),
-          times(static_cast<std::size_t>(size_.x) * size_.y * size_.z, std::numeric_limits<float>::infinity()) {}
+          size_((bounds.size() / width_).as<int>() + Vec3i::all(4)) {
+        times.resize(static_cast<std::size_t>(size_.x) * size_.y * size_.z, std::numeric_limits<float>::infinity());
+    }
+
+    std::vector<float> times;
 
     float width() const { return width_; }
     Vec3i size() const { return size_; }
@@ -44,9 +47,6 @@ private:
     float width_;
     Vec3 origin_;
     Vec3i size_;
-
-public:
-    std::vector<float> times;
 };
 
 /// `slowness` is the time to cross a cell on the level.

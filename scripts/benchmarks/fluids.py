@@ -50,11 +50,11 @@ def smoke() -> Rows:
 def source_seconds(model: str, kind: str) -> float:
     """The shape's voxels are as wide as the fluid's cells."""
     file = str(ROOT / f"samples/models/{model}.glb")
+    keys: dict[str, object] = {"type": "mesh", "file": file} if kind == "object" else {"mesh": file, "resolution": 64}
+    air = {"type": "fluid", "sources": [{"type": kind, kind: "it"}], "buoyancy": 0, "vorticity": 0}
     Path("source.json").write_text(json.dumps({
-        "version": 2, "timeline": {"step_rate": 48},
-        f"{kind}s": {"it": {"fit": 1.5} | ({"type": "mesh", "file": file} if kind == "object" else
-                                           {"mesh": file, "resolution": 64})},
-        "volumes": {"air": {"type": "fluid", "sources": [{"type": kind, kind: "it"}], "buoyancy": 0, "vorticity": 0}}}))
+        "version": 2, "timeline": {"step_rate": 48}, f"{kind}s": {"it": keys | {"fit": 1.5}},
+        "volumes": {"air": air}}))
     return float(stats_of("simulate", "source.json", "--frames", 49, "--force", "-o", kind)["seconds"]["simulate"])
 
 

@@ -19,7 +19,7 @@ def sheet(positions: Floats, colors: Floats) -> Piece:
 
     def corners(values: Floats) -> Floats:
         low, high, next_low, next_high = values[:-1, :-1], values[1:, :-1], values[:-1, 1:], values[1:, 1:]
-        return np.stack([low, high, next_high, low, next_high, next_low], axis=2).reshape(-1, 3)
+        return np.asarray(np.stack([low, high, next_high, low, next_high, next_low], axis=2)).reshape(-1, 3)
 
     return corners(positions), corners(normals), corners(linear_from_srgb(np.clip(colors, 0, 1)))
 

@@ -73,6 +73,20 @@ def test_substeps_make_a_blast_what_a_high_step_rate_does():
     assert abs(reach(step_rate=24, cfl=2) - true) < 0.2 * true < abs(reach(step_rate=24, cfl=100) - true)
 
 
+@pytest.mark.parametrize("key, source", [("disturbance", {}), ("shredding", {"fuel": 1})])
+def test_edge_forces_break_a_smooth_plume_and_leave_still_smoke_alone(key, source):
+    smooth = PLUME | {"size": [2.4, 3, 2.4], "sparse": False, "adaptive": False, "vorticity": 0, "disturbance": 0,
+                      "shredding": 0, "sources": [PLUME["sources"][0] | {"noise": 0} | source]}
+
+    def lopsidedness(**keys):
+        mote("simulate", scene(smooth | keys, "1-18"), "--frames", 18, "-o", ".")
+        heat = box_of("air.0018.vdb", "temperature", (0, 0, 0), (40, 50, 40))
+        return np.abs(heat - heat[::-1]).sum() / heat.sum()
+
+    assert 3 * lopsidedness() < lopsidedness(**{key: 2}) > 0.1
+    assert lopsidedness(**{key: 2}, buoyancy=0, combustion={"expansion": 0}) < 1e-5
+
+
 def test_a_diagonal_trail_costs_what_its_smoke_does():
     def state_bytes(length):
         path = {"keys": [[0, [0, 1, 0]], [0.5, [length, 1 + length, length]]]}
@@ -138,7 +152,8 @@ def test_upres_runs_from_an_approved_cache_and_leaves_its_particles_alone():
     motes = {"emitters": [{"type": "point", "position": [0, 0.4, 0], "rate": 100}],
              "forces": [{"type": "flow", "volume": "air"}]}
     # The first frames are empty.
-    shot = scene(PLUME | {"step_rate": 30, "sources": [PLUME["sources"][0] | {"start": 0.06}]}, "1-8", systems={"motes": motes})
+    late = PLUME | {"step_rate": 30, "sources": [PLUME["sources"][0] | {"start": 0.06}]}
+    shot = scene(late, "1-8", systems={"motes": motes})
     finer = ("--set", "volumes.air.upres=3")
     mote("simulate", shot, "-o", "approved")
     mote("simulate", shot, *finer, "-o", "direct")
