@@ -84,6 +84,22 @@ void FluidSettings::declare(Parameters& parameters) {
     parameters.add("obstacles", obstacles,
                    About{"The objects that the fluid flows around."}.otherwise("all that have `collide`"));
     parameters.add("borders", borders, {"Boundary conditions on the sides of the domain."});
+    declare_physics(parameters);
+    if (axes == 3) {
+        parameters.add("adaptive", adaptive,
+                       {"Solves only around the smoke and the sources, which saves time. Has no effect if a "
+                        "border has a velocity other than 0."});
+        parameters.add("margin", margin,
+                       {"Minimum gap between the smoke or sources and the edge of what `adaptive` solves.", "cells",
+                        between(2, 1024)});
+        parameters.add(
+            "sparse", sparse,
+            {"Makes `adaptive` solve tiles that follow the smoke and the templates, in place of one box. The box stays "
+             "with `reynolds`, `semi_lagrangian` advection, or a border that is a `wall` or moves."});
+    }
+}
+
+void FluidSettings::declare_physics(Parameters& parameters) {
     parameters.add(
         "advection", advection,
         {"The advection scheme. Limited MacCormack keeps more detail than semi-Lagrangian advection, at "
@@ -133,18 +149,6 @@ void FluidSettings::declare(Parameters& parameters) {
                    {"Fraction of the divergence that each step's pressure projection may leave. Lower values are more "
                     "accurate and slower.",
                     "", between(1e-6, 0.5)});
-    if (axes == 3) {
-        parameters.add("adaptive", adaptive,
-                       {"Solves only around the smoke and the sources, which saves time. Has no effect if a "
-                        "border has a velocity other than 0."});
-        parameters.add("margin", margin,
-                       {"Minimum gap between the smoke or sources and the edge of what `adaptive` solves.", "cells",
-                        between(2, 1024)});
-        parameters.add(
-            "sparse", sparse,
-            {"Makes `adaptive` solve tiles that follow the smoke and the templates, in place of one box. The box stays "
-             "with `reynolds`, `semi_lagrangian` advection, or a border that is a `wall` or moves."});
-    }
 }
 
 void FluidSettings::declare_coupling(Parameters& parameters) {

@@ -99,6 +99,9 @@ struct FluidSettings {
     References references() const;
     /// The domain's bounds, in the volume's own space.
     Boxd bounds() const;
+
+private:
+    void declare_physics(Parameters& parameters);
 };
 
 }  // namespace mote

@@ -67,7 +67,7 @@ void bleed_colors(Image& image) {
     std::vector<std::uint16_t> samples;
     for (const Rgba& pixel : image.pixels) {
         for (const float value : {pixel.color.x, pixel.color.y, pixel.color.z, pixel.alpha}) {
-            samples.push_back(static_cast<std::uint16_t>(std::clamp(value, 0.F, 1.F) * levels + 0.5F));
+            samples.push_back(static_cast<std::uint16_t>(std::lround(std::clamp(value, 0.F, 1.F) * levels)));
         }
     }
     bleed_into_clear(image.size, std::span(samples));

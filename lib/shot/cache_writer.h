@@ -20,8 +20,9 @@ public:
 
     std::vector<int> frames_due() const;
     void list_tasks(std::vector<Task>& tasks) const;
-    /// With a `source` cache nothing is simulated, though its fluids may still get their upres and loops.
-    void write(Report& report, const std::optional<Path>& source = {}) const;
+    /// If it takes the motion `from` another cache, nothing is simulated, though its fluids may still get their upres
+    /// and loops.
+    void write(Report& report, const std::optional<Path>& from = {}) const;
 
 private:
     struct Output {

@@ -173,7 +173,7 @@ private:
     /// The flow stretches the noise's coordinates, so each set is renewed while its weight is 0.
     Turbulence turbulence_at(double time, std::array<int, 2>& ages) const {
         constexpr double life_in_seconds = 1.0 / 3;
-        const int half_life = std::max(static_cast<int>(life_in_seconds * fps_ / 2 + 0.5), 1);
+        const int half_life = std::max(static_cast<int>(std::lround(life_in_seconds * fps_ / 2)), 1);
         Turbulence turbulence{settings_.turbulence.at(time)};
         for (int set = 0; set < 2; ++set) {
             const int count = steps_ + set * half_life;
