@@ -101,7 +101,7 @@ BENCHMARK_CAPTURE(templated_step, brief, 0.25, 99)->Arg(256)->Iterations(48)->Us
 BENCHMARK_CAPTURE(templated_step, brief_stopped, 0.25, start)->Arg(256)->Iterations(48)->UseRealTime();
 BENCHMARK_CAPTURE(templated_step, lasting, 2, 99)->Arg(256)->Iterations(48)->UseRealTime();
 BENCHMARK_CAPTURE(templated_step, lasting_stopped, 2, start)->Arg(256)->Iterations(48)->UseRealTime();
-BENCHMARK(solid_step)->Arg(64)->Arg(128)->Iterations(24)->UseRealTime();
+BENCHMARK(solid_step)->Arg(128)->Iterations(24)->UseRealTime();
 BENCHMARK(reflected_step)->Arg(128)->Iterations(24)->UseRealTime();
 BENCHMARK_CAPTURE(upres_step, plume, 0)->Iterations(6)->UseRealTime();
 BENCHMARK_CAPTURE(upres_step, full, 0.1)->Iterations(6)->UseRealTime();
