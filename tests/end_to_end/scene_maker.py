@@ -45,6 +45,8 @@ CHOICES = {
     **{f"{key}_map": [str(MODELS / "puff.png")] for key in "emission normal roughness metallic occlusion".split()},
     "backdrop.image": [str(MODELS / "flame.png")], "template.image": ["jet", "source", "vortex", "vortex_ring"],
     "pushed_by": [["p1"]], "*-volume.loop": [3, 4], "output.loop": [4], "loop_fade": [2], "upres": [1, 2, 3],
+    **{f"*-volume.{key}": [{"by": "density", "ramp": [[0, [0, 0, 0]], [1, [1, 0.5, 0]]]}]
+       for key in ("color_by", "glow")},
     "colour-map.by": ["age", "speed", "density"], "shape.recipe": ["fur", "dissolve", "ghost", "embers"],
     "life": [0.1, 0.25, {"mean": 0.3, "spread": 0.2}, 2], "start": [-0.05, 0, 0.03, 0.11], "stop": [0.13, 0.2, 9],
     "morph.duration": [0.05, 0.2], "burst_every": [0.07], "timeline.warmup": [0, 0.04, 0.1], "seed": [1, 2, 3, 4],
@@ -70,7 +72,7 @@ NEVER = {"$schema", "version", "timeline.frames", "output.image", "atlas", "text
          "scene.include", "output.view", "output.display", "output.look", "output.ocio", "working_space",
          "method", "shape.file", "fluid-volume.voxel_size", "fluid_2d-volume.voxel_size", "extruded-volume.voxel_size",
          "shape.voxel_size", "system.file", "system.origin", "crown.file", "foliage.file",
-         "shaded_by",
+         "shaded_by", "camera.file",
          "file-volume.density", "file-volume.offset", "flame-emitter.image", "strict", "scene.seed", "variables",
          "mesh-object.depth", "mesh-look.depth", "system.transform", "system.playback_rate", "system.fps",
          "system.missing", "system.loop", "system.up", "system.radius", "system.offset",

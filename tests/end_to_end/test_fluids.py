@@ -67,10 +67,11 @@ def test_particles_as_a_volume_or_as_octree_cells_hide_what_their_sprites_do():
 
 def test_the_shipped_templates_are_what_capture_makes():
     subprocess.run([ROOT / "scripts/make_templates.sh", "."], check=True, env=os.environ | {"MOTE_BIN": str(BIN)})
-    shipped = sorted(ROOT.glob("configs/templates/*.png"))
+    shipped = sorted(ROOT.glob("configs/templates/*.*"))
     assert [path.name for path in shipped] == sorted(contents("."))
     for path in shipped:
-        assert (read_image(path) == read_image(path.name)).all(), "run scripts/make_templates.sh"
+        read = read_image if path.suffix == ".png" else lambda file: read_grid(file, "velocity")
+        assert (read(path) == read(path.name)).all(), "run scripts/make_templates.sh"
 
 
 def test_a_painted_template_blows_the_way_its_colour_says_and_the_views_show_it():
