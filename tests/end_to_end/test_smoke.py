@@ -121,6 +121,12 @@ def test_the_camera_finds_a_fluid_that_has_no_bounds():
     assert cover.mean() > 0.05 and not cover[[0, -1]].any() and not cover[:, [0, -1]].any()
 
 
+@pytest.mark.parametrize("source", [{"type": "object", "object": "floor"}, {"type": "box", "size": 500}])
+def test_a_source_that_would_fill_an_unbounded_fluid_is_refused(source):
+    shot = scene(PLUME | {"sources": [source]}, objects={"floor": {"type": "plane"}})
+    assert 'give the fluid a "size"' in mote("simulate", shot, "-o", ".", exit=2).stderr
+
+
 def spectrum(values):
     side = len(values)
     window = np.einsum("i,j,k->ijk", *[np.hanning(side)] * 3)[..., None]

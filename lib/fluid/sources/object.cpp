@@ -33,9 +33,10 @@ class ObjectSource final : public FluidSource {
         }
         std::vector<SourceCell> cells;
         if (const Boxd filled = solid.filled_bounds(); !filled.empty()) {
-            // An endless solid in an endless fluid would never be done.
+            // This throws for an endless solid in an unbounded fluid, whose search would never end.
             const Vec3d limit = Vec3d::all(largest_value);
-            space.cells_within({max(filled.low, -limit), min(filled.high, limit)},
+            const Vec3d layer = Vec3d::all(solid.local_reach(reach));
+            space.cells_within({max(filled.low, -limit) - layer, min(filled.high, limit) + layer},
                                world_from_cell.inverse() * solid.end_from_local());
         }
         for_each_near(solid, space, {{}, space.domain - Vec3i::all(1)}, reach, [&](Vec3i cell, double distance) {
