@@ -141,6 +141,10 @@ struct Box3 {
                 (index & 4) != 0 ? high.z : low.z};
     }
 
+    Box3 intersection(const Box3& other) const { return {max(low, other.low), min(high, other.high)}; }
+    /// Larger by `margin` on every side.
+    Box3 expanded(T margin) const { return {low - Vector3<T>::all(margin), high + Vector3<T>::all(margin)}; }
+
     void include(Vector3<T> point) {
         low = min(low, point);
         high = max(high, point);

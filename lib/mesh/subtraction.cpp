@@ -66,9 +66,7 @@ public:
     /// Adds the segments in which the surface meets the plane near a triangle.
     void add_crossings(const Corners& triangle, const Plane& plane, std::vector<Segment>& segments) const {
         const Box near = box_around(triangle, static_cast<float>(plane.thickness));
-        const auto overlaps = [&](const Box& box) {
-            return !Box{max(box.low, near.low), min(box.high, near.high)}.empty();
-        };
+        const auto overlaps = [&](const Box& box) { return !box.intersection(near).empty(); };
         tree_.walk([&](std::uint32_t node) { return overlaps(tree_.nodes()[node].bounds); },
                    [&](std::uint32_t index) {
                        const Corners& other = tree_.triangles()[index];

@@ -14,10 +14,6 @@ constexpr std::array six_way_maps{"six_way_a", "six_way_b"};
 /// A texel with less cover has no values worth keeping.
 constexpr float faintest_cover = 2e-3F;
 
-float brightness_of(Vec3 color) {
-    return dot(color, {0.2126F, 0.7152F, 0.0722F});
-}
-
 /// The frame under one white sun, with nothing that glows.
 Frame under_sun(Frame frame, Vec3 direction) {
     constexpr int shadow_cells = 256;
@@ -46,8 +42,8 @@ std::array<Image, 2> draw_six_ways(const Frame& frame, const Image& emitted, Ren
         }
         parallel_items(lit.pixels.size(), [&](std::size_t pixel) {
             Rgba& texel = maps[side / 3].pixels[pixel];
-            texel.color[side % 3] = std::max(brightness_of(lit.pixels[pixel].color - unlit.pixels[pixel].color), 0.F);
-            texel.alpha = side < 3 ? lit.pixels[pixel].alpha : brightness_of(emitted.pixels[pixel].color);
+            texel.color[side % 3] = std::max(luminance(lit.pixels[pixel].color - unlit.pixels[pixel].color), 0.F);
+            texel.alpha = side < 3 ? lit.pixels[pixel].alpha : luminance(emitted.pixels[pixel].color);
         });
     }
     return maps;

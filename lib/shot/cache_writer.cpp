@@ -20,7 +20,7 @@ std::vector<std::pair<int, CacheWriter::Output>> CacheWriter::outputs_of(const S
     std::vector<std::pair<int, Output>> outputs;
     for (const auto& [name, system] : scene.systems) {
         std::set<int> wanted;
-        for (const int frame : system.file ? std::vector<int>{} : frames) {
+        for (const int frame : std::span(frames).first(system.file ? 0 : frames.size())) {
             wanted.insert(frame);
             std::ranges::copy(earlier_frames(scene, system, frame), std::inserter(wanted, wanted.end()));
         }
@@ -32,7 +32,7 @@ std::vector<std::pair<int, CacheWriter::Output>> CacheWriter::outputs_of(const S
     }
     for (const auto& [name, volume] : scene.volumes) {
         const bool is_wanted = format ? volume->is_made() : volume->flow() != nullptr;
-        for (const int frame : is_wanted ? frames : std::vector<int>{}) {
+        for (const int frame : std::span(frames).first(is_wanted ? frames.size() : 0)) {
             for (const std::string& suffix :
                  format ? volume->file_suffixes() : std::vector{volume->file_suffixes().front()}) {
                 outputs.emplace_back(
@@ -146,15 +146,14 @@ void warn_of_cache_leftovers(const Scene& scene, std::span<const int> frames, co
         }
     }
     const std::vector<int>& timeline = scene.timeline.frames.numbers;
+    const int last = std::max({timeline.back(), frames.back(), frames_shown_in(scene, timeline).back()});
     std::map<Path, std::vector<int>> sequences;
     for (const Path& file : files_with_cache_records(folder)) {
         const std::string extension = file.extension().string();
         const std::string name = file.stem().stem().string();
         const std::optional<int> frame = parse_number<int>(file.stem().extension().string().erase(0, 1));
         if (frame && (extension == ".ply" || extension == ".prt" || extension == ".vdb") &&
-            (!names.contains(name) || *frame < timeline.front() ||
-             *frame > std::max({timeline.back(), frames.back(),
-                                timeline.front() + 2 * scene.output.loop.value_or(0) - 1}))) {
+            (!names.contains(name) || *frame < timeline.front() || *frame > last)) {
             sequences[folder / fmt::format("{}.####{}", name, extension)].push_back(*frame);
         }
     }

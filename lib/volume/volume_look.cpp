@@ -48,6 +48,11 @@ void VolumeLook::declare(Parameters& parameters) {
     parameters.add("sharp_glow", sharp_glow,
                    {"Where voxels are several pixels wide, maps `glow` between them too, which keeps a flame's edge "
                     "sharp. Motion blur turns it off."});
+    parameters.add(
+        "smoothing", smoothing,
+        {"Filters the voxels as they are drawn, so that sharp edges in thick smoke show no stair steps. 1 is "
+         "about as soft as cubic interpolation. An extruded volume is not filtered.",
+         "", between(0, 1.5)});
     scattering.declare(parameters);
     parameters.add(
         "step", step,

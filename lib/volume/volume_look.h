@@ -25,6 +25,7 @@ struct VolumeLook {
     Keyed<float> emission{1};
     std::optional<ColorMap> glow;
     bool sharp_glow = false;
+    float smoothing = 0;
     Scattering scattering;
     float step = 0.7F;
     float velocity_blur = 0;

@@ -136,9 +136,7 @@ double Solid::winding_at(Vec3i cell) const {
 
 bool Solid::is_calm(const Boxi& box, int clearance) const {
     const Box near{(box.low - Vec3i::all(clearance)).as<float>(), (box.high + Vec3i::all(clearance)).as<float>()};
-    const auto overlaps = [&](const Box& other) {
-        return !Box{max(other.low, near.low), min(other.high, near.high)}.empty();
-    };
+    const auto overlaps = [&](const Box& other) { return !other.intersection(near).empty(); };
     bool has_rim = false;
     rims_.walk([&](std::uint32_t node) { return !has_rim && overlaps(rims_.nodes()[node].bounds); },
                [&](std::uint32_t rim) {
@@ -153,7 +151,7 @@ void Solid::classify(Vec3i origin, int side, std::span<const Vec3i> near_surface
                      std::vector<Vec3i>& mixed) const {
     MOTE_ASSERT(side >= Brick::side && origin == Brick::origin_of(origin));
     const Boxi cube{origin, origin + Vec3i::all(side - 1)};
-    if (Boxi{max(cube.low, cells_.low), min(cube.high, cells_.high)}.empty()) {
+    if (cube.intersection(cells_).empty()) {
         return;
     }
     if (near_surface.empty()) {
@@ -218,7 +216,7 @@ Brick Solid::inside_of(Vec3i origin) const {
     const Boxi cube{origin, origin + Vec3i::all(Brick::side - 1)};
     const std::int32_t shell = surface_.find_brick(origin);
     const bool calm = is_calm(cube, 2 * Brick::side);
-    Brick open = combined(brick_of({max(cube.low, cells_.low), min(cube.high, cells_.high)}),
+    Brick open = combined(brick_of(cube.intersection(cells_)),
                           shell != VoxelSet::none ? surface_.bricks()[shell] : Brick{}, without);
     Brick inside{origin};
     while (open.words != Brick{}.words) {

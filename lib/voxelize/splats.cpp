@@ -117,7 +117,7 @@ VoxelShape voxelize_splats(const Mesh& mesh, const Lattice& lattice, const GridN
             const Part& part = mesh.parts[entry.part];
             const LatticeSplat splat(part, entry.item, lattice);
             const Vec3d color = part.colors[entry.item].color.as<double>();
-            const Boxi cells{max(splat.cells().low, sums.range().low), min(splat.cells().high, sums.range().high)};
+            const Boxi cells = splat.cells().intersection(sums.range());
             splat.for_each_cube(cells, 1, [&](Vec3i cell, float opacity) {
                 const double weight = opacity * splat.area();
                 float& total =

@@ -48,6 +48,25 @@ TEST(Upres, KeepsTheSmokeItsPlaceAndItsColourWithinTheDomain) {
     }
 }
 
+TEST(Upres, RefusesACoarseFrameThatIsNotFinite) {
+    test::Play play(R"("version": 2, "volumes": {"air": {"type": "fluid", "size": [1, 1, 1], "voxel_size": 0.1,
+        "sources": [{"type": "sphere", "position": [0, 0.3, 0], "color": [1, 0, 0]}]}})");
+    const UpresSettings settings{2};
+    for (const std::string name : {"density", "flame", "velocity", "color"}) {
+        VoxelShape frame = play.flow_at(0.1).snapshot(0.1);
+        if (frame.scalars.contains(name)) {
+            frame.scalars.at(name).back() = NAN;
+        } else {
+            frame.vectors.at(name).back().y = INFINITY;
+        }
+        const std::string error =
+            test::error_of([&] { make_upres(settings, {{}, {9, 9, 9}}, 24, {7})->advance(frame, 0); });
+        EXPECT_NE(error.find('"' + name + "\" of its coarse frame is not a finite number at voxel ["),
+                  std::string::npos)
+            << error;
+    }
+}
+
 TEST(Upres, AndTheSparseSolverGiveTheSameBytesOnEveryMachine) {
     std::optional<VoxelShape> first;
     test::on_every_machine([&](const std::string& machine) {

@@ -101,10 +101,8 @@ void SparseFluid::set_tiles(std::span<const Vec3i> positions) {
     // Pins are cleared only after a step that has set some.
     fields.push_back(&state_.pin);
     const std::size_t cleared = fields.size();
-    next_.resize(2 + int{rules_.has_fuel} + 3 * int{rules_.has_dye} + int{rules_.has_stirring});
     fields.push_back(&state_.expansion);
-    for (const std::span<Field> group :
-         {std::span<Field>(state_.force), std::span<Field>(reflected_), std::span(next_)}) {
+    for (const std::span<Field> group : {std::span<Field>(state_.force), std::span<Field>(reflected_)}) {
         std::ranges::transform(group, std::back_inserter(fields), [](Field& field) { return &field; });
     }
     parallel_for(fields.size(), [&](std::size_t which) {
@@ -129,8 +127,7 @@ void SparseFluid::make_room(std::span<const Boxi> wanted, int margin) {
     const auto add = [&](const Boxi& cells) {
         for (const auto& [tiles, reach] : {std::pair(&needed, margin), {&allowed, margin + hysteresis}}) {
             if (!cells.empty()) {
-                tiles->add({max(cells.low - Vec3i::all(reach), domain_.low),
-                            min(cells.high + Vec3i::all(reach), domain_.high)});
+                tiles->add(cells.expanded(reach).intersection(domain_));
             }
         }
     };
@@ -202,7 +199,9 @@ void SparseFluid::advect(float seconds) {
     TileAdvection pass = reflects ? reflect_half_way(seconds)
                                   : TileAdvection{&reflected_, &reflected_, &state_.velocity, seconds, {}, seconds};
     const std::vector<Field*> carried = state_.carried();
+    next_.resize(carried.size());
     for (std::size_t which = 0; which < carried.size(); ++which) {
+        map_.fit(next_[which]);
         pass.centres.push_back({carried[which], &next_[which]});
     }
     advect_tiles(space(), pass);
@@ -254,12 +253,9 @@ VoxelShape SparseFluid::snapshot(float cell_size, Vec3i zero, float behind, bool
 }
 
 void SparseFluid::serialize(Archive& archive) {
-    std::vector<Vec3i> positions(map_.tiles().size());
-    std::ranges::transform(map_.tiles(), positions.begin(), &Tile::position);
-    archive(positions);
+    const std::vector<Vec3i> positions = serialize_positions(archive, map_, domain_);
     if (archive.is_reading()) {
-        Archive::require(are_tile_positions(positions, domain_) &&
-                         (!fills_domain_ || positions.size() == map_.tiles().size()));
+        Archive::require(!fills_domain_ || positions.size() == map_.tiles().size());
         set_tiles(positions);
     }
     for (Field* field : lasting_fields()) {

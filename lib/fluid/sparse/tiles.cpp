@@ -107,13 +107,16 @@ std::vector<Window> TileMap::windows() const {
     return all;
 }
 
-bool are_tile_positions(std::span<const Vec3i> positions, const Boxi& cells) {
-    return std::ranges::all_of(positions,
-                               [&](Vec3i position) {
-                                   return max(position, Tile::position_of(cells.low)) ==
-                                          min(position, Tile::position_of(cells.high));
-                               }) &&
-           std::ranges::adjacent_find(positions, std::greater_equal(), key_of_tile) == positions.end();
+std::vector<Vec3i> serialize_positions(Archive& archive, const TileMap& map, const Boxi& cells) {
+    std::vector<Vec3i> positions(map.tiles().size());
+    std::ranges::transform(map.tiles(), positions.begin(), &Tile::position);
+    archive(positions);
+    const Boxi allowed{Tile::position_of(cells.low), Tile::position_of(cells.high)};
+    Archive::require(
+        std::ranges::none_of(positions,
+                             [&](Vec3i position) { return allowed.intersection({position, position}).empty(); }) &&
+        std::ranges::adjacent_find(positions, std::greater_equal(), key_of_tile) == positions.end());
+    return positions;
 }
 
 void serialize_tiles(Archive& archive, const TileMap& map, Field& field) {

@@ -72,8 +72,8 @@ private:
     int end_ = first_own;
 };
 
-/// Whether `positions` are ordered as `TileSet` leaves them, and each holds some of `cells`.
-bool are_tile_positions(std::span<const Vec3i> positions, const Boxi& cells);
+/// Saves the positions of the map's tiles, or reads some for the caller to assign. Each must hold some of `cells`.
+std::vector<Vec3i> serialize_positions(Archive& archive, const TileMap& map, const Boxi& cells);
 /// Saves or restores a field's tiles in their order, whatever their slots.
 void serialize_tiles(Archive& archive, const TileMap& map, Field& field);
 

@@ -250,28 +250,29 @@ void correct_fine_tiles(const TileMap& coarse_map, const Correction& correction,
         upsampler.upsample(correction.added, terms[1]);
         upsampler.upsample(correction.ceiling, terms[2]);
         const Floats3 last = all((fine_map.room().high - tile.origin()).as<float>());
-        const auto corrected_at = [&](int at, Vec3i cell) {
-            const Floats corrected =
+        alignas(64) TileValues corrected;
+        visit_tile([&](int at, Vec3i cell) {
+            const Floats value =
                 lesser(load(values + at) * load(&terms[0][at]) + load(&terms[1][at]), load(&terms[2][at]));
             const Mask is_in_room = all_at_most(
                 {columns_from(cell), all(static_cast<float>(cell.y)), all(static_cast<float>(cell.z))}, last);
-            return hn::IfThenElseZero(is_in_room, faded(corrected, 1));
-        };
+            store(hn::IfThenElseZero(is_in_room, faded(value, 1)), &corrected[at]);
+        });
         for (std::size_t channel = 0; channel < dye.size(); ++channel) {
             alignas(64) TileValues added;
             alignas(64) TileValues shift;
             upsampler.upsample(correction.added_dye[channel], added);
             upsampler.upsample(correction.color_shift[channel], shift);
             float* const own = dye[channel].data() + tile.start;
-            visit_tile([&](int at, Vec3i cell) {
+            visit_tile([&](int at, Vec3i) {
                 const Floats kept = load(values + at) * load(&terms[0][at]);
                 const Floats old_color =
                     lesser(load(own + at) / (load(values + at) + all(1e-20F)), all(1)) + load(&shift[at]);
                 const Floats color = (kept * old_color + load(&added[at])) / (kept + load(&terms[1][at]) + all(1e-20F));
-                store(faded(greater(color, all(0)) * corrected_at(at, cell), 1), own + at);
+                store(faded(greater(color, all(0)) * load(&corrected[at]), 1), own + at);
             });
         }
-        visit_tile([&](int at, Vec3i cell) { store(corrected_at(at, cell), values + at); });
+        std::ranges::copy(corrected, values);
     });
 }
 

@@ -9,17 +9,25 @@ namespace {
 constexpr std::size_t plain_fields = 3;
 constexpr std::size_t dyed_fields = 6;
 
+/// Throws if a grid holds a value that no fluid has, as a damaged file or another program's may.
+template <class T>
+void require_finite(const VoxelShape& shape, const char* name, const std::vector<T>& grid) {
+    const auto found = std::ranges::find_if(grid, [](const T& value) { return !is_finite(value * Vec3::all(1)); });
+    if (found != grid.end()) {
+        const Vec3i cell = shape.voxels.cells()[found - grid.begin()];
+        throw InputError(R"(the grid "{}" of its coarse frame is not a finite number at voxel [{}, {}, {}])", name,
+                         cell.x, cell.y, cell.z);
+    }
+}
+
 template <class T>
 const std::vector<T>& required_grid(const VoxelShape& shape, const char* name) {
     const std::vector<T>* const grid = shape.find<T>(name);
     if (grid == nullptr) {
         throw InputError(R"(its coarse frame has no grid "{}", which "upres" needs)", name);
     }
+    require_finite(shape, name, *grid);
     return *grid;
-}
-
-Boxi within(const Boxi& cells, const Boxi& room) {
-    return {max(cells.low, room.low), min(cells.high, room.high)};
 }
 
 /// `to_cells` turns metres a second into cells a frame.
@@ -27,11 +35,14 @@ CoarseFrame read_coarse(const VoxelShape& shape, const Boxi& room, float to_cell
     constexpr int margin = 3;
     // Warm air that holds no smoke shows nothing, and would cost as much as smoke does.
     constexpr float coolest_kept = 0.15F;
+    // Detail is carried no farther than this many cells in a frame. The correction still moves the smoke all the way.
+    constexpr float longest_path = 100;
     constexpr float faintest_supported = 2e-3F;
     const std::array grids{&required_grid<float>(shape, "density"), &required_grid<float>(shape, "temperature"),
                            &required_grid<float>(shape, "flame")};
     const std::vector<Vec3>& velocity = required_grid<Vec3>(shape, "velocity");
-    const std::vector<Vec3>* const color = shape.find<Vec3>("color");
+    const std::vector<Vec3>* const color =
+        shape.find<Vec3>("color") != nullptr ? &required_grid<Vec3>(shape, "color") : nullptr;
     if (const Boxi& bounds = shape.voxels.bounds();
         !bounds.empty() && (smallest(bounds.low - room.low) < 0 || smallest(room.high - bounds.high) < 0)) {
         throw InputError("its coarse frame has voxels outside its domain");
@@ -39,8 +50,7 @@ CoarseFrame read_coarse(const VoxelShape& shape, const Boxi& room, float to_cell
     CoarseFrame frame{TileMap(room), std::vector<Field>(color != nullptr ? dyed_fields : plain_fields)};
     TileSet tiles;
     for (const Brick& brick : shape.voxels.bricks()) {
-        tiles.add(
-            within({brick.origin - Vec3i::all(margin), brick.origin + Vec3i::all(Brick::side - 1 + margin)}, room));
+        tiles.add(Boxi{brick.origin, brick.origin + Vec3i::all(Brick::side - 1)}.expanded(margin).intersection(room));
     }
     frame.map.assign(tiles.sorted());
     for (const std::span<Field> group :
@@ -53,10 +63,10 @@ CoarseFrame read_coarse(const VoxelShape& shape, const Boxi& room, float to_cell
             const float value = which < plain_fields
                                     ? (*grids[which])[voxel]
                                     : (*grids[0])[voxel] * (*color)[voxel][static_cast<int>(which - plain_fields)];
-            frame.carried[which][index] = value > 0 ? std::min(value, 1e12F) : 0;
+            frame.carried[which][index] = std::clamp(value, 0.F, 1e12F);
         }
-        for (int axis = 0; axis < 3 && is_finite(velocity[voxel]); ++axis) {
-            frame.velocity[axis][index] = std::clamp(to_cells * velocity[voxel][axis], -100.F, 100.F);
+        for (int axis = 0; axis < 3; ++axis) {
+            frame.velocity[axis][index] = std::clamp(to_cells * velocity[voxel][axis], -longest_path, longest_path);
         }
         frame.is_known[index] = 1;
         frame.support[index] =
@@ -98,11 +108,8 @@ std::vector<Vec3i> fine_tiles_of(const CoarseFrame& coarse, int factor) {
 }
 
 void serialize_map(Archive& archive, TileMap& map, std::span<const std::span<Field>> groups) {
-    std::vector<Vec3i> positions(map.tiles().size());
-    std::ranges::transform(map.tiles(), positions.begin(), &Tile::position);
-    archive(positions);
+    const std::vector<Vec3i> positions = serialize_positions(archive, map, map.room());
     if (archive.is_reading()) {
-        Archive::require(are_tile_positions(positions, map.room()));
         map.assign(positions);
     }
     for (const std::span<Field> group : groups) {
@@ -162,14 +169,17 @@ public:
         if (steps_ > 0) {
             fine_.carried.resize(has_dye ? dyed_fields : plain_fields);
             spare_.carried.resize(fine_.carried.size());
-            serialize_map(archive, coarse_.map,
-                          std::array<std::span<Field>, 4>{
-                              coarse_.velocity, {&coarse_.is_known, 1}, coarse_.rest[0], coarse_.rest[1]});
+            serialize_map(archive, coarse_.map, lasting_coarse_fields());
             serialize_map(archive, fine_.map, std::array{std::span(fine_.carried)});
         }
     }
 
 private:
+    /// What the next step reads of the last coarse frame.
+    std::array<std::span<Field>, 4> lasting_coarse_fields() {
+        return {coarse_.velocity, {&coarse_.is_known, 1}, coarse_.rest[0], coarse_.rest[1]};
+    }
+
     /// The flow stretches the noise's coordinates, so each set is renewed while its weight is 0.
     Turbulence turbulence_at(double time, std::array<int, 2>& ages) const {
         constexpr double life_in_seconds = 1.0 / 3;
@@ -188,8 +198,7 @@ private:
     void take_step(CoarseFrame next, double time) {
         std::array<int, 2> ages{};
         const Turbulence turbulence = turbulence_at(time, ages);
-        for (const std::span<Field> group : std::array<std::span<Field>, 4>{
-                 coarse_.velocity, {&coarse_.is_known, 1}, coarse_.rest[0], coarse_.rest[1]}) {
+        for (const std::span<Field> group : lasting_coarse_fields()) {
             std::ranges::for_each(group, [&](Field& field) { coarse_.map.fit(field); });
         }
         trace_frame(coarse_, ages, next);

@@ -80,7 +80,7 @@ std::vector<Island> islands_of(std::span<const Matter> all) {
         }
         Island grown = island_of(matter);
         for (auto other = islands.begin(); other != islands.end();) {
-            if (Box{max(grown.box.low, other->box.low), min(grown.box.high, other->box.high)}.empty()) {
+            if (grown.box.intersection(other->box).empty()) {
                 ++other;
                 continue;
             }

@@ -59,6 +59,9 @@ bool Marcher::take(const Frame& frame, const Pass& pass, const Lighting& lightin
                 smear_along(*velocities, blur_seconds, lit);
             }
             if (!volume.extrusion) {
+                if (volume.look.smoothing > 0) {
+                    smooth(volume.look.smoothing, lit);
+                }
                 round_off(View(frame.camera, frame.size), volume.placement.world_from_model, lit);
             }
             const auto place = [&](const LitVoxels& voxels, std::size_t regions) {

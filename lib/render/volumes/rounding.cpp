@@ -1,5 +1,5 @@
-// Chaikin's corner cutting (1974): on each axis, each half of a voxel is three quarters itself and a quarter its
-// neighbour.
+// Two ways to hide a volume's voxels. Subdivision is Chaikin's corner cutting (1974): on each axis, each half of a
+// voxel is three quarters itself and a quarter its neighbour. Smoothing is a separable filter of three taps.
 #include "render/volumes/rounding.h"
 
 #include "simd/robust_bounds.h"
@@ -44,7 +44,51 @@ Vec3d middle_of(const VoxelSet& voxels) {
         .as<double>();
 }
 
+/// The values of a brick, and of one layer of cells around it.
+class PaddedBrick {
+public:
+    PaddedBrick(const LitVoxels& lit, Vec3i origin) : first_(origin - Vec3i::all(1)) {
+        for (int index = 0; index < side * side * side; ++index) {
+            const std::int32_t found =
+                lit.voxels.find(first_ + Vec3i{index / side / side, index / side % side, index % side});
+            values_[index] = found != VoxelSet::none ? lit.values[found] : Rgba{};
+        }
+    }
+
+    /// `weight` is that of each neighbour along an axis. Afterwards the outer layer is meaningless.
+    void filter(float weight) {
+        for (const int stride : {1, side, side * side}) {
+            const auto before = values_;
+            for (int index = stride; index + stride < side * side * side; ++index) {
+                values_[index] =
+                    (1 - 2 * weight) * before[index] + weight * (before[index - stride] + before[index + stride]);
+            }
+        }
+    }
+
+    Rgba at(Vec3i cell) const { return values_[dot(cell - first_, {side * side, side, 1})]; }
+
+private:
+    static constexpr int side = Brick::side + 2;
+
+    Vec3i first_;
+    std::array<Rgba, side * side * side> values_;
+};
+
 }  // namespace
+
+void smooth(float amount, LitVoxels& lit) {
+    LitVoxels result{lit.model_from_index, lit.voxels.dilated(1)};
+    result.values.resize(result.voxels.size());
+    parallel_for(result.voxels.bricks().size(), [&](std::size_t number) {
+        const Brick& brick = result.voxels.bricks()[number];
+        PaddedBrick padded(lit, brick.origin);
+        padded.filter(amount / 6);
+        std::size_t voxel = result.voxels.first_voxel(number);
+        brick.for_each([&](int offset) { result.values[voxel++] = padded.at(brick.cell_at(offset)); });
+    });
+    lit = std::move(result);
+}
 
 bool round_off(const View& view, const Affine& world_from_model, LitVoxels& lit, double widest_voxel) {
     const std::size_t count = lit.voxels.size();

@@ -17,4 +17,8 @@ struct LitVoxels {
 /// whether it subdivided them.
 bool round_off(const View& view, const Affine& world_from_model, LitVoxels& lit, double widest_voxel = 6);
 
+/// Filters the values over their neighbours, so that sharp edges in thick smoke show no stair steps. An `amount` of 1
+/// gives the values of a cubic B-spline through the voxels. Their sum is preserved.
+void smooth(float amount, LitVoxels& lit);
+
 }  // namespace mote
