@@ -14,6 +14,11 @@ def painted(corners: Floats, normals: Floats, color: str) -> Piece:
     return corners.reshape(-1, 3), normals.reshape(-1, 3), np.tile(linear_from_srgb(levels), (corners.size // 3, 1))
 
 
+def flat_shaded(corners: Floats, color: str) -> Piece:
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    return painted(corners, np.repeat(normals / np.linalg.norm(normals, axis=1, keepdims=True), 3, axis=0), color)
+
+
 def turned(profile: Sequence[tuple[float, float]], color: str, axis: int = 1, at: Point = (0, 0, 0),
            sides: int = 24, is_smooth: bool = False) -> Piece:
     """A line of (radius, height), swept about an axis."""
@@ -38,21 +43,24 @@ def slab(outline: Sequence[tuple[float, float]], left: float, right: float, colo
     low, high = ([(x, y, z) for z, y in outline] for x in (left, right))
     faces = [low, high[::-1]] + [[low[i - 1], high[i - 1], high[i], low[i]] for i in range(len(outline))]
     corners = np.array([(face[0], face[i], face[i + 1]) for face in faces for i in range(1, len(face) - 1)])
-    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    return painted(corners, np.repeat(normals / np.linalg.norm(normals, axis=1, keepdims=True), 3, axis=0), color)
+    return flat_shaded(corners, color)
 
 
 def block(back: float, front: float, bottom: float, top: float, left: float, right: float, color: str) -> Piece:
     return slab([(back, bottom), (front, bottom), (front, top), (back, top)], left, right, color)
 
 
-def model(name: str, pieces: Sequence[Piece]) -> bytes:
+def add_mesh(glb: Glb, pieces: Sequence[Piece]) -> int:
     vertices, indices = np.unique(np.vstack([np.hstack(piece) for piece in pieces]).round(5), axis=0,
                                   return_inverse=True)
-    glb = Glb()
     attributes = {key: glb.add_accessor(vertices[:, 3 * number:3 * number + 3])
                   for number, key in enumerate(("POSITION", "NORMAL", "COLOR_0"))}
-    mesh = glb.add("meshes", primitives=[{"attributes": attributes, "indices": glb.add_accessor(indices, "uint16")}])
+    return glb.add("meshes", primitives=[{"attributes": attributes, "indices": glb.add_accessor(indices, "uint16")}])
+
+
+def model(name: str, pieces: Sequence[Piece]) -> bytes:
+    glb = Glb()
+    mesh = add_mesh(glb, pieces)
     glb.document["scene"] = glb.add("scenes", nodes=[glb.add("nodes", name=name, mesh=mesh)])
     return glb.encode()
 
