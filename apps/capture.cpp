@@ -14,7 +14,7 @@ int main(int argc, char** argv) {
     CaptureSettings settings;
     tool.settings(settings);
     return tool.run(argc, argv, [&](Report& report) {
-        const Scene scene = load_scene(flags.input, Showing::still, flags.overrides);
+        const Scene scene = flags.load_input(flags.input, Showing::still, flags.overrides);
         require_template_name(output);
         tool.guard().writes(
             output, extension_of(output) == ".vdb" ? file_type::own_vdb : file_type::of_picture_or_model(output));

@@ -97,7 +97,7 @@ int main(int argc, char** argv) {
                 "Make the surfaces from the particles that `mote simulate` wrote to this folder.");
     return tool.run(argc, argv, [&](Report& report) {
         flags.check();
-        const Scene scene = load_scene(scene_flags.input, Showing::still, scene_flags.overrides);
+        const Scene scene = scene_flags.load_input(scene_flags.input, Showing::still, scene_flags.overrides);
         export_scene(flags, scene, scene.timeline.select(scene_flags.frames), tool.guard(), report);
         return Exit::done;
     });

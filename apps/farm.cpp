@@ -4,6 +4,7 @@
 #include "common/tool.h"
 #include "jobs/farm/open_job.h"
 #include "jobs/farm/slurm.h"
+#include "scene/effects/named_scenes.h"
 
 namespace mote {
 namespace {
@@ -20,6 +21,7 @@ struct FarmFlags {
     std::vector<Path> inputs;
     Path output;
     std::optional<std::string> recipe;
+    std::optional<std::string> effect;
     std::optional<std::string> frames;
     std::optional<std::string> size;
     std::optional<std::string> cache;
@@ -52,6 +54,9 @@ struct FarmFlags {
         if (const int actions = int{status} + int{cancel} + int{resubmit} + int{!inputs.empty()}; actions != 1) {
             throw InputError("give just one of: something to submit, --status, --cancel and --resubmit");
         }
+        if (effect && inputs.empty()) {
+            throw InputError("--effect goes with a model or a folder to submit");
+        }
         FarmJob made = inputs.empty() ? FarmJob::load(output) : new_job();
         add_options(made);
         return made;
@@ -61,7 +66,10 @@ private:
     FarmJob new_job() const {
         constexpr int usual_chunk = 10;
         const bool is_batch = recipe || inputs.size() > 1 || fs::is_directory(inputs.front());
-        const char* const tool = recipe ? "mote-bake" : is_batch ? "mote-voxelize" : "mote-run";
+        if (effect && (recipe || inputs.size() > 1)) {
+            throw InputError("--effect takes one model or one folder of them, and no --recipe");
+        }
+        const char* const tool = recipe ? "mote-bake" : is_batch && !effect ? "mote-voxelize" : "mote-run";
         FarmJob made{{(fs::read_symlink("/proc/self/exe").parent_path() / tool).string()},
                      fs::current_path(),
                      fs::absolute(output),
@@ -70,6 +78,11 @@ private:
         std::ranges::transform(inputs, std::back_inserter(made.command),
                                [](const Path& input) { return fs::absolute(input).string(); });
         made.command.push_back("--output=" + made.output.string());
+        if (effect) {
+            // A node may not have the same MOTE_EFFECTS.
+            const std::optional<Path> file = find_effect(*effect).file;
+            made.command.push_back("--effect=" + (file ? fs::absolute(*file).string() : *effect));
+        }
         if (!is_batch && !cache) {
             made.command.push_back("--cache=" + (made.output / "cache").string());
         }
@@ -169,6 +182,8 @@ int main(int argc, char** argv) {
     tool.option("--size", "WxH", flags.size, "Image size in pixels. Overrides the scene's size.");
     tool.option("--cache", "DIR", flags.cache,
                 "Folder for the simulation cache. Default: cache, in the output folder.");
+    tool.option("--effect", "NAME", flags.effect,
+                "An effect to make a shot of the model, or of each model in the folder.");
     tool.option("--recipe", "FILE", flags.recipe, "A recipe or preset to bake onto the input .vdb files.");
     tool.option("--pass", "FLAG", flags.passed,
                 "A flag to pass to the tool that the nodes run, as in --pass=--resolution=256.");

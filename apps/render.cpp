@@ -17,7 +17,7 @@ namespace {
     }
     RenderJob job{{}, FramePattern(pattern), cache, flags.options};
     const auto load = [&] {
-        auto [scene, frames] = flags.load_shot(Showing::preview, flags.overrides);
+        auto [scene, frames] = flags.load_shot(flags.input, Showing::preview, flags.overrides);
         job.frames = frames;
         return std::move(scene);
     };
@@ -58,7 +58,7 @@ int main(int argc, char** argv) {
             watch_render(flags, pattern, cache, report);
         }
         const auto [scene, frames] =
-            flags.load_shot(view.is_wanted() ? Showing::still : Showing::preview, flags.overrides);
+            flags.load_shot(flags.input, view.is_wanted() ? Showing::still : Showing::preview, flags.overrides);
         const RenderJob job{frames, FramePattern(pattern), cache, flags.options};
         const std::optional<Quantity> quantity = flow_quantity(scene, view.show.value_or(Name{}).text);
         const bool is_grid_view = view.is_wanted() && !quantity;

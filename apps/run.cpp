@@ -1,10 +1,14 @@
 #include "jobs/run.h"
 
-#include "common/dry_run_flags.h"
+#include "base/text.h"
+#include "common/batch_flags.h"
 #include "common/preview_flags.h"
 #include "config/overrides.h"
+#include "image/movie.h"
+#include "jobs/batch/shot_conversion.h"
 #include "jobs/sweep.h"
 #include "jobs/watch.h"
+#include "scene/effects/effect.h"
 #include "shot/cache_writer.h"
 #include "shot/frame_writer.h"
 
@@ -12,18 +16,44 @@ namespace mote {
 namespace {
 
 struct RunFlags : PreviewFlags {
-    Path folder;
+    Path output;
     std::optional<std::string> cache;
+    std::optional<std::string> html;
+    std::optional<std::string> shard;
     bool only_simulates = false;
     ReuseSettings reuse;
     DryRunFlags dry;
 
     explicit RunFlags(Tool& tool) : PreviewFlags(tool), dry(tool) {
-        tool.require("-o,--output", "DIR", folder, "Folder for the images.");
+        tool.require("-o,--output", "DIR", output, "Folder for the images; or a movie, such as shot.mp4.");
         tool.option("--cache", "DIR", cache,
                     "Folder for the simulation cache, so that a change of look or camera does not simulate again.");
         tool.flag("--simulate-only", only_simulates, "Bring the cache up to date, and draw nothing.");
+        tool.option("--html", "FILE", html, "For a folder of models, write an HTML contact sheet to this file.");
+        tool.option("--shard", "N/M", shard,
+                    "For a folder of models, render only every Mth from the Nth on. A last run without --shard writes "
+                    "the manifest.");
         tool.settings(reuse);
+    }
+
+    bool names_movie() const {
+        std::error_code ignored;
+        return is_movie(output) && !std::filesystem::is_directory(output, ignored);
+    }
+    /// The folder that holds any movie.
+    Path movie_folder() const { return output.has_parent_path() ? output.parent_path() : "."; }
+
+    /// The shot of a file, and the job that renders it into the output.
+    std::pair<Scene, RunJob> plan(const Path& file, std::vector<std::string> assignments) const {
+        auto shot = load_shot(file, Showing::turntable, assignments);
+        // Scripts for version 1 expect a folder, whatever its name.
+        const bool writes_movie = names_movie() && (effect || shot.first.version.number > 1);
+        if (writes_movie && !sheet) {
+            assignments.push_back("output.image=" + to_text(output.filename().string()));
+            shot = load_shot(file, Showing::turntable, assignments);
+        }
+        const Path folder = writes_movie ? movie_folder() : output;
+        return {std::move(shot.first), RunJob{shot.second, folder, cache, folder, options, reuse, !only_simulates}};
     }
 };
 
@@ -66,16 +96,10 @@ std::vector<PlannedRun> plan_variants(const RunFlags& flags, OutputGuard& guard)
     std::vector<PlannedRun> runs;
     std::map<std::string, std::string> cache_folders;
     for (const Variant& variant : variants) {
-        auto [scene, frames] = flags.load_shot(Showing::turntable, variant.assignments);
+        auto [scene, job] = flags.plan(flags.input, variant.assignments);
         PlannedRun& run = runs.emplace_back(
-            PlannedRun{variant, is_sweep ? folder_of_variant(variant.choices) : "", std::move(scene)});
-        run.job = {frames,
-                   is_sweep ? flags.folder / run.name : flags.folder,
-                   flags.cache,
-                   flags.folder,
-                   flags.options,
-                   flags.reuse,
-                   !flags.only_simulates};
+            PlannedRun{variant, is_sweep ? folder_of_variant(variant.choices) : "", std::move(scene), std::move(job)});
+        run.job.folder = is_sweep ? run.job.folder / run.name : run.job.folder;
         if (run.job.cache && is_sweep) {
             // Variants whose simulations have the same cache keys share a cache folder.
             *run.job.cache /=
@@ -84,7 +108,7 @@ std::vector<PlannedRun> plan_variants(const RunFlags& flags, OutputGuard& guard)
         guard_run_outputs(run.scene, run.job, guard);
     }
     if (is_sweep && !flags.only_simulates) {
-        guard.writes(flags.folder / "sweep.html", file_type::contact_sheet);
+        guard.writes(runs.front().job.workspace / "sweep.html", file_type::contact_sheet);
     }
     for (const PlannedRun& run : runs) {
         guard_inputs(run.scene, guard);
@@ -94,7 +118,12 @@ std::vector<PlannedRun> plan_variants(const RunFlags& flags, OutputGuard& guard)
 
 void run_variants(const RunFlags& flags, OutputGuard& guard, Report& report) {
     std::vector<SweepResult> results;
-    for (const auto& [variant, name, scene, job] : plan_variants(flags, guard)) {
+    const std::vector<PlannedRun> runs = plan_variants(flags, guard);
+    if (flags.names_movie() && runs.front().job.workspace == flags.output) {
+        report.warn(fmt::format("{}: for a scene of version 1 this is a folder; for a movie, add --set output.image={}",
+                                flags.output.string(), flags.output.filename().string()));
+    }
+    for (const auto& [variant, name, scene, job] : runs) {
         if (flags.dry.is_wanted()) {
             fmt::print("{}", name.empty() ? "" : name + "\n");
             print_plan(scene, job, flags.dry.is_json, report);
@@ -112,8 +141,9 @@ void run_variants(const RunFlags& flags, OutputGuard& guard, Report& report) {
         }
     }
     if (results.size() > 1) {
-        write_file(flags.folder / "sweep.html", sweep_sheet(results));
-        fmt::print("{}\n", (flags.folder / "sweep.html").string());
+        const Path page = runs.front().job.workspace / "sweep.html";
+        write_file(page, sweep_sheet(results));
+        fmt::print("{}\n", page.string());
     }
 }
 
@@ -121,9 +151,9 @@ void run_variants(const RunFlags& flags, OutputGuard& guard, Report& report) {
     if (variants_of(flags.overrides).size() > 1 || flags.only_simulates || flags.dry.is_wanted() || flags.reuse.force) {
         throw InputError("--watch cannot go with --simulate-only, --dry-run, --force or a list of values in --set");
     }
-    RunJob job{{}, flags.folder, flags.cache, flags.folder, flags.options, flags.reuse};
+    RunJob job{{}, flags.output, flags.cache, flags.output, flags.options, flags.reuse};
     const auto load = [&] {
-        auto [scene, frames] = flags.load_shot(Showing::turntable, flags.overrides);
+        auto [scene, frames] = flags.load_shot(flags.input, Showing::turntable, flags.overrides);
         job.frames = frames;
         if (!PreviewFlags::suits_page(scene.output.image.text)) {
             scene.output.image.text = "frame.####.png";
@@ -139,7 +169,34 @@ void run_variants(const RunFlags& flags, OutputGuard& guard, Report& report) {
                    std::span(job.frames).first(scene.output.atlas ? 1 : job.frames.size()));
         run_scene(scene, job, report);
     };
-    watch(flags.input, flags.folder, load, render, report);
+    watch(flags.input, flags.output, load, render, report);
+}
+
+Exit run_library(const RunFlags& flags, Tool& tool, Report& report) {
+    if (flags.watches || flags.cache || flags.only_simulates || variants_of(flags.overrides).size() > 1) {
+        throw InputError(
+            "{}: a folder of models cannot go with --watch, --cache, --simulate-only or a list of values in --set",
+            flags.input.string());
+    }
+    // A misspelt effect would otherwise fail once for each model.
+    scene_of_effect(find_effect(*flags.effect), std::nullopt);
+    const std::string fingerprint =
+        fmt::format("run {} {} {} {} {} {} {}", *flags.effect, joined(flags.overrides, " "), flags.frames.value_or(""),
+                    flags.size.value_or(""), flags.sheet.value_or(""), flags.is_draft,
+                    flags.names_movie() ? flags.output.filename().string() : "");
+    const ShotConversion conversion(flags.input, fingerprint, [&](const Path& model, const Path& folder) {
+        auto shot = flags.plan(model, flags.overrides);
+        shot.second.folder = shot.second.workspace = folder;
+        return shot;
+    });
+    const BatchSettings settings{flags.html ? std::optional(FileName{*flags.html}) : std::nullopt, flags.reuse.force,
+                                 flags.shard};
+    return run_batch({conversion,
+                      {flags.input},
+                      flags.names_movie() ? flags.movie_folder() : flags.output,
+                      settings,
+                      tool.arguments()},
+                     flags.dry, tool.guard(), report);
 }
 
 }  // namespace
@@ -149,9 +206,15 @@ int main(int argc, char** argv) {
     using namespace mote;
     Tool tool("mote-run",
               "Runs all stages of a scene, redoing only what has changed. Given a model, renders a particle turntable "
-              "of it.");
+              "of it, or with --effect a finished shot; given a folder too, one of each model.");
     RunFlags flags(tool);
     return tool.run(argc, argv, [&](Report& report) {
+        if (std::error_code ignored; flags.effect && std::filesystem::is_directory(flags.input, ignored)) {
+            return run_library(flags, tool, report);
+        }
+        if (flags.html || flags.shard) {
+            throw InputError("--html and --shard are for a folder of models and an --effect");
+        }
         if (flags.watches) {
             watch_run(flags, report);
         }

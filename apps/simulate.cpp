@@ -33,7 +33,7 @@ int main(int argc, char** argv) {
     ReuseSettings reuse;
     tool.settings(reuse);
     return tool.run(argc, argv, [&](Report& report) {
-        const Scene scene = load_scene(flags.input, Showing::turntable, flags.overrides);
+        const Scene scene = flags.load_input(flags.input, Showing::turntable, flags.overrides);
         const std::vector<int> frames = scene.timeline.select(flags.frames);
         guard_simulation(scene, frames, folder, cache.format, tool.guard());
         simulate_to_cache(scene, frames, folder, cache.format, reuse, report, cache.world_space, source);

@@ -59,6 +59,10 @@ mote_embed(mote_jobs jobs/watch.html)
 mote_embed(mote_render ${render_shaders})
 mote_embed(mote_voxelize voxelize/shaders/slice.vert.glsl voxelize/shaders/slice.frag.glsl)
 mote_embed_bytes(mote_fluid templates ${templates})
+file(GLOB effects CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/configs/effects/*.json)
+file(GLOB effect_parts CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/configs/effects/parts/*.json)
+mote_embed_bytes(mote_scene effects ${effects})
+mote_embed_bytes(mote_scene effect_parts ${effect_parts})
 
 # OpenImageIO and OpenColorIO are slow to load, so they sit in a plug-in that is loaded for the first image.
 add_library(mote_images MODULE image/plugin/images.cpp image/plugin/color.cpp)

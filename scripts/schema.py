@@ -16,6 +16,11 @@ def read_definitions(path: Path) -> dict[str, Any]:
         # Only a shared definition has a dot in its name.
         if "." in (name := value.get("$ref", "").rpartition("/")[2]):
             return expanded(definitions[name])
-        return {key: expanded(item) for key, item in value.items()}
+        plain = {key: expanded(item) for key, item in value.items()}
+        # A second type is that of a string with "${", which may stand for any value.
+        if isinstance(plain.get("type"), list):
+            plain["type"] = plain["type"][0]
+            del plain["pattern"]
+        return plain
 
     return {name: expanded(definition) for name, definition in definitions.items() if "." not in name}

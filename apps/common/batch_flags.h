@@ -21,4 +21,7 @@ private:
     DryRunFlags dry_;
 };
 
+/// Runs a batch, or only plans it, and prints the result. In a worker process it serves the batch instead.
+Exit run_batch(const BatchJob& job, const DryRunFlags& dry, OutputGuard& guard, Report& report);
+
 }  // namespace mote

@@ -40,9 +40,9 @@ PreviewFlags::PreviewFlags(Tool& tool) : RenderFlags(tool) {
               "Draw again whenever a file is saved, and keep index.html beside the images to play them.");
 }
 
-std::pair<Scene, std::vector<int>> PreviewFlags::load_shot(Showing showing,
+std::pair<Scene, std::vector<int>> PreviewFlags::load_shot(const Path& file, Showing showing,
                                                            std::span<const std::string> assignments) const {
-    Scene scene = load(input, showing, assignments);
+    Scene scene = load(file, showing, assignments);
     if (is_draft) {
         scene = draft_of(scene);
     }

@@ -14,7 +14,8 @@ struct PreviewFlags : RenderFlags {
     explicit PreviewFlags(Tool& tool);
 
     /// The scene as these flags change it, and the frames of it to draw.
-    std::pair<Scene, std::vector<int>> load_shot(Showing showing, std::span<const std::string> assignments) const;
+    std::pair<Scene, std::vector<int>> load_shot(const Path& file, Showing showing,
+                                                 std::span<const std::string> assignments) const;
     /// Whether a browser shows images of that name.
     static bool suits_page(const Path& image);
 };

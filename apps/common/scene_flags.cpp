@@ -23,6 +23,15 @@ SceneFlags::SceneFlags(Tool& tool, const Heading& argument) {
     tool.require(std::string(argument.name), "PATH", input, std::string(argument.summary));
     tool.option("--frames", "LIST", frames, "Process only these frames: 7, 1-96 or 1-96x2, joined by commas.");
     tool.option("--set", "KEY=VALUE", overrides, "Change a value of the scene, as in camera.fov=50.");
+    if (argument.name == a_scene.name) {
+        tool.option(
+            "--effect", "NAME", effect,
+            "Make a finished shot of the model, by an effect's name or its file. mote-info --effects lists them.");
+    }
+}
+
+Scene SceneFlags::load_input(const Path& file, Showing showing, std::span<const std::string> assignments) const {
+    return effect ? load_effect(*effect, file, assignments) : load_scene(file, showing, assignments);
 }
 
 RenderFlags::RenderFlags(Tool& tool, const Heading& argument) : SceneFlags(tool, argument) {
@@ -31,7 +40,7 @@ RenderFlags::RenderFlags(Tool& tool, const Heading& argument) : SceneFlags(tool,
 }
 
 Scene RenderFlags::load(const Path& file, Showing showing, std::span<const std::string> assignments) const {
-    Scene scene = load_scene(file, showing, assignments);
+    Scene scene = load_input(file, showing, assignments);
     if (size) {
         scene.output.size = parse_size(*size);
     }

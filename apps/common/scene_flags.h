@@ -14,7 +14,11 @@ struct SceneFlags {
     std::optional<std::string> frames;
     std::vector<std::string> overrides;
 
+    std::optional<std::string> effect;
+
     explicit SceneFlags(Tool& tool, const Heading& argument = a_scene);
+    /// The scene of a file, or the `effect` of a model.
+    Scene load_input(const Path& file, Showing showing, std::span<const std::string> assignments) const;
 };
 
 /// The flags of every tool that renders a scene.

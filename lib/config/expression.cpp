@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "config/animated.h"
+#include "config/variable_forms.h"
 #include "os/hash.h"
 
 namespace mote {
@@ -72,6 +73,11 @@ Symbol variable_of(const Json& json) {
 }
 
 Symbol read_variable(const Json& json) {
+    if (is_text_variable(json)) {
+        return {.refusal =
+                    fmt::format("this variable is {} ({}), and an expression needs a number, a vector or a colour",
+                                to_text(json), json.location.text())};
+    }
     if (json.is(Json::Type::boolean)) {
         return {.type = ValueType::condition, .constant = Vec3::all(json.boolean() ? 1 : 0)};
     }
@@ -173,8 +179,11 @@ TypeInfo Codec<Variable>::describe(Catalog& catalog, const About& /*about*/) {
     const About any{.form = VectorForm::color};
     return {
         codec::any_of({Codec<bool>::describe(catalog, any).schema, Codec<Keyed<float>>::describe(catalog, any).schema,
-                       Codec<Keyed<Vec3>>::describe(catalog, any).schema}),
-        "number, vector, colour, true or false, keys"};
+                       Codec<Keyed<Vec3>>::describe(catalog, any).schema, Json::object({{"type", "string"}}),
+                       Json::object({{"type", "null"}}), Codec<DescribedVariable>::describe(catalog, {}).schema,
+                       Codec<MeasuredVariable>::describe(catalog, {}).schema}),
+        "number, vector, colour, true or false, keys, text, " + Codec<DescribedVariable>::describe(catalog, {}).label +
+            " or " + Codec<MeasuredVariable>::describe(catalog, {}).label};
 }
 
 void define_variables(const Json& variables, const Scope& built_in) {

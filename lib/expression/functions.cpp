@@ -216,7 +216,9 @@ TypedTerm ask(const Call& call) {
     query.grid = query.is_of_volume() ? unquoted(1) : "";
     const TypedTerm point = call.arguments.back().vector();
     const auto [x, y, z] = call.builder.ask(std::move(query), point[0], point[1], point[2]);
-    return Kind == Query::Kind::distance || Kind == Query::Kind::number_grid ? TypedTerm(x) : TypedTerm(x, y, z);
+    return Kind == Query::Kind::distance || Kind == Query::Kind::erosion_time || Kind == Query::Kind::number_grid
+               ? TypedTerm(x)
+               : TypedTerm(x, y, z);
 }
 
 template <auto Formula>
@@ -338,6 +340,7 @@ std::span<const Function> expression_functions() {
         {"degrees(x)", part_by_part<in_degrees>},
         {"distance(a, b)", distance},
         {"dot(a, b)", [](const Call& call) { return TypedTerm(dot_of(call[0].vector(), call[1].vector())); }},
+        {"erosion_time(object, point)", ask<Kind::erosion_time>, Needs::scene},
         {"exp(x)", part_by_part<unary<Op::exp>>},
         {"fbm(point, octaves, seed?)", fractal_noise},
         {"fit(x, from, to, low, high)", part_by_part<fitted>},

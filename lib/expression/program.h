@@ -61,7 +61,7 @@ struct Instruction {
 
 /// Something outside the program that it asks at a point.
 struct Query {
-    enum class Kind : std::uint8_t { distance, nearest, surface_color, number_grid, vector_grid, curve };
+    enum class Kind : std::uint8_t { distance, nearest, surface_color, erosion_time, number_grid, vector_grid, curve };
 
     Kind kind = Kind::distance;
     std::string name;  ///< Of the object, the volume or the variable.

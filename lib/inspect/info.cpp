@@ -6,6 +6,7 @@
 #include "image/image_reader.h"
 #include "image/movie_reader.h"
 #include "inspect/check.h"
+#include "inspect/effect_info.h"
 #include "io/cameras/camera_track.h"
 #include "io/models/model_reader.h"
 #include "io/particles/ply.h"
@@ -145,6 +146,13 @@ void describe_json(const Path& path, Json& result) {
         result.set("layers", read_settings<Recipe>(json).layers.size());
         return;
     }
+    const Json variables = describe_variables(json);
+    if (std::ranges::any_of(variables.items(),
+                            [](const Json& variable) { return variable.find("value") == nullptr; })) {
+        result.set("kind", "effect");
+        result.set("variables", variables);
+        return;
+    }
     const auto scene = read_settings<Scene>(assemble_scene(json));
     result.set("kind", "scene");
     result.set("frames", scene.timeline.frames.text);
@@ -156,6 +164,9 @@ void describe_json(const Path& path, Json& result) {
     result.set("systems", Json::array_of(keys_of(scene.systems)));
     result.set("volumes", Json::array_of(keys_of(scene.volumes)));
     result.set("lights", scene.lights.size());
+    if (!variables.items().empty()) {
+        result.set("variables", variables);
+    }
 }
 
 /// The numbers that are there and those that are not, and a description of the largest file.

@@ -1,6 +1,8 @@
 #include "inspect/reference.h"
 
 #include "os/process.h"
+#include "scene/effects/effect.h"
+#include "scene/effects/substitution.h"
 #include "scene/scene.h"
 
 namespace mote {
@@ -34,12 +36,24 @@ constexpr std::string_view starter =
 #include "starter.json.inc"
     ;
 
+Json scene_schema(const Catalog& scene) {
+    return with_substitutions(schema_of(scene));
+}
+
+void write_with_schema(const Path& scene, FunctionRef<void()> write_scene) {
+    if (std::error_code ignored; std::filesystem::exists(scene, ignored)) {
+        throw InputError("{}: there is such a file already; give another name", scene.string());
+    }
+    write_scene();
+    write_file(scene.parent_path() / ".mote/scene.schema.json", to_text(scene_schema(catalog_of<Scene>())));
+}
+
 }  // namespace
 
 std::map<std::string, std::string> reference_files() {
     const Catalog scene = catalog_of<Scene>();
     std::map<std::string, std::string> files{
-        {"configs/schemas/scene.schema.json", to_pretty_text(schema_of(scene))},
+        {"configs/schemas/scene.schema.json", to_pretty_text(scene_schema(scene))},
         {"configs/schemas/recipe.schema.json", to_pretty_text(schema_of(catalog_of<Recipe>()))}};
     const std::vector<Topic> all = topics();
     std::vector<ManualPage> pages;
@@ -61,13 +75,16 @@ std::map<std::string, std::string> reference_files() {
 }
 
 void write_starter(const Path& scene) {
-    if (std::error_code ignored; std::filesystem::exists(scene, ignored)) {
-        throw InputError("{}: there is such a file already; give another name", scene.string());
-    }
-    constexpr std::string_view usual_name = "scene.json";
-    std::string text(starter);
-    write_file(scene.parent_path() / ".mote/scene.schema.json", to_text(schema_of(catalog_of<Scene>())));
-    write_file(scene, text.replace(text.find(usual_name), usual_name.size(), shell_quoted(scene.filename().string())));
+    write_with_schema(scene, [&] {
+        constexpr std::string_view usual_name = "scene.json";
+        std::string text(starter);
+        write_file(scene,
+                   text.replace(text.find(usual_name), usual_name.size(), shell_quoted(scene.filename().string())));
+    });
+}
+
+void write_starter(const Path& scene, const std::string& effect, const Path& model) {
+    write_with_schema(scene, [&] { write_effect_scene(find_effect(effect), model, scene); });
 }
 
 }  // namespace mote

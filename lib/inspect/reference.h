@@ -13,5 +13,7 @@ std::map<std::string, std::string> reference_files();
 
 /// Writes a scene to start from, and its schema. Throws an InputError if the file is there already.
 void write_starter(const Path& scene);
+/// The same, from an effect.
+void write_starter(const Path& scene, const std::string& effect, const Path& model);
 
 }  // namespace mote

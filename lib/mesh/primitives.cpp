@@ -59,6 +59,41 @@ Mesh box_mesh(Vec3 size) {
     return grey_mesh(std::move(part));
 }
 
+Mesh butterfly_mesh() {
+    // Each wing is a fan about its first point, as (x, z, brightness).
+    static const std::array<std::vector<Vec3>, 2> wings{{{{0.5F, 0.3F, 1},
+                                                          {0, -0.1F, 0.1F},
+                                                          {0, 0.25F, 0.1F},
+                                                          {0.4F, 0.65F, 0.7F},
+                                                          {0.95F, 0.75F, 0.05F},
+                                                          {1, 0.45F, 0.15F},
+                                                          {0.72F, -0.05F, 0.3F}},
+                                                         {{0.35F, -0.3F, 1},
+                                                          {0, -0.35F, 0.1F},
+                                                          {0, -0.1F, 0.1F},
+                                                          {0.66F, -0.06F, 0.6F},
+                                                          {0.7F, -0.45F, 0.15F},
+                                                          {0.33F, -0.75F, 0.15F}}}};
+    Part part;
+    for (const float side : {1.F, -1.F}) {
+        for (const std::vector<Vec3>& wing : wings) {
+            const auto hub = static_cast<std::uint32_t>(part.positions.size());
+            const auto count = static_cast<std::uint32_t>(wing.size() - 1);
+            for (const Vec3 point : wing) {
+                part.positions.push_back({side * point.x, 0, point.y});
+                part.normals.push_back({0, 1, 0});
+                part.colors.push_back({Vec3::all(point.z), 1});
+            }
+            for (std::uint32_t index = 0; index < count; ++index) {
+                const std::uint32_t one = hub + 1 + index;
+                const std::uint32_t next = hub + 1 + (index + 1) % count;
+                part.triangles.push_back(side > 0 ? Triangle{hub, one, next} : Triangle{hub, next, one});
+            }
+        }
+    }
+    return {{Material{}}, {std::move(part)}};
+}
+
 Mesh square_mesh() {
     Part part;
     add_face({}, {1, 0, 0}, {0, 0, -1}, part);

@@ -29,6 +29,7 @@ void CameraSettings::declare(Parameters& parameters) {
     parameters.add("fov", fov, {"Vertical field of view.", "degrees", between(0.01, 179)});
     parameters.add("orbit", orbit,
                    {"Rotates the camera's position about the vertical axis through `look_at`.", "degrees"});
+    declare_moves(parameters);
     parameters.add("elevation", elevation,
                    {"Angle at which the camera looks down on the subject. Used only without a `position`.", "degrees",
                     between(-90, 90)});
@@ -64,6 +65,18 @@ void CameraSettings::declare(Parameters& parameters) {
                        "the distance to `look_at`"));
     declare_lens(parameters);
     declare_file(parameters);
+}
+
+void CameraSettings::declare_moves(Parameters& parameters) {
+    parameters.add(
+        "crane", crane,
+        {"Raises the camera on an arc about `look_at`, after it has been placed.", "degrees", between(-180, 180)});
+    parameters.add("dolly", dolly,
+                   {"Multiplies the camera's distance from `look_at`, after it has been placed.", "", above(0)});
+    parameters.add("track", track, {"Moves the camera and `look_at` together, after they have been placed.", "m"});
+    parameters.add("subject", subject,
+                   About{"The objects that a camera without a `position` or `look_at` frames."}.otherwise(
+                       "the shapes, volumes and particles"));
 }
 
 void CameraSettings::declare_lens(Parameters& parameters) {
@@ -121,7 +134,8 @@ void CameraSettings::check(const Json& json) {
         refuse({"fov"}, R"(give a "fov" or a "focal_length", and not both)");
     }
     if (file) {
-        refuse({"position", "look_at", "up", "orbit", "elevation", "margin", "follow", "lag", "projection", "height"},
+        refuse({"position", "look_at", "up", "orbit", "crane", "dolly", "track", "subject", "elevation", "margin",
+                "follow", "lag", "projection", "height"},
                R"(the "file" decides this; "transform" moves its camera)");
         if (!focus) {
             refuse({"aperture"}, R"(a camera from a "file" needs a "focus" too)");
@@ -144,9 +158,9 @@ void CameraSettings::check(const Json& json) {
     }
 }
 
-void CameraSettings::frame(std::span<const FramingSample> subject, float aspect) {
+void CameraSettings::frame(std::span<const FramingSample> samples, float aspect) {
     constexpr float distance_to_a_point = 5;
-    const Box bounds = bounds_of(subject);
+    const Box bounds = bounds_of(samples);
     if (file) {
         return;
     }
@@ -156,10 +170,10 @@ void CameraSettings::frame(std::span<const FramingSample> subject, float aspect)
     if (position) {
         return;
     }
-    const Vec3 target = look_at->at(subject.empty() ? 0 : subject.front().time);
+    const Vec3 target = look_at->at(samples.empty() ? 0 : samples.front().time);
     const Vec3 back = Affine::rotation({1, 0, 0}, -elevation).vector(Vec3{0, 0, 1});
     float distance = 0;
-    for (const FramingSample& sample : subject) {
+    for (const FramingSample& sample : samples) {
         // A camera at the target, already facing in its final direction.
         const Vec3 turned_back = Affine::rotation({0, 1, 0}, orbit.at(sample.time)).vector(back);
         const Camera camera{{}, -turned_back, up.at(sample.time), own_fov(sample.time, aspect)};
@@ -219,14 +233,22 @@ Camera CameraSettings::at(double time, const Raster& raster, Vec3 followed) cons
         camera.position =
             camera.look_at + Affine::rotation({0, 1, 0}, degrees).vector(camera.position - camera.look_at);
     }
+    // Without these moves, the position must not be rounded again.
+    if (const Vec3 arm = camera.position - camera.look_at; crane.at(time) != 0 || dolly.at(time) != 1) {
+        const Vec3d axis = cross(arm, Vec3{0, 1, 0}).as<double>();
+        camera.position =
+            camera.look_at +
+            dolly.at(time) *
+                Affine::rotation(axis == Vec3d{} ? Vec3d{-1, 0, 0} : normalized(axis), crane.at(time)).vector(arm);
+    }
     const float distance = std::max(length(camera.look_at - camera.position), 1e-6F);
     if (projection == Projection::orthographic) {
         camera.height = height ? height->at(time) : 2 * distance * camera.half_height();
     }
     camera.aperture = aperture.at(time);
     camera.focus = focus ? focus->at(time) : distance;
-    camera.position += followed;
-    camera.look_at += followed;
+    camera.position += followed + track.at(time);
+    camera.look_at += followed + track.at(time);
     const float spanned = sensor_fit == SensorFit::vertical     ? 1
                           : sensor_fit == SensorFit::horizontal ? aspect
                                                                 : std::max(aspect, 1.F);

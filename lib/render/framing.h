@@ -33,6 +33,10 @@ struct CameraSettings {
     Keyed<Vec3> up{Vec3{0, 1, 0}};
     Keyed<float> fov{Camera{}.fov};
     Keyed<float> orbit;
+    Keyed<float> crane;
+    Keyed<float> dolly{1};
+    Keyed<Vec3> track;
+    std::vector<Name> subject;
     float elevation = 10;
     float margin = 0.08F;
     Projection projection = Projection::perspective;
@@ -56,13 +60,14 @@ struct CameraSettings {
 
     bool needs_framing() const { return !file && (!position || !look_at); }
     /// Fills in a fixed position and target that keep every sample in the picture. `aspect` is width over height.
-    void frame(std::span<const FramingSample> subject, float aspect);
+    void frame(std::span<const FramingSample> samples, float aspect);
     /// The camera at `time`. `followed` is the position of the shape, object or system named by `follow`.
     Camera at(double time, const Raster& raster, Vec3 followed = {}) const;
     /// Reads any `file`, and says what was assumed of it and where it does not fit these frames or this picture.
     void report_on_file(std::span<const int> frames, float aspect, Report& report) const;
 
 private:
+    void declare_moves(Parameters& parameters);
     void declare_lens(Parameters& parameters);
     void declare_file(Parameters& parameters);
     /// The vertical angle by `fov` or `focal_length`, in degrees.

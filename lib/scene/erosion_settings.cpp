@@ -108,6 +108,15 @@ std::shared_ptr<const Erosion> ErosionSettings::applied_to(const Mesh& rest) con
         [&](const std::vector<Vec3>& points) { return sweep(*where, places_of(points, bounds, *this)); });
 }
 
+std::vector<float> ErosionSettings::times_at(const std::vector<Vec3>& points, const Box& bounds) const {
+    constexpr float never = 1e9F;
+    Erosion::Sweep found = sweep(*where, places_of(points, bounds, *this));
+    for (float& time : found.times) {
+        time = time > static_cast<float>(found.end) ? never : std::max(time, static_cast<float>(found.start));
+    }
+    return std::move(found.times);
+}
+
 void Eroding::declare(Parameters& parameters) {
     parameters.add("erode", erode, {"Makes the surface vanish, or appear, along a moving front."});
     parameters.add("edge", edge, About{"The glow and charring along the front of `erode`."}.affects(Stage::render));
@@ -127,9 +136,13 @@ void Eroding::check(const Json& json) const {
 
 ObjectBody Eroding::body_of(const Playback& playback, const ObjectContext& context) const {
     std::shared_ptr<const Erosion> erosion;
+    decltype(ObjectBody::erosion_times) erosion_times;
     if (erode) {
         const Mesh rest = playback.pose(0);
         erosion = erode->applied_to(rest);
+        erosion_times = [settings = *erode, bounds = rest.bounds()](const std::vector<Vec3>& points) {
+            return settings.times_at(points, bounds);
+        };
         if (const float reached = largest(rest.bounds().size()) / erosion->spacing();
             reached < 0.9F * static_cast<float>(erode->resolution)) {
             context.report.warn(
@@ -141,6 +154,7 @@ ObjectBody Eroding::body_of(const Playback& playback, const ObjectContext& conte
     return {.make_geometry = [playback, erosion] { return make_mesh_geometry(playback, erosion); },
             .playback = playback,
             .erosion = erosion,
+            .erosion_times = erosion_times,
             .edge = edge,
             .burning = burning,
             .charring = charring,

@@ -20,6 +20,8 @@ struct ErosionSettings {
     void declare(Parameters& parameters);
     void check(const Json& json) const;
     std::shared_ptr<const Erosion> applied_to(const Mesh& rest) const;
+    /// When the front passes each point, for a mesh of these bounds. It is 1e9 where the front never comes.
+    std::vector<float> times_at(const std::vector<Vec3>& points, const Box& bounds) const;
 };
 
 /// The keys of an object that is a mesh, and so can erode and burn.

@@ -1,6 +1,7 @@
 #include "scene/includes.h"
 
 #include "config/codecs.h"
+#include "scene/effects/named_scenes.h"
 #include "scene/versions.h"
 
 namespace mote {
@@ -29,12 +30,23 @@ bool can_merge(const Json& under, const Json& over, bool holds_names) {
     return holds_names || !(changes_type || is_one_value(under) || is_one_value(over));
 }
 
+void lay_variable_over(Json& variables, const Json::Member& variable) {
+    if (variable.value.is(Json::Type::null) && variables.find(variable.key) != nullptr) {
+        variables.erase(variable.key);
+    } else {
+        set_variable(variables, variable);
+    }
+}
+
 void lay_over(Json& under, const Json& over, int depth) {
     under.location = over.location;
     for (const Json::Member& member : over.members()) {
         Json* const old = under.find(member.key);
         if (old != nullptr && member.value.is(Json::Type::null)) {
             under.erase(member.key);
+        } else if (old != nullptr && depth == 0 && member.key == "variables" && can_merge(*old, member.value, true)) {
+            std::ranges::for_each(member.value.members(),
+                                  [&](const Json::Member& variable) { lay_variable_over(*old, variable); });
         } else if (old != nullptr && can_merge(*old, member.value, depth == 0)) {
             lay_over(*old, member.value, depth + 1);
         } else {
@@ -44,24 +56,50 @@ void lay_over(Json& under, const Json& over, int depth) {
     }
 }
 
+/// Reads one item of an `include`, and adds any file that it stands for to `files`.
+Json read_included(const Json& item, const std::shared_ptr<const Source>& includer, Json& files,
+                   Diagnostics* diagnostics) {
+    if (is_scene_name(item.string())) {
+        const NamedScene named = find_included_scene(item);
+        if (named.file) {
+            includer->files_named->push_back({*named.file, "include", item.location.text()});
+        }
+        return named.read(includer, diagnostics);
+    }
+    const auto file = read_settings<FileName>(files.push(item));
+    refuse_include_cycle(file.path, {includer, item.location.line, item.location.column, item.location.path}, "scene");
+    file.location.locate_errors([&] { require_file(file.path); });
+    return read_merged_json_file(file.path, includer, diagnostics);
+}
+
 }  // namespace
 
-Json merge_includes(const Json& scene, Diagnostics* diagnostics) {
+Json merge_includes(const Json& scene, Diagnostics* diagnostics, TextVariables texts) {
     if (const Json* version = scene.find("version")) {
         codec::check_version(*version, scene_format_version);
     }
-    const Json* const include = scene.find("include");
-    if (include == nullptr) {
+    if (scene.find("include") == nullptr) {
         return scene;
     }
+    add_text_variables(scene, texts);
+    const Json& include = scene.at("include");
     Json merged = Json::object();
-    for (const FileName& file : read_settings<OneOrMore<FileName>>(*include)) {
-        refuse_include_cycle(file.path, file.location, "scene");
-        file.location.locate_errors([&] { require_file(file.path); });
+    Json files = Json::array();
+    for (Json item : read_settings<OneOrMore<Json>>(include)) {
+        // A name may also come from a variable of the files before it.
+        TextVariables known = texts;
+        add_text_variables(merged, known);
+        substitute_texts(item, known);
         lay_over(merged,
-                 merge_includes(read_merged_json_file(file.path, file.location.source, diagnostics), diagnostics), 0);
+                 merge_includes(read_included(item, include.location.source, files, diagnostics), diagnostics, texts),
+                 0);
     }
     lay_over(merged, scene, 0);
+    if (files.items().empty()) {
+        merged.erase("include");
+    } else {
+        merged.set("include", files).location = include.location;
+    }
     return merged;
 }
 

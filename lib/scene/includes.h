@@ -1,7 +1,7 @@
 // Scenes that are built on other scene files.
 #pragma once
 
-#include "config/json.h"
+#include "scene/effects/variables.h"
 
 namespace mote {
 
@@ -9,7 +9,8 @@ namespace mote {
 ///
 /// Objects merge key by key, and `null` removes an included key. Anything else is replaced whole: a list, an object of
 /// another `type`, and a value with `keys`, `mean` or `over_life`. Each value keeps its source, so its paths
-/// stay relative to its own file, and errors point there. `diagnostics` is as for `read_json_file`.
-Json merge_includes(const Json& scene, Diagnostics* diagnostics = nullptr);
+/// stay relative to its own file, and errors point there. `diagnostics` is as for `read_json_file`. `texts` override
+/// the scene's own variables in an `include`.
+Json merge_includes(const Json& scene, Diagnostics* diagnostics = nullptr, TextVariables texts = {});
 
 }  // namespace mote

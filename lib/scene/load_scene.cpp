@@ -11,6 +11,7 @@
 #include "math/local_origin.h"
 #include "math/math.h"
 #include "os/frames.h"
+#include "scene/effects/effect.h"
 #include "scene/filled_shapes.h"
 #include "scene/includes.h"
 #include "volume/attributes.h"
@@ -203,21 +204,33 @@ Json assemble_scene(Json document, std::span<const std::string> overrides, Diagn
         (is_of_includes ? of_includes : others).push_back(assignment);
     }
     apply_overrides(document, of_includes);
-    document = merge_includes(document, diagnostics);
+    document = merge_includes(document, diagnostics, texts_set_by(others, document.location));
     if (diagnostics != nullptr) {
-        diagnostics->attempt([&] { apply_overrides(document, others); });
+        diagnostics->attempt([&] { override_scene(document, others); });
     } else {
-        apply_overrides(document, others);
+        override_scene(document, others);
     }
+    settle_variables(document);
     apply_version_defaults(document);
     fill_shapes_of_bodies(document);
     return document;
 }
 
+Scene load_effect(const std::string& effect, const Path& model, std::span<const std::string> overrides) {
+    if (const std::string extension = extension_of(model);
+        extension == ".json" || extension == ".jsonc" || extension == ".vdb" || extension == ".prt") {
+        throw InputError("{}: an effect takes a model, a scan, a splat, an SVG or a PNG", model.string());
+    }
+    const NamedScene found = find_effect(effect);
+    require_file(model);
+    return read_settings<Scene>(assemble_scene(scene_of_effect(found, model), overrides));
+}
+
 Scene load_scene(const Path& input, Showing showing, std::span<const std::string> overrides) {
     const FileKind kind = kind_of(input);
     if (kind == FileKind::image) {
-        throw InputError("{}: this is an image; give a scene, a model, a .vdb or a particle file", input.string());
+        throw InputError("{}: this is an image; give a scene, a model, a .vdb or a particle file, or an --effect",
+                         input.string());
     }
     if (kind == FileKind::unknown) {
         refuse_unknown_format(input);

@@ -80,6 +80,9 @@ void check_names(const Scene& scene, Diagnostics& diagnostics) {
         require_known(volume->system() != nullptr ? *volume->system() : Name{}, "system", names_in(scene, {"systems"}),
                       diagnostics);
     }
+    for (const Name& name : scene.camera.subject) {
+        check_reference({Reference::To::object, name}, scene, diagnostics);
+    }
     require_known(scene.camera.follow.value_or(Name{}), "shape, object or system",
                   names_in(scene, {"shapes", "objects", "systems"}), diagnostics);
 }
@@ -201,6 +204,8 @@ void ShapeSettings::declare(Parameters& parameters) {
     text.declare(parameters);
     parameters.add("object", object,
                    {"One of the scene's `objects` to voxelize, full grown and without its transform."});
+    parameters.add("follows_object", follows_object,
+                   {"Makes the shape take the pose and the `transform` of its `object` at each moment."});
     parameters.add("file", file, {"A VDB file that holds the shape's voxels."});
     voxelize.declare(parameters);
     parameters.add_group(playback, Stage::simulate);
@@ -218,6 +223,10 @@ void ShapeSettings::declare(Parameters& parameters) {
 void ShapeSettings::check(const Json& json) {
     if (int{mesh.has_value()} + int{object.has_value()} + int{file.has_value()} + int{text.text.has_value()} != 1) {
         json.location.fail(R"(a shape needs just one of a "mesh", a "text", an "object" and a "file")");
+    }
+    if (follows_object && (!object || json.find("transform") != nullptr || json.find("fit") != nullptr)) {
+        json.at("follows_object")
+            .location.fail(R"(this needs an "object", which takes the place of a "transform" and a "fit")");
     }
     text.check(json);
     voxelize.check(json);
@@ -322,8 +331,8 @@ void Scene::declare(Parameters& parameters) {
         "version", version,
         About{"Version of the scene format, which picks the defaults of other keys."}.affects(Stages::none()));
     parameters.add("include", include,
-                   About{"Scene files whose keys this scene starts from. Its own keys win, and a later file wins over "
-                         "an earlier one."}
+                   About{"Scene files whose keys this scene starts from, or the names of effects and stages. Its own "
+                         "keys win, and a later file wins over an earlier one."}
                        .affects(Stages::none()));
     parameters.add(
         "$schema", schema,
@@ -333,7 +342,8 @@ void Scene::declare(Parameters& parameters) {
     // Each counts for the keys whose expressions use it.
     parameters.add(
         "variables", variables,
-        About{"Values that expressions can use by name. Each may use those before it."}.affects(Stages::none()));
+        About{"Values that expressions, and `${…}` in any string, can use by name. Each may use those before it."}
+            .affects(Stages::none()));
     parameters.add("shapes", shapes, {"Voxel shapes, by name."});
     parameters.add("objects", objects, {"Solid objects, by name. They can be drawn and collided with."});
     parameters.add("systems", systems,

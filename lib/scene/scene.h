@@ -23,6 +23,7 @@ struct ShapeSettings {
     Sequence meshes;  ///< Of `mesh`.
     TextSettings text;
     std::optional<Name> object;
+    bool follows_object = false;
     std::optional<FileName> file;
     VoxelizeSettings voxelize;
     Playback playback;

@@ -139,12 +139,15 @@ References goals_of(const MotionRules& motion) {
     return shapes;
 }
 
-void add_solids(const World& world, std::span<FramingSample> subject) {
+/// With no names, every finite solid.
+void add_solids(const World& world, std::span<const Name> names, std::span<FramingSample> subject) {
     for (const auto& [name, object] : world.objects) {
-        if (object.settings->visible == Visibility::solid && !object.body.is_infinite) {
+        const auto named = std::ranges::find(names, name, &Name::text);
+        if (names.empty() ? object.settings->visible == Visibility::solid && !object.body.is_infinite
+                          : named != names.end()) {
             // A plant is framed full grown.
             const bool is_posed = object.body.playback.is_animated() && !object.body.playback.deform;
-            const Mesh still = object.whole_mesh({});
+            const Mesh still = object.whole_mesh(names.empty() ? Name{} : *named);
             for (FramingSample& sample : subject) {
                 const Affine map = object.transform.world_from_model(sample.time);
                 std::ranges::copy(is_posed ? outline_of(object.mesh_at(sample.time), map) : outline_of(still, map),
@@ -161,6 +164,10 @@ std::vector<FramingSample> find_subject(const Scene& scene, const World& world,
     std::vector<FramingSample> subject;
     for (const int frame : scene.timeline.spread_frames(max_framing_samples)) {
         subject.push_back({scene.timeline.time_of(frame)});
+    }
+    if (!scene.camera.subject.empty()) {
+        add_solids(world, scene.camera.subject, subject);
+        return subject;
     }
     Box always;
     for (const auto& [name, system] : scene.systems) {
@@ -180,7 +187,7 @@ std::vector<FramingSample> find_subject(const Scene& scene, const World& world,
     }
     add_unbounded_flows(scene, world, subject);
     if (scene.systems.empty() && scene.volumes.empty()) {
-        add_solids(world, subject);
+        add_solids(world, {}, subject);
     }
     for (FramingSample& sample : subject) {
         for (int corner = 0; corner < 8 && !always.empty(); ++corner) {

@@ -6,6 +6,7 @@
 #include "scene/object_meshes.h"
 #include "scene/scene_warnings.h"
 #include "shot/volume_loop.h"
+#include "shot/world_builder.h"
 
 namespace mote {
 namespace {
@@ -31,6 +32,14 @@ void leave_world_space(const std::string& lattice, const MovingTransform& placem
             value = model_from_world.vector(value - placement.rate.point(own.point(cell.as<float>())));
         });
     }
+}
+
+/// Detail takes time to grow, so upres starts within the warm-up.
+int first_upres_frame(const Timeline& timeline) {
+    constexpr double longest_preroll = 1.5;
+    constexpr double most_frames = 120;
+    return timeline.frames.numbers.front() -
+           static_cast<int>(std::min(std::min(timeline.warmup, longest_preroll) * timeline.fps, most_frames));
 }
 
 }  // namespace
@@ -88,7 +97,7 @@ FrameSource::~FrameSource() = default;
 FrameSource::Refining FrameSource::start_upres(const std::string& volume) const {
     const RandomKey key = volume_key({static_cast<std::uint64_t>(scene_.seed)}, volume).child("upres");
     return {scene_.volumes.at(volume)->flow()->start_upres(key, scene_.timeline.fps),
-            scene_.timeline.frames.numbers.front()};
+            first_upres_frame(scene_.timeline)};
 }
 
 void FrameSource::limit_upres_to(const std::set<std::string>& volumes) {
@@ -109,12 +118,25 @@ void FrameSource::refine(const std::string& volume, const VoxelShape& coarse) {
     });
 }
 
+void FrameSource::refine_warmup(const std::string& volume) {
+    const StageTimer timer(report_, "simulate");
+    const Scene own = reduced(scene_, with_dependencies(scene_, {.volumes = {volume}}));
+    const World world = build_world(own, report_);
+    const std::map<std::string, SystemRules> systems = own.simulated_systems();
+    Simulation simulation(world, systems, own.simulation_settings());
+    while (refining_.at(volume).next_frame < own.timeline.frames.numbers.front()) {
+        const double due = own.timeline.time_of(refining_.at(volume).next_frame);
+        simulation.advance_to(due);
+        refine(volume, simulation.flow(volume).snapshot(due));
+    }
+}
+
 void FrameSource::serialize_upres(Archive& archive) {
     std::map<std::string, Refining> restored;
     for (auto& [name, present] : refining_) {
         Refining& refining = archive.is_reading() ? restored[name] = start_upres(name) : present;
         archive(refining.next_frame, *refining.upres);
-        Archive::require(refining.next_frame >= scene_.timeline.frames.numbers.front());
+        Archive::require(refining.next_frame >= first_upres_frame(scene_.timeline));
     }
     if (archive.is_reading()) {
         Archive::require(archive.is_at_end());
@@ -201,6 +223,8 @@ VoxelShape FrameSource::unlooped_state(const std::string& volume, int frame) {
     }
     if (!cache_) {
         simulated_to(frame);
+    } else if (refining_.at(volume).next_frame < scene_.timeline.frames.numbers.front()) {
+        refine_warmup(volume);
     }
     while (refining_.at(volume).next_frame <= frame) {
         const VoxelShape coarse = cached_state(volume, refining_.at(volume).next_frame, false);

@@ -64,6 +64,8 @@ private:
 
     Refining start_upres(const std::string& volume) const;
     void refine(const std::string& volume, const VoxelShape& coarse);
+    /// A cache has no frames of the warm-up, so this simulates them again.
+    void refine_warmup(const std::string& volume);
     void serialize_upres(Archive& archive);
     /// Reads a volume's file, which is as the solver left it unless it `is_finished`.
     VoxelShape cached_state(const std::string& volume, int frame, bool is_finished);

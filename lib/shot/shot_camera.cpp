@@ -29,7 +29,10 @@ Vec3 mean_of(const Column3& values) {
 
 /// The transform that the camera follows. Null if the camera follows a system, or nothing.
 const Transform* followed_transform(const Scene& scene) {
-    const std::string name = scene.camera.follow.value_or(Name{}).text;
+    std::string name = scene.camera.follow.value_or(Name{}).text;
+    if (const auto shape = scene.shapes.find(name); shape != scene.shapes.end() && shape->second.follows_object) {
+        name = shape->second.object->text;
+    }
     return scene.shapes.contains(name)    ? &scene.shapes.at(name).transform
            : scene.objects.contains(name) ? &scene.objects.at(name)->transform
                                           : nullptr;

@@ -63,6 +63,10 @@ PlacedShape build_shape(const std::string& name, const ShapeSettings& settings, 
             material.surface = {};
         }
         voxelize({model_of(std::move(whole)), source->location.text(), settings.voxelize, report});
+        if (settings.follows_object) {
+            playback = object.body.playback.is_animated() ? object.body.playback : playback;
+            transform = object.transform;
+        }
     } else if (const std::optional<FileName>& file = settings.file) {
         const StageTimer timer(report, "read");
         std::optional<std::string> guess;

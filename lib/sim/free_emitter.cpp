@@ -106,6 +106,16 @@ public:
         transform_to_world(emitter_.placement_, parent_, steady_frame_, births);
     }
 
+    void add_columns(ParticleBuffer& buffer) override {
+        normals_ = emitter_.keeps_normals ? &buffer.add<Column3>(attribute_name::normal) : nullptr;
+    }
+
+    void finish_births(const Births& births, ParticleBuffer& /*buffer*/, std::size_t first) const override {
+        for (std::size_t slot = 0; normals_ != nullptr && slot < births.count; ++slot) {
+            normals_->set(first + slot, births.direction[slot]);
+        }
+    }
+
     Quaternion frame_of(const Births& births, std::size_t slot) const override {
         return Quaternion::from_affine(steady_frame_ ? *steady_frame_ : frame_at(births.time[slot]));
     }
@@ -140,6 +150,7 @@ private:
     ParentTransform parent_;
     std::optional<Affine> steady_frame_;
     Step step_;
+    Column3* normals_ = nullptr;
     std::optional<Affine> motion_;  ///< Of held particles through the step, if they move.
 };
 

@@ -40,6 +40,7 @@ protected:
     BirthSchedule schedule;
     InitialAttributes initial;
     std::optional<Name> parent;
+    bool keeps_normals = false;  ///< Whether particles keep the direction of their launch as their `normal`.
 
 private:
     friend class EmitterSource;

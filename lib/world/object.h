@@ -23,6 +23,8 @@ struct ObjectBody {
     Vec3d origin;                  ///< Where the origin of its meshes lies in its own space. See `local_origin`.
     bool has_narrow_band = false;  ///< Then its geometry knows distances only near the surface.
     std::shared_ptr<const Erosion> erosion;  ///< Of the playback's poses.
+    /// With `erosion`: when its front passes points in and around the pose at time 0.
+    std::function<std::vector<float>(const std::vector<Vec3>&)> erosion_times;
     ErodedEdge edge;
     std::shared_ptr<const Burning> burning;
     Charring charring;

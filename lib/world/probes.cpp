@@ -238,6 +238,12 @@ void Probes::watch(const References& references) {
                                std::make_unique<GridProbe>(*world_.volumes.at(name), reference));
             continue;
         }
+        if (query.kind == Query::Kind::erosion_time) {
+            if (!world_.objects.at(name).body.erosion) {
+                reference.name.location.fail(R"(the object "{}" has no "erode")", name);
+            }
+            continue;
+        }
         ObjectProbe& probe =
             *objects_.try_emplace(name, std::make_unique<ObjectProbe>(world_.objects.at(name))).first->second;
         if (query.kind == Query::Kind::surface_color) {
@@ -259,6 +265,15 @@ void Probes::advance(const Step& step, VoxelsOf voxels_of) {
 }
 
 void Probes::operator()(const Query& query, std::span<Vec3> points) const {
+    if (query.kind == Query::Kind::erosion_time) {
+        const PlacedObject& eroding = world_.objects.at(query.name);
+        const Affine model_from_world = eroding.transform.world_from_model(0).inverse();
+        std::vector<Vec3> own(points.size());
+        std::ranges::transform(points, own.begin(),
+                               [&](Vec3 point) { return is_finite(point) ? model_from_world.point(point) : Vec3{}; });
+        std::ranges::transform(eroding.body.erosion_times(own), points.begin(), [](float time) { return Vec3{time}; });
+        return;
+    }
     const GridProbe* const grid =
         query.is_of_volume() ? grids_.at({query.name, query.grid, query.kind}).get() : nullptr;
     const ObjectProbe* const object = grid == nullptr ? objects_.at(query.name).get() : nullptr;

@@ -131,10 +131,8 @@ public:
           spare_(fine_) {}
 
     void advance(const VoxelShape& shape, double time) override {
-        // What a warm-up has left in the first frame has no detail yet, so that frame is run several times over.
-        constexpr int first_repeats = 8;
         coarse_from_index_ = shape.model_from_index;
-        const CoarseFrame next =
+        CoarseFrame next =
             read_coarse(shape, coarse_.map.room(), static_cast<float>(1 / (fps_ * coarse_from_index_.mean_scale())));
         if (steps_ == 0) {
             fine_.carried.resize(next.carried.size());
@@ -142,9 +140,7 @@ public:
         } else if (next.carried.size() != fine_.carried.size()) {
             throw InputError(R"(only some of its coarse frames have a grid "color")");
         }
-        for (int repeat = steps_ == 0 ? first_repeats : 1; repeat > 0; --repeat) {
-            take_step(next, time);
-        }
+        take_step(std::move(next), time);
     }
 
     VoxelShape snapshot() const override {

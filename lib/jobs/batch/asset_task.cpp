@@ -3,7 +3,6 @@
 #include "base/text.h"
 #include "base/version.h"
 #include "cache/cache_records.h"
-#include "inspect/contact_sheet.h"
 #include "os/hash.h"
 
 namespace mote {
@@ -28,7 +27,8 @@ bool is_current(const AssetTask& task, const Conversion& conversion) {
         const Json& entry = task.earlier;
         return entry.at("key").string() == key_of(conversion, task.item) &&
                std::ranges::all_of(entry.at("uses").members(), is_same_use) && !entry.at("outputs").members().empty() &&
-               std::ranges::all_of(entry.at("outputs").members(), is_intact);
+               std::ranges::all_of(entry.at("outputs").members(), is_intact) &&
+               conversion.is_current(task.item.input, task.folder / task.item.output);
     } catch (const InputError&) {
         return false;
     }
@@ -49,7 +49,7 @@ Json convert(const AssetTask& task, const Conversion& conversion, Report& own) {
     }
     Json outputs = Json::object();
     for (const Path& output : converted.outputs) {
-        outputs.set((item.output.parent_path() / output.filename()).string(), digest_of_file(output));
+        outputs.set(output.lexically_relative(task.folder).string(), digest_of_file(output));
     }
     Json entry = Json::object({{"input", item.name.string()},
                                {"status", "converted"},
@@ -105,7 +105,10 @@ Json AssetTask::run(const Conversion& conversion) const {
         Json& entry = answer.set("entry", is_fresh ? earlier : convert(*this, conversion, own));
         entry.set("status", is_fresh ? "skipped" : "converted");
         if (wants_thumbnail) {
-            answer.set("thumbnail", to_base64(thumbnail_of(folder / entry.at("outputs").members().front().key)));
+            std::vector<Path> outputs;
+            std::ranges::transform(entry.at("outputs").members(), std::back_inserter(outputs),
+                                   [&](const Json::Member& output) { return folder / output.key; });
+            answer.set("thumbnail", to_base64(conversion.thumbnail(outputs)));
         }
     } catch (const MachineError& error) {
         answer.set("machine_error", error.what());

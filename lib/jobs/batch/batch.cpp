@@ -48,7 +48,8 @@ BatchPlan plan_of(const Conversion& conversion, std::span<const Path> inputs, co
     if (std::error_code ignored; fs::exists(output, ignored) && !fs::is_directory(output, ignored)) {
         throw InputError("{}: a batch needs a folder to write in, and this is a file", output.string());
     }
-    BatchPlan plan = plan_batch(inputs, output, [&](const Path& file) { return conversion.accepts(file); });
+    BatchPlan plan = plan_batch(inputs, output, conversion.output_extension(),
+                                [&](const Path& file) { return conversion.accepts(file); });
     const std::vector<BatchItem> all = std::exchange(plan.items, {});
     if (all.empty()) {
         std::vector<std::string> names;

@@ -1,6 +1,7 @@
 #include "jobs/batch/conversions.h"
 
 #include "bake/bake.h"
+#include "inspect/contact_sheet.h"
 #include "io/vdb/vdb.h"
 #include "os/frames.h"
 #include "os/hash.h"
@@ -13,6 +14,10 @@ namespace {
 constexpr const char* history_key = "mote_baked_in_place";
 
 }  // namespace
+
+std::string Conversion::thumbnail(std::span<const Path> outputs) const {
+    return thumbnail_of(outputs.front());
+}
 
 void Conversion::guard_files(const Path& input, const Path& output, const FileType& type, OutputGuard& guard,
                              FunctionRef<bool(const Path&)> is_recorded) const {

@@ -1,4 +1,4 @@
-// The stages that turn one file into voxel files.
+// What a batch does to each of its files, and the stages that turn one into voxel files.
 #pragma once
 
 #include "bake/recipe.h"
@@ -23,6 +23,7 @@ public:
 
     /// What an input is called in messages, such as "model".
     virtual std::string_view input_kind() const = 0;
+    virtual std::string_view output_extension() const { return ".vdb"; }
     /// Whether a file found in a folder is an input.
     virtual bool accepts(const Path& file) const = 0;
     /// Differs whenever the options would make the outputs differ.
@@ -40,10 +41,14 @@ public:
     }
 
     virtual Converted convert(const Path& input, const Path& output, Report& report) const = 0;
+    /// A last test of outputs whose input, fingerprint and bytes are all unchanged.
+    virtual bool is_current(const Path& /*input*/, const Path& /*output*/) const { return true; }
+    /// A small PNG of one input's outputs.
+    virtual std::string thumbnail(std::span<const Path> outputs) const;
 
     /// Declares one conversion's files. Outputs that `is_recorded` picks may be replaced whatever they hold.
-    void guard_files(const Path& input, const Path& output, const FileType& type, OutputGuard& guard,
-                     FunctionRef<bool(const Path&)> is_recorded) const;
+    virtual void guard_files(const Path& input, const Path& output, const FileType& type, OutputGuard& guard,
+                             FunctionRef<bool(const Path&)> is_recorded) const;
 };
 
 class VoxelizeConversion final : public Conversion {

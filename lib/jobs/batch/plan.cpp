@@ -53,7 +53,7 @@ void collect(const Path& folder, std::set<Path>& visited, std::vector<Path>& fil
 }
 
 /// Renames outputs that would collide. Letter case is ignored, as some file systems ignore it.
-void keep_outputs_apart(std::vector<BatchItem>& items) {
+void keep_outputs_apart(std::vector<BatchItem>& items, std::string_view extension) {
     for (bool has_changed = true; has_changed;) {
         std::map<std::string, int> uses;
         for (const BatchItem& item : items) {
@@ -61,9 +61,9 @@ void keep_outputs_apart(std::vector<BatchItem>& items) {
         }
         has_changed = false;
         for (BatchItem& item : items) {
-            const Path in_full = item.name.string() + ".vdb";
+            const Path in_full = item.name.string().append(extension);
             if (uses[lower_case(item.output.string())] > 1 && item.output != in_full &&
-                item.name.extension() != ".vdb") {
+                item.name.extension() != extension) {
                 item.output = in_full;
                 has_changed = true;
             }
@@ -73,7 +73,8 @@ void keep_outputs_apart(std::vector<BatchItem>& items) {
 
 }  // namespace
 
-BatchPlan plan_batch(std::span<const Path> inputs, const Path& output_folder, FunctionRef<bool(const Path&)> accepts) {
+BatchPlan plan_batch(std::span<const Path> inputs, const Path& output_folder, std::string_view extension,
+                     FunctionRef<bool(const Path&)> accepts) {
     std::vector<Path> files;
     std::vector<Path> found;
     for (const Path& input : inputs) {
@@ -103,9 +104,9 @@ BatchPlan plan_batch(std::span<const Path> inputs, const Path& output_folder, Fu
     for (const auto& [name, entry] : by_name) {
         const auto& [file, is_input] = entry;
         (is_input ? plan.items : plan.others)
-            .push_back({file, name, is_input ? Path(name).replace_extension(".vdb") : Path()});
+            .push_back({file, name, is_input ? Path(name).replace_extension(extension) : Path()});
     }
-    keep_outputs_apart(plan.items);
+    keep_outputs_apart(plan.items, extension);
     return plan;
 }
 

@@ -21,8 +21,10 @@ struct BatchPlan {
 };
 
 /// The files given, and those under the folders given that `accepts`, in order of name. The tree that is mirrored
-/// starts at the deepest folder that holds all the inputs. `a.obj` becomes `a.vdb`, or `a.obj.vdb` if there is also an
-/// `a.fbx`. Hidden files, and an output folder within an input folder, are in neither list.
-BatchPlan plan_batch(std::span<const Path> inputs, const Path& output_folder, FunctionRef<bool(const Path&)> accepts);
+/// starts at the deepest folder that holds all the inputs. With the `extension` ".vdb", `a.obj` becomes `a.vdb`, or
+/// `a.obj.vdb` if there is also an `a.fbx`. Hidden files, and an output folder within an input folder, are in neither
+/// list.
+BatchPlan plan_batch(std::span<const Path> inputs, const Path& output_folder, std::string_view extension,
+                     FunctionRef<bool(const Path&)> accepts);
 
 }  // namespace mote

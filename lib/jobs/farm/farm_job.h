@@ -27,7 +27,8 @@ struct FarmJob {
     /// Adds flags for sbatch, and takes `throttle` and `clusters` from them.
     void add_sbatch_flags(std::span<const std::string> flags);
 
-    bool is_scene() const { return Path(command.front()).filename() == "mote-run"; }
+    /// Whether its tasks are frames. Those of a folder of inputs are assets.
+    bool is_scene() const;
     /// The scheduler's name for the job, shared by all jobs that write to one folder.
     std::string name() const;
 

@@ -10,11 +10,18 @@
 namespace mote {
 namespace {
 
-/// The model in `file`, or else a sphere, centred and scaled to fit the unit sphere.
-std::shared_ptr<const Mesh> particle_mesh(const std::optional<FileName>& file, Report& report) {
+enum class MeshForm : std::uint8_t { ball, butterfly };
+
+constexpr std::array<std::string_view, 2> names_of(MeshForm /*unused*/) {
+    return {"ball", "butterfly"};
+}
+
+/// The model in `file`, centred and scaled to fit the unit sphere, or else the form.
+std::shared_ptr<const Mesh> particle_mesh(const std::optional<FileName>& file, MeshForm form, Report& report) {
     constexpr int rings = 8;
     if (!file) {
-        return std::make_shared<Mesh>(Mesh{{Material{}}, sphere_mesh(1, rings).parts});
+        return std::make_shared<Mesh>(form == MeshForm::butterfly ? butterfly_mesh()
+                                                                  : Mesh{{Material{}}, sphere_mesh(1, rings).parts});
     }
     const ModelSettings settings{.reads_surfaces = file->shared()->has_physical_shading};
     Mesh mesh =
@@ -35,7 +42,28 @@ std::shared_ptr<const Mesh> particle_mesh(const std::optional<FileName>& file, R
     return std::make_shared<Mesh>(std::move(mesh));
 }
 
-/// An instance for each visible particle. The look's `rotation` and `spin` are about the particle's velocity if `align`
+/// The mesh with each side turned up about the z axis.
+std::shared_ptr<const Mesh> with_wings_raised(Mesh mesh, double degrees) {
+    const std::array turns{Affine::rotation({0, 0, 1}, degrees), Affine::rotation({0, 0, 1}, -degrees)};
+    for (Part& part : mesh.parts) {
+        for (std::size_t vertex = 0; vertex < part.positions.size(); ++vertex) {
+            const Affine& turn = turns[std::signbit(part.positions[vertex].x) ? 1 : 0];
+            part.positions[vertex] = turn.point(part.positions[vertex]);
+            if (!part.normals.empty()) {
+                part.normals[vertex] = turn.vector(part.normals[vertex]);
+            }
+        }
+    }
+    return std::make_shared<Mesh>(std::move(mesh));
+}
+
+bool is_unseen(const Instance& instance) {
+    const Affine map = instance.placement.after(1);
+    return !(instance.tint.alpha > 0 && instance.placement.world_from_model.determinant() > 0 &&
+             is_finite(map.x + map.origin) && is_finite(instance.tint.color));
+}
+
+/// An instance for each particle. The look's `rotation` and `spin` are about the particle's velocity if `align`
 /// is set, and otherwise about a random axis in the frame of its orientation.
 std::vector<Instance> instances_of(const ParticleLayer& layer, const TurnSettings& turning, double time) {
     const Particles& particles = *layer.particles;
@@ -66,11 +94,6 @@ std::vector<Instance> instances_of(const ParticleLayer& layer, const TurnSetting
         instances[index] = {{map, {cross(omega, map.x), cross(omega, map.y), cross(omega, map.z), velocity}},
                             {colors[index], std::min(look.opacity * particles.alpha[index], 1.F)}};
     });
-    std::erase_if(instances, [](const Instance& instance) {
-        const Affine map = instance.placement.after(1);
-        return !(instance.tint.alpha > 0 && instance.placement.world_from_model.determinant() > 0 &&
-                 is_finite(map.x + map.origin) && is_finite(instance.tint.color));
-    });
     return instances;
 }
 
@@ -79,24 +102,66 @@ class MeshLook final : public Look {
         parameters.add(
             "mesh", file_,
             About{"The model to draw for each particle. The model is centred, and scaled to fit the particle's radius."}
-                .otherwise("a ball"));
+                .otherwise("the `form`"));
+        parameters.add("form", form_, {"The built-in model to draw if there is no `mesh`. A butterfly faces +z."});
+        parameters.add(
+            "flap", flap_,
+            {"How often each model beats its sides up and down about its z axis, as wings.", "1/s", between(0, 1000)});
         turning_.declare(parameters);
         surface_.declare(parameters);
     }
 
-    void check(const Json& json) override { refuse_additive_blend(json); }
+    void check(const Json& json) override {
+        refuse_additive_blend(json);
+        if (const Json* const given = json.find("form"); given != nullptr && file_) {
+            given->location.fail(R"(give a "mesh" or a "form", and not both)");
+        }
+    }
 
     void load(ParticleLayer& layer, Flipbooks& /*flipbooks*/, Report& report) const override {
-        Mesh mesh = *particle_mesh(file_, report);
+        Mesh mesh = *particle_mesh(file_, form_, report);
         std::ranges::for_each(mesh.materials, [&](Material& material) { surface_.apply_to(material.surface); });
         layer.mesh = std::make_shared<Mesh>(std::move(mesh));
     }
 
     void draw(const ParticleLayer& layer, const Frame& frame, DrawList& draw_list) const override {
-        draw_list.add_surface(layer, layer.mesh, instances_of(layer, turning_, frame.time), surface_.specular_lobe());
+        std::vector<Instance> instances = instances_of(layer, turning_, frame.time);
+        if (flap_ > 0) {
+            draw_flapping(layer, instances, frame.time, draw_list);
+            return;
+        }
+        std::erase_if(instances, is_unseen);
+        draw_list.add_surface(layer, layer.mesh, std::move(instances), surface_.specular_lobe());
+    }
+
+    /// The particles share a few poses, from the bottom of a beat to its top.
+    void draw_flapping(const ParticleLayer& layer, std::span<const Instance> instances, double time,
+                       DrawList& draw_list) const {
+        constexpr int poses = 8;
+        constexpr double lowest = -30;
+        constexpr double highest = 70;
+        std::array<std::vector<Instance>, poses> posed;
+        for (std::size_t index = 0; index < instances.size(); ++index) {
+            Random random = random_of(layer, index);
+            // The first draws are those of the turning.
+            random.direction();
+            random.direction();
+            const double rate = flap_ * (1 + 0.2 * random.symmetric());
+            const double beats = rate * time + random.symmetric();
+            if (!is_unseen(instances[index])) {
+                posed[std::lround((poses - 1) * 2 * std::abs(beats - std::round(beats)))].push_back(instances[index]);
+            }
+        }
+        for (int pose = 0; pose < poses; ++pose) {
+            const double degrees = mix(lowest, highest, double{smoothstep(static_cast<float>(pose) / (poses - 1))});
+            draw_list.add_surface(layer, with_wings_raised(*layer.mesh, degrees), std::move(posed[pose]),
+                                  surface_.specular_lobe());
+        }
     }
 
     std::optional<FileName> file_;
+    MeshForm form_ = MeshForm::ball;
+    float flap_ = 0;
     TurnSettings turning_;
     SurfaceSettings surface_;
 };

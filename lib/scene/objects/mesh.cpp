@@ -1,5 +1,6 @@
 #include "io/models/mesh_sequence.h"
 #include "scene/erosion_settings.h"
+#include "scene/solid_model.h"
 #include "world/object.h"
 
 namespace mote {
@@ -28,27 +29,25 @@ class MeshObject final : public Object {
     ObjectBody load(const ObjectContext& context) const override {
         Playback playback = playback_;
         const FileName& file = files_.name;
-        ModelSettings settings = settings_;
+        SolidModelSettings solid = settings_;
+        ModelSettings& settings = solid.model;
         settings.reads_surfaces = file.shared()->has_physical_shading && visible != Visibility::none;
         file.location.locate_errors([&] {
             if (files_.is_numbered()) {
                 playback = play_mesh_sequence(files_, settings, context.report);
                 return;
             }
-            playback.model = read_model(file.path, settings, context.report);
-            playback.clip = playback.model->find_clip(settings_.clip);
-            playback.offset = settings_.time;
-            if (playback.pose(0).triangle_count() == 0) {
-                throw InputError("{}: the model has no triangles", file.path.string());
-            }
+            playback.model = read_solid_model(file.path, solid, context.report);
+            playback.clip = playback.model->find_clip(settings.clip);
+            playback.offset = settings.time;
         });
         ObjectBody body = eroding_.body_of(playback, context);
-        body.origin = settings_.origin_of(*playback.model);
+        body.origin = settings.origin_of(*playback.model);
         return body;
     }
 
     Sequence files_;
-    ModelSettings settings_;
+    SolidModelSettings settings_;
     Playback playback_;
     Eroding eroding_;
 };

@@ -112,12 +112,21 @@ class MeshEmitter final : public FreeEmitter {
                        About{"An image, wrapped by the model's texture coordinates, whose brightness tells where more "
                              "particles are born."}
                            .otherwise("even"));
+        parameters.add(
+            "normals", keeps_normals,
+            {"Gives the particles the surface's normal as an attribute, for expressions and for a look's `shade`."});
     }
 
     void check(const Json& json) override {
         FreeEmitter::check(json);
         if (parent) {
             parent->location.fail("a mesh emitter is already attached to its object");
+        }
+        for (const char* key : {"direction", "cone"}) {
+            if (keeps_normals && json.find(key) != nullptr) {
+                json.at(key).location.fail(
+                    R"(with "normals", particles leave along them; "on_birth" can change their velocity)");
+            }
         }
         parent = object_;
     }
