@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from models import ball, farmland, flame, ghost, hearth, props, puff, rabbit, walker, yard
+from models import ball, farmland, flame, ghost, hearth, owl, props, puff, rabbit, walker, yard
 
 
 def main() -> None:
@@ -17,7 +17,8 @@ def main() -> None:
         "candle.glb": props.candle, "torch.glb": props.torch, "truck.glb": props.truck, "bird.glb": props.bird,
         "hourglass.glb": props.hourglass, "stand.glb": props.hourglass_stand, "grain.glb": props.grain,
         "rocket.glb": props.rocket, "logs.glb": hearth.logs, "stones.glb": hearth.stones, "flame.png": flame.make,
-        "puff.png": puff.make, "yard.chan": yard.camera, "yard.mp4": yard.footage, "farmland.glb": farmland.make
+        "puff.png": puff.make, "yard.chan": yard.camera, "yard.mp4": yard.footage, "farmland.glb": farmland.make,
+        "owl.glb": owl.make
     }
     for name, make in makers.items():
         (folder / name).write_bytes(make())

@@ -1,57 +1,31 @@
 #include "scene/solid_model.h"
 
 #include "io/titles/logo.h"
-#include "volume/attributes.h"
-#include "volume/particle_surface.h"
-#include "voxelize/voxelize.h"
+#include "scene/point_surface.h"
 
 namespace mote {
 namespace {
 
-VoxelShape voxels_of_points(const Model& model, const Path& path, int resolution) {
-    Report unheard;
-    return Voxelizer(model, path.string(), {.resolution = resolution, .model = {.recenter = true}}, unheard).at(0);
-}
-
-/// Whether the voxels are coarse enough for the points to join up. Then a voxel of a surface touches about eight.
-bool are_joined(const VoxelSet& voxels) {
-    // A sheet grows to three times its voxels, and a lone voxel to 27 times.
-    constexpr std::size_t most_growth = 4;
-    return voxels.dilated(1).size() <= most_growth * voxels.size();
-}
-
-Mesh surface_of_points(const Model& model, const Path& path, std::optional<int> wanted, Report& report) {
-    constexpr int finest = 300;
-    constexpr int coarsest = 16;
-    // Thinner voxels are the haze around a splat model.
-    constexpr float least_density = 0.5F;
-    int resolution = wanted.value_or(finest);
-    VoxelShape shape = voxels_of_points(model, path, resolution);
-    while (!wanted && resolution > coarsest && !are_joined(shape.voxels)) {
-        resolution = resolution * 4 / 5;
-        shape = voxels_of_points(model, path, resolution);
+Model solid_of_points(Mesh points, const Path& path, const SolidModelSettings& settings, Report& report) {
+    // Splats are trained in the axes of a camera, in which y is down. No file says so, and their viewers assume it.
+    if (!settings.model.up && settings.model.fit && !points.parts.front().splats.empty()) {
+        report.remark(
+            fmt::format(R"({}: splats are taken to have y down; if they do not, give an "up" of "y")", path.string()));
+        std::ranges::for_each(points.parts, [](Part& part) { part.transform(Affine::scaling({-1, -1, 1})); });
     }
-    const AttributeView<float> density(shape, attribute::density);
-    const AttributeView<Vec3> color(shape, attribute::color);
-    // The radius is larger than a voxel's, so that a sheet of single voxels has no holes.
-    const auto width = static_cast<float>(shape.model_from_index.mean_scale());
-    std::vector<LiquidParticle> particles;
-    for (std::size_t voxel = 0; const Vec3i cell : shape.voxels.cells()) {
-        if (density[voxel] >= least_density) {
-            particles.push_back({shape.model_from_index.point(cell.as<float>()), 0.65F * width, color[voxel]});
-        }
-        ++voxel;
+    auto [mesh, resolution, strays] = surface_of_points(std::move(points), path, settings.point_resolution);
+    if (mesh.triangle_count() == 0) {
+        throw InputError("{}: the model has no triangles, and its points are too few or too faint to have a surface",
+                         path.string());
     }
-    if (particles.empty()) {
-        throw InputError("{}: its points are too faint to have a surface", path.string());
+    report.remark(fmt::format(R"({}: it has only points, and gets a surface at a "point_resolution" of {}{})",
+                              path.string(), resolution, strays > 0 ? fmt::format(", without {} strays", strays) : ""));
+    // The first fit counted the strays.
+    if (const Box bounds = mesh.bounds(); settings.model.fit) {
+        mesh.parts.front().transform(
+            fitting_of({bounds.low.as<double>(), bounds.high.as<double>()}, *settings.model.fit));
     }
-    report.remark(fmt::format(R"({}: it has only points, and gets a surface with a "point_resolution" of {})",
-                              path.string(), resolution));
-    Part part = surface_around(particles, {.voxel_size = width, .smoothing = 0.6F, .droplets = 0}).part;
-    part.velocities.clear();
-    Material matte;
-    matte.surface.roughness.value = 0.8F;
-    return {{matte}, {std::move(part)}};
+    return model_of(std::move(mesh));
 }
 
 }  // namespace
@@ -66,7 +40,7 @@ void SolidModelSettings::declare(Parameters& parameters) {
                    About{"A scan or a splat has only points, and gets a surface around them. This many of its finest "
                          "details span its longest side.",
                          "", between(4, 2048)}
-                       .otherwise("the highest, up to 300, at which the points join up"));
+                       .otherwise("the highest, up to 400, at which the points join up"));
 }
 
 std::shared_ptr<const Model> read_solid_model(const Path& path, const SolidModelSettings& settings, Report& report) {
@@ -77,17 +51,10 @@ std::shared_ptr<const Model> read_solid_model(const Path& path, const SolidModel
     if (pose.triangle_count() > 0) {
         return model;
     }
-    if (pose.point_count() > 0) {
-        pose = surface_of_points(model_of(std::move(pose)), path, settings.point_resolution, report);
-    }
-    if (pose.triangle_count() == 0) {
+    if (pose.point_count() == 0) {
         throw InputError("{}: the model has no triangles", path.string());
     }
-    // The surface leaves out stray points, which the first fit counted.
-    if (const Box bounds = pose.bounds(); own.fit) {
-        pose.parts.front().transform(fitting_of({bounds.low.as<double>(), bounds.high.as<double>()}, *own.fit));
-    }
-    const auto solid = std::make_shared<Model>(model_of(std::move(pose)));
+    const auto solid = std::make_shared<Model>(solid_of_points(std::move(pose), path, settings, report));
     solid->nodes.front().translation = model->origin;
     solid->origin = model->origin;
     return solid;
