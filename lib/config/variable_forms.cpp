@@ -22,10 +22,10 @@ void DescribedVariable::require_in_range(const Json& given) const {
 }
 
 void MeasuredVariable::declare(Parameters& parameters) {
-    parameters.add(
-        "measure", measure,
-        About{"The `size` or `center` of the model's bounds, its `area`, its mean `color`, or roughly its `volume`."}
-            .needed());
+    parameters.add("measure", measure,
+                   About{"The `size` or `center` of the model's bounds, its `area`, its mean `color` or `metallic`, or "
+                         "roughly its `volume`."}
+                       .needed());
     parameters.add("of", object, About{"Name of the mesh object to measure."}.needed());
 }
 

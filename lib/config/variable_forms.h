@@ -22,10 +22,10 @@ struct DescribedVariable {
     void require_in_range(const Json& given) const;
 };
 
-enum class Measure : std::uint8_t { size, center, area, volume, color };
+enum class Measure : std::uint8_t { size, center, area, volume, color, metallic };
 
-constexpr std::array<std::string_view, 5> names_of(Measure /*unused*/) {
-    return {"size", "center", "area", "volume", "color"};
+constexpr std::array<std::string_view, 6> names_of(Measure /*unused*/) {
+    return {"size", "center", "area", "volume", "color", "metallic"};
 }
 
 struct MeasuredVariable {

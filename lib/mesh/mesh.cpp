@@ -37,14 +37,16 @@ void Part::transform(const Affine& map) {
     }
 }
 
+std::optional<Rgba> texel_at(const TextureMap& map, const Part& part, const Triangle& triangle, Vec3 weights) {
+    if (!map || !part.has_uv_set(map.uv_set)) {
+        return std::nullopt;
+    }
+    return map.texture->sample(map.transform.apply(interpolated(part.uv_sets[map.uv_set], triangle, weights)),
+                               map.sampler);
+}
+
 Rgba color_at(const Material& material, const Part& part, const Triangle& triangle, Vec3 weights) {
-    const auto sample = [&](const TextureMap& map) -> std::optional<Rgba> {
-        if (!map || !part.has_uv_set(map.uv_set)) {
-            return std::nullopt;
-        }
-        return map.texture->sample(map.transform.apply(interpolated(part.uv_sets[map.uv_set], triangle, weights)),
-                                   map.sampler);
-    };
+    const auto sample = [&](const TextureMap& map) { return texel_at(map, part, triangle, weights); };
     const Rgba base =
         part.colors.empty() ? material.color : material.color * interpolated(part.colors, triangle, weights);
     const auto [color, emission] = material.shade(base, sample);

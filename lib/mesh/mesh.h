@@ -48,6 +48,8 @@ T interpolated(const std::vector<T>& values, const Triangle& triangle, Vec3 weig
     return weights.x * values[triangle[0]] + weights.y * values[triangle[1]] + weights.z * values[triangle[2]];
 }
 
+/// A map's value at one point of a triangle, if the part has the coordinates for it.
+std::optional<Rgba> texel_at(const TextureMap& map, const Part& part, const Triangle& triangle, Vec3 weights);
 /// The colour, with its emission added, and the opacity at one point of a triangle.
 Rgba color_at(const Material& material, const Part& part, const Triangle& triangle, Vec3 weights);
 

@@ -42,6 +42,13 @@ public:
                 unit(facet_->normal(weights_.as<float>())), static_cast<std::uint32_t>(draw->first_instance) + 1};
     }
 
+    /// The surface's own colour, unfiltered.
+    Vec3 paint() const {
+        return color_at(draw->solid->mesh->materials[draw->part->material], *draw->part, facet_->triangle,
+                        weights_.as<float>())
+            .color;
+    }
+
     SurfacePoint point(const PixelGuide& at) const {
         // Textures are sharper than one pixel's box would leave them, as the filter that reads them blurs too.
         constexpr float texture_width = 0.7F;
@@ -67,6 +74,11 @@ bool is_same_instance(const Draw& draw, std::uint32_t triangle, std::uint32_t ot
     return other - first < count;
 }
 
+/// Whether two colours are too near for an edge between them to show steps.
+bool is_same_paint(Vec3 one, Vec3 other) {
+    return largest(abs(one - other)) < 0.02F + 0.25F * largest(max(one, other));
+}
+
 float pixel_angle(const View& view) {
     return view.is_orthographic ? 0 : 1 / view.focal_length;
 }
@@ -88,6 +100,7 @@ void PhysicalShader::light_middle(const ShadingContext& context, std::span<const
     middles_ = middles;
     guides_.resize(middles.size());
     colors_.resize(middles.size());
+    paints_.resize(middles.size());
     depths_.resize(middles.size());
     bounced_.resize(middles.size());
     const std::size_t bands = chunk_count(size.y, std::max(pixels_per_band / size.x, 8 * apron));
@@ -105,7 +118,8 @@ void PhysicalShader::light_middle(const ShadingContext& context, std::span<const
     parallel_items(middles.size(), [&](std::size_t pixel) {
         colors_[pixel].color += guides_[pixel].solid != 0 ? bounced_[pixel].color() : Vec3{};
         const auto is_like = [&](std::size_t other) {
-            return other < guides_.size() && guides_[pixel].likeness(guides_[other], 1) > 0.5F;
+            return other < guides_.size() && guides_[pixel].likeness(guides_[other], 1) > 0.5F &&
+                   (middles_[pixel] == middles_[other] || is_same_paint(paints_[pixel], paints_[other]));
         };
         is_interior_[pixel] =
             is_like(pixel - 1) && is_like(pixel + 1) && is_like(pixel - size.x) && is_like(pixel + size.x) ? 1 : 0;
@@ -141,6 +155,7 @@ void PhysicalShader::light_band(const ShadingContext& context, Vec2i rows, Vec2i
             }
             if (finder.move_to(pixel, middles_[pixel])) {
                 guides_[pixel] = finder.guide();
+                paints_[pixel] = finder.paint();
                 band_.points[pixel - first] = finder.point(guides_[pixel]);
             } else {
                 colors_[pixel] = finder.flat_color();
@@ -170,8 +185,8 @@ bool PhysicalShader::repeats_middle(std::span<const Draw> draws, std::uint32_t p
            is_same_instance(draws[draw_of(draws, triangle)], triangle, middles_[pixel]);
 }
 
-std::optional<Rgba> PhysicalShader::middle_color(const Draw& draw, std::uint32_t triangle,
-                                                 const PixelGuide& guide) const {
+std::optional<Rgba> PhysicalShader::middle_color(const Draw& draw, std::uint32_t triangle, const PixelGuide& guide,
+                                                 FunctionRef<Vec3()> paint) const {
     const Vec3 seen = view_.view_from_world.point(guide.position);
     // Just beyond the picture's edge, the edge's own pixels serve.
     constexpr float beyond = 64;
@@ -185,15 +200,22 @@ std::optional<Rgba> PhysicalShader::middle_color(const Draw& draw, std::uint32_t
                         std::clamp(static_cast<int>(place.y), 0, view_.size.y - 1)};
     const Vec2i toward{place.x - static_cast<float>(nearest.x) < 0.5F ? -1 : 1,
                        place.y - static_cast<float>(nearest.y) < 0.5F ? -1 : 1};
+    // Where colours change from one triangle to the next, a pixel on the sample's own side of that edge is best.
+    std::optional<Vec3> own_paint;
+    std::optional<Rgba> of_other_paint;
     for (const Vec2i step : {Vec2i{0, 0}, {1, 0}, {0, 1}, {1, 1}, {-1, 0}, {0, -1}, {1, -1}, {-1, 1}, {-1, -1}}) {
         const Vec2i at = nearest + step * toward;
         const std::size_t pixel = static_cast<std::size_t>(at.y) * view_.size.x + at.x;
         if (at.x >= 0 && at.x < view_.size.x && pixel < middles_.size() &&
             is_same_instance(draw, triangle, middles_[pixel]) && guide.likeness(guides_[pixel], 1) > 0.25F) {
-            return colors_[pixel];
+            if (middles_[pixel] == triangle ||
+                is_same_paint(own_paint ? *own_paint : own_paint.emplace(paint()), paints_[pixel])) {
+                return colors_[pixel];
+            }
+            of_other_paint = of_other_paint.value_or(colors_[pixel]);
         }
     }
-    return std::nullopt;
+    return of_other_paint;
 }
 
 void PhysicalShader::shade(const ShadingContext& context, std::size_t exposure, bool is_middle,
@@ -215,7 +237,8 @@ void PhysicalShader::shade(const ShadingContext& context, std::size_t exposure, 
         const bool is_lit = finder.move_to(sample.pixel, sample.triangle);
         const PixelGuide guide = finder.guide();
         const std::optional<Rgba> known =
-            is_lit ? middle_color(*finder.draw, sample.triangle, guide) : finder.flat_color();
+            is_lit ? middle_color(*finder.draw, sample.triangle, guide, [&] { return finder.paint(); })
+                   : finder.flat_color();
         sample.depth = finder.depth;
         sample.color = known.value_or(Rgba{});
         if (!known) {

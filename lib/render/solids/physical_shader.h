@@ -21,12 +21,14 @@ public:
 
 private:
     void light_band(const ShadingContext& context, Vec2i rows, Vec2i kept);
-    std::optional<Rgba> middle_color(const Draw& draw, std::uint32_t triangle, const PixelGuide& guide) const;
+    std::optional<Rgba> middle_color(const Draw& draw, std::uint32_t triangle, const PixelGuide& guide,
+                                     FunctionRef<Vec3()> paint) const;
 
     View view_;
     std::span<const std::uint32_t> middles_;
     std::vector<PixelGuide> guides_;
     std::vector<Rgba> colors_;
+    std::vector<Vec3> paints_;  ///< The colour of the surface itself.
     std::vector<BouncedLight> bounced_;
     std::vector<float> depths_;
     std::vector<char> is_interior_;

@@ -18,8 +18,9 @@ double surface_area(const Mesh& mesh) {
     return sum;
 }
 
-/// Weighted by area and opacity.
-Vec3 mean_color(const Mesh& mesh) {
+/// The mean over the surface of `value_at(part, triangle, weights)`, weighted by its alpha.
+template <class ValueAt>
+Vec3 surface_mean(const Mesh& mesh, const ValueAt& value_at) {
     constexpr double samples = 20'000;
     const auto spacing = static_cast<float>(std::sqrt(surface_area(mesh) / samples));
     Vec3d sum;
@@ -29,7 +30,7 @@ Vec3 mean_color(const Mesh& mesh) {
             Rgba own;
             float count = 0;
             for_each_surface_point(part.corners(triangle), spacing, [&](Vec3 weights, Vec3 /*position*/) {
-                own = own + premultiplied(color_at(mesh.materials[part.material], part, triangle, weights));
+                own = own + premultiplied(value_at(part, triangle, weights));
                 ++count;
             });
             own = count > 0 ? area_of(part.corners(triangle)) / count * own : Rgba{};
@@ -40,8 +41,28 @@ Vec3 mean_color(const Mesh& mesh) {
     return (sum / std::max(weight, 1e-30)).as<float>();
 }
 
+Vec3 mean_color(const Mesh& mesh) {
+    return surface_mean(mesh, [&](const Part& part, const Triangle& triangle, Vec3 weights) {
+        return color_at(mesh.materials[part.material], part, triangle, weights);
+    });
+}
+
+float mean_metallic(const Mesh& mesh) {
+    return surface_mean(
+               mesh,
+               [&](const Part& part, const Triangle& triangle, Vec3 weights) {
+                   const MappedNumber& metallic = mesh.materials[part.material].surface.metallic;
+                   return Rgba{
+                       Vec3::all(metallic.at(texel_at(metallic.map, part, triangle, weights).value_or(opaque_white))),
+                       1};
+               })
+        .x;
+}
+
 /// By counting voxels, which suits open and overlapping parts too. Those on the surface are half inside.
-double enclosed_volume(const Mesh& mesh) {
+double enclosed_volume(Mesh mesh) {
+    // The voxelizer samples as finely as a material's finest map.
+    std::ranges::for_each(mesh.materials, [](Material& material) { material.surface = {}; });
     const auto volume_of = [&](Fill fill) {
         Report unheard;
         const VoxelizeSettings settings{.resolution = 64, .fill = fill, .grids = std::vector{GridName::density}};
@@ -87,7 +108,8 @@ const Mesh& MeasuredModels::pose_of(const Name& object) {
     // The object names these files again, and reports on them, when it is read itself.
     std::vector<NamedFile>& files = *json.location.source->files_named;
     const auto named_before = std::ssize(files);
-    const auto keys = read_settings<ModelKeys>(json);
+    auto keys = read_settings<ModelKeys>(json);
+    keys.settings.model.reads_surfaces = true;
     Report unheard;
     Mesh pose = keys.file.location.locate_errors([&] {
         const std::shared_ptr<const Model> model = read_solid_model(keys.file.path, keys.settings, unheard);
@@ -111,6 +133,8 @@ Json MeasuredModels::measure(const Json& variable) {
             return static_cast<float>(enclosed_volume(pose));
         case Measure::color:
             return mean_color(pose);
+        case Measure::metallic:
+            return mean_metallic(pose);
     }
     return {};
 }
