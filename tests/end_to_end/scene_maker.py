@@ -44,6 +44,7 @@ CHOICES = {
     "environment-light.file": [str(MODELS / "flame.png")],
     **{f"{key}_map": [str(MODELS / "puff.png")] for key in "emission normal roughness metallic occlusion".split()},
     "backdrop.image": [str(MODELS / "flame.png")], "template.image": ["jet", "source", "vortex", "vortex_ring"],
+    "camera.subject": [["o1"]],
     "pushed_by": [["p1"]], "*-volume.loop": [3, 4], "output.loop": [4], "loop_fade": [2], "upres": [1, 2, 3],
     **{f"*-volume.{key}": [{"by": "density", "ramp": [[0, [0, 0, 0]], [1, [1, 0.5, 0]]]}]
        for key in ("color_by", "glow")},
@@ -74,7 +75,8 @@ NEVER = {"$schema", "version", "timeline.frames", "output.image", "atlas", "text
          "shape.voxel_size", "system.file", "system.origin", "crown.file", "foliage.file",
          "shaded_by", "camera.file",
          "file-volume.density", "file-volume.offset", "flame-emitter.image", "strict", "scene.seed", "variables",
-         "mesh-object.depth", "mesh-look.depth", "system.transform", "system.playback_rate", "system.fps",
+         "mesh-object.depth", "mesh-look.depth", "follows_object", "mesh-look.form", "mesh-emitter.normals",
+         "system.transform", "system.playback_rate", "system.fps",
          "system.missing", "system.loop", "system.up", "system.radius", "system.offset",
          *(f"shape.{key}" for key in TEXT_KEYS),
          *(f"scene.{section}" for section in NAMES)}

@@ -154,6 +154,32 @@ def test_upres_averages_back_to_the_coarse_plume_and_carries_on_its_spectrum():
     assert np.polyfit(np.log(waves), np.log(added[waves]), 1)[0] == pytest.approx(-5 / 3, abs=0.3)
 
 
+def test_upres_grows_its_detail_within_the_warm_up_from_a_cache_too():
+    finer = ("--set", "volumes.air.upres=2")
+    steady = PLUME | {"sources": [PLUME["sources"][0] | {"noise": 0}]}
+    shot = scene(steady, "1-2", timeline={"warmup": 0.5})
+    mote("simulate", shot, "-o", "approved")
+    mote("simulate", shot, *finer, "-o", "direct")
+    mote("simulate", shot, *finer, "--cache", "approved", "-o", "later")
+    assert contents("later") == contents("direct")
+    # Detail needs a history, so the first frame is what a shot with no warm-up has by then.
+    mote("simulate", scene(steady, "1-13"), *finer, "--frames", 13, "-o", "long")
+    warmed, played = (np.abs(np.diff(read_grid(name, "density"), axis=0)).sum()
+                      for name in ("direct/air.0001.vdb", "long/air.0013.vdb"))
+    assert warmed == pytest.approx(played, 0.001)
+
+
+def test_smoothing_softens_edges_and_keeps_the_light():
+    shot = scene(PLUME | {"extinction": 0.01, "emission": 0}, "1-12")
+    pictures = []
+    for amount in (0, 1.5):
+        mote("render", shot, "--frames", 12, "--size", "64x64", "--set", f"volumes.air.smoothing={amount}",
+             "--set", "output.background=transparent", "-o", "a.exr")
+        pictures.append(read_image("a.exr")[..., 3])
+    assert pictures[1].sum() == pytest.approx(pictures[0].sum(), 0.01)
+    assert (np.diff(pictures[1]) ** 2).sum() < 0.95 * (np.diff(pictures[0]) ** 2).sum()
+
+
 def test_upres_runs_from_an_approved_cache_and_leaves_its_particles_alone():
     motes = {"emitters": [{"type": "point", "position": [0, 0.4, 0], "rate": 100}],
              "forces": [{"type": "flow", "volume": "air"}]}
