@@ -1,5 +1,5 @@
 #!/bin/bash
-# Installs what is missing, builds the tools and renders samples/ghost.json. Arguments go to `mote run`.
+# Installs what is missing, builds the tools and renders a movie of the sample owl. Arguments go to `mote run`.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -9,5 +9,5 @@ if [[ ! -f build/build.ninja ]]; then
     cmake --preset default -DMOTE_BUILD_TESTS=OFF
 fi
 cmake --build build --target mote --parallel "$(nproc)"
-build/bin/mote run samples/ghost.json -o out/ghost "$@"
-echo "The frames are in $PWD/out/ghost"
+build/bin/mote run samples/models/owl.glb --effect disintegrate -o out/owl.mp4 "$@"
+echo "The movie is $PWD/out/owl.mp4"

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from models import ball, farmland, flame, ghost, hearth, owl, props, puff, rabbit, walker, yard
+from models import ball, farmland, flame, ghost, hearth, owl, props, puff, rabbit, truck, walker, yard
 
 
 def main() -> None:
@@ -14,7 +14,7 @@ def main() -> None:
     makers = {
         "ball.glb": ball.make, "ghost.glb": ghost.make, "rabbit.glb": rabbit.make, "walker.glb": walker.make,
         "chimney.glb": props.chimney, "cigarette.glb": props.cigarette, "log.glb": props.log,
-        "candle.glb": props.candle, "torch.glb": props.torch, "truck.glb": props.truck, "bird.glb": props.bird,
+        "candle.glb": props.candle, "torch.glb": props.torch, "truck.glb": truck.make, "bird.glb": props.bird,
         "hourglass.glb": props.hourglass, "stand.glb": props.hourglass_stand, "grain.glb": props.grain,
         "rocket.glb": props.rocket, "logs.glb": hearth.logs, "stones.glb": hearth.stones, "flame.png": flame.make,
         "puff.png": puff.make, "yard.chan": yard.camera, "yard.mp4": yard.footage, "farmland.glb": farmland.make,

@@ -134,9 +134,9 @@ void CameraSettings::check(const Json& json) {
         refuse({"fov"}, R"(give a "fov" or a "focal_length", and not both)");
     }
     if (file) {
-        refuse({"position", "look_at", "up", "orbit", "crane", "dolly", "track", "subject", "elevation", "margin",
-                "follow", "lag", "projection", "height"},
-               R"(the "file" decides this; "transform" moves its camera)");
+        for (const char* key : placing_keys) {
+            refuse({key}, R"(the "file" decides this; "transform" moves its camera)");
+        }
         if (!focus) {
             refuse({"aperture"}, R"(a camera from a "file" needs a "focus" too)");
         }

@@ -28,6 +28,11 @@ struct CameraSettings {
                                      "The point of view. Without a `file`, a `position` or `look_at` that is omitted "
                                      "is chosen to frame the subject."};
 
+    /// The keys that a `file` takes the place of.
+    static constexpr std::array placing_keys{"position", "look_at", "up",         "orbit",     "crane",
+                                             "dolly",    "track",   "subject",    "elevation", "margin",
+                                             "follow",   "lag",     "projection", "height"};
+
     std::optional<Keyed<Vec3>> position;
     std::optional<Keyed<Vec3>> look_at;
     Keyed<Vec3> up{Vec3{0, 1, 0}};

@@ -1,6 +1,7 @@
 #include "scene/includes.h"
 
 #include "config/codecs.h"
+#include "render/framing.h"
 #include "scene/effects/named_scenes.h"
 #include "scene/versions.h"
 
@@ -42,6 +43,12 @@ void lay_over(Json& under, const Json& over, int depth) {
     under.location = over.location;
     for (const Json::Member& member : over.members()) {
         Json* const old = under.find(member.key);
+        if (old != nullptr && depth == 0 && member.key == "camera" && member.value.find("file") != nullptr &&
+            old->find("file") == nullptr) {
+            std::ranges::for_each(CameraSettings::placing_keys, [&](const char* key) { old->erase(key); });
+            old->erase("fov");
+            old->erase("focal_length");
+        }
         if (old != nullptr && member.value.is(Json::Type::null)) {
             under.erase(member.key);
         } else if (old != nullptr && depth == 0 && member.key == "variables" && can_merge(*old, member.value, true)) {

@@ -209,10 +209,16 @@ private:
     }
 
     bool is_shallow(int index) const {
-        const auto lowest = [&](int step) {
-            return std::min(field_[index - shallow_depth * step], field_[index + shallow_depth * step]);
+        const auto lowest_of = [&](const std::vector<float>& values) {
+            const auto along = [&](int step) {
+                return std::min(values[index - shallow_depth * step], values[index + shallow_depth * step]);
+            };
+            return std::min({along(1), along(side_), along(side_ * side_)});
         };
-        return index >= 0 && (wide_[index] < 0.9F || std::min({lowest(1), lowest(side_), lowest(side_ * side_)}) <= 0);
+        // Particles that overlap swell the surface, which then lies well beyond even the outermost of them.
+        constexpr float overfull = 1.1F;
+        return index >= 0 &&
+               (wide_[index] < 0.9F || lowest_of(field_) <= 0 || (narrow_[index] > overfull && lowest_of(raw_) < 0.5F));
     }
 
     void splat_attributes(const LiquidParticle& particle) {

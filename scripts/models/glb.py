@@ -48,6 +48,10 @@ class Glb:
         image = self.add("images", bufferView=self.add_view(encode_png(pixels)), mimeType="image/png")
         return self.add("textures", source=image)
 
+    def add_material(self, name: str, metallic: float, roughness: float) -> int:
+        return self.add("materials", name=name,
+                        pbrMetallicRoughness={"metallicFactor": metallic, "roughnessFactor": roughness})
+
     def encode(self) -> bytes:
         text = json.dumps({**self.document, "buffers": [{"byteLength": len(self.buffer)}]}).encode()
         text += b" " * (-len(text) % 4)

@@ -121,7 +121,7 @@ def eyes() -> list[Piece]:
     return pieces
 
 
-def add_material(glb: Glb) -> int:
+def add_enamel(glb: Glb) -> int:
     size = (512, 896)
     across, up = np.meshgrid(np.linspace(0, np.pi * GIRTH, size[0]), np.linspace(LENGTH, 0, size[1]))
     found = plumage(across, up)
@@ -152,7 +152,7 @@ def add_body(glb: Glb) -> int:
     return glb.add("meshes", primitives=[{
         "attributes": {key: glb.add_accessor(value.reshape(rows * columns, -1).round(5)) for key, value in values.items()},
         "indices": glb.add_accessor((low + [0, 1, columns + 1, 0, columns + 1, columns]).ravel(), "uint16"),
-        "material": add_material(glb)}])
+        "material": add_enamel(glb)}])
 
 
 def make() -> bytes:
@@ -161,10 +161,7 @@ def make() -> bytes:
     meshes = {"body": add_body(glb)}
     for name, pieces, metallic, roughness in (("gold", fittings(), 1, 0.32), ("eyes", eyes(), 0, 0.06),
                                               ("foot", [turned(foot, "23201f", sides=64)], 0, 0.18)):
-        material = glb.add("materials", name=name,
-                           pbrMetallicRoughness={"metallicFactor": metallic, "roughnessFactor": roughness})
-        meshes[name] = add_mesh(glb, pieces)
-        glb.document["meshes"][-1]["primitives"][0]["material"] = material
+        meshes[name] = add_mesh(glb, pieces, glb.add_material(name, metallic, roughness))
     parts = [glb.add("nodes", name=name, mesh=mesh) for name, mesh in meshes.items()]
     root = glb.add("nodes", name="owl", children=parts, scale=[0.26] * 3, translation=[0, 0.026, 0])
     glb.document["scene"] = glb.add("scenes", nodes=[root])

@@ -50,12 +50,13 @@ def block(back: float, front: float, bottom: float, top: float, left: float, rig
     return slab([(back, bottom), (front, bottom), (front, top), (back, top)], left, right, color)
 
 
-def add_mesh(glb: Glb, pieces: Sequence[Piece]) -> int:
+def add_mesh(glb: Glb, pieces: Sequence[Piece], material: int | None = None) -> int:
     vertices, indices = np.unique(np.vstack([np.hstack(piece) for piece in pieces]).round(5), axis=0,
                                   return_inverse=True)
     attributes = {key: glb.add_accessor(vertices[:, 3 * number:3 * number + 3])
                   for number, key in enumerate(("POSITION", "NORMAL", "COLOR_0"))}
-    return glb.add("meshes", primitives=[{"attributes": attributes, "indices": glb.add_accessor(indices, "uint16")}])
+    primitive = {"attributes": attributes, "indices": glb.add_accessor(indices, "uint16")}
+    return glb.add("meshes", primitives=[primitive if material is None else primitive | {"material": material}])
 
 
 def model(name: str, pieces: Sequence[Piece]) -> bytes:
@@ -115,25 +116,6 @@ def cigarette() -> bytes:
         turned([(0, 0), (0.003, 0.001), (0.0038, 0.006)], "77726e", 0),
         turned([(0.0038, 0.006), (0.004, 0.009)], "40140a", 0), turned([(0.004, 0.009), (0.004, 0.06)], "f2f0ea", 0),
         turned([(0.004, 0.06), (0.004, 0.085), (0, 0.085)], "d08a38", 0)])
-
-
-def truck() -> bytes:
-    """A pick-up that faces +z, with a wheelbase of 2.8 m and a track of 1.6 m."""
-    paint, dark, glass = "c22a1e", "202022", "182430"
-    pieces = [
-        slab([(-2.3, 0.5), (2.25, 0.5), (2.3, 0.95), (2.15, 1.12), (-2.3, 1.12)], -0.88, 0.88, paint),
-        slab([(-0.55, 1.12), (1.15, 1.12), (0.65, 1.7), (-0.45, 1.7)], -0.78, 0.78, glass),
-        block(-0.5, 0.68, 1.7, 1.77, -0.8, 0.8, paint), block(-0.58, -0.38, 1.12, 1.7, -0.8, 0.8, paint),
-        block(-2.2, -0.65, 1.12, 1.13, -0.76, 0.76, dark), block(2.2, 2.42, 0.45, 0.64, -0.92, 0.92, "b8b8b8"),
-        block(-2.4, -2.25, 0.45, 0.62, -0.92, 0.92, "b8b8b8"), block(2.25, 2.31, 0.7, 0.94, -0.5, 0.5, dark)]
-    for side in (-1, 1):
-        pieces.append(block(2.25, 2.32, 0.74, 0.93, side * 0.7 - 0.13, side * 0.7 + 0.13, "fff4d0"))
-        for along in (-1.4, 1.4):
-            hub = (side * 0.8, 0.44, along)
-            pieces.append(turned([(0.22, -0.16), (0.4, -0.17), (0.44, -0.1), (0.44, 0.1), (0.4, 0.17), (0.22, 0.16)],
-                                 dark, 0, hub))
-            pieces.append(turned([(0, -0.18), (0.23, -0.15), (0.23, 0.15), (0, 0.18)], "c8c8c8", 0, hub))
-    return model("truck", pieces)
 
 
 def bird() -> bytes:

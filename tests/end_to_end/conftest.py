@@ -12,6 +12,7 @@ import pytest
 ROOT = Path(__file__).parents[2]
 BIN = Path(os.environ.get("MOTE_BIN", ROOT / "build" / "bin"))
 GHOST = ROOT / "samples" / "models" / "ghost.glb"
+BOXY_TRUCK = ROOT / "tests/released/1/samples/models/truck.glb"
 EVERYTHING = ROOT / "tests" / "data" / "everything.json"
 CUBE = """v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nv 0 0 1\nv 1 0 1\nv 1 1 1\nv 0 1 1
 f 1 4 3 2\nf 5 6 7 8\nf 1 2 6 5\nf 3 4 8 7\nf 2 3 7 6\nf 1 5 8 4\n"""

@@ -11,7 +11,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from conftest import BIN, ROOT, ascii_ply, mote, write
+from conftest import BIN, BOXY_TRUCK, ROOT, ascii_ply, mote, write
 
 sys.path.append(str(ROOT / "scripts"))
 from schema import read_definitions  # noqa: E402
@@ -35,8 +35,8 @@ CHOICES = {
     "on_step": ["color.r += dt * gain; alpha *= 0.99", "velocity.y += sample('v1', 'density', position)"],
     "expression-force.acceleration": ["curl(position) * color", "nearest('o2', position) - position", "gain"],
     "expression-force.drag": ["1 + sin(time)"], "expression-force.carry": ["[noise(position), 0, gain]"],
-    "mesh": [str(MODELS / "truck.glb"), str(MODELS / "walker.glb")],
-    "mesh-object.file": [str(MODELS / "truck.glb"), str(MODELS / "walker.glb")],
+    "mesh": [str(BOXY_TRUCK), str(MODELS / "walker.glb")],
+    "mesh-object.file": [str(BOXY_TRUCK), str(MODELS / "walker.glb")],
     "mesh-look.mesh": [str(MODELS / "log.glb")],
     "file": ["fog.vdb"], "file-volume.file": ["fog.vdb", "fog.#.vdb"], "file-emitter.file": ["points.1.ply"],
     "texture-set.file": [str(MODELS / "puff.png")], "finish.texture": [str(MODELS / "flame.png")],

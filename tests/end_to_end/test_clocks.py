@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import CAMERA, ROOT, ascii_ply, contents, mote, read_grid, read_image, read_ply, write
+from conftest import BOXY_TRUCK, CAMERA, ascii_ply, contents, mote, read_grid, read_image, read_ply, write
 
 STILL_AIR = {"type": "fluid_2d", "buoyancy": 0, "vorticity": 0, "dissipation": 0}
 
@@ -86,7 +86,7 @@ def arrow():
 
 @pytest.mark.parametrize("form", ["billboard", "mesh"])
 def test_a_keyed_spin_turns_by_its_integral(form, arrow):
-    look = {"textures": {"file": arrow}} if form == "billboard" else {"mesh": str(ROOT / "samples/models/truck.glb")}
+    look = {"textures": {"file": arrow}} if form == "billboard" else {"mesh": str(BOXY_TRUCK)}
     render(one_particle(look | {"spin": keys([0, 360], [1, 0])}), "keyed.#.png")
     for frame, turn in ((2, 78.75), (3, 135), (5, 180)):
         mote("diff", f"keyed.{frame}.png", render(one_particle(look | {"rotation": turn}), "a.png", "--frames", frame))
@@ -134,7 +134,7 @@ def test_named_emitters_keep_their_random_numbers():
 
 @pytest.mark.parametrize("form", ["billboard", "mesh"])
 def test_the_seed_reaches_looks(form, arrow):
-    look = {"textures": {"file": arrow}} if form == "billboard" else {"mesh": str(ROOT / "samples/models/truck.glb")}
+    look = {"textures": {"file": arrow}} if form == "billboard" else {"mesh": str(BOXY_TRUCK)}
     scene = one_particle(look | {"rotation": {"mean": 0, "spread": 180}})
     scene["systems"]["s"] = {"file": str(write("p.ply", ascii_ply("x y z radius", [[0, 0, 0, 1]]))),
                              "look": scene["systems"]["s"]["look"]}

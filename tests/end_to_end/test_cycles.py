@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from conftest import BIN, ROOT, write
+from conftest import BIN, BOXY_TRUCK, ROOT, write
 
 sys.path.insert(0, str(ROOT / "scripts"))
 from comparison import assets, scenes  # noqa: E402
@@ -55,7 +55,7 @@ def test_a_textured_floor_is_as_bright_under_a_sun():
 
 
 def test_a_model_covers_the_same_pixels():
-    model = scenes.standing(ROOT / "samples/models/truck.glb", BIN / "mote")
+    model = scenes.standing(BOXY_TRUCK, BIN / "mote")
     scene = scene_file(objects={"model": model}, lights=[{"type": "ambient", "intensity": 0}],
                        output={"size": [96, 54], "background": [0.2, 0.2, 0.2]})
     assert_alike(scene)

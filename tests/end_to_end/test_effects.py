@@ -149,6 +149,14 @@ def test_an_edited_part_is_used_and_kept():
     assert "already" in mote("init", "shot", "--effect=burn", "--model=a.obj", exit=2).stderr
 
 
+def test_a_tracked_camera_takes_the_place_of_an_effects_own():
+    track = {"file": str(ROOT / "samples/models/yard.chan"), "rotation_order": "zxy", "sensor": [32, 18]}
+    shared = {"camera": track, "timeline": {"frames": "1001-1003"}}
+    mote("export", write("a.json", shared | {"include": "swarm", "variables": {"model": str(GHOST)}}), "-o", "a.chan")
+    mote("export", write("b.json", shared), "-o", "b.chan")
+    assert Path("a.chan").read_text() == Path("b.chan").read_text()
+
+
 def test_an_output_named_as_a_movie_is_one():
     write("paint.json", PAINT)
     mote("run", GHOST, "--effect=paint.json", "--size=64x36", "--frames=1-5", "-o", "out/shot.mp4")

@@ -99,8 +99,8 @@ def test_links_lead_somewhere(page):
 
 def test_the_gallery_has_every_sample_and_stays_small():
     gallery = (ROOT / "docs/gallery.md").read_text()
-    for sample in ROOT.glob("samples/*.json"):
-        assert f"(images/{sample.stem}.jpg)" in gallery and sample.read_text().splitlines()[0][3:] in gallery
+    for scene in [*ROOT.glob("samples/*.json"), *ROOT.glob("configs/effects/*.json")]:
+        assert f"(../{scene.relative_to(ROOT)}): {scene.read_text().splitlines()[0][3:]}" in gallery
     assert sum(path.stat().st_size for path in ROOT.glob("docs/images/*")) < 6e6
 
 

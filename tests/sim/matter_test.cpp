@@ -69,5 +69,18 @@ TEST(ParticleSurface, EnclosesTheVolumeOfABlock) {
     EXPECT_NEAR(volume, 1, 0.08);
 }
 
+TEST(ParticleSurface, TakesTheColourOfParticlesThatOverlap) {
+    std::vector<LiquidParticle> particles;
+    for (int index = 0; index < 27000; ++index) {
+        const Vec3i cell{index % 30, index / 30 % 30, index / 900};
+        particles.push_back({cell.as<float>() / 30.F, 1.5F / 60, {1, 0.5F, 0}, {}});
+    }
+    const Part part = surface_around(particles, {.voxel_size = 0.043F, .smoothing = 2}).part;
+    ASSERT_FALSE(part.colors.empty());
+    for (const Rgba color : part.colors) {
+        ASSERT_NEAR(color.color.x, 1, 1e-3);
+    }
+}
+
 }  // namespace
 }  // namespace mote
