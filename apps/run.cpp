@@ -151,6 +151,9 @@ void run_variants(const RunFlags& flags, OutputGuard& guard, Report& report) {
     if (variants_of(flags.overrides).size() > 1 || flags.only_simulates || flags.dry.is_wanted() || flags.reuse.force) {
         throw InputError("--watch cannot go with --simulate-only, --dry-run, --force or a list of values in --set");
     }
+    if (flags.effect && flags.names_movie()) {
+        throw InputError("{}: --watch writes frames, not a movie; give -o a folder", flags.output.string());
+    }
     RunJob job{{}, flags.output, flags.cache, flags.output, flags.options, flags.reuse};
     const auto load = [&] {
         auto [scene, frames] = flags.load_shot(flags.input, Showing::turntable, flags.overrides);
@@ -178,6 +181,11 @@ Exit run_library(const RunFlags& flags, Tool& tool, Report& report) {
             "{}: a folder of models cannot go with --watch, --cache, --simulate-only or a list of values in --set",
             flags.input.string());
     }
+    const Path output = flags.names_movie() ? flags.movie_folder() : flags.output;
+    if (std::error_code ignored; std::filesystem::equivalent(flags.input, output, ignored)) {
+        throw InputError("{}: a later run would take these frames for models; write to another folder",
+                         output.string());
+    }
     // A misspelt effect would otherwise fail once for each model.
     scene_of_effect(find_effect(*flags.effect), std::nullopt);
     const std::string fingerprint =
@@ -191,12 +199,7 @@ Exit run_library(const RunFlags& flags, Tool& tool, Report& report) {
     });
     const BatchSettings settings{flags.html ? std::optional(FileName{*flags.html}) : std::nullopt, flags.reuse.force,
                                  flags.shard};
-    return run_batch({conversion,
-                      {flags.input},
-                      flags.names_movie() ? flags.movie_folder() : flags.output,
-                      settings,
-                      tool.arguments()},
-                     flags.dry, tool.guard(), report);
+    return run_batch({conversion, {flags.input}, output, settings, tool.arguments()}, flags.dry, tool.guard(), report);
 }
 
 }  // namespace

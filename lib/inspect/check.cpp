@@ -3,7 +3,6 @@
 #include "config/overrides.h"
 #include "inspect/trial.h"
 #include "os/frames.h"
-#include "scene/effects/named_scenes.h"
 #include "scene/load_scene.h"
 
 namespace mote {
@@ -28,10 +27,6 @@ bool is_recipe(const Json& document) {
     Diagnostics().attempt([&] {
         for (const Json& name :
              has("layers") ? std::vector<Json>{} : read_settings<OneOrMore<Json>>(document.at("include"))) {
-            if (is_scene_name(name.string())) {
-                includes_scene = includes_scene || known_effects().contains(name.string());
-                continue;
-            }
             const Path path = name.location.source->folder / name.string();
             refuse_include_cycle(path, name.location, "file");
             includes_scene = includes_scene || !is_recipe(read_json_file(path, name.location.source));

@@ -150,14 +150,16 @@ def add_body(glb: Glb) -> int:
     values = {"POSITION": positions, "NORMAL": normals,
               "TEXCOORD_0": np.stack([abs(angle) / np.pi * 0.998 + 0.001, 1 - up / LENGTH], axis=-1)}
     return glb.add("meshes", primitives=[{
-        "attributes": {key: glb.add_accessor(value.reshape(rows * columns, -1).round(5)) for key, value in values.items()},
+        "attributes": {key: glb.add_accessor(value.reshape(angle.size, -1).round(5))
+                       for key, value in values.items()},
         "indices": glb.add_accessor((low + [0, 1, columns + 1, 0, columns + 1, columns]).ravel(), "uint16"),
         "material": add_enamel(glb)}])
 
 
 def make() -> bytes:
     glb = Glb()
-    foot = [(0, -0.1), (0.3, -0.1), (0.3, -0.07), (0.275, -0.06), (0.26, -0.035), (0.27, -0.02), (0.255, -0.01), (0, -0.01)]
+    foot = [(0, -0.1), (0.3, -0.1), (0.3, -0.07), (0.275, -0.06), (0.26, -0.035), (0.27, -0.02),
+            (0.255, -0.01), (0, -0.01)]
     meshes = {"body": add_body(glb)}
     for name, pieces, metallic, roughness in (("gold", fittings(), 1, 0.32), ("eyes", eyes(), 0, 0.06),
                                               ("foot", [turned(foot, "23201f", sides=64)], 0, 0.18)):

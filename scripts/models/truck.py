@@ -73,6 +73,7 @@ def make() -> bytes:
     nodes = []
     for name, pieces, metallic, roughness in (("paint", body(), 0, 0.3), ("trim", trim(), 0, 0.75),
                                               ("chrome", chrome(), 1, 0.2), ("glass", glass, 0, 0.04)):
-        nodes.append(glb.add("nodes", name=name, mesh=add_mesh(glb, pieces, glb.add_material(name, metallic, roughness))))
+        mesh = add_mesh(glb, pieces, glb.add_material(name, metallic, roughness))
+        nodes.append(glb.add("nodes", name=name, mesh=mesh))
     glb.document["scene"] = glb.add("scenes", nodes=nodes)
     return glb.encode()

@@ -183,6 +183,11 @@ def test_a_library_is_isolated_reused_and_shown_on_a_sheet():
     mote("run", "library", "--effect=paint.json", "--frames=1-2", "--size=64x36", "--html=sheet.html", "-o",
          "movies/shot.mp4")
     assert set(contents("movies")) == {"a/shot.mp4", "deep/b/shot.mp4", "manifest.json"}
+    assert "another folder" in mote("run", "library", "--effect=paint.json", "-o", "library", exit=2).stderr
+
+
+def test_a_recipe_that_includes_a_preset_named_as_an_effect_is_still_a_recipe():
+    assert "kind: recipe" in mote("info", write("r.json", {"include": "ghost"})).stdout
 
 
 def test_a_farm_renders_a_library_and_one_model():
