@@ -18,7 +18,7 @@ def read_definitions(path: Path) -> dict[str, Any]:
             return expanded(definitions[name])
         plain = {key: expanded(item) for key, item in value.items()}
         # A second type is that of a string with "${", which may stand for any value.
-        if isinstance(plain.get("type"), list):
+        if isinstance(plain.get("type"), list) and "pattern" in plain:
             plain["type"] = plain["type"][0]
             del plain["pattern"]
         return plain

@@ -70,7 +70,7 @@ def road(near: Floats, far: Floats, random: np.random.RandomState) -> list[Piece
         top = foot + arms[1] + [random.normal(0, 0.12), 0, 0]
         pieces += [rod(foot, top, 0.15, "38302a"), rod(foot + arms[0], foot + arms[2], 0.08, "38302a")]
         along = np.linspace(0, 1, 7)[:, None]
-        for arm in arms[::2] if foot[2] > 1300 else []:
+        for arm in arms[::2] if foot[2] > 1300 else arms[:0]:
             wire = foot + arm + along * (next_foot - foot) - [0, 4, 0] * along * (1 - along)
             pieces += [rod(start, end, 0.02, "202020") for start, end in zip(wire, wire[1:])]
     return pieces

@@ -114,10 +114,10 @@ def fittings() -> list[Piece]:
 def eyes() -> list[Piece]:
     pieces = []
     for side in (-1, 1):
-        middle = body(np.array(side * FACE[0] / GIRTH), np.array(FACE[1])) - [0, 0, 0.012]
+        middle = body(np.array(side * FACE[0] / GIRTH), np.array(FACE[1]))
         for first, last, color in ((0, 0.35, "080604"), (0.35, 0.98, "ff9a0a"), (0.98, 1.57, "040404")):
             arc = [(0.056 * np.cos(angle), 0.042 * np.sin(angle)) for angle in np.linspace(first, last, 6)]
-            pieces.append(turned(arc, color, axis=2, at=middle + [0, 0, 0.012], sides=32, is_smooth=True))
+            pieces.append(turned(arc, color, axis=2, at=middle.tolist(), sides=32, is_smooth=True))
     return pieces
 
 

@@ -83,7 +83,8 @@ def test_examples_are_valid(page, readers_files):
             text = '{"systems": {}, %s}' % text
         elif text.startswith('{ "alpha"'):
             text = '{"layers": [{"set": %s}]}' % text
-        mote("check", write("example.json", text))
+        is_effect = '"include": ["subject"' in text
+        mote("check", write("example.json", text), *["--set=variables.model=model.glb"] * is_effect)
 
 
 @pytest.mark.parametrize("page", [*PAGES, ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/reference/*.md"))],
