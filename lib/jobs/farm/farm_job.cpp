@@ -141,7 +141,7 @@ void FarmJob::add_sbatch_flags(std::span<const std::string> flags) {
 bool FarmJob::is_scene() const {
     std::error_code ignored;
     return Path(command.front()).filename() == "mote-run" &&
-           !(command.size() > 1 && std::filesystem::is_directory(command[1], ignored));
+           (command.size() < 2 || !std::filesystem::is_directory(command[1], ignored));
 }
 
 std::string FarmJob::name() const {
