@@ -181,7 +181,8 @@ def parts_of(value, definition, path):
         return
     yield definition, value, path
     for key, item in value.items():
-        text = json.dumps(schema["properties"][key])
+        # The maker's variables are plain values.
+        text = "" if key == "variables" else json.dumps(schema["properties"][key])
         if inner := re.search(r'"#/definitions/([\w-]+)"', text):
             many = item.items() if key in NAMES else enumerate(item) if isinstance(item, list) else [("", item)]
             for name, one in many:
