@@ -45,13 +45,13 @@ struct RunFlags : PreviewFlags {
 
     /// The shot of a file, and the job that renders it into the output.
     std::pair<Scene, RunJob> plan(const Path& file, std::vector<std::string> assignments) const {
-        auto shot = load_shot(file, Showing::turntable, assignments);
         // Scripts for version 1 expect a folder, whatever its name.
-        const bool writes_movie = names_movie() && (effect || shot.first.version.number > 1);
+        const bool writes_movie =
+            names_movie() && (effect || load(file, Showing::turntable, assignments).version.number > 1);
         if (writes_movie && !sheet) {
             assignments.push_back("output.image=" + to_text(output.filename().string()));
-            shot = load_shot(file, Showing::turntable, assignments);
         }
+        auto shot = load_shot(file, Showing::turntable, assignments);
         const Path folder = writes_movie ? movie_folder() : output;
         return {std::move(shot.first), RunJob{shot.second, folder, cache, folder, options, reuse, !only_simulates}};
     }
@@ -187,7 +187,8 @@ Exit run_library(const RunFlags& flags, Tool& tool, Report& report) {
                          output.string());
     }
     // A misspelt effect would otherwise fail once for each model.
-    scene_of_effect(find_effect(*flags.effect), std::nullopt);
+    require_effect(find_effect(*flags.effect));
+    // What decides the names of the outputs in the manifest. Each shot's own records tell whether they are current.
     const std::string fingerprint =
         fmt::format("run {} {} {} {} {} {} {}", *flags.effect, joined(flags.overrides, " "), flags.frames.value_or(""),
                     flags.size.value_or(""), flags.sheet.value_or(""), flags.is_draft,

@@ -39,15 +39,21 @@ void lay_variable_over(Json& variables, const Json::Member& variable) {
     }
 }
 
+/// A camera from a file takes the place of the keys that placed one by hand, which could not go with it.
+void make_way_for_camera(Json& camera, const Json& over) {
+    if (over.find("file") != nullptr && camera.find("file") == nullptr) {
+        std::ranges::for_each(CameraSettings::placing_keys, [&](const char* key) { camera.erase(key); });
+        camera.erase("fov");
+        camera.erase("focal_length");
+    }
+}
+
 void lay_over(Json& under, const Json& over, int depth) {
     under.location = over.location;
     for (const Json::Member& member : over.members()) {
         Json* const old = under.find(member.key);
-        if (old != nullptr && depth == 0 && member.key == "camera" && member.value.find("file") != nullptr &&
-            old->find("file") == nullptr) {
-            std::ranges::for_each(CameraSettings::placing_keys, [&](const char* key) { old->erase(key); });
-            old->erase("fov");
-            old->erase("focal_length");
+        if (old != nullptr && depth == 0 && member.key == "camera") {
+            make_way_for_camera(*old, member.value);
         }
         if (old != nullptr && member.value.is(Json::Type::null)) {
             under.erase(member.key);

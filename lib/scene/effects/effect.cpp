@@ -12,18 +12,29 @@ std::string relative_to_folder_of(const Path& scene, const Path& file) {
         .string();
 }
 
+/// A scene that only includes the effect.
+Json including(const NamedScene& effect, const SourceLocation& origin) {
+    return parse_json(to_text(Json::object({{"include", effect.file ? effect.file->string() : effect.name}})), origin);
+}
+
+SourceLocation flag_of(const NamedScene& effect) {
+    return {std::make_shared<Source>(Source{"--effect " + effect.name, {}})};
+}
+
 }  // namespace
 
-Json scene_of_effect(const NamedScene& effect, const std::optional<Path>& model) {
-    const SourceLocation origin{std::make_shared<Source>(Source{"--effect " + effect.name, {}})};
-    Json scene = Json::object({{"include", effect.file ? effect.file->string() : effect.name}});
-    const Json merged = merge_includes(parse_json(to_text(scene), origin));
+void require_effect(const NamedScene& effect) {
+    const Json merged = merge_includes(including(effect, flag_of(effect)));
     if (merged.find("variables") == nullptr || merged.at("variables").find("model") == nullptr) {
         throw InputError(R"({}: this scene is no effect, since it has no variable "model"; include "subject" in it)",
                          effect.file.value_or(effect.name).string());
     }
-    origin.source->files_named->clear();
-    scene = parse_json(to_text(scene), origin);
+}
+
+Json scene_of_effect(const NamedScene& effect, const std::optional<Path>& model) {
+    require_effect(effect);
+    const SourceLocation origin = flag_of(effect);
+    Json scene = including(effect, origin);
     if (model) {
         const SourceLocation location{origin.source, 0, 0, "variables"};
         Json& variables = scene.set("variables", parse_json("{}", location), origin);
@@ -34,7 +45,7 @@ Json scene_of_effect(const NamedScene& effect, const std::optional<Path>& model)
 }
 
 void write_effect_scene(const NamedScene& effect, const Path& model, const Path& scene) {
-    scene_of_effect(effect, model);
+    require_effect(effect);
     require_file(model);
     const std::string setting = fmt::format(R"("model": {})", to_text(relative_to_folder_of(scene, model)));
     const std::string head = "{\n  \"$schema\": \".mote/scene.schema.json\",\n";

@@ -5,6 +5,9 @@
 
 namespace mote {
 
+/// Throws an InputError if the scene cannot be read, or has no variable `model`.
+void require_effect(const NamedScene& effect);
+
 /// A scene that includes the effect, and gives it the model if there is one.
 Json scene_of_effect(const NamedScene& effect, const std::optional<Path>& model);
 
