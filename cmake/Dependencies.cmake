@@ -44,6 +44,7 @@ mote_find_package(pegtl 3.2)
 mote_find_package(pugixml 1.13)
 pkg_check_modules(draco REQUIRED IMPORTED_TARGET draco>=1.5)
 pkg_check_modules(fonts REQUIRED IMPORTED_TARGET fontconfig>=2.14 freetype2>=24.3 fribidi>=1.0 harfbuzz>=6.0)
+pkg_check_modules(libdeflate REQUIRED IMPORTED_TARGET libdeflate>=1.14)
 pkg_check_modules(liblz4 REQUIRED IMPORTED_TARGET liblz4>=1.9)
 pkg_check_modules(libzip REQUIRED IMPORTED_TARGET libzip>=1.7)
 # Debian's CMake package for OpenImageIO insists on OpenCV's headers; its pkg-config file does not.

@@ -3,11 +3,11 @@
 // ends with the pressure projection.
 #include "fluid/fluid_domain.h"
 
+#include "fluid/air_forces.h"
 #include "fluid/solver/dense_fluid.h"
 #include "fluid/solver/edge_forces.h"
 #include "fluid/solver/terms.h"
 #include "fluid/sparse/sparse_fluid.h"
-#include "forces/integrator.h"
 #include "math/math.h"
 #include "simd/noise.h"
 #include "world/simulation_context.h"
@@ -120,53 +120,7 @@ std::vector<SourceReach> FluidDomain::source_reaches() const {
 }
 
 void FluidDomain::add_forces(double time, float seconds, const SimulationContext& sim_context) {
-    struct Scratch {
-        Column3 position{particles_per_chunk};
-        Column3 velocity{particles_per_chunk};
-        ForceAccumulator accumulator;
-    };
-    FluidState& state = fluid_->state();
-    const Affine to_world = space_.world_from_cell();
-    const auto as_floats = [](const Affine& map) {
-        return [x = map.x.as<float>(), y = map.y.as<float>(), z = map.z.as<float>()](Vec3 v) {
-            return v.x * x + v.y * y + v.z * z;
-        };
-    };
-    const auto outward = as_floats(to_world);
-    const auto inward = as_floats(to_world.inverse());
-    const Column<float> ones(particles_per_chunk, 1);
-    const Column<std::uint32_t> ids(particles_per_chunk);
-    std::vector<std::pair<const Window*, Chunk>> tasks;
-    for (const Window& window : state.windows) {
-        for (std::size_t first = 0; first < window.layout.cells(); first += particles_per_chunk) {
-            tasks.emplace_back(&window, Chunk{0, first, std::min(first + particles_per_chunk, window.layout.cells())});
-        }
-    }
-    parallel_for(tasks.size(), [&](std::size_t task) {
-        thread_local Scratch air;
-        const Window& window = *tasks[task].first;
-        const Chunk chunk = tasks[task].second;
-        const Layout& layout = window.layout;
-        const Vec3 first_center = (to_world * Affine::translation(window.origin.as<double>())).point(Vec3::all(0.5F));
-        for_each_cell(layout.size, chunk, [&](std::size_t slot, Vec3i cell) {
-            // Within a window, the faces beyond a cell are a stride away.
-            const bool is_inner = smallest(layout.size - cell) > 1 || layout.axes == 2;
-            air.position.set(slot, first_center + outward(cell.as<float>()));
-            air.velocity.set(
-                slot, outward(is_inner ? state.velocity_at(layout, cell) : fluid_->velocity_at(window.origin + cell)));
-        });
-        sum_forces(settings_.forces,
-                   {&air.position, &air.velocity, 0, chunk.size(), ones.data(), ones.data(), ones.data(), ids.data(),
-                    time, seconds, key_, &sim_context},
-                   air.accumulator);
-        for_each_cell(layout.size, chunk, [&](std::size_t slot, Vec3i cell) {
-            const Vec3 push =
-                inward(BackwardEuler(air.accumulator, slot, air.velocity[slot], seconds).mean_acceleration());
-            for (int axis = 0; axis < space_.axes; ++axis) {
-                state.force[axis][layout.index(cell)] += push[axis];
-            }
-        });
-    });
+    add_air_forces({settings_.forces, space_.world_from_cell(), time, seconds, key_, sim_context}, *fluid_);
 }
 
 void FluidDomain::find_solids(const SimulationContext& sim_context) {

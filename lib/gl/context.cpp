@@ -1,5 +1,7 @@
 #include "gl/context.h"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <cstdlib>
 #include <functional>
@@ -48,6 +50,16 @@ std::vector<Route> routes_for(Backend backend, std::optional<int> device) {
 thread_local const Context* current = nullptr;
 
 }  // namespace
+
+bool has_chosen_device() {
+    return device_in_environment().has_value();
+}
+
+bool may_have_gpu() {
+    // Those of Mesa's drivers, of NVIDIA's, and of Windows under WSL.
+    constexpr std::array devices{"/dev/dri", "/dev/nvidiactl", "/dev/dxg"};
+    return std::ranges::any_of(devices, [](const char* path) { return access(path, F_OK) == 0; });
+}
 
 Context::Context(Backend backend, std::optional<int> egl_device) {
     // llvmpipe has its own threads, and this is the only way to limit them.

@@ -17,6 +17,12 @@ constexpr std::array<std::string_view, 3> names_of(Backend /*unused*/) {
     return {"auto", "egl", "osmesa"};
 }
 
+/// Whether MOTE_EGL_DEVICE chooses a device.
+bool has_chosen_device();
+/// Whether the machine has the files of a GPU. If not, GL could only be software. This is told
+/// without loading a driver, which takes a tenth of a second.
+bool may_have_gpu();
+
 /// An offscreen OpenGL 3.3 context, current on the thread that made it. Contexts nest: only the newest is current, and
 /// destroying it makes the previous one current again.
 class Context {

@@ -7,6 +7,8 @@
 #include "image/bleed.h"
 #include "image/exr_writer.h"
 #include "image/image_library.h"
+#include "image/png_writer.h"
+#include "math/float4.h"
 #include "math/math.h"
 #include "os/scratch_folder.h"
 
@@ -15,41 +17,52 @@ namespace {
 
 constexpr int channels = 4;
 
-/// Rounds linear light to the nearest 8-bit sRGB level, by a coarse table and one comparison.
+/// Rounds linear light to 8-bit sRGB levels, by a coarse table and comparisons that need no branch.
 class SrgbQuantizer {
 public:
     SrgbQuantizer() {
-        for (std::size_t level = 0; level < upper_edge_.size(); ++level) {
-            middle_[level] = linear_from_srgb(static_cast<float>(level) / 255);
-            upper_edge_[level] = linear_from_srgb((static_cast<float>(level) + 0.5F) / 255);
+        const auto light_of = [](std::size_t level, float more) {
+            return linear_from_srgb((static_cast<float>(level) + more) / 255);
+        };
+        for (std::size_t level = 0; level < levels_.size(); ++level) {
+            levels_[level] = {light_of(level, 0), light_of(level, 1) - light_of(level, 0), light_of(level, 0.5F)};
         }
         std::uint8_t level = 0;
         for (std::size_t bin = 0; bin <= bins; ++bin) {
-            level += static_cast<float>(bin) / bins >= upper_edge_[level] ? 1 : 0;
-            lowest_level_[bin] = level;
+            level += static_cast<float>(bin) / bins >= levels_[level + 1].middle ? 1 : 0;
+            level_below_[bin] = level;
         }
     }
 
-    std::uint8_t operator()(float linear) const {
-        const float held = linear > 0 ? std::min(linear, 1.F) : 0;
-        const std::uint8_t level = lowest_level_[static_cast<std::size_t>(held * bins)];
-        return level + (held >= upper_edge_[level] ? 1 : 0);
+    /// The nearest level. `light` is from 0 to 1.
+    unsigned nearest(float light) const {
+        const Level* const level = below(light);
+        return number_of(level) + unsigned{light >= level[0].upper_edge} + unsigned{light >= level[1].upper_edge};
     }
 
-    /// Of the two levels around `linear`, returns the upper if `linear` lies more than the fraction `threshold` of the
+    /// Of the two levels around `light`, returns the upper if `light` lies more than the fraction `threshold` of the
     /// way up to it, and else the lower.
-    std::uint8_t dithered(float linear, float threshold) const {
-        const int nearest = (*this)(linear);
-        const int lower = std::clamp(linear < middle_[nearest] ? nearest - 1 : nearest, 0, 254);
-        return lower + (linear > mix(middle_[lower], middle_[lower + 1], threshold) ? 1 : 0);
+    unsigned dithered(float light, float threshold) const {
+        const Level* const level = below(light);
+        return number_of(level) + unsigned{light > level[0].middle + threshold * level[0].gap} +
+               unsigned{light > level[1].middle + threshold * level[1].gap};
     }
 
 private:
-    /// A bin is narrower than the narrowest level, so it holds at most one edge.
+    struct alignas(16) Level {
+        float middle;
+        float gap;  ///< To the next level's middle.
+        float upper_edge;
+    };
+
+    /// The last level whose middle is at or below the start of the light's bin.
+    const Level* below(float light) const { return &levels_[level_below_[static_cast<int>(light * bins)]]; }
+    unsigned number_of(const Level* level) const { return level - levels_.data(); }
+
+    /// A bin is narrower than the narrowest level, so it holds at most one middle.
     static constexpr std::size_t bins = 4096;
-    std::array<float, 256> middle_{};
-    std::array<float, 256> upper_edge_{};
-    std::array<std::uint8_t, bins + 1> lowest_level_{};
+    std::array<Level, 257> levels_{};
+    std::array<std::uint8_t, bins + 1> level_below_{};
 };
 
 /// Converts premultiplied to straight alpha. Straight alpha cannot hold light without coverage, so alpha is raised as
@@ -119,8 +132,9 @@ std::string encode_srgb(const Path& name, Vec2i size, const std::vector<Sample>&
 
 using FileAttributes = decltype(ImageToWrite::attributes);
 
+/// The four channels as they are.
 template <class Sample>
-std::string encode_data(const Image& image, const Path& name, FileAttributes attributes) {
+std::vector<Sample> data_samples(const Image& image) {
     constexpr float levels = std::numeric_limits<Sample>::max();
     std::vector<Sample> samples;
     for (const Rgba& pixel : image.pixels) {
@@ -128,24 +142,18 @@ std::string encode_data(const Image& image, const Path& name, FileAttributes att
             samples.push_back(static_cast<Sample>(value > 0 ? std::floor(std::min(value, 1.F) * levels + 0.5F) : 0));
         }
     }
-    attributes.emplace_back("oiio:UnassociatedAlpha", 1);
-    return encode(name, {image.size, channels, std::move(attributes),
-                         sizeof(Sample) == 1 ? SampleType::uint8 : SampleType::uint16, samples.data()});
+    return samples;
 }
 
-std::string encode_png(const Image& image, const Path& name, const Encoding& encoding, FileAttributes attributes) {
-    // Grainy pictures gain little from zlib's slower levels, or from trying every row filter.
-    constexpr int compression_level = 2;
-    constexpr int filter_sub = 0x10;
+std::vector<std::uint8_t> png_samples(const Image& image, const Encoding& encoding) {
     if (encoding.is_data) {
-        return encode_data<std::uint8_t>(image, name, std::move(attributes));
+        return data_samples<std::uint8_t>(image);
     }
     std::vector<std::uint8_t> samples = srgb_bytes(image, true, encoding.dither);
     if (encoding.bleeds) {
         fill_clear_texels(image.size, srgb_bytes(unrounded_colors(image), false, false), samples);
     }
-    attributes.insert(attributes.end(), {{"png:compressionLevel", compression_level}, {"png:filter", filter_sub}});
-    return encode_srgb(name, image.size, samples, channels, std::move(attributes));
+    return samples;
 }
 
 std::string encode_jpeg(const Image& image, const Path& name, const Encoding& encoding, FileAttributes attributes) {
@@ -158,7 +166,9 @@ std::string encode_jpeg(const Image& image, const Path& name, const Encoding& en
 std::string encode_tiff(const Image& image, const Path& name, const Encoding& encoding, FileAttributes attributes) {
     attributes.insert(attributes.end(), {{"compression", "zip:2"}, {"DateTime", ""}});
     if (encoding.is_data) {
-        return encode_data<std::uint16_t>(image, name, std::move(attributes));
+        attributes.emplace_back("oiio:UnassociatedAlpha", 1);
+        return encode(name, {image.size, channels, std::move(attributes), SampleType::uint16,
+                             data_samples<std::uint16_t>(image).data()});
     }
     std::vector<std::uint16_t> samples = srgb_levels(image);
     if (encoding.bleeds) {
@@ -181,14 +191,20 @@ void require_image_format(const Path& path) {
 std::vector<std::uint8_t> srgb_bytes(const Image& image, bool keeps_alpha, bool dither) {
     static const SrgbQuantizer quantize;
     std::vector<std::uint8_t> bytes(image.pixels.size() * channels);
-    std::uint8_t* out = bytes.data();
+    const int width = image.size.x;
     for (int y = 0; y < image.size.y; ++y) {
-        for (int x = 0; x < image.size.x; ++x) {
-            const Rgba pixel = keeps_alpha ? straightened(image.at(x, y), 255) : Rgba{image.at(x, y).color, 1};
-            for (const float value : {pixel.color.x, pixel.color.y, pixel.color.z}) {
-                *out++ = dither ? quantize.dithered(value, dither_threshold(x, y)) : quantize(value);
+        const Rgba* const row = &image.at(0, y);
+        std::uint8_t* out = &bytes[image.offset(0, y) * channels];
+        for (int x = 0; x < width; ++x, out += channels) {
+            const bool is_opaque = !keeps_alpha || row[x].alpha >= 1;
+            const Rgba pixel = is_opaque ? row[x] : straightened(row[x], 255);
+            const Float4 light = min(max(Float4{}, float4(pixel.color)), float4(1));
+            const float threshold = dither_threshold(x, y);
+#pragma GCC unroll 3
+            for (int channel = 0; channel < 3; ++channel) {
+                out[channel] = dither ? quantize.dithered(light[channel], threshold) : quantize.nearest(light[channel]);
             }
-            *out++ = static_cast<std::uint8_t>(std::floor(pixel.alpha * 255 + 0.5F));
+            out[3] = is_opaque ? 255 : static_cast<std::uint8_t>(std::floor(pixel.alpha * 255 + 0.5F));
         }
     }
     return bytes;
@@ -215,7 +231,10 @@ std::string encode_image(const Image& image, const Path& name, const Encoding& e
     if (extension == ".exr") {
         return encode_exr(image, encoding, extras);
     }
-    const auto encode_as = extension == ".png" ? encode_png : extension.starts_with(".tif") ? encode_tiff : encode_jpeg;
+    if (extension == ".png") {
+        return encode_png(image.size, png_samples(image, encoding), !encoding.is_data, extras.pixel_aspect);
+    }
+    const auto encode_as = extension.starts_with(".tif") ? encode_tiff : encode_jpeg;
     return encode_as(
         image, name, encoding,
         extras.pixel_aspect != 1 ? FileAttributes{{"PixelAspectRatio", extras.pixel_aspect}} : FileAttributes{});

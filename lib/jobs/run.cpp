@@ -51,8 +51,9 @@ public:
         warn_of_idle_emitters(scene, job.frames, report);
         warn_of_gaps(scene, job.frames, report);
         shared_ = cache_keys_.of_picture();
-        shared_["--gl and --splatter"] =
-            fmt::format("{} {}", static_cast<int>(job.options.backend), static_cast<int>(job.options.splatter));
+        shared_["--gl, --splatter and --renderer"] =
+            fmt::format("{} {} {}", static_cast<int>(job.options.backend), static_cast<int>(job.options.splatter),
+                        static_cast<int>(job.options.renderer));
     }
 
     RunPlan plan() {

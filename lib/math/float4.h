@@ -5,7 +5,7 @@
 #include <bit>
 #include <cstdint>
 
-#include "math/vec.h"
+#include "math/color.h"
 
 namespace mote {
 
@@ -19,8 +19,20 @@ inline Float4 float4(float all) {
     return Float4{all, all, all, all};
 }
 
+inline Float4 float4(const Rgba& value) {
+    return std::bit_cast<Float4>(value);
+}
+
+inline Rgba rgba(Float4 value) {
+    return std::bit_cast<Rgba>(value);
+}
+
 inline Vec3 xyz(Float4 value) {
     return {value[0], value[1], value[2]};
+}
+
+[[gnu::always_inline]] inline Float4 lerp(Float4 from, Float4 to, float fraction) {
+    return from + fraction * (to - from);
 }
 
 /// This and `max` give `a` in a lane where either is a NaN.

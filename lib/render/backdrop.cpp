@@ -1,6 +1,7 @@
 #include "render/backdrop.h"
 
 #include "image/image_reader.h"
+#include "math/float4.h"
 #include "os/parallel.h"
 
 namespace mote {
@@ -99,8 +100,11 @@ void Backdrop::put_behind(int frame, Image& image) {
         const auto y = static_cast<int>(row);
         const double height = 1 - (y - raster_.overscan.y + 0.5) / raster_.size.y;
         const Rgba flat = background_.gradient ? Rgba{background_.gradient->at(height), 1} : background_.color;
-        for (int x = 0; x < image.size.x; ++x) {
-            image.at(x, y) = {over(image.at(x, y), plate.pixels.empty() ? flat : over(plate.at(x, y), flat)).color, 1};
+        const Rgba* const plate_row = plate.pixels.empty() ? nullptr : &plate.at(0, y);
+        const std::span<Rgba> pixels(&image.at(0, y), image.size.x);
+        for (std::size_t x = 0; x < pixels.size(); ++x) {
+            const Float4 behind = float4(plate_row == nullptr ? flat : over(plate_row[x], flat));
+            pixels[x] = {xyz(float4(pixels[x]) + (1 - pixels[x].alpha) * behind), 1};
         }
     });
 }

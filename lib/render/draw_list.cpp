@@ -1,13 +1,22 @@
 #include "render/draw_list.h"
 
 #include "math/math.h"
-#include "render/solids/depth_layers.h"
+#include "render/solids/infinite_plane.h"
 
 namespace mote {
 
-void DrawList::add_sprites(const SpriteLayer& layer) {
-    sprites.push_back(layer);
+void DrawList::add_sprites(SpriteLayer layer, const MultiplySettings& multiply) {
+    const std::size_t first_caster = casters.size();
     add_shadows(*layer.source);
+    if (multiply.count > 1 && !is_draft_) {
+        layer.multiplication = std::make_shared<Multiplication>(*layer.source, multiply, !layer.point);
+        for (Casters& parents : std::span(casters).subspan(first_caster)) {
+            parents.radius = &layer.multiplication->shadow_radius;
+            parents.alpha = &layer.multiplication->shadow_alpha;
+            parents.size = 1;
+        }
+    }
+    sprites.push_back(std::move(layer));
 }
 
 void DrawList::add_shadows(const ParticleLayer& layer) {
@@ -45,7 +54,7 @@ bool DrawList::has_color_filter() const {
            std::ranges::any_of(media, [&](const Medium& medium) { return is_filter(medium.volume().look.scattering); });
 }
 
-DrawList::DrawList(const Frame& frame) : solids(frame.solids) {
+DrawList::DrawList(const Frame& frame) : solids(frame.solids), is_draft_(frame.is_draft) {
     for (SolidMesh& solid : solids) {
         if (solid.is_infinite) {
             solid.mesh = std::make_shared<Mesh>(plane_around(solid, frame.camera));

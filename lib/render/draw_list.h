@@ -24,7 +24,7 @@ struct DrawList {
     bool has_color_filter() const;
 
     // Looks call the functions below. The references that they return are valid as long as the list.
-    void add_sprites(const SpriteLayer& layer);
+    void add_sprites(SpriteLayer layer, const MultiplySettings& multiply = {});
     /// Makes the layer's particles shadow casters, unless its look's shadow density is 0.
     void add_shadows(const ParticleLayer& layer);
     void add_surface(const ParticleLayer& layer, std::shared_ptr<const Mesh> mesh, std::vector<Instance> instances,
@@ -41,6 +41,7 @@ struct DrawList {
                                   const Camera& camera);
 
 private:
+    bool is_draft_;
     std::deque<PathPieces> segments_;
     std::deque<VolumeInstance> volumes_;
     std::deque<std::pair<Particles, ParticleLayer>> derived_;

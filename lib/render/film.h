@@ -27,6 +27,9 @@ struct Glow {
     }
 };
 
+/// Adds an even mix of blurs from the radius down to a sixteenth of it, which falls off about as a lens's glare does.
+void add_glow(const Glow& glow, double time, Image& image);
+
 /// 2^stops.
 float exposure_gain(float stops);
 /// Multiplies the colours by 2^stops, then adds the glow, if any. Alpha is unchanged.

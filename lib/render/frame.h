@@ -112,6 +112,7 @@ struct Frame {
     float gain = 1;
     /// Whether something in the scene can give light of its own, in this frame or another.
     bool may_glow = false;
+    bool is_draft = false;  ///< A draft does not multiply particles.
     /// Makes what will be put behind the picture, as bright as it would be before exposure. Glass and coloured smoke
     /// show it. Empty if the background is transparent.
     std::function<Image()> make_backdrop;

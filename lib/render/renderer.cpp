@@ -3,9 +3,11 @@
 #include "render/renderer.h"
 
 #include "base/assert.h"
+#include "gl/objects.h"
 #include "render/draw_list.h"
-#include "render/solids/depth_layers.h"
-#include "render/solids/physical_shader.h"
+#include "render/solids/cpu_rasterizer.h"
+#include "render/solids/gl_rasterizer.h"
+#include "render/solids/solid_painter.h"
 #include "render/sprites/cpu_splatter.h"
 #include "render/sprites/gl_splatter.h"
 #include "render/sprites/projection.h"
@@ -15,53 +17,71 @@ namespace mote {
 
 /// The state that is kept between frames. GL objects are created on first use.
 struct Renderer::Implementation {
-    /// The volumes and sprites in front of one depth layer of solids.
-    struct Foreground {
-        std::vector<float> depths;
-        Image smoke;
-        Image sprites;
-    };
-
     RenderOptions options;
     std::optional<gl::Context> context;
+    std::optional<bool> has_gpu;
     std::optional<GlSplatter> gl_splatter;
-    std::optional<Rasterizer> rasterizer;
+    std::unique_ptr<Rasterizer> rasterizer;
     std::optional<Marcher> marcher;
     Projector projector;
     Lighting lighting;
-    PhysicalShader physical_shader;
+    SolidPainter solids;
     const Frame* frame = nullptr;
     std::optional<DrawList> draw_list;
-    std::vector<DepthLayers> depth_layers;
-    std::array<Foreground, 2> foregrounds;
+    /// The volumes and the sprites in front of each depth layer of solids.
+    std::array<Image, 2> smoke;
+    std::array<Image, 2> sprites;
 
     const gl::Context& opened() { return context ? *context : context.emplace(options.backend, options.egl_device); }
 
+    bool find_gpu() {
+        if (options.backend != gl::Backend::automatic || options.egl_device || gl::has_chosen_device()) {
+            return !opened().is_software();
+        }
+        try {
+            return gl::may_have_gpu() && !opened().is_software();
+        } catch (const MachineError&) {
+            // Nobody asked for GL, and the CPU draws the same.
+            return false;
+        }
+    }
+
+    bool uses_gl(Device device) {
+        if (device == Device::automatic && !has_gpu) {
+            has_gpu = find_gpu();
+        }
+        return device == Device::gl || (device == Device::automatic && *has_gpu);
+    }
+
+    bool renders_in_gl() {
+        return uses_gl(options.renderer) ||
+               (options.renderer == Device::automatic && options.backend != gl::Backend::automatic);
+    }
+
     void prepare(const Frame& next) {
         frame = &next;
+        if (marcher) {
+            marcher->release();
+        }
         draw_list.emplace(next);
         if (!draw_list->media.empty() && !marcher) {
-            marcher.emplace(opened().api(), options.texture_bytes.value_or(gl::max_texture_bytes));
+            const std::size_t bytes = options.texture_bytes.value_or(gl::max_texture_bytes);
+            marcher.emplace(renders_in_gl() ? make_gl_integrator(opened().api(), bytes) : make_cpu_integrator(), bytes);
         }
         if (!draw_list->solids.empty()) {
-            (rasterizer ? *rasterizer : rasterizer.emplace(opened().api())).take(draw_list->solids);
+            if (!rasterizer) {
+                rasterizer = renders_in_gl() ? make_gl_rasterizer(opened().api()) : make_cpu_rasterizer();
+            }
+            rasterizer->take(draw_list->solids);
         }
-        lighting.prepare(next, *draw_list, draw_list->solids.empty() ? nullptr : &*rasterizer);
+        lighting.prepare(next, *draw_list, draw_list->solids.empty() ? nullptr : rasterizer.get());
     }
 
     /// Draws the solids, and returns a splat target for each depth layer.
     std::vector<SplatTarget> draw_depth_layers(const Pass& pass) {
-        draw_solids(*frame, pass, lighting, *rasterizer, physical_shader, depth_layers);
-        std::vector<SplatTarget> targets;
-        for (std::size_t which = 0; which < foregrounds.size(); ++which) {
-            std::vector<float>& depths = foregrounds[which].depths;
-            depths.resize(depth_layers.size());
-            parallel_items(depth_layers.size(), [&](std::size_t pixel) {
-                depths[pixel] = depth_layers[pixel][which].weight > 0 ? depth_layers[pixel][which].depth : 0;
-            });
-            targets.push_back({&foregrounds[which].sprites, depths.data()});
-        }
-        return targets;
+        solids.draw(*frame, pass, lighting, *rasterizer);
+        return {{&sprites.front(), solids.layers()[0].depth.data()},
+                {&sprites.back(), solids.layers()[1].depth.data()}};
     }
 
     void splat(const Pass& pass, const FroxelGrid* froxels, std::span<const SplatTarget> targets) {
@@ -75,16 +95,17 @@ struct Renderer::Implementation {
 
     /// Adds the solids' two depth layers as points. Returns the depth beyond which they hide everything.
     float add_solids(std::size_t pixel, DeepPixel& samples) const {
-        DepthLayers layers = depth_layers[pixel];
-        if (layers[1].weight > 0 && layers[1].depth < layers[0].depth) {
+        std::array layers{&solids.layers().front(), &solids.layers().back()};
+        if (layers[1]->weight[pixel] > 0 && layers[1]->depth[pixel] < layers[0]->depth[pixel]) {
             std::swap(layers[0], layers[1]);
         }
         float farthest = 0;
-        for (float clear = 1; const DepthLayer& layer : layers) {
-            farthest = layer.weight > 0 ? layer.depth : farthest;
-            if (layer.weight > 0 && layer.color != Rgba{} && clear > 0) {
-                const Rgba color = std::min(layer.weight / clear, 1.F) * layer.color;
-                samples.push_back({color, layer.depth, layer.depth});
+        for (float clear = 1; const DepthLayer* const layer : layers) {
+            const float weight = layer->weight[pixel];
+            farthest = weight > 0 ? layer->depth[pixel] : farthest;
+            if (weight > 0 && layer->color_at(pixel) != Rgba{} && clear > 0) {
+                const Rgba color = std::min(weight / clear, 1.F) * layer->color_at(pixel);
+                samples.push_back({color, farthest, farthest});
                 clear *= 1 - color.alpha;
             }
         }
@@ -164,40 +185,30 @@ struct Renderer::Implementation {
         const std::vector<SplatTarget> targets = has_solids ? layers : std::vector<SplatTarget>{{&image}};
         const bool has_smoke = !draw_list->media.empty() && marcher->take(*frame, pass, lighting, draw_list->media);
         for (std::size_t which = 0; has_smoke && which < targets.size(); ++which) {
-            marcher->march(*frame, targets[which].depths, foregrounds[which].smoke);
+            marcher->march(*frame, targets[which].depths, smoke[which]);
         }
         const std::optional<FroxelGrid> froxels =
             has_smoke && !draw_list->sprites.empty() ? std::optional(marcher->froxels(*frame)) : std::nullopt;
-        const bool has_sprites = !has_solids || !draw_list->sprites.empty();
+        const bool has_sprites = !(has_solids || has_smoke) || !draw_list->sprites.empty();
         if (has_sprites) {
             splat(pass, froxels ? &*froxels : nullptr, targets);
         }
         if (!has_solids && !has_smoke) {
             return;
         }
+        std::vector<Foreground> foregrounds;
+        for (std::size_t which = 0; which < targets.size(); ++which) {
+            foregrounds.push_back({has_smoke ? &smoke[which] : nullptr, has_sprites ? targets[which].image : nullptr});
+        }
         image.resize(frame->size);
-        parallel_items(image.pixels.size(), [&](std::size_t pixel) {
-            Rgba sum;
-            for (std::size_t which = 0; which < targets.size(); ++which) {
-                const DepthLayer solid = has_solids ? depth_layers[pixel][which] : DepthLayer{.weight = 1};
-                if (solid.weight > 0) {
-                    const Rgba behind =
-                        has_smoke ? over(foregrounds[which].smoke.pixels[pixel], solid.color) : solid.color;
-                    sum =
-                        sum + solid.weight * (has_sprites ? over(targets[which].image->pixels[pixel], behind) : behind);
-                }
-            }
-            image.pixels[pixel] = {sum.color, std::min(sum.alpha, 1.F)};
-        });
+        composite(has_solids ? &solids.layers() : nullptr, foregrounds, image);
     }
 };
 
 Renderer::Renderer(const RenderOptions& options)
-    : implementation_(new Implementation{options}), splatter_(options.splatter) {
-    if (splatter_ == Splatter::automatic) {
-        splatter_ = implementation_->opened().is_software() ? Splatter::cpu : Splatter::gl;
-    }
-    if (splatter_ == Splatter::gl) {
+    : implementation_(new Implementation{options}),
+      splatter_(implementation_->uses_gl(options.splatter) ? Device::gl : Device::cpu) {
+    if (splatter_ == Device::gl) {
         implementation_->gl_splatter.emplace(implementation_->opened().api());
     }
 }

@@ -9,16 +9,17 @@
 
 namespace mote {
 
-/// `automatic` is the CPU where GL is software, and GL elsewhere.
-enum class Splatter : std::uint8_t { automatic, gl, cpu };
+/// What draws one part of a frame. `automatic` is GL where that has a GPU, and otherwise the CPU.
+enum class Device : std::uint8_t { automatic, gl, cpu };
 
-constexpr std::array<std::string_view, 3> names_of(Splatter /*unused*/) {
+constexpr std::array<std::string_view, 3> names_of(Device /*unused*/) {
     return {"auto", "gl", "cpu"};
 }
 
 struct RenderOptions {
     gl::Backend backend = gl::Backend::automatic;
-    Splatter splatter = Splatter::automatic;
+    Device splatter = Device::automatic;
+    Device renderer = Device::automatic;
     std::optional<int> egl_device;
     /// Volumes and their pictures that would need a larger texture are split. Defaults to llvmpipe's limit.
     std::optional<std::size_t> texture_bytes;
@@ -28,17 +29,21 @@ struct RenderOptions {
         parameters.add("splatter", splatter,
                        {"Whether OpenGL or the CPU draws sprites. `auto` picks the CPU if OpenGL is a software "
                         "renderer, and otherwise OpenGL."});
+        parameters.add(
+            "renderer", renderer,
+            {"Whether OpenGL or the CPU draws solids and volumes. `auto` picks OpenGL if it has a GPU, or if "
+             "`gl` names a backend."});
         parameters.add("egl_device", egl_device,
                        About{"The EGL device to draw with, counted from 0.", "", at_least(0)}.otherwise(
                            "MOTE_EGL_DEVICE, or else the first GPU that works"));
     }
 };
 
-/// Draws frames. It holds a GL context, so it stays on the thread that made it.
+/// Draws frames. It may hold a GL context, so it stays on the thread that made it.
 class Renderer {
 public:
-    /// Throws a MachineError if there is no usable GL. If the CPU splatter is requested, GL is not opened until a frame
-    /// has solids or volumes.
+    /// Throws a MachineError if the options ask for GL, and none is usable. With the CPU splatter, GL is not opened
+    /// until a frame has solids or volumes.
     explicit Renderer(const RenderOptions& options);
     Renderer(const Renderer&) = delete;
     Renderer& operator=(const Renderer&) = delete;
@@ -58,13 +63,13 @@ public:
 
     /// "none" until GL is needed.
     std::string gl_description() const;
-    Splatter splatter() const { return splatter_; }
+    Device splatter() const { return splatter_; }
 
 private:
     struct Implementation;
 
     std::unique_ptr<Implementation> implementation_;
-    Splatter splatter_;
+    Device splatter_;
 };
 
 /// A frame of unlit sprites alone, drawn without GL.

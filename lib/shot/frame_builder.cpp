@@ -118,7 +118,8 @@ Frame FrameBuilder::build(int number) {
                 .holdouts_in_plate = scene_.output.holdouts_in_plate.value_or(false),
                 .shading = scene_.output.shading.value_or(Shading::simple),
                 .light_quality = scene_.output.light_quality,
-                .gain = exposure_gain(scene_.output.exposure.at(time))};
+                .gain = exposure_gain(scene_.output.exposure.at(time)),
+                .is_draft = scene_.is_draft};
     remember_before(number);
     // Before the layers, whose particles another call for the same system would replace.
     frame.camera_after = camera_.around(number, source_);

@@ -174,7 +174,7 @@ void render_frames(const Scene& scene, const RenderJob& job, Report& report) {
     std::optional<Renderer>& held = job.reuse.retained != nullptr ? job.reuse.retained->renderer : own_renderer;
     Renderer& renderer = held ? *held : held.emplace(job.options);
     renderer.require_size(output.raster().drawn());
-    report.set_fact("splatter", std::string(names_of(Splatter{})[static_cast<std::size_t>(renderer.splatter())]));
+    report.set_fact("splatter", std::string(names_of(Device{})[static_cast<std::size_t>(renderer.splatter())]));
 
     PictureMaker maker(scene, job, renderer, report);
     Progress progress(report, "render", job.frames.size());

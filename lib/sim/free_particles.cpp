@@ -343,13 +343,14 @@ private:
             return trace;
         };
         const std::size_t first = record.paths.size();
-        record.paths.resize(first + buffer_.size());
-        parallel_items(buffer_.size(), [&](std::size_t index) {
+        const std::size_t paths = record.needs_paths ? buffer_.size() : 0;
+        record.paths.resize(first + paths);
+        parallel_items(paths, [&](std::size_t index) {
             Trace& trace = record.paths[first + index] = path_to_end(index);
             trace.start = buffer_.age[index] < step.duration() ? step.end() - buffer_.age[index] : step.start();
             trace.from = buffer_.previous[index];
         });
-        for (std::size_t index = 0; recorder.has_rotations() && index < buffer_.size(); ++index) {
+        for (std::size_t index = 0; recorder.has_rotations() && index < paths; ++index) {
             record.paths[first + index] = recorder.with_rotation(record.paths[first + index], index, step.end());
         }
         for (const std::uint32_t index : dead_) {

@@ -151,7 +151,7 @@ Simulation::Simulation(const World& world, const std::map<std::string, SystemRul
             if (reference.reads_liquid) {
                 sim_context_.keep_liquid_of(reference.name.text);
             } else if (reference.to == Reference::To::parent_system || reference.to == Reference::To::carrier_system) {
-                sim_context_.watch(reference.name.text);
+                sim_context_.watch(reference.name.text, reference.reads_paths);
             }
         }
     }

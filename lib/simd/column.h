@@ -50,6 +50,15 @@ public:
 
     void reserve(std::size_t size) { values_.reserve(size); }
     void fill(T value) { fill_from(0, value); }
+    void fill(std::size_t first, std::size_t count, T value) {
+        MOTE_ASSERT(first + count <= values_.size());
+        // With the compiler's vectorizer off, the C library's loop is far quicker than one of ours.
+        if constexpr (sizeof(T) == sizeof(wchar_t)) {
+            std::wmemset(reinterpret_cast<wchar_t*>(data() + first), std::bit_cast<wchar_t>(value), count);
+        } else {
+            std::fill_n(data() + first, count, value);
+        }
+    }
 
     std::size_t size() const { return size_; }
     bool empty() const { return size_ == 0; }
@@ -75,13 +84,9 @@ public:
     }
 
 private:
-    /// With the compiler's vectorizer off, the C library's loop is far quicker than one of ours.
     void fill_from(std::size_t first, T value) {
-        if constexpr (sizeof(T) != sizeof(wchar_t)) {
-            std::fill(values_.begin() + std::min(first, values_.size()), values_.end(), value);
-        } else if (first < values_.size()) {
-            std::wmemset(reinterpret_cast<wchar_t*>(&values_[first]), std::bit_cast<wchar_t>(value),
-                         values_.size() - first);
+        if (first < values_.size()) {
+            fill(first, values_.size() - first, value);
         }
     }
 

@@ -85,6 +85,7 @@ HWY_INLINE Floats simplex_noise(const Floats3& point, std::uint32_t seed) {
     constexpr float to_unit_size = 17.3F;
     const Simplex simplex = simplex_around(point);
     Floats sum = all(0);
+#pragma GCC unroll 4
     for (int index = 0; index < 4; ++index) {
         const SimplexCorner corner = corner_of(simplex, index, seed);
         const Floats squared = corner.falloff * corner.falloff;
@@ -98,6 +99,7 @@ HWY_INLINE Floats3 curl_noise(const Floats3& point, std::uint32_t seed) {
     constexpr float to_unit_size = 0.171F;
     const Simplex simplex = simplex_around(point);
     Floats3 sum = all(Vec3{});
+#pragma GCC unroll 4
     for (int index = 0; index < 4; ++index) {
         const SimplexCorner corner = corner_of(simplex, index, seed);
         const Floats3 a = random_vector<0>(corner.bits);

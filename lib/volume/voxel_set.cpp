@@ -30,7 +30,7 @@ std::vector<Brick> sorted_and_merged(std::vector<Brick> bricks) {
 int Brick::count() const {
     int total = 0;
     for (const std::uint64_t word : words) {
-        total += std::popcount(word);
+        total += count_bits(word);
     }
     return total;
 }
@@ -43,7 +43,7 @@ VoxelSet::VoxelSet(std::vector<Brick> bricks)
         const Brick& brick = bricks_[index];
         for (int x = 0; x < Brick::side; ++x) {
             firsts_[index][x] = static_cast<std::int32_t>(size_);
-            size_ += static_cast<std::size_t>(std::popcount(brick.words[x]));
+            size_ += static_cast<std::size_t>(count_bits(brick.words[x]));
         }
         if (size_ > max_voxels) {
             throw InputError("there are more than {} active voxels", max_voxels);
@@ -91,6 +91,25 @@ VoxelSet VoxelSet::filtered(FunctionRef<bool(std::size_t, Vec3i)> keeps) const {
     return VoxelSet(std::move(kept));
 }
 
+namespace {
+
+/// Adds the voxels of `from` to `to`, `shift` cells farther along the axis. Those that leave the brick are dropped.
+void add_shifted(const Brick& from, int axis, int shift, Brick& to) {
+    for (int x = 0; x < Brick::side && std::abs(shift) < Brick::side; ++x) {
+        const std::uint64_t word = from.words[x];
+        if (axis == 0 && x + shift >= 0 && x + shift < Brick::side) {
+            to.words[x + shift] |= word;
+        } else if (axis == 1) {
+            to.words[x] |= shift > 0 ? word << (8 * shift) : word >> (-8 * shift);
+        } else if (axis == 2) {
+            const std::uint64_t kept = 0x0101010101010101U * (0xffU >> std::abs(shift));
+            to.words[x] |= shift > 0 ? (word & kept) << shift : (word >> -shift) & kept;
+        }
+    }
+}
+
+}  // namespace
+
 VoxelSet VoxelSet::dilated(int reach) const {
     MOTE_ASSERT(reach >= 0 && reach <= Brick::side);
     VoxelSet result = *this;
@@ -99,15 +118,14 @@ VoxelSet VoxelSet::dilated(int reach) const {
         std::vector<Brick> spread(3 * result.bricks_.size());
         parallel_items(result.bricks_.size(), [&](std::size_t index) {
             const Brick& brick = result.bricks_[index];
-            brick.for_each([&](int offset) {
+            const std::span<Brick> targets = std::span(spread).subspan(3 * index, 3);
+            for (int side = 0; side < 3; ++side) {
+                targets[side].origin = brick.origin;
+                targets[side].origin[axis] += (side - 1) * Brick::side;
                 for (int shift = -reach; shift <= reach; ++shift) {
-                    Vec3i cell = brick.cell_at(offset);
-                    cell[axis] += shift;
-                    Brick& target = spread[3 * index + (cell[axis] - brick.origin[axis] + Brick::side) / Brick::side];
-                    target.origin = Brick::origin_of(cell);
-                    target.add(Brick::offset_of(cell));
+                    add_shifted(brick, axis, shift - (side - 1) * Brick::side, targets[side]);
                 }
-            });
+            }
         });
         result = VoxelSet(std::move(spread));
     }

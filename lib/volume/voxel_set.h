@@ -19,6 +19,13 @@ class Archive;
 /// The offsets to the six cells that share a face with a cell.
 constexpr std::array<Vec3i, 6> face_steps{{{-1, 0, 0}, {1, 0, 0}, {0, -1, 0}, {0, 1, 0}, {0, 0, -1}, {0, 0, 1}}};
 
+/// As `std::popcount`, which is a call to a library unless the build assumes a newer CPU.
+constexpr int count_bits(std::uint64_t word) {
+    word -= (word >> 1U) & 0x5555555555555555U;
+    word = (word & 0x3333333333333333U) + ((word >> 2U) & 0x3333333333333333U);
+    return static_cast<int>((((word + (word >> 4U)) & 0x0f0f0f0f0f0f0f0fU) * 0x0101010101010101U) >> 56U);
+}
+
 struct Brick {
     static constexpr int side = 8;
     static constexpr int cells = side * side * side;
@@ -83,8 +90,13 @@ public:
         if (brick == none || !bricks_[brick].has(offset)) {
             return none;
         }
+        return voxels_before(brick, offset);
+    }
+
+    /// The number of voxels that come before a cell of a brick, which is that cell's number if it is active.
+    std::int32_t voxels_before(std::size_t brick, int offset) const {
         const std::uint64_t earlier = bricks_[brick].words[offset >> 6] & ((std::uint64_t{1} << (offset & 63)) - 1);
-        return firsts_[brick][offset >> 6] + std::popcount(earlier);
+        return firsts_[brick][offset >> 6] + count_bits(earlier);
     }
 
     /// Calls `visit(voxel, cell)` for every voxel, from several threads.

@@ -57,6 +57,7 @@ struct EventLog {
     std::vector<Trace> paths;  ///< Of every particle alive in the step, sorted by id.
     /// Only for particles with an orientation. Children read them within the step, so no checkpoint holds them.
     std::vector<Rotation> rotations;
+    bool needs_paths = true;  ///< If not, `paths` may be left empty.
 
     /// Null for a particle with no orientation.
     const Rotation* rotation_of(const Trace& trace) const {

@@ -22,6 +22,7 @@ struct Reference {
     bool reads_table = false;    ///< Whether it needs a parent system's attributes too.
     bool reads_colors = false;   ///< Whether it needs the colours that an object's `look` gives it.
     bool reads_liquid = false;   ///< Whether it needs a parent system's `LiquidField` in place of its events.
+    bool reads_paths = true;     ///< Whether it needs the path of each of a system's particles, and not just events.
 };
 
 using References = std::vector<Reference>;

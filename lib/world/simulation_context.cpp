@@ -45,7 +45,7 @@ void SimulationContext::advance(const Step& step) {
     }
     carrier_grids_.clear();
     for (auto& [name, records] : records_) {
-        records.earlier = std::exchange(records.present, {});
+        records.earlier = std::exchange(records.present, {.needs_paths = records.present.needs_paths});
     }
     for (auto& [name, flow] : flows_) {
         try {

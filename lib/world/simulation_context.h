@@ -64,7 +64,11 @@ public:
     ParentTransform parent_transform(const std::string& name, Vec3 near) const;
 
     /// Makes a system keep an event log of each step.
-    void watch(const std::string& system) { records_.try_emplace(system); }
+    void watch(const std::string& system, bool needs_paths = true) {
+        const auto [found, is_new] = records_.try_emplace(system);
+        bool& has_paths = found->second.present.needs_paths;
+        has_paths = needs_paths || (has_paths && !is_new);
+    }
     /// The table of a system at the end of the step, for its children. Null unless `keep_table_of` has asked for it.
     Particles* table_of(const std::string& system) { return tables_.contains(system) ? &tables_.at(system) : nullptr; }
     const Particles& table(const std::string& system) const { return tables_.at(system); }

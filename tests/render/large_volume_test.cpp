@@ -33,7 +33,7 @@ TEST(LargeVolumes, SplitIntoPagesAndBandsTheyDrawTheSame) {
     const Image whole = draw(frame);
     ASSERT_GT(whole.at(300, 200).alpha, 0.5);
     // Eleven pages, and three bands.
-    EXPECT_LT(largest_difference(draw(frame, {.splatter = Splatter::cpu, .texture_bytes = 128 * block_bytes}), whole),
+    EXPECT_LT(largest_difference(draw(frame, {.splatter = Device::cpu, .texture_bytes = 128 * block_bytes}), whole),
               1e-4);
 }
 
@@ -53,7 +53,7 @@ TEST(LargeVolumes, TheDriverTakesTheLargestPageSlicesAndTarget) {
 TEST(LargeVolumes, MoreBricksThanAllPagesHoldAreRefusedForThatCause) {
     Frame frame = frame_of_uneven_smoke();
     frame.volumes.push_back(frame.volumes.front());
-    EXPECT_THAT(error_of([&] { draw(frame, {.splatter = Splatter::cpu, .texture_bytes = 128 * block_bytes}); }),
+    EXPECT_THAT(error_of([&] { draw(frame, {.splatter = Device::cpu, .texture_bytes = 128 * block_bytes}); }),
                 testing::HasSubstr("may fill 1536 bricks"));
 }
 

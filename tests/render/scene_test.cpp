@@ -29,7 +29,7 @@ Vec3 light_on_a_particle(Frame frame, Vec3 position, float patch = 0,
     }
     look->shadow = 0;
     frame.layers.push_back({&probe, look, "probe"});
-    Renderer renderer({.splatter = Splatter::cpu});
+    Renderer renderer({.splatter = Device::cpu});
     Image image;
     renderer.draw(frame, image);
     const auto sum_of = [&](Pass::Shows shows) {
@@ -189,7 +189,7 @@ TEST(Shadows, ALampAmongSolidsCastsThemEveryWayWithAPenumbra) {
 }
 
 TEST(Volumes, ParticlesInSmokeAreDimmedByWhatIsBeforeAndHideWhatIsBehind) {
-    for (const Splatter splatter : {Splatter::cpu, Splatter::gl}) {
+    for (const Device splatter : {Device::cpu, Device::gl}) {
         for (const float radius : {3.9F, 30.F}) {
             Particles particles;
             add(particles, {0.5F, 0.5F, 10}, radius, {{1, 0, 0}, 1});

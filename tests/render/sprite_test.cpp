@@ -64,9 +64,9 @@ Image quadrants() {
 class EachSplatter : public testing::TestWithParam<RenderOptions> {};
 
 INSTANTIATE_TEST_SUITE_P(Render, EachSplatter,
-                         testing::Values(RenderOptions{gl::Backend::egl, Splatter::cpu},
-                                         RenderOptions{gl::Backend::egl, Splatter::gl},
-                                         RenderOptions{gl::Backend::osmesa, Splatter::gl}));
+                         testing::Values(RenderOptions{gl::Backend::egl, Device::cpu},
+                                         RenderOptions{gl::Backend::egl, Device::gl},
+                                         RenderOptions{gl::Backend::osmesa, Device::gl}));
 
 TEST_P(EachSplatter, ASpriteHasItsProfileAndPlace) {
     // The second is too large for a GL point, and the third is centred outside the frame.

@@ -36,7 +36,7 @@ TEST(Determinism, VoxelsParticlesAndPixelsHaveTheirPinnedHashesEverywhere) {
         const Particles& body = source.particles("body", 8);
         const Particles& sparks = source.particles("sparks", 8);
         Image image;
-        Renderer({.splatter = Splatter::cpu})
+        Renderer({.splatter = Device::cpu})
             .draw({{320, 180}, {{0, 1, 5}, {0, 1, 0}}, {{&body}, {&sparks, test::look_of(R"("blend": "add")")}}},
                   image);
         EXPECT_EQ(digest(encode_shape(*world.shapes.at("ghost").shape)), "600ed0aaa24f515633a51160393064d1");

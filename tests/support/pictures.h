@@ -22,7 +22,7 @@ std::vector<Lamp> lamps(const std::string& light);
 Frame frame_of(std::vector<ParticleLayer> layers = {});
 /// The same at every depth.
 Frame flat_frame_of(std::vector<ParticleLayer> layers = {});
-Image draw(const Frame& frame, RenderOptions options = {.splatter = Splatter::cpu});
+Image draw(const Frame& frame, RenderOptions options = {.splatter = Device::cpu});
 
 /// The mean of the pixels within `reach` of a place in the plane z = 0.
 Rgba mean_at(const Image& image, Vec2i position, int reach = 1);

@@ -146,6 +146,9 @@ void add_to_surface(const Lighting::Source& source, const Camera& camera, const 
         const Floats cosine = dot(normal, arrival.toward);
         const Floats facing = lamp.spread == 2 ? all(1) : lamp.spread == 1 ? all(0.385F) + all(0.77F) * cosine : cosine;
         const Floats open = arrival.strength * greater(facing, all(0));
+        if (hn::AllFalse(FloatTag(), all(0) < open)) {
+            continue;
+        }
         const Floats amount = open *
                               clear_of_solids(source.shadows, lamp, world, normal, arrival.toward, all(0) < open) *
                               transmitted(optical_depth(source.transmittance, world, all(0), 0.5F), 1, 0);

@@ -6,14 +6,16 @@ namespace {
 class PointLook final : public Look {
     void declare_own(Parameters& parameters) override {
         parameters.add("pixels", pixels_, {"Width of each point in the picture.", "pixels", above(0, 1e4)});
+        multiply_.declare(parameters);
         shading.declare(parameters);
     }
 
     void draw(const ParticleLayer& layer, const Frame& /*frame*/, DrawList& draw_list) const override {
-        draw_list.add_sprites({.source = &layer, .point = PointShape(pixels_)});
+        draw_list.add_sprites({.source = &layer, .point = PointShape(pixels_)}, multiply_);
     }
 
     float pixels_ = 1;
+    MultiplySettings multiply_;
 };
 
 }  // namespace

@@ -9,14 +9,16 @@ class SpriteLook final : public Look {
             "octree", octree_,
             About{"Gathers the particles into the cells of an octree, and draws those cells instead."}.otherwise(
                 "none"));
+        multiply_.declare(parameters);
         shading.declare(parameters);
     }
 
     void draw(const ParticleLayer& layer, const Frame& frame, DrawList& draw_list) const override {
-        draw_list.add_sprites({&draw_list.gathered(layer, octree_, frame.camera)});
+        draw_list.add_sprites({&draw_list.gathered(layer, octree_, frame.camera)}, multiply_);
     }
 
     std::optional<OctreeSettings> octree_;
+    MultiplySettings multiply_;
 };
 
 }  // namespace

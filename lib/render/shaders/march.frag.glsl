@@ -1,4 +1,4 @@
-// Marcher::shader_source puts the version, the constants that are not defined here, and IN_PAGE before this.
+// GlIntegrator::shader_source puts the version, the constants that are not defined here, and IN_PAGE before this.
 //
 // Ray marching of the volume rendering integral, front to back. A step of length h, with extinction s and source term S
 // (in-scattering plus emission, per metre), updates the light L and the transmittance T (`clear`) by
@@ -7,6 +7,8 @@
 // A ray is cut into equal steps, and sampled at the same fraction of each. That fraction is jittered from pixel to
 // pixel, which turns banding into fine grain. Empty blocks store the distance to the nearest full one, and the steps in
 // between are skipped.
+//
+// cpu_integrator.cpp must compute the same.
 
 uniform sampler3D pages[page_count];  // source term and extinction, per metre
 uniform isamplerBuffer entries;

@@ -3,29 +3,28 @@
 #pragma once
 
 #include "image/image.h"
-#include "render/lighting/lighting.h"
-#include "render/pass.h"
-#include "render/solids/rasterizer.h"
+#include "os/parallel.h"
+#include "render/solids/depth_layer.h"
 
 namespace mote {
 
-class PhysicalShader;
-
-struct DepthLayer {
-    Rgba color;
-    float depth = 0;
-    float weight = 0;  ///< Coverage of the pixel; at 0 the other members are meaningless.
-};
-
-/// The first layer has the greater weight.
+/// The first layer has the greater weight. Where the second has none, its depth is 0.
 using DepthLayers = std::array<DepthLayer, 2>;
 
-/// Draws the solids that `rasterizer` has been given.
-void draw_solids(const Frame& frame, const Pass& pass, const Lighting& lighting, Rasterizer& rasterizer,
-                 PhysicalShader& physical, std::vector<DepthLayers>& pixels);
+/// Adds one exposure's samples to some pixels, which start at a multiple of `widest_lanes`. `samples` starts at the
+/// first of them, and its weights, which are 0 or 1, are cleared.
+void add_samples(DepthLayer& samples, Chunk pixels, DepthLayers& layers);
+/// Adds the last of all the exposures, which also stands for every one that added no sample, and takes the means.
+void add_last_samples(DepthLayer& samples, std::size_t exposures, Chunk pixels, DepthLayers& layers);
 
-/// For an infinite solid: enough of its plane to reach the horizon, in rings around the camera, so that the triangles
-/// nearby are small and precise.
-Mesh plane_around(const SolidMesh& solid, const Camera& camera);
+/// The volumes and the sprites in front of a depth layer. Either may be null.
+struct Foreground {
+    const Image* smoke = nullptr;
+    const Image* sprites = nullptr;
+};
+
+/// Lays each foreground over its layer, and mixes them. Without `layers`, the one foreground lies over nothing, and
+/// `image` may be one of its own.
+void composite(const DepthLayers* layers, std::span<const Foreground> foregrounds, Image& image);
 
 }  // namespace mote

@@ -8,70 +8,97 @@ namespace mote {
 /// One triangle of one instance, as one exposure sees it.
 class Facet {
 public:
-    Facet(const Draw& draw, std::uint32_t number, const Exposure& exposure)
-        : instance(draw.solid->instances[(number - draw.first_number) / draw.part->triangles.size()]),
-          triangle(draw.part->triangles[(number - draw.first_number) % draw.part->triangles.size()]),
-          view_(exposure.view) {
-        const Part& part = *draw.part;
-        const Affine moved = instance.placement.after(exposure.delay);
-        const auto seen = [&](int corner) {
-            const std::uint32_t vertex = triangle[corner];
-            const Vec3 shift = part.velocities.empty() ? Vec3{} : exposure.delay * part.velocities[vertex];
-            return view_.view_from_world.point(moved.point((part.positions[vertex] + shift).as<double>()));
-        };
-        origin_ = seen(0);
-        const Vec3d first = seen(1) - origin_;
-        const Vec3d second = seen(2) - origin_;
-        normal_ = cross(first, second);
-        const double area = dot(normal_, normal_) + 1e-300;
-        first_ = cross(second, normal_) / area;
-        second_ = cross(normal_, first) / area;
+    static constexpr double nearest = 1e-6;
+    static constexpr double farthest = 1e20;
 
-        const Affine& world_from_model = instance.placement.world_from_model;
-        const std::array<Vec3, 3> corners = part.corners(triangle);
-        const double facing = view_.is_orthographic ? normal_.z : dot(normal_, origin_);
-        const float side = facing * world_from_model.determinant() < 0 ? 1 : -1;
-        const Vec3 flat = world_from_model.normal(normalized(cross(corners[1] - corners[0], corners[2] - corners[0])));
+    explicit Facet(const Exposure& exposure) : exposure_(exposure) {}
+
+    /// It is quickest from one triangle to another of the same instance.
+    void move_to(const Draw& draw, std::uint32_t number) {
+        const Part& part = *draw.part;
+        if (number - first_number_ >= triangle_count_) {
+            move_to_instance(draw, number);
+        }
+        triangle = &part.triangles[number - first_number_];
+        const std::array<Vec3, 3> corners = part.corners(*triangle);
+        const auto seen = [&](int corner) {
+            const Vec3 shift =
+                part.velocities.empty() ? Vec3{} : exposure_.delay * part.velocities[(*triangle)[corner]];
+            return view_from_model_.point((corners[corner] + shift).as<double>());
+        };
+        origin = seen(0);
+        const Vec3d first = seen(1) - origin;
+        const Vec3d second = seen(2) - origin;
+        plane_normal = cross(first, second);
+        const double inverse_area = 1 / (dot(plane_normal, plane_normal) + 1e-300);
+        gradients = {inverse_area * cross(second, plane_normal), inverse_area * cross(plane_normal, first)};
+
+        const double facing = exposure_.view.is_orthographic ? plane_normal.z : dot(plane_normal, origin);
+        const float side = facing * determinant_ < 0 ? 1 : -1;
+        const Vec3 flat = in_world(cross(corners[1] - corners[0], corners[2] - corners[0]));
+#pragma GCC unroll 3
         for (int corner = 0; corner < 3; ++corner) {
-            positions_[corner] = world_from_model.point(corners[corner].as<double>());
-            const Vec3 smooth = part.normals.empty() ? Vec3{} : world_from_model.normal(part.normals[triangle[corner]]);
-            normals_[corner] = side * (smooth == Vec3{} ? flat : dot(smooth, flat) < -0.5F ? -smooth : smooth);
+            positions[corner] = instance->placement.world_from_model.point(corners[corner].as<double>());
+            const Vec3 smooth = part.normals.empty() ? Vec3{} : in_world(part.normals[(*triangle)[corner]]);
+            normals[corner] = side * (smooth == Vec3{} ? flat : dot(smooth, flat) < -0.5F ? -smooth : smooth);
         }
     }
 
     double depth_at(Vec2 pixel) const {
-        constexpr double minimum = 1e-6;
-        const Vec3d start = view_.point_at(pixel, 0);
-        const double depth = dot(normal_, origin_ - start) / dot(normal_, view_.point_at(pixel, 1) - start);
-        return depth > minimum && depth < 1e20 ? depth : std::max(origin_.z, minimum);
+        const Vec3d start = exposure_.view.point_at(pixel, 0);
+        const double depth =
+            dot(plane_normal, origin - start) / dot(plane_normal, exposure_.view.point_at(pixel, 1) - start);
+        return depth > nearest && depth < farthest ? depth : std::max(origin.z, nearest);
     }
 
     /// Barycentric coordinates, which may lie somewhat outside the triangle.
     Vec3d weights_at(Vec2 pixel, double depth) const {
-        const Vec3d offset = view_.point_at(pixel, depth) - origin_;
-        const double first = std::clamp(dot(offset, first_), -0.5, 1.5);
-        const double second = std::clamp(dot(offset, second_), -0.5, 1.5);
+        const Vec3d offset = exposure_.view.point_at(pixel, depth) - origin;
+        const double first = std::clamp(dot(offset, gradients[0]), -0.5, 1.5);
+        const double second = std::clamp(dot(offset, gradients[1]), -0.5, 1.5);
         return {1 - first - second, first, second};
     }
 
     Vec3 position_of(Vec3d weights) const {
-        return (weights.x * positions_[0] + weights.y * positions_[1] + weights.z * positions_[2]).as<float>();
+        return (weights.x * positions[0] + weights.y * positions[1] + weights.z * positions[2]).as<float>();
     }
-    Vec3 normal(Vec3 weights) const {
-        return weights.x * normals_[0] + weights.y * normals_[1] + weights.z * normals_[2];
-    }
+    Vec3 normal(Vec3 weights) const { return weights.x * normals[0] + weights.y * normals[1] + weights.z * normals[2]; }
 
-    const Instance& instance;
-    const Triangle& triangle;
+    const Instance* instance = nullptr;
+    const Triangle* triangle = nullptr;
+    // In view space.
+    Vec3d origin;  ///< The first corner.
+    Vec3d plane_normal;
+    std::array<Vec3d, 2> gradients;  ///< Of the second and the third corner's weights.
+    // In the world.
+    std::array<Vec3d, 3> positions;
+    std::array<Vec3, 3> normals;  ///< On the camera's side.
 
 private:
-    const View& view_;
-    Vec3d origin_;
-    Vec3d normal_;
-    Vec3d first_;  ///< Dotted with an offset from the first corner, gives the second corner's weight.
-    Vec3d second_;
-    std::array<Vec3d, 3> positions_;
-    std::array<Vec3, 3> normals_;
+    void move_to_instance(const Draw& draw, std::uint32_t number) {
+        triangle_count_ = static_cast<std::uint32_t>(draw.part->triangles.size());
+        const std::uint32_t index = (number - draw.first_number) / triangle_count_;
+        first_number_ = draw.first_number + index * triangle_count_;
+        instance = &draw.solid->instances[index];
+        view_from_model_ = exposure_.view.view_from_world * instance->placement.after(exposure_.delay);
+        const Affine& map = instance->placement.world_from_model;
+        normal_map_ = {cross(map.y, map.z), cross(map.z, map.x), cross(map.x, map.y), {}};
+        determinant_ = dot(map.x, normal_map_.x);
+    }
+
+    /// As `Affine::normal`.
+    Vec3 in_world(Vec3 normal) const {
+        const Vec3d turned = normal_map_.vector(normal.as<double>());
+        const double size = length(turned);
+        return size > 0 ? ((determinant_ < 0 ? -1 : 1) / size * turned).as<float>() : Vec3{};
+    }
+
+    const Exposure& exposure_;
+    std::uint32_t first_number_ = 0;  ///< Of the instance.
+    std::uint32_t triangle_count_ = 0;
+    Affine view_from_model_;
+    Affine normal_map_;
+    double determinant_ = 1;
 };
 
 }  // namespace mote

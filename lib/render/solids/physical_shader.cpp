@@ -12,22 +12,22 @@ constexpr int apron = 8;
 /// Finds the points that pixels see in one exposure. It is quickest for runs of one triangle.
 class PixelFinder {
 public:
-    explicit PixelFinder(const ShadingContext& context) : context_(context) {}
+    explicit PixelFinder(const ShadingContext& context) : context_(context), facet_(context.exposure) {}
 
     /// Moves to a pixel. Returns false if the pass does not light its solid, which then has `flat_color`.
     bool move_to(std::uint32_t pixel, std::uint32_t triangle) {
         if (triangle != triangle_) {
             triangle_ = triangle;
             draw = &context_.draws[draw_of(context_.draws, triangle)];
-            facet_.emplace(*draw, triangle, context_.exposure);
+            facet_.move_to(*draw, triangle);
             is_lit_ = context_.pass.shows_light_of(draw->solid->name) && draw->solid->visibility != Visibility::matte;
         }
         const auto [row, column] = std::div(static_cast<int>(pixel), context_.frame.size.x);
         const Vec2 center{static_cast<float>(column) + 0.5F, static_cast<float>(row) + 0.5F};
-        const double exact = facet_->depth_at(center);
+        const double exact = facet_.depth_at(center);
         depth = static_cast<float>(exact);
         // A point beyond its triangle's edge could lie within the solid.
-        weights_ = max(facet_->weights_at(center, exact), Vec3d{});
+        weights_ = max(facet_.weights_at(center, exact), Vec3d{});
         weights_ = weights_ / (weights_.x + weights_.y + weights_.z);
         return is_lit_;
     }
@@ -38,21 +38,17 @@ public:
     }
 
     PixelGuide guide() const {
-        return {facet_->position_of(weights_), 1 / context_.exposure.view.scale_at(depth),
-                unit(facet_->normal(weights_.as<float>())), static_cast<std::uint32_t>(draw->first_instance) + 1};
+        return {facet_.position_of(weights_), 1 / context_.exposure.view.scale_at(depth),
+                unit(facet_.normal(weights_.as<float>())), static_cast<std::uint32_t>(draw->first_instance) + 1};
     }
 
     /// The surface's own colour, unfiltered.
-    Vec3 paint() const {
-        return color_at(draw->solid->mesh->materials[draw->part->material], *draw->part, facet_->triangle,
-                        weights_.as<float>())
-            .color;
-    }
+    Vec3 paint() const { return color_at(draw->material(), *draw->part, *facet_.triangle, weights_.as<float>()).color; }
 
     SurfacePoint point(const PixelGuide& at) const {
         // Textures are sharper than one pixel's box would leave them, as the filter that reads them blurs too.
         constexpr float texture_width = 0.7F;
-        return surface_at({draw->solid, &facet_->instance, draw->part, &facet_->triangle, weights_},
+        return surface_at({draw->solid, facet_.instance, draw->part, facet_.triangle, weights_},
                           {toward_eye(context_.frame.camera, at.position), texture_width * at.width, 0, true, true});
     }
 
@@ -62,7 +58,7 @@ public:
 private:
     const ShadingContext& context_;
     std::uint32_t triangle_ = 0;
-    std::optional<Facet> facet_;
+    Facet facet_;
     bool is_lit_ = false;
     Vec3d weights_;
 };
@@ -219,32 +215,30 @@ std::optional<Rgba> PhysicalShader::middle_color(const Draw& draw, std::uint32_t
 }
 
 void PhysicalShader::shade(const ShadingContext& context, std::size_t exposure, bool is_middle,
-                           std::span<VisibilitySample> samples) const {
+                           std::span<const PixelRun> runs, std::size_t first_pixel, DepthLayer& seen) const {
     const LitScene& scene = context.lighting.physical()->scene();
     PixelFinder finder(context);
-    std::vector<std::pair<VisibilitySample*, float>> alone;
+    // The samples that must be lit by themselves: their places in `seen`, and their widths.
+    std::vector<std::pair<std::size_t, float>> alone;
     std::vector<SurfacePoint> points;
     std::vector<std::uint32_t> numbers;
-    for (VisibilitySample& sample : samples) {
-        if (sample.triangle == 0) {
-            continue;
-        }
-        if (is_middle) {
-            sample.color = colors_[sample.pixel];
-            sample.depth = depths_[sample.pixel];
-            continue;
-        }
-        const bool is_lit = finder.move_to(sample.pixel, sample.triangle);
-        const PixelGuide guide = finder.guide();
-        const std::optional<Rgba> known =
-            is_lit ? middle_color(*finder.draw, sample.triangle, guide, [&] { return finder.paint(); })
-                   : finder.flat_color();
-        sample.depth = finder.depth;
-        sample.color = known.value_or(Rgba{});
-        if (!known) {
-            alone.emplace_back(&sample, guide.width);
-            points.push_back(finder.point(guide));
-            numbers.push_back(32 * (hashed(sample.pixel) % 1024) + static_cast<std::uint32_t>(exposure));
+    for (const PixelRun& run : runs) {
+        for (std::uint32_t pixel = run.pixel; run.triangle != 0 && pixel < run.pixel + run.count; ++pixel) {
+            if (is_middle) {
+                seen.set(pixel - first_pixel, colors_[pixel], depths_[pixel]);
+                continue;
+            }
+            const bool is_lit = finder.move_to(pixel, run.triangle);
+            const PixelGuide guide = finder.guide();
+            const std::optional<Rgba> known =
+                is_lit ? middle_color(*finder.draw, run.triangle, guide, [&] { return finder.paint(); })
+                       : finder.flat_color();
+            seen.set(pixel - first_pixel, known.value_or(Rgba{}), finder.depth);
+            if (!known) {
+                alone.emplace_back(pixel - first_pixel, guide.width);
+                points.push_back(finder.point(guide));
+                numbers.push_back(32 * (hashed(pixel) % 1024) + static_cast<std::uint32_t>(exposure));
+            }
         }
     }
     std::vector<Vec3> lamps(points.size());
@@ -264,8 +258,8 @@ void PhysicalShader::shade(const ShadingContext& context, std::size_t exposure, 
         if (!scene.glow.empty()) {
             light.add_glow(run, 0, sums);
         }
-        alone[index].first->color = hazed(
-            context, point, light.color(sums, lamps[index], plate_lamps[index]) + Rgba{light.bounced(sums).color()});
+        const Rgba color = light.color(sums, lamps[index], plate_lamps[index]) + Rgba{light.bounced(sums).color()};
+        seen.set(alone[index].first, hazed(context, point, color), seen.depth[alone[index].first]);
     }
 }
 

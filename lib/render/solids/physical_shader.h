@@ -15,9 +15,9 @@ public:
 
     /// Whether a pixel that sees this triangle in a sharp exposure has its middle's colour, though not its triangle.
     bool repeats_middle(std::span<const Draw> draws, std::uint32_t pixel, std::uint32_t triangle) const;
-    /// As `shade`. `exposure` is the number of the context's.
-    void shade(const ShadingContext& context, std::size_t exposure, bool is_middle,
-               std::span<VisibilitySample> samples) const;
+    /// As `SurfaceShading::shade`. `exposure` is the number of the context's.
+    void shade(const ShadingContext& context, std::size_t exposure, bool is_middle, std::span<const PixelRun> runs,
+               std::size_t first_pixel, DepthLayer& seen) const;
 
 private:
     void light_band(const ShadingContext& context, Vec2i rows, Vec2i kept);

@@ -1,11 +1,9 @@
-// Rasterises a visibility buffer (Burns and Hunt 2013): GL finds only which triangle each pixel sees. Shading is
-// deferred, and done once, on the CPU; see surface.h.
+// Rasterises a visibility buffer (Burns and Hunt 2013): finds only which triangle each pixel sees. Shading is deferred,
+// and done once; see surface.h. GL and the CPU each have a rasterizer, and the two follow the same rules.
 #pragma once
 
-#include <map>
 #include <span>
 
-#include "gl/objects.h"
 #include "render/exposure.h"
 #include "simd/column.h"
 
@@ -19,40 +17,48 @@ struct Draw {
     const SolidMesh* solid = nullptr;
     const Part* part = nullptr;
     std::uint32_t first_number = 0;
-    std::size_t first_vertex = 0;
-    std::size_t first_instance = 0;
-    const gl::Texture* opacity = nullptr;
+    std::size_t first_instance = 0;  ///< Among those of all solids.
+    const TextureMap* opacity = nullptr;
+
+    const Material& material() const { return solid->mesh->materials[part->material]; }
+    /// Below 0 unless the material is a mask, which keeps only alphas of at least this.
+    float cutoff() const { return material().alpha_mode == AlphaMode::mask ? material().alpha_cutoff : -1; }
+    /// A vertex's own alpha, before `opacity` and its instance's tint.
+    float alpha_of(std::uint32_t vertex) const;
+    /// A vertex's place in `opacity`.
+    Vec2 uv_of(std::uint32_t vertex) const;
+    /// What one texel of `opacity` multiplies the alpha by.
+    float opacity_of(const Rgba& texel) const;
+    /// The finest mipmap level of `opacity` that is used, and its size.
+    std::pair<int, Vec2i> finest_opacity() const;
 };
 
 class Rasterizer {
 public:
-    explicit Rasterizer(const gl::Api& gl);
+    Rasterizer() = default;
+    Rasterizer(const Rasterizer&) = delete;
+    Rasterizer& operator=(const Rasterizer&) = delete;
+    virtual ~Rasterizer() = default;
 
-    /// Uploads the solids' triangles. The solids must stay valid until the next call.
+    /// The solids must stay valid until the next call.
     void take(std::span<const SolidMesh> solids);
     const std::vector<Draw>& draws() const { return draws_; }
 
     /// Writes the number of the triangle at each pixel, or 0 for none. Transparency is stochastic: a translucent
     /// triangle appears in a fraction of the exposures equal to its alpha.
-    void find_triangles(const Exposure& exposure, std::vector<std::uint32_t>& numbers);
+    virtual void find_triangles(const Exposure& exposure, Column<std::uint32_t>& numbers) = 0;
     /// The depth map, from `view`, of every solid that casts shadows, except infinite planes; or only of those
     /// that are mattes or shadow catchers.
     Column<float> shadow_depths(const View& view, bool only_holdouts);
 
-private:
-    void draw(const Exposure& exposure, FunctionRef<bool(const SolidMesh&)> is_drawn,
-              std::optional<gl::Target>& target);
-    const gl::Texture* opacity_of(const TextureMap& map, bool is_mask);
+protected:
+    using Filter = FunctionRef<bool(const SolidMesh&)>;
 
-    const gl::Api& gl_;
-    gl::Program program_;
-    gl::VertexArray vertex_array_;
-    gl::Buffer vertices_;
-    gl::Buffer instances_;
-    std::optional<gl::Target> picture_;
-    std::optional<gl::Target> shadow_;
-    std::map<std::shared_ptr<const Texture>, gl::Texture> opacities_;
-    std::span<const SolidMesh> solids_;
+private:
+    /// Prepares the triangles of the draws.
+    virtual void store(std::span<const SolidMesh> solids) = 0;
+    virtual void find_depths(const View& view, Filter is_drawn, Column<float>& depths) = 0;
+
     std::vector<Draw> draws_;
 };
 

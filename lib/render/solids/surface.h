@@ -4,15 +4,16 @@
 #include "base/assert.h"
 #include "render/lighting/lighting.h"
 #include "render/pass.h"
+#include "render/solids/depth_layer.h"
 #include "render/solids/rasterizer.h"
 
 namespace mote {
 
-struct VisibilitySample {
+/// Pixels in one row that see the same triangle.
+struct PixelRun {
     std::uint32_t pixel = 0;
+    std::uint32_t count = 0;
     std::uint32_t triangle = 0;  ///< As the rasterizer numbers them.
-    Rgba color;
-    float depth = 0;
 };
 
 struct ShadingContext {
@@ -29,7 +30,29 @@ inline std::size_t draw_of(std::span<const Draw> draws, std::uint32_t triangle) 
     return std::ranges::upper_bound(draws, triangle, {}, &Draw::first_number) - draws.begin() - 1;
 }
 
-/// Fills in the colour and depth of each sample that has a triangle. Reorders the samples.
-void shade(const ShadingContext& context, std::span<VisibilitySample> samples);
+/// Simple shading. It keeps its memory from call to call.
+class SurfaceShading {
+public:
+    /// Sets the pixels of the runs that have a triangle, in a layer that starts at the picture's `first_pixel`.
+    void shade(const ShadingContext& context, std::span<const PixelRun> runs, std::size_t first_pixel,
+               DepthLayer& seen);
+
+    /// The pixels of one draw, run after run.
+    struct Points {
+        Receivers receivers;
+        Column3 albedo;
+        Column3 color;  ///< Until the light is applied, the emission.
+        Column<float> alpha;
+        Column<float> depth;
+    };
+
+private:
+    void shade_draw(const ShadingContext& context, const Draw& draw, std::span<const PixelRun> runs,
+                    std::size_t first_pixel, DepthLayer& seen);
+
+    std::vector<PixelRun> grouped_;
+    std::vector<std::uint32_t> starts_;
+    Points points_;
+};
 
 }  // namespace mote

@@ -16,6 +16,7 @@
 
 #include <hwy/cache_control.h>
 
+#include "render/pixels_inl.h"
 #include "render/sprites/kernels_inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -42,24 +43,23 @@ public:
     void read(const Image& image) {
         for (int y = pixels_.begin.y; y < pixels_.end.y; ++y) {
             Row& row = rows_[y - pixels_.begin.y];
-            for (int x = 0; x < pixels_.end.x - pixels_.begin.x; ++x) {
-                row.set(x, image.at(pixels_.begin.x + x, y));
+            const std::span pixels(&image.at(pixels_.begin.x, y), pixels_.end.x - pixels_.begin.x);
+            for (std::size_t x = 0; x < pixels.size(); x += lanes) {
+                const auto [color, alpha] = load(pixels, x);
+                store(color.x, &row.red[x]);
+                store(color.y, &row.green[x]);
+                store(color.z, &row.blue[x]);
+                store(alpha, &row.alpha[x]);
             }
         }
     }
 
     void write(Image& image) const {
-        const auto width = static_cast<std::size_t>(pixels_.end.x - pixels_.begin.x);
         for (int y = pixels_.begin.y; y < pixels_.end.y; ++y) {
             const Row& row = rows_[y - pixels_.begin.y];
-            Rgba* const out = &image.at(pixels_.begin.x, y);
-            std::size_t x = 0;
-            for (; x + lanes <= width; x += lanes) {
-                hn::StoreInterleaved4(load(&row.red[x]), load(&row.green[x]), load(&row.blue[x]), load(&row.alpha[x]),
-                                      FloatTag(), reinterpret_cast<float*>(out + x));
-            }
-            for (; x < width; ++x) {
-                out[x] = {{row.red[x], row.green[x], row.blue[x]}, row.alpha[x]};
+            const std::span pixels(&image.at(pixels_.begin.x, y), pixels_.end.x - pixels_.begin.x);
+            for (std::size_t x = 0; x < pixels.size(); x += lanes) {
+                store({{load(&row.red[x]), load(&row.green[x]), load(&row.blue[x])}, load(&row.alpha[x])}, pixels, x);
             }
         }
     }
@@ -191,20 +191,25 @@ private:
         }
     }
 
-    /// Samples the froxel grid into `smoke_` along one row.
-    void find_smoke(int y, Vec2i columns, float depth) {
+    /// The froxel grid at a vector of pixels of one row, from column `x` on. Only those before `end` are right.
+    HWY_INLINE Rgbas smoke_at(int x, int end, int y, float depth) const {
         const FroxelGrid& froxels = *batch_.froxels;
-        int known = -1;
-        std::array<Rgba, 2> sides;
-        for (int x = columns.x; x < columns.y; ++x) {
-            const Vec3 position =
-                froxels.position_of({static_cast<float>(x) + 0.5F, static_cast<float>(y) + 0.5F}, depth);
-            if (const auto left = static_cast<int>(position.x); left != known) {
-                sides = {froxels.at_column(left, position), froxels.at_column(left + 1, position)};
-                known = left;
-            }
-            smoke_.set(x - pixels_.begin.x, mix(sides[0], sides[1], position.x - static_cast<float>(known)));
+        const auto position_of = [&](int column) {
+            return froxels.position_of({static_cast<float>(column) + 0.5F, static_cast<float>(y) + 0.5F}, depth);
+        };
+        const Vec3 first = position_of(x);
+        const auto last = static_cast<int>(position_of(std::min(x + static_cast<int>(lanes), end) - 1).x);
+        const Floats places =
+            clamped((lane_numbers() + all(static_cast<float>(x) + 0.5F)) / all(froxels.pixels_per_cell) - all(0.5F),
+                    all(0), all(static_cast<float>(froxels.size.x) - 1.001F));
+        Rgbas smoke = all(Rgba{});
+        Float4 right = froxels.at_column(static_cast<int>(first.x), first);
+        for (auto cell = static_cast<int>(first.x); cell <= last; ++cell) {
+            const Float4 left = std::exchange(right, froxels.at_column(cell + 1, first));
+            const Floats fraction = places - all(static_cast<float>(cell));
+            smoke = select(all(0) <= fraction, all(rgba(left)) + fraction * all(rgba(right - left)), smoke);
         }
+        return smoke;
     }
 
     template <class Kernel>
@@ -214,17 +219,14 @@ private:
             const float dy = static_cast<float>(y) + 0.5F - sprite.center.y;
             const Vec2 span = kernel.span_at(dy);
             const PixelRange touched = pixels_covered({sprite.center.x + span.x, 0}, {span.y, 0}, covered);
-            if (samples_froxels) {
-                find_smoke(y, {touched.begin.x, touched.end.x}, sprite.depth);
-            }
             Row& row = rows_[y - pixels_.begin.y];
             for (int x = touched.begin.x; x < touched.end.x; x += static_cast<int>(lanes)) {
                 const int at = x - pixels_.begin.x;
                 const Floats column = lane_numbers() + all(static_cast<float>(x) + 0.5F);
                 Fragment fragment = kernel.at(column - all(sprite.center.x), all(dy));
                 if (samples_froxels) {
-                    const Floats3 smoke{load(&smoke_.red[at]), load(&smoke_.green[at]), load(&smoke_.blue[at])};
-                    fragment.color = (all(1) - load(&smoke_.alpha[at])) * fragment.color + fragment.alpha * smoke;
+                    const Rgbas smoke = smoke_at(x, touched.end.x, y, sprite.depth);
+                    fragment.color = (all(1) - smoke.alpha) * fragment.color + fragment.alpha * smoke.color;
                 }
                 const Floats shown = softness > 0
                                          ? fraction_before(&depths_[y - pixels_.begin.y][at], fragment.depth, softness)
@@ -254,7 +256,6 @@ private:
 
     alignas(64) std::array<Row, tile_size.y + speck_rows> rows_{};
     std::array<Plane, tile_size.y> depths_;
-    Row smoke_{};
     const SpriteBatch& batch_;
     PixelRange pixels_;
     float nearest_solid_ = no_solid;

@@ -1,19 +1,10 @@
-// The front end of sprite rendering: projects, lights and depth-sorts particles for a splatter.
+// The front end of sprite rendering: sorts particles by depth, and turns them into sprites for a splatter.
 #pragma once
 
 #include "math/radix_sort.h"
-#include "render/lighting/lighting.h"
-#include "render/sprites/stroke_maker.h"
+#include "render/sprites/sprite_maker.h"
 
 namespace mote {
-
-struct SpriteScene {
-    const Frame& frame;
-    std::span<const SpriteLayer> layers;
-    const Pass& pass;
-    const Lighting& lighting;
-    const FroxelGrid* froxels = nullptr;
-};
 
 /// Turns particles into lit, sorted sprites. It keeps its memory from frame to frame.
 class Projector {
@@ -23,30 +14,23 @@ public:
     explicit Projector(std::size_t batch_size) : batch_size_(batch_size) {}
     Projector() = default;
 
-    /// Calls `draw` with the sprites that show, farthest first, in one or more batches.
+    /// Calls `draw` with the sprites, farthest first, in one or more batches. A particle's copies stay together.
     void project(const SpriteScene& scene, FunctionRef<void(const SpriteBatch&)> draw);
 
 private:
-    /// A chunk of one layer's particles, and the index of its first sort key.
-    struct Run {
-        const SpriteLayer* layer = nullptr;
-        Chunk chunk;
-        std::size_t first_key = 0;
-    };
+    /// The exclusive upper sort key of each batch, estimated from a sample of the particles.
+    std::vector<std::uint32_t> batch_ends(const SpriteScene& scene, bool has_strokes) const;
+    /// `order_` lists the batch's particles, layer by layer. Those of layer n start at `starts[n]`.
+    void make_batch(const SpriteScene& scene, std::span<const std::size_t> starts, bool has_strokes);
 
-    /// The exclusive upper sort key of each batch, estimated from a sample of the keys.
-    std::vector<std::uint32_t> batch_ends(std::size_t batch_size) const;
-    void make_batch(const SpriteScene& scene, std::uint32_t begin, std::uint32_t end, bool has_strokes);
-
-    std::size_t batch_size_ = 1'050'000;
-    std::vector<Run> runs_;
-    std::vector<std::uint32_t> keys_;
-    std::vector<Sprite> unsorted_;
-    std::vector<Sprite> sorted_;
-    std::vector<Stroke> unsorted_strokes_;
-    std::vector<Stroke> sorted_strokes_;
+    std::optional<std::size_t> batch_size_;
+    std::vector<Sprite> sprites_;
+    std::vector<Stroke> strokes_;
     std::vector<SortItem> order_;
     std::vector<SortItem> spare_;
+    /// For each of the batch's particles: its index in its layer, and the place of its first sprite.
+    std::vector<std::uint32_t> chosen_;
+    std::vector<std::uint32_t> places_;
 };
 
 }  // namespace mote

@@ -24,6 +24,9 @@ struct alignas(32) Sprite {
     float radius = 0;
     float depth = 0;
     Rgba paint;  ///< Premultiplied.
+
+    /// It touches no pixel.
+    static constexpr Sprite hidden() { return {{-1, -1}, 0, 1, {}}; }
 };
 
 /// Extends a sprite with motion blur, defocus, a hard edge or a texture. The weight is that of a disc, or of a picture,

@@ -65,7 +65,7 @@ bool StrokeMaker::is_needed(const Frame& frame, const SpriteLayer& layer) {
 }
 
 std::optional<StrokeMaker::Sweep> StrokeMaker::project(const Ends& ends, Sprite& sprite, Stroke& stroke) const {
-    const Vec3 position = layer_.particles().position[ends.index];
+    const Vec3 position = ends.position;
     const Vec3 start = layer_.segments != nullptr ? layer_.segments->tail_position[ends.index] : position;
     const Vec3 drift = frame_.shutter > 0 ? frame_.shutter / 2 * layer_.particles().velocity[ends.index] : Vec3{};
     Vec3 head = closing_.view_from_world.point(position + drift);

@@ -3,6 +3,7 @@
 
 #include "render/pass.h"
 #include "render/sprites/flipbooks.h"
+#include "render/sprites/multiplication.h"
 #include "render/sprites/sprite.h"
 #include "render/sprites/trails.h"
 #include "render/turning.h"
@@ -30,7 +31,10 @@ struct SpriteLayer {
     /// With neither of these, they are soft discs.
     std::optional<PointShape> point;
     const BillboardStyle* billboard = nullptr;
+    std::shared_ptr<const Multiplication> multiplication;  ///< May be null.
 
+    /// How many sprites each particle becomes.
+    std::size_t copies() const { return multiplication ? multiplication->count() : 1; }
     float hardness() const { return point ? point->hardness : 1; }
     /// Null unless the sprites are ellipses, as Gaussian splats are.
     const Column3* stretches() const {
@@ -50,6 +54,7 @@ public:
 
     struct Ends {
         std::size_t index = 0;  ///< Of the particle.
+        Vec3 position;          ///< Of the particle, or of its copy.
         float radius = 0;       ///< In metres.
         Rgba head;              ///< Not premultiplied.
         Rgba tail;

@@ -36,18 +36,21 @@ std::vector<Rgba> block_values(const VoxelSet& voxels, std::span<const Rgba> val
             continue;
         }
         const Brick& brick = voxels.bricks()[index];
-        const Rgba* value = &values[voxels.first_voxel(index)];
         // A neighbour gives only its lowest face, edge or corner.
-        const int must_be_zero =
-            ((corner & 1) != 0 ? 0700 : 0) | ((corner & 2) != 0 ? 070 : 0) | ((corner & 4) != 0 ? 07 : 0);
-        brick.for_each([&](int offset) {
-            if ((offset & must_be_zero) == 0 && *value != Rgba{}) {
-                const Vec3i position = brick.cell_at(offset) - origin;
-                block.resize(side * side * side);
-                block[(position.z * side + position.y) * side + position.x] = *value;
+        const Vec3i end = Boxi{Vec3i::all(Brick::side), Vec3i::all(1)}.corner(corner);
+        const Vec3i shift = brick.origin - origin;
+        for (int x = 0; x < end.x; ++x) {
+            for (int y = 0; y < end.y; ++y) {
+                const Rgba* value = values.data() + voxels.voxels_before(index, Brick::offset_of({x, y, 0}));
+                for (unsigned bits = (brick.words[x] >> (8 * y)) & ((1U << end.z) - 1); bits != 0;
+                     bits &= bits - 1, ++value) {
+                    if (!block.empty() || *value != Rgba{}) {
+                        block.resize(side * side * side);
+                        block[((shift.z + std::countr_zero(bits)) * side + shift.y + y) * side + shift.x + x] = *value;
+                    }
+                }
             }
-            ++value;
-        });
+        }
     }
     return block;
 }

@@ -32,6 +32,8 @@ public:
     /// The indirection table. For each block of each region, x fastest: its index in the atlas or, if it is empty,
     /// minus the Chebyshev distance in blocks to the nearest non-empty one.
     const std::vector<std::int32_t>& entries() const { return entries_; }
+    /// The 9³ values of each block, x fastest.
+    std::span<const std::vector<Rgba>> blocks() const { return blocks_; }
     int blocks_per_page() const { return blocks_per_page_; }
     int page_count() const { return static_cast<int>((blocks_.size() + blocks_per_page_ - 1) / blocks_per_page_); }
 

@@ -7,7 +7,7 @@
 
 #include <vector>
 
-#include "math/color.h"
+#include "math/float4.h"
 
 namespace mote {
 
@@ -30,13 +30,13 @@ struct FroxelGrid {
     }
 
     /// Interpolates in y and z within one column of cells.
-    Rgba at_column(int column, Vec3 position) const {
+    [[gnu::always_inline]] Float4 at_column(int column, Vec3 position) const {
         const Vec3i low = position.as<int>();
+        const Vec3 fraction = position - low.as<float>();
         const Rgba* const cell = &cells[(static_cast<std::size_t>(low.z) * size.y + low.y) * size.x + column];
-        const auto in_slice = [&](const Rgba* first) {
-            return mix(first[0], first[size.x], position.y - static_cast<float>(low.y));
-        };
-        return mix(in_slice(cell), in_slice(cell + size.x * size.y), position.z - static_cast<float>(low.z));
+        const Rgba* const deeper = cell + size.x * size.y;
+        return lerp(lerp(float4(cell[0]), float4(cell[size.x]), fraction.y),
+                    lerp(float4(deeper[0]), float4(deeper[size.x]), fraction.y), fraction.z);
     }
 
     /// `paint` as seen through the volume in front of it, by the formula above.
@@ -44,7 +44,7 @@ struct FroxelGrid {
         const Vec3 position = position_of(pixel, depth);
         const auto left = static_cast<int>(position.x);
         const Rgba smoke =
-            mix(at_column(left, position), at_column(left + 1, position), position.x - static_cast<float>(left));
+            rgba(lerp(at_column(left, position), at_column(left + 1, position), position.x - static_cast<float>(left)));
         return {(1 - smoke.alpha) * paint.color + paint.alpha * smoke.color, paint.alpha};
     }
 };

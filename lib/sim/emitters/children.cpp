@@ -271,7 +271,11 @@ class ChildEmitter final : public Emitter {
     }
 
     void list_references(References& references) const override {
-        references.push_back({Reference::To::parent_system, rules_.system, {}, static_cast<bool>(rules_.condition)});
+        const bool has_condition = static_cast<bool>(rules_.condition);
+        references.push_back({.to = Reference::To::parent_system,
+                              .name = rules_.system,
+                              .reads_table = has_condition,
+                              .reads_paths = has_condition || rules_.local || rules_.on == Trigger::path});
         std::ranges::copy(references_of({&rules_.condition, 1}), std::back_inserter(references));
         initial_.list_references(references);
     }

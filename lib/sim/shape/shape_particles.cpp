@@ -153,12 +153,31 @@ std::vector<ShapeParticles::Move> ShapeParticles::locate(Chunk chunk, const Box&
     find_movers(state_.now().index_from_world, suspect, buffer_, chunk, where_, moved);
     const Boxi& bounds = baked_->voxels.bounds();
     const Box near{bounds.low.as<float>(), bounds.high.as<float>()};
-    std::vector<Move> moves;
-    for (const std::uint32_t particle : moved) {
-        const std::int32_t from = where_.home[particle];
+    // Most movers are fading far outside. A first pass drops those, with no branch to mispredict.
+    if (state_.is_rigid()) {
+        std::size_t kept = 0;
+        for (const std::uint32_t particle : moved) {
+            const Vec3 cell = where_.cell[particle];
+            moved[kept] = particle;
+            kept += int{smallest(min(cell - near.low, near.high - cell)) >= 0} |
+                    int{where_.home[particle] != outside_} | int{buffer_.is_dead(particle)};
+        }
+        moved.resize(kept);
+    }
+    // In a pass of their own, the look-ups overlap.
+    thread_local std::vector<std::int32_t> voxels;
+    voxels.resize(moved.size());
+    std::ranges::transform(moved, voxels.begin(), [&](std::uint32_t particle) {
         const Vec3 cell = where_.cell[particle];
-        std::int32_t found =
-            max(near.low, min(cell, near.high)) == cell ? baked_->voxels.find(cell.as<int>()) : VoxelSet::none;
+        return is_finite(cell) && smallest(min(cell - near.low, near.high - cell)) >= 0
+                   ? baked_->voxels.find(cell.as<int>())
+                   : VoxelSet::none;
+    });
+    std::vector<Move> moves;
+    moves.reserve(moved.size());
+    for (std::size_t slot = 0; const std::uint32_t particle : moved) {
+        const std::int32_t from = where_.home[particle];
+        std::int32_t found = voxels[slot++];
         if (!state_.is_rigid() && from == outside_) {
             // Its last voxel's frame is no guide once it has drifted off.
             found = state_.voxel_at(buffer_.position[particle]);
@@ -189,7 +208,7 @@ void ShapeParticles::recount(std::vector<std::vector<Move>>& moves, std::vector<
     }
 }
 
-void ShapeParticles::settle(const Move& move, const Step& step, std::vector<std::uint32_t>& dead) {
+[[gnu::flatten]] void ShapeParticles::settle(const Move& move, const Step& step, std::vector<std::uint32_t>& dead) {
     const std::uint32_t particle = move.particle;
     if (move.from != move.to && !buffer_.is_dead(particle)) {
         Memory& memory = memories_[particle];
@@ -253,6 +272,9 @@ void ShapeParticles::report(const Step& step, const std::vector<Impact>& impacts
         record.collisions.push_back(recorder.with_rotation(trace, impact.particle, step.end()));
     }
     for (std::size_t particle = 0; particle < size(); ++particle) {
+        if (!record.needs_paths && !buffer_.is_dead(particle)) {
+            continue;
+        }
         Trace trace = recorder.with_rotation(trace_at(particle, step, step.end(), buffer_.position[particle]), particle,
                                              step.end());
         trace.survives = !buffer_.is_dead(particle);
@@ -368,7 +390,7 @@ std::size_t ShapeParticles::show(const Step& step, float behind, Particles& fram
     const std::vector<Vec3>* const normals = normal != nullptr ? &state_.normals() : nullptr;
     const auto planes = options_.is_on_surface.value_or(false) ? std::span(state_.surface_planes())
                                                                : std::span<const ShapeState::SurfacePlane>();
-    parallel_items(size(), [&](std::size_t from) {
+    parallel_items(size(), [&](std::size_t from) __attribute__((flatten)) {
         const std::size_t to = first + from;
         const float elapsed = std::max(seconds_since_change(from, step) - behind, 0.F);
         const Appearance look = scripted_.changed(appearance(from, elapsed), from);
