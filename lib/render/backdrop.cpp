@@ -99,12 +99,16 @@ void Backdrop::put_behind(int frame, Image& image) {
     parallel_for(background_.color.alpha > 0 ? image.size.y : 0, [&](std::size_t row) {
         const auto y = static_cast<int>(row);
         const double height = 1 - (y - raster_.overscan.y + 0.5) / raster_.size.y;
-        const Rgba flat = background_.gradient ? Rgba{background_.gradient->at(height), 1} : background_.color;
+        const Float4 color =
+            float4(background_.gradient ? Rgba{background_.gradient->at(height), 1} : background_.color);
         const Rgba* const plate_row = plate.pixels.empty() ? nullptr : &plate.at(0, y);
         const std::span<Rgba> pixels(&image.at(0, y), image.size.x);
         for (std::size_t x = 0; x < pixels.size(); ++x) {
-            const Float4 behind = float4(plate_row == nullptr ? flat : over(plate_row[x], flat));
-            pixels[x] = {xyz(float4(pixels[x]) + (1 - pixels[x].alpha) * behind), 1};
+            Float4 pixel = float4(pixels[x]);
+            pixel += (1 - pixel[3]) *
+                     (plate_row == nullptr ? color : float4(plate_row[x]) + (1 - plate_row[x].alpha) * color);
+            pixel[3] = 1;
+            pixels[x] = rgba(pixel);
         }
     });
 }

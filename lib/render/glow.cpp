@@ -64,7 +64,9 @@ void combine_with_doubled(const Image& half, Image& image, const Combine& combin
                 const Float4 doubled = 1.F / 16 *
                                        (9.F * float4(near_row[near]) +
                                         3.F * (float4(near_row[far]) + float4(far_row[near])) + float4(far_row[far]));
-                row[x].color = xyz(combine(float4(row[x]), doubled));
+                Float4 pixel = combine(float4(row[x]), doubled);
+                pixel[3] = row[x].alpha;
+                row[x] = rgba(pixel);
             }
         }
     });

@@ -41,7 +41,7 @@ def changed(rows, columns, step):
 
 @pytest.mark.parametrize("flags, environment", [
     ((), {}), (("--gl", "osmesa", "--splatter", "gl"), {}),
-    (("--splatter", "gl"), {"LP_NATIVE_VECTOR_WIDTH": "128", "GALLIUM_OVERRIDE_CPU_CAPS": "sse2"})])
+    (("--splatter", "gl", "--renderer", "gl"), {"LP_NATIVE_VECTOR_WIDTH": "128", "GALLIUM_OVERRIDE_CPU_CAPS": "sse2"})])
 def test_every_way_of_drawing_matches_the_golden_images(flags, environment):
     assert mote(*OWN, *flags, env=environment).stdout == "0 of 5 differ\n"
 

@@ -33,8 +33,10 @@ TEST(LargeVolumes, SplitIntoPagesAndBandsTheyDrawTheSame) {
     const Image whole = draw(frame);
     ASSERT_GT(whole.at(300, 200).alpha, 0.5);
     // Eleven pages, and three bands.
-    EXPECT_LT(largest_difference(draw(frame, {.splatter = Device::cpu, .texture_bytes = 128 * block_bytes}), whole),
-              1e-4);
+    EXPECT_LT(
+        largest_difference(
+            draw(frame, {.splatter = Device::cpu, .renderer = Device::gl, .texture_bytes = 128 * block_bytes}), whole),
+        1e-4);
 }
 
 TEST(LargeVolumes, TheDriverTakesTheLargestPageSlicesAndTarget) {

@@ -202,12 +202,13 @@ void Lighting::prepare(const Frame& frame, const DrawList& draw_list, Rasterizer
     const std::span<const Casters> casters = draw_list.casters;
     const std::span<const SolidMesh> solids = draw_list.solids;
     sources_.resize(frame.lamps.size());
+    const std::uint64_t fingerprint = sources_.empty() ? 0 : fingerprint_of(casters);
     const bool has_catcher = std::ranges::count(solids, Visibility::shadow, &SolidMesh::visibility) > 0;
     for (std::size_t index = 0; index < sources_.size(); ++index) {
         Source& source = sources_[index];
         source.lamp = frame.lamps[index];
         const bool has_shadows = source.lamp.shadow_cells > 0 && source.lamp.color != Vec3{};
-        source.transmittance.build(source.lamp, has_shadows ? casters : casters.first(0));
+        source.transmittance.build(source.lamp, has_shadows ? casters : casters.first(0), 1, fingerprint);
         source.shadows =
             has_shadows && rasterizer != nullptr ? ShadowMap(source.lamp, solids, *rasterizer) : ShadowMap();
         source.plate_shadows = has_shadows && has_catcher && frame.holdouts_in_plate

@@ -37,8 +37,6 @@ public:
 
     /// The fraction of the lamp that is hidden, in the lanes of `wanted`.
     HWY_INLINE Floats hidden(const Lamp& lamp, Mask wanted) const {
-        constexpr int search_taps = 16;
-        constexpr int filter_taps = 48;
         const Floats side = all(static_cast<float>(face_.view.size.x));
         wanted = hn::And(
             wanted, hn::And(all(face_.nearest) < depth_, hn::And(all(0) < lesser(x_, y_), greater(x_, y_) < side)));
@@ -51,13 +49,15 @@ public:
         Floats cosine;
         sin_cos_degrees(FloatTag(), hn::IfThenElseZero(wanted, all(360) * (seed - hn::Floor(seed))), sine, cosine);
         Floats depths = all(0);
-        const Floats found = count_blockers(search_taps, penumbra(lamp, all(face_.nearest)), sine, cosine, depths);
+        const Floats found =
+            count_blockers(spiral_radii<search_taps>(), penumbra(lamp, all(face_.nearest)), sine, cosine, depths);
         const Mask is_edge = hn::And(wanted, hn::And(all(0) < found, found < all(search_taps)));
         Floats fraction = found / all(search_taps);
         if (!hn::AllFalse(FloatTag(), is_edge)) {
             const Floats width = penumbra(lamp, depths / found);
             fraction = hn::IfThenElse(
-                is_edge, count_blockers(filter_taps, width, sine, cosine, depths) / all(filter_taps), fraction);
+                is_edge, count_blockers(spiral_radii<filter_taps>(), width, sine, cosine, depths) / all(filter_taps),
+                fraction);
         }
         return hn::IfThenElseZero(wanted, fraction);
     }
@@ -65,22 +65,39 @@ public:
     Mask is_in_cube_face;
 
 private:
+    static constexpr int search_taps = 16;
+    static constexpr int filter_taps = 48;
+
     /// The penumbra's radius in texels, for a blocker at the depth `blocker`.
     HWY_INLINE Floats penumbra(const Lamp& lamp, Floats blocker) const {
         const Floats spread = lamp.position ? all(lamp.radius) / blocker : all(lamp.radius);
         return lesser(greater(spread * (depth_ - blocker) * scale_, all(1.5F)), all(widest_penumbra));
     }
 
+    /// How far out each tap lies, from 0 to 1, so that they cover a disc evenly.
+    template <int Taps>
+    static std::span<const float> spiral_radii() {
+        static const std::array<float, Taps> radii = [] {
+            std::array<float, Taps> all{};
+            for (int tap = 0; tap < Taps; ++tap) {
+                all[tap] = std::sqrt(static_cast<float>(tap) / (Taps - 1));
+            }
+            return all;
+        }();
+        return radii;
+    }
+
     /// Samples a disc along a golden-angle (Vogel) spiral that starts at its centre. Returns the number of taps that
     /// are blocked, and adds their depths to `summed_depths`.
-    HWY_INLINE Floats count_blockers(int taps, Floats radius, Floats sine, Floats cosine, Floats& summed_depths) const {
+    HWY_INLINE Floats count_blockers(std::span<const float> taps, Floats radius, Floats sine, Floats cosine,
+                                     Floats& summed_depths) const {
         const Floats last = all(static_cast<float>(face_.view.size.x - 1));
         const auto texel = [&](Floats position) {
             return hn::ConvertTo(IntTag(), lesser(greater(position, all(0)), last));
         };
         Floats count = all(0);
-        for (int tap = 0; tap < taps; ++tap) {
-            const Floats reach = all(std::sqrt(static_cast<float>(tap) / static_cast<float>(taps - 1))) * radius;
+        for (const float tap : taps) {
+            const Floats reach = all(tap) * radius;
             const Ints row = hn::Mul(texel(y_ + reach * sine), hn::Set(IntTag(), face_.view.size.x));
             const Floats depth = gather(face_.depths.data(), hn::Add(row, texel(x_ + reach * cosine)));
             const Mask blocks = depth < depth_ - reach * rise_;

@@ -4,9 +4,12 @@
 #include "render/lighting/transmittance.h"
 
 #include <bit>
+#include <cstring>
 
 #include "base/assert.h"
+#include "math/float4.h"
 #include "math/math.h"
+#include "os/hash.h"
 #include "os/parallel.h"
 #include "render/camera.h"
 #include "simd/robust_bounds.h"
@@ -75,6 +78,23 @@ struct Profile {
     }
 };
 
+/// The same, without loops, for a half-width of up to 2 that is clear of the grid's far side.
+struct NarrowProfile {
+    int first;
+    Float4 weights;
+    float scale;
+
+    HWY_INLINE NarrowProfile(float position, float half_width) {
+        half_width = std::max(half_width, 1.F);
+        first = static_cast<int>(std::max(position - half_width + 1, 0.F));
+        const Float4 cells = static_cast<float>(first) + Float4{0, 1, 2, 3};
+        const Float4 offsets = (cells - position) * (1 / half_width);
+        const Float4 falloffs = max(1 - offsets * offsets, Float4{});
+        weights = cells <= position + half_width ? falloffs * falloffs : Float4{};
+        scale = 1 / (weights[0] + weights[1] + weights[2] + weights[3]);
+    }
+};
+
 /// Splats casters into the slices whose index, modulo `teams`, is `team`. `teams` is a power of two, and at least 2, so
 /// that a caster has at most one such slice.
 void deposit(const Column3& positions, const Column3& sizes, std::size_t count, unsigned team, unsigned teams,
@@ -111,6 +131,21 @@ void deposit(const Column3& positions, const Column3& sizes, std::size_t count, 
             cell[1] += area * (1 - fraction.y) * fraction.x;
             cell[cells.x] += area * fraction.y * (1 - fraction.x);
             cell[cells.x + 1] += area * fraction.y * fraction.x;
+            continue;
+        }
+        if (std::max(sizes.x[index], sizes.y[index]) <= 2 && position.x + 4 < static_cast<float>(cells.x) &&
+            position.y + 4 < static_cast<float>(cells.y)) {
+            const NarrowProfile across(position.x, sizes.x[index]);
+            const NarrowProfile down(position.y, sizes.y[index]);
+            const Float4 amounts = area * across.scale * down.scale * down.weights;
+#pragma GCC unroll 4
+            for (int row = 0; row < 4; ++row) {
+                float* const cell = cell_of(across.first, down.first + row, slice);
+                Float4 sums;
+                std::memcpy(&sums, cell, sizeof sums);
+                sums += amounts[row] * across.weights;
+                std::memcpy(cell, &sums, sizeof sums);
+            }
             continue;
         }
         // The last row is left out, so that no vector runs on into another team's slice.
@@ -239,9 +274,42 @@ LightSpace space_for(const Lamp& lamp, Survey& survey, double thinness) {
     return space;
 }
 
+template <class Numbers>
+std::uint64_t hash_numbers(const Numbers& numbers, std::uint64_t seed = 0) {
+    return hash_bytes({reinterpret_cast<const char*>(numbers.data()), numbers.size() * sizeof(*numbers.data())}, seed);
+}
+
+std::uint64_t hash_of(const Lamp& lamp, std::span<const Casters> casters, double thinness, std::uint64_t fingerprint) {
+    const Vec3 place = lamp.position.value_or(lamp.direction);
+    std::vector<double> numbers{place.x, place.y, place.z, lamp.position ? 1.0 : 0.0, 1.0 * lamp.shadow_cells,
+                                thinness};
+    for (const Casters& some : casters) {
+        numbers.insert(numbers.end(), {some.size, some.strength, some.is_lattice ? 1.0 : 0.0});
+    }
+    return hash_numbers(numbers, fingerprint);
+}
+
 }  // namespace
 
-void TransmittanceGrid::build(const Lamp& lamp, std::span<const Casters> casters, double thinness) {
+std::uint64_t fingerprint_of(std::span<const Casters> casters) {
+    constexpr std::size_t columns = 5;
+    std::vector<std::uint64_t> hashes(columns * casters.size());
+    parallel_for(hashes.size(), [&](std::size_t index) {
+        const Casters& some = casters[index / columns];
+        hashes[index] = hash_numbers(*std::array{&some.position->x, &some.position->y, &some.position->z, some.radius,
+                                                 some.alpha}[index % columns]);
+    });
+    return hash_numbers(hashes);
+}
+
+void TransmittanceGrid::build(const Lamp& lamp, std::span<const Casters> casters, double thinness,
+                              std::optional<std::uint64_t> fingerprint) {
+    const std::optional inputs =
+        fingerprint ? std::optional(hash_of(lamp, casters, thinness, *fingerprint)) : std::nullopt;
+    if (inputs && inputs == inputs_) {
+        return;
+    }
+    inputs_.reset();
     constexpr std::size_t casters_per_round = 1U << 16U;
     constexpr std::size_t items_per_chunk = 4096;
     Survey survey(casters);
@@ -279,6 +347,7 @@ void TransmittanceGrid::build(const Lamp& lamp, std::span<const Casters> casters
     }
     parallel_chunks(columns, items_per_chunk,
                     [&](Chunk chunk) { HWY_DYNAMIC_DISPATCH(sum_slices)(chunk, space.cells, depths); });
+    inputs_ = inputs;
 }
 
 }  // namespace mote

@@ -35,14 +35,18 @@ struct LightSpace {
     Vec3i cells;
 };
 
+/// A hash of the casters' positions, radii and alphas.
+std::uint64_t fingerprint_of(std::span<const Casters> casters);
+
 struct TransmittanceGrid {
     LightSpace space;
     /// The optical depth at the centre of each cell, x fastest. Null if nothing casts a shadow.
     float* depths = nullptr;
 
     /// The result does not depend on the number of threads or the width of vectors. `thinness` multiplies the spacing
-    /// of the slices along the light.
-    void build(const Lamp& lamp, std::span<const Casters> casters, double thinness = 1);
+    /// of the slices along the light. With a `fingerprint_of` the casters, a grid that nothing has changed is kept.
+    void build(const Lamp& lamp, std::span<const Casters> casters, double thinness = 1,
+               std::optional<std::uint64_t> fingerprint = {});
     /// The optical depth from the lamp to each position. Against self-shadowing, it is looked up nearer the lamp by
     /// half of each radius, unless there are none, and then by `cells`.
     void look_up(const Column3& positions, const Column<float>& radii, float cells, Column<float>& result) const;
@@ -50,6 +54,7 @@ struct TransmittanceGrid {
 private:
     std::unique_ptr<float[]> memory_;
     std::size_t capacity_ = 0;
+    std::optional<std::uint64_t> inputs_;  ///< A hash of all that it was built from.
 };
 
 }  // namespace mote

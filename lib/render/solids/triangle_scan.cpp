@@ -2,8 +2,6 @@
 // and a large one solves for the ends of each row. Both give the same pixels and depths at any width of vector.
 #include "render/solids/screen_triangles.h"
 
-#include "math/math.h"
-
 #include "simd/simd_inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -206,7 +204,11 @@ private:
             return static_cast<float>(u * u + v * v);
         };
         const float squared = std::max(squared_texels(&Plane::across), squared_texels(&Plane::down));
-        const float level = squared > 1 ? logarithm(std::min(squared, 1e9F)) / (2 * std::numbers::ln2_v<float>) : 0;
+        // Half of a base-2 logarithm that is linear between powers of two, as llvmpipe's is.
+        const float level = squared > 1 ? static_cast<float>(std::bit_cast<std::int32_t>(std::min(squared, 1e9F)) -
+                                                             std::bit_cast<std::int32_t>(1.F)) *
+                                              0x1p-24F
+                                        : 0;
         const auto at_level = [&](int coarser) {
             const Sampler& sampler = draw.opacity->sampler;
             return draw.opacity_of(
@@ -230,7 +232,11 @@ private:
 };
 
 void scan_band(const ScreenTriangles& all, const Exposure& exposure, RasterBand& band) {
-    for (std::uint32_t entry = all.starts[band.index]; entry < all.starts[band.index + 1]; ++entry) {
+    constexpr std::uint32_t look_ahead = 6;
+    for (std::uint32_t entry = all.starts[band.index], end = all.starts[band.index + 1]; entry < end; ++entry) {
+        const ScreenTriangle& soon = all.triangles[all.entries[std::min(entry + look_ahead, end - 1)]];
+        __builtin_prefetch(&soon);
+        __builtin_prefetch(&soon.translucency);
         const ScreenTriangle& triangle = all.triangles[all.entries[entry]];
         if (triangle.translucency == ScreenTriangle::opaque) {
             TriangleScan(triangle, exposure, band).draw_opaque();

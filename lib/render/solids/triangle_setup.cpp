@@ -100,27 +100,42 @@ private:
         }
         std::array<std::array<std::array<std::int32_t, lanes>, 2>, 3> snapped;
         std::array<std::array<std::array<float, lanes>, 4>, 3> values;
+        std::array<Floats3, 3> exact;
+        for (int corner = 0; corner < 3; ++corner) {
+            const auto& [x, y, depth] = clip[corner];
+            const Floats inverse = is_orthographic_ ? all(1) : all(1) / depth;
+            const auto in_subpixels = [&](Floats place, float half) HWY_ATTR {
+                return hn::IfThenElseZero(is_inside,
+                                          (place * inverse * all(half) + all(half) - all(0.5F)) * all(subpixels));
+            };
+            exact[corner] = {in_subpixels(x, half_.x), in_subpixels(y, half_.y),
+                             is_orthographic_ ? hn::Neg(depth) : inverse};
+            store(x, values[corner][0].data());
+            store(y, values[corner][1].data());
+            store(depth, values[corner][2].data());
+        }
+        // Snapping slides a corner within the triangle's plane, or it would move where two triangles cut each other.
+        const Floats3 normal = cross(exact[1] - exact[0], exact[2] - exact[0]);
+        const Floats slope_scale = all(-1) / normal.z;
+        std::array<std::array<Ints, 3>, 2> places;
+        for (int corner = 0; corner < 3; ++corner) {
+            const auto& [x, y, nearness] = exact[corner];
+            const Ints column = places[0][corner] = hn::NearestInt(x);
+            const Ints row = places[1][corner] = hn::NearestInt(y);
+            const Floats change = slope_scale * (normal.x * (hn::ConvertTo(FloatTag(), column) - x) +
+                                                 normal.y * (hn::ConvertTo(FloatTag(), row) - y));
+            hn::StoreU(column, IntTag(), snapped[corner][0].data());
+            hn::StoreU(row, IntTag(), snapped[corner][1].data());
+            store(nearness + hn::IfThenElseZero(hn::Abs(change) < all(0.01F) * hn::Abs(nearness), change),
+                  values[corner][3].data());
+        }
+        // A triangle whose bounds lie between two rows or columns of centres covers nothing.
         Mask covers = is_inside;
-        for (int axis = 0; axis < 2; ++axis) {
-            const Floats half = all(axis == 0 ? half_.x : half_.y);
-            std::array<Ints, 3> places;
-            for (int corner = 0; corner < 3; ++corner) {
-                const Floats inverse = is_orthographic_ ? all(1) : all(1) / clip[corner].z;
-                const Floats place = axis == 0 ? clip[corner].x : clip[corner].y;
-                places[corner] = hn::NearestInt(
-                    hn::IfThenElseZero(is_inside, (place * inverse * half + half - all(0.5F)) * all(subpixels)));
-                hn::StoreU(places[corner], IntTag(), snapped[corner][axis].data());
-                store(place, values[corner][axis].data());
-                store(axis == 0          ? clip[corner].z
-                      : is_orthographic_ ? hn::Neg(clip[corner].z)
-                                         : inverse,
-                      values[corner][2 + axis].data());
-            }
-            // A triangle whose bounds lie between two rows or columns of centres covers nothing.
-            const Ints low = hn::Sub(hn::Min(hn::Min(places[0], places[1]), places[2]), hn::Set(IntTag(), 1));
-            const Ints high = hn::Max(hn::Max(places[0], places[1]), places[2]);
-            covers = hn::And(covers, hn::RebindMask(FloatTag(), hn::Lt(hn::ShiftRight<subpixel_bits>(low),
-                                                                       hn::ShiftRight<subpixel_bits>(high))));
+        for (const auto& [a, b, c] : places) {
+            const Ints low = hn::ShiftRight<subpixel_bits>(hn::Sub(hn::Min(hn::Min(a, b), c), hn::Set(IntTag(), 1)));
+            covers = hn::And(
+                covers,
+                hn::RebindMask(FloatTag(), hn::Lt(low, hn::ShiftRight<subpixel_bits>(hn::Max(hn::Max(a, b), c)))));
         }
         const unsigned whole = lane_bits(covers);
         for (unsigned bits = whole | lane_bits(hn::AndNot(is_inside, may_show)); bits != 0; bits &= bits - 1) {
@@ -221,7 +236,8 @@ private:
     ScreenTriangles& result_;
 };
 
-void project_triangles(std::span<const TriangleRange> ranges, const Exposure& exposure, ScreenTriangles& result) {
+[[gnu::flatten]] void project_triangles(std::span<const TriangleRange> ranges, const Exposure& exposure,
+                                        ScreenTriangles& result) {
     TriangleSetup setup(exposure, result);
     for (const TriangleRange& range : ranges) {
         setup.add(range);

@@ -64,6 +64,44 @@ namespace mote {
 HWY_EXPORT(place_copies);
 HWY_EXPORT(repeat_values);
 
+namespace {
+
+struct Symmetric {
+    Vec3d diagonal;
+    Vec3d off_diagonal;  ///< yz, zx and xy.
+
+    double squared_norm() const { return dot(diagonal, diagonal) + 2 * dot(off_diagonal, off_diagonal); }
+    /// `scale` times this, plus `shift` times the identity.
+    Symmetric scaled(double scale, double shift = 0) const {
+        return {scale * diagonal + Vec3d::all(shift), scale * off_diagonal};
+    }
+    /// The two must have the same eigenvectors.
+    Symmetric times(const Symmetric& other) const {
+        const auto& [a, p] = *this;
+        const auto& [b, q] = other;
+        const Vec3d off = p * q;
+        return {
+            a * b + Vec3d{off.y + off.z, off.z + off.x, off.x + off.y},
+            {p.z * q.y + a.y * q.x + p.x * b.z, a.x * q.y + p.z * q.x + p.y * b.z, a.x * q.z + p.z * b.y + p.y * q.x}};
+    }
+};
+
+/// The matrix that spreads copies along a neighbourhood. The covariance of so few neighbours is noisy, and its root
+/// would draw worms. So each axis's fraction m of the largest variance becomes 1 - (1 - m)⁵ (1 + 4 m) of the largest
+/// deviation: the wide axes are made equal, and the thin ones thinner. A polynomial needs no eigenvectors, which could
+/// flip.
+Symmetric spread_along(const Symmetric& covariance) {
+    // Wide enough to hide the clumps of a random scatter.
+    constexpr double deviations = 1.4;
+    const double largest_variance = std::sqrt(std::sqrt(covariance.times(covariance).squared_norm() + 1e-200));
+    const Symmetric rest = covariance.scaled(-1 / largest_variance, 1);
+    const Symmetric squared = rest.times(rest);
+    const double widest = deviations * std::sqrt(largest_variance);
+    return squared.times(squared).times(rest).times(rest.scaled(-4, 5)).scaled(-widest, widest);
+}
+
+}  // namespace
+
 Multiplication::Multiplication(const ParticleLayer& layer, const MultiplySettings& settings, bool shrinks)
     : shadow_radius(layer.particles->size()),
       shadow_alpha(layer.particles->size()),
@@ -73,23 +111,17 @@ Multiplication::Multiplication(const ParticleLayer& layer, const MultiplySetting
       seed_(Random(RandomKey{static_cast<std::uint64_t>(layer.seed)}.child("multiply"), 0).bits()),
       spreads_(settings.spread > 0 ? local_covariances(particles_.position)
                                    : SymmetricColumns{Column3(particles_.size()), Column3(particles_.size())}) {
-    // In an even sheet, this gives the offsets the covariance of the neighbours.
-    constexpr double to_neighbours = 1.19;
     // A sprite of radius r has a variance of r² / 8. The copies' offsets make up what their own radii lack.
     const float own_deviation = layer.look->size * std::sqrt((1 - radius_factor_ * radius_factor_) / 8);
     parallel_items(particles_.size(), [&](std::size_t index) {
-        const auto squared_norm = [](Vec3d diagonal, Vec3d off) { return dot(diagonal, diagonal) + 2 * dot(off, off); };
-        const Vec3d diagonal = spreads_.diagonal[index].as<double>();
-        const Vec3d off = spreads_.off_diagonal[index].as<double>();
-        // Scaling the covariance, in place of taking its root, squares the ratios of its axes and keeps sheets thin.
-        const double scale =
-            settings.spread * to_neighbours / std::sqrt(std::sqrt(squared_norm(diagonal, off) + 1e-200));
-        const double reach = scale * scale * squared_norm(diagonal, off) / 3;
+        const Symmetric spread =
+            spread_along({spreads_.diagonal[index].as<double>(), spreads_.off_diagonal[index].as<double>()})
+                .scaled(settings.spread);
         const float radius = particles_.radius[index];
-        spreads_.diagonal.set(index, (scale * diagonal).as<float>() + Vec3::all(own_deviation * radius));
-        spreads_.off_diagonal.set(index, (scale * off).as<float>());
+        spreads_.diagonal.set(index, spread.diagonal.as<float>() + Vec3::all(own_deviation * radius));
+        spreads_.off_diagonal.set(index, spread.off_diagonal.as<float>());
         const double drawn = layer.look->size * radius;
-        const double widened = drawn * drawn + 8 * reach;
+        const double widened = drawn * drawn + 8 * spread.squared_norm() / 3;
         shadow_radius[index] = static_cast<float>(std::sqrt(widened));
         shadow_alpha[index] = drawn > 0 ? particles_.alpha[index] * static_cast<float>(drawn * drawn / widened) : 0;
     });

@@ -77,7 +77,12 @@ class Cloud final : public Volume {
                 const Vec3 reach = Vec3::all(puff.radius + margin);
                 const Boxi box{floor(puff.center - reach).as<int>(), floor(puff.center + reach).as<int>()};
                 for (int y = box.low.y; x > box.low.x && x <= box.high.x && y <= box.high.y; ++y) {
-                    for (int z = box.low.z; z <= box.high.z; ++z) {
+                    // Only the cells within the puff's reach along this row, with one to spare for rounding.
+                    const Vec3 beside{static_cast<float>(x) - puff.center.x, static_cast<float>(y) - puff.center.y, 0};
+                    const float half = std::sqrt(std::max(reach.x * reach.x - dot(beside, beside), 0.F)) + 2;
+                    for (int z = std::max(box.low.z, static_cast<int>(puff.center.z - half)),
+                             last = std::min(box.high.z, static_cast<int>(puff.center.z + half));
+                         z <= last; ++z) {
                         float& depth = plane[(y - low.y) * size.z + z - low.z];
                         depth = std::max(depth, puff.radius - length(Vec3i{x, y, z}.as<float>() - puff.center));
                     }

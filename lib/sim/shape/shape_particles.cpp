@@ -142,42 +142,35 @@ void ShapeParticles::adopt_baking(const Step& step) {
     occupancy_.adopt(matching_voxels(state_.shape().voxels, old_voxels));
     outside_ = new_outside;
     baked_ = state_.baked();
+    table_.emplace(baked_->voxels);
     looks_ = looks;
     forces_ = VoxelForces(*baked_, step.duration());
 }
 
-std::vector<ShapeParticles::Move> ShapeParticles::locate(Chunk chunk, const Box& suspect,
-                                                         std::vector<std::uint32_t>& dead) {
+[[gnu::flatten]] std::vector<ShapeParticles::Move> ShapeParticles::locate(Chunk chunk, const Box& suspect,
+                                                                          std::vector<std::uint32_t>& dead) {
     thread_local std::vector<std::uint32_t> moved;
     moved.clear();
     find_movers(state_.now().index_from_world, suspect, buffer_, chunk, where_, moved);
-    const Boxi& bounds = baked_->voxels.bounds();
-    const Box near{bounds.low.as<float>(), bounds.high.as<float>()};
-    // Most movers are fading far outside. A first pass drops those, with no branch to mispredict.
-    if (state_.is_rigid()) {
-        std::size_t kept = 0;
-        for (const std::uint32_t particle : moved) {
-            const Vec3 cell = where_.cell[particle];
-            moved[kept] = particle;
-            kept += int{smallest(min(cell - near.low, near.high - cell)) >= 0} |
-                    int{where_.home[particle] != outside_} | int{buffer_.is_dead(particle)};
-        }
-        moved.resize(kept);
-    }
-    // In a pass of their own, the look-ups overlap.
+    // In a pass with no branches, the look-ups overlap. It also drops the many movers that only fade outside.
     thread_local std::vector<std::int32_t> voxels;
     voxels.resize(moved.size());
-    std::ranges::transform(moved, voxels.begin(), [&](std::uint32_t particle) {
-        const Vec3 cell = where_.cell[particle];
-        return is_finite(cell) && smallest(min(cell - near.low, near.high - cell)) >= 0
-                   ? baked_->voxels.find(cell.as<int>())
-                   : VoxelSet::none;
-    });
+    std::size_t kept = 0;
+    const int keeps_all = state_.is_rigid() ? 0 : 1;
+    std::ranges::transform(moved, voxels.begin(),
+                           [&](std::uint32_t particle) { return table_->find(where_.cell[particle]); });
+    for (std::size_t slot = 0; slot < moved.size(); ++slot) {
+        const std::uint32_t particle = moved[kept] = moved[slot];
+        const std::int32_t voxel = voxels[kept] = voxels[slot];
+        kept += keeps_all | int{voxel != VoxelSet::none} | int{where_.home[particle] != outside_} |
+                int{buffer_.is_dead(particle)};
+    }
     std::vector<Move> moves;
-    moves.reserve(moved.size());
-    for (std::size_t slot = 0; const std::uint32_t particle : moved) {
+    moves.reserve(kept);
+    for (std::size_t slot = 0; slot < kept; ++slot) {
+        const std::uint32_t particle = moved[slot];
         const std::int32_t from = where_.home[particle];
-        std::int32_t found = voxels[slot++];
+        std::int32_t found = voxels[slot];
         if (!state_.is_rigid() && from == outside_) {
             // Its last voxel's frame is no guide once it has drifted off.
             found = state_.voxel_at(buffer_.position[particle]);

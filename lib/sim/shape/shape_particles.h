@@ -6,6 +6,7 @@
 #include "sim/shape/scripted_looks.h"
 #include "sim/shape/shape_kernels.h"
 #include "sim/shape/voxel_occupancy.h"
+#include "volume/voxel_table.h"
 
 namespace mote {
 
@@ -114,6 +115,7 @@ private:
     float inherit_;
 
     std::shared_ptr<const VoxelShape> baked_;
+    std::optional<VoxelTable> table_;  ///< Of its voxels.
     std::int32_t outside_ = 0;
     std::optional<VoxelLooks> looks_;
     VoxelForces forces_;
