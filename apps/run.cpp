@@ -70,6 +70,7 @@ void print_plan(const Scene& scene, const RunJob& job, bool as_json, Report& rep
          {"frames", job.frames.size()},
          {"is_one_file", FrameWriter::writes_one_file(scene.output, FramePattern(scene.output.image.text))},
          {"simulate", format_frames(plan.to_simulate)},
+         {"partitions", format_frames(plan.partitions)},
          {"render", format_frames(plan.to_render)},
          {"work", work}});
     fmt::print("{}", as_json ? to_pretty_text(json) : text);
@@ -213,6 +214,9 @@ int main(int argc, char** argv) {
               "of it, or with --effect a finished shot; given a folder too, one of each model.");
     RunFlags flags(tool);
     return tool.run(argc, argv, [&](Report& report) {
+        if (flags.reuse.partition && !flags.only_simulates) {
+            throw InputError("--partition needs --simulate-only, since a picture has all partitions");
+        }
         if (std::error_code ignored; flags.effect && std::filesystem::is_directory(flags.input, ignored)) {
             return run_library(flags, tool, report);
         }

@@ -283,7 +283,13 @@ KeyInputs CacheKeys::of_motion(const Selection& chosen) const {
     if (scene_.is_draft) {
         inputs["--draft"] = "yes";
     }
-    add_items(with_dependencies(scene_, chosen), Stage::simulate, inputs);
+    const Selection needed = with_dependencies(scene_, chosen);
+    for (const std::string& name : needed.systems) {
+        if (const int partition = scene_.systems.at(name).rules.partition; partition > 1) {
+            inputs[fmt::format("the partition of systems.{}", name)] = std::to_string(partition);
+        }
+    }
+    add_items(needed, Stage::simulate, inputs);
     return inputs;
 }
 

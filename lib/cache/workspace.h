@@ -8,11 +8,18 @@ namespace mote {
 struct ReuseSettings {
     bool force = false;
     double checkpoint_every = 60;
+    std::optional<int> partition;
 
     void declare(Parameters& parameters) {
         parameters.add("force", force, {"Makes every result again, even those that are up to date."});
         parameters.add("checkpoint_every", checkpoint_every,
                        {"Wall-clock time between checkpoints of the simulation.", "s", at_least(0)});
+        parameters.add(
+            "partition", partition,
+            About{
+                "Simulates only this one of the systems' `partitions`. The first includes all else that is simulated.",
+                "", at_least(1)}
+                .otherwise("all"));
     }
 };
 

@@ -116,11 +116,13 @@ private:
     std::string plan_cache(RunPlan& plan) {
         writer_.emplace(scene_, job_.draws ? plan.to_render : job_.frames, workspace_, *cache_, std::nullopt);
         plan.to_simulate = writer_->frames_due();
+        plan.partitions = writer_->partitions_due();
         if (plan.to_simulate.empty() || workspace_.is_writable() || !job_.draws) {
             return "";
         }
         report_.warn(fmt::format("{}: the cache is read-only, and frames {} are missing or outdated, so it is not used",
                                  cache_->string(), format_frames(std::exchange(plan.to_simulate, {}))));
+        plan.partitions.clear();
         writer_.reset();
         cache_.reset();
         workspace_.folder = job_.workspace;

@@ -34,6 +34,7 @@ struct RunJob {
 struct RunPlan {
     std::vector<Task> tasks;
     std::vector<int> to_simulate;  ///< Into the cache.
+    std::vector<int> partitions;   ///< Those that have any frame to simulate.
     std::vector<int> to_render;
 };
 

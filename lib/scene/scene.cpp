@@ -254,6 +254,12 @@ void SystemSettings::prepare(const Json& json) {
 void SystemSettings::declare(Parameters& parameters) {
     parameters.add("emitters", rules.emitters, {"The emitters that create the system's particles."});
     rules.motion.declare(parameters);
+    // No partition depends on how many there are, so more can be added to a cache.
+    parameters.add("partitions", partitions,
+                   About{"Simulates the system this many times, with different random births in the same force fields, "
+                         "and draws all as one. On a farm, each is a task.",
+                         "", between(1, 1000)}
+                       .affects(Stage::render));
     parameters.add("file", file,
                    {"Particle files to draw in place of a simulation: PLY, PRT, VDB, Gaussian splats, or a table such "
                     "as CSV. Without a `#` in the name, one file serves all frames."});

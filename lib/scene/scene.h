@@ -39,6 +39,7 @@ struct SystemSettings {
     static constexpr Heading heading{"system", "Particles that share forces, a look and a cache file."};
 
     SystemRules rules;
+    int partitions = 1;
     std::optional<FileName> file;
     ParticleSource source;  ///< Only with a `file`.
     std::shared_ptr<Look> look = Look::make_default();

@@ -6,6 +6,7 @@
 #include "io/vdb/vdb.h"
 #include "os/progress.h"
 #include "shot/frame_builder.h"
+#include "shot/partitions.h"
 #include "shot/world_builder.h"
 
 namespace mote {
@@ -18,9 +19,12 @@ std::vector<std::pair<int, CacheWriter::Output>> CacheWriter::outputs_of(const S
     std::ranges::set_union(frames_shown_in(scene, pictures), format ? pictures : std::span<const int>{},
                            std::back_inserter(frames));
     std::vector<std::pair<int, Output>> outputs;
+    // A later partition writes only its own systems, and not what moves them.
+    const bool is_later = is_later_partition(scene);
     for (const auto& [name, system] : scene.systems) {
+        const bool is_written = !system.file && (!is_later || system.rules.partition > 1);
         std::set<int> wanted;
-        for (const int frame : std::span(frames).first(system.file ? 0 : frames.size())) {
+        for (const int frame : std::span(frames).first(is_written ? frames.size() : 0)) {
             wanted.insert(frame);
             std::ranges::copy(earlier_frames(scene, system, frame), std::inserter(wanted, wanted.end()));
         }
@@ -31,7 +35,7 @@ std::vector<std::pair<int, CacheWriter::Output>> CacheWriter::outputs_of(const S
         }
     }
     for (const auto& [name, volume] : scene.volumes) {
-        const bool is_wanted = format ? volume->is_made() : volume->flow() != nullptr;
+        const bool is_wanted = !is_later && (format ? volume->is_made() : volume->flow() != nullptr);
         for (const int frame : std::span(frames).first(is_wanted ? frames.size() : 0)) {
             for (const std::string& suffix :
                  format ? volume->file_suffixes() : std::vector{volume->file_suffixes().front()}) {
@@ -43,14 +47,41 @@ std::vector<std::pair<int, CacheWriter::Output>> CacheWriter::outputs_of(const S
     return outputs;
 }
 
+struct CacheWriter::Partition {
+    Scene scene;
+    CacheKeys cache_keys{scene};
+    Workspace workspace;
+    std::optional<CacheWriter> writer;
+
+    Partition(const Scene& whole, int number, const Workspace& outer, const Path& folder)
+        : scene(partition_of(whole, number)), workspace{folder, cache_keys, outer.settings, outer.run_name} {
+        workspace.settings.partition.reset();
+    }
+};
+
 CacheWriter::CacheWriter(const Scene& scene, std::span<const int> frames, const Workspace& workspace,
                          const Path& folder, std::optional<ParticleFormat> format, bool in_world_space)
     : scene_(scene), workspace_(workspace), in_world_space_(in_world_space) {
-    for (const auto& [frame, output] : outputs_of(scene, frames, folder, format)) {
-        consider(frame, output);
+    const std::optional<int> only = workspace.settings.partition;
+    if (only > partition_count(scene)) {
+        throw InputError(R"(--partition {}: the highest "partitions" of any system is {})", *only,
+                         partition_count(scene));
     }
-    selection_ = with_dependencies(scene, selection_);
+    if (only.value_or(1) == 1) {
+        for (const auto& [frame, output] : outputs_of(scene, frames, folder, format)) {
+            consider(frame, output);
+        }
+        selection_ = with_dependencies(scene, selection_);
+    }
+    for (int number = std::max(only.value_or(2), 2); number <= only.value_or(partition_count(scene)); ++number) {
+        const Path own_folder = partition_folder(folder, number);
+        Partition& later =
+            *(later_partitions_[number] = std::make_unique<Partition>(scene, number, workspace, own_folder));
+        later.writer.emplace(later.scene, frames, later.workspace, own_folder, format);
+    }
 }
+
+CacheWriter::~CacheWriter() = default;
 
 void CacheWriter::guard_outputs(const Scene& scene, std::span<const int> frames, const Path& folder,
                                 std::optional<ParticleFormat> format, OutputGuard& guard) {
@@ -58,6 +89,9 @@ void CacheWriter::guard_outputs(const Scene& scene, std::span<const int> frames,
         constexpr std::array types{&file_type::own_ply, &file_type::own_prt, &file_type::own_vdb};
         guard.writes(output.file, *types[static_cast<std::size_t>(particle_format_of(output.file))],
                      has_cache_record(output.file));
+    }
+    for (int number = 2; number <= partition_count(scene); ++number) {
+        guard_outputs(partition_of(scene, number), frames, partition_folder(folder, number), format, guard);
     }
 }
 
@@ -81,17 +115,44 @@ void CacheWriter::consider(int frame, const Output& output) {
 }
 
 std::vector<int> CacheWriter::frames_due() const {
-    std::vector<int> frames;
-    std::ranges::transform(due_, std::back_inserter(frames), [](const auto& entry) { return entry.first; });
-    return frames;
+    std::set<int> frames;
+    std::ranges::transform(due_, std::inserter(frames, frames.end()), [](const auto& entry) { return entry.first; });
+    for (const auto& [number, later] : later_partitions_) {
+        std::ranges::copy(later->writer->frames_due(), std::inserter(frames, frames.end()));
+    }
+    return {frames.begin(), frames.end()};
+}
+
+std::vector<int> CacheWriter::partitions_due() const {
+    std::vector<int> numbers(due_.empty() ? 0 : 1, 1);
+    for (const auto& [number, later] : later_partitions_) {
+        if (!later->writer->due_.empty()) {
+            numbers.push_back(number);
+        }
+    }
+    return numbers;
 }
 
 void CacheWriter::list_tasks(std::vector<Task>& tasks) const {
     workspace_.list_shape_tasks(scene_, selection_.shapes, tasks);
     tasks_.list("simulate", tasks);
+    for (const auto& [number, later] : later_partitions_) {
+        const std::size_t first = tasks.size();
+        later->writer->tasks_.list("simulate", tasks);
+        for (Task& task : std::span(tasks).subspan(first)) {
+            task.what += fmt::format(" of partition {}", number);
+        }
+    }
 }
 
 void CacheWriter::write(Report& report, const std::optional<Path>& from) const {
+    write_own(report, from);
+    for (const auto& [number, later] : later_partitions_) {
+        later->writer->write_own(report, from ? std::optional(partition_folder(*from, number)) : std::nullopt);
+    }
+}
+
+void CacheWriter::write_own(Report& report, const std::optional<Path>& from) const {
     if (due_.empty()) {
         return;
     }
@@ -104,7 +165,7 @@ void CacheWriter::write(Report& report, const std::optional<Path>& from) const {
     for (const auto& [frame, outputs] : due_) {
         std::size_t count = 0;
         for (const Output& output : outputs) {
-            const Particles* const particles = output.is_volume ? nullptr : &source.particles(output.name, frame);
+            const Particles* const particles = output.is_volume ? nullptr : &source.own_particles(output.name, frame);
             const std::shared_ptr<const VoxelShape> voxels =
                 output.is_volume
                     ? scene.volumes.at(output.name)->file_at(source.moment(output.name, frame), output.suffix)

@@ -13,18 +13,25 @@ public:
     /// written with their transforms applied. The scene and the workspace must outlive it.
     CacheWriter(const Scene& scene, std::span<const int> frames, const Workspace& workspace, const Path& folder,
                 std::optional<ParticleFormat> format, bool in_world_space = false);
+    CacheWriter(const CacheWriter&) = delete;
+    CacheWriter& operator=(const CacheWriter&) = delete;
+    ~CacheWriter();
 
     /// Declares every file that a writer would cover, due or not. Reads none of them.
     static void guard_outputs(const Scene& scene, std::span<const int> frames, const Path& folder,
                               std::optional<ParticleFormat> format, OutputGuard& guard);
 
     std::vector<int> frames_due() const;
+    /// The numbers of the partitions that have a file due. The first holds all that is in no other.
+    std::vector<int> partitions_due() const;
     void list_tasks(std::vector<Task>& tasks) const;
     /// If it takes the motion `from` another cache, nothing is simulated, though its fluids may still get their upres
     /// and loops.
     void write(Report& report, const std::optional<Path>& from = {}) const;
 
 private:
+    struct Partition;
+
     struct Output {
         std::string name;
         bool is_volume = false;
@@ -36,6 +43,7 @@ private:
     static std::vector<std::pair<int, Output>> outputs_of(const Scene& scene, std::span<const int> pictures,
                                                           const Path& folder, std::optional<ParticleFormat> format);
     KeyInputs inputs_of(const Output& output, int frame) const;
+    void write_own(Report& report, const std::optional<Path>& from) const;
     void consider(int frame, const Output& output);
 
     const Scene& scene_;
@@ -45,6 +53,7 @@ private:
     std::map<int, std::vector<Output>> due_;
     Selection selection_;
     FrameTasks tasks_;
+    std::map<int, std::unique_ptr<Partition>> later_partitions_;
 };
 
 /// The key for the cache's folder lock. Runs whose keys differ may not use the cache at the same time.

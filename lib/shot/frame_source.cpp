@@ -5,6 +5,7 @@
 #include "os/frames.h"
 #include "scene/object_meshes.h"
 #include "scene/scene_warnings.h"
+#include "shot/partitions.h"
 #include "shot/volume_loop.h"
 #include "shot/world_builder.h"
 
@@ -92,7 +93,33 @@ FrameSource::FrameSource(const Scene& scene, const World& world, std::optional<P
     }
 }
 
+struct FrameSource::Partition {
+    Scene scene;
+    World world;
+    std::optional<FrameSource> source;
+};
+
 FrameSource::~FrameSource() = default;
+
+FrameSource& FrameSource::source_of_partition(int number) {
+    if (number == 1) {
+        return *this;
+    }
+    std::unique_ptr<Partition>& partition = partitions_[number];
+    if (!partition) {
+        // The shapes and objects are shared, and the fluids that move nothing here are left out.
+        partition = std::make_unique<Partition>(partition_of(scene_, number), world_);
+        const Scene& own = partition->scene;
+        std::erase_if(partition->world.flows, [&](const auto& flow) { return !own.volumes.contains(flow.first); });
+        std::erase_if(partition->world.drags,
+                      [&](const auto& drag) { return !own.volumes.contains(drag.first.second); });
+        partition->source
+            .emplace(own, partition->world, cache_ ? std::optional(partition_folder(*cache_, number)) : std::nullopt,
+                     report_)
+            .limit_upres_to({});
+    }
+    return *partition->source;
+}
 
 FrameSource::Refining FrameSource::start_upres(const std::string& volume) const {
     const RandomKey key = volume_key({static_cast<std::uint64_t>(scene_.seed)}, volume).child("upres");
@@ -156,6 +183,31 @@ Path FrameSource::checked(const Path& file, KeyInputs inputs, int frame) {
 }
 
 const Particles& FrameSource::particles(const std::string& system, int frame) {
+    const int count = std::min(scene_.systems.at(system).partitions, partition_count(scene_));
+    // The first partition is enough for a trial run.
+    if (count == 1 || scene_.budget) {
+        return own_particles(system, frame);
+    }
+    Joined& joined = joined_[system];
+    if (joined.frame != frame) {
+        joined.frame.reset();
+        joined.particles.clear_optional();
+        joined.particles.resize(0);
+        for (int number = 1; number <= count; ++number) {
+            FrameSource& source = source_of_partition(number);
+            const Particles& some = source.own_particles(system, frame);
+            naming_memory(fmt::format("the partitions of systems.{}", system), [&] {
+                joined.particles.reserve(number == 1 ? count * some.size() : 0);
+                append_partition(some, number, joined.particles);
+            });
+            source.held_.erase(system);
+        }
+        joined.frame = frame;
+    }
+    return joined.particles;
+}
+
+const Particles& FrameSource::own_particles(const std::string& system, int frame) {
     if (const SystemSettings& settings = scene_.systems.at(system); settings.file) {
         const StageTimer timer(report_, "read");
         return readers_.try_emplace(system, settings.source, scene_.needs_velocities(), report_)

@@ -43,6 +43,8 @@ public:
 
     /// Frame numbers must not decrease between calls. The particles are valid until the next call for that system.
     const Particles& particles(const std::string& system, int frame);
+    /// The same, without those of later partitions.
+    const Particles& own_particles(const std::string& system, int frame);
 
     /// As for `particles`, frame numbers must not decrease. `flow` is only for a source without a cache.
     const Flow& flow(const std::string& volume, int frame);
@@ -56,12 +58,21 @@ private:
         Path file;  ///< Where they came from, so that a frame which is asked for twice is read once.
     };
 
+    struct Partition;
+
+    /// All of a system's partitions at one frame.
+    struct Joined {
+        Particles particles;
+        std::optional<int> frame;
+    };
+
     /// A volume's upres, and the frame that it needs next.
     struct Refining {
         std::unique_ptr<Upres> upres;
         int next_frame = 0;
     };
 
+    FrameSource& source_of_partition(int number);
     Refining start_upres(const std::string& volume) const;
     void refine(const std::string& volume, const VoxelShape& coarse);
     /// A cache has no frames of the warm-up, so this simulates them again.
@@ -86,6 +97,8 @@ private:
     std::unique_ptr<Simulation> simulation_;
     std::optional<int> simulated_frame_;
     std::map<std::string, Held> held_;
+    std::map<int, std::unique_ptr<Partition>> partitions_;
+    std::map<std::string, Joined> joined_;
     std::map<std::string, ParticleSequenceReader> readers_;
     std::map<std::string, Refining> refining_;
     std::map<std::string, std::unique_ptr<VolumeLoop>> loops_;

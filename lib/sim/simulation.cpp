@@ -184,8 +184,8 @@ void Simulation::start_system(const std::string& name, const SystemRules& rules,
     system.order = order_of_births(rules);
     for (const std::shared_ptr<const Emitter>& emitter : rules.emitters) {
         const std::string& given = emitter->name().text;
-        const RandomKey key =
-            scene_key.child(name).child(given.empty() ? fmt::format("#{}", system.emitter_states.size()) : given);
+        const RandomKey key = scene_key.child(system.seed_name(name))
+                                  .child(given.empty() ? fmt::format("#{}", system.emitter_states.size()) : given);
         IdAllocator& ids = system.id_allocators.emplace_back(system.next_id, !given.empty());
         system.emitter_states.push_back(naming_memory("systems." + name, [&] {
             return emitter->make_state({sim_context_, system.dynamics, ids, key, settings.budget, settings.is_draft});

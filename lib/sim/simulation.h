@@ -23,6 +23,8 @@ namespace mote {
 struct SystemRules {
     std::vector<std::shared_ptr<const Emitter>> emitters;
     MotionRules motion;
+    /// Each has its own random numbers for births and expressions, and the same force fields.
+    int partition = 1;
 
     References references() const;
 };
@@ -78,10 +80,14 @@ private:
 
         System(SystemRules given, const SimulationContext& sim_context, RandomKey key, const std::string& name)
             : rules(std::move(given)),
-              dynamics(rules.motion, sim_context, key, expression_key(key, name)),
+              dynamics(rules.motion, sim_context, key, expression_key(key, seed_name(name))),
               matter(rules.motion.matter ? rules.motion.matter->make_solver() : nullptr) {}
 
         std::vector<ParticleBuffer*> buffers() const;
+        /// What the system's random numbers are keyed by.
+        std::string seed_name(const std::string& name) const {
+            return rules.partition > 1 ? fmt::format("{}/partition {}", name, rules.partition) : name;
+        }
     };
 
     void serialize(Archive& archive);

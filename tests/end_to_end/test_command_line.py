@@ -57,7 +57,7 @@ def test_without_egl_osmesa_draws():
 def test_without_any_gl_the_cpu_draws_and_asking_for_gl_says_what_to_install():
     no_gl = NO_EGL | {"MOTE_OSMESA_LIBRARY": "libabsent.so"}
     mote("run", EVERYTHING, "-o", "out", "--frames=1", env=no_gl)
-    error = mote("run", EVERYTHING, "-o", "out", "--renderer=gl", exit=3, env=no_gl).stderr
+    error = mote("run", EVERYTHING, "-o", "out", "--splatter=gl", exit=3, env=no_gl).stderr
     for words in ("EGL device", "EGL surfaceless", "OSMesa: libabsent.so", "libegl-mesa0", "libosmesa6"):
         assert words in error
 

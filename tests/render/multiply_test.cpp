@@ -98,10 +98,10 @@ TEST(Multiply, CopiesFollowASlowlySwirlingCloudWhateverItsOrder) {
 }
 
 TEST(Multiply, ShadowsItselfByBeersLawAndIsTheSameOnEveryMachine) {
-    const Particles cloud = dust({}, {60, 60, 20}, 0.05F, 40'000);
+    const Particles cloud = dust({}, {60, 60, 100}, 0.05F, 150'000);
     Frame frame = flat_frame_of({{&cloud}});
     frame.lamps = lamps(R"({"type": "sun", "direction": [1, 0, 0]})");
-    frame.layers[0].look = look_of(R"("multiply": 30)");
+    frame.layers[0].look = look_of(R"("multiply": 10, "opacity": 0.01)");
     const Image fine = draw(frame);
     for (const int x : {-20, 0, 20}) {
         const Rgba seen = mean_at(fine, {x, 0}, 6);

@@ -61,7 +61,13 @@ FarmPlan plan_scene(const FarmJob& job, Report& report) {
     FarmPlan plan{total, total - frames.size(), missing};
     // Only this step is forced, or every chunk would simulate again. It marks the frames as due.
     if (!due.at("simulate").string().empty() || job.force) {
-        plan.steps.push_back({"simulate", with(forced, {"--simulate-only", "--frames", missing})});
+        FarmStep& simulate =
+            plan.steps.emplace_back(FarmStep{"simulate", with(forced, {"--simulate-only", "--frames", missing})});
+        if (const std::string& partitions = due.at("partitions").string(); !partitions.empty() && partitions != "1") {
+            simulate.command.emplace_back("--partition");
+            std::ranges::transform(parse_frames(partitions), std::back_inserter(simulate.tasks),
+                                   [](int number) { return std::to_string(number); });
+        }
     }
     const std::size_t size = due.at("is_one_file").boolean()
                                  ? total
