@@ -9,18 +9,19 @@
 #include <ImfPartType.h>
 #include <ImfStandardAttributes.h>
 #include <ImfStdIO.h>
+#include <ImfVersion.h>
 #include <half.h>
 
+#include <cstring>
 #include <thread>
 
 #include "base/assert.h"
+#include "image/exr_zip.h"
 #include "image/frame_rate.h"
 #include "os/parallel.h"
 
 namespace mote {
 namespace {
-
-constexpr float largest_half = 65504;
 
 Imf::Header header_of(Vec2i size, const Encoding& encoding, const ImageExtras& extras) {
     constexpr std::array methods{Imf::ZIP_COMPRESSION, Imf::ZIPS_COMPRESSION, Imf::PIZ_COMPRESSION,
@@ -57,27 +58,55 @@ Imf::Header header_of(Vec2i size, const Encoding& encoding, const ImageExtras& e
     return header;
 }
 
-/// The channels of an EXR being written. Float channels point at the caller's memory, and half channels at `copies`.
-struct ExrChannels {
-    Vec2i size;
-    Imf::Header header;
+/// The start of a file of scan lines, up to the end of its header.
+std::string encode_header(const Imf::Header& header) {
+    constexpr std::size_t longest_short_name = 31;
+    bool has_long_names = false;
+    for (auto attribute = header.begin(); attribute != header.end(); ++attribute) {
+        has_long_names = has_long_names || std::strlen(attribute.name()) > longest_short_name;
+    }
+    for (auto channel = header.channels().begin(); channel != header.channels().end(); ++channel) {
+        has_long_names = has_long_names || std::strlen(channel.name()) > longest_short_name;
+    }
+    header.sanityCheck();
+    Imf::StdOSStream stream;
+    for (const int number : {Imf::MAGIC, Imf::EXR_VERSION | (has_long_names ? Imf::LONG_NAMES_FLAG : 0)}) {
+        stream.write(reinterpret_cast<const char*>(&number), sizeof number);
+    }
+    header.writeTo(stream);
+    return stream.str();
+}
+
+/// With any of OpenEXR's own compressions.
+std::string encode_scan_lines(const Imf::Header& header, std::span<const ExrChannel> channels, Vec2i size) {
     Imf::FrameBuffer buffer;
     std::vector<std::vector<Imath::half>> copies;
-
-    void add(const std::string& name, const float* first, std::size_t stride, Precision precision) {
-        const Imath::Box2i& data_window = header.dataWindow();
-        header.channels().insert(name, Imf::Channel(precision == Precision::half ? Imf::HALF : Imf::FLOAT));
-        if (precision == Precision::full) {
-            buffer.insert(name, Imf::Slice::Make(Imf::FLOAT, first, data_window, stride * sizeof(float)));
-            return;
+    for (const ExrChannel& channel : channels) {
+        if (!channel.is_half) {
+            buffer.insert(channel.name, Imf::Slice::Make(Imf::FLOAT, channel.first, header.dataWindow(),
+                                                         channel.stride * sizeof(float)));
+            continue;
         }
         std::vector<Imath::half>& halves = copies.emplace_back(static_cast<std::size_t>(size.x) * size.y);
         parallel_items(halves.size(), [&](std::size_t pixel) {
-            halves[pixel] = std::clamp(first[stride * pixel], -largest_half, largest_half);
+            halves[pixel] = std::clamp(channel.first[channel.stride * pixel], -largest_half, largest_half);
         });
-        buffer.insert(name, Imf::Slice::Make(Imf::HALF, halves.data(), data_window));
+        buffer.insert(channel.name, Imf::Slice::Make(Imf::HALF, halves.data(), header.dataWindow()));
     }
-};
+    // OpenImageIO shares the pool, and gives it a thread for each core. It is only safe to grow while in use.
+    const int threads = std::min(thread_count(), static_cast<int>(std::thread::hardware_concurrency()));
+    if (threads > std::max(Imf::globalThreadCount(), 1)) {
+        Imf::setGlobalThreadCount(threads);
+    }
+    Imf::StdOSStream stream;
+    {
+        // It finishes the file as it goes out of scope.
+        Imf::OutputFile file(stream, header);
+        file.setFrameBuffer(buffer);
+        file.writePixels(size.y);
+    }
+    return stream.str();
+}
 
 /// Row by row, so that only one row of halves is ever in memory.
 std::string encode_deep(const DeepImage& image, Precision precision, Imf::Header header) {
@@ -136,28 +165,31 @@ std::string encode_exr(const Image& image, const Encoding& encoding, const Image
         return encode_deep(extras.deep, precision, header_of(extras.deep.size, encoding, extras));
     }
     constexpr std::array names{"R", "G", "B", "A"};
-    ExrChannels channels{image.size, header_of(image.size, encoding, extras)};
+    std::vector<ExrChannel> channels;
     for (std::size_t index = 0; index < names.size(); ++index) {
-        channels.add(names[index], reinterpret_cast<const float*>(image.pixels.data()) + index, names.size(),
-                     precision);
+        channels.push_back({names[index], reinterpret_cast<const float*>(image.pixels.data()) + index, names.size(),
+                            precision == Precision::half});
     }
     for (const Plane& plane : extras.planes) {
         MOTE_ASSERT(plane.values.size() == image.pixels.size());
-        channels.add(plane.name, plane.values.data(), 1, plane.needs_floats ? Precision::full : precision);
+        // Of two with one name, as from a pass that is listed twice, the later counts.
+        std::erase_if(channels, [&](const ExrChannel& channel) { return channel.name == plane.name; });
+        channels.push_back({plane.name, plane.values.data(), 1, !plane.needs_floats && precision == Precision::half});
     }
-    // OpenImageIO shares the pool, and gives it a thread for each core. It is only safe to grow while in use.
-    const int threads = std::min(thread_count(), static_cast<int>(std::thread::hardware_concurrency()));
-    if (threads > std::max(Imf::globalThreadCount(), 1)) {
-        Imf::setGlobalThreadCount(threads);
+    std::ranges::sort(channels, {}, &ExrChannel::name);
+    Imf::Header header = header_of(image.size, encoding, extras);
+    for (const ExrChannel& channel : channels) {
+        header.channels().insert(channel.name, Imf::Channel(channel.is_half ? Imf::HALF : Imf::FLOAT));
     }
-    Imf::StdOSStream stream;
-    {
-        // It finishes the file as it goes out of scope.
-        Imf::OutputFile file(stream, channels.header);
-        file.setFrameBuffer(channels.buffer);
-        file.writePixels(image.size.y);
+    // OpenEXR cuts a name short at 255 bytes, which may merge two channels.
+    const bool has_whole_names = std::ranges::all_of(
+        channels, [](const ExrChannel& channel) { return channel.name.size() <= Imf::Name::MAX_LENGTH; });
+    if (encoding.compression != Compression::zip || !has_whole_names) {
+        return encode_scan_lines(header, channels, image.size);
     }
-    return stream.str();
+    std::string file = encode_header(header);
+    append_zip_blocks(channels, image.size, header.dataWindow().min.y, file);
+    return file;
 }
 
 }  // namespace mote
