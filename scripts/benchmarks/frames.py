@@ -6,7 +6,7 @@ import subprocess
 from .inputs import scene_file, turbulent_box
 from .timing import MOTE, ROOT, Rows, cost_of, times
 
-SAMPLES = ("ghost", "fireworks", "explosion", "plume", "tree", "dust-points", "burning-ghost", "cloud", "metabox_emitters",
+SAMPLES = ("ghost", "fireworks", "explosion", "plume", "tree", "dust-points", "burning-ghost", "cloud", "metaballs",
            "fountain")
 
 
@@ -37,8 +37,8 @@ def frames() -> Rows:
 
 def multiply() -> Rows:
     for count in (500_000, 5_000_000):
-        box_emitter = {"type": "box", "size": 1.6, "burst": count, "speed": 0, "life": 9, "radius": 1.5 / count ** 0.5}
-        scene = scene_file("cloud", systems={"it": {"emitters": [box_emitter], "look": {"multiply": 20}}},
+        box = {"type": "box", "size": 1.6, "burst": count, "speed": 0, "life": 9, "radius": 1.5 / count ** 0.5}
+        scene = scene_file("cloud", systems={"it": {"emitters": [box], "look": {"multiply": 20}}},
                            lights=[{"type": "sun", "direction": [-1, -1, -0.3]}], output={"size": [1920, 1080]},
                            camera={"position": [1.5, 1, 3], "look_at": [0, 0, 0]})
         cost_of(MOTE, "simulate", scene, "--frames=1", "-qo", f"cache-{count}")

@@ -152,11 +152,9 @@ void Projector::make_batch(const SpriteScene& scene, std::span<const std::size_t
         const SpriteLayer& layer = scene.layers[number];
         const std::size_t copies = layer.copies();
         parallel_chunks(starts[number + 1] - starts[number], chunk_count(sprites_per_chunk, copies), [&](Chunk chunk) {
-            thread_local std::vector<Sprite> sprites;
-            thread_local std::vector<Stroke> strokes;
+            std::vector<Sprite> sprites(copies * chunk.size());
+            std::vector<Stroke> strokes(has_strokes ? sprites.size() : 0);
             const std::span places = std::span(places_).subspan(starts[number] + chunk.begin, chunk.size());
-            sprites.resize(copies * chunk.size());
-            strokes.resize(has_strokes ? sprites.size() : 0);
             make_sprites(scene, layer, std::span(chosen_).subspan(starts[number] + chunk.begin, chunk.size()),
                          sprites.data(), has_strokes ? strokes.data() : nullptr);
             scatter(sprites, copies, places, sprites_);
