@@ -166,6 +166,7 @@ std::string encode_exr(const Image& image, const Encoding& encoding, const Image
     }
     constexpr std::array names{"R", "G", "B", "A"};
     std::vector<ExrChannel> channels;
+    channels.reserve(names.size() + extras.planes.size());
     for (std::size_t index = 0; index < names.size(); ++index) {
         channels.push_back({names[index], reinterpret_cast<const float*>(image.pixels.data()) + index, names.size(),
                             precision == Precision::half});

@@ -196,9 +196,9 @@ struct Renderer::Implementation {
         if (!has_solids && !has_smoke) {
             return;
         }
-        std::vector<Foreground> foregrounds;
+        std::vector<Foreground> foregrounds(targets.size());
         for (std::size_t which = 0; which < targets.size(); ++which) {
-            foregrounds.push_back({has_smoke ? &smoke[which] : nullptr, has_sprites ? targets[which].image : nullptr});
+            foregrounds[which] = {has_smoke ? &smoke[which] : nullptr, has_sprites ? targets[which].image : nullptr};
         }
         image.resize(frame->size);
         composite(has_solids ? &solids.layers() : nullptr, foregrounds, image);

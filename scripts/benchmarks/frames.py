@@ -13,11 +13,11 @@ SAMPLES = ("ghost", "fireworks", "explosion", "plume", "tree", "dust-points", "b
 def frames() -> Rows:
     old = os.environ.get("MOTE_RELEASE_1")
 
-    def compared(work: str, extension: str, *arguments: object) -> tuple[tuple[str, ...], float]:
-        ours = cost_of(MOTE, "render", *arguments, "-qo", f"new/{extension}/#.{extension}").seconds
+    def compared(work: str, extension: str, *arguments: object, repeats: int = 1) -> tuple[tuple[str, ...], float]:
+        ours = cost_of(MOTE, "render", *arguments, "-qo", f"new/{extension}/#.{extension}", repeats=repeats).seconds
         if not old:
             return (work, f"{ours:.2f} s", "", ""), 1
-        theirs = cost_of(old, *arguments, "-qo", f"old/{extension}/#.{extension}").seconds
+        theirs = cost_of(old, *arguments, "-qo", f"old/{extension}/#.{extension}", repeats=repeats).seconds
         is_same = subprocess.run([MOTE, "diff", f"old/{extension}", f"new/{extension}"],
                                  capture_output=True).returncode == 0
         return (work + ("" if is_same else ", whose pictures differ"), f"{ours:.2f} s", f"Release 1: {theirs:.2f} s",
@@ -32,7 +32,8 @@ def frames() -> Rows:
     cost_of(MOTE, "simulate", box, "--frames=1-12", "-qo", "cache")
     files = scene_file("files", systems={"it": {"file": "cache/it.####.ply"}}, output={"size": [1920, 1080]},
                        camera={"position": [0, 0, 20.15], "look_at": [0, 0, 0], "fov": 30})
-    yield compared("1,000,000 sprites of 8 px, 12 frames from PLY to EXR", "exr", files, "--frames=1-12")[0]
+    yield compared("1,000,000 sprites of 8 px, 12 frames from PLY to EXR", "exr", files, "--frames=1-12",
+                   repeats=5)[0]
 
 
 def multiply() -> Rows:

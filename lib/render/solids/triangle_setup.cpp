@@ -68,38 +68,16 @@ private:
     /// Nothing nearer is drawn.
     float nearest() const { return is_orthographic_ ? 0 : 1e-4F; }
 
-    HWY_INLINE void add_vector(const Source& source, const TriangleCorners& corners, const Affines& view_from_model,
-                               std::size_t index, std::size_t count) {
-        std::array<Floats3, 3> clip;
-        std::array<Floats, planes> most_inside;
-        most_inside.fill(all(-1));
-        Mask is_inside = hn::FirstN(FloatTag(), count);
-        for (int corner = 0; corner < 3; ++corner) {
-            Floats3 position = load(corners.positions[corner], index);
-            if (!corners.velocities[corner].empty()) {
-                position = position + all(exposure_.delay) * load(corners.velocities[corner], index);
-            }
-            const Floats3 seen = map_point(view_from_model, position);
-            const Floats w = is_orthographic_ ? all(1) : seen.z;
-            const Floats3& own = clip[corner] = {all(zoom_.x) * seen.x + all(shift_.x) * w,
-                                                 all(zoom_.y) * seen.y + all(shift_.y) * w, seen.z};
-            const std::array<Floats, planes> distances{w - own.x, w + own.x, w - own.y, w + own.y,
-                                                       seen.z - all(nearest())};
-            for (int plane = 0; plane < planes; ++plane) {
-                most_inside[plane] = greater(distances[plane], most_inside[plane]);
-                is_inside = hn::And(is_inside, all(0) <= distances[plane]);
-            }
-            is_inside = hn::And(is_inside, seen.z < all(far_away));
-        }
-        Mask may_show = hn::FirstN(FloatTag(), count);
-        for (const Floats distance : most_inside) {
-            may_show = hn::And(may_show, all(0) <= distance);
-        }
-        if (hn::AllFalse(FloatTag(), may_show)) {
-            return;
-        }
+    /// A vector of triangles, by corner and then by lane.
+    struct LaneCorners {
         std::array<std::array<std::array<std::int32_t, lanes>, 2>, 3> snapped;
+        /// The three of `ClipVertex::position`, and the nearness.
         std::array<std::array<std::array<float, lanes>, 4>, 3> values;
+    };
+
+    /// Snaps the triangles that are inside the view. Returns which of those may cover a pixel.
+    HWY_INLINE Mask snap(const std::array<Floats3, 3>& clip, Mask is_inside, LaneCorners& result) const {
+        auto& [snapped, values] = result;
         std::array<Floats3, 3> exact;
         for (int corner = 0; corner < 3; ++corner) {
             const auto& [x, y, depth] = clip[corner];
@@ -137,6 +115,42 @@ private:
                 covers,
                 hn::RebindMask(FloatTag(), hn::Lt(low, hn::ShiftRight<subpixel_bits>(hn::Max(hn::Max(a, b), c)))));
         }
+        return covers;
+    }
+
+    HWY_INLINE void add_vector(const Source& source, const TriangleCorners& corners, const Affines& view_from_model,
+                               std::size_t index, std::size_t count) {
+        std::array<Floats3, 3> clip;
+        std::array<Floats, planes> most_inside;
+        most_inside.fill(all(-1));
+        Mask is_inside = hn::FirstN(FloatTag(), count);
+        for (int corner = 0; corner < 3; ++corner) {
+            Floats3 position = load(corners.positions[corner], index);
+            if (!corners.velocities[corner].empty()) {
+                position = position + all(exposure_.delay) * load(corners.velocities[corner], index);
+            }
+            const Floats3 seen = map_point(view_from_model, position);
+            const Floats w = is_orthographic_ ? all(1) : seen.z;
+            const Floats3& own = clip[corner] = {all(zoom_.x) * seen.x + all(shift_.x) * w,
+                                                 all(zoom_.y) * seen.y + all(shift_.y) * w, seen.z};
+            const std::array<Floats, planes> distances{w - own.x, w + own.x, w - own.y, w + own.y,
+                                                       seen.z - all(nearest())};
+            for (int plane = 0; plane < planes; ++plane) {
+                most_inside[plane] = greater(distances[plane], most_inside[plane]);
+                is_inside = hn::And(is_inside, all(0) <= distances[plane]);
+            }
+            is_inside = hn::And(is_inside, seen.z < all(far_away));
+        }
+        Mask may_show = hn::FirstN(FloatTag(), count);
+        for (const Floats distance : most_inside) {
+            may_show = hn::And(may_show, all(0) <= distance);
+        }
+        if (hn::AllFalse(FloatTag(), may_show)) {
+            return;
+        }
+        LaneCorners found;
+        const Mask covers = snap(clip, is_inside, found);
+        const auto& [snapped, values] = found;
         const unsigned whole = lane_bits(covers);
         for (unsigned bits = whole | lane_bits(hn::AndNot(is_inside, may_show)); bits != 0; bits &= bits - 1) {
             const int lane = std::countr_zero(bits);
@@ -215,12 +229,12 @@ private:
             for (int corner = 0; corner < 3; ++corner) {
                 const auto& [position, surface] = polygon[corner == 2 ? 0 : last - 1 + corner];
                 const float inverse = is_orthographic_ ? 1 : 1 / std::max(position.z, nearest());
-                const auto snap = [&](float place, float half) {
+                const auto snapped = [&](float place, float half) {
                     return static_cast<std::int32_t>(
                         std::nearbyint((std::clamp(place * inverse, -1.F, 1.F) * half + half - 0.5F) * subpixels));
                 };
-                triangle.x[corner] = snap(position.x, half_.x);
-                triangle.y[corner] = snap(position.y, half_.y);
+                triangle.x[corner] = snapped(position.x, half_.x);
+                triangle.y[corner] = snapped(position.y, half_.y);
                 triangle.nearness[corner] = is_orthographic_ ? -position.z : inverse;
                 surfaces[corner] = surface;
             }

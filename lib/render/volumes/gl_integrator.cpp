@@ -150,6 +150,7 @@ private:
 
     void aim(const gl::Program& program, const MarchView& rays) const {
         std::vector<std::array<Vec3, 4>> maps;
+        maps.reserve(rays.region_from_view.size());
         for (const Affine& map : rays.region_from_view) {
             maps.push_back({map.x.as<float>(), map.y.as<float>(), map.z.as<float>(), map.origin.as<float>()});
         }
