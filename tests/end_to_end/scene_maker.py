@@ -44,7 +44,7 @@ CHOICES = {
     "environment-light.file": [str(MODELS / "flame.png")],
     **{f"{key}_map": [str(MODELS / "puff.png")] for key in "emission normal roughness metallic occlusion".split()},
     "backdrop.image": [str(MODELS / "flame.png")], "template.image": ["jet", "source", "vortex", "vortex_ring"],
-    "camera.subject": [["o1"]],
+    "camera.subject": [["o1"]], "partitions": [1, 2, 3], "multiply": [1, 3, 20],
     "pushed_by": [["p1"]], "*-volume.loop": [3, 4], "output.loop": [4], "loop_fade": [2], "upres": [1, 2, 3],
     **{f"*-volume.{key}": [{"by": "density", "ramp": [[0, [0, 0, 0]], [1, [1, 0.5, 0]]]}]
        for key in ("color_by", "glow")},

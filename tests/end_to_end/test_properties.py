@@ -54,8 +54,9 @@ def test_a_simulation_is_the_same_resumed_reused_and_on_any_threads_and_simd(see
     for frames in ("1-2", "3", "4-5"):
         mote("simulate", "scene.json", "-o", "pieces", "--frames", frames, *SLOWEST)
     resumed = counts("simulate", "scene.json", "-o", "pieces", "--threads", 5).get("resumed")
+    partitions = max((system.get("partitions", 1) for system in scene["systems"].values()), default=1)
     # A looped shot has simulated its last frames already, and a looped volume starts again.
-    assert resumed == 1 or any("loop" in part for part in (scene["output"], *scene["volumes"].values()))
+    assert resumed == partitions or any("loop" in part for part in (scene["output"], *scene["volumes"].values()))
     assert differing("whole", "pieces") == []
     check_reuse(maker, scene, 6, "simulate", "pieces")
 
